@@ -1,0 +1,83 @@
+"""What every method gives: a reference level, and the excess attenuation below it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.events import FADES, UNUSABLE, Event, EventKind
+from processing.series import Bools, Flag, Floats, Series
+
+
+@dataclass(frozen=True, eq=False)
+class Attenuation:
+    """A value for each sample of `level`, whose flags now include the method's. NaN for none."""
+
+    level: Series
+    bridged_db: Floats  # the level with its events bridged, before smoothing
+    reference_db: Floats
+    excess_db: Floats
+
+    def between(self, start_s: float, end_s: float) -> Attenuation:
+        rows = self.level.rows_between(start_s, end_s)
+        return Attenuation(
+            self.level[rows], self.bridged_db[rows], self.reference_db[rows], self.excess_db[rows]
+        )
+
+    def peak(self, event: Event) -> tuple[float, float] | None:
+        """The time and the depth of the greatest excess in a rain or snow event."""
+        rows = event_rows(self.level.time_s, event)
+        excess_db = self.excess_db[rows]
+        if event.kind not in FADES or np.isnan(excess_db).all():
+            return None
+        deepest = int(np.nanargmax(excess_db))
+        return float(self.level.time_s[rows][deepest]), float(excess_db[deepest])
+
+
+def event_rows(time_s: Floats, event: Event) -> slice:
+    first = np.searchsorted(time_s, event.start_s, "left")
+    return slice(int(first), int(np.searchsorted(time_s, event.end_s, "right")))
+
+
+def inside(time_s: Floats, events: Iterable[Event], kinds: Iterable[EventKind]) -> Bools:
+    covered = np.zeros(len(time_s), np.bool_)
+    for event in events:
+        if event.kind in kinds:
+            covered[event_rows(time_s, event)] = True
+    return covered
+
+
+def runs(mask: Bools) -> list[slice]:
+    """The stretches in which `mask` holds."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [slice(first, after) for first, after in edges.reshape(-1, 2).tolist()]
+
+
+def subtract(
+    level: Series,
+    events: Iterable[Event],
+    bridged_db: Floats,
+    reference_db: Floats,
+    extrapolated: Bools,
+) -> Attenuation:
+    """Take the level from a method's reference, and flag the result."""
+    events = list(events)
+    in_fade, invalid = inside(level.time_s, events, FADES), inside(level.time_s, events, UNUSABLE)
+    locked_db = level.locked_values()
+    locked_db[invalid] = np.nan
+    excess_db = reference_db - locked_db
+    # What an unlocked receiver reads is no measurement. All that is known is that the signal was
+    # weaker than the weakest on which it held its lock, so that gives the lower bound.
+    for fade in runs(in_fade):
+        unlocked = np.isnan(locked_db[fade]) & ~invalid[fade]
+        if unlocked.any():
+            weakest_db = np.fmin.reduce(locked_db[fade])
+            bound_db = reference_db[fade] - np.fmin(weakest_db, reference_db[fade])
+            excess_db[fade][unlocked] = bound_db[unlocked]
+    flags = level.flags.copy()
+    flags[in_fade] |= np.uint8(Flag.EVENT)
+    flags[invalid] |= np.uint8(Flag.INVALID)
+    flags[extrapolated] |= np.uint8(Flag.EXTRAPOLATED)
+    return Attenuation(Series(level.time_s, level.values, flags), bridged_db, reference_db, excess_db)

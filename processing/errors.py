@@ -1,0 +1,62 @@
+"""Errors that are the input's fault, worded for the person who can put it right."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Bad input. Its text names the file and line, where there is one, and the cause."""
+
+    def __init__(self, cause: str, path: Path | None = None, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.path = path
+        self.line = line
+
+    def __str__(self) -> str:
+        if self.path is None:
+            return self.cause
+        place = f"{self.path}, line {self.line}" if self.line else self.path
+        return f"{place}: {self.cause}"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One possible answer: the option's value, and what it would mean for this file."""
+
+    value: str
+    meaning: str
+
+
+class Question(InputError):
+    """The file cannot settle something. The reading option named `option` answers it."""
+
+    def __init__(
+        self,
+        cause: str,
+        path: Path | None = None,
+        option: str = "",
+        choices: tuple[Choice, ...] = (),
+    ) -> None:
+        super().__init__(cause, path)
+        self.option = option
+        self.choices = choices
+
+    def __str__(self) -> str:
+        flag = "--" + self.option.replace("_", "-")
+        answers = "; ".join(f'{flag} "{c.value}" ({c.meaning})' for c in self.choices)
+        return f"{super().__str__()} Answer with {answers or flag + ' YYYY-MM-DD'}."
+
+
+def excerpt(text: str, length: int = 60) -> str:
+    """Quote a piece of a file for a message: short, and with no control characters."""
+    text = text.strip()
+    return repr(text if len(text) <= length else text[:length] + "…")
+
+
+def describe_os_error(error: OSError) -> str:
+    """The system's own words for a failure, with the file if it names one."""
+    cause = error.strerror or str(error)
+    return f"{error.filename}: {cause}" if error.filename else cause

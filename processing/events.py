@@ -1,0 +1,58 @@
+"""Intervals of the record that mean something: rain, a repointing, a fault."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from processing.errors import InputError
+from processing.utc import readable
+
+
+class EventKind(StrEnum):
+    RAIN = "rain"
+    SNOW = "snow"
+    INVALID = "invalid"
+    REPOINT = "repoint"
+    CLEAR = "clear"
+    STEADY = "steady"
+    UNSTEADY = "unsteady"
+
+
+class Origin(StrEnum):
+    AUTO = "auto"
+    OPERATOR = "operator"
+
+
+FADES = frozenset({EventKind.RAIN, EventKind.SNOW})
+UNUSABLE = frozenset({EventKind.INVALID, EventKind.REPOINT})
+
+
+@dataclass(frozen=True)
+class Event:
+    """An interval in Unix seconds that includes both its ends."""
+
+    start_s: float
+    end_s: float
+    kind: EventKind = EventKind.RAIN
+    origin: Origin = Origin.OPERATOR
+    note: str = ""
+    peak_db: float | None = None
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.start_s) and math.isfinite(self.end_s)):
+            raise InputError("an event needs a start and an end")
+        if self.end_s < self.start_s:
+            raise InputError(
+                f"the event ends ({readable(self.end_s)}) before it starts "
+                f"({readable(self.start_s)})"
+            )
+
+    def overlaps(self, start_s: float, end_s: float) -> bool:
+        return self.start_s <= end_s and self.end_s >= start_s
+
+
+def in_time_order(events: Iterable[Event]) -> list[Event]:
+    return sorted(events, key=lambda event: (event.start_s, event.end_s))

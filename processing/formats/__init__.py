@@ -1,0 +1,22 @@
+"""Reading and writing files: logs, event lists and exports."""
+
+from processing.formats.campaign import Campaign, open_campaign
+from processing.formats.event_file import read_events, write_events
+from processing.formats.export import export_logs
+from processing.formats.log import Log, LogReport, ReadOptions
+from processing.formats.log_reader import read_log
+from processing.formats.overview import Overview, survey
+
+__all__ = [
+    "Campaign",
+    "Log",
+    "LogReport",
+    "Overview",
+    "ReadOptions",
+    "export_logs",
+    "open_campaign",
+    "read_events",
+    "read_log",
+    "survey",
+    "write_events",
+]

@@ -1,0 +1,98 @@
+"""Spell columns of times, numbers and flags as text, a whole column at a time.
+
+Each function gives a matrix of bytes, a row a cell, in which a zero stands for nothing.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from processing.series import Bytes, Flag, Floats, Ints, flag_letters
+from processing.utc import DAY_S, day_of
+
+_FORMULA_START = re.compile(r"'*\s*[=+@-]|'*[\t\r]")
+
+
+def literal(text: str, count: int) -> Bytes:
+    return np.broadcast_to(np.frombuffer(text.encode(), np.uint8), (count, len(text)))
+
+
+def looked_up(texts: Sequence[str], index: Ints | Bytes) -> Bytes:
+    table = np.array([text.encode() for text in texts] or [b""], "S")
+    return table.view(np.uint8).reshape(len(table), -1)[index]
+
+
+def padded(values: Ints, width: int, keep: int | None = None) -> Bytes:
+    """Whole numbers with leading zeros, or with only as many as fill `keep` places."""
+    matrix = np.empty((len(values), width), np.uint8)
+    rest = values.astype(np.uint32 if width <= 9 else np.uint64)
+    for place in range(width):
+        higher = rest // 10
+        digit = (rest - higher * 10).astype(np.uint8) + ord("0")
+        if keep is not None and place >= keep:
+            digit[rest == 0] = 0
+        matrix[:, width - 1 - place], rest = digit, higher
+    return matrix
+
+
+def numbers(values: Floats, decimals: int) -> Bytes:
+    """Fixed-point numbers; an empty cell for NaN."""
+    known = np.isfinite(values)
+    if not known.any():
+        return np.zeros((len(values), 0), np.uint8)
+    scaled = np.rint(np.where(known, values, 0) * 10**decimals).astype(np.int64)
+    size = np.abs(scaled)
+    width = max(len(str(size.max())), decimals + 1)
+    figures = padded(size, width, keep=decimals + 1)
+    matrix = np.hstack(
+        [
+            np.where(scaled < 0, ord("-"), 0).astype(np.uint8)[:, None],
+            figures[:, : width - decimals],
+            literal("." if decimals else "", len(values)),
+            figures[:, width - decimals :],
+        ]
+    )
+    matrix[~known] = 0
+    return matrix
+
+
+def dates(day_numbers: Ints, pattern: str) -> Bytes:
+    days, index = np.unique(day_numbers, return_inverse=True)
+    return looked_up([day_of(day * DAY_S).strftime(pattern) for day in days.tolist()], index)
+
+
+def clock(seconds: Ints, mark: str, hour_places: int = 2) -> Bytes:
+    between = literal(mark, len(seconds))
+    hours = padded(seconds // 3600, 2, keep=hour_places)
+    return np.hstack([hours, between, padded(seconds // 60 % 60, 2), between, padded(seconds % 60, 2)])
+
+
+def iso_times(time_s: Floats) -> Bytes:
+    day, ms = np.divmod(np.rint(time_s * 1000).astype(np.int64), DAY_S * 1000)
+    point, zone = literal(".", len(ms)), literal("Z", len(ms))
+    return np.hstack([dates(day, "%Y-%m-%dT"), clock(ms // 1000, ":"), point, padded(ms % 1000, 3), zone])
+
+
+def flags(values: Bytes) -> Bytes:
+    return looked_up([flag_letters(value) for value in range(2 ** len(Flag))], values)
+
+
+def lines(columns: Sequence[Bytes], delimiter: str = ",", end: str = "\n") -> bytes:
+    count = len(columns[0])
+    parts = [part for column in columns for part in (column, literal(delimiter, count))]
+    return np.hstack([*parts[:-1], literal(end, count)]).tobytes().replace(b"\0", b"")
+
+
+def text_cell(text: str) -> str:
+    """A user's text, quoted. An apostrophe goes before what a spreadsheet would run."""
+    text = text.replace("\0", "")
+    guard = "'" if _FORMULA_START.match(text) else ""
+    return '"' + guard + text.replace('"', '""') + '"' if text else ""
+
+
+def text_from_cell(cell: str) -> str:
+    """Undo the apostrophe of `text_cell`, in a cell that a CSV reader has unquoted."""
+    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else cell

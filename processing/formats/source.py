@@ -1,0 +1,205 @@
+"""From a file on disk to lines of UTF-8: compression, encodings, line ends and size limits."""
+
+from __future__ import annotations
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import stat
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, cast
+
+import numpy as np
+
+from processing.errors import InputError
+
+MIB = 1 << 20
+MAX_FILE_BYTES = 512 * MIB
+MAX_SMALL_FILE_BYTES = 16 * MIB
+MAX_LINE_BYTES = 64 * 1024
+_BLOCK_BYTES = MIB
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\x89HDF": "an HDF5 or netCDF file",
+    b"MATLAB 5": "a MATLAB file; save it as text",
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    """Whole lines in UTF-8, each ending in a line feed."""
+
+    first_line: int
+    data: bytes
+    unterminated: bool = False  # the file stopped short of this block's last line feed
+    guessed_line: int | None = None  # the first line that was not UTF-8, read as Windows-1252
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder, not a file", path)
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is a device or a pipe, not a file", path)
+        if status.st_size > limit:
+            raise InputError(f"the file is larger than the limit of {limit // MIB} MiB", path)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}", path) from error
+
+
+def read_text(path: Path) -> tuple[str, int | None]:
+    """A small file's text, and the first line whose encoding had to be guessed."""
+    blocks = list(text_blocks(read_bytes(path, MAX_SMALL_FILE_BYTES), path, MAX_SMALL_FILE_BYTES))
+    guessed = next((block.guessed_line for block in blocks if block.guessed_line), None)
+    return b"".join(block.data for block in blocks).decode(), guessed
+
+
+def first_lines(path: Path, count: int) -> list[str]:
+    """The top of a file, to show to a person."""
+    for block in text_blocks(read_bytes(path), path):
+        return block.data.decode().split("\n", count)[:count]
+    return []
+
+
+def text_blocks(raw: bytes, path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[Block]:
+    """The text in `raw`, a megabyte or so at a time, so that memory follows the samples kept."""
+    unpacked = 0
+    for chunk in _unpack(raw, path):
+        unpacked += len(chunk)
+        if unpacked > limit:
+            raise InputError(f"it unpacks to more than the limit of {limit // MIB} MiB", path)
+    line, rest = 1, b""
+    for chunk in _with_line_feeds(_as_bytewise_text(_unpack(raw, path), path)):
+        data = rest + chunk
+        _refuse_long_lines(data, line, path)
+        end = data.rfind(b"\n") + 1
+        data, rest = data[:end], data[end:]
+        if len(chunk) < _BLOCK_BYTES // 8 or not data:
+            rest = data + rest  # keep a short tail with the lines before it
+            continue
+        yield _block(line, data, unterminated=False)
+        line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10))
+    if rest:
+        whole = rest.endswith(b"\n")
+        yield _block(line, rest if whole else rest + b"\n", unterminated=not whole)
+
+
+def _unpack(raw: bytes, path: Path) -> Iterator[bytes]:
+    try:
+        with _open_packed(raw, path) as stream:
+            while chunk := stream.read(_BLOCK_BYTES):
+                yield chunk
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise InputError(f"the compressed file is damaged or cut short ({error})", path) from error
+
+
+def _open_packed(raw: bytes, path: Path) -> IO[bytes]:
+    stream = io.BytesIO(raw)
+    if raw.startswith(b"\x1f\x8b"):
+        return cast("IO[bytes]", gzip.GzipFile(fileobj=stream))
+    if raw.startswith(b"BZh") and raw[4:10] == b"1AY&SY":
+        return bz2.BZ2File(stream)
+    if raw.startswith(b"\xfd7zXZ"):
+        return lzma.LZMAFile(stream)
+    if not raw.startswith(b"PK\x03\x04"):
+        return stream
+    try:
+        archive = zipfile.ZipFile(stream)
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX/" not in n]
+        if "[Content_Types].xml" in names or "mimetype" in names:
+            raise InputError("this is a workbook or a document; save it as CSV", path)
+        if len(names) != 1:
+            raise InputError(f"the archive holds {len(names)} files; unpack it first", path)
+        return archive.open(names[0])
+    except RuntimeError as error:  # encrypted, or packed by a method that Python lacks
+        raise InputError(f"cannot unpack it ({error})", path) from error
+
+
+def _as_bytewise_text(chunks: Iterator[bytes], path: Path) -> Iterator[bytes]:
+    """Turn UTF-16 and UTF-32 into UTF-8; pass the one-byte encodings through."""
+    first = next(chunks, b"")
+    for magic, what in _NOT_TEXT.items():
+        if first.startswith(magic):
+            raise InputError(f"this is not text but {what}", path)
+    encoding = _wide_encoding(first)
+    if encoding is None:
+        yield first
+        yield from chunks
+        return
+    decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
+    yield decoder.decode(first).encode()
+    for chunk in chunks:
+        yield decoder.decode(chunk).encode()
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:400:2], start[1:400:2]
+    if odd.count(0) > 0.8 * len(odd) and not even.count(0):
+        return "utf-16-le"
+    if even.count(0) > 0.8 * len(even) and not odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def _with_line_feeds(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    after_return = False
+    for chunk in chunks:
+        if after_return:
+            chunk = chunk.removeprefix(b"\n")
+        after_return = chunk.endswith(b"\r")
+        if b"\r" in chunk:
+            text = np.frombuffer(chunk + b"\n", np.uint8)
+            if not after_return and np.all(text[np.flatnonzero(text == 13) + 1] == 10):
+                chunk = chunk.translate(None, b"\r")  # the same as below, in a fifth of the time
+            else:
+                chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        # A power cut can leave any number of zero bytes where rows were. One is kept, so that the
+        # line is still reported and the text on either side is not joined.
+        while b"\0" in chunk and b"\0\0" in chunk:
+            chunk = chunk.replace(b"\0" * 64, b"\0").replace(b"\0\0", b"\0")
+        yield chunk
+
+
+def _refuse_long_lines(data: bytes, first_line: int, path: Path) -> None:
+    start = 0
+    while len(data) - start > MAX_LINE_BYTES:
+        end = data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
+        if end < 0:
+            cause = f"the line is longer than the limit of {MAX_LINE_BYTES // 1024} KiB"
+            raise InputError(cause, path, first_line + data.count(b"\n", 0, start))
+        start = end + 1
+
+
+def _block(first_line: int, data: bytes, unterminated: bool) -> Block:
+    if data.isascii():
+        return Block(first_line, data, unterminated)
+    lines, guessed = [], None
+    # Files joined end to end carry a byte-order mark at each joint.
+    for number, line in enumerate(data.replace(codecs.BOM_UTF8, b"").split(b"\n"), first_line):
+        try:
+            line.decode()
+        except UnicodeDecodeError:
+            line, guessed = line.decode("cp1252", "replace").encode(), guessed or number
+        lines.append(line)
+    return Block(first_line, b"\n".join(lines), unterminated, guessed)

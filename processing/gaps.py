@@ -1,0 +1,45 @@
+"""Where samples are missing, judged against the sample rate at that place in the record."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.series import Floats, Ints
+
+# One missing sample doubles the step; timing jitter stays well below this.
+_GAP_STEPS = 1.75
+# No beacon log is sampled this slowly, so such a step is a gap even with nothing to compare it to.
+_ALWAYS_A_GAP_S = 2 * 3600.0
+NEIGHBOURS = 9
+
+
+def find_gaps(time_s: Floats) -> Ints:
+    """Indices of the samples that a gap follows.
+
+    A step is a gap when it is long beside the median step both before and after it, so a change
+    of sample rate is not one.
+    """
+    all_steps = np.diff(time_s)
+    moving = np.flatnonzero(all_steps > 0)
+    steps = all_steps[moving]
+    if not len(steps):
+        return moving
+    padded = np.pad(steps, NEIGHBOURS, mode="reflect")
+    shortest = steps.copy()
+    for shift in range(2 * NEIGHBOURS + 1):
+        np.minimum(shortest, padded[shift : shift + len(steps)], out=shortest)
+    suspects = np.flatnonzero(steps > _GAP_STEPS * shortest)
+    around = np.lib.stride_tricks.sliding_window_view(padded, 2 * NEIGHBOURS + 1)[suspects]
+    usual = np.maximum(
+        np.median(around[:, :NEIGHBOURS], axis=1), np.median(around[:, -NEIGHBOURS:], axis=1)
+    )
+    is_gap = steps > _ALWAYS_A_GAP_S
+    is_gap[suspects[steps[suspects] > _GAP_STEPS * usual]] = True
+    return moving[is_gap]
+
+
+def usual_step_s(time_s: Floats) -> float:
+    """The median time between samples, or NaN if there is none."""
+    steps = np.diff(time_s)
+    steps = steps[steps > 0]
+    return float(np.median(steps)) if len(steps) else float("nan")

@@ -1,0 +1,12 @@
+"""Files that ship with the program, and its version."""
+
+from pathlib import Path
+
+__all__ = ["VERSION"]
+
+VERSION = "0.1.0"
+
+_HERE = Path(__file__).parent
+ICON = _HERE / "icon.svg"
+STATIONS = _HERE / "stations"
+DEFAULT_STATION = STATIONS / "spino-hot-bird-6.toml"

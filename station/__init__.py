@@ -1,0 +1,17 @@
+"""The running station: its profile, the B150, the recorder and the simulator. No Qt."""
+
+from station.calibration import Calibration
+from station.profile import Antenna, Profile, Receiver, Recording, Satellite, Site
+from station.profile_file import load_profile, save_profile
+
+__all__ = [
+    "Antenna",
+    "Calibration",
+    "Profile",
+    "Receiver",
+    "Recording",
+    "Satellite",
+    "Site",
+    "load_profile",
+    "save_profile",
+]

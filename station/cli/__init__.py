@@ -1,0 +1,5 @@
+"""The command line."""
+
+from station.cli.run import run
+
+__all__ = ["run"]

@@ -1,0 +1,81 @@
+"""`inspect`: what is in these logs."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from processing.formats import Campaign, Overview, survey
+from processing.utc import duration, iso, readable
+from station.cli.options import Commands, add_command, add_log_options, opened_logs
+from station.cli.terminal import progress_bar
+
+_COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
+
+
+def add_to(commands: Commands) -> None:
+    summary = "count the samples, alarms and gaps in logs"
+    parser = add_command(commands, "inspect", summary, "091009.txt --json", _inspect)
+    add_log_options(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _inspect(parsed: argparse.Namespace) -> None:
+    with opened_logs(parsed) as logs, progress_bar() as progress:
+        overview = survey(logs.campaign, logs.start_s, logs.end_s, progress)
+    figures = _figures(logs.campaign, overview)
+    print(json.dumps(figures, indent=2) if parsed.json else "\n".join(_lines(figures, overview)))
+
+
+def _figures(campaign: Campaign, overview: Overview) -> dict[str, Any]:
+    reports = [file.report for file in campaign.files]
+    counts = {name: sum(getattr(report, name) for report in reports) for name in _COUNTED}
+    counts["repeated_rows"] += campaign.overlapping_rows
+    levels = {name: getattr(overview, name) for name in ("min_db", "mean_db", "max_db")}
+
+    def spans(listed: Sequence[tuple[float, float]]) -> list[dict[str, str]]:
+        return [{"start_utc": iso(start_s), "end_utc": iso(end_s)} for start_s, end_s in listed]
+
+    return {
+        "files": len(reports),
+        "formats": sorted({report.format for report in reports}),
+        "simulated": campaign.simulated,
+        "samples": overview.samples,
+        "start_utc": iso(overview.start_s),
+        "end_utc": iso(overview.end_s),
+        "step_s": overview.step_s,
+        "alarms": overview.alarms,
+        **counts,
+        **{name: value and round(value, 6) for name, value in levels.items()},
+        "gaps": overview.gaps,
+        "missing_s": overview.missing_s,
+        "longest_gaps": spans(overview.longest_gaps),
+        "longest_alarms": spans(overview.longest_alarms),
+    }
+
+
+def _lines(figures: dict[str, Any], overview: Overview) -> Iterator[str]:
+    def spans(listed: Sequence[tuple[float, float]]) -> Iterator[str]:
+        for start_s, end_s in listed:
+            yield f"           {readable(start_s)} to {readable(end_s)}  {duration(end_s - start_s)}"
+
+    kinds = ", ".join(figures["formats"]) + (", SIMULATED" if figures["simulated"] else "")
+    yield f"Files      {figures['files']} ({kinds})"
+    yield f"Time       {readable(overview.start_s)} to {readable(overview.end_s)} UTC"
+    step = f", usually {overview.step_s:g} s apart" if overview.step_s else ""
+    yield f"Samples    {overview.samples}{step}"
+    if overview.mean_db is None:
+        yield "Level      none: every sample is an alarm"
+    else:
+        yield (
+            f"Level      min {overview.min_db:.3f}, mean {overview.mean_db:.3f}, "
+            f"max {overview.max_db:.3f} dB"
+        )
+    yield f"Alarms     {overview.alarms} samples" + ("; the longest:" if overview.alarms else "")
+    yield from spans(overview.longest_alarms)
+    missing = f", {duration(overview.missing_s)} missing; the longest:" if overview.gaps else ""
+    yield f"Gaps       {overview.gaps}{missing}"
+    yield from spans(overview.longest_gaps)
+    yield "Reading    " + ", ".join(f"{figures[name]} {name.replace('_', ' ')}" for name in _COUNTED)

@@ -1,0 +1,159 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+from processing.errors import InputError
+from processing.formats import Campaign, ReadOptions, open_campaign
+from processing.formats.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
+from processing.formats.stamps import Part, is_part
+from processing.formats.typed_time import parse_time
+from processing.parameters import SettingError, Settings
+from processing.utc import DAY_S
+from station.cli.terminal import progress_bar, warn
+from station.profile_file import load_profile
+
+if TYPE_CHECKING:
+    Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
+else:
+    Commands = argparse._SubParsersAction
+
+S = TypeVar("S", bound=Settings)
+
+
+def add_command(
+    commands: Commands,
+    name: str,
+    summary: str,
+    example: str,
+    command: Callable[[argparse.Namespace], int | None],
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="example:\n" + "\n".join(f"  fadewatch {name} {line}" for line in example.split("\n")),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add_station(parser, default=argparse.SUPPRESS)  # so that it may also come before the command
+    parser.set_defaults(command=command)
+    return parser
+
+
+def add_station(parser: argparse.ArgumentParser, default: object) -> None:
+    parser.add_argument(
+        "--station",
+        metavar="FILE",
+        type=Path,
+        default=default,
+        help="station profile (default: yours, else the built-in Spino d'Adda)",
+    )
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def calendar_date(text: str) -> date:
+    try:
+        if FIRST_YEAR <= (day := date.fromisoformat(text)).year <= LAST_YEAR:
+            return day
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a date like 2022-05-06")
+
+
+def add_log_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders of them")
+    add = parser.add_argument_group("reading the logs").add_argument
+    add("--column", metavar="NAME", help="the level column, by name or by number from 1")
+    add("--date", metavar="YYYY-MM-DD", type=calendar_date, help="for rows that give only the time")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 05/06/2022")
+    add("--timezone", metavar="ZONE", help="of times with no offset: Europe/Rome, +02:00 (default UTC)")
+    add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
+    add("--start", metavar="TIME", help="use samples from this UTC time or date")
+    add("--end", metavar="TIME", help="and before this time, or to the end of this date")
+
+
+def read_options(parsed: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(
+        parsed.column, parsed.date, parsed.date_order, parsed.timezone, parsed.unlock_level
+    )
+
+
+def time_range(parsed: argparse.Namespace, day: date | None = None) -> tuple[float, float]:
+    """--start and --end. Until `day` is known, a time alone leaves that end open."""
+    limits_s = [-math.inf, math.inf]
+    for index, (flag, text) in enumerate({"--start": parsed.start, "--end": parsed.end}.items()):
+        if text is not None and (day or not is_part(text, Part.TIME)):
+            try:
+                limits_s[index] = parse_time(text, day, is_end=flag == "--end")
+            except InputError as error:
+                raise InputError(f"{flag}: {error}") from None
+    if limits_s[0] >= limits_s[1]:
+        raise InputError("--end must be later than --start")
+    return limits_s[0], limits_s[1]
+
+
+@dataclass(frozen=True)
+class Selection:
+    campaign: Campaign
+    start_s: float
+    end_s: float
+
+
+@contextmanager
+def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Selection]:
+    """The logs that the command line names. Their warnings wait, so that an error stands alone."""
+    if parsed.station:
+        load_profile(parsed.station)
+    start_s, end_s = time_range(parsed)
+    around = start_s - margin_days * DAY_S, end_s + margin_days * DAY_S
+    with progress_bar() as progress:
+        campaign = open_campaign(parsed.paths, read_options(parsed), around=around, progress=progress)
+    days = campaign.days
+    if len(days) > 1 and any(is_part(text or "", Part.TIME) for text in (parsed.start, parsed.end)):
+        raise InputError(f"the logs cover {len(days)} days, so --start and --end need a date")
+    yield Selection(campaign, *time_range(parsed, days[0]))
+    warn(*campaign.warnings)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.removesuffix("_s").removesuffix("_hz").replace("_", "-")
+
+
+def add_settings(parser: argparse.ArgumentParser, title: str, defaults: Settings) -> None:
+    """An option for each numeric field of a settings class."""
+    group = parser.add_argument_group(title)
+    for name, _, parameter in defaults.parameters():
+        explanation = f"{parameter.hint} (default {getattr(defaults, name):g})"
+        group.add_argument(
+            _flag(name), dest=name, type=float, metavar=parameter.unit.upper(), help=explanation
+        )
+
+
+def overridden(settings: S, **values: object) -> S:
+    """`settings` with those of `values` that were given. An error names the option."""
+    try:
+        return dataclasses.replace(settings, **{k: v for k, v in values.items() if v is not None})
+    except SettingError as error:
+        raise InputError(f"{_flag(error.name)} {error.complaint}") from None
+
+
+def chosen_settings(parsed: argparse.Namespace, defaults: S) -> S:
+    return overridden(defaults, **{name: getattr(parsed, name) for name, *_ in defaults.parameters()})

@@ -1,0 +1,47 @@
+"""`record`: the recorder, with no window."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import math
+import sys
+from pathlib import Path
+
+from station.cli.options import Commands, add_command, overridden, positive
+from station.cli.terminal import on_stop_signal
+from station.profile import Profile
+from station.profile_file import load_profile
+from station.recorder import Recorder
+
+
+def add_to(commands: Commands) -> None:
+    example = "--port /dev/ttyUSB0 --data ~/beacon"
+    parser = add_command(commands, "record", "record the receiver, with no window", example, _record)
+    add = parser.add_argument
+    add("--port", help="a device, COM3, socket://HOST:PORT or rfc2217://… (default: the profile's)")
+    add("--data", metavar="DIR", type=Path, help="folder for the day logs (default: the profile's)")
+    add("--rate", metavar="HZ", type=positive, help="samples a second (default: the profile's)")
+    add("--duration", metavar="S", type=positive, default=math.inf, help="stop after this long")
+
+
+def _record(parsed: argparse.Namespace) -> None:
+    at_start = load_profile(parsed.station)
+
+    def with_options(profile: Profile) -> Profile:
+        """An option stands until its setting is changed in the profile."""
+        receiver, before = profile.receiver, at_start.receiver
+        if parsed.port not in (None, receiver.port) and receiver.port == before.port:
+            receiver = overridden(receiver, port=parsed.port, usb_serial_number="")
+        if receiver.rate_hz == before.rate_hz:
+            receiver = overridden(receiver, rate_hz=parsed.rate)
+        return dataclasses.replace(profile, receiver=receiver)
+
+    profile = with_options(at_start)
+    folder = (parsed.data or profile.data_folder).absolute()
+    recorder = Recorder(profile, folder, lambda: with_options(load_profile(parsed.station)))
+    on_stop_signal(recorder.stop)
+    if sys.stderr and sys.stderr.isatty() and profile.receiver.port:
+        print(f"Recording {profile.receiver.port} into {folder}. Ctrl-C stops.", file=sys.stderr)
+    samples = recorder.run(parsed.duration)
+    print(f"{samples} samples recorded in {folder}")

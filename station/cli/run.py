@@ -1,0 +1,63 @@
+"""Parse the command line, run the command, and turn bad input into one message."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from processing.errors import InputError, describe_os_error
+from resources import VERSION
+from station.cli import console, export, inspect, process, record, simulate
+from station.cli.options import add_station
+from station.cli.terminal import warn
+
+_COMMANDS = (console, record, simulate, inspect, process, export)
+_INTERRUPTED = 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fadewatch",
+        description="Record a satellite beacon, watch it live, and turn it into attenuation. "
+        "With no command, open the console.",
+        epilog="Each command has its own --help, with an example.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"Fadewatch {VERSION}")
+    add_station(parser, default=None)
+    parser.set_defaults(command=console.open_live)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in _COMMANDS:
+        module.add_to(commands)
+    return parser
+
+
+def run(arguments: Sequence[str], open_console: console.Opener) -> int:
+    """The exit status: 0 done, 1 bad input, 2 wrong usage."""
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    parsed = _parser().parse_args(arguments)
+    parsed.open_console = open_console
+    logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
+    warnings.showwarning = lambda message, *_, **__: warn(str(message))
+    try:
+        return int(parsed.command(parsed) or 0)
+    except InputError as error:
+        message = str(error)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # as in `… | head`
+        return 0
+    except OSError as error:
+        message = describe_os_error(error)
+    except MemoryError:
+        message = "there is not enough memory for this input"
+    except KeyboardInterrupt:
+        print("fadewatch: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    print(f"fadewatch: {message}", file=sys.stderr)
+    return 1

@@ -1,0 +1,74 @@
+"""`simulate`: serve a simulated B150, or write days of logs with their truth."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import time
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.utc import DAY_S, day_of, midnight_s
+from station.cli.options import Commands, add_command, calendar_date, positive
+from station.cli.terminal import on_stop_signal, progress_bar
+from station.profile_file import load_profile
+from station.simulator import Sky, write_simulated_logs
+from station.simulator.receiver import SimulatedB150
+from station.simulator.server import on_any_port, on_socket
+
+_LIMITS = {
+    "seed": (0, 2**32),
+    "tcp": (0, 65535),
+    "faults": (0, 1),
+    "days": (1, 3660),
+    "rate": (0.001, 10),
+}
+
+
+def add_to(commands: Commands) -> None:
+    summary = "serve a simulated B150, or write simulated logs with their truth"
+    example = "--tcp 5150 --faults 0.1\n--out simulated --days 14 --seed 7"
+    parser = add_command(commands, "simulate", summary, example, _simulate)
+    parser.add_argument("--seed", metavar="N", type=int, default=0, help="chooses the weather")
+    add = parser.add_argument_group("serving (prints the port to record from)").add_argument
+    add("--tcp", metavar="PORT", type=int, help="a loopback port, 0 for any (default: a pty)")
+    add("--faults", metavar="SHARE", type=float, default=0, help="share of replies with line faults")
+    add("--duration", metavar="S", type=positive, default=math.inf, help="stop after this long")
+    add = parser.add_argument_group("writing logs").add_argument
+    add("--out", metavar="DIR", type=Path, help="write day logs here, and their truth in DIR/truth")
+    add("--days", metavar="N", type=int, help="how many (default 1)")
+    add("--start", metavar="YYYY-MM-DD", type=calendar_date, help="(default: to end yesterday)")
+    add("--rate", metavar="HZ", type=float, help="samples a second (default 1)")
+
+
+def _simulate(parsed: argparse.Namespace) -> None:
+    for name, (low, high) in _LIMITS.items():
+        if (value := getattr(parsed, name)) is not None and not low <= value <= high:
+            raise InputError(f"--{name} must be from {low} to {high}, not {value}")
+    if parsed.out:
+        _write(parsed)
+    elif parsed.days or parsed.start or parsed.rate:
+        raise InputError("--days, --start and --rate are for writing logs, which needs --out DIR")
+    else:
+        _serve(parsed)
+
+
+def _write(parsed: argparse.Namespace) -> None:
+    days = parsed.days or 1
+    start_s = midnight_s(parsed.start or day_of(time.time() - days * DAY_S))
+    sky, profile = Sky(parsed.seed), load_profile(parsed.station)
+    with progress_bar() as progress:
+        write_simulated_logs(sky, profile, parsed.out, start_s, days, parsed.rate or 1.0, progress)
+    print(f"{days} simulated days from {day_of(start_s)} written to {parsed.out}")
+
+
+def _serve(parsed: argparse.Namespace) -> None:
+    address = load_profile(parsed.station).receiver.address
+    receiver = SimulatedB150(Sky(parsed.seed), address, parsed.faults)
+    stopped: list[bool] = []
+    on_stop_signal(lambda: stopped.append(True))
+    end_s = time.monotonic() + parsed.duration
+    with on_any_port(receiver) if parsed.tcp is None else on_socket(receiver, parsed.tcp) as port:
+        print(port, flush=True)
+        while not stopped and time.monotonic() < end_s:
+            time.sleep(0.1)

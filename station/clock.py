@@ -1,0 +1,13 @@
+"""The two clocks that the recorder reads, handed in so that a test can move them."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Clock:
+    utc_s: Callable[[], float] = time.time  # stamps samples, and can be stepped
+    steady_s: Callable[[], float] = time.monotonic  # schedules, and cannot

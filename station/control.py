@@ -1,0 +1,76 @@
+"""Start a recorder that outlives its starter, or find the one that is running, and stop it."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+from processing.errors import InputError
+from station import folders, requests
+from station.folder_lock import is_locked
+from station.profile import Profile
+from station.status import STALE_AFTER_S, read_status
+
+_WAIT_S = 20.0
+_LOOK_S = 0.05
+_OUTPUT_LIMIT_BYTES = 1_000_000
+
+
+def is_recording(folder: Path) -> bool:
+    if (locked := is_locked(folder)) is not None:
+        return locked
+    status = read_status(folder)
+    return bool(status and status.running and abs(time.time() - status.heartbeat_s) < STALE_AFTER_S)
+
+
+def start_recorder(profile: Profile) -> None:
+    """Return once a recorder is running on the profile's folder. Raises why if none will."""
+    folder = profile.data_folder
+    if is_recording(folder):
+        return
+    command = [sys.executable]
+    if not getattr(sys, "frozen", False):
+        command.append(str(Path(__file__).resolve().parents[1] / "main.py"))
+    command += ["record", f"--data={folder}", *([f"--station={profile.path}"] if profile.path else [])]
+    output = folders.diagnostics_folder() / "recorder.log"
+    output.parent.mkdir(parents=True, exist_ok=True)
+    kept = output.stat().st_size if output.exists() else 0
+    kept = kept if kept < _OUTPUT_LIMIT_BYTES else 0
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP
+    asked_s = time.time()
+    with output.open("ab" if kept else "wb") as file:
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=file,
+            start_new_session=True,  # so that Ctrl-C or a closed terminal does not reach it
+            creationflags=flags,
+        )
+    threading.Thread(target=process.wait, name="reap recorder", daemon=True).start()
+    deadline_s = time.monotonic() + _WAIT_S
+    while process.returncode is None and time.monotonic() < deadline_s:
+        if (status := read_status(folder)) and status.started_s >= asked_s - 0.001:
+            return
+        time.sleep(_LOOK_S)
+    if not is_recording(folder):
+        said = output.read_bytes()[kept:].decode(errors="replace").strip().splitlines()
+        cause = said[-1].removeprefix("fadewatch: ") if said else f"see {output}"
+        raise InputError(f"the recorder did not start: {cause}")
+
+
+def stop_recorder(folder: Path) -> None:
+    """Return once the folder's recorder has stopped."""
+    if not is_recording(folder):
+        return
+    requests.send_request(folder, requests.STOP)
+    deadline_s = time.monotonic() + _WAIT_S
+    while is_recording(folder):
+        if time.monotonic() > deadline_s:
+            raise InputError("the recorder does not answer the request to stop", folder)
+        time.sleep(_LOOK_S)

@@ -1,0 +1,71 @@
+"""The station that a first start opens: simulated, with a history, in a folder of its own."""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+
+import resources
+from processing.events import Event
+from processing.formats import day_log
+from processing.formats.atomic import write_atomically
+from processing.progress import Progress, unwatched
+from processing.utc import DAY_S, day_of
+from station import folders
+from station.operator_events import OperatorEvents
+from station.profile import SIMULATOR_PORT, Profile, Receiver, Recording
+from station.profile_file import load_profile, save_profile
+from station.simulator.logs import log_text, sample_times_s
+from station.simulator.server import DEMONSTRATION_SKY
+
+HISTORY_DAYS = 14
+_NOTE = "simulated"
+
+
+def _profile_path() -> Path:
+    return folders.data_folder() / "demonstration" / "station.toml"
+
+
+def demonstration_profile() -> Profile:
+    if _profile_path().exists():
+        return load_profile(_profile_path())
+    usual = load_profile(resources.DEFAULT_STATION)
+    profile = dataclasses.replace(
+        usual,
+        site=dataclasses.replace(usual.site, name="Demonstration station"),
+        receiver=Receiver(port=SIMULATOR_PORT),
+        recording=Recording(data_folder="logs"),
+    )
+    return save_profile(profile, _profile_path())
+
+
+def is_demonstration(profile: Profile) -> bool:
+    return profile.path == _profile_path()
+
+
+def write_history(
+    profile: Profile, now_s: float, days_ago: range, progress: Progress = unwatched
+) -> None:
+    """Fill those days up to `now_s`, as if the station had never stopped, and mark their events.
+
+    No recorder may be running on a day that this writes to.
+    """
+    folder = profile.data_folder
+    folder.mkdir(parents=True, exist_ok=True)
+    events: set[Event] = set()
+    for done, ago in enumerate(days_ago):
+        progress("Simulating history", done, len(days_ago))
+        midnight_s = (now_s // DAY_S - ago) * DAY_S
+        path = day_log.day_file(folder, day_of(midnight_s))
+        held = path.read_bytes() if path.exists() else b""
+        held = held[: held.rfind(b"\n") + 1]
+        last = day_log.parse_rows(held[-2000:]) if held else None
+        start_s = last.time_s[-1] + 0.5 if last else midnight_s
+        end_s = min(now_s, midnight_s + DAY_S)
+        if len(time_s := sample_times_s(start_s, end_s, 1.0)):
+            text = log_text(DEMONSTRATION_SKY.truth(time_s), profile, 1.0, new_file=not held)
+            write_atomically(path, held + text, durable=False)
+            events |= {e for e in DEMONSTRATION_SKY.events(start_s, end_s) if e.start_s >= start_s}
+    marked = [dataclasses.replace(event, note=_NOTE, peak_db=None) for event in events]
+    if marked:
+        OperatorEvents(folder).change([], marked)

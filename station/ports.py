@@ -1,0 +1,107 @@
+"""Finding and opening the serial port."""
+
+from __future__ import annotations
+
+import errno
+import os
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+import serial
+import serial.tools.list_ports
+
+from processing.errors import InputError, excerpt
+from station.profile import Receiver
+
+if sys.platform == "win32":
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
+else:
+    import termios
+
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError, termios.error)
+
+READ_TIMEOUT_S = 0.02
+_WRITE_TIMEOUT_S = 1.0
+_CLOSE_WAIT_S = 1.0
+_PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
+
+
+@dataclass(frozen=True)
+class PortInfo:
+    device: str
+    description: str
+    usb_serial_number: str
+
+
+def list_ports() -> list[PortInfo]:
+    return [
+        PortInfo(port.device, port.description.removeprefix("n/a"), port.serial_number or "")
+        for port in sorted(serial.tools.list_ports.comports(), key=lambda port: port.device)
+    ]
+
+
+def usb_serial_number(device: str) -> str:
+    """The serial number of the adapter that is now `device`, or "" if it has none."""
+    names = (device, os.path.realpath(device))
+    return next((port.usb_serial_number for port in list_ports() if port.device in names), "")
+
+
+def check_port_name(name: str) -> None:
+    """Refuse a name that could never open, which is not worth retrying for ever."""
+    if not name.strip():
+        raise InputError("no port is set; give --port, or connect a receiver in the console")
+    try:
+        if "://" in name:
+            serial.serial_for_url(name, do_not_open=True)
+        if name.lower().startswith(("socket://", "rfc2217://")) and not urlsplit(name).port:
+            raise ValueError("it needs a host and a port number")
+    except PORT_ERRORS as error:
+        raise InputError(f"{excerpt(name)} is not a port: {error}") from None
+
+
+def open_port(receiver: Receiver) -> serial.SerialBase:
+    """Open the receiver's port, under whatever name its adapter has now."""
+    name = receiver.port
+    if receiver.usb_serial_number and "://" not in name:
+        ports = [p.device for p in list_ports() if p.usb_serial_number == receiver.usb_serial_number]
+        # An adapter with several ports gives them all one number, so prefer the name in the profile.
+        if ports and name not in ports and os.path.realpath(name) not in ports:
+            name = ports[0]
+    return serial.serial_for_url(
+        name,
+        baudrate=receiver.baud,
+        bytesize=receiver.data_bits,
+        parity=_PARITIES[receiver.parity],
+        stopbits=receiver.stop_bits,
+        timeout=READ_TIMEOUT_S,
+        # pyserial's RFC 2217 client refuses any write time-out.
+        write_timeout=None if name.lower().startswith("rfc2217:") else _WRITE_TIMEOUT_S,
+        exclusive=True,
+    )
+
+
+def close_port(port: serial.SerialBase) -> None:
+    """Close, without waiting long: the driver of an unplugged adapter can hang here."""
+
+    def close() -> None:
+        with suppress(*PORT_ERRORS):
+            port.close()
+
+    closer = threading.Thread(target=close, name="close port", daemon=True)
+    closer.start()
+    closer.join(_CLOSE_WAIT_S)
+
+
+def describe_port_error(error: Exception, port: str) -> str:
+    number = getattr(error, "errno", None)
+    if number == errno.ENOENT:
+        return f"{port} does not exist"
+    if number == errno.EACCES:
+        return f"no permission to open {port}; on Linux, add this user to the dialout group"
+    if number in (errno.EAGAIN, errno.EBUSY):
+        return f"another program is using {port}"
+    cause = str(error.__context__ or error) if "ould not open" in str(error) else str(error)
+    return f"{port}: {cause}"

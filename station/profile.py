@@ -1,0 +1,126 @@
+"""Everything about a station that is a setting."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+
+from processing.parameters import Parameter, SettingError, Settings
+from processing.pointing import LookAngles, nominal_look_angles
+from station import b150, folders
+from station.calibration import Calibration
+
+SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
+
+
+@dataclass(frozen=True)
+class Site(Settings):
+    name: str = Parameter("Name").field()
+    latitude_deg: float = Parameter("Latitude", "° N", (-90, 90), decimals=5).field()
+    longitude_deg: float = Parameter("Longitude", "° E", (-180, 360), decimals=5).field()
+    altitude_m: float = Parameter("Altitude", "m", (-500, 9000), decimals=1).field()
+
+
+@dataclass(frozen=True)
+class Satellite(Settings):
+    name: str = Parameter("Name").field()
+    longitude_deg: float = Parameter("Nominal longitude", "° E", (-180, 360), decimals=3).field()
+    frequency_ghz: float = Parameter("Beacon frequency", "GHz", (1, 1000), decimals=4).field()
+
+
+@dataclass(frozen=True)
+class Antenna(Settings):
+    diameter_m: float = Parameter("Diameter", "m", (0.05, 100)).field()
+    beamwidth_azimuth_deg: float = Parameter(
+        "Beamwidth in azimuth", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
+    ).field()
+    beamwidth_elevation_deg: float = Parameter(
+        "Beamwidth in elevation", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
+    ).field()
+    tracking: bool = Parameter("Tracks the satellite").field(False)
+
+
+@dataclass(frozen=True)
+class Receiver(Settings):
+    port: str = Parameter("Port", hint="a device, COM3, socket://host:port or rfc2217://…").field("")
+    usb_serial_number: str = Parameter(
+        "USB serial number", hint="finds the adapter again if it comes back under another name"
+    ).field("")
+    baud: int = Parameter("Speed", "baud", choices=b150.BAUD_RATES).field(9600)
+    data_bits: int = Parameter("Data bits", choices=(7, 8)).field(8)
+    parity: str = Parameter("Parity", choices=("none", "even", "odd")).field("none")
+    stop_bits: int = Parameter("Stop bits", choices=(1, 2)).field(1)
+    address: str = Parameter("Address", choices=b150.ADDRESSES).field("A")
+    rate_hz: float = Parameter("Sample rate", "Hz", (0.001, b150.MAX_RATE_HZ), decimals=3).field(1.0)
+    reply_timeout_s: float = Parameter(
+        "Reply time-out", "s", (0.05, 10), hint="a reply later than this is not a sample"
+    ).field(0.8)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.rate_hz * self.exchange_s > 1:
+            limit_hz = int(100 / self.exchange_s) / 100
+            raise SettingError("rate_hz", f"must be at most {limit_hz} Hz at {self.baud} baud")
+
+    @property
+    def exchange_s(self) -> float:
+        """How long a request and its reply spend on the wire."""
+        bits = 1 + self.data_bits + (self.parity != "none") + self.stop_bits
+        return b150.EXCHANGE_BYTES * bits / self.baud
+
+
+@dataclass(frozen=True)
+class Recording(Settings):
+    data_folder: str = Parameter(
+        "Data folder", hint="for the day logs; if relative, it starts from the profile's folder"
+    ).field("")
+
+
+@dataclass(frozen=True)
+class Profile:
+    site: Site
+    satellite: Satellite
+    antenna: Antenna
+    receiver: Receiver = dataclasses.field(default_factory=Receiver)
+    calibration: Calibration = dataclasses.field(default_factory=Calibration)
+    recording: Recording = dataclasses.field(default_factory=Recording)
+    path: Path | None = dataclasses.field(default=None, compare=False)  # None if built in
+
+    @property
+    def data_folder(self) -> Path:
+        if not self.recording.data_folder.strip():
+            return folders.data_folder() / ("simulated" if self.simulated else "logs")
+        base = self.path.parent if self.path else Path.cwd()
+        return base / Path(self.recording.data_folder).expanduser()
+
+    @property
+    def simulated(self) -> bool:
+        return self.receiver.port == SIMULATOR_PORT
+
+    def look_angles(self) -> LookAngles:
+        site = self.site
+        return nominal_look_angles(
+            site.latitude_deg, site.longitude_deg, site.altitude_m, self.satellite.longitude_deg
+        )
+
+    def log_details(self, simulated: bool) -> dict[str, object]:
+        """What the comments of a day log say about its source."""
+        return {
+            "station": self.site.name,
+            "satellite": self.satellite.name,
+            "frequency_ghz": self.satellite.frequency_ghz,
+            **dataclasses.asdict(self.calibration),
+            "rate_hz": self.receiver.rate_hz,
+            "simulated": "yes" if simulated else "no",
+        }
+
+
+SECTIONS: dict[str, type[Settings]] = {
+    "site": Site,
+    "satellite": Satellite,
+    "antenna": Antenna,
+    "receiver": Receiver,
+    "calibration": Calibration,
+    "recording": Recording,
+}

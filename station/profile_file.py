@@ -1,0 +1,116 @@
+"""The station profile as a TOML file that keeps its comments."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import re
+from collections.abc import Collection, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import ParseError, TOMLKitError
+
+import resources
+from processing.errors import InputError, excerpt
+from processing.formats.atomic import write_atomically
+from processing.formats.source import read_text
+from processing.parameters import SettingError, Settings
+from station import folders
+from station.profile import SECTIONS, Profile
+
+_FORMAT, _VERSION = "fadewatch-station", 1
+
+
+def load_profile(path: str | PathLike[str] | None = None) -> Profile:
+    """The profile at `path`; without one the user's own, or else the built-in station."""
+    if path is None and not folders.user_profile().exists():
+        return dataclasses.replace(load_profile(resources.DEFAULT_STATION), path=None)
+    path = Path(path or folders.user_profile())
+    text, document = _parse(path)
+    values = document.unwrap()
+    if values.pop("format", _FORMAT) != _FORMAT:
+        raise InputError("this is not a station profile", path, _line_of(text, "", "format"))
+    if (version := values.pop("version", _VERSION)) != _VERSION:
+        cause = f"this Fadewatch reads profiles of version {_VERSION}, not {version!r}"
+        raise InputError(cause, path, _line_of(text, "", "version"))
+    sections: dict[str, Any] = {}
+    section = ""
+    try:
+        _refuse_unknown(values, SECTIONS)
+        for section, kind in SECTIONS.items():
+            sections[section] = _section(kind, values.get(section, {}))
+    except SettingError as error:
+        cause = f"[{section}] {error}" if section else str(error)
+        raise InputError(cause, path, _line_of(text, section, error.name)) from None
+    return Profile(**sections, path=path.absolute())
+
+
+def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
+    """Write `profile`, keeping the comments of a file already there. Returns it with its path."""
+    path = Path(path).absolute()
+    document = _parse(path if path.exists() else resources.DEFAULT_STATION)[1]
+    for section in SECTIONS:
+        table = document.setdefault(section, tomlkit.table())
+        for key, value in dataclasses.asdict(getattr(profile, section)).items():
+            if key not in table or table[key] != value:
+                table[key] = value
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path.resolve(), tomlkit.dumps(document).encode())
+    return dataclasses.replace(profile, path=path)
+
+
+def presets() -> list[Profile]:
+    """The stations that ship with the program."""
+    return [load_profile(path) for path in sorted(resources.STATIONS.glob("*.toml"))]
+
+
+def _parse(path: Path) -> tuple[str, tomlkit.TOMLDocument]:
+    text, guessed_line = read_text(path)
+    if guessed_line:
+        raise InputError("this is not UTF-8; save the file as UTF-8", path, guessed_line)
+    # In double quotes, TOML would silently make a tab and a line feed out of "D:\temp\new".
+    if folder := re.search(r'^\s*(?:data_folder|port)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M):
+        cause = "write a path with backslashes in single quotes, as in 'D:\\beacon'"
+        raise InputError(cause, path, text.count("\n", 0, folder.end() - 1) + 1)
+    try:
+        return text, tomlkit.parse(text)
+    except ParseError as error:
+        cause = re.sub(r" at line \d+ col \d+$", "", str(error))
+        line = text.split("\n")[min(error.line - 1, text.count("\n"))]
+        raise InputError(f"not valid TOML ({cause}) in {excerpt(line)}", path, error.line) from None
+    except (TOMLKitError, RecursionError) as error:
+        raise InputError(f"not valid TOML ({error})", path) from None
+
+
+def _section(kind: type[Settings], values: object) -> Settings:
+    if not isinstance(values, dict):
+        raise SettingError("", "must be a table of settings")
+    fields = dataclasses.fields(kind)
+    _refuse_unknown(values, [field.name for field in fields])
+    for field in fields:
+        if field.name not in values and field.default is dataclasses.MISSING:
+            raise SettingError(field.name, "is missing")
+    return kind(**values)
+
+
+def _refuse_unknown(values: Mapping[str, object], known: Collection[str]) -> None:
+    for key in values:
+        if key not in known:
+            close = difflib.get_close_matches(key.lower(), known, 1)
+            advice = f"did you mean {close[0]}?" if close else f"there are {', '.join(known)}"
+            raise SettingError(key, f"is not a setting; {advice}")
+
+
+def _line_of(text: str, section: str, key: str) -> int | None:
+    """The line that sets `key`, or else the one that opens its section."""
+    current, opening = "", None
+    for number, line in enumerate(text.split("\n"), 1):
+        if heading := re.match(r"\s*\[+\s*([^\]]*?)\s*\]", line):
+            current = heading[1]
+            opening = number if current == (section or key) else opening
+        elif current == section and re.match(rf"\s*[\"']?{re.escape(key)}[\"']?\s*=", line):
+            return number
+    return opening

@@ -1,0 +1,133 @@
+"""Ask the receiver on a steady schedule, and get the port back whenever it is lost."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import threading
+from collections import deque
+from collections.abc import Callable
+
+import serial
+
+from station import alarms, ports
+from station.alarms import AlarmBoard
+from station.clock import Clock
+from station.link import Link, LinkCounts, Reading
+from station.profile import Receiver
+
+_REOPEN_S = 0.5
+_CLOCK_STEP_S = 0.5
+_LOOK_UP_S = 0.25  # how soon a change of settings or a stop is noticed
+
+
+class Poller:
+    """`run` is the body of a thread. `receiver` may be replaced at any time."""
+
+    def __init__(
+        self,
+        receiver: Receiver,
+        board: AlarmBoard,
+        clock: Clock,
+        on_reading: Callable[[Reading], None],
+        on_clock_step: Callable[[float], None],
+    ) -> None:
+        self.receiver = receiver
+        self.counts = LinkCounts()
+        self._board, self._clock = board, clock
+        self._on_reading, self._on_clock_step = on_reading, on_clock_step
+        self._stopping = threading.Event()
+        self._answered: deque[bool] = deque(maxlen=100)
+        self._port: serial.SerialBase | None = None
+        self._link: Link | None = None
+        self._opened_with: Receiver | None = None
+        self._serial_numbers: dict[str, str] = {}
+        self._clock_lead_s = clock.utc_s() - clock.steady_s()
+
+    @property
+    def answered_percent(self) -> float | None:
+        answered = self._answered.copy()
+        return 100 * sum(answered) / len(answered) if answered else None
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def run(self, duration_s: float = math.inf) -> None:
+        now = self._clock.steady_s
+        rate_hz, first_s, slot, end_s = 0.0, 0.0, 0, now() + duration_s
+        try:
+            while not self._stopping.is_set() and now() < end_s:
+                link = self._connect()
+                if rate_hz != self.receiver.rate_hz:
+                    # At 1 Hz, starting on the second gives each second exactly one sample.
+                    wait_s = -self._clock.utc_s() % 1 if self.receiver.rate_hz == 1 else 0
+                    end_s += 0 if rate_hz else wait_s
+                    rate_hz, first_s, slot = self.receiver.rate_hz, now() + wait_s, 0
+                # Slots count from the first, so errors do not add up; a missed one stays missed.
+                slot = max(slot, math.ceil((now() - first_s) * rate_hz - 0.5))
+                wait_s = first_s + slot / rate_hz - now()
+                if link is None:
+                    self._stopping.wait(_REOPEN_S)
+                elif wait_s > 0:
+                    self._stopping.wait(min(wait_s, _LOOK_UP_S))
+                else:
+                    slot += 1
+                    self._poll(link, first_s + slot / rate_hz)
+                self._watch_clock()
+        finally:
+            self._disconnect()
+
+    def _poll(self, link: Link, next_poll_s: float) -> None:
+        try:
+            reading = link.poll(next_poll_s)
+        except ports.PORT_ERRORS as error:
+            self._lose_port(error)
+            self._stopping.wait(_REOPEN_S)
+            return
+        self._watch_clock()
+        self._answered.append(reading is not None)
+        if reading:
+            self._on_reading(reading)
+            self._board.observe(alarms.RECEIVER_ALARM, reading.reply.alarm)
+        self._board.observe(alarms.PORT_LOST, False)
+        self._board.observe(alarms.NO_REPLY, reading is None, f"on {self.receiver.port}")
+
+    def _connect(self) -> Link | None:
+        receiver = self.receiver
+        # The rate is no reason to reopen the port.
+        settings = dataclasses.replace(receiver, rate_hz=0.1)
+        if self._link and settings == self._opened_with:
+            return self._link
+        self._disconnect()
+        number = receiver.usb_serial_number or self._serial_numbers.get(receiver.port, "")
+        try:
+            self._port = ports.open_port(dataclasses.replace(receiver, usb_serial_number=number))
+            if not number and "://" not in receiver.port:
+                self._serial_numbers[receiver.port] = ports.usb_serial_number(receiver.port)
+        except ports.PORT_ERRORS as error:
+            self._lose_port(error)
+            return None
+        self._link = Link(self._port, receiver, self.counts, self._clock)
+        self._opened_with = settings
+        return self._link
+
+    def _lose_port(self, error: Exception) -> None:
+        self._board.observe(alarms.PORT_LOST, True, ports.describe_port_error(error, self.receiver.port))
+        self._board.observe(alarms.NO_REPLY, False)
+        self._disconnect()  # at once, or a USB adapter comes back under another name
+
+    def _disconnect(self) -> None:
+        port, self._port, self._link = self._port, None, None
+        if port is not None:
+            ports.close_port(port)
+
+    def _watch_clock(self) -> None:
+        before_s = self._clock.steady_s()
+        lead_s = self._clock.utc_s() - before_s
+        if self._clock.steady_s() - before_s > _CLOCK_STEP_S / 10:
+            return  # this thread was held up between reading the two clocks
+        step_s, self._clock_lead_s = lead_s - self._clock_lead_s, lead_s
+        stepped = abs(step_s) > _CLOCK_STEP_S
+        if stepped:
+            self._on_clock_step(step_s)
+        self._board.observe(alarms.CLOCK_STEPPED, stepped, f"by {step_s:+.3f} s")

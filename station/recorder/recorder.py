@@ -1,0 +1,218 @@
+"""The recorder: a poller and a writer on threads of their own, and the housekeeping."""
+
+from __future__ import annotations
+
+import dataclasses
+import logging
+import math
+import os
+import socket
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.formats import day_log, marks
+from processing.series import Flag
+from station import alarms, b150, ports, requests
+from station.alarm_history import append_changes
+from station.alarms import Alarm, AlarmBoard, Change, State
+from station.clock import Clock
+from station.folder_lock import FolderLock
+from station.link import Reading
+from station.profile import Profile, Receiver
+from station.recorder.day_files import Entry
+from station.recorder.poller import Poller
+from station.recorder.writer import Writer, rescue
+from station.simulator.server import demonstration_port
+from station.status import Sample, Status, read_status, write_status
+
+_log = logging.getLogger("fadewatch.recorder")
+_TICK_S = 0.25
+_TICKS_PER_STATUS = 4
+_TICKS_PER_SYNC = 8
+_POLLER_WAIT_S = 3.0
+_HELD_CHANGES = 10_000
+
+
+class Recorder:
+    """Records into `folder` until stopped. `reload` gives the profile when asked to read it again."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        folder: Path,
+        reload: Callable[[], Profile] | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        self._profile, self._folder, self._reload = profile, folder, reload
+        self._clock = clock or Clock()
+        self._board = AlarmBoard(self._clock)
+        self._changes: deque[Change] = deque(maxlen=_HELD_CHANGES)
+        self._started_s = self._clock.utc_s()
+        self._stop_asked = False
+        self._problem = ""
+        self._failure: BaseException | None = None
+        self._simulated: bool | None = None
+        self._details: tuple[Profile | None, Mapping[str, object]] = None, {}
+        self._last_sample: Sample | None = None
+        self._simulator_port = ""
+
+    def stop(self) -> None:
+        """Ask it to finish. Safe from a signal handler or another thread."""
+        self._stop_asked = True
+
+    def run(self, duration_s: float = math.inf) -> int:
+        """Record, and return the number of samples taken."""
+        with ExitStack() as stack:
+            if self._profile.simulated:
+                self._simulator_port = stack.enter_context(demonstration_port())
+            receiver = self._receiver(self._profile)
+            self._folder.mkdir(parents=True, exist_ok=True)
+            lock = FolderLock(self._folder)
+            lock.acquire()
+            stack.callback(lock.release)
+            self._simulated = day_log.holds_simulated(self._folder)
+            requests.take_requests(self._folder)  # these were meant for an earlier recorder
+            self._take_over(read_status(self._folder))
+            self._writer = Writer(self._folder)
+            self._poller = Poller(receiver, self._board, self._clock, self._record, self._note_step)
+            polling = threading.Thread(target=self._poll, args=[duration_s], daemon=True)
+            polling.start()
+            try:
+                self._keep_house(polling, lock)
+            finally:
+                self._poller.stop()
+                polling.join(_POLLER_WAIT_S + receiver.reply_timeout_s)
+                self._rescue(self._writer.close())
+                self._report(running=False)
+        if self._failure:
+            raise self._failure
+        return self._poller.counts.good
+
+    def _receiver(self, profile: Profile) -> Receiver:
+        port = self._simulator_port if profile.simulated else profile.receiver.port
+        ports.check_port_name(port)
+        return dataclasses.replace(profile.receiver, port=port)
+
+    def _poll(self, duration_s: float) -> None:
+        try:
+            self._poller.run(duration_s)
+        except Exception as error:
+            self._failure, self._problem = error, str(error)
+
+    def _record(self, reading: Reading) -> None:
+        reply = reading.reply
+        if self._simulated not in (None, reply.simulated):
+            kinds = ["real", "simulated"]
+            cause = (
+                f"this folder holds {kinds[not reply.simulated]} data and the receiver is "
+                f"{kinds[reply.simulated]}; record into another folder"
+            )
+            raise InputError(cause, self._folder)
+        self._simulated = reply.simulated
+        profile = self._profile
+        if self._details[0] is not profile:
+            self._details = profile, profile.log_details(reply.simulated)
+        flags = Flag.ALARM * reply.alarm | Flag.CONVERTER_END * (reply.counts in (0, b150.MAX_COUNTS))
+        level_db = profile.calibration.level_db(float(reply.counts))
+        self._last_sample = Sample(reading.time_s, reply.counts, level_db, int(flags))
+        row = day_log.row(reading.time_s, reply.counts, level_db, flags)
+        self._writer.submit(Entry(reading.time_s, row, self._details[1]))
+
+    def _note_step(self, step_s: float) -> None:
+        if self._details[0]:
+            note = marks.comment(f"clock_step_s: {step_s:+.3f}").encode()
+            self._writer.submit(Entry(self._clock.utc_s(), note, self._details[1]))
+
+    def _keep_house(self, polling: threading.Thread, lock: FolderLock) -> None:
+        tick = 0
+        while polling.is_alive() and not self._stop_asked:
+            if not self._writer.alive:
+                raise RuntimeError("the thread that writes the logs has died")
+            taken = requests.take_requests(self._folder)
+            for request in taken:
+                self._carry_out(request)
+            writer = self._writer
+            detail = f"{writer.failure}; {writer.held_rows} rows are held in memory"
+            detail += f", {writer.dropped_rows} were lost" if writer.dropped_rows else ""
+            self._board.observe(alarms.WRITE_FAILED, bool(writer.failure), detail)
+            if taken or tick % _TICKS_PER_STATUS == 0:
+                self._report(running=True)
+            if tick % _TICKS_PER_SYNC == 0:
+                writer.sync()
+                lock.renew()
+            tick += 1
+            time.sleep(_TICK_S)
+
+    def _carry_out(self, request: requests.Request) -> None:
+        profile = self._profile
+        try:
+            if request.verb == requests.STOP:
+                self.stop()
+            elif request.verb == requests.ACKNOWLEDGE:
+                self._board.acknowledge(request.argument)
+            elif request.verb == requests.RATE:
+                receiver = dataclasses.replace(profile.receiver, rate_hz=float(request.argument))
+                profile = dataclasses.replace(profile, receiver=receiver)
+            elif request.verb == requests.RELOAD and self._reload:
+                profile = self._reload()
+            else:
+                raise InputError("there is no such request")
+            self._poller.receiver, self._profile, self._problem = self._receiver(profile), profile, ""
+        except ValueError as error:
+            self._problem = f"refused to {request.verb} {request.argument}".strip() + f": {error}"
+            _log.warning("%s", self._problem)
+
+    def _take_over(self, earlier: Status | None) -> None:
+        if earlier is None:
+            return
+        self._board.restore(earlier.alarms)
+        if earlier.running:  # it was killed, or the power failed
+            down, detail = alarms.RECORDER_DOWN, f"process {earlier.pid} ended without stopping"
+            self._board.restore([Alarm(down, State.ACTIVE, earlier.heartbeat_s, detail)])
+            self._changes.append(Change(earlier.heartbeat_s, down, "raised", detail))
+            self._board.observe(down, False)
+
+    def _report(self, running: bool) -> None:
+        for change in self._board.take_changes():
+            _log.warning("%s", f"{change.kind.title} {change.what}: {change.detail}".rstrip(": "))
+            self._changes.append(change)
+        if self._changes:
+            with suppress(OSError):  # they are kept for the next attempt
+                append_changes(self._folder, self._changes)
+                self._changes.clear()
+        profile = self._profile
+        status = Status(
+            running=running,
+            heartbeat_s=self._clock.utc_s(),
+            started_s=self._started_s,
+            pid=os.getpid(),
+            host=socket.gethostname(),
+            profile=str(profile.path or ""),
+            port=profile.receiver.port,
+            rate_hz=profile.receiver.rate_hz,
+            simulated=bool(self._simulated) or profile.simulated,
+            last_sample=self._last_sample,
+            link=self._poller.counts,
+            answered_percent=self._poller.answered_percent,
+            held_rows=self._writer.held_rows if self._writer.failure else 0,
+            dropped_rows=self._writer.dropped_rows,
+            alarms=tuple(self._board.alarms()),
+            problem=self._problem,
+        )
+        with suppress(OSError):
+            write_status(self._folder, status)
+
+    def _rescue(self, entries: list[Entry]) -> None:
+        if not entries:
+            return
+        if folder := rescue(entries):
+            self._problem = f"{len(entries)} rows could not be written, and are in {folder}"
+            _log.warning("%s", self._problem)
+        else:
+            self._problem = f"{len(entries)} rows could not be written anywhere, and are lost"
+            self._failure = InputError(f"{self._problem} ({self._writer.failure})", self._folder)

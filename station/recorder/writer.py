@@ -1,0 +1,105 @@
+"""A thread between the poller and the disk, so that a slow or full disk costs no sample."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import threading
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+
+from processing.errors import describe_os_error
+from station import folders
+from station.recorder.day_files import DayFiles, Entry
+
+MAX_HELD_ROWS = 300_000  # three and a half days at 1 Hz, in about 55 MB
+_RETRY_S = 0.5
+_CLOSE_WAIT_S = 10.0
+
+
+class Writer:
+    def __init__(self, folder: Path, max_held_rows: int = MAX_HELD_ROWS) -> None:
+        self._files = DayFiles(folder)
+        self._files_lock = threading.Lock()
+        self._held: deque[Entry] = deque()
+        self._max_held_rows = max_held_rows
+        self._wake = threading.Event()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
+        self.failure = ""  # why the last write failed, until one succeeds
+        self.dropped_rows = 0
+        self._thread.start()
+
+    @property
+    def held_rows(self) -> int:
+        return len(self._held)
+
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def submit(self, entry: Entry) -> None:
+        if len(self._held) >= self._max_held_rows:
+            self.dropped_rows += 1
+        else:
+            self._held.append(entry)
+            self._wake.set()
+
+    def sync(self) -> None:
+        """Put what has been written on the disk. Writing goes on meanwhile."""
+        if not self._files_lock.acquire(timeout=_RETRY_S):
+            return
+        descriptor = None
+        with suppress(OSError):
+            descriptor = self._files.descriptor()
+        self._files_lock.release()
+        if descriptor is not None:
+            try:
+                os.fsync(descriptor)
+            except OSError:
+                with self._files_lock:
+                    self._files.close()  # opening it again shows what was lost
+            finally:
+                with suppress(OSError):
+                    os.close(descriptor)
+
+    def close(self) -> list[Entry]:
+        """Write what can be written, and return the rest."""
+        self._closing.set()
+        self._wake.set()
+        self._thread.join(_CLOSE_WAIT_S)
+        return list(self._held.copy())
+
+    def _run(self) -> None:
+        closing = False
+        while not closing:
+            self._wake.wait()
+            self._wake.clear()
+            closing = self._closing.is_set()
+            try:
+                while self._held:
+                    with self._files_lock:
+                        self._files.append(self._held[0])
+                    self._held.popleft()
+                    self.failure = ""
+            except OSError as error:
+                self.failure = describe_os_error(error)
+                self._closing.wait(_RETRY_S)
+                self._wake.set()
+        with self._files_lock:
+            self._files.close()
+
+
+def rescue(entries: list[Entry]) -> Path | None:
+    """Find any other place for rows that the data folder would not take before the end."""
+    for parent in (folders.data_folder(), Path(tempfile.gettempdir())):
+        with suppress(OSError):
+            parent.mkdir(parents=True, exist_ok=True)
+            folder = Path(tempfile.mkdtemp(prefix="fadewatch-rescued-", dir=parent))
+            files = DayFiles(folder)
+            for entry in entries:
+                files.append(entry)
+            files.close()
+            return folder
+    return None

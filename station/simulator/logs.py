@@ -1,0 +1,76 @@
+"""Write days of simulated logs, with their truth beside them."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.formats import csv_text, day_log, marks
+from processing.formats.atomic import staged
+from processing.formats.event_file import format_events
+from processing.progress import Progress, unwatched
+from processing.series import Flag, Floats, Series
+from processing.utc import DAY_S, day_of
+from station import b150
+from station.profile import Profile
+from station.simulator.sky import CALIBRATION, Sky, Truth
+
+_TRUTH_COLUMNS = ("reference_db", "excess_db", "rain_db", "sigma_db", "clear_air_db", "pointing_loss_db")
+
+
+def sample_times_s(start_s: float, end_s: float, rate_hz: float) -> Floats:
+    ticks = np.arange(math.ceil(start_s * rate_hz), math.ceil(end_s * rate_hz))
+    time_s = np.round(ticks / rate_hz, 3)
+    return time_s[(time_s >= start_s) & (time_s < end_s)]
+
+
+def as_series(truth: Truth) -> Series:
+    """What the recorder would have logged."""
+    at_end = (truth.counts == 0) | (truth.counts == b150.MAX_COUNTS)
+    flags = truth.alarm * int(Flag.ALARM) + at_end * int(Flag.CONVERTER_END)
+    return Series(truth.time_s, truth.level_db, flags.astype(np.uint8))
+
+
+def log_text(truth: Truth, profile: Profile, rate_hz: float, *, new_file: bool = True) -> bytes:
+    details = dataclasses.replace(profile, calibration=CALIBRATION).log_details(simulated=True)
+    heading = day_log.heading(details | {"rate_hz": rate_hz}, new_file=new_file)
+    return heading + day_log.rows(as_series(truth), truth.counts)
+
+
+def write_simulated_logs(
+    sky: Sky,
+    profile: Profile,
+    folder: str | PathLike[str],
+    start_s: float,
+    days: int,
+    rate_hz: float = 1.0,
+    progress: Progress = unwatched,
+) -> None:
+    """Day logs in `folder`; in `folder/truth`, the parts of each day's level and the true events."""
+    folder = Path(folder)
+    if any(folder.glob(day_log.NAME_PATTERN)) and not day_log.holds_simulated(folder):
+        raise InputError("this folder holds real data; simulate into another", folder)
+    end_s = start_s + days * DAY_S
+    midnights_s = range(int(start_s // DAY_S) * DAY_S, math.ceil(end_s), DAY_S)
+    with staged(folder) as stage:
+        (stage / "truth").mkdir()
+        for done, midnight_s in enumerate(midnights_s):
+            progress("Simulating", done, len(midnights_s))
+            time_s = sample_times_s(max(start_s, midnight_s), min(end_s, midnight_s + DAY_S), rate_hz)
+            if not len(time_s):
+                continue
+            truth, day = sky.truth(time_s), day_of(midnight_s)
+            day_log.day_file(stage, day).write_bytes(log_text(truth, profile, rate_hz))
+            day_log.day_file(stage / "truth", day).write_bytes(_truth_text(truth, sky.seed))
+        (stage / "truth" / "events.csv").write_bytes(format_events(sky.events(start_s, end_s)))
+
+
+def _truth_text(truth: Truth, seed: int) -> bytes:
+    heading = marks.TRUTH.heading({"seed": seed}) + ",".join(["time_utc", *_TRUTH_COLUMNS]) + "\n"
+    columns = [csv_text.numbers(getattr(truth, name), 4) for name in _TRUTH_COLUMNS]
+    return heading.encode() + csv_text.lines([csv_text.iso_times(truth.time_s), *columns])

@@ -1,0 +1,128 @@
+"""The simulated beacon level, as a sum of known parts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.events import Event, EventKind, in_time_order
+from processing.pointing.beam import pointing_loss_db
+from processing.series import Bools, Floats
+from processing.utc import DAY_S, SIDEREAL_DAY_S
+from station import b150
+from station.calibration import Calibration
+from station.simulator.chance import generator, noise, wander
+from station.simulator.weather import Fade, fades_starting
+
+CALIBRATION = Calibration()  # 0 V is -78 dB
+CORNER_HZ = 0.3
+_FREE_SPACE_DB = -66.0  # on the beam's axis, with no atmosphere
+_UNLOCK_DB = -95.0
+_NOISE_DB = 0.008
+_ELEVATION_DEG = 37.64
+_BEAMWIDTHS_DEG = (0.16, 0.28)
+_SWINGS_DEG = (0.15, 0.10)  # from end to end, in azimuth and elevation
+_REPOINTED_EVERY_S = 12 * DAY_S
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """The level is `reference_db - rain_db - scintillation_db`, plus the receiver's noise."""
+
+    time_s: Floats
+    counts: Floats
+    alarm: Bools
+    reference_db: Floats
+    rain_db: Floats
+    scintillation_db: Floats
+    sigma_db: Floats
+    clear_air_db: Floats
+    pointing_loss_db: Floats
+
+    @property
+    def level_db(self) -> Floats:
+        """As the receiver reports it."""
+        return CALIBRATION.level_db(self.counts)
+
+    @property
+    def excess_db(self) -> Floats:
+        return self.rain_db + self.scintillation_db
+
+
+@dataclass(frozen=True)
+class Sky:
+    """A hand-aimed 5 m dish under a geostationary satellite and Lombard weather."""
+
+    seed: int = 0
+    fades: tuple[Fade, ...] | None = None  # in place of the seed's own weather
+    repointings_s: tuple[float, ...] | None = None  # in place of the seed's own
+
+    def events(self, start_s: float, end_s: float) -> list[Event]:
+        events = [fade.event() for fade in self._fades(start_s, end_s)]
+        events += [Event(t, t, EventKind.REPOINT) for t in self._repointings_s(start_s, end_s)]
+        return in_time_order(event for event in events if event.overlaps(start_s, end_s))
+
+    def truth(self, time_s: Floats) -> Truth:
+        """The world at these times, which are in order."""
+        rain_db = np.zeros(len(time_s))
+        for fade in self._fades(time_s[0], time_s[-1]):
+            rows = slice(*np.searchsorted(time_s, [fade.start_s, fade.start_s + fade.duration_s]))
+            if rows.stop > rows.start:
+                rain_db[rows] += fade.attenuation_db(time_s[rows])
+        solar = 2 * np.pi * (time_s % DAY_S) / DAY_S
+        thermal_db = (0.18 + 0.06 * self._wander("warmth", time_s, DAY_S)) * np.cos(
+            solar - 3.6 + 0.3 * self._wander("warmest hour", time_s, DAY_S)
+        ) + 0.02 * self._wander("draughts", time_s, 4 * 3600)
+        humidity = self._wander("air mass", time_s, 1.5 * DAY_S)
+        clear_air_db = 0.5 + 0.2 * np.tanh(0.7 * humidity + 0.15 * self._wander("cloud", time_s, 21600))
+        calm_db = 0.03 + (0.05 + 0.015 * humidity) * np.sin(solar / 2) ** 6
+        sigma_db = np.minimum(np.hypot(calm_db, 0.045 * rain_db ** (5 / 12)), 0.15)
+        scintillation_db = sigma_db * noise(self.seed, "scintillation", time_s, CORNER_HZ)
+        loss_db = self._pointing_loss_db(time_s)
+        reference_db = _FREE_SPACE_DB - loss_db - clear_air_db - thermal_db
+        level_db = reference_db - rain_db - scintillation_db
+        alarm = level_db < _UNLOCK_DB
+        level_db += _NOISE_DB * 10 ** (np.minimum(rain_db, 25) / 20) * noise(self.seed, "receiver", time_s)
+        counts = np.clip(np.rint(CALIBRATION.counts(level_db)), 0, b150.MAX_COUNTS)
+        counts[alarm] = 0
+        return Truth(
+            time_s, counts, alarm, reference_db, rain_db, scintillation_db, sigma_db, clear_air_db, loss_db
+        )
+
+    def _wander(self, subject: str, time_s: Floats, step_s: float) -> Floats:
+        return wander(self.seed, subject, time_s, step_s)
+
+    def _fades(self, start_s: float, end_s: float) -> list[Fade]:
+        if self.fades is not None:
+            return list(self.fades)
+        days = range(int(start_s // DAY_S) - 1, int(end_s // DAY_S) + 1)
+        return [fade for day in days for fade in fades_starting(self.seed, day)]
+
+    def _repointings_s(self, start_s: float, end_s: float) -> list[float]:
+        """From the last one before `start_s`."""
+        if self.repointings_s is not None:
+            return [0.0, *sorted(self.repointings_s)]
+        spells = range(int(start_s // _REPOINTED_EVERY_S) - 1, int(end_s // _REPOINTED_EVERY_S) + 1)
+        shares = [spell + generator(self.seed, "repointing", spell).random() for spell in spells]
+        return [math.floor(share * _REPOINTED_EVERY_S) + 0.5 for share in shares]
+
+    def _pointing_loss_db(self, time_s: Floats) -> Floats:
+        moves_s = self._repointings_s(time_s[0], time_s[-1])
+        aims_deg = np.array([self._aim_deg(move_s) for move_s in moves_s])
+        aims_deg = aims_deg[np.searchsorted(moves_s, time_s, "right") - 1]
+        sidereal = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
+        phases = generator(self.seed, "orbit").uniform(0, 2 * np.pi, 2)
+        errors_deg = []
+        for axis, (swing_deg, phase) in enumerate(zip(_SWINGS_DEG, phases, strict=True)):
+            size_deg = swing_deg / 2 * (1 + 0.04 * self._wander(f"swing {axis}", time_s, 4 * DAY_S))
+            angle = sidereal + phase + 0.06 * self._wander(f"phase {axis}", time_s, 4 * DAY_S)
+            drift_deg = 0.003 * self._wander(f"drift {axis}", time_s, 2.5 * DAY_S)
+            errors_deg.append(size_deg * np.sin(angle) + drift_deg - aims_deg[:, axis])
+        return pointing_loss_db(errors_deg[0], errors_deg[1], _ELEVATION_DEG, *_BEAMWIDTHS_DEG)
+
+    def _aim_deg(self, move_s: float) -> tuple[float, float]:
+        """How far a person leaves the dish from the middle of the satellite's track."""
+        random = generator(self.seed, "aim", int(move_s))
+        return random.choice([-1, 1]) * random.uniform(0.031, 0.045), random.uniform(-0.03, 0.03)

@@ -1,0 +1,68 @@
+"""Simulated fades: showers, drizzle and wet snow."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.events import Event, EventKind
+from processing.series import Floats
+from processing.utc import DAY_S
+from station.simulator.chance import generator
+
+_FADES_PER_DAY = 0.7
+_SNOW_SHARE = 0.04
+_DURATION_S = (900, 9 * 3600)
+_PEAK_DB = (1, 30)
+_CELLS = 12
+
+
+@dataclass(frozen=True)
+class Fade:
+    start_s: float
+    duration_s: float
+    peak_db: float
+    kind: EventKind = EventKind.RAIN
+    pattern: int = 0  # seeds its shape
+
+    def event(self) -> Event:
+        return Event(self.start_s, self.start_s + self.duration_s, self.kind, peak_db=self.peak_db)
+
+    def attenuation_db(self, time_s: Floats) -> Floats:
+        progress = np.clip((time_s - self.start_s) / self.duration_s, 0, 1)
+        return self.peak_db * self._shape(progress) / self._shape(np.linspace(0, 1, 2001)).max()
+
+    def _shape(self, progress: Floats) -> Floats:
+        if self.kind is EventKind.SNOW:  # it piles up on the dish, then melts slowly
+            return (1 - np.exp(-((progress / 0.2) ** 2))) * (1 - progress) ** 3
+        # Rain cells make the logarithm of the attenuation wander, more on the longer scales.
+        random = generator(self.pattern, "cells")
+        cycles = np.geomspace(0.7, self.duration_s / 90, _CELLS) * random.uniform(0.8, 1.2, _CELLS)
+        sizes = 0.45 * random.uniform(0.5, 1.5, _CELLS) * cycles**-0.6
+        phases = random.uniform(0, 2 * np.pi, _CELLS)
+        cells = np.sin(2 * np.pi * progress[:, None] * cycles + phases) @ sizes
+        onset = np.abs(np.sin(np.pi * progress)) ** random.uniform(1, 2.5)
+        shape: Floats = onset * np.exp(cells)
+        return shape
+
+
+def fades_starting(seed: int, day_number: int) -> list[Fade]:
+    random = generator(seed, "fades", day_number)
+
+    def spread(low: float, high: float) -> float:
+        return math.exp(random.uniform(math.log(low), math.log(high)))
+
+    fades = []
+    for _ in range(random.poisson(_FADES_PER_DAY)):
+        start_s = round((day_number + random.random()) * DAY_S)
+        pattern = int(random.integers(2**31))
+        if random.random() < _SNOW_SHARE:
+            fade = Fade(start_s, round(spread(4 * 3600, 9 * 3600)), spread(4, 25), EventKind.SNOW)
+        else:
+            duration_s = round(spread(*_DURATION_S))
+            heaviest_db = _PEAK_DB[1] * min(1, (duration_s / 5400) ** -1)  # long rain is light
+            fade = Fade(start_s, duration_s, spread(_PEAK_DB[0], heaviest_db), pattern=pattern)
+        fades.append(fade)
+    return fades

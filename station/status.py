@@ -1,0 +1,110 @@
+"""`status.json`: the recorder's heartbeat, link quality and alarms, rewritten every second."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from processing.formats.atomic import write_atomically
+from processing.utc import from_iso, iso
+from station.alarms import Alarm, State, kind_named
+from station.link import LinkCounts
+
+FILE_NAME = "status.json"
+STALE_AFTER_S = 5.0
+_FORMAT, _VERSION = "fadewatch-status", 1
+# Room to spare, so that on a full disk the file can still be rewritten where it lies.
+_SIZE_BYTES = 8192
+
+
+@dataclass(frozen=True)
+class Sample:
+    time_s: float
+    counts: int
+    level_db: float
+    flags: int
+
+
+@dataclass(frozen=True)
+class Status:
+    running: bool  # false once the recorder has stopped in good order
+    heartbeat_s: float
+    started_s: float
+    pid: int
+    host: str
+    profile: str
+    port: str
+    rate_hz: float
+    simulated: bool
+    last_sample: Sample | None
+    link: LinkCounts
+    answered_percent: float | None  # of the last hundred polls
+    held_rows: int
+    dropped_rows: int
+    alarms: tuple[Alarm, ...]
+    problem: str = ""  # why it stopped, or why it refused the last request
+
+
+def write_status(folder: Path, status: Status) -> None:
+    values = dataclasses.asdict(status)
+    values["alarms"] = [
+        {
+            "name": alarm.kind.name,
+            "severity": alarm.kind.severity,
+            "state": alarm.state,
+            "since_s": alarm.since_s,
+            "detail": alarm.detail,
+        }
+        for alarm in status.alarms
+    ]
+    text = json.dumps({"format": _FORMAT, "version": _VERSION, **_with_iso_times(values)})
+    data = text.encode().ljust(_SIZE_BYTES - 1) + b"\n"
+    try:
+        write_atomically(folder / FILE_NAME, data, durable=False)
+    except OSError:  # a full disk, or on Windows a reader that has the file open
+        with (folder / FILE_NAME).open("r+b") as file:
+            file.write(data)
+            file.truncate()
+
+
+def read_status(folder: Path) -> Status | None:
+    """None if there is no status, or it was caught half rewritten."""
+    try:
+        values = json.loads((folder / FILE_NAME).read_bytes(), object_hook=_with_unix_times)
+        values["link"] = LinkCounts(**_known(values["link"], LinkCounts))
+        sample = values["last_sample"]
+        values["last_sample"] = sample and Sample(**_known(sample, Sample))
+        values["alarms"] = tuple(
+            Alarm(kind_named(alarm["name"]), State(alarm["state"]), alarm["since_s"], alarm["detail"])
+            for alarm in values["alarms"]
+        )
+        return Status(**_known(values, Status))
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+def _known(values: dict[str, Any], kind: type) -> dict[str, Any]:
+    """A newer recorder may say more than this console knows about."""
+    return {field.name: values[field.name] for field in dataclasses.fields(kind) if field.name in values}
+
+
+def _with_iso_times(value: Any) -> Any:
+    """Every `…_s` here is a moment, and is spelled `…_utc` in the file."""
+    if isinstance(value, list):
+        return [_with_iso_times(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    return dict(
+        (key[:-2] + "_utc", iso(item)) if key.endswith("_s") else (key, _with_iso_times(item))
+        for key, item in value.items()
+    )
+
+
+def _with_unix_times(values: dict[str, Any]) -> dict[str, Any]:
+    return dict(
+        (key[:-4] + "_s", from_iso(item)) if key.endswith("_utc") else (key, item)
+        for key, item in values.items()
+    )
