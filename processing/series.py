@@ -75,7 +75,7 @@ class Series:
 
     def has(self, flags: Flag) -> Bools:
         """Which samples carry any of `flags`."""
-        return (self.flags & np.uint8(flags)) != 0
+        return (self.flags & np.uint8(flags)).astype(np.bool_)
 
     def rows_between(self, start_s: float, end_s: float) -> slice:
         """The rows from `start_s` up to, but not at, `end_s`."""

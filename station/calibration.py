@@ -22,7 +22,11 @@ class Calibration(Settings):
     """The B150 does not send its absolute level: one pair is read off the front panel."""
 
     volts_ref: float = Parameter(
-        "Front-panel voltage", "V", (-10, 10), decimals=3, hint="read at the same moment as the level"
+        "Front-panel voltage",
+        "V",
+        (-10, 10),
+        decimals=3,
+        hint="read at the same moment as the level",
     ).field(0.0)
     level_ref_db: float = Parameter("Front-panel level", "dB", (-200, 200)).field(-78.0)
     slope_db_per_v: float = Parameter("Slope", "dB/V", (0.1, 10), decimals=3).field(2.0)

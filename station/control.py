@@ -34,7 +34,11 @@ def start_recorder(profile: Profile) -> None:
     command = [sys.executable]
     if not getattr(sys, "frozen", False):
         command.append(str(Path(__file__).resolve().parents[1] / "main.py"))
-    command += ["record", f"--data={folder}", *([f"--station={profile.path}"] if profile.path else [])]
+    command += [
+        "record",
+        f"--data={folder}",
+        *([f"--station={profile.path}"] if profile.path else []),
+    ]
     output = folders.diagnostics_folder() / "recorder.log"
     output.parent.mkdir(parents=True, exist_ok=True)
     kept = output.stat().st_size if output.exists() else 0

@@ -38,7 +38,7 @@ class Link:
     """Replies carry no number, so only their timing says which request they answer."""
 
     def __init__(
-        self, port: serial.SerialBase, receiver: Receiver, counts: LinkCounts, clock: Clock
+        self, port: serial.Serial, receiver: Receiver, counts: LinkCounts, clock: Clock
     ) -> None:
         self._port, self._receiver, self._counts, self._clock = port, receiver, counts, clock
         self._parser = ReplyParser()

@@ -62,12 +62,14 @@ def check_port_name(name: str) -> None:
         raise InputError(f"{excerpt(name)} is not a port: {error}") from None
 
 
-def open_port(receiver: Receiver) -> serial.SerialBase:
+def open_port(receiver: Receiver) -> serial.Serial:
     """Open the receiver's port, under whatever name its adapter has now."""
     name = receiver.port
     if receiver.usb_serial_number and "://" not in name:
-        ports = [p.device for p in list_ports() if p.usb_serial_number == receiver.usb_serial_number]
-        # An adapter with several ports gives them all one number, so prefer the name in the profile.
+        ports = [
+            p.device for p in list_ports() if p.usb_serial_number == receiver.usb_serial_number
+        ]
+        # An adapter with several ports gives them all one number, so prefer the profile's name.
         if ports and name not in ports and os.path.realpath(name) not in ports:
             name = ports[0]
     return serial.serial_for_url(
@@ -83,7 +85,7 @@ def open_port(receiver: Receiver) -> serial.SerialBase:
     )
 
 
-def close_port(port: serial.SerialBase) -> None:
+def close_port(port: serial.Serial) -> None:
     """Close, without waiting long: the driver of an unplugged adapter can hang here."""
 
     def close() -> None:

@@ -43,7 +43,9 @@ class Antenna(Settings):
 
 @dataclass(frozen=True)
 class Receiver(Settings):
-    port: str = Parameter("Port", hint="a device, COM3, socket://host:port or rfc2217://…").field("")
+    port: str = Parameter("Port", hint="a device, COM3, socket://host:port or rfc2217://…").field(
+        ""
+    )
     usb_serial_number: str = Parameter(
         "USB serial number", hint="finds the adapter again if it comes back under another name"
     ).field("")
@@ -52,7 +54,9 @@ class Receiver(Settings):
     parity: str = Parameter("Parity", choices=("none", "even", "odd")).field("none")
     stop_bits: int = Parameter("Stop bits", choices=(1, 2)).field(1)
     address: str = Parameter("Address", choices=b150.ADDRESSES).field("A")
-    rate_hz: float = Parameter("Sample rate", "Hz", (0.001, b150.MAX_RATE_HZ), decimals=3).field(1.0)
+    rate_hz: float = Parameter("Sample rate", "Hz", (0.001, b150.MAX_RATE_HZ), decimals=3).field(
+        1.0
+    )
     reply_timeout_s: float = Parameter(
         "Reply time-out", "s", (0.05, 10), hint="a reply later than this is not a sample"
     ).field(0.8)

@@ -72,7 +72,9 @@ def _parse(path: Path) -> tuple[str, tomlkit.TOMLDocument]:
     if guessed_line:
         raise InputError("this is not UTF-8; save the file as UTF-8", path, guessed_line)
     # In double quotes, TOML would silently make a tab and a line feed out of "D:\temp\new".
-    if folder := re.search(r'^\s*(?:data_folder|port)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M):
+    if folder := re.search(
+        r'^\s*(?:data_folder|port)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M
+    ):
         cause = "write a path with backslashes in single quotes, as in 'D:\\beacon'"
         raise InputError(cause, path, text.count("\n", 0, folder.end() - 1) + 1)
     try:

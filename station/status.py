@@ -78,7 +78,9 @@ def read_status(folder: Path) -> Status | None:
         sample = values["last_sample"]
         values["last_sample"] = sample and Sample(**_known(sample, Sample))
         values["alarms"] = tuple(
-            Alarm(kind_named(alarm["name"]), State(alarm["state"]), alarm["since_s"], alarm["detail"])
+            Alarm(
+                kind_named(alarm["name"]), State(alarm["state"]), alarm["since_s"], alarm["detail"]
+            )
             for alarm in values["alarms"]
         )
         return Status(**_known(values, Status))
@@ -88,7 +90,9 @@ def read_status(folder: Path) -> Status | None:
 
 def _known(values: dict[str, Any], kind: type) -> dict[str, Any]:
     """A newer recorder may say more than this console knows about."""
-    return {field.name: values[field.name] for field in dataclasses.fields(kind) if field.name in values}
+    return {
+        field.name: values[field.name] for field in dataclasses.fields(kind) if field.name in values
+    }
 
 
 def _with_iso_times(value: Any) -> Any:

@@ -80,4 +80,6 @@ def subtract(
     flags[in_fade] |= np.uint8(Flag.EVENT)
     flags[invalid] |= np.uint8(Flag.INVALID)
     flags[extrapolated] |= np.uint8(Flag.EXTRAPOLATED)
-    return Attenuation(Series(level.time_s, level.values, flags), bridged_db, reference_db, excess_db)
+    return Attenuation(
+        Series(level.time_s, level.values, flags), bridged_db, reference_db, excess_db
+    )

@@ -88,7 +88,9 @@ def process_campaign(
             peak_s, peak_db = max(peaks.values(), key=lambda peak: peak[1])
             totals.peak_utc, totals.peak_excess_db = iso(peak_s), round(peak_db, 3)
         totals.warnings = _warnings(totals, events, slowest_s, settings)
-        measured = [dataclasses.replace(e, peak_db=peaks[e][1] if e in peaks else None) for e in events]
+        measured = [
+            dataclasses.replace(e, peak_db=peaks[e][1] if e in peaks else None) for e in events
+        ]
         result_files.write_event_list(stage, measured)
         limits = {"start_utc": start_s, "end_utc": end_s}
         parameters = dataclasses.asdict(settings) | dataclasses.asdict(campaign.options)
@@ -104,7 +106,7 @@ def _warnings(
     fades = [event for event in events if event.kind in FADES]
     found = {
         "no events are marked, so the reference follows any fade and hides it": not fades,
-        "no sample has an excess: the receiver was in alarm, or there is no clear sky to refer to": (
+        "no sample has an excess: all are alarms, or there is no clear sky to refer to": (
             totals.samples_without_excess == totals.samples
         ),
         f"{totals.extrapolated_samples} samples are in events that lack clear sky on one side or "

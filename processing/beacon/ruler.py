@@ -36,7 +36,9 @@ class RulerSettings(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.taper_s > self.window_s / 2:
-            raise SettingError("taper_s", f"must be at most half the window, {self.window_s / 2:g} s")
+            raise SettingError(
+                "taper_s", f"must be at most half the window, {self.window_s / 2:g} s"
+            )
 
 
 def ruler_rule(
@@ -50,7 +52,9 @@ def ruler_rule(
     settings = settings or RulerSettings()
     time_s = level.time_s
     in_event = inside(time_s, events, _BRIDGED)
-    bridged_db = np.where(in_event | level.has(Flag.ALARM | Flag.CONVERTER_END), np.nan, level.values)
+    bridged_db = np.where(
+        in_event | level.has(Flag.ALARM | Flag.CONVERTER_END), np.nan, level.values
+    )
     reference_db = np.full(len(level), np.nan)
     extrapolated = np.zeros(len(level), np.bool_)
     spans = _joined(events, time_s[np.isfinite(bridged_db)])

@@ -14,7 +14,8 @@ def tukey_weights(lag_s: Floats, window_s: float, taper_s: float) -> Floats:
     from_end_s = np.maximum(window_s / 2 - np.abs(lag_s), 0)
     if taper_s == 0:
         return (np.abs(lag_s) <= window_s / 2).astype(np.float64)
-    return (1 - np.cos(np.pi * np.minimum(from_end_s / taper_s, 1))) / 2
+    weights: Floats = (1 - np.cos(np.pi * np.minimum(from_end_s / taper_s, 1))) / 2
+    return weights
 
 
 def smooth(time_s: Floats, values: Floats, window_s: float, taper_s: float) -> Floats:

@@ -36,6 +36,7 @@ class LogFile:
     report: LogReport
     size: int
     sha256: str
+    samples: int
     start_s: float
     end_s: float
     days: tuple[date, ...]
@@ -56,6 +57,10 @@ class Campaign:
     def days(self) -> list[date]:
         """The UTC days that have samples."""
         return sorted({day for file in self.files for day in file.days})
+
+    @property
+    def samples(self) -> int:
+        return sum(file.samples for file in self.files) - self.overlapping_rows
 
     @property
     def simulated(self) -> bool:
@@ -116,7 +121,9 @@ class Campaign:
             if (log := self._cache.pop(path, None)) is None:
                 raw = read_bytes(path)[: file.size]  # today's log has grown since
                 if hashlib.sha256(raw).hexdigest() != file.sha256:
-                    raise InputError("the file has changed since it was opened; open it again", path)
+                    raise InputError(
+                        "the file has changed since it was opened; open it again", path
+                    )
                 log = parse_log(raw, path, self.options)
             self._remember(log)
         return log
@@ -136,7 +143,9 @@ class Campaign:
         firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
         days = tuple(map(day_of, firsts.tolist()))
         digest = hashlib.sha256(raw).hexdigest()
-        self.files.append(LogFile(log.report, len(raw), digest, time_s[0], time_s[-1], days))
+        self.files.append(
+            LogFile(log.report, len(raw), digest, len(time_s), time_s[0], time_s[-1], days)
+        )
         self.warnings += log.report.warnings
         self._remember(log)
 

@@ -126,7 +126,7 @@ class Rows:
             starts, cuts = starts[cuts > starts], cuts[cuts > starts]
         # One empty cell at the end stands in for every cell that a short row lacks.
         self._cell_start, self._cell_end = np.r_[starts, 0], np.r_[cuts, 0]
-        first_cell = np.searchsorted(starts, line_start)
+        first_cell = np.asarray(np.searchsorted(starts, line_start))
         self.line_index = np.flatnonzero(line_end > line_start)
         self.cell_count = np.diff(first_cell, append=len(starts))[self.line_index]
         self._first_cell = first_cell[self.line_index]

@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.series import Bytes, Flag, Floats, Ints, flag_letters
 from processing.utc import DAY_S, day_of
@@ -28,7 +29,7 @@ def looked_up(texts: Sequence[str], index: Ints | Bytes) -> Bytes:
 def padded(values: Ints, width: int, keep: int | None = None) -> Bytes:
     """Whole numbers with leading zeros, or with only as many as fill `keep` places."""
     matrix = np.empty((len(values), width), np.uint8)
-    rest = values.astype(np.uint32 if width <= 9 else np.uint64)
+    rest: NDArray[np.unsignedinteger] = values.astype(np.uint32 if width <= 9 else np.uint64)
     for place in range(width):
         higher = rest // 10
         digit = (rest - higher * 10).astype(np.uint8) + ord("0")
@@ -67,13 +68,17 @@ def dates(day_numbers: Ints, pattern: str) -> Bytes:
 def clock(seconds: Ints, mark: str, hour_places: int = 2) -> Bytes:
     between = literal(mark, len(seconds))
     hours = padded(seconds // 3600, 2, keep=hour_places)
-    return np.hstack([hours, between, padded(seconds // 60 % 60, 2), between, padded(seconds % 60, 2)])
+    return np.hstack(
+        [hours, between, padded(seconds // 60 % 60, 2), between, padded(seconds % 60, 2)]
+    )
 
 
 def iso_times(time_s: Floats) -> Bytes:
     day, ms = np.divmod(np.rint(time_s * 1000).astype(np.int64), DAY_S * 1000)
     point, zone = literal(".", len(ms)), literal("Z", len(ms))
-    return np.hstack([dates(day, "%Y-%m-%dT"), clock(ms // 1000, ":"), point, padded(ms % 1000, 3), zone])
+    return np.hstack(
+        [dates(day, "%Y-%m-%dT"), clock(ms // 1000, ":"), point, padded(ms % 1000, 3), zone]
+    )
 
 
 def flags(values: Bytes) -> Bytes:

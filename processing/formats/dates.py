@@ -19,6 +19,7 @@ DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 FIRST_YEAR, LAST_YEAR = 1970, 2199
 # A record that runs through midnight under only one reading of its dates settles the order.
 _CONTINUOUS_S = 3600
+_DAMAGED_ROWS = 2  # more impossible dates than this are a wrong order, not damage
 
 
 def _calendar_day(year: int, month: int, day: int) -> date | None:
@@ -68,21 +69,27 @@ def midnights_s(
 
     steps_s = stamps.clock_s[heads[1:]] - stamps.clock_s[heads[1:] - 1]
     hinted_s = [midnight_s(day) for day in hints]
-    for evidence in (
-        lambda name, runs: np.isin(runs, hinted_s).any(),
-        lambda name, runs: np.sum(np.abs(np.diff(runs) + steps_s) < _CONTINUOUS_S),
-        lambda name, runs: name == usual,
-        # Two dates or more that are impossible the other way round are not damage.
-        lambda name, runs: valid[name] > min(valid[other] for other in readings) + 2,
-    ):
-        scores = {name: int(evidence(name, runs)) for name, runs in readings.items()}  # type: ignore[no-untyped-call]
-        readings = {name: readings[name] for name in scores if scores[name] == max(scores.values())}
+    fewest = min(valid[name] for name in readings)
+    evidence = {
+        name: (
+            bool(np.isin(runs, hinted_s).any()),
+            int(np.sum(np.abs(np.diff(runs) + steps_s) < _CONTINUOUS_S)),
+            name == usual,
+            valid[name] > fewest + _DAMAGED_ROWS,
+        )
+        for name, runs in readings.items()
+    }
+    readings = {
+        name: readings[name] for name in readings if evidence[name] == max(evidence.values())
+    }
     if len(readings) > 1:
         choices = tuple(
             Choice(name, f"{DATE_ORDERS[name]}: {spell(day_of(float(np.nanmin(runs))))}")
             for name, runs in readings.items()
         )
-        raise Question("the dates can be read day first or month first.", path, "date_order", choices)
+        raise Question(
+            "the dates can be read day first or month first.", path, "date_order", choices
+        )
     return np.repeat(next(iter(readings.values())), lengths)
 
 
@@ -96,14 +103,19 @@ def dates_in_name(path: Path, order: str | None = None) -> list[date]:
     found: list[date | None] = []
     if match := re.search(r"(?<!\d)(\d{4})([-_. ])(\d\d?)\2(\d\d?)(?!\d)", name):
         found = [_calendar_day(int(match[1]), int(match[3]), int(match[4]))]
-    if not any(found) and (match := re.search(r"(?<!\d)(\d{4})(\d\d)(\d\d)(?:\d\d){0,3}(?!\d)", name)):
+    if not any(found) and (
+        match := re.search(r"(?<!\d)(\d{4})(\d\d)(\d\d)(?:\d\d){0,3}(?!\d)", name)
+    ):
         found = [_calendar_day(*map(int, match.groups()))] if int(match[1]) >= FIRST_YEAR else []
     if not any(found) and (
         match := re.search(r"(?<!\d)(\d\d?)[-_. ](\d\d?)[-_. ](\d{4})(?!\d)", name)
         or re.search(r"(?<!\d)(\d\d)(\d\d)(\d{4})(?!\d)", name)
     ):
         first, second, year = map(int, match.groups())
-        both = {"dmy": _calendar_day(year, second, first), "mdy": _calendar_day(year, first, second)}
+        both = {
+            "dmy": _calendar_day(year, second, first),
+            "mdy": _calendar_day(year, first, second),
+        }
         found = [both[order]] if order in both else list(both.values())
     if not any(found) and (match := re.search(r"\d\d?[-_ ]?[A-Za-z]{3,9}[-_ ]?\d{4}", name)):
         stamps = read_stamps([(Part.DATE, Column.of([match[0].replace("_", " ")]))])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.errors import InputError
 from processing.formats import csv_text, marks
 from processing.formats.cells import Rows, plain, unquoted
 from processing.formats.dates import midnights_s
@@ -69,3 +70,10 @@ def holds_simulated(folder: Path) -> bool | None:
             if marks.comment(f"simulated: {'yes' if answer else 'no'}").encode() in top:
                 return answer
     return None
+
+
+def refuse_mixing(folder: Path, holds_simulated: bool | None, simulated: bool) -> None:
+    if holds_simulated not in (None, simulated):
+        held, new = ("real", "simulated") if simulated else ("simulated", "real")
+        cause = f"this folder holds {held} data, so {new} data needs another"
+        raise InputError(cause, folder)

@@ -24,9 +24,9 @@ from processing.formats.layout import is_blank, is_comment
 from processing.formats.numbers import is_no_value, is_number, to_number
 from processing.formats.source import read_text
 from processing.formats.stamps import Part, is_part, read_stamps
-from processing.formats.typed_time import EXAMPLE, parse_time
+from processing.formats.typed_time import EXAMPLE, parse_end, parse_time
 from processing.series import Floats
-from processing.utc import DAY_S, iso
+from processing.utc import iso
 
 COLUMNS = ("start_utc", "end_utc", "kind", "peak_db", "origin", "note")
 _ALIASES = {
@@ -125,7 +125,9 @@ def _table(text: str, path: Path) -> tuple[Sequence[str], list[Row]]:
 def _fitting(rows: list[Row], width: int, path: Path) -> list[Row]:
     for line, cells in rows:
         if any(cell.strip() for cell in cells[width:]):
-            raise InputError("the row has more cells than columns; put the note in quotes", path, line)
+            raise InputError(
+                "the row has more cells than columns; put the note in quotes", path, line
+            )
     return rows
 
 
@@ -146,7 +148,7 @@ def _dated_times_s(
 
 
 def _event(record: dict[str, str], dated_s: Sequence[float], days: Sequence[date]) -> Event:
-    times_s = []
+    times_s: list[float] = []
     for name, time_s in zip(COLUMNS[:2], dated_s, strict=True):
         text = record.get(name, "")
         if not text.strip():
@@ -154,11 +156,10 @@ def _event(record: dict[str, str], dated_s: Sequence[float], days: Sequence[date
         if math.isnan(time_s):
             if is_part(text, Part.DATE_AND_TIME):
                 raise InputError(f"there is no such time as {excerpt(text)}")
-            time_s = parse_time(text, days[0] if len(days) == 1 else None, is_end=name == "end_utc")
+            only_day = days[0] if len(days) == 1 else None
+            time_s = parse_end(text, times_s[0]) if times_s else parse_time(text, only_day)
         times_s.append(time_s)
     start_s, end_s = times_s
-    if is_part(record["end_utc"], Part.TIME) and start_s - end_s > DAY_S / 2:
-        end_s += DAY_S
     kind = record.get("kind", "").strip().lower() or EventKind.RAIN
     origin = record.get("origin", "").strip().lower() or Origin.OPERATOR
     for name, value, known in (("kind", kind, list(EventKind)), ("origin", origin, list(Origin))):

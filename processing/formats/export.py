@@ -6,6 +6,7 @@ import filecmp
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -54,7 +55,7 @@ class _Style:
 
 EXPORT_FORMATS = {
     "labview": _Style("%y%m%d.txt", lambda campaign: b"", _labview_rows),
-    "csv": _Style("%Y-%m-%d.csv", _csv_heading, lambda *day: day_log.rows(*day, _DECIMALS)),
+    "csv": _Style("%Y-%m-%d.csv", _csv_heading, partial(day_log.rows, decimals=_DECIMALS)),
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -24,6 +25,7 @@ def column_names(
     """A name for each column ("" if none), and those lines of `above` that are not damaged data."""
     width = len(columns)
     best: tuple[tuple[int, int], list[str]] = ((0, 0), [""] * width)
+    header_line, fitting = len(above), set()
     for number, line in enumerate(above, 1):
         if _looks_like_data(line, delimiter) or line.startswith("# fadewatch-"):
             continue
@@ -32,12 +34,17 @@ def column_names(
         if names is None:
             _refuse_split_numbers(line, delimiter, width, path, number)
             continue
+        fitting.add(number)
         # Beside the true header there may be a row of units, of group names or of export details.
         words = {name for name in names if name and not _UNIT.fullmatch(name)}
         score = (not line.startswith(("#", "%")), any(map(_TIME_NAME.search, words)) + len(words))
         if words and score >= best[0] and not line.rstrip(",; \t").endswith(":"):
-            best = score, names
-    title = [line for line in above if not _looks_like_data(line, delimiter)]
+            best, header_line = (score, names), number
+    title = [
+        line
+        for number, line in enumerate(above, 1)
+        if number in fitting or (number <= header_line and not _looks_like_data(line, delimiter))
+    ]
     return tuple(best[1]), tuple(title)
 
 
@@ -90,7 +97,7 @@ def is_row_number(cells: Sequence[str]) -> bool:
     numbers = [int(m[1]) for cell in cells if (m := re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", cell))]
     if len(numbers) < max(2, 0.9 * len(cells)):
         return False
-    steps = [later - earlier for earlier, later in zip(numbers, numbers[1:], strict=False)]
+    steps = [later - earlier for earlier, later in itertools.pairwise(numbers)]
     return steps[0] == 1 and sum(step > 0 for step in steps) >= 0.9 * len(steps)
 
 

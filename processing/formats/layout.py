@@ -155,7 +155,10 @@ def _time_parts(columns: Sequence[Sequence[str]], delimiter: str) -> list[TimeCe
             cells = [" ".join(row) for row in zip(*columns[first : last + 1], strict=True)]
             parts = list(Part) if last == first else [Part.DATE]
             if part := next((p for p in parts if _most_are(p, cells)), None):
-                found.append(TimeCells(part, first, last))
+                # A column such as -1130 is an offset only if it comes straight after the time.
+                follows_time = found and found[-1].last == first - 1
+                if part is not Part.ZONE or follows_time or not most(cells, is_number):
+                    found.append(TimeCells(part, first, last))
                 break
         first = last + 1
     times = [cells for cells in found if cells.part is Part.TIME]

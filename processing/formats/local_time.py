@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import zoneinfo
+from collections import deque
 from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cache
 
@@ -15,6 +16,7 @@ from processing.utc import DAY_S, to_datetime
 
 _ZONE_GRID_S = 900  # every zone changes its offset on a quarter of an hour
 _RESUMES_S = 3600
+_MOST_STRAYS = 100
 
 
 @cache
@@ -70,28 +72,21 @@ def days_elapsed(clock_s: Floats) -> Floats:
     """For rows that give only the time of day: how many midnights each comes after.
 
     A step back of more than half a day is midnight, unless the rows soon return to where they
-    were, which shows that the early ones were strays.
+    were, which shows that those between were strays.
     """
     steps = np.diff(clock_s)
     change = np.zeros(len(clock_s))
     if np.count_nonzero(steps < 0) > max(3, 0.2 * len(steps)):
         return change  # shuffled rows: their order says nothing
-    left_at_s: float | None = None
-    left_row = 0
-    for row in np.flatnonzero(np.abs(steps) > DAY_S / 2).tolist():
-        if steps[row] < 0:
-            change[row + 1], left_at_s, left_row = 1, clock_s[row], row
-        elif left_at_s is not None and abs(clock_s[row + 1] - left_at_s) < _RESUMES_S:
-            change[row + 1], left_at_s = -1, None
-        if steps[row] < 0 and _is_return_from_strays(clock_s, steps, left_row):
-            change[row + 1], left_at_s = 0, None
+    jumps = deque(np.flatnonzero(np.abs(steps) > DAY_S / 2).tolist())
+    while jumps:
+        out = jumps.popleft()
+        back = jumps[0] if jumps else out
+        resumes = 0 < back - out <= _MOST_STRAYS and steps[out] * steps[back] < 0
+        if resumes and abs(clock_s[back + 1] - clock_s[out]) < _RESUMES_S:
+            del jumps[0]
+            if abs(steps[out]) > DAY_S - _RESUMES_S:  # just the other side of midnight
+                change[out + 1], change[back + 1] = -np.sign(steps[out]), np.sign(steps[out])
+        elif steps[out] < 0:
+            change[out + 1] = 1
     return np.cumsum(change)
-
-
-def _is_return_from_strays(clock_s: Floats, steps: Floats, row: int) -> bool:
-    """Whether the step back at `row` only undoes a jump ahead, a few late rows earlier."""
-    first = max(0, row - 100)
-    jumps = first + np.flatnonzero(steps[first:row] > DAY_S / 2)
-    if not len(jumps) or np.any(steps[max(0, jumps[-1] - 100) : jumps[-1]] < -DAY_S / 2):
-        return False
-    return bool(0 <= clock_s[row + 1] - clock_s[jumps[-1]] < _RESUMES_S)

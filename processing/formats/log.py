@@ -39,6 +39,7 @@ class LogReport:
     path: Path
     format: str  # "fadewatch", "labview" or "table"
     column: str
+    columns: tuple[str, ...]  # all that could be the level
     simulated: bool
     details: dict[str, str]  # station, satellite and so on, from the comments of our own logs
     skipped_lines: int

@@ -73,6 +73,7 @@ def parse_log(raw: bytes, path: Path, options: ReadOptions) -> Log:
         path=path,
         format="fadewatch" if is_ours else "labview" if roles.is_labview else "table",
         column=roles.level_name,
+        columns=roles.level_names,
         simulated=reader.details.get("simulated") == "yes",
         details=details,
         skipped_lines=skipped.count,

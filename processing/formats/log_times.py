@@ -17,8 +17,8 @@ from processing.series import Floats
 from processing.utc import DAY_S, midnight_s
 
 _OTHER_ZONE = re.compile(
-    r"(?<![A-Za-z])(?:(?i:local|locale)|LT|[CEW]ES?T|[ABCEIJKMP][SD]T|(?:UTC|GMT) ?[+-]0?[1-9][\d:]*"
-    r"|(?:Europe|Asia|America|Africa|Australia)/\w+)(?![A-Za-z])"
+    r"(?<![A-Za-z])(?:(?i:local|locale)|LT|[CEW]ES?T|[ABCEIJKMP][SD]T"
+    r"|(?:UTC|GMT) ?[+-]0?[1-9][\d:]*|(?:Europe|Asia|America|Africa|Australia)/\w+)(?![A-Za-z])"
 )
 
 

@@ -20,13 +20,16 @@ _SYMBOLS: dict[str, int] = {"*": Flag.ALARM, "-": 0, "_": 0}
 _YES, _NO = ("1", "1.0", "true", "yes", "on"), ("0", "0.0", "false", "no", "off")
 _ALARM_WORDS = {**_SYMBOLS, "": 0, **dict.fromkeys(_YES, Flag.ALARM), **dict.fromkeys(_NO, 0)}
 _LOCK_WORDS = {**dict.fromkeys(_YES, 0), **dict.fromkeys(_NO, Flag.ALARM)}
-_ROW_NUMBER_NAMES = frozenset({"", "index", "idx", "id", "row", "n", "no", "nr", "unnamed0", "sample"})
+_ROW_NUMBER_NAMES = frozenset(
+    {"", "index", "idx", "id", "row", "n", "no", "nr", "unnamed0", "sample"}
+)
 
 
 @dataclass(frozen=True)
 class Roles:
     level: int
     level_name: str
+    level_names: tuple[str, ...]  # of every column that could have been it
     counts: int | None
     flags: int | None
     read_flags: FlagReader
@@ -61,14 +64,17 @@ def assign_roles(layout: Layout, column: str | None, path: Path) -> Roles:
         raise Question(cause, path, "column", _choices(layout, candidates))
     else:
         raise InputError("no column holds levels: the rows have a time but no readings", path)
-    return Roles(level, _label(layout, level), counts, flags, read_flags, is_labview)
+    names = tuple(_label(layout, index) for index in candidates if index != counts)
+    return Roles(level, _label(layout, level), names, counts, flags, read_flags, is_labview)
 
 
 def _counts_rows(layout: Layout, keys: list[str], index: int, numeric: list[int]) -> bool:
     named = keys[index] in _ROW_NUMBER_NAMES
     if not any(keys):
         return len(numeric) > 1 and is_row_number(layout.cells(index))
-    whole = all(re.fullmatch(r"\d+([.,]0+)?|[\d.]+[eE]\+?\d+", cell) for cell in layout.cells(index))
+    whole = all(
+        re.fullmatch(r"\d+([.,]0+)?|[\d.]+[eE]\+?\d+", cell) for cell in layout.cells(index)
+    )
     return (named and whole) or (len(numeric) > 1 and is_row_number(layout.cells(index)))
 
 

@@ -15,9 +15,10 @@ from processing.series import Bools, Bytes, Floats, Ints
 from processing.utc import DAY_S
 
 # Patterns match shapes, in which every digit is a 9.
-_MONTHS = (
-    "jan|gen feb mar apr may|mag jun|giu jul|lug aug|ago sep|set oct|ott nov dec|dic"
-).split()  # English and Italian
+_MONTHS = (  # English and Italian
+    *("jan|gen", "feb", "mar", "apr", "may|mag", "jun|giu"),
+    *("jul|lug", "aug|ago", "sep|set", "oct|ott", "nov", "dec|dic"),
+)
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? +)?"
 _DATES = (
@@ -53,7 +54,7 @@ class Part(Enum):
     TIME = _TIMES
     DATE = _DATES
     HALF_DAY = (_HALF,)
-    ZONE = (_ZONE_NAME, rf"{_ZONE_NAME}?(?P<sign>[+-])(?P<zone_hour>99):(?P<zone_minute>99)")
+    ZONE = (_ZONE_NAME, rf"{_ZONE_NAME}?(?P<sign>[+-])(?P<zone_hour>99):?(?P<zone_minute>99)")
 
 
 class DateForm(IntEnum):

@@ -10,7 +10,7 @@ from processing.errors import InputError, Question, excerpt
 from processing.formats.cells import Column
 from processing.formats.dates import midnights_s
 from processing.formats.stamps import Part, is_part, read_stamps
-from processing.utc import DAY_S, midnight_s
+from processing.utc import DAY_S, day_of, midnight_s
 
 EXAMPLE = "2022-05-06 14:15:00"
 
@@ -39,3 +39,14 @@ def parse_time(text: str, day: date | None = None, *, is_end: bool = False) -> f
     if part is Part.DATE and is_end:
         return start_s + DAY_S
     return round(start_s + float(stamps.clock_s[0] - np.nan_to_num(stamps.offset_s[0])), 3)
+
+
+def parse_span(start: str, end: str, day: date | None = None) -> tuple[float, float]:
+    """Two times. An end with no date follows the start, so 23:50 to 00:20 crosses midnight."""
+    start_s = parse_time(start, day)
+    return start_s, parse_end(end, start_s)
+
+
+def parse_end(text: str, start_s: float) -> float:
+    end_s = parse_time(text, day_of(start_s), is_end=True)
+    return end_s + DAY_S * (is_part(text, Part.TIME) and start_s - end_s > DAY_S / 2)

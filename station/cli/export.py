@@ -17,7 +17,12 @@ def add_to(commands: Commands) -> None:
     add_log_options(parser)
     add = parser.add_argument
     add("--format", choices=EXPORT_FORMATS, required=True)
-    add("--out", type=Path, required=True, help="a folder, for a file a day; or one .csv or .txt file")
+    add(
+        "--out",
+        type=Path,
+        required=True,
+        help="a folder, for a file a day; or one .csv or .txt file",
+    )
     add("--overwrite", action="store_true", help="replace earlier exports that differ")
 
 

@@ -59,7 +59,7 @@ def _figures(campaign: Campaign, overview: Overview) -> dict[str, Any]:
 def _lines(figures: dict[str, Any], overview: Overview) -> Iterator[str]:
     def spans(listed: Sequence[tuple[float, float]]) -> Iterator[str]:
         for start_s, end_s in listed:
-            yield f"           {readable(start_s)} to {readable(end_s)}  {duration(end_s - start_s)}"
+            yield f"{'':11}{readable(start_s)} to {readable(end_s)}  {duration(end_s - start_s)}"
 
     kinds = ", ".join(figures["formats"]) + (", SIMULATED" if figures["simulated"] else "")
     yield f"Files      {figures['files']} ({kinds})"
@@ -78,4 +78,6 @@ def _lines(figures: dict[str, Any], overview: Overview) -> Iterator[str]:
     missing = f", {duration(overview.missing_s)} missing; the longest:" if overview.gaps else ""
     yield f"Gaps       {overview.gaps}{missing}"
     yield from spans(overview.longest_gaps)
-    yield "Reading    " + ", ".join(f"{figures[name]} {name.replace('_', ' ')}" for name in _COUNTED)
+    yield "Reading    " + ", ".join(
+        f"{figures[name]} {name.replace('_', ' ')}" for name in _COUNTED
+    )

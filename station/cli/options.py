@@ -41,7 +41,8 @@ def add_command(
         name,
         help=summary,
         description=f"{summary[0].upper()}{summary[1:]}.",
-        epilog="example:\n" + "\n".join(f"  fadewatch {name} {line}" for line in example.split("\n")),
+        epilog="example:\n"
+        + "\n".join(f"  fadewatch {name} {line}" for line in example.split("\n")),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -79,12 +80,18 @@ def calendar_date(text: str) -> date:
 
 
 def add_log_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders of them")
+    parser.add_argument(
+        "paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders of them"
+    )
     add = parser.add_argument_group("reading the logs").add_argument
     add("--column", metavar="NAME", help="the level column, by name or by number from 1")
     add("--date", metavar="YYYY-MM-DD", type=calendar_date, help="for rows that give only the time")
     add("--date-order", choices=DATE_ORDERS, help="for dates such as 05/06/2022")
-    add("--timezone", metavar="ZONE", help="of times with no offset: Europe/Rome, +02:00 (default UTC)")
+    add(
+        "--timezone",
+        metavar="ZONE",
+        help="of times with no offset: Europe/Rome, +02:00 (default UTC)",
+    )
     add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
     add("--start", metavar="TIME", help="use samples from this UTC time or date")
     add("--end", metavar="TIME", help="and before this time, or to the end of this date")
@@ -125,7 +132,9 @@ def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Se
     start_s, end_s = time_range(parsed)
     around = start_s - margin_days * DAY_S, end_s + margin_days * DAY_S
     with progress_bar() as progress:
-        campaign = open_campaign(parsed.paths, read_options(parsed), around=around, progress=progress)
+        campaign = open_campaign(
+            parsed.paths, read_options(parsed), around=around, progress=progress
+        )
     days = campaign.days
     if len(days) > 1 and any(is_part(text or "", Part.TIME) for text in (parsed.start, parsed.end)):
         raise InputError(f"the logs cover {len(days)} days, so --start and --end need a date")
@@ -156,4 +165,6 @@ def overridden(settings: S, **values: object) -> S:
 
 
 def chosen_settings(parsed: argparse.Namespace, defaults: S) -> S:
-    return overridden(defaults, **{name: getattr(parsed, name) for name, *_ in defaults.parameters()})
+    return overridden(
+        defaults, **{name: getattr(parsed, name) for name, *_ in defaults.parameters()}
+    )

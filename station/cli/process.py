@@ -15,7 +15,9 @@ from station.operator_events import OperatorEvents
 
 def add_to(commands: options.Commands) -> None:
     example = "091009.txt --method ruler --events events.csv --out results"
-    parser = options.add_command(commands, "process", "turn logs into attenuation", example, _process)
+    parser = options.add_command(
+        commands, "process", "turn logs into attenuation", example, _process
+    )
     options.add_log_options(parser)
     add = parser.add_argument
     add("--out", metavar="DIR", type=Path, required=True, help="folder for the results")

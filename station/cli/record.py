@@ -17,7 +17,9 @@ from station.recorder import Recorder
 
 def add_to(commands: Commands) -> None:
     example = "--port /dev/ttyUSB0 --data ~/beacon"
-    parser = add_command(commands, "record", "record the receiver, with no window", example, _record)
+    parser = add_command(
+        commands, "record", "record the receiver, with no window", example, _record
+    )
     add = parser.add_argument
     add("--port", help="a device, COM3, socket://HOST:PORT or rfc2217://… (default: the profile's)")
     add("--data", metavar="DIR", type=Path, help="folder for the day logs (default: the profile's)")

@@ -32,7 +32,9 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="chooses the weather")
     add = parser.add_argument_group("serving (prints the port to record from)").add_argument
     add("--tcp", metavar="PORT", type=int, help="a loopback port, 0 for any (default: a pty)")
-    add("--faults", metavar="SHARE", type=float, default=0, help="share of replies with line faults")
+    add(
+        "--faults", metavar="SHARE", type=float, default=0, help="share of replies with line faults"
+    )
     add("--duration", metavar="S", type=positive, default=math.inf, help="stop after this long")
     add = parser.add_argument_group("writing logs").add_argument
     add("--out", metavar="DIR", type=Path, help="write day logs here, and their truth in DIR/truth")

@@ -72,7 +72,7 @@ class DayFiles:
             return False
 
     def _open(self, path: Path) -> None:
-        """Open for appending. A torn last line becomes a comment: it could read as a wrong level."""
+        """Open for appending. A torn last line, which could be misread, becomes a comment."""
         self.close()
         self._path = path
         self._file = file = io.FileIO(path, "a+b")

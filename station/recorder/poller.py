@@ -38,7 +38,7 @@ class Poller:
         self._on_reading, self._on_clock_step = on_reading, on_clock_step
         self._stopping = threading.Event()
         self._answered: deque[bool] = deque(maxlen=100)
-        self._port: serial.SerialBase | None = None
+        self._port: serial.Serial | None = None
         self._link: Link | None = None
         self._opened_with: Receiver | None = None
         self._serial_numbers: dict[str, str] = {}
@@ -112,7 +112,9 @@ class Poller:
         return self._link
 
     def _lose_port(self, error: Exception) -> None:
-        self._board.observe(alarms.PORT_LOST, True, ports.describe_port_error(error, self.receiver.port))
+        self._board.observe(
+            alarms.PORT_LOST, True, ports.describe_port_error(error, self.receiver.port)
+        )
         self._board.observe(alarms.NO_REPLY, False)
         self._disconnect()  # at once, or a USB adapter comes back under another name
 

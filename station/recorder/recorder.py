@@ -39,7 +39,7 @@ _HELD_CHANGES = 10_000
 
 
 class Recorder:
-    """Records into `folder` until stopped. `reload` gives the profile when asked to read it again."""
+    """Records into `folder` until stopped. `reload` reads the profile again on request."""
 
     def __init__(
         self,
@@ -106,18 +106,14 @@ class Recorder:
 
     def _record(self, reading: Reading) -> None:
         reply = reading.reply
-        if self._simulated not in (None, reply.simulated):
-            kinds = ["real", "simulated"]
-            cause = (
-                f"this folder holds {kinds[not reply.simulated]} data and the receiver is "
-                f"{kinds[reply.simulated]}; record into another folder"
-            )
-            raise InputError(cause, self._folder)
+        day_log.refuse_mixing(self._folder, self._simulated, reply.simulated)
         self._simulated = reply.simulated
         profile = self._profile
         if self._details[0] is not profile:
             self._details = profile, profile.log_details(reply.simulated)
-        flags = Flag.ALARM * reply.alarm | Flag.CONVERTER_END * (reply.counts in (0, b150.MAX_COUNTS))
+        flags = Flag.ALARM * reply.alarm | Flag.CONVERTER_END * (
+            reply.counts in (0, b150.MAX_COUNTS)
+        )
         level_db = profile.calibration.level_db(float(reply.counts))
         self._last_sample = Sample(reading.time_s, reply.counts, level_db, int(flags))
         row = day_log.row(reading.time_s, reply.counts, level_db, flags)
@@ -162,7 +158,11 @@ class Recorder:
                 profile = self._reload()
             else:
                 raise InputError("there is no such request")
-            self._poller.receiver, self._profile, self._problem = self._receiver(profile), profile, ""
+            self._poller.receiver, self._profile, self._problem = (
+                self._receiver(profile),
+                profile,
+                "",
+            )
         except ValueError as error:
             self._problem = f"refused to {request.verb} {request.argument}".strip() + f": {error}"
             _log.warning("%s", self._problem)

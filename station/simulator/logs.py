@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
 from processing.formats import csv_text, day_log, marks
 from processing.formats.atomic import staged
 from processing.formats.event_file import format_events
@@ -20,7 +19,14 @@ from station import b150
 from station.profile import Profile
 from station.simulator.sky import CALIBRATION, Sky, Truth
 
-_TRUTH_COLUMNS = ("reference_db", "excess_db", "rain_db", "sigma_db", "clear_air_db", "pointing_loss_db")
+_TRUTH_COLUMNS = (
+    "reference_db",
+    "excess_db",
+    "rain_db",
+    "sigma_db",
+    "clear_air_db",
+    "pointing_loss_db",
+)
 
 
 def sample_times_s(start_s: float, end_s: float, rate_hz: float) -> Floats:
@@ -51,17 +57,19 @@ def write_simulated_logs(
     rate_hz: float = 1.0,
     progress: Progress = unwatched,
 ) -> None:
-    """Day logs in `folder`; in `folder/truth`, the parts of each day's level and the true events."""
+    """Day logs in `folder`; in `folder/truth`, the parts of their level and the true events."""
     folder = Path(folder)
-    if any(folder.glob(day_log.NAME_PATTERN)) and not day_log.holds_simulated(folder):
-        raise InputError("this folder holds real data; simulate into another", folder)
+    if any(folder.glob(day_log.NAME_PATTERN)):
+        day_log.refuse_mixing(folder, bool(day_log.holds_simulated(folder)), simulated=True)
     end_s = start_s + days * DAY_S
     midnights_s = range(int(start_s // DAY_S) * DAY_S, math.ceil(end_s), DAY_S)
     with staged(folder) as stage:
         (stage / "truth").mkdir()
         for done, midnight_s in enumerate(midnights_s):
             progress("Simulating", done, len(midnights_s))
-            time_s = sample_times_s(max(start_s, midnight_s), min(end_s, midnight_s + DAY_S), rate_hz)
+            time_s = sample_times_s(
+                max(start_s, midnight_s), min(end_s, midnight_s + DAY_S), rate_hz
+            )
             if not len(time_s):
                 continue
             truth, day = sky.truth(time_s), day_of(midnight_s)

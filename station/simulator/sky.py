@@ -76,7 +76,9 @@ class Sky:
             solar - 3.6 + 0.3 * self._wander("warmest hour", time_s, DAY_S)
         ) + 0.02 * self._wander("draughts", time_s, 4 * 3600)
         humidity = self._wander("air mass", time_s, 1.5 * DAY_S)
-        clear_air_db = 0.5 + 0.2 * np.tanh(0.7 * humidity + 0.15 * self._wander("cloud", time_s, 21600))
+        clear_air_db = 0.5 + 0.2 * np.tanh(
+            0.7 * humidity + 0.15 * self._wander("cloud", time_s, 21600)
+        )
         calm_db = 0.03 + (0.05 + 0.015 * humidity) * np.sin(solar / 2) ** 6
         sigma_db = np.minimum(np.hypot(calm_db, 0.045 * rain_db ** (5 / 12)), 0.15)
         scintillation_db = sigma_db * noise(self.seed, "scintillation", time_s, CORNER_HZ)
@@ -84,11 +86,21 @@ class Sky:
         reference_db = _FREE_SPACE_DB - loss_db - clear_air_db - thermal_db
         level_db = reference_db - rain_db - scintillation_db
         alarm = level_db < _UNLOCK_DB
-        level_db += _NOISE_DB * 10 ** (np.minimum(rain_db, 25) / 20) * noise(self.seed, "receiver", time_s)
+        level_db += (
+            _NOISE_DB * 10 ** (np.minimum(rain_db, 25) / 20) * noise(self.seed, "receiver", time_s)
+        )
         counts = np.clip(np.rint(CALIBRATION.counts(level_db)), 0, b150.MAX_COUNTS)
         counts[alarm] = 0
         return Truth(
-            time_s, counts, alarm, reference_db, rain_db, scintillation_db, sigma_db, clear_air_db, loss_db
+            time_s,
+            counts,
+            alarm,
+            reference_db,
+            rain_db,
+            scintillation_db,
+            sigma_db,
+            clear_air_db,
+            loss_db,
         )
 
     def _wander(self, subject: str, time_s: Floats, step_s: float) -> Floats:

@@ -32,11 +32,13 @@ class Fade:
 
     def attenuation_db(self, time_s: Floats) -> Floats:
         progress = np.clip((time_s - self.start_s) / self.duration_s, 0, 1)
-        return self.peak_db * self._shape(progress) / self._shape(np.linspace(0, 1, 2001)).max()
+        highest = float(self._shape(np.linspace(0, 1, 2001)).max())
+        return self.peak_db / highest * self._shape(progress)
 
     def _shape(self, progress: Floats) -> Floats:
         if self.kind is EventKind.SNOW:  # it piles up on the dish, then melts slowly
-            return (1 - np.exp(-((progress / 0.2) ** 2))) * (1 - progress) ** 3
+            piled: Floats = 1 - np.exp(-((progress / 0.2) ** 2))
+            return piled * (1 - progress) ** 3
         # Rain cells make the logarithm of the attenuation wander, more on the longer scales.
         random = generator(self.pattern, "cells")
         cycles = np.geomspace(0.7, self.duration_s / 90, _CELLS) * random.uniform(0.8, 1.2, _CELLS)

@@ -1,0 +1,62 @@
+"""The frame around the processing tabs: the days above them, the events below."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from gui.analysis.days_bar import DaysBar
+from gui.analysis.event_panel import EventPanel
+from gui.analysis.opener import Opener
+from gui.analysis.ruler_tab import RulerTab
+from gui.analysis.workspace import Workspace
+from gui.widgets.jobs import Jobs
+from gui.widgets.messages import enlarge, plain_label
+from processing.events import EventKind
+
+
+class AnalysisArea(QStackedWidget):
+    open_asked = Signal()
+
+    def __init__(self, workspace: Workspace, opener: Opener, jobs: Jobs) -> None:
+        super().__init__()
+        self.days, self.events = DaysBar(workspace, opener), EventPanel(workspace)
+        self.ruler = RulerTab(workspace, jobs, lambda: EventKind(self.events.kind.currentText()))
+        self.tabs = {"Ruler rule": self.ruler}
+        self._pages = QStackedWidget()
+        for tab in self.tabs.values():
+            self._pages.addWidget(tab)
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.splitter.addWidget(self._pages)
+        self.splitter.addWidget(self.events)
+        self.splitter.setStretchFactor(0, 1)
+        self.splitter.setSizes([1000, 120])
+        filled = QWidget()
+        layout = QVBoxLayout(filled)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.days)
+        layout.addWidget(self.splitter, 1)
+        self.addWidget(self._empty_page())
+        self.addWidget(filled)
+        workspace.opened.connect(lambda: self.setCurrentWidget(filled))
+
+    def show_tab(self, title: str) -> None:
+        self._pages.setCurrentWidget(self.tabs[title])
+
+    def _empty_page(self) -> QWidget:
+        page = QWidget()
+        heading = plain_label("No logs are open")
+        enlarge(heading, 1.5)
+        text = plain_label(
+            "Drop files or a folder here: Fadewatch's day logs, LabVIEW logs, "
+            "or any table of time and level."
+        )
+        button = QPushButton("Open logs…")
+        button.clicked.connect(self.open_asked)
+        layout = QVBoxLayout(page)
+        layout.addStretch()
+        for widget in (heading, text, button):
+            layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+        layout.addStretch()
+        return page

@@ -1,0 +1,105 @@
+"""Which logs are open, and which of their days the processing tabs show."""
+
+from __future__ import annotations
+
+import bisect
+from datetime import date
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
+
+from gui.analysis.opener import Opener
+from gui.analysis.workspace import Workspace
+from gui.widgets.buttons import tool_button
+from gui.widgets.lamp import Lamp, Tone
+from gui.widgets.messages import ShortenedLabel, enlarge, inform
+from processing.utc import DAY_S, day_of, midnight_s
+
+_LENGTHS = (1, 2, 3, 7, 14, 31)
+_MOST_SAMPLES_SHOWN = 4_000_000
+
+
+class DaysBar(QWidget):
+    def __init__(self, workspace: Workspace, opener: Opener) -> None:
+        super().__init__()
+        self._workspace, self._opener = workspace, opener
+        self._days: list[date] = []
+        self.source, self.badge = ShortenedLabel(), Lamp("SIMULATED", Tone.NOTICE, 0.85)
+        enlarge(self.source, 1.0)
+        self.warnings, options = tool_button(), tool_button("Reading options…")
+        self.earlier = tool_button(tip="Earlier (Page Up)")
+        self.earlier.setArrowType(Qt.ArrowType.LeftArrow)
+        self.later = tool_button(tip="Later (Page Down)")
+        self.later.setArrowType(Qt.ArrowType.RightArrow)
+        self.earlier.setShortcut(Qt.Key.Key_PageUp)
+        self.later.setShortcut(Qt.Key.Key_PageDown)
+        adjusts = QComboBox.SizeAdjustPolicy.AdjustToContents
+        self.first_day, self.length = (QComboBox(sizeAdjustPolicy=adjusts) for _ in range(2))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(6, 6, 6, 0)
+        for widget in (QLabel("Show"), self.length, QLabel("from"), self.earlier, self.first_day):
+            layout.addWidget(widget)
+        layout.addWidget(self.later)
+        layout.addSpacing(12)
+        layout.addWidget(self.badge)
+        layout.addWidget(self.source, 1)
+        layout.addWidget(self.warnings)
+        layout.addWidget(options)
+        options.clicked.connect(opener.change_options)
+        self.warnings.clicked.connect(self._show_warnings)
+        self.first_day.activated.connect(self._choose)
+        self.length.activated.connect(self._choose)
+        self.earlier.clicked.connect(lambda: self._step(-1))
+        self.later.clicked.connect(lambda: self._step(+1))
+        workspace.opened.connect(self._show_campaign)
+        workspace.days_changed.connect(self._show_days)
+
+    def _show_campaign(self) -> None:
+        campaign, paths = self._workspace.campaign, self._opener.paths
+        assert campaign
+        self._days = campaign.days
+        report = campaign.files[0].report
+        name = paths[0].absolute().name if len(paths) == 1 else f"{len(campaign.files)} files"
+        name = campaign.details().get("station", name)
+        column = f", {report.column}" if len(report.columns) > 1 else ""
+        self.source.setText(f"{name}{column}: {campaign.samples:,} samples")
+        self.badge.setVisible(campaign.simulated)
+        count = len(campaign.warnings)
+        self.warnings.setText(f"! {count} warning{'s' * (count > 1)}…")
+        self.warnings.setVisible(count > 0)
+        self.first_day.clear()
+        self.first_day.addItems([str(day) for day in self._days])
+
+    def _show_days(self) -> None:
+        campaign, (start_s, end_s) = self._workspace.campaign, self._workspace.span_s
+        assert campaign
+        shown = (day_of(end_s - 0.01) - day_of(start_s)).days + 1
+        whole = (self._days[-1] - self._days[0]).days + 1
+        most = _MOST_SAMPLES_SHOWN * whole / campaign.samples
+        self.length.clear()
+        for days in sorted({1, shown, *(n for n in (*_LENGTHS, whole) if n <= min(whole, most))}):
+            text = "1 day" if days == 1 else f"{'all ' * (days == whole)}{days} days"
+            self.length.addItem(text, days)
+        self.length.setCurrentIndex(self.length.findData(shown))
+        index = bisect.bisect_left(self._days, day_of(start_s))
+        self.first_day.setCurrentIndex(index)
+        self.earlier.setEnabled(index > 0)
+        self.later.setEnabled(end_s <= midnight_s(self._days[-1]))
+
+    def _step(self, direction: int) -> None:
+        index = self.first_day.currentIndex() + direction * self.length.currentData()
+        self.first_day.setCurrentIndex(min(max(index, 0), len(self._days) - 1))
+        self._choose()
+
+    def _choose(self) -> None:
+        length_s = self.length.currentData() * DAY_S
+        latest_s = midnight_s(self._days[-1]) + DAY_S - length_s
+        start_s = min(midnight_s(self._days[self.first_day.currentIndex()]), latest_s)
+        self._workspace.choose_days(start_s, start_s + length_s)
+
+    def _show_warnings(self) -> None:
+        assert self._workspace.campaign
+        warnings = self._workspace.campaign.warnings
+        text = "\n\n".join(warnings[:5]) + "\n\nReading options can set the date and the time zone."
+        details = "\n".join(warnings) if warnings[5:] else ""
+        inform(self, "While reading", text, details)

@@ -1,0 +1,157 @@
+"""The event list: type, edit and delete events."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QAbstractItemModel, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.analysis import event_model
+from gui.analysis.event_model import EventModel, Index
+from gui.analysis.workspace import Workspace
+from gui.widgets.lamp import Lamp, Tone
+from gui.widgets.messages import ShortenedLabel, explain
+from processing.errors import InputError
+from processing.events import Event, EventKind
+from processing.formats.typed_time import parse_span
+from processing.utc import day_of
+
+_KINDS = (EventKind.RAIN, EventKind.SNOW, EventKind.INVALID, EventKind.REPOINT)
+
+
+def _kind_box(parent: QWidget | None = None) -> QComboBox:
+    box = QComboBox(parent)
+    box.addItems([kind.value for kind in _KINDS])
+    return box
+
+
+class _KindDelegate(QStyledItemDelegate):
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        box = _kind_box(parent)
+        if box.findText(index.data()) < 0:
+            box.addItem(index.data())
+        box.activated.connect(lambda: self.commitData.emit(box))
+        return box
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        assert isinstance(editor, QComboBox)
+        model.setData(index, editor.currentText())
+
+
+class EventPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.model = EventModel(workspace)
+        self.table = self._table()
+        self.start, self.end = (
+            QLineEdit(placeholderText="14:15"),
+            QLineEdit(placeholderText="14:58"),
+        )
+        self.kind, self.add = _kind_box(), QPushButton("Add")
+        self.zoom, self.delete = QPushButton("Zoom to"), QPushButton("Delete")
+        self._saved, self.problem = ShortenedLabel(), Lamp(size=0.9)
+        self._saved.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.problem.setWordWrap(True)
+        for field in (self.start, self.end):
+            field.setFixedWidth(field.fontMetrics().horizontalAdvance("2022-05-06 14:15:00") + 16)
+            field.setToolTip("UTC. A time alone falls on the first day shown.")
+            field.returnPressed.connect(self._add)
+        row = QHBoxLayout()
+        for widget in (QLabel("New event from"), self.start, QLabel("to"), self.end, self.kind):
+            row.addWidget(widget)
+        row.addWidget(self.add)
+        row.addSpacing(16)
+        row.addWidget(self.zoom)
+        row.addWidget(self.delete)
+        row.addWidget(self._saved, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 2, 6, 6)
+        layout.addLayout(row)
+        layout.addWidget(self.problem)
+        layout.addWidget(self.table)
+        self.add.clicked.connect(self._add)
+        self.zoom.clicked.connect(self._zoom)
+        self.delete.clicked.connect(self._delete)
+        key = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._delete)
+        key.setContext(Qt.ShortcutContext.WidgetShortcut)
+        self.model.refused.connect(self._complain)
+        self.model.modelReset.connect(self._enable_buttons)
+        self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
+        workspace.opened.connect(self._show_saving)
+        workspace.events_changed.connect(self._show_saving)
+        self._enable_buttons()
+
+    def _table(self) -> QTableView:
+        table = QTableView(wordWrap=False)
+        table.setModel(self.model)
+        table.setItemDelegateForColumn(event_model.KIND, _KindDelegate(table))
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.verticalHeader().hide()
+        table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
+        table.horizontalHeader().setStretchLastSection(True)
+        table.horizontalHeader().setHighlightSections(False)
+        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        for column, letters in enumerate((21, 21, 12, 13, 12)):
+            table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0" * letters))
+        table.setMinimumHeight(3 * table.verticalHeader().defaultSectionSize())
+        return table
+
+    def _selected(self) -> list[Event]:
+        return [self.model.events[i.row()] for i in self.table.selectionModel().selectedRows()]
+
+    def _enable_buttons(self) -> None:
+        for button in (self.zoom, self.delete):
+            button.setEnabled(self.table.selectionModel().hasSelection())
+
+    def _add(self) -> None:
+        span_s = self._workspace.span_s
+        try:
+            if not (self.start.text().strip() and self.end.text().strip()):
+                raise InputError(
+                    "type the event's start and end, or drag over a chart with Shift held"
+                )
+            times_s = parse_span(self.start.text(), self.end.text(), day_of(span_s[0]))
+            event = Event(*times_s, EventKind(self.kind.currentText()))
+            if not event.overlaps(*span_s):
+                raise InputError("that time is not in the days shown")
+        except InputError as error:
+            self._complain(explain(error))
+            return
+        self._workspace.edit("add event", [], [event])
+        self.start.clear()
+        self.end.clear()
+        self.table.setFocus()  # so that Ctrl-Z undoes the event, not the typing
+
+    def _zoom(self) -> None:
+        if events := self._selected():
+            start_s, end_s = min(e.start_s for e in events), max(e.end_s for e in events)
+            margin_s = max((end_s - start_s) / 2, 300)
+            self._workspace.focus_asked.emit(start_s - margin_s, end_s + margin_s)
+
+    def _delete(self) -> None:
+        if events := self._selected():
+            self._workspace.edit("delete event", events, [])
+
+    def _complain(self, text: str) -> None:
+        self.problem.show_state(text, Tone.WARNING)
+        self.problem.setVisible(bool(text))
+
+    def _show_saving(self) -> None:
+        workspace = self._workspace
+        assert workspace.store
+        problem = workspace.save_problem
+        self._saved.setText("" if problem else f"Saved as you go in {workspace.store.path}")
+        advice = " Edits are not being saved: put that right, or use File > Save events as."
+        self._complain(problem and problem + advice)

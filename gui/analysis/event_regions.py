@@ -1,0 +1,109 @@
+"""Events drawn over a time chart, where they can be dragged and new ones marked."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QObject, Qt
+
+from gui.analysis.workspace import Workspace
+from gui.theme import Ink
+from gui.widgets.time_chart import TimeChart
+from processing.events import Event, EventKind, Origin
+
+_INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT: Ink.PURPLE}
+_MOST_LABELS = 12
+
+
+class EventRegions(QObject):
+    def __init__(
+        self, chart: TimeChart, workspace: Workspace, new_kind: Callable[[], EventKind]
+    ) -> None:
+        super().__init__(chart)
+        self._chart, self._workspace, self._new_kind = chart, workspace, new_kind
+        self._events: list[Event] = []
+        self.regions: list[Any] = []  # reused: plot items made afresh each time leak
+        self._sketch = pg.LinearRegionItem(movable=False, brush=Ink.GREEN.colour(60))
+        self._sketch.hide()
+        chart.plot.addItem(self._sketch, ignoreBounds=True)
+        chart.view.can_mark = True
+        chart.view.marking.connect(self._mark)
+        workspace.days_changed.connect(self._show)
+        workspace.events_changed.connect(self._show)
+        workspace.previewed.connect(self._follow_drag)
+
+    def _new_region(self) -> Any:
+        region = pg.LinearRegionItem(swapMode="block")
+        region.setZValue(-10)
+        region.name = pg.InfLineLabel(region.lines[1], "", position=0.5, anchors=[(0, 1), (0, 1)])
+        for line in region.lines:
+            line.setCursor(Qt.CursorShape.SplitHCursor)
+        region.sigRegionChanged.connect(self._dragging)
+        region.sigRegionChangeFinished.connect(self._dropped)
+        self._chart.plot.addItem(region, ignoreBounds=True)
+        return region
+
+    def _show(self) -> None:
+        self._events = self._workspace.chosen_events()
+        self.regions += [self._new_region() for _ in self._events[len(self.regions) :]]
+        for region in self.regions[len(self._events) :]:
+            region.hide()
+        for region, event in zip(self.regions, self._events, strict=False):
+            ink = _INKS.get(event.kind, Ink.GREY)
+            _place(region, event)
+            region.setBrush(ink.colour(30))
+            region.setHoverBrush(ink.colour(55))
+            for line in region.lines:
+                line.setPen(ink.colour())
+                line.setHoverPen(ink.colour(), width=3)
+            is_named = len(self._events) <= _MOST_LABELS or event.kind is not EventKind.RAIN
+            region.name.setFormat(event.kind.value if is_named else "")
+            region.name.setColor(ink.colour())
+            region.show()
+            region.name.valueChanged()
+
+    def _follow_drag(self) -> None:
+        """Keep up with a drag on another chart."""
+        old, new = self._workspace.dragged
+        if old in self._events:
+            region = self.regions[self._events.index(old)]
+            if not (region.moving or any(line.moving for line in region.lines)):
+                _place(region, new)
+
+    def _moved(self, region: Any) -> tuple[Event, Event]:
+        old = self._events[self.regions.index(region)]
+        start_s, end_s = (
+            was_s if now_s == was_s else float(round(now_s))
+            for now_s, was_s in zip(region.getRegion(), (old.start_s, old.end_s), strict=True)
+        )
+        if (start_s, end_s) == (old.start_s, old.end_s):
+            return old, old
+        start_s, end_s = sorted((start_s, end_s))
+        return old, dataclasses.replace(
+            old, start_s=start_s, end_s=end_s, origin=Origin.OPERATOR, peak_db=None
+        )
+
+    def _dragging(self, region: Any) -> None:
+        self._workspace.preview(*self._moved(region))
+
+    def _dropped(self, region: Any) -> None:
+        old, new = self._moved(region)
+        self._workspace.edit("move event", [old], [new])
+
+    def _mark(self, start_s: float, end_s: float, finished: bool) -> None:
+        self._sketch.setRegion((start_s, end_s))
+        self._sketch.setVisible(not finished)
+        if finished:
+            event = Event(float(round(start_s)), float(round(end_s)), self._new_kind())
+            if event.overlaps(*self._workspace.span_s):
+                self._workspace.edit("add event", [], [event])
+
+
+def _place(region: Any, event: Event) -> None:
+    region.blockSignals(True)
+    for _ in range(2):  # each edge blocks at the other, so the first pass may stop one short
+        region.setRegion((event.start_s, event.end_s))
+    region.blockSignals(False)

@@ -1,0 +1,3 @@
+"""Dialogs."""
+
+__all__: list[str] = []

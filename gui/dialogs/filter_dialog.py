@@ -1,0 +1,30 @@
+"""The smoothing filter's impulse and frequency response."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from gui.theme import Ink
+from gui.widgets.chart import Chart
+from processing.beacon import RulerSettings
+from processing.beacon.smoothing import frequency_response, impulse_response
+
+
+class FilterDialog(QDialog):
+    def __init__(self, settings: RulerSettings, parent: QWidget) -> None:
+        super().__init__(parent)
+        lengths_s = settings.window_s, settings.taper_s
+        self.setWindowTitle("Smoothing filter: {:g} s, tapered over {:g} s".format(*lengths_s))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.impulse = Chart("Lag (s)", "Weight (1/s)")
+        self.impulse.add_curve("Impulse response", Ink.BLUE).setData(*impulse_response(*lengths_s))
+        self.frequency = Chart("Frequency (Hz)", "Gain (dB)")
+        curve = self.frequency.add_curve("Frequency response", Ink.BLUE)
+        curve.setData(*frequency_response(*lengths_s))
+        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        for widget in (self.impulse, self.frequency, close):
+            layout.addWidget(widget)
+        self.resize(720, 560)

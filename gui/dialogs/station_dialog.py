@@ -1,0 +1,60 @@
+"""The site, the satellite and the antenna."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from PySide6.QtWidgets import QComboBox, QGroupBox, QVBoxLayout, QWidget
+
+from gui.dialogs.base import ProfileDialog
+from gui.widgets.form import SettingsForm
+from gui.widgets.lamp import Tone
+from station.profile import Profile
+from station.profile_file import presets
+
+
+class StationDialog(ProfileDialog):
+    def __init__(self, profile: Profile, parent: QWidget) -> None:
+        super().__init__("Site and satellite", profile, parent)
+        self._presets = presets()
+        self.preset = QComboBox(placeholderText="Fill in from a preset…")
+        self.preset.addItems([f"{p.site.name}, {p.satellite.name}" for p in self._presets])
+        self.preset.activated.connect(self._use_preset)
+        self.body.addWidget(self.preset)
+        self.site, self.satellite = SettingsForm(profile.site), SettingsForm(profile.satellite)
+        self.antenna = SettingsForm(profile.antenna)
+        for title, form in {
+            "Site": self.site,
+            "Satellite": self.satellite,
+            "Antenna": self.antenna,
+        }.items():
+            assert isinstance(form, SettingsForm)
+            group = QGroupBox(title)
+            QVBoxLayout(group).addWidget(form)
+            self.body.addWidget(group)
+            form.changed.connect(self._show_angles)
+        self._show_angles()
+
+    def edited(self) -> Profile:
+        return dataclasses.replace(
+            self.profile,
+            site=self.site.value(),
+            satellite=self.satellite.value(),
+            antenna=self.antenna.value(),
+        )
+
+    def _use_preset(self, index: int) -> None:
+        preset = self._presets[index]
+        self.site.set_value(preset.site)
+        self.satellite.set_value(preset.satellite)
+        self.antenna.set_value(preset.antenna)
+
+    def _show_angles(self) -> None:
+        angles = self.edited().look_angles()
+        if angles.elevation_deg > 0:
+            text = f"Azimuth {angles.azimuth_deg:.2f}°, elevation {angles.elevation_deg:.2f}°"
+            self.say(text, Tone.UNKNOWN)
+        else:
+            self.say(
+                "The satellite is under the horizon. West and south are negative.", Tone.WARNING
+            )

@@ -1,0 +1,121 @@
+"""The File menu: logs in, events in and out, logs out."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu
+
+from gui.analysis.opener import Opener
+from gui.analysis.workspace import Workspace
+from gui.preferences import Preferences
+from gui.widgets.jobs import Jobs
+from gui.widgets.messages import explain, inform, show_message
+from processing.errors import InputError
+from processing.formats import export_logs, read_events, write_events
+
+_Key = QKeySequence.StandardKey
+_LOGS = "Logs (*.csv *.txt *.tsv *.dat *.log *.gz *.zip);;All files (*)"
+_EVENTS = "Event lists (*.csv *.txt);;All files (*)"
+
+
+class FileMenu(QMenu):
+    def __init__(
+        self,
+        window: QMainWindow,
+        workspace: Workspace,
+        opener: Opener,
+        jobs: Jobs,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__("&File", window)
+        self._window, self._workspace, self._opener = window, workspace, opener
+        self._jobs, self._preferences = jobs, preferences
+        self.addAction("&Open logs…", _Key.Open, self.open_files)
+        self.addAction("Open a &folder…", QKeySequence("Ctrl+Shift+O"), self._open_folder)
+        self.recent = self.addMenu("Open &recent")
+        needing_logs = [self.addAction("Re&load", _Key.Refresh, opener.reload)]
+        self.addSeparator()
+        needing_logs += [
+            self.addAction("&Import events…", self._import_events),
+            self.addAction("&Save events as…", _Key.Save, self._save_events),
+        ]
+        export = self.addMenu("&Export the days shown")
+        export.addAction("As &LabVIEW logs…", partial(self._export, "labview"))
+        export.addAction("As &CSV…", partial(self._export, "csv"))
+        self.addSeparator()
+        self.addAction("&Quit", QKeySequence("Ctrl+Q"), window.close)
+        for action in (*needing_logs, export.menuAction()):
+            action.setEnabled(False)
+            workspace.opened.connect(partial(action.setEnabled, True))
+        opener.opened.connect(self._remember)
+        self._list_recent()
+
+    def open_files(self) -> None:
+        names = QFileDialog.getOpenFileNames(self._window, "Open logs", self._last_folder(), _LOGS)[
+            0
+        ]
+        if names:
+            self._opener.open([Path(name) for name in names])
+
+    def import_events(self, path: Path) -> None:
+        campaign = self._workspace.campaign
+        assert campaign
+        try:
+            events = read_events(path, campaign.days, campaign.options.date_order)
+        except InputError as error:
+            show_message(self._window, "Cannot import the events", explain(error))
+        else:
+            self._workspace.edit("import events", [], events)
+            inform(self._window, "Events imported", f"{len(events)} events were read from {path}.")
+
+    def _open_folder(self) -> None:
+        if name := self._ask_for_folder("Open a folder of logs"):
+            self._opener.open([Path(name)])
+
+    def _import_events(self) -> None:
+        name = QFileDialog.getOpenFileName(
+            self._window, "Import events", self._last_folder(), _EVENTS
+        )[0]
+        if name:
+            self.import_events(Path(name))
+
+    def _save_events(self) -> None:
+        name = QFileDialog.getSaveFileName(self._window, "Save events as", "events.csv", _EVENTS)[0]
+        try:
+            if name:
+                write_events(name, self._workspace.events)
+        except OSError as error:
+            show_message(self._window, "Cannot save the events", explain(error))
+
+    def _export(self, style: str) -> None:
+        campaign, (start_s, end_s) = self._workspace.campaign, self._workspace.span_s
+        if campaign and (folder := self._ask_for_folder("Folder for the exported days")):
+            self._jobs.start(
+                "Exporting",
+                lambda p: export_logs(
+                    campaign, style, folder, start_s=start_s, end_s=end_s, progress=p
+                ),
+                lambda files: inform(
+                    self._window, "Exported", f"{len(files)} files are in {folder}."
+                ),
+            )
+
+    def _ask_for_folder(self, title: str) -> str:
+        return QFileDialog.getExistingDirectory(self._window, title, self._last_folder())
+
+    def _last_folder(self) -> str:
+        return next((str(paths[0].parent) for paths in self._preferences.recent()), "")
+
+    def _remember(self, paths: list[Path]) -> None:
+        self._preferences.add_recent(paths)
+        self._list_recent()
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for paths in self._preferences.recent():
+            text = str(paths[0]) + (f" and {len(paths) - 1} more" if paths[1:] else "")
+            self.recent.addAction(text.replace("&", "&&"), partial(self._opener.open, paths))
+        self.recent.setEnabled(not self.recent.isEmpty())

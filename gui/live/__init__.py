@@ -1,0 +1,3 @@
+"""The running station: status strip, strip chart, alarms and pointing."""
+
+__all__: list[str] = []

@@ -1,0 +1,140 @@
+"""The alarms that stand now, their history, and the quality of the link."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QHeaderView,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QTabWidget,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.live.station_watch import StationWatch
+from gui.live.status_strip import alarm_tone
+from gui.widgets.messages import explain, plain_label, show_message
+from processing.utc import readable
+from station.alarms import Alarm, State
+
+_STATES = {
+    State.ACTIVE: "active",
+    State.ACKNOWLEDGED: "active, acknowledged",
+    State.CLEARED: "cleared, not acknowledged",
+}
+_NAME = Qt.ItemDataRole.UserRole
+
+
+def describe(alarm: Alarm) -> str:
+    lines = [
+        f"{alarm_tone(alarm).value[0]}{alarm.kind.title}: {_STATES[alarm.state]}",
+        f"Began {readable(alarm.since_s)} UTC" + (f": {alarm.detail}" if alarm.detail else ""),
+    ]
+    return "\n".join(lines if alarm.state is State.CLEARED else [*lines, alarm.kind.advice])
+
+
+class AlarmPanel(QWidget):
+    def __init__(self, station: StationWatch) -> None:
+        super().__init__()
+        self._station = station
+        self.present = QListWidget()
+        self.present.setWordWrap(True)
+        self.present.setSpacing(3)
+        self.present.setAlternatingRowColors(True)
+        self.present.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.present.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.history = QTreeWidget()
+        self.history.setRootIsDecorated(False)
+        self.history.setUniformRowHeights(True)
+        self.history.setHeaderLabels(["Time (UTC)", "Alarm", "Change", "Detail"])
+        self.history.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.pages = QTabWidget(documentMode=True)
+        self.pages.addTab(self.present, "Now")
+        self.pages.addTab(self.history, "History")
+        self.acknowledge, self.acknowledge_all = (
+            QPushButton("Acknowledge"),
+            QPushButton("Acknowledge all"),
+        )
+        self.start = QPushButton("Start recording")
+        self.link = plain_label(wrap=True)
+        buttons = QHBoxLayout()
+        buttons.addWidget(self.acknowledge)
+        buttons.addWidget(self.acknowledge_all)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 2, 6, 4)
+        layout.addWidget(self.pages, 1)
+        layout.addLayout(buttons)
+        layout.addWidget(self.start)
+        layout.addWidget(self.link)
+        self.acknowledge.clicked.connect(lambda: self._acknowledge(self._chosen()))
+        self.acknowledge_all.clicked.connect(lambda: self._acknowledge(""))
+        self.start.clicked.connect(station.start_recording)
+        self.pages.currentChanged.connect(self._show_history)
+        station.alarms_changed.connect(self._show_alarms)
+        station.profile_changed.connect(self._show_alarms)
+        station.updated.connect(self._show_link)
+        self._show_alarms()
+        self._show_link()
+
+    def _chosen(self) -> str:
+        """The selected alarm, or else the worst that is still to be acknowledged."""
+        waiting = [a.kind.name for a in self._station.alarms if a.state is not State.ACKNOWLEDGED]
+        selected = [item.data(_NAME) for item in self.present.selectedItems()]
+        return next((name for name in selected if name in waiting), waiting[0] if waiting else "")
+
+    def _acknowledge(self, name: str) -> None:
+        try:
+            self._station.acknowledge(name)
+        except OSError as error:
+            show_message(self, "Cannot reach the recorder", explain(error))
+
+    def _show_alarms(self) -> None:
+        alarms = self._station.alarms
+        selected = [item.data(_NAME) for item in self.present.selectedItems()]
+        self.present.clear()
+        for alarm in alarms:
+            item = QListWidgetItem(describe(alarm), self.present)
+            item.setData(_NAME, alarm.kind.name)
+            item.setSelected(alarm.kind.name in selected)
+        if not alarms:
+            QListWidgetItem("No alarm.", self.present).setFlags(Qt.ItemFlag.ItemIsEnabled)
+        for button in (self.acknowledge, self.acknowledge_all):
+            button.setEnabled(any(alarm.state is not State.ACKNOWLEDGED for alarm in alarms))
+        self._show_history()
+
+    def _show_history(self) -> None:
+        if self.pages.currentWidget() is self.history:
+            rows = [
+                [readable(change.time_s), change.kind.title, change.what, change.detail]
+                for change in self._station.history()
+            ]
+            self.history.clear()
+            self.history.addTopLevelItems([QTreeWidgetItem(row) for row in rows])
+
+    def _show_link(self) -> None:
+        station, status = self._station, self._station.status
+        can_start = bool(station.profile.receiver.port) and not station.starting
+        self.start.setVisible(can_start and not station.recording)
+        if not (station.recording and status and status.answered_percent is not None):
+            self.link.setText("Link: no polls.")
+            return
+        link = status.link
+        faults = {
+            "unanswered": link.unanswered,
+            "late": link.late,
+            "bad checksum": link.bad_checksum,
+            "other address": link.other_address,
+            "noise": link.noise,
+        }
+        said = (
+            ", ".join(f"{count} {name}" for name, count in faults.items() if count) or "no faults"
+        )
+        self.link.setText(
+            f"Link: {status.answered_percent:.0f} % of recent polls answered. "
+            f"{link.good} samples, {said}. {status.problem}".strip()
+        )

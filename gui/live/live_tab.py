@@ -1,0 +1,70 @@
+"""The Live tab: the strip chart, with the pointing and alarm panels docked beside it."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QHBoxLayout,
+    QMainWindow,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.live.alarm_panel import AlarmPanel
+from gui.live.pointing_panel import PointingPanel
+from gui.live.station_watch import StationWatch
+from gui.live.strip_chart import StripChart
+from gui.widgets.messages import plain_label
+from station.demonstration import is_demonstration
+
+_DOCK_WIDTH = 350
+
+
+class LiveTab(QMainWindow):
+    connect_asked = Signal()
+
+    def __init__(self, station: StationWatch) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self._station = station
+        self.strip, self.alarms = StripChart(station), AlarmPanel(station)
+        self.pointing = PointingPanel(station.profile)
+        self._invitation, self._invitation_text = QWidget(), plain_label(wrap=True)
+        connect = QPushButton("Connect a receiver…")
+        connect.clicked.connect(self.connect_asked)
+        row = QHBoxLayout(self._invitation)
+        row.setContentsMargins(6, 6, 0, 0)
+        row.addWidget(self._invitation_text, 1)
+        row.addWidget(connect)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._invitation)
+        layout.addWidget(self.strip, 1)
+        self.setCentralWidget(centre)
+        self.docks = [self._dock("Pointing", self.pointing), self._dock("Alarms", self.alarms)]
+        self.resizeDocks(self.docks, [_DOCK_WIDTH] * 2, Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks, [1, 1000], Qt.Orientation.Vertical)
+        station.profile_changed.connect(self._show_profile)
+        self._show_profile()
+
+    def _dock(self, title: str, panel: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(panel)
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        return dock
+
+    def _show_profile(self) -> None:
+        profile = self._station.profile
+        self.pointing.show_profile(profile)
+        self._invitation.setVisible(is_demonstration(profile) or not profile.receiver.port)
+        self._invitation_text.setText(
+            "This is the demonstration station: its receiver and weather are simulated. "
+            "To look at logs of your own, drop them on this window."
+            if is_demonstration(profile)
+            else "No receiver is set up for this station."
+        )

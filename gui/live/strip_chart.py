@@ -1,0 +1,97 @@
+"""The live level, following the newest sample until it is panned."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from gui.live.station_watch import StationWatch
+from gui.theme import Ink
+from gui.widgets.buttons import tool_button
+from gui.widgets.time_chart import TimeChart
+from processing.series import Series
+from processing.utc import DAY_S
+from station.follower import LiveBuffer
+
+LEVEL = "Level"
+SPANS_S = {
+    "1 min": 60,
+    "10 min": 600,
+    "1 h": 3600,
+    "6 h": 6 * 3600,
+    "1 day": DAY_S,
+    "7 days": 7 * DAY_S,
+}
+_STEPS = 100  # the view moves on in this many steps per width, and the axis rests between them
+_LEAST_FRAME_S, _IDLE_FRAME_S = 0.45, 1.5
+
+
+def show_latest(chart: TimeChart, buffer: LiveBuffer, now_s: float, span_s: float | None) -> None:
+    """One frame. Without a span, the view stays where the user left it."""
+    view_s = None
+    if span_s:
+        step_s = span_s / _STEPS
+        end_s = (math.ceil(now_s / step_s) + 1) * step_s
+        view_s = end_s - span_s, end_s
+    chart.set_traces({LEVEL: buffer.trace()}, buffer.alarm_times_s(), view_s)
+
+
+class StripChart(QWidget):
+    def __init__(self, station: StationWatch) -> None:
+        super().__init__()
+        self._station = station
+        self._drawn_s = 0.0
+        self._drawn: Series | None = None
+        self.chart = TimeChart("Beacon level (dB)", {LEVEL: Ink.BLUE})
+        self.spans = QButtonGroup(self)
+        bar = QHBoxLayout()
+        bar.addWidget(QLabel("Show"))
+        for text, span_s in SPANS_S.items():
+            button = tool_button(text, checkable=True)
+            button.setChecked(span_s == 3600)
+            self.spans.addButton(button, span_s)
+            bar.addWidget(button)
+        self.back = tool_button("Back to now", "Follow the newest sample again")
+        self.back.setEnabled(False)
+        bar.addSpacing(12)
+        bar.addWidget(self.back)
+        bar.addStretch()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 0, 6)
+        layout.addLayout(bar)
+        layout.addWidget(self.chart)
+        self.spans.idClicked.connect(self.follow)
+        self.back.clicked.connect(self.follow)
+        self.chart.view.reset.connect(self.follow)
+        self.chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
+        station.updated.connect(self._draw_when_due)
+
+    @property
+    def following(self) -> bool:
+        return not self.back.isEnabled()
+
+    def follow(self) -> None:
+        self.back.setEnabled(False)
+        self._draw()
+        self.chart.fit_values()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._draw()
+
+    def _draw_when_due(self) -> None:
+        latest, waited_s = self._station.follower.latest, time.monotonic() - self._drawn_s
+        due = waited_s > (_IDLE_FRAME_S if latest is self._drawn else _LEAST_FRAME_S)
+        if due and self.isVisible() and not self.window().isMinimized():
+            self._draw()
+
+    def _draw(self) -> None:
+        station = self._station
+        self._drawn_s, self._drawn = time.monotonic(), station.follower.latest
+        # The recorder may be on another computer, whose clock is ahead of ours.
+        now_s = max(time.time(), station.sample.time_s if station.sample else 0)
+        self.chart.simulated = station.simulated
+        span_s = self.spans.checkedId() if self.following else None
+        show_latest(self.chart, station.follower.buffer, now_s, span_s)

@@ -1,0 +1,96 @@
+"""The Station menu: its settings, and starting and stopping the recorder."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
+
+from gui.dialogs.base import ProfileDialog
+from gui.dialogs.calibration_dialog import CalibrationDialog
+from gui.dialogs.connection_dialog import ConnectionDialog
+from gui.dialogs.station_dialog import StationDialog
+from gui.live.station_watch import StationWatch
+from gui.widgets.jobs import Jobs
+from gui.widgets.messages import explain, message_box, show_message
+from station.control import stop_recorder
+from station.demonstration import is_demonstration
+from station.profile import Profile
+from station.profile_file import load_profile
+
+_Role = QMessageBox.ButtonRole
+
+
+class StationMenu(QMenu):
+    def __init__(
+        self, window: QWidget, station: StationWatch, jobs: Jobs, open_logs: Callable[[], None]
+    ) -> None:
+        super().__init__("&Station", window)
+        self._window, self._station, self._jobs = window, station, jobs
+        self.addAction("&Connect a receiver…", self.connect_receiver)
+        self.addAction("C&alibration…", lambda: self._edit(CalibrationDialog(station, window)))
+        self.addAction(
+            "&Site and satellite…", lambda: self._edit(StationDialog(station.profile, window))
+        )
+        self.addSeparator()
+        self._start = self.addAction("Start &recording", station.start_recording)
+        self._stop = self.addAction("Sto&p recording…", self._confirm_stop)
+        self.addSeparator()
+        self.addAction("Open the station's &logs", open_logs)
+        self.aboutToShow.connect(self._enable)
+
+    def connect_receiver(self) -> None:
+        station = self._station
+        # The demonstration keeps its own profile; a real receiver starts from the user's.
+        profile = load_profile() if is_demonstration(station.profile) else station.profile
+        in_use = station.status.port if station.recording and station.status else ""
+        self._edit(ConnectionDialog(profile, in_use, self._jobs, self._window))
+
+    def may_close(self) -> bool:
+        """Ask whether recording should go on, and act on the answer."""
+        station = self._station
+        if not station.recording:
+            return True
+        text = "Should recording go on after the console is closed?"
+        box = message_box(self._window, QMessageBox.Icon.Question, "Close the console", text)
+        box.setInformativeText("The recorder runs by itself. The console finds it again next time.")
+        keep = box.addButton("Keep recording", _Role.AcceptRole)
+        stop = box.addButton("Stop recording", _Role.DestructiveRole)
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(stop if is_demonstration(station.profile) else keep)
+        answers: list[str] = []
+        keep.clicked.connect(lambda: answers.append("keep"))
+        stop.clicked.connect(lambda: answers.append("stop"))
+        box.exec()
+        if "stop" in answers:
+            try:
+                stop_recorder(station.profile.data_folder)
+            except (OSError, ValueError) as error:
+                show_message(self._window, "Cannot stop the recorder", explain(error))
+                return False
+            station.look()
+        return bool(answers)
+
+    def _edit(self, dialog: ProfileDialog) -> None:
+        dialog.saved.connect(self._use)
+        dialog.open()
+
+    def _use(self, profile: Profile) -> None:
+        try:
+            self._station.use_profile(profile)
+        except OSError as error:
+            show_message(self._window, "Saved, but the recorder was not told", explain(error))
+
+    def _enable(self) -> None:
+        station = self._station
+        self._start.setEnabled(not station.recording and bool(station.profile.receiver.port))
+        self._stop.setEnabled(station.recording)
+
+    def _confirm_stop(self) -> None:
+        text = "Stop recording? Nothing is recorded until it is started again."
+        box = message_box(self._window, QMessageBox.Icon.Question, "Stop recording", text)
+        box.addButton("Stop recording", _Role.DestructiveRole).clicked.connect(
+            self._station.stop_recording
+        )
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        box.open()

@@ -1,0 +1,3 @@
+"""Widgets that several views share."""
+
+__all__: list[str] = []

@@ -1,0 +1,110 @@
+"""A form built from a settings class's description of itself."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Collection
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QWidget,
+)
+
+from processing.errors import InputError
+from processing.parameters import Parameter, SettingError, Settings
+
+S = TypeVar("S", bound=Settings)
+Editor = QCheckBox | QComboBox | QDoubleSpinBox | QLineEdit
+
+
+class SettingsForm(QWidget, Generic[S]):
+    changed = Signal()
+
+    def __init__(self, settings: S, *, omit: Collection[str] = (), in_a_row: bool = False) -> None:
+        super().__init__()
+        self._settings = settings
+        self._shown: dict[str, object] = {}
+        self.editors: dict[str, Editor] = {}
+        layout = QHBoxLayout(self) if in_a_row else QFormLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for name, kind, parameter in settings.parameters():
+            if name not in omit:
+                editor = self.editors[name] = self._editor(kind, parameter)
+                editor.setToolTip(parameter.hint[:1].upper() + parameter.hint[1:])
+                label = QLabel(parameter.label)
+                label.setBuddy(editor)
+                if isinstance(layout, QFormLayout):
+                    layout.addRow(label, editor)
+                else:
+                    layout.addWidget(label)
+                    layout.addWidget(editor)
+        self.set_value(settings)
+
+    def value(self, **others: object) -> S:
+        """Raises `InputError`, naming the field as the form does, if the values do not agree."""
+        # An untouched field keeps its value, which may have more decimals than the form shows.
+        edited = {name: _read(editor) for name, editor in self.editors.items()}
+        edited = {name: value for name, value in edited.items() if value != self._shown[name]}
+        try:
+            return dataclasses.replace(self._settings, **edited, **others)
+        except SettingError as error:
+            label = next(
+                p.label for name, _, p in self._settings.parameters() if name == error.name
+            )
+            raise InputError(f"{label} {error.complaint}") from None
+
+    def set_value(self, settings: S) -> None:
+        self._settings = settings
+        self.blockSignals(True)
+        for name, editor in self.editors.items():
+            value = getattr(settings, name)
+            if isinstance(editor, QCheckBox):
+                editor.setChecked(value)
+            elif isinstance(editor, QComboBox):
+                editor.setCurrentIndex(editor.findData(value))
+            elif isinstance(editor, QDoubleSpinBox):
+                editor.setValue(value)
+            else:
+                editor.setText(value)
+            self._shown[name] = _read(editor)
+        self.blockSignals(False)
+        self.changed.emit()
+
+    def _editor(self, kind: str, parameter: Parameter) -> Editor:
+        if parameter.choices:
+            box = QComboBox()
+            for choice in parameter.choices:
+                box.addItem(f"{choice} {parameter.unit}".strip(), choice)
+            box.currentIndexChanged.connect(self.changed)
+            return box
+        if kind == "bool":
+            check = QCheckBox()
+            check.toggled.connect(self.changed)
+            return check
+        if parameter.limits:
+            spin = QDoubleSpinBox(decimals=parameter.decimals)
+            spin.setKeyboardTracking(False)
+            spin.setRange(*parameter.limits)
+            spin.setSuffix(("" if parameter.unit.startswith("°") else " ") + parameter.unit)
+            spin.setSingleStep(10 ** (1 - parameter.decimals))
+            spin.valueChanged.connect(self.changed)
+            return spin
+        line = QLineEdit()
+        line.textChanged.connect(self.changed)
+        return line
+
+
+def _read(editor: Editor) -> object:
+    if isinstance(editor, QCheckBox):
+        return editor.isChecked()
+    if isinstance(editor, QComboBox):
+        return editor.currentData()
+    return editor.value() if isinstance(editor, QDoubleSpinBox) else editor.text().strip()

@@ -1,0 +1,74 @@
+"""Labels and boxes that show text as it is. Left alone, Qt renders whatever looks like HTML."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+
+from processing.errors import Question, describe_os_error
+
+
+def plain_label(text: str = "", *, wrap: bool = False, bold: bool = False) -> QLabel:
+    label = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap, text=text)
+    if bold:
+        enlarge(label, 1.0)
+    return label
+
+
+def enlarge(widget: QWidget, factor: float, *, bold: bool = True) -> None:
+    font = widget.font()
+    font.setPointSizeF(font.pointSizeF() * factor)
+    font.setBold(bold)
+    widget.setFont(font)
+
+
+class ShortenedLabel(QLabel):
+    """One line that gives way, with an ellipsis, before it would widen the window."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, text=text)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(40, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideMiddle, self.width()
+        )
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), int(self.alignment()), text)
+
+
+def explain(error: Exception) -> str:
+    """An expected error as a sentence."""
+    text = describe_os_error(error) if isinstance(error, OSError) else str(error)
+    if isinstance(error, Question):
+        text = f"{error.path}: {error.cause}"
+    starts_with_word = text.split(" ", 1)[0].isalpha()
+    return (text[0].upper() + text[1:] if starts_with_word else text).rstrip(".") + "."
+
+
+def message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:
+    box = QMessageBox(icon, title, text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def inform(parent: QWidget, title: str, text: str, details: str = "") -> QMessageBox:
+    return show_message(parent, title, text, details, QMessageBox.Icon.Information)
+
+
+def show_message(
+    parent: QWidget,
+    title: str,
+    text: str,
+    details: str = "",
+    icon: QMessageBox.Icon = QMessageBox.Icon.Warning,
+) -> QMessageBox:
+    box = message_box(parent, icon, title, text)
+    box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    box.setDetailedText(details)
+    box.open()
+    return box

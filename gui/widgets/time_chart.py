@@ -1,0 +1,140 @@
+"""A chart against UTC that draws any number of samples at the cost of its width."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QShowEvent
+
+from gui.theme import Ink
+from gui.widgets.chart import Chart
+from gui.widgets.time_axis import TimeAxis
+from gui.widgets.time_view import TimeView
+from processing.envelope import Trace, visible_spans
+from processing.formats.chart_table import TIME, ChartTable
+from processing.series import Floats
+from processing.utc import DAY_S, day_of, readable
+
+GAP, ALARM = "Gap", "Alarm"
+_MARK_PIXELS = 6
+_LEAST_RANGE = 0.2
+_LAST_TIME_S = 230 * 365 * DAY_S
+
+
+class TimeChart(Chart):
+    """Gaps and receiver alarms are also marked along the bottom, where they show at any zoom."""
+
+    def __init__(self, y_label: str, inks: Mapping[str, Ink], *, marks: bool = True) -> None:
+        axis = TimeAxis()
+        super().__init__("Time (UTC)", y_label, viewBox=TimeView(), axisItems={"bottom": axis})
+        self.simulated = False
+        self._traces: dict[str, Trace] = {}
+        self._marks: dict[str, tuple[Floats, Floats]] = {}
+        self._fits_values = True
+        for name, ink in inks.items():
+            self.add_curve(name, ink)
+        self._mark_names = (GAP, ALARM) if marks else ()
+        for name, ink in zip(self._mark_names, (Ink.GREY, Ink.RED), strict=False):
+            self.add_curve(name, ink, width=_MARK_PIXELS)
+        self.view.setLimits(xMin=0, xMax=_LAST_TIME_S, minXRange=2, minYRange=0.001)
+        self.view.sigXRangeChanged.connect(self.redraw)
+        self.view.sigYRangeChanged.connect(self._draw_marks)
+        self.view.sigResized.connect(self.redraw)
+        self.view.moved_in_value.connect(lambda: self.fit_values(False))
+        self.view.reset.connect(self.fit_values)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        start_s, end_s = self.view.viewRange()[0]
+        return start_s, end_s
+
+    def show_span(self, start_s: float, end_s: float) -> None:
+        self.view.setXRange(start_s, end_s, padding=0)
+
+    def fit_values(self, fit: bool = True) -> None:
+        self._fits_values = fit
+        self.redraw()
+
+    def set_traces(
+        self,
+        traces: Mapping[str, Trace],
+        alarm_times_s: Floats | None = None,
+        span_s: tuple[float, float] | None = None,
+    ) -> None:
+        """Traces that share their times, by the names of their curves."""
+        self._traces = dict(traces)
+        self._marks = {GAP: next(iter(traces.values())).gap_spans()}
+        if alarm_times_s is not None:
+            self._marks[ALARM] = alarm_times_s, alarm_times_s
+        if span_s and span_s != self.span_s:
+            self.show_span(*span_s)  # which redraws
+        else:
+            self.redraw()
+
+    def redraw(self) -> None:
+        if not self.isVisible():
+            return
+        start_s, end_s = self.span_s
+        low, high = math.inf, -math.inf
+        for name, trace in self._traces.items():
+            x, y = trace.envelope(start_s, end_s, self._bins())
+            self.curves[name].setData(x, y, connect="finite")
+            seen = y[(x >= start_s) & (x <= end_s) & np.isfinite(y)]
+            low, high = seen.min(initial=low), seen.max(initial=high)
+        if self._fits_values and low <= high:
+            self._fit(low, high)
+        self._draw_marks()
+        days = dict.fromkeys(str(day_of(time_s)) for time_s in (start_s, end_s - 0.01))
+        self.set_x_label("Time (UTC), " + " to ".join(days))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.redraw()
+
+    def table(self) -> ChartTable:
+        time_s = next((trace.time_s for trace in self._traces.values()), np.empty(0))
+        rows = slice(*np.searchsorted(time_s, self.span_s))
+        columns = {name: trace.values[rows] for name, trace in self._traces.items()}
+        return ChartTable(TIME, time_s[rows], columns, self.y_label, self.simulated)
+
+    def describe(self, x: float) -> str:
+        if not (first := next(iter(self._traces.values()), None)):
+            return ""
+        start_s, end_s = self.span_s
+        if (row := first.nearest(x, 3 * (end_s - start_s) / self._bins())) is None:
+            return f"{readable(x)}   no sample"
+        values = {name: trace.values[row] for name, trace in self._traces.items()}
+        texts = [f"{name} {value:.2f} dB" for name, value in values.items() if np.isfinite(value)]
+        return "   ".join([readable(first.time_s[row]), *(texts or ["no value"])])
+
+    def draw_for_export(self, painter: QPainter) -> None:
+        super().draw_for_export(painter)
+        if self.simulated:
+            painter.setPen(Ink.PURPLE.colour())
+            corner = QRectF(0, 6, self.canvas.width() - 16, 20)
+            painter.drawText(corner, Qt.AlignmentFlag.AlignRight, "SIMULATED")
+
+    def _bins(self) -> int:
+        return max(100, int(self.view.width() * self.devicePixelRatioF()))
+
+    def _fit(self, low: float, high: float) -> None:
+        """Round the limits, so that the axis stands still while the curve moves."""
+        size = max(high - low, _LEAST_RANGE)
+        step = 2.0 ** math.floor(math.log2(size / 8))
+        middle = (low + high) / 2
+        bottom = math.floor((middle - 0.62 * size) / step) * step  # with room for the marks
+        top = math.ceil((middle + 0.53 * size) / step) * step
+        if [bottom, top] != self.view.viewRange()[1]:
+            self.view.setYRange(bottom, top, padding=0)
+
+    def _draw_marks(self) -> None:
+        bottom, top = self.view.viewRange()[1]
+        pixel = (top - bottom) / max(self.view.height(), 1)
+        for row, name in enumerate(self._mark_names):
+            if name in self._marks:
+                ends = visible_spans(*self._marks[name], *self.span_s, self._bins())
+                x = np.column_stack(ends).ravel()
+                height = bottom + pixel * (_MARK_PIXELS + 1) * (row + 0.7)
+                self.curves[name].setData(x, np.full(len(x), height), connect="pairs")

@@ -1,0 +1,164 @@
+"""The main window: status strip, tabs and menus."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.analysis.analysis_area import AnalysisArea
+from gui.analysis.opener import Opener
+from gui.analysis.workspace import Workspace
+from gui.file_menu import FileMenu
+from gui.live.live_tab import LiveTab
+from gui.live.notifier import Notifier
+from gui.live.station_watch import StationWatch
+from gui.live.status_strip import StatusStrip
+from gui.preferences import Preferences
+from gui.station_menu import StationMenu
+from gui.view_menu import ViewMenu
+from gui.widgets.jobs import Jobs
+from gui.widgets.messages import inform
+from resources import VERSION
+from station import folders
+from station.profile import Profile
+
+_LIVE = "Live"
+_FIRST_SIZE = QSize(1440, 880)
+
+
+class MainWindow(QMainWindow):
+    """With a profile it runs that station; without one it only reviews files."""
+
+    def __init__(self, profile: Profile | None) -> None:
+        super().__init__()
+        self.setWindowTitle("Fadewatch")
+        self.setAcceptDrops(True)
+        self.preferences, self.jobs = Preferences(), Jobs(self)
+        self.view_menu = ViewMenu(self, self.preferences)
+        self.workspace = Workspace(self)
+        self.opener = Opener(self.workspace, self.jobs, self)
+        self.station = StationWatch(profile, self.jobs, self) if profile else None
+        self.strip = StatusStrip(self.station)
+        self.live = LiveTab(self.station) if self.station else None
+        self.analysis = AnalysisArea(self.workspace, self.opener, self.jobs)
+        self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
+        self.station_menu: StationMenu | None = None
+        self.tabs, self._pages = QTabBar(expanding=False, documentMode=True), QStackedWidget()
+        self._pages.addWidget(self.analysis)
+        if self.station and self.live:
+            self._add_station(self.station, self.live)
+        for title in self.analysis.tabs:
+            self.tabs.addTab(title)
+        self._lay_out()
+        self._add_menus()
+        self.tabs.currentChanged.connect(self._show_tab)
+        self.analysis.open_asked.connect(self.file_menu.open_files)
+        self.opener.opened.connect(self._show_opened)
+        self._show_tab()
+
+    def shut_down(self) -> None:
+        """Remember the layout and end all background work. The recorder is left as it is."""
+        self.preferences.store("geometry", self.saveGeometry())
+        self.preferences.store("events", self.analysis.splitter.saveState())
+        if self.station and self.live:
+            self.preferences.store("docks", self.live.saveState())
+            self.station.end()
+        self.jobs.shut_down()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.workspace.has_unsaved_edits:
+            text = "Some event edits could not be saved. Close and lose them?"
+            if QMessageBox.question(self, "Unsaved events", text) != QMessageBox.StandardButton.Yes:
+                event.ignore()
+                return
+        event.setAccepted(self.station_menu is None or self.station_menu.may_close())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.opener.open(
+            [Path(u.toLocalFile()) for u in event.mimeData().urls() if u.isLocalFile()]
+        )
+        event.acceptProposedAction()
+
+    def _add_station(self, station: StationWatch, live: LiveTab) -> None:
+        self._pages.addWidget(live)
+        self.tabs.addTab(_LIVE)
+        self.station_menu = StationMenu(self, station, self.jobs, self._open_station_logs)
+        self.view_menu.add_station_items(live.docks, Notifier(station, self))
+        live.restoreState(self.preferences.layout("docks"))
+        live.connect_asked.connect(self.station_menu.connect_receiver)
+        station.history_ready.connect(self._show_tab)
+        QTimer.singleShot(0, station, station.begin)  # once the window is up
+
+    def _lay_out(self) -> None:
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.strip)
+        row = QHBoxLayout()  # beside the tabs, progress takes no height from the charts
+        row.setContentsMargins(0, 0, 6, 0)
+        row.addWidget(self.tabs, 1)
+        row.addWidget(self.jobs)
+        layout.addLayout(row)
+        layout.addWidget(self._pages, 1)
+        self.setCentralWidget(centre)
+        self.jobs.hide()
+        self.analysis.splitter.restoreState(self.preferences.layout("events"))
+        if not self.restoreGeometry(self.preferences.layout("geometry")):
+            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(16, 48)))
+
+    def _add_menus(self) -> None:
+        edit, help_menu = QMenu("&Edit", self), QMenu("&Help", self)
+        self.undo = self.workspace.undo_stack.createUndoAction(self, "&Undo")
+        self.redo = self.workspace.undo_stack.createRedoAction(self, "&Redo")
+        self.undo.setShortcuts(QKeySequence.StandardKey.Undo)
+        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        edit.addActions([self.undo, self.redo])
+        help_menu.addAction("&About Fadewatch", self._about)
+        for menu in (self.file_menu, edit, self.station_menu, self.view_menu, help_menu):
+            if menu:
+                self.menuBar().addMenu(menu)
+
+    def _show_tab(self) -> None:
+        title = self.tabs.tabText(self.tabs.currentIndex())
+        if title == _LIVE and self.live:
+            self._pages.setCurrentWidget(self.live)
+            return
+        self._pages.setCurrentWidget(self.analysis)
+        self.analysis.show_tab(title)
+        has_history = self.station and self.station.has_history
+        if has_history and not self.workspace.campaign and not self.opener.asked:
+            self._open_station_logs()
+
+    def _open_station_logs(self) -> None:
+        assert self.station
+        self.opener.open([self.station.profile.data_folder])
+
+    def _show_opened(self, paths: list[Path]) -> None:
+        self.setWindowTitle(f"{paths[0].absolute().name} – Fadewatch")
+        if self.tabs.tabText(self.tabs.currentIndex()) == _LIVE:
+            self.tabs.setCurrentIndex(1)
+
+    def _about(self) -> None:
+        lines = [f"Fadewatch {VERSION}", "A console for a satellite propagation station.", ""]
+        if self.station:
+            profile = self.station.profile
+            lines += [f"Profile: {profile.path}", f"Day logs: {profile.data_folder}"]
+        lines.append(f"Diagnostics: {folders.diagnostics_folder()}")
+        inform(self, "About Fadewatch", "\n".join(lines))

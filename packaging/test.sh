@@ -1,0 +1,9 @@
+#!/bin/sh
+# Install what is missing, then run the tests. Arguments go to pytest.
+set -eu
+. "$(dirname "$0")/environment.sh"
+# With Xvfb the window tests use a real X server; without it, Qt's offscreen platform.
+if command -v Xvfb >/dev/null; then install_system; else install_system xvfb; fi
+install_python dev
+cd "$root"
+exec "$venv/bin/python" -m pytest --numprocesses 3 "$@"

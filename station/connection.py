@@ -1,0 +1,42 @@
+"""Checks on a profile's receiver and folder, made before it is saved."""
+
+from __future__ import annotations
+
+import dataclasses
+import tempfile
+
+from processing.errors import InputError
+from processing.formats import day_log
+from station import folders
+from station.b150 import Reply
+from station.link import try_link
+from station.profile import Profile, Recording
+
+
+def check_connection(profile: Profile) -> tuple[Reply, str]:
+    """The receiver's reply, and what it means in words."""
+    reply = try_link(profile.receiver)
+    who = "A simulated B150" if reply.simulated else "The B150"
+    if reply.alarm:
+        return reply, f"{who} answers, and is in alarm: the carrier is not locked."
+    return (
+        reply,
+        f"{who} answers: locked, {profile.calibration.level_db(float(reply.counts)):.2f} dB.",
+    )
+
+
+def ready_to_record(profile: Profile, reply: Reply | None) -> Profile:
+    """`profile`, with a folder of its own for a simulator. Raises if the folder will not do."""
+    simulated = profile.simulated or (reply.simulated if reply else None)
+    if simulated and not profile.recording.data_folder:
+        aside = Recording(str(folders.data_folder() / "simulated"))
+        profile = dataclasses.replace(profile, recording=aside)
+    folder = profile.data_folder
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot write here: {error.strerror}", folder) from error
+    if simulated is not None:
+        day_log.refuse_mixing(folder, day_log.holds_simulated(folder), simulated)
+    return profile

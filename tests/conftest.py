@@ -1,0 +1,76 @@
+import os
+import subprocess
+import sys
+
+import psutil
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import DATA, ROOT
+from tests.support.display import virtual_display
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped under --no-skips: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """A user with no settings or data. No process that a test starts outlives it."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("FADEWATCH_HOME", str(folder))
+    yield folder
+    for process in psutil.Process().children(recursive=True):
+        try:
+            if str(ROOT / "main.py") in process.cmdline():
+                process.kill()
+        except psutil.NoSuchProcess:
+            pass
+
+
+@pytest.fixture
+def beacon_data():
+    if not (DATA / "beacon").is_dir():
+        pytest.skip(f"the real beacon records are not in {DATA}")
+    return DATA / "beacon"
+
+
+@pytest.fixture
+def fadewatch():
+    """Run a command as a real process."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, ROOT / "main.py", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def display():
+    with virtual_display() as variables:
+        os.environ.update(variables)
+        yield
+
+
+@pytest.fixture(scope="session")
+def qapp_args(display):
+    return ["fadewatch"]

@@ -1,0 +1,112 @@
+import threading
+import time
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QMessageBox
+
+from gui import theme
+from gui.application import ErrorReporter
+from gui.dialogs.filter_dialog import FilterDialog
+from gui.theme import Ink
+from gui.widgets.chart_export import export_chart
+from gui.widgets.time_chart import TimeChart
+from processing.beacon import RulerSettings
+from processing.envelope import Trace
+from tests.support.console import DAY_S0, at, inked, pixels, settle, shown
+
+DAY = 86400
+
+
+@pytest.fixture
+def week(qtbot):
+    """Seven days at 1 Hz with a one-sample fade, a gap of hours, one of a second, and an alarm."""
+    seconds = np.delete(np.arange(7 * DAY), np.r_[2 * DAY : 2 * DAY + 20_000, 4 * DAY])
+    values = np.select([seconds == DAY, seconds == 5 * DAY], [-80, np.nan], -70.0)
+    chart = TimeChart("Beacon level (dB)", {"Level": Ink.BLUE})
+    qtbot.addWidget(chart)
+    chart.resize(1000, 400)
+    with qtbot.waitExposed(chart):
+        chart.show()
+    trace = Trace.of(DAY_S0 + seconds, values)
+    chart.set_traces({"Level": trace}, np.array([DAY_S0 + 5 * DAY]), (DAY_S0, DAY_S0 + 7 * DAY))
+    return chart
+
+
+def test_a_one_sample_fade_gaps_and_an_alarm_show_in_a_week(week):
+    assert inked(week, Ink.BLUE, DAY_S0 + DAY, -79.9)
+    assert not inked(week, Ink.BLUE, DAY_S0 + 2 * DAY + 10_000)
+    assert inked(week, Ink.BLUE, DAY_S0 + 3.3 * DAY, -70)
+    for ink, marked_s in [(Ink.GREY, 4 * DAY), (Ink.RED, 5 * DAY)]:
+        assert inked(week, ink, DAY_S0 + marked_s)
+        assert not inked(week, ink, DAY_S0 + marked_s + 9000)
+
+
+def test_the_axis_and_the_read_out_are_utc_in_any_zone(week, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "Asia/Kolkata")
+        time.tzset()
+        labels = week.plot.getAxis("bottom").tickStrings([at("06:00"), DAY_S0 + DAY], 1, 3600)
+        readout = week.describe(DAY_S0 + DAY)
+    time.tzset()
+    assert labels == ["06:00", "17 May"]
+    assert readout == "2022-05-17 00:00:00   Level -80.00 dB"
+    assert "no sample" in week.describe(DAY_S0 + 2 * DAY + 10_000)
+
+
+def test_export_as_png_svg_and_csv(week, tmp_path):
+    week.show_span(DAY_S0 + DAY - 5000, DAY_S0 + DAY + 5000)
+    for suffix in ("png", "svg", "csv"):
+        export_chart(week, tmp_path / f"chart.{suffix}")
+    image = pixels(QImage(str(tmp_path / "chart.png")))
+    assert image.shape[1] >= 2400
+    assert (image[image.shape[0] // 2] == Ink.BLUE.colour().getRgb()[:3]).all(axis=1).any()
+    assert "Time (UTC)" in "".join(ElementTree.parse(tmp_path / "chart.svg").getroot().itertext())
+    table = pd.read_csv(tmp_path / "chart.csv", comment="#")
+    assert (len(table), table["level_db"].min()) == (10_000, -80)
+
+
+def test_charts_follow_the_theme(week, qtbot):
+    try:
+        theme.apply_scheme("Dark")
+        qtbot.wait(50)
+        assert np.median(pixels(week.grab().toImage())) < 50
+        assert inked(week, Ink.BLUE, DAY_S0 + 3.3 * DAY, -70)
+    finally:
+        theme.apply_scheme("System")
+    qtbot.wait(50)
+    assert np.median(pixels(week.grab().toImage())) > 200
+
+
+def test_the_filter_response_is_drawn(review, qtbot):
+    dialog = FilterDialog(RulerSettings(), review)
+    with qtbot.waitExposed(dialog):
+        dialog.open()
+    qtbot.wait(50)
+    assert inked(dialog.impulse, Ink.BLUE, 30, 1 / 180)
+
+
+def test_cancel_stops_a_job_and_drops_its_result(review, qtbot):
+    results, steps = [], threading.Semaphore(0)
+
+    def work(progress):
+        while not steps.acquire(timeout=0.01):
+            progress("Working", 1, 2)
+
+    review.jobs.start("Work", work, results.append)
+    qtbot.waitUntil(review.jobs.cancel_button.isVisible)
+    review.jobs.cancel_button.click()
+    settle(qtbot, review)
+    assert results == []
+
+
+def test_an_unexpected_error_is_logged_and_shown_once(review, qtbot, home):
+    reporter = ErrorReporter(review)
+    for _ in range(3):
+        reporter(KeyError, KeyError("boom"), None)
+    assert "boom" in shown(qtbot, review, QMessageBox).text()
+    assert len(review.findChildren(QMessageBox)) == 1
+    assert (home / "diagnostics" / "console.log").read_text().count("KeyError") == 3

@@ -1,0 +1,179 @@
+"""The console on a real recorder process."""
+
+import dataclasses
+import os
+import signal
+import time
+
+import pytest
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QMessageBox
+
+from gui.dialogs.calibration_dialog import CalibrationDialog
+from gui.dialogs.connection_dialog import ConnectionDialog
+from gui.dialogs.station_dialog import StationDialog
+from gui.theme import Ink
+from station import Receiver, Recording, load_profile, save_profile
+from station.control import is_recording, start_recorder, stop_recorder
+from station.demonstration import demonstration_profile
+from station.status import read_status
+from tests.support import logged_counts, logged_rows, start_fadewatch, wait_for
+from tests.support.console import WAIT_MS, drag, inked, settle, shown
+from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, reply
+
+
+@pytest.fixture
+def b150(tmp_path):
+    with ScriptedB150("pty", tmp_path, lambda number: [reply(2048)]) as receiver:
+        yield receiver
+
+
+@pytest.fixture
+def profile(b150, tmp_path):
+    receiver, recording = Receiver(port=b150.port, rate_hz=2), Recording("data")
+    profile = dataclasses.replace(load_profile(), receiver=receiver, recording=recording)
+    profile = save_profile(profile, tmp_path / "station.toml")
+    yield profile
+    stop_recorder(profile.data_folder)
+
+
+def reads(qtbot, label, text):
+    qtbot.waitUntil(lambda: text in label.text(), timeout=WAIT_MS)
+
+
+def choose(menu, text):
+    next(action for action in menu.actions() if text in action.text().replace("&", "")).trigger()
+
+
+def test_it_starts_the_recorder_and_shows_level_and_pointing(console, profile, qtbot):
+    window = console(profile)
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    strip, pointing = window.strip, window.live.pointing
+    assert [lamp.text() for lamp in (strip.lock, strip.recording)] == [
+        "✓ Locked",
+        "✓ Recording 2 Hz",
+    ]
+    assert not strip.badge.isVisible()
+    assert (pointing.azimuth.text(), pointing.elevation.text()) == ("175.06°", "37.64°")
+    live = window.live.strip
+    live.spans.button(60).click()
+    qtbot.waitUntil(lambda: inked(live.chart, Ink.BLUE, time.time() - 2, -78), timeout=WAIT_MS)
+    drag(qtbot, live.chart, time.time() - 40, time.time() - 20)
+    panned_s = live.chart.span_s
+    qtbot.wait(1500)
+    assert live.chart.span_s == panned_s
+    live.back.click()
+    assert live.chart.span_s[1] > time.time() - 1
+
+
+def test_alarms_are_shown_acknowledged_and_kept_in_history(console, profile, b150, qtbot):
+    start_recorder(profile)
+    first = read_status(profile.data_folder).pid
+    window = console(profile)
+    panel, lamp = window.live.alarms, window.strip.alarm
+    b150.script = lambda number: [reply(0, alarm="*")]
+    reads(qtbot, lamp, "Receiver alarm")
+    assert (window.strip.lock.text(), window.strip.level.text()) == ("✕ Unlocked", "— dB")
+    assert window.station.status.pid == first
+    panel.acknowledge.click()
+    qtbot.waitUntil(lambda: "active, acknowledged" in panel.present.item(0).text(), timeout=WAIT_MS)
+    b150.script = lambda number: []
+    reads(qtbot, lamp, "No reply")
+    b150.pull_cable()
+    reads(qtbot, lamp, "Port lost")
+    os.kill(first, signal.SIGKILL)
+    reads(qtbot, lamp, "Recorder not running")
+    assert window.strip.recording.text() == "✕ Not recording"
+    b150.script = lambda number: [reply(2048)]
+    b150.plug_in()
+    panel.start.click()
+    reads(qtbot, window.strip.lock, "Locked")
+    reads(qtbot, lamp, "cleared")
+    panel.acknowledge_all.click()
+    reads(qtbot, lamp, "No alarm")
+    panel.pages.setCurrentWidget(panel.history)
+    rows = map(panel.history.topLevelItem, range(panel.history.topLevelItemCount()))
+    raised = [row.text(1) for row in rows if row.text(2) == "raised"]
+    assert raised == ["Recorder not running", "Port lost", "No reply", "Receiver alarm"]
+
+
+def test_calibration_and_station_changes_reach_the_running_recorder(console, profile, qtbot):
+    window = console(profile)
+    reads(qtbot, window.strip.level, "−78.00")
+    pid = window.station.status.pid
+    choose(window.station_menu, "Calibration")
+    dialog = shown(qtbot, window, CalibrationDialog)
+    dialog.form.editors["level_ref_db"].setValue(19)
+    assert "2048 counts, +0.000 V: 19.00 dB" in dialog.preview.text()
+    dialog.confirm.click()
+    reads(qtbot, window.strip.level, "19.00 dB")
+    choose(window.station_menu, "Site and satellite")
+    dialog = shown(qtbot, window, StationDialog)
+    dialog.preset.activated.emit(dialog.preset.findText("Spino d'Adda, Alphasat"))
+    dialog.confirm.click()
+    assert window.live.pointing.azimuth.text().startswith("158.")
+    wait_for(lambda: "Alphasat" in max(profile.data_folder.glob("2*.csv")).read_text())
+    assert read_status(profile.data_folder).pid == pid
+    assert load_profile(profile.path).calibration.level_ref_db == 19
+
+
+@pytest.mark.parametrize(
+    ("answer", "closes", "goes_on"),
+    [("Keep recording", True, True), ("Stop recording", True, False), ("Cancel", False, True)],
+)
+def test_closing_asks_whether_to_go_on(console, profile, qtbot, answer, closes, goes_on):
+    window = console(profile)
+    reads(qtbot, window.strip.recording, "Recording 2 Hz")
+
+    def click():
+        buttons = window.findChild(QMessageBox).buttons()
+        next(button for button in buttons if answer in button.text()).click()
+
+    QTimer.singleShot(100, click)
+    assert window.close() is closes
+    assert is_recording(profile.data_folder) is goes_on
+
+
+def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
+    demonstration = demonstration_profile()
+    window = console(demonstration)
+    reads(qtbot, window.strip.recording, "Recording 1 Hz")
+    assert window.strip.badge.isVisible()
+    window.tabs.setCurrentIndex(1)
+    qtbot.waitUntil(lambda: window.analysis.ruler.result is not None, timeout=2 * WAIT_MS)
+    assert len(window.workspace.campaign.days) == 15
+    assert window.analysis.days.badge.isVisible()
+
+    choose(window.station_menu, "Connect a receiver")
+    dialog = shown(qtbot, window, ConnectionDialog)
+    dialog.port.setEditText(b150.port + "-missing")
+    dialog.confirm.click()
+    reads(qtbot, dialog.verdict, "does not exist")
+    assert dialog.confirm.text() == "Save anyway"
+    dialog.port.setEditText(b150.port)
+    dialog.try_button.click()
+    reads(qtbot, dialog.verdict, "The B150 answers: locked, -78.00 dB")
+    dialog.confirm.click()
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    settle(qtbot, window)
+    assert not window.strip.badge.isVisible()
+    assert not is_recording(demonstration.data_folder)
+    assert load_profile().receiver.port == b150.port
+    stop_recorder(home / "data" / "logs")
+    assert set(logged_counts(home / "data" / "logs")) == {2048}
+
+
+def test_killing_the_console_loses_nothing(display, profile, b150):
+    b150.script = lambda number: [reply(FIRST_COUNTS + number)]
+    process = start_fadewatch("--station", profile.path, start_new_session=True)
+    try:
+        wait_for(lambda: logged_rows(profile.data_folder))
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+    killed_at = b150.answered
+    wait_for(lambda: b150.answered > killed_at + 4)
+    stop_recorder(profile.data_folder)
+    assert logged_counts(profile.data_folder) == list(
+        range(FIRST_COUNTS, FIRST_COUNTS + b150.answered)
+    )

@@ -1,0 +1,96 @@
+"""A receiver that follows a script, written from the protocol and not from the product."""
+
+import os
+import select
+import socket
+import threading
+import time
+import tty
+from contextlib import suppress
+
+REQUEST = b"{AS}n"
+FIRST_COUNTS = 1000
+
+
+def reply(counts, address="A", alarm="-"):
+    text = f"{{{address}LF00007000{counts:03X}{alarm}}}"
+    return (text + chr(sum(ord(c) - 32 for c in text) % 95 + 32)).encode()
+
+
+def counting(number):
+    """The script of a healthy receiver: each reply is one count higher than the last."""
+    return [reply(FIRST_COUNTS + number)]
+
+
+class ScriptedB150:
+    """`script(n)` gives the answer to request n: bytes to send, and seconds to pause."""
+
+    def __init__(self, transport, folder, script=counting):
+        self.script, self.transport = script, transport
+        self.asked_s = []
+        self.answered = 0
+        self.heard = b""
+        self._device, self._tcp_port = folder / "ttyB150", 0
+        self._thread = None
+        self.plug_in()
+
+    @property
+    def port(self):
+        return (
+            str(self._device) if self.transport == "pty" else f"socket://127.0.0.1:{self._tcp_port}"
+        )
+
+    def plug_in(self):
+        self._pulled = threading.Event()
+        if self.transport == "pty":
+            ours, theirs = os.openpty()
+            tty.setraw(theirs)
+            self._device.symlink_to(os.ttyname(theirs))
+            self._thread = threading.Thread(target=self._serve_pty, args=[ours, theirs])
+        else:
+            listener = socket.create_server(("127.0.0.1", self._tcp_port))
+            self._tcp_port = listener.getsockname()[1]
+            self._thread = threading.Thread(target=self._serve_socket, args=[listener])
+        self._thread.start()
+
+    def pull_cable(self):
+        self._pulled.set()
+        self._thread.join()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.pull_cable()
+
+    def _serve_pty(self, ours, theirs):
+        self._converse(ours)
+        self._device.unlink()
+        os.close(theirs)
+        os.close(ours)
+
+    def _serve_socket(self, listener):
+        with listener:
+            while not self._pulled.is_set():
+                if select.select([listener], [], [], 0.05)[0]:
+                    with listener.accept()[0] as client, suppress(OSError):
+                        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+                        self._converse(client.fileno())
+
+    def _converse(self, line):
+        pending = b""
+        while True:
+            if select.select([line], [], [], 0.3)[0]:
+                if not (data := os.read(line, 100)):
+                    return
+                self.heard += data
+                pending += data
+            # Only here, when the last reply has been taken, so that the test knows what was sent.
+            if self._pulled.is_set():
+                return
+            while REQUEST in pending:
+                pending = pending.partition(REQUEST)[2]
+                self.asked_s.append(time.monotonic())
+                for step in self.script(len(self.asked_s) - 1):
+                    os.write(line, step) if isinstance(step, bytes) else time.sleep(step)
+                self.answered += 1
