@@ -261,7 +261,7 @@ def test_the_unlock_level_and_an_alarm_column_make_alarms(read):
         (CLEAN + "garbage\n" * 41, "line 42: .* 41 of 81 lines are unreadable"),
         (table(ISO + ",3000", "time,raw\n"), "not a possible value in dB"),
         (bytes(range(256)) * 20, "not a text file"),
-        (gzip.compress(CLEAN.encode())[:-20], "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "damaged or cut short"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "Excel"),
         ("# fadewatch-day-log 2\n" + CLEAN, "newer Fadewatch"),
         ("# fadewatch-events 1\n" + CLEAN, "not a log"),

@@ -1,0 +1,52 @@
+"""Draw the manual's pictures, from the demonstration station: `python -m tests.screenshots`."""
+
+import os
+import tempfile
+import time
+
+from tests.support import ROOT
+from tests.support.display import virtual_display
+
+IMAGES = ROOT / "docs" / "images"
+
+
+def main():
+    from PySide6.QtWidgets import QApplication
+
+    from gui.window import MainWindow
+    from processing.utc import DAY_S
+    from station import control, demonstration
+
+    application = QApplication([])
+    application.setStyle("Fusion")
+    profile = demonstration.demonstration_profile()
+    window = MainWindow(profile)
+
+    def settle():
+        until_s = time.monotonic() + 1.5
+        while time.monotonic() < until_s:
+            application.processEvents()
+            time.sleep(0.01)
+            if window.jobs.busy:
+                until_s = time.monotonic() + 1.5
+
+    def save(name):
+        settle()
+        window.grab().save(str(IMAGES / f"{name}.png"))
+
+    IMAGES.mkdir(exist_ok=True)
+    window.resize(1280, 720)
+    window.show()
+    try:
+        settle()
+        window.live.strip.spans.button(7 * DAY_S).click()
+        save("live")
+    finally:
+        window.shut_down()
+        control.stop_recorder(profile.data_folder)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home, virtual_display() as variables:
+        os.environ.update(variables, FADEWATCH_HOME=home)
+        main()
