@@ -26,6 +26,15 @@ class Trace:
     def with_values(self, values: Floats) -> Trace:
         return Trace(self.time_s, values, self.gaps)
 
+    def after(self, earlier: Trace) -> Trace | None:
+        """From the last sample of `earlier` on; None unless this only continues it, with no gap."""
+        last = len(earlier.time_s) - 1
+        if not 0 <= last < len(self.time_s) or len(self.gaps) != len(earlier.gaps):
+            return None
+        if (self.time_s[0], self.time_s[last]) != (earlier.time_s[0], earlier.time_s[last]):
+            return None
+        return Trace(self.time_s[last:], self.values[last:], self.gaps[:0])
+
     def envelope(self, start_s: float, end_s: float, bins: int) -> tuple[Floats, Floats]:
         """Points to join, with NaN at each break: every sample, or each bin's extremes.
 

@@ -22,8 +22,8 @@ def find_gaps(time_s: Floats) -> Ints:
     all_steps = np.diff(time_s)
     moving = np.flatnonzero(all_steps > 0)
     steps = all_steps[moving]
-    if not len(steps):
-        return moving
+    if not len(steps) or steps.max() <= min(_GAP_STEPS * steps.min(), _ALWAYS_A_GAP_S):
+        return moving[:0]
     padded = np.pad(steps, NEIGHBOURS, mode="reflect")
     shortest = steps.copy()
     for shift in range(2 * NEIGHBOURS + 1):

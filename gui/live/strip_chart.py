@@ -36,7 +36,7 @@ def show_latest(chart: TimeChart, buffer: LiveBuffer, now_s: float, span_s: floa
         step_s = span_s / _STEPS
         end_s = (math.ceil(now_s / step_s) + 1) * step_s
         view_s = end_s - span_s, end_s
-    chart.set_traces({LEVEL: buffer.trace()}, buffer.alarm_times_s(), view_s)
+    chart.grow(buffer.trace(), buffer.alarm_times_s(), view_s)
 
 
 class StripChart(QWidget):

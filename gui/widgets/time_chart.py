@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QShowEvent
 
@@ -34,6 +35,9 @@ class TimeChart(Chart):
         self._traces: dict[str, Trace] = {}
         self._marks: dict[str, tuple[Floats, Floats]] = {}
         self._fits_values = True
+        self._drawn: Trace | None = None  # the first trace, as far as its curve has it
+        self._tail = pg.PlotCurveItem(connect="finite", antialias=False)
+        self.plot.addItem(self._tail, ignoreBounds=True)
         for name, ink in inks.items():
             self.add_curve(name, ink)
         self._mark_names = (GAP, ALARM) if marks else ()
@@ -64,7 +68,7 @@ class TimeChart(Chart):
         alarm_times_s: Floats | None = None,
         span_s: tuple[float, float] | None = None,
     ) -> None:
-        """Traces that share their times, by the names of their curves."""
+        """Traces by the names of their curves. The first gives the gaps."""
         self._traces = dict(traces)
         self._marks = {GAP: next(iter(traces.values())).gap_spans()}
         if alarm_times_s is not None:
@@ -74,9 +78,27 @@ class TimeChart(Chart):
         else:
             self.redraw()
 
+    def grow(self, trace: Trace, alarm_times_s: Floats, span_s: tuple[float, float] | None) -> None:
+        """Replace the first trace. If it has only gained samples, only they are painted."""
+        name = next(iter(self.curves))
+        same_view = span_s in (None, self.span_s)
+        same_alarms = len(alarm_times_s) == len(self._marks.get(ALARM, ((),))[0])
+        tail = trace.after(self._drawn) if self._drawn and same_view and same_alarms else None
+        if tail is not None:
+            x, y = tail.envelope(*self.span_s, self._bins())
+            bottom, top = self.view.viewRange()[1]
+            if not self._fits_values or not ((y < bottom) | (y > top)).any():
+                self._traces[name] = trace
+                self._tail.setData(x, y, connect="finite", pen=self.curves[name].opts["pen"])
+                return
+        self.set_traces(self._traces | {name: trace}, alarm_times_s, span_s)
+
     def redraw(self) -> None:
+        self._drawn = None
         if not self.isVisible():
             return
+        self._drawn = next(iter(self._traces.values()), None)
+        self._tail.setData([], [])
         start_s, end_s = self.span_s
         low, high = math.inf, -math.inf
         for name, trace in self._traces.items():

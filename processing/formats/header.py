@@ -58,6 +58,7 @@ def _splittings(line: str, delimiter: str) -> Iterator[list[str]]:
     line = line.lstrip("#% ") if line.startswith(("#", "%")) else line
     if delimiter != BLANKS:
         yield split_line(line, delimiter)
+        line = line.rstrip(delimiter)  # a spreadsheet pads such a header with empty cells
     if delimiter in (BLANKS, "\t") or delimiter not in line:
         yield [name.strip('"') for name in re.split(r"\s*[\t;,]\s*|\s{2,}", line.strip())]
         yield re.findall(r"\S+(?: +[\[(][^\])]*[\])])?", line.replace('"', ""))

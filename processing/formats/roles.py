@@ -50,7 +50,7 @@ def assign_roles(layout: Layout, column: str | None, path: Path) -> Roles:
     flags, read_flags = _flag_column(layout, keys)
     cells = [index for index in layout.other_cells if index != flags]
     counts = keys.index("counts") if {"counts", "leveldb"} <= set(keys) else None
-    numeric = [index for index in cells if most(layout.cells(index), is_number)]
+    numeric = [i for i in cells if i != counts and most(layout.cells(i), is_number)]
     candidates = [index for index in numeric if not _counts_rows(layout, keys, index, numeric)]
     is_labview = flags == 1 and candidates == [0] and not any(keys)
     if column is not None and not (is_labview and not column.isdigit()):
@@ -64,7 +64,7 @@ def assign_roles(layout: Layout, column: str | None, path: Path) -> Roles:
         raise Question(cause, path, "column", _choices(layout, candidates))
     else:
         raise InputError("no column holds levels: the rows have a time but no readings", path)
-    names = tuple(_label(layout, index) for index in candidates if index != counts)
+    names = tuple(_label(layout, index) for index in candidates)
     return Roles(level, _label(layout, level), names, counts, flags, read_flags, is_labview)
 
 

@@ -55,6 +55,13 @@ def main():
     plain.show(), chart.show()
     application.processEvents()
     compare("A live frame of 7 days", {"Fadewatch": ours, "pyqtgraph": theirs}, FRAMES)
+
+    def whole():
+        chart.redraw()
+        application.processEvents()
+
+    their_rows = itertools.repeat(len(record) - 1)
+    compare("Drawn whole, as after a pan", {"Fadewatch": whole, "pyqtgraph": theirs}, FRAMES)
     print("The one-sample fade shows:", inked(chart, Ink.BLUE, time_s[fade], -84.9))
     print("The gap shows:", not inked(chart, Ink.BLUE, time_s[gap].mean()))
 

@@ -45,6 +45,17 @@ def test_a_one_sample_fade_gaps_and_an_alarm_show_in_a_week(week):
         assert not inked(week, ink, DAY_S0 + marked_s + 9000)
 
 
+@pytest.mark.parametrize("depth_db", [-75, -95])
+def test_new_samples_show_at_once_within_the_axis_or_beyond(week, depth_db):
+    seconds = np.arange(40_000.0)
+    values = np.select([seconds == 100, seconds == 35_000], [-80, depth_db], -70.0)
+    for count in (30_000, 34_000, 40_000):
+        trace = Trace.of(DAY_S0 + seconds[:count], values[:count])
+        week.grow(trace, np.empty(0), (DAY_S0, DAY_S0 + DAY))
+    for second, level_db in [(100, -79.9), (35_000, depth_db + 0.1), (39_900, -70)]:
+        assert inked(week, Ink.BLUE, DAY_S0 + second, level_db)
+
+
 def test_the_axis_and_the_read_out_are_utc_in_any_zone(week, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "Asia/Kolkata")
