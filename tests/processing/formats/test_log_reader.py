@@ -265,7 +265,7 @@ def test_the_unlock_level_and_an_alarm_column_make_alarms(read):
         (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "damaged or cut short"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "Excel"),
         ("# fadewatch-day-log 2\n" + CLEAN, "newer Fadewatch"),
-        (table(ISO + ",400,(70),", "time_utc,counts,level_db,flags\n"), "no column holds levels"),
+        (table(ISO + ",400,(70),", "time_utc,counts,level_db,flags\n"), "level is not a number"),
         ("# fadewatch-events 1\n" + CLEAN, "not a log"),
         (CLEAN + "9" * 70_000, "line 42: the line is longer than the limit of 64 KiB"),
     ],
