@@ -17,6 +17,10 @@ def _open_console(request: "ConsoleRequest") -> int:
 def main() -> int:
     # Our matrices are small, and idle linear-algebra threads cost the recorder time and memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if getattr(sys, "frozen", False):
+        from multiprocessing import freeze_support
+
+        freeze_support()
     from station.cli import run
 
     return run(sys.argv[1:], _open_console)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
@@ -17,10 +18,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.analysis.analysis_area import AnalysisArea
+from gui.analysis.analysis_area import FIRST_TAB, AnalysisArea
 from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace
 from gui.file_menu import FileMenu
+from gui.live.expectation import Expectation
 from gui.live.live_tab import LiveTab
 from gui.live.notifier import Notifier
 from gui.live.station_watch import StationWatch
@@ -31,7 +33,7 @@ from gui.view_menu import ViewMenu
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import inform
 from resources import VERSION
-from station import folders
+from station import demonstration, folders
 from station.profile import Profile
 
 _LIVE = "Live"
@@ -47,12 +49,13 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.preferences, self.jobs = Preferences(), Jobs(self)
         self.view_menu = ViewMenu(self, self.preferences)
-        self.workspace = Workspace(self)
+        self.workspace = Workspace(self.jobs, self)
         self.opener = Opener(self.workspace, self.jobs, self)
         self.station = StationWatch(profile, self.jobs, self) if profile else None
-        self.strip = StatusStrip(self.station)
-        self.live = LiveTab(self.station) if self.station else None
-        self.analysis = AnalysisArea(self.workspace, self.opener, self.jobs)
+        expected = Expectation(self.station, self.jobs) if self.station else None
+        self.strip = StatusStrip(self.station, expected)
+        self.live = LiveTab(self.station, expected) if self.station and expected else None
+        self.analysis = AnalysisArea(self.workspace, self.opener)
         self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
         self.station_menu: StationMenu | None = None
         self.tabs, self._pages = QTabBar(expanding=False, documentMode=True), QStackedWidget()
@@ -61,12 +64,17 @@ class MainWindow(QMainWindow):
             self._add_station(self.station, self.live)
         for title in self.analysis.tabs:
             self.tabs.addTab(title)
+        self.turn_to(_LIVE if self.live else FIRST_TAB)
         self._lay_out()
         self._add_menus()
         self.tabs.currentChanged.connect(self._show_tab)
         self.analysis.open_asked.connect(self.file_menu.open_files)
         self.opener.opened.connect(self._show_opened)
         self._show_tab()
+
+    def turn_to(self, title: str) -> None:
+        titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
+        self.tabs.setCurrentIndex(titles.index(title))
 
     def shut_down(self) -> None:
         """Remember the layout and end all background work. The recorder is left as it is."""
@@ -148,12 +156,16 @@ class MainWindow(QMainWindow):
 
     def _open_station_logs(self) -> None:
         assert self.station
-        self.opener.open([self.station.profile.data_folder])
+        profile = self.station.profile
+        if demonstration.is_demonstration(profile):
+            self.opener.open([profile.data_folder], None, demonstration.wettest_day_s(time.time()))
+        else:
+            self.opener.open([profile.data_folder])
 
     def _show_opened(self, paths: list[Path]) -> None:
         self.setWindowTitle(f"{paths[0].absolute().name} – Fadewatch")
         if self.tabs.tabText(self.tabs.currentIndex()) == _LIVE:
-            self.tabs.setCurrentIndex(1)
+            self.turn_to(FIRST_TAB)
 
     def _about(self) -> None:
         lines = [f"Fadewatch {VERSION}", "A console for a satellite propagation station.", ""]

@@ -3,5 +3,6 @@
 from processing.errors import InputError, Question
 from processing.events import Event, EventKind, Origin
 from processing.series import Flag, Series
+from processing.workers import Workers
 
-__all__ = ["Event", "EventKind", "Flag", "InputError", "Origin", "Question", "Series"]
+__all__ = ["Event", "EventKind", "Flag", "InputError", "Origin", "Question", "Series", "Workers"]

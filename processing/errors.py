@@ -15,6 +15,10 @@ class InputError(ValueError):
         self.path = path
         self.line = line
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """So that it arrives whole from a worker process."""
+        return type(self), (self.cause,), self.__dict__
+
     def __str__(self) -> str:
         if self.path is None:
             return self.cause

@@ -53,6 +53,21 @@ class Event:
     def overlaps(self, start_s: float, end_s: float) -> bool:
         return self.start_s <= end_s and self.end_s >= start_s
 
+    def halves(self) -> tuple[Event, Event]:
+        """Split by the operator, so that each sample is in just one."""
+        middle_s = float(round((self.start_s + self.end_s) / 2))
+        first = Event(self.start_s, middle_s - 0.001, self.kind, note=self.note)
+        return first, Event(middle_s, self.end_s, self.kind, note=self.note)
+
 
 def in_time_order(events: Iterable[Event]) -> list[Event]:
     return sorted(events, key=lambda event: (event.start_s, event.end_s))
+
+
+def spans_of(events: Iterable[Event]) -> list[tuple[float, float]]:
+    return [(event.start_s, event.end_s) for event in events]
+
+
+def step_times_s(events: Iterable[Event]) -> list[float]:
+    """When the level is taken to change: the middle of each repointing."""
+    return sorted((e.start_s + e.end_s) / 2 for e in events if e.kind is EventKind.REPOINT)

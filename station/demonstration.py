@@ -6,20 +6,17 @@ import dataclasses
 from pathlib import Path
 
 import resources
-from processing.events import Event
 from processing.formats import day_log
 from processing.formats.atomic import write_atomically
 from processing.progress import Progress, unwatched
-from processing.utc import DAY_S, day_of
+from processing.utc import DAY_S, day_of, day_span
 from station import folders
-from station.operator_events import OperatorEvents
 from station.profile import SIMULATOR_PORT, Profile, Receiver, Recording
 from station.profile_file import load_profile, save_profile
 from station.simulator.logs import log_text, sample_times_s
 from station.simulator.server import DEMONSTRATION_SKY
 
 HISTORY_DAYS = 14
-_NOTE = "simulated"
 
 
 def _profile_path() -> Path:
@@ -43,16 +40,22 @@ def is_demonstration(profile: Profile) -> bool:
     return profile.path == _profile_path()
 
 
+def wettest_day_s(now_s: float) -> tuple[float, float]:
+    """A day of the history that is worth showing first."""
+    events = DEMONSTRATION_SKY.events(now_s - (HISTORY_DAYS - 1) * DAY_S, now_s - DAY_S)
+    deepest = max(events, key=lambda event: event.peak_db or 0, default=None)
+    return day_span(day_of((deepest.start_s + deepest.end_s) / 2 if deepest else now_s))
+
+
 def write_history(
     profile: Profile, now_s: float, days_ago: range, progress: Progress = unwatched
 ) -> None:
-    """Fill those days up to `now_s`, as if the station had never stopped, and mark their events.
+    """Fill those days up to `now_s`, as if the station had never stopped.
 
     No recorder may be running on a day that this writes to.
     """
     folder = profile.data_folder
     folder.mkdir(parents=True, exist_ok=True)
-    events: set[Event] = set()
     for done, ago in enumerate(days_ago):
         progress("Simulating history", done, len(days_ago))
         midnight_s = (now_s // DAY_S - ago) * DAY_S
@@ -65,7 +68,3 @@ def write_history(
         if len(time_s := sample_times_s(start_s, end_s, 1.0)):
             text = log_text(DEMONSTRATION_SKY.truth(time_s), profile, 1.0, new_file=not held)
             write_atomically(path, held + text, durable=False)
-            events |= {e for e in DEMONSTRATION_SKY.events(start_s, end_s) if e.start_s >= start_s}
-    marked = [dataclasses.replace(event, note=_NOTE, peak_db=None) for event in events]
-    if marked:
-        OperatorEvents(folder).change([], marked)

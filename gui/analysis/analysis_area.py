@@ -5,24 +5,36 @@ from __future__ import annotations
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from gui.analysis.automatic_tab import AutomaticTab
 from gui.analysis.days_bar import DaysBar
 from gui.analysis.event_panel import EventPanel
 from gui.analysis.opener import Opener
 from gui.analysis.ruler_tab import RulerTab
+from gui.analysis.scintillation_tab import ScintillationTab
+from gui.analysis.tab import Tab
+from gui.analysis.template_tab import TemplateTab
 from gui.analysis.workspace import Workspace
-from gui.widgets.jobs import Jobs
 from gui.widgets.messages import enlarge, plain_label
 from processing.events import EventKind
+
+FIRST_TAB = "Automatic"
 
 
 class AnalysisArea(QStackedWidget):
     open_asked = Signal()
 
-    def __init__(self, workspace: Workspace, opener: Opener, jobs: Jobs) -> None:
+    def __init__(self, workspace: Workspace, opener: Opener) -> None:
         super().__init__()
         self.days, self.events = DaysBar(workspace, opener), EventPanel(workspace)
-        self.ruler = RulerTab(workspace, jobs, lambda: EventKind(self.events.kind.currentText()))
-        self.tabs = {"Ruler rule": self.ruler}
+        shared = workspace, lambda: EventKind(self.events.kind.currentText())
+        self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
+        self.automatic, self.scintillation = AutomaticTab(*shared), ScintillationTab(*shared)
+        self.tabs: dict[str, Tab] = {
+            "Ruler rule": self.ruler,
+            "Template": self.template,
+            FIRST_TAB: self.automatic,
+            "Scintillation": self.scintillation,
+        }
         self._pages = QStackedWidget()
         for tab in self.tabs.values():
             self._pages.addWidget(tab)

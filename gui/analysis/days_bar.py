@@ -8,6 +8,7 @@ from datetime import date
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
+from gui.analysis.day_browser import DayBrowser
 from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import tool_button
@@ -40,6 +41,9 @@ class DaysBar(QWidget):
         for widget in (QLabel("Show"), self.length, QLabel("from"), self.earlier, self.first_day):
             layout.addWidget(widget)
         layout.addWidget(self.later)
+        self.browse = tool_button("Browse…", "A calendar of the days with data, rain or gaps")
+        self.browse.clicked.connect(lambda: DayBrowser(workspace, self).open())
+        layout.addWidget(self.browse)
         layout.addSpacing(12)
         layout.addWidget(self.badge)
         layout.addWidget(self.source, 1)
@@ -75,7 +79,7 @@ class DaysBar(QWidget):
         assert campaign
         shown = (day_of(end_s - 0.01) - day_of(start_s)).days + 1
         whole = (self._days[-1] - self._days[0]).days + 1
-        most = _MOST_SAMPLES_SHOWN * whole / campaign.samples
+        most = _MOST_SAMPLES_SHOWN * len(self._days) / campaign.samples
         self.length.clear()
         for days in sorted({1, shown, *(n for n in (*_LENGTHS, whole) if n <= min(whole, most))}):
             text = "1 day" if days == 1 else f"{'all ' * (days == whole)}{days} days"

@@ -15,8 +15,8 @@ from processing.formats.typed_time import parse_time
 from processing.utc import day_of, duration, readable
 
 Index = QModelIndex | QPersistentModelIndex
-START, END, KIND, LENGTH, PEAK, NOTE = range(6)
-_TITLES = ("Start (UTC)", "End (UTC)", "Kind", "Length", "Peak (dB)", "Note")
+START, END, KIND, LENGTH, PEAK, ORIGIN, NOTE = range(7)
+_TITLES = ("Start (UTC)", "End (UTC)", "Kind", "Length", "Peak (dB)", "Origin", "Note")
 _ROOT = QModelIndex()
 
 
@@ -43,7 +43,7 @@ class EventModel(QAbstractTableModel):
         return _TITLES[section] if is_title else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        editable = index.isValid() and index.column() not in (LENGTH, PEAK)
+        editable = index.isValid() and index.column() not in (LENGTH, PEAK, ORIGIN)
         return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag(0))
 
     def data(self, index: Index, role: int = 0) -> Any:
@@ -57,6 +57,7 @@ class EventModel(QAbstractTableModel):
             event.kind.value,
             duration(event.end_s - event.start_s),
             "" if peak_db is None else f"{peak_db:.2f}",
+            event.origin.value,
             event.note,
         )[index.column()]
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from html import escape
+
 from PySide6.QtCore import QAbstractItemModel, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
@@ -20,19 +22,19 @@ from PySide6.QtWidgets import (
 from gui.analysis import event_model
 from gui.analysis.event_model import EventModel, Index
 from gui.analysis.workspace import Workspace
+from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, explain
+from processing.beacon import EventSettings
 from processing.errors import InputError
 from processing.events import Event, EventKind
 from processing.formats.typed_time import parse_span
 from processing.utc import day_of
 
-_KINDS = (EventKind.RAIN, EventKind.SNOW, EventKind.INVALID, EventKind.REPOINT)
-
 
 def _kind_box(parent: QWidget | None = None) -> QComboBox:
     box = QComboBox(parent)
-    box.addItems([kind.value for kind in _KINDS])
+    box.addItems([kind.value for kind in EventKind])
     return box
 
 
@@ -61,6 +63,7 @@ class EventPanel(QWidget):
         )
         self.kind, self.add = _kind_box(), QPushButton("Add")
         self.zoom, self.delete = QPushButton("Zoom to"), QPushButton("Delete")
+        self.split, self.form = QPushButton("Split"), SettingsForm(EventSettings(), in_a_row=True)
         self._saved, self.problem = ShortenedLabel(), Lamp(size=0.9)
         self._saved.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.problem.setWordWrap(True)
@@ -73,8 +76,10 @@ class EventPanel(QWidget):
             row.addWidget(widget)
         row.addWidget(self.add)
         row.addSpacing(16)
-        row.addWidget(self.zoom)
-        row.addWidget(self.delete)
+        for control in (self.zoom, self.split, self.delete):
+            row.addWidget(control)
+        row.addSpacing(16)
+        row.addWidget(self.form)
         row.addWidget(self._saved, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 2, 6, 6)
@@ -83,6 +88,8 @@ class EventPanel(QWidget):
         layout.addWidget(self.table)
         self.add.clicked.connect(self._add)
         self.zoom.clicked.connect(self._zoom)
+        self.split.clicked.connect(self._split)
+        self.form.changed.connect(lambda: workspace.use_event_settings(self.form.value()))
         self.delete.clicked.connect(self._delete)
         key = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._delete)
         key.setContext(Qt.ShortcutContext.WidgetShortcut)
@@ -103,7 +110,7 @@ class EventPanel(QWidget):
         table.horizontalHeader().setStretchLastSection(True)
         table.horizontalHeader().setHighlightSections(False)
         table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        for column, letters in enumerate((21, 21, 12, 13, 12)):
+        for column, letters in enumerate((21, 21, 12, 13, 12, 11)):
             table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0" * letters))
         table.setMinimumHeight(3 * table.verticalHeader().defaultSectionSize())
         return table
@@ -112,7 +119,7 @@ class EventPanel(QWidget):
         return [self.model.events[i.row()] for i in self.table.selectionModel().selectedRows()]
 
     def _enable_buttons(self) -> None:
-        for button in (self.zoom, self.delete):
+        for button in (self.zoom, self.split, self.delete):
             button.setEnabled(self.table.selectionModel().hasSelection())
 
     def _add(self) -> None:
@@ -140,6 +147,11 @@ class EventPanel(QWidget):
             margin_s = max((end_s - start_s) / 2, 300)
             self._workspace.focus_asked.emit(start_s - margin_s, end_s + margin_s)
 
+    def _split(self) -> None:
+        events = [event for event in self._selected() if event.end_s - event.start_s >= 2]
+        halves = [half for event in events for half in event.halves()]
+        self._workspace.edit("split event", events, halves)
+
     def _delete(self) -> None:
         if events := self._selected():
             self._workspace.edit("delete event", events, [])
@@ -152,6 +164,7 @@ class EventPanel(QWidget):
         workspace = self._workspace
         assert workspace.store
         problem = workspace.save_problem
-        self._saved.setText("" if problem else f"Saved as you go in {workspace.store.path}")
+        self._saved.setText("" if problem else "Edits are saved as you go")
+        self._saved.setToolTip(escape(str(workspace.store.path)))
         advice = " Edits are not being saved: put that right, or use File > Save events as."
         self._complain(problem and problem + advice)

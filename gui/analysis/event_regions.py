@@ -15,6 +15,7 @@ from gui.widgets.time_chart import TimeChart
 from processing.events import Event, EventKind, Origin
 
 _INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT: Ink.PURPLE}
+_LABEL_HEIGHTS = {EventKind.REPOINT: 0.35, EventKind.INVALID: 0.2}  # they come close together
 _MOST_LABELS = 12
 
 
@@ -47,6 +48,8 @@ class EventRegions(QObject):
         return region
 
     def _show(self) -> None:
+        if any(r.moving or any(line.moving for line in r.lines) for r in self.regions):
+            return  # the search has caught up in the middle of a drag; the drop shows it
         self._events = self._workspace.chosen_events()
         self.regions += [self._new_region() for _ in self._events[len(self.regions) :]]
         for region in self.regions[len(self._events) :]:
@@ -59,8 +62,9 @@ class EventRegions(QObject):
             for line in region.lines:
                 line.setPen(ink.colour())
                 line.setHoverPen(ink.colour(), width=3)
-            is_named = len(self._events) <= _MOST_LABELS or event.kind is not EventKind.RAIN
+            is_named = len(self._events) <= _MOST_LABELS or event.kind is EventKind.REPOINT
             region.name.setFormat(event.kind.value if is_named else "")
+            region.name.setPosition(_LABEL_HEIGHTS.get(event.kind, 0.5))
             region.name.setColor(ink.colour())
             region.show()
             region.name.valueChanged()

@@ -48,8 +48,8 @@ class Opener(QObject):
             else:
                 show_message(self._window, "Cannot open the logs", explain(error))
 
-        self._jobs.start(
-            "Opening logs", lambda p: open_campaign(paths, answers, progress=p), opened, failed
+        self._jobs.spread(
+            "Opening logs", lambda crew: open_campaign(paths, answers, workers=crew), opened, failed
         )
 
     def reload(self) -> None:

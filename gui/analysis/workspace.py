@@ -1,4 +1,4 @@
-"""What the processing tabs share: the open logs, the chosen days, and one event list."""
+"""What the processing tabs share: the open logs, the chosen days, one event list, one time axis."""
 
 from __future__ import annotations
 
@@ -8,7 +8,18 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
+from processing.beacon import (
+    Analysis,
+    AutomaticMethod,
+    EventSettings,
+    Method,
+    Recipe,
+    ScintillationSettings,
+)
+from processing.beacon.automatic.overrule import Found
+from processing.clear_air import ClearAir
 from processing.errors import InputError
 from processing.events import FADES, Event, in_time_order
 from processing.formats import Campaign
@@ -16,7 +27,7 @@ from processing.utc import day_of, day_span
 from station.operator_events import OperatorEvents
 
 Edit = tuple[Sequence[Event], Sequence[Event]]  # removed, added
-_SHOWN_WHOLE_SAMPLES = 200_000
+_SHOWN_WHOLE_SAMPLES, _SHOWN_WHOLE_DAYS = 200_000, 62
 
 
 class _EditCommand(QUndoCommand):
@@ -36,20 +47,32 @@ class Workspace(QObject):
     days_changed = Signal()
     events_changed = Signal()
     previewed = Signal()  # an event is being dragged
+    recipe_changed = Signal()
     peaks_changed = Signal()
     focus_asked = Signal(float, float)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
-        self.campaign: Campaign | None = None
+        self.jobs = jobs
+        self.analysis: Analysis | None = None
         self.store: OperatorEvents | None = None
-        self.span_s = (0.0, 1.0)
-        self.events: list[Event] = []
+        self.span_s = self.view_s = (0.0, 1.0)  # the days chosen, and the part zoomed in on
+        self.events: list[Event] = []  # the operator's, and those found around the days chosen
         self.peaks_db: dict[Event, float] = {}
+        self.methods: dict[str, Method] = {AutomaticMethod.name: AutomaticMethod()}
+        self.clear_air: ClearAir | None = None
+        self.scintillation = ScintillationSettings()
         self.save_problem = ""
         self.undo_stack = QUndoStack(self)
+        self._event_settings = EventSettings()
+        self._marked: list[Event] = []
+        self._found = Found()
         self._unsaved: list[Edit] = []
         self._preview: Edit = (), ()
+
+    @property
+    def campaign(self) -> Campaign | None:
+        return self.analysis.campaign if self.analysis else None
 
     @property
     def has_unsaved_edits(self) -> bool:
@@ -59,25 +82,45 @@ class Workspace(QObject):
         store = OperatorEvents.of(campaign)
         if not (self.store and self.store.path == store.path):
             self.undo_stack.clear()
-            self._unsaved = []
-        self.campaign, self.store, self.events, self.peaks_db = campaign, store, [], {}
+            self._unsaved, self._marked = [], []
+        self.analysis, self.store = Analysis(campaign), store
+        self._found, self.peaks_db = Found(), {}
         self._save()
         spans = list(campaign.spans(*span_s).values()) or list(map(day_span, campaign.days))
-        if math.isinf(span_s[0]) and campaign.samples > _SHOWN_WHOLE_SAMPLES:
+        is_long = (day_of(spans[-1][0]) - day_of(spans[0][0])).days >= _SHOWN_WHOLE_DAYS
+        if math.isinf(span_s[0]) and (is_long or campaign.samples > _SHOWN_WHOLE_SAMPLES):
             spans = [self._first_day_to_show(spans)]
         self.span_s = spans[0][0], spans[-1][1]
         self.opened.emit()
-        self.days_changed.emit()
+        self.choose_days(*self.span_s)
 
     def choose_days(self, start_s: float, end_s: float) -> None:
-        self.span_s = start_s, end_s
+        self.span_s = self.view_s = start_s, end_s
+        self._update_events()
         self.days_changed.emit()
+
+    def use_event_settings(self, settings: EventSettings) -> None:
+        self._event_settings = settings
+        if self.analysis:
+            self._found = self._found if settings.find_events else Found()
+            self._update_events()
+            self.events_changed.emit()
+
+    def use_method(self, method: Method) -> None:
+        self.methods[method.name] = method
+        self.recipe_changed.emit()
+
+    def recipe(self, method: str) -> Recipe:
+        return Recipe(self.methods[method], self.clear_air, self.scintillation)
 
     def chosen_events(self) -> list[Event]:
         return [event for event in self.events if event.overlaps(*self.span_s)]
 
-    def events_as_dragged(self) -> list[Event]:
-        return _edited(self.events, self._preview)
+    def analysis_as_dragged(self) -> Analysis | None:
+        if not (self.analysis and self._preview[0]):
+            return self.analysis
+        edit = self._found.edit(self._marked, *self._preview)
+        return self.analysis.previewing(_edited(self._marked, edit))
 
     @property
     def dragged(self) -> tuple[Event, Event]:
@@ -91,21 +134,39 @@ class Workspace(QObject):
     def edit(self, text: str, removed: Sequence[Event], added: Sequence[Event]) -> None:
         """Change the events, as one step of undo, and save them."""
         self._preview = (), ()
-        added = [event for event in added if event in removed or event not in self.events]
+        added = [event for event in added if event in removed or event not in self._marked]
         if list(removed) == added:
             self.events_changed.emit()
         else:
-            self.undo_stack.push(_EditCommand(self, text, (removed, added)))
+            edit = self._found.edit(self._marked, removed, added)
+            self.undo_stack.push(_EditCommand(self, text, edit))
 
     def set_peaks(self, peaks_db: dict[Event, float]) -> None:
         self.peaks_db = peaks_db
         self.peaks_changed.emit()
 
     def _apply(self, edit: Edit) -> None:
-        self.events = _edited(self.events, edit)
+        self._marked = _edited(self._marked, edit)
         self._unsaved.append(edit)
         self._save()
+        self._update_events()
         self.events_changed.emit()
+
+    def _update_events(self) -> None:
+        """At once from what was found before; and again when the search has caught up."""
+        assert self.analysis
+        analysis = self.analysis = self.analysis.changed(self._marked, self._event_settings)
+        span_s = self.span_s
+        self.events = self._found.overruled_by(self._marked)
+
+        def adopt(found: Found) -> None:
+            if analysis is self.analysis:
+                self._found, before = found, self.events
+                self.events = found.overruled_by(self._marked)
+                if self.events != before:
+                    self.events_changed.emit()
+
+        self.jobs.spread("Finding events", lambda crew: analysis.found(*span_s, crew), adopt)
 
     def _save(self) -> None:
         """An edit that cannot be saved stays in force, and is tried again with the next."""
@@ -114,13 +175,13 @@ class Workspace(QObject):
             while self._unsaved:
                 self.store.change(*self._unsaved[0])
                 del self._unsaved[0]
-            self.events, self.save_problem = self.store.read(), ""
+            self._marked, self.save_problem = self.store.read(), ""
         except (InputError, OSError) as error:
             self.save_problem = explain(error)
 
     def _first_day_to_show(self, spans: list[tuple[float, float]]) -> tuple[float, float]:
-        """The latest day on which a fade began, or else the latest day."""
-        wet = {day_of(event.start_s) for event in self.events if event.kind in FADES}
+        """The latest day on which a marked fade began, or else the latest day."""
+        wet = {day_of(event.start_s) for event in self._marked if event.kind in FADES}
         return next((span for span in reversed(spans) if day_of(span[0]) in wet), spans[-1])
 
 

@@ -47,6 +47,9 @@ class ReadingDialog(FormDialog):
         self.body.addWidget(preview)
         named = [Choice(name, "") for name in columns or filter(None, [options.column])]
         self.column = self._choices("column", named, options.column)
+        columns_known = question.choices if question and question.option == "column" else named
+        self.pilot = self._choices("pilot", columns_known, options.pilot, "None")
+        self.pilot.setToolTip("A pilot tone, whose variation is subtracted from the level")
         orders = [Choice(order, meaning) for order, meaning in DATE_ORDERS.items()]
         self.date_order = self._choices("date_order", orders, options.date_order)
         self.date = QLineEdit(
@@ -59,6 +62,7 @@ class ReadingDialog(FormDialog):
         self.unlock = QLineEdit(unlock, placeholderText="none; readings at or below it are alarms")
         form = QFormLayout()
         form.addRow("Level column", self.column)
+        form.addRow("Pilot column", self.pilot)
         form.addRow("Order of dates", self.date_order)
         form.addRow("Date", self.date)
         form.addRow("Time zone", self.timezone)
@@ -80,17 +84,20 @@ class ReadingDialog(FormDialog):
             date_order=self.date_order.currentData(),
             timezone=self.timezone.text().strip() or None,
             unlock_level_db=to_number(unlock) if unlock else None,
+            pilot=self.pilot.currentData(),
         )
         self.answered.emit(options)
 
-    def _choices(self, option: str, choices: Sequence[Choice], chosen: str | None) -> QComboBox:
+    def _choices(
+        self, option: str, choices: Sequence[Choice], chosen: str | None, unchosen: str = "Detect"
+    ) -> QComboBox:
         box = QComboBox()
         if self._question and self._question.option == option:
             choices = self._question.choices
         else:
-            box.addItem("Detect", None)
+            box.addItem(unchosen, None)
         for choice in choices:
-            parts = [choice.value] * (option == "column") + [choice.meaning]
+            parts = [choice.value] * (option != "date_order") + [choice.meaning]
             box.addItem(", ".join(filter(None, parts)), choice.value)
         box.setCurrentIndex(max(0, box.findData(chosen)))
         return box

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.live.alarm_panel import AlarmPanel
+from gui.live.expectation import Expectation
 from gui.live.pointing_panel import PointingPanel
 from gui.live.station_watch import StationWatch
 from gui.live.strip_chart import StripChart
@@ -25,11 +26,11 @@ _DOCK_WIDTH = 350
 class LiveTab(QMainWindow):
     connect_asked = Signal()
 
-    def __init__(self, station: StationWatch) -> None:
+    def __init__(self, station: StationWatch, expected: Expectation) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self._station = station
-        self.strip, self.alarms = StripChart(station), AlarmPanel(station)
+        self.strip, self.alarms = StripChart(station, expected), AlarmPanel(station)
         self.pointing = PointingPanel(station.profile)
         self._invitation, self._invitation_text = QWidget(), plain_label(wrap=True)
         connect = QPushButton("Connect a receiver…")

@@ -7,6 +7,7 @@ import time
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
+from gui.live.expectation import Expectation
 from gui.live.station_watch import StationWatch
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, enlarge, plain_label
@@ -24,9 +25,13 @@ def alarm_tone(alarm: Alarm) -> Tone:
 
 
 class StatusStrip(QFrame):
-    def __init__(self, station: StationWatch | None) -> None:
+    def __init__(self, station: StationWatch | None, expected: Expectation | None) -> None:
         super().__init__()
-        self._station = station
+        self._station, self._expected = station, expected
+        self.fade = plain_label()
+        enlarge(self.fade, 1.35)
+        self.fade.setMinimumWidth(self.fade.fontMetrics().horizontalAdvance("Fade 88.8 dB"))
+        self.fade.setToolTip("Below the clear-sky level that the past week leads one to expect")
         self.level = plain_label(_NO_LEVEL)
         enlarge(self.level, 3.2)
         self.level.setMinimumWidth(self.level.fontMetrics().horizontalAdvance("−188.88 dB"))
@@ -44,6 +49,7 @@ class StatusStrip(QFrame):
         layout.setContentsMargins(10, 4, 10, 2)
         layout.setSpacing(8)
         layout.addWidget(self.level)
+        layout.addWidget(self.fade)
         for lamp in (self.lock, self.recording, self.alarm, self.badge):
             layout.addWidget(lamp, alignment=Qt.AlignmentFlag.AlignVCenter)
         layout.addLayout(corner, 1)
@@ -51,7 +57,7 @@ class StatusStrip(QFrame):
             station.updated.connect(self._refresh)
             station.alarms_changed.connect(self._refresh)
         else:
-            for widget in (self.level, self.lock, self.alarm, self.badge):
+            for widget in (self.level, self.fade, self.lock, self.alarm, self.badge):
                 widget.hide()
             self.recording.show_state("Reviewing files: no receiver", Tone.UNKNOWN)
             timer = QTimer(self, interval=500)
@@ -75,6 +81,8 @@ class StatusStrip(QFrame):
             self.level.setText(_NO_LEVEL)
         else:
             self.level.setText(f"{sample.level_db:.2f} dB".replace("-", "−"))
+        fade_db = self._expected.fade_db if self._expected and sample else None
+        self.fade.setText("Fade —" if fade_db is None else f"Fade {max(0.0, fade_db):.1f} dB")
         if sample is None:
             self.lock.show_state("No data", Tone.UNKNOWN)
         elif sample.flags & Flag.ALARM:

@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 import time
 
+import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from gui.live.expectation import Expectation
 from gui.live.station_watch import StationWatch
 from gui.theme import Ink
 from gui.widgets.buttons import tool_button
 from gui.widgets.time_chart import TimeChart
+from processing.beacon.automatic.reference import Curve
+from processing.envelope import Trace
 from processing.series import Series
 from processing.utc import DAY_S
 from station.follower import LiveBuffer
 
-LEVEL = "Level"
+LEVEL, EXPECTED = "Level", "Expected clear sky"
 SPANS_S = {
     "1 min": 60,
     "10 min": 600,
@@ -40,12 +44,12 @@ def show_latest(chart: TimeChart, buffer: LiveBuffer, now_s: float, span_s: floa
 
 
 class StripChart(QWidget):
-    def __init__(self, station: StationWatch) -> None:
+    def __init__(self, station: StationWatch, expected: Expectation) -> None:
         super().__init__()
         self._station = station
         self._drawn_s = 0.0
         self._drawn: Series | None = None
-        self.chart = TimeChart("Beacon level (dB)", {LEVEL: Ink.BLUE})
+        self.chart = TimeChart("Beacon level (dB)", {LEVEL: Ink.BLUE, EXPECTED: Ink.ORANGE})
         self.spans = QButtonGroup(self)
         bar = QHBoxLayout()
         bar.addWidget(QLabel("Show"))
@@ -67,7 +71,9 @@ class StripChart(QWidget):
         self.back.clicked.connect(self.follow)
         self.chart.view.reset.connect(self.follow)
         self.chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
+        self.chart.set_pen(EXPECTED, Ink.ORANGE, width=2)
         station.updated.connect(self._draw_when_due)
+        expected.changed.connect(lambda: self._show_expected(expected.curve))
 
     @property
     def following(self) -> bool:
@@ -80,6 +86,15 @@ class StripChart(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()
+
+    def _show_expected(self, curve: Curve | None) -> None:
+        trusted = curve and not curve.doubt
+        trace = (
+            Trace(curve.time_s, curve.level_db, np.empty(0, np.int64))
+            if curve and trusted
+            else None
+        )
+        self.chart.set_trace(EXPECTED, trace)
 
     def _draw_when_due(self) -> None:
         latest, waited_s = self._station.follower.latest, time.monotonic() - self._drawn_s

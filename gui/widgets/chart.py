@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from html import escape
 from typing import Any
 
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 from gui.theme import Ink
 from gui.widgets import chart_export
 from gui.widgets.buttons import tool_button
+from gui.widgets.log_axis import LogAxis
 from gui.widgets.messages import ShortenedLabel
 from processing.formats.chart_table import ChartTable
 from processing.series import Floats
@@ -22,10 +24,22 @@ _AXIS_WIDTH = 64  # the same on every chart, so that stacked ones line up
 
 
 class Chart(QWidget):
-    def __init__(self, x_label: str, y_label: str, **plot_options: Any) -> None:
+    def __init__(
+        self,
+        x_label: str,
+        y_label: str,
+        *,
+        log_x: bool = False,
+        log_y: bool = False,
+        **plot_options: Any,
+    ) -> None:
         super().__init__()
         self.x_label, self.y_label = x_label, y_label
-        self._labels_x = True
+        self.simulated = False
+        self._labels_x, self._logs = True, (log_x, log_y)
+        for side, is_log in {"bottom": log_x, "left": log_y}.items():
+            if is_log:
+                plot_options.setdefault("axisItems", {})[side] = LogAxis(side)
         self.canvas = pg.PlotWidget(enableMenu=False, **plot_options)
         self.plot = self.canvas.getPlotItem()
         self.view = self.plot.getViewBox()
@@ -37,12 +51,14 @@ class Chart(QWidget):
             self.plot.getAxis(side).enableAutoSIPrefix(False)
             self.plot.getAxis(side).setStyle(maxTickLevel=1)
         # The legend takes the title's row, where it covers no data and is exported with the plot.
-        self.legend = pg.LegendItem(colCount=8, horSpacing=4, verSpacing=0, frame=False)
+        self.legend = pg.LegendItem(colCount=12, horSpacing=4, verSpacing=0, frame=False)
         self.plot.layout.removeItem(self.plot.titleLabel)
         self.plot.layout.addItem(self.legend, 0, 1, Qt.AlignmentFlag.AlignLeft)
         self.plot.layout.setRowFixedHeight(0, 30)
         self.curves: dict[str, Any] = {}
         self._pens: dict[str, tuple[Ink, dict[str, Any]]] = {}
+        self._data: dict[str, tuple[Floats, Floats]] = {}
+        self._shown: list[str] = []
 
         self.readout = ShortenedLabel()
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -66,30 +82,66 @@ class Chart(QWidget):
 
     def add_curve(self, name: str, ink: Ink, **pen: Any) -> Any:
         """Keep to pens one pixel wide for long curves: wider ones are many times slower."""
-        curve = self.curves[name] = pg.PlotCurveItem(connect="finite", antialias=False)
-        self.plot.addItem(curve)
-        self.legend.addItem(curve, escape(name))
-        self.set_pen(name, ink, **pen)
-        self.legend.setMaximumWidth(self.legend.layout.minimumWidth() + 12 * len(self.curves))
-        return curve
+        return self._add(name, pg.PlotCurveItem(connect="finite", antialias=False), ink, pen)
+
+    def add_points(self, name: str, ink: Ink, size: int = 4, symbol: str = "o") -> Any:
+        return self._add(name, pg.ScatterPlotItem(size=size, symbol=symbol, pen=None), ink, {})
+
+    def remove_curves(self) -> None:
+        for curve in self.curves.values():
+            self.plot.removeItem(curve)
+        self.curves, self._pens, self._data = {}, {}, {}
+        self._show_only(())
 
     def set_pen(self, name: str, ink: Ink, **pen: Any) -> None:
         self._pens[name] = ink, pen
         self._restyle()
 
+    def set_data(self, data: Mapping[str, tuple[Floats, Floats]]) -> None:
+        """The x and y of each curve, by name. Those not named are hidden."""
+        self._data = {name: data[name] for name in self.curves if name in data}
+        for name, pair in self._data.items():
+            x, y = (_logarithm(v) if log else v for v, log in zip(pair, self._logs, strict=True))
+            drawn = np.isfinite(x + y)
+            if isinstance(self.curves[name], pg.ScatterPlotItem):
+                self.curves[name].setData(x[drawn], y[drawn])
+            else:
+                x, y = (np.where(drawn, v, np.nan)[: len(v) * drawn.any()] for v in (x, y))
+                self.curves[name].setData(x, y, connect="finite", antialias=len(x) < 2000)
+        self._show_only(self._data)
+        self.view.enableAutoRange()
+
     def table(self) -> ChartTable:
         """The curves' own numbers."""
-        xs: list[Floats] = [curve.getData()[0] for curve in self.curves.values()]
-        columns = {name: curve.getData()[1] for name, curve in self.curves.items()}
-        return ChartTable(self.x_label, xs[0], columns, self.y_label)
+        return ChartTable.of(self.x_label, self._data, self.y_label, self.simulated)
 
-    def describe(self, x: float) -> str:
-        """The read-out for a cursor at `x`."""
-        table = self.table()
-        if not len(table.x):
-            return ""
-        row = int(np.argmin(np.abs(table.x - x)))
-        return f"{table.x[row]:.4g}:  " + "  ".join(f"{y[row]:.4g}" for y in table.columns.values())
+    def describe(self, x: float, y: float = 0.0) -> str:
+        """The read-out for a cursor: the values of each curve nearest `x`."""
+        texts = []
+        for name, (xs, ys) in self._data.items():
+            if (known := np.flatnonzero(np.isfinite(xs + ys))).size:
+                row = known[np.argmin(np.abs(xs[known] - x))]
+                texts.append(f"{name} {ys[row]:.4g} at {xs[row]:.4g}")
+        return "   ".join(texts)
+
+    def _add(self, name: str, item: Any, ink: Ink, pen: dict[str, Any]) -> Any:
+        self.curves[name] = item
+        self.plot.addItem(item)
+        self._pens[name] = ink, pen
+        self._show_only(self.curves)
+        return item
+
+    def _show_only(self, names: Collection[str]) -> None:
+        if (shown := [name for name in self.curves if name in names]) == self._shown:
+            return
+        self._shown = shown
+        self.legend.clear()
+        for name, curve in self.curves.items():
+            curve.setVisible(name in shown)
+            if name in shown:
+                self.legend.addItem(curve, escape(name))
+        self._restyle()
+        self.legend.setMaximumWidth(self.legend.layout.minimumWidth() + 12 * len(shown))
 
     def draw_for_export(self, painter: QPainter) -> None:
         """Standing alone, a chart needs the label that it may have left to another."""
@@ -100,6 +152,10 @@ class Chart(QWidget):
         self.canvas.scene().prepareForPaint()
         self.canvas.scene().render(painter, area, area)
         self._label_axes()
+        if self.simulated:
+            painter.setPen(Ink.PURPLE.colour())
+            corner = QRectF(0, 6, self.canvas.width() - 16, 20)
+            painter.drawText(corner, Qt.AlignmentFlag.AlignRight, "SIMULATED")
 
     def set_x_label(self, text: str) -> None:
         if text != self.x_label:
@@ -123,9 +179,9 @@ class Chart(QWidget):
     def _on_mouse_moved(self, position: QPointF) -> None:
         inside = self.view.sceneBoundingRect().contains(position)
         self._top.setContentsMargins(int(self.legend.geometry().right()), 0, 0, 0)
-        self.readout.setText(
-            self.describe(self.view.mapSceneToView(position).x()) if inside else ""
-        )
+        place = self.view.mapSceneToView(position).toTuple()
+        x, y = (10 ** min(v, 300) if log else v for v, log in zip(place, self._logs, strict=True))
+        self.readout.setText(self.describe(x, y) if inside else "")
 
     def _label_axes(self) -> None:
         for side, label in {"left": self.y_label, "bottom": self.x_label}.items():
@@ -142,6 +198,15 @@ class Chart(QWidget):
         for _, entry in self.legend.items:
             entry.setText(entry.text, color=text)
         for name, (ink, options) in self._pens.items():
-            pen = pg.mkPen(ink.colour(), **options)
+            if isinstance(self.curves[name], pg.ScatterPlotItem):
+                self.curves[name].setBrush(ink.colour(190))
+                continue
+            style = Qt.PenStyle.DashLine if options.get("dashed") else Qt.PenStyle.SolidLine
+            colour = ink.colour(options.get("alpha", 255))
+            pen = pg.mkPen(colour, width=options.get("width", 1), style=style)
             pen.setCapStyle(Qt.PenCapStyle.FlatCap if pen.width() > 2 else Qt.PenCapStyle.SquareCap)
             self.curves[name].setPen(pen)
+
+
+def _logarithm(values: Floats) -> Floats:
+    return np.log10(np.where(values > 0, values, np.nan))

@@ -43,6 +43,9 @@ class SettingsForm(QWidget, Generic[S]):
                 label.setBuddy(editor)
                 if isinstance(layout, QFormLayout):
                     layout.addRow(label, editor)
+                elif isinstance(editor, QCheckBox):
+                    editor.setText(parameter.label)
+                    layout.addWidget(editor)
                 else:
                     layout.addWidget(label)
                     layout.addWidget(editor)
@@ -53,6 +56,8 @@ class SettingsForm(QWidget, Generic[S]):
         # An untouched field keeps its value, which may have more decimals than the form shows.
         edited = {name: _read(editor) for name, editor in self.editors.items()}
         edited = {name: value for name, value in edited.items() if value != self._shown[name]}
+        whole = {name for name, kind, _ in self._settings.parameters() if kind == "int"}
+        edited |= {n: int(v) for n, v in edited.items() if n in whole and isinstance(v, float)}
         try:
             return dataclasses.replace(self._settings, **edited, **others)
         except SettingError as error:
@@ -93,8 +98,12 @@ class SettingsForm(QWidget, Generic[S]):
             spin = QDoubleSpinBox(decimals=parameter.decimals)
             spin.setKeyboardTracking(False)
             spin.setRange(*parameter.limits)
-            spin.setSuffix(("" if parameter.unit.startswith("°") else " ") + parameter.unit)
-            spin.setSingleStep(10 ** (1 - parameter.decimals))
+            spin.setSuffix(("" if parameter.unit[:1] in "°" else " ") + parameter.unit)
+            spin.setSingleStep(
+                1
+                if kind == "int"
+                else 10 ** min(1 - parameter.decimals, -1 if parameter.decimals else 1)
+            )
             spin.valueChanged.connect(self.changed)
             return spin
         line = QLineEdit()

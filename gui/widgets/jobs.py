@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 from gui.widgets.messages import explain, plain_label, show_message
 from processing.errors import InputError
 from processing.progress import Progress
+from processing.workers import Workers, all_cores
 
 T = TypeVar("T")
 _BLINK_MS = 300
@@ -29,6 +30,7 @@ class _Job:
     done: Callable[[Any], object]
     failed: Callable[[Exception], None] | None
     cancellable: bool
+    quiet: bool  # housekeeping, which shows no bar
     cancelled: bool = False
     progress: tuple[str, int, int] = ("", 0, 0)
     thread: threading.Thread | None = None
@@ -76,11 +78,27 @@ class Jobs(QWidget):
         failed: Callable[[Exception], None] | None = None,
         *,
         cancellable: bool = True,
+        quiet: bool = False,
     ) -> None:
         """`done` and `failed` run on the GUI thread. Without `failed`, bad input shows a box."""
-        self._waiting[name] = _Job(name, work, done, failed, cancellable)
+        self._waiting[name] = _Job(name, work, done, failed, cancellable, quiet)
         if name not in self._running:
             self._launch(name)
+
+    def spread(
+        self,
+        name: str,
+        work: Callable[[Workers], T],
+        done: Callable[[T], object],
+        failed: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """Like `start`, for work that can use all the cores."""
+
+        def with_workers(progress: Progress) -> T:
+            with Workers(all_cores(), progress) as workers:
+                return work(workers)
+
+        self.start(name, with_workers, done, failed)
 
     def cancel(self) -> None:
         self._waiting = {name: job for name, job in self._waiting.items() if not job.cancellable}
@@ -129,7 +147,11 @@ class Jobs(QWidget):
             show_message(self.window(), f"{job.name} failed", explain(error))
 
     def _show_progress(self) -> None:
-        job = next(reversed(self._running.values()))
+        shown = [job for job in self._running.values() if not job.quiet]
+        if not shown:
+            self.hide()
+            return
+        job = max(reversed(shown), key=lambda job: job.progress[2] > 1)
         task, done, total = job.progress
         self._label.setText(f"{task or job.name}…")
         self._bar.setRange(0, total if total > 1 else 0)

@@ -7,8 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QShowEvent
+from PySide6.QtGui import QShowEvent
 
 from gui.theme import Ink
 from gui.widgets.chart import Chart
@@ -21,7 +20,6 @@ from processing.utc import DAY_S, day_of, readable
 
 GAP, ALARM = "Gap", "Alarm"
 _MARK_PIXELS = 6
-_LEAST_RANGE = 0.2
 _LAST_TIME_S = 230 * 365 * DAY_S
 
 
@@ -31,7 +29,8 @@ class TimeChart(Chart):
     def __init__(self, y_label: str, inks: Mapping[str, Ink], *, marks: bool = True) -> None:
         axis = TimeAxis()
         super().__init__("Time (UTC)", y_label, viewBox=TimeView(), axisItems={"bottom": axis})
-        self.simulated = False
+        self.decimals = 2
+        self._trace_names = tuple(inks)
         self._traces: dict[str, Trace] = {}
         self._marks: dict[str, tuple[Floats, Floats]] = {}
         self._fits_values = True
@@ -70,7 +69,9 @@ class TimeChart(Chart):
     ) -> None:
         """Traces by the names of their curves. The first gives the gaps."""
         self._traces = dict(traces)
-        self._marks = {GAP: next(iter(traces.values())).gap_spans()}
+        first = next(iter(traces.values()), Trace.of(np.empty(0), np.empty(0)))
+        self._marks = {GAP: first.gap_spans(), ALARM: (np.empty(0), np.empty(0))}
+        self._show_only({*traces, *(name for name in self.curves if name not in self._trace_names)})
         if alarm_times_s is not None:
             self._marks[ALARM] = alarm_times_s, alarm_times_s
         if span_s and span_s != self.span_s:
@@ -78,12 +79,19 @@ class TimeChart(Chart):
         else:
             self.redraw()
 
+    def set_trace(self, name: str, trace: Trace | None) -> None:
+        """Replace or remove one trace that is not the first."""
+        others = {other: kept for other, kept in self._traces.items() if other != name}
+        alarm_times_s = self._marks.get(ALARM, (None,))[0]
+        self.set_traces(others | ({name: trace} if trace else {}), alarm_times_s)
+
     def grow(self, trace: Trace, alarm_times_s: Floats, span_s: tuple[float, float] | None) -> None:
         """Replace the first trace. If it has only gained samples, only they are painted."""
         name = next(iter(self.curves))
         same_view = span_s in (None, self.span_s)
         same_alarms = len(alarm_times_s) == len(self._marks.get(ALARM, ((),))[0])
-        tail = trace.after(self._drawn) if self._drawn and same_view and same_alarms else None
+        is_drawn = self._drawn and name in self._traces and same_view and same_alarms
+        tail = trace.after(self._drawn) if self._drawn and is_drawn else None
         if tail is not None:
             x, y = tail.envelope(*self.span_s, self._bins())
             bottom, top = self.view.viewRange()[1]
@@ -91,7 +99,7 @@ class TimeChart(Chart):
                 self._traces[name] = trace
                 self._tail.setData(x, y, connect="finite", pen=self.curves[name].opts["pen"])
                 return
-        self.set_traces(self._traces | {name: trace}, alarm_times_s, span_s)
+        self.set_traces({name: trace} | self._traces | {name: trace}, alarm_times_s, span_s)
 
     def redraw(self) -> None:
         self._drawn = None
@@ -116,34 +124,29 @@ class TimeChart(Chart):
         self.redraw()
 
     def table(self) -> ChartTable:
-        time_s = next((trace.time_s for trace in self._traces.values()), np.empty(0))
-        rows = slice(*np.searchsorted(time_s, self.span_s))
-        columns = {name: trace.values[rows] for name, trace in self._traces.items()}
-        return ChartTable(TIME, time_s[rows], columns, self.y_label, self.simulated)
+        rows = {n: slice(*np.searchsorted(t.time_s, self.span_s)) for n, t in self._traces.items()}
+        curves = {n: (t.time_s[rows[n]], t.values[rows[n]]) for n, t in self._traces.items()}
+        return ChartTable.of(TIME, curves, self.y_label, self.simulated)
 
-    def describe(self, x: float) -> str:
-        if not (first := next(iter(self._traces.values()), None)):
-            return ""
+    def describe(self, x: float, y: float = 0.0) -> str:
         start_s, end_s = self.span_s
-        if (row := first.nearest(x, 3 * (end_s - start_s) / self._bins())) is None:
-            return f"{readable(x)}   no sample"
-        values = {name: trace.values[row] for name, trace in self._traces.items()}
-        texts = [f"{name} {value:.2f} dB" for name, value in values.items() if np.isfinite(value)]
-        return "   ".join([readable(first.time_s[row]), *(texts or ["no value"])])
-
-    def draw_for_export(self, painter: QPainter) -> None:
-        super().draw_for_export(painter)
-        if self.simulated:
-            painter.setPen(Ink.PURPLE.colour())
-            corner = QRectF(0, 6, self.canvas.width() - 16, 20)
-            painter.drawText(corner, Qt.AlignmentFlag.AlignRight, "SIMULATED")
+        within_s = 3 * (end_s - start_s) / self._bins()
+        rows = {name: trace.nearest(x, within_s) for name, trace in self._traces.items()}
+        found = {n: (self._traces[n], row) for n, row in rows.items() if row is not None}
+        if not found:
+            return f"{readable(x)}   no sample" if rows else ""
+        unit = self.y_label.partition("(")[2].rstrip(")")
+        values = {name: trace.values[row] for name, (trace, row) in found.items()}
+        texts = [f"{n} {v:.{self.decimals}f} {unit}" for n, v in values.items() if np.isfinite(v)]
+        trace, row = next(iter(found.values()))
+        return "   ".join([readable(trace.time_s[row]), *(texts or ["no value"])])
 
     def _bins(self) -> int:
         return max(100, int(self.view.width() * self.devicePixelRatioF()))
 
     def _fit(self, low: float, high: float) -> None:
         """Round the limits, so that the axis stands still while the curve moves."""
-        size = max(high - low, _LEAST_RANGE)
+        size = max(high - low, 20 * 10.0**-self.decimals)
         step = 2.0 ** math.floor(math.log2(size / 8))
         middle = (low + high) / 2
         bottom = math.floor((middle - 0.62 * size) / step) * step  # with room for the marks

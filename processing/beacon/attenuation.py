@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from processing.beacon.minutes import MINUTE_S, Bins
 from processing.events import FADES, UNUSABLE, Event, EventKind
 from processing.series import Bools, Flag, Floats, Series
+
+_COLUMNS = ("reference_db", "excess_db", "clear_air_db", "uncertainty_db", "bridged_db")
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,15 +20,29 @@ class Attenuation:
     """A value for each sample of `level`, whose flags now include the method's. NaN for none."""
 
     level: Series
-    bridged_db: Floats  # the level with its events bridged, before smoothing
     reference_db: Floats
     excess_db: Floats
+    clear_air_db: Floats
+    uncertainty_db: Floats  # of the reference, one standard deviation; automatic method only
+    bridged_db: Floats  # the level with its events bridged, before smoothing; ruler rule only
+    doubts: tuple[str, ...] = ()  # what the method would have the user know
+
+    @property
+    def total_db(self) -> Floats:
+        return self.excess_db + self.clear_air_db
 
     def between(self, start_s: float, end_s: float) -> Attenuation:
         rows = self.level.rows_between(start_s, end_s)
-        return Attenuation(
-            self.level[rows], self.bridged_db[rows], self.reference_db[rows], self.excess_db[rows]
+        return replace(
+            self, level=self.level[rows], **{n: getattr(self, n)[rows] for n in _COLUMNS}
         )
+
+    def by_minute(self) -> Attenuation:
+        """The means of each minute, timed at its centre, with all its samples' flags."""
+        bins = Bins.of(self.level.time_s)
+        level_db, flags = bins.mean(self.level.locked_values()), bins.any_flags(self.level.flags)
+        columns: dict[str, Any] = {name: bins.mean(getattr(self, name)) for name in _COLUMNS}
+        return replace(self, level=Series(bins.start_s + MINUTE_S / 2, level_db, flags), **columns)
 
     def peak(self, event: Event) -> tuple[float, float] | None:
         """The time and the depth of the greatest excess in a rain or snow event."""
@@ -56,11 +74,7 @@ def runs(mask: Bools) -> list[slice]:
 
 
 def subtract(
-    level: Series,
-    events: Iterable[Event],
-    bridged_db: Floats,
-    reference_db: Floats,
-    extrapolated: Bools,
+    level: Series, events: Iterable[Event], reference_db: Floats, extrapolated: Bools
 ) -> Attenuation:
     """Take the level from a method's reference, and flag the result."""
     events = list(events)
@@ -80,6 +94,6 @@ def subtract(
     flags[in_fade] |= np.uint8(Flag.EVENT)
     flags[invalid] |= np.uint8(Flag.INVALID)
     flags[extrapolated] |= np.uint8(Flag.EXTRAPOLATED)
-    return Attenuation(
-        Series(level.time_s, level.values, flags), bridged_db, reference_db, excess_db
-    )
+    none = np.full(len(level), np.nan)
+    flagged = Series(level.time_s, level.values, flags)
+    return Attenuation(flagged, reference_db, excess_db, none, none, none)

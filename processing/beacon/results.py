@@ -1,152 +1,139 @@
-"""Process a campaign a day at a time, and write its folder of results."""
+"""Process a campaign a few days at a time, and write its folder of results."""
 
 from __future__ import annotations
 
-import dataclasses
-import json
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
+from processing.beacon import result_files, totals
+from processing.beacon.analysis import Analysis, in_batches
 from processing.beacon.attenuation import Attenuation
-from processing.beacon.ruler import RulerSettings, ruler_rule_between
-from processing.events import FADES, Event
-from processing.formats import result_files
+from processing.beacon.automatic.glitches import STUCK
+from processing.beacon.automatic_method import AutomaticMethod
+from processing.beacon.method import Method
+from processing.beacon.scintillation import (
+    Scintillation,
+    ScintillationSettings,
+    fit_events,
+    scintillation,
+    too_slow,
+)
+from processing.beacon.totals import DayTally, RunTotals
+from processing.clear_air import ClearAir
+from processing.events import Event, EventKind, Origin
 from processing.formats.atomic import staged
-from processing.formats.campaign import Campaign
 from processing.gaps import usual_step_s
-from processing.progress import Progress, unwatched
-from processing.series import Flag
 from processing.utc import iso, readable
-from resources import VERSION
+from processing.workers import Workers
+
+_MANY_BATCHES = 3
+Span = tuple[float, float]
 
 
-@dataclass
-class RunTotals:
-    """What one run came to."""
+@dataclass(frozen=True)
+class Recipe:
+    """How to get from level and events to results."""
 
-    days: int = 0
-    samples: int = 0
-    alarm_samples: int = 0
-    event_samples: int = 0
-    invalid_samples: int = 0
-    extrapolated_samples: int = 0
-    samples_without_excess: int = 0
-    events: int = 0
-    peak_excess_db: float | None = None
-    peak_utc: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    method: Method = field(default_factory=AutomaticMethod)
+    clear_air: ClearAir | None = None
+    scintillation: ScintillationSettings = field(default_factory=ScintillationSettings)
 
-    def _count(self, day: Attenuation) -> None:
-        level = day.level
-        self.days += 1
-        self.samples += len(level)
-        self.alarm_samples += int(level.has(Flag.ALARM).sum())
-        self.event_samples += int(level.has(Flag.EVENT).sum())
-        self.invalid_samples += int(level.has(Flag.INVALID).sum())
-        self.extrapolated_samples += int(level.has(Flag.EXTRAPOLATED).sum())
-        self.samples_without_excess += int(np.isnan(day.excess_db).sum())
+    def apply(
+        self, analysis: Analysis, start_s: float, end_s: float
+    ) -> tuple[Attenuation, Scintillation]:
+        """The results of a span. Those of neighbouring spans join without a seam."""
+        margin_s = 2 * self.scintillation.sigma_window_s
+        around_s = start_s - margin_s, end_s + margin_s
+        result = self.method.attenuation(analysis, *around_s, self.clear_air)
+        windows = scintillation(result, analysis.events(*around_s), self.scintillation)
+        result, windows = result.between(start_s, end_s), windows.between(start_s, end_s)
+        if not windows and (why := too_slow(usual_step_s(result.level.time_s), self.scintillation)):
+            result = replace(result, doubts=(*result.doubts, why))
+        return result, windows
 
 
 def process_campaign(
-    campaign: Campaign,
-    events: Sequence[Event],
+    analysis: Analysis,
     out: str | PathLike[str],
-    settings: RulerSettings | None = None,
+    recipe: Recipe | None = None,
     *,
     start_s: float = -math.inf,
     end_s: float = math.inf,
-    progress: Progress = unwatched,
+    workers: Workers | None = None,
 ) -> RunTotals:
-    """Write `attenuation/`, `events.csv` and `summary.json` into `out`: all of them, or none."""
-    settings, out = settings or RulerSettings(), Path(out)
-    spans = campaign.spans(start_s, end_s)
-    details = campaign.details() | {"method": "ruler"}
-    totals, slowest_s = RunTotals(), 0.0
-    peaks: dict[Event, tuple[float, float]] = {}
+    """Write a folder of results into `out`: all of its files, or none."""
+    recipe, workers, out = recipe or Recipe(), workers or Workers(), Path(out)
+    campaign = analysis.campaign
+    if not (spans := campaign.spans(start_s, end_s)):
+        raise campaign.nothing_between()
+    whole_s = min(spans.values())[0], max(spans.values())[1]
+    details = campaign.details() | {"method": recipe.method.name}
+    if source := recipe.method.clear_air_source(recipe.clear_air):
+        details["clear_air"] = source
     with staged(out) as stage:
-        for done, (day, span) in enumerate(spans.items()):
-            progress("Processing", done, len(spans))
-            result = ruler_rule_between(campaign.level, *span, events, settings)
-            if not len(result.level):
-                continue
-            columns = result.level, result.reference_db, result.excess_db
-            result_files.write_attenuation(stage, day, details, *columns)
-            totals._count(result)
-            slowest_s = max(slowest_s, usual_step_s(result.level.time_s))
-            for event in events:
-                if event.overlaps(*span) and (peak := result.peak(event)):
-                    peaks[event] = max(peak, peaks.get(event, peak), key=lambda peak: peak[1])
-        if not totals.samples:
-            raise campaign.nothing_between()
-        totals.events = len(peaks)
-        if peaks:
-            peak_s, peak_db = max(peaks.values(), key=lambda peak: peak[1])
-            totals.peak_utc, totals.peak_excess_db = iso(peak_s), round(peak_db, 3)
-        totals.warnings = _warnings(totals, events, slowest_s, settings)
-        measured = [
-            dataclasses.replace(e, peak_db=peaks[e][1] if e in peaks else None) for e in events
-        ]
-        result_files.write_event_list(stage, measured)
-        limits = {"start_utc": start_s, "end_utc": end_s}
-        parameters = dataclasses.asdict(settings) | dataclasses.asdict(campaign.options)
-        parameters |= {key: iso(t) if math.isfinite(t) else None for key, t in limits.items()}
-        result_files.write_summary(stage, _summary(campaign, parameters, totals))
-        totals.warnings += result_files.set_aside_leftovers(out, stage)
-    return totals
-
-
-def _warnings(
-    totals: RunTotals, events: Sequence[Event], step_s: float, settings: RulerSettings
-) -> list[str]:
-    fades = [event for event in events if event.kind in FADES]
-    found = {
-        "no events are marked, so the reference follows any fade and hides it": not fades,
-        "no sample has an excess: all are alarms, or there is no clear sky to refer to": (
-            totals.samples_without_excess == totals.samples
-        ),
-        f"{totals.extrapolated_samples} samples are in events that lack clear sky on one side or "
-        "both; they are flagged X": totals.extrapolated_samples,
-        f"samples are {step_s:g} s apart, too few for a {settings.window_s:g} s window: outside "
-        "events the reference just follows the level": step_s >= settings.window_s / 2,
-    }
-    warnings = [text for text, holds in found.items() if holds]
-    if fades and not totals.event_samples:
-        warnings.append(
-            "no event lies within the data, so the reference follows any fade and hides it "
-            f"(the first event starts at {readable(fades[0].start_s)} UTC)"
+        recipe.method.prepare(analysis, *whole_s, workers)
+        batches = [{day: spans[day] for day in days} for days in in_batches(spans)]
+        jobs = (
+            (
+                analysis.part(min(days.values())[0], max(days.values())[1]),
+                recipe,
+                days,
+                stage,
+                details,
+            )
+            for days in batches
         )
-    return warnings
+        written = workers.map("Processing", _write_days, jobs, len(batches), _MANY_BATCHES)
+        if not (tallies := [tally for batch in written for tally in batch]):
+            raise campaign.nothing_between()
+        events = analysis.found(*whole_s).overruled_by(analysis.marked)
+        events = [e for e in events if e in analysis.marked or e.overlaps(*whole_s)]
+        peaks, run = totals.deepest(tallies), totals.add_up(tallies)
+        run.warnings += _warnings(analysis, recipe, run, events)
+        measured = [replace(e, peak_db=peaks[e][1] if e in peaks else None) for e in events]
+        result_files.write_event_list(stage, measured)
+        rain_windows = Scintillation.joined([tally.rain_windows for tally in tallies])
+        result_files.write_fits(stage, details, fit_events(rain_windows, events))
+        limits = {"start_utc": start_s, "end_utc": end_s}
+        parameters = recipe.method.parameters()
+        for settings in (analysis.settings, recipe.scintillation, campaign.options):
+            parameters |= asdict(settings)
+        parameters |= {key: iso(t) if math.isfinite(t) else None for key, t in limits.items()}
+        result_files.write_summary(stage, campaign, details, parameters, run, recipe.clear_air)
+        run.warnings += result_files.set_aside_leftovers(out, stage)
+    return run
 
 
-def _summary(campaign: Campaign, parameters: Mapping[str, object], totals: RunTotals) -> str:
-    inputs = [
-        {
-            "path": str(file.report.path.resolve()),
-            "bytes": file.size,
-            "sha256": file.sha256,
-            "format": file.report.format,
-            "column": file.report.column,
-            "start_utc": iso(file.start_s),
-            "end_utc": iso(file.end_s),
-            "skipped_lines": file.report.skipped_lines,
-        }
-        for file in campaign.files
+def _write_days(
+    analysis: Analysis,
+    recipe: Recipe,
+    spans: Mapping[date, Span],
+    folder: Path,
+    details: Mapping[str, str],
+) -> list[DayTally]:
+    tallies = []
+    for day, span in spans.items():
+        result, windows = recipe.apply(analysis, *span)
+        if len(result.level):
+            result_files.write_day(folder, day, details, result, windows)
+            tallies.append(DayTally.of(day, result, windows, analysis.events(*span)))
+    return tallies
+
+
+def _warnings(analysis: Analysis, recipe: Recipe, run: RunTotals, events: list[Event]) -> list[str]:
+    warnings = [
+        f"the level is constant from {readable(event.start_s)} to {readable(event.end_s)}, so it "
+        "is flagged invalid: the receiver may be stuck"
+        for event in events
+        if (event.kind, event.origin, event.note) == (EventKind.INVALID, Origin.AUTO, STUCK)
     ]
-    counts = dataclasses.asdict(totals)
-    summary = {
-        "format": result_files.SUMMARY_FORMAT,
-        "version": result_files.SUMMARY_VERSION,
-        "program_version": VERSION,
-        "method": "ruler",
-        "parameters": parameters,
-        "source": campaign.details(),
-        "inputs": inputs,
-        "warnings": campaign.warnings + counts.pop("warnings"),
-        "totals": counts,
-    }
-    return json.dumps(summary, indent=2, default=str) + "\n"
+    if not analysis.settings.find_events and recipe.method.follows_unmarked_fades:
+        warnings += totals.missing_fades(run, analysis.marked)
+    if recipe.clear_air and (bare := run.samples - run.samples_with_clear_air):
+        source = recipe.clear_air.source
+        warnings.append(f"{bare} samples have no total: the clear air ({source}) misses their time")
+    return warnings

@@ -5,13 +5,13 @@ from __future__ import annotations
 import bisect
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from processing.beacon.attenuation import Attenuation, inside, subtract
 from processing.beacon.smoothing import smooth
-from processing.events import FADES, UNUSABLE, Event, EventKind, in_time_order
+from processing.events import FADES, UNUSABLE, Event, in_time_order, step_times_s
 from processing.parameters import Parameter, SettingError, Settings
 from processing.series import Bools, Flag, Floats, Series
 
@@ -58,8 +58,7 @@ def ruler_rule(
     reference_db = np.full(len(level), np.nan)
     extrapolated = np.zeros(len(level), np.bool_)
     spans = _joined(events, time_s[np.isfinite(bridged_db)])
-    steps_s = [(e.start_s + e.end_s) / 2 for e in events if e.kind is EventKind.REPOINT]
-    cuts = [0, *np.searchsorted(time_s, sorted(steps_s)).tolist(), len(level)]
+    cuts = [0, *np.searchsorted(time_s, step_times_s(events)).tolist(), len(level)]
     for part in itertools.starmap(slice, itertools.pairwise(cuts)):
         bridged_db[part], extrapolated[part] = _bridge(
             time_s[part], bridged_db[part], spans, settings.end_average_s
@@ -68,7 +67,7 @@ def ruler_rule(
             time_s[part], bridged_db[part], settings.window_s, settings.taper_s
         )
     reference_db[in_event & np.isnan(bridged_db)] = np.nan
-    return subtract(level, events, bridged_db, reference_db, extrapolated)
+    return replace(subtract(level, events, reference_db, extrapolated), bridged_db=bridged_db)
 
 
 def ruler_rule_between(

@@ -1,10 +1,11 @@
 """Reading and writing files: logs, event lists and exports."""
 
-from processing.formats.campaign import Campaign, open_campaign
+from processing.formats.campaign import Campaign
 from processing.formats.event_file import read_events, write_events
 from processing.formats.export import export_logs
 from processing.formats.log import Log, LogReport, ReadOptions
 from processing.formats.log_reader import read_log
+from processing.formats.opening import open_campaign
 from processing.formats.overview import Overview, survey
 
 __all__ = [

@@ -5,28 +5,22 @@ from __future__ import annotations
 import hashlib
 import math
 import threading
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError, Question
-from processing.formats import marks
-from processing.formats.dates import dates_in_name
+from processing.errors import InputError
 from processing.formats.log import Log, LogReport, ReadOptions
 from processing.formats.log_reader import parse_log
 from processing.formats.source import read_bytes
-from processing.progress import Progress, unwatched
 from processing.series import Floats, Series
 from processing.utc import DAY_S, day_of, day_span
 
-_TEXT_SUFFIXES = frozenset({".csv", ".txt", ".tsv", ".tab", ".dat", ".log", ".asc"})
-_PACKED_SUFFIXES = frozenset({".gz", ".bz2", ".xz", ".zip"})
-_CACHED_SAMPLES = 2_000_000
+_CACHED_SAMPLES = 1_500_000
 _CACHED_FILES_AT_LEAST = 3  # a day and its neighbours
+_SHORT_FILE_DAYS = 3
 
 
 @dataclass(frozen=True)
@@ -41,6 +35,14 @@ class LogFile:
     end_s: float
     days: tuple[date, ...]
 
+    @classmethod
+    def of(cls, raw: bytes, log: Log) -> LogFile:
+        time_s = log.level.time_s
+        firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
+        days = tuple(map(day_of, firsts.tolist()))
+        digest = hashlib.sha256(raw).hexdigest()
+        return cls(log.report, len(raw), digest, len(time_s), time_s[0], time_s[-1], days)
+
 
 class Campaign:
     """Logs indexed by time. Make one with `open_campaign`."""
@@ -51,7 +53,24 @@ class Campaign:
         self.warnings: list[str] = []
         self.overlapping_rows = 0
         self._cache: dict[Path, Log] = {}
+        self._held: dict[Path, Log] = {}  # stretches of long files, in a part of a campaign
         self._lock = threading.Lock()
+
+    def __getstate__(self) -> dict[str, object]:
+        return self.__dict__ | {"_cache": {}, "_lock": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        self.__dict__.update(state, _lock=threading.Lock())
+
+    def part(self, start_s: float, end_s: float) -> Campaign:
+        """What another process needs to read that stretch, without parsing a long file again."""
+        part = Campaign(self.options)
+        part.files = self._files_between(start_s, end_s)
+        part._cache, part._lock = self._cache, self._lock
+        for file in part.files:
+            if len(file.days) > _SHORT_FILE_DAYS:
+                part._held[file.report.path] = self._load(file).between(start_s, end_s)
+        return part
 
     @property
     def days(self) -> list[date]:
@@ -74,7 +93,8 @@ class Campaign:
             for key in ("station", "satellite", "frequency_ghz")
             if all(key in details and details[key] == said[0][key] for details in said)
         }
-        return agreed | {"simulated": "yes" if self.simulated else "no"}
+        pilot = {"pilot_subtracted": self.options.pilot} if self.options.pilot else {}
+        return agreed | pilot | {"simulated": "yes" if self.simulated else "no"}
 
     def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
         """The samples from `start_s` up to `end_s`. Where files overlap, the earlier one wins."""
@@ -84,6 +104,8 @@ class Campaign:
         pieces = self._pieces(start_s, end_s)
         if not pieces:
             return Series.of([], []), np.empty(0)
+        if len(pieces) == 1:
+            return pieces[0]
         time_s = np.concatenate([level.time_s for level, _ in pieces])
         rows = np.argsort(time_s, kind="stable")
         source = np.repeat(np.arange(len(pieces)), [len(level) for level, _ in pieces])[rows]
@@ -106,17 +128,17 @@ class Campaign:
             f"there are no samples in the time asked for; the logs cover {days[0]} to {days[-1]}"
         )
 
+    def _files_between(self, start_s: float, end_s: float) -> list[LogFile]:
+        return [file for file in self.files if file.start_s < end_s and file.end_s >= start_s]
+
     def _pieces(self, start_s: float, end_s: float) -> list[tuple[Series, Floats]]:
-        pieces = []
-        for file in self.files:
-            if file.start_s < end_s and file.end_s >= start_s:
-                log = self._load(file)
-                rows = log.level.rows_between(start_s, end_s)
-                pieces.append((log.level[rows], log.counts[rows]))
-        return pieces
+        logs = [self._load(f).between(start_s, end_s) for f in self._files_between(start_s, end_s)]
+        return [(log.level, log.counts) for log in logs]
 
     def _load(self, file: LogFile) -> Log:
         path = file.report.path
+        if path in self._held:
+            return self._held[path]
         with self._lock:
             if (log := self._cache.pop(path, None)) is None:
                 raw = read_bytes(path)[: file.size]  # today's log has grown since
@@ -124,7 +146,7 @@ class Campaign:
                     raise InputError(
                         "the file has changed since it was opened; open it again", path
                     )
-                log = parse_log(raw, path, self.options)
+                log = parse_log(raw, path, self.options, file.report.pilot_db)
             self._remember(log)
         return log
 
@@ -136,18 +158,11 @@ class Campaign:
         ):
             del self._cache[next(iter(self._cache))]
 
-    def _add(self, path: Path) -> None:
-        raw = read_bytes(path)
-        log = parse_log(raw, path, self.options)
-        time_s = log.level.time_s
-        firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
-        days = tuple(map(day_of, firsts.tolist()))
-        digest = hashlib.sha256(raw).hexdigest()
-        self.files.append(
-            LogFile(log.report, len(raw), digest, len(time_s), time_s[0], time_s[-1], days)
-        )
-        self.warnings += log.report.warnings
-        self._remember(log)
+    def _add(self, file: LogFile, log: Log | None) -> None:
+        self.files.append(file)
+        self.warnings += file.report.warnings
+        if log:
+            self._remember(log)
 
     def _check_together(self) -> None:
         self.files.sort(key=lambda file: file.start_s)
@@ -170,62 +185,3 @@ class Campaign:
                 f"files overlap in time ({last} is one); {self.overlapping_rows} rows at times "
                 "that an earlier file already has were left out"
             )
-
-
-def open_campaign(
-    paths: Iterable[str | PathLike[str]],
-    options: ReadOptions | None = None,
-    *,
-    around: tuple[float, float] = (-math.inf, math.inf),
-    progress: Progress = unwatched,
-) -> Campaign:
-    """Index log files, and the logs in folders.
-
-    A file named here must be readable; one found in a folder is skipped with a warning if not.
-    Our own day logs are passed over unread when they lie outside the times `around`.
-    """
-    campaign = Campaign(options or ReadOptions())
-    named = [Path(path) for path in paths]
-    found = {file.resolve(): file for path in named if path.is_dir() for file in _logs_in(path)}
-    found |= {path.resolve(): path for path in named if not path.is_dir()}
-    if not found:
-        raise InputError("there are no logs in this folder", named[0] if named else None)
-    wanted = [path for path in found.values() if not _lies_outside(path, *around)]
-    wanted = wanted or list(found.values())[:: max(1, len(found) - 1)]
-    refusals: list[InputError] = []
-    for done, path in enumerate(wanted):
-        progress("Reading", done, len(wanted))
-        try:
-            campaign._add(path)
-        except InputError as error:
-            if path in named or isinstance(error, Question):
-                raise
-            refusals.append(error)
-    if not campaign.files:
-        raise refusals[0]
-    campaign.warnings += [f"{error} (the file was left out)" for error in refusals]
-    campaign._check_together()
-    return campaign
-
-
-def _logs_in(folder: Path) -> Sequence[Path]:
-    try:
-        files = sorted(path for path in folder.iterdir() if path.is_file())
-    except OSError as error:
-        raise InputError(f"cannot read the folder: {error.strerror}", folder) from error
-    return [
-        path
-        for path in files
-        if path.suffix.lower() in _TEXT_SUFFIXES | _PACKED_SUFFIXES
-        and not path.name.startswith((".", "~"))
-        and not path.stem.lower().endswith("events")
-        and marks.format_name(path) in (None, marks.DAY_LOG.name, marks.LEVELS.name)
-    ]
-
-
-def _lies_outside(path: Path, start_s: float, end_s: float) -> bool:
-    days = dates_in_name(path)
-    if not days or path.name != f"{days[0]}.csv" or marks.format_name(path) != marks.DAY_LOG.name:
-        return False
-    first_s, last_s = day_span(days[0])
-    return last_s <= start_s or first_s >= end_s

@@ -7,6 +7,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from processing.formats import csv_text, marks
 from processing.series import Floats
 
@@ -20,6 +22,28 @@ class ChartTable:
     columns: Mapping[str, Floats]
     y_label: str
     simulated: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        x_label: str,
+        curves: Mapping[str, tuple[Floats, Floats]],
+        y_label: str,
+        simulated: bool = False,
+    ) -> ChartTable:
+        """Curves that share their x share rows. Each other one gets rows of its own."""
+        groups: list[tuple[Floats, dict[str, Floats]]] = []
+        for name, (x, y) in curves.items():
+            group = next((g for g in groups if np.array_equal(g[0], x, equal_nan=True)), None)
+            if group is None:
+                groups.append(group := (x, {}))
+            group[1][name] = y
+        columns = {
+            name: np.concatenate([ys.get(name, np.full(len(x), np.nan)) for x, ys in groups])
+            for name in curves
+        }
+        all_x = np.concatenate([np.empty(0), *(x for x, _ in groups)])
+        return cls(x_label, all_x, columns, y_label, simulated)
 
 
 def format_chart_table(table: ChartTable) -> bytes:

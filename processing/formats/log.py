@@ -22,6 +22,7 @@ class ReadOptions:
     date_order: str | None = None  # "dmy", "mdy" or "ymd"
     timezone: str | None = None  # of times that give no offset; UTC if None
     unlock_level_db: float | None = None  # readings at or below it are alarms
+    pilot: str | None = None  # a column whose variation is the ground equipment's, to subtract
 
     def __post_init__(self) -> None:
         if self.date_order is not None and self.date_order not in DATE_ORDERS:
@@ -47,6 +48,7 @@ class LogReport:
     repeated_rows: int
     out_of_order_rows: int
     warnings: tuple[str, ...]
+    pilot_db: float | None = None  # the pilot level that counts as no drift
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,3 +56,7 @@ class Log:
     level: Series
     counts: Floats  # the receiver's raw output; NaN where the log does not keep it
     report: LogReport
+
+    def between(self, start_s: float, end_s: float) -> Log:
+        rows = self.level.rows_between(start_s, end_s)
+        return Log(self.level[rows], self.counts[rows], self.report)

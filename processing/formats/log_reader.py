@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
+from processing.errors import InputError, Question
 from processing.formats import marks
 from processing.formats.cells import plain
 from processing.formats.layout import NoSamples, detect_layout
 from processing.formats.log import Log, LogReport, ReadOptions
 from processing.formats.log_rows import Readings, RowReader, Skipped
 from processing.formats.log_times import utc_times_s
+from processing.formats.pilot import without_pilot_drift
 from processing.formats.roles import assign_roles
 from processing.formats.source import read_bytes, text_blocks
 from processing.series import Floats, Ints, Series
@@ -31,7 +33,25 @@ def read_log(path: str | PathLike[str], options: ReadOptions | None = None) -> L
     return parse_log(read_bytes(Path(path)), Path(path), options or ReadOptions())
 
 
-def parse_log(raw: bytes, path: Path, options: ReadOptions) -> Log:
+def parse_log(raw: bytes, path: Path, options: ReadOptions, pilot_db: float | None = None) -> Log:
+    """`pilot_db` is the pilot level that counts as no drift; by default this file's median."""
+    if options.pilot is None:
+        return _parse(raw, path, options)
+    try:
+        pilot = _parse(raw, path, replace(options, column=options.pilot, unlock_level_db=None))
+    except Question as question:
+        if question.option == "column":
+            question.option = "pilot"
+        raise
+    log = _parse(raw, path, options, pilot.report.column)
+    if log.report.column == pilot.report.column:
+        raise InputError(
+            f"the pilot must be a column other than the level, {log.report.column}", path
+        )
+    return without_pilot_drift(log, pilot.level, pilot_db)
+
+
+def _parse(raw: bytes, path: Path, options: ReadOptions, pilot: str | None = None) -> Log:
     blocks = text_blocks(raw, path)
     if (first := next(blocks, None)) is None:
         raise NoSamples("the file is empty", path)
@@ -40,7 +60,7 @@ def parse_log(raw: bytes, path: Path, options: ReadOptions) -> Log:
     layout = detect_layout(lines, path)
     # Our logs have one level column, so a name meant for other files read with them is let pass.
     column = None if is_ours and options.column not in layout.names else options.column
-    roles = assign_roles(layout, column, path)
+    roles = assign_roles(layout, column, path, pilot)
     reader = RowReader(layout, roles, options.unlock_level_db, path)
     for block in itertools.chain([first], blocks):
         reader.feed(block)

@@ -45,13 +45,15 @@ def _recorder_flags(text: str) -> int | None:
     return None if flags is None else flags & (Flag.ALARM | Flag.CONVERTER_END)
 
 
-def assign_roles(layout: Layout, column: str | None, path: Path) -> Roles:
+def assign_roles(layout: Layout, column: str | None, path: Path, pilot: str | None = None) -> Roles:
+    """`pilot` is the label of a column that is known not to be the level."""
     keys = [_key(name) for name in layout.names]
     flags, read_flags = _flag_column(layout, keys)
     cells = [index for index in layout.other_cells if index != flags]
     counts = keys.index("counts") if {"counts", "leveldb"} <= set(keys) else None
     numeric = [i for i in cells if i != counts and most(layout.cells(i), is_number)]
     candidates = [index for index in numeric if not _counts_rows(layout, keys, index, numeric)]
+    candidates = [index for index in candidates if _label(layout, index) != pilot]
     is_labview = flags == 1 and candidates == [0] and not any(keys)
     if column is not None and not (is_labview and not column.isdigit()):
         level = _named_column(layout, cells, candidates, column, path)

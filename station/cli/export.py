@@ -7,7 +7,7 @@ from pathlib import Path
 
 from processing.formats.export import EXPORT_FORMATS, export_logs
 from station.cli.options import Commands, add_command, add_log_options, opened_logs
-from station.cli.terminal import progress_bar, warn
+from station.cli.terminal import warn
 
 
 def add_to(commands: Commands) -> None:
@@ -27,7 +27,7 @@ def add_to(commands: Commands) -> None:
 
 
 def _export(parsed: argparse.Namespace) -> None:
-    with opened_logs(parsed) as logs, progress_bar() as progress:
+    with opened_logs(parsed) as logs:
         written = export_logs(
             logs.campaign,
             parsed.format,
@@ -35,7 +35,7 @@ def _export(parsed: argparse.Namespace) -> None:
             start_s=logs.start_s,
             end_s=logs.end_s,
             overwrite=parsed.overwrite,
-            progress=progress,
+            progress=logs.workers.progress,
         )
     if logs.campaign.simulated and parsed.format == "labview":
         warn("these logs are simulated, and the LabVIEW format has no place to say so")

@@ -10,7 +10,6 @@ from typing import Any
 from processing.formats import Campaign, Overview, survey
 from processing.utc import duration, iso, readable
 from station.cli.options import Commands, add_command, add_log_options, opened_logs
-from station.cli.terminal import progress_bar
 
 _COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
 
@@ -23,8 +22,8 @@ def add_to(commands: Commands) -> None:
 
 
 def _inspect(parsed: argparse.Namespace) -> None:
-    with opened_logs(parsed) as logs, progress_bar() as progress:
-        overview = survey(logs.campaign, logs.start_s, logs.end_s, progress)
+    with opened_logs(parsed) as logs:
+        overview = survey(logs.campaign, logs.start_s, logs.end_s, logs.workers.progress)
     figures = _figures(logs.campaign, overview)
     print(json.dumps(figures, indent=2) if parsed.json else "\n".join(_lines(figures, overview)))
 

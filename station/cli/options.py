@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from processing.formats.stamps import Part, is_part
 from processing.formats.typed_time import parse_time
 from processing.parameters import SettingError, Settings
 from processing.utc import DAY_S
+from processing.workers import Workers, all_cores
 from station.cli.terminal import progress_bar, warn
 from station.profile_file import load_profile
 
@@ -93,13 +95,20 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
         help="of times with no offset: Europe/Rome, +02:00 (default UTC)",
     )
     add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
+    add("--pilot", metavar="NAME", help="a pilot-tone column, whose variation is subtracted")
     add("--start", metavar="TIME", help="use samples from this UTC time or date")
     add("--end", metavar="TIME", help="and before this time, or to the end of this date")
+    add("--jobs", metavar="N", type=positive, help="use at most this many cores (default: all)")
 
 
 def read_options(parsed: argparse.Namespace) -> ReadOptions:
     return ReadOptions(
-        parsed.column, parsed.date, parsed.date_order, parsed.timezone, parsed.unlock_level
+        parsed.column,
+        parsed.date,
+        parsed.date_order,
+        parsed.timezone,
+        parsed.unlock_level,
+        parsed.pilot,
     )
 
 
@@ -122,6 +131,7 @@ class Selection:
     campaign: Campaign
     start_s: float
     end_s: float
+    workers: Workers
 
 
 @contextmanager
@@ -131,29 +141,44 @@ def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Se
         load_profile(parsed.station)
     start_s, end_s = time_range(parsed)
     around = start_s - margin_days * DAY_S, end_s + margin_days * DAY_S
-    with progress_bar() as progress:
-        campaign = open_campaign(
-            parsed.paths, read_options(parsed), around=around, progress=progress
-        )
-    days = campaign.days
-    if len(days) > 1 and any(is_part(text or "", Part.TIME) for text in (parsed.start, parsed.end)):
-        raise InputError(f"the logs cover {len(days)} days, so --start and --end need a date")
-    yield Selection(campaign, *time_range(parsed, days[0]))
+    cores = math.ceil(min(parsed.jobs or math.inf, all_cores()))
+    with progress_bar() as progress, Workers(cores, progress) as workers:
+        campaign = open_campaign(parsed.paths, read_options(parsed), around=around, workers=workers)
+        days = campaign.days
+        if len(days) > 1 and any(is_part(t or "", Part.TIME) for t in (parsed.start, parsed.end)):
+            raise InputError(f"the logs cover {len(days)} days, so --start and --end need a date")
+        yield Selection(campaign, *time_range(parsed, days[0]), workers)
     warn(*campaign.warnings)
 
 
 def _flag(name: str) -> str:
-    return "--" + name.removesuffix("_s").removesuffix("_hz").replace("_", "-")
+    return "--" + re.sub(r"_(s|hz|db|db_per_min|ghz|deg)$", "", name).replace("_", "-")
 
 
-def add_settings(parser: argparse.ArgumentParser, title: str, defaults: Settings) -> None:
-    """An option for each numeric field of a settings class."""
+def add_settings(
+    parser: argparse.ArgumentParser, title: str, defaults: Settings
+) -> argparse._ArgumentGroup:
+    """An option for each field of a settings class."""
     group = parser.add_argument_group(title)
-    for name, _, parameter in defaults.parameters():
-        explanation = f"{parameter.hint} (default {getattr(defaults, name):g})"
-        group.add_argument(
-            _flag(name), dest=name, type=float, metavar=parameter.unit.upper(), help=explanation
-        )
+    for name, kind, parameter in defaults.parameters():
+        default = getattr(defaults, name)
+        if kind == "bool":
+            explanation = f"{parameter.hint} (default {'on' if default else 'off'})"
+            switch = argparse.BooleanOptionalAction
+            group.add_argument(_flag(name), dest=name, action=switch, help=explanation)
+        else:
+            group.add_argument(
+                _flag(name),
+                dest=name,
+                type=int if kind == "int" else float,
+                metavar=parameter.unit.upper() or "N",
+                help=f"{parameter.hint} (default {default:g})",
+            )
+    return group
+
+
+def given_flags(parsed: argparse.Namespace, defaults: Settings) -> list[str]:
+    return [_flag(name) for name, *_ in defaults.parameters() if getattr(parsed, name) is not None]
 
 
 def overridden(settings: S, **values: object) -> S:

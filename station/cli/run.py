@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import logging
 import os
 import sys
@@ -11,15 +12,24 @@ from collections.abc import Sequence
 
 from processing.errors import InputError, describe_os_error
 from resources import VERSION
-from station.cli import console, export, inspect, process, record, simulate
+from station.cli import console
 from station.cli.options import add_station
 from station.cli.terminal import warn
 
-_COMMANDS = (console, record, simulate, inspect, process, export)
+_MODULES = (
+    "console",
+    "record",
+    "simulate",
+    "inspect",
+    "process",
+    "template",
+    "scintillation",
+    "export",
+)
 _INTERRUPTED = 130
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fadewatch",
         description="Record a satellite beacon, watch it live, and turn it into attenuation. "
@@ -31,8 +41,10 @@ def _parser() -> argparse.ArgumentParser:
     add_station(parser, default=None)
     parser.set_defaults(command=console.open_live)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in _COMMANDS:
-        module.add_to(commands)
+    # Only the command that is named is imported, so that the recorder stays small.
+    named = [name for name in _MODULES[1:] if name in arguments[:1]]
+    for name in named or (_MODULES if arguments else ()):
+        importlib.import_module(f"station.cli.{name}").add_to(commands)
     return parser
 
 
@@ -41,7 +53,7 @@ def run(arguments: Sequence[str], open_console: console.Opener) -> int:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
-    parsed = _parser().parse_args(arguments)
+    parsed = _parser(arguments).parse_args(arguments)
     parsed.open_console = open_console
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
     warnings.showwarning = lambda message, *_, **__: warn(str(message))

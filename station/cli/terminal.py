@@ -26,6 +26,8 @@ def progress_bar() -> Iterator[Progress]:
     with tqdm(delay=0.5, leave=False, bar_format="{l_bar}{bar}| {remaining} left") as bar:
 
         def show(task: str, done: int, total: int) -> None:
+            if done < bar.n:
+                bar.reset()
             bar.set_description(task, refresh=False)
             bar.total = total
             bar.update(done - bar.n)

@@ -10,8 +10,11 @@ def console(qtbot):
     """Open the real window: on a station if given its profile, else to review files."""
     windows = []
 
-    def open_window(profile=None):
+    def open_window(profile=None, by_hand=False):
         window = MainWindow(profile)
+        if by_hand:
+            window.turn_to("Ruler rule")
+            window.analysis.events.form.editors["find_events"].setChecked(False)
         windows.append(window)
         window.resize(1340, 700)
         with qtbot.waitExposed(window):
@@ -42,7 +45,7 @@ def log(tmp_path):
 
 @pytest.fixture
 def review(console, log, qtbot):
-    window = console()
+    window = console(by_hand=True)
     window.opener.open([log])
     settle(qtbot, window)
     return window

@@ -33,7 +33,7 @@ def type_event(qtbot, window, start, end):
 
 
 def test_open_drag_an_event_see_the_excess_change_and_undo(console, log, qtbot, monkeypatch):
-    window = console()
+    window = console(by_hand=True)
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(log)], ""))
     qtbot.waitUntil(window.isActiveWindow)
     qtbot.keyClick(window, Qt.Key.Key_O, CONTROL)
@@ -101,7 +101,7 @@ def test_events_are_typed_edited_and_deleted(review, log, qtbot):
 
 def test_events_are_there_next_time(review, console, log, qtbot):
     type_event(qtbot, review, "9:30", "12:30")
-    later = console()
+    later = console(by_hand=True)
     later.file_menu.recent.actions()[0].trigger()
     settle(qtbot, later)
     assert excess_at(later, "11:00") == pytest.approx(6)
@@ -110,7 +110,7 @@ def test_events_are_there_next_time(review, console, log, qtbot):
 def test_a_broken_event_file_is_not_overwritten_and_the_edit_waits(console, log, qtbot):
     broken = log.with_name("operator-events.csv")
     broken.write_text("start_utc,end_utc\n2022-05-16 01:00,2022-05-16 0x:00\n")
-    window = console()
+    window = console(by_hand=True)
     window.opener.open([log])
     settle(qtbot, window)
     type_event(qtbot, window, "9:30", "12:30")
@@ -126,7 +126,8 @@ def test_the_tab_and_the_command_write_the_same_numbers(review, log, qtbot, tmp_
     review.analysis.ruler.form.editors["window_s"].setValue(600)
     review.analysis.ruler.save_results(tmp_path / "tab")
     settle(qtbot, review)
-    fadewatch("process", log, "--method", "ruler", "--window", 600, "--out", tmp_path / "command")
+    options = "--method", "ruler", "--no-find-events", "--window", 600
+    fadewatch("process", log, *options, "--out", tmp_path / "command")
     tab, command = (tmp_path / name / "attenuation/2022-05-16.csv" for name in ("tab", "command"))
     assert tab.read_bytes() == command.read_bytes()
     drawn = review.analysis.ruler.result.excess_db
@@ -142,7 +143,7 @@ def drop(window, path):
 
 
 def test_the_real_day_is_dropped_and_its_channel_asked_for(console, beacon_data, qtbot):
-    window = console()
+    window = console(by_hand=True)
     drop(window, beacon_data / "NARL_6_5_2022.txt")
     dialog = shown(qtbot, window, ReadingDialog)
     assert dialog.column.count() == 4
@@ -156,7 +157,7 @@ def test_the_real_day_is_dropped_and_its_channel_asked_for(console, beacon_data,
 
 
 def test_the_36_real_days_open_and_can_be_stepped_through(console, beacon_data, qtbot):
-    window = console()
+    window = console(by_hand=True)
     drop(window, beacon_data / "SatDF.csv")
     settle(qtbot, window)
     assert len(window.analysis.ruler.result.level) == 94102

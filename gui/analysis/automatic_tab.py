@@ -1,0 +1,25 @@
+"""The Automatic tab."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from gui.analysis.method_tab import MethodTab
+from gui.analysis.workspace import Workspace
+from gui.widgets.band import Band
+from processing.beacon import Attenuation, AutomaticMethod
+from processing.envelope import Trace
+from processing.events import EventKind
+
+
+class AutomaticTab(MethodTab):
+    def __init__(self, workspace: Workspace, new_kind: Callable[[], EventKind]) -> None:
+        super().__init__(workspace, AutomaticMethod.name, new_kind)
+        self.band = Band(self.level_chart, "95 % band of the reference")
+        workspace.opened.connect(self.band.clear)
+        self._add_controls()
+        self._rows.addWidget(self._charts, 1)
+
+    def _own_traces(self, result: Attenuation, level: Trace) -> dict[str, Trace]:
+        self.band.show_around(level.with_values(result.reference_db), 1.96 * result.uncertainty_db)
+        return {}

@@ -1,0 +1,185 @@
+"""The view of one method: level and reference above, attenuation below."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QVBoxLayout, QWidget
+
+from gui.analysis.tab import Tab
+from gui.analysis.workspace import Workspace
+from gui.theme import Ink
+from gui.widgets.messages import ShortenedLabel, enlarge, explain, inform
+from gui.widgets.time_chart import TimeChart
+from processing.beacon import Attenuation, RunTotals, process_campaign
+from processing.envelope import Trace
+from processing.events import Event, EventKind
+from processing.series import Flag, Series
+from processing.workers import Workers
+
+LEVEL, REFERENCE, EXCESS, CLEAR_AIR, TOTAL = "Level", "Reference", "Excess", "Clear air", "Total"
+TITLES = {"ruler": "Ruler rule", "template": "Template", "auto": "Automatic"}
+_INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED}
+_HINT = "Wheel zooms, drag pans, double-click resets. Shift-drag marks an event."
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    result: Attenuation
+    others: dict[str, Attenuation]
+    level: Trace
+    peaks_db: dict[Event, float]
+
+
+class MethodTab(Tab):
+    def __init__(
+        self,
+        workspace: Workspace,
+        method: str,
+        new_kind: Callable[[], EventKind],
+        own_inks: Mapping[str, Ink] | None = None,
+    ) -> None:
+        super().__init__(workspace)
+        self._method, self._problem = method, ""
+        self._drawn_for: object = None
+        self.result: Attenuation | None = None
+        others = {TITLES[name]: ink for name, ink in _INKS.items() if name != method}
+        inks = {LEVEL: Ink.BLUE, **(own_inks or {}), **others, REFERENCE: Ink.TEXT}
+        self.level_chart = TimeChart("Beacon level (dB)", inks)
+        inks = {EXCESS: Ink.PURPLE, **others, TOTAL: Ink.BLUE, CLEAR_AIR: Ink.TEXT}
+        self.excess_chart = TimeChart("Attenuation (dB)", inks, marks=False)
+        self._link([self.level_chart, self.excess_chart], new_kind)
+        self._charts = QWidget()
+        stack = QVBoxLayout(self._charts)
+        stack.setContentsMargins(0, 0, 0, 0)
+        stack.setSpacing(3)
+        for chart in self._time_charts:
+            stack.addWidget(chart, 1)
+        self.mark, self.save = QPushButton("Mark event"), QPushButton("Save results…")
+        self.mark.setCheckable(True)
+        self.mark.setToolTip("Then drag over the fade, from clear sky to clear sky")
+        self.save.setToolTip("Write the result files, for the days shown or for all")
+        self.compare = QCheckBox("Compare methods")
+        self.message = ShortenedLabel(_HINT)
+        self.mark.toggled.connect(self._set_marking)
+        self.compare.toggled.connect(self.refresh)
+        self.save.setMenu(self._saving_menu())
+        workspace.events_changed.connect(lambda: self.mark.setChecked(False))
+        workspace.previewed.connect(self.refresh)
+
+    def save_results(self, folder: Path, *, all_days: bool = False) -> None:
+        workspace = self._workspace
+        analysis, recipe = workspace.analysis, workspace.recipe(self._method)
+        start_s, end_s = (-np.inf, np.inf) if all_days else workspace.span_s
+        assert analysis
+
+        def work(crew: Workers) -> RunTotals:
+            return process_campaign(
+                analysis, folder, recipe, start_s=start_s, end_s=end_s, workers=crew
+            )
+
+        def saved(totals: RunTotals) -> None:
+            lines = [f"{totals.samples:,} samples were written to {folder}."]
+            lines += [f"Warning: {warning}." for warning in totals.warnings]
+            inform(self, "Results saved", "\n\n".join(lines))
+
+        self._jobs.spread("Saving results", work, saved)
+
+    def _add_controls(self, *own: QWidget) -> None:
+        widgets = self.mark, *own, self.compare, self.message, self.save
+        self._add_row(*widgets, stretching=self.message)
+
+    def _own_traces(self, result: Attenuation, level: Trace) -> dict[str, Trace]:
+        return {}
+
+    def _complain(self, problem: str) -> None:
+        """Of the settings. Results cannot be saved until it is withdrawn with an empty text."""
+        self._problem = problem
+        self.save.setEnabled(not problem)
+        self._say("")
+
+    def _say(self, warning: str) -> None:
+        text = self._problem or (warning and f"{warning[0].upper()}{warning[1:]}.")
+        self.message.setText(f"! {text}" if text else _HINT)
+        self.message.setToolTip(escape(text))
+        enlarge(self.message, 1, bold=bool(text))
+
+    def _saving_menu(self) -> QMenu:
+        def ask(all_days: bool) -> None:
+            if folder := QFileDialog.getExistingDirectory(self, "Folder for the results"):
+                self.save_results(Path(folder), all_days=all_days)
+
+        menu = QMenu(self)
+        menu.addAction("The days shown…", lambda: ask(False))
+        menu.addAction("All the open days…", lambda: ask(True))
+        return menu
+
+    def _set_marking(self, marking: bool) -> None:
+        for chart in self._time_charts:
+            chart.view.drag_marks = marking
+        self._say("")
+        if marking:
+            self.message.setText("Drag over the fade, from clear sky to clear sky.")
+
+    def _compute(self) -> None:
+        workspace, name = self._workspace, self._method
+        analysis, span_s = workspace.analysis_as_dragged(), workspace.span_s
+        if analysis is None or name not in workspace.methods:
+            return
+        clear_air, compared = workspace.clear_air, self.compare.isChecked()
+        methods = {n: m for n, m in workspace.methods.items() if compared or n == name}
+
+        def work(crew: Workers) -> _Outcome:
+            results = {}
+            for each, method in methods.items():
+                method.prepare(analysis, *span_s, crew)
+                results[each] = method.attenuation(analysis, *span_s, clear_air)
+            result = results.pop(name)
+            peaks_db = {e: peak[1] for e in analysis.events(*span_s) if (peak := result.peak(e))}
+            level = Trace.of(result.level.time_s, result.level.locked_values())
+            return _Outcome(result, results, level, peaks_db)
+
+        def failed(error: Exception) -> None:
+            self._say(explain(error).rstrip("."))
+
+        if self._drawn_for != (analysis.campaign, span_s):
+            self._drawn_for, self.result = (analysis.campaign, span_s), None
+            self._jobs.start(
+                f"Reading for the {TITLES[name]} tab",
+                lambda _: analysis.campaign.level(*span_s),
+                self._show_level_meanwhile,
+                failed,
+                quiet=True,
+            )
+        self._jobs.spread(f"{TITLES[name]} method", work, self._show, failed)
+
+    def _show_level_meanwhile(self, level: Series) -> None:
+        if self.result is None:
+            self.level_chart.set_traces({LEVEL: Trace.of(level.time_s, level.locked_values())})
+            self.excess_chart.set_traces({})
+
+    def _show(self, outcome: _Outcome) -> None:
+        result = self.result = outcome.result
+        level, campaign = outcome.level, self._workspace.campaign
+        above = {LEVEL: level, **self._own_traces(result, level)}
+        above[REFERENCE] = level.with_values(result.reference_db)
+        below = {EXCESS: level.with_values(result.excess_db)}
+        for name, other in outcome.others.items():
+            above[TITLES[name]] = level.with_values(other.reference_db)
+            below[TITLES[name]] = level.with_values(other.excess_db)
+        if np.isfinite(result.clear_air_db).any():
+            below[TOTAL] = level.with_values(result.total_db)
+            below[CLEAR_AIR] = level.with_values(result.clear_air_db)
+        for chart in self._time_charts:
+            chart.simulated = bool(campaign and campaign.simulated)
+        self.level_chart.set_traces(above, level.time_s[result.level.has(Flag.ALARM)])
+        self.excess_chart.set_traces(below)
+        self._workspace.set_peaks(outcome.peaks_db)
+        if len(level.time_s) and np.isnan(result.excess_db).all():
+            self._say("no sample has an excess: all are alarms or invalid, or none is clear sky")
+        elif not self.mark.isChecked():
+            self._say("; ".join(result.doubts))

@@ -1,0 +1,131 @@
+"""The Scintillation tab: sigma against time, and its other views."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QLabel, QStackedWidget, QWidget
+
+from gui.analysis import scintillation_views as views
+from gui.analysis.tab import Tab
+from gui.analysis.workspace import Workspace
+from gui.widgets.buttons import tool_button
+from gui.widgets.form import SettingsForm
+from gui.widgets.messages import ShortenedLabel
+from gui.widgets.time_chart import TimeChart
+from processing.beacon import AutomaticMethod, ScintillationStudy, study_scintillation
+from processing.beacon.scintillation import State
+from processing.envelope import Trace
+from processing.events import EventKind
+from processing.utc import day_of, day_span
+from processing.workers import Workers
+
+
+class ScintillationTab(Tab):
+    def __init__(self, workspace: Workspace, new_kind: Callable[[], EventKind]) -> None:
+        super().__init__(workspace)
+        self.study: ScintillationStudy | None = None
+        self.form = SettingsForm(workspace.scintillation, in_a_row=True)
+        self.message = ShortenedLabel()
+        self.sigma_chart = TimeChart("Sigma (dB)", views.STATE_INKS, marks=False)
+        self.sigma_chart.decimals = 3
+        self._link([self.sigma_chart], new_kind)
+        self.against_rain, self.two_days = views.AgainstRain(), views.TwoDays()
+        self.spread, self.cycle = views.Distribution(), views.DailyCycle()
+        self.spectrum = views.PowerSpectrum()
+        self.other_day = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._other = QWidget()
+        row = QHBoxLayout(self._other)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(QLabel("First day shown, beside"))
+        row.addWidget(self.other_day)
+        self._other.hide()
+        pages = {
+            "Against time": self.sigma_chart,
+            "Against attenuation": self.against_rain,
+            "Two days": self.two_days,
+            "Distribution": self.spread,
+            "Daily cycle": self.cycle,
+            "Spectrum": self.spectrum,
+        }
+        self.choice, self._pages, buttons = QButtonGroup(self), QStackedWidget(), QWidget()
+        row = QHBoxLayout(buttons)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(2)
+        for index, (title, page) in enumerate(pages.items()):
+            row.addWidget(button := tool_button(title, checkable=True))
+            button.setChecked(index == 0)
+            self.choice.addButton(button, index)
+            self._pages.addWidget(page)
+        self._add_row(buttons, self.form, self._other)
+        self._rows.addWidget(self.message)
+        self._rows.addWidget(self._pages, 1)
+        self.choice.idClicked.connect(self._turn_to)
+        self.form.changed.connect(self._read_form)
+        self.other_day.activated.connect(self._compare_days)
+        workspace.opened.connect(self._list_days)
+
+    def _read_form(self) -> None:
+        self._workspace.scintillation = self.form.value()
+        self.refresh()
+
+    def _list_days(self) -> None:
+        assert self._workspace.campaign
+        self.other_day.clear()
+        for day in self._workspace.campaign.days:
+            self.other_day.addItem(str(day), day)
+        before = self.other_day.findText(str(day_of(self._workspace.span_s[0]))) - 1
+        self.other_day.setCurrentIndex(before if before >= 0 else self.other_day.count() - 1)
+
+    def _turn_to(self, index: int) -> None:
+        self._pages.setCurrentIndex(index)
+        self._other.setVisible(self._pages.currentWidget() is self.two_days)
+        self._compare_days()
+        self._explain()
+
+    def _study(self, span_s: tuple[float, float]) -> Callable[[Workers], ScintillationStudy]:
+        analysis, recipe = self._workspace.analysis, self._workspace.recipe(AutomaticMethod.name)
+        assert analysis
+        recipe = replace(recipe, clear_air=None)
+        return lambda crew: study_scintillation(analysis, recipe, *span_s, crew)
+
+    def _compute(self) -> None:
+        if self._workspace.analysis:
+            self._jobs.spread("Scintillation", self._study(self._workspace.span_s), self._show)
+
+    def _compare_days(self) -> None:
+        if self.study and self._pages.currentWidget() is self.two_days:
+            first, day = day_of(self._workspace.span_s[0]), self.other_day.currentData()
+            own = self.study.windows.between(*day_span(first))
+            self._jobs.spread(
+                "Scintillation of the other day",
+                self._study(day_span(day)),
+                lambda other: self.two_days.show_days({first: own, day: other.windows}),
+            )
+
+    def _show(self, study: ScintillationStudy) -> None:
+        self.study, windows, campaign = study, study.windows, self._workspace.campaign
+        for chart in (self.against_rain, self.spread, self.cycle, self.spectrum):
+            chart.show_study(study)
+        for page in map(self._pages.widget, range(self._pages.count())):
+            page.simulated = bool(campaign and campaign.simulated)  # type: ignore[union-attr]
+        sigma = Trace.of(windows.time_s, windows.sigma_db)
+        self.sigma_chart.set_traces(
+            {
+                title: sigma.with_values(np.where(windows.state == state, sigma.values, np.nan))
+                for title, state in zip(views.STATE_INKS, State, strict=True)
+            }
+        )
+        self._compare_days()
+        self._explain()
+
+    def _explain(self) -> None:
+        if self.study and self.study.why_none:
+            self.message.setText(f"! {self.study.why_none.capitalize()}.")
+        elif self.study:
+            on_spectrum = self._pages.currentWidget() is self.spectrum
+            self.message.setText(
+                (views.spectrum_text if on_spectrum else views.means_text)(self.study)
+            )

@@ -1,0 +1,135 @@
+"""The charts of a scintillation study."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+
+from gui.theme import Ink
+from gui.widgets.chart import Chart
+from processing.beacon import Scintillation, ScintillationStudy
+from processing.beacon.scintillation import State, daily_cycle, distribution
+from processing.beacon.spectrum import FILTERED, KOLMOGOROV_SLOPE
+from processing.utc import DAY_S, readable
+
+STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}
+_COUNTED = {"Clear": State.CLEAR, "Rain": State.RAIN}
+_FITS = "Fit for each event"
+
+
+def means_text(study: ScintillationStudy) -> str:
+    own = {name: study.windows.only(state) for name, state in _COUNTED.items()}
+    means = [
+        f"{name.lower()} {w.sigma_db.mean():.3f} dB ({len(w):,} windows)"
+        for name, w in own.items()
+        if w
+    ]
+    advice = "To change what counts in rain, mark it steady or unsteady."
+    return f"Mean sigma: {', '.join(means)}. {advice}"
+
+
+def spectrum_text(study: ScintillationStudy) -> str:
+    if not study.spectrum:
+        return "! There is no unbroken stretch of clear sky long enough for a spectrum."
+    if not (fit := study.spectrum_fit):
+        return "No corner shows at this sample rate and noise."
+    floor = f"{fit.floor_db2_per_hz:.2g} dB²/Hz" if fit.floor_db2_per_hz else "not reached"
+    text = f"Clear sky: corner {fit.corner_hz:.3g} Hz, slope {fit.slope:.2f}, noise floor {floor}."
+    return text + f" That is {FILTERED}." * fit.looks_filtered
+
+
+class AgainstRain(Chart):
+    def __init__(self) -> None:
+        super().__init__("Mean excess attenuation (dB)", "Sigma (dB)")
+        self._study: ScintillationStudy | None = None
+        self.add_points("Clear", Ink.BLUE)
+        self.add_points("Rain", Ink.RED, symbol="t")
+        self.add_curve(_FITS, Ink.TEXT, width=2)
+
+    def show_study(self, study: ScintillationStudy) -> None:
+        self._study = study
+        own = {name: study.windows.only(state) for name, state in _COUNTED.items()}
+        ends = [
+            (x, f.intercept_db + f.slope * x)
+            for f in study.fits
+            for x in (*f.excess_range_db, np.nan)
+        ]
+        x, y = np.array(ends).reshape(-1, 2).T
+        self.set_data({n: (w.mean_excess_db, w.sigma_db) for n, w in own.items()} | {_FITS: (x, y)})
+
+    def describe(self, x: float, y: float = 0.0) -> str:
+        fits = self._study.fits if self._study else []
+        spanning = [fit for fit in fits if fit.excess_range_db[0] <= x <= fit.excess_range_db[1]]
+        if not spanning:
+            return f"{x:.2f} dB, sigma {y:.3f} dB"
+        fit = min(spanning, key=lambda fit: abs(fit.intercept_db + fit.slope * x - y))
+        line = f"{fit.intercept_db:.3f} {fit.slope:+.4f} × excess"
+        return f"Event of {readable(fit.event.start_s)}: sigma = {line}, r = {fit.correlation:.2f}"
+
+
+class TwoDays(Chart):
+    def __init__(self) -> None:
+        super().__init__("Hour of the day (UTC)", "Sigma (dB)")
+
+    def show_days(self, days: Mapping[date, Scintillation]) -> None:
+        self.remove_curves()
+        data = {}
+        for (day, windows), ink in zip(days.items(), (Ink.BLUE, Ink.ORANGE), strict=False):
+            self.add_points(str(day), ink, size=3, symbol="o" if ink is Ink.BLUE else "s")
+            data[str(day)] = windows.time_s % DAY_S / 3600, windows.sigma_db
+        self.set_data(data)
+
+
+class _ByState(Chart):
+    def __init__(self, x_label: str, y_label: str) -> None:
+        super().__init__(x_label, y_label)
+        for name in _COUNTED:
+            self.add_curve(name, STATE_INKS[name], width=2, dashed=name == "Rain")
+
+
+class Distribution(_ByState):
+    def __init__(self) -> None:
+        super().__init__("Sigma (dB)", "Windows (%)")
+
+    def show_study(self, study: ScintillationStudy) -> None:
+        own = {name: study.windows.only(state) for name, state in _COUNTED.items()}
+        top_db = max([0.01, *(float(np.quantile(w.sigma_db, 0.995)) for w in own.values() if w)])
+        edges_db = np.linspace(0, 1.2 * top_db, 49)
+        middles_db = (edges_db[1:] + edges_db[:-1]) / 2
+        self.set_data({n: (middles_db, distribution(w, edges_db)) for n, w in own.items() if w})
+
+
+class DailyCycle(_ByState):
+    def __init__(self) -> None:
+        super().__init__("Hour of the day (UTC)", "Mean sigma (dB)")
+
+    def show_study(self, study: ScintillationStudy) -> None:
+        self.set_data({n: daily_cycle(study.windows.only(state)) for n, state in _COUNTED.items()})
+
+
+class PowerSpectrum(Chart):
+    def __init__(self) -> None:
+        super().__init__("Frequency (Hz)", "Power density (dB²/Hz)", log_x=True, log_y=True)
+        self.add_curve("Clear sky", Ink.BLUE, width=2)
+        self.add_curve("Slope −8/3", Ink.TEXT, dashed=True)
+        self.add_points("Corner", Ink.RED, size=11, symbol="d")
+        self.add_curve("Noise floor", Ink.GREEN)
+
+    def show_study(self, study: ScintillationStudy) -> None:
+        if not (spectrum := study.spectrum):
+            self.set_data({})
+            return
+        frequency_hz, fit = spectrum.frequency_hz, study.spectrum_fit
+        data = {"Clear sky": (frequency_hz, spectrum.density)}
+        # With no corner to start from, the slope is drawn through the last point, for comparison.
+        from_hz, density = frequency_hz[-1], spectrum.density[-1]
+        if fit:
+            from_hz, density = fit.corner_hz, fit.plateau_db2_per_hz
+            data["Corner"] = np.array([from_hz]), np.array([density])
+        if fit and fit.floor_db2_per_hz:
+            data["Noise floor"] = frequency_hz[[0, -1]], np.full(2, fit.floor_db2_per_hz)
+        ends_hz = np.array([from_hz / 1.5, frequency_hz[-1]])
+        data["Slope −8/3"] = ends_hz, density * (ends_hz / from_hz) ** KOLMOGOROV_SLOPE
+        self.set_data(data)

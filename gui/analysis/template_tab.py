@@ -1,0 +1,170 @@
+"""The Template tab: choose a clear day, see its fit, and lay it over the days shown."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QLabel,
+    QPushButton,
+    QStackedWidget,
+)
+
+from gui.analysis.method_tab import MethodTab
+from gui.analysis.template_view import TemplateView
+from gui.analysis.workspace import Workspace
+from gui.widgets.form import SettingsForm
+from gui.widgets.messages import explain, show_message
+from processing.beacon import (
+    DaySummary,
+    Template,
+    TemplateMethod,
+    TemplateSettings,
+    build_template,
+    clearest_first,
+    load_template,
+    save_template,
+    summarise_days,
+)
+from processing.beacon.days import BuiltTemplate
+from processing.beacon.template import FitSettings
+from processing.clear_air import TypedClearAir
+from processing.errors import InputError
+from processing.events import EventKind
+from processing.utc import DAY_S, duration
+
+_NEARBY_S = 7 * DAY_S
+_FILES = "Templates (*.json);;All files (*)"
+
+
+def _describe(day: DaySummary) -> str:
+    faults = [f"{duration(day.rain_s)} of rain"] * (day.rain_s > 0) + ["a step"] * day.repointed
+    faults += [f"{duration(day.missing_s)} missing"] * (day.missing_s > 600)
+    return f"{day.day}: " + (", ".join(faults) or f"clear, {day.residual_db:.2f} dB RMS")
+
+
+class TemplateTab(MethodTab):
+    def __init__(self, workspace: Workspace, new_kind: Callable[[], EventKind]) -> None:
+        super().__init__(workspace, TemplateMethod.name, new_kind)
+        self.template: Template | None = None
+        self._suggested_for: object = None
+        self.day = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.day.setToolTip("The days within a week of those shown, clearest first")
+        self.fit_form = SettingsForm(FitSettings(), in_a_row=True)
+        self.has_air, self.air_form = QCheckBox(), SettingsForm(TypedClearAir(), in_a_row=True)
+        self.has_air.setToolTip("Type in the clear air of the template's day")
+        self.air_form.setEnabled(False)
+        self.form = SettingsForm(TemplateSettings(), in_a_row=True)
+        self.show_fit = QPushButton("Show its fit")
+        self.show_fit.setCheckable(True)
+        self._store, load = QPushButton("Save…"), QPushButton("Load…")
+        self.view, self._pages = TemplateView(), QStackedWidget()
+        self._pages.addWidget(self._charts)
+        self._pages.addWidget(self.view)
+        fitting = self.day, self.fit_form, self.has_air, self.air_form, self.show_fit
+        self._add_row(QLabel("Template of"), *fitting, self._store, load)
+        self._add_controls(self.form)
+        self._rows.addWidget(self._pages, 1)
+        for change in (self.day.activated, self.fit_form.changed, self.air_form.changed):
+            change.connect(self._build)
+        self.has_air.toggled.connect(self.air_form.setEnabled)
+        self.has_air.toggled.connect(self._build)
+        self.form.changed.connect(lambda: self._use(self.template))
+        self.show_fit.toggled.connect(self._pages.setCurrentIndex)
+        self._store.clicked.connect(self._ask_and_store)
+        load.clicked.connect(self._ask_and_load)
+        workspace.opened.connect(self._forget_fitted)
+        self._use(None, "Looking for a clear day…")
+
+    def load(self, path: Path) -> None:
+        try:
+            template = load_template(path)
+        except InputError as error:
+            show_message(self, "Cannot load the template", explain(error))
+            return
+        self.day.insertItem(0, f"{template.day}: from {path.name}", template)
+        self.day.setCurrentIndex(0)
+        self._build()
+
+    def _compute(self) -> None:
+        analysis, (start_s, end_s) = self._workspace.analysis, self._workspace.span_s
+        if analysis and self._suggested_for != (analysis.campaign, start_s, end_s):
+            self._suggested_for = analysis.campaign, start_s, end_s
+            span_s = start_s - _NEARBY_S, end_s + _NEARBY_S
+            self._jobs.spread(
+                "Looking for clear days",
+                lambda crew: clearest_first(summarise_days(analysis, *span_s, crew)),
+                self._suggest,
+            )
+        super()._compute()
+
+    def _suggest(self, days: list[DaySummary]) -> None:
+        """Whatever was chosen before stays chosen."""
+        chosen, text = self.day.currentData(), self.day.currentText()
+        self.day.clear()
+        if chosen and chosen not in [day.day for day in days]:
+            self.day.addItem(text, chosen)
+        for day in days:
+            self.day.addItem(_describe(day), day.day)
+            if day.day == chosen:
+                self.day.setCurrentIndex(self.day.count() - 1)
+        if not chosen:
+            self._build()
+
+    def _forget_fitted(self) -> None:
+        if not isinstance(self.day.currentData(), Template):
+            self.day.clear()
+            self._use(None, "Looking for a clear day…")
+
+    def _build(self) -> None:
+        analysis, chosen = self._workspace.analysis, self.day.currentData()
+        for widget in (self.fit_form, self.has_air):
+            widget.setEnabled(not isinstance(chosen, Template))
+        if isinstance(chosen, Template):
+            self.view.show_template(chosen, None)
+            self._use(chosen)
+        elif analysis and isinstance(chosen, date):
+            harmonics = self.fit_form.value().harmonics
+            air = self.air_form.value() if self.has_air.isChecked() else self._workspace.clear_air
+            self._jobs.start(
+                "Fitting the template",
+                lambda _: build_template(analysis, chosen, harmonics, air),
+                self._adopt,
+                lambda error: self._use(None, explain(error)),
+            )
+        else:
+            self._use(None, "No day near these has enough clear sky. Load a template instead.")
+
+    def _adopt(self, built: BuiltTemplate) -> None:
+        self.view.show_template(built.template, built.clear)
+        self._use(built.template)
+
+    def _use(self, template: Template | None, problem: str = "") -> None:
+        self.template = template
+        self._store.setEnabled(template is not None)
+        self._complain("" if template else problem or self._problem)
+        if template:
+            self._workspace.use_method(TemplateMethod(template, self.form.value()))
+        else:
+            self._workspace.methods.pop(TemplateMethod.name, None)
+            self.result = None
+            for chart in self._time_charts:
+                chart.set_traces({})
+
+    def _ask_and_store(self) -> None:
+        assert self.template
+        suggestion = f"template-{self.template.day}.json"
+        try:
+            if name := QFileDialog.getSaveFileName(self, "Save template", suggestion, _FILES)[0]:
+                save_template(self.template, name)
+        except (InputError, OSError) as error:
+            show_message(self, "Cannot save the template", explain(error))
+
+    def _ask_and_load(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, "Load template", "", _FILES)[0]:
+            self.load(Path(name))

@@ -1,0 +1,39 @@
+"""A shaded band about a slow curve."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QPainterPath
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from gui.theme import Ink
+from gui.widgets.chart import Chart
+from processing.envelope import Trace
+from processing.series import Floats
+
+_MOST_POINTS = 1500
+_SHADE = 70
+
+
+class Band:
+    def __init__(self, chart: Chart, name: str) -> None:
+        self.item = QGraphicsPathItem()
+        self.item.setPen(pg.mkPen(None))
+        self.item.setBrush(Ink.GREY.colour(_SHADE))
+        self.item.setZValue(-5)
+        chart.plot.addItem(self.item, ignoreBounds=True)
+        chart.add_curve(name, Ink.GREY, width=8, alpha=_SHADE)  # for the legend
+
+    def clear(self) -> None:
+        self.item.setPath(QPainterPath())
+
+    def show_around(self, middle: Trace, half_width: Floats) -> None:
+        rows = np.flatnonzero(np.isfinite(middle.values + half_width))
+        if len(rows) < 2:
+            self.clear()
+            return
+        rows = rows[np.r_[0 : len(rows) : len(rows) // _MOST_POINTS + 1, len(rows) - 1]]
+        x, y, half = middle.time_s[rows] - middle.time_s[0], middle.values[rows], half_width[rows]
+        self.item.setPos(middle.time_s[0], 0)
+        self.item.setPath(pg.arrayToQPath(np.r_[x, x[::-1]], np.r_[y + half, (y - half)[::-1]]))

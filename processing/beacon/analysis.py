@@ -1,0 +1,184 @@
+"""A campaign with its events: the operator's, and those found in it."""
+
+from __future__ import annotations
+
+import copy
+import math
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+
+from processing.beacon.automatic.blocks import CORE_DAYS, Block, stitched
+from processing.beacon.automatic.detection import Findings, detect
+from processing.beacon.automatic.digest import MARGIN_S, Digest, digest
+from processing.beacon.automatic.overrule import Found
+from processing.events import UNUSABLE, Event
+from processing.formats.campaign import Campaign
+from processing.parameters import Parameter, Settings
+from processing.utc import DAY_S, day_of, day_span
+from processing.workers import Workers
+
+CONTEXT_S = 1.25 * DAY_S  # how far outside a span a method may look
+_Key = tuple[Block, tuple[Event, ...], float]
+_MANY_DAYS, _MANY_BLOCKS = 25, 4
+_LOOK_UP_S = 0.1
+
+
+@dataclass(frozen=True)
+class EventSettings(Settings):
+    find_events: bool = Parameter(
+        "Find events", hint="besides the marked ones: rain, repointings and glitches"
+    ).field(True)
+    least_fade_db: float = Parameter(
+        "Least fade", "dB", (0.1, 20), decimals=1, hint="the shallowest fade that is an event"
+    ).field(0.5)
+
+
+class _Store:
+    """What has been worked out so far. Threads share it; a process gets a copy."""
+
+    def __init__(self) -> None:
+        self.digests: dict[date, Digest] = {}
+        self.findings: dict[_Key, Findings] = {}
+        self.lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Store, (), {"digests": self.digests, "findings": self.findings}
+
+
+class Analysis:
+    """Finds events as they are asked for, and remembers them. It never changes `marked`."""
+
+    def __init__(
+        self,
+        campaign: Campaign,
+        marked: Iterable[Event] = (),
+        settings: EventSettings | None = None,
+    ) -> None:
+        self.campaign, self.settings = campaign, settings or EventSettings()
+        self.marked = self._guides = tuple(marked)
+        self._days = frozenset(campaign.days)
+        self._store = _Store()
+
+    def changed(self, marked: Iterable[Event], settings: EventSettings | None = None) -> Analysis:
+        """The same campaign with other events or settings, keeping the work that still holds."""
+        other = self.previewing(marked)
+        other._guides, other.settings = other.marked, settings or self.settings
+        return other
+
+    def previewing(self, marked: Iterable[Event]) -> Analysis:
+        """Like `changed`, but quick: a moved repointing does not start the search again."""
+        other = copy.copy(self)
+        other.marked = tuple(marked)
+        return other
+
+    def events(self, start_s: float = -math.inf, end_s: float = math.inf) -> list[Event]:
+        """Those that touch a span, each whole."""
+        events = self.found(start_s, end_s).overruled_by(self.marked)
+        return [event for event in events if event.overlaps(start_s, end_s)]
+
+    def found(self, start_s: float, end_s: float, workers: Workers | None = None) -> Found:
+        """The automatic events of a span and its surroundings, before the operator's say."""
+        if not self.settings.find_events:
+            return Found()
+        while True:
+            found = stitched(self.findings(start_s, end_s, workers))
+            touching = [event for event in found.events if event.overlaps(start_s, end_s)]
+            first_s = min([start_s, *(event.start_s for event in touching)])
+            last_s = max([end_s, *(event.end_s for event in touching)])
+            if self._blocks(first_s, last_s) == self._blocks(start_s, end_s):
+                return found
+            start_s, end_s = first_s, last_s
+
+    def findings(
+        self, start_s: float, end_s: float, workers: Workers | None = None
+    ) -> dict[Block, Findings]:
+        workers, known = workers or Workers(), self._store.findings
+        keys = [self._key(block) for block in self._blocks(start_s, end_s)]
+        if missing := [key for key in keys if key not in known]:
+            self._digest([block.context_s for block, *_ in missing], workers)
+            with self._alone(workers):
+                missing = [key for key in missing if key not in known]
+                jobs = ((self._joined(*block.context_s), *rest) for block, *rest in missing)
+                results = workers.map("Finding events", detect, jobs, len(missing), _MANY_BLOCKS)
+                known.update(zip(missing, results, strict=True))
+        return {key[0]: known[key] for key in keys}
+
+    def minutes(self, start_s: float, end_s: float, workers: Workers | None = None) -> Digest:
+        """The digest of the whole days that a span touches."""
+        self._digest([(start_s, end_s)], workers or Workers())
+        return self._joined(start_s, end_s)
+
+    def part(self, start_s: float, end_s: float) -> Analysis:
+        """What another process needs for a span, with the work on it that is already done."""
+        events = self.events(start_s - CONTEXT_S, end_s + CONTEXT_S)
+        first_s = min([start_s, *(event.start_s for event in events)]) - CONTEXT_S
+        last_s = max([end_s, *(event.end_s for event in events)]) + CONTEXT_S
+        blocks, store = self._blocks(first_s, last_s), self._store
+        part = copy.copy(self)
+        part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
+        part._store.findings = {
+            k: store.findings[k] for k in map(self._key, blocks) if k in store.findings
+        }
+        days = {day for block in blocks for day in self._days_between(*block.context_s)}
+        part._store.digests = {day: store.digests[day] for day in days if day in store.digests}
+        return part
+
+    def _blocks(self, start_s: float, end_s: float) -> list[Block]:
+        first_s, last_s = day_span(min(self._days))[0], day_span(max(self._days))[1]
+        blocks = Block.covering(max(start_s, first_s), min(end_s, last_s))
+        return [block for block in blocks if self._days_between(*block.core_s)]
+
+    def _days_between(self, start_s: float, end_s: float) -> list[date]:
+        numbers = range(math.floor(start_s / DAY_S), math.ceil(end_s / DAY_S))
+        return [day for number in numbers if (day := day_of(number * DAY_S)) in self._days]
+
+    def _key(self, block: Block) -> _Key:
+        guides = (e for e in self._guides if e.kind in UNUSABLE and e.overlaps(*block.context_s))
+        return block, tuple(guides), self.settings.least_fade_db
+
+    def _joined(self, start_s: float, end_s: float) -> Digest:
+        return Digest.joined([self._store.digests[d] for d in self._days_between(start_s, end_s)])
+
+    def _digest(self, spans_s: Sequence[tuple[float, float]], workers: Workers) -> None:
+        known = self._store.digests
+        wanted = {day for span_s in spans_s for day in self._days_between(*span_s)}
+        if wanted <= known.keys():
+            return
+        with self._alone(workers):
+            batches = in_batches(sorted(wanted - known.keys()))
+            jobs = (
+                (self.campaign.part(day_span(d[0])[0] - MARGIN_S, day_span(d[-1])[1] + MARGIN_S), d)
+                for d in batches
+            )
+            many = _MANY_DAYS // CORE_DAYS
+            for digests in workers.map("Averaging", _digest_days, jobs, len(batches), many):
+                known.update(digests)
+
+    @contextmanager
+    def _alone(self, workers: Workers) -> Iterator[None]:
+        """Wait for another thread that may be doing the same work, but stay open to Cancel."""
+        while not self._store.lock.acquire(timeout=_LOOK_UP_S):
+            workers.progress("Finding events", 0, 0)
+        try:
+            yield
+        finally:
+            self._store.lock.release()
+
+
+def in_batches(days: Iterable[date]) -> list[list[date]]:
+    """Days in order, grouped by the block whose core they are in."""
+    batches: dict[int, list[date]] = {}
+    for day in days:
+        batches.setdefault(int(day_span(day)[0] // (CORE_DAYS * DAY_S)), []).append(day)
+    return list(batches.values())
+
+
+def _digest_days(campaign: Campaign, days: Sequence[date]) -> dict[date, Digest]:
+    spans = {day: day_span(day) for day in days}
+    return {
+        day: digest(campaign.level(start_s - MARGIN_S, end_s + MARGIN_S), start_s, end_s)
+        for day, (start_s, end_s) in spans.items()
+    }

@@ -1,0 +1,1 @@
+"""The automatic reference: events and the clear-sky level, with nothing typed in."""

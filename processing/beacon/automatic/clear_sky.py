@@ -1,0 +1,189 @@
+"""The clear-sky level as a Gaussian process, whose scales are learnt from the link itself.
+
+Its covariance is a sum of fixed shapes, each with a variance of its own: daily harmonics that last,
+harmonics that change within days, and drifts from hours to days. A repointing adds a constant and
+new daily harmonics, since that is what moving a beam does to a quadratic pointing loss.
+Equation numbers are those of Rasmussen and Williams, Gaussian Processes for Machine Learning.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import scipy
+
+from processing.beacon.automatic.digest import Digest
+from processing.beacon.minutes import Bins
+from processing.series import Bools, Floats, Ints
+from processing.utc import DAY_S, SIDEREAL_DAY_S
+
+BIN_S = 900.0
+_TICK_S = 15.0  # lags are rounded to this, and their covariance looked up
+_HOUR_S = 3600.0
+_OFFSET_DB = 5.0
+_STEP_DB = 1.5
+_FLOOR_DB = 0.003
+_PRIOR_WEIGHT = 0.5  # the usual size of a term counts as this many observations of it
+
+
+@dataclass(frozen=True)
+class _Term:
+    harmonics: tuple[int, ...]
+    lasts_s: float
+    shape: str
+    usual_db: float
+    most_db: float  # more than this is weather, however well it would fit
+
+    def correlation(self, lag_s: Floats) -> Floats:
+        x = lag_s / self.lasts_s
+        envelope: Floats = {
+            "smooth": lambda: np.exp(-(x**2) / 2),
+            "gentle": lambda: (1 + 3**0.5 * x) * np.exp(-(3**0.5) * x),
+            "rough": lambda: np.exp(-x),
+        }[self.shape]()  # type: ignore[no-untyped-call]
+        turn = 2 * np.pi * lag_s / SIDEREAL_DAY_S
+        wave: Floats = np.mean([np.cos(h * turn) for h in self.harmonics], axis=0)
+        return envelope * wave
+
+
+_TERMS = (
+    _Term((1,), 30 * DAY_S, "smooth", 1.5, 15),
+    _Term((2,), 30 * DAY_S, "smooth", 0.5, 8),
+    _Term((3, 4), 30 * DAY_S, "smooth", 0.05, 2),
+    _Term((5, 6, 7, 8), 30 * DAY_S, "smooth", 0.02, 0.5),
+    _Term((1,), 4 * DAY_S, "smooth", 0.15, 3),
+    _Term((2,), 4 * DAY_S, "smooth", 0.08, 2),
+    _Term((1,), 1.2 * DAY_S, "smooth", 0.1, 0.6),
+    _Term((2,), 1.2 * DAY_S, "smooth", 0.04, 0.3),
+    _Term((0,), 2 * DAY_S, "gentle", 0.2, 1.5),
+    _Term((0,), 8 * _HOUR_S, "smooth", 0.06, 0.3),
+    _Term((0,), 3 * _HOUR_S, "smooth", 0.04, 0.2),
+    _Term((0,), 8 * _HOUR_S, "rough", 0.05, 0.35),
+    _Term((0,), 0.5 * _HOUR_S, "rough", 0.02, 0.15),
+)
+USUAL_VARIANCES: Floats = np.array([term.usual_db**2 for term in _TERMS])
+_MOST_VARIANCES = np.array([term.most_db**2 for term in _TERMS])
+
+
+def steadied(variances: Floats) -> Floats:
+    """Let the level change from day to day no more than is usual, so that a repointing shows."""
+    changing = [DAY_S <= term.lasts_s <= 4 * DAY_S for term in _TERMS]
+    return np.where(changing, np.minimum(variances, USUAL_VARIANCES), variances)
+
+
+@lru_cache(maxsize=2)
+def _correlations(days: int) -> Floats:
+    lag_s = np.arange(0, days * DAY_S + 2 * _TICK_S, _TICK_S)
+    return np.array([term.correlation(lag_s) for term in _TERMS])
+
+
+@dataclass(frozen=True, eq=False)
+class Means:
+    """The clear sky in quarter-hour means, each with its own noise."""
+
+    time_s: Floats
+    level_db: Floats
+    variance: Floats
+
+    def __getitem__(self, rows: Bools) -> Means:
+        return Means(self.time_s[rows], self.level_db[rows], self.variance[rows])
+
+    @classmethod
+    def of(cls, minutes: Digest, noise_db: Floats, steps_s: Sequence[float]) -> Means:
+        """A step splits its quarter of an hour in two."""
+        bins = Bins.of(minutes.time_s, BIN_S)
+        first = np.union1d(bins.first, np.searchsorted(minutes.time_s, steps_s))
+        first = first[first < len(minutes)]
+        bins = Bins(minutes.time_s[first], first, np.diff(first, append=len(minutes)))
+        variance = bins.mean(noise_db**2) / bins.count + _FLOOR_DB**2
+        return cls(bins.mean(minutes.time_s), bins.mean(minutes.level_db), variance)
+
+
+def step_shapes(time_s: Floats, variances: Floats) -> Floats:
+    """What a repointing may add from then on: a column a shape, each scaled to its likely size."""
+    turn = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
+    first_db, second_db = np.sqrt(variances[:2]) * (0.8, 0.3)
+    waves = first_db * np.exp(1j * turn), second_db * np.exp(2j * turn)
+    parts = [part for wave in waves for part in (wave.real, wave.imag)]
+    return np.column_stack([np.full(len(time_s), _STEP_DB), *parts])
+
+
+class ClearSky:
+    """The process, given some clear sky."""
+
+    def __init__(self, means: Means, variances: Floats, steps_s: Sequence[float]) -> None:
+        self.means, self.variances, self.steps_s = means, variances, steps_s
+        self._centre_db = float(np.median(means.level_db))
+        self._ticks = self._ticks_of(means.time_s)
+        self._lags = np.abs(self._ticks[:, None] - self._ticks)
+        self._steps = self._step_columns(means.time_s)
+        covariance = self._table(self._lags).take(self._lags) + self._steps @ self._steps.T
+        covariance[np.diag_indices_from(covariance)] += means.variance
+        self._factor = scipy.linalg.cholesky(
+            covariance.T, lower=True, overwrite_a=True, check_finite=False
+        )
+        self.weights: Floats = scipy.linalg.cho_solve(
+            (self._factor, True), means.level_db - self._centre_db, check_finite=False
+        )
+
+    @cached_property
+    def precision(self) -> Floats:
+        """The inverse of the means' covariance: its upper triangle, and zeros below."""
+        lower: Floats = scipy.linalg.lapack.dpotri(self._factor, lower=True)[0]
+        return lower.T
+
+    def level_db(self, time_s: Floats) -> Floats:
+        """Equation 2.25."""
+        return self._centre_db + self._covariance_with(time_s)[0] @ self.weights
+
+    def uncertainty_db(self, time_s: Floats) -> Floats:
+        """One standard deviation: equation 2.26, widened where few days have taught the scales."""
+        covariance, prior = self._covariance_with(time_s)
+        known = scipy.linalg.solve_triangular(
+            self._factor, covariance.T, lower=True, check_finite=False
+        )
+        spread_db: Floats = np.sqrt(np.maximum(prior - (known**2).sum(axis=0), _FLOOR_DB**2))
+        return spread_db * (1 + 1 / max(1, len(self.weights) * BIN_S / DAY_S))
+
+    def better_variances(self) -> Floats:
+        """One step towards the most likely variances: the fixed point of equation 5.9."""
+        lags, precision = self._lags.ravel(), self.precision
+        fit = np.bincount(lags, np.outer(self.weights, self.weights).ravel())
+        freedom = 2 * np.bincount(lags, precision.ravel())
+        freedom[0] -= np.trace(precision)
+        shapes = self._shapes(len(fit) - 1)[:, : len(fit)]
+        old = self.variances
+        new = (old**2 * (shapes @ fit) + _PRIOR_WEIGHT * USUAL_VARIANCES) / (
+            old * (shapes @ freedom) + _PRIOR_WEIGHT
+        )
+        return np.clip(new, 1e-8, _MOST_VARIANCES)
+
+    def _ticks_of(self, time_s: Floats) -> Ints:
+        return np.array(np.rint((time_s - self.means.time_s[0]) / _TICK_S), np.int64)
+
+    def _shapes(self, longest_lag: int) -> Floats:
+        return _correlations(16 * (1 + int(longest_lag * _TICK_S / DAY_S) // 16))
+
+    def _table(self, lags: Ints) -> Floats:
+        longest = int(lags.max(initial=0))
+        return _OFFSET_DB**2 + self.variances @ self._shapes(longest)[:, : longest + 1]
+
+    def _step_columns(self, time_s: Floats) -> Floats:
+        shapes = step_shapes(time_s, self.variances)
+        columns = [shapes * (time_s >= step_s)[:, None] for step_s in self.steps_s]
+        return np.hstack([shapes[:, :0], *columns])
+
+    def _covariance_with(self, time_s: Floats) -> tuple[Floats, Floats]:
+        lags = np.abs(self._ticks_of(time_s)[:, None] - self._ticks)
+        table, steps = self._table(lags), self._step_columns(time_s)
+        return table.take(lags) + steps @ self._steps.T, table[0] + (steps**2).sum(axis=1)
+
+
+def knots_s(start_s: float, end_s: float, steps_s: Sequence[float], every_s: float) -> Floats:
+    """Times between which the level can be drawn straight: regular, and either side of a step."""
+    regular = every_s * np.arange(start_s // every_s, end_s // every_s + 2)
+    near = [s for step_s in steps_s if start_s <= step_s <= end_s for s in (step_s - 1e-3, step_s)]
+    return np.union1d(regular, near)

@@ -1,0 +1,90 @@
+"""A record boiled down to one value a minute, which is all that the search for events needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.beacon.attenuation import inside
+from processing.beacon.automatic.glitches import find_glitches, find_stuck
+from processing.beacon.minutes import MINUTE_S, Bins
+from processing.events import UNUSABLE, Event
+from processing.gaps import usual_step_s
+from processing.series import Bools, Flag, Floats, Series
+
+MARGIN_S = 600.0  # how far outside its span a digest looks
+_JUMP_S = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Digest:
+    """The minutes that have locked samples, and the faults that were left out of them."""
+
+    time_s: Floats  # the mean time of the minute's samples
+    level_db: Floats
+    jump_db: Floats  # the minute's greatest change within seconds, or from sample to sample
+    jump_s: Floats
+    faults: tuple[Event, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, rows: slice | Bools) -> Digest:
+        columns = self.time_s, self.level_db, self.jump_db, self.jump_s
+        time_s, level_db, jump_db, jump_s = (column[rows] for column in columns)
+        return Digest(time_s, level_db, jump_db, jump_s, self.faults)
+
+    def covered(self, spans_s: Iterable[tuple[float, float]]) -> Bools:
+        """The minutes that touch any of these spans."""
+        minute = self.time_s // MINUTE_S
+        touched = np.zeros(len(self), np.bool_)
+        for start_s, end_s in spans_s:
+            first = np.searchsorted(minute, start_s // MINUTE_S)
+            touched[first : np.searchsorted(minute, end_s // MINUTE_S, "right")] = True
+        return touched
+
+    @classmethod
+    def joined(cls, parts: Sequence[Digest]) -> Digest:
+        time_s, level_db, jump_db, jump_s = (
+            np.concatenate([np.empty(0), *(getattr(part, name) for part in parts)])
+            for name in ("time_s", "level_db", "jump_db", "jump_s")
+        )
+        return cls(time_s, level_db, jump_db, jump_s, tuple(f for p in parts for f in p.faults))
+
+
+def digest(level: Series, start_s: float, end_s: float) -> Digest:
+    """Digest one day, or part of one. `level` should reach `MARGIN_S` beyond it on both sides."""
+    level = level[~level.has(Flag.ALARM) & np.isfinite(level.values)]
+    own = level.between(start_s, end_s)
+    faults = find_stuck(own.time_s, own.values) or find_glitches(level.time_s, level.values)
+    level = level[~inside(level.time_s, faults, UNUSABLE)]
+    rows = level.rows_between(start_s, end_s)
+    jump_db, jump_s = (column[rows] for column in _jumps(level))
+    time_s, bins = level.time_s[rows], Bins.of(level.time_s[rows])
+    size_db = np.abs(jump_db)
+    greatest_db = np.maximum.reduceat(size_db, bins.first) if len(time_s) else size_db
+    tops = np.flatnonzero(size_db == bins.spread(greatest_db))
+    tops = tops[np.searchsorted(tops, bins.first)]
+    return Digest(
+        start_s + bins.mean(time_s - start_s),
+        bins.mean(level.values[rows]),
+        jump_db[tops],
+        jump_s[tops],
+        tuple(fault for fault in faults if start_s <= fault.start_s < end_s),
+    )
+
+
+def _jumps(level: Series) -> tuple[Floats, Floats]:
+    """The change from the few seconds before each sample to those from it on, and when it was."""
+    count = len(level)
+    jump_db, jump_s = np.zeros(count), level.time_s.copy()
+    jump_s[1:] -= np.diff(level.time_s) / 2
+    step_s = usual_step_s(level.time_s)
+    side = max(1, round(_JUMP_S / step_s)) if step_s > 0 else count
+    if count >= 2 * side > 0:
+        sums = np.r_[0, np.cumsum(level.values - level.values[0])]
+        means = (sums[side:] - sums[:-side]) / side
+        jump_db[side : count - side + 1] = means[side:] - means[:-side]
+    return jump_db, jump_s

@@ -1,0 +1,93 @@
+"""Repointings that cannot be seen: in a gap, in a fade, or at an hour when both aims lose alike."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_shapes
+from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.scans import Changes, weigh_changes
+from processing.beacon.automatic.steps import repoint
+from processing.events import Event
+from processing.series import Floats
+from processing.utc import DAY_S
+
+_LEAST_EVIDENCE, _LASTING_EVIDENCE = 12.0, 8.0
+_PLAUSIBLE = 4.0  # places with this much less evidence than the best are still searched
+_LEAST_DB = 0.25
+_SIDE = 8  # means or minutes needed on each side
+_FADE_REACH_S = 11 * 3600.0
+_TRIES = 3
+
+
+def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
+    """The likeliest one, if the level or its daily pattern surely changes somewhere.
+
+    The edge of a fade looks much the same. So the change must either be a jump between two calm
+    levels, or still be evident with the hours around it left out.
+    """
+    time_s = sky.means.time_s
+    if len(time_s) <= 2 * _SIDE:
+        return None
+    changes = weigh_changes(sky)
+    evidence = changes.evidence.copy()
+    evidence[:_SIDE] = evidence[-_SIDE:] = -np.inf
+    for _ in range(_TRIES):
+        best = int(np.argmax(evidence))
+        if evidence[best] < _LEAST_EVIDENCE:
+            break
+        middle_s = (time_s[best - 1] + time_s[best]) / 2
+        if _is_large(sky, changes, best):
+            jump = _matching_jump(sky, changes, best, minutes)
+            if (jump and _is_between_calms(minutes, jump)) or _lasts(sky, best):
+                if jump is None:
+                    return repoint(middle_s, middle_s, "the daily pattern changes about here")
+                at_s = minutes.jump_s[jump]
+                return repoint(at_s, at_s, f"step of {minutes.jump_db[jump]:+.2f} dB")
+        evidence[np.abs(time_s - time_s[best]) < _FADE_REACH_S] = -np.inf
+    return None
+
+
+def _is_large(sky: ClearSky, changes: Changes, row: int) -> bool:
+    time_s = sky.means.time_s[row:]
+    effect_db = step_shapes(time_s[time_s < time_s[0] + DAY_S], sky.variances) @ changes.sizes[row]
+    return bool(max(np.abs(effect_db).max(), np.ptp(effect_db)) >= _LEAST_DB)
+
+
+def _lasts(sky: ClearSky, row: int) -> bool:
+    time_s = sky.means.time_s
+    before, after = time_s < time_s[row - 1] - _FADE_REACH_S, time_s > time_s[row] + _FADE_REACH_S
+    beside_another = any(abs(step_s - time_s[row]) < DAY_S for step_s in sky.steps_s)
+    if beside_another or min(before.sum(), after.sum()) < 3 * _SIDE:
+        return False
+    changes = weigh_changes(ClearSky(sky.means[before | after], sky.variances, sky.steps_s))
+    return bool(changes.evidence[before.sum()] >= _LASTING_EVIDENCE)
+
+
+def _is_between_calms(minutes: Digest, row: int) -> bool:
+    sides = (
+        minutes.level_db[max(0, row - 2 * _SIDE) : row],
+        minutes.level_db[row + 1 :][: 2 * _SIDE],
+    )
+    bend_db = max(np.abs(np.diff(side, 2)).max(initial=0) for side in sides)
+    return bool(abs(minutes.jump_db[row]) >= max(_LEAST_DB / 2, 2 * bend_db))
+
+
+def _matching_jump(sky: ClearSky, changes: Changes, row: int, minutes: Digest) -> int | None:
+    """The minute in which the level jumped by about as much as expected, and more than usual."""
+    time_s = sky.means.time_s
+    near = np.flatnonzero(changes.evidence >= changes.evidence[row] - _PLAUSIBLE)
+    near = near[(np.abs(near - row) < _SIDE) & (near > 0)]
+    span_s = time_s[near[0] - 1] - BIN_S / 2, time_s[near[-1]] + BIN_S / 2
+    first, after = np.searchsorted(minutes.time_s, span_s).tolist()
+    around = minutes[first:after]
+    if len(around) < 3:
+        return None
+    expected_db: Floats = step_shapes(around.jump_s, sky.variances) @ changes.sizes[row]
+    size_db = np.pad(np.abs(around.jump_db), 4, mode="reflect")
+    usual_db = np.median(np.lib.stride_tricks.sliding_window_view(size_db, 9), axis=1) + 0.01
+    missed = (around.jump_db - expected_db) / np.hypot(usual_db, 0.2 * expected_db)
+    match = (around.jump_db / usual_db) ** 2 - missed**2
+    match[np.abs(missed) > 2.5] = 0
+    best = int(np.argmax(match))
+    return first + best if match[best] > 4 else None

@@ -1,0 +1,107 @@
+"""The operator has the last word on what was found."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from processing.events import FADES, UNUSABLE, Event, EventKind, Origin, in_time_order
+from processing.series import Floats
+
+_NEAR_S = 60.0
+_REMNANT_DB = 1.0
+_SHORTEST_REMNANT_S = 120.0
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Automatic events, and the minutes in them that are at least a fade deep."""
+
+    events: tuple[Event, ...] = ()
+    wet_s: Floats = field(default_factory=lambda: np.empty(0))
+    wet_db: Floats = field(default_factory=lambda: np.empty(0))
+
+    def depth_db(self, start_s: float, end_s: float) -> float:
+        return float(
+            self.wet_db[slice(*np.searchsorted(self.wet_s, [start_s, end_s]))].max(initial=0)
+        )
+
+    def overruled_by(self, marked: Sequence[Event]) -> list[Event]:
+        """The marked events, and whatever of these they leave standing."""
+        kept = [
+            piece
+            for event in self.events
+            for piece in (
+                self._rest_of(event, marked)
+                if event.kind in FADES
+                else [event] * self._stands(event, marked)
+            )
+        ]
+        return in_time_order([*marked, *kept])
+
+    def edit(
+        self, marked: Sequence[Event], removed: Sequence[Event], added: Sequence[Event]
+    ) -> tuple[list[Event], list[Event]]:
+        """What to remove from `marked`, and to add, for the list of events to change that way.
+
+        An automatic event is in no file, so only a `clear` over it can keep it away.
+        """
+        unmarked = [event for event in removed if event in marked]
+        edited = [*(event for event in marked if event not in unmarked), *added]
+        staying = set(self.overruled_by(marked)) - set(removed)
+        after = [event for event in self.overruled_by(edited) if event not in edited]
+        vacated = [event for event in removed if event.kind in FADES | UNUSABLE]
+        unwanted = [
+            event
+            for event in after
+            if event not in staying and any(event.overlaps(e.start_s, e.end_s) for e in vacated)
+        ]
+        clears = [
+            Event(e.start_s, e.end_s, EventKind.CLEAR, note=f"not {e.kind}") for e in unwanted
+        ]
+        left = self.overruled_by([*edited, *clears])
+        swept_up = [e for e in after if e.kind in UNUSABLE and e not in (*unwanted, *left)]
+        return unmarked, [*added, *clears, *(replace(e, origin=Origin.OPERATOR) for e in swept_up)]
+
+    def _rest_of(self, fade: Event, marked: Sequence[Event]) -> list[Event]:
+        """Those parts outside the operator's fades and clear spells that are fades themselves."""
+        over = [
+            event
+            for event in in_time_order(marked)
+            if event.kind in FADES | {EventKind.CLEAR}
+            and event.overlaps(fade.start_s, fade.end_s)
+            and event.end_s - event.start_s >= _NEAR_S
+        ]
+        if not over:
+            return [fade]
+        pieces, start_s = [], fade.start_s
+        for event in over:
+            pieces.append((start_s, event.start_s - 0.001))
+            start_s = max(start_s, event.end_s + 0.001)
+        pieces.append((start_s, fade.end_s))
+        peak_db = self.depth_db(fade.start_s, fade.end_s)
+        return [
+            replace(fade, start_s=round(start_s, 3), end_s=round(end_s, 3))
+            for start_s, end_s in pieces
+            if end_s - start_s >= _SHORTEST_REMNANT_S
+            and self.depth_db(start_s, end_s) >= max(min(peak_db, _REMNANT_DB), 1e-3)
+        ]
+
+    def _stands(self, fault: Event, marked: Sequence[Event]) -> bool:
+        """Whether a repointing or a glitch stands."""
+        for event in marked:
+            if not event.overlaps(fault.start_s - _NEAR_S, fault.end_s + _NEAR_S):
+                continue
+            covers = event.overlaps(fault.start_s, fault.end_s)
+            if event.kind is fault.kind and (covers or fault.kind is EventKind.REPOINT):
+                return False
+            if event.kind is EventKind.CLEAR and covers:
+                return False
+            if event.kind in FADES and fault.kind is EventKind.REPOINT:
+                # Two steps in what the operator calls a fade are its edges.
+                span_s = event.start_s - _NEAR_S, event.end_s + _NEAR_S
+                if sum(e.kind is fault.kind and e.overlaps(*span_s) for e in self.events) > 1:
+                    return False
+        return True

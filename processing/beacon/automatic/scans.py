@@ -1,0 +1,64 @@
+"""Search what is taken for clear sky for what does not belong: a shallow fade, or a repointing.
+
+Both are generalised least squares. For a shape h, with Q the inverse covariance and y the level,
+the size is h'Qy / h'Qh and its variance 1 / h'Qh.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_shapes
+from processing.series import Floats
+
+_DIP_BINS = (1, 3, 6, 10, 16, 24, 36, 48)
+
+
+def find_dips(sky: ClearSky, least_db: float, least_sigmas: float) -> list[tuple[float, float]]:
+    """The spans of bell-shaped dips, from a quarter of an hour to half a day long."""
+    time_s = sky.means.time_s
+    slot = (time_s // BIN_S - time_s[0] // BIN_S).astype(np.int64)
+    row_at = np.full(slot[-1] + 1 + 2 * _DIP_BINS[-1], -1)
+    row_at[slot + _DIP_BINS[-1]] = np.arange(len(slot))
+    zero_s = (time_s[0] // BIN_S - _DIP_BINS[-1]) * BIN_S
+    dips = []
+    for width in _DIP_BINS:
+        firsts = np.arange(0, len(row_at) - width, max(1, width // 5))
+        rows = row_at[firsts[:, None] + np.arange(width)]
+        shape = np.sin(np.pi * (np.arange(width) + 0.5) / width) ** 2 * (rows >= 0)
+        seen = shape.max(axis=1) > 0.3
+        firsts, rows, shape = firsts[seen], rows[seen], shape[seen]
+        upper = sky.precision[rows[:, :, None], rows[:, None, :]]
+        weight = 2 * np.einsum("ni,nij,nj->n", shape, upper, shape)
+        weight -= np.einsum("ni,nii->n", shape**2, upper)
+        depth_db = -(shape * sky.weights[rows]).sum(axis=1) / weight
+        sigmas = depth_db * np.sqrt(weight)
+        is_top = sigmas == scipy.ndimage.maximum_filter1d(sigmas, 9)
+        for first in firsts[is_top & (depth_db >= least_db) & (sigmas >= least_sigmas)]:
+            dips.append((zero_s + first * BIN_S, zero_s + (first + width) * BIN_S))
+    return dips
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """The likeliest repointing between each mean and the one before it."""
+
+    evidence: Floats  # the logarithm of its Bayes factor
+    sizes: Floats  # of each of `step_shapes`
+
+
+def weigh_changes(sky: ClearSky) -> Changes:
+    shapes, upper = step_shapes(sky.means.time_s, sky.variances), sky.precision
+
+    def from_each_on(terms: Floats) -> Floats:
+        return np.cumsum(terms[::-1], axis=0)[::-1]
+
+    later = upper @ shapes - np.diag(upper)[:, None] * shapes / 2
+    half = from_each_on(shapes[:, :, None] * later[:, None, :])
+    weight = half + half.transpose(0, 2, 1) + np.eye(shapes.shape[1])
+    pull = from_each_on(shapes * sky.weights[:, None])
+    sizes = np.linalg.solve(weight, pull[:, :, None])[:, :, 0].astype(np.float64)
+    return Changes(((pull * sizes).sum(axis=1) - np.linalg.slogdet(weight)[1]) / 2, sizes)

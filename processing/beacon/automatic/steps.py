@@ -1,0 +1,109 @@
+"""Steps that can be seen: a sudden change between two calm levels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.texture import noise_db
+from processing.beacon.minutes import MINUTE_S
+from processing.events import Event, EventKind, Origin
+from processing.gaps import usual_step_s
+from processing.series import Floats, Ints
+
+_LEAST_DB = 0.15
+_SIDE_S, _SIDE_POINTS = 1200.0, 8
+_SETTLING_S = (0.0, 300.0)  # a person at the dish may hunt about for a while
+_STANDS_OUT = 8.0
+_SUDDEN_SHARE = 0.6
+_CALM, _LEAST_SCATTER_DB = 3.0, 0.02  # times the link's usual scatter; more than that may be rain
+_SWING_DB_PER_S = 1.5 / 3600  # how differently the daily swing can slope on the two sides
+_BLUR_S = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Lines:
+    """Straight lines through one side of each candidate, with time counted from the candidate."""
+
+    level_db: Floats
+    slope_db_per_s: Floats
+    scatter_db: Floats
+    length_s: Floats
+
+    @classmethod
+    def through(cls, minutes: Digest, rows: Ints, at_s: Floats) -> _Lines:
+        time_s, level_db = minutes.time_s[rows] - at_s[:, None], minutes.level_db[rows]
+        mean_s, mean_db = time_s.mean(axis=1), level_db.mean(axis=1)
+        time_s, level_db = time_s - mean_s[:, None], level_db - mean_db[:, None]
+        slope = (time_s * level_db).sum(axis=1) / (time_s**2).sum(axis=1)
+        scatter_db = (level_db - slope[:, None] * time_s).std(axis=1, ddof=2)
+        return cls(mean_db - slope * mean_s, slope, scatter_db, np.ptp(time_s, axis=1))
+
+
+def repoint(start_s: float, end_s: float, note: str) -> Event:
+    span_s = round(float(start_s) - _BLUR_S, 3), round(float(end_s) + _BLUR_S, 3)
+    return Event(*span_s, EventKind.REPOINT, Origin.AUTO, note)
+
+
+def find_steps(minutes: Digest) -> list[Event]:
+    """Each as a `repoint` that lasts until the level has settled."""
+    step_s = max(MINUTE_S, usual_step_s(minutes.time_s))
+    side = max(_SIDE_POINTS, round(_SIDE_S / step_s))
+    if len(minutes) < 2 * side + 3:
+        return []
+    time_s, level_db = minutes.time_s, minutes.level_db
+    change_db = np.r_[0, level_db[2:] - level_db[:-2], 0]
+    change_db -= scipy.ndimage.median_filter(change_db, 15)
+    is_sudden = np.abs(change_db) > _SUDDEN_SHARE * _LEAST_DB
+    is_sudden[1:-1] &= time_s[2:] - time_s[:-2] <= 6 * step_s
+    usual_db = max(float(np.quantile(noise_db(minutes), 0.8)), _LEAST_SCATTER_DB)
+    steps: list[Event] = []
+    for settling_s in _SETTLING_S:
+        skip = 2 + round(settling_s / step_s)
+        rows = np.flatnonzero(is_sudden[side + skip : -side - skip]) + side + skip
+        before = _Lines.through(minutes, rows[:, None] - skip - np.arange(side), time_s[rows])
+        after = _Lines.through(minutes, rows[:, None] + skip + np.arange(side), time_s[rows])
+        size_db = np.abs(after.level_db - before.level_db)
+        sign = np.sign(after.level_db - before.level_db)
+        jump_db = minutes.jump_db[rows]
+        scatter_db = np.maximum(before.scatter_db, after.scatter_db)
+        bend = np.abs(after.slope_db_per_s - before.slope_db_per_s)
+        # A step must stand however each side is extended to meet it.
+        doubt_db = (skip + side / 2) * step_s * np.minimum(bend, _SWING_DB_PER_S) * (settling_s > 0)
+        holds = (
+            (size_db - doubt_db >= np.maximum(_LEAST_DB, _STANDS_OUT * scatter_db))
+            & (change_db[rows] * sign >= _SUDDEN_SHARE * size_db)
+            & (scatter_db <= _CALM * usual_db)
+            & ((settling_s == 0) | (jump_db * sign >= _SUDDEN_SHARE * size_db))
+            & (bend <= _SWING_DB_PER_S)
+            & (np.maximum(before.length_s, after.length_s) <= 3 * side * step_s)
+        )
+        for found in sorted(np.flatnonzero(holds).tolist(), key=lambda i: -abs(change_db[rows[i]])):
+            row, reach_s = rows[found], (skip + 1) * step_s
+            if not any(s.overlaps(time_s[row] - reach_s, time_s[row] + reach_s) for s in steps):
+                steps.append(_delimit(minutes, row, skip, before, after, found))
+    return sorted(steps, key=lambda step: step.start_s)
+
+
+def _delimit(
+    minutes: Digest, row: int, skip: int, before: _Lines, after: _Lines, found: int
+) -> Event:
+    size_db = after.level_db[found] - before.level_db[found]
+    near = minutes[row - skip + 1 : row + skip]
+    centre = np.arange(skip - 2, skip + 1)
+    jump = centre[np.argmax(near.jump_db[centre] * np.sign(size_db))]
+    at_s, since_s = near.jump_s[jump], near.time_s - minutes.time_s[row]
+    old_db, new_db = (
+        s.level_db[found] + s.slope_db_per_s[found] * since_s for s in (before, after)
+    )
+    away_db = np.abs(near.level_db - np.where(near.time_s < at_s, old_db, new_db))
+    scatter_db = max(before.scatter_db[found], after.scatter_db[found])
+    unsettled = away_db > max(5 * scatter_db, 0.15 * abs(size_db))
+    # A clean step leaves the mean of its own minute between the two levels.
+    unsettled[jump] &= abs(near.jump_db[jump]) < _SUDDEN_SHARE * abs(size_db)
+    starts_s = near.time_s[unsettled] // MINUTE_S * MINUTE_S
+    start_s, end_s = starts_s.min(initial=at_s), (starts_s + MINUTE_S).max(initial=at_s)
+    return repoint(start_s, end_s, f"step of {size_db:+.2f} dB")

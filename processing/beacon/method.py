@@ -1,0 +1,43 @@
+"""What every way of finding the reference level offers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import ClassVar
+
+from processing.beacon.analysis import CONTEXT_S, Analysis
+from processing.beacon.attenuation import Attenuation
+from processing.clear_air import ClearAir
+from processing.workers import Workers
+
+
+class Method(ABC):
+    name: ClassVar[str]
+    follows_unmarked_fades: ClassVar[bool] = True
+
+    def prepare(self, analysis: Analysis, start_s: float, end_s: float, workers: Workers) -> None:
+        """Do the slow part for a span now, with progress and on all cores."""
+        analysis.found(start_s - CONTEXT_S, end_s + CONTEXT_S, workers)
+
+    def clear_air_source(self, clear_air: ClearAir | None) -> str:
+        """Where the clear air of the results will come from; empty if they will have none."""
+        return clear_air.source if clear_air else ""
+
+    def attenuation(
+        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None = None
+    ) -> Attenuation:
+        """The result from `start_s` up to `end_s`. Neighbouring spans join without a seam."""
+        result = self._attenuation(analysis, start_s, end_s, clear_air)
+        if clear_air is None:
+            return result
+        return replace(result, clear_air_db=clear_air.at(result.level.time_s))
+
+    @abstractmethod
+    def parameters(self) -> dict[str, object]:
+        """Enough to repeat the run."""
+
+    @abstractmethod
+    def _attenuation(
+        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
+    ) -> Attenuation: ...

@@ -1,0 +1,42 @@
+"""Means over each minute of the clock."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.series import Bytes, Floats, Ints
+
+MINUTE_S = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """Samples in time order, grouped by the stretch of the clock in which they fall."""
+
+    start_s: Floats
+    first: Ints  # each bin's first sample
+    count: Ints
+
+    @classmethod
+    def of(cls, time_s: Floats, length_s: float = MINUTE_S) -> Bins:
+        number = np.floor(time_s / length_s)
+        first = np.flatnonzero(np.diff(number, prepend=-np.inf))
+        return cls(number[first] * length_s, first, np.diff(first, append=len(time_s)))
+
+    def sum(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.first) if len(values) else np.empty(0)
+
+    def mean(self, values: Floats) -> Floats:
+        """Leaves out NaN, and gives it for a bin that has nothing else."""
+        known = np.isfinite(values)
+        count = self.sum(known.astype(np.float64))
+        return self.sum(np.where(known, values, 0)) / np.where(count > 0, count, np.nan)
+
+    def any_flags(self, flags: Bytes) -> Bytes:
+        return np.bitwise_or.reduceat(flags, self.first) if len(flags) else flags
+
+    def spread(self, values: Floats) -> Floats:
+        """Give each sample its bin's value."""
+        return np.repeat(values, self.count)

@@ -1,0 +1,159 @@
+"""Scintillation: the scatter of the level about its trend, window by window."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+
+from processing.beacon.attenuation import Attenuation, event_rows, inside
+from processing.beacon.minutes import Bins
+from processing.events import FADES, Event, EventKind
+from processing.gaps import find_gaps
+from processing.parameters import Parameter, Settings
+from processing.series import Bools, Bytes, Flag, Floats
+from processing.utc import DAY_S
+
+LEAST_SAMPLES = 10
+_LEAST_COVER = 0.75
+_WET_DB = 0.2  # shallower windows are the margins of an event
+_LEAST_FIT_WINDOWS, _LEAST_FIT_RANGE_DB = 5, 0.3
+
+
+class State(IntEnum):
+    CLEAR = 0
+    RAIN = 1
+    UNSTEADY = 2
+
+
+@dataclass(frozen=True)
+class ScintillationSettings(Settings):
+    sigma_window_s: float = Parameter(
+        "Window", "s", (2, 3600), decimals=0, hint="length of each scintillation window"
+    ).field(60.0)
+    steady_db_per_min: float = Parameter(
+        "Steady below", "dB/min", (0.01, 60), hint="in rain, faster change is not stationary"
+    ).field(0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Scintillation:
+    """A row a window, timed at its centre."""
+
+    time_s: Floats
+    sigma_db: Floats
+    mean_excess_db: Floats
+    state: Bytes
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, rows: slice | Bools) -> Scintillation:
+        return Scintillation(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def between(self, start_s: float, end_s: float) -> Scintillation:
+        return self[slice(*np.searchsorted(self.time_s, [start_s, end_s]))]
+
+    def only(self, state: State) -> Scintillation:
+        return self[self.state == state]
+
+    @classmethod
+    def joined(cls, parts: Sequence[Scintillation]) -> Scintillation:
+        parts = [cls(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.uint8)), *parts]
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+
+def scintillation(
+    result: Attenuation, events: Sequence[Event], settings: ScintillationSettings | None = None
+) -> Scintillation:
+    """Windows that lack a quarter of their samples, or have fewer than ten, are left out."""
+    settings = settings or ScintillationSettings()
+    window_s = settings.sigma_window_s
+    usable = ~result.level.has(Flag.ALARM | Flag.CONVERTER_END | Flag.INVALID)
+    time_s, level_db = result.level.time_s[usable], result.level.values[usable]
+    bins = Bins.of(time_s, window_s)
+    since_s = time_s - bins.spread(bins.start_s)
+    x, mean_db = since_s - bins.spread(bins.mean(since_s)), bins.mean(level_db)
+    y = level_db - bins.spread(mean_db)
+    slope = bins.sum(x * y) / np.maximum(bins.sum(x * x), 1e-12)
+    squares = bins.sum((y - bins.spread(slope) * x) ** 2)
+    sigma_db = np.sqrt(squares / np.maximum(bins.count - 2, 1))
+    centre_s = bins.start_s + window_s / 2
+    kept = (bins.count >= LEAST_SAMPLES) & (bins.sum(_shares_s(time_s)) >= _LEAST_COVER * window_s)
+    for event in events:
+        if event.kind is EventKind.REPOINT:
+            kept &= (bins.start_s > event.end_s) | (bins.start_s + window_s <= event.start_s)
+    # A peak has no slope of its own, so the means on either side must agree too.
+    onward = np.abs(np.diff(mean_db)) / np.diff(centre_s)
+    beside = np.maximum(np.r_[0, onward], np.r_[onward, 0])[: len(centre_s)]
+    moving = 60 * np.maximum(np.abs(slope), beside) > settings.steady_db_per_min
+    wet = inside(centre_s, events, FADES)
+    unsteady = (wet & moving) & ~inside(centre_s, events, [EventKind.STEADY])
+    unsteady |= inside(centre_s, events, [EventKind.UNSTEADY])
+    state = np.select([unsteady, wet], [State.UNSTEADY, State.RAIN], State.CLEAR).astype(np.uint8)
+    return Scintillation(centre_s, sigma_db, bins.mean(result.excess_db[usable]), state)[kept]
+
+
+def _shares_s(time_s: Floats) -> Floats:
+    """The time that each sample stands for: the step to the next, or the last step before a gap."""
+    steps_s: Floats = np.diff(time_s, append=time_s[-1:])
+    source = np.arange(len(time_s))
+    source[find_gaps(time_s)] = source[-1:] = -1
+    source = np.maximum.accumulate(source)
+    return np.array(np.where(source >= 0, steps_s[source], 0), np.float64)
+
+
+def too_slow(step_s: float, settings: ScintillationSettings) -> str:
+    """Why samples that far apart give no scintillation; empty if they can."""
+    if not step_s * LEAST_SAMPLES > settings.sigma_window_s:
+        return ""
+    return (
+        f"there is no scintillation figure: samples are {step_s:.3g} s apart, and a "
+        f"{settings.sigma_window_s:g} s window needs at least {LEAST_SAMPLES}"
+    )
+
+
+@dataclass(frozen=True)
+class EventFit:
+    """`sigma = intercept + slope × mean excess`, over the stationary windows of one event."""
+
+    event: Event
+    windows: int
+    slope: float
+    intercept_db: float
+    correlation: float
+    excess_range_db: tuple[float, float]
+
+
+def fit_events(windows: Scintillation, events: Sequence[Event]) -> list[EventFit]:
+    """Events with too few stationary windows, or too even an excess, get no fit."""
+    rain, fits = windows.only(State.RAIN), []
+    rain = rain[rain.mean_excess_db >= _WET_DB]
+    for event in events:
+        own = rain[event_rows(rain.time_s, event)]
+        x, y = own.mean_excess_db, own.sigma_db
+        if (
+            event.kind in FADES
+            and len(x) >= _LEAST_FIT_WINDOWS
+            and np.ptp(x) >= _LEAST_FIT_RANGE_DB
+        ):
+            slope, intercept_db = np.polyfit(x, y, 1).tolist()
+            correlation = float(slope * x.std() / y.std()) if y.std() else 0.0
+            span_db = float(x.min()), float(x.max())
+            fits.append(EventFit(event, len(x), slope, intercept_db, correlation, span_db))
+    return fits
+
+
+def daily_cycle(windows: Scintillation) -> tuple[Floats, Floats]:
+    """The middle of each UTC hour, and the mean sigma in it; NaN for an hour with no window."""
+    hour = (windows.time_s % DAY_S // 3600).astype(np.int64)
+    count = np.bincount(hour, minlength=24)
+    total_db = np.bincount(hour, windows.sigma_db, minlength=24)
+    return np.arange(0.5, 24), total_db / np.where(count > 0, count, np.nan)
+
+
+def distribution(windows: Scintillation, edges_db: Floats) -> Floats:
+    """The percentage of windows whose sigma lies between each edge and the next."""
+    return 100 * np.histogram(windows.sigma_db, edges_db)[0] / max(len(windows), 1)

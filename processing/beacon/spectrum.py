@@ -1,0 +1,99 @@
+"""The power spectrum of the scintillation, and its corner, slope and noise floor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from processing.beacon.minutes import Bins
+from processing.gaps import usual_step_s
+from processing.series import Floats, Series
+
+KOLMOGOROV_SLOPE = -8 / 3
+FILTERED = "steeper than turbulence falls, so it shows the receiver's own averaging"
+_SEGMENT_S, _LEAST_POINTS = 512.0, 128
+_SLOWEST_STEP_S = 6.0
+_LEAST_COVER = 0.98
+_BANDS_PER_DECADE = 20
+_FIRST_LINE = 3  # lower ones are bent by the removal of the trend
+_LEAST_FALL = 10.0
+
+
+@dataclass(frozen=True)
+class SpectrumFit:
+    """Flat at `plateau` up to the corner, then falling as frequency^slope, down to the floor."""
+
+    plateau_db2_per_hz: float
+    corner_hz: float
+    slope: float
+    floor_db2_per_hz: float | None  # None if the spectrum does not reach it
+
+    @property
+    def looks_filtered(self) -> bool:
+        return self.slope < 1.5 * KOLMOGOROV_SLOPE
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """One-sided, in dB²/Hz."""
+
+    frequency_hz: Floats
+    density: Floats
+    segments: int
+
+    def fit(self) -> SpectrumFit | None:
+        """None if the sample rate is too low, or the noise too high, to show the fall."""
+        x, y = np.log(self.frequency_hz), np.log(np.maximum(self.density, 1e-30))
+
+        def misfit(p: Floats) -> Floats:
+            plateau, corner, steepness, floor, sharpness = p
+            fall = np.logaddexp(0, sharpness * steepness * (x - corner)) / sharpness
+            shape: Floats = np.logaddexp(plateau - fall, floor)
+            return shape - y
+
+        bounds = [-80, x[0], 0.5, y.min() - 8, 0.7], [80, x[-1], 12, y.max() + 1, 8]
+        starts = ([y[:5].mean(), at, 8 / 3, y.min() - 1, 1] for at in np.quantile(x, [0.3, 0.7]))
+        trials = (scipy.optimize.least_squares(misfit, start, bounds=bounds) for start in starts)
+        best = min(trials, key=lambda trial: trial.cost).x
+        plateau, corner_hz, floor = np.exp(best[[0, 1, 3]]).tolist()
+        top_hz, top = self.frequency_hz[-1], float(np.exp(misfit(best)[-1] + y[-1]))
+        if plateau < _LEAST_FALL * top or not 2 * self.frequency_hz[0] < corner_hz < top_hz / 2.5:
+            return None
+        return SpectrumFit(plateau, corner_hz, -float(best[2]), floor if floor > top / 2 else None)
+
+
+def power_spectrum(parts: Iterable[Series]) -> Spectrum | None:
+    """Welch's estimate over the unbroken stretches of a record; None if it has none long enough.
+
+    Leave out beforehand the samples that are not to count. Only the first sample rate met is used.
+    """
+    total, segments, step_s, length = np.empty(0), 0, float("nan"), 0
+    for level in parts:
+        if not segments:
+            step_s = usual_step_s(level.time_s)
+            if not step_s <= _SLOWEST_STEP_S:
+                continue
+            length = max(_LEAST_POINTS, round(_SEGMENT_S / step_s))
+            total = np.zeros(length // 2 + 1)
+        if rows := _segments(level, step_s, length):
+            level_db = scipy.signal.detrend(np.array(rows))
+            density = scipy.signal.periodogram(level_db, 1 / step_s, "hann")[1]
+            total, segments = total + density.sum(axis=0), segments + len(rows)
+    if not segments:
+        return None
+    frequency_hz = np.fft.rfftfreq(length, step_s)[_FIRST_LINE:-1].astype(np.float64)
+    bands = Bins.of(np.log10(frequency_hz), 1 / _BANDS_PER_DECADE)
+    return Spectrum(
+        bands.mean(frequency_hz), bands.mean(total[_FIRST_LINE:-1] / segments), segments
+    )
+
+
+def _segments(level: Series, step_s: float, length: int) -> list[Floats]:
+    """Half-overlapping runs of samples. They are not resampled, which would dim the top end."""
+    firsts = np.arange(0, len(level) - length + 1, length // 2)
+    taken = (level.time_s[firsts + length - 1] - level.time_s[firsts]) / ((length - 1) * step_s)
+    whole = firsts[(taken > _LEAST_COVER) & (taken < 1 / _LEAST_COVER)]
+    return [level.values[first : first + length] for first in whole]

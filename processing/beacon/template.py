@@ -1,0 +1,127 @@
+"""The Fourier template: a clear day's level as a mean and daily harmonics."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.beacon.minutes import Bins
+from processing.clear_air import ClearAir
+from processing.errors import InputError
+from processing.parameters import Parameter, Settings
+from processing.series import Floats
+from processing.utc import DAY_S, SIDEREAL_DAY_S, duration, midnight_s
+
+_LOOSEST = 10.0  # how many times a gap may magnify the error of a fit to a whole day
+_SAMPLES_PER_TERM = 3
+_ROWS_AT_ONCE = 50_000
+_CLEAR_AIR_POINTS = 25
+
+
+@dataclass(frozen=True)
+class FitSettings(Settings):
+    harmonics: int = Parameter(
+        "Harmonics", "", (0, 48), decimals=0, hint="daily harmonics fitted besides the mean"
+    ).field(8)
+
+
+@dataclass(frozen=True)
+class Template:
+    """`level = mean + Σ cosine[k] cos((k + 1) ωt) + sine[k] sin((k + 1) ωt)`, from 00 UTC."""
+
+    day: datetime.date
+    mean_db: float
+    cosine_db: tuple[float, ...]
+    sine_db: tuple[float, ...]
+    residual_db: float  # the RMS of the day's one-minute means about the fit
+    clear_air_db: tuple[float, ...] = ()  # at even steps from 00 to 24 UTC of that day
+    clear_air_source: str = ""
+    simulated: bool = False
+    pilot_db: float | None = None  # the pilot level that counted as no drift
+
+    def time_of_day_s(self, time_s: Floats, *, sidereal: bool = False) -> Floats:
+        """The matching time in the template's day: by the clock, or by the satellite's place."""
+        if not sidereal:
+            return time_s % DAY_S
+        since_noon_s = time_s - midnight_s(self.day) - DAY_S / 2
+        return (since_noon_s * (DAY_S / SIDEREAL_DAY_S) + DAY_S / 2) % DAY_S
+
+    def fit_db(self, time_of_day_s: Floats) -> Floats:
+        """The level as it was measured that day."""
+        terms = np.r_[self.mean_db, np.array(self.cosine_db) - 1j * np.array(self.sine_db)]
+        turn = np.exp(2j * np.pi / DAY_S * time_of_day_s)
+        level_db: Floats = np.polyval(terms[::-1], turn).real
+        return level_db
+
+    def own_clear_air_db(self, time_of_day_s: Floats) -> Floats:
+        """Add this to the fit for the level with no atmosphere. NaN if it was not given."""
+        if not self.clear_air_db:
+            return np.full(len(time_of_day_s), np.nan)
+        points_s = np.linspace(0, DAY_S, len(self.clear_air_db))
+        return np.interp(time_of_day_s, points_s, self.clear_air_db)
+
+
+def fit_template(
+    time_s: Floats,
+    level_db: Floats,
+    day: datetime.date,
+    harmonics: int = 8,
+    clear_air: ClearAir | None = None,
+) -> Template:
+    """Least squares over the clear samples of one day. Raises if its gaps leave the fit loose."""
+    since_s, count = time_s - midnight_s(day), 2 * FitSettings(harmonics).harmonics + 1
+    if len(time_s) < _SAMPLES_PER_TERM * count:
+        raise InputError(
+            f"{day} has {len(time_s)} clear samples, too few for {harmonics} harmonics"
+        )
+    centre_db = float(level_db.mean())
+    normal, pull = np.zeros((count, count)), np.zeros(count)
+    for first in range(0, len(time_s), _ROWS_AT_ONCE):
+        waves = _waves(since_s[first : first + _ROWS_AT_ONCE], harmonics)
+        normal += waves.T @ waves
+        pull += waves.T @ (level_db[first : first + _ROWS_AT_ONCE] - centre_db)
+    sizes, axes = np.linalg.eigh(normal / len(time_s))
+    everywhere = _waves(np.arange(0, DAY_S, 60.0), harmonics) @ axes
+    if (everywhere**2 / np.maximum(sizes, 1e-15)).sum(axis=1).max() > _LOOSEST**2 * count:
+        longest_s = np.diff(since_s, append=since_s[0] + DAY_S).max()
+        raise InputError(
+            f"{day} lacks clear samples for up to {duration(longest_s)} on end, which leaves a fit "
+            f"of {harmonics} harmonics loose; choose another day, or fewer harmonics"
+        )
+    terms = np.linalg.solve(normal, pull)
+    bins = Bins.of(time_s)
+    fitted_db = centre_db + _waves(bins.mean(since_s), harmonics) @ terms
+    return Template(
+        day,
+        centre_db + float(terms[0]),
+        tuple(terms[1 : harmonics + 1].tolist()),
+        tuple(terms[harmonics + 1 :].tolist()),
+        float(np.sqrt(np.mean((bins.mean(level_db) - fitted_db) ** 2))),
+        _sampled(clear_air, day) if clear_air else (),
+        clear_air.source if clear_air else "",
+    )
+
+
+def daily_spectrum(time_s: Floats, level_db: Floats, template: Template) -> tuple[Floats, Floats]:
+    """Cycles a day, and the amplitude in dB at each. The fit stands in for missing minutes."""
+    minute_s, bins = np.arange(30.0, DAY_S, 60), Bins.of(time_s)
+    away_db = bins.mean(level_db - template.fit_db(time_s % DAY_S))
+    day_db = template.fit_db(minute_s)
+    day_db[(bins.start_s % DAY_S // 60).astype(np.int64)] += away_db
+    amplitude_db = 2 * np.abs(np.fft.rfft(day_db))[1:-1] / len(day_db)
+    return np.arange(1.0, len(amplitude_db) + 1), amplitude_db
+
+
+def _waves(since_s: Floats, harmonics: int) -> Floats:
+    angle = 2 * np.pi / DAY_S * since_s[:, None] * np.arange(1, harmonics + 1)
+    return np.hstack([np.ones((len(since_s), 1)), np.cos(angle), np.sin(angle)])
+
+
+def _sampled(clear_air: ClearAir, day: datetime.date) -> tuple[float, ...]:
+    times_s = midnight_s(day) + np.linspace(0, DAY_S, _CLEAR_AIR_POINTS).clip(max=DAY_S - 0.001)
+    values_db = clear_air.at(times_s)
+    if not np.isfinite(values_db).all():
+        raise InputError(f"the clear air ({clear_air.source}) does not cover all of {day}")
+    return tuple(values_db.round(6).tolist())

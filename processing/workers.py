@@ -1,0 +1,91 @@
+"""Spread jobs over the computer's cores."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
+from typing import Any, TypeVar
+
+from processing.progress import Progress, unwatched
+
+T = TypeVar("T")
+_LOOK_UP_S = 0.1
+_MOST_CORES = 32
+
+
+def all_cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    return min(usable or 1, _MOST_CORES)
+
+
+class Workers:
+    """Runs jobs and reports progress. Processes start only for enough work to pay for them.
+
+    With more than one core, use it in a `with` block, and in a script only under
+    `if __name__ == "__main__":`, because each process imports the script again.
+    """
+
+    def __init__(self, cores: int = 1, progress: Progress = unwatched) -> None:
+        self._cores, self.progress = cores, progress
+        self._pool: ProcessPoolExecutor | None = None
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
+
+    def map(
+        self,
+        task: str,
+        function: Callable[..., T],
+        jobs: Iterable[tuple[Any, ...]],
+        count: int,
+        worth_from: int,
+    ) -> Iterator[T]:
+        """The results in order. `jobs` is drawn on only as results are taken."""
+        if self._cores > 1 and count >= worth_from and not self._pool:
+            # A fork would copy the console's threads and Qt; Windows has none anyway.
+            context = multiprocessing.get_context("spawn")
+            self._pool = ProcessPoolExecutor(self._cores, context, initializer=_begin)
+        if not self._pool or count < 2:
+            for done, job in enumerate(jobs):
+                self.progress(task, done, count)
+                yield function(*job)
+            return
+        running: deque[Future[T]] = deque()
+        jobs = iter(jobs)
+        try:
+            for done in range(count):
+                while len(running) < 2 * self._cores and (following := next(jobs, None)):
+                    running.append(self._pool.submit(function, *following))
+                self.progress(task, done, count)
+                while wait([running[0]], _LOOK_UP_S).not_done:
+                    self.progress(task, done, count)
+                yield running.popleft().result()
+        except BrokenExecutor:
+            raise OSError("a worker process was killed, perhaps for lack of memory") from None
+        finally:
+            wait([future for future in running if not future.cancel()])  # they may be writing
+
+
+def _begin() -> None:
+    """A worker yields to the recorder, leaves Ctrl-C to its parent, and does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        os.nice(5)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()

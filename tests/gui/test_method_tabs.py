@@ -1,0 +1,137 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from PySide6.QtCore import QDate, Qt
+
+from gui.analysis.day_browser import DayBrowser, describe_day
+from gui.theme import Ink
+from gui.widgets.chart_export import export_chart
+from station import load_profile
+from station.simulator import Sky, write_simulated_logs
+from station.simulator.weather import Fade
+from tests.support.campaigns import DAY, HOUR
+from tests.support.console import DAY_S0, at, drag, inked, settle, shown
+
+SKY = Sky(5, (Fade(at("10:00"), 2 * HOUR, 8),), ())
+
+
+@pytest.fixture
+def logs(tmp_path):
+    write_simulated_logs(SKY, load_profile(), tmp_path / "logs", DAY_S0 - DAY, 3, rate_hz=0.2)
+    return tmp_path / "logs"
+
+
+@pytest.fixture
+def window(console, logs, qtbot):
+    window = console()
+    window.opener.open([logs], None, (DAY_S0, DAY_S0 + DAY))
+    settle(qtbot, window)
+    return window
+
+
+def kinds(window):
+    return [(str(e.kind), str(e.origin)) for e in window.workspace.chosen_events()]
+
+
+def peak_error_db(tab):
+    truth = SKY.truth(tab.result.level.time_s)
+    return abs(np.nanmax(tab.result.excess_db) - truth.excess_db.max())
+
+
+def test_a_fade_is_found_drawn_and_saved_as_the_command_would(window, logs, qtbot, fadewatch):
+    tab = window.analysis.automatic
+    assert kinds(window) == [("rain", "auto")]
+    assert peak_error_db(tab) < 0.1
+    row = np.argmax(tab.result.excess_db)
+    peak_s = tab.result.level.time_s[row]
+    assert inked(tab.level_chart, Ink.TEXT, peak_s, tab.result.reference_db[row])
+    assert not tab.band.item.path().isEmpty()
+    tab.save_results(logs / "tab", all_days=True)
+    settle(qtbot, window)
+    fadewatch("process", logs, "--out", logs / "command")
+    for name in ("attenuation/2022-05-16.csv", "scintillation/2022-05-17.csv", "events.csv"):
+        assert (logs / "tab" / name).read_bytes() == (logs / "command" / name).read_bytes()
+
+
+def test_edits_to_a_found_event_win_survive_and_undo(window, logs, qtbot):
+    panel, tab = window.analysis.events, window.analysis.automatic
+    drag(qtbot, tab.level_chart, window.workspace.chosen_events()[0].end_s, at("15:00"))
+    settle(qtbot, window)
+    assert kinds(window) == [("rain", "operator")]
+    panel.table.selectRow(0)
+    qtbot.mouseClick(panel.split, Qt.MouseButton.LeftButton)
+    settle(qtbot, window)
+    assert kinds(window) == [("rain", "operator")] * 2
+    panel.table.selectAll()
+    qtbot.mouseClick(panel.delete, Qt.MouseButton.LeftButton)
+    window.opener.reload()
+    settle(qtbot, window)
+    assert kinds(window) == [("clear", "operator")]
+    for _ in range(3):
+        window.undo.trigger()
+    settle(qtbot, window)
+    assert kinds(window) == [("rain", "auto")]
+    assert len(pd.read_csv(logs / "operator-events.csv", comment="#")) == 0
+
+
+def test_a_clear_day_is_suggested_and_the_methods_lie_over_one_another(window, qtbot, tmp_path):
+    window.analysis.automatic.level_chart.show_span(at("09:00"), at("13:00"))
+    window.turn_to("Template")
+    settle(qtbot, window)
+    tab = window.analysis.template
+    assert tab.level_chart.span_s == pytest.approx((at("09:00"), at("13:00")), abs=1)
+    assert tab.template.day in (date(2022, 5, 15), date(2022, 5, 17))
+    assert peak_error_db(tab) < 0.6
+    tab.has_air.setChecked(True)
+    tab.compare.setChecked(True)
+    tab.fit_form.editors["harmonics"].setValue(4)
+    settle(qtbot, window)
+    assert len(tab.template.sine_db) == 4
+    export_chart(tab.excess_chart, tmp_path / "chart.csv")
+    drawn = pd.read_csv(tmp_path / "chart.csv", comment="#").max(numeric_only=True)
+    assert list(drawn[["ruler_rule_db", "automatic_db"]]) == pytest.approx([8.1, 8.1], abs=0.4)
+    assert drawn["total_db"] - drawn["excess_db"] == pytest.approx(0.5, abs=1e-3)
+
+
+def test_a_template_from_the_command_is_loaded(window, logs, qtbot, fadewatch):
+    fadewatch("template", logs / "2022-05-15.csv", "--harmonics", 3, "--out", logs / "t.json")
+    window.turn_to("Template")
+    window.analysis.template.load(logs / "t.json")
+    settle(qtbot, window)
+    assert len(window.analysis.template.template.sine_db) == 3
+    assert peak_error_db(window.analysis.template) < 0.6
+
+
+def test_every_scintillation_view_draws(window, qtbot):
+    window.turn_to("Scintillation")
+    settle(qtbot, window)
+    tab = window.analysis.scintillation
+    assert inked(tab.sigma_chart, Ink.BLUE, at("03:00"), 0.03, reach=6)
+    assert inked(tab.sigma_chart, Ink.RED, at("10:30"), reach=20)
+    views = [tab.against_rain, tab.two_days, tab.spread, tab.cycle, tab.spectrum]
+    for index, chart in enumerate(views, 1):
+        tab.choice.button(index).click()
+        settle(qtbot, window)
+        assert inked(chart, Ink.BLUE, np.mean(chart.view.viewRange()[0]), reach=550)
+    assert list(tab.two_days.table().columns) == ["2022-05-16", "2022-05-15"]
+    assert len(tab.study.fits) == 1
+
+
+def test_the_day_browser_shows_rain_and_goes_to_a_day(window, qtbot):
+    window.analysis.days.browse.click()
+    calendar = shown(qtbot, window, DayBrowser).calendar
+    settle(qtbot, window)
+    said = [describe_day(day)[0][:4] for day in calendar.summaries.values()]
+    assert said == ["clea", "rain", "clea"]
+    calendar.clicked.emit(QDate(2022, 5, 17))
+    settle(qtbot, window)
+    assert window.analysis.automatic.result.level.time_s[0] == DAY_S0 + DAY
+
+
+def test_cancel_leaves_no_results(window, qtbot, tmp_path):
+    window.analysis.automatic.save_results(tmp_path / "out", all_days=True)
+    window.jobs.cancel_button.click()
+    settle(qtbot, window)
+    assert not (tmp_path / "out").exists()
