@@ -54,6 +54,7 @@ class Workers:
         """The results in order. `jobs` is drawn on only as results are taken."""
         if self._cores > 1 and count >= worth_from and not self._pool:
             # A fork would copy the console's threads and Qt; Windows has none anyway.
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else they fight over the cores
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(self._cores, context, initializer=_begin)
         if not self._pool or count < 2:

@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from tests.support import DATA, ROOT
 from tests.support.display import virtual_display
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as main.py does
 settings.register_profile(
     "seeded",
     derandomize=True,

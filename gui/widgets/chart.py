@@ -107,7 +107,7 @@ class Chart(QWidget):
                 self.curves[name].setData(x[drawn], y[drawn])
             else:
                 x, y = (np.where(drawn, v, np.nan)[: len(v) * drawn.any()] for v in (x, y))
-                self.curves[name].setData(x, y, connect="finite", antialias=len(x) < 2000)
+                self.curves[name].setData(x, y, connect="finite")
         self._show_only(self._data)
         self.view.enableAutoRange()
 

@@ -104,6 +104,7 @@ def process_campaign(
             parameters |= asdict(settings)
         parameters |= {key: iso(t) if math.isfinite(t) else None for key, t in limits.items()}
         result_files.write_summary(stage, campaign, details, parameters, run, recipe.clear_air)
+        workers.progress("Processing", len(batches), len(batches))  # the last chance to cancel
         run.warnings += result_files.set_aside_leftovers(out, stage)
     return run
 

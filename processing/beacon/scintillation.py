@@ -102,7 +102,7 @@ def _shares_s(time_s: Floats) -> Floats:
     source = np.arange(len(time_s))
     source[find_gaps(time_s)] = source[-1:] = -1
     source = np.maximum.accumulate(source)
-    return np.array(np.where(source >= 0, steps_s[source], 0), np.float64)
+    return np.where(source >= 0, steps_s[source], 0)
 
 
 def too_slow(step_s: float, settings: ScintillationSettings) -> str:
@@ -156,4 +156,5 @@ def daily_cycle(windows: Scintillation) -> tuple[Floats, Floats]:
 
 def distribution(windows: Scintillation, edges_db: Floats) -> Floats:
     """The percentage of windows whose sigma lies between each edge and the next."""
-    return 100 * np.histogram(windows.sigma_db, edges_db)[0] / max(len(windows), 1)
+    count: Floats = np.histogram(windows.sigma_db, edges_db)[0].astype(np.float64)
+    return 100 * count / max(len(windows), 1)

@@ -19,6 +19,8 @@ _SLOWEST_STEP_S = 6.0
 _LEAST_COVER = 0.98
 _BANDS_PER_DECADE = 20
 _FIRST_LINE = 3  # lower ones are bent by the removal of the trend
+_MODEL_ERROR = 0.02  # so that the well-measured top end does not decide everything
+_KNEES = (1.0, 2.5, 10.0)  # from round to sharp; left free, it trades off against the slope
 _LEAST_FALL = 10.0
 
 
@@ -42,24 +44,32 @@ class Spectrum:
 
     frequency_hz: Floats
     density: Floats
-    segments: int
+    lines: Floats  # how many periodogram values each point is the mean of
 
     def fit(self) -> SpectrumFit | None:
         """None if the sample rate is too low, or the noise too high, to show the fall."""
         x, y = np.log(self.frequency_hz), np.log(np.maximum(self.density, 1e-30))
+        weight = 1 / np.sqrt(1 / self.lines + _MODEL_ERROR**2)
 
-        def misfit(p: Floats) -> Floats:
-            plateau, corner, steepness, floor, sharpness = p
+        def model(p: Floats, sharpness: float) -> Floats:
+            plateau, corner, steepness, floor = p
             fall = np.logaddexp(0, sharpness * steepness * (x - corner)) / sharpness
             shape: Floats = np.logaddexp(plateau - fall, floor)
-            return shape - y
+            return shape
 
-        bounds = [-80, x[0], 0.5, y.min() - 8, 0.7], [80, x[-1], 12, y.max() + 1, 8]
-        starts = ([y[:5].mean(), at, 8 / 3, y.min() - 1, 1] for at in np.quantile(x, [0.3, 0.7]))
-        trials = (scipy.optimize.least_squares(misfit, start, bounds=bounds) for start in starts)
-        best = min(trials, key=lambda trial: trial.cost).x
-        plateau, corner_hz, floor = np.exp(best[[0, 1, 3]]).tolist()
-        top_hz, top = self.frequency_hz[-1], float(np.exp(misfit(best)[-1] + y[-1]))
+        def trial(corner: float, sharpness: float) -> tuple[float, list[float], float]:
+            def misfit(p: Floats) -> Floats:
+                return (model(p, sharpness) - y) * weight
+
+            start = [y[:5].mean(), corner, 8 / 3, y.min() - 1]
+            bounds = [-80, x[0], 0.5, y.min() - 8], [80, x[-1], 12, y.max() + 1]
+            found = scipy.optimize.least_squares(misfit, start, bounds=bounds)
+            return float(found.cost), found.x.tolist(), model(found.x, sharpness)[-1]
+
+        corners = np.quantile(x, [0.3, 0.7]).tolist()
+        _, best, last = min(trial(corner, knee) for corner in corners for knee in _KNEES)
+        plateau, corner_hz, floor, top = np.exp([best[0], best[1], best[3], last]).tolist()
+        top_hz = self.frequency_hz[-1]
         if plateau < _LEAST_FALL * top or not 2 * self.frequency_hz[0] < corner_hz < top_hz / 2.5:
             return None
         return SpectrumFit(plateau, corner_hz, -float(best[2]), floor if floor > top / 2 else None)
@@ -86,9 +96,8 @@ def power_spectrum(parts: Iterable[Series]) -> Spectrum | None:
         return None
     frequency_hz = np.fft.rfftfreq(length, step_s)[_FIRST_LINE:-1].astype(np.float64)
     bands = Bins.of(np.log10(frequency_hz), 1 / _BANDS_PER_DECADE)
-    return Spectrum(
-        bands.mean(frequency_hz), bands.mean(total[_FIRST_LINE:-1] / segments), segments
-    )
+    density = bands.mean(total[_FIRST_LINE:-1] / segments)
+    return Spectrum(bands.mean(frequency_hz), density, bands.count.astype(np.float64) * segments)
 
 
 def _segments(level: Series, step_s: float, length: int) -> list[Floats]:

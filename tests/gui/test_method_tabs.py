@@ -12,7 +12,7 @@ from station import load_profile
 from station.simulator import Sky, write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support.campaigns import DAY, HOUR
-from tests.support.console import DAY_S0, at, drag, inked, settle, shown
+from tests.support.console import DAY_S0, at, drag, inked, pixels, settle, shown
 
 SKY = Sky(5, (Fade(at("10:00"), 2 * HOUR, 8),), ())
 
@@ -114,7 +114,8 @@ def test_every_scintillation_view_draws(window, qtbot):
     for index, chart in enumerate(views, 1):
         tab.choice.button(index).click()
         settle(qtbot, window)
-        assert inked(chart, Ink.BLUE, np.mean(chart.view.viewRange()[0]), reach=550)
+        red, _, blue = pixels(chart.canvas.grab().toImage())[40:].transpose(2, 0, 1)
+        assert (blue - red > 100).sum() > 500
     assert list(tab.two_days.table().columns) == ["2022-05-16", "2022-05-15"]
     assert len(tab.study.fits) == 1
 

@@ -74,6 +74,12 @@ def steadied(variances: Floats) -> Floats:
     return np.where(changing, np.minimum(variances, USUAL_VARIANCES), variances)
 
 
+def is_rough_as_rain(variances: Floats) -> bool:
+    """Whether the rough terms have grown to near the most that clear sky is allowed."""
+    rough = np.array([term.shape == "rough" for term in _TERMS])
+    return bool(variances[rough].sum() > 0.6 * _MOST_VARIANCES[rough].sum())
+
+
 @lru_cache(maxsize=2)
 def _correlations(days: int) -> Floats:
     lag_s = np.arange(0, days * DAY_S + 2 * _TICK_S, _TICK_S)

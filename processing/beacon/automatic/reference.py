@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.beacon.automatic import texture
-from processing.beacon.automatic.clear_sky import ClearSky, Means, knots_s
+from processing.beacon.automatic.clear_sky import ClearSky, Means, is_rough_as_rain, knots_s
 from processing.beacon.automatic.digest import Digest
 from processing.events import FADES, UNUSABLE, Event, spans_of, step_times_s
 from processing.gaps import usual_step_s
@@ -16,7 +16,6 @@ from processing.series import Floats
 
 _KNOTS_S = 600.0
 _LEAST_CLEAR_S, _LEAST_CLEAR_SHARE = 3600.0, 0.25
-_MOST_UNREST_DB = 0.12  # several times that of the roughest dry link seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +46,16 @@ def reference_curve(
     if not len(clear):
         return Curve(at_s, np.full(len(at_s), np.nan), np.full(len(at_s), np.nan))
     sky = ClearSky(Means.of(clear, texture.noise_db(clear), steps_s), variances, steps_s)
-    return Curve(at_s, sky.level_db(at_s), sky.uncertainty_db(at_s), _doubt(minutes, clear))
+    return Curve(
+        at_s, sky.level_db(at_s), sky.uncertainty_db(at_s), _doubt(minutes, clear, variances)
+    )
 
 
-def _doubt(minutes: Digest, clear: Digest) -> str:
+def _doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:
     if len(clear) < 3 or len(clear) * usual_step_s(clear.time_s) < _LEAST_CLEAR_S:
         return "there is less than an hour of clear sky to refer to"
     if len(clear) < _LEAST_CLEAR_SHARE * len(minutes):
         return "it rains nearly all the time, so the clear-sky level may be higher than any seen"
-    time_s, level_db = clear.time_s, clear.level_db
-    noise_db = np.median(np.abs(np.diff(level_db, 2)))
-    if np.median(texture.unrest_db(time_s, level_db)) > max(_MOST_UNREST_DB, noise_db / 2):
-        return "the level is never calm, so there may be no clear sky to refer to"
+    if is_rough_as_rain(variances):
+        return "the level is rough even between events, so there may be no clear sky to refer to"
     return ""

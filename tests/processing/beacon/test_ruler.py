@@ -3,7 +3,8 @@ import pytest
 import scipy.signal
 
 from processing import Event, EventKind, Flag, InputError, Series
-from processing.beacon import RulerSettings, ruler_rule, ruler_rule_between
+from processing.beacon import RulerSettings, ruler_rule
+from processing.beacon.ruler import ruler_rule_between
 from processing.beacon.smoothing import frequency_response, smooth
 from station.simulator import Sky
 from station.simulator.logs import as_series

@@ -55,7 +55,7 @@ def test_a_short_gap_is_fitted_across_and_a_long_one_refused():
     fitted = fit_template(START + kept, swing_db(kept), FIRST)
     assert fitted.fit_db(SECONDS) == pytest.approx(swing_db(SECONDS))
     kept = SECONDS[(SECONDS < 5 * HOUR) | (SECONDS >= 11 * HOUR - 20)]
-    with pytest.raises(InputError, match="up to 6 h 00 min .* loose"):
+    with pytest.raises(InputError, match=r"up to 6 h 00 min .* loose"):
         fit_template(START + kept, swing_db(kept), FIRST)
     assert fit_template(START + kept, swing_db(kept), FIRST, harmonics=2).mean_db == pytest.approx(
         -70

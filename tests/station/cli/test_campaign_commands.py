@@ -85,7 +85,7 @@ def test_a_template_is_built_and_applied(logs, fadewatch, tmp_path):
         (["--window", 300], "--window is for --method ruler"),
         (["--clear-air", 1, 2], "one value, or three"),
         (["--least-fade", 0], "--least-fade must be from 0.1"),
-        (["--pilot", "tone"], "no level column called 'tone'"),
+        (["--pilot", "tone"], "the pilot must be a column other than"),
     ],
 )
 def test_options_that_cannot_work_say_so(logs, fadewatch, tmp_path, options, said):

@@ -123,7 +123,7 @@ def test_a_shorter_run_sets_the_other_days_aside(log, tmp_path, fadewatch):
         (["logs", "--timezone", "Mars/Olympus"], "unknown time zone"),
         (["logs", "--start", "2030-01-01"], "the logs cover 2009-10-09 to 2009-10-10"),
         (["logs", "--start", "14:00"], "need a date"),
-        (["logs", "--window", "10"], "--taper must be at most half"),
+        (["logs", "--method", "ruler", "--window", "10"], "--taper must be at most half"),
         (["logs", "--station", "events.csv"], "events.csv, line 1: not valid TOML"),
         (["logs", "--out", "events.csv"], "events.csv: "),
     ],
