@@ -10,3 +10,5 @@ _HERE = Path(__file__).parent
 ICON = _HERE / "icon.svg"
 STATIONS = _HERE / "stations"
 DEFAULT_STATION = STATIONS / "spino-hot-bird-6.toml"
+SPECTROSCOPY = STATIONS.with_name("spectroscopy")
+CLIMATES = STATIONS.with_name("climates")

@@ -56,6 +56,14 @@ class Readings:
     flags: Bytes
 
 
+def read_times(rows: Rows, layout: Layout) -> Stamps:
+    if layout.unix_cell is None:
+        return read_stamps([(c.part, rows.column(c.first, c.last)) for c in layout.time_cells])
+    time_s = read_numbers(rows.column(layout.unix_cell))[0] / layout.unix_units_per_s
+    possible = (time_s > _LAST_UNIX_S / 25) & (time_s < _LAST_UNIX_S)
+    return Stamps(np.zeros(len(rows), np.int64), time_s, np.zeros(len(rows)), possible)
+
+
 class RowReader:
     def __init__(self, layout: Layout, roles: Roles, unlock_db: float | None, path: Path) -> None:
         self._layout, self._roles, self._unlock_db, self._path = layout, roles, unlock_db, path
@@ -78,7 +86,7 @@ class RowReader:
 
     def feed(self, block: Block) -> None:
         rows = Rows(plain(block.data), self._layout.delimiter)
-        stamps = self._stamps(rows)
+        stamps = read_times(rows, self._layout)
         level_db, empty = read_numbers(rows.column(self._roles.level))
         flags, flags_known = self._flags(rows)
         counts = np.full(len(rows), np.nan)
@@ -111,14 +119,6 @@ class RowReader:
         if self.skipped.count > _HOPELESS_LINES:
             good = sum(len(piece.line) for piece in self._pieces) + self.empty_cells
             self.skipped.refuse_if_most(good, self._path)
-
-    def _stamps(self, rows: Rows) -> Stamps:
-        layout = self._layout
-        if layout.unix_cell is None:
-            return read_stamps([(c.part, rows.column(c.first, c.last)) for c in layout.time_cells])
-        time_s = read_numbers(rows.column(layout.unix_cell))[0] / layout.unix_units_per_s
-        possible = (time_s > _LAST_UNIX_S / 25) & (time_s < _LAST_UNIX_S)
-        return Stamps(np.zeros(len(rows), np.int64), time_s, np.zeros(len(rows)), possible)
 
     def _flags(self, rows: Rows) -> tuple[Bytes, Bools]:
         flags, known = np.zeros(len(rows), np.uint8), np.ones(len(rows), np.bool_)

@@ -12,8 +12,8 @@ from processing.formats.dates import dates_in_name, midnights_s, spell
 from processing.formats.layout import Layout
 from processing.formats.local_time import days_elapsed, find_zone, zone_offsets_s
 from processing.formats.log import ReadOptions
-from processing.formats.log_rows import Readings
-from processing.series import Floats
+from processing.formats.stamps import Stamps
+from processing.series import Floats, Ints
 from processing.utc import DAY_S, midnight_s
 
 _OTHER_ZONE = re.compile(
@@ -23,16 +23,15 @@ _OTHER_ZONE = re.compile(
 
 
 def utc_times_s(
-    readings: Readings, layout: Layout, is_labview: bool, options: ReadOptions, path: Path
+    stamps: Stamps, line: Ints, layout: Layout, is_labview: bool, options: ReadOptions, path: Path
 ) -> tuple[Floats, list[str]]:
     """Each row's time to the millisecond (NaN if there is no such time), and warnings."""
-    stamps = readings.stamps
     if layout.unix_cell is not None:
         return np.round(stamps.clock_s, 3), []
     # Some programs list the newest row first; what follows relies on the order of recording.
     steps = np.diff(stamps.clock_s)
     order = slice(None, None, -1 if np.sum(steps < 0) > np.sum(steps > 0) else 1)
-    stamps, line = stamps[order], readings.line[order]
+    stamps, line = stamps[order], line[order]
     warnings: list[str] = []
     named = [options.date] if options.date else dates_in_name(path, options.date_order)
     if stamps.date_code.any():

@@ -79,13 +79,23 @@ def first_lines(path: Path, count: int) -> list[str]:
     return []
 
 
+def unpacked(raw: bytes, path: Path) -> bytes:
+    """What a compressed file holds; any other as it is."""
+    _refuse_bomb(raw, path, MAX_FILE_BYTES)
+    return b"".join(_unpack(raw, path))
+
+
+def _refuse_bomb(raw: bytes, path: Path, limit: int) -> None:
+    size = 0
+    for chunk in _unpack(raw, path):
+        size += len(chunk)
+        if size > limit:
+            raise InputError(f"it unpacks to more than the limit of {limit // MIB} MiB", path)
+
+
 def text_blocks(raw: bytes, path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[Block]:
     """The text in `raw`, a megabyte or so at a time, so that memory follows the samples kept."""
-    unpacked = 0
-    for chunk in _unpack(raw, path):
-        unpacked += len(chunk)
-        if unpacked > limit:
-            raise InputError(f"it unpacks to more than the limit of {limit // MIB} MiB", path)
+    _refuse_bomb(raw, path, limit)
     line, rest = 1, b""
     for chunk in _with_line_feeds(_as_bytewise_text(_unpack(raw, path), path)):
         data = rest + chunk

@@ -36,6 +36,7 @@ from processing.events import (
     spans_of,
     step_times_s,
 )
+from processing.running import running_mean
 from processing.series import Bools, Floats
 
 Span = tuple[float, float]
@@ -159,7 +160,7 @@ class _Search:
         if aside.any():
             at_s = at_s[np.unique(np.searchsorted(at_s, time_s[aside]).clip(max=len(at_s) - 1))]
             doubt_db[aside] = np.interp(time_s[aside], at_s, sky.uncertainty_db(at_s))
-        self.depth_db, count = texture.running_mean(time_s, under_db, _SMOOTHING_S)
+        self.depth_db, count = running_mean(time_s, under_db, _SMOOTHING_S)
         clear_noise_db = np.interp(time_s, time_s[~aside], self._noise_db[~aside])
         doubt_db = np.hypot(doubt_db, clear_noise_db / np.sqrt(count))
         deep = self.depth_db >= self._least_db
@@ -167,7 +168,7 @@ class _Search:
         # Where the model is in doubt, rain still gives itself away by being restless.
         unrest_db = texture.unrest_db(time_s, under_db)
         usual_db = max(float(np.quantile(unrest_db[~aside], 0.7)), 0.005)
-        restless = texture.running_mean(time_s, unrest_db > _RESTLESS * usual_db, 3600.0)[0] > 0.5
+        restless = running_mean(time_s, unrest_db > _RESTLESS * usual_db, 3600.0)[0] > 0.5
         sure |= deep & restless & (self.depth_db >= 4 * clear_noise_db)
         under = self.depth_db > np.clip(doubt_db, _EDGE_DB, self._least_db * 0.75)
         return self._spans(under & (self.depth_db > doubt_db / 2), sure)

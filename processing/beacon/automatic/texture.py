@@ -7,6 +7,7 @@ import scipy
 
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.minutes import MINUTE_S, Bins
+from processing.running import running_mean
 from processing.series import Bools, Floats
 
 _LEAST_NOISE_DB = 0.002
@@ -25,14 +26,6 @@ def noise_db(minutes: Digest) -> Floats:
     local_db = scipy.ndimage.percentile_filter(bend_db, 80, min(_NOISE_POINTS, len(minutes)))
     noise: Floats = np.maximum(local_db / 1.28, _LEAST_NOISE_DB)
     return noise
-
-
-def running_mean(time_s: Floats, values: Floats | Bools, window_s: float) -> tuple[Floats, Floats]:
-    """The mean within half a window of each time, and how many values it is of."""
-    first = np.searchsorted(time_s, time_s - window_s / 2)
-    after = np.searchsorted(time_s, time_s + window_s / 2, "right")
-    sums = np.r_[0, np.cumsum(values)]
-    return (sums[after] - sums[first]) / (after - first), (after - first).astype(np.float64)
 
 
 def unrest_db(time_s: Floats, values: Floats) -> Floats:

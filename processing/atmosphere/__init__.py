@@ -1,0 +1,1 @@
+"""Clear air: gases and cloud, from soundings, radiometers, surface weather or a climate."""

@@ -1,0 +1,99 @@
+"""From the levels that a sonde reported to a whole column of air, or a reason why not."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.atmosphere.column import Column, completed, standard_height_km, thickness_km
+from processing.atmosphere.water import FREEZING_K, saturation_hpa
+from processing.errors import InputError
+from processing.formats.sounding import Sounding
+from processing.series import Bools, Floats, Ints
+
+ENDS_EARLY, HUMIDITY_STOPS = "ends-early", "humidity-stops"
+_MUST_REACH_HPA, _WHOLE_FROM_HPA = 500.0, 100.0
+_HUMIDITY_MUST_REACH, _HUMIDITY_WHOLE_FROM_HPA = 0.8, 300.0  # the first as a share of the surface's
+_WIDEST_HOLE_HPA = 260.0  # standard levels are up to 200 hPa apart
+_THICKEST_LAYER = 0.12  # in the logarithm of pressure: about 900 m
+_HEIGHT_ERROR_KM = 0.25
+_FIRST_LEVEL_KM, _FIRST_LEVEL_HPA = 0.4, 45.0
+
+
+def to_column(sounding: Sounding) -> tuple[Column, tuple[str, ...]]:
+    """The column and its flags. Raises `InputError` if the ascent is too poor to use."""
+
+    def refuse(cause: str) -> InputError:
+        return InputError(f"{sounding.title} {cause}", sounding.path, sounding.line)
+
+    rows = _usable_rows(sounding)
+    if len(rows) < 4:
+        raise refuse(f"has {len(rows)} usable levels with a temperature, which is too few")
+    pressure_hpa, kelvin = sounding.pressure_hpa[rows], sounding.temperature_c[rows] + FREEZING_K
+    if pressure_hpa[-1] > _MUST_REACH_HPA:
+        raise refuse(f"ends at {pressure_hpa[-1]:g} hPa, and must reach {_MUST_REACH_HPA:g} hPa")
+    humidity = _relative_humidity(sounding, rows, kelvin)
+    moist = np.flatnonzero(np.isfinite(humidity))
+    moist = moist[: _before_hole(pressure_hpa[moist])]
+    if not len(moist) or pressure_hpa[moist[0]] < pressure_hpa[0] - _FIRST_LEVEL_HPA:
+        raise refuse("has no humidity" + " near the ground" * bool(len(moist)))
+    last_hpa = pressure_hpa[moist[-1]]
+    if last_hpa > _HUMIDITY_MUST_REACH * pressure_hpa[0]:
+        raise refuse(f"has humidity only up to {last_hpa:g} hPa, which leaves out too much vapour")
+
+    # Between sparse levels vapour is not linear, but temperature and relative humidity nearly are.
+    up = -np.log(pressure_hpa)
+    pieces = np.ceil(np.diff(up) / _THICKEST_LAYER).astype(np.int64)
+    kept = np.r_[0, np.cumsum(pieces)]
+    dense = np.interp(np.arange(kept[-1] + 1), kept, up)
+    kelvin = np.interp(dense, up, kelvin)
+    vapour_hpa = np.interp(dense, up[moist], humidity[moist]) * saturation_hpa(kelvin)
+    vapour_hpa = np.minimum(vapour_hpa, 0.1 * np.exp(-dense))[: kept[moist[-1]] + 1]
+
+    # Reported heights repeat, fall and go missing, so they serve only to place and check the rest.
+    padded_hpa = np.r_[vapour_hpa, np.zeros(len(dense) - len(vapour_hpa))]
+    ground_km = sounding.height_m[rows] / 1000 - thickness_km(np.exp(-dense), kelvin, padded_hpa)[kept]
+    ground_km = ground_km[np.isfinite(ground_km) & (pressure_hpa > _WHOLE_FROM_HPA)]
+    base_km = _median(ground_km[:3]) if len(ground_km) else standard_height_km(pressure_hpa[0])
+    if len(ground_km) and _median(np.abs(ground_km - base_km)) > _HEIGHT_ERROR_KM:
+        raise refuse("has heights that disagree with its pressures and temperatures")
+    below_hpa = sounding.surface_hpa - pressure_hpa[0]
+    if base_km - sounding.elevation_m / 1000 > _FIRST_LEVEL_KM or below_hpa > _FIRST_LEVEL_HPA:
+        raise refuse(f"has no temperature below {pressure_hpa[0]:g} hPa")
+    flags = {
+        ENDS_EARLY: pressure_hpa[-1] > _WHOLE_FROM_HPA,
+        HUMIDITY_STOPS: last_hpa > max(_HUMIDITY_WHOLE_FROM_HPA, pressure_hpa[-1]),
+    }
+    column = completed(base_km, np.exp(-dense), kelvin, vapour_hpa)
+    return column, tuple(flag for flag, holds in flags.items() if holds)
+
+
+def _median(values: Floats) -> float:
+    return float(np.sort(values)[len(values) // 2])
+
+
+def _possible(values: Floats, low: float, high: float) -> Bools:
+    return (values > low) & (values < high)
+
+
+def _usable_rows(sounding: Sounding) -> Ints:
+    """Those with a pressure and a temperature, rising, up to the first wide hole."""
+    pressure_hpa = sounding.pressure_hpa
+    rows = np.flatnonzero(_possible(pressure_hpa, 0.5, 1100) & _possible(sounding.temperature_c, -110, 60))
+    rows = rows[np.argsort(-pressure_hpa[rows], kind="stable")]
+    rows = rows[np.diff(pressure_hpa[rows], prepend=np.inf) < 0]
+    return rows[: _before_hole(pressure_hpa[rows])]
+
+
+def _before_hole(pressure_hpa: Floats) -> int:
+    holes = np.flatnonzero(-np.diff(pressure_hpa) > _WIDEST_HOLE_HPA)
+    return int(holes[0]) + 1 if len(holes) else len(pressure_hpa)
+
+
+def _relative_humidity(sounding: Sounding, rows: Ints, kelvin: Floats) -> Floats:
+    """From the dew point, which is given more finely, or else as reported."""
+    dew_k = sounding.dew_point_c[rows] + FREEZING_K
+    dew_k = np.where((dew_k > 130) & (dew_k < kelvin + 1), dew_k, np.nan)
+    reported = sounding.humidity_percent[rows] / 100
+    reported = np.where(_possible(reported, -0.001, 1.05), reported, np.nan)
+    humidity = np.where(np.isnan(dew_k), reported, saturation_hpa(dew_k) / saturation_hpa(kelvin))
+    return np.minimum(humidity, 1.0)

@@ -1,0 +1,77 @@
+"""A site's published monthly climate: for comparison, and as a last resort."""
+
+from __future__ import annotations
+
+import math
+import tomllib
+from dataclasses import dataclass
+
+import numpy as np
+
+import resources
+from processing.atmosphere.coefficients import ReferenceModel
+from processing.atmosphere.path import Link
+from processing.clear_air import ClearAir
+from processing.series import Floats
+from processing.utc import YEAR_S
+
+_MID_MONTHS = (np.arange(12) + 0.5) / 12
+
+
+@dataclass(frozen=True)
+class Climate:
+    title: str
+    frequency_ghz: float
+    elevation_deg: float
+    oxygen_db: list[float]
+    vapour_db: list[float]
+    cloud_db: list[float]
+    vapour_mm: list[float]
+    liquid_mm: list[float]
+    vapour_db_per_mm: float
+    liquid_db_per_mm: float
+    cycle_mean_db: float
+    cycle_amplitude_db: float
+
+    @classmethod
+    def named(cls, name: str) -> Climate:
+        return cls(**tomllib.loads((resources.CLIMATES / f"{name}.toml").read_text("utf-8")))
+
+    def monthly(self, link: Link) -> dict[str, Floats]:
+        """Its quantities on another link, each part scaled as the reference atmosphere's is."""
+        model, at = ReferenceModel(1005.0), (np.zeros(1), np.array([286.0]))
+        new, old = model.at(link, *at), model.at(Link(self.frequency_ghz, self.elevation_deg), *at)
+        parts = {
+            "oxygen_db": np.array(self.oxygen_db) * new.oxygen_db / old.oxygen_db,
+            "vapour_db": np.array(self.vapour_db) * new.vapour_db_per_mm / old.vapour_db_per_mm,
+            "cloud_db": np.array(self.cloud_db) * new.liquid_db_per_mm / old.liquid_db_per_mm,
+        }
+        columns = {"vapour_mm": np.array(self.vapour_mm), "liquid_mm": np.array(self.liquid_mm)}
+        return parts | {"total_db": np.sum(list(parts.values()), axis=0)} | columns
+
+
+class ClimateClearAir(ClearAir):
+    name = "climate"
+
+    def __init__(self, climate: Climate, link: Link) -> None:
+        self._title, self._link = climate.title, link
+        self._monthly_db = climate.monthly(link)["total_db"]
+
+    @property
+    def source(self) -> str:
+        return f"monthly climate, not measured ({self._title}), at {self._link}"
+
+    def at(self, time_s: Floats) -> Floats:
+        return np.interp(time_s / YEAR_S, _MID_MONTHS, self._monthly_db, period=1)
+
+    def details(self) -> dict[str, object]:
+        return {"monthly_db": self._monthly_db.round(4).tolist()}
+
+
+def linate_tmr_k(vapour_mm: Floats, liquid_mm: float) -> Floats:
+    """The zenith Tmr published for Linate at 19.701 GHz. It diverges, so L stops at 0.6 mm."""
+    if liquid_mm <= 0:
+        return 7.422 * np.sqrt(vapour_mm) + 247.378
+    liquid_mm = min(liquid_mm, 0.6)
+    offset_k = 241.2 - 16 * (liquid_mm - 0.07) * math.log(0.12 - 0.9 * math.log(liquid_mm))
+    return (7.5349 - 3.3984 * liquid_mm) * np.sqrt(vapour_mm) + offset_k

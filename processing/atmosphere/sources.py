@@ -1,0 +1,132 @@
+"""Clear air for a link, from whatever the user has."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from processing.atmosphere.ascents import RAIN, Ascent, compute_ascents, of_one_station, values
+from processing.atmosphere.climate import Climate, ClimateClearAir
+from processing.atmosphere.path import Link
+from processing.atmosphere.retrieval import Retrieval, retrieve
+from processing.atmosphere.surface import MODELS, surface_gases_db
+from processing.clear_air import ClearAir, FirstOf, MeasuredClearAir
+from processing.formats.brightness import Brightness
+from processing.formats.sounding import Sounding
+from processing.formats.weather import Weather
+from processing.progress import Progress, unwatched
+from processing.utc import DAY_S
+
+_HOUR_S = 3600.0
+# How long a gap each source is carried across, and how long its last value holds.
+_SOUNDINGS_S = 2 * DAY_S + 3 * _HOUR_S, 12 * _HOUR_S
+_RADIOMETER_S = 12 * _HOUR_S, 0.25 * _HOUR_S
+_WEATHER_S = 12 * _HOUR_S, 1.5 * _HOUR_S
+
+
+@dataclass(frozen=True, eq=False)
+class Derived:
+    clear_air: ClearAir | None
+    retrieval: Retrieval | None
+    warnings: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """In order of preference at each time: radiometer, soundings, surface weather, climate."""
+
+    link: Link
+    soundings: Sequence[Sounding] = ()
+    brightness: Brightness | None = None
+    weather: Weather | None = None
+    climate: Climate | None = None
+    altitude_m: float = 0.0  # used if nothing gives the surface pressure
+    channels_ghz: Sequence[float] = ()
+    surface_model: str = MODELS[0]
+
+    def derive(
+        self, start_s: float = -math.inf, end_s: float = math.inf, progress: Progress = unwatched
+    ) -> Derived:
+        sources: list[ClearAir] = []
+        retrieval, warnings = None, []
+        if self.brightness:
+            retrieval = self.retrieval()
+            warnings += retrieval.warnings
+            sources.append(self._of_radiometer(self.brightness, retrieval))
+        if self.soundings:
+            first_s, last_s = start_s - _SOUNDINGS_S[0], end_s + _SOUNDINGS_S[0]
+            near = [s for s in self.soundings if first_s <= s.time_s <= last_s]
+            ascents, refusals = compute_ascents(near, self.link, progress)
+            ascents = of_one_station(ascents)
+            warnings += [f"{refusal} (it was left out)" for refusal in refusals]
+            warnings += _sounding_warnings(self.soundings, ascents)
+            sources.append(self._of_soundings(ascents))
+        if self.weather:
+            sources.append(self._of_weather(self.weather))
+        if self.climate:
+            sources.append(ClimateClearAir(self.climate, self.link))
+        clear_air = FirstOf(sources) if sources[1:] else next(iter(sources), None)
+        return Derived(clear_air, retrieval, warnings)
+
+    def retrieval(self) -> Retrieval:
+        assert self.brightness
+        given = self.weather, self.soundings, self.altitude_m, self.channels_ghz
+        return retrieve(self.brightness, self.link, *given)
+
+    def _of_radiometer(self, brightness: Brightness, retrieval: Retrieval) -> ClearAir:
+        return MeasuredClearAir(
+            retrieval.time_s[retrieval.good],
+            retrieval.total_db[retrieval.good],
+            *_RADIOMETER_S,
+            "simulated " * brightness.simulated + f"{retrieval.source}, at {self.link}",
+            "radiometer",
+            brightness.simulated,
+            _inputs(brightness.paths),
+        )
+
+    def _of_soundings(self, ascents: Sequence[Ascent]) -> ClearAir:
+        simulated = any(ascent.sounding.simulated for ascent in ascents)
+        station = next((f" of {a.sounding.station}" for a in ascents if a.sounding.station), "")
+        return MeasuredClearAir(
+            values(ascents, "time_s"),
+            values(ascents, "total_db"),
+            *_SOUNDINGS_S,
+            "simulated " * simulated + f"soundings{station * (not simulated)}, at {self.link}",
+            "soundings",
+            simulated,
+            _inputs(ascent.sounding.path for ascent in ascents),
+        )
+
+    def _of_weather(self, weather: Weather) -> ClearAir:
+        model = "CCIR Report 719-3" if self.surface_model == "ccir" else "a scaled reference profile"
+        return MeasuredClearAir(
+            weather.time_s,
+            surface_gases_db(weather, self.link, self.altitude_m, self.surface_model),
+            *_WEATHER_S,
+            f"surface weather through {model}, without cloud, at {self.link}",
+            "weather",
+            inputs=_inputs(weather.paths),
+        )
+
+
+def _sounding_warnings(given: Sequence[Sounding], used: Sequence[Ascent]) -> list[str]:
+    untimed, wet = sum(math.isnan(s.time_s) for s in given), sum(RAIN in a.flags for a in used)
+    found = {
+        f"{untimed} ascents give no time, and were left out": untimed,
+        f"{wet} ascents were probably launched into rain; their cloud is uncertain": wet,
+        "no usable ascent lies within two days of the record": not used,
+    }
+    return [text for text, holds in found.items() if holds]
+
+
+def _inputs(paths: Iterable[Path]) -> dict[str, object]:
+    """A member of an archive is answered for by the archive."""
+    files = {next((p for p in (path, *path.parents) if p.is_file()), None) for path in paths}
+    digests = {}
+    for path in sorted(filter(None, files)):
+        with path.open("rb") as file:
+            digests[str(path.resolve())] = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"sha256": digests}

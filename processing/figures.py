@@ -1,0 +1,79 @@
+"""Plots and tables as plain data, so that the console, a command and a report show the same."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from processing.formats.csv_text import text_cell
+from processing.series import Floats
+
+TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
+Cell = float | int | str | None
+_PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    name: str
+    x: Floats
+    y: Floats
+    style: Literal["solid", "dashed", "points"] = "solid"
+    colour: int | None = None  # lines with the same number share a colour
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    x_label: str
+    y_label: str
+    lines: Sequence[Line]
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def as_csv(self) -> str:
+        header = [re.sub(r"[\W_]+", "_", c.lower().replace("%", "percent")).strip("_") for c in self.columns]
+        rows = ([_csv_cell(cell) for cell in row] for row in self.rows)
+        return "".join(",".join(cells) + "\n" for cells in (header, *rows))
+
+    def as_text(self) -> str:
+        """Aligned for a terminal."""
+        rows = [list(self.columns), *([spell(cell) for cell in row] for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join([self.title, *lines])
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """One subject: what to say of it, and its plots and tables."""
+
+    title: str
+    text: str = ""
+    figures: Sequence[Figure] = ()
+    tables: Sequence[Table] = ()
+
+    def as_text(self) -> str:
+        return "\n\n".join(filter(None, [self.text, *(table.as_text() for table in self.tables)]))
+
+
+def spell(cell: Cell) -> str:
+    """For reading: four significant figures, but never an exponent for a large number."""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
+    return "" if cell is None else str(cell)
+
+
+def _csv_cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell if _PLAIN_TEXT.fullmatch(cell) else text_cell(cell)
+    return "" if cell is None or math.isnan(cell) else f"{cell:.10g}"

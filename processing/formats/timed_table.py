@@ -1,0 +1,98 @@
+"""Anyone's table of a time and several named numbers, read by the same rules as a log."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import InputError, excerpt
+from processing.formats.cells import Rows, plain, split_line
+from processing.formats.layout import Layout, detect_layout, is_blank, is_comment
+from processing.formats.log import ReadOptions
+from processing.formats.log_rows import Skipped, read_times
+from processing.formats.log_times import utc_times_s
+from processing.formats.numbers import read_numbers
+from processing.formats.source import text_blocks
+from processing.formats.stamps import Stamps
+from processing.series import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TimedTable:
+    """Rows in time order. A cell that holds no number is NaN."""
+
+    path: Path
+    time_s: Floats
+    names: tuple[str, ...]
+    columns: Floats  # a row a name
+    garbled: tuple[int | None, ...]  # for each name, the first line whose cell is not a number
+    title: tuple[str, ...]
+    problems: tuple[InputError, ...]
+
+    def named(self, pattern: str, unless: str = "$^") -> int | None:
+        """The first column whose name, in lower case with no punctuation, has `pattern`."""
+        keys = (" ".join(re.findall(r"[a-z\d%]+", name.lower())) for name in self.names)
+        found = (i for i, k in enumerate(keys) if re.search(pattern, k) and not re.search(unless, k))
+        return next((index for index in found if np.isfinite(self.columns[index]).any()), None)
+
+    def problems_in(self, *indices: int | None) -> list[InputError]:
+        """Those of the table, and those of the columns that are used."""
+        return [
+            *self.problems,
+            *(
+                InputError(f"skipped: {self.names[index]} is not a number", self.path, line)
+                for index in indices
+                if index is not None and (line := self.garbled[index])
+            ),
+        ]
+
+
+def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None) -> TimedTable:
+    blocks = text_blocks(raw, path)
+    if (first := next(blocks, None)) is None:
+        raise InputError("the file is empty", path)
+    layout = detect_layout(plain(first.data).decode().split("\n"), path)
+    cells, skipped = layout.other_cells, Skipped()
+    stamps, lines, values = [], [], []
+    garbled: list[int | None] = [None] * len(cells)
+    for block in itertools.chain([first], blocks):
+        rows = Rows(plain(block.data), layout.delimiter)
+        times, line = read_times(rows, layout), rows.line_index + block.first_line
+        good = times.readable & _whole(rows, layout) & ~rows.starting_with("#")
+        for row in np.flatnonzero(~good).tolist():
+            text = rows.text(row)
+            if not (is_comment(text) or is_blank(text) or text in layout.title):
+                skipped.add(int(line[row]), f"cannot read {excerpt(text)}")
+        numbers = [read_numbers(rows.column(cell)) for cell in cells]
+        for index, (column, empty) in enumerate(numbers):
+            if garbled[index] is None and (odd := line[good & np.isnan(column) & ~empty]).size:
+                garbled[index] = int(odd[0])
+        stamps.append(times[good])
+        lines.append(line[good])
+        values.append(np.array([column[good] for column, _ in numbers]).reshape(len(cells), -1))
+    line = np.concatenate(lines)
+    skipped.refuse_if_most(len(line), path)
+    if not len(line):
+        raise InputError("the file holds no rows of data", path)
+    time_s, notes = utc_times_s(Stamps.joined(stamps), line, layout, False, options or ReadOptions(), path)
+    for number in line[np.isnan(time_s)].tolist():
+        skipped.add(number, "there is no such date or local time")
+    order = np.argsort(time_s, kind="stable")[: np.isfinite(time_s).sum()]
+    skipped.refuse_if_most(len(order), path)
+    problems = [InputError(f"skipped: {cause}", path, number) for number, cause in skipped.first]
+    if more := skipped.count - len(problems):
+        notes.append(f"{more} more lines were skipped")
+    problems += [InputError(note, path) for note in notes]
+    names, columns = tuple(layout.names[cell] for cell in cells), np.hstack(values)[:, order]
+    return TimedTable(path, time_s[order], names, columns, tuple(garbled), layout.title, tuple(problems))
+
+
+def _whole(rows: Rows, layout: Layout) -> Bools:
+    whole = rows.cell_count >= layout.width
+    for row in np.flatnonzero(rows.cell_count > len(layout.names)).tolist():
+        whole[row] = not any(split_line(rows.text(row), layout.delimiter)[len(layout.names) :])
+    return whole

@@ -1,0 +1,96 @@
+"""Weather at the ground."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.formats.timed_table import TimedTable
+from processing.series import Bools, Floats
+
+_FREEZING_K = 273.15
+_HPA_PER_UNIT = {(500, 1100): 1.0, (50, 110): 10.0, (5e4, 1.1e5): 0.01, (15, 33): 33.8639}
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """Readings in time order."""
+
+    time_s: Floats
+    temperature_k: Floats
+    humidity: Floats  # relative, from 0 to 1
+    pressure_hpa: Floats  # at the station; NaN where not given
+    rain: Bools
+    paths: tuple[Path, ...] = ()
+
+    @classmethod
+    def joined(cls, parts: Sequence[Weather]) -> Weather | None:
+        """Without impossible readings, such as a logger's -999. None if that leaves nothing."""
+        if not parts:
+            return None
+        time_s, kelvin, humidity, pressure_hpa, rain = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("time_s", "temperature_k", "humidity", "pressure_hpa", "rain")
+        )
+        rows = np.flatnonzero((kelvin > 190) & (kelvin < 335) & (humidity >= 0) & (humidity < 1.06))
+        rows = rows[np.unique(time_s[rows], return_index=True)[1]]
+        pressure_hpa = np.where((pressure_hpa > 400) & (pressure_hpa < 1100), pressure_hpa, np.nan)
+        paths = tuple(path for part in parts for path in part.paths)
+        columns = time_s[rows], kelvin[rows], np.minimum(humidity[rows], 1), pressure_hpa[rows]
+        return cls(*columns, rain[rows], paths) if len(rows) else None
+
+
+def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
+    """Nothing, if the table has no temperature and humidity."""
+    warmth = table.named(
+        r"temp|^(t|ta|t2m?|tair|tamb)\b", r"dew|bright|sky|soil|wet|feel|radiat|indoor|inside|max|min"
+    )
+    wetness = table.named(r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte", "absolute|specific|g m|indoor|inside")
+    dew = table.named(r"dew|^(td|dwpt)\b")
+    if warmth is None or (wetness is None and dew is None):
+        return
+    kelvin = _kelvin(table, warmth)
+    if wetness is not None:
+        humidity = table.columns[wetness]
+        is_share = np.nanmax(humidity) <= 1.06 and "%" not in table.names[wetness]
+        humidity = humidity / (1 if is_share else 100)
+    else:
+        assert dew is not None
+        dew_c, air_c = (k.clip(130, 400) - _FREEZING_K for k in (_kelvin(table, dew), kelvin))
+        humidity = np.exp(17.62 * dew_c / (243.12 + dew_c) - 17.62 * air_c / (243.12 + air_c))
+        humidity[dew_c < -140] = np.nan
+    none = np.full(len(kelvin), np.nan)
+    weight = table.named(r"^(p|pres|qfe)\b|press|baro|druck", r"vapou?r|sea|msl|qnh|qff|slp")
+    pressure_hpa = none if weight is None else _hpa(table, weight)
+    rain = table.named(r"rain|precip|pioggia", "total|accum|sum|daily")
+    yield from table.problems_in(warmth, dew if wetness is None else wetness, weight)
+    raining = (none if rain is None else table.columns[rain]) > 0
+    yield Weather(table.time_s, kelvin, humidity, pressure_hpa, raining, (table.path,))
+
+
+def _kelvin(table: TimedTable, index: int) -> Floats:
+    values, name = table.columns[index], table.names[index]
+    real = values[np.abs(values) < 400]
+    usual = float(np.median(real)) if len(real) else 0.0
+    if re.search(r"(^|[\W_]|deg)f(ahrenheit)?\W*$", name, re.I):
+        return (values - 32) / 1.8 + _FREEZING_K
+    if 45 < usual < 190:
+        cause = f"{name} is usually {usual:g}, which is neither °C nor K; for °F end its name in F"
+        raise InputError(cause, table.path)
+    return values if usual >= 190 else values + _FREEZING_K
+
+
+def _hpa(table: TimedTable, index: int) -> Floats:
+    values = table.columns[index]
+    usual = float(np.median(values[values > 0])) if (values > 0).any() else 1000.0
+    if re.search("mm ?hg|torr", table.names[index], re.I):
+        return values * 1.33322
+    for (low, high), factor in _HPA_PER_UNIT.items():
+        if low < usual < high:
+            return values * factor
+    raise InputError(f"{table.names[index]} is usually {usual:g}, which is no air pressure", table.path)
