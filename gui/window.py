@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.analysis.air_sources import AirSources
 from gui.analysis.analysis_area import FIRST_TAB, AnalysisArea
 from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace
@@ -35,15 +36,18 @@ from gui.widgets.messages import inform
 from resources import VERSION
 from station import demonstration, folders
 from station.profile import Profile
+from station.profile_file import load_profile
+from station.simulator.air import RADIOMETER, SOUNDINGS
+from station.wyoming_download import cache_folder
 
 _LIVE = "Live"
 _FIRST_SIZE = QSize(1440, 880)
 
 
 class MainWindow(QMainWindow):
-    """With a profile it runs that station; without one it only reviews files."""
+    """With a profile it runs that station. Without one it reviews files, for `reviewing`'s link."""
 
-    def __init__(self, profile: Profile | None) -> None:
+    def __init__(self, profile: Profile | None, reviewing: Profile | None = None) -> None:
         super().__init__()
         self.setWindowTitle("Fadewatch")
         self.setAcceptDrops(True)
@@ -55,7 +59,8 @@ class MainWindow(QMainWindow):
         expected = Expectation(self.station, self.jobs) if self.station else None
         self.strip = StatusStrip(self.station, expected)
         self.live = LiveTab(self.station, expected) if self.station and expected else None
-        self.analysis = AnalysisArea(self.workspace, self.opener)
+        self.air = AirSources(self.workspace, profile or reviewing or load_profile(), self)
+        self.analysis = AnalysisArea(self.workspace, self.opener, self.air)
         self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
         self.station_menu: StationMenu | None = None
         self.tabs, self._pages = QTabBar(expanding=False, documentMode=True), QStackedWidget()
@@ -111,6 +116,7 @@ class MainWindow(QMainWindow):
         live.restoreState(self.preferences.layout("docks"))
         live.connect_asked.connect(self.station_menu.connect_receiver)
         station.history_ready.connect(self._show_tab)
+        station.profile_changed.connect(lambda: self.air.use_profile(station.profile))
         QTimer.singleShot(0, station, station.begin)  # once the window is up
 
     def _lay_out(self) -> None:
@@ -153,6 +159,15 @@ class MainWindow(QMainWindow):
         has_history = self.station and self.station.has_history
         if has_history and not self.workspace.campaign and not self.opener.asked:
             self._open_station_logs()
+            self._open_station_air()
+
+    def _open_station_air(self) -> None:
+        profile = self.air.profile
+        if demonstration.is_demonstration(profile):
+            self.air.open("soundings", [demonstration.air_folder(SOUNDINGS)], asked=False)
+            self.air.open("brightness", [demonstration.air_folder(RADIOMETER)], asked=False)
+        elif profile.atmosphere.wmo_station:
+            self.air.open("soundings", [cache_folder(profile.atmosphere.wmo_station)], asked=False)
 
     def _open_station_logs(self) -> None:
         assert self.station

@@ -8,6 +8,8 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
+from processing.errors import InputError
+from processing.events import Event
 from processing.parameters import Parameter, Settings
 from processing.running import interpolate
 from processing.series import Floats
@@ -37,6 +39,10 @@ class ClearAir(ABC):
 
     def part(self, start_s: float, end_s: float) -> ClearAir:
         """As much of it as another process needs for a span."""
+        return self
+
+    def outside(self, fades: Sequence[Event]) -> ClearAir:
+        """Carried across these fades, if it would otherwise count their rain a second time."""
         return self
 
 
@@ -73,6 +79,7 @@ class MeasuredClearAir(ClearAir):
     name: str = ""
     simulated: bool = False
     inputs: dict[str, object] = field(default_factory=dict)
+    sees_rain: bool = False
 
     @property
     def source(self) -> str:
@@ -82,11 +89,21 @@ class MeasuredClearAir(ClearAir):
         return interpolate(time_s, self.time_s, self.values_db, self.gap_s, self.hold_s)
 
     def details(self) -> dict[str, object]:
-        return {"values": len(self.time_s), "gap_s": self.gap_s, "hold_s": self.hold_s} | self.inputs
+        return {
+            "values": len(self.time_s),
+            "gap_s": self.gap_s,
+            "hold_s": self.hold_s,
+        } | self.inputs
 
     def part(self, start_s: float, end_s: float) -> MeasuredClearAir:
         rows = slice(*np.searchsorted(self.time_s, [start_s - self.gap_s, end_s + self.gap_s]))
         return replace(self, time_s=self.time_s[rows], values_db=self.values_db[rows], inputs={})
+
+    def outside(self, fades: Sequence[Event]) -> MeasuredClearAir:
+        dry = np.ones(len(self.time_s), np.bool_)
+        for fade in fades if self.sees_rain else ():
+            dry[slice(*np.searchsorted(self.time_s, [fade.start_s, fade.end_s]))] = False
+        return replace(self, time_s=self.time_s[dry], values_db=self.values_db[dry])
 
 
 class FirstOf(ClearAir):
@@ -116,3 +133,11 @@ class FirstOf(ClearAir):
 
     def part(self, start_s: float, end_s: float) -> FirstOf:
         return FirstOf([source.part(start_s, end_s) for source in self._sources])
+
+    def outside(self, fades: Sequence[Event]) -> FirstOf:
+        return FirstOf([source.outside(fades) for source in self._sources])
+
+
+def refuse_simulated(clear_air: ClearAir | None, logs_are_simulated: bool) -> None:
+    if clear_air and clear_air.simulated and not logs_are_simulated:
+        raise InputError("the clear air is simulated, and these logs are real")

@@ -41,7 +41,10 @@ class Table:
     rows: Sequence[Sequence[Cell]]
 
     def as_csv(self) -> str:
-        header = [re.sub(r"[\W_]+", "_", c.lower().replace("%", "percent")).strip("_") for c in self.columns]
+        header = [
+            re.sub(r"[\W_]+", "_", c.lower().replace("%", "percent")).strip("_")
+            for c in self.columns
+        ]
         rows = ([_csv_cell(cell) for cell in row] for row in self.rows)
         return "".join(",".join(cells) + "\n" for cells in (header, *rows))
 
@@ -69,7 +72,9 @@ class Page:
 def spell(cell: Cell) -> str:
     """For reading: four significant figures, but never an exponent for a large number."""
     if isinstance(cell, float):
-        return "" if math.isnan(cell) else f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
+        return (
+            "" if math.isnan(cell) else f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
+        )
     return "" if cell is None else str(cell)
 
 

@@ -15,7 +15,9 @@ def running_mean(time_s: Floats, values: Floats | Bools, window_s: float) -> tup
     return (sums[after] - sums[first]) / (after - first), (after - first).astype(np.float64)
 
 
-def interpolate(at_s: Floats, time_s: Floats, values: Floats, gap_s: float, hold_s: float) -> Floats:
+def interpolate(
+    at_s: Floats, time_s: Floats, values: Floats, gap_s: float, hold_s: float
+) -> Floats:
     """Straight across gaps up to `gap_s`. Beside longer ones the last value holds for `hold_s`."""
     if not len(time_s):
         return np.full(len(at_s), np.nan)

@@ -13,6 +13,7 @@ from processing.utc import DAY_S, day_of, day_span
 from station import folders
 from station.profile import SIMULATOR_PORT, Profile, Receiver, Recording
 from station.profile_file import load_profile, save_profile
+from station.simulator import air
 from station.simulator.logs import log_text, sample_times_s
 from station.simulator.server import DEMONSTRATION_SKY
 
@@ -38,6 +39,15 @@ def demonstration_profile() -> Profile:
 
 def is_demonstration(profile: Profile) -> bool:
     return profile.path == _profile_path()
+
+
+def air_folder(kind: str) -> Path:
+    return _profile_path().with_name(kind)
+
+
+def write_air_history(now_s: float) -> None:
+    first_s = (now_s // DAY_S - HISTORY_DAYS) * DAY_S
+    air.write_air(DEMONSTRATION_SKY, _profile_path().parent, first_s, now_s, anew=False)
 
 
 def wettest_day_s(now_s: float) -> tuple[float, float]:

@@ -6,12 +6,14 @@ import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
 
+from processing.link import Link
 from processing.parameters import Parameter, SettingError, Settings
 from processing.pointing import LookAngles, nominal_look_angles
 from station import b150, folders
 from station.calibration import Calibration
 
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
+_STATED_WITHIN_DEG = 0.5
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class Satellite(Settings):
     name: str = Parameter("Name").field()
     longitude_deg: float = Parameter("Nominal longitude", "° E", (-180, 360), decimals=3).field()
     frequency_ghz: float = Parameter("Beacon frequency", "GHz", (1, 1000), decimals=4).field()
+    path_elevation_deg: float = Parameter(
+        "Path elevation", "°", (0, 90), hint="for attenuation models; 0 takes it from the geometry"
+    ).field(0.0)
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,18 @@ class Receiver(Settings):
 
 
 @dataclass(frozen=True)
+class Atmosphere(Settings):
+    wmo_station: str = Parameter("Sounding station", hint="its WMO number, for downloads").field("")
+    climate: str = Parameter(
+        "Monthly climate", choices=("none", "linate"), hint="for comparison, and as a last resort"
+    ).field("none")
+
+    @property
+    def has_climate(self) -> bool:
+        return self.climate != "none"
+
+
+@dataclass(frozen=True)
 class Recording(Settings):
     data_folder: str = Parameter(
         "Data folder", hint="for the day logs; if relative, it starts from the profile's folder"
@@ -89,6 +106,7 @@ class Profile:
     receiver: Receiver = dataclasses.field(default_factory=Receiver)
     calibration: Calibration = dataclasses.field(default_factory=Calibration)
     recording: Recording = dataclasses.field(default_factory=Recording)
+    atmosphere: Atmosphere = dataclasses.field(default_factory=Atmosphere)
     path: Path | None = dataclasses.field(default=None, compare=False)  # None if built in
 
     @property
@@ -101,6 +119,23 @@ class Profile:
     @property
     def simulated(self) -> bool:
         return self.receiver.port == SIMULATOR_PORT
+
+    @property
+    def elevation_deg(self) -> float:
+        """The path's. A stated one is disregarded once the site or satellite has moved from it."""
+        stated_deg, nominal_deg = (
+            self.satellite.path_elevation_deg,
+            self.look_angles().elevation_deg,
+        )
+        return (
+            stated_deg
+            if stated_deg and abs(stated_deg - nominal_deg) < _STATED_WITHIN_DEG
+            else nominal_deg
+        )
+
+    @property
+    def link(self) -> Link:
+        return Link(self.satellite.frequency_ghz, round(max(self.elevation_deg, 0), 2))
 
     def look_angles(self) -> LookAngles:
         site = self.site
@@ -127,4 +162,5 @@ SECTIONS: dict[str, type[Settings]] = {
     "receiver": Receiver,
     "calibration": Calibration,
     "recording": Recording,
+    "atmosphere": Atmosphere,
 }

@@ -47,11 +47,16 @@ def home(tmp_path_factory, monkeypatch):
             pass
 
 
+@pytest.fixture(scope="session")
+def real_data():
+    if not DATA.is_dir():
+        pytest.skip(f"the real measurements are not in {DATA}")
+    return DATA
+
+
 @pytest.fixture
-def beacon_data():
-    if not (DATA / "beacon").is_dir():
-        pytest.skip(f"the real beacon records are not in {DATA}")
-    return DATA / "beacon"
+def beacon_data(real_data):
+    return real_data / "beacon"
 
 
 @pytest.fixture

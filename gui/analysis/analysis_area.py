@@ -5,10 +5,13 @@ from __future__ import annotations
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from gui.analysis.air_sources import AirSources
 from gui.analysis.automatic_tab import AutomaticTab
+from gui.analysis.clear_air_tab import ClearAirTab
 from gui.analysis.days_bar import DaysBar
 from gui.analysis.event_panel import EventPanel
 from gui.analysis.opener import Opener
+from gui.analysis.radiometer_tab import RadiometerTab
 from gui.analysis.ruler_tab import RulerTab
 from gui.analysis.scintillation_tab import ScintillationTab
 from gui.analysis.tab import Tab
@@ -23,17 +26,21 @@ FIRST_TAB = "Automatic"
 class AnalysisArea(QStackedWidget):
     open_asked = Signal()
 
-    def __init__(self, workspace: Workspace, opener: Opener) -> None:
+    def __init__(self, workspace: Workspace, opener: Opener, air: AirSources) -> None:
         super().__init__()
         self.days, self.events = DaysBar(workspace, opener), EventPanel(workspace)
         shared = workspace, lambda: EventKind(self.events.kind.currentText())
         self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
         self.automatic, self.scintillation = AutomaticTab(*shared), ScintillationTab(*shared)
+        self.radiometer, self.clear_air = RadiometerTab(*shared, air), ClearAirTab(workspace, air)
+        self._workspace = workspace
         self.tabs: dict[str, Tab] = {
             "Ruler rule": self.ruler,
             "Template": self.template,
             FIRST_TAB: self.automatic,
+            "Radiometer": self.radiometer,
             "Scintillation": self.scintillation,
+            "Clear air": self.clear_air,
         }
         self._pages = QStackedWidget()
         for tab in self.tabs.values():
@@ -51,10 +58,18 @@ class AnalysisArea(QStackedWidget):
         layout.addWidget(self.splitter, 1)
         self.addWidget(self._empty_page())
         self.addWidget(filled)
-        workspace.opened.connect(lambda: self.setCurrentWidget(filled))
+        workspace.opened.connect(self._frame)
 
     def show_tab(self, title: str) -> None:
         self._pages.setCurrentWidget(self.tabs[title])
+        self._frame()
+
+    def _frame(self) -> None:
+        tab = self._pages.currentWidget()
+        assert isinstance(tab, Tab)
+        self.days.setVisible(tab.shows_days)
+        self.events.setVisible(tab.shows_events)
+        self.setCurrentIndex(int(self._workspace.campaign is not None or not tab.shows_days))
 
     def _empty_page(self) -> QWidget:
         page = QWidget()

@@ -22,8 +22,13 @@ from processing.series import Flag, Series
 from processing.workers import Workers
 
 LEVEL, REFERENCE, EXCESS, CLEAR_AIR, TOTAL = "Level", "Reference", "Excess", "Clear air", "Total"
-TITLES = {"ruler": "Ruler rule", "template": "Template", "auto": "Automatic"}
-_INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED}
+TITLES = {
+    "ruler": "Ruler rule",
+    "template": "Template",
+    "auto": "Automatic",
+    "radiometer": "Radiometer",
+}
+_INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED, "radiometer": Ink.GREY}
 _HINT = "Wheel zooms, drag pans, double-click resets. Shift-drag marks an event."
 
 
@@ -102,6 +107,14 @@ class MethodTab(Tab):
         self.save.setEnabled(not problem)
         self._say("")
 
+    def _withdraw(self, problem: str) -> None:
+        """The method lacks something, so it has no result."""
+        self._complain(problem)
+        self._workspace.methods.pop(self._method, None)
+        self.result = self._drawn_for = None
+        for chart in self._time_charts:
+            chart.set_traces({})
+
     def _say(self, warning: str) -> None:
         text = self._problem or (warning and f"{warning[0].upper()}{warning[1:]}.")
         self.message.setText(f"! {text}" if text else _HINT)
@@ -139,7 +152,8 @@ class MethodTab(Tab):
                 method.prepare(analysis, *span_s, crew)
                 results[each] = method.attenuation(analysis, *span_s, clear_air)
             result = results.pop(name)
-            peaks_db = {e: peak[1] for e in analysis.events(*span_s) if (peak := result.peak(e))}
+            events = methods[name].with_own_events(analysis).events(*span_s)
+            peaks_db = {e: peak[1] for e in events if (peak := result.peak(e))}
             level = Trace.of(result.level.time_s, result.level.locked_values())
             return _Outcome(result, results, level, peaks_db)
 
@@ -163,6 +177,8 @@ class MethodTab(Tab):
             self.excess_chart.set_traces({})
 
     def _show(self, outcome: _Outcome) -> None:
+        if self._method not in self._workspace.methods:
+            return
         result = self.result = outcome.result
         level, campaign = outcome.level, self._workspace.campaign
         above = {LEVEL: level, **self._own_traces(result, level)}
@@ -183,3 +199,7 @@ class MethodTab(Tab):
             self._say("no sample has an excess: all are alarms or invalid, or none is clear sky")
         elif not self.mark.isChecked():
             self._say("; ".join(result.doubts))
+        method = self._workspace.methods[self._method]
+        if (source := method.clear_air_source(self._workspace.clear_air)) and not result.doubts:
+            missing = " has nothing for these days" * (TOTAL not in below)
+            self.message.setText(f"Clear air: {source}{missing}")

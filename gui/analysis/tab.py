@@ -14,7 +14,7 @@ from processing.events import EventKind
 
 
 class Tab(QWidget):
-    shows_events = True  # whether the days and the event list belong around it
+    shows_days = shows_events = True  # whether it works on the open logs, and on their events
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()

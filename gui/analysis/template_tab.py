@@ -32,7 +32,7 @@ from processing.beacon import (
     summarise_days,
 )
 from processing.beacon.days import BuiltTemplate
-from processing.beacon.template import FitSettings
+from processing.beacon.template import FitSettings, covers
 from processing.clear_air import TypedClearAir
 from processing.errors import InputError
 from processing.events import EventKind
@@ -53,11 +53,14 @@ class TemplateTab(MethodTab):
         super().__init__(workspace, TemplateMethod.name, new_kind)
         self.template: Template | None = None
         self._suggested_for: object = None
+        self._air_used = workspace.clear_air
         self.day = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.day.setToolTip("The days within a week of those shown, clearest first")
         self.fit_form = SettingsForm(FitSettings(), in_a_row=True)
         self.has_air, self.air_form = QCheckBox(), SettingsForm(TypedClearAir(), in_a_row=True)
-        self.has_air.setToolTip("Type in the clear air of the template's day")
+        self.has_air.setToolTip(
+            "Type in the clear air of the template's day, in place of any source"
+        )
         self.air_form.setEnabled(False)
         self.form = SettingsForm(TemplateSettings(), in_a_row=True)
         self.show_fit = QPushButton("Show its fit")
@@ -78,6 +81,7 @@ class TemplateTab(MethodTab):
         self.show_fit.toggled.connect(self._pages.setCurrentIndex)
         self._store.clicked.connect(self._ask_and_store)
         load.clicked.connect(self._ask_and_load)
+        workspace.recipe_changed.connect(self._follow_clear_air)
         workspace.opened.connect(self._forget_fitted)
         self._use(None, "Looking for a clear day…")
 
@@ -116,6 +120,12 @@ class TemplateTab(MethodTab):
         if not chosen:
             self._build()
 
+    def _follow_clear_air(self) -> None:
+        if self._air_used is not self._workspace.clear_air:
+            self._air_used = self._workspace.clear_air
+            if self.day.count():
+                self._build()
+
     def _forget_fitted(self) -> None:
         if not isinstance(self.day.currentData(), Template):
             self.day.clear()
@@ -131,6 +141,8 @@ class TemplateTab(MethodTab):
         elif analysis and isinstance(chosen, date):
             harmonics = self.fit_form.value().harmonics
             air = self.air_form.value() if self.has_air.isChecked() else self._workspace.clear_air
+            if air and not covers(air, chosen):
+                air = None
             self._jobs.start(
                 "Fitting the template",
                 lambda _: build_template(analysis, chosen, harmonics, air),
@@ -147,14 +159,11 @@ class TemplateTab(MethodTab):
     def _use(self, template: Template | None, problem: str = "") -> None:
         self.template = template
         self._store.setEnabled(template is not None)
-        self._complain("" if template else problem or self._problem)
         if template:
+            self._complain("")
             self._workspace.use_method(TemplateMethod(template, self.form.value()))
         else:
-            self._workspace.methods.pop(TemplateMethod.name, None)
-            self.result = None
-            for chart in self._time_charts:
-                chart.set_traces({})
+            self._withdraw(problem or self._problem)
 
     def _ask_and_store(self) -> None:
         assert self.template

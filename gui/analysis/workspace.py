@@ -67,6 +67,7 @@ class Workspace(QObject):
         self._event_settings = EventSettings()
         self._marked: list[Event] = []
         self._found = Found()
+        self._listed: Method | None = None
         self._unsaved: list[Edit] = []
         self._preview: Edit = (), ()
 
@@ -84,7 +85,7 @@ class Workspace(QObject):
             self.undo_stack.clear()
             self._unsaved, self._marked = [], []
         self.analysis, self.store = Analysis(campaign), store
-        self._found, self.peaks_db = Found(), {}
+        self._found, self.peaks_db, self.clear_air = Found(), {}, None
         self._save()
         spans = list(campaign.spans(*span_s).values()) or list(map(day_span, campaign.days))
         is_long = (day_of(spans[-1][0]) - day_of(spans[0][0])).days >= _SHOWN_WHOLE_DAYS
@@ -109,6 +110,18 @@ class Workspace(QObject):
     def use_method(self, method: Method) -> None:
         self.methods[method.name] = method
         self.recipe_changed.emit()
+
+    def use_clear_air(self, clear_air: ClearAir | None) -> None:
+        if clear_air is not self.clear_air:
+            self.clear_air = clear_air
+            self.recipe_changed.emit()
+
+    def list_events_of(self, method: Method | None) -> None:
+        """While a method with events of its own is on show, they are in the list too."""
+        if method is not self._listed:
+            self._listed = method
+            if self.analysis:
+                self._update_events()
 
     def recipe(self, method: str) -> Recipe:
         return Recipe(self.methods[method], self.clear_air, self.scintillation)
@@ -156,6 +169,7 @@ class Workspace(QObject):
         """At once from what was found before; and again when the search has caught up."""
         assert self.analysis
         analysis = self.analysis = self.analysis.changed(self._marked, self._event_settings)
+        listed = self._listed.with_own_events(analysis) if self._listed else analysis
         span_s = self.span_s
         self.events = self._found.overruled_by(self._marked)
 
@@ -166,7 +180,7 @@ class Workspace(QObject):
                 if self.events != before:
                     self.events_changed.emit()
 
-        self.jobs.spread("Finding events", lambda crew: analysis.found(*span_s, crew), adopt)
+        self.jobs.spread("Finding events", lambda crew: listed.found(*span_s, crew), adopt)
 
     def _save(self) -> None:
         """An edit that cannot be saved stays in force, and is tried again with the next."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
-from PySide6.QtWidgets import QComboBox, QGroupBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QGroupBox, QVBoxLayout, QWidget
 
 from gui.dialogs.base import ProfileDialog
 from gui.widgets.form import SettingsForm
@@ -23,15 +23,19 @@ class StationDialog(ProfileDialog):
         self.body.addWidget(self.preset)
         self.site, self.satellite = SettingsForm(profile.site), SettingsForm(profile.satellite)
         self.antenna = SettingsForm(profile.antenna)
+        self.atmosphere = SettingsForm(profile.atmosphere)
+        grid = QGridLayout()
+        self.body.addLayout(grid)
         for title, form in {
             "Site": self.site,
             "Satellite": self.satellite,
             "Antenna": self.antenna,
+            "Clear air": self.atmosphere,
         }.items():
             assert isinstance(form, SettingsForm)
             group = QGroupBox(title)
             QVBoxLayout(group).addWidget(form)
-            self.body.addWidget(group)
+            grid.addWidget(group, *divmod(grid.count(), 2))
             form.changed.connect(self._show_angles)
         self._show_angles()
 
@@ -41,6 +45,7 @@ class StationDialog(ProfileDialog):
             site=self.site.value(),
             satellite=self.satellite.value(),
             antenna=self.antenna.value(),
+            atmosphere=self.atmosphere.value(),
         )
 
     def _use_preset(self, index: int) -> None:
@@ -48,11 +53,15 @@ class StationDialog(ProfileDialog):
         self.site.set_value(preset.site)
         self.satellite.set_value(preset.satellite)
         self.antenna.set_value(preset.antenna)
+        self.atmosphere.set_value(preset.atmosphere)
 
     def _show_angles(self) -> None:
-        angles = self.edited().look_angles()
+        profile = self.edited()
+        angles = profile.look_angles()
         if angles.elevation_deg > 0:
             text = f"Azimuth {angles.azimuth_deg:.2f}°, elevation {angles.elevation_deg:.2f}°"
+            if profile.satellite.path_elevation_deg not in (0, profile.elevation_deg):
+                text += ". The path elevation is too far from this, and is disregarded."
             self.say(text, Tone.UNKNOWN)
         else:
             self.say(

@@ -175,6 +175,7 @@ class StationWatch(QObject):
             days_ago = range(1, demonstration.HISTORY_DAYS + 1)
             with suppress(OSError):  # the demonstration runs without its history too
                 demonstration.write_history(profile, time.time(), days_ago, progress)
+                demonstration.write_air_history(time.time())
             return load(progress)
 
         def ready(follower: LogFollower) -> None:

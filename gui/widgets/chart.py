@@ -17,8 +17,10 @@ from gui.widgets import chart_export
 from gui.widgets.buttons import tool_button
 from gui.widgets.log_axis import LogAxis
 from gui.widgets.messages import ShortenedLabel
-from processing.formats.chart_table import ChartTable
+from processing.figures import TIME_AXIS
+from processing.formats.chart_table import TIME, ChartTable
 from processing.series import Floats
+from processing.utc import readable
 
 _AXIS_WIDTH = 64  # the same on every chart, so that stacked ones line up
 
@@ -76,6 +78,7 @@ class Chart(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.canvas)
+        self.canvas.scene().sigMouseClicked.connect(self._on_click)
         self.canvas.scene().sigMouseMoved.connect(self._on_mouse_moved)
         self.setMinimumHeight(130)
         self._restyle()
@@ -113,7 +116,12 @@ class Chart(QWidget):
 
     def table(self) -> ChartTable:
         """The curves' own numbers."""
-        return ChartTable.of(self.x_label, self._data, self.y_label, self.simulated)
+        return ChartTable.of(
+            TIME if self.x_label == TIME_AXIS else self.x_label,
+            self._data,
+            self.y_label,
+            self.simulated,
+        )
 
     def describe(self, x: float, y: float = 0.0) -> str:
         """The read-out for a cursor: the values of each curve nearest `x`."""
@@ -121,7 +129,8 @@ class Chart(QWidget):
         for name, (xs, ys) in self._data.items():
             if (known := np.flatnonzero(np.isfinite(xs + ys))).size:
                 row = known[np.argmin(np.abs(xs[known] - x))]
-                texts.append(f"{name} {ys[row]:.4g} at {xs[row]:.4g}")
+                at = readable(xs[row]) if self.x_label == TIME_AXIS else f"{xs[row]:.4g}"
+                texts.append(f"{name} {ys[row]:.4g} at {at}")
         return "   ".join(texts)
 
     def _add(self, name: str, item: Any, ink: Ink, pen: dict[str, Any]) -> Any:
@@ -175,6 +184,10 @@ class Chart(QWidget):
 
     def leaveEvent(self, event: QEvent) -> None:
         self.readout.clear()
+
+    def _on_click(self, event: Any) -> None:
+        if event.double() and self._data:
+            self.view.enableAutoRange()
 
     def _on_mouse_moved(self, position: QPointF) -> None:
         inside = self.view.sceneBoundingRect().contains(position)

@@ -51,7 +51,9 @@ def to_column(sounding: Sounding) -> tuple[Column, tuple[str, ...]]:
 
     # Reported heights repeat, fall and go missing, so they serve only to place and check the rest.
     padded_hpa = np.r_[vapour_hpa, np.zeros(len(dense) - len(vapour_hpa))]
-    ground_km = sounding.height_m[rows] / 1000 - thickness_km(np.exp(-dense), kelvin, padded_hpa)[kept]
+    ground_km = (
+        sounding.height_m[rows] / 1000 - thickness_km(np.exp(-dense), kelvin, padded_hpa)[kept]
+    )
     ground_km = ground_km[np.isfinite(ground_km) & (pressure_hpa > _WHOLE_FROM_HPA)]
     base_km = _median(ground_km[:3]) if len(ground_km) else standard_height_km(pressure_hpa[0])
     if len(ground_km) and _median(np.abs(ground_km - base_km)) > _HEIGHT_ERROR_KM:
@@ -78,7 +80,9 @@ def _possible(values: Floats, low: float, high: float) -> Bools:
 def _usable_rows(sounding: Sounding) -> Ints:
     """Those with a pressure and a temperature, rising, up to the first wide hole."""
     pressure_hpa = sounding.pressure_hpa
-    rows = np.flatnonzero(_possible(pressure_hpa, 0.5, 1100) & _possible(sounding.temperature_c, -110, 60))
+    rows = np.flatnonzero(
+        _possible(pressure_hpa, 0.5, 1100) & _possible(sounding.temperature_c, -110, 60)
+    )
     rows = rows[np.argsort(-pressure_hpa[rows], kind="stable")]
     rows = rows[np.diff(pressure_hpa[rows], prepend=np.inf) < 0]
     return rows[: _before_hole(pressure_hpa[rows])]

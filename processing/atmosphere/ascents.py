@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.atmosphere.ascent import to_column
-from processing.atmosphere.path import Layers, Link, PathResult
+from processing.atmosphere.path import Layers, PathResult
 from processing.errors import InputError
 from processing.figures import Table
 from processing.formats.sounding import Sounding
+from processing.link import Link
 from processing.progress import Progress, unwatched
 from processing.series import Floats
 from processing.utc import iso
@@ -90,7 +91,7 @@ def of_one_station(ascents: Sequence[Ascent]) -> list[Ascent]:
     if len(stations) > 1:
         raise InputError(
             f"the soundings are from {len(stations)} stations ({', '.join(stations[:6])}); "
-            "give the files of one, or choose it with --wmo"
+            "use the files of one (on the command line, --wmo chooses it)"
         )
     by_time = {ascent.sounding.time_s: ascent for ascent in reversed(timed)}
     return [by_time[time_s] for time_s in sorted(by_time)]

@@ -10,8 +10,8 @@ import numpy as np
 
 import resources
 from processing.atmosphere.coefficients import ReferenceModel
-from processing.atmosphere.path import Link
 from processing.clear_air import ClearAir
+from processing.link import Link
 from processing.series import Floats
 from processing.utc import YEAR_S
 

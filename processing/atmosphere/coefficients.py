@@ -11,10 +11,11 @@ import numpy as np
 from processing.atmosphere.ascent import to_column
 from processing.atmosphere.ascents import RAIN_FROM_MM
 from processing.atmosphere.column import column_from_surface
-from processing.atmosphere.path import Layers, Link
+from processing.atmosphere.path import Layers
 from processing.atmosphere.water import liquid_attenuation, saturation_hpa
 from processing.errors import InputError
 from processing.formats.sounding import Sounding
+from processing.link import Link
 from processing.series import Floats
 from processing.utc import YEAR_S
 
@@ -36,7 +37,9 @@ class Coefficients:
     tmr_k: Floats
 
     def total_db(self, vapour_mm: Floats | float, liquid_mm: Floats | float) -> Floats:
-        return self.oxygen_db + self.vapour_db_per_mm * vapour_mm + self.liquid_db_per_mm * liquid_mm
+        return (
+            self.oxygen_db + self.vapour_db_per_mm * vapour_mm + self.liquid_db_per_mm * liquid_mm
+        )
 
 
 class ReferenceModel:
@@ -56,9 +59,15 @@ class ReferenceModel:
         for layers, ground_k in zip(self._layers, _SURFACE_K, strict=True):
             path, zenith = (layers.along(link.frequency_ghz, e) for e in (link.elevation_deg, 90))
             cloud_k = max(ground_k - _CLOUD_COLDER_K, _COLDEST_CLOUD_K)
-            liquid = liquid_attenuation(link.frequency_ghz, cloud_k) * path.vapour_db / zenith.vapour_db
-            rows.append((path.oxygen_db, path.vapour_db / layers.vapour_mm, float(liquid), path.tmr_k))
-        return Coefficients(*(np.interp(surface_k, _SURFACE_K, values) for values in np.array(rows).T))
+            liquid = (
+                liquid_attenuation(link.frequency_ghz, cloud_k) * path.vapour_db / zenith.vapour_db
+            )
+            rows.append(
+                (path.oxygen_db, path.vapour_db / layers.vapour_mm, float(liquid), path.tmr_k)
+            )
+        return Coefficients(
+            *(np.interp(surface_k, _SURFACE_K, values) for values in np.array(rows).T)
+        )
 
 
 class SoundingModel(ReferenceModel):
@@ -68,7 +77,9 @@ class SoundingModel(ReferenceModel):
         super().__init__(surface_hpa)
         self._ascents: list[Layers] = []
         seasons = []
-        for sounding in soundings[:: len(soundings) // _MOST_ASCENTS // 2 * 2 + 1]:  # odd: 00 and 12
+        for sounding in soundings[
+            :: len(soundings) // _MOST_ASCENTS // 2 * 2 + 1
+        ]:  # odd: 00 and 12
             with suppress(InputError):
                 layers = Layers(to_column(sounding)[0])
                 if layers.liquid_mm <= RAIN_FROM_MM:

@@ -44,7 +44,9 @@ class Column:
 def thickness_km(pressure_hpa: Floats, temperature_k: Floats, vapour_hpa: Floats) -> Floats:
     """The geopotential height of each level above the first: the hypsometric equation."""
     virtual_k = temperature_k / (1 - 0.378 * vapour_hpa / pressure_hpa)
-    layers_km = _KM_PER_KELVIN * (virtual_k[1:] + virtual_k[:-1]) / 2 * -np.diff(np.log(pressure_hpa))
+    layers_km = (
+        _KM_PER_KELVIN * (virtual_k[1:] + virtual_k[:-1]) / 2 * -np.diff(np.log(pressure_hpa))
+    )
     return np.concatenate([[0], np.cumsum(layers_km)])
 
 
@@ -61,22 +63,25 @@ def completed(
 ) -> Column:
     """Carry some levels on to the top. `vapour_hpa` covers the lowest of them, or all.
 
-    Temperature returns to the standard atmosphere's. Vapour decays from its last density, and never
-    past saturation: a standard atmosphere's vapour may be far too much for a dry day.
+    Temperature returns to the standard atmosphere's. Vapour decays from its last density, and aloft
+    grows no nearer saturation: a standard atmosphere's may be far too much for a dry day.
     """
     last = np.log(pressure_hpa[-1])
-    above = last - np.cumsum(np.minimum(0.04 * 1.15 ** np.arange(45), 0.6))
+    above: Floats = last - np.cumsum(np.minimum(0.04 * 1.15 ** np.arange(45), 0.6))
     above = above[above > np.log(_TOP_HPA)]
-    standard_k = np.interp(np.r_[last, above], np.log(_STANDARD_HPA), _STANDARD_K)
+    standard_k = np.interp(np.append(last, above), np.log(_STANDARD_HPA), _STANDARD_K)
     anomaly_k = (temperature_k[-1] - standard_k[0]) * np.exp(-(((above - last) / 1.3) ** 2))
     pressure_hpa = np.concatenate([pressure_hpa, np.exp(above)])
     temperature_k = np.concatenate([temperature_k, standard_k[1:] + anomaly_k])
     measured = len(vapour_hpa)
+    aloft = measured > 1
     upper_hpa, upper_k = pressure_hpa[measured - 1 :], temperature_k[measured - 1 :]
     rise_km = thickness_km(upper_hpa, upper_k, np.zeros(len(upper_k)))
     decayed_hpa = vapour_hpa[-1] * upper_k / upper_k[0] * np.exp(-rise_km / VAPOUR_SCALE_KM)
     # Air that has been dried by passing the coldest level stays that dry above it.
-    share = np.minimum.accumulate(np.minimum(decayed_hpa, saturation_hpa(upper_k)) / upper_hpa)
+    saturated_hpa = saturation_hpa(upper_k)
+    ceiling_hpa = saturated_hpa * (min(1, vapour_hpa[-1] / saturated_hpa[0]) if aloft else 1)
+    share = np.minimum.accumulate(np.minimum(decayed_hpa, ceiling_hpa) / upper_hpa)
     vapour_hpa = np.concatenate([vapour_hpa, (share * upper_hpa)[1:]])
     geopotential_km = ground_km + thickness_km(pressure_hpa, temperature_k, vapour_hpa)
     height_km = geopotential_km * EARTH_KM / (EARTH_KM - geopotential_km)

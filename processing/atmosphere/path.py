@@ -9,10 +9,9 @@ import numpy as np
 
 from processing.atmosphere.clouds import cloud_layers_km, liquid_g_per_m3
 from processing.atmosphere.column import EARTH_KM, Column
-from processing.atmosphere.gases import FREQUENCY_RANGE_GHZ, gas_attenuation_db_per_km
+from processing.atmosphere.gases import gas_attenuation_db_per_km
 from processing.atmosphere.water import liquid_attenuation
 from processing.errors import InputError
-from processing.parameters import Parameter, Settings
 from processing.ranges import within
 from processing.series import Floats
 
@@ -21,17 +20,6 @@ _NEPERS_PER_DB = math.log(10) / 10
 _LIQUID_REFRACTIVITY = 1.45  # for each g/m³
 # Thin at the ground, where a low ray runs far and an opaque band does all its emitting.
 _EDGES_KM = np.r_[0, np.cumsum(0.002 * 1.03 ** np.arange(240))]
-
-
-@dataclass(frozen=True)
-class Link(Settings):
-    frequency_ghz: float = Parameter(
-        "Frequency", "GHz", FREQUENCY_RANGE_GHZ, decimals=3, hint="of the link"
-    ).field()
-    elevation_deg: float = Parameter("Elevation", "°", (0, 90), hint="of the path").field()
-
-    def __str__(self) -> str:
-        return f"{self.frequency_ghz:g} GHz, {self.elevation_deg:.4g}°"
 
 
 @dataclass(frozen=True)
@@ -81,17 +69,22 @@ class Layers:
         slowing = self._refractivity + _LIQUID_REFRACTIVITY * self.liquid_g_per_m3
         oxygen_db, vapour_db, cloud_db = parts_db.sum(axis=1).tolist()
         tb_k = COSMIC_K * passed + tmr_k * (1 - passed)
-        return PathResult(oxygen_db, vapour_db, cloud_db, tmr_k, tb_k, float(slowing @ length_km) / 10)
+        return PathResult(
+            oxygen_db, vapour_db, cloud_db, tmr_k, tb_k, float(slowing @ length_km) / 10
+        )
 
     def _between_levels(self, values: Floats) -> Floats:
         logarithm = np.log(np.maximum(values, 1e-30))
-        return np.exp(np.interp(self.height_km, self.column.height_km, logarithm))
+        return np.asarray(np.exp(np.interp(self.height_km, self.column.height_km, logarithm)))
 
     def _db_per_km(self, frequency_ghz: float) -> Floats:
         if frequency_ghz not in self._absorbing:
             air = self.column
             gases = gas_attenuation_db_per_km(
-                frequency_ghz, air.pressure_hpa - air.vapour_hpa, air.temperature_k, air.vapour_g_per_m3
+                frequency_ghz,
+                air.pressure_hpa - air.vapour_hpa,
+                air.temperature_k,
+                air.vapour_g_per_m3,
             )
             cloud, wet = np.zeros(len(self.height_km)), self.liquid_g_per_m3 > 0
             per_gram = liquid_attenuation(frequency_ghz, self.temperature_k[wet])

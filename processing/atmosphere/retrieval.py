@@ -9,12 +9,13 @@ import numpy as np
 
 from processing.atmosphere.ascents import RAIN_FROM_MM
 from processing.atmosphere.coefficients import Coefficients, ReferenceModel, SoundingModel
-from processing.atmosphere.path import COSMIC_K, Link
+from processing.atmosphere.path import COSMIC_K
 from processing.atmosphere.surface import surface_vapour_mm, usual_pressure_hpa
 from processing.errors import InputError
 from processing.formats.brightness import Brightness
 from processing.formats.sounding import Sounding
 from processing.formats.weather import Weather
+from processing.link import Link
 from processing.running import interpolate, running_mean
 from processing.series import Bools, Floats
 from processing.utc import DAY_S
@@ -45,6 +46,13 @@ class Retrieval:
     def good(self) -> Bools:
         good: Bools = ~np.any(list(self.flags.values()), axis=0)
         return good
+
+    def between(self, start_s: float, end_s: float) -> Retrieval:
+        rows = slice(*np.searchsorted(self.time_s, [start_s, end_s]))
+        columns = self.time_s, self.vapour_mm, self.liquid_mm, self.total_db
+        time_s, vapour_mm, liquid_mm, total_db = (column[rows] for column in columns)
+        flags = {name: flagged[rows] for name, flagged in self.flags.items()}
+        return Retrieval(time_s, vapour_mm, liquid_mm, total_db, flags, self.source, self.warnings)
 
 
 def retrieve(
@@ -89,7 +97,8 @@ def retrieve(
     else:
         have = ", ".join(f"{f:g}" for f in brightness.frequencies_ghz)
         raise InputError(
-            f"the radiometer's channels ({have} GHz) cannot tell vapour from liquid: it needs sound "
+            f"the radiometer's channels ({have} GHz) cannot tell vapour from liquid: it "
+            "needs sound "
             "ones near 24 and 31 GHz, or one of them and surface weather (--weather)"
         )
     saturated = np.any([entry[2] for entry in used], axis=0)
@@ -98,7 +107,7 @@ def retrieve(
         "saturated": saturated,
         "low-elevation": low,
         "no-data": np.isnan(vapour_mm + liquid_mm) & ~saturated & ~low,
-        "implausible": (vapour_mm < 0) | (vapour_mm > 100) | (liquid_mm < -0.5),
+        "implausible": (vapour_mm < -2) | (vapour_mm > 100) | (liquid_mm < -0.5),
     }
     names = " and ".join(f"{brightness.frequencies_ghz[channel]:g}" for channel in chosen)
     source = f"radiometer at {names} GHz" + " with surface weather" * (len(chosen) == 1)
@@ -131,7 +140,9 @@ def _candidates(brightness: Brightness, channels_ghz: Sequence[float]) -> list[l
 
     def in_band(band_ghz: tuple[float, float], best_ghz: float) -> list[int]:
         order = np.argsort(np.abs(have_ghz - best_ghz)).tolist()
-        kept = (have_ghz >= band_ghz[0]) & (have_ghz <= band_ghz[1]) & (2 * readings > readings.max())
+        kept = (
+            (have_ghz >= band_ghz[0]) & (have_ghz <= band_ghz[1]) & (2 * readings > readings.max())
+        )
         return [channel for channel in order if kept[channel]]
 
     for_liquid = [channel for band in _LIQUID_BANDS_GHZ for channel in in_band(band, _LIQUID_GHZ)]

@@ -10,20 +10,22 @@ from pathlib import Path
 
 from processing.atmosphere.ascents import RAIN, Ascent, compute_ascents, of_one_station, values
 from processing.atmosphere.climate import Climate, ClimateClearAir
-from processing.atmosphere.path import Link
 from processing.atmosphere.retrieval import Retrieval, retrieve
 from processing.atmosphere.surface import MODELS, surface_gases_db
 from processing.clear_air import ClearAir, FirstOf, MeasuredClearAir
 from processing.formats.brightness import Brightness
 from processing.formats.sounding import Sounding
 from processing.formats.weather import Weather
+from processing.link import Link
 from processing.progress import Progress, unwatched
+from processing.running import running_mean
 from processing.utc import DAY_S
 
 _HOUR_S = 3600.0
 # How long a gap each source is carried across, and how long its last value holds.
 _SOUNDINGS_S = 2 * DAY_S + 3 * _HOUR_S, 12 * _HOUR_S
-_RADIOMETER_S = 12 * _HOUR_S, 0.25 * _HOUR_S
+_RADIOMETER_S = 30 * _HOUR_S, 0.25 * _HOUR_S
+_SMOOTHING_S = 600.0
 _WEATHER_S = 12 * _HOUR_S, 1.5 * _HOUR_S
 
 
@@ -51,7 +53,7 @@ class Sources:
         self, start_s: float = -math.inf, end_s: float = math.inf, progress: Progress = unwatched
     ) -> Derived:
         sources: list[ClearAir] = []
-        retrieval, warnings = None, []
+        retrieval, warnings = None, list[str]()
         if self.brightness:
             retrieval = self.retrieval()
             warnings += retrieval.warnings
@@ -77,14 +79,20 @@ class Sources:
         return retrieve(self.brightness, self.link, *given)
 
     def _of_radiometer(self, brightness: Brightness, retrieval: Retrieval) -> ClearAir:
+        """Smoothed, because a passing cloud is in the excess already."""
+        near_rain = running_mean(retrieval.time_s, retrieval.flags["rain"], 2 * _SMOOTHING_S)[0] > 0
+        time_s, total_db = (
+            v[retrieval.good & ~near_rain] for v in (retrieval.time_s, retrieval.total_db)
+        )
         return MeasuredClearAir(
-            retrieval.time_s[retrieval.good],
-            retrieval.total_db[retrieval.good],
+            time_s,
+            running_mean(time_s, total_db, _SMOOTHING_S)[0],
             *_RADIOMETER_S,
             "simulated " * brightness.simulated + f"{retrieval.source}, at {self.link}",
             "radiometer",
             brightness.simulated,
             _inputs(brightness.paths),
+            sees_rain=True,
         )
 
     def _of_soundings(self, ascents: Sequence[Ascent]) -> ClearAir:
@@ -101,7 +109,9 @@ class Sources:
         )
 
     def _of_weather(self, weather: Weather) -> ClearAir:
-        model = "CCIR Report 719-3" if self.surface_model == "ccir" else "a scaled reference profile"
+        model = (
+            "CCIR Report 719-3" if self.surface_model == "ccir" else "a scaled reference profile"
+        )
         return MeasuredClearAir(
             weather.time_s,
             surface_gases_db(weather, self.link, self.altitude_m, self.surface_model),

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from processing.atmosphere.coefficients import ReferenceModel
 from processing.atmosphere.column import VAPOUR_SCALE_KM, standard_pressure_hpa
-from processing.atmosphere.path import Link
 from processing.atmosphere.water import DENSITY_PER_HPA, FREEZING_K, saturation_hpa
 from processing.formats.weather import Weather
+from processing.link import Link
 from processing.ranges import within
 from processing.series import Floats
 
@@ -32,8 +32,12 @@ def ccir_gases_db(
     first, second, third = (f - 22.2) ** 2, (f - 183.3) ** 2, (f - 325.4) ** 2
     lines = 3.6 / (first + 8.5) + 10.6 / (second + 9) + 8.9 / (third + 26.3)
     vapour = (0.05 + 0.0021 * density + lines) * f**2 * density * 1e-4
-    height_km = np.where(raining, 2.1, 1.6) * (1 + 3 / (first + 5) + 5 / (second + 6) + 2.5 / (third + 4))
-    return oxygen * 6 * (1 - 0.01 * warmer_k) / sine, vapour * height_km * (1 - 0.006 * warmer_k) / sine
+    height_km = np.where(raining, 2.1, 1.6) * (
+        1 + 3 / (first + 5) + 5 / (second + 6) + 2.5 / (third + 4)
+    )
+    return oxygen * 6 * (1 - 0.01 * warmer_k) / sine, vapour * height_km * (
+        1 - 0.006 * warmer_k
+    ) / sine
 
 
 def surface_density(weather: Weather) -> Floats:
@@ -58,8 +62,14 @@ def surface_gases_db(
     """By the line-by-line model on a reference profile scaled to each reading, or by the CCIR's."""
     if model == "ccir":
         oxygen_db, vapour_db = ccir_gases_db(
-            link.frequency_ghz, link.elevation_deg, weather.temperature_k, surface_density(weather), weather.rain
+            link.frequency_ghz,
+            link.elevation_deg,
+            weather.temperature_k,
+            surface_density(weather),
+            weather.rain,
         )
         return oxygen_db + vapour_db
     reference = ReferenceModel(usual_pressure_hpa(weather, altitude_m))
-    return reference.at(link, weather.time_s, weather.temperature_k).total_db(surface_vapour_mm(weather), 0.0)
+    return reference.at(link, weather.time_s, weather.temperature_k).total_db(
+        surface_vapour_mm(weather), 0.0
+    )

@@ -5,6 +5,7 @@ from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic_method import AutomaticMethod
 from processing.beacon.days import DaySummary, build_template, clearest_first, summarise_days
 from processing.beacon.method import Method
+from processing.beacon.radiometer_method import RadiometerMethod, RadiometerSettings
 from processing.beacon.results import Recipe, process_campaign
 from processing.beacon.ruler import RulerSettings, ruler_rule
 from processing.beacon.ruler_method import RulerMethod
@@ -23,6 +24,8 @@ __all__ = [
     "DaySummary",
     "EventSettings",
     "Method",
+    "RadiometerMethod",
+    "RadiometerSettings",
     "Recipe",
     "RulerMethod",
     "RulerSettings",

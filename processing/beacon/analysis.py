@@ -61,6 +61,7 @@ class Analysis:
         self.marked = self._guides = tuple(marked)
         self._days = frozenset(campaign.days)
         self._store = _Store()
+        self._also = Found()
 
     def changed(self, marked: Iterable[Event], settings: EventSettings | None = None) -> Analysis:
         """The same campaign with other events or settings, keeping the work that still holds."""
@@ -74,6 +75,12 @@ class Analysis:
         other.marked = tuple(marked)
         return other
 
+    def also_finding(self, found: Found) -> Analysis:
+        """With the events that another instrument saw, in place of any given before."""
+        other = copy.copy(self)
+        other._also = found
+        return other
+
     def events(self, start_s: float = -math.inf, end_s: float = math.inf) -> list[Event]:
         """Those that touch a span, each whole."""
         events = self.found(start_s, end_s).overruled_by(self.marked)
@@ -81,10 +88,10 @@ class Analysis:
 
     def found(self, start_s: float, end_s: float, workers: Workers | None = None) -> Found:
         """The automatic events of a span and its surroundings, before the operator's say."""
-        if not self.settings.find_events:
-            return Found()
         while True:
-            found = stitched(self.findings(start_s, end_s, workers))
+            own = self.findings(start_s, end_s, workers) if self.settings.find_events else {}
+            also = self._also.near(start_s - CONTEXT_S, end_s + CONTEXT_S)
+            found = Found.joined([stitched(own), also])
             touching = [event for event in found.events if event.overlaps(start_s, end_s)]
             first_s = min([start_s, *(event.start_s for event in touching)])
             last_s = max([end_s, *(event.end_s for event in touching)])
@@ -117,7 +124,7 @@ class Analysis:
         first_s = min([start_s, *(event.start_s for event in events)]) - CONTEXT_S
         last_s = max([end_s, *(event.end_s for event in events)]) + CONTEXT_S
         blocks, store = self._blocks(first_s, last_s), self._store
-        part = copy.copy(self)
+        part = self.also_finding(self._also.near(first_s, last_s))
         part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
         part._store.findings = {
             k: store.findings[k] for k in map(self._key, blocks) if k in store.findings

@@ -14,7 +14,7 @@ from processing.beacon.attenuation import inside
 from processing.beacon.automatic.reference import clear_minutes
 from processing.beacon.minutes import MINUTE_S
 from processing.beacon.template import Template, fit_template
-from processing.clear_air import ClearAir
+from processing.clear_air import ClearAir, refuse_simulated
 from processing.errors import InputError
 from processing.events import FADES, UNUSABLE, EventKind, Origin
 from processing.gaps import usual_step_s
@@ -50,8 +50,7 @@ def summarise_days(
     found = analysis.found(*span_s, workers)
     analysis.minutes(*span_s, workers)
     all_events, summaries = found.overruled_by(analysis.marked), []
-    files = analysis.campaign.files
-    began_s, ended_s = files[0].start_s, max(file.end_s for file in files)
+    began_s, ended_s = analysis.campaign.span_s
     for day in days:
         first_s, last_s = day_span(day)
         events = [event for event in all_events if event.overlaps(first_s, last_s)]
@@ -97,6 +96,7 @@ def build_template(
 ) -> BuiltTemplate:
     """Fit one day, leaving out its events and alarms."""
     campaign, events = analysis.campaign, analysis.events(*day_span(day))
+    refuse_simulated(clear_air, campaign.simulated)
     level = campaign.level(*day_span(day))
     level = level[~level.has(Flag.ALARM | Flag.CONVERTER_END)]
     if len(level) > 1 and np.ptp(level.values) == 0:

@@ -9,6 +9,7 @@ from typing import ClassVar
 from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.clear_air import ClearAir
+from processing.events import FADES
 from processing.workers import Workers
 
 
@@ -20,14 +21,30 @@ class Method(ABC):
         """Do the slow part for a span now, with progress and on all cores."""
         analysis.found(start_s - CONTEXT_S, end_s + CONTEXT_S, workers)
 
+    def with_own_events(self, analysis: Analysis) -> Analysis:
+        return analysis
+
+    def clear_air(self, given: ClearAir | None) -> ClearAir | None:
+        """The clear air that its results have, unless that is a template's own."""
+        return given
+
+    def part(self, start_s: float, end_s: float) -> Method:
+        """As much of it as another process needs for a span."""
+        return self
+
     def clear_air_source(self, clear_air: ClearAir | None) -> str:
         """Where the clear air of the results will come from; empty if they will have none."""
-        return clear_air.source if clear_air else ""
+        used = self.clear_air(clear_air)
+        return used.source if used else ""
 
     def attenuation(
         self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None = None
     ) -> Attenuation:
         """The result from `start_s` up to `end_s`. Neighbouring spans join without a seam."""
+        analysis, clear_air = self.with_own_events(analysis), self.clear_air(clear_air)
+        if clear_air:
+            events = analysis.events(start_s - CONTEXT_S, end_s + CONTEXT_S)
+            clear_air = clear_air.outside([event for event in events if event.kind in FADES])
         result = self._attenuation(analysis, start_s, end_s, clear_air)
         if clear_air is None:
             return result

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.scintillation import EventFit, Scintillation, State
 from processing.beacon.totals import RunTotals
@@ -35,12 +37,18 @@ def write_day(
     details: Mapping[str, object],
     result: Attenuation,
     windows: Scintillation,
+    clear_air: ClearAir | None,
 ) -> None:
     minutes = result.by_minute()
+    own = np.where(np.isfinite(minutes.clear_air_db), "template", "")
+    sources, index = np.unique(
+        clear_air.names_at(minutes.level.time_s) if clear_air else own, return_inverse=True
+    )
     tables = {
         marks.ATTENUATION: _columns(result),
         marks.MINUTES: _columns(minutes)
-        | {"uncertainty_db": csv_text.numbers(minutes.uncertainty_db, _DECIMALS)},
+        | {"uncertainty_db": csv_text.numbers(minutes.uncertainty_db, _DECIMALS)}
+        | {"clear_air_source": csv_text.looked_up(sources.tolist(), index)},
     }
     if windows:
         tables[marks.SCINTILLATION] = {

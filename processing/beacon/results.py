@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 
 from processing.beacon import result_files, totals
-from processing.beacon.analysis import Analysis, in_batches
+from processing.beacon.analysis import CONTEXT_S, Analysis, in_batches
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic.glitches import STUCK
 from processing.beacon.automatic_method import AutomaticMethod
@@ -23,7 +23,7 @@ from processing.beacon.scintillation import (
     too_slow,
 )
 from processing.beacon.totals import DayTally, RunTotals
-from processing.clear_air import ClearAir
+from processing.clear_air import ClearAir, refuse_simulated
 from processing.events import Event, EventKind, Origin
 from processing.formats.atomic import staged
 from processing.gaps import usual_step_s
@@ -46,6 +46,7 @@ class Recipe:
         self, analysis: Analysis, start_s: float, end_s: float
     ) -> tuple[Attenuation, Scintillation]:
         """The results of a span. Those of neighbouring spans join without a seam."""
+        analysis = self.method.with_own_events(analysis)
         margin_s = 2 * self.scintillation.sigma_window_s
         around_s = start_s - margin_s, end_s + margin_s
         result = self.method.attenuation(analysis, *around_s, self.clear_air)
@@ -54,6 +55,12 @@ class Recipe:
         if not windows and (why := too_slow(usual_step_s(result.level.time_s), self.scintillation)):
             result = replace(result, doubts=(*result.doubts, why))
         return result, windows
+
+    def part(self, start_s: float, end_s: float) -> Recipe:
+        """As much of it as another process needs for a span."""
+        around_s = start_s - 2 * CONTEXT_S, end_s + 2 * CONTEXT_S
+        clear_air = self.clear_air.part(*around_s) if self.clear_air else None
+        return Recipe(self.method.part(*around_s), clear_air, self.scintillation)
 
 
 def process_campaign(
@@ -67,7 +74,9 @@ def process_campaign(
 ) -> RunTotals:
     """Write a folder of results into `out`: all of its files, or none."""
     recipe, workers, out = recipe or Recipe(), workers or Workers(), Path(out)
-    campaign = analysis.campaign
+    campaign, analysis = analysis.campaign, recipe.method.with_own_events(analysis)
+    recipe = replace(recipe, clear_air=recipe.method.clear_air(recipe.clear_air))
+    refuse_simulated(recipe.clear_air, campaign.simulated)
     if not (spans := campaign.spans(start_s, end_s)):
         raise campaign.nothing_between()
     whole_s = min(spans.values())[0], max(spans.values())[1]
@@ -77,15 +86,10 @@ def process_campaign(
     with staged(out) as stage:
         recipe.method.prepare(analysis, *whole_s, workers)
         batches = [{day: spans[day] for day in days} for days in in_batches(spans)]
+        reaches_s = [(min(days.values())[0], max(days.values())[1]) for days in batches]
         jobs = (
-            (
-                analysis.part(min(days.values())[0], max(days.values())[1]),
-                recipe,
-                days,
-                stage,
-                details,
-            )
-            for days in batches
+            (analysis.part(*reach_s), recipe.part(*reach_s), days, stage, details)
+            for days, reach_s in zip(batches, reaches_s, strict=True)
         )
         written = workers.map("Processing", _write_days, jobs, len(batches), _MANY_BATCHES)
         if not (tallies := [tally for batch in written for tally in batch]):
@@ -120,7 +124,7 @@ def _write_days(
     for day, span in spans.items():
         result, windows = recipe.apply(analysis, *span)
         if len(result.level):
-            result_files.write_day(folder, day, details, result, windows)
+            result_files.write_day(folder, day, details, result, windows, recipe.clear_air)
             tallies.append(DayTally.of(day, result, windows, analysis.events(*span)))
     return tallies
 

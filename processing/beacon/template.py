@@ -119,9 +119,17 @@ def _waves(since_s: Floats, harmonics: int) -> Floats:
     return np.hstack([np.ones((len(since_s), 1)), np.cos(angle), np.sin(angle)])
 
 
+def _hours_s(day: datetime.date) -> Floats:
+    return np.asarray(
+        midnight_s(day) + np.linspace(0, DAY_S, _CLEAR_AIR_POINTS).clip(max=DAY_S - 0.001)
+    )
+
+
+def covers(clear_air: ClearAir, day: datetime.date) -> bool:
+    return bool(np.isfinite(clear_air.at(_hours_s(day))).all())
+
+
 def _sampled(clear_air: ClearAir, day: datetime.date) -> tuple[float, ...]:
-    times_s = midnight_s(day) + np.linspace(0, DAY_S, _CLEAR_AIR_POINTS).clip(max=DAY_S - 0.001)
-    values_db = clear_air.at(times_s)
-    if not np.isfinite(values_db).all():
+    if not covers(clear_air, day):
         raise InputError(f"the clear air ({clear_air.source}) does not cover all of {day}")
-    return tuple(values_db.round(6).tolist())
+    return tuple(clear_air.at(_hours_s(day)).round(6).tolist())

@@ -7,6 +7,8 @@ from processing.formats.log import Log, LogReport, ReadOptions
 from processing.formats.log_reader import read_log
 from processing.formats.opening import open_campaign
 from processing.formats.overview import Overview, survey
+from processing.formats.radiometer import read_radiometer, read_weather
+from processing.formats.soundings import read_soundings
 
 __all__ = [
     "Campaign",
@@ -18,6 +20,9 @@ __all__ = [
     "open_campaign",
     "read_events",
     "read_log",
+    "read_radiometer",
+    "read_soundings",
+    "read_weather",
     "survey",
     "write_events",
 ]

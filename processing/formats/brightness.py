@@ -43,7 +43,9 @@ class Brightness:
         tb_k = np.concatenate(blocks)[rows]
         tb_k[~((tb_k > 0) & (tb_k < 335))] = np.nan
         if not (used := np.isfinite(tb_k).any(axis=0)).any():
-            raise InputError("no brightness temperature lies between 0 and 335 K", parts[0].paths[0])
+            raise InputError(
+                "no brightness temperature lies between 0 and 335 K", parts[0].paths[0]
+            )
         return cls(
             time_s,
             frequencies_ghz[used],

@@ -14,6 +14,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.log import Log, LogReport, ReadOptions
 from processing.formats.log_reader import parse_log
+from processing.formats.numbers import is_number, to_number
 from processing.formats.source import read_bytes
 from processing.series import Floats, Series
 from processing.utc import DAY_S, day_of, day_span
@@ -84,6 +85,16 @@ class Campaign:
     @property
     def simulated(self) -> bool:
         return any(file.report.simulated for file in self.files)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """From the first sample to the last."""
+        return self.files[0].start_s, max(file.end_s for file in self.files)
+
+    @property
+    def frequency_ghz(self) -> float | None:
+        text = self.details().get("frequency_ghz", "")
+        return to_number(text) if is_number(text) and 1 <= to_number(text) <= 1000 else None
 
     def details(self) -> dict[str, str]:
         """What all the files agree on about their source. Other people's logs say nothing."""

@@ -69,7 +69,9 @@ def _files(path: Path) -> list[Path]:
             raise InputError("there is no such file or folder", path)
         return [path]
     found = (file for file in sorted(path.rglob("*")) if file.is_file())
-    return [f for f in found if not any(p.startswith((".", "~")) for p in f.relative_to(path).parts)]
+    return [
+        f for f in found if not any(p.startswith((".", "~")) for p in f.relative_to(path).parts)
+    ]
 
 
 def _members(path: Path) -> Iterator[tuple[Path, bytes | InputError]]:
@@ -80,9 +82,14 @@ def _members(path: Path) -> Iterator[tuple[Path, bytes | InputError]]:
             yield path, raw
             return
         archive = zipfile.ZipFile(io.BytesIO(raw))
-        entries = [e for e in archive.infolist() if not e.is_dir() and "__MACOSX/" not in e.filename]
+        entries = [
+            e for e in archive.infolist() if not e.is_dir() and "__MACOSX/" not in e.filename
+        ]
         if len(entries) > _MOST_MEMBERS or sum(e.file_size for e in entries) > MAX_FILE_BYTES:
-            cause = f"it unpacks to more than the limit of {MAX_FILE_BYTES // MIB} MiB or {_MOST_MEMBERS} files"
+            cause = (
+                f"it unpacks to more than the limit of {MAX_FILE_BYTES // MIB} MiB or "
+                f"{_MOST_MEMBERS} files"
+            )
             raise InputError(cause, path)
         for entry in entries:
             yield path / entry.filename.lstrip("/"), archive.read(entry)

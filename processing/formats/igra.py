@@ -42,11 +42,15 @@ def _ascent(
             yield InputError(f"cannot read the ascent's heading {excerpt(header)}", path, line)
         return
     station, year, month, day, hour, released, _, count = match.groups()
-    time_s = hour_s(int(year), int(month), int(day), int(released if hour == _UNKNOWN_HOUR else hour))
+    time_s = hour_s(
+        int(year), int(month), int(day), int(released if hour == _UNKNOWN_HOUR else hour)
+    )
     if time_s < span_s[0] or time_s >= span_s[1]:
         return
     if len(rows) > int(count):  # the next heading was lost, and its levels are not this ascent's
-        yield InputError(f"{len(rows) - int(count)} rows after this ascent have no heading", path, line)
+        yield InputError(
+            f"{len(rows) - int(count)} rows after this ascent have no heading", path, line
+        )
         rows = rows[: int(count)]
     try:
         fields = _numbers(rows)
@@ -62,8 +66,16 @@ def _ascent(
     surface_hpa = math.nan if surface is None else pressure_pa[surface] / 100
     pressure_pa[pressure_pa > 100 * surface_hpa + 1] = np.nan  # standard levels under the ground
     yield Sounding(
-        path, line, station, time_s, pressure_pa / 100, height_m, temperature / 10,
-        (temperature - depression) / 10, humidity / 10, surface_hpa=surface_hpa,
+        path,
+        line,
+        station,
+        time_s,
+        pressure_pa / 100,
+        height_m,
+        temperature / 10,
+        (temperature - depression) / 10,
+        humidity / 10,
+        surface_hpa=surface_hpa,
     )
 
 

@@ -69,7 +69,9 @@ def _parse(raw: bytes, path: Path, options: ReadOptions, pilot: str | None = Non
     if not len(readings.line):
         raise NoSamples(f"column {roles.level_name} holds no readings", path)
 
-    time_s, warnings = utc_times_s(readings.stamps, readings.line, layout, roles.is_labview, options, path)
+    time_s, warnings = utc_times_s(
+        readings.stamps, readings.line, layout, roles.is_labview, options, path
+    )
     for line in readings.line[np.isnan(time_s)].tolist():
         skipped.add(line, "there is no such date or local time")
     dated = np.flatnonzero(~np.isnan(time_s))

@@ -42,6 +42,8 @@ FITS = Format("scintillation-fits", 1)
 EVENTS = Format("events", 1)
 ALARMS = Format("alarms", 1)
 TRUTH = Format("truth", 1)
+RADIOMETER = Format("radiometer", 1)
+TABLE = Format("table", 1)
 CHART = Format("chart", 1)
 
 

@@ -23,7 +23,9 @@ def read_radiometer(
     paths: Paths, options: ReadOptions | None = None, progress: Progress = unwatched
 ) -> tuple[Brightness, list[InputError]]:
     """With the weather of its own sensors, if that is among the files; and what was wrong."""
-    found, problems = collect(paths, lambda raw, p: _parse(raw, p, options), "radiometer files", progress)
+    found, problems = collect(
+        paths, lambda raw, p: _parse(raw, p, options), "radiometer files", progress
+    )
     if not (parts := [part for part in found if isinstance(part, Brightness)]):
         raise one_error(problems, "there are no brightness temperatures in these files")
     weather = Weather.joined([part for part in found if isinstance(part, Weather)])
@@ -33,7 +35,9 @@ def read_radiometer(
 def read_weather(
     paths: Paths, options: ReadOptions | None = None, progress: Progress = unwatched
 ) -> tuple[Weather, list[InputError]]:
-    found, problems = collect(paths, lambda raw, p: _parse(raw, p, options), "weather files", progress)
+    found, problems = collect(
+        paths, lambda raw, p: _parse(raw, p, options), "weather files", progress
+    )
     if not (weather := Weather.joined([part for part in found if isinstance(part, Weather)])):
         raise one_error(problems, "there is no possible temperature and humidity in these files")
     return weather, problems
@@ -44,9 +48,13 @@ def _parse(raw: bytes, path: Path, options: ReadOptions | None) -> Iterator[Foun
     if is_rpg(raw, path):
         yield from read_rpg(raw, path)
         return
-    top = next((block.data[:20_000].decode(errors="replace") for block in text_blocks(raw, path)), "")
+    top = next(
+        (block.data[:20_000].decode(errors="replace") for block in text_blocks(raw, path)), ""
+    )
     if is_radiometrics(top):
-        yield from read_radiometrics(b"".join(b.data for b in text_blocks(raw, path)).decode(), path)
+        yield from read_radiometrics(
+            b"".join(b.data for b in text_blocks(raw, path)).decode(), path
+        )
         return
     table = parse_timed_table(raw, path, options)
     if not (found := [*brightness_in(table), *weather_in(table)]):

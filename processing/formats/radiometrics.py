@@ -15,7 +15,7 @@ from processing.formats.timed_table import TimedTable, parse_timed_table
 from processing.formats.weather import Weather, weather_in
 from processing.running import interpolate
 
-_HEADER = re.compile(r'^\W*record\W*?([,;\t])\W*date/time\W', re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(r"^\W*record\W*?([,;\t])\W*date/time\W", re.IGNORECASE | re.MULTILINE)
 _WEATHER, _BRIGHTNESS = 40, 50  # each is the header of the records numbered one higher
 _RAIN_NEAR_S = 300.0
 
@@ -44,7 +44,9 @@ def read_radiometrics(text: str, path: Path) -> Iterator[Brightness | Weather | 
     weather = Weather.joined([entry for entry in found if isinstance(entry, Weather)])
     for entry in brightness_in(table(_BRIGHTNESS)):
         if isinstance(entry, Brightness) and weather:
-            wet = interpolate(entry.time_s, weather.time_s, 1.0 * weather.rain, _RAIN_NEAR_S, _RAIN_NEAR_S)
+            wet = interpolate(
+                entry.time_s, weather.time_s, weather.rain.astype(float), _RAIN_NEAR_S, _RAIN_NEAR_S
+            )
             entry = replace(entry, rain=wet > 0)
         yield entry
 

@@ -26,7 +26,9 @@ _UTC = 1
 def is_rpg(raw: bytes, path: Path) -> bool:
     code = int.from_bytes(raw[:4], "little")
     known = code in (_FLOAT_ANGLES, _PACKED_ANGLES, _WEATHER, _WEATHER_WITH_EXTRAS)
-    return known or (path.suffix.lower() in {".brt", ".met", *_OTHER_SUFFIXES} and b"\0" in raw[:64])
+    return known or (
+        path.suffix.lower() in {".brt", ".met", *_OTHER_SUFFIXES} and b"\0" in raw[:64]
+    )
 
 
 def read_rpg(raw: bytes, path: Path) -> Iterator[Brightness | Weather | InputError]:
@@ -37,7 +39,9 @@ def read_rpg(raw: bytes, path: Path) -> Iterator[Brightness | Weather | InputErr
         elif code in (_WEATHER, _WEATHER_WITH_EXTRAS):
             yield from _weather(raw, path, code, count)
         elif path.suffix.lower() in _OTHER_SUFFIXES:
-            raise NotOfThisKind("this RPG file holds no brightness temperatures; give the .BRT", path)
+            raise NotOfThisKind(
+                "this RPG file holds no brightness temperatures; give the .BRT", path
+            )
         else:
             raise InputError(f"this is not an RPG .BRT or .MET file: its code is {code}", path)
     except struct.error:
@@ -48,13 +52,17 @@ def _records(
     raw: bytes, path: Path, start: int, fields: list[Any], count: int, clock: int
 ) -> tuple[NDArray[np.void], list[InputError]]:
     if clock != _UTC:
-        raise InputError("its times are local, in a zone that it does not give; export it in UTC", path)
+        raise InputError(
+            "its times are local, in a zone that it does not give; export it in UTC", path
+        )
     kind = np.dtype([("time", "<i4"), ("rain", "u1"), *fields])
     held, spare = divmod(len(raw) - start, kind.itemsize)
     if held < 1 or count < 1:
         raise InputError("the file holds no readings", path)
     if held > count or (held == count and spare):
-        raise InputError(f"the file is longer than its {count} readings: its layout is unknown", path)
+        raise InputError(
+            f"the file is longer than its {count} readings: its layout is unknown", path
+        )
     cut = [InputError(f"the file is cut short: {held} of {count} readings", path)] * (held < count)
     return np.frombuffer(raw, kind, held, start), cut
 
@@ -89,7 +97,9 @@ def _weather(raw: bytes, path: Path, code: int, count: int) -> Iterator[Weather 
     sensors = 3 + (struct.unpack_from("B", raw, 8)[0].bit_count() if has_extras else 0)
     start = 8 + has_extras + 8 * sensors  # after each sensor's least and greatest reading
     (clock,) = struct.unpack_from("<i", raw, start)
-    records, problems = _records(raw, path, start + 4, [("values", "<f4", (sensors,))], count, clock)
+    records, problems = _records(
+        raw, path, start + 4, [("values", "<f4", (sensors,))], count, clock
+    )
     yield from problems
     pressure_hpa, kelvin, percent = _floats(records["values"][:, :3]).T
     time_s, rain = records["time"] + _EPOCH_S, records["rain"] & 1 > 0

@@ -35,8 +35,12 @@ class Sounding:
     simulated: bool = False
 
     @property
+    def when(self) -> str:
+        return "" if math.isnan(self.time_s) else readable(self.time_s)[:-3]
+
+    @property
     def title(self) -> str:
-        return "the ascent" + ("" if math.isnan(self.time_s) else f" of {readable(self.time_s)[:-3]}")
+        return f"the ascent of {self.when}" if self.when else "the ascent"
 
 
 def hour_s(year: int, month: int, day: int, hour: int) -> float:
@@ -44,7 +48,11 @@ def hour_s(year: int, month: int, day: int, hour: int) -> float:
     if year < 100:
         year += 1900 if year >= 70 else 2000
     try:
-        return datetime(year, month, day, hour, tzinfo=UTC).timestamp() if 1900 < year < 2200 else math.nan
+        return (
+            datetime(year, month, day, hour, tzinfo=UTC).timestamp()
+            if 1900 < year < 2200
+            else math.nan
+        )
     except ValueError:
         return math.nan
 

@@ -27,7 +27,9 @@ def read_soundings(
 
     Raises `InputError` only if there is no ascent at all.
     """
-    found, problems = collect(paths, lambda raw, p: parse_soundings(raw, p, span_s), "soundings", progress)
+    found, problems = collect(
+        paths, lambda raw, p: parse_soundings(raw, p, span_s), "soundings", progress
+    )
     if not (found := [s for s in found if not (s.time_s < span_s[0] or s.time_s >= span_s[1])]):
         when = "" if span_s == _ALL_TIME else " in the time asked for"
         raise one_error(problems, f"there is no ascent{when}")
@@ -38,7 +40,9 @@ def parse_soundings(
     raw: bytes, path: Path, span_s: tuple[float, float] = _ALL_TIME
 ) -> Iterator[Sounding | InputError]:
     lines = (
-        line for block in text_blocks(raw, path) for line in plain(block.data).decode().split("\n")[:-1]
+        line
+        for block in text_blocks(raw, path)
+        for line in plain(block.data).decode().split("\n")[:-1]
     )
     top = list(itertools.islice(lines, 30))
     if not any(line.strip() for line in top):

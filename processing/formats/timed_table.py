@@ -36,7 +36,9 @@ class TimedTable:
     def named(self, pattern: str, unless: str = "$^") -> int | None:
         """The first column whose name, in lower case with no punctuation, has `pattern`."""
         keys = (" ".join(re.findall(r"[a-z\d%]+", name.lower())) for name in self.names)
-        found = (i for i, k in enumerate(keys) if re.search(pattern, k) and not re.search(unless, k))
+        found = (
+            i for i, k in enumerate(keys) if re.search(pattern, k) and not re.search(unless, k)
+        )
         return next((index for index in found if np.isfinite(self.columns[index]).any()), None)
 
     def problems_in(self, *indices: int | None) -> list[InputError]:
@@ -78,7 +80,9 @@ def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None
     skipped.refuse_if_most(len(line), path)
     if not len(line):
         raise InputError("the file holds no rows of data", path)
-    time_s, notes = utc_times_s(Stamps.joined(stamps), line, layout, False, options or ReadOptions(), path)
+    time_s, notes = utc_times_s(
+        Stamps.joined(stamps), line, layout, False, options or ReadOptions(), path
+    )
     for number in line[np.isnan(time_s)].tolist():
         skipped.add(number, "there is no such date or local time")
     order = np.argsort(time_s, kind="stable")[: np.isfinite(time_s).sum()]
@@ -88,7 +92,9 @@ def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None
         notes.append(f"{more} more lines were skipped")
     problems += [InputError(note, path) for note in notes]
     names, columns = tuple(layout.names[cell] for cell in cells), np.hstack(values)[:, order]
-    return TimedTable(path, time_s[order], names, columns, tuple(garbled), layout.title, tuple(problems))
+    return TimedTable(
+        path, time_s[order], names, columns, tuple(garbled), layout.title, tuple(problems)
+    )
 
 
 def _whole(rows: Rows, layout: Layout) -> Bools:

@@ -48,9 +48,12 @@ class Weather:
 def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
     """Nothing, if the table has no temperature and humidity."""
     warmth = table.named(
-        r"temp|^(t|ta|t2m?|tair|tamb)\b", r"dew|bright|sky|soil|wet|feel|radiat|indoor|inside|max|min"
+        r"temp|^(t|ta|t2m?|tair|tamb)\b",
+        r"dew|bright|sky|soil|wet|feel|radiat|indoor|inside|max|min",
     )
-    wetness = table.named(r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte", "absolute|specific|g m|indoor|inside")
+    wetness = table.named(
+        r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte", "absolute|specific|g m|indoor|inside"
+    )
     dew = table.named(r"dew|^(td|dwpt)\b")
     if warmth is None or (wetness is None and dew is None):
         return
@@ -78,19 +81,21 @@ def _kelvin(table: TimedTable, index: int) -> Floats:
     real = values[np.abs(values) < 400]
     usual = float(np.median(real)) if len(real) else 0.0
     if re.search(r"(^|[\W_]|deg)f(ahrenheit)?\W*$", name, re.I):
-        return (values - 32) / 1.8 + _FREEZING_K
+        return np.asarray((values - 32) / 1.8 + _FREEZING_K)
     if 45 < usual < 190:
         cause = f"{name} is usually {usual:g}, which is neither °C nor K; for °F end its name in F"
         raise InputError(cause, table.path)
-    return values if usual >= 190 else values + _FREEZING_K
+    return np.asarray(values if usual >= 190 else values + _FREEZING_K)
 
 
 def _hpa(table: TimedTable, index: int) -> Floats:
     values = table.columns[index]
     usual = float(np.median(values[values > 0])) if (values > 0).any() else 1000.0
     if re.search("mm ?hg|torr", table.names[index], re.I):
-        return values * 1.33322
+        return np.asarray(values * 1.33322)
     for (low, high), factor in _HPA_PER_UNIT.items():
         if low < usual < high:
-            return values * factor
-    raise InputError(f"{table.names[index]} is usually {usual:g}, which is no air pressure", table.path)
+            return np.asarray(values * factor)
+    raise InputError(
+        f"{table.names[index]} is usually {usual:g}, which is no air pressure", table.path
+    )

@@ -16,7 +16,10 @@ from processing.formats.wyoming_rows import COLUMNS, read_rows
 from processing.utc import readable
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_WHEN = r"\s+at\s+(?P<hour>\d\d?)(?::?00)?\s*(?:Z|UTC)\s+(?P<day>\d\d?)\s+(?P<month>[a-z]{3})[a-z]*\s+(?P<year>\d{4})"
+_WHEN = (
+    r"\s+at\s+(?P<hour>\d\d?)(?::?00)?\s*(?:Z|UTC)\s+(?P<day>\d\d?)"
+    r"\s+(?P<month>[a-z]{3})[a-z]*\s+(?P<year>\d{4})"
+)
 _TITLES = (
     re.compile(r"observations\s+for\s+station\s+(?P<station>\w+)" + _WHEN, re.I),
     re.compile(r"(?:(?P<station>\w+)\b.*?)?observations" + _WHEN, re.I),
@@ -50,7 +53,9 @@ def read_wyoming(lines: Iterable[str], path: Path) -> Iterator[Sounding | InputE
             table.rows.append(line)
             table.numbers.append(number)
         elif _NO_DATA.search(line):
-            yield InputError(f"this is the server's reply of no data: {excerpt(line, 90)}", path, number)
+            yield InputError(
+                f"this is the server's reply of no data: {excerpt(line, 90)}", path, number
+            )
         elif "bservations" in line.lower() and (title := _title(line, number)):
             tables.append(title)
         elif "PRES" in (words := re.findall(r"\w+", line.upper())) and "TEMP" in words:
@@ -87,8 +92,15 @@ def _note(table: _Table, name: str, text: str) -> None:
         table.time_s = hour_s(*map(int, match.groups()))
 
 
-def _soundings(table: _Table, path: Path, alone: bool, simulated: bool) -> Iterator[Sounding | InputError]:
+def _soundings(
+    table: _Table, path: Path, alone: bool, simulated: bool
+) -> Iterator[Sounding | InputError]:
     levels, unread = read_rows(table.rows, table.columns)
+    is_bare = math.isnan(table.time_s) and table.columns is COLUMNS
+    if is_bare and 2 * np.sum((levels[0] > 0) & (levels[0] < 1100)) <= len(table.rows) - len(
+        unread
+    ):
+        return  # numbers, but no pressures
     for row in unread[:3]:
         cause = f"skipped: cannot tell the columns of {excerpt(table.rows[row])}"
         yield InputError(cause, path, table.numbers[row])
@@ -96,7 +108,10 @@ def _soundings(table: _Table, path: Path, alone: bool, simulated: bool) -> Itera
     if math.isnan(time_s):
         time_s = named_s
     elif not math.isnan(named_s) and named_s != time_s:
-        cause = f"the name says {readable(named_s)[:-3]} but the title {readable(time_s)[:-3]}, which was used"
+        cause = (
+            f"the name says {readable(named_s)[:-3]} but the title {readable(time_s)[:-3]}, "
+            "which was used"
+        )
         yield InputError(cause, path, table.line)
     station = table.station or station_in_name(path)
     # Bare tables joined end to end start again from the ground. Only the first has a time.
@@ -108,6 +123,15 @@ def _soundings(table: _Table, path: Path, alone: bool, simulated: bool) -> Itera
         line, when_s = (table.numbers[first], math.nan) if first else (table.line, time_s)
         pressure_hpa, height_m, temperature_c, dew_point_c, humidity_percent = part
         yield Sounding(
-            path, line, station, when_s, pressure_hpa, height_m, temperature_c, dew_point_c,
-            humidity_percent, table.elevation_m, simulated=simulated,
+            path,
+            line,
+            station,
+            when_s,
+            pressure_hpa,
+            height_m,
+            temperature_c,
+            dew_point_c,
+            humidity_percent,
+            table.elevation_m,
+            simulated=simulated,
         )

@@ -23,7 +23,7 @@ _SYNOPTIC_S, _EARLY_S = 3 * 3600, 100 * 60  # balloons go up about an hour befor
 
 
 def find_header(lines: Sequence[str]) -> tuple[int, str, list[str]] | None:
-    """The header's index, the delimiter and the names reduced to letters, if this is such a file."""
+    """The header's index, the delimiter and the names' letters, if this is such a file."""
     for index, line in enumerate(lines[:30]):
         for delimiter in ",;\t|":
             keys = [re.sub(r"[^a-z]", "", cell.lower()) for cell in split_line(line, delimiter)]
@@ -50,7 +50,9 @@ def read_wyoming_csv(lines: Sequence[str], path: Path) -> Iterator[Sounding | In
         raise InputError("the rows have more cells than the header has names", path, index + 1)
     bad = rows.cell_count != usual
     for quantity, name in enumerate(_NAMES):
-        if (cell := next((i for i, key in enumerate(keys) if re.match(name, key)), None)) is not None:
+        if (
+            cell := next((i for i, key in enumerate(keys) if re.match(name, key)), None)
+        ) is not None:
             levels[quantity], empty = read_numbers(rows.column(cell))
             bad |= np.isnan(levels[quantity]) & ~empty
     for row in np.flatnonzero(bad)[:3].tolist():
@@ -60,14 +62,23 @@ def read_wyoming_csv(lines: Sequence[str], path: Path) -> Iterator[Sounding | In
     restarts = np.flatnonzero((levels[0, 1:] > 600) & (levels[0, :-1] < 400)) + 1
     for part in np.split(np.arange(len(rows)), restarts):
         number, line = kept[part[np.argmin(bad[part])]]
-        launch = "".join(split_line(line, delimiter)[timed : timed + 1]) if timed is not None else ""
+        launch = (
+            "".join(split_line(line, delimiter)[timed : timed + 1]) if timed is not None else ""
+        )
         time_s = _nominal_s(unquoted(launch), math.nan if len(restarts) else time_in_name(path))
         if launch and math.isnan(time_s):
             yield InputError(f"cannot tell the time from {excerpt(launch)}", path, number)
         pressure_hpa, height_m, temperature_c, dew_point_c, humidity_percent = levels[:, part]
         yield Sounding(
-            path, number, station_in_name(path), time_s, pressure_hpa, height_m, temperature_c,
-            dew_point_c, humidity_percent,
+            path,
+            number,
+            station_in_name(path),
+            time_s,
+            pressure_hpa,
+            height_m,
+            temperature_c,
+            dew_point_c,
+            humidity_percent,
         )
 
 

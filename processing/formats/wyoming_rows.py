@@ -28,7 +28,9 @@ def read_rows(rows: Sequence[str], columns: Sequence[str]) -> tuple[Floats, list
             if texts is None or not all(is_number(t) or not t.strip('*" ') for t in texts):
                 unread.append(index)
             else:
-                cells[index, : len(texts)] = [to_number(t) if is_number(t) else np.nan for t in texts]
+                cells[index, : len(texts)] = [
+                    to_number(t) if is_number(t) else np.nan for t in texts
+                ]
     cells[cells < _MISSING_BELOW] = np.nan
     none = np.full(len(rows), np.nan)
     return np.array([cells[:, columns.index(n)] if n in columns else none for n in _WANTED]), unread
@@ -80,7 +82,9 @@ def _squeezed(words: list[str], columns: Sequence[str]) -> list[str] | None:
     numbers = [to_number(word) for word in words]
     for at in (2, 1):  # where the temperature is: the height may be the missing cell
         potential_k = (numbers[at] + 273.15) * (1000 / max(numbers[0], 0.1)) ** 0.2857
-        confirmed = any(abs(value - potential_k) < 0.003 * potential_k for value in numbers[at + 1 :])
+        confirmed = any(
+            abs(value - potential_k) < 0.003 * potential_k for value in numbers[at + 1 :]
+        )
         if confirmed and re.search("[.,]", words[at]):
             moist = len(words) > at + 2 and _is_humidity(*numbers[at : at + 3])
             return [words[0], words[1] * (at == 2), *words[at : at + (3 if moist else 1)]]

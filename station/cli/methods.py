@@ -8,11 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from processing.atmosphere.sources import Derived
 from processing.beacon import (
     Analysis,
     AutomaticMethod,
     EventSettings,
     Method,
+    RadiometerMethod,
+    RadiometerSettings,
     Recipe,
     RulerMethod,
     RulerSettings,
@@ -22,12 +25,10 @@ from processing.beacon import (
     load_template,
 )
 from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
-from processing.clear_air import ClearAir, TypedClearAir
 from processing.errors import InputError
 from processing.formats import read_events
-from processing.parameters import SettingError
 from processing.workers import Workers
-from station.cli import options
+from station.cli import air, options
 from station.operator_events import OperatorEvents
 
 _CONTEXT_DAYS = 2 * CORE_DAYS + MARGIN_DAYS  # a neighbouring block and all that it learns from
@@ -40,55 +41,50 @@ def add_event_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--events", metavar="FILE", type=Path, help=explanation)
 
 
-def add_clear_air_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("clear air, for the total attenuation").add_argument
-    explanation = "typed in: one value, or three for 00, 12 and 24 UTC"
-    add("--clear-air", metavar="DB", type=float, nargs="+", help=explanation)
-
-
 def add_method_options(parser: argparse.ArgumentParser) -> None:
     explanation = "how the reference level is found (default auto, or template with --template)"
-    parser.add_argument("--method", choices=["auto", "ruler", "template"], help=explanation)
+    parser.add_argument(
+        "--method", choices=["auto", "ruler", "template", "radiometer"], help=explanation
+    )
     add_event_options(parser)
     options.add_settings(parser, "ruler rule", RulerSettings())
     group = options.add_settings(parser, "template", TemplateSettings())
     group.add_argument("--template", metavar="FILE", type=Path, help="from the template command")
     options.add_settings(parser, "scintillation", ScintillationSettings())
-    add_clear_air_options(parser)
+    options.add_settings(parser, "radiometer method", RadiometerSettings())
+    air.add_source_options(parser)
 
 
-def chosen_clear_air(parsed: argparse.Namespace) -> ClearAir | None:
-    if not (values := parsed.clear_air):
-        return None
-    if len(values) not in (1, 3):
-        raise InputError("--clear-air takes one value, or three for 00, 12 and 24 UTC")
-    try:
-        return TypedClearAir(*(values * 3)[:3])
-    except SettingError as error:
-        raise InputError(f"--clear-air {error.complaint}") from None
+def method_name(parsed: argparse.Namespace) -> str:
+    """Refuses options that the method would ignore."""
+    name = str(parsed.method or ("template" if parsed.template else "auto"))
+    own = {
+        ("ruler", "radiometer"): options.given_flags(parsed, RulerSettings()),
+        ("template",): options.given_flags(parsed, TemplateSettings())
+        + ["--template"] * bool(parsed.template),
+        ("radiometer",): options.given_flags(parsed, RadiometerSettings()),
+    }
+    for names, given in own.items():
+        if given and name not in names:
+            raise InputError(f"{given[0]} is for --method {names[0]}, not {name}")
+    if name in ("template", "radiometer") and not getattr(parsed, name):
+        raise InputError(
+            f"--method {name} needs --{name} {'FILE' if name == 'template' else 'PATH'}"
+        )
+    return name
 
 
-def chosen_recipe(parsed: argparse.Namespace) -> Recipe:
-    scintillation = options.chosen_settings(parsed, ScintillationSettings())
-    return Recipe(_method(parsed), chosen_clear_air(parsed), scintillation)
-
-
-def _method(parsed: argparse.Namespace) -> Method:
-    name = parsed.method or ("template" if parsed.template else "auto")
-    own = {"ruler": RulerSettings(), "template": TemplateSettings()}
-    for other, defaults in own.items():
-        given = options.given_flags(parsed, defaults)
-        given += ["--template"] * bool(other == "template" and parsed.template)
-        if other != name and given:
-            raise InputError(f"{given[0]} is for --method {other}, not {name}")
-    if name == "ruler":
-        return RulerMethod(options.chosen_settings(parsed, RulerSettings()))
+def _method(parsed: argparse.Namespace, name: str, derived: Derived) -> Method:
+    ruler = options.chosen_settings(parsed, RulerSettings())
     if name == "template":
-        if not parsed.template:
-            raise InputError("--method template needs --template FILE, from the template command")
         settings = options.chosen_settings(parsed, TemplateSettings())
         return TemplateMethod(load_template(parsed.template), settings)
-    return AutomaticMethod()
+    if name == "radiometer":
+        assert derived.retrieval
+        assert derived.clear_air
+        threshold = options.chosen_settings(parsed, RadiometerSettings())
+        return RadiometerMethod.of(derived.retrieval, threshold, ruler, derived.clear_air.simulated)
+    return RulerMethod(ruler) if name == "ruler" else AutomaticMethod()
 
 
 @dataclass(frozen=True)
@@ -97,13 +93,14 @@ class Opened:
     start_s: float
     end_s: float
     workers: Workers
+    air: Derived
 
 
 @contextmanager
-def opened_analysis(parsed: argparse.Namespace, method: Method | None = None) -> Iterator[Opened]:
+def opened_analysis(parsed: argparse.Namespace, method: str = "") -> Iterator[Opened]:
     """--events corrects the automatic method's events; for the others it is the whole list."""
     settings = options.chosen_settings(parsed, EventSettings())
-    if parsed.events and parsed.find_events is None and not isinstance(method, AutomaticMethod):
+    if parsed.events and parsed.find_events is None and method != "auto":
         settings = replace(settings, find_events=False)
     with options.opened_logs(parsed, _CONTEXT_DAYS) as logs:
         campaign = logs.campaign
@@ -111,4 +108,15 @@ def opened_analysis(parsed: argparse.Namespace, method: Method | None = None) ->
             marked = read_events(parsed.events, campaign.days, parsed.date_order)
         else:
             marked = OperatorEvents.of(campaign).read()
-        yield Opened(Analysis(campaign, marked, settings), logs.start_s, logs.end_s, logs.workers)
+        derived = air.chosen_clear_air(parsed, campaign, logs.workers.progress)
+        campaign.warnings += derived.warnings
+        analysis = Analysis(campaign, marked, settings)
+        yield Opened(analysis, logs.start_s, logs.end_s, logs.workers, derived)
+
+
+@contextmanager
+def opened_with_recipe(parsed: argparse.Namespace) -> Iterator[tuple[Opened, Recipe]]:
+    name = method_name(parsed)
+    scintillation = options.chosen_settings(parsed, ScintillationSettings())
+    with opened_analysis(parsed, name) as logs:
+        yield logs, Recipe(_method(parsed, name, logs.air), logs.air.clear_air, scintillation)

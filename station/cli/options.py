@@ -85,20 +85,27 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders of them"
     )
-    add = parser.add_argument_group("reading the logs").add_argument
+    group = parser.add_argument_group("reading the logs")
+    add = group.add_argument
     add("--column", metavar="NAME", help="the level column, by name or by number from 1")
-    add("--date", metavar="YYYY-MM-DD", type=calendar_date, help="for rows that give only the time")
-    add("--date-order", choices=DATE_ORDERS, help="for dates such as 05/06/2022")
-    add(
-        "--timezone",
-        metavar="ZONE",
-        help="of times with no offset: Europe/Rome, +02:00 (default UTC)",
-    )
+    add_time_options(group)
     add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
     add("--pilot", metavar="NAME", help="a pilot-tone column, whose variation is subtracted")
-    add("--start", metavar="TIME", help="use samples from this UTC time or date")
-    add("--end", metavar="TIME", help="and before this time, or to the end of this date")
+    add_range_options(group)
     add("--jobs", metavar="N", type=positive, help="use at most this many cores (default: all)")
+
+
+def add_time_options(parser: argparse._ActionsContainer) -> None:
+    add = parser.add_argument
+    add("--date", metavar="YYYY-MM-DD", type=calendar_date, help="for rows that give only the time")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 05/06/2022")
+    zones = "of times with no offset: Europe/Rome, +02:00 (default UTC)"
+    add("--timezone", metavar="ZONE", help=zones)
+
+
+def add_range_options(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--start", metavar="TIME", help="use data from this UTC time or date")
+    parser.add_argument("--end", metavar="TIME", help="and before this time, or to this date's end")
 
 
 def read_options(parsed: argparse.Namespace) -> ReadOptions:

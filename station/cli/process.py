@@ -19,8 +19,7 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _process(parsed: argparse.Namespace) -> None:
-    recipe = methods.chosen_recipe(parsed)
-    with methods.opened_analysis(parsed, recipe.method) as logs:
+    with methods.opened_with_recipe(parsed) as (logs, recipe):
         totals = process_campaign(
             logs.analysis,
             parsed.out,

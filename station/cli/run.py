@@ -24,6 +24,9 @@ _MODULES = (
     "process",
     "template",
     "scintillation",
+    "soundings",
+    "climatology",
+    "radiometer",
     "export",
 )
 _INTERRUPTED = 130

@@ -26,8 +26,7 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _report(parsed: argparse.Namespace) -> None:
-    recipe = methods.chosen_recipe(parsed)
-    with methods.opened_analysis(parsed, recipe.method) as logs:
+    with methods.opened_with_recipe(parsed) as (logs, recipe):
         study = study_scintillation(logs.analysis, recipe, logs.start_s, logs.end_s, logs.workers)
         if study.why_none:
             raise InputError(study.why_none)

@@ -8,7 +8,7 @@ from pathlib import Path
 from processing.beacon import build_template, clearest_first, save_template, summarise_days
 from processing.beacon.template import FitSettings
 from processing.errors import InputError
-from station.cli import methods, options
+from station.cli import air, methods, options
 from station.cli.terminal import warn
 
 _SUGGESTED = 5
@@ -23,12 +23,12 @@ def add_to(commands: options.Commands) -> None:
     add("--day", metavar="YYYY-MM-DD", type=options.calendar_date, help="(default: the clearest)")
     options.add_settings(parser, "fit", FitSettings())
     methods.add_event_options(parser)
-    methods.add_clear_air_options(parser)
+    air.add_source_options(parser)
 
 
 def _template(parsed: argparse.Namespace) -> None:
     harmonics = options.chosen_settings(parsed, FitSettings()).harmonics
-    clear_air, lines = methods.chosen_clear_air(parsed), []
+    lines = []
     with methods.opened_analysis(parsed) as logs:
         campaign, span_s = logs.analysis.campaign, (logs.start_s, logs.end_s)
         days = [day for day in campaign.spans(*span_s) if parsed.day in (None, day)]
@@ -39,7 +39,7 @@ def _template(parsed: argparse.Namespace) -> None:
             if not (days := [summary.day for summary in clearest_first(summaries)]):
                 raise InputError(f"no day has enough clear sky to fit {harmonics} harmonics")
             lines.append("Clearest days: " + ", ".join(map(str, days[:_SUGGESTED])))
-        built = build_template(logs.analysis, days[0], harmonics, clear_air)
+        built = build_template(logs.analysis, days[0], harmonics, logs.air.clear_air)
         save_template(built.template, parsed.out)
     warn(*built.warnings)
     lines.append(

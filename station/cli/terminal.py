@@ -10,6 +10,10 @@ from contextlib import contextmanager
 from processing.progress import Progress, unwatched
 
 
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
 def warn(*messages: str) -> None:
     for message in messages:
         print(f"warning: {message}", file=sys.stderr)

@@ -17,6 +17,7 @@ from processing.series import Flag, Floats, Series
 from processing.utc import DAY_S, day_of
 from station import b150
 from station.profile import Profile
+from station.simulator.air import write_air
 from station.simulator.sky import CALIBRATION, Sky, Truth
 
 _TRUTH_COLUMNS = (
@@ -57,7 +58,7 @@ def write_simulated_logs(
     rate_hz: float = 1.0,
     progress: Progress = unwatched,
 ) -> None:
-    """Day logs in `folder`; in `folder/truth`, the parts of their level and the true events."""
+    """Day logs, with `soundings`, `radiometer` and their `truth` in folders beside them."""
     folder = Path(folder)
     if any(folder.glob(day_log.NAME_PATTERN)):
         day_log.refuse_mixing(folder, bool(day_log.holds_simulated(folder)), simulated=True)
@@ -75,6 +76,7 @@ def write_simulated_logs(
             truth, day = sky.truth(time_s), day_of(midnight_s)
             day_log.day_file(stage, day).write_bytes(log_text(truth, profile, rate_hz))
             day_log.day_file(stage / "truth", day).write_bytes(_truth_text(truth, sky.seed))
+        write_air(sky, stage, start_s, end_s)
         (stage / "truth" / "events.csv").write_bytes(format_events(sky.events(start_s, end_s)))
 
 

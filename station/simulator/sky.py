@@ -21,7 +21,7 @@ CORNER_HZ = 0.3
 _FREE_SPACE_DB = -66.0  # on the beam's axis, with no atmosphere
 _UNLOCK_DB = -95.0
 _NOISE_DB = 0.008
-_ELEVATION_DEG = 37.64
+ELEVATION_DEG = 37.64
 _BEAMWIDTHS_DEG = (0.16, 0.28)
 _SWINGS_DEG = (0.15, 0.10)  # from end to end, in azimuth and elevation
 _REPOINTED_EVERY_S = 12 * DAY_S
@@ -132,7 +132,7 @@ class Sky:
             angle = sidereal + phase + 0.06 * self._wander(f"phase {axis}", time_s, 4 * DAY_S)
             drift_deg = 0.003 * self._wander(f"drift {axis}", time_s, 2.5 * DAY_S)
             errors_deg.append(size_deg * np.sin(angle) + drift_deg - aims_deg[:, axis])
-        return pointing_loss_db(errors_deg[0], errors_deg[1], _ELEVATION_DEG, *_BEAMWIDTHS_DEG)
+        return pointing_loss_db(errors_deg[0], errors_deg[1], ELEVATION_DEG, *_BEAMWIDTHS_DEG)
 
     def _aim_deg(self, move_s: float) -> tuple[float, float]:
         """How far a person leaves the dish from the middle of the satellite's track."""

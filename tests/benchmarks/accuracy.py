@@ -1,6 +1,6 @@
 """The error of each method against simulated truth, and the automatic events against a gauge.
 
-Seeds under 1000 were used in development; those here were not.
+Seeds under 2000 were used in development; those here were not.
 """
 
 import tempfile
@@ -27,7 +27,7 @@ from station.simulator.logs import as_series
 from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, analysed, rms, whole
 
-SEEDS = range(1000, 1012)
+SEEDS = range(2000, 2020)
 CASES = {
     "Station's simulator, 1 Hz": (campaigns.station_campaign, 1),
     "Second simulator, 1 Hz": (campaigns.other_campaign, 1),
@@ -78,8 +78,8 @@ def score(make, step_s, seed):
             "template": by_template(told),
         }
         errors_db = {name: simulated.errors_db(values) for name, values in excess_db.items()}
-        wet = (simulated.rain_db > 0.5) & (automatic.level.flags == 4)
-        sigmas = ((automatic.excess_db - simulated.excess_db) / automatic.uncertainty_db)[wet]
+        scaled = (automatic.excess_db - simulated.excess_db) / automatic.uncertainty_db
+        sigmas = simulated.errors_db(simulated.excess_db + scaled)[0]
         return errors_db, live_errors_db(unaided, simulated), sigmas
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from processing.beacon.automatic.detection import Findings
 from processing.beacon.automatic.overrule import Found
-from processing.events import FADES, Event, in_time_order
+from processing.events import FADES
 from processing.series import Floats
 from processing.utc import DAY_S
 
@@ -54,25 +54,15 @@ class Block:
 
 def stitched(findings: Mapping[Block, Findings]) -> Found:
     """One list of events. A fade that crosses a boundary is the union of both blocks' views."""
-    fades: list[Event] = []
-    others: list[Event] = []
-    wet_s, wet_db = [np.empty(0)], [np.empty(0)]
-    for block, own in sorted(findings.items()):
+    parts = []
+    for block, own in findings.items():
         (start_s, end_s), (first_s, last_s) = block.core_s, block.reach_s
-        for event in own.events:
-            if event.kind in FADES and event.overlaps(start_s, end_s):
-                span_s = max(event.start_s, first_s), min(event.end_s, last_s)
-                fades.append(replace(event, start_s=span_s[0], end_s=span_s[1]))
-            elif event.kind not in FADES and start_s <= event.start_s < end_s:
-                others.append(event)
+        fades = [
+            replace(event, start_s=max(event.start_s, first_s), end_s=min(event.end_s, last_s))
+            for event in own.events
+            if event.kind in FADES and event.overlaps(start_s, end_s)
+        ]
+        others = [e for e in own.events if e.kind not in FADES and start_s <= e.start_s < end_s]
         rows = slice(*np.searchsorted(own.wet_s, block.core_s))
-        wet_s.append(own.wet_s[rows])
-        wet_db.append(own.wet_db[rows])
-    joined: list[Event] = []
-    for fade in in_time_order(fades):
-        if joined and fade.start_s <= joined[-1].end_s:
-            joined[-1] = replace(joined[-1], end_s=max(joined[-1].end_s, fade.end_s))
-        else:
-            joined.append(fade)
-    events = tuple(in_time_order([*joined, *others]))
-    return Found(events, np.concatenate(wet_s), np.concatenate(wet_db))
+        parts.append(Found((*fades, *others), own.wet_s[rows], own.wet_db[rows]))
+    return Found.joined(parts)

@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_shapes
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.automatic.scans import Changes, weigh_changes
+from processing.beacon.automatic.scans import Changes, find_dips, weigh_changes
 from processing.beacon.automatic.steps import repoint
 from processing.events import Event
 from processing.series import Floats
@@ -17,6 +17,7 @@ _PLAUSIBLE = 4.0  # places with this much less evidence than the best are still 
 _LEAST_DB = 0.25
 _SIDE = 8  # means or minutes needed on each side
 _FADE_REACH_S = 11 * 3600.0
+_REPEATS_AFTER_S = 2.25 * DAY_S
 _TRIES = 3
 
 
@@ -60,11 +61,25 @@ def _lasts(sky: ClearSky, row: int) -> bool:
     beside_another = any(abs(step_s - time_s[row]) < DAY_S for step_s in sky.steps_s)
     if beside_another or min(before.sum(), after.sum()) < 3 * _SIDE:
         return False
-    changes = weigh_changes(ClearSky(sky.means[before | after], sky.variances, sky.steps_s))
-    return bool(changes.evidence[before.sum()] >= _LASTING_EVIDENCE)
+    kept = before | after
+    # Near another step or an end, a new daily pattern could also stand in for one long drizzle.
+    for side in (-1, 1):
+        beyond_s = side * (np.array([*sky.steps_s, time_s[0], time_s[-1]]) - time_s[row])
+        if (room_s := beyond_s[beyond_s > 0].min(initial=np.inf)) < _REPEATS_AFTER_S:
+            dips = (d for d in find_dips(sky, _LEAST_DB, 0) if d[1] - d[0] >= _FADE_REACH_S / 2)
+            middles_s = (m for d in dips if 0 < side * ((m := sum(d) / 2) - time_s[row]) < room_s)
+            if (middle_s := next(middles_s, None)) is not None:
+                kept &= np.abs(time_s - middle_s) > 0.6 * _FADE_REACH_S
+    if min((kept & before).sum(), (kept & after).sum()) < _SIDE:
+        return False
+    changes = weigh_changes(ClearSky(sky.means[kept], sky.variances, sky.steps_s))
+    return bool(changes.evidence[(kept & before).sum()] >= _LASTING_EVIDENCE)
 
 
 def _is_between_calms(minutes: Digest, row: int) -> bool:
+    time_s = minutes.time_s
+    if time_s[row] - time_s[row - 1] > BIN_S and time_s[-1] - time_s[0] > _REPEATS_AFTER_S:
+        return False  # drizzle may have begun in the gap, and there are days enough to tell
     sides = (
         minutes.level_db[max(0, row - 2 * _SIDE) : row],
         minutes.level_db[row + 1 :][: 2 * _SIDE],

@@ -28,6 +28,29 @@ class Found:
             self.wet_db[slice(*np.searchsorted(self.wet_s, [start_s, end_s]))].max(initial=0)
         )
 
+    def near(self, start_s: float, end_s: float) -> Found:
+        """The events that touch a span."""
+        events = tuple(event for event in self.events if event.overlaps(start_s, end_s))
+        ends_s = [start_s, end_s, *(time_s for e in events for time_s in (e.start_s, e.end_s))]
+        rows = slice(*np.searchsorted(self.wet_s, [min(ends_s), max(ends_s)]))
+        return Found(events, self.wet_s[rows], self.wet_db[rows])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Found]) -> Found:
+        """Fades that overlap become one."""
+        fades: list[Event] = []
+        events = in_time_order(event for part in parts for event in part.events)
+        for fade in (event for event in events if event.kind in FADES):
+            if fades and fade.start_s <= fades[-1].end_s:
+                fades[-1] = replace(fades[-1], end_s=max(fades[-1].end_s, fade.end_s))
+            else:
+                fades.append(fade)
+        events = in_time_order([*fades, *(event for event in events if event.kind not in FADES)])
+        wet_s = np.concatenate([np.empty(0), *(part.wet_s for part in parts)])
+        wet_db = np.concatenate([np.empty(0), *(part.wet_db for part in parts)])
+        order = np.argsort(wet_s, kind="stable")
+        return cls(tuple(events), wet_s[order], wet_db[order])
+
     def overruled_by(self, marked: Sequence[Event]) -> list[Event]:
         """The marked events, and whatever of these they leave standing."""
         kept = [

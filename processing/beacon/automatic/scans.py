@@ -18,7 +18,7 @@ _DIP_BINS = (1, 3, 6, 10, 16, 24, 36, 48)
 
 
 def find_dips(sky: ClearSky, least_db: float, least_sigmas: float) -> list[tuple[float, float]]:
-    """The spans of bell-shaped dips, from a quarter of an hour to half a day long."""
+    """The spans of bell-shaped dips, from a quarter of an hour to half a day long, surest first."""
     time_s = sky.means.time_s
     slot = (time_s // BIN_S - time_s[0] // BIN_S).astype(np.int64)
     row_at = np.full(slot[-1] + 1 + 2 * _DIP_BINS[-1], -1)
@@ -37,9 +37,10 @@ def find_dips(sky: ClearSky, least_db: float, least_sigmas: float) -> list[tuple
         depth_db = -(shape * sky.weights[rows]).sum(axis=1) / weight
         sigmas = depth_db * np.sqrt(weight)
         is_top = sigmas == scipy.ndimage.maximum_filter1d(sigmas, 9)
-        for first in firsts[is_top & (depth_db >= least_db) & (sigmas >= least_sigmas)]:
-            dips.append((zero_s + first * BIN_S, zero_s + (first + width) * BIN_S))
-    return dips
+        found = is_top & (depth_db >= least_db) & (sigmas >= least_sigmas)
+        for first, sigma in zip(firsts[found], sigmas[found], strict=True):
+            dips.append((-sigma, zero_s + first * BIN_S, zero_s + (first + width) * BIN_S))
+    return [(start_s, end_s) for _, start_s, end_s in sorted(dips)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import scipy
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.minutes import MINUTE_S, Bins
 from processing.running import running_mean
-from processing.series import Bools, Floats
+from processing.series import Floats
 
 _LEAST_NOISE_DB = 0.002
 _NOISE_POINTS = 61

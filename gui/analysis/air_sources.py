@@ -1,0 +1,120 @@
+"""The sources of clear air that are open, and handing them to the attenuation tabs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from gui.analysis.workspace import Workspace
+from gui.widgets.messages import explain, show_message
+from processing.atmosphere import Climate, Link, Retrieval, Sources
+from processing.atmosphere.sources import Derived
+from processing.clear_air import refuse_simulated
+from processing.errors import InputError
+from processing.formats import read_radiometer, read_soundings, read_weather
+from processing.progress import Progress
+from station.profile import Profile
+
+_READERS: dict[str, Callable[..., tuple[Any, list[InputError]]]] = {
+    "soundings": read_soundings,
+    "brightness": read_radiometer,
+    "weather": read_weather,
+}
+
+
+class AirSources(QObject):
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace, profile: Profile, window: QWidget) -> None:
+        super().__init__(window)
+        self._workspace, self._window, self.profile = workspace, window, profile
+        self.sources = Sources(profile.link, altitude_m=profile.site.altitude_m)
+        self.retrieval: Retrieval | None = None
+        self.status, self.warnings = "", list[str]()
+        self._problems: dict[str, list[InputError]] = {}
+        self._unasked: set[str] = set()  # the station's own, opened by the console itself
+        workspace.opened.connect(self._follow_logs)
+
+    def open(self, kind: str, paths: Sequence[Path], *, asked: bool = True) -> None:
+        def adopt(result: tuple[Any, list[InputError]]) -> None:
+            if asked or kind in self._unasked or not getattr(self.sources, kind):
+                self._unasked = self._unasked - {kind} if asked else self._unasked | {kind}
+                self._problems[kind] = result[1]
+                self._change(**{kind: result[0]})
+
+        def failed(error: Exception) -> None:
+            if asked:
+                show_message(self._window, "Cannot open the files", explain(error))
+
+        name = f"Reading {kind}" + " of the station" * (not asked)
+        self._workspace.jobs.start(name, lambda p: _READERS[kind](paths, progress=p), adopt, failed)
+
+    def close_all(self) -> None:
+        self._problems, self._unasked = {}, set()
+        self._change(soundings=(), brightness=None, weather=None)
+
+    def use_link(self, link: Link) -> None:
+        if link != self.sources.link:
+            self._change(link=link)
+
+    def use_climate(self, wanted: bool) -> None:
+        self._change(climate=Climate.named(self.profile.atmosphere.climate) if wanted else None)
+
+    def use_profile(self, profile: Profile) -> None:
+        self.profile = profile
+        if self._unasked:
+            self.close_all()
+        self._change(link=profile.link, altitude_m=profile.site.altitude_m, climate=None)
+
+    def _follow_logs(self) -> None:
+        assert self._workspace.campaign
+        link = self.sources.link
+        self._change(
+            link=replace(
+                link, frequency_ghz=self._workspace.campaign.frequency_ghz or link.frequency_ghz
+            )
+        )
+
+    def _change(self, **changes: Any) -> None:
+        sources = self.sources = replace(self.sources, **changes)
+        campaign = self._workspace.campaign
+        # Somebody else's log says nothing of its site, so our own air is not drawn over it.
+        is_foreign = campaign and campaign.details().get("station") != self.profile.site.name
+        if is_foreign:
+            closed: dict[str, Any] = {
+                kind: () if kind == "soundings" else None for kind in self._unasked
+            }
+            sources = replace(sources, **closed)
+
+        def derive(progress: Progress) -> Derived:
+            if campaign is None:
+                return replace(
+                    sources, soundings=sources.soundings if sources.brightness else ()
+                ).derive(0, 0)
+            derived = sources.derive(*campaign.span_s, progress)
+            refuse_simulated(derived.clear_air, campaign.simulated)
+            return derived
+
+        def failed(error: Exception) -> None:
+            self._adopt(Derived(None, None, []), f"! {explain(error)}")
+
+        self._workspace.jobs.start("Computing the clear air", derive, self._adopt, failed)
+
+    def _adopt(self, derived: Derived, problem: str = "") -> None:
+        air, has_logs = derived.clear_air, self._workspace.campaign is not None
+        self.retrieval = derived.retrieval
+        self.warnings = [str(p) for found in self._problems.values() for p in found]
+        self.warnings += derived.warnings * has_logs
+        used = (
+            f"The total attenuation uses: {air.source}."
+            if air
+            else "The open logs have no clear air, and so no total."
+        )
+        self.status = problem or used * has_logs
+        self._workspace.use_clear_air(air if has_logs else None)
+        self.changed.emit()

@@ -1,0 +1,201 @@
+"""The Clear air tab: open the sources, and study one ascent or a range of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QLabel,
+    QMenu,
+    QPushButton,
+)
+
+from gui.analysis.air_sources import AirSources
+from gui.analysis.tab import Tab
+from gui.analysis.workspace import Workspace
+from gui.dialogs.download_dialog import DownloadDialog
+from gui.widgets.buttons import tool_button
+from gui.widgets.dates import date_edit, day_in, set_day
+from gui.widgets.form import SettingsForm
+from gui.widgets.lamp import Lamp, Tone
+from gui.widgets.messages import ShortenedLabel, explain, inform
+from gui.widgets.page_view import PagesView
+from processing.atmosphere import Ascent, Climate, compute_ascents
+from processing.atmosphere.ascent_pages import ascent_pages, retrieval_page
+from processing.atmosphere.ascents import QUANTITIES, RAIN, of_one_station
+from processing.atmosphere.climatology_pages import climatology_pages
+from processing.errors import InputError
+from processing.figures import Page
+from processing.progress import Progress
+from processing.utc import day_of, day_span
+
+_KINDS = {"soundings": "Soundings", "brightness": "Radiometer", "weather": "Surface weather"}
+_EMPTY = (
+    "A beacon gives only the excess attenuation. For the total, open or download soundings, "
+    "or open radiometer or surface-weather files."
+)
+
+
+class ClearAirTab(Tab):
+    shows_days = shows_events = False
+
+    def __init__(self, workspace: Workspace, air: AirSources) -> None:
+        super().__init__(workspace)
+        self._air, self._traced_for = air, object()
+        self.ascents: list[Ascent] = []
+        self._refusals: list[InputError] = []
+        self.form = SettingsForm(air.sources.link, in_a_row=True)
+        self.climate, self.dry = (
+            QCheckBox("Monthly climate as a last resort"),
+            QCheckBox("Leave out rain"),
+        )
+        self.dry.setChecked(True)
+        self.badge, self.warnings = Lamp("SIMULATED", Tone.NOTICE, 0.85), tool_button()
+        self.status, self.pages = ShortenedLabel(), PagesView()
+        self.ascent, self.quantity = QComboBox(minimumContentsLength=24), QComboBox()
+        for name, label in QUANTITIES.items():
+            self.quantity.addItem(label, name)
+        self.quantity.setCurrentIndex(self.quantity.findData("total_db"))
+        self.first, self.last = date_edit(), date_edit()
+        self._choosers = [
+            QLabel("Ascent"),
+            self.ascent,
+            QLabel("Range"),
+            self.first,
+            QLabel("to"),
+            self.last,
+            self.quantity,
+            self.dry,
+        ]
+        self._add_row(
+            self._opening_button(),
+            self.form,
+            self.climate,
+            self.badge,
+            self.status,
+            self.warnings,
+            stretching=self.status,
+        )
+        self._add_row(*self._choosers)
+        self._rows.addWidget(self.pages, 1)
+        self.form.changed.connect(lambda: air.use_link(self.form.value()))
+        self.climate.clicked.connect(air.use_climate)
+        self.warnings.clicked.connect(self._show_warnings)
+        self.ascent.activated.connect(self._draw)
+        for change in (
+            self.quantity.activated,
+            self.dry.toggled,
+            self.first.dateChanged,
+            self.last.dateChanged,
+        ):
+            change.connect(self._draw)
+        air.changed.connect(self.refresh)
+
+    def _opening_button(self) -> QPushButton:
+        button, menu = QPushButton("Sources"), QMenu(self)
+        for kind, title in _KINDS.items():
+            menu.addAction(f"{title} files…", partial(self._ask_for, kind, False))
+            menu.addAction(f"{title} folder…", partial(self._ask_for, kind, True))
+            menu.addSeparator()
+        menu.addAction(
+            "Download soundings…", lambda: DownloadDialog(self._air, self._workspace, self).open()
+        )
+        menu.addAction("Close all", self._air.close_all)
+        button.setMenu(menu)
+        return button
+
+    def _ask_for(self, kind: str, folder: bool) -> None:
+        title = f"Open {_KINDS[kind].lower()}"
+        names = (
+            [QFileDialog.getExistingDirectory(self, title)]
+            if folder
+            else QFileDialog.getOpenFileNames(self, title)[0]
+        )
+        if paths := [Path(name) for name in names if name]:
+            self._air.open(kind, paths)
+
+    def _compute(self) -> None:
+        sources = self._air.sources
+        self.form.set_value(sources.link)
+        self.climate.setEnabled(self._air.profile.atmosphere.has_climate)
+        self.climate.setChecked(sources.climate is not None)
+        self.status.setText(self._air.status)
+        if self._traced_for == (id(sources.soundings), sources.link):
+            self._draw()
+            return
+
+        def adopt(result: tuple[list[Ascent], list[InputError]]) -> None:
+            self._traced_for = id(sources.soundings), sources.link
+            self.ascents, self._refusals = result
+            self._list_ascents()
+            self._draw()
+
+        self._jobs.start(
+            "Tracing ascents", lambda p: compute_ascents(sources.soundings, sources.link, p), adopt
+        )
+
+    def _list_ascents(self) -> None:
+        titles = [
+            f"{a.sounding.when or a.sounding.path.name} {a.sounding.station}" for a in self.ascents
+        ]
+        if titles == [self.ascent.itemText(row) for row in range(self.ascent.count())]:
+            return
+        self.ascent.clear()
+        self.ascent.addItems(titles)
+        times_s = [a.sounding.time_s for a in self.ascents if a.sounding.when]
+        self.ascent.setCurrentIndex(
+            min(sum(t < self._workspace.span_s[0] for t in times_s), len(titles) - 1)
+        )
+        for editor, time_s in zip(
+            (self.first, self.last), times_s[:1] + times_s[-1:], strict=False
+        ):
+            set_day(editor, day_of(time_s))
+
+    def _draw(self) -> None:
+        air, ascents, row = self._air, self.ascents, self.ascent.currentIndex()
+        link, retrieval, quantity = air.sources.link, air.retrieval, self.quantity.currentData()
+        start_s, end_s = day_span(day_in(self.first))[0], day_span(day_in(self.last))[1]
+        left_out = {RAIN} if self.dry.isChecked() else set()
+        simulated = any(a.sounding.simulated for a in ascents) or bool(
+            air.sources.brightness and air.sources.brightness.simulated
+        )
+        atmosphere = air.profile.atmosphere
+        is_ours = atmosphere.has_climate and all(
+            a.sounding.station[-5:] in ("", atmosphere.wmo_station) for a in ascents
+        )
+        count = len(air.warnings) + len(self._refusals)
+        self.badge.setVisible(simulated)
+        self.warnings.setText(f"! {count} warning{'s' * (count > 1)}…")
+        self.warnings.setVisible(count > 0)
+        for widget in self._choosers:
+            widget.setVisible(bool(ascents))
+
+        def work(progress: Progress) -> Sequence[Page]:
+            pages = [retrieval_page(retrieval, link)] if retrieval else []
+            if not ascents:
+                return pages or [Page("", _EMPTY)]
+            climate = Climate.named(atmosphere.climate) if is_ours else None
+            chosen = [
+                a
+                for a in ascents
+                if start_s <= a.sounding.time_s < end_s and not left_out & set(a.flags)
+            ]
+            try:
+                ranged = climatology_pages(of_one_station(chosen), link, quantity, climate)
+            except InputError as error:
+                ranged = [Page("Against time", explain(error))]
+            return [*ascent_pages(ascents[row], link), *ranged, *pages]
+
+        details = {"link": link} | ({"simulated": "yes"} if simulated else {})
+        self._jobs.start(
+            "Drawing the clear air", work, lambda pages: self.pages.show_pages(pages, details)
+        )
+
+    def _show_warnings(self) -> None:
+        texts = list(dict.fromkeys([*self._air.warnings, *map(str, self._refusals)]))
+        inform(self, "While reading", "\n\n".join(texts[:5]), "\n".join(texts) if texts[5:] else "")

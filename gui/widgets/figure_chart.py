@@ -1,0 +1,52 @@
+"""Draw a `Figure`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gui.theme import Ink
+from gui.widgets.chart import Chart
+from gui.widgets.time_axis import TimeAxis
+from gui.widgets.time_chart import TimeChart
+from processing.envelope import Trace
+from processing.figures import TIME_AXIS, Figure
+
+_INKS = (Ink.BLUE, Ink.RED, Ink.GREEN, Ink.PURPLE, Ink.ORANGE, Ink.TEXT, Ink.GREY)
+_SYMBOLS = "otsdph"
+_FEW_POINTS, _LONG_LINE = 60, 2000
+
+
+def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
+    lines, is_timed = figure.lines, figure.x_label == TIME_AXIS
+    inks = [
+        _INKS[(i if line.colour is None else line.colour) % len(_INKS)]
+        for i, line in enumerate(lines)
+    ]
+    chart: Chart
+    if (
+        is_timed
+        and max(len(line.x) for line in lines) > _LONG_LINE
+        and all(n.style != "points" for n in lines)
+    ):
+        chart = TimeChart(
+            figure.y_label, {n.name: i for n, i in zip(lines, inks, strict=True)}, marks=False
+        )
+        every_s = np.concatenate([line.x for line in lines])
+        span_s = float(every_s.min()), float(every_s.max())
+        chart.set_traces({line.name: Trace.of(line.x, line.y) for line in lines}, span_s=span_s)
+        chart.view.reset.connect(lambda: chart.view.setXRange(*span_s, padding=0))
+    else:
+        axes = {"bottom": TimeAxis()} if is_timed else {}
+        chart = Chart(
+            figure.x_label, figure.y_label, log_x=figure.log_x, log_y=figure.log_y, axisItems=axes
+        )
+        for index, (line, ink) in enumerate(zip(lines, inks, strict=True)):
+            if line.style == "points":
+                size = 8 if len(line.x) < _FEW_POINTS else 4
+                chart.add_points(line.name, ink, size, _SYMBOLS[index % len(_SYMBOLS)])
+            else:
+                width = 2 if len(line.x) <= _LONG_LINE else 1
+                chart.add_curve(line.name, ink, width=width, dashed=line.style == "dashed")
+        chart.set_data({line.name: (line.x, line.y) for line in lines})
+    chart.simulated = simulated
+    return chart

@@ -1,0 +1,103 @@
+"""Show one `Page`, or a list of them to choose from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QSplitter, QVBoxLayout, QWidget
+
+from gui.widgets.chart import Chart
+from gui.widgets.figure_chart import figure_chart
+from gui.widgets.messages import plain_label
+from gui.widgets.table_view import TableView
+from gui.widgets.time_chart import TimeChart
+from processing.figures import Page, Table
+
+
+class PageView(QWidget):
+    row_activated = Signal(Table, int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.charts: list[Chart] = []
+        self.tables: list[TableView] = []
+        self.text = plain_label(wrap=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._body = QWidget()
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.addWidget(self.text)
+        self._layout.addWidget(self._body, 1)
+
+    def show_page(self, page: Page, details: Mapping[str, object] | None = None) -> None:
+        """`details` go into exported tables; `simulated` among them also marks the charts."""
+        details = details or {}
+        self.text.setText(page.text)
+        self.text.setVisible(bool(page.text))
+        self.charts = [figure_chart(f, details.get("simulated") == "yes") for f in page.figures]
+        self.tables = [TableView(table, details) for table in page.tables]
+        for view in self.tables:
+            view.view.activated.connect(
+                lambda at, t=view.table: self.row_activated.emit(t, at.row())
+            )
+        timed = [chart for chart in self.charts if isinstance(chart, TimeChart)]
+        is_stacked = len(timed) == len(self.charts)
+        for chart in timed[:-1] if is_stacked else ():
+            chart.share_x_axis(timed[-1])
+        body = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        groups: list[Sequence[QWidget]] = [self.charts, self.tables]
+        for group in filter(None, groups):
+            holder = QWidget()
+            row = (
+                QVBoxLayout(holder) if is_stacked and group is self.charts else QHBoxLayout(holder)
+            )
+            row.setContentsMargins(0, 0, 0, 0)
+            for widget in group:
+                row.addWidget(widget, 1)
+            body.addWidget(holder)
+        if self.charts and self.tables:
+            body.setStretchFactor(0, 1)
+            body.setSizes([self.height() - (low := max(t.wanted_height for t in self.tables)), low])
+        self._layout.replaceWidget(self._body, body)
+        self._body.hide()
+        self._body.deleteLater()
+        self._body = body
+
+
+class PagesView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.titles, self.page = QListWidget(), PageView()
+        self.titles.setFixedWidth(self.titles.fontMetrics().horizontalAdvance("0" * 21))
+        self._pages: Sequence[Page] = ()
+        self._details: Mapping[str, object] = {}
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 4)
+        layout.addWidget(self.titles)
+        layout.addWidget(self.page, 1)
+        self.titles.currentRowChanged.connect(self._turn)
+
+    def show_pages(
+        self, pages: Sequence[Page], details: Mapping[str, object] | None = None
+    ) -> None:
+        """It stays on the page that it was on, if there still is one of that title."""
+        titles, row = [page.title for page in pages], self.titles.currentRow()
+        was = self._pages[row].title if row >= 0 else ""
+        self._pages, self._details = pages, details or {}
+        self.titles.blockSignals(True)
+        self.titles.clear()
+        self.titles.addItems(titles)
+        self.titles.setCurrentRow(titles.index(was) if was in titles else 0)
+        self.titles.blockSignals(False)
+        self.titles.setVisible(len(pages) > 1)
+        self._turn(self.titles.currentRow())
+
+    def show_text(self, text: str) -> None:
+        self.show_pages([Page("", text)])
+
+    def turn_to(self, title: str) -> None:
+        self.titles.setCurrentRow([page.title for page in self._pages].index(title))
+
+    def _turn(self, row: int) -> None:
+        self.page.show_page(self._pages[row], self._details)

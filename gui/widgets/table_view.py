@@ -1,0 +1,83 @@
+"""Show a `Table`, and export it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QTableView, QVBoxLayout, QWidget
+
+from gui.widgets.buttons import tool_button
+from gui.widgets.messages import explain, plain_label, show_message
+from processing.figures import Table, spell
+from processing.formats.atomic import write_atomically
+from processing.formats.tables import file_name, format_table
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, table: Table, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._table = table
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._table.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._table.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        is_title = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return self._table.columns[section] if is_title else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role != Qt.ItemDataRole.DisplayRole:
+            return None
+        return spell(self._table.rows[index.row()][index.column()])
+
+
+class TableView(QWidget):
+    def __init__(self, table: Table, details: Mapping[str, object]) -> None:
+        super().__init__()
+        self.table, self._details = table, details
+        self.view = view = QTableView(wordWrap=False)
+        view.setModel(_Model(table, view))
+        view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        view.verticalHeader().hide()
+        view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
+        view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        view.horizontalHeader().setHighlightSections(False)
+        view.horizontalHeader().setResizeContentsPrecision(30)
+        view.resizeColumnsToContents()
+        export = tool_button("Export…", "Save this table as CSV")
+        export.setAutoRaise(True)
+        export.clicked.connect(self._ask_and_export)
+        top = QHBoxLayout()
+        top.addWidget(plain_label(table.title, bold=True), 1)
+        top.addWidget(export)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(top)
+        layout.addWidget(view)
+
+    @property
+    def wanted_height(self) -> int:
+        return self.view.verticalHeader().defaultSectionSize() * (min(len(self.table.rows), 6) + 3)
+
+    def export(self, path: Path) -> None:
+        write_atomically(path, format_table(self.table, self._details))
+
+    def _ask_and_export(self) -> None:
+        name = QFileDialog.getSaveFileName(
+            self, "Export table", file_name(self.table), "CSV (*.csv)"
+        )[0]
+        try:
+            if name:
+                self.export(Path(name))
+        except OSError as error:
+            show_message(self, "Export failed", explain(error))

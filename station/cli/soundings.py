@@ -1,0 +1,74 @@
+"""`soundings`: the clear air of each ascent."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from processing.atmosphere import Ascent, Link, compute_ascents
+from processing.atmosphere.ascents import ascent_table
+from processing.errors import InputError
+from processing.formats import read_soundings
+from processing.formats.collecting import one_error
+from station.cli import air, options
+from station.cli.terminal import progress_bar, say
+from station.profile_file import load_profile
+from station.wyoming_download import download_soundings
+
+
+def add_to(commands: options.Commands) -> None:
+    example = (
+        "linate --frequency 19.701 --elevation 37.55\n--download --start 2010-02-01 --end "
+        "2010-02-28"
+    )
+    summary = "compute the clear-air attenuation of radiosonde ascents, as CSV"
+    add_options(options.add_command(commands, "soundings", summary, example, _soundings))
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", metavar="PATH", nargs="*", type=Path, help="files, folders or archives"
+    )
+    options.add_range_options(parser)
+    add = air.add_link_options(parser).add_argument
+    add(
+        "--download",
+        action="store_true",
+        help="fetch --start to --end from the University of Wyoming",
+    )
+    add(
+        "--hours",
+        type=int,
+        nargs="+",
+        choices=range(0, 24, 3),
+        default=[0, 12],
+        metavar="H",
+        help="to download (default 0 12)",
+    )
+    parser.set_defaults(usage_error=parser.error)
+
+
+def chosen_ascents(parsed: argparse.Namespace) -> tuple[list[Ascent], Link, list[InputError]]:
+    if not (parsed.paths or parsed.download):
+        parsed.usage_error("give a PATH, or --download")
+    profile, span_s, paths = load_profile(parsed.station), options.time_range(parsed), parsed.paths
+    link = air.chosen_link(parsed, profile)
+    with progress_bar() as progress:
+        if parsed.download:
+            station = parsed.wmo or profile.atmosphere.wmo_station
+            download = download_soundings(station, *span_s, parsed.hours, progress)
+            say(str(download))
+            paths = [*paths, download.folder] if download.fetched + download.cached else paths
+            if not paths:
+                raise InputError(f"the archive has no ascent of station {station} in that time")
+        soundings, problems = read_soundings(paths, span_s, progress)
+        ascents, refusals = compute_ascents(air.of_station(soundings, parsed.wmo), link, progress)
+    if not ascents:
+        raise one_error([*refusals, *problems], "no ascent can be used")
+    return ascents, link, problems + refusals
+
+
+def _soundings(parsed: argparse.Namespace) -> None:
+    ascents, _, problems = chosen_ascents(parsed)
+    air.report(problems)
+    print(ascent_table(ascents).as_csv(), end="")
