@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -32,6 +32,7 @@ class Figure:
     lines: Sequence[Line]
     log_x: bool = False
     log_y: bool = False
+    x_ticks: Mapping[float, str] | None = None  # in place of the axis's own
 
 
 @dataclass(frozen=True)

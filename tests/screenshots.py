@@ -41,6 +41,8 @@ def main():
         settle()
         window.live.strip.spans.button(7 * DAY_S).click()
         save("live")
+        window.turn_to("Automatic")
+        save("automatic")
     finally:
         window.shut_down()
         control.stop_recorder(profile.data_folder)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
@@ -115,6 +116,10 @@ class AirSources(QObject):
             if air
             else "The open logs have no clear air, and so no total."
         )
+        if air and self._workspace.campaign:
+            first_s, last_s = self._workspace.campaign.span_s
+            if np.isnan(air.at(np.append(np.arange(first_s, last_s, 900), last_s))).all():
+                used = "! These sources do not reach the time of the open logs."
         self.status = problem or used * has_logs
         self._workspace.use_clear_air(air if has_logs else None)
         self.changed.emit()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPalette
+from PySide6.QtGui import QPainter, QPalette, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.theme import Ink
@@ -65,7 +65,7 @@ class Chart(QWidget):
         self.readout = ShortenedLabel()
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        export = tool_button("Export…", "Save this chart as PNG, SVG or CSV")
+        self._export = export = tool_button("Export…", "Save this chart as PNG, SVG or CSV")
         export.setAutoRaise(True)
         export.clicked.connect(lambda: chart_export.ask_and_export(self))
         self._top = QHBoxLayout()
@@ -181,6 +181,10 @@ class Chart(QWidget):
         if event.type() is QEvent.Type.PaletteChange:
             self._restyle()
         super().changeEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        has_room = self.width() > _AXIS_WIDTH + self.legend.maximumWidth() + 80
+        self._export.setText("Export…" if has_room else "↓")
 
     def leaveEvent(self, event: QEvent) -> None:
         self.readout.clear()

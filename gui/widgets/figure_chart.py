@@ -48,5 +48,7 @@ def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
                 width = 2 if len(line.x) <= _LONG_LINE else 1
                 chart.add_curve(line.name, ink, width=width, dashed=line.style == "dashed")
         chart.set_data({line.name: (line.x, line.y) for line in lines})
+    if figure.x_ticks:
+        chart.plot.getAxis("bottom").setTicks([list(figure.x_ticks.items())])
     chart.simulated = simulated
     return chart

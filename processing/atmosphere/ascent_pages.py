@@ -37,7 +37,7 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
         )
         edges_km = clouds_km.ravel().repeat(3)
         across = np.resize([0, column.vapour_g_per_m3.max(), np.nan], len(edges_km))
-        water.append(Line("Cloud edges", across, edges_km, "dashed"))
+        water.append(Line("Cloud", across, edges_km, "dashed"))
     reference = REFERENCE_ATMOSPHERES["Reference"].refractivity(height_km)
     bending = [
         Line("Ascent", column.refractivity[low], height_km),

@@ -105,7 +105,7 @@ def strongest_cycles(time_s: Floats, values: Floats, most: int = 4) -> list[Cycl
         periods_s, amplitude = spectrum(time_s, values)
         reach = min(20 * _OVERSAMPLING, len(amplitude) - 1)
         tops = np.flatnonzero(
-            amplitude >= np.maximum(np.r_[0, amplitude[:-1]], np.r_[amplitude[1:], 0])
+            amplitude >= np.maximum(np.r_[np.inf, amplitude[:-1]], np.r_[amplitude[1:], 0])
         )
         standing = (
             top

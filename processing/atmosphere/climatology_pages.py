@@ -47,8 +47,11 @@ def climatology_pages(
             *monthly.figures[0].lines,
             Line(_PUBLISHED, np.arange(1.0, 13), published[quantity]),
         ]
+        ticks = {float(month): calendar.month_abbr[month] for month in range(1, 13)}
         text = f"For comparison: {climate.title}."
-        monthly = Page(monthly.title, text, [Figure("Month", label, lines)], monthly.tables)
+        monthly = Page(
+            monthly.title, text, [Figure("Month", label, lines, x_ticks=ticks)], monthly.tables
+        )
     return [
         Page("Against time", span, [history], [ascent_table(ascents)]),
         monthly,
@@ -88,7 +91,8 @@ def _grouped_page(
         Line("±1 standard deviation", x.repeat(3), bars, colour=0),
     ]
     table = _means_table(f"{title} means", key, keys, ascents)
-    return Page(title, "", [Figure(key, QUANTITIES[quantity], lines)], [table])
+    ticks = {at: str(row[0]) for at, row in zip(x.tolist(), table.rows, strict=True)}
+    return Page(title, "", [Figure(key, QUANTITIES[quantity], lines, x_ticks=ticks)], [table])
 
 
 def _day_and_night(ascents: Sequence[Ascent], quantity: str) -> Page:
