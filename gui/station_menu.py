@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
+from gui.dialogs.alarms_dialog import AlarmsDialog
 from gui.dialogs.base import ProfileDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
@@ -31,6 +32,9 @@ class StationMenu(QMenu):
         self.addAction("C&alibration…", lambda: self._edit(CalibrationDialog(station, window)))
         self.addAction(
             "&Site and satellite…", lambda: self._edit(StationDialog(station.profile, window))
+        )
+        self.addAction(
+            "Alarm &thresholds…", lambda: self._edit(AlarmsDialog(station.profile, window))
         )
         self.addSeparator()
         self._start = self.addAction("Start &recording", station.start_recording)

@@ -115,6 +115,8 @@ class MainWindow(QMainWindow):
         self.view_menu.add_station_items(live.docks, Notifier(station, self))
         live.restoreState(self.preferences.layout("docks"))
         live.connect_asked.connect(self.station_menu.connect_receiver)
+        live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
+        station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
         station.profile_changed.connect(lambda: self.air.use_profile(station.profile))
         QTimer.singleShot(0, station, station.begin)  # once the window is up

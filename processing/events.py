@@ -53,6 +53,10 @@ class Event:
     def overlaps(self, start_s: float, end_s: float) -> bool:
         return self.start_s <= end_s and self.end_s >= start_s
 
+    @property
+    def is_remark(self) -> bool:
+        return self.kind is EventKind.CLEAR and self.start_s == self.end_s
+
     def halves(self) -> tuple[Event, Event]:
         """Split by the operator, so that each sample is in just one."""
         middle_s = float(round((self.start_s + self.end_s) / 2))

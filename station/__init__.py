@@ -1,10 +1,20 @@
 """The running station: its profile, the B150, the recorder and the simulator. No Qt."""
 
-from station.calibration import Calibration
-from station.profile import Antenna, Atmosphere, Profile, Receiver, Recording, Satellite, Site
+from processing.calibration import Calibration
+from station.profile import (
+    AlarmLimits,
+    Antenna,
+    Atmosphere,
+    Profile,
+    Receiver,
+    Recording,
+    Satellite,
+    Site,
+)
 from station.profile_file import load_profile, save_profile
 
 __all__ = [
+    "AlarmLimits",
     "Antenna",
     "Atmosphere",
     "Calibration",

@@ -42,11 +42,11 @@ def append_changes(folder: Path, changes: Sequence[Change]) -> None:
             raise
 
 
-def recent_changes(folder: Path) -> list[Change]:
-    """The latest thousand or so, newest first."""
+def recent_changes(folder: Path, tail_bytes: int = _TAIL_BYTES) -> list[Change]:
+    """By default the latest thousand or so, newest first."""
     try:
         with (folder / FILE_NAME).open("rb") as file:
-            file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
+            file.seek(max(0, file.seek(0, os.SEEK_END) - tail_bytes))
             lines = file.read().decode(errors="replace").splitlines()
     except OSError:
         return []

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from station.clock import Clock
+from station.profile import AlarmLimits
 
 
 class Severity(StrEnum):
@@ -74,9 +75,45 @@ CLOCK_STEPPED = AlarmKind(
     Severity.WARNING,
     "Times before or after the step are wrong. Check the computer's time service.",
 )
+CONVERTER_END = AlarmKind(
+    "converter-end",
+    "Level off scale",
+    Severity.WARNING,
+    "The level is at the converter's end, and is clipped. Centre it: Station > Calibration.",
+    clear_after_s=30.0,
+)
+DISK_LOW = AlarmKind(
+    "disk-low", "Disk low", Severity.WARNING, "Free some space in the data folder's disk."
+)
+FADE = AlarmKind(
+    "fade", "Fade", Severity.WARNING, "Rain, snow on the dish, or a dish that has moved."
+)
+DEEP_FADE = AlarmKind("deep-fade", "Deep fade", Severity.CRITICAL, "The receiver may lose lock.")
+SUN = AlarmKind(
+    "sun",
+    "Sun near the beam",
+    Severity.WARNING,
+    "Its noise may look like a fade.",
+    clear_after_s=30.0,
+)
+EPHEMERIS_STALE = AlarmKind(
+    "ephemeris-stale",
+    "Ephemeris stale",
+    Severity.WARNING,
+    "Replace the file named under Station > Site and satellite.",
+)
+WATCHER_DOWN = AlarmKind(
+    "watcher-not-running",
+    "Fades not watched",
+    Severity.WARNING,
+    "Recording goes on, without the fade, Sun and ephemeris alarms. See recorder.log.",
+)
 KINDS = {
     kind.name: kind
-    for kind in (RECEIVER_ALARM, NO_REPLY, PORT_LOST, RECORDER_DOWN, WRITE_FAILED, CLOCK_STEPPED)
+    for kind in (
+        *(RECEIVER_ALARM, NO_REPLY, PORT_LOST, RECORDER_DOWN, WRITE_FAILED, CLOCK_STEPPED),
+        *(CONVERTER_END, DISK_LOW, FADE, DEEP_FADE, SUN, EPHEMERIS_STALE, WATCHER_DOWN),
+    )
 }
 
 
@@ -119,7 +156,18 @@ class AlarmBoard:
         self._alarms: dict[AlarmKind, Alarm] = {}
         self._differs_since: dict[AlarmKind, float] = {}
         self._changes: list[Change] = []
+        self._delays_s: dict[AlarmKind, tuple[float, float]] = {}
         self._lock = threading.Lock()
+
+    def use_limits(self, limits: AlarmLimits) -> None:
+        holds_s = {
+            RECEIVER_ALARM: limits.unlocked_s,
+            CONVERTER_END: limits.unlocked_s,
+            NO_REPLY: limits.no_reply_s,
+        }
+        delays_s = {kind: (hold_s, kind.clear_after_s) for kind, hold_s in holds_s.items()}
+        fades_s = limits.fade_hold_off_s, limits.fade_clear_after_s
+        self._delays_s = delays_s | {FADE: fades_s, DEEP_FADE: fades_s}
 
     def observe(self, kind: AlarmKind, present: bool, detail: str = "") -> None:
         with self._lock:
@@ -131,7 +179,10 @@ class AlarmBoard:
                 return
             now_s = self._clock.steady_s()
             lasted_s = now_s - self._differs_since.setdefault(kind, now_s)
-            if lasted_s < (kind.hold_off_s if present else kind.clear_after_s):
+            hold_off_s, clear_after_s = self._delays_s.get(
+                kind, (kind.hold_off_s, kind.clear_after_s)
+            )
+            if lasted_s < (hold_off_s if present else clear_after_s):
                 return
             del self._differs_since[kind]
             began_s = self._clock.utc_s() - lasted_s

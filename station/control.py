@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import subprocess
-import sys
 import threading
 import time
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 from processing.errors import InputError
 from station import folders, requests
 from station.folder_lock import is_locked
+from station.launch import DETACHED, own_command
 from station.profile import Profile
 from station.status import STALE_AFTER_S, read_status
 
@@ -31,21 +31,12 @@ def start_recorder(profile: Profile) -> None:
     folder = profile.data_folder
     if is_recording(folder):
         return
-    command = [sys.executable]
-    if not getattr(sys, "frozen", False):
-        command.append(str(Path(__file__).resolve().parents[1] / "main.py"))
-    command += [
-        "record",
-        f"--data={folder}",
-        *([f"--station={profile.path}"] if profile.path else []),
-    ]
+    named = [f"--station={profile.path}"] if profile.path else []
+    command = own_command("record", f"--data={folder}", *named)
     output = folders.diagnostics_folder() / "recorder.log"
     output.parent.mkdir(parents=True, exist_ok=True)
     kept = output.stat().st_size if output.exists() else 0
     kept = kept if kept < _OUTPUT_LIMIT_BYTES else 0
-    flags = 0
-    if sys.platform == "win32":
-        flags = subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP
     asked_s = time.time()
     with output.open("ab" if kept else "wb") as file:
         process = subprocess.Popen(
@@ -54,7 +45,7 @@ def start_recorder(profile: Profile) -> None:
             stdout=file,
             stderr=file,
             start_new_session=True,  # so that Ctrl-C or a closed terminal does not reach it
-            creationflags=flags,
+            creationflags=DETACHED,
         )
     threading.Thread(target=process.wait, name="reap recorder", daemon=True).start()
     deadline_s = time.monotonic() + _WAIT_S

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import time
 from pathlib import Path
 
 import resources
@@ -15,9 +16,10 @@ from station.profile import SIMULATOR_PORT, Profile, Receiver, Recording
 from station.profile_file import load_profile, save_profile
 from station.simulator import air
 from station.simulator.logs import log_text, sample_times_s
-from station.simulator.server import DEMONSTRATION_SKY
+from station.simulator.moves import DEMONSTRATION_SKY, ephemeris_text, sky_of
 
 HISTORY_DAYS = 14
+_EPHEMERIS, _FORESEEN_S = "simulated-track.csv", 90 * DAY_S
 
 
 def _profile_path() -> Path:
@@ -25,16 +27,27 @@ def _profile_path() -> Path:
 
 
 def demonstration_profile() -> Profile:
+    _write_ephemeris(time.time())
     if _profile_path().exists():
         return load_profile(_profile_path())
     usual = load_profile(resources.DEFAULT_STATION)
     profile = dataclasses.replace(
         usual,
         site=dataclasses.replace(usual.site, name="Demonstration station"),
+        satellite=dataclasses.replace(usual.satellite, ephemeris=_EPHEMERIS),
         receiver=Receiver(port=SIMULATOR_PORT),
         recording=Recording(data_folder="logs"),
     )
     return save_profile(profile, _profile_path())
+
+
+def _write_ephemeris(now_s: float) -> None:
+    path = _profile_path().with_name(_EPHEMERIS)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    text = ephemeris_text(
+        DEMONSTRATION_SKY, now_s - (HISTORY_DAYS + 2) * DAY_S, now_s + _FORESEEN_S
+    )
+    write_atomically(path, text, durable=False)
 
 
 def is_demonstration(profile: Profile) -> bool:
@@ -76,5 +89,5 @@ def write_history(
         start_s = last.time_s[-1] + 0.5 if last else midnight_s
         end_s = min(now_s, midnight_s + DAY_S)
         if len(time_s := sample_times_s(start_s, end_s, 1.0)):
-            text = log_text(DEMONSTRATION_SKY.truth(time_s), profile, 1.0, new_file=not held)
+            text = log_text(sky_of(folder).truth(time_s), profile, 1.0, new_file=not held)
             write_atomically(path, held + text, durable=False)

@@ -6,11 +6,11 @@ import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
 
+from processing.calibration import Calibration
+from processing.geometry.look_angles import LookAngles, nominal_look_angles
 from processing.link import Link
 from processing.parameters import Parameter, SettingError, Settings
-from processing.pointing import LookAngles, nominal_look_angles
 from station import b150, folders
-from station.calibration import Calibration
 
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
 _STATED_WITHIN_DEG = 0.5
@@ -32,6 +32,11 @@ class Satellite(Settings):
     path_elevation_deg: float = Parameter(
         "Path elevation", "°", (0, 90), hint="for attenuation models; 0 takes it from the geometry"
     ).field(0.0)
+    ephemeris: str = Parameter(
+        "Ephemeris file", hint="TLE, OMM or a table of the track; read again whenever it changes"
+    ).field("")
+    catalogue_id: str = Parameter("Number or name in it", hint="as in 39215").field("")
+    refraction: bool = Parameter("Add refraction", hint="to the elevation").field(False)
 
 
 @dataclass(frozen=True)
@@ -69,14 +74,50 @@ class Receiver(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.rate_hz * self.exchange_s > 1:
-            limit_hz = int(100 / self.exchange_s) / 100
-            raise SettingError("rate_hz", f"must be at most {limit_hz} Hz at {self.baud} baud")
+            raise SettingError(
+                "rate_hz", f"must be at most {self.fastest_hz} Hz at {self.baud} baud"
+            )
+
+    @property
+    def fastest_hz(self) -> float:
+        return min(b150.MAX_RATE_HZ, int(100 / self.exchange_s) / 100)
 
     @property
     def exchange_s(self) -> float:
         """How long a request and its reply spend on the wire."""
         bits = 1 + self.data_bits + (self.parity != "none") + self.stop_bits
         return b150.EXCHANGE_BYTES * bits / self.baud
+
+
+@dataclass(frozen=True)
+class AlarmLimits(Settings):
+    fade_warning_db: float = Parameter(
+        "Fade", "dB", (0.3, 100), decimals=1, hint="under the expected clear-sky level"
+    ).field(2.0)
+    fade_critical_db: float = Parameter("Deep fade", "dB", (0.3, 100), decimals=1).field(10.0)
+    fade_hysteresis_db: float = Parameter("Fade hysteresis", "dB", (0, 20), decimals=1).field(1.0)
+    fade_hold_off_s: float = Parameter("A fade must last", "s", (0, 3600), decimals=0).field(10.0)
+    fade_clear_after_s: float = Parameter("and be over for", "s", (0, 7200), decimals=0).field(
+        600.0
+    )
+    unlocked_s: float = Parameter(
+        "Receiver alarm or converter's end after", "s", (0, 3600), decimals=1
+    ).field(1.5)
+    no_reply_s: float = Parameter("No reply after", "s", (0, 3600), decimals=1).field(2.5)
+    disk_low_mb: float = Parameter("Disk low under", "MB", (0, 1e9), decimals=0).field(200.0)
+    sun_within_deg: float = Parameter(
+        "Sun within", "°", (0, 10), hint="from its centre to the satellite"
+    ).field(0.6)
+    ephemeris_stale_days: float = Parameter(
+        "Elements stale after", "days", (0.1, 366), decimals=1
+    ).field(14.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.fade_critical_db < self.fade_warning_db:
+            raise SettingError(
+                "fade_critical_db", f"must be at least the warning's {self.fade_warning_db:g} dB"
+            )
 
 
 @dataclass(frozen=True)
@@ -107,14 +148,21 @@ class Profile:
     calibration: Calibration = dataclasses.field(default_factory=Calibration)
     recording: Recording = dataclasses.field(default_factory=Recording)
     atmosphere: Atmosphere = dataclasses.field(default_factory=Atmosphere)
+    alarms: AlarmLimits = dataclasses.field(default_factory=AlarmLimits)
     path: Path | None = dataclasses.field(default=None, compare=False)  # None if built in
 
     @property
     def data_folder(self) -> Path:
         if not self.recording.data_folder.strip():
             return folders.data_folder() / ("simulated" if self.simulated else "logs")
-        base = self.path.parent if self.path else Path.cwd()
-        return base / Path(self.recording.data_folder).expanduser()
+        return self._beside(self.recording.data_folder)
+
+    @property
+    def ephemeris_file(self) -> Path | None:
+        return self._beside(self.satellite.ephemeris) if self.satellite.ephemeris.strip() else None
+
+    def _beside(self, name: str) -> Path:
+        return (self.path.parent if self.path else Path.cwd()) / Path(name).expanduser()
 
     @property
     def simulated(self) -> bool:
@@ -149,7 +197,10 @@ class Profile:
             "station": self.site.name,
             "satellite": self.satellite.name,
             "frequency_ghz": self.satellite.frequency_ghz,
-            **dataclasses.asdict(self.calibration),
+            "volts_ref": self.calibration.volts_ref,
+            "level_ref_db": self.calibration.level_ref_db,
+            "slope_db_per_v": self.calibration.slope_db_per_v,
+            **({"correction": self.calibration.correction} if self.calibration.corrects else {}),
             "rate_hz": self.receiver.rate_hz,
             "simulated": "yes" if simulated else "no",
         }
@@ -163,4 +214,5 @@ SECTIONS: dict[str, type[Settings]] = {
     "calibration": Calibration,
     "recording": Recording,
     "atmosphere": Atmosphere,
+    "alarms": AlarmLimits,
 }

@@ -62,6 +62,17 @@ def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
     return dataclasses.replace(profile, path=path)
 
 
+def profile_values(profile: Profile) -> dict[str, Any]:
+    """As plain values, for another process."""
+    sections = {name: dataclasses.asdict(getattr(profile, name)) for name in SECTIONS}
+    return sections | {"path": profile.path and str(profile.path)}
+
+
+def profile_from_values(values: Mapping[str, Any]) -> Profile:
+    sections: dict[str, Any] = {name: kind(**values[name]) for name, kind in SECTIONS.items()}
+    return Profile(**sections, path=values["path"] and Path(values["path"]))
+
+
 def presets() -> list[Profile]:
     """The stations that ship with the program."""
     return [load_profile(path) for path in sorted(resources.STATIONS.glob("*.toml"))]
@@ -73,7 +84,7 @@ def _parse(path: Path) -> tuple[str, tomlkit.TOMLDocument]:
         raise InputError("this is not UTF-8; save the file as UTF-8", path, guessed_line)
     # In double quotes, TOML would silently make a tab and a line feed out of "D:\temp\new".
     if folder := re.search(
-        r'^\s*(?:data_folder|port)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M
+        r'^\s*(?:data_folder|port|ephemeris)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M
     ):
         cause = "write a path with backslashes in single quotes, as in 'D:\\beacon'"
         raise InputError(cause, path, text.count("\n", 0, folder.end() - 1) + 1)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FOLDER_NAME = "commands"
-STOP, RATE, RELOAD, ACKNOWLEDGE = "stop", "rate", "reload", "acknowledge"
+STOP, RATE, PEAK, RELOAD, ACKNOWLEDGE = "stop", "rate", "peak", "reload", "acknowledge"
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import socket
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -46,6 +47,10 @@ class Status:
     dropped_rows: int
     alarms: tuple[Alarm, ...]
     problem: str = ""  # why it stopped, or why it refused the last request
+
+    @property
+    def is_local(self) -> bool:
+        return self.host == socket.gethostname()
 
 
 def write_status(folder: Path, status: Status) -> None:

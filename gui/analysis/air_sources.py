@@ -30,6 +30,7 @@ _READERS: dict[str, Callable[..., tuple[Any, list[InputError]]]] = {
 
 class AirSources(QObject):
     changed = Signal()
+    profile_changed = Signal()
 
     def __init__(self, workspace: Workspace, profile: Profile, window: QWidget) -> None:
         super().__init__(window)
@@ -67,10 +68,11 @@ class AirSources(QObject):
         self._change(climate=Climate.named(self.profile.atmosphere.climate) if wanted else None)
 
     def use_profile(self, profile: Profile) -> None:
-        self.profile = profile
-        if self._unasked:
+        was, self.profile = self.profile, profile
+        if self._unasked and was.path != profile.path:
             self.close_all()
         self._change(link=profile.link, altitude_m=profile.site.altitude_m, climate=None)
+        self.profile_changed.emit()
 
     def _follow_logs(self) -> None:
         assert self._workspace.campaign

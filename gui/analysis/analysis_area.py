@@ -11,6 +11,7 @@ from gui.analysis.clear_air_tab import ClearAirTab
 from gui.analysis.days_bar import DaysBar
 from gui.analysis.event_panel import EventPanel
 from gui.analysis.opener import Opener
+from gui.analysis.pointing_tab import PointingTab
 from gui.analysis.radiometer_tab import RadiometerTab
 from gui.analysis.ruler_tab import RulerTab
 from gui.analysis.scintillation_tab import ScintillationTab
@@ -33,6 +34,7 @@ class AnalysisArea(QStackedWidget):
         self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
         self.automatic, self.scintillation = AutomaticTab(*shared), ScintillationTab(*shared)
         self.radiometer, self.clear_air = RadiometerTab(*shared, air), ClearAirTab(workspace, air)
+        self.pointing = PointingTab(workspace, air)
         self._workspace = workspace
         self.tabs: dict[str, Tab] = {
             "Ruler rule": self.ruler,
@@ -41,6 +43,7 @@ class AnalysisArea(QStackedWidget):
             "Radiometer": self.radiometer,
             "Scintillation": self.scintillation,
             "Clear air": self.clear_air,
+            "Pointing": self.pointing,
         }
         self._pages = QStackedWidget()
         for tab in self.tabs.values():

@@ -63,7 +63,7 @@ class EventRegions(QObject):
                 line.setPen(ink.colour())
                 line.setHoverPen(ink.colour(), width=3)
             is_named = len(self._events) <= _MOST_LABELS or event.kind is EventKind.REPOINT
-            region.name.setFormat(event.kind.value if is_named else "")
+            region.name.setFormat(event.kind.value if is_named and not event.is_remark else "")
             region.name.setPosition(_LABEL_HEIGHTS.get(event.kind, 0.5))
             region.name.setColor(ink.colour())
             region.show()

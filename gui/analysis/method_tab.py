@@ -14,12 +14,14 @@ from gui.analysis.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.theme import Ink
 from gui.widgets.messages import ShortenedLabel, enlarge, explain, inform
+from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import Attenuation, RunTotals, process_campaign
 from processing.envelope import Trace
 from processing.events import Event, EventKind
 from processing.series import Flag, Series
 from processing.workers import Workers
+from station.chart_notes import operator_notes
 
 LEVEL, REFERENCE, EXCESS, CLEAR_AIR, TOTAL = "Level", "Reference", "Excess", "Clear air", "Total"
 TITLES = {
@@ -58,6 +60,7 @@ class MethodTab(Tab):
         inks = {EXCESS: Ink.PURPLE, **others, TOTAL: Ink.BLUE, CLEAR_AIR: Ink.TEXT}
         self.excess_chart = TimeChart("Attenuation (dB)", inks, marks=False)
         self._link([self.level_chart, self.excess_chart], new_kind)
+        self.marks = NoteMarks(self.level_chart)
         self._charts = QWidget()
         stack = QVBoxLayout(self._charts)
         stack.setContentsMargins(0, 0, 0, 0)
@@ -194,6 +197,7 @@ class MethodTab(Tab):
             chart.simulated = bool(campaign and campaign.simulated)
         self.level_chart.set_traces(above, level.time_s[result.level.has(Flag.ALARM)])
         self.excess_chart.set_traces(below)
+        self.marks.show_notes([*self._workspace.alarms, *operator_notes(self._workspace.events)])
         self._workspace.set_peaks(outcome.peaks_db)
         if len(level.time_s) and np.isnan(result.excess_db).all():
             self._say("no sample has an excess: all are alarms or invalid, or none is clear sky")

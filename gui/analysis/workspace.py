@@ -24,6 +24,7 @@ from processing.errors import InputError
 from processing.events import FADES, Event, in_time_order
 from processing.formats import Campaign
 from processing.utc import day_of, day_span
+from station.chart_notes import Note, alarm_notes
 from station.operator_events import OperatorEvents
 
 Edit = tuple[Sequence[Event], Sequence[Event]]  # removed, added
@@ -59,6 +60,7 @@ class Workspace(QObject):
         self.span_s = self.view_s = (0.0, 1.0)  # the days chosen, and the part zoomed in on
         self.events: list[Event] = []  # the operator's, and those found around the days chosen
         self.peaks_db: dict[Event, float] = {}
+        self.alarms: list[Note] = []
         self.methods: dict[str, Method] = {AutomaticMethod.name: AutomaticMethod()}
         self.clear_air: ClearAir | None = None
         self.scintillation = ScintillationSettings()
@@ -86,6 +88,7 @@ class Workspace(QObject):
             self._unsaved, self._marked = [], []
         self.analysis, self.store = Analysis(campaign), store
         self._found, self.peaks_db, self.clear_air = Found(), {}, None
+        self.alarms = alarm_notes(campaign.files[0].report.path.parent, years=True)
         self._save()
         spans = list(campaign.spans(*span_s).values()) or list(map(day_span, campaign.days))
         is_long = (day_of(spans[-1][0]) - day_of(spans[0][0])).days >= _SHOWN_WHOLE_DAYS
@@ -99,6 +102,12 @@ class Workspace(QObject):
         self.span_s = self.view_s = start_s, end_s
         self._update_events()
         self.days_changed.emit()
+
+    def read_events_again(self) -> None:
+        if self.analysis:
+            self._save()
+            self._update_events()
+            self.events_changed.emit()
 
     def use_event_settings(self, settings: EventSettings) -> None:
         self._event_settings = settings

@@ -1,55 +1,145 @@
-"""The pair of voltage and level that ties the receiver's counts to decibels."""
+"""From the receiver's counts to decibels: the reference pair, the correction, and past days."""
 
 from __future__ import annotations
 
 import dataclasses
+import time
+from dataclasses import dataclass
 
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QGroupBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gui.dialogs.base import ProfileDialog
 from gui.live.station_watch import StationWatch
+from gui.widgets.dates import date_edit, day_in
 from gui.widgets.form import SettingsForm
-from gui.widgets.messages import plain_label
+from gui.widgets.messages import explain, plain_label
+from processing.calibration import centring_volts, counts_to_volts, spino_correction
+from processing.errors import InputError
+from processing.formats.recalibration import Recalibration, add_recalibration
+from processing.parameters import Parameter, Settings
+from processing.utc import day_of, day_span
 from station.b150 import MAX_COUNTS
-from station.calibration import counts_to_volts
 from station.profile import Profile
 
 _EXPLANATION = (
     "The B150 sends a voltage, not a level. Read one voltage and its level off the front panel. "
-    "The usual pairs are 0 V = −78 dB and 0 V = 19 dB. A change applies from now on; "
-    "the logs keep the raw counts."
+    "The usual pairs are 0 V = −78 dB and 0 V = 19 dB."
 )
+_SWITCH_OVER_S = 10  # the recorder has the new calibration by then
+
+
+@dataclass(frozen=True)
+class _Range(Settings):
+    present_db: float = Parameter("Present level", "dB", (-200, 200)).field(-66.0)
+    floor_db: float = Parameter("Floor", "dB", (-200, 200), hint="the level at −10 V").field(-98.0)
 
 
 class CalibrationDialog(ProfileDialog):
     def __init__(self, station: StationWatch, parent: QWidget) -> None:
         super().__init__("Calibration", station.profile, parent)
-        self._station = station
+        self._station, today = station, day_of(time.time())
         self.form = SettingsForm(station.profile.calibration)
         self.take = QPushButton("Take the voltage from the receiver now", autoDefault=False)
-        self.preview = plain_label(bold=True)
-        for widget in (plain_label(_EXPLANATION, wrap=True), self.form, self.take, self.preview):
-            self.body.addWidget(widget)
+        self.typical = QPushButton("Fill in Spino's correction", autoDefault=False)
+        self.typical.setToolTip(
+            "Taking the present level for the −30 dBm at which it was calibrated"
+        )
+        self.preview, self.volts = plain_label(bold=True), plain_label(bold=True)
+        present_db = round(station.sample.level_db, 2) if station.sample else _Range().present_db
+        self.range = SettingsForm(_Range(max(-200, min(present_db, 200))), in_a_row=True)
+        self.use_range = QPushButton("Use as the pair", autoDefault=False)
+        self.past, self.first, self.last = (
+            QCheckBox("Also recalibrate"),
+            date_edit(today),
+            date_edit(today),
+        )
+        self.past.setToolTip("From the counts in the logs, which are not rewritten")
+        helper = QGroupBox("To use the converter's whole range")
+        inside = QVBoxLayout(helper)
+        inside.addWidget(self.range)
+        inside.addLayout(_row(self.volts, self.use_range))
+        self.body.addWidget(plain_label(_EXPLANATION, wrap=True))
+        self.body.addWidget(self.form)
+        self.body.addLayout(_row(self.take, self.typical))
+        self.body.addWidget(self.preview)
+        self.body.addWidget(helper)
+        self.body.addLayout(_row(self.past, self.first, QLabel("to"), self.last))
         self.take.clicked.connect(self._take_voltage)
-        self.form.changed.connect(self._show_preview)
-        station.updated.connect(self._show_preview)
+        self.typical.clicked.connect(self._fill_correction)
+        self.use_range.clicked.connect(self._use_range)
+        for change in (self.form.changed, self.range.changed, station.updated):
+            change.connect(self._show_preview)
         self._show_preview()
 
     def edited(self) -> Profile:
         return dataclasses.replace(self.profile, calibration=self.form.value())
 
+    def commit(self) -> None:
+        if self.past.isChecked():
+            start_s = day_span(day_in(self.first))[0]
+            end_s = min(day_span(day_in(self.last))[1], time.time() + _SWITCH_OVER_S)
+            if start_s >= end_s:
+                raise InputError("the days to recalibrate must be in order, and not in the future")
+            add_recalibration(
+                self.profile.data_folder, Recalibration(start_s, end_s, self.form.value())
+            )
+        super().commit()
+
+    def _set(self, **values: float | str) -> None:
+        try:
+            self.form.set_value(self.form.value(**values))
+        except InputError as error:
+            self.preview.setText(f"! {explain(error)}")
+
     def _take_voltage(self) -> None:
         if sample := self._station.sample:
-            volts = min(max(round(counts_to_volts(float(sample.counts)), 3), -10), 10)
-            self.form.set_value(dataclasses.replace(self.form.value(), volts_ref=volts))
+            self._set(volts_ref=min(max(round(counts_to_volts(float(sample.counts)), 3), -10), 10))
+
+    def _fill_correction(self) -> None:
+        self._set(correction=spino_correction(self.range.value().present_db))
+
+    def _use_range(self) -> None:
+        self._set(
+            volts_ref=round(self._centring_volts(), 3), level_ref_db=self.range.value().present_db
+        )
+
+    def _centring_volts(self) -> float:
+        wanted = self.range.value()
+        slope = self.form.value(corrects=False, correction="").slope_db_per_v
+        return centring_volts(wanted.present_db, wanted.floor_db, slope)
 
     def _show_preview(self) -> None:
-        level_db, sample = self.form.value().level_db, self._station.sample
+        sample, volts = self._station.sample, self._centring_volts()
+        self.take.setEnabled(sample is not None)
+        self.use_range.setEnabled(abs(volts) <= 10)
+        beyond = ", which is beyond its range" * (abs(volts) > 10)
+        self.volts.setText(f"Set the receiver to Vc = {volts:+.3f} V{beyond}")
+        try:
+            level_db = self.form.value().level_db
+        except InputError as error:
+            self.preview.setText(f"! {explain(error)}")
+            return
         now = "No reading from the receiver now."
         if sample:
             counts = float(sample.counts)
-            volts = counts_to_volts(counts)
-            now = f"Now {sample.counts} counts, {volts:+.3f} V: {level_db(counts):.2f} dB."
+            now = (
+                f"Now {sample.counts} counts, {counts_to_volts(counts):+.3f} V: "
+                f"{level_db(counts):.2f} dB."
+            )
         scale = f"The scale runs from {level_db(0.0):.2f} to {level_db(float(MAX_COUNTS)):.2f} dB."
         self.preview.setText(f"{now}\n{scale}")
-        self.take.setEnabled(sample is not None)
+
+
+def _row(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for widget in widgets:
+        row.addWidget(widget)
+    return row

@@ -4,13 +4,22 @@ from __future__ import annotations
 
 import dataclasses
 
-from PySide6.QtWidgets import QComboBox, QGridLayout, QGroupBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialogButtonBox,
+    QFileDialog,
+    QGridLayout,
+    QGroupBox,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gui.dialogs.base import ProfileDialog
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Tone
 from station.profile import Profile
 from station.profile_file import presets
+from station.sight import sight_of
 
 
 class StationDialog(ProfileDialog):
@@ -37,7 +46,19 @@ class StationDialog(ProfileDialog):
             QVBoxLayout(group).addWidget(form)
             grid.addWidget(group, *divmod(grid.count(), 2))
             form.changed.connect(self._show_angles)
+        browse = self.buttons.addButton(
+            "Choose the ephemeris…", QDialogButtonBox.ButtonRole.ResetRole
+        )
+        browse.clicked.connect(self._ask_for_ephemeris)
         self._show_angles()
+
+    def commit(self) -> None:
+        sight_of(self.edited())  # which refuses an ephemeris that cannot be read
+        super().commit()
+
+    def _ask_for_ephemeris(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, "TLE, OMM or a table of the track")[0]:
+            self.satellite.set_value(self.satellite.value(ephemeris=name))
 
     def edited(self) -> Profile:
         return dataclasses.replace(

@@ -13,6 +13,8 @@ from processing.beacon.automatic.reference import Curve
 from station.clear_sky_watch import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
 from station.follower import LogFollower
 
+_SETTLING_S = 30.0
+
 
 class Expectation(QObject):
     changed = Signal()
@@ -25,10 +27,15 @@ class Expectation(QObject):
         self._fitted_s = -math.inf
         self.curve: Curve | None = None
         station.updated.connect(self._refit_when_due)
+        station.events_changed.connect(self._refit_soon)
 
     @property
     def fade_db(self) -> float | None:
         return present_fade_db(self.curve, self._station.follower.buffer.trace())
+
+    def _refit_soon(self) -> None:
+        self._fitted_s, self.curve = time.monotonic() - REFIT_EVERY_S + _SETTLING_S, None
+        self.changed.emit()
 
     def _refit_when_due(self) -> None:
         follower = self._station.follower

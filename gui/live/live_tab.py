@@ -14,10 +14,12 @@ from PySide6.QtWidgets import (
 
 from gui.live.alarm_panel import AlarmPanel
 from gui.live.expectation import Expectation
+from gui.live.peaking_dialog import PeakingDialog
 from gui.live.pointing_panel import PointingPanel
 from gui.live.station_watch import StationWatch
 from gui.live.strip_chart import StripChart
-from gui.widgets.messages import plain_label
+from gui.widgets.messages import explain, plain_label, show_message
+from processing.errors import InputError
 from station.demonstration import is_demonstration
 
 _DOCK_WIDTH = 350
@@ -31,7 +33,7 @@ class LiveTab(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self._station = station
         self.strip, self.alarms = StripChart(station, expected), AlarmPanel(station)
-        self.pointing = PointingPanel(station.profile)
+        self.pointing = PointingPanel(station)
         self._invitation, self._invitation_text = QWidget(), plain_label(wrap=True)
         connect = QPushButton("Connect a receiver…")
         connect.clicked.connect(self.connect_asked)
@@ -49,8 +51,15 @@ class LiveTab(QMainWindow):
         self.docks = [self._dock("Pointing", self.pointing), self._dock("Alarms", self.alarms)]
         self.resizeDocks(self.docks, [_DOCK_WIDTH] * 2, Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks, [1, 1000], Qt.Orientation.Vertical)
+        self.pointing.peak_asked.connect(self._peak)
         station.profile_changed.connect(self._show_profile)
         self._show_profile()
+
+    def _peak(self) -> None:
+        try:
+            PeakingDialog(self._station, self).open()
+        except (InputError, OSError) as error:
+            show_message(self, "Cannot start peaking", explain(error))
 
     def _dock(self, title: str, panel: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -61,7 +70,6 @@ class LiveTab(QMainWindow):
 
     def _show_profile(self) -> None:
         profile = self._station.profile
-        self.pointing.show_profile(profile)
         self._invitation.setVisible(is_demonstration(profile) or not profile.receiver.port)
         self._invitation_text.setText(
             "This is the demonstration station: its receiver and weather are simulated. "

@@ -1,43 +1,72 @@
-"""Where to aim the antenna."""
+"""Where the satellite is now."""
 
 from __future__ import annotations
 
-from PySide6.QtWidgets import QFormLayout, QWidget
+import math
+import time
 
-from gui.widgets.messages import enlarge, plain_label
-from station.profile import Profile
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
+
+from gui.live.station_watch import StationWatch
+from gui.widgets.messages import enlarge, explain, plain_label
+from processing.errors import InputError
+from processing.utc import DAY_S
+from station.sight import CurrentSight, nominal_sight
+
+_EVERY_MS = 10_000
 
 
 class PointingPanel(QWidget):
-    def __init__(self, profile: Profile) -> None:
-        super().__init__()
-        self.azimuth, self.elevation = plain_label(), plain_label()
-        self._satellite, self._note = plain_label(wrap=True), plain_label(wrap=True)
-        self._range, self._skew, self._beam = plain_label(), plain_label(), plain_label()
-        layout = QFormLayout(self)
-        layout.addRow(self._satellite)
-        for name, label in {"Azimuth": self.azimuth, "Elevation": self.elevation}.items():
-            enlarge(label, 1.5)
-            layout.addRow(name, label)
-        layout.addRow("Range", self._range)
-        layout.addRow("Polarisation skew", self._skew)
-        layout.addRow("Beamwidth", self._beam)
-        layout.addRow(self._note)
-        self.show_profile(profile)
+    peak_asked = Signal()
+    aim_asked = Signal()
 
-    def show_profile(self, profile: Profile) -> None:
-        angles, antenna, satellite = profile.look_angles(), profile.antenna, profile.satellite
-        east_deg = (satellite.longitude_deg + 180) % 360 - 180
-        self._satellite.setText(f"{satellite.name} at {abs(east_deg):g}° {'EW'[east_deg < 0]}")
-        self.azimuth.setText(f"{angles.azimuth_deg:.2f}°")
-        self.elevation.setText(f"{angles.elevation_deg:.2f}°")
-        self._range.setText(f"{angles.range_km:,.0f} km".replace(",", " "))
-        self._skew.setText(f"{angles.skew_deg:+.1f}°")
-        self._beam.setText(
-            f"{antenna.beamwidth_azimuth_deg:g}° az × {antenna.beamwidth_elevation_deg:g}° el"
-        )
-        self._note.setText(
-            "Nominal position, from true north, without refraction."
-            if angles.elevation_deg > 0
-            else "This satellite is under the horizon: check Station > Site and satellite."
-        )
+    def __init__(self, station: StationWatch) -> None:
+        super().__init__()
+        self._station, self._sight = station, CurrentSight()
+        self.azimuth, self.elevation = plain_label(), plain_label()
+        self._details, self.note = plain_label(), plain_label(wrap=True)
+        self.peak, aim = QPushButton("Peak by hand…"), QPushButton("Sky view and aim")
+        layout = QGridLayout(self)
+        for column, (name, label) in enumerate(
+            {"Azimuth": self.azimuth, "Elevation": self.elevation}.items()
+        ):
+            enlarge(label, 1.7)
+            layout.addWidget(plain_label(name), 0, column)
+            layout.addWidget(label, 1, column)
+        layout.addWidget(self._details, 2, 0, 1, 2)
+        layout.addWidget(self.note, 3, 0, 1, 2)
+        layout.addWidget(self.peak, 4, 0)
+        layout.addWidget(aim, 4, 1)
+        layout.setRowStretch(5, 1)
+        self.peak.clicked.connect(self.peak_asked)
+        aim.clicked.connect(self.aim_asked)
+        timer = QTimer(self, interval=_EVERY_MS)
+        timer.timeout.connect(self._show)
+        timer.start()
+        station.profile_changed.connect(self._show)
+        station.history_ready.connect(self._show)
+        station.updated.connect(lambda: self.peak.setEnabled(station.recording))
+        QTimer.singleShot(0, self, self._show)
+
+    def _show(self) -> None:
+        profile, now_s = self._station.profile, time.time()
+        sight = self._sight.of(profile)
+        problem = self._sight.problem or sight.complaint(now_s)
+        try:
+            angles = sight.look_angles(now_s)
+        except InputError as error:
+            sight, angles, problem = (
+                nominal_sight(profile),
+                profile.look_angles(),
+                problem or str(error),
+            )
+        decimals, age_s = 3 if sight.ephemeris.moves else 2, sight.ephemeris.age_s(now_s)
+        self.azimuth.setText(f"{angles.azimuth_deg:.{decimals}f}°")
+        self.elevation.setText(f"{angles.elevation_deg:.{decimals}f}°")
+        distance = "" if math.isnan(angles.range_km) else f", range {angles.range_km:.0f} km"
+        self._details.setText(f"Polarisation skew {angles.skew_deg:+.1f}°{distance}")
+        age = "" if age_s is None else f", {abs(age_s) / DAY_S:.1f} days old"
+        refraction = "with" if sight.refraction else "without"
+        note = f"From {sight.ephemeris.description}{age}, {refraction} refraction."
+        self.note.setText(note + (f"\n! {explain(InputError(problem))}" if problem else ""))

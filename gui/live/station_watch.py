@@ -26,6 +26,7 @@ class StationWatch(QObject):
     alarms_changed = Signal()
     profile_changed = Signal()
     history_ready = Signal()
+    events_changed = Signal()  # something here has written to the operator's events
 
     def __init__(self, profile: Profile, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)

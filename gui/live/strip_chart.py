@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import suppress
 
 import numpy as np
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QInputDialog, QLabel, QVBoxLayout, QWidget
 
 from gui.live.expectation import Expectation
 from gui.live.station_watch import StationWatch
 from gui.theme import Ink
 from gui.widgets.buttons import tool_button
+from gui.widgets.messages import explain, show_message
+from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
 from processing.beacon.automatic.reference import Curve
 from processing.envelope import Trace
+from processing.errors import InputError
 from processing.series import Series
 from processing.utc import DAY_S
+from station.chart_notes import alarm_notes, note_at, operator_notes
 from station.follower import LiveBuffer
+from station.operator_events import OperatorEvents
 
 LEVEL, EXPECTED = "Level", "Expected clear sky"
 SPANS_S = {
@@ -63,11 +69,19 @@ class StripChart(QWidget):
         bar.addSpacing(12)
         bar.addWidget(self.back)
         bar.addStretch()
+        self.note, self.marks = (
+            tool_button("Add a note…", "Marked on the charts at this moment"),
+            NoteMarks(self.chart),
+        )
+        bar.addWidget(self.note)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 0, 6)
         layout.addLayout(bar)
         layout.addWidget(self.chart)
         self.spans.idClicked.connect(self.follow)
+        self.note.clicked.connect(self._ask_for_note)
+        for change in (station.alarms_changed, station.events_changed, station.history_ready):
+            change.connect(self._show_notes)
         self.back.clicked.connect(self.follow)
         self.chart.view.reset.connect(self.follow)
         self.chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
@@ -84,8 +98,28 @@ class StripChart(QWidget):
         self._draw()
         self.chart.fit_values()
 
+    def add_note(self, time_s: float, text: str) -> None:
+        try:
+            OperatorEvents(self._station.profile.data_folder).change([], [note_at(time_s, text)])
+        except (InputError, OSError) as error:
+            show_message(self, "Cannot save the note", f"{explain(error)}\n\nIt said: {text}")
+        self._station.events_changed.emit()
+
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()
+        self._show_notes()
+
+    def _ask_for_note(self) -> None:
+        now_s = time.time()
+        text, accepted = QInputDialog.getText(self, "Add a note", "What happened?")
+        if accepted and text.strip():
+            self.add_note(now_s, text.strip())
+
+    def _show_notes(self) -> None:
+        folder, events = self._station.profile.data_folder, []
+        with suppress(InputError, OSError):
+            events = OperatorEvents(folder).read()
+        self.marks.show_notes([*alarm_notes(folder, years=False), *operator_notes(events)])
 
     def _show_expected(self, curve: Curve | None) -> None:
         trusted = curve and not curve.doubt

@@ -59,7 +59,7 @@ class SettingsForm(QWidget, Generic[S]):
         whole = {name for name, kind, _ in self._settings.parameters() if kind == "int"}
         edited |= {n: int(v) for n, v in edited.items() if n in whole and isinstance(v, float)}
         try:
-            return dataclasses.replace(self._settings, **edited, **others)
+            return dataclasses.replace(self._settings, **edited | others)
         except SettingError as error:
             label = next(
                 p.label for name, _, p in self._settings.parameters() if name == error.name

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pyqtgraph as pg
@@ -30,6 +30,8 @@ class TimeChart(Chart):
         axis = TimeAxis()
         super().__init__("Time (UTC)", y_label, viewBox=TimeView(), axisItems={"bottom": axis})
         self.decimals = 2
+        self.remark: Callable[[float, float], str] = lambda time_s, within_s: ""
+        self._hidden: set[str] = set()
         self._trace_names = tuple(inks)
         self._traces: dict[str, Trace] = {}
         self._marks: dict[str, tuple[Floats, Floats]] = {}
@@ -71,13 +73,21 @@ class TimeChart(Chart):
         self._traces = dict(traces)
         first = next(iter(traces.values()), Trace.of(np.empty(0), np.empty(0)))
         self._marks = {GAP: first.gap_spans(), ALARM: (np.empty(0), np.empty(0))}
-        self._show_only({*traces, *(name for name in self.curves if name not in self._trace_names)})
+        self._list_entries()
         if alarm_times_s is not None:
             self._marks[ALARM] = alarm_times_s, alarm_times_s
         if span_s and span_s != self.span_s:
             self.show_span(*span_s)  # which redraws
         else:
             self.redraw()
+
+    def hide_entry(self, name: str, hidden: bool) -> None:
+        self._hidden = self._hidden | {name} if hidden else self._hidden - {name}
+        self._list_entries()
+
+    def _list_entries(self) -> None:
+        others = (name for name in self.curves if name not in self._trace_names)
+        self._show_only({*self._traces, *others} - self._hidden)
 
     def set_trace(self, name: str, trace: Trace | None) -> None:
         """Replace or remove one trace that is not the first."""
@@ -128,9 +138,12 @@ class TimeChart(Chart):
         curves = {n: (t.time_s[rows[n]], t.values[rows[n]]) for n, t in self._traces.items()}
         return ChartTable.of(TIME, curves, self.y_label, self.simulated)
 
-    def describe(self, x: float, y: float = 0.0) -> str:
+    def describe(self, x: float, y: float = -math.inf) -> str:
         start_s, end_s = self.span_s
         within_s = 3 * (end_s - start_s) / self._bins()
+        bottom, top = self.view.viewRange()[1]
+        if y > top - 0.15 * (top - bottom) and (remark := self.remark(x, 3 * within_s)):
+            return remark
         rows = {name: trace.nearest(x, within_s) for name, trace in self._traces.items()}
         found = {n: (self._traces[n], row) for n, row in rows.items() if row is not None}
         if not found:

@@ -15,6 +15,7 @@ _MUST_REACH_HPA, _WHOLE_FROM_HPA = 500.0, 100.0
 _HUMIDITY_MUST_REACH, _HUMIDITY_WHOLE_FROM_HPA = 0.8, 300.0  # the first as a share of the surface's
 _WIDEST_HOLE_HPA = 260.0  # standard levels are up to 200 hPa apart
 _THICKEST_LAYER = 0.12  # in the logarithm of pressure: about 900 m
+_SPIKE_K, _STEEPEST_K = 15.0, 90.0  # the second for each unit of the logarithm of pressure
 _HEIGHT_ERROR_KM = 0.25
 _FIRST_LEVEL_KM, _FIRST_LEVEL_HPA = 0.4, 45.0
 
@@ -85,7 +86,19 @@ def _usable_rows(sounding: Sounding) -> Ints:
     )
     rows = rows[np.argsort(-pressure_hpa[rows], kind="stable")]
     rows = rows[np.diff(pressure_hpa[rows], prepend=np.inf) < 0]
+    rows = rows[~_spikes(pressure_hpa[rows], sounding.temperature_c[rows])]
     return rows[: _before_hole(pressure_hpa[rows])]
+
+
+def _spikes(pressure_hpa: Floats, temperature_c: Floats) -> Bools:
+    """Levels, such as a code of -99.9, that differ from both neighbours more than air can."""
+    if len(pressure_hpa) < 3:
+        return np.zeros(len(pressure_hpa), np.bool_)
+    rise = np.diff(temperature_c) / (_SPIKE_K + _STEEPEST_K * -np.diff(np.log(pressure_hpa)))
+    from_below, to_above = np.r_[-2 * rise[0], rise], np.r_[rise, -2 * rise[-1]]
+    spiky: Bools = (from_below * to_above < 0) & (np.minimum(abs(from_below), abs(to_above)) > 1)
+    spiky[[0, -1]] &= np.abs(rise[[0, -1]]) > 2  # a night's inversion at the ground can be fierce
+    return spiky
 
 
 def _before_hole(pressure_hpa: Floats) -> int:
@@ -96,7 +109,7 @@ def _before_hole(pressure_hpa: Floats) -> int:
 def _relative_humidity(sounding: Sounding, rows: Ints, kelvin: Floats) -> Floats:
     """From the dew point, which is given more finely, or else as reported."""
     dew_k = sounding.dew_point_c[rows] + FREEZING_K
-    dew_k = np.where((dew_k > 130) & (dew_k < kelvin + 1), dew_k, np.nan)
+    dew_k = np.where((dew_k > kelvin - 75) & (dew_k < kelvin + 1), dew_k, np.nan)
     reported = sounding.humidity_percent[rows] / 100
     reported = np.where(_possible(reported, -0.001, 1.05), reported, np.nan)
     humidity = np.where(np.isnan(dew_k), reported, saturation_hpa(dew_k) / saturation_hpa(kelvin))

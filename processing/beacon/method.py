@@ -6,16 +6,25 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import ClassVar
 
+import numpy as np
+
 from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation
+from processing.beacon.automatic.reference import clear_minutes, doubt
 from processing.clear_air import ClearAir
 from processing.events import FADES
+from processing.series import Flag
 from processing.workers import Workers
 
 
 class Method(ABC):
     name: ClassVar[str]
     follows_unmarked_fades: ClassVar[bool] = True
+
+    @property
+    def leans_on_clear_sky(self) -> bool:
+        """Whether it takes the level between the events that were found for clear sky."""
+        return False
 
     def prepare(self, analysis: Analysis, start_s: float, end_s: float, workers: Workers) -> None:
         """Do the slow part for a span now, with progress and on all cores."""
@@ -46,6 +55,8 @@ class Method(ABC):
             events = analysis.events(start_s - CONTEXT_S, end_s + CONTEXT_S)
             clear_air = clear_air.outside([event for event in events if event.kind in FADES])
         result = self._attenuation(analysis, start_s, end_s, clear_air)
+        if self.leans_on_clear_sky and analysis.settings.find_events:
+            result = _doubted(result, analysis, start_s, end_s)
         if clear_air is None:
             return result
         return replace(result, clear_air_db=clear_air.at(result.level.time_s))
@@ -58,3 +69,16 @@ class Method(ABC):
     def _attenuation(
         self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
     ) -> Attenuation: ...
+
+
+def _doubted(result: Attenuation, analysis: Analysis, start_s: float, end_s: float) -> Attenuation:
+    flags, doubts = result.level.flags.copy(), list(result.doubts)
+    for block, own in analysis.findings(start_s, end_s).items():
+        minutes, rows = analysis.minutes(*block.context_s), result.level.rows_between(*block.core_s)
+        why = doubt(minutes, clear_minutes(minutes, own.events), own.variances)
+        if why and len(minutes) and rows.stop > rows.start:
+            flags[rows] |= np.uint8(Flag.EXTRAPOLATED)
+            doubts.append(why)
+    return replace(
+        result, level=replace(result.level, flags=flags), doubts=tuple(dict.fromkeys(doubts))
+    )

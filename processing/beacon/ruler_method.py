@@ -18,6 +18,10 @@ class RulerMethod(Method):
     name = "ruler"
     settings: RulerSettings = field(default_factory=RulerSettings)
 
+    @property
+    def leans_on_clear_sky(self) -> bool:
+        return True
+
     def parameters(self) -> dict[str, object]:
         return asdict(self.settings)
 
@@ -27,7 +31,7 @@ class RulerMethod(Method):
         found = analysis.found(start_s - DAY_S / 2, end_s + DAY_S / 2)
         events, window_s = found.overruled_by(analysis.marked), self.settings.window_s
         result = ruler_rule_between(analysis.campaign.level, start_s, end_s, events, self.settings)
-        if not usual_step_s(result.level.time_s) >= window_s / 2:
+        if len(result.level) != 1 and not usual_step_s(result.level.time_s) >= window_s / 2:
             return result
         doubt = (
             f"the samples are too few for a {window_s:g} s window: outside events the reference "

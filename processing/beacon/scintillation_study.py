@@ -24,6 +24,7 @@ class ScintillationStudy:
     spectrum: Spectrum | None  # of the clear sky
     spectrum_fit: SpectrumFit | None
     why_none: str  # if there are no windows
+    doubts: tuple[str, ...]
 
 
 def study_scintillation(
@@ -38,6 +39,7 @@ def study_scintillation(
         raise analysis.campaign.nothing_between()
     recipe.method.prepare(analysis, spans[0][0], spans[-1][1], workers)
     parts: list[Scintillation] = []
+    doubts: list[str] = []
     reasons = ["no window has enough locked, valid samples"]
 
     def clear_sky() -> Iterator[Series]:
@@ -45,6 +47,7 @@ def study_scintillation(
             workers.progress("Measuring scintillation", done, len(spans))
             result, windows = recipe.apply(analysis, *span)
             parts.append(windows)
+            doubts.extend(result.doubts)
             if why := too_slow(usual_step_s(result.level.time_s), recipe.scintillation):
                 reasons.append(why)
             yield result.level[~result.level.has(_NOT_CLEAR)]
@@ -53,4 +56,11 @@ def study_scintillation(
     windows = Scintillation.joined(parts)
     fits = fit_events(windows, analysis.events(spans[0][0], spans[-1][1]))
     spectrum_fit = spectrum.fit() if spectrum else None
-    return ScintillationStudy(windows, fits, spectrum, spectrum_fit, "" if windows else reasons[-1])
+    return ScintillationStudy(
+        windows,
+        fits,
+        spectrum,
+        spectrum_fit,
+        "" if windows else reasons[-1],
+        tuple(dict.fromkeys(doubts)),
+    )

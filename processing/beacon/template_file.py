@@ -77,6 +77,8 @@ def _template(values: dict[str, Any]) -> Template:
         raise InputError(f"day must be like 2022-05-06, not {values['day']!r:.40}") from None
     if len(numbers("cosine_db")) != len(numbers("sine_db")):
         raise InputError("cosine_db and sine_db differ in length")
+    if min(numbers("clear_air_db"), default=0) < 0:
+        raise InputError("clear_air_db must not be negative")
     if not isinstance(values["simulated"], bool):
         raise InputError("simulated must be true or false")
     return Template(

@@ -47,6 +47,10 @@ class TemplateMethod(Method):
         own = self.template.clear_air_source
         return clear_air.source if clear_air else own and f"that of the template's day, {own}"
 
+    @property
+    def leans_on_clear_sky(self) -> bool:
+        return self.settings.fit_offset
+
     def parameters(self) -> dict[str, object]:
         return asdict(self.settings) | {"template": template_values(self.template)}
 

@@ -75,14 +75,21 @@ def brightness_in(table: TimedTable) -> Iterator[Brightness | InputError]:
     channels = {i: f for i, name in enumerate(table.names) if (f := frequency_in(name))}
     if not channels:
         return
-    elevation, rain = table.named(r"^(el|ele|elev)\b|elevation"), table.named("rain")
-    count = len(table.time_s)
-    yield from table.problems_in(*channels, elevation)
+    elevation = table.named(r"^(el|ele|elev)\b|elevation", r"station|site|\bm$")
+    from_zenith, count = table.named(r"zenith (angle|deg)|^(za|zenith)$"), len(table.time_s)
+    elevation_deg = np.full(count, 90.0) if from_zenith is None else 90 - table.columns[from_zenith]
+    if elevation is not None:
+        elevation_deg = table.columns[elevation]
+    elif from_zenith is None and (angle := table.named(r"\bang", r"\baz")) is not None:
+        cause = f"rename {table.names[angle]} to elevation or zenith_angle, whichever it is"
+        raise InputError(cause, table.path)
+    rain = next(iter(table.all_named("rain")), None)
+    yield from table.problems_in(*channels, elevation, from_zenith, rain)
     yield Brightness(
         table.time_s,
         np.array(list(channels.values())),
         table.columns[list(channels)].T,
-        np.full(count, 90.0) if elevation is None else table.columns[elevation],
+        np.where(np.abs(elevation_deg - 90) <= 90, elevation_deg, np.nan),
         np.zeros(count, np.bool_) if rain is None else table.columns[rain] > 0,
         (table.path,),
         simulated="# simulated: yes" in table.title,

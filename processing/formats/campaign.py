@@ -15,6 +15,7 @@ from processing.errors import InputError
 from processing.formats.log import Log, LogReport, ReadOptions
 from processing.formats.log_reader import parse_log
 from processing.formats.numbers import is_number, to_number
+from processing.formats.recalibration import Recalibration, recalibrated
 from processing.formats.source import read_bytes
 from processing.series import Floats, Series
 from processing.utc import DAY_S, day_of, day_span
@@ -35,6 +36,7 @@ class LogFile:
     start_s: float
     end_s: float
     days: tuple[date, ...]
+    recalibrations: tuple[Recalibration, ...] = ()
 
     @classmethod
     def of(cls, raw: bytes, log: Log) -> LogFile:
@@ -158,6 +160,7 @@ class Campaign:
                         "the file has changed since it was opened; open it again", path
                     )
                 log = parse_log(raw, path, self.options, file.report.pilot_db)
+                log = recalibrated(log, file.recalibrations)
             self._remember(log)
         return log
 
@@ -172,8 +175,11 @@ class Campaign:
     def _add(self, file: LogFile, log: Log | None) -> None:
         self.files.append(file)
         self.warnings += file.report.warnings
+        self.warnings += [
+            text for text in map(str, file.recalibrations) if text not in self.warnings
+        ]
         if log:
-            self._remember(log)
+            self._remember(recalibrated(log, file.recalibrations))
 
     def _check_together(self) -> None:
         self.files.sort(key=lambda file: file.start_s)

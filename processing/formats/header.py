@@ -57,7 +57,9 @@ def _splittings(line: str, delimiter: str) -> Iterator[list[str]]:
     """The header is not always separated in the way that the rows are."""
     line = line.lstrip("#% ") if line.startswith(("#", "%")) else line
     if delimiter != BLANKS:
-        yield split_line(line, delimiter)
+        yield (exact := split_line(line, delimiter))
+        if sum(map(bool, exact)) > 1:
+            return  # its names may hold blanks, and must not be cut there
         line = line.rstrip(delimiter)  # a spreadsheet pads such a header with empty cells
     if delimiter in (BLANKS, "\t") or delimiter not in line:
         yield [name.strip('"') for name in re.split(r"\s*[\t;,]\s*|\s{2,}", line.strip())]

@@ -23,6 +23,7 @@ class ReadOptions:
     timezone: str | None = None  # of times that give no offset; UTC if None
     unlock_level_db: float | None = None  # readings at or below it are alarms
     pilot: str | None = None  # a column whose variation is the ground equipment's, to subtract
+    as_recorded: bool = False  # disregard any recalibration of past days
 
     def __post_init__(self) -> None:
         if self.date_order is not None and self.date_order not in DATE_ORDERS:

@@ -44,6 +44,8 @@ ALARMS = Format("alarms", 1)
 TRUTH = Format("truth", 1)
 RADIOMETER = Format("radiometer", 1)
 TABLE = Format("table", 1)
+RECALIBRATIONS = Format("recalibrations", 1)
+TRACK = Format("track", 1)
 CHART = Format("chart", 1)
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
@@ -13,6 +15,8 @@ from processing.formats.campaign import Campaign, LogFile
 from processing.formats.dates import dates_in_name
 from processing.formats.log import Log, ReadOptions
 from processing.formats.log_reader import parse_log
+from processing.formats.recalibration import FILE_NAME as RECALIBRATIONS
+from processing.formats.recalibration import read_recalibrations
 from processing.formats.source import read_bytes
 from processing.utc import day_span
 from processing.workers import Workers
@@ -43,6 +47,7 @@ def open_campaign(
     wanted = [path for path in found.values() if not _lies_outside(path, *around)]
     wanted = wanted or list(found.values())[:: max(1, len(found) - 1)]
     refusals: list[InputError] = []
+    recalibrations = cache(read_recalibrations)
     while wanted:
         # The first file that can be read sets the pilot's level for all.
         count = 1 if campaign.options.pilot and not campaign.files else len(wanted)
@@ -52,7 +57,12 @@ def open_campaign(
         indexed = workers.map("Reading", _index, jobs, count, _MANY_FILES)
         for path, result in zip(batch, indexed, strict=True):
             if not isinstance(result, InputError):
-                campaign._add(*result)
+                file, log = result
+                if file.report.format == "fadewatch" and not campaign.options.as_recorded:
+                    made = recalibrations(path.parent)
+                    own = (r for r in made if r.start_s <= file.end_s and r.end_s > file.start_s)
+                    file = replace(file, recalibrations=tuple(own))
+                campaign._add(file, log)
             elif path in named or isinstance(result, Question):
                 raise result
             else:
@@ -85,6 +95,7 @@ def _logs_in(folder: Path) -> Sequence[Path]:
         for path in files
         if path.suffix.lower() in _TEXT_SUFFIXES | _PACKED_SUFFIXES
         and not path.name.startswith((".", "~"))
+        and path.name != RECALIBRATIONS
         and not path.stem.lower().endswith("events")
         and marks.format_name(path) in (None, marks.DAY_LOG.name, marks.LEVELS.name)
     ]

@@ -21,6 +21,7 @@ _WEATHER, _WEATHER_WITH_EXTRAS = 599658943, 599658944
 _OTHER_SUFFIXES = {".iwv", ".lwp", ".hkd", ".irt", ".blb", ".bls", ".tpc", ".tpb", ".hpc", ".sta"}
 _EPOCH_S = 978307200.0  # 2001-01-01
 _UTC = 1
+_LONGEST_S = 2 * 366 * 86400
 
 
 def is_rpg(raw: bytes, path: Path) -> bool:
@@ -64,7 +65,10 @@ def _records(
             f"the file is longer than its {count} readings: its layout is unknown", path
         )
     cut = [InputError(f"the file is cut short: {held} of {count} readings", path)] * (held < count)
-    return np.frombuffer(raw, kind, held, start), cut
+    records = np.frombuffer(raw, kind, held, start)
+    if np.ptp(records["time"].astype(np.int64)) > _LONGEST_S:
+        raise InputError("the file is damaged: its times are years apart", path)
+    return records, cut
 
 
 def _floats(values: NDArray[Any]) -> Floats:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError, excerpt
-from processing.formats.cells import Rows, plain, split_line
+from processing.formats.cells import Column, Rows, plain, split_line, unquoted
 from processing.formats.layout import Layout, detect_layout, is_blank, is_comment
 from processing.formats.log import ReadOptions
 from processing.formats.log_rows import Skipped, read_times
@@ -19,6 +19,8 @@ from processing.formats.numbers import read_numbers
 from processing.formats.source import text_blocks
 from processing.formats.stamps import Stamps
 from processing.series import Bools, Floats
+
+_WORDS = {"yes": 1.0, "true": 1.0, "y": 1.0, "no": 0.0, "false": 0.0, "n": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +36,24 @@ class TimedTable:
     problems: tuple[InputError, ...]
 
     def named(self, pattern: str, unless: str = "$^") -> int | None:
-        """The first column whose name, in lower case with no punctuation, has `pattern`."""
-        keys = (" ".join(re.findall(r"[a-z\d%]+", name.lower())) for name in self.names)
+        """The column whose name has `pattern`, in lower-case words. Two such are an error."""
+        if len(found := self.all_named(pattern, unless)) > 1:
+            names = " and ".join(self.names[index] for index in found[:2])
+            raise InputError(f"{names} could both be meant; remove or rename one", self.path)
+        if found and np.isnan(self.columns[found[0]]).all():
+            raise InputError(
+                f"{self.names[found[0]]} holds no numbers", self.path, self.garbled[found[0]]
+            )
+        return found[0] if found else None
+
+    def all_named(self, pattern: str, unless: str = "$^") -> list[int]:
+        """Columns that are empty all the way down do not count."""
+        spaced = (re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower() for name in self.names)
+        keys = (" ".join(re.findall(r"[a-z\d%]+", name)) for name in spaced)
         found = (
             i for i, k in enumerate(keys) if re.search(pattern, k) and not re.search(unless, k)
         )
-        return next((index for index in found if np.isfinite(self.columns[index]).any()), None)
+        return [i for i in found if self.garbled[i] or np.isfinite(self.columns[i]).any()]
 
     def problems_in(self, *indices: int | None) -> list[InputError]:
         """Those of the table, and those of the columns that are used."""
@@ -69,7 +83,7 @@ def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None
             text = rows.text(row)
             if not (is_comment(text) or is_blank(text) or text in layout.title):
                 skipped.add(int(line[row]), f"cannot read {excerpt(text)}")
-        numbers = [read_numbers(rows.column(cell)) for cell in cells]
+        numbers = [_numbers(rows.column(cell)) for cell in cells]
         for index, (column, empty) in enumerate(numbers):
             if garbled[index] is None and (odd := line[good & np.isnan(column) & ~empty]).size:
                 garbled[index] = int(odd[0])
@@ -95,6 +109,15 @@ def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None
     return TimedTable(
         path, time_s[order], names, columns, tuple(garbled), layout.title, tuple(problems)
     )
+
+
+def _numbers(column: Column) -> tuple[Floats, Bools]:
+    """With yes and no as 1 and 0."""
+    values, empty = read_numbers(column)
+    if (np.isnan(values) & ~empty).any() and np.isnan(values).all():
+        for text, rows in itertools.islice(column.by_text(), 10):
+            values[rows] = _WORDS.get(unquoted(text).lower(), np.nan)
+    return values, empty
 
 
 def _whole(rows: Rows, layout: Layout) -> Bools:

@@ -14,6 +14,9 @@ from processing.formats.timed_table import TimedTable
 from processing.series import Bools, Floats
 
 _FREEZING_K = 273.15
+_NOT_THE_AIR = (
+    r"^in | in$|indoor|inside|(temp|humidity)in|cpu|soil|room|max|min|absolute|specific|g m"
+)
 _HPA_PER_UNIT = {(500, 1100): 1.0, (50, 110): 10.0, (5e4, 1.1e5): 0.01, (15, 33): 33.8639}
 
 
@@ -47,15 +50,11 @@ class Weather:
 
 def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
     """Nothing, if the table has no temperature and humidity."""
-    warmth = table.named(
-        r"temp|^(t|ta|t2m?|tair|tamb)\b",
-        r"dew|bright|sky|soil|wet|feel|radiat|indoor|inside|max|min",
-    )
-    wetness = table.named(
-        r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte", "absolute|specific|g m|indoor|inside"
-    )
-    dew = table.named(r"dew|^(td|dwpt)\b")
-    if warmth is None or (wetness is None and dew is None):
+    wetness, dew = _outdoor(table, r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte"), None
+    if wetness is None and (dew := _outdoor(table, r"dew|^(td|dwpt)\b")) is None:
+        return
+    warmth = _outdoor(table, r"temp|^(t|ta|t2m?|tair|tamb)\b", "dew|bright|sky|wet|feel|radiat")
+    if warmth is None:
         return
     kelvin = _kelvin(table, warmth)
     if wetness is not None:
@@ -66,21 +65,28 @@ def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
         assert dew is not None
         dew_c, air_c = (k.clip(130, 400) - _FREEZING_K for k in (_kelvin(table, dew), kelvin))
         humidity = np.exp(17.62 * dew_c / (243.12 + dew_c) - 17.62 * air_c / (243.12 + air_c))
-        humidity[dew_c < -140] = np.nan
+        humidity[dew_c < -95] = np.nan
     none = np.full(len(kelvin), np.nan)
-    weight = table.named(r"^(p|pres|qfe)\b|press|baro|druck", r"vapou?r|sea|msl|qnh|qff|slp")
+    weight = table.named(r"^(p|pres|qfe)\b|press|baro|druck", "vapou?r|sea|msl|qnh|qff|slp|rel")
     pressure_hpa = none if weight is None else _hpa(table, weight)
-    rain = table.named(r"rain|precip|pioggia", "total|accum|sum|daily")
+    rain = next(iter(table.all_named("rain|precip|pioggia", "total|accum|sum|ly|event")), None)
     yield from table.problems_in(warmth, dew if wetness is None else wetness, weight)
     raining = (none if rain is None else table.columns[rain]) > 0
     yield Weather(table.time_s, kelvin, humidity, pressure_hpa, raining, (table.path,))
+
+
+def _outdoor(table: TimedTable, pattern: str, unless: str = "$^") -> int | None:
+    elsewhere = rf"{unless}|{_NOT_THE_AIR}"
+    outdoor = rf"^(?=.*\b(air|out|outdoor|outside|amb|ambient)\b).*?({pattern})"
+    preferred = table.named(outdoor, elsewhere)
+    return table.named(pattern, elsewhere) if preferred is None else preferred
 
 
 def _kelvin(table: TimedTable, index: int) -> Floats:
     values, name = table.columns[index], table.names[index]
     real = values[np.abs(values) < 400]
     usual = float(np.median(real)) if len(real) else 0.0
-    if re.search(r"(^|[\W_]|deg)f(ahrenheit)?\W*$", name, re.I):
+    if re.search(r"(^|[\W_]|deg|temp|pt|point)f(ahrenheit)?(?![a-z])", name, re.I):
         return np.asarray((values - 32) / 1.8 + _FREEZING_K)
     if 45 < usual < 190:
         cause = f"{name} is usually {usual:g}, which is neither °C nor K; for °F end its name in F"

@@ -61,7 +61,7 @@ def read_wyoming_csv(lines: Sequence[str], path: Path) -> Iterator[Sounding | In
     timed = next((i for i, key in enumerate(keys) if key in ("time", "timeutc", "datetime")), None)
     restarts = np.flatnonzero((levels[0, 1:] > 600) & (levels[0, :-1] < 400)) + 1
     for part in np.split(np.arange(len(rows)), restarts):
-        number, line = kept[part[np.argmin(bad[part])]]
+        number, line = kept[part[np.argmax(np.isfinite(levels[0, part]))]]
         launch = (
             "".join(split_line(line, delimiter)[timed : timed + 1]) if timed is not None else ""
         )

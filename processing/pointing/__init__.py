@@ -1,5 +1,24 @@
-"""Where the satellite is, as seen from the station."""
+"""Where the satellite is, where the antenna points, and when the Sun gets in the way."""
 
-from processing.pointing.look_angles import LookAngles, nominal_look_angles
+from processing.geometry.beam import Aim, Beam
+from processing.geometry.look_angles import LookAngles, Observer, Track, nominal_look_angles
+from processing.pointing.advice import Advice
+from processing.pointing.aim import AimFit
+from processing.pointing.ephemeris import Ephemeris, NominalSlot
+from processing.pointing.ephemeris_file import read_ephemeris
+from processing.pointing.sight import Sight
 
-__all__ = ["LookAngles", "nominal_look_angles"]
+__all__ = [
+    "Advice",
+    "Aim",
+    "AimFit",
+    "Beam",
+    "Ephemeris",
+    "LookAngles",
+    "NominalSlot",
+    "Observer",
+    "Sight",
+    "Track",
+    "nominal_look_angles",
+    "read_ephemeris",
+]

@@ -70,11 +70,14 @@ def report(problems: Iterable[InputError | str]) -> None:
     )
 
 
-def of_station(soundings: list[Sounding], wmo: str | None) -> list[Sounding]:
+def of_station(soundings: list[Sounding], wmo: str | None, mixing: bool = True) -> list[Sounding]:
     """Those that name no station are kept."""
     kept = [s for s in soundings if not wmo or s.station[-5:] in ("", wmo[-5:].zfill(5))]
     if not kept:
         raise InputError(f"no ascent is from station {wmo}")
+    unnamed = sum(not s.station for s in kept)
+    if unnamed and (wmo or (mixing and unnamed < len(kept))):
+        warn(f"{unnamed} ascents name no station, and are taken to be from the same as the rest")
     return kept
 
 
@@ -110,7 +113,11 @@ def chosen_clear_air(parsed: argparse.Namespace, campaign: Campaign, progress: P
     if parsed.clear_air and is_measured:
         raise InputError("--clear-air is typed in place of a source, so give it alone")
     if not is_measured:
-        return Derived(_typed(parsed.clear_air) if parsed.clear_air else None, None, [])
+        idle = parsed.frequency is not None or parsed.elevation is not None
+        warnings = [
+            "--frequency and --elevation were not used: no source of clear air is named"
+        ] * idle
+        return Derived(_typed(parsed.clear_air) if parsed.clear_air else None, None, warnings)
     sources, problems = chosen_sources(parsed, progress, campaign)
     derived = sources.derive(*campaign.span_s, progress)
     derived.warnings[:0] = map(str, problems)

@@ -34,8 +34,8 @@ from station.operator_events import OperatorEvents
 _CONTEXT_DAYS = 2 * CORE_DAYS + MARGIN_DAYS  # a neighbouring block and all that it learns from
 
 
-def add_event_options(parser: argparse.ArgumentParser) -> None:
-    options.add_log_options(parser)
+def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
+    options.add_log_options(parser, positional=positional)
     group = options.add_settings(parser, "events", EventSettings())
     explanation = "CSV with start_utc,end_utc (default: the events marked in the console)"
     group.add_argument("--events", metavar="FILE", type=Path, help=explanation)
@@ -97,7 +97,9 @@ class Opened:
 
 
 @contextmanager
-def opened_analysis(parsed: argparse.Namespace, method: str = "") -> Iterator[Opened]:
+def opened_events(
+    parsed: argparse.Namespace, method: str
+) -> Iterator[tuple[Analysis, options.Selection]]:
     """--events corrects the automatic method's events; for the others it is the whole list."""
     settings = options.chosen_settings(parsed, EventSettings())
     if parsed.events and parsed.find_events is None and method != "auto":
@@ -108,9 +110,14 @@ def opened_analysis(parsed: argparse.Namespace, method: str = "") -> Iterator[Op
             marked = read_events(parsed.events, campaign.days, parsed.date_order)
         else:
             marked = OperatorEvents.of(campaign).read()
-        derived = air.chosen_clear_air(parsed, campaign, logs.workers.progress)
-        campaign.warnings += derived.warnings
-        analysis = Analysis(campaign, marked, settings)
+        yield Analysis(campaign, marked, settings), logs
+
+
+@contextmanager
+def opened_analysis(parsed: argparse.Namespace, method: str = "") -> Iterator[Opened]:
+    with opened_events(parsed, method) as (analysis, logs):
+        derived = air.chosen_clear_air(parsed, logs.campaign, logs.workers.progress)
+        logs.campaign.warnings += derived.warnings
         yield Opened(analysis, logs.start_s, logs.end_s, logs.workers, derived)
 
 

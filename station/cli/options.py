@@ -81,16 +81,16 @@ def calendar_date(text: str) -> date:
     raise argparse.ArgumentTypeError(f"{text!r} is not a date like 2022-05-06")
 
 
-def add_log_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders of them"
-    )
+def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
+    if positional:
+        parser.add_argument("paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders")
     group = parser.add_argument_group("reading the logs")
     add = group.add_argument
     add("--column", metavar="NAME", help="the level column, by name or by number from 1")
     add_time_options(group)
     add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
     add("--pilot", metavar="NAME", help="a pilot-tone column, whose variation is subtracted")
+    add("--as-recorded", action="store_true", help="disregard any recalibration of past days")
     add_range_options(group)
     add("--jobs", metavar="N", type=positive, help="use at most this many cores (default: all)")
 
@@ -116,6 +116,7 @@ def read_options(parsed: argparse.Namespace) -> ReadOptions:
         parsed.timezone,
         parsed.unlock_level,
         parsed.pilot,
+        parsed.as_recorded,
     )
 
 
@@ -159,7 +160,7 @@ def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Se
 
 
 def _flag(name: str) -> str:
-    return "--" + re.sub(r"_(s|hz|db|db_per_min|ghz|deg)$", "", name).replace("_", "-")
+    return "--" + re.sub(r"_(s|hz|db|db_per_min|db_per_v|ghz|deg)$", "", name).replace("_", "-")
 
 
 def add_settings(

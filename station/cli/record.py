@@ -41,7 +41,9 @@ def _record(parsed: argparse.Namespace) -> None:
 
     profile = with_options(at_start)
     folder = (parsed.data or profile.data_folder).absolute()
-    recorder = Recorder(profile, folder, lambda: with_options(load_profile(parsed.station)))
+    recorder = Recorder(
+        profile, folder, lambda: with_options(load_profile(parsed.station)), watched=True
+    )
     on_stop_signal(recorder.stop)
     if sys.stderr and sys.stderr.isatty() and profile.receiver.port:
         print(f"Recording {profile.receiver.port} into {folder}. Ctrl-C stops.", file=sys.stderr)

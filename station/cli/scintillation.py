@@ -30,6 +30,7 @@ def _report(parsed: argparse.Namespace) -> None:
         study = study_scintillation(logs.analysis, recipe, logs.start_s, logs.end_s, logs.workers)
         if study.why_none:
             raise InputError(study.why_none)
+    warn(*study.doubts)
     if study.spectrum_fit and study.spectrum_fit.looks_filtered:
         warn(f"the spectrum is {FILTERED}")
     figures = _figures(study)

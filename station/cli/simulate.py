@@ -12,7 +12,8 @@ from processing.utc import DAY_S, day_of, midnight_s
 from station.cli.options import Commands, add_command, calendar_date, positive
 from station.cli.terminal import on_stop_signal, progress_bar
 from station.profile_file import load_profile
-from station.simulator import Sky, write_simulated_logs
+from station.simulator import Sky
+from station.simulator.logs import write_simulated_logs
 from station.simulator.receiver import SimulatedB150
 from station.simulator.server import on_any_port, on_socket
 

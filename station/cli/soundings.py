@@ -48,7 +48,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(usage_error=parser.error)
 
 
-def chosen_ascents(parsed: argparse.Namespace) -> tuple[list[Ascent], Link, list[InputError]]:
+def chosen_ascents(
+    parsed: argparse.Namespace, mixing: bool = True
+) -> tuple[list[Ascent], Link, list[InputError]]:
     if not (parsed.paths or parsed.download):
         parsed.usage_error("give a PATH, or --download")
     profile, span_s, paths = load_profile(parsed.station), options.time_range(parsed), parsed.paths
@@ -62,13 +64,15 @@ def chosen_ascents(parsed: argparse.Namespace) -> tuple[list[Ascent], Link, list
             if not paths:
                 raise InputError(f"the archive has no ascent of station {station} in that time")
         soundings, problems = read_soundings(paths, span_s, progress)
-        ascents, refusals = compute_ascents(air.of_station(soundings, parsed.wmo), link, progress)
+        ascents, refusals = compute_ascents(
+            air.of_station(soundings, parsed.wmo, mixing), link, progress
+        )
     if not ascents:
         raise one_error([*refusals, *problems], "no ascent can be used")
     return ascents, link, problems + refusals
 
 
 def _soundings(parsed: argparse.Namespace) -> None:
-    ascents, _, problems = chosen_ascents(parsed)
+    ascents, _, problems = chosen_ascents(parsed, mixing=False)
     air.report(problems)
     print(ascent_table(ascents).as_csv(), end="")

@@ -6,6 +6,7 @@ import dataclasses
 import logging
 import math
 import os
+import shutil
 import socket
 import threading
 import time
@@ -26,6 +27,7 @@ from station.link import Reading
 from station.profile import Profile, Receiver
 from station.recorder.day_files import Entry
 from station.recorder.poller import Poller
+from station.recorder.watcher_link import WatcherLink
 from station.recorder.writer import Writer, rescue
 from station.simulator.server import demonstration_port
 from station.status import Sample, Status, read_status, write_status
@@ -35,11 +37,15 @@ _TICK_S = 0.25
 _TICKS_PER_STATUS = 4
 _TICKS_PER_SYNC = 8
 _POLLER_WAIT_S = 3.0
+_LONGEST_PEAK_S = 3600.0
 _HELD_CHANGES = 10_000
 
 
 class Recorder:
-    """Records into `folder` until stopped. `reload` reads the profile again on request."""
+    """Records into `folder` until stopped. `reload` reads the profile again on request.
+
+    If `watched`, a second process adds the fade, Sun and ephemeris alarms.
+    """
 
     def __init__(
         self,
@@ -47,6 +53,8 @@ class Recorder:
         folder: Path,
         reload: Callable[[], Profile] | None = None,
         clock: Clock | None = None,
+        *,
+        watched: bool = False,
     ) -> None:
         self._profile, self._folder, self._reload = profile, folder, reload
         self._clock = clock or Clock()
@@ -60,6 +68,9 @@ class Recorder:
         self._details: tuple[Profile | None, Mapping[str, object]] = None, {}
         self._last_sample: Sample | None = None
         self._simulator_port = ""
+        self._watched, self._peaking_until_s, self._disk_low = watched, -math.inf, False
+        self._watcher: WatcherLink | None = None
+        self._board.use_limits(profile.alarms)
 
     def stop(self) -> None:
         """Ask it to finish. Safe from a signal handler or another thread."""
@@ -69,7 +80,7 @@ class Recorder:
         """Record, and return the number of samples taken."""
         with ExitStack() as stack:
             if self._profile.simulated:
-                self._simulator_port = stack.enter_context(demonstration_port())
+                self._simulator_port = stack.enter_context(demonstration_port(self._folder))
             receiver = self._receiver(self._profile)
             self._folder.mkdir(parents=True, exist_ok=True)
             lock = FolderLock(self._folder)
@@ -82,6 +93,9 @@ class Recorder:
             self._poller = Poller(receiver, self._board, self._clock, self._record, self._note_step)
             polling = threading.Thread(target=self._poll, args=[duration_s], daemon=True)
             polling.start()
+            if self._watched:
+                self._watcher = WatcherLink(self._folder, self._board, self._profile)
+                stack.callback(self._watcher.close)
             try:
                 self._keep_house(polling, lock)
             finally:
@@ -96,7 +110,12 @@ class Recorder:
     def _receiver(self, profile: Profile) -> Receiver:
         port = self._simulator_port if profile.simulated else profile.receiver.port
         ports.check_port_name(port)
-        return dataclasses.replace(profile.receiver, port=port)
+        rate_hz = profile.receiver.fastest_hz if self._peaking else profile.receiver.rate_hz
+        return dataclasses.replace(profile.receiver, port=port, rate_hz=rate_hz)
+
+    @property
+    def _peaking(self) -> bool:
+        return self._clock.steady_s() < self._peaking_until_s
 
     def _poll(self, duration_s: float) -> None:
         try:
@@ -118,6 +137,9 @@ class Recorder:
         self._last_sample = Sample(reading.time_s, reply.counts, level_db, int(flags))
         row = day_log.row(reading.time_s, reply.counts, level_db, flags)
         self._writer.submit(Entry(reading.time_s, row, self._details[1]))
+        self._board.observe(
+            alarms.CONVERTER_END, flags == Flag.CONVERTER_END, f"{reply.counts} counts"
+        )
 
     def _note_step(self, step_s: float) -> None:
         if self._details[0]:
@@ -136,13 +158,29 @@ class Recorder:
             detail = f"{writer.failure}; {writer.held_rows} rows are held in memory"
             detail += f", {writer.dropped_rows} were lost" if writer.dropped_rows else ""
             self._board.observe(alarms.WRITE_FAILED, bool(writer.failure), detail)
+            if math.isfinite(self._peaking_until_s) and not self._peaking:
+                self._peaking_until_s, self._poller.receiver = (
+                    -math.inf,
+                    self._receiver(self._profile),
+                )
+            if self._watcher:
+                self._watcher.tell(self._profile, self._peaking)
             if taken or tick % _TICKS_PER_STATUS == 0:
                 self._report(running=True)
             if tick % _TICKS_PER_SYNC == 0:
                 writer.sync()
                 lock.renew()
+                self._check_disk()
             tick += 1
             time.sleep(_TICK_S)
+
+    def _check_disk(self) -> None:
+        with suppress(OSError):
+            free_mb = shutil.disk_usage(self._folder).free / 1e6
+            self._disk_low = free_mb < self._profile.alarms.disk_low_mb * (
+                1.2 if self._disk_low else 1
+            )
+            self._board.observe(alarms.DISK_LOW, self._disk_low, f"{free_mb:.0f} MB are free")
 
     def _carry_out(self, request: requests.Request) -> None:
         profile = self._profile
@@ -154,8 +192,13 @@ class Recorder:
             elif request.verb == requests.RATE:
                 receiver = dataclasses.replace(profile.receiver, rate_hz=float(request.argument))
                 profile = dataclasses.replace(profile, receiver=receiver)
+            elif request.verb == requests.PEAK:
+                self._peaking_until_s = self._clock.steady_s() + min(
+                    _LONGEST_PEAK_S, float(request.argument)
+                )
             elif request.verb == requests.RELOAD and self._reload:
                 profile = self._reload()
+                self._board.use_limits(profile.alarms)
             else:
                 raise InputError("there is no such request")
             self._poller.receiver, self._profile, self._problem = (
@@ -194,7 +237,7 @@ class Recorder:
             host=socket.gethostname(),
             profile=str(profile.path or ""),
             port=profile.receiver.port,
-            rate_hz=profile.receiver.rate_hz,
+            rate_hz=self._poller.receiver.rate_hz,
             simulated=bool(self._simulated) or profile.simulated,
             last_sample=self._last_sample,
             link=self._poller.counts,

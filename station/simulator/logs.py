@@ -18,6 +18,7 @@ from processing.utc import DAY_S, day_of
 from station import b150
 from station.profile import Profile
 from station.simulator.air import write_air
+from station.simulator.moves import ephemeris_text
 from station.simulator.sky import CALIBRATION, Sky, Truth
 
 _TRUTH_COLUMNS = (
@@ -76,6 +77,7 @@ def write_simulated_logs(
             truth, day = sky.truth(time_s), day_of(midnight_s)
             day_log.day_file(stage, day).write_bytes(log_text(truth, profile, rate_hz))
             day_log.day_file(stage / "truth", day).write_bytes(_truth_text(truth, sky.seed))
+        (stage / "ephemeris.csv").write_bytes(ephemeris_text(sky, start_s, end_s + 4 * DAY_S))
         write_air(sky, stage, start_s, end_s)
         (stage / "truth" / "events.csv").write_bytes(format_events(sky.events(start_s, end_s)))
 

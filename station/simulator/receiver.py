@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,10 +26,13 @@ class Burst:
 
 
 class SimulatedB150:
-    def __init__(self, sky: Sky, address: str = "A", fault_share: float = 0.0) -> None:
-        self._sky, self._address, self._fault_share = sky, address, fault_share
+    def __init__(
+        self, sky: Sky | Callable[[], Sky], address: str = "A", fault_share: float = 0.0
+    ) -> None:
+        self._sky: Callable[[], Sky] = (lambda: sky) if isinstance(sky, Sky) else sky
+        self._address, self._fault_share = address, fault_share
         self._request = b150.status_request(address)
-        self._random = random.Random(sky.seed)
+        self._random = random.Random(self._sky().seed)
         self._heard = b""
         self._ready_s = 0.0
 
@@ -42,7 +46,7 @@ class SimulatedB150:
         now_s = time.monotonic()
         pause_s = max(_ANSWER_S, self._ready_s - now_s)
         self._ready_s = now_s + pause_s + 0.97 / b150.MAX_RATE_HZ
-        truth = self._sky.truth(np.array([time.time() + pause_s]))
+        truth = self._sky().truth(np.array([time.time() + pause_s]))
         counts, alarm = int(truth.counts[0]), bool(truth.alarm[0])
 
         def reply(address: str, counts: int) -> bytes:

@@ -9,12 +9,12 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
 
 from processing.errors import InputError
+from station.simulator.moves import sky_of
 from station.simulator.receiver import SimulatedB150
-from station.simulator.sky import Sky
 
-DEMONSTRATION_SKY = Sky(seed=1970)
 _LOOK_UP_S = 0.2
 
 
@@ -94,5 +94,5 @@ def on_any_port(receiver: SimulatedB150) -> AbstractContextManager[str]:
     return on_socket(receiver) if sys.platform == "win32" else on_pty(receiver)
 
 
-def demonstration_port() -> AbstractContextManager[str]:
-    return on_any_port(SimulatedB150(DEMONSTRATION_SKY))
+def demonstration_port(folder: Path) -> AbstractContextManager[str]:
+    return on_any_port(SimulatedB150(lambda: sky_of(folder)))

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.calibration import Calibration
 from processing.events import Event, EventKind, in_time_order
-from processing.pointing.beam import pointing_loss_db
+from processing.geometry.beam import DB_PER_SQUARED_WIDTH, Aim, Beam
+from processing.geometry.look_angles import Track
 from processing.series import Bools, Floats
 from processing.utc import DAY_S, SIDEREAL_DAY_S
 from station import b150
-from station.calibration import Calibration
 from station.simulator.chance import generator, noise, wander
 from station.simulator.weather import Fade, fades_starting
 
@@ -21,8 +22,8 @@ CORNER_HZ = 0.3
 _FREE_SPACE_DB = -66.0  # on the beam's axis, with no atmosphere
 _UNLOCK_DB = -95.0
 _NOISE_DB = 0.008
-ELEVATION_DEG = 37.64
-_BEAMWIDTHS_DEG = (0.16, 0.28)
+_AZIMUTH_DEG, ELEVATION_DEG = 175.06, 37.64
+BEAM = Beam(0.16, 0.28)
 _SWINGS_DEG = (0.15, 0.10)  # from end to end, in azimuth and elevation
 _REPOINTED_EVERY_S = 12 * DAY_S
 
@@ -58,6 +59,34 @@ class Sky:
     seed: int = 0
     fades: tuple[Fade, ...] | None = None  # in place of the seed's own weather
     repointings_s: tuple[float, ...] | None = None  # in place of the seed's own
+    moves: tuple[tuple[float, float, float], ...] = ()  # further aims: time, azimuth, elevation
+
+    def aim(self, time_s: float) -> Aim:
+        return [aim for from_s, aim in self._aims_deg(time_s, time_s).items() if from_s <= time_s][
+            -1
+        ]
+
+    def nudged(self, time_s: float, azimuth_deg: float, elevation_deg: float) -> Sky:
+        aim = self.aim(time_s)
+        move = time_s, aim.azimuth_deg + azimuth_deg, aim.elevation_deg + elevation_deg
+        return replace(self, moves=(*self.moves, move))
+
+    def track(self, time_s: Floats) -> Track:
+        sidereal = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
+        phases = generator(self.seed, "orbit").uniform(0, 2 * np.pi, 2)
+        angles_deg = []
+        for axis, middle_deg in enumerate((_AZIMUTH_DEG, ELEVATION_DEG)):
+            size_deg = (
+                _SWINGS_DEG[axis]
+                / 2
+                * (1 + 0.04 * self._wander(f"swing {axis}", time_s, 4 * DAY_S))
+            )
+            angle = (
+                sidereal + phases[axis] + 0.06 * self._wander(f"phase {axis}", time_s, 4 * DAY_S)
+            )
+            drift_deg = 0.003 * self._wander(f"drift {axis}", time_s, 2.5 * DAY_S)
+            angles_deg.append(middle_deg + size_deg * np.sin(angle) + drift_deg)
+        return Track(time_s, angles_deg[0], angles_deg[1], np.full(len(time_s), np.nan))
 
     def events(self, start_s: float, end_s: float) -> list[Event]:
         events = [fade.event() for fade in self._fades(start_s, end_s)]
@@ -121,20 +150,24 @@ class Sky:
         return [math.floor(share * _REPOINTED_EVERY_S) + 0.5 for share in shares]
 
     def _pointing_loss_db(self, time_s: Floats) -> Floats:
-        moves_s = self._repointings_s(time_s[0], time_s[-1])
-        aims_deg = np.array([self._aim_deg(move_s) for move_s in moves_s])
-        aims_deg = aims_deg[np.searchsorted(moves_s, time_s, "right") - 1]
-        sidereal = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
-        phases = generator(self.seed, "orbit").uniform(0, 2 * np.pi, 2)
-        errors_deg = []
-        for axis, (swing_deg, phase) in enumerate(zip(_SWINGS_DEG, phases, strict=True)):
-            size_deg = swing_deg / 2 * (1 + 0.04 * self._wander(f"swing {axis}", time_s, 4 * DAY_S))
-            angle = sidereal + phase + 0.06 * self._wander(f"phase {axis}", time_s, 4 * DAY_S)
-            drift_deg = 0.003 * self._wander(f"drift {axis}", time_s, 2.5 * DAY_S)
-            errors_deg.append(size_deg * np.sin(angle) + drift_deg - aims_deg[:, axis])
-        return pointing_loss_db(errors_deg[0], errors_deg[1], ELEVATION_DEG, *_BEAMWIDTHS_DEG)
+        aims_deg = self._aims_deg(time_s[0], time_s[-1])
+        track, loss_db = self.track(time_s), np.empty(len(time_s))
+        latest = np.searchsorted(list(aims_deg), time_s, "right") - 1
+        for index, aim in enumerate(aims_deg.values()):
+            if (own := latest == index).any():
+                loss_db[own] = DB_PER_SQUARED_WIDTH * (BEAM.offsets(track, aim)[:, own] ** 2).sum(
+                    axis=0
+                )
+        return loss_db
 
-    def _aim_deg(self, move_s: float) -> tuple[float, float]:
-        """How far a person leaves the dish from the middle of the satellite's track."""
+    def _aims_deg(self, start_s: float, end_s: float) -> dict[float, Aim]:
+        """By the time from which each holds, in order."""
+        aims = {move_s: self._by_hand(move_s) for move_s in self._repointings_s(start_s, end_s)}
+        aims |= {move_s: Aim(*angles_deg) for move_s, *angles_deg in self.moves}
+        return dict(sorted(aims.items()))
+
+    def _by_hand(self, move_s: float) -> Aim:
+        """A person leaves the dish a little off the middle of the satellite's track."""
         random = generator(self.seed, "aim", int(move_s))
-        return random.choice([-1, 1]) * random.uniform(0.031, 0.045), random.uniform(-0.03, 0.03)
+        azimuth_deg = _AZIMUTH_DEG + random.choice([-1, 1]) * random.uniform(0.031, 0.045)
+        return Aim(float(azimuth_deg), ELEVATION_DEG + random.uniform(-0.03, 0.03))

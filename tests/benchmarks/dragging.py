@@ -8,7 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from station import load_profile
-from station.simulator import Sky, write_simulated_logs
+from station.simulator import Sky
+from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.benchmarks import compare
 from tests.support.campaigns import DAY, HOUR

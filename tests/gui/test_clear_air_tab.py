@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QMessageBox
 
 from gui.theme import Ink
 from station import load_profile
-from station.simulator import Sky, write_simulated_logs
+from station.simulator import Sky
+from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support.campaigns import DAY, HOUR
 from tests.support.console import DAY_S0, at, inked, pixels, settle, shown

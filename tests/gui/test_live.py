@@ -5,17 +5,23 @@ import os
 import signal
 import time
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox
 
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
+from gui.dialogs.nudge_dialog import NudgeDialog
 from gui.dialogs.station_dialog import StationDialog
+from gui.live.peaking_dialog import PeakingDialog
 from gui.theme import Ink
+from processing.formats import open_campaign, read_events
 from station import Receiver, Recording, load_profile, save_profile
 from station.control import is_recording, start_recorder, stop_recorder
 from station.demonstration import demonstration_profile
+from station.simulator import Sky
+from station.simulator.moves import sky_of
 from station.status import read_status
 from tests.support import logged_counts, logged_rows, start_fadewatch, wait_for
 from tests.support.console import WAIT_MS, drag, inked, settle, shown
@@ -54,6 +60,7 @@ def test_it_starts_the_recorder_and_shows_level_and_pointing(console, profile, q
         "✓ Recording 2 Hz",
     ]
     assert not strip.badge.isVisible()
+    reads(qtbot, pointing.azimuth, "°")
     assert (pointing.azimuth.text(), pointing.elevation.text()) == ("175.06°", "37.64°")
     live = window.live.strip
     live.spans.button(60).click()
@@ -177,3 +184,73 @@ def test_killing_the_console_loses_nothing(display, profile, b150):
     assert logged_counts(profile.data_folder) == list(
         range(FIRST_COUNTS, FIRST_COUNTS + b150.answered)
     )
+
+
+def test_peaking_follows_the_receiver_at_its_full_rate_and_marks_the_interval(
+    console, profile, b150, qtbot
+):
+    window = console(profile)
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    settle(qtbot, window)
+    window.live.pointing.peak.click()
+    meter = shown(qtbot, window, PeakingDialog)
+    reads(qtbot, window.strip.recording, "6.9 Hz")
+    b150.script = lambda number: [reply(2048 + 307)]
+    reads(qtbot, meter.level, "−75.00 dB")
+    b150.script = lambda number: [reply(2048 + 102)]
+    reads(qtbot, meter.below, "2.00 under")
+    assert meter.peak.text() == "Peak −75.00 dB"
+    meter.reject()
+    reads(qtbot, window.strip.recording, "2 Hz")
+    events = read_events(profile.data_folder / "operator-events.csv")
+    assert sorted(event.kind for event in events) == ["invalid", "repoint"]
+    assert events[0].end_s <= time.time() + 1
+
+
+def test_alarms_and_notes_are_marked_on_the_chart(console, profile, b150, qtbot):
+    window = console(profile)
+    live = window.live.strip
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    live.spans.button(60).click()
+    live.add_note(noted_s := round(time.time()) - 20, "<b>swept</b> the dish")
+    b150.script = lambda number: [reply(0, alarm="*")]
+    reads(qtbot, window.strip.alarm, "Receiver alarm")
+    qtbot.waitUntil(lambda: len(live.marks.items[True].data) == 1, timeout=WAIT_MS)
+    top = live.chart.view.viewRange()[1][1]
+    assert live.chart.describe(noted_s, top).endswith("<b>swept</b> the dish")
+    assert live.marks.items[False].data["x"] == [noted_s]
+
+
+def test_the_calibration_dialog_centres_and_recalibrates_today(console, profile, qtbot):
+    window = console(profile)
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    choose(window.station_menu, "Calibration")
+    dialog = shown(qtbot, window, CalibrationDialog)
+    dialog.range.editors["present_db"].setValue(-66)
+    assert "Vc = +6.001 V" in dialog.volts.text()
+    dialog.form.editors["level_ref_db"].setValue(19)
+    dialog.past.setChecked(True)
+    dialog.confirm.click()
+    reads(qtbot, window.strip.level, "19.00 dB")
+    assert set(open_campaign([profile.data_folder]).level().values) == {19}
+
+
+def test_the_demonstration_advises_and_its_antenna_can_be_nudged(console, qtbot, monkeypatch):
+    sky = Sky(1970, repointings_s=())
+    monkeypatch.setattr("station.simulator.moves.DEMONSTRATION_SKY", sky)
+    monkeypatch.setattr("station.demonstration.HISTORY_DAYS", 3)
+    profile = demonstration_profile()
+    window = console(profile)
+    qtbot.waitUntil(lambda: window.station.has_history, timeout=4 * WAIT_MS)
+    stop_recorder(profile.data_folder)
+    window.turn_to("Pointing")
+    tab = window.analysis.pointing
+    qtbot.waitUntil(lambda: tab.advice is not None, timeout=4 * WAIT_MS)
+    assert "swing should fall" in tab.pages.page.text.text()
+    tab.nudge.click()
+    shown(qtbot, window, NudgeDialog).confirm.click()
+    coming_s = time.time() + np.arange(60.0, 86400, 60)
+    before_db, after_db = (
+        np.ptp(s.truth(coming_s).pointing_loss_db) for s in (sky, sky_of(profile.data_folder))
+    )
+    assert after_db < before_db / 2

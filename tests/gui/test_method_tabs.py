@@ -9,7 +9,8 @@ from gui.analysis.day_browser import DayBrowser, describe_day
 from gui.theme import Ink
 from gui.widgets.chart_export import export_chart
 from station import load_profile
-from station.simulator import Sky, write_simulated_logs
+from station.simulator import Sky
+from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support.campaigns import DAY, HOUR
 from tests.support.console import DAY_S0, at, drag, inked, pixels, settle, shown

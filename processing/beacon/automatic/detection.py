@@ -66,6 +66,7 @@ class Findings:
 
 def detect(minutes: Digest, known: Sequence[Event], least_fade_db: float) -> Findings:
     """`known` are repointings and invalid stretches that the operator has marked."""
+    least_fade_db = max(least_fade_db, 1.25 * minutes.quantum_db)
     known = [event for event in known if event.kind in UNUSABLE]
     steps = [
         step

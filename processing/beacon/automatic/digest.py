@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.beacon.attenuation import inside
-from processing.beacon.automatic.glitches import find_glitches, find_stuck
+from processing.beacon.automatic.glitches import find_glitches, find_stuck, quantum_db
 from processing.beacon.minutes import MINUTE_S, Bins
 from processing.events import UNUSABLE, Event
 from processing.gaps import usual_step_s
@@ -27,6 +27,7 @@ class Digest:
     jump_db: Floats  # the minute's greatest change within seconds, or from sample to sample
     jump_s: Floats
     faults: tuple[Event, ...] = ()
+    quantum_db: float = 0.0  # the receiver's resolution
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -34,7 +35,7 @@ class Digest:
     def __getitem__(self, rows: slice | Bools) -> Digest:
         columns = self.time_s, self.level_db, self.jump_db, self.jump_s
         time_s, level_db, jump_db, jump_s = (column[rows] for column in columns)
-        return Digest(time_s, level_db, jump_db, jump_s, self.faults)
+        return Digest(time_s, level_db, jump_db, jump_s, self.faults, self.quantum_db)
 
     def covered(self, spans_s: Iterable[tuple[float, float]]) -> Bools:
         """The minutes that touch any of these spans."""
@@ -51,14 +52,18 @@ class Digest:
             np.concatenate([np.empty(0), *(getattr(part, name) for part in parts)])
             for name in ("time_s", "level_db", "jump_db", "jump_s")
         )
-        return cls(time_s, level_db, jump_db, jump_s, tuple(f for p in parts for f in p.faults))
+        faults = tuple(fault for part in parts for fault in part.faults)
+        quantum = min((part.quantum_db for part in parts if part.quantum_db), default=0.0)
+        return cls(time_s, level_db, jump_db, jump_s, faults, quantum)
 
 
 def digest(level: Series, start_s: float, end_s: float) -> Digest:
     """Digest one day, or part of one. `level` should reach `MARGIN_S` beyond it on both sides."""
     level = level[~level.has(Flag.ALARM) & np.isfinite(level.values)]
     own = level.between(start_s, end_s)
-    faults = find_stuck(own.time_s, own.values) or find_glitches(level.time_s, level.values)
+    faults = find_stuck(own.time_s, own.values)
+    level = level[~inside(level.time_s, faults, UNUSABLE)]
+    faults += find_glitches(level.time_s, level.values)
     level = level[~inside(level.time_s, faults, UNUSABLE)]
     rows = level.rows_between(start_s, end_s)
     jump_db, jump_s = (column[rows] for column in _jumps(level))
@@ -73,6 +78,7 @@ def digest(level: Series, start_s: float, end_s: float) -> Digest:
         jump_db[tops],
         jump_s[tops],
         tuple(fault for fault in faults if start_s <= fault.start_s < end_s),
+        quantum_db(own.values),
     )
 
 

@@ -38,7 +38,7 @@ def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
         if evidence[best] < _LEAST_EVIDENCE:
             break
         middle_s = (time_s[best - 1] + time_s[best]) / 2
-        if _is_large(sky, changes, best):
+        if _size_db(sky, changes, best) >= max(_LEAST_DB, 1.5 * minutes.quantum_db):
             jump = _matching_jump(sky, changes, best, minutes)
             if (jump and _is_between_calms(minutes, jump)) or _lasts(sky, best):
                 if jump is None:
@@ -49,10 +49,10 @@ def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
     return None
 
 
-def _is_large(sky: ClearSky, changes: Changes, row: int) -> bool:
+def _size_db(sky: ClearSky, changes: Changes, row: int) -> float:
     time_s = sky.means.time_s[row:]
     effect_db = step_shapes(time_s[time_s < time_s[0] + DAY_S], sky.variances) @ changes.sizes[row]
-    return bool(max(np.abs(effect_db).max(), np.ptp(effect_db)) >= _LEAST_DB)
+    return float(max(np.abs(effect_db).max(), np.ptp(effect_db)))
 
 
 def _lasts(sky: ClearSky, row: int) -> bool:

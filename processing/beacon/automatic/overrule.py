@@ -120,7 +120,7 @@ class Found:
             covers = event.overlaps(fault.start_s, fault.end_s)
             if event.kind is fault.kind and (covers or fault.kind is EventKind.REPOINT):
                 return False
-            if event.kind is EventKind.CLEAR and covers:
+            if event.kind is EventKind.CLEAR and covers and not (event.is_remark and event.note):
                 return False
             if event.kind in FADES and fault.kind is EventKind.REPOINT:
                 # Two steps in what the operator calls a fade are its edges.

@@ -47,11 +47,12 @@ def reference_curve(
         return Curve(at_s, np.full(len(at_s), np.nan), np.full(len(at_s), np.nan))
     sky = ClearSky(Means.of(clear, texture.noise_db(clear), steps_s), variances, steps_s)
     return Curve(
-        at_s, sky.level_db(at_s), sky.uncertainty_db(at_s), _doubt(minutes, clear, variances)
+        at_s, sky.level_db(at_s), sky.uncertainty_db(at_s), doubt(minutes, clear, variances)
     )
 
 
-def _doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:
+def doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:
+    """Why what is taken for clear sky may be none; empty if there is no such reason."""
     if len(clear) < 3 or len(clear) * usual_step_s(clear.time_s) < _LEAST_CLEAR_S:
         return "there is less than an hour of clear sky to refer to"
     if len(clear) < _LEAST_CLEAR_SHARE * len(minutes):

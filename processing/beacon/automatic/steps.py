@@ -60,6 +60,7 @@ def find_steps(minutes: Digest) -> list[Event]:
     is_sudden = np.abs(change_db) > _SUDDEN_SHARE * _LEAST_DB
     is_sudden[1:-1] &= time_s[2:] - time_s[:-2] <= 6 * step_s
     usual_db = max(float(np.quantile(noise_db(minutes), 0.8)), _LEAST_SCATTER_DB)
+    least_db = max(_LEAST_DB, 1.5 * minutes.quantum_db)
     steps: list[Event] = []
     for settling_s in _SETTLING_S:
         skip = 2 + round(settling_s / step_s)
@@ -74,7 +75,7 @@ def find_steps(minutes: Digest) -> list[Event]:
         # A step must stand however each side is extended to meet it.
         doubt_db = (skip + side / 2) * step_s * np.minimum(bend, _SWING_DB_PER_S) * (settling_s > 0)
         holds = (
-            (size_db - doubt_db >= np.maximum(_LEAST_DB, _STANDS_OUT * scatter_db))
+            (size_db - doubt_db >= np.maximum(least_db, _STANDS_OUT * scatter_db))
             & (change_db[rows] * sign >= _SUDDEN_SHARE * size_db)
             & (scatter_db <= _CALM * usual_db)
             & ((settling_s == 0) | (jump_db * sign >= _SUDDEN_SHARE * size_db))

@@ -134,6 +134,9 @@ def test_packed_angles_and_damaged_binary_files(tmp_path):
         "Data;Ora;Temperatura (°C);Umidità (%);Pressione (kPa)\n16/05/2022;12:00;20,0;50;100,0\n",
         "time\tT (K)\tRH\tP (Pa)\n2022-05-16 14:00+02:00\t293.15\t0.5\t100000\n",
         "time,Temp (°F),Dew point (°F),Barometer (inHg)\n2022-05-16 12:00,68,48.7,29.53\n",
+        "time,tempinf,tempf,humidityin,humidity,baromabsin\n2022-05-16 12:00,75,68,30,50,29.53\n",
+        "time,inTemp,inHumidity,outTemp,outHumidity,p\n2022-05-16 12:00,24,30,20,50,1000\n",
+        "time\tAir temperature\tRelative humidity\tPressure\n2022-05-16 12:00\t20\t50\t1000\n",
     ],
 )
 def test_weather_in_any_units(tmp_path, text):
@@ -149,3 +152,18 @@ def test_each_source_speaks_where_the_better_ones_are_silent(tmp_path):
     clear_air = sources.derive().clear_air
     assert clear_air.names_at(NOON + 86400 * np.arange(3)) == ["soundings", "weather", "climate"]
     assert "not measured" in clear_air.source
+
+
+def test_columns_that_could_be_misread_are_understood_or_refused(tmp_path):
+    def read(names, cells):
+        return read_radiometer(
+            written(tmp_path, f"time,23.8,31.4,{names}\n{NOON},35,20,{cells}\n")
+        )[0]
+
+    assert read("zenith_angle", 60).elevation_deg == 30
+    assert read("station_elevation", 490).elevation_deg == 90
+    assert read("rain", "yes").rain
+    with pytest.raises(InputError, match="rename angle"):
+        read("angle", 30)
+    with pytest.raises(InputError, match="temp1 and temp2 could both"):
+        read_weather(written(tmp_path, f"time,temp1,temp2,rh\n{NOON},20,40,50\n"))

@@ -173,3 +173,11 @@ def test_between_ascents_it_is_a_line_and_across_a_long_gap_nothing(tmp_path):
     assert clear_air.at(times_s) == pytest.approx(
         [(3 * first + second) / 4, second, np.nan], nan_ok=True
     )
+
+
+@pytest.mark.parametrize("cells", ["  -99.9  -99.9", "   55.0   50.0"])
+def test_an_impossible_level_is_left_out(tmp_path, cells):
+    spoilt = re.sub(r"(?m)^(  900\.0.{7}).{14}", rf"\g<1>{cells}", TABLE)
+    assert ascent_in(tmp_path, spoilt).vapour_mm == pytest.approx(
+        ascent_in(tmp_path, TABLE).vapour_mm, rel=0.003
+    )

@@ -1,8 +1,17 @@
+from datetime import date
+
 import numpy as np
 import pytest
 
 from processing import Event, EventKind, Flag, Origin, Series
-from processing.beacon import Analysis, AutomaticMethod
+from processing.beacon import (
+    Analysis,
+    AutomaticMethod,
+    RulerMethod,
+    Template,
+    TemplateMethod,
+    TemplateSettings,
+)
 from processing.beacon.automatic.digest import digest
 from processing.beacon.automatic.forecast import expected_level
 from processing.formats import ReadOptions, open_campaign
@@ -133,10 +142,11 @@ def unconfident(result):
 def test_a_day_that_is_all_rain_gives_no_confident_wrong_number(tmp_path, seed, peak_db):
     fade = Fade(START - DAY / 2, 2 * DAY, peak_db, pattern=seed)
     truth, level = simulate(1, 10.0, [fade], seed=seed)
-    result = whole(AUTO, analysed(tmp_path, level))
-    wrong = np.abs(result.excess_db - truth.excess_db) > 0.5
-    assert unconfident(result)[wrong].all()
-    assert result.doubts
+    analysis, flat = analysed(tmp_path, level), Template(date(2022, 5, 1), -67, (), (), 0)
+    for method in (AUTO, RulerMethod(), TemplateMethod(flat, TemplateSettings(fit_offset=True))):
+        result = whole(method, analysis)
+        assert unconfident(result)[np.abs(result.excess_db - truth.excess_db) > 0.5].all()
+        assert result.doubts
 
 
 @pytest.mark.parametrize(
@@ -199,3 +209,23 @@ def test_the_level_expected_from_the_past_gives_the_present_fade():
         expected_db, _ = expected_level(digest(past, START, now_s)).at(past.time_s[-1:] + 300)
         errors_db.append(expected_db[0] - truth.reference_db[len(past) + 29])
     assert np.abs(errors_db).max() < 0.3
+
+
+@pytest.mark.parametrize("value_db", [None, -99.9])
+def test_a_level_that_sticks_for_a_while_is_invalid_but_a_fades_floor_is_not(tmp_path, value_db):
+    _, level = simulate(1, 5.0, [Fade(START + 18 * HOUR, 2 * HOUR, 20)])
+    rows = level.rows_between(START + 4 * HOUR, START + 6 * HOUR)
+    level.values[:] = np.maximum(level.values, -76)
+    level.values[rows] = value_db or level.values[rows.start]
+    stuck, fade = analysed(tmp_path, level).events()
+    assert (stuck.kind, fade.kind) == ("invalid", "rain")
+    assert (stuck.start_s, stuck.end_s) == pytest.approx(
+        (START + 4 * HOUR, START + 6 * HOUR), abs=20
+    )
+
+
+@pytest.mark.parametrize("step_db", [0.5, 1])
+def test_a_coarse_converter_makes_no_events(tmp_path, step_db):
+    _, level = simulate(1, 5.0)
+    level.values[:] = np.round(level.values / step_db) * step_db
+    assert analysed(tmp_path, level).events() == []

@@ -309,3 +309,9 @@ def test_the_real_files_read_as_pandas_reads_them(beacon_data):
         since = pd.to_datetime(peer[time], utc=True) - pd.Timestamp(0, tz="UTC")
         assert np.array_equal(log.level.values, peer[column])
         assert np.abs(log.level.time_s - since.dt.total_seconds()).max() < 0.00051
+
+
+@pytest.mark.parametrize("first", ["time", ""])
+def test_a_name_with_a_blank_does_not_shift_a_tab_separated_header(read, first):
+    text = table(ISO + "\t-70.5\t{v}\t-30.5", f"{first}\tKa beacon\tKu\tpilot\n")
+    assert list(read(text, column="Ku").level.values) == list(LEVELS)

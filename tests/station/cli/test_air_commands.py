@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from station import load_profile
-from station.simulator import Sky, write_simulated_logs
+from station.simulator import Sky
+from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support import utc
 from tests.support.air import HATPRO, made_up_page

@@ -9,7 +9,8 @@ import psutil
 import pytest
 
 from station import load_profile
-from station.simulator import Sky, write_simulated_logs
+from station.simulator import Sky
+from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support import start_fadewatch, utc, wait_for
 from tests.support.campaigns import DAY, HOUR, rms

@@ -1,0 +1,97 @@
+"""The Pointing tab: the sky view, the fitted aim and its advice, the track, and Sun transits."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QPushButton
+
+from gui.analysis.air_sources import AirSources
+from gui.analysis.tab import Tab
+from gui.analysis.workspace import Workspace
+from gui.dialogs.nudge_dialog import NudgeDialog
+from gui.widgets.messages import ShortenedLabel, explain
+from gui.widgets.page_view import PagesView
+from processing.errors import InputError
+from processing.figures import Page
+from processing.pointing import Advice
+from processing.pointing.pages import aim_page, sky_view, sun_page, track_page
+from processing.workers import Workers
+from station.demonstration import is_demonstration
+from station.sight import sight_of
+
+_RECENT_S = 2 * 86400
+
+
+class PointingTab(Tab):
+    shows_days = shows_events = False
+
+    def __init__(self, workspace: Workspace, air: AirSources) -> None:
+        super().__init__(workspace)
+        self._air = air
+        self._ephemeris: Path | None = None
+        self.advice: Advice | None = None
+        choose, self.nudge = (
+            QPushButton("Another ephemeris…"),
+            QPushButton("Nudge the simulated antenna…"),
+        )
+        choose.setToolTip(
+            "For these logs. The station's own is under Station > Site and satellite."
+        )
+        self.message, self.pages = ShortenedLabel(), PagesView()
+        self._add_row(choose, self.nudge, self.message, stretching=self.message)
+        self._rows.addWidget(self.pages, 1)
+        choose.clicked.connect(self._ask_for_ephemeris)
+        self.nudge.clicked.connect(self._nudge)
+        air.profile_changed.connect(lambda: self.use_ephemeris(None))
+
+    def use_ephemeris(self, path: Path | None) -> None:
+        self._ephemeris = path
+        self.refresh()
+
+    def _ask_for_ephemeris(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, "TLE, OMM or a table of the track")[0]:
+            self.use_ephemeris(Path(name))
+
+    def _nudge(self) -> None:
+        NudgeDialog(self._air.profile.data_folder, self.advice, self._workspace, self).open()
+
+    def _compute(self) -> None:
+        profile, ephemeris, analysis = self._air.profile, self._ephemeris, self._workspace.analysis
+        self.nudge.setVisible(is_demonstration(profile))
+        self.message.setText(f"{profile.site.name}, {profile.satellite.name}")
+        if analysis and not (
+            ephemeris or analysis.campaign.details().get("station") == profile.site.name
+        ):
+            analysis = None  # somebody else's log says nothing of its satellite
+        ended_s = analysis.campaign.span_s[1] if analysis else time.time()
+        now_s = time.time() if time.time() - ended_s < _RECENT_S else ended_s
+
+        def work(crew: Workers) -> tuple[list[Page], Advice | None]:
+            sight, advice, within_deg = (
+                sight_of(profile, ephemeris),
+                None,
+                profile.alarms.sun_within_deg,
+            )
+            if not sight.complaint(now_s):
+                sight.look_angles(now_s)  # which refuses a satellite under the horizon
+            try:
+                if analysis is None:
+                    raise InputError("open this station's logs to fit the antenna's aim")
+                study = sight.study_aim(analysis, workers=crew)
+                advice = sight.advise(study.fit, now_s)
+                first = aim_page(sight, study, advice, now_s)
+            except InputError as error:
+                first = Page("Aim", explain(error), [sky_view(sight, now_s)])
+            if complaint := sight.complaint(now_s):
+                first = replace(first, text=f"{first.text}\n! {explain(InputError(complaint))}")
+            sun = sun_page(sight.sun_transits(now_s, within_deg), within_deg)
+            return [first, track_page(sight, now_s), sun], advice
+
+        def show(result: tuple[list[Page], Advice | None]) -> None:
+            pages, self.advice = result
+            self.pages.show_pages(pages, {"simulated": "yes"} if profile.simulated else {})
+
+        self._jobs.spread("Fitting the aim", work, show, lambda e: self.pages.show_text(explain(e)))

@@ -1,0 +1,1 @@
+"""Directions and the beam: numpy alone, so that the recorder and its simulator can use them."""

@@ -1,0 +1,53 @@
+"""The main lobe of the antenna."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.geometry.look_angles import Track
+from processing.series import Floats
+
+DB_PER_SQUARED_WIDTH = 12.0  # so 3 dB at half a beamwidth
+
+
+@dataclass(frozen=True)
+class Aim:
+    azimuth_deg: float
+    elevation_deg: float
+
+    @classmethod
+    def amid(cls, track: Track) -> Aim:
+        azimuth_deg = float(np.unwrap(track.azimuth_deg, period=360).mean()) % 360
+        return cls(azimuth_deg, float(track.elevation_deg.mean()))
+
+
+@dataclass(frozen=True)
+class Beam:
+    """Its widths between the -3 dB points."""
+
+    azimuth_deg: float
+    elevation_deg: float
+
+    def offsets(self, track: Track, aim: Aim) -> Floats:
+        """Of the satellite from the aim, in beamwidths: a row across, and a row up."""
+        turned_deg = (track.azimuth_deg - aim.azimuth_deg + 180) % 360 - 180
+        across = turned_deg * math.cos(math.radians(aim.elevation_deg)) / self.azimuth_deg
+        return np.array([across, (track.elevation_deg - aim.elevation_deg) / self.elevation_deg])
+
+    def degrees(self, aim: Aim) -> Floats:
+        """Of azimuth and of elevation, for a beamwidth in each."""
+        return np.array(
+            [self.azimuth_deg / math.cos(math.radians(aim.elevation_deg)), self.elevation_deg]
+        )
+
+    def moved(self, aim: Aim, offset: Floats) -> Aim:
+        across_deg, up_deg = (offset * self.degrees(aim)).tolist()
+        return Aim((aim.azimuth_deg + across_deg) % 360, aim.elevation_deg + up_deg)
+
+    def loss_db(self, track: Track, aim: Aim) -> Floats:
+        """NaN where the satellite is out of the beam: over a beamwidth from its axis."""
+        squared = (self.offsets(track, aim) ** 2).sum(axis=0)
+        return np.where(squared <= 1, DB_PER_SQUARED_WIDTH * squared, np.nan)

@@ -1,0 +1,98 @@
+"""How to move a fixed antenna, in words for the person at its handwheels."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from processing.geometry.beam import DB_PER_SQUARED_WIDTH, Aim, Beam
+from processing.geometry.look_angles import Track
+from processing.pointing.aim import AimFit
+from processing.series import Floats
+from processing.utc import DAY_S, readable
+
+_WORTH_DB = 0.2
+_LOSS_WEIGHT = 0.05  # among aims that swing alike, the one that loses least
+
+
+@dataclass(frozen=True)
+class Advice:
+    best: Aim
+    azimuth_move_deg: float | None  # None along an axis that the fit left open
+    elevation_move_deg: float | None
+    swing_now_db: float | None
+    swing_best_db: float
+    peak_s: float  # when the satellite next passes nearest the best aim
+    swing_peaked_db: float
+
+    def __str__(self) -> str:
+        moves = [_turn(self.azimuth_move_deg, self.best), _tilt(self.elevation_move_deg)]
+        peak = (
+            f"peak by hand at {readable(self.peak_s)[11:16]} UTC on {readable(self.peak_s)[:10]}, "
+            f"for a swing of {self.swing_peaked_db:.1f} dB"
+        )
+        if self.swing_now_db is None:
+            move = (
+                f"Move {' and '.join(filter(None, moves))}, or "
+                if any(moves)
+                else "To aim afresh, "
+            )
+            return f"{move}{peak}. The best fixed aim would swing {self.swing_best_db:.1f} dB."
+        if self.swing_now_db - self.swing_best_db < _WORTH_DB or not any(moves):
+            return (
+                f"Leave the antenna: its daily swing of {self.swing_now_db:.1f} dB is about "
+                "the least there can be."
+            )
+        return (
+            f"Move {' and '.join(filter(None, moves))}; the daily swing should fall from "
+            f"{self.swing_now_db:.1f} to {self.swing_best_db:.1f} dB. Or {peak}."
+        )
+
+
+def advise(fit: AimFit, coming: Track, beam: Beam) -> Advice:
+    """For the track of the coming days."""
+    centre = Aim.amid(coming)
+    offsets = beam.offsets(coming, centre)
+
+    def loss_db(aim: Floats) -> Floats:
+        return np.asarray(DB_PER_SQUARED_WIDTH * ((offsets - aim[:, None]) ** 2).sum(axis=0))
+
+    def cost(aim: Floats) -> float:
+        return float(np.ptp(loss_db(aim)) + _LOSS_WEIGHT * loss_db(aim).mean())
+
+    options = {"initial_simplex": np.array([[0, 0], [0.05, 0], [0, 0.05]]), "xatol": 1e-4}
+    found = scipy.optimize.minimize(cost, np.zeros(2), method="Nelder-Mead", options=options).x  # type: ignore[call-overload]
+    best, now = beam.moved(centre, found), fit.estimate
+    nearest = int(np.argmin(loss_db(found)[coming.time_s <= coming.time_s[0] + DAY_S]))
+    swing_now_db = float(
+        np.ptp(DB_PER_SQUARED_WIDTH * (beam.offsets(coming, now) ** 2).sum(axis=0))
+    )
+    return Advice(
+        best,
+        (best.azimuth_deg - now.azimuth_deg + 180) % 360 - 180 if fit.determined[0] else None,
+        best.elevation_deg - now.elevation_deg if fit.determined[1] else None,
+        swing_now_db if all(fit.determined) else None,
+        float(np.ptp(loss_db(found))),
+        float(coming.time_s[nearest]),
+        float(np.ptp(loss_db(offsets[:, nearest]))),
+    )
+
+
+def _turn(move_deg: float | None, aim: Aim) -> str:
+    if not move_deg or abs(move_deg) < 0.0005:
+        return ""
+    heading_deg = aim.azimuth_deg + math.copysign(90, move_deg)
+    compass = ("north", "east", "south", "west")[round(heading_deg / 90) % 4]
+    return (
+        f"{abs(move_deg):.3f}° {compass} ({'right' if move_deg > 0 else 'left'}, from behind "
+        "the dish)"
+    )
+
+
+def _tilt(move_deg: float | None) -> str:
+    if not move_deg or abs(move_deg) < 0.0005:
+        return ""
+    return f"{abs(move_deg):.3f}° {'up' if move_deg > 0 else 'down'}"

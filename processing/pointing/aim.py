@@ -1,0 +1,123 @@
+"""Where the antenna points, found from the daily swing of the level.
+
+With the track known, `level + 12 |s|² = constant + 24 s·a`, where s is the satellite and a the aim,
+in beamwidths. That is linear in a. The rest of the level is correlated over hours and days, and its
+thermal part is hardly to be told from the swing, so the fit is generalised least squares.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from processing.beacon.minutes import Bins
+from processing.errors import InputError
+from processing.geometry.beam import DB_PER_SQUARED_WIDTH, Aim, Beam
+from processing.geometry.look_angles import Track
+from processing.series import Floats
+from processing.utc import DAY_S, duration
+
+_MEANS_S = 1800.0
+_LEAST_SPAN_S, _LEAST_MEANS = 0.9 * DAY_S, 24
+_THERMAL_DB = 0.15  # in each of the sine and the cosine: an amplitude of about 0.2 dB
+_USUAL_DB = np.array([0.05, 0.1, 0.02])  # of the terms that are learnt
+_LOOSEST = 0.12  # of a beamwidth: an axis known less well than this is not known
+_POOR_FIT_DB = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class AimFit:
+    """Uncertainties are one standard deviation."""
+
+    estimate: Aim  # along an axis that is not determined, this is no better than a guess
+    azimuth_uncertainty_deg: float
+    elevation_uncertainty_deg: float
+    determined: tuple[bool, bool]
+    axis_level_db: float  # the clear-sky level with the satellite on the beam's axis
+    residual_db: float
+    start_s: float
+    end_s: float
+    warnings: tuple[str, ...]
+
+    @property
+    def azimuth_deg(self) -> float | None:
+        return self.estimate.azimuth_deg if self.determined[0] else None
+
+    @property
+    def elevation_deg(self) -> float | None:
+        return self.estimate.elevation_deg if self.determined[1] else None
+
+
+def fit_aim(track: Track, level_db: Floats, beam: Beam) -> AimFit:
+    """From clear-sky levels at the track's times, all under one aim."""
+    bins = Bins.of(track.time_s, _MEANS_S)
+    if len(bins.first) < _LEAST_MEANS or np.ptp(track.time_s) < _LEAST_SPAN_S:
+        held = duration(len(bins.first) * _MEANS_S)
+        raise InputError(f"the fit needs a day of clear sky under one aim, and there is {held}")
+    centre = Aim.amid(track)
+    offsets = beam.offsets(track, centre)
+    if np.hypot(*offsets).max() > 1.5:
+        raise InputError("the satellite moves out of the beam, so a fixed antenna cannot hold it")
+    corrected_db = bins.mean(level_db + DB_PER_SQUARED_WIDTH * (offsets**2).sum(axis=0))
+    slopes = [2 * DB_PER_SQUARED_WIDTH * bins.mean(row) for row in offsets]
+    design, mean_db = np.column_stack([*slopes, np.ones(len(corrected_db))]), corrected_db.mean()
+    terms, covariance = _solve(bins.mean(track.time_s), design, corrected_db - mean_db)
+    spread = np.sqrt(np.diag(covariance)[:2])
+    residual_db = float(np.std(corrected_db - design @ terms))
+    is_in_beam = np.hypot(*terms[:2]) <= 1
+    determined = [bool(s <= _LOOSEST and is_in_beam) for s in spread]
+    warnings = [
+        f"this track cannot determine the {axis}: the satellite moves too little in it, or in step "
+        "with the other axis"
+        for axis, own in zip(("azimuth", "elevation"), spread, strict=True)
+        if own > _LOOSEST
+    ]
+    if not is_in_beam:
+        warnings.append("the fit puts the satellite out of the beam, where the model does not hold")
+    if residual_db > _POOR_FIT_DB:
+        warnings.append(
+            f"the level is {residual_db:.2f} dB RMS from the fit: check the ephemeris and "
+            "the beamwidths"
+        )
+    azimuth_deg, elevation_deg = (spread * beam.degrees(centre)).tolist()
+    return AimFit(
+        beam.moved(centre, terms[:2]),
+        azimuth_deg,
+        elevation_deg,
+        (determined[0], determined[1]),
+        float(mean_db + terms[2] + DB_PER_SQUARED_WIDTH * terms[:2] @ terms[:2]),
+        residual_db,
+        float(track.time_s[0]),
+        float(track.time_s[-1]),
+        tuple(warnings),
+    )
+
+
+def _solve(time_s: Floats, design: Floats, level_db: Floats) -> tuple[Floats, Floats]:
+    """The terms and their covariance. Beforehand the aim is taken to be within a beamwidth."""
+    days = np.abs(time_s[:, None] - time_s) / DAY_S
+    daily = np.cos(2 * np.pi * days)
+    given = _THERMAL_DB**2 * (daily + np.cos(4 * np.pi * days) / 9) + 0.004**2 * np.eye(len(time_s))
+    learnt = np.array(
+        [daily * np.exp(-days / 1.5), (1 + 2 * days) * np.exp(-2 * days), np.exp(-6 * days)]
+    )
+    prior = np.diag([1.0, 1.0, 1e-4])
+
+    def fitted(log_db: Floats) -> tuple[float, Floats, Floats]:
+        factor = np.linalg.cholesky(given + np.tensordot(np.exp(2 * log_db), learnt, 1))
+        white = scipy.linalg.solve_triangular(
+            factor, np.column_stack([design, level_db]), lower=True
+        )
+        weight = white[:, :-1].T @ white[:, :-1] + prior
+        terms = np.linalg.solve(weight, pull := white[:, :-1].T @ white[:, -1]).astype(np.float64)
+        cost = white[:, -1] @ white[:, -1] - pull @ terms + np.linalg.slogdet(weight)[1]
+        cost += 2 * np.log(np.diag(factor)).sum() + np.sum((log_db - np.log(_USUAL_DB)) ** 2)
+        return float(cost), terms, np.linalg.inv(weight).astype(np.float64)
+
+    def cost(log_db: Floats) -> float:
+        return fitted(log_db)[0]
+
+    bounds = [(-7.0, 1.5)] * len(_USUAL_DB)
+    return fitted(scipy.optimize.minimize(cost, np.log(_USUAL_DB), bounds=bounds, tol=1e-3).x)[1:]

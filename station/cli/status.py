@@ -1,0 +1,87 @@
+"""`status`: the station's state, for a person, cron or a monitoring system."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from processing.series import Flag
+from processing.utc import iso
+from station.alarms import State
+from station.cli.options import Commands, add_command
+from station.control import is_recording
+from station.profile_file import load_profile
+from station.status import STALE_AFTER_S, read_status
+
+IN_ALARM, NOT_RECORDING = 3, 4
+
+
+def add_to(commands: Commands) -> None:
+    summary = (
+        f"print the station's state; exit {IN_ALARM} in alarm, {NOT_RECORDING} if not recording"
+    )
+    parser = add_command(commands, "status", summary, "--data ~/beacon", _status)
+    parser.add_argument("--data", metavar="DIR", type=Path, help="(default: the profile's)")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _status(parsed: argparse.Namespace) -> int:
+    profile = load_profile(parsed.station)
+    folder = parsed.data or profile.data_folder
+    status = read_status(folder) or read_status(folder)  # the first may catch it half written
+    beating = (
+        status is not None and status.running and time.time() - status.heartbeat_s < STALE_AFTER_S
+    )
+    # A lock that is free shows a kill at once, but one on another computer may not be seen at all.
+    recording = beating and (is_recording(folder) or bool(status and not status.is_local))
+    state: dict[str, Any] = {"data": str(folder), "recording": recording, "alarms": []}
+    if status:
+        sample = status.last_sample
+        state |= {
+            "heartbeat_utc": iso(status.heartbeat_s),
+            "port": status.port,
+            "rate_hz": status.rate_hz,
+            "simulated": status.simulated,
+            "sample_utc": sample and iso(sample.time_s),
+            "level_db": sample and round(sample.level_db, 2),
+            "locked": sample and not sample.flags & Flag.ALARM,
+            "answered_percent": status.answered_percent,
+            "problem": status.problem,
+            "alarms": [
+                {
+                    "name": alarm.kind.name,
+                    "title": alarm.kind.title,
+                    "severity": alarm.kind.severity,
+                    "state": alarm.state,
+                    "since_utc": iso(alarm.since_s),
+                    "detail": alarm.detail,
+                }
+                for alarm in status.alarms
+            ],
+        }
+    in_alarm = any(alarm["state"] is not State.CLEARED for alarm in state["alarms"])
+    state["state"] = "not recording" if not recording else "alarm" if in_alarm else "ok"
+    print(json.dumps(state, indent=2) if parsed.json else "\n".join(_lines(state)))
+    return NOT_RECORDING if not recording else IN_ALARM if in_alarm else 0
+
+
+def _lines(state: dict[str, Any]) -> Iterator[str]:
+    yield f"{state['state'].upper()}: {state['data']}" + " (SIMULATED)" * state.get("simulated", 0)
+    if "heartbeat_utc" not in state:
+        yield "No recorder has run in this folder."
+        return
+    yield "Recorder   {port} at {rate_hz:g} Hz, last heard {heartbeat_utc}".format(**state)
+    if state["sample_utc"]:
+        level = f"{state['level_db']:.2f} dB, locked" if state["locked"] else "unlocked"
+        yield f"Level      {level}, at {state['sample_utc']}"
+    if state["answered_percent"] is not None:
+        yield f"Link       {state['answered_percent']:.0f} % of recent polls answered"
+    if state["problem"]:
+        yield f"Problem    {state['problem']}"
+    for alarm in state["alarms"]:
+        detail = f": {alarm['detail']}" if alarm["detail"] else ""
+        yield f"Alarm      {alarm['title']}, {alarm['state']}, from {alarm['since_utc']}{detail}"

@@ -1,0 +1,73 @@
+"""Keep the watcher running, and put what it reports on the alarm board."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from station import alarms
+from station.alarms import AlarmBoard
+from station.launch import HIDDEN, own_command
+from station.profile import Profile
+from station.profile_file import profile_values
+
+_FIRST_WAIT_S = 2.0  # the recorder gets going first
+_RESTART_S, _LONGEST_RESTART_S = 2.0, 300.0
+_SILENT_S, _HUNG_S = 60.0, 180.0
+
+
+class WatcherLink:
+    """Whatever befalls the watcher, no call here blocks the recorder."""
+
+    def __init__(self, folder: Path, board: AlarmBoard, profile: Profile) -> None:
+        self._folder, self._board = folder, board
+        self._orders = profile, False
+        self._process: subprocess.Popen[bytes] | None = None
+        self._heard_s = self._started_s = time.monotonic()
+        self._stopping = threading.Event()
+        threading.Thread(target=self._run, name="watcher", daemon=True).start()
+
+    def tell(self, profile: Profile, peaking: bool) -> None:
+        self._orders, now_s = (profile, peaking), time.monotonic()
+        self._board.observe(alarms.WATCHER_DOWN, now_s - self._heard_s > _SILENT_S)
+        if self._process and now_s - max(self._heard_s, self._started_s) > _HUNG_S:
+            self._process.kill()
+
+    def close(self) -> None:
+        self._stopping.set()
+        if self._process:
+            self._process.kill()
+
+    def _run(self) -> None:
+        pause_s = _FIRST_WAIT_S
+        while not self._stopping.wait(pause_s):
+            self._started_s = time.monotonic()
+            with suppress(OSError, ValueError):
+                self._converse()
+            has_worked = self._heard_s > self._started_s + _SILENT_S
+            pause_s = _RESTART_S if has_worked else min(2 * pause_s, _LONGEST_RESTART_S)
+
+    def _converse(self) -> None:
+        command, pipe, told = own_command("watch", f"--data={self._folder}"), subprocess.PIPE, None
+        # A session of its own, so that Ctrl-C is the recorder's alone to act on.
+        with subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, start_new_session=True, creationflags=HIDDEN
+        ) as process:
+            self._process = process
+            try:
+                while process.stdin and process.stdout and not self._stopping.is_set():
+                    if told != self._orders:
+                        profile, peaking = told = self._orders
+                        order = {"profile": profile_values(profile), "peaking": peaking}
+                        process.stdin.write(json.dumps(order).encode() + b"\n")
+                        process.stdin.flush()
+                    for name, detail in json.loads(process.stdout.readline()).items():
+                        self._board.observe(alarms.kind_named(name), bool(detail), detail)
+                    self._heard_s = time.monotonic()
+            finally:
+                self._process = None
+                process.kill()

@@ -1,0 +1,54 @@
+"""A station's view of its satellite."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.pointing import Beam, NominalSlot, Observer, Sight, read_ephemeris
+from processing.utc import DAY_S
+from station.profile import Profile
+
+
+def sight_of(
+    profile: Profile, ephemeris: Path | None = None, satellite: str | None = None
+) -> Sight:
+    """With the profile's ephemeris file unless another is given, or else its nominal longitude."""
+    site, antenna, path = profile.site, profile.antenna, ephemeris or profile.ephemeris_file
+    wanted = profile.satellite.catalogue_id if satellite is None else satellite
+    return Sight(
+        Observer(site.latitude_deg, site.longitude_deg, site.altitude_m),
+        read_ephemeris(path, wanted) if path else NominalSlot(profile.satellite.longitude_deg),
+        Beam(antenna.beamwidth_azimuth_deg, antenna.beamwidth_elevation_deg),
+        antenna.tracking,
+        profile.satellite.refraction,
+        profile.alarms.ephemeris_stale_days * DAY_S,
+    )
+
+
+class CurrentSight:
+    """Follows the profile and its ephemeris file. If that cannot be read, the nominal position."""
+
+    def __init__(self) -> None:
+        self._read_for: object = None
+        self._sight: Sight | None = None
+        self.problem = ""
+
+    def of(self, profile: Profile) -> Sight:
+        path = profile.ephemeris_file
+        try:
+            stamp = path.stat().st_mtime_ns if path else None
+        except OSError:
+            stamp = None
+        if self._sight is None or self._read_for != (profile, stamp):
+            self._read_for, self.problem = (profile, stamp), ""
+            try:
+                self._sight = sight_of(profile)
+            except InputError as error:
+                self._sight, self.problem = nominal_sight(profile), str(error)
+        return self._sight
+
+
+def nominal_sight(profile: Profile) -> Sight:
+    return sight_of(replace(profile, satellite=replace(profile.satellite, ephemeris="")))

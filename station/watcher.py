@@ -1,0 +1,97 @@
+"""The alarms that need models. A process of their own works them out, beside the recorder."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+
+from processing.beacon.automatic.reference import Curve
+from processing.envelope import Trace
+from processing.errors import InputError
+from station import alarms
+from station.alarms import AlarmKind
+from station.clear_sky_watch import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
+from station.follower import LogFollower
+from station.profile import Profile
+from station.profile_file import profile_from_values
+from station.sight import CurrentSight, nominal_sight
+
+Conditions = dict[AlarmKind, str]  # each with its detail, or empty if it does not hold
+_LOOK_S, _SKY_EVERY_S = 1.0, 10.0
+_SETTLING_S = 120.0
+
+
+class Watch:
+    def __init__(self, folder: Path, refit_every_s: float = REFIT_EVERY_S) -> None:
+        self._clear_sky, self._refit_every_s = ClearSkyWatch(folder), refit_every_s
+        self._expected: Curve | None = None
+        self._fitted_s = self._peaked_s = -math.inf
+        self._fading = {alarms.FADE: False, alarms.DEEP_FADE: False}
+        self._sight = CurrentSight()
+
+    def fades(
+        self, level: Trace, profile: Profile, now_s: float, peaking: bool = False
+    ) -> Conditions:
+        """Without a locked sample it says nothing, and the alarms stay as they are."""
+        if peaking:
+            self._peaked_s, self._fitted_s = now_s, -math.inf
+        if 0 <= now_s - self._peaked_s < _SETTLING_S:
+            self._fading = dict.fromkeys(self._fading, False)
+            return dict.fromkeys(self._fading, "")
+        if not len(level.time_s) or np.isnan(level.values[-1]):
+            return {}
+        if abs(now_s - self._fitted_s) >= self._refit_every_s:
+            self._fitted_s, self._expected = (
+                now_s,
+                self._clear_sky.refit(level.time_s, level.values),
+            )
+        fade_db, limits = present_fade_db(self._expected, level) or 0.0, profile.alarms
+        for kind, limit_db in zip(
+            self._fading, (limits.fade_warning_db, limits.fade_critical_db), strict=True
+        ):
+            slack_db = min(limits.fade_hysteresis_db, 0.75 * limit_db) * self._fading[kind]
+            self._fading[kind] = fade_db > limit_db - slack_db
+        detail = f"{fade_db:.1f} dB under the clear-sky level"
+        return {kind: detail * holds for kind, holds in self._fading.items()}
+
+    def sky(self, profile: Profile, now_s: float) -> Conditions:
+        sight = self._sight.of(profile)
+        stale = self._sight.problem or sight.complaint(now_s)
+        try:
+            sun_deg = sight.sun_separation_deg(now_s)
+        except InputError as error:
+            sun_deg, stale = nominal_sight(profile).sun_separation_deg(now_s), stale or str(error)
+        sun = f"{sun_deg:.1f}° from the satellite" * (sun_deg < profile.alarms.sun_within_deg)
+        return {alarms.SUN: sun, alarms.EPHEMERIS_STALE: stale}
+
+
+def serve(folder: Path) -> None:
+    """Take orders on standard input and report on standard output, a line of JSON each.
+
+    It ends when its input does, so it cannot outlive the recorder.
+    """
+    orders = [json.loads(sys.stdin.readline() or "null")]
+
+    def listen() -> None:
+        for line in sys.stdin:
+            orders[0] = json.loads(line)
+        orders[0] = None
+
+    threading.Thread(target=listen, daemon=True).start()
+    follower, watch, sky_s = LogFollower(folder), Watch(folder), -math.inf
+    followed, sky = None, Conditions()
+    while order := orders[0]:
+        if order is not followed:
+            followed, profile, sky_s = order, profile_from_values(order["profile"]), -math.inf
+        follower.catch_up(now_s := time.time())
+        if abs(now_s - sky_s) >= _SKY_EVERY_S:
+            sky, sky_s = watch.sky(profile, now_s), now_s
+        conditions = sky | watch.fades(follower.buffer.trace(), profile, now_s, order["peaking"])
+        print(json.dumps({kind.name: detail for kind, detail in conditions.items()}), flush=True)
+        time.sleep(_LOOK_S)
