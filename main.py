@@ -6,12 +6,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from station.cli.console import ConsoleRequest
+    from station.cli.report import ReportRequest
 
 
 def _open_console(request: "ConsoleRequest") -> int:
     from gui.start import open_console  # Qt is imported only to draw
 
     return open_console(request)
+
+
+def _write_report(request: "ReportRequest") -> None:
+    from gui.start import load_qt
+
+    load_qt(uses_x11=False)
+    from gui.report import write_report
+
+    write_report(request)
 
 
 def main() -> int:
@@ -23,7 +33,7 @@ def main() -> int:
         freeze_support()
     from station.cli import run
 
-    return run(sys.argv[1:], _open_console)
+    return run(sys.argv[1:], _open_console, _write_report)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
-"""The File menu: logs in, events in and out, logs out."""
+"""The File menu: logs in, events in and out, logs and reports out."""
 
 from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu
 
@@ -19,9 +20,12 @@ from processing.formats import export_logs, read_events, write_events
 _Key = QKeySequence.StandardKey
 _LOGS = "Logs (*.csv *.txt *.tsv *.dat *.log *.gz *.zip);;All files (*)"
 _EVENTS = "Event lists (*.csv *.txt);;All files (*)"
+_REPORTS = "Web page (*.html);;PDF (*.pdf)"
 
 
 class FileMenu(QMenu):
+    report_asked = Signal(Path, bool)  # where, and whether of the days shown alone
+
     def __init__(
         self,
         window: QMainWindow,
@@ -45,6 +49,12 @@ class FileMenu(QMenu):
         export = self.addMenu("&Export the days shown")
         export.addAction("As &LabVIEW logs…", partial(self._export, "labview"))
         export.addAction("As &CSV…", partial(self._export, "csv"))
+        export.addAction("As &netCDF…", partial(self._export, "netcdf"))
+        report = self.addMenu("Export re&port")
+        report.addAction("Of the &campaign…", partial(self._ask_for_report, False))
+        needing_logs.append(
+            report.addAction("Of the &days shown…", partial(self._ask_for_report, True))
+        )
         self.addSeparator()
         self.addAction("&Quit", QKeySequence("Ctrl+Q"), window.close)
         for action in (*needing_logs, export.menuAction()):
@@ -102,6 +112,13 @@ class FileMenu(QMenu):
                     self._window, "Exported", f"{len(files)} files are in {folder}."
                 ),
             )
+
+    def _ask_for_report(self, days_shown: bool) -> None:
+        name, kind = QFileDialog.getSaveFileName(self._window, "Export report", "report", _REPORTS)
+        if name:
+            ending = "" if Path(name).suffix.lower() in (".html", ".htm", ".pdf") else kind
+            suffix = ending and (".pdf" if "pdf" in kind else ".html")
+            self.report_asked.emit(Path(name + suffix), days_shown)
 
     def _ask_for_folder(self, title: str) -> str:
         return QFileDialog.getExistingDirectory(self._window, title, self._last_folder())

@@ -33,6 +33,7 @@ from gui.station_menu import StationMenu
 from gui.view_menu import ViewMenu
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import inform
+from processing.utc import day_of, day_span, midnight_s
 from resources import VERSION
 from station import demonstration, folders
 from station.profile import Profile
@@ -74,6 +75,8 @@ class MainWindow(QMainWindow):
         self._add_menus()
         self.tabs.currentChanged.connect(self._show_tab)
         self.analysis.open_asked.connect(self.file_menu.open_files)
+        self.analysis.statistics.event_chosen.connect(self._go_to)
+        self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
         self.opener.opened.connect(self._show_opened)
         self._show_tab()
 
@@ -183,6 +186,12 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{paths[0].absolute().name} – Fadewatch")
         if self.tabs.tabText(self.tabs.currentIndex()) == _LIVE:
             self.turn_to(FIRST_TAB)
+
+    def _go_to(self, start_s: float, end_s: float) -> None:
+        self.workspace.choose_days(midnight_s(day_of(start_s)), day_span(day_of(end_s))[1])
+        self.turn_to(FIRST_TAB)
+        margin_s = max(900.0, (end_s - start_s) / 2)
+        self.workspace.focus_asked.emit(start_s - margin_s, end_s + margin_s)
 
     def _about(self) -> None:
         lines = [f"Fadewatch {VERSION}", "A console for a satellite propagation station.", ""]

@@ -43,3 +43,17 @@ def usual_step_s(time_s: Floats) -> float:
     steps = np.diff(time_s)
     steps = steps[steps > 0]
     return float(np.median(steps)) if len(steps) else float("nan")
+
+
+def shares_s(time_s: Floats) -> Floats:
+    """The time that each sample stands for: the step to the next, or the last step before a gap."""
+    steps_s: Floats = np.diff(time_s, append=time_s[-1:])
+    source = np.arange(len(time_s))
+    source[find_gaps(time_s)] = source[-1:] = -1
+    source = np.maximum.accumulate(source)
+    # Before the first step that is no gap, there is only the usual one to go by.
+    return np.where(
+        source >= 0,
+        steps_s[source],
+        np.nan_to_num(usual_step_s(time_s)) * (source.max(initial=-1) >= 0),
+    )

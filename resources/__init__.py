@@ -12,3 +12,4 @@ STATIONS = _HERE / "stations"
 DEFAULT_STATION = STATIONS / "spino-hot-bird-6.toml"
 SPECTROSCOPY = STATIONS.with_name("spectroscopy")
 CLIMATES = STATIONS.with_name("climates")
+REPORT = _HERE / "report.html"

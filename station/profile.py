@@ -13,6 +13,7 @@ from processing.parameters import Parameter, SettingError, Settings
 from station import b150, folders
 
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
+_FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
 _STATED_WITHIN_DEG = 0.5
 
 
@@ -32,6 +33,13 @@ class Satellite(Settings):
     path_elevation_deg: float = Parameter(
         "Path elevation", "°", (0, 90), hint="for attenuation models; 0 takes it from the geometry"
     ).field(0.0)
+    tilt_deg: float = Parameter(
+        "Polarisation tilt",
+        "°",
+        (-180, 180),
+        decimals=1,
+        hint="0 horizontal, 90 vertical, 45 circular",
+    ).field(90.0)
     ephemeris: str = Parameter(
         "Ephemeris file", hint="TLE, OMM or a table of the track; read again whenever it changes"
     ).field("")
@@ -49,6 +57,8 @@ class Antenna(Settings):
         "Beamwidth in elevation", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
     ).field()
     tracking: bool = Parameter("Tracks the satellite").field(False)
+    efficiency: float = Parameter("Efficiency", "", (0.01, 1)).field(0.6)
+    merit_db_per_k: float = Parameter("G/T at 20 GHz", "dB/K", (-50, 80), decimals=1).field(33.0)
 
 
 @dataclass(frozen=True)
@@ -126,6 +136,11 @@ class Atmosphere(Settings):
     climate: str = Parameter(
         "Monthly climate", choices=("none", "linate"), hint="for comparison, and as a last resort"
     ).field("none")
+    rain_rate_001_mm_h: float = Parameter("R0.01", "mm/h", (0, 300), hint=_FROM_MAPS).field(0.0)
+    rain_height_km: float = Parameter(
+        "Rain height", "km", (0, 10), decimals=3, hint=_FROM_MAPS
+    ).field(0.0)
+    nwet: float = Parameter("Nwet", "", (0, 300), decimals=1, hint=_FROM_MAPS).field(0.0)
 
     @property
     def has_climate(self) -> bool:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayou
 
 from gui.analysis.air_sources import AirSources
 from gui.analysis.automatic_tab import AutomaticTab
+from gui.analysis.calculators_tab import CalculatorsTab
 from gui.analysis.clear_air_tab import ClearAirTab
 from gui.analysis.days_bar import DaysBar
 from gui.analysis.event_panel import EventPanel
@@ -15,6 +16,7 @@ from gui.analysis.pointing_tab import PointingTab
 from gui.analysis.radiometer_tab import RadiometerTab
 from gui.analysis.ruler_tab import RulerTab
 from gui.analysis.scintillation_tab import ScintillationTab
+from gui.analysis.statistics_tab import StatisticsTab
 from gui.analysis.tab import Tab
 from gui.analysis.template_tab import TemplateTab
 from gui.analysis.workspace import Workspace
@@ -34,6 +36,8 @@ class AnalysisArea(QStackedWidget):
         self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
         self.automatic, self.scintillation = AutomaticTab(*shared), ScintillationTab(*shared)
         self.radiometer, self.clear_air = RadiometerTab(*shared, air), ClearAirTab(workspace, air)
+        self.statistics = StatisticsTab(workspace, air)
+        self.calculators = CalculatorsTab(workspace, air)
         self.pointing = PointingTab(workspace, air)
         self._workspace = workspace
         self.tabs: dict[str, Tab] = {
@@ -43,6 +47,8 @@ class AnalysisArea(QStackedWidget):
             "Radiometer": self.radiometer,
             "Scintillation": self.scintillation,
             "Clear air": self.clear_air,
+            "Statistics": self.statistics,
+            "Calculators": self.calculators,
             "Pointing": self.pointing,
         }
         self._pages = QStackedWidget()

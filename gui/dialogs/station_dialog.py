@@ -17,15 +17,17 @@ from PySide6.QtWidgets import (
 from gui.dialogs.base import ProfileDialog
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Tone
-from station.profile import Profile
+from station.profile import Atmosphere, Profile
 from station.profile_file import presets
 from station.sight import sight_of
+
+_SAME_CLIMATE_DEG = 0.5
 
 
 class StationDialog(ProfileDialog):
     def __init__(self, profile: Profile, parent: QWidget) -> None:
         super().__init__("Site and satellite", profile, parent)
-        self._presets = presets()
+        self._presets, self._climate_of = presets(), profile.site
         self.preset = QComboBox(placeholderText="Fill in from a preset…")
         self.preset.addItems([f"{p.site.name}, {p.satellite.name}" for p in self._presets])
         self.preset.activated.connect(self._use_preset)
@@ -39,13 +41,14 @@ class StationDialog(ProfileDialog):
             "Site": self.site,
             "Satellite": self.satellite,
             "Antenna": self.antenna,
-            "Clear air": self.atmosphere,
+            "Climate": self.atmosphere,
         }.items():
             assert isinstance(form, SettingsForm)
             group = QGroupBox(title)
             QVBoxLayout(group).addWidget(form)
             grid.addWidget(group, *divmod(grid.count(), 2))
             form.changed.connect(self._show_angles)
+        self.site.changed.connect(self._leave_climate_behind)
         browse = self.buttons.addButton(
             "Choose the ephemeris…", QDialogButtonBox.ButtonRole.ResetRole
         )
@@ -71,10 +74,19 @@ class StationDialog(ProfileDialog):
 
     def _use_preset(self, index: int) -> None:
         preset = self._presets[index]
+        self._climate_of = preset.site
         self.site.set_value(preset.site)
         self.satellite.set_value(preset.satellite)
         self.antenna.set_value(preset.antenna)
         self.atmosphere.set_value(preset.atmosphere)
+
+    def _leave_climate_behind(self) -> None:
+        """One site's soundings and rain figures would be silently wrong for another."""
+        site, was = self.site.value(), self._climate_of
+        moves_deg = site.latitude_deg - was.latitude_deg, site.longitude_deg - was.longitude_deg
+        if max(map(abs, moves_deg)) > _SAME_CLIMATE_DEG:
+            self._climate_of = site
+            self.atmosphere.set_value(Atmosphere())
 
     def _show_angles(self) -> None:
         profile = self.edited()

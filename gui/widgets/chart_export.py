@@ -41,24 +41,32 @@ def export_chart(chart: Chart, path: Path) -> None:
     if suffix == ".csv":
         write_atomically(path, format_chart_table(chart.table()))
         return
-    buffer = QBuffer()
+    scale = math.ceil(_PNG_WIDTH / chart.canvas.viewport().width())
+    write_atomically(path, _svg(chart) if suffix == ".svg" else chart_png(chart, scale))
+
+
+def chart_png(chart: Chart, scale: int) -> bytes:
+    image, buffer = (
+        QImage(chart.canvas.viewport().size() * scale, QImage.Format.Format_RGB32),
+        QBuffer(),
+    )
+    image.setDevicePixelRatio(scale)
+    with QPainter(image) as painter:
+        painter.setRenderHints(QPainter.RenderHint.TextAntialiasing)
+        chart.draw_for_export(painter)
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    size = chart.canvas.viewport().size()
-    if suffix == ".svg":
-        drawing = QSvgGenerator()
-        drawing.setOutputDevice(buffer)
-        drawing.setSize(size)
-        drawing.setViewBox(QRectF(0, 0, size.width(), size.height()))
-        drawing.setResolution(chart.logicalDpiX())
-        drawing.setTitle(chart.y_label)
-        with QPainter(drawing) as painter:
-            chart.draw_for_export(painter)
-    else:
-        scale = math.ceil(_PNG_WIDTH / size.width())
-        image = QImage(size * scale, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(scale)
-        with QPainter(image) as painter:
-            painter.setRenderHints(QPainter.RenderHint.TextAntialiasing)
-            chart.draw_for_export(painter)
-        QImageWriter(buffer, b"png").write(image)
-    write_atomically(path, bytes(buffer.data().data()))
+    QImageWriter(buffer, b"png").write(image)
+    return bytes(buffer.data().data())
+
+
+def _svg(chart: Chart) -> bytes:
+    drawing, buffer, size = QSvgGenerator(), QBuffer(), chart.canvas.viewport().size()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    drawing.setOutputDevice(buffer)
+    drawing.setSize(size)
+    drawing.setViewBox(QRectF(0, 0, size.width(), size.height()))
+    drawing.setResolution(chart.logicalDpiX())
+    drawing.setTitle(chart.y_label)
+    with QPainter(drawing) as painter:
+        chart.draw_for_export(painter)
+    return bytes(buffer.data().data())

@@ -20,12 +20,12 @@ from processing.formats import csv_text, marks
 from processing.formats.campaign import Campaign
 from processing.formats.day_log import NAME_PATTERN, day_file
 from processing.formats.event_file import format_events
+from processing.formats.result_folder import EVENTS, SUMMARY, SUMMARY_FORMAT, SUMMARY_VERSION
 from processing.series import Bytes
 from processing.utc import iso
 from resources import VERSION
 
-SUMMARY_FORMAT, SUMMARY_VERSION = "fadewatch-summary", 1
-EVENTS, FITS, SUMMARY = "events.csv", "scintillation-fits.csv", "summary.json"
+FITS = "scintillation-fits.csv"
 _BY_DAY = (marks.ATTENUATION, marks.MINUTES, marks.SCINTILLATION)  # each names its folder
 _RESULTS = ("reference_db", "excess_db", "clear_air_db", "total_db")
 _DECIMALS = 4

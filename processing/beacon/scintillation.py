@@ -11,7 +11,7 @@ import numpy as np
 from processing.beacon.attenuation import Attenuation, event_rows, inside
 from processing.beacon.minutes import Bins
 from processing.events import FADES, Event, EventKind
-from processing.gaps import find_gaps
+from processing.gaps import shares_s
 from processing.parameters import Parameter, Settings
 from processing.series import Bools, Bytes, Flag, Floats
 from processing.utc import DAY_S
@@ -81,7 +81,7 @@ def scintillation(
     squares = bins.sum((y - bins.spread(slope) * x) ** 2)
     sigma_db = np.sqrt(squares / np.maximum(bins.count - 2, 1))
     centre_s = bins.start_s + window_s / 2
-    kept = (bins.count >= LEAST_SAMPLES) & (bins.sum(_shares_s(time_s)) >= _LEAST_COVER * window_s)
+    kept = (bins.count >= LEAST_SAMPLES) & (bins.sum(shares_s(time_s)) >= _LEAST_COVER * window_s)
     for event in events:
         if event.kind is EventKind.REPOINT:
             kept &= (bins.start_s > event.end_s) | (bins.start_s + window_s <= event.start_s)
@@ -94,15 +94,6 @@ def scintillation(
     unsteady |= inside(centre_s, events, [EventKind.UNSTEADY])
     state = np.select([unsteady, wet], [State.UNSTEADY, State.RAIN], State.CLEAR).astype(np.uint8)
     return Scintillation(centre_s, sigma_db, bins.mean(result.excess_db[usable]), state)[kept]
-
-
-def _shares_s(time_s: Floats) -> Floats:
-    """The time that each sample stands for: the step to the next, or the last step before a gap."""
-    steps_s: Floats = np.diff(time_s, append=time_s[-1:])
-    source = np.arange(len(time_s))
-    source[find_gaps(time_s)] = source[-1:] = -1
-    source = np.maximum.accumulate(source)
-    return np.where(source >= 0, steps_s[source], 0)
 
 
 def too_slow(step_s: float, settings: ScintillationSettings) -> str:

@@ -95,7 +95,11 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
             if (following := next(lines, None)) is None or len(line) > csv.field_size_limit() // 2:
                 raise InputError("a quotation mark is never closed", path, number)
             line += "\n" + following[1]
-        yield number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            raise InputError("a quotation mark is out of place", path, number) from None
+        yield number, cells
 
 
 def _is_time(cell: str) -> bool:

@@ -1,12 +1,12 @@
-"""Write logs out again: as the LabVIEW logger would have, or as plain CSV."""
+"""Write logs or results out again: as the LabVIEW logger would have, as CSV or as netCDF."""
 
 from __future__ import annotations
 
 import filecmp
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from itertools import chain, groupby
 from os import PathLike
 from pathlib import Path
 
@@ -16,15 +16,17 @@ from processing.errors import InputError
 from processing.formats import csv_text, day_log, marks
 from processing.formats.atomic import staged
 from processing.formats.campaign import Campaign
+from processing.formats.netcdf import Part, write_netcdf
+from processing.formats.result_folder import ResultFolder, read_result_rows
 from processing.progress import Progress, unwatched
-from processing.series import Flag, Floats, Series
+from processing.series import Flag, Series
 from processing.utc import DAY_S
 
 _DECIMALS = 6  # as the LabVIEW logger wrote them
 _LABVIEW_UNLOCK_DB = -98.0  # written for an alarm that came with no reading
 
 
-def _labview_rows(level: Series, counts: Floats) -> bytes:
+def _labview_rows(level: Series) -> bytes:
     """A row a second, which the MATLAB routines rely on: the mean of that second's samples."""
     seconds, index = np.unique(np.floor(level.time_s).astype(np.int64), return_inverse=True)
     locked = ~level.has(Flag.ALARM)
@@ -42,21 +44,9 @@ def _labview_rows(level: Series, counts: Floats) -> bytes:
     return csv_text.lines(columns, "\t", "\r\n")
 
 
-def _csv_heading(campaign: Campaign) -> bytes:
-    return (marks.LEVELS.heading(campaign.details()) + day_log.COLUMNS).encode()
-
-
-@dataclass(frozen=True)
-class _Style:
-    name_pattern: str
-    heading: Callable[[Campaign], bytes]
-    rows: Callable[[Series, Floats], bytes]
-
-
-EXPORT_FORMATS = {
-    "labview": _Style("%y%m%d.txt", lambda campaign: b"", _labview_rows),
-    "csv": _Style("%Y-%m-%d.csv", _csv_heading, partial(day_log.rows, decimals=_DECIMALS)),
-}
+EXPORT_FORMATS = {"labview": "%y%m%d.txt", "csv": "%Y-%m-%d.csv", "netcdf": "%Y-%m-%d.nc"}
+_RESULT_COLUMNS = ("level_db", "reference_db", "excess_db", "clear_air_db", "total_db")
+_Days = Iterator[tuple[date, Part]]
 
 
 def export_logs(
@@ -69,34 +59,94 @@ def export_logs(
     overwrite: bool = False,
     progress: Progress = unwatched,
 ) -> list[Path]:
-    """Write a file a day into the folder `out`, or one file if `out` ends in .csv or .txt."""
+    """Write a file a day into the folder `out`, or one file if `out` ends in .csv, .txt or .nc."""
     if format not in EXPORT_FORMATS:
         raise InputError(f"the export format must be one of {', '.join(EXPORT_FORMATS)}")
-    style, out = EXPORT_FORMATS[format], Path(out)
-    single = out.suffix.lower() in (".csv", ".txt") and not out.is_dir()
-    folder = out.parent if single else out
     spans = campaign.spans(start_s, end_s)
-    with staged(folder) as stage:
+
+    def days() -> _Days:
         for done, (day, span) in enumerate(spans.items()):
             progress("Exporting", done, len(spans))
             level, counts = campaign.level_and_counts(*span)
-            if len(level):
-                path = stage / (out.name if single else day.strftime(style.name_pattern))
-                heading = b"" if path.exists() else style.heading(campaign)
-                with path.open("ab") as file:
-                    file.write(heading + style.rows(level, counts))
+            yield day, (level, {"counts": counts})
+
+    inputs = [file.report.path for file in campaign.files]
+    if not (written := _export(days(), format, Path(out), campaign.details(), inputs, overwrite)):
+        raise campaign.nothing_between()
+    return written
+
+
+def export_results(
+    results: ResultFolder,
+    out: str | PathLike[str],
+    *,
+    start_s: float = -math.inf,
+    end_s: float = math.inf,
+    overwrite: bool = False,
+    progress: Progress = unwatched,
+) -> list[Path]:
+    """Write the attenuation as netCDF: a file a day, or one file if `out` ends in .nc."""
+    spans = results.spans(start_s, end_s)
+
+    def days() -> _Days:
+        for done, (day, span) in enumerate(spans.items()):
+            progress("Exporting", done, len(spans))
+            rows = read_result_rows(results.days[day], _RESULT_COLUMNS, span)
+            others = dict(rows.columns)
+            yield day, (Series(rows.time_s, others.pop("level_db"), rows.marks), others)
+
+    inputs = list(results.days.values())
+    if not (written := _export(days(), "netcdf", Path(out), results.source, inputs, overwrite)):
+        raise InputError("there are no results in the time asked for", results.path)
+    return written
+
+
+def _export(
+    days: _Days,
+    format: str,
+    out: Path,
+    details: Mapping[str, str],
+    inputs: Sequence[Path],
+    overwrite: bool,
+) -> list[Path]:
+    single = out.suffix.lower() in (".csv", ".txt", ".nc") and not out.is_dir()
+    if single and (out.suffix.lower() == ".nc") != (format == "netcdf"):
+        raise InputError("a name ends in .nc for netCDF, and for no other format", out)
+    folder = out.parent if single else out
+    filled = ((day, part) for day, part in days if len(part[0]))
+    if not (first := next(filled, None)):
+        return []
+    files = groupby(
+        chain([first], filled),
+        lambda each: out.name if single else each[0].strftime(EXPORT_FORMATS[format]),
+    )
+    with staged(folder) as stage:
+        for name, own in files:
+            _write(stage / name, format, (part for _, part in own), details)
         names = sorted(path.name for path in stage.iterdir())
-        if not names:
-            raise campaign.nothing_between()
         for name in names:
-            _protect(folder / name, stage / name, campaign, overwrite)
+            _protect(folder / name, stage / name, inputs, overwrite)
     return [folder / name for name in names]
 
 
-def _protect(target: Path, new: Path, campaign: Campaign, overwrite: bool) -> None:
+def _write(path: Path, format: str, parts: Iterable[Part], details: Mapping[str, str]) -> None:
+    if format == "netcdf":
+        write_netcdf(path, parts, details)
+        return
+    with path.open("wb") as file:
+        if format == "csv":
+            file.write((marks.LEVELS.heading(details) + day_log.COLUMNS).encode())
+        for level, others in parts:
+            is_csv = format == "csv"
+            file.write(
+                day_log.rows(level, others["counts"], _DECIMALS) if is_csv else _labview_rows(level)
+            )
+
+
+def _protect(target: Path, new: Path, inputs: Sequence[Path], overwrite: bool) -> None:
     if not target.exists():
         return
-    is_input = any(target.samefile(file.report.path) for file in campaign.files)
+    is_input = any(map(target.samefile, inputs))
     if is_input or marks.format_name(target) == marks.DAY_LOG.name:
         raise InputError("this is a log, and logs are never rewritten; export elsewhere", target)
     if not overwrite and target.stat().st_size and not filecmp.cmp(target, new, shallow=False):

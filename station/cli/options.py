@@ -159,8 +159,10 @@ def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Se
     warn(*campaign.warnings)
 
 
-def _flag(name: str) -> str:
-    return "--" + re.sub(r"_(s|hz|db|db_per_min|db_per_v|ghz|deg)$", "", name).replace("_", "-")
+def flag_for(name: str) -> str:
+    return "--" + re.sub(
+        r"_(s|hz|db|db_per_min|db_per_v|ghz|deg|km|m|mm|mm_h|k|c|kw|dbw|db_per_k)$", "", name
+    ).replace("_", "-")
 
 
 def add_settings(
@@ -173,10 +175,10 @@ def add_settings(
         if kind == "bool":
             explanation = f"{parameter.hint} (default {'on' if default else 'off'})"
             switch = argparse.BooleanOptionalAction
-            group.add_argument(_flag(name), dest=name, action=switch, help=explanation)
+            group.add_argument(flag_for(name), dest=name, action=switch, help=explanation)
         else:
             group.add_argument(
-                _flag(name),
+                flag_for(name),
                 dest=name,
                 type=int if kind == "int" else float,
                 metavar=parameter.unit.upper() or "N",
@@ -186,7 +188,9 @@ def add_settings(
 
 
 def given_flags(parsed: argparse.Namespace, defaults: Settings) -> list[str]:
-    return [_flag(name) for name, *_ in defaults.parameters() if getattr(parsed, name) is not None]
+    return [
+        flag_for(name) for name, *_ in defaults.parameters() if getattr(parsed, name) is not None
+    ]
 
 
 def overridden(settings: S, **values: object) -> S:
@@ -194,7 +198,7 @@ def overridden(settings: S, **values: object) -> S:
     try:
         return dataclasses.replace(settings, **{k: v for k, v in values.items() if v is not None})
     except SettingError as error:
-        raise InputError(f"{_flag(error.name)} {error.complaint}") from None
+        raise InputError(f"{flag_for(error.name)} {error.complaint}") from None
 
 
 def chosen_settings(parsed: argparse.Namespace, defaults: S) -> S:

@@ -8,7 +8,8 @@ import logging
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from processing.errors import InputError, describe_os_error
 from resources import VERSION
@@ -29,6 +30,9 @@ _MODULES = (
     "soundings",
     "climatology",
     "radiometer",
+    "stats",
+    "report",
+    "predict",
     "recalibrate",
     "export",
 )
@@ -54,13 +58,15 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def run(arguments: Sequence[str], open_console: console.Opener) -> int:
+def run(
+    arguments: Sequence[str], open_console: console.Opener, write_report: Callable[[Any], None]
+) -> int:
     """The exit status: 0 done, 1 bad input, 2 wrong usage."""
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     parsed = _parser(arguments).parse_args(arguments)
-    parsed.open_console = open_console
+    parsed.open_console, parsed.write_report = open_console, write_report
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:

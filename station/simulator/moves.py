@@ -12,7 +12,7 @@ from processing.formats import csv_text, marks
 from processing.formats.atomic import write_atomically
 from station.simulator.sky import Sky
 
-DEMONSTRATION_SKY = Sky(seed=1970)
+DEMONSTRATION_SKY = Sky(seed=1976)
 _FILE_NAME = "simulated-moves.json"
 _TABLE_STEP_S = 1800
 

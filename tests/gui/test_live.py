@@ -236,7 +236,7 @@ def test_the_calibration_dialog_centres_and_recalibrates_today(console, profile,
 
 
 def test_the_demonstration_advises_and_its_antenna_can_be_nudged(console, qtbot, monkeypatch):
-    sky = Sky(1970, repointings_s=())
+    sky = Sky(1976, repointings_s=())
     monkeypatch.setattr("station.simulator.moves.DEMONSTRATION_SKY", sky)
     monkeypatch.setattr("station.demonstration.HISTORY_DAYS", 3)
     profile = demonstration_profile()

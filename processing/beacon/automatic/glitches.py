@@ -20,6 +20,7 @@ _STUCK_SAMPLES = 10
 _STUCK_RUN = 30  # times as long as the level commonly stays the same
 _APPROACH_S = 600.0
 _FLICKERS = 20
+_COARSE_DB = 0.05  # a step that scintillation alone does not cross
 
 
 def find_glitches(time_s: Floats, level_db: Floats) -> list[Event]:
@@ -66,10 +67,13 @@ def find_stuck(time_s: Floats, level_db: Floats) -> list[Event]:
     if len(firsts) == 1:
         return [_invalid(time_s[0], time_s[-1], STUCK)]
     is_long = lengths >= _STUCK_RUN * np.quantile(lengths, 0.9)
-    stuck = []
+    stuck, step_db = [], quantum_db(level_db)
     for first, after in zip(firsts[is_long], (firsts + lengths)[is_long], strict=True):
         before = level_db[np.searchsorted(time_s, time_s[first] - _APPROACH_S) : first]
         beyond = level_db[after : np.searchsorted(time_s, time_s[after - 1] + _APPROACH_S)]
+        edges_db = np.abs(np.r_[before[-1:], beyond[:1]] - level_db[first])
+        if step_db >= _COARSE_DB and (edges_db < 1.5 * step_db).all():
+            continue  # a coarse converter rests on one step for as long as the level does
         if all(
             len(side) < 2 or np.ptp(np.quantile(side, [0.1, 0.9])) < 1 for side in (before, beyond)
         ):

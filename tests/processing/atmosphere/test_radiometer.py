@@ -96,7 +96,7 @@ def test_one_channel_needs_weather_and_then_finds_the_cloud(tmp_path):
 def test_rain_saturation_and_holes_are_flagged_and_are_no_clear_air(tmp_path):
     rows = ["35,20,0", "35,20,1", "120,130,0", "290,291,0", ",20,0", "-999,20,0", "35,20,0"]
     text = "time,23.8,31.4,rain\n" + "".join(
-        f"{NOON + 60 * n},{row}\n" for n, row in enumerate(rows)
+        f"{NOON + 1800 * n},{row}\n" for n, row in enumerate(rows)
     )
     derived = Sources(LINK, brightness=read_radiometer(written(tmp_path, text))[0]).derive()
     flagged = {name: list(np.flatnonzero(flags)) for name, flags in derived.retrieval.flags.items()}

@@ -37,7 +37,7 @@ def test_twenty_campaigns_with_rain_and_thermal_drift_on_the_real_track(real_dat
 
 
 def test_following_the_advice_reduces_the_simulators_swing(tmp_path):
-    sky = Sky(1970, repointings_s=(START + 0.7 * DAY,))
+    sky = Sky(1976, repointings_s=(START + 0.7 * DAY,))
     (tmp_path / "track.csv").write_bytes(ephemeris_text(sky, START, START + 8 * DAY))
     view, now_s = Sight(SPINO, read_ephemeris(tmp_path / "track.csv"), BEAM), START + 4 * DAY
     study = view.study_aim(analysed(tmp_path, as_series(sky.truth(np.arange(START, now_s, 20)))))

@@ -12,7 +12,7 @@ from station.simulator.logs import write_simulated_logs
 from tests.support import utc
 from tests.support.campaigns import DAY
 
-START, SKY = utc("2022-05-16"), Sky(1970, repointings_s=())
+START, SKY = utc("2022-05-16"), Sky(1976, repointings_s=())
 
 
 @pytest.fixture
@@ -32,10 +32,9 @@ def test_point_from_the_longitude_and_from_elements(real_data, fadewatch):
         "--satellite",
         27499,
     )
-    assert (
-        "azimuth 175.021°, elevation 37.682°"
-        in fadewatch(*elements, "--at", "2010-03-29T12:00Z").stdout
-    )
+    noon = json.loads(fadewatch(*elements, "--at", "2010-03-29T12:00Z", "--json").stdout)
+    angles_deg = noon["azimuth_deg"], noon["elevation_deg"]
+    assert angles_deg == pytest.approx((175.021, 37.682), abs=0.001)
     late = fadewatch(*elements, "--at", "2010-05-01", "--sun")
     assert (late.returncode, "stale" in late.stderr, "2010-10-1" in late.stdout) == (0, True, True)
 

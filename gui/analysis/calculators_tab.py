@@ -1,0 +1,128 @@
+"""The Calculators tab: a form that follows from each calculator's description, and its answer."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QScrollArea,
+    QWidget,
+)
+
+from gui.analysis.air_sources import AirSources
+from gui.analysis.tab import Tab
+from gui.analysis.workspace import Workspace
+from gui.widgets.messages import explain, plain_label
+from gui.widgets.page_view import PageView
+from processing.errors import InputError
+from processing.figures import Page
+from processing.parameters import SettingError
+from processing.prediction import StationPath
+from processing.prediction.calculators import CALCULATORS
+from processing.prediction.calculators.calculator import Calculator
+from station.prediction import station_path
+
+
+class CalculatorForm(QWidget):
+    def __init__(self, calculator: Calculator, station: StationPath, view: PageView) -> None:
+        super().__init__()
+        self._calculator, self._view = calculator, view
+        self.editors: dict[str, QLineEdit | QComboBox] = {}
+        self.complaints = {
+            field.name: plain_label(wrap=True, bold=True) for field in calculator.inputs
+        }
+        self.extrapolate, self._layout = QCheckBox("Go beyond the model's range"), QFormLayout(self)
+        for field in calculator.inputs:
+            editor: QLineEdit | QComboBox
+            if field.choices:
+                editor = QComboBox()
+                editor.addItems(field.choices)
+                editor.setCurrentText(field.start(station))
+                editor.activated.connect(self.calculate)
+            else:
+                editor = QLineEdit(
+                    field.start(station), placeholderText="optional" * field.optional
+                )
+                editor.textEdited.connect(self.calculate)
+            editor.setToolTip(field.allowed)
+            self.editors[field.name] = editor
+            self._layout.addRow(field.label + f" ({field.unit})" * bool(field.unit), editor)
+            self._layout.addRow(self.complaints[field.name])
+        if calculator.can_extrapolate:
+            self._layout.addRow(self.extrapolate)
+        self.extrapolate.toggled.connect(self.calculate)
+        self.calculate()
+
+    def calculate(self) -> None:
+        texts = {
+            name: e.text() if isinstance(e, QLineEdit) else e.currentText()
+            for name, e in self.editors.items()
+        }
+        problems = {}
+        for field in self._calculator.inputs:
+            try:
+                field.read(texts[field.name], self.extrapolate.isChecked())
+            except SettingError as error:
+                problems[field.name] = f"! {field.label} {error.complaint}."
+        for name, label in self.complaints.items():
+            label.setText(problems.get(name, ""))
+            self._layout.setRowVisible(label, name in problems)
+        try:
+            page = Page("", "Correct the form for an answer.")
+            if not problems:
+                page = self._calculator.page(
+                    self._calculator.answer(texts, self.extrapolate.isChecked())
+                )
+        except InputError as error:
+            page = Page("", f"! {explain(error)}")
+        self._view.show_page(page)
+
+
+class CalculatorsTab(Tab):
+    shows_days = shows_events = False
+
+    def __init__(self, workspace: Workspace, air: AirSources) -> None:
+        super().__init__(workspace)
+        self._air, self._filled_from = air, object()
+        self._station: StationPath | None = None
+        self.form: CalculatorForm | None = None
+        self.names, self._holder, self.view = (
+            QListWidget(),
+            QScrollArea(widgetResizable=True),
+            PageView(),
+        )
+        self.names.addItems([calculator.title for calculator in CALCULATORS.values()])
+        self.names.setCurrentRow(0)
+        self.names.setFixedWidth(self.names.sizeHintForColumn(0) + 28)
+        self._holder.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 42))
+        row = QHBoxLayout()
+        for widget in (self.names, self._holder, self.view):
+            row.addWidget(widget, int(widget is self.view))
+        self._rows.addLayout(row, 1)
+        self.names.currentRowChanged.connect(self._show)
+        air.profile_changed.connect(self.refresh)
+
+    def _compute(self) -> None:
+        def adopt(station: StationPath) -> None:
+            self._station = station
+            self._show()
+
+        if self._filled_from is not (profile := self._air.profile):
+            self._filled_from = profile
+            self._jobs.start(
+                "Reading the station's climate",
+                lambda _: station_path(profile),
+                adopt,
+                cancellable=False,
+            )
+
+    def _show(self) -> None:
+        if self._station:
+            self.form = CalculatorForm(
+                list(CALCULATORS.values())[self.names.currentRow()], self._station, self.view
+            )
+            self._holder.setWidget(self.form)

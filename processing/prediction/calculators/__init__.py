@@ -1,0 +1,7 @@
+"""Every model as a calculator, for the `predict` command and the Calculators tab."""
+
+from processing.prediction.calculators import budget, paths, rain, slant
+
+CALCULATORS = {
+    each.name: each for group in (slant, rain, budget, paths) for each in group.CALCULATORS
+}

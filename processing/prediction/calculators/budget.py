@@ -1,0 +1,232 @@
+"""Calculators of noise and the link budget."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from processing.atmosphere.column import column_from_surface, standard_pressure_hpa
+from processing.atmosphere.path import Layers
+from processing.atmosphere.water import DENSITY_PER_HPA, FREEZING_K
+from processing.prediction import noise
+from processing.prediction.calculators.calculator import (
+    ELEVATION,
+    FREQUENCY,
+    Answer,
+    Input,
+    calculator,
+    plot,
+)
+
+_MHZ = Input("frequency_mhz", "Frequency", "MHz", (10, 1e5), 400)
+_AIR = (
+    ELEVATION.between(1, 90),
+    Input("altitude_km", "Altitude", "km", (-0.5, 6)),
+    Input("temperature_c", "Temperature", "°C", (-50, 50), 15),
+    Input("density", "Vapour density", "g/m³", (0, 40), 7.5),
+)
+_OHMIC = Input("ohmic", "Ohmic efficiency", "", (0.01, 1), 1)
+
+
+def _kelvin(name: str, label: str, default: float) -> Input:
+    return Input(name, label, "K", (0, 1e6), default)
+
+
+def _air(altitude_km: float, temperature_c: float, density: float) -> Layers:
+    kelvin = temperature_c + FREEZING_K
+    column = column_from_surface(
+        standard_pressure_hpa(altitude_km), kelvin, density * kelvin / DENSITY_PER_HPA
+    )
+    return Layers(column, cloudless=True)
+
+
+@calculator(
+    "noise",
+    "System noise",
+    "Side lobes half on the sky and half on the ground",
+    Input("main_share", "Main-beam share", "", (0, 1), 0.8),
+    _kelvin("sky_k", "Sky", 10),
+    _kelvin("ground_k", "Ground", 290),
+    _OHMIC,
+    _kelvin("own_k", "Antenna and line", 290),
+    Input("line_loss_db", "Line loss", "dB", (0, 60), 0.3),
+    _kelvin("receiver_k", "Receiver", 200),
+)
+def system(line_loss_db: float, receiver_k: float, **antenna: float) -> Answer:
+    seen_k = noise.antenna_k(**antenna)
+    return Answer(
+        {
+            "antenna_k": ("Antenna (K)", seen_k),
+            "noise_factor": ("Its noise factor Fa", seen_k / noise.STANDARD_K),
+            "system_k": (
+                "System, at the antenna (K)",
+                noise.system_k(seen_k, line_loss_db, antenna["own_k"], receiver_k),
+            ),
+        }
+    )
+
+
+@calculator(
+    "rain-noise",
+    "C/N in rain",
+    "Rain absorbs, and so also glows",
+    Input("fade_db", "Fade", "dB", (0, 100), 10),
+    Input("clear_k", "System in clear sky", "K", (1, 1e6), 347),
+    Input("rain_k", "Rain", "K", (200, 320), 280),
+    _OHMIC,
+    Input("margin_db", "Clear-sky margin to loss of lock", "dB", (0, 100), 30),
+)
+def rain_noise(
+    fade_db: float, clear_k: float, rain_k: float, ohmic: float, margin_db: float
+) -> Answer:
+    fades_db = np.r_[fade_db, np.linspace(0, max(margin_db, 1), 61)]
+    drops_db = noise.carrier_to_noise_drop_db(fades_db, clear_k, rain_k, ohmic)
+    values = {
+        "rain_noise_k": ("Noise added (K)", noise.rain_noise_k(fade_db, rain_k, ohmic)),
+        "drop_db": ("Fall in C/N (dB)", drops_db),
+        "margin_db": ("Margin left (dB)", margin_db - drops_db),
+    }
+    curves = {
+        "Fall in C/N": drops_db[1:],
+        "Fall in level": fades_db[1:],
+        "Margin left": margin_db - drops_db[1:],
+    }
+    return Answer(values, [plot("Fade (dB)", "Decibels (dB)", fades_db[1:], curves)])
+
+
+@calculator("sky", "Sky brightness", "ITU-R P.676-13, on a reference profile", FREQUENCY, *_AIR)
+def sky(frequency_ghz: float, elevation_deg: float, **surface: float) -> Answer:
+    air, angles_deg = _air(**surface), sorted({5, 30, 90, elevation_deg})
+    own, grid_ghz = (
+        air.along(frequency_ghz, elevation_deg),
+        np.geomspace(1, max(100, frequency_ghz), 120),
+    )
+    table = np.array(
+        [[air.along(f, angle).tb_k for angle in angles_deg] for f in grid_ghz.tolist()]
+    )
+    curves = {f"{angle:g}°": column for angle, column in zip(angles_deg, table.T, strict=True)}
+    values = {"tb_k": ("Brightness (K)", own.tb_k), "attenuation_db": ("Gases (dB)", own.total_db)}
+    return Answer(values, [plot("Frequency (GHz)", "Brightness (K)", grid_ghz, curves, "xy")])
+
+
+@calculator(
+    "galaxy",
+    "Galactic noise",
+    "A power law from 136 MHz",
+    _MHZ,
+    _kelvin("at_136_k", "Sky at 136 MHz", 400),
+)
+def galaxy(frequency_mhz: float, at_136_k: float) -> Answer:
+    grid_mhz = np.geomspace(10, 1e4, 60)
+    figure = plot(
+        "Frequency (MHz)",
+        "Brightness (K)",
+        grid_mhz,
+        {"Galaxy": noise.galaxy_k(grid_mhz, at_136_k)},
+        "xy",
+    )
+    return Answer({"tb_k": ("Brightness (K)", noise.galaxy_k(frequency_mhz, at_136_k))}, [figure])
+
+
+@calculator(
+    "sun",
+    "The Sun in the beam",
+    "A disc of 0.533° on the axis of a Gaussian beam",
+    _kelvin("brightness_k", "Sun's brightness", 10000),
+    Input("beamwidth_deg", "Beamwidth", "°", (0.001, 180)),
+    Input("clear_k", "System without it", "K", (1, 1e6), 347),
+)
+def sun(brightness_k: float, beamwidth_deg: float, clear_k: float) -> Answer:
+    added_k, widths_deg = noise.sun_k(brightness_k, beamwidth_deg), np.geomspace(0.05, 20, 60)
+    values = {
+        "added_k": ("Noise added (K)", added_k),
+        "drop_db": ("Fall in C/N (dB)", 10 * np.log10(1 + added_k / clear_k)),
+    }
+    figure = plot(
+        "Beamwidth (°)",
+        "Noise added (K)",
+        widths_deg,
+        {"Sun": noise.sun_k(brightness_k, widths_deg)},
+        "xy",
+    )
+    return Answer(values, [figure], "The Sun is about 6000 K above 30 GHz, and brighter below.")
+
+
+@calculator(
+    "man-made",
+    "Man-made noise",
+    "ITU-R P.372, to 250 MHz; in a city, to 900 MHz",
+    replace(_MHZ, limits=(0.3, 900), default=100),
+    Input("site", "Site", default="city", choices=tuple(noise.SITES)),
+)
+def man_made(frequency_mhz: float, site: str) -> Answer:
+    figure_db, grid_mhz = noise.man_made_db(frequency_mhz, site), np.geomspace(0.3, 250, 80)
+    curves = {name: noise.man_made_db(grid_mhz, name) for name in noise.SITES}
+    values = {
+        "fam_db": ("Fam (dB)", figure_db),
+        "temperature_k": ("Temperature (K)", noise.STANDARD_K * noise.ratio(figure_db)),
+    }
+    return Answer(values, [plot("Frequency (MHz)", "Fam (dB)", grid_mhz, curves, "x")])
+
+
+@calculator(
+    "planck",
+    "Black body",
+    "Planck, and Rayleigh–Jeans",
+    FREQUENCY.between(1e-3, 1e6),
+    Input("temperature_k", "Temperature", "K", (0.1, 1e8), 290),
+)
+def planck(frequency_ghz: float, temperature_k: float) -> Answer:
+    (exact, classical), grid_ghz = (
+        noise.radiances(frequency_ghz, temperature_k),
+        np.geomspace(0.1, min(300 * temperature_k, 1e6), 80),
+    )
+    curves = dict(
+        zip(("Planck", "Rayleigh–Jeans"), noise.radiances(grid_ghz, temperature_k), strict=True)
+    )
+    values = {
+        "planck": ("Planck (W/m²/sr/Hz)", exact),
+        "rayleigh_jeans": ("Rayleigh–Jeans", classical),
+        "ratio": ("Ratio", exact / classical),
+    }
+    return Answer(
+        values, [plot("Frequency (GHz)", "Radiance (W/m²/sr/Hz)", grid_ghz, curves, "xy")]
+    )
+
+
+@calculator(
+    "budget",
+    "Beacon budget",
+    "Gases by ITU-R P.676-13",
+    Input("eirp_dbw", "EIRP", "dBW", (-50, 100), 20),
+    FREQUENCY,
+    Input("range_km", "Range", "km", (1, 1e10)),
+    *_AIR,
+    Input("pointing_db", "Pointing loss", "dB", (0, 60), 1),
+    Input("merit_db_per_k", "G/T", "dB/K", (-50, 80)),
+)
+def budget(
+    eirp_dbw: float,
+    frequency_ghz: float,
+    range_km: float,
+    elevation_deg: float,
+    pointing_db: float,
+    merit_db_per_k: float,
+    **surface: float,
+) -> Answer:
+    spreading_db = noise.free_space_loss_db(frequency_ghz, range_km)
+    gases_db = _air(**surface).along(frequency_ghz, elevation_deg).total_db
+    isotropic_dbw = eirp_dbw - spreading_db - gases_db - pointing_db
+    return Answer(
+        {
+            "free_space_db": ("Free-space loss (dB)", spreading_db),
+            "gases_db": ("Gases (dB)", gases_db),
+            "isotropic_dbw": ("Received by an isotropic antenna (dBW)", isotropic_dbw),
+            "cn0_dbhz": ("C/N0 (dB Hz)", isotropic_dbw + merit_db_per_k - noise.BOLTZMANN_DB),
+        },
+        note="The EIRP is only an example: give the satellite's.",
+    )
+
+
+CALCULATORS = (system, rain_noise, sky, galaxy, sun, man_made, planck, budget)

@@ -1,0 +1,139 @@
+"""A calculator described once, so that its form and its options both follow."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.figures import Figure, Line, Page, Table
+from processing.formats.numbers import is_number, to_number
+from processing.parameters import SettingError
+from processing.prediction.site import StationPath
+from processing.series import Floats
+
+
+@dataclass(frozen=True)
+class Input:
+    """With no default, it is the station's value of the same name."""
+
+    name: str
+    label: str
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    default: float | str | None = None
+    choices: Sequence[str] = ()
+    optional: bool = False  # it may be left empty, and is then None
+
+    def between(self, low: float, high: float) -> Input:
+        return replace(self, limits=(low, high))
+
+    @property
+    def allowed(self) -> str:
+        if self.limits:
+            return f"{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".strip()
+        return ", ".join(self.choices)
+
+    def start(self, station: StationPath) -> str:
+        value = (
+            getattr(station, self.name, None)
+            if self.default is None and not self.optional
+            else self.default
+        )
+        return (
+            value
+            if isinstance(value, str)
+            else ""
+            if value is None or math.isnan(value)
+            else f"{value:.7g}"
+        )
+
+    def read(self, text: str, extrapolate: bool = False) -> float | str | None:
+        text = text.strip().replace("−", "-")
+        if not text and self.optional:
+            return None
+        if self.choices:
+            for choice in self.choices:
+                if choice.lower() == text.lower():
+                    return choice
+            raise SettingError(self.name, f"must be one of {self.allowed}")
+        if not self.limits:
+            return text
+        if not is_number(text):
+            raise SettingError(self.name, f"must be a number from {self.allowed}")
+        if not (self.limits[0] <= to_number(text) <= self.limits[1] or extrapolate):
+            raise SettingError(self.name, f"must be from {self.allowed}, not {text}")
+        return to_number(text)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Each value by its key, with its label."""
+
+    values: Mapping[str, tuple[str, Any]]
+    figures: Sequence[Figure] = ()
+    note: str = ""
+
+    def plain(self) -> dict[str, float | str | None]:
+        numbers = {
+            k: v if isinstance(v, str) else float(np.ravel(v)[0])
+            for k, (_, v) in self.values.items()
+        }
+        return {
+            k: v if isinstance(v, str) or math.isfinite(v) else None for k, v in numbers.items()
+        }
+
+
+@dataclass(frozen=True)
+class Calculator:
+    name: str
+    title: str
+    source: str
+    inputs: Sequence[Input]
+    function: Callable[..., Answer]
+    can_extrapolate: bool = False
+
+    def answer(self, texts: Mapping[str, str], extrapolate: bool = False) -> Answer:
+        """Raises `SettingError`, naming the input, for one that is out of range."""
+        values: dict[str, Any] = {
+            each.name: each.read(texts[each.name], extrapolate) for each in self.inputs
+        }
+        try:
+            with np.errstate(divide="raise", invalid="raise", over="raise"):
+                return self.function(
+                    **values, **({"extrapolate": extrapolate} if self.can_extrapolate else {})
+                )
+        except ArithmeticError:
+            raise InputError("the model has no answer for these values") from None
+
+    def page(self, answer: Answer) -> Page:
+        rows = [(answer.values[key][0], value) for key, value in answer.plain().items()]
+        text = " ".join(filter(None, [f"{self.source}.", answer.note]))
+        return Page(
+            self.title, text, answer.figures, [Table(self.title, ("Quantity", "Value"), rows)]
+        )
+
+
+def calculator(
+    name: str, title: str, source: str, *inputs: Input, can_extrapolate: bool = False
+) -> Callable[[Callable[..., Answer]], Calculator]:
+    return lambda function: Calculator(name, title, source, inputs, function, can_extrapolate)
+
+
+def plot(
+    x_label: str, y_label: str, x: Floats, curves: Mapping[str, Any], logs: str = ""
+) -> Figure:
+    """`logs` names the logarithmic axes, as in "xy"."""
+    lines = [Line(name, x, np.asarray(y, np.float64)) for name, y in curves.items()]
+    return Figure(x_label, y_label, lines, "x" in logs, "y" in logs)
+
+
+FREQUENCY = Input("frequency_ghz", "Frequency", "GHz", (1, 1000))
+ELEVATION = Input("elevation_deg", "Elevation", "°", (0, 90))
+TILT = Input("tilt_deg", "Polarisation tilt", "°", (-180, 180))
+PERCENT = Input("percent", "Share of the year", "%", (0.001, 5), 0.01)
+PERCENT_AXIS = "Time exceeded (%)"

@@ -1,0 +1,209 @@
+"""Calculators for siting and teaching."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from processing.atmosphere.ascent import to_column
+from processing.formats import read_soundings
+from processing.prediction import terrestrial
+from processing.prediction.calculators.calculator import FREQUENCY, Answer, Input, calculator, plot
+
+_MHZ = Input("frequency_mhz", "Frequency", "MHz", (0.003, 3e6), 1000)
+_HEIGHTS = (
+    Input("first_m", "First antenna", "m", (0, 1e5), 30),
+    Input("second_m", "Second antenna", "m", (0, 1e5), 20),
+)
+_K = Input("k", "Earth factor k", "", (0.1, 100), 4 / 3)
+_DISTANCE = Input("distance_km", "Distance", "km", (0.01, 1000), 20)
+_DISTANCE_AXIS, _FIELD = "Distance (km)", "Field (mV/m)"
+
+
+@calculator("band", "Band and wavelength", "ITU and IEEE names", FREQUENCY.between(3e-6, 3000))
+def band(frequency_ghz: float) -> Answer:
+    mhz = 1000 * frequency_ghz
+    return Answer(
+        {
+            "band": ("Band", terrestrial.band_name(mhz)),
+            "wavelength_m": ("Wavelength (m)", terrestrial.wavelength_m(mhz)),
+        }
+    )
+
+
+@calculator(
+    "refraction",
+    "Refraction",
+    "N = 315 exp(−0.136 h), unless a gradient or a sounding is given",
+    Input("height_km", "Height", "km", (0, 30), 0.5),
+    Input("gradient", "Own gradient", "N/km", (-1000, 1000), optional=True),
+    Input("sounding", "Sounding file", optional=True),
+)
+def refraction(height_km: float, gradient: float | None, sounding: str | None) -> Answer:
+    heights_km = np.linspace(0, 12, 121)
+    curves, at = (
+        {"Mean atmosphere": terrestrial.mean_refractivity(heights_km)},
+        float(terrestrial.mean_refractivity(height_km)),
+    )
+    slope, note = -0.136 * at, ""
+    if sounding:
+        column = to_column(read_soundings([sounding])[0][0])[0]
+        above_km = column.height_km - column.height_km[0]
+        curves["Sounding"] = np.interp(heights_km, above_km, column.refractivity)
+        low_km, high_km = max(height_km - 0.5, 0), height_km + 0.5
+        low, at, high = np.interp(
+            [low_km, height_km, high_km], above_km, column.refractivity
+        ).tolist()
+        slope, note = (
+            (high - low) / (high_km - low_km),
+            "The first ascent's, within 500 m of that height above the ground.",
+        )
+    slope = slope if gradient is None else gradient
+    values = {
+        "refractivity": ("Refractivity (N)", at),
+        "gradient": ("Gradient (N/km)", slope),
+        "ray_radius_km": ("Ray radius (km)", -1e6 / slope if slope else np.inf),
+        "k": ("Earth factor k", terrestrial.earth_factor(slope)),
+        "ducting": ("Ducting", "yes" if slope < terrestrial.DUCTING_N_PER_KM else "no"),
+    }
+    return Answer(values, [plot("Height (km)", "Refractivity (N)", heights_km, curves)], note)
+
+
+@calculator("horizon", "Radio horizon", "A smooth Earth of k × 6370 km", *_HEIGHTS, _K)
+def horizon(first_m: float, second_m: float, k: float) -> Answer:
+    return Answer({"distance_km": (_DISTANCE_AXIS, terrestrial.horizon_km(first_m, second_m, k))})
+
+
+@calculator(
+    "fresnel",
+    "Fresnel clearance",
+    "The first zone, over a smooth Earth",
+    _MHZ,
+    _DISTANCE,
+    *_HEIGHTS,
+    _K,
+    Input("position", "Obstacle's place along it", "", (0.001, 0.999), 0.5),
+    Input("obstacle_m", "Obstacle's height", "m", (0, 1e4), 0),
+)
+def fresnel(
+    frequency_mhz: float,
+    distance_km: float,
+    first_m: float,
+    second_m: float,
+    k: float,
+    position: float,
+    obstacle_m: float,
+) -> Answer:
+    share = np.r_[position, np.linspace(0, 1, 101)]
+    legs_km, ray_m = (
+        (share * distance_km, (1 - share) * distance_km),
+        first_m + share * (second_m - first_m),
+    )
+    radius_m, ground_m = (
+        terrestrial.fresnel_radius_m(frequency_mhz, *legs_km),
+        terrestrial.earth_bulge_m(*legs_km, k),
+    )
+    clearance_m = ray_m[0] - ground_m[0] - obstacle_m
+    values = {
+        "radius_m": ("Radius at the obstacle (m)", radius_m),
+        "clearance_m": ("Clearance (m)", clearance_m),
+        "clearance": ("Clearance in radii (0.6 is enough)", clearance_m / radius_m[0]),
+    }
+    curves = {"Ray": ray_m[1:], "Edge of the zone": (ray_m - radius_m)[1:], "Earth": ground_m[1:]}
+    return Answer(values, [plot(_DISTANCE_AXIS, "Height (m)", legs_km[0][1:], curves)])
+
+
+@calculator(
+    "two-ray",
+    "Two-ray field",
+    "A flat, perfectly reflecting ground",
+    _MHZ,
+    _DISTANCE,
+    *_HEIGHTS,
+    Input("field", "Free-space field at 1 km", "mV/m", (1e-6, 1e6), 173),
+)
+def two_ray(
+    frequency_mhz: float, distance_km: float, first_m: float, second_m: float, field: float
+) -> Answer:
+    grid_km = np.r_[
+        distance_km, np.geomspace(max(distance_km / 30, 0.001), min(5 * distance_km, 1000), 900)
+    ]
+    fields = field / grid_km * terrestrial.two_ray_factor(frequency_mhz, grid_km, first_m, second_m)
+    curves = {"Two rays": fields[1:], "Free space": field / grid_km[1:]}
+    return Answer(
+        {"field_mv_per_m": (_FIELD, fields)},
+        [plot(_DISTANCE_AXIS, _FIELD, grid_km[1:], curves, "xy")],
+    )
+
+
+@calculator(
+    "ground-wave",
+    "Ground wave",
+    "Sommerfeld's factor by Norton's fit; a flat Earth, so to about 80/f^⅓ km",
+    replace(_MHZ, limits=(0.01, 30), default=1),
+    _DISTANCE,
+    Input("power_kw", "Radiated power", "kW", (1e-6, 1e4), 1),
+    Input("conductivity", "Conductivity", "S/m", (1e-5, 10), 0.005),
+    Input("permittivity", "Relative permittivity", "", (1, 100), 15),
+)
+def ground_wave(
+    frequency_mhz: float,
+    distance_km: float,
+    power_kw: float,
+    conductivity: float,
+    permittivity: float,
+) -> Answer:
+    grid_km = np.r_[distance_km, np.geomspace(0.1, max(100, distance_km), 80)]
+    factor, perfect = (
+        terrestrial.sommerfeld_factor(frequency_mhz, grid_km, conductivity, permittivity),
+        300 * power_kw**0.5 / grid_km,
+    )
+    curves = {"This ground": (factor * perfect)[1:], "Perfect ground": perfect[1:]}
+    values = {
+        "field_mv_per_m": (_FIELD, factor * perfect),
+        "factor": ("Sommerfeld's factor", factor),
+    }
+    return Answer(values, [plot(_DISTANCE_AXIS, _FIELD, grid_km[1:], curves, "xy")])
+
+
+@calculator(
+    "ionosphere",
+    "Ionosphere",
+    "The secant law, on a flat Earth",
+    Input("electrons", "Electron density", "1/m³", (1e6, 1e14), 1e12),
+    Input("height_km", "Layer's height", "km", (50, 1000), 300),
+    replace(_MHZ, limits=(0.1, 1e5), default=14),
+    replace(_DISTANCE, limits=(0, 4000), default=1500),
+)
+def ionosphere(
+    electrons: float, height_km: float, frequency_mhz: float, distance_km: float
+) -> Answer:
+    critical, grid_km = float(terrestrial.critical_mhz(electrons)), np.linspace(0, 4000, 81)
+    squared = 1 - (critical / frequency_mhz) ** 2
+    values = {
+        "critical_mhz": ("Critical frequency (MHz)", critical),
+        "index": (
+            "Refractive index",
+            squared**0.5 if squared >= 0 else "none: the wave is reflected",
+        ),
+        "muf_mhz": (
+            "Maximum usable frequency (MHz)",
+            terrestrial.usable_mhz(critical, distance_km, height_km),
+        ),
+        "skip_km": ("Skip distance (km)", terrestrial.skip_km(frequency_mhz, critical, height_km)),
+    }
+    return Answer(
+        values,
+        [
+            plot(
+                _DISTANCE_AXIS,
+                "MUF (MHz)",
+                grid_km,
+                {"MUF": terrestrial.usable_mhz(critical, grid_km, height_km)},
+            )
+        ],
+    )
+
+
+CALCULATORS = (band, refraction, horizon, fresnel, two_ray, ground_wave, ionosphere)

@@ -1,0 +1,270 @@
+"""Calculators of the Earth–space path."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from processing.prediction import fade_dynamics, power_law, slant_path
+from processing.prediction.calculators.calculator import (
+    ELEVATION,
+    FREQUENCY,
+    PERCENT,
+    PERCENT_AXIS,
+    TILT,
+    Answer,
+    Input,
+    calculator,
+    plot,
+)
+from processing.series import Floats
+
+_P618, _P1623, _FADE = "ITU-R P.618-14", "ITU-R P.1623-1", "Attenuation (dB)"
+_RAIN = (
+    TILT,
+    Input("rate_001_mm_h", "R0.01", "mm/h", (0, 300)),
+    Input("rain_height_km", "Rain height", "km", (0, 10)),
+    Input("altitude_km", "Altitude", "km", (-0.5, 9)),
+    Input("latitude_deg", "Latitude", "°", (-90, 90)),
+)
+_DISH = (
+    Input("diameter_m", "Diameter", "m", (0.01, 200)),
+    Input("efficiency", "Efficiency", "", (0.01, 1)),
+    Input("nwet", "Nwet", "", (0, 300)),
+)
+_SCINTILLATING = FREQUENCY.between(4, 55), ELEVATION.between(5, 90)
+_LEVEL = Input("attenuation_db", "Attenuation", "dB", (0.01, 100), 10)
+_PERCENTS: Floats = np.geomspace(0.001, 5, 80)
+
+
+@calculator(
+    "rain",
+    "Rain on the path",
+    _P618,
+    PERCENT,
+    FREQUENCY.between(1, 55),
+    ELEVATION.between(0.1, 90),
+    *_RAIN,
+    can_extrapolate=True,
+)
+def rain(percent: float, **path: Any) -> Answer:
+    figure = plot(
+        PERCENT_AXIS,
+        _FADE,
+        _PERCENTS,
+        {"Rain": slant_path.rain_attenuation_db(_PERCENTS, **path)},
+        "x",
+    )
+    return Answer(
+        {"attenuation_db": (_FADE, slant_path.rain_attenuation_db(percent, **path))}, [figure]
+    )
+
+
+@calculator(
+    "crane",
+    "Rain by Crane's model",
+    "Crane's global model",
+    FREQUENCY,
+    ELEVATION.between(0.1, 89),
+    TILT,
+    Input("rate_001_mm_h", "Rain rate", "mm/h", (0.1, 300)),
+    *_RAIN[2:4],
+)
+def crane(
+    frequency_ghz: float,
+    elevation_deg: float,
+    tilt_deg: float,
+    rate_001_mm_h: float,
+    rain_height_km: float,
+    altitude_km: float,
+) -> Answer:
+    ground_km = slant_path.slant_length_km(elevation_deg, rain_height_km - altitude_km) * np.cos(
+        np.radians(elevation_deg)
+    )
+    law, rates = (
+        power_law.rain_coefficients(frequency_ghz, elevation_deg, tilt_deg),
+        np.r_[rate_001_mm_h, np.linspace(0.5, 150, 80)],
+    )
+    fades_db = slant_path.crane_attenuation_db(rates, ground_km, elevation_deg, *law)
+    values = {
+        "attenuation_db": (_FADE, fades_db),
+        "ground_km": ("Horizontal projection (km)", ground_km),
+    }
+    note = "The fade is exceeded as often as the rain rate is."
+    return Answer(
+        values, [plot("Rain rate (mm/h)", _FADE, rates[1:], {"Crane": fades_db[1:]})], note
+    )
+
+
+@calculator(
+    "scintillation",
+    "Scintillation",
+    _P618,
+    PERCENT.between(0.01, 50),
+    *_SCINTILLATING,
+    *_DISH,
+    can_extrapolate=True,
+)
+def scintillation(percent: float, elevation_deg: float, diameter_m: float, **rest: Any) -> Answer:
+    def sigma_db(angle_deg: Floats | float, dish_m: float) -> Floats:
+        return slant_path.scintillation_sigma_db(elevation_deg=angle_deg, diameter_m=dish_m, **rest)
+
+    own_db, angles_deg = sigma_db(elevation_deg, diameter_m), np.linspace(5, 90, 86)
+    fade_db = slant_path.scintillation_fade_db(percent, own_db, extrapolate=rest["extrapolate"])
+    curves = {
+        f"{dish_m:g} m": sigma_db(angles_deg, dish_m) for dish_m in sorted({0.6, 3, 10, diameter_m})
+    }
+    values = {"sigma_db": ("Sigma (dB)", own_db), "fade_db": ("Fade depth (dB)", fade_db)}
+    return Answer(values, [plot("Elevation (°)", "Sigma (dB)", angles_deg, curves, "y")])
+
+
+@calculator(
+    "cross-polar",
+    "Cross-polar discrimination",
+    _P618,
+    PERCENT.between(0.001, 1),
+    FREQUENCY.between(6, 55),
+    ELEVATION.between(0.1, 60),
+    *_RAIN,
+    Input("attenuation_db", "Own attenuation", "dB", (0.001, 200), optional=True),
+    can_extrapolate=True,
+)
+def cross_polar(percent: float, attenuation_db: float | None, **path: Any) -> Answer:
+    percents = np.r_[percent, np.geomspace(0.001, 1, 60)]
+    fades_db = slant_path.rain_attenuation_db(percents, **path)
+    fades_db[0] = attenuation_db or fades_db[0]
+    link = {
+        name: path[name] for name in ("frequency_ghz", "elevation_deg", "tilt_deg", "extrapolate")
+    }
+    xpd_db = slant_path.cross_polar_db(percents, fades_db, **link)
+    figure = plot(
+        "Time not exceeded (%)",
+        "XPD (dB)",
+        percents[1:],
+        {"With the predicted rain": xpd_db[1:]},
+        "x",
+    )
+    return Answer({"xpd_db": ("XPD (dB)", xpd_db), "attenuation_db": (_FADE, fades_db)}, [figure])
+
+
+@calculator(
+    "scaling",
+    "Frequency scaling",
+    _P618,
+    _LEVEL,
+    FREQUENCY.between(7, 55),
+    Input("to_ghz", "Other frequency", "GHz", (7, 55), 39.402),
+    can_extrapolate=True,
+)
+def scaling(
+    attenuation_db: float, frequency_ghz: float, to_ghz: float, extrapolate: bool
+) -> Answer:
+    others_ghz = np.r_[to_ghz, np.linspace(7, 55, 97)]
+    fades_db = slant_path.scaled_attenuation_db(
+        attenuation_db, frequency_ghz, others_ghz, extrapolate=extrapolate
+    )
+    figure = plot("Frequency (GHz)", _FADE, others_ghz[1:], {"Equally likely": fades_db[1:]})
+    return Answer({"attenuation_db": (_FADE, fades_db)}, [figure])
+
+
+@calculator(
+    "total",
+    "Total attenuation",
+    _P618,
+    PERCENT.between(0.01, 5),
+    *_SCINTILLATING,
+    *_RAIN,
+    *_DISH,
+    Input("gases_db", "Gases at 5 %", "dB", (0, 100), 0.7),
+    Input("cloud_db", "Cloud at 5 %", "dB", (0, 100), 0.3),
+    can_extrapolate=True,
+)
+def total(
+    percent: float,
+    diameter_m: float,
+    efficiency: float,
+    nwet: float,
+    gases_db: float,
+    cloud_db: float,
+    **path: Any,
+) -> Answer:
+    percents, beyond = np.r_[percent, np.geomspace(0.01, 5, 60)], path["extrapolate"]
+    link = path["frequency_ghz"], path["elevation_deg"]
+    sigma_db = slant_path.scintillation_sigma_db(
+        *link, diameter_m, efficiency, nwet, extrapolate=beyond
+    )
+    parts = {
+        "Rain": slant_path.rain_attenuation_db(percents, **path),
+        "Scintillation": slant_path.scintillation_fade_db(percents, sigma_db, extrapolate=beyond),
+    }
+    parts = {"Total": slant_path.total_attenuation_db(gases_db, cloud_db, *parts.values()), **parts}
+    figure = plot(
+        PERCENT_AXIS, _FADE, percents[1:], {name: part[1:] for name, part in parts.items()}, "x"
+    )
+    return Answer(
+        {f"{name.lower()}_db": (f"{name} (dB)", part) for name, part in parts.items()}, [figure]
+    )
+
+
+@calculator(
+    "duration",
+    "Fade duration",
+    _P1623,
+    _LEVEL,
+    Input("duration_s", "Longer than", "s", (1, 1e6), 60),
+    FREQUENCY.between(10, 50),
+    ELEVATION.between(5, 60),
+    Input("percent", "Level exceeded for", "%", (1e-4, 50), 0.03),
+    can_extrapolate=True,
+)
+def duration(attenuation_db: float, duration_s: float, percent: float, **link: Any) -> Answer:
+    durations_s, faded_s = (
+        np.r_[duration_s, np.geomspace(1, 1e4, 80)],
+        percent / 100 * 365.25 * 86400,
+    )
+    fades = fade_dynamics.fade_durations(durations_s, attenuation_db, **link)
+    values = {
+        "probability": ("Share of the fades", fades.probability),
+        "time_share": ("Share of the fading time", fades.time_share),
+        "fades_a_year": ("Such fades in a year", fades.per_second_faded * faded_s),
+        "seconds_a_year": ("Their time in a year (s)", fades.time_share * faded_s),
+    }
+    curves = {"By number": fades.probability[1:], "By time": fades.time_share[1:]}
+    return Answer(
+        values, [plot("Duration (s)", "Share that is longer", durations_s[1:], curves, "x")]
+    )
+
+
+@calculator(
+    "slope",
+    "Fade slope",
+    f"{_P1623}, for 10 to 30 GHz and 10 to 50°",
+    _LEVEL.between(0.01, 20),
+    Input("slope", "Steeper than", "dB/s", (0, 10), 0.1),
+    Input("cutoff_hz", "Filter cut-off", "Hz", (0.001, 1), 0.02),
+    Input("interval_s", "Interval", "s", (2, 200), 10),
+    can_extrapolate=True,
+)
+def slope(slope: float, **fade: Any) -> Answer:
+    sigma = fade_dynamics.slope_sigma_db_per_s(**fade)
+    slopes = np.linspace(0, 10, 80) * sigma
+    values = {
+        "sigma_db_per_s": ("Spread (dB/s)", sigma),
+        "probability": ("Probability, either way", fade_dynamics.slope_exceeded(slope, sigma)),
+    }
+    return Answer(
+        values,
+        [
+            plot(
+                "Slope (dB/s)",
+                "Probability of steeper",
+                slopes,
+                {"Either way": fade_dynamics.slope_exceeded(slopes, sigma)},
+                "y",
+            )
+        ],
+    )
+
+
+CALCULATORS = (rain, crane, scintillation, cross_polar, scaling, total, duration, slope)

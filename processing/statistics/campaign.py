@@ -1,0 +1,184 @@
+"""The statistics of a folder of results, weighted by time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.events import FADES, Event, EventKind
+from processing.formats.result_folder import ResultFolder
+from processing.ranges import within
+from processing.series import Floats, Series
+from processing.statistics.fades import Spells
+from processing.statistics.tally import LEVELS_DB, THRESHOLDS_DB, Day, Exceedance, tally_day
+from processing.utc import midnight_s
+from processing.workers import Workers
+
+_MANY_DAYS = 40
+_LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
+_LEAST_MONTH_S = 14 * 86400
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    name: str
+    calendar_s: float  # its part of the campaign
+    exceedances: dict[str, Exceedance]
+    sigma_db: float  # the mean in clear sky
+
+    @property
+    def valid_s(self) -> float:
+        return self.exceedances["excess"].valid_s
+
+    @property
+    def availability_percent(self) -> float:
+        return min(100.0, 100 * self.valid_s / self.calendar_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    results: ResultFolder
+    span_s: tuple[float, float]
+    step_s: float
+    whole: Period
+    years: list[Period]
+    months: list[Period]
+    seconds: dict[str, float]
+    dynamic_range_db: float | None  # None if lock was never lost in a fade
+    with_snow: bool
+    events: list[Event]
+    fades: dict[int, Spells]
+    covered: Spells
+    slopes_s: Floats
+    peaks: Series
+    sigma_db: Floats
+
+    def curve(self, exceedance: Exceedance) -> tuple[Floats, Floats]:
+        """Attenuation, and the percentage of time above it: as far as it was seen, and could be."""
+        top_db = math.inf if self.dynamic_range_db is None else self.dynamic_range_db
+        known = (exceedance.above_s > 0) & (top_db >= LEVELS_DB)
+        return LEVELS_DB[known], exceedance.percent[known]
+
+    def least_percent(self, exceedance: Exceedance) -> float:
+        """The record is too short for any smaller."""
+        return 100 * max(_LEAST_S, _LEAST_SAMPLES * self.step_s) / max(exceedance.valid_s, 1e-9)
+
+    def exceeded_db(self, exceedance: Exceedance, percent: float) -> float | str:
+        """The attenuation exceeded that often, or why it is not known."""
+        if percent < self.least_percent(exceedance):
+            return "record too short"
+        level_db = float(
+            LEVELS_DB[min(int(np.sum(exceedance.percent > percent)), len(LEVELS_DB) - 1)]
+        )
+        is_beyond = self.dynamic_range_db is not None and level_db > self.dynamic_range_db
+        return "beyond the dynamic range" if is_beyond else level_db
+
+    def worst_month(self, quantity: str) -> Exceedance | None:
+        """At each level, the month that exceeds it most, of those with two weeks of data."""
+        months = [
+            m.exceedances[quantity]
+            for m in self.months
+            if m.exceedances[quantity].valid_s >= _LEAST_MONTH_S
+        ]
+        if not months:
+            return None
+        valid_s = float(np.mean([month.valid_s for month in months]))
+        return Exceedance(
+            valid_s, np.max([month.percent for month in months], axis=0) * valid_s / 100
+        )
+
+
+def campaign_statistics(
+    results: ResultFolder,
+    start_s: float = -math.inf,
+    end_s: float = math.inf,
+    *,
+    with_snow: bool = True,
+    dynamic_range_db: float | None = None,
+    workers: Workers | None = None,
+) -> Statistics:
+    if dynamic_range_db is not None:
+        within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
+    spans, unwanted = (
+        results.spans(start_s, end_s),
+        {EventKind.INVALID, *[EventKind.SNOW] * (not with_snow)},
+    )
+    left_out = [event for event in results.events if event.kind in unwanted]
+    jobs = (
+        (results.days[day], span, [e for e in left_out if e.overlaps(*span)])
+        for day, span in spans.items()
+    )
+    tallies = (workers or Workers()).map("Counting", tally_day, jobs, len(spans), _MANY_DAYS)
+    by_month: dict[date, dict[str, Exceedance]] = {}
+    days: dict[date, Day] = {}
+    for when, day in zip(spans, tallies, strict=True):
+        if day:  # its histograms go into the month's, so that memory stays small
+            month = by_month.get(when.replace(day=1))
+            by_month[when.replace(day=1)] = _summed(
+                [month, day.exceedances] if month else [day.exceedances]
+            )
+            days[when] = replace(day, exceedances={})
+    if not by_month or not _summed(list(by_month.values()))["excess"].valid_s:
+        raise InputError(
+            "no time has an excess attenuation, so there are no statistics", results.path
+        )
+    every = list(days.values())
+    span_s = every[0].span_s[0], every[-1].span_s[1]
+
+    def period(name: str, first: date, after: date) -> Period:
+        sigma_db = np.concatenate(
+            [np.empty(0), *(d.sigma_db for when, d in days.items() if first <= when < after)]
+        )
+        calendar_s = min(midnight_s(after), span_s[1]) - max(midnight_s(first), span_s[0])
+        own = _summed([each for month, each in by_month.items() if first <= month < after])
+        return Period(
+            name, max(calendar_s, 1e-3), own, float(sigma_db.mean()) if len(sigma_db) else math.nan
+        )
+
+    steps_s, covered = [day.step_s for day in every], [day.covered for day in every]
+    if dynamic_range_db is None and any(day.seconds["unlocked"] for day in every):
+        dynamic_range_db = round(
+            max([0.0, *(d.range_db for d in every if not math.isnan(d.range_db))]), 1
+        )
+    limits_db = [
+        limit for limit in THRESHOLDS_DB if dynamic_range_db is None or limit <= dynamic_range_db
+    ]
+    return Statistics(
+        results,
+        span_s,
+        float(np.median([step_s for step_s in steps_s if step_s > 0])),
+        period("All", date.min, date.max),
+        [
+            period(str(y), date(y, 1, 1), date(y + 1, 1, 1))
+            for y in sorted({m.year for m in by_month})
+        ],
+        [period(f"{m:%Y-%m}", m, (m + timedelta(31)).replace(day=1)) for m in by_month],
+        {name: sum(day.seconds[name] for day in every) for name in every[0].seconds},
+        dynamic_range_db,
+        with_snow,
+        [e for e in results.events if e.kind in FADES - unwanted and e.overlaps(*span_s)],
+        {
+            limit: Spells.joined([day.fades[limit] for day in every], steps_s, covered)
+            for limit in limits_db
+        },
+        Spells.joined(covered, steps_s, covered),
+        np.sum([day.slopes_s for day in every], axis=0),
+        Series(
+            *(
+                np.concatenate([getattr(d.peaks, n) for d in every])
+                for n in ("time_s", "values", "flags")
+            )
+        ),
+        np.concatenate([day.sigma_db for day in every]),
+    )
+
+
+def _summed(parts: Sequence[dict[str, Exceedance]]) -> dict[str, Exceedance]:
+    return {
+        name: sum((part[name] for part in parts[1:]), first) for name, first in parts[0].items()
+    }

@@ -1,0 +1,49 @@
+"""How far a prediction is from a measurement: the test variables of ITU-R P.311."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.series import Floats
+
+
+@dataclass(frozen=True)
+class ErrorFigure:
+    mean: float
+    deviation: float
+    rms: float
+    points: int
+
+    @classmethod
+    def of(cls, errors: Floats) -> ErrorFigure | None:
+        if not len(errors):
+            return None
+        return cls(
+            float(errors.mean()),
+            float(errors.std()),
+            float(np.sqrt(np.mean(errors**2))),
+            len(errors),
+        )
+
+    def __str__(self) -> str:
+        return (
+            f"P.311 error figure: mean {self.mean:+.2f}, deviation {self.deviation:.2f}, RMS "
+            f"{self.rms:.2f}, over {self.points} points."
+        )
+
+
+def attenuation_error(predicted_db: Floats, measured_db: Floats) -> ErrorFigure | None:
+    """At equal percentages. Below 10 dB a ratio counts for less."""
+    both = (predicted_db > 0) & (measured_db > 0)
+    weight = np.minimum(measured_db[both] / 10, 1) ** 0.2
+    return ErrorFigure.of(weight * np.log(predicted_db[both] / measured_db[both]))
+
+
+def duration_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:
+    return ErrorFigure.of(np.log(predicted[measured > 0] / measured[measured > 0]))
+
+
+def slope_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:
+    return ErrorFigure.of((2 * (predicted - measured) / (predicted + measured))[measured > 0])

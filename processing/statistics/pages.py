@@ -1,0 +1,122 @@
+"""A campaign's statistics as plots and tables, for the console, the terminal and the report."""
+
+from __future__ import annotations
+
+from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
+from processing.formats.gauge import Gauge
+from processing.prediction.site import StationPath
+from processing.series import Flag
+from processing.statistics.campaign import Statistics
+from processing.statistics.dynamics_pages import duration_page, scintillation_page, slope_page
+from processing.statistics.exceedance_pages import exceedance_pages
+from processing.utc import DAY_S, YEAR_S, duration, readable
+
+EVENTS = "Events"
+
+
+def statistics_pages(
+    statistics: Statistics, station: StationPath | None = None, gauge: Gauge | None = None
+) -> list[Page]:
+    return [
+        _availability(statistics),
+        *exceedance_pages(statistics, station, gauge),
+        duration_page(statistics, station),
+        slope_page(statistics, station),
+        scintillation_page(statistics, station),
+        _events(statistics, gauge),
+    ]
+
+
+def _availability(statistics: Statistics) -> Page:
+    whole, seconds, (start_s, end_s) = statistics.whole, statistics.seconds, statistics.span_s
+    notes = [
+        f"From {readable(start_s)[:-3]} to {readable(end_s)[:-3]} UTC, "
+        f"{whole.availability_percent:.2f} % of the time is valid."
+    ]
+    told = {
+        "unlocked": "Lock was lost in fades for {}, which counts as exceeding every level.",
+        "outage": "Outages of {} are left out.",
+        "left out": "Invalid time"
+        + " and snow" * (not statistics.with_snow)
+        + " of {} is left out.",
+        "extrapolated": "For {} the reference is extrapolated or in doubt.",
+    }
+    notes += [text.format(duration(seconds[name])) for name, text in told.items() if seconds[name]]
+    if statistics.dynamic_range_db is not None:
+        notes.append(
+            f"No curve goes beyond the dynamic range of {statistics.dynamic_range_db:g} dB."
+        )
+    periods = [
+        *statistics.months,
+        *(statistics.years if statistics.years[1:] else []),
+        *[whole] * bool(statistics.months[1:]),
+    ]
+    rows = [
+        (
+            p.name,
+            round(p.calendar_s / DAY_S, 2),
+            round(p.valid_s / DAY_S, 2),
+            round(p.availability_percent, 2),
+        )
+        for p in periods
+    ]
+    table = Table("Availability", ("Period", "Days", "Valid days", "Availability (%)"), rows)
+    return Page("Availability", " ".join(notes), [_history(statistics)], [table])
+
+
+def _history(statistics: Statistics) -> Figure:
+    return Figure(
+        TIME_AXIS,
+        "Excess (dB)",
+        [Line("Greatest in each minute", statistics.peaks.time_s, statistics.peaks.values)],
+    )
+
+
+def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
+    rows: list[list[Cell]] = []
+    for event in statistics.events:
+        lost = statistics.peaks.between(event.start_s, event.end_s).has(Flag.ALARM).any()
+        peak = None if event.peak_db is None else round(event.peak_db, 1)
+        rain = [gauge.heaviest_mm_h(event.start_s, event.end_s)] if gauge else []
+        note = "; ".join(filter(None, ["lock lost" * bool(lost), event.note]))
+        rows.append(
+            [
+                readable(event.start_s)[:-3],
+                round((event.end_s - event.start_s) / 60),
+                str(event.kind),
+                peak,
+                *rain,
+                str(event.origin),
+                note,
+            ]
+        )
+    columns = [
+        "Start (UTC)",
+        "Minutes",
+        "Kind",
+        "Peak (dB)",
+        *["Gauge (mm/h)"] * bool(gauge),
+        "Origin",
+        "Note",
+    ]
+    text, figures = (
+        f"{len(rows)} events. Where lock was lost, the peak is a lower bound.",
+        [_history(statistics)],
+    )
+    if gauge:
+        own = (gauge.time_s >= statistics.span_s[0]) & (gauge.time_s <= statistics.span_s[1])
+        if own.any():
+            figures.append(
+                Figure(
+                    TIME_AXIS,
+                    "Rain rate (mm/h)",
+                    [Line("Gauge", gauge.time_s[own], gauge.rate_mm_h[own], colour=2)],
+                )
+            )
+        text += (
+            f" The gauge's R0.01 is {gauge.rate_exceeded_mm_h(0.01):.1f} mm/h, from "
+            f"{duration(gauge.covered_s)} of readings {duration(gauge.step_s)} apart."
+        )
+        text += " That is too short to stand for a year." * (gauge.covered_s < 0.9 * YEAR_S)
+        text += " The models expect one-minute rates, which are higher." * (gauge.step_s > 90)
+    return Page(EVENTS, text, figures, [Table(EVENTS, columns, rows)] if rows else [])

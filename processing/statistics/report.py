@@ -1,0 +1,105 @@
+"""A report as one HTML page. Whoever calls this draws the figures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import resources
+from processing.figures import Cell, Figure, Page, Table, spell
+from processing.statistics.campaign import Statistics
+from processing.statistics.pages import EVENTS
+from processing.utc import day_of
+
+_METHODS = {
+    "auto": "The clear-sky reference is a Gaussian process fitted to the clear samples "
+    "around each event and on the neighbouring days.",
+    "ruler": "The reference is the level with each event bridged by a straight line, and "
+    "then smoothed.",
+    "template": "The reference is a Fourier template of a clear day.",
+    "radiometer": "The baseline is the level plus the radiometer's attenuation, bridged "
+    "across events.",
+}
+_COUNTING = (
+    "Excess attenuation is the reference minus the level. Statistics are weighted by time. Loss "
+    "of lock in a fade exceeds every level up to the dynamic range, and in clear sky is left out. "
+    "A percentage is given only if it stands for at least five minutes and ten samples."
+)
+_MOST_LISTED = 12
+
+
+def report_html(
+    statistics: Statistics,
+    pages: Sequence[Page],
+    station: Mapping[str, Cell],
+    picture: Callable[[Figure], str],
+) -> str:
+    """`picture` gives the address of a figure's image. All text is escaped."""
+    import jinja2
+
+    source, (start_s, end_s) = statistics.results.source, statistics.span_s
+    days = " to ".join(
+        dict.fromkeys(str(day_of(time_s)) for time_s in (start_s, max(start_s, end_s - 60)))
+    )
+    about = {
+        "Station": source.get("station"),
+        "Satellite": source.get("satellite"),
+        "Frequency (GHz)": source.get("frequency_ghz"),
+    }
+    known = [(name, value) for name, value in (about | dict(station)).items() if value is not None]
+    text = (
+        "" if known else "The logs do not say which station, satellite or frequency they are from."
+    )
+    first = Page("Station", text, tables=[Table("", ("", ""), known)] if known else [])
+    # Without a gauge, the events' chart would only repeat the first.
+    body = [
+        replace(p, figures=()) if p.title == EVENTS and len(p.figures) == 1 else p for p in pages
+    ]
+    template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
+        resources.REPORT.read_text("utf-8")
+    )
+    return template.render(
+        title=f"{source.get('station') or station.get('Station') or 'Beacon'} attenuation, {days}",
+        simulated=source.get("simulated") == "yes",
+        pages=[first, *body, _methods(statistics.results.summary)],
+        picture=picture,
+        spell=spell,
+        version=resources.VERSION,
+    )
+
+
+def _methods(summary: Mapping[str, Any]) -> Page:
+    parameters, inputs = summary.get("parameters") or {}, summary.get("inputs") or []
+    rows: list[tuple[Cell, Cell]] = [
+        ("Processed by", f"Fadewatch {summary.get('program_version', '(version unknown)')}")
+    ]
+    rows += [("Method", summary.get("method")), ("Clear air", summary.get("clear_air") or "none")]
+    for name, value in parameters.items():
+        if isinstance(value, dict):
+            value = f"of {value.get('day')}, {len(value.get('sine_db', []))} harmonics"
+        if value is not None:
+            rows.append(
+                (name, {True: "yes", False: "no"}[value] if isinstance(value, bool) else value)
+            )
+    files: list[tuple[Cell, ...]] = [
+        (
+            str(each.get("path", "")).replace("\\", "/").rpartition("/")[2],
+            each.get("column"),
+            str(each.get("sha256"))[:16],
+        )
+        for each in inputs[:_MOST_LISTED]
+    ]
+    files += [(f"and {len(inputs) - _MOST_LISTED} more, listed in summary.json", None, None)] * (
+        len(inputs) > _MOST_LISTED
+    )
+    warnings = [
+        (f"{text[:1].upper()}{text[1:]}",) for text in map(str, summary.get("warnings") or [])
+    ]
+    tables = [
+        Table("Parameters", ("", ""), rows),
+        Table("Inputs", ("File", "Column", "SHA-256 begins"), files),
+    ]
+    tables.append(Table("Warnings from processing", ("",), warnings[:_MOST_LISTED]))
+    text = f"{_METHODS.get(str(summary.get('method')), '')} {_COUNTING}".strip()
+    return Page("Methods", text, tables=[table for table in tables if table.rows])

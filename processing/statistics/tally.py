@@ -1,0 +1,133 @@
+"""One day of results, boiled down to what the statistics need."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from processing.beacon.attenuation import inside
+from processing.beacon.minutes import Bins
+from processing.beacon.smoothing import smooth
+from processing.events import Event, EventKind
+from processing.formats import marks
+from processing.formats.result_folder import read_result_rows
+from processing.gaps import shares_s, usual_step_s
+from processing.series import Flag, Floats, Series
+from processing.statistics.fades import Spells
+
+PER_DB, _TOP_DB = 50, 100
+LEVELS_DB: Floats = np.arange(_TOP_DB * PER_DB + 1.0) / PER_DB
+THRESHOLDS_DB = (1, 2, 3, 5, 10, 15, 20, 25)
+SLOPE_CLASSES_DB, SLOPES_DB_PER_S = (2, 5, 10, 15), np.geomspace(0.001, 1, 31)
+SLOPE_CUTOFF_HZ, SLOPE_INTERVAL_S = 0.02, 10.0
+_COLUMNS = ("level_db", "reference_db", "excess_db", "total_db")
+_CLIPPED_FROM_DB = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Exceedance:
+    """Seconds in all, and above each of `LEVELS_DB`."""
+
+    valid_s: float
+    above_s: Floats
+
+    @classmethod
+    def of(cls, values_db: Floats, shares: Floats) -> Exceedance:
+        known = ~np.isnan(values_db)
+        passed = np.ceil(np.clip(values_db[known], 0, _TOP_DB + 1) * PER_DB - 1e-6).astype(np.int64)
+        at_least_s = np.cumsum(np.bincount(passed, shares[known], len(LEVELS_DB) + 1)[::-1])[::-1]
+        return cls(float(at_least_s[0]), at_least_s[1 : len(LEVELS_DB) + 1].astype(np.float64))
+
+    def __add__(self, other: Exceedance) -> Exceedance:
+        return Exceedance(self.valid_s + other.valid_s, self.above_s + other.above_s)
+
+    @property
+    def percent(self) -> Floats:
+        return 100 * self.above_s / max(self.valid_s, 1e-9)
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    span_s: tuple[float, float]  # from its first sample to the end of its last
+    step_s: float
+    exceedances: dict[str, Exceedance]  # "excess", "total", and the excess in "clear" sky
+    seconds: dict[str, float]  # "unlocked" in a fade, "outage", "left out", "extrapolated"
+    range_db: float  # to the weakest locked level, if lock was lost in a fade; else NaN
+    covered: Spells
+    fades: dict[int, Spells]
+    slopes_s: Floats  # for each class: its time, then that steeper than each slope
+    peaks: Series  # the greatest excess of each minute
+    sigma_db: Floats  # of the clear windows
+
+
+def tally_day(path: Path, span_s: tuple[float, float], left_out: Sequence[Event]) -> Day | None:
+    rows = read_result_rows(path, _COLUMNS, span_s)
+    if not len(time_s := rows.time_s):
+        return None
+    level_db, reference_db, excess_db, total_db = rows.columns.values()
+    flagged, shares = Series(time_s, excess_db, rows.marks), shares_s(time_s)
+    out = flagged.has(Flag.INVALID) | inside(time_s, left_out, list(EventKind))
+    clipped = flagged.has(Flag.CONVERTER_END) & (excess_db > _CLIPPED_FROM_DB)
+    lost = (flagged.has(Flag.ALARM) | clipped) & flagged.has(Flag.EVENT) & ~out
+    locked = ~flagged.has(Flag.ALARM) & ~lost & ~out & ~np.isnan(excess_db)
+    # Loss of lock in a fade exceeds every threshold. In clear sky it is an outage.
+    fade_db = np.where(lost, np.inf, np.where(locked, excess_db, np.nan))
+    quantities = {
+        "excess": fade_db,
+        "total": np.where(np.isnan(total_db), np.nan, np.where(locked, total_db, fade_db)),
+        "clear": np.where(flagged.has(Flag.EVENT), np.nan, fade_db),
+    }
+    valid, range_db = lost | locked, np.nan
+    if lost.any() and locked.any():
+        range_db = float(np.quantile(reference_db[locked], 0.05) - level_db[locked].min())
+    kinds = {
+        "unlocked": lost,
+        "outage": ~valid & ~out,
+        "left out": out,
+        "extrapolated": valid & flagged.has(Flag.EXTRAPOLATED),
+    }
+    bins, windows = Bins.of(time_s), path.parent.with_name(marks.SCINTILLATION.name) / path.name
+    peaks_db = np.fmax.reduceat(np.where(valid, excess_db, np.nan), bins.first)
+    sigma_db = np.empty(0)
+    if windows.exists():
+        own = read_result_rows(windows, ["sigma_db"], span_s)
+        sigma_db = own.columns["sigma_db"][own.marks == 0]
+    counted = time_s[valid], shares[valid]
+    return Day(
+        (float(time_s[0]), float(time_s[-1] + shares[-1])),
+        usual_step_s(time_s),
+        {name: Exceedance.of(values_db, shares) for name, values_db in quantities.items()},
+        {name: float(shares[own].sum()) for name, own in kinds.items()},
+        range_db,
+        Spells.of(*counted, np.ones(valid.sum(), np.bool_)),
+        {limit_db: Spells.of(*counted, fade_db[valid] > limit_db) for limit_db in THRESHOLDS_DB},
+        _slopes_s(
+            *(column[locked & flagged.has(Flag.EVENT)] for column in (time_s, excess_db, shares))
+        ),
+        Series(bins.start_s + 30, peaks_db, bins.any_flags(rows.marks * lost)),
+        sigma_db,
+    )
+
+
+def _slopes_s(time_s: Floats, excess_db: Floats, shares: Floats) -> Floats:
+    """As ITU-R P.1623 defines the slope: across an interval, after a low-pass filter."""
+    window_s = 0.443 / SLOPE_CUTOFF_HZ  # of the moving average that has this cut-off
+    table = np.zeros((len(SLOPE_CLASSES_DB), len(SLOPES_DB_PER_S) + 1))
+    if len(time_s) < 3:
+        return table
+    calm_db, reach_s = smooth(time_s, excess_db, window_s, 0), (window_s + SLOPE_INTERVAL_S) / 2
+    before_db, after_db = (
+        np.interp(time_s + side * SLOPE_INTERVAL_S / 2, time_s, calm_db) for side in (-1, 1)
+    )
+    count = np.searchsorted(time_s, time_s + reach_s) - np.searchsorted(time_s, time_s - reach_s)
+    whole = (count * shares > 0.85 * 2 * reach_s) & (shares <= SLOPE_INTERVAL_S / 2)
+    steepness = np.abs(after_db - before_db) / SLOPE_INTERVAL_S
+    for row, middle_db in enumerate(SLOPE_CLASSES_DB):
+        own = whole & (np.abs(calm_db - middle_db) < max(0.5, middle_db / 10))
+        table[row] = np.r_[
+            shares[own].sum(), shares[own] @ (steepness[own, None] > SLOPES_DB_PER_S)
+        ]
+    return table

@@ -1,0 +1,165 @@
+"""`stats`: the statistics of a folder of results."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import json
+import math
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.figures import Page
+from processing.formats import ReadOptions, open_results, read_gauge
+from processing.formats.gauge import Gauge
+from processing.formats.tables import write_tables
+from processing.prediction import StationPath
+from processing.statistics import Statistics, campaign_statistics
+from processing.statistics.campaign import Period
+from processing.statistics.dynamics_pages import fade_table
+from processing.statistics.exceedance_pages import PERCENTS, rain_error
+from processing.statistics.pages import statistics_pages
+from processing.statistics.tally import LEVELS_DB, PER_DB, Exceedance
+from processing.utc import iso
+from processing.workers import Workers, all_cores
+from station.cli import options
+from station.cli.terminal import progress_bar, warn
+from station.prediction import path_of_results
+from station.profile import Profile
+from station.profile_file import load_profile
+
+_LISTED = slice(None, None, PER_DB // 10)  # every 0.1 dB
+_ALWAYS_LISTED_DB = 30
+
+
+def add_to(commands: options.Commands) -> None:
+    summary = "give a campaign's exceedance, availability and fade statistics"
+    parser = options.add_command(commands, "stats", summary, "results --json", _stats)
+    add_options(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--out", metavar="DIR", type=Path, help="write every table here, as CSV")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", metavar="DIR", type=Path, help="as process wrote it")
+    options.add_range_options(parser)
+    add("--without-snow", action="store_true", help="leave out the events marked snow")
+    add("--dynamic-range", metavar="DB", type=float, help="(default: found from losses of lock)")
+    add("--gauge", metavar="FILE", type=Path, help="a rain gauge's times and rates")
+    options.add_time_options(parser.add_argument_group("reading the gauge"))
+
+
+@dataclass(frozen=True)
+class Counted:
+    statistics: Statistics
+    profile: Profile
+    path: StationPath | None
+    gauge: Gauge | None
+
+    @property
+    def pages(self) -> list[Page]:
+        return statistics_pages(self.statistics, self.path, self.gauge)
+
+
+def counted(parsed: argparse.Namespace) -> Counted:
+    profile, results, gauge = load_profile(parsed.station), open_results(parsed.folder), None
+    if parsed.gauge:
+        gauge = read_gauge(
+            parsed.gauge, ReadOptions(None, parsed.date, parsed.date_order, parsed.timezone)
+        )
+    with progress_bar() as progress, Workers(all_cores(), progress) as workers:
+        statistics = campaign_statistics(
+            results,
+            *options.time_range(parsed, min(results.days)),
+            with_snow=not parsed.without_snow,
+            dynamic_range_db=parsed.dynamic_range,
+            workers=workers,
+        )
+    warn(*(gauge.warnings if gauge else ()))
+    return Counted(
+        statistics, profile, path_of_results(results, profile, bool(parsed.station)), gauge
+    )
+
+
+def _stats(parsed: argparse.Namespace) -> None:
+    study = counted(parsed)
+    pages = study.pages
+    if parsed.out:
+        write_tables(
+            parsed.out, [t for page in pages for t in page.tables], study.statistics.results.source
+        )
+    if parsed.json:
+        print(
+            json.dumps(
+                _figures(study) | {"notes": [page.text for page in pages if page.text]}, indent=1
+            )
+        )
+    else:
+        print(*(page.as_text() for page in pages), sep="\n\n")
+
+
+def _figures(study: Counted) -> dict[str, Any]:
+    statistics, excess = study.statistics, study.statistics.whole.exceedances["excess"]
+
+    def listed(exceedance: Exceedance | None) -> list[dict[str, float]]:
+        if not (exceedance and exceedance.valid_s):
+            return []
+        seen_db = max(_ALWAYS_LISTED_DB, float(statistics.curve(exceedance)[0].max(initial=0)))
+        top_db = seen_db if statistics.dynamic_range_db is None else statistics.dynamic_range_db
+        pairs = zip(LEVELS_DB[_LISTED].tolist(), exceedance.percent[_LISTED].tolist(), strict=True)
+        return [
+            {"attenuation_db": db, "percent": float(f"{p:.6g}")} for db, p in pairs if db <= top_db
+        ]
+
+    def period(own: Period) -> dict[str, Any]:
+        return {
+            "valid_s": round(own.valid_s, 3),
+            "availability_percent": round(own.availability_percent, 4),
+            "mean_sigma_db": None if math.isnan(own.sigma_db) else round(own.sigma_db, 5),
+            "exceedance": listed(own.exceedances["excess"]),
+            "total_exceedance": listed(own.exceedances["total"]),
+        }
+
+    predicted, error = [], None
+    if study.path:
+        with contextlib.suppress(InputError):
+            rain_db = study.path.rain_db(np.array(PERCENTS)).round(3).tolist()
+            predicted = [
+                {"attenuation_db": db, "percent": p}
+                for db, p in zip(rain_db, PERCENTS, strict=True)
+            ]
+            error = rain_error(statistics, study.path)
+    fade_keys = (
+        "threshold_db",
+        "count",
+        "cut_short",
+        "total_s",
+        "median_s",
+        "longest_s",
+        "median_interval_s",
+    )
+    return {
+        "start_utc": iso(statistics.span_s[0]),
+        "end_utc": iso(statistics.span_s[1]),
+        "simulated": statistics.results.source.get("simulated") == "yes",
+        "dynamic_range_db": statistics.dynamic_range_db,
+        "least_percent": statistics.least_percent(excess),
+        **{
+            f"{name.replace(' ', '_')}_s": round(value, 3)
+            for name, value in statistics.seconds.items()
+        },
+        **period(statistics.whole),
+        "worst_month": listed(statistics.worst_month("excess")),
+        "years": {own.name: period(own) for own in statistics.years},
+        "months": {own.name: period(own) for own in statistics.months},
+        "fades": [dict(zip(fade_keys, row, strict=True)) for row in fade_table(statistics).rows],
+        "events": len(statistics.events),
+        "prediction": predicted,
+        "p311_error": asdict(error) if error else None,
+        "gauge_rate_001_mm_h": study.gauge.rate_exceeded_mm_h(0.01) if study.gauge else None,
+    }
