@@ -6,8 +6,17 @@ import base64
 import os
 import sys
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF, Qt, QUrl
-from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPdfWriter, QTextDocument
+from PySide6.QtCore import (
+    QBuffer,
+    QIODevice,
+    QMarginsF,
+    QRectF,
+    QSizeF,
+    Qt,
+    QUrl,
+    qInstallMessageHandler,
+)
+from PySide6.QtGui import QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 from PySide6.QtWidgets import QApplication
 
 from gui import theme
@@ -17,13 +26,14 @@ from processing.figures import Figure
 from processing.formats.atomic import write_atomically
 from station.cli.report import ReportRequest
 
-_SIZE, _SCALE = (900, 382), 2
-_SCREEN_DPI = 96
+_SIZE, _SCALE = (760, 356), 2
+_SCREEN_DPI, _FOOT = 96, 24
 
 
 def write_report(request: ReportRequest) -> None:
     if sys.platform != "win32":  # where offscreen has no fonts, and there always is a display
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    qInstallMessageHandler(lambda *_: None)  # offscreen, Qt remarks on every window
     application = QApplication.instance() or QApplication(sys.argv[:1])
     theme.apply_scheme("Light")
     is_pdf, pictures = request.out.suffix.lower() == ".pdf", list[bytes]()
@@ -64,7 +74,20 @@ def _pdf(html: str, pictures: list[bytes]) -> bytes:
         )
     document.documentLayout().setPaintDevice(writer)
     document.setHtml(html)
-    document.setPageSize(QSizeF(writer.width(), writer.height()))
+    width, height = writer.width(), writer.height() - _FOOT
+    document.setPageSize(QSizeF(width, height))
     writer.setTitle(document.metaInformation(QTextDocument.MetaInformation.DocumentTitle))
-    document.print_(writer)
+    with QPainter(writer) as painter:  # the document's own printing makes JPEG of the figures
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        for page in range(pages := document.pageCount()):
+            if page:
+                writer.newPage()
+            painter.setFont(QFont(painter.font().family(), 7))
+            foot = QRectF(0, height, width, _FOOT)
+            below = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom
+            painter.drawText(foot, below, f"{page + 1} of {pages}")
+            painter.save()
+            painter.translate(0, -page * height)
+            document.drawContents(painter, QRectF(0, page * height, width, height))
+            painter.restore()
     return bytes(buffer.data().data())

@@ -49,9 +49,21 @@ class Table:
         rows = ([_csv_cell(cell) for cell in row] for row in self.rows)
         return "".join(",".join(cells) + "\n" for cells in (header, *rows))
 
+    def spelled(self) -> list[tuple[str, ...]]:
+        """The rows as text. A column of rounded figures keeps its trailing zeros."""
+        columns = []
+        for cells in zip(*self.rows, strict=True):
+            numbers = {c for c in cells if isinstance(c, int | float) and math.isfinite(c)}
+            places = next((n for n in range(3) if all(round(x, n) == x for x in numbers)), 0)
+            is_even = places and self.columns[0] and all(isinstance(x, float) for x in numbers)
+            columns.append(
+                [f"{c:.{places}f}" if is_even and c in numbers else spell(c) for c in cells]
+            )
+        return list(zip(*columns, strict=True))
+
     def as_text(self) -> str:
         """Aligned for a terminal."""
-        rows = [list(self.columns), *([spell(cell) for cell in row] for row in self.rows)]
+        rows = [self.columns, *self.spelled()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         return "\n".join([self.title, *lines])

@@ -23,6 +23,7 @@ from processing.series import Floats
 from processing.utc import readable
 
 _AXIS_WIDTH = 64  # the same on every chart, so that stacked ones line up
+_SAMPLE_WIDTH = 46  # of a legend's entry, without its name
 
 
 class Chart(QWidget):
@@ -144,13 +145,31 @@ class Chart(QWidget):
         if (shown := [name for name in self.curves if name in names]) == self._shown:
             return
         self._shown = shown
-        self.legend.clear()
         for name, curve in self.curves.items():
             curve.setVisible(name in shown)
-            if name in shown:
-                self.legend.addItem(curve, escape(name))
+        self._fill_legend(self._legend_columns())
+
+    def _legend_columns(self) -> int:
+        """As many as fit beside the export button."""
+        widths = [
+            self.fontMetrics().horizontalAdvance(name) + _SAMPLE_WIDTH for name in self._shown
+        ]
+        room = self.width() - _AXIS_WIDTH - (100 if self.simulated else 44)
+        fitting = (
+            count
+            for count in range(len(widths), 1, -1)
+            if sum(max(widths[column::count]) for column in range(count)) <= room
+        )
+        return next(fitting, 1)
+
+    def _fill_legend(self, columns: int) -> None:
+        self.legend.clear()
+        self.legend.columnCount, self.legend.rowCount = columns, 1
+        for name in self._shown:
+            self.legend.addItem(self.curves[name], escape(name))
         self._restyle()
-        self.legend.setMaximumWidth(self.legend.layout.minimumWidth() + 12 * len(shown))
+        self.legend.setMaximumWidth(self.legend.layout.minimumWidth() + 12 * columns)
+        self.plot.layout.setRowFixedHeight(0, 10 + 20 * max(1, -(-len(self._shown) // columns)))
 
     def draw_for_export(self, painter: QPainter) -> None:
         """Standing alone, a chart needs the label that it may have left to another."""
@@ -183,6 +202,8 @@ class Chart(QWidget):
         super().changeEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        if (columns := self._legend_columns()) != self.legend.columnCount:
+            self._fill_legend(columns)
         has_room = self.width() > _AXIS_WIDTH + self.legend.maximumWidth() + 80
         self._export.setText("Export…" if has_room else "↓")
 
@@ -204,6 +225,7 @@ class Chart(QWidget):
         for side, label in {"left": self.y_label, "bottom": self.x_label}.items():
             self.plot.setLabel(side, escape(label), color=Ink.TEXT.colour().name())
         self.plot.getAxis("bottom").showLabel(self._labels_x)
+        self.plot.getAxis("bottom").resizeEvent()  # which centres a label of another length
 
     def _restyle(self) -> None:
         text = Ink.TEXT.colour()
@@ -219,6 +241,7 @@ class Chart(QWidget):
                 self.curves[name].setBrush(ink.colour(190))
                 continue
             style = Qt.PenStyle.DashLine if options.get("dashed") else Qt.PenStyle.SolidLine
+            style = Qt.PenStyle.DotLine if options.get("dotted") else style
             colour = ink.colour(options.get("alpha", 255))
             pen = pg.mkPen(colour, width=options.get("width", 1), style=style)
             pen.setCapStyle(Qt.PenCapStyle.FlatCap if pen.width() > 2 else Qt.PenCapStyle.SquareCap)

@@ -46,7 +46,9 @@ def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
                 chart.add_points(line.name, ink, size, _SYMBOLS[index % len(_SYMBOLS)])
             else:
                 width = 2 if len(line.x) <= _LONG_LINE else 1
-                chart.add_curve(line.name, ink, width=width, dashed=line.style == "dashed")
+                dashed = line.style == "dashed"
+                dotted = line.colour is None and index >= len(_INKS)  # the colours have run out
+                chart.add_curve(line.name, ink, width=width, dashed=dashed, dotted=dotted)
         chart.set_data({line.name: (line.x, line.y) for line in lines})
     if figure.x_ticks:
         chart.plot.getAxis("bottom").setTicks([list(figure.x_ticks.items())])

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QTableView, QVBoxLayout,
 
 from gui.widgets.buttons import tool_button
 from gui.widgets.messages import explain, plain_label, show_message
-from processing.figures import Table, spell
+from processing.figures import Table
 from processing.formats.atomic import write_atomically
 from processing.formats.tables import file_name, format_table
 
@@ -22,7 +22,7 @@ _ROOT = QModelIndex()
 class _Model(QAbstractTableModel):
     def __init__(self, table: Table, parent: QWidget) -> None:
         super().__init__(parent)
-        self._table = table
+        self._table, self._texts = table, table.spelled()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self._table.rows)
@@ -37,7 +37,7 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = 0) -> Any:
         if role != Qt.ItemDataRole.DisplayRole:
             return None
-        return spell(self._table.rows[index.row()][index.column()])
+        return self._texts[index.row()][index.column()]
 
 
 class TableView(QWidget):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.series import Floats
+from processing.series import Bools, Floats
 
 GEOSTATIONARY_RADIUS_KM = 42164.17
 _EQUATORIAL_RADIUS_KM = 6378.137
@@ -31,6 +31,10 @@ class Track:
     azimuth_deg: Floats
     elevation_deg: Floats
     range_km: Floats
+
+    def __getitem__(self, rows: Bools) -> Track:
+        columns = self.time_s, self.azimuth_deg, self.elevation_deg, self.range_km
+        return Track(*(column[rows] for column in columns))
 
     def refracted(self) -> Track:
         """As it appears from near sea level: ITU-R P.834, equations 12 and 14."""

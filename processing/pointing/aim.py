@@ -25,6 +25,8 @@ _THERMAL_DB = 0.15  # in each of the sine and the cosine: an amplitude of about 
 _USUAL_DB = np.array([0.05, 0.1, 0.02])  # of the terms that are learnt
 _LOOSEST = 0.12  # of a beamwidth: an axis known less well than this is not known
 _POOR_FIT_DB = 0.4
+_CHANGED_DB = 0.2  # RMS; from day to day the thermal swing changes by less than half this
+_CHANGE_KNOWN_S = 3 * 3600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +58,13 @@ def fit_aim(track: Track, level_db: Floats, beam: Beam) -> AimFit:
     if len(bins.first) < _LEAST_MEANS or np.ptp(track.time_s) < _LEAST_SPAN_S:
         held = duration(len(bins.first) * _MEANS_S)
         raise InputError(f"the fit needs a day of clear sky under one aim, and there is {held}")
-    centre = Aim.amid(track)
-    offsets = beam.offsets(track, centre)
-    if np.hypot(*offsets).max() > 1.5:
-        raise InputError("the satellite moves out of the beam, so a fixed antenna cannot hold it")
-    corrected_db = bins.mean(level_db + DB_PER_SQUARED_WIDTH * (offsets**2).sum(axis=0))
-    slopes = [2 * DB_PER_SQUARED_WIDTH * bins.mean(row) for row in offsets]
-    design, mean_db = np.column_stack([*slopes, np.ones(len(corrected_db))]), corrected_db.mean()
+    design, corrected_db = _linear(track, level_db, beam, bins)
+    centre, mean_db = Aim.amid(track), corrected_db.mean()
     terms, covariance = _solve(bins.mean(track.time_s), design, corrected_db - mean_db)
     spread = np.sqrt(np.diag(covariance)[:2])
     residual_db = float(np.std(corrected_db - design @ terms))
+    if residual_db > _POOR_FIT_DB:  # what the model misses may as well be in the swing
+        spread = np.hypot(spread, residual_db / np.maximum(design[:, :2].std(axis=0), 1e-9))
     is_in_beam = np.hypot(*terms[:2]) <= 1
     determined = [bool(s <= _LOOSEST and is_in_beam) for s in spread]
     warnings = [
@@ -93,6 +92,42 @@ def fit_aim(track: Track, level_db: Floats, beam: Beam) -> AimFit:
         float(track.time_s[-1]),
         tuple(warnings),
     )
+
+
+def last_change_s(track: Track, level_db: Floats, beam: Beam) -> float | None:
+    """When the swing last changed its shape, with a day to tell by on either side.
+
+    A repointing shows only so if it left the level of that moment as it was.
+    """
+    bins = Bins.of(track.time_s, _MEANS_S)
+    if len(bins.first) < 2 * _LEAST_MEANS:
+        return None
+    (design, corrected_db), time_s = _linear(track, level_db, beam, bins), bins.mean(track.time_s)
+    knots_s = np.linspace(time_s[0], time_s[-1], 2 + int(np.ptp(time_s) / (2 * DAY_S)))
+    weather = [np.interp(time_s, knots_s, row) for row in np.eye(len(knots_s))]
+    fits = []
+    for split in range(_LEAST_MEANS, len(time_s) - _LEAST_MEANS + 1):
+        if min(time_s[split] - time_s[0], time_s[-1] - time_s[split]) >= _LEAST_SPAN_S:
+            later = design * (time_s >= time_s[split])[:, None]
+            columns = np.column_stack([later, design[:, :2], *weather])
+            terms = np.linalg.lstsq(columns, corrected_db, rcond=1e-6)[0]
+            misfit_db, change_db = corrected_db - columns @ terms, design[:, :2] @ terms[:2]
+            fits.append((misfit_db.std(), change_db.std(), float(time_s[split])))
+    misfit, change, at_s = min(fits, default=(0, 0, 0.0))
+    if change <= max(_CHANGED_DB, 2 * misfit):
+        return None
+    since = track.time_s > at_s + _CHANGE_KNOWN_S
+    return last_change_s(track[since], level_db[since], beam) or at_s + _CHANGE_KNOWN_S
+
+
+def _linear(track: Track, level_db: Floats, beam: Beam, bins: Bins) -> tuple[Floats, Floats]:
+    """The columns of the two angles and the constant, and the left-hand side."""
+    offsets = beam.offsets(track, Aim.amid(track))
+    if np.hypot(*offsets).max() > 1.5:
+        raise InputError("the satellite moves out of the beam, so a fixed antenna cannot hold it")
+    corrected_db = bins.mean(level_db + DB_PER_SQUARED_WIDTH * (offsets**2).sum(axis=0))
+    slopes = [2 * DB_PER_SQUARED_WIDTH * bins.mean(row) for row in offsets]
+    return np.column_stack([*slopes, np.ones(len(corrected_db))]), corrected_db
 
 
 def _solve(time_s: Floats, design: Floats, level_db: Floats) -> tuple[Floats, Floats]:

@@ -16,11 +16,11 @@ from processing.events import EventKind
 from processing.geometry.beam import Beam
 from processing.geometry.look_angles import GEOSTATIONARY_RADIUS_KM, LookAngles, Observer, Track
 from processing.pointing.advice import Advice, advise
-from processing.pointing.aim import AimFit, fit_aim
+from processing.pointing.aim import AimFit, fit_aim, last_change_s
 from processing.pointing.ephemeris import Ephemeris, outlook
 from processing.pointing.sun import Transit, sun_track, sun_transits
 from processing.series import Floats
-from processing.utc import DAY_S, YEAR_S, readable
+from processing.utc import DAY_S, YEAR_S, day_of, readable
 from processing.workers import Workers
 
 _FITTED_S, _ADVISED_S = 14 * DAY_S, 3 * DAY_S
@@ -107,18 +107,24 @@ class Sight:
             slice(*np.searchsorted(minutes.time_s, [max([start_s, *moves_s]), end_s]))
         ]
         known = self.ephemeris.knows(minutes.time_s, self.stale_after_s)
-        warnings = [] if known.all() else [self.complaint(minutes.time_s[~known][-1])]
+        complaints = [self.complaint(time_s) for time_s in minutes.time_s[~known][-1:]]
         if len(minutes) and not known.any():
-            raise InputError(f"the ephemeris does not serve the logs: {warnings[0]}")
+            raise InputError(f"the ephemeris does not serve the logs: {complaints[0]}")
+        warnings = [f"some days were left out: {complaint}" for complaint in complaints]
         clear = clear_minutes(minutes := minutes[known], events)
+        if changed_s := last_change_s(self.track(clear.time_s), clear.level_db, self.beam):
+            minutes, clear = (each[each.time_s > changed_s] for each in (minutes, clear))
+            moves_s.append(changed_s)
+            warnings.append(
+                f"the swing changed on {day_of(changed_s)}, as after a repointing, so the days "
+                "before are left out"
+            )
         try:
             fit = fit_aim(self.track(clear.time_s), clear.level_db, self.beam)
         except InputError as error:
             since = f" (the last repointing was at {readable(max(moves_s))})" if moves_s else ""
             raise InputError(f"{error}{since}") from None
-        return AimStudy(
-            fit, minutes, (*(f"some days were left out: {w}" for w in warnings), *fit.warnings)
-        )
+        return AimStudy(fit, minutes, (*warnings, *fit.warnings))
 
     def advise(self, fit: AimFit, now_s: float) -> Advice:
         coming_s = np.arange(math.ceil(now_s / 60) * 60.0, now_s + _ADVISED_S, 60)

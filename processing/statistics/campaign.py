@@ -78,14 +78,14 @@ class Statistics:
         is_beyond = self.dynamic_range_db is not None and level_db > self.dynamic_range_db
         return "beyond the dynamic range" if is_beyond else level_db
 
+    def full_months(self, quantity: str) -> list[Exceedance]:
+        """Those with two weeks of data. One storm would make a shorter one the worst."""
+        every = (month.exceedances[quantity] for month in self.months)
+        return [month for month in every if month.valid_s >= _LEAST_MONTH_S]
+
     def worst_month(self, quantity: str) -> Exceedance | None:
-        """At each level, the month that exceeds it most, of those with two weeks of data."""
-        months = [
-            m.exceedances[quantity]
-            for m in self.months
-            if m.exceedances[quantity].valid_s >= _LEAST_MONTH_S
-        ]
-        if not months:
+        """At each level, the full month that exceeds it most, if there are two to choose from."""
+        if len(months := self.full_months(quantity)) < 2:
             return None
         valid_s = float(np.mean([month.valid_s for month in months]))
         return Exceedance(

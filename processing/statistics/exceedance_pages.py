@@ -22,9 +22,7 @@ from processing.statistics.tally import Exceedance
 from processing.utc import YEAR_S, duration
 
 PERCENTS = (5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.003, 0.002, 0.001)
-NO_STATION = (
-    "No prediction is drawn, because the logs are not this station's; name one with --station."
-)
+NO_STATION = "No prediction is drawn, because no station was named for these logs."
 PERCENT_AXIS = "Time exceeded (%)"
 Model = Callable[[Floats], Floats]
 _DRAWN: Floats = np.geomspace(0.001, 5, 60)
@@ -105,6 +103,8 @@ def exceedance_pages(
             ]
             for p in PERCENTS
         ]
+        if not model:  # say once where the measurement ends
+            del rows[1 + sum(isinstance(row[1], float) for row in rows) :]
         title = f"{quantity.capitalize()} attenuation"
         table = Table(
             f"{title} exceeded",
@@ -121,7 +121,7 @@ def exceedance_pages(
     pages += [_by_period(statistics, "year", statistics.years, models)] * (
         len(statistics.years) > 1
     )
-    return pages + _worst_month(statistics, models)
+    return [*pages, _worst_month(statistics, models)]
 
 
 def _predicted(model: Model | None, name: str) -> list[Line]:
@@ -165,13 +165,14 @@ def _by_period(
     )
 
 
-def _worst_month(statistics: Statistics, models: dict[str, Model]) -> list[Page]:
+def _worst_month(statistics: Statistics, models: dict[str, Model]) -> Page:
     figures, columns, percents = [], {}, np.geomspace(0.01, 10, 50)
     for quantity in _quantities(statistics):
         if worst := statistics.worst_month(quantity):
+            first, *others = statistics.full_months(quantity)
             lines = [
                 curve(statistics, "Worst month", worst),
-                curve(statistics, "Whole record", statistics.whole.exceedances[quantity]),
+                curve(statistics, "Those months together", sum(others, first)),
             ]
             if model := models.get(quantity):
                 lines.append(
@@ -193,4 +194,8 @@ def _worst_month(statistics: Statistics, models: dict[str, Model]) -> list[Page]
         list(zip(PERCENTS[:12], *columns.values(), strict=True)),
     )
     text = "At each level, the month that exceeds it most, of those with two weeks of data."
-    return [Page("Worst month", text, figures, [table])] if figures else []
+    if not figures:
+        return Page(
+            "Worst month", "There is no worst month: that takes two, with two weeks of data each."
+        )
+    return Page("Worst month", text, figures, [table])

@@ -77,7 +77,8 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
     for event in statistics.events:
         lost = statistics.peaks.between(event.start_s, event.end_s).has(Flag.ALARM).any()
         peak = None if event.peak_db is None else round(event.peak_db, 1)
-        rain = [gauge.heaviest_mm_h(event.start_s, event.end_s)] if gauge else []
+        rate = gauge.heaviest_mm_h(event.start_s, event.end_s) if gauge else None
+        rain = [rate and round(rate, 1)] * bool(gauge)
         note = "; ".join(filter(None, ["lock lost" * bool(lost), event.note]))
         rows.append(
             [
@@ -100,7 +101,8 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
         "Note",
     ]
     text, figures = (
-        f"{len(rows)} events. Where lock was lost, the peak is a lower bound.",
+        f"{len(rows)} event{'s' * (len(rows) != 1)}. Where lock was lost, the peak is a "
+        "lower bound.",
         [_history(statistics)],
     )
     if gauge:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import resources
-from processing.figures import Cell, Figure, Page, Table, spell
+from processing.figures import Cell, Figure, Page, Table
 from processing.statistics.campaign import Statistics
 from processing.statistics.pages import EVENTS
 from processing.utc import day_of
@@ -56,6 +56,9 @@ def report_html(
     body = [
         replace(p, figures=()) if p.title == EVENTS and len(p.figures) == 1 else p for p in pages
     ]
+    lacking = " ".join(page.text for page in body if not (page.figures or page.tables))
+    body = [page for page in body if page.figures or page.tables]
+    body[1:1] = [Page("What this record cannot give", lacking)] * bool(lacking)
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
         resources.REPORT.read_text("utf-8")
     )
@@ -64,7 +67,6 @@ def report_html(
         simulated=source.get("simulated") == "yes",
         pages=[first, *body, _methods(statistics.results.summary)],
         picture=picture,
-        spell=spell,
         version=resources.VERSION,
     )
 

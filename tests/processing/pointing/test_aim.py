@@ -93,3 +93,17 @@ def test_what_cannot_be_fitted_says_why(tmp_path):
     }.items():
         with pytest.raises(InputError, match=said):
             view.study_aim(analysis)
+
+
+def test_a_repointing_that_left_no_step_is_found_by_its_swing(tmp_path):
+    time_s = START + np.arange(0, 7 * DAY, 60.0)
+    still = Sky(1976, (), ())
+    moved = still.nudged(START, 0, 0.05)
+    change_db = moved.truth(time_s).pointing_loss_db - still.truth(time_s).pointing_loss_db
+    sky = still.nudged(time_s[4320 + np.argmin(np.abs(change_db[4320:5760]))], 0, 0.05)
+    (tmp_path / "track.csv").write_bytes(ephemeris_text(sky, START, START + 8 * DAY))
+    view = Sight(SPINO, read_ephemeris(tmp_path / "track.csv"), BEAM)
+    fit = view.study_aim(analysed(tmp_path, as_series(sky.truth(time_s)))).fit
+    assert fit.start_s > START + 3 * DAY
+    assert fit.azimuth_deg == pytest.approx(moved.aim(START).azimuth_deg, abs=0.01)
+    assert fit.elevation_deg == pytest.approx(moved.aim(START).elevation_deg, abs=0.025)

@@ -1,0 +1,112 @@
+import dataclasses
+import json
+import os
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray
+
+from processing.beacon import Analysis, process_campaign
+from processing.events import Event
+from processing.formats import open_campaign
+from station import load_profile, save_profile
+from station.simulator import Sky
+from station.simulator.logs import write_simulated_logs
+from station.simulator.weather import Fade
+from tests.support import utc
+
+START, MARKUP = utc("2022-05-16"), '<script>alert("x")</script> & <img src=y> è'
+
+
+class Read(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture
+def no_display():
+    return {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
+
+
+@pytest.fixture
+def campaign(tmp_path):
+    usual = load_profile()
+    profile = dataclasses.replace(usual, site=dataclasses.replace(usual.site, name=MARKUP))
+    save_profile(profile, tmp_path / "station.toml")
+    sky = Sky(3, (Fade(START + 40000, 3600, 35),), ())
+    write_simulated_logs(sky, profile, tmp_path / "logs", START, 2, rate_hz=0.2)
+    marked = [Event(START + 40000, START + 43600, note=MARKUP)]
+    process_campaign(Analysis(open_campaign([tmp_path / "logs"]), marked), tmp_path / "out")
+    return tmp_path
+
+
+def test_the_real_campaign_goes_from_logs_to_a_report(beacon_data, fadewatch, tmp_path, no_display):
+    fadewatch("process", beacon_data / "SatDF.csv", "--unlock-level", -10, "--out", tmp_path)
+    gauge = "--gauge", beacon_data / "RainDF.csv"
+    figures = json.loads(fadewatch("stats", tmp_path, "--json", *gauge).stdout)
+    percent = {row["attenuation_db"]: row["percent"] for row in figures["exceedance"]}
+    rows = pd.concat(pd.read_csv(path, comment="#") for path in tmp_path.glob("attenuation/*"))
+    assert percent[5] == pytest.approx(100 * np.mean(rows["excess_db"] > 5), rel=0.02)
+    assert (figures["prediction"], max(percent) < 13) == ([], True)
+    assert figures["gauge_rate_001_mm_h"] == pd.read_csv(gauge[1])["value"].nlargest(2).min()
+    done = fadewatch("report", tmp_path, "--out", tmp_path / "r.pdf", env=no_display)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert (tmp_path / "r.pdf").read_bytes().count(b"/Subtype /Image") >= 5
+
+
+def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_display):
+    station, day = ("--station", campaign / "station.toml"), ("--end", "2022-05-16")
+    out = campaign / "day.html"
+    fadewatch("report", campaign / "out", *station, *day, "--out", out, env=no_display)
+    page = Read(out)
+    sources = [attributes["src"] for tag, attributes in page.tags if "src" in attributes]
+    assert len(sources) >= 6
+    assert all(source.startswith("data:image/png;base64,") for source in sources)
+    assert not {"script", "link"} & {tag for tag, _ in page.tags}
+    assert page.text.count(MARKUP) == 4  # the title, the heading, the station and the note
+    for said in ("SIMULATED", "15.24", "P.311 error figure", "lock lost", "to 2022-05-17 00:00"):
+        assert said in page.text
+
+
+def test_netcdf_opens_in_xarray(campaign, fadewatch):
+    fadewatch("export", campaign / "out", "--format", "netcdf", "--out", campaign / "all.nc")
+    fadewatch("export", campaign / "logs", "--format", "netcdf", "--out", campaign / "days")
+    for path, folder in (("all.nc", "out/attenuation"), ("days/2022-05-16.nc", "logs")):
+        table = pd.read_csv(campaign / folder / "2022-05-16.csv", comment="#")
+        with xarray.open_dataset(campaign / path) as whole:
+            data = whole.sel(time="2022-05-16")
+            assert (data["time"] == pd.to_datetime(table["time_utc"].str[:-1]).to_numpy()).all()
+            for name in set(table) - {"time_utc", "flags"}:
+                np.testing.assert_allclose(data[name], table[name])
+            masks = dict(
+                zip(data["flags"].flag_meanings.split(), data["flags"].flag_masks, strict=True)
+            )
+            alarm = table["flags"].str.contains("A", na=False).to_numpy()
+            assert alarm.any()
+            assert ((data["flags"] & masks["receiver_alarm"] > 0) == alarm).all()
+            assert (data["level_db"].units, data.station, data.simulated) == ("dB", MARKUP, "yes")
+
+
+def test_predict_answers_and_refuses(fadewatch):
+    done = fadewatch("predict", "rain", "--percent", 0.1, "--json")
+    assert json.loads(done.stdout) == {"attenuation_db": pytest.approx(5.327, abs=5e-4)}
+    refused = fadewatch("predict", "rain", "--frequency", 80)
+    assert (refused.returncode, refused.stdout) == (1, "")
+    assert "--frequency must be from 1 to 55 GHz" in refused.stderr
+    curve = fadewatch("predict", "rain", "--frequency", 80, "--extrapolate", "--curve").stdout
+    assert len(curve.splitlines()) > 80
+
+
+def test_stats_of_a_folder_without_results(fadewatch, tmp_path):
+    done = fadewatch("stats", tmp_path)
+    assert (done.returncode, "make them with process" in done.stderr) == (1, True)
