@@ -41,8 +41,12 @@ def main():
         settle()
         window.live.strip.spans.button(7 * DAY_S).click()
         save("live")
-        window.turn_to("Automatic")
-        save("automatic")
+        for title in ("Automatic", "Pointing", "Statistics"):
+            window.turn_to(title)
+            settle()
+            if title == "Statistics":
+                window.analysis.statistics.pages.turn_to("Excess attenuation")
+            save(title.lower())
     finally:
         window.shut_down()
         control.stop_recorder(profile.data_folder)

@@ -2,6 +2,8 @@
 
 from processing.prediction.calculators import budget, paths, rain, slant
 
+__all__: list[str] = []
+
 CALCULATORS = {
     each.name: each for group in (slant, rain, budget, paths) for each in group.CALCULATORS
 }
