@@ -3,7 +3,11 @@
 set -eu
 . "$(dirname "$0")/environment.sh"
 # With Xvfb the window tests use a real X server; without it, Qt's offscreen platform.
-if command -v Xvfb >/dev/null; then install_system; else install_system xvfb; fi
+tools=""
+for entry in Xvfb:xvfb xdotool:xdotool git:git; do
+    command -v "${entry%:*}" >/dev/null || tools="$tools ${entry#*:}"
+done
+install_system $tools
 install_python dev
 cd "$root"
 exec "$venv/bin/python" -m pytest --numprocesses 3 "$@"

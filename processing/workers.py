@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -17,11 +18,13 @@ from processing.progress import Progress, unwatched
 T = TypeVar("T")
 _LOOK_UP_S = 0.1
 _MOST_CORES = 32
+_THIS_PROCESS, _BELOW_NORMAL = ctypes.c_void_p(-1), 0x4000  # as Windows names them
 
 
 def all_cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    return min(usable or 1, _MOST_CORES)
+    if sys.platform == "linux":
+        return min(len(os.sched_getaffinity(0)), _MOST_CORES)
+    return min(os.cpu_count() or 1, _MOST_CORES)
 
 
 class Workers:
@@ -78,11 +81,18 @@ class Workers:
             wait([future for future in running if not future.cancel()])  # they may be writing
 
 
+def yield_to_recorder() -> None:
+    """Lower this process's priority."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetPriorityClass(_THIS_PROCESS, _BELOW_NORMAL)
+    else:
+        os.nice(5)
+
+
 def _begin() -> None:
     """A worker yields to the recorder, leaves Ctrl-C to its parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if sys.platform != "win32":
-        os.nice(5)
+    yield_to_recorder()
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,3 +12,4 @@ from dataclasses import dataclass
 class Clock:
     utc_s: Callable[[], float] = time.time  # stamps samples, and can be stepped
     steady_s: Callable[[], float] = time.monotonic  # schedules, and cannot
+    wait: Callable[[threading.Event, float], object] = threading.Event.wait  # for steady seconds

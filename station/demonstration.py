@@ -36,7 +36,7 @@ def demonstration_profile() -> Profile:
         site=dataclasses.replace(usual.site, name="Demonstration station"),
         satellite=dataclasses.replace(usual.satellite, ephemeris=_EPHEMERIS),
         receiver=Receiver(port=SIMULATOR_PORT),
-        recording=Recording(data_folder="logs"),
+        recording=Recording(data_folder=logs_folder().name),
     )
     return save_profile(profile, _profile_path())
 
@@ -52,6 +52,10 @@ def _write_ephemeris(now_s: float) -> None:
 
 def is_demonstration(profile: Profile) -> bool:
     return profile.path == _profile_path()
+
+
+def logs_folder() -> Path:
+    return _profile_path().with_name("logs")
 
 
 def air_folder(kind: str) -> Path:

@@ -17,6 +17,7 @@ from processing.beacon.totals import RunTotals
 from processing.clear_air import ClearAir
 from processing.events import Event
 from processing.formats import csv_text, marks
+from processing.formats.atomic import replace_file
 from processing.formats.campaign import Campaign
 from processing.formats.day_log import NAME_PATTERN, day_file
 from processing.formats.event_file import format_events
@@ -123,7 +124,7 @@ def write_summary(
         "totals": counts,
     }
     text = json.dumps(summary, indent=2, default=str) + "\n"
-    (folder / SUMMARY).write_text(text, encoding="utf-8")
+    (folder / SUMMARY).write_bytes(text.encode())
 
 
 def set_aside_leftovers(out: Path, new: Path) -> list[str]:
@@ -149,5 +150,5 @@ def set_aside_leftovers(out: Path, new: Path) -> list[str]:
     aside.mkdir()
     for path in leftovers:
         (aside / path.relative_to(out)).parent.mkdir(exist_ok=True)
-        path.replace(aside / path.relative_to(out))
+        replace_file(path, aside / path.relative_to(out))
     return [f"{len(leftovers)} files that are not from this run were moved to {aside}"]

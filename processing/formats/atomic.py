@@ -5,13 +5,31 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 1.0) if sys.platform == "win32" else ()
+
 
 def _temporary_name(name: str) -> str:
     return f".{name}.{secrets.token_hex(4)}.tmp"
+
+
+def replace_file(new: Path, target: Path) -> None:
+    """Windows refuses while either is open, as a reader or a virus scanner has it for a moment."""
+    for pause_s in _PAUSES_S:
+        with suppress(PermissionError):
+            new.replace(target)
+            return
+        time.sleep(pause_s)
+    try:
+        new.replace(target)
+    except PermissionError as error:
+        cause = f"{error.strerror}" + "; is it open in another program?" * bool(_PAUSES_S)
+        raise PermissionError(error.errno, cause, str(target)) from error
 
 
 def write_atomically(path: Path, data: bytes, *, durable: bool = True) -> None:
@@ -22,7 +40,7 @@ def write_atomically(path: Path, data: bytes, *, durable: bool = True) -> None:
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        temporary.replace(path)
+        replace_file(temporary, path)
     except BaseException as error:
         with suppress(OSError):
             temporary.unlink()
@@ -49,7 +67,7 @@ def staged(folder: Path) -> Iterator[Path]:
         for path in sorted(files, key=lambda path: (-len(path.parts), path.name)):
             target = folder / path.relative_to(stage)
             target.parent.mkdir(parents=True, exist_ok=True)
-            path.replace(target)
+            replace_file(path, target)
         created = []
     finally:
         shutil.rmtree(stage, ignore_errors=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from station.cli.options import Commands, add_command, overridden, positive
 from station.cli.terminal import on_stop_signal
+from station.cli.windows import stay_awake
 from station.profile import Profile
 from station.profile_file import load_profile
 from station.recorder import Recorder
@@ -45,7 +46,8 @@ def _record(parsed: argparse.Namespace) -> None:
         profile, folder, lambda: with_options(load_profile(parsed.station)), watched=True
     )
     on_stop_signal(recorder.stop)
-    if sys.stderr and sys.stderr.isatty() and profile.receiver.port:
+    stay_awake()
+    if sys.stderr.isatty() and profile.receiver.port:
         print(f"Recording {profile.receiver.port} into {folder}. Ctrl-C stops.", file=sys.stderr)
     samples = recorder.run(parsed.duration)
     print(f"{samples} samples recorded in {folder}")

@@ -13,7 +13,7 @@ from typing import Any
 
 from processing.errors import InputError, describe_os_error
 from resources import VERSION
-from station.cli import console
+from station.cli import console, windows
 from station.cli.options import add_station
 from station.cli.terminal import warn
 
@@ -21,6 +21,7 @@ _MODULES = (
     "console",
     "record",
     "status",
+    "stop",
     "point",
     "simulate",
     "inspect",
@@ -62,9 +63,13 @@ def run(
     arguments: Sequence[str], open_console: console.Opener, write_report: Callable[[Any], None]
 ) -> int:
     """The exit status: 0 done, 1 bad input, 2 wrong usage."""
+    is_unseen = windows.supply_streams()
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+            # Files and pipes are UTF-8 on every system. A terminal may not show every name.
+            reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    if sys.platform == "win32":
+        arguments = windows.expand_wildcards(arguments)
     parsed = _parser(arguments).parse_args(arguments)
     parsed.open_console, parsed.write_report = open_console, write_report
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
@@ -84,4 +89,6 @@ def run(
         print("fadewatch: interrupted", file=sys.stderr)
         return _INTERRUPTED
     print(f"fadewatch: {message}", file=sys.stderr)
+    if is_unseen:
+        windows.show_error(message)
     return 1

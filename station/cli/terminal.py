@@ -22,7 +22,7 @@ def warn(*messages: str) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on standard error, if that is a terminal and the work takes more than a moment."""
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not sys.stderr.isatty():
         yield unwatched
         return
     from tqdm import tqdm

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import os
-import sys
 from pathlib import Path
 
+from processing.workers import yield_to_recorder
 from station.cli.options import Commands
 from station.watcher import serve
 
@@ -18,6 +17,5 @@ def add_to(commands: Commands) -> None:
 
 
 def _watch(parsed: argparse.Namespace) -> None:
-    if sys.platform != "win32":
-        os.nice(5)
+    yield_to_recorder()
     serve(parsed.data)

@@ -67,9 +67,9 @@ class Poller:
                 slot = max(slot, math.ceil((now() - first_s) * rate_hz - 0.5))
                 wait_s = first_s + slot / rate_hz - now()
                 if link is None:
-                    self._stopping.wait(_REOPEN_S)
+                    self._clock.wait(self._stopping, _REOPEN_S)
                 elif wait_s > 0:
-                    self._stopping.wait(min(wait_s, _LOOK_UP_S))
+                    self._clock.wait(self._stopping, min(wait_s, _LOOK_UP_S))
                 else:
                     slot += 1
                     self._poll(link, first_s + slot / rate_hz)
@@ -82,7 +82,7 @@ class Poller:
             reading = link.poll(next_poll_s)
         except ports.PORT_ERRORS as error:
             self._lose_port(error)
-            self._stopping.wait(_REOPEN_S)
+            self._clock.wait(self._stopping, _REOPEN_S)
             return
         self._watch_clock()
         self._answered.append(reading is not None)

@@ -1,0 +1,11 @@
+#!/bin/sh
+# Build the Debian package into dist/, and print its name.
+set -eu
+. "$(dirname "$0")/environment.sh"
+if command -v dpkg-shlibdeps >/dev/null; then install_system; else install_system dpkg-dev; fi
+# PyInstaller embeds the shared Python library, which Debian packs apart.
+if [ "$("$python" -c 'import sys; print(sys.base_prefix)')" = /usr ]; then
+    library=libpython$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+    dpkg -s "$library" >/dev/null 2>&1 || install_system "$library"
+fi
+exec "$python" "$root/packaging/installer.py"

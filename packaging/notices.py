@@ -1,0 +1,67 @@
+"""The licence notices of what the bundle holds, gathered from the packages themselves."""
+
+from __future__ import annotations
+
+import re
+import subprocess
+import sys
+import sysconfig
+import tarfile
+from importlib import metadata
+from pathlib import Path
+from urllib.request import urlopen
+
+_LICENCE_FILE = re.compile(r"(?i)(licen[cs]e|copying|notice)[^/]*$")
+_QT = """\
+Qt and Qt for Python, copyright The Qt Company Ltd. and other contributors, are used under the GNU
+Lesser General Public License, version 3, which is given below with the General Public License that
+it amends. Their libraries are unmodified, separate files under _internal, and you may replace them.
+Their source is at https://download.qt.io/official_releases/. The notices of the components inside Qt,
+and of ICU, are at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
+"""
+
+
+def notices(modules: set[str], scratch: Path) -> str:
+    """For the distributions that these top-level modules come from."""
+    owners = metadata.packages_distributions()
+    names = {owner for module in modules for owner in owners.get(module, [])} | {"pyinstaller"}
+    places = Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix)
+    python = next(path for place in places if (path := place / "LICENSE.txt").exists())
+    parts = {f"Python {sys.version.split()[0]}": python.read_text("utf-8")}
+    for name in sorted(names - {"fadewatch"}, key=str.lower):
+        title = f"{name} {metadata.version(name)}"
+        is_qt = name.lower().startswith(("pyside", "shiboken"))
+        parts[title] = _QT if is_qt else _installed_text(name) or _source_text(name, scratch)
+    parts |= {name: _gnu_text(name) for name in ("LGPL-3", "GPL-3")}
+    rule = "=" * 79
+    return "Fadewatch is distributed with the following work of others.\n" + "".join(
+        f"\n{rule}\n{title}\n{rule}\n\n{text.strip()}\n" for title, text in parts.items()
+    )
+
+
+def _installed_text(name: str) -> str:
+    files = [file for file in metadata.files(name) or [] if file.suffix not in (".py", ".pyc")]
+    return "\n\n".join(
+        file.read_binary().decode(errors="replace")
+        for file in files
+        if _LICENCE_FILE.match(file.name)
+    )
+
+
+def _source_text(name: str, scratch: Path) -> str:
+    """For a wheel that leaves its licence out, as pyserial's does."""
+    wanted, folder = f"{name}=={metadata.version(name)}", scratch / "sources" / name
+    download = ["download", "--quiet", "--no-deps", f"--no-binary={name}", f"--dest={folder}"]
+    subprocess.run([sys.executable, "-m", "pip", *download, wanted], check=True)
+    with tarfile.open(max(folder.glob("*.tar.gz"))) as archive:
+        for member in archive:
+            if _LICENCE_FILE.search(member.name) and (file := archive.extractfile(member)):
+                return file.read().decode(errors="replace")
+    raise LookupError(f"{name} comes with no licence text")
+
+
+def _gnu_text(name: str) -> str:
+    if (path := Path("/usr/share/common-licenses", name)).exists():
+        return path.read_text("utf-8")
+    with urlopen(f"https://www.gnu.org/licenses/{name.lower()}.0.txt", timeout=60) as reply:
+        return str(reply.read().decode())

@@ -1,0 +1,27 @@
+"""`stop`: end a recorder in good order, where there is no terminal to interrupt it from."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from station import demonstration
+from station.cli.options import Commands, add_command
+from station.control import is_recording, stop_recorder
+from station.profile_file import load_profile
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "stop", "stop the recorder", "--data ~/beacon", _stop)
+    usual = "(default: the profile's, and the demonstration's)"
+    parser.add_argument("--data", metavar="DIR", type=Path, help=usual)
+
+
+def _stop(parsed: argparse.Namespace) -> None:
+    folders = [parsed.data or load_profile(parsed.station).data_folder]
+    folders += [] if parsed.data or parsed.station else [demonstration.logs_folder()]
+    if not (running := list(filter(is_recording, folders))):
+        print(f"No recorder is running in {folders[0]}")
+    for folder in running:
+        stop_recorder(folder)
+        print(f"Stopped recording in {folder}")
