@@ -16,8 +16,8 @@ _QT = """\
 Qt and Qt for Python, copyright The Qt Company Ltd. and other contributors, are used under the GNU
 Lesser General Public License, version 3, which is given below with the General Public License that
 it amends. Their libraries are unmodified, separate files under _internal, and you may replace them.
-Their source is at https://download.qt.io/official_releases/. The notices of the components inside Qt,
-and of ICU, are at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
+Their source is at https://download.qt.io/official_releases/. The notices of ICU, and of the
+components inside Qt, are at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
 """
 
 

@@ -29,7 +29,7 @@ class ScriptedB150:
         self.script, self.transport = script, transport
         self.asked_s = []
         self.answered = 0
-        self.heard = b""
+        self.heard = bytearray()
         self._device, self._tcp_port = folder / "ttyB150", 0
         self._thread = None
         self.plug_in()

@@ -1,0 +1,165 @@
+"""Recorder, watcher and console through 30 days at 1 Hz and a thousand faults, on a hurried clock.
+
+Faults come one at a time. Kills are kept to the first third, so that one recorder lives through the
+rest and a leak would show. Give fewer days for a shorter run.
+"""
+
+import dataclasses
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from array import array
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from processing.formats import open_campaign
+from station import Receiver, Recording, load_profile, save_profile
+from station.simulator import Sky
+from tests.benchmarks import hurried
+from tests.support import wait_for
+from tests.support.display import virtual_display
+from tests.support.scripted_b150 import ScriptedB150, reply
+
+DAYS, DAY = int(sys.argv[1]) if sys.argv[1:] else 30, 86400
+EACH = round(250 * DAYS / 30)
+TIME_OUT_S = 0.8
+
+
+class Station:
+    def __init__(self, folder):
+        self.folder, self.clock, self.random = (
+            folder,
+            hurried.SharedClock(folder),
+            np.random.default_rng(1),
+        )
+        days = [hurried.START_S + DAY * day + np.arange(DAY) for day in range(DAYS)]
+        self.counts = np.concatenate([Sky(7).truth(time_s).counts.astype(int) for time_s in days])
+        self.sent_s, self.in_flight, self.step_s = array("d"), set(), 0.0
+        self.b150 = ScriptedB150("pty", folder, self.answer)
+        parts = {"receiver": Receiver(port=self.b150.port), "recording": Recording("logs")}
+        save_profile(dataclasses.replace(load_profile(), **parts), folder / "station.toml")
+        self.recorder = self.start("record")
+        self.until_answered(1)
+        self.console = self.start("console")
+        search = ["xdotool", "search", "--onlyvisible", "--pid", str(self.console.pid)]
+        wait_for(lambda: subprocess.run(search, capture_output=True).stdout)
+
+    def start(self, role):
+        # A pipe, which a limit on the size of files does not touch.
+        with (self.folder / "said").open("a") as said:
+            relay = subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=said)
+        with relay.stdin:
+            return psutil.Popen(hurried.command(role, self.folder), stderr=relay.stdin)
+
+    def answer(self, number):
+        self.clock.values[hurried.STEPPED] = self.step_s
+        self.sent_s.append(self.clock.utc_s())
+        counts = int(self.counts[number % len(self.counts)])
+        return [reply(counts, alarm="-" if counts else "*")]
+
+    def until(self, steady_s):
+        while self.clock.steady_s() < steady_s:
+            assert self.recorder.poll() is None, (self.folder / "said").read_text()[-2000:]
+            time.sleep(0.005)
+
+    def until_answered(self, more):
+        wanted = self.b150.answered + more
+        wait_for(lambda: self.b150.answered >= wanted, 120)
+
+    def cable(self):
+        self.b150.pull_cable()
+        self.until(self.clock.steady_s() + self.random.uniform(1, 600))
+        self.b150.plug_in()
+
+    def kill(self):
+        self.recorder.kill()
+        self.recorder.wait()
+        time.sleep(0.05)
+        self.in_flight.add(len(self.sent_s) - 1)
+        self.recorder = self.start("record")
+
+    def full_disk(self):
+        """Room for part of a row, and then no more."""
+        size = max((self.folder / "logs").glob("2*.csv")).stat().st_size + int(
+            self.random.integers(999)
+        )
+        self.recorder.rlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+        self.until(self.clock.steady_s() + self.random.uniform(60, 1800))
+        self.recorder.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        self.until_answered(2)
+        wait_for(lambda: not self.clock.values[hurried.HELD], 120)
+
+    def clock_step(self):
+        self.step_s = self.random.choice([-1, 1]) * 3600 ** self.random.uniform(0, 1)
+
+    def costs(self):
+        named = {"recorder": self.recorder, "console": self.console}
+        named |= dict(zip(["watcher"], self.recorder.children(), strict=False))
+        texts = (
+            f"{n} {p.memory_info().rss / 1e6:.0f} MB, {p.num_fds()} files" for n, p in named.items()
+        )
+        print(f"Day {self.clock.steady_s() / DAY:.0f}:", "; ".join(texts), flush=True)
+
+    def live_through_it(self):
+        began_s, done = self.clock.steady_s(), Counter()
+        shares = {self.kill: 1 / 3, self.cable: 1, self.full_disk: 1, self.clock_step: 1}
+        plan = [
+            (at, f) for f, share in shares.items() for at in self.random.uniform(0, share, EACH)
+        ]
+        plan += [(tenth / 10, self.costs) for tenth in range(4, 11)]
+        for share, act in sorted(plan, key=lambda entry: entry[0]):
+            self.until(began_s + share * DAYS * DAY)
+            act()
+            self.until_answered(2)
+            done[act.__name__] += act != self.costs
+        print("Faults:", dict(+done))
+
+    def stop(self):
+        for process in (self.console, self.recorder):
+            process.terminate()
+            process.wait(60)
+        self.b150.pull_cable()
+
+    def compare(self):
+        """Match each row to a reply with its counts, sent a moment before its time."""
+        paths = sorted((self.folder / "logs").glob("2*.csv"))
+        rows = pd.concat(pd.read_csv(path, comment="#", usecols=[0, 1]) for path in paths)
+        row_s = (pd.to_datetime(rows["time_utc"]) - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+        logged = np.sort(rows["counts"].to_numpy() * 1e8 + (row_s.to_numpy() - hurried.START_S))
+        sent = np.resize(self.counts, len(self.sent_s)) * 1e8 + (
+            np.array(self.sent_s) - hurried.START_S
+        )
+        lost, row = set(), 0
+        for number in np.argsort(sent).tolist():
+            if row < len(logged) and -0.002 < logged[row] - sent[number] < TIME_OUT_S:
+                row += 1
+            else:
+                lost.add(number)
+        campaign = open_campaign(paths)
+        skipped = sum(file.report.skipped_lines for file in campaign.files)
+        print(f"Replies: {len(sent)}; rows: {len(logged)}; rows of no reply: {len(logged) - row}")
+        print(f"Lost in flight at a kill: {len(lost & self.in_flight)}")
+        print(f"Lost otherwise: {len(lost - self.in_flight)}")
+        print(f"Read back: {campaign.samples} samples, {skipped} lines skipped")
+        said = (self.folder / "said").read_text()
+        print(
+            f"Tracebacks: {said.count('Traceback')}", said[said.find("Traceback") :][:3000].strip()
+        )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home, virtual_display() as variables:
+        os.environ.update(variables, FADEWATCH_HOME=home)
+        station = Station(Path(home))
+        try:
+            station.live_through_it()
+        finally:
+            station.stop()
+        station.compare()
