@@ -36,7 +36,7 @@ def save_template(template: Template, path: str | PathLike[str]) -> None:
 def load_template(path: str | PathLike[str]) -> Template:
     path = Path(path)
     try:
-        values = json.loads(read_text(path)[0])
+        values = json.loads(read_text(path, long_lines=True)[0])
     except json.JSONDecodeError as error:
         raise InputError(f"not a template: bad JSON ({error.msg})", path, error.lineno) from None
     except (RecursionError, ValueError) as error:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import csv
+import html
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +17,9 @@ from sgp4.api import SGP4_ERRORS, Satrec
 from sgp4.io import compute_checksum
 
 from processing.errors import InputError, excerpt
-from processing.utc import DAY_S
+from processing.formats.numbers import is_number, to_number
+from processing.formats.typed_time import parse_time
+from processing.utc import DAY_S, to_datetime
 
 _UNIX_EPOCH_JD = 2440587.5
 _TLE_LINE = re.compile(r"([12]) ([ \dA-Z][ \d]{3}\d)[ A-Z] ")
@@ -37,12 +40,19 @@ _OMM_LIMITS = {
     "ARG_OF_PERICENTER": (-360, 360),
     "MEAN_ANOMALY": (-360, 360),
 }
-_OMM_DEFAULTS = {
-    **dict.fromkeys(("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT", "EPHEMERIS_TYPE"), "0"),
-    **dict.fromkeys(("ELEMENT_SET_NO", "REV_AT_EPOCH", "NORAD_CAT_ID"), "0"),
+_OMM_DRAG = ("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT")
+_OMM_FOR_SGP4 = {"MEAN_ELEMENT_THEORY": "SGP", "REF_FRAME": "TEME", "TIME_SYSTEM": "UTC"}
+_OMM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "EPOCH")
+_OMM_USED = frozenset({*_OMM_LIMITS, *_OMM_DRAG, *_OMM_FOR_SGP4, *_OMM_IDENTITY})
+# The library asks for these, but they have no bearing on the position.
+_OMM_UNUSED = {
+    **dict.fromkeys(("EPHEMERIS_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "NORAD_CAT_ID"), "0"),
     "CLASSIFICATION_TYPE": "U",
     "OBJECT_ID": "",
 }
+_SAYS_OMM = re.compile(r"mean[_ ]motion", re.IGNORECASE)
+_XML_FIELD = re.compile(r"<(?:\w++:)?(\w++)[^<>]*+>([^<>]++)</")
+_KVN_FIELD = re.compile(r'^[ \t"]*+(\w++)[ \t]*+=([^\["\n]*)', re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -73,22 +83,21 @@ class Entry:
 
 def parse_elements(text: str, path: Path) -> list[Entry]:
     """Empty if the text is of another kind."""
-    if "MEAN_MOTION" not in text.upper():
+    if not _SAYS_OMM.search(text):
         return list(_two_line_sets(text.split("\n"), path))
-    return [
+    entries = [
         Entry(
-            fields.get("NORAD_CAT_ID", "").lstrip("0"),
+            re.sub(r"[.,]0$|[., ]", "", fields.get("NORAD_CAT_ID", "")).lstrip("0"),
             fields.get("OBJECT_NAME", ""),
-            fields.get("OBJECT_ID", "")[2:].replace("-", ""),
+            fields.get("OBJECT_ID", "")[2:].replace("-", "").upper(),
             partial(_from_omm, fields, path),
         )
         for record in _omm_records(text, path)
-        if (
-            fields := {
-                str(k).strip().upper(): str(v).strip() for k, v in record.items() if v is not None
-            }
-        )
+        if (fields := _used_fields(record))
     ]
+    if not entries:
+        raise InputError("it names MEAN_MOTION, but holds no element set that can be read", path)
+    return entries
 
 
 def choose_satellite(entries: Sequence[Entry], wanted: str, path: Path) -> list[ElementSet]:
@@ -103,7 +112,7 @@ def choose_satellite(entries: Sequence[Entry], wanted: str, path: Path) -> list[
         chosen = chosen or [e for e in entries if name in key(e.name) and not name.isdigit()]
     if not chosen:
         raise InputError(f"unknown satellite: {excerpt(wanted)} is not in this file", path)
-    if len(titles := {entry.number: entry.title for entry in chosen}) > 1:
+    if len(titles := {entry.number or entry.name: entry.title for entry in chosen}) > 1:
         some = ", ".join(list(titles.values())[:4])
         cause = (
             f"{len(titles)} satellites could be meant, such as {some}; name one with --satellite"
@@ -147,49 +156,78 @@ def _from_tle(pair: Sequence[tuple[int, str]], path: Path) -> Satrec:
     return Satrec.twoline2rv(pair[0][1], pair[1][1])
 
 
-def _omm_records(text: str, path: Path) -> list[Mapping[str, object]]:
+def _used_fields(record: Mapping[str, object]) -> dict[str, str]:
+    named = ((name.strip().upper().replace(" ", "_"), value) for name, value in record.items())
+    texts = ((k, str(v).strip()) for k, v in named if k in _OMM_USED and v is not None)
+    return {name: text for name, text in texts if text}
+
+
+def _omm_records(text: str, path: Path) -> Sequence[Mapping[str, object]]:
     start = text.lstrip()[:1]
     if start in "[{":
+        records: list[dict[str, object]] = []
         try:
-            values = json.loads(text)
+            json.loads(text, object_hook=records.append)  # however deep they are wrapped
         except (ValueError, RecursionError) as error:
             raise InputError(f"the element set is corrupt: bad JSON ({error})", path) from None
-        return [
-            v for v in (values if isinstance(values, list) else [values]) if isinstance(v, dict)
-        ]
-    if start == "<" or re.search(r"(?m)^\s*MEAN_MOTION\s*=", text):
-        pattern = r"<(\w+)[^<>]*>([^<>]+)</" if start == "<" else r"(?m)^\s*(\w+)\s*=([^\[\n]*)"
-        records: list[dict[str, object]] = [{}]
-        for name, value in re.findall(pattern, text):
-            if name == "OBJECT_NAME" and name in records[-1]:
+        return records
+    pairs = (_XML_FIELD if start == "<" else _KVN_FIELD).findall(text)
+    if not any(_SAYS_OMM.match(name) for name, _ in pairs):
+        return _csv_records(text, path)
+    records = [{}]
+    for name, value in pairs:
+        if (name := name.upper()) in _OMM_USED:
+            if name in records[-1]:
                 records.append({})
-            records[-1][name] = value
-        return list(records)
-    lines = [line for line in text.split("\n") if line.strip(" ,;\t")]
-    first = next(at for at, line in enumerate(lines) if "MEAN_MOTION" in line.upper())
+            records[-1][name] = html.unescape(value[:200])
+    return records
+
+
+def _csv_records(text: str, path: Path) -> list[dict[str, str]]:
+    lines = text.split("\n")
+    first = next(at for at, line in enumerate(lines) if _SAYS_OMM.search(line))
+    delimiter = max(",;\t|", key=lines[first].count)
+    reader, records = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True), []
     try:
-        return list(csv.DictReader(lines[first:], delimiter=max(",;\t", key=lines[first].count)))
+        names = next(reader)
+        for cells in filter(any, reader):
+            if any(cell.strip() for cell in cells[len(names) :]):
+                cause = "the row has more cells than columns; with decimal commas, use semicolons"
+                raise InputError(cause, path, first + reader.line_num)
+            if len(cells) < len(names):
+                cells.pop()  # the row was cut short, perhaps within this number
+            records.append(dict(zip(names, cells, strict=False)))
     except csv.Error as error:
         raise InputError(f"the element set is corrupt: bad CSV ({error})", path) from None
+    return records
 
 
 def _from_omm(fields: Mapping[str, str], path: Path) -> Satrec:
-    values, satellite = (
-        _OMM_DEFAULTS | {k: v.replace(",", ".") for k, v in fields.items() if v},
-        Satrec(),
-    )
+    values, satellite = dict.fromkeys(_OMM_DRAG, "0") | dict(fields), Satrec()
     try:
-        for name, (low, high) in _OMM_LIMITS.items():
-            if not low <= float(values[name]) <= high:
-                raise ValueError(f"{name} is {values[name]}")
-        if not values.get("MEAN_ELEMENT_THEORY", "SGP").startswith("SGP"):
-            raise ValueError("its elements are not for SGP4")
-        epoch = datetime.fromisoformat(values["EPOCH"])
-        epoch = epoch.astimezone(UTC) if epoch.tzinfo else epoch
-        unnumbered = {"NORAD_CAT_ID": "0", "OBJECT_ID": "", "CLASSIFICATION_TYPE": "U"}
-        omm.initialize(satellite, values | unnumbered | {"EPOCH": f"{epoch:%Y-%m-%dT%H:%M:%S.%f}"})
+        for name, (low, high) in (_OMM_LIMITS | dict.fromkeys(_OMM_DRAG, (-100, 100))).items():
+            if not (is_number(values[name]) and low <= to_number(values[name]) <= high):
+                raise ValueError(f"{name} is {excerpt(values[name])}")
+            values[name] = repr(to_number(values[name]))
+        for name, wanted in _OMM_FOR_SGP4.items():
+            if not values.get(name, wanted).upper().startswith(wanted):
+                raise ValueError(
+                    f"its elements are not for SGP4: {name} is {excerpt(values[name])}"
+                )
+        epoch = f"{to_datetime(_epoch_s(values['EPOCH'])):%Y-%m-%dT%H:%M:%S.%f}"
+        omm.initialize(satellite, values | _OMM_UNUSED | {"EPOCH": epoch})
     except KeyError as error:
         raise InputError(f"the element set is corrupt: it has no {error.args[0]}", path) from None
     except (ValueError, OverflowError) as error:
         raise InputError(f"the element set is corrupt: {error}", path) from None
     return satellite
+
+
+def _epoch_s(text: str) -> float:
+    """A spreadsheet drops the seconds, and a minute is a quarter of a degree of longitude."""
+    if match := re.fullmatch(r"(\d{4})-(\d{3})(T.*)", text):  # CCSDS allows the day of the year
+        text = f"{date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)}{match[3]}"
+    epoch_s = parse_time(text)
+    if not re.search(r"[Tt ]\d\d?[:.]?\d\d[:.]?\d\d", text):
+        raise ValueError(f"EPOCH has lost its seconds in {excerpt(text)}")
+    return epoch_s

@@ -13,6 +13,10 @@ from processing.formats.numbers import is_number
 
 _TIME_NAME = re.compile(r"time|date|utc|stamp|epoch|unix|\bora\b|\bdata\b|zeit|^t$", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(].*[\])]|db\w*|s|ms|v|-|.*(yy|hh:mm).*", re.IGNORECASE)
+_OTHER_UNIT = re.compile(
+    r"(°|deg\w*)? ?[cfk]?|%|[hk]?pa|mb(ar)?|(mm|in) ?hg|(mm|in|inch|inches)(/\w+)?|rad|k?m|m/s",
+    re.IGNORECASE,
+)
 
 
 def column_names(
@@ -38,6 +42,8 @@ def column_names(
         # Beside the true header there may be a row of units, of group names or of export details.
         words = {name for name in names if name and not _UNIT.fullmatch(name)}
         score = (not line.startswith(("#", "%")), any(map(_TIME_NAME.search, words)) + len(words))
+        if header_line < number and _is_units(names):
+            continue
         if words and score >= best[0] and not line.rstrip(",; \t").endswith(":"):
             best, header_line = (score, names), number
     title = [
@@ -46,6 +52,20 @@ def column_names(
         if number in fitting or (number <= header_line and not _looks_like_data(line, delimiter))
     ]
     return tuple(best[1]), tuple(title)
+
+
+def column_units(title: Sequence[str], names: Sequence[str], delimiter: str) -> list[str]:
+    """From a row of units under the header; "" for each column if there is none."""
+    rows = ([cell.strip("[]()") for cell in split_line(line, delimiter)] for line in title)
+    fitting = (row for row in rows if len(row) == len(names) and row != list(names))
+    return next(filter(_is_units, fitting), [""] * len(names))
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    """The first cell is left out: it is under the time, and may say anything."""
+    filled = [cell for cell in cells[1:] if cell]
+    units = sum(bool(_OTHER_UNIT.fullmatch(cell)) for cell in filled)
+    return units > 0 and 2 * units >= len(filled)
 
 
 def _looks_like_data(line: str, delimiter: str) -> bool:

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from processing.calibration import Calibration
-from processing.errors import InputError
+from processing.errors import InputError, excerpt
 from processing.formats import marks
 from processing.formats.atomic import write_atomically
+from processing.formats.cells import plain
 from processing.formats.csv_text import text_cell, text_from_cell
 from processing.formats.layout import is_blank, is_comment
 from processing.formats.log import Log
-from processing.formats.numbers import to_number
+from processing.formats.numbers import is_number, to_number
 from processing.formats.source import read_text
 from processing.formats.typed_time import parse_time
 from processing.utc import iso, readable
 
 FILE_NAME = "recalibrations.csv"
 _COLUMNS = ("start_utc", "end_utc", "volts_ref", "level_ref_db", "slope_db_per_v", "correction")
+_HEADER = re.compile(r"start[_ ]utc", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -45,28 +48,41 @@ def read_recalibrations(folder: Path) -> tuple[Recalibration, ...]:
         return ()
     text = read_text(path)[0]
     marks.RECALIBRATIONS.refuse_newer(text[:100], path)
-    for number, line in enumerate(text.split("\n"), 1):
-        if is_blank(line) or is_comment(line) or _COLUMNS[0] in line.lower():
+    names: Sequence[str] = _COLUMNS
+    lines = plain(text.encode()).decode().split("\n")
+    header = next((at for at, line in enumerate(lines) if _HEADER.search(line)), 0)
+    for at, line in enumerate(lines):
+        if is_blank(line) or is_comment(line) or (at < header and not re.match(r'[ "]*\d', line)):
             continue
+        delimiter = next((mark for mark in "\t;|" if mark in line[:40]), ",")
         try:
-            start, end, volts, level, slope, table = next(
-                csv.reader([line], delimiter=max(",;\t", key=line[:60].count))
-            )
-            table = text_from_cell(table).strip()
-            calibration = Calibration(
-                to_number(volts), to_number(level), to_number(slope), bool(table), table
-            )
-            found.append(
-                Recalibration(parse_time(start), parse_time(end, is_end=True), calibration)
-            )
-        except (ValueError, csv.Error) as error:
-            cause = (
-                error.cause
-                if isinstance(error, InputError)
-                else f"a row must be {','.join(_COLUMNS)}"
-            )
-            raise InputError(cause, path, number) from None
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            if _HEADER.search(line):
+                names = [re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in cells]
+                if missing := [name for name in _COLUMNS if name not in names]:
+                    raise InputError(f"it lacks the columns {', '.join(missing)}")
+            elif any(cell.strip() for cell in cells[len(names) :]):
+                raise InputError("the row has more cells than columns")
+            else:
+                found.append(_recalibration(dict(zip(names, cells, strict=False))))
+        except (KeyError, csv.Error):
+            raise InputError(f"a row must be {','.join(_COLUMNS)}", path, at + 1) from None
+        except InputError as error:
+            raise InputError(error.cause, path, at + 1) from None
     return tuple(found)
+
+
+def _recalibration(cells: Mapping[str, str]) -> Recalibration:
+    start, end, *numbers = (cells[name] for name in _COLUMNS[:-1])
+    start_s, end_s = parse_time(start), parse_time(end, is_end=True)
+    if end_s < start_s:
+        raise InputError(f"it ends ({readable(end_s)}) before it starts ({readable(start_s)})")
+    for name, text in zip(_COLUMNS[2:], numbers, strict=False):
+        if not is_number(text):
+            raise InputError(f"{name} is not a number: {excerpt(text)}")
+    volts, level_db, slope = map(to_number, numbers)
+    table = text_from_cell(cells.get("correction", "")).strip()
+    return Recalibration(start_s, end_s, Calibration(volts, level_db, slope, bool(table), table))
 
 
 def add_recalibration(folder: Path, new: Recalibration) -> Path:

@@ -65,9 +65,14 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(f"cannot read it: {error.strerror}", path) from error
 
 
-def read_text(path: Path) -> tuple[str, int | None]:
-    """A small file's text, and the first line whose encoding had to be guessed."""
-    blocks = list(text_blocks(read_bytes(path, MAX_SMALL_FILE_BYTES), path, MAX_SMALL_FILE_BYTES))
+def read_text(
+    path: Path, limit: int = MAX_SMALL_FILE_BYTES, *, long_lines: bool = False
+) -> tuple[str, int | None]:
+    """A small file's text, and the first line whose encoding had to be guessed.
+
+    `long_lines` is for JSON and XML, which may be all on one line.
+    """
+    blocks = list(text_blocks(read_bytes(path, limit), path, limit, long_lines=long_lines))
     guessed = next((block.guessed_line for block in blocks if block.guessed_line), None)
     return b"".join(block.data for block in blocks).decode(), guessed
 
@@ -93,13 +98,16 @@ def _refuse_bomb(raw: bytes, path: Path, limit: int) -> None:
             raise InputError(f"it unpacks to more than the limit of {limit // MIB} MiB", path)
 
 
-def text_blocks(raw: bytes, path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[Block]:
+def text_blocks(
+    raw: bytes, path: Path, limit: int = MAX_FILE_BYTES, *, long_lines: bool = False
+) -> Iterator[Block]:
     """The text in `raw`, a megabyte or so at a time, so that memory follows the samples kept."""
     _refuse_bomb(raw, path, limit)
     line, rest = 1, b""
     for chunk in _with_line_feeds(_as_bytewise_text(_unpack(raw, path), path)):
         data = rest + chunk
-        _refuse_long_lines(data, line, path)
+        if not long_lines:
+            _refuse_long_lines(data, line, path)
         end = data.rfind(b"\n") + 1
         data, rest = data[:end], data[end:]
         if len(chunk) < _BLOCK_BYTES // 8 or not data:

@@ -11,6 +11,7 @@ import numpy as np
 
 from processing.errors import InputError, excerpt
 from processing.formats.cells import Column, Rows, plain, split_line, unquoted
+from processing.formats.header import column_units
 from processing.formats.layout import Layout, detect_layout, is_blank, is_comment
 from processing.formats.log import ReadOptions
 from processing.formats.log_rows import Skipped, read_times
@@ -21,6 +22,7 @@ from processing.formats.stamps import Stamps
 from processing.series import Bools, Floats
 
 _WORDS = {"yes": 1.0, "true": 1.0, "y": 1.0, "no": 0.0, "false": 0.0, "n": 0.0}
+_LARGEST = 1e30  # beyond it lie only loggers' codes for no value, such as 9.9e37
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class TimedTable:
     path: Path
     time_s: Floats
     names: tuple[str, ...]
+    units: tuple[str, ...]  # from a row under the header, if there is one
     columns: Floats  # a row a name
     garbled: tuple[int | None, ...]  # for each name, the first line whose cell is not a number
     title: tuple[str, ...]
@@ -48,12 +51,15 @@ class TimedTable:
 
     def all_named(self, pattern: str, unless: str = "$^") -> list[int]:
         """Columns that are empty all the way down do not count."""
-        spaced = (re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower() for name in self.names)
-        keys = (" ".join(re.findall(r"[a-z\d%]+", name)) for name in spaced)
+        keys = map(_words, self.names)
         found = (
             i for i, k in enumerate(keys) if re.search(pattern, k) and not re.search(unless, k)
         )
         return [i for i in found if self.garbled[i] or np.isfinite(self.columns[i]).any()]
+
+    def with_unit(self, index: int) -> str:
+        """A column's name and unit, in lower-case words."""
+        return _words(f"{self.names[index]} {self.units[index]}")
 
     def problems_in(self, *indices: int | None) -> list[InputError]:
         """Those of the table, and those of the columns that are used."""
@@ -65,6 +71,11 @@ class TimedTable:
                 if index is not None and (line := self.garbled[index])
             ),
         ]
+
+
+def _words(name: str) -> str:
+    spaced = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower()
+    return " ".join(re.findall(r"[a-z\d%]+", spaced))
 
 
 def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None) -> TimedTable:
@@ -105,15 +116,23 @@ def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None
     if more := skipped.count - len(problems):
         notes.append(f"{more} more lines were skipped")
     problems += [InputError(note, path) for note in notes]
-    names, columns = tuple(layout.names[cell] for cell in cells), np.hstack(values)[:, order]
+    units = column_units(layout.title, layout.names, layout.delimiter)
     return TimedTable(
-        path, time_s[order], names, columns, tuple(garbled), layout.title, tuple(problems)
+        path,
+        time_s[order],
+        tuple(layout.names[cell] for cell in cells),
+        tuple(units[cell] for cell in cells),
+        np.hstack(values)[:, order],
+        tuple(garbled),
+        layout.title,
+        tuple(problems),
     )
 
 
 def _numbers(column: Column) -> tuple[Floats, Bools]:
     """With yes and no as 1 and 0."""
     values, empty = read_numbers(column)
+    values[np.abs(values) > _LARGEST] = np.nan
     if (np.isnan(values) & ~empty).any() and np.isnan(values).all():
         for text, rows in itertools.islice(column.by_text(), 10):
             values[rows] = _WORDS.get(unquoted(text).lower(), np.nan)

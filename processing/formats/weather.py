@@ -86,7 +86,7 @@ def _kelvin(table: TimedTable, index: int) -> Floats:
     values, name = table.columns[index], table.names[index]
     real = values[np.abs(values) < 400]
     usual = float(np.median(real)) if len(real) else 0.0
-    if re.search(r"(^|[\W_]|deg|temp|pt|point)f(ahrenheit)?(?![a-z])", name, re.I):
+    if re.search(r"(^|[\W_]|deg|temp|pt|point)f(ahrenheit)?(?![a-z])", table.with_unit(index)):
         return np.asarray((values - 32) / 1.8 + _FREEZING_K)
     if 45 < usual < 190:
         cause = f"{name} is usually {usual:g}, which is neither °C nor K; for °F end its name in F"
@@ -97,7 +97,7 @@ def _kelvin(table: TimedTable, index: int) -> Floats:
 def _hpa(table: TimedTable, index: int) -> Floats:
     values = table.columns[index]
     usual = float(np.median(values[values > 0])) if (values > 0).any() else 1000.0
-    if re.search("mm ?hg|torr", table.names[index], re.I):
+    if re.search("mm ?hg|torr", table.with_unit(index)):
         return np.asarray(values * 1.33322)
     for (low, high), factor in _HPA_PER_UNIT.items():
         if low < usual < high:

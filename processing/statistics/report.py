@@ -62,13 +62,14 @@ def report_html(
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
         resources.REPORT.read_text("utf-8")
     )
-    return template.render(
+    html = template.render(
         title=f"{source.get('station') or station.get('Station') or 'Beacon'} attenuation, {days}",
         simulated=source.get("simulated") == "yes",
         pages=[first, *body, _methods(statistics.results.summary)],
         picture=picture,
         version=resources.VERSION,
     )
+    return html.encode(errors="replace").decode()  # a file's name may not have been Unicode
 
 
 def _methods(summary: Mapping[str, Any]) -> Page:
@@ -78,8 +79,8 @@ def _methods(summary: Mapping[str, Any]) -> Page:
     ]
     rows += [("Method", summary.get("method")), ("Clear air", summary.get("clear_air") or "none")]
     for name, value in parameters.items():
-        if isinstance(value, dict):
-            value = f"of {value.get('day')}, {len(value.get('sine_db', []))} harmonics"
+        if isinstance(value, dict) and isinstance(value.get("sine_db"), list):
+            value = f"of {value.get('day')}, {len(value['sine_db'])} harmonics"
         if value is not None:
             rows.append(
                 (name, {True: "yes", False: "no"}[value] if isinstance(value, bool) else value)
