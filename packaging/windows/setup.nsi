@@ -19,6 +19,19 @@ UninstPage instfiles
 
 Var WasRecording
 
+!macro ResumeRecording
+  ${If} $WasRecording == yes
+    Exec '"$INSTDIR\fadewatchw.exe" record'
+  ${EndIf}
+!macroend
+
+!macro TryToWrite PROGRAM
+  ${If} ${FileExists} "${PROGRAM}"
+    FileOpen $0 "${PROGRAM}" a
+    FileClose $0
+  ${EndIf}
+!macroend
+
 ; Windows will not delete a program that is running. Logs and settings are elsewhere, and stay.
 !macro RemoveProgram
   ${If} ${FileExists} "$INSTDIR\fadewatch.exe"
@@ -34,20 +47,17 @@ Var WasRecording
   ${EndIf}
   ${Do}
     ClearErrors
-    Delete "$INSTDIR\fadewatchw.exe"
+    !insertmacro TryToWrite "$INSTDIR\fadewatchw.exe"
+    !insertmacro TryToWrite "$INSTDIR\fadewatch.exe"
     ${IfNot} ${Errors}
-      Delete "$INSTDIR\fadewatch.exe"
-    ${EndIf}
-    ${IfNot} ${FileExists} "$INSTDIR\fadewatch.exe"
       ${Break}
     ${EndIf}
     ${If} ${Cmd} 'MessageBox MB_RETRYCANCEL "Close Fadewatch, then retry." /SD IDCANCEL IDCANCEL'
-      ${If} $WasRecording == yes
-        Exec '"$INSTDIR\fadewatch.exe" record'
-      ${EndIf}
+      !insertmacro ResumeRecording
       Abort
     ${EndIf}
   ${Loop}
+  Delete "$INSTDIR\fadewatch*.exe"
   RMDir /r "$INSTDIR\_internal"
   RMDir /r "$INSTDIR\docs"
   DeleteRegValue HKCU "${LOG_ON}" "Fadewatch"
@@ -64,9 +74,7 @@ Section "Fadewatch"
   WriteRegStr HKCU "${UNINSTALL}" "DisplayVersion" "${VERSION}"
   WriteRegStr HKCU "${UNINSTALL}" "DisplayIcon" "$INSTDIR\fadewatchw.exe"
   WriteRegStr HKCU "${UNINSTALL}" "UninstallString" '"$INSTDIR\uninstall.exe"'
-  ${If} $WasRecording == yes
-    Exec '"$INSTDIR\fadewatchw.exe" record'
-  ${EndIf}
+  !insertmacro ResumeRecording
 SectionEnd
 
 Section "Start the recorder at log-on"

@@ -9,7 +9,7 @@ from processing.formats import ReadOptions, open_campaign
 from station import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
-from tests.support import utc
+from tests.support import logged_rows, start_fadewatch, utc, wait_for
 from tests.support.campaigns import DAY
 
 START, SKY = utc("2022-05-16"), Sky(1976, repointings_s=())
@@ -67,3 +67,11 @@ def test_the_correction_table_and_the_centring_voltage():
     for table, said in {"-80": "pairs", "-80:-81 -70:-90": "higher", "": "empty"}.items():
         with pytest.raises(InputError, match=said):
             Calibration(corrects=True, correction=table)
+
+
+def test_stop_ends_a_recorder_in_good_order(fadewatch, tmp_path):
+    recorder = start_fadewatch("record", "--port", "simulator", "--data", tmp_path)
+    wait_for(lambda: logged_rows(tmp_path))
+    assert "Stopped recording" in fadewatch("stop", "--data", tmp_path).stdout
+    assert recorder.communicate()[0].startswith(f"{len(logged_rows(tmp_path))} samples")
+    assert (recorder.returncode, fadewatch("status", "--data", tmp_path).returncode) == (0, 4)
