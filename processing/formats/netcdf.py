@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
-import scipy
 
 from processing.errors import InputError
 from processing.series import Flag, Floats, Series
@@ -29,6 +28,8 @@ Part = tuple[Series, Mapping[str, Floats]]
 
 def write_netcdf(path: Path, days: Iterable[Part], details: Mapping[str, str]) -> None:
     """Each day is a level and other columns, named as in the CSV files."""
+    import scipy.io  # not at the top: the recorder imports this package, and must stay small
+
     parts, count = [], 0
     for part in days:
         parts.append(part)

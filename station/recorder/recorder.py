@@ -90,6 +90,8 @@ class Recorder:
             requests.take_requests(self._folder)  # these were meant for an earlier recorder
             self._take_over(read_status(self._folder))
             self._writer = Writer(self._folder)
+            if self._simulated is None and self._writer.recovered:
+                self._simulated = self._writer.recovered.get("simulated") == "yes"
             self._poller = Poller(receiver, self._board, self._clock, self._record, self._note_step)
             polling = threading.Thread(target=self._poll, args=[duration_s], daemon=True)
             polling.start()

@@ -1,7 +1,7 @@
 """Recorder, watcher and console through 30 days at 1 Hz and a thousand faults, on a hurried clock.
 
-Faults come one at a time. Kills are kept to the first third, so that one recorder lives through the
-rest and a leak would show. Give fewer days for a shorter run.
+Kills, some of them with the disk full, are kept to the first third, so that one recorder lives
+through the rest and a leak would show. Give fewer days for a shorter run.
 """
 
 import dataclasses
@@ -20,6 +20,7 @@ import pandas as pd
 import psutil
 
 from processing.formats import open_campaign
+from processing.utc import day_of
 from station import Receiver, Recording, load_profile, save_profile
 from station.simulator import Sky
 from tests.benchmarks import hurried
@@ -28,8 +29,8 @@ from tests.support.display import virtual_display
 from tests.support.scripted_b150 import ScriptedB150, reply
 
 DAYS, DAY = int(sys.argv[1]) if sys.argv[1:] else 30, 86400
-EACH = round(250 * DAYS / 30)
-TIME_OUT_S = 0.8
+EACH = round(200 * DAYS / 30)
+TIME_OUT_S, ROW_BYTES = 0.8, 80
 
 
 class Station:
@@ -85,13 +86,23 @@ class Station:
         self.in_flight.add(len(self.sent_s) - 1)
         self.recorder = self.start("record")
 
-    def full_disk(self):
-        """Room for part of a row, and then no more."""
-        size = max((self.folder / "logs").glob("2*.csv")).stat().st_size + int(
-            self.random.integers(999)
-        )
+    def fill_disk(self, longest_s):
+        """Room for a few rows. The limit holds for every file, so the log must be the largest."""
+        while (size := self.log().stat().st_size) < 2 * ROW_BYTES * longest_s:
+            self.until_answered(100)
+        size += int(self.random.integers(999))
         self.recorder.rlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
-        self.until(self.clock.steady_s() + self.random.uniform(60, 1800))
+        self.until(self.clock.steady_s() + self.random.uniform(0.1, 1) * longest_s)
+
+    def log(self):
+        return self.folder / "logs" / f"{day_of(self.sent_s[max(0, len(self.sent_s) - 3)])}.csv"
+
+    def kill_on_full_disk(self):
+        self.fill_disk(300)
+        self.kill()
+
+    def full_disk(self):
+        self.fill_disk(900)
         self.recorder.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         self.until_answered(2)
         wait_for(lambda: not self.clock.values[hurried.HELD], 120)
@@ -109,7 +120,8 @@ class Station:
 
     def live_through_it(self):
         began_s, done = self.clock.steady_s(), Counter()
-        shares = {self.kill: 1 / 3, self.cable: 1, self.full_disk: 1, self.clock_step: 1}
+        shares = dict.fromkeys([self.kill, self.kill_on_full_disk], 1 / 3)
+        shares |= dict.fromkeys([self.cable, self.full_disk, self.clock_step], 1)
         plan = [
             (at, f) for f, share in shares.items() for at in self.random.uniform(0, share, EACH)
         ]

@@ -41,7 +41,7 @@ def record(folder, clock):
 
     def leap(stopping, wait_s):
         writer = recorder._writer
-        while writer.held_rows and not writer.failure:  # as it would have had the time to
+        while not writer.is_settled:  # as it would have had the time to
             time.sleep(0)
         clock.values[HELD] = writer.held_rows
         clock.values[SKIPPED] += wait_s

@@ -7,6 +7,9 @@ import threading
 import time
 import tty
 from contextlib import suppress
+from types import SimpleNamespace
+
+import serial.rfc2217
 
 REQUEST = b"{AS}n"
 FIRST_COUNTS = 1000
@@ -36,9 +39,8 @@ class ScriptedB150:
 
     @property
     def port(self):
-        return (
-            str(self._device) if self.transport == "pty" else f"socket://127.0.0.1:{self._tcp_port}"
-        )
+        url = f"{self.transport}://127.0.0.1:{self._tcp_port}"
+        return str(self._device) if self.transport == "pty" else url
 
     def plug_in(self):
         self._pulled = threading.Event()
@@ -75,14 +77,23 @@ class ScriptedB150:
                 if select.select([listener], [], [], 0.05)[0]:
                     with listener.accept()[0] as client, suppress(OSError):
                         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-                        self._converse(client.fileno())
+                        self._converse(client.fileno(), self._unwrapping(client))
 
-    def _converse(self, line):
+    def _unwrapping(self, client):
+        """As a terminal server would, by pyserial's server side of RFC 2217."""
+        if self.transport != "rfc2217":
+            return bytes
+        self.line = serial.serial_for_url("loop://", baudrate=300)
+        server = serial.rfc2217.PortManager(self.line, SimpleNamespace(write=client.sendall))
+        return lambda data: b"".join(server.filter(data))
+
+    def _converse(self, line, unwrap=bytes):
         pending = b""
         while True:
             if select.select([line], [], [], 0.3)[0]:
                 if not (data := os.read(line, 100)):
                     return
+                data = unwrap(data)
                 self.heard += data
                 pending += data
             # Only here, when the last reply has been taken, so that the test knows what was sent.

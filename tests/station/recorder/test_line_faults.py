@@ -148,3 +148,15 @@ def test_a_close_that_hangs_is_left_behind():
     ports.close_port(Stuck())
     assert any(thread.name == "close port" for thread in threading.enumerate())
     released.set()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # in pyserial
+def test_a_terminal_server_is_set_up_and_found_again(recording, tmp_path, data):
+    with ScriptedB150("rfc2217", tmp_path) as b150, recording(b150.port, 4):
+        wait_for(lambda: b150.answered >= 3)
+        b150.pull_cable()
+        before = b150.answered
+        b150.plug_in()
+        wait_for(lambda: b150.answered >= before + 3)
+    assert b150.line.baudrate == 9600
+    assert logged_counts(data) == list(range(FIRST_COUNTS, FIRST_COUNTS + b150.answered))

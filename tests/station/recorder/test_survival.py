@@ -12,6 +12,7 @@ import pytest
 from processing.formats import open_campaign, read_log
 from station.clock import Clock
 from station.recorder.day_files import DayFiles, Entry
+from station.recorder.spool import Spool
 from station.recorder.writer import Writer
 from tests.support import logged_counts, logged_rows, start_fadewatch, utc, wait_for
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150
@@ -153,6 +154,33 @@ def test_rows_are_held_while_the_disk_is_full(tmp_path, data):
         recorder.terminate()
         recorder.communicate()
     assert list(pd.read_csv(log, comment="#")["counts"]) == all_sent(b150)
+
+
+def test_a_kill_while_rows_are_held_loses_only_the_reply_in_flight(tmp_path, data):
+    with ScriptedB150("pty", tmp_path) as b150:
+        recorder = start_recorder(b150, data)
+        wait_for(lambda: logged_rows(data))
+        data.rename(tmp_path / "away")
+        wait_for_replies(b150, 6)
+        recorder.kill()
+        recorder.communicate()
+        in_flight = FIRST_COUNTS + len(b150.asked_s) - 1
+        (tmp_path / "away").rename(data)
+        recorder = start_recorder(b150, data)
+        wait_for_replies(b150, 3)
+        recorder.terminate()
+        recorder.communicate()
+    assert logged_counts(data) in (all_sent(b150), [n for n in all_sent(b150) if n != in_flight])
+
+
+def test_rows_written_before_the_kill_are_not_written_twice(tmp_path):
+    files, spool = DayFiles(tmp_path), Spool(tmp_path)
+    spool.add(map(entry, range(4)))
+    for second in range(2):
+        files.append(entry(second))
+    files.close()
+    assert Writer(tmp_path).close() == []
+    assert (logged_counts(tmp_path), spool.unwritten()) == ([1, 2, 3, 4], [])
 
 
 def test_rows_are_held_while_the_folder_is_away(recording, tmp_path, data):
