@@ -22,6 +22,7 @@ from station import folders
 from station.profile import SECTIONS, Profile
 
 _FORMAT, _VERSION = "fadewatch-station", 1
+_LIMIT_BYTES = 64 * 1024  # some fifty times a full profile; the TOML parser is slow
 
 
 def load_profile(path: str | PathLike[str] | None = None) -> Profile:
@@ -79,12 +80,12 @@ def presets() -> list[Profile]:
 
 
 def _parse(path: Path) -> tuple[str, tomlkit.TOMLDocument]:
-    text, guessed_line = read_text(path)
+    text, guessed_line = read_text(path, _LIMIT_BYTES)
     if guessed_line:
         raise InputError("this is not UTF-8; save the file as UTF-8", path, guessed_line)
     # In double quotes, TOML would silently make a tab and a line feed out of "D:\temp\new".
     if folder := re.search(
-        r'^\s*(?:data_folder|port|ephemeris)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M
+        r'^[ \t]*(?:data_folder|port|ephemeris)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M
     ):
         cause = "write a path with backslashes in single quotes, as in 'D:\\beacon'"
         raise InputError(cause, path, text.count("\n", 0, folder.end() - 1) + 1)
@@ -121,8 +122,8 @@ def _line_of(text: str, section: str, key: str) -> int | None:
     """The line that sets `key`, or else the one that opens its section."""
     current, opening = "", None
     for number, line in enumerate(text.split("\n"), 1):
-        if heading := re.match(r"\s*\[+\s*([^\]]*?)\s*\]", line):
-            current = heading[1]
+        if heading := re.match(r"\s*\[++([^\]]*)\]", line):
+            current = heading[1].strip()
             opening = number if current == (section or key) else opening
         elif current == section and re.match(rf"\s*[\"']?{re.escape(key)}[\"']?\s*=", line):
             return number

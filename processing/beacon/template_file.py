@@ -10,13 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from processing.beacon.template import Template
+from processing.beacon.template import FitSettings, Template
 from processing.errors import InputError
 from processing.formats.atomic import write_atomically
 from processing.formats.source import read_text
 
 _FORMAT, _VERSION = "fadewatch-template", 1
 _LARGEST_DB = 1000
+_LIMIT_BYTES = 64 * 1024
 
 
 def template_values(template: Template) -> dict[str, object]:
@@ -36,7 +37,7 @@ def save_template(template: Template, path: str | PathLike[str]) -> None:
 def load_template(path: str | PathLike[str]) -> Template:
     path = Path(path)
     try:
-        values = json.loads(read_text(path, long_lines=True)[0])
+        values = json.loads(read_text(path, _LIMIT_BYTES)[0])
     except json.JSONDecodeError as error:
         raise InputError(f"not a template: bad JSON ({error.msg})", path, error.lineno) from None
     except (RecursionError, ValueError) as error:
@@ -77,6 +78,7 @@ def _template(values: dict[str, Any]) -> Template:
         raise InputError(f"day must be like 2022-05-06, not {values['day']!r:.40}") from None
     if len(numbers("cosine_db")) != len(numbers("sine_db")):
         raise InputError("cosine_db and sine_db differ in length")
+    FitSettings(len(values["sine_db"]))  # refuses more harmonics than can be fitted
     if min(numbers("clear_air_db"), default=0) < 0:
         raise InputError("clear_air_db must not be negative")
     if not isinstance(values["simulated"], bool):

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import io
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
 from processing.errors import InputError, Question
-from processing.formats.source import MAX_FILE_BYTES, MIB, read_bytes
+from processing.formats.source import DAMAGE, MAX_FILE_BYTES, MIB, open_member, read_bytes
 from processing.progress import Progress
 
 T = TypeVar("T")
@@ -92,8 +91,9 @@ def _members(path: Path) -> Iterator[tuple[Path, bytes | InputError]]:
             )
             raise InputError(cause, path)
         for entry in entries:
-            yield path / entry.filename.lstrip("/"), archive.read(entry)
+            with open_member(archive, entry, path) as member:
+                yield path / entry.filename.lstrip("/"), member.read(entry.file_size + 1)
     except InputError as error:
         yield path, error
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+    except (*DAMAGE, RuntimeError) as error:
         yield path, InputError(f"the archive is damaged or cannot be unpacked ({error})", path)

@@ -164,10 +164,15 @@ def _used_fields(record: Mapping[str, object]) -> dict[str, str]:
 
 def _omm_records(text: str, path: Path) -> Sequence[Mapping[str, object]]:
     start = text.lstrip()[:1]
+    records: list[dict[str, object]] = []
     if start in "[{":
-        records: list[dict[str, object]] = []
+
+        def keep(record: dict[str, object]) -> None:
+            if len(record) >= len(_OMM_LIMITS):
+                records.append(record)
+
         try:
-            json.loads(text, object_hook=records.append)  # however deep they are wrapped
+            json.loads(text, object_hook=keep)  # however deep they are wrapped
         except (ValueError, RecursionError) as error:
             raise InputError(f"the element set is corrupt: bad JSON ({error})", path) from None
         return records

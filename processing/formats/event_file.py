@@ -91,10 +91,12 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         if delimiter == " ":  # a date and its time are one cell
             yield number, re.findall(r"\S+(?: +\d+:\S+)?" if "-" in line else r"\S+", line)
             continue
-        while line.count('"') % 2 and re.search(rf'(^|{delimiter}) *"', line):  # a note goes on
+        is_open = line.count('"') % 2 == 1 and bool(re.search(rf'(^|{delimiter}) *"', line))
+        while is_open:  # a note goes on
             if (following := next(lines, None)) is None or len(line) > csv.field_size_limit() // 2:
                 raise InputError("a quotation mark is never closed", path, number)
             line += "\n" + following[1]
+            is_open = following[1].count('"') % 2 == 0
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
@@ -115,7 +117,7 @@ def _table(text: str, path: Path) -> tuple[Sequence[str], list[Row]]:
             keys = [re.sub(r"\W+", "_", cell.strip().lower()).strip("_") for cell in cells]
             names = [_ALIASES.get(key, "") for key in keys]
             if "start_utc" in names and "end_utc" in names:
-                return names, _fitting(list(rows), len(names), path)
+                return names, _fitting([row for row in rows if row[1] != cells], len(names), path)
             if len(cells) >= 2 and _is_time(cells[0]) and _is_time(cells[1]):
                 damaged = [row for row in above if re.match(r"\d", row[1][0])]
                 return COLUMNS, _fitting([*damaged, (line, cells), *rows], len(COLUMNS), path)

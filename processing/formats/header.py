@@ -11,6 +11,7 @@ from processing.errors import InputError
 from processing.formats.cells import BLANKS, split_line
 from processing.formats.numbers import is_number
 
+_LONGEST_NAME = 200
 _TIME_NAME = re.compile(r"time|date|utc|stamp|epoch|unix|\bora\b|\bdata\b|zeit|^t$", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(].*[\])]|db\w*|s|ms|v|-|.*(yy|hh:mm).*", re.IGNORECASE)
 _OTHER_UNIT = re.compile(
@@ -51,7 +52,7 @@ def column_names(
         for number, line in enumerate(above, 1)
         if number in fitting or (number <= header_line and not _looks_like_data(line, delimiter))
     ]
-    return tuple(best[1]), tuple(title)
+    return tuple(name[:_LONGEST_NAME] for name in best[1]), tuple(title)
 
 
 def column_units(title: Sequence[str], names: Sequence[str], delimiter: str) -> list[str]:
@@ -69,7 +70,7 @@ def _is_units(cells: Sequence[str]) -> bool:
 
 
 def _looks_like_data(line: str, delimiter: str) -> bool:
-    first = next(iter(split_line(line, delimiter)), "")
+    first = next(iter(split_line(line, delimiter)), "")[:_LONGEST_NAME]
     return bool(is_number(first) or re.match(r"\d+[-/.:]\d+[-/.:]\d+(?!.*[a-z]{4}.* \w)", first))
 
 
@@ -83,7 +84,7 @@ def _splittings(line: str, delimiter: str) -> Iterator[list[str]]:
         line = line.rstrip(delimiter)  # a spreadsheet pads such a header with empty cells
     if delimiter in (BLANKS, "\t") or delimiter not in line:
         yield [name.strip('"') for name in re.split(r"\s*[\t;,]\s*|\s{2,}", line.strip())]
-        yield re.findall(r"\S+(?: +[\[(][^\])]*[\])])?", line.replace('"', ""))
+        yield re.findall(r"\S+(?: +[\[(][^\])]{0,80}[\])])?", line.replace('"', ""))
 
 
 def _fit(

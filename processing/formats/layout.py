@@ -17,6 +17,7 @@ from processing.formats.stamps import Part, is_part
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _SAMPLE_LINES = 80
 _MAX_TITLE_LINES = 1000
+MAX_COLUMNS = 1000
 _UNIX_SECONDS = (3e8, 7e9)  # 1979 to 2191
 _UNIX_UNITS = (1, 10**3, 10**6, 10**9)
 _NOT_UNIX_NAME = re.compile(r"freq|hz|serial", re.IGNORECASE)
@@ -73,7 +74,8 @@ def detect_layout(lines: Sequence[str], path: Path) -> Layout:
     sample = [line for line in picked if not is_comment(line) and not is_blank(line)]
     best: tuple[str, list[list[str]]] = ("", [])
     for delimiter in _DELIMITERS:
-        rows = [cells for line in sample if _is_data(cells := split_line(line, delimiter))]
+        split = (split_line(line, delimiter) for line in sample)
+        rows = [cells for cells in split if _is_data(cells[:MAX_COLUMNS])]
         if rows:
             width = Counter(map(len, rows)).most_common(1)[0][0]
             rows = [cells for cells in rows if len(cells) == width]
@@ -84,6 +86,8 @@ def detect_layout(lines: Sequence[str], path: Path) -> Layout:
     delimiter, rows = best
     if not rows:
         raise _no_table(lines, path)
+    if len(rows[0]) > MAX_COLUMNS:
+        raise InputError(f"the rows have more than the limit of {MAX_COLUMNS} columns", path)
     columns = list(zip(*rows, strict=True))
     title_lines = next(
         (

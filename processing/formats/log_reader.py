@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError, Question
-from processing.formats import marks
+from processing.formats import day_log, marks
 from processing.formats.cells import plain
 from processing.formats.layout import NoSamples, detect_layout
 from processing.formats.log import Log, LogReport, ReadOptions
@@ -22,6 +22,7 @@ from processing.formats.source import read_bytes, text_blocks
 from processing.series import Floats, Ints, Series
 
 _OUR_LOGS = (marks.DAY_LOG, marks.LEVELS, marks.ATTENUATION)
+_OUR_COLUMNS = frozenset(day_log.COLUMNS.strip().split(","))
 
 
 def read_log(path: str | PathLike[str], options: ReadOptions | None = None) -> Log:
@@ -58,6 +59,8 @@ def _parse(raw: bytes, path: Path, options: ReadOptions, pilot: str | None = Non
     lines = plain(first.data).decode().split("\n")
     is_ours = _check_mark(lines[0], path)
     layout = detect_layout(lines, path)
+    # Saved again without its comments, a day log must still take its recalibrations.
+    is_ours |= _OUR_COLUMNS.issubset(map(str.lower, layout.names))
     # Our logs have one level column, so a name meant for other files read with them is let pass.
     column = None if is_ours and options.column not in layout.names else options.column
     roles = assign_roles(layout, column, path, pilot)

@@ -22,8 +22,8 @@ from processing.series import Bools, Bytes, Flag, Floats, Ints
 MAX_LEVEL_DB = 500.0
 _LAST_UNIX_S = (LAST_YEAR - 1969) * 365.25 * 86400
 _LINES_NAMED = 10
-_HOPELESS_LINES = 100_000
-_DETAIL = re.compile(r'"?# (\w+): (.*?)[",;\t]*$')
+HOPELESS_LINES = 100_000
+_DETAIL = re.compile(r'"?# (\w+): (.*)')
 
 
 @dataclass
@@ -75,7 +75,8 @@ class RowReader:
         self.details: dict[str, str] = {}
 
     def readings(self) -> Readings:
-        pieces = self._pieces
+        """All that was fed, handed over: a long log is not held twice."""
+        pieces, self._pieces = self._pieces, []
         return Readings(
             np.concatenate([piece.line for piece in pieces]),
             Stamps.joined([piece.stamps for piece in pieces]),
@@ -116,7 +117,7 @@ class RowReader:
         self._pieces.append(
             Readings(line[keep], stamps[keep], level_db[keep], counts[keep], flags[keep])
         )
-        if self.skipped.count > _HOPELESS_LINES:
+        if self.skipped.count > HOPELESS_LINES:
             good = sum(len(piece.line) for piece in self._pieces) + self.empty_cells
             self.skipped.refuse_if_most(good, self._path)
 
@@ -159,6 +160,6 @@ class RowReader:
     def _account_for(self, text: str, line: int, cause: str) -> None:
         if is_comment(text):
             if (match := _DETAIL.match(text)) and self.details.get(match[1]) != "yes":
-                self.details[match[1]] = match[2]
+                self.details[match[1]] = match[2].rstrip('",;\t')
         elif not is_blank(text) and text not in self._title:
             self.skipped.add(line, f"{cause} in {excerpt(text)}")

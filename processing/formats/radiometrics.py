@@ -15,7 +15,9 @@ from processing.formats.timed_table import TimedTable, parse_timed_table
 from processing.formats.weather import Weather, weather_in
 from processing.running import interpolate
 
-_HEADER = re.compile(r"^\W*record\W*?([,;\t])\W*date/time\W", re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(
+    r"^\W{0,9}record\W{0,9}?([,;\t])\W{0,9}date/time\W", re.IGNORECASE | re.MULTILINE
+)
 _WEATHER, _BRIGHTNESS = 40, 50  # each is the header of the records numbered one higher
 _RAIN_NEAR_S = 300.0
 

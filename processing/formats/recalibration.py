@@ -19,7 +19,7 @@ from processing.formats.csv_text import text_cell, text_from_cell
 from processing.formats.layout import is_blank, is_comment
 from processing.formats.log import Log
 from processing.formats.numbers import is_number, to_number
-from processing.formats.source import read_text
+from processing.formats.source import MIB, read_text
 from processing.formats.typed_time import parse_time
 from processing.utc import iso, readable
 
@@ -46,7 +46,7 @@ def read_recalibrations(folder: Path) -> tuple[Recalibration, ...]:
     path, found = folder / FILE_NAME, []
     if not path.is_file():
         return ()
-    text = read_text(path)[0]
+    text = read_text(path, MIB)[0]
     marks.RECALIBRATIONS.refuse_newer(text[:100], path)
     names: Sequence[str] = _COLUMNS
     lines = plain(text.encode()).decode().split("\n")

@@ -18,6 +18,7 @@ from processing.formats.wyoming_csv import find_header, read_wyoming_csv
 from processing.progress import Progress, unwatched
 
 _ALL_TIME = (-math.inf, math.inf)
+_MOST_WYOMING_LINES = 1_000_000  # they are all held at once, which IGRA's are not
 
 
 def read_soundings(
@@ -50,9 +51,13 @@ def parse_soundings(
     whole = itertools.chain(top, lines)
     if any(map(igra.HEADER.match, top)):
         yield from igra.read_igra(whole, path, span_s)
-    elif find_header(top):
-        yield from read_wyoming_csv(list(whole), path)
-    elif results := list(read_wyoming(whole, path)):
+        return
+    held = list(itertools.islice(whole, _MOST_WYOMING_LINES + 1))
+    if len(held) > _MOST_WYOMING_LINES:
+        raise InputError(f"it has more than the limit of {_MOST_WYOMING_LINES:,} lines", path)
+    if find_header(top):
+        yield from read_wyoming_csv(held, path)
+    elif results := list(read_wyoming(held, path)):
         yield from results
     else:
         raise InputError("this is not a sounding in a Wyoming or IGRA2 format", path)

@@ -24,6 +24,11 @@ MAX_FILE_BYTES = 512 * MIB
 MAX_SMALL_FILE_BYTES = 16 * MIB
 MAX_LINE_BYTES = 64 * 1024
 _BLOCK_BYTES = MIB
+_BYTES_PER_LINE = (
+    16  # a line costs memory however short it is, so a limit in bytes sets one in lines
+)
+# What Python's unpackers raise for a damaged file.
+DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -51,6 +56,10 @@ class Block:
     guessed_line: int | None = None  # the first line that was not UTF-8, read as Windows-1252
 
 
+def _size(count: int) -> str:
+    return f"{count // MIB} MiB" if count >= MIB else f"{count // 1024} KiB"
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         status = path.stat()
@@ -59,7 +68,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             raise InputError("this is a device or a pipe, not a file", path)
         if status.st_size > limit:
-            raise InputError(f"the file is larger than the limit of {limit // MIB} MiB", path)
+            raise InputError(f"the file is larger than the limit of {_size(limit)}", path)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", path) from error
@@ -91,11 +100,15 @@ def unpacked(raw: bytes, path: Path) -> bytes:
 
 
 def _refuse_bomb(raw: bytes, path: Path, limit: int) -> None:
-    size = 0
+    size = lines = 0
     for chunk in _unpack(raw, path):
         size += len(chunk)
         if size > limit:
-            raise InputError(f"it unpacks to more than the limit of {limit // MIB} MiB", path)
+            raise InputError(f"it unpacks to more than the limit of {_size(limit)}", path)
+        text = np.frombuffer(chunk, np.uint8)
+        lines += max(int(np.count_nonzero(text == end)) for end in b"\n\r")
+        if lines > (most := limit // _BYTES_PER_LINE):
+            raise InputError(f"it has more than the limit of {most:,} lines", path)
 
 
 def text_blocks(
@@ -125,7 +138,9 @@ def _unpack(raw: bytes, path: Path) -> Iterator[bytes]:
         with _open_packed(raw, path) as stream:
             while chunk := stream.read(_BLOCK_BYTES):
                 yield chunk
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+    except InputError:
+        raise
+    except DAMAGE as error:
         raise InputError(f"the compressed file is damaged or cut short ({error})", path) from error
 
 
@@ -146,9 +161,16 @@ def _open_packed(raw: bytes, path: Path) -> IO[bytes]:
             raise InputError("this is a workbook or a document; save it as CSV", path)
         if len(names) != 1:
             raise InputError(f"the archive holds {len(names)} files; unpack it first", path)
-        return archive.open(names[0])
+        return open_member(archive, archive.getinfo(names[0]), path)
     except RuntimeError as error:  # encrypted, or packed by a method that Python lacks
         raise InputError(f"cannot unpack it ({error})", path) from error
+
+
+def open_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, path: Path) -> IO[bytes]:
+    """By any method but deflate, Python unpacks without bound before a limit can be applied."""
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("the archive is packed by an unusual method; unpack it first", path)
+    return archive.open(entry)
 
 
 def _as_bytewise_text(chunks: Iterator[bytes], path: Path) -> Iterator[bytes]:
@@ -204,7 +226,7 @@ def _refuse_long_lines(data: bytes, first_line: int, path: Path) -> None:
     while len(data) - start > MAX_LINE_BYTES:
         end = data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
         if end < 0:
-            cause = f"the line is longer than the limit of {MAX_LINE_BYTES // 1024} KiB"
+            cause = f"the line is longer than the limit of {_size(MAX_LINE_BYTES)}"
             raise InputError(cause, path, first_line + data.count(b"\n", 0, start))
         start = end + 1
 

@@ -14,7 +14,7 @@ from processing.formats.cells import Column, Rows, plain, split_line, unquoted
 from processing.formats.header import column_units
 from processing.formats.layout import Layout, detect_layout, is_blank, is_comment
 from processing.formats.log import ReadOptions
-from processing.formats.log_rows import Skipped, read_times
+from processing.formats.log_rows import HOPELESS_LINES, Skipped, read_times
 from processing.formats.log_times import utc_times_s
 from processing.formats.numbers import read_numbers
 from processing.formats.source import text_blocks
@@ -101,6 +101,8 @@ def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None
         stamps.append(times[good])
         lines.append(line[good])
         values.append(np.array([column[good] for column, _ in numbers]).reshape(len(cells), -1))
+        if skipped.count > HOPELESS_LINES:
+            skipped.refuse_if_most(sum(map(len, lines)), path)
     line = np.concatenate(lines)
     skipped.refuse_if_most(len(line), path)
     if not len(line):

@@ -72,23 +72,29 @@ def report_html(
     return html.encode(errors="replace").decode()  # a file's name may not have been Unicode
 
 
+def _cell(value: object) -> Cell:
+    """A summary that has been edited may hold anything."""
+    return value if value is None or isinstance(value, float) else str(value)
+
+
 def _methods(summary: Mapping[str, Any]) -> Page:
     parameters, inputs = summary.get("parameters") or {}, summary.get("inputs") or []
     rows: list[tuple[Cell, Cell]] = [
         ("Processed by", f"Fadewatch {summary.get('program_version', '(version unknown)')}")
     ]
-    rows += [("Method", summary.get("method")), ("Clear air", summary.get("clear_air") or "none")]
+    rows += [("Method", _cell(summary.get("method")))]
+    rows += [("Clear air", _cell(summary.get("clear_air") or "none"))]
     for name, value in parameters.items():
         if isinstance(value, dict) and isinstance(value.get("sine_db"), list):
             value = f"of {value.get('day')}, {len(value['sine_db'])} harmonics"
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
         if value is not None:
-            rows.append(
-                (name, {True: "yes", False: "no"}[value] if isinstance(value, bool) else value)
-            )
+            rows.append((name, _cell(value)))
     files: list[tuple[Cell, ...]] = [
         (
             str(each.get("path", "")).replace("\\", "/").rpartition("/")[2],
-            each.get("column"),
+            _cell(each.get("column")),
             str(each.get("sha256"))[:16],
         )
         for each in inputs[:_MOST_LISTED]

@@ -283,7 +283,7 @@ def test_sizes_past_the_limits_are_refused(read, tmp_path):
     with pytest.raises(InputError, match="larger than the limit of 512 MiB"):
         read_log(tmp_path / "huge.csv")
     with pytest.raises(InputError, match="unpacks to more than the limit of 512 MiB"):
-        read(gzip.compress(b"\n" * (1 << 20)) * 513)
+        read(gzip.compress(b"0" * (1 << 20)) * 513)
 
 
 def test_lines_are_counted_across_blocks(read):

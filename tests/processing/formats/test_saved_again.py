@@ -9,7 +9,7 @@ import pytest
 
 from processing import Flag, InputError
 from processing.calibration import Calibration
-from processing.formats import open_results, read_gauge, read_weather
+from processing.formats import open_campaign, open_results, read_events, read_gauge, read_weather
 from processing.formats.recalibration import Recalibration, read_recalibrations
 from processing.formats.result_folder import read_result_rows
 from processing.geometry.look_angles import Observer
@@ -178,6 +178,17 @@ def test_recalibrations_are_read_by_their_names(tmp_path, save):
     assert read_recalibrations(tmp_path) == (made,)
 
 
+def test_a_day_log_that_lost_its_comments_is_still_recalibrated(tmp_path):
+    written(tmp_path, RECALIBRATIONS, "recalibrations.csv")
+    written(tmp_path, "time_utc,counts,level_db,flags\n2026-03-04T12:30:00Z,2048,-78.0,\n")
+    assert open_campaign([tmp_path]).level().values == pytest.approx([-70.25 - 2.0 * 1.5])
+
+
+def test_event_lists_joined_end_to_end_are_one_list(tmp_path):
+    text = "".join(f"start,end\n2026-03-04 {h}:00,2026-03-04 {h}:30\n" for h in (12, 13))
+    assert [event.start_s for event in read_events(written(tmp_path, text))] == [NOON, NOON + 3600]
+
+
 def test_a_recalibration_that_ends_before_it_starts_is_refused(tmp_path):
     written(tmp_path, RECALIBRATIONS.replace("T13", "T11"), "recalibrations.csv")
     with pytest.raises(InputError, match=r"line 2: it ends .* before it starts"):
@@ -246,4 +257,6 @@ def test_a_summary_with_a_value_of_the_wrong_kind_is_refused(tmp_path, summary):
 
 def test_a_report_bears_odd_details_and_a_summary_on_one_line(tmp_path):
     inputs = [{"path": "caf\udce9.csv"}] * 4000
-    assert b"caf?.csv" in report(tmp_path, {"inputs": inputs, "parameters": {"a": {"sine_db": 1}}})
+    assert b"caf?.csv" in report(
+        tmp_path, {"inputs": inputs, "parameters": {"a": {"sine_db": 1}, "b": 10**400}}
+    )
