@@ -42,7 +42,7 @@ class Station:
         )
         days = [hurried.START_S + DAY * day + np.arange(DAY) for day in range(DAYS)]
         self.counts = np.concatenate([Sky(7).truth(time_s).counts.astype(int) for time_s in days])
-        self.sent_s, self.in_flight, self.step_s = array("d"), set(), 0.0
+        self.sent_s, self.kills, self.step_s = array("d"), [], 0.0
         self.b150 = ScriptedB150("pty", folder, self.answer)
         parts = {"receiver": Receiver(port=self.b150.port), "recording": Recording("logs")}
         save_profile(dataclasses.replace(load_profile(), **parts), folder / "station.toml")
@@ -82,8 +82,7 @@ class Station:
     def kill(self):
         self.recorder.kill()
         self.recorder.wait()
-        time.sleep(0.05)
-        self.in_flight.add(len(self.sent_s) - 1)
+        self.kills.append(len(self.sent_s))
         self.recorder = self.start("record")
 
     def fill_disk(self, longest_s):
@@ -157,9 +156,16 @@ class Station:
         campaign = open_campaign(paths)
         skipped = sum(file.report.skipped_lines for file in campaign.files)
         print(f"Replies: {len(sent)}; rows: {len(logged)}; rows of no reply: {len(logged) - row}")
-        print(f"Lost in flight at a kill: {len(lost & self.in_flight)}")
-        print(f"Lost otherwise: {len(lost - self.in_flight)}")
-        print(f"Read back: {campaign.samples} samples, {skipped} lines skipped")
+        # The last request before a kill may be answered just before it, or just after.
+        in_flight = {max(lost & {kill - 1, kill}, default=None) for kill in self.kills} - {None}
+        print(f"Lost in flight at a kill: {len(in_flight)}; otherwise: {len(lost - in_flight)}")
+        for number in sorted(lost - in_flight)[:10]:
+            kill = min(self.kills, key=lambda kill, n=number: abs(kill - n))
+            steps_s = np.diff(self.sent_s[max(0, number - 2) : number + 3]).round(3)
+            print(f"  reply {number}, {number - kill:+} from a kill, amid steps of {steps_s} s")
+        repeats = sum(file.report.repeated_rows for file in campaign.files)
+        print(f"Read back: {campaign.samples} samples, {skipped} lines skipped, ", end="")
+        print(f"{repeats} rows that a clock step made exact repeats")
         said = (self.folder / "said").read_text()
         print(
             f"Tracebacks: {said.count('Traceback')}", said[said.find("Traceback") :][:3000].strip()
