@@ -14,17 +14,19 @@ from gui.analysis.workspace import Workspace
 from gui.preferences import Preferences
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain, inform, show_message
+from gui.widgets.saving import ask_where_to_save
 from processing.errors import InputError
 from processing.formats import export_logs, read_events, write_events
 
 _Key = QKeySequence.StandardKey
 _LOGS = "Logs (*.csv *.txt *.tsv *.dat *.log *.gz *.zip);;All files (*)"
 _EVENTS = "Event lists (*.csv *.txt);;All files (*)"
-_REPORTS = "Web page (*.html);;PDF (*.pdf)"
+_REPORTS = {"Web page": "html", "PDF": "pdf"}
 
 
 class FileMenu(QMenu):
     report_asked = Signal(Path, bool)  # where, and whether of the days shown alone
+    netcdf_asked = Signal(Path)
 
     def __init__(
         self,
@@ -46,7 +48,7 @@ class FileMenu(QMenu):
             self.addAction("&Import events…", self._import_events),
             self.addAction("&Save events as…", _Key.Save, self._save_events),
         ]
-        export = self.addMenu("&Export the days shown")
+        export = self.addMenu("&Export the logs shown")
         export.addAction("As &LabVIEW logs…", partial(self._export, "labview"))
         export.addAction("As &CSV…", partial(self._export, "csv"))
         export.addAction("As &netCDF…", partial(self._export, "netcdf"))
@@ -55,6 +57,7 @@ class FileMenu(QMenu):
         needing_logs.append(
             report.addAction("Of the &days shown…", partial(self._ask_for_report, True))
         )
+        self.addAction("Export results as &netCDF…", self._ask_for_netcdf)
         self.addSeparator()
         self.addAction("&Quit", QKeySequence("Ctrl+Q"), window.close)
         for action in (*needing_logs, export.menuAction()):
@@ -109,16 +112,19 @@ class FileMenu(QMenu):
                     campaign, style, folder, start_s=start_s, end_s=end_s, progress=p
                 ),
                 lambda files: inform(
-                    self._window, "Exported", f"{len(files)} files are in {folder}."
+                    self._window,
+                    "Exported",
+                    f"{len(files)} file{'s are' if files[1:] else ' is'} in {folder}.",
                 ),
             )
 
     def _ask_for_report(self, days_shown: bool) -> None:
-        name, kind = QFileDialog.getSaveFileName(self._window, "Export report", "report", _REPORTS)
-        if name:
-            ending = "" if Path(name).suffix.lower() in (".html", ".htm", ".pdf") else kind
-            suffix = ending and (".pdf" if "pdf" in kind else ".html")
-            self.report_asked.emit(Path(name + suffix), days_shown)
+        if path := ask_where_to_save(self._window, "Export report", "report", _REPORTS):
+            self.report_asked.emit(path, days_shown)
+
+    def _ask_for_netcdf(self) -> None:
+        if path := ask_where_to_save(self._window, "Export results", "results", {"netCDF": "nc"}):
+            self.netcdf_asked.emit(path)
 
     def _ask_for_folder(self, title: str) -> str:
         return QFileDialog.getExistingDirectory(self._window, title, self._last_folder())

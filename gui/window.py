@@ -31,9 +31,10 @@ from gui.live.status_strip import StatusStrip
 from gui.preferences import Preferences
 from gui.station_menu import StationMenu
 from gui.view_menu import ViewMenu
+from gui.widgets.buttons import tool_button
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import inform
-from processing.utc import day_of, day_span, midnight_s
+from processing.utc import day_of, day_span, duration, midnight_s
 from resources import VERSION
 from station import demonstration, folders
 from station.profile import Profile
@@ -42,6 +43,7 @@ from station.simulator.air import RADIOMETER, SOUNDINGS
 from station.wyoming_download import cache_folder
 
 _LIVE = "Live"
+_NEWER_S = 600
 _FIRST_SIZE = QSize(1440, 880)
 
 
@@ -66,6 +68,9 @@ class MainWindow(QMainWindow):
         self.station_menu: StationMenu | None = None
         self.tabs, self._pages = QTabBar(expanding=False, documentMode=True), QStackedWidget()
         self._pages.addWidget(self.analysis)
+        self._station_logs: Path | None = None  # the folder last opened as the station's own
+        self.newer = tool_button(tip="The tabs show the logs as they were when opened (F5)")
+        self.newer.clicked.connect(self.opener.reload)
         if self.station and self.live:
             self._add_station(self.station, self.live)
         for title in self.analysis.tabs:
@@ -77,6 +82,7 @@ class MainWindow(QMainWindow):
         self.analysis.open_asked.connect(self.file_menu.open_files)
         self.analysis.statistics.event_chosen.connect(self._go_to)
         self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
+        self.file_menu.netcdf_asked.connect(self.analysis.statistics.export_netcdf)
         self.opener.opened.connect(self._show_opened)
         self._show_tab()
 
@@ -121,6 +127,7 @@ class MainWindow(QMainWindow):
         live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
         station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
+        station.updated.connect(self._offer_newer)
         station.profile_changed.connect(lambda: self.air.use_profile(station.profile))
         QTimer.singleShot(0, station, station.begin)  # once the window is up
 
@@ -133,11 +140,13 @@ class MainWindow(QMainWindow):
         row = QHBoxLayout()  # beside the tabs, progress takes no height from the charts
         row.setContentsMargins(0, 0, 6, 0)
         row.addWidget(self.tabs, 1)
+        row.addWidget(self.newer)
         row.addWidget(self.jobs)
         layout.addLayout(row)
         layout.addWidget(self._pages, 1)
         self.setCentralWidget(centre)
         self.jobs.hide()
+        self.newer.hide()
         self.analysis.splitter.restoreState(self.preferences.layout("events"))
         if not self.restoreGeometry(self.preferences.layout("geometry")):
             self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(16, 48)))
@@ -161,10 +170,21 @@ class MainWindow(QMainWindow):
             return
         self._pages.setCurrentWidget(self.analysis)
         self.analysis.show_tab(title)
-        has_history = self.station and self.station.has_history
-        if has_history and not self.workspace.campaign and not self.opener.asked:
+        if not (self.station and self.station.has_history):
+            return
+        has_moved = self._station_logs != self.station.profile.data_folder
+        if not self.opener.asked or (has_moved and self.opener.paths == [self._station_logs]):
             self._open_station_logs()
             self._open_station_air()
+
+    def _offer_newer(self) -> None:
+        assert self.station
+        campaign, sample, behind_s = self.workspace.campaign, self.station.sample, 0.0
+        if campaign and sample and self.opener.paths == [self.station.profile.data_folder]:
+            behind_s = float(sample.time_s - campaign.span_s[1]) // 60 * 60
+        self.newer.setVisible(behind_s >= _NEWER_S and self.analysis.isVisible())
+        if self.newer.isVisible():
+            self.newer.setText(f"Load the last {duration(behind_s)}")
 
     def _open_station_air(self) -> None:
         profile = self.air.profile
@@ -177,13 +197,16 @@ class MainWindow(QMainWindow):
     def _open_station_logs(self) -> None:
         assert self.station
         profile = self.station.profile
+        self._station_logs = profile.data_folder
         if demonstration.is_demonstration(profile):
             self.opener.open([profile.data_folder], None, demonstration.wettest_day_s(time.time()))
         else:
             self.opener.open([profile.data_folder])
 
     def _show_opened(self, paths: list[Path]) -> None:
-        self.setWindowTitle(f"{paths[0].absolute().name} – Fadewatch")
+        assert self.workspace.campaign
+        name = self.workspace.campaign.details().get("station", paths[0].absolute().name)
+        self.setWindowTitle(f"{name} – Fadewatch")
         if self.tabs.tabText(self.tabs.currentIndex()) == _LIVE:
             self.turn_to(FIRST_TAB)
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -14,25 +12,37 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton
 import resources
 from gui.analysis.air_sources import AirSources
 from gui.analysis.method_tab import TITLES
+from gui.analysis.scratch import Scratch, sweep
 from gui.analysis.tab import Tab
 from gui.analysis.workspace import Workspace
-from gui.widgets.messages import ShortenedLabel, explain, inform
+from gui.widgets.messages import ShortenedLabel, explain, inform, show_message
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import process_campaign
 from processing.errors import InputError
 from processing.figures import Page, Table
 from processing.formats import open_results, read_gauge
+from processing.progress import Progress
 from processing.statistics import Statistics, campaign_statistics
 from processing.statistics.pages import EVENTS, statistics_pages
 from processing.utc import iso
 from processing.workers import Workers
-from station import folders
 from station.launch import run_own
 from station.prediction import path_of_results
 
-_EMPTY = "Open logs and choose Count, or open a folder of results."
+_EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
+_UNCOUNTED = "The statistics appear here once the open logs are counted."
 _COUNTED_UNASKED_DAYS = 45
+
+
+@dataclass(frozen=True, eq=False)
+class _Source:
+    """A folder of results: the user's own, or one made from the open logs as they were."""
+
+    folder: Path
+    title: str
+    state: object = None
+    scratch: Scratch | None = None
 
 
 class StatisticsTab(Tab):
@@ -42,158 +52,182 @@ class StatisticsTab(Tab):
     def __init__(self, workspace: Workspace, air: AirSources) -> None:
         super().__init__(workspace)
         self._air = air
-        self._scratch: tempfile.TemporaryDirectory[str] | None = None  # results of the open logs
-        self._folder: Path | None = None
+        self._source: _Source | None = None
         self._gauge: Path | None = None
-        self._counted: object = None
+        self._asked_for: object = None  # the state last sent to be processed
+        self._logs: Path | None = None
         self.statistics: Statistics | None = None
         self.method, self.count = QComboBox(), QPushButton("Count the open logs")
         for name, title in TITLES.items():
             self.method.addItem(title, name)
         self.method.setCurrentIndex(self.method.findData("auto"))
-        results, gauge = QPushButton("Open results…"), QPushButton("Rain gauge…")
+        self.method.setToolTip("The method by which the open logs are counted")
+        results, self.gauge = QPushButton("Open results…"), QPushButton("Rain gauge…")
         self.snow, self.ours = QCheckBox("Count snow"), QCheckBox("Predict for this station")
         self.snow.setChecked(True)
         self.ours.setToolTip("Also over logs that do not say that they are its own")
         self.message, self.pages = ShortenedLabel(), PagesView()
-        self._add_row(
-            self.count,
-            self.method,
-            results,
-            gauge,
-            self.snow,
-            self.ours,
-            self.message,
-            stretching=self.message,
-        )
+        controls = self.count, self.method, results, self.gauge, self.snow, self.ours
+        self._add_row(*controls, self.message, stretching=self.message)
         self._rows.addWidget(self.pages, 1)
-        self.pages.show_text(_EMPTY)
         self.count.clicked.connect(lambda: self._process())
+        self.method.activated.connect(self.refresh)
         results.clicked.connect(self._ask_for_results)
-        gauge.clicked.connect(self._ask_for_gauge)
-        for box in (self.snow, self.ours):
-            box.toggled.connect(self._count)
+        self.gauge.clicked.connect(self._ask_for_gauge)
+        for change in (self.snow.toggled, self.ours.toggled, air.profile_changed):
+            change.connect(self._count)
         self.pages.page.row_activated.connect(self._jump)
+        workspace.opened.connect(self._follow_logs)
+        self._forget(_EMPTY)
+        self._jobs.start("Clearing up", lambda _: sweep(), cancellable=False, quiet=True)
 
     def use_results(self, folder: Path) -> None:
-        self._folder, self._counted = folder, None
-        self.message.setText(str(folder))
-        self._count()
+        self._forget("")
+        self._adopt(_Source(folder, str(folder)))
 
     def use_gauge(self, path: Path | None) -> None:
         self._gauge = path
+        self.gauge.setText("Close the gauge" if path else "Rain gauge…")
         self._count()
 
     def export_report(self, out: Path, days_shown: bool = False) -> None:
         """By the command, in a process of its own, so that the console's theme stays out of it."""
-        if self._folder is None or (days_shown and self._counted is None) or self._is_stale():
-            self._process(then=partial(self.export_report, out, days_shown))
-            return
         profile, span_s = self._air.profile, self._workspace.span_s
-        is_ours = (
-            self.ours.isChecked()
-            or open_results(self._folder).source.get("station") == profile.site.name
-        )
-        arguments = [
-            *("report", str(self._folder), f"--out={out}"),
-            *[f"--station={profile.path or resources.DEFAULT_STATION}"] * is_ours,
-            *[f"--gauge={self._gauge}"] * bool(self._gauge),
-            *["--without-snow"] * (not self.snow.isChecked()),
-            *[f"--start={iso(span_s[0])}", f"--end={iso(span_s[1])}"] * days_shown,
-        ]
+
+        def write(source: _Source) -> None:
+            station = open_results(source.folder).source.get("station")
+            is_ours = self.ours.isChecked() or station == profile.site.name
+            options = [
+                *[f"--station={profile.path or resources.DEFAULT_STATION}"] * is_ours,
+                *[f"--gauge={self._gauge}"] * bool(self._gauge),
+                *["--without-snow"] * (not self.snow.isChecked()),
+                *[f"--start={iso(span_s[0])}", f"--end={iso(span_s[1])}"] * days_shown,
+            ]
+            self._write("report", ["report", *options], source, out)
+
+        self._with_results(write, of_logs=days_shown)
+
+    def export_netcdf(self, out: Path) -> None:
+        command = ["export", "--format=netcdf", "--overwrite"]
+        self._with_results(lambda source: self._write("netCDF file", command, source, out))
+
+    def _with_results(self, then: Callable[[_Source], None], *, of_logs: bool = False) -> None:
+        source = self._source
+        if source and (source.state == self._state() if source.scratch else not of_logs):
+            then(source)
+        else:
+            self._process(then)
+
+    def _write(self, what: str, command: list[str], source: _Source, out: Path) -> None:
+        def work(progress: Progress) -> None:
+            run_own([*command, f"--out={out}", str(source.folder)], progress)
+
         self._jobs.start(
-            "Writing the report",
-            partial(run_own, arguments),
-            lambda _: inform(self.window(), "Report", f"The report is in {out}."),
+            f"Writing the {what}",
+            work,
+            lambda _: inform(self.window(), "Exported", f"The {what} is in {out}."),
         )
 
     def _state(self) -> object:
         workspace, analysis = self._workspace, self._workspace.analysis
         method = workspace.methods.get(self.method.currentData())
-        return analysis and (
-            analysis.campaign,
-            analysis.marked,
-            analysis.settings,
-            workspace.clear_air,
-            method,
-        )
+        recipe = method, workspace.clear_air, workspace.scintillation
+        return analysis and (analysis.campaign, analysis.marked, analysis.settings, recipe)
 
-    def _is_stale(self) -> bool:
-        return self._counted is not None and self._counted != self._state()
+    def _forget(self, text: str) -> None:
+        self._source = self._asked_for = self.statistics = None
+        self.message.clear()
+        self.pages.show_text(text)
+
+    def _follow_logs(self) -> None:
+        """Nothing that was said of other logs holds for these."""
+        assert self._workspace.campaign
+        self._forget(_UNCOUNTED)
+        if self._logs not in (None, first := self._workspace.campaign.files[0].report.path):
+            self.use_gauge(None)
+            self.ours.setChecked(False)
+        self._logs = first
 
     def _compute(self) -> None:
-        campaign = self._workspace.campaign
+        campaign, source, state = self._workspace.campaign, self._source, self._state()
         self.count.setEnabled(campaign is not None)
-        if (
-            campaign
-            and len(campaign.days) <= _COUNTED_UNASKED_DAYS
-            and (self._is_stale() or not (self._folder or self._counted))
-        ):
-            self._process()
-        elif self._is_stale():
-            self.message.setText("! The logs, events or clear air have changed: count again.")
+        if campaign is None or (source and not source.scratch):
+            return
+        if source and source.state == state:
+            self.message.setText(source.title)
+        elif (name := self.method.currentData()) not in self._workspace.methods:
+            self._forget(f"First set up the {TITLES[name]} tab.")
+        elif len(campaign.days) <= _COUNTED_UNASKED_DAYS:
+            if self._asked_for != state:
+                self._process()
+        elif source:
+            self.message.setText("! Events or settings have changed since: count again.")
+        elif self._asked_for != state:
+            self._forget(f"Count the open logs to process all their {len(campaign.days)} days.")
 
-    def _process(self, then: Callable[[], None] | None = None) -> None:
+    def _process(self, then: Callable[[_Source], None] | None = None) -> None:
         analysis, name = self._workspace.analysis, self.method.currentData()
         if analysis is None or name not in self._workspace.methods:
-            inform(
-                self.window(),
-                "Statistics",
-                f"First set up the {TITLES[name]} tab." if analysis else _EMPTY,
-            )
+            text = f"First set up the {TITLES[name]} tab." if analysis else _EMPTY
+            inform(self.window(), "Statistics", text)
             return
         recipe, state = self._workspace.recipe(name), self._state()
-        self._counted = state
+        self._forget(_UNCOUNTED)
+        self._asked_for = state
 
-        def work(crew: Workers) -> tempfile.TemporaryDirectory[str]:
-            folders.data_folder().mkdir(parents=True, exist_ok=True)  # a year is too big for /tmp
-            scratch = tempfile.TemporaryDirectory(
-                prefix="counting-", dir=folders.data_folder(), ignore_cleanup_errors=True
-            )
-            process_campaign(analysis, scratch.name, recipe, workers=crew)
-            return scratch
+        def work(crew: Workers) -> _Source:
+            scratch = Scratch()
+            try:
+                process_campaign(analysis, scratch.folder, recipe, workers=crew)
+            except BaseException:
+                scratch.remove()
+                raise
+            title = f"The open logs, by the {TITLES[name].lower()} method"
+            return _Source(scratch.folder, title, state, scratch)
 
-        def adopt(scratch: tempfile.TemporaryDirectory[str]) -> None:
-            self._scratch, self._folder, self._counted = scratch, Path(scratch.name), state
-            self.message.setText(f"The open logs, by the {TITLES[name].lower()} method")
-            self._count()
+        def processed(source: _Source) -> None:
+            if self._asked_for is state:
+                self._adopt(source)
             if then:
-                then()
+                then(source)
 
-        self._folder = None
-        self._jobs.spread("Processing for the statistics", work, adopt)
+        name_of_job = "Processing for the " + ("export" if then else "statistics")
+        self._jobs.spread(name_of_job, work, processed)
+
+    def _adopt(self, source: _Source) -> None:
+        self._source = source
+        self.message.setText(source.title)
+        self._count()
 
     def _count(self) -> None:
-        folder, gauge_path, profile, scratch = (
-            self._folder,
-            self._gauge,
-            self._air.profile,
-            self._scratch,
-        )
+        source, gauge_path, profile = self._source, self._gauge, self._air.profile
         with_snow, named = self.snow.isChecked(), self.ours.isChecked()
-        if folder is None:
+        if source is None:
             return
 
-        def work(crew: Workers, _kept: object = scratch) -> tuple[Statistics, list[Page]]:
-            results, gauge = open_results(folder), read_gauge(gauge_path) if gauge_path else None
+        def work(crew: Workers) -> tuple[Statistics, list[Page]]:
+            results = open_results(source.folder)
+            gauge = read_gauge(gauge_path) if gauge_path else None
             statistics = campaign_statistics(results, with_snow=with_snow, workers=crew)
-            pages = statistics_pages(statistics, path_of_results(results, profile, named), gauge)
-            hint = " ".join(
-                [
-                    " Double-click an event to go to it.",
-                    *(f"! {w}." for w in (gauge.warnings if gauge else ())),
-                ]
+            *pages, events = statistics_pages(
+                statistics, path_of_results(results, profile, named), gauge
             )
-            return statistics, [*pages[:-1], replace(pages[-1], text=pages[-1].text + hint)]
+            lines = [events.text + " Double-click an event to go to it." * bool(events.tables)]
+            lines += [f"! {warning}." for warning in (gauge.warnings if gauge else ())]
+            return statistics, [*pages, replace(events, text="\n".join(lines))]
 
         def show(result: tuple[Statistics, list[Page]]) -> None:
-            self.statistics, pages = result
-            self.pages.show_pages(pages, self.statistics.results.source)
+            if source is self._source:
+                self.statistics, pages = result
+                self.pages.show_pages(pages, self.statistics.results.source)
 
         def failed(error: Exception) -> None:
-            if isinstance(error, InputError) and error.path == gauge_path:
-                self._gauge = None
-            self.pages.show_text(explain(error))
+            if gauge_path and isinstance(error, InputError) and error.path == gauge_path:
+                self.use_gauge(None)
+                show_message(self.window(), "Cannot read the gauge", explain(error))
+            elif source is self._source:
+                name = "The open logs" if source.scratch else source.title
+                self._forget(explain(error).replace(str(source.folder), name))
 
         self._jobs.spread("Counting", work, show, failed)
 
@@ -208,9 +242,13 @@ class StatisticsTab(Tab):
                 chart.show_span(event.start_s - 1800, event.end_s + 1800)
 
     def _ask_for_results(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self, "A folder that process wrote"):
+        if name := QFileDialog.getExistingDirectory(self, "A folder of saved results"):
             self.use_results(Path(name))
 
     def _ask_for_gauge(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "A rain gauge's times and rates")[0]:
+        if self._gauge:
+            self.use_gauge(None)
+        elif name := QFileDialog.getOpenFileName(self, "A rain gauge's times and rates")[0]:
+            if self.statistics:
+                self.pages.turn_to(EVENTS)  # where the gauge is drawn
             self.use_gauge(Path(name))

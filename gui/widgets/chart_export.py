@@ -9,30 +9,29 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QBuffer, QIODevice, QRectF
 from PySide6.QtGui import QImage, QImageWriter, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QFileDialog
+from shiboken6 import isValid
 
 from gui.widgets.messages import explain, show_message
+from gui.widgets.saving import ask_where_to_save
 from processing.formats.atomic import write_atomically
 from processing.formats.chart_table import format_chart_table
 
 if TYPE_CHECKING:
     from gui.widgets.chart import Chart
 
-_FILTERS = {"PNG picture (*.png)": "png", "SVG drawing (*.svg)": "svg", "CSV table (*.csv)": "csv"}
+_KINDS = {"PNG picture": "png", "SVG drawing": "svg", "CSV table": "csv"}
 _PNG_WIDTH = 2400  # a two-column figure at 300 dpi
 
 
 def ask_and_export(chart: Chart) -> None:
-    dialog = QFileDialog(chart, "Export chart", "chart", ";;".join(_FILTERS))
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix("png")
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_FILTERS[chosen]))
-    if dialog.exec():
+    window = chart.window()  # the chart itself may be replaced while the dialog is open
+    if (path := ask_where_to_save(window, "Export chart", "chart", _KINDS)) and isValid(chart):
         try:
-            export_chart(chart, Path(dialog.selectedFiles()[0]))
+            export_chart(chart, path)
         except OSError as error:
-            show_message(chart, "Export failed", explain(error))
-    dialog.deleteLater()
+            show_message(window, "Export failed", explain(error))
+    elif path:
+        show_message(window, "Export failed", "The chart was redrawn meanwhile. Export it again.")
 
 
 def export_chart(chart: Chart, path: Path) -> None:

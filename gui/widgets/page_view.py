@@ -59,7 +59,13 @@ class PageView(QWidget):
         if self.charts and self.tables:
             body.setStretchFactor(0, 1)
             body.setSizes([self.height() - (low := max(t.wanted_height for t in self.tables)), low])
+        is_bare = not (self.charts or self.tables)
+        self.text.setAlignment(
+            Qt.AlignmentFlag.AlignCenter if is_bare else Qt.AlignmentFlag.AlignLeft
+        )
         self._layout.replaceWidget(self._body, body)
+        self._layout.setStretch(0, is_bare)
+        self._layout.setStretch(1, not is_bare)
         self._body.hide()
         self._body.deleteLater()
         self._body = body
@@ -71,6 +77,7 @@ class PagesView(QWidget):
         self.titles, self.page = QListWidget(), PageView()
         self.titles.setFixedWidth(self.titles.fontMetrics().horizontalAdvance("0" * 21))
         self._pages: Sequence[Page] = ()
+        self._chosen = ""
         self._details: Mapping[str, object] = {}
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 4)
@@ -81,9 +88,8 @@ class PagesView(QWidget):
     def show_pages(
         self, pages: Sequence[Page], details: Mapping[str, object] | None = None
     ) -> None:
-        """It stays on the page that it was on, if there still is one of that title."""
-        titles, row = [page.title for page in pages], self.titles.currentRow()
-        was = self._pages[row].title if row >= 0 else ""
+        """It stays on the page last chosen, if there is one of that title."""
+        titles, was = [page.title for page in pages], self._chosen
         self._pages, self._details = pages, details or {}
         self.titles.blockSignals(True)
         self.titles.clear()
@@ -91,7 +97,7 @@ class PagesView(QWidget):
         self.titles.setCurrentRow(titles.index(was) if was in titles else 0)
         self.titles.blockSignals(False)
         self.titles.setVisible(len(pages) > 1)
-        self._turn(self.titles.currentRow())
+        self.page.show_page(pages[self.titles.currentRow()], self._details)
 
     def show_text(self, text: str) -> None:
         self.show_pages([Page("", text)])
@@ -100,4 +106,5 @@ class PagesView(QWidget):
         self.titles.setCurrentRow([page.title for page in self._pages].index(title))
 
     def _turn(self, row: int) -> None:
+        self._chosen = self._pages[row].title
         self.page.show_page(self._pages[row], self._details)

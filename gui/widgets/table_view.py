@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
 from gui.widgets.buttons import tool_button
 from gui.widgets.messages import explain, plain_label, show_message
+from gui.widgets.saving import ask_where_to_save
 from processing.figures import Table
 from processing.formats.atomic import write_atomically
 from processing.formats.tables import file_name, format_table
@@ -73,11 +74,10 @@ class TableView(QWidget):
         write_atomically(path, format_table(self.table, self._details))
 
     def _ask_and_export(self) -> None:
-        name = QFileDialog.getSaveFileName(
-            self, "Export table", file_name(self.table), "CSV (*.csv)"
-        )[0]
+        window = self.window()  # this view may be replaced while the dialog is open
+        path = ask_where_to_save(window, "Export table", file_name(self.table), {"CSV": "csv"})
         try:
-            if name:
-                self.export(Path(name))
+            if path:
+                self.export(path)
         except OSError as error:
-            show_message(self, "Export failed", explain(error))
+            show_message(window, "Export failed", explain(error))
