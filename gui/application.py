@@ -6,6 +6,7 @@ import logging
 import logging.handlers
 import os
 import sys
+import time
 import traceback
 from contextlib import suppress
 from types import TracebackType
@@ -26,6 +27,7 @@ from station.profile_file import load_profile
 
 _log = logging.getLogger("fadewatch.console")
 _LOG_BYTES, _LOG_FILES = 1_000_000, 3
+_QUIET_S = 60
 
 
 def run_console(request: ConsoleRequest) -> int:
@@ -85,6 +87,7 @@ class ErrorReporter:
     def __init__(self, window: MainWindow) -> None:
         self._window = window
         self._box: QMessageBox | None = None
+        self._last, self._closed_s = "", 0.0
         self._path = folders.diagnostics_folder() / "console.log"
         with suppress(OSError):
             self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -102,7 +105,10 @@ class ErrorReporter:
         self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
         _log.error("unexpected error", exc_info=(kind, error, trace))
-        if self._box is None:  # one at a time: an error in a timer would repeat every second
+        # An error in a timer repeats every second, and its box would lock the console.
+        is_repeat = repr(error) == self._last and time.monotonic() - self._closed_s < _QUIET_S
+        if self._box is None and not is_repeat:
+            self._last = repr(error)
             text = (
                 f"Something unexpected went wrong: {error!r}\n\n"
                 f"Recording is not affected. The details are in {self._path}."
@@ -112,4 +118,4 @@ class ErrorReporter:
             self._box.finished.connect(self._forget_box)
 
     def _forget_box(self) -> None:
-        self._box = None
+        self._box, self._closed_s = None, time.monotonic()

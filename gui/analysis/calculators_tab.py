@@ -55,7 +55,7 @@ class CalculatorForm(QWidget):
         if calculator.can_extrapolate:
             self._layout.addRow(self.extrapolate)
         self.extrapolate.toggled.connect(self.calculate)
-        self.calculate()
+        self._layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
 
     def calculate(self) -> None:
         texts = {
@@ -90,6 +90,7 @@ class CalculatorsTab(Tab):
         self._air, self._filled_from = air, object()
         self._station: StationPath | None = None
         self.form: CalculatorForm | None = None
+        self._forms: dict[int, CalculatorForm] = {}  # which keep what was typed
         self.names, self._holder, self.view = (
             QListWidget(),
             QScrollArea(widgetResizable=True),
@@ -98,7 +99,7 @@ class CalculatorsTab(Tab):
         self.names.addItems([calculator.title for calculator in CALCULATORS.values()])
         self.names.setCurrentRow(0)
         self.names.setFixedWidth(self.names.sizeHintForColumn(0) + 28)
-        self._holder.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 42))
+        self._holder.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 46))
         row = QHBoxLayout()
         for widget in (self.names, self._holder, self.view):
             row.addWidget(widget, int(widget is self.view))
@@ -108,7 +109,7 @@ class CalculatorsTab(Tab):
 
     def _compute(self) -> None:
         def adopt(station: StationPath) -> None:
-            self._station = station
+            self._station, self._forms = station, {}
             self._show()
 
         if self._filled_from is not (profile := self._air.profile):
@@ -122,7 +123,10 @@ class CalculatorsTab(Tab):
 
     def _show(self) -> None:
         if self._station:
-            self.form = CalculatorForm(
-                list(CALCULATORS.values())[self.names.currentRow()], self._station, self.view
-            )
+            if (row := self.names.currentRow()) not in self._forms:
+                calculator = list(CALCULATORS.values())[row]
+                self._forms[row] = CalculatorForm(calculator, self._station, self.view)
+            self._holder.takeWidget()
+            self.form = self._forms[row]
+            self.form.calculate()
             self._holder.setWidget(self.form)

@@ -14,15 +14,30 @@ from gui.analysis.workspace import Workspace
 from gui.dialogs.nudge_dialog import NudgeDialog
 from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.page_view import PagesView
+from processing.beacon import Analysis
 from processing.errors import InputError
+from processing.events import EventKind
 from processing.figures import Page
 from processing.pointing import Advice
 from processing.pointing.pages import aim_page, sky_view, sun_page, track_page
+from processing.utc import DAY_S, readable
 from processing.workers import Workers
 from station.demonstration import is_demonstration
 from station.sight import sight_of
 
-_RECENT_S = 2 * 86400
+_RECENT_S = 2 * DAY_S
+_NO_LOGS = "to fit the antenna's aim, open this station's logs, or other logs and their ephemeris"
+
+
+def _refuse_if_moved_since(analysis: Analysis) -> None:
+    """Else advice that has just been followed would be given again."""
+    end_s = analysis.campaign.span_s[1]
+    for event in analysis.marked:
+        if event.kind is EventKind.REPOINT and end_s < event.start_s < end_s + _RECENT_S:
+            raise InputError(
+                f"the antenna was moved at {readable(event.end_s)} UTC, after these logs end. "
+                "Its new aim can be fitted after a day of clear sky"
+            )
 
 
 class PointingTab(Tab):
@@ -46,10 +61,16 @@ class PointingTab(Tab):
         choose.clicked.connect(self._ask_for_ephemeris)
         self.nudge.clicked.connect(self._nudge)
         air.profile_changed.connect(lambda: self.use_ephemeris(None))
+        workspace.opened.connect(self._forget)
 
     def use_ephemeris(self, path: Path | None) -> None:
         self._ephemeris = path
+        self._forget()
         self.refresh()
+
+    def _forget(self) -> None:
+        self.advice = None
+        self.pages.show_text("The sky view appears here once the aim is fitted.")
 
     def _ask_for_ephemeris(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "TLE, OMM or a table of the track")[0]:
@@ -61,7 +82,7 @@ class PointingTab(Tab):
     def _compute(self) -> None:
         profile, ephemeris, analysis = self._air.profile, self._ephemeris, self._workspace.analysis
         self.nudge.setVisible(is_demonstration(profile))
-        self.message.setText(f"{profile.site.name}, {profile.satellite.name}")
+        self.message.setText(f"{profile.site.name}, {ephemeris or profile.satellite.name}")
         if analysis and not (
             ephemeris or analysis.campaign.details().get("station") == profile.site.name
         ):
@@ -79,7 +100,8 @@ class PointingTab(Tab):
                 sight.look_angles(now_s)  # which refuses a satellite under the horizon
             try:
                 if analysis is None:
-                    raise InputError("open this station's logs to fit the antenna's aim")
+                    raise InputError(_NO_LOGS)
+                _refuse_if_moved_since(analysis)
                 study = sight.study_aim(analysis, workers=crew)
                 advice = sight.advise(study.fit, now_s)
                 first = aim_page(sight, study, advice, now_s)

@@ -22,7 +22,6 @@ class FormDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setMinimumWidth(460)
         self.body, self.verdict = QVBoxLayout(), Lamp()
         self.verdict.setWordWrap(True)
         self.verdict.hide()
@@ -31,6 +30,7 @@ class FormDialog(QDialog):
         self.buttons.accepted.connect(self.finish)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
+        layout.addStrut(440)  # a minimum width on the dialog would override a wider form's
         layout.addLayout(self.body)
         layout.addWidget(self.verdict)
         layout.addWidget(self.buttons)
@@ -49,7 +49,8 @@ class FormDialog(QDialog):
     def say(self, text: str, tone: Tone) -> None:
         self.verdict.show_state(text, tone)
         self.verdict.show()
-        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        if self.isVisible():
+            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
 
 class ProfileDialog(FormDialog):

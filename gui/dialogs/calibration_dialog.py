@@ -57,7 +57,7 @@ class CalibrationDialog(ProfileDialog):
         self.range = SettingsForm(_Range(max(-200, min(present_db, 200))), in_a_row=True)
         self.use_range = QPushButton("Use as the pair", autoDefault=False)
         self.past, self.first, self.last = (
-            QCheckBox("Also recalibrate"),
+            QCheckBox("Also recalibrate the days from"),
             date_edit(today),
             date_edit(today),
         )
@@ -72,6 +72,11 @@ class CalibrationDialog(ProfileDialog):
         self.body.addWidget(self.preview)
         self.body.addWidget(helper)
         self.body.addLayout(_row(self.past, self.first, QLabel("to"), self.last))
+        for editor in (self.first, self.last):
+            editor.setEnabled(False)
+            self.past.toggled.connect(editor.setEnabled)
+        table = self.form.editors["correction"]
+        table.setProperty("placeholderText", "reading:true pairs in dB, for a curved response")
         self.take.clicked.connect(self._take_voltage)
         self.typical.clicked.connect(self._fill_correction)
         self.use_range.clicked.connect(self._use_range)
@@ -142,4 +147,5 @@ def _row(*widgets: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     for widget in widgets:
         row.addWidget(widget)
+    row.addStretch()
     return row

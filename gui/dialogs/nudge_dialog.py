@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from gui.analysis.workspace import Workspace
@@ -38,7 +39,7 @@ class NudgeDialog(FormDialog):
         advised = _Move(*(float(np.clip(move_deg or 0, -0.2, 0.2)) for move_deg in moves_deg))
         self.form, self.view = SettingsForm(advised, in_a_row=True), PageView()
         self.confirm.setText("Move it")
-        self.body.addWidget(self.form)
+        self.body.addWidget(self.form, alignment=Qt.AlignmentFlag.AlignLeft)
         self.body.addWidget(self.view, 1)
         self.resize(820, 480)
         self.form.changed.connect(self._show)
@@ -53,6 +54,7 @@ class NudgeDialog(FormDialog):
 
     def _show(self) -> None:
         move, sky, now_s = self.form.value(), sky_of(self._folder), time.time()
+        sky = replace(sky.nudged(now_s, 0, 0), repointings_s=())  # with no other hand on the dish
         time_s = now_s + np.arange(60.0, DAY_S, 300)
         skies = {
             "Left as it is": sky,

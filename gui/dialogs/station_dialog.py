@@ -48,10 +48,13 @@ class StationDialog(ProfileDialog):
             QVBoxLayout(group).addWidget(form)
             grid.addWidget(group, *divmod(grid.count(), 2))
             form.changed.connect(self._show_angles)
+        for form in (self.site, self.satellite):
+            form.editors["name"].setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 24))
         self.site.changed.connect(self._leave_climate_behind)
         browse = self.buttons.addButton(
             "Choose the ephemeris…", QDialogButtonBox.ButtonRole.ResetRole
         )
+        browse.setAutoDefault(False)
         browse.clicked.connect(self._ask_for_ephemeris)
         self._show_angles()
 

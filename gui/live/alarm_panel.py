@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
@@ -20,7 +20,7 @@ from gui.live.station_watch import StationWatch
 from gui.live.status_strip import alarm_tone
 from gui.widgets.messages import explain, plain_label, show_message
 from processing.utc import readable
-from station.alarms import Alarm, State
+from station.alarms import PORT_LOST, Alarm, State
 
 _STATES = {
     State.ACTIVE: "active",
@@ -81,6 +81,10 @@ class AlarmPanel(QWidget):
         self._show_alarms()
         self._show_link()
 
+    def sizeHint(self) -> QSize:
+        """Wide enough for a row of the history, and as tall as there is room for."""
+        return QSize(self.fontMetrics().horizontalAdvance("0" * 44), 1000)
+
     def _chosen(self) -> str:
         """The selected alarm, or else the worst that is still to be acknowledged."""
         waiting = [a.kind.name for a in self._station.alarms if a.state is not State.ACKNOWLEDGED]
@@ -123,6 +127,9 @@ class AlarmPanel(QWidget):
         if not (station.recording and status and status.answered_percent is not None):
             self.link.setText("Link: no polls.")
             return
+        if any(a.kind is PORT_LOST and a.state is not State.CLEARED for a in station.alarms):
+            self.link.setText("Link: no polls while the port is lost.")
+            return
         link = status.link
         faults = {
             "unanswered": link.unanswered,
@@ -135,6 +142,6 @@ class AlarmPanel(QWidget):
             ", ".join(f"{count} {name}" for name, count in faults.items() if count) or "no faults"
         )
         self.link.setText(
-            f"Link: {status.answered_percent:.0f} % of recent polls answered. "
-            f"{link.good} samples, {said}. {status.problem}".strip()
+            f"Link: {status.answered_percent:.0f} % of recent polls answered.\n"
+            f"{link.good:,} samples, {said}. {status.problem}".strip()
         )

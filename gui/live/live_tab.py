@@ -22,8 +22,6 @@ from gui.widgets.messages import explain, plain_label, show_message
 from processing.errors import InputError
 from station.demonstration import is_demonstration
 
-_DOCK_WIDTH = 350
-
 
 class LiveTab(QMainWindow):
     connect_asked = Signal()
@@ -49,8 +47,6 @@ class LiveTab(QMainWindow):
         layout.addWidget(self.strip, 1)
         self.setCentralWidget(centre)
         self.docks = [self._dock("Pointing", self.pointing), self._dock("Alarms", self.alarms)]
-        self.resizeDocks(self.docks, [_DOCK_WIDTH] * 2, Qt.Orientation.Horizontal)
-        self.resizeDocks(self.docks, [1, 1000], Qt.Orientation.Vertical)
         self.pointing.peak_asked.connect(self._peak)
         station.profile_changed.connect(self._show_profile)
         self._show_profile()

@@ -13,20 +13,26 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayo
 from gui.live.station_watch import StationWatch
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
+from processing.events import EventKind
 from processing.series import Flag, Series
+from station.operator_events import OperatorEvents
 from station.peaking import RENEW_EVERY_S, Peaking
 
 _LOOK_MS = 40
 _BAR_DB, _BAR_STEPS = 6.0, 600
 _STALE_S = 3.0
-_ABOUT = "Recording goes on at the full rate. This interval is marked invalid, and as a repointing."
+_ABOUT = (
+    f"The bar spans the {_BAR_DB:g} dB under the peak. Recording goes on at the full rate. "
+    "This interval is marked invalid, and as a repointing unless nothing was moved."
+)
 
 
 class PeakingDialog(QDialog):
     """Raises `InputError` or `OSError` if the interval cannot be marked."""
 
     def __init__(self, station: StationWatch, parent: QWidget) -> None:
-        self._peaking = Peaking(station.profile.data_folder, time.time())
+        self._began_s = math.floor(time.time())
+        self._peaking = Peaking(station.profile.data_folder, self._began_s)
         super().__init__(parent)
         self.setWindowTitle("Peaking" + " (SIMULATED)" * station.simulated)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -37,7 +43,11 @@ class PeakingDialog(QDialog):
         self._bar.setRange(0, _BAR_STEPS)
         buttons = QDialogButtonBox()
         self.reset = buttons.addButton("Reset the peak", QDialogButtonBox.ButtonRole.ResetRole)
-        buttons.addButton("Finish", QDialogButtonBox.ButtonRole.RejectRole)
+        self.unmoved = buttons.addButton(
+            "Nothing was moved", QDialogButtonBox.ButtonRole.AcceptRole
+        )
+        self.unmoved.setToolTip("Finish, and keep the expected level and the fitted aim")
+        buttons.addButton("Finish", QDialogButtonBox.ButtonRole.RejectRole).setDefault(True)
         layout = QVBoxLayout(self)
         for label in (self.level, self.below, self.peak):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -53,6 +63,7 @@ class PeakingDialog(QDialog):
             layout.addWidget(widget, share)
         self.resize(parent.window().size() * 0.9)
         self.reset.clicked.connect(self._forget_peak)
+        buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self._end)
         self._timers = [QTimer(self, interval=ms) for ms in (_LOOK_MS, int(1000 * RENEW_EVERY_S))]
@@ -62,7 +73,7 @@ class PeakingDialog(QDialog):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         unit = min(self.width() / 7.5, self.height() / 3.2)
-        for label, size in ((self.level, 1.0), (self.below, 0.55), (self.peak, 0.25)):
+        for label, size in ((self.level, 1.0), (self.below, 0.5), (self.peak, 0.25)):
             font = label.font()
             font.setPixelSize(max(8, int(unit * size)))
             font.setBold(label is not self.peak)
@@ -88,7 +99,7 @@ class PeakingDialog(QDialog):
         self._peak_db = max(self._peak_db, level_db)
         below_db = self._peak_db - level_db
         self.level.setText(f"{level_db:.2f} dB".replace("-", "−"))
-        self.below.setText(f"{below_db:.2f} under the peak")
+        self.below.setText(f"{below_db:.2f} dB under the peak")
         self.peak.setText(f"Peak {self._peak_db:.2f} dB".replace("-", "−"))
         self._bar.setValue(round(_BAR_STEPS * max(0.0, 1 - below_db / _BAR_DB)))
 
@@ -105,8 +116,10 @@ class PeakingDialog(QDialog):
     def _end(self) -> None:
         for timer in self._timers:
             timer.stop()
-        with suppress(
-            InputError, OSError
-        ):  # the marks already reach past now, and the lease runs out
+        with suppress(InputError, OSError):  # the marks reach past now, and the lease runs out
             self._peaking.end(time.time())
+            if self.result() == QDialog.DialogCode.Accepted:
+                store = OperatorEvents(self._station.profile.data_folder)
+                own = [event for event in store.read() if event.start_s == self._began_s]
+                store.change([event for event in own if event.kind is EventKind.REPOINT], [])
         self._station.events_changed.emit()

@@ -31,7 +31,10 @@ class StatusStrip(QFrame):
         self.fade = plain_label()
         enlarge(self.fade, 1.35)
         self.fade.setMinimumWidth(self.fade.fontMetrics().horizontalAdvance("Fade 88.8 dB"))
-        self.fade.setToolTip("Below the clear-sky level that the past week leads one to expect")
+        self.fade.setToolTip(
+            "Below the clear-sky level that the past week leads one to expect.\n"
+            "A new station, or one just repointed, first needs an hour of clear sky."
+        )
         self.level = plain_label(_NO_LEVEL)
         enlarge(self.level, 3.2)
         self.level.setMinimumWidth(self.level.fontMetrics().horizontalAdvance("−188.88 dB"))

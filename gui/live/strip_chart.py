@@ -21,7 +21,7 @@ from processing.beacon.automatic.reference import Curve
 from processing.envelope import Trace
 from processing.errors import InputError
 from processing.series import Series
-from processing.utc import DAY_S
+from processing.utc import DAY_S, readable
 from station.chart_notes import alarm_notes, note_at, operator_notes
 from station.follower import LiveBuffer
 from station.operator_events import OperatorEvents
@@ -111,7 +111,8 @@ class StripChart(QWidget):
 
     def _ask_for_note(self) -> None:
         now_s = time.time()
-        text, accepted = QInputDialog.getText(self, "Add a note", "What happened?")
+        question = f"What happened? The note is marked on the charts at {readable(now_s)} UTC."
+        text, accepted = QInputDialog.getText(self, "Add a note", question)
         if accepted and text.strip():
             self.add_note(now_s, text.strip())
 

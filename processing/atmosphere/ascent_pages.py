@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from processing.atmosphere.ascent import to_column
-from processing.atmosphere.ascents import QUANTITIES, Ascent
+from processing.atmosphere.ascents import DECIMALS, QUANTITIES, Ascent
 from processing.atmosphere.column import REFERENCE_ATMOSPHERES
 from processing.atmosphere.path import Layers
 from processing.atmosphere.retrieval import Retrieval
@@ -16,6 +16,14 @@ from processing.utc import iso
 
 _SHOWN_KM = 14.0
 _HEIGHT = "Height (km)"
+_THINNEST_CLOUD_KM, _LEAST_DRAWN_DB = 0.005, 1e-5
+_UNITS = {"db": "dB", "k": "K"}
+
+
+def heading(quantity: str) -> str:
+    """As in "Oxygen (dB)", which a CSV table spells as the quantity's name again."""
+    name, unit = quantity.split("_")
+    return f"{name.capitalize()} ({_UNITS.get(unit, unit)})"
 
 
 def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
@@ -30,7 +38,8 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
         Line("Dew point", dew_c[moist], height_km[moist], "dashed"),
     ]
     water = [Line("Vapour", column.vapour_g_per_m3[low], height_km)]
-    if len(clouds_km := layers.clouds_km):
+    clouds_km = np.array([c for c in layers.clouds_km if c[1] - c[0] >= _THINNEST_CLOUD_KM])
+    if len(clouds_km):
         shown = layers.height_km <= _SHOWN_KM
         water.append(
             Line("Liquid × 10", 10 * layers.liquid_g_per_m3[shown], layers.height_km[shown])
@@ -51,7 +60,8 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
     layer_list = ", ".join(f"{base:.2f}–{top:.2f}" for base, top in clouds_km)
     text = f"At {link}. " + (f"Cloud at {layer_list} km." if layer_list else "No cloud.")
     text += f" Flags: {', '.join(ascent.flags)}." * bool(ascent.flags)
-    table = Table("Figures", list(QUANTITIES), [[ascent.value(name) for name in QUANTITIES]])
+    row = [round(ascent.value(name), DECIMALS[name.split("_")[1]]) for name in QUANTITIES]
+    table = Table("Along the path", list(map(heading, QUANTITIES)), [row])
     return [Page("Profiles", text, figures, [table]), _against_frequency(layers, link)]
 
 
@@ -70,6 +80,7 @@ def _against_frequency(layers: Layers, link: Link) -> Page:
         )
         for name, part in parts.items()
     ]
+    lines = [line for line in lines if line.y.max() > _LEAST_DRAWN_DB]
     figure = Figure("Frequency (GHz)", "Attenuation (dB)", lines, log_x=True, log_y=True)
     return Page("Against frequency", f"At an elevation of {link.elevation_deg:.4g}°.", [figure])
 

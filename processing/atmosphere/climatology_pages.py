@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from processing.atmosphere import climatology
+from processing.atmosphere.ascent_pages import heading
 from processing.atmosphere.ascents import (
     QUANTITIES,
     REFRACTIVITY_HEIGHTS_KM,
@@ -66,7 +67,7 @@ def climatology_pages(
 
 def _means_table(title: str, key: str, keys: Ints, ascents: Sequence[Ascent]) -> Table:
     groups = [climatology.grouped(keys, values(ascents, name)) for name in QUANTITIES]
-    names = [text for name in QUANTITIES for text in (name, f"{name}_sd")]
+    names = [text for name in QUANTITIES for text in (heading(name), f"{heading(name)} SD")]
     rows: list[list[Cell]] = [
         [
             calendar.month_abbr[number] if key == "Month" else number,

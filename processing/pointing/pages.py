@@ -14,6 +14,7 @@ from processing.pointing.sun import Transit
 from processing.utc import DAY_S, SIDEREAL_DAY_S, readable
 
 _WEEKS_S = 14 * DAY_S
+_DRAWN_FADE_DB = 3.0  # deeper ones would flatten the swing that the plot is for
 
 
 def sky_view(sight: Sight, now_s: float, aim: Aim | None = None, best: Aim | None = None) -> Figure:
@@ -66,9 +67,13 @@ def describe_fit(study: AimStudy) -> str:
 def aim_page(sight: Sight, study: AimStudy, advice: Advice, now_s: float) -> Page:
     fit, minutes = study.fit, study.minutes
     loss_db = sight.beam.loss_db(sight.track(minutes.time_s), fit.estimate)
+    predicted_db = fit.axis_level_db - loss_db
+    measured_db = np.where(
+        minutes.level_db < predicted_db - _DRAWN_FADE_DB, np.nan, minutes.level_db
+    )
     lines = [
-        Line("Measured", minutes.time_s, minutes.level_db),
-        Line("Predicted from the pointing loss", minutes.time_s, fit.axis_level_db - loss_db),
+        Line("Measured, less deep fades", minutes.time_s, measured_db),
+        Line("From the pointing loss", minutes.time_s, predicted_db),
     ]
     notes = [f"{text[0].upper()}{text[1:]}." for text in study.warnings]
     notes += ["At times the satellite is out of the beam."] * bool(np.isnan(loss_db).any())

@@ -198,13 +198,18 @@ def test_peaking_follows_the_receiver_at_its_full_rate_and_marks_the_interval(
     b150.script = lambda number: [reply(2048 + 307)]
     reads(qtbot, meter.level, "−75.00 dB")
     b150.script = lambda number: [reply(2048 + 102)]
-    reads(qtbot, meter.below, "2.00 under")
+    reads(qtbot, meter.below, "2.00 dB under")
     assert meter.peak.text() == "Peak −75.00 dB"
     meter.reject()
     reads(qtbot, window.strip.recording, "2 Hz")
     events = read_events(profile.data_folder / "operator-events.csv")
     assert sorted(event.kind for event in events) == ["invalid", "repoint"]
     assert events[0].end_s <= time.time() + 1
+    qtbot.waitUntil(lambda: time.time() > events[0].end_s, timeout=WAIT_MS)
+    window.live.pointing.peak.click()
+    shown(qtbot, window, PeakingDialog).unmoved.click()
+    events = read_events(profile.data_folder / "operator-events.csv")
+    assert sorted(event.kind for event in events) == ["invalid", "invalid", "repoint"]
 
 
 def test_alarms_and_notes_are_marked_on_the_chart(console, profile, b150, qtbot):
@@ -254,3 +259,5 @@ def test_the_demonstration_advises_and_its_antenna_can_be_nudged(console, qtbot,
         np.ptp(s.truth(coming_s).pointing_loss_db) for s in (sky, sky_of(profile.data_folder))
     )
     assert after_db < before_db / 2
+    reads(qtbot, tab.pages.page.text, "The antenna was moved at")
+    assert tab.advice is None

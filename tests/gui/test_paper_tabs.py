@@ -55,3 +55,5 @@ def test_every_calculator_answers_and_a_bad_value_is_refused_beside_its_field(co
         qtbot.wait(10)
         assert tab.view.tables
         assert all(map(draws, tab.view.charts)), row
+    tab.names.setCurrentRow(0)
+    assert tab.form.editors["elevation_deg"].text().endswith("e1")
