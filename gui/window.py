@@ -85,6 +85,9 @@ class MainWindow(QMainWindow):
         self.file_menu.netcdf_asked.connect(self.analysis.statistics.export_netcdf)
         self.opener.opened.connect(self._show_opened)
         self._show_tab()
+        if self.live:  # at its full size: in a smaller one the panels would be squeezed for good
+            self.live.resize(self.size())
+            self.live.restoreState(self.preferences.layout("docks"))
 
     def turn_to(self, title: str) -> None:
         titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
@@ -122,12 +125,12 @@ class MainWindow(QMainWindow):
         self.tabs.addTab(_LIVE)
         self.station_menu = StationMenu(self, station, self.jobs, self._open_station_logs)
         self.view_menu.add_station_items(live.docks, Notifier(station, self))
-        live.restoreState(self.preferences.layout("docks"))
         live.connect_asked.connect(self.station_menu.connect_receiver)
         live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
         station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
         station.updated.connect(self._offer_newer)
+        station.profile_changed.connect(lambda: self.turn_to(_LIVE) if station.starting else None)
         station.profile_changed.connect(lambda: self.air.use_profile(station.profile))
         QTimer.singleShot(0, station, station.begin)  # once the window is up
 

@@ -36,8 +36,8 @@ from processing.utc import day_of, day_span
 
 _KINDS = {"soundings": "Soundings", "brightness": "Radiometer", "weather": "Surface weather"}
 _EMPTY = (
-    "A beacon gives only the excess attenuation. For the total, open or download soundings, "
-    "or open radiometer or surface-weather files."
+    "A beacon gives only the excess attenuation. For the total, choose Sources: soundings, "
+    "from files or a download, or radiometer or surface-weather files."
 )
 
 
@@ -57,7 +57,7 @@ class ClearAirTab(Tab):
         self.dry.setChecked(True)
         self.badge, self.warnings = Lamp("SIMULATED", Tone.NOTICE, 0.85), tool_button()
         self.status, self.pages = ShortenedLabel(), PagesView()
-        self.ascent, self.quantity = QComboBox(minimumContentsLength=24), QComboBox()
+        self.ascent, self.quantity = QComboBox(minimumContentsLength=30), QComboBox()
         for name, label in QUANTITIES.items():
             self.quantity.addItem(label, name)
         self.quantity.setCurrentIndex(self.quantity.findData("total_db"))
@@ -180,10 +180,13 @@ class ClearAirTab(Tab):
             if not ascents:
                 return pages or [Page("", _EMPTY)]
             climate = Climate.named(atmosphere.climate) if is_ours else None
+            station = ascents[row].sounding.station[-5:]  # the range follows the ascent chosen
             chosen = [
                 a
                 for a in ascents
-                if start_s <= a.sounding.time_s < end_s and not left_out & set(a.flags)
+                if start_s <= a.sounding.time_s < end_s
+                and not left_out & set(a.flags)
+                and (not station or a.sounding.station[-5:] in ("", station))
             ]
             try:
                 ranged = climatology_pages(of_one_station(chosen), link, quantity, climate)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 
 import numpy as np
@@ -121,7 +120,6 @@ class MethodTab(Tab):
     def _say(self, warning: str) -> None:
         text = self._problem or (warning and f"{warning[0].upper()}{warning[1:]}.")
         self.message.setText(f"! {text}" if text else _HINT)
-        self.message.setToolTip(escape(text))
         enlarge(self.message, 1, bold=bool(text))
 
     def _saving_menu(self) -> QMenu:

@@ -32,6 +32,7 @@ from station.prediction import path_of_results
 
 _EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
 _UNCOUNTED = "The statistics appear here once the open logs are counted."
+_PROCESSING = "Processing for the statistics"
 _COUNTED_UNASKED_DAYS = 45
 
 
@@ -65,7 +66,7 @@ class StatisticsTab(Tab):
         results, self.gauge = QPushButton("Open results…"), QPushButton("Rain gauge…")
         self.snow, self.ours = QCheckBox("Count snow"), QCheckBox("Predict for this station")
         self.snow.setChecked(True)
-        self.ours.setToolTip("Also over logs that do not say that they are its own")
+        self.ours.setToolTip("These logs do not say that they are its own")
         self.message, self.pages = ShortenedLabel(), PagesView()
         controls = self.count, self.method, results, self.gauge, self.snow, self.ours
         self._add_row(*controls, self.message, stretching=self.message)
@@ -136,6 +137,7 @@ class StatisticsTab(Tab):
 
     def _forget(self, text: str) -> None:
         self._source = self._asked_for = self.statistics = None
+        self._jobs.drop(_PROCESSING)
         self.message.clear()
         self.pages.show_text(text)
 
@@ -191,8 +193,7 @@ class StatisticsTab(Tab):
             if then:
                 then(source)
 
-        name_of_job = "Processing for the " + ("export" if then else "statistics")
-        self._jobs.spread(name_of_job, work, processed)
+        self._jobs.spread("Processing for the export" if then else _PROCESSING, work, processed)
 
     def _adopt(self, source: _Source) -> None:
         self._source = source
@@ -219,7 +220,9 @@ class StatisticsTab(Tab):
         def show(result: tuple[Statistics, list[Page]]) -> None:
             if source is self._source:
                 self.statistics, pages = result
-                self.pages.show_pages(pages, self.statistics.results.source)
+                details = self.statistics.results.source
+                self.ours.setVisible(details.get("station") != profile.site.name)
+                self.pages.show_pages(pages, details)
 
         def failed(error: Exception) -> None:
             if gauge_path and isinstance(error, InputError) and error.path == gauge_path:

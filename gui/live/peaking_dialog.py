@@ -43,6 +43,7 @@ class PeakingDialog(QDialog):
         self._bar.setRange(0, _BAR_STEPS)
         buttons = QDialogButtonBox()
         self.reset = buttons.addButton("Reset the peak", QDialogButtonBox.ButtonRole.ResetRole)
+        self.reset.setAutoDefault(False)
         self.unmoved = buttons.addButton(
             "Nothing was moved", QDialogButtonBox.ButtonRole.AcceptRole
         )

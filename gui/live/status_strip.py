@@ -33,7 +33,7 @@ class StatusStrip(QFrame):
         self.fade.setMinimumWidth(self.fade.fontMetrics().horizontalAdvance("Fade 88.8 dB"))
         self.fade.setToolTip(
             "Below the clear-sky level that the past week leads one to expect.\n"
-            "A new station, or one just repointed, first needs an hour of clear sky."
+            "A new station first needs an hour of clear sky."
         )
         self.level = plain_label(_NO_LEVEL)
         enlarge(self.level, 3.2)
@@ -41,7 +41,7 @@ class StatusStrip(QFrame):
         self.level.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.lock, self.recording, self.alarm = (Lamp(size=_LAMP_SIZE) for _ in range(3))
         self.badge = Lamp("SIMULATED", Tone.NOTICE, _LAMP_SIZE)
-        self._name, self._clock = ShortenedLabel(), plain_label()
+        self._name, self._clock = ShortenedLabel(), ShortenedLabel(cut=Qt.TextElideMode.ElideLeft)
         enlarge(self._clock, 1.5)
         corner = QVBoxLayout()
         corner.setSpacing(0)

@@ -10,6 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPalette, QResizeEvent
+from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.theme import Ink
@@ -175,11 +176,15 @@ class Chart(QWidget):
         """Standing alone, a chart needs the label that it may have left to another."""
         area = QRectF(self.canvas.viewport().rect())
         painter.fillRect(area, self.canvas.backgroundBrush())
+        self._restyle(painter.device().devicePixelRatioF())
         self.plot.getAxis("bottom").showLabel(True)
         self.plot.layout.activate()
+        for curve in self.curves.values():
+            if isinstance(curve, pg.PlotCurveItem) and isinstance(painter.device(), QSvgGenerator):
+                curve.setSegmentedLineMode("off")  # a curve is one object in a drawing program
         self.canvas.scene().prepareForPaint()
         self.canvas.scene().render(painter, area, area)
-        self._label_axes()
+        self._restyle()
         if self.simulated:
             painter.setPen(Ink.PURPLE.colour())
             corner = QRectF(0, 6, self.canvas.width() - 16, 20)
@@ -227,7 +232,8 @@ class Chart(QWidget):
         self.plot.getAxis("bottom").showLabel(self._labels_x)
         self.plot.getAxis("bottom").resizeEvent()  # which centres a label of another length
 
-    def _restyle(self) -> None:
+    def _restyle(self, export_scale: float = 0) -> None:
+        """Pens are in device pixels. On screen the thinnest stay so, for speed."""
         text = Ink.TEXT.colour()
         self.canvas.setBackground(QApplication.palette().color(QPalette.ColorRole.Base))
         self._label_axes()
@@ -243,9 +249,14 @@ class Chart(QWidget):
             style = Qt.PenStyle.DashLine if options.get("dashed") else Qt.PenStyle.SolidLine
             style = Qt.PenStyle.DotLine if options.get("dotted") else style
             colour = ink.colour(options.get("alpha", 255))
-            pen = pg.mkPen(colour, width=options.get("width", 1), style=style)
-            pen.setCapStyle(Qt.PenCapStyle.FlatCap if pen.width() > 2 else Qt.PenCapStyle.SquareCap)
+            width = options.get("width", 1)
+            scale = export_scale or (self.devicePixelRatioF() if width > 1 else 1)
+            pen = pg.mkPen(colour, width=width * scale, style=style)
+            pen.setCapStyle(Qt.PenCapStyle.FlatCap if width > 2 else Qt.PenCapStyle.SquareCap)
             self.curves[name].setPen(pen)
+            # As one path, Qt can drop half of a curve whose steps are shorter than a pixel.
+            is_plain = style is Qt.PenStyle.SolidLine and colour.alpha() == 255
+            self.curves[name].setSegmentedLineMode("on" if is_plain else "off")
 
 
 def _logarithm(values: Floats) -> Floats:

@@ -105,6 +105,12 @@ class Jobs(QWidget):
         for job in self._running.values():
             job.cancelled = job.cancellable
 
+    def drop(self, name: str) -> None:
+        """Cancel the jobs of that name, whose answer is no longer wanted."""
+        self._waiting.pop(name, None)
+        if job := self._running.get(name):
+            job.cancelled = True
+
     def shut_down(self) -> None:
         """Cancel everything, and wait for it to clear up after itself."""
         self._waiting.clear()

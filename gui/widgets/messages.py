@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from html import escape
+
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QEnterEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
 from processing.errors import Question, describe_os_error
@@ -26,16 +28,21 @@ def enlarge(widget: QWidget, factor: float, *, bold: bool = True) -> None:
 class ShortenedLabel(QLabel):
     """One line that gives way, with an ellipsis, before it would widen the window."""
 
-    def __init__(self, text: str = "") -> None:
+    def __init__(
+        self, text: str = "", cut: Qt.TextElideMode = Qt.TextElideMode.ElideMiddle
+    ) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText, text=text)
+        self._cut = cut
 
     def minimumSizeHint(self) -> QSize:
         return QSize(40, super().minimumSizeHint().height())
 
+    def enterEvent(self, event: QEnterEvent) -> None:
+        is_cut = self.sizeHint().width() > self.width()
+        self.setToolTip(f"<p>{escape(self.text())}</p>" if is_cut else "")
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(
-            self.text(), Qt.TextElideMode.ElideMiddle, self.width()
-        )
+        text = self.fontMetrics().elidedText(self.text(), self._cut, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), int(self.alignment()), text)
 

@@ -56,8 +56,11 @@ class PageView(QWidget):
             for widget in group:
                 row.addWidget(widget, 1)
             body.addWidget(holder)
-        if self.charts and self.tables:
-            body.setStretchFactor(0, 1)
+        body.setStretchFactor(0, 1)
+        if len(self.charts) == len(self.tables) == 1 and self.tables[0].is_slender:
+            body.setOrientation(Qt.Orientation.Horizontal)
+            body.setSizes([self.width() - (wide := self.tables[0].wanted_width), wide])
+        elif self.charts and self.tables:
             body.setSizes([self.height() - (low := max(t.wanted_height for t in self.tables)), low])
         is_bare = not (self.charts or self.tables)
         self.text.setAlignment(

@@ -70,6 +70,15 @@ class TableView(QWidget):
     def wanted_height(self) -> int:
         return self.view.verticalHeader().defaultSectionSize() * (min(len(self.table.rows), 6) + 3)
 
+    @property
+    def wanted_width(self) -> int:
+        return self.view.horizontalHeader().length() + 40
+
+    @property
+    def is_slender(self) -> bool:
+        """It is better beside a chart than under it."""
+        return len(self.table.rows) > 10 and len(self.table.columns) <= 3
+
     def export(self, path: Path) -> None:
         write_atomically(path, format_table(self.table, self._details))
 

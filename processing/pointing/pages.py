@@ -72,7 +72,7 @@ def aim_page(sight: Sight, study: AimStudy, advice: Advice, now_s: float) -> Pag
         minutes.level_db < predicted_db - _DRAWN_FADE_DB, np.nan, minutes.level_db
     )
     lines = [
-        Line("Measured, less deep fades", minutes.time_s, measured_db),
+        Line("Measured, without deep fades", minutes.time_s, measured_db),
         Line("From the pointing loss", minutes.time_s, predicted_db),
     ]
     notes = [f"{text[0].upper()}{text[1:]}." for text in study.warnings]

@@ -36,6 +36,15 @@ def week(qtbot):
     return chart
 
 
+def test_a_smooth_curve_is_unbroken_however_its_bins_fall_on_the_pixels(week):
+    time_s = DAY_S0 + 60.0 * np.arange(12_000)
+    week.set_traces({"Level": Trace.of(time_s, np.r_[np.sin(time_s[1:] / 14_000), -30])})
+    for shift_s in np.linspace(0, np.ptp(time_s) / week.view.width(), 16):
+        week.show_span(time_s[0] + shift_s, time_s[-1] + shift_s)
+        red, _, blue = pixels(week.canvas.grab().toImage())[45:, 80:950].transpose(2, 0, 1)
+        assert (blue - red > 60).any(axis=0).all()
+
+
 def test_a_one_sample_fade_gaps_and_an_alarm_show_in_a_week(week):
     assert inked(week, Ink.BLUE, DAY_S0 + DAY, -79.9)
     assert not inked(week, Ink.BLUE, DAY_S0 + 2 * DAY + 10_000)

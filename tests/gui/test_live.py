@@ -166,6 +166,12 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     assert not window.strip.badge.isVisible()
     assert not is_recording(demonstration.data_folder)
     assert load_profile().receiver.port == b150.port
+    assert window.live.isVisible()
+    window.strip.alarm.setText("! Recorder not running, cleared +2")
+    assert window.strip.layout().minimumSize().width() < 1200  # with room for SIMULATED
+    qtbot.waitUntil(lambda: window.station.has_history, timeout=WAIT_MS)
+    window.turn_to("Automatic")
+    qtbot.waitUntil(lambda: not window.workspace.campaign.simulated, timeout=WAIT_MS)
     stop_recorder(home / "data" / "logs")
     assert set(logged_counts(home / "data" / "logs")) == {2048}
 
