@@ -186,10 +186,8 @@ class Profile:
     @property
     def elevation_deg(self) -> float:
         """The path's. A stated one is disregarded once the site or satellite has moved from it."""
-        stated_deg, nominal_deg = (
-            self.satellite.path_elevation_deg,
-            self.look_angles().elevation_deg,
-        )
+        stated_deg = self.satellite.path_elevation_deg
+        nominal_deg = self.look_angles().elevation_deg
         return (
             stated_deg
             if stated_deg and abs(stated_deg - nominal_deg) < _STATED_WITHIN_DEG

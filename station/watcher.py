@@ -47,10 +47,8 @@ class Watch:
         if not len(level.time_s) or np.isnan(level.values[-1]):
             return {}
         if abs(now_s - self._fitted_s) >= self._refit_every_s:
-            self._fitted_s, self._expected = (
-                now_s,
-                self._clear_sky.refit(level.time_s, level.values),
-            )
+            self._fitted_s = now_s
+            self._expected = self._clear_sky.refit(level.time_s, level.values)
         fade_db, limits = present_fade_db(self._expected, level) or 0.0, profile.alarms
         for kind, limit_db in zip(
             self._fading, (limits.fade_warning_db, limits.fade_critical_db), strict=True

@@ -84,10 +84,8 @@ def download_soundings(
         path = result.folder / f"{station}_{to_datetime(time_s):%Y%m%d%H}.csv"
         absent = result.folder / ".absent" / path.stem
         if path.exists() or absent.exists():
-            result.cached, result.absent = (
-                result.cached + path.exists(),
-                result.absent + (not path.exists()),
-            )
+            result.cached = result.cached + path.exists()
+            result.absent = result.absent + (not path.exists())
             continue
 
         def wait(seconds: float, done: int = done) -> None:

@@ -91,11 +91,9 @@ class CalculatorsTab(Tab):
         self._station: StationPath | None = None
         self.form: CalculatorForm | None = None
         self._forms: dict[int, CalculatorForm] = {}  # which keep what was typed
-        self.names, self._holder, self.view = (
-            QListWidget(),
-            QScrollArea(widgetResizable=True),
-            PageView(),
-        )
+        self.names = QListWidget()
+        self._holder = QScrollArea(widgetResizable=True)
+        self.view = PageView()
         self.names.addItems([calculator.title for calculator in CALCULATORS.values()])
         self.names.setCurrentRow(0)
         self.names.setFixedWidth(self.names.sizeHintForColumn(0) + 28)

@@ -50,10 +50,8 @@ class ClearAirTab(Tab):
         self.ascents: list[Ascent] = []
         self._refusals: list[InputError] = []
         self.form = SettingsForm(air.sources.link, in_a_row=True)
-        self.climate, self.dry = (
-            QCheckBox("Monthly climate as a last resort"),
-            QCheckBox("Leave out rain"),
-        )
+        self.climate = QCheckBox("Monthly climate as a last resort")
+        self.dry = QCheckBox("Leave out rain")
         self.dry.setChecked(True)
         self.badge, self.warnings = Lamp("SIMULATED", Tone.NOTICE, 0.85), tool_button()
         self.status, self.pages = ShortenedLabel(), PagesView()

@@ -57,10 +57,8 @@ class EventPanel(QWidget):
         self._workspace = workspace
         self.model = EventModel(workspace)
         self.table = self._table()
-        self.start, self.end = (
-            QLineEdit(placeholderText="14:15"),
-            QLineEdit(placeholderText="14:58"),
-        )
+        self.start = QLineEdit(placeholderText="14:15")
+        self.end = QLineEdit(placeholderText="14:58")
         self.kind, self.add = _kind_box(), QPushButton("Add")
         self.zoom, self.delete = QPushButton("Zoom to"), QPushButton("Delete")
         self.split, self.form = QPushButton("Split"), SettingsForm(EventSettings(), in_a_row=True)

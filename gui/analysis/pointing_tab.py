@@ -48,10 +48,8 @@ class PointingTab(Tab):
         self._air = air
         self._ephemeris: Path | None = None
         self.advice: Advice | None = None
-        choose, self.nudge = (
-            QPushButton("Another ephemeris…"),
-            QPushButton("Nudge the simulated antenna…"),
-        )
+        choose = QPushButton("Another ephemeris…")
+        self.nudge = QPushButton("Nudge the simulated antenna…")
         choose.setToolTip(
             "For these logs. The station's own is under Station > Site and satellite."
         )
@@ -91,11 +89,9 @@ class PointingTab(Tab):
         now_s = time.time() if time.time() - ended_s < _RECENT_S else ended_s
 
         def work(crew: Workers) -> tuple[list[Page], Advice | None]:
-            sight, advice, within_deg = (
-                sight_of(profile, ephemeris),
-                None,
-                profile.alarms.sun_within_deg,
-            )
+            sight = sight_of(profile, ephemeris)
+            advice = None
+            within_deg = profile.alarms.sun_within_deg
             if not sight.complaint(now_s):
                 sight.look_angles(now_s)  # which refuses a satellite under the horizon
             try:

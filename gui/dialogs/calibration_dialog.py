@@ -56,11 +56,9 @@ class CalibrationDialog(ProfileDialog):
         present_db = round(station.sample.level_db, 2) if station.sample else _Range().present_db
         self.range = SettingsForm(_Range(max(-200, min(present_db, 200))), in_a_row=True)
         self.use_range = QPushButton("Use as the pair", autoDefault=False)
-        self.past, self.first, self.last = (
-            QCheckBox("Also recalibrate the days from"),
-            date_edit(today),
-            date_edit(today),
-        )
+        self.past = QCheckBox("Also recalibrate the days from")
+        self.first = date_edit(today)
+        self.last = date_edit(today)
         self.past.setToolTip("From the counts in the logs, which are not rewritten")
         helper = QGroupBox("To use the converter's whole range")
         inside = QVBoxLayout(helper)

@@ -56,10 +56,8 @@ class AlarmPanel(QWidget):
         self.pages = QTabWidget(documentMode=True)
         self.pages.addTab(self.present, "Now")
         self.pages.addTab(self.history, "History")
-        self.acknowledge, self.acknowledge_all = (
-            QPushButton("Acknowledge"),
-            QPushButton("Acknowledge all"),
-        )
+        self.acknowledge = QPushButton("Acknowledge")
+        self.acknowledge_all = QPushButton("Acknowledge all")
         self.start = QPushButton("Start recording")
         self.link = plain_label(wrap=True)
         buttons = QHBoxLayout()

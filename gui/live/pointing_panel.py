@@ -56,11 +56,9 @@ class PointingPanel(QWidget):
         try:
             angles = sight.look_angles(now_s)
         except InputError as error:
-            sight, angles, problem = (
-                nominal_sight(profile),
-                profile.look_angles(),
-                problem or str(error),
-            )
+            sight = nominal_sight(profile)
+            angles = profile.look_angles()
+            problem = problem or str(error)
         decimals, age_s = 3 if sight.ephemeris.moves else 2, sight.ephemeris.age_s(now_s)
         self.azimuth.setText(f"{angles.azimuth_deg:.{decimals}f}°")
         self.elevation.setText(f"{angles.elevation_deg:.{decimals}f}°")

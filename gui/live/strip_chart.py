@@ -69,10 +69,8 @@ class StripChart(QWidget):
         bar.addSpacing(12)
         bar.addWidget(self.back)
         bar.addStretch()
-        self.note, self.marks = (
-            tool_button("Add a note…", "Marked on the charts at this moment"),
-            NoteMarks(self.chart),
-        )
+        self.note = tool_button("Add a note…", "Marked on the charts at this moment")
+        self.marks = NoteMarks(self.chart)
         bar.addWidget(self.note)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 0, 6)

@@ -45,10 +45,8 @@ def export_chart(chart: Chart, path: Path) -> None:
 
 
 def chart_png(chart: Chart, scale: int) -> bytes:
-    image, buffer = (
-        QImage(chart.canvas.viewport().size() * scale, QImage.Format.Format_RGB32),
-        QBuffer(),
-    )
+    image = QImage(chart.canvas.viewport().size() * scale, QImage.Format.Format_RGB32)
+    buffer = QBuffer()
     image.setDevicePixelRatio(scale)
     with QPainter(image) as painter:
         painter.setRenderHints(QPainter.RenderHint.TextAntialiasing)

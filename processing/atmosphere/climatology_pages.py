@@ -102,11 +102,9 @@ def _day_and_night(ascents: Sequence[Ascent], quantity: str) -> Page:
     _, night, noon = np.intersect1d(
         time_s[hours == 0] // DAY_S, time_s[hours == 12] // DAY_S, return_indices=True
     )
-    x, y, ends = (
-        shown[hours == 0][night],
-        shown[hours == 12][noon],
-        np.array([shown.min(), shown.max()]),
-    )
+    x = shown[hours == 0][night]
+    y = shown[hours == 12][noon]
+    ends = np.array([shown.min(), shown.max()])
     lines = [Line("Days with both", x, y, "points"), Line("Equal", ends, ends, "dashed")]
     figure = Figure(f"{QUANTITIES[quantity]} at 00 UTC", f"{QUANTITIES[quantity]} at 12 UTC", lines)
     text = (
@@ -144,10 +142,8 @@ def _cycles(time_s: Floats, vapour_db: Floats) -> Page:
     if len(time_s) < _LEAST_FOR_SPECTRUM:
         return Page("Cycles", f"A spectrum needs at least {_LEAST_FOR_SPECTRUM} ascents.")
     periods_s, amplitude_db = climatology.spectrum(time_s, vapour_db)
-    cycles, lines = (
-        climatology.strongest_cycles(time_s, vapour_db),
-        [Line("Ascents", time_s, vapour_db, "points")],
-    )
+    cycles = climatology.strongest_cycles(time_s, vapour_db)
+    lines = [Line("Ascents", time_s, vapour_db, "points")]
     rows: list[list[Cell]] = [
         ["Strongest", c.period_s / DAY_S, c.amplitude, None, None] for c in cycles
     ]
@@ -200,10 +196,8 @@ def _refractivity(ascents: Sequence[Ascent]) -> Page:
 def _tmr(ascents: Sequence[Ascent], link: Link, climate: Climate | None) -> Page:
     vapour_mm, liquid_mm = values(ascents, "vapour_mm"), values(ascents, "liquid_mm")
     tmr_k = np.array([ascent.zenith.tmr_k for ascent in ascents])
-    laws, ends_mm = (
-        climatology.tmr_laws(vapour_mm, liquid_mm, tmr_k),
-        np.linspace(vapour_mm.min(), vapour_mm.max()),
-    )
+    laws = climatology.tmr_laws(vapour_mm, liquid_mm, tmr_k)
+    ends_mm = np.linspace(vapour_mm.min(), vapour_mm.max())
     lines = [Line("Ascents", vapour_mm, tmr_k, "points")]
     for law in laws[:: max(1, len(laws) - 1)]:
         lines.append(

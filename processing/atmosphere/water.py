@@ -32,10 +32,8 @@ def refractivity(pressure_hpa: Floats, temperature_k: Floats, vapour_hpa: Floats
 
 def permittivity(frequency_ghz: ArrayLike, temperature_k: ArrayLike) -> NDArray[np.complex128]:
     """ε′ + iε″ of liquid water, to 1000 GHz: the double-Debye model of ITU-R P.840."""
-    f, colder = (
-        np.asarray(frequency_ghz, np.float64),
-        300 / np.asarray(temperature_k, np.float64) - 1,
-    )
+    f = np.asarray(frequency_ghz, np.float64)
+    colder = 300 / np.asarray(temperature_k, np.float64) - 1
     static = 77.66 + 103.3 * colder
     middle, optical = 0.0671 * static, 3.52
     principal_ghz = 20.20 - 146 * colder + 316 * colder**2

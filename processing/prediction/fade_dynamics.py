@@ -32,10 +32,8 @@ def fade_durations(
     extrapolate: bool = False,
 ) -> FadeDurations:
     """From 1 s, at 10 to 50 GHz and 5 to 60°: section 2.2."""
-    d, a = (
-        within("duration", duration_s, 1, 1e6, "s"),
-        within("threshold", threshold_db, 0.01, 100, "dB"),
-    )
+    d = within("duration", duration_s, 1, 1e6, "s")
+    a = within("threshold", threshold_db, 0.01, 100, "dB")
     f = within("frequency", frequency_ghz, 10, 50, "GHz", extrapolate)
     mean_s = (
         80 * within("elevation", elevation_deg, 5, 60, "°", extrapolate) ** -0.4 * f**1.4 * a**-0.39

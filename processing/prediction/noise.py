@@ -33,10 +33,8 @@ def antenna_k(
     own_k: ArrayLike = STANDARD_K,
 ) -> Floats:
     """With the side lobes half on the sky and half on the ground, and after the ohmic loss."""
-    main, kept = (
-        within("main-beam share", main_share, 0, 1),
-        within("ohmic efficiency", ohmic, 0, 1),
-    )
+    main = within("main-beam share", main_share, 0, 1)
+    kept = within("ohmic efficiency", ohmic, 0, 1)
     seen_k = main * np.asarray(sky_k) + (1 - main) * np.add(sky_k, ground_k) / 2
     return np.asarray(kept * seen_k + (1 - kept) * np.asarray(own_k))
 

@@ -116,10 +116,8 @@ def cross_polar_db(
 ) -> Floats:
     """The discrimination not exceeded for that percentage, ice included: section 4.1."""
     check = partial(within, extrapolate=extrapolate)
-    x, f = (
-        np.log10(check("percentage", percent, 0.001, 1, "%")),
-        check("frequency", frequency_ghz, 6, 55, "GHz"),
-    )
+    x = np.log10(check("percentage", percent, 0.001, 1, "%"))
+    f = check("frequency", frequency_ghz, 6, 55, "GHz")
     slopes = (
         np.select([f < 9, f < 36], [60, 26], 35.9),
         np.select([f < 9, f < 36], [-28.3, 4.1], -11.3),

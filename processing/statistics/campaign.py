@@ -104,10 +104,8 @@ def campaign_statistics(
 ) -> Statistics:
     if dynamic_range_db is not None:
         within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
-    spans, unwanted = (
-        results.spans(start_s, end_s),
-        {EventKind.INVALID, *[EventKind.SNOW] * (not with_snow)},
-    )
+    spans = results.spans(start_s, end_s)
+    unwanted = {EventKind.INVALID, *[EventKind.SNOW] * (not with_snow)}
     left_out = [event for event in results.events if event.kind in unwanted]
     jobs = (
         (results.days[day], span, [e for e in left_out if e.overlaps(*span)])

@@ -98,12 +98,10 @@ def duration_page(statistics: Statistics, station: StationPath | None) -> Page:
 
 
 def slope_page(statistics: Statistics, station: StationPath | None) -> Page:
-    lines, rows, pairs, slopes = (
-        [],
-        list[list[Cell]](),
-        [(np.empty(0), np.empty(0))],
-        tally.SLOPES_DB_PER_S,
-    )
+    lines = []
+    rows = list[list[Cell]]()
+    pairs = [(np.empty(0), np.empty(0))]
+    slopes = tally.SLOPES_DB_PER_S
     for colour, (middle_db, times_s) in enumerate(
         zip(tally.SLOPE_CLASSES_DB, statistics.slopes_s, strict=True)
     ):
@@ -169,10 +167,8 @@ def scintillation_page(statistics: Statistics, station: StationPath | None) -> P
         )
     percents = np.geomspace(max(100 / len(sigma_db), 0.01), 100, 80)
     spread = [Line("Clear sky", np.quantile(sigma_db, 1 - np.minimum(percents / 100, 1)), percents)]
-    depth, text = (
-        [curve(statistics, "Clear sky", statistics.whole.exceedances["clear"])],
-        f"The mean sigma in clear sky is {sigma_db.mean():.4f} dB",
-    )
+    depth = [curve(statistics, "Clear sky", statistics.whole.exceedances["clear"])]
+    text = f"The mean sigma in clear sky is {sigma_db.mean():.4f} dB"
     with suppress(InputError):
         if station:
             percents, model_db = np.geomspace(0.01, 50, 40), station.sigma_db()

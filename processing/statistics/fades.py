@@ -27,10 +27,8 @@ class Spells:
         """Each sample stands for its share of time, from its own moment on."""
         breaks = np.diff(time_s) > (BRIDGED_SAMPLES + 1.5) * np.maximum(shares_s[:-1], 1e-3)
         breaks &= shares_s[:-1] > 0
-        after_break, before_break = (
-            np.r_[True, breaks][: len(holds)],
-            np.r_[breaks, True][: len(holds)],
-        )
+        after_break = np.r_[True, breaks][: len(holds)]
+        before_break = np.r_[breaks, True][: len(holds)]
         first = holds & (after_break | ~np.roll(holds, 1))
         last = holds & (before_break | ~np.roll(holds, -1))
         return cls(

@@ -100,11 +100,11 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
         "Origin",
         "Note",
     ]
-    text, figures = (
+    text = (
         f"{len(rows)} event{'s' * (len(rows) != 1)}. Where lock was lost, the peak is a "
-        "lower bound.",
-        [_history(statistics)],
+        "lower bound."
     )
+    figures = [_history(statistics)]
     if gauge:
         own = (gauge.time_s >= statistics.span_s[0]) & (gauge.time_s <= statistics.span_s[1])
         if own.any():

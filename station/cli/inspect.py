@@ -9,7 +9,8 @@ from typing import Any
 
 from processing.formats import Campaign, Overview, survey
 from processing.utc import duration, iso, readable
-from station.cli.options import Commands, add_command, add_log_options, opened_logs
+from station.cli.log_options import add_log_options, opened_logs
+from station.cli.options import Commands, add_command
 
 _COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
 

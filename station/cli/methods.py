@@ -28,14 +28,14 @@ from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
 from processing.errors import InputError
 from processing.formats import read_events
 from processing.workers import Workers
-from station.cli import air, options
+from station.cli import air, log_options, options
 from station.operator_events import OperatorEvents
 
 _CONTEXT_DAYS = 2 * CORE_DAYS + MARGIN_DAYS  # a neighbouring block and all that it learns from
 
 
 def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
-    options.add_log_options(parser, positional=positional)
+    log_options.add_log_options(parser, positional=positional)
     group = options.add_settings(parser, "events", EventSettings())
     explanation = "CSV with start_utc,end_utc (default: the events marked in the console)"
     group.add_argument("--events", metavar="FILE", type=Path, help=explanation)
@@ -99,12 +99,12 @@ class Opened:
 @contextmanager
 def opened_events(
     parsed: argparse.Namespace, method: str
-) -> Iterator[tuple[Analysis, options.Selection]]:
+) -> Iterator[tuple[Analysis, log_options.Selection]]:
     """--events corrects the automatic method's events; for the others it is the whole list."""
     settings = options.chosen_settings(parsed, EventSettings())
     if parsed.events and parsed.find_events is None and method != "auto":
         settings = replace(settings, find_events=False)
-    with options.opened_logs(parsed, _CONTEXT_DAYS) as logs:
+    with log_options.opened_logs(parsed, _CONTEXT_DAYS) as logs:
         campaign = logs.campaign
         if parsed.events:
             marked = read_events(parsed.events, campaign.days, parsed.date_order)

@@ -9,7 +9,7 @@ from processing.atmosphere.ascent_pages import retrieval_table
 from processing.atmosphere.surface import MODELS
 from processing.errors import InputError
 from processing.utc import day_of
-from station.cli import air, options
+from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
 
 
@@ -18,8 +18,8 @@ def add_to(commands: options.Commands) -> None:
     example = "190803.BRT --weather 190803.MET --frequency 19.701 --elevation 37.55"
     parser = options.add_command(commands, "radiometer", summary, example, _radiometer)
     parser.add_argument("radiometer", metavar="PATH", nargs="+", type=Path, help="files or folders")
-    options.add_time_options(parser)
-    options.add_range_options(parser)
+    log_options.add_time_options(parser)
+    log_options.add_range_options(parser)
     air.add_helper_options(air.add_link_options(parser))
     parser.set_defaults(climate=False, surface_model=MODELS[0])
 
@@ -28,7 +28,7 @@ def _radiometer(parsed: argparse.Namespace) -> None:
     with progress_bar() as progress:
         sources, problems = air.chosen_sources(parsed, progress)
     whole = sources.retrieval()
-    retrieval = whole.between(*options.time_range(parsed, day_of(whole.time_s[0])))
+    retrieval = whole.between(*log_options.time_range(parsed, day_of(whole.time_s[0])))
     if not len(retrieval.time_s):
         raise InputError("there is no reading in the time asked for")
     air.report([*problems, *retrieval.warnings])

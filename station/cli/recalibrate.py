@@ -9,7 +9,7 @@ from pathlib import Path
 from processing.errors import InputError
 from processing.formats.day_log import NAME_PATTERN
 from processing.formats.recalibration import Recalibration, add_recalibration
-from station.cli import options
+from station.cli import log_options, options
 from station.profile_file import load_profile
 
 
@@ -18,7 +18,7 @@ def add_to(commands: options.Commands) -> None:
     example = "~/beacon --start 2026-03-01 --end 2026-03-09 --volts-ref 0 --level-ref -77.2"
     parser = options.add_command(commands, "recalibrate", summary, example, _recalibrate)
     parser.add_argument("folder", metavar="DIR", type=Path, help="of the day logs")
-    options.add_range_options(parser)
+    log_options.add_range_options(parser)
     add = parser.add_argument_group("calibration (default: the profile's)").add_argument
     add("--volts-ref", metavar="V", type=float, help="a voltage read off the front panel")
     add("--level-ref", metavar="DB", type=float, help="and the level beside it")
@@ -31,7 +31,7 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _recalibrate(parsed: argparse.Namespace) -> None:
-    start_s, end_s = options.time_range(parsed)
+    start_s, end_s = log_options.time_range(parsed)
     if not math.isfinite(start_s + end_s):
         raise InputError("give the days to recalibrate, with --start and --end")
     if not any(parsed.folder.glob(NAME_PATTERN)):

@@ -18,7 +18,7 @@ from station.cli.options import add_station
 from station.cli.terminal import warn
 
 _MODULES = (
-    "console",
+    "review",
     "record",
     "status",
     "stop",
@@ -53,7 +53,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser.set_defaults(command=console.open_live)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     # Only the command that is named is imported, so that the recorder stays small.
-    named = [name for name in (*_MODULES[1:], "watch") if name in arguments[:1]]
+    named = [name for name in (*_MODULES, "watch") if name in arguments[:1]]
     for name in named or (_MODULES if arguments else ()):
         importlib.import_module(f"station.cli.{name}").add_to(commands)
     return parser

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.utc import DAY_S, day_of, midnight_s
-from station.cli.options import Commands, add_command, calendar_date, positive
+from station.cli.log_options import calendar_date
+from station.cli.options import Commands, add_command, positive
 from station.cli.terminal import on_stop_signal, progress_bar
 from station.profile_file import load_profile
 from station.simulator import Sky

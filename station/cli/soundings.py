@@ -10,7 +10,7 @@ from processing.atmosphere.ascents import ascent_table
 from processing.errors import InputError
 from processing.formats import read_soundings
 from processing.formats.collecting import one_error
-from station.cli import air, options
+from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
 from station.profile_file import load_profile
 from station.wyoming_download import download_soundings
@@ -29,7 +29,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "paths", metavar="PATH", nargs="*", type=Path, help="files, folders or archives"
     )
-    options.add_range_options(parser)
+    log_options.add_range_options(parser)
     add = air.add_link_options(parser).add_argument
     add(
         "--download",
@@ -53,7 +53,11 @@ def chosen_ascents(
 ) -> tuple[list[Ascent], Link, list[InputError]]:
     if not (parsed.paths or parsed.download):
         parsed.usage_error("give a PATH, or --download")
-    profile, span_s, paths = load_profile(parsed.station), options.time_range(parsed), parsed.paths
+    profile, span_s, paths = (
+        load_profile(parsed.station),
+        log_options.time_range(parsed),
+        parsed.paths,
+    )
     link = air.chosen_link(parsed, profile)
     with progress_bar() as progress:
         if parsed.download:

@@ -26,7 +26,7 @@ from processing.statistics.pages import statistics_pages
 from processing.statistics.tally import LEVELS_DB, PER_DB, Exceedance
 from processing.utc import iso
 from processing.workers import Workers, all_cores
-from station.cli import options
+from station.cli import log_options, options
 from station.cli.terminal import progress_bar, warn
 from station.prediction import path_of_results
 from station.profile import Profile
@@ -47,11 +47,11 @@ def add_to(commands: options.Commands) -> None:
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="DIR", type=Path, help="as process wrote it")
-    options.add_range_options(parser)
+    log_options.add_range_options(parser)
     add("--without-snow", action="store_true", help="leave out the events marked snow")
     add("--dynamic-range", metavar="DB", type=float, help="(default: found from losses of lock)")
     add("--gauge", metavar="FILE", type=Path, help="a rain gauge's times and rates")
-    options.add_time_options(parser.add_argument_group("reading the gauge"))
+    log_options.add_time_options(parser.add_argument_group("reading the gauge"))
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def counted(parsed: argparse.Namespace) -> Counted:
     with progress_bar() as progress, Workers(all_cores(), progress) as workers:
         statistics = campaign_statistics(
             results,
-            *options.time_range(parsed, min(results.days)),
+            *log_options.time_range(parsed, min(results.days)),
             with_snow=not parsed.without_snow,
             dynamic_range_db=parsed.dynamic_range,
             workers=workers,

@@ -8,7 +8,7 @@ from pathlib import Path
 from processing.beacon import build_template, clearest_first, save_template, summarise_days
 from processing.beacon.template import FitSettings
 from processing.errors import InputError
-from station.cli import air, methods, options
+from station.cli import air, log_options, methods, options
 from station.cli.terminal import warn
 
 _SUGGESTED = 5
@@ -20,7 +20,12 @@ def add_to(commands: options.Commands) -> None:
     parser = options.add_command(commands, "template", summary, example, _template)
     add = parser.add_argument
     add("--out", metavar="FILE", type=Path, required=True, help="the template, as JSON")
-    add("--day", metavar="YYYY-MM-DD", type=options.calendar_date, help="(default: the clearest)")
+    add(
+        "--day",
+        metavar="YYYY-MM-DD",
+        type=log_options.calendar_date,
+        help="(default: the clearest)",
+    )
     options.add_settings(parser, "fit", FitSettings())
     methods.add_event_options(parser)
     air.add_source_options(parser)

@@ -203,11 +203,9 @@ class Recorder:
                 self._board.use_limits(profile.alarms)
             else:
                 raise InputError("there is no such request")
-            self._poller.receiver, self._profile, self._problem = (
-                self._receiver(profile),
-                profile,
-                "",
-            )
+            self._poller.receiver = self._receiver(profile)
+            self._profile = profile
+            self._problem = ""
         except ValueError as error:
             self._problem = f"refused to {request.verb} {request.argument}".strip() + f": {error}"
             _log.warning("%s", self._problem)

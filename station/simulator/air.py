@@ -77,11 +77,9 @@ def _column(sky: Sky, time_s: float) -> Column:
 def radiometer_text(sky: Sky, start_s: float, end_s: float) -> bytes:
     """A two-channel radiometer that looks along the path, and so sees the same rain."""
     time_s = np.arange(start_s, end_s, _READING_EVERY_S)
-    truth, model, ground_k = (
-        sky.truth(time_s),
-        ReferenceModel(1003.0),
-        np.full(len(time_s), _MEAN_K - 5),
-    )
+    truth = sky.truth(time_s)
+    model = ReferenceModel(1003.0)
+    ground_k = np.full(len(time_s), _MEAN_K - 5)
     beacon = model.at(LINK, time_s, ground_k)
     cloud_db = np.maximum(truth.clear_air_db - _CLOUDY_FROM_DB, 0)
     vapour_mm = (truth.clear_air_db - cloud_db - beacon.oxygen_db) / beacon.vapour_db_per_mm

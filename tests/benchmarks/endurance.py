@@ -35,11 +35,9 @@ TIME_OUT_S, ROW_BYTES = 0.8, 80
 
 class Station:
     def __init__(self, folder):
-        self.folder, self.clock, self.random = (
-            folder,
-            hurried.SharedClock(folder),
-            np.random.default_rng(1),
-        )
+        self.folder = folder
+        self.clock = hurried.SharedClock(folder)
+        self.random = np.random.default_rng(1)
         days = [hurried.START_S + DAY * day + np.arange(DAY) for day in range(DAYS)]
         self.counts = np.concatenate([Sky(7).truth(time_s).counts.astype(int) for time_s in days])
         self.sent_s, self.kills, self.step_s = array("d"), [], 0.0

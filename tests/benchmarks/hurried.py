@@ -47,10 +47,8 @@ def record(folder, clock):
         clock.values[SKIPPED] += wait_s
 
     watcher_link.own_command = lambda *_: command("watch", folder)
-    profile, hurried = (
-        load_profile(folder / "station.toml"),
-        Clock(clock.utc_s, clock.steady_s, leap),
-    )
+    profile = load_profile(folder / "station.toml")
+    hurried = Clock(clock.utc_s, clock.steady_s, leap)
     recorder = Recorder(profile, profile.data_folder, clock=hurried, watched=True)
     on_stop_signal(recorder.stop)
     recorder.run()

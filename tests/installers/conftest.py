@@ -42,10 +42,8 @@ class User:
 
     def opens_the_console(self):
         """A first start: the window, and the demonstration's recorder with its watcher."""
-        console, logs = (
-            self.start(display=True),
-            self.home / ".local/share/fadewatch/demonstration/logs",
-        )
+        console = self.start(display=True)
+        logs = self.home / ".local/share/fadewatch/demonstration/logs"
         search = ["xdotool", "search", "--onlyvisible", "--pid", str(console.pid)]
         try:
             wait_for(lambda: subprocess.run(search, capture_output=True).stdout, 120)

@@ -28,10 +28,8 @@ def raised(tmp_path, time_s, level_db, from_s=START):
     board, watch = AlarmBoard(Clock(lambda: now_s[0], lambda: now_s[0])), Watch(tmp_path, 3300)
     board.use_limits(profile.alarms)
     for row in np.flatnonzero(time_s >= from_s):
-        now_s[0], seen = (
-            time_s[row],
-            Trace(time_s[: row + 1], level_db[: row + 1], np.empty(0, int)),
-        )
+        now_s[0] = time_s[row]
+        seen = Trace(time_s[: row + 1], level_db[: row + 1], np.empty(0, int))
         for kind, detail in watch.fades(seen, profile, now_s[0]).items():
             board.observe(kind, bool(detail), detail)
     return [change for change in board.take_changes() if change.what == "raised"]

@@ -83,10 +83,8 @@ def test_the_profile():
 
 
 def test_the_template():
-    template, values = (
-        load_template(FIRST / "template.json"),
-        json.loads((FIRST / "template.json").read_text()),
-    )
+    template = load_template(FIRST / "template.json")
+    values = json.loads((FIRST / "template.json").read_text())
     assert (str(template.day), template.mean_db) == ("2026-03-14", values["mean_db"])
     for name in ("cosine_db", "sine_db", "clear_air_db"):
         assert list(getattr(template, name)) == values[name]

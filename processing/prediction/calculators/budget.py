@@ -98,10 +98,8 @@ def rain_noise(
 @calculator("sky", "Sky brightness", "ITU-R P.676-13, on a reference profile", FREQUENCY, *_AIR)
 def sky(frequency_ghz: float, elevation_deg: float, **surface: float) -> Answer:
     air, angles_deg = _air(**surface), sorted({5, 30, 90, elevation_deg})
-    own, grid_ghz = (
-        air.along(frequency_ghz, elevation_deg),
-        np.geomspace(1, max(100, frequency_ghz), 120),
-    )
+    own = air.along(frequency_ghz, elevation_deg)
+    grid_ghz = np.geomspace(1, max(100, frequency_ghz), 120)
     table = np.array(
         [[air.along(f, angle).tb_k for angle in angles_deg] for f in grid_ghz.tolist()]
     )
@@ -178,10 +176,8 @@ def man_made(frequency_mhz: float, site: str) -> Answer:
     Input("temperature_k", "Temperature", "K", (0.1, 1e8), 290),
 )
 def planck(frequency_ghz: float, temperature_k: float) -> Answer:
-    (exact, classical), grid_ghz = (
-        noise.radiances(frequency_ghz, temperature_k),
-        np.geomspace(0.1, min(300 * temperature_k, 1e6), 80),
-    )
+    exact, classical = noise.radiances(frequency_ghz, temperature_k)
+    grid_ghz = np.geomspace(0.1, min(300 * temperature_k, 1e6), 80)
     curves = dict(
         zip(("Planck", "Rayleigh–Jeans"), noise.radiances(grid_ghz, temperature_k), strict=True)
     )

@@ -42,10 +42,8 @@ def band(frequency_ghz: float) -> Answer:
 )
 def refraction(height_km: float, gradient: float | None, sounding: str | None) -> Answer:
     heights_km = np.linspace(0, 12, 121)
-    curves, at = (
-        {"Mean atmosphere": terrestrial.mean_refractivity(heights_km)},
-        float(terrestrial.mean_refractivity(height_km)),
-    )
+    curves = {"Mean atmosphere": terrestrial.mean_refractivity(heights_km)}
+    at = float(terrestrial.mean_refractivity(height_km))
     slope, note = -0.136 * at, ""
     if sounding:
         column = to_column(read_soundings([sounding])[0][0])[0]
@@ -55,10 +53,8 @@ def refraction(height_km: float, gradient: float | None, sounding: str | None) -
         low, at, high = np.interp(
             [low_km, height_km, high_km], above_km, column.refractivity
         ).tolist()
-        slope, note = (
-            (high - low) / (high_km - low_km),
-            "The first ascent's, within 500 m of that height above the ground.",
-        )
+        slope = (high - low) / (high_km - low_km)
+        note = "The first ascent's, within 500 m of that height above the ground."
     slope = slope if gradient is None else gradient
     values = {
         "refractivity": ("Refractivity (N)", at),
@@ -96,14 +92,10 @@ def fresnel(
     obstacle_m: float,
 ) -> Answer:
     share = np.r_[position, np.linspace(0, 1, 101)]
-    legs_km, ray_m = (
-        (share * distance_km, (1 - share) * distance_km),
-        first_m + share * (second_m - first_m),
-    )
-    radius_m, ground_m = (
-        terrestrial.fresnel_radius_m(frequency_mhz, *legs_km),
-        terrestrial.earth_bulge_m(*legs_km, k),
-    )
+    legs_km = (share * distance_km, (1 - share) * distance_km)
+    ray_m = first_m + share * (second_m - first_m)
+    radius_m = terrestrial.fresnel_radius_m(frequency_mhz, *legs_km)
+    ground_m = terrestrial.earth_bulge_m(*legs_km, k)
     clearance_m = ray_m[0] - ground_m[0] - obstacle_m
     values = {
         "radius_m": ("Radius at the obstacle (m)", radius_m),
@@ -155,10 +147,8 @@ def ground_wave(
     permittivity: float,
 ) -> Answer:
     grid_km = np.r_[distance_km, np.geomspace(0.1, max(100, distance_km), 80)]
-    factor, perfect = (
-        terrestrial.sommerfeld_factor(frequency_mhz, grid_km, conductivity, permittivity),
-        300 * power_kw**0.5 / grid_km,
-    )
+    factor = terrestrial.sommerfeld_factor(frequency_mhz, grid_km, conductivity, permittivity)
+    perfect = 300 * power_kw**0.5 / grid_km
     curves = {"This ground": (factor * perfect)[1:], "Perfect ground": perfect[1:]}
     values = {
         "field_mv_per_m": (_FIELD, factor * perfect),

@@ -89,15 +89,11 @@ def rain_rate(
     Input("diameter_mm", "Diameter", "mm", (0.02, 10), 2),
 )
 def mie(frequency_ghz: float, temperature_c: float, diameter_mm: float) -> Answer:
-    index, diameters_mm = (
-        drops.water_index(frequency_ghz, temperature_c),
-        np.r_[diameter_mm, np.geomspace(0.05, 8, 150)],
-    )
+    index = drops.water_index(frequency_ghz, temperature_c)
+    diameters_mm = np.r_[diameter_mm, np.geomspace(0.05, 8, 150)]
     size = np.pi * diameters_mm * frequency_ghz / drops.LIGHT_MM_GHZ
-    (extinction, scattering), small = (
-        drops.mie_efficiencies(index, size),
-        drops.rayleigh_efficiency(index, size),
-    )
+    extinction, scattering = drops.mie_efficiencies(index, size)
+    small = drops.rayleigh_efficiency(index, size)
     curves = {
         "Extinction": extinction[1:],
         "Scattering": scattering[1:],

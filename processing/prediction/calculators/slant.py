@@ -82,10 +82,8 @@ def crane(
     ground_km = slant_path.slant_length_km(elevation_deg, rain_height_km - altitude_km) * np.cos(
         np.radians(elevation_deg)
     )
-    law, rates = (
-        power_law.rain_coefficients(frequency_ghz, elevation_deg, tilt_deg),
-        np.r_[rate_001_mm_h, np.linspace(0.5, 150, 80)],
-    )
+    law = power_law.rain_coefficients(frequency_ghz, elevation_deg, tilt_deg)
+    rates = np.r_[rate_001_mm_h, np.linspace(0.5, 150, 80)]
     fades_db = slant_path.crane_attenuation_db(rates, ground_km, elevation_deg, *law)
     values = {
         "attenuation_db": (_FADE, fades_db),
@@ -219,10 +217,8 @@ def total(
     can_extrapolate=True,
 )
 def duration(attenuation_db: float, duration_s: float, percent: float, **link: Any) -> Answer:
-    durations_s, faded_s = (
-        np.r_[duration_s, np.geomspace(1, 1e4, 80)],
-        percent / 100 * 365.25 * 86400,
-    )
+    durations_s = np.r_[duration_s, np.geomspace(1, 1e4, 80)]
+    faded_s = percent / 100 * 365.25 * 86400
     fades = fade_dynamics.fade_durations(durations_s, attenuation_db, **link)
     values = {
         "probability": ("Share of the fades", fades.probability),

@@ -25,10 +25,8 @@ def written(tmp_path, content, name="file.csv"):
 @pytest.mark.parametrize("name", ["", "C00-V859_190803.BRT"])
 def test_the_payerne_day_with_its_weather_and_without(real_data, name):
     brightness, problems = read_radiometer([real_data / HATPRO / name])
-    retrieval, (time_s, vapour_mm, liquid_mm) = (
-        retrieve(brightness, LINK, altitude_m=490),
-        hatpro_own(real_data),
-    )
+    retrieval = retrieve(brightness, LINK, altitude_m=490)
+    time_s, vapour_mm, liquid_mm = hatpro_own(real_data)
     assert (problems, list(retrieval.time_s)) == ([], list(time_s))
     assert rms(retrieval.vapour_mm - vapour_mm) < 0.8
     assert rms(retrieval.liquid_mm - liquid_mm) < 0.05

@@ -124,10 +124,8 @@ def test_a_sounding_as_people_save_it_gives_the_same_figures(tmp_path, form):
 
 
 def test_an_ascent_that_ends_early_is_completed_and_flagged(tmp_path):
-    whole, early = (
-        ascent_in(tmp_path, made_up_page()),
-        ascent_in(tmp_path, made_up_page(top_hpa=250)),
-    )
+    whole = ascent_in(tmp_path, made_up_page())
+    early = ascent_in(tmp_path, made_up_page(top_hpa=250))
     assert (whole.flags, early.flags) == ((), ("ends-early",))
     assert early.path.oxygen_db == pytest.approx(whole.path.oxygen_db, rel=0.005)
     dry = ascent_in(tmp_path, made_up_page(dry_above_hpa=600))

@@ -42,10 +42,8 @@ def test_following_the_advice_reduces_the_simulators_swing(tmp_path):
     view, now_s = Sight(SPINO, read_ephemeris(tmp_path / "track.csv"), BEAM), START + 4 * DAY
     study = view.study_aim(analysed(tmp_path, as_series(sky.truth(np.arange(START, now_s, 20)))))
     advice = view.advise(study.fit, now_s)
-    moved, coming_s = (
-        sky.nudged(now_s, advice.azimuth_move_deg, advice.elevation_move_deg),
-        now_s + np.arange(60.0, 3 * DAY, 60),
-    )
+    moved = sky.nudged(now_s, advice.azimuth_move_deg, advice.elevation_move_deg)
+    coming_s = now_s + np.arange(60.0, 3 * DAY, 60)
     before_db, after_db = (np.ptp(each.truth(coming_s).pointing_loss_db) for each in (sky, moved))
     assert study.fit.start_s > START + 0.7 * DAY
     assert (advice.swing_now_db, advice.swing_best_db) == pytest.approx(

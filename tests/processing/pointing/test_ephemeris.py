@@ -57,10 +57,8 @@ def test_the_published_values_for_hot_bird_6(real_data, name):
 
 @pytest.mark.parametrize("form", ["json", "csv", "xml", "kvn"])
 def test_an_omm_gives_the_same_as_its_twin_tle(real_data, tmp_path, form):
-    path, time_s = (
-        real_data / "orbit" / "omm_geo.json",
-        utc("2026-04-27") + np.arange(0.0, DAY, 3600),
-    )
+    path = real_data / "orbit" / "omm_geo.json"
+    time_s = utc("2026-04-27") + np.arange(0.0, DAY, 3600)
     (record,) = [each for each in json.loads(path.read_text()) if each["NORAD_CAT_ID"] == 39215]
     texts = {
         "csv": ",".join(record) + "\n" + ",".join(map(str, record.values())),

@@ -1,0 +1,109 @@
+"""The options that say which logs to read, and how."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.formats import Campaign, ReadOptions, open_campaign
+from processing.formats.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
+from processing.formats.stamps import Part, is_part
+from processing.formats.typed_time import parse_time
+from processing.utc import DAY_S
+from processing.workers import Workers, all_cores
+from station.cli.options import positive
+from station.cli.terminal import progress_bar, warn
+from station.profile_file import load_profile
+
+
+def calendar_date(text: str) -> date:
+    try:
+        if FIRST_YEAR <= (day := date.fromisoformat(text)).year <= LAST_YEAR:
+            return day
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a date like 2022-05-06")
+
+
+def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
+    if positional:
+        parser.add_argument("paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders")
+    group = parser.add_argument_group("reading the logs")
+    add = group.add_argument
+    add("--column", metavar="NAME", help="the level column, by name or by number from 1")
+    add_time_options(group)
+    add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
+    add("--pilot", metavar="NAME", help="a pilot-tone column, whose variation is subtracted")
+    add("--as-recorded", action="store_true", help="disregard any recalibration of past days")
+    add_range_options(group)
+    add("--jobs", metavar="N", type=positive, help="use at most this many cores (default: all)")
+
+
+def add_time_options(parser: argparse._ActionsContainer) -> None:
+    add = parser.add_argument
+    add("--date", metavar="YYYY-MM-DD", type=calendar_date, help="for rows that give only the time")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 05/06/2022")
+    zones = "of times with no offset: Europe/Rome, +02:00 (default UTC)"
+    add("--timezone", metavar="ZONE", help=zones)
+
+
+def add_range_options(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--start", metavar="TIME", help="use data from this UTC time or date")
+    parser.add_argument("--end", metavar="TIME", help="and before this time, or to this date's end")
+
+
+def read_options(parsed: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(
+        parsed.column,
+        parsed.date,
+        parsed.date_order,
+        parsed.timezone,
+        parsed.unlock_level,
+        parsed.pilot,
+        parsed.as_recorded,
+    )
+
+
+def time_range(parsed: argparse.Namespace, day: date | None = None) -> tuple[float, float]:
+    """--start and --end. Until `day` is known, a time alone leaves that end open."""
+    limits_s = [-math.inf, math.inf]
+    for index, (flag, text) in enumerate({"--start": parsed.start, "--end": parsed.end}.items()):
+        if text is not None and (day or not is_part(text, Part.TIME)):
+            try:
+                limits_s[index] = parse_time(text, day, is_end=flag == "--end")
+            except InputError as error:
+                raise InputError(f"{flag}: {error}") from None
+    if limits_s[0] >= limits_s[1]:
+        raise InputError("--end must be later than --start")
+    return limits_s[0], limits_s[1]
+
+
+@dataclass(frozen=True)
+class Selection:
+    campaign: Campaign
+    start_s: float
+    end_s: float
+    workers: Workers
+
+
+@contextmanager
+def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Selection]:
+    """The logs that the command line names. Their warnings wait, so that an error stands alone."""
+    if parsed.station:
+        load_profile(parsed.station)
+    start_s, end_s = time_range(parsed)
+    around = start_s - margin_days * DAY_S, end_s + margin_days * DAY_S
+    cores = math.ceil(min(parsed.jobs or math.inf, all_cores()))
+    with progress_bar() as progress, Workers(cores, progress) as workers:
+        campaign = open_campaign(parsed.paths, read_options(parsed), around=around, workers=workers)
+        days = campaign.days
+        if len(days) > 1 and any(is_part(t or "", Part.TIME) for t in (parsed.start, parsed.end)):
+            raise InputError(f"the logs cover {len(days)} days, so --start and --end need a date")
+        yield Selection(campaign, *time_range(parsed, days[0]), workers)
+    warn(*campaign.warnings)
