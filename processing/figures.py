@@ -12,6 +12,7 @@ from processing.formats.csv_text import text_cell
 from processing.series import Floats
 
 TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
+PERCENT_AXIS = "Time exceeded (%)"
 Cell = float | int | str | None
 _PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
 

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 DAY_S = 86400
 YEAR_S = 365.2425 * DAY_S
 SIDEREAL_DAY_S = 86164.0905
+UNIX_EPOCH_JD = 2440587.5
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

@@ -20,6 +20,7 @@ def station_path(profile: Profile) -> StationPath:
     rate, height_km, nwet = (
         own or other for own, other in zip(given, mapped or (math.nan,) * 3, strict=True)
     )
+    scaling_db = 20 * math.log10(profile.link.frequency_ghz / 20)
     return StationPath(
         profile.link.frequency_ghz,
         profile.link.elevation_deg,
@@ -33,7 +34,8 @@ def station_path(profile: Profile) -> StationPath:
         antenna.diameter_m,
         antenna.efficiency,
         round(math.sqrt(antenna.beamwidth_azimuth_deg * antenna.beamwidth_elevation_deg), 3),
-        round(antenna.merit_db_per_k + 20 * math.log10(profile.link.frequency_ghz / 20), 2),
+        round(antenna.merit_db_per_k + scaling_db, 2),
+        round(antenna.gain_db + scaling_db, 2),
     )
 
 

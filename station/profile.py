@@ -58,6 +58,7 @@ class Antenna(Settings):
     ).field()
     tracking: bool = Parameter("Tracks the satellite").field(False)
     efficiency: float = Parameter("Efficiency", "", (0.01, 1)).field(0.6)
+    gain_db: float = Parameter("Gain at 20 GHz", "dB", (0, 100), decimals=1).field(58.4)
     merit_db_per_k: float = Parameter("G/T at 20 GHz", "dB/K", (-50, 80), decimals=1).field(33.0)
 
 

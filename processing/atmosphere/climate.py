@@ -30,6 +30,8 @@ class Climate:
     liquid_mm: list[float]
     vapour_db_per_mm: float
     liquid_db_per_mm: float
+    tmr_k: float
+    tb_k: float
     cycle_mean_db: float
     cycle_amplitude_db: float
 

@@ -59,7 +59,7 @@ def climatology_pages(
         _grouped_page("Yearly", "Year", climatology.years(time_s), ascents, quantity),
         _day_and_night(ascents, quantity),
         _regressions(ascents, climate),
-        _cycles(time_s, values(ascents, "vapour_db")),
+        _cycles(time_s, values(ascents, "vapour_db"), climate),
         _refractivity(ascents),
         _tmr(ascents, link, climate),
     ]
@@ -138,7 +138,7 @@ def _regressions(ascents: Sequence[Ascent], climate: Climate | None) -> Page:
     return Page("aV and aL", text, figures, [Table("Absorption coefficients", columns, rows)])
 
 
-def _cycles(time_s: Floats, vapour_db: Floats) -> Page:
+def _cycles(time_s: Floats, vapour_db: Floats, climate: Climate | None) -> Page:
     if len(time_s) < _LEAST_FOR_SPECTRUM:
         return Page("Cycles", f"A spectrum needs at least {_LEAST_FOR_SPECTRUM} ascents.")
     periods_s, amplitude_db = climatology.spectrum(time_s, vapour_db)
@@ -156,6 +156,11 @@ def _cycles(time_s: Floats, vapour_db: Floats) -> Page:
         )
         rows.insert(0, ["Yearly sinusoid", year.period_s / DAY_S, year.amplitude, year.mean, peak])
         lines.append(Line("Yearly sinusoid", time_s, year.at(time_s)))
+    if climate:
+        text += (
+            f" Published at {Link(climate.frequency_ghz, climate.elevation_deg)}: "
+            f"mean {climate.cycle_mean_db} dB, amplitude {climate.cycle_amplitude_db} dB."
+        )
     tops = (
         np.array([(cycle.period_s / DAY_S, cycle.amplitude) for cycle in cycles]).reshape(-1, 2).T
     )
@@ -215,6 +220,12 @@ def _tmr(ascents: Sequence[Ascent], link: Link, climate: Climate | None) -> Page
             [law.variance_k2 for law in laws], weights=[law.count - 2 for law in laws]
         )
         text = f"Tmr = θ1 √V + θ0 in classes of L leaves a residual variance of {variance:.2f} K²."
+    tb_k = np.mean([ascent.zenith.tb_k for ascent in ascents])
+    text += f" Zenith means: Tmr {tmr_k.mean():.2f} K, Tb {tb_k:.2f} K."
+    if climate:
+        text += (
+            f" Published at {climate.frequency_ghz:g} GHz: {climate.tmr_k} and {climate.tb_k} K."
+        )
     figures = [
         Figure(QUANTITIES["vapour_mm"], label, lines),
         Figure(QUANTITIES["liquid_mm"], label, [Line("Ascents", liquid_mm, tmr_k, "points")]),

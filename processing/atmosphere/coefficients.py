@@ -77,9 +77,8 @@ class SoundingModel(ReferenceModel):
         super().__init__(surface_hpa)
         self._ascents: list[Layers] = []
         seasons = []
-        for sounding in soundings[
-            :: len(soundings) // _MOST_ASCENTS // 2 * 2 + 1
-        ]:  # odd: 00 and 12
+        stride = len(soundings) // _MOST_ASCENTS // 2 * 2 + 1  # odd, to take both 00 and 12 UTC
+        for sounding in soundings[::stride]:
             with suppress(InputError):
                 layers = Layers(to_column(sounding)[0])
                 if layers.liquid_mm <= RAIN_FROM_MM:

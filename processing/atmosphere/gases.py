@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import resources
+from processing.atmosphere.water import DENSITY_PER_HPA
 from processing.ranges import within
 from processing.series import Floats
 
@@ -31,7 +32,7 @@ def gas_attenuation_db_per_km(
         np.asarray(values, np.float64)[..., None]
         for values in (dry_pressure_hpa, temperature_k, vapour_g_per_m3)
     )
-    theta, e = 300 / kelvin, density * kelvin / 216.7  # equation 4
+    theta, e = 300 / kelvin, density * kelvin / DENSITY_PER_HPA  # equation 4
     oxygen = _oxygen_lines(f, p, e, theta) + _dry_continuum(f, p, e, theta)[..., 0]
     return 0.1820 * f[..., 0] * oxygen, 0.1820 * f[..., 0] * _vapour_lines(f, p, e, theta)
 

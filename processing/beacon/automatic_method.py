@@ -31,9 +31,8 @@ class AutomaticMethod(Method):
 
     def prepare(self, analysis: Analysis, start_s: float, end_s: float, workers: Workers) -> None:
         super().prepare(analysis, start_s, end_s, workers)
-        analysis.findings(
-            start_s, end_s, workers
-        )  # its scales are needed even if its events are not
+        # Its scales are needed even if its events are not.
+        analysis.findings(start_s, end_s, workers)
 
     def parameters(self) -> dict[str, object]:
         return {}

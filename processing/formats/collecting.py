@@ -5,16 +5,22 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
 from processing.errors import InputError, Question
-from processing.formats.source import DAMAGE, MAX_FILE_BYTES, MIB, open_member, read_bytes
+from processing.formats.source import (
+    DAMAGE,
+    MAX_FILE_BYTES,
+    MIB,
+    Paths,
+    listed,
+    open_member,
+    read_bytes,
+)
 from processing.progress import Progress
 
 T = TypeVar("T")
-Paths = Iterable[str | PathLike[str]]
 _MOST_MEMBERS = 100_000
 
 
@@ -29,7 +35,7 @@ def collect(
     progress: Progress,
 ) -> tuple[list[T], list[InputError]]:
     """All that `read` gives, and what went wrong. Raises only if there is nothing at all."""
-    named = [Path(path) for path in paths]
+    named = listed(paths)
     files = list({file.resolve(): file for path in named for file in _files(path)}.values())
     results: list[T] = []
     problems: list[InputError] = []

@@ -19,9 +19,8 @@ from sgp4.io import compute_checksum
 from processing.errors import InputError, excerpt
 from processing.formats.numbers import is_number, to_number
 from processing.formats.typed_time import parse_time
-from processing.utc import DAY_S, to_datetime
+from processing.utc import DAY_S, UNIX_EPOCH_JD, to_datetime
 
-_UNIX_EPOCH_JD = 2440587.5
 _TLE_LINE = re.compile(r"([12]) ([ \dA-Z][ \d]{3}\d)[ A-Z] ")
 _TLE_SHAPES = (
     re.compile(
@@ -63,7 +62,7 @@ class ElementSet:
     @property
     def epoch_s(self) -> float:
         return float(
-            (self.satellite.jdsatepoch - _UNIX_EPOCH_JD + self.satellite.jdsatepochF) * DAY_S
+            (self.satellite.jdsatepoch - UNIX_EPOCH_JD + self.satellite.jdsatepochF) * DAY_S
         )
 
 

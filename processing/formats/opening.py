@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from os import PathLike
 from pathlib import Path
 
 from processing.errors import InputError, Question
@@ -17,7 +16,7 @@ from processing.formats.log import Log, ReadOptions
 from processing.formats.log_reader import parse_log
 from processing.formats.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.recalibration import read_recalibrations
-from processing.formats.source import read_bytes
+from processing.formats.source import Paths, listed, read_bytes
 from processing.utc import day_span
 from processing.workers import Workers
 
@@ -27,7 +26,7 @@ _MANY_FILES = 30
 
 
 def open_campaign(
-    paths: Iterable[str | PathLike[str]],
+    paths: Paths,
     options: ReadOptions | None = None,
     *,
     around: tuple[float, float] = (-math.inf, math.inf),
@@ -39,7 +38,7 @@ def open_campaign(
     Our own day logs are passed over unread when they lie outside the times `around`.
     """
     campaign, workers = Campaign(options or ReadOptions()), workers or Workers()
-    named = [Path(path) for path in paths]
+    named = listed(paths)
     found = {file.resolve(): file for path in named if path.is_dir() for file in _logs_in(path)}
     found |= {path.resolve(): path for path in named if not path.is_dir()}
     if not found:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.formats.brightness import Brightness, brightness_in
-from processing.formats.collecting import Paths, collect, one_error
+from processing.formats.collecting import collect, one_error
 from processing.formats.log import ReadOptions
 from processing.formats.radiometrics import is_radiometrics, read_radiometrics
 from processing.formats.rpg import is_rpg, read_rpg
-from processing.formats.source import text_blocks, unpacked
+from processing.formats.source import Paths, text_blocks, unpacked
 from processing.formats.timed_table import parse_timed_table
 from processing.formats.weather import Weather, weather_in
 from processing.progress import Progress, unwatched

@@ -10,9 +10,9 @@ from pathlib import Path
 from processing.errors import InputError
 from processing.formats import igra
 from processing.formats.cells import plain
-from processing.formats.collecting import Paths, collect, one_error
+from processing.formats.collecting import collect, one_error
 from processing.formats.sounding import Sounding
-from processing.formats.source import text_blocks
+from processing.formats.source import Paths, text_blocks
 from processing.formats.wyoming import read_wyoming
 from processing.formats.wyoming_csv import find_header, read_wyoming_csv
 from processing.progress import Progress, unwatched

@@ -10,8 +10,9 @@ import lzma
 import stat
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import IO, cast
 
@@ -19,14 +20,14 @@ import numpy as np
 
 from processing.errors import InputError
 
+Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 MIB = 1 << 20
 MAX_FILE_BYTES = 512 * MIB
 MAX_SMALL_FILE_BYTES = 16 * MIB
 MAX_LINE_BYTES = 64 * 1024
 _BLOCK_BYTES = MIB
-_BYTES_PER_LINE = (
-    16  # a line costs memory however short it is, so a limit in bytes sets one in lines
-)
+# A line costs memory however short it is, so a limit in bytes sets one in lines.
+_BYTES_PER_LINE = 16
 # What Python's unpackers raise for a damaged file.
 DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
@@ -44,6 +45,11 @@ _NOT_TEXT = {
     b"\x89HDF": "an HDF5 or netCDF file",
     b"MATLAB 5": "a MATLAB file; save it as text",
 }
+
+
+def listed(paths: Paths) -> list[Path]:
+    """One path, or several."""
+    return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
 
 
 @dataclass(frozen=True)

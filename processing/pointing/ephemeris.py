@@ -16,9 +16,8 @@ from processing.errors import InputError
 from processing.formats.elements import ElementSet
 from processing.geometry.look_angles import Observer, Track, earth_fixed, over_equator_km
 from processing.series import Bools, Floats, Ints
-from processing.utc import DAY_S, SIDEREAL_DAY_S, readable
+from processing.utc import DAY_S, SIDEREAL_DAY_S, UNIX_EPOCH_JD, readable
 
-_UNIX_EPOCH_JD = 2440587.5
 _USELESS_AFTER_S = 366 * DAY_S
 _WIDEST_STEP_S = 3 * 3600.0
 
@@ -82,7 +81,7 @@ class Elements(Ephemeris):
         for index in np.unique(nearest).tolist():
             days, fraction = np.divmod(time_s[nearest == index] / DAY_S, 1)
             errors, own_km, _ = self._sets[index].satellite.sgp4_array(
-                days + _UNIX_EPOCH_JD, fraction
+                days + UNIX_EPOCH_JD, fraction
             )
             if errors.any() or not np.isfinite(own_km).all():
                 why = SGP4_ERRORS.get(int(errors.max()), "it gives no position")

@@ -40,10 +40,8 @@ def fade_durations(
     )
     sigma, gamma = 1.85 * f**-0.05 * a**-0.027, 0.055 * f**0.65 * a**-0.003  # steps 2 and 3
     bend = (0.885 * gamma - 0.814) * sigma**2 + np.polyval([-1.05, 2.23, -1.61], gamma) * sigma
-    border_s, count_mean_s = (
-        mean_s * np.exp(bend - 0.39),
-        mean_s * np.exp(-(sigma**2)),
-    )  # steps 4 and 5
+    border_s = mean_s * np.exp(bend - 0.39)  # step 4
+    count_mean_s = mean_s * np.exp(-(sigma**2))  # step 5
 
     def tail(at_s: Floats, middle_s: Floats) -> Floats:
         return scipy.special.ndtr(np.log(middle_s / at_s) / sigma)

@@ -28,6 +28,12 @@ class StationPath:
     efficiency: float
     beamwidth_deg: float
     merit_db_per_k: float
+    gain_db: float
+
+    @property
+    def clear_k(self) -> float:
+        """The system's noise temperature in clear sky."""
+        return round(10 ** ((self.gain_db - self.merit_db_per_k) / 10), 1)
 
     def rain_db(self, percent: Floats, rate_001_mm_h: float | None = None) -> Floats:
         rate = self.rate_001_mm_h if rate_001_mm_h is None else rate_001_mm_h

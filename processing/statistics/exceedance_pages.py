@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from processing.errors import InputError
-from processing.figures import Cell, Figure, Line, Page, Table
+from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
 from processing.formats.gauge import Gauge
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import (
@@ -23,7 +23,6 @@ from processing.utc import YEAR_S, duration
 
 PERCENTS = (5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.003, 0.002, 0.001)
 NO_STATION = "No prediction is drawn, because no station was named for these logs."
-PERCENT_AXIS = "Time exceeded (%)"
 Model = Callable[[Floats], Floats]
 _DRAWN: Floats = np.geomspace(0.001, 5, 60)
 _MOST_CURVES = 12

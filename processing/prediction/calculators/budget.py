@@ -72,7 +72,7 @@ def system(line_loss_db: float, receiver_k: float, **antenna: float) -> Answer:
     "C/N in rain",
     "Rain absorbs, and so also glows",
     Input("fade_db", "Fade", "dB", (0, 100), 10),
-    Input("clear_k", "System in clear sky", "K", (1, 1e6), 347),
+    Input("clear_k", "System in clear sky", "K", (1, 1e6)),
     Input("rain_k", "Rain", "K", (200, 320), 280),
     _OHMIC,
     Input("margin_db", "Clear-sky margin to loss of lock", "dB", (0, 100), 30),
@@ -133,7 +133,7 @@ def galaxy(frequency_mhz: float, at_136_k: float) -> Answer:
     "A disc of 0.533° on the axis of a Gaussian beam",
     _kelvin("brightness_k", "Sun's brightness", 10000),
     Input("beamwidth_deg", "Beamwidth", "°", (0.001, 180)),
-    Input("clear_k", "System without it", "K", (1, 1e6), 347),
+    Input("clear_k", "System without it", "K", (1, 1e6)),
 )
 def sun(brightness_k: float, beamwidth_deg: float, clear_k: float) -> Answer:
     added_k, widths_deg = noise.sun_k(brightness_k, beamwidth_deg), np.geomspace(0.05, 20, 60)
@@ -200,6 +200,7 @@ def planck(frequency_ghz: float, temperature_k: float) -> Answer:
     Input("range_km", "Range", "km", (1, 1e10)),
     *_AIR,
     Input("pointing_db", "Pointing loss", "dB", (0, 60), 1),
+    Input("gain_db", "Antenna gain", "dB", (-20, 140)),
     Input("merit_db_per_k", "G/T", "dB/K", (-50, 80)),
 )
 def budget(
@@ -208,6 +209,7 @@ def budget(
     range_km: float,
     elevation_deg: float,
     pointing_db: float,
+    gain_db: float,
     merit_db_per_k: float,
     **surface: float,
 ) -> Answer:
@@ -219,6 +221,7 @@ def budget(
             "free_space_db": ("Free-space loss (dB)", spreading_db),
             "gases_db": ("Gases (dB)", gases_db),
             "isotropic_dbw": ("Received by an isotropic antenna (dBW)", isotropic_dbw),
+            "received_dbw": ("Received by the antenna (dBW)", isotropic_dbw + gain_db),
             "cn0_dbhz": ("C/N0 (dB Hz)", isotropic_dbw + merit_db_per_k - noise.BOLTZMANN_DB),
         },
         note="The EIRP is only an example: give the satellite's.",

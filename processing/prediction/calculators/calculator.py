@@ -136,4 +136,3 @@ FREQUENCY = Input("frequency_ghz", "Frequency", "GHz", (1, 1000))
 ELEVATION = Input("elevation_deg", "Elevation", "°", (0, 90))
 TILT = Input("tilt_deg", "Polarisation tilt", "°", (-180, 180))
 PERCENT = Input("percent", "Share of the year", "%", (0.001, 5), 0.01)
-PERCENT_AXIS = "Time exceeded (%)"

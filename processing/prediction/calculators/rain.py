@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from processing.errors import InputError
+from processing.figures import PERCENT_AXIS
 from processing.prediction import drops, power_law, rain_zones
 from processing.prediction.calculators.calculator import (
     ELEVATION,
     FREQUENCY,
     PERCENT,
-    PERCENT_AXIS,
     TILT,
     Answer,
     Input,

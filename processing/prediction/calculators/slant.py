@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from processing.figures import PERCENT_AXIS
 from processing.prediction import fade_dynamics, power_law, slant_path
 from processing.prediction.calculators.calculator import (
     ELEVATION,
     FREQUENCY,
     PERCENT,
-    PERCENT_AXIS,
     TILT,
     Answer,
     Input,

@@ -95,3 +95,8 @@ def test_an_export_replaces_nothing_unasked_and_never_a_log(tmp_path):
         export_logs(campaign, "labview", tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["2022-05-17.csv", "220517.txt"]
     assert (tmp_path / "220517.txt").read_text() == "the original"
+
+
+def test_one_path_needs_no_list(tmp_path):
+    path = write(tmp_path / "a.csv", range(10))
+    assert open_campaign(path).samples == open_campaign(str(tmp_path)).samples == 10

@@ -46,6 +46,14 @@ def test_check_values(name, given, key, expected):
     assert answer(name, **given).plain()[key] == pytest.approx(expected, rel=8e-4)
 
 
+def test_the_station_s_gain_and_merit_give_its_noise_and_received_power():
+    system_k = 10 ** ((58.4 - 33) / 10)
+    drop_db = answer("sun", beamwidth_deg=0.533, brightness_k=2 * system_k).plain()["drop_db"]
+    assert drop_db == pytest.approx(3.01, abs=0.005)
+    budget = answer("budget").plain()
+    assert budget["received_dbw"] - budget["isotropic_dbw"] == pytest.approx(58.4 - 0.13)
+
+
 def test_marshall_palmer_is_near_p838_at_20_ghz():
     values = answer("drops", frequency_ghz=20).plain()
     assert values["db_per_km"] == pytest.approx(0.0939 * 25**1.02, rel=0.1)
