@@ -162,7 +162,7 @@ class EventPanel(QWidget):
         workspace = self._workspace
         assert workspace.store
         problem = workspace.save_problem
-        self._saved.setText("" if problem else "Edits are saved as you go")
+        self._saved.setText("" if problem else "Edits are saved")
         self._saved.setToolTip(escape(str(workspace.store.path)))
         advice = " Edits are not being saved: put that right, or use File > Save events as."
         self._complain(problem and problem + advice)

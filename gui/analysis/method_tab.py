@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QVBoxL
 from gui.analysis.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.theme import Ink
+from gui.widgets.buttons import make_toggle
 from gui.widgets.messages import ShortenedLabel, enlarge, explain, inform
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
@@ -67,7 +68,7 @@ class MethodTab(Tab):
         for chart in self._time_charts:
             stack.addWidget(chart, 1)
         self.mark, self.save = QPushButton("Mark event"), QPushButton("Save results…")
-        self.mark.setCheckable(True)
+        make_toggle(self.mark)
         self.mark.setToolTip("Then drag over the fade, from clear sky to clear sky")
         self.save.setToolTip("Write the result files, for the days shown or for all")
         self.compare = QCheckBox("Compare methods")

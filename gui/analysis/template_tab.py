@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from gui.analysis.method_tab import MethodTab
 from gui.analysis.template_view import TemplateView
 from gui.analysis.workspace import Workspace
+from gui.widgets.buttons import make_toggle
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
 from processing.beacon import (
@@ -64,7 +65,7 @@ class TemplateTab(MethodTab):
         self.air_form.setEnabled(False)
         self.form = SettingsForm(TemplateSettings(), in_a_row=True)
         self.show_fit = QPushButton("Show its fit")
-        self.show_fit.setCheckable(True)
+        make_toggle(self.show_fit)
         self._store, load = QPushButton("Save…"), QPushButton("Load…")
         self.view, self._pages = TemplateView(), QStackedWidget()
         self._pages.addWidget(self._charts)
