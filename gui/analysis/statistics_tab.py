@@ -70,6 +70,7 @@ class StatisticsTab(Tab):
         self.message, self.pages = ShortenedLabel(), PagesView()
         controls = self.count, self.method, results, self.gauge, self.snow, self.ours
         self._add_row(*controls, self.message, stretching=self.message)
+        self.ours.hide()
         self._rows.addWidget(self.pages, 1)
         self.count.clicked.connect(lambda: self._process())
         self.method.activated.connect(self.refresh)

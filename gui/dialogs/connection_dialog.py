@@ -119,6 +119,7 @@ class ConnectionDialog(ProfileDialog):
             self._reply, self._tried = reply, True
             self.say(text, Tone.GOOD if reply else Tone.BAD)
             self.confirm.setText("Save" if reply else "Save anyway")
+            (self.confirm if reply else self.port).setFocus()  # else Enter would mean Cancel
             if reply and then_save:
                 self.finish()
 

@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox
 
 from gui.dialogs.calibration_dialog import CalibrationDialog
@@ -158,9 +158,10 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     reads(qtbot, dialog.verdict, "does not exist")
     assert dialog.confirm.text() == "Save anyway"
     dialog.port.setEditText(b150.port)
+    dialog.try_button.setFocus()
     dialog.try_button.click()
     reads(qtbot, dialog.verdict, "The B150 answers: locked, -78.00 dB")
-    dialog.confirm.click()
+    qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
     reads(qtbot, window.strip.level, "−78.00 dB")
     settle(qtbot, window)
     assert not window.strip.badge.isVisible()
