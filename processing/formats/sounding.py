@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from processing.series import Floats
+import numpy as np
+
+from processing.series import Floats, Ints
 from processing.utc import readable
 
 _NAMED_TIMES = (
@@ -41,6 +43,11 @@ class Sounding:
     @property
     def title(self) -> str:
         return f"the ascent of {self.when}" if self.when else "the ascent"
+
+
+def restarts_in(pressure_hpa: Floats) -> Ints:
+    """The rows at which ascents joined end to end start again from the ground."""
+    return np.flatnonzero((pressure_hpa[1:] > 600) & (pressure_hpa[:-1] < 400)) + 1
 
 
 def hour_s(year: int, month: int, day: int, hour: int) -> float:

@@ -48,6 +48,11 @@ class Weather:
         return cls(*columns, rain[rows], paths) if len(rows) else None
 
 
+def relative_humidity(air_c: Floats | float, dew_c: Floats | float) -> Floats:
+    """From 0 to 1, by the WMO's Magnus formula."""
+    return np.asarray(np.exp(17.62 * dew_c / (243.12 + dew_c) - 17.62 * air_c / (243.12 + air_c)))
+
+
 def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
     """Nothing, if the table has no temperature and humidity."""
     wetness, dew = _outdoor(table, r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte"), None
@@ -64,7 +69,7 @@ def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
     else:
         assert dew is not None
         dew_c, air_c = (k.clip(130, 400) - _FREEZING_K for k in (_kelvin(table, dew), kelvin))
-        humidity = np.exp(17.62 * dew_c / (243.12 + dew_c) - 17.62 * air_c / (243.12 + air_c))
+        humidity = relative_humidity(air_c, dew_c)
         humidity[dew_c < -95] = np.nan
     none = np.full(len(kelvin), np.nan)
     weight = table.named(r"^(p|pres|qfe)\b|press|baro|druck", "vapou?r|sea|msl|qnh|qff|slp|rel")

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError, excerpt
-from processing.formats.sounding import Sounding, hour_s, station_in_name, time_in_name
+from processing.formats.sounding import Sounding, hour_s, restarts_in, station_in_name, time_in_name
 from processing.formats.wyoming_rows import COLUMNS, read_rows
 from processing.utc import readable
 
@@ -97,9 +97,8 @@ def _soundings(
 ) -> Iterator[Sounding | InputError]:
     levels, unread = read_rows(table.rows, table.columns)
     is_bare = math.isnan(table.time_s) and table.columns is COLUMNS
-    if is_bare and 2 * np.sum((levels[0] > 0) & (levels[0] < 1100)) <= len(table.rows) - len(
-        unread
-    ):
+    pressures = np.sum((levels[0] > 0) & (levels[0] < 1100))
+    if is_bare and 2 * pressures <= len(table.rows) - len(unread):
         return  # numbers, but no pressures
     for row in unread[:3]:
         cause = f"skipped: cannot tell the columns of {excerpt(table.rows[row])}"
@@ -114,10 +113,8 @@ def _soundings(
         )
         yield InputError(cause, path, table.line)
     station = table.station or station_in_name(path)
-    # Bare tables joined end to end start again from the ground. Only the first has a time.
-    pressure_hpa = levels[0]
-    restarts = np.flatnonzero((pressure_hpa[1:] > 600) & (pressure_hpa[:-1] < 400)) + 1
-    if len(restarts) > len(pressure_hpa) // 10:
+    restarts = restarts_in(levels[0])  # of bare tables, only the first has a time
+    if len(restarts) > len(table.rows) // 10:
         restarts = restarts[:0]  # the rows are merely out of order
     for first, part in zip([0, *restarts], np.split(levels, restarts, axis=1), strict=True):
         line, when_s = (table.numbers[first], math.nan) if first else (table.line, time_s)

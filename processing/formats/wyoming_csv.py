@@ -14,7 +14,7 @@ from processing.errors import InputError, excerpt
 from processing.formats.cells import Rows, plain, split_line, unquoted
 from processing.formats.layout import is_blank, is_comment
 from processing.formats.numbers import read_numbers
-from processing.formats.sounding import Sounding, station_in_name, time_in_name
+from processing.formats.sounding import Sounding, restarts_in, station_in_name, time_in_name
 from processing.formats.typed_time import parse_time
 from processing.utc import day_of
 
@@ -50,16 +50,15 @@ def read_wyoming_csv(lines: Sequence[str], path: Path) -> Iterator[Sounding | In
         raise InputError("the rows have more cells than the header has names", path, index + 1)
     bad = rows.cell_count != usual
     for quantity, name in enumerate(_NAMES):
-        if (
-            cell := next((i for i, key in enumerate(keys) if re.match(name, key)), None)
-        ) is not None:
+        cell = next((i for i, key in enumerate(keys) if re.match(name, key)), None)
+        if cell is not None:
             levels[quantity], empty = read_numbers(rows.column(cell))
             bad |= np.isnan(levels[quantity]) & ~empty
     for row in np.flatnonzero(bad)[:3].tolist():
         yield InputError(f"skipped: cannot read {excerpt(kept[row][1])}", path, kept[row][0])
     levels[:, bad], levels[levels < -990] = np.nan, np.nan
     timed = next((i for i, key in enumerate(keys) if key in ("time", "timeutc", "datetime")), None)
-    restarts = np.flatnonzero((levels[0, 1:] > 600) & (levels[0, :-1] < 400)) + 1
+    restarts = restarts_in(levels[0])
     for part in np.split(np.arange(len(rows)), restarts):
         number, line = kept[part[np.argmax(np.isfinite(levels[0, part]))]]
         launch = (

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from processing.formats.numbers import is_number, to_number
+from processing.formats.weather import relative_humidity
 from processing.series import Floats
 
 COLUMNS = ("PRES", "HGHT", "TEMP", "DWPT", "RELH", "MIXR", "DRCT", "SKNT", "THTA", "THTE", "THTV")
@@ -94,5 +94,4 @@ def _squeezed(words: list[str], columns: Sequence[str]) -> list[str] | None:
 def _is_humidity(temperature_c: float, dew_point_c: float, percent: float) -> bool:
     if not -150 < dew_point_c <= temperature_c + 1 < 70:
         return False
-    magnus = [17.62 * celsius / (243.12 + celsius) for celsius in (dew_point_c, temperature_c)]
-    return abs(100 * math.exp(magnus[0] - magnus[1]) - percent) < 3
+    return bool(abs(100 * relative_humidity(temperature_c, dew_point_c) - percent) < 3)
