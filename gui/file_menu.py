@@ -67,10 +67,8 @@ class FileMenu(QMenu):
         self._list_recent()
 
     def open_files(self) -> None:
-        names = QFileDialog.getOpenFileNames(self._window, "Open logs", self._last_folder(), _LOGS)[
-            0
-        ]
-        if names:
+        folder = self._last_folder()
+        if names := QFileDialog.getOpenFileNames(self._window, "Open logs", folder, _LOGS)[0]:
             self._opener.open([Path(name) for name in names])
 
     def import_events(self, path: Path) -> None:
@@ -96,10 +94,9 @@ class FileMenu(QMenu):
             self.import_events(Path(name))
 
     def _save_events(self) -> None:
-        name = QFileDialog.getSaveFileName(self._window, "Save events as", "events.csv", _EVENTS)[0]
         try:
-            if name:
-                write_events(name, self._workspace.events)
+            if path := ask_where_to_save(self._window, "Save events as", "events", {"CSV": "csv"}):
+                write_events(path, self._workspace.events)
         except OSError as error:
             show_message(self._window, "Cannot save the events", explain(error))
 

@@ -25,14 +25,13 @@ class Peaking:
         requests.send_request(self._folder, requests.PEAK, str(_LEASE_S))
         self._mark(now_s + _LEASE_S)
 
-    def end(self, now_s: float) -> None:
+    def end(self, now_s: float, *, moved: bool = True) -> None:
         requests.send_request(self._folder, requests.PEAK, "0")
-        self._mark(now_s)
+        self._mark(now_s, moved)
 
-    def _mark(self, end_s: float) -> None:
+    def _mark(self, end_s: float, moved: bool = True) -> None:
         span_s = self._start_s, float(math.ceil(max(end_s, self._start_s)))
-        events = [
-            Event(*span_s, kind, note=_NOTE) for kind in (EventKind.INVALID, EventKind.REPOINT)
-        ]
+        kinds = [EventKind.INVALID, EventKind.REPOINT] if moved else [EventKind.INVALID]
+        events = [Event(*span_s, kind, note=_NOTE) for kind in kinds]
         OperatorEvents(self._folder).change(self._marked, events)
         self._marked = events

@@ -19,12 +19,12 @@ from gui.analysis.air_sources import AirSources
 from gui.analysis.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.dialogs.download_dialog import DownloadDialog
-from gui.widgets.buttons import tool_button
 from gui.widgets.dates import date_edit, day_in, set_day
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
-from gui.widgets.messages import ShortenedLabel, explain, inform
+from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.page_view import PagesView
+from gui.widgets.warnings_button import WarningsButton
 from processing.atmosphere import Ascent, Climate, compute_ascents
 from processing.atmosphere.ascent_pages import ascent_pages, retrieval_page
 from processing.atmosphere.ascents import QUANTITIES, RAIN, of_one_station
@@ -53,7 +53,7 @@ class ClearAirTab(Tab):
         self.climate = QCheckBox("Monthly climate as a last resort")
         self.dry = QCheckBox("Leave out rain")
         self.dry.setChecked(True)
-        self.badge, self.warnings = Lamp("SIMULATED", Tone.NOTICE, 0.85), tool_button()
+        self.badge, self.warnings = Lamp("SIMULATED", Tone.NOTICE, 0.85), WarningsButton()
         self.status, self.pages = ShortenedLabel(), PagesView()
         self.ascent, self.quantity = QComboBox(minimumContentsLength=30), QComboBox()
         for name, label in QUANTITIES.items():
@@ -83,7 +83,6 @@ class ClearAirTab(Tab):
         self._rows.addWidget(self.pages, 1)
         self.form.changed.connect(lambda: air.use_link(self.form.value()))
         self.climate.clicked.connect(air.use_climate)
-        self.warnings.clicked.connect(self._show_warnings)
         self.ascent.activated.connect(self._draw)
         for change in (
             self.quantity.activated,
@@ -166,10 +165,8 @@ class ClearAirTab(Tab):
         is_ours = atmosphere.has_climate and all(
             a.sounding.station[-5:] in ("", atmosphere.wmo_station) for a in ascents
         )
-        count = len(air.warnings) + len(self._refusals)
         self.badge.setVisible(simulated)
-        self.warnings.setText(f"! {count} warning{'s' * (count > 1)}…")
-        self.warnings.setVisible(count > 0)
+        self.warnings.set_warnings([*air.warnings, *map(str, self._refusals)])
         for widget in self._choosers:
             widget.setVisible(bool(ascents))
 
@@ -196,7 +193,3 @@ class ClearAirTab(Tab):
         self._jobs.start(
             "Drawing the clear air", work, lambda pages: self.pages.show_pages(pages, details)
         )
-
-    def _show_warnings(self) -> None:
-        texts = list(dict.fromkeys([*self._air.warnings, *map(str, self._refusals)]))
-        inform(self, "While reading", "\n\n".join(texts[:5]), "\n".join(texts) if texts[5:] else "")

@@ -13,7 +13,8 @@ from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import tool_button
 from gui.widgets.lamp import Lamp, Tone
-from gui.widgets.messages import ShortenedLabel, enlarge, inform
+from gui.widgets.messages import ShortenedLabel, enlarge
+from gui.widgets.warnings_button import WarningsButton
 from processing.utc import DAY_S, day_of, midnight_s
 
 _LENGTHS = (1, 2, 3, 7, 14, 31)
@@ -27,7 +28,8 @@ class DaysBar(QWidget):
         self._days: list[date] = []
         self.source, self.badge = ShortenedLabel(), Lamp("SIMULATED", Tone.NOTICE, 0.85)
         enlarge(self.source, 1.0)
-        self.warnings, options = tool_button(), tool_button("Reading options…")
+        self.warnings = WarningsButton("Reading options can set the date and the time zone.")
+        options = tool_button("Reading options…")
         self.earlier = tool_button(tip="Earlier (Page Up)")
         self.earlier.setArrowType(Qt.ArrowType.LeftArrow)
         self.later = tool_button(tip="Later (Page Down)")
@@ -50,7 +52,6 @@ class DaysBar(QWidget):
         layout.addWidget(self.warnings)
         layout.addWidget(options)
         options.clicked.connect(opener.change_options)
-        self.warnings.clicked.connect(self._show_warnings)
         self.first_day.activated.connect(self._choose)
         self.length.activated.connect(self._choose)
         self.earlier.clicked.connect(lambda: self._step(-1))
@@ -68,9 +69,7 @@ class DaysBar(QWidget):
         column = f", {report.column}" if len(report.columns) > 1 else ""
         self.source.setText(f"{name}{column}: {campaign.samples:,} samples")
         self.badge.setVisible(campaign.simulated)
-        count = len(campaign.warnings)
-        self.warnings.setText(f"! {count} warning{'s' * (count > 1)}…")
-        self.warnings.setVisible(count > 0)
+        self.warnings.set_warnings(campaign.warnings)
         self.first_day.clear()
         self.first_day.addItems([str(day) for day in self._days])
 
@@ -100,10 +99,3 @@ class DaysBar(QWidget):
         latest_s = midnight_s(self._days[-1]) + DAY_S - length_s
         start_s = min(midnight_s(self._days[self.first_day.currentIndex()]), latest_s)
         self._workspace.choose_days(start_s, start_s + length_s)
-
-    def _show_warnings(self) -> None:
-        assert self._workspace.campaign
-        warnings = self._workspace.campaign.warnings
-        text = "\n\n".join(warnings[:5]) + "\n\nReading options can set the date and the time zone."
-        details = "\n".join(warnings) if warnings[5:] else ""
-        inform(self, "While reading", text, details)

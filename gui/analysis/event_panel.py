@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from html import escape
-
 from PySide6.QtCore import QAbstractItemModel, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
@@ -163,6 +161,6 @@ class EventPanel(QWidget):
         assert workspace.store
         problem = workspace.save_problem
         self._saved.setText("" if problem else "Edits are saved")
-        self._saved.setToolTip(escape(str(workspace.store.path)))
+        self._saved.tip = str(workspace.store.path)
         advice = " Edits are not being saved: put that right, or use File > Save events as."
         self._complain(problem and problem + advice)

@@ -21,6 +21,7 @@ from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import make_toggle
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
+from gui.widgets.saving import ask_where_to_save
 from processing.beacon import (
     DaySummary,
     Template,
@@ -168,10 +169,10 @@ class TemplateTab(MethodTab):
 
     def _ask_and_store(self) -> None:
         assert self.template
-        suggestion = f"template-{self.template.day}.json"
+        suggestion = f"template-{self.template.day}"
         try:
-            if name := QFileDialog.getSaveFileName(self, "Save template", suggestion, _FILES)[0]:
-                save_template(self.template, name)
+            if path := ask_where_to_save(self, "Save template", suggestion, {"Template": "json"}):
+                save_template(self.template, path)
         except (InputError, OSError) as error:
             show_message(self, "Cannot save the template", explain(error))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -35,7 +36,7 @@ class ReadingDialog(FormDialog):
         columns: Sequence[str] = (),
     ) -> None:
         super().__init__("Reading options", parent, Button.Open)
-        self._question = question
+        self._question, self._options = question, options
         preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         with suppress(InputError):
@@ -78,7 +79,8 @@ class ReadingDialog(FormDialog):
             raise InputError("type the date of the first row")
         if unlock and not is_number(unlock):
             raise InputError(f"the unlock level must be a number, not {excerpt(unlock)}")
-        options = ReadOptions(
+        options = replace(
+            self._options,
             column=self.column.currentData(),
             date=day_of(parse_time(date)) if date else None,
             date_order=self.date_order.currentData(),

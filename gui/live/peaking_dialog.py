@@ -13,9 +13,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayo
 from gui.live.station_watch import StationWatch
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
-from processing.events import EventKind
 from processing.series import Flag, Series
-from station.operator_events import OperatorEvents
 from station.peaking import RENEW_EVERY_S, Peaking
 
 _LOOK_MS = 40
@@ -31,8 +29,7 @@ class PeakingDialog(QDialog):
     """Raises `InputError` or `OSError` if the interval cannot be marked."""
 
     def __init__(self, station: StationWatch, parent: QWidget) -> None:
-        self._began_s = math.floor(time.time())
-        self._peaking = Peaking(station.profile.data_folder, self._began_s)
+        self._peaking = Peaking(station.profile.data_folder, time.time())
         super().__init__(parent)
         self.setWindowTitle("Peaking" + " (SIMULATED)" * station.simulated)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -118,9 +115,5 @@ class PeakingDialog(QDialog):
         for timer in self._timers:
             timer.stop()
         with suppress(InputError, OSError):  # the marks reach past now, and the lease runs out
-            self._peaking.end(time.time())
-            if self.result() == QDialog.DialogCode.Accepted:
-                store = OperatorEvents(self._station.profile.data_folder)
-                own = [event for event in store.read() if event.start_s == self._began_s]
-                store.change([event for event in own if event.kind is EventKind.REPOINT], [])
+            self._peaking.end(time.time(), moved=self.result() != QDialog.DialogCode.Accepted)
         self._station.events_changed.emit()

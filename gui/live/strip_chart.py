@@ -121,12 +121,9 @@ class StripChart(QWidget):
         self.marks.show_notes([*alarm_notes(folder, years=False), *operator_notes(events)])
 
     def _show_expected(self, curve: Curve | None) -> None:
-        trusted = curve and not curve.doubt
-        trace = (
-            Trace(curve.time_s, curve.level_db, np.empty(0, np.int64))
-            if curve and trusted
-            else None
-        )
+        trace = None
+        if curve and not curve.doubt:
+            trace = Trace(curve.time_s, curve.level_db, np.empty(0, np.int64))
         self.chart.set_trace(EXPECTED, trace)
 
     def _draw_when_due(self) -> None:

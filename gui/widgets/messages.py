@@ -33,13 +33,14 @@ class ShortenedLabel(QLabel):
     ) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText, text=text)
         self._cut = cut
+        self.tip = ""  # shown in place of the whole text
 
     def minimumSizeHint(self) -> QSize:
         return QSize(40, super().minimumSizeHint().height())
 
     def enterEvent(self, event: QEnterEvent) -> None:
-        is_cut = self.sizeHint().width() > self.width()
-        self.setToolTip(f"<p>{escape(self.text())}</p>" if is_cut else "")
+        tip = self.tip or (self.text() if self.sizeHint().width() > self.width() else "")
+        self.setToolTip(tip and f"<p>{escape(tip)}</p>")
 
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.fontMetrics().elidedText(self.text(), self._cut, self.width())

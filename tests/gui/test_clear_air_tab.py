@@ -17,7 +17,7 @@ def test_every_view_of_real_ascents_draws_and_a_table_exports(console, real_data
     window.turn_to("Clear air")
     tab = window.analysis.clear_air
     settle(qtbot, window)
-    assert "open or download soundings" in tab.pages.page.text.text()
+    assert "choose Sources: soundings" in tab.pages.page.text.text()
     window.air.open("soundings", [real_data / "soundings" / "igra2" / "AUM00011035-data.txt.gz"])
     settle(qtbot, window)
     assert (tab.ascent.count(), tab.pages.titles.count()) == (321, 10)

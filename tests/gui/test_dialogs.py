@@ -3,7 +3,10 @@ from PySide6.QtWidgets import QAbstractSpinBox, QLabel, QMessageBox
 
 from gui.application import ErrorReporter
 from gui.dialogs.alarms_dialog import AlarmsDialog
+from gui.dialogs.reading_dialog import ReadingDialog
 from gui.dialogs.station_dialog import StationDialog
+from gui.widgets.warnings_button import WarningsButton
+from processing.formats import ReadOptions
 from station import load_profile
 from tests.support.console import shown
 
@@ -27,3 +30,21 @@ def test_an_error_that_repeats_does_not_lock_the_console(console, qtbot, monkeyp
     report(KeyError, KeyError("again"), None)
     report(KeyError, KeyError("another"), None)
     assert "another" in shown(qtbot, window, QMessageBox).text()
+
+
+def test_answering_a_question_keeps_the_options_that_it_does_not_show(qtbot, tmp_path):
+    dialog = ReadingDialog(tmp_path / "a.csv", ReadOptions(as_recorded=True), None, None)
+    dialog.unlock.setText("−10")
+    with qtbot.waitSignal(dialog.answered) as answer:
+        dialog.confirm.click()
+    assert answer.args == [ReadOptions(unlock_level_db=-10, as_recorded=True)]
+
+
+def test_the_warnings_button_counts_each_once_and_shows_them_all(qtbot):
+    qtbot.addWidget(button := WarningsButton("Try again."))
+    button.set_warnings([f"line {number % 7}" for number in range(9)])
+    assert button.text() == "! 7 warnings…"
+    button.click()
+    box = shown(qtbot, button, QMessageBox)
+    assert box.text().endswith("line 4\n\nTry again.")
+    assert box.detailedText().endswith("line 6")
