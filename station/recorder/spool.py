@@ -13,6 +13,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
+from itertools import dropwhile
 from pathlib import Path
 from typing import BinaryIO
 
@@ -55,11 +56,12 @@ class Spool:
                 return set(path.read_bytes().splitlines(keepends=True))
             return set()
 
-        return [
-            entry
-            for entry in {entry.text: entry for entry in self._entries()}.values()
-            if entry.text not in logged(day_log.day_file(self._folder, day_of(entry.time_s)))
-        ]
+        def is_logged(entry: Entry) -> bool:
+            return entry.text in logged(day_log.day_file(self._folder, day_of(entry.time_s)))
+
+        # They were written in order. A later match is a repeat, as after a clock step back.
+        once_each = {(entry.time_s, entry.text): entry for entry in self._entries()}
+        return list(dropwhile(is_logged, once_each.values()))
 
     def clear(self) -> None:
         self._details = None

@@ -183,6 +183,15 @@ def test_rows_written_before_the_kill_are_not_written_twice(tmp_path):
     assert (logged_counts(tmp_path), spool.unwritten()) == ([1, 2, 3, 4], [])
 
 
+def test_a_held_row_that_a_clock_step_made_a_repeat_is_recovered(tmp_path):
+    files = DayFiles(tmp_path)
+    files.append(entry(1))
+    files.close()
+    Spool(tmp_path).add(map(entry, range(3)))
+    assert Writer(tmp_path).close() == []
+    assert logged_counts(tmp_path) == [2, 1, 2, 3]
+
+
 def test_rows_are_held_while_the_folder_is_away(recording, tmp_path, data):
     with ScriptedB150("pty", tmp_path) as b150, recording(b150.port, 4):
         wait_for(lambda: logged_rows(data))
