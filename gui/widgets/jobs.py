@@ -53,6 +53,7 @@ class Jobs(QWidget):
         super().__init__(parent)
         self._running: dict[str, _Job] = {}
         self._waiting: dict[str, _Job] = {}
+        self._is_shut_down = False
         self._label, self._bar = plain_label(), QProgressBar(textVisible=False)
         self._bar.setFixedSize(160, 12)
         self.cancel_button = QPushButton("Cancel")
@@ -81,6 +82,8 @@ class Jobs(QWidget):
         quiet: bool = False,
     ) -> None:
         """`done` and `failed` run on the GUI thread. Without `failed`, bad input shows a box."""
+        if self._is_shut_down:  # a timer may still fire
+            return
         self._waiting[name] = _Job(name, work, done, failed, cancellable, quiet)
         if name not in self._running:
             self._launch(name)
@@ -113,6 +116,7 @@ class Jobs(QWidget):
 
     def shut_down(self) -> None:
         """Cancel everything, and wait for it to clear up after itself."""
+        self._is_shut_down = True
         self._waiting.clear()
         for job in self._running.values():
             job.cancelled = True

@@ -122,8 +122,10 @@ def test_the_scintillation_of_the_real_day(beacon_data, fadewatch):
 def test_a_terminal_shows_progress_and_no_worker_outlives_the_command(logs, tmp_path, ending):
     ours, terminal = pty.openpty()
     environment = os.environ | {"TQDM_NCOLS": "80", "TQDM_NROWS": "24"}
+    # A shell ignores Ctrl+C for what it starts in the background, and children inherit that.
+    options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     command = start_fadewatch(
-        "process", logs, "--out", tmp_path / "out", stderr=terminal, env=environment
+        "process", logs, "--out", tmp_path / "out", stderr=terminal, env=environment, **options
     )
     shown = b""
     while b"Processing" not in shown:
