@@ -81,6 +81,8 @@ def _template(values: dict[str, Any]) -> Template:
     FitSettings(len(values["sine_db"]))  # refuses more harmonics than can be fitted
     if min(numbers("clear_air_db"), default=0) < 0:
         raise InputError("clear_air_db must not be negative")
+    if not isinstance(values["clear_air_source"], str):
+        raise InputError("clear_air_source must be text")
     if not isinstance(values["simulated"], bool):
         raise InputError("simulated must be true or false")
     return Template(
@@ -90,7 +92,7 @@ def _template(values: dict[str, Any]) -> Template:
         numbers("sine_db"),
         number("residual_db", values["residual_db"]),
         numbers("clear_air_db"),
-        str(values["clear_air_source"]),
+        values["clear_air_source"],
         values["simulated"],
         None if values["pilot_db"] is None else number("pilot_db", values["pilot_db"]),
     )

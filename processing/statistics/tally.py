@@ -94,7 +94,7 @@ def tally_day(path: Path, span_s: tuple[float, float], left_out: Sequence[Event]
     sigma_db = np.empty(0)
     if windows.exists():
         own = read_result_rows(windows, ["sigma_db"], span_s)
-        sigma_db = own.columns["sigma_db"][own.marks == 0]
+        sigma_db = own.columns["sigma_db"][(own.marks == 0) & ~np.isnan(own.columns["sigma_db"])]
     counted = time_s[valid], shares[valid]
     return Day(
         (float(time_s[0]), float(time_s[-1] + shares[-1])),

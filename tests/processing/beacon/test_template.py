@@ -133,6 +133,7 @@ def test_a_template_comes_back_from_its_file_and_replaces_no_other(tmp_path):
         ({"mean_db": float("nan")}, "mean_db is not a possible"),
         ({"sine_db": [1]}, "differ in length"),
         ({"day": "May"}, "day must be like"),
+        ({"clear_air_source": None}, "clear_air_source must be text"),
     ],
 )
 def test_a_damaged_template_says_why(tmp_path, change, said):

@@ -53,6 +53,19 @@ def test_time_exceeded_is_the_simulators_with_lost_lock_and_an_outage(tmp_path, 
     assert statistics.curve(statistics.whole.exceedances["excess"])[0][-1] < 29
 
 
+def test_a_window_with_no_sigma_is_left_out_of_the_mean(tmp_path):
+    seconds = np.arange(240.0)
+    opened = results(tmp_path, seconds, 0 * seconds)
+    (tmp_path / "scintillation").mkdir()
+    (tmp_path / "scintillation" / "2022-05-31.csv").write_text(
+        "time_utc,sigma_db,mean_excess_db,state\n"
+        "2022-05-31T00:00:30Z,0.04,0,clear\n"
+        "2022-05-31T00:01:30Z,,0,clear\n"
+        "2022-05-31T00:02:30Z,0.08,0,clear\n"
+    )
+    assert campaign_statistics(opened).whole.sigma_db == pytest.approx(0.06)
+
+
 def test_durations_are_exact_across_midnight_and_gaps(tmp_path):
     seconds = np.arange(DAY - 2 * HOUR, DAY + 2 * HOUR, 1.0)
     fades = (DAY - 5000, DAY - 4993, 4), (DAY - 100, DAY + 200, 6), (DAY + 1000, DAY + 1100, 4)
