@@ -51,3 +51,7 @@ def apply_scheme(scheme: str) -> None:
         for part in (role.WindowText, role.Text, role.ButtonText):
             palette.setColor(QPalette.ColorGroup.Disabled, part, QColor("#8a8a8a"))
     QApplication.setPalette(palette)
+    if is_dark():
+        # Qt outlines a check box darker than the window, so in the dark an empty one vanishes.
+        palette.setColor(QPalette.ColorRole.Base, QColor("#4d5056"))
+        QApplication.setPalette(palette, "QCheckBox")
