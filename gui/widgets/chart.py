@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPalette, QResizeEvent
+from PySide6.QtGui import QPainter, QPalette, QResizeEvent, QShowEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
@@ -148,7 +148,8 @@ class Chart(QWidget):
         self._shown = shown
         for name, curve in self.curves.items():
             curve.setVisible(name in shown)
-        self._fill_legend(self._legend_columns())
+        if self.isVisible():  # a legend is slow to fill, and most charts start hidden
+            self._fill_legend(self._legend_columns())
 
     def _legend_columns(self) -> int:
         """As many as fit beside the export button."""
@@ -206,9 +207,16 @@ class Chart(QWidget):
             self._restyle()
         super().changeEvent(event)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._fill_legend(self._legend_columns())
+        self._fit_export_button()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if (columns := self._legend_columns()) != self.legend.columnCount:
+        if self.isVisible() and (columns := self._legend_columns()) != self.legend.columnCount:
             self._fill_legend(columns)
+        self._fit_export_button()
+
+    def _fit_export_button(self) -> None:
         has_room = self.width() > _AXIS_WIDTH + self.legend.maximumWidth() + 80
         self._export.setText("Export…" if has_room else "↓")
 

@@ -131,6 +131,7 @@ class TimeChart(Chart):
         self.set_x_label("Time (UTC), " + " to ".join(days))
 
     def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
         self.redraw()
 
     def table(self) -> ChartTable:

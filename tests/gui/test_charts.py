@@ -130,3 +130,15 @@ def test_an_unexpected_error_is_logged_and_shown_once(review, qtbot, home):
     assert "boom" in shown(qtbot, review, QMessageBox).text()
     assert len(review.findChildren(QMessageBox)) == 1
     assert (home / "diagnostics" / "console.log").read_text().count("KeyError") == 3
+
+
+def test_a_chart_changed_while_hidden_shows_its_legend_and_colours(week, qtbot):
+    week.hide()
+    week.add_curve("Later", Ink.RED)
+    time_s = DAY_S0 + np.arange(0, 7 * DAY, 60.0)
+    week.set_traces({"Later": Trace.of(time_s, np.full(len(time_s), -75.0))})
+    with qtbot.waitExposed(week):
+        week.show()
+    qtbot.wait(50)
+    assert [entry.text for _, entry in week.legend.items] == ["Gap", "Alarm", "Later"]
+    assert inked(week, Ink.RED, DAY_S0 + 3.3 * DAY, -75)
