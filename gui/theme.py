@@ -54,4 +54,4 @@ def apply_scheme(scheme: str) -> None:
     if is_dark():
         # Qt outlines a check box darker than the window, so in the dark an empty one vanishes.
         palette.setColor(QPalette.ColorRole.Base, QColor("#4d5056"))
-        QApplication.setPalette(palette, "QCheckBox")
+        QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]  # it takes only str
