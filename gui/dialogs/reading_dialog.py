@@ -61,6 +61,9 @@ class ReadingDialog(FormDialog):
         )
         unlock = "" if options.unlock_level_db is None else f"{options.unlock_level_db:g}"
         self.unlock = QLineEdit(unlock, placeholderText="none; readings at or below it are alarms")
+        fill = "" if options.find_fill else "none"
+        fill = fill if options.fill_db is None else f"{options.fill_db:g}"
+        self.fill = QLineEdit(fill, placeholderText="detect; or a number for no reading, or none")
         form = QFormLayout()
         form.addRow("Level column", self.column)
         form.addRow("Pilot column", self.pilot)
@@ -68,6 +71,7 @@ class ReadingDialog(FormDialog):
         form.addRow("Date", self.date)
         form.addRow("Time zone", self.timezone)
         form.addRow("Unlock level (dB)", self.unlock)
+        form.addRow("Fill value", self.fill)
         self.body.addLayout(form)
         self.resize(720, 460)
         if question:
@@ -79,6 +83,9 @@ class ReadingDialog(FormDialog):
             raise InputError("type the date of the first row")
         if unlock and not is_number(unlock):
             raise InputError(f"the unlock level must be a number, not {excerpt(unlock)}")
+        fill = self.fill.text().strip().replace("−", "-").lower()
+        if fill not in ("", "none") and not is_number(fill):
+            raise InputError(f"the fill value must be a number or none, not {excerpt(fill)}")
         options = replace(
             self._options,
             column=self.column.currentData(),
@@ -87,6 +94,8 @@ class ReadingDialog(FormDialog):
             timezone=self.timezone.text().strip() or None,
             unlock_level_db=to_number(unlock) if unlock else None,
             pilot=self.pilot.currentData(),
+            fill_db=None if fill in ("", "none") else to_number(fill),
+            find_fill=not fill,
         )
         self.answered.emit(options)
 

@@ -184,8 +184,9 @@ def in_batches(days: Iterable[date]) -> list[list[date]]:
 
 
 def _digest_days(campaign: Campaign, days: Sequence[date]) -> dict[date, Digest]:
-    spans = {day: day_span(day) for day in days}
-    return {
-        day: digest(campaign.level(start_s - MARGIN_S, end_s + MARGIN_S), start_s, end_s)
-        for day, (start_s, end_s) in spans.items()
-    }
+    digests = {}
+    for day in days:
+        start_s, end_s = day_span(day)
+        level = campaign.level(start_s - MARGIN_S, end_s + MARGIN_S)
+        digests[day] = digest(level, start_s, end_s, campaign.resolution_db(start_s, end_s))
+    return digests

@@ -79,6 +79,7 @@ def subtract(
     """Take the level from a method's reference, and flag the result."""
     events = list(events)
     in_fade, invalid = inside(level.time_s, events, FADES), inside(level.time_s, events, UNUSABLE)
+    invalid |= level.has(Flag.INVALID) & level.has(Flag.ALARM)  # a fill value out of the blue
     locked_db = level.locked_values()
     locked_db[invalid] = np.nan
     excess_db = reference_db - locked_db

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import math
+import statistics
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError
+from processing.formats.fill import Fill, Lowest
 from processing.formats.log import Log, LogReport, ReadOptions
 from processing.formats.log_reader import parse_log
 from processing.formats.numbers import is_number, to_number
 from processing.formats.recalibration import Recalibration, recalibrated
+from processing.formats.resolution import resolution_db
 from processing.formats.source import read_bytes
 from processing.series import Floats, Series
 from processing.utc import DAY_S, day_of, day_span
@@ -37,6 +40,8 @@ class LogFile:
     end_s: float
     days: tuple[date, ...]
     recalibrations: tuple[Recalibration, ...] = ()
+    lowest: Lowest = field(default_factory=Lowest)
+    resolution_db: float = 0.0
 
     @classmethod
     def of(cls, raw: bytes, log: Log) -> LogFile:
@@ -44,7 +49,8 @@ class LogFile:
         firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
         days = tuple(map(day_of, firsts.tolist()))
         digest = hashlib.sha256(raw).hexdigest()
-        return cls(log.report, len(raw), digest, len(time_s), time_s[0], time_s[-1], days)
+        extent = len(raw), digest, len(time_s), time_s[0], time_s[-1], days
+        return cls(log.report, *extent, (), Lowest.of(log), resolution_db(log.level))
 
 
 class Campaign:
@@ -55,6 +61,7 @@ class Campaign:
         self.files: list[LogFile] = []
         self.warnings: list[str] = []
         self.overlapping_rows = 0
+        self._fill = Fill()
         self._cache: dict[Path, Log] = {}
         self._held: dict[Path, Log] = {}  # stretches of long files, in a part of a campaign
         self._lock = threading.Lock()
@@ -69,7 +76,7 @@ class Campaign:
         """What another process needs to read that stretch, without parsing a long file again."""
         part = Campaign(self.options)
         part.files = self._files_between(start_s, end_s)
-        part._cache, part._lock = self._cache, self._lock
+        part._cache, part._lock, part._fill = self._cache, self._lock, self._fill
         for file in part.files:
             if len(file.days) > _SHORT_FILE_DAYS:
                 part._held[file.report.path] = self._load(file).between(start_s, end_s)
@@ -97,6 +104,15 @@ class Campaign:
     def frequency_ghz(self) -> float | None:
         text = self.details().get("frequency_ghz", "")
         return to_number(text) if is_number(text) and 1 <= to_number(text) <= 1000 else None
+
+    @property
+    def fill_values_db(self) -> list[float]:
+        """The numbers that stand for no reading in these logs, such as −99.9."""
+        return self._fill.values_db
+
+    def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
+        """The step in which the level is given, up to 1 dB; 0 if the logs do not show it."""
+        return _usual_resolution_db(self._files_between(start_s, end_s))
 
     def details(self) -> dict[str, str]:
         """What all the files agree on about their source. Other people's logs say nothing."""
@@ -160,7 +176,7 @@ class Campaign:
                         "the file has changed since it was opened; open it again", path
                     )
                 log = parse_log(raw, path, self.options, file.report.pilot_db)
-                log = recalibrated(log, file.recalibrations)
+                log = recalibrated(self._fill.removed_from(log), file.recalibrations)
             self._remember(log)
         return log
 
@@ -187,6 +203,11 @@ class Campaign:
         if len(ours) > 1:
             cause = f"this is simulated and {ours[False]} is not; they cannot be one record"
             raise InputError(cause, ours[True])
+        self._fill = Fill.among((file.lowest for file in self.files), self.options)
+        self.warnings += self._fill.warnings
+        self._cache = {path: self._fill.removed_from(log) for path, log in self._cache.items()}
+        usual_db = _usual_resolution_db(self.files)  # for a day that rests on one value
+        self.files = [replace(f, resolution_db=f.resolution_db or usual_db) for f in self.files]
         shared: set[date] = set()
         reached_s = -math.inf
         for file in self.files:
@@ -202,3 +223,7 @@ class Campaign:
                 f"files overlap in time ({last} is one); {self.overlapping_rows} rows at times "
                 "that an earlier file already has were left out"
             )
+
+
+def _usual_resolution_db(files: list[LogFile]) -> float:
+    return statistics.median_high([file.resolution_db for file in files if file.resolution_db] or [0.0])

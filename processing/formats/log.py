@@ -24,12 +24,16 @@ class ReadOptions:
     unlock_level_db: float | None = None  # readings at or below it are alarms
     pilot: str | None = None  # a column whose variation is the ground equipment's, to subtract
     as_recorded: bool = False  # disregard any recalibration of past days
+    fill_db: float | None = None  # the value that the logger writes when it has no reading
+    find_fill: bool = True  # look for such a value, unless it or an unlock level is given
 
     def __post_init__(self) -> None:
         if self.date_order is not None and self.date_order not in DATE_ORDERS:
             raise InputError(f"the date order must be one of {', '.join(DATE_ORDERS)}")
         if self.unlock_level_db is not None and not math.isfinite(self.unlock_level_db):
             raise InputError("the unlock level must be a number of dB")
+        if self.fill_db is not None and not math.isfinite(self.fill_db):
+            raise InputError("the fill value must be a number")
         if self.timezone is not None:
             find_zone(self.timezone)
 

@@ -12,9 +12,10 @@ import numpy as np
 from processing.errors import InputError, Question
 from processing.formats import day_log, marks
 from processing.formats.cells import plain
+from processing.formats.fill import without_fill
 from processing.formats.layout import NoSamples, detect_layout
 from processing.formats.log import Log, LogReport, ReadOptions
-from processing.formats.log_rows import Readings, RowReader, Skipped
+from processing.formats.log_rows import MAX_LEVEL_DB, Readings, RowReader, Skipped
 from processing.formats.log_times import utc_times_s
 from processing.formats.pilot import without_pilot_drift
 from processing.formats.roles import assign_roles
@@ -31,7 +32,8 @@ def read_log(path: str | PathLike[str], options: ReadOptions | None = None) -> L
     Raises `Question` where the file leaves something open that `options` can settle, and
     `InputError` if it cannot be read. Lesser troubles are in the result's `report`.
     """
-    return parse_log(read_bytes(Path(path)), Path(path), options or ReadOptions())
+    options = options or ReadOptions()
+    return without_fill(parse_log(read_bytes(Path(path)), Path(path), options), options)
 
 
 def parse_log(raw: bytes, path: Path, options: ReadOptions, pilot_db: float | None = None) -> Log:
@@ -49,7 +51,8 @@ def parse_log(raw: bytes, path: Path, options: ReadOptions, pilot_db: float | No
         raise InputError(
             f"the pilot must be a column other than the level, {log.report.column}", path
         )
-    return without_pilot_drift(log, pilot.level, pilot_db)
+    # A fill value is one exact number only until the drift is taken from it.
+    return without_pilot_drift(without_fill(log, options), pilot.level, pilot_db)
 
 
 def _parse(raw: bytes, path: Path, options: ReadOptions, pilot: str | None = None) -> Log:
@@ -64,12 +67,12 @@ def _parse(raw: bytes, path: Path, options: ReadOptions, pilot: str | None = Non
     # Our logs have one level column, so a name meant for other files read with them is let pass.
     column = None if is_ours and options.column not in layout.names else options.column
     roles = assign_roles(layout, column, path, pilot)
-    reader = RowReader(layout, roles, options.unlock_level_db, path)
+    reader = RowReader(layout, roles, options, path)
     for block in itertools.chain([first], blocks):
         reader.feed(block)
     readings, skipped = reader.readings(), reader.skipped
     skipped.refuse_if_most(len(readings.line) + reader.empty_cells, path)
-    if not len(readings.line):
+    if not len(readings.line) or (readings.level_db <= -MAX_LEVEL_DB).all():
         raise NoSamples(f"column {roles.level_name} holds no readings", path)
 
     time_s, warnings = utc_times_s(

@@ -12,6 +12,7 @@ from processing.errors import InputError, excerpt
 from processing.formats.cells import Rows, plain, shape_of, split_line, unquoted
 from processing.formats.dates import LAST_YEAR
 from processing.formats.layout import Layout, is_blank, is_comment
+from processing.formats.log import ReadOptions
 from processing.formats.numbers import read_numbers
 from processing.formats.roles import Roles
 from processing.formats.source import Block
@@ -65,8 +66,10 @@ def read_times(rows: Rows, layout: Layout) -> Stamps:
 
 
 class RowReader:
-    def __init__(self, layout: Layout, roles: Roles, unlock_db: float | None, path: Path) -> None:
-        self._layout, self._roles, self._unlock_db, self._path = layout, roles, unlock_db, path
+    def __init__(self, layout: Layout, roles: Roles, options: ReadOptions, path: Path) -> None:
+        self._layout, self._roles, self._path = layout, roles, path
+        self._unlock_db, self._code = options.unlock_level_db, options.fill_db
+        self._finds_code = options.find_fill and self._unlock_db is None
         self._title = frozenset(layout.title)
         self._pieces: list[Readings] = []
         self._last_cells: list[str] = []
@@ -94,6 +97,7 @@ class RowReader:
         if self._roles.counts is not None:
             counts = read_numbers(rows.column(self._roles.counts))[0]
         is_level = np.abs(level_db) < MAX_LEVEL_DB
+        is_level |= level_db == self._code_among(level_db[level_db <= -MAX_LEVEL_DB])
         unlocked = level_db <= (np.nan if self._unlock_db is None else self._unlock_db)
         flags[unlocked] |= np.uint8(Flag.ALARM)
         faults = {
@@ -120,6 +124,14 @@ class RowReader:
         if self.skipped.count > HOPELESS_LINES:
             good = sum(len(piece.line) for piece in self._pieces) + self.empty_cells
             self.skipped.refuse_if_most(good, self._path)
+
+    def _code_among(self, impossible: Floats) -> float:
+        """A fill value such as -999 stays a row, for it may be loss of lock. Alone it is damage."""
+        if self._code is None and self._finds_code and len(impossible) > 1:
+            values, counts = np.unique(impossible, return_counts=True)
+            if counts.max() > len(impossible) / 2 and np.isfinite(values[counts.argmax()]):
+                self._code = float(values[counts.argmax()])
+        return np.nan if self._code is None else self._code
 
     def _flags(self, rows: Rows) -> tuple[Bytes, Bools]:
         flags, known = np.zeros(len(rows), np.uint8), np.ones(len(rows), np.bool_)

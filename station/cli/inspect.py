@@ -47,6 +47,8 @@ def _figures(campaign: Campaign, overview: Overview) -> dict[str, Any]:
         "end_utc": iso(overview.end_s),
         "step_s": overview.step_s,
         "alarms": overview.alarms,
+        "fill_values_db": campaign.fill_values_db,
+        "resolution_db": round(campaign.resolution_db(), 6) or None,
         **counts,
         **{name: value and round(value, 6) for name, value in levels.items()},
         "gaps": overview.gaps,
@@ -72,7 +74,9 @@ def _lines(figures: dict[str, Any], overview: Overview) -> Iterator[str]:
         yield (
             f"Level      min {overview.min_db:.3f}, mean {overview.mean_db:.3f}, "
             f"max {overview.max_db:.3f} dB"
-        )
+        ) + (f", in steps of {step_db:g} dB" if (step_db := figures["resolution_db"]) else "")
+    for value_db in figures["fill_values_db"]:
+        yield f"Fill value {value_db:g} is no reading, and counts among the alarms"
     yield f"Alarms     {overview.alarms} samples" + ("; the longest:" if overview.alarms else "")
     yield from spans(overview.longest_alarms)
     missing = f", {duration(overview.missing_s)} missing; the longest:" if overview.gaps else ""

@@ -31,6 +31,13 @@ def calendar_date(text: str) -> date:
     raise argparse.ArgumentTypeError(f"{text!r} is not a date like 2022-05-06")
 
 
+def _fill_value(text: str) -> float | str:
+    try:
+        return "none" if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor none") from None
+
+
 def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
     if positional:
         parser.add_argument("paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders")
@@ -39,6 +46,8 @@ def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True)
     add("--column", metavar="NAME", help="the level column, by name or by number from 1")
     add_time_options(group)
     add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
+    fill = "what the logger writes for no reading, or none (default: found, if no --unlock-level)"
+    add("--fill-value", metavar="DB", type=_fill_value, help=fill)
     add("--pilot", metavar="NAME", help="a pilot-tone column, whose variation is subtracted")
     add("--as-recorded", action="store_true", help="disregard any recalibration of past days")
     add_range_options(group)
@@ -67,6 +76,8 @@ def read_options(parsed: argparse.Namespace) -> ReadOptions:
         parsed.unlock_level,
         parsed.pilot,
         parsed.as_recorded,
+        fill_db=None if parsed.fill_value == "none" else parsed.fill_value,
+        find_fill=parsed.fill_value is None,
     )
 
 

@@ -13,7 +13,7 @@ from station.cli.log_options import calendar_date
 from station.cli.options import Commands, add_command, positive
 from station.cli.terminal import on_stop_signal, progress_bar
 from station.profile_file import load_profile
-from station.simulator import Sky
+from station.simulator import Quirk, Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.receiver import SimulatedB150
 from station.simulator.server import on_any_port, on_socket
@@ -32,6 +32,12 @@ def add_to(commands: Commands) -> None:
     example = "--tcp 5150 --faults 0.1\n--out simulated --days 14 --seed 7"
     parser = add_command(commands, "simulate", summary, example, _simulate)
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="chooses the weather")
+    parser.add_argument(
+        "--quirk",
+        choices=list(map(str, Quirk)),
+        action="append",
+        help="add something that real stations do; may be repeated",
+    )
     add = parser.add_argument_group("serving (prints the port to record from)").add_argument
     add("--tcp", metavar="PORT", type=int, help="a loopback port, 0 for any (default: a pty)")
     add(
@@ -57,10 +63,14 @@ def _simulate(parsed: argparse.Namespace) -> None:
         _serve(parsed)
 
 
+def _sky(parsed: argparse.Namespace) -> Sky:
+    return Sky(parsed.seed, quirks=tuple(map(Quirk, parsed.quirk or ())))
+
+
 def _write(parsed: argparse.Namespace) -> None:
     days = parsed.days or 1
     start_s = midnight_s(parsed.start or day_of(time.time() - days * DAY_S))
-    sky, profile = Sky(parsed.seed), load_profile(parsed.station)
+    sky, profile = _sky(parsed), load_profile(parsed.station)
     with progress_bar() as progress:
         write_simulated_logs(sky, profile, parsed.out, start_s, days, parsed.rate or 1.0, progress)
     print(f"{days} simulated days from {day_of(start_s)} written to {parsed.out}")
@@ -68,7 +78,7 @@ def _write(parsed: argparse.Namespace) -> None:
 
 def _serve(parsed: argparse.Namespace) -> None:
     address = load_profile(parsed.station).receiver.address
-    receiver = SimulatedB150(Sky(parsed.seed), address, parsed.faults)
+    receiver = SimulatedB150(_sky(parsed), address, parsed.faults)
     stopped: list[bool] = []
     on_stop_signal(lambda: stopped.append(True))
     end_s = time.monotonic() + parsed.duration

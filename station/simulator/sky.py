@@ -14,8 +14,10 @@ from processing.geometry.look_angles import Track
 from processing.series import Bools, Floats
 from processing.utc import DAY_S, SIDEREAL_DAY_S
 from station import b150
+from station.simulator import quirks
 from station.simulator.chance import generator, noise, wander
-from station.simulator.weather import Fade, fades_starting
+from station.simulator.quirks import Quirk
+from station.simulator.weather import Fade, fades_starting, p1853_rain_db
 
 CALIBRATION = Calibration()  # 0 V is -78 dB
 CORNER_HZ = 0.3
@@ -26,6 +28,7 @@ _AZIMUTH_DEG, ELEVATION_DEG = 175.06, 37.64
 BEAM = Beam(0.16, 0.28)
 _SWINGS_DEG = (0.15, 0.10)  # from end to end, in azimuth and elevation
 _REPOINTED_EVERY_S = 12 * DAY_S
+_DRY_SPELL_S = 600.0  # the least that parts two events of P.1853's rain
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,7 @@ class Sky:
     fades: tuple[Fade, ...] | None = None  # in place of the seed's own weather
     repointings_s: tuple[float, ...] | None = None  # in place of the seed's own
     moves: tuple[tuple[float, float, float], ...] = ()  # further aims: time, azimuth, elevation
+    quirks: tuple[Quirk, ...] = ()
 
     def aim(self, time_s: float) -> Aim:
         return [aim for from_s, aim in self._aims_deg(time_s, time_s).items() if from_s <= time_s][
@@ -85,11 +89,18 @@ class Sky:
                 sidereal + phases[axis] + 0.06 * self._wander(f"phase {axis}", time_s, 4 * DAY_S)
             )
             drift_deg = 0.003 * self._wander(f"drift {axis}", time_s, 2.5 * DAY_S)
+            if Quirk.MANOEUVRES in self.quirks:
+                drift_deg += quirks.manoeuvre_offset_deg(self.seed, axis, time_s)
             angles_deg.append(middle_deg + size_deg * np.sin(angle) + drift_deg)
         return Track(time_s, angles_deg[0], angles_deg[1], np.full(len(time_s), np.nan))
 
     def events(self, start_s: float, end_s: float) -> list[Event]:
         events = [fade.event() for fade in self._fades(start_s, end_s)]
+        if Quirk.P1853_RAIN in self.quirks:
+            time_s = np.arange(start_s, end_s + 1, 5.0)
+            wet_s = time_s[p1853_rain_db(self.seed, time_s) > 0]
+            spells = np.split(wet_s, np.flatnonzero(np.diff(wet_s) > _DRY_SPELL_S) + 1)
+            events += [Event(float(s[0]), float(s[-1])) for s in spells if len(s)]
         events += [Event(t, t, EventKind.REPOINT) for t in self._repointings_s(start_s, end_s)]
         return in_time_order(event for event in events if event.overlaps(start_s, end_s))
 
@@ -100,6 +111,8 @@ class Sky:
             rows = slice(*np.searchsorted(time_s, [fade.start_s, fade.start_s + fade.duration_s]))
             if rows.stop > rows.start:
                 rain_db[rows] += fade.attenuation_db(time_s[rows])
+        if Quirk.P1853_RAIN in self.quirks:
+            rain_db += p1853_rain_db(self.seed, time_s)
         solar = 2 * np.pi * (time_s % DAY_S) / DAY_S
         thermal_db = (0.18 + 0.06 * self._wander("warmth", time_s, DAY_S)) * np.cos(
             solar - 3.6 + 0.3 * self._wander("warmest hour", time_s, DAY_S)
@@ -113,6 +126,10 @@ class Sky:
         scintillation_db = sigma_db * noise(self.seed, "scintillation", time_s, CORNER_HZ)
         loss_db = self._pointing_loss_db(time_s)
         reference_db = _FREE_SPACE_DB - loss_db - clear_air_db - thermal_db
+        if Quirk.AIR_CONDITIONER in self.quirks:
+            reference_db -= quirks.air_conditioner_loss_db(self.seed, time_s)
+        if Quirk.ECLIPSE in self.quirks:
+            reference_db -= quirks.eclipse_loss_db(time_s)
         level_db = reference_db - rain_db - scintillation_db
         alarm = level_db < _UNLOCK_DB
         level_db += (
@@ -136,13 +153,15 @@ class Sky:
         return wander(self.seed, subject, time_s, step_s)
 
     def _fades(self, start_s: float, end_s: float) -> list[Fade]:
-        if self.fades is not None:
-            return list(self.fades)
+        if self.fades is not None or Quirk.P1853_RAIN in self.quirks:
+            return list(self.fades or ())
         days = range(int(start_s // DAY_S) - 1, int(end_s // DAY_S) + 1)
         return [fade for day in days for fade in fades_starting(self.seed, day)]
 
     def _repointings_s(self, start_s: float, end_s: float) -> list[float]:
         """From the last one before `start_s`."""
+        if Quirk.STEP_TRACK in self.quirks:
+            return [0.0]
         if self.repointings_s is not None:
             return [0.0, *sorted(self.repointings_s)]
         spells = range(int(start_s // _REPOINTED_EVERY_S) - 1, int(end_s // _REPOINTED_EVERY_S) + 1)
@@ -150,6 +169,8 @@ class Sky:
         return [math.floor(share * _REPOINTED_EVERY_S) + 0.5 for share in shares]
 
     def _pointing_loss_db(self, time_s: Floats) -> Floats:
+        if Quirk.STEP_TRACK in self.quirks:
+            return quirks.step_track_loss_db(self.seed, time_s)
         aims_deg = self._aims_deg(time_s[0], time_s[-1])
         track, loss_db = self.track(time_s), np.empty(len(time_s))
         latest = np.searchsorted(list(aims_deg), time_s, "right") - 1

@@ -1,11 +1,14 @@
-"""Simulated fades: showers, drizzle and wet snow."""
+"""Simulated fades: showers, drizzle and wet snow, or the rain of ITU-R P.1853."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
+import scipy
 
 from processing.events import Event, EventKind
 from processing.series import Floats
@@ -17,6 +20,9 @@ _SNOW_SHARE = 0.04
 _DURATION_S = (900, 9 * 3600)
 _PEAK_DB = (1, 30)
 _CELLS = 12
+# ITU-R P.1853-1: the rate at which rain forgets itself, and a temperate climate at 20 GHz.
+_BETA_PER_S, _LOG_MEAN, _LOG_SIGMA, _WET_SHARE = 2e-4, -2.7, 1.5, 0.07
+_P1853_STEP_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -68,3 +74,21 @@ def fades_starting(seed: int, day_number: int) -> list[Fade]:
             fade = Fade(start_s, duration_s, spread(_PEAK_DB[0], heaviest_db), pattern=pattern)
         fades.append(fade)
     return fades
+
+
+def p1853_rain_db(seed: int, time_s: Floats) -> Floats:
+    """The synthesiser of ITU-R P.1853-1: filtered noise, made log-normal, less an offset."""
+    days = range(int(time_s[0] // DAY_S), int(time_s[-1] // DAY_S) + 2)
+    normal = np.concatenate([_filtered_noise(seed, day) for day in days])
+    at_s = days[0] * DAY_S + _P1853_STEP_S * np.arange(len(normal))
+    offset_db = math.exp(_LOG_MEAN + _LOG_SIGMA * NormalDist().inv_cdf(1 - _WET_SHARE))
+    return np.maximum(np.exp(_LOG_MEAN + _LOG_SIGMA * np.interp(time_s, at_s, normal)) - offset_db, 0)
+
+
+@lru_cache(maxsize=4)
+def _filtered_noise(seed: int, day_number: int) -> Floats:
+    """The filter starts a day early, which is long enough for it to forget its start."""
+    count, rho = round(DAY_S / _P1853_STEP_S), math.exp(-_BETA_PER_S * _P1853_STEP_S)
+    white = [generator(seed, "P.1853", day).normal(size=count) for day in (day_number - 1, day_number)]
+    normal: Floats = scipy.signal.lfilter([(1 - rho**2) ** 0.5], [1, -rho], np.concatenate(white))
+    return normal[count:]

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from processing import Event, EventKind, Flag, Series
 from processing.beacon import Analysis
 from processing.formats import open_campaign
-from station.simulator import Sky
+from station.simulator import Quirk, Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade, fades_starting
 
@@ -61,6 +61,15 @@ def station_campaign(seed, step_s=1, days=14):
     fades += [f for day in range(first_day, first_day + days) for f in fades_starting(seed, day)]
     sky = Sky(seed, tuple(fades), (start_s + round(random.uniform(1, days - 1) * DAY) + 0.5,))
     truth = sky.truth(_times_s(random, start_s, days, step_s))
+    events = sky.events(start_s, start_s + days * DAY)
+    return Simulated(as_series(truth), truth.excess_db, truth.rain_db, events)
+
+
+def quirky_campaign(seed, *quirks, days=20):
+    """The product's simulator at 5 s, under the rain of P.1853."""
+    sky = Sky(seed, repointings_s=(), quirks=(Quirk.P1853_RAIN, *quirks))
+    start_s = (19000 + seed % 1000) * DAY
+    truth = sky.truth(start_s + np.arange(0.0, days * DAY, 5))
     events = sky.events(start_s, start_s + days * DAY)
     return Simulated(as_series(truth), truth.excess_db, truth.rain_db, events)
 

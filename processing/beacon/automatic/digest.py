@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from processing.beacon.attenuation import inside
-from processing.beacon.automatic.glitches import find_glitches, find_stuck, quantum_db
+from processing.beacon.automatic.glitches import find_glitches, find_stuck
 from processing.beacon.minutes import MINUTE_S, Bins
 from processing.events import UNUSABLE, Event
+from processing.formats.resolution import resolution_db
 from processing.gaps import usual_step_s
 from processing.series import Bools, Flag, Floats, Series
 
@@ -53,17 +55,21 @@ class Digest:
             for name in ("time_s", "level_db", "jump_db", "jump_s")
         )
         faults = tuple(fault for part in parts for fault in part.faults)
-        quantum = min((part.quantum_db for part in parts if part.quantum_db), default=0.0)
+        quantum = statistics.median_high([p.quantum_db for p in parts if p.quantum_db] or [0.0])
         return cls(time_s, level_db, jump_db, jump_s, faults, quantum)
 
 
-def digest(level: Series, start_s: float, end_s: float) -> Digest:
-    """Digest one day, or part of one. `level` should reach `MARGIN_S` beyond it on both sides."""
+def digest(level: Series, start_s: float, end_s: float, quantum_db: float | None = None) -> Digest:
+    """Digest one day, or part of one. `level` should reach `MARGIN_S` beyond it on both sides.
+
+    `quantum_db` is the record's resolution, where more of the record is known than this.
+    """
     level = level[~level.has(Flag.ALARM) & np.isfinite(level.values)]
     own = level.between(start_s, end_s)
-    faults = find_stuck(own.time_s, own.values)
+    quantum_db = resolution_db(own) if quantum_db is None else quantum_db
+    faults = find_stuck(own.time_s, own.values, quantum_db)
     level = level[~inside(level.time_s, faults, UNUSABLE)]
-    faults += find_glitches(level.time_s, level.values)
+    faults += find_glitches(level.time_s, level.values, quantum_db)
     level = level[~inside(level.time_s, faults, UNUSABLE)]
     rows = level.rows_between(start_s, end_s)
     jump_db, jump_s = (column[rows] for column in _jumps(level))
@@ -78,7 +84,7 @@ def digest(level: Series, start_s: float, end_s: float) -> Digest:
         jump_db[tops],
         jump_s[tops],
         tuple(fault for fault in faults if start_s <= fault.start_s < end_s),
-        quantum_db(own.values),
+        quantum_db,
     )
 
 

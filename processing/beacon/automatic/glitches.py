@@ -19,11 +19,11 @@ _STANDS_OUT = 8.0  # times the scatter of its surroundings, so that a rain cell'
 _STUCK_SAMPLES = 10
 _STUCK_RUN = 30  # times as long as the level commonly stays the same
 _APPROACH_S = 600.0
-_FLICKERS = 20
 _COARSE_DB = 0.05  # a step that scintillation alone does not cross
+_RESTFUL_DB = 0.2  # and one on which a steady link can rest for days
 
 
-def find_glitches(time_s: Floats, level_db: Floats) -> list[Event]:
+def find_glitches(time_s: Floats, level_db: Floats, quantum_db: float) -> list[Event]:
     """Excursions of up to a minute from a level that is calm before and after."""
     step_s = usual_step_s(time_s)
     if len(time_s) < 9 or not step_s > 0:
@@ -32,7 +32,7 @@ def find_glitches(time_s: Floats, level_db: Floats) -> list[Event]:
     away_db = level_db - scipy.ndimage.median_filter(level_db, 2 * half + 1, mode="mirror")
     size_db = np.abs(away_db)
     scatter_db = float(np.quantile(size_db, 0.68))
-    least_db = max(_LEAST_DB, _STANDS_OUT * scatter_db, 3.5 * quantum_db(level_db))
+    least_db = max(_LEAST_DB, _STANDS_OUT * scatter_db, 3.5 * quantum_db)
     if size_db.max() < least_db:
         return []
     around = max(4, round(_AROUND_S / step_s))
@@ -55,37 +55,30 @@ def find_glitches(time_s: Floats, level_db: Floats) -> list[Event]:
     return glitches
 
 
-def find_stuck(time_s: Floats, level_db: Floats) -> list[Event]:
+def find_stuck(time_s: Floats, level_db: Floats, quantum_db: float) -> list[Event]:
     """Where the level stops changing, as no live receiver's does: for a whole day, or a while.
 
     A floor that the level slides down to is spared, for that is the depth of a fade.
     """
-    if len(time_s) < _STUCK_SAMPLES:
+    if len(time_s) < _STUCK_SAMPLES or quantum_db >= _RESTFUL_DB:
         return []
     firsts = np.flatnonzero(np.diff(level_db, prepend=np.nan) != 0)
     lengths = np.diff(firsts, append=len(time_s))
     if len(firsts) == 1:
         return [_invalid(time_s[0], time_s[-1], STUCK)]
     is_long = lengths >= _STUCK_RUN * np.quantile(lengths, 0.9)
-    stuck, step_db = [], quantum_db(level_db)
+    stuck = []
     for first, after in zip(firsts[is_long], (firsts + lengths)[is_long], strict=True):
         before = level_db[np.searchsorted(time_s, time_s[first] - _APPROACH_S) : first]
         beyond = level_db[after : np.searchsorted(time_s, time_s[after - 1] + _APPROACH_S)]
         edges_db = np.abs(np.r_[before[-1:], beyond[:1]] - level_db[first])
-        if step_db >= _COARSE_DB and (edges_db < 1.5 * step_db).all():
+        if quantum_db >= _COARSE_DB and (edges_db < 1.5 * quantum_db).all():
             continue  # a coarse converter rests on one step for as long as the level does
         if all(
             len(side) < 2 or np.ptp(np.quantile(side, [0.1, 0.9])) < 1 for side in (before, beyond)
         ):
             stuck.append(_invalid(time_s[first], time_s[after - 1], STUCK))
     return stuck
-
-
-def quantum_db(level_db: Floats) -> float:
-    """The converter's step, if the level flickers between its steps; else 0."""
-    moves_db = np.abs(np.diff(level_db))
-    moves_db = moves_db[moves_db > 1e-6]
-    return float(moves_db.min()) if len(moves_db) >= _FLICKERS else 0.0
 
 
 def _scatter_about_line(time_s: Floats, level_db: Floats) -> float:

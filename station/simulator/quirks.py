@@ -1,0 +1,59 @@
+"""What real stations do to the level, beyond a fixed dish's daily swing."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+
+import numpy as np
+
+from processing.series import Floats
+from processing.utc import DAY_S, SIDEREAL_DAY_S
+from station.simulator.chance import generator, wander
+
+_TRACK_EVERY_S, _TRACK_LOSS_DB = 1200.0, 0.7
+_COOLING_EVERY_S, _COOLING_DB = 1500.0, 0.5
+_ECLIPSE_MIDDLE_S, _ECLIPSE_S, _ECLIPSE_EDGE_S, _ECLIPSE_DB = 22.5 * 3600, 4320.0, 240.0, 0.6
+_MANOEUVRE_EVERY_S, _BURN_S, _BOX_DEG = 7 * DAY_S, 3600.0, 0.012
+
+
+class Quirk(StrEnum):
+    """Something that a `Sky` can be given."""
+
+    STEP_TRACK = "step-track"
+    AIR_CONDITIONER = "air-conditioner"
+    ECLIPSE = "eclipse"
+    MANOEUVRES = "manoeuvres"
+    P1853_RAIN = "p1853-rain"
+
+
+def step_track_loss_db(seed: int, time_s: Floats) -> Floats:
+    """A satellite in an inclined orbit drifts off the beam, which is peaked again at intervals.
+
+    The drift is fastest as it crosses the equator, and the loss goes with the angle squared.
+    """
+    late, turn = generator(seed, "step track").random(2)
+    speed = np.cos(2 * np.pi * (time_s % SIDEREAL_DAY_S / SIDEREAL_DAY_S + turn))
+    loss_db: Floats = _TRACK_LOSS_DB * (speed * ((time_s / _TRACK_EVERY_S + late) % 1)) ** 2
+    return loss_db
+
+
+def air_conditioner_loss_db(seed: int, time_s: Floats) -> Floats:
+    """The gain follows a thermostat, whose cycles differ in length by about a tenth."""
+    cycles = time_s / _COOLING_EVERY_S % 1 + 0.35 * wander(seed, "thermostat", time_s, 2 * 3600)
+    loss_db: Floats = _COOLING_DB / 2 * np.sin(2 * np.pi * cycles)
+    return loss_db
+
+
+def eclipse_loss_db(time_s: Floats) -> Floats:
+    """The transmitter runs on batteries in the Earth's shadow, for 72 minutes at an equinox."""
+    from_middle_s = np.abs((time_s - _ECLIPSE_MIDDLE_S + DAY_S / 2) % DAY_S - DAY_S / 2)
+    loss_db: Floats = _ECLIPSE_DB * np.clip((_ECLIPSE_S / 2 - from_middle_s) / _ECLIPSE_EDGE_S, 0, 1)
+    return loss_db
+
+
+def manoeuvre_offset_deg(seed: int, axis: int, time_s: Floats) -> Floats:
+    """The satellite drifts across its box for a week, and an hour's burn brings it back."""
+    since_s = (time_s + generator(seed, "manoeuvres", axis).random() * _MANOEUVRE_EVERY_S) % (
+        _MANOEUVRE_EVERY_S
+    )
+    return np.interp(since_s, [0, _BURN_S, _MANOEUVRE_EVERY_S], [_BOX_DEG, -_BOX_DEG, _BOX_DEG])
