@@ -7,13 +7,15 @@ import math
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from processing.beacon.automatic.blocks import CORE_DAYS, Block, stitched
 from processing.beacon.automatic.detection import Findings, detect
 from processing.beacon.automatic.digest import MARGIN_S, Digest, digest
 from processing.beacon.automatic.overrule import Found
+from processing.beacon.automatic.reference import Fit, clear_minutes, reference_curve
+from processing.beacon.rain_seen import RainSeen
 from processing.events import UNUSABLE, Event
 from processing.formats.campaign import Campaign
 from processing.parameters import Parameter, Settings
@@ -21,8 +23,9 @@ from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Workers
 
 CONTEXT_S = 1.25 * DAY_S  # how far outside a span a method may look
-_Key = tuple[Block, tuple[Event, ...], float]
+_Key = tuple[Block, tuple[Event, ...], float, RainSeen]
 _MANY_DAYS, _MANY_BLOCKS = 25, 4
+_KEPT_FITS = 8
 _LOOK_UP_S = 0.1
 
 
@@ -42,6 +45,7 @@ class _Store:
     def __init__(self) -> None:
         self.digests: dict[date, Digest] = {}
         self.findings: dict[_Key, Findings] = {}
+        self.fits: dict[tuple[_Key, tuple[Event, ...]], Fit] = {}  # the latest few
         self.lock = threading.Lock()
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -49,14 +53,19 @@ class _Store:
 
 
 class Analysis:
-    """Finds events as they are asked for, and remembers them. It never changes `marked`."""
+    """Finds events as they are asked for, and remembers them. It never changes `marked`.
+
+    `rain` is what a gauge or a rain sensor saw, which the search takes as evidence.
+    """
 
     def __init__(
         self,
         campaign: Campaign,
         marked: Iterable[Event] = (),
         settings: EventSettings | None = None,
+        rain: RainSeen | None = None,
     ) -> None:
+        self.rain = RainSeen() if rain is None else rain
         self.campaign, self.settings = campaign, settings or EventSettings()
         self.marked = self._guides = tuple(marked)
         self._days = frozenset(campaign.days)
@@ -75,6 +84,12 @@ class Analysis:
         other.marked = tuple(marked)
         return other
 
+    def with_rain(self, rain: RainSeen) -> Analysis:
+        """With what other instruments saw of the rain, in place of any given before."""
+        other = copy.copy(self)
+        other.rain = rain
+        return other
+
     def also_finding(self, found: Found) -> Analysis:
         """With the events that another instrument saw, in place of any given before."""
         other = copy.copy(self)
@@ -91,7 +106,7 @@ class Analysis:
         while True:
             own = self.findings(start_s, end_s, workers) if self.settings.find_events else {}
             also = self._also.near(start_s - CONTEXT_S, end_s + CONTEXT_S)
-            found = Found.joined([stitched(own), also])
+            found = Found.joined([stitched({block: each.found for block, each in own.items()}), also])
             touching = [event for event in found.events if event.overlaps(start_s, end_s)]
             first_s = min([start_s, *(event.start_s for event in touching)])
             last_s = max([end_s, *(event.end_s for event in touching)])
@@ -102,8 +117,10 @@ class Analysis:
     def findings(
         self, start_s: float, end_s: float, workers: Workers | None = None
     ) -> dict[Block, Findings]:
-        workers, known = workers or Workers(), self._store.findings
-        keys = [self._key(block) for block in self._blocks(start_s, end_s)]
+        return self._findings(self._blocks(start_s, end_s), workers or Workers())
+
+    def _findings(self, blocks: Sequence[Block], workers: Workers) -> dict[Block, Findings]:
+        known, keys = self._store.findings, [self._key(block) for block in blocks]
         if missing := [key for key in keys if key not in known]:
             self._digest([block.context_s for block, *_ in missing], workers)
             with self._alone(workers):
@@ -126,12 +143,26 @@ class Analysis:
         blocks, store = self._blocks(first_s, last_s), self._store
         part = self.also_finding(self._also.near(first_s, last_s))
         part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
+        part.rain = self.rain.between(min(b.context_s[0] for b in blocks), max(b.context_s[1] for b in blocks))
         part._store.findings = {
             k: store.findings[k] for k in map(self._key, blocks) if k in store.findings
         }
         days = {day for block in blocks for day in self._days_between(*block.context_s)}
         part._store.digests = {day: store.digests[day] for day in days if day in store.digests}
         return part
+
+    def _fit(self, block: Block) -> Fit:
+        """Each block is fitted around its own view of the events, which reaches its margins."""
+        learnt, fits = self._findings([block], Workers())[block], self._store.fits
+        if not self.settings.find_events:
+            learnt = replace(learnt, found=Found(), veiled=(), sags=())
+        events = learnt.found.overruled_by([e for e in self.marked if e.overlaps(*block.context_s)])
+        if (fit := fits.get(key := (self._key(block), tuple(events)))) is None:
+            minutes = self.minutes(*block.context_s)
+            curve = reference_curve(minutes, events, learnt, *block.reach_s)
+            fit = Fit(curve, events, clear_minutes(minutes, events).time_s, learnt.sags)
+            self._store.fits = dict([*fits.items(), (key, fit)][-_KEPT_FITS:])
+        return fit
 
     def _blocks(self, start_s: float, end_s: float) -> list[Block]:
         first_s, last_s = day_span(min(self._days))[0], day_span(max(self._days))[1]
@@ -144,7 +175,7 @@ class Analysis:
 
     def _key(self, block: Block) -> _Key:
         guides = (e for e in self._guides if e.kind in UNUSABLE and e.overlaps(*block.context_s))
-        return block, tuple(guides), self.settings.least_fade_db
+        return block, tuple(guides), self.settings.least_fade_db, self.rain.between(*block.context_s)
 
     def _joined(self, start_s: float, end_s: float) -> Digest:
         return Digest.joined([self._store.digests[d] for d in self._days_between(start_s, end_s)])

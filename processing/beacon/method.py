@@ -11,6 +11,7 @@ import numpy as np
 from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic.reference import clear_minutes, doubt
+from processing.beacon.doubts import DayToCheck
 from processing.clear_air import ClearAir
 from processing.events import FADES
 from processing.series import Flag
@@ -46,6 +47,10 @@ class Method(ABC):
         used = self.clear_air(clear_air)
         return used.source if used else ""
 
+    def days_to_check(self, analysis: Analysis, start_s: float, end_s: float) -> list[DayToCheck]:
+        """The days of a span on which it doubts its reference, worst first, if it can tell."""
+        return []
+
     def attenuation(
         self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None = None
     ) -> Attenuation:
@@ -75,7 +80,7 @@ def _doubted(result: Attenuation, analysis: Analysis, start_s: float, end_s: flo
     flags, doubts = result.level.flags.copy(), list(result.doubts)
     for block, own in analysis.findings(start_s, end_s).items():
         minutes, rows = analysis.minutes(*block.context_s), result.level.rows_between(*block.core_s)
-        why = doubt(minutes, clear_minutes(minutes, own.events), own.variances)
+        why = doubt(minutes, clear_minutes(minutes, own.found.events), own.variances)
         if why and len(minutes) and rows.stop > rows.start:
             flags[rows] |= np.uint8(Flag.EXTRAPOLATED)
             doubts.append(why)

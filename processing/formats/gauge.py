@@ -33,6 +33,7 @@ class Gauge:
     time_s: Floats
     rate_mm_h: Floats
     warnings: tuple[str, ...] = ()
+    path: Path | None = None
 
     @property
     def step_s(self) -> float:
@@ -91,7 +92,7 @@ def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) ->
     if impossible := np.sum(~known & ~np.isnan(values)):
         notes.append(f"{impossible} readings are no possible rain rate, and were left out")
     warnings = (*map(str, table.problems_in(column)), *(f"{path}: {note}" for note in notes))
-    return Gauge(time_s[known], rate_mm_h[known], warnings)
+    return Gauge(time_s[known], rate_mm_h[known], warnings, path)
 
 
 def _unit(words: str) -> tuple[float, int]:

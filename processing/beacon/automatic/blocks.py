@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.beacon.automatic.detection import Findings
 from processing.beacon.automatic.overrule import Found
 from processing.events import FADES
 from processing.series import Floats
@@ -31,6 +30,10 @@ class Block:
     def covering(cls, start_s: float, end_s: float) -> list[Block]:
         first, after = (start_s - _BLEND_S) / _CORE_S, (end_s + _BLEND_S) / _CORE_S
         return [cls(number) for number in range(math.floor(first), math.ceil(after))]
+
+    @classmethod
+    def at(cls, time_s: float) -> Block:
+        return cls(math.floor(time_s / _CORE_S))
 
     @property
     def core_s(self) -> tuple[float, float]:
@@ -52,7 +55,7 @@ class Block:
         return weight
 
 
-def stitched(findings: Mapping[Block, Findings]) -> Found:
+def stitched(findings: Mapping[Block, Found]) -> Found:
     """One list of events. A fade that crosses a boundary is the union of both blocks' views."""
     parts = []
     for block, own in findings.items():

@@ -65,6 +65,9 @@ _TERMS = (
     _Term((0,), 0.5 * _HOUR_S, "rough", 0.02, 0.15),
 )
 USUAL_VARIANCES: Floats = np.array([term.usual_db**2 for term in _TERMS])
+STEADY_VARIANCES: Floats = np.array([(t.usual_db if t.harmonics == (0,) else min(t.usual_db, 0.1 / t.harmonics[0])) ** 2 for t in _TERMS])
+_SWINGS = np.array([term.harmonics in ((1,), (2,)) and term.lasts_s >= 4 * DAY_S for term in _TERMS])
+_REPEATS = np.array([term.harmonics != (0,) and term.lasts_s >= 4 * DAY_S for term in _TERMS])
 _MOST_VARIANCES = np.array([term.most_db**2 for term in _TERMS])
 
 
@@ -93,19 +96,21 @@ class Means:
     time_s: Floats
     level_db: Floats
     variance: Floats
+    bin_s: float
 
     def __getitem__(self, rows: Bools) -> Means:
-        return Means(self.time_s[rows], self.level_db[rows], self.variance[rows])
+        return Means(self.time_s[rows], self.level_db[rows], self.variance[rows], self.bin_s)
 
     @classmethod
-    def of(cls, minutes: Digest, noise_db: Floats, steps_s: Sequence[float]) -> Means:
-        """A step splits its quarter of an hour in two."""
-        bins = Bins.of(minutes.time_s, BIN_S)
-        first = np.union1d(bins.first, np.searchsorted(minutes.time_s, steps_s))
+    def of(cls, minutes: Digest, noise_db: Floats, steps_s: Sequence[float], bin_s: float = BIN_S, fine_s: tuple[float, float] = (-np.inf, np.inf)) -> Means:
+        """A step splits its bin in two. Outside `fine_s` the bins are four times as long."""
+        fine, coarse = (Bins.of(minutes.time_s, length_s) for length_s in (bin_s, 4 * bin_s))
+        first = np.union1d(coarse.first, fine.first[(fine.start_s >= fine_s[0]) & (fine.start_s <= fine_s[1])])
+        first = np.union1d(first, np.searchsorted(minutes.time_s, steps_s))
         first = first[first < len(minutes)]
         bins = Bins(minutes.time_s[first], first, np.diff(first, append=len(minutes)))
         variance = bins.mean(noise_db**2) / bins.count + _FLOOR_DB**2
-        return cls(bins.mean(minutes.time_s), bins.mean(minutes.level_db), variance)
+        return cls(bins.mean(minutes.time_s), bins.mean(minutes.level_db), variance, bin_s)
 
 
 def step_shapes(time_s: Floats, variances: Floats) -> Floats:
@@ -145,6 +150,21 @@ class ClearSky:
         """Equation 2.25."""
         return self._centre_db + self._covariance_with(time_s)[0] @ self.weights
 
+    def pattern_db(self, time_s: Floats, *, fine: bool = True, with_steps: bool = True) -> Floats:
+        """The part of the level that repeats daily: only the first two harmonics unless `fine`."""
+        lags = np.abs(self._ticks_of(time_s)[:, None] - self._ticks)
+        longest, variances = int(lags.max()), np.where(_REPEATS if fine else _SWINGS, self.variances, 0)
+        pattern_db: Floats = (variances @ self._shapes(longest)[:, : longest + 1]).take(lags) @ self.weights
+        if with_steps:
+            pattern_db += self._step_columns(time_s) @ (self._steps.T @ self.weights)
+        return pattern_db
+
+    def last_step_db(self, time_s: Floats) -> Floats:
+        """What the last of `steps_s` adds to the level, or would add if it had come sooner."""
+        shapes = step_shapes(time_s, self.variances)
+        step_db: Floats = shapes @ (self._steps[:, -shapes.shape[1] :].T @ self.weights)
+        return step_db
+
     def uncertainty_db(self, time_s: Floats) -> Floats:
         """One standard deviation: equation 2.26, widened where few days have taught the scales."""
         covariance, prior = self._covariance_with(time_s)
@@ -152,9 +172,9 @@ class ClearSky:
             self._factor, covariance.T, lower=True, check_finite=False
         )
         spread_db: Floats = np.sqrt(np.maximum(prior - (known**2).sum(axis=0), _FLOOR_DB**2))
-        return spread_db * (1 + 1 / max(1, len(self.weights) * BIN_S / DAY_S))
+        return spread_db * (1 + 1 / max(1, len(self.weights) * self.means.bin_s / DAY_S))
 
-    def better_variances(self) -> Floats:
+    def better_variances(self, usual: Floats) -> Floats:
         """One step towards the most likely variances: the fixed point of equation 5.9."""
         lags, precision = self._lags.ravel(), self.precision
         fit = np.bincount(lags, np.outer(self.weights, self.weights).ravel())
@@ -162,7 +182,7 @@ class ClearSky:
         freedom[0] -= np.trace(precision)
         shapes = self._shapes(len(fit) - 1)[:, : len(fit)]
         old = self.variances
-        new = (old**2 * (shapes @ fit) + _PRIOR_WEIGHT * USUAL_VARIANCES) / (
+        new = (old**2 * (shapes @ fit) + _PRIOR_WEIGHT * usual) / (
             old * (shapes @ freedom) + _PRIOR_WEIGHT
         )
         return np.clip(new, 1e-8, _MOST_VARIANCES)

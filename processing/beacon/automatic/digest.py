@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import statistics
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Digest:
     jump_s: Floats
     faults: tuple[Event, ...] = ()
     quantum_db: float = 0.0  # the receiver's resolution
+    sample_s: float = MINUTE_S  # the usual time from one sample to the next
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -37,7 +38,7 @@ class Digest:
     def __getitem__(self, rows: slice | Bools) -> Digest:
         columns = self.time_s, self.level_db, self.jump_db, self.jump_s
         time_s, level_db, jump_db, jump_s = (column[rows] for column in columns)
-        return Digest(time_s, level_db, jump_db, jump_s, self.faults, self.quantum_db)
+        return replace(self, time_s=time_s, level_db=level_db, jump_db=jump_db, jump_s=jump_s)
 
     def covered(self, spans_s: Iterable[tuple[float, float]]) -> Bools:
         """The minutes that touch any of these spans."""
@@ -56,7 +57,8 @@ class Digest:
         )
         faults = tuple(fault for part in parts for fault in part.faults)
         quantum = statistics.median_high([p.quantum_db for p in parts if p.quantum_db] or [0.0])
-        return cls(time_s, level_db, jump_db, jump_s, faults, quantum)
+        sample_s = statistics.median([p.sample_s for p in parts if len(p) > 1] or [MINUTE_S])
+        return cls(time_s, level_db, jump_db, jump_s, faults, quantum, sample_s)
 
 
 def digest(level: Series, start_s: float, end_s: float, quantum_db: float | None = None) -> Digest:
@@ -85,6 +87,7 @@ def digest(level: Series, start_s: float, end_s: float, quantum_db: float | None
         jump_s[tops],
         tuple(fault for fault in faults if start_s <= fault.start_s < end_s),
         quantum_db,
+        usual_step_s(time_s),
     )
 
 

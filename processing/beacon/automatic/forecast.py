@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from processing.beacon.automatic.detection import detect
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.automatic.overrule import Found
 from processing.beacon.automatic.reference import Curve, reference_curve
 from processing.events import Event, EventKind, step_times_s
 
@@ -22,9 +21,9 @@ def expected_level(minutes: Digest, marked: Sequence[Event] = ()) -> Curve | Non
     first_s, now_s = minutes.time_s[0], minutes.time_s[-1]
     marked = [event for event in marked if event.overlaps(first_s, now_s + AHEAD_S)]
     own = detect(minutes, marked, _LEAST_FADE_DB)
-    events = Found(own.events, own.wet_s, own.wet_db).overruled_by(marked)
+    events = own.found.overruled_by(marked)
     settled_s = now_s - max([first_s, *step_times_s(events)])
     held_back_s = min(_HELD_BACK_S, settled_s / 3)
     if held_back_s >= 120:
         events.append(Event(now_s - held_back_s, now_s, EventKind.INVALID))
-    return reference_curve(minutes, events, own.variances, first_s, now_s + AHEAD_S)
+    return reference_curve(minutes, events, own, first_s, now_s + AHEAD_S)

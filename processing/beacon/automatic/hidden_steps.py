@@ -9,6 +9,7 @@ from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.scans import Changes, find_dips, weigh_changes
 from processing.beacon.automatic.steps import repoint
 from processing.events import Event
+from processing.gaps import usual_step_s
 from processing.series import Floats
 from processing.utc import DAY_S
 
@@ -19,6 +20,7 @@ _SIDE = 8  # means or minutes needed on each side
 _FADE_REACH_S = 11 * 3600.0
 _REPEATS_AFTER_S = 2.25 * DAY_S
 _TRIES = 3
+_OVER_DB = 0.15
 
 
 def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
@@ -37,16 +39,33 @@ def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
         best = int(np.argmax(evidence))
         if evidence[best] < _LEAST_EVIDENCE:
             break
-        middle_s = (time_s[best - 1] + time_s[best]) / 2
         if _size_db(sky, changes, best) >= max(_LEAST_DB, 1.5 * minutes.quantum_db):
             jump = _matching_jump(sky, changes, best, minutes)
             if (jump and _is_between_calms(minutes, jump)) or _lasts(sky, best):
-                if jump is None:
+                first_s, last_s = _possible_s(sky, best, minutes)
+                if jump is None or not first_s - BIN_S <= minutes.jump_s[jump] <= last_s + BIN_S:
+                    middle_s = (first_s + last_s) / 2
                     return repoint(middle_s, middle_s, "the daily pattern changes about here")
                 at_s = minutes.jump_s[jump]
                 return repoint(at_s, at_s, f"step of {minutes.jump_db[jump]:+.2f} dB")
         evidence[np.abs(time_s - time_s[best]) < _FADE_REACH_S] = -np.inf
     return None
+
+
+def _possible_s(sky: ClearSky, row: int, minutes: Digest) -> tuple[float, float]:
+    """When, between two means, the step can have been: rain never lifts the level over either aim."""
+    first_s, last_s = sky.means.time_s[row - 1 : row + 1]
+    between = minutes[slice(*np.searchsorted(minutes.time_s, [first_s, last_s]))]
+    if last_s - first_s < 3 * sky.means.bin_s or len(between) < 2:
+        return first_s, last_s
+    moved = ClearSky(sky.means, sky.variances, [*sky.steps_s, last_s])
+    old_db = moved.level_db(between.time_s) - between.level_db
+    new_db = old_db + moved.last_step_db(between.time_s)
+    over_old, over_new = (np.maximum(-depth_db - _OVER_DB, 0) for depth_db in (old_db, new_db))
+    over_db_s = np.r_[0, np.cumsum(over_old - over_new)] * usual_step_s(between.time_s)
+    rows = np.flatnonzero(over_db_s <= over_db_s.min() + _OVER_DB * BIN_S)
+    edges_s = np.r_[first_s, between.time_s, last_s]
+    return float(edges_s[rows[0]]), float(edges_s[rows[-1] + 1])
 
 
 def _size_db(sky: ClearSky, changes: Changes, row: int) -> float:

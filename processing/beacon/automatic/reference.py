@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.beacon.attenuation import inside
 from processing.beacon.automatic import texture
 from processing.beacon.automatic.clear_sky import ClearSky, Means, is_rough_as_rain, knots_s
+from processing.beacon.automatic.detection import Findings
 from processing.beacon.automatic.digest import Digest
-from processing.events import FADES, UNUSABLE, Event, spans_of, step_times_s
+from processing.beacon.automatic.spans import Span
+from processing.events import FADES, UNUSABLE, Event, EventKind, spans_of, step_times_s
 from processing.gaps import usual_step_s
 from processing.series import Floats
 
 _KNOTS_S = 600.0
 _LEAST_CLEAR_S, _LEAST_CLEAR_SHARE = 3600.0, 0.25
+_COARSE_DB = 0.5  # steps this large make any level rough
+_NEAR_S = 12 * 3600.0  # clear sky further from the curve than this is taken in coarser means
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,16 @@ class Curve:
         return level_db, np.interp(time_s, self.time_s, self.uncertainty_db)
 
 
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A block's reference, and what it was fitted around."""
+
+    curve: Curve
+    events: Sequence[Event]
+    clear_s: Floats  # the minutes outside them
+    sags: Sequence[tuple[Span, float]]
+
+
 def clear_minutes(minutes: Digest, events: Sequence[Event]) -> Digest:
     # A glitch's samples are out of its minute already.
     aside = [e for e in events if e.kind in FADES | UNUSABLE and e not in minutes.faults]
@@ -39,16 +54,29 @@ def clear_minutes(minutes: Digest, events: Sequence[Event]) -> Digest:
 
 
 def reference_curve(
-    minutes: Digest, events: Sequence[Event], variances: Floats, start_s: float, end_s: float
+    minutes: Digest, events: Sequence[Event], learnt: Findings, start_s: float, end_s: float
 ) -> Curve:
     clear, steps_s = clear_minutes(minutes, events), step_times_s(events)
     at_s = knots_s(start_s, end_s, steps_s, _KNOTS_S)
     if not len(clear):
         return Curve(at_s, np.full(len(at_s), np.nan), np.full(len(at_s), np.nan))
-    sky = ClearSky(Means.of(clear, texture.noise_db(clear), steps_s), variances, steps_s)
-    return Curve(
-        at_s, sky.level_db(at_s), sky.uncertainty_db(at_s), doubt(minutes, clear, variances)
-    )
+    why = doubt(minutes, clear, learnt.variances)
+    clear = replace(clear, level_db=clear.level_db - learnt.cycles_db(clear.time_s))
+    noise_db = texture.noise_db(clear)
+    kept = ~clear.covered(learnt.veiled) | inside(clear.time_s, events, {EventKind.CLEAR})
+    kept |= not kept.any()
+    fine_s = start_s - _NEAR_S, end_s + _NEAR_S
+    means = Means.of(clear[kept], noise_db[kept], steps_s, fine_s=fine_s)
+    sky = ClearSky(means, learnt.variances, steps_s)
+    # In a fade, the scatter that clear sky has from minute to minute cannot be told from the rain.
+    scatter_db = max(float(np.quantile(noise_db, 0.7)), minutes.quantum_db / 12**0.5)
+    hidden_db = np.where(inside(at_s, events, FADES), scatter_db, 0)
+    curve = Curve(at_s, sky.level_db(at_s), np.hypot(sky.uncertainty_db(at_s), hidden_db), why)
+    if learnt.cycles is None:
+        return curve
+    at_s = np.union1d(at_s, learnt.cycles.between(start_s, end_s).time_s)
+    level_db, uncertainty_db = curve.at(at_s)
+    return Curve(at_s, level_db + learnt.cycles_db(at_s), uncertainty_db, why)
 
 
 def doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:
@@ -57,6 +85,6 @@ def doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:
         return "there is less than an hour of clear sky to refer to"
     if len(clear) < _LEAST_CLEAR_SHARE * len(minutes):
         return "it rains nearly all the time, so the clear-sky level may be higher than any seen"
-    if is_rough_as_rain(variances):
+    if is_rough_as_rain(variances) and minutes.quantum_db < _COARSE_DB:
         return "the level is rough even between events, so there may be no clear sky to refer to"
     return ""

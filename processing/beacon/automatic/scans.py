@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_shapes
+from processing.beacon.automatic.clear_sky import ClearSky, step_shapes
 from processing.series import Floats
 
 _DIP_BINS = (1, 3, 6, 10, 16, 24, 36, 48)
@@ -19,13 +19,13 @@ _DIP_BINS = (1, 3, 6, 10, 16, 24, 36, 48)
 
 def find_dips(sky: ClearSky, least_db: float, least_sigmas: float) -> list[tuple[float, float]]:
     """The spans of bell-shaped dips, from a quarter of an hour to half a day long, surest first."""
-    time_s = sky.means.time_s
-    slot = (time_s // BIN_S - time_s[0] // BIN_S).astype(np.int64)
+    time_s, bin_s = sky.means.time_s, sky.means.bin_s
+    slot = (time_s // bin_s - time_s[0] // bin_s).astype(np.int64)
     row_at = np.full(slot[-1] + 1 + 2 * _DIP_BINS[-1], -1)
     row_at[slot + _DIP_BINS[-1]] = np.arange(len(slot))
-    zero_s = (time_s[0] // BIN_S - _DIP_BINS[-1]) * BIN_S
+    zero_s = (time_s[0] // bin_s - _DIP_BINS[-1]) * bin_s
     dips = []
-    for width in _DIP_BINS:
+    for width in (w for w in _DIP_BINS if w * bin_s <= 43200):
         firsts = np.arange(0, len(row_at) - width, max(1, width // 5))
         rows = row_at[firsts[:, None] + np.arange(width)]
         shape = np.sin(np.pi * (np.arange(width) + 0.5) / width) ** 2 * (rows >= 0)
@@ -39,7 +39,7 @@ def find_dips(sky: ClearSky, least_db: float, least_sigmas: float) -> list[tuple
         is_top = sigmas == scipy.ndimage.maximum_filter1d(sigmas, 9)
         found = is_top & (depth_db >= least_db) & (sigmas >= least_sigmas)
         for first, sigma in zip(firsts[found], sigmas[found], strict=True):
-            dips.append((-sigma, zero_s + first * BIN_S, zero_s + (first + width) * BIN_S))
+            dips.append((-sigma, zero_s + first * bin_s, zero_s + (first + width) * bin_s))
     return [(start_s, end_s) for _, start_s, end_s in sorted(dips)]
 
 

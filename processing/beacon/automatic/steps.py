@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -10,9 +10,10 @@ import scipy
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.texture import noise_db
 from processing.beacon.minutes import MINUTE_S
-from processing.events import Event, EventKind, Origin
+from processing.events import Event, EventKind, Origin, in_time_order
 from processing.gaps import usual_step_s
 from processing.series import Floats, Ints
+from processing.utc import DAY_S
 
 _LEAST_DB = 0.15
 _SIDE_S, _SIDE_POINTS = 1200.0, 8
@@ -22,6 +23,9 @@ _SUDDEN_SHARE = 0.6
 _CALM, _LEAST_SCATTER_DB = 3.0, 0.02  # times the link's usual scatter; more than that may be rain
 _SWING_DB_PER_S = 1.5 / 3600  # how differently the daily swing can slope on the two sides
 _BLUR_S = 2.0
+_VISIT_S = 900.0
+_PROMPT_S = 15.0  # no rain sets in, and then holds still, between samples this close
+_UNDONE_SHARE = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +90,39 @@ def find_steps(minutes: Digest) -> list[Event]:
             row, reach_s = rows[found], (skip + 1) * step_s
             if not any(s.overlaps(time_s[row] - reach_s, time_s[row] + reach_s) for s in steps):
                 steps.append(_delimit(minutes, row, skip, before, after, found))
-    return sorted(steps, key=lambda step: step.start_s)
+    return _as_one(steps)
+
+
+def _as_one(steps: list[Event]) -> list[Event]:
+    """Moves that follow one another within minutes are one visit to the dish."""
+    joined: list[Event] = []
+    for step in in_time_order(steps):
+        if joined and step.start_s - joined[-1].end_s < _VISIT_S:
+            note = f"{joined[-1].note}, then {step.note}"
+            joined[-1] = replace(joined[-1], end_s=max(joined[-1].end_s, step.end_s), note=note)
+        else:
+            joined.append(step)
+    return joined
+
+
+def stays(minutes: Digest, step: Event) -> bool:
+    """Whether a step in a steady link is sure, or the upper level of a whole day moves with it.
+
+    Between slow samples the edge of a shower looks sudden too, but it is soon undone.
+    """
+    if minutes.sample_s <= _PROMPT_S:
+        return True
+
+    def level_db(start_s: float, end_s: float, share: float) -> float:
+        own_db = minutes.level_db[slice(*np.searchsorted(minutes.time_s, [start_s, end_s]))]
+        return float(np.quantile(own_db, share)) if len(own_db) else np.nan
+
+    (near_db, far_db), (then_db, later_db) = (
+        (level_db(*sorted([at_s, at_s + side * _SIDE_S]), 0.5), level_db(*sorted([at_s, at_s + side * DAY_S]), 0.8))
+        for at_s, side in ((step.start_s, -1), (step.end_s, 1))
+    )
+    allowed_db = _UNDONE_SHARE * abs(then_db - near_db)
+    return max(abs(far_db - near_db), abs(later_db - then_db)) <= allowed_db
 
 
 def _delimit(

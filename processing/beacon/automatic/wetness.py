@@ -1,0 +1,182 @@
+"""How likely it is to be raining, by a hidden Markov model of the clear-sky level and the rain.
+
+Less its daily pattern, the clear-sky level is a slow random walk. The sky is dry, and the level
+lies on that walk; or it is wet, and the level lies under it by a depth that wanders the faster the
+deeper it is. With the walk on a grid of levels, the forward-backward algorithm (Rabiner, Proc. IEEE
+77(2), 1989, section III) weighs every possible course of both at once. So a long, shallow fade
+cannot pull the level down with it and hide, as it does from a fit that is refined by turns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.series import Bools, Floats
+
+SLOT_S = 900.0
+_FINEST_DB, _MOST_LEVELS = 0.04, 128
+_ONSET = 0.01  # the chance that rain begins in a slot: about once a day
+_ONSET_DB = 0.3  # its usual depth in that slot
+_TINY = np.float32(1e-15)
+_PULL, _PULL_MOST = 0.1, 1.5
+_FREE_DB = 0.7
+_SHALLOW = 0.3
+_SHALLOW_DB = 0.8
+_TOP, _TOP_LONE = 0.7, 0.2
+_UNDER = 1.0
+_STAY = 1.0
+_COARSE_WALK = 0.05
+_SWITCH = 0.05
+_WET_NOISE = 2
+_DRY_FREEDOM = 8
+_GROWTHS = 0.04, 0.3  # the usual change of depth within a slot, as a share of the depth
+_JUMP = 1e-5  # the chance that the clear-sky level jumps in a slot
+_HURRY, _HURRIED = 0.03, 3.0  # how often a front moves the level, and how much faster
+_USUAL_WALK_DB, _LEAST_WALK_DB, _MOST_WALK_DB = 0.02, 0.012, 0.035
+_WALK_SLOTS = 32
+_NEAR_SLOTS = 2
+_PRIOR_SLOTS = 48
+_WALK_SCALE = 1.0
+_FLOOR = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Slots:
+    """Quarters of an hour on end. The level is NaN in those that have no sample."""
+
+    level_db: Floats
+    noise_db: Floats  # of that mean, from the scatter of its minutes
+    rain_odds: Floats  # what other instruments say: the likelihood of wet over that of dry
+
+
+@dataclass(frozen=True)
+class Wander:
+    """How clear sky moves from one slot to the next."""
+
+    walk_db: float  # the part that stays
+    scatter_db: float  # and the part that does not
+
+    @classmethod
+    def of(cls, level_db: Floats, dry: Bools, quantum_db: float) -> Wander:
+        """From the structure function of the dry slots, at one slot and at three hours."""
+        dry_db = np.where(dry, level_db, np.nan)
+        (near, _), (far, count) = (_mean_square_change(dry_db, lag) for lag in (_NEAR_SLOTS, _WALK_SLOTS))
+        walk = max(far - near, 0) / (_WALK_SLOTS - _NEAR_SLOTS)
+        walk = (count * walk + _PRIOR_SLOTS * _USUAL_WALK_DB**2) / (count + _PRIOR_SLOTS)
+        most_db = max(_MOST_WALK_DB, quantum_db * _COARSE_WALK)
+        walk_db = float(np.clip(_WALK_SCALE * walk**0.5, max(_LEAST_WALK_DB, quantum_db / 20), most_db))
+        scatter_db = max(max(near - _NEAR_SLOTS * walk, 0) / 2, (_FLOOR * quantum_db) ** 2) ** 0.5
+        return cls(walk_db, scatter_db)
+
+
+@dataclass(frozen=True, eq=False)
+class Wetness:
+    """A value for each slot."""
+
+    chance: Floats  # of rain
+    clear_db: Floats  # the expected clear-sky level
+    sag_db: Floats  # how far that is under its usual value
+    evidence: float  # the logarithm of the likelihood of the whole
+
+
+def weigh_rain(slots: Slots, wander: Wander, breaks: Sequence[int]) -> Wetness:
+    """At each slot of `breaks` the clear-sky level starts anew."""
+    count = len(slots.level_db)
+    chance, clear_db, sag_db, evidence = np.zeros(count), np.zeros(count), np.zeros(count), 0.0
+    for rows in np.split(np.arange(count), sorted(breaks)):
+        if len(rows) and np.isfinite(slots.level_db[rows]).any():
+            own = Slots(slots.level_db[rows], slots.noise_db[rows], slots.rain_odds[rows])
+            part = _weigh(own, wander)
+            chance[rows], clear_db[rows] = part.chance, part.clear_db
+            sag_db[rows], evidence = part.sag_db, evidence + part.evidence
+    return Wetness(chance, clear_db, sag_db, evidence)
+
+
+def _weigh(slots: Slots, wander: Wander) -> Wetness:
+    low_db, high_db = np.nanquantile(slots.level_db, [0.1, 0.998]) + np.array([-0.5, 0.6])
+    low_db = max(low_db, high_db - 15)
+    pitch_db = max(_FINEST_DB, wander.scatter_db / 2, (high_db - low_db) / _MOST_LEVELS)
+    grid_db = np.arange(low_db, high_db + pitch_db, pitch_db)
+    moves = _moves(len(grid_db), wander.walk_db / pitch_db)
+    turns = _turns(slots, grid_db, max(wander.scatter_db, pitch_db * 0.8))
+    forward = np.empty(turns[:, 0].shape, np.float32)
+    state, totals = np.full_like(forward[0], 1 / forward[0].size), np.empty(len(turns), np.float32)
+    for slot, turn in enumerate(turns):
+        state = np.einsum("ig,ijg->jg", state @ moves, turn)
+        total = totals[slot] = state.sum()
+        forward[slot] = state = state / total + _TINY
+    later = np.ones_like(state)
+    for slot in range(len(turns) - 1, 0, -1):
+        later = np.einsum("jg,ijg->ig", later, turns[slot]) @ moves / totals[slot] + _TINY
+        forward[slot - 1] *= later
+    forward /= forward.sum(axis=(1, 2), keepdims=True)
+    levels = forward.sum(axis=1)
+    clear_db = levels @ grid_db
+    return Wetness(forward[:, 1:].sum(axis=(1, 2)), clear_db, np.nanquantile(slots.level_db, _TOP) - clear_db, float(np.log(totals).sum()))
+
+
+def _moves(count: int, walk: float) -> Floats:
+    """The chance of the walk's going from each level to each other; `walk` is in levels."""
+    turn = np.pi * np.arange(2 * count + 1) / (2 * count)
+    # Diffusion on a lattice, whose variance is right even when it is under one level.
+    usual, hurried = (np.exp((pace * walk) ** 2 * (np.cos(turn) - 1)) for pace in (1, _HURRIED))
+    by_distance = np.fft.irfft((1 - _HURRY) * usual + _HURRY * hurried).clip(0) + _JUMP / count
+    moves: Floats = by_distance[np.abs(np.arange(count)[:, None] - np.arange(count))]
+    return moves.astype(np.float32)
+
+
+def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> Floats:
+    """The likelihood of each slot, for the sky before it, the sky in it, and each level."""
+    seen = np.isfinite(slots.level_db)
+    latest = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), np.argmax(seen)))
+    before = np.r_[latest[0], latest[:-1]]
+    since = np.maximum(np.arange(len(seen)) - before, 1)[:, None].astype(np.float32)
+    depth_db = (grid_db - slots.level_db[latest, None]).astype(np.float32)
+    earlier_db = depth_db[np.r_[0, : len(seen) - 1]]
+    noise_db = np.maximum(scatter_db, slots.noise_db[latest, None]).astype(np.float32)
+    dry = _student(depth_db, noise_db, _DRY_FREEDOM)
+    is_under = _rising(depth_db / noise_db - _UNDER)
+    mean_db = np.maximum(depth_db + earlier_db, 0) / 2
+    onset_db = _ONSET_DB + noise_db
+    onset = is_under / (onset_db * (1 + np.abs(depth_db) / onset_db) ** 2)
+    ending = 0.5 / (1 + np.maximum(earlier_db, 0) / onset_db) ** 2
+    turns = np.empty((len(seen), 3, 3, len(grid_db)), np.float32)
+    turns[:, 0, 0], turns[:, 0, 1:] = (1 - _ONSET) * dry, (_ONSET / 2 * onset)[:, None]
+    turns[:, 1:, 0] = (ending * dry)[:, None]
+    for sky, growth in enumerate(_GROWTHS, 1):
+        change_db = np.sqrt(_WET_NOISE * noise_db**2 + since * (growth * mean_db) ** 2)
+        going_on = _STAY * (1 - _SHALLOW * (sky == 1) / (1 + (mean_db / _SHALLOW_DB) ** 4)) * (1 - ending) * is_under * _student(depth_db - earlier_db, change_db, 4)
+        turns[:, sky, sky], turns[:, 3 - sky, sky] = (1 - _SWITCH) * going_on, _SWITCH * going_on
+    turns[0, :, 0] = 0.8 * dry[0]
+    turns[0, :, 1:] = 0.1 * is_under[0] / (1 + np.abs(depth_db[0])) ** 2
+    turns[~seen] = np.array([[1 - _ONSET, _ONSET / 2, _ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])[:, :, None]
+    turns[:, :, 1:] *= slots.rain_odds[:, None, None, None].astype(np.float32)
+    top_db = np.nanquantile(slots.level_db, _TOP + _TOP_LONE * min(1, 96 / seen.sum()))
+    turns *= np.exp(-_PULL * np.clip(np.abs(top_db - grid_db) - _FREE_DB, 0, _PULL_MOST)).astype(np.float32)
+    return turns + _TINY
+
+
+def _student(away: Floats, scale: Floats, freedom: int) -> Floats:
+    """Student's density, for 2 or 8 degrees of freedom."""
+    peak = {2: 0.35355, 4: 0.375, 8: 0.38670}[freedom]
+    base = 1 + (away / scale) ** 2 / freedom
+    density: Floats = peak / (scale * base ** (freedom // 2) * np.sqrt(base))
+    return density
+
+
+def _rising(sigmas: Floats) -> Floats:
+    """From 0 to 1 as a depth passes its noise."""
+    share: Floats = 1 / (1 + np.exp(np.clip(-2 * sigmas, -30, 30)))
+    return share
+
+
+def _mean_square_change(level_db: Floats, lag: int) -> tuple[float, int]:
+    """Robust to the rain that is left in it; and the number of pairs that it is from."""
+    change_db = np.abs(level_db[lag:] - level_db[:-lag])
+    change_db = change_db[np.isfinite(change_db)]
+    if not len(change_db):
+        return 0.0, 0
+    return (float(np.quantile(change_db, 0.8)) / 1.28) ** 2, len(change_db)

@@ -1,0 +1,93 @@
+"""Rain as other instruments saw it, as evidence for the search for events."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from processing.beacon.automatic.wetness import SLOT_S
+from processing.formats.brightness import Brightness
+from processing.formats.gauge import Gauge
+from processing.formats.weather import Weather
+from processing.gaps import usual_step_s
+from processing.series import Bools, Floats
+
+# The likelihood of a quarter of an hour's readings in a fade, over that in clear sky. An instrument
+# is one point under a path of kilometres, so it misses much of the rain on the path.
+_WET_ODDS, _DRY_ODDS = 20.0, 0.95
+_FALLING_S = 300.0  # from the path down to the ground
+_COARSEST_S = 3 * 3600.0
+
+
+@dataclass(frozen=True, eq=False)
+class RainSeen:
+    """When a gauge or a rain sensor was wet, and when dry. Make one with `RainSeen.of`."""
+
+    _slot_s: Floats = field(default_factory=lambda: np.empty(0))
+    _log_odds: Floats = field(default_factory=lambda: np.empty(0))
+    sources: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        gauge: Gauge | None = None,
+        weather: Weather | None = None,
+        brightness: Brightness | None = None,
+    ) -> RainSeen:
+        """From `read_gauge`, `read_weather` and `read_radiometer`. Where they differ, wet wins.
+
+        Each reading stands for the time since the one before. A rain flag that is never raised says
+        nothing, since the file may have none, and nor do readings more than three hours apart.
+        """
+        readings = {f"gauge {gauge.path or ''}".strip(): (gauge.time_s, gauge.rate_mm_h > 0)} if gauge else {}
+        for name, flagged in {"weather": weather, "radiometer": brightness}.items():
+            if flagged and flagged.rain.any():
+                readings[f"rain flag of the {name}"] = flagged.time_s, flagged.rain
+        used = {name: own for name, own in readings.items() if usual_step_s(own[0]) <= _COARSEST_S}
+        warnings = [
+            f"the {name} is not read often enough to tell when it rained, so it was not used"
+            for name in readings
+            if name not in used
+        ]
+        parts = [_by_slot(*own) for own in used.values()] or [(np.empty(0), np.empty(0))]
+        slot_s, index = np.unique(np.concatenate([p[0] for p in parts]), return_inverse=True)
+        log_odds = np.full(len(slot_s), -np.inf)
+        np.maximum.at(log_odds, index, np.concatenate([p[1] for p in parts]))
+        return cls(slot_s, log_odds, tuple(used), (*(gauge.warnings if gauge else ()), *warnings))
+
+    def __len__(self) -> int:
+        return len(self._slot_s)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RainSeen) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def between(self, start_s: float, end_s: float) -> RainSeen:
+        """What was seen in a span of Unix seconds."""
+        rows = slice(*np.searchsorted(self._slot_s, [start_s - SLOT_S, end_s]))
+        return RainSeen(self._slot_s[rows], self._log_odds[rows], self.sources)
+
+    def odds(self, time_s: Floats) -> Floats:
+        """How much likelier the readings around each time are in a fade than in clear sky."""
+        if not len(self):
+            return np.ones(len(time_s))
+        slot_s = time_s // SLOT_S * SLOT_S
+        rows = np.searchsorted(self._slot_s, slot_s).clip(max=len(self) - 1)
+        return np.where(self._slot_s[rows] == slot_s, np.exp(self._log_odds[rows]), 1)
+
+    def _content(self) -> bytes:
+        return self._slot_s.tobytes() + self._log_odds.tobytes()
+
+
+def _by_slot(time_s: Floats, wet: Bools) -> tuple[Floats, Floats]:
+    """A wet reading that spans several slots shares its weight among them."""
+    step_s = usual_step_s(time_s)
+    spanned = math.ceil(step_s / SLOT_S)
+    middles_s = time_s[:, None] - _FALLING_S - step_s * (np.arange(spanned) + 0.5) / spanned
+    log_odds = np.where(wet, math.log(_WET_ODDS) / spanned, math.log(_DRY_ODDS))
+    return (middles_s // SLOT_S * SLOT_S).ravel(), np.repeat(log_odds, spanned)
