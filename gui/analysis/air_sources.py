@@ -74,6 +74,14 @@ class AirSources(QObject):
         self._change(link=profile.link, altitude_m=profile.site.altitude_m, climate=None)
         self.profile_changed.emit()
 
+    def of_the_logs(self) -> Sources:
+        """Somebody else's log says nothing of its site, so our own air is not drawn over it."""
+        campaign = self._workspace.campaign
+        if not campaign or campaign.details().get("station") == self.profile.site.name:
+            return self.sources
+        closed: dict[str, Any] = {k: () if k == "soundings" else None for k in self._unasked}
+        return replace(self.sources, **closed)
+
     def _follow_logs(self) -> None:
         assert self._workspace.campaign
         link = self.sources.link
@@ -84,15 +92,8 @@ class AirSources(QObject):
         )
 
     def _change(self, **changes: Any) -> None:
-        sources = self.sources = replace(self.sources, **changes)
-        campaign = self._workspace.campaign
-        # Somebody else's log says nothing of its site, so our own air is not drawn over it.
-        is_foreign = campaign and campaign.details().get("station") != self.profile.site.name
-        if is_foreign:
-            closed: dict[str, Any] = {
-                kind: () if kind == "soundings" else None for kind in self._unasked
-            }
-            sources = replace(sources, **closed)
+        self.sources = replace(self.sources, **changes)
+        sources, campaign = self.of_the_logs(), self._workspace.campaign
 
         def derive(progress: Progress) -> Derived:
             if campaign is None:

@@ -14,6 +14,7 @@ from gui.analysis.event_panel import EventPanel
 from gui.analysis.opener import Opener
 from gui.analysis.pointing_tab import PointingTab
 from gui.analysis.radiometer_tab import RadiometerTab
+from gui.analysis.rain_sources import RainSources
 from gui.analysis.ruler_tab import RulerTab
 from gui.analysis.scintillation_tab import ScintillationTab
 from gui.analysis.statistics_tab import StatisticsTab
@@ -34,9 +35,11 @@ class AnalysisArea(QStackedWidget):
         self.days, self.events = DaysBar(workspace, opener), EventPanel(workspace)
         shared = workspace, lambda: EventKind(self.events.kind.currentText())
         self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
-        self.automatic, self.scintillation = AutomaticTab(*shared), ScintillationTab(*shared)
+        self.rain = RainSources(workspace, air, self)
+        self.automatic = AutomaticTab(*shared, self.rain)
+        self.scintillation = ScintillationTab(*shared)
         self.radiometer, self.clear_air = RadiometerTab(*shared, air), ClearAirTab(workspace, air)
-        self.statistics = StatisticsTab(workspace, air)
+        self.statistics = StatisticsTab(workspace, air, self.rain)
         self.calculators = CalculatorsTab(workspace, air)
         self.pointing = PointingTab(workspace, air)
         self._workspace = workspace

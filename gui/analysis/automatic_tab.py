@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from gui.analysis.method_tab import MethodTab
+from gui.analysis.rain_sources import GaugeButton, RainSources
 from gui.analysis.workspace import Workspace
 from gui.widgets.band import Band
 from processing.beacon import Attenuation, AutomaticMethod
@@ -13,11 +14,14 @@ from processing.events import EventKind
 
 
 class AutomaticTab(MethodTab):
-    def __init__(self, workspace: Workspace, new_kind: Callable[[], EventKind]) -> None:
+    def __init__(
+        self, workspace: Workspace, new_kind: Callable[[], EventKind], rain: RainSources
+    ) -> None:
         super().__init__(workspace, AutomaticMethod.name, new_kind)
         self.band = Band(self.level_chart, "95 % band of the reference")
         workspace.opened.connect(self.band.clear)
-        self._add_controls()
+        self.gauge = GaugeButton(rain)
+        self._add_controls(self.gauge)
         self._rows.addWidget(self._charts, 1)
 
     def _own_traces(self, result: Attenuation, level: Trace) -> dict[str, Trace]:

@@ -1,4 +1,4 @@
-"""A calendar of the open logs: which days have data, rain or gaps."""
+"""A calendar of the open logs, with rain and gaps; and a list of the days to look at."""
 
 from __future__ import annotations
 
@@ -6,15 +6,26 @@ from datetime import date, timedelta
 
 from PySide6.QtCore import QDate, QRect, Qt
 from PySide6.QtGui import QPainter, QPalette
-from PySide6.QtWidgets import QCalendarWidget, QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCalendarWidget,
+    QDialog,
+    QDialogButtonBox,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gui.analysis.workspace import Workspace
 from gui.theme import Ink
 from gui.widgets.messages import plain_label
-from processing.beacon import DaySummary, summarise_days
+from processing.beacon import DaySummary, DayToCheck, summarise_days
+from processing.beacon.doubts import days_to_check, worst_first
 from processing.utc import day_of, day_span, duration, midnight_s
+from processing.workers import Workers
 
 _NOTABLE_GAP_S = 300
+_SURVEYING = "Surveying the month"
 
 
 def describe_day(day: DaySummary) -> list[str]:
@@ -32,6 +43,7 @@ class _Calendar(QCalendarWidget):
             self.setWeekdayTextFormat(weekend, self.weekdayTextFormat(Qt.DayOfWeek.Monday))
         self.days = days
         self.summaries: dict[date, DaySummary] = {}
+        self.doubted: dict[date, DayToCheck] = {}
 
     def paintCell(self, painter: QPainter, cell: QRect, when: QDate | date) -> None:
         assert isinstance(when, QDate)
@@ -46,6 +58,8 @@ class _Calendar(QCalendarWidget):
         painter.setPen(Ink.TEXT.colour() if day in self.days else Ink.GREY.colour())
         inner, top = cell.adjusted(5, 3, -5, -3), Qt.AlignmentFlag.AlignTop
         painter.drawText(inner, top | Qt.AlignmentFlag.AlignLeft, str(day.day))
+        if day in self.doubted:
+            painter.drawText(inner, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft, "?")
         painter.drawText(inner, top | Qt.AlignmentFlag.AlignRight, "\n".join(lines))
         if when == self.selectedDate():
             painter.drawRect(cell.adjusted(1, 1, -2, -2))
@@ -62,35 +76,68 @@ class DayBrowser(QDialog):
         self.calendar = _Calendar(set(days))
         self.calendar.setDateRange(days[0], days[-1])  # type: ignore[arg-type]
         self.calendar.setSelectedDate(day_of(workspace.span_s[0]))  # type: ignore[arg-type]
+        self._unsurveyed = {day.replace(day=1) for day in days}
+        self.heading, self.to_check = plain_label(bold=True), QTreeWidget(rootIsDecorated=False)
+        self.to_check.setHeaderLabels(["Day", "Doubt (dB)", "Why"])
+        self.to_check.setFixedHeight(7 * self.fontMetrics().height() + 10)
         close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         layout = QVBoxLayout(self)
         layout.addWidget(self.calendar, 1)
         layout.addWidget(plain_label("Click a day to show it. Depths are five-minute means."))
-        layout.addWidget(close)
-        self.resize(860, 500)
+        for widget in (self.heading, self.to_check, close):
+            layout.addWidget(widget)
+        self.resize(860, 660)
         close.rejected.connect(self.reject)
         self.finished.connect(self._forget)
         self.calendar.currentPageChanged.connect(self._summarise)
         self.calendar.clicked.connect(self._choose)
         self.calendar.activated.connect(self._choose)
+        self.to_check.itemClicked.connect(self._choose_listed)
+        self.to_check.itemActivated.connect(self._choose_listed)
+        self._list_doubts()
         self._summarise(self.calendar.yearShown(), self.calendar.monthShown())
 
     def _forget(self) -> None:
         self._is_open = False
+        self._workspace.jobs.drop(_SURVEYING)
 
     def _summarise(self, year: int, month: int) -> None:
         analysis, first = self._workspace.analysis, date(year, month, 1)
         span_s = midnight_s(first), midnight_s((first + timedelta(31)).replace(day=1))
         assert analysis
 
-        def show(summaries: list[DaySummary]) -> None:
-            if self._is_open:
-                self.calendar.summaries |= {summary.day: summary for summary in summaries}
-                self.calendar.updateCells()
+        def work(crew: Workers) -> tuple[list[DaySummary], list[DayToCheck]]:
+            return summarise_days(analysis, *span_s, crew), days_to_check(analysis, *span_s)
 
-        self._workspace.jobs.spread(
-            "Surveying the month", lambda crew: summarise_days(analysis, *span_s, crew), show
-        )
+        def show(result: tuple[list[DaySummary], list[DayToCheck]]) -> None:
+            if not self._is_open:
+                return
+            self.calendar.summaries |= {summary.day: summary for summary in result[0]}
+            self.calendar.doubted |= {doubted.day: doubted for doubted in result[1]}
+            self.calendar.updateCells()
+            self._unsurveyed.discard(first)
+            self._list_doubts()
+            if self._unsurveyed:  # a month at a time, so that the one turned to need not wait long
+                shown = date(self.calendar.yearShown(), self.calendar.monthShown(), 1)
+                nearest = min(self._unsurveyed, key=lambda other: abs(other - shown))
+                self._summarise(nearest.year, nearest.month)
+
+        self._workspace.jobs.spread(_SURVEYING, work, show)
+
+    def _list_doubts(self) -> None:
+        self.to_check.clear()
+        for doubted in worst_first(self.calendar.doubted.values()):
+            texts = [str(doubted.day), f"{doubted.doubt_db:.1f}", "; ".join(doubted.reasons)]
+            self.to_check.addTopLevelItem(QTreeWidgetItem(texts))
+        text = "Days to look at (?), where the automatic reference is in doubt, worst first"
+        if self._unsurveyed:
+            text += ": not every month has been surveyed yet"
+        elif not self.calendar.doubted:
+            text = "The automatic reference is not in doubt on any day."
+        self.heading.setText(text)
+
+    def _choose_listed(self, item: QTreeWidgetItem) -> None:
+        self._choose(QDate.fromString(item.text(0), Qt.DateFormat.ISODate))
 
     def _choose(self, when: QDate) -> None:
         if (day := date(when.year(), when.month(), when.day())) in self.calendar.days:

@@ -43,7 +43,9 @@ class DaysBar(QWidget):
         for widget in (QLabel("Show"), self.length, QLabel("from"), self.earlier, self.first_day):
             layout.addWidget(widget)
         layout.addWidget(self.later)
-        self.browse = tool_button("Browse…", "A calendar of the days with data, rain or gaps")
+        self.browse = tool_button(
+            "Browse…", "A calendar of the days with data, rain, gaps or doubts"
+        )
         self.browse.clicked.connect(lambda: DayBrowser(workspace, self).open())
         layout.addWidget(self.browse)
         layout.addSpacing(12)
@@ -58,6 +60,7 @@ class DaysBar(QWidget):
         self.later.clicked.connect(lambda: self._step(+1))
         workspace.opened.connect(self._show_campaign)
         workspace.days_changed.connect(self._show_days)
+        workspace.events_changed.connect(self._show_warnings)
 
     def _show_campaign(self) -> None:
         campaign, paths = self._workspace.campaign, self._opener.paths
@@ -69,9 +72,13 @@ class DaysBar(QWidget):
         column = f", {report.column}" if len(report.columns) > 1 else ""
         self.source.setText(f"{name}{column}: {campaign.samples:,} samples")
         self.badge.setVisible(campaign.simulated)
-        self.warnings.set_warnings(campaign.warnings)
+        self._show_warnings()
         self.first_day.clear()
         self.first_day.addItems([str(day) for day in self._days])
+
+    def _show_warnings(self) -> None:
+        if analysis := self._workspace.analysis:
+            self.warnings.set_warnings([*analysis.campaign.warnings, *analysis.rain.warnings])
 
     def _show_days(self) -> None:
         campaign, (start_s, end_s) = self._workspace.campaign, self._workspace.span_s

@@ -12,16 +12,16 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton
 import resources
 from gui.analysis.air_sources import AirSources
 from gui.analysis.method_tab import TITLES
+from gui.analysis.rain_sources import GaugeButton, RainSources
 from gui.analysis.scratch import Scratch, sweep
 from gui.analysis.tab import Tab
 from gui.analysis.workspace import Workspace
-from gui.widgets.messages import ShortenedLabel, explain, inform, show_message
+from gui.widgets.messages import ShortenedLabel, explain, inform
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import process_campaign
-from processing.errors import InputError
 from processing.figures import Page, Table
-from processing.formats import open_results, read_gauge
+from processing.formats import open_results
 from processing.progress import Progress
 from processing.statistics import Statistics, campaign_statistics
 from processing.statistics.pages import EVENTS, statistics_pages
@@ -50,11 +50,10 @@ class StatisticsTab(Tab):
     shows_days = shows_events = False
     event_chosen = Signal(float, float)
 
-    def __init__(self, workspace: Workspace, air: AirSources) -> None:
+    def __init__(self, workspace: Workspace, air: AirSources, rain: RainSources) -> None:
         super().__init__(workspace)
-        self._air = air
+        self._air, self._rain = air, rain
         self._source: _Source | None = None
-        self._gauge: Path | None = None
         self._asked_for: object = None  # the state last sent to be processed
         self._logs: Path | None = None
         self.statistics: Statistics | None = None
@@ -63,7 +62,7 @@ class StatisticsTab(Tab):
             self.method.addItem(title, name)
         self.method.setCurrentIndex(self.method.findData("auto"))
         self.method.setToolTip("The method by which the open logs are counted")
-        results, self.gauge = QPushButton("Open results…"), QPushButton("Rain gauge…")
+        results, self.gauge = QPushButton("Open results…"), GaugeButton(rain)
         self.snow, self.ours = QCheckBox("Count snow"), QCheckBox("Predict for this station")
         self.snow.setChecked(True)
         self.ours.setToolTip("These logs do not say that they are its own")
@@ -75,7 +74,7 @@ class StatisticsTab(Tab):
         self.count.clicked.connect(lambda: self._process())
         self.method.activated.connect(self.refresh)
         results.clicked.connect(self._ask_for_results)
-        self.gauge.clicked.connect(self._ask_for_gauge)
+        rain.changed.connect(self._follow_gauge)
         for change in (self.snow.toggled, self.ours.toggled, air.profile_changed):
             change.connect(self._count)
         self.pages.page.row_activated.connect(self._jump)
@@ -88,9 +87,7 @@ class StatisticsTab(Tab):
         self._adopt(_Source(folder, str(folder)))
 
     def use_gauge(self, path: Path | None) -> None:
-        self._gauge = path
-        self.gauge.setText("Close the gauge" if path else "Rain gauge…")
-        self._count()
+        self._rain.use_gauge(path)
 
     def export_report(self, out: Path, days_shown: bool = False) -> None:
         """By the command, in a process of its own, so that the console's theme stays out of it."""
@@ -101,7 +98,7 @@ class StatisticsTab(Tab):
             is_ours = self.ours.isChecked() or station == profile.site.name
             options = [
                 *[f"--station={profile.path or resources.DEFAULT_STATION}"] * is_ours,
-                *[f"--gauge={self._gauge}"] * bool(self._gauge),
+                *self._gauge_options(),
                 *["--without-snow"] * (not self.snow.isChecked()),
                 *[f"--start={iso(span_s[0])}", f"--end={iso(span_s[1])}"] * days_shown,
             ]
@@ -112,6 +109,12 @@ class StatisticsTab(Tab):
     def export_netcdf(self, out: Path) -> None:
         command = ["export", "--format=netcdf", "--overwrite"]
         self._with_results(lambda source: self._write("netCDF file", command, source, out))
+
+    def _gauge_options(self) -> list[str]:
+        gauge, read = self._rain.gauge, self._rain.options
+        given = {"date-order": read.date_order, "timezone": read.timezone}
+        flags = [f"--{flag}={value}" for flag, value in given.items() if value]
+        return [f"--gauge={gauge.path}", *flags] if gauge else []
 
     def _with_results(self, then: Callable[[_Source], None], *, of_logs: bool = False) -> None:
         source = self._source
@@ -134,7 +137,8 @@ class StatisticsTab(Tab):
         workspace, analysis = self._workspace, self._workspace.analysis
         method = workspace.methods.get(self.method.currentData())
         recipe = method, workspace.clear_air, workspace.scintillation
-        return analysis and (analysis.campaign, analysis.marked, analysis.settings, recipe)
+        events = analysis and (analysis.marked, analysis.settings, analysis.rain)
+        return analysis and (analysis.campaign, events, recipe)
 
     def _forget(self, text: str) -> None:
         self._source = self._asked_for = self.statistics = None
@@ -147,9 +151,13 @@ class StatisticsTab(Tab):
         assert self._workspace.campaign
         self._forget(_UNCOUNTED)
         if self._logs not in (None, first := self._workspace.campaign.files[0].report.path):
-            self.use_gauge(None)
             self.ours.setChecked(False)
         self._logs = first
+
+    def _follow_gauge(self) -> None:
+        if self._rain.gauge and self.statistics and self.isVisible():
+            self.pages.turn_to(EVENTS)  # where the gauge is drawn
+        self._count()
 
     def _compute(self) -> None:
         campaign, source, state = self._workspace.campaign, self._source, self._state()
@@ -202,14 +210,13 @@ class StatisticsTab(Tab):
         self._count()
 
     def _count(self) -> None:
-        source, gauge_path, profile = self._source, self._gauge, self._air.profile
+        source, gauge, profile = self._source, self._rain.gauge, self._air.profile
         with_snow, named = self.snow.isChecked(), self.ours.isChecked()
         if source is None:
             return
 
         def work(crew: Workers) -> tuple[Statistics, list[Page]]:
             results = open_results(source.folder)
-            gauge = read_gauge(gauge_path) if gauge_path else None
             statistics = campaign_statistics(results, with_snow=with_snow, workers=crew)
             *pages, events = statistics_pages(
                 statistics, path_of_results(results, profile, named), gauge
@@ -226,10 +233,7 @@ class StatisticsTab(Tab):
                 self.pages.show_pages(pages, details)
 
         def failed(error: Exception) -> None:
-            if gauge_path and isinstance(error, InputError) and error.path == gauge_path:
-                self.use_gauge(None)
-                show_message(self.window(), "Cannot read the gauge", explain(error))
-            elif source is self._source:
+            if source is self._source:
                 name = "The open logs" if source.scratch else source.title
                 self._forget(explain(error).replace(str(source.folder), name))
 
@@ -248,11 +252,3 @@ class StatisticsTab(Tab):
     def _ask_for_results(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "A folder of saved results"):
             self.use_results(Path(name))
-
-    def _ask_for_gauge(self) -> None:
-        if self._gauge:
-            self.use_gauge(None)
-        elif name := QFileDialog.getOpenFileName(self, "A rain gauge's times and rates")[0]:
-            if self.statistics:
-                self.pages.turn_to(EVENTS)  # where the gauge is drawn
-            self.use_gauge(Path(name))

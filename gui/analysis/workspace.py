@@ -15,6 +15,7 @@ from processing.beacon import (
     AutomaticMethod,
     EventSettings,
     Method,
+    RainSeen,
     Recipe,
     ScintillationSettings,
 )
@@ -113,6 +114,14 @@ class Workspace(QObject):
         self._event_settings = settings
         if self.analysis:
             self._found = self._found if settings.find_events else Found()
+            self._update_events()
+            self.events_changed.emit()
+
+    def use_rain(self, rain: RainSeen) -> None:
+        assert self.analysis
+        was = self.analysis.rain
+        if (rain, rain.warnings) != (was, was.warnings):
+            self.analysis = self.analysis.with_rain(rain)
             self._update_events()
             self.events_changed.emit()
 

@@ -34,6 +34,8 @@ class Derived:
     clear_air: ClearAir | None
     retrieval: Retrieval | None
     warnings: list[str]
+    weather: Weather | None = None  # these two are handed on for their rain flags
+    brightness: Brightness | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,7 @@ class Sources:
         if self.climate:
             sources.append(ClimateClearAir(self.climate, self.link))
         clear_air = FirstOf(sources) if sources[1:] else next(iter(sources), None)
-        return Derived(clear_air, retrieval, warnings)
+        return Derived(clear_air, retrieval, warnings, self.weather, self.brightness)
 
     def retrieval(self) -> Retrieval:
         assert self.brightness

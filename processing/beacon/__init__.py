@@ -4,8 +4,10 @@ from processing.beacon.analysis import Analysis, EventSettings
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic_method import AutomaticMethod
 from processing.beacon.days import DaySummary, build_template, clearest_first, summarise_days
+from processing.beacon.doubts import DayToCheck
 from processing.beacon.method import Method
 from processing.beacon.radiometer_method import RadiometerMethod, RadiometerSettings
+from processing.beacon.rain_seen import RainSeen
 from processing.beacon.results import Recipe, process_campaign
 from processing.beacon.ruler import RulerSettings, ruler_rule
 from processing.beacon.ruler_method import RulerMethod
@@ -22,10 +24,12 @@ __all__ = [
     "Attenuation",
     "AutomaticMethod",
     "DaySummary",
+    "DayToCheck",
     "EventSettings",
     "Method",
     "RadiometerMethod",
     "RadiometerSettings",
+    "RainSeen",
     "Recipe",
     "RulerMethod",
     "RulerSettings",

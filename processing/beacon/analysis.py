@@ -106,7 +106,9 @@ class Analysis:
         while True:
             own = self.findings(start_s, end_s, workers) if self.settings.find_events else {}
             also = self._also.near(start_s - CONTEXT_S, end_s + CONTEXT_S)
-            found = Found.joined([stitched({block: each.found for block, each in own.items()}), also])
+            found = Found.joined(
+                [stitched({block: each.found for block, each in own.items()}), also]
+            )
             touching = [event for event in found.events if event.overlaps(start_s, end_s)]
             first_s = min([start_s, *(event.start_s for event in touching)])
             last_s = max([end_s, *(event.end_s for event in touching)])
@@ -143,7 +145,9 @@ class Analysis:
         blocks, store = self._blocks(first_s, last_s), self._store
         part = self.also_finding(self._also.near(first_s, last_s))
         part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
-        part.rain = self.rain.between(min(b.context_s[0] for b in blocks), max(b.context_s[1] for b in blocks))
+        part.rain = self.rain.between(
+            min(b.context_s[0] for b in blocks), max(b.context_s[1] for b in blocks)
+        )
         part._store.findings = {
             k: store.findings[k] for k in map(self._key, blocks) if k in store.findings
         }
@@ -175,7 +179,12 @@ class Analysis:
 
     def _key(self, block: Block) -> _Key:
         guides = (e for e in self._guides if e.kind in UNUSABLE and e.overlaps(*block.context_s))
-        return block, tuple(guides), self.settings.least_fade_db, self.rain.between(*block.context_s)
+        return (
+            block,
+            tuple(guides),
+            self.settings.least_fade_db,
+            self.rain.between(*block.context_s),
+        )
 
     def _joined(self, start_s: float, end_s: float) -> Digest:
         return Digest.joined([self._store.digests[d] for d in self._days_between(start_s, end_s)])

@@ -86,7 +86,11 @@ def _doubts(fit: Fit) -> Iterator[tuple[Span, float, str]]:
     vouched = [e for e in fit.events if e.origin is Origin.OPERATOR and not e.is_remark]
     for span, depth_db in fit.sags:
         if not any(event.overlaps(*span) for event in vouched):
-            yield span, depth_db / 2, f"the level lies {depth_db:.1f} dB low, and is taken for clear"
+            yield (
+                span,
+                depth_db / 2,
+                f"the level lies {depth_db:.1f} dB low, and is taken for clear",
+            )
     steps = [e for e in fit.events if (e.kind, e.origin) == (EventKind.REPOINT, Origin.AUTO)]
     steps_s = np.array(step_times_s(steps))
     sizes_db = fit.curve.at(steps_s)[0] - fit.curve.at(steps_s - 1e-3)[0]

@@ -13,6 +13,7 @@ from processing.formats.gauge import Gauge
 from processing.formats.weather import Weather
 from processing.gaps import usual_step_s
 from processing.series import Bools, Floats
+from processing.utc import day_of
 
 # The likelihood of a quarter of an hour's readings in a fade, over that in clear sky. An instrument
 # is one point under a path of kilometres, so it misses much of the rain on the path.
@@ -36,27 +37,36 @@ class RainSeen:
         gauge: Gauge | None = None,
         weather: Weather | None = None,
         brightness: Brightness | None = None,
+        span_s: tuple[float, float] = (-math.inf, math.inf),
     ) -> RainSeen:
         """From `read_gauge`, `read_weather` and `read_radiometer`. Where they differ, wet wins.
 
         Each reading stands for the time since the one before. A rain flag that is never raised says
         nothing, since the file may have none, and nor do readings more than three hours apart.
+        `span_s` is the time of the logs, in Unix seconds; a source that misses it gets a warning.
         """
-        readings = {f"gauge {gauge.path or ''}".strip(): (gauge.time_s, gauge.rate_mm_h > 0)} if gauge else {}
+        readings, used = {}, {}
+        warnings = list(gauge.warnings if gauge else ())
+        if gauge:
+            readings[f"gauge {gauge.path or ''}".strip()] = gauge.time_s, gauge.rate_mm_h > 0
         for name, flagged in {"weather": weather, "radiometer": brightness}.items():
             if flagged and flagged.rain.any():
                 readings[f"rain flag of the {name}"] = flagged.time_s, flagged.rain
-        used = {name: own for name, own in readings.items() if usual_step_s(own[0]) <= _COARSEST_S}
-        warnings = [
-            f"the {name} is not read often enough to tell when it rained, so it was not used"
-            for name in readings
-            if name not in used
-        ]
+        for name, (time_s, wet) in readings.items():
+            if not 0 < usual_step_s(time_s) <= _COARSEST_S:
+                warnings.append(f"the {name} was not used: it is read too seldom to time the rain")
+            elif time_s[0] > span_s[1] or time_s[-1] < span_s[0]:
+                covered = f"{day_of(time_s[0])} to {day_of(time_s[-1])}"
+                warnings.append(
+                    f"the {name} was not used: it covers {covered}, and misses the logs"
+                )
+            else:
+                used[name] = time_s, wet
         parts = [_by_slot(*own) for own in used.values()] or [(np.empty(0), np.empty(0))]
         slot_s, index = np.unique(np.concatenate([p[0] for p in parts]), return_inverse=True)
         log_odds = np.full(len(slot_s), -np.inf)
         np.maximum.at(log_odds, index, np.concatenate([p[1] for p in parts]))
-        return cls(slot_s, log_odds, tuple(used), (*(gauge.warnings if gauge else ()), *warnings))
+        return cls(slot_s, log_odds, tuple(used), tuple(warnings))
 
     def __len__(self) -> int:
         return len(self._slot_s)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.scintillation import EventFit, Scintillation, State
 from processing.beacon.totals import RunTotals
@@ -18,7 +19,6 @@ from processing.clear_air import ClearAir
 from processing.events import Event
 from processing.formats import csv_text, marks
 from processing.formats.atomic import replace_file
-from processing.formats.campaign import Campaign
 from processing.formats.day_log import NAME_PATTERN, day_file
 from processing.formats.event_file import format_events
 from processing.formats.result_folder import EVENTS, SUMMARY, SUMMARY_FORMAT, SUMMARY_VERSION
@@ -90,12 +90,13 @@ def write_fits(folder: Path, details: Mapping[str, object], fits: Iterable[Event
 
 def write_summary(
     folder: Path,
-    campaign: Campaign,
+    analysis: Analysis,
     details: Mapping[str, str],
     parameters: Mapping[str, object],
     totals: RunTotals,
     clear_air: ClearAir | None,
 ) -> None:
+    campaign = analysis.campaign
     inputs = [
         {
             "path": str(file.report.path.resolve()),
@@ -120,7 +121,11 @@ def write_summary(
         "clear_air": details.get("clear_air"),
         "clear_air_details": clear_air.details() if clear_air else {},
         "inputs": inputs,
+        "resolution_db": campaign.resolution_db() or None,
+        "fill_values_db": campaign.fill_values_db,
+        "rain_seen_by": analysis.rain.sources,
         "warnings": campaign.warnings + counts.pop("warnings"),
+        "days_to_check": counts.pop("days_to_check"),
         "totals": counts,
     }
     text = json.dumps(summary, indent=2, default=str) + "\n"

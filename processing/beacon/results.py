@@ -107,7 +107,7 @@ def process_campaign(
         for settings in (analysis.settings, recipe.scintillation, campaign.options):
             parameters |= asdict(settings)
         parameters |= {key: iso(t) if math.isfinite(t) else None for key, t in limits.items()}
-        result_files.write_summary(stage, campaign, details, parameters, run, recipe.clear_air)
+        result_files.write_summary(stage, analysis, details, parameters, run, recipe.clear_air)
         workers.progress("Processing", len(batches), len(batches))  # the last chance to cancel
         run.warnings += result_files.set_aside_leftovers(out, stage)
     return run
@@ -125,7 +125,8 @@ def _write_days(
         result, windows = recipe.apply(analysis, *span)
         if len(result.level):
             result_files.write_day(folder, day, details, result, windows, recipe.clear_air)
-            tallies.append(DayTally.of(day, result, windows, analysis.events(*span)))
+            to_check = recipe.method.days_to_check(analysis, *span)
+            tallies.append(DayTally.of(day, result, windows, analysis.events(*span), to_check))
     return tallies
 
 

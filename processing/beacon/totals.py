@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from processing.beacon.attenuation import Attenuation
+from processing.beacon.doubts import DayToCheck, worst_first
 from processing.beacon.scintillation import Scintillation, State
 from processing.events import FADES, Event
 from processing.series import Flag
@@ -24,10 +25,16 @@ class DayTally:
     peaks: dict[Event, tuple[float, float]]
     rain_windows: Scintillation
     doubts: tuple[str, ...]
+    to_check: Sequence[DayToCheck]
 
     @classmethod
     def of(
-        cls, day: date, result: Attenuation, windows: Scintillation, events: Sequence[Event]
+        cls,
+        day: date,
+        result: Attenuation,
+        windows: Scintillation,
+        events: Sequence[Event],
+        to_check: Sequence[DayToCheck],
     ) -> DayTally:
         level = result.level
         counts = {
@@ -43,7 +50,7 @@ class DayTally:
         }
         peaks = {event: peak for event in events if (peak := result.peak(event))}
         whole = {name: int(count) for name, count in counts.items()}
-        return cls(day, whole, peaks, windows.only(State.RAIN), result.doubts)
+        return cls(day, whole, peaks, windows.only(State.RAIN), result.doubts, to_check)
 
 
 @dataclass
@@ -63,6 +70,7 @@ class RunTotals:
     peak_excess_db: float | None = None
     peak_utc: str | None = None
     warnings: list[str] = field(default_factory=list)
+    days_to_check: list[DayToCheck] = field(default_factory=list)  # worst first
 
 
 def deepest(tallies: Sequence[DayTally]) -> dict[Event, tuple[float, float]]:
@@ -96,6 +104,7 @@ def add_up(tallies: Sequence[DayTally]) -> RunTotals:
             f"{totals.extrapolated_samples} samples are flagged X: their reference lacks clear "
             "sky on one side or both"
         )
+    totals.days_to_check = worst_first(day for tally in tallies for day in tally.to_check)
     return totals
 
 

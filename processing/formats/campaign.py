@@ -226,4 +226,6 @@ class Campaign:
 
 
 def _usual_resolution_db(files: list[LogFile]) -> float:
-    return statistics.median_high([file.resolution_db for file in files if file.resolution_db] or [0.0])
+    return statistics.median_high(
+        [file.resolution_db for file in files if file.resolution_db] or [0.0]
+    )

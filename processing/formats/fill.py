@@ -98,7 +98,9 @@ class Fill:
             fell = np.bincount(run, (is_low & is_beside).any(axis=0))[run] > 0
         flags = level.flags.copy()
         flags[filled] |= np.where(fell, Flag.ALARM, Flag.ALARM | Flag.INVALID).astype(np.uint8)
-        return replace(log, level=Series(level.time_s, np.where(filled, np.nan, level.values), flags))
+        return replace(
+            log, level=Series(level.time_s, np.where(filled, np.nan, level.values), flags)
+        )
 
 
 def without_fill(log: Log, options: ReadOptions) -> Log:

@@ -37,6 +37,10 @@ class ReadOptions:
         if self.timezone is not None:
             find_zone(self.timezone)
 
+    def of_times(self) -> ReadOptions:
+        """Only the date order and the time zone: for another instrument's file beside the logs."""
+        return ReadOptions(date_order=self.date_order, timezone=self.timezone)
+
 
 @dataclass(frozen=True)
 class LogReport:

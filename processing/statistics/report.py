@@ -26,6 +26,10 @@ _COUNTING = (
     "of lock in a fade exceeds every level up to the dynamic range, and in clear sky is left out. "
     "A percentage is given only if it stands for at least five minutes and ten samples."
 )
+_DOUBTFUL = (
+    "The clear-sky reference is in doubt on these days, which are listed worst first. They are "
+    "counted in the statistics like any other, so look at them before you publish."
+)
 _MOST_LISTED = 12
 
 
@@ -59,6 +63,7 @@ def report_html(
     lacking = " ".join(page.text for page in body if not (page.figures or page.tables))
     body = [page for page in body if page.figures or page.tables]
     body[1:1] = [Page("What this record cannot give", lacking)] * bool(lacking)
+    body[1:1] = _days_to_check(statistics.results.summary, statistics.span_s)
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
         resources.REPORT.read_text("utf-8")
     )
@@ -77,6 +82,21 @@ def _cell(value: object) -> Cell:
     return value if value is None or isinstance(value, float) else str(value)
 
 
+def _days_to_check(summary: Mapping[str, Any], span_s: tuple[float, float]) -> list[Page]:
+    first, last = str(day_of(span_s[0])), str(day_of(max(span_s[0], span_s[1] - 60)))
+    rows = [
+        (_cell(day["day"]), _cell(day.get("doubt_db")), _listed(day.get("reasons")))
+        for day in summary.get("days_to_check") or []
+        if isinstance(day, dict) and first <= str(day.get("day")) <= last
+    ]
+    table = Table("", ("Day", "Doubt (dB)", "Why"), rows)
+    return [Page("Days to look at", _DOUBTFUL, tables=[table])] * bool(rows)
+
+
+def _listed(texts: object) -> Cell:
+    return "; ".join(map(str, texts)) if isinstance(texts, list) else _cell(texts)
+
+
 def _methods(summary: Mapping[str, Any]) -> Page:
     parameters, inputs = summary.get("parameters") or {}, summary.get("inputs") or []
     rows: list[tuple[Cell, Cell]] = [
@@ -84,6 +104,8 @@ def _methods(summary: Mapping[str, Any]) -> Page:
     ]
     rows += [("Method", _cell(summary.get("method")))]
     rows += [("Clear air", _cell(summary.get("clear_air") or "none"))]
+    if seen_by := summary.get("rain_seen_by"):
+        rows += [("Events found with the help of", _listed(seen_by))]
     for name, value in parameters.items():
         if isinstance(value, dict) and isinstance(value.get("sine_db"), list):
             value = f"of {value.get('day')}, {len(value['sine_db'])} harmonics"

@@ -16,6 +16,7 @@ from processing.beacon import (
     Method,
     RadiometerMethod,
     RadiometerSettings,
+    RainSeen,
     Recipe,
     RulerMethod,
     RulerSettings,
@@ -26,7 +27,7 @@ from processing.beacon import (
 )
 from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
 from processing.errors import InputError
-from processing.formats import read_events
+from processing.formats import read_events, read_gauge
 from processing.workers import Workers
 from station.cli import air, log_options, options
 from station.operator_events import OperatorEvents
@@ -39,6 +40,8 @@ def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = Tru
     group = options.add_settings(parser, "events", EventSettings())
     explanation = "CSV with start_utc,end_utc (default: the events marked in the console)"
     group.add_argument("--events", metavar="FILE", type=Path, help=explanation)
+    explanation = "a rain gauge's times and rates, which help to find the events"
+    group.add_argument("--gauge", metavar="FILE", type=Path, help=explanation)
 
 
 def add_method_options(parser: argparse.ArgumentParser) -> None:
@@ -97,9 +100,9 @@ class Opened:
 
 
 @contextmanager
-def opened_events(
-    parsed: argparse.Namespace, method: str
-) -> Iterator[tuple[Analysis, log_options.Selection]]:
+def opened_analysis(
+    parsed: argparse.Namespace, method: str = "", *, with_air: bool = True
+) -> Iterator[Opened]:
     """--events corrects the automatic method's events; for the others it is the whole list."""
     settings = options.chosen_settings(parsed, EventSettings())
     if parsed.events and parsed.find_events is None and method != "auto":
@@ -110,14 +113,18 @@ def opened_events(
             marked = read_events(parsed.events, campaign.days, parsed.date_order)
         else:
             marked = OperatorEvents.of(campaign).read()
-        yield Analysis(campaign, marked, settings), logs
-
-
-@contextmanager
-def opened_analysis(parsed: argparse.Namespace, method: str = "") -> Iterator[Opened]:
-    with opened_events(parsed, method) as (analysis, logs):
-        derived = air.chosen_clear_air(parsed, logs.campaign, logs.workers.progress)
-        logs.campaign.warnings += derived.warnings
+        gauge = read_gauge(parsed.gauge, campaign.options.of_times()) if parsed.gauge else None
+        derived = Derived(None, None, [])
+        if with_air:
+            derived = air.chosen_clear_air(parsed, campaign, logs.workers.progress)
+        campaign.warnings += derived.warnings
+        rain = RainSeen()
+        if settings.find_events:
+            rain = RainSeen.of(gauge, derived.weather, derived.brightness, campaign.span_s)
+        elif gauge:
+            campaign.warnings.append("--gauge was not used, since no events are being looked for")
+        campaign.warnings += rain.warnings
+        analysis = Analysis(campaign, marked, settings, rain)
         yield Opened(analysis, logs.start_s, logs.end_s, logs.workers, derived)
 
 

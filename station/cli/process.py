@@ -9,6 +9,8 @@ from processing.beacon import process_campaign
 from station.cli import methods, options
 from station.cli.terminal import warn
 
+_MOST_NAMED = 5
+
 
 def add_to(commands: options.Commands) -> None:
     example = "~/beacon --out results\n091009.txt --method ruler --events events.csv --out results"
@@ -33,4 +35,10 @@ def _process(parsed: argparse.Namespace) -> None:
     print(f"Samples: {totals.samples}, days: {totals.days}, events: {totals.events}{peak}")
     if source := recipe.method.clear_air_source(recipe.clear_air):
         print(f"Clear air: {source}")
+    if days := totals.days_to_check:
+        print("The reference is in doubt on these days, worst first:")
+        for day in days[:_MOST_NAMED]:
+            print(f"  {day.day}  {day.doubt_db:.1f} dB  {'; '.join(day.reasons)}")
+        if days[_MOST_NAMED:]:
+            print(f"  and {len(days) - _MOST_NAMED} more, listed in summary.json")
     print(f"Results are in {parsed.out}")

@@ -47,7 +47,9 @@ def air_conditioner_loss_db(seed: int, time_s: Floats) -> Floats:
 def eclipse_loss_db(time_s: Floats) -> Floats:
     """The transmitter runs on batteries in the Earth's shadow, for 72 minutes at an equinox."""
     from_middle_s = np.abs((time_s - _ECLIPSE_MIDDLE_S + DAY_S / 2) % DAY_S - DAY_S / 2)
-    loss_db: Floats = _ECLIPSE_DB * np.clip((_ECLIPSE_S / 2 - from_middle_s) / _ECLIPSE_EDGE_S, 0, 1)
+    loss_db: Floats = _ECLIPSE_DB * np.clip(
+        (_ECLIPSE_S / 2 - from_middle_s) / _ECLIPSE_EDGE_S, 0, 1
+    )
     return loss_db
 
 

@@ -82,13 +82,17 @@ def p1853_rain_db(seed: int, time_s: Floats) -> Floats:
     normal = np.concatenate([_filtered_noise(seed, day) for day in days])
     at_s = days[0] * DAY_S + _P1853_STEP_S * np.arange(len(normal))
     offset_db = math.exp(_LOG_MEAN + _LOG_SIGMA * NormalDist().inv_cdf(1 - _WET_SHARE))
-    return np.maximum(np.exp(_LOG_MEAN + _LOG_SIGMA * np.interp(time_s, at_s, normal)) - offset_db, 0)
+    return np.maximum(
+        np.exp(_LOG_MEAN + _LOG_SIGMA * np.interp(time_s, at_s, normal)) - offset_db, 0
+    )
 
 
 @lru_cache(maxsize=4)
 def _filtered_noise(seed: int, day_number: int) -> Floats:
     """The filter starts a day early, which is long enough for it to forget its start."""
     count, rho = round(DAY_S / _P1853_STEP_S), math.exp(-_BETA_PER_S * _P1853_STEP_S)
-    white = [generator(seed, "P.1853", day).normal(size=count) for day in (day_number - 1, day_number)]
+    white = [
+        generator(seed, "P.1853", day).normal(size=count) for day in (day_number - 1, day_number)
+    ]
     normal: Floats = scipy.signal.lfilter([(1 - rho**2) ** 0.5], [1, -rho], np.concatenate(white))
     return normal[count:]

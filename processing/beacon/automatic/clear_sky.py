@@ -65,8 +65,15 @@ _TERMS = (
     _Term((0,), 0.5 * _HOUR_S, "rough", 0.02, 0.15),
 )
 USUAL_VARIANCES: Floats = np.array([term.usual_db**2 for term in _TERMS])
-STEADY_VARIANCES: Floats = np.array([(t.usual_db if t.harmonics == (0,) else min(t.usual_db, 0.1 / t.harmonics[0])) ** 2 for t in _TERMS])
-_SWINGS = np.array([term.harmonics in ((1,), (2,)) and term.lasts_s >= 4 * DAY_S for term in _TERMS])
+STEADY_VARIANCES: Floats = np.array(
+    [
+        (t.usual_db if t.harmonics == (0,) else min(t.usual_db, 0.1 / t.harmonics[0])) ** 2
+        for t in _TERMS
+    ]
+)
+_SWINGS = np.array(
+    [term.harmonics in ((1,), (2,)) and term.lasts_s >= 4 * DAY_S for term in _TERMS]
+)
 _REPEATS = np.array([term.harmonics != (0,) and term.lasts_s >= 4 * DAY_S for term in _TERMS])
 _MOST_VARIANCES = np.array([term.most_db**2 for term in _TERMS])
 
@@ -102,10 +109,19 @@ class Means:
         return Means(self.time_s[rows], self.level_db[rows], self.variance[rows], self.bin_s)
 
     @classmethod
-    def of(cls, minutes: Digest, noise_db: Floats, steps_s: Sequence[float], bin_s: float = BIN_S, fine_s: tuple[float, float] = (-np.inf, np.inf)) -> Means:
+    def of(
+        cls,
+        minutes: Digest,
+        noise_db: Floats,
+        steps_s: Sequence[float],
+        bin_s: float = BIN_S,
+        fine_s: tuple[float, float] = (-np.inf, np.inf),
+    ) -> Means:
         """A step splits its bin in two. Outside `fine_s` the bins are four times as long."""
         fine, coarse = (Bins.of(minutes.time_s, length_s) for length_s in (bin_s, 4 * bin_s))
-        first = np.union1d(coarse.first, fine.first[(fine.start_s >= fine_s[0]) & (fine.start_s <= fine_s[1])])
+        first = np.union1d(
+            coarse.first, fine.first[(fine.start_s >= fine_s[0]) & (fine.start_s <= fine_s[1])]
+        )
         first = np.union1d(first, np.searchsorted(minutes.time_s, steps_s))
         first = first[first < len(minutes)]
         bins = Bins(minutes.time_s[first], first, np.diff(first, append=len(minutes)))
@@ -153,8 +169,13 @@ class ClearSky:
     def pattern_db(self, time_s: Floats, *, fine: bool = True, with_steps: bool = True) -> Floats:
         """The part of the level that repeats daily: only the first two harmonics unless `fine`."""
         lags = np.abs(self._ticks_of(time_s)[:, None] - self._ticks)
-        longest, variances = int(lags.max()), np.where(_REPEATS if fine else _SWINGS, self.variances, 0)
-        pattern_db: Floats = (variances @ self._shapes(longest)[:, : longest + 1]).take(lags) @ self.weights
+        longest, variances = (
+            int(lags.max()),
+            np.where(_REPEATS if fine else _SWINGS, self.variances, 0),
+        )
+        pattern_db: Floats = (variances @ self._shapes(longest)[:, : longest + 1]).take(
+            lags
+        ) @ self.weights
         if with_steps:
             pattern_db += self._step_columns(time_s) @ (self._steps.T @ self.weights)
         return pattern_db

@@ -46,7 +46,9 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
 
     def unrest(values_db: Floats) -> Floats:
         width = max(5, round(_CALM_S / step_s))
-        power, share = (scipy.ndimage.uniform_filter1d(v, width) for v in (values_db**2, 1.0 * known))
+        power, share = (
+            scipy.ndimage.uniform_filter1d(v, width) for v in (values_db**2, 1.0 * known)
+        )
         return np.asarray(np.maximum(power, 0) / np.maximum(share, 1 / width))
 
     power = unrest(change_db)
@@ -70,7 +72,9 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
         system = scipy.sparse.linalg.LinearOperator(
             (len(trust),) * 2, lambda x, t=trust: x + t * filtered(t * x, spectrum), dtype=float
         )
-        weights = trust * scipy.sparse.linalg.cg(system, trust * change_db, rtol=0.01, maxiter=100)[0]
+        weights = (
+            trust * scipy.sparse.linalg.cg(system, trust * change_db, rtol=0.01, maxiter=100)[0]
+        )
         noise = unrest(np.where(known, change_db - filtered(weights, spectrum), 0))
     return filtered(weights, spectrum * to_level)[row]
 
@@ -84,7 +88,10 @@ def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:
     power = each.mean(axis=0)  # Welch's
     frequency = np.fft.rfftfreq(length)
     bands = np.geomspace(1, len(power) - 1, 30)
-    floors = [np.median(power[int(b * (1 - _FLOOR_WIDTH)) : int(b * (1 + _FLOOR_WIDTH)) + 3]) for b in bands]
+    floors = [
+        np.median(power[int(b * (1 - _FLOOR_WIDTH)) : int(b * (1 + _FLOOR_WIDTH)) + 3])
+        for b in bands
+    ]
     floor = np.interp(np.arange(len(power)), bands, floors)
     # The mean of so many segments scatters about the floor as a gamma variable does.
     count = max(each.sum(axis=1).sum() ** 2 / (each.sum(axis=1) ** 2).sum(), 1)
@@ -92,7 +99,9 @@ def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:
     excess = np.zeros(len(power))
     for rows in runs((power > _FOOT * floor) & (frequency > step_s / _LONGEST_S)):
         # Rain cells can come in trains too, but equipment shows in nearly every segment.
-        stands_out = each[:, rows].mean(axis=1) > _EACH * np.median(each[:, rows.start // 2 : rows.stop * 3 // 2], axis=1)
+        stands_out = each[:, rows].mean(axis=1) > _EACH * np.median(
+            each[:, rows.start // 2 : rows.stop * 3 // 2], axis=1
+        )
         if (power[rows] > sure * floor[rows]).any() and stands_out.mean() >= _USUALLY:
             excess[rows] = power[rows] - floor[rows]
     return np.interp(np.fft.rfftfreq(size), frequency, excess) if excess.any() else None
@@ -107,12 +116,16 @@ def nightly_dips_db(minutes: Digest) -> Floats:
     lid_db, clock = under_lid_db(minutes), minute % _DAY_MINUTES
     by_day = np.full((np.ptp(minute // _DAY_MINUTES) + 1, _DAY_MINUTES // 10), np.nan)
     by_day[minute // _DAY_MINUTES - minute[0] // _DAY_MINUTES, clock // 10] = lid_db
-    often = (by_day > _DIP_DB).sum(axis=0) >= np.maximum(_FEWEST_NIGHTS, np.isfinite(by_day).sum(axis=0) / 2)
+    often = (by_day > _DIP_DB).sum(axis=0) >= np.maximum(
+        _FEWEST_NIGHTS, np.isfinite(by_day).sum(axis=0) / 2
+    )
     turn = int(np.argmin(often))  # so that a dip may cross midnight
     for rows in runs(np.roll(often, -turn)):
         length = 10 * (rows.stop - rows.start) + 4 * _FLANK_MINUTES
         if length <= _LONGEST_DIP_MINUTES:
-            night, at = np.divmod(minute - 10 * (rows.start + turn) + 2 * _FLANK_MINUTES, _DAY_MINUTES)
+            night, at = np.divmod(
+                minute - 10 * (rows.start + turn) + 2 * _FLANK_MINUTES, _DAY_MINUTES
+            )
             own, night = at < length, night - night[0]
             nights_db = np.full((night[-1] + 1, length), np.nan)
             nights_db[night[own], at[own]] = minutes.level_db[own]

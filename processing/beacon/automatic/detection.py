@@ -73,7 +73,9 @@ def detect(
         for start_s, end_s in search.events()
     ]
     wet = search.depth_db >= search.least_db
-    events = in_time_order([*minutes.faults, *(s for s in search.steps if s not in known), *search.hidden, *fades])
+    events = in_time_order(
+        [*minutes.faults, *(s for s in search.steps if s not in known), *search.hidden, *fades]
+    )
     found = Found(tuple(events), usable.time_s[wet], search.depth_db[wet])
     return Findings(found, search.variances, cycles, search.veiled(), search.sags())
 

@@ -39,7 +39,9 @@ def _under_db(time_s: Floats, level_db: Floats, quantum_db: float) -> Floats:
     drawn = np.random.default_rng(0).random((_DRAWS, _STRETCHES)) < 0.55
     weights = 1.0 * drawn[:, np.arange(count) * _STRETCHES // count]
     for _ in range(_REFITS):
-        normal = np.einsum("db,bi,bj->dij", weights, shapes, shapes) + np.diag((near_db / _USUAL_DB) ** 2)
+        normal = np.einsum("db,bi,bj->dij", weights, shapes, shapes) + np.diag(
+            (near_db / _USUAL_DB) ** 2
+        )
         sizes_db = np.linalg.solve(normal, ((weights * means_db) @ shapes)[:, :, None])[:, :, 0]
         under_db = sizes_db @ shapes.T - means_db
         dry = 0.4 / near_db / (1 + (under_db / near_db) ** 2 / 4) ** 2.5

@@ -66,7 +66,9 @@ class Search:
         self.depth_db = np.concatenate([texture.under_lid_db(minutes[p]) for p in self._parts()])
         if swings and self.days < _REPEATS_DAYS:
             swing_db = np.concatenate([under_swing_db(minutes[p]) for p in self._parts()])
-            self.depth_db = np.maximum(self.depth_db, running_mean(minutes.time_s, swing_db, _SMOOTHING_S)[0])
+            self.depth_db = np.maximum(
+                self.depth_db, running_mean(minutes.time_s, swing_db, _SMOOTHING_S)[0]
+            )
         plain_db = max(least_db, 4 * float(np.median(self._noise_db)))
         plain = self.depth_db > plain_db / 2, self.depth_db > plain_db
         self._fades = self._weighed = spans_where(minutes.time_s, *plain)
@@ -204,7 +206,15 @@ class Search:
         restless = running_mean(time_s, unrest_db > _RESTLESS * usual_db, 3600.0)[0] > 0.5
         sure |= restless & (self.depth_db >= 4 * clear_noise_db)
         under = self.depth_db > np.clip(doubt_db, _EDGE_DB, self.least_db * 0.75)
-        scatter_db = max(float(np.quantile(np.abs(self.depth_db[~aside]), 0.68)), self._minutes.quantum_db / 3, 0.01)
-        dips = spans_where(time_s, self.depth_db > scatter_db, self.depth_db > _VEIL_SIGMAS * np.maximum(scatter_db, doubt_db))
+        scatter_db = max(
+            float(np.quantile(np.abs(self.depth_db[~aside]), 0.68)),
+            self._minutes.quantum_db / 3,
+            0.01,
+        )
+        dips = spans_where(
+            time_s,
+            self.depth_db > scatter_db,
+            self.depth_db > _VEIL_SIGMAS * np.maximum(scatter_db, doubt_db),
+        )
         self._veiled = widened(dips, 300.0, 0, 300.0)
         return spans_where(time_s, under & (self.depth_db > doubt_db / 2), deep & sure)

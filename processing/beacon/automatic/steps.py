@@ -118,7 +118,10 @@ def stays(minutes: Digest, step: Event) -> bool:
         return float(np.quantile(own_db, share)) if len(own_db) else np.nan
 
     (near_db, far_db), (then_db, later_db) = (
-        (level_db(*sorted([at_s, at_s + side * _SIDE_S]), 0.5), level_db(*sorted([at_s, at_s + side * DAY_S]), 0.8))
+        (
+            level_db(*sorted([at_s, at_s + side * _SIDE_S]), 0.5),
+            level_db(*sorted([at_s, at_s + side * DAY_S]), 0.8),
+        )
         for at_s, side in ((step.start_s, -1), (step.end_s, 1))
     )
     allowed_db = _UNDONE_SHARE * abs(then_db - near_db)

@@ -63,11 +63,15 @@ class Wander:
     def of(cls, level_db: Floats, dry: Bools, quantum_db: float) -> Wander:
         """From the structure function of the dry slots, at one slot and at three hours."""
         dry_db = np.where(dry, level_db, np.nan)
-        (near, _), (far, count) = (_mean_square_change(dry_db, lag) for lag in (_NEAR_SLOTS, _WALK_SLOTS))
+        (near, _), (far, count) = (
+            _mean_square_change(dry_db, lag) for lag in (_NEAR_SLOTS, _WALK_SLOTS)
+        )
         walk = max(far - near, 0) / (_WALK_SLOTS - _NEAR_SLOTS)
         walk = (count * walk + _PRIOR_SLOTS * _USUAL_WALK_DB**2) / (count + _PRIOR_SLOTS)
         most_db = max(_MOST_WALK_DB, quantum_db * _COARSE_WALK)
-        walk_db = float(np.clip(_WALK_SCALE * walk**0.5, max(_LEAST_WALK_DB, quantum_db / 20), most_db))
+        walk_db = float(
+            np.clip(_WALK_SCALE * walk**0.5, max(_LEAST_WALK_DB, quantum_db / 20), most_db)
+        )
         scatter_db = max(max(near - _NEAR_SLOTS * walk, 0) / 2, (_FLOOR * quantum_db) ** 2) ** 0.5
         return cls(walk_db, scatter_db)
 
@@ -115,7 +119,12 @@ def _weigh(slots: Slots, wander: Wander) -> Wetness:
     forward /= forward.sum(axis=(1, 2), keepdims=True)
     levels = forward.sum(axis=1)
     clear_db = levels @ grid_db
-    return Wetness(forward[:, 1:].sum(axis=(1, 2)), clear_db, np.nanquantile(slots.level_db, _TOP) - clear_db, float(np.log(totals).sum()))
+    return Wetness(
+        forward[:, 1:].sum(axis=(1, 2)),
+        clear_db,
+        np.nanquantile(slots.level_db, _TOP) - clear_db,
+        float(np.log(totals).sum()),
+    )
 
 
 def _moves(count: int, walk: float) -> Floats:
@@ -148,14 +157,24 @@ def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> Floats:
     turns[:, 1:, 0] = (ending * dry)[:, None]
     for sky, growth in enumerate(_GROWTHS, 1):
         change_db = np.sqrt(_WET_NOISE * noise_db**2 + since * (growth * mean_db) ** 2)
-        going_on = _STAY * (1 - _SHALLOW * (sky == 1) / (1 + (mean_db / _SHALLOW_DB) ** 4)) * (1 - ending) * is_under * _student(depth_db - earlier_db, change_db, 4)
+        going_on = (
+            _STAY
+            * (1 - _SHALLOW * (sky == 1) / (1 + (mean_db / _SHALLOW_DB) ** 4))
+            * (1 - ending)
+            * is_under
+            * _student(depth_db - earlier_db, change_db, 4)
+        )
         turns[:, sky, sky], turns[:, 3 - sky, sky] = (1 - _SWITCH) * going_on, _SWITCH * going_on
     turns[0, :, 0] = 0.8 * dry[0]
     turns[0, :, 1:] = 0.1 * is_under[0] / (1 + np.abs(depth_db[0])) ** 2
-    turns[~seen] = np.array([[1 - _ONSET, _ONSET / 2, _ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])[:, :, None]
+    turns[~seen] = np.array([[1 - _ONSET, _ONSET / 2, _ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])[
+        :, :, None
+    ]
     turns[:, :, 1:] *= slots.rain_odds[:, None, None, None].astype(np.float32)
     top_db = np.nanquantile(slots.level_db, _TOP + _TOP_LONE * min(1, 96 / seen.sum()))
-    turns *= np.exp(-_PULL * np.clip(np.abs(top_db - grid_db) - _FREE_DB, 0, _PULL_MOST)).astype(np.float32)
+    turns *= np.exp(-_PULL * np.clip(np.abs(top_db - grid_db) - _FREE_DB, 0, _PULL_MOST)).astype(
+        np.float32
+    )
     return turns + _TINY
 
 
