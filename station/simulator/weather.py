@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
-import scipy
 
 from processing.events import Event, EventKind
 from processing.series import Floats
@@ -94,5 +94,6 @@ def _filtered_noise(seed: int, day_number: int) -> Floats:
     white = [
         generator(seed, "P.1853", day).normal(size=count) for day in (day_number - 1, day_number)
     ]
-    normal: Floats = scipy.signal.lfilter([(1 - rho**2) ** 0.5], [1, -rho], np.concatenate(white))
-    return normal[count:]
+    steps = (1 - rho**2) ** 0.5 * np.concatenate(white)
+    normal = itertools.accumulate(steps.tolist(), lambda before, step: rho * before + step)
+    return np.fromiter(normal, float)[count:]

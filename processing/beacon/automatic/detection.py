@@ -87,7 +87,7 @@ def _best_search(
     swinging = Search(minutes, [*known, *steps], least_db, odds, swings=True)
     swing_db = swinging.swing_db()
     searches = [] if swing_db < _STEADY_DB else [swinging]
-    if not swing_db > _SWINGING_DB:
+    if steps or not swing_db > _SWINGING_DB:  # false steps can make any link seem to swing
         lasting = [step for step in steps if stays(minutes, step)]
         searches.append(Search(minutes, [*known, *lasting], least_db, odds, swings=False))
     for search in searches:

@@ -48,6 +48,7 @@ _MOST_HIDDEN_STEPS = 3
 _SAG_DB, _SAG_S = 1.0, 6 * 3600.0
 _VEIL_SIGMAS = 3.0
 _MARGIN = 0.08
+_STILL_LOW_DB, _RECOVERY_S, _RECOVERY_DB = 0.6, 7200.0, 0.1
 
 
 class Search:
@@ -184,6 +185,7 @@ class Search:
         self.depth_db = running_mean(time_s, under_db, _SMOOTHING_S)[0]
         wet = wetness.chance[slot] > 0.5
         within = wet & (running_mean(time_s, under_db, _EDGE_SMOOTHING_S)[0] > _WET_EDGE_DB)
+        within |= _recovering(time_s, rest_db, within, self._sag_db > _STILL_LOW_DB)
         self._weighed = spans_where(time_s, within, self.depth_db >= self.least_db)
 
     def _trace(self, sky: ClearSky, aside: Bools) -> list[Span]:
@@ -218,3 +220,13 @@ class Search:
         )
         self._veiled = widened(dips, 300.0, 0, 300.0)
         return spans_where(time_s, under & (self.depth_db > doubt_db / 2), deep & sure)
+
+
+def _recovering(time_s: Floats, level_db: Floats, wet: Bools, low: Bools) -> Bools:
+    """A fade is not over while the level is low and still climbing: an antenna dries slowly."""
+    smooth_db = running_mean(time_s, level_db, _RECOVERY_S)[0]
+    climbing = low & (np.interp(time_s + _RECOVERY_S, time_s, smooth_db) - smooth_db > _RECOVERY_DB)
+    row = np.arange(len(time_s))
+    latest = np.maximum.accumulate(np.where(wet | ~climbing, row, 0))
+    after_rain: Bools = wet[latest]
+    return after_rain
