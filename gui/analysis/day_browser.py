@@ -77,7 +77,8 @@ class DayBrowser(QDialog):
         self.calendar.setDateRange(days[0], days[-1])  # type: ignore[arg-type]
         self.calendar.setSelectedDate(day_of(workspace.span_s[0]))  # type: ignore[arg-type]
         self._unsurveyed = {day.replace(day=1) for day in days}
-        self.heading, self.to_check = plain_label(bold=True), QTreeWidget(rootIsDecorated=False)
+        self.heading, self.to_check = plain_label(bold=True), QTreeWidget()
+        self.to_check.setRootIsDecorated(False)
         self.to_check.setHeaderLabels(["Day", "Doubt (dB)", "Why"])
         self.to_check.setFixedHeight(7 * self.fontMetrics().height() + 10)
         close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

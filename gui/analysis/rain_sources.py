@@ -73,6 +73,8 @@ class RainSources(QObject):
 class GaugeButton(QPushButton):
     """Opens the gauge, or closes it."""
 
+    chosen = Signal()
+
     def __init__(self, rain: RainSources) -> None:
         super().__init__()
         self._rain = rain
@@ -89,4 +91,5 @@ class GaugeButton(QPushButton):
         if self._rain.gauge:
             self._rain.use_gauge(None)
         elif name := QFileDialog.getOpenFileName(self, "A rain gauge's times and rates")[0]:
+            self.chosen.emit()
             self._rain.use_gauge(Path(name))

@@ -74,8 +74,8 @@ class StatisticsTab(Tab):
         self.count.clicked.connect(lambda: self._process())
         self.method.activated.connect(self.refresh)
         results.clicked.connect(self._ask_for_results)
-        rain.changed.connect(self._follow_gauge)
-        for change in (self.snow.toggled, self.ours.toggled, air.profile_changed):
+        self.gauge.chosen.connect(self._turn_to_gauge)
+        for change in (self.snow.toggled, self.ours.toggled, air.profile_changed, rain.changed):
             change.connect(self._count)
         self.pages.page.row_activated.connect(self._jump)
         workspace.opened.connect(self._follow_logs)
@@ -154,10 +154,9 @@ class StatisticsTab(Tab):
             self.ours.setChecked(False)
         self._logs = first
 
-    def _follow_gauge(self) -> None:
-        if self._rain.gauge and self.statistics and self.isVisible():
+    def _turn_to_gauge(self) -> None:
+        if self.statistics:
             self.pages.turn_to(EVENTS)  # where the gauge is drawn
-        self._count()
 
     def _compute(self) -> None:
         campaign, source, state = self._workspace.campaign, self._source, self._state()

@@ -146,7 +146,7 @@ class Analysis:
         part = self.also_finding(self._also.near(first_s, last_s))
         part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
         part.rain = self.rain.between(
-            min(b.context_s[0] for b in blocks), max(b.context_s[1] for b in blocks)
+            Block.at(first_s - DAY_S).context_s[0], Block.at(last_s + DAY_S).context_s[1]
         )
         part._store.findings = {
             k: store.findings[k] for k in map(self._key, blocks) if k in store.findings
@@ -159,12 +159,12 @@ class Analysis:
         """Each block is fitted around its own view of the events, which reaches its margins."""
         learnt, fits = self._findings([block], Workers())[block], self._store.fits
         if not self.settings.find_events:
-            learnt = replace(learnt, found=Found(), veiled=(), sags=())
+            learnt = replace(learnt, found=Found(), veiled=(), suspects=())
         events = learnt.found.overruled_by([e for e in self.marked if e.overlaps(*block.context_s)])
         if (fit := fits.get(key := (self._key(block), tuple(events)))) is None:
             minutes = self.minutes(*block.context_s)
             curve = reference_curve(minutes, events, learnt, *block.reach_s)
-            fit = Fit(curve, events, clear_minutes(minutes, events).time_s, learnt.sags)
+            fit = Fit(curve, events, clear_minutes(minutes, events).time_s, learnt.suspects)
             self._store.fits = dict([*fits.items(), (key, fit)][-_KEPT_FITS:])
         return fit
 

@@ -26,7 +26,7 @@ class DayToCheck:
     """A UTC day whose automatic reference is in doubt.
 
     `doubt_db` ranks the days. It is the reference's greatest standard deviation on the day, or
-    the depth of what may be a fade and was not taken for one. `reasons` are for a person to read.
+    half the depth of what may or may not be a fade. `reasons` are for a person to read.
     """
 
     day: date
@@ -84,13 +84,9 @@ def _doubts(fit: Fit) -> Iterator[tuple[Span, float, str]]:
             hours_s = 3600 * round((end_s - start_s) / 3600)
             yield (start_s, end_s), 0, f"it rains for {duration(hours_s)} on end"
     vouched = [e for e in fit.events if e.origin is Origin.OPERATOR and not e.is_remark]
-    for span, depth_db in fit.sags:
-        if not any(event.overlaps(*span) for event in vouched):
-            yield (
-                span,
-                depth_db / 2,
-                f"the level lies {depth_db:.1f} dB low, and is taken for clear",
-            )
+    for suspect in fit.suspects:
+        if not any(event.overlaps(*suspect.span_s) for event in vouched):
+            yield suspect.span_s, suspect.depth_db / 2, suspect.reason
     steps = [e for e in fit.events if (e.kind, e.origin) == (EventKind.REPOINT, Origin.AUTO)]
     steps_s = np.array(step_times_s(steps))
     sizes_db = fit.curve.at(steps_s)[0] - fit.curve.at(steps_s - 1e-3)[0]

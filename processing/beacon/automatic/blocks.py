@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.beacon.automatic.overrule import Found
-from processing.events import FADES
+from processing.events import FADES, Event, EventKind
 from processing.series import Floats
 from processing.utc import DAY_S
 
@@ -66,6 +66,22 @@ def stitched(findings: Mapping[Block, Found]) -> Found:
             if event.kind in FADES and event.overlaps(start_s, end_s)
         ]
         others = [e for e in own.events if e.kind not in FADES and start_s <= e.start_s < end_s]
+        # Two blocks may time one hidden step on either side of their boundary. The earlier has it.
+        others = [e for e in others if e not in _shared_step(findings, Block(block.number - 1))]
+        others += [e for e in _shared_step(findings, block)[:1] if e not in others]
         rows = slice(*np.searchsorted(own.wet_s, block.core_s))
         parts.append(Found((*fades, *others), own.wet_s[rows], own.wet_db[rows]))
     return Found.joined(parts)
+
+
+def _shared_step(findings: Mapping[Block, Found], block: Block) -> list[Event]:
+    """A block's view and the next one's, if each sees just one repointing where they blend."""
+    views = [
+        [
+            event
+            for event in findings.get(own, Found()).events
+            if event.kind is EventKind.REPOINT and abs(event.start_s - block.core_s[1]) < _BLEND_S
+        ]
+        for own in (block, Block(block.number + 1))
+    ]
+    return views[0] + views[1] if len(views[0]) == len(views[1]) == 1 else []

@@ -1,8 +1,7 @@
 """The clear-sky level as a Gaussian process, whose scales are learnt from the link itself.
 
-Its covariance is a sum of fixed shapes, each with a variance of its own: daily harmonics that last,
-harmonics that change within days, and drifts from hours to days. A repointing adds a constant and
-new daily harmonics, since that is what moving a beam does to a quadratic pointing loss.
+Its covariance is in `covariance`. A repointing adds a constant and new daily harmonics, since that
+is what moving a beam does to a quadratic pointing loss.
 Equation numbers are those of Rasmussen and Williams, Gaussian Processes for Machine Learning.
 """
 
@@ -10,90 +9,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import scipy
 
+from processing.beacon.automatic.covariance import (
+    MOST_VARIANCES,
+    REPEATS,
+    SWINGS,
+    TICK_S,
+    correlations,
+)
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.minutes import Bins
 from processing.series import Bools, Floats, Ints
 from processing.utc import DAY_S, SIDEREAL_DAY_S
 
 BIN_S = 900.0
-_TICK_S = 15.0  # lags are rounded to this, and their covariance looked up
-_HOUR_S = 3600.0
 _OFFSET_DB = 5.0
 _STEP_DB = 1.5
 _FLOOR_DB = 0.003
 _PRIOR_WEIGHT = 0.5  # the usual size of a term counts as this many observations of it
-
-
-@dataclass(frozen=True)
-class _Term:
-    harmonics: tuple[int, ...]
-    lasts_s: float
-    shape: str
-    usual_db: float
-    most_db: float  # more than this is weather, however well it would fit
-
-    def correlation(self, lag_s: Floats) -> Floats:
-        x = lag_s / self.lasts_s
-        envelope: Floats = {
-            "smooth": lambda: np.exp(-(x**2) / 2),
-            "gentle": lambda: (1 + 3**0.5 * x) * np.exp(-(3**0.5) * x),
-            "rough": lambda: np.exp(-x),
-        }[self.shape]()  # type: ignore[no-untyped-call]
-        turn = 2 * np.pi * lag_s / SIDEREAL_DAY_S
-        wave: Floats = np.mean([np.cos(h * turn) for h in self.harmonics], axis=0)
-        return envelope * wave
-
-
-_TERMS = (
-    _Term((1,), 30 * DAY_S, "smooth", 1.5, 15),
-    _Term((2,), 30 * DAY_S, "smooth", 0.5, 8),
-    _Term((3, 4), 30 * DAY_S, "smooth", 0.05, 2),
-    _Term((5, 6, 7, 8), 30 * DAY_S, "smooth", 0.02, 0.5),
-    _Term((1,), 4 * DAY_S, "smooth", 0.15, 3),
-    _Term((2,), 4 * DAY_S, "smooth", 0.08, 2),
-    _Term((1,), 1.2 * DAY_S, "smooth", 0.1, 0.6),
-    _Term((2,), 1.2 * DAY_S, "smooth", 0.04, 0.3),
-    _Term((0,), 2 * DAY_S, "gentle", 0.2, 1.5),
-    _Term((0,), 8 * _HOUR_S, "smooth", 0.06, 0.3),
-    _Term((0,), 3 * _HOUR_S, "smooth", 0.04, 0.2),
-    _Term((0,), 8 * _HOUR_S, "rough", 0.05, 0.35),
-    _Term((0,), 0.5 * _HOUR_S, "rough", 0.02, 0.15),
-)
-USUAL_VARIANCES: Floats = np.array([term.usual_db**2 for term in _TERMS])
-STEADY_VARIANCES: Floats = np.array(
-    [
-        (t.usual_db if t.harmonics == (0,) else min(t.usual_db, 0.1 / t.harmonics[0])) ** 2
-        for t in _TERMS
-    ]
-)
-_SWINGS = np.array(
-    [term.harmonics in ((1,), (2,)) and term.lasts_s >= 4 * DAY_S for term in _TERMS]
-)
-_REPEATS = np.array([term.harmonics != (0,) and term.lasts_s >= 4 * DAY_S for term in _TERMS])
-_MOST_VARIANCES = np.array([term.most_db**2 for term in _TERMS])
-
-
-def steadied(variances: Floats) -> Floats:
-    """Let the level change from day to day no more than is usual, so that a repointing shows."""
-    changing = [DAY_S <= term.lasts_s <= 4 * DAY_S for term in _TERMS]
-    return np.where(changing, np.minimum(variances, USUAL_VARIANCES), variances)
-
-
-def is_rough_as_rain(variances: Floats) -> bool:
-    """Whether the rough terms have grown to near the most that clear sky is allowed."""
-    rough = np.array([term.shape == "rough" for term in _TERMS])
-    return bool(variances[rough].sum() > 0.6 * _MOST_VARIANCES[rough].sum())
-
-
-@lru_cache(maxsize=2)
-def _correlations(days: int) -> Floats:
-    lag_s = np.arange(0, days * DAY_S + 2 * _TICK_S, _TICK_S)
-    return np.array([term.correlation(lag_s) for term in _TERMS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,13 +106,8 @@ class ClearSky:
     def pattern_db(self, time_s: Floats, *, fine: bool = True, with_steps: bool = True) -> Floats:
         """The part of the level that repeats daily: only the first two harmonics unless `fine`."""
         lags = np.abs(self._ticks_of(time_s)[:, None] - self._ticks)
-        longest, variances = (
-            int(lags.max()),
-            np.where(_REPEATS if fine else _SWINGS, self.variances, 0),
-        )
-        pattern_db: Floats = (variances @ self._shapes(longest)[:, : longest + 1]).take(
-            lags
-        ) @ self.weights
+        table = np.where(REPEATS if fine else SWINGS, self.variances, 0) @ correlations(lags.max())
+        pattern_db: Floats = table.take(lags) @ self.weights
         if with_steps:
             pattern_db += self._step_columns(time_s) @ (self._steps.T @ self.weights)
         return pattern_db
@@ -201,22 +133,18 @@ class ClearSky:
         fit = np.bincount(lags, np.outer(self.weights, self.weights).ravel())
         freedom = 2 * np.bincount(lags, precision.ravel())
         freedom[0] -= np.trace(precision)
-        shapes = self._shapes(len(fit) - 1)[:, : len(fit)]
+        shapes = correlations(len(fit) - 1)
         old = self.variances
         new = (old**2 * (shapes @ fit) + _PRIOR_WEIGHT * usual) / (
             old * (shapes @ freedom) + _PRIOR_WEIGHT
         )
-        return np.clip(new, 1e-8, _MOST_VARIANCES)
+        return np.clip(new, 1e-8, MOST_VARIANCES)
 
     def _ticks_of(self, time_s: Floats) -> Ints:
-        return np.array(np.rint((time_s - self.means.time_s[0]) / _TICK_S), np.int64)
-
-    def _shapes(self, longest_lag: int) -> Floats:
-        return _correlations(16 * (1 + int(longest_lag * _TICK_S / DAY_S) // 16))
+        return np.array(np.rint((time_s - self.means.time_s[0]) / TICK_S), np.int64)
 
     def _table(self, lags: Ints) -> Floats:
-        longest = int(lags.max(initial=0))
-        return _OFFSET_DB**2 + self.variances @ self._shapes(longest)[:, : longest + 1]
+        return _OFFSET_DB**2 + self.variances @ correlations(int(lags.max(initial=0)))
 
     def _step_columns(self, time_s: Floats) -> Floats:
         shapes = step_shapes(time_s, self.variances)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.beacon.automatic.clear_sky import USUAL_VARIANCES
-from processing.beacon.automatic.cycles import equipment_cycles_db, nightly_dips_db
+from processing.beacon.automatic.covariance import USUAL_VARIANCES
+from processing.beacon.automatic.cycles import equipment_cycles_db
 from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.nightly_dips import nightly_dips_db
 from processing.beacon.automatic.overrule import Found
-from processing.beacon.automatic.search import Search
-from processing.beacon.automatic.spans import Span
+from processing.beacon.automatic.search import FEWEST_MINUTES, Search
+from processing.beacon.automatic.spans import Span, spans_where
 from processing.beacon.automatic.steps import find_steps, stays
 from processing.beacon.minutes import MINUTE_S
 from processing.beacon.rain_seen import RainSeen
@@ -26,8 +27,18 @@ from processing.events import (
 )
 from processing.series import Floats, Series
 
-_FEWEST_MINUTES = 10
 _STEADY_DB, _SWINGING_DB = 0.3, 0.7  # RMS of the daily pattern; between them, both are tried
+_CLOSE = 10.0  # a search that trails by less log-likelihood than this may be the right one
+_SUSPECT_DB, _SUSPECT_S = 1.0, 4 * 3600.0
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """Hours that were taken for clear sky and may be rain, or the other way round."""
+
+    span_s: Span
+    depth_db: float
+    reason: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +49,7 @@ class Findings:
     variances: Floats  # of the clear-sky model
     cycles: Series | None = None  # the equipment's, in dB
     veiled: Sequence[Span] = ()  # too shallow to be events, yet no clear sky
-    sags: Sequence[tuple[Span, float]] = ()  # clear sky that is this far under the days around
+    suspects: Sequence[Suspect] = ()
 
     def cycles_db(self, time_s: Floats) -> Floats:
         if self.cycles is None:
@@ -64,10 +75,10 @@ def detect(
         if not any(e.overlaps(step.start_s - MINUTE_S, step.end_s + MINUTE_S) for e in known)
     ]
     usable = minutes[~minutes.covered(spans_of([*known, *steps]))]
-    if len(usable) < _FEWEST_MINUTES:
+    if len(usable) < FEWEST_MINUTES:
         return Findings(Found((*minutes.faults, *steps)), USUAL_VARIANCES)
     odds = (rain or RainSeen()).odds(usable.time_s)
-    search = _best_search(usable, known, steps, least_fade_db, odds)
+    search, *rivals = _searches(usable, known, steps, least_fade_db, odds)
     fades = [
         Event(float(start_s // 1), float(-(-end_s // 1)), EventKind.RAIN, Origin.AUTO)
         for start_s, end_s in search.events()
@@ -77,13 +88,15 @@ def detect(
         [*minutes.faults, *(s for s in search.steps if s not in known), *search.hidden, *fades]
     )
     found = Found(tuple(events), usable.time_s[wet], search.depth_db[wet])
-    return Findings(found, search.variances, cycles, search.veiled(), search.sags())
+    return Findings(
+        found, search.variances, cycles, search.veiled, [*_suspects(usable, search, rivals)]
+    )
 
 
-def _best_search(
+def _searches(
     minutes: Digest, known: list[Event], steps: list[Event], least_db: float, odds: Floats
-) -> Search:
-    """Search the link as one that swings daily, or as a steady one; if in doubt, as both."""
+) -> list[Search]:
+    """Search the link as one that swings daily, as a steady one, or as both. The best is first."""
     swinging = Search(minutes, [*known, *steps], least_db, odds, swings=True)
     swing_db = swinging.swing_db()
     searches = [] if swing_db < _STEADY_DB else [swinging]
@@ -92,4 +105,18 @@ def _best_search(
         searches.append(Search(minutes, [*known, *lasting], least_db, odds, swings=False))
     for search in searches:
         search.run()
-    return max(searches, key=lambda search: search.evidence)
+    return sorted(searches, key=lambda search: -search.evidence)
+
+
+def _suspects(minutes: Digest, best: Search, rivals: list[Search]) -> Iterator[Suspect]:
+    sag_db = np.where(minutes.covered(best.events()), 0, best.sag_db)
+    depths_db = {"the level lies {:.1f} dB low, and is taken for clear": sag_db}
+    for rival in (rival for rival in rivals if rival.evidence > best.evidence - _CLOSE):
+        apart_db = np.abs(rival.depth_db - best.depth_db)
+        depths_db["a slow dip of {:.1f} dB may be either rain or a daily swing"] = apart_db
+    for reason, depth_db in depths_db.items():
+        deep = depth_db > _SUSPECT_DB
+        for span_s in spans_where(minutes.time_s, deep, deep):
+            if span_s[1] - span_s[0] >= _SUSPECT_S:
+                usual_db = float(np.median(depth_db[minutes.covered([span_s])]))
+                yield Suspect(span_s, usual_db, reason.format(usual_db))

@@ -53,7 +53,7 @@ def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
 
 
 def _possible_s(sky: ClearSky, row: int, minutes: Digest) -> tuple[float, float]:
-    """When, between two means, the step can have been: rain never lifts the level over either aim."""
+    """When, between two means, the step can have been: no rain lifts the level over its aim."""
     first_s, last_s = sky.means.time_s[row - 1 : row + 1]
     between = minutes[slice(*np.searchsorted(minutes.time_s, [first_s, last_s]))]
     if last_s - first_s < 3 * sky.means.bin_s or len(between) < 2:

@@ -24,7 +24,8 @@ _USUAL_DB = np.array([100, 0.3, 2, 2, 1, 1])  # of the mean, a day's drift, and 
 def under_swing_db(minutes: Digest) -> Floats:
     """The depth of each minute under the swing of its day; 0 in less than ten hours."""
     days = max(1, round(np.ptp(minutes.time_s) / DAY_S))
-    cuts = np.searchsorted(minutes.time_s, np.linspace(*minutes.time_s[[0, -1]], days + 1)[1:-1])
+    edges_s = np.linspace(minutes.time_s[0], minutes.time_s[-1], days + 1)
+    cuts = np.searchsorted(minutes.time_s, edges_s[1:-1])
     parts = np.split(minutes.time_s, cuts), np.split(minutes.level_db, cuts)
     return np.concatenate([_under_db(*day, minutes.quantum_db) for day in zip(*parts, strict=True)])
 

@@ -9,17 +9,19 @@ import numpy as np
 
 from processing.beacon.attenuation import inside
 from processing.beacon.automatic import texture
-from processing.beacon.automatic.clear_sky import ClearSky, Means, is_rough_as_rain, knots_s
-from processing.beacon.automatic.detection import Findings
+from processing.beacon.automatic.clear_sky import ClearSky, Means, knots_s
+from processing.beacon.automatic.covariance import is_rough_as_rain
+from processing.beacon.automatic.detection import Findings, Suspect
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.automatic.spans import Span
 from processing.events import FADES, UNUSABLE, Event, EventKind, spans_of, step_times_s
 from processing.gaps import usual_step_s
+from processing.running import running_mean
 from processing.series import Floats
 
 _KNOTS_S = 600.0
 _LEAST_CLEAR_S, _LEAST_CLEAR_SHARE = 3600.0, 0.25
 _COARSE_DB = 0.5  # steps this large make any level rough
+_CYCLE_S = 3600.0
 _NEAR_S = 12 * 3600.0  # clear sky further from the curve than this is taken in coarser means
 
 
@@ -44,7 +46,7 @@ class Fit:
     curve: Curve
     events: Sequence[Event]
     clear_s: Floats  # the minutes outside them
-    sags: Sequence[tuple[Span, float]]
+    suspects: Sequence[Suspect]
 
 
 def clear_minutes(minutes: Digest, events: Sequence[Event]) -> Digest:
@@ -75,8 +77,12 @@ def reference_curve(
     if learnt.cycles is None:
         return curve
     at_s = np.union1d(at_s, learnt.cycles.between(start_s, end_s).time_s)
-    level_db, uncertainty_db = curve.at(at_s)
-    return Curve(at_s, level_db + learnt.cycles_db(at_s), uncertainty_db, why)
+    (level_db, uncertainty_db), cycles_db = curve.at(at_s), learnt.cycles_db(at_s)
+    # Where a cycle has lost its phase it is drawn smaller, and the rest of it is unknown.
+    drawn = running_mean(at_s, cycles_db**2, _CYCLE_S)[0]
+    lost = np.maximum(np.mean(learnt.cycles_db(clear.time_s) ** 2) - drawn, 0)
+    uncertainty_db = np.sqrt(uncertainty_db**2 + np.where(inside(at_s, events, FADES), lost, 0))
+    return Curve(at_s, level_db + cycles_db, uncertainty_db, why)
 
 
 def doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:

@@ -113,15 +113,13 @@ def stays(minutes: Digest, step: Event) -> bool:
     if minutes.sample_s <= _PROMPT_S:
         return True
 
-    def level_db(start_s: float, end_s: float, share: float) -> float:
-        own_db = minutes.level_db[slice(*np.searchsorted(minutes.time_s, [start_s, end_s]))]
+    def level_db(at_s: float, for_s: float, share: float) -> float:
+        rows = slice(*np.searchsorted(minutes.time_s, sorted([at_s, at_s + for_s])))
+        own_db = minutes.level_db[rows]
         return float(np.quantile(own_db, share)) if len(own_db) else np.nan
 
     (near_db, far_db), (then_db, later_db) = (
-        (
-            level_db(*sorted([at_s, at_s + side * _SIDE_S]), 0.5),
-            level_db(*sorted([at_s, at_s + side * DAY_S]), 0.8),
-        )
+        (level_db(at_s, side * _SIDE_S, 0.5), level_db(at_s, side * DAY_S, 0.8))
         for at_s, side in ((step.start_s, -1), (step.end_s, 1))
     )
     allowed_db = _UNDONE_SHARE * abs(then_db - near_db)

@@ -9,38 +9,34 @@ cannot pull the level down with it and hide, as it does from a fit that is refin
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from processing.series import Bools, Floats
+from processing.beacon.automatic.wander import Wander
+from processing.series import Floats
 
 SLOT_S = 900.0
-_FINEST_DB, _MOST_LEVELS = 0.04, 128
-_ONSET = 0.01  # the chance that rain begins in a slot: about once a day
-_ONSET_DB = 0.3  # its usual depth in that slot
+_SLOTS_A_DAY = 96
+_FINEST_DB, _MOST_LEVELS = 0.04, 128  # of the grid
 _TINY = np.float32(1e-15)
-_PULL, _PULL_MOST = 0.1, 1.5
-_FREE_DB = 0.7
-_SHALLOW = 0.3
-_SHALLOW_DB = 0.8
-_TOP, _TOP_LONE = 0.7, 0.2
-_UNDER = 1.0
-_STAY = 1.0
-_COARSE_WALK = 0.05
-_SWITCH = 0.05
-_WET_NOISE = 2
-_DRY_FREEDOM = 8
-_GROWTHS = 0.04, 0.3  # the usual change of depth within a slot, as a share of the depth
-_JUMP = 1e-5  # the chance that the clear-sky level jumps in a slot
-_HURRY, _HURRIED = 0.03, 3.0  # how often a front moves the level, and how much faster
-_USUAL_WALK_DB, _LEAST_WALK_DB, _MOST_WALK_DB = 0.02, 0.012, 0.035
-_WALK_SLOTS = 32
-_NEAR_SLOTS = 2
-_PRIOR_SLOTS = 48
-_WALK_SCALE = 1.0
-_FLOOR = 0.3
+
+# Clear sky. The chances are for one slot.
+_HURRY, _HURRIED = 0.03, 3.0  # the chance that a front moves the level, and how much faster
+_JUMP = 1e-5  # the chance that it jumps
+# Its usual value is this quantile of the level. A single day may be mostly wet, so there it is
+# higher by the second. Beyond the free reach, a level loses log-likelihood with each dB and slot.
+_USUAL_SHARE, _LONE_SHARE = 0.7, 0.2
+_FREE_DB, _PULL_PER_DB, _FARTHEST_DB = 0.8, 0.2, 1.5
+
+# Rain is stratiform or convective: its depth changes by one of these shares of itself in a slot.
+_GROWTHS = 0.04, 0.3
+_SWITCH = 0.05  # the chance that one kind turns into the other
+_ONSET, _ONSET_DB = 0.01, 0.3  # the chance that it begins, about once a day; and its first depth
+_SHALLOW, _SHALLOW_DB = 0.3, 0.8  # steady rain shallower than this is so much less likely to last
+_UNSEEN = np.array([[1 - _ONSET, _ONSET / 2, _ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,30 +46,6 @@ class Slots:
     level_db: Floats
     noise_db: Floats  # of that mean, from the scatter of its minutes
     rain_odds: Floats  # what other instruments say: the likelihood of wet over that of dry
-
-
-@dataclass(frozen=True)
-class Wander:
-    """How clear sky moves from one slot to the next."""
-
-    walk_db: float  # the part that stays
-    scatter_db: float  # and the part that does not
-
-    @classmethod
-    def of(cls, level_db: Floats, dry: Bools, quantum_db: float) -> Wander:
-        """From the structure function of the dry slots, at one slot and at three hours."""
-        dry_db = np.where(dry, level_db, np.nan)
-        (near, _), (far, count) = (
-            _mean_square_change(dry_db, lag) for lag in (_NEAR_SLOTS, _WALK_SLOTS)
-        )
-        walk = max(far - near, 0) / (_WALK_SLOTS - _NEAR_SLOTS)
-        walk = (count * walk + _PRIOR_SLOTS * _USUAL_WALK_DB**2) / (count + _PRIOR_SLOTS)
-        most_db = max(_MOST_WALK_DB, quantum_db * _COARSE_WALK)
-        walk_db = float(
-            np.clip(_WALK_SCALE * walk**0.5, max(_LEAST_WALK_DB, quantum_db / 20), most_db)
-        )
-        scatter_db = max(max(near - _NEAR_SLOTS * walk, 0) / 2, (_FLOOR * quantum_db) ** 2) ** 0.5
-        return cls(walk_db, scatter_db)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +94,7 @@ def _weigh(slots: Slots, wander: Wander) -> Wetness:
     return Wetness(
         forward[:, 1:].sum(axis=(1, 2)),
         clear_db,
-        np.nanquantile(slots.level_db, _TOP) - clear_db,
+        np.nanquantile(slots.level_db, _USUAL_SHARE) - clear_db,
         float(np.log(totals).sum()),
     )
 
@@ -138,7 +110,10 @@ def _moves(count: int, walk: float) -> Floats:
 
 
 def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> Floats:
-    """The likelihood of each slot, for the sky before it, the sky in it, and each level."""
+    """The likelihood of each slot, for the sky before it, the sky in it, and each level.
+
+    The skies are dry, stratiform and convective, in that order.
+    """
     seen = np.isfinite(slots.level_db)
     latest = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), np.argmax(seen)))
     before = np.r_[latest[0], latest[:-1]]
@@ -146,8 +121,7 @@ def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> Floats:
     depth_db = (grid_db - slots.level_db[latest, None]).astype(np.float32)
     earlier_db = depth_db[np.r_[0, : len(seen) - 1]]
     noise_db = np.maximum(scatter_db, slots.noise_db[latest, None]).astype(np.float32)
-    dry = _student(depth_db, noise_db, _DRY_FREEDOM)
-    is_under = _rising(depth_db / noise_db - _UNDER)
+    dry, is_under = _student(depth_db, noise_db, 8), _rising(depth_db / noise_db - 1)
     mean_db = np.maximum(depth_db + earlier_db, 0) / 2
     onset_db = _ONSET_DB + noise_db
     onset = is_under / (onset_db * (1 + np.abs(depth_db) / onset_db) ** 2)
@@ -156,31 +130,24 @@ def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> Floats:
     turns[:, 0, 0], turns[:, 0, 1:] = (1 - _ONSET) * dry, (_ONSET / 2 * onset)[:, None]
     turns[:, 1:, 0] = (ending * dry)[:, None]
     for sky, growth in enumerate(_GROWTHS, 1):
-        change_db = np.sqrt(_WET_NOISE * noise_db**2 + since * (growth * mean_db) ** 2)
-        going_on = (
-            _STAY
-            * (1 - _SHALLOW * (sky == 1) / (1 + (mean_db / _SHALLOW_DB) ** 4))
-            * (1 - ending)
-            * is_under
-            * _student(depth_db - earlier_db, change_db, 4)
-        )
+        change_db = np.sqrt(2 * noise_db**2 + since * (growth * mean_db) ** 2)
+        going_on = (1 - ending) * is_under * _student(depth_db - earlier_db, change_db, 4)
+        if sky == 1:
+            going_on *= 1 - _SHALLOW / (1 + np.square(np.square(mean_db / _SHALLOW_DB)))
         turns[:, sky, sky], turns[:, 3 - sky, sky] = (1 - _SWITCH) * going_on, _SWITCH * going_on
-    turns[0, :, 0] = 0.8 * dry[0]
+    turns[0, :, 0] = 0.8 * dry[0]  # a record may begin in rain of any depth
     turns[0, :, 1:] = 0.1 * is_under[0] / (1 + np.abs(depth_db[0])) ** 2
-    turns[~seen] = np.array([[1 - _ONSET, _ONSET / 2, _ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])[
-        :, :, None
-    ]
+    turns[~seen] = _UNSEEN[:, :, None]
     turns[:, :, 1:] *= slots.rain_odds[:, None, None, None].astype(np.float32)
-    top_db = np.nanquantile(slots.level_db, _TOP + _TOP_LONE * min(1, 96 / seen.sum()))
-    turns *= np.exp(-_PULL * np.clip(np.abs(top_db - grid_db) - _FREE_DB, 0, _PULL_MOST)).astype(
-        np.float32
-    )
+    share = _USUAL_SHARE + _LONE_SHARE * min(1, _SLOTS_A_DAY / seen.sum())
+    beyond_db = np.abs(np.nanquantile(slots.level_db, share) - grid_db) - _FREE_DB
+    turns *= np.exp(-_PULL_PER_DB * np.clip(beyond_db, 0, _FARTHEST_DB)).astype(np.float32)
     return turns + _TINY
 
 
 def _student(away: Floats, scale: Floats, freedom: int) -> Floats:
-    """Student's density, for 2 or 8 degrees of freedom."""
-    peak = {2: 0.35355, 4: 0.375, 8: 0.38670}[freedom]
+    """Student's density for an even number of degrees of freedom; quicker than SciPy's."""
+    peak = math.gamma((freedom + 1) / 2) / math.gamma(freedom / 2) / math.sqrt(freedom * math.pi)
     base = 1 + (away / scale) ** 2 / freedom
     density: Floats = peak / (scale * base ** (freedom // 2) * np.sqrt(base))
     return density
@@ -190,12 +157,3 @@ def _rising(sigmas: Floats) -> Floats:
     """From 0 to 1 as a depth passes its noise."""
     share: Floats = 1 / (1 + np.exp(np.clip(-2 * sigmas, -30, 30)))
     return share
-
-
-def _mean_square_change(level_db: Floats, lag: int) -> tuple[float, int]:
-    """Robust to the rain that is left in it; and the number of pairs that it is from."""
-    change_db = np.abs(level_db[lag:] - level_db[:-lag])
-    change_db = change_db[np.isfinite(change_db)]
-    if not len(change_db):
-        return 0.0, 0
-    return (float(np.quantile(change_db, 0.8)) / 1.28) ** 2, len(change_db)

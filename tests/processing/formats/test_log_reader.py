@@ -304,7 +304,8 @@ def test_the_real_files_read_as_pandas_reads_them(beacon_data):
     for name, time, column in [("SatDF", "timestamp", "esno"), ("RainDF", "datetime", "value")]:
         peer = pd.read_csv(beacon_data / f"{name}.csv")
         log = read_log(
-            beacon_data / f"{name}.csv", ReadOptions(None if name == "SatDF" else column)
+            beacon_data / f"{name}.csv",
+            ReadOptions(None if name == "SatDF" else column, find_fill=False),
         )
         since = pd.to_datetime(peer[time], utc=True) - pd.Timestamp(0, tz="UTC")
         assert np.array_equal(log.level.values, peer[column])

@@ -1,0 +1,66 @@
+"""Dips that come at the same hour and to the same depth on most days, as an eclipse does."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.beacon.attenuation import runs
+from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.texture import under_lid_db
+from processing.beacon.minutes import MINUTE_S
+from processing.series import Floats
+
+_DAY_MINUTES = 1440
+_FEWEST_NIGHTS, _FLANK_MINUTES, _LONGEST_DIP_MINUTES = 4, 20, 200
+_DIP_DB = 0.2
+_ALIKE = 0.45  # a night is like the usual dip if it misses it by less than this share
+
+
+def nightly_dips_db(minutes: Digest) -> Floats:
+    """What they add to the level of each minute: zero or less."""
+    dips_db = np.zeros(len(minutes))
+    minute = (minutes.time_s // MINUTE_S).astype(np.int64)
+    if len(np.unique(minute // _DAY_MINUTES)) < _FEWEST_NIGHTS or minutes.quantum_db > _DIP_DB:
+        return dips_db
+    lid_db, clock = under_lid_db(minutes), minute % _DAY_MINUTES
+    by_day = np.full((np.ptp(minute // _DAY_MINUTES) + 1, _DAY_MINUTES // 10), np.nan)
+    by_day[minute // _DAY_MINUTES - minute[0] // _DAY_MINUTES, clock // 10] = lid_db
+    often = (by_day > _DIP_DB).sum(axis=0) >= np.maximum(
+        _FEWEST_NIGHTS, np.isfinite(by_day).sum(axis=0) / 2
+    )
+    turn = int(np.argmin(often))  # so that a dip may cross midnight
+    for rows in runs(np.roll(often, -turn)):
+        length = 10 * (rows.stop - rows.start) + 4 * _FLANK_MINUTES
+        if length <= _LONGEST_DIP_MINUTES:
+            night, at = np.divmod(
+                minute - 10 * (rows.start + turn) + 2 * _FLANK_MINUTES, _DAY_MINUTES
+            )
+            own, night = at < length, night - night[0]
+            nights_db = np.full((night[-1] + 1, length), np.nan)
+            nights_db[night[own], at[own]] = minutes.level_db[own]
+            dips_db[own] += _shared_dip_db(nights_db)[night[own], at[own]]
+    return dips_db
+
+
+def _shared_dip_db(nights_db: Floats) -> Floats:
+    """For a row a night, which has clear flanks: the dip of each, or zeros if they differ."""
+    none, at = np.zeros(nights_db.shape), np.linspace(-1, 1, nights_db.shape[1])
+    flank = np.abs(at) > 1 - 2 * _FLANK_MINUTES / len(at)
+    below_db = np.full(nights_db.shape, np.nan)
+    for row, night_db in enumerate(nights_db):
+        known = np.isfinite(night_db)
+        if min((known & flank)[at < 0].sum(), (known & flank)[at > 0].sum()) >= 2:
+            course_db = np.polyval(np.polyfit(at[known & flank], night_db[known & flank], 2), at)
+            below_db[row] = np.interp(at, at[known], (night_db - course_db)[known])
+    seen = np.isfinite(below_db[:, 0])
+    if seen.sum() < _FEWEST_NIGHTS:
+        return none
+    usual_db = np.where(flank, 0, np.median(below_db[seen], axis=0))
+    size_db = float(np.sqrt(np.mean(usual_db**2)))
+    misfit_db = np.sqrt(np.mean((below_db - usual_db) ** 2, axis=1))
+    alike = misfit_db < _ALIKE * size_db
+    if usual_db.min() > -_DIP_DB or alike.sum() < max(_FEWEST_NIGHTS, seen.sum() / 3):
+        return none
+    # A night of rain hides its dip; a calm night without one lies outside the season.
+    spared = np.sqrt(np.mean(below_db**2, axis=1)) < _ALIKE * size_db
+    return np.where(spared[:, None], 0, usual_db)
