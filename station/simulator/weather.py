@@ -82,9 +82,8 @@ def p1853_rain_db(seed: int, time_s: Floats) -> Floats:
     normal = np.concatenate([_filtered_noise(seed, day) for day in days])
     at_s = days[0] * DAY_S + _P1853_STEP_S * np.arange(len(normal))
     offset_db = math.exp(_LOG_MEAN + _LOG_SIGMA * NormalDist().inv_cdf(1 - _WET_SHARE))
-    return np.maximum(
-        np.exp(_LOG_MEAN + _LOG_SIGMA * np.interp(time_s, at_s, normal)) - offset_db, 0
-    )
+    rain_db: Floats = np.exp(_LOG_MEAN + _LOG_SIGMA * np.interp(time_s, at_s, normal))
+    return np.maximum(rain_db - offset_db, 0)
 
 
 @lru_cache(maxsize=4)

@@ -33,10 +33,9 @@ _ROUNDS = 6
 _WEIGHING, _PROPOSING_STEPS, _JUDGING_STEPS, _FIRST_TRACING = (0, 1, 4), (0, 1, 2), 4, 2
 _MOST_HIDDEN_STEPS = 3
 _REPEATS_DAYS = 3.0  # in fewer, a daily pattern cannot be told from weather by its repeating
-# The depth at which a fade ends, and its margin as a share of its length. With few days its ends
-# are less sure, so more is set aside.
-_EDGE_DB, _LONE_EDGE_DB = 0.3, 0.15
-_MARGIN, _LONE_MARGIN = 0.04, 0.1
+_EDGE_DB, _LONE_EDGE_DB = 0.3, 0.15  # where a fade ends; with few days, depths come out low
+_MARGIN = 0.04  # of a fade's length
+_CALM_ODDS = 0.4  # of rain, where only its being calm can tell a drift from drizzle
 # The Markov model takes a swing and its steps as given, so these stand for their prior odds, in
 # log-likelihood. A swing has four sizes, and costs more the more sharply the record fixes them.
 _SWING_COST, _SWING_SIZES, _SHARP_DB, _STEP_COST = 27.0, 4, 0.1, 15.0
@@ -55,6 +54,8 @@ class Search:
         self._noise_db = texture.noise_db(minutes)
         self._days = len(np.unique(minutes.time_s // BIN_S)) * BIN_S / DAY_S
         self._repeats = self._days >= _REPEATS_DAYS
+        if not self._repeats:
+            self._odds = odds * np.where(texture.is_calm(minutes), _CALM_ODDS, 1)
         self.variances = self._usual = USUAL_VARIANCES if swings else STEADY_VARIANCES
         self.hidden: list[Event] = []
         self.evidence = -np.inf
@@ -99,7 +100,7 @@ class Search:
 
     def events(self) -> list[Span]:
         """The fades, each with a margin of clear sky."""
-        spans = widened(self._fades, 600.0, _MARGIN if self._repeats else _LONE_MARGIN, 2700.0)
+        spans = widened(self._fades, 600.0, _MARGIN, 2700.0)
         time_s = self._minutes.time_s
         # Lock is lost in the depth of a fade, and may come back only after it.
         for row in np.flatnonzero(self.depth_db >= _LOST_IN_FADE_DB):

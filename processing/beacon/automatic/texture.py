@@ -8,11 +8,12 @@ import scipy
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.minutes import MINUTE_S, Bins
 from processing.running import running_mean
-from processing.series import Floats
+from processing.series import Bools, Floats
 
 _LEAST_NOISE_DB = 0.002
 _NOISE_POINTS = 61
 _COARSE_S = 600.0
+_FINE_S, _FINE_DB, _CALM_DB = 15.0, 0.11, 0.025
 _LID_REACH_S = 6 * 3600.0
 _LID_CURVE_DB_PER_H2 = 1.0  # a daily swing of 12 dB bends about this much
 
@@ -32,6 +33,13 @@ def unrest_db(time_s: Floats, values: Floats) -> Floats:
     """How much the level moves within half an hour, beyond any steady slope and fast noise."""
     fine, coarse = (running_mean(time_s, values, n * MINUTE_S)[0] for n in (5, 31))
     return np.abs(fine - coarse)
+
+
+def is_calm(minutes: Digest) -> Bools:
+    """The hours that are stiller than any rain; none, if the record is too coarse to show it."""
+    is_fine = minutes.sample_s <= _FINE_S and minutes.quantum_db <= _FINE_DB
+    hourly_db = running_mean(minutes.time_s, unrest_db(minutes.time_s, minutes.level_db), 3600.0)[0]
+    return np.asarray(is_fine & (hourly_db < _CALM_DB))
 
 
 def under_lid_db(minutes: Digest) -> Floats:

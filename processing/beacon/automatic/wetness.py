@@ -13,11 +13,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.beacon.automatic.wander import Wander
 from processing.series import Floats
 
+_Table = NDArray[np.floating[Any]]  # in single precision, for speed
 SLOT_S = 900.0
 _SLOTS_A_DAY = 96
 _FINEST_DB, _MOST_LEVELS = 0.04, 128  # of the grid
@@ -99,7 +103,7 @@ def _weigh(slots: Slots, wander: Wander) -> Wetness:
     )
 
 
-def _moves(count: int, walk: float) -> Floats:
+def _moves(count: int, walk: float) -> _Table:
     """The chance of the walk's going from each level to each other; `walk` is in levels."""
     turn = np.pi * np.arange(2 * count + 1) / (2 * count)
     # Diffusion on a lattice, whose variance is right even when it is under one level.
@@ -109,7 +113,7 @@ def _moves(count: int, walk: float) -> Floats:
     return moves.astype(np.float32)
 
 
-def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> Floats:
+def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> _Table:
     """The likelihood of each slot, for the sky before it, the sky in it, and each level.
 
     The skies are dry, stratiform and convective, in that order.
@@ -145,15 +149,15 @@ def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> Floats:
     return turns + _TINY
 
 
-def _student(away: Floats, scale: Floats, freedom: int) -> Floats:
+def _student(away: _Table, scale: _Table, freedom: int) -> _Table:
     """Student's density for an even number of degrees of freedom; quicker than SciPy's."""
     peak = math.gamma((freedom + 1) / 2) / math.gamma(freedom / 2) / math.sqrt(freedom * math.pi)
     base = 1 + (away / scale) ** 2 / freedom
-    density: Floats = peak / (scale * base ** (freedom // 2) * np.sqrt(base))
+    density: _Table = peak / (scale * base ** (freedom // 2) * np.sqrt(base))
     return density
 
 
-def _rising(sigmas: Floats) -> Floats:
+def _rising(sigmas: _Table) -> _Table:
     """From 0 to 1 as a depth passes its noise."""
-    share: Floats = 1 / (1 + np.exp(np.clip(-2 * sigmas, -30, 30)))
+    share: _Table = 1 / (1 + np.exp(np.clip(-2 * sigmas, -30, 30)))
     return share
