@@ -13,6 +13,7 @@ from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.nightly_dips import nightly_dips_db
 from processing.beacon.automatic.overrule import Found
 from processing.beacon.automatic.search import FEWEST_MINUTES, Search
+from processing.beacon.automatic.shifts import find_shifts
 from processing.beacon.automatic.spans import Span, spans_where
 from processing.beacon.automatic.steps import find_steps, stays
 from processing.beacon.minutes import MINUTE_S
@@ -100,9 +101,12 @@ def _searches(
     swinging = Search(minutes, [*known, *steps], least_db, odds, swings=True)
     swing_db = swinging.swing_db()
     searches = [] if swing_db < _STEADY_DB else [swinging]
-    if steps or not swing_db > _SWINGING_DB:  # false steps can make any link seem to swing
-        lasting = [step for step in steps if stays(minutes, step)]
-        searches.append(Search(minutes, [*known, *lasting], least_db, odds, swings=False))
+    lasting = [*known, *(step for step in steps if stays(minutes, step))]
+    shifts = find_shifts(minutes, lasting)
+    if steps or shifts or not swing_db > _SWINGING_DB:  # wrong steps make any link seem to swing
+        searches.append(Search(minutes, lasting, least_db, odds, swings=False))
+    if shifts:
+        searches.append(Search(minutes, [*lasting, *shifts], least_db, odds, swings=False))
     for search in searches:
         search.run()
     return sorted(searches, key=lambda search: -search.evidence)
@@ -113,7 +117,7 @@ def _suspects(minutes: Digest, best: Search, rivals: list[Search]) -> Iterator[S
     depths_db = {"the level lies {:.1f} dB low, and is taken for clear": sag_db}
     for rival in (rival for rival in rivals if rival.evidence > best.evidence - _CLOSE):
         apart_db = np.abs(rival.depth_db - best.depth_db)
-        depths_db["a slow dip of {:.1f} dB may be either rain or a daily swing"] = apart_db
+        depths_db["a slow dip of {:.1f} dB may be either rain or a change in clear sky"] = apart_db
     for reason, depth_db in depths_db.items():
         deep = depth_db > _SUSPECT_DB
         for span_s in spans_where(minutes.time_s, deep, deep):

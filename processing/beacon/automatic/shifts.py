@@ -1,0 +1,53 @@
+"""A step in a steady link that is too slow to be seen, or is hidden by rain, but is never undone."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.steps import repoint
+from processing.beacon.minutes import Bins
+from processing.events import Event, step_times_s
+
+_BIN_S = 900.0
+_LASTING_BINS = 240  # two and a half days; even in days of rain the level comes up now and then
+_USUAL_SHARE, _TOP_SHARE = 0.7, 0.97
+_LEAST_DB = 1.2
+_NEAR_DB, _ALIKE = 0.3, 0.3
+
+
+def find_shifts(minutes: Digest, steps: Sequence[Event]) -> list[Event]:
+    """Each as a `repoint`; at most one between two of the `steps` that are known."""
+    cuts = [0, *np.searchsorted(minutes.time_s, sorted(step_times_s(steps))).tolist(), len(minutes)]
+    parts = (minutes[first:after] for first, after in itertools.pairwise(cuts))
+    return [shift for part in parts for sign in (-1, 1) if (shift := _shift(part, sign))]
+
+
+def _shift(minutes: Digest, sign: int) -> Event | None:
+    bins = Bins.of(minutes.time_s, _BIN_S)
+    if len(bins.first) < 2 * _LASTING_BINS:
+        return None
+    # A rise is a fall with time reversed.
+    time_s, level_db = bins.mean(minutes.time_s)[::-sign], bins.mean(minutes.level_db)[::-sign]
+    low_top_db = np.quantile(level_db[-_LASTING_BINS:], _TOP_SHARE)
+    high_db = np.quantile(level_db[:_LASTING_BINS], _USUAL_SHARE)
+    high = level_db > (low_top_db + high_db) / 2
+    cut = int(np.argmax(np.cumsum(np.where(high, 1, -0.05)))) + 1  # rain hides a high level
+    if not _LASTING_BINS <= cut <= len(level_db) - _LASTING_BINS:
+        return None
+    shares = _USUAL_SHARE, _TOP_SHARE
+    near_db = np.quantile(level_db[cut - _LASTING_BINS : cut], shares)
+    low_db = np.quantile(level_db[cut:], shares)
+    size_db = near_db[1] - low_db[1]
+    if (near_db - low_db).min() < max(_LEAST_DB, 1.5 * minutes.quantum_db):
+        return None
+    settled = cut + int(np.argmax(level_db[cut:] > low_db[0] - _NEAR_DB - minutes.quantum_db))
+    first_s, last_s = sorted(time_s[[cut - 1, settled]])
+    between = minutes[slice(*np.searchsorted(minutes.time_s, [first_s, last_s + 1]))]
+    missed_db = np.abs(between.jump_db - sign * size_db)
+    is_seen = missed_db.min(initial=np.inf) < _ALIKE * size_db
+    at_s = between.jump_s[np.argmin(missed_db)] if is_seen else (first_s + last_s) / 2
+    return repoint(at_s, at_s, f"the level shifts by {sign * size_db:+.1f} dB about here")
