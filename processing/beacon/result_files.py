@@ -121,7 +121,7 @@ def write_summary(
         "clear_air": details.get("clear_air"),
         "clear_air_details": clear_air.details() if clear_air else {},
         "inputs": inputs,
-        "resolution_db": campaign.resolution_db() or None,
+        "resolution_db": round(campaign.resolution_db(), 6) or None,
         "fill_values_db": campaign.fill_values_db,
         "rain_seen_by": analysis.rain.sources,
         "warnings": campaign.warnings + counts.pop("warnings"),

@@ -5,9 +5,11 @@ Seeds under 2000 were used in development; those here were not.
 
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from processing import InputError
 from processing.beacon import (
@@ -22,7 +24,7 @@ from processing.beacon.automatic.forecast import expected_level
 from processing.beacon.scintillation import State, scintillation
 from processing.formats import ReadOptions, open_campaign
 from processing.utc import day_span
-from station.simulator import Sky
+from station.simulator import Quirk, Sky
 from station.simulator.logs import as_series
 from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, analysed, rms, whole
@@ -101,6 +103,27 @@ def simulated_campaigns():
             print(f"  truth within the 95 % band, in fades: {band_share(runs):.0%}")
 
 
+def quirk_errors_db(quirk, seed):
+    simulated = campaigns.quirky_campaign(seed, quirk)
+    level_db = pd.Series(simulated.level.values, pd.to_datetime(simulated.level.time_s, unit="s"))
+    quantile_db = level_db.rolling("24h", center=True).quantile(0.7) - level_db
+    with tempfile.TemporaryDirectory() as folder:
+        result = whole(AutomaticMethod(), analysed(Path(folder), simulated.level))
+    scaled = simulated.excess_db + (result.excess_db - simulated.excess_db) / result.uncertainty_db
+    return [simulated.errors_db(db)[0] for db in (result.excess_db, quantile_db.to_numpy(), scaled)]
+
+
+def quirks():
+    print("20 days at 5 s with P.1853's rain: RMS error in fades, ours and the quantile's")
+    for quirk in Quirk:
+        with ProcessPoolExecutor() as pool:
+            ours, plain, sigmas = np.hstack(
+                list(pool.map(partial(quirk_errors_db, quirk), SEEDS[:10]))
+            )
+        held = np.mean(np.abs(sigmas) < 1.96)
+        print(f"  {quirk:20}{rms(ours):.3f}  {rms(plain):.3f} dB; within the 95 % band {held:.0%}")
+
+
 def band_share(runs):
     return np.mean(np.abs(np.concatenate([run[2] for run in runs])) < 1.96)
 
@@ -126,5 +149,6 @@ def gauge():
 
 if __name__ == "__main__":
     simulated_campaigns()
+    quirks()
     sigma()
     gauge()

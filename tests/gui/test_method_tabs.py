@@ -4,16 +4,20 @@ import numpy as np
 import pandas as pd
 import pytest
 from PySide6.QtCore import QDate, Qt
+from PySide6.QtWidgets import QFileDialog
 
 from gui.analysis.day_browser import DayBrowser, describe_day
+from gui.analysis.rain_sources import GaugeButton
 from gui.theme import Ink
 from gui.widgets.chart_export import export_chart
 from station import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
+from tests.support import CASES
 from tests.support.campaigns import DAY, HOUR
 from tests.support.console import DAY_S0, at, drag, inked, pixels, settle, shown
+from tests.support.drizzle import write_drizzle, write_rain
 
 SKY = Sky(5, (Fade(at("10:00"), 2 * HOUR, 8),), ())
 
@@ -137,3 +141,27 @@ def test_cancel_leaves_no_results(window, qtbot, tmp_path):
     window.jobs.cancel_button.click()
     settle(qtbot, window)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_gauge_finds_drizzle_until_it_is_closed(console, qtbot, tmp_path, monkeypatch):
+    window, gauge = console(), write_rain(tmp_path)
+    window.opener.open([write_drizzle(tmp_path)], None, (DAY_S0 + DAY, DAY_S0 + 2 * DAY))
+    settle(qtbot, window)
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(gauge), ""))
+    counts = [len(window.workspace.chosen_events())]
+    for _ in range(2):
+        window.analysis.automatic.findChild(GaugeButton).click()
+        settle(qtbot, window)
+        counts.append(len(window.workspace.chosen_events()))
+    assert counts == [0, 1, 0]
+
+
+def test_the_day_browser_lists_a_day_in_doubt(console, qtbot):
+    window = console()
+    window.opener.open([CASES / "steady_rain_missed.csv"])
+    settle(qtbot, window)
+    window.analysis.days.browse.click()
+    listed = shown(qtbot, window, DayBrowser).to_check
+    settle(qtbot, window)
+    assert (listed.topLevelItemCount(), listed.topLevelItem(0).text(0)) == (1, "2031-04-14")
+    assert "no clear sky on one side" in listed.topLevelItem(0).text(2)

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+CASES = ROOT / "tests" / "cases"  # invented files that were once misread
 DATA = Path(os.environ.get("FADEWATCH_TEST_DATA", ROOT.parent / "shared" / "data"))
 
 

@@ -12,6 +12,7 @@ import scipy
 
 from processing.beacon.attenuation import runs
 from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.texture import unrest_db
 from processing.beacon.minutes import MINUTE_S
 from processing.series import Floats
 from processing.utc import DAY_S
@@ -23,6 +24,7 @@ _PEAK, _FOOT = 3.0, 1.5  # times the floor
 _EACH, _USUALLY = 2.5, 0.8  # a peak stands this high in this share of the segments
 _LEAST_DB = 0.015
 _CALM_S = 1800.0
+_SURE_S, _CALMED = 3 * DAY_S, 0.4
 
 
 def equipment_cycles_db(minutes: Digest) -> Floats | None:
@@ -73,7 +75,16 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
     for _ in range(2):  # the second time, the cycle itself no longer counts as unrest
         weights = weighed(np.where(known, 1 / np.sqrt(noise + usual / 10), 0))
         noise = unrest(np.where(known, change_db - filtered(weights, spectrum), 0))
-    return np.asarray(filtered(weights, spectrum * to_level)[row])
+    cycles_db = filtered(weights, spectrum * to_level)[row]
+    return cycles_db if _is_equipment(minutes, cycles_db) else None
+
+
+def _is_equipment(minutes: Digest, cycles_db: Floats) -> bool:
+    """A train of rain cells can last a whole day, but it leaves the level restless without it."""
+    before_db, after_db = (
+        np.median(unrest_db(minutes.time_s, minutes.level_db - db)) for db in (0, cycles_db)
+    )
+    return bool(np.ptp(minutes.time_s) > _SURE_S or after_db < _CALMED * before_db)
 
 
 def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:

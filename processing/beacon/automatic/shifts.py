@@ -13,7 +13,8 @@ from processing.beacon.minutes import Bins
 from processing.events import Event, step_times_s
 
 _BIN_S = 900.0
-_LASTING_BINS = 240  # two and a half days; even in days of rain the level comes up now and then
+# The low side must last two and a half days, for even in long rain the level comes up now and then.
+_HIGH_BINS, _LASTING_BINS = 48, 240
 _USUAL_SHARE, _TOP_SHARE = 0.7, 0.97
 _LEAST_DB = 1.2
 _NEAR_DB, _ALIKE = 0.3, 0.3
@@ -28,18 +29,18 @@ def find_shifts(minutes: Digest, steps: Sequence[Event]) -> list[Event]:
 
 def _shift(minutes: Digest, sign: int) -> Event | None:
     bins = Bins.of(minutes.time_s, _BIN_S)
-    if len(bins.first) < 2 * _LASTING_BINS:
+    if len(bins.first) < _HIGH_BINS + _LASTING_BINS:
         return None
     # A rise is a fall with time reversed.
     time_s, level_db = bins.mean(minutes.time_s)[::-sign], bins.mean(minutes.level_db)[::-sign]
     low_top_db = np.quantile(level_db[-_LASTING_BINS:], _TOP_SHARE)
-    high_db = np.quantile(level_db[:_LASTING_BINS], _USUAL_SHARE)
+    high_db = np.quantile(level_db[:_LASTING_BINS], _TOP_SHARE)
     high = level_db > (low_top_db + high_db) / 2
     cut = int(np.argmax(np.cumsum(np.where(high, 1, -0.05)))) + 1  # rain hides a high level
-    if not _LASTING_BINS <= cut <= len(level_db) - _LASTING_BINS:
+    if not _HIGH_BINS <= cut <= len(level_db) - _LASTING_BINS:
         return None
     shares = _USUAL_SHARE, _TOP_SHARE
-    near_db = np.quantile(level_db[cut - _LASTING_BINS : cut], shares)
+    near_db = np.quantile(level_db[:cut][-_LASTING_BINS:], shares)
     low_db = np.quantile(level_db[cut:], shares)
     size_db = near_db[1] - low_db[1]
     if (near_db - low_db).min() < max(_LEAST_DB, 1.5 * minutes.quantum_db):

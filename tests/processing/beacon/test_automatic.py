@@ -211,7 +211,7 @@ def test_the_level_expected_from_the_past_gives_the_present_fade():
     assert np.abs(errors_db).max() < 0.3
 
 
-@pytest.mark.parametrize("value_db", [None, -99.9])
+@pytest.mark.parametrize("value_db", [None, -60.0])
 def test_a_level_that_sticks_for_a_while_is_invalid_but_a_fades_floor_is_not(tmp_path, value_db):
     _, level = simulate(1, 5.0, [Fade(START + 18 * HOUR, 2 * HOUR, 20)])
     rows = level.rows_between(START + 4 * HOUR, START + 6 * HOUR)

@@ -1,0 +1,103 @@
+"""Invented records that imitate real links: coarse, wet for hours, or with restless equipment."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from processing import Event, EventKind, Flag, Origin, Series
+from processing.beacon import Analysis, AutomaticMethod
+from processing.beacon.automatic.blocks import Block, stitched
+from processing.beacon.automatic.overrule import Found
+from processing.formats import open_campaign
+from station.simulator import Quirk
+from tests.support import CASES, campaigns, utc
+from tests.support.campaigns import DAY, HOUR, analysed, rms, whole
+
+AUTO = AutomaticMethod()
+START = utc("2022-05-16")
+
+
+def case(name):
+    analysis = Analysis(open_campaign([CASES / f"{name}.csv"]))
+    return whole(AUTO, analysis), analysis.events()
+
+
+def kinds(events):
+    return [str(event.kind) for event in events]
+
+
+def steady_link(days, *corners, step_s=300):
+    """Less the straight lines through some (day, dB) corners."""
+    time_s = np.arange(0.0, days * DAY, step_s)
+    lost_db = np.interp(time_s / DAY, *zip(*corners, strict=True))
+    level_db = 9 + np.random.default_rng(1).normal(0, 0.05, len(time_s)) - lost_db
+    return Series.of(START + time_s, level_db.round(1)), lost_db
+
+
+def test_a_level_that_rests_on_a_whole_decibel_is_valid():
+    result, events = case("whole_db_steady")
+    assert kinds(events) == ["rain", "rain"]
+    assert not result.level.has(Flag.INVALID).any()
+    result, events = case("whole_db_resampled_dry")
+    assert (events, result.level.has(Flag.INVALID).any()) == ([], False)
+
+
+def test_a_day_alone_shows_its_steady_rain():
+    result, events = case("steady_rain_missed")
+    assert kinds(events) == ["rain", "rain"]
+    evening = utc("2031-04-14 19:10"), utc("2031-04-14 23:00")
+    assert evening[0] - HOUR < events[1].start_s <= evening[0] < evening[1] <= events[1].end_s
+    assert result.peak(events[1])[1] == pytest.approx(1.7, abs=0.2)
+
+
+def test_a_shower_with_sharp_edges_is_no_repointing():
+    assert set(kinds(case("shower_as_repoint")[1])) == {"rain"}
+
+
+def test_days_of_rain_keep_their_depth_and_are_listed(tmp_path):
+    level, lost_db = steady_link(10, (4, 0), (4.2, 2), (4.9, 3), (5.6, 1.5), (6, 2.5), (6.2, 0))
+    analysis = analysed(tmp_path, level)
+    assert kinds(analysis.events()) == ["rain"]
+    assert rms((whole(AUTO, analysis).excess_db - lost_db)[lost_db > 0.5]) < 0.15
+    days = AUTO.days_to_check(analysis, START, START + 10 * DAY)
+    assert {"2022-05-20", "2022-05-21"} <= {str(day.day) for day in days}
+    assert all(19 <= day.day.day <= 22 and "on end" in day.reasons[0] for day in days)
+
+
+def test_a_step_inside_a_fade_is_one_repointing_and_is_listed(tmp_path):
+    corners = (4.3, 0), (4.4, 5), (4.45, 3), (4.5, 8), (4.55, 5), (4.6, 7), (4.7, 2.5)
+    level, _ = steady_link(9, *corners)
+    analysis = analysed(tmp_path, level)
+    assert sorted(set(kinds(analysis.events()))) == ["rain", "repoint"]
+    assert kinds(analysis.events()).count("repoint") == 1
+    assert np.abs(whole(AUTO, analysis).excess_db[level.time_s > START + 5 * DAY]).max() < 0.3
+    (day,) = AUTO.days_to_check(analysis, START, START + 9 * DAY)
+    assert (str(day.day), day.reasons) == ("2022-05-20", ("the level steps inside a fade",))
+
+
+@pytest.mark.parametrize("first_h", [-1, 1])
+def test_a_step_that_two_blocks_time_differently_is_one_row(first_h):
+    step = Event(0, 0, EventKind.REPOINT, Origin.AUTO)
+    views = [replace(step, start_s=h * HOUR, end_s=h * HOUR) for h in (first_h, -first_h)]
+    found = stitched({Block(-1): Found((views[0],)), Block(0): Found((views[1],))})
+    assert found.events == (views[0],)
+
+
+@pytest.mark.parametrize(
+    ("quirk", "most_db"),
+    [
+        (Quirk.P1853_RAIN, 0.06),
+        (Quirk.STEP_TRACK, 0.12),
+        (Quirk.AIR_CONDITIONER, 0.16),
+        (Quirk.ECLIPSE, 0.09),
+        (Quirk.MANOEUVRES, 0.07),
+    ],
+    ids=str,
+)
+def test_what_real_stations_do_is_not_taken_for_rain(tmp_path, quirk, most_db):
+    simulated = campaigns.quirky_campaign(500, quirk, days=10)
+    result = whole(AUTO, analysed(tmp_path, simulated.level))
+    in_fades, in_clear = simulated.errors_db(result.excess_db)
+    assert rms(in_fades) <= most_db
+    assert np.mean(in_clear > 0.5) < 0.001
