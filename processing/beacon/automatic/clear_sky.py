@@ -82,9 +82,9 @@ class ClearSky:
         self.means, self.variances, self.steps_s = means, variances, steps_s
         self._centre_db = float(np.median(means.level_db))
         self._ticks = self._ticks_of(means.time_s)
-        self._lags = np.abs(self._ticks[:, None] - self._ticks)
+        self._lags, self._by_lag = self._lags_of(means.time_s), np.empty(0)
         self._steps = self._step_columns(means.time_s)
-        covariance = self._table(self._lags).take(self._lags) + self._steps @ self._steps.T
+        covariance = self._covariance_at(self._lags, self._steps)
         covariance[np.diag_indices_from(covariance)] += means.variance
         self._factor = scipy.linalg.cholesky(
             covariance.T, lower=True, overwrite_a=True, check_finite=False
@@ -101,11 +101,12 @@ class ClearSky:
 
     def level_db(self, time_s: Floats) -> Floats:
         """Equation 2.25."""
-        return self._centre_db + self._covariance_with(time_s)[0] @ self.weights
+        covariance = self._covariance_at(self._lags_of(time_s), self._step_columns(time_s))
+        return self._centre_db + covariance @ self.weights
 
     def pattern_db(self, time_s: Floats, *, fine: bool = True, with_steps: bool = True) -> Floats:
         """The part of the level that repeats daily: only the first two harmonics unless `fine`."""
-        lags = np.abs(self._ticks_of(time_s)[:, None] - self._ticks)
+        lags = self._lags_of(time_s)
         table = np.where(REPEATS if fine else SWINGS, self.variances, 0) @ correlations(lags.max())
         pattern_db: Floats = table.take(lags) @ self.weights
         if with_steps:
@@ -120,7 +121,9 @@ class ClearSky:
 
     def uncertainty_db(self, time_s: Floats) -> Floats:
         """One standard deviation: equation 2.26, widened where few days have taught the scales."""
-        covariance, prior = self._covariance_with(time_s)
+        steps = self._step_columns(time_s)
+        covariance = self._covariance_at(self._lags_of(time_s), steps)
+        prior = self._by_lag[0] + (steps**2).sum(axis=1)
         known = scipy.linalg.solve_triangular(
             self._factor, covariance.T, lower=True, check_finite=False
         )
@@ -143,18 +146,23 @@ class ClearSky:
     def _ticks_of(self, time_s: Floats) -> Ints:
         return np.array(np.rint((time_s - self.means.time_s[0]) / TICK_S), np.int64)
 
-    def _table(self, lags: Ints) -> Floats:
-        return _OFFSET_DB**2 + self.variances @ correlations(int(lags.max(initial=0)))
+    def _lags_of(self, time_s: Floats) -> Ints:
+        lags = self._ticks_of(time_s)[:, None] - self._ticks
+        return np.abs(lags, out=lags)
 
     def _step_columns(self, time_s: Floats) -> Floats:
         shapes = step_shapes(time_s, self.variances)
         columns = [shapes * (time_s >= step_s)[:, None] for step_s in self.steps_s]
         return np.hstack([shapes[:, :0], *columns])
 
-    def _covariance_with(self, time_s: Floats) -> tuple[Floats, Floats]:
-        lags = np.abs(self._ticks_of(time_s)[:, None] - self._ticks)
-        table, steps = self._table(lags), self._step_columns(time_s)
-        return table.take(lags) + steps @ self._steps.T, table[0] + (steps**2).sum(axis=1)
+    def _covariance_at(self, lags: Ints, steps: Floats) -> Floats:
+        """Of some times with the means, from their lags and their columns of steps."""
+        if (longest := int(lags[:, [0, -1]].max(initial=0))) >= len(self._by_lag):
+            self._by_lag = _OFFSET_DB**2 + self.variances @ correlations(longest)
+        covariance: Floats = self._by_lag.take(lags)
+        if steps.size:
+            covariance += steps @ self._steps.T
+        return covariance
 
 
 def knots_s(start_s: float, end_s: float, steps_s: Sequence[float], every_s: float) -> Floats:

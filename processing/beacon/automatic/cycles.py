@@ -12,7 +12,6 @@ import scipy
 
 from processing.beacon.attenuation import runs
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.automatic.texture import unrest_db
 from processing.beacon.minutes import MINUTE_S
 from processing.series import Floats
 from processing.utc import DAY_S
@@ -24,7 +23,8 @@ _PEAK, _FOOT = 3.0, 1.5  # times the floor
 _EACH, _USUALLY = 2.5, 0.8  # a peak stands this high in this share of the segments
 _LEAST_DB = 0.015
 _CALM_S = 1800.0
-_SURE_S, _CALMED = 3 * DAY_S, 0.4
+# Trains of rain cells can fill a record this short, but they have several unrelated periods.
+_TRAIN_S, _DETUNED, _NEARLY_ALL = 3 * DAY_S, 0.25, 0.9
 
 
 def equipment_cycles_db(minutes: Digest) -> Floats | None:
@@ -57,7 +57,9 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
         return None
     spectrum /= known.mean()
     to_level = np.r_[0, 1 / (1 - np.exp(-2j * np.pi * np.fft.rfftfreq(size)[1:]))]
-    if 2 * (spectrum * np.abs(to_level) ** 2).sum() / size < _LEAST_DB**2:
+    variances = 2 * spectrum * np.abs(to_level) ** 2 / size
+    is_sure = np.ptp(time_s) > _TRAIN_S or _is_one_cycle(variances)
+    if variances.sum() < _LEAST_DB**2 or not is_sure:
         return None
 
     def filtered(values: Floats, gain: Floats) -> Floats:
@@ -75,16 +77,14 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
     for _ in range(2):  # the second time, the cycle itself no longer counts as unrest
         weights = weighed(np.where(known, 1 / np.sqrt(noise + usual / 10), 0))
         noise = unrest(np.where(known, change_db - filtered(weights, spectrum), 0))
-    cycles_db = filtered(weights, spectrum * to_level)[row]
-    return cycles_db if _is_equipment(minutes, cycles_db) else None
+    return np.asarray(filtered(weights, spectrum * to_level)[row])
 
 
-def _is_equipment(minutes: Digest, cycles_db: Floats) -> bool:
-    """A train of rain cells can last a whole day, but it leaves the level restless without it."""
-    before_db, after_db = (
-        np.median(unrest_db(minutes.time_s, minutes.level_db - db)) for db in (0, cycles_db)
-    )
-    return bool(np.ptp(minutes.time_s) > _SURE_S or after_db < _CALMED * before_db)
+def _is_one_cycle(variances: Floats) -> bool:
+    """Whether nearly all of a spectrum lies by its highest peak and that peak's harmonics."""
+    harmonic = np.arange(len(variances)) / max(1, np.argmax(variances))
+    near = np.abs(harmonic - np.maximum(np.rint(harmonic), 1)) < _DETUNED
+    return bool(variances[near].sum() > _NEARLY_ALL * variances.sum())
 
 
 def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:

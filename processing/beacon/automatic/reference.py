@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from processing.beacon.attenuation import inside
 from processing.beacon.automatic import texture
@@ -18,7 +19,7 @@ from processing.gaps import usual_step_s
 from processing.running import running_mean
 from processing.series import Floats
 
-_KNOTS_S = 600.0
+_KNOTS_S, _AMID_CLEAR_S = 600.0, 7200.0
 _LEAST_CLEAR_S, _LEAST_CLEAR_SHARE = 3600.0, 0.25
 _COARSE_DB = 0.5  # steps this large make any level rough
 _CYCLE_S = 3600.0
@@ -73,7 +74,7 @@ def reference_curve(
     # In a fade, the scatter that clear sky has from minute to minute cannot be told from the rain.
     scatter_db = max(float(np.quantile(noise_db, 0.7)), minutes.quantum_db / 12**0.5)
     hidden_db = np.where(inside(at_s, events, FADES), scatter_db, 0)
-    curve = Curve(at_s, sky.level_db(at_s), np.hypot(sky.uncertainty_db(at_s), hidden_db), why)
+    curve = Curve(at_s, sky.level_db(at_s), np.hypot(_uncertainty_db(sky, at_s), hidden_db), why)
     if learnt.cycles is None:
         return curve
     at_s = np.union1d(at_s, learnt.cycles.between(start_s, end_s).time_s)
@@ -83,6 +84,16 @@ def reference_curve(
     lost = np.maximum(np.mean(learnt.cycles_db(clear.time_s) ** 2) - drawn, 0)
     uncertainty_db = np.sqrt(uncertainty_db**2 + np.where(inside(at_s, events, FADES), lost, 0))
     return Curve(at_s, level_db + cycles_db, uncertainty_db, why)
+
+
+def _uncertainty_db(sky: ClearSky, at_s: Floats) -> Floats:
+    """It is costly, and hardly varies amid clear sky, so there it is worked out at fewer knots."""
+    time_s = np.r_[-np.inf, sky.means.time_s, np.inf]
+    in_hole = np.diff(time_s)[np.searchsorted(time_s, at_s) - 1] > 1.5 * sky.means.bin_s
+    needed = scipy.ndimage.binary_dilation(in_hole | (at_s % _KNOTS_S > 0), iterations=2)
+    needed |= at_s % _AMID_CLEAR_S == 0
+    needed[[0, -1]] = True
+    return np.interp(at_s, at_s[needed], sky.uncertainty_db(at_s[needed]))
 
 
 def doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:

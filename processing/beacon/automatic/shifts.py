@@ -1,4 +1,4 @@
-"""A step in a steady link that is too slow to be seen, or is hidden by rain, but is never undone."""
+"""A step in a steady link that is too slow to see, or is hidden by rain, but is never undone."""
 
 from __future__ import annotations
 
