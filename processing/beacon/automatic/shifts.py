@@ -16,7 +16,7 @@ _BIN_S = 900.0
 # The low side must last two and a half days, for even in long rain the level comes up now and then.
 _HIGH_BINS, _LASTING_BINS = 48, 240
 _USUAL_SHARE, _TOP_SHARE = 0.7, 0.97
-_LEAST_DB = 1.2
+_LEAST_DB, _LEAST_TOP_DB = 1.2, 1.0
 _NEAR_DB, _ALIKE = 0.3, 0.3
 
 
@@ -42,8 +42,8 @@ def _shift(minutes: Digest, sign: int) -> Event | None:
     shares = _USUAL_SHARE, _TOP_SHARE
     near_db = np.quantile(level_db[:cut][-_LASTING_BINS:], shares)
     low_db = np.quantile(level_db[cut:], shares)
-    size_db = near_db[1] - low_db[1]
-    if (near_db - low_db).min() < max(_LEAST_DB, 1.5 * minutes.quantum_db):
+    usually_db, size_db = near_db - low_db
+    if size_db < _LEAST_TOP_DB or usually_db < max(_LEAST_DB, 1.5 * minutes.quantum_db):
         return None
     settled = cut + int(np.argmax(level_db[cut:] > low_db[0] - _NEAR_DB - minutes.quantum_db))
     first_s, last_s = sorted(time_s[[cut - 1, settled]])
