@@ -13,7 +13,8 @@ from station.simulator.chance import generator, wander
 _TRACK_EVERY_S, _TRACK_LOSS_DB = 1200.0, 0.7
 _COOLING_EVERY_S, _COOLING_DB = 1500.0, 0.5
 _ECLIPSE_MIDDLE_S, _ECLIPSE_S, _ECLIPSE_EDGE_S, _ECLIPSE_DB = 22.5 * 3600, 4320.0, 240.0, 0.6
-_MANOEUVRE_EVERY_S, _BURN_S, _BOX_DEG = 7 * DAY_S, 3600.0, 0.012
+# The Sun and the Moon incline an orbit by about 0.85° a year.
+_MANOEUVRE_EVERY_S, _INCLINED_DEG, _BOX_DEG = 14 * SIDEREAL_DAY_S, 0.033, 0.02
 
 
 class Quirk(StrEnum):
@@ -54,8 +55,13 @@ def eclipse_loss_db(time_s: Floats) -> Floats:
 
 
 def manoeuvre_offset_deg(seed: int, axis: int, time_s: Floats) -> Floats:
-    """The satellite drifts across its box for a week, and an hour's burn brings it back."""
-    since_s = (time_s + generator(seed, "manoeuvres", axis).random() * _MANOEUVRE_EVERY_S) % (
-        _MANOEUVRE_EVERY_S
-    )
-    return np.interp(since_s, [0, _BURN_S, _MANOEUVRE_EVERY_S], [_BOX_DEG, -_BOX_DEG, _BOX_DEG])
+    """What station keeping adds to the azimuth (axis 0) or the elevation, in cycles of a fortnight.
+
+    A burn changes the velocity and not the place. One turns the drift in longitude round. Another,
+    as the satellite crosses the equator, undoes the inclination that has grown since the last.
+    """
+    cycle = (time_s / _MANOEUVRE_EVERY_S + generator(seed, "manoeuvres", axis).random()) % 1
+    turn = 2 * np.pi * cycle * _MANOEUVRE_EVERY_S / SIDEREAL_DAY_S
+    if axis:
+        return np.asarray(_INCLINED_DEG * (cycle - 0.5) * np.sin(turn))
+    return np.asarray(_BOX_DEG * (8 * (cycle - 0.5) ** 2 - 1))
