@@ -1,6 +1,6 @@
 """The error of each method against simulated truth, and the automatic events against a gauge.
 
-Seeds under 2000 were used in development; those here were not.
+Seeds under 4000 were used in development; those here were not.
 """
 
 import tempfile
@@ -29,7 +29,7 @@ from station.simulator.logs import as_series
 from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, analysed, rms, whole
 
-SEEDS = range(2000, 2020)
+SEEDS = range(4000, 4020)
 CASES = {
     "Station's simulator, 1 Hz": (campaigns.station_campaign, 1),
     "Second simulator, 1 Hz": (campaigns.other_campaign, 1),
