@@ -21,6 +21,7 @@ def write_rain(folder, source="gauge"):
     wet = np.roll(DRIZZLE > 0.3, 5).astype(int)
     columns = {
         "gauge": {"rain_mm_h": 1.2 * wet},
+        "radiometer": {"tb_23.8": 40, "tb_31.4": 22, "rain": wet},
         "weather": {"temperature_c": 15, "humidity_percent": 80, "pressure_hpa": 1000, "rain": wet},
     }
     path = folder / f"{source}.csv"

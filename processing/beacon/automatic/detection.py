@@ -114,13 +114,13 @@ def _searches(
 
 def _suspects(minutes: Digest, best: Search, rivals: list[Search]) -> Iterator[Suspect]:
     sag_db = np.where(minutes.covered(best.events()), 0, best.sag_db)
-    depths_db = {"the level lies {:.1f} dB low, and is taken for clear": sag_db}
+    depths_db = {"the level lies low for hours, and is taken for clear": sag_db}
     for rival in (rival for rival in rivals if rival.evidence > best.evidence - _CLOSE):
         apart_db = np.abs(rival.depth_db - best.depth_db)
-        depths_db["a slow dip of {:.1f} dB may be either rain or a change in clear sky"] = apart_db
+        depths_db["a slow dip may be either rain or a change in clear sky"] = apart_db
     for reason, depth_db in depths_db.items():
         deep = depth_db > _SUSPECT_DB
         for span_s in spans_where(minutes.time_s, deep, deep):
             if span_s[1] - span_s[0] >= _SUSPECT_S:
                 usual_db = float(np.median(depth_db[minutes.covered([span_s])]))
-                yield Suspect(span_s, usual_db, reason.format(usual_db))
+                yield Suspect(span_s, usual_db, reason)

@@ -18,7 +18,7 @@ def summary(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
-@pytest.mark.parametrize("source", ["gauge", "weather"])
+@pytest.mark.parametrize("source", ["gauge", "weather", "radiometer"])
 def test_rain_at_the_ground_makes_an_event_of_a_fade_too_shallow_alone(fadewatch, tmp_path, source):
     log, seen = write_drizzle(tmp_path), write_rain(tmp_path, source)
     fadewatch("process", log, "--out", tmp_path / "alone")
