@@ -117,9 +117,8 @@ def quirks():
     print("20 days at 5 s with P.1853's rain: RMS error in fades, ours and the quantile's")
     for quirk in Quirk:
         with ProcessPoolExecutor() as pool:
-            ours, plain, sigmas = np.hstack(
-                list(pool.map(partial(quirk_errors_db, quirk), SEEDS[:10]))
-            )
+            runs = pool.map(partial(quirk_errors_db, quirk), SEEDS[:10])
+            ours, plain, sigmas = map(np.concatenate, zip(*runs, strict=True))
         held = np.mean(np.abs(sigmas) < 1.96)
         print(f"  {quirk:20}{rms(ours):.3f}  {rms(plain):.3f} dB; within the 95 % band {held:.0%}")
 

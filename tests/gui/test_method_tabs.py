@@ -156,6 +156,15 @@ def test_a_gauge_finds_drizzle_until_it_is_closed(console, qtbot, tmp_path, monk
     assert counts == [0, 1, 0]
 
 
+def test_the_weathers_rain_flag_finds_it_too(console, qtbot, tmp_path):
+    window = console()
+    window.opener.open([write_drizzle(tmp_path)], None, (DAY_S0 + DAY, DAY_S0 + 2 * DAY))
+    settle(qtbot, window)
+    window.air.open("weather", [write_rain(tmp_path, "weather")])
+    settle(qtbot, window)
+    assert [str(event.kind) for event in window.workspace.chosen_events()] == ["rain"]
+
+
 def test_the_day_browser_lists_a_day_in_doubt(console, qtbot):
     window = console()
     window.opener.open([CASES / "steady_rain_missed.csv"])
