@@ -30,7 +30,8 @@ _TRAIN_S, _DETUNED, _NEARLY_ALL = 3 * DAY_S, 0.25, 0.9
 def equipment_cycles_db(minutes: Digest) -> Floats | None:
     """Their sum in each minute, or None if there are none."""
     step_s = max(MINUTE_S, minutes.sample_s)
-    if len(minutes) * step_s < _FEWEST_SEGMENTS * _SHORTEST_SEGMENT_S / 2:
+    is_short = len(minutes) * step_s < _FEWEST_SEGMENTS * _SHORTEST_SEGMENT_S / 2
+    if is_short or step_s > _LONGEST_S / 4:
         return None
     time_s = minutes.time_s // MINUTE_S * MINUTE_S if step_s == MINUTE_S else minutes.time_s
     row = np.rint((time_s - time_s[0]) / step_s).astype(np.int64)

@@ -55,6 +55,12 @@ def test_a_shower_with_sharp_edges_is_no_repointing():
     assert set(kinds(case("shower_as_repoint")[1])) == {"rain"}
 
 
+@pytest.mark.parametrize("days", [0.75, 3, 14])
+def test_a_sample_every_six_hours_is_no_fault(tmp_path, days):
+    level, _ = steady_link(days, (0, 0), step_s=6 * HOUR)
+    assert analysed(tmp_path, level).events() == []
+
+
 def test_days_of_rain_keep_their_depth_and_are_listed(tmp_path):
     level, lost_db = steady_link(10, (4, 0), (4.2, 2), (4.9, 3), (5.6, 1.5), (6, 2.5), (6.2, 0))
     analysis = analysed(tmp_path, level)
