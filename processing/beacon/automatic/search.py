@@ -34,7 +34,7 @@ _WEIGHING, _PROPOSING_STEPS, _JUDGING_STEPS, _FIRST_TRACING = (0, 1, 4), (0, 1, 
 _MOST_HIDDEN_STEPS = 3
 _REPEATS_DAYS = 3.0  # in fewer, a daily pattern cannot be told from weather by its repeating
 # Where a fade ends. A swing that is fitted, or a lack of days, makes depths come out low at first.
-_EDGE_DB, _LOW_EDGE_DB = 0.3, 0.12
+_EDGE_DB, _LONE_EDGE_DB, _SWING_EDGE_DB = 0.3, 0.15, 0.12
 _MARGIN = 0.04  # of a fade's length
 _CALM_ODDS = 0.4  # of rain, where only its being calm can tell a drift from drizzle
 # The Markov model takes a swing and its steps as given, so these stand for their prior odds, in
@@ -55,7 +55,7 @@ class Search:
         self._noise_db = texture.noise_db(minutes)
         self._days = len(np.unique(minutes.time_s // BIN_S)) * BIN_S / DAY_S
         self._repeats = self._days >= _REPEATS_DAYS
-        if not self._repeats:
+        if swings or not self._repeats:
             self._odds = odds * np.where(texture.is_calm(minutes), _CALM_ODDS, 1)
         self.variances = self._usual = USUAL_VARIANCES if swings else STEADY_VARIANCES
         self.hidden: list[Event] = []
@@ -154,7 +154,7 @@ class Search:
             at_s = knots_s(time_s[0], time_s[-1], sky.steps_s, 2 * BIN_S)
             pattern_db = np.interp(time_s, at_s, sky.pattern_db(at_s, fine=self._repeats))
             rest = replace(rest, level_db=rest.level_db - pattern_db)
-        edge_db = _EDGE_DB if self._repeats and not self._swings else _LOW_EDGE_DB
+        edge_db = _SWING_EDGE_DB if self._swings else _EDGE_DB if self._repeats else _LONE_EDGE_DB
         weighed = weigh(rest, self._noise_db, self._odds, aside, sky.steps_s, edge_db)
         self.depth_db, self.sag_db = weighed.depth_db, weighed.sag_db
         self._weighed = spans_where(time_s, weighed.wet, self.depth_db >= self.least_db)
