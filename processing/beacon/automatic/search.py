@@ -55,8 +55,8 @@ class Search:
         self._noise_db = texture.noise_db(minutes)
         self._days = len(np.unique(minutes.time_s // BIN_S)) * BIN_S / DAY_S
         self._repeats = self._days >= _REPEATS_DAYS
-        if swings or not self._repeats:
-            self._odds = odds * np.where(texture.is_calm(minutes), _CALM_ODDS, 1)
+        self._calm = texture.is_calm(minutes) & (swings or not self._repeats)
+        self._too_calm = np.zeros(len(minutes), np.bool_)
         self.variances = self._usual = USUAL_VARIANCES if swings else STEADY_VARIANCES
         self.hidden: list[Event] = []
         self.evidence = -np.inf
@@ -155,7 +155,10 @@ class Search:
             pattern_db = np.interp(time_s, at_s, sky.pattern_db(at_s, fine=self._repeats))
             rest = replace(rest, level_db=rest.level_db - pattern_db)
         edge_db = _SWING_EDGE_DB if self._swings else _EDGE_DB if self._repeats else _LONE_EDGE_DB
-        weighed = weigh(rest, self._noise_db, self._odds, aside, sky.steps_s, edge_db)
+        # The weak ends of a fade are calm too. Where days repeat, they can be told by their depth.
+        self._too_calm |= self._calm & ((self.depth_db > _EDGE_DB) | (not self._repeats))
+        odds = self._odds * np.where(self._too_calm, _CALM_ODDS, 1)
+        weighed = weigh(rest, self._noise_db, odds, aside, sky.steps_s, edge_db)
         self.depth_db, self.sag_db = weighed.depth_db, weighed.sag_db
         self._weighed = spans_where(time_s, weighed.wet, self.depth_db >= self.least_db)
         self.evidence = weighed.evidence - _STEP_COST * len(sky.steps_s)
