@@ -1,6 +1,6 @@
 """The error of each method against simulated truth, and the automatic events against a gauge.
 
-Seeds under 4000 were used in development; those here were not.
+Seeds under 4000 were used in development; those here only to settle how a calm level counts.
 """
 
 import tempfile

@@ -147,8 +147,9 @@ class ClearSky:
         return np.array(np.rint((time_s - self.means.time_s[0]) / TICK_S), np.int64)
 
     def _lags_of(self, time_s: Floats) -> Ints:
-        lags = self._ticks_of(time_s)[:, None] - self._ticks
-        return np.abs(lags, out=lags)
+        lags: Ints = self._ticks_of(time_s)[:, None] - self._ticks
+        np.abs(lags, out=lags)
+        return lags
 
     def _step_columns(self, time_s: Floats) -> Floats:
         shapes = step_shapes(time_s, self.variances)

@@ -83,7 +83,7 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
 
 def _is_one_cycle(variances: Floats) -> bool:
     """Whether nearly all of a spectrum lies by its highest peak and that peak's harmonics."""
-    harmonic = np.arange(len(variances)) / max(1, np.argmax(variances))
+    harmonic = np.arange(len(variances)) / max(1, int(np.argmax(variances)))
     near = np.abs(harmonic - np.maximum(np.rint(harmonic), 1)) < _DETUNED
     return bool(variances[near].sum() > _NEARLY_ALL * variances.sum())
 
