@@ -1,7 +1,7 @@
 """The automatic reference on real records, beside a rolling 24-hour 0.7 quantile.
 
 Fades of known depth are added to their dry stretches. Seeds under 3000 and links 20 to 31 were used
-in development; those here were not.
+in development; those here were not, but for one threshold set after a look at link 150.
 """
 
 from concurrent.futures import ProcessPoolExecutor

@@ -67,7 +67,8 @@ def stitched(findings: Mapping[Block, Found]) -> Found:
         ]
         others = [e for e in own.events if e.kind not in FADES and start_s <= e.start_s < end_s]
         # Two blocks may time one hidden step on either side of their boundary. The earlier has it.
-        others = [e for e in others if e not in _shared_step(findings, Block(block.number - 1))]
+        taken = _shared_step(findings, Block(block.number - 1))
+        others = [e for e in others if e not in taken]
         others += [e for e in _shared_step(findings, block)[:1] if e not in others]
         rows = slice(*np.searchsorted(own.wet_s, block.core_s))
         parts.append(Found((*fades, *others), own.wet_s[rows], own.wet_db[rows]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -48,6 +49,11 @@ class Digest:
             first = np.searchsorted(minute, start_s // MINUTE_S)
             touched[first : np.searchsorted(minute, end_s // MINUTE_S, "right")] = True
         return touched
+
+    def parts(self, steps_s: Sequence[float]) -> list[slice]:
+        """The rows between one of these times and the next, in order. None is empty."""
+        cuts = np.unique([0, *np.searchsorted(self.time_s, steps_s), len(self)])
+        return [slice(first, after) for first, after in itertools.pairwise(cuts.tolist())]
 
     @classmethod
     def joined(cls, parts: Sequence[Digest]) -> Digest:

@@ -7,7 +7,6 @@ brief showers and traces each fade out to its edges.
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -120,9 +119,7 @@ class Search:
         return sorted((a, b) for a, b in before + after if a < min(b, time_s[-1]) and b > time_s[0])
 
     def _parts(self) -> list[slice]:
-        steps_s = self._steps_s + step_times_s(self.hidden)
-        cuts = np.unique([0, *np.searchsorted(self._minutes.time_s, steps_s), len(self._minutes)])
-        return [slice(first, after) for first, after in itertools.pairwise(cuts.tolist())]
+        return self._minutes.parts(self._steps_s + step_times_s(self.hidden))
 
     def _aside(self) -> Bools:
         aside = self._minutes.covered([*widened(self._fades, 900.0, 0.08, 5400.0), *self.veiled])

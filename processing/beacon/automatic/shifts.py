@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,8 +21,7 @@ _NEAR_DB, _ALIKE = 0.3, 0.3
 
 def find_shifts(minutes: Digest, steps: Sequence[Event]) -> list[Event]:
     """Each as a `repoint`; at most one between two of the `steps` that are known."""
-    cuts = [0, *np.searchsorted(minutes.time_s, sorted(step_times_s(steps))).tolist(), len(minutes)]
-    parts = (minutes[first:after] for first, after in itertools.pairwise(cuts))
+    parts = (minutes[rows] for rows in minutes.parts(step_times_s(steps)))
     return [shift for part in parts for sign in (-1, 1) if (shift := _shift(part, sign))]
 
 
