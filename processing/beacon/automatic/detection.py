@@ -52,6 +52,10 @@ class Findings:
     veiled: Sequence[Span] = ()  # too shallow to be events, yet no clear sky
     suspects: Sequence[Suspect] = ()
 
+    events = property(lambda self: self.found.events)
+    wet_s = property(lambda self: self.found.wet_s)
+    wet_db = property(lambda self: self.found.wet_db)
+
     def cycles_db(self, time_s: Floats) -> Floats:
         if self.cycles is None:
             return np.zeros(len(time_s))
