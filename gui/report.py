@@ -23,7 +23,7 @@ from gui import theme
 from gui.widgets.chart_export import chart_png
 from gui.widgets.figure_chart import figure_chart
 from processing.figures import Figure
-from processing.formats.atomic import write_atomically
+from processing.formats.text.atomic import write_atomically
 from station.cli.report import ReportRequest
 
 _SIZE, _SCALE = (760, 356), 2

@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 
 class InputError(ValueError):
     """Bad input. Its text names the file and line, where there is one, and the cause."""
@@ -52,6 +55,31 @@ class Question(InputError):
         flag = "--" + self.option.replace("_", "-")
         answers = "; ".join(f'{flag} "{c.value}" ({c.meaning})' for c in self.choices)
         return f"{super().__str__()} Answer with {answers or flag + ' YYYY-MM-DD'}."
+
+
+class OutOfRange(InputError):
+    """A quantity, named in `quantity`, is outside the range in which a model holds."""
+
+    quantity = ""
+
+
+def within(
+    quantity: str,
+    values: ArrayLike,
+    low: float,
+    high: float,
+    unit: str = "",
+    extrapolate: bool = False,
+) -> NDArray[np.float64]:
+    """`values` as an array. With `extrapolate`, any finite number passes."""
+    array = np.asarray(values, np.float64)
+    good = np.isfinite(array) if extrapolate else (array >= low) & (array <= high)
+    if not good.all():
+        allowed = f"{low:g} to {high:g}{'' if unit in ('', '°') else ' '}{unit}"
+        error = OutOfRange(f"{quantity} must be from {allowed}, not {array[~good].flat[0]:g}")
+        error.quantity = quantity
+        raise error
+    return array
 
 
 def excerpt(text: str, length: int = 60) -> str:

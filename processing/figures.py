@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from processing.formats.csv_text import text_cell
 from processing.series import Floats
 
 TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
 PERCENT_AXIS = "Time exceeded (%)"
 Cell = float | int | str | None
-_PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +38,6 @@ class Table:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
-
-    def as_csv(self) -> str:
-        header = [
-            re.sub(r"[\W_]+", "_", c.lower().replace("%", "percent")).strip("_")
-            for c in self.columns
-        ]
-        rows = ([_csv_cell(cell) for cell in row] for row in self.rows)
-        return "".join(",".join(cells) + "\n" for cells in (header, *rows))
 
     def spelled(self) -> list[tuple[str, ...]]:
         """The rows as text. A column of rounded figures keeps its trailing zeros."""
@@ -90,9 +79,3 @@ def spell(cell: Cell) -> str:
             "" if math.isnan(cell) else f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
         )
     return "" if cell is None else str(cell)
-
-
-def _csv_cell(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return cell if _PLAIN_TEXT.fullmatch(cell) else text_cell(cell)
-    return "" if cell is None or math.isnan(cell) else f"{cell:.10g}"

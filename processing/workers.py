@@ -1,4 +1,4 @@
-"""Spread jobs over the computer's cores."""
+"""Long work: spread over the computer's cores, and reported to whoever waits for it."""
 
 from __future__ import annotations
 
@@ -13,12 +13,17 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
 from typing import Any, TypeVar
 
-from processing.progress import Progress, unwatched
-
 T = TypeVar("T")
+# Called with what is being done, the steps finished and the steps in all. To cancel the work,
+# raise from it: nothing is left half written.
+Progress = Callable[[str, int, int], None]
 _LOOK_UP_S = 0.1
 _MOST_CORES = 32
 _THIS_PROCESS, _BELOW_NORMAL = ctypes.c_void_p(-1), 0x4000  # as Windows names them
+
+
+def unwatched(task: str, done: int, total: int) -> None:
+    """The progress of work that nobody is watching."""
 
 
 def all_cores() -> int:

@@ -1,6 +1,6 @@
 """The running station: its profile, the B150, the recorder and the simulator. No Qt."""
 
-from processing.calibration import Calibration
+from processing.formats.logs.calibration import Calibration
 from station.profile import (
     AlarmLimits,
     Antenna,

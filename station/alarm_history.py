@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from processing.formats import marks
-from processing.formats.csv_text import text_cell, text_from_cell
+from processing.formats.text import marks
+from processing.formats.text.csv_text import text_cell, text_from_cell
 from processing.utc import from_iso, iso
 from station.alarms import Change, kind_named
 

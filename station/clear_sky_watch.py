@@ -11,9 +11,9 @@ import numpy as np
 from processing.beacon.automatic.digest import MARGIN_S, Digest, digest
 from processing.beacon.automatic.forecast import expected_level
 from processing.beacon.automatic.reference import Curve
-from processing.envelope import Trace
 from processing.errors import InputError
 from processing.events import Event
+from processing.sampling.envelope import Trace
 from processing.series import Floats, Series
 from processing.utc import DAY_S
 from station.operator_events import OperatorEvents

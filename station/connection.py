@@ -6,7 +6,7 @@ import dataclasses
 import tempfile
 
 from processing.errors import InputError
-from processing.formats import day_log
+from processing.formats.logs import day_log
 from station import folders
 from station.b150 import Reply
 from station.link import try_link

@@ -7,10 +7,10 @@ import time
 from pathlib import Path
 
 import resources
-from processing.formats import day_log
-from processing.formats.atomic import write_atomically
-from processing.progress import Progress, unwatched
+from processing.formats.logs import day_log
+from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, day_of, day_span
+from processing.workers import Progress, unwatched
 from station import folders
 from station.profile import SIMULATOR_PORT, Profile, Receiver, Recording
 from station.profile_file import load_profile, save_profile

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.envelope import Trace
-from processing.formats import day_log
-from processing.gaps import NEIGHBOURS, find_gaps
+from processing.formats.logs import day_log
+from processing.sampling.envelope import Trace
+from processing.sampling.gaps import NEIGHBOURS, find_gaps
 from processing.series import Flag, Floats, Ints, Series
 from processing.utc import DAY_S, day_of
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from processing.errors import InputError
-from processing.progress import Progress
+from processing.workers import Progress
 
 # Process flags, which only Windows has: no console window; and no tie to ours.
 if sys.platform == "win32":

@@ -6,8 +6,8 @@ import math
 from dataclasses import replace
 
 from processing.figures import Cell
-from processing.formats.numbers import is_number, to_number
-from processing.formats.result_folder import ResultFolder
+from processing.formats.results.folder import ResultFolder
+from processing.formats.text.numbers import is_number, to_number
 from processing.prediction.site import StationPath, from_itu_maps
 from station.profile import Profile
 

@@ -6,9 +6,9 @@ import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.calibration import Calibration
+from processing.formats.logs.calibration import Calibration
+from processing.geometry.link import Link
 from processing.geometry.look_angles import LookAngles, nominal_look_angles
-from processing.link import Link
 from processing.parameters import Parameter, SettingError, Settings
 from station import b150, folders
 

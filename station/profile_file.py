@@ -15,8 +15,8 @@ from tomlkit.exceptions import ParseError, TOMLKitError
 
 import resources
 from processing.errors import InputError, excerpt
-from processing.formats.atomic import write_atomically
-from processing.formats.source import read_text
+from processing.formats.text.atomic import write_atomically
+from processing.formats.text.source import read_text
 from processing.parameters import SettingError, Settings
 from station import folders
 from station.profile import SECTIONS, Profile

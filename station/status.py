@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from processing.formats.atomic import write_atomically
+from processing.formats.text.atomic import write_atomically
 from processing.utc import from_iso, iso
 from station.alarms import Alarm, State, kind_named
 from station.link import LinkCounts

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from processing.beacon.automatic.reference import Curve
-from processing.envelope import Trace
 from processing.errors import InputError
+from processing.sampling.envelope import Trace
 from station import alarms
 from station.alarms import AlarmKind
 from station.clear_sky_watch import REFIT_EVERY_S, ClearSkyWatch, present_fade_db

@@ -15,11 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.formats.atomic import write_atomically
-from processing.formats.sounding import Sounding
-from processing.formats.soundings import parse_soundings
-from processing.progress import Progress, unwatched
+from processing.formats.soundings.reader import parse_soundings
+from processing.formats.soundings.sounding import Sounding
+from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, readable, to_datetime
+from processing.workers import Progress, unwatched
 from resources import VERSION
 from station import folders
 

@@ -14,11 +14,11 @@ from PySide6.QtWidgets import QWidget
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import explain, show_message
 from processing.atmosphere import Climate, Link, Retrieval, Sources
+from processing.atmosphere.clear_air import refuse_simulated
 from processing.atmosphere.sources import Derived
-from processing.clear_air import refuse_simulated
 from processing.errors import InputError
 from processing.formats import read_radiometer, read_soundings, read_weather
-from processing.progress import Progress
+from processing.workers import Progress
 from station.profile import Profile
 
 _READERS: dict[str, Callable[..., tuple[Any, list[InputError]]]] = {

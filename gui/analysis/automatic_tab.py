@@ -9,8 +9,8 @@ from gui.analysis.rain_sources import GaugeButton, RainSources
 from gui.analysis.workspace import Workspace
 from gui.widgets.band import Band
 from processing.beacon import Attenuation, AutomaticMethod
-from processing.envelope import Trace
 from processing.events import EventKind
+from processing.sampling.envelope import Trace
 
 
 class AutomaticTab(MethodTab):

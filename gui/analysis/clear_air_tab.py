@@ -31,8 +31,8 @@ from processing.atmosphere.ascents import QUANTITIES, RAIN, of_one_station
 from processing.atmosphere.climatology_pages import climatology_pages
 from processing.errors import InputError
 from processing.figures import Page
-from processing.progress import Progress
 from processing.utc import day_of, day_span
+from processing.workers import Progress
 
 _KINDS = {"soundings": "Soundings", "brightness": "Radiometer", "weather": "Surface weather"}
 _EMPTY = (

@@ -11,7 +11,7 @@ from gui.analysis.workspace import Workspace
 from gui.widgets.messages import explain
 from processing.errors import InputError
 from processing.events import Event, EventKind, Origin
-from processing.formats.typed_time import parse_time
+from processing.formats.text.typed_time import parse_time
 from processing.utc import day_of, duration, readable
 
 Index = QModelIndex | QPersistentModelIndex

@@ -26,7 +26,7 @@ from gui.widgets.messages import ShortenedLabel, explain
 from processing.beacon import EventSettings
 from processing.errors import InputError
 from processing.events import Event, EventKind
-from processing.formats.typed_time import parse_span
+from processing.formats.text.typed_time import parse_span
 from processing.utc import day_of
 
 

@@ -17,8 +17,8 @@ from gui.widgets.messages import ShortenedLabel, enlarge, explain, inform
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import Attenuation, RunTotals, process_campaign
-from processing.envelope import Trace
 from processing.events import Event, EventKind
+from processing.sampling.envelope import Trace
 from processing.series import Flag, Series
 from processing.workers import Workers
 from station.chart_notes import operator_notes

@@ -12,8 +12,8 @@ from gui.analysis.workspace import Workspace
 from gui.widgets.messages import explain, show_message
 from processing.beacon import RainSeen
 from processing.formats import ReadOptions, read_gauge
-from processing.formats.gauge import Gauge
-from processing.progress import Progress
+from processing.formats.meteo.gauge import Gauge
+from processing.workers import Progress
 
 
 class RainSources(QObject):

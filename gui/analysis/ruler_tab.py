@@ -14,9 +14,9 @@ from gui.theme import Ink
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain
 from processing.beacon import Attenuation, RulerMethod, RulerSettings
-from processing.envelope import Trace
 from processing.errors import InputError
 from processing.events import EventKind
+from processing.sampling.envelope import Trace
 from processing.series import Flag
 
 BRIDGED = "Bridged"

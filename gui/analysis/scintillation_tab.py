@@ -17,8 +17,8 @@ from gui.widgets.messages import ShortenedLabel
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import AutomaticMethod, ScintillationStudy, study_scintillation
 from processing.beacon.scintillation import State
-from processing.envelope import Trace
 from processing.events import EventKind
+from processing.sampling.envelope import Trace
 from processing.utc import day_of, day_span
 from processing.workers import Workers
 

@@ -22,11 +22,10 @@ from gui.widgets.time_chart import TimeChart
 from processing.beacon import process_campaign
 from processing.figures import Page, Table
 from processing.formats import open_results
-from processing.progress import Progress
 from processing.statistics import Statistics, campaign_statistics
 from processing.statistics.pages import EVENTS, statistics_pages
 from processing.utc import iso
-from processing.workers import Workers
+from processing.workers import Progress, Workers
 from station.launch import run_own
 from station.prediction import path_of_results
 

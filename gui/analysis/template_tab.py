@@ -22,6 +22,7 @@ from gui.widgets.buttons import make_toggle
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
 from gui.widgets.saving import ask_where_to_save
+from processing.atmosphere.clear_air import TypedClearAir
 from processing.beacon import (
     DaySummary,
     Template,
@@ -35,7 +36,6 @@ from processing.beacon import (
 )
 from processing.beacon.days import BuiltTemplate
 from processing.beacon.template import FitSettings, covers
-from processing.clear_air import TypedClearAir
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.utc import DAY_S, duration

@@ -10,7 +10,7 @@ from gui.widgets.chart import Chart
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import Template
 from processing.beacon.template import daily_spectrum
-from processing.envelope import Trace
+from processing.sampling.envelope import Trace
 from processing.series import Series
 from processing.utc import DAY_S, day_span
 

@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
+from processing.atmosphere.clear_air import ClearAir
 from processing.beacon import (
     Analysis,
     AutomaticMethod,
@@ -20,7 +21,6 @@ from processing.beacon import (
     ScintillationSettings,
 )
 from processing.beacon.automatic.overrule import Found
-from processing.clear_air import ClearAir
 from processing.errors import InputError
 from processing.events import FADES, Event, in_time_order
 from processing.formats import Campaign

@@ -21,9 +21,9 @@ from gui.live.station_watch import StationWatch
 from gui.widgets.dates import date_edit, day_in
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, plain_label
-from processing.calibration import centring_volts, counts_to_volts, spino_correction
 from processing.errors import InputError
-from processing.formats.recalibration import Recalibration, add_recalibration
+from processing.formats.logs.calibration import centring_volts, counts_to_volts, spino_correction
+from processing.formats.logs.recalibration import Recalibration, add_recalibration
 from processing.parameters import Parameter, Settings
 from processing.utc import day_of, day_span
 from station.b150 import MAX_COUNTS

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 from gui.theme import Ink
 from gui.widgets.chart import Chart
 from processing.beacon import RulerSettings
-from processing.beacon.smoothing import frequency_response, impulse_response
+from processing.sampling.smoothing import frequency_response, impulse_response
 
 
 class FilterDialog(QDialog):

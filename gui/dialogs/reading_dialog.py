@@ -15,10 +15,10 @@ from gui.dialogs.base import Button, FormDialog
 from gui.widgets.messages import plain_label
 from processing.errors import Choice, InputError, Question, excerpt
 from processing.formats import ReadOptions
-from processing.formats.dates import DATE_ORDERS
-from processing.formats.numbers import is_number, to_number
-from processing.formats.source import first_lines
-from processing.formats.typed_time import parse_time
+from processing.formats.text.dates import DATE_ORDERS
+from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.source import first_lines
+from processing.formats.text.typed_time import parse_time
 from processing.utc import day_of
 
 _PREVIEW_LINES = 12

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
-from processing.progress import Progress
+from processing.workers import Progress
 from station import control, demonstration, requests
 from station.alarm_history import recent_changes
 from station.alarms import RECORDER_DOWN, Alarm, AlarmBoard, Change, worst_first

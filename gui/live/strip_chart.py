@@ -18,8 +18,8 @@ from gui.widgets.messages import explain, show_message
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
 from processing.beacon.automatic.reference import Curve
-from processing.envelope import Trace
 from processing.errors import InputError
+from processing.sampling.envelope import Trace
 from processing.series import Series
 from processing.utc import DAY_S, readable
 from station.chart_notes import alarm_notes, note_at, operator_notes

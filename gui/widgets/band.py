@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from gui.theme import Ink
 from gui.widgets.chart import Chart
-from processing.envelope import Trace
+from processing.sampling.envelope import Trace
 from processing.series import Floats
 
 _MOST_POINTS = 1500

@@ -19,7 +19,7 @@ from gui.widgets.buttons import tool_button
 from gui.widgets.log_axis import LogAxis
 from gui.widgets.messages import ShortenedLabel
 from processing.figures import TIME_AXIS
-from processing.formats.chart_table import TIME, ChartTable
+from processing.formats.results.chart_table import TIME, ChartTable
 from processing.series import Floats
 from processing.utc import readable
 

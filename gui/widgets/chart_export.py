@@ -13,8 +13,8 @@ from shiboken6 import isValid
 
 from gui.widgets.messages import explain, show_message
 from gui.widgets.saving import ask_where_to_save
-from processing.formats.atomic import write_atomically
-from processing.formats.chart_table import format_chart_table
+from processing.formats.results.chart_table import format_chart_table
+from processing.formats.text.atomic import write_atomically
 
 if TYPE_CHECKING:
     from gui.widgets.chart import Chart

@@ -8,8 +8,8 @@ from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.time_axis import TimeAxis
 from gui.widgets.time_chart import TimeChart
-from processing.envelope import Trace
 from processing.figures import TIME_AXIS, Figure
+from processing.sampling.envelope import Trace
 
 _INKS = (Ink.BLUE, Ink.RED, Ink.GREEN, Ink.PURPLE, Ink.ORANGE, Ink.TEXT, Ink.GREY)
 _SYMBOLS = "otsdph"

@@ -12,8 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from gui.widgets.messages import explain, plain_label, show_message
 from processing.errors import InputError
-from processing.progress import Progress
-from processing.workers import Workers, all_cores
+from processing.workers import Progress, Workers, all_cores
 
 T = TypeVar("T")
 _BLINK_MS = 300

@@ -13,8 +13,8 @@ from gui.widgets.buttons import tool_button
 from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.saving import ask_where_to_save
 from processing.figures import Table
-from processing.formats.atomic import write_atomically
-from processing.formats.tables import file_name, format_table
+from processing.formats.results.tables import file_name, format_table
+from processing.formats.text.atomic import write_atomically
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

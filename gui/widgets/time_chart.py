@@ -13,8 +13,8 @@ from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.time_axis import TimeAxis
 from gui.widgets.time_view import TimeView
-from processing.envelope import Trace, visible_spans
-from processing.formats.chart_table import TIME, ChartTable
+from processing.formats.results.chart_table import TIME, ChartTable
+from processing.sampling.envelope import Trace, visible_spans
 from processing.series import Floats
 from processing.utc import DAY_S, day_of, readable
 

@@ -7,7 +7,7 @@ import numpy as np
 from processing.atmosphere.column import Column, completed, standard_height_km, thickness_km
 from processing.atmosphere.water import FREEZING_K, saturation_hpa
 from processing.errors import InputError
-from processing.formats.sounding import Sounding
+from processing.formats.soundings.sounding import Sounding
 from processing.series import Bools, Floats, Ints
 
 ENDS_EARLY, HUMIDITY_STOPS = "ends-early", "humidity-stops"

@@ -11,7 +11,7 @@ from processing.atmosphere.path import Layers
 from processing.atmosphere.retrieval import Retrieval
 from processing.atmosphere.water import FREEZING_K, dew_point_k
 from processing.figures import TIME_AXIS, Figure, Line, Page, Table
-from processing.link import Link
+from processing.geometry.link import Link
 from processing.utc import iso
 
 _SHOWN_KM = 14.0

@@ -12,11 +12,11 @@ from processing.atmosphere.ascent import to_column
 from processing.atmosphere.path import Layers, PathResult
 from processing.errors import InputError
 from processing.figures import Table
-from processing.formats.sounding import Sounding
-from processing.link import Link
-from processing.progress import Progress, unwatched
+from processing.formats.soundings.sounding import Sounding
+from processing.geometry.link import Link
 from processing.series import Floats
 from processing.utc import iso
+from processing.workers import Progress, unwatched
 
 RAIN, SIMULATED = "rain", "simulated"
 RAIN_FROM_MM = 1.0  # a cloud that holds more liquid than this rarely keeps it

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import resources
+from processing.atmosphere.clear_air import ClearAir
 from processing.atmosphere.coefficients import ReferenceModel
-from processing.clear_air import ClearAir
-from processing.link import Link
+from processing.geometry.link import Link
 from processing.series import Floats
 from processing.utc import YEAR_S
 

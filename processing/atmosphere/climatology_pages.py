@@ -20,7 +20,7 @@ from processing.atmosphere.climate import Climate, linate_tmr_k
 from processing.atmosphere.column import REFERENCE_ATMOSPHERES
 from processing.errors import InputError
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
-from processing.link import Link
+from processing.geometry.link import Link
 from processing.series import Floats, Ints
 from processing.utc import DAY_S, day_of
 

@@ -14,8 +14,8 @@ from processing.atmosphere.column import column_from_surface
 from processing.atmosphere.path import Layers
 from processing.atmosphere.water import liquid_attenuation, saturation_hpa
 from processing.errors import InputError
-from processing.formats.sounding import Sounding
-from processing.link import Link
+from processing.formats.soundings.sounding import Sounding
+from processing.geometry.link import Link
 from processing.series import Floats
 from processing.utc import YEAR_S
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 import resources
 from processing.atmosphere.water import DENSITY_PER_HPA
-from processing.ranges import within
+from processing.errors import within
 from processing.series import Floats
 
 FREQUENCY_RANGE_GHZ = (1.0, 1000.0)

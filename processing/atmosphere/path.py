@@ -11,8 +11,7 @@ from processing.atmosphere.clouds import cloud_layers_km, liquid_g_per_m3
 from processing.atmosphere.column import EARTH_KM, Column
 from processing.atmosphere.gases import gas_attenuation_db_per_km
 from processing.atmosphere.water import liquid_attenuation
-from processing.errors import InputError
-from processing.ranges import within
+from processing.errors import InputError, within
 from processing.series import Floats
 
 COSMIC_K = 2.73

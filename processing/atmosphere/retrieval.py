@@ -12,11 +12,11 @@ from processing.atmosphere.coefficients import Coefficients, ReferenceModel, Sou
 from processing.atmosphere.path import COSMIC_K
 from processing.atmosphere.surface import surface_vapour_mm, usual_pressure_hpa
 from processing.errors import InputError
-from processing.formats.brightness import Brightness
-from processing.formats.sounding import Sounding
-from processing.formats.weather import Weather
-from processing.link import Link
-from processing.running import interpolate, running_mean
+from processing.formats.meteo.brightness import Brightness
+from processing.formats.meteo.weather import Weather
+from processing.formats.soundings.sounding import Sounding
+from processing.geometry.link import Link
+from processing.sampling.running import interpolate, running_mean
 from processing.series import Bools, Floats
 from processing.utc import DAY_S
 

@@ -9,17 +9,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.atmosphere.ascents import RAIN, Ascent, compute_ascents, of_one_station, values
+from processing.atmosphere.clear_air import ClearAir, FirstOf, MeasuredClearAir
 from processing.atmosphere.climate import Climate, ClimateClearAir
 from processing.atmosphere.retrieval import Retrieval, retrieve
 from processing.atmosphere.surface import MODELS, surface_gases_db
-from processing.clear_air import ClearAir, FirstOf, MeasuredClearAir
-from processing.formats.brightness import Brightness
-from processing.formats.sounding import Sounding
-from processing.formats.weather import Weather
-from processing.link import Link
-from processing.progress import Progress, unwatched
-from processing.running import running_mean
+from processing.formats.meteo.brightness import Brightness
+from processing.formats.meteo.weather import Weather
+from processing.formats.soundings.sounding import Sounding
+from processing.geometry.link import Link
+from processing.sampling.running import running_mean
 from processing.utc import DAY_S
+from processing.workers import Progress, unwatched
 
 _HOUR_S = 3600.0
 # How long a gap each source is carried across, and how long its last value holds.

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from processing.atmosphere.coefficients import ReferenceModel
 from processing.atmosphere.column import VAPOUR_SCALE_KM, standard_pressure_hpa
 from processing.atmosphere.water import DENSITY_PER_HPA, FREEZING_K, saturation_hpa
-from processing.formats.weather import Weather
-from processing.link import Link
-from processing.ranges import within
+from processing.errors import within
+from processing.formats.meteo.weather import Weather
+from processing.geometry.link import Link
 from processing.series import Floats
 
 MODELS = ("reference", "ccir")

@@ -17,7 +17,7 @@ from processing.beacon.automatic.overrule import Found
 from processing.beacon.automatic.reference import Fit, clear_minutes, reference_curve
 from processing.beacon.rain_seen import RainSeen
 from processing.events import UNUSABLE, Event
-from processing.formats.campaign import Campaign
+from processing.formats.logs.campaign import Campaign
 from processing.parameters import Parameter, Settings
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Workers

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from processing.beacon.minutes import MINUTE_S, Bins
 from processing.events import FADES, UNUSABLE, Event, EventKind
+from processing.sampling.minutes import MINUTE_S, Bins
 from processing.series import Bools, Flag, Floats, Series
 
 _COLUMNS = ("reference_db", "excess_db", "clear_air_db", "uncertainty_db", "bridged_db")

@@ -9,15 +9,15 @@ from datetime import date
 
 import numpy as np
 
+from processing.atmosphere.clear_air import ClearAir, refuse_simulated
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import inside
 from processing.beacon.automatic.reference import clear_minutes
-from processing.beacon.minutes import MINUTE_S
 from processing.beacon.template import Template, fit_template
-from processing.clear_air import ClearAir, refuse_simulated
 from processing.errors import InputError
 from processing.events import FADES, UNUSABLE, EventKind, Origin
-from processing.gaps import usual_step_s
+from processing.sampling.gaps import usual_step_s
+from processing.sampling.minutes import MINUTE_S
 from processing.series import Flag, Series
 from processing.utc import DAY_S, day_span, duration, readable
 from processing.workers import Workers

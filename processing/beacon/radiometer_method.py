@@ -6,17 +6,17 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
+from processing.atmosphere.clear_air import ClearAir, MeasuredClearAir
 from processing.atmosphere.retrieval import Retrieval
 from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation, runs, subtract
 from processing.beacon.automatic.overrule import Found
 from processing.beacon.method import Method
 from processing.beacon.ruler import RulerSettings, ruler_rule_between
-from processing.beacon.smoothing import smooth
-from processing.clear_air import ClearAir, MeasuredClearAir
 from processing.events import Event, EventKind, Origin
 from processing.parameters import Parameter, Settings
-from processing.running import interpolate
+from processing.sampling.running import interpolate
+from processing.sampling.smoothing import smooth
 from processing.series import Flag, Floats, Series
 from processing.utc import DAY_S
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from processing.beacon.automatic.wetness import SLOT_S
-from processing.formats.brightness import Brightness
-from processing.formats.gauge import Gauge
-from processing.formats.weather import Weather
-from processing.gaps import usual_step_s
+from processing.formats.meteo.brightness import Brightness
+from processing.formats.meteo.gauge import Gauge
+from processing.formats.meteo.weather import Weather
+from processing.sampling.gaps import usual_step_s
 from processing.series import Bools, Floats
 from processing.utc import day_of
 

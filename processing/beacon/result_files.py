@@ -11,17 +11,17 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.scintillation import EventFit, Scintillation, State
 from processing.beacon.totals import RunTotals
-from processing.clear_air import ClearAir
 from processing.events import Event
-from processing.formats import csv_text, marks
-from processing.formats.atomic import replace_file
-from processing.formats.day_log import NAME_PATTERN, day_file
-from processing.formats.event_file import format_events
-from processing.formats.result_folder import EVENTS, SUMMARY, SUMMARY_FORMAT, SUMMARY_VERSION
+from processing.formats.logs.day_log import NAME_PATTERN, day_file
+from processing.formats.results.event_file import format_events
+from processing.formats.results.folder import EVENTS, SUMMARY, SUMMARY_FORMAT, SUMMARY_VERSION
+from processing.formats.text import csv_text, marks
+from processing.formats.text.atomic import replace_file
 from processing.series import Bytes
 from processing.utc import iso
 from resources import VERSION

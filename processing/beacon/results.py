@@ -9,6 +9,7 @@ from datetime import date
 from os import PathLike
 from pathlib import Path
 
+from processing.atmosphere.clear_air import ClearAir, refuse_simulated
 from processing.beacon import result_files, totals
 from processing.beacon.analysis import CONTEXT_S, Analysis, in_batches
 from processing.beacon.attenuation import Attenuation
@@ -23,10 +24,9 @@ from processing.beacon.scintillation import (
     too_slow,
 )
 from processing.beacon.totals import DayTally, RunTotals
-from processing.clear_air import ClearAir, refuse_simulated
 from processing.events import Event, EventKind, Origin
-from processing.formats.atomic import staged
-from processing.gaps import usual_step_s
+from processing.formats.text.atomic import staged
+from processing.sampling.gaps import usual_step_s
 from processing.utc import iso, readable
 from processing.workers import Workers
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.beacon.attenuation import Attenuation, inside, subtract
-from processing.beacon.smoothing import smooth
 from processing.events import FADES, UNUSABLE, Event, in_time_order, step_times_s
 from processing.parameters import Parameter, SettingError, Settings
+from processing.sampling.smoothing import smooth
 from processing.series import Bools, Flag, Floats, Series
 
 # Across a longer gap the satellite has moved too far for the far side to be an event's end.

@@ -9,10 +9,10 @@ from enum import IntEnum
 import numpy as np
 
 from processing.beacon.attenuation import Attenuation, event_rows, inside
-from processing.beacon.minutes import Bins
 from processing.events import FADES, Event, EventKind
-from processing.gaps import shares_s
 from processing.parameters import Parameter, Settings
+from processing.sampling.gaps import shares_s
+from processing.sampling.minutes import Bins
 from processing.series import Bools, Bytes, Flag, Floats
 from processing.utc import DAY_S
 

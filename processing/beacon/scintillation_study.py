@@ -10,7 +10,7 @@ from processing.beacon.analysis import Analysis
 from processing.beacon.results import Recipe
 from processing.beacon.scintillation import EventFit, Scintillation, fit_events, too_slow
 from processing.beacon.spectrum import Spectrum, SpectrumFit, power_spectrum
-from processing.gaps import usual_step_s
+from processing.sampling.gaps import usual_step_s
 from processing.series import Flag, Series
 from processing.workers import Workers
 

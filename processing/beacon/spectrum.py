@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from processing.beacon.minutes import Bins
-from processing.gaps import usual_step_s
+from processing.sampling.gaps import usual_step_s
+from processing.sampling.minutes import Bins
 from processing.series import Floats, Series
 
 KOLMOGOROV_SLOPE = -8 / 3

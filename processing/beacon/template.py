@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.beacon.minutes import Bins
-from processing.clear_air import ClearAir
+from processing.atmosphere.clear_air import ClearAir
 from processing.errors import InputError
 from processing.parameters import Parameter, Settings
+from processing.sampling.minutes import Bins
 from processing.series import Floats
 from processing.utc import DAY_S, SIDEREAL_DAY_S, duration, midnight_s
 

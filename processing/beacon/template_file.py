@@ -12,8 +12,8 @@ from typing import Any
 
 from processing.beacon.template import FitSettings, Template
 from processing.errors import InputError
-from processing.formats.atomic import write_atomically
-from processing.formats.source import read_text
+from processing.formats.text.atomic import write_atomically
+from processing.formats.text.source import read_text
 
 _FORMAT, _VERSION = "fadewatch-template", 1
 _LARGEST_DB = 1000

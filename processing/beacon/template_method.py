@@ -7,17 +7,17 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
+from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, subtract
 from processing.beacon.automatic.reference import clear_minutes
 from processing.beacon.method import Method
-from processing.beacon.minutes import Bins
 from processing.beacon.template import Template
 from processing.beacon.template_file import template_values
-from processing.clear_air import ClearAir
 from processing.errors import InputError
 from processing.events import step_times_s
 from processing.parameters import Parameter, Settings
+from processing.sampling.minutes import Bins
 from processing.series import Flag, Floats
 from processing.utc import DAY_S
 

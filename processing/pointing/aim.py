@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from processing.beacon.minutes import Bins
 from processing.errors import InputError
 from processing.geometry.beam import DB_PER_SQUARED_WIDTH, Aim, Beam
 from processing.geometry.look_angles import Track
+from processing.sampling.minutes import Bins
 from processing.series import Floats
 from processing.utc import DAY_S, duration
 

@@ -13,7 +13,7 @@ import scipy
 from sgp4.api import SGP4_ERRORS
 
 from processing.errors import InputError
-from processing.formats.elements import ElementSet
+from processing.formats.orbits.elements import ElementSet
 from processing.geometry.look_angles import Observer, Track, earth_fixed, over_equator_km
 from processing.series import Bools, Floats, Ints
 from processing.utc import DAY_S, SIDEREAL_DAY_S, UNIX_EPOCH_JD, readable

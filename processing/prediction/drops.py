@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from processing.atmosphere.water import permittivity
-from processing.ranges import within
+from processing.errors import within
 from processing.series import Floats
 
 LIGHT_MM_GHZ = 299.792458

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from processing.ranges import within
+from processing.errors import within
 from processing.series import Floats
 
 _CLIMATE_FACTOR = 0.01  # the average of Europe and the United States, from 10° to 50°

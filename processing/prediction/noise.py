@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.ranges import within
+from processing.errors import within
 from processing.series import Floats
 
 STANDARD_K = 290.0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.ranges import within
+from processing.errors import within
 from processing.series import Floats
 
 # Tables 1 to 4: a, b and c of each Gaussian term, then the slope and the constant.

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.errors import InputError
-from processing.ranges import within
+from processing.errors import InputError, within
 from processing.series import Floats
 
 PERCENTS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)

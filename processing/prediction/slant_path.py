@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from processing.errors import within
 from processing.prediction.power_law import rain_coefficients, rain_db_per_km
-from processing.ranges import within
 from processing.series import Floats
 
 _EFFECTIVE_EARTH_KM = 8500

@@ -7,7 +7,7 @@ import bisect
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.ranges import within
+from processing.errors import within
 from processing.series import Floats
 
 EARTH_KM = 6370.0

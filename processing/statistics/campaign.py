@@ -9,10 +9,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from processing.errors import InputError
+from processing.errors import InputError, within
 from processing.events import FADES, Event, EventKind
-from processing.formats.result_folder import ResultFolder
-from processing.ranges import within
+from processing.formats.results.folder import ResultFolder
 from processing.series import Floats, Series
 from processing.statistics.fades import Spells
 from processing.statistics.tally import LEVELS_DB, THRESHOLDS_DB, Day, Exceedance, tally_day

@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
-from processing.formats.gauge import Gauge
+from processing.formats.meteo.gauge import Gauge
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import (
     scintillation_fade_db,

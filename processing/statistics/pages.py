@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
-from processing.formats.gauge import Gauge
+from processing.formats.meteo.gauge import Gauge
 from processing.prediction.site import StationPath
 from processing.series import Flag
 from processing.statistics.campaign import Statistics

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from processing.beacon.attenuation import inside
-from processing.beacon.minutes import Bins
-from processing.beacon.smoothing import smooth
 from processing.events import Event, EventKind
-from processing.formats import marks
-from processing.formats.result_folder import read_result_rows
-from processing.gaps import shares_s, usual_step_s
+from processing.formats.results.folder import read_result_rows
+from processing.formats.text import marks
+from processing.sampling.gaps import shares_s, usual_step_s
+from processing.sampling.minutes import Bins
+from processing.sampling.smoothing import smooth
 from processing.series import Flag, Floats, Series
 from processing.statistics.fades import Spells
 

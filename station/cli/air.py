@@ -11,9 +11,9 @@ from processing.atmosphere.sources import Derived
 from processing.atmosphere.surface import MODELS
 from processing.errors import InputError
 from processing.formats import Campaign, ReadOptions, read_radiometer, read_soundings, read_weather
-from processing.formats.sounding import Sounding
+from processing.formats.soundings.sounding import Sounding
 from processing.parameters import SettingError
-from processing.progress import Progress
+from processing.workers import Progress
 from station.cli import options
 from station.cli.terminal import warn
 from station.profile import Profile

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from processing.atmosphere.ascents import RAIN, of_one_station
 from processing.atmosphere.climatology_pages import climatology_pages
-from processing.formats.tables import write_tables
+from processing.formats.results.tables import write_tables
 from station.cli import air, options, soundings
 
 

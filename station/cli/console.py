@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from processing.formats.log import ReadOptions
+from processing.formats.text.options import ReadOptions
 
 
 @dataclass(frozen=True)

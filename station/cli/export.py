@@ -7,8 +7,8 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.formats import export_logs, export_results, open_results
-from processing.formats.export import EXPORT_FORMATS
-from processing.formats.result_folder import is_result_folder
+from processing.formats.results.export import EXPORT_FORMATS
+from processing.formats.results.folder import is_result_folder
 from station.cli.log_options import add_log_options, opened_logs, time_range
 from station.cli.options import Commands, add_command
 from station.cli.terminal import progress_bar, warn

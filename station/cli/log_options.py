@@ -12,9 +12,9 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.formats import Campaign, ReadOptions, open_campaign
-from processing.formats.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
-from processing.formats.stamps import Part, is_part
-from processing.formats.typed_time import parse_time
+from processing.formats.text.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
+from processing.formats.text.stamps import Part, is_part
+from processing.formats.text.typed_time import parse_time
 from processing.utc import DAY_S
 from processing.workers import Workers, all_cores
 from station.cli.options import positive

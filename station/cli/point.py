@@ -10,11 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from processing.errors import InputError
-from processing.formats.typed_time import parse_time
+from processing.errors import InputError, within
+from processing.formats.text.typed_time import parse_time
 from processing.pointing import NominalSlot, Sight
 from processing.pointing.pages import describe_fit, sun_page
-from processing.ranges import within
 from processing.utc import DAY_S, day_of, iso
 from station.cli import methods, options
 from station.cli.terminal import warn

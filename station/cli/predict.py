@@ -7,7 +7,7 @@ import json
 
 from processing.errors import InputError
 from processing.figures import Table
-from processing.formats.chart_table import ChartTable, format_chart_table
+from processing.formats.results.chart_table import ChartTable, format_chart_table
 from processing.parameters import SettingError
 from processing.prediction.calculators import CALCULATORS
 from station.cli import options

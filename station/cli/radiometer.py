@@ -8,6 +8,7 @@ from pathlib import Path
 from processing.atmosphere.ascent_pages import retrieval_table
 from processing.atmosphere.surface import MODELS
 from processing.errors import InputError
+from processing.formats.results.tables import table_csv
 from processing.utc import day_of
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
@@ -33,4 +34,4 @@ def _radiometer(parsed: argparse.Namespace) -> None:
         raise InputError("there is no reading in the time asked for")
     air.report([*problems, *retrieval.warnings])
     say(f"Source: {retrieval.source}, at {sources.link}")
-    print(retrieval_table(retrieval).as_csv(), end="")
+    print(table_csv(retrieval_table(retrieval)), end="")

@@ -7,8 +7,8 @@ import math
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.formats.day_log import NAME_PATTERN
-from processing.formats.recalibration import Recalibration, add_recalibration
+from processing.formats.logs.day_log import NAME_PATTERN
+from processing.formats.logs.recalibration import Recalibration, add_recalibration
 from station.cli import log_options, options
 from station.profile_file import load_profile
 

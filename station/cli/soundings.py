@@ -9,7 +9,8 @@ from processing.atmosphere import Ascent, Link, compute_ascents
 from processing.atmosphere.ascents import ascent_table
 from processing.errors import InputError
 from processing.formats import read_soundings
-from processing.formats.collecting import one_error
+from processing.formats.results.tables import table_csv
+from processing.formats.text.collecting import one_error
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
 from station.profile_file import load_profile
@@ -79,4 +80,4 @@ def chosen_ascents(
 def _soundings(parsed: argparse.Namespace) -> None:
     ascents, _, problems = chosen_ascents(parsed, mixing=False)
     air.report(problems)
-    print(ascent_table(ascents).as_csv(), end="")
+    print(table_csv(ascent_table(ascents)), end="")

@@ -15,8 +15,8 @@ import numpy as np
 from processing.errors import InputError
 from processing.figures import Page
 from processing.formats import ReadOptions, open_results, read_gauge
-from processing.formats.gauge import Gauge
-from processing.formats.tables import write_tables
+from processing.formats.meteo.gauge import Gauge
+from processing.formats.results.tables import write_tables
 from processing.prediction import StationPath
 from processing.statistics import Statistics, campaign_statistics
 from processing.statistics.campaign import Period

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from processing.progress import Progress, unwatched
+from processing.workers import Progress, unwatched
 
 
 def say(message: str) -> None:

@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.formats import day_log, marks
+from processing.formats.logs import day_log
+from processing.formats.text import marks
 from processing.utc import day_of
 
 _RECENT_ENTRIES = 200  # more than can be written between two syncs

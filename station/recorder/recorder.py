@@ -16,7 +16,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.formats import day_log, marks
+from processing.formats.logs import day_log
+from processing.formats.text import marks
 from processing.series import Flag
 from station import alarms, b150, ports, requests
 from station.alarm_history import append_changes

@@ -17,7 +17,7 @@ from itertools import dropwhile
 from pathlib import Path
 from typing import BinaryIO
 
-from processing.formats import day_log
+from processing.formats.logs import day_log
 from processing.utc import day_of
 from station.recorder.day_files import Entry
 

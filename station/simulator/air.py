@@ -10,9 +10,9 @@ from processing.atmosphere.coefficients import ReferenceModel
 from processing.atmosphere.column import Column, completed
 from processing.atmosphere.path import COSMIC_K, Layers
 from processing.atmosphere.water import FREEZING_K, dew_point_k, saturation_hpa
-from processing.formats import csv_text, marks
-from processing.formats.atomic import write_atomically
-from processing.link import Link
+from processing.formats.text import csv_text, marks
+from processing.formats.text.atomic import write_atomically
+from processing.geometry.link import Link
 from processing.series import Floats
 from processing.utc import DAY_S, day_of, to_datetime
 from station.simulator.chance import generator, noise, wander

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.formats import csv_text, day_log, marks
-from processing.formats.atomic import staged
-from processing.formats.event_file import format_events
-from processing.progress import Progress, unwatched
+from processing.formats.logs import day_log
+from processing.formats.results.event_file import format_events
+from processing.formats.text import csv_text, marks
+from processing.formats.text.atomic import staged
 from processing.series import Flag, Floats, Series
 from processing.utc import DAY_S, day_of
+from processing.workers import Progress, unwatched
 from station import b150
 from station.profile import Profile
 from station.simulator.air import write_air

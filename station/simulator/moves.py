@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.formats import csv_text, marks
-from processing.formats.atomic import write_atomically
+from processing.formats.text import csv_text, marks
+from processing.formats.text.atomic import write_atomically
 from station.simulator.sky import Sky
 
 DEMONSTRATION_SKY = Sky(seed=1976)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.calibration import Calibration
 from processing.events import Event, EventKind, in_time_order
+from processing.formats.logs.calibration import Calibration
 from processing.geometry.beam import DB_PER_SQUARED_WIDTH, Aim, Beam
 from processing.geometry.look_angles import Track
 from processing.series import Bools, Floats

@@ -8,7 +8,7 @@ from processing.atmosphere import Link, compute_ascents, retrieve
 from processing.atmosphere.ascent import to_column
 from processing.atmosphere.surface import MODELS, surface_gases_db
 from processing.formats import read_radiometer, read_soundings
-from processing.formats.weather import Weather
+from processing.formats.meteo.weather import Weather
 from tests.benchmarks import median_times_s
 from tests.support import DATA, air
 from tests.support.campaigns import rms

@@ -15,7 +15,7 @@ from gui.theme import Ink
 from gui.widgets.chart_export import export_chart
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import RulerSettings
-from processing.envelope import Trace
+from processing.sampling.envelope import Trace
 from tests.support.console import DAY_S0, at, inked, pixels, settle, shown
 
 DAY = 86400

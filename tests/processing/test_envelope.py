@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.envelope import Trace, visible_spans
-from processing.gaps import find_gaps
+from processing.sampling.envelope import Trace, visible_spans
+from processing.sampling.gaps import find_gaps
 
 TIME_S = 1.7e9 + np.arange(100_000.0)
 

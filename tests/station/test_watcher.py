@@ -6,7 +6,7 @@ import numpy as np
 import psutil
 import pytest
 
-from processing.envelope import Trace
+from processing.sampling.envelope import Trace
 from station import AlarmLimits, Receiver, Recording, alarms, load_profile, requests, save_profile
 from station.alarms import AlarmBoard
 from station.clock import Clock

@@ -10,7 +10,6 @@ import pytest
 from processing import Flag
 from processing.beacon import load_template
 from processing.formats import (
-    marks,
     open_campaign,
     open_results,
     read_events,
@@ -18,7 +17,8 @@ from processing.formats import (
     read_radiometer,
     read_soundings,
 )
-from processing.formats.result_folder import SUMMARY_VERSION
+from processing.formats.results.folder import SUMMARY_VERSION
+from processing.formats.text import marks
 from processing.pointing import Observer, read_ephemeris
 from processing.statistics import campaign_statistics
 from station import load_profile

@@ -22,7 +22,7 @@ from processing.beacon.automatic.covariance import (
     correlations,
 )
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.minutes import Bins
+from processing.sampling.minutes import Bins
 from processing.series import Bools, Floats, Ints
 from processing.utc import DAY_S, SIDEREAL_DAY_S
 

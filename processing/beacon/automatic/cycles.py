@@ -12,7 +12,7 @@ import scipy
 
 from processing.beacon.attenuation import runs
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.minutes import MINUTE_S
+from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats
 from processing.utc import DAY_S
 

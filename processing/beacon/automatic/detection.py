@@ -16,7 +16,6 @@ from processing.beacon.automatic.search import FEWEST_MINUTES, Search
 from processing.beacon.automatic.shifts import find_shifts
 from processing.beacon.automatic.spans import Span, spans_where
 from processing.beacon.automatic.steps import find_steps, stays
-from processing.beacon.minutes import MINUTE_S
 from processing.beacon.rain_seen import RainSeen
 from processing.events import (
     UNUSABLE,
@@ -26,6 +25,7 @@ from processing.events import (
     in_time_order,
     spans_of,
 )
+from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats, Series
 
 _STEADY_DB, _SWINGING_DB = 0.3, 0.7  # RMS of the daily pattern; between them, both are tried

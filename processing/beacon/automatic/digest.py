@@ -11,10 +11,10 @@ import numpy as np
 
 from processing.beacon.attenuation import inside
 from processing.beacon.automatic.glitches import find_glitches, find_stuck
-from processing.beacon.minutes import MINUTE_S, Bins
 from processing.events import UNUSABLE, Event
-from processing.formats.resolution import resolution_db
-from processing.gaps import usual_step_s
+from processing.sampling.gaps import usual_step_s
+from processing.sampling.minutes import MINUTE_S, Bins
+from processing.sampling.resolution import resolution_db
 from processing.series import Bools, Flag, Floats, Series
 
 MARGIN_S = 600.0  # how far outside its span a digest looks

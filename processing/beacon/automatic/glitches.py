@@ -7,7 +7,7 @@ import scipy
 
 from processing.beacon.attenuation import runs
 from processing.events import Event, EventKind, Origin
-from processing.gaps import usual_step_s
+from processing.sampling.gaps import usual_step_s
 from processing.series import Floats
 
 STUCK = "the level is constant"

@@ -9,7 +9,7 @@ from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.scans import Changes, find_dips, weigh_changes
 from processing.beacon.automatic.steps import repoint
 from processing.events import Event
-from processing.gaps import usual_step_s
+from processing.sampling.gaps import usual_step_s
 from processing.series import Floats
 from processing.utc import DAY_S
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.minutes import Bins
+from processing.sampling.minutes import Bins
 from processing.series import Floats
 from processing.utc import DAY_S, SIDEREAL_DAY_S
 

@@ -7,7 +7,7 @@ import numpy as np
 from processing.beacon.attenuation import runs
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.texture import under_lid_db
-from processing.beacon.minutes import MINUTE_S
+from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats
 
 _DAY_MINUTES = 1440

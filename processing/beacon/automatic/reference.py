@@ -15,8 +15,8 @@ from processing.beacon.automatic.covariance import is_rough_as_rain
 from processing.beacon.automatic.detection import Findings, Suspect
 from processing.beacon.automatic.digest import Digest
 from processing.events import FADES, UNUSABLE, Event, EventKind, spans_of, step_times_s
-from processing.gaps import usual_step_s
-from processing.running import running_mean
+from processing.sampling.gaps import usual_step_s
+from processing.sampling.running import running_mean
 from processing.series import Floats
 
 _KNOTS_S, _AMID_CLEAR_S = 600.0, 7200.0

@@ -21,7 +21,7 @@ from processing.beacon.automatic.spans import Span, spans_where, united, widened
 from processing.beacon.automatic.tracing import SMOOTHING_S, trace
 from processing.beacon.automatic.weighing import weigh
 from processing.events import Event, spans_of, step_times_s
-from processing.running import running_mean
+from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 from processing.utc import DAY_S
 

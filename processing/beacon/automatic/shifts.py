@@ -8,8 +8,8 @@ import numpy as np
 
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.steps import repoint
-from processing.beacon.minutes import Bins
 from processing.events import Event, step_times_s
+from processing.sampling.minutes import Bins
 
 _BIN_S = 900.0
 # The low side must last two and a half days, for even in long rain the level comes up now and then.

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from processing.beacon.attenuation import runs
-from processing.beacon.minutes import MINUTE_S
+from processing.sampling.minutes import MINUTE_S
 from processing.series import Bools, Floats
 
 Span = tuple[float, float]

@@ -9,9 +9,9 @@ import scipy
 
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.texture import noise_db
-from processing.beacon.minutes import MINUTE_S
 from processing.events import Event, EventKind, Origin, in_time_order
-from processing.gaps import usual_step_s
+from processing.sampling.gaps import usual_step_s
+from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats, Ints
 from processing.utc import DAY_S
 

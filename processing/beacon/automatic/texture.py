@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.minutes import MINUTE_S, Bins
-from processing.running import running_mean
+from processing.sampling.minutes import MINUTE_S, Bins
+from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 
 _LEAST_NOISE_DB = 0.002

@@ -10,7 +10,7 @@ from processing.beacon.automatic import texture
 from processing.beacon.automatic.clear_sky import ClearSky, knots_s
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.spans import Span, spans_where, widened
-from processing.running import running_mean
+from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 
 SMOOTHING_S = 330.0  # a fade's depth is that of its five-minute means

@@ -11,7 +11,7 @@ from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.tracing import SMOOTHING_S
 from processing.beacon.automatic.wander import Wander
 from processing.beacon.automatic.wetness import SLOT_S, Slots, weigh_rain
-from processing.running import running_mean
+from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 
 _LASTING_S = 1800.0

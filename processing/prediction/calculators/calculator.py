@@ -11,7 +11,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.figures import Figure, Line, Page, Table
-from processing.formats.numbers import is_number, to_number
+from processing.formats.text.numbers import is_number, to_number
 from processing.parameters import SettingError
 from processing.prediction.site import StationPath
 from processing.series import Floats

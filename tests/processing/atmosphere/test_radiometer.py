@@ -8,7 +8,7 @@ from processing.atmosphere import Ascent, Climate, Link, Sources, compute_ascent
 from processing.atmosphere.ascent import to_column
 from processing.atmosphere.surface import MODELS, surface_gases_db
 from processing.formats import read_radiometer, read_soundings, read_weather
-from processing.formats.weather import Weather
+from processing.formats.meteo.weather import Weather
 from tests.support import utc
 from tests.support.air import HATPRO, PROFILER, hatpro_own, made_up_page, profiler_own
 from tests.support.campaigns import rms

@@ -5,7 +5,7 @@ import scipy.signal
 from processing import Event, EventKind, Flag, InputError, Series
 from processing.beacon import RulerSettings, ruler_rule
 from processing.beacon.ruler import ruler_rule_between
-from processing.beacon.smoothing import frequency_response, smooth
+from processing.sampling.smoothing import frequency_response, smooth
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from processing import Flag, InputError, Series
+from processing.atmosphere.clear_air import TypedClearAir
 from processing.beacon import (
     TemplateMethod,
     TemplateSettings,
@@ -15,7 +16,6 @@ from processing.beacon import (
     summarise_days,
 )
 from processing.beacon.template import daily_spectrum, fit_template
-from processing.clear_air import TypedClearAir
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

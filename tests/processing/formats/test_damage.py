@@ -24,8 +24,8 @@ from processing.formats import (
     read_soundings,
     read_weather,
 )
-from processing.formats.recalibration import read_recalibrations
-from processing.formats.result_folder import read_result_rows
+from processing.formats.logs.recalibration import read_recalibrations
+from processing.formats.results.folder import read_result_rows
 from processing.pointing.ephemeris_file import read_ephemeris
 from station.b150 import Reply, ReplyParser, encode_reply
 from station.profile_file import load_profile

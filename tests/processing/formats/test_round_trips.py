@@ -7,7 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from processing import Event, EventKind, InputError, Origin, Series
-from processing.formats import csv_text, day_log, read_events, read_log, write_events
+from processing.formats import read_events, read_log, write_events
+from processing.formats.logs import day_log
+from processing.formats.text import csv_text
 
 milliseconds = st.integers(10**11, 7 * 10**12)
 samples = st.lists(

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from processing import Flag, InputError
-from processing.calibration import Calibration
 from processing.formats import open_campaign, open_results, read_events, read_gauge, read_weather
-from processing.formats.recalibration import Recalibration, read_recalibrations
-from processing.formats.result_folder import read_result_rows
+from processing.formats.logs.calibration import Calibration
+from processing.formats.logs.recalibration import Recalibration, read_recalibrations
+from processing.formats.results.folder import read_result_rows
 from processing.geometry.look_angles import Observer
 from processing.pointing.ephemeris_file import read_ephemeris
 from processing.statistics import campaign_statistics

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from processing import InputError
-from processing.calibration import Calibration, centring_volts, spino_correction
 from processing.formats import ReadOptions, open_campaign
+from processing.formats.logs.calibration import Calibration, centring_volts, spino_correction
 from station import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs

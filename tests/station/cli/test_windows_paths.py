@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import serial
 
-from processing.formats import atomic
+from processing.formats.text import atomic
 from station.cli import windows
 from station.ports import describe_port_error
 

@@ -1,0 +1,3 @@
+"""Beacon logs: one file, and many as a campaign."""
+
+__all__: list[str] = []

@@ -1,0 +1,107 @@
+"""`recalibrations.csv`: put a wrong calibration right afterwards, with the logs untouched."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import InputError, excerpt
+from processing.formats.logs.calibration import Calibration
+from processing.formats.logs.log import Log
+from processing.formats.text import marks
+from processing.formats.text.atomic import write_atomically
+from processing.formats.text.cells import plain
+from processing.formats.text.csv_text import text_cell, text_from_cell
+from processing.formats.text.layout import is_blank, is_comment
+from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.source import MIB, read_text
+from processing.formats.text.typed_time import parse_time
+from processing.utc import iso, readable
+
+FILE_NAME = "recalibrations.csv"
+_COLUMNS = ("start_utc", "end_utc", "volts_ref", "level_ref_db", "slope_db_per_v", "correction")
+_HEADER = re.compile(r"start[_ ]utc", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Recalibration:
+    start_s: float
+    end_s: float
+    calibration: Calibration
+
+    def __str__(self) -> str:
+        return (
+            f"{readable(self.start_s)} to {readable(self.end_s)} is recalibrated as "
+            f"{self.calibration}"
+        )
+
+
+def read_recalibrations(folder: Path) -> tuple[Recalibration, ...]:
+    """In the order made. Any line that cannot be read is an error."""
+    path, found = folder / FILE_NAME, []
+    if not path.is_file():
+        return ()
+    text = read_text(path, MIB)[0]
+    marks.RECALIBRATIONS.refuse_newer(text[:100], path)
+    names: Sequence[str] = _COLUMNS
+    lines = plain(text.encode()).decode().split("\n")
+    header = next((at for at, line in enumerate(lines) if _HEADER.search(line)), 0)
+    for at, line in enumerate(lines):
+        if is_blank(line) or is_comment(line) or (at < header and not re.match(r'[ "]*\d', line)):
+            continue
+        delimiter = next((mark for mark in "\t;|" if mark in line[:40]), ",")
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            if _HEADER.search(line):
+                names = [re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in cells]
+                if missing := [name for name in _COLUMNS if name not in names]:
+                    raise InputError(f"it lacks the columns {', '.join(missing)}")
+            elif any(cell.strip() for cell in cells[len(names) :]):
+                raise InputError("the row has more cells than columns")
+            else:
+                found.append(_recalibration(dict(zip(names, cells, strict=False))))
+        except (KeyError, csv.Error):
+            raise InputError(f"a row must be {','.join(_COLUMNS)}", path, at + 1) from None
+        except InputError as error:
+            raise InputError(error.cause, path, at + 1) from None
+    return tuple(found)
+
+
+def _recalibration(cells: Mapping[str, str]) -> Recalibration:
+    start, end, *numbers = (cells[name] for name in _COLUMNS[:-1])
+    start_s, end_s = parse_time(start), parse_time(end, is_end=True)
+    if end_s < start_s:
+        raise InputError(f"it ends ({readable(end_s)}) before it starts ({readable(start_s)})")
+    for name, text in zip(_COLUMNS[2:], numbers, strict=False):
+        if not is_number(text):
+            raise InputError(f"{name} is not a number: {excerpt(text)}")
+    volts, level_db, slope = map(to_number, numbers)
+    table = text_from_cell(cells.get("correction", "")).strip()
+    return Recalibration(start_s, end_s, Calibration(volts, level_db, slope, bool(table), table))
+
+
+def add_recalibration(folder: Path, new: Recalibration) -> Path:
+    lines = [marks.RECALIBRATIONS.heading() + ",".join(_COLUMNS)]
+    for each in (*read_recalibrations(folder), new):
+        *numbers, corrects, table = astuple(each.calibration)
+        cells = iso(each.start_s), iso(each.end_s), *map(repr, numbers), text_cell(table * corrects)
+        lines.append(",".join(cells))
+    write_atomically(folder / FILE_NAME, "".join(f"{line}\n" for line in lines).encode())
+    return folder / FILE_NAME
+
+
+def recalibrated(log: Log, recalibrations: Sequence[Recalibration]) -> Log:
+    """Levels made again from the counts, where the log has them. A later entry wins."""
+    if not recalibrations:
+        return log
+    level_db = log.level.values.copy()
+    for each in recalibrations:
+        rows = log.level.rows_between(each.start_s, each.end_s)
+        anew_db = each.calibration.level_db(log.counts[rows])
+        level_db[rows] = np.where(np.isnan(anew_db), level_db[rows], anew_db)
+    return replace(log, level=replace(log.level, values=level_db))

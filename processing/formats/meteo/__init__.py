@@ -1,0 +1,3 @@
+"""Radiometers, surface weather and rain gauges."""
+
+__all__: list[str] = []

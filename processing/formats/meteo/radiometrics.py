@@ -1,0 +1,58 @@
+"""A Radiometrics profiler's `lv1.csv`, in which records of several kinds take turns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.formats.meteo.brightness import Brightness, brightness_in
+from processing.formats.meteo.weather import Weather, weather_in
+from processing.formats.text.collecting import NotOfThisKind
+from processing.formats.text.options import ReadOptions
+from processing.formats.text.timed_table import TimedTable, parse_timed_table
+from processing.sampling.running import interpolate
+
+_HEADER = re.compile(
+    r"^\W{0,9}record\W{0,9}?([,;\t])\W{0,9}date/time\W", re.IGNORECASE | re.MULTILINE
+)
+_WEATHER, _BRIGHTNESS = 40, 50  # each is the header of the records numbered one higher
+_RAIN_NEAR_S = 300.0
+
+
+def is_radiometrics(top: str) -> bool:
+    return _HEADER.search(top) is not None
+
+
+def read_radiometrics(text: str, path: Path) -> Iterator[Brightness | Weather | InputError]:
+    match = _HEADER.search(text)
+    assert match
+    lines = text.split("\n")
+    kinds = ["".join(line.split(match[1], 3)[2:3]).strip(' "') for line in lines]
+    if str(_BRIGHTNESS + 1) not in kinds:
+        raise NotOfThisKind("this Radiometrics file has no record 51; give the lv1 file", path)
+
+    def table(header: int) -> TimedTable:
+        # Other records become comments, so that lines keep their numbers.
+        own = (str(header), str(header + 1))
+        kept = (line if kind in own else "#" for line, kind in zip(lines, kinds, strict=True))
+        dense = "".join(f"{line}\n" for line in kept)
+        return parse_timed_table(dense.encode(), path, ReadOptions(date_order=_order(dense)))
+
+    found = list(weather_in(table(_WEATHER))) if str(_WEATHER + 1) in kinds else []
+    yield from found
+    weather = Weather.joined([entry for entry in found if isinstance(entry, Weather)])
+    for entry in brightness_in(table(_BRIGHTNESS)):
+        if isinstance(entry, Brightness) and weather:
+            wet = interpolate(
+                entry.time_s, weather.time_s, weather.rain.astype(float), _RAIN_NEAR_S, _RAIN_NEAR_S
+            )
+            entry = replace(entry, rain=wet > 0)
+        yield entry
+
+
+def _order(text: str) -> str | None:
+    """The instrument writes the month first. A file saved again may have left that behind."""
+    return "mdy" if re.search(r"\b(0\d|1[0-2])/\d\d/\d\d(\d\d)? ", text[:100_000]) else None

@@ -1,0 +1,58 @@
+"""A satellite's track as a table of time, azimuth and elevation."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import InputError, Question
+from processing.formats.text.timed_table import TimedTable, parse_timed_table
+from processing.formats.text.typed_time import EXAMPLE
+from processing.geometry.look_angles import Track
+from processing.series import Floats
+from processing.utc import readable
+
+_LEAST_ROWS = 4
+_FASTEST_DEG_PER_S = 20 / 3600  # far beyond a geosynchronous satellite
+_RANGES_KM = (1e4, 1e5)
+_NOT_THE_ANGLE = r"rate|vel|speed|dot|err|offset"
+
+
+def parse_track(raw: bytes, path: Path) -> Track:
+    """A misplaced row would bend the track, so nothing is skipped."""
+    advice = f"write the times in UTC, like {EXAMPLE}"  # an ephemeris takes no reading options
+    try:
+        table = parse_timed_table(raw, path)
+    except Question as question:
+        raise InputError(f"{question.cause[:-1]}; {advice}", path) from None
+    azimuth, elevation = (table.named(name, _NOT_THE_ANGLE) for name in (r"\baz", r"\bel"))
+    if azimuth is None or elevation is None:
+        raise InputError("the table needs the columns time_utc,azimuth_deg,elevation_deg", path)
+    for problem in table.problems_in(azimuth, elevation):
+        cause = re.sub("give --.*", advice, problem.cause.removeprefix("skipped: "))
+        raise InputError(cause, path, problem.line)
+    distance = table.named(r"range.*km|^range$", _NOT_THE_ANGLE)
+    range_km = np.full(len(table.time_s), np.nan) if distance is None else table.columns[distance]
+    range_km = np.where((range_km > _RANGES_KM[0]) & (range_km < _RANGES_KM[1]), range_km, np.nan)
+    rows = np.array(
+        [table.time_s, _degrees(table, azimuth) % 360, _degrees(table, elevation), range_km]
+    )
+    rows = rows[:, np.isfinite(rows[1] + rows[2])]
+    rows = rows[:, (np.diff(rows[:3], prepend=-1) != 0).any(axis=0)]
+    if rows.shape[1] < _LEAST_ROWS:
+        raise InputError(f"the table needs at least {_LEAST_ROWS} rows", path)
+    if np.abs(rows[2]).max() > 90:
+        raise InputError("an elevation is beyond 90°", path)
+    time_s, azimuth_deg, elevation_deg, range_km = rows
+    track = Track(time_s, azimuth_deg, elevation_deg, range_km)
+    moved_deg = Track(*rows[:, 1:]).separation_deg(Track(*rows[:, :-1]))
+    if (leaps := np.flatnonzero(moved_deg >= _FASTEST_DEG_PER_S * np.diff(time_s))).size:
+        raise InputError(f"the track leaps at {readable(time_s[leaps[0] + 1])}", path)
+    return track
+
+
+def _degrees(table: TimedTable, index: int) -> Floats:
+    values: Floats = table.columns[index]
+    return np.degrees(values) if re.search(r"\brad(ians?)?\b", table.with_unit(index)) else values

@@ -1,0 +1,179 @@
+"""Event lists: `events.csv`, `operator-events.csv`, or two columns that a person typed."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import InputError, Question, excerpt
+from processing.events import Event, EventKind, Origin, in_time_order
+from processing.formats.text import marks
+from processing.formats.text.atomic import write_atomically
+from processing.formats.text.cells import Column
+from processing.formats.text.csv_text import text_cell, text_from_cell
+from processing.formats.text.dates import midnights_s
+from processing.formats.text.layout import is_blank, is_comment
+from processing.formats.text.numbers import is_no_value, is_number, to_number
+from processing.formats.text.source import read_text
+from processing.formats.text.stamps import Part, is_part, read_stamps
+from processing.formats.text.typed_time import EXAMPLE, parse_end, parse_time
+from processing.series import Floats
+from processing.utc import iso
+
+COLUMNS = ("start_utc", "end_utc", "kind", "peak_db", "origin", "note")
+_ALIASES = {
+    **{name: name for name in COLUMNS},
+    **dict.fromkeys(("start", "start_time", "begin", "from"), "start_utc"),
+    **dict.fromkeys(("end", "end_time", "stop", "to"), "end_utc"),
+    **dict.fromkeys(("type", "label"), "kind"),
+    **dict.fromkeys(("notes", "comment"), "note"),
+}
+Row = tuple[int, list[str]]
+
+
+def format_events(events: Iterable[Event]) -> bytes:
+    lines = [marks.EVENTS.heading(), ",".join(COLUMNS) + "\n"]
+    for event in in_time_order(events):
+        peak = "" if event.peak_db is None else f"{event.peak_db:.3f}"
+        cells = iso(event.start_s), iso(event.end_s), event.kind, peak, event.origin
+        lines.append(",".join([*cells, text_cell(event.note)]) + "\n")
+    return "".join(lines).encode(errors="replace")
+
+
+def write_events(path: str | PathLike[str], events: Iterable[Event]) -> None:
+    write_atomically(Path(path), format_events(events))
+
+
+def read_events(
+    path: str | PathLike[str], days: Sequence[date] = (), date_order: str | None = None
+) -> list[Event]:
+    """Read an event list. Any line that cannot be read is an error: a lost event is a lost fade.
+
+    `days` are the days of the record. They settle whether a date has the day or the month first,
+    and if there is just one, times need no date. Times without an offset are UTC.
+    """
+    path = Path(path)
+    text, guessed_line = read_text(path)
+    if not text.strip():
+        raise InputError("the file is empty; with no events, keep the header row", path)
+    marks.EVENTS.refuse_newer(text[:100], path)
+    if guessed_line:
+        warnings.warn(
+            f"{path}, line {guessed_line}: not UTF-8, so read as Windows-1252; check the notes",
+            stacklevel=2,
+        )
+    names, rows = _table(text, path)
+    records = [(line, dict(zip(names, cells, strict=False))) for line, cells in rows]
+    times = [record.get(name, "") for _, record in records for name in COLUMNS[:2]]
+    times_s = _dated_times_s(times, days, date_order, path)
+    events = []
+    for (line, record), dated_s in zip(records, times_s.reshape(-1, 2).tolist(), strict=True):
+        try:
+            events.append(_event(record, dated_s, days))
+        except InputError as error:
+            raise InputError(error.cause, path, line) from None
+    return in_time_order(events)
+
+
+def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+    lines = enumerate(text.split("\n"), 1)
+    for number, line in lines:
+        if is_blank(line) or is_comment(line):
+            continue
+        if delimiter == " ":  # a date and its time are one cell
+            yield number, re.findall(r"\S+(?: +\d+:\S+)?" if "-" in line else r"\S+", line)
+            continue
+        is_open = line.count('"') % 2 == 1 and bool(re.search(rf'(^|{delimiter}) *"', line))
+        while is_open:  # a note goes on
+            if (following := next(lines, None)) is None or len(line) > csv.field_size_limit() // 2:
+                raise InputError("a quotation mark is never closed", path, number)
+            line += "\n" + following[1]
+            is_open = following[1].count('"') % 2 == 0
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            raise InputError("a quotation mark is out of place", path, number) from None
+        yield number, cells
+
+
+def _is_time(cell: str) -> bool:
+    return is_part(cell, Part.DATE_AND_TIME) or is_part(cell, Part.TIME)
+
+
+def _table(text: str, path: Path) -> tuple[Sequence[str], list[Row]]:
+    """The columns' names and the rows of events, under whichever delimiter gives either."""
+    for delimiter in ",;\t ":
+        above: list[Row] = []
+        rows = _rows(text, delimiter, path)
+        for line, cells in rows:
+            keys = [re.sub(r"\W+", "_", cell.strip().lower()).strip("_") for cell in cells]
+            names = [_ALIASES.get(key, "") for key in keys]
+            if "start_utc" in names and "end_utc" in names:
+                return names, _fitting([row for row in rows if row[1] != cells], len(names), path)
+            if len(cells) >= 2 and _is_time(cells[0]) and _is_time(cells[1]):
+                damaged = [row for row in above if re.match(r"\d", row[1][0])]
+                return COLUMNS, _fitting([*damaged, (line, cells), *rows], len(COLUMNS), path)
+            above.append((line, cells))
+    if not above:
+        return COLUMNS, []
+    cause = f"found no events; the first two columns must be start_utc,end_utc, like {EXAMPLE}"
+    raise InputError(cause, path, above[min(1, len(above) - 1)][0])
+
+
+def _fitting(rows: list[Row], width: int, path: Path) -> list[Row]:
+    for line, cells in rows:
+        if any(cell.strip() for cell in cells[width:]):
+            raise InputError(
+                "the row has more cells than columns; put the note in quotes", path, line
+            )
+    return rows
+
+
+def _dated_times_s(
+    texts: Sequence[str], days: Sequence[date], order: str | None, path: Path
+) -> Floats:
+    """The times that carry a date, all read in one order of day and month; NaN for the others."""
+    if not texts:
+        return np.empty(0)
+    stamps = read_stamps([(Part.DATE_AND_TIME, Column.of(texts))])
+    try:
+        start_s = midnights_s(stamps, path, order, days)
+    except Question as question:
+        cause = f"{question.cause[:-1]}; write them like {EXAMPLE}, or give --date-order"
+        raise InputError(cause, path) from None
+    time_s = np.round(start_s + stamps.clock_s - np.nan_to_num(stamps.offset_s), 3)
+    return np.where(stamps.readable, time_s, np.nan)
+
+
+def _event(record: dict[str, str], dated_s: Sequence[float], days: Sequence[date]) -> Event:
+    times_s: list[float] = []
+    for name, time_s in zip(COLUMNS[:2], dated_s, strict=True):
+        text = record.get(name, "")
+        if not text.strip():
+            raise InputError(f"{name} is missing")
+        if math.isnan(time_s):
+            if is_part(text, Part.DATE_AND_TIME):
+                raise InputError(f"there is no such time as {excerpt(text)}")
+            only_day = days[0] if len(days) == 1 else None
+            time_s = parse_end(text, times_s[0]) if times_s else parse_time(text, only_day)
+        times_s.append(time_s)
+    start_s, end_s = times_s
+    kind = record.get("kind", "").strip().lower() or EventKind.RAIN
+    origin = record.get("origin", "").strip().lower() or Origin.OPERATOR
+    for name, value, known in (("kind", kind, list(EventKind)), ("origin", origin, list(Origin))):
+        if value not in known:
+            raise InputError(f"unknown {name} {excerpt(value)}; it must be {', '.join(known)}")
+    peak = record.get("peak_db", "")
+    if not is_number(peak) and not is_no_value(peak):
+        raise InputError(f"peak_db is not a number: {excerpt(peak)}")
+    peak_db = to_number(peak) if is_number(peak) else None
+    note = text_from_cell(record.get("note", ""))
+    return Event(start_s, end_s, EventKind(kind), Origin(origin), note, peak_db)

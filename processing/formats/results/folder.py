@@ -1,0 +1,209 @@
+"""Read back a folder that `process` wrote."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from processing.errors import InputError, Question, excerpt
+from processing.events import Event
+from processing.formats.logs.day_log import NAME_PATTERN
+from processing.formats.logs.rows import MAX_LEVEL_DB
+from processing.formats.results.event_file import read_events
+from processing.formats.text import marks
+from processing.formats.text.cells import Rows, plain, split_line, unquoted
+from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, midnights_s
+from processing.formats.text.layout import is_blank, is_comment
+from processing.formats.text.numbers import read_numbers
+from processing.formats.text.source import Block, read_bytes, read_text, text_blocks
+from processing.formats.text.stamps import Part, read_stamps
+from processing.series import Bools, Bytes, Floats, flags_from_letters
+from processing.utc import day_span
+
+SUMMARY_FORMAT, SUMMARY_VERSION = "fadewatch-summary", 1
+EVENTS, SUMMARY = "events.csv", "summary.json"
+_STATES = {"CLEAR": 0, "RAIN": 1, "UNSTEADY": 2}
+_HEADER = re.compile(r"time\W{0,2}_?utc", re.IGNORECASE)
+_CLOCK = re.compile(r"[T ]\d\d?([:.])\d\d\1\d\d")
+_SUMMARY_TYPES: dict[str, Any] = {
+    "version": int | float,
+    **dict.fromkeys(("source", "parameters"), dict),
+    **dict.fromkeys(("inputs", "warnings", "days_to_check", "rain_seen_by"), list),
+}
+_LARGEST_DB = 10 * MAX_LEVEL_DB
+
+
+@dataclass(frozen=True, eq=False)
+class ResultRows:
+    time_s: Floats
+    columns: dict[str, Floats]
+    marks: Bytes  # the flags, or the number of the scintillation state
+
+
+@dataclass(frozen=True)
+class _Layout:
+    path: Path
+    delimiter: str
+    keys: list[str]
+    wanted: Sequence[str]
+    marking: str  # the column of flags or states
+    title: set[str]  # the header, and the lines above it
+
+
+@dataclass(frozen=True, eq=False)
+class ResultFolder:
+    path: Path
+    summary: dict[str, Any]  # empty if the folder has none
+    events: list[Event]
+    days: dict[date, Path]
+
+    @property
+    def source(self) -> dict[str, str]:
+        said = (self.summary.get("source") or {}).items()
+        return {k: str(v).encode(errors="replace").decode() for k, v in said if v is not None}
+
+    def spans(
+        self, start_s: float = -math.inf, end_s: float = math.inf
+    ) -> dict[date, tuple[float, float]]:
+        spans = {
+            day: (max(day_span(day)[0], start_s), min(day_span(day)[1], end_s)) for day in self.days
+        }
+        if not (kept := {day: span for day, span in spans.items() if span[0] < span[1]}):
+            raise InputError(
+                f"there are no results in the time asked for; they cover {min(self.days)} "
+                f"to {max(self.days)}"
+            )
+        return kept
+
+
+def is_result_folder(path: Path) -> bool:
+    return (path / marks.ATTENUATION.name).is_dir()
+
+
+def open_results(path: str | PathLike[str]) -> ResultFolder:
+    path = Path(path)
+    files = sorted((path / marks.ATTENUATION.name).glob(NAME_PATTERN))
+    if not files:
+        cause = (
+            "it holds no attenuation/ files; make them with process"
+            if path.is_dir()
+            else "there is no such folder"
+        )
+        raise InputError(cause, path)
+    summary = _read_summary(path / SUMMARY) if (path / SUMMARY).exists() else {}
+    try:
+        days = {date.fromisoformat(file.stem): file for file in files}
+    except ValueError as error:
+        raise InputError(f"a file's name is no date: {error}", files[0].parent) from None
+    if not all(FIRST_YEAR <= day.year <= LAST_YEAR for day in days):
+        raise InputError(
+            f"a file's name is no date from {FIRST_YEAR} to {LAST_YEAR}", files[0].parent
+        )
+    events = read_events(path / EVENTS, list(days)) if (path / EVENTS).exists() else []
+    return ResultFolder(path, summary, events, days)
+
+
+def _read_summary(path: Path) -> dict[str, Any]:
+    text = read_text(path, long_lines=True)[0]
+    try:
+        summary = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"bad JSON ({error})", path) from None
+    if not isinstance(summary, dict):
+        raise InputError("this is not the JSON that process writes", path)
+    if isinstance(version := summary.get("version"), int | float) and version > SUMMARY_VERSION:
+        raise InputError("a newer Fadewatch wrote this", path)
+    wrong = [k for k, kind in _SUMMARY_TYPES.items() if not isinstance(summary.get(k), kind | None)]
+    if not wrong and not all(isinstance(each, dict) for each in summary.get("inputs") or []):
+        wrong.append("inputs")
+    if not wrong and (summary.get("source") or {}).get("simulated", "no") not in ("yes", "no"):
+        wrong.append("simulated")
+    if wrong:
+        raise InputError(f'the value of "{wrong[0]}" is not of the kind that process writes', path)
+    return summary
+
+
+def read_result_rows(path: Path, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
+    """Any row that cannot be read is an error: it may be the deepest of a storm."""
+    blocks = text_blocks(read_bytes(path), path)
+    if (first := next(blocks, None)) is None:
+        raise InputError("the file is empty", path)
+    top = plain(first.data[:20_000]).decode(errors="replace").split("\n")
+    for mark in (marks.ATTENUATION, marks.SCINTILLATION):
+        mark.refuse_newer(top[0], path)
+    at = next((at for at, line in enumerate(top) if _HEADER.search(line)), 0)
+    delimiter = max(",;\t|", key=top[at].count)
+    keys = [re.sub(r"\W+", "_", name.lower()).strip("_") for name in split_line(top[at], delimiter)]
+    marking = "state" if "sigma_db" in names else "flags"
+    if missing := {"time_utc", marking, *names} - set(keys):
+        raise InputError(f"it lacks the columns {', '.join(sorted(missing))}", path)
+    title = {line for line in top[: at + 1] if not line[:1].isdigit()}
+    layout = _Layout(path, delimiter, keys, names, marking, title)
+    table = np.hstack([_parse(block, layout) for block in itertools.chain([first], blocks)])
+    if (np.diff(table[0]) <= 0).any():
+        table = table[:, np.argsort(table[0], kind="stable")]
+        tied = np.flatnonzero(np.diff(table[0]) == 0)
+        keyed = np.nan_to_num(table, nan=_LARGEST_DB)
+        if len(tied) and not any(_CLOCK.search(line) for line in top[at:]):
+            raise InputError("the times have lost their seconds, as in a spreadsheet", path)
+        table = np.delete(table, tied[(keyed[:, tied] == keyed[:, tied + 1]).all(axis=0)], axis=1)
+    table = table[:, slice(*np.searchsorted(table[0], span_s))]
+    return ResultRows(table[0], dict(zip(names, table[2:], strict=True)), table[1].astype(np.uint8))
+
+
+def _parse(block: Block, layout: _Layout) -> Floats:
+    """The times, the marks, and then each column that is wanted."""
+    rows, keys = Rows(plain(block.data), layout.delimiter), layout.keys
+    day = date.fromisoformat(layout.path.stem)
+    stamps = read_stamps([(Part.DATE_AND_TIME, rows.column(keys.index("time_utc")))])
+    try:
+        start_s = midnights_s(stamps, layout.path, None, [day])
+    except Question:
+        raise InputError("its rows are not of the day in its name", layout.path) from None
+    time_s = np.round(start_s + stamps.clock_s - np.nan_to_num(stamps.offset_s), 3)
+    faults = {
+        "the row has too few or too many cells": ~_complete(rows, block, layout),
+        "cannot read the time": ~stamps.readable | np.isnan(time_s),
+        f"the time is not on {day}": (time_s < day_span(day)[0]) | (time_s > day_span(day)[1]),
+    }
+    marked, columns = np.zeros(len(rows)), []
+    for text, group in rows.column(keys.index(layout.marking)).by_text():
+        word = unquoted(text).upper()
+        value = flags_from_letters(word) if layout.marking == "flags" else _STATES.get(word)
+        marked[group] = np.nan if value is None else value
+    faults[f"unknown {layout.marking}"] = np.isnan(marked)
+    for name in layout.wanted:
+        values, empty = read_numbers(rows.column(keys.index(name)))
+        most_db = MAX_LEVEL_DB if name == "level_db" else _LARGEST_DB
+        faults[f"cannot read {name}"] = np.isnan(values) & ~empty
+        faults[f"{name} is impossible, as if its decimal point were lost,"] = abs(values) > most_db
+        columns.append(values)
+    bad = np.logical_or.reduce(list(faults.values()))
+    for row in np.flatnonzero(bad).tolist():
+        if not (is_comment(text := rows.text(row)) or is_blank(text) or text in layout.title):
+            cause = next(cause for cause, has in faults.items() if has[row])
+            line = block.first_line + int(rows.line_index[row])
+            raise InputError(f"{cause} in {excerpt(text)}", layout.path, line)
+    return np.array([time_s, marked, *columns])[:, ~bad]
+
+
+def _complete(rows: Rows, block: Block, layout: _Layout) -> Bools:
+    """A spreadsheet may leave out the empty cells that end a row, or add more."""
+    width = len(layout.keys)
+    last_filled = "excess_db" if "excess_db" in layout.keys else layout.marking
+    complete = rows.cell_count > layout.keys.index(last_filled)
+    if block.unterminated:
+        complete[-1:] &= rows.cell_count[-1:] >= width
+    for row in np.flatnonzero(rows.cell_count > width).tolist():
+        complete[row] = not any(split_line(rows.text(row), layout.delimiter)[width:])
+    return complete

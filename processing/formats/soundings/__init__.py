@@ -1,0 +1,3 @@
+"""Radiosonde ascents."""
+
+__all__: list[str] = []

@@ -1,0 +1,138 @@
+"""Find the column names among the lines above a table's data."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.formats.text.cells import BLANKS, split_line
+from processing.formats.text.numbers import is_number
+
+_LONGEST_NAME = 200
+_TIME_NAME = re.compile(r"time|date|utc|stamp|epoch|unix|\bora\b|\bdata\b|zeit|^t$", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(].*[\])]|db\w*|s|ms|v|-|.*(yy|hh:mm).*", re.IGNORECASE)
+_OTHER_UNIT = re.compile(
+    r"(°|deg\w*)? ?[cfk]?|%|[hk]?pa|mb(ar)?|(mm|in) ?hg|(mm|in|inch|inches)(/\w+)?|rad|k?m|m/s",
+    re.IGNORECASE,
+)
+
+
+def column_names(
+    above: Sequence[str],
+    delimiter: str,
+    columns: Sequence[Sequence[str]],
+    time_cells: Collection[int],
+    path: Path,
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """A name for each column ("" if none), and those lines of `above` that are not damaged data."""
+    width = len(columns)
+    best: tuple[tuple[int, int], list[str]] = ((0, 0), [""] * width)
+    header_line, fitting = len(above), set()
+    for number, line in enumerate(above, 1):
+        if _looks_like_data(line, delimiter) or line.startswith("# fadewatch-"):
+            continue
+        fitted = (_fit(names, columns, time_cells) for names in _splittings(line, delimiter))
+        names = max(filter(None, fitted), key=lambda names: sum(map(bool, names)), default=None)
+        if names is None:
+            _refuse_split_numbers(line, delimiter, width, path, number)
+            continue
+        fitting.add(number)
+        # Beside the true header there may be a row of units, of group names or of export details.
+        words = {name for name in names if name and not _UNIT.fullmatch(name)}
+        score = (not line.startswith(("#", "%")), any(map(_TIME_NAME.search, words)) + len(words))
+        if header_line < number and _is_units(names):
+            continue
+        if words and score >= best[0] and not line.rstrip(",; \t").endswith(":"):
+            best, header_line = (score, names), number
+    title = [
+        line
+        for number, line in enumerate(above, 1)
+        if number in fitting or (number <= header_line and not _looks_like_data(line, delimiter))
+    ]
+    return tuple(name[:_LONGEST_NAME] for name in best[1]), tuple(title)
+
+
+def column_units(title: Sequence[str], names: Sequence[str], delimiter: str) -> list[str]:
+    """From a row of units under the header; "" for each column if there is none."""
+    rows = ([cell.strip("[]()") for cell in split_line(line, delimiter)] for line in title)
+    fitting = (row for row in rows if len(row) == len(names) and row != list(names))
+    return next(filter(_is_units, fitting), [""] * len(names))
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    """The first cell is left out: it is under the time, and may say anything."""
+    filled = [cell for cell in cells[1:] if cell]
+    units = sum(bool(_OTHER_UNIT.fullmatch(cell)) for cell in filled)
+    return units > 0 and 2 * units >= len(filled)
+
+
+def _looks_like_data(line: str, delimiter: str) -> bool:
+    first = next(iter(split_line(line, delimiter)), "")[:_LONGEST_NAME]
+    return bool(is_number(first) or re.match(r"\d+[-/.:]\d+[-/.:]\d+(?!.*[a-z]{4}.* \w)", first))
+
+
+def _splittings(line: str, delimiter: str) -> Iterator[list[str]]:
+    """The header is not always separated in the way that the rows are."""
+    line = line.lstrip("#% ") if line.startswith(("#", "%")) else line
+    if delimiter != BLANKS:
+        yield (exact := split_line(line, delimiter))
+        if sum(map(bool, exact)) > 1:
+            return  # its names may hold blanks, and must not be cut there
+        line = line.rstrip(delimiter)  # a spreadsheet pads such a header with empty cells
+    if delimiter in (BLANKS, "\t") or delimiter not in line:
+        yield [name.strip('"') for name in re.split(r"\s*[\t;,]\s*|\s{2,}", line.strip())]
+        yield re.findall(r"\S+(?: +[\[(][^\])]{0,80}[\])])?", line.replace('"', ""))
+
+
+def _fit(
+    names: list[str], columns: Sequence[Sequence[str]], time_cells: Collection[int]
+) -> list[str] | None:
+    """Line `names` up with the columns, or return None if they are not these columns' names."""
+    width = len(columns)
+    while len(names) > width and not names[-1]:
+        names = names[:-1]
+    if len(names) < 2:
+        return None
+    if len(names) == width:
+        return names
+    if len(names) > width:  # the last columns are mostly left out of the rows
+        first_time = min(time_cells, default=0)
+        return names if _TIME_NAME.search(names[first_time]) else None
+    if not any(map(_TIME_NAME.search, names)):
+        return None
+    if not any(cell for column in columns[len(names) :] for cell in column):
+        return names + [""] * (width - len(names))
+    if len(names) == width - 1 and 0 not in time_cells and is_row_number(columns[0]):
+        return ["", *names]
+    others = [index for index in range(width) if index not in time_cells]
+    plain_names = [name for name in names if not _TIME_NAME.search(name)]
+    if len(time_cells) > 1 and len(plain_names) == len(others):  # one name over a spread-out time
+        by_cell = dict(zip(others, plain_names, strict=True))
+        time_name = next(filter(_TIME_NAME.search, names))
+        return [by_cell.get(index, time_name) for index in range(width)]
+    return None
+
+
+def is_row_number(cells: Sequence[str]) -> bool:
+    """Whether a sample of a column counts the rows: whole numbers that rise, by one at first."""
+    numbers = [int(m[1]) for cell in cells if (m := re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", cell))]
+    if len(numbers) < max(2, 0.9 * len(cells)):
+        return False
+    steps = [later - earlier for earlier, later in itertools.pairwise(numbers)]
+    return steps[0] == 1 and sum(step > 0 for step in steps) >= 0.9 * len(steps)
+
+
+def _refuse_split_numbers(line: str, delimiter: str, width: int, path: Path, number: int) -> None:
+    names = split_line(line, delimiter)
+    is_header = not line.startswith("#") and all(len(name.split()) <= 2 for name in names)
+    if delimiter == "," and is_header and 1 < len(names) < width and _TIME_NAME.search(line):
+        if any(re.search(r"\d{4}|:", name) for name in names):
+            return  # a detail of the export, such as "Date,2022-05-06"
+        cause = (
+            f"the header names {len(names)} columns but the rows have {width}. If the numbers have "
+            "decimal commas, save the file with semicolons or tabs between the columns"
+        )
+        raise InputError(cause, path, number)

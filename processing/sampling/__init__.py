@@ -1,0 +1,3 @@
+"""Arithmetic on samples that come unevenly and with gaps: numpy alone."""
+
+__all__: list[str] = []
