@@ -8,7 +8,8 @@ from gui.analysis.method_tab import MethodTab
 from gui.analysis.rain_sources import GaugeButton, RainSources
 from gui.analysis.workspace import Workspace
 from gui.widgets.band import Band
-from processing.beacon import Attenuation, AutomaticMethod
+from processing.beacon import Attenuation
+from processing.campaign import AutomaticMethod
 from processing.events import EventKind
 from processing.sampling.envelope import Trace
 

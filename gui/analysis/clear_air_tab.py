@@ -26,11 +26,11 @@ from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.page_view import PagesView
 from gui.widgets.warnings_button import WarningsButton
 from processing.atmosphere import Ascent, Climate, compute_ascents
-from processing.atmosphere.ascent_pages import ascent_pages, retrieval_page
 from processing.atmosphere.ascents import QUANTITIES, RAIN, of_one_station
-from processing.atmosphere.climatology_pages import climatology_pages
 from processing.errors import InputError
 from processing.figures import Page
+from processing.reporting.clear_air import ascent_pages, retrieval_page
+from processing.reporting.climatology import climatology_pages
 from processing.utc import day_of, day_span
 from processing.workers import Progress
 

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 from gui.analysis.workspace import Workspace
 from gui.theme import Ink
 from gui.widgets.messages import plain_label
-from processing.beacon import DaySummary, DayToCheck, summarise_days
-from processing.beacon.doubts import days_to_check, worst_first
+from processing.campaign import DaySummary, DayToCheck, summarise_days
+from processing.campaign.doubts import days_to_check, worst_first
 from processing.utc import day_of, day_span, duration, midnight_s
 from processing.workers import Workers
 

@@ -23,7 +23,7 @@ from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, explain
-from processing.beacon import EventSettings
+from processing.campaign import EventSettings
 from processing.errors import InputError
 from processing.events import Event, EventKind
 from processing.formats.text.typed_time import parse_span

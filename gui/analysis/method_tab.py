@@ -16,7 +16,8 @@ from gui.widgets.buttons import make_toggle
 from gui.widgets.messages import ShortenedLabel, enlarge, explain, inform
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
-from processing.beacon import Attenuation, RunTotals, process_campaign
+from processing.beacon import Attenuation
+from processing.campaign import RunTotals, process_campaign
 from processing.events import Event, EventKind
 from processing.sampling.envelope import Trace
 from processing.series import Flag, Series

@@ -14,12 +14,12 @@ from gui.analysis.workspace import Workspace
 from gui.dialogs.nudge_dialog import NudgeDialog
 from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.page_view import PagesView
-from processing.beacon import Analysis
+from processing.campaign import Analysis
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.figures import Page
 from processing.pointing import Advice
-from processing.pointing.pages import aim_page, sky_view, sun_page, track_page
+from processing.reporting.pointing import aim_page, sky_view, sun_page, track_page
 from processing.utc import DAY_S, readable
 from processing.workers import Workers
 from station.demonstration import is_demonstration

@@ -10,7 +10,7 @@ from gui.analysis.air_sources import AirSources
 from gui.analysis.method_tab import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
-from processing.beacon import RadiometerMethod, RadiometerSettings
+from processing.campaign import RadiometerMethod, RadiometerSettings
 from processing.events import EventKind
 
 

@@ -13,7 +13,8 @@ from gui.dialogs.filter_dialog import FilterDialog
 from gui.theme import Ink
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain
-from processing.beacon import Attenuation, RulerMethod, RulerSettings
+from processing.beacon import Attenuation, RulerSettings
+from processing.campaign import RulerMethod
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.sampling.envelope import Trace

@@ -15,8 +15,8 @@ from gui.widgets.buttons import tool_button
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import ShortenedLabel
 from gui.widgets.time_chart import TimeChart
-from processing.beacon import AutomaticMethod, ScintillationStudy, study_scintillation
 from processing.beacon.scintillation import State
+from processing.campaign import AutomaticMethod, ScintillationStudy, study_scintillation
 from processing.events import EventKind
 from processing.sampling.envelope import Trace
 from processing.utc import day_of, day_span

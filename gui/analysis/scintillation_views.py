@@ -9,9 +9,10 @@ import numpy as np
 
 from gui.theme import Ink
 from gui.widgets.chart import Chart
-from processing.beacon import Scintillation, ScintillationStudy
+from processing.beacon import Scintillation
 from processing.beacon.scintillation import State, daily_cycle, distribution
 from processing.beacon.spectrum import FILTERED, KOLMOGOROV_SLOPE
+from processing.campaign import ScintillationStudy
 from processing.utc import DAY_S, readable
 
 STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}

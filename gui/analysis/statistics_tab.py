@@ -19,11 +19,11 @@ from gui.analysis.workspace import Workspace
 from gui.widgets.messages import ShortenedLabel, explain, inform
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
-from processing.beacon import process_campaign
+from processing.campaign import process_campaign
 from processing.figures import Page, Table
 from processing.formats import open_results
+from processing.reporting.statistics import EVENTS, statistics_pages
 from processing.statistics import Statistics, campaign_statistics
-from processing.statistics.pages import EVENTS, statistics_pages
 from processing.utc import iso
 from processing.workers import Progress, Workers
 from station.launch import run_own

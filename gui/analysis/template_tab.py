@@ -23,9 +23,10 @@ from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
 from gui.widgets.saving import ask_where_to_save
 from processing.atmosphere.clear_air import TypedClearAir
-from processing.beacon import (
+from processing.beacon import Template
+from processing.beacon.template import FitSettings, covers
+from processing.campaign import (
     DaySummary,
-    Template,
     TemplateMethod,
     TemplateSettings,
     build_template,
@@ -34,8 +35,7 @@ from processing.beacon import (
     save_template,
     summarise_days,
 )
-from processing.beacon.days import BuiltTemplate
-from processing.beacon.template import FitSettings, covers
+from processing.campaign.days import BuiltTemplate
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.utc import DAY_S, duration

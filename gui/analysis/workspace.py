@@ -11,16 +11,9 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon import (
-    Analysis,
-    AutomaticMethod,
-    EventSettings,
-    Method,
-    RainSeen,
-    Recipe,
-    ScintillationSettings,
-)
+from processing.beacon import RainSeen, ScintillationSettings
 from processing.beacon.automatic.overrule import Found
+from processing.campaign import Analysis, AutomaticMethod, EventSettings, Method, Recipe
 from processing.errors import InputError
 from processing.events import FADES, Event, in_time_order
 from processing.formats import Campaign

@@ -11,11 +11,9 @@ import numpy as np
 from processing.atmosphere.ascent import to_column
 from processing.atmosphere.path import Layers, PathResult
 from processing.errors import InputError
-from processing.figures import Table
 from processing.formats.soundings.sounding import Sounding
 from processing.geometry.link import Link
 from processing.series import Floats
-from processing.utc import iso
 from processing.workers import Progress, unwatched
 
 RAIN, SIMULATED = "rain", "simulated"
@@ -95,16 +93,3 @@ def of_one_station(ascents: Sequence[Ascent]) -> list[Ascent]:
         )
     by_time = {ascent.sounding.time_s: ascent for ascent in reversed(timed)}
     return [by_time[time_s] for time_s in sorted(by_time)]
-
-
-def ascent_table(ascents: Sequence[Ascent]) -> Table:
-    rows = [
-        (
-            None if math.isnan(ascent.sounding.time_s) else iso(ascent.sounding.time_s),
-            ascent.sounding.station,
-            *(round(ascent.value(name), DECIMALS[name.rpartition("_")[2]]) for name in QUANTITIES),
-            " ".join(ascent.flags),
-        )
-        for ascent in ascents
-    ]
-    return Table("Ascents", ("time_utc", "station", *QUANTITIES, "flags"), rows)

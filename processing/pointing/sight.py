@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.atmosphere.column import EARTH_KM
-from processing.beacon.analysis import Analysis
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.reference import clear_minutes
+from processing.campaign.analysis import Analysis
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.geometry.beam import Beam

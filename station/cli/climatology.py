@@ -6,8 +6,8 @@ import argparse
 from pathlib import Path
 
 from processing.atmosphere.ascents import RAIN, of_one_station
-from processing.atmosphere.climatology_pages import climatology_pages
 from processing.formats.results.tables import write_tables
+from processing.reporting.climatology import climatology_pages
 from station.cli import air, options, soundings
 
 

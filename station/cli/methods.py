@@ -9,23 +9,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from processing.atmosphere.sources import Derived
-from processing.beacon import (
+from processing.beacon import RainSeen, RulerSettings, ScintillationSettings
+from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
+from processing.campaign import (
     Analysis,
     AutomaticMethod,
     EventSettings,
     Method,
     RadiometerMethod,
     RadiometerSettings,
-    RainSeen,
     Recipe,
     RulerMethod,
-    RulerSettings,
-    ScintillationSettings,
     TemplateMethod,
     TemplateSettings,
     load_template,
 )
-from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
 from processing.errors import InputError
 from processing.formats import read_events, read_gauge
 from processing.workers import Workers

@@ -13,7 +13,7 @@ from typing import Any
 from processing.errors import InputError, within
 from processing.formats.text.typed_time import parse_time
 from processing.pointing import NominalSlot, Sight
-from processing.pointing.pages import describe_fit, sun_page
+from processing.reporting.pointing import describe_fit, sun_page
 from processing.utc import DAY_S, day_of, iso
 from station.cli import methods, options
 from station.cli.terminal import warn

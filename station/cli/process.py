@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from processing.beacon import process_campaign
+from processing.campaign import process_campaign
 from station.cli import methods, options
 from station.cli.terminal import warn
 

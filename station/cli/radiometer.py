@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from processing.atmosphere.ascent_pages import retrieval_table
 from processing.atmosphere.surface import MODELS
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv
+from processing.reporting.clear_air import retrieval_table
 from processing.utc import day_of
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say

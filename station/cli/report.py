@@ -10,7 +10,7 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.figures import Figure
-from processing.statistics.report import report_html
+from processing.reporting.report import report_html
 from station.cli import options, stats
 from station.prediction import describe_station
 

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from processing.beacon import ScintillationStudy, study_scintillation
 from processing.beacon.scintillation import State, daily_cycle
 from processing.beacon.spectrum import FILTERED
+from processing.campaign import ScintillationStudy, study_scintillation
 from processing.errors import InputError
 from processing.utc import iso
 from station.cli import methods, options

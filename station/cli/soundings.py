@@ -6,11 +6,11 @@ import argparse
 from pathlib import Path
 
 from processing.atmosphere import Ascent, Link, compute_ascents
-from processing.atmosphere.ascents import ascent_table
 from processing.errors import InputError
 from processing.formats import read_soundings
 from processing.formats.results.tables import table_csv
 from processing.formats.text.collecting import one_error
+from processing.reporting.clear_air import ascent_table
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
 from station.profile_file import load_profile

@@ -18,11 +18,11 @@ from processing.formats import ReadOptions, open_results, read_gauge
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.results.tables import write_tables
 from processing.prediction import StationPath
+from processing.reporting.dynamics import fade_table
+from processing.reporting.exceedance import PERCENTS, rain_error
+from processing.reporting.statistics import statistics_pages
 from processing.statistics import Statistics, campaign_statistics
 from processing.statistics.campaign import Period
-from processing.statistics.dynamics_pages import fade_table
-from processing.statistics.exceedance_pages import PERCENTS, rain_error
-from processing.statistics.pages import statistics_pages
 from processing.statistics.tally import LEVELS_DB, PER_DB, Exceedance
 from processing.utc import iso
 from processing.workers import Workers, all_cores

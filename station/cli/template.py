@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from processing.beacon import build_template, clearest_first, save_template, summarise_days
 from processing.beacon.template import FitSettings
+from processing.campaign import build_template, clearest_first, save_template, summarise_days
 from processing.errors import InputError
 from station.cli import air, log_options, methods, options
 from station.cli.terminal import warn

@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from processing import InputError
-from processing.beacon import (
+from processing.beacon.automatic.forecast import expected_level
+from processing.beacon.scintillation import State, scintillation
+from processing.campaign import (
     Analysis,
     AutomaticMethod,
     EventSettings,
@@ -20,8 +22,6 @@ from processing.beacon import (
     TemplateMethod,
     build_template,
 )
-from processing.beacon.automatic.forecast import expected_level
-from processing.beacon.scintillation import State, scintillation
 from processing.formats import ReadOptions, open_campaign
 from processing.utc import day_span
 from station.simulator import Quirk, Sky

@@ -58,8 +58,8 @@ def chart(out):
 
     from gui.widgets.figure_chart import figure_chart
     from processing.formats import open_results
+    from processing.reporting.statistics import statistics_pages
     from processing.statistics import campaign_statistics
-    from processing.statistics.pages import statistics_pages
 
     application = pg.mkQApp()
     figure = statistics_pages(campaign_statistics(open_results(out)))[0].figures[0]

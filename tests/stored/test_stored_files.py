@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from processing import Flag
-from processing.beacon import load_template
+from processing.campaign import load_template
 from processing.formats import (
     open_campaign,
     open_results,

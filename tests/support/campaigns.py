@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from processing import Event, EventKind, Flag, Series
-from processing.beacon import Analysis
+from processing.campaign import Analysis
 from processing.formats import open_campaign
 from station.simulator import Quirk, Sky
 from station.simulator.logs import as_series

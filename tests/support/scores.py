@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from processing import Flag
-from processing.beacon import Analysis, AutomaticMethod, RainSeen
+from processing.beacon import RainSeen
+from processing.campaign import Analysis, AutomaticMethod
 from processing.formats import open_campaign, read_gauge
 from tests.support.campaigns import whole, write_log
 from tests.support.real_records import with_fades, write_gauge

@@ -12,11 +12,11 @@ from processing.beacon.automatic.cycles import equipment_cycles_db
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.nightly_dips import nightly_dips_db
 from processing.beacon.automatic.overrule import Found
+from processing.beacon.automatic.rain_seen import RainSeen
 from processing.beacon.automatic.search import FEWEST_MINUTES, Search
 from processing.beacon.automatic.shifts import find_shifts
 from processing.beacon.automatic.spans import Span, spans_where
 from processing.beacon.automatic.steps import find_steps, stays
-from processing.beacon.rain_seen import RainSeen
 from processing.events import (
     UNUSABLE,
     Event,

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from processing import Event, EventKind, Flag, Origin, Series
-from processing.beacon import (
+from processing.beacon import Template
+from processing.beacon.automatic.digest import digest
+from processing.beacon.automatic.forecast import expected_level
+from processing.campaign import (
     Analysis,
     AutomaticMethod,
     RulerMethod,
-    Template,
     TemplateMethod,
     TemplateSettings,
 )
-from processing.beacon.automatic.digest import digest
-from processing.beacon.automatic.forecast import expected_level
 from processing.formats import ReadOptions, open_campaign
 from station.simulator import Sky
 from station.simulator.logs import as_series

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from processing import Event, EventKind, Flag, Origin, Series
-from processing.beacon import Analysis, AutomaticMethod
 from processing.beacon.automatic.blocks import Block, stitched
 from processing.beacon.automatic.overrule import Found
+from processing.campaign import Analysis, AutomaticMethod
 from processing.formats import open_campaign
 from station.simulator import Quirk
 from tests.support import CASES, campaigns, utc

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from processing import Flag, Series
-from processing.beacon import Analysis, AutomaticMethod
+from processing.campaign import Analysis, AutomaticMethod
 from processing.formats import ReadOptions, open_campaign
 from tests.support import real_records, scores, utc
 from tests.support.campaigns import DAY, HOUR, analysed, rms, whole

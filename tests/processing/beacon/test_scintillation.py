@@ -3,8 +3,9 @@ import pytest
 from scipy import signal
 
 from processing import Event, EventKind, Flag, Series
-from processing.beacon import fit_events, power_spectrum, ruler_rule, study_scintillation
+from processing.beacon import fit_events, power_spectrum, ruler_rule
 from processing.beacon.scintillation import State, daily_cycle, scintillation
+from processing.campaign import study_scintillation
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

@@ -6,7 +6,8 @@ import pytest
 
 from processing import Flag, InputError, Series
 from processing.atmosphere.clear_air import TypedClearAir
-from processing.beacon import (
+from processing.beacon.template import daily_spectrum, fit_template
+from processing.campaign import (
     TemplateMethod,
     TemplateSettings,
     build_template,
@@ -15,7 +16,6 @@ from processing.beacon import (
     save_template,
     summarise_days,
 )
-from processing.beacon.template import daily_spectrum, fit_template
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

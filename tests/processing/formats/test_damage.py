@@ -14,7 +14,7 @@ import pytest
 
 import resources
 from processing import InputError
-from processing.beacon.template_file import load_template
+from processing.campaign.template_file import load_template
 from processing.formats import (
     open_results,
     read_events,

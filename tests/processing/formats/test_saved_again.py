@@ -14,8 +14,8 @@ from processing.formats.logs.recalibration import Recalibration, read_recalibrat
 from processing.formats.results.folder import read_result_rows
 from processing.geometry.look_angles import Observer
 from processing.pointing.ephemeris_file import read_ephemeris
+from processing.reporting.report import report_html
 from processing.statistics import campaign_statistics
-from processing.statistics.report import report_html
 from tests.support import utc
 
 NOON = utc("2026-03-04T12:00:00")

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from processing import InputError, Series
-from processing.beacon import process_campaign
+from processing.campaign import process_campaign
 from processing.formats import open_results, read_gauge
+from processing.reporting.statistics import statistics_pages
 from processing.statistics import campaign_statistics
 from processing.statistics.comparison import attenuation_error
-from processing.statistics.pages import statistics_pages
 from processing.statistics.tally import LEVELS_DB
 from tests.support import utc
 from tests.support.campaigns import DAY, HOUR, analysed, station_campaign

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray
 
-from processing.beacon import Analysis, process_campaign
+from processing.campaign import Analysis, process_campaign
 from processing.events import Event
 from processing.formats import open_campaign
 from station import load_profile, save_profile

@@ -5,10 +5,10 @@ from __future__ import annotations
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
 from processing.formats.meteo.gauge import Gauge
 from processing.prediction.site import StationPath
+from processing.reporting.dynamics import duration_page, scintillation_page, slope_page
+from processing.reporting.exceedance import exceedance_pages
 from processing.series import Flag
 from processing.statistics.campaign import Statistics
-from processing.statistics.dynamics_pages import duration_page, scintillation_page, slope_page
-from processing.statistics.exceedance_pages import exceedance_pages
 from processing.utc import DAY_S, YEAR_S, duration, readable
 
 EVENTS = "Events"

@@ -9,10 +9,10 @@ from typing import ClassVar
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic.reference import clear_minutes, doubt
-from processing.beacon.doubts import DayToCheck
+from processing.campaign.analysis import CONTEXT_S, Analysis
+from processing.campaign.doubts import DayToCheck
 from processing.events import FADES
 from processing.series import Flag
 from processing.workers import Workers

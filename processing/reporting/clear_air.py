@@ -1,6 +1,9 @@
-"""One ascent, and a day of radiometer readings, as plots and tables."""
+"""Ascents and radiometer readings as plots and tables."""
 
 from __future__ import annotations
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,6 +27,19 @@ def heading(quantity: str) -> str:
     """As in "Oxygen (dB)", which a CSV table spells as the quantity's name again."""
     name, unit = quantity.split("_")
     return f"{name.capitalize()} ({_UNITS.get(unit, unit)})"
+
+
+def ascent_table(ascents: Sequence[Ascent]) -> Table:
+    rows = [
+        (
+            None if math.isnan(ascent.sounding.time_s) else iso(ascent.sounding.time_s),
+            ascent.sounding.station,
+            *(round(ascent.value(name), DECIMALS[name.rpartition("_")[2]]) for name in QUANTITIES),
+            " ".join(ascent.flags),
+        )
+        for ascent in ascents
+    ]
+    return Table("Ascents", ("time_utc", "station", *QUANTITIES, "flags"), rows)
 
 
 def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:

@@ -8,10 +8,10 @@ from datetime import date
 
 import numpy as np
 
-from processing.beacon.analysis import Analysis
 from processing.beacon.automatic.blocks import Block
 from processing.beacon.automatic.reference import Fit
 from processing.beacon.automatic.spans import Span, united
+from processing.campaign.analysis import Analysis
 from processing.events import FADES, Event, EventKind, Origin, spans_of, step_times_s
 from processing.utc import DAY_S, duration
 

@@ -10,10 +10,10 @@ from datetime import date
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir, refuse_simulated
-from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import inside
 from processing.beacon.automatic.reference import clear_minutes
 from processing.beacon.template import Template, fit_template
+from processing.campaign.analysis import Analysis
 from processing.errors import InputError
 from processing.events import FADES, UNUSABLE, EventKind, Origin
 from processing.sampling.gaps import usual_step_s

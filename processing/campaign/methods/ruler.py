@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field, replace
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation
-from processing.beacon.method import Method
 from processing.beacon.ruler import RulerSettings, ruler_rule_between
+from processing.campaign.analysis import Analysis
+from processing.campaign.methods.method import Method
 from processing.sampling.gaps import usual_step_s
 from processing.utc import DAY_S
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import resources
 from processing.figures import Cell, Figure, Page, Table
+from processing.reporting.statistics import EVENTS
 from processing.statistics.campaign import Statistics
-from processing.statistics.pages import EVENTS
 from processing.utc import day_of
 
 _METHODS = {

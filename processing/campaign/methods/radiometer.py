@@ -8,11 +8,11 @@ import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir, MeasuredClearAir
 from processing.atmosphere.retrieval import Retrieval
-from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation, runs, subtract
 from processing.beacon.automatic.overrule import Found
-from processing.beacon.method import Method
 from processing.beacon.ruler import RulerSettings, ruler_rule_between
+from processing.campaign.analysis import CONTEXT_S, Analysis
+from processing.campaign.methods.method import Method
 from processing.events import Event, EventKind, Origin
 from processing.parameters import Parameter, Settings
 from processing.sampling.running import interpolate

@@ -9,8 +9,8 @@ from datetime import date
 import numpy as np
 
 from processing.beacon.attenuation import Attenuation
-from processing.beacon.doubts import DayToCheck, worst_first
 from processing.beacon.scintillation import Scintillation, State
+from processing.campaign.doubts import DayToCheck, worst_first
 from processing.events import FADES, Event
 from processing.series import Flag
 from processing.utc import iso, readable

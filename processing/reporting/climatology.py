@@ -8,19 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from processing.atmosphere import climatology
-from processing.atmosphere.ascent_pages import heading
-from processing.atmosphere.ascents import (
-    QUANTITIES,
-    REFRACTIVITY_HEIGHTS_KM,
-    Ascent,
-    ascent_table,
-    values,
-)
+from processing.atmosphere.ascents import QUANTITIES, REFRACTIVITY_HEIGHTS_KM, Ascent, values
 from processing.atmosphere.climate import Climate, linate_tmr_k
 from processing.atmosphere.column import REFERENCE_ATMOSPHERES
 from processing.errors import InputError
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
 from processing.geometry.link import Link
+from processing.reporting.clear_air import ascent_table, heading
 from processing.series import Floats, Ints
 from processing.utc import DAY_S, day_of
 

@@ -8,12 +8,12 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, subtract
 from processing.beacon.automatic.reference import clear_minutes
-from processing.beacon.method import Method
 from processing.beacon.template import Template
-from processing.beacon.template_file import template_values
+from processing.campaign.analysis import Analysis
+from processing.campaign.methods.method import Method
+from processing.campaign.template_file import template_values
 from processing.errors import InputError
 from processing.events import step_times_s
 from processing.parameters import Parameter, Settings

@@ -10,12 +10,8 @@ from os import PathLike
 from pathlib import Path
 
 from processing.atmosphere.clear_air import ClearAir, refuse_simulated
-from processing.beacon import result_files, totals
-from processing.beacon.analysis import CONTEXT_S, Analysis, in_batches
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic.glitches import STUCK
-from processing.beacon.automatic_method import AutomaticMethod
-from processing.beacon.method import Method
 from processing.beacon.scintillation import (
     Scintillation,
     ScintillationSettings,
@@ -23,7 +19,11 @@ from processing.beacon.scintillation import (
     scintillation,
     too_slow,
 )
-from processing.beacon.totals import DayTally, RunTotals
+from processing.campaign import result_files, totals
+from processing.campaign.analysis import CONTEXT_S, Analysis, in_batches
+from processing.campaign.methods.automatic import AutomaticMethod
+from processing.campaign.methods.method import Method
+from processing.campaign.totals import DayTally, RunTotals
 from processing.events import Event, EventKind, Origin
 from processing.formats.text.atomic import staged
 from processing.sampling.gaps import usual_step_s

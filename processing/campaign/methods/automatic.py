@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, inside, subtract
-from processing.beacon.doubts import LOOSE_DB, DayToCheck, days_to_check, one_sided
-from processing.beacon.method import Method
+from processing.campaign.analysis import Analysis
+from processing.campaign.doubts import LOOSE_DB, DayToCheck, days_to_check, one_sided
+from processing.campaign.methods.method import Method
 from processing.events import FADES
 from processing.workers import Workers
 

@@ -14,8 +14,8 @@ from processing.beacon.automatic.blocks import CORE_DAYS, Block, stitched
 from processing.beacon.automatic.detection import Findings, detect
 from processing.beacon.automatic.digest import MARGIN_S, Digest, digest
 from processing.beacon.automatic.overrule import Found
+from processing.beacon.automatic.rain_seen import RainSeen
 from processing.beacon.automatic.reference import Fit, clear_minutes, reference_curve
-from processing.beacon.rain_seen import RainSeen
 from processing.events import UNUSABLE, Event
 from processing.formats.logs.campaign import Campaign
 from processing.parameters import Parameter, Settings

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.scintillation import EventFit, Scintillation, State
-from processing.beacon.totals import RunTotals
+from processing.campaign.analysis import Analysis
+from processing.campaign.totals import RunTotals
 from processing.events import Event
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
 from processing.formats.results.event_file import format_events

@@ -11,11 +11,11 @@ from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
 from processing.prediction.fade_dynamics import fade_durations, slope_exceeded, slope_sigma_db_per_s
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import scintillation_fade_db
+from processing.reporting.exceedance import curve
 from processing.series import Floats
 from processing.statistics import tally
 from processing.statistics.campaign import Statistics
 from processing.statistics.comparison import duration_error, slope_error
-from processing.statistics.exceedance_pages import curve
 
 _DURATIONS_S = np.array([1.0, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600])
 _DRAWN_DB = (3, 5, 10, 20)

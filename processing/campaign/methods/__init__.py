@@ -1,0 +1,3 @@
+"""The ways of finding the reference level, a file each."""
+
+__all__: list[str] = []
