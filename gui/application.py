@@ -18,12 +18,12 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 import resources
 from gui.widgets.messages import show_message
 from gui.window import MainWindow
-from station import folders
 from station.cli.console import ConsoleRequest
 from station.cli.terminal import on_stop_signal
-from station.demonstration import demonstration_profile
-from station.profile import Profile
-from station.profile_file import load_profile
+from station.settings import folders
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
+from station.simulator.demonstration import demonstration_profile
 
 _log = logging.getLogger("fadewatch.console")
 _LOG_BYTES, _LOG_FILES = 1_000_000, 3

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from station import folders
+from station.settings import folders
 
 _RECENT = 8
 

@@ -14,10 +14,10 @@ from gui.dialogs.station_dialog import StationDialog
 from gui.live.station_watch import StationWatch
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain, message_box, show_message
-from station.control import stop_recorder
-from station.demonstration import is_demonstration
-from station.profile import Profile
-from station.profile_file import load_profile
+from station.live.control import stop_recorder
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
+from station.simulator.demonstration import is_demonstration
 
 _Role = QMessageBox.ButtonRole
 

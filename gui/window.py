@@ -36,11 +36,12 @@ from gui.widgets.jobs import Jobs
 from gui.widgets.messages import inform
 from processing.utc import day_of, day_span, duration, midnight_s
 from resources import VERSION
-from station import demonstration, folders
-from station.profile import Profile
-from station.profile_file import load_profile
+from station.settings import folders
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
+from station.simulator import demonstration
 from station.simulator.air import RADIOMETER, SOUNDINGS
-from station.wyoming_download import cache_folder
+from station.study.wyoming_download import cache_folder
 
 _LIVE = "Live"
 _NEWER_S = 600

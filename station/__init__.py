@@ -1,17 +1,17 @@
 """The running station: its profile, the B150, the recorder and the simulator. No Qt."""
 
 from processing.formats.logs.calibration import Calibration
-from station.profile import (
+from station.receivers.b150 import Receiver
+from station.settings.profile import (
     AlarmLimits,
     Antenna,
     Atmosphere,
     Profile,
-    Receiver,
     Recording,
     Satellite,
     Site,
 )
-from station.profile_file import load_profile, save_profile
+from station.settings.profile_file import load_profile, save_profile
 
 __all__ = [
     "AlarmLimits",

@@ -15,7 +15,8 @@ def main():
 
     from gui.window import MainWindow
     from processing.utc import DAY_S
-    from station import control, demonstration
+    from station.live import control
+    from station.simulator import demonstration
 
     application = QApplication([])
     application.setStyle("Fusion")

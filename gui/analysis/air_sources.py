@@ -19,7 +19,7 @@ from processing.atmosphere.sources import Derived
 from processing.errors import InputError
 from processing.formats import read_radiometer, read_soundings, read_weather
 from processing.workers import Progress
-from station.profile import Profile
+from station.settings.profile import Profile
 
 _READERS: dict[str, Callable[..., tuple[Any, list[InputError]]]] = {
     "soundings": read_soundings,

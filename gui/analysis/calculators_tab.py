@@ -24,7 +24,7 @@ from processing.parameters import SettingError
 from processing.prediction import StationPath
 from processing.prediction.calculators import CALCULATORS
 from processing.prediction.calculators.calculator import Calculator
-from station.prediction import station_path
+from station.study.prediction import station_path
 
 
 class CalculatorForm(QWidget):

@@ -22,7 +22,7 @@ from processing.events import Event, EventKind
 from processing.sampling.envelope import Trace
 from processing.series import Flag, Series
 from processing.workers import Workers
-from station.chart_notes import operator_notes
+from station.live.chart_notes import operator_notes
 
 LEVEL, REFERENCE, EXCESS, CLEAR_AIR, TOTAL = "Level", "Reference", "Excess", "Clear air", "Total"
 TITLES = {

@@ -22,8 +22,8 @@ from processing.pointing import Advice
 from processing.reporting.pointing import aim_page, sky_view, sun_page, track_page
 from processing.utc import DAY_S, readable
 from processing.workers import Workers
-from station.demonstration import is_demonstration
-from station.sight import sight_of
+from station.simulator.demonstration import is_demonstration
+from station.study.sight import sight_of
 
 _RECENT_S = 2 * DAY_S
 _NO_LOGS = "to fit the antenna's aim, open this station's logs, or other logs and their ephemeris"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock
 
-from station import folders
+from station.settings import folders
 
 _PREFIX = "counting-"
 

@@ -26,8 +26,8 @@ from processing.reporting.statistics import EVENTS, statistics_pages
 from processing.statistics import Statistics, campaign_statistics
 from processing.utc import iso
 from processing.workers import Progress, Workers
-from station.launch import run_own
-from station.prediction import path_of_results
+from station.live.launch import run_own
+from station.study.prediction import path_of_results
 
 _EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
 _UNCOUNTED = "The statistics appear here once the open logs are counted."

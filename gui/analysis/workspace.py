@@ -18,8 +18,8 @@ from processing.errors import InputError
 from processing.events import FADES, Event, in_time_order
 from processing.formats import Campaign
 from processing.utc import day_of, day_span
-from station.chart_notes import Note, alarm_notes
-from station.operator_events import OperatorEvents
+from station.live.chart_notes import Note, alarm_notes
+from station.study.operator_events import OperatorEvents
 
 Edit = tuple[Sequence[Event], Sequence[Event]]  # removed, added
 _SHOWN_WHOLE_SAMPLES, _SHOWN_WHOLE_DAYS = 200_000, 62

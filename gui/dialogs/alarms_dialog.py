@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from gui.dialogs.base import ProfileDialog
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import plain_label
-from station.profile import Profile
+from station.settings.profile import Profile
 
 _EXPLANATION = "Fades are measured from the expected clear-sky level. Changes apply at once."
 

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import explain
 from processing.errors import InputError
-from station import folders
-from station.profile import Profile
-from station.profile_file import save_profile
+from station.settings import folders
+from station.settings.profile import Profile
+from station.settings.profile_file import save_profile
 
 Button = QDialogButtonBox.StandardButton
 

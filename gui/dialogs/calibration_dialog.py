@@ -26,8 +26,8 @@ from processing.formats.logs.calibration import centring_volts, counts_to_volts,
 from processing.formats.logs.recalibration import Recalibration, add_recalibration
 from processing.parameters import Parameter, Settings
 from processing.utc import day_of, day_span
-from station.b150 import MAX_COUNTS
-from station.profile import Profile
+from station.receivers.b150 import MAX_COUNTS
+from station.settings.profile import Profile
 
 _EXPLANATION = (
     "The B150 sends a voltage, not a level. Read one voltage and its level off the front panel. "

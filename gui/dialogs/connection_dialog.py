@@ -22,10 +22,11 @@ from gui.widgets.jobs import Jobs
 from gui.widgets.lamp import Tone
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
-from station import folders, ports
-from station.b150 import Reply
-from station.connection import check_connection, ready_to_record
-from station.profile import Profile, Recording
+from station.live.connection import check_connection, ready_to_record
+from station.receivers import ports
+from station.receivers.b150 import Reply
+from station.settings import folders
+from station.settings.profile import Profile, Recording
 
 
 class ConnectionDialog(ProfileDialog):

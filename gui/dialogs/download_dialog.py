@@ -13,7 +13,7 @@ from gui.widgets.dates import date_edit, day_in
 from gui.widgets.messages import inform, plain_label
 from processing.errors import InputError
 from processing.utc import DAY_S, day_of, day_span
-from station.wyoming_download import Download, check_station, download_soundings
+from station.study.wyoming_download import Download, check_station, download_soundings
 
 
 class DownloadDialog(FormDialog):

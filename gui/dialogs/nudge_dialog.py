@@ -19,8 +19,8 @@ from processing.figures import TIME_AXIS, Figure, Line, Page
 from processing.parameters import Parameter, Settings
 from processing.pointing import Advice
 from processing.utc import DAY_S
-from station.operator_events import OperatorEvents
 from station.simulator.moves import nudge, sky_of
+from station.study.operator_events import OperatorEvents
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
 from gui.dialogs.base import ProfileDialog
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Tone
-from station.profile import Atmosphere, Profile
-from station.profile_file import presets
-from station.sight import sight_of
+from station.settings.profile import Atmosphere, Profile
+from station.settings.profile_file import presets
+from station.study.sight import sight_of
 
 _SAME_CLIMATE_DEG = 0.5
 

@@ -20,7 +20,8 @@ from gui.live.station_watch import StationWatch
 from gui.live.status_strip import alarm_tone
 from gui.widgets.messages import explain, plain_label, show_message
 from processing.utc import readable
-from station.alarms import PORT_LOST, Alarm, State
+from station.alarms.board import Alarm, State
+from station.alarms.kinds import PORT_LOST
 
 _STATES = {
     State.ACTIVE: "active",

@@ -10,8 +10,8 @@ from PySide6.QtCore import QObject, Signal
 from gui.live.station_watch import StationWatch
 from gui.widgets.jobs import Jobs
 from processing.beacon.automatic.reference import Curve
-from station.clear_sky_watch import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
-from station.follower import LogFollower
+from station.live.follower import LogFollower
+from station.watcher.clear_sky import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
 
 _SETTLING_S = 30.0
 

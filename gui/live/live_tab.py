@@ -20,7 +20,7 @@ from gui.live.station_watch import StationWatch
 from gui.live.strip_chart import StripChart
 from gui.widgets.messages import explain, plain_label, show_message
 from processing.errors import InputError
-from station.demonstration import is_demonstration
+from station.simulator.demonstration import is_demonstration
 
 
 class LiveTab(QMainWindow):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication, QSystemTrayIcon, QWidget
 
 from gui.live.station_watch import StationWatch
-from station.alarms import State
+from station.alarms.board import State
 
 
 class Notifier(QObject):

@@ -14,7 +14,7 @@ from gui.live.station_watch import StationWatch
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
 from processing.series import Flag, Series
-from station.peaking import RENEW_EVERY_S, Peaking
+from station.live.peaking import RENEW_EVERY_S, Peaking
 
 _LOOK_MS = 40
 _BAR_DB, _BAR_STEPS = 6.0, 600

@@ -12,7 +12,7 @@ from gui.live.station_watch import StationWatch
 from gui.widgets.messages import enlarge, explain, plain_label
 from processing.errors import InputError
 from processing.utc import DAY_S
-from station.sight import CurrentSight, nominal_sight
+from station.study.sight import CurrentSight, nominal_sight
 
 _EVERY_MS = 10_000
 

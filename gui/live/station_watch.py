@@ -10,13 +10,15 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
 from processing.workers import Progress
-from station import control, demonstration, requests
-from station.alarm_history import recent_changes
-from station.alarms import RECORDER_DOWN, Alarm, AlarmBoard, Change, worst_first
+from station.alarms.board import Alarm, AlarmBoard, Change, worst_first
+from station.alarms.history import recent_changes
+from station.alarms.kinds import RECORDER_DOWN
 from station.clock import Clock
-from station.follower import LogFollower
-from station.profile import Profile
-from station.status import STALE_AFTER_S, Sample, Status, read_status
+from station.live import control, requests
+from station.live.follower import LogFollower
+from station.live.status import STALE_AFTER_S, Sample, Status, read_status
+from station.settings.profile import Profile
+from station.simulator import demonstration
 
 _LOOK_MS = 250
 

@@ -13,7 +13,8 @@ from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, enlarge, plain_label
 from processing.series import Flag
 from processing.utc import readable
-from station.alarms import WRITE_FAILED, Alarm, Severity, State
+from station.alarms.board import Alarm, State
+from station.alarms.kinds import WRITE_FAILED, Severity
 
 _LAMP_SIZE = 1.35
 _NO_LEVEL = "— dB"

@@ -22,9 +22,9 @@ from processing.errors import InputError
 from processing.sampling.envelope import Trace
 from processing.series import Series
 from processing.utc import DAY_S, readable
-from station.chart_notes import alarm_notes, note_at, operator_notes
-from station.follower import LiveBuffer
-from station.operator_events import OperatorEvents
+from station.live.chart_notes import alarm_notes, note_at, operator_notes
+from station.live.follower import LiveBuffer
+from station.study.operator_events import OperatorEvents
 
 LEVEL, EXPECTED = "Level", "Expected clear sky"
 SPANS_S = {

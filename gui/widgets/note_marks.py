@@ -9,7 +9,7 @@ import numpy as np
 from gui.theme import Ink
 from gui.widgets.time_chart import TimeChart
 from processing.utc import readable
-from station.chart_notes import Note
+from station.live.chart_notes import Note
 
 _KINDS = {True: ("Alarm raised", Ink.RED, "t"), False: ("Note", Ink.PURPLE, "s")}
 _SIZE, _MOST_SHOWN = 10, 500

@@ -16,8 +16,8 @@ from processing.parameters import SettingError
 from processing.workers import Progress
 from station.cli import options
 from station.cli.terminal import warn
-from station.profile import Profile
-from station.profile_file import load_profile
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
 
 _MOST_NAMED = 50
 

@@ -19,7 +19,7 @@ from processing.utc import DAY_S
 from processing.workers import Workers, all_cores
 from station.cli.options import positive
 from station.cli.terminal import progress_bar, warn
-from station.profile_file import load_profile
+from station.settings.profile_file import load_profile
 
 
 def calendar_date(text: str) -> date:

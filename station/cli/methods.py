@@ -28,7 +28,7 @@ from processing.errors import InputError
 from processing.formats import read_events, read_gauge
 from processing.workers import Workers
 from station.cli import air, log_options, options
-from station.operator_events import OperatorEvents
+from station.study.operator_events import OperatorEvents
 
 _CONTEXT_DAYS = 2 * CORE_DAYS + MARGIN_DAYS  # a neighbouring block and all that it learns from
 

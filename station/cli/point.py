@@ -17,9 +17,9 @@ from processing.reporting.pointing import describe_fit, sun_page
 from processing.utc import DAY_S, day_of, iso
 from station.cli import methods, options
 from station.cli.terminal import warn
-from station.profile import Profile
-from station.profile_file import load_profile
-from station.sight import nominal_sight, sight_of
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
+from station.study.sight import nominal_sight, sight_of
 
 
 def add_to(commands: options.Commands) -> None:

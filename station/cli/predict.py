@@ -11,8 +11,8 @@ from processing.formats.results.chart_table import ChartTable, format_chart_tabl
 from processing.parameters import SettingError
 from processing.prediction.calculators import CALCULATORS
 from station.cli import options
-from station.prediction import station_path
-from station.profile_file import load_profile
+from station.settings.profile_file import load_profile
+from station.study.prediction import station_path
 
 
 def add_to(commands: options.Commands) -> None:

@@ -10,7 +10,7 @@ from processing.errors import InputError
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.recalibration import Recalibration, add_recalibration
 from station.cli import log_options, options
-from station.profile_file import load_profile
+from station.settings.profile_file import load_profile
 
 
 def add_to(commands: options.Commands) -> None:

@@ -12,7 +12,7 @@ from processing.errors import InputError
 from processing.figures import Figure
 from processing.reporting.report import report_html
 from station.cli import options, stats
-from station.prediction import describe_station
+from station.study.prediction import describe_station
 
 
 @dataclass(frozen=True)

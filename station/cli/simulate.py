@@ -12,7 +12,7 @@ from processing.utc import DAY_S, day_of, midnight_s
 from station.cli.log_options import calendar_date
 from station.cli.options import Commands, add_command, positive
 from station.cli.terminal import on_stop_signal, progress_bar
-from station.profile_file import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Quirk, Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.receiver import SimulatedB150

@@ -13,8 +13,8 @@ from processing.formats.text.collecting import one_error
 from processing.reporting.clear_air import ascent_table
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
-from station.profile_file import load_profile
-from station.wyoming_download import download_soundings
+from station.settings.profile_file import load_profile
+from station.study.wyoming_download import download_soundings
 
 
 def add_to(commands: options.Commands) -> None:

@@ -28,9 +28,9 @@ from processing.utc import iso
 from processing.workers import Workers, all_cores
 from station.cli import log_options, options
 from station.cli.terminal import progress_bar, warn
-from station.prediction import path_of_results
-from station.profile import Profile
-from station.profile_file import load_profile
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
+from station.study.prediction import path_of_results
 
 _LISTED = slice(None, None, PER_DB // 10)  # every 0.1 dB
 _ALWAYS_LISTED_DB = 30

@@ -11,11 +11,11 @@ from typing import Any
 
 from processing.series import Flag
 from processing.utc import iso
-from station.alarms import State
+from station.alarms.board import State
 from station.cli.options import Commands, add_command
-from station.control import is_recording
-from station.profile_file import load_profile
-from station.status import STALE_AFTER_S, read_status
+from station.live.control import is_recording
+from station.live.status import STALE_AFTER_S, read_status
+from station.settings.profile_file import load_profile
 
 IN_ALARM, NOT_RECORDING = 3, 4
 

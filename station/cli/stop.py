@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from station import demonstration
 from station.cli.options import Commands, add_command
-from station.control import is_recording, stop_recorder
-from station.profile_file import load_profile
+from station.live.control import is_recording, stop_recorder
+from station.settings.profile_file import load_profile
+from station.simulator import demonstration
 
 
 def add_to(commands: Commands) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from processing.workers import yield_to_recorder
 from station.cli.options import Commands
-from station.watcher import serve
+from station.watcher.watch import serve
 
 
 def add_to(commands: Commands) -> None:

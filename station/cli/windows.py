@@ -7,7 +7,7 @@ import glob
 import sys
 from collections.abc import Sequence
 
-from station import folders
+from station.settings import folders
 
 _KEPT_BYTES = 1_000_000
 _ERROR_ICON = 0x10

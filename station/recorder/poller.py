@@ -10,11 +10,12 @@ from collections.abc import Callable
 
 import serial
 
-from station import alarms, ports
-from station.alarms import AlarmBoard
+from station.alarms import kinds
+from station.alarms.board import AlarmBoard
 from station.clock import Clock
-from station.link import Link, LinkCounts, Reading
-from station.profile import Receiver
+from station.receivers import ports
+from station.receivers.b150 import Receiver
+from station.receivers.link import Link, LinkCounts, Reading
 
 _REOPEN_S = 0.5
 _CLOCK_STEP_S = 0.5
@@ -88,9 +89,9 @@ class Poller:
         self._answered.append(reading is not None)
         if reading:
             self._on_reading(reading)
-            self._board.observe(alarms.RECEIVER_ALARM, reading.reply.alarm)
-        self._board.observe(alarms.PORT_LOST, False)
-        self._board.observe(alarms.NO_REPLY, reading is None, f"on {self.receiver.port}")
+            self._board.observe(kinds.RECEIVER_ALARM, reading.reply.alarm)
+        self._board.observe(kinds.PORT_LOST, False)
+        self._board.observe(kinds.NO_REPLY, reading is None, f"on {self.receiver.port}")
 
     def _connect(self) -> Link | None:
         receiver = self.receiver
@@ -113,9 +114,9 @@ class Poller:
 
     def _lose_port(self, error: Exception) -> None:
         self._board.observe(
-            alarms.PORT_LOST, True, ports.describe_port_error(error, self.receiver.port)
+            kinds.PORT_LOST, True, ports.describe_port_error(error, self.receiver.port)
         )
-        self._board.observe(alarms.NO_REPLY, False)
+        self._board.observe(kinds.NO_REPLY, False)
         self._disconnect()  # at once, or a USB adapter comes back under another name
 
     def _disconnect(self) -> None:
@@ -132,4 +133,4 @@ class Poller:
         stepped = abs(step_s) > _CLOCK_STEP_S
         if stepped:
             self._on_clock_step(step_s)
-        self._board.observe(alarms.CLOCK_STEPPED, stepped, f"by {step_s:+.3f} s")
+        self._board.observe(kinds.CLOCK_STEPPED, stepped, f"by {step_s:+.3f} s")

@@ -19,19 +19,22 @@ from processing.errors import InputError
 from processing.formats.logs import day_log
 from processing.formats.text import marks
 from processing.series import Flag
-from station import alarms, b150, ports, requests
-from station.alarm_history import append_changes
-from station.alarms import Alarm, AlarmBoard, Change, State
+from station.alarms import kinds
+from station.alarms.board import Alarm, AlarmBoard, Change, State
+from station.alarms.history import append_changes
 from station.clock import Clock
-from station.folder_lock import FolderLock
-from station.link import Reading
-from station.profile import Profile, Receiver
+from station.live import requests
+from station.live.folder_lock import FolderLock
+from station.live.status import Sample, Status, read_status, write_status
+from station.receivers import b150, ports
+from station.receivers.b150 import Receiver
+from station.receivers.link import Reading
 from station.recorder.day_files import Entry
 from station.recorder.poller import Poller
 from station.recorder.watcher_link import WatcherLink
 from station.recorder.writer import Writer, rescue
+from station.settings.profile import Profile
 from station.simulator.server import demonstration_port
-from station.status import Sample, Status, read_status, write_status
 
 _log = logging.getLogger("fadewatch.recorder")
 _TICK_S = 0.25
@@ -141,7 +144,7 @@ class Recorder:
         row = day_log.row(reading.time_s, reply.counts, level_db, flags)
         self._writer.submit(Entry(reading.time_s, row, self._details[1]))
         self._board.observe(
-            alarms.CONVERTER_END, flags == Flag.CONVERTER_END, f"{reply.counts} counts"
+            kinds.CONVERTER_END, flags == Flag.CONVERTER_END, f"{reply.counts} counts"
         )
 
     def _note_step(self, step_s: float) -> None:
@@ -160,7 +163,7 @@ class Recorder:
             writer = self._writer
             detail = f"{writer.failure}; {writer.held_rows} rows are held in memory"
             detail += f", {writer.dropped_rows} were lost" if writer.dropped_rows else ""
-            self._board.observe(alarms.WRITE_FAILED, bool(writer.failure), detail)
+            self._board.observe(kinds.WRITE_FAILED, bool(writer.failure), detail)
             if math.isfinite(self._peaking_until_s) and not self._peaking:
                 self._peaking_until_s, self._poller.receiver = (
                     -math.inf,
@@ -183,7 +186,7 @@ class Recorder:
             self._disk_low = free_mb < self._profile.alarms.disk_low_mb * (
                 1.2 if self._disk_low else 1
             )
-            self._board.observe(alarms.DISK_LOW, self._disk_low, f"{free_mb:.0f} MB are free")
+            self._board.observe(kinds.DISK_LOW, self._disk_low, f"{free_mb:.0f} MB are free")
 
     def _carry_out(self, request: requests.Request) -> None:
         profile = self._profile
@@ -216,7 +219,7 @@ class Recorder:
             return
         self._board.restore(earlier.alarms)
         if earlier.running:  # it was killed, or the power failed
-            down, detail = alarms.RECORDER_DOWN, f"process {earlier.pid} ended without stopping"
+            down, detail = kinds.RECORDER_DOWN, f"process {earlier.pid} ended without stopping"
             self._board.restore([Alarm(down, State.ACTIVE, earlier.heartbeat_s, detail)])
             self._changes.append(Change(earlier.heartbeat_s, down, "raised", detail))
             self._board.observe(down, False)

@@ -9,11 +9,11 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from station import alarms
-from station.alarms import AlarmBoard
-from station.launch import HIDDEN, own_command
-from station.profile import Profile
-from station.profile_file import profile_values
+from station.alarms import kinds
+from station.alarms.board import AlarmBoard
+from station.live.launch import HIDDEN, own_command
+from station.settings.profile import Profile
+from station.settings.profile_file import profile_values
 
 _FIRST_WAIT_S = 2.0  # the recorder gets going first
 _RESTART_S, _LONGEST_RESTART_S = 2.0, 300.0
@@ -33,7 +33,7 @@ class WatcherLink:
 
     def tell(self, profile: Profile, peaking: bool) -> None:
         self._orders, now_s = (profile, peaking), time.monotonic()
-        self._board.observe(alarms.WATCHER_DOWN, now_s - self._heard_s > _SILENT_S)
+        self._board.observe(kinds.WATCHER_DOWN, now_s - self._heard_s > _SILENT_S)
         if self._process and now_s - max(self._heard_s, self._started_s) > _HUNG_S:
             self._process.kill()
 
@@ -66,7 +66,7 @@ class WatcherLink:
                         process.stdin.write(json.dumps(order).encode() + b"\n")
                         process.stdin.flush()
                     for name, detail in json.loads(process.stdout.readline()).items():
-                        self._board.observe(alarms.kind_named(name), bool(detail), detail)
+                        self._board.observe(kinds.kind_named(name), bool(detail), detail)
                     self._heard_s = time.monotonic()
             finally:
                 self._process = None

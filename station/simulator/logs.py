@@ -16,8 +16,8 @@ from processing.formats.text.atomic import staged
 from processing.series import Flag, Floats, Series
 from processing.utc import DAY_S, day_of
 from processing.workers import Progress, unwatched
-from station import b150
-from station.profile import Profile
+from station.receivers import b150
+from station.settings.profile import Profile
 from station.simulator.air import write_air
 from station.simulator.moves import ephemeris_text
 from station.simulator.sky import CALIBRATION, Sky, Truth

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from station import b150
+from station.receivers import b150
 from station.simulator.sky import Sky
 
 _ANSWER_S = 0.025

@@ -13,7 +13,7 @@ from processing.geometry.beam import DB_PER_SQUARED_WIDTH, Aim, Beam
 from processing.geometry.look_angles import Track
 from processing.series import Bools, Floats
 from processing.utc import DAY_S, SIDEREAL_DAY_S
-from station import b150
+from station.receivers import b150
 from station.simulator import quirks
 from station.simulator.chance import generator, noise, wander
 from station.simulator.quirks import Quirk

@@ -7,7 +7,7 @@ import numpy as np
 
 from processing import Series
 from processing.utc import DAY_S
-from station.follower import LiveBuffer
+from station.live.follower import LiveBuffer
 from station.simulator import Sky
 from tests.benchmarks import compare
 from tests.support.display import virtual_display

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from processing.pointing import Beam, Observer, Sight, read_ephemeris
-from station import Receiver, Recording, control, load_profile, save_profile
+from station import Receiver, Recording, load_profile, save_profile
+from station.live import control
 from tests.support import DATA
 from tests.support.aiming import aimed_campaign, fitted
 from tests.support.display import virtual_display

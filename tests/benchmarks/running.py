@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from station import control
+from station.live import control
 from tests.support import ROOT, start_fadewatch, wait_for
 from tests.support.display import virtual_display
 

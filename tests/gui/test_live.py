@@ -18,11 +18,11 @@ from gui.live.peaking_dialog import PeakingDialog
 from gui.theme import Ink
 from processing.formats import open_campaign, read_events
 from station import Receiver, Recording, load_profile, save_profile
-from station.control import is_recording, start_recorder, stop_recorder
-from station.demonstration import demonstration_profile
+from station.live.control import is_recording, start_recorder, stop_recorder
+from station.live.status import read_status
 from station.simulator import Sky
+from station.simulator.demonstration import demonstration_profile
 from station.simulator.moves import sky_of
-from station.status import read_status
 from tests.support import logged_counts, logged_rows, start_fadewatch, wait_for
 from tests.support.console import WAIT_MS, drag, inked, settle, shown
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, reply
@@ -250,7 +250,7 @@ def test_the_calibration_dialog_centres_and_recalibrates_today(console, profile,
 def test_the_demonstration_advises_and_its_antenna_can_be_nudged(console, qtbot, monkeypatch):
     sky = Sky(1976, repointings_s=())
     monkeypatch.setattr("station.simulator.moves.DEMONSTRATION_SKY", sky)
-    monkeypatch.setattr("station.demonstration.HISTORY_DAYS", 3)
+    monkeypatch.setattr("station.simulator.demonstration.HISTORY_DAYS", 3)
     profile = demonstration_profile()
     window = console(profile)
     qtbot.waitUntil(lambda: window.station.has_history, timeout=4 * WAIT_MS)

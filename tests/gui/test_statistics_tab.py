@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from gui.analysis.scratch import Scratch, sweep
-from station import folders
+from station.settings import folders
 from tests.support.console import DAY_S0, settle, shown
 
 

@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
 
-from station.alarm_history import append_changes, recent_changes
-from station.alarms import CLOCK_STEPPED, PORT_LOST, RECEIVER_ALARM, AlarmBoard, Change, State
+from station.alarms.board import AlarmBoard, Change, State
+from station.alarms.history import append_changes, recent_changes
+from station.alarms.kinds import CLOCK_STEPPED, PORT_LOST, RECEIVER_ALARM
 from station.clock import Clock
 
 

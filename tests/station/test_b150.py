@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from station import Calibration
-from station.b150 import Fault, Reply, ReplyParser, encode_reply, status_request
+from station.receivers.b150 import Fault, Reply, ReplyParser, encode_reply, status_request
 from tests.support.scripted_b150 import reply
 
 PUBLISHED = [

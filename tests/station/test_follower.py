@@ -1,6 +1,6 @@
 import numpy as np
 
-from station.follower import LogFollower
+from station.live.follower import LogFollower
 from tests.support import utc
 
 NOON_S = utc("2026-03-01 12:00:00")

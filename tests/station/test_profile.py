@@ -6,8 +6,8 @@ import pytest
 import resources
 from processing import InputError
 from station import Calibration, Receiver, load_profile, save_profile
-from station.folders import user_profile
-from station.profile_file import presets
+from station.settings.folders import user_profile
+from station.settings.profile_file import presets
 
 SPINO = resources.DEFAULT_STATION.read_text()
 

@@ -7,13 +7,15 @@ import psutil
 import pytest
 
 from processing.sampling.envelope import Trace
-from station import AlarmLimits, Receiver, Recording, alarms, load_profile, requests, save_profile
-from station.alarms import AlarmBoard
+from station import AlarmLimits, Receiver, Recording, load_profile, save_profile
+from station.alarms import kinds
+from station.alarms.board import AlarmBoard
 from station.clock import Clock
-from station.control import start_recorder, stop_recorder
+from station.live import requests
+from station.live.control import start_recorder, stop_recorder
+from station.live.status import read_status
 from station.simulator import Sky
-from station.status import read_status
-from station.watcher import Watch
+from station.watcher.watch import Watch
 from tests.support import logged_rows, utc, wait_for
 from tests.support.campaigns import DAY, HOUR
 from tests.support.scripted_b150 import ScriptedB150, reply
@@ -56,21 +58,21 @@ def test_a_fade_at_the_bottom_of_the_swing_raises_exactly_one(tmp_path, hovering
         (truth.level_db - fade_db)[near],
         truth.time_s[near][-1] - 7 * HOUR,
     )
-    assert change.kind is alarms.FADE
+    assert change.kind is kinds.FADE
 
 
 def test_the_sun_and_an_ephemeris_that_has_run_out(tmp_path):
     profile, watch = load_profile(), Watch(tmp_path)
     assert not any(watch.sky(profile, utc("2020-03-02 12:00")).values())
-    assert watch.sky(profile, utc("2020-03-02 11:18:30"))[alarms.SUN]
+    assert watch.sky(profile, utc("2020-03-02 11:18:30"))[kinds.SUN]
     rows = "".join(f"{START + n * HOUR},175,{37.6 + n / 1000}\n" for n in range(30))
     (tmp_path / "track.csv").write_text("time_utc,azimuth_deg,elevation_deg\n" + rows)
     satellite = dataclasses.replace(profile.satellite, ephemeris=str(tmp_path / "track.csv"))
     profile = dataclasses.replace(profile, satellite=satellite)
-    assert not watch.sky(profile, START + DAY)[alarms.EPHEMERIS_STALE]
-    assert "outside the table" in watch.sky(profile, START + 2 * DAY)[alarms.EPHEMERIS_STALE]
+    assert not watch.sky(profile, START + DAY)[kinds.EPHEMERIS_STALE]
+    assert "outside the table" in watch.sky(profile, START + 2 * DAY)[kinds.EPHEMERIS_STALE]
     (tmp_path / "track.csv").unlink()
-    assert "cannot read" in watch.sky(profile, START + DAY)[alarms.EPHEMERIS_STALE]
+    assert "cannot read" in watch.sky(profile, START + DAY)[kinds.EPHEMERIS_STALE]
 
 
 @pytest.fixture

@@ -22,9 +22,9 @@ from processing.formats.text import marks
 from processing.pointing import Observer, read_ephemeris
 from processing.statistics import campaign_statistics
 from station import load_profile
-from station.alarm_history import recent_changes
+from station.alarms.history import recent_changes
+from station.live.status import read_status
 from station.simulator.moves import sky_of
-from station.status import read_status
 from tests.support import utc
 
 HERE = Path(__file__).parent

@@ -27,8 +27,8 @@ from processing.formats import (
 from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.results.folder import read_result_rows
 from processing.pointing.ephemeris_file import read_ephemeris
-from station.b150 import Reply, ReplyParser, encode_reply
-from station.profile_file import load_profile
+from station.receivers.b150 import Reply, ReplyParser, encode_reply
+from station.settings.profile_file import load_profile
 
 
 def rows(header, cells):

@@ -3,7 +3,7 @@ import pytest
 from processing import InputError
 from processing.prediction.calculators import CALCULATORS
 from station import load_profile
-from station.prediction import station_path
+from station.study.prediction import station_path
 
 
 def answer(name, **given):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from processing import Event
-from station.operator_events import OperatorEvents
+from station.study.operator_events import OperatorEvents
 from tests.support import utc
 
 COMMANDS = ["review", "record", "simulate", "inspect", "process", "export"]

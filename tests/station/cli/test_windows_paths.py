@@ -8,7 +8,7 @@ import serial
 
 from processing.formats.text import atomic
 from station.cli import windows
-from station.ports import describe_port_error
+from station.receivers.ports import describe_port_error
 
 
 def test_wildcards_are_expanded(tmp_path, monkeypatch):

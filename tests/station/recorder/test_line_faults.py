@@ -6,8 +6,8 @@ import threading
 import numpy as np
 import pytest
 
-from station import ports
-from station.ports import PortInfo
+from station.receivers import ports
+from station.receivers.ports import PortInfo
 from tests.support import logged_counts, logged_rows, wait_for
 from tests.support.scripted_b150 import FIRST_COUNTS, REQUEST, ScriptedB150, reply
 

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from station import Calibration, Receiver, load_profile, save_profile
-from station.alarms import State
-from station.status import read_status
+from station.alarms.board import State
+from station.live.status import read_status
 from tests.support import ROOT, logged_rows, start_fadewatch, wait_for
 from tests.support.scripted_b150 import ScriptedB150, reply
 

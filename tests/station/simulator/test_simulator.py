@@ -6,8 +6,8 @@ import pytest
 import scipy.signal
 
 from processing.formats import read_log
-from station.demonstration import demonstration_profile, write_history
 from station.simulator import Sky
+from station.simulator.demonstration import demonstration_profile, write_history
 from station.simulator.weather import Fade
 from tests.support import logged_rows, start_fadewatch, utc
 

@@ -11,8 +11,9 @@ from typing import Any
 
 from processing.formats.text.atomic import write_atomically
 from processing.utc import from_iso, iso
-from station.alarms import Alarm, State, kind_named
-from station.link import LinkCounts
+from station.alarms.board import Alarm, State
+from station.alarms.kinds import kind_named
+from station.receivers.link import LinkCounts
 
 FILE_NAME = "status.json"
 STALE_AFTER_S = 5.0

@@ -1,10 +1,12 @@
-"""The Novella B150's serial protocol: `{`, address, body, `}`, and one checksum byte."""
+"""The Novella B150: its settings, and its frames of `{`, address, body, `}` and a checksum byte."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
 from enum import Enum
+
+from processing.parameters import Parameter, SettingError, Settings
 
 ADDRESSES = tuple(chr(code) for code in range(0x30, 0x50))
 BAUD_RATES = (300, 1200, 2400, 4800, 9600)
@@ -18,6 +20,42 @@ _MAX_BODY = 32
 _FRAME = re.compile(rb"(\{[^{}]{1,%d}\})(.)" % _MAX_BODY, re.DOTALL)
 _UNFINISHED = re.compile(rb"\{[^{}]{0,%d}\}?\Z" % _MAX_BODY)
 _STATUS = re.compile(rb"\{([0-O])([LR])F(\d{8})([0-9A-Fa-f]{3})([-_*])\}")
+
+
+@dataclass(frozen=True)
+class Receiver(Settings):
+    port: str = Parameter("Port", hint="a device, COM3, socket://host:port or rfc2217://…").field(
+        ""
+    )
+    usb_serial_number: str = Parameter(
+        "USB serial number", hint="finds the adapter again if it comes back under another name"
+    ).field("")
+    baud: int = Parameter("Speed", "baud", choices=BAUD_RATES).field(9600)
+    data_bits: int = Parameter("Data bits", choices=(7, 8)).field(8)
+    parity: str = Parameter("Parity", choices=("none", "even", "odd")).field("none")
+    stop_bits: int = Parameter("Stop bits", choices=(1, 2)).field(1)
+    address: str = Parameter("Address", choices=ADDRESSES).field("A")
+    rate_hz: float = Parameter("Sample rate", "Hz", (0.001, MAX_RATE_HZ), decimals=3).field(1.0)
+    reply_timeout_s: float = Parameter(
+        "Reply time-out", "s", (0.05, 10), hint="a reply later than this is not a sample"
+    ).field(0.8)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.rate_hz * self.exchange_s > 1:
+            raise SettingError(
+                "rate_hz", f"must be at most {self.fastest_hz} Hz at {self.baud} baud"
+            )
+
+    @property
+    def fastest_hz(self) -> float:
+        return min(MAX_RATE_HZ, int(100 / self.exchange_s) / 100)
+
+    @property
+    def exchange_s(self) -> float:
+        """How long a request and its reply spend on the wire."""
+        bits = 1 + self.data_bits + (self.parity != "none") + self.stop_bits
+        return EXCHANGE_BYTES * bits / self.baud
 
 
 @dataclass(frozen=True)

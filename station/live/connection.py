@@ -7,10 +7,10 @@ import tempfile
 
 from processing.errors import InputError
 from processing.formats.logs import day_log
-from station import folders
-from station.b150 import Reply
-from station.link import try_link
-from station.profile import Profile, Recording
+from station.receivers.b150 import Reply
+from station.receivers.link import try_link
+from station.settings import folders
+from station.settings.profile import Profile, Recording
 
 
 def check_connection(profile: Profile) -> tuple[Reply, str]:

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import serial
 
 from processing.errors import InputError
-from station import b150, ports
-from station.b150 import Fault, Reply, ReplyParser
 from station.clock import Clock
-from station.profile import Receiver
+from station.receivers import b150, ports
+from station.receivers.b150 import Fault, Receiver, Reply, ReplyParser
 
 _LONGEST_PAUSE_S = 0.1  # between two bytes of one frame
 _SECOND_REPLY_S = 1.2 / b150.MAX_RATE_HZ

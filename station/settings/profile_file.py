@@ -18,8 +18,8 @@ from processing.errors import InputError, excerpt
 from processing.formats.text.atomic import write_atomically
 from processing.formats.text.source import read_text
 from processing.parameters import SettingError, Settings
-from station import folders
-from station.profile import SECTIONS, Profile
+from station.settings import folders
+from station.settings.profile import SECTIONS, Profile
 
 _FORMAT, _VERSION = "fadewatch-station", 1
 _LIMIT_BYTES = 64 * 1024  # some fifty times a full profile; the TOML parser is slow

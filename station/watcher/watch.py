@@ -14,13 +14,13 @@ import numpy as np
 from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
 from processing.sampling.envelope import Trace
-from station import alarms
-from station.alarms import AlarmKind
-from station.clear_sky_watch import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
-from station.follower import LogFollower
-from station.profile import Profile
-from station.profile_file import profile_from_values
-from station.sight import CurrentSight, nominal_sight
+from station.alarms import kinds
+from station.alarms.kinds import AlarmKind
+from station.live.follower import LogFollower
+from station.settings.profile import Profile
+from station.settings.profile_file import profile_from_values
+from station.study.sight import CurrentSight, nominal_sight
+from station.watcher.clear_sky import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
 
 Conditions = dict[AlarmKind, str]  # each with its detail, or empty if it does not hold
 _LOOK_S, _SKY_EVERY_S = 1.0, 10.0
@@ -32,7 +32,7 @@ class Watch:
         self._clear_sky, self._refit_every_s = ClearSkyWatch(folder), refit_every_s
         self._expected: Curve | None = None
         self._fitted_s = self._peaked_s = -math.inf
-        self._fading = {alarms.FADE: False, alarms.DEEP_FADE: False}
+        self._fading = {kinds.FADE: False, kinds.DEEP_FADE: False}
         self._sight = CurrentSight()
 
     def fades(
@@ -66,7 +66,7 @@ class Watch:
         except InputError as error:
             sun_deg, stale = nominal_sight(profile).sun_separation_deg(now_s), stale or str(error)
         sun = f"{sun_deg:.1f}° from the satellite" * (sun_deg < profile.alarms.sun_within_deg)
-        return {alarms.SUN: sun, alarms.EPHEMERIS_STALE: stale}
+        return {kinds.SUN: sun, kinds.EPHEMERIS_STALE: stale}
 
 
 def serve(folder: Path) -> None:

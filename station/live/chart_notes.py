@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.events import Event, EventKind, Origin
-from station.alarm_history import recent_changes
+from station.alarms.history import recent_changes
 
 _YEARS_BYTES, _WEEKS_BYTES = 4_000_000, 50_000
 

@@ -14,7 +14,7 @@ import serial
 import serial.tools.list_ports
 
 from processing.errors import InputError, excerpt
-from station.profile import Receiver
+from station.receivers.b150 import Receiver
 
 if sys.platform == "win32":
     PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)

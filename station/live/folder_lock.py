@@ -9,7 +9,7 @@ import filelock
 
 from processing.errors import InputError
 from processing.utc import readable
-from station.status import read_status
+from station.live.status import read_status
 
 _FILE_NAME = "recorder.lock"
 _WAIT_S = 1.0  # a console holds the lock for an instant when it looks

@@ -12,7 +12,7 @@ import filelock
 
 from processing.events import Event, in_time_order
 from processing.formats import Campaign, read_events, write_events
-from station import folders
+from station.settings import folders
 
 FILE_NAME = "operator-events.csv"
 _LOCK_WAIT_S = 5.0

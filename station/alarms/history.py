@@ -11,7 +11,8 @@ from pathlib import Path
 from processing.formats.text import marks
 from processing.formats.text.csv_text import text_cell, text_from_cell
 from processing.utc import from_iso, iso
-from station.alarms import Change, kind_named
+from station.alarms.board import Change
+from station.alarms.kinds import kind_named
 
 FILE_NAME = "alarms.csv"
 _COLUMNS = "time_utc,alarm,severity,change,detail\n"

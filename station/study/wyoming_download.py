@@ -21,7 +21,7 @@ from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, readable, to_datetime
 from processing.workers import Progress, unwatched
 from resources import VERSION
-from station import folders
+from station.settings import folders
 
 _SERVER = "https://weather.uwyo.edu/wsgi/sounding"
 _MOST_BYTES = 8 << 20

@@ -8,11 +8,12 @@ import time
 from pathlib import Path
 
 from processing.errors import InputError
-from station import folders, requests
-from station.folder_lock import is_locked
-from station.launch import DETACHED, own_command
-from station.profile import Profile
-from station.status import STALE_AFTER_S, read_status
+from station.live import requests
+from station.live.folder_lock import is_locked
+from station.live.launch import DETACHED, own_command
+from station.live.status import STALE_AFTER_S, read_status
+from station.settings import folders
+from station.settings.profile import Profile
 
 _WAIT_S = 20.0
 _LOOK_S = 0.05

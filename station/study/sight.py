@@ -8,7 +8,7 @@ from pathlib import Path
 from processing.errors import InputError
 from processing.pointing import Beam, NominalSlot, Observer, Sight, read_ephemeris
 from processing.utc import DAY_S
-from station.profile import Profile
+from station.settings.profile import Profile
 
 
 def sight_of(

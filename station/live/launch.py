@@ -22,7 +22,7 @@ else:
 
 def own_command(*arguments: str) -> list[str]:
     if not getattr(sys, "frozen", False):
-        return [sys.executable, str(Path(__file__).resolve().parents[1] / "main.py"), *arguments]
+        return [sys.executable, str(Path(__file__).resolve().parents[2] / "main.py"), *arguments]
     # On Windows the console is a windowed program, with no standard streams; its twin has them.
     program = Path(sys.executable)
     return [str(program.with_stem("fadewatch")), *arguments]

@@ -11,9 +11,10 @@ from processing.formats.logs import day_log
 from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Progress, unwatched
-from station import folders
-from station.profile import SIMULATOR_PORT, Profile, Receiver, Recording
-from station.profile_file import load_profile, save_profile
+from station.receivers.b150 import Receiver
+from station.settings import folders
+from station.settings.profile import SIMULATOR_PORT, Profile, Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import air
 from station.simulator.logs import log_text, sample_times_s
 from station.simulator.moves import DEMONSTRATION_SKY, ephemeris_text, sky_of

@@ -9,7 +9,7 @@ from processing.figures import Cell
 from processing.formats.results.folder import ResultFolder
 from processing.formats.text.numbers import is_number, to_number
 from processing.prediction.site import StationPath, from_itu_maps
-from station.profile import Profile
+from station.settings.profile import Profile
 
 
 def station_path(profile: Profile) -> StationPath:

@@ -16,7 +16,7 @@ from processing.events import Event
 from processing.sampling.envelope import Trace
 from processing.series import Floats, Series
 from processing.utc import DAY_S
-from station.operator_events import OperatorEvents
+from station.study.operator_events import OperatorEvents
 
 REFIT_EVERY_S = 300.0
 _TRUSTED_DB = 0.5

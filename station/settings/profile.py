@@ -10,7 +10,8 @@ from processing.formats.logs.calibration import Calibration
 from processing.geometry.link import Link
 from processing.geometry.look_angles import LookAngles, nominal_look_angles
 from processing.parameters import Parameter, SettingError, Settings
-from station import b150, folders
+from station.receivers.b150 import Receiver
+from station.settings import folders
 
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
 _FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
@@ -60,44 +61,6 @@ class Antenna(Settings):
     efficiency: float = Parameter("Efficiency", "", (0.01, 1)).field(0.6)
     gain_db: float = Parameter("Gain at 20 GHz", "dB", (0, 100), decimals=1).field(58.4)
     merit_db_per_k: float = Parameter("G/T at 20 GHz", "dB/K", (-50, 80), decimals=1).field(33.0)
-
-
-@dataclass(frozen=True)
-class Receiver(Settings):
-    port: str = Parameter("Port", hint="a device, COM3, socket://host:port or rfc2217://…").field(
-        ""
-    )
-    usb_serial_number: str = Parameter(
-        "USB serial number", hint="finds the adapter again if it comes back under another name"
-    ).field("")
-    baud: int = Parameter("Speed", "baud", choices=b150.BAUD_RATES).field(9600)
-    data_bits: int = Parameter("Data bits", choices=(7, 8)).field(8)
-    parity: str = Parameter("Parity", choices=("none", "even", "odd")).field("none")
-    stop_bits: int = Parameter("Stop bits", choices=(1, 2)).field(1)
-    address: str = Parameter("Address", choices=b150.ADDRESSES).field("A")
-    rate_hz: float = Parameter("Sample rate", "Hz", (0.001, b150.MAX_RATE_HZ), decimals=3).field(
-        1.0
-    )
-    reply_timeout_s: float = Parameter(
-        "Reply time-out", "s", (0.05, 10), hint="a reply later than this is not a sample"
-    ).field(0.8)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.rate_hz * self.exchange_s > 1:
-            raise SettingError(
-                "rate_hz", f"must be at most {self.fastest_hz} Hz at {self.baud} baud"
-            )
-
-    @property
-    def fastest_hz(self) -> float:
-        return min(b150.MAX_RATE_HZ, int(100 / self.exchange_s) / 100)
-
-    @property
-    def exchange_s(self) -> float:
-        """How long a request and its reply spend on the wire."""
-        bits = 1 + self.data_bits + (self.parity != "none") + self.stop_bits
-        return b150.EXCHANGE_BYTES * bits / self.baud
 
 
 @dataclass(frozen=True)

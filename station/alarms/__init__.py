@@ -1,0 +1,3 @@
+"""The kinds of alarm, their states and their history."""
+
+__all__: list[str] = []
