@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.analysis.air_sources import AirSources
-from gui.analysis.analysis_area import FIRST_TAB, AnalysisArea
+from gui.analysis.area import FIRST_TAB, AnalysisArea
 from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace
 from gui.file_menu import FileMenu

@@ -10,9 +10,9 @@ import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox
 
+from gui.analysis.tabs.nudge_dialog import NudgeDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
-from gui.dialogs.nudge_dialog import NudgeDialog
 from gui.dialogs.station_dialog import StationDialog
 from gui.live.peaking_dialog import PeakingDialog
 from gui.theme import Ink

@@ -5,7 +5,7 @@ from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
-from gui.analysis import event_model
+from gui.analysis.events import model
 from gui.dialogs.reading_dialog import ReadingDialog
 from gui.theme import Ink
 from processing import Event
@@ -85,14 +85,14 @@ def test_events_are_typed_edited_and_deleted(review, log, qtbot):
     panel = review.analysis.events
     type_event(qtbot, review, "9:30", "12:30")
     assert review.workspace.events == [Event(at("09:30"), at("12:30"))]
-    assert panel.model.index(0, event_model.PEAK).data() == "6.00"
-    panel.table.edit(panel.model.index(0, event_model.NOTE))
+    assert panel.model.index(0, model.PEAK).data() == "6.00"
+    panel.table.edit(panel.model.index(0, model.NOTE))
     editor = panel.table.findChild(QLineEdit)
     qtbot.keyClicks(editor, "<b>hail</b>, #2")
     qtbot.keyClick(editor, Qt.Key.Key_Return)
     settle(qtbot, review)
     assert list(saved_events(log)["note"]) == ["<b>hail</b>, #2"]
-    assert not panel.model.setData(panel.model.index(0, event_model.END), "08:00")
+    assert not panel.model.setData(panel.model.index(0, model.END), "08:00")
     assert "before it starts" in panel.problem.text()
     panel.table.selectRow(0)
     qtbot.mouseClick(panel.delete, Qt.MouseButton.LeftButton)

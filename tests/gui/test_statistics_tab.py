@@ -25,7 +25,7 @@ def test_figures_and_gauge_go_when_other_logs_are_opened(
     counted.use_gauge(gauge)
     settle(qtbot, review)
     assert "From 2022-05-16" in counted.pages.page.text.text()
-    monkeypatch.setattr("gui.analysis.statistics_tab._COUNTED_UNASKED_DAYS", 0)
+    monkeypatch.setattr("gui.analysis.tabs.statistics._COUNTED_UNASKED_DAYS", 0)
     review.opener.open([other])
     settle(qtbot, review)
     assert (counted.statistics, counted.pages.page.charts) == (None, [])

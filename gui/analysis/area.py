@@ -6,20 +6,20 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from gui.analysis.air_sources import AirSources
-from gui.analysis.automatic_tab import AutomaticTab
-from gui.analysis.calculators_tab import CalculatorsTab
-from gui.analysis.clear_air_tab import ClearAirTab
 from gui.analysis.days_bar import DaysBar
-from gui.analysis.event_panel import EventPanel
+from gui.analysis.events.panel import EventPanel
 from gui.analysis.opener import Opener
-from gui.analysis.pointing_tab import PointingTab
-from gui.analysis.radiometer_tab import RadiometerTab
 from gui.analysis.rain_sources import RainSources
-from gui.analysis.ruler_tab import RulerTab
-from gui.analysis.scintillation_tab import ScintillationTab
-from gui.analysis.statistics_tab import StatisticsTab
-from gui.analysis.tab import Tab
-from gui.analysis.template_tab import TemplateTab
+from gui.analysis.tabs.automatic import AutomaticTab
+from gui.analysis.tabs.calculators import CalculatorsTab
+from gui.analysis.tabs.clear_air import ClearAirTab
+from gui.analysis.tabs.pointing import PointingTab
+from gui.analysis.tabs.radiometer import RadiometerTab
+from gui.analysis.tabs.ruler import RulerTab
+from gui.analysis.tabs.scintillation import ScintillationTab
+from gui.analysis.tabs.statistics import StatisticsTab
+from gui.analysis.tabs.tab import Tab
+from gui.analysis.tabs.template import TemplateTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import enlarge, plain_label
 from processing.events import EventKind

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QStackedWidget,
 )
 
-from gui.analysis.method_tab import MethodTab
-from gui.analysis.template_view import TemplateView
+from gui.analysis.tabs.method import MethodTab
+from gui.analysis.tabs.template_view import TemplateView
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import make_toggle
 from gui.widgets.form import SettingsForm

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from gui.analysis.method_tab import MethodTab
 from gui.analysis.rain_sources import GaugeButton, RainSources
+from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.band import Band
 from processing.beacon import Attenuation

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton
 
 import resources
 from gui.analysis.air_sources import AirSources
-from gui.analysis.method_tab import TITLES
 from gui.analysis.rain_sources import GaugeButton, RainSources
 from gui.analysis.scratch import Scratch, sweep
-from gui.analysis.tab import Tab
+from gui.analysis.tabs.method import TITLES
+from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import ShortenedLabel, explain, inform
 from gui.widgets.page_view import PagesView

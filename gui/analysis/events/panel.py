@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.analysis import event_model
-from gui.analysis.event_model import EventModel, Index
+from gui.analysis.events import model
+from gui.analysis.events.model import EventModel, Index
 from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
@@ -99,7 +99,7 @@ class EventPanel(QWidget):
     def _table(self) -> QTableView:
         table = QTableView(wordWrap=False)
         table.setModel(self.model)
-        table.setItemDelegateForColumn(event_model.KIND, _KindDelegate(table))
+        table.setItemDelegateForColumn(model.KIND, _KindDelegate(table))
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from gui.analysis.event_regions import EventRegions
+from gui.analysis.events.regions import EventRegions
 from gui.analysis.workspace import Workspace
 from gui.widgets.time_chart import TimeChart
 from processing.events import EventKind

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QPushButton
 
-from gui.analysis.method_tab import MethodTab
+from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.dialogs.filter_dialog import FilterDialog
 from gui.theme import Ink

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.analysis.air_sources import AirSources
-from gui.analysis.tab import Tab
+from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import explain, plain_label
 from gui.widgets.page_view import PageView

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from gui.analysis.air_sources import AirSources
-from gui.analysis.tab import Tab
+from gui.analysis.tabs.download_dialog import DownloadDialog
+from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
-from gui.dialogs.download_dialog import DownloadDialog
 from gui.widgets.dates import date_edit, day_in, set_day
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone

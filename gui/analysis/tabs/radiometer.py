@@ -7,7 +7,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from gui.analysis.air_sources import AirSources
-from gui.analysis.method_tab import MethodTab
+from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
 from processing.campaign import RadiometerMethod, RadiometerSettings

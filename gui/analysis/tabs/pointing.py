@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QPushButton
 
 from gui.analysis.air_sources import AirSources
-from gui.analysis.tab import Tab
+from gui.analysis.tabs.nudge_dialog import NudgeDialog
+from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
-from gui.dialogs.nudge_dialog import NudgeDialog
 from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.page_view import PagesView
 from processing.campaign import Analysis

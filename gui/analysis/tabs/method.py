@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QVBoxLayout, QWidget
 
-from gui.analysis.tab import Tab
+from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.theme import Ink
 from gui.widgets.buttons import make_toggle

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QLabel, QStackedWidget, QWidget
 
-from gui.analysis import scintillation_views as views
-from gui.analysis.tab import Tab
+from gui.analysis.tabs import scintillation_views as views
+from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import tool_button
 from gui.widgets.form import SettingsForm

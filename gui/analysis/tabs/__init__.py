@@ -1,0 +1,3 @@
+"""The processing tabs, a file each."""
+
+__all__: list[str] = []
