@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from station.cli.console import ConsoleRequest
-    from station.cli.report import ReportRequest
+    from station.study.counted import ReportRequest
 
 
 def _open_console(request: "ConsoleRequest") -> int:
@@ -19,9 +19,9 @@ def _write_report(request: "ReportRequest") -> None:
     from gui.start import load_qt
 
     load_qt(uses_x11=False)
-    from gui.report import write_report
+    from gui.report import write_report_alone
 
-    write_report(request)
+    write_report_alone(request)
 
 
 def main() -> int:

@@ -8,6 +8,7 @@ import sys
 
 from PySide6.QtCore import (
     QBuffer,
+    QEvent,
     QIODevice,
     QMarginsF,
     QRectF,
@@ -19,32 +20,36 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 from PySide6.QtWidgets import QApplication
 
-from gui import theme
 from gui.widgets.chart_export import chart_png
 from gui.widgets.figure_chart import figure_chart
 from processing.figures import Figure
 from processing.formats.text.atomic import write_atomically
-from station.cli.report import ReportRequest
+from station.study.counted import ReportRequest
 
 _SIZE, _SCALE = (760, 356), 2
 _SCREEN_DPI, _FOOT = 96, 24
 
 
-def write_report(request: ReportRequest) -> None:
+def write_report_alone(request: ReportRequest) -> None:
+    """For the command, which has no window."""
     if sys.platform != "win32":  # where offscreen has no fonts, and there always is a display
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     qInstallMessageHandler(lambda *_: None)  # offscreen, Qt remarks on every window
-    application = QApplication.instance() or QApplication(sys.argv[:1])
-    theme.apply_scheme("Light")
+    _application = QApplication.instance() or QApplication(sys.argv[:1])
+    write_report(request)
+
+
+def write_report(request: ReportRequest) -> None:
     is_pdf, pictures = request.out.suffix.lower() == ".pdf", list[bytes]()
 
     def picture(figure: Figure) -> str:
         chart = figure_chart(figure, request.simulated)
+        chart.on_paper = True
         chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         chart.resize(*_SIZE)
         chart.show()
         for _ in range(3):  # the axes settle in turn
-            application.processEvents()
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
             chart.canvas.grab()
         pictures.append(chart_png(chart, _SCALE))
         chart.close()

@@ -23,7 +23,6 @@ class RainSources(QObject):
         super().__init__(window)
         self._workspace, self._air, self._window = workspace, air, window
         self.gauge: Gauge | None = None
-        self.options = ReadOptions()  # by which the gauge was read
         self._logs: Path | None = None
         workspace.opened.connect(self._follow_logs)
         air.changed.connect(self._hand_over)
@@ -34,7 +33,7 @@ class RainSources(QObject):
         options = campaign.options.of_times() if campaign else ReadOptions()
 
         def adopt(gauge: Gauge | None) -> None:
-            self.gauge, self.options = gauge, options
+            self.gauge = gauge
             self.changed.emit()
             self._hand_over()
 

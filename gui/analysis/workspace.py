@@ -49,6 +49,7 @@ class Workspace(QObject):
     def __init__(self, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
         self.jobs = jobs
+        self.campaign: Campaign | None = None
         self.analysis: Analysis | None = None
         self.store: OperatorEvents | None = None
         self.span_s = self.view_s = (0.0, 1.0)  # the days chosen, and the part zoomed in on
@@ -68,10 +69,6 @@ class Workspace(QObject):
         self._preview: Edit = (), ()
 
     @property
-    def campaign(self) -> Campaign | None:
-        return self.analysis.campaign if self.analysis else None
-
-    @property
     def has_unsaved_edits(self) -> bool:
         return bool(self._unsaved)
 
@@ -80,7 +77,7 @@ class Workspace(QObject):
         if not (self.store and self.store.path == store.path):
             self.undo_stack.clear()
             self._unsaved, self._marked = [], []
-        self.analysis, self.store = Analysis(campaign), store
+        self.campaign, self.analysis, self.store = campaign, Analysis(campaign), store
         self._found, self.peaks_db, self.clear_air = Found(), {}, None
         self.alarms = alarm_notes(campaign.files[0].report.path.parent, years=True)
         self._save()

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from gui.dialogs.base import ProfileDialog
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Tone
-from station.settings.profile import Atmosphere, Profile
+from station.settings.profile import Atmosphere, Profile, elevation_remark
 from station.settings.profile_file import presets
 from station.study.sight import sight_of
 
@@ -96,8 +96,8 @@ class StationDialog(ProfileDialog):
         angles = profile.look_angles()
         if angles.elevation_deg > 0:
             text = f"Azimuth {angles.azimuth_deg:.2f}°, elevation {angles.elevation_deg:.2f}°"
-            if profile.satellite.path_elevation_deg not in (0, profile.elevation_deg):
-                text += ". The path elevation is too far from this, and is disregarded."
+            if remark := elevation_remark(profile):
+                text += f". Note that {remark}."
             self.say(text, Tone.UNKNOWN)
         else:
             self.say(

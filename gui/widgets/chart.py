@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPalette, QResizeEvent, QShowEvent
+from PySide6.QtGui import QColor, QPainter, QPalette, QResizeEvent, QShowEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
@@ -40,6 +40,7 @@ class Chart(QWidget):
         super().__init__()
         self.x_label, self.y_label = x_label, y_label
         self.simulated = False
+        self.on_paper = False  # light, whatever the console's theme; set it before showing
         self._labels_x, self._logs = True, (log_x, log_y)
         for side, is_log in {"bottom": log_x, "left": log_y}.items():
             if is_log:
@@ -111,7 +112,7 @@ class Chart(QWidget):
             if isinstance(self.curves[name], pg.ScatterPlotItem):
                 self.curves[name].setData(x[drawn], y[drawn])
             else:
-                x, y = (np.where(drawn, v, np.nan)[: len(v) * drawn.any()] for v in (x, y))
+                x, y = (np.where(drawn, v, np.nan)[: len(v) if drawn.any() else 0] for v in (x, y))
                 self.curves[name].setData(x, y, connect="finite")
         self._show_only(self._data)
         self.view.enableAutoRange()
@@ -187,7 +188,7 @@ class Chart(QWidget):
         self.canvas.scene().render(painter, area, area)
         self._restyle()
         if self.simulated:
-            painter.setPen(Ink.PURPLE.colour())
+            painter.setPen(self._colour(Ink.PURPLE))
             corner = QRectF(0, 6, self.canvas.width() - 16, 20)
             painter.drawText(corner, Qt.AlignmentFlag.AlignRight, "SIMULATED")
 
@@ -234,29 +235,33 @@ class Chart(QWidget):
         x, y = (10 ** min(v, 300) if log else v for v, log in zip(place, self._logs, strict=True))
         self.readout.setText(self.describe(x, y) if inside else "")
 
+    def _colour(self, ink: Ink, alpha: int = 255) -> QColor:
+        return ink.colour(alpha, on_paper=self.on_paper)
+
     def _label_axes(self) -> None:
         for side, label in {"left": self.y_label, "bottom": self.x_label}.items():
-            self.plot.setLabel(side, escape(label), color=Ink.TEXT.colour().name())
+            self.plot.setLabel(side, escape(label), color=self._colour(Ink.TEXT).name())
         self.plot.getAxis("bottom").showLabel(self._labels_x)
         self.plot.getAxis("bottom").resizeEvent()  # which centres a label of another length
 
     def _restyle(self, export_scale: float = 0) -> None:
         """Pens are in device pixels. On screen the thinnest stay so, for speed."""
-        text = Ink.TEXT.colour()
-        self.canvas.setBackground(QApplication.palette().color(QPalette.ColorRole.Base))
+        text = self._colour(Ink.TEXT)
+        base = QApplication.palette().color(QPalette.ColorRole.Base)
+        self.canvas.setBackground("white" if self.on_paper else base)
         self._label_axes()
         for side in ("left", "bottom"):
-            self.plot.getAxis(side).setPen(Ink.GREY.colour())
+            self.plot.getAxis(side).setPen(self._colour(Ink.GREY))
             self.plot.getAxis(side).setTextPen(text)
         for _, entry in self.legend.items:
             entry.setText(entry.text, color=text)
         for name, (ink, options) in self._pens.items():
             if isinstance(self.curves[name], pg.ScatterPlotItem):
-                self.curves[name].setBrush(ink.colour(190))
+                self.curves[name].setBrush(self._colour(ink, 190))
                 continue
             style = Qt.PenStyle.DashLine if options.get("dashed") else Qt.PenStyle.SolidLine
             style = Qt.PenStyle.DotLine if options.get("dotted") else style
-            colour = ink.colour(options.get("alpha", 255))
+            colour = self._colour(ink, options.get("alpha", 255))
             width = options.get("width", 1)
             scale = export_scale or (self.devicePixelRatioF() if width > 1 else 1)
             pen = pg.mkPen(colour, width=width * scale, style=style)

@@ -8,7 +8,8 @@ from processing.campaign.methods.method import Method
 from processing.campaign.methods.radiometer import RadiometerMethod, RadiometerSettings
 from processing.campaign.methods.ruler import RulerMethod
 from processing.campaign.methods.template import TemplateMethod, TemplateSettings
-from processing.campaign.process import Recipe, process_campaign
+from processing.campaign.process import process_campaign
+from processing.campaign.recipe import Recipe
 from processing.campaign.scintillation_study import ScintillationStudy, study_scintillation
 from processing.campaign.template_file import load_template, save_template
 from processing.campaign.totals import RunTotals

@@ -17,8 +17,8 @@ from processing.beacon.automatic.overrule import Found
 from processing.beacon.automatic.rain_seen import RainSeen
 from processing.beacon.automatic.reference import Fit, clear_minutes, reference_curve
 from processing.events import UNUSABLE, Event
-from processing.formats.logs.campaign import Campaign
 from processing.parameters import Parameter, Settings
+from processing.samples import Samples
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Workers
 
@@ -60,7 +60,7 @@ class Analysis:
 
     def __init__(
         self,
-        campaign: Campaign,
+        campaign: Samples,
         marked: Iterable[Event] = (),
         settings: EventSettings | None = None,
         rain: RainSeen | None = None,
@@ -223,7 +223,7 @@ def in_batches(days: Iterable[date]) -> list[list[date]]:
     return list(batches.values())
 
 
-def _digest_days(campaign: Campaign, days: Sequence[date]) -> dict[date, Digest]:
+def _digest_days(campaign: Samples, days: Sequence[date]) -> dict[date, Digest]:
     digests = {}
     for day in days:
         start_s, end_s = day_span(day)

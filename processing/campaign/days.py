@@ -120,5 +120,5 @@ def build_template(
     ]
     if template.residual_db > _ROUGH_DB:
         warnings.append(f"the day departs from the fit by {template.residual_db:.2f} dB RMS")
-    source = {"simulated": campaign.simulated, "pilot_db": campaign.files[0].report.pilot_db}
-    return BuiltTemplate(replace(template, **source), clear, tuple(warnings))  # type: ignore[arg-type]
+    template = replace(template, simulated=campaign.simulated, pilot_db=campaign.pilot_db)
+    return BuiltTemplate(template, clear, tuple(warnings))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from processing.beacon.scintillation import EventFit, Scintillation, fit_events, too_slow
 from processing.beacon.spectrum import Spectrum, SpectrumFit, power_spectrum
 from processing.campaign.analysis import Analysis
-from processing.campaign.process import Recipe
+from processing.campaign.recipe import Recipe
 from processing.sampling.gaps import usual_step_s
 from processing.series import Flag, Series
 from processing.workers import Workers

@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from os import PathLike
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.formats.orbits.elements import choose_satellite, parse_elements
-from processing.formats.orbits.track_table import parse_track
-from processing.formats.text.cells import plain
-from processing.formats.text.source import MAX_SMALL_FILE_BYTES, read_bytes, read_text
+from processing.formats.orbits.reader import read_orbit
 from processing.pointing.ephemeris import Elements, Ephemeris, PredictionTable
-
-_LIMIT_BYTES = 4 * MAX_SMALL_FILE_BYTES  # the whole public catalogue fits
 
 
 def read_ephemeris(path: str | PathLike[str], satellite: str = "") -> Ephemeris:
@@ -21,14 +14,5 @@ def read_ephemeris(path: str | PathLike[str], satellite: str = "") -> Ephemeris:
 
     `satellite` is a catalogue number, an international designator or a name.
     """
-    path = Path(path)
-    text = plain(read_text(path, _LIMIT_BYTES, long_lines=True)[0].encode()).decode()
-    if not text.strip():
-        raise InputError("the file is empty", path)
-    if entries := parse_elements(text, path):
-        return Elements(choose_satellite(entries, satellite, path), path)
-    if not re.search(r"(?i)\baz", text[:20_000]):
-        raise InputError(
-            "this is not TLE, OMM, or a table of time_utc,azimuth_deg,elevation_deg", path
-        )
-    return PredictionTable(parse_track(read_bytes(path, _LIMIT_BYTES), path), path)
+    found = read_orbit(path := Path(path), satellite)
+    return Elements(found, path) if isinstance(found, list) else PredictionTable(found, path)

@@ -1,4 +1,4 @@
-"""The statistics of a folder of results, weighted by time."""
+"""The statistics of a campaign's results, weighted by time."""
 
 from __future__ import annotations
 
@@ -6,21 +6,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 
 from processing.errors import InputError, within
 from processing.events import FADES, Event, EventKind
-from processing.formats.results.folder import ResultFolder
+from processing.formats.results.days import Results
 from processing.series import Floats, Series
 from processing.statistics.fades import Spells
-from processing.statistics.tally import LEVELS_DB, THRESHOLDS_DB, Day, Exceedance, tally_day
+from processing.statistics.tally import LEVELS_DB, PER_DB, THRESHOLDS_DB, Day, Exceedance, tally_day
 from processing.utc import midnight_s
 from processing.workers import Workers
 
-_MANY_DAYS = 40
 _LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
 _LEAST_MONTH_S = 14 * 86400
+_ALWAYS_LISTED_DB = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Period:
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
-    results: ResultFolder
+    results: Results
     span_s: tuple[float, float]
     step_s: float
     whole: Period
@@ -62,6 +63,13 @@ class Statistics:
         top_db = math.inf if self.dynamic_range_db is None else self.dynamic_range_db
         known = (exceedance.above_s > 0) & (top_db >= LEVELS_DB)
         return LEVELS_DB[known], exceedance.percent[known]
+
+    def listed(self, exceedance: Exceedance) -> tuple[Floats, Floats]:
+        """Like `curve`, but every 0.1 dB, and on to the dynamic range or at least 30 dB."""
+        seen_db = max(_ALWAYS_LISTED_DB, float(self.curve(exceedance)[0].max(initial=0)))
+        top_db = seen_db if self.dynamic_range_db is None else self.dynamic_range_db
+        rows = np.flatnonzero(top_db >= LEVELS_DB)[:: PER_DB // 10]
+        return LEVELS_DB[rows], exceedance.percent[rows]
 
     def least_percent(self, exceedance: Exceedance) -> float:
         """The record is too short for any smaller."""
@@ -93,7 +101,7 @@ class Statistics:
 
 
 def campaign_statistics(
-    results: ResultFolder,
+    results: Results,
     start_s: float = -math.inf,
     end_s: float = math.inf,
     *,
@@ -103,17 +111,11 @@ def campaign_statistics(
 ) -> Statistics:
     if dynamic_range_db is not None:
         within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
-    spans = results.spans(start_s, end_s)
-    unwanted = {EventKind.INVALID, *[EventKind.SNOW] * (not with_snow)}
-    left_out = [event for event in results.events if event.kind in unwanted]
-    jobs = (
-        (results.days[day], span, [e for e in left_out if e.overlaps(*span)])
-        for day, span in spans.items()
-    )
-    tallies = (workers or Workers()).map("Counting", tally_day, jobs, len(spans), _MANY_DAYS)
+    unwanted = {EventKind.INVALID} if with_snow else {EventKind.INVALID, EventKind.SNOW}
+    tallies = results.each_day(partial(tally_day, unwanted), start_s, end_s, workers or Workers())
     by_month: dict[date, dict[str, Exceedance]] = {}
     days: dict[date, Day] = {}
-    for when, day in zip(spans, tallies, strict=True):
+    for when, day in tallies:
         if day:  # its histograms go into the month's, so that memory stays small
             month = by_month.get(when.replace(day=1))
             by_month[when.replace(day=1)] = _summed(

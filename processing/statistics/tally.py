@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from processing.beacon.attenuation import inside
-from processing.events import Event, EventKind
-from processing.formats.results.folder import read_result_rows
+from processing.beacon.scintillation import State
+from processing.events import EventKind
+from processing.formats.results.days import DayResults
 from processing.formats.text import marks
 from processing.sampling.gaps import shares_s, usual_step_s
 from processing.sampling.minutes import Bins
@@ -63,13 +63,13 @@ class Day:
     sigma_db: Floats  # of the clear windows
 
 
-def tally_day(path: Path, span_s: tuple[float, float], left_out: Sequence[Event]) -> Day | None:
-    rows = read_result_rows(path, _COLUMNS, span_s)
+def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
+    rows = day.rows(marks.ATTENUATION, _COLUMNS)
     if not len(time_s := rows.time_s):
         return None
     level_db, reference_db, excess_db, total_db = rows.columns.values()
     flagged, shares = Series(time_s, excess_db, rows.marks), shares_s(time_s)
-    out = flagged.has(Flag.INVALID) | inside(time_s, left_out, list(EventKind))
+    out = flagged.has(Flag.INVALID) | inside(time_s, day.events, left_out)
     clipped = flagged.has(Flag.CONVERTER_END) & (excess_db > _CLIPPED_FROM_DB)
     lost = (flagged.has(Flag.ALARM) | clipped) & flagged.has(Flag.EVENT) & ~out
     locked = ~flagged.has(Flag.ALARM) & ~lost & ~out & ~np.isnan(excess_db)
@@ -89,12 +89,9 @@ def tally_day(path: Path, span_s: tuple[float, float], left_out: Sequence[Event]
         "left out": out,
         "extrapolated": valid & flagged.has(Flag.EXTRAPOLATED),
     }
-    bins, windows = Bins.of(time_s), path.parent.with_name(marks.SCINTILLATION.name) / path.name
+    bins, windows = Bins.of(time_s), day.rows(marks.SCINTILLATION, ["sigma_db"])
     peaks_db = np.fmax.reduceat(np.where(valid, excess_db, np.nan), bins.first)
-    sigma_db = np.empty(0)
-    if windows.exists():
-        own = read_result_rows(windows, ["sigma_db"], span_s)
-        sigma_db = own.columns["sigma_db"][(own.marks == 0) & ~np.isnan(own.columns["sigma_db"])]
+    sigma_db = windows.columns["sigma_db"][windows.marks == State.CLEAR]
     counted = time_s[valid], shares[valid]
     return Day(
         (float(time_s[0]), float(time_s[-1] + shares[-1])),
@@ -107,8 +104,8 @@ def tally_day(path: Path, span_s: tuple[float, float], left_out: Sequence[Event]
         _slopes_s(
             *(column[locked & flagged.has(Flag.EVENT)] for column in (time_s, excess_db, shares))
         ),
-        Series(bins.start_s + 30, peaks_db, bins.any_flags(rows.marks * lost)),
-        sigma_db,
+        Series(bins.start_s + 30, peaks_db, bins.any_flags(np.where(lost, rows.marks, 0))),
+        sigma_db[~np.isnan(sigma_db)],
     )
 
 

@@ -22,7 +22,7 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _climatology(parsed: argparse.Namespace) -> None:
-    ascents, link, problems = soundings.chosen_ascents(parsed)
+    ascents, link, problems = soundings.named_ascents(parsed)
     kept = [a for a in of_one_station(ascents) if parsed.with_rain or RAIN not in a.flags]
     pages = climatology_pages(kept, link)
     if parsed.out:

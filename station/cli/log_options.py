@@ -67,6 +67,10 @@ def add_range_options(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--end", metavar="TIME", help="and before this time, or to this date's end")
 
 
+def time_options(parsed: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(None, parsed.date, parsed.date_order, parsed.timezone)
+
+
 def read_options(parsed: argparse.Namespace) -> ReadOptions:
     return ReadOptions(
         parsed.column,

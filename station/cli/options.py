@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import math
-import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
-from processing.errors import InputError
-from processing.parameters import SettingError, Settings
+from processing.parameters import Settings
+from station.study.choices import flag_for
 
 if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
 else:
     Commands = argparse._SubParsersAction
-
-S = TypeVar("S", bound=Settings)
 
 
 def add_command(
@@ -61,12 +57,6 @@ def positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
 
 
-def flag_for(name: str) -> str:
-    return "--" + re.sub(
-        r"_(s|hz|db|db_per_min|db_per_v|ghz|deg|km|m|mm|mm_h|k|c|kw|dbw|db_per_k)$", "", name
-    ).replace("_", "-")
-
-
 def add_settings(
     parser: argparse.ArgumentParser, title: str, defaults: Settings
 ) -> argparse._ArgumentGroup:
@@ -87,23 +77,3 @@ def add_settings(
                 help=f"{parameter.hint} (default {default:g})",
             )
     return group
-
-
-def given_flags(parsed: argparse.Namespace, defaults: Settings) -> list[str]:
-    return [
-        flag_for(name) for name, *_ in defaults.parameters() if getattr(parsed, name) is not None
-    ]
-
-
-def overridden(settings: S, **values: object) -> S:
-    """`settings` with those of `values` that were given. An error names the option."""
-    try:
-        return dataclasses.replace(settings, **{k: v for k, v in values.items() if v is not None})
-    except SettingError as error:
-        raise InputError(f"{flag_for(error.name)} {error.complaint}") from None
-
-
-def chosen_settings(parsed: argparse.Namespace, defaults: S) -> S:
-    return overridden(
-        defaults, **{name: getattr(parsed, name) for name, *_ in defaults.parameters()}
-    )

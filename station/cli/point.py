@@ -69,7 +69,7 @@ def _point(parsed: argparse.Namespace) -> None:
     profile, now_s = load_profile(parsed.station), time.time()
     sight, study = _sight(parsed, profile), None
     if parsed.paths:
-        with methods.opened_analysis(parsed, "auto", with_air=False) as logs:
+        with methods.opened_analysis(parsed, "auto") as logs:
             study = sight.study_aim(logs.analysis, logs.start_s, logs.end_s, logs.workers)
         now_s = float(study.minutes.time_s[-1])
     at_s = parse_time(parsed.at, day_of(now_s)) if parsed.at else now_s

@@ -12,6 +12,7 @@ from processing.parameters import SettingError
 from processing.prediction.calculators import CALCULATORS
 from station.cli import options
 from station.settings.profile_file import load_profile
+from station.study.choices import flag_for
 from station.study.prediction import station_path
 
 
@@ -43,7 +44,7 @@ def add_to(commands: options.Commands) -> None:
                 "" if field.optional else f" (default {usual})"
             )
             own.add_argument(
-                options.flag_for(field.name),
+                flag_for(field.name),
                 dest=f"in_{field.name}",
                 metavar="X",
                 help=explanation.replace("%", "%%"),
@@ -65,7 +66,7 @@ def _predict(parsed: argparse.Namespace) -> None:
     try:
         answer = calculator.answer(texts, parsed.extrapolate)
     except SettingError as error:
-        raise InputError(f"{options.flag_for(error.name)} {error.complaint}") from None
+        raise InputError(f"{flag_for(error.name)} {error.complaint}") from None
     if parsed.curve:
         if not answer.figures:
             raise InputError(f"{calculator.name} has no plot")

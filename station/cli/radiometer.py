@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from processing.atmosphere.surface import MODELS
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv
 from processing.reporting.clear_air import retrieval_table
 from processing.utc import day_of
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
+from station.study.air import chosen_sources
+from station.study.choices import Choices
 
 
 def add_to(commands: options.Commands) -> None:
@@ -22,12 +23,12 @@ def add_to(commands: options.Commands) -> None:
     log_options.add_time_options(parser)
     log_options.add_range_options(parser)
     air.add_helper_options(air.add_link_options(parser))
-    parser.set_defaults(climate=False, surface_model=MODELS[0])
 
 
 def _radiometer(parsed: argparse.Namespace) -> None:
+    reading = log_options.time_options(parsed)
     with progress_bar() as progress:
-        sources, problems = air.chosen_sources(parsed, progress)
+        sources, problems = chosen_sources(Choices.of(vars(parsed)), reading, progress)
     whole = sources.retrieval()
     retrieval = whole.between(*log_options.time_range(parsed, day_of(whole.time_s[0])))
     if not len(retrieval.time_s):

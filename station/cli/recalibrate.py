@@ -11,6 +11,7 @@ from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.recalibration import Recalibration, add_recalibration
 from station.cli import log_options, options
 from station.settings.profile_file import load_profile
+from station.study.choices import overridden
 
 
 def add_to(commands: options.Commands) -> None:
@@ -36,7 +37,7 @@ def _recalibrate(parsed: argparse.Namespace) -> None:
         raise InputError("give the days to recalibrate, with --start and --end")
     if not any(parsed.folder.glob(NAME_PATTERN)):
         raise InputError("there are no day logs here; only they keep the counts", parsed.folder)
-    calibration = options.overridden(
+    calibration = overridden(
         load_profile(parsed.station).calibration,
         volts_ref=parsed.volts_ref,
         level_ref_db=parsed.level_ref,

@@ -8,12 +8,13 @@ import math
 import sys
 from pathlib import Path
 
-from station.cli.options import Commands, add_command, overridden, positive
+from station.cli.options import Commands, add_command, positive
 from station.cli.terminal import on_stop_signal
 from station.cli.windows import stay_awake
 from station.recorder import Recorder
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
+from station.study.choices import overridden
 
 
 def add_to(commands: Commands) -> None:

@@ -3,23 +3,10 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.figures import Figure
-from processing.reporting.report import report_html
 from station.cli import options, stats
-from station.study.prediction import describe_station
-
-
-@dataclass(frozen=True)
-class ReportRequest:
-    html: Callable[[Callable[[Figure], str]], str]  # given a way to draw a figure
-    simulated: bool
-    out: Path
 
 
 def add_to(commands: options.Commands) -> None:
@@ -36,12 +23,5 @@ def add_to(commands: options.Commands) -> None:
 def _report(parsed: argparse.Namespace) -> None:
     if parsed.out.suffix.lower() not in (".html", ".htm", ".pdf"):
         raise InputError("the report's name must end in .html or .pdf", parsed.out)
-    study = stats.counted(parsed)
-    station = describe_station(study.profile, study.path) if study.path else {}
-    simulated = study.statistics.results.source.get("simulated") == "yes"
-    parsed.write_report(
-        ReportRequest(
-            partial(report_html, study.statistics, study.pages, station), simulated, parsed.out
-        )
-    )
+    parsed.write_report(stats.counted(parsed).report(parsed.out))
     print(parsed.out)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
-from processing.atmosphere import Ascent, Link, compute_ascents
+from processing.atmosphere import Ascent, Link
 from processing.errors import InputError
-from processing.formats import read_soundings
 from processing.formats.results.tables import table_csv
-from processing.formats.text.collecting import one_error
 from processing.reporting.clear_air import ascent_table
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
 from station.settings.profile_file import load_profile
+from station.study.air import chosen_ascents
+from station.study.choices import Choices
 from station.study.wyoming_download import download_soundings
 
 
@@ -49,35 +50,24 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(usage_error=parser.error)
 
 
-def chosen_ascents(
+def named_ascents(
     parsed: argparse.Namespace, mixing: bool = True
 ) -> tuple[list[Ascent], Link, list[InputError]]:
     if not (parsed.paths or parsed.download):
         parsed.usage_error("give a PATH, or --download")
-    profile, span_s, paths = (
-        load_profile(parsed.station),
-        log_options.time_range(parsed),
-        parsed.paths,
-    )
-    link = air.chosen_link(parsed, profile)
+    choices, span_s, paths = Choices.of(vars(parsed)), log_options.time_range(parsed), parsed.paths
     with progress_bar() as progress:
         if parsed.download:
-            station = parsed.wmo or profile.atmosphere.wmo_station
+            station = parsed.wmo or load_profile(parsed.station).atmosphere.wmo_station
             download = download_soundings(station, *span_s, parsed.hours, progress)
             say(str(download))
             paths = [*paths, download.folder] if download.fetched + download.cached else paths
             if not paths:
                 raise InputError(f"the archive has no ascent of station {station} in that time")
-        soundings, problems = read_soundings(paths, span_s, progress)
-        ascents, refusals = compute_ascents(
-            air.of_station(soundings, parsed.wmo, mixing), link, progress
-        )
-    if not ascents:
-        raise one_error([*refusals, *problems], "no ascent can be used")
-    return ascents, link, problems + refusals
+        return chosen_ascents(replace(choices, soundings=paths), span_s, progress, mixing)
 
 
 def _soundings(parsed: argparse.Namespace) -> None:
-    ascents, _, problems = chosen_ascents(parsed, mixing=False)
+    ascents, _, problems = named_ascents(parsed, mixing=False)
     air.report(problems)
     print(table_csv(ascent_table(ascents)), end="")

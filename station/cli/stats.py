@@ -6,34 +6,26 @@ import argparse
 import contextlib
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from processing.errors import InputError
-from processing.figures import Page
-from processing.formats import ReadOptions, open_results, read_gauge
-from processing.formats.meteo.gauge import Gauge
+from processing.formats import open_results, read_gauge
 from processing.formats.results.tables import write_tables
-from processing.prediction import StationPath
 from processing.reporting.dynamics import fade_table
 from processing.reporting.exceedance import PERCENTS, rain_error
-from processing.reporting.statistics import statistics_pages
-from processing.statistics import Statistics, campaign_statistics
+from processing.statistics import campaign_statistics
 from processing.statistics.campaign import Period
-from processing.statistics.tally import LEVELS_DB, PER_DB, Exceedance
+from processing.statistics.tally import Exceedance
 from processing.utc import iso
 from processing.workers import Workers, all_cores
 from station.cli import log_options, options
 from station.cli.terminal import progress_bar, warn
-from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
-from station.study.prediction import path_of_results
-
-_LISTED = slice(None, None, PER_DB // 10)  # every 0.1 dB
-_ALWAYS_LISTED_DB = 30
+from station.study.counted import Counted
 
 
 def add_to(commands: options.Commands) -> None:
@@ -54,24 +46,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     log_options.add_time_options(parser.add_argument_group("reading the gauge"))
 
 
-@dataclass(frozen=True)
-class Counted:
-    statistics: Statistics
-    profile: Profile
-    path: StationPath | None
-    gauge: Gauge | None
-
-    @property
-    def pages(self) -> list[Page]:
-        return statistics_pages(self.statistics, self.path, self.gauge)
-
-
 def counted(parsed: argparse.Namespace) -> Counted:
     profile, results, gauge = load_profile(parsed.station), open_results(parsed.folder), None
     if parsed.gauge:
-        gauge = read_gauge(
-            parsed.gauge, ReadOptions(None, parsed.date, parsed.date_order, parsed.timezone)
-        )
+        gauge = read_gauge(parsed.gauge, log_options.time_options(parsed))
     with progress_bar() as progress, Workers(all_cores(), progress) as workers:
         statistics = campaign_statistics(
             results,
@@ -81,9 +59,7 @@ def counted(parsed: argparse.Namespace) -> Counted:
             workers=workers,
         )
     warn(*(gauge.warnings if gauge else ()))
-    return Counted(
-        statistics, profile, path_of_results(results, profile, bool(parsed.station)), gauge
-    )
+    return Counted(statistics, profile, bool(parsed.station), gauge)
 
 
 def _stats(parsed: argparse.Namespace) -> None:
@@ -109,12 +85,8 @@ def _figures(study: Counted) -> dict[str, Any]:
     def listed(exceedance: Exceedance | None) -> list[dict[str, float]]:
         if not (exceedance and exceedance.valid_s):
             return []
-        seen_db = max(_ALWAYS_LISTED_DB, float(statistics.curve(exceedance)[0].max(initial=0)))
-        top_db = seen_db if statistics.dynamic_range_db is None else statistics.dynamic_range_db
-        pairs = zip(LEVELS_DB[_LISTED].tolist(), exceedance.percent[_LISTED].tolist(), strict=True)
-        return [
-            {"attenuation_db": db, "percent": float(f"{p:.6g}")} for db, p in pairs if db <= top_db
-        ]
+        pairs = np.transpose(statistics.listed(exceedance)).tolist()
+        return [{"attenuation_db": db, "percent": float(f"{p:.6g}")} for db, p in pairs]
 
     def period(own: Period) -> dict[str, Any]:
         return {

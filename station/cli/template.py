@@ -10,6 +10,7 @@ from processing.campaign import build_template, clearest_first, save_template, s
 from processing.errors import InputError
 from station.cli import air, log_options, methods, options
 from station.cli.terminal import warn
+from station.study.choices import overridden
 
 _SUGGESTED = 5
 
@@ -32,7 +33,7 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _template(parsed: argparse.Namespace) -> None:
-    harmonics = options.chosen_settings(parsed, FitSettings()).harmonics
+    harmonics = overridden(FitSettings(), harmonics=parsed.harmonics).harmonics
     lines = []
     with methods.opened_analysis(parsed) as logs:
         campaign, span_s = logs.analysis.campaign, (logs.start_s, logs.end_s)

@@ -16,6 +16,7 @@ from station.settings import folders
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
 _FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
 _STATED_WITHIN_DEG = 0.5
+_BUILT_IN_DEG = 37.55  # the built-in station's path elevation, which every profile starts from
 
 
 @dataclass(frozen=True)
@@ -149,14 +150,10 @@ class Profile:
 
     @property
     def elevation_deg(self) -> float:
-        """The path's. A stated one is disregarded once the site or satellite has moved from it."""
+        """The path's: as stated, or else from the geometry. See `elevation_remark`."""
         stated_deg = self.satellite.path_elevation_deg
-        nominal_deg = self.look_angles().elevation_deg
-        return (
-            stated_deg
-            if stated_deg and abs(stated_deg - nominal_deg) < _STATED_WITHIN_DEG
-            else nominal_deg
-        )
+        is_left_over = stated_deg == _BUILT_IN_DEG and _is_far_from_geometry(self)
+        return self.look_angles().elevation_deg if is_left_over or not stated_deg else stated_deg
 
     @property
     def link(self) -> Link:
@@ -181,6 +178,33 @@ class Profile:
             "rate_hz": self.receiver.rate_hz,
             "simulated": "yes" if simulated else "no",
         }
+
+
+def _is_far_from_geometry(profile: Profile) -> bool:
+    stated_deg, nominal_deg = (
+        profile.satellite.path_elevation_deg,
+        profile.look_angles().elevation_deg,
+    )
+    return bool(stated_deg) and abs(stated_deg - nominal_deg) >= _STATED_WITHIN_DEG
+
+
+def elevation_remark(profile: Profile) -> str:
+    """What to tell the user if the stated path elevation and the geometry disagree."""
+    if not _is_far_from_geometry(profile):
+        return ""
+    stated_deg, nominal_deg = (
+        profile.satellite.path_elevation_deg,
+        profile.look_angles().elevation_deg,
+    )
+    fate = (
+        "is left over from the built-in station, and is not used"
+        if stated_deg == _BUILT_IN_DEG
+        else "is used"
+    )
+    return (
+        f"the path elevation of {stated_deg:g}° {fate}; the site and satellite give "
+        f"{nominal_deg:.2f}°, and 0 would take that"
+    )
 
 
 SECTIONS: dict[str, type[Settings]] = {

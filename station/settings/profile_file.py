@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import difflib
 import re
+import warnings
 from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
@@ -19,7 +20,7 @@ from processing.formats.text.atomic import write_atomically
 from processing.formats.text.source import read_text
 from processing.parameters import SettingError, Settings
 from station.settings import folders
-from station.settings.profile import SECTIONS, Profile
+from station.settings.profile import SECTIONS, Profile, elevation_remark
 
 _FORMAT, _VERSION = "fadewatch-station", 1
 _LIMIT_BYTES = 64 * 1024  # some fifty times a full profile; the TOML parser is slow
@@ -46,7 +47,10 @@ def load_profile(path: str | PathLike[str] | None = None) -> Profile:
     except SettingError as error:
         cause = f"[{section}] {error}" if section else str(error)
         raise InputError(cause, path, _line_of(text, section, error.name)) from None
-    return Profile(**sections, path=path.absolute())
+    profile = Profile(**sections, path=path.absolute())
+    if remark := elevation_remark(profile):
+        warnings.warn(f"{path}: {remark}", stacklevel=1)  # from one place, so it is said once
+    return profile
 
 
 def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:

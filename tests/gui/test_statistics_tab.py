@@ -1,8 +1,6 @@
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from gui.analysis.scratch import Scratch, sweep
-from station.settings import folders
 from tests.support.console import DAY_S0, settle, shown
 
 
@@ -40,14 +38,3 @@ def test_a_bad_gauge_leaves_the_figures(review, counted, qtbot, tmp_path):
     counted.use_gauge(tmp_path / "gauge.csv")
     assert "gauge.csv" in shown(qtbot, review, QMessageBox).text()
     assert counted.pages.page.charts
-
-
-def test_scratch_folders_of_a_killed_console_go_and_a_running_one_keeps_its_own():
-    own, left = Scratch(), folders.data_folder() / "counting-left"
-    for folder in (own.folder, left):
-        folder.mkdir()
-    left.with_suffix(".lock").touch()
-    sweep()
-    assert {path.stem for path in left.parent.glob("counting-*")} == {own.folder.name}
-    del own
-    assert not list(left.parent.glob("counting-*"))

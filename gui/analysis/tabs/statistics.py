@@ -4,45 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton
 
-import resources
 from gui.analysis.air_sources import AirSources
 from gui.analysis.rain_sources import GaugeButton, RainSources
-from gui.analysis.scratch import Scratch, sweep
 from gui.analysis.tabs.method import TITLES
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
-from gui.widgets.messages import ShortenedLabel, explain, inform
+from gui.report import write_report
+from gui.widgets.messages import ShortenedLabel, explain, inform, show_message
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
-from processing.campaign import process_campaign
+from processing.campaign.run import Run
 from processing.figures import Page, Table
-from processing.formats import open_results
-from processing.reporting.statistics import EVENTS, statistics_pages
+from processing.formats import export_results, open_results
+from processing.formats.results.days import Results
+from processing.reporting.statistics import EVENTS
 from processing.statistics import Statistics, campaign_statistics
-from processing.utc import iso
-from processing.workers import Progress, Workers
-from station.live.launch import run_own
-from station.study.prediction import path_of_results
+from processing.workers import Workers
+from station.study.counted import Counted, ReportRequest
 
 _EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
 _UNCOUNTED = "The statistics appear here once the open logs are counted."
-_PROCESSING = "Processing for the statistics"
+_COUNTING = "Counting"
 _COUNTED_UNASKED_DAYS = 45
 
 
 @dataclass(frozen=True, eq=False)
 class _Source:
-    """A folder of results: the user's own, or one made from the open logs as they were."""
+    """A folder of results, or the open logs in the `state` that they were in."""
 
-    folder: Path
+    results: Callable[[], Results]
     title: str
     state: object = None
-    scratch: Scratch | None = None
 
 
 class StatisticsTab(Tab):
@@ -53,7 +52,6 @@ class StatisticsTab(Tab):
         super().__init__(workspace)
         self._air, self._rain = air, rain
         self._source: _Source | None = None
-        self._asked_for: object = None  # the state last sent to be processed
         self._logs: Path | None = None
         self.statistics: Statistics | None = None
         self.method, self.count = QComboBox(), QPushButton("Count the open logs")
@@ -70,67 +68,49 @@ class StatisticsTab(Tab):
         self._add_row(*controls, self.message, stretching=self.message)
         self.ours.hide()
         self._rows.addWidget(self.pages, 1)
-        self.count.clicked.connect(lambda: self._process())
+        self.count.clicked.connect(self._count_logs)
         self.method.activated.connect(self.refresh)
         results.clicked.connect(self._ask_for_results)
         self.gauge.chosen.connect(self._turn_to_gauge)
         for change in (self.snow.toggled, self.ours.toggled, air.profile_changed, rain.changed):
-            change.connect(self._count)
+            change.connect(lambda: self._count(self._source))
         self.pages.page.row_activated.connect(self._jump)
         workspace.opened.connect(self._follow_logs)
         self._forget(_EMPTY)
-        self._jobs.start("Clearing up", lambda _: sweep(), cancellable=False, quiet=True)
 
     def use_results(self, folder: Path) -> None:
         self._forget("")
-        self._adopt(_Source(folder, str(folder)))
+        self._count(_Source(partial(open_results, folder), str(folder)))
 
     def use_gauge(self, path: Path | None) -> None:
         self._rain.use_gauge(path)
 
     def export_report(self, out: Path, days_shown: bool = False) -> None:
-        """By the command, in a process of its own, so that the console's theme stays out of it."""
-        profile, span_s = self._air.profile, self._workspace.span_s
+        def write(request: ReportRequest) -> None:
+            try:
+                write_report(request)
+            except OSError as error:
+                show_message(self.window(), "Writing the report failed", explain(error))
+            else:
+                inform(self.window(), "Exported", f"The report is in {out}.")
 
-        def write(source: _Source) -> None:
-            station = open_results(source.folder).source.get("station")
-            is_ours = self.ours.isChecked() or station == profile.site.name
-            options = [
-                *[f"--station={profile.path or resources.DEFAULT_STATION}"] * is_ours,
-                *self._gauge_options(),
-                *["--without-snow"] * (not self.snow.isChecked()),
-                *[f"--start={iso(span_s[0])}", f"--end={iso(span_s[1])}"] * days_shown,
-            ]
-            self._write("report", ["report", *options], source, out)
-
-        self._with_results(write, of_logs=days_shown)
+        if source := self._up_to_date(of_logs=days_shown):
+            count = self._counter(source, *(self._workspace.span_s if days_shown else ()))
+            self._jobs.spread("Writing the report", lambda crew: count(crew).report(out), write)
 
     def export_netcdf(self, out: Path) -> None:
-        command = ["export", "--format=netcdf", "--overwrite"]
-        self._with_results(lambda source: self._write("netCDF file", command, source, out))
+        if source := self._up_to_date():
+            self._jobs.start(
+                "Writing the netCDF file",
+                lambda p: export_results(source.results(), out, overwrite=True, progress=p),
+                lambda _: inform(self.window(), "Exported", f"The netCDF file is in {out}."),
+            )
 
-    def _gauge_options(self) -> list[str]:
-        gauge, read = self._rain.gauge, self._rain.options
-        given = {"date-order": read.date_order, "timezone": read.timezone}
-        flags = [f"--{flag}={value}" for flag, value in given.items() if value]
-        return [f"--gauge={gauge.path}", *flags] if gauge else []
-
-    def _with_results(self, then: Callable[[_Source], None], *, of_logs: bool = False) -> None:
+    def _up_to_date(self, *, of_logs: bool = False) -> _Source | None:
         source = self._source
-        if source and (source.state == self._state() if source.scratch else not of_logs):
-            then(source)
-        else:
-            self._process(then)
-
-    def _write(self, what: str, command: list[str], source: _Source, out: Path) -> None:
-        def work(progress: Progress) -> None:
-            run_own([*command, f"--out={out}", str(source.folder)], progress)
-
-        self._jobs.start(
-            f"Writing the {what}",
-            work,
-            lambda _: inform(self.window(), "Exported", f"The {what} is in {out}."),
-        )
+        if source and (source.state == self._state() if source.state else not of_logs):
+            return source
+        return self._open_logs()
 
     def _state(self) -> object:
         workspace, analysis = self._workspace, self._workspace.analysis
@@ -140,8 +120,8 @@ class StatisticsTab(Tab):
         return analysis and (analysis.campaign, events, recipe)
 
     def _forget(self, text: str) -> None:
-        self._source = self._asked_for = self.statistics = None
-        self._jobs.drop(_PROCESSING)
+        self._source = self.statistics = None
+        self._jobs.drop(_COUNTING)
         self.message.clear()
         self.pages.show_text(text)
 
@@ -160,82 +140,71 @@ class StatisticsTab(Tab):
     def _compute(self) -> None:
         campaign, source, state = self._workspace.campaign, self._source, self._state()
         self.count.setEnabled(campaign is not None)
-        if campaign is None or (source and not source.scratch):
+        if campaign is None or (source and not source.state):
             return
         if source and source.state == state:
             self.message.setText(source.title)
         elif (name := self.method.currentData()) not in self._workspace.methods:
             self._forget(f"First set up the {TITLES[name]} tab.")
         elif len(campaign.days) <= _COUNTED_UNASKED_DAYS:
-            if self._asked_for != state:
-                self._process()
+            self._count_logs()
         elif source:
             self.message.setText("! Events or settings have changed since: count again.")
-        elif self._asked_for != state:
+        else:
             self._forget(f"Count the open logs to process all their {len(campaign.days)} days.")
 
-    def _process(self, then: Callable[[_Source], None] | None = None) -> None:
+    def _open_logs(self) -> _Source | None:
         analysis, name = self._workspace.analysis, self.method.currentData()
         if analysis is None or name not in self._workspace.methods:
             text = f"First set up the {TITLES[name]} tab." if analysis else _EMPTY
             inform(self.window(), "Statistics", text)
-            return
-        recipe, state = self._workspace.recipe(name), self._state()
-        self._forget(_UNCOUNTED)
-        self._asked_for = state
+            return None
+        title = f"The open logs, by the {TITLES[name].lower()} method"
+        return _Source(partial(Run, analysis, self._workspace.recipe(name)), title, self._state())
 
-        def work(crew: Workers) -> _Source:
-            scratch = Scratch()
-            try:
-                process_campaign(analysis, scratch.folder, recipe, workers=crew)
-            except BaseException:
-                scratch.remove()
-                raise
-            title = f"The open logs, by the {TITLES[name].lower()} method"
-            return _Source(scratch.folder, title, state, scratch)
+    def _count_logs(self) -> None:
+        if source := self._open_logs():
+            self._forget(_UNCOUNTED)
+            self._count(source)
 
-        def processed(source: _Source) -> None:
-            if self._asked_for is state:
-                self._adopt(source)
-            if then:
-                then(source)
+    def _counter(self, source: _Source, *span_s: float) -> Callable[[Workers], Counted]:
+        """What is on show is not counted again, unless the snow's part in it has changed."""
+        known, with_snow = self.statistics, self.snow.isChecked()
+        if span_s or source is not self._source or (known and known.with_snow != with_snow):
+            known = None
+        beside = self._air.profile, self.ours.isChecked(), self._rain.gauge
 
-        self._jobs.spread("Processing for the export" if then else _PROCESSING, work, processed)
+        def count(crew: Workers) -> Counted:
+            options: dict[str, Any] = {"with_snow": with_snow, "workers": crew}
+            statistics = known or campaign_statistics(source.results(), *span_s, **options)
+            return Counted(statistics, *beside)
 
-    def _adopt(self, source: _Source) -> None:
-        self._source = source
-        self.message.setText(source.title)
-        self._count()
+        return count
 
-    def _count(self) -> None:
-        source, gauge, profile = self._source, self._rain.gauge, self._air.profile
-        with_snow, named = self.snow.isChecked(), self.ours.isChecked()
+    def _count(self, source: _Source | None) -> None:
         if source is None:
             return
+        count, self._source = self._counter(source), source
+        self.message.setText(source.title)
 
-        def work(crew: Workers) -> tuple[Statistics, list[Page]]:
-            results = open_results(source.folder)
-            statistics = campaign_statistics(results, with_snow=with_snow, workers=crew)
-            *pages, events = statistics_pages(
-                statistics, path_of_results(results, profile, named), gauge
-            )
-            lines = [events.text + " Double-click an event to go to it." * bool(events.tables)]
-            lines += [f"! {warning}." for warning in (gauge.warnings if gauge else ())]
-            return statistics, [*pages, replace(events, text="\n".join(lines))]
+        def work(crew: Workers) -> tuple[Counted, list[Page]]:
+            *pages, events = (counted := count(crew)).pages
+            lines = [events.text + (" Double-click an event to go to it." if events.tables else "")]
+            lines += [f"! {text}." for text in (counted.gauge.warnings if counted.gauge else ())]
+            return counted, [*pages, replace(events, text="\n".join(lines))]
 
-        def show(result: tuple[Statistics, list[Page]]) -> None:
+        def show(result: tuple[Counted, list[Page]]) -> None:
             if source is self._source:
-                self.statistics, pages = result
-                details = self.statistics.results.source
-                self.ours.setVisible(details.get("station") != profile.site.name)
+                counted, pages = result
+                self.statistics, details = counted.statistics, counted.statistics.results.source
+                self.ours.setVisible(details.get("station") != counted.profile.site.name)
                 self.pages.show_pages(pages, details)
 
         def failed(error: Exception) -> None:
             if source is self._source:
-                name = "The open logs" if source.scratch else source.title
-                self._forget(explain(error).replace(str(source.folder), name))
+                self._forget(explain(error))
 
-        self._jobs.spread("Counting", work, show, failed)
+        self._jobs.spread(_COUNTING, work, show, failed)
 
     def _jump(self, table: Table, row: int) -> None:
         if table.title != EVENTS or not self.statistics:

@@ -78,12 +78,11 @@ class TemplateMethod(Method):
         self, analysis: Analysis, time_s: Floats, clear_air: ClearAir | None
     ) -> tuple[Floats, Floats]:
         """The reference, and the template's own clear air."""
-        template, files = self.template, analysis.campaign.files
-        if files and template.simulated and not analysis.campaign.simulated:
+        template, pilot_db = self.template, analysis.campaign.pilot_db
+        if len(time_s) and template.simulated and not analysis.campaign.simulated:
             raise InputError("the template is of simulated data, and these logs are real")
         then_s = template.time_of_day_s(time_s, sidereal=self.settings.sidereal_shift)
         reference_db, own_air_db = template.fit_db(then_s), template.own_clear_air_db(then_s)
-        pilot_db = files[0].report.pilot_db if files else None
         if pilot_db is not None and template.pilot_db is not None:
             reference_db += pilot_db - template.pilot_db
         if clear_air:

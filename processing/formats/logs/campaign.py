@@ -6,9 +6,10 @@ import hashlib
 import math
 import statistics
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +18,12 @@ from processing.formats.logs.fill import Fill, Lowest
 from processing.formats.logs.log import Log, LogReport
 from processing.formats.logs.reader import parse_log
 from processing.formats.logs.recalibration import Recalibration, recalibrated
-from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import read_bytes
+from processing.samples import SOURCE_KEYS, Samples
 from processing.sampling.resolution import resolution_db
 from processing.series import Floats, Series
-from processing.utc import DAY_S, day_of, day_span
+from processing.utc import DAY_S, day_of, day_span, iso
 
 _CACHED_SAMPLES = 1_500_000
 _CACHED_FILES_AT_LEAST = 3  # a day and its neighbours
@@ -51,10 +52,10 @@ class LogFile:
         days = tuple(map(day_of, firsts.tolist()))
         digest = hashlib.sha256(raw).hexdigest()
         extent = len(raw), digest, len(time_s), time_s[0], time_s[-1], days
-        return cls(log.report, *extent, (), Lowest.of(log), resolution_db(log.level))
+        return cls(log.report, *extent, (), Lowest.in_log(log), resolution_db(log.level))
 
 
-class Campaign:
+class Campaign(Samples):
     """Logs indexed by time. Make one with `open_campaign`."""
 
     def __init__(self, options: ReadOptions) -> None:
@@ -78,6 +79,7 @@ class Campaign:
         part = Campaign(self.options)
         part.files = self._files_between(start_s, end_s)
         part._cache, part._lock, part._fill = self._cache, self._lock, self._fill
+        part.pilot_db = self.pilot_db
         for file in part.files:
             if len(file.days) > _SHORT_FILE_DAYS:
                 part._held[file.report.path] = self._load(file).between(start_s, end_s)
@@ -93,18 +95,9 @@ class Campaign:
         return sum(file.samples for file in self.files) - self.overlapping_rows
 
     @property
-    def simulated(self) -> bool:
-        return any(file.report.simulated for file in self.files)
-
-    @property
     def span_s(self) -> tuple[float, float]:
         """From the first sample to the last."""
         return self.files[0].start_s, max(file.end_s for file in self.files)
-
-    @property
-    def frequency_ghz(self) -> float | None:
-        text = self.details().get("frequency_ghz", "")
-        return to_number(text) if is_number(text) and 1 <= to_number(text) <= 1000 else None
 
     @property
     def fill_values_db(self) -> list[float]:
@@ -120,11 +113,30 @@ class Campaign:
         said = [file.report.details for file in self.files]
         agreed = {
             key: said[0][key]
-            for key in ("station", "satellite", "frequency_ghz")
+            for key in SOURCE_KEYS
             if all(key in details and details[key] == said[0][key] for details in said)
         }
         pilot = {"pilot_subtracted": self.options.pilot} if self.options.pilot else {}
-        return agreed | pilot | {"simulated": "yes" if self.simulated else "no"}
+        simulated = any(file.report.simulated for file in self.files)
+        return agreed | pilot | {"simulated": "yes" if simulated else "no"}
+
+    def provenance(self) -> dict[str, Any]:
+        """For the summary: each file with its SHA-256, the reading options and the fill values."""
+        inputs = [
+            {
+                "path": str(file.report.path.resolve()),
+                "bytes": file.size,
+                "sha256": file.sha256,
+                "format": file.report.format,
+                "column": file.report.column,
+                "start_utc": iso(file.start_s),
+                "end_utc": iso(file.end_s),
+                "skipped_lines": file.report.skipped_lines,
+            }
+            for file in self.files
+        ]
+        options, fill_db = asdict(self.options), self.fill_values_db
+        return {"inputs": inputs, "options": options, "fill_values_db": fill_db}
 
     def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
         """The samples from `start_s` up to `end_s`. Where files overlap, the earlier one wins."""
@@ -146,18 +158,6 @@ class Campaign:
         counts = np.concatenate([counts for _, counts in pieces])
         return Series(time_s[rows], values[rows], flags[rows]), counts[rows]
 
-    def spans(self, start_s: float, end_s: float) -> dict[date, tuple[float, float]]:
-        """Each day that has samples, and its part of the time from `start_s` to `end_s`."""
-        spans = {day: day_span(day) for day in self.days}
-        cut = {day: (max(a, start_s), min(b, end_s)) for day, (a, b) in spans.items()}
-        return {day: (a, b) for day, (a, b) in cut.items() if a < b}
-
-    def nothing_between(self) -> InputError:
-        days = self.days
-        return InputError(
-            f"there are no samples in the time asked for; the logs cover {days[0]} to {days[-1]}"
-        )
-
     def _files_between(self, start_s: float, end_s: float) -> list[LogFile]:
         return [file for file in self.files if file.start_s < end_s and file.end_s >= start_s]
 
@@ -177,7 +177,7 @@ class Campaign:
                         "the file has changed since it was opened; open it again", path
                     )
                 log = parse_log(raw, path, self.options, file.report.pilot_db)
-                log = recalibrated(self._fill.removed_from(log), file.recalibrations)
+                log = recalibrated(self._fill.cleaned(log), file.recalibrations)
             self._remember(log)
         return log
 
@@ -191,6 +191,7 @@ class Campaign:
 
     def _add(self, file: LogFile, log: Log | None) -> None:
         self.files.append(file)
+        self.pilot_db = file.report.pilot_db
         self.warnings += file.report.warnings
         self.warnings += [
             text for text in map(str, file.recalibrations) if text not in self.warnings
@@ -206,7 +207,7 @@ class Campaign:
             raise InputError(cause, ours[True])
         self._fill = Fill.among((file.lowest for file in self.files), self.options)
         self.warnings += self._fill.warnings
-        self._cache = {path: self._fill.removed_from(log) for path, log in self._cache.items()}
+        self._cache = {path: self._fill.cleaned(log) for path, log in self._cache.items()}
         usual_db = _usual_resolution_db(self.files)  # for a day that rests on one value
         self.files = [replace(f, resolution_db=f.resolution_db or usual_db) for f in self.files]
         shared: set[date] = set()

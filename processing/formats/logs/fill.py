@@ -30,10 +30,13 @@ class Lowest:
     counts: tuple[tuple[float, int], ...] = ()
 
     @classmethod
-    def of(cls, log: Log) -> Lowest:
-        if log.report.format == "fadewatch":  # our recorder flags what is no reading
-            return cls()
-        values_db, counts = np.unique(_readings(log.level).values, return_counts=True)
+    def in_log(cls, log: Log) -> Lowest:
+        """Our own recorder flags what is no reading."""
+        return cls() if log.report.format == "fadewatch" else cls.of(log.level)
+
+    @classmethod
+    def of(cls, level: Series) -> Lowest:
+        values_db, counts = np.unique(_readings(level).values, return_counts=True)
         return cls(tuple(zip(values_db[:_KEPT].tolist(), counts[:_KEPT].tolist(), strict=True)))
 
 
@@ -75,15 +78,17 @@ class Fill:
             if not self.is_stated
         ]
 
-    def removed_from(self, log: Log) -> Log:
+    def cleaned(self, log: Log) -> Log:
+        return replace(log, level=self.removed_from(log.level))
+
+    def removed_from(self, level: Series) -> Series:
         """Each becomes an alarm with no level, and invalid too unless the level fell into it.
 
         Loss of lock in a fade exceeds every threshold. A logger's hiccup in drizzle must not.
         """
-        level = log.level
         filled = np.isin(level.values, self.values_db)
         if not filled.any():
-            return log
+            return level
         readings, at_s = _readings(level[~filled]), level.time_s[filled]
         fell = np.zeros(len(at_s), np.bool_)
         if len(readings):
@@ -99,16 +104,14 @@ class Fill:
             fell = np.bincount(run, (is_low & is_beside).any(axis=0))[run] > 0
         flags = level.flags.copy()
         flags[filled] |= np.where(fell, Flag.ALARM, Flag.ALARM | Flag.INVALID).astype(np.uint8)
-        return replace(
-            log, level=Series(level.time_s, np.where(filled, np.nan, level.values), flags)
-        )
+        return Series(level.time_s, np.where(filled, np.nan, level.values), flags)
 
 
 def without_fill(log: Log, options: ReadOptions) -> Log:
     """For a log that is read alone. A campaign judges by all its logs together."""
-    fill = Fill.among([Lowest.of(log)], options)
+    fill = Fill.among([Lowest.in_log(log)], options)
     warnings = (*log.report.warnings, *(f"{log.report.path}: {text}" for text in fill.warnings))
-    return replace(fill.removed_from(log), report=replace(log.report, warnings=warnings))
+    return replace(fill.cleaned(log), report=replace(log.report, warnings=warnings))
 
 
 def _readings(level: Series) -> Series:

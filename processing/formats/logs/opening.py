@@ -17,11 +17,11 @@ from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.registry import readers
 from processing.formats.text.source import Paths, listed, read_bytes
 from processing.utc import day_span
 from processing.workers import Workers
 
-_TEXT_SUFFIXES = frozenset({".csv", ".txt", ".tsv", ".tab", ".dat", ".log", ".asc"})
 _PACKED_SUFFIXES = frozenset({".gz", ".bz2", ".xz", ".zip"})
 _MANY_FILES = 30
 
@@ -52,8 +52,7 @@ def open_campaign(
         # The first file that can be read sets the pilot's level for all.
         count = 1 if campaign.options.pilot and not campaign.files else len(wanted)
         batch, wanted = wanted[:count], wanted[count:]
-        pilot_db = campaign.files[0].report.pilot_db if campaign.files else None
-        jobs = ((path, campaign.options, pilot_db, count < _MANY_FILES) for path in batch)
+        jobs = ((path, campaign.options, campaign.pilot_db, count < _MANY_FILES) for path in batch)
         indexed = workers.map("Reading", _index, jobs, count, _MANY_FILES)
         for path, result in zip(batch, indexed, strict=True):
             if not isinstance(result, InputError):
@@ -90,10 +89,11 @@ def _logs_in(folder: Path) -> Sequence[Path]:
         files = sorted(path for path in folder.iterdir() if path.is_file())
     except OSError as error:
         raise InputError(f"cannot read the folder: {error.strerror}", folder) from error
+    suffixes = _PACKED_SUFFIXES.union(*(reader.suffixes for reader in readers(__package__)))
     return [
         path
         for path in files
-        if path.suffix.lower() in _TEXT_SUFFIXES | _PACKED_SUFFIXES
+        if path.suffix.lower() in suffixes
         and not path.name.startswith((".", "~"))
         and path.name != RECALIBRATIONS
         and not path.stem.lower().endswith("events")

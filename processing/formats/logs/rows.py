@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import excerpt
+from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.logs.roles import Roles
 from processing.formats.text.cells import Rows, plain, shape_of, split_line, unquoted
 from processing.formats.text.layout import Layout, is_blank, is_comment
@@ -20,8 +21,6 @@ from processing.formats.text.stamps import Stamps
 from processing.formats.text.times import read_times
 from processing.series import Bools, Bytes, Flag, Floats, Ints
 
-# Beyond this a number is a logger's code for "no value", such as -999, or is not in decibels.
-MAX_LEVEL_DB = 500.0
 _DETAIL = re.compile(r'"?# (\w+): (.*)')
 
 

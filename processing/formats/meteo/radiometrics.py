@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from processing.errors import InputError
 from processing.formats.meteo.brightness import Brightness, brightness_in
 from processing.formats.meteo.weather import Weather, weather_in
 from processing.formats.text.collecting import NotOfThisKind
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable, parse_timed_table
 from processing.sampling.running import interpolate
 
@@ -22,11 +23,8 @@ _WEATHER, _BRIGHTNESS = 40, 50  # each is the header of the records numbered one
 _RAIN_NEAR_S = 300.0
 
 
-def is_radiometrics(top: str) -> bool:
-    return _HEADER.search(top) is not None
-
-
-def read_radiometrics(text: str, path: Path) -> Iterator[Brightness | Weather | InputError]:
+def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputError]:
+    text, path = b"".join(block.data for block in source.blocks()).decode(), source.path
     match = _HEADER.search(text)
     assert match
     lines = text.split("\n")
@@ -56,3 +54,6 @@ def read_radiometrics(text: str, path: Path) -> Iterator[Brightness | Weather | 
 def _order(text: str) -> str | None:
     """The instrument writes the month first. A file saved again may have left that behind."""
     return "mdy" if re.search(r"\b(0\d|1[0-2])/\d\d/\d\d(\d\d)? ", text[:100_000]) else None
+
+
+READER = Reader(_parse, lambda source: _HEADER.search(source.top))

@@ -14,6 +14,8 @@ from processing.errors import InputError
 from processing.formats.meteo.brightness import Brightness
 from processing.formats.meteo.weather import Weather
 from processing.formats.text.collecting import NotOfThisKind
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
 from processing.series import Floats
 
 _FLOAT_ANGLES, _PACKED_ANGLES = 666666, 666000
@@ -24,7 +26,8 @@ _UTC = 1
 _LONGEST_S = 2 * 366 * 86400
 
 
-def is_rpg(raw: bytes, path: Path) -> bool:
+def _recognises(source: Source) -> bool:
+    raw, path = source.raw, source.path
     code = int.from_bytes(raw[:4], "little")
     known = code in (_FLOAT_ANGLES, _PACKED_ANGLES, _WEATHER, _WEATHER_WITH_EXTRAS)
     return known or (
@@ -32,7 +35,8 @@ def is_rpg(raw: bytes, path: Path) -> bool:
     )
 
 
-def read_rpg(raw: bytes, path: Path) -> Iterator[Brightness | Weather | InputError]:
+def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputError]:
+    raw, path = source.raw, source.path
     try:
         code, count = struct.unpack_from("<ii", raw)
         if code in (_FLOAT_ANGLES, _PACKED_ANGLES):
@@ -108,3 +112,6 @@ def _weather(raw: bytes, path: Path, code: int, count: int) -> Iterator[Weather 
     pressure_hpa, kelvin, percent = _floats(records["values"][:, :3]).T
     time_s, rain = records["time"] + _EPOCH_S, records["rain"] & 1 > 0
     yield Weather(time_s, kelvin, percent / 100, pressure_hpa, rain, (path,))
+
+
+READER = Reader(_parse, _recognises)

@@ -1,57 +1,16 @@
-"""Orbital element sets: two-line (TLE), and OMM as JSON, CSV, XML or KVN."""
+"""Orbital element sets, in whichever format, and choosing a satellite among them."""
 
 from __future__ import annotations
 
-import csv
-import html
-import json
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
-from functools import partial
 from pathlib import Path
 
-from sgp4 import omm
 from sgp4.api import SGP4_ERRORS, Satrec
-from sgp4.io import compute_checksum
 
 from processing.errors import InputError, excerpt
-from processing.formats.text.numbers import is_number, to_number
-from processing.formats.text.typed_time import parse_time
-from processing.utc import DAY_S, UNIX_EPOCH_JD, to_datetime
-
-_TLE_LINE = re.compile(r"([12]) ([ \dA-Z][ \d]{3}\d)[ A-Z] ")
-_TLE_SHAPES = (
-    re.compile(
-        r"1 .{5}. .{8} \d\d[ \d]{3}\.\d{8} [-+ 0]\.\d{8}"
-        r"( [-+ 0][ \d]{5}[-+ ]\d){2} [ \d] [ \d]{4}\d"
-    ),
-    re.compile(
-        r"2 .{5}( [ \d]{3}\.\d{4}){2} [ \d]{7}( [ \d]{3}\.\d{4}){2} [ \d]{2}\.\d{8}[ \d]{5}\d"
-    ),
-)
-_OMM_LIMITS = {
-    "MEAN_MOTION": (0.01, 18),
-    "ECCENTRICITY": (0, 0.99),
-    "INCLINATION": (0, 180),
-    "RA_OF_ASC_NODE": (-360, 360),
-    "ARG_OF_PERICENTER": (-360, 360),
-    "MEAN_ANOMALY": (-360, 360),
-}
-_OMM_DRAG = ("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT")
-_OMM_FOR_SGP4 = {"MEAN_ELEMENT_THEORY": "SGP", "REF_FRAME": "TEME", "TIME_SYSTEM": "UTC"}
-_OMM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "EPOCH")
-_OMM_USED = frozenset({*_OMM_LIMITS, *_OMM_DRAG, *_OMM_FOR_SGP4, *_OMM_IDENTITY})
-# The library asks for these, but they have no bearing on the position.
-_OMM_UNUSED = {
-    **dict.fromkeys(("EPHEMERIS_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "NORAD_CAT_ID"), "0"),
-    "CLASSIFICATION_TYPE": "U",
-    "OBJECT_ID": "",
-}
-_SAYS_OMM = re.compile(r"mean[_ ]motion", re.IGNORECASE)
-_XML_FIELD = re.compile(r"<(?:\w++:)?(\w++)[^<>]*+>([^<>]++)</")
-_KVN_FIELD = re.compile(r'^[ \t"]*+(\w++)[ \t]*+=([^\["\n]*)', re.MULTILINE)
+from processing.utc import DAY_S, UNIX_EPOCH_JD
 
 
 @dataclass(frozen=True)
@@ -80,25 +39,6 @@ class Entry:
         return f"{self.name} ({self.number})" if self.name else f"satellite {self.number}"
 
 
-def parse_elements(text: str, path: Path) -> list[Entry]:
-    """Empty if the text is of another kind."""
-    if not _SAYS_OMM.search(text):
-        return list(_two_line_sets(text.split("\n"), path))
-    entries = [
-        Entry(
-            re.sub(r"[.,]0$|[., ]", "", fields.get("NORAD_CAT_ID", "")).lstrip("0"),
-            fields.get("OBJECT_NAME", ""),
-            fields.get("OBJECT_ID", "")[2:].replace("-", "").upper(),
-            partial(_from_omm, fields, path),
-        )
-        for record in _omm_records(text, path)
-        if (fields := _used_fields(record))
-    ]
-    if not entries:
-        raise InputError("it names MEAN_MOTION, but holds no element set that can be read", path)
-    return entries
-
-
 def choose_satellite(entries: Sequence[Entry], wanted: str, path: Path) -> list[ElementSet]:
     def key(text: str) -> str:
         return re.sub(r"[\W_]", "", text.upper())
@@ -124,114 +64,3 @@ def choose_satellite(entries: Sequence[Entry], wanted: str, path: Path) -> list[
                 f"the element set is corrupt: {SGP4_ERRORS[each.satellite.error]}", path
             )
     return sets
-
-
-def _two_line_sets(lines: Sequence[str], path: Path) -> Iterator[Entry]:
-    filled = [
-        (number, line.strip().strip('"')) for number, line in enumerate(lines, 1) if line.strip()
-    ]
-    marks = [match[1] if (match := _TLE_LINE.match(line)) else "" for _, line in filled]
-    for at, (number, line) in enumerate(filled):
-        is_stray = marks[at] == "2" and (not at or marks[at - 1] != "1")
-        if marks[at] == "1" or is_stray:
-            name = "" if not at or marks[at - 1] else filled[at - 1][1].removeprefix("0 ").strip()
-            pair = [(number, line)] if is_stray else filled[at : at + 2]
-            yield Entry(
-                line[2:7].lstrip(" 0"), name, line[9:17].strip(), partial(_from_tle, pair, path)
-            )
-
-
-def _from_tle(pair: Sequence[tuple[int, str]], path: Path) -> Satrec:
-    def corrupt(why: str, line: int) -> InputError:
-        return InputError(f"the element set is corrupt: {why}", path, line)
-
-    if len(pair) < 2 or pair[1][1][:7] != "2" + pair[0][1][1:7]:
-        raise corrupt("one of its two lines is missing", pair[0][0])
-    for (number, line), shape in zip(pair, _TLE_SHAPES, strict=True):
-        if not shape.fullmatch(line):
-            raise corrupt("the line's 69 columns are not as they should be", number)
-        if compute_checksum(line) != int(line[-1]):
-            raise corrupt("the line fails its checksum", number)
-    return Satrec.twoline2rv(pair[0][1], pair[1][1])
-
-
-def _used_fields(record: Mapping[str, object]) -> dict[str, str]:
-    named = ((name.strip().upper().replace(" ", "_"), value) for name, value in record.items())
-    texts = ((k, str(v).strip()) for k, v in named if k in _OMM_USED and v is not None)
-    return {name: text for name, text in texts if text}
-
-
-def _omm_records(text: str, path: Path) -> Sequence[Mapping[str, object]]:
-    start = text.lstrip()[:1]
-    records: list[dict[str, object]] = []
-    if start in "[{":
-
-        def keep(record: dict[str, object]) -> None:
-            if len(record) >= len(_OMM_LIMITS):
-                records.append(record)
-
-        try:
-            json.loads(text, object_hook=keep)  # however deep they are wrapped
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"the element set is corrupt: bad JSON ({error})", path) from None
-        return records
-    pairs = (_XML_FIELD if start == "<" else _KVN_FIELD).findall(text)
-    if not any(_SAYS_OMM.match(name) for name, _ in pairs):
-        return _csv_records(text, path)
-    records = [{}]
-    for name, value in pairs:
-        if (name := name.upper()) in _OMM_USED:
-            if name in records[-1]:
-                records.append({})
-            records[-1][name] = html.unescape(value[:200])
-    return records
-
-
-def _csv_records(text: str, path: Path) -> list[dict[str, str]]:
-    lines = text.split("\n")
-    first = next(at for at, line in enumerate(lines) if _SAYS_OMM.search(line))
-    delimiter = max(",;\t|", key=lines[first].count)
-    reader, records = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True), []
-    try:
-        names = next(reader)
-        for cells in filter(any, reader):
-            if any(cell.strip() for cell in cells[len(names) :]):
-                cause = "the row has more cells than columns; with decimal commas, use semicolons"
-                raise InputError(cause, path, first + reader.line_num)
-            if len(cells) < len(names):
-                cells.pop()  # the row was cut short, perhaps within this number
-            records.append(dict(zip(names, cells, strict=False)))
-    except csv.Error as error:
-        raise InputError(f"the element set is corrupt: bad CSV ({error})", path) from None
-    return records
-
-
-def _from_omm(fields: Mapping[str, str], path: Path) -> Satrec:
-    values, satellite = dict.fromkeys(_OMM_DRAG, "0") | dict(fields), Satrec()
-    try:
-        for name, (low, high) in (_OMM_LIMITS | dict.fromkeys(_OMM_DRAG, (-100, 100))).items():
-            if not (is_number(values[name]) and low <= to_number(values[name]) <= high):
-                raise ValueError(f"{name} is {excerpt(values[name])}")
-            values[name] = repr(to_number(values[name]))
-        for name, wanted in _OMM_FOR_SGP4.items():
-            if not values.get(name, wanted).upper().startswith(wanted):
-                raise ValueError(
-                    f"its elements are not for SGP4: {name} is {excerpt(values[name])}"
-                )
-        epoch = f"{to_datetime(_epoch_s(values['EPOCH'])):%Y-%m-%dT%H:%M:%S.%f}"
-        omm.initialize(satellite, values | _OMM_UNUSED | {"EPOCH": epoch})
-    except KeyError as error:
-        raise InputError(f"the element set is corrupt: it has no {error.args[0]}", path) from None
-    except (ValueError, OverflowError) as error:
-        raise InputError(f"the element set is corrupt: {error}", path) from None
-    return satellite
-
-
-def _epoch_s(text: str) -> float:
-    """A spreadsheet drops the seconds, and a minute is a quarter of a degree of longitude."""
-    if match := re.fullmatch(r"(\d{4})-(\d{3})(T.*)", text):  # CCSDS allows the day of the year
-        text = f"{date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)}{match[3]}"
-    epoch_s = parse_time(text)
-    if not re.search(r"[Tt ]\d\d?[:.]?\d\d[:.]?\d\d", text):
-        raise ValueError(f"EPOCH has lost its seconds in {excerpt(text)}")
-    return epoch_s

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError, Question
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable, parse_timed_table
 from processing.formats.text.typed_time import EXAMPLE
 from processing.geometry.look_angles import Track
@@ -20,11 +21,15 @@ _RANGES_KM = (1e4, 1e5)
 _NOT_THE_ANGLE = r"rate|vel|speed|dot|err|offset"
 
 
-def parse_track(raw: bytes, path: Path) -> Track:
+def _parse(source: Source) -> Track:
     """A misplaced row would bend the track, so nothing is skipped."""
+    path = source.path
+    if not re.search(r"(?i)\baz", source.top):
+        cause = "this is not TLE, OMM, or a table of time_utc,azimuth_deg,elevation_deg"
+        raise InputError(cause, path)
     advice = f"write the times in UTC, like {EXAMPLE}"  # an ephemeris takes no reading options
     try:
-        table = parse_timed_table(raw, path)
+        table = parse_timed_table(source.raw, path)
     except Question as question:
         raise InputError(f"{question.cause[:-1]}; {advice}", path) from None
     azimuth, elevation = (table.named(name, _NOT_THE_ANGLE) for name in (r"\baz", r"\bel"))
@@ -56,3 +61,6 @@ def parse_track(raw: bytes, path: Path) -> Track:
 def _degrees(table: TimedTable, index: int) -> Floats:
     values: Floats = table.columns[index]
     return np.degrees(values) if re.search(r"\brad(ians?)?\b", table.with_unit(index)) else values
+
+
+READER = Reader(_parse)

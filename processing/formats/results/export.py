@@ -15,13 +15,13 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.logs import day_log
 from processing.formats.logs.campaign import Campaign
-from processing.formats.results.folder import ResultFolder, read_result_rows
+from processing.formats.results.days import COLUMNS, DayResults, Results
 from processing.formats.results.netcdf import Part, write_netcdf
 from processing.formats.text import csv_text, marks
 from processing.formats.text.atomic import staged
 from processing.series import Flag, Series
 from processing.utc import DAY_S
-from processing.workers import Progress, unwatched
+from processing.workers import Progress, Workers, unwatched
 
 _DECIMALS = 6  # as the LabVIEW logger wrote them
 _LABVIEW_UNLOCK_DB = -98.0  # written for an alarm that came with no reading
@@ -34,7 +34,7 @@ def _labview_rows(level: Series) -> bytes:
     alarm = np.bincount(index, locked) == 0
     counted = locked | alarm[index]
     values = np.nan_to_num(level.values, nan=_LABVIEW_UNLOCK_DB)
-    mean_db = np.bincount(index, values * counted) / np.bincount(index, counted)
+    mean_db = np.bincount(index, np.where(counted, values, 0)) / np.bincount(index, counted)
     day, second = np.divmod(seconds, DAY_S)
     columns = [
         csv_text.numbers(mean_db, _DECIMALS),
@@ -46,7 +46,6 @@ def _labview_rows(level: Series) -> bytes:
 
 
 EXPORT_FORMATS = {"labview": "%y%m%d.txt", "csv": "%Y-%m-%d.csv", "netcdf": "%Y-%m-%d.nc"}
-_RESULT_COLUMNS = ("level_db", "reference_db", "excess_db", "clear_air_db", "total_db")
 _Days = Iterator[tuple[date, Part]]
 
 
@@ -78,7 +77,7 @@ def export_logs(
 
 
 def export_results(
-    results: ResultFolder,
+    results: Results,
     out: str | PathLike[str],
     *,
     start_s: float = -math.inf,
@@ -87,19 +86,15 @@ def export_results(
     progress: Progress = unwatched,
 ) -> list[Path]:
     """Write the attenuation as netCDF: a file a day, or one file if `out` ends in .nc."""
-    spans = results.spans(start_s, end_s)
-
-    def days() -> _Days:
-        for done, (day, span) in enumerate(spans.items()):
-            progress("Exporting", done, len(spans))
-            rows = read_result_rows(results.days[day], _RESULT_COLUMNS, span)
-            others = dict(rows.columns)
-            yield day, (Series(rows.time_s, others.pop("level_db"), rows.marks), others)
-
-    inputs = list(results.days.values())
-    if not (written := _export(days(), "netcdf", Path(out), results.source, inputs, overwrite)):
+    days = results.each_day(_levels, start_s, end_s, Workers(1, progress))
+    if not (written := _export(days, "netcdf", Path(out), results.source, [], overwrite)):
         raise InputError("there are no results in the time asked for", results.path)
     return written
+
+
+def _levels(day: DayResults) -> Part:
+    rows = day.rows(marks.ATTENUATION, COLUMNS[marks.ATTENUATION])
+    return Series(rows.time_s, rows.columns.pop("level_db"), rows.marks), rows.columns
 
 
 def _export(

@@ -6,19 +6,20 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from processing.errors import InputError, Question, excerpt
 from processing.events import Event
 from processing.formats.logs.day_log import NAME_PATTERN
-from processing.formats.logs.rows import MAX_LEVEL_DB
+from processing.formats.logs.log import MAX_LEVEL_DB
+from processing.formats.results.days import STATES, DayResults, ResultRows, Results
 from processing.formats.results.event_file import read_events
 from processing.formats.text import marks
 from processing.formats.text.cells import Rows, plain, split_line, unquoted
@@ -27,12 +28,16 @@ from processing.formats.text.layout import is_blank, is_comment
 from processing.formats.text.numbers import read_numbers
 from processing.formats.text.source import Block, read_bytes, read_text, text_blocks
 from processing.formats.text.stamps import Part, read_stamps
-from processing.series import Bools, Bytes, Floats, flags_from_letters
+from processing.samples import Spans, day_spans
+from processing.series import Bools, Floats, flags_from_letters
 from processing.utc import day_span
+from processing.workers import Workers
 
 SUMMARY_FORMAT, SUMMARY_VERSION = "fadewatch-summary", 1
 EVENTS, SUMMARY = "events.csv", "summary.json"
-_STATES = {"CLEAR": 0, "RAIN": 1, "UNSTEADY": 2}
+T = TypeVar("T")
+_MANY_DAYS = 40
+_STATES = {name.upper(): number for number, name in enumerate(STATES)}
 _HEADER = re.compile(r"time\W{0,2}_?utc", re.IGNORECASE)
 _CLOCK = re.compile(r"[T ]\d\d?([:.])\d\d\1\d\d")
 _SUMMARY_TYPES: dict[str, Any] = {
@@ -41,13 +46,6 @@ _SUMMARY_TYPES: dict[str, Any] = {
     **dict.fromkeys(("inputs", "warnings", "days_to_check", "rain_seen_by"), list),
 }
 _LARGEST_DB = 10 * MAX_LEVEL_DB
-
-
-@dataclass(frozen=True, eq=False)
-class ResultRows:
-    time_s: Floats
-    columns: dict[str, Floats]
-    marks: Bytes  # the flags, or the number of the scintillation state
 
 
 @dataclass(frozen=True)
@@ -60,30 +58,51 @@ class _Layout:
     title: set[str]  # the header, and the lines above it
 
 
-@dataclass(frozen=True, eq=False)
-class ResultFolder:
+@dataclass(frozen=True)
+class _StoredDay:
+    path: Path  # of its attenuation
+    span_s: tuple[float, float]
+    events: Sequence[Event]
+
+    def rows(self, table: marks.Format, names: Sequence[str]) -> ResultRows:
+        path = self.path.parent.with_name(table.name) / self.path.name
+        if table is marks.ATTENUATION or path.exists():
+            return read_result_rows(path, names, self.span_s)
+        return ResultRows(np.empty(0), dict.fromkeys(names, np.empty(0)), np.empty(0, np.uint8))
+
+
+@dataclass(eq=False)
+class ResultFolder(Results):
+    """A folder that `process` wrote.
+
+    Attributes:
+        summary: What `summary.json` holds; empty if the folder has none.
+        events: Those of `events.csv`.
+        days: The file of attenuation of each UTC day.
+    """
+
     path: Path
-    summary: dict[str, Any]  # empty if the folder has none
+    summary: dict[str, Any]
     events: list[Event]
     days: dict[date, Path]
 
-    @property
-    def source(self) -> dict[str, str]:
-        said = (self.summary.get("source") or {}).items()
-        return {k: str(v).encode(errors="replace").decode() for k, v in said if v is not None}
+    def spans(self, start_s: float = -math.inf, end_s: float = math.inf) -> Spans:
+        """Each day that has results, and its part of the time between two Unix times."""
+        if not (spans := day_spans(self.days, start_s, end_s)):
+            covered = f"{min(self.days)} to {max(self.days)}"
+            raise InputError(f"there are no results in the time asked for; they cover {covered}")
+        return spans
 
-    def spans(
-        self, start_s: float = -math.inf, end_s: float = math.inf
-    ) -> dict[date, tuple[float, float]]:
-        spans = {
-            day: (max(day_span(day)[0], start_s), min(day_span(day)[1], end_s)) for day in self.days
-        }
-        if not (kept := {day: span for day, span in spans.items() if span[0] < span[1]}):
-            raise InputError(
-                f"there are no results in the time asked for; they cover {min(self.days)} "
-                f"to {max(self.days)}"
-            )
-        return kept
+    def each_day(
+        self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
+    ) -> Iterator[tuple[date, T]]:
+        spans = self.spans(start_s, end_s)
+        jobs = (
+            (_StoredDay(self.days[day], span, [e for e in self.events if e.overlaps(*span)]),)
+            for day, span in spans.items()
+        )
+        done = workers.map("Reading results", function, jobs, len(spans), _MANY_DAYS)
+        return zip(spans, done, strict=True)
 
 
 def is_result_folder(path: Path) -> bool:

@@ -19,12 +19,14 @@ def file_name(table: Table) -> str:
     return re.sub(r"[\W_]+", "-", table.title.lower()).strip("-") + ".csv"
 
 
+def column_keys(table: Table) -> list[str]:
+    spelled = (column.lower().replace("%", "percent") for column in table.columns)
+    return [re.sub(r"[\W_]+", "_", name).strip("_") for name in spelled]
+
+
 def table_csv(table: Table) -> str:
-    header = [
-        re.sub(r"[\W_]+", "_", c.lower().replace("%", "percent")).strip("_") for c in table.columns
-    ]
     rows = ([_csv_cell(cell) for cell in row] for row in table.rows)
-    return "".join(",".join(cells) + "\n" for cells in (header, *rows))
+    return "".join(",".join(cells) + "\n" for cells in (column_keys(table), *rows))
 
 
 def _csv_cell(cell: Cell) -> str:

@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError, excerpt
 from processing.formats.soundings.sounding import Sounding, hour_s
+from processing.formats.text.cells import lines_of
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
 from processing.series import Floats
 
-HEADER = re.compile(r"#(\w{11}) (\d{4}) (\d\d) (\d\d) (\d\d) (\d\d)(\d\d) +(\d+)")
+_HEADER = re.compile(r"#(\w{11}) (\d{4}) (\d\d) (\d\d) (\d\d) (\d\d)(\d\d) +(\d+)")
 _FIELDS = ((9, 15), (16, 21), (22, 27), (28, 33), (34, 39))  # Pa, m, tenths of °C, % and °C
 _WIDTH = 39
 _MISSING = (-9999, -8888)
 _UNKNOWN_HOUR = "99"
 
 
-def read_igra(
-    lines: Iterable[str], path: Path, span_s: tuple[float, float]
-) -> Iterator[Sounding | InputError]:
+def _parse(source: Source, span_s: tuple[float, float]) -> Iterator[Sounding | InputError]:
     """An archive may hold a century, so ascents outside `span_s` are passed over unparsed."""
-    header, first, rows = "", 0, list[str]()
-    for number, line in enumerate(lines, 1):
+    path, header, first, rows = source.path, "", 0, list[str]()
+    for number, line in enumerate(lines_of(source), 1):
         if line.startswith("#"):
             yield from _ascent(header, rows, path, first, span_s)
             header, first, rows = line, number, []
@@ -37,7 +38,7 @@ def read_igra(
 def _ascent(
     header: str, rows: list[str], path: Path, line: int, span_s: tuple[float, float]
 ) -> Iterator[Sounding | InputError]:
-    if not (match := HEADER.match(header)):
+    if not (match := _HEADER.match(header)):
         if header and rows:
             yield InputError(f"cannot read the ascent's heading {excerpt(header)}", path, line)
         return
@@ -88,3 +89,6 @@ def _numbers(rows: list[str]) -> Floats:
     fields = np.array([cell.astype(np.int64) for cell in cells], np.float64)
     fields[(fields == _MISSING[0]) | (fields == _MISSING[1])] = np.nan
     return fields
+
+
+READER = Reader(_parse, lambda source: any(map(_HEADER.match, source.top.split("\n")[:30])))

@@ -19,6 +19,9 @@ from processing.formats.soundings.sounding import (
     time_in_name,
 )
 from processing.formats.soundings.wyoming_rows import COLUMNS, read_rows
+from processing.formats.text.cells import all_lines
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
 from processing.utc import readable
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -48,7 +51,15 @@ class _Table:
     numbers: list[int] = field(default_factory=list)  # of the rows' lines
 
 
-def read_wyoming(lines: Iterable[str], path: Path) -> Iterator[Sounding | InputError]:
+def _parse(source: Source, _: object) -> list[Sounding | InputError]:
+    if not any(map(str.strip, lines := all_lines(source))):
+        raise InputError("the file is empty", source.path)
+    if not (results := list(_read(lines, source.path))):
+        raise InputError("this is not a sounding in a Wyoming or IGRA2 format", source.path)
+    return results
+
+
+def _read(lines: Iterable[str], path: Path) -> Iterator[Sounding | InputError]:
     """Each ascent, and an error for each thing that is wrong but does not stop the rest."""
     tables, simulated = [_Table(1)], False
     for number, line in enumerate(lines, 1):
@@ -138,3 +149,6 @@ def _soundings(
             table.elevation_m,
             simulated=simulated,
         )
+
+
+READER = Reader(_parse)

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
@@ -17,9 +16,11 @@ from processing.formats.soundings.sounding import (
     station_in_name,
     time_in_name,
 )
-from processing.formats.text.cells import Rows, plain, split_line, unquoted
+from processing.formats.text.cells import Rows, all_lines, plain, split_line, unquoted
 from processing.formats.text.layout import is_blank, is_comment
 from processing.formats.text.numbers import read_numbers
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
 from processing.formats.text.typed_time import parse_time
 from processing.utc import day_of
 
@@ -27,7 +28,7 @@ _NAMES = ("pressure", "(geopotential)?height", "temperature", "dewpoint", "relat
 _SYNOPTIC_S, _EARLY_S = 3 * 3600, 100 * 60  # balloons go up about an hour before their hour
 
 
-def find_header(lines: Sequence[str]) -> tuple[int, str, list[str]] | None:
+def _find_header(lines: Sequence[str]) -> tuple[int, str, list[str]] | None:
     """The header's index, the delimiter and the names' letters, if this is such a file."""
     for index, line in enumerate(lines[:30]):
         for delimiter in ",;\t|":
@@ -37,8 +38,9 @@ def find_header(lines: Sequence[str]) -> tuple[int, str, list[str]] | None:
     return None
 
 
-def read_wyoming_csv(lines: Sequence[str], path: Path) -> Iterator[Sounding | InputError]:
-    header = find_header(lines)
+def _parse(source: Source, _: object) -> Iterator[Sounding | InputError]:
+    lines, path = all_lines(source), source.path
+    header = _find_header(lines)
     assert header
     index, delimiter, keys = header
     kept = [
@@ -95,3 +97,6 @@ def _nominal_s(launch: str, named_s: float) -> float:
         hour_s = math.floor((launch_s + _EARLY_S) / _SYNOPTIC_S) * _SYNOPTIC_S
         return float(hour_s)
     return named_s
+
+
+READER = Reader(_parse, lambda source: _find_header(source.top.split("\n")))

@@ -7,16 +7,20 @@ all its cells from the places that the match found.
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from processing.errors import InputError
+from processing.formats.text.source import Source
 from processing.series import Bools, Bytes, Ints
 
 BLANKS = " "  # as a delimiter: any run of spaces, tabs and semicolons
 _MAX_CELL_BYTES = 64
+_MOST_LINES = 1_000_000  # that are held at once
 _TO_SHAPE = bytes.maketrans(b"012345678", b"9" * 9)
 _UNREADABLE = ord("?")
 _LINE_FEED, _QUOTE = ord("\n"), ord('"')
@@ -30,6 +34,16 @@ def plain(data: bytes) -> bytes:
         for lookalike, character in _LOOKALIKES.items():
             data = data.replace(lookalike.encode(), character.encode())
     return data
+
+
+def lines_of(source: Source) -> Iterator[str]:
+    return (n for block in source.blocks() for n in plain(block.data).decode().split("\n")[:-1])
+
+
+def all_lines(source: Source) -> list[str]:
+    if len(lines := list(itertools.islice(lines_of(source), _MOST_LINES + 1))) > _MOST_LINES:
+        raise InputError(f"it has more than the limit of {_MOST_LINES:,} lines", source.path)
+    return lines
 
 
 def shape_of(text: str) -> str:

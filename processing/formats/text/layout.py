@@ -18,7 +18,7 @@ _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _SAMPLE_LINES = 80
 _MAX_TITLE_LINES = 1000
 MAX_COLUMNS = 1000
-_UNIX_SECONDS = (3e8, 7e9)  # 1979 to 2191
+UNIX_SECONDS = (3e8, 7e9)  # 1979 to 2191
 _UNIX_UNITS = (1, 10**3, 10**6, 10**9)
 _NOT_UNIX_NAME = re.compile(r"freq|hz|serial", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#N/A")
@@ -146,7 +146,7 @@ def _unix_units(cells: Sequence[str]) -> int:
     if 2 * len(numbers) <= len(cells) or (len(numbers) > 20 and numbers[0] == numbers[-1]):
         return 0
     middle = numbers[len(numbers) // 2]
-    return next((u for u in _UNIX_UNITS if _UNIX_SECONDS[0] < middle / u < _UNIX_SECONDS[1]), 0)
+    return next((u for u in _UNIX_UNITS if UNIX_SECONDS[0] < middle / u < UNIX_SECONDS[1]), 0)
 
 
 def _time_parts(columns: Sequence[Sequence[str]], delimiter: str) -> list[TimeCells]:

@@ -12,6 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import IO, cast
@@ -25,7 +26,7 @@ MIB = 1 << 20
 MAX_FILE_BYTES = 512 * MIB
 MAX_SMALL_FILE_BYTES = 16 * MIB
 MAX_LINE_BYTES = 64 * 1024
-_BLOCK_BYTES = MIB
+_BLOCK_BYTES, _TOP_BYTES = MIB, 20_000
 # A line costs memory however short it is, so a limit in bytes sets one in lines.
 _BYTES_PER_LINE = 16
 # What Python's unpackers raise for a damaged file.
@@ -60,6 +61,26 @@ class Block:
     data: bytes
     unterminated: bool = False  # the file stopped short of this block's last line feed
     guessed_line: int | None = None  # the first line that was not UTF-8, read as Windows-1252
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or a member of an archive, as its readers get it."""
+
+    raw: bytes
+    path: Path
+
+    @cached_property
+    def top(self) -> str:
+        """How its text begins; empty if it is no text."""
+        chunks = _with_line_feeds(_as_bytewise_text(_unpack(self.raw, self.path), self.path))
+        try:
+            return _block(1, next(chunks)[:_TOP_BYTES], False).data.decode()
+        except InputError:
+            return ""
+
+    def blocks(self) -> Iterator[Block]:
+        return text_blocks(self.raw, self.path)
 
 
 def _size(count: int) -> str:

@@ -1,0 +1,77 @@
+"""A record that is already in memory, taken by the same rules as a log."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.formats.logs.fill import Fill, Lowest
+from processing.formats.logs.log import MAX_LEVEL_DB, in_order
+from processing.formats.text.options import ReadOptions
+from processing.samples import SOURCE_KEYS, Samples
+from processing.sampling.resolution import resolution_db
+from processing.series import Bytes, Flag, Floats, Series
+from processing.utc import DAY_S, day_of
+
+
+class ArraySamples(Samples):
+    def __init__(
+        self,
+        time_s: Floats,
+        level_db: Floats,
+        flags: Bytes,
+        options: ReadOptions,
+        source: Mapping[str, Any],
+    ) -> None:
+        """`source` may hold a log's details, which say whether it is simulated."""
+        self._details = {k: str(source[k]) for k in SOURCE_KEYS if k in source}
+        self._details["simulated"] = "yes" if source.get("simulated") == "yes" else "no"
+        if options.unlock_level_db is not None:
+            flags = np.where(
+                level_db <= options.unlock_level_db, flags | np.uint8(Flag.ALARM), flags
+            )
+        rows = np.flatnonzero(np.isfinite(level_db) | (flags & Flag.ALARM > 0))
+        level, _, tallies = in_order(time_s.round(3), level_db, flags, rows)
+        fill = Fill.among([Lowest.of(level)], options)
+        level = fill.removed_from(level)
+        impossible = (np.abs(level.values) >= MAX_LEVEL_DB) & ~level.has(Flag.ALARM)
+        self._level = level[~impossible]
+        if not len(self._level):
+            raise InputError("there is no sample with a level in dB")
+        notes = tallies.notes(empty=len(time_s) - len(rows), impossible=int(impossible.sum()))
+        self.warnings = [*notes, *fill.warnings]
+        self._resolution_db = resolution_db(self._level)
+        self._read = {"inputs": [], "options": asdict(options), "fill_values_db": fill.values_db}
+        self._days = [day_of(n * DAY_S) for n in np.unique(self._level.time_s // DAY_S).tolist()]
+
+    @property
+    def days(self) -> list[date]:
+        return self._days
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self._level.time_s[0], self._level.time_s[-1]
+
+    def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
+        return self._level.between(start_s, end_s)
+
+    def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
+        return self._resolution_db
+
+    def part(self, start_s: float, end_s: float) -> ArraySamples:
+        part = copy.copy(self)
+        part._level = self.level(start_s, end_s)
+        return part
+
+    def details(self) -> dict[str, str]:
+        return self._details
+
+    def provenance(self) -> dict[str, Any]:
+        return self._read

@@ -1,0 +1,60 @@
+"""Two-line element sets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from sgp4.api import Satrec
+from sgp4.io import compute_checksum
+
+from processing.errors import InputError
+from processing.formats.orbits.elements import Entry
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
+
+_TLE_LINE = re.compile(r"([12]) ([ \dA-Z][ \d]{3}\d)[ A-Z] ")
+_TLE_SHAPES = (
+    re.compile(
+        r"1 .{5}. .{8} \d\d[ \d]{3}\.\d{8} [-+ 0]\.\d{8}"
+        r"( [-+ 0][ \d]{5}[-+ ]\d){2} [ \d] [ \d]{4}\d"
+    ),
+    re.compile(
+        r"2 .{5}( [ \d]{3}\.\d{4}){2} [ \d]{7}( [ \d]{3}\.\d{4}){2} [ \d]{2}\.\d{8}[ \d]{5}\d"
+    ),
+)
+
+
+def _entries(source: Source) -> Iterator[Entry]:
+    lines, path = source.raw.decode().split("\n"), source.path
+    filled = [
+        (number, line.strip().strip('"')) for number, line in enumerate(lines, 1) if line.strip()
+    ]
+    marks = [match[1] if (match := _TLE_LINE.match(line)) else "" for _, line in filled]
+    for at, (number, line) in enumerate(filled):
+        is_stray = marks[at] == "2" and (not at or marks[at - 1] != "1")
+        if marks[at] == "1" or is_stray:
+            name = "" if not at or marks[at - 1] else filled[at - 1][1].removeprefix("0 ").strip()
+            pair = [(number, line)] if is_stray else filled[at : at + 2]
+            yield Entry(
+                line[2:7].lstrip(" 0"), name, line[9:17].strip(), partial(_from_tle, pair, path)
+            )
+
+
+def _from_tle(pair: Sequence[tuple[int, str]], path: Path) -> Satrec:
+    def corrupt(why: str, line: int) -> InputError:
+        return InputError(f"the element set is corrupt: {why}", path, line)
+
+    if len(pair) < 2 or pair[1][1][:7] != "2" + pair[0][1][1:7]:
+        raise corrupt("one of its two lines is missing", pair[0][0])
+    for (number, line), shape in zip(pair, _TLE_SHAPES, strict=True):
+        if not shape.fullmatch(line):
+            raise corrupt("the line's 69 columns are not as they should be", number)
+        if compute_checksum(line) != int(line[-1]):
+            raise corrupt("the line fails its checksum", number)
+    return Satrec.twoline2rv(pair[0][1], pair[1][1])
+
+
+READER = Reader(lambda source: list(_entries(source)), lambda source: any(_entries(source)))

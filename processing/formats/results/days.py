@@ -1,0 +1,59 @@
+"""Results a day at a time, whether read from a folder or worked out on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from processing.events import Event
+from processing.formats.text import marks
+from processing.series import Bytes, Floats
+from processing.workers import Workers
+
+T = TypeVar("T")
+_LEVELS = ("level_db", "reference_db", "excess_db", "clear_air_db", "total_db")
+COLUMNS = {
+    marks.ATTENUATION: _LEVELS,
+    marks.MINUTES: (*_LEVELS, "uncertainty_db"),
+    marks.SCINTILLATION: ("sigma_db", "mean_excess_db"),
+}
+STATES = ("clear", "rain", "unsteady")  # of a scintillation window, by its number
+
+
+def decimals(column: str) -> int:
+    return 5 if column == "sigma_db" else 4
+
+
+@dataclass(frozen=True, eq=False)
+class ResultRows:
+    time_s: Floats
+    columns: dict[str, Floats]
+    marks: Bytes  # the flags, or the number of the scintillation state
+
+
+class DayResults(Protocol):
+    @property
+    def events(self) -> Sequence[Event]: ...
+
+    def rows(self, table: marks.Format, names: Sequence[str]) -> ResultRows:
+        """Some of the `COLUMNS` of one table."""
+
+
+class Results(Protocol):
+    path: Path | None
+    summary: dict[str, Any]
+    events: list[Event]
+
+    def each_day(
+        self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
+    ) -> Iterator[tuple[date, T]]:
+        """What `function` makes of each day between two Unix times, perhaps in other processes."""
+
+    @property
+    def source(self) -> dict[str, str]:
+        """What the logs said of their station, satellite and frequency."""
+        said = (self.summary.get("source") or {}).items()
+        return {k: str(v).encode(errors="replace").decode() for k, v in said if v is not None}

@@ -1,0 +1,75 @@
+"""What a method needs of a record, wherever its samples are kept."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from datetime import date
+from typing import Any, Protocol
+
+from processing.errors import InputError
+from processing.series import Series
+from processing.utc import day_span
+
+SOURCE_KEYS = ("station", "satellite", "frequency_ghz")
+Spans = dict[date, tuple[float, float]]
+
+
+class Samples(Protocol):
+    """Log files (`Campaign`) and arrays in memory both are this. Times are Unix seconds."""
+
+    warnings: list[str]
+    pilot_db: float | None = None  # the pilot level that counts as no drift
+
+    @property
+    def days(self) -> list[date]:
+        """The UTC days that have samples, in order."""
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """From the first sample to the last."""
+
+    def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
+        """The level in dB from `start_s` up to `end_s`."""
+
+    def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
+        """The step in which the level is given, up to 1 dB; 0 if the samples do not show it."""
+
+    def part(self, start_s: float, end_s: float) -> Samples:
+        """As much of it as another process needs for that stretch."""
+
+    def details(self) -> dict[str, str]:
+        """What is known of the source: `simulated`, and perhaps station, satellite, frequency."""
+
+    def provenance(self) -> dict[str, Any]:
+        """For the summary: the `inputs`, the reading `options` and the `fill_values_db`."""
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the samples come from the simulator."""
+        return self.details()["simulated"] == "yes"
+
+    @property
+    def frequency_ghz(self) -> float | None:
+        """The beacon's, if the record gives a possible one."""
+        try:
+            frequency_ghz = float(self.details().get("frequency_ghz", "").replace(",", "."))
+        except ValueError:
+            return None
+        return frequency_ghz if 1 <= frequency_ghz <= 1000 else None
+
+    def spans(self, start_s: float, end_s: float) -> Spans:
+        """Each day that has samples, and its part of the time from `start_s` to `end_s`."""
+        return day_spans(self.days, start_s, end_s)
+
+    def nothing_between(self) -> InputError:
+        """The error for a range of time that holds no sample."""
+        days = self.days
+        return InputError(
+            f"there are no samples in the time asked for; the logs cover {days[0]} to {days[-1]}"
+        )
+
+
+def day_spans(days: Iterable[date], start_s: float, end_s: float) -> Spans:
+    cut = {day: (max(day_span(day)[0], start_s), min(day_span(day)[1], end_s)) for day in days}
+    return {day: span for day, span in cut.items() if span[0] < span[1]}
