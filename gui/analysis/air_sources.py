@@ -53,7 +53,7 @@ class AirSources(QObject):
             if asked:
                 show_message(self._window, "Cannot open the files", explain(error))
 
-        name = f"Reading {kind}" + " of the station" * (not asked)
+        name = f"Reading {kind}" if asked else f"Reading {kind} of the station"
         self._workspace.jobs.start(name, lambda p: _READERS[kind](paths, progress=p), adopt, failed)
 
     def close_all(self) -> None:
@@ -113,7 +113,7 @@ class AirSources(QObject):
         air, has_logs = derived.clear_air, self._workspace.campaign is not None
         self.retrieval = derived.retrieval
         self.warnings = [str(p) for found in self._problems.values() for p in found]
-        self.warnings += derived.warnings * has_logs
+        self.warnings += derived.warnings if has_logs else []
         used = (
             f"The total attenuation uses: {air.source}."
             if air
@@ -123,6 +123,6 @@ class AirSources(QObject):
             first_s, last_s = self._workspace.campaign.span_s
             if np.isnan(air.at(np.append(np.arange(first_s, last_s, 900), last_s))).all():
                 used = "! These sources do not reach the time of the open logs."
-        self.status = problem or used * has_logs
+        self.status = problem or (used if has_logs else "")
         self._workspace.use_clear_air(air if has_logs else None)
         self.changed.emit()

@@ -30,8 +30,9 @@ _SURVEYING = "Surveying the month"
 
 def describe_day(day: DaySummary) -> list[str]:
     depth = f" {day.peak_db:.1f} dB" if day.peak_db else ""
-    lines = [f"rain{depth}"] * (day.rain_s > 0) + ["repoint"] * day.repointed
-    lines += [f"gap {duration(60 * round(day.missing_s / 60))}"] * (day.missing_s > _NOTABLE_GAP_S)
+    lines = ([f"rain{depth}"] if day.rain_s else []) + (["repoint"] if day.repointed else [])
+    if day.missing_s > _NOTABLE_GAP_S:
+        lines.append(f"gap {duration(60 * round(day.missing_s / 60))}")
     return lines or ["clear"]
 
 
@@ -50,7 +51,7 @@ class _Calendar(QCalendarWidget):
         day, role = date(when.year(), when.month(), when.day()), QPalette.ColorRole
         painter.save()
         painter.fillRect(cell, self.palette().color(role.Base if day in self.days else role.Window))
-        lines = ["…"] * (day in self.days and when.month() == self.monthShown())
+        lines = ["…"] if day in self.days and when.month() == self.monthShown() else []
         if summary := self.summaries.get(day):
             lines = describe_day(summary)
             if summary.rain_s:

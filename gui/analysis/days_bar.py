@@ -88,7 +88,7 @@ class DaysBar(QWidget):
         most = _MOST_SAMPLES_SHOWN * len(self._days) / campaign.samples
         self.length.clear()
         for days in sorted({1, shown, *(n for n in (*_LENGTHS, whole) if n <= min(whole, most))}):
-            text = "1 day" if days == 1 else f"{'all ' * (days == whole)}{days} days"
+            text = "1 day" if days == 1 else f"{'all ' if days == whole else ''}{days} days"
             self.length.addItem(text, days)
         self.length.setCurrentIndex(self.length.findData(shown))
         index = bisect.bisect_left(self._days, day_of(start_s))

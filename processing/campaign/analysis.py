@@ -31,6 +31,8 @@ _LOOK_UP_S = 0.1
 
 @dataclass(frozen=True)
 class EventSettings(Settings):
+    """Whether events are looked for, and how shallow a fade is one."""
+
     find_events: bool = Parameter(
         "Find events", hint="besides the marked ones: rain, repointings and glitches"
     ).field(True)
@@ -53,9 +55,14 @@ class _Store:
 
 
 class Analysis:
-    """Finds events as they are asked for, and remembers them. It never changes `marked`.
+    """A record with its events. It finds them as they are asked for, and remembers them.
 
-    `rain` is what a gauge or a rain sensor saw, which the search takes as evidence.
+    Args:
+        campaign: The samples, as from `open_campaign`.
+        marked: The operator's events, which overrule those found. `fadewatch.attenuation` and
+            `process` read them from `operator-events.csv`; this class reads no file.
+        settings: By default, fades of 0.5 dB or more are found.
+        rain: What a gauge or a rain sensor saw, which the search takes as evidence.
     """
 
     def __init__(
@@ -119,6 +126,7 @@ class Analysis:
     def findings(
         self, start_s: float, end_s: float, workers: Workers | None = None
     ) -> dict[Block, Findings]:
+        """What was learnt in each block of days that a span of Unix seconds touches."""
         return self._findings(self._blocks(start_s, end_s), workers or Workers())
 
     def _findings(self, blocks: Sequence[Block], workers: Workers) -> dict[Block, Findings]:

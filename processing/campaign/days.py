@@ -28,12 +28,23 @@ _EXACT_DB = 0.02
 
 @dataclass(frozen=True)
 class DaySummary:
+    """What one UTC day is like.
+
+    Attributes:
+        day: The day.
+        missing_s: Time with no locked sample, between the first and the last of the record.
+        rain_s: Time inside rain and snow events.
+        peak_db: The greatest five-minute mean excess; 0 if no fade was found.
+        repointed: Whether the level steps.
+        residual_db: RMS about a template fitted to the day; None if it cannot make one.
+    """
+
     day: date
-    missing_s: float  # with no locked sample, between the first and the last of the record
+    missing_s: float
     rain_s: float
-    peak_db: float  # of the five-minute mean; 0 if none was found
+    peak_db: float
     repointed: bool
-    residual_db: float | None  # about a template fitted to it; None if it cannot make one
+    residual_db: float | None
 
 
 def summarise_days(
@@ -43,6 +54,15 @@ def summarise_days(
     workers: Workers | None = None,
     harmonics: int = 8,
 ) -> list[DaySummary]:
+    """A summary of each day that has samples.
+
+    Args:
+        analysis: The samples and their events.
+        start_s: Unix seconds, included.
+        end_s: Unix seconds, not included.
+        workers: Cores and progress; by default this process alone.
+        harmonics: Of the template that is tried on each day, from 0 to 48.
+    """
     days = list(analysis.campaign.spans(start_s, end_s))
     if not days:
         return []
@@ -75,7 +95,11 @@ def summarise_days(
 
 
 def clearest_first(summaries: list[DaySummary]) -> list[DaySummary]:
-    """The days that can make a template: dry and whole ones first, and of those the calmest."""
+    """The days that can make a template: dry and whole ones first, and of those the calmest.
+
+    Args:
+        summaries: From `summarise_days`.
+    """
 
     def badness(day: DaySummary) -> tuple[bool, bool, float]:
         lost = (day.rain_s + day.missing_s) / DAY_S
@@ -94,7 +118,16 @@ class BuiltTemplate:
 def build_template(
     analysis: Analysis, day: date, harmonics: int = 8, clear_air: ClearAir | None = None
 ) -> BuiltTemplate:
-    """Fit one day, leaving out its events and alarms."""
+    """Fit a Fourier series to one day by least squares, leaving out its events and alarms.
+
+    The result has the `template`, the `clear` samples that it was fitted to, and `warnings`.
+
+    Args:
+        analysis: The samples and their events.
+        day: A UTC day, clear and nearly whole.
+        harmonics: Daily harmonics besides the mean, from 0 to 48.
+        clear_air: That day's, without which the template gives no total attenuation.
+    """
     campaign, events = analysis.campaign, analysis.events(*day_span(day))
     refuse_simulated(clear_air, campaign.simulated)
     level = campaign.level(*day_span(day))
@@ -112,7 +145,7 @@ def build_template(
         if template.residual_db > _EXACT_DB:
             raise refusal from None
     rain_s = sum(event.end_s - event.start_s for event in events if event.kind in FADES)
-    warnings = [f"{day} has {duration(rain_s)} of rain, which was left out"] * (rain_s > 0)
+    warnings = [f"{day} has {duration(rain_s)} of rain, which was left out"] if rain_s else []
     warnings += [
         f"the level steps at {readable(event.start_s)}, so the template fits neither side"
         for event in events

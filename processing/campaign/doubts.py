@@ -25,8 +25,11 @@ _UNDONE_S, _UNDONE_SHARE, _LEAST_DROP_DB = 3 * DAY_S, 0.3, 0.5
 class DayToCheck:
     """A UTC day whose automatic reference is in doubt.
 
-    `doubt_db` ranks the days. It is the reference's greatest standard deviation on the day, or
-    half the depth of what may or may not be a fade. `reasons` are for a person to read.
+    Attributes:
+        day: The day.
+        doubt_db: It ranks the days: the reference's greatest standard deviation on the day, or
+            half the depth of what may or may not be a fade.
+        reasons: For a person to read.
     """
 
     day: date

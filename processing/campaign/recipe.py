@@ -20,7 +20,13 @@ from processing.sampling.gaps import usual_step_s
 
 @dataclass(frozen=True)
 class Recipe:
-    """How to get from level and events to results."""
+    """How to get from level and events to results.
+
+    Args:
+        method: How the reference level is found; by default `AutomaticMethod`.
+        clear_air: Gases and cloud along the path. Without it there is no total attenuation.
+        scintillation: The windows over which it is measured.
+    """
 
     method: Method = field(default_factory=AutomaticMethod)
     clear_air: ClearAir | None = None

@@ -19,11 +19,22 @@ _NOT_CLEAR = Flag.ALARM | Flag.CONVERTER_END | Flag.EVENT | Flag.INVALID
 
 @dataclass(frozen=True, eq=False)
 class ScintillationStudy:
+    """All that `study_scintillation` finds.
+
+    Attributes:
+        windows: The standard deviation in each window.
+        fits: A straight line of sigma against excess attenuation, for each event.
+        spectrum: Of the clear sky; None if no stretch is long enough.
+        spectrum_fit: Its corner, slope and noise floor; None if they do not show.
+        why_none: Why there are no windows, if there are none.
+        doubts: What the method would have the user know.
+    """
+
     windows: Scintillation
     fits: list[EventFit]
-    spectrum: Spectrum | None  # of the clear sky
+    spectrum: Spectrum | None
     spectrum_fit: SpectrumFit | None
-    why_none: str  # if there are no windows
+    why_none: str
     doubts: tuple[str, ...]
 
 
@@ -34,6 +45,15 @@ def study_scintillation(
     end_s: float = math.inf,
     workers: Workers | None = None,
 ) -> ScintillationStudy:
+    """Scintillation by window, by event and as a spectrum, as the command gives it.
+
+    Args:
+        analysis: The samples and their events.
+        recipe: The method and the window; by default automatic, and 60 s.
+        start_s: Unix seconds, included.
+        end_s: Unix seconds, not included.
+        workers: Cores and progress; by default this process alone.
+    """
     recipe, workers = recipe or Recipe(), workers or Workers()
     if not (spans := list(analysis.campaign.spans(start_s, end_s).values())):
         raise analysis.campaign.nothing_between()

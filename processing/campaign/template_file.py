@@ -25,7 +25,12 @@ def template_values(template: Template) -> dict[str, object]:
 
 
 def save_template(template: Template, path: str | PathLike[str]) -> None:
-    """Refuses to replace a file that is not a template."""
+    """Write a template as JSON.
+
+    Args:
+        template: From `build_template`.
+        path: Refused if it is a file that is not a template.
+    """
     path = Path(path)
     if path.is_file() and path.stat().st_size:
         with path.open("rb") as file:
@@ -35,6 +40,11 @@ def save_template(template: Template, path: str | PathLike[str]) -> None:
 
 
 def load_template(path: str | PathLike[str]) -> Template:
+    """Read a template.
+
+    Args:
+        path: As `save_template` or the `template` command wrote it.
+    """
     path = Path(path)
     try:
         values = json.loads(read_text(path, _LIMIT_BYTES)[0])

@@ -55,7 +55,20 @@ class DayTally:
 
 @dataclass
 class RunTotals:
-    """What one run came to."""
+    """What one run came to.
+
+    Attributes:
+        days: UTC days with results.
+        samples: In all. `alarm_samples`, `event_samples`, `invalid_samples` and
+            `extrapolated_samples` count those with each `Flag`.
+        samples_without_excess: Alarms in clear sky, invalid samples, and those with no reference.
+        samples_with_clear_air: Those that can have a total attenuation.
+        scintillation_windows: Those with enough samples.
+        events: Rain and snow events.
+        peak_excess_db: The deepest fade, at `peak_utc`; None if there is none.
+        warnings: For a person to read.
+        days_to_check: Worst first.
+    """
 
     days: int = 0
     samples: int = 0
@@ -70,7 +83,7 @@ class RunTotals:
     peak_excess_db: float | None = None
     peak_utc: str | None = None
     warnings: list[str] = field(default_factory=list)
-    days_to_check: list[DayToCheck] = field(default_factory=list)  # worst first
+    days_to_check: list[DayToCheck] = field(default_factory=list)
 
 
 def deepest(tallies: Sequence[DayTally]) -> dict[Event, tuple[float, float]]:

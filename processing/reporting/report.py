@@ -62,7 +62,7 @@ def report_html(
     ]
     lacking = " ".join(page.text for page in body if not (page.figures or page.tables))
     body = [page for page in body if page.figures or page.tables]
-    body[1:1] = [Page("What this record cannot give", lacking)] * bool(lacking)
+    body[1:1] = [Page("What this record cannot give", lacking)] if lacking else []
     body[1:1] = _days_to_check(statistics.results.summary, statistics.span_s)
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
         resources.REPORT.read_text("utf-8")
@@ -90,7 +90,7 @@ def _days_to_check(summary: Mapping[str, Any], span_s: tuple[float, float]) -> l
         if isinstance(day, dict) and first <= str(day.get("day")) <= last
     ]
     table = Table("", ("Day", "Doubt (dB)", "Why"), rows)
-    return [Page("Days to look at", _DOUBTFUL, tables=[table])] * bool(rows)
+    return [Page("Days to look at", _DOUBTFUL, tables=[table])] if rows else []
 
 
 def _listed(texts: object) -> Cell:
@@ -121,9 +121,8 @@ def _methods(summary: Mapping[str, Any]) -> Page:
         )
         for each in inputs[:_MOST_LISTED]
     ]
-    files += [(f"and {len(inputs) - _MOST_LISTED} more, listed in summary.json", None, None)] * (
-        len(inputs) > _MOST_LISTED
-    )
+    if more := inputs[_MOST_LISTED:]:
+        files.append((f"and {len(more)} more, listed in summary.json", None, None))
     warnings = [
         (f"{text[:1].upper()}{text[1:]}",) for text in map(str, summary.get("warnings") or [])
     ]

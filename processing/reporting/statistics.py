@@ -36,8 +36,7 @@ def _availability(statistics: Statistics) -> Page:
     told = {
         "unlocked": "Lock was lost in fades for {}, which counts as exceeding every level.",
         "outage": "Outages of {} are left out.",
-        "left out": "Invalid time"
-        + " and snow" * (not statistics.with_snow)
+        "left out": ("Invalid time" if statistics.with_snow else "Invalid time and snow")
         + " of {} is left out.",
         "extrapolated": "For {} the reference is extrapolated or in doubt.",
     }
@@ -49,7 +48,7 @@ def _availability(statistics: Statistics) -> Page:
     periods = [
         *statistics.months,
         *(statistics.years if statistics.years[1:] else []),
-        *[whole] * bool(statistics.months[1:]),
+        *([whole] if statistics.months[1:] else []),
     ]
     rows = [
         (
@@ -76,49 +75,28 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
     rows: list[list[Cell]] = []
     for event in statistics.events:
         lost = statistics.peaks.between(event.start_s, event.end_s).has(Flag.ALARM).any()
+        note = "; ".join(filter(None, ["lock lost" if lost else "", event.note]))
         peak = None if event.peak_db is None else round(event.peak_db, 1)
         rate = gauge.heaviest_mm_h(event.start_s, event.end_s) if gauge else None
-        rain = [rate and round(rate, 1)] * bool(gauge)
-        note = "; ".join(filter(None, ["lock lost" * bool(lost), event.note]))
-        rows.append(
-            [
-                readable(event.start_s)[:-3],
-                round((event.end_s - event.start_s) / 60),
-                str(event.kind),
-                peak,
-                *rain,
-                str(event.origin),
-                note,
-            ]
-        )
-    columns = [
-        "Start (UTC)",
-        "Minutes",
-        "Kind",
-        "Peak (dB)",
-        *["Gauge (mm/h)"] * bool(gauge),
-        "Origin",
-        "Note",
-    ]
-    text = (
-        f"{len(rows)} event{'s' * (len(rows) != 1)}. Where lock was lost, the peak is a "
-        "lower bound."
-    )
+        rain = [rate and round(rate, 1)] if gauge else []
+        when = readable(event.start_s)[:-3], round((event.end_s - event.start_s) / 60)
+        rows.append([*when, str(event.kind), peak, *rain, str(event.origin), note])
+    gauged = ["Gauge (mm/h)"] if gauge else []
+    columns = ["Start (UTC)", "Minutes", "Kind", "Peak (dB)", *gauged, "Origin", "Note"]
+    count = "1 event" if len(rows) == 1 else f"{len(rows)} events"
+    text = f"{count}. Where lock was lost, the peak is a lower bound."
     figures = [_history(statistics)]
     if gauge:
         own = (gauge.time_s >= statistics.span_s[0]) & (gauge.time_s <= statistics.span_s[1])
         if own.any():
-            figures.append(
-                Figure(
-                    TIME_AXIS,
-                    "Rain rate (mm/h)",
-                    [Line("Gauge", gauge.time_s[own], gauge.rate_mm_h[own], colour=2)],
-                )
-            )
+            line = Line("Gauge", gauge.time_s[own], gauge.rate_mm_h[own], colour=2)
+            figures.append(Figure(TIME_AXIS, "Rain rate (mm/h)", [line]))
         text += (
             f" The gauge's R0.01 is {gauge.rate_exceeded_mm_h(0.01):.1f} mm/h, from "
             f"{duration(gauge.covered_s)} of readings {duration(gauge.step_s)} apart."
         )
-        text += " That is too short to stand for a year." * (gauge.covered_s < 0.9 * YEAR_S)
-        text += " The models expect one-minute rates, which are higher." * (gauge.step_s > 90)
+        if gauge.covered_s < 0.9 * YEAR_S:
+            text += " That is too short to stand for a year."
+        if gauge.step_s > 90:
+            text += " The models expect one-minute rates, which are higher."
     return Page(EVENTS, text, figures, [Table(EVENTS, columns, rows)] if rows else [])

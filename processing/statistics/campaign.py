@@ -42,6 +42,25 @@ class Period:
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
+    """A campaign's statistics, weighted by time.
+
+    Attributes:
+        results: What was counted.
+        span_s: Unix seconds, from the first sample to the end of the last.
+        step_s: The median time between samples.
+        whole: Availability, and the `exceedances` of the "excess", the "total" and "clear" sky.
+        years: The same for each calendar year, and `months` for each month.
+        seconds: The time "unlocked" in fades, in "outage", "left out" and "extrapolated".
+        dynamic_range_db: Where the curves end; None if lock was never lost in a fade.
+        with_snow: Whether snow was counted.
+        events: The rain and snow events that were counted.
+        fades: For each threshold in dB, the spells above it; `covered` is the valid time.
+        slopes_s: For each class of attenuation: its time, then that steeper than each slope, as
+            ITU-R P.1623 defines the fade slope.
+        peaks: The greatest excess of each minute, in dB.
+        sigma_db: Of each scintillation window in clear sky.
+    """
+
     results: Results
     span_s: tuple[float, float]
     step_s: float
@@ -49,7 +68,7 @@ class Statistics:
     years: list[Period]
     months: list[Period]
     seconds: dict[str, float]
-    dynamic_range_db: float | None  # None if lock was never lost in a fade
+    dynamic_range_db: float | None
     with_snow: bool
     events: list[Event]
     fades: dict[int, Spells]
@@ -109,6 +128,18 @@ def campaign_statistics(
     dynamic_range_db: float | None = None,
     workers: Workers | None = None,
 ) -> Statistics:
+    """Count what ITU-R P.311 asks of an experiment, as `stats` does.
+
+    Loss of lock in a fade exceeds every level up to the dynamic range. In clear sky it is left out.
+
+    Args:
+        results: From `open_results`.
+        start_s: Unix seconds, included.
+        end_s: Unix seconds, not included.
+        with_snow: Whether events marked as snow count.
+        dynamic_range_db: From 1 to 100. By default it is found from losses of lock.
+        workers: Cores and progress; by default this process alone.
+    """
     if dynamic_range_db is not None:
         within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
     unwanted = {EventKind.INVALID} if with_snow else {EventKind.INVALID, EventKind.SNOW}

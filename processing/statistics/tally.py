@@ -115,15 +115,15 @@ def _slopes_s(time_s: Floats, excess_db: Floats, shares: Floats) -> Floats:
     table = np.zeros((len(SLOPE_CLASSES_DB), len(SLOPES_DB_PER_S) + 1))
     if len(time_s) < 3:
         return table
-    calm_db, reach_s = smooth(time_s, excess_db, window_s, 0), (window_s + SLOPE_INTERVAL_S) / 2
+    filtered_db, reach_s = smooth(time_s, excess_db, window_s, 0), (window_s + SLOPE_INTERVAL_S) / 2
     before_db, after_db = (
-        np.interp(time_s + side * SLOPE_INTERVAL_S / 2, time_s, calm_db) for side in (-1, 1)
+        np.interp(time_s + side * SLOPE_INTERVAL_S / 2, time_s, filtered_db) for side in (-1, 1)
     )
     count = np.searchsorted(time_s, time_s + reach_s) - np.searchsorted(time_s, time_s - reach_s)
     whole = (count * shares > 0.85 * 2 * reach_s) & (shares <= SLOPE_INTERVAL_S / 2)
     steepness = np.abs(after_db - before_db) / SLOPE_INTERVAL_S
     for row, middle_db in enumerate(SLOPE_CLASSES_DB):
-        own = whole & (np.abs(calm_db - middle_db) < max(0.5, middle_db / 10))
+        own = whole & (np.abs(filtered_db - middle_db) < max(0.5, middle_db / 10))
         table[row] = np.r_[
             shares[own].sum(), shares[own] @ (steepness[own, None] > SLOPES_DB_PER_S)
         ]

@@ -62,7 +62,13 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
 def run(
     arguments: Sequence[str], open_console: console.Opener, write_report: Callable[[Any], None]
 ) -> int:
-    """The exit status: 0 done, 1 bad input, 2 wrong usage."""
+    """Run a command line. The exit status is 0 when done, 1 for bad input and 2 for wrong usage.
+
+    Args:
+        arguments: Without the program's name.
+        open_console: Opens the window, and returns its exit status.
+        write_report: Draws a report and writes it.
+    """
     is_unseen = windows.supply_streams()
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):

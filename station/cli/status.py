@@ -70,7 +70,8 @@ def _status(parsed: argparse.Namespace) -> int:
 
 
 def _lines(state: dict[str, Any]) -> Iterator[str]:
-    yield f"{state['state'].upper()}: {state['data']}" + " (SIMULATED)" * state.get("simulated", 0)
+    badge = " (SIMULATED)" if state.get("simulated") else ""
+    yield f"{state['state'].upper()}: {state['data']}{badge}"
     if "heartbeat_utc" not in state:
         yield "No recorder has run in this folder."
         return

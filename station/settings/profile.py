@@ -21,6 +21,8 @@ _BUILT_IN_DEG = 37.55  # the built-in station's path elevation, which every prof
 
 @dataclass(frozen=True)
 class Site(Settings):
+    """Where the antenna stands. The altitude is above sea level."""
+
     name: str = Parameter("Name").field()
     latitude_deg: float = Parameter("Latitude", "° N", (-90, 90), decimals=5).field()
     longitude_deg: float = Parameter("Longitude", "° E", (-180, 360), decimals=5).field()
@@ -29,6 +31,8 @@ class Site(Settings):
 
 @dataclass(frozen=True)
 class Satellite(Settings):
+    """The satellite and its beacon."""
+
     name: str = Parameter("Name").field()
     longitude_deg: float = Parameter("Nominal longitude", "° E", (-180, 360), decimals=3).field()
     frequency_ghz: float = Parameter("Beacon frequency", "GHz", (1, 1000), decimals=4).field()
@@ -51,6 +55,8 @@ class Satellite(Settings):
 
 @dataclass(frozen=True)
 class Antenna(Settings):
+    """The receiving antenna."""
+
     diameter_m: float = Parameter("Diameter", "m", (0.05, 100)).field()
     beamwidth_azimuth_deg: float = Parameter(
         "Beamwidth in azimuth", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
@@ -66,6 +72,8 @@ class Antenna(Settings):
 
 @dataclass(frozen=True)
 class AlarmLimits(Settings):
+    """When the station raises and clears its alarms."""
+
     fade_warning_db: float = Parameter(
         "Fade", "dB", (0.3, 100), decimals=1, hint="under the expected clear-sky level"
     ).field(2.0)
@@ -97,6 +105,8 @@ class AlarmLimits(Settings):
 
 @dataclass(frozen=True)
 class Atmosphere(Settings):
+    """The site's sounding station and rain climate, as ITU-R P.618 needs it."""
+
     wmo_station: str = Parameter("Sounding station", hint="its WMO number, for downloads").field("")
     climate: str = Parameter(
         "Monthly climate", choices=("none", "linate"), hint="for comparison, and as a last resort"
@@ -109,11 +119,14 @@ class Atmosphere(Settings):
 
     @property
     def has_climate(self) -> bool:
+        """Whether a monthly climate is named."""
         return self.climate != "none"
 
 
 @dataclass(frozen=True)
 class Recording(Settings):
+    """Where the recorder writes."""
+
     data_folder: str = Parameter(
         "Data folder", hint="for the day logs; if relative, it starts from the profile's folder"
     ).field("")
@@ -121,6 +134,20 @@ class Recording(Settings):
 
 @dataclass(frozen=True)
 class Profile:
+    """Everything about a station that is a setting: a section of `station.toml` each.
+
+    Args:
+        site: Where the antenna stands.
+        satellite: What it looks at.
+        antenna: Its size, beam and gain.
+        receiver: The port and the sample rate.
+        calibration: From counts to dB.
+        recording: The folder of the day logs.
+        atmosphere: The sounding station and the rain climate.
+        alarms: Their limits.
+        path: The file, from whose folder relative names start; None if built in.
+    """
+
     site: Site
     satellite: Satellite
     antenna: Antenna
@@ -129,16 +156,18 @@ class Profile:
     recording: Recording = dataclasses.field(default_factory=Recording)
     atmosphere: Atmosphere = dataclasses.field(default_factory=Atmosphere)
     alarms: AlarmLimits = dataclasses.field(default_factory=AlarmLimits)
-    path: Path | None = dataclasses.field(default=None, compare=False)  # None if built in
+    path: Path | None = dataclasses.field(default=None, compare=False)
 
     @property
     def data_folder(self) -> Path:
+        """Where the day logs go; by default in the user's data folder."""
         if not self.recording.data_folder.strip():
             return folders.data_folder() / ("simulated" if self.simulated else "logs")
         return self._beside(self.recording.data_folder)
 
     @property
     def ephemeris_file(self) -> Path | None:
+        """The satellite's, if one is named."""
         return self._beside(self.satellite.ephemeris) if self.satellite.ephemeris.strip() else None
 
     def _beside(self, name: str) -> Path:
@@ -146,6 +175,7 @@ class Profile:
 
     @property
     def simulated(self) -> bool:
+        """Whether the receiver is the built-in simulator."""
         return self.receiver.port == SIMULATOR_PORT
 
     @property
@@ -157,9 +187,11 @@ class Profile:
 
     @property
     def link(self) -> Link:
+        """The beacon's frequency and the path's elevation."""
         return Link(self.satellite.frequency_ghz, round(max(self.elevation_deg, 0), 2))
 
     def look_angles(self) -> LookAngles:
+        """To the satellite's nominal longitude, without refraction."""
         site = self.site
         return nominal_look_angles(
             site.latitude_deg, site.longitude_deg, site.altitude_m, self.satellite.longitude_deg

@@ -1,7 +1,17 @@
+import base64
+import re
+
+import numpy as np
 import pytest
+import xarray
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMessageBox
 
-from tests.support.console import DAY_S0, settle, shown
+from gui import theme
+from processing import Event
+from processing.formats import open_results
+from processing.statistics import campaign_statistics
+from tests.support.console import DAY_S0, at, pixels, settle, shown
 
 
 @pytest.fixture
@@ -38,3 +48,46 @@ def test_a_bad_gauge_leaves_the_figures(review, counted, qtbot, tmp_path):
     counted.use_gauge(tmp_path / "gauge.csv")
     assert "gauge.csv" in shown(qtbot, review, QMessageBox).text()
     assert counted.pages.page.charts
+
+
+@pytest.fixture
+def marked(review, qtbot):
+    review.workspace.edit("mark", [], [Event(at("09:50"), at("12:10"))])
+    review.turn_to("Statistics")
+    settle(qtbot, review)
+    return review.analysis.statistics
+
+
+def test_the_tab_counts_as_the_commands_do_and_writes_no_file(
+    review, marked, fadewatch, home, tmp_path
+):
+    assert not list(home.rglob("*attenuation*"))
+    fadewatch("process", *review.opener.paths, "--no-find-events", "--out", tmp_path / "out")
+    stored = campaign_statistics(open_results(tmp_path / "out"))
+    own, theirs = (each.whole.exceedances["excess"] for each in (marked.statistics, stored))
+    assert own.above_s[100] == 7200
+    assert np.array_equal(own.above_s, theirs.above_s)
+    assert marked.statistics.events == stored.events
+
+
+def test_a_dark_console_exports_light_figures_and_netcdf_by_itself(
+    review, marked, qtbot, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("subprocess.Popen", None)
+    theme.apply_scheme("Dark")
+    try:
+        marked.export_report(tmp_path / "report.html")
+        marked.export_netcdf(tmp_path / "results.nc")
+        settle(qtbot, review)
+        assert theme.is_dark()
+    finally:
+        theme.apply_scheme("System")
+    pictures = re.findall('base64,([^"]+)', (tmp_path / "report.html").read_text("utf-8"))
+    assert len(pictures) > 3
+    for picture in pictures:
+        colours = pixels(QImage.fromData(base64.b64decode(picture)))
+        assert np.median(colours) == 255
+        assert colours.min() < 50  # the labels
+    with xarray.open_dataset(tmp_path / "results.nc") as results:
+        peak_db = max(event.peak_db for event in marked.statistics.events)
+        assert float(results.excess_db.max()) == pytest.approx(peak_db, abs=1e-3)

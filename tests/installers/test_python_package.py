@@ -31,3 +31,7 @@ def test_it_runs_from_outside_the_checkout(source, environment, new_user, tmp_pa
     user.opens_the_console()
     user.processes(days=1)
     user.run("report", "results", "--out", "report.html")
+    script = "import fadewatch, sys; print(len(fadewatch.read_results(sys.argv[1])), *sys.modules)"
+    command = [environment / "python", "-I", "-c", script, ROOT / "tests/stored/0.1/results"]
+    rows, *modules = subprocess.check_output(command, text=True).split()  # it has no pandas
+    assert (rows, "PySide6" in modules) == ("120", False)

@@ -72,3 +72,19 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, said):
 def test_a_relative_data_folder_starts_from_the_profile(tmp_path):
     (tmp_path / "s.toml").write_text(SPINO + '[recording]\ndata_folder = "logs"\n')
     assert load_profile(tmp_path / "s.toml").data_folder == tmp_path / "logs"
+
+
+@pytest.mark.parametrize(
+    ("change", "elevation_deg", "remark"),
+    [
+        (("37.55 ", "30.0 "), 30, "30° is used"),
+        (("longitude_deg = 13.0", "longitude_deg = 55.0"), 21.39, "left over from the built-in"),
+    ],
+)
+def test_a_path_elevation_far_from_the_geometry_is_never_passed_over_in_silence(
+    tmp_path, change, elevation_deg, remark
+):
+    path = tmp_path / "station.toml"
+    path.write_text(resources.DEFAULT_STATION.read_text("utf-8").replace(*change), "utf-8")
+    with pytest.warns(UserWarning, match=remark):
+        assert load_profile(path).link.elevation_deg == pytest.approx(elevation_deg, abs=0.1)

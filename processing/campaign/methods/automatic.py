@@ -17,7 +17,11 @@ from processing.workers import Workers
 
 @dataclass(frozen=True)
 class AutomaticMethod(Method):
-    """Carries the clear-sky level through each event from both sides and from the days around."""
+    """Carries the clear-sky level through each event from both sides and from the days around.
+
+    The reference is the posterior mean of a Gaussian process over the clear minutes, and
+    `uncertainty_db` its standard deviation. See "The automatic reference" in `docs/methods.md`.
+    """
 
     name = "auto"
 

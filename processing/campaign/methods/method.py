@@ -19,6 +19,13 @@ from processing.workers import Workers
 
 
 class Method(ABC):
+    """A way of finding the reference level. `attenuation` applies it.
+
+    Attributes:
+        name: As in `--method` and in the results.
+        follows_unmarked_fades: Whether a fade outside every event is lost in the reference.
+    """
+
     name: ClassVar[str]
     follows_unmarked_fades: ClassVar[bool] = True
 
@@ -32,6 +39,7 @@ class Method(ABC):
         analysis.found(start_s - CONTEXT_S, end_s + CONTEXT_S, workers)
 
     def with_own_events(self, analysis: Analysis) -> Analysis:
+        """The analysis with any events that the method's own instrument saw."""
         return analysis
 
     def clear_air(self, given: ClearAir | None) -> ClearAir | None:

@@ -28,6 +28,8 @@ _LONGEST_EVENT_S = CONTEXT_S
 
 @dataclass(frozen=True)
 class RadiometerSettings(Settings):
+    """Which of the radiometer's readings count as an event."""
+
     threshold_db: float = Parameter(
         "Event above",
         "dB",
@@ -38,7 +40,12 @@ class RadiometerSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class RadiometerMethod(Method):
-    """The baseline is `Ar + ⟨S⟩`, bridged across events; `total = baseline − S`."""
+    """The baseline is level plus radiometric attenuation, bridged across events. Use `of`.
+
+    Attributes:
+        threshold_db: The radiometric attenuation above which there is an event.
+        ruler: How the baseline is bridged and smoothed.
+    """
 
     name = "radiometer"
     follows_unmarked_fades = False
@@ -55,6 +62,14 @@ class RadiometerMethod(Method):
         ruler: RulerSettings | None = None,
         simulated: bool = False,
     ) -> RadiometerMethod:
+        """From a retrieval at the beacon's frequency and elevation.
+
+        Args:
+            retrieval: From `retrieve`.
+            settings: The threshold of an event.
+            ruler: How the baseline is bridged and smoothed.
+            simulated: Whether the readings are simulated, which real logs refuse.
+        """
         ruler, time_s, total_db = ruler or RulerSettings(), retrieval.time_s, retrieval.total_db
         usual_db = float(np.median(total_db[retrieval.good])) if retrieval.good.any() else 0.0
         threshold_db = (settings or RadiometerSettings()).threshold_db
@@ -68,11 +83,11 @@ class RadiometerMethod(Method):
             )
         ]
         found = Found(tuple(events), time_s[wet], np.nan_to_num(total_db[wet] - usual_db, nan=10))
-        calm = retrieval.good & ~wet
-        calm_db = smooth(time_s[calm], total_db[calm], ruler.window_s, ruler.taper_s)
-        source = "simulated " * simulated + retrieval.source
+        clear = retrieval.good & ~wet
+        clear_db = smooth(time_s[clear], total_db[clear], ruler.window_s, ruler.taper_s)
+        source = f"simulated {retrieval.source}" if simulated else retrieval.source
         air = MeasuredClearAir(
-            time_s[calm], calm_db, _LONGEST_EVENT_S, _MARGIN_S, source, cls.name, simulated
+            time_s[clear], clear_db, _LONGEST_EVENT_S, _MARGIN_S, source, cls.name, simulated
         )
         return cls(air, found, threshold_db, ruler)
 

@@ -15,6 +15,12 @@ from processing.utc import DAY_S
 
 @dataclass(frozen=True)
 class RulerMethod(Method):
+    """Bridges each event with a straight line and smooths; see `ruler_rule`.
+
+    Args:
+        settings: The smoothing window and the averaging at an event's ends.
+    """
+
     name = "ruler"
     settings: RulerSettings = field(default_factory=RulerSettings)
 

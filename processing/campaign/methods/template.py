@@ -26,6 +26,8 @@ MISFIT_DB = 0.3
 
 @dataclass(frozen=True)
 class TemplateSettings(Settings):
+    """How a template is matched to other days."""
+
     sidereal_shift: bool = Parameter(
         "Sidereal shift", hint="move the template 236 s earlier each day, with the satellite"
     ).field(False)
@@ -36,7 +38,12 @@ class TemplateSettings(Settings):
 
 @dataclass(frozen=True)
 class TemplateMethod(Method):
-    """`total = template − level`. With no other clear air, that of the template's day is used."""
+    """`total = template − level`, in dB. With no other clear air, the template day's is used.
+
+    Args:
+        template: From `build_template` or `load_template`. It ages as the satellite drifts.
+        settings: Whether it is shifted in time and in level.
+    """
 
     name = "template"
     follows_unmarked_fades = False

@@ -49,7 +49,7 @@ def _table(text: str) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Calibration(Settings):
-    """The B150 does not send its absolute level: one pair is read off the front panel."""
+    """From the B150's counts to dB: a straight line through one pair read off the front panel."""
 
     volts_ref: float = Parameter(
         "Front-panel voltage",
@@ -73,7 +73,7 @@ class Calibration(Settings):
 
     def __str__(self) -> str:
         pair = f"{self.volts_ref:g} V = {self.level_ref_db:g} dB, {self.slope_db_per_v:g} dB/V"
-        return pair + f", corrected by {self.correction}" * self.corrects
+        return f"{pair}, corrected by {self.correction}" if self.corrects else pair
 
     def level_db(self, counts: Value) -> Value:
         """Beyond the correction table, its nearest offset holds."""

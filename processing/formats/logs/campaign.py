@@ -56,7 +56,14 @@ class LogFile:
 
 
 class Campaign(Samples):
-    """Logs indexed by time. Make one with `open_campaign`."""
+    """Logs indexed by time, and read a stretch at a time. Make one with `open_campaign`.
+
+    Attributes:
+        options: By which they are read.
+        files: Each with its `report`, `sha256`, `start_s` and `end_s`, in time order.
+        warnings: All that was assumed or left out.
+        overlapping_rows: Rows left out because another file has their time.
+    """
 
     def __init__(self, options: ReadOptions) -> None:
         self.options = options
@@ -92,6 +99,7 @@ class Campaign(Samples):
 
     @property
     def samples(self) -> int:
+        """How many there are in all."""
         return sum(file.samples for file in self.files) - self.overlapping_rows
 
     @property
@@ -143,6 +151,7 @@ class Campaign(Samples):
         return self.level_and_counts(start_s, end_s)[0]
 
     def level_and_counts(self, start_s: float, end_s: float) -> tuple[Series, Floats]:
+        """Like `level`, with the receiver's raw output, or NaN where the logs do not keep it."""
         pieces = self._pieces(start_s, end_s)
         if not pieces:
             return Series.of([], []), np.empty(0)

@@ -15,29 +15,53 @@ MAX_LEVEL_DB = 500.0
 
 @dataclass(frozen=True)
 class LogReport:
-    """What one file is, and everything that was not plain sailing in it."""
+    """What one file is, and everything that was not plain sailing in it.
+
+    Attributes:
+        path: The file.
+        format: "fadewatch", "labview" or "table".
+        column: The one that was taken for the level.
+        columns: All that could be the level.
+        simulated: Whether it comes from the simulator.
+        details: Station, satellite and so on, from the comments of our own logs.
+        skipped_lines: Those that could not be read.
+        empty_cells: Rows with no level.
+        repeated_rows: Rows left out as copies of another.
+        out_of_order_rows: Rows that were earlier than the one before.
+        warnings: All of these, and what was assumed, in words.
+        pilot_db: The pilot level that counts as no drift.
+    """
 
     path: Path
-    format: str  # "fadewatch", "labview" or "table"
+    format: str
     column: str
-    columns: tuple[str, ...]  # all that could be the level
+    columns: tuple[str, ...]
     simulated: bool
-    details: dict[str, str]  # station, satellite and so on, from the comments of our own logs
+    details: dict[str, str]
     skipped_lines: int
     empty_cells: int
     repeated_rows: int
     out_of_order_rows: int
     warnings: tuple[str, ...]
-    pilot_db: float | None = None  # the pilot level that counts as no drift
+    pilot_db: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
+    """One log's samples.
+
+    Attributes:
+        level: In dB.
+        counts: The receiver's raw output; NaN where the log does not keep it.
+        report: How the file was read.
+    """
+
     level: Series
-    counts: Floats  # the receiver's raw output; NaN where the log does not keep it
+    counts: Floats
     report: LogReport
 
     def between(self, start_s: float, end_s: float) -> Log:
+        """The samples from one Unix time up to, but not at, another."""
         rows = self.level.rows_between(start_s, end_s)
         return Log(self.level[rows], self.counts[rows], self.report)
 

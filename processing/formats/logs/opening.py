@@ -33,10 +33,14 @@ def open_campaign(
     around: tuple[float, float] = (-math.inf, math.inf),
     workers: Workers | None = None,
 ) -> Campaign:
-    """Index log files, and the logs in folders.
+    """Index logs as one record, without holding them in memory.
 
-    A file named here must be readable; one found in a folder is skipped with a warning if not.
-    Our own day logs are passed over unread when they lie outside the times `around`.
+    Args:
+        paths: Files and folders. A file named here must be readable; one found in a folder is
+            left out with a warning if it is not.
+        options: Answers to any `Question` that reading raises.
+        around: Unix seconds. Our own day logs are passed over unread if they lie outside.
+        workers: Cores and progress; by default this process alone.
     """
     campaign, workers = Campaign(options or ReadOptions()), workers or Workers()
     named = listed(paths)

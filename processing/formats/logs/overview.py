@@ -19,7 +19,17 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class Overview:
-    """Levels leave out the alarm samples, and are None if there are no others."""
+    """What a set of logs holds. Times are Unix seconds.
+
+    Attributes:
+        samples: In all, from `start_s` to `end_s`.
+        step_s: The median time between samples.
+        alarms: Samples in alarm.
+        mean_db: With `min_db` and `max_db`, of the other samples; None if there are none.
+        gaps: How many; `missing_s` is their length in all.
+        longest_gaps: Up to ten, each from the sample before to the sample after.
+        longest_alarms: Up to ten, each from the first alarm sample to the last.
+    """
 
     samples: int
     start_s: float
@@ -31,8 +41,8 @@ class Overview:
     max_db: float | None
     gaps: int
     missing_s: float
-    longest_gaps: tuple[Span, ...]  # from the sample before to the sample after
-    longest_alarms: tuple[Span, ...]  # from the first alarm sample to the last
+    longest_gaps: tuple[Span, ...]
+    longest_alarms: tuple[Span, ...]
 
 
 def survey(
@@ -41,6 +51,14 @@ def survey(
     end_s: float = math.inf,
     progress: Progress = unwatched,
 ) -> Overview:
+    """Count the samples, alarms and gaps, as `inspect` does.
+
+    Args:
+        campaign: From `open_campaign`.
+        start_s: Unix seconds, included.
+        end_s: Unix seconds, not included.
+        progress: Called with the task, the steps done and the steps in all.
+    """
     spans = campaign.spans(start_s, end_s)
     samples = alarms = locked = 0
     total_db, low_db, high_db, first_s, missing_s = 0.0, math.inf, -math.inf, math.inf, 0.0

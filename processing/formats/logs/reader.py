@@ -16,10 +16,11 @@ from processing.formats.text.source import Source, read_bytes
 
 
 def read_log(path: str | PathLike[str], options: ReadOptions | None = None) -> Log:
-    """Read a log, detecting its format.
+    """Read one log, detecting its format. Lesser troubles are in the result's `report`.
 
-    Raises `Question` where the file leaves something open that `options` can settle, and
-    `InputError` if it cannot be read. Lesser troubles are in the result's `report`.
+    Args:
+        path: In any format of `docs/reading.md`.
+        options: Answers to any `Question` that reading raises.
     """
     options = options or ReadOptions()
     return without_fill(parse_log(read_bytes(Path(path)), Path(path), options), options)

@@ -89,7 +89,8 @@ def add_recalibration(folder: Path, new: Recalibration) -> Path:
     lines = [marks.RECALIBRATIONS.heading() + ",".join(_COLUMNS)]
     for each in (*read_recalibrations(folder), new):
         *numbers, corrects, table = astuple(each.calibration)
-        cells = iso(each.start_s), iso(each.end_s), *map(repr, numbers), text_cell(table * corrects)
+        correction = text_cell(table) if corrects else ""
+        cells = iso(each.start_s), iso(each.end_s), *map(repr, numbers), correction
         lines.append(",".join(cells))
     write_atomically(folder / FILE_NAME, "".join(f"{line}\n" for line in lines).encode())
     return folder / FILE_NAME

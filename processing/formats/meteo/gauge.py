@@ -54,7 +54,13 @@ class Gauge:
 
 
 def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) -> Gauge:
-    """A rate, or the depth since the row before, as the column's unit says; by default mm/h."""
+    """Read a rain gauge. The result has `time_s`, `rate_mm_h` and `warnings`.
+
+    Args:
+        path: A table of a rate, or of the depth since the row before, as the column's unit says;
+            by default mm/h.
+        options: Its date, date order and time zone, if it does not say.
+    """
     path = Path(path)
     table = parse_timed_table(read_bytes(path), path, options)
     patterns = r"rate|intens|mm ?h", r"rain|precip|pioggia|^r$", r"^value$|\bmm\b"

@@ -20,7 +20,15 @@ Found = Brightness | Weather
 def read_radiometer(
     paths: Paths, options: ReadOptions | None = None, progress: Progress = unwatched
 ) -> tuple[Brightness, list[InputError]]:
-    """With the weather of its own sensors, if that is among the files; and what was wrong."""
+    """Brightness temperatures in K, and what was wrong on the way.
+
+    The result has the weather of the instrument's own sensors, if that is among the files.
+
+    Args:
+        paths: Files, folders and zip archives.
+        options: Its date, date order and time zone, if it does not say.
+        progress: Called with the task, the steps done and the steps in all.
+    """
     found, problems = collect(
         paths, lambda raw, p: _parse(raw, p, options), "radiometer files", progress
     )
@@ -33,6 +41,13 @@ def read_radiometer(
 def read_weather(
     paths: Paths, options: ReadOptions | None = None, progress: Progress = unwatched
 ) -> tuple[Weather, list[InputError]]:
+    """Surface temperature in K, relative humidity from 0 to 1 and pressure in hPa; and problems.
+
+    Args:
+        paths: Files, folders and zip archives.
+        options: Its date, date order and time zone, if it does not say.
+        progress: Called with the task, the steps done and the steps in all.
+    """
     found, problems = collect(
         paths, lambda raw, p: _parse(raw, p, options), "weather files", progress
     )

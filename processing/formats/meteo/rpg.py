@@ -68,11 +68,11 @@ def _records(
         raise InputError(
             f"the file is longer than its {count} readings: its layout is unknown", path
         )
-    cut = [InputError(f"the file is cut short: {held} of {count} readings", path)] * (held < count)
+    cut = InputError(f"the file is cut short: {held} of {count} readings", path)
     records = np.frombuffer(raw, kind, held, start)
     if np.ptp(records["time"].astype(np.int64)) > _LONGEST_S:
         raise InputError("the file is damaged: its times are years apart", path)
-    return records, cut
+    return records, [cut] if held < count else []
 
 
 def _floats(values: NDArray[Any]) -> Floats:
@@ -92,7 +92,7 @@ def _brightness(raw: bytes, path: Path, code: int, count: int) -> Iterator[Brigh
     yield from problems
     angle = _floats(records["angle"])
     if code == _FLOAT_ANGLES:  # elevation + 1000 × azimuth, and a million more stands for 100°
-        elevation_deg = np.abs(angle) % 100 + 100 * (np.abs(angle) >= 1e6)
+        elevation_deg = np.abs(angle) % 100 + np.where(np.abs(angle) >= 1e6, 100, 0)
     else:  # five digits of elevation, then five of azimuth, in hundredths
         elevation_deg = np.abs(angle) // 1e5 / 100
     time_s, rain = records["time"] + _EPOCH_S, records["rain"] & 1 > 0

@@ -55,16 +55,16 @@ def relative_humidity(air_c: Floats | float, dew_c: Floats | float) -> Floats:
 
 def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
     """Nothing, if the table has no temperature and humidity."""
-    wetness, dew = _outdoor(table, r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte"), None
-    if wetness is None and (dew := _outdoor(table, r"dew|^(td|dwpt)\b")) is None:
+    rh_column, dew = _outdoor(table, r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte"), None
+    if rh_column is None and (dew := _outdoor(table, r"dew|^(td|dwpt)\b")) is None:
         return
-    warmth = _outdoor(table, r"temp|^(t|ta|t2m?|tair|tamb)\b", "dew|bright|sky|wet|feel|radiat")
-    if warmth is None:
+    t_column = _outdoor(table, r"temp|^(t|ta|t2m?|tair|tamb)\b", "dew|bright|sky|wet|feel|radiat")
+    if t_column is None:
         return
-    kelvin = _kelvin(table, warmth)
-    if wetness is not None:
-        humidity = table.columns[wetness]
-        is_share = np.nanmax(humidity) <= 1.06 and "%" not in table.names[wetness]
+    kelvin = _kelvin(table, t_column)
+    if rh_column is not None:
+        humidity = table.columns[rh_column]
+        is_share = np.nanmax(humidity) <= 1.06 and "%" not in table.names[rh_column]
         humidity = humidity / (1 if is_share else 100)
     else:
         assert dew is not None
@@ -72,10 +72,10 @@ def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
         humidity = relative_humidity(air_c, dew_c)
         humidity[dew_c < -95] = np.nan
     none = np.full(len(kelvin), np.nan)
-    weight = table.named(r"^(p|pres|qfe)\b|press|baro|druck", "vapou?r|sea|msl|qnh|qff|slp|rel")
-    pressure_hpa = none if weight is None else _hpa(table, weight)
+    p_column = table.named(r"^(p|pres|qfe)\b|press|baro|druck", "vapou?r|sea|msl|qnh|qff|slp|rel")
+    pressure_hpa = none if p_column is None else _hpa(table, p_column)
     rain = next(iter(table.all_named("rain|precip|pioggia", "total|accum|sum|ly|event")), None)
-    yield from table.problems_in(warmth, dew if wetness is None else wetness, weight)
+    yield from table.problems_in(t_column, dew if rh_column is None else rh_column, p_column)
     raining = (none if rain is None else table.columns[rain]) > 0
     yield Weather(table.time_s, kelvin, humidity, pressure_hpa, raining, (table.path,))
 

@@ -49,6 +49,12 @@ def format_events(events: Iterable[Event]) -> bytes:
 
 
 def write_events(path: str | PathLike[str], events: Iterable[Event]) -> None:
+    """Write an event list in the form of `events.csv`.
+
+    Args:
+        path: Replaced whole, or not at all.
+        events: In any order.
+    """
     write_atomically(Path(path), format_events(events))
 
 
@@ -57,8 +63,11 @@ def read_events(
 ) -> list[Event]:
     """Read an event list. Any line that cannot be read is an error: a lost event is a lost fade.
 
-    `days` are the days of the record. They settle whether a date has the day or the month first,
-    and if there is just one, times need no date. Times without an offset are UTC.
+    Args:
+        path: A table with a start and an end in each row. Times without an offset are UTC.
+        days: Those of the record. They settle whether a date has the day or the month first, and
+            if there is just one, times need no date.
+        date_order: "dmy", "mdy" or "ymd", if `days` do not settle it.
     """
     path = Path(path)
     text, guessed_line = read_text(path)

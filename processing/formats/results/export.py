@@ -59,7 +59,17 @@ def export_logs(
     overwrite: bool = False,
     progress: Progress = unwatched,
 ) -> list[Path]:
-    """Write a file a day into the folder `out`, or one file if `out` ends in .csv, .txt or .nc."""
+    """Write logs for another program, and return the files.
+
+    Args:
+        campaign: From `open_campaign`.
+        format: "labview" (a mean each second), "csv" or "netcdf".
+        out: A folder, for a file a day; or one file that ends in .csv, .txt or .nc.
+        start_s: Unix seconds, included.
+        end_s: Unix seconds, not included.
+        overwrite: Whether to replace a different file of the same name. A log never is.
+        progress: Called with the task, the steps done and the steps in all.
+    """
     if format not in EXPORT_FORMATS:
         raise InputError(f"the export format must be one of {', '.join(EXPORT_FORMATS)}")
     spans = campaign.spans(start_s, end_s)
@@ -85,7 +95,16 @@ def export_results(
     overwrite: bool = False,
     progress: Progress = unwatched,
 ) -> list[Path]:
-    """Write the attenuation as netCDF: a file a day, or one file if `out` ends in .nc."""
+    """Write the attenuation as netCDF by the CF conventions, and return the files.
+
+    Args:
+        results: From `open_results`.
+        out: A folder, for a file a day; or one file that ends in .nc, for up to 10 million samples.
+        start_s: Unix seconds, included.
+        end_s: Unix seconds, not included.
+        overwrite: Whether to replace a different file of the same name. A log never is.
+        progress: Called with the task, the steps done and the steps in all.
+    """
     days = results.each_day(_levels, start_s, end_s, Workers(1, progress))
     if not (written := _export(days, "netcdf", Path(out), results.source, [], overwrite)):
         raise InputError("there are no results in the time asked for", results.path)

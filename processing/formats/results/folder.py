@@ -110,6 +110,11 @@ def is_result_folder(path: Path) -> bool:
 
 
 def open_results(path: str | PathLike[str]) -> ResultFolder:
+    """Open a folder of results. Its rows are read only when they are used.
+
+    Args:
+        path: As `process` wrote it.
+    """
     path = Path(path)
     files = sorted((path / marks.ATTENUATION.name).glob(NAME_PATTERN))
     if not files:

@@ -19,9 +19,12 @@ _ALL_TIME = (-math.inf, math.inf)
 def read_soundings(
     paths: Paths, span_s: tuple[float, float] = _ALL_TIME, progress: Progress = unwatched
 ) -> tuple[list[Sounding], list[InputError]]:
-    """The ascents in files, folders and archives, in time order; and what was wrong on the way.
+    """The ascents in time order, and what was wrong on the way. Raises only if there is none.
 
-    Raises `InputError` only if there is no ascent at all.
+    Args:
+        paths: Files, folders and zip archives.
+        span_s: Unix seconds. Ascents outside it are left out.
+        progress: Called with the task, the steps done and the steps in all.
     """
     found, problems = collect(
         paths, lambda raw, p: parse_soundings(raw, p, span_s), "soundings", progress

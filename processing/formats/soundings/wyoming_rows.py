@@ -56,7 +56,7 @@ def _split(row: str, columns: Sequence[str]) -> list[str] | None:
     """One row that has been shifted, saved with separators, or had its blanks squeezed."""
     count = len(columns)
     is_csv = "," in row and "." in row
-    if mark := next((m for m in "\t;" if m in row.strip()), "," * is_csv):
+    if mark := next((m for m in "\t;" if m in row.strip()), "," if is_csv else ""):
         cells = [cell.strip() for cell in row.split(mark)]
         if any(" " in cell for cell in cells):  # a whole row that a spreadsheet kept in one cell
             return _split(cells[0].strip('"'), columns) if not any(cells[1:]) else None
@@ -87,7 +87,7 @@ def _squeezed(words: list[str], columns: Sequence[str]) -> list[str] | None:
         )
         if confirmed and re.search("[.,]", words[at]):
             moist = len(words) > at + 2 and _is_humidity(*numbers[at : at + 3])
-            return [words[0], words[1] * (at == 2), *words[at : at + (3 if moist else 1)]]
+            return [words[0], words[1] if at == 2 else "", *words[at : at + (3 if moist else 1)]]
     return words[:2] if len(words) == 4 and not re.search("[.,]", "".join(words[1:])) else None
 
 

@@ -28,7 +28,7 @@ def replace_file(new: Path, target: Path) -> None:
     try:
         new.replace(target)
     except PermissionError as error:
-        cause = f"{error.strerror}" + "; is it open in another program?" * bool(_PAUSES_S)
+        cause = f"{error.strerror}; is it open in another program?" if _PAUSES_S else error.strerror
         raise PermissionError(error.errno, cause, str(target)) from error
 
 

@@ -64,7 +64,7 @@ def one_error(problems: Sequence[InputError], otherwise: str) -> InputError:
     """For when nothing is left to go on with: the first few reasons, in one message."""
     if len(problems) == 1:
         return problems[0]
-    more = [f"and {len(problems) - 5} more"] * (len(problems) > 5)
+    more = [f"and {len(problems) - 5} more"] if problems[5:] else []
     return InputError("; ".join([otherwise, *map(str, problems[:5]), *more]))
 
 

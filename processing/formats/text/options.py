@@ -13,17 +13,29 @@ from processing.formats.text.local_time import find_zone
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Answers to what a log may not say about itself."""
+    """Answers to what a file may not say about itself.
 
-    column: str | None = None  # the level column's name, or its number counted from 1
-    date: datetime.date | None = None  # for rows that give only the time
-    date_order: str | None = None  # "dmy", "mdy" or "ymd"
-    timezone: str | None = None  # of times that give no offset; UTC if None
-    unlock_level_db: float | None = None  # readings at or below it are alarms
-    pilot: str | None = None  # a column whose variation is the ground equipment's, to subtract
-    as_recorded: bool = False  # disregard any recalibration of past days
-    fill_db: float | None = None  # the value that the logger writes when it has no reading
-    find_fill: bool = True  # look for such a value, unless it or an unlock level is given
+    Args:
+        column: The level column's name, or its number counted from 1.
+        date: For rows that give only the time.
+        date_order: "dmy", "mdy" or "ymd".
+        timezone: Of times that give no offset, as in "Europe/Rome" or "+02:00"; by default UTC.
+        unlock_level_db: Readings at or below it are alarms.
+        pilot: A column whose variation is the ground equipment's, to subtract.
+        as_recorded: Disregard any recalibration of past days.
+        fill_db: The value that the logger writes when it has no reading.
+        find_fill: Look for such a value, unless it or an unlock level is given.
+    """
+
+    column: str | None = None
+    date: datetime.date | None = None
+    date_order: str | None = None
+    timezone: str | None = None
+    unlock_level_db: float | None = None
+    pilot: str | None = None
+    as_recorded: bool = False
+    fill_db: float | None = None
+    find_fill: bool = True
 
     def __post_init__(self) -> None:
         if self.date_order is not None and self.date_order not in DATE_ORDERS:

@@ -134,7 +134,9 @@ def _fill(stamps: Stamps, rows: Ints | slice, matrix: Bytes, match: re.Match[str
     if "half" in found:
         noon_s = DAY_S / 2
         stamps.readable[rows] &= stamps.clock_s[rows] < noon_s + 3600
-        stamps.clock_s[rows] = stamps.clock_s[rows] % noon_s + noon_s * (found["half"] == "p")
+        stamps.clock_s[rows] = stamps.clock_s[rows] % noon_s + (
+            noon_s if found["half"] == "p" else 0
+        )
     if "sign" in found:
         offset_s = numbers["zone_hour"] * 3600 + numbers.get("zone_minute", 0) * 60
         stamps.readable[rows] &= offset_s <= 14 * 3600

@@ -49,4 +49,4 @@ def parse_span(start: str, end: str, day: date | None = None) -> tuple[float, fl
 
 def parse_end(text: str, start_s: float) -> float:
     end_s = parse_time(text, day_of(start_s), is_end=True)
-    return end_s + DAY_S * (is_part(text, Part.TIME) and start_s - end_s > DAY_S / 2)
+    return end_s + DAY_S if is_part(text, Part.TIME) and start_s - end_s > DAY_S / 2 else end_s
