@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -19,6 +20,16 @@ class Parameter:
     decimals: int = 2
     hint: str = ""
 
+    def __str__(self) -> str:
+        """As in "Taper (0 to 10800 s): length of each tapered end of the window"."""
+        allowed = f" ({self._allowed})" if self._allowed else ""
+        return self.label + allowed + (f": {self.hint}" if self.hint else "")
+
+    @property
+    def _allowed(self) -> str:
+        limits = "{:g} to {:g}".format(*self.limits) if self.limits else ""
+        return f"{limits or ', '.join(map(str, self.choices))} {self.unit}".strip()
+
     def field(self, default: object = dataclasses.MISSING) -> Any:
         """The dataclass field that carries this description."""
         return dataclasses.field(default=default, metadata={"parameter": self})
@@ -34,6 +45,12 @@ class Settings:
         "str": ((str,), "text in quotes"),
         "bool": ((bool,), "true or false"),
     }
+
+    def __init_subclass__(cls) -> None:
+        """Append to the docstring an `Args:` section, made from the fields' descriptions."""
+        fields = {n: f for n, f in vars(cls).items() if isinstance(f, dataclasses.Field)}
+        args = [f"    {name}: {field.metadata['parameter']}." for name, field in fields.items()]
+        cls.__doc__ = "\n".join([inspect.cleandoc(cls.__doc__ or ""), "", "Args:", *args]).strip()
 
     @classmethod
     def parameters(cls) -> Iterator[tuple[str, str, Parameter]]:
@@ -54,8 +71,7 @@ class Settings:
             if parameter.limits:
                 low, high = parameter.limits
                 if not low <= getattr(self, name) <= high:
-                    allowed = f"{low:g} to {high:g} {parameter.unit}".strip()
-                    raise SettingError(name, f"must be from {allowed}, not {value}")
+                    raise SettingError(name, f"must be from {parameter._allowed}, not {value}")
 
 
 class SettingError(InputError):
