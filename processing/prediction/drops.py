@@ -25,26 +25,34 @@ _FIT_RATES_MM_H = np.geomspace(1, 100, 21)
 
 
 def mie_efficiencies(index: complex, size: ArrayLike) -> tuple[Floats, Floats]:
-    """Of extinction and scattering. `size` is πD/λ; an absorbing `index` is n + iκ."""
+    """Extinction and scattering efficiencies of a homogeneous sphere, by Mie's series.
+
+    Each is a cross-section over πD²/4, and an array even for one size. The method is that of Bohren
+    and Huffman, Absorption and Scattering of Light by Small Particles, 1983, chapter 4.
+
+    Args:
+        index: Complex refractive index n + iκ, with κ positive if the sphere absorbs.
+        size: Size parameter πD/λ, from 0.0001 to 2000; a number or a one-dimensional array.
+    """
     x = np.atleast_1d(within("size parameter", size, 1e-4, 2000))
-    terms = (x + 4.05 * x ** (1 / 3) + 2).astype(np.int64)  # Wiscombe's rule
-    orders, inner = np.arange(1, terms.max() + 1)[:, None], index * x
+    n_stop = (x + 4.05 * x ** (1 / 3) + 2).astype(np.int64)  # Wiscombe's rule
+    orders, mx = np.arange(1, n_stop.max() + 1)[:, None], index * x
     # The logarithmic derivative is stable only downwards.
-    derivative = np.zeros((len(orders) + 1, len(x)), np.complex128)
-    latest = derivative[0].copy()
-    for n in range(int(max(len(orders), 1.1 * np.abs(inner).max())) + 30, 1, -1):
-        latest = n / inner - 1 / (latest + n / inner)
-        derivative[min(n - 1, len(orders) + 1) - 1] = latest
-    used = orders <= terms
+    log_derivative = np.zeros((len(orders) + 1, len(x)), np.complex128)
+    d_n = log_derivative[0].copy()
+    for n in range(int(max(len(orders), 1.1 * np.abs(mx).max())) + 30, 1, -1):
+        d_n = n / mx - 1 / (d_n + n / mx)
+        log_derivative[min(n - 1, len(orders) + 1) - 1] = d_n
+    used = orders <= n_stop
     order = np.where(used, orders, 1)  # beyond its own last term a small drop's would overflow
     psi, psi_before = (x * scipy.special.spherical_jn(n, x) for n in (order, order - 1))
     xi, xi_before = (
         p + 1j * x * scipy.special.spherical_yn(n, x)
         for p, n in ((psi, order), (psi_before, order - 1))
     )
-    leads = derivative[:-1] / index + order / x, derivative[:-1] * index + order / x
-    a, b = ((lead * psi - psi_before) / (lead * xi - xi_before) for lead in leads)
-    weights = 2 / x**2 * (2 * orders + 1) * used
+    factors = log_derivative[:-1] / index + order / x, log_derivative[:-1] * index + order / x
+    a, b = ((factor * psi - psi_before) / (factor * xi - xi_before) for factor in factors)
+    weights = np.where(used, 2 / x**2 * (2 * orders + 1), 0)
     return (weights * (a + b).real).sum(axis=0), (weights * (abs(a) ** 2 + abs(b) ** 2)).sum(axis=0)
 
 
@@ -73,8 +81,8 @@ def gamma(intercept: float, shape: float, slope_per_mm: float) -> Floats:
 
 def lognormal(drops_per_m3: float, median_mm: float, spread: float) -> Floats:
     """`spread` is the standard deviation of ln D."""
-    bell = np.exp(-(np.log(DIAMETERS_MM / median_mm) ** 2) / (2 * spread**2))
-    return np.asarray(drops_per_m3 * bell / (np.sqrt(2 * np.pi) * spread * DIAMETERS_MM))
+    gaussian = np.exp(-(np.log(DIAMETERS_MM / median_mm) ** 2) / (2 * spread**2))
+    return np.asarray(drops_per_m3 * gaussian / (np.sqrt(2 * np.pi) * spread * DIAMETERS_MM))
 
 
 def drops_db_per_km(drops: Floats, frequency_ghz: float, temperature_c: float = 20.0) -> Floats:

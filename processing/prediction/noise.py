@@ -33,10 +33,10 @@ def antenna_k(
     own_k: ArrayLike = STANDARD_K,
 ) -> Floats:
     """With the side lobes half on the sky and half on the ground, and after the ohmic loss."""
-    main = within("main-beam share", main_share, 0, 1)
-    kept = within("ohmic efficiency", ohmic, 0, 1)
-    seen_k = main * np.asarray(sky_k) + (1 - main) * np.add(sky_k, ground_k) / 2
-    return np.asarray(kept * seen_k + (1 - kept) * np.asarray(own_k))
+    eta_main = within("main-beam share", main_share, 0, 1)
+    eta_ohmic = within("ohmic efficiency", ohmic, 0, 1)
+    lossless_k = eta_main * np.asarray(sky_k) + (1 - eta_main) * np.add(sky_k, ground_k) / 2
+    return np.asarray(eta_ohmic * lossless_k + (1 - eta_ohmic) * np.asarray(own_k))
 
 
 def system_k(
@@ -44,9 +44,8 @@ def system_k(
 ) -> Floats:
     """Referred to the antenna."""
     loss = ratio(within("line loss", line_loss_db, 0, 60, "dB"))
-    return np.asarray(
-        np.add(antenna, (loss - 1) * np.asarray(line_k) + loss * np.asarray(receiver_k))
-    )
+    added_k = (loss - 1) * np.asarray(line_k) + loss * np.asarray(receiver_k)
+    return np.asarray(np.add(antenna, added_k))
 
 
 def rain_noise_k(fade_db: ArrayLike, rain_k: ArrayLike, ohmic: ArrayLike = 1.0) -> Floats:
@@ -56,23 +55,21 @@ def rain_noise_k(fade_db: ArrayLike, rain_k: ArrayLike, ohmic: ArrayLike = 1.0) 
 def carrier_to_noise_drop_db(
     fade_db: ArrayLike, clear_k: ArrayLike, rain_k: ArrayLike, ohmic: ArrayLike = 1.0
 ) -> Floats:
-    """More than the fade, since the rain that absorbs also glows."""
-    noisier = 1 + rain_noise_k(fade_db, rain_k, ohmic) / np.asarray(clear_k)
-    return np.asarray(np.add(fade_db, 10 * np.log10(noisier)))
+    """More than the fade, since the rain that absorbs also emits."""
+    noise_ratio = 1 + rain_noise_k(fade_db, rain_k, ohmic) / np.asarray(clear_k)
+    return np.asarray(np.add(fade_db, 10 * np.log10(noise_ratio)))
 
 
 def galaxy_k(frequency_mhz: ArrayLike, at_136_mhz_k: ArrayLike) -> Floats:
-    return np.multiply(
-        at_136_mhz_k, (within("frequency", frequency_mhz, 10, 1e5, "MHz") / 136) ** -2.75
-    )
+    f = within("frequency", frequency_mhz, 10, 1e5, "MHz")
+    return np.multiply(at_136_mhz_k, (f / 136) ** -2.75)
 
 
 def sun_k(brightness_k: ArrayLike, beamwidth_deg: ArrayLike) -> Floats:
     """With the Sun on the axis of a Gaussian beam."""
     width_deg = within("beamwidth", beamwidth_deg, 0.001, 180, "°")
-    return np.asarray(
-        np.multiply(brightness_k, -np.expm1(-np.log(2) * (_SUN_DEG / width_deg) ** 2))
-    )
+    filling_factor = -np.expm1(-np.log(2) * (_SUN_DEG / width_deg) ** 2)
+    return np.asarray(np.multiply(brightness_k, filling_factor))
 
 
 def man_made_db(frequency_mhz: ArrayLike, site: str) -> Floats:
@@ -86,9 +83,9 @@ def man_made_db(frequency_mhz: ArrayLike, site: str) -> Floats:
 def radiances(frequency_ghz: ArrayLike, temperature_k: ArrayLike) -> tuple[Floats, Floats]:
     """By Planck and by Rayleigh–Jeans, in W/(m² sr Hz)."""
     hertz = 1e9 * within("frequency", frequency_ghz, 1e-3, 1e6, "GHz")
-    thermal = _BOLTZMANN * within("temperature", temperature_k, 0.1, 1e8, "K")
-    classical, x = 2 * thermal * (hertz / _LIGHT) ** 2, _PLANCK * hertz / thermal
-    return classical * x * np.exp(-x) / -np.expm1(-x), classical
+    kt = _BOLTZMANN * within("temperature", temperature_k, 0.1, 1e8, "K")
+    rayleigh_jeans, x = 2 * kt * (hertz / _LIGHT) ** 2, _PLANCK * hertz / kt
+    return rayleigh_jeans * x * np.exp(-x) / -np.expm1(-x), rayleigh_jeans
 
 
 def free_space_loss_db(frequency_ghz: ArrayLike, range_km: ArrayLike) -> Floats:

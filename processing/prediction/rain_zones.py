@@ -29,7 +29,14 @@ ZONES = {
 
 
 def zone_rate_mm_h(zone: str, percent: ArrayLike) -> Floats:
-    """The rate exceeded for that share of the year, interpolated in logarithms."""
+    """Rain rate in mm/h exceeded in a climatic zone, from the table of ITU-R P.837-1.
+
+    Between its rows the logarithm of the rate is linear in that of the percentage.
+
+    Args:
+        zone: A capital letter from A to Q, other than I and O.
+        percent: Of an average year, from 0.001 to 1.
+    """
     if zone not in ZONES:
         raise InputError(f"the zone must be one of {', '.join(ZONES)}")
     log_percent = np.log(within("percentage", percent, PERCENTS[0], PERCENTS[-1], "%"))

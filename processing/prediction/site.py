@@ -13,7 +13,26 @@ from processing.series import Floats
 
 @dataclass(frozen=True)
 class StationPath:
-    """NaN for what is not known."""
+    """A station and its slant path, as the models need them. NaN for what is not known.
+
+    Nothing is checked here: each model refuses what is outside its own range.
+
+    Attributes:
+        frequency_ghz: Of the beacon.
+        elevation_deg: Of the path.
+        tilt_deg: Of the polarisation from horizontal; 45 for circular.
+        latitude_deg: Positive north.
+        altitude_km: Above sea level.
+        range_km: To the satellite.
+        rate_001_mm_h: R0.01, the rain rate exceeded for 0.01 % of an average year.
+        rain_height_km: Above sea level.
+        nwet: The wet term of the surface refractivity, in N units.
+        diameter_m: Of the dish.
+        efficiency: Of its aperture, as a fraction.
+        beamwidth_deg: Between the −3 dB points.
+        merit_db_per_k: G/T in clear sky.
+        gain_db: Of the antenna, over an isotropic one.
+    """
 
     frequency_ghz: float
     elevation_deg: float
@@ -32,10 +51,16 @@ class StationPath:
 
     @property
     def clear_k(self) -> float:
-        """The system's noise temperature in clear sky."""
+        """The system's noise temperature in clear sky, in K, from the gain and G/T."""
         return round(10 ** ((self.gain_db - self.merit_db_per_k) / 10), 1)
 
     def rain_db(self, percent: Floats, rate_001_mm_h: float | None = None) -> Floats:
+        """Rain attenuation in dB exceeded on this path, by `rain_attenuation_db`.
+
+        Args:
+            percent: Of an average year, from 0.001 to 5.
+            rate_001_mm_h: An R0.01 in place of the station's, such as a gauge's.
+        """
         rate = self.rate_001_mm_h if rate_001_mm_h is None else rate_001_mm_h
         if math.isnan(rate + self.rain_height_km):
             raise InputError("the station's profile gives no R0.01 and rain height")
@@ -45,12 +70,11 @@ class StationPath:
         )
 
     def sigma_db(self) -> float:
+        """Standard deviation of scintillation in dB on this path, by `scintillation_sigma_db`."""
         if math.isnan(self.nwet):
             raise InputError("the station's profile gives no Nwet")
-        link = self.frequency_ghz, self.elevation_deg
-        return float(
-            slant_path.scintillation_sigma_db(*link, self.diameter_m, self.efficiency, self.nwet)
-        )
+        link, dish = (self.frequency_ghz, self.elevation_deg), (self.diameter_m, self.efficiency)
+        return float(slant_path.scintillation_sigma_db(*link, *dish, self.nwet))
 
 
 def from_itu_maps(latitude_deg: float, longitude_deg: float) -> tuple[float, float, float] | None:

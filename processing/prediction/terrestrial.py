@@ -50,9 +50,8 @@ def fresnel_radius_m(frequency_mhz: ArrayLike, first_km: ArrayLike, second_km: A
 
 
 def earth_bulge_m(first_km: ArrayLike, second_km: ArrayLike, k: ArrayLike) -> Floats:
-    return np.asarray(
-        1000 * np.multiply(first_km, second_km) / (2 * within("k", k, 0.1, 100) * EARTH_KM)
-    )
+    effective_diameter_km = 2 * within("k", k, 0.1, 100) * EARTH_KM
+    return np.asarray(1000 * np.multiply(first_km, second_km) / effective_diameter_km)
 
 
 def two_ray_factor(
@@ -60,11 +59,8 @@ def two_ray_factor(
 ) -> Floats:
     """The field over a flat, perfect reflector, as a multiple of that in free space."""
     distance_m = 1000 * within("distance", distance_km, 0.001, 1000, "km")
-    return 2 * np.abs(
-        np.sin(
-            2 * np.pi * np.multiply(first_m, second_m) / (wavelength_m(frequency_mhz) * distance_m)
-        )
-    )
+    phase = 2 * np.pi * np.multiply(first_m, second_m) / (wavelength_m(frequency_mhz) * distance_m)
+    return 2 * np.abs(np.sin(phase))
 
 
 def sommerfeld_factor(
@@ -74,16 +70,11 @@ def sommerfeld_factor(
     permittivity: float,
 ) -> Floats:
     """Of a vertically polarised wave over flat ground: Norton's fit to Sommerfeld's function."""
-    metres = wavelength_m(within("frequency", frequency_mhz, 0.01, 30, "MHz"))
-    x = 60 * metres * conductivity_s_per_m
+    lambda_m = wavelength_m(within("frequency", frequency_mhz, 0.01, 30, "MHz"))
+    x = 60 * lambda_m * conductivity_s_per_m
     phase = np.arctan((permittivity + 1) / x)
-    p = (
-        np.pi
-        * 1000
-        * within("distance", distance_km, 0.001, 1000, "km")
-        / (metres * x)
-        * np.cos(phase)
-    )
+    d_km = within("distance", distance_km, 0.001, 1000, "km")
+    p = np.pi * 1000 * d_km / (lambda_m * x) * np.cos(phase)  # the numerical distance
     resistive: Floats = (2 + 0.3 * p) / (2 + p + 0.6 * p**2)
     return np.asarray(resistive - np.sqrt(p / 2) * np.exp(-5 * p / 8) * np.sin(phase))
 

@@ -35,9 +35,8 @@ def _kelvin(name: str, label: str, default: float) -> Input:
 
 def _air(altitude_km: float, temperature_c: float, density: float) -> Layers:
     kelvin = temperature_c + FREEZING_K
-    column = column_from_surface(
-        standard_pressure_hpa(altitude_km), kelvin, density * kelvin / DENSITY_PER_HPA
-    )
+    vapour_hpa = density * kelvin / DENSITY_PER_HPA
+    column = column_from_surface(standard_pressure_hpa(altitude_km), kelvin, vapour_hpa)
     return Layers(column, cloudless=True)
 
 
@@ -54,17 +53,14 @@ def _air(altitude_km: float, temperature_c: float, density: float) -> Layers:
     _kelvin("receiver_k", "Receiver", 200),
 )
 def system(line_loss_db: float, receiver_k: float, **antenna: float) -> Answer:
-    seen_k = noise.antenna_k(**antenna)
-    return Answer(
-        {
-            "antenna_k": ("Antenna (K)", seen_k),
-            "noise_factor": ("Its noise factor Fa", seen_k / noise.STANDARD_K),
-            "system_k": (
-                "System, at the antenna (K)",
-                noise.system_k(seen_k, line_loss_db, antenna["own_k"], receiver_k),
-            ),
-        }
-    )
+    antenna_k = noise.antenna_k(**antenna)
+    system_k = noise.system_k(antenna_k, line_loss_db, antenna["own_k"], receiver_k)
+    values = {
+        "antenna_k": ("Antenna (K)", antenna_k),
+        "noise_factor": ("Its noise factor Fa", antenna_k / noise.STANDARD_K),
+        "system_k": ("System, at the antenna (K)", system_k),
+    }
+    return Answer(values)
 
 
 @calculator(
@@ -100,10 +96,8 @@ def sky(frequency_ghz: float, elevation_deg: float, **surface: float) -> Answer:
     air, angles_deg = _air(**surface), sorted({5, 30, 90, elevation_deg})
     own = air.along(frequency_ghz, elevation_deg)
     grid_ghz = np.geomspace(1, max(100, frequency_ghz), 120)
-    table = np.array(
-        [[air.along(f, angle).tb_k for angle in angles_deg] for f in grid_ghz.tolist()]
-    )
-    curves = {f"{angle:g}°": column for angle, column in zip(angles_deg, table.T, strict=True)}
+    tb_k = [[air.along(f, angle).tb_k for angle in angles_deg] for f in grid_ghz.tolist()]
+    curves = {f"{angle:g}°": row for angle, row in zip(angles_deg, np.transpose(tb_k), strict=True)}
     values = {"tb_k": ("Brightness (K)", own.tb_k), "attenuation_db": ("Gases (dB)", own.total_db)}
     return Answer(values, [plot("Frequency (GHz)", "Brightness (K)", grid_ghz, curves, "xy")])
 
@@ -117,13 +111,8 @@ def sky(frequency_ghz: float, elevation_deg: float, **surface: float) -> Answer:
 )
 def galaxy(frequency_mhz: float, at_136_k: float) -> Answer:
     grid_mhz = np.geomspace(10, 1e4, 60)
-    figure = plot(
-        "Frequency (MHz)",
-        "Brightness (K)",
-        grid_mhz,
-        {"Galaxy": noise.galaxy_k(grid_mhz, at_136_k)},
-        "xy",
-    )
+    curves = {"Galaxy": noise.galaxy_k(grid_mhz, at_136_k)}
+    figure = plot("Frequency (MHz)", "Brightness (K)", grid_mhz, curves, "xy")
     return Answer({"tb_k": ("Brightness (K)", noise.galaxy_k(frequency_mhz, at_136_k))}, [figure])
 
 
@@ -141,13 +130,8 @@ def sun(brightness_k: float, beamwidth_deg: float, clear_k: float) -> Answer:
         "added_k": ("Noise added (K)", added_k),
         "drop_db": ("Fall in C/N (dB)", 10 * np.log10(1 + added_k / clear_k)),
     }
-    figure = plot(
-        "Beamwidth (°)",
-        "Noise added (K)",
-        widths_deg,
-        {"Sun": noise.sun_k(brightness_k, widths_deg)},
-        "xy",
-    )
+    curves = {"Sun": noise.sun_k(brightness_k, widths_deg)}
+    figure = plot("Beamwidth (°)", "Noise added (K)", widths_deg, curves, "xy")
     return Answer(values, [figure], "The Sun is about 6000 K above 30 GHz, and brighter below.")
 
 
@@ -176,19 +160,17 @@ def man_made(frequency_mhz: float, site: str) -> Answer:
     Input("temperature_k", "Temperature", "K", (0.1, 1e8), 290),
 )
 def planck(frequency_ghz: float, temperature_k: float) -> Answer:
-    exact, classical = noise.radiances(frequency_ghz, temperature_k)
+    exact, rayleigh_jeans = noise.radiances(frequency_ghz, temperature_k)
     grid_ghz = np.geomspace(0.1, min(300 * temperature_k, 1e6), 80)
-    curves = dict(
-        zip(("Planck", "Rayleigh–Jeans"), noise.radiances(grid_ghz, temperature_k), strict=True)
-    )
+    spectra = noise.radiances(grid_ghz, temperature_k)
+    curves = {"Planck": spectra[0], "Rayleigh–Jeans": spectra[1]}
     values = {
         "planck": ("Planck (W/m²/sr/Hz)", exact),
-        "rayleigh_jeans": ("Rayleigh–Jeans", classical),
-        "ratio": ("Ratio", exact / classical),
+        "rayleigh_jeans": ("Rayleigh–Jeans", rayleigh_jeans),
+        "ratio": ("Ratio", exact / rayleigh_jeans),
     }
-    return Answer(
-        values, [plot("Frequency (GHz)", "Radiance (W/m²/sr/Hz)", grid_ghz, curves, "xy")]
-    )
+    figure = plot("Frequency (GHz)", "Radiance (W/m²/sr/Hz)", grid_ghz, curves, "xy")
+    return Answer(values, [figure])
 
 
 @calculator(
@@ -213,19 +195,17 @@ def budget(
     merit_db_per_k: float,
     **surface: float,
 ) -> Answer:
-    spreading_db = noise.free_space_loss_db(frequency_ghz, range_km)
+    free_space_db = noise.free_space_loss_db(frequency_ghz, range_km)
     gases_db = _air(**surface).along(frequency_ghz, elevation_deg).total_db
-    isotropic_dbw = eirp_dbw - spreading_db - gases_db - pointing_db
-    return Answer(
-        {
-            "free_space_db": ("Free-space loss (dB)", spreading_db),
-            "gases_db": ("Gases (dB)", gases_db),
-            "isotropic_dbw": ("Received by an isotropic antenna (dBW)", isotropic_dbw),
-            "received_dbw": ("Received by the antenna (dBW)", isotropic_dbw + gain_db),
-            "cn0_dbhz": ("C/N0 (dB Hz)", isotropic_dbw + merit_db_per_k - noise.BOLTZMANN_DB),
-        },
-        note="The EIRP is only an example: give the satellite's.",
-    )
+    isotropic_dbw = eirp_dbw - free_space_db - gases_db - pointing_db
+    values = {
+        "free_space_db": ("Free-space loss (dB)", free_space_db),
+        "gases_db": ("Gases (dB)", gases_db),
+        "isotropic_dbw": ("Received by an isotropic antenna (dBW)", isotropic_dbw),
+        "received_dbw": ("Received by the antenna (dBW)", isotropic_dbw + gain_db),
+        "cn0_dbhz": ("C/N0 (dB Hz)", isotropic_dbw + merit_db_per_k - noise.BOLTZMANN_DB),
+    }
+    return Answer(values, note="The EIRP is only an example: give the satellite's.")
 
 
 CALCULATORS = (system, rain_noise, sky, galaxy, sun, man_made, planck, budget)

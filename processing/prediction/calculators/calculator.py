@@ -39,18 +39,12 @@ class Input:
         return ", ".join(self.choices)
 
     def start(self, station: StationPath) -> str:
-        value = (
-            getattr(station, self.name, None)
-            if self.default is None and not self.optional
-            else self.default
-        )
-        return (
-            value
-            if isinstance(value, str)
-            else ""
-            if value is None or math.isnan(value)
-            else f"{value:.7g}"
-        )
+        value = self.default
+        if value is None and not self.optional:
+            value = getattr(station, self.name, None)
+        if isinstance(value, str):
+            return value
+        return "" if value is None or math.isnan(value) else f"{value:.7g}"
 
     def read(self, text: str, extrapolate: bool = False) -> float | str | None:
         text = text.strip().replace("−", "-")
@@ -79,13 +73,13 @@ class Answer:
     note: str = ""
 
     def plain(self) -> dict[str, float | str | None]:
-        numbers = {
-            k: v if isinstance(v, str) else float(np.ravel(v)[0])
-            for k, (_, v) in self.values.items()
-        }
-        return {
-            k: v if isinstance(v, str) or math.isfinite(v) else None for k, v in numbers.items()
-        }
+        return {key: _plain(value) for key, (_, value) in self.values.items()}
+
+
+def _plain(value: Any) -> float | str | None:
+    if isinstance(value, str):
+        return value
+    return number if math.isfinite(number := float(np.ravel(value)[0])) else None
 
 
 @dataclass(frozen=True)
@@ -99,23 +93,19 @@ class Calculator:
 
     def answer(self, texts: Mapping[str, str], extrapolate: bool = False) -> Answer:
         """Raises `SettingError`, naming the input, for one that is out of range."""
-        values: dict[str, Any] = {
-            each.name: each.read(texts[each.name], extrapolate) for each in self.inputs
-        }
+        values = {each.name: each.read(texts[each.name], extrapolate) for each in self.inputs}
+        options = {"extrapolate": extrapolate} if self.can_extrapolate else {}
         try:
             with np.errstate(divide="raise", invalid="raise", over="raise"):
-                return self.function(
-                    **values, **({"extrapolate": extrapolate} if self.can_extrapolate else {})
-                )
+                return self.function(**values, **options)
         except ArithmeticError:
             raise InputError("the model has no answer for these values") from None
 
     def page(self, answer: Answer) -> Page:
         rows = [(answer.values[key][0], value) for key, value in answer.plain().items()]
         text = " ".join(filter(None, [f"{self.source}.", answer.note]))
-        return Page(
-            self.title, text, answer.figures, [Table(self.title, ("Quantity", "Value"), rows)]
-        )
+        table = Table(self.title, ("Quantity", "Value"), rows)
+        return Page(self.title, text, answer.figures, [table])
 
 
 def calculator(

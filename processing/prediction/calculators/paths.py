@@ -24,12 +24,8 @@ _DISTANCE_AXIS, _FIELD = "Distance (km)", "Field (mV/m)"
 @calculator("band", "Band and wavelength", "ITU and IEEE names", FREQUENCY.between(3e-6, 3000))
 def band(frequency_ghz: float) -> Answer:
     mhz = 1000 * frequency_ghz
-    return Answer(
-        {
-            "band": ("Band", terrestrial.band_name(mhz)),
-            "wavelength_m": ("Wavelength (m)", terrestrial.wavelength_m(mhz)),
-        }
-    )
+    name, wavelength_m = terrestrial.band_name(mhz), terrestrial.wavelength_m(mhz)
+    return Answer({"band": ("Band", name), "wavelength_m": ("Wavelength (m)", wavelength_m)})
 
 
 @calculator(
@@ -43,21 +39,20 @@ def band(frequency_ghz: float) -> Answer:
 def refraction(height_km: float, gradient: float | None, sounding: str | None) -> Answer:
     heights_km = np.linspace(0, 12, 121)
     curves = {"Mean atmosphere": terrestrial.mean_refractivity(heights_km)}
-    at = float(terrestrial.mean_refractivity(height_km))
-    slope, note = -0.136 * at, ""
+    refractivity = float(terrestrial.mean_refractivity(height_km))
+    slope, note = -0.136 * refractivity, ""
     if sounding:
         column = to_column(read_soundings([sounding])[0][0])[0]
         above_km = column.height_km - column.height_km[0]
         curves["Sounding"] = np.interp(heights_km, above_km, column.refractivity)
         low_km, high_km = max(height_km - 0.5, 0), height_km + 0.5
-        low, at, high = np.interp(
-            [low_km, height_km, high_km], above_km, column.refractivity
-        ).tolist()
+        around_km = [low_km, height_km, high_km]
+        low, refractivity, high = np.interp(around_km, above_km, column.refractivity).tolist()
         slope = (high - low) / (high_km - low_km)
         note = "The first ascent's, within 500 m of that height above the ground."
     slope = slope if gradient is None else gradient
     values = {
-        "refractivity": ("Refractivity (N)", at),
+        "refractivity": ("Refractivity (N)", refractivity),
         "gradient": ("Gradient (N/km)", slope),
         "ray_radius_km": ("Ray radius (km)", -1e6 / slope if slope else np.inf),
         "k": ("Earth factor k", terrestrial.earth_factor(slope)),
@@ -118,15 +113,12 @@ def fresnel(
 def two_ray(
     frequency_mhz: float, distance_km: float, first_m: float, second_m: float, field: float
 ) -> Answer:
-    grid_km = np.r_[
-        distance_km, np.geomspace(max(distance_km / 30, 0.001), min(5 * distance_km, 1000), 900)
-    ]
+    drawn_km = np.geomspace(max(distance_km / 30, 0.001), min(5 * distance_km, 1000), 900)
+    grid_km = np.r_[distance_km, drawn_km]
     fields = field / grid_km * terrestrial.two_ray_factor(frequency_mhz, grid_km, first_m, second_m)
     curves = {"Two rays": fields[1:], "Free space": field / grid_km[1:]}
-    return Answer(
-        {"field_mv_per_m": (_FIELD, fields)},
-        [plot(_DISTANCE_AXIS, _FIELD, grid_km[1:], curves, "xy")],
-    )
+    figure = plot(_DISTANCE_AXIS, _FIELD, drawn_km, curves, "xy")
+    return Answer({"field_mv_per_m": (_FIELD, fields)}, [figure])
 
 
 @calculator(
@@ -149,11 +141,9 @@ def ground_wave(
     grid_km = np.r_[distance_km, np.geomspace(0.1, max(100, distance_km), 80)]
     factor = terrestrial.sommerfeld_factor(frequency_mhz, grid_km, conductivity, permittivity)
     perfect = 300 * power_kw**0.5 / grid_km
-    curves = {"This ground": (factor * perfect)[1:], "Perfect ground": perfect[1:]}
-    values = {
-        "field_mv_per_m": (_FIELD, factor * perfect),
-        "factor": ("Sommerfeld's factor", factor),
-    }
+    fields = factor * perfect
+    curves = {"This ground": fields[1:], "Perfect ground": perfect[1:]}
+    values = {"field_mv_per_m": (_FIELD, fields), "factor": ("Sommerfeld's factor", factor)}
     return Answer(values, [plot(_DISTANCE_AXIS, _FIELD, grid_km[1:], curves, "xy")])
 
 
@@ -170,30 +160,17 @@ def ionosphere(
     electrons: float, height_km: float, frequency_mhz: float, distance_km: float
 ) -> Answer:
     critical, grid_km = float(terrestrial.critical_mhz(electrons)), np.linspace(0, 4000, 81)
-    squared = 1 - (critical / frequency_mhz) ** 2
+    n_squared = 1 - (critical / frequency_mhz) ** 2
+    index = n_squared**0.5 if n_squared >= 0 else "none: the wave is reflected"
+    muf_mhz = terrestrial.usable_mhz(critical, distance_km, height_km)
     values = {
         "critical_mhz": ("Critical frequency (MHz)", critical),
-        "index": (
-            "Refractive index",
-            squared**0.5 if squared >= 0 else "none: the wave is reflected",
-        ),
-        "muf_mhz": (
-            "Maximum usable frequency (MHz)",
-            terrestrial.usable_mhz(critical, distance_km, height_km),
-        ),
+        "index": ("Refractive index", index),
+        "muf_mhz": ("Maximum usable frequency (MHz)", muf_mhz),
         "skip_km": ("Skip distance (km)", terrestrial.skip_km(frequency_mhz, critical, height_km)),
     }
-    return Answer(
-        values,
-        [
-            plot(
-                _DISTANCE_AXIS,
-                "MUF (MHz)",
-                grid_km,
-                {"MUF": terrestrial.usable_mhz(critical, grid_km, height_km)},
-            )
-        ],
-    )
+    curves = {"MUF": terrestrial.usable_mhz(critical, grid_km, height_km)}
+    return Answer(values, [plot(_DISTANCE_AXIS, "MUF (MHz)", grid_km, curves)])
 
 
 CALCULATORS = (band, refraction, horizon, fresnel, two_ray, ground_wave, ionosphere)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -31,12 +32,10 @@ _RATES: Floats = np.geomspace(0.5, 200, 60)
 _RATE_AXIS, _PER_KM = "Rain rate (mm/h)", "Attenuation (dB/km)"
 
 
-def _law(k: float | None, alpha: float | None, **link: float) -> tuple[float, float]:
+def _law(k: float | None, alpha: float | None, **link: Any) -> tuple[float, float]:
     if (k is None) != (alpha is None):
         raise InputError("give both k and α, or neither")
-    itu_k, itu_alpha = power_law.rain_coefficients(
-        link["frequency_ghz"], link["elevation_deg"], link["tilt_deg"]
-    )
+    itu_k, itu_alpha = power_law.rain_coefficients(**link)
     return k or float(itu_k), alpha or float(itu_alpha)
 
 
@@ -57,10 +56,8 @@ def specific(rate_mm_h: float, k: float | None, alpha: float | None, **link: flo
         "k": ("k", law[0]),
         "alpha": ("α", law[1]),
     }
-    return Answer(
-        values,
-        [plot(_RATE_AXIS, _PER_KM, _RATES, {"k Rᵅ": power_law.rain_db_per_km(_RATES, *law)}, "xy")],
-    )
+    curves = {"k Rᵅ": power_law.rain_db_per_km(_RATES, *law)}
+    return Answer(values, [plot(_RATE_AXIS, _PER_KM, _RATES, curves, "xy")])
 
 
 @calculator(
@@ -93,39 +90,33 @@ def mie(frequency_ghz: float, temperature_c: float, diameter_mm: float) -> Answe
     diameters_mm = np.r_[diameter_mm, np.geomspace(0.05, 8, 150)]
     size = np.pi * diameters_mm * frequency_ghz / drops.LIGHT_MM_GHZ
     extinction, scattering = drops.mie_efficiencies(index, size)
-    small = drops.rayleigh_efficiency(index, size)
+    rayleigh = drops.rayleigh_efficiency(index, size)
+    cross_section_mm2 = extinction * np.pi * diameter_mm**2 / 4
     curves = {
         "Extinction": extinction[1:],
         "Scattering": scattering[1:],
-        "Rayleigh extinction": small[1:],
+        "Rayleigh extinction": rayleigh[1:],
     }
     values = {
         "extinction": ("Extinction efficiency", extinction),
         "scattering": ("Scattering efficiency", scattering),
-        "rayleigh": ("Extinction in the Rayleigh limit", small),
-        "cross_section_mm2": (
-            "Extinction cross-section (mm²)",
-            extinction * np.pi * diameter_mm**2 / 4,
-        ),
+        "rayleigh": ("Extinction in the Rayleigh limit", rayleigh),
+        "cross_section_mm2": ("Extinction cross-section (mm²)", cross_section_mm2),
     }
     return Answer(values, [plot("Diameter (mm)", "Efficiency", diameters_mm[1:], curves, "xy")])
 
 
 def _from_drops(counts: Floats, frequency_ghz: float, temperature_c: float) -> Answer:
     implied = drops.implied_rate_mm_h(counts)
-    law = power_law.rain_coefficients(frequency_ghz, 0, 45)
+    p838 = power_law.rain_db_per_km(implied, *power_law.rain_coefficients(frequency_ghz, 0, 45))
     values = {
         "db_per_km": (_PER_KM, drops.drops_db_per_km(counts, frequency_ghz, temperature_c)),
         "implied_rate_mm_h": ("Rain rate of these drops (mm/h)", implied),
-        "p838_db_per_km": (
-            "P.838 at that rate, circular (dB/km)",
-            power_law.rain_db_per_km(implied, *law),
-        ),
+        "p838_db_per_km": ("P.838 at that rate, circular (dB/km)", p838),
     }
     shown = {"Drops": np.where(counts > 1e-3, counts, np.nan)}
-    return Answer(
-        values, [plot("Diameter (mm)", "Drops (1/m³/mm)", drops.DIAMETERS_MM, shown, "y")]
-    )
+    figure = plot("Diameter (mm)", "Drops (1/m³/mm)", drops.DIAMETERS_MM, shown, "y")
+    return Answer(values, [figure])
 
 
 @calculator(
@@ -154,9 +145,8 @@ def exponential(
         distribution: drops.drops_db_per_km(family(_RATES), *water),
         "P.838": power_law.rain_db_per_km(_RATES, *itu),
     }
-    return Answer(
-        {**own.values, **fits}, [plot(_RATE_AXIS, _PER_KM, _RATES, curves, "xy"), *own.figures]
-    )
+    figure = plot(_RATE_AXIS, _PER_KM, _RATES, curves, "xy")
+    return Answer({**own.values, **fits}, [figure, *own.figures])
 
 
 @calculator(
@@ -194,13 +184,8 @@ def lognormal(count: float, median_mm: float, spread: float, **water: float) -> 
 )
 def zone(zone: str, percent: float) -> Answer:
     percents = np.array(rain_zones.PERCENTS)
-    figure = plot(
-        PERCENT_AXIS,
-        _RATE_AXIS,
-        percents,
-        {f"Zone {zone}": rain_zones.zone_rate_mm_h(zone, percents)},
-        "x",
-    )
+    curves = {f"Zone {zone}": rain_zones.zone_rate_mm_h(zone, percents)}
+    figure = plot(PERCENT_AXIS, _RATE_AXIS, percents, curves, "x")
     return Answer({"rate_mm_h": (_RATE_AXIS, rain_zones.zone_rate_mm_h(zone, percent))}, [figure])
 
 

@@ -49,16 +49,9 @@ _PERCENTS: Floats = np.geomspace(0.001, 5, 80)
     can_extrapolate=True,
 )
 def rain(percent: float, **path: Any) -> Answer:
-    figure = plot(
-        PERCENT_AXIS,
-        _FADE,
-        _PERCENTS,
-        {"Rain": slant_path.rain_attenuation_db(_PERCENTS, **path)},
-        "x",
-    )
-    return Answer(
-        {"attenuation_db": (_FADE, slant_path.rain_attenuation_db(percent, **path))}, [figure]
-    )
+    curves = {"Rain": slant_path.rain_attenuation_db(_PERCENTS, **path)}
+    values = {"attenuation_db": (_FADE, slant_path.rain_attenuation_db(percent, **path))}
+    return Answer(values, [plot(PERCENT_AXIS, _FADE, _PERCENTS, curves, "x")])
 
 
 @calculator(
@@ -79,9 +72,8 @@ def crane(
     rain_height_km: float,
     altitude_km: float,
 ) -> Answer:
-    ground_km = slant_path.slant_length_km(elevation_deg, rain_height_km - altitude_km) * np.cos(
-        np.radians(elevation_deg)
-    )
+    slant_km = slant_path.slant_length_km(elevation_deg, rain_height_km - altitude_km)
+    ground_km = slant_km * np.cos(np.radians(elevation_deg))
     law = power_law.rain_coefficients(frequency_ghz, elevation_deg, tilt_deg)
     rates = np.r_[rate_001_mm_h, np.linspace(0.5, 150, 80)]
     fades_db = slant_path.crane_attenuation_db(rates, ground_km, elevation_deg, *law)
@@ -89,10 +81,8 @@ def crane(
         "attenuation_db": (_FADE, fades_db),
         "ground_km": ("Horizontal projection (km)", ground_km),
     }
-    note = "The fade is exceeded as often as the rain rate is."
-    return Answer(
-        values, [plot("Rain rate (mm/h)", _FADE, rates[1:], {"Crane": fades_db[1:]})], note
-    )
+    figure = plot("Rain rate (mm/h)", _FADE, rates[1:], {"Crane": fades_db[1:]})
+    return Answer(values, [figure], "The fade is exceeded as often as the rain rate is.")
 
 
 @calculator(
@@ -110,9 +100,8 @@ def scintillation(percent: float, elevation_deg: float, diameter_m: float, **res
 
     own_db, angles_deg = sigma_db(elevation_deg, diameter_m), np.linspace(5, 90, 86)
     fade_db = slant_path.scintillation_fade_db(percent, own_db, extrapolate=rest["extrapolate"])
-    curves = {
-        f"{dish_m:g} m": sigma_db(angles_deg, dish_m) for dish_m in sorted({0.6, 3, 10, diameter_m})
-    }
+    dishes_m = sorted({0.6, 3, 10, diameter_m})
+    curves = {f"{dish_m:g} m": sigma_db(angles_deg, dish_m) for dish_m in dishes_m}
     values = {"sigma_db": ("Sigma (dB)", own_db), "fade_db": ("Fade depth (dB)", fade_db)}
     return Answer(values, [plot("Elevation (°)", "Sigma (dB)", angles_deg, curves, "y")])
 
@@ -132,17 +121,10 @@ def cross_polar(percent: float, attenuation_db: float | None, **path: Any) -> An
     percents = np.r_[percent, np.geomspace(0.001, 1, 60)]
     fades_db = slant_path.rain_attenuation_db(percents, **path)
     fades_db[0] = attenuation_db or fades_db[0]
-    link = {
-        name: path[name] for name in ("frequency_ghz", "elevation_deg", "tilt_deg", "extrapolate")
-    }
-    xpd_db = slant_path.cross_polar_db(percents, fades_db, **link)
-    figure = plot(
-        "Time not exceeded (%)",
-        "XPD (dB)",
-        percents[1:],
-        {"With the predicted rain": xpd_db[1:]},
-        "x",
-    )
+    link = path["frequency_ghz"], path["elevation_deg"], path["tilt_deg"]
+    xpd_db = slant_path.cross_polar_db(percents, fades_db, *link, extrapolate=path["extrapolate"])
+    curves = {"With the predicted rain": xpd_db[1:]}
+    figure = plot("Time not exceeded (%)", "XPD (dB)", percents[1:], curves, "x")
     return Answer({"xpd_db": ("XPD (dB)", xpd_db), "attenuation_db": (_FADE, fades_db)}, [figure])
 
 
@@ -188,21 +170,16 @@ def total(
     **path: Any,
 ) -> Answer:
     percents, beyond = np.r_[percent, np.geomspace(0.01, 5, 60)], path["extrapolate"]
-    link = path["frequency_ghz"], path["elevation_deg"]
-    sigma_db = slant_path.scintillation_sigma_db(
-        *link, diameter_m, efficiency, nwet, extrapolate=beyond
-    )
+    link, dish = (path["frequency_ghz"], path["elevation_deg"]), (diameter_m, efficiency)
+    sigma_db = slant_path.scintillation_sigma_db(*link, *dish, nwet, extrapolate=beyond)
     parts = {
         "Rain": slant_path.rain_attenuation_db(percents, **path),
         "Scintillation": slant_path.scintillation_fade_db(percents, sigma_db, extrapolate=beyond),
     }
     parts = {"Total": slant_path.total_attenuation_db(gases_db, cloud_db, *parts.values()), **parts}
-    figure = plot(
-        PERCENT_AXIS, _FADE, percents[1:], {name: part[1:] for name, part in parts.items()}, "x"
-    )
-    return Answer(
-        {f"{name.lower()}_db": (f"{name} (dB)", part) for name, part in parts.items()}, [figure]
-    )
+    curves = {name: part[1:] for name, part in parts.items()}
+    values = {f"{name.lower()}_db": (f"{name} (dB)", part) for name, part in parts.items()}
+    return Answer(values, [plot(PERCENT_AXIS, _FADE, percents[1:], curves, "x")])
 
 
 @calculator(
@@ -227,9 +204,8 @@ def duration(attenuation_db: float, duration_s: float, percent: float, **link: A
         "seconds_a_year": ("Their time in a year (s)", fades.time_share * faded_s),
     }
     curves = {"By number": fades.probability[1:], "By time": fades.time_share[1:]}
-    return Answer(
-        values, [plot("Duration (s)", "Share that is longer", durations_s[1:], curves, "x")]
-    )
+    figure = plot("Duration (s)", "Share that is longer", durations_s[1:], curves, "x")
+    return Answer(values, [figure])
 
 
 @calculator(
@@ -249,18 +225,8 @@ def slope(slope: float, **fade: Any) -> Answer:
         "sigma_db_per_s": ("Spread (dB/s)", sigma),
         "probability": ("Probability, either way", fade_dynamics.slope_exceeded(slope, sigma)),
     }
-    return Answer(
-        values,
-        [
-            plot(
-                "Slope (dB/s)",
-                "Probability of steeper",
-                slopes,
-                {"Either way": fade_dynamics.slope_exceeded(slopes, sigma)},
-                "y",
-            )
-        ],
-    )
+    curves = {"Either way": fade_dynamics.slope_exceeded(slopes, sigma)}
+    return Answer(values, [plot("Slope (dB/s)", "Probability of steeper", slopes, curves, "y")])
 
 
 CALCULATORS = (rain, crane, scintillation, cross_polar, scaling, total, duration, slope)
