@@ -29,32 +29,31 @@ def to_column(sounding: Sounding) -> tuple[Column, tuple[str, ...]]:
     rows = _usable_rows(sounding)
     if len(rows) < 4:
         raise refuse(f"has {len(rows)} usable levels with a temperature, which is too few")
-    pressure_hpa, kelvin = sounding.pressure_hpa[rows], sounding.temperature_c[rows] + FREEZING_K
+    pressure_hpa, air_k = sounding.pressure_hpa[rows], sounding.temperature_c[rows] + FREEZING_K
     if pressure_hpa[-1] > _MUST_REACH_HPA:
         raise refuse(f"ends at {pressure_hpa[-1]:g} hPa, and must reach {_MUST_REACH_HPA:g} hPa")
-    humidity = _relative_humidity(sounding, rows, kelvin)
-    moist = np.flatnonzero(np.isfinite(humidity))
-    moist = moist[: _before_hole(pressure_hpa[moist])]
-    if not len(moist) or pressure_hpa[moist[0]] < pressure_hpa[0] - _FIRST_LEVEL_HPA:
-        raise refuse("has no humidity" + " near the ground" * bool(len(moist)))
-    last_hpa = pressure_hpa[moist[-1]]
+    humidity = _relative_humidity(sounding, rows, air_k)
+    humid = np.flatnonzero(np.isfinite(humidity))
+    humid = humid[: _before_hole(pressure_hpa[humid])]
+    if not len(humid) or pressure_hpa[humid[0]] < pressure_hpa[0] - _FIRST_LEVEL_HPA:
+        raise refuse("has no humidity near the ground" if len(humid) else "has no humidity")
+    last_hpa = pressure_hpa[humid[-1]]
     if last_hpa > _HUMIDITY_MUST_REACH * pressure_hpa[0]:
         raise refuse(f"has humidity only up to {last_hpa:g} hPa, which leaves out too much vapour")
 
     # Between sparse levels vapour is not linear, but temperature and relative humidity nearly are.
-    up = -np.log(pressure_hpa)
-    pieces = np.ceil(np.diff(up) / _THICKEST_LAYER).astype(np.int64)
-    kept = np.r_[0, np.cumsum(pieces)]
-    dense = np.interp(np.arange(kept[-1] + 1), kept, up)
-    kelvin = np.interp(dense, up, kelvin)
-    vapour_hpa = np.interp(dense, up[moist], humidity[moist]) * saturation_hpa(kelvin)
-    vapour_hpa = np.minimum(vapour_hpa, 0.1 * np.exp(-dense))[: kept[moist[-1]] + 1]
+    minus_log_p = -np.log(pressure_hpa)
+    sublayers = np.ceil(np.diff(minus_log_p) / _THICKEST_LAYER).astype(np.int64)
+    kept = np.r_[0, np.cumsum(sublayers)]
+    dense = np.interp(np.arange(kept[-1] + 1), kept, minus_log_p)
+    air_k = np.interp(dense, minus_log_p, air_k)
+    vapour_hpa = np.interp(dense, minus_log_p[humid], humidity[humid]) * saturation_hpa(air_k)
+    vapour_hpa = np.minimum(vapour_hpa, 0.1 * np.exp(-dense))[: kept[humid[-1]] + 1]
 
     # Reported heights repeat, fall and go missing, so they serve only to place and check the rest.
     padded_hpa = np.r_[vapour_hpa, np.zeros(len(dense) - len(vapour_hpa))]
-    ground_km = (
-        sounding.height_m[rows] / 1000 - thickness_km(np.exp(-dense), kelvin, padded_hpa)[kept]
-    )
+    above_ground_km = thickness_km(np.exp(-dense), air_k, padded_hpa)[kept]
+    ground_km = sounding.height_m[rows] / 1000 - above_ground_km
     ground_km = ground_km[np.isfinite(ground_km) & (pressure_hpa > _WHOLE_FROM_HPA)]
     base_km = _median(ground_km[:3]) if len(ground_km) else standard_height_km(pressure_hpa[0])
     if len(ground_km) and _median(np.abs(ground_km - base_km)) > _HEIGHT_ERROR_KM:
@@ -66,7 +65,7 @@ def to_column(sounding: Sounding) -> tuple[Column, tuple[str, ...]]:
         ENDS_EARLY: pressure_hpa[-1] > _WHOLE_FROM_HPA,
         HUMIDITY_STOPS: last_hpa > max(_HUMIDITY_WHOLE_FROM_HPA, pressure_hpa[-1]),
     }
-    column = completed(base_km, np.exp(-dense), kelvin, vapour_hpa)
+    column = completed(base_km, np.exp(-dense), air_k, vapour_hpa)
     return column, tuple(flag for flag, holds in flags.items() if holds)
 
 
@@ -106,11 +105,11 @@ def _before_hole(pressure_hpa: Floats) -> int:
     return int(holes[0]) + 1 if len(holes) else len(pressure_hpa)
 
 
-def _relative_humidity(sounding: Sounding, rows: Ints, kelvin: Floats) -> Floats:
+def _relative_humidity(sounding: Sounding, rows: Ints, air_k: Floats) -> Floats:
     """From the dew point, which is given more finely, or else as reported."""
     dew_k = sounding.dew_point_c[rows] + FREEZING_K
-    dew_k = np.where((dew_k > kelvin - 75) & (dew_k < kelvin + 1), dew_k, np.nan)
+    dew_k = np.where((dew_k > air_k - 75) & (dew_k < air_k + 1), dew_k, np.nan)
     reported = sounding.humidity_percent[rows] / 100
     reported = np.where(_possible(reported, -0.001, 1.05), reported, np.nan)
-    humidity = np.where(np.isnan(dew_k), reported, saturation_hpa(dew_k) / saturation_hpa(kelvin))
+    humidity = np.where(np.isnan(dew_k), reported, saturation_hpa(dew_k) / saturation_hpa(air_k))
     return np.minimum(humidity, 1.0)

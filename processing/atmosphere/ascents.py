@@ -35,16 +35,32 @@ DECIMALS = {"db": 5, "mm": 4, "k": 2, "cm": 2}
 
 @dataclass(frozen=True, eq=False)
 class Ascent:
+    """What one radiosonde ascent gives on one link. Make one with `Ascent.of`.
+
+    Gases follow ITU-R P.676-13, Annex 1. Cloud follows Salonen and Uppala's critical humidity and
+    liquid profile, with the permittivity of ITU-R P.840.
+
+    Attributes:
+        sounding: The levels as they were read.
+        path: Along the link's ray.
+        zenith: Straight up, at the link's frequency.
+        vapour_mm: Vertical column of water vapour, V.
+        liquid_mm: Vertical column of cloud liquid, L.
+        refractivity: In N units, each 0.25 km from sea level to 15 km; NaN underground.
+        flags: Any of "ends-early", "humidity-stops", "rain" (L over 1 mm) and "simulated".
+    """
+
     sounding: Sounding
     path: PathResult
     zenith: PathResult
     vapour_mm: float
     liquid_mm: float
-    refractivity: Floats  # at REFRACTIVITY_HEIGHTS_KM; NaN underground
+    refractivity: Floats
     flags: tuple[str, ...]
 
     @classmethod
     def of(cls, sounding: Sounding, link: Link) -> Ascent:
+        """Trace the link's ray. Raises `InputError` if the ascent is too poor, or traps the ray."""
         column, flags = to_column(sounding)
         layers = Layers(column)
         try:
@@ -52,13 +68,16 @@ class Ascent:
         except InputError as error:
             raise InputError(f"{sounding.title}: {error}", sounding.path, sounding.line) from None
         liquid_mm = layers.liquid_mm
-        flags += (RAIN,) * (liquid_mm > RAIN_FROM_MM) + (SIMULATED,) * sounding.simulated
+        if liquid_mm > RAIN_FROM_MM:
+            flags += (RAIN,)
+        if sounding.simulated:
+            flags += (SIMULATED,)
         profile = np.interp(REFRACTIVITY_HEIGHTS_KM, column.height_km, column.refractivity, np.nan)
         zenith = layers.along(link.frequency_ghz, 90)
         return cls(sounding, path, zenith, layers.vapour_mm, liquid_mm, profile, flags)
 
     def value(self, name: str) -> float:
-        """One of `QUANTITIES`, or `time_s`."""
+        """`time_s`, `vapour_mm`, `liquid_mm`, or a quantity of `path`, in its name's unit."""
         owner = self.sounding if name == "time_s" else self if name.endswith("_mm") else self.path
         return float(getattr(owner, name))
 
@@ -70,7 +89,13 @@ def values(ascents: Sequence[Ascent], name: str) -> Floats:
 def compute_ascents(
     soundings: Sequence[Sounding], link: Link, progress: Progress = unwatched
 ) -> tuple[list[Ascent], list[InputError]]:
-    """The ascents that can be used, and why each of the others cannot."""
+    """The ascents that can be used, and why each of the others cannot.
+
+    Args:
+        soundings: As from `read_soundings`. The results keep their order.
+        link: The frequency and the apparent elevation.
+        progress: Called now and then with the task's name, the number done and the total.
+    """
     ascents, refusals = [], []
     for done, sounding in enumerate(soundings):
         if done % 50 == 0:

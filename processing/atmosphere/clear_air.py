@@ -17,7 +17,14 @@ from processing.utc import DAY_S
 
 
 class ClearAir(ABC):
-    name = ""  # one word for the kind of source
+    """A source of the attenuation by gases and cloud on a link, against time in Unix seconds.
+
+    Attributes:
+        name: One word for the kind of source.
+        simulated: Whether it comes from the simulator, and so is refused for real logs.
+    """
+
+    name = ""
     simulated = False
 
     @property
@@ -35,7 +42,7 @@ class ClearAir(ABC):
 
     def names_at(self, time_s: Floats) -> list[str]:
         """The kind of source that speaks for each time; empty where none does."""
-        return [self.name * known for known in np.isfinite(self.at(time_s)).tolist()]
+        return [self.name if known else "" for known in np.isfinite(self.at(time_s)).tolist()]
 
     def part(self, start_s: float, end_s: float) -> ClearAir:
         """As much of it as another process needs for a span."""
@@ -48,7 +55,7 @@ class ClearAir(ABC):
 
 @dataclass(frozen=True)
 class TypedClearAir(Settings, ClearAir):
-    """Three values that stand for every day, joined by straight lines."""
+    """Clear air typed in for 00, 12 and 24 UTC of every day, joined by straight lines."""
 
     name = "typed"
     at_00_db: float = Parameter("Clear air at 00", "dB", (0, 100), decimals=3).field(0.5)
@@ -57,12 +64,15 @@ class TypedClearAir(Settings, ClearAir):
 
     @property
     def source(self) -> str:
+        """The three values, in words that go into every result."""
         return f"typed in ({self.at_00_db:g}, {self.at_12_db:g}, {self.at_24_db:g} dB)"
 
     def details(self) -> dict[str, object]:
+        """The three values in dB, by name."""
         return asdict(self)
 
     def at(self, time_s: Floats) -> Floats:
+        """The attenuation in dB at these Unix seconds."""
         values_db = self.at_00_db, self.at_12_db, self.at_24_db
         return np.interp(time_s % DAY_S, [0, DAY_S / 2, DAY_S], values_db)
 
@@ -89,11 +99,8 @@ class MeasuredClearAir(ClearAir):
         return interpolate(time_s, self.time_s, self.values_db, self.gap_s, self.hold_s)
 
     def details(self) -> dict[str, object]:
-        return {
-            "values": len(self.time_s),
-            "gap_s": self.gap_s,
-            "hold_s": self.hold_s,
-        } | self.inputs
+        own = {"values": len(self.time_s), "gap_s": self.gap_s, "hold_s": self.hold_s}
+        return own | self.inputs
 
     def part(self, start_s: float, end_s: float) -> MeasuredClearAir:
         rows = slice(*np.searchsorted(self.time_s, [start_s - self.gap_s, end_s + self.gap_s]))

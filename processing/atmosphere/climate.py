@@ -20,6 +20,25 @@ _MID_MONTHS = (np.arange(12) + 0.5) / 12
 
 @dataclass(frozen=True)
 class Climate:
+    """A site's published means. Each list has a value a month, from January.
+
+    Attributes:
+        title: The site, the years and the publisher.
+        frequency_ghz: For which the attenuations were published.
+        elevation_deg: Of the path for which they were published.
+        oxygen_db: Attenuation by oxygen along that path.
+        vapour_db: The same by water vapour.
+        cloud_db: The same by cloud.
+        vapour_mm: Vertical column of water vapour, V.
+        liquid_mm: Vertical column of cloud liquid, L.
+        vapour_db_per_mm: Mass absorption coefficient aV, at the zenith.
+        liquid_db_per_mm: Mass absorption coefficient aL, at the zenith.
+        tmr_k: Mean radiating temperature, averaged at the zenith.
+        tb_k: Brightness temperature, averaged at the zenith.
+        cycle_mean_db: Mean of the yearly sinusoid fitted to the vapour attenuation.
+        cycle_amplitude_db: Its amplitude.
+    """
+
     title: str
     frequency_ghz: float
     elevation_deg: float
@@ -37,10 +56,11 @@ class Climate:
 
     @classmethod
     def named(cls, name: str) -> Climate:
+        """A climate that ships with the program, such as "linate"."""
         return cls(**tomllib.loads((resources.CLIMATES / f"{name}.toml").read_text("utf-8")))
 
     def monthly(self, link: Link) -> dict[str, Floats]:
-        """Its quantities on another link, each part scaled as the reference atmosphere's is."""
+        """The monthly lists and `total_db` on another link, scaled as a reference atmosphere is."""
         model, at = ReferenceModel(1005.0), (np.zeros(1), np.array([286.0]))
         new, old = model.at(link, *at), model.at(Link(self.frequency_ghz, self.elevation_deg), *at)
         parts = {

@@ -64,16 +64,15 @@ class Cycle:
     peak_s: float  # the first after 1970
 
     def at(self, time_s: Floats) -> Floats:
-        return self.mean + self.amplitude * np.cos(
-            2 * np.pi * (time_s - self.peak_s) / self.period_s
-        )
+        phase = 2 * np.pi * (time_s - self.peak_s) / self.period_s
+        return self.mean + self.amplitude * np.cos(phase)
 
 
 def fit_cycle(time_s: Floats, values: Floats, period_s: float) -> Cycle:
-    angle = 2 * np.pi * (time_s % period_s) / period_s
-    waves = np.column_stack([np.ones(len(angle)), np.cos(angle), np.sin(angle)])
+    phase = 2 * np.pi * (time_s % period_s) / period_s
+    design = np.column_stack([np.ones(len(phase)), np.cos(phase), np.sin(phase)])
     # Ascents at 00 and 12 see nothing of a day's sine, so a term that is barely seen is dropped.
-    mean, cosine, sine = np.linalg.lstsq(waves, values, rcond=0.05)[0].tolist()
+    mean, cosine, sine = np.linalg.lstsq(design, values, rcond=0.05)[0].tolist()
     peak_s = float(np.arctan2(sine, cosine) / (2 * np.pi) % 1 * period_s)
     return Cycle(period_s, mean, float(np.hypot(cosine, sine)), peak_s)
 
@@ -90,9 +89,8 @@ def spectrum(time_s: Floats, values: Floats) -> tuple[Floats, Floats]:
     step_s = DAY_S / 4 * float(np.clip(np.rint(np.median(np.diff(time_s)) / (DAY_S / 4)), 1, 4))
     slot = np.rint((time_s - time_s[0]) / step_s).astype(np.int64)
     length = _OVERSAMPLING * int(slot[-1] + 1)
-    amplitude = (
-        2 * np.abs(np.fft.rfft(np.bincount(slot, values - values.mean()), length)) / len(values)
-    )
+    anomaly = np.bincount(slot, values - values.mean())
+    amplitude = 2 * np.abs(np.fft.rfft(anomaly, length)) / len(values)
     amplitude[-_OVERSAMPLING:] /= 2  # at the shortest period a line and its mirror image add up
     first = _OVERSAMPLING * 3 // 4  # nothing much longer than the record can be told
     return length * step_s / np.arange(first, len(amplitude)), amplitude[first:]
@@ -104,23 +102,20 @@ def strongest_cycles(time_s: Floats, values: Floats, most: int = 4) -> list[Cycl
     for _ in range(most):
         periods_s, amplitude = spectrum(time_s, values)
         reach = min(20 * _OVERSAMPLING, len(amplitude) - 1)
-        tops = np.flatnonzero(
-            amplitude >= np.maximum(np.r_[np.inf, amplitude[:-1]], np.r_[amplitude[1:], 0])
+        neighbours = np.maximum(np.r_[np.inf, amplitude[:-1]], np.r_[amplitude[1:], 0])
+        peaks = np.flatnonzero(amplitude >= neighbours)
+        significant = (
+            peak
+            for peak in peaks[np.argsort(-amplitude[peaks])].tolist()
+            if amplitude[peak]
+            > _STANDS_OUT * np.median(amplitude[max(0, peak - reach) : peak + reach])
         )
-        standing = (
-            top
-            for top in tops[np.argsort(-amplitude[tops])].tolist()
-            if amplitude[top]
-            > _STANDS_OUT * np.median(amplitude[max(0, top - reach) : top + reach])
-        )
-        if (top := next(standing, None)) is None or amplitude[top] < 1e-9:
+        if (peak := next(significant, None)) is None or amplitude[peak] < 1e-9:
             break
-        near_s = np.geomspace(
-            periods_s[max(top - 2, 0)], periods_s[min(top + 2, len(periods_s) - 1)], 41
-        )
-        trials = (fit_cycle(time_s, values, period_s) for period_s in near_s)
+        ends_s = periods_s[max(peak - 2, 0)], periods_s[min(peak + 2, len(periods_s) - 1)]
+        trials = (fit_cycle(time_s, values, period_s) for period_s in np.geomspace(*ends_s, 41))
         best = min(trials, key=lambda cycle: float(np.var(values - cycle.at(time_s))))
-        at_limit = top >= len(periods_s) - 2 * _OVERSAMPLING
+        at_limit = peak >= len(periods_s) - 2 * _OVERSAMPLING
         cycles.append(fit_cycle(time_s, values, float(periods_s[-1])) if at_limit else best)
         values = values - cycles[-1].at(time_s)
     return sorted(cycles, key=lambda cycle: -cycle.amplitude)
@@ -146,7 +141,6 @@ def tmr_laws(vapour_mm: Floats, liquid_mm: Floats, tmr_k: Floats) -> list[TmrLaw
         if count >= _LEAST_IN_CLASS and np.ptp(root) > 0.05:
             slope, offset_k = np.polyfit(root, tmr_k[own], 1).tolist()
             variance = float(np.sum((tmr_k[own] - slope * root - offset_k) ** 2)) / (count - 2)
-            laws.append(
-                TmrLaw((low, high), float(liquid_mm[own].mean()), count, slope, offset_k, variance)
-            )
+            mean_mm = float(liquid_mm[own].mean())
+            laws.append(TmrLaw((low, high), mean_mm, count, slope, offset_k, variance))
     return laws

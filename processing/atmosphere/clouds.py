@@ -14,10 +14,10 @@ def cloud_layers_km(column: Column) -> Floats:
     rows = slice(column.humidity_levels)
     height_km, sigma = column.height_km[rows], column.pressure_hpa[rows] / column.pressure_hpa[0]
     critical = 1 - sigma * (1 - sigma) * (1 + 3**0.5 * (sigma - 0.5))
-    over = column.relative_humidity[rows] - critical
-    cloudy = over > 0
+    margin = column.relative_humidity[rows] - critical
+    cloudy = margin > 0
     before = np.flatnonzero(cloudy[1:] != cloudy[:-1])
-    share = over[before] / (over[before] - over[before + 1])
+    share = margin[before] / (margin[before] - margin[before + 1])
     edges_km = height_km[before] + share * (height_km[before + 1] - height_km[before])
     ends_km = height_km[:1][cloudy[:1]], edges_km, height_km[-1:][cloudy[-1:]]
     return np.concatenate(ends_km).reshape(-1, 2)

@@ -37,9 +37,8 @@ class Coefficients:
     tmr_k: Floats
 
     def total_db(self, vapour_mm: Floats | float, liquid_mm: Floats | float) -> Floats:
-        return (
-            self.oxygen_db + self.vapour_db_per_mm * vapour_mm + self.liquid_db_per_mm * liquid_mm
-        )
+        gases_db = self.oxygen_db + self.vapour_db_per_mm * vapour_mm
+        return gases_db + self.liquid_db_per_mm * liquid_mm
 
 
 class ReferenceModel:
@@ -59,15 +58,10 @@ class ReferenceModel:
         for layers, ground_k in zip(self._layers, _SURFACE_K, strict=True):
             path, zenith = (layers.along(link.frequency_ghz, e) for e in (link.elevation_deg, 90))
             cloud_k = max(ground_k - _CLOUD_COLDER_K, _COLDEST_CLOUD_K)
-            liquid = (
-                liquid_attenuation(link.frequency_ghz, cloud_k) * path.vapour_db / zenith.vapour_db
-            )
-            rows.append(
-                (path.oxygen_db, path.vapour_db / layers.vapour_mm, float(liquid), path.tmr_k)
-            )
-        return Coefficients(
-            *(np.interp(surface_k, _SURFACE_K, values) for values in np.array(rows).T)
-        )
+            k_l = liquid_attenuation(link.frequency_ghz, cloud_k)
+            a_v, a_l = path.vapour_db / layers.vapour_mm, k_l * path.vapour_db / zenith.vapour_db
+            rows.append((path.oxygen_db, a_v, float(a_l), path.tmr_k))
+        return Coefficients(*(np.interp(surface_k, _SURFACE_K, row) for row in np.array(rows).T))
 
 
 class SoundingModel(ReferenceModel):
@@ -101,10 +95,10 @@ class SoundingModel(ReferenceModel):
         near = np.abs((self._seasons - middles[:, None] + 0.5) % 1 - 0.5) <= _SEASON
         near[near.sum(axis=1) < _LEAST_IN_SEASON] = True
         count, oxygen_db, vapour_db, vapour_mm, cloud_db, liquid_mm, tmr_k = (near @ figures).T
-        liquid = cloud_db / np.where(liquid_mm > _LEAST_LIQUID_MM, liquid_mm, np.nan)
-        oxygen_db, vapour, liquid, tmr_k = (
+        a_l = cloud_db / np.where(liquid_mm > _LEAST_LIQUID_MM, liquid_mm, np.nan)
+        oxygen_db, a_v, a_l, tmr_k = (
             np.interp(time_s / YEAR_S, middles, values, period=1)
-            for values in (oxygen_db / count, vapour_db / vapour_mm, liquid, tmr_k / count)
+            for values in (oxygen_db / count, vapour_db / vapour_mm, a_l, tmr_k / count)
         )
         cloudless = super().at(link, time_s, surface_k).liquid_db_per_mm
-        return Coefficients(oxygen_db, vapour, np.where(np.isnan(liquid), cloudless, liquid), tmr_k)
+        return Coefficients(oxygen_db, a_v, np.where(np.isnan(a_l), cloudless, a_l), tmr_k)

@@ -44,10 +44,8 @@ class Column:
 def thickness_km(pressure_hpa: Floats, temperature_k: Floats, vapour_hpa: Floats) -> Floats:
     """The geopotential height of each level above the first: the hypsometric equation."""
     virtual_k = temperature_k / (1 - 0.378 * vapour_hpa / pressure_hpa)
-    layers_km = (
-        _KM_PER_KELVIN * (virtual_k[1:] + virtual_k[:-1]) / 2 * -np.diff(np.log(pressure_hpa))
-    )
-    return np.concatenate([[0], np.cumsum(layers_km)])
+    scale_heights_km = _KM_PER_KELVIN * (virtual_k[1:] + virtual_k[:-1]) / 2
+    return np.concatenate([[0], np.cumsum(scale_heights_km * -np.diff(np.log(pressure_hpa)))])
 
 
 def standard_height_km(pressure_hpa: float) -> float:
@@ -66,12 +64,13 @@ def completed(
     Temperature returns to the standard atmosphere's. Vapour decays from its last density, and aloft
     grows no nearer saturation: a standard atmosphere's may be far too much for a dry day.
     """
-    last = np.log(pressure_hpa[-1])
-    above: Floats = last - np.cumsum(np.minimum(0.04 * 1.15 ** np.arange(45), 0.6))
-    above = above[above > np.log(_TOP_HPA)]
-    standard_k = np.interp(np.append(last, above), np.log(_STANDARD_HPA), _STANDARD_K)
-    anomaly_k = (temperature_k[-1] - standard_k[0]) * np.exp(-(((above - last) / 1.3) ** 2))
-    pressure_hpa = np.concatenate([pressure_hpa, np.exp(above)])
+    log_p_last = np.log(pressure_hpa[-1])
+    log_p_above: Floats = log_p_last - np.cumsum(np.minimum(0.04 * 1.15 ** np.arange(45), 0.6))
+    log_p_above = log_p_above[log_p_above > np.log(_TOP_HPA)]
+    standard_k = np.interp(np.append(log_p_last, log_p_above), np.log(_STANDARD_HPA), _STANDARD_K)
+    decay = np.exp(-(((log_p_above - log_p_last) / 1.3) ** 2))
+    anomaly_k = (temperature_k[-1] - standard_k[0]) * decay
+    pressure_hpa = np.concatenate([pressure_hpa, np.exp(log_p_above)])
     temperature_k = np.concatenate([temperature_k, standard_k[1:] + anomaly_k])
     measured = len(vapour_hpa)
     aloft = measured > 1
@@ -81,8 +80,8 @@ def completed(
     # Air that has been dried by passing the coldest level stays that dry above it.
     saturated_hpa = saturation_hpa(upper_k)
     ceiling_hpa = saturated_hpa * (min(1, vapour_hpa[-1] / saturated_hpa[0]) if aloft else 1)
-    share = np.minimum.accumulate(np.minimum(decayed_hpa, ceiling_hpa) / upper_hpa)
-    vapour_hpa = np.concatenate([vapour_hpa, (share * upper_hpa)[1:]])
+    mixing_ratio = np.minimum.accumulate(np.minimum(decayed_hpa, ceiling_hpa) / upper_hpa)
+    vapour_hpa = np.concatenate([vapour_hpa, (mixing_ratio * upper_hpa)[1:]])
     geopotential_km = ground_km + thickness_km(pressure_hpa, temperature_k, vapour_hpa)
     height_km = geopotential_km * EARTH_KM / (EARTH_KM - geopotential_km)
     return Column(height_km, pressure_hpa, temperature_k, vapour_hpa, measured)
@@ -109,7 +108,7 @@ class ReferenceAtmosphere:
 
 
 REFERENCE_ATMOSPHERES = {
-    "Reference": ReferenceAtmosphere(288.15, 7.72),
-    "Cold and dry": ReferenceAtmosphere(268.15, 2.0),
-    "Hot and humid": ReferenceAtmosphere(303.15, 20.0),
+    "Reference": ReferenceAtmosphere(temperature_k=288.15, vapour_g_per_m3=7.72),
+    "Cold and dry": ReferenceAtmosphere(temperature_k=268.15, vapour_g_per_m3=2.0),
+    "Hot and humid": ReferenceAtmosphere(temperature_k=303.15, vapour_g_per_m3=20.0),
 }

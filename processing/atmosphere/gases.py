@@ -26,7 +26,17 @@ def gas_attenuation_db_per_km(
     temperature_k: ArrayLike,
     vapour_g_per_m3: ArrayLike,
 ) -> tuple[Floats, Floats]:
-    """Of oxygen (with the dry continuum), and of vapour, from 1 to 1000 GHz. Inputs broadcast."""
+    """Specific attenuation in dB/km by oxygen, and by water vapour, summed line by line.
+
+    By ITU-R P.676-13, Annex 1, equation 1. The dry continuum counts with oxygen. Arguments
+    broadcast, and only the frequency is checked.
+
+    Args:
+        frequency_ghz: From 1 to 1000.
+        dry_pressure_hpa: The total pressure less that of the vapour.
+        temperature_k: Of the air.
+        vapour_g_per_m3: Water vapour density.
+    """
     f = within("frequency", frequency_ghz, *FREQUENCY_RANGE_GHZ, "GHz")[..., None]
     p, kelvin, density = (
         np.asarray(values, np.float64)[..., None]
@@ -38,31 +48,31 @@ def gas_attenuation_db_per_km(
 
 
 def _oxygen_lines(f: Floats, p: Floats, e: Floats, theta: Floats) -> Floats:
-    centre, a1, a2, a3, a4, a5, a6 = _lines("oxygen")
+    f_0, a1, a2, a3, a4, a5, a6 = _lines("oxygen")
     strength = a1 * (1e-7 * p * theta**3) * np.exp(a2 * (1 - theta))
     width = a3 * 1e-4 * (p * np.exp((0.8 - a4) * np.log(theta)) + 1.1 * e * theta)
     width = np.sqrt(width**2 + 2.25e-6)  # Zeeman splitting
     interference = (a5 + a6 * theta) * (1e-4 * (p + e) * theta**0.8)
-    return _summed(f, centre, strength, width, interference)
+    return _line_sum(f, f_0, strength, width, interference)
 
 
 def _vapour_lines(f: Floats, p: Floats, e: Floats, theta: Floats) -> Floats:
-    centre, b1, b2, b3, b4, b5, b6 = _lines("vapour")
+    f_0, b1, b2, b3, b4, b5, b6 = _lines("vapour")
     strength = b1 * (0.1 * e * theta**3.5) * np.exp(b2 * (1 - theta))
     log_theta = np.log(theta)
     width = b3 * 1e-4 * (p * np.exp(b4 * log_theta) + b5 * e * np.exp(b6 * log_theta))
-    width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * centre**2 / theta)  # Doppler
-    return _summed(f, centre, strength, width, 0.0)
+    width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * f_0**2 / theta)  # Doppler
+    return _line_sum(f, f_0, strength, width, 0.0)
 
 
-def _summed(
-    f: Floats, centre: Floats, strength: Floats, width: Floats, interference: Floats | float
+def _line_sum(
+    f: Floats, f_0: Floats, strength: Floats, width: Floats, interference: Floats | float
 ) -> Floats:
     """Σ S F, with the line shape F of equation 5."""
-    below, above, squared = centre - f, centre + f, width**2
+    below, above, squared = f_0 - f, f_0 + f, width**2
     shape = (width - interference * below) / (below**2 + squared)
     shape += (width - interference * above) / (above**2 + squared)
-    total: Floats = (strength * shape * (f / centre)).sum(axis=-1)
+    total: Floats = (strength * shape * (f / f_0)).sum(axis=-1)
     return total
 
 

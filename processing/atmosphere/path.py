@@ -23,15 +23,28 @@ _EDGES_KM = np.r_[0, np.cumsum(0.002 * 1.03 ** np.arange(240))]
 
 @dataclass(frozen=True)
 class PathResult:
+    """Attenuation, emission and delay along one ray, from the ground to space.
+
+    Attributes:
+        oxygen_db: Attenuation by oxygen, with the dry continuum.
+        vapour_db: Attenuation by water vapour.
+        cloud_db: Attenuation by cloud liquid.
+        tmr_k: Mean radiating temperature.
+        tb_k: Brightness temperature, with the cosmic background of 2.73 K.
+        delay_cm: Excess path length. It leaves out the ray's bending, which adds a little at the
+            lowest elevations.
+    """
+
     oxygen_db: float
     vapour_db: float
     cloud_db: float
-    tmr_k: float  # the mean radiating temperature
+    tmr_k: float
     tb_k: float
-    delay_cm: float  # by slowing only: the ray's bending adds a little at the lowest elevations
+    delay_cm: float
 
     @property
     def total_db(self) -> float:
+        """Attenuation by oxygen, vapour and cloud together, in dB."""
         return self.oxygen_db + self.vapour_db + self.cloud_db
 
 
@@ -48,7 +61,7 @@ class Layers:
         self.temperature_k = np.interp(self.height_km, levels_km, column.temperature_k)
         self.liquid_g_per_m3 = liquid_g_per_m3(self.height_km, self.temperature_k, self.clouds_km)
         self._refractivity = self._between_levels(column.refractivity)
-        self._absorbing: dict[float, Floats] = {}
+        self._absorption: dict[float, Floats] = {}
 
     @property
     def vapour_mm(self) -> float:
@@ -62,42 +75,39 @@ class Layers:
         """For a ray that leaves the ground at that apparent elevation, from 0 to 90°."""
         length_km = self._lengths_km(float(within("elevation", elevation_deg, 0, 90, "°")))
         parts_db = self._db_per_km(frequency_ghz) * length_km
-        depth = _NEPERS_PER_DB * parts_db.sum(axis=0)
-        emitted = -np.expm1(-depth) * np.exp(depth - np.cumsum(depth))
-        tmr_k, passed = float(emitted @ self.temperature_k / emitted.sum()), math.exp(-depth.sum())
-        slowing = self._refractivity + _LIQUID_REFRACTIVITY * self.liquid_g_per_m3
+        opacity = _NEPERS_PER_DB * parts_db.sum(axis=0)
+        weighting = -np.expm1(-opacity) * np.exp(opacity - np.cumsum(opacity))
+        tmr_k = float(weighting @ self.temperature_k / weighting.sum())
+        transmittance = math.exp(-opacity.sum())
+        refractivity = self._refractivity + _LIQUID_REFRACTIVITY * self.liquid_g_per_m3
         oxygen_db, vapour_db, cloud_db = parts_db.sum(axis=1).tolist()
-        tb_k = COSMIC_K * passed + tmr_k * (1 - passed)
-        return PathResult(
-            oxygen_db, vapour_db, cloud_db, tmr_k, tb_k, float(slowing @ length_km) / 10
-        )
+        tb_k = COSMIC_K * transmittance + tmr_k * (1 - transmittance)
+        delay_cm = float(refractivity @ length_km) / 10
+        return PathResult(oxygen_db, vapour_db, cloud_db, tmr_k, tb_k, delay_cm)
 
     def _between_levels(self, values: Floats) -> Floats:
         logarithm = np.log(np.maximum(values, 1e-30))
         return np.asarray(np.exp(np.interp(self.height_km, self.column.height_km, logarithm)))
 
     def _db_per_km(self, frequency_ghz: float) -> Floats:
-        if frequency_ghz not in self._absorbing:
+        if frequency_ghz not in self._absorption:
             air = self.column
-            gases = gas_attenuation_db_per_km(
-                frequency_ghz,
-                air.pressure_hpa - air.vapour_hpa,
-                air.temperature_k,
-                air.vapour_g_per_m3,
-            )
+            state = air.pressure_hpa - air.vapour_hpa, air.temperature_k, air.vapour_g_per_m3
+            gases = gas_attenuation_db_per_km(frequency_ghz, *state)
             cloud, wet = np.zeros(len(self.height_km)), self.liquid_g_per_m3 > 0
-            per_gram = liquid_attenuation(frequency_ghz, self.temperature_k[wet])
-            cloud[wet] = self.liquid_g_per_m3[wet] * per_gram
-            self._absorbing = {frequency_ghz: np.array([*map(self._between_levels, gases), cloud])}
-        return self._absorbing[frequency_ghz]
+            k_l = liquid_attenuation(frequency_ghz, self.temperature_k[wet])
+            cloud[wet] = self.liquid_g_per_m3[wet] * k_l
+            self._absorption = {frequency_ghz: np.array([*map(self._between_levels, gases), cloud])}
+        return self._absorption[frequency_ghz]
 
     def _lengths_km(self, elevation_deg: float) -> Floats:
         """Snell's law on a sphere keeps n r sin β the same in every shell."""
         radius_km, index = EARTH_KM + self._edges_km[:-1], 1 + 1e-6 * self._refractivity
-        sine = math.cos(math.radians(elevation_deg)) * index[0] * radius_km[0] / (index * radius_km)
-        if sine.max() > 1 + 1e-12:
+        invariant_km = math.cos(math.radians(elevation_deg)) * index[0] * radius_km[0]
+        sin_beta = invariant_km / (index * radius_km)
+        if sin_beta.max() > 1 + 1e-12:
             raise InputError(f"a ray at {elevation_deg:g}° is trapped in a duct, and never leaves")
-        out_km = radius_km * np.sqrt(np.maximum(1 - sine**2, 0))
-        growth = self._thickness_km * (2 * radius_km + self._thickness_km)
-        length_km: Floats = growth / (out_km + np.sqrt(out_km**2 + growth))
+        r_cos_beta = radius_km * np.sqrt(np.maximum(1 - sin_beta**2, 0))
+        shell_term = self._thickness_km * (2 * radius_km + self._thickness_km)
+        length_km: Floats = shell_term / (r_cos_beta + np.sqrt(r_cos_beta**2 + shell_term))
         return length_km

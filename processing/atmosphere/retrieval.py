@@ -32,22 +32,35 @@ _WEATHER_GAP_S, _WEATHER_HOLD_S = 6 * 3600.0, 1800.0
 
 @dataclass(frozen=True, eq=False)
 class Retrieval:
-    """A row a reading. NaN where there is no answer."""
+    """What a radiometer gives, a row a reading. NaN where there is no answer.
+
+    Attributes:
+        time_s: Unix seconds.
+        vapour_mm: Vertical column of water vapour, V.
+        liquid_mm: Vertical column of cloud liquid, L.
+        total_db: Attenuation by gases and cloud on the link.
+        flags: A mask for each of "rain" (the sensor, or L over 1 mm), "saturated" (Tb within 40 K
+            of Tmr), "low-elevation" (under 10°), "no-data" and "implausible".
+        source: The channels, and where the coefficients came from, in words.
+        warnings: Of channels that were passed over.
+    """
 
     time_s: Floats
     vapour_mm: Floats
     liquid_mm: Floats
     total_db: Floats
-    flags: dict[str, Bools]  # "rain", "saturated", "low-elevation", "no-data", "implausible"
+    flags: dict[str, Bools]
     source: str
     warnings: tuple[str, ...]
 
     @property
     def good(self) -> Bools:
+        """Which readings have no flag."""
         good: Bools = ~np.any(list(self.flags.values()), axis=0)
         return good
 
     def between(self, start_s: float, end_s: float) -> Retrieval:
+        """The readings from `start_s` up to, but not at, `end_s`, in Unix seconds."""
         rows = slice(*np.searchsorted(self.time_s, [start_s, end_s]))
         columns = self.time_s, self.vapour_mm, self.liquid_mm, self.total_db
         time_s, vapour_mm, liquid_mm, total_db = (column[rows] for column in columns)
@@ -63,7 +76,21 @@ def retrieve(
     altitude_m: float = 0.0,
     channels_ghz: Sequence[float] = (),
 ) -> Retrieval:
-    """From two channels, or one with surface weather. Soundings refine the coefficients."""
+    """Vapour, liquid and the link's attenuation, from a radiometer's brightness temperatures.
+
+    Each channel gives `A = 10 log10((Tmr − 2.73) / (Tmr − Tb))`, which is scaled to the zenith.
+    Two channels' `A = oxygen + aV·V + aL·L` are solved for V and L. With one, V comes from the
+    surface humidity. Readings in rain, or under 10° of elevation, are flagged.
+
+    Args:
+        brightness: As from `read_radiometer`.
+        link: The frequency and elevation at which the attenuation is wanted.
+        weather: At the surface; by default the radiometer's own, if it has any.
+        soundings: To fit the coefficients and Tmr to, in place of a reference atmosphere.
+        altitude_m: Of the site; used if the weather gives no pressure.
+        channels_ghz: One or two, each within 0.1 of a channel; by default those nearest 23.84 and
+            31.4.
+    """
     weather, time_s = weather or brightness.weather, brightness.time_s
     surface_hpa = usual_pressure_hpa(weather, altitude_m)
     model = SoundingModel(soundings, surface_hpa) if soundings else ReferenceModel(surface_hpa)
@@ -73,16 +100,17 @@ def retrieve(
 
     def zenith(channel: int) -> tuple[Coefficients, Floats, Bools]:
         """A channel's coefficients, its attenuation above the oxygen's, and where it saturates."""
-        own = model.at(Link(float(brightness.frequencies_ghz[channel]), 90), time_s, surface_k)
-        room_k = own.tmr_k - brightness.tb_k[:, channel]
-        slant_db = 10 * np.log10((own.tmr_k - COSMIC_K) / np.where(room_k > 1, room_k, np.nan))
-        return own, np.where(low, np.nan, slant_db * sine - own.oxygen_db), room_k < _NEAR_TMR_K
+        terms = model.at(Link(float(brightness.frequencies_ghz[channel]), 90), time_s, surface_k)
+        margin_k = terms.tmr_k - brightness.tb_k[:, channel]
+        loss = (terms.tmr_k - COSMIC_K) / np.where(margin_k > 1, margin_k, np.nan)
+        water_db = np.where(low, np.nan, 10 * np.log10(loss) * sine - terms.oxygen_db)
+        return terms, water_db, margin_k < _NEAR_TMR_K
 
     warnings, chosen = [], []
     for candidates in _candidates(brightness, channels_ghz):
         for channel in candidates:
-            own, wet_db, _ = zenith(channel)
-            if channels_ghz or np.mean(wet_db < -0.1 * own.oxygen_db - 0.01) < 0.25:
+            terms, water_db, _ = zenith(channel)
+            if channels_ghz or np.mean(water_db < -0.1 * terms.oxygen_db - 0.01) < 0.25:
                 chosen.append(channel)
                 break
             name = f"{brightness.frequencies_ghz[channel]:g} GHz"
@@ -92,8 +120,8 @@ def retrieve(
         vapour_mm, liquid_mm = _solve(*used[0][:2], *used[1][:2])
     elif used and weather:
         vapour_mm = _weather_at(time_s, weather, surface_vapour_mm(weather))
-        own, wet_db, _ = used[0]
-        liquid_mm = (wet_db - own.vapour_db_per_mm * vapour_mm) / own.liquid_db_per_mm
+        terms, water_db, _ = used[0]
+        liquid_mm = (water_db - terms.vapour_db_per_mm * vapour_mm) / terms.liquid_db_per_mm
     else:
         have = ", ".join(f"{f:g}" for f in brightness.frequencies_ghz)
         raise InputError(
@@ -109,16 +137,16 @@ def retrieve(
         "implausible": (vapour_mm < -2) | (vapour_mm > 100) | (liquid_mm < -0.5),
     }
     names = " and ".join(f"{brightness.frequencies_ghz[channel]:g}" for channel in chosen)
-    source = f"radiometer at {names} GHz" + " with surface weather" * (len(chosen) == 1)
+    source = f"radiometer at {names} GHz" + (" with surface weather" if len(chosen) == 1 else "")
     total_db = model.at(link, time_s, surface_k).total_db(vapour_mm, liquid_mm)
     source += f", coefficients from {model.description}"
     return Retrieval(time_s, vapour_mm, liquid_mm, total_db, flags, source, tuple(warnings))
 
 
 def _solve(a: Coefficients, a_db: Floats, b: Coefficients, b_db: Floats) -> tuple[Floats, Floats]:
-    straight = a.vapour_db_per_mm * b.liquid_db_per_mm
-    determinant = straight - b.vapour_db_per_mm * a.liquid_db_per_mm
-    if np.median(np.abs(determinant / straight)) < 0.15:
+    diagonal = a.vapour_db_per_mm * b.liquid_db_per_mm
+    determinant = diagonal - b.vapour_db_per_mm * a.liquid_db_per_mm
+    if np.median(np.abs(determinant / diagonal)) < 0.15:
         raise InputError("the two channels see vapour and liquid too nearly alike to part them")
     vapour_mm = (a_db * b.liquid_db_per_mm - b_db * a.liquid_db_per_mm) / determinant
     return vapour_mm, (b_db * a.vapour_db_per_mm - a_db * b.vapour_db_per_mm) / determinant
@@ -136,12 +164,11 @@ def _candidates(brightness: Brightness, channels_ghz: Sequence[float]) -> list[l
     if channels_ghz:
         return [[int(np.argmin(np.abs(have_ghz - wanted_ghz)))] for wanted_ghz in channels_ghz]
     readings = np.isfinite(brightness.tb_k).sum(axis=0)
+    is_sampled = 2 * readings > readings.max()
 
     def in_band(band_ghz: tuple[float, float], best_ghz: float) -> list[int]:
         order = np.argsort(np.abs(have_ghz - best_ghz)).tolist()
-        kept = (
-            (have_ghz >= band_ghz[0]) & (have_ghz <= band_ghz[1]) & (2 * readings > readings.max())
-        )
+        kept = (have_ghz >= band_ghz[0]) & (have_ghz <= band_ghz[1]) & is_sampled
         return [channel for channel in order if kept[channel]]
 
     for_liquid = [channel for band in _LIQUID_BANDS_GHZ for channel in in_band(band, _LIQUID_GHZ)]

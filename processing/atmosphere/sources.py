@@ -31,29 +31,54 @@ _WEATHER_S = 12 * _HOUR_S, 1.5 * _HOUR_S
 
 @dataclass(frozen=True, eq=False)
 class Derived:
+    """What `Sources.derive` gives.
+
+    Attributes:
+        clear_air: All the sources as one; None if there is none.
+        retrieval: The radiometer's, if there is one.
+        warnings: Of ascents and channels that were left out, or are in doubt.
+        weather: Handed on for its rain flag.
+        brightness: Handed on for its rain flag.
+    """
+
     clear_air: ClearAir | None
     retrieval: Retrieval | None
     warnings: list[str]
-    weather: Weather | None = None  # these two are handed on for their rain flags
+    weather: Weather | None = None
     brightness: Brightness | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """In order of preference at each time: radiometer, soundings, surface weather, climate."""
+    """All that is known of a link's clear air. At each time the best source with a value is used.
+
+    The order is radiometer, soundings, surface weather, climate.
+
+    Attributes:
+        link: The frequency and elevation at which the attenuation is wanted.
+        soundings: Of one station. Joined across up to 51 h, and held for 12 h beside longer gaps.
+        brightness: A radiometer's readings. Joined across 30 h, and held for 15 min.
+        weather: At the surface, which gives gases only. Joined across 12 h, and held for 90 min.
+        climate: Monthly means, as a last resort.
+        altitude_m: Of the site; used if nothing gives the surface pressure.
+        channels_ghz: The radiometer's channels to use, as for `retrieve`.
+        surface_model: For the weather: "reference" (ITU-R P.676-13 on a scaled reference profile)
+            or "ccir" (CCIR Report 719-3, under 57 GHz and from 10° up).
+    """
 
     link: Link
     soundings: Sequence[Sounding] = ()
     brightness: Brightness | None = None
     weather: Weather | None = None
     climate: Climate | None = None
-    altitude_m: float = 0.0  # used if nothing gives the surface pressure
+    altitude_m: float = 0.0
     channels_ghz: Sequence[float] = ()
     surface_model: str = MODELS[0]
 
     def derive(
         self, start_s: float = -math.inf, end_s: float = math.inf, progress: Progress = unwatched
     ) -> Derived:
+        """The clear air. Only the ascents that bear on this span of Unix seconds are traced."""
         sources: list[ClearAir] = []
         retrieval, warnings = None, list[str]()
         if self.brightness:
@@ -76,6 +101,7 @@ class Sources:
         return Derived(clear_air, retrieval, warnings, self.weather, self.brightness)
 
     def retrieval(self) -> Retrieval:
+        """`retrieve` on these sources, which must include `brightness`."""
         assert self.brightness
         given = self.weather, self.soundings, self.altitude_m, self.channels_ghz
         return retrieve(self.brightness, self.link, *given)
@@ -83,14 +109,14 @@ class Sources:
     def _of_radiometer(self, brightness: Brightness, retrieval: Retrieval) -> ClearAir:
         """Smoothed, because a passing cloud is in the excess already."""
         near_rain = running_mean(retrieval.time_s, retrieval.flags["rain"], 2 * _SMOOTHING_S)[0] > 0
-        time_s, total_db = (
-            v[retrieval.good & ~near_rain] for v in (retrieval.time_s, retrieval.total_db)
-        )
+        kept = retrieval.good & ~near_rain
+        time_s, total_db = retrieval.time_s[kept], retrieval.total_db[kept]
+        source = f"simulated {retrieval.source}" if brightness.simulated else retrieval.source
         return MeasuredClearAir(
             time_s,
             running_mean(time_s, total_db, _SMOOTHING_S)[0],
             *_RADIOMETER_S,
-            "simulated " * brightness.simulated + f"{retrieval.source}, at {self.link}",
+            f"{source}, at {self.link}",
             "radiometer",
             brightness.simulated,
             _inputs(brightness.paths),
@@ -100,20 +126,20 @@ class Sources:
     def _of_soundings(self, ascents: Sequence[Ascent]) -> ClearAir:
         simulated = any(ascent.sounding.simulated for ascent in ascents)
         station = next((f" of {a.sounding.station}" for a in ascents if a.sounding.station), "")
+        source = "simulated soundings" if simulated else f"soundings{station}"
         return MeasuredClearAir(
             values(ascents, "time_s"),
             values(ascents, "total_db"),
             *_SOUNDINGS_S,
-            "simulated " * simulated + f"soundings{station * (not simulated)}, at {self.link}",
+            f"{source}, at {self.link}",
             "soundings",
             simulated,
             _inputs(ascent.sounding.path for ascent in ascents),
         )
 
     def _of_weather(self, weather: Weather) -> ClearAir:
-        model = (
-            "CCIR Report 719-3" if self.surface_model == "ccir" else "a scaled reference profile"
-        )
+        is_ccir = self.surface_model == "ccir"
+        model = "CCIR Report 719-3" if is_ccir else "a scaled reference profile"
         return MeasuredClearAir(
             weather.time_s,
             surface_gases_db(weather, self.link, self.altitude_m, self.surface_model),

@@ -26,18 +26,16 @@ def ccir_gases_db(
     """Oxygen and vapour along the path: CCIR Report 719-3, at sea level, under 57 GHz, from 10°."""
     f = within("frequency", frequency_ghz, 1, 56.999, "GHz")
     sine = np.sin(np.radians(within("elevation", elevation_deg, 10, 90, "°")))
-    density = np.asarray(vapour_g_per_m3, np.float64)
-    warmer_k = np.asarray(temperature_k, np.float64) - FREEZING_K - 15
-    oxygen = (7.19e-3 + 6.09 / (f**2 + 0.227) + 4.81 / ((f - 57) ** 2 + 1.5)) * f**2 * 1e-3
-    first, second, third = (f - 22.2) ** 2, (f - 183.3) ** 2, (f - 325.4) ** 2
-    lines = 3.6 / (first + 8.5) + 10.6 / (second + 9) + 8.9 / (third + 26.3)
-    vapour = (0.05 + 0.0021 * density + lines) * f**2 * density * 1e-4
-    height_km = np.where(raining, 2.1, 1.6) * (
-        1 + 3 / (first + 5) + 5 / (second + 6) + 2.5 / (third + 4)
-    )
-    return oxygen * 6 * (1 - 0.01 * warmer_k) / sine, vapour * height_km * (
-        1 - 0.006 * warmer_k
-    ) / sine
+    rho = np.asarray(vapour_g_per_m3, np.float64)
+    above_15_c = np.asarray(temperature_k, np.float64) - FREEZING_K - 15
+    gamma_o = (7.19e-3 + 6.09 / (f**2 + 0.227) + 4.81 / ((f - 57) ** 2 + 1.5)) * f**2 * 1e-3
+    off_22, off_183, off_325 = (f - 22.2) ** 2, (f - 183.3) ** 2, (f - 325.4) ** 2
+    lines = 3.6 / (off_22 + 8.5) + 10.6 / (off_183 + 9) + 8.9 / (off_325 + 26.3)
+    gamma_w = (0.05 + 0.0021 * rho + lines) * f**2 * rho * 1e-4
+    h_o, h_w0 = 6, np.where(raining, 2.1, 1.6)  # equivalent heights, in km
+    h_w = h_w0 * (1 + 3 / (off_22 + 5) + 5 / (off_183 + 6) + 2.5 / (off_325 + 4))
+    oxygen_db = gamma_o * h_o * (1 - 0.01 * above_15_c) / sine
+    return oxygen_db, gamma_w * h_w * (1 - 0.006 * above_15_c) / sine
 
 
 def surface_density(weather: Weather) -> Floats:
@@ -61,15 +59,9 @@ def surface_gases_db(
 ) -> Floats:
     """By the line-by-line model on a reference profile scaled to each reading, or by the CCIR's."""
     if model == "ccir":
-        oxygen_db, vapour_db = ccir_gases_db(
-            link.frequency_ghz,
-            link.elevation_deg,
-            weather.temperature_k,
-            surface_density(weather),
-            weather.rain,
-        )
+        air = weather.temperature_k, surface_density(weather), weather.rain
+        oxygen_db, vapour_db = ccir_gases_db(link.frequency_ghz, link.elevation_deg, *air)
         return oxygen_db + vapour_db
     reference = ReferenceModel(usual_pressure_hpa(weather, altitude_m))
-    return reference.at(link, weather.time_s, weather.temperature_k).total_db(
-        surface_vapour_mm(weather), 0.0
-    )
+    coefficients = reference.at(link, weather.time_s, weather.temperature_k)
+    return coefficients.total_db(surface_vapour_mm(weather), 0.0)

@@ -33,13 +33,13 @@ def refractivity(pressure_hpa: Floats, temperature_k: Floats, vapour_hpa: Floats
 def permittivity(frequency_ghz: ArrayLike, temperature_k: ArrayLike) -> NDArray[np.complex128]:
     """ε′ + iε″ of liquid water, to 1000 GHz: the double-Debye model of ITU-R P.840."""
     f = np.asarray(frequency_ghz, np.float64)
-    colder = 300 / np.asarray(temperature_k, np.float64) - 1
-    static = 77.66 + 103.3 * colder
-    middle, optical = 0.0671 * static, 3.52
-    principal_ghz = 20.20 - 146 * colder + 316 * colder**2
-    first = (static - middle) / (1 - 1j * f / principal_ghz)
-    second = (middle - optical) / (1 - 1j * f / (39.8 * principal_ghz))
-    return np.asarray(first + second + optical, np.complex128)
+    theta = 300 / np.asarray(temperature_k, np.float64)
+    epsilon_0 = 77.66 + 103.3 * (theta - 1)
+    epsilon_1, epsilon_2 = 0.0671 * epsilon_0, 3.52
+    f_p = 20.20 - 146 * (theta - 1) + 316 * (theta - 1) ** 2  # the principal relaxation, in GHz
+    principal = (epsilon_0 - epsilon_1) / (1 - 1j * f / f_p)
+    secondary = (epsilon_1 - epsilon_2) / (1 - 1j * f / (39.8 * f_p))
+    return np.asarray(principal + secondary + epsilon_2, np.complex128)
 
 
 def liquid_attenuation(frequency_ghz: ArrayLike, temperature_k: ArrayLike) -> Floats:
