@@ -30,7 +30,7 @@ BIN_S = 900.0
 _OFFSET_DB = 5.0
 _STEP_DB = 1.5
 _FLOOR_DB = 0.003
-_PRIOR_WEIGHT = 0.5  # the usual size of a term counts as this many observations of it
+_PRIOR_WEIGHT = 0.5  # the prior variance of a term counts as this many observations of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +56,8 @@ class Means:
     ) -> Means:
         """A step splits its bin in two. Outside `fine_s` the bins are four times as long."""
         fine, coarse = (Bins.of(minutes.time_s, length_s) for length_s in (bin_s, 4 * bin_s))
-        first = np.union1d(
-            coarse.first, fine.first[(fine.start_s >= fine_s[0]) & (fine.start_s <= fine_s[1])]
-        )
+        is_fine = (fine.start_s >= fine_s[0]) & (fine.start_s <= fine_s[1])
+        first = np.union1d(coarse.first, fine.first[is_fine])
         first = np.union1d(first, np.searchsorted(minutes.time_s, steps_s))
         first = first[first < len(minutes)]
         bins = Bins(minutes.time_s[first], first, np.diff(first, append=len(minutes)))
@@ -66,81 +65,80 @@ class Means:
         return cls(bins.mean(minutes.time_s), bins.mean(minutes.level_db), variance, bin_s)
 
 
-def step_shapes(time_s: Floats, variances: Floats) -> Floats:
-    """What a repointing may add from then on: a column a shape, each scaled to its likely size."""
-    turn = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
+def step_basis(time_s: Floats, variances: Floats) -> Floats:
+    """What a repointing may add from then on: a column a basis function, scaled to its prior."""
+    phase = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
     first_db, second_db = np.sqrt(variances[:2]) * (0.8, 0.3)
-    waves = first_db * np.exp(1j * turn), second_db * np.exp(2j * turn)
+    waves = first_db * np.exp(1j * phase), second_db * np.exp(2j * phase)
     parts = [part for wave in waves for part in (wave.real, wave.imag)]
     return np.column_stack([np.full(len(time_s), _STEP_DB), *parts])
 
 
 class ClearSky:
-    """The process, given some clear sky."""
+    """The posterior of the process, given some clear sky."""
 
     def __init__(self, means: Means, variances: Floats, steps_s: Sequence[float]) -> None:
         self.means, self.variances, self.steps_s = means, variances, steps_s
-        self._centre_db = float(np.median(means.level_db))
+        self._prior_mean_db = float(np.median(means.level_db))
         self._ticks = self._ticks_of(means.time_s)
-        self._lags, self._by_lag = self._lags_of(means.time_s), np.empty(0)
+        self._lags, self._kernel_by_lag = self._lags_of(means.time_s), np.empty(0)
         self._steps = self._step_columns(means.time_s)
         covariance = self._covariance_at(self._lags, self._steps)
         covariance[np.diag_indices_from(covariance)] += means.variance
-        self._factor = scipy.linalg.cholesky(
+        self._cholesky = scipy.linalg.cholesky(
             covariance.T, lower=True, overwrite_a=True, check_finite=False
         )
-        self.weights: Floats = scipy.linalg.cho_solve(
-            (self._factor, True), means.level_db - self._centre_db, check_finite=False
+        self.alpha: Floats = scipy.linalg.cho_solve(
+            (self._cholesky, True), means.level_db - self._prior_mean_db, check_finite=False
         )
 
     @cached_property
     def precision(self) -> Floats:
         """The inverse of the means' covariance: its upper triangle, and zeros below."""
-        lower: Floats = scipy.linalg.lapack.dpotri(self._factor, lower=True)[0]
+        lower: Floats = scipy.linalg.lapack.dpotri(self._cholesky, lower=True)[0]
         return lower.T
 
     def level_db(self, time_s: Floats) -> Floats:
-        """Equation 2.25."""
+        """The posterior mean: equation 2.25."""
         covariance = self._covariance_at(self._lags_of(time_s), self._step_columns(time_s))
-        return self._centre_db + covariance @ self.weights
+        return self._prior_mean_db + covariance @ self.alpha
 
     def pattern_db(self, time_s: Floats, *, fine: bool = True, with_steps: bool = True) -> Floats:
         """The part of the level that repeats daily: only the first two harmonics unless `fine`."""
         lags = self._lags_of(time_s)
         table = np.where(REPEATS if fine else SWINGS, self.variances, 0) @ correlations(lags.max())
-        pattern_db: Floats = table.take(lags) @ self.weights
+        pattern_db: Floats = table.take(lags) @ self.alpha
         if with_steps:
-            pattern_db += self._step_columns(time_s) @ (self._steps.T @ self.weights)
+            pattern_db += self._step_columns(time_s) @ (self._steps.T @ self.alpha)
         return pattern_db
 
     def last_step_db(self, time_s: Floats) -> Floats:
         """What the last of `steps_s` adds to the level, or would add if it had come sooner."""
-        shapes = step_shapes(time_s, self.variances)
-        step_db: Floats = shapes @ (self._steps[:, -shapes.shape[1] :].T @ self.weights)
+        basis = step_basis(time_s, self.variances)
+        step_db: Floats = basis @ (self._steps[:, -basis.shape[1] :].T @ self.alpha)
         return step_db
 
     def uncertainty_db(self, time_s: Floats) -> Floats:
         """One standard deviation: equation 2.26, widened where few days have taught the scales."""
         steps = self._step_columns(time_s)
         covariance = self._covariance_at(self._lags_of(time_s), steps)
-        prior = self._by_lag[0] + (steps**2).sum(axis=1)
-        known = scipy.linalg.solve_triangular(
-            self._factor, covariance.T, lower=True, check_finite=False
+        prior = self._kernel_by_lag[0] + (steps**2).sum(axis=1)
+        v = scipy.linalg.solve_triangular(
+            self._cholesky, covariance.T, lower=True, check_finite=False
         )
-        spread_db: Floats = np.sqrt(np.maximum(prior - (known**2).sum(axis=0), _FLOOR_DB**2))
-        return spread_db * (1 + 1 / max(1, len(self.weights) * self.means.bin_s / DAY_S))
+        sigma_db: Floats = np.sqrt(np.maximum(prior - (v**2).sum(axis=0), _FLOOR_DB**2))
+        return sigma_db * (1 + 1 / max(1, len(self.alpha) * self.means.bin_s / DAY_S))
 
-    def better_variances(self, usual: Floats) -> Floats:
-        """One step towards the most likely variances: the fixed point of equation 5.9."""
+    def better_variances(self, prior: Floats) -> Floats:
+        """One step up the marginal likelihood: the fixed point of its gradient, equation 5.9."""
         lags, precision = self._lags.ravel(), self.precision
-        fit = np.bincount(lags, np.outer(self.weights, self.weights).ravel())
-        freedom = 2 * np.bincount(lags, precision.ravel())
-        freedom[0] -= np.trace(precision)
-        shapes = correlations(len(fit) - 1)
+        data_fit = np.bincount(lags, np.outer(self.alpha, self.alpha).ravel())
+        trace_term = 2 * np.bincount(lags, precision.ravel())
+        trace_term[0] -= np.trace(precision)
+        kernels = correlations(len(data_fit) - 1)
         old = self.variances
-        new = (old**2 * (shapes @ fit) + _PRIOR_WEIGHT * usual) / (
-            old * (shapes @ freedom) + _PRIOR_WEIGHT
-        )
+        squares = old**2 * (kernels @ data_fit) + _PRIOR_WEIGHT * prior
+        new = squares / (old * (kernels @ trace_term) + _PRIOR_WEIGHT)
         return np.clip(new, 1e-8, MOST_VARIANCES)
 
     def _ticks_of(self, time_s: Floats) -> Ints:
@@ -152,15 +150,15 @@ class ClearSky:
         return lags
 
     def _step_columns(self, time_s: Floats) -> Floats:
-        shapes = step_shapes(time_s, self.variances)
-        columns = [shapes * (time_s >= step_s)[:, None] for step_s in self.steps_s]
-        return np.hstack([shapes[:, :0], *columns])
+        basis = step_basis(time_s, self.variances)
+        columns = [np.where(time_s[:, None] >= step_s, basis, 0) for step_s in self.steps_s]
+        return np.hstack([basis[:, :0], *columns])
 
     def _covariance_at(self, lags: Ints, steps: Floats) -> Floats:
         """Of some times with the means, from their lags and their columns of steps."""
-        if (longest := int(lags[:, [0, -1]].max(initial=0))) >= len(self._by_lag):
-            self._by_lag = _OFFSET_DB**2 + self.variances @ correlations(longest)
-        covariance: Floats = self._by_lag.take(lags)
+        if (longest := int(lags[:, [0, -1]].max(initial=0))) >= len(self._kernel_by_lag):
+            self._kernel_by_lag = _OFFSET_DB**2 + self.variances @ correlations(longest)
+        covariance: Floats = self._kernel_by_lag.take(lags)
         if steps.size:
             covariance += steps @ self._steps.T
         return covariance

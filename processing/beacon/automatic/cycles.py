@@ -1,7 +1,7 @@
 """Quick cycles of the equipment: a step-track antenna's sawtooth, a thermostat's swing in gain.
 
 They show as peaks in the spectrum of the level's change from minute to minute. What stands above
-the spectrum's floor is the prior of a Wiener filter that trusts each minute as far as it is calm.
+the spectrum's floor is the prior of a Wiener filter whose noise is each minute's local variance.
 So a cycle is carried into a fade for as long as it keeps its phase, and no event need be known.
 """
 
@@ -42,23 +42,22 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
         return None
     change_db[~known] = 0
 
-    def unrest(values_db: Floats) -> Floats:
+    def local_variance(values_db: Floats) -> Floats:
         width = max(5, round(_CALM_S / step_s))
-        power, share = (
-            scipy.ndimage.uniform_filter1d(v, width) for v in (values_db**2, 1.0 * known)
-        )
+        power = scipy.ndimage.uniform_filter1d(values_db**2, width)
+        share = scipy.ndimage.uniform_filter1d(known.astype(np.float64), width)
         return np.asarray(np.maximum(power, 0) / np.maximum(share, 1 / width))
 
-    power = unrest(change_db)
+    power = local_variance(change_db)
     if not (usual := float(np.quantile(power[known], 0.8))) > 0:
         return None
     size = scipy.fft.next_fast_len(len(level_db) + round(DAY_S / step_s), real=True)
-    calm_db = change_db * np.sqrt(usual / np.maximum(power, usual))
-    if (spectrum := _peaks(calm_db, step_s, size)) is None:
+    normalised_db = change_db * np.sqrt(usual / np.maximum(power, usual))
+    if (spectrum := _peaks(normalised_db, step_s, size)) is None:
         return None
     spectrum /= known.mean()
-    to_level = np.r_[0, 1 / (1 - np.exp(-2j * np.pi * np.fft.rfftfreq(size)[1:]))]
-    variances = 2 * spectrum * np.abs(to_level) ** 2 / size
+    integrator = np.r_[0, 1 / (1 - np.exp(-2j * np.pi * np.fft.rfftfreq(size)[1:]))]
+    variances = 2 * spectrum * np.abs(integrator) ** 2 / size
     is_sure = np.ptp(time_s) > _TRAIN_S or _is_one_cycle(variances)
     if variances.sum() < _LEAST_DB**2 or not is_sure:
         return None
@@ -66,19 +65,19 @@ def equipment_cycles_db(minutes: Digest) -> Floats | None:
     def filtered(values: Floats, gain: Floats) -> Floats:
         return np.asarray(scipy.fft.irfft(scipy.fft.rfft(values, size) * gain, size)[: len(known)])
 
-    def weighed(trust: Floats) -> Floats:
-        def times(x: Floats) -> Floats:
-            return x + trust * filtered(trust * x, spectrum)
+    def wiener_weights(whitening: Floats) -> Floats:
+        def matvec(x: Floats) -> Floats:
+            return x + whitening * filtered(whitening * x, spectrum)
 
-        system = scipy.sparse.linalg.LinearOperator((len(trust),) * 2, times, dtype=np.float64)
-        solved = scipy.sparse.linalg.cg(system, trust * change_db, rtol=0.01, maxiter=100)[0]
-        return np.asarray(trust * solved)
+        system = scipy.sparse.linalg.LinearOperator((len(whitening),) * 2, matvec, dtype=np.float64)
+        solved = scipy.sparse.linalg.cg(system, whitening * change_db, rtol=0.01, maxiter=100)[0]
+        return np.asarray(whitening * solved)
 
     noise = power
-    for _ in range(2):  # the second time, the cycle itself no longer counts as unrest
-        weights = weighed(np.where(known, 1 / np.sqrt(noise + usual / 10), 0))
-        noise = unrest(np.where(known, change_db - filtered(weights, spectrum), 0))
-    return np.asarray(filtered(weights, spectrum * to_level)[row])
+    for _ in range(2):  # the second time, the cycle itself no longer counts as noise
+        weights = wiener_weights(np.where(known, 1 / np.sqrt(noise + usual / 10), 0))
+        noise = local_variance(np.where(known, change_db - filtered(weights, spectrum), 0))
+    return np.asarray(filtered(weights, spectrum * integrator)[row])
 
 
 def _is_one_cycle(variances: Floats) -> bool:
@@ -93,8 +92,8 @@ def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:
     length = min(round(DAY_S / step_s), 2 * len(change_db) // (_FEWEST_SEGMENTS + 1))
     segments = np.lib.stride_tricks.sliding_window_view(change_db, length)[:: length // 2]
     window = np.hanning(length)
-    each = np.abs(scipy.fft.rfft(segments * window)) ** 2 / (window @ window)
-    power = each.mean(axis=0)  # Welch's
+    periodograms = np.abs(scipy.fft.rfft(segments * window)) ** 2 / (window @ window)
+    power = periodograms.mean(axis=0)  # Welch's
     frequency = np.fft.rfftfreq(length)
     bands = np.geomspace(1, len(power) - 1, 30)
     floors = [
@@ -103,14 +102,14 @@ def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:
     ]
     floor = np.interp(np.arange(len(power)), bands, floors)
     # The mean of so many segments scatters about the floor as a gamma variable does.
-    count = max(each.sum(axis=1).sum() ** 2 / (each.sum(axis=1) ** 2).sum(), 1)
-    sure = max(_PEAK, float(scipy.special.gammainccinv(count, 1e-7)) / count)
+    totals = periodograms.sum(axis=1)
+    count = max(totals.sum() ** 2 / (totals**2).sum(), 1)
+    threshold = max(_PEAK, float(scipy.special.gammainccinv(count, 1e-7)) / count)
     excess = np.zeros(len(power))
     for rows in runs((power > _FOOT * floor) & (frequency > step_s / _LONGEST_S)):
         # Rain cells can come in trains too, but equipment shows in nearly every segment.
-        stands_out = each[:, rows].mean(axis=1) > _EACH * np.median(
-            each[:, rows.start // 2 : rows.stop * 3 // 2], axis=1
-        )
-        if (power[rows] > sure * floor[rows]).any() and stands_out.mean() >= _USUALLY:
+        around = np.median(periodograms[:, rows.start // 2 : rows.stop * 3 // 2], axis=1)
+        stands_out = periodograms[:, rows].mean(axis=1) > _EACH * around
+        if (power[rows] > threshold * floor[rows]).any() and stands_out.mean() >= _USUALLY:
             excess[rows] = power[rows] - floor[rows]
     return np.interp(np.fft.rfftfreq(size), frequency, excess) if excess.any() else None

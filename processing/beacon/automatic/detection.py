@@ -93,9 +93,8 @@ def detect(
         [*minutes.faults, *(s for s in search.steps if s not in known), *search.hidden, *fades]
     )
     found = Found(tuple(events), usable.time_s[wet], search.depth_db[wet])
-    return Findings(
-        found, search.variances, cycles, search.veiled, [*_suspects(usable, search, rivals)]
-    )
+    suspects = list(_suspects(usable, search, rivals))
+    return Findings(found, search.variances, cycles, search.veiled, suspects)
 
 
 def _searches(
@@ -113,13 +112,13 @@ def _searches(
         searches.append(Search(minutes, [*lasting, *shifts], least_db, odds, swings=False))
     for search in searches:
         search.run()
-    return sorted(searches, key=lambda search: -search.evidence)
+    return sorted(searches, key=lambda search: -search.log_likelihood)
 
 
 def _suspects(minutes: Digest, best: Search, rivals: list[Search]) -> Iterator[Suspect]:
     sag_db = np.where(minutes.covered(best.events()), 0, best.sag_db)
     depths_db = {"the level lies low for hours, and is taken for clear": sag_db}
-    for rival in (rival for rival in rivals if rival.evidence > best.evidence - _CLOSE):
+    for rival in (rival for rival in rivals if rival.log_likelihood > best.log_likelihood - _CLOSE):
         apart_db = np.abs(rival.depth_db - best.depth_db)
         depths_db["a slow dip may be either rain or a change in clear sky"] = apart_db
     for reason, depth_db in depths_db.items():

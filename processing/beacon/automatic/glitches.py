@@ -29,8 +29,8 @@ def find_glitches(time_s: Floats, level_db: Floats, quantum_db: float) -> list[E
     if len(time_s) < 9 or not step_s > 0:
         return []
     half = min(max(2, round(_LONGEST_S / step_s)), len(time_s) // 2)
-    away_db = level_db - scipy.ndimage.median_filter(level_db, 2 * half + 1, mode="mirror")
-    size_db = np.abs(away_db)
+    residual_db = level_db - scipy.ndimage.median_filter(level_db, 2 * half + 1, mode="mirror")
+    size_db = np.abs(residual_db)
     scatter_db = float(np.quantile(size_db, 0.68))
     least_db = max(_LEAST_DB, _STANDS_OUT * scatter_db, 3.5 * quantum_db)
     if size_db.max() < least_db:
@@ -43,7 +43,7 @@ def find_glitches(time_s: Floats, level_db: Floats, quantum_db: float) -> list[E
         if first < 2 or last > len(time_s) - 3 or size_db[rows].max() < least_db:
             continue
         is_brief = time_s[last + 1] - time_s[first - 1] <= _LONGEST_S
-        is_spike = first == last and away_db[first] > 0  # which rain is not, at any sample rate
+        is_spike = first == last and residual_db[first] > 0  # which rain is not, at any sample rate
         near = np.r_[max(0, first - around) : first, last + 1 : min(len(time_s), last + around + 1)]
         calm_db = _scatter_about_line(time_s[near] - time_s[first], level_db[near])
         course_db = level_db[max(0, first - flank) : last + flank + 1]
@@ -74,9 +74,8 @@ def find_stuck(time_s: Floats, level_db: Floats, quantum_db: float) -> list[Even
         edges_db = np.abs(np.r_[before[-1:], beyond[:1]] - level_db[first])
         if quantum_db >= _COARSE_DB and (edges_db < 1.5 * quantum_db).all():
             continue  # a coarse converter rests on one step for as long as the level does
-        if all(
-            len(side) < 2 or np.ptp(np.quantile(side, [0.1, 0.9])) < 1 for side in (before, beyond)
-        ):
+        sides = (side for side in (before, beyond) if len(side) >= 2)
+        if all(np.ptp(np.quantile(side, [0.1, 0.9])) < 1 for side in sides):
             stuck.append(_invalid(time_s[first], time_s[after - 1], STUCK))
     return stuck
 
@@ -85,8 +84,8 @@ def _scatter_about_line(time_s: Floats, level_db: Floats) -> float:
     """Robust enough to pass over another glitch nearby."""
     time_s, level_db = time_s - time_s.mean(), level_db - np.median(level_db)
     slope = time_s @ level_db / max(time_s @ time_s, 1e-9)
-    away_db = level_db - slope * time_s
-    return float(np.quantile(np.abs(away_db - np.median(away_db)), 0.8)) / 1.28
+    residual_db = level_db - slope * time_s
+    return float(np.quantile(np.abs(residual_db - np.median(residual_db)), 0.8)) / 1.28
 
 
 def _invalid(start_s: float, end_s: float, note: str) -> Event:

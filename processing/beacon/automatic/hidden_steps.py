@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_shapes
+from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_basis
 from processing.beacon.automatic.digest import Digest
 from processing.beacon.automatic.scans import Changes, find_dips, weigh_changes
 from processing.beacon.automatic.steps import repoint
@@ -13,8 +13,8 @@ from processing.sampling.gaps import usual_step_s
 from processing.series import Floats
 from processing.utc import DAY_S
 
-_LEAST_EVIDENCE, _LASTING_EVIDENCE = 12.0, 8.0
-_PLAUSIBLE = 4.0  # places with this much less evidence than the best are still searched
+_LEAST_LOG_BAYES, _LASTING_LOG_BAYES = 12.0, 8.0
+_PLAUSIBLE = 4.0  # places whose log Bayes factor is this far under the best are still searched
 _LEAST_DB = 0.25
 _SIDE = 8  # means or minutes needed on each side
 _FADE_REACH_S = 11 * 3600.0
@@ -33,11 +33,11 @@ def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
     if len(time_s) <= 2 * _SIDE:
         return None
     changes = weigh_changes(sky)
-    evidence = changes.evidence.copy()
-    evidence[:_SIDE] = evidence[-_SIDE:] = -np.inf
+    log_bayes_factor = changes.log_bayes_factor.copy()
+    log_bayes_factor[:_SIDE] = log_bayes_factor[-_SIDE:] = -np.inf
     for _ in range(_TRIES):
-        best = int(np.argmax(evidence))
-        if evidence[best] < _LEAST_EVIDENCE:
+        best = int(np.argmax(log_bayes_factor))
+        if log_bayes_factor[best] < _LEAST_LOG_BAYES:
             break
         if _size_db(sky, changes, best) >= max(_LEAST_DB, 1.5 * minutes.quantum_db):
             jump = _matching_jump(sky, changes, best, minutes)
@@ -48,7 +48,7 @@ def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
                     return repoint(middle_s, middle_s, "the daily pattern changes about here")
                 at_s = minutes.jump_s[jump]
                 return repoint(at_s, at_s, f"step of {minutes.jump_db[jump]:+.2f} dB")
-        evidence[np.abs(time_s - time_s[best]) < _FADE_REACH_S] = -np.inf
+        log_bayes_factor[np.abs(time_s - time_s[best]) < _FADE_REACH_S] = -np.inf
     return None
 
 
@@ -70,7 +70,8 @@ def _possible_s(sky: ClearSky, row: int, minutes: Digest) -> tuple[float, float]
 
 def _size_db(sky: ClearSky, changes: Changes, row: int) -> float:
     time_s = sky.means.time_s[row:]
-    effect_db = step_shapes(time_s[time_s < time_s[0] + DAY_S], sky.variances) @ changes.sizes[row]
+    day_s = time_s[time_s < time_s[0] + DAY_S]
+    effect_db = step_basis(day_s, sky.variances) @ changes.coefficients[row]
     return float(max(np.abs(effect_db).max(), np.ptp(effect_db)))
 
 
@@ -92,36 +93,34 @@ def _lasts(sky: ClearSky, row: int) -> bool:
     if min((kept & before).sum(), (kept & after).sum()) < _SIDE:
         return False
     changes = weigh_changes(ClearSky(sky.means[kept], sky.variances, sky.steps_s))
-    return bool(changes.evidence[(kept & before).sum()] >= _LASTING_EVIDENCE)
+    return bool(changes.log_bayes_factor[(kept & before).sum()] >= _LASTING_LOG_BAYES)
 
 
 def _is_between_calms(minutes: Digest, row: int) -> bool:
     time_s = minutes.time_s
     if time_s[row] - time_s[row - 1] > BIN_S and time_s[-1] - time_s[0] > _REPEATS_AFTER_S:
         return False  # drizzle may have begun in the gap, and there are days enough to tell
-    sides = (
-        minutes.level_db[max(0, row - 2 * _SIDE) : row],
-        minutes.level_db[row + 1 :][: 2 * _SIDE],
-    )
-    bend_db = max(np.abs(np.diff(side, 2)).max(initial=0) for side in sides)
-    return bool(abs(minutes.jump_db[row]) >= max(_LEAST_DB / 2, 2 * bend_db))
+    level_db = minutes.level_db
+    sides = level_db[max(0, row - 2 * _SIDE) : row], level_db[row + 1 :][: 2 * _SIDE]
+    curvature_db = max(np.abs(np.diff(side, 2)).max(initial=0) for side in sides)
+    return bool(abs(minutes.jump_db[row]) >= max(_LEAST_DB / 2, 2 * curvature_db))
 
 
 def _matching_jump(sky: ClearSky, changes: Changes, row: int, minutes: Digest) -> int | None:
     """The minute in which the level jumped by about as much as expected, and more than usual."""
     time_s = sky.means.time_s
-    near = np.flatnonzero(changes.evidence >= changes.evidence[row] - _PLAUSIBLE)
+    near = np.flatnonzero(changes.log_bayes_factor >= changes.log_bayes_factor[row] - _PLAUSIBLE)
     near = near[(np.abs(near - row) < _SIDE) & (near > 0)]
     span_s = time_s[near[0] - 1] - BIN_S / 2, time_s[near[-1]] + BIN_S / 2
     first, after = np.searchsorted(minutes.time_s, span_s).tolist()
     around = minutes[first:after]
     if len(around) < 3:
         return None
-    expected_db: Floats = step_shapes(around.jump_s, sky.variances) @ changes.sizes[row]
+    expected_db: Floats = step_basis(around.jump_s, sky.variances) @ changes.coefficients[row]
     size_db = np.pad(np.abs(around.jump_db), 4, mode="reflect")
     usual_db = np.median(np.lib.stride_tricks.sliding_window_view(size_db, 9), axis=1) + 0.01
-    missed = (around.jump_db - expected_db) / np.hypot(usual_db, 0.2 * expected_db)
-    match = (around.jump_db / usual_db) ** 2 - missed**2
-    match[np.abs(missed) > 2.5] = 0
+    z_score = (around.jump_db - expected_db) / np.hypot(usual_db, 0.2 * expected_db)
+    match = (around.jump_db / usual_db) ** 2 - z_score**2
+    match[np.abs(z_score) > 2.5] = 0
     best = int(np.argmax(match))
     return first + best if match[best] > 4 else None

@@ -2,7 +2,7 @@
 
 A satellite's daily course through a quadratic beam gives just two harmonics. Many such curves are
 drawn, each through a few stretches of the day, and the one that most of the level lies on and
-least lies above is kept (Fischler and Bolles, Communications of the ACM 24(6), 1981).
+least lies above is kept (RANSAC: Fischler and Bolles, Communications of the ACM 24(6), 1981).
 """
 
 from __future__ import annotations
@@ -17,8 +17,8 @@ from processing.utc import DAY_S, SIDEREAL_DAY_S
 _BIN_S = 900.0
 _FEWEST_BINS = 40
 _DRAWS, _STRETCHES, _REFITS = 200, 12, 4
-_NEAR_DB = 0.06
-_USUAL_DB = np.array([100, 0.3, 2, 2, 1, 1])  # of the mean, a day's drift, and the harmonics
+_INLIER_DB = 0.06
+_PRIOR_DB = np.array([100, 0.3, 2, 2, 1, 1])  # of the mean, a day's drift, and the harmonics
 
 
 def under_swing_db(minutes: Digest) -> Floats:
@@ -35,24 +35,23 @@ def _under_db(time_s: Floats, level_db: Floats, quantum_db: float) -> Floats:
     if (count := len(bins.first)) < _FEWEST_BINS:
         return np.zeros(len(time_s))
     level_db, since_s = level_db - np.median(level_db), time_s - time_s.mean()
-    shapes, means_db = _shapes(bins.mean(since_s)), bins.mean(level_db)
-    near_db = max(_NEAR_DB, quantum_db / 3)
+    design, means_db = _design(bins.mean(since_s)), bins.mean(level_db)
+    inlier_db = max(_INLIER_DB, quantum_db / 3)
     drawn = np.random.default_rng(0).random((_DRAWS, _STRETCHES)) < 0.55
-    weights = 1.0 * drawn[:, np.arange(count) * _STRETCHES // count]
+    weights = drawn[:, np.arange(count) * _STRETCHES // count].astype(np.float64)
+    prior_precision = np.diag((inlier_db / _PRIOR_DB) ** 2)
     for _ in range(_REFITS):
-        normal = np.einsum("db,bi,bj->dij", weights, shapes, shapes) + np.diag(
-            (near_db / _USUAL_DB) ** 2
-        )
-        sizes_db = np.linalg.solve(normal, ((weights * means_db) @ shapes)[:, :, None])[:, :, 0]
-        under_db = sizes_db @ shapes.T - means_db
-        dry = 0.4 / near_db / (1 + (under_db / near_db) ** 2 / 4) ** 2.5
+        normal = np.einsum("db,bi,bj->dij", weights, design, design) + prior_precision
+        terms_db = np.linalg.solve(normal, ((weights * means_db) @ design)[:, :, None])[:, :, 0]
+        under_db = terms_db @ design.T - means_db
+        dry = 0.4 / inlier_db / (1 + (under_db / inlier_db) ** 2 / 4) ** 2.5
         wet = np.where(under_db > 0, 0.3 / (1 + np.abs(under_db)) ** 2, 0)
         weights = dry / (dry + wet)
-    best = np.argmax(np.log(dry + wet).sum(axis=1) - ((sizes_db / _USUAL_DB) ** 2).sum(axis=1) / 2)
-    return np.asarray(_shapes(since_s) @ sizes_db[best] - level_db)
+    best = np.argmax(np.log(dry + wet).sum(axis=1) - ((terms_db / _PRIOR_DB) ** 2).sum(axis=1) / 2)
+    return np.asarray(_design(since_s) @ terms_db[best] - level_db)
 
 
-def _shapes(time_s: Floats) -> Floats:
-    turn = 2 * np.pi * time_s / SIDEREAL_DAY_S
-    waves = (wave(harmonic * turn) for harmonic in (1, 2) for wave in (np.cos, np.sin))
+def _design(time_s: Floats) -> Floats:
+    phase = 2 * np.pi * time_s / SIDEREAL_DAY_S
+    waves = (wave(harmonic * phase) for harmonic in (1, 2) for wave in (np.cos, np.sin))
     return np.column_stack([np.ones(len(time_s)), time_s / DAY_S, *waves])

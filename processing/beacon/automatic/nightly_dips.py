@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.beacon.attenuation import runs
 from processing.beacon.automatic.digest import Digest
-from processing.beacon.automatic.texture import under_lid_db
+from processing.beacon.automatic.texture import under_envelope_db
 from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats
 
@@ -22,19 +22,17 @@ def nightly_dips_db(minutes: Digest) -> Floats:
     minute = (minutes.time_s // MINUTE_S).astype(np.int64)
     if len(np.unique(minute // _DAY_MINUTES)) < _FEWEST_NIGHTS or minutes.quantum_db > _DIP_DB:
         return dips_db
-    lid_db, clock = under_lid_db(minutes), minute % _DAY_MINUTES
+    depth_db, clock = under_envelope_db(minutes), minute % _DAY_MINUTES
     by_day = np.full((np.ptp(minute // _DAY_MINUTES) + 1, _DAY_MINUTES // 10), np.nan)
-    by_day[minute // _DAY_MINUTES - minute[0] // _DAY_MINUTES, clock // 10] = lid_db
-    often = (by_day > _DIP_DB).sum(axis=0) >= np.maximum(
-        _FEWEST_NIGHTS, np.isfinite(by_day).sum(axis=0) / 2
-    )
-    turn = int(np.argmin(often))  # so that a dip may cross midnight
-    for rows in runs(np.roll(often, -turn)):
+    by_day[minute // _DAY_MINUTES - minute[0] // _DAY_MINUTES, clock // 10] = depth_db
+    needed = np.maximum(_FEWEST_NIGHTS, np.isfinite(by_day).sum(axis=0) / 2)
+    often = (by_day > _DIP_DB).sum(axis=0) >= needed
+    shift = int(np.argmin(often))  # so that a dip may cross midnight
+    for rows in runs(np.roll(often, -shift)):
         length = 10 * (rows.stop - rows.start) + 4 * _FLANK_MINUTES
         if length <= _LONGEST_DIP_MINUTES:
-            night, at = np.divmod(
-                minute - 10 * (rows.start + turn) + 2 * _FLANK_MINUTES, _DAY_MINUTES
-            )
+            first_minute = 10 * (rows.start + shift) - 2 * _FLANK_MINUTES
+            night, at = np.divmod(minute - first_minute, _DAY_MINUTES)
             own, night = at < length, night - night[0]
             nights_db = np.full((night[-1] + 1, length), np.nan)
             nights_db[night[own], at[own]] = minutes.level_db[own]
@@ -50,8 +48,8 @@ def _shared_dip_db(nights_db: Floats) -> Floats:
     for row, night_db in enumerate(nights_db):
         known = np.isfinite(night_db)
         if min((known & flank)[at < 0].sum(), (known & flank)[at > 0].sum()) >= 2:
-            course_db = np.polyval(np.polyfit(at[known & flank], night_db[known & flank], 2), at)
-            below_db[row] = np.interp(at, at[known], (night_db - course_db)[known])
+            trend_db = np.polyval(np.polyfit(at[known & flank], night_db[known & flank], 2), at)
+            below_db[row] = np.interp(at, at[known], (night_db - trend_db)[known])
     seen = np.isfinite(below_db[:, 0])
     if seen.sum() < _FEWEST_NIGHTS:
         return none

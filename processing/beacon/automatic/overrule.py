@@ -24,9 +24,8 @@ class Found:
     wet_db: Floats = field(default_factory=lambda: np.empty(0))
 
     def depth_db(self, start_s: float, end_s: float) -> float:
-        return float(
-            self.wet_db[slice(*np.searchsorted(self.wet_s, [start_s, end_s]))].max(initial=0)
-        )
+        rows = slice(*np.searchsorted(self.wet_s, [start_s, end_s]))
+        return float(self.wet_db[rows].max(initial=0))
 
     def near(self, start_s: float, end_s: float) -> Found:
         """The events that touch a span."""
@@ -53,15 +52,12 @@ class Found:
 
     def overruled_by(self, marked: Sequence[Event]) -> list[Event]:
         """The marked events, and whatever of these they leave standing."""
-        kept = [
-            piece
-            for event in self.events
-            for piece in (
-                self._rest_of(event, marked)
-                if event.kind in FADES
-                else [event] * self._stands(event, marked)
-            )
-        ]
+        kept = []
+        for event in self.events:
+            if event.kind in FADES:
+                kept += self._rest_of(event, marked)
+            elif self._stands(event, marked):
+                kept.append(event)
         return in_time_order([*marked, *kept])
 
     def edit(

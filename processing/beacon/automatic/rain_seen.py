@@ -24,7 +24,15 @@ _COARSEST_S = 3 * 3600.0
 
 @dataclass(frozen=True, eq=False)
 class RainSeen:
-    """When a gauge or a rain sensor was wet, and when dry. Make one with `RainSeen.of`."""
+    """When a gauge or a rain sensor was wet, and when dry. Make one with `RainSeen.of`.
+
+    It enters the search for events as a likelihood ratio for each quarter of an hour: 20 if wet,
+    and 0.95 if dry. Readings are moved five minutes earlier, for the rain's fall.
+
+    Attributes:
+        sources: The instruments that were used.
+        warnings: Why any other was not, and the gauge's own warnings.
+    """
 
     _slot_s: Floats = field(default_factory=lambda: np.empty(0))
     _log_odds: Floats = field(default_factory=lambda: np.empty(0))
@@ -39,11 +47,16 @@ class RainSeen:
         brightness: Brightness | None = None,
         span_s: tuple[float, float] = (-math.inf, math.inf),
     ) -> RainSeen:
-        """From `read_gauge`, `read_weather` and `read_radiometer`. Where they differ, wet wins.
+        """Combine the instruments. Where they differ, wet wins.
 
         Each reading stands for the time since the one before. A rain flag that is never raised says
         nothing, since the file may have none, and nor do readings more than three hours apart.
-        `span_s` is the time of the logs, in Unix seconds; a source that misses it gets a warning.
+
+        Args:
+            gauge: From `read_gauge`; any rate above zero is wet.
+            weather: From `read_weather`, for its rain flag.
+            brightness: From `read_radiometer`, for its rain flag.
+            span_s: The time of the logs, in Unix seconds; a source that misses it gets a warning.
         """
         readings, used = {}, {}
         warnings = list(gauge.warnings if gauge else ())
@@ -57,9 +70,8 @@ class RainSeen:
                 warnings.append(f"the {name} was not used: it is read too seldom to time the rain")
             elif time_s[0] > span_s[1] or time_s[-1] < span_s[0]:
                 covered = f"{day_of(time_s[0])} to {day_of(time_s[-1])}"
-                warnings.append(
-                    f"the {name} was not used: it covers {covered}, and misses the logs"
-                )
+                why = f"it covers {covered}, and misses the logs"
+                warnings.append(f"the {name} was not used: {why}")
             else:
                 used[name] = time_s, wet
         parts = [_by_slot(*own) for own in used.values()] or [(np.empty(0), np.empty(0))]
@@ -83,7 +95,7 @@ class RainSeen:
         return RainSeen(self._slot_s[rows], self._log_odds[rows], self.sources)
 
     def odds(self, time_s: Floats) -> Floats:
-        """How much likelier the readings around each time are in a fade than in clear sky."""
+        """The likelihood ratio of fade to clear sky at these Unix seconds; 1 with no reading."""
         if not len(self):
             return np.ones(len(time_s))
         slot_s = time_s // SLOT_S * SLOT_S

@@ -80,9 +80,10 @@ def reference_curve(
     at_s = np.union1d(at_s, learnt.cycles.between(start_s, end_s).time_s)
     (level_db, uncertainty_db), cycles_db = curve.at(at_s), learnt.cycles_db(at_s)
     # Where a cycle has lost its phase it is drawn smaller, and the rest of it is unknown.
-    drawn = running_mean(at_s, cycles_db**2, _CYCLE_S)[0]
-    lost = np.maximum(np.mean(learnt.cycles_db(clear.time_s) ** 2) - drawn, 0)
-    uncertainty_db = np.sqrt(uncertainty_db**2 + np.where(inside(at_s, events, FADES), lost, 0))
+    modelled_variance = running_mean(at_s, cycles_db**2, _CYCLE_S)[0]
+    lost_variance = np.maximum(np.mean(learnt.cycles_db(clear.time_s) ** 2) - modelled_variance, 0)
+    in_fade = inside(at_s, events, FADES)
+    uncertainty_db = np.sqrt(uncertainty_db**2 + np.where(in_fade, lost_variance, 0))
     return Curve(at_s, level_db + cycles_db, uncertainty_db, why)
 
 

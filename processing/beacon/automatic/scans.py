@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from processing.beacon.automatic.clear_sky import ClearSky, step_shapes
+from processing.beacon.automatic.clear_sky import ClearSky, step_basis
 from processing.series import Floats
 
 _DIP_BINS = (1, 3, 6, 10, 16, 24, 36, 48)
@@ -28,18 +28,18 @@ def find_dips(sky: ClearSky, least_db: float, least_sigmas: float) -> list[tuple
     for width in (w for w in _DIP_BINS if w * bin_s <= 43200):
         firsts = np.arange(0, len(row_at) - width, max(1, width // 5))
         rows = row_at[firsts[:, None] + np.arange(width)]
-        shape = np.sin(np.pi * (np.arange(width) + 0.5) / width) ** 2 * (rows >= 0)
+        shape = np.where(rows >= 0, np.sin(np.pi * (np.arange(width) + 0.5) / width) ** 2, 0)
         seen = shape.max(axis=1) > 0.3
         firsts, rows, shape = firsts[seen], rows[seen], shape[seen]
         upper = sky.precision[rows[:, :, None], rows[:, None, :]]
-        weight = 2 * np.einsum("ni,nij,nj->n", shape, upper, shape)
-        weight -= np.einsum("ni,nii->n", shape**2, upper)
-        depth_db = -(shape * sky.weights[rows]).sum(axis=1) / weight
-        sigmas = depth_db * np.sqrt(weight)
-        is_top = sigmas == scipy.ndimage.maximum_filter1d(sigmas, 9)
-        found = is_top & (depth_db >= least_db) & (sigmas >= least_sigmas)
-        for first, sigma in zip(firsts[found], sigmas[found], strict=True):
-            dips.append((-sigma, zero_s + first * bin_s, zero_s + (first + width) * bin_s))
+        information = 2 * np.einsum("ni,nij,nj->n", shape, upper, shape)
+        information -= np.einsum("ni,nii->n", shape**2, upper)
+        depth_db = -(shape * sky.alpha[rows]).sum(axis=1) / information
+        z_scores = depth_db * np.sqrt(information)
+        is_peak = z_scores == scipy.ndimage.maximum_filter1d(z_scores, 9)
+        found = is_peak & (depth_db >= least_db) & (z_scores >= least_sigmas)
+        for first, z in zip(firsts[found], z_scores[found], strict=True):
+            dips.append((-z, zero_s + first * bin_s, zero_s + (first + width) * bin_s))
     return [(start_s, end_s) for _, start_s, end_s in sorted(dips)]
 
 
@@ -47,19 +47,20 @@ def find_dips(sky: ClearSky, least_db: float, least_sigmas: float) -> list[tuple
 class Changes:
     """The likeliest repointing between each mean and the one before it."""
 
-    evidence: Floats  # the logarithm of its Bayes factor
-    sizes: Floats  # of each of `step_shapes`
+    log_bayes_factor: Floats
+    coefficients: Floats  # of each of `step_basis`
 
 
 def weigh_changes(sky: ClearSky) -> Changes:
-    shapes, upper = step_shapes(sky.means.time_s, sky.variances), sky.precision
+    basis, upper = step_basis(sky.means.time_s, sky.variances), sky.precision
 
-    def from_each_on(terms: Floats) -> Floats:
+    def tail_sums(terms: Floats) -> Floats:
         return np.cumsum(terms[::-1], axis=0)[::-1]
 
-    later = upper @ shapes - np.diag(upper)[:, None] * shapes / 2
-    half = from_each_on(shapes[:, :, None] * later[:, None, :])
-    weight = half + half.transpose(0, 2, 1) + np.eye(shapes.shape[1])
-    pull = from_each_on(shapes * sky.weights[:, None])
-    sizes = np.linalg.solve(weight, pull[:, :, None])[:, :, 0].astype(np.float64)
-    return Changes(((pull * sizes).sum(axis=1) - np.linalg.slogdet(weight)[1]) / 2, sizes)
+    later = upper @ basis - np.diag(upper)[:, None] * basis / 2
+    half = tail_sums(basis[:, :, None] * later[:, None, :])
+    information = half + half.transpose(0, 2, 1) + np.eye(basis.shape[1])
+    score = tail_sums(basis * sky.alpha[:, None])
+    coefficients = np.linalg.solve(information, score[:, :, None])[:, :, 0].astype(np.float64)
+    log_bayes_factor = ((score * coefficients).sum(axis=1) - np.linalg.slogdet(information)[1]) / 2
+    return Changes(log_bayes_factor, coefficients)

@@ -58,13 +58,13 @@ class Search:
         self._too_calm = np.zeros(len(minutes), np.bool_)
         self.variances = self._usual = USUAL_VARIANCES if swings else STEADY_VARIANCES
         self.hidden: list[Event] = []
-        self.evidence = -np.inf
-        self.depth_db = np.concatenate([texture.under_lid_db(minutes[p]) for p in self._parts()])
+        self.log_likelihood = -np.inf
+        parts = [minutes[rows] for rows in self._parts()]
+        self.depth_db = np.concatenate([texture.under_envelope_db(part) for part in parts])
         if swings and not self._repeats:
-            swing_db = np.concatenate([under_swing_db(minutes[p]) for p in self._parts()])
-            self.depth_db = np.maximum(
-                self.depth_db, running_mean(minutes.time_s, swing_db, SMOOTHING_S)[0]
-            )
+            swing_db = np.concatenate([under_swing_db(part) for part in parts])
+            smoothed_db = running_mean(minutes.time_s, swing_db, SMOOTHING_S)[0]
+            self.depth_db = np.maximum(self.depth_db, smoothed_db)
         plain_db = max(least_db, 4 * float(np.median(self._noise_db)))
         plain = self.depth_db > plain_db / 2, self.depth_db > plain_db
         self._fades = self._weighed = spans_where(minutes.time_s, *plain)
@@ -75,7 +75,7 @@ class Search:
         """The RMS of the daily pattern, as far as it can be told before the search; or NaN."""
         if not self._repeats:
             return np.nan
-        sky = self._fit(~self._aside(), rescan=False)
+        sky = self._fit(~self._held_out(), rescan=False)
         return float(sky.pattern_db(sky.means.time_s, with_steps=False).std())
 
     def run(self) -> None:
@@ -83,18 +83,18 @@ class Search:
             self._refine(round_number)
 
     def _refine(self, round_number: int) -> None:
-        aside, proposes = self._aside(), self._swings and round_number in _PROPOSING_STEPS
+        held_out, proposes = self._held_out(), self._swings and round_number in _PROPOSING_STEPS
         if proposes:
             self.variances = steadied(self.variances)
-        sky = self._fit(~aside, rescan=proposes or round_number == _JUDGING_STEPS)
+        sky = self._fit(~held_out, rescan=proposes or round_number == _JUDGING_STEPS)
         if round_number:
             self.variances = sky.better_variances(self._usual)
         if round_number in _WEIGHING:
-            self._weigh(sky, aside, round_number)
+            self._weigh(sky, held_out, round_number)
         self._fades = self._weighed
         if round_number >= _FIRST_TRACING:
             wet = self._minutes.covered(self._weighed)
-            traced = trace(self._minutes, self._noise_db, self.least_db, sky, aside, wet)
+            traced = trace(self._minutes, self._noise_db, self.least_db, sky, held_out, wet)
             self.depth_db, self.veiled = traced.depth_db, traced.veiled
             self._fades = united([*self._weighed, *traced.fades])
 
@@ -121,12 +121,12 @@ class Search:
     def _parts(self) -> list[slice]:
         return self._minutes.parts(self._steps_s + step_times_s(self.hidden))
 
-    def _aside(self) -> Bools:
-        aside = self._minutes.covered([*widened(self._fades, 900.0, 0.08, 5400.0), *self.veiled])
+    def _held_out(self) -> Bools:
+        held_out = self._minutes.covered([*widened(self._fades, 900.0, 0.08, 5400.0), *self.veiled])
         for part in self._parts():  # between two steps, only its own clear sky can set the level
-            if (~aside[part]).sum() < FEWEST_MINUTES:
-                aside[part] = self.depth_db[part] > np.quantile(self.depth_db[part], 0.2)
-        return aside
+            if (~held_out[part]).sum() < FEWEST_MINUTES:
+                held_out[part] = self.depth_db[part] > np.quantile(self.depth_db[part], 0.2)
+        return held_out
 
     def _fit(self, clear: Bools, rescan: bool) -> ClearSky:
         minutes = self._minutes
@@ -139,26 +139,25 @@ class Search:
         self.hidden = []
         while True:
             sky = ClearSky(means, self.variances, self._steps_s + step_times_s(self.hidden))
-            if len(self.hidden) == _MOST_HIDDEN_STEPS:
-                return sky
-            if (step := find_hidden_step(sky, minutes)) is None:
+            is_full = len(self.hidden) == _MOST_HIDDEN_STEPS
+            if is_full or (step := find_hidden_step(sky, minutes)) is None:
                 return sky
             self.hidden.append(step)
 
-    def _weigh(self, sky: ClearSky, aside: Bools, round_number: int) -> None:
-        rest, time_s = self._minutes, self._minutes.time_s
+    def _weigh(self, sky: ClearSky, held_out: Bools, round_number: int) -> None:
+        residual, time_s = self._minutes, self._minutes.time_s
         if self._swings or (self._repeats and round_number):
             at_s = knots_s(time_s[0], time_s[-1], sky.steps_s, 2 * BIN_S)
             pattern_db = np.interp(time_s, at_s, sky.pattern_db(at_s, fine=self._repeats))
-            rest = replace(rest, level_db=rest.level_db - pattern_db)
+            residual = replace(residual, level_db=residual.level_db - pattern_db)
         edge_db = _SWING_EDGE_DB if self._swings else _EDGE_DB if self._repeats else _LONE_EDGE_DB
         # The weak ends of a fade are calm too. Where days repeat, they can be told by their depth.
         self._too_calm |= self._calm & ((self.depth_db > _EDGE_DB) | (not self._repeats))
         odds = self._odds * np.where(self._too_calm, _CALM_ODDS, 1)
-        weighed = weigh(rest, self._noise_db, odds, aside, sky.steps_s, edge_db)
+        weighed = weigh(residual, self._noise_db, odds, held_out, sky.steps_s, edge_db)
         self.depth_db, self.sag_db = weighed.depth_db, weighed.sag_db
         self._weighed = spans_where(time_s, weighed.wet, self.depth_db >= self.least_db)
-        self.evidence = weighed.evidence - _STEP_COST * len(sky.steps_s)
+        self.log_likelihood = weighed.log_likelihood - _STEP_COST * len(sky.steps_s)
         if self._swings:
-            sharpness = max(self._days, 1) ** 0.5 * _SHARP_DB / max(rest.quantum_db, _SHARP_DB)
-            self.evidence -= _SWING_COST + _SWING_SIZES * np.log(sharpness)
+            sharpness = max(self._days, 1) ** 0.5 * _SHARP_DB / max(residual.quantum_db, _SHARP_DB)
+            self.log_likelihood -= _SWING_COST + _SWING_SIZES * np.log(sharpness)

@@ -75,15 +75,16 @@ def find_steps(minutes: Digest) -> list[Event]:
         sign = np.sign(after.level_db - before.level_db)
         jump_db = minutes.jump_db[rows]
         scatter_db = np.maximum(before.scatter_db, after.scatter_db)
-        bend = np.abs(after.slope_db_per_s - before.slope_db_per_s)
+        slope_change = np.abs(after.slope_db_per_s - before.slope_db_per_s)
         # A step must stand however each side is extended to meet it.
-        doubt_db = (skip + side / 2) * step_s * np.minimum(bend, _SWING_DB_PER_S) * (settling_s > 0)
+        lever_s = (skip + side / 2) * step_s if settling_s else 0
+        slack_db = lever_s * np.minimum(slope_change, _SWING_DB_PER_S)
         holds = (
-            (size_db - doubt_db >= np.maximum(least_db, _STANDS_OUT * scatter_db))
+            (size_db - slack_db >= np.maximum(least_db, _STANDS_OUT * scatter_db))
             & (change_db[rows] * sign >= _SUDDEN_SHARE * size_db)
             & (scatter_db <= _CALM * usual_db)
             & ((settling_s == 0) | (jump_db * sign >= _SUDDEN_SHARE * size_db))
-            & (bend <= _SWING_DB_PER_S)
+            & (slope_change <= _SWING_DB_PER_S)
             & (np.maximum(before.length_s, after.length_s) <= 3 * side * step_s)
         )
         for found in sorted(np.flatnonzero(holds).tolist(), key=lambda i: -abs(change_db[rows[i]])):
@@ -137,9 +138,9 @@ def _delimit(
     old_db, new_db = (
         s.level_db[found] + s.slope_db_per_s[found] * since_s for s in (before, after)
     )
-    away_db = np.abs(near.level_db - np.where(near.time_s < at_s, old_db, new_db))
+    residual_db = np.abs(near.level_db - np.where(near.time_s < at_s, old_db, new_db))
     scatter_db = max(before.scatter_db[found], after.scatter_db[found])
-    unsettled = away_db > max(5 * scatter_db, 0.15 * abs(size_db))
+    unsettled = residual_db > max(5 * scatter_db, 0.15 * abs(size_db))
     # A clean step leaves the mean of its own minute between the two levels.
     unsettled[jump] &= abs(near.jump_db[jump]) < _SUDDEN_SHARE * abs(size_db)
     starts_s = near.time_s[unsettled] // MINUTE_S * MINUTE_S

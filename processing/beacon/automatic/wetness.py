@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.beacon.automatic.wander import Wander
+from processing.beacon.automatic.wander import RandomWalk
 from processing.series import Floats
 
 _Table = NDArray[np.floating[Any]]  # in single precision, for speed
@@ -26,20 +26,21 @@ _SLOTS_A_DAY = 96
 _FINEST_DB, _MOST_LEVELS = 0.04, 128  # of the grid
 _TINY = np.float32(1e-15)
 
-# Clear sky. The chances are for one slot.
-_HURRY, _HURRIED = 0.03, 3.0  # the chance that a front moves the level, and how much faster
-_JUMP = 1e-5  # the chance that it jumps
+# Clear sky. Probabilities are for one slot.
+_P_FRONT, _FRONT_PACE = 0.03, 3.0  # that a front moves the level, and how much faster
+_P_JUMP = 1e-5  # that it jumps
 # Its usual value is this quantile of the level. A single day may be mostly wet, so there it is
 # higher by the second. Beyond the free reach, a level loses log-likelihood with each dB and slot.
-_USUAL_SHARE, _LONE_SHARE = 0.7, 0.2
-_FREE_DB, _PULL_PER_DB, _FARTHEST_DB = 0.8, 0.2, 1.5
+_USUAL_QUANTILE, _LONE_EXTRA = 0.7, 0.2
+_FREE_DB, _PENALTY_PER_DB, _FARTHEST_DB = 0.8, 0.2, 1.5
 
 # Rain is stratiform or convective: its depth changes by one of these shares of itself in a slot.
-_GROWTHS = 0.04, 0.3
-_SWITCH = 0.05  # the chance that one kind turns into the other
-_ONSET, _ONSET_DB = 0.01, 0.3  # the chance that it begins, about once a day; and its first depth
+_VOLATILITIES = 0.04, 0.3
+_P_SWITCH = 0.05  # that one kind turns into the other
+_P_ONSET, _ONSET_DB = 0.01, 0.3  # that it begins, about once a day; and its first depth
 _SHALLOW, _SHALLOW_DB = 0.3, 0.8  # steady rain shallower than this is so much less likely to last
-_UNSEEN = np.array([[1 - _ONSET, _ONSET / 2, _ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])
+# From state to state, across a slot that has no sample.
+_P_IN_GAP = np.array([[1 - _P_ONSET, _P_ONSET / 2, _P_ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,70 +53,67 @@ class Slots:
 
 
 @dataclass(frozen=True, eq=False)
-class Wetness:
+class Posterior:
     """A value for each slot."""
 
-    chance: Floats  # of rain
+    p_rain: Floats
     clear_db: Floats  # the expected clear-sky level
     sag_db: Floats  # how far that is under its usual value
-    evidence: float  # the logarithm of the likelihood of the whole
+    log_likelihood: float  # of the whole
 
 
-def weigh_rain(slots: Slots, wander: Wander, breaks: Sequence[int]) -> Wetness:
+def rain_posterior(slots: Slots, random_walk: RandomWalk, breaks: Sequence[int]) -> Posterior:
     """At each slot of `breaks` the clear-sky level starts anew."""
     count = len(slots.level_db)
-    chance, clear_db, sag_db, evidence = np.zeros(count), np.zeros(count), np.zeros(count), 0.0
+    (p_rain, clear_db, sag_db), log_likelihood = np.zeros((3, count)), 0.0
     for rows in np.split(np.arange(count), sorted(breaks)):
         if len(rows) and np.isfinite(slots.level_db[rows]).any():
             own = Slots(slots.level_db[rows], slots.noise_db[rows], slots.rain_odds[rows])
-            part = _weigh(own, wander)
-            chance[rows], clear_db[rows] = part.chance, part.clear_db
-            sag_db[rows], evidence = part.sag_db, evidence + part.evidence
-    return Wetness(chance, clear_db, sag_db, evidence)
+            part = _forward_backward(own, random_walk)
+            p_rain[rows], clear_db[rows] = part.p_rain, part.clear_db
+            sag_db[rows], log_likelihood = part.sag_db, log_likelihood + part.log_likelihood
+    return Posterior(p_rain, clear_db, sag_db, log_likelihood)
 
 
-def _weigh(slots: Slots, wander: Wander) -> Wetness:
+def _forward_backward(slots: Slots, random_walk: RandomWalk) -> Posterior:
     low_db, high_db = np.nanquantile(slots.level_db, [0.1, 0.998]) + np.array([-0.5, 0.6])
     low_db = max(low_db, high_db - 15)
-    pitch_db = max(_FINEST_DB, wander.scatter_db / 2, (high_db - low_db) / _MOST_LEVELS)
-    grid_db = np.arange(low_db, high_db + pitch_db, pitch_db)
-    moves = _moves(len(grid_db), wander.walk_db / pitch_db)
-    turns = _turns(slots, grid_db, max(wander.scatter_db, pitch_db * 0.8))
-    forward = np.empty(turns[:, 0].shape, np.float32)
-    state, totals = np.full_like(forward[0], 1 / forward[0].size), np.empty(len(turns), np.float32)
-    for slot, turn in enumerate(turns):
-        state = np.einsum("ig,ijg->jg", state @ moves, turn)
-        total = totals[slot] = state.sum()
-        forward[slot] = state = state / total + _TINY
-    later = np.ones_like(state)
-    for slot in range(len(turns) - 1, 0, -1):
-        later = np.einsum("jg,ijg->ig", later, turns[slot]) @ moves / totals[slot] + _TINY
-        forward[slot - 1] *= later
-    forward /= forward.sum(axis=(1, 2), keepdims=True)
-    levels = forward.sum(axis=1)
-    clear_db = levels @ grid_db
-    return Wetness(
-        forward[:, 1:].sum(axis=(1, 2)),
-        clear_db,
-        np.nanquantile(slots.level_db, _USUAL_SHARE) - clear_db,
-        float(np.log(totals).sum()),
-    )
+    spacing_db = max(_FINEST_DB, random_walk.scatter_db / 2, (high_db - low_db) / _MOST_LEVELS)
+    grid_db = np.arange(low_db, high_db + spacing_db, spacing_db)
+    transitions = _level_transitions(len(grid_db), random_walk.walk_db / spacing_db)
+    likelihoods = _slot_likelihoods(slots, grid_db, max(random_walk.scatter_db, spacing_db * 0.8))
+    alpha = np.empty(likelihoods[:, 0].shape, np.float32)
+    state = np.full_like(alpha[0], 1 / alpha[0].size)
+    scales = np.empty(len(likelihoods), np.float32)
+    for slot, likelihood in enumerate(likelihoods):
+        state = np.einsum("ig,ijg->jg", state @ transitions, likelihood)
+        scale = scales[slot] = state.sum()
+        alpha[slot] = state = state / scale + _TINY
+    beta = np.ones_like(state)
+    for slot in range(len(likelihoods) - 1, 0, -1):
+        beta = np.einsum("jg,ijg->ig", beta, likelihoods[slot]) @ transitions / scales[slot] + _TINY
+        alpha[slot - 1] *= beta
+    alpha /= alpha.sum(axis=(1, 2), keepdims=True)  # now γ, the posterior of each state
+    clear_db = alpha.sum(axis=1) @ grid_db
+    sag_db = np.nanquantile(slots.level_db, _USUAL_QUANTILE) - clear_db
+    return Posterior(alpha[:, 1:].sum(axis=(1, 2)), clear_db, sag_db, float(np.log(scales).sum()))
 
 
-def _moves(count: int, walk: float) -> _Table:
-    """The chance of the walk's going from each level to each other; `walk` is in levels."""
-    turn = np.pi * np.arange(2 * count + 1) / (2 * count)
+def _level_transitions(count: int, walk: float) -> _Table:
+    """The transition matrix of the random walk on the grid; `walk` is its step, in levels."""
+    omega = np.pi * np.arange(2 * count + 1) / (2 * count)
     # Diffusion on a lattice, whose variance is right even when it is under one level.
-    usual, hurried = (np.exp((pace * walk) ** 2 * (np.cos(turn) - 1)) for pace in (1, _HURRIED))
-    by_distance = np.fft.irfft((1 - _HURRY) * usual + _HURRY * hurried).clip(0) + _JUMP / count
-    moves: Floats = by_distance[np.abs(np.arange(count)[:, None] - np.arange(count))]
-    return moves.astype(np.float32)
+    usual, frontal = (np.exp((pace * walk) ** 2 * (np.cos(omega) - 1)) for pace in (1, _FRONT_PACE))
+    mixture = (1 - _P_FRONT) * usual + _P_FRONT * frontal
+    by_distance = np.fft.irfft(mixture).clip(0) + _P_JUMP / count
+    transition: Floats = by_distance[np.abs(np.arange(count)[:, None] - np.arange(count))]
+    return transition.astype(np.float32)
 
 
-def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> _Table:
-    """The likelihood of each slot, for the sky before it, the sky in it, and each level.
+def _slot_likelihoods(slots: Slots, grid_db: Floats, scatter_db: float) -> _Table:
+    """Transition times emission probability, by slot, state before, state in it, and level.
 
-    The skies are dry, stratiform and convective, in that order.
+    The states are dry, stratiform and convective, in that order.
     """
     seen = np.isfinite(slots.level_db)
     latest = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), np.argmax(seen)))
@@ -124,39 +122,41 @@ def _turns(slots: Slots, grid_db: Floats, scatter_db: float) -> _Table:
     depth_db = (grid_db - slots.level_db[latest, None]).astype(np.float32)
     earlier_db = depth_db[np.r_[0, : len(seen) - 1]]
     noise_db = np.maximum(scatter_db, slots.noise_db[latest, None]).astype(np.float32)
-    dry, is_under = _student(depth_db, noise_db, 8), _rising(depth_db / noise_db - 1)
+    dry, p_under = _student_t(depth_db, noise_db, 8), _logistic(depth_db / noise_db - 1)
     mean_db = np.maximum(depth_db + earlier_db, 0) / 2
     onset_db = _ONSET_DB + noise_db
-    onset = is_under / (onset_db * (1 + np.abs(depth_db) / onset_db) ** 2)
-    ending = 0.5 / (1 + np.maximum(earlier_db, 0) / onset_db) ** 2
-    turns = np.empty((len(seen), 3, 3, len(grid_db)), np.float32)
-    turns[:, 0, 0], turns[:, 0, 1:] = (1 - _ONSET) * dry, (_ONSET / 2 * onset)[:, None]
-    turns[:, 1:, 0] = (ending * dry)[:, None]
-    for sky, growth in enumerate(_GROWTHS, 1):
-        change_db = np.sqrt(2 * noise_db**2 + since * (growth * mean_db) ** 2)
-        going_on = (1 - ending) * is_under * _student(depth_db - earlier_db, change_db, 4)
-        if sky == 1:
-            going_on *= 1 - _SHALLOW / (1 + np.square(np.square(mean_db / _SHALLOW_DB)))
-        turns[:, sky, sky], turns[:, 3 - sky, sky] = (1 - _SWITCH) * going_on, _SWITCH * going_on
-    turns[0, :, 0] = 0.8 * dry[0]  # a record may begin in rain of any depth
-    turns[0, :, 1:] = 0.1 * is_under[0] / (1 + np.abs(depth_db[0])) ** 2
-    turns[~seen] = _UNSEEN[:, :, None]
-    turns[:, :, 1:] *= slots.rain_odds[:, None, None, None].astype(np.float32)
-    share = _USUAL_SHARE + _LONE_SHARE * min(1, _SLOTS_A_DAY / seen.sum())
-    beyond_db = np.abs(np.nanquantile(slots.level_db, share) - grid_db) - _FREE_DB
-    turns *= np.exp(-_PULL_PER_DB * np.clip(beyond_db, 0, _FARTHEST_DB)).astype(np.float32)
-    return turns + _TINY
+    onset = p_under / (onset_db * (1 + np.abs(depth_db) / onset_db) ** 2)
+    p_end = 0.5 / (1 + np.maximum(earlier_db, 0) / onset_db) ** 2
+    likelihoods = np.empty((len(seen), 3, 3, len(grid_db)), np.float32)
+    likelihoods[:, 0, 0] = (1 - _P_ONSET) * dry
+    likelihoods[:, 0, 1:] = (_P_ONSET / 2 * onset)[:, None]
+    likelihoods[:, 1:, 0] = (p_end * dry)[:, None]
+    for state, volatility in enumerate(_VOLATILITIES, 1):
+        change_db = np.sqrt(2 * noise_db**2 + since * (volatility * mean_db) ** 2)
+        staying = (1 - p_end) * p_under * _student_t(depth_db - earlier_db, change_db, 4)
+        if state == 1:
+            staying *= 1 - _SHALLOW / (1 + np.square(np.square(mean_db / _SHALLOW_DB)))
+        likelihoods[:, state, state] = (1 - _P_SWITCH) * staying
+        likelihoods[:, 3 - state, state] = _P_SWITCH * staying
+    likelihoods[0, :, 0] = 0.8 * dry[0]  # a record may begin in rain of any depth
+    likelihoods[0, :, 1:] = 0.1 * p_under[0] / (1 + np.abs(depth_db[0])) ** 2
+    likelihoods[~seen] = _P_IN_GAP[:, :, None]
+    likelihoods[:, :, 1:] *= slots.rain_odds[:, None, None, None].astype(np.float32)
+    quantile = _USUAL_QUANTILE + _LONE_EXTRA * min(1, _SLOTS_A_DAY / seen.sum())
+    beyond_db = np.abs(np.nanquantile(slots.level_db, quantile) - grid_db) - _FREE_DB
+    likelihoods *= np.exp(-_PENALTY_PER_DB * np.clip(beyond_db, 0, _FARTHEST_DB)).astype(np.float32)
+    return likelihoods + _TINY
 
 
-def _student(away: _Table, scale: _Table, freedom: int) -> _Table:
+def _student_t(x: _Table, scale: _Table, nu: int) -> _Table:
     """Student's density for an even number of degrees of freedom; quicker than SciPy's."""
-    peak = math.gamma((freedom + 1) / 2) / math.gamma(freedom / 2) / math.sqrt(freedom * math.pi)
-    base = 1 + (away / scale) ** 2 / freedom
-    density: _Table = peak / (scale * base ** (freedom // 2) * np.sqrt(base))
+    peak = math.gamma((nu + 1) / 2) / math.gamma(nu / 2) / math.sqrt(nu * math.pi)
+    base = 1 + (x / scale) ** 2 / nu
+    density: _Table = peak / (scale * base ** (nu // 2) * np.sqrt(base))
     return density
 
 
-def _rising(sigmas: _Table) -> _Table:
+def _logistic(sigmas: _Table) -> _Table:
     """From 0 to 1 as a depth passes its noise."""
     share: _Table = 1 / (1 + np.exp(np.clip(-2 * sigmas, -30, 30)))
     return share
