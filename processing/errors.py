@@ -10,7 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 
 class InputError(ValueError):
-    """Bad input. Its text names the file and line, where there is one, and the cause."""
+    """Bad input. Its text names the file and line, where there is one, and the cause.
+
+    Each argument is kept as an attribute.
+
+    Args:
+        cause: What is wrong, worded for the person who can put it right.
+        path: The file at fault, if any.
+        line: The line in it, counted from 1.
+    """
 
     def __init__(self, cause: str, path: Path | None = None, line: int | None = None) -> None:
         super().__init__(cause)
@@ -38,7 +46,16 @@ class Choice:
 
 
 class Question(InputError):
-    """The file cannot settle something. The reading option named `option` answers it."""
+    """The file cannot settle something, and a reading option must.
+
+    Each argument is kept as an attribute.
+
+    Args:
+        cause: The question, in words.
+        path: The file that raised it.
+        option: The name of the field of `ReadOptions` that answers it.
+        choices: The possible answers, each with a `value` and its `meaning`; none for a date.
+    """
 
     def __init__(
         self,

@@ -12,6 +12,18 @@ from processing.utc import readable
 
 
 class EventKind(StrEnum):
+    """What an interval of the record is.
+
+    Attributes:
+        RAIN: A fade.
+        SNOW: A fade by snow on the dish, which the statistics can leave out.
+        INVALID: Samples that count for nothing.
+        REPOINT: The antenna was moved, so the clear-sky level may step.
+        CLEAR: Clear sky, whatever the search finds there.
+        STEADY: Scintillation windows in rain that count as stationary.
+        UNSTEADY: Scintillation windows that do not.
+    """
+
     RAIN = "rain"
     SNOW = "snow"
     INVALID = "invalid"
@@ -22,6 +34,13 @@ class EventKind(StrEnum):
 
 
 class Origin(StrEnum):
+    """Who marked an event.
+
+    Attributes:
+        AUTO: The automatic search.
+        OPERATOR: A person, whose events overrule the search's.
+    """
+
     AUTO = "auto"
     OPERATOR = "operator"
 
@@ -32,7 +51,16 @@ UNUSABLE = frozenset({EventKind.INVALID, EventKind.REPOINT})
 
 @dataclass(frozen=True)
 class Event:
-    """An interval in Unix seconds that includes both its ends."""
+    """An interval of the record that includes both its ends.
+
+    Attributes:
+        start_s: Unix seconds; finite.
+        end_s: Unix seconds; finite, and not before the start.
+        kind: What it is.
+        origin: Who marked it.
+        note: Free text.
+        peak_db: The greatest excess attenuation in it, if that is known.
+    """
 
     start_s: float
     end_s: float
@@ -51,14 +79,16 @@ class Event:
             )
 
     def overlaps(self, start_s: float, end_s: float) -> bool:
+        """Whether it shares any instant with this span of Unix seconds, ends included."""
         return self.start_s <= end_s and self.end_s >= start_s
 
     @property
     def is_remark(self) -> bool:
+        """Whether it is a `clear` of no length, which only carries a note."""
         return self.kind is EventKind.CLEAR and self.start_s == self.end_s
 
     def halves(self) -> tuple[Event, Event]:
-        """Split by the operator, so that each sample is in just one."""
+        """Two operator's events, split at the middle second so that each sample is in just one."""
         middle_s = float(round((self.start_s + self.end_s) / 2))
         first = Event(self.start_s, middle_s - 0.001, self.kind, note=self.note)
         return first, Event(middle_s, self.end_s, self.kind, note=self.note)

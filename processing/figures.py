@@ -46,9 +46,8 @@ class Table:
             numbers = {c for c in cells if isinstance(c, int | float) and math.isfinite(c)}
             places = next((n for n in range(3) if all(round(x, n) == x for x in numbers)), 0)
             is_even = places and self.columns[0] and all(isinstance(x, float) for x in numbers)
-            columns.append(
-                [f"{c:.{places}f}" if is_even and c in numbers else spell(c) for c in cells]
-            )
+            texts = [f"{c:.{places}f}" if is_even and c in numbers else spell(c) for c in cells]
+            columns.append(texts)
         return list(zip(*columns, strict=True))
 
     def as_text(self) -> str:
@@ -74,8 +73,8 @@ class Page:
 
 def spell(cell: Cell) -> str:
     """For reading: four significant figures, but never an exponent for a large number."""
-    if isinstance(cell, float):
-        return (
-            "" if math.isnan(cell) else f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
-        )
-    return "" if cell is None else str(cell)
+    if not isinstance(cell, float):
+        return "" if cell is None else str(cell)
+    if math.isnan(cell):
+        return ""
+    return f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"

@@ -35,8 +35,13 @@ def all_cores() -> int:
 class Workers:
     """Runs jobs and reports progress. Processes start only for enough work to pay for them.
 
-    With more than one core, use it in a `with` block, and in a script only under
-    `if __name__ == "__main__":`, because each process imports the script again.
+    With more than one core, use it in a `with` block, and in a script only under `if __name__ ==
+    "__main__":`, because each process imports the script again.
+
+    Args:
+        cores: The most processes to start; with 1, all is done in this one.
+        progress: Called with the task's name, the jobs done and their total. Raise from it to
+            cancel. It is kept as an attribute.
     """
 
     def __init__(self, cores: int = 1, progress: Progress = unwatched) -> None:
@@ -59,7 +64,15 @@ class Workers:
         count: int,
         worth_from: int,
     ) -> Iterator[T]:
-        """The results in order. `jobs` is drawn on only as results are taken."""
+        """The results of `function(*job)`, in order.
+
+        Args:
+            task: Its name, for the progress.
+            function: One that can be pickled.
+            jobs: The arguments of each call, drawn on only as results are taken.
+            count: How many jobs there are.
+            worth_from: The fewest jobs for which processes are started.
+        """
         if self._cores > 1 and count >= worth_from and not self._pool:
             # A fork would copy the console's threads and Qt; Windows has none anyway.
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else they fight over the cores

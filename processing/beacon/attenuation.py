@@ -17,25 +17,37 @@ _COLUMNS = ("reference_db", "excess_db", "clear_air_db", "uncertainty_db", "brid
 
 @dataclass(frozen=True, eq=False)
 class Attenuation:
-    """A value for each sample of `level`, whose flags now include the method's. NaN for none."""
+    """A method's result: a value for each sample of `level`, or NaN where there is none.
+
+    Attributes:
+        level: The beacon level in dB, whose flags now include the method's.
+        reference_db: The level that clear sky would have given.
+        excess_db: Reference less level, so positive in a fade. Where lock is lost in a fade it is a
+            lower bound.
+        clear_air_db: Attenuation by gases and cloud; NaN without a source.
+        uncertainty_db: Of the reference, one standard deviation; automatic method only.
+        bridged_db: The level with its events bridged, before smoothing; ruler rule only.
+        doubts: What the method would have the user know.
+    """
 
     level: Series
     reference_db: Floats
     excess_db: Floats
     clear_air_db: Floats
-    uncertainty_db: Floats  # of the reference, one standard deviation; automatic method only
-    bridged_db: Floats  # the level with its events bridged, before smoothing; ruler rule only
-    doubts: tuple[str, ...] = ()  # what the method would have the user know
+    uncertainty_db: Floats
+    bridged_db: Floats
+    doubts: tuple[str, ...] = ()
 
     @property
     def total_db(self) -> Floats:
+        """Excess plus clear air, in dB; NaN where either is not known."""
         return self.excess_db + self.clear_air_db
 
     def between(self, start_s: float, end_s: float) -> Attenuation:
+        """The samples from `start_s` up to, but not at, `end_s`, in Unix seconds."""
         rows = self.level.rows_between(start_s, end_s)
-        return replace(
-            self, level=self.level[rows], **{n: getattr(self, n)[rows] for n in _COLUMNS}
-        )
+        columns = {name: getattr(self, name)[rows] for name in _COLUMNS}
+        return replace(self, level=self.level[rows], **columns)
 
     def by_minute(self) -> Attenuation:
         """The means of each minute, timed at its centre, with all its samples' flags."""
@@ -45,7 +57,7 @@ class Attenuation:
         return replace(self, level=Series(bins.start_s + MINUTE_S / 2, level_db, flags), **columns)
 
     def peak(self, event: Event) -> tuple[float, float] | None:
-        """The time and the depth of the greatest excess in a rain or snow event."""
+        """Unix seconds and dB of the greatest excess in a rain or snow event; else None."""
         rows = event_rows(self.level.time_s, event)
         excess_db = self.excess_db[rows]
         if event.kind not in FADES or np.isnan(excess_db).all():

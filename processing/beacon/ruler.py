@@ -23,6 +23,8 @@ _BRIDGED = FADES | UNUSABLE
 
 @dataclass(frozen=True)
 class RulerSettings(Settings):
+    """The ruler rule's Tukey window, whose taper is at most half of it, and its end averages."""
+
     window_s: float = Parameter(
         "Smoothing window", "s", (1, 21600), decimals=0, hint="whole length of the moving average"
     ).field(240.0)
@@ -36,9 +38,8 @@ class RulerSettings(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.taper_s > self.window_s / 2:
-            raise SettingError(
-                "taper_s", f"must be at most half the window, {self.window_s / 2:g} s"
-            )
+            longest_s = self.window_s / 2
+            raise SettingError("taper_s", f"must be at most half the window, {longest_s:g} s")
 
 
 def ruler_rule(
@@ -46,15 +47,19 @@ def ruler_rule(
 ) -> Attenuation:
     """Excess attenuation, in dB, against the level bridged across `events` and smoothed.
 
-    Nothing is bridged or smoothed across a `repoint`. Where an event has clear sky on one side
-    only, that level is held and flagged; with none on either side there is no reference.
+    Nothing is bridged or smoothed across a `repoint`. Where an event has clear sky within 30
+    minutes on one side only, that level is held and flagged; with none there is no reference.
+
+    Args:
+        level: The beacon level in dB, in time order, at any spacing.
+        events: Those of kind `rain`, `snow`, `invalid` and `repoint` are bridged by straight lines.
+        settings: The smoothing and the end averages; by default `RulerSettings()`.
     """
     settings = settings or RulerSettings()
     time_s = level.time_s
     in_event = inside(time_s, events, _BRIDGED)
-    bridged_db = np.where(
-        in_event | level.has(Flag.ALARM | Flag.CONVERTER_END), np.nan, level.values
-    )
+    unusable = in_event | level.has(Flag.ALARM | Flag.CONVERTER_END)
+    bridged_db = np.where(unusable, np.nan, level.values)
     reference_db = np.full(len(level), np.nan)
     extrapolated = np.zeros(len(level), np.bool_)
     spans = _joined(events, time_s[np.isfinite(bridged_db)])

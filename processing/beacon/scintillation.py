@@ -30,6 +30,8 @@ class State(IntEnum):
 
 @dataclass(frozen=True)
 class ScintillationSettings(Settings):
+    """The length of the windows in which sigma is taken, and which count as stationary in rain."""
+
     sigma_window_s: float = Parameter(
         "Window", "s", (2, 3600), decimals=0, hint="length of each scintillation window"
     ).field(60.0)
@@ -40,7 +42,15 @@ class ScintillationSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Scintillation:
-    """A row a window, timed at its centre."""
+    """The intensity of scintillation, a row a window.
+
+    Attributes:
+        time_s: The window's centre, in Unix seconds.
+        sigma_db: Standard deviation of the level about the window's straight-line trend, receiver
+            noise included.
+        mean_excess_db: The window's mean excess attenuation.
+        state: 0 in clear sky, 1 in stationary rain, and 2 where unsteady.
+    """
 
     time_s: Floats
     sigma_db: Floats
@@ -54,13 +64,16 @@ class Scintillation:
         return Scintillation(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def between(self, start_s: float, end_s: float) -> Scintillation:
+        """The windows centred from `start_s` up to, but not at, `end_s`, in Unix seconds."""
         return self[slice(*np.searchsorted(self.time_s, [start_s, end_s]))]
 
     def only(self, state: State) -> Scintillation:
+        """The windows in one state: 0 clear, 1 rain or 2 unsteady."""
         return self[self.state == state]
 
     @classmethod
     def joined(cls, parts: Sequence[Scintillation]) -> Scintillation:
+        """These parts end to end. Give them in time order."""
         parts = [cls(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.uint8)), *parts]
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
@@ -108,7 +121,16 @@ def too_slow(step_s: float, settings: ScintillationSettings) -> str:
 
 @dataclass(frozen=True)
 class EventFit:
-    """`sigma = intercept + slope × mean excess`, over the stationary windows of one event."""
+    """`sigma = intercept + slope × mean excess`, over the stationary windows of one event.
+
+    Attributes:
+        event: The fade.
+        windows: How many were fitted.
+        slope: In dB of sigma for each dB of excess.
+        intercept_db: The line's sigma at no excess.
+        correlation: Pearson's r.
+        excess_range_db: The least and the greatest mean excess among them.
+    """
 
     event: Event
     windows: int
@@ -119,17 +141,22 @@ class EventFit:
 
 
 def fit_events(windows: Scintillation, events: Sequence[Event]) -> list[EventFit]:
-    """Events with too few stationary windows, or too even an excess, get no fit."""
+    """A least-squares line of sigma against mean excess, for each fade.
+
+    Only stationary windows at least 0.2 dB deep count. A fade gets no line if it has fewer than
+    five, or if they span less than 0.3 dB.
+
+    Args:
+        windows: The scintillation of a record.
+        events: Its events, of which `rain` and `snow` are fitted.
+    """
     rain, fits = windows.only(State.RAIN), []
     rain = rain[rain.mean_excess_db >= _WET_DB]
     for event in events:
         own = rain[event_rows(rain.time_s, event)]
         x, y = own.mean_excess_db, own.sigma_db
-        if (
-            event.kind in FADES
-            and len(x) >= _LEAST_FIT_WINDOWS
-            and np.ptp(x) >= _LEAST_FIT_RANGE_DB
-        ):
+        is_enough = len(x) >= _LEAST_FIT_WINDOWS and np.ptp(x) >= _LEAST_FIT_RANGE_DB
+        if event.kind in FADES and is_enough:
             slope, intercept_db = np.polyfit(x, y, 1).tolist()
             correlation = float(slope * x.std() / y.std()) if y.std() else 0.0
             span_db = float(x.min()), float(x.max())

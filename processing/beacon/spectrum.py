@@ -26,44 +26,58 @@ _LEAST_FALL = 10.0
 
 @dataclass(frozen=True)
 class SpectrumFit:
-    """Flat at `plateau` up to the corner, then falling as frequency^slope, down to the floor."""
+    """A plateau up to the corner, then a power law, down to the noise floor.
+
+    Attributes:
+        plateau_db2_per_hz: The density below the corner.
+        corner_hz: Where the plateau and the power law meet.
+        slope: The exponent of frequency; −8/3 for Kolmogorov turbulence.
+        floor_db2_per_hz: None if the spectrum does not reach it.
+    """
 
     plateau_db2_per_hz: float
     corner_hz: float
     slope: float
-    floor_db2_per_hz: float | None  # None if the spectrum does not reach it
+    floor_db2_per_hz: float | None
 
     @property
     def looks_filtered(self) -> bool:
+        """Whether the slope is steeper than −4, which shows the receiver's own averaging."""
         return self.slope < 1.5 * KOLMOGOROV_SLOPE
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """One-sided, in dB²/Hz."""
+    """A one-sided power spectral density, averaged in 20 bands a decade.
+
+    Attributes:
+        frequency_hz: The mean of each band.
+        density: In dB²/Hz.
+        lines: How many periodogram values each point is the mean of.
+    """
 
     frequency_hz: Floats
     density: Floats
-    lines: Floats  # how many periodogram values each point is the mean of
+    lines: Floats
 
     def fit(self) -> SpectrumFit | None:
-        """None if the sample rate is too low, or the noise too high, to show the fall."""
+        """Plateau, corner, slope and floor; None if the sample rate or the noise hides the fall."""
         x, y = np.log(self.frequency_hz), np.log(np.maximum(self.density, 1e-30))
         weight = 1 / np.sqrt(1 / self.lines + _MODEL_ERROR**2)
 
         def model(p: Floats, sharpness: float) -> Floats:
-            plateau, corner, steepness, floor = p
-            fall = np.logaddexp(0, sharpness * steepness * (x - corner)) / sharpness
-            shape: Floats = np.logaddexp(plateau - fall, floor)
+            plateau, corner, exponent, floor = p
+            roll_off = np.logaddexp(0, sharpness * exponent * (x - corner)) / sharpness
+            shape: Floats = np.logaddexp(plateau - roll_off, floor)
             return shape
 
         def trial(corner: float, sharpness: float) -> tuple[float, list[float], float]:
-            def misfit(p: Floats) -> Floats:
+            def residuals(p: Floats) -> Floats:
                 return (model(p, sharpness) - y) * weight
 
             start = [y[:5].mean(), corner, 8 / 3, y.min() - 1]
             bounds = [-80, x[0], 0.5, y.min() - 8], [80, x[-1], 12, y.max() + 1]
-            found = scipy.optimize.least_squares(misfit, start, bounds=bounds)
+            found = scipy.optimize.least_squares(residuals, start, bounds=bounds)
             return float(found.cost), found.x.tolist(), model(found.x, sharpness)[-1]
 
         corners = np.quantile(x, [0.3, 0.7]).tolist()
@@ -78,7 +92,12 @@ class Spectrum:
 def power_spectrum(parts: Iterable[Series]) -> Spectrum | None:
     """Welch's estimate over the unbroken stretches of a record; None if it has none long enough.
 
-    Leave out beforehand the samples that are not to count. Only the first sample rate met is used.
+    Segments of 512 s, and at least 128 samples, overlap by half. Each is detrended and given a Hann
+    window.
+
+    Args:
+        parts: Levels in dB, without the samples that are not to count. Parts sampled more than 6 s
+            apart are passed over, and only the first sample rate that gives a segment is used.
     """
     total, segments, step_s, length = np.empty(0), 0, float("nan"), 0
     for level in parts:

@@ -22,6 +22,8 @@ _CLEAR_AIR_POINTS = 25
 
 @dataclass(frozen=True)
 class FitSettings(Settings):
+    """How finely a template follows its day."""
+
     harmonics: int = Parameter(
         "Harmonics", "", (0, 48), decimals=0, hint="daily harmonics fitted besides the mean"
     ).field(8)
@@ -29,34 +31,54 @@ class FitSettings(Settings):
 
 @dataclass(frozen=True)
 class Template:
-    """`level = mean + Σ cosine[k] cos((k + 1) ωt) + sine[k] sin((k + 1) ωt)`, from 00 UTC."""
+    """A clear day's level as a Fourier series in the time t since 00 UTC, with ω = 2π / day.
+
+    `level = mean + Σ cosine[k] cos((k + 1) ωt) + sine[k] sin((k + 1) ωt)`
+
+    Attributes:
+        day: The UTC day that was fitted.
+        mean_db: The constant term.
+        cosine_db: A coefficient for each harmonic, from the first.
+        sine_db: The same for the sines.
+        residual_db: The RMS of the day's one-minute means about the fit.
+        clear_air_db: That day's clear air at even steps from 00 to 24 UTC; empty if not given.
+        clear_air_source: Where that came from, in words.
+        simulated: Whether the day was simulated.
+        pilot_db: The pilot level that counted as no drift, if a pilot was used.
+    """
 
     day: datetime.date
     mean_db: float
     cosine_db: tuple[float, ...]
     sine_db: tuple[float, ...]
-    residual_db: float  # the RMS of the day's one-minute means about the fit
-    clear_air_db: tuple[float, ...] = ()  # at even steps from 00 to 24 UTC of that day
+    residual_db: float
+    clear_air_db: tuple[float, ...] = ()
     clear_air_source: str = ""
     simulated: bool = False
-    pilot_db: float | None = None  # the pilot level that counted as no drift
+    pilot_db: float | None = None
 
     def time_of_day_s(self, time_s: Floats, *, sidereal: bool = False) -> Floats:
-        """The matching time in the template's day: by the clock, or by the satellite's place."""
+        """The matching time in the template's day, in seconds since 00 UTC.
+
+        Args:
+            time_s: Unix seconds, on any day.
+            sidereal: Match the satellite's place, which comes 236 s earlier each day, not the
+                clock.
+        """
         if not sidereal:
             return time_s % DAY_S
         since_noon_s = time_s - midnight_s(self.day) - DAY_S / 2
         return (since_noon_s * (DAY_S / SIDEREAL_DAY_S) + DAY_S / 2) % DAY_S
 
     def fit_db(self, time_of_day_s: Floats) -> Floats:
-        """The level as it was measured that day."""
+        """The fitted level in dB, as it was measured that day, at these seconds since 00 UTC."""
         terms = np.r_[self.mean_db, np.array(self.cosine_db) - 1j * np.array(self.sine_db)]
-        turn = np.exp(2j * np.pi / DAY_S * time_of_day_s)
-        level_db: Floats = np.polyval(terms[::-1], turn).real
+        phasor = np.exp(2j * np.pi / DAY_S * time_of_day_s)
+        level_db: Floats = np.polyval(terms[::-1], phasor).real
         return level_db
 
     def own_clear_air_db(self, time_of_day_s: Floats) -> Floats:
-        """Add this to the fit for the level with no atmosphere. NaN if it was not given."""
+        """That day's clear air in dB, or NaN. Add it to the fit for a level with no atmosphere."""
         if not self.clear_air_db:
             return np.full(len(time_of_day_s), np.nan)
         points_s = np.linspace(0, DAY_S, len(self.clear_air_db))
@@ -77,22 +99,23 @@ def fit_template(
             f"{day} has {len(time_s)} clear samples, too few for {harmonics} harmonics"
         )
     centre_db = float(level_db.mean())
-    normal, pull = np.zeros((count, count)), np.zeros(count)
+    normal, projection = np.zeros((count, count)), np.zeros(count)
     for first in range(0, len(time_s), _ROWS_AT_ONCE):
-        waves = _waves(since_s[first : first + _ROWS_AT_ONCE], harmonics)
-        normal += waves.T @ waves
-        pull += waves.T @ (level_db[first : first + _ROWS_AT_ONCE] - centre_db)
-    sizes, axes = np.linalg.eigh(normal / len(time_s))
-    everywhere = _waves(np.arange(0, DAY_S, 60.0), harmonics) @ axes
-    if (everywhere**2 / np.maximum(sizes, 1e-15)).sum(axis=1).max() > _LOOSEST**2 * count:
+        design = _design(since_s[first : first + _ROWS_AT_ONCE], harmonics)
+        normal += design.T @ design
+        projection += design.T @ (level_db[first : first + _ROWS_AT_ONCE] - centre_db)
+    eigenvalues, eigenvectors = np.linalg.eigh(normal / len(time_s))
+    everywhere = _design(np.arange(0, DAY_S, 60.0), harmonics) @ eigenvectors
+    leverage = (everywhere**2 / np.maximum(eigenvalues, 1e-15)).sum(axis=1)
+    if leverage.max() > _LOOSEST**2 * count:
         longest_s = np.diff(since_s, append=since_s[0] + DAY_S).max()
         raise InputError(
             f"{day} lacks clear samples for up to {duration(longest_s)} on end, which leaves a fit "
             f"of {harmonics} harmonics loose; choose another day, or fewer harmonics"
         )
-    terms = np.linalg.solve(normal, pull)
+    terms = np.linalg.solve(normal, projection)
     bins = Bins.of(time_s)
-    fitted_db = centre_db + _waves(bins.mean(since_s), harmonics) @ terms
+    fitted_db = centre_db + _design(bins.mean(since_s), harmonics) @ terms
     return Template(
         day,
         centre_db + float(terms[0]),
@@ -107,22 +130,21 @@ def fit_template(
 def daily_spectrum(time_s: Floats, level_db: Floats, template: Template) -> tuple[Floats, Floats]:
     """Cycles a day, and the amplitude in dB at each. The fit stands in for missing minutes."""
     minute_s, bins = np.arange(30.0, DAY_S, 60), Bins.of(time_s)
-    away_db = bins.mean(level_db - template.fit_db(time_s % DAY_S))
+    residual_db = bins.mean(level_db - template.fit_db(time_s % DAY_S))
     day_db = template.fit_db(minute_s)
-    day_db[(bins.start_s % DAY_S // 60).astype(np.int64)] += away_db
+    day_db[(bins.start_s % DAY_S // 60).astype(np.int64)] += residual_db
     amplitude_db = 2 * np.abs(np.fft.rfft(day_db))[1:-1] / len(day_db)
     return np.arange(1.0, len(amplitude_db) + 1), amplitude_db
 
 
-def _waves(since_s: Floats, harmonics: int) -> Floats:
+def _design(since_s: Floats, harmonics: int) -> Floats:
     angle = 2 * np.pi / DAY_S * since_s[:, None] * np.arange(1, harmonics + 1)
     return np.hstack([np.ones((len(since_s), 1)), np.cos(angle), np.sin(angle)])
 
 
 def _hours_s(day: datetime.date) -> Floats:
-    return np.asarray(
-        midnight_s(day) + np.linspace(0, DAY_S, _CLEAR_AIR_POINTS).clip(max=DAY_S - 0.001)
-    )
+    since_s = np.linspace(0, DAY_S, _CLEAR_AIR_POINTS).clip(max=DAY_S - 0.001)
+    return np.asarray(midnight_s(day) + since_s)
 
 
 def covers(clear_air: ClearAir, day: datetime.date) -> bool:

@@ -9,6 +9,8 @@ from processing.parameters import Parameter, Settings
 
 @dataclass(frozen=True)
 class Link(Settings):
+    """The frequency of a slant path, and its apparent elevation at the ground."""
+
     frequency_ghz: float = Parameter(
         "Frequency", "GHz", (1, 1000), decimals=3, hint="of the link"
     ).field()

@@ -17,15 +17,32 @@ J2000_S = 946728000.0
 
 @dataclass(frozen=True)
 class LookAngles:
-    azimuth_deg: float  # clockwise from true north
+    """Where a satellite is seen from a site at one moment.
+
+    Attributes:
+        azimuth_deg: Clockwise from true north, from 0 to 360.
+        elevation_deg: Above the horizon.
+        range_km: NaN if the ephemeris does not give it.
+        skew_deg: Polarisation skew, from −90 to 90: the angle of the Earth's axis from the
+            vertical, clockwise as seen from behind the dish.
+    """
+
+    azimuth_deg: float
     elevation_deg: float
-    range_km: float  # NaN if the ephemeris does not give it
-    skew_deg: float  # of the Earth's axis from the vertical; clockwise as seen from behind the dish
+    range_km: float
+    skew_deg: float
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """Directions at some times."""
+    """Where a body is seen from a site at some times.
+
+    Attributes:
+        time_s: Unix seconds.
+        azimuth_deg: Clockwise from true north.
+        elevation_deg: Above the horizon.
+        range_km: NaN if the ephemeris does not give it.
+    """
 
     time_s: Floats
     azimuth_deg: Floats
@@ -37,53 +54,60 @@ class Track:
         return Track(*(column[rows] for column in columns))
 
     def refracted(self) -> Track:
-        """As it appears from near sea level: ITU-R P.834, equations 12 and 14."""
+        """With apparent elevations: ITU-R P.834-9, equation 14, for a site at sea level."""
         true_deg = np.maximum(self.elevation_deg, -1)
-        return replace(
-            self,
-            elevation_deg=self.elevation_deg
-            + 1 / (1.728 + 0.5411 * true_deg + 0.03723 * true_deg**2),
-        )
+        tau_deg = 1 / (1.728 + 0.5411 * true_deg + 0.03723 * true_deg**2)
+        return replace(self, elevation_deg=self.elevation_deg + tau_deg)
 
     def separation_deg(self, other: Track) -> Floats:
+        """The angle on the sky to another track, row by row, in degrees."""
         chord = np.linalg.norm(self._unit() - other._unit(), axis=0)
         return np.asarray(np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1))))
 
     def _unit(self) -> Floats:
         azimuth, elevation = np.radians(self.azimuth_deg), np.radians(self.elevation_deg)
-        level = np.cos(elevation)
-        return np.array([level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation)])
+        cosine = np.cos(elevation)
+        return np.array([cosine * np.sin(azimuth), cosine * np.cos(azimuth), np.sin(elevation)])
 
 
 @dataclass(frozen=True)
 class Observer:
+    """A site on the WGS84 ellipsoid.
+
+    Attributes:
+        latitude_deg: Geodetic, positive north.
+        longitude_deg: Positive east.
+        altitude_m: Taken as the height above the ellipsoid.
+    """
+
     latitude_deg: float
     longitude_deg: float
     altitude_m: float
 
     def track(self, time_s: Floats, earth_fixed_km: Floats) -> Track:
-        """Of positions given a row a time, without refraction."""
+        """The directions of some positions, without refraction.
+
+        Args:
+            time_s: Unix seconds.
+            earth_fixed_km: Earth-centred, Earth-fixed x, y and z, a row a time.
+        """
         latitude, longitude = math.radians(self.latitude_deg), math.radians(self.longitude_deg)
         outward, pole = np.array([math.cos(longitude), math.sin(longitude), 0]), np.array([0, 0, 1])
         up = math.cos(latitude) * outward + math.sin(latitude) * pole
-        axes = [
-            np.cross(pole, outward),
-            math.cos(latitude) * pole - math.sin(latitude) * outward,
-            up,
-        ]
-        eccentricity2 = _FLATTENING * (2 - _FLATTENING)
-        normal_km = _EQUATORIAL_RADIUS_KM / math.sqrt(1 - eccentricity2 * math.sin(latitude) ** 2)
-        site_km = (normal_km + self.altitude_m / 1000) * up
-        site_km -= eccentricity2 * normal_km * math.sin(latitude) * pole
-        east, north, above = np.array(axes) @ (earth_fixed_km - site_km).T
-        level = np.hypot(east, north)
+        northward = math.cos(latitude) * pole - math.sin(latitude) * outward
+        enu = np.array([np.cross(pole, outward), northward, up])
+        e2 = _FLATTENING * (2 - _FLATTENING)
+        prime_vertical_km = _EQUATORIAL_RADIUS_KM / math.sqrt(1 - e2 * math.sin(latitude) ** 2)
+        site_km = (prime_vertical_km + self.altitude_m / 1000) * up
+        site_km -= e2 * prime_vertical_km * math.sin(latitude) * pole
+        east, north, above = enu @ (earth_fixed_km - site_km).T
+        horizontal = np.hypot(east, north)
         azimuth_deg = np.degrees(np.arctan2(east, north)) % 360
-        return Track(
-            time_s, azimuth_deg, np.degrees(np.arctan2(above, level)), np.hypot(level, above)
-        )
+        elevation_deg = np.degrees(np.arctan2(above, horizontal))
+        return Track(time_s, azimuth_deg, elevation_deg, np.hypot(horizontal, above))
 
     def look_angles(self, track: Track) -> LookAngles:
-        """The first of a track's, with its polarisation skew."""
+        """The first direction of a track, with its polarisation skew."""
         angles_deg = float(track.azimuth_deg[0]), float(track.elevation_deg[0])
         azimuth, elevation, latitude = map(math.radians, (*angles_deg, self.latitude_deg))
         right = -math.sin(azimuth) * math.cos(latitude)
@@ -96,9 +120,9 @@ class Observer:
 def earth_fixed(time_s: Floats, equatorial: Floats) -> Floats:
     """Turn by Greenwich sidereal time. Taking UTC for UT1 costs at most 0.004°."""
     days = (time_s - J2000_S) / 86400
-    turn = np.radians(280.46061837 + 360.98564736629 * days + 0.000387933 * (days / 36525) ** 2)
-    turned = (equatorial[:, 0] + 1j * equatorial[:, 1]) * np.exp(-1j * turn)
-    return np.column_stack([turned.real, turned.imag, equatorial[:, 2]])
+    gmst = np.radians(280.46061837 + 360.98564736629 * days + 0.000387933 * (days / 36525) ** 2)
+    rotated = (equatorial[:, 0] + 1j * equatorial[:, 1]) * np.exp(-1j * gmst)
+    return np.column_stack([rotated.real, rotated.imag, equatorial[:, 2]])
 
 
 def over_equator_km(longitude_deg: float) -> Floats:
@@ -109,8 +133,16 @@ def over_equator_km(longitude_deg: float) -> Floats:
 def nominal_look_angles(
     latitude_deg: float, longitude_deg: float, altitude_m: float, satellite_longitude_deg: float
 ) -> LookAngles:
-    """The direction of a satellite that stands exactly over the equator at its longitude."""
+    """Look angles to an ideal geostationary satellite, on WGS84 and without refraction.
+
+    No range is checked. A satellite under the horizon has a negative elevation.
+
+    Args:
+        latitude_deg: Of the site; geodetic, positive north.
+        longitude_deg: Of the site, positive east.
+        altitude_m: Of the site.
+        satellite_longitude_deg: Of its slot over the equator, positive east.
+    """
     observer = Observer(latitude_deg, longitude_deg, altitude_m)
-    return observer.look_angles(
-        observer.track(np.zeros(1), over_equator_km(satellite_longitude_deg))
-    )
+    track = observer.track(np.zeros(1), over_equator_km(satellite_longitude_deg))
+    return observer.look_angles(track)

@@ -20,34 +20,45 @@ _LOSS_WEIGHT = 0.05  # among aims that swing alike, the one that loses least
 
 @dataclass(frozen=True)
 class Advice:
+    """How to move a fixed antenna for the least daily swing. `str` gives it in words.
+
+    A swing is the pointing loss from peak to peak over the coming days.
+
+    Attributes:
+        best: The fixed aim that swings least.
+        azimuth_move_deg: To that aim, positive clockwise; None if the fit left this axis open.
+        elevation_move_deg: The same, positive up.
+        swing_now_db: With the present aim; None unless both axes are determined.
+        swing_best_db: With the best aim.
+        peak_s: When the satellite next passes nearest the best aim, in Unix seconds.
+        swing_peaked_db: After peaking by hand at that moment.
+    """
+
     best: Aim
-    azimuth_move_deg: float | None  # None along an axis that the fit left open
+    azimuth_move_deg: float | None
     elevation_move_deg: float | None
     swing_now_db: float | None
     swing_best_db: float
-    peak_s: float  # when the satellite next passes nearest the best aim
+    peak_s: float
     swing_peaked_db: float
 
     def __str__(self) -> str:
         moves = [_turn(self.azimuth_move_deg, self.best), _tilt(self.elevation_move_deg)]
+        move = " and ".join(filter(None, moves))
         peak = (
             f"peak by hand at {readable(self.peak_s)[11:16]} UTC on {readable(self.peak_s)[:10]}, "
             f"for a swing of {self.swing_peaked_db:.1f} dB"
         )
         if self.swing_now_db is None:
-            move = (
-                f"Move {' and '.join(filter(None, moves))}, or "
-                if any(moves)
-                else "To aim afresh, "
-            )
-            return f"{move}{peak}. The best fixed aim would swing {self.swing_best_db:.1f} dB."
-        if self.swing_now_db - self.swing_best_db < _WORTH_DB or not any(moves):
+            opening = f"Move {move}, or" if move else "To aim afresh,"
+            return f"{opening} {peak}. The best fixed aim would swing {self.swing_best_db:.1f} dB."
+        if self.swing_now_db - self.swing_best_db < _WORTH_DB or not move:
             return (
                 f"Leave the antenna: its daily swing of {self.swing_now_db:.1f} dB is about "
                 "the least there can be."
             )
         return (
-            f"Move {' and '.join(filter(None, moves))}; the daily swing should fall from "
+            f"Move {move}; the daily swing should fall from "
             f"{self.swing_now_db:.1f} to {self.swing_best_db:.1f} dB. Or {peak}."
         )
 
@@ -67,14 +78,12 @@ def advise(fit: AimFit, coming: Track, beam: Beam) -> Advice:
     found = scipy.optimize.minimize(cost, np.zeros(2), method="Nelder-Mead", options=options).x  # type: ignore[call-overload]
     best, now = beam.moved(centre, found), fit.estimate
     nearest = int(np.argmin(loss_db(found)[coming.time_s <= coming.time_s[0] + DAY_S]))
-    swing_now_db = float(
-        np.ptp(DB_PER_SQUARED_WIDTH * (beam.offsets(coming, now) ** 2).sum(axis=0))
-    )
+    loss_now_db = DB_PER_SQUARED_WIDTH * (beam.offsets(coming, now) ** 2).sum(axis=0)
     return Advice(
         best,
         (best.azimuth_deg - now.azimuth_deg + 180) % 360 - 180 if fit.determined[0] else None,
         best.elevation_deg - now.elevation_deg if fit.determined[1] else None,
-        swing_now_db if all(fit.determined) else None,
+        float(np.ptp(loss_now_db)) if all(fit.determined) else None,
         float(np.ptp(loss_db(found))),
         float(coming.time_s[nearest]),
         float(np.ptp(loss_db(offsets[:, nearest]))),
@@ -86,10 +95,8 @@ def _turn(move_deg: float | None, aim: Aim) -> str:
         return ""
     heading_deg = aim.azimuth_deg + math.copysign(90, move_deg)
     compass = ("north", "east", "south", "west")[round(heading_deg / 90) % 4]
-    return (
-        f"{abs(move_deg):.3f}° {compass} ({'right' if move_deg > 0 else 'left'}, from behind "
-        "the dish)"
-    )
+    side = "right" if move_deg > 0 else "left"
+    return f"{abs(move_deg):.3f}° {compass} ({side}, from behind the dish)"
 
 
 def _tilt(move_deg: float | None) -> str:

@@ -31,13 +31,26 @@ _CHANGE_KNOWN_S = 3 * 3600.0
 
 @dataclass(frozen=True, eq=False)
 class AimFit:
-    """Uncertainties are one standard deviation."""
+    """An antenna's aim, fitted to the daily swing of the level by generalised least squares.
 
-    estimate: Aim  # along an axis that is not determined, this is no better than a guess
+    Attributes:
+        estimate: Along an axis that is not determined, this is no better than a guess.
+        azimuth_uncertainty_deg: One standard deviation.
+        elevation_uncertainty_deg: One standard deviation.
+        determined: For azimuth and elevation, whether the uncertainty is within 0.12 of a beamwidth
+            and the fit leaves the satellite in the beam.
+        axis_level_db: The clear-sky level with the satellite on the beam's axis.
+        residual_db: The RMS of the half-hour means about the fit.
+        start_s: The first time fitted, in Unix seconds.
+        end_s: The last.
+        warnings: Of an axis left open, or a poor fit.
+    """
+
+    estimate: Aim
     azimuth_uncertainty_deg: float
     elevation_uncertainty_deg: float
     determined: tuple[bool, bool]
-    axis_level_db: float  # the clear-sky level with the satellite on the beam's axis
+    axis_level_db: float
     residual_db: float
     start_s: float
     end_s: float
@@ -45,10 +58,12 @@ class AimFit:
 
     @property
     def azimuth_deg(self) -> float | None:
+        """The aim's azimuth in degrees; None if it is not determined."""
         return self.estimate.azimuth_deg if self.determined[0] else None
 
     @property
     def elevation_deg(self) -> float | None:
+        """The aim's elevation in degrees; None if it is not determined."""
         return self.estimate.elevation_deg if self.determined[1] else None
 
 
@@ -61,17 +76,17 @@ def fit_aim(track: Track, level_db: Floats, beam: Beam) -> AimFit:
     design, corrected_db = _linear(track, level_db, beam, bins)
     centre, mean_db = Aim.amid(track), corrected_db.mean()
     terms, covariance = _solve(bins.mean(track.time_s), design, corrected_db - mean_db)
-    spread = np.sqrt(np.diag(covariance)[:2])
+    sigmas = np.sqrt(np.diag(covariance)[:2])
     residual_db = float(np.std(corrected_db - design @ terms))
     if residual_db > _POOR_FIT_DB:  # what the model misses may as well be in the swing
-        spread = np.hypot(spread, residual_db / np.maximum(design[:, :2].std(axis=0), 1e-9))
+        sigmas = np.hypot(sigmas, residual_db / np.maximum(design[:, :2].std(axis=0), 1e-9))
     is_in_beam = np.hypot(*terms[:2]) <= 1
-    determined = [bool(s <= _LOOSEST and is_in_beam) for s in spread]
+    determined = [bool(s <= _LOOSEST and is_in_beam) for s in sigmas]
     warnings = [
         f"this track cannot determine the {axis}: the satellite moves too little in it, or in step "
         "with the other axis"
-        for axis, own in zip(("azimuth", "elevation"), spread, strict=True)
-        if own > _LOOSEST
+        for axis, sigma in zip(("azimuth", "elevation"), sigmas, strict=True)
+        if sigma > _LOOSEST
     ]
     if not is_in_beam:
         warnings.append("the fit puts the satellite out of the beam, where the model does not hold")
@@ -80,7 +95,7 @@ def fit_aim(track: Track, level_db: Floats, beam: Beam) -> AimFit:
             f"the level is {residual_db:.2f} dB RMS from the fit: check the ephemeris and "
             "the beamwidths"
         )
-    azimuth_deg, elevation_deg = (spread * beam.degrees(centre)).tolist()
+    azimuth_deg, elevation_deg = (sigmas * beam.degrees(centre)).tolist()
     return AimFit(
         beam.moved(centre, terms[:2]),
         azimuth_deg,
@@ -104,12 +119,12 @@ def last_change_s(track: Track, level_db: Floats, beam: Beam) -> float | None:
         return None
     (design, corrected_db), time_s = _linear(track, level_db, beam, bins), bins.mean(track.time_s)
     knots_s = np.linspace(time_s[0], time_s[-1], 2 + int(np.ptp(time_s) / (2 * DAY_S)))
-    weather = [np.interp(time_s, knots_s, row) for row in np.eye(len(knots_s))]
+    drift_basis = [np.interp(time_s, knots_s, row) for row in np.eye(len(knots_s))]
     fits = []
     for split in range(_LEAST_MEANS, len(time_s) - _LEAST_MEANS + 1):
         if min(time_s[split] - time_s[0], time_s[-1] - time_s[split]) >= _LEAST_SPAN_S:
-            later = design * (time_s >= time_s[split])[:, None]
-            columns = np.column_stack([later, design[:, :2], *weather])
+            later = np.where(time_s[:, None] >= time_s[split], design, 0)
+            columns = np.column_stack([later, design[:, :2], *drift_basis])
             terms = np.linalg.lstsq(columns, corrected_db, rcond=1e-6)[0]
             misfit_db, change_db = corrected_db - columns @ terms, design[:, :2] @ terms[:2]
             fits.append((misfit_db.std(), change_db.std(), float(time_s[split])))
@@ -134,22 +149,21 @@ def _solve(time_s: Floats, design: Floats, level_db: Floats) -> tuple[Floats, Fl
     """The terms and their covariance. Beforehand the aim is taken to be within a beamwidth."""
     days = np.abs(time_s[:, None] - time_s) / DAY_S
     daily = np.cos(2 * np.pi * days)
-    given = _THERMAL_DB**2 * (daily + np.cos(4 * np.pi * days) / 9) + 0.004**2 * np.eye(len(time_s))
-    learnt = np.array(
+    fixed = _THERMAL_DB**2 * (daily + np.cos(4 * np.pi * days) / 9) + 0.004**2 * np.eye(len(time_s))
+    kernels = np.array(
         [daily * np.exp(-days / 1.5), (1 + 2 * days) * np.exp(-2 * days), np.exp(-6 * days)]
     )
-    prior = np.diag([1.0, 1.0, 1e-4])
+    prior, augmented = np.diag([1.0, 1.0, 1e-4]), np.column_stack([design, level_db])
 
     def fitted(log_db: Floats) -> tuple[float, Floats, Floats]:
-        factor = np.linalg.cholesky(given + np.tensordot(np.exp(2 * log_db), learnt, 1))
-        white = scipy.linalg.solve_triangular(
-            factor, np.column_stack([design, level_db]), lower=True
-        )
-        weight = white[:, :-1].T @ white[:, :-1] + prior
-        terms = np.linalg.solve(weight, pull := white[:, :-1].T @ white[:, -1]).astype(np.float64)
-        cost = white[:, -1] @ white[:, -1] - pull @ terms + np.linalg.slogdet(weight)[1]
-        cost += 2 * np.log(np.diag(factor)).sum() + np.sum((log_db - np.log(_USUAL_DB)) ** 2)
-        return float(cost), terms, np.linalg.inv(weight).astype(np.float64)
+        cholesky = np.linalg.cholesky(fixed + np.tensordot(np.exp(2 * log_db), kernels, 1))
+        white = scipy.linalg.solve_triangular(cholesky, augmented, lower=True)
+        precision = white[:, :-1].T @ white[:, :-1] + prior
+        score = white[:, :-1].T @ white[:, -1]
+        terms = np.linalg.solve(precision, score).astype(np.float64)
+        cost = white[:, -1] @ white[:, -1] - score @ terms + np.linalg.slogdet(precision)[1]
+        cost += 2 * np.log(np.diag(cholesky)).sum() + np.sum((log_db - np.log(_USUAL_DB)) ** 2)
+        return float(cost), terms, np.linalg.inv(precision).astype(np.float64)
 
     def cost(log_db: Floats) -> float:
         return fitted(log_db)[0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,22 +23,29 @@ _WIDEST_STEP_S = 3 * 3600.0
 
 
 class Ephemeris(ABC):
+    """Where a satellite is, against time in Unix seconds. `read_ephemeris` opens one.
+
+    Attributes:
+        moves: Whether it gives the daily motion, without which no aim can be fitted.
+    """
+
     moves = True
 
     @property
     @abstractmethod
-    def description(self) -> str: ...
+    def description(self) -> str:
+        """What it is and where it came from, in words."""
 
     @abstractmethod
     def track(self, observer: Observer, time_s: Floats) -> Track:
-        """Raises `InputError` for a time of which it can say nothing."""
+        """The directions, without refraction. Raises `InputError` for a time it cannot serve."""
 
     @abstractmethod
     def knows(self, time_s: Floats, stale_after_s: float) -> Bools:
-        """Which times it can be trusted for."""
+        """Which times it can be trusted for; elements, up to `stale_after_s` from their epoch."""
 
     def age_s(self, time_s: float) -> float | None:
-        """How far that time is from the epoch of its elements, if it has any."""
+        """Seconds from the nearest epoch of its elements to that time; None if it has none."""
         return None
 
     def complaint(self, time_s: float, stale_after_s: float) -> str:
@@ -48,18 +55,27 @@ class Ephemeris(ABC):
 
 @dataclass(frozen=True)
 class NominalSlot(Ephemeris):
+    """An ideal geostationary satellite, which stands still over the equator.
+
+    Attributes:
+        longitude_deg: Positive east.
+    """
+
     moves = False
     longitude_deg: float
 
     @property
     def description(self) -> str:
+        """Its longitude, in words."""
         east_deg = (self.longitude_deg + 180) % 360 - 180
         return f"the nominal position at {abs(east_deg):g}° {'EW'[east_deg < 0]}"
 
     def track(self, observer: Observer, time_s: Floats) -> Track:
+        """The same direction at each of these Unix seconds, without refraction."""
         return observer.track(time_s, over_equator_km(self.longitude_deg).repeat(len(time_s), 0))
 
     def knows(self, time_s: Floats, stale_after_s: float) -> Bools:
+        """True for every time, since it never goes stale."""
         return np.ones(len(time_s), np.bool_)
 
 
@@ -80,9 +96,8 @@ class Elements(Ephemeris):
             raise InputError(self.complaint(time_s[too_far][0], _USELESS_AFTER_S), self._path)
         for index in np.unique(nearest).tolist():
             days, fraction = np.divmod(time_s[nearest == index] / DAY_S, 1)
-            errors, own_km, _ = self._sets[index].satellite.sgp4_array(
-                days + UNIX_EPOCH_JD, fraction
-            )
+            satellite = self._sets[index].satellite
+            errors, own_km, _ = satellite.sgp4_array(days + UNIX_EPOCH_JD, fraction)
             if errors.any() or not np.isfinite(own_km).all():
                 why = SGP4_ERRORS.get(int(errors.max()), "it gives no position")
                 raise InputError(f"the element set is corrupt: {why}", self._path)
@@ -152,14 +167,9 @@ def outlook(
     known, source_s = ephemeris.knows(time_s, stale_after_s), time_s.copy()
     if not known.all():
         day_s = np.linspace(0, SIDEREAL_DAY_S, 97)
-        starts_s = sorted(
-            now_s + DAY_S / 8 * np.arange(-240, 241), key=lambda start_s: abs(start_s - now_s)
-        )
-        for limit_s in (stale_after_s, _USELESS_AFTER_S):
-            start_s = next(
-                (s for s in starts_s if ephemeris.knows(s + day_s, limit_s).all()), math.nan
-            )
-            if not math.isnan(start_s):
+        starts_s = sorted(now_s + DAY_S / 8 * np.arange(-240, 241), key=lambda s: abs(s - now_s))
+        for limit_s, start_s in itertools.product((stale_after_s, _USELESS_AFTER_S), starts_s):
+            if ephemeris.knows(start_s + day_s, limit_s).all():
                 source_s[~known] = start_s + (time_s[~known] - start_s) % SIDEREAL_DAY_S
                 break
     return replace(ephemeris.track(observer, source_s), time_s=time_s)

@@ -17,9 +17,15 @@ _LIMIT_BYTES = 4 * MAX_SMALL_FILE_BYTES  # the whole public catalogue fits
 
 
 def read_ephemeris(path: str | PathLike[str], satellite: str = "") -> Ephemeris:
-    """TLE, OMM (JSON, CSV, XML or KVN), or a table of `time_utc,azimuth_deg,elevation_deg`.
+    """Open a file of orbital elements, or an operator's table of look angles.
 
-    `satellite` is a catalogue number, an international designator or a name.
+    Elements are propagated by SGP4 from the nearest epoch, for up to 366 days. A table is
+    interpolated by a cubic spline, which neither extrapolates nor crosses a hole of over 3 hours.
+
+    Args:
+        path: TLE, OMM (JSON, CSV, XML or KVN), or a table of `time_utc,azimuth_deg,elevation_deg`.
+        satellite: A catalogue number, an international designator or a name, to choose among the
+            satellites of a file of elements.
     """
     path = Path(path)
     text = plain(read_text(path, _LIMIT_BYTES, long_lines=True)[0].encode()).decode()

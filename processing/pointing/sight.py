@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -28,13 +29,32 @@ _FITTED_S, _ADVISED_S = 14 * DAY_S, 3 * DAY_S
 
 @dataclass(frozen=True, eq=False)
 class AimStudy:
+    """What `Sight.study_aim` gives.
+
+    Attributes:
+        fit: The aim and its uncertainty.
+        minutes: One-minute levels of the fitted days, rain included.
+        warnings: Of days that were left out, and the fit's own.
+    """
+
     fit: AimFit
-    minutes: Digest  # of the fitted days, rain included
+    minutes: Digest
     warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Sight:
+    """One antenna looking at one satellite. Times are Unix seconds.
+
+    Attributes:
+        observer: The site.
+        ephemeris: Where the satellite is.
+        beam: The antenna's main lobe.
+        tracking: Whether the antenna follows the satellite, and so has no aim to fit.
+        refraction: Whether elevations are apparent ones, as from `Track.refracted`.
+        stale_after_s: How far from their epoch orbital elements are trusted.
+    """
+
     observer: Observer
     ephemeris: Ephemeris
     beam: Beam
@@ -43,15 +63,15 @@ class Sight:
     stale_after_s: float = 14 * DAY_S
 
     def track(self, time_s: Floats) -> Track:
+        """The satellite's directions. Raises `InputError` for a time beyond the ephemeris."""
         return self._apparent(self.ephemeris.track(self.observer, time_s))
 
     def outlook(self, time_s: Floats, now_s: float) -> Track:
-        """Also beyond the ephemeris, by repeating its day."""
-        return self._apparent(
-            outlook(self.ephemeris, self.observer, time_s, now_s, self.stale_after_s)
-        )
+        """As `track`, but beyond the ephemeris it repeats the sidereal day nearest `now_s`."""
+        return self._apparent(self._true_outlook(time_s, now_s))
 
     def look_angles(self, time_s: float) -> LookAngles:
+        """The direction, range and skew. Raises `InputError` if it is under the horizon."""
         angles = self.observer.look_angles(self.track(np.array([time_s])))
         if angles.elevation_deg < 0:
             cause = f"the satellite is under the horizon, at {angles.elevation_deg:.1f}°"
@@ -59,23 +79,24 @@ class Sight:
         return angles
 
     def geostationary_range_km(self, angles: LookAngles) -> float:
-        """To the geostationary radius in that direction, on a spherical Earth: good to 30 km."""
+        """Kilometres to the geostationary radius that way, on a spherical Earth: good to 30 km."""
         rise_km = EARTH_KM * math.sin(math.radians(angles.elevation_deg))
         return math.sqrt(GEOSTATIONARY_RADIUS_KM**2 - EARTH_KM**2 + rise_km**2) - rise_km
 
     def complaint(self, time_s: float) -> str:
+        """Why the ephemeris is not to be trusted for that time; empty if it is."""
         return self.ephemeris.complaint(time_s, self.stale_after_s)
 
     def sun_separation_deg(self, time_s: float) -> float:
+        """The angle in degrees from the satellite to the Sun's centre, without refraction."""
         when = np.array([time_s])
-        satellite = outlook(self.ephemeris, self.observer, when, time_s, self.stale_after_s)
+        satellite = self._true_outlook(when, time_s)
         return float(sun_track(self.observer, when).separation_deg(satellite)[0])
 
     def sun_transits(self, now_s: float, within_deg: float) -> list[Transit]:
-        """Of the coming year."""
+        """Each pass of the Sun's centre within that angle of the satellite, in the coming year."""
 
-        def satellite(time_s: Floats) -> Track:
-            return outlook(self.ephemeris, self.observer, time_s, now_s, self.stale_after_s)
+        satellite = partial(self._true_outlook, now_s=now_s)
 
         return sun_transits(self.observer, satellite, now_s, now_s + YEAR_S, within_deg)
 
@@ -86,7 +107,16 @@ class Sight:
         end_s: float = math.inf,
         workers: Workers | None = None,
     ) -> AimStudy:
-        """From the clear sky since the last repointing, two weeks at most."""
+        """Fit the aim to the clear sky since the last repointing, two weeks at most.
+
+        It needs a fixed antenna, an ephemeris that moves and a day of clear sky.
+
+        Args:
+            analysis: The logs and their events.
+            start_s: No earlier time is used.
+            end_s: No later time is used.
+            workers: To share out the search for events, and report its progress.
+        """
         if self.tracking:
             raise InputError("this antenna tracks the satellite, so it has no aim to fit")
         if not self.ephemeris.moves:
@@ -99,13 +129,11 @@ class Sight:
         end_s = min(spans[-1][1], analysis.campaign.span_s[1] + 1)
         start_s = max(spans[0][0], end_s - _FITTED_S)
         events = analysis.found(start_s, end_s, workers).overruled_by(analysis.marked)
-        moves_s = [
-            e.end_s for e in events if e.kind is EventKind.REPOINT and e.overlaps(start_s, end_s)
-        ]
+        repointings = (event for event in events if event.kind is EventKind.REPOINT)
+        moves_s = [event.end_s for event in repointings if event.overlaps(start_s, end_s)]
         minutes = analysis.minutes(start_s, end_s, workers)
-        minutes = minutes[
-            slice(*np.searchsorted(minutes.time_s, [max([start_s, *moves_s]), end_s]))
-        ]
+        since_s = max([start_s, *moves_s])
+        minutes = minutes[slice(*np.searchsorted(minutes.time_s, [since_s, end_s]))]
         known = self.ephemeris.knows(minutes.time_s, self.stale_after_s)
         complaints = [self.complaint(time_s) for time_s in minutes.time_s[~known][-1:]]
         if len(minutes) and not known.any():
@@ -127,8 +155,12 @@ class Sight:
         return AimStudy(fit, minutes, (*warnings, *fit.warnings))
 
     def advise(self, fit: AimFit, now_s: float) -> Advice:
+        """How to move the antenna for the least swing in the three days from `now_s`."""
         coming_s = np.arange(math.ceil(now_s / 60) * 60.0, now_s + _ADVISED_S, 60)
         return advise(fit, self.outlook(coming_s, now_s), self.beam)
+
+    def _true_outlook(self, time_s: Floats, now_s: float) -> Track:
+        return outlook(self.ephemeris, self.observer, time_s, now_s, self.stale_after_s)
 
     def _apparent(self, track: Track) -> Track:
         return track.refracted() if self.refraction else track

@@ -30,9 +30,8 @@ def find_gaps(time_s: Floats) -> Ints:
         np.minimum(shortest, padded[shift : shift + len(steps)], out=shortest)
     suspects = np.flatnonzero(steps > _GAP_STEPS * shortest)
     around = np.lib.stride_tricks.sliding_window_view(padded, 2 * NEIGHBOURS + 1)[suspects]
-    usual = np.maximum(
-        np.median(around[:, :NEIGHBOURS], axis=1), np.median(around[:, -NEIGHBOURS:], axis=1)
-    )
+    before, after = around[:, :NEIGHBOURS], around[:, -NEIGHBOURS:]
+    usual = np.maximum(np.median(before, axis=1), np.median(after, axis=1))
     is_gap = steps > _ALWAYS_A_GAP_S
     is_gap[suspects[steps[suspects] > _GAP_STEPS * usual]] = True
     return moving[is_gap]
@@ -52,8 +51,5 @@ def shares_s(time_s: Floats) -> Floats:
     source[find_gaps(time_s)] = source[-1:] = -1
     source = np.maximum.accumulate(source)
     # Before the first step that is no gap, there is only the usual one to go by.
-    return np.where(
-        source >= 0,
-        steps_s[source],
-        np.nan_to_num(usual_step_s(time_s)) * (source.max(initial=-1) >= 0),
-    )
+    usual_s = np.nan_to_num(usual_step_s(time_s)) if (source >= 0).any() else 0.0
+    return np.where(source >= 0, steps_s[source], usual_s)

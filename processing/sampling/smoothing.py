@@ -53,9 +53,9 @@ def smooth(time_s: Floats, values: Floats, window_s: float, taper_s: float) -> F
             (+1, flat_to, np.searchsorted(elapsed_s, elapsed_s + window_s / 2, "right")),
         )
         for side, first, last in tapers:
-            turn = side * np.pi * flat_s / taper_s  # to where the flat part ends
-            edge_cos = cos * np.cos(turn) - sin * np.sin(turn)
-            edge_sin = sin * np.cos(turn) + cos * np.sin(turn)
+            shift = side * np.pi * flat_s / taper_s  # to where the flat part ends
+            edge_cos = cos * np.cos(shift) - sin * np.sin(shift)
+            edge_sin = sin * np.cos(shift) + cos * np.sin(shift)
             wave = edge_cos * over(by_cos, first, last) + edge_sin * over(by_sin, first, last)
             total += (over(plain, first, last) + wave) / 2
     weight, weighted = total
