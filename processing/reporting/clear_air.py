@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -29,12 +30,16 @@ def heading(quantity: str) -> str:
     return f"{name.capitalize()} ({_UNITS.get(unit, unit)})"
 
 
+def _rounded(ascent: Ascent) -> list[float]:
+    return [round(ascent.value(name), DECIMALS[name.split("_")[1]]) for name in QUANTITIES]
+
+
 def ascent_table(ascents: Sequence[Ascent]) -> Table:
     rows = [
         (
             None if math.isnan(ascent.sounding.time_s) else iso(ascent.sounding.time_s),
             ascent.sounding.station,
-            *(round(ascent.value(name), DECIMALS[name.rpartition("_")[2]]) for name in QUANTITIES),
+            *_rounded(ascent),
             " ".join(ascent.flags),
         )
         for ascent in ascents
@@ -49,7 +54,7 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
     celsius, dew_c = (
         k[low] - FREEZING_K for k in (column.temperature_k, dew_point_k(column.vapour_hpa))
     )
-    warmth = [
+    temperature = [
         Line("Temperature", celsius, height_km),
         Line("Dew point", dew_c[moist], height_km[moist], "dashed"),
     ]
@@ -57,80 +62,55 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
     clouds_km = np.array([c for c in layers.clouds_km if c[1] - c[0] >= _THINNEST_CLOUD_KM])
     if len(clouds_km):
         shown = layers.height_km <= _SHOWN_KM
-        water.append(
-            Line("Liquid × 10", 10 * layers.liquid_g_per_m3[shown], layers.height_km[shown])
-        )
+        liquid = layers.liquid_g_per_m3[shown]
+        water.append(Line("Liquid × 10", 10 * liquid, layers.height_km[shown]))
         edges_km = clouds_km.ravel().repeat(3)
         across = np.resize([0, column.vapour_g_per_m3.max(), np.nan], len(edges_km))
         water.append(Line("Cloud", across, edges_km, "dashed"))
     reference = REFERENCE_ATMOSPHERES["Reference"].refractivity(height_km)
-    bending = [
+    refractivity = [
         Line("Ascent", column.refractivity[low], height_km),
         Line("Reference", reference, height_km, "dashed"),
     ]
     figures = [
-        Figure("Temperature (°C)", _HEIGHT, warmth),
+        Figure("Temperature (°C)", _HEIGHT, temperature),
         Figure("Water (g/m³)", _HEIGHT, water),
-        Figure("Refractivity (N units)", _HEIGHT, bending),
+        Figure("Refractivity (N units)", _HEIGHT, refractivity),
     ]
     layer_list = ", ".join(f"{base:.2f}–{top:.2f}" for base, top in clouds_km)
     text = f"At {link}. " + (f"Cloud at {layer_list} km." if layer_list else "No cloud.")
-    text += f" Flags: {', '.join(ascent.flags)}." * bool(ascent.flags)
-    row = [round(ascent.value(name), DECIMALS[name.split("_")[1]]) for name in QUANTITIES]
-    table = Table("Along the path", list(map(heading, QUANTITIES)), [row])
+    text += f" Flags: {', '.join(ascent.flags)}." if ascent.flags else ""
+    table = Table("Along the path", list(map(heading, QUANTITIES)), [_rounded(ascent)])
     return [Page("Profiles", text, figures, [table]), _against_frequency(layers, link)]
 
 
 def _against_frequency(layers: Layers, link: Link) -> Page:
-    frequency_ghz = np.union1d(
-        np.geomspace(1, 1000, 260), [22.235, 60, 118.75, 183.31, 325.15, 557]
-    )
+    centres_ghz = [22.235, 60, 118.75, 183.31, 325.15, 557]  # of the strongest lines
+    frequency_ghz = np.union1d(np.geomspace(1, 1000, 260), centres_ghz)
     paths = [layers.along(f, link.elevation_deg) for f in frequency_ghz.tolist()]
-    parts = {"Total": "total_db", "Oxygen": "oxygen_db", "Vapour": "vapour_db", "Cloud": "cloud_db"}
-    lines = [
-        Line(
-            name,
-            frequency_ghz,
-            np.array([getattr(p, part) for p in paths]),
-            "solid" if name == "Total" else "dashed",
-        )
-        for name, part in parts.items()
-    ]
-    lines = [line for line in lines if line.y.max() > _LEAST_DRAWN_DB]
+    lines = []
+    for name in ("Total", "Oxygen", "Vapour", "Cloud"):
+        y_db = np.array([getattr(path, f"{name.lower()}_db") for path in paths])
+        if y_db.max() > _LEAST_DRAWN_DB:
+            lines.append(Line(name, frequency_ghz, y_db, "solid" if name == "Total" else "dashed"))
     figure = Figure("Frequency (GHz)", "Attenuation (dB)", lines, log_x=True, log_y=True)
     return Page("Against frequency", f"At an elevation of {link.elevation_deg:.4g}°.", [figure])
 
 
 def retrieval_table(retrieval: Retrieval) -> Table:
-    figures = (
-        retrieval.vapour_mm.round(3),
-        retrieval.liquid_mm.round(4),
-        retrieval.total_db.round(5),
-    )
-    flags = [
-        [name * flag for flag in flagged.tolist()] for name, flagged in retrieval.flags.items()
-    ]
-    words = (" ".join(filter(None, names)) for names in zip(*flags, strict=True))
-    rows = zip(
-        map(iso, retrieval.time_s.tolist()), *(f.tolist() for f in figures), words, strict=True
-    )
-    return Table(
-        "Readings", ("time_utc", "vapour_mm", "liquid_mm", "total_db", "flags"), list(rows)
-    )
+    decimals = {"vapour_mm": 3, "liquid_mm": 4, "total_db": 5}
+    columns = [getattr(retrieval, name).round(n).tolist() for name, n in decimals.items()]
+    flagged = zip(*(mask.tolist() for mask in retrieval.flags.values()), strict=True)
+    words = (" ".join(itertools.compress(retrieval.flags, row)) for row in flagged)
+    rows = zip(map(iso, retrieval.time_s.tolist()), *columns, words, strict=True)
+    return Table("Readings", ("time_utc", *decimals, "flags"), list(rows))
 
 
 def retrieval_page(retrieval: Retrieval, link: Link) -> Page:
-    time_s, good = retrieval.time_s, retrieval.good
-    figures = [
-        Figure(
-            TIME_AXIS,
-            QUANTITIES[name],
-            [Line("Unflagged", time_s, np.where(good, getattr(retrieval, name), np.nan))],
-        )
-        for name in ("total_db", "vapour_mm", "liquid_mm")
-    ]
-    text = (
-        f"From the {retrieval.source}, at {link}. {np.sum(~good)} of {len(good)} readings are "
-        "flagged."
-    )
+    good, figures = retrieval.good, []
+    for name in ("total_db", "vapour_mm", "liquid_mm"):
+        line = Line("Unflagged", retrieval.time_s, np.where(good, getattr(retrieval, name), np.nan))
+        figures.append(Figure(TIME_AXIS, QUANTITIES[name], [line]))
+    flagged = f"{np.sum(~good)} of {len(good)} readings are flagged"
+    text = f"From the {retrieval.source}, at {link}. {flagged}."
     return Page("Radiometer", text, figures)

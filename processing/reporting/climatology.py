@@ -33,22 +33,15 @@ def climatology_pages(
         raise InputError("there is no usable ascent with a time in that range")
     time_s, label = values(ascents, "time_s"), QUANTITIES[quantity]
     span = f"{len(ascents)} ascents from {day_of(time_s[0])} to {day_of(time_s[-1])}, at {link}."
-    history = Figure(
-        TIME_AXIS, label, [Line("Ascents", time_s, values(ascents, quantity), "points")]
-    )
+    points = Line("Ascents", time_s, values(ascents, quantity), "points")
     monthly = _grouped_page("Monthly", "Month", climatology.months(time_s), ascents, quantity)
     if climate and quantity in (published := climate.monthly(link)):
-        lines = [
-            *monthly.figures[0].lines,
-            Line(_PUBLISHED, np.arange(1.0, 13), published[quantity]),
-        ]
+        line = Line(_PUBLISHED, np.arange(1.0, 13), published[quantity])
         ticks = {float(month): calendar.month_abbr[month] for month in range(1, 13)}
-        text = f"For comparison: {climate.title}."
-        monthly = Page(
-            monthly.title, text, [Figure("Month", label, lines, x_ticks=ticks)], monthly.tables
-        )
+        figure = Figure("Month", label, [*monthly.figures[0].lines, line], x_ticks=ticks)
+        monthly = Page(monthly.title, f"For comparison: {climate.title}.", [figure], monthly.tables)
     return [
-        Page("Against time", span, [history], [ascent_table(ascents)]),
+        Page("Against time", span, [Figure(TIME_AXIS, label, [points])], [ascent_table(ascents)]),
         monthly,
         _grouped_page("Yearly", "Year", climatology.years(time_s), ascents, quantity),
         _day_and_night(ascents, quantity),
@@ -78,12 +71,10 @@ def _grouped_page(
 ) -> Page:
     group = climatology.grouped(keys, values(ascents, quantity))
     x = group.keys.astype(np.float64)
-    bars = np.column_stack(
-        [group.mean - group.spread, group.mean + group.spread, x * np.nan]
-    ).ravel()
+    bars = np.column_stack([group.mean - group.spread, group.mean + group.spread, x * np.nan])
     lines = [
         Line("Mean", x, group.mean, "points", 0),
-        Line("±1 standard deviation", x.repeat(3), bars, colour=0),
+        Line("±1 standard deviation", x.repeat(3), bars.ravel(), colour=0),
     ]
     table = _means_table(f"{title} means", key, keys, ascents)
     ticks = {at: str(row[0]) for at, row in zip(x.tolist(), table.rows, strict=True)}
@@ -101,14 +92,11 @@ def _day_and_night(ascents: Sequence[Ascent], quantity: str) -> Page:
     ends = np.array([shown.min(), shown.max()])
     lines = [Line("Days with both", x, y, "points"), Line("Equal", ends, ends, "dashed")]
     figure = Figure(f"{QUANTITIES[quantity]} at 00 UTC", f"{QUANTITIES[quantity]} at 12 UTC", lines)
-    text = (
-        f"On {len(x)} days with both, 12 UTC is {np.mean(y - x):+.3g} from 00 UTC."
-        if len(x)
-        else ""
-    )
-    return Page(
-        "00 against 12 UTC", text, [figure], [_means_table("Means by hour", "Hour", hours, ascents)]
-    )
+    text = ""
+    if len(x):
+        text = f"On {len(x)} days with both, 12 UTC is {np.mean(y - x):+.3g} from 00 UTC."
+    table = _means_table("Means by hour", "Hour", hours, ascents)
+    return Page("00 against 12 UTC", text, [figure], [table])
 
 
 def _regressions(ascents: Sequence[Ascent], climate: Climate | None) -> Page:
@@ -118,9 +106,8 @@ def _regressions(ascents: Sequence[Ascent], climate: Climate | None) -> Page:
         slope, rms_db = climatology.db_per_mm(x, y)
         ends = np.array([0, x.max()])
         lines = [Line("Ascents", x, y, "points"), Line(name, ends, slope * ends)]
-        figures.append(
-            Figure(QUANTITIES[column], f"Zenith {QUANTITIES[part].lower()[:-4]}(dB)", lines)
-        )
+        y_label = f"Zenith {QUANTITIES[part].lower()[:-4]}(dB)"
+        figures.append(Figure(QUANTITIES[column], y_label, lines))
         rows.append([name, slope, climatology.db_per_mm(x, values(ascents, part))[0], rms_db])
     text = ""
     if climate:
@@ -155,12 +142,10 @@ def _cycles(time_s: Floats, vapour_db: Floats, climate: Climate | None) -> Page:
             f" Published at {Link(climate.frequency_ghz, climate.elevation_deg)}: "
             f"mean {climate.cycle_mean_db} dB, amplitude {climate.cycle_amplitude_db} dB."
         )
-    tops = (
-        np.array([(cycle.period_s / DAY_S, cycle.amplitude) for cycle in cycles]).reshape(-1, 2).T
-    )
+    peaks = np.array([(cycle.period_s / DAY_S, cycle.amplitude) for cycle in cycles]).reshape(-1, 2)
     spectrum = [
         Line("Spectrum", periods_s / DAY_S, amplitude_db),
-        Line("Strongest", tops[0], tops[1], "points"),
+        Line("Strongest", peaks[:, 0], peaks[:, 1], "points"),
     ]
     figures = [
         Figure("Period (days)", "Amplitude (dB)", spectrum, log_x=True),
@@ -187,9 +172,8 @@ def _refractivity(ascents: Sequence[Ascent]) -> Page:
         lines.append(Line(name, curves[name], height_km))
     rows = np.column_stack([height_km, *curves.values()]).tolist()
     table = Table("Refractivity", ["Height (km)", *curves], rows)
-    return Page(
-        "Refractivity", "", [Figure("Refractivity (N units)", "Height (km)", lines)], [table]
-    )
+    figure = Figure("Refractivity (N units)", "Height (km)", lines)
+    return Page("Refractivity", "", [figure], [table])
 
 
 def _tmr(ascents: Sequence[Ascent], link: Link, climate: Climate | None) -> Page:
@@ -199,39 +183,26 @@ def _tmr(ascents: Sequence[Ascent], link: Link, climate: Climate | None) -> Page
     ends_mm = np.linspace(vapour_mm.min(), vapour_mm.max())
     lines = [Line("Ascents", vapour_mm, tmr_k, "points")]
     for law in laws[:: max(1, len(laws) - 1)]:
-        lines.append(
-            Line(
-                f"L = {law.mean_liquid_mm:.2f} mm",
-                ends_mm,
-                law.slope * np.sqrt(ends_mm) + law.offset_k,
-            )
-        )
+        fitted_k = law.slope * np.sqrt(ends_mm) + law.offset_k
+        lines.append(Line(f"L = {law.mean_liquid_mm:.2f} mm", ends_mm, fitted_k))
     if climate and abs(link.frequency_ghz - climate.frequency_ghz) < 0.5:
         lines.append(Line("Published, L = 0", ends_mm, linate_tmr_k(ends_mm, 0), "dashed"))
     label, text = "Zenith Tmr (K)", "There are too few ascents to fit Tmr = θ1 √V + θ0."
     if laws:
-        variance = np.average(
-            [law.variance_k2 for law in laws], weights=[law.count - 2 for law in laws]
-        )
+        freedoms = [law.count - 2 for law in laws]
+        variance = np.average([law.variance_k2 for law in laws], weights=freedoms)
         text = f"Tmr = θ1 √V + θ0 in classes of L leaves a residual variance of {variance:.2f} K²."
     tb_k = np.mean([ascent.zenith.tb_k for ascent in ascents])
     text += f" Zenith means: Tmr {tmr_k.mean():.2f} K, Tb {tb_k:.2f} K."
     if climate:
-        text += (
-            f" Published at {climate.frequency_ghz:g} GHz: {climate.tmr_k} and {climate.tb_k} K."
-        )
+        published = f"{climate.tmr_k} and {climate.tb_k} K"
+        text += f" Published at {climate.frequency_ghz:g} GHz: {published}."
     figures = [
         Figure(QUANTITIES["vapour_mm"], label, lines),
         Figure(QUANTITIES["liquid_mm"], label, [Line("Ascents", liquid_mm, tmr_k, "points")]),
     ]
-    columns = (
-        "L from (mm)",
-        "L to (mm)",
-        "Ascents",
-        "Slope (K/sqrt mm)",
-        "Offset (K)",
-        "Variance (K2)",
-    )
+    classes = "L from (mm)", "L to (mm)", "Ascents"
+    columns = *classes, "Slope (K/sqrt mm)", "Offset (K)", "Variance (K2)"
     rows = [
         (*law.liquid_range_mm, law.count, law.slope, law.offset_k, law.variance_k2) for law in laws
     ]

@@ -36,15 +36,8 @@ def fade_table(statistics: Statistics) -> Table:
         )
         between_s = float(np.median(intervals_s)) if len(intervals_s) else None
         rows.append([limit_db, len(lengths_s), fades.cut_short, *figures, between_s])
-    columns = (
-        "Threshold (dB)",
-        "Fades",
-        "Cut short",
-        "Total (s)",
-        "Median (s)",
-        "Longest (s)",
-        "Median interval (s)",
-    )
+    lengths = "Total (s)", "Median (s)", "Longest (s)"
+    columns = "Threshold (dB)", "Fades", "Cut short", *lengths, "Median interval (s)"
     return Table("Fades", columns, rows)
 
 
@@ -52,49 +45,32 @@ def duration_page(statistics: Statistics, station: StationPath | None) -> Page:
     lines, gaps, pairs = [], [], [(np.empty(0), np.empty(0))]
     shortest_s = max(1.0, round(statistics.step_s, 1))
     grid_s, checked_s = np.geomspace(shortest_s, 3e4, 70), _DURATIONS_S[shortest_s < _DURATIONS_S]
+    spaced_s = np.geomspace(shortest_s, 3e6, 90)
     drawn = {db: f for db, f in statistics.fades.items() if db in _DRAWN_DB and len(f.start_s)}
     for colour, (limit_db, fades) in enumerate(drawn.items()):
         count = _longer(fades.durations_s, grid_s * np.r_[0.9, np.ones(69)])
         lines.append(Line(f"{limit_db} dB", grid_s, count, colour=colour))
-        spaced_s = np.geomspace(shortest_s, 3e6, 90)
-        gaps.append(
-            Line(
-                f"{limit_db} dB",
-                spaced_s,
-                _longer(fades.intervals_s(statistics.covered), spaced_s),
-                colour=colour,
-            )
-        )
+        intervals = _longer(fades.intervals_s(statistics.covered), spaced_s)
+        gaps.append(Line(f"{limit_db} dB", spaced_s, intervals, colour=colour))
+        if not station:
+            continue
         with suppress(InputError):
-            if station:
-                link = limit_db, station.frequency_ghz, station.elevation_deg
-                expected = fade_durations(grid_s, *link).per_second_faded * fades.durations_s.sum()
-                lines.append(
-                    Line(
-                        f"P.1623, {limit_db} dB",
-                        grid_s,
-                        np.where(expected > 0.3, expected, np.nan),
-                        "dashed",
-                        colour,
-                    )
-                )
-                if count[0] >= _LEAST_FADES:
-                    model = fade_durations(np.r_[shortest_s, checked_s], *link).probability
-                    pairs.append(
-                        (model[1:] / model[0], _longer(fades.durations_s, checked_s) / count[0])
-                    )
+            link = limit_db, station.frequency_ghz, station.elevation_deg
+            expected = fade_durations(grid_s, *link).per_second_faded * fades.durations_s.sum()
+            shown = np.where(expected > 0.3, expected, np.nan)
+            lines.append(Line(f"P.1623, {limit_db} dB", grid_s, shown, "dashed", colour))
+            if count[0] >= _LEAST_FADES:
+                model = fade_durations(np.r_[shortest_s, checked_s], *link).probability
+                measured = _longer(fades.durations_s, checked_s) / count[0]
+                pairs.append((model[1:] / model[0], measured))
     error = duration_error(*map(np.concatenate, zip(*pairs, strict=True)))
     text = "A fade is cut short where the record breaks off; it counts for as long as it was seen."
+    text += f" {error}" if error else ""
     figures = [
         Figure("Duration (s)", "Fades at least that long", lines, True, True),
         Figure("Interval between fades (s)", "Intervals at least that long", gaps, True, True),
     ]
-    return Page(
-        "Fade duration",
-        f"{text} {error or ''}".strip(),
-        figures if lines else [],
-        [fade_table(statistics)],
-    )
+    return Page("Fade duration", text, figures if lines else [], [fade_table(statistics)])
 
 
 def slope_page(statistics: Statistics, station: StationPath | None) -> Page:
@@ -102,87 +78,55 @@ def slope_page(statistics: Statistics, station: StationPath | None) -> Page:
     rows = list[list[Cell]]()
     pairs = [(np.empty(0), np.empty(0))]
     slopes = tally.SLOPES_DB_PER_S
-    for colour, (middle_db, times_s) in enumerate(
-        zip(tally.SLOPE_CLASSES_DB, statistics.slopes_s, strict=True)
-    ):
+    classes = zip(tally.SLOPE_CLASSES_DB, statistics.slopes_s, strict=True)
+    for colour, (middle_db, times_s) in enumerate(classes):
         if times_s[0] < _LEAST_SLOPE_S:
             continue
         share = times_s[1:] / times_s[0]
         lines.append(Line(f"{middle_db} dB", slopes, 100 * share, colour=colour))
-        rows.append(
-            [
-                middle_db,
-                round(times_s[0]),
-                *(float(np.interp(-p, -share, slopes)) for p in (0.5, 0.1, 0.01)),
-            ]
-        )
+        quantiles = (float(np.interp(-p, -share, slopes)) for p in (0.5, 0.1, 0.01))
+        rows.append([middle_db, round(times_s[0]), *quantiles])
         if station and 10 <= station.frequency_ghz <= 30 and 10 <= station.elevation_deg <= 50:
-            model = slope_exceeded(
-                slopes,
-                slope_sigma_db_per_s(middle_db, tally.SLOPE_CUTOFF_HZ, tally.SLOPE_INTERVAL_S),
-            )
-            lines.append(
-                Line(
-                    f"P.1623, {middle_db} dB",
-                    slopes,
-                    np.where(model > 1e-4, 100 * model, np.nan),
-                    "dashed",
-                    colour,
-                )
-            )
-            pairs.append(
-                (model[(share > 0.01) & (share < 0.5)], share[(share > 0.01) & (share < 0.5)])
-            )
+            sigma = slope_sigma_db_per_s(middle_db, tally.SLOPE_CUTOFF_HZ, tally.SLOPE_INTERVAL_S)
+            model = slope_exceeded(slopes, sigma)
+            shown = np.where(model > 1e-4, 100 * model, np.nan)
+            lines.append(Line(f"P.1623, {middle_db} dB", slopes, shown, "dashed", colour))
+            compared = (share > 0.01) & (share < 0.5)
+            pairs.append((model[compared], share[compared]))
     if not lines:
-        slow = statistics.step_s > tally.SLOPE_INTERVAL_S / 2
-        why = (
-            f"samples are {statistics.step_s:.3g} s apart, and 5 s is the most"
-            if slow
-            else "too little time is spent in fades"
-        )
+        why = "too little time is spent in fades"
+        if statistics.step_s > tally.SLOPE_INTERVAL_S / 2:
+            why = f"samples are {statistics.step_s:.3g} s apart, and 5 s is the most"
         return Page("Fade slope", f"There is no fade slope: {why}.")
     error = slope_error(*map(np.concatenate, zip(*pairs, strict=True)))
     text = (
         f"Rising or falling, across {tally.SLOPE_INTERVAL_S:g} s, after a "
         f"{tally.SLOPE_CUTOFF_HZ} Hz low-pass filter. {error or ''}"
     )
-    table = Table(
-        "Fade slope", ("Level (dB)", "Time (s)", "Median (dB/s)", "10 % (dB/s)", "1 % (dB/s)"), rows
-    )
-    return Page(
-        "Fade slope",
-        text.strip(),
-        [Figure("Slope (dB/s)", PERCENT_AXIS, lines, True, True)],
-        [table],
-    )
+    columns = "Level (dB)", "Time (s)", "Median (dB/s)", "10 % (dB/s)", "1 % (dB/s)"
+    figure = Figure("Slope (dB/s)", PERCENT_AXIS, lines, log_x=True, log_y=True)
+    return Page("Fade slope", text.strip(), [figure], [Table("Fade slope", columns, rows)])
 
 
 def scintillation_page(statistics: Statistics, station: StationPath | None) -> Page:
     sigma_db = np.sort(statistics.sigma_db)
     if not len(sigma_db):
-        return Page(
-            "Scintillation",
-            "There is no scintillation figure: the samples are too far apart, or none is "
-            "in clear sky.",
-        )
+        why = "the samples are too far apart, or none is in clear sky"
+        return Page("Scintillation", f"There is no scintillation figure: {why}.")
     percents = np.geomspace(max(100 / len(sigma_db), 0.01), 100, 80)
-    spread = [Line("Clear sky", np.quantile(sigma_db, 1 - np.minimum(percents / 100, 1)), percents)]
+    sigmas = [Line("Clear sky", np.quantile(sigma_db, 1 - np.minimum(percents / 100, 1)), percents)]
     depth = [curve(statistics, "Clear sky", statistics.whole.exceedances["clear"])]
     text = f"The mean sigma in clear sky is {sigma_db.mean():.4f} dB"
     with suppress(InputError):
         if station:
             percents, model_db = np.geomspace(0.01, 50, 40), station.sigma_db()
-            depth.append(
-                Line("P.618-14", scintillation_fade_db(percents, model_db), percents, "dashed", 5)
-            )
+            fade_db = scintillation_fade_db(percents, model_db)
+            depth.append(Line("P.618-14", fade_db, percents, "dashed", colour=5))
             text += f"; P.618-14 predicts {model_db:.4f} dB"
     figures = [
-        Figure("Sigma (dB)", PERCENT_AXIS, spread, log_y=True),
+        Figure("Sigma (dB)", PERCENT_AXIS, sigmas, log_y=True),
         Figure("Fade depth (dB)", PERCENT_AXIS, depth, log_y=True),
     ]
-    table = Table(
-        "Scintillation by month",
-        ("Month", "Mean sigma (dB)"),
-        [(m.name, m.sigma_db) for m in statistics.months],
-    )
+    rows = [(month.name, month.sigma_db) for month in statistics.months]
+    table = Table("Scintillation by month", ("Month", "Mean sigma (dB)"), rows)
     return Page("Scintillation", f"{text}.", figures, [table])

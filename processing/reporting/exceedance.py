@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,14 +40,10 @@ def curve(
 
 def rain_error(statistics: Statistics, station: StationPath) -> ErrorFigure | None:
     excess = statistics.whole.exceedances["excess"]
-    known = {
-        p: db
-        for p in PERCENTS
-        if p <= 1 and isinstance(db := statistics.exceeded_db(excess, p), float)
-    }
-    return attenuation_error(
-        station.rain_db(np.array(list(known), np.float64)), np.array(list(known.values()))
-    )
+    measured = {p: statistics.exceeded_db(excess, p) for p in PERCENTS if p <= 1}
+    known = {p: db for p, db in measured.items() if isinstance(db, float)}
+    predicted_db = station.rain_db(np.array(list(known), np.float64))
+    return attenuation_error(predicted_db, np.array(list(known.values())))
 
 
 def _models(statistics: Statistics, station: StationPath | None) -> tuple[dict[str, Model], str]:
@@ -61,13 +58,13 @@ def _models(statistics: Statistics, station: StationPath | None) -> tuple[dict[s
         return models, f"A prediction is missing: {error}."
     total = statistics.whole.exceedances["total"]
     if total.valid_s:
-        air_db = statistics.exceeded_db(total, 50)
+        clear_air_db = statistics.exceeded_db(total, 50)
 
-        def whole_db(percent: Floats) -> Floats:
-            flicker_db = scintillation_fade_db(np.maximum(percent, 0.01), sigma_db)
-            return total_attenuation_db(air_db, 0, station.rain_db(percent), flicker_db)
+        def total_db(percent: Floats) -> Floats:
+            scintillation_db = scintillation_fade_db(np.maximum(percent, 0.01), sigma_db)
+            return total_attenuation_db(clear_air_db, 0, station.rain_db(percent), scintillation_db)
 
-        models |= {"total": whole_db} if isinstance(air_db, float) else {}
+        models |= {"total": total_db} if isinstance(clear_air_db, float) else {}
     return models, ""
 
 
@@ -91,35 +88,23 @@ def exceedance_pages(
         lines = [curve(statistics, "Measured", measured), *_predicted(model, "P.618-14")]
         if quantity == "excess" and gauge and station and model:
             rate = min(gauge.rate_exceeded_mm_h(0.01), 1000)
-            lines.append(
-                Line("P.618-14, gauge's R0.01", station.rain_db(_DRAWN, rate), _DRAWN, "dashed")
-            )
-        rows: list[list[Cell]] = [
-            [
-                p,
-                statistics.exceeded_db(measured, p),
-                *([round(float(model(np.array([p]))[0]), 2)] if model else []),
-            ]
-            for p in PERCENTS
-        ]
-        if not model:  # say once where the measurement ends
+            local_db = station.rain_db(_DRAWN, rate)
+            lines.append(Line("P.618-14, gauge's R0.01", local_db, _DRAWN, "dashed"))
+        columns = ["Time (%)", "Measured (dB)"]
+        rows: list[list[Cell]] = [[p, statistics.exceeded_db(measured, p)] for p in PERCENTS]
+        if model:
+            columns.append("Predicted (dB)")
+            for p, row in zip(PERCENTS, rows, strict=True):
+                row.append(round(float(model(np.array([p]))[0]), 2))
+        else:  # say once where the measurement ends
             del rows[1 + sum(isinstance(row[1], float) for row in rows) :]
         title = f"{quantity.capitalize()} attenuation"
-        table = Table(
-            f"{title} exceeded",
-            ["Time (%)", "Measured (dB)", *["Predicted (dB)"] * bool(model)],
-            rows,
-        )
+        table = Table(f"{title} exceeded", columns, rows)
         pages.append(Page(title, "", [_figure(title, lines)], [table]))
-    pages[0] = Page(
-        pages[0].title, " ".join(filter(None, notes)), pages[0].figures, pages[0].tables
-    )
-    pages += [_by_period(statistics, "month", statistics.months, models)] * (
-        len(statistics.months) > 1
-    )
-    pages += [_by_period(statistics, "year", statistics.years, models)] * (
-        len(statistics.years) > 1
-    )
+    pages[0] = replace(pages[0], text=" ".join(filter(None, notes)))
+    for kind, periods in {"month": statistics.months, "year": statistics.years}.items():
+        if len(periods) > 1:
+            pages.append(_by_period(statistics, kind, periods, models))
     return [*pages, _worst_month(statistics, models)]
 
 
@@ -139,29 +124,20 @@ def _by_period(
     statistics: Statistics, kind: str, periods: Sequence[Period], models: dict[str, Model]
 ) -> Page:
     figures, tables, shown = [], [], (1, 0.3, 0.1, 0.03, 0.01)
+    columns = [kind.capitalize(), *(f"{at} % (dB)" for at in shown)]
+    drawn = periods[-_MOST_CURVES:]
     for quantity in _quantities(statistics):
-        lines = [
-            curve(statistics, p.name, p.exceedances[quantity]) for p in periods[-_MOST_CURVES:]
-        ]
+        lines = [curve(statistics, p.name, p.exceedances[quantity]) for p in drawn]
+        lines += _predicted(models.get(quantity), "P.618-14, a year")
         title = f"{quantity.capitalize()} attenuation"
-        figures.append(
-            _figure(title, [*lines, *_predicted(models.get(quantity), "P.618-14, a year")])
-        )
+        figures.append(_figure(title, lines))
         rows = [
             [p.name, *(statistics.exceeded_db(p.exceedances[quantity], at) for at in shown)]
             for p in periods
         ]
-        tables.append(
-            Table(
-                f"{title} by {kind}", [kind.capitalize(), *(f"{at} % (dB)" for at in shown)], rows
-            )
-        )
-    return Page(
-        f"By {kind}",
-        f"The last {_MOST_CURVES} are drawn." * (len(periods) > _MOST_CURVES),
-        figures,
-        tables,
-    )
+        tables.append(Table(f"{title} by {kind}", columns, rows))
+    text = f"The last {_MOST_CURVES} are drawn." if len(periods) > _MOST_CURVES else ""
+    return Page(f"By {kind}", text, figures, tables)
 
 
 def _worst_month(statistics: Statistics, models: dict[str, Model]) -> Page:
@@ -174,27 +150,15 @@ def _worst_month(statistics: Statistics, models: dict[str, Model]) -> Page:
                 curve(statistics, "Those months together", sum(others, first)),
             ]
             if model := models.get(quantity):
-                lines.append(
-                    Line(
-                        "P.618-14 with P.841",
-                        model(yearly_percent(percents)),
-                        percents,
-                        "dashed",
-                        5,
-                    )
-                )
+                model_db = model(yearly_percent(percents))
+                lines.append(Line("P.618-14 with P.841", model_db, percents, "dashed", colour=5))
             figures.append(_figure(f"{quantity.capitalize()} attenuation", lines))
             columns[f"{quantity.capitalize()} (dB)"] = [
                 statistics.exceeded_db(worst, p) for p in PERCENTS[:12]
             ]
-    table = Table(
-        "Worst month",
-        ["Time (%)", *columns],
-        list(zip(PERCENTS[:12], *columns.values(), strict=True)),
-    )
-    text = "At each level, the month that exceeds it most, of those with two weeks of data."
     if not figures:
-        return Page(
-            "Worst month", "There is no worst month: that takes two, with two weeks of data each."
-        )
-    return Page("Worst month", text, figures, [table])
+        why = "that takes two, with two weeks of data each"
+        return Page("Worst month", f"There is no worst month: {why}.")
+    rows = list(zip(PERCENTS[:12], *columns.values(), strict=True))
+    text = "At each level, the month that exceeds it most, of those with two weeks of data."
+    return Page("Worst month", text, figures, [Table("Worst month", ["Time (%)", *columns], rows)])

@@ -22,11 +22,11 @@ def sky_view(sight: Sight, now_s: float, aim: Aim | None = None, best: Aim | Non
     day = sight.outlook(now_s + np.linspace(0, SIDEREAL_DAY_S, 145), now_s)
     here = Aim(float(day.azimuth_deg[0]), float(day.elevation_deg[0]))
     centre = here if sight.tracking else aim or Aim.amid(day)
-    turn, (wide_deg, high_deg) = np.linspace(0, 2 * np.pi, 73), sight.beam.degrees(centre) / 2
+    angle, (wide_deg, high_deg) = np.linspace(0, 2 * np.pi, 73), sight.beam.degrees(centre) / 2
     azimuth_deg = centre.azimuth_deg + (day.azimuth_deg - centre.azimuth_deg + 180) % 360 - 180
     edge = (
-        centre.azimuth_deg + wide_deg * np.cos(turn),
-        centre.elevation_deg + high_deg * np.sin(turn),
+        centre.azimuth_deg + wide_deg * np.cos(angle),
+        centre.elevation_deg + high_deg * np.sin(angle),
     )
     lines = [
         Line("Track", azimuth_deg, day.elevation_deg),
@@ -35,15 +35,8 @@ def sky_view(sight: Sight, now_s: float, aim: Aim | None = None, best: Aim | Non
     ]
     for name, spot, colour in (("Aim", aim, 2), ("Best aim", best, 3)):
         if spot and best:
-            lines.append(
-                Line(
-                    name,
-                    np.array([spot.azimuth_deg]),
-                    np.array([spot.elevation_deg]),
-                    "points",
-                    colour,
-                )
-            )
+            x, y = np.array([spot.azimuth_deg]), np.array([spot.elevation_deg])
+            lines.append(Line(name, x, y, "points", colour))
     return Figure("Azimuth (°)", "Elevation (°)", lines)
 
 
@@ -68,15 +61,15 @@ def aim_page(sight: Sight, study: AimStudy, advice: Advice, now_s: float) -> Pag
     fit, minutes = study.fit, study.minutes
     loss_db = sight.beam.loss_db(sight.track(minutes.time_s), fit.estimate)
     predicted_db = fit.axis_level_db - loss_db
-    measured_db = np.where(
-        minutes.level_db < predicted_db - _DRAWN_FADE_DB, np.nan, minutes.level_db
-    )
+    is_deep = minutes.level_db < predicted_db - _DRAWN_FADE_DB
+    measured_db = np.where(is_deep, np.nan, minutes.level_db)
     lines = [
         Line("Measured, without deep fades", minutes.time_s, measured_db),
         Line("From the pointing loss", minutes.time_s, predicted_db),
     ]
     notes = [f"{text[0].upper()}{text[1:]}." for text in study.warnings]
-    notes += ["At times the satellite is out of the beam."] * bool(np.isnan(loss_db).any())
+    if np.isnan(loss_db).any():
+        notes.append("At times the satellite is out of the beam.")
     figures = [
         Figure(TIME_AXIS, "Beacon level (dB)", lines),
         sky_view(sight, now_s, fit.estimate, advice.best),
@@ -87,10 +80,8 @@ def aim_page(sight: Sight, study: AimStudy, advice: Advice, now_s: float) -> Pag
 def track_page(sight: Sight, now_s: float) -> Page:
     time_s = np.arange(now_s - _WEEKS_S, now_s + _WEEKS_S, 600)
     known = sight.ephemeris.knows(time_s, sight.stale_after_s)
-    text = (
-        f"From {sight.ephemeris.description}, {'with' if sight.refraction else 'without'} "
-        "refraction."
-    )
+    refraction = "with" if sight.refraction else "without"
+    text = f"From {sight.ephemeris.description}, {refraction} refraction."
     if not known.any():
         return Page("Track", f"There is none for these weeks: {sight.complaint(now_s)}.")
     track = sight.track(time_s[known])
@@ -103,15 +94,10 @@ def track_page(sight: Sight, now_s: float) -> Page:
 
 
 def sun_page(transits: Sequence[Transit], within_deg: float) -> Page:
-    rows: list[tuple[Cell, ...]] = [
-        (
-            *readable(t.time_s).split(),
-            round(t.separation_deg, 2),
-            readable(t.start_s)[11:],
-            readable(t.end_s)[11:],
-        )
-        for t in transits
-    ]
+    rows: list[tuple[Cell, ...]] = []
+    for transit in transits:
+        ends = readable(transit.start_s)[11:], readable(transit.end_s)[11:]
+        rows.append((*readable(transit.time_s).split(), round(transit.separation_deg, 2), *ends))
     columns = "Date", "Closest (UTC)", "Separation (deg)", "From", "To"
     text = (
         f"Days of the coming year on which the Sun's centre comes within {within_deg:g}° of "
