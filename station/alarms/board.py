@@ -84,9 +84,8 @@ class AlarmBoard:
                 return
             now_s = self._clock.steady_s()
             lasted_s = now_s - self._differs_since.setdefault(kind, now_s)
-            hold_off_s, clear_after_s = self._delays_s.get(
-                kind, (kind.hold_off_s, kind.clear_after_s)
-            )
+            usual_s = kind.hold_off_s, kind.clear_after_s
+            hold_off_s, clear_after_s = self._delays_s.get(kind, usual_s)
             if lasted_s < (hold_off_s if present else clear_after_s):
                 return
             del self._differs_since[kind]

@@ -26,11 +26,8 @@ def note_at(time_s: float, text: str) -> Event:
 
 def alarm_notes(folder: Path, *, years: bool) -> list[Note]:
     """Of the last years, or only the last weeks, which is quicker."""
-    raised = (
-        c
-        for c in recent_changes(folder, _YEARS_BYTES if years else _WEEKS_BYTES)
-        if c.what == "raised"
-    )
+    changes = recent_changes(folder, _YEARS_BYTES if years else _WEEKS_BYTES)
+    raised = (change for change in changes if change.what == "raised")
     return [Note(c.time_s, ": ".join(filter(None, [c.kind.title, c.detail])), True) for c in raised]
 
 

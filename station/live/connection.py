@@ -19,10 +19,8 @@ def check_connection(profile: Profile) -> tuple[Reply, str]:
     who = "A simulated B150" if reply.simulated else "The B150"
     if reply.alarm:
         return reply, f"{who} answers, and is in alarm: the carrier is not locked."
-    return (
-        reply,
-        f"{who} answers: locked, {profile.calibration.level_db(float(reply.counts)):.2f} dB.",
-    )
+    level_db = profile.calibration.level_db(float(reply.counts))
+    return reply, f"{who} answers: locked, {level_db:.2f} dB."
 
 
 def ready_to_record(profile: Profile, reply: Reply | None) -> Profile:

@@ -96,9 +96,8 @@ def read_status(folder: Path) -> Status | None:
 
 def _known(values: dict[str, Any], kind: type) -> dict[str, Any]:
     """A newer recorder may say more than this console knows about."""
-    return {
-        field.name: values[field.name] for field in dataclasses.fields(kind) if field.name in values
-    }
+    names = (field.name for field in dataclasses.fields(kind))
+    return {name: values[name] for name in names if name in values}
 
 
 def _with_iso_times(value: Any) -> Any:

@@ -24,6 +24,8 @@ _STATUS = re.compile(rb"\{([0-O])([LR])F(\d{8})([0-9A-Fa-f]{3})([-_*])\}")
 
 @dataclass(frozen=True)
 class Receiver(Settings):
+    """How to reach a Novella B150, and how often to read it: no faster than its line allows."""
+
     port: str = Parameter("Port", hint="a device, COM3, socket://host:port or rfc2217://…").field(
         ""
     )
@@ -49,11 +51,12 @@ class Receiver(Settings):
 
     @property
     def fastest_hz(self) -> float:
+        """The highest sample rate in Hz that the line allows; never over the B150's own 6.9."""
         return min(MAX_RATE_HZ, int(100 / self.exchange_s) / 100)
 
     @property
     def exchange_s(self) -> float:
-        """How long a request and its reply spend on the wire."""
+        """The seconds that a request and its reply spend on the wire."""
         bits = 1 + self.data_bits + (self.parity != "none") + self.stop_bits
         return EXCHANGE_BYTES * bits / self.baud
 

@@ -100,10 +100,8 @@ def close_port(port: serial.Serial) -> None:
 def describe_port_error(error: Exception, port: str) -> str:
     number = getattr(error, "errno", None)
     # On Windows pyserial gives the cause only in words, and a port in use is "access denied".
-    for words, meaning in {
-        "FileNotFoundError(": errno.ENOENT,
-        "PermissionError(": errno.EBUSY,
-    }.items():
+    causes = {"FileNotFoundError(": errno.ENOENT, "PermissionError(": errno.EBUSY}
+    for words, meaning in causes.items():
         if "could not open port" in str(error) and words in str(error):
             number = meaning
     if number == errno.ENOENT:

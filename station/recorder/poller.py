@@ -113,9 +113,8 @@ class Poller:
         return self._link
 
     def _lose_port(self, error: Exception) -> None:
-        self._board.observe(
-            kinds.PORT_LOST, True, ports.describe_port_error(error, self.receiver.port)
-        )
+        cause = ports.describe_port_error(error, self.receiver.port)
+        self._board.observe(kinds.PORT_LOST, True, cause)
         self._board.observe(kinds.NO_REPLY, False)
         self._disconnect()  # at once, or a USB adapter comes back under another name
 

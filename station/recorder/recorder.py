@@ -46,9 +46,14 @@ _HELD_CHANGES = 10_000
 
 
 class Recorder:
-    """Records into `folder` until stopped. `reload` reads the profile again on request.
+    """Reads the receiver and writes day logs, until it is stopped.
 
-    If `watched`, a second process adds the fade, Sun and ephemeris alarms.
+    Args:
+        profile: The receiver, its calibration and the alarm limits.
+        folder: For the logs; made if it is missing. Only one recorder can write there at a time.
+        reload: Reads the profile again when that is requested. Without it the request is refused.
+        clock: In place of the computer's own.
+        watched: Start a second process, which adds the fade, Sun and ephemeris alarms.
     """
 
     def __init__(
@@ -81,7 +86,7 @@ class Recorder:
         self._stop_asked = True
 
     def run(self, duration_s: float = math.inf) -> int:
-        """Record, and return the number of samples taken."""
+        """Record for that many seconds or until `stop`, and return the number of samples taken."""
         with ExitStack() as stack:
             if self._profile.simulated:
                 self._simulator_port = stack.enter_context(demonstration_port(self._folder))
@@ -136,16 +141,15 @@ class Recorder:
         profile = self._profile
         if self._details[0] is not profile:
             self._details = profile, profile.log_details(reply.simulated)
-        flags = Flag.ALARM * reply.alarm | Flag.CONVERTER_END * (
-            reply.counts in (0, b150.MAX_COUNTS)
-        )
+        flags = Flag.ALARM if reply.alarm else Flag(0)
+        if reply.counts in (0, b150.MAX_COUNTS):
+            flags |= Flag.CONVERTER_END
         level_db = profile.calibration.level_db(float(reply.counts))
         self._last_sample = Sample(reading.time_s, reply.counts, level_db, int(flags))
         row = day_log.row(reading.time_s, reply.counts, level_db, flags)
         self._writer.submit(Entry(reading.time_s, row, self._details[1]))
-        self._board.observe(
-            kinds.CONVERTER_END, flags == Flag.CONVERTER_END, f"{reply.counts} counts"
-        )
+        is_clipped = flags == Flag.CONVERTER_END
+        self._board.observe(kinds.CONVERTER_END, is_clipped, f"{reply.counts} counts")
 
     def _note_step(self, step_s: float) -> None:
         if self._details[0]:
@@ -165,10 +169,8 @@ class Recorder:
             detail += f", {writer.dropped_rows} were lost" if writer.dropped_rows else ""
             self._board.observe(kinds.WRITE_FAILED, bool(writer.failure), detail)
             if math.isfinite(self._peaking_until_s) and not self._peaking:
-                self._peaking_until_s, self._poller.receiver = (
-                    -math.inf,
-                    self._receiver(self._profile),
-                )
+                self._poller.receiver = self._receiver(self._profile)
+                self._peaking_until_s = -math.inf
             if self._watcher:
                 self._watcher.tell(self._profile, self._peaking)
             if taken or tick % _TICKS_PER_STATUS == 0:
@@ -183,9 +185,8 @@ class Recorder:
     def _check_disk(self) -> None:
         with suppress(OSError):
             free_mb = shutil.disk_usage(self._folder).free / 1e6
-            self._disk_low = free_mb < self._profile.alarms.disk_low_mb * (
-                1.2 if self._disk_low else 1
-            )
+            hysteresis = 1.2 if self._disk_low else 1
+            self._disk_low = free_mb < self._profile.alarms.disk_low_mb * hysteresis
             self._board.observe(kinds.DISK_LOW, self._disk_low, f"{free_mb:.0f} MB are free")
 
     def _carry_out(self, request: requests.Request) -> None:
@@ -199,9 +200,8 @@ class Recorder:
                 receiver = dataclasses.replace(profile.receiver, rate_hz=float(request.argument))
                 profile = dataclasses.replace(profile, receiver=receiver)
             elif request.verb == requests.PEAK:
-                self._peaking_until_s = self._clock.steady_s() + min(
-                    _LONGEST_PEAK_S, float(request.argument)
-                )
+                lease_s = min(_LONGEST_PEAK_S, float(request.argument))
+                self._peaking_until_s = self._clock.steady_s() + lease_s
             elif request.verb == requests.RELOAD and self._reload:
                 profile = self._reload()
                 self._board.use_limits(profile.alarms)

@@ -26,7 +26,11 @@ _LIMIT_BYTES = 64 * 1024  # some fifty times a full profile; the TOML parser is 
 
 
 def load_profile(path: str | PathLike[str] | None = None) -> Profile:
-    """The profile at `path`; without one the user's own, or else the built-in station."""
+    """Read a station profile. Raises `InputError`, naming the line, for a bad setting.
+
+    Args:
+        path: A TOML file of up to 64 KiB; by default the user's own, or else the built-in station.
+    """
     if path is None and not folders.user_profile().exists():
         return dataclasses.replace(load_profile(resources.DEFAULT_STATION), path=None)
     path = Path(path or folders.user_profile())
@@ -50,7 +54,12 @@ def load_profile(path: str | PathLike[str] | None = None) -> Profile:
 
 
 def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
-    """Write `profile`, keeping the comments of a file already there. Returns it with its path."""
+    """Write a station profile whole or not at all, and return it with its new path.
+
+    Args:
+        profile: The settings to write.
+        path: A TOML file, whose comments are kept if it exists. Missing folders are made.
+    """
     path = Path(path).absolute()
     document = _parse(path if path.exists() else resources.DEFAULT_STATION)[1]
     for section in SECTIONS:

@@ -38,13 +38,8 @@ def sounding_text(sky: Sky, time_s: float) -> bytes:
     """As Wyoming's copied text, labelled as simulated."""
     column = _column(sky, time_s)
     dew_k, count = dew_point_k(column.vapour_hpa), len(_PRESSURES_HPA)
-    levels = (
-        column.pressure_hpa,
-        column.height_km,
-        column.temperature_k,
-        dew_k,
-        column.relative_humidity,
-    )
+    humidity = column.relative_humidity
+    levels = column.pressure_hpa, column.height_km, column.temperature_k, dew_k, humidity
     rows = [
         f"{hpa:7.1f}{km * 1000:7.0f}{air - FREEZING_K:7.1f}"
         f"{dew - FREEZING_K:7.1f}{100 * share:7.0f}\n"
@@ -62,12 +57,11 @@ def _column(sky: Sky, time_s: float) -> Column:
     ground_k -= 3 * np.cos(2 * np.pi * time_s / DAY_S) * _PRESSURES_HPA**8 / 1003.0**8
     kelvin = np.maximum(ground_k * (_PRESSURES_HPA / 1003) ** 0.19, 216.0)
     ripple = 1 + 0.1 * generator(sky.seed, "ascent", int(time_s)).normal(size=len(kelvin))
-    cloud = 0.95 * (target_db > _CLOUDY_FROM_DB) * (np.abs(_PRESSURES_HPA - 800) < 45)
+    cloud = np.where((target_db > _CLOUDY_FROM_DB) & (np.abs(_PRESSURES_HPA - 800) < 45), 0.95, 0)
     scale = 0.5
     for _ in range(6):
-        humidity = np.maximum(
-            np.minimum(scale * ripple * (_PRESSURES_HPA / 1003) ** 0.6, 0.72), cloud
-        )
+        clear = np.minimum(scale * ripple * (_PRESSURES_HPA / 1003) ** 0.6, 0.72)
+        humidity = np.maximum(clear, cloud)
         column = completed(_GROUND_KM, _PRESSURES_HPA, kelvin, humidity * saturation_hpa(kelvin))
         path = Layers(column).along(LINK.frequency_ghz, LINK.elevation_deg)
         scale *= max(0.3, 1 + (target_db - path.total_db) / path.vapour_db)
@@ -87,11 +81,10 @@ def radiometer_text(sky: Sky, start_s: float, end_s: float) -> bytes:
     def brightness_k(frequency_ghz: float) -> Floats:
         own = model.at(Link(frequency_ghz, LINK.elevation_deg), time_s, ground_k)
         total_db = own.total_db(vapour_mm, cloud_db / beacon.liquid_db_per_mm)
-        passed = 10 ** (
-            -(total_db + truth.rain_db * (frequency_ghz / LINK.frequency_ghz) ** 1.9) / 10
-        )
-        jitter_k = _NOISE_K * noise(sky.seed, f"radiometer {frequency_ghz}", time_s)
-        return np.asarray(COSMIC_K * passed + own.tmr_k * (1 - passed) + jitter_k)
+        rain_db = truth.rain_db * (frequency_ghz / LINK.frequency_ghz) ** 1.9
+        transmittance = 10 ** (-(total_db + rain_db) / 10)
+        noise_k = _NOISE_K * noise(sky.seed, f"radiometer {frequency_ghz}", time_s)
+        return np.asarray(COSMIC_K * transmittance + own.tmr_k * (1 - transmittance) + noise_k)
 
     names = ",".join(["time_utc", *(f"tb_{f}" for f in _CHANNELS_GHZ), "elevation_deg"])
     columns = *map(brightness_k, _CHANNELS_GHZ), np.full(len(time_s), LINK.elevation_deg)

@@ -45,10 +45,8 @@ def demonstration_profile() -> Profile:
 def _write_ephemeris(now_s: float) -> None:
     path = _profile_path().with_name(_EPHEMERIS)
     path.parent.mkdir(parents=True, exist_ok=True)
-    text = ephemeris_text(
-        DEMONSTRATION_SKY, now_s - (HISTORY_DAYS + 2) * DAY_S, now_s + _FORESEEN_S
-    )
-    write_atomically(path, text, durable=False)
+    span_s = now_s - (HISTORY_DAYS + 2) * DAY_S, now_s + _FORESEEN_S
+    write_atomically(path, ephemeris_text(DEMONSTRATION_SKY, *span_s), durable=False)
 
 
 def is_demonstration(profile: Profile) -> bool:

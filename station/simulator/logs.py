@@ -41,7 +41,7 @@ def sample_times_s(start_s: float, end_s: float, rate_hz: float) -> Floats:
 def as_series(truth: Truth) -> Series:
     """What the recorder would have logged."""
     at_end = (truth.counts == 0) | (truth.counts == b150.MAX_COUNTS)
-    flags = truth.alarm * int(Flag.ALARM) + at_end * int(Flag.CONVERTER_END)
+    flags = np.where(truth.alarm, Flag.ALARM, 0) | np.where(at_end, Flag.CONVERTER_END, 0)
     return Series(truth.time_s, truth.level_db, flags.astype(np.uint8))
 
 
@@ -70,9 +70,8 @@ def write_simulated_logs(
         (stage / "truth").mkdir()
         for done, midnight_s in enumerate(midnights_s):
             progress("Simulating", done, len(midnights_s))
-            time_s = sample_times_s(
-                max(start_s, midnight_s), min(end_s, midnight_s + DAY_S), rate_hz
-            )
+            span_s = max(start_s, midnight_s), min(end_s, midnight_s + DAY_S)
+            time_s = sample_times_s(*span_s, rate_hz)
             if not len(time_s):
                 continue
             truth, day = sky.truth(time_s), day_of(midnight_s)

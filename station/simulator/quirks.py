@@ -18,7 +18,16 @@ _MANOEUVRE_EVERY_S, _INCLINED_DEG, _BOX_DEG = 14 * SIDEREAL_DAY_S, 0.033, 0.02
 
 
 class Quirk(StrEnum):
-    """Something that a `Sky` can be given."""
+    """Something that real stations do, which a `Sky` can be given.
+
+    Attributes:
+        STEP_TRACK: In place of the daily swing, a sawtooth of 20 minutes and up to 0.7 dB.
+        AIR_CONDITIONER: An irregular cycle in gain, of about 25 minutes and 0.5 dB peak to peak.
+        ECLIPSE: A dip of 0.6 dB for 72 minutes each night.
+        MANOEUVRES: Station keeping, in cycles of a fortnight.
+        P1853_RAIN: In place of the seed's fades, rain for 7 % of the time from the synthesiser of
+            ITU-R P.1853-1.
+    """
 
     STEP_TRACK = "step-track"
     AIR_CONDITIONER = "air-conditioner"
@@ -32,8 +41,8 @@ def step_track_loss_db(seed: int, time_s: Floats) -> Floats:
 
     The drift is fastest as it crosses the equator, and the loss goes with the angle squared.
     """
-    late, turn = generator(seed, "step track").random(2)
-    speed = np.cos(2 * np.pi * (time_s % SIDEREAL_DAY_S / SIDEREAL_DAY_S + turn))
+    late, phase = generator(seed, "step track").random(2)
+    speed = np.cos(2 * np.pi * (time_s % SIDEREAL_DAY_S / SIDEREAL_DAY_S + phase))
     loss_db: Floats = _TRACK_LOSS_DB * (speed * ((time_s / _TRACK_EVERY_S + late) % 1)) ** 2
     return loss_db
 
@@ -48,10 +57,8 @@ def air_conditioner_loss_db(seed: int, time_s: Floats) -> Floats:
 def eclipse_loss_db(time_s: Floats) -> Floats:
     """The transmitter runs on batteries in the Earth's shadow, for 72 minutes at an equinox."""
     from_middle_s = np.abs((time_s - _ECLIPSE_MIDDLE_S + DAY_S / 2) % DAY_S - DAY_S / 2)
-    loss_db: Floats = _ECLIPSE_DB * np.clip(
-        (_ECLIPSE_S / 2 - from_middle_s) / _ECLIPSE_EDGE_S, 0, 1
-    )
-    return loss_db
+    shadow: Floats = np.clip((_ECLIPSE_S / 2 - from_middle_s) / _ECLIPSE_EDGE_S, 0, 1)
+    return _ECLIPSE_DB * shadow
 
 
 def manoeuvre_offset_deg(seed: int, axis: int, time_s: Floats) -> Floats:
@@ -61,7 +68,7 @@ def manoeuvre_offset_deg(seed: int, axis: int, time_s: Floats) -> Floats:
     as the satellite crosses the equator, undoes the inclination that has grown since the last.
     """
     cycle = (time_s / _MANOEUVRE_EVERY_S + generator(seed, "manoeuvres", axis).random()) % 1
-    turn = 2 * np.pi * cycle * _MANOEUVRE_EVERY_S / SIDEREAL_DAY_S
+    phase = 2 * np.pi * cycle * _MANOEUVRE_EVERY_S / SIDEREAL_DAY_S
     if axis:
-        return np.asarray(_INCLINED_DEG * (cycle - 0.5) * np.sin(turn))
+        return np.asarray(_INCLINED_DEG * (cycle - 0.5) * np.sin(phase))
     return np.asarray(_BOX_DEG * (8 * (cycle - 0.5) ** 2 - 1))

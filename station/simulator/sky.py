@@ -33,7 +33,21 @@ _DRY_SPELL_S = 600.0  # the least that parts two events of P.1853's rain
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The level is `reference_db - rain_db - scintillation_db`, plus the receiver's noise."""
+    """The simulated link, part by part, with a value for each time.
+
+    The level is `reference_db - rain_db - scintillation_db`, plus the receiver's noise.
+
+    Attributes:
+        time_s: Unix seconds.
+        counts: What the converter reads, from 0 to 4095; 0 in alarm.
+        alarm: Where lock is lost, which is under −95 dB.
+        reference_db: The clear-sky level, after pointing loss, clear air and the equipment's drift.
+        rain_db: Attenuation by rain or snow.
+        scintillation_db: The fluctuation, positive for a fade.
+        sigma_db: Its standard deviation.
+        clear_air_db: Attenuation by gases and cloud.
+        pointing_loss_db: From the satellite's being off the beam's axis.
+    """
 
     time_s: Floats
     counts: Floats
@@ -47,54 +61,64 @@ class Truth:
 
     @property
     def level_db(self) -> Floats:
-        """As the receiver reports it."""
+        """The level in dB as the receiver reports it, from the counts."""
         return CALIBRATION.level_db(self.counts)
 
     @property
     def excess_db(self) -> Floats:
+        """The excess attenuation in dB: rain plus scintillation."""
         return self.rain_db + self.scintillation_db
 
 
 @dataclass(frozen=True)
 class Sky:
-    """A hand-aimed 5 m dish under a geostationary satellite and Lombard weather."""
+    """A hand-aimed 5 m dish under a geostationary satellite and Lombard weather.
+
+    All is a function of these fields and the time, in Unix seconds.
+
+    Attributes:
+        seed: Of all that is random; not negative.
+        fades: In place of the seed's own weather.
+        repointings_s: In place of the seed's own, which come about every 12 days.
+        moves: Further aims, each as a time, an azimuth and an elevation in degrees.
+        quirks: What else the station does to the level.
+    """
 
     seed: int = 0
-    fades: tuple[Fade, ...] | None = None  # in place of the seed's own weather
-    repointings_s: tuple[float, ...] | None = None  # in place of the seed's own
-    moves: tuple[tuple[float, float, float], ...] = ()  # further aims: time, azimuth, elevation
+    fades: tuple[Fade, ...] | None = None
+    repointings_s: tuple[float, ...] | None = None
+    moves: tuple[tuple[float, float, float], ...] = ()
     quirks: tuple[Quirk, ...] = ()
 
     def aim(self, time_s: float) -> Aim:
-        return [aim for from_s, aim in self._aims_deg(time_s, time_s).items() if from_s <= time_s][
-            -1
-        ]
+        """Where the antenna points at that time."""
+        aims = self._aims_deg(time_s, time_s)
+        return aims[max(from_s for from_s in aims if from_s <= time_s)]
 
     def nudged(self, time_s: float, azimuth_deg: float, elevation_deg: float) -> Sky:
+        """This sky with the antenna moved by those angles at that time."""
         aim = self.aim(time_s)
         move = time_s, aim.azimuth_deg + azimuth_deg, aim.elevation_deg + elevation_deg
         return replace(self, moves=(*self.moves, move))
 
     def track(self, time_s: Floats) -> Track:
+        """The satellite's directions at these times. The range is NaN."""
         sidereal = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
         phases = generator(self.seed, "orbit").uniform(0, 2 * np.pi, 2)
         angles_deg = []
         for axis, middle_deg in enumerate((_AZIMUTH_DEG, ELEVATION_DEG)):
-            size_deg = (
-                _SWINGS_DEG[axis]
-                / 2
-                * (1 + 0.04 * self._wander(f"swing {axis}", time_s, 4 * DAY_S))
-            )
-            angle = (
-                sidereal + phases[axis] + 0.06 * self._wander(f"phase {axis}", time_s, 4 * DAY_S)
-            )
+            modulation = 1 + 0.04 * self._wander(f"swing {axis}", time_s, 4 * DAY_S)
+            amplitude_deg = _SWINGS_DEG[axis] / 2 * modulation
+            phase_drift = 0.06 * self._wander(f"phase {axis}", time_s, 4 * DAY_S)
+            angle = sidereal + phases[axis] + phase_drift
             drift_deg = 0.003 * self._wander(f"drift {axis}", time_s, 2.5 * DAY_S)
             if Quirk.MANOEUVRES in self.quirks:
                 drift_deg += quirks.manoeuvre_offset_deg(self.seed, axis, time_s)
-            angles_deg.append(middle_deg + size_deg * np.sin(angle) + drift_deg)
+            angles_deg.append(middle_deg + amplitude_deg * np.sin(angle) + drift_deg)
         return Track(time_s, angles_deg[0], angles_deg[1], np.full(len(time_s), np.nan))
 
     def events(self, start_s: float, end_s: float) -> list[Event]:
+        """The true fades and repointings that touch a span, in time order; not the `moves`."""
         events = [fade.event() for fade in self._fades(start_s, end_s)]
         if Quirk.P1853_RAIN in self.quirks:
             time_s = np.arange(start_s, end_s + 1, 5.0)
@@ -114,15 +138,15 @@ class Sky:
         if Quirk.P1853_RAIN in self.quirks:
             rain_db += p1853_rain_db(self.seed, time_s)
         solar = 2 * np.pi * (time_s % DAY_S) / DAY_S
-        thermal_db = (0.18 + 0.06 * self._wander("warmth", time_s, DAY_S)) * np.cos(
-            solar - 3.6 + 0.3 * self._wander("warmest hour", time_s, DAY_S)
-        ) + 0.02 * self._wander("draughts", time_s, 4 * 3600)
+        amplitude_db = 0.18 + 0.06 * self._wander("warmth", time_s, DAY_S)
+        phase = solar - 3.6 + 0.3 * self._wander("warmest hour", time_s, DAY_S)
+        thermal_db = amplitude_db * np.cos(phase)
+        thermal_db += 0.02 * self._wander("draughts", time_s, 4 * 3600)
         humidity = self._wander("air mass", time_s, 1.5 * DAY_S)
-        clear_air_db = 0.5 + 0.2 * np.tanh(
-            0.7 * humidity + 0.15 * self._wander("cloud", time_s, 21600)
-        )
-        calm_db = 0.03 + (0.05 + 0.015 * humidity) * np.sin(solar / 2) ** 6
-        sigma_db = np.minimum(np.hypot(calm_db, 0.045 * rain_db ** (5 / 12)), 0.15)
+        cloud = self._wander("cloud", time_s, 21600)
+        clear_air_db = 0.5 + 0.2 * np.tanh(0.7 * humidity + 0.15 * cloud)
+        clear_sigma_db = 0.03 + (0.05 + 0.015 * humidity) * np.sin(solar / 2) ** 6
+        sigma_db = np.minimum(np.hypot(clear_sigma_db, 0.045 * rain_db ** (5 / 12)), 0.15)
         scintillation_db = sigma_db * noise(self.seed, "scintillation", time_s, CORNER_HZ)
         loss_db = self._pointing_loss_db(time_s)
         reference_db = _FREE_SPACE_DB - loss_db - clear_air_db - thermal_db
@@ -132,9 +156,8 @@ class Sky:
             reference_db -= quirks.eclipse_loss_db(time_s)
         level_db = reference_db - rain_db - scintillation_db
         alarm = level_db < _UNLOCK_DB
-        level_db += (
-            _NOISE_DB * 10 ** (np.minimum(rain_db, 25) / 20) * noise(self.seed, "receiver", time_s)
-        )
+        noise_db = _NOISE_DB * 10 ** (np.minimum(rain_db, 25) / 20)
+        level_db += noise_db * noise(self.seed, "receiver", time_s)
         counts = np.clip(np.rint(CALIBRATION.counts(level_db)), 0, b150.MAX_COUNTS)
         counts[alarm] = 0
         return Truth(
@@ -150,6 +173,7 @@ class Sky:
         )
 
     def _wander(self, subject: str, time_s: Floats, step_s: float) -> Floats:
+        """`subject` seeds it, so another word gives another world."""
         return wander(self.seed, subject, time_s, step_s)
 
     def _fades(self, start_s: float, end_s: float) -> list[Fade]:
@@ -176,9 +200,8 @@ class Sky:
         latest = np.searchsorted(list(aims_deg), time_s, "right") - 1
         for index, aim in enumerate(aims_deg.values()):
             if (own := latest == index).any():
-                loss_db[own] = DB_PER_SQUARED_WIDTH * (BEAM.offsets(track, aim)[:, own] ** 2).sum(
-                    axis=0
-                )
+                offsets = BEAM.offsets(track, aim)[:, own]
+                loss_db[own] = DB_PER_SQUARED_WIDTH * (offsets**2).sum(axis=0)
         return loss_db
 
     def _aims_deg(self, start_s: float, end_s: float) -> dict[float, Aim]:

@@ -27,16 +27,28 @@ _P1853_STEP_S = 5.0
 
 @dataclass(frozen=True)
 class Fade:
+    """One simulated fade.
+
+    Attributes:
+        start_s: Unix seconds.
+        duration_s: From no attenuation to none again.
+        peak_db: The greatest attenuation.
+        kind: `rain`, or `snow`, which builds up and then melts slowly.
+        pattern: The seed of the shape of rain.
+    """
+
     start_s: float
     duration_s: float
     peak_db: float
     kind: EventKind = EventKind.RAIN
-    pattern: int = 0  # seeds its shape
+    pattern: int = 0
 
     def event(self) -> Event:
+        """It as an event, with its peak."""
         return Event(self.start_s, self.start_s + self.duration_s, self.kind, peak_db=self.peak_db)
 
     def attenuation_db(self, time_s: Floats) -> Floats:
+        """Its attenuation in dB at these Unix seconds."""
         progress = np.clip((time_s - self.start_s) / self.duration_s, 0, 1)
         highest = float(self._shape(np.linspace(0, 1, 2001)).max())
         return self.peak_db / highest * self._shape(progress)
@@ -48,9 +60,9 @@ class Fade:
         # Rain cells make the logarithm of the attenuation wander, more on the longer scales.
         random = generator(self.pattern, "cells")
         cycles = np.geomspace(0.7, self.duration_s / 90, _CELLS) * random.uniform(0.8, 1.2, _CELLS)
-        sizes = 0.45 * random.uniform(0.5, 1.5, _CELLS) * cycles**-0.6
+        amplitudes = 0.45 * random.uniform(0.5, 1.5, _CELLS) * cycles**-0.6
         phases = random.uniform(0, 2 * np.pi, _CELLS)
-        cells = np.sin(2 * np.pi * progress[:, None] * cycles + phases) @ sizes
+        cells = np.sin(2 * np.pi * progress[:, None] * cycles + phases) @ amplitudes
         onset = np.abs(np.sin(np.pi * progress)) ** random.uniform(1, 2.5)
         shape: Floats = onset * np.exp(cells)
         return shape
@@ -59,7 +71,7 @@ class Fade:
 def fades_starting(seed: int, day_number: int) -> list[Fade]:
     random = generator(seed, "fades", day_number)
 
-    def spread(low: float, high: float) -> float:
+    def log_uniform(low: float, high: float) -> float:
         return math.exp(random.uniform(math.log(low), math.log(high)))
 
     fades = []
@@ -67,11 +79,13 @@ def fades_starting(seed: int, day_number: int) -> list[Fade]:
         start_s = round((day_number + random.random()) * DAY_S)
         pattern = int(random.integers(2**31))
         if random.random() < _SNOW_SHARE:
-            fade = Fade(start_s, round(spread(4 * 3600, 9 * 3600)), spread(4, 25), EventKind.SNOW)
+            fade = Fade(
+                start_s, round(log_uniform(4 * 3600, 9 * 3600)), log_uniform(4, 25), EventKind.SNOW
+            )
         else:
-            duration_s = round(spread(*_DURATION_S))
+            duration_s = round(log_uniform(*_DURATION_S))
             heaviest_db = _PEAK_DB[1] * min(1, (duration_s / 5400) ** -1)  # long rain is light
-            fade = Fade(start_s, duration_s, spread(_PEAK_DB[0], heaviest_db), pattern=pattern)
+            fade = Fade(start_s, duration_s, log_uniform(_PEAK_DB[0], heaviest_db), pattern=pattern)
         fades.append(fade)
     return fades
 

@@ -50,13 +50,13 @@ class Watch:
             self._fitted_s = now_s
             self._expected = self._clear_sky.refit(level.time_s, level.values)
         fade_db, limits = present_fade_db(self._expected, level) or 0.0, profile.alarms
-        for kind, limit_db in zip(
-            self._fading, (limits.fade_warning_db, limits.fade_critical_db), strict=True
-        ):
-            slack_db = min(limits.fade_hysteresis_db, 0.75 * limit_db) * self._fading[kind]
-            self._fading[kind] = fade_db > limit_db - slack_db
+        thresholds = {kinds.FADE: limits.fade_warning_db, kinds.DEEP_FADE: limits.fade_critical_db}
+        for kind, limit_db in thresholds.items():
+            if self._fading[kind]:
+                limit_db -= min(limits.fade_hysteresis_db, 0.75 * limit_db)
+            self._fading[kind] = fade_db > limit_db
         detail = f"{fade_db:.1f} dB under the clear-sky level"
-        return {kind: detail * holds for kind, holds in self._fading.items()}
+        return {kind: detail if holds else "" for kind, holds in self._fading.items()}
 
     def sky(self, profile: Profile, now_s: float) -> Conditions:
         sight = self._sight.of(profile)
@@ -65,7 +65,8 @@ class Watch:
             sun_deg = sight.sun_separation_deg(now_s)
         except InputError as error:
             sun_deg, stale = nominal_sight(profile).sun_separation_deg(now_s), stale or str(error)
-        sun = f"{sun_deg:.1f}° from the satellite" * (sun_deg < profile.alarms.sun_within_deg)
+        is_near = sun_deg < profile.alarms.sun_within_deg
+        sun = f"{sun_deg:.1f}° from the satellite" if is_near else ""
         return {kinds.SUN: sun, kinds.EPHEMERIS_STALE: stale}
 
 
