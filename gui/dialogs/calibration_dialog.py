@@ -38,6 +38,8 @@ _SWITCH_OVER_S = 10  # the recorder has the new calibration by then
 
 @dataclass(frozen=True)
 class _Range(Settings):
+    """The levels between which the converter's range is to be spread."""
+
     present_db: float = Parameter("Present level", "dB", (-200, 200)).field(-66.0)
     floor_db: float = Parameter("Floor", "dB", (-200, 200), hint="the level at −10 V").field(-98.0)
 
@@ -91,9 +93,8 @@ class CalibrationDialog(ProfileDialog):
             end_s = min(day_span(day_in(self.last))[1], time.time() + _SWITCH_OVER_S)
             if start_s >= end_s:
                 raise InputError("the days to recalibrate must be in order, and not in the future")
-            add_recalibration(
-                self.profile.data_folder, Recalibration(start_s, end_s, self.form.value())
-            )
+            recalibration = Recalibration(start_s, end_s, self.form.value())
+            add_recalibration(self.profile.data_folder, recalibration)
         super().commit()
 
     def _set(self, **values: float | str) -> None:
@@ -110,9 +111,8 @@ class CalibrationDialog(ProfileDialog):
         self._set(correction=spino_correction(self.range.value().present_db))
 
     def _use_range(self) -> None:
-        self._set(
-            volts_ref=round(self._centring_volts(), 3), level_ref_db=self.range.value().present_db
-        )
+        present_db = self.range.value().present_db
+        self._set(volts_ref=round(self._centring_volts(), 3), level_ref_db=present_db)
 
     def _centring_volts(self) -> float:
         wanted = self.range.value()
@@ -123,7 +123,7 @@ class CalibrationDialog(ProfileDialog):
         sample, volts = self._station.sample, self._centring_volts()
         self.take.setEnabled(sample is not None)
         self.use_range.setEnabled(abs(volts) <= 10)
-        beyond = ", which is beyond its range" * (abs(volts) > 10)
+        beyond = ", which is beyond its range" if abs(volts) > 10 else ""
         self.volts.setText(f"Set the receiver to Vc = {volts:+.3f} V{beyond}")
         try:
             level_db = self.form.value().level_db
@@ -133,10 +133,8 @@ class CalibrationDialog(ProfileDialog):
         now = "No reading from the receiver now."
         if sample:
             counts = float(sample.counts)
-            now = (
-                f"Now {sample.counts} counts, {counts_to_volts(counts):+.3f} V: "
-                f"{level_db(counts):.2f} dB."
-            )
+            reading = f"{sample.counts} counts, {counts_to_volts(counts):+.3f} V"
+            now = f"Now {reading}: {level_db(counts):.2f} dB."
         scale = f"The scale runs from {level_db(0.0):.2f} to {level_db(float(MAX_COUNTS)):.2f} dB."
         self.preview.setText(f"{now}\n{scale}")
 

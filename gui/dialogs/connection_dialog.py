@@ -42,9 +42,8 @@ class ConnectionDialog(ProfileDialog):
         self.form = SettingsForm(profile.receiver, omit=("port", "usb_serial_number"))
         rows = self.form.layout()
         assert isinstance(rows, QFormLayout)
-        rescan, browse = (
-            QPushButton(text, autoDefault=False) for text in ("Look again", "Choose…")
-        )
+        rescan = QPushButton("Look again", autoDefault=False)
+        browse = QPushButton("Choose…", autoDefault=False)
         rows.insertRow(0, "Port", _side_by_side(self.port, rescan))
         rows.insertRow(1, "", self._found)
         rows.addRow("Data folder", _side_by_side(self.folder, browse))
@@ -74,7 +73,8 @@ class ConnectionDialog(ProfileDialog):
 
     def _as_typed(self) -> Profile:
         port, before = self.port.currentText().strip(), self.profile.receiver
-        number = ports.usb_serial_number(port) or before.usb_serial_number * (port == before.port)
+        remembered = before.usb_serial_number if port == before.port else ""
+        number = ports.usb_serial_number(port) or remembered
         receiver = self.form.value(port=port, usb_serial_number=number)
         if not port:
             raise InputError("choose or type a port")
@@ -107,10 +107,8 @@ class ConnectionDialog(ProfileDialog):
             self.say(explain(error), Tone.BAD)
             return
         if profile.receiver.port == self._port_in_use:
-            self.say(
-                "The recorder has this port. Save, and watch the link in the alarm panel.",
-                Tone.UNKNOWN,
-            )
+            text = "The recorder has this port. Save, and watch the link in the alarm panel."
+            self.say(text, Tone.UNKNOWN)
             return
 
         def ended(reply: Reply | None, text: str) -> None:

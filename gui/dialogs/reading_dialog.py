@@ -40,9 +40,8 @@ class ReadingDialog(FormDialog):
         preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         with suppress(InputError):
-            preview.setPlainText(
-                "\n".join(line.expandtabs()[:300] for line in first_lines(path, _PREVIEW_LINES))
-            )
+            lines = first_lines(path, _PREVIEW_LINES)
+            preview.setPlainText("\n".join(line.expandtabs()[:300] for line in lines))
         heading = f"{path.name}: {question.cause}" if question else path.name
         self.body.addWidget(plain_label(heading, wrap=True, bold=True))
         self.body.addWidget(preview)
@@ -108,7 +107,7 @@ class ReadingDialog(FormDialog):
         else:
             box.addItem(unchosen, None)
         for choice in choices:
-            parts = [choice.value] * (option != "date_order") + [choice.meaning]
+            parts = [choice.meaning] if option == "date_order" else [choice.value, choice.meaning]
             box.addItem(", ".join(filter(None, parts)), choice.value)
         box.setCurrentIndex(max(0, box.findData(chosen)))
         return box

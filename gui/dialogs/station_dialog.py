@@ -37,12 +37,8 @@ class StationDialog(ProfileDialog):
         self.atmosphere = SettingsForm(profile.atmosphere)
         grid = QGridLayout()
         self.body.addLayout(grid)
-        for title, form in {
-            "Site": self.site,
-            "Satellite": self.satellite,
-            "Antenna": self.antenna,
-            "Climate": self.atmosphere,
-        }.items():
+        forms = self.site, self.satellite, self.antenna, self.atmosphere
+        for title, form in zip(("Site", "Satellite", "Antenna", "Climate"), forms, strict=True):
             assert isinstance(form, SettingsForm)
             group = QGroupBox(title)
             QVBoxLayout(group).addWidget(form)
@@ -100,6 +96,5 @@ class StationDialog(ProfileDialog):
                 text += ". The path elevation is too far from this, and is disregarded."
             self.say(text, Tone.UNKNOWN)
         else:
-            self.say(
-                "The satellite is under the horizon. West and south are negative.", Tone.WARNING
-            )
+            text = "The satellite is under the horizon. West and south are negative."
+            self.say(text, Tone.WARNING)

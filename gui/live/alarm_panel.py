@@ -137,10 +137,8 @@ class AlarmPanel(QWidget):
             "other address": link.other_address,
             "noise": link.noise,
         }
-        said = (
-            ", ".join(f"{count} {name}" for name, count in faults.items() if count) or "no faults"
-        )
+        said = ", ".join(f"{count} {name}" for name, count in faults.items() if count)
         self.link.setText(
             f"Link: {status.answered_percent:.0f} % of recent polls answered.\n"
-            f"{link.good:,} samples, {said}. {status.problem}".strip()
+            f"{link.good:,} samples, {said or 'no faults'}. {status.problem}".strip()
         )

@@ -31,7 +31,7 @@ class PeakingDialog(QDialog):
     def __init__(self, station: StationWatch, parent: QWidget) -> None:
         self._peaking = Peaking(station.profile.data_folder, time.time())
         super().__init__(parent)
-        self.setWindowTitle("Peaking" + " (SIMULATED)" * station.simulated)
+        self.setWindowTitle("Peaking (SIMULATED)" if station.simulated else "Peaking")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._station, self._peak_db, self._heard_s = station, -math.inf, time.monotonic()
         self._shown: Series | None = station.follower.latest
@@ -50,15 +50,9 @@ class PeakingDialog(QDialog):
         for label in (self.level, self.below, self.peak):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             label.setMinimumSize(1, 1)
-        for widget, share in (
-            (self.level, 5),
-            (self.below, 3),
-            (self._bar, 0),
-            (self.peak, 1),
-            (self._about, 0),
-            (buttons, 0),
-        ):
-            layout.addWidget(widget, share)
+        shares: dict[QWidget, int] = {self.level: 5, self.below: 3, self.peak: 1}
+        for widget in (self.level, self.below, self._bar, self.peak, self._about, buttons):
+            layout.addWidget(widget, shares.get(widget, 0))
         self.resize(parent.window().size() * 0.9)
         self.reset.clicked.connect(self._forget_peak)
         buttons.accepted.connect(self.accept)

@@ -28,9 +28,8 @@ class PointingPanel(QWidget):
         self._details, self.note = plain_label(), plain_label(wrap=True)
         self.peak, aim = QPushButton("Peak by hand…"), QPushButton("Sky view and aim")
         layout = QGridLayout(self)
-        for column, (name, label) in enumerate(
-            {"Azimuth": self.azimuth, "Elevation": self.elevation}.items()
-        ):
+        readouts = {"Azimuth": self.azimuth, "Elevation": self.elevation}
+        for column, (name, label) in enumerate(readouts.items()):
             enlarge(label, 1.7)
             layout.addWidget(plain_label(name), 0, column)
             layout.addWidget(label, 1, column)

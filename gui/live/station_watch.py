@@ -93,9 +93,8 @@ class StationWatch(QObject):
         self.starting = True
 
         def start(progress: Progress) -> None:
-            if demonstration.is_demonstration(profile) and not control.is_recording(
-                profile.data_folder
-            ):
+            is_demonstration = demonstration.is_demonstration(profile)
+            if is_demonstration and not control.is_recording(profile.data_folder):
                 demonstration.write_history(profile, time.time(), range(1))
             control.start_recorder(profile)
 
@@ -149,11 +148,8 @@ class StationWatch(QObject):
         self.status = read_status(self.profile.data_folder) or earlier
         news = self.status != earlier
         # Another computer's clock may differ from ours, so after the first look only change counts.
-        if (
-            news
-            and self.status
-            and (earlier or abs(now_s - self.status.heartbeat_s) < STALE_AFTER_S)
-        ):
+        is_recent = self.status and abs(now_s - self.status.heartbeat_s) < STALE_AFTER_S
+        if news and (earlier or is_recent):
             self._heard_s = time.monotonic()
         news |= self.loaded and self.follower.catch_up(now_s)
         self._update_alarms()

@@ -114,6 +114,5 @@ class StatusStrip(QFrame):
             return
         worst = alarms[0]
         text = worst.kind.title + (", cleared" if worst.state is State.CLEARED else "")
-        self.alarm.show_state(
-            text + (f" +{len(alarms) - 1}" if alarms[1:] else ""), alarm_tone(worst)
-        )
+        others = f" +{len(alarms) - 1}" if alarms[1:] else ""
+        self.alarm.show_state(text + others, alarm_tone(worst))

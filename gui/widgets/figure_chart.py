@@ -23,14 +23,10 @@ def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
         for i, line in enumerate(lines)
     ]
     chart: Chart
-    if (
-        is_timed
-        and max(len(line.x) for line in lines) > _LONG_LINE
-        and all(n.style != "points" for n in lines)
-    ):
-        chart = TimeChart(
-            figure.y_label, {n.name: i for n, i in zip(lines, inks, strict=True)}, marks=False
-        )
+    is_long = is_timed and max(len(line.x) for line in lines) > _LONG_LINE
+    if is_long and all(line.style != "points" for line in lines):
+        named_inks = {line.name: ink for line, ink in zip(lines, inks, strict=True)}
+        chart = TimeChart(figure.y_label, named_inks, marks=False)
         every_s = np.concatenate([line.x for line in lines])
         span_s = float(every_s.min()), float(every_s.max())
         chart.set_traces({line.name: Trace.of(line.x, line.y) for line in lines}, span_s=span_s)

@@ -61,10 +61,8 @@ class SettingsForm(QWidget, Generic[S]):
         try:
             return dataclasses.replace(self._settings, **edited | others)
         except SettingError as error:
-            label = next(
-                p.label for name, _, p in self._settings.parameters() if name == error.name
-            )
-            raise InputError(f"{label} {error.complaint}") from None
+            labels = {name: p.label for name, _, p in self._settings.parameters()}
+            raise InputError(f"{labels[error.name]} {error.complaint}") from None
 
     def set_value(self, settings: S) -> None:
         self._settings = settings
@@ -99,11 +97,8 @@ class SettingsForm(QWidget, Generic[S]):
             spin.setKeyboardTracking(False)
             spin.setRange(*parameter.limits)
             spin.setSuffix(("" if parameter.unit[:1] in "°" else " ") + parameter.unit)
-            spin.setSingleStep(
-                1
-                if kind == "int"
-                else 10 ** min(1 - parameter.decimals, -1 if parameter.decimals else 1)
-            )
+            power = min(1 - parameter.decimals, -1 if parameter.decimals else 1)
+            spin.setSingleStep(1 if kind == "int" else 10**power)
             spin.valueChanged.connect(self.changed)
             return spin
         line = QLineEdit()

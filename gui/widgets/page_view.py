@@ -49,9 +49,8 @@ class PageView(QWidget):
         groups: list[Sequence[QWidget]] = [self.charts, self.tables]
         for group in filter(None, groups):
             holder = QWidget()
-            row = (
-                QVBoxLayout(holder) if is_stacked and group is self.charts else QHBoxLayout(holder)
-            )
+            is_column = is_stacked and group is self.charts
+            row = QVBoxLayout(holder) if is_column else QHBoxLayout(holder)
             row.setContentsMargins(0, 0, 0, 0)
             for widget in group:
                 row.addWidget(widget, 1)
@@ -63,9 +62,8 @@ class PageView(QWidget):
         elif self.charts and self.tables:
             body.setSizes([self.height() - (low := max(t.wanted_height for t in self.tables)), low])
         is_bare = not (self.charts or self.tables)
-        self.text.setAlignment(
-            Qt.AlignmentFlag.AlignCenter if is_bare else Qt.AlignmentFlag.AlignLeft
-        )
+        alignment = Qt.AlignmentFlag.AlignCenter if is_bare else Qt.AlignmentFlag.AlignLeft
+        self.text.setAlignment(alignment)
         self._layout.replaceWidget(self._body, body)
         self._layout.setStretch(0, is_bare)
         self._layout.setStretch(1, not is_bare)

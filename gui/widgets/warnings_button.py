@@ -21,7 +21,7 @@ class WarningsButton(QToolButton):
     def set_warnings(self, texts: Iterable[str]) -> None:
         self._texts = list(dict.fromkeys(texts))
         count = len(self._texts)
-        self.setText(f"! {count} warning{'s' * (count > 1)}…")
+        self.setText(f"! {count} warning{'s' if count > 1 else ''}…")
         self.setVisible(count > 0)
 
     def _show(self) -> None:

@@ -44,13 +44,12 @@ class CalculatorForm(QWidget):
                 editor.setCurrentText(field.start(station))
                 editor.activated.connect(self.calculate)
             else:
-                editor = QLineEdit(
-                    field.start(station), placeholderText="optional" * field.optional
-                )
+                editor = QLineEdit(field.start(station))
+                editor.setPlaceholderText("optional" if field.optional else "")
                 editor.textEdited.connect(self.calculate)
             editor.setToolTip(field.allowed)
             self.editors[field.name] = editor
-            self._layout.addRow(field.label + f" ({field.unit})" * bool(field.unit), editor)
+            self._layout.addRow(field.label + (f" ({field.unit})" if field.unit else ""), editor)
             self._layout.addRow(self.complaints[field.name])
         if calculator.can_extrapolate:
             self._layout.addRow(self.extrapolate)
@@ -74,9 +73,8 @@ class CalculatorForm(QWidget):
         try:
             page = Page("", "Correct the form for an answer.")
             if not problems:
-                page = self._calculator.page(
-                    self._calculator.answer(texts, self.extrapolate.isChecked())
-                )
+                answer = self._calculator.answer(texts, self.extrapolate.isChecked())
+                page = self._calculator.page(answer)
         except InputError as error:
             page = Page("", f"! {explain(error)}")
         self._view.show_page(page)

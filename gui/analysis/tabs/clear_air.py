@@ -60,36 +60,17 @@ class ClearAirTab(Tab):
             self.quantity.addItem(label, name)
         self.quantity.setCurrentIndex(self.quantity.findData("total_db"))
         self.first, self.last = date_edit(), date_edit()
-        self._choosers = [
-            QLabel("Ascent"),
-            self.ascent,
-            QLabel("Range"),
-            self.first,
-            QLabel("to"),
-            self.last,
-            self.quantity,
-            self.dry,
-        ]
-        self._add_row(
-            self._opening_button(),
-            self.form,
-            self.climate,
-            self.badge,
-            self.status,
-            self.warnings,
-            stretching=self.status,
-        )
+        days = QLabel("Range"), self.first, QLabel("to"), self.last
+        self._choosers = [QLabel("Ascent"), self.ascent, *days, self.quantity, self.dry]
+        controls = self._opening_button(), self.form, self.climate
+        self._add_row(*controls, self.badge, self.status, self.warnings, stretching=self.status)
         self._add_row(*self._choosers)
         self._rows.addWidget(self.pages, 1)
         self.form.changed.connect(lambda: air.use_link(self.form.value()))
         self.climate.clicked.connect(air.use_climate)
         self.ascent.activated.connect(self._draw)
-        for change in (
-            self.quantity.activated,
-            self.dry.toggled,
-            self.first.dateChanged,
-            self.last.dateChanged,
-        ):
+        self.quantity.activated.connect(self._draw)
+        for change in (self.dry.toggled, self.first.dateChanged, self.last.dateChanged):
             change.connect(self._draw)
         air.changed.connect(self.refresh)
 
@@ -108,11 +89,10 @@ class ClearAirTab(Tab):
 
     def _ask_for(self, kind: str, folder: bool) -> None:
         title = f"Open {_KINDS[kind].lower()}"
-        names = (
-            [QFileDialog.getExistingDirectory(self, title)]
-            if folder
-            else QFileDialog.getOpenFileNames(self, title)[0]
-        )
+        if folder:
+            names = [QFileDialog.getExistingDirectory(self, title)]
+        else:
+            names = QFileDialog.getOpenFileNames(self, title)[0]
         if paths := [Path(name) for name in names if name]:
             self._air.open(kind, paths)
 
@@ -145,22 +125,19 @@ class ClearAirTab(Tab):
         self.ascent.clear()
         self.ascent.addItems(titles)
         times_s = [a.sounding.time_s for a in self.ascents if a.sounding.when]
-        self.ascent.setCurrentIndex(
-            min(sum(t < self._workspace.span_s[0] for t in times_s), len(titles) - 1)
-        )
-        for editor, time_s in zip(
-            (self.first, self.last), times_s[:1] + times_s[-1:], strict=False
-        ):
-            set_day(editor, day_of(time_s))
+        earlier = sum(time_s < self._workspace.span_s[0] for time_s in times_s)
+        self.ascent.setCurrentIndex(min(earlier, len(titles) - 1))
+        if times_s:
+            set_day(self.first, day_of(times_s[0]))
+            set_day(self.last, day_of(times_s[-1]))
 
     def _draw(self) -> None:
         air, ascents, row = self._air, self.ascents, self.ascent.currentIndex()
         link, retrieval, quantity = air.sources.link, air.retrieval, self.quantity.currentData()
         start_s, end_s = day_span(day_in(self.first))[0], day_span(day_in(self.last))[1]
         left_out = {RAIN} if self.dry.isChecked() else set()
-        simulated = any(a.sounding.simulated for a in ascents) or bool(
-            air.sources.brightness and air.sources.brightness.simulated
-        )
+        simulated = any(a.sounding.simulated for a in ascents)
+        simulated |= bool(air.sources.brightness and air.sources.brightness.simulated)
         atmosphere = air.profile.atmosphere
         is_ours = atmosphere.has_climate and all(
             a.sounding.station[-5:] in ("", atmosphere.wmo_station) for a in ascents

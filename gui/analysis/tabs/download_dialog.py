@@ -32,13 +32,10 @@ class DownloadDialog(FormDialog):
             "here are kept."
         )
         form = QFormLayout()
-        for label, editor in {
-            "WMO station": self.station,
-            "From": self.first,
-            "To": self.last,
-            "": self.extra,
-        }.items():
-            form.addRow(label, editor)
+        form.addRow("WMO station", self.station)
+        form.addRow("From", self.first)
+        form.addRow("To", self.last)
+        form.addRow("", self.extra)
         self.body.addWidget(plain_label(text, wrap=True))
         self.body.addLayout(form)
 

@@ -205,5 +205,5 @@ class MethodTab(Tab):
             self._say("; ".join(result.doubts))
         method = self._workspace.methods[self._method]
         if (source := method.clear_air_source(self._workspace.clear_air)) and not result.doubts:
-            missing = " has nothing for these days" * (TOTAL not in below)
+            missing = "" if TOTAL in below else " has nothing for these days"
             self.message.setText(f"Clear air: {source}{missing}")

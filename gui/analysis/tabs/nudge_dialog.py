@@ -25,6 +25,8 @@ from station.study.operator_events import OperatorEvents
 
 @dataclass(frozen=True)
 class _Move(Settings):
+    """How far to move the antenna in each axis."""
+
     azimuth_deg: float = Parameter("Right (west)", "°", (-0.2, 0.2), decimals=3).field(0.0)
     elevation_deg: float = Parameter("Up", "°", (-0.2, 0.2), decimals=3).field(0.0)
 

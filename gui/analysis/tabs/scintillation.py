@@ -112,12 +112,11 @@ class ScintillationTab(Tab):
         for page in map(self._pages.widget, range(self._pages.count())):
             page.simulated = bool(campaign and campaign.simulated)  # type: ignore[union-attr]
         sigma = Trace.of(windows.time_s, windows.sigma_db)
-        self.sigma_chart.set_traces(
-            {
-                title: sigma.with_values(np.where(windows.state == state, sigma.values, np.nan))
-                for title, state in zip(views.STATE_INKS, State, strict=True)
-            }
-        )
+        traces = {
+            title: sigma.with_values(np.where(windows.state == state, sigma.values, np.nan))
+            for title, state in zip(views.STATE_INKS, State, strict=True)
+        }
+        self.sigma_chart.set_traces(traces)
         self._compare_days()
         self._explain()
 
@@ -126,6 +125,5 @@ class ScintillationTab(Tab):
             self.message.setText(f"! {self.study.why_none.capitalize()}.")
         elif self.study:
             on_spectrum = self._pages.currentWidget() is self.spectrum
-            self.message.setText(
-                (views.spectrum_text if on_spectrum else views.means_text)(self.study)
-            )
+            describe = views.spectrum_text if on_spectrum else views.means_text
+            self.message.setText(describe(self.study))

@@ -20,13 +20,13 @@ _COUNTED = {"Clear": State.CLEAR, "Rain": State.RAIN}
 _FITS = "Fit for each event"
 
 
+def _by_state(study: ScintillationStudy) -> dict[str, Scintillation]:
+    return {name: study.windows.only(state) for name, state in _COUNTED.items()}
+
+
 def means_text(study: ScintillationStudy) -> str:
-    own = {name: study.windows.only(state) for name, state in _COUNTED.items()}
-    means = [
-        f"{name.lower()} {w.sigma_db.mean():.3f} dB ({len(w):,} windows)"
-        for name, w in own.items()
-        if w
-    ]
+    own = {name.lower(): windows for name, windows in _by_state(study).items() if windows}
+    means = [f"{name} {w.sigma_db.mean():.3f} dB ({len(w):,} windows)" for name, w in own.items()]
     advice = "To change what counts in rain, mark it steady or unsteady."
     return f"Mean sigma: {', '.join(means)}. {advice}"
 
@@ -38,7 +38,7 @@ def spectrum_text(study: ScintillationStudy) -> str:
         return "No corner shows at this sample rate and noise."
     floor = f"{fit.floor_db2_per_hz:.2g} dB²/Hz" if fit.floor_db2_per_hz else "not reached"
     text = f"Clear sky: corner {fit.corner_hz:.3g} Hz, slope {fit.slope:.2f}, noise floor {floor}."
-    return text + f" That is {FILTERED}." * fit.looks_filtered
+    return f"{text} That is {FILTERED}." if fit.looks_filtered else text
 
 
 class AgainstRain(Chart):
@@ -51,7 +51,7 @@ class AgainstRain(Chart):
 
     def show_study(self, study: ScintillationStudy) -> None:
         self._study = study
-        own = {name: study.windows.only(state) for name, state in _COUNTED.items()}
+        own = _by_state(study)
         ends = [
             (x, f.intercept_db + f.slope * x)
             for f in study.fits
@@ -95,7 +95,7 @@ class Distribution(_ByState):
         super().__init__("Sigma (dB)", "Windows (%)")
 
     def show_study(self, study: ScintillationStudy) -> None:
-        own = {name: study.windows.only(state) for name, state in _COUNTED.items()}
+        own = _by_state(study)
         top_db = max([0.01, *(float(np.quantile(w.sigma_db, 0.995)) for w in own.values() if w)])
         edges_db = np.linspace(0, 1.2 * top_db, 49)
         middles_db = (edges_db[1:] + edges_db[:-1]) / 2
@@ -107,7 +107,7 @@ class DailyCycle(_ByState):
         super().__init__("Hour of the day (UTC)", "Mean sigma (dB)")
 
     def show_study(self, study: ScintillationStudy) -> None:
-        self.set_data({n: daily_cycle(study.windows.only(state)) for n, state in _COUNTED.items()})
+        self.set_data({name: daily_cycle(windows) for name, windows in _by_state(study).items()})
 
 
 class PowerSpectrum(Chart):

@@ -45,8 +45,12 @@ _FILES = "Templates (*.json);;All files (*)"
 
 
 def _describe(day: DaySummary) -> str:
-    faults = [f"{duration(day.rain_s)} of rain"] * (day.rain_s > 0) + ["a step"] * day.repointed
-    faults += [f"{duration(day.missing_s)} missing"] * (day.missing_s > 600)
+    found = {
+        f"{duration(day.rain_s)} of rain": day.rain_s > 0,
+        "a step": day.repointed,
+        f"{duration(day.missing_s)} missing": day.missing_s > 600,
+    }
+    faults = [text for text, holds in found.items() if holds]
     return f"{day.day}: " + (", ".join(faults) or f"clear, {day.residual_db:.2f} dB RMS")
 
 
