@@ -13,6 +13,7 @@ from processing.atmosphere.clear_air import ClearAir, FirstOf, MeasuredClearAir
 from processing.atmosphere.climate import Climate, ClimateClearAir
 from processing.atmosphere.retrieval import Retrieval, retrieve
 from processing.atmosphere.surface import MODELS, surface_gases_db
+from processing.errors import InputError
 from processing.formats.meteo.brightness import Brightness
 from processing.formats.meteo.weather import Weather
 from processing.formats.soundings.sounding import Sounding
@@ -75,6 +76,10 @@ class Sources:
     channels_ghz: Sequence[float] = ()
     surface_model: str = MODELS[0]
 
+    def __post_init__(self) -> None:
+        if self.surface_model not in MODELS:
+            raise InputError(f"the surface model must be one of {', '.join(MODELS)}")
+
     def derive(
         self, start_s: float = -math.inf, end_s: float = math.inf, progress: Progress = unwatched
     ) -> Derived:
@@ -102,7 +107,8 @@ class Sources:
 
     def retrieval(self) -> Retrieval:
         """`retrieve` on these sources, which must include `brightness`."""
-        assert self.brightness
+        if not self.brightness:
+            raise InputError("a retrieval needs a radiometer's readings")
         given = self.weather, self.soundings, self.altitude_m, self.channels_ghz
         return retrieve(self.brightness, self.link, *given)
 
