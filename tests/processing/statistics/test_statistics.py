@@ -7,8 +7,8 @@ from processing.campaign import process_campaign
 from processing.formats import open_results, read_gauge
 from processing.reporting.statistics import statistics_pages
 from processing.statistics import campaign_statistics
-from processing.statistics.comparison import attenuation_error
-from processing.statistics.tally import LEVELS_DB
+from processing.statistics.comparison import attenuation_error, duration_error, slope_error
+from processing.statistics.tally import LEVELS_DB, SLOPES_DB_PER_S
 from tests.support import utc
 from tests.support.campaigns import DAY, HOUR, analysed, station_campaign
 
@@ -51,6 +51,120 @@ def test_time_exceeded_is_the_simulators_with_lost_lock_and_an_outage(tmp_path, 
     assert statistics.seconds["outage"] == pytest.approx(2 * HOUR, abs=30)
     assert 22 < statistics.dynamic_range_db < 29
     assert statistics.curve(statistics.whole.exceedances["excess"])[0][-1] < 29
+
+
+@pytest.fixture
+def triangle(tmp_path):
+    """A fade of 20 dB across midnight: 100 s a dB down, sampled each 2 s; 500 s a dB back, each 10.
+
+    Each sample holds the mean of its own step, which is 0.02 dB deep, so the time above each level
+    is exactly the triangle's. On the way back, nothing was recorded from 8 to 6 dB.
+    """
+    since_s = np.r_[np.arange(0, 3000, 2), np.arange(3000, 9000, 10), np.arange(10000, 20000, 10)]
+    middle_s = since_s + np.where(since_s < 3000, 1, 5)
+    excess_db = np.interp(middle_s, [1000, 3000, 13000], [0, 20, 0])
+    flags = np.where(excess_db > 0, "E", "")
+    return campaign_statistics(results(tmp_path, DAY - 5000 + since_s, excess_db, flags))
+
+
+def test_the_time_above_every_level_of_a_triangle_is_exact(triangle):
+    def above_s(level_db):
+        return 600 * np.maximum(20 - level_db, 0) - 500 * np.clip(8 - level_db, 0, 2)
+
+    excess, total, clear = (triangle.whole.exceedances[n] for n in ("excess", "total", "clear"))
+    assert (excess.valid_s, clear.valid_s, clear.above_s.max()) == (19000, 8000, 0)
+    assert excess.above_s == pytest.approx(above_s(LEVELS_DB))
+    assert total.above_s[LEVELS_DB >= 0.5] == pytest.approx(
+        above_s(LEVELS_DB[LEVELS_DB >= 0.5] - 0.5)
+    )
+    levels_db, percent = triangle.curve(excess)
+    assert levels_db == pytest.approx(np.arange(1000) * 0.02)
+    assert percent == pytest.approx(above_s(levels_db) / 190)
+    assert triangle.exceeded_db(excess, 3001 / 190) == 15
+    assert triangle.least_percent(excess) == pytest.approx(300 / 190)
+    assert [(p.name, p.calendar_s, p.valid_s) for p in (*triangle.months, *triangle.years)] == [
+        ("2022-05", 5000, 5000),
+        ("2022-06", 15000, 14000),
+        ("2022", 20000, 19000),
+    ]
+
+
+def test_a_triangles_fades_are_exact_and_a_gap_cuts_the_shallow_ones_in_two(triangle):
+    expected_s = {db: [100 * (20 - db) + 6000, 500 * (6 - db)] for db in (1, 2, 3, 5)}
+    expected_s |= {10: [6000], 15: [3000], 20: [], 25: []}
+    assert {db: list(fades.durations_s) for db, fades in triangle.fades.items()} == expected_s
+    assert [triangle.fades[db].cut_short for db in (5, 10)] == [2, 0]
+    assert len(triangle.fades[5].intervals_s(triangle.covered)) == 0
+    deepest = np.argmax(triangle.peaks.values)
+    assert triangle.peaks.values[deepest] == pytest.approx(19.99)
+    assert triangle.peaks.time_s[deepest] - START == DAY - 2010  # the middle of its minute
+
+
+@pytest.mark.parametrize("gap_s", [DAY - 200, DAY - 20], ids=["by day", "at midnight"])
+@pytest.mark.parametrize(("missing", "fades"), [(3, 1), (4, 2)])
+def test_three_missing_samples_do_not_end_a_fade_and_four_do(tmp_path, gap_s, missing, fades):
+    seconds = np.arange(DAY - 1000, DAY + 1000, 10.0)
+    seconds = seconds[boxes(seconds, (gap_s, gap_s + 10 * missing, 1)) == 0]
+    folder = results(tmp_path, seconds, boxes(seconds, (DAY - 500, DAY + 500, 4)))
+    past_3 = campaign_statistics(folder).fades[3]
+    assert len(past_3.durations_s) == fades
+    assert (past_3.durations_s.sum(), past_3.cut_short) == ((1000, 0), (960, 2))[fades - 1]
+
+
+@pytest.mark.parametrize(("blind_s", "intervals_s"), [(3590, [7900]), (3610, [])])
+def test_an_interval_counts_unless_the_record_is_blind_for_an_hour(tmp_path, blind_s, intervals_s):
+    seconds = np.r_[np.arange(0, 2000, 10), np.arange(2000 + blind_s, 10000, 10)]
+    excess_db = boxes(seconds, (1000, 1100, 4), (9000, 9100, 4))
+    statistics = campaign_statistics(results(tmp_path, seconds, excess_db))
+    assert list(statistics.fades[3].intervals_s(statistics.covered)) == intervals_s
+
+
+def test_lost_lock_exceeds_every_level_in_a_fade_and_is_an_outage_in_clear_sky(tmp_path):
+    stretches = [  # seconds, dB, flags
+        (5000, 0, ""),
+        (200, 28, "A"),
+        (100, 9, "I"),
+        (70, 2.9, "CE"),  # too shallow for the converter's end to be its bottom
+        (600, 17.3, "EX"),
+        (400, 17.3, "AE"),
+        (30, 3.1, "CE"),
+    ]
+    lengths_s, excess_db, flags = map(np.array, zip(*stretches, strict=True))
+    rows = (np.repeat(column, lengths_s // 10) for column in (excess_db, flags))
+    statistics = campaign_statistics(results(tmp_path, np.arange(0, 6400, 10), *rows))
+    assert statistics.seconds == {
+        "unlocked": 430,
+        "outage": 200,
+        "left out": 100,
+        "extrapolated": 600,
+    }
+    assert [exceeded_s(statistics, db) for db in (2, 17, 18, 90)] == [1100, 1030, 430, 430]
+    excess = statistics.whole.exceedances["excess"]
+    assert (excess.valid_s, statistics.dynamic_range_db, max(statistics.fades)) == (6100, 17.3, 15)
+    assert statistics.curve(excess)[0][-1] == 17.3
+    assert [statistics.exceeded_db(excess, p) for p in (10, 6)] == [
+        17.3,
+        "beyond the dynamic range",
+    ]
+
+
+def test_each_class_of_depth_holds_the_time_and_the_slopes_of_both_flanks(tmp_path):
+    seconds = np.arange(5800.0)
+    excess_db = np.interp(seconds + 0.5, [0, 800, 5800], [0, 20, 0])
+    slopes_s = campaign_statistics(results(tmp_path, seconds, excess_db, "E")).slopes_s
+    per_db_s = 40 * (SLOPES_DB_PER_S < 1 / 40) + 250 * (SLOPES_DB_PER_S < 1 / 250)
+    widths_db = [1, 1, 2, 3]  # about 2, 5, 10 and 15 dB
+    assert slopes_s == pytest.approx(np.outer(widths_db, [290, *per_db_s]))
+
+
+def test_a_slope_is_taken_across_ten_seconds_after_a_filter_of_20_millihertz(tmp_path):
+    seconds, period_s = np.arange(0, 1200, 0.05), 37
+    excess_db = 10 + 0.9 * np.sin(2 * np.pi * seconds / period_s)
+    slopes_s = campaign_statistics(results(tmp_path, seconds, excess_db, "E")).slopes_s
+    passed = np.sinc(0.443 / 0.02 / period_s)  # by a moving average that is 3 dB down at 0.02 Hz
+    steepest = 0.9 * passed * 2 * np.sin(np.pi * 10 / period_s) / 10
+    share = 2 / np.pi * np.arccos(np.minimum(SLOPES_DB_PER_S / steepest, 1))
+    assert slopes_s[2, 1:] / slopes_s[2, 0] == pytest.approx(share, abs=0.02)
 
 
 def test_a_window_with_no_sigma_is_left_out_of_the_mean(tmp_path):
@@ -116,6 +230,13 @@ def test_the_worst_month_is_the_envelope(tmp_path):
     assert np.interp([2, 8], levels_db, percent) == pytest.approx([10, 100 / 31])
 
 
+@pytest.mark.parametrize(("days", "has_worst"), [(13.9, False), (14.1, True)])
+def test_a_month_needs_two_weeks_to_be_a_candidate_for_the_worst(tmp_path, days, has_worst):
+    seconds = np.arange(16 * DAY, (31 + days) * DAY, 1800.0)
+    statistics = campaign_statistics(results(tmp_path, seconds, 0 * seconds))
+    assert (statistics.worst_month("excess") is not None) == has_worst
+
+
 def test_the_slope_of_a_ramp(tmp_path):
     seconds = np.arange(0, 6 * HOUR, 1.0)
     excess_db = 0.02 * np.abs(seconds % 1600 - 800)
@@ -127,6 +248,14 @@ def test_the_slope_of_a_ramp(tmp_path):
 def test_the_p311_variable_weighs_shallow_fades_less():
     error = attenuation_error(np.array([40.0, 2 * 10 / 32]), np.array([20.0, 10 / 32]))
     assert (error.mean, error.deviation) == pytest.approx((0.75 * np.log(2), 0.25 * np.log(2)))
+
+
+def test_the_p311_variables_of_duration_and_slope_leave_out_what_was_never_measured():
+    predicted, measured = np.array([0.3, 0.1, 0.2]), np.array([0.1, 0.1, 0])
+    duration, slope = duration_error(predicted, measured), slope_error(predicted, measured)
+    assert (duration.mean, duration.rms) == pytest.approx((np.log(3) / 2, np.log(3) / 2**0.5))
+    assert (slope.mean, slope.deviation, slope.points) == pytest.approx((0.5, 0.5, 2))
+    assert attenuation_error(predicted, measured).points == 2
 
 
 def test_a_damaged_row_of_results_is_named(tmp_path):
