@@ -52,3 +52,19 @@ def test_groups_by_month_and_the_slope_through_the_origin():
     assert climatology.db_per_mm(np.array([10.0, 20]), np.array([0.12, 0.24])) == pytest.approx(
         (0.012, 0)
     )
+
+
+def test_spreads_years_and_launch_hours():
+    assert climatology.grouped(np.zeros(3, int), np.array([1.0, 4, 7])).spread == [3]
+    assert climatology.db_per_mm(np.ones(2), np.array([1.0, 5])) == (3, 2)
+    time_s = np.array([utc(f"2009-12-31 {when}") for when in ("05:15", "11:00", "20:55", "21:05")])
+    assert list(climatology.launch_hours(time_s)) == [6, 12, 18, 0]
+    assert list(climatology.years(time_s + 3 * 3600)) == [2009, 2009, 2009, 2010]
+
+
+@pytest.mark.parametrize("step_s", [DAY / 4, DAY])
+def test_the_spectrum_shows_a_sinusoid_at_its_period_and_amplitude(step_s):
+    time_s = JULY + np.arange(0, 200 * DAY, step_s)
+    periods_s, amplitude = climatology.spectrum(time_s, 5 + 0.3 * np.sin(time_s / DAY * np.pi / 5))
+    assert (periods_s[amplitude.argmax()], amplitude.max()) == pytest.approx((10 * DAY, 0.3))
+    assert periods_s[-1] == pytest.approx(2 * step_s)

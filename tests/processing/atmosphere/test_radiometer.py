@@ -2,15 +2,17 @@ import struct
 
 import numpy as np
 import pytest
+from itur.models import itu676
 
 from processing import InputError
 from processing.atmosphere import Ascent, Climate, Link, Sources, compute_ascents, retrieve
 from processing.atmosphere.ascent import to_column
+from processing.atmosphere.coefficients import SoundingModel
 from processing.atmosphere.surface import MODELS, surface_gases_db
 from processing.formats import read_radiometer, read_soundings, read_weather
 from processing.formats.meteo.weather import Weather
 from tests.support import utc
-from tests.support.air import HATPRO, PROFILER, hatpro_own, made_up_page, profiler_own
+from tests.support.air import HATPRO, PROFILER, by_pyrtlib, hatpro_own, made_up_page, profiler_own
 from tests.support.campaigns import rms
 
 LINK = Link(19.701, 37.55)
@@ -73,6 +75,66 @@ def test_the_default_surface_model_is_the_one_closer_to_real_ascents(vienna):
     gases_db = np.array([ascent.path.oxygen_db + ascent.path.vapour_db for ascent in vienna])
     errors_db = [rms(surface_gases_db(weather, LINK, model=model) - gases_db) for model in MODELS]
     assert errors_db[0] == min(errors_db) < 0.07
+
+
+@pytest.fixture
+def seasons(tmp_path):
+    """Five cloudless ascents of a January, and five of a July."""
+    pages = (
+        made_up_page(f"12Z {day} {month} 2022", ground_c=ground_c, depression=12)
+        for month, ground_c in (("Jan", 9), ("Jul", 21))
+        for day in range(11, 16)
+    )
+    return read_soundings(written(tmp_path, "".join(pages), "year.txt"))[0]
+
+
+def test_coefficients_fitted_to_ascents_are_those_of_the_season_or_else_of_them_all(seasons):
+    time_s = np.array([utc(f"2023-{day}") for day in ("02-10", "06-15", "04-15")])
+    fitted = SoundingModel(seasons, 1000).at(LINK, time_s, np.full(3, 288.0))
+    winter, summer = (Ascent.of(seasons[n], LINK) for n in (0, 5))
+    for row, ascents in enumerate([[winter], [summer], [winter, summer]]):
+        mean = {
+            n: np.mean([a.value(n) for a in ascents]) for n in ("vapour_mm", "total_db", "tmr_k")
+        }
+        assert fitted.total_db(mean["vapour_mm"], 0)[row] == pytest.approx(mean["total_db"])
+        assert fitted.tmr_k[row] == pytest.approx(mean["tmr_k"])
+
+
+def test_two_channels_retrieve_the_gases_of_the_sky_that_pyrtlib_sees(seasons, tmp_path):
+    def tb_k(ghz):
+        gases_db, tmr_k = by_pyrtlib(seasons[5], ghz, 40)
+        return tmr_k - (tmr_k - 2.73) * 10 ** (-gases_db / 10)
+
+    row = f"{seasons[5].time_s},{tb_k(23.8)},{tb_k(31.4)},293,40"  # 58 GHz reads the air overhead
+    brightness = read_radiometer(written(tmp_path, f"time,23.8,31.4,58.0,el\n{row}\n"))[0]
+    gases_db = by_pyrtlib(seasons[5], 19.701, 37.55)[0]
+    for soundings in (seasons, ()):
+        retrieval = retrieve(brightness, LINK, soundings=soundings, altitude_m=111)
+        assert retrieval.total_db == pytest.approx([gases_db], rel=0.03)
+        assert retrieval.liquid_mm == pytest.approx([0], abs=0.02)
+
+
+def test_a_cloud_in_the_ascents_is_retrieved_with_their_own_coefficient(tmp_path):
+    soundings = read_soundings(written(tmp_path, made_up_page(depression=2.5)))[0]
+    seen = [Ascent.of(soundings[0], Link(ghz, 30)) for ghz in (23.8, 31.4)]
+    assert seen[0].liquid_mm > 0.3
+    row = f"{NOON},{seen[0].path.tb_k},{seen[1].path.tb_k},30"
+    brightness = read_radiometer(written(tmp_path, f"time,23.8,31.4,el\n{row}\n"))[0]
+    retrieval = retrieve(brightness, LINK, soundings=soundings)
+    found = np.r_[retrieval.vapour_mm, retrieval.liquid_mm]
+    assert found == pytest.approx([seen[0].vapour_mm, seen[0].liquid_mm], rel=0.003)
+
+
+def test_surface_weather_gives_the_gases_by_either_model():
+    humidity = 7.5 / 12.83  # of the g/m³ that saturate air at 15 °C
+    weather = Weather(*(np.array([value]) for value in (NOON, 288.15, humidity, 1013.25, False)))
+    by_hand_db = 0.06219 + 0.2105
+    assert surface_gases_db(weather, Link(20, 90), model="ccir") == pytest.approx(
+        by_hand_db, rel=0.003
+    )
+    # The same column of vapour: its scale height is 2.25 km here, and 2 km in ITU-Rpy.
+    peer = itu676.gaseous_attenuation_slant_path(20, 90, 7.5 * 2.25 / 2, 1013, 288, mode="exact")
+    assert surface_gases_db(weather, Link(20, 90)) == pytest.approx(peer.value, rel=0.03)
 
 
 def test_one_channel_needs_weather_and_then_finds_the_cloud(tmp_path):

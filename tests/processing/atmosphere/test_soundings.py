@@ -1,6 +1,7 @@
 import gzip
 import re
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -121,6 +122,33 @@ def test_a_sounding_as_people_save_it_gives_the_same_figures(tmp_path, form):
     ascent = ascent_in(tmp_path, FORMS[form])
     assert ascent.sounding.time_s == utc("2010-02-03")
     assert figures(ascent) == figures(ascent_in(tmp_path, PAGE))
+
+
+def test_a_made_up_ascent_agrees_with_pyrtlib_and_with_the_weight_of_its_vapour(tmp_path):
+    ascent = ascent_in(tmp_path, made_up_page(depression=12))
+    gases_db, tmr_k = by_pyrtlib(ascent.sounding, 19.701, 37.55)
+    assert ascent.path.total_db == pytest.approx(gases_db, rel=0.03)
+    assert ascent.path.tmr_k == pytest.approx(tmr_k, abs=1)
+    hpa, dew_c = ascent.sounding.pressure_hpa[1:], ascent.sounding.dew_point_c[1:]
+    vapour_hpa = 6.112 * np.exp(17.62 * dew_c / (243.12 + dew_c))
+    specific = 0.622 * vapour_hpa / (hpa - 0.378 * vapour_hpa)
+    assert ascent.vapour_mm == pytest.approx(np.trapezoid(specific, -100 * hpa) / 9.807, rel=0.01)
+
+
+def test_an_ascent_that_cannot_be_used_is_named_and_the_rest_go_on(tmp_path):
+    pages = made_up_page("00Z 03 Feb 2010", top_hpa=900), made_up_page("12Z 03 Feb 2010")
+    (tmp_path / "month.txt").write_text("".join(pages))
+    (ascent,), (refusal,) = compute_ascents(read_soundings([tmp_path])[0], LINK)
+    assert ascent.sounding.when == "2010-02-03 12:00"
+    assert "2010-02-03 00:00 has 3 usable levels" in str(refusal)
+
+
+@pytest.mark.parametrize("ground", [{"surface_hpa": 1050}, {"elevation_m": -350}])
+def test_an_ascent_must_begin_near_its_ground(tmp_path, ground):
+    sounding = ascent_in(tmp_path, PAGE).sounding
+    assert Ascent.of(replace(sounding, surface_hpa=1040, elevation_m=-250), LINK).vapour_mm > 0
+    with pytest.raises(InputError, match="no temperature below 1000 hPa"):
+        Ascent.of(replace(sounding, **ground), LINK)
 
 
 def test_an_ascent_that_ends_early_is_completed_and_flagged(tmp_path):
