@@ -52,6 +52,30 @@ def test_following_the_advice_reduces_the_simulators_swing(tmp_path):
     assert after_db < before_db / 2
 
 
+def test_a_clean_swing_gives_back_its_aim_and_the_level_on_the_axis():
+    turn = 2 * np.pi * TIMES_S / DAY
+    seen, aim = track(0.075 * np.sin(turn), 0.05 * np.cos(turn)), Aim(175.04, 37.62)
+    fit = fit_aim(seen, level_db(seen, aim), BEAM)
+    assert (fit.azimuth_deg, fit.elevation_deg) == pytest.approx((175.04, 37.62), abs=3e-4)
+    assert (fit.axis_level_db, fit.warnings) == (pytest.approx(-66, abs=0.01), ())
+    # In step with the Sun, 0.15 dB of thermal swing looks just like 24 dB × sweep × offset.
+    sweeps = np.array([0.075 * np.cos(np.radians(37.6)) / 0.16, 0.05 / 0.28])
+    least_deg = 0.15 / (24 * sweeps) * [0.16 / np.cos(np.radians(37.6)), 0.28]
+    stated_deg = fit.azimuth_uncertainty_deg, fit.elevation_uncertainty_deg
+    assert stated_deg == pytest.approx(least_deg, rel=0.04)
+    swing_db = np.ptp(level_db(seen, aim))
+    assert advise(fit, seen, BEAM).swing_now_db == pytest.approx(swing_db, abs=0.02)
+
+
+def test_what_the_model_misses_widens_the_uncertainty_and_is_said():
+    seen = track(0.075 * np.sin(TURN), 0.05 * np.cos(TURN))
+    fit = fit_aim(seen, level_db(seen, Aim(175, 37.6)) + np.sin(3 * TURN), BEAM)
+    assert fit.residual_db == pytest.approx(0.5**0.5, rel=0.1)
+    assert "RMS from the fit" in fit.warnings[-1]
+    # A ripple of 1 dB is as great as the swing from an aim that is this far off.
+    assert fit.elevation_uncertainty_deg > 0.28 / (24 * 0.05 / 0.28)
+
+
 def test_the_advice_in_words():
     seen, aim = track(0.075 * np.sin(TURN), 0.05 * np.cos(TURN)), Aim(175.04, 37.62)
     advice = advise(fit_aim(seen, level_db(seen, aim), BEAM), seen, BEAM)
