@@ -80,6 +80,12 @@ def test_overlapping_events_and_a_gap_inside_change_nothing():
     assert result.peak(events[0]) == (T0 + 9000, pytest.approx(10, abs=1e-6))
 
 
+def test_the_means_of_each_minute_are_timed_at_its_middle():
+    result = ruler_rule(Series.of(T0 + SECONDS, -70 - triangle(SECONDS)), [EVENT]).by_minute()
+    assert result.level.time_s[140] - T0 == 8430
+    assert result.excess_db[140] == pytest.approx(triangle(8429.5))
+
+
 @pytest.mark.parametrize("resumes_s", [None, 3e8], ids=["the end", "a gap of years"])
 def test_an_event_with_one_known_end_holds_it_and_is_flagged(resumes_s):
     seconds = np.r_[SECONDS[:9500], [] if resumes_s is None else resumes_s + SECONDS[:500]]

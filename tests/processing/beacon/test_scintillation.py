@@ -1,10 +1,17 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, stats
 
 from processing import Event, EventKind, Flag, Series
 from processing.beacon import fit_events, power_spectrum, ruler_rule
-from processing.beacon.scintillation import State, daily_cycle, scintillation
+from processing.beacon.scintillation import (
+    Scintillation,
+    State,
+    daily_cycle,
+    distribution,
+    scintillation,
+)
+from processing.beacon.spectrum import SpectrumFit
 from processing.campaign import study_scintillation
 from station.simulator import Sky
 from station.simulator.logs import as_series
@@ -78,6 +85,38 @@ def test_each_event_gets_its_own_slope():
     fits = fit_events(measure(-70 - fade_db + sigma_db * NOISE, events), events)
     assert [fit.slope for fit in fits] == pytest.approx([0.02, 0.05], rel=0.1)
     assert [fit.intercept_db for fit in fits] == pytest.approx([0.03, 0.03], abs=0.01)
+
+
+def test_the_line_the_daily_cycle_and_the_distribution_of_known_windows():
+    time_s, excess_db = START + 23 * HOUR + 900 * np.arange(0.5, 8), np.arange(1.0, 9)
+    sigma_db = np.array([0.03, 0.06, 0.05, 0.1, 0.09, 0.16, 0.11, 0.2])
+    windows = Scintillation(time_s, sigma_db, excess_db, np.full(8, State.RAIN))
+    (fit,), theirs = (
+        fit_events(windows, [Event(START, START + 2 * DAY)]),
+        stats.linregress(excess_db, sigma_db),
+    )
+    assert (fit.slope, fit.intercept_db, fit.correlation) == pytest.approx(theirs[:3])
+    hours, mean_db = daily_cycle(windows)
+    assert list(hours) == [hour + 0.5 for hour in range(24)]
+    assert mean_db == pytest.approx([0.14, *[np.nan] * 22, 0.06], nan_ok=True)
+    assert list(distribution(windows, np.array([0, 0.055, 0.105, 1]))) == [25, 37.5, 37.5]
+
+
+def test_only_the_windows_that_a_repointing_touches_are_left_out():
+    windows = measure(-70 + 0.05 * NOISE, [Event(START + 130, START + 190, EventKind.REPOINT)])
+    assert list(windows.time_s[:4] - START) == [30, 90, 270, 330]
+
+
+def test_white_noise_has_welchs_density_and_each_point_counts_its_lines():
+    spectrum = power_spectrum([Series.of(START + SECONDS, NOISE)])
+    density = signal.welch(NOISE, 1, nperseg=512, detrend="linear")[1][3:-1]
+    assert np.average(spectrum.density, weights=spectrum.lines) == pytest.approx(density.mean())
+    assert spectrum.lines.sum() == len(density) * (len(NOISE) // 256 - 1)
+
+
+def test_a_fall_much_steeper_than_kolmogorovs_is_put_down_to_the_receiver():
+    fits = (SpectrumFit(0.01, 0.3, slope, None) for slope in (-8 / 3, -3.9, -4.1))
+    assert [fit.looks_filtered for fit in fits] == [False, False, True]
 
 
 def coloured(rate_hz, density):

@@ -46,6 +46,8 @@ def test_on_a_whole_day_it_is_the_discrete_fourier_transform():
     assert template.mean_db == pytest.approx(terms[0].real)
     assert template.cosine_db == pytest.approx(2 * terms[1:9].real)
     assert template.sine_db == pytest.approx(-2 * terms[1:9].imag)
+    rest_db = level_db - np.fft.irfft(terms[:9], len(SECONDS)) * len(SECONDS)
+    assert template.residual_db == pytest.approx(rest_db.reshape(-1, 3).mean(1).std(), rel=1e-4)
     cycles, amplitude_db = daily_spectrum(START + SECONDS, level_db, template)
     assert (cycles[0], amplitude_db[0], amplitude_db[1]) == pytest.approx((1, 1.5, 0.5), abs=0.02)
 
