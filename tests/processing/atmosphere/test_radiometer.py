@@ -114,6 +114,13 @@ def test_two_channels_retrieve_the_gases_of_the_sky_that_pyrtlib_sees(seasons, t
         assert retrieval.liquid_mm == pytest.approx([0], abs=0.02)
 
 
+def test_the_channels_nearest_the_usual_pair_are_used_unless_others_are_named(tmp_path):
+    text = f"time,22.24,23.84,25.44,27.84,31.4\n{NOON},45,38,28,22,20\n"
+    brightness = read_radiometer(written(tmp_path, text))[0]
+    for named, said in {(): "23.84 and 31.4 GHz,", (22.2, 27.8): "22.24 and 27.84 GHz,"}.items():
+        assert said in retrieve(brightness, LINK, channels_ghz=named).source
+
+
 def test_a_cloud_in_the_ascents_is_retrieved_with_their_own_coefficient(tmp_path):
     soundings = read_soundings(written(tmp_path, made_up_page(depression=2.5)))[0]
     seen = [Ascent.of(soundings[0], Link(ghz, 30)) for ghz in (23.8, 31.4)]

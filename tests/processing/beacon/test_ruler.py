@@ -80,6 +80,13 @@ def test_overlapping_events_and_a_gap_inside_change_nothing():
     assert result.peak(events[0]) == (T0 + 9000, pytest.approx(10, abs=1e-6))
 
 
+def test_clear_sky_between_two_close_events_anchors_both_lines():
+    clear_db = -70 - 1e-3 * np.abs(SECONDS - 10_150).clip(150)
+    events = [EVENT, Event(T0 + 10_300, T0 + 12_300)]
+    result = ruler_rule(Series.of(T0 + SECONDS, clear_db - triangle(SECONDS)), events)
+    assert result.excess_db[[9000, 11_300]] == pytest.approx([10, 0], abs=0.02)
+
+
 def test_the_means_of_each_minute_are_timed_at_its_middle():
     result = ruler_rule(Series.of(T0 + SECONDS, -70 - triangle(SECONDS)), [EVENT]).by_minute()
     assert result.level.time_s[140] - T0 == 8430

@@ -73,7 +73,8 @@ def test_what_the_model_misses_widens_the_uncertainty_and_is_said():
     assert fit.residual_db == pytest.approx(0.5**0.5, rel=0.1)
     assert "RMS from the fit" in fit.warnings[-1]
     # A ripple of 1 dB is as great as the swing from an aim that is this far off.
-    assert fit.elevation_uncertainty_deg > 0.28 / (24 * 0.05 / 0.28)
+    off_deg = 0.28 / (24 * 0.05 / 0.28)
+    assert off_deg < fit.elevation_uncertainty_deg < 2 * off_deg
 
 
 def test_the_advice_in_words():

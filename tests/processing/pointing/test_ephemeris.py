@@ -225,7 +225,7 @@ def test_the_sun_agrees_with_astropy_and_transits_come_near_the_equinoxes():
             angles.azimuth_deg * units.deg, angles.elevation_deg * units.deg, frame=frame
         )
         peer_deg = get_sun(frame.obstime).transform_to(frame).separation(satellite).deg
-    assert [view.sun_separation_deg(t) for t in times_s] == pytest.approx(peer_deg, abs=0.05)
+    assert [view.sun_separation_deg(t) for t in times_s] == pytest.approx(peer_deg, abs=0.015)
     assert [t.separation_deg for t in transits] == pytest.approx(
         peer_deg[: len(transits)], abs=0.05
     )

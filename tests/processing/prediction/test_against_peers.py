@@ -36,15 +36,15 @@ def test_rain_on_low_and_high_paths_in_and_out_of_the_tropics(
             assert ours_db == close(theirs.value)
 
 
-@pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning:itur")
 @pytest.mark.parametrize(("elevation_deg", "diameter_m"), [(5, 1), (40, 5), (80, 15), (80, 40)])
 def test_scintillation_until_a_great_dish_averages_it_away(elevation_deg, diameter_m):
     nwet = itu453.wet_term_radio_refractivity(itu453.water_vapour_pressure(15, 1000, 60), 15).value
     sigma_db = prediction.scintillation_sigma_db(20, elevation_deg, diameter_m, 0.6, nwet)
     for percent in (0.01, 3, 40):
-        theirs = itu618.scintillation_attenuation(
-            0, 0, 20, elevation_deg, percent, diameter_m, 0.6, T=15, H=60, P=1000
-        )
+        with np.errstate(invalid="ignore"):  # it takes a negative root, and then discards it
+            theirs = itu618.scintillation_attenuation(
+                0, 0, 20, elevation_deg, percent, diameter_m, 0.6, T=15, H=60, P=1000
+            )
         assert prediction.scintillation_fade_db(percent, sigma_db) == close(theirs.value)
 
 

@@ -119,15 +119,18 @@ def test_drops_are_set_beside_p838_for_circular_polarisation():
     assert values["k"] * 25 ** values["alpha"] == pytest.approx(values["db_per_km"], rel=0.05)
 
 
-def test_a_sounding_gives_the_gradient_of_the_kilometre_about_that_height(tmp_path):
+@pytest.mark.parametrize("above_m", [(1500, 2000, 2500), (0, 200, 700)])
+def test_a_sounding_gives_the_gradient_within_500_m_of_that_height(tmp_path, above_m):
     (tmp_path / "ascent.txt").write_text(made_up_page(depression=8))
-    metres = 111 + np.array([1500, 2000, 2500])  # its ground is at 111 m
+    metres = 111 + np.array(above_m)  # its ground is at 111 m
     kelvin, hpa = 288.15 - 0.0065 * metres, 1013.25 * (1 - metres / 44331) ** 5.256
     vapour_hpa = 6.112 * np.exp(17.62 * (kelvin - 281.15) / (kelvin - 38.03))
     low, middle, high = 77.6 / kelvin * (hpa + 4810 * vapour_hpa / kelvin)
-    values = answer("refraction", sounding=tmp_path / "ascent.txt", height_km=2).plain()
+    values = answer(
+        "refraction", sounding=tmp_path / "ascent.txt", height_km=above_m[1] / 1000
+    ).plain()
     assert (values["refractivity"], values["gradient"]) == pytest.approx(
-        (middle, high - low), abs=0.5
+        (middle, 1000 * (high - low) / np.ptp(metres)), abs=0.5
     )
 
 

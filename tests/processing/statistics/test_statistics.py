@@ -111,6 +111,23 @@ def test_three_missing_samples_do_not_end_a_fade_and_four_do(tmp_path, gap_s, mi
     assert (past_3.durations_s.sum(), past_3.cut_short) == ((1000, 0), (960, 2))[fades - 1]
 
 
+@pytest.mark.parametrize("start_s", [DAY - 100, DAY])
+def test_a_fade_that_ends_or_begins_at_midnight_is_not_cut_short(tmp_path, start_s):
+    seconds = np.arange(DAY - 1000, DAY + 1000, 10.0)
+    folder = results(tmp_path, seconds, boxes(seconds, (start_s, start_s + 100, 4)))
+    past_3 = campaign_statistics(folder).fades[3]
+    assert (list(past_3.durations_s), past_3.cut_short) == ([100], 0)
+
+
+def test_years_part_at_new_year_and_slow_samples_need_a_longer_record(tmp_path):
+    seconds = utc("2023-01-01") - START + np.arange(-DAY, 3 * DAY, 600.0)
+    statistics = campaign_statistics(results(tmp_path, seconds, 0 * seconds))
+    years = [(year.name, year.calendar_s, year.valid_s) for year in statistics.years]
+    assert years == [("2022", DAY, DAY), ("2023", 3 * DAY, 3 * DAY)]
+    excess = statistics.whole.exceedances["excess"]
+    assert statistics.least_percent(excess) == pytest.approx(100 * 10 / len(seconds))
+
+
 @pytest.mark.parametrize(("blind_s", "intervals_s"), [(3590, [7900]), (3610, [])])
 def test_an_interval_counts_unless_the_record_is_blind_for_an_hour(tmp_path, blind_s, intervals_s):
     seconds = np.r_[np.arange(0, 2000, 10), np.arange(2000 + blind_s, 10000, 10)]
@@ -158,13 +175,20 @@ def test_each_class_of_depth_holds_the_time_and_the_slopes_of_both_flanks(tmp_pa
 
 
 def test_a_slope_is_taken_across_ten_seconds_after_a_filter_of_20_millihertz(tmp_path):
-    seconds, period_s = np.arange(0, 1200, 0.05), 37
+    seconds, period_s = np.arange(0, 762, 0.05), 37
     excess_db = 10 + 0.9 * np.sin(2 * np.pi * seconds / period_s)
     slopes_s = campaign_statistics(results(tmp_path, seconds, excess_db, "E")).slopes_s
     passed = np.sinc(0.443 / 0.02 / period_s)  # by a moving average that is 3 dB down at 0.02 Hz
     steepest = 0.9 * passed * 2 * np.sin(np.pi * 10 / period_s) / 10
     share = 2 / np.pi * np.arccos(np.minimum(SLOPES_DB_PER_S / steepest, 1))
     assert slopes_s[2, 1:] / slopes_s[2, 0] == pytest.approx(share, abs=0.02)
+
+
+@pytest.mark.parametrize(("step_s", "counted_s"), [(1, 1200 - 2 * 11), (5, 1200 - 2 * 10), (6, 0)])
+def test_a_slope_needs_most_of_its_32_seconds_and_two_samples_in_ten(tmp_path, step_s, counted_s):
+    seconds = np.arange(0, 1200, step_s)
+    slopes_s = campaign_statistics(results(tmp_path, seconds, 2 + 0 * seconds, "E")).slopes_s
+    assert list(slopes_s[:, 0]) == [counted_s, 0, 0, 0]
 
 
 def test_a_window_with_no_sigma_is_left_out_of_the_mean(tmp_path):
