@@ -132,3 +132,12 @@ def test_wyomings_title_outranks_the_files_name_and_its_apology_is_no_ascent(tmp
     assert sounding.time_s == NOON
     assert "the name says 2022-05-16 00:00 but the title 2022-05-16 12:00" in str(misnamed)
     assert "reply of no data" in str(apology)
+
+
+def test_a_radiometrics_record_number_is_not_taken_for_a_channel(tmp_path):
+    text = (
+        "Record,Date/Time,50,Az(deg),El(deg),TkBB(K), Ch  23.834, Ch  30.000\n"
+        "     1,05/06/22 12:00:20,51,  0.00, 90.00,300.1, 35.5, 20.25\n"
+    )
+    brightness = read_radiometer(written(tmp_path, "day_lv1.csv", text))[0]
+    assert list(brightness.frequencies_ghz) == [23.834, 30]
