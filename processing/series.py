@@ -82,9 +82,16 @@ def plain_floats(values: Any) -> Floats:
     if np.asarray(values).dtype.kind in "Mmc" or np.ndim(values) != 1:
         raise InputError("the values must be one column of real numbers")
     try:
-        return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
+        floats = np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"the values must be numbers ({error})") from None
+    if np.asarray(values).dtype.str[1:] != "f4":
+        return floats
+    # Single precision turns −99.9 into −99.90000153, which no longer equals itself as typed.
+    with np.errstate(all="ignore"):
+        scale = 10 ** (6 - np.ceil(np.log10(np.abs(floats) + 1e-30)).clip(-9, 6))
+        short = np.rint(floats * scale) / scale
+        return np.where(short.astype(np.float32) == floats.astype(np.float32), short, floats)
 
 
 @dataclass(frozen=True, eq=False)

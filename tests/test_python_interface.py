@@ -103,6 +103,9 @@ def test_a_path_gives_what_the_commands_give_with_the_operators_events(fadewatch
         (lambda: (list(NAIVE.index.to_pydatetime()), list(LEVEL)), {}),
         (lambda: ([t.timestamp() for t in TIMES], list(LEVEL)), {}),
         (lambda: Series.of(TIMES, LEVEL), {}),
+        (lambda: LEVEL.astype("float32"), {}),
+        (lambda: pd.read_csv(io.StringIO(LEVEL.to_csv())), {}),
+        (lambda: NAIVE.rename_axis("time_utc"), {"timezone": "Europe/Rome"}),
     ],
 )
 def test_times_and_levels_are_taken_as_people_have_them(level, options):
@@ -135,6 +138,10 @@ AUTUMN = pd.Series(-60.0, pd.date_range("2030-10-27", periods=300, freq="min"))
         ((TIMES, LEVEL[:5]), {}, "17280 times and 5 levels"),
         ((LEVEL.to_numpy(), TIMES), {}, "not Unix seconds"),
         (LEVEL * np.nan, {}, "no sample"),
+        (LEVEL.rename("excess_db"), {}, "a result, not a level"),
+        (xr.DataArray(np.zeros((2, 3)), dims=("link", "time")), {}, "pick one series"),
+        (LEVEL, {"start": 20310414}, "not Unix seconds"),
+        (LEVEL, {"events": ("2031-04-14 11:00", "2031-04-14 12:00")}, "list of pairs"),
         (LEVEL[:0], {}, "no sample"),
         (LEVEL, {"window_s": 60}, "window_s is for method ruler"),
     ],
@@ -142,6 +149,26 @@ AUTUMN = pd.Series(-60.0, pd.date_range("2030-10-27", periods=300, freq="min"))
 def test_what_is_ambiguous_is_refused(level, options, cause):
     with pytest.raises(fw.InputError, match=cause):
         fw.attenuation(level, **options)
+
+
+def test_the_rows_in_hand_are_counted_as_they_are(result):
+    rows = result.to_dataframe()
+    assert np.array_equal(fw.statistics(rows)["percent"], fw.statistics(result)["percent"])
+    doubled = fw.statistics(rows.assign(excess_db=2 * rows.excess_db)[:8640]).to_dataframe()
+    assert doubled.percent[12] == pytest.approx(100 * 1800 / 86400, abs=0.024)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_local_times_and_events_run_through_the_end_of_summer_time(order):
+    times = pd.date_range("2030-10-26 20:00", periods=600, freq="min", tz="UTC")
+    level = pd.Series(
+        -60 + np.arange(600) / 1000, times.tz_convert("Europe/Rome").tz_localize(None)
+    )
+    events = [("2030-10-27 05:00", "2030-10-27 06:00")]
+    own = fw.attenuation(level[::order], method="ruler", events=events, timezone="Europe/Rome")
+    assert own.to_dataframe().index.equals(times.as_unit("ns"))
+    assert own["level_db"] == pytest.approx(level.to_numpy())
+    assert list(own.events["start_utc"]) == [np.datetime64("2030-10-27T04:00")]
 
 
 def test_a_misspelt_option_is_refused_with_the_right_one():

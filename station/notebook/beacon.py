@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -24,6 +23,7 @@ from processing.utc import DAY_S
 from processing.workers import Workers
 from station.notebook import columns
 from station.notebook.columns import Columns
+from station.notebook.held import HeldResults
 from station.notebook.options import PROCESSING, in_python_terms, span_s, split, warn
 from station.notebook.records import events_of, samples_of
 from station.settings.profile_file import load_profile
@@ -49,7 +49,6 @@ class Results(Columns):
     minutes: Columns
     scintillation: Columns
     summary: Mapping[str, Any]
-    _source: tuple[days.Results, _Span]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,8 +148,9 @@ def statistics(
     statistics are in `.tables`, and what `stats` says of them in `.attrs["notes"]`.
 
     Args:
-        results: What `attenuation` gave, or a folder of results. Or a level as `attenuation` takes
-            it, which is then processed a few days at a time and never held whole.
+        results: What `attenuation` gave; its DataFrame, or some rows of that, though these know
+            no events; or a folder of results. Or a level as `attenuation` takes it, which is then
+            processed a few days at a time and never held whole.
         with_snow: Whether events marked as snow count.
         dynamic_range_db: From 1 to 100. By default it is found from losses of lock.
         start: The first time to count; UTC unless it says otherwise.
@@ -163,9 +163,8 @@ def statistics(
     count = partial(campaign_statistics, with_snow=with_snow, dynamic_range_db=dynamic_range_db)
     if isinstance(results, str | PathLike) and is_result_folder(Path(results)):
         source: days.Results = open_results(results)
-    elif isinstance(results, Results):
-        source, held_s = copy.copy(results._source[0]), results._source[1]
-        start_s, end_s = max(start_s, held_s[0]), min(end_s, held_s[1])
+    elif hasattr(results, "keys") and "excess_db" in results.keys():  # noqa: SIM118
+        source = HeldResults(results, with_snow)
     else:
         with _run(results, (start_s, end_s), cores, options) as (run, workers):
             counted = count(run, start_s, end_s, workers=workers)
@@ -181,7 +180,10 @@ def _run(
     level: Any, span: _Span, cores: int, options: Mapping[str, Any]
 ) -> Iterator[tuple[Run, Workers]]:
     reading, choices = split(options, PROCESSING)
-    choices, method = replace(choices, events=events_of(choices.events)), method_name(choices)
+    choices, method = (
+        replace(choices, events=events_of(choices.events, reading)),
+        method_name(choices),
+    )
     around = span[0] - CONTEXT_DAYS * DAY_S, span[1] + CONTEXT_DAYS * DAY_S
     with Workers(cores) as workers:
         samples = samples_of(level, reading, around, workers)
@@ -214,7 +216,6 @@ def _held(results: days.Results, span: _Span, workers: Workers) -> Results:
         minutes=joined[marks.MINUTES],
         scintillation=joined[marks.SCINTILLATION],
         summary=results.summary,
-        _source=(results, span),
     )
 
 

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.errors import InputError
 from processing.events import Event
 from processing.figures import Table
 from processing.formats.results.tables import column_keys
-from processing.series import Bytes, Flag, Floats, flag_letters
+from processing.series import Bytes, Flag, Floats, flag_letters, flags_from_letters
 
 Array = NDArray[Any]
 _UNITS = {"db": "dB", "mm": "mm", "k": "K", "cm": "cm", "s": "s", "percent": "%"}
@@ -33,6 +34,15 @@ class Columns:
 
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.arrays
+
+    def keys(self) -> Iterable[str]:
+        """The columns' names."""
+        return self.arrays.keys()
+
+    __iter__ = None  # its length counts rows, and its items are columns
 
     def __len__(self) -> int:
         return len(next(iter(self.arrays.values())))
@@ -66,6 +76,14 @@ class Columns:
 def times(time_s: Floats | list[float]) -> Array:
     """To the millisecond, as in the files. NaN becomes NaT."""
     return np.rint(np.multiply(time_s, 1000)).astype("datetime64[ms]").astype("datetime64[ns]")
+
+
+def from_letters(cells: Any) -> Bytes:
+    texts, index = np.unique(np.asarray(cells).astype(str), return_inverse=True)
+    known = [0 if text in ("nan", "None", "<NA>") else flags_from_letters(text) for text in texts]
+    if None in known:
+        raise InputError("flags must be letters, as in the files: A for an alarm")
+    return np.array(known, np.uint8)[index]
 
 
 def letters(flags: Bytes) -> Array:

@@ -13,6 +13,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
+from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -22,9 +23,11 @@ from processing.beacon import RulerSettings, ScintillationSettings
 from processing.campaign import EventSettings, RadiometerSettings, TemplateSettings
 from processing.errors import InputError
 from processing.formats import ReadOptions
+from processing.formats.text.layout import UNIX_SECONDS
 from processing.formats.text.source import listed
-from processing.formats.text.typed_time import parse_time
+from processing.formats.text.typed_time import EXAMPLE, parse_time
 from processing.series import unix_seconds
+from processing.utc import day_of
 from station.study.choices import Choices, flag_for
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -36,6 +39,11 @@ PROCESSING = [
     *(name for kind in (*_SETTINGS, ScintillationSettings) for name, *_ in kind.parameters()),
 ]
 _KEYWORDS = {flag_for(name): name for name in PROCESSING} | {"--fill-value": "fill_db"}
+
+
+def is_paths(value: object) -> bool:
+    each = value if isinstance(value, list | tuple) and value else [value]
+    return all(isinstance(path, str | PathLike) for path in each)
 
 
 def split(options: Mapping[str, Any], known: list[str]) -> tuple[ReadOptions, Choices]:
@@ -50,11 +58,13 @@ def split(options: Mapping[str, Any], known: list[str]) -> tuple[ReadOptions, Ch
         elif name in ("station", "gauge", "template"):
             given[name] = Path(value)
         elif name in ("soundings", "radiometer", "weather"):
+            if not is_paths(value):
+                raise InputError(f"{name} must be a path, or a list of paths")
             given[name] = listed(value)
         elif name in ("clear_air_db", "channels_ghz"):
             given[name] = np.atleast_1d(value).astype(float).tolist()
         elif name == "date":
-            given[name] = date.fromisoformat(str(value)[:10])
+            given[name] = day_of(parse_time(str(value)))
         elif isinstance(value, np.generic):
             given[name] = value.item()
     reading = ReadOptions(**{name: given.pop(name) for name in READING if name in given})
@@ -70,7 +80,9 @@ def span_s(start: object, end: object) -> tuple[float, float]:
         if isinstance(value, str | date | np.datetime64):
             text = value.isoformat() if isinstance(value, datetime) else str(value)
             return parse_time(text, is_end=is_end)
-        return float(unix_seconds([value])[0])
+        if not UNIX_SECONDS[0] < (time_s := float(unix_seconds([value])[0])) < UNIX_SECONDS[1]:
+            raise InputError(f"{value} is not Unix seconds; write it like {EXAMPLE}")
+        return time_s
 
     if (start_s := moment_s(start, False)) >= (end_s := moment_s(end, True)):
         raise InputError("end must be later than start")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
@@ -12,21 +13,22 @@ import numpy as np
 
 from processing import formats
 from processing.errors import Choice, InputError, Question, excerpt
-from processing.events import Event, EventKind, Origin
+from processing.events import Event
 from processing.formats import ReadOptions
 from processing.formats.logs.arrays import ArraySamples
+from processing.formats.results.event_file import event_of
 from processing.formats.text.cells import Column
 from processing.formats.text.dates import midnights_s
 from processing.formats.text.layout import UNIX_SECONDS
 from processing.formats.text.local_time import find_zone, zone_offsets_s
 from processing.formats.text.source import Paths
-from processing.formats.text.stamps import Part, read_stamps
+from processing.formats.text.stamps import Part, is_part, read_stamps
 from processing.samples import Samples
-from processing.series import Flag, Floats, Series, flags_from_letters, plain_floats, unix_seconds
+from processing.series import Flag, Floats, Series, plain_floats, unix_seconds
 from processing.workers import Workers
 from station.notebook import columns
 from station.notebook.columns import Columns
-from station.notebook.options import READING, in_python_terms, span_s, split, warn
+from station.notebook.options import READING, in_python_terms, is_paths, span_s, split, warn
 
 _NO_ZONE = "the times name no zone, and were taken as UTC; give --timezone to say which they are in"
 
@@ -61,11 +63,6 @@ def read_events(path: str | PathLike[str], *, date_order: str | None = None) -> 
     return columns.of_events(formats.read_events(path, date_order=date_order))
 
 
-def is_paths(value: object) -> bool:
-    each = value if isinstance(value, list | tuple) and value else [value]
-    return all(isinstance(path, str | PathLike) for path in each)
-
-
 def samples_of(
     level: Any, reading: ReadOptions, around: tuple[float, float], workers: Workers
 ) -> Samples:
@@ -75,64 +72,80 @@ def samples_of(
         return ArraySamples(level.time_s, level.values, level.flags, reading, {})
     if reading.pilot or reading.date:
         raise InputError("pilot and date are for log files, not for arrays")
-    times, named = _named_arrays(level)
-    time_s, is_assumed = _utc_s(times, reading)
-    if len(level_db := plain_floats(named[_level_column(named, reading.column)])) != len(time_s):
+    time_s, is_assumed, named = timed_columns(level, reading)
+    if (name := _level_column(named, reading.column)) in ("excess_db", "total_db"):
+        raise InputError(f"{name} is a result, not a level; give all the result's columns")
+    if len(level_db := plain_floats(named[name])) != len(time_s):
         raise InputError(f"there are {len(time_s)} times and {len(level_db)} levels")
-    flags = np.zeros(len(time_s), np.uint8)
-    if "flags" in named:
-        cells, index = np.unique(np.asarray(named["flags"]).astype(str), return_inverse=True)
-        known = [0 if c in ("nan", "None", "<NA>") else flags_from_letters(c) for c in cells]
-        if None in known:
-            raise InputError("flags must be letters, as in the files: A for an alarm")
-        flags = np.array(known, np.uint8)[index]
-        # A fill value out of the blue is an invalid alarm. The other letters are a method's.
-        kept = np.where(flags & Flag.ALARM, Flag.INVALID, 0) | Flag.ALARM | Flag.CONVERTER_END
-        flags = (flags & kept).astype(np.uint8)
-    samples = ArraySamples(time_s, level_db, flags, reading, getattr(level, "attrs", {}))
+    flags = columns.from_letters(named.get("flags", np.full(len(time_s), "")))
+    # A fill value out of the blue is an invalid alarm. The other letters are a method's.
+    kept = np.where(flags & Flag.ALARM, Flag.INVALID, 0) | Flag.ALARM | Flag.CONVERTER_END
+    details = getattr(level, "attrs", {})
+    samples = ArraySamples(time_s, level_db, (flags & kept).astype(np.uint8), reading, details)
     samples.warnings += [_NO_ZONE] if is_assumed else []
     return samples
 
 
-def events_of(events: Any) -> Path | list[Event] | None:
+def events_of(events: Any, reading: ReadOptions) -> Path | list[Event] | None:
     """A file, a table like `read_events`'s, or a list of `Event` or of starts and ends."""
     if events is None or isinstance(events, str | PathLike):
         return None if events is None else Path(events)
-    if hasattr(events, "reset_index") or isinstance(events, Columns):
-        table = events.arrays if isinstance(events, Columns) else dict(events.reset_index().items())
+    events = events.to_pandas() if hasattr(events, "to_pandas") else events
+    events = events if hasattr(events, "keys") else list(events)
+    if hasattr(events, "keys"):
+        table = dict(events.reset_index() if hasattr(events, "reset_index") else events)
         if not {"start_utc", "end_utc"} <= table.keys():
             raise InputError("a table of events needs the columns start_utc and end_utc")
-        usual = {"kind": EventKind.RAIN, "origin": Origin.OPERATOR, "note": ""}
-        starts_s, ends_s = (_utc_s(table[n], ReadOptions())[0] for n in ("start_utc", "end_utc"))
-        rest = [table.get(name, [value] * len(starts_s)) for name, value in usual.items()]
-        return [
-            Event(a, b, EventKind(kind), Origin(origin), note if isinstance(note, str) else "")
-            for a, b, kind, origin, note in zip(starts_s, ends_s, *rest, strict=True)
-        ]
-    return [e if isinstance(e, Event) else Event(*span_s(*e)) for e in events]
-
-
-def _named_arrays(level: Any) -> tuple[Any, dict[str, Any]]:
-    """The times, and the other columns by name."""
-    if isinstance(level, Columns):
-        (_, times), *others = level.arrays.items()
-        return times, dict(others)
-    if isinstance(level, tuple | list) and len(level) == 2:
-        return level[0], {"level": level[1]}
-    if hasattr(level, "to_pandas") and len(level.dims) == 1:  # xarray
-        level = level.to_pandas()
-    if not hasattr(level, "reset_index"):
-        raise InputError(
-            "the level must be a path, a pandas Series or DataFrame, an xarray object with the one "
-            f"dimension of time, or a pair of times and levels; not {type(level).__name__}"
+        starts, ends, reading = (
+            table["start_utc"],
+            table["end_utc"],
+            replace(reading, timezone="UTC"),
         )
-    if level.ndim == 1:
-        return level.index, {str(level.name): level}
-    named = {str(name): column for name, column in level.items()}
-    timed = [n for n, column in named.items() if n == "time_utc" or column.dtype.kind == "M"]
-    if level.index.dtype.kind == "i" and len(timed) == 1:
-        return named.pop(timed[0]), named
-    return level.index, named
+    elif all(isinstance(event, Event) for event in events):
+        return list(events)
+    elif all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in events):
+        table, (starts, ends) = {}, zip(*events, strict=True)
+    else:
+        raise InputError("events must be a file, a table, or a list of pairs of start and end")
+
+    times_s = ([float(_utc_s([time], reading)[0][0]) for time in own] for own in (starts, ends))
+    texts = {name: list(table[name]) for name in ("kind", "origin", "note") if name in table}
+    return [
+        event_of({n: own[row] for n, own in texts.items() if isinstance(own[row], str)}, *span)
+        for row, span in enumerate(zip(*times_s, strict=True))
+    ]
+
+
+def timed_columns(table: Any, reading: ReadOptions) -> tuple[Floats, bool, dict[str, Any]]:
+    """Unix seconds, whether UTC had to be assumed for them, and the other columns by name."""
+    if hasattr(table, "to_pandas"):  # xarray
+        if len(table.dims) != 1:
+            dims = ", ".join(map(str, table.dims))
+            raise InputError(f"it has the dimensions {dims}; pick one series along time with .sel")
+        table = table.to_pandas()
+    if isinstance(table, Columns):
+        named = dict(table.arrays)
+        times = named.pop(name := next(iter(named)))
+    elif isinstance(table, tuple | list) and len(table) == 2:
+        name, times, named = "", table[0], {"level": table[1]}
+    elif hasattr(table, "reset_index"):
+        name, times = str(table.index.name), table.index
+        pairs = [(table.name, table)] if table.ndim == 1 else table.items()
+        named = {str(key): column for key, column in pairs}
+        timed = [key for key, column in named.items() if _holds_times(np.asarray(column[:1]))]
+        if times.dtype.kind == "i" and len(timed) == 1 and len(named) > 1:
+            times = named.pop(name := timed[0])
+    else:
+        raise InputError(
+            "the level must be a path, a pandas Series or DataFrame, an xarray object, or a pair "
+            f"of times and levels; not {type(table).__name__}"
+        )
+    is_utc = name.lower().endswith("utc")
+    return *_utc_s(times, replace(reading, timezone="UTC") if is_utc else reading), named
+
+
+def _holds_times(first: Any) -> bool:
+    return first.dtype.kind == "M" or any(is_part(str(cell), Part.DATE_AND_TIME) for cell in first)
 
 
 def _level_column(named: Mapping[str, Any], wanted: str | None) -> str:
@@ -168,7 +181,9 @@ def _utc_s(times: Any, reading: ReadOptions) -> tuple[Floats, bool]:
                 "example with pandas.to_datetime"
             )
         return time_s, False
-    in_zone_s, guessed = zone_offsets_s(local_s, find_zone(reading.timezone or "UTC"))
+    order = slice(None, None, -1 if np.sum(np.diff(local_s) < 0) > len(local_s) / 2 else 1)
+    zone = find_zone(reading.timezone or "UTC")
+    in_zone_s, guessed = (own[order] for own in zone_offsets_s(local_s[order], zone))
     if ((unzoned := np.isnan(offset_s)) & (guessed | np.isnan(in_zone_s))).any():
         cause = f"some times are in an hour that summer time in {reading.timezone} skips or repeats"
         raise InputError(f"{cause}; give them with their offsets, or in UTC")

@@ -32,6 +32,7 @@ from station.study.counted import Counted, ReportRequest
 _EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
 _UNCOUNTED = "The statistics appear here once the open logs are counted."
 _COUNTING = "Counting"
+_STALE = "! Events or settings have changed since: count again."
 _COUNTED_UNASKED_DAYS = 45
 
 
@@ -149,7 +150,7 @@ class StatisticsTab(Tab):
         elif len(campaign.days) <= _COUNTED_UNASKED_DAYS:
             self._count_logs()
         elif source:
-            self.message.setText("! Events or settings have changed since: count again.")
+            self.message.setText(_STALE)
         else:
             self._forget(f"Count the open logs to process all their {len(campaign.days)} days.")
 
@@ -185,7 +186,8 @@ class StatisticsTab(Tab):
         if source is None:
             return
         count, self._source = self._counter(source), source
-        self.message.setText(source.title)
+        is_stale = source.state and source.state != self._state()
+        self.message.setText(_STALE if is_stale else source.title)
 
         def work(crew: Workers) -> tuple[Counted, list[Page]]:
             *pages, events = (counted := count(crew)).pages

@@ -42,7 +42,9 @@ def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputEr
     found = list(weather_in(table(_WEATHER))) if str(_WEATHER + 1) in kinds else []
     yield from found
     weather = Weather.joined([entry for entry in found if isinstance(entry, Weather)])
-    for entry in brightness_in(table(_BRIGHTNESS)):
+    readings = table(_BRIGHTNESS)
+    names = tuple("" if name == str(_BRIGHTNESS) else name for name in readings.names)  # no channel
+    for entry in brightness_in(replace(readings, names=names)):
         if isinstance(entry, Brightness) and weather:
             wet = interpolate(
                 entry.time_s, weather.time_s, weather.rain.astype(float), _RAIN_NEAR_S, _RAIN_NEAR_S

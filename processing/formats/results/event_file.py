@@ -174,7 +174,10 @@ def _event(record: dict[str, str], dated_s: Sequence[float], days: Sequence[date
             only_day = days[0] if len(days) == 1 else None
             time_s = parse_end(text, times_s[0]) if times_s else parse_time(text, only_day)
         times_s.append(time_s)
-    start_s, end_s = times_s
+    return event_of(record, *times_s)
+
+
+def event_of(record: dict[str, str], start_s: float, end_s: float) -> Event:
     kind = record.get("kind", "").strip().lower() or EventKind.RAIN
     origin = record.get("origin", "").strip().lower() or Origin.OPERATOR
     for name, value, known in (("kind", kind, list(EventKind)), ("origin", origin, list(Origin))):
