@@ -302,7 +302,7 @@ def test_the_real_files_read_as_pandas_reads_them(beacon_data):
     seconds = pd.to_timedelta(narl["Time"]).dt.total_seconds()
     assert np.array_equal(log.level.time_s, utc("2022-05-06") + seconds)
     for name, time, column in [("SatDF", "timestamp", "esno"), ("RainDF", "datetime", "value")]:
-        peer = pd.read_csv(beacon_data / f"{name}.csv")
+        peer = pd.read_csv(beacon_data / f"{name}.csv", float_precision="round_trip")
         log = read_log(
             beacon_data / f"{name}.csv",
             ReadOptions(None if name == "SatDF" else column, find_fill=False),

@@ -127,6 +127,7 @@ def test_a_terminal_shows_progress_and_no_worker_outlives_the_command(logs, tmp_
     command = start_fadewatch(
         "process", logs, "--out", tmp_path / "out", stderr=terminal, env=environment, **options
     )
+    os.close(terminal)  # so that reading fails, and does not hang, if the command ends first
     shown = b""
     while b"Processing" not in shown:
         shown += os.read(ours, 1000)
