@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+_MOST_CHOICES = 12
+_BLANKS = {"date": "YYYY-MM-DD", "tip_size_mm": "MM"}
+_UNIT = re.compile(r"_(s|hz|db|db_per_min|db_per_v|ghz|deg|km|m|mm|mm_h|k|c|kw|dbw|db_per_k)$")
 
 
 class InputError(ValueError):
@@ -54,7 +59,7 @@ class Question(InputError):
         cause: The question, in words.
         path: The file that raised it.
         option: The name of the field of `ReadOptions` that answers it.
-        choices: The possible answers, each with a `value` and its `meaning`; none for a date.
+        choices: The possible answers, each with a `value` and its `meaning`, if they can be listed.
     """
 
     def __init__(
@@ -69,9 +74,20 @@ class Question(InputError):
         self.choices = choices
 
     def __str__(self) -> str:
-        flag = "--" + self.option.replace("_", "-")
-        answers = "; ".join(f'{flag} "{c.value}" ({c.meaning})' for c in self.choices)
-        return f"{super().__str__()} Answer with {answers or flag + ' YYYY-MM-DD'}."
+        flag = flag_for(self.option)
+        answers = [
+            f'{flag} "{choice.value}"' + (f" ({choice.meaning})" if choice.meaning else "")
+            for choice in self.choices[:_MOST_CHOICES]
+        ]
+        if more := len(self.choices) - len(answers):
+            answers.append(f"or one of {more} more")
+        blank = f"{flag} {_BLANKS.get(self.option, 'VALUE')}"
+        return f"{super().__str__()} Answer with {'; '.join(answers) or blank}."
+
+
+def flag_for(name: str) -> str:
+    """A setting's option on the command line: its name, less its unit."""
+    return "--" + _UNIT.sub("", name).replace("_", "-")
 
 
 class OutOfRange(InputError):

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 from processing.errors import InputError
 from processing.series import Series
+from processing.understood import Understood
 from processing.utc import day_span
 
 SOURCE_KEYS = ("station", "satellite", "frequency_ghz")
@@ -43,6 +44,11 @@ class Samples(Protocol):
 
     def provenance(self) -> dict[str, Any]:
         """For the summary: the `inputs`, the reading `options` and the `fill_values_db`."""
+
+    @property
+    def understood(self) -> list[Understood]:
+        """What was made of each of its files."""
+        return []
 
     @property
     def simulated(self) -> bool:

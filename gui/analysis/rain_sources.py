@@ -30,7 +30,7 @@ class RainSources(QObject):
     def use_gauge(self, path: Path | None) -> None:
         """Its times are read as those of the open logs are."""
         campaign = self._workspace.campaign
-        options = campaign.options.of_times() if campaign else ReadOptions()
+        options = campaign.options.for_ancillary() if campaign else ReadOptions()
 
         def adopt(gauge: Gauge | None) -> None:
             self.gauge = gauge

@@ -13,6 +13,7 @@ from processing.events import Event
 from processing.parameters import Parameter, Settings
 from processing.sampling.running import interpolate
 from processing.series import Floats
+from processing.understood import Understood
 from processing.utc import DAY_S
 
 
@@ -22,10 +23,12 @@ class ClearAir(ABC):
     Attributes:
         name: One word for the kind of source.
         simulated: Whether it comes from the simulator, and so is refused for real logs.
+        understood: What was made of its files.
     """
 
     name = ""
     simulated = False
+    understood: tuple[Understood, ...] = ()
 
     @property
     @abstractmethod
@@ -90,6 +93,7 @@ class MeasuredClearAir(ClearAir):
     simulated: bool = False
     inputs: dict[str, object] = field(default_factory=dict)
     sees_rain: bool = False
+    understood: tuple[Understood, ...] = ()
 
     @property
     def source(self) -> str:
@@ -104,7 +108,9 @@ class MeasuredClearAir(ClearAir):
 
     def part(self, start_s: float, end_s: float) -> MeasuredClearAir:
         rows = slice(*np.searchsorted(self.time_s, [start_s - self.gap_s, end_s + self.gap_s]))
-        return replace(self, time_s=self.time_s[rows], values_db=self.values_db[rows], inputs={})
+        return replace(
+            self, time_s=self.time_s[rows], values_db=self.values_db[rows], inputs={}, understood=()
+        )
 
     def outside(self, fades: Sequence[Event]) -> MeasuredClearAir:
         dry = np.ones(len(self.time_s), np.bool_)
@@ -119,6 +125,7 @@ class FirstOf(ClearAir):
     def __init__(self, sources: Sequence[ClearAir]) -> None:
         self._sources = sources
         self.simulated = any(source.simulated for source in sources)
+        self.understood = tuple(each for source in sources for each in source.understood)
 
     @property
     def source(self) -> str:

@@ -127,6 +127,7 @@ class Sources:
             brightness.simulated,
             _inputs(brightness.paths),
             sees_rain=True,
+            understood=brightness.understood,
         )
 
     def _of_soundings(self, ascents: Sequence[Ascent]) -> ClearAir:
@@ -141,6 +142,7 @@ class Sources:
             "soundings",
             simulated,
             _inputs(ascent.sounding.path for ascent in ascents),
+            understood=tuple(each for a in ascents for each in a.sounding.understood),
         )
 
     def _of_weather(self, weather: Weather) -> ClearAir:
@@ -153,6 +155,7 @@ class Sources:
             f"surface weather through {model}, without cloud, at {self.link}",
             "weather",
             inputs=_inputs(weather.paths),
+            understood=weather.understood,
         )
 
 

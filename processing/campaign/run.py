@@ -24,6 +24,7 @@ from processing.formats.results.days import ResultRows, Results, decimals
 from processing.formats.results.folder import SUMMARY_FORMAT, SUMMARY_VERSION
 from processing.formats.text import marks
 from processing.samples import Spans
+from processing.understood import grouped
 from processing.utc import iso, readable
 from processing.workers import Workers
 from resources import VERSION
@@ -125,6 +126,8 @@ class Run(Results):
     def _summary(self, start_s: float, end_s: float) -> dict[str, Any]:
         analysis, recipe, campaign = self.analysis, self.recipe, self.analysis.campaign
         read, counts = campaign.provenance(), asdict(self.totals)
+        air = recipe.clear_air.understood if recipe.clear_air else ()
+        understood = *campaign.understood, *analysis.rain.understood, *air
         limits = {"start_utc": start_s, "end_utc": end_s}
         parameters = recipe.method.parameters() | asdict(analysis.settings)
         parameters |= asdict(recipe.scintillation) | read["options"]
@@ -139,6 +142,7 @@ class Run(Results):
             "clear_air": self.clear_air_source or None,
             "clear_air_details": recipe.clear_air.details() if recipe.clear_air else {},
             "inputs": read["inputs"],
+            "understood": [each.as_json() for each in grouped(understood)],
             "resolution_db": round(campaign.resolution_db(), 6) or None,
             "fill_values_db": read["fill_values_db"],
             "rain_seen_by": analysis.rain.sources,

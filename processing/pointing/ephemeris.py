@@ -16,6 +16,7 @@ from processing.errors import InputError
 from processing.formats.orbits.elements import ElementSet
 from processing.geometry.look_angles import Observer, Track, earth_fixed, over_equator_km
 from processing.series import Bools, Floats, Ints
+from processing.understood import Understood
 from processing.utc import DAY_S, SIDEREAL_DAY_S, UNIX_EPOCH_JD, readable
 
 _USELESS_AFTER_S = 366 * DAY_S
@@ -27,9 +28,11 @@ class Ephemeris(ABC):
 
     Attributes:
         moves: Whether it gives the daily motion, without which no aim can be fitted.
+        understood: What was made of its file, if it has one.
     """
 
     moves = True
+    understood: tuple[Understood, ...] = ()
 
     @property
     @abstractmethod

@@ -44,6 +44,11 @@ def usual_step_s(time_s: Floats) -> float:
     return float(np.median(steps)) if len(steps) else float("nan")
 
 
+def rounded_step_s(time_s: Floats) -> float | None:
+    """The same to the millisecond, for people; None if there is none."""
+    return None if np.isnan(step_s := usual_step_s(time_s)) else round(step_s, 3)
+
+
 def shares_s(time_s: Floats) -> Floats:
     """The time that each sample stands for: the step to the next, or the last step before a gap."""
     steps_s: Floats = np.diff(time_s, append=time_s[-1:])

@@ -7,26 +7,67 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from processing.formats import Campaign, Overview, survey
+from processing.errors import InputError
+from processing.formats import Campaign, Overview, ReadOptions, survey
+from processing.formats.text.selection import unused
+from processing.understood import Understood, describe, grouped
 from processing.utc import duration, iso, readable
-from station.cli.log_options import add_log_options, opened_logs
+from station.cli.air import report
+from station.cli.log_options import (
+    add_ancillary_options,
+    add_log_options,
+    opened_logs,
+    read_options,
+)
 from station.cli.options import Commands, add_command
+from station.cli.terminal import warn
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
+from station.study.other_files import OTHER_KINDS, Other, understand, understand_otherwise
 
 _COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
 
 
 def add_to(commands: Commands) -> None:
-    summary = "count the samples, alarms and gaps in logs"
-    parser = add_command(commands, "inspect", summary, "091009.txt --json", _inspect)
+    summary = "say how a file is understood, and count the samples, alarms and gaps in logs"
+    parser = add_command(commands, "inspect", summary, "091009.txt --json\nweather.dat", _inspect)
     add_log_options(parser)
+    add_ancillary_options(parser)
+    explanation = "what the files are (default: logs, unless they are plainly something else)"
+    parser.add_argument("--kind", choices=("log", *OTHER_KINDS), help=explanation)
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def _inspect(parsed: argparse.Namespace) -> None:
-    with opened_logs(parsed) as logs:
-        overview = survey(logs.campaign, logs.start_s, logs.end_s, logs.workers.progress)
-    figures = _figures(logs.campaign, overview)
-    print(json.dumps(figures, indent=2) if parsed.json else "\n".join(_lines(figures, overview)))
+    if parsed.kind in OTHER_KINDS:
+        return _print_other(parsed, understand(parsed.kind, parsed.paths, *_reading(parsed)))
+    try:
+        with opened_logs(parsed) as logs:
+            overview = survey(logs.campaign, logs.start_s, logs.end_s, logs.workers.progress)
+    except InputError as error:
+        if parsed.kind or parsed.column or not error.path:
+            raise
+        return _print_other(parsed, understand_otherwise(error, parsed.paths, *_reading(parsed)))
+    understood = logs.campaign.understood
+    warn(*unused(logs.campaign.options.select, understood))
+    figures = _figures(logs.campaign, overview) | _told(understood, logs.campaign.warnings)
+    lines = [*_lines(figures, overview), "", *describe(understood)]
+    print(json.dumps(figures, indent=2) if parsed.json else "\n".join(lines))
+    return None
+
+
+def _reading(parsed: argparse.Namespace) -> tuple[ReadOptions, Profile]:
+    return read_options(parsed).without_logs(), load_profile(parsed.station)
+
+
+def _print_other(parsed: argparse.Namespace, other: Other) -> None:
+    report([*other.warnings, *unused(read_options(parsed).select, other.understood)])
+    as_json = json.dumps(_told(other.understood, other.warnings), indent=2)
+    print(as_json if parsed.json else "\n".join(describe(other.understood)))
+
+
+def _told(understood: Sequence[Understood], warnings: Sequence[str]) -> dict[str, Any]:
+    return {"understood": [each.as_json() for each in grouped(understood)], "warnings": warnings}
 
 
 def _figures(campaign: Campaign, overview: Overview) -> dict[str, Any]:

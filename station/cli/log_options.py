@@ -6,13 +6,15 @@ import argparse
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from pathlib import Path
 
-from processing.errors import InputError
+from processing.errors import InputError, flag_for
 from processing.formats import Campaign, ReadOptions, open_campaign
 from processing.formats.text.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
+from processing.formats.text.epochs import EPOCHS
+from processing.formats.text.options import QUANTITIES, WEATHER_ROLES
 from processing.formats.text.stamps import Part, is_part
 from processing.formats.text.typed_time import parse_time
 from processing.utc import DAY_S
@@ -20,6 +22,8 @@ from processing.workers import Workers, all_cores
 from station.cli.options import positive
 from station.cli.terminal import progress_bar, warn
 from station.settings.profile_file import load_profile
+
+_COLUMNS = {"column", "pilot", "gauge_column"}
 
 
 def calendar_date(text: str) -> date:
@@ -43,12 +47,16 @@ def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True)
         parser.add_argument("paths", metavar="PATH", nargs="+", type=Path, help="logs, or folders")
     group = parser.add_argument_group("reading the logs")
     add = group.add_argument
-    add("--column", metavar="NAME", help="the level column, by name or by number from 1")
+    column = "the level: a name, a number from 1, a variable, or group/variable"
+    add("--column", metavar="NAME", action="append", help=column)
+    add("--quantity", choices=QUANTITIES, help="what that column holds (default: found, or asked)")
     add_time_options(group)
-    add("--unlock-level", metavar="DB", type=float, help="readings at or below this are alarms")
+    unlock = "readings at or below this are alarms"
+    add("--unlock-level", dest="unlock_level_db", metavar="DB", type=float, help=unlock)
     fill = "what the logger writes for no reading, or none (default: found, if no --unlock-level)"
     add("--fill-value", metavar="DB", type=_fill_value, help=fill)
-    add("--pilot", metavar="NAME", help="a pilot-tone column, whose variation is subtracted")
+    pilot = "a pilot-tone column, whose variation is subtracted"
+    add("--pilot", metavar="NAME", action="append", help=pilot)
     add("--as-recorded", action="store_true", help="disregard any recalibration of past days")
     add_range_options(group)
     add("--jobs", metavar="N", type=positive, help="use at most this many cores (default: all)")
@@ -60,6 +68,28 @@ def add_time_options(parser: argparse._ActionsContainer) -> None:
     add("--date-order", choices=DATE_ORDERS, help="for dates such as 05/06/2022")
     zones = "of times with no offset: Europe/Rome, +02:00 (default UTC)"
     add("--timezone", metavar="ZONE", help=zones)
+    add("--epoch", choices=EPOCHS, help="what a time in plain numbers counts from (default: found)")
+    add_select(parser)
+
+
+def add_select(parser: argparse._ActionsContainer) -> None:
+    explanation = "one series of several, by a dimension or a key column; may be repeated"
+    parser.add_argument("--select", metavar="NAME=VALUE", action="append", help=explanation)
+
+
+def add_ancillary_options(
+    parser: argparse.ArgumentParser, *, gauge: bool = True, weather: bool = True
+) -> None:
+    add = parser.add_argument_group("reading the other instruments").add_argument
+    zones = "of their times, if the files do not say (default UTC)"
+    add("--ancillary-timezone", metavar="ZONE", help=zones)
+    if gauge:
+        add("--gauge-column", metavar="NAME", action="append", help="the rain, by name or number")
+        tip = "the rain in one tip of the gauge's bucket"
+        add("--tip-size", dest="tip_size_mm", metavar="MM", type=positive, help=tip)
+    if weather:
+        roles = f"a column's role, one of {', '.join(WEATHER_ROLES)}; may be repeated"
+        add("--weather-column", metavar="ROLE=NAME", action="append", help=roles)
 
 
 def add_range_options(parser: argparse._ActionsContainer) -> None:
@@ -67,22 +97,17 @@ def add_range_options(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--end", metavar="TIME", help="and before this time, or to this date's end")
 
 
-def time_options(parsed: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(None, parsed.date, parsed.date_order, parsed.timezone)
-
-
 def read_options(parsed: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(
-        parsed.column,
-        parsed.date,
-        parsed.date_order,
-        parsed.timezone,
-        parsed.unlock_level,
-        parsed.pilot,
-        parsed.as_recorded,
-        fill_db=None if parsed.fill_value == "none" else parsed.fill_value,
-        find_fill=parsed.fill_value is None,
-    )
+    """From whichever of the reading options the command has."""
+    said = vars(parsed)
+    given = {f.name: said[f.name] for f in fields(ReadOptions) if said.get(f.name) is not None}
+    for name in given.keys() & _COLUMNS:
+        if len(set(given[name])) > 1:
+            names = " and ".join(map(repr, given[name]))
+            raise InputError(f"{flag_for(name)} was given as {names}; one is read at a time")
+        given[name] = given[name][0]
+    fill = said.get("fill_value")
+    return ReadOptions(**given, fill_db=None if fill == "none" else fill, find_fill=fill is None)
 
 
 def time_range(parsed: argparse.Namespace, day: date | None = None) -> tuple[float, float]:

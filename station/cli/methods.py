@@ -30,6 +30,7 @@ def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = Tru
     group.add_argument("--events", metavar="FILE", type=Path, help=explanation)
     explanation = "a rain gauge's times and rates, which help to find the events"
     group.add_argument("--gauge", metavar="FILE", type=Path, help=explanation)
+    log_options.add_ancillary_options(parser)
 
 
 def add_method_options(parser: argparse.ArgumentParser) -> None:

@@ -5,14 +5,13 @@ from __future__ import annotations
 import argparse
 import json
 
-from processing.errors import InputError
+from processing.errors import InputError, flag_for
 from processing.figures import Table
 from processing.formats.results.chart_table import ChartTable, format_chart_table
 from processing.parameters import SettingError
 from processing.prediction.calculators import CALCULATORS
 from station.cli import options
 from station.settings.profile_file import load_profile
-from station.study.choices import flag_for
 from station.study.prediction import station_path
 
 

@@ -21,12 +21,13 @@ def add_to(commands: options.Commands) -> None:
     parser = options.add_command(commands, "radiometer", summary, example, _radiometer)
     parser.add_argument("radiometer", metavar="PATH", nargs="+", type=Path, help="files or folders")
     log_options.add_time_options(parser)
+    log_options.add_ancillary_options(parser, gauge=False)
     log_options.add_range_options(parser)
     air.add_helper_options(air.add_link_options(parser))
 
 
 def _radiometer(parsed: argparse.Namespace) -> None:
-    reading = log_options.time_options(parsed)
+    reading = log_options.read_options(parsed).without_logs()
     with progress_bar() as progress:
         sources, problems = chosen_sources(Choices.of(vars(parsed)), reading, progress)
     whole = sources.retrieval()

@@ -44,12 +44,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--dynamic-range", metavar="DB", type=float, help="(default: found from losses of lock)")
     add("--gauge", metavar="FILE", type=Path, help="a rain gauge's times and rates")
     log_options.add_time_options(parser.add_argument_group("reading the gauge"))
+    log_options.add_ancillary_options(parser, weather=False)
 
 
 def counted(parsed: argparse.Namespace) -> Counted:
     profile, results, gauge = load_profile(parsed.station), open_results(parsed.folder), None
     if parsed.gauge:
-        gauge = read_gauge(parsed.gauge, log_options.time_options(parsed))
+        gauge = read_gauge(parsed.gauge, log_options.read_options(parsed).without_logs())
     with progress_bar() as progress, Workers(all_cores(), progress) as workers:
         statistics = campaign_statistics(
             results,

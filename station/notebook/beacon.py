@@ -229,7 +229,7 @@ def _warn_of(summary: Mapping[str, Any]) -> None:
 
 def _exceedance(statistics: Statistics, options: Mapping[str, Any]) -> Exceedance:
     reading, choices = split(options, _COUNTING)
-    gauge = read_gauge(choices.gauge, reading.of_times()) if choices.gauge else None
+    gauge = read_gauge(choices.gauge, reading.without_logs()) if choices.gauge else None
     pages = Counted(statistics, load_profile(choices.station), bool(choices.station), gauge).pages
     excess, total = (statistics.whole.exceedances[name] for name in ("excess", "total"))
     level_db, percent = statistics.listed(excess)

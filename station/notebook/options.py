@@ -21,14 +21,14 @@ import numpy as np
 
 from processing.beacon import RulerSettings, ScintillationSettings
 from processing.campaign import EventSettings, RadiometerSettings, TemplateSettings
-from processing.errors import InputError
+from processing.errors import InputError, flag_for
 from processing.formats import ReadOptions
-from processing.formats.text.layout import UNIX_SECONDS
+from processing.formats.text.epochs import UNIX_SECONDS
 from processing.formats.text.source import listed
 from processing.formats.text.typed_time import EXAMPLE, parse_time
 from processing.series import unix_seconds
 from processing.utc import day_of
-from station.study.choices import Choices, flag_for
+from station.study.choices import Choices
 
 F = TypeVar("F", bound=Callable[..., Any])
 _SETTINGS = EventSettings, RulerSettings, TemplateSettings, RadiometerSettings
@@ -53,7 +53,7 @@ def split(options: Mapping[str, Any], known: list[str]) -> tuple[ReadOptions, Ch
         raise TypeError(f"{name} is not an option; {advice}")
     given = {name: value for name, value in options.items() if value is not None}
     for name, value in given.items():
-        if name in ("column", "pilot", "wmo", "timezone"):
+        if name in ("column", "pilot", "wmo", "timezone", "ancillary_timezone", "gauge_column"):
             given[name] = str(value)
         elif name in ("station", "gauge", "template"):
             given[name] = Path(value)

@@ -19,7 +19,7 @@ from processing.formats.logs.arrays import ArraySamples
 from processing.formats.results.event_file import event_of
 from processing.formats.text.cells import Column
 from processing.formats.text.dates import midnights_s
-from processing.formats.text.layout import UNIX_SECONDS
+from processing.formats.text.epochs import UNIX_SECONDS
 from processing.formats.text.local_time import find_zone, zone_offsets_s
 from processing.formats.text.source import Paths
 from processing.formats.text.stamps import Part, is_part, read_stamps

@@ -75,7 +75,9 @@ def chosen_sources(
     return Sources(link, *given, choices.channels_ghz, choices.surface_model), problems
 
 
-def chosen_clear_air(choices: Choices, samples: Samples, progress: Progress) -> Derived:
+def chosen_clear_air(
+    choices: Choices, samples: Samples, reading: ReadOptions, progress: Progress
+) -> Derived:
     link = {"--frequency": choices.frequency_ghz, "--elevation": choices.elevation_deg}
     unstated = [flag for flag, value in link.items() if value is None]
     if not (choices.soundings or choices.radiometer or choices.weather or choices.climate):
@@ -83,7 +85,7 @@ def chosen_clear_air(choices: Choices, samples: Samples, progress: Progress) -> 
         return Derived(_typed(choices.clear_air_db), None, [idle] if len(unstated) < 2 else [])
     if choices.clear_air_db:
         raise InputError("--clear-air is typed in place of a source, so give it alone")
-    sources, problems = chosen_sources(choices, ReadOptions(), progress, samples.frequency_ghz)
+    sources, problems = chosen_sources(choices, reading, progress, samples.frequency_ghz)
     derived = sources.derive(*samples.span_s, progress)
     derived.warnings[:0] = map(str, problems)
     if unstated and not (choices.station or samples.details().get("station")):

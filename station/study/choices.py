@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 from processing.atmosphere.surface import MODELS
-from processing.errors import InputError
+from processing.errors import InputError, flag_for
 from processing.events import Event
 from processing.parameters import SettingError, Settings
 
 S = TypeVar("S", bound=Settings)
-_UNIT = re.compile(r"_(s|hz|db|db_per_min|db_per_v|ghz|deg|km|m|mm|mm_h|k|c|kw|dbw|db_per_k)$")
 
 
 @dataclass(frozen=True)
@@ -51,10 +49,6 @@ class Choices:
 
     def flags_of(self, defaults: Settings) -> list[str]:
         return [flag_for(name) for name, *_ in defaults.parameters() if name in self.others]
-
-
-def flag_for(name: str) -> str:
-    return "--" + _UNIT.sub("", name).replace("_", "-")
 
 
 def overridden(settings: S, **values: object) -> S:

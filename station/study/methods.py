@@ -23,7 +23,9 @@ from processing.campaign import (
 )
 from processing.errors import InputError
 from processing.formats import Campaign, ReadOptions, read_events, read_gauge
+from processing.formats.text.selection import unused
 from processing.samples import Samples
+from processing.understood import ASSUMED_UTC, grouped
 from processing.workers import Progress
 from station.study.air import chosen_clear_air
 from station.study.choices import Choices
@@ -63,9 +65,16 @@ def chosen_analysis(
         marked = read_events(marked, samples.days, reading.date_order)
     elif marked is None and isinstance(samples, Campaign):
         marked = OperatorEvents.of(samples).read()
-    gauge = read_gauge(choices.gauge, reading.of_times()) if choices.gauge else None
-    air, rain = chosen_clear_air(choices, samples, progress), RainSeen()
-    samples.warnings += air.warnings
+    gauge = read_gauge(choices.gauge, reading.for_ancillary()) if choices.gauge else None
+    air, rain = chosen_clear_air(choices, samples, reading.for_ancillary(), progress), RainSeen()
+    others = [each for own in (gauge, air.clear_air) if own for each in own.understood]
+    samples.warnings += air.warnings + unused(reading.select, samples.understood + others)
+    samples.warnings += [
+        f"{each.path}: its times were taken as UTC, since --timezone is for the logs alone; if "
+        "they are local too, give --ancillary-timezone"
+        for each in grouped(others)
+        if each.timezone == ASSUMED_UTC and reading.timezone not in (None, "UTC")
+    ]
     if settings.find_events:
         rain = RainSeen.of(gauge, air.weather, air.brightness, samples.span_s)
     elif gauge:

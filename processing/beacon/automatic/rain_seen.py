@@ -13,6 +13,7 @@ from processing.formats.meteo.gauge import Gauge
 from processing.formats.meteo.weather import Weather
 from processing.sampling.gaps import usual_step_s
 from processing.series import Bools, Floats
+from processing.understood import Understood
 from processing.utc import day_of
 
 # The likelihood of a quarter of an hour's readings in a fade, over that in clear sky. An instrument
@@ -32,12 +33,14 @@ class RainSeen:
     Attributes:
         sources: The instruments that were used.
         warnings: Why any other was not, and the gauge's own warnings.
+        understood: What was made of the gauge's file.
     """
 
     _slot_s: Floats = field(default_factory=lambda: np.empty(0))
     _log_odds: Floats = field(default_factory=lambda: np.empty(0))
     sources: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    understood: tuple[Understood, ...] = ()
 
     @classmethod
     def of(
@@ -78,7 +81,9 @@ class RainSeen:
         slot_s, index = np.unique(np.concatenate([p[0] for p in parts]), return_inverse=True)
         log_odds = np.full(len(slot_s), -np.inf)
         np.maximum.at(log_odds, index, np.concatenate([p[1] for p in parts]))
-        return cls(slot_s, log_odds, tuple(used), tuple(warnings))
+        return cls(
+            slot_s, log_odds, tuple(used), tuple(warnings), gauge.understood if gauge else ()
+        )
 
     def __len__(self) -> int:
         return len(self._slot_s)

@@ -13,7 +13,8 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.formats.logs.fill import Fill, Lowest
-from processing.formats.logs.log import MAX_LEVEL_DB, in_order
+from processing.formats.logs.log import MAX_LEVEL_DB
+from processing.formats.logs.ordering import in_order
 from processing.formats.text.options import ReadOptions
 from processing.samples import SOURCE_KEYS, Samples
 from processing.sampling.resolution import resolution_db

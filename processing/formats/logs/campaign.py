@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
+import itertools
 import math
 import statistics
 import threading
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,45 +14,23 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.logs.fill import Fill, Lowest
-from processing.formats.logs.log import Log, LogReport
-from processing.formats.logs.reader import parse_log
-from processing.formats.logs.recalibration import Recalibration, recalibrated
+from processing.formats.logs.fill import Fill
+from processing.formats.logs.log import Log
+from processing.formats.logs.log_file import LogFile, Slice, precedence, read_again
+from processing.formats.logs.ordering import covered
+from processing.formats.logs.overlaps import FILE, FREQUENCY, one_frequency, refuse_two_beacons
+from processing.formats.logs.recalibration import recalibrated
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.source import read_bytes
 from processing.samples import SOURCE_KEYS, Samples
-from processing.sampling.resolution import resolution_db
 from processing.series import Floats, Series
-from processing.utc import DAY_S, day_of, day_span, iso
+from processing.understood import Understood
+from processing.utc import DAY_S, day_span, iso
 
 _CACHED_SAMPLES = 1_500_000
 _CACHED_FILES_AT_LEAST = 3  # a day and its neighbours
 _SHORT_FILE_DAYS = 3
-
-
-@dataclass(frozen=True)
-class LogFile:
-    """One file of a campaign, as it was when the campaign was opened."""
-
-    report: LogReport
-    size: int
-    sha256: str
-    samples: int
-    start_s: float
-    end_s: float
-    days: tuple[date, ...]
-    recalibrations: tuple[Recalibration, ...] = ()
-    lowest: Lowest = field(default_factory=Lowest)
-    resolution_db: float = 0.0
-
-    @classmethod
-    def of(cls, raw: bytes, log: Log) -> LogFile:
-        time_s = log.level.time_s
-        firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
-        days = tuple(map(day_of, firsts.tolist()))
-        digest = hashlib.sha256(raw).hexdigest()
-        extent = len(raw), digest, len(time_s), time_s[0], time_s[-1], days
-        return cls(log.report, *extent, (), Lowest.in_log(log), resolution_db(log.level))
+_MOST_COMPARED, _NOTED_DB = 20, 0.2
+_Key = tuple[Path, tuple[int, int] | None]
 
 
 class Campaign(Samples):
@@ -71,8 +49,8 @@ class Campaign(Samples):
         self.warnings: list[str] = []
         self.overlapping_rows = 0
         self._fill = Fill()
-        self._cache: dict[Path, Log] = {}
-        self._held: dict[Path, Log] = {}  # stretches of long files, in a part of a campaign
+        self._cache: dict[_Key, Log] = {}
+        self._held: dict[_Key, Log] = {}  # stretches of long files, in a part of a campaign
         self._lock = threading.Lock()
 
     def __getstate__(self) -> dict[str, object]:
@@ -87,9 +65,10 @@ class Campaign(Samples):
         part.files = self._files_between(start_s, end_s)
         part._cache, part._lock, part._fill = self._cache, self._lock, self._fill
         part.pilot_db = self.pilot_db
-        for file in part.files:
-            if len(file.days) > _SHORT_FILE_DAYS:
-                part._held[file.report.path] = self._load(file).between(start_s, end_s)
+        for file, own in self._parts_between(start_s, end_s):
+            if len(file.days) > _SHORT_FILE_DAYS and not own.rows:
+                held = self._load(file, own).between(start_s - DAY_S, end_s + DAY_S)
+                part._held[file.report.path, None] = held
         return part
 
     @property
@@ -111,6 +90,15 @@ class Campaign(Samples):
     def fill_values_db(self) -> list[float]:
         """The numbers that stand for no reading in these logs, such as −99.9."""
         return self._fill.values_db
+
+    @property
+    def understood(self) -> list[Understood]:
+        """For each file: which column was taken for what, its unit, the time zone and the step."""
+        among = tuple(pair for pair in self.options.select if pair[0] in (FILE, FREQUENCY))
+        each = (file.report.understood for file in self.files)
+        return [
+            replace(own, selected=tuple((dict(among) | dict(own.selected)).items())) for own in each
+        ]
 
     def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
         """The step in which the level is given, up to 1 dB; 0 if the logs do not show it."""
@@ -147,51 +135,57 @@ class Campaign(Samples):
         return {"inputs": inputs, "options": options, "fill_values_db": fill_db}
 
     def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
-        """The samples from `start_s` up to `end_s`. Where files overlap, the earlier one wins."""
+        """The samples from `start_s` up to `end_s`.
+
+        Where files overlap, the one with the finer step stands; between equals, our own, and then
+        the one that starts earlier. The others fill its gaps.
+        """
         return self.level_and_counts(start_s, end_s)[0]
 
     def level_and_counts(self, start_s: float, end_s: float) -> tuple[Series, Floats]:
         """Like `level`, with the receiver's raw output, or NaN where the logs do not keep it."""
-        pieces = self._pieces(start_s, end_s)
-        if not pieces:
-            return Series.of([], []), np.empty(0)
-        if len(pieces) == 1:
-            return pieces[0]
-        time_s = np.concatenate([level.time_s for level, _ in pieces])
+        parts, pieces = self._parts_between(start_s, end_s), list[Log]()
+        for place, (file, part) in enumerate(parts):
+            log = self._load(file, part).between(start_s, end_s)
+            for other, over in parts[:place]:
+                if other is not file and over.start_s <= part.end_s and over.end_s >= part.start_s:
+                    free = ~covered(self._load(other, over).level.time_s, log.level.time_s)
+                    log = Log(log.level[free], log.counts[free], log.report)
+            pieces.append(log)
+        if len(pieces) < 2:
+            return (
+                (pieces[0].level, pieces[0].counts) if pieces else (Series.of([], []), np.empty(0))
+            )
+        time_s = np.concatenate([log.level.time_s for log in pieces])
         rows = np.argsort(time_s, kind="stable")
-        source = np.repeat(np.arange(len(pieces)), [len(level) for level, _ in pieces])[rows]
-        new_time = np.diff(time_s[rows], prepend=-np.inf) > 0
-        rows = rows[source == source[new_time][np.cumsum(new_time) - 1]]
-        values = np.concatenate([level.values for level, _ in pieces])
-        flags = np.concatenate([level.flags for level, _ in pieces])
-        counts = np.concatenate([counts for _, counts in pieces])
+        values = np.concatenate([log.level.values for log in pieces])
+        flags = np.concatenate([log.level.flags for log in pieces])
+        counts = np.concatenate([log.counts for log in pieces])
         return Series(time_s[rows], values[rows], flags[rows]), counts[rows]
 
     def _files_between(self, start_s: float, end_s: float) -> list[LogFile]:
         return [file for file in self.files if file.start_s < end_s and file.end_s >= start_s]
 
-    def _pieces(self, start_s: float, end_s: float) -> list[tuple[Series, Floats]]:
-        logs = [self._load(f).between(start_s, end_s) for f in self._files_between(start_s, end_s)]
-        return [(log.level, log.counts) for log in logs]
+    def _parts_between(self, start_s: float, end_s: float) -> list[tuple[LogFile, Slice]]:
+        return [
+            (file, part)
+            for file in sorted(self._files_between(start_s, end_s), key=precedence)
+            for part in file._slices
+            if part.start_s < end_s and part.end_s >= start_s
+        ]
 
-    def _load(self, file: LogFile) -> Log:
-        path = file.report.path
-        if path in self._held:
-            return self._held[path]
+    def _load(self, file: LogFile, part: Slice) -> Log:
+        if (key := (file.report.path, part.rows)) in self._held:
+            return self._held[key]
         with self._lock:
-            if (log := self._cache.pop(path, None)) is None:
-                raw = read_bytes(path)[: file.size]  # today's log has grown since
-                if hashlib.sha256(raw).hexdigest() != file.sha256:
-                    raise InputError(
-                        "the file has changed since it was opened; open it again", path
-                    )
-                log = parse_log(raw, path, self.options, file.report.pilot_db)
-                log = recalibrated(self._fill.cleaned(log), file.recalibrations)
-            self._remember(log)
+            if (log := self._cache.pop(key, None)) is None:
+                log = self._fill.cleaned(read_again(file, part, self.options))
+                log = recalibrated(log, file.recalibrations)
+            self._remember(key, log)
         return log
 
-    def _remember(self, log: Log) -> None:
-        self._cache[log.report.path] = log
+    def _remember(self, key: _Key, log: Log) -> None:
+        self._cache[key] = log
         while (
             len(self._cache) > _CACHED_FILES_AT_LEAST
             and sum(len(kept.level) for kept in self._cache.values()) > _CACHED_SAMPLES
@@ -201,14 +195,15 @@ class Campaign(Samples):
     def _add(self, file: LogFile, log: Log | None) -> None:
         self.files.append(file)
         self.pilot_db = file.report.pilot_db
-        self.warnings += file.report.warnings
-        self.warnings += [
-            text for text in map(str, file.recalibrations) if text not in self.warnings
-        ]
         if log:
-            self._remember(recalibrated(log, file.recalibrations))
+            self._remember((file.report.path, None), recalibrated(log, file.recalibrations))
 
     def _check_together(self) -> None:
+        wanted = one_frequency([file.report for file in self.files], self.options.select)
+        self.files = list(itertools.compress(self.files, wanted))
+        own = [text for file in self.files for text in file.report.warnings]
+        recalibrations = (str(each) for file in self.files for each in file.recalibrations)
+        self.warnings[:0] = [*own, *dict.fromkeys(recalibrations)]
         self.files.sort(key=lambda file: file.start_s)
         ours = {f.report.simulated: f.report.path for f in self.files}
         if len(ours) > 1:
@@ -216,24 +211,41 @@ class Campaign(Samples):
             raise InputError(cause, ours[True])
         self._fill = Fill.among((file.lowest for file in self.files), self.options)
         self.warnings += self._fill.warnings
-        self._cache = {path: self._fill.cleaned(log) for path, log in self._cache.items()}
+        self._cache = {key: self._fill.cleaned(log) for key, log in self._cache.items()}
         usual_db = _usual_resolution_db(self.files)  # for a day that rests on one value
         self.files = [replace(f, resolution_db=f.resolution_db or usual_db) for f in self.files]
+        self._settle_overlaps()
+
+    def _settle_overlaps(self) -> None:
         shared: set[date] = set()
-        reached_s = -math.inf
+        pairs, running = list[list[LogFile]](), list[LogFile]()
         for file in self.files:
-            if file.start_s <= reached_s:
-                shared.update(day for day in file.days if day <= day_of(reached_s))
-                last = file.report.path
-            reached_s = max(reached_s, file.end_s)
-        for day in sorted(shared):
-            held = sum(len(level) for level, _ in self._pieces(*day_span(day)))
-            self.overlapping_rows += held - len(self.level(*day_span(day)))
-        if shared:
+            running = [other for other in running if other.end_s >= file.start_s]
+            for other in running:
+                shared.update(set(file.days) & set(other.days))
+                pairs.append(sorted((other, file), key=precedence))
+            running.append(file)
+        apart_db = max((self._apart_db(*pair) for pair in pairs[:_MOST_COMPARED]), default=0.0)
+        for span in map(day_span, sorted(shared)):
+            held = (self._load(*own).between(*span).level for own in self._parts_between(*span))
+            self.overlapping_rows += sum(map(len, held)) - len(self.level(*span))
+        if self.overlapping_rows:
+            first, second = (file.report.path for file in pairs[0])
             self.warnings.append(
-                f"files overlap in time ({last} is one); {self.overlapping_rows} rows at times "
-                "that an earlier file already has were left out"
+                f"files overlap in time, as {first} and {second} do. The one with the finer step "
+                "stands, or else our own, or else the earlier: here the first. "
+                f"{self.overlapping_rows} rows of the others were left out"
+                + (f"; their levels differ by {apart_db:.1f} dB" if apart_db >= _NOTED_DB else "")
             )
+
+    def _apart_db(self, *pair: LogFile) -> float:
+        start_s = max(file.start_s for file in pair)
+        part_s = start_s - DAY_S, start_s + _SHORT_FILE_DAYS * DAY_S
+        levels = []
+        for file in pair:
+            part = next(p for p in file._slices if p.end_s >= start_s)
+            levels.append((file.report.path, self._load(file, part).level.between(*part_s)))
+        return refuse_two_beacons(*levels)
 
 
 def _usual_resolution_db(files: list[LogFile]) -> float:

@@ -35,6 +35,11 @@ class Lowest:
         return cls() if log.report.format == "fadewatch" else cls.of(log.level)
 
     @classmethod
+    def among(cls, logs: Iterable[Lowest]) -> Lowest:
+        tally = sum((Counter(dict(log.counts)) for log in logs), Counter[float]())
+        return cls(tuple(sorted(tally.items())[:_KEPT]))
+
+    @classmethod
     def of(cls, level: Series) -> Lowest:
         values_db, counts = np.unique(_readings(level).values, return_counts=True)
         return cls(tuple(zip(values_db[:_KEPT].tolist(), counts[:_KEPT].tolist(), strict=True)))
@@ -51,11 +56,10 @@ class Fill:
     @classmethod
     def among(cls, logs: Iterable[Lowest], options: ReadOptions) -> Fill:
         """A stated fill value or unlock level is the user's word, and ends the search."""
-        tally = sum((Counter(dict(log.counts)) for log in logs), Counter[float]())
-        lowest = sorted(tally.items())[:_KEPT]
+        lowest = Lowest.among(logs).counts
         if options.fill_db is not None:
             others = (value_db for value_db, _ in lowest if value_db != options.fill_db)
-            return cls(((options.fill_db, tally[options.fill_db]),), next(others, np.nan), True)
+            return cls(((options.fill_db, 0),), next(others, np.nan), True)
         if not options.find_fill or options.unlock_level_db is not None:
             return cls()
         for count in range(min(_MOST_FILLS, len(lowest) - 1), 0, -1):

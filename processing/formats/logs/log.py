@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
-from processing.series import Bytes, Floats, Ints, Series
+from processing.series import Floats, Series
+from processing.understood import Understood
 
 # Beyond this a number is a logger's code for "no value", such as -999, or is not in decibels.
 MAX_LEVEL_DB = 500.0
@@ -19,7 +18,7 @@ class LogReport:
 
     Attributes:
         path: The file.
-        format: "fadewatch", "labview" or "table".
+        format: "fadewatch", "labview" or "table"; or a container, such as "netcdf" or "tdms".
         column: The one that was taken for the level.
         columns: All that could be the level.
         simulated: Whether it comes from the simulator.
@@ -30,6 +29,7 @@ class LogReport:
         out_of_order_rows: Rows that were earlier than the one before.
         warnings: All of these, and what was assumed, in words.
         pilot_db: The pilot level that counts as no drift.
+        understood: Which column was taken for what, its unit, the time zone and the step.
     """
 
     path: Path
@@ -44,6 +44,7 @@ class LogReport:
     out_of_order_rows: int
     warnings: tuple[str, ...]
     pilot_db: float | None = None
+    understood: Understood = field(default_factory=lambda: Understood(Path()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,41 +65,3 @@ class Log:
         """The samples from one Unix time up to, but not at, another."""
         rows = self.level.rows_between(start_s, end_s)
         return Log(self.level[rows], self.counts[rows], self.report)
-
-
-@dataclass(frozen=True)
-class Disorder:
-    """How many rows had to be put right."""
-
-    repeated: int
-    out_of_order: int
-    tied: int
-
-    def notes(self, empty: int, impossible: int = 0) -> list[str]:
-        tallies = {
-            "rows with no level were left out": empty,
-            "rows with no possible level in dB were left out": impossible,
-            "repeated rows were left out": self.repeated,
-            "rows were out of order, and were sorted": self.out_of_order,
-            "rows share their time with another reading, and were kept": self.tied,
-        }
-        return [f"{count} {what}" for what, count in tallies.items() if count]
-
-
-def in_order(
-    time_s: Floats, level_db: Floats, flags: Bytes, given: Ints
-) -> tuple[Series, Ints, Disorder]:
-    """The rows `given` by time, without those that repeat another in time, level and flags."""
-    rows = given
-    if not np.all(np.diff(time_s[rows]) > 0):
-        rows = rows[np.argsort(time_s[rows], kind="stable")]
-        as_before = np.diff(time_s[rows]) == 0
-        tied = np.flatnonzero(np.r_[as_before, False] | np.r_[False, as_before])
-        keys = [np.nan_to_num(key[rows[tied]]) for key in (flags, level_db, time_s)]
-        order = np.lexsort(keys)
-        same = np.logical_and.reduce([key[order][1:] == key[order][:-1] for key in keys])
-        rows = np.delete(rows, tied[order[1:][same]])
-    level = Series(time_s[rows], level_db[rows], flags[rows])
-    out_of_order = int(np.sum(np.diff(time_s[np.sort(rows, kind="stable")]) < 0))
-    ties = int(np.sum(np.diff(level.time_s) == 0))
-    return level, rows, Disorder(len(given) - len(rows), out_of_order, ties)

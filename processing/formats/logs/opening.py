@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from processing.errors import InputError, Question
-from processing.formats.logs.campaign import Campaign, LogFile
+from processing.formats import containers
+from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.log import Log
-from processing.formats.logs.reader import parse_log
+from processing.formats.logs.log_file import LogFile, index_file
+from processing.formats.logs.overlaps import selected_files
+from processing.formats.logs.quantity import NotALog
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import readers
-from processing.formats.text.source import Paths, listed, read_bytes
+from processing.formats.text.source import Paths, listed
 from processing.utc import day_span
 from processing.workers import Workers
 
 _PACKED_SUFFIXES = frozenset({".gz", ".bz2", ".xz", ".zip"})
-_MANY_FILES = 30
+_NO_LOG_SUFFIX = re.compile(r"\.(json|toml|ini|md|pdf|html|png|jpg|svg|py|m|lock|tdms_index)")
+_DATED = re.compile(r"^\d\d$|(?<!\d)(19|20|21)\d\d(\d\d){0,2}(?!\d)")
+_MANY_FILES, _DEEPEST = 30, 3
 
 
 def open_campaign(
@@ -44,12 +49,14 @@ def open_campaign(
     """
     campaign, workers = Campaign(options or ReadOptions()), workers or Workers()
     named = listed(paths)
-    found = {file.resolve(): file for path in named if path.is_dir() for file in _logs_in(path)}
+    folders = [path for path in named if path.is_dir()]
+    found = {f.resolve(): f for path in folders for f in _logs_in(path, campaign.warnings)}
     found |= {path.resolve(): path for path in named if not path.is_dir()}
     if not found:
         raise InputError("there are no logs in this folder", named[0] if named else None)
-    wanted = [path for path in found.values() if not _lies_outside(path, *around)]
-    wanted = wanted or list(found.values())[:: max(1, len(found) - 1)]
+    files = selected_files(list(found.values()), campaign.options.select)
+    wanted = [path for path in files if not _lies_outside(path, *around)]
+    wanted = wanted or files[:: max(1, len(files) - 1)]
     refusals: list[InputError] = []
     recalibrations = cache(read_recalibrations)
     while wanted:
@@ -66,13 +73,16 @@ def open_campaign(
                     own = (r for r in made if r.start_s <= file.end_s and r.end_s > file.start_s)
                     file = replace(file, recalibrations=tuple(own))
                 campaign._add(file, log)
-            elif path in named or isinstance(result, Question):
+            elif path in named or (
+                isinstance(result, Question) and not isinstance(result, NotALog)
+            ):
                 raise result
             else:
                 refusals.append(result)
     if not campaign.files:
         raise refusals[0]
-    campaign.warnings += [f"{error} (the file was left out)" for error in refusals]
+    told = (f"{e.path}: {e.cause[:-1]}" if isinstance(e, NotALog) else e for e in refusals)
+    campaign.warnings += [f"{error} (the file was left out)" for error in told]
     campaign._check_together()
     return campaign
 
@@ -81,28 +91,39 @@ def _index(
     path: Path, options: ReadOptions, pilot_db: float | None, keep: bool
 ) -> tuple[LogFile, Log | None] | InputError:
     try:
-        raw = read_bytes(path)
-        log = parse_log(raw, path, options, pilot_db)
+        file, log = index_file(path, options, pilot_db)
     except InputError as error:
         return error
-    return LogFile.of(raw, log), log if keep else None
+    return file, log if keep else None
 
 
-def _logs_in(folder: Path) -> Sequence[Path]:
+def _logs_in(folder: Path, warnings: list[str], depth: int = 0) -> list[Path]:
+    """A folder with none of its own is searched in its subfolders that are named for dates."""
     try:
-        files = sorted(path for path in folder.iterdir() if path.is_file())
+        entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
     except OSError as error:
         raise InputError(f"cannot read the folder: {error.strerror}", folder) from error
-    suffixes = _PACKED_SUFFIXES.union(*(reader.suffixes for reader in readers(__package__)))
-    return [
-        path
-        for path in files
-        if path.suffix.lower() in suffixes
-        and not path.name.startswith((".", "~"))
-        and path.name != RECALIBRATIONS
-        and not path.stem.lower().endswith("events")
-        and marks.format_name(path) in (None, marks.DAY_LOG.name, marks.LEVELS.name)
-    ]
+    every = (*readers(__package__), *readers(containers.__name__))
+    suffixes = _PACKED_SUFFIXES.union(*(reader.suffixes for reader in every))
+    files = [path for path in entries if path.is_file() and not _is_no_log(path)]
+    logs = [path for path in files if path.suffix.lower() in suffixes]
+    dated = [path for path in entries if path.is_dir() and _DATED.search(path.name)]
+    if not logs and depth < _DEEPEST:
+        logs, dated = [f for path in dated for f in _logs_in(path, warnings, depth + 1)], []
+    read = set(logs)
+    if unread := [path.name for path in (*files, *dated) if path not in read]:
+        more = f" and {len(unread) - 3} more" if unread[3:] else ""
+        warnings.append(f"{folder}: {', '.join(unread[:3])}{more} not read; name what is a log")
+    return logs
+
+
+def _is_no_log(path: Path) -> bool:
+    return (
+        bool(_NO_LOG_SUFFIX.fullmatch(path.suffix.lower()))
+        or path.name == RECALIBRATIONS
+        or path.stem.lower().endswith("events")
+        or marks.format_name(path) not in (None, marks.DAY_LOG.name, marks.LEVELS.name)
+    )
 
 
 def _lies_outside(path: Path, start_s: float, end_s: float) -> bool:

@@ -8,15 +8,15 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.formats.logs.log import Log
-from processing.series import Series
+from processing.understood import Taken
 
 _REACH_S = 600.0
 _LOST_DB = 10.0  # gain does not drift this far: the tone itself has gone
 
 
-def without_pilot_drift(log: Log, pilot: Series, usual_db: float | None) -> Log:
+def without_pilot_drift(log: Log, tone: Log, usual_db: float | None) -> Log:
     """Samples with no pilot reading near them cannot be corrected, and are left out."""
-    path, pilot = log.report.path, pilot[np.isfinite(pilot.values)]
+    path, pilot = log.report.path, tone.level[np.isfinite(tone.level.values)]
     if usual_db is None:
         usual_db = float(np.median(pilot.values)) if len(pilot) else 0.0
     pilot = pilot[np.abs(pilot.values - usual_db) < _LOST_DB]
@@ -31,5 +31,6 @@ def without_pilot_drift(log: Log, pilot: Series, usual_db: float | None) -> Log:
     warnings = log.report.warnings
     if not kept.all():
         warnings += (f"{path}: {np.sum(~kept)} rows with no pilot near them were left out",)
-    report = replace(log.report, pilot_db=usual_db, warnings=warnings)
+    understood = log.report.understood.taking("log", Taken("pilot", tone.report.column, "dB"))
+    report = replace(log.report, pilot_db=usual_db, warnings=warnings, understood=understood)
     return Log(replace(level, values=level.values - drift_db), log.counts[kept], report)

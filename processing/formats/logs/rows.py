@@ -15,6 +15,7 @@ from processing.formats.text.cells import Rows, plain, shape_of, split_line, unq
 from processing.formats.text.layout import Layout, is_blank, is_comment
 from processing.formats.text.numbers import read_numbers
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.selection import Keys
 from processing.formats.text.skipped import HOPELESS_LINES, Skipped
 from processing.formats.text.source import Block
 from processing.formats.text.stamps import Stamps
@@ -44,7 +45,9 @@ class RowReader:
         self._pieces: list[Readings] = []
         self._last_cells: list[str] = []
         self.skipped = Skipped()
-        self.empty_cells = 0
+        self.empty_cells = self.marked_rows = 0
+        self.values: list[Floats] = []  # as the file has them; of a long file, ever fewer
+        self.keys = Keys(layout, options.select, (roles.level, roles.flags, roles.counts))
         self.details: dict[str, str] = {}
 
     def readings(self) -> Readings:
@@ -61,7 +64,10 @@ class RowReader:
     def feed(self, block: Block) -> None:
         rows = Rows(plain(block.data), self._layout.delimiter)
         stamps = read_times(rows, self._layout)
-        level_db, empty = read_numbers(rows.column(self._roles.level))
+        values, empty = self._layout.numbers(rows, self._roles.level)
+        level_db = self._roles.conversion.to_db(values)
+        empty |= np.isnan(level_db) & ~np.isnan(values)
+        whole, marked = self._layout.whole(rows)
         flags, flags_known = self._flags(rows)
         counts = np.full(len(rows), np.nan)
         if self._roles.counts is not None:
@@ -71,7 +77,7 @@ class RowReader:
         unlocked = level_db <= (np.nan if self._unlock_db is None else self._unlock_db)
         flags[unlocked] |= np.uint8(Flag.ALARM)
         faults = {
-            "the row has too few or too many cells": ~self._complete(rows),
+            "the row has too few or too many cells": ~whole,
             "cannot read the time": ~stamps.readable,
             "the level is not a number": np.isnan(level_db) & ~empty,
             "the level is not a possible value in dB": ~(is_level | unlocked | np.isnan(level_db)),
@@ -87,6 +93,9 @@ class RowReader:
         empty &= ~bad & (flags & Flag.ALARM == 0)
         self.empty_cells += int(empty.sum())
         keep = ~(bad | empty)
+        self.marked_rows += int(np.sum(marked & keep))
+        self.values.append(values[~bad][:: 1 + len(self.values) // 8])
+        self.keys.feed(rows, keep)
         level_db[~is_level] = np.nan
         self._pieces.append(
             Readings(line[keep], stamps[keep], level_db[keep], counts[keep], flags[keep])
@@ -110,14 +119,6 @@ class RowReader:
                 value = self._roles.read_flags(unquoted(text).lower())
                 flags[group], known[group] = value or 0, value is not None
         return flags, known
-
-    def _complete(self, rows: Rows) -> Bools:
-        """A short row may be torn, and a long one may be two rows run together."""
-        complete = rows.cell_count >= self._layout.width
-        named = len(self._layout.names)
-        for row in np.flatnonzero(rows.cell_count > named).tolist():
-            complete[row] = not any(split_line(rows.text(row), self._layout.delimiter)[named:])
-        return complete
 
     def _torn(self, rows: Rows, block: Block, counts: Floats, flags: Bytes) -> Bools:
         """A last line with no line end is torn if it stops short of all the rows before it."""

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError
 from processing.formats.logs import day_log
-from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport, in_order
+from processing.formats.logs.assembly import assemble
+from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport
 from processing.formats.logs.roles import assign_roles
 from processing.formats.logs.rows import RowReader
 from processing.formats.text import marks
-from processing.formats.text.cells import plain
+from processing.formats.text.cells import Column, plain
 from processing.formats.text.layout import NoSamples, detect_layout
+from processing.formats.text.numbers import read_numbers
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.skipped import Skipped
 from processing.formats.text.source import Source
-from processing.formats.text.times import utc_times_s
+from processing.formats.text.times import utc_times
+from processing.understood import Taken, Understood
 
 _OUR_LOGS = (marks.DAY_LOG, marks.LEVELS, marks.ATTENUATION)
 _OUR_COLUMNS = frozenset(day_log.COLUMNS.strip().split(","))
@@ -31,44 +35,55 @@ def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
         raise NoSamples("the file is empty", path)
     lines = plain(first.data).decode().split("\n")
     is_ours = _check_mark(lines[0], path)
-    layout = detect_layout(lines, path)
+    layout = detect_layout(lines, path, options.epoch)
     # Saved again without its comments, a day log must still take its recalibrations.
     is_ours |= _OUR_COLUMNS.issubset(map(str.lower, layout.names))
-    # Our logs have one level column, so a name meant for other files read with them is let pass.
-    column = None if is_ours and options.column not in layout.names else options.column
-    roles = assign_roles(layout, column, path, pilot)
+    if is_ours:  # what is meant for other files that are read with it is let pass
+        column = options.column if options.column in layout.names else None
+        options = replace(options, column=column, quantity=options.quantity if column else "level")
+    roles = assign_roles(layout, options, path, pilot)
+    conversion, sample = roles.conversion, Column.of(layout.cells(roles.level))
+    if np.median(np.nan_to_num(values := read_numbers(sample)[0])) >= MAX_LEVEL_DB:
+        conversion.notes(values, path)  # to ask now, and not to skip each row as impossible
     reader = RowReader(layout, roles, options, path)
     for block in itertools.chain([first], blocks):
         reader.feed(block)
     readings, skipped = reader.readings(), reader.skipped
     skipped.refuse_if_most(len(readings.line) + reader.empty_cells, path)
+    notes = conversion.notes(np.concatenate(reader.values), path)
     if not len(readings.line) or (readings.level_db <= -MAX_LEVEL_DB).all():
-        raise NoSamples(f"column {roles.level_name} holds no readings", path)
+        raise NoSamples(f"column {conversion.column.label} holds no readings", path)
 
-    time_s, warnings = utc_times_s(
-        readings.stamps, readings.line, layout, roles.is_labview, options, path
-    )
-    for line in readings.line[np.isnan(time_s)].tolist():
+    kind = "labview" if roles.is_labview else "log"
+    times = utc_times(readings.stamps, readings.line, layout, options, path, kind=kind)
+    for line in readings.line[np.isnan(times.time_s)].tolist():
         skipped.add(line, "there is no such date or local time")
-    dated = np.flatnonzero(~np.isnan(time_s))
-    skipped.refuse_if_most(len(dated), path)
-    level, rows, disorder = in_order(time_s, readings.level_db, readings.flags, dated)
-    warnings += disorder.notes(reader.empty_cells)
-    details = reader.details if is_ours else {}
+    dated = ~np.isnan(times.time_s)
+    skipped.refuse_if_most(int(dated.sum()), path)
+    chosen, selected = reader.keys.chosen(times.time_s, path)
+    if reader.marked_rows:
+        notes.append(f"{reader.marked_rows} rows end in a mark, and were read as any other")
+    taken = [times.taken, conversion.taken]
+    taken += [] if roles.flags is None else [Taken("alarm", layout.label(roles.flags))]
+    format = "fadewatch" if is_ours else "labview" if roles.is_labview else source.format
+    told = {"fadewatch": "Fadewatch's own", "labview": "LabVIEW logger"}.get(format, format)
+    counted = None, 0, skipped.count, source.selected + selected
     report = LogReport(
         path=path,
-        format="fadewatch" if is_ours else "labview" if roles.is_labview else "table",
-        column=roles.level_name,
+        format=format.lower(),
+        column=conversion.column.label,
         columns=roles.level_names,
         simulated=reader.details.get("simulated") == "yes",
-        details=details,
+        details=reader.details if is_ours else {},
         skipped_lines=skipped.count,
         empty_cells=reader.empty_cells,
-        repeated_rows=disorder.repeated,
-        out_of_order_rows=disorder.out_of_order,
-        warnings=(*_skipped_lines(skipped, path), *(f"{path}: {text}" for text in warnings)),
+        repeated_rows=0,
+        out_of_order_rows=0,
+        warnings=(*_skipped_lines(skipped, path), *(f"{path}: {n}" for n in times.notes + notes)),
+        understood=Understood(path, "log", told, tuple(taken), times.zone, *counted),
     )
-    return Log(level, readings.counts[rows], report)
+    arrays = times.time_s, readings.level_db, readings.flags, readings.counts
+    return assemble(*arrays, np.flatnonzero(dated & chosen), report, options)
 
 
 def _check_mark(first_line: str, path: Path) -> bool:

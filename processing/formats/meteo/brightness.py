@@ -13,6 +13,7 @@ from processing.errors import InputError
 from processing.formats.meteo.weather import Weather
 from processing.formats.text.timed_table import TimedTable
 from processing.series import Bools, Floats
+from processing.understood import Understood
 
 _CHANNEL = re.compile(
     r"(?P<before>.*?)(?P<whole>\d{1,3})(?:[.,_p](?P<fraction>\d+))?(?P<after>\D*)", re.IGNORECASE
@@ -31,6 +32,7 @@ class Brightness:
     paths: tuple[Path, ...] = ()
     weather: Weather | None = None  # by its own sensors
     simulated: bool = False
+    understood: tuple[Understood, ...] = ()
 
     @classmethod
     def joined(cls, parts: Sequence[Brightness], weather: Weather | None) -> Brightness:
@@ -77,9 +79,9 @@ def brightness_in(table: TimedTable) -> Iterator[Brightness | InputError]:
         return
     elevation = table.named(r"^(el|ele|elev)\b|elevation", r"station|site|\bm$")
     from_zenith, count = table.named(r"zenith (angle|deg)|^(za|zenith)$"), len(table.time_s)
-    elevation_deg = np.full(count, 90.0) if from_zenith is None else 90 - table.columns[from_zenith]
+    elevation_deg = np.full(count, 90.0) if from_zenith is None else 90 - table.column(from_zenith)
     if elevation is not None:
-        elevation_deg = table.columns[elevation]
+        elevation_deg = table.column(elevation)
     elif from_zenith is None and (angle := table.named(r"\bang", r"\baz")) is not None:
         cause = f"rename {table.names[angle]} to elevation or zenith_angle, whichever it is"
         raise InputError(cause, table.path)
@@ -88,9 +90,9 @@ def brightness_in(table: TimedTable) -> Iterator[Brightness | InputError]:
     yield Brightness(
         table.time_s,
         np.array(list(channels.values())),
-        table.columns[list(channels)].T,
+        np.array([table.column(index) for index in channels]).T,
         np.where(np.abs(elevation_deg - 90) <= 90, elevation_deg, np.nan),
-        np.zeros(count, np.bool_) if rain is None else table.columns[rain] > 0,
+        np.zeros(count, np.bool_) if rain is None else table.column(rain) > 0,
         (table.path,),
         simulated="# simulated: yes" in table.title,
     )

@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError
+from processing.formats.containers.table import read_table
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.source import read_bytes
-from processing.formats.text.timed_table import parse_timed_table
+from processing.formats.text.source import Source, read_bytes
 from processing.sampling.gaps import shares_s, usual_step_s
 from processing.series import Floats
+from processing.understood import Understood
 
 _HEAVIEST_MM_H = 2000
 _MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "l ": 1.0, "kg": 1.0}  # by a unit's first two letters
@@ -34,6 +35,7 @@ class Gauge:
     rate_mm_h: Floats
     warnings: tuple[str, ...] = ()
     path: Path | None = None
+    understood: tuple[Understood, ...] = ()
 
     @property
     def step_s(self) -> float:
@@ -62,7 +64,7 @@ def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) ->
         options: Its date, date order and time zone, if it does not say.
     """
     path = Path(path)
-    table = parse_timed_table(read_bytes(path), path, options)
+    table = read_table(Source(path, read_bytes(path)), options)
     patterns = r"rate|intens|mm ?h", r"rain|precip|pioggia|^r$", r"^value$|\bmm\b"
     column = next(
         (found for p in patterns if (found := table.named(p, "total|accum")) is not None), None
@@ -74,8 +76,8 @@ def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) ->
     time_s, rows, first = np.unique(table.time_s, return_index=True, return_inverse=True)
     if len(rows) < 2:
         raise InputError("a gauge needs at least two readings", path)
-    values, notes = table.columns[column][rows], []
-    if differing := np.sum(np.abs(table.columns[column] - values[first]) > 0):
+    values, notes = table.column(column)[rows], []
+    if differing := np.sum(np.abs(table.column(column) - values[first]) > 0):
         notes.append(f"{differing} rows share their time with another reading, and were left out")
     if _is_running_total(values):
         cause = (

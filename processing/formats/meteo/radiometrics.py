@@ -37,7 +37,9 @@ def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputEr
         own = (str(header), str(header + 1))
         kept = (line if kind in own else "#" for line, kind in zip(lines, kinds, strict=True))
         dense = "".join(f"{line}\n" for line in kept)
-        return parse_timed_table(dense.encode(), path, ReadOptions(date_order=_order(dense)))
+        return parse_timed_table(
+            Source(path, dense.encode()), ReadOptions(date_order=_order(dense))
+        )
 
     found = list(weather_in(table(_WEATHER))) if str(_WEATHER + 1) in kinds else []
     yield from found

@@ -58,4 +58,4 @@ def read_weather(
 
 def _parse(raw: bytes, path: Path, options: ReadOptions | None) -> Iterator[Found | InputError]:
     """Each reader takes the options, and yields readings and whatever was wrong on the way."""
-    yield from registry.parse(__package__, Source(unpacked(raw, path), path), options)
+    yield from registry.parse(__package__, Source(path, unpacked(raw, path)), options)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from processing.errors import InputError
+from processing.formats.containers.table import read_table
 from processing.formats.meteo.brightness import Brightness, brightness_in
 from processing.formats.meteo.weather import Weather, weather_in
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
-from processing.formats.text.timed_table import parse_timed_table
 
 
 def _parse(source: Source, options: ReadOptions | None) -> list[Brightness | Weather | InputError]:
-    table = parse_timed_table(source.raw, source.path, options)
+    table = read_table(source, options)
     if not (found := [*brightness_in(table), *weather_in(table)]):
         raise InputError(
             "no column is named for a frequency (as in tb_23.8), nor for temperature and humidity; "

@@ -12,6 +12,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.text.timed_table import TimedTable
 from processing.series import Bools, Floats
+from processing.understood import Understood
 
 _FREEZING_K = 273.15
 _NOT_THE_AIR = (
@@ -30,6 +31,7 @@ class Weather:
     pressure_hpa: Floats  # at the station; NaN where not given
     rain: Bools
     paths: tuple[Path, ...] = ()
+    understood: tuple[Understood, ...] = ()
 
     @classmethod
     def joined(cls, parts: Sequence[Weather]) -> Weather | None:
@@ -63,7 +65,7 @@ def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
         return
     kelvin = _kelvin(table, t_column)
     if rh_column is not None:
-        humidity = table.columns[rh_column]
+        humidity = table.column(rh_column)
         is_share = np.nanmax(humidity) <= 1.06 and "%" not in table.names[rh_column]
         humidity = humidity / (1 if is_share else 100)
     else:
@@ -76,7 +78,7 @@ def weather_in(table: TimedTable) -> Iterator[Weather | InputError]:
     pressure_hpa = none if p_column is None else _hpa(table, p_column)
     rain = next(iter(table.all_named("rain|precip|pioggia", "total|accum|sum|ly|event")), None)
     yield from table.problems_in(t_column, dew if rh_column is None else rh_column, p_column)
-    raining = (none if rain is None else table.columns[rain]) > 0
+    raining = (none if rain is None else table.column(rain)) > 0
     yield Weather(table.time_s, kelvin, humidity, pressure_hpa, raining, (table.path,))
 
 
@@ -88,7 +90,7 @@ def _outdoor(table: TimedTable, pattern: str, unless: str = "$^") -> int | None:
 
 
 def _kelvin(table: TimedTable, index: int) -> Floats:
-    values, name = table.columns[index], table.names[index]
+    values, name = table.column(index), table.names[index]
     real = values[np.abs(values) < 400]
     usual = float(np.median(real)) if len(real) else 0.0
     if re.search(r"(^|[\W_]|deg|temp|pt|point)f(ahrenheit)?(?![a-z])", table.with_unit(index)):
@@ -100,7 +102,7 @@ def _kelvin(table: TimedTable, index: int) -> Floats:
 
 
 def _hpa(table: TimedTable, index: int) -> Floats:
-    values = table.columns[index]
+    values = table.column(index)
     usual = float(np.median(values[values > 0])) if (values > 0).any() else 1000.0
     if re.search("mm ?hg|torr", table.with_unit(index)):
         return np.asarray(values * 1.33322)

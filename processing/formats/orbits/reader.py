@@ -18,5 +18,5 @@ def read_orbit(path: Path, satellite: str) -> list[ElementSet] | Track:
     """Each reader gets the text as plain UTF-8, and gives a `Track` or a list of `Entry`."""
     if not (text := plain(read_text(path, _LIMIT_BYTES, long_lines=True)[0].encode())).strip():
         raise InputError("the file is empty", path)
-    found = registry.parse(__package__, Source(text, path))
+    found = registry.parse(__package__, Source(path, text))
     return found if isinstance(found, Track) else choose_satellite(found, satellite, path)

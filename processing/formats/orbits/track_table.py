@@ -29,7 +29,7 @@ def _parse(source: Source) -> Track:
         raise InputError(cause, path)
     advice = f"write the times in UTC, like {EXAMPLE}"  # an ephemeris takes no reading options
     try:
-        table = parse_timed_table(source.raw, path)
+        table = parse_timed_table(source)
     except Question as question:
         raise InputError(f"{question.cause[:-1]}; {advice}", path) from None
     azimuth, elevation = (table.named(name, _NOT_THE_ANGLE) for name in (r"\baz", r"\bel"))
@@ -39,7 +39,7 @@ def _parse(source: Source) -> Track:
         cause = re.sub("give --.*", advice, problem.cause.removeprefix("skipped: "))
         raise InputError(cause, path, problem.line)
     distance = table.named(r"range.*km|^range$", _NOT_THE_ANGLE)
-    range_km = np.full(len(table.time_s), np.nan) if distance is None else table.columns[distance]
+    range_km = np.full(len(table.time_s), np.nan) if distance is None else table.column(distance)
     range_km = np.where((range_km > _RANGES_KM[0]) & (range_km < _RANGES_KM[1]), range_km, np.nan)
     rows = np.array(
         [table.time_s, _degrees(table, azimuth) % 360, _degrees(table, elevation), range_km]
@@ -59,7 +59,7 @@ def _parse(source: Source) -> Track:
 
 
 def _degrees(table: TimedTable, index: int) -> Floats:
-    values: Floats = table.columns[index]
+    values: Floats = table.column(index)
     return np.degrees(values) if re.search(r"\brad(ians?)?\b", table.with_unit(index)) else values
 
 

@@ -62,7 +62,7 @@ def write_netcdf(path: Path, days: Iterable[Part], details: Mapping[str, str]) -
         add(
             "time",
             "d",
-            [np.rint(level.time_s * 1000) for level, _ in parts],
+            [_rising(np.concatenate([np.rint(level.time_s * 1000) for level, _ in parts]))],
             standard_name="time",
             long_name="time (UTC)",
             units_metadata="leap_seconds: none",
@@ -90,3 +90,9 @@ def write_netcdf(path: Path, days: Iterable[Part], details: Mapping[str, str]) -
             flag_masks=masks,
             flag_meanings=_MEANINGS,
         )
+
+
+def _rising(time_ms: Floats) -> Floats:
+    """CF lets no time repeat, so samples that share one follow each other by a millisecond."""
+    places = np.arange(len(time_ms))
+    return np.maximum.accumulate(time_ms - places) + places

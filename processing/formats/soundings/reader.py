@@ -39,4 +39,4 @@ def parse_soundings(
     raw: bytes, path: Path, span_s: tuple[float, float] = _ALL_TIME
 ) -> Iterator[Sounding | InputError]:
     """Each reader takes the span wanted, and yields ascents and whatever was wrong on the way."""
-    yield from registry.parse(__package__, Source(raw, path), span_s)
+    yield from registry.parse(__package__, Source(path, raw), span_s)

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.series import Floats, Ints
+from processing.understood import Understood
 from processing.utc import readable
 
 _NAMED_TIMES = (
@@ -35,6 +36,7 @@ class Sounding:
     elevation_m: float = math.nan  # of the station
     surface_hpa: float = math.nan
     simulated: bool = False
+    understood: tuple[Understood, ...] = ()  # of its file
 
     @property
     def when(self) -> str:

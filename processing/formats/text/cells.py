@@ -91,6 +91,12 @@ class Column:
     def by_text(self) -> Iterator[tuple[str, Ints | slice]]:
         return self._groups(self.matrix.tobytes())
 
+    def distinct(self, rows: Bools) -> tuple[list[str], Ints]:
+        """The different texts in some rows, and which of them each row has."""
+        cells = np.ascontiguousarray(self.matrix[rows]).view(f"S{self.matrix.shape[1]}").ravel()
+        texts, places = np.unique(cells, return_inverse=True)
+        return [text.decode(errors="replace") for text in texts.tolist()], places
+
     def _groups(self, data: bytes) -> Iterator[tuple[str, Ints | slice]]:
         if not len(self):
             return

@@ -14,6 +14,7 @@ from processing.formats.text.source import (
     MAX_FILE_BYTES,
     MIB,
     Paths,
+    is_document,
     listed,
     open_member,
     read_bytes,
@@ -83,7 +84,7 @@ def _members(path: Path) -> Iterator[tuple[Path, bytes | InputError]]:
     """The file itself, or each file in it if it is a zip archive."""
     try:
         raw = read_bytes(path)
-        if not raw.startswith(b"PK\x03\x04") or b"[Content_Types].xml" in raw[:100_000]:
+        if not raw.startswith(b"PK\x03\x04") or is_document(raw):
             yield path, raw
             return
         archive = zipfile.ZipFile(io.BytesIO(raw))

@@ -98,8 +98,18 @@ def spell(day: date) -> str:
 
 
 def dates_in_name(path: Path, order: str | None = None) -> list[date]:
-    """The dates that a file's name may stand for, the likeliest first."""
-    name = path.name
+    """The dates that a file's name, or else its folders', may stand for; the likeliest first."""
+    *folders, _ = path.absolute().parts[-4:]
+    if found := _dates_in(path.name, order):
+        return found
+    # A folder a day, as 20310414/; or one a year and a month, as 2031/04/14/ or 2031-04/14.txt.
+    nested = re.search(
+        r"(?<!\d)(\d{4})\D?(\d\d)/(\d\d)(?:/[^/]*|\.\D[^/]*)$", "/".join([*folders, path.name])
+    )
+    return _dates_in("-".join(nested.groups()) if nested else f"{folders[-1]}/", order)
+
+
+def _dates_in(name: str, order: str | None) -> list[date]:
     found: list[date | None] = []
     if match := re.search(r"(?<!\d)(\d{4})([-_. ])(\d\d?)\2(\d\d?)(?!\d)", name):
         found = [_calendar_day(int(match[1]), int(match[3]), int(match[4]))]

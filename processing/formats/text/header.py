@@ -20,6 +20,10 @@ _OTHER_UNIT = re.compile(
 )
 
 
+def names_time(name: str) -> bool:
+    return bool(_TIME_NAME.search(name))
+
+
 def column_names(
     above: Sequence[str],
     delimiter: str,
@@ -36,6 +40,10 @@ def column_names(
             continue
         fitted = (_fit(names, columns, time_cells) for names in _splittings(line, delimiter))
         names = max(filter(None, fitted), key=lambda names: sum(map(bool, names)), default=None)
+        # A title may happen to have a word for each column.
+        is_cut_otherwise = names and time_cells and delimiter not in line
+        if names and is_cut_otherwise and not any(names_time(names[i]) for i in time_cells):
+            names = None
         if names is None:
             _refuse_split_numbers(line, delimiter, width, path, number)
             continue

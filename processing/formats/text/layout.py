@@ -2,25 +2,44 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from processing.errors import InputError, excerpt
-from processing.formats.text.cells import BLANKS, shape_of, split_line
-from processing.formats.text.header import column_names
-from processing.formats.text.numbers import is_no_value, is_number, to_number
+from processing.formats.text.cells import BLANKS, Rows, shape_of, split_line
+from processing.formats.text.epochs import unix_epoch
+from processing.formats.text.header import column_names, column_units
+from processing.formats.text.numbered_time import (
+    NumberedTime,
+    calendar_columns,
+    counts_of_time,
+    numeric_columns,
+)
+from processing.formats.text.numbers import (
+    bare,
+    is_no_value,
+    is_number,
+    read_numbers,
+    to_number,
+    unit_in,
+)
 from processing.formats.text.stamps import Part, is_part
+from processing.series import Bools, Floats
 
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _SAMPLE_LINES = 80
+_RowTest = Callable[[Sequence[str]], bool]
+USED_COLUMNS = 300  # beyond them lie only a disdrometer's spectra
 _MAX_TITLE_LINES = 1000
 MAX_COLUMNS = 1000
-UNIX_SECONDS = (3e8, 7e9)  # 1979 to 2191
-_UNIX_UNITS = (1, 10**3, 10**6, 10**9)
-_NOT_UNIX_NAME = re.compile(r"freq|hz|serial", re.IGNORECASE)
+_MARK = re.compile(r"[^\w\s.,+-]{1,2}|[A-Za-z]{1,2}")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#N/A")
 
 
@@ -35,16 +54,35 @@ class TimeCells:
 class Layout:
     delimiter: str
     width: int  # cells in a row
-    time_cells: tuple[TimeCells, ...]  # none if the time is in Unix seconds
-    unix_cell: int | None
-    unix_units_per_s: int
+    time_cells: tuple[TimeCells, ...]  # the parts of the time that are text
+    numbered: NumberedTime  # and those that are plain numbers
     names: tuple[str, ...]  # at least `width`; "" where a column has none
+    units: tuple[str, ...]  # as many; from the cells or from a row under the header
+    cell_units: tuple[str, ...]  # those that stand in the cells, after the number
     other_cells: tuple[int, ...]  # those that are not about the time
-    title: tuple[str, ...]  # the lines above the data, header included
-    sample: tuple[tuple[str, ...], ...]
+    above: tuple[str, ...]  # the lines above the data
+    title: tuple[str, ...]  # those of them that are no damaged rows, header included
+    sample: tuple[tuple[str, ...], ...]  # without units in the cells
 
     def cells(self, index: int) -> list[str]:
         return [row[index] for row in self.sample]
+
+    def label(self, index: int) -> str:
+        """What to call a column: its name if that is its own, else its number."""
+        name = self.names[index]
+        return name if name and self.names.count(name) == 1 else str(index + 1)
+
+    def numbers(self, rows: Rows, index: int) -> tuple[Floats, Bools]:
+        return read_numbers(rows.column(index), self.cell_units[index])
+
+    def whole(self, rows: Rows) -> tuple[Bools, Bools]:
+        """Which rows are neither torn nor two run together, and which end in a mark such as `*`."""
+        whole, marked = rows.cell_count >= self.width, np.zeros(len(rows), np.bool_)
+        for row in np.flatnonzero(rows.cell_count > len(self.names)).tolist():
+            extra = " ".join(split_line(rows.text(row), self.delimiter)[len(self.names) :]).strip()
+            marked[row] = bool(_MARK.fullmatch(extra))
+            whole[row] = marked[row] or not extra
+        return whole, marked
 
 
 def is_comment(line: str) -> bool:
@@ -67,63 +105,112 @@ def _most_are(part: Part, cells: Sequence[str]) -> bool:
     return 2 * sum(n for shape, n in shapes.items() if is_part(shape, part)) > shapes.total()
 
 
-def detect_layout(lines: Sequence[str], path: Path) -> Layout:
-    """The layout of the table that begins with `lines`."""
+def detect_layout(
+    lines: Sequence[str], path: Path, epoch: str | None = None, most_columns: int = MAX_COLUMNS
+) -> Layout:
+    """The layout of the table that begins with `lines`. `epoch` is that of a time in numbers."""
     stride = max(1, len(lines) // _SAMPLE_LINES) | 1  # odd, as every other line may be blank
-    picked = [*lines[:8], *lines[8::stride]]
+    start = next(
+        (at for at, line in enumerate(lines[:_MAX_TITLE_LINES]) if line.lstrip(' "')[:1].isdigit()),
+        0,
+    )
+    picked = [*lines[:8], *lines[max(8, start) : start + 8], *lines[start + 8 :: stride]]
     sample = [line for line in picked if not is_comment(line) and not is_blank(line)]
+    delimiter, rows = _best_split(sample, is_data := _is_data)
+    if 2 * len(rows) <= len(sample) and len(
+        (other := _best_split(sample, _is_numbers))[1]
+    ) > 2 * len(rows):
+        with suppress(InputError):
+            return _layout(lines, *other, _is_numbers, path, epoch, most_columns)
+    if not rows:
+        raise _no_table(lines, path)
+    return _layout(lines, delimiter, rows, is_data, path, epoch, most_columns)
+
+
+def _best_split(sample: Sequence[str], is_data: _RowTest) -> tuple[str, list[list[str]]]:
     best: tuple[str, list[list[str]]] = ("", [])
     for delimiter in _DELIMITERS:
         split = (split_line(line, delimiter) for line in sample)
-        rows = [cells for cells in split if _is_data(cells[:MAX_COLUMNS])]
+        rows = [cells for cells in split if is_data(cells[:MAX_COLUMNS])]
         if rows:
             width = Counter(map(len, rows)).most_common(1)[0][0]
-            rows = [cells for cells in rows if len(cells) == width]
+            # A mark that only some rows end in is no column, even if most do.
+            ends = {cells[-1] for cells in rows if len(cells) == width}
+            if (
+                len(ends) == 1
+                and _MARK.fullmatch(ends.pop())
+                and sum(len(c) == width - 1 for c in rows) > 1
+            ):
+                width -= 1
+            rows = [
+                c[:width]
+                for c in rows
+                if len(c) == width or (len(c) == width + 1 and _MARK.fullmatch(c[-1]))
+            ]
         if len(rows) > len(best[1]):
             best = delimiter, rows
         if len(rows) > 0.98 * len(sample):
             break
-    delimiter, rows = best
-    if not rows:
-        raise _no_table(lines, path)
-    if len(rows[0]) > MAX_COLUMNS:
-        raise InputError(f"the rows have more than the limit of {MAX_COLUMNS} columns", path)
-    columns = list(zip(*rows, strict=True))
-    title_lines = next(
+    return best
+
+
+def _layout(
+    lines: Sequence[str],
+    delimiter: str,
+    rows: Sequence[Sequence[str]],
+    is_data: _RowTest,
+    path: Path,
+    epoch: str | None,
+    most_columns: int,
+) -> Layout:
+    if (width := len(rows[0])) > most_columns:
+        raise InputError(f"the rows have more than the limit of {most_columns} columns", path)
+    written = list(zip(*rows, strict=True))
+    usual = [Counter(map(unit_in, filter(None, c))).most_common(1) for c in written[:USED_COLUMNS]]
+    cell_units = [own[0][0] if own else "" for own in usual] + [""] * (width - len(usual))
+    columns = [tuple(map(bare, cells)) for cells in written[:USED_COLUMNS]] + written[USED_COLUMNS:]
+    first_row = next(
         (
             index
             for index, line in enumerate(lines[:_MAX_TITLE_LINES])
             if not is_comment(line)
-            and len(cells := split_line(line, delimiter)) >= len(columns)
-            and _is_data(cells)
+            and len(cells := split_line(line, delimiter)) >= width
+            and is_data(cells)
         ),
         0,
     )
-    found = _time_parts(columns, delimiter)
+    found = _time_parts(columns[:USED_COLUMNS], delimiter)
     taken = {index for cells in found for index in range(cells.first, cells.last + 1)}
-    names, title = column_names(lines[:title_lines], delimiter, columns, taken, path)
-    unix = {
-        index: units
-        for index, cells in enumerate(columns)
-        if index not in taken
-        and not _NOT_UNIX_NAME.search(names[index])
-        and (units := _unix_units(cells))
-    }
-    time_cells = _choose_time(found, columns, names, has_unix=bool(unix))
-    if not time_cells and not unix:
-        cause = "the rows give no time of day; a log needs a time such as 14:33:35 in each row"
-        raise InputError(cause, path, title_lines + 1)
-    unix_cell = None if time_cells else next(iter(unix))
+    names, title = column_names(lines[:first_row], delimiter, columns, taken, path)
+    free = {i: cells for i, cells in enumerate(columns[:USED_COLUMNS]) if i not in taken}
+    numbers = numeric_columns(free)
+    counts = counts_of_time(numbers, names, epoch)
+    time_cells = _choose_time(found, columns, names, has_count=bool(counts))
+    parts = {cells.part for cells in time_cells}
+    if counts and not parts & {Part.DATE_AND_TIME, Part.TIME}:
+        time_cells, numbered = (), next(iter(counts.values()))
+    else:
+        has_date, has_clock = (
+            bool(parts & {Part.DATE_AND_TIME, p}) for p in (Part.DATE, Part.TIME)
+        )
+        numbered = calendar_columns(numbers, names, has_date=has_date, has_clock=has_clock)
+        if not (has_clock or numbered.has_clock):
+            cause = "the rows give no time of day; a log needs a time such as 14:33:35 in each row"
+            raise InputError(cause, path, first_row + 1)
+    taken |= {*counts, *numbered.cells.values()}
+    under = column_units(title, names, delimiter)
     return Layout(
         delimiter=delimiter,
-        width=len(columns),
+        width=width,
         time_cells=time_cells,
-        unix_cell=unix_cell,
-        unix_units_per_s=1 if unix_cell is None else unix[unix_cell],
+        numbered=numbered,
         names=names,
-        other_cells=tuple(i for i in range(len(columns)) if i not in taken and i not in unix),
+        units=tuple(a or b for a, b in itertools.zip_longest(cell_units, under, fillvalue="")),
+        cell_units=tuple(cell_units),
+        other_cells=tuple(index for index in range(width) if index not in taken),
+        above=tuple(lines[:first_row]),
         title=title,
-        sample=tuple(map(tuple, rows)),
+        sample=tuple(zip(*columns, strict=True)),
     )
 
 
@@ -131,22 +218,22 @@ def _is_data(cells: Sequence[str]) -> bool:
     """A row of data has a time, and a number or the place for one."""
     has_time = has_value = False
     for cell in cells:
-        is_value = is_number(cell) or is_no_value(cell)
+        number = bare(cell)
         is_time = is_part(cell, Part.TIME) or is_part(cell, Part.DATE_AND_TIME)
-        if is_time or (is_value and len(cell) > 8 and _unix_units([cell])):
+        if is_time or (len(cell) > 8 and is_number(number) and unix_epoch(to_number(number))):
             has_time = True
         else:
-            has_value |= is_value
-    return has_time and has_value
+            has_value |= is_number(number) or is_no_value(cell)
+        if has_time and has_value:
+            return True
+    return False
 
 
-def _unix_units(cells: Sequence[str]) -> int:
-    """Units in a second if the cells are Unix times, else 0."""
-    numbers = sorted(to_number(cell) for cell in cells if is_number(cell))
-    if 2 * len(numbers) <= len(cells) or (len(numbers) > 20 and numbers[0] == numbers[-1]):
-        return 0
-    middle = numbers[len(numbers) // 2]
-    return next((u for u in _UNIX_UNITS if UNIX_SECONDS[0] < middle / u < UNIX_SECONDS[1]), 0)
+def _is_numbers(cells: Sequence[str]) -> bool:
+    """Or its time is in numbers too, and then it begins with one, or with a date."""
+    numbers = [is_number(bare(cell)) for cell in cells[:20]]
+    begins_so = numbers[:1] == [True] or any(is_part(cell, Part.DATE) for cell in cells[:2])
+    return sum(numbers) >= 2 and (begins_so or sum(numbers) > 3)
 
 
 def _time_parts(columns: Sequence[Sequence[str]], delimiter: str) -> list[TimeCells]:
@@ -178,7 +265,7 @@ def _choose_time(
     found: Sequence[TimeCells],
     columns: Sequence[Sequence[str]],
     names: Sequence[str],
-    has_unix: bool,
+    has_count: bool,
 ) -> tuple[TimeCells, ...]:
     """Of several columns that give the time, prefer the one that says it is UTC, then the first."""
 
@@ -191,10 +278,10 @@ def _choose_time(
         # A spreadsheet's date column carries a midnight that means nothing.
         only_dates = all(re.search(r"[ T]0?0:00(:00)?$", cell) for cell in columns[stamp[0].first])
         chosen = stamp + time if only_dates else stamp
-    elif time and (day or not has_unix):
+    elif time and (day or not has_count):
         chosen = day + time
     else:
-        return ()
+        return tuple(day)
     return tuple(chosen + pick(Part.HALF_DAY) + pick(Part.ZONE))
 
 

@@ -13,7 +13,17 @@ _NUMBER = re.compile(
     r'[ \t"]*(?P<all>(?P<sign>[+-]?)(?=[.,]?9)(?P<whole>9*)(?:[.,](?P<fraction>9*))?'
     r'(?P<exponent>[eE][+-]?9{1,3})?)[ \t"]*'
 )
-_NO_VALUE = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---"})
+_NO_VALUE = re.compile(r"|-?nan|na|#?n/a|null|none|-+|\*{3,}|/{3,}")
+# With points between the thousands and no decimal comma, it is more likely two numbers run together.
+_GROUPED = re.compile(
+    r"(?![^,]*\.999\.[^,]*$)"
+    r"[ \t\"]*[+-]?9{1,3}(?P<mark>[,.' ])999(?:(?P=mark)999)*(?:(?!(?P=mark))[.,]9+)?[ \t\"]*"
+)
+_WITH_UNIT = re.compile(
+    r"[-+]?[\d.,']{1,30}(?:e[-+]?\d{1,3})? ?(?P<unit>db(?:[mwcv]|fs|[uµ]v|-?hz)?|[mµunp]?[wv]|%"
+    r"|(?:°|º|deg) ?[cf]?|[cfk]|[hk]?pa|mb(?:ar)?|(?:mm|in)(?: ?hg|/hr?)?|[kmg]?hz|k?m|m/s|km/h)",
+    re.IGNORECASE,
+)
 _EXACT_DIGITS = 15  # a whole number this long, divided by a power of ten, rounds correctly
 
 
@@ -22,7 +32,7 @@ def is_number(text: str) -> bool:
 
 
 def is_no_value(text: str) -> bool:
-    return unquoted(text).lower() in _NO_VALUE
+    return _NO_VALUE.fullmatch(unquoted(text).lower()) is not None
 
 
 def to_number(text: str) -> float:
@@ -30,16 +40,49 @@ def to_number(text: str) -> float:
     return float(unquoted(text).replace(",", "."))
 
 
-def read_numbers(column: Column) -> tuple[Floats, Bools]:
-    """The values (NaN where there is none), and which cells say that there is none."""
+def unit_in(text: str) -> str:
+    """The unit after a number in one cell, as in `-47.6dBm`; empty if there is none."""
+    match = _WITH_UNIT.fullmatch(text)
+    return match["unit"] if match else ""
+
+
+def bare(text: str) -> str:
+    """A table's cell without its unit and its separators of thousands."""
+    if unit := unit_in(text):
+        text = text.removesuffix(unit).rstrip()
+    match = _GROUPED.fullmatch(shape_of(text)) if len(text) > 4 else None
+    return text.replace(match["mark"], "") if match and not _NUMBER.fullmatch(match[0]) else text
+
+
+def read_numbers(column: Column, unit: str = "") -> tuple[Floats, Bools]:
+    """The values (NaN where there is none), and which cells say that there is none.
+
+    A cell may end in `unit`, but in no other.
+    """
     values = np.full(len(column), np.nan)
     empty = np.zeros(len(column), np.bool_)
-    for shape, rows in column.by_shape():
+    suffix = unit.encode().decode("latin-1")
+    shapes = [(s.rstrip(' \t"').removesuffix(suffix), rows) for s, rows in column.by_shape()]
+    mark = _thousands_mark([unquoted(shape).lstrip("+-") for shape, _ in shapes])
+    for shape, rows in shapes:
+        places: list[int] | slice = slice(None)
+        grouped = _GROUPED.fullmatch(shape)
+        if grouped and (grouped["mark"] == mark or not _NUMBER.fullmatch(shape)):
+            places = [at for at, character in enumerate(shape) if character != grouped["mark"]]
+            shape = shape.replace(grouped["mark"], "")
         if match := _NUMBER.fullmatch(shape):
-            values[rows] = _values(column.matrix[rows], match)
+            values[rows] = _values(column.matrix[rows][:, places], match)
         elif is_no_value(shape):
             empty[rows] = True
     return values, empty
+
+
+def _thousands_mark(shapes: list[str]) -> str:
+    """1,013 is a thousand beside 998 or 998.5, and otherwise has a decimal comma."""
+    shapes = [shape for shape in shapes if "9" in shape]
+    is_thousands = "9,999" in shapes and {"999", "999.9", "999.99"} & set(shapes)
+    others = {shape for shape in shapes if "," in shape and not shape.startswith("9,999")}
+    return "," if is_thousands and not others else ""
 
 
 def _values(matrix: Bytes, match: re.Match[str]) -> Floats:

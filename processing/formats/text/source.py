@@ -11,7 +11,7 @@ import stat
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -29,6 +29,8 @@ MAX_LINE_BYTES = 64 * 1024
 _BLOCK_BYTES, _TOP_BYTES = MIB, 20_000
 # A line costs memory however short it is, so a limit in bytes sets one in lines.
 _BYTES_PER_LINE = 16
+MOST_ROWS = MAX_FILE_BYTES // _BYTES_PER_LINE
+_PACKED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"PK\x03\x04")
 # What Python's unpackers raise for a damaged file.
 DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
@@ -40,11 +42,24 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or a password-protected Excel workbook; save it as .xlsx or CSV",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\x89HDF": "an HDF5 or netCDF file",
-    b"MATLAB 5": "a MATLAB file; save it as text",
+    b"CDF\x01": "a netCDF file",
+    b"CDF\x02": "a netCDF file",
+    b"MATLAB 5": "a MATLAB file",
+    b"MATLAB 7": "a MATLAB file",
+    b"TDSm": "a TDMS file",
+    b"TDSh": "the index of a TDMS file; give the .tdms beside it",
+    b"\x0e\x03\x13\x01": "an HDF4 file; convert it, for example with h4toh5",
+    b"GRIB": "a GRIB file; fetch it as netCDF, or convert it with grib_to_netcdf",
+    b"BUFR": "a BUFR message; fetch the ascent as text or netCDF",
+    b"PAR1": "a Parquet file; read it with pandas, and give it to fadewatch.attenuation",
+    b"SQLite format 3": "an SQLite database; export the table as CSV",
+    b"\x93NUMPY": "a numpy array; load it, and give it to fadewatch.attenuation",
+    b"\x80\x04\x95": "a pickle, which is never opened, since it can run code",
+    b"\x80\x05\x95": "a pickle, which is never opened, since it can run code",
 }
 
 
@@ -65,29 +80,68 @@ class Block:
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or a member of an archive, as its readers get it."""
+    """A file as its readers get it. Without `content` it is on disk, and is read when needed.
 
-    raw: bytes
+    Text that was made from a container says from which `format`, and what was `selected`.
+    """
+
     path: Path
+    content: bytes | None = None
+    format: str = "table"
+    selected: tuple[tuple[str, str], ...] = ()
+    first_line: int = 1
+
+    @cached_property
+    def raw(self) -> bytes:
+        return read_bytes(self.path) if self.content is None else self.content
+
+    @cached_property
+    def start(self) -> bytes:
+        return read_bytes(self.path, most=_TOP_BYTES) if self.content is None else self.content
+
+    @property
+    def is_document(self) -> bool:
+        """Whether it is a zip archive that is one thing, as a workbook is."""
+        return self.start.startswith(b"PK\x03\x04") and is_document(self.raw)
+
+    @cached_property
+    def magic(self) -> bytes:
+        """Its first bytes, unpacked; empty if they cannot be."""
+        try:
+            packed = self.start.startswith(_PACKED)
+            return next(_unpack(self.raw if packed else self.start, self.path), b"")[:_TOP_BYTES]
+        except InputError:
+            return b""
 
     @cached_property
     def top(self) -> str:
         """How its text begins; empty if it is no text."""
-        chunks = _with_line_feeds(_as_bytewise_text(_unpack(self.raw, self.path), self.path))
         try:
-            return _block(1, next(chunks)[:_TOP_BYTES], False).data.decode()
+            text = next(_with_line_feeds(_as_bytewise_text(iter([self.magic]), self.path)))
         except InputError:
             return ""
+        return _block(1, text, False).data.decode()
+
+    def open(self) -> IO[bytes]:
+        """Unpacked, for a library to seek in."""
+        if self.start.startswith(_PACKED):
+            return io.BytesIO(unpacked(self.raw, self.path))
+        return self.path.open("rb") if self.content is None else io.BytesIO(self.content)
 
     def blocks(self) -> Iterator[Block]:
-        return text_blocks(self.raw, self.path)
+        blocks = text_blocks(self.raw, self.path)
+        return (replace(b, first_line=b.first_line + self.first_line - 1) for b in blocks)
+
+
+def is_document(raw: bytes) -> bool:
+    return b"[Content_Types].xml" in raw[:100_000] + raw[-100_000:]
 
 
 def _size(count: int) -> str:
     return f"{count // MIB} MiB" if count >= MIB else f"{count // 1024} KiB"
 
 
-def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, most: int = -1) -> bytes:
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -96,7 +150,8 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
             raise InputError("this is a device or a pipe, not a file", path)
         if status.st_size > limit:
             raise InputError(f"the file is larger than the limit of {_size(limit)}", path)
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(most)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", path) from error
 
@@ -122,6 +177,8 @@ def first_lines(path: Path, count: int) -> list[str]:
 
 def unpacked(raw: bytes, path: Path) -> bytes:
     """What a compressed file holds; any other as it is."""
+    if not raw.startswith(_PACKED) or is_document(raw):
+        return raw
     _refuse_bomb(raw, path, MAX_FILE_BYTES)
     return b"".join(_unpack(raw, path))
 
@@ -185,7 +242,9 @@ def _open_packed(raw: bytes, path: Path) -> IO[bytes]:
         archive = zipfile.ZipFile(stream)
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX/" not in n]
         if "[Content_Types].xml" in names or "mimetype" in names:
-            raise InputError("this is a workbook or a document; save it as CSV", path)
+            raise InputError(
+                "this is a document, or a workbook where none can serve; save it as CSV", path
+            )
         if len(names) != 1:
             raise InputError(f"the archive holds {len(names)} files; unpack it first", path)
         return open_member(archive, archive.getinfo(names[0]), path)

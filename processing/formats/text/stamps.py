@@ -97,14 +97,18 @@ class Stamps:
         return cls(*map(np.concatenate, arrays))
 
 
+def date_code(form: DateForm, first: Ints, second: Ints | int, third: Ints) -> Ints:
+    return form * 10**12 + first * 10**8 + second * 10**4 + third
+
+
 def unpack_date(code: int) -> tuple[DateForm, int, int, int]:
     """A date's form and its three numbers."""
     return DateForm(code // 10**12), code // 10**8 % 10**4, code // 10**4 % 10**4, code % 10**4
 
 
-def read_stamps(columns: Sequence[tuple[Part, Column]]) -> Stamps:
+def read_stamps(columns: Sequence[tuple[Part, Column]], count: int = 0) -> Stamps:
     """Combine the columns that together give each row's time. A later one overrides."""
-    count = len(columns[0][1])
+    count = len(columns[0][1]) if columns else count
     stamps = Stamps(
         np.zeros(count, np.int64), np.zeros(count), np.full(count, np.nan), np.ones(count, np.bool_)
     )
@@ -146,18 +150,15 @@ def _fill(stamps: Stamps, rows: Ints | slice, matrix: Bytes, match: re.Match[str
 
 
 def _date_code(found: dict[str, str], numbers: dict[str, Ints]) -> Ints:
-    def code(form: DateForm, first: Ints, second: Ints | int, third: Ints) -> Ints:
-        return form * 10**12 + first * 10**8 + second * 10**4 + third
-
     year, short = numbers["year"], len(found["year"]) == 2
     if "first" in found and found["mark"] != ".":
         form = DateForm.SHORT if short else DateForm.YEAR_LAST
-        return code(form, numbers["first"], numbers["second"], year)
+        return date_code(form, numbers["first"], numbers["second"], year)
     if short:
         year = year + np.where(year < 70, 2000, 1900)
     if "first" in found:  # wherever dates are written with points, the day comes first
-        return code(DateForm.CERTAIN, year, numbers["second"], numbers["first"])
+        return date_code(DateForm.CERTAIN, year, numbers["second"], numbers["first"])
     if "name" in found:
         month = next(n for n, names in enumerate(_MONTHS, 1) if found["name"] in names.split("|"))
-        return code(DateForm.CERTAIN, year, month, numbers["day"])
-    return code(DateForm.CERTAIN, year, numbers["month"], numbers["day"])
+        return date_code(DateForm.CERTAIN, year, month, numbers["day"])
+    return date_code(DateForm.CERTAIN, year, numbers["month"], numbers["day"])

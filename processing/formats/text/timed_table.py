@@ -4,24 +4,28 @@ from __future__ import annotations
 
 import itertools
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError, excerpt
-from processing.formats.text.cells import Column, Rows, plain, split_line, unquoted
-from processing.formats.text.header import column_units
-from processing.formats.text.layout import Layout, detect_layout, is_blank, is_comment
+from processing.formats.text.cells import Column, Rows, plain, unquoted
+from processing.formats.text.layout import USED_COLUMNS, detect_layout, is_blank, is_comment
 from processing.formats.text.numbers import read_numbers
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.selection import Keys
 from processing.formats.text.skipped import HOPELESS_LINES, Skipped
-from processing.formats.text.source import text_blocks
+from processing.formats.text.source import Source
 from processing.formats.text.stamps import Stamps
-from processing.formats.text.times import read_times, utc_times_s
+from processing.formats.text.times import read_times, utc_times
+from processing.sampling.gaps import rounded_step_s
 from processing.series import Bools, Floats
+from processing.understood import Taken, Understood
 
 _WORDS = {"yes": 1.0, "true": 1.0, "y": 1.0, "no": 0.0, "false": 0.0, "n": 0.0}
+_MOST_COLUMNS = 4000  # a disdrometer's spectrum has 1024
 _LARGEST = 1e30  # beyond it lie only loggers' codes for no value, such as 9.9e37
 
 
@@ -32,18 +36,27 @@ class TimedTable:
     path: Path
     time_s: Floats
     names: tuple[str, ...]
-    units: tuple[str, ...]  # from a row under the header, if there is one
-    columns: Floats  # a row a name
+    units: tuple[str, ...]  # from the cells, or a row under the header, or a container
+    column: Callable[[int], Floats]  # by its place among the names
     garbled: tuple[int | None, ...]  # for each name, the first line whose cell is not a number
     title: tuple[str, ...]
     problems: tuple[InputError, ...]
+    _understood: Understood
+    _selected: Mapping[str, str]  # it grows as columns are read
+    descriptions: tuple[str, ...] = ()  # a container's standard or long name for each, if any
+    numbers: tuple[int, ...] = ()  # each one's place in a row of text, from 1
+
+    def understood(self, kind: str, *columns: Taken) -> Understood:
+        """Its time, zone and step, with the columns that were taken."""
+        own = self._understood.taking(kind, *columns)
+        return replace(own, selected=(*own.selected, *self._selected.items()))
 
     def named(self, pattern: str, unless: str = "$^") -> int | None:
         """The column whose name has `pattern`, in lower-case words. Two such are an error."""
         if len(found := self.all_named(pattern, unless)) > 1:
             names = " and ".join(self.names[index] for index in found[:2])
             raise InputError(f"{names} could both be meant; remove or rename one", self.path)
-        if found and np.isnan(self.columns[found[0]]).all():
+        if found and np.isnan(self.column(found[0])).all():
             raise InputError(
                 f"{self.names[found[0]]} holds no numbers", self.path, self.garbled[found[0]]
             )
@@ -55,7 +68,7 @@ class TimedTable:
         found = (
             i for i, k in enumerate(keys) if re.search(pattern, k) and not re.search(unless, k)
         )
-        return [i for i in found if self.garbled[i] or np.isfinite(self.columns[i]).any()]
+        return [i for i in found if self.garbled[i] or np.isfinite(self.column(i)).any()]
 
     def with_unit(self, index: int) -> str:
         """A column's name and unit, in lower-case words."""
@@ -78,71 +91,73 @@ def _words(name: str) -> str:
     return " ".join(re.findall(r"[a-z\d%]+", spaced))
 
 
-def parse_timed_table(raw: bytes, path: Path, options: ReadOptions | None = None) -> TimedTable:
-    blocks = text_blocks(raw, path)
+def parse_timed_table(source: Source, options: ReadOptions | None = None) -> TimedTable:
+    """Of text. `containers.table.read_table` takes any file."""
+    blocks, path, options = source.blocks(), source.path, options or ReadOptions()
     if (first := next(blocks, None)) is None:
         raise InputError("the file is empty", path)
-    layout = detect_layout(plain(first.data).decode().split("\n"), path)
-    cells, skipped = layout.other_cells, Skipped()
-    stamps, lines, values = [], [], []
+    layout = detect_layout(
+        plain(first.data).decode().split("\n"), path, options.epoch, _MOST_COLUMNS
+    )
+    cells, skipped = layout.other_cells[:USED_COLUMNS], Skipped()
+    stamps, lines, values, keys = [], [], [], Keys(layout, options.select)
     garbled: list[int | None] = [None] * len(cells)
     for block in itertools.chain([first], blocks):
         rows = Rows(plain(block.data), layout.delimiter)
         times, line = read_times(rows, layout), rows.line_index + block.first_line
-        good = times.readable & _whole(rows, layout) & ~rows.starting_with("#")
+        good = times.readable & layout.whole(rows)[0] & ~rows.starting_with("#")
         for row in np.flatnonzero(~good).tolist():
             text = rows.text(row)
             if not (is_comment(text) or is_blank(text) or text in layout.title):
                 skipped.add(int(line[row]), f"cannot read {excerpt(text)}")
-        numbers = [_numbers(rows.column(cell)) for cell in cells]
+        numbers = [_numbers(rows.column(cell), layout.cell_units[cell]) for cell in cells]
         for index, (column, empty) in enumerate(numbers):
             if garbled[index] is None and (odd := line[good & np.isnan(column) & ~empty]).size:
                 garbled[index] = int(odd[0])
         stamps.append(times[good])
         lines.append(line[good])
-        values.append(np.array([column[good] for column, _ in numbers]).reshape(len(cells), -1))
+        values.append(
+            np.array([column[good] for column, _ in numbers]).reshape(len(cells), good.sum())
+        )
+        keys.feed(rows, good)
         if skipped.count > HOPELESS_LINES:
             skipped.refuse_if_most(sum(map(len, lines)), path)
     line = np.concatenate(lines)
     skipped.refuse_if_most(len(line), path)
     if not len(line):
         raise InputError("the file holds no rows of data", path)
-    time_s, notes = utc_times_s(
-        Stamps.joined(stamps), line, layout, False, options or ReadOptions(), path
-    )
+    utc = utc_times(Stamps.joined(stamps), line, layout, options, path, kind="other")
+    time_s, notes = utc.time_s, utc.notes
     for number in line[np.isnan(time_s)].tolist():
         skipped.add(number, "there is no such date or local time")
-    order = np.argsort(time_s, kind="stable")[: np.isfinite(time_s).sum()]
-    skipped.refuse_if_most(len(order), path)
+    skipped.refuse_if_most(int(np.isfinite(time_s).sum()), path)
+    chosen, selected = keys.chosen(time_s, path)
+    order = np.flatnonzero(chosen & np.isfinite(time_s))
+    order = order[np.argsort(time_s[order], kind="stable")]
     problems = [InputError(f"skipped: {cause}", path, number) for number, cause in skipped.first]
     if more := skipped.count - len(problems):
         notes.append(f"{more} more lines were skipped")
-    problems += [InputError(note, path) for note in notes]
-    units = column_units(layout.title, layout.names, layout.delimiter)
+    counted = rounded_step_s(time_s[order]), len(order), skipped.count, source.selected
     return TimedTable(
         path,
         time_s[order],
         tuple(layout.names[cell] for cell in cells),
-        tuple(units[cell] for cell in cells),
-        np.hstack(values)[:, order],
+        tuple(layout.units[cell] for cell in cells),
+        np.hstack(values)[:, order].__getitem__,
         tuple(garbled),
         layout.title,
-        tuple(problems),
+        (*problems, *(InputError(note, path) for note in notes)),
+        Understood(path, "", source.format, (utc.taken,), utc.zone, *counted),
+        dict(selected),
+        numbers=tuple(cell + 1 for cell in cells),
     )
 
 
-def _numbers(column: Column) -> tuple[Floats, Bools]:
+def _numbers(column: Column, unit: str) -> tuple[Floats, Bools]:
     """With yes and no as 1 and 0."""
-    values, empty = read_numbers(column)
+    values, empty = read_numbers(column, unit)
     values[np.abs(values) > _LARGEST] = np.nan
     if (np.isnan(values) & ~empty).any() and np.isnan(values).all():
         for text, rows in itertools.islice(column.by_text(), 10):
             values[rows] = _WORDS.get(unquoted(text).lower(), np.nan)
     return values, empty
-
-
-def _whole(rows: Rows, layout: Layout) -> Bools:
-    whole = rows.cell_count >= layout.width
-    for row in np.flatnonzero(rows.cell_count > len(layout.names)).tolist():
-        whole[row] = not any(split_line(rows.text(row), layout.delimiter)[len(layout.names) :])
-    return whole

@@ -260,7 +260,7 @@ def test_the_unlock_level_and_an_alarm_column_make_alarms(read):
         ("a,b\n1.5,2.5\n3.5,4.5\n", "line 3: found no time"),
         (table(ISO + ",{c}", "time,level\n"), "line 1: .*decimal commas"),
         (CLEAN + "garbage\n" * 41, "line 42: .* 41 of 81 lines are unreadable"),
-        (table(ISO + ",3000", "time,raw\n"), "not a possible value in dB"),
+        (table(ISO + ",3000", "time,raw\n"), "usually 3000, which looks linear.*--quantity"),
         (bytes(range(256)) * 20, "not a text file"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "damaged or cut short"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "Excel"),

@@ -1,0 +1,124 @@
+"""HDF5, and so netCDF-4 and MATLAB 7.3. Nothing outside the file is ever followed."""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from processing.errors import InputError
+from processing.formats.containers.dataset import (
+    MOST_VARIABLES,
+    Dataset,
+    Index,
+    Variable,
+    attribute,
+    damage_of,
+    refuse_larger,
+)
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
+_LINKING = ("DIMENSION_LIST", "REFERENCE_LIST")
+_MOST_ATTRIBUTE_CELLS = 100_000
+
+
+@contextmanager
+def _open(source: Source, _: object) -> Iterator[Dataset]:
+    os.environ["HDF5_PLUGIN_PRELOAD"] = "::"  # a file may name a filter; none is loaded for it
+    import h5py
+
+    path, stream, found, problems = source.path, source.open(), list[tuple[str, Any]](), []
+
+    def visit(name: str, item: Any) -> None:  # h5py visits hard links only, and each object once
+        if len(found) > MOST_VARIABLES:
+            raise InputError(f"it has more than the limit of {MOST_VARIABLES:,} variables", path)
+        if isinstance(item, h5py.Dataset) and item.shape is not None and name[0] != "#":
+            if item.is_virtual or item.external:
+                problems.append(
+                    InputError(f"{name} is kept in another file, and was not read", path)
+                )
+            else:
+                found.append((name, item))
+
+    with damage_of(path):
+        file = h5py.File(stream, "r")
+    try:
+        with damage_of(path):
+            file.visititems(visit)
+            variables = [each for name, item in found for each in _variables(path, name, item)]
+            attrs = _attributes(file)
+        for each in variables:
+            if each.attrs.get("MATLAB_class") in ("datetime", "table", "timetable", "string"):
+                problems.append(matlab_object(each.name, path))
+        is_netcdf = "_NCProperties" in attrs or any(each.dims[:1] > ("",) for each in variables)
+        kind = "MATLAB" if source.magic.startswith(b"MATLAB") else "netCDF" if is_netcdf else "HDF5"
+        usable = {each.name: each for each in variables if "MATLAB_object_decode" not in each.attrs}
+        yield Dataset(path, kind, usable, attrs, tuple(problems))
+    finally:
+        if not isinstance(stream, io.BytesIO):
+            file.close()
+            stream.close()
+
+
+def matlab_object(name: str, path: Path) -> InputError:
+    cause = (
+        f"{name} is a MATLAB object, such as a datetime or a table, which only MATLAB can read; "
+        "save plain arrays, with the time as datenum or posixtime"
+    )
+    return InputError(cause, path)
+
+
+def _attributes(item: Any) -> dict[str, Any]:
+    attrs = {}
+    for key in item.attrs:
+        with suppress(OSError, TypeError, ValueError):  # of a type that h5py does not know
+            if (
+                key not in _LINKING
+                and math.prod(item.attrs.get_id(key).shape) < _MOST_ATTRIBUTE_CELLS
+            ):
+                attrs[key] = attribute(item.attrs[key])
+    return attrs
+
+
+def _variables(path: Path, name: str, item: Any) -> Iterator[Variable]:
+    """A table of records gives a variable for each field. MATLAB's 1 × n is a plain vector."""
+    attrs = _attributes(item)
+    if (
+        str(attrs.get("NAME", "")).startswith(_BARE_DIMENSION)
+        or attrs.get("MATLAB_class") == "char"
+    ):
+        return
+    scales = item.attrs.get("DIMENSION_LIST")
+    if scales is not None and len(scales) == item.ndim:
+        dims = [item.file[refs[0]].name.rpartition("/")[2] if len(refs) else "" for refs in scales]
+    else:
+        dims = [name.rpartition("/")[2] if item.ndim == 1 and item.is_scale else ""] * item.ndim
+    kept = [axis for axis, size in enumerate(item.shape) if size != 1 or dims[axis]]
+    for field in item.dtype.names or [None]:
+
+        def fetch(index: Index, field: str | None = field) -> Any:
+            refuse_larger(math.prod(item.chunks or ()) * item.dtype.itemsize, name, path)
+            cuts = dict(zip(kept, index, strict=True))
+            whole = tuple(cuts.get(axis, 0) for axis in range(item.ndim))
+            return (item.fields(field) if field else item)[whole]
+
+        dtype = item.dtype[field] if field else item.dtype
+        dtype = dtype.base if dtype.shape == (1,) else dtype
+        shape, own_dims = tuple(item.shape[a] for a in kept), tuple(dims[a] for a in kept)
+        yield Variable(
+            path, f"{name}/{field}" if field else name, shape, dtype, fetch, own_dims, attrs
+        )
+
+
+def _recognises(source: Source) -> bool:
+    return any(source.magic.startswith(_SIGNATURE, at) for at in (0, 512, 1024, 2048))
+
+
+READER = Reader(_open, _recognises, (".h5", ".hdf5", ".hdf", ".he5", ".nc4"))

@@ -1,0 +1,213 @@
+"""Find the time in a dataset, the variables that run along it, and one series of each."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from processing.errors import InputError, excerpt
+from processing.formats.containers.dataset import Dataset, Index, Variable
+from processing.formats.text.cells import Column
+from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, dates_in_name, midnights_s
+from processing.formats.text.epochs import find_epoch
+from processing.formats.text.local_time import find_zone, zone_offsets_s
+from processing.formats.text.options import ReadOptions
+from processing.formats.text.selection import Pairs, pick, values_for
+from processing.formats.text.source import MOST_ROWS
+from processing.formats.text.stamps import Part, is_part, read_stamps
+from processing.formats.text.times import guess_note
+from processing.series import Floats
+from processing.understood import ASSUMED_UTC, Taken
+from processing.utc import DAY_S, YEAR_S
+
+_TIME_NAME = re.compile(r"time|date|stamp|epoch|utc|jd|tempo|zeit|^ts?$|^index$|^axis1$", re.I)
+_SINCE = re.compile(
+    r"(?P<unit>\w+) +since +(\d{1,4})-(\d\d?)-(\d\d?)"
+    r"(?:[T ]+(\d\d?)(?::(\d\d?)(?::(\d\d?(?:\.\d*)?))?)?)?"
+    r" *(?:Z|UTC|GMT)? *(?P<zone>[+-]?\d\d?(?::?\d\d)?)?",
+    re.IGNORECASE,
+)
+_UNITS_S = {
+    **dict.fromkeys(("nanosecond", "ns"), 1e-9),
+    **dict.fromkeys(("microsecond", "us"), 1e-6),
+    **dict.fromkeys(("millisecond", "msec", "ms"), 1e-3),
+    **dict.fromkeys(("second", "sec", "s"), 1),
+    **dict.fromkeys(("minute", "min"), 60),
+    **dict.fromkeys(("hour", "hr", "h"), 3600),
+    **dict.fromkeys(("day", "d"), DAY_S),
+}
+_SAMPLE, _MOST_LABELS = 200, 100_000
+_LAST_S = (LAST_YEAR + 1 - FIRST_YEAR) * YEAR_S
+
+
+@dataclass(frozen=True, eq=False)
+class Time:
+    """A variable that is a time. `decode` gives seconds since 1970, and their offsets from UTC."""
+
+    variable: Variable
+    meaning: str
+    decode: Callable[[Index], tuple[Floats, Floats | float]]  # the offset is NaN on a wall clock
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return self.variable.shape[0]
+
+    @property
+    def taken(self) -> Taken:
+        return Taken("time", self.variable.name, self.meaning)
+
+    def read(self, options: ReadOptions, rows: slice = slice(None)) -> tuple[Floats, str]:
+        """Unix seconds to the millisecond, NaN for no possible time; and their zone in words."""
+        if len(self) > MOST_ROWS:
+            raise InputError(
+                f"it has more than the limit of {MOST_ROWS:,} rows", self.variable.path
+            )
+        local_s, offset_s = self.decode((rows,))
+        local_s, zone = np.where((local_s >= 0) & (local_s < _LAST_S), local_s, np.nan), "UTC"
+        if np.isnan(offset_s).any():
+            in_zone_s = zone_offsets_s(local_s, find_zone(options.timezone or "UTC"))[0]
+            offset_s = np.where(np.isnan(offset_s), in_zone_s, offset_s)
+            zone = f"{options.timezone}, as given" if options.timezone else ASSUMED_UTC
+        return np.round(local_s - offset_s, 3), zone
+
+
+def time_variables(dataset: Dataset, options: ReadOptions) -> list[Time]:
+    """The likeliest first. One that neither its name nor its unit gives away is a last resort."""
+    vectors = [v for v in dataset.variables.values() if len(v.shape) == 1 or v.dtype == "S1"]
+    vectors = [each for each in vectors if each.shape and each.shape[0]]
+    named = [
+        each
+        for each in vectors
+        if _TIME_NAME.search(each.short_name) or " since " in each.unit or each.dtype.kind == "M"
+    ]
+    named.sort(key=lambda v: (v.short_name != v.dims[0], v.attrs.get("standard_name") != "time"))
+    times = [time for each in named if (time := _time(each, options))]
+    return times or [t for v in vectors[:100] if v.shape[0] > 2 and (t := _time(v, options))][:1]
+
+
+def _time(variable: Variable, options: ReadOptions) -> Time | None:
+    path, top = variable.path, (slice(0, _SAMPLE),)
+    if variable.dtype.kind == "M":
+        zero, second = np.datetime64(0, "s"), np.timedelta64(1, "s")
+        return Time(variable, "time stamps", lambda i: ((variable.raw(i) - zero) / second, 0))
+    if not variable.is_numeric:
+        if not is_part(variable.labels(top)[0], Part.DATE_AND_TIME):
+            return None
+
+        def parse(index: Index) -> tuple[Floats, Floats]:
+            stamps = read_stamps([(Part.DATE_AND_TIME, Column.of(variable.labels(index)))])
+            start_s = midnights_s(stamps, path, options.date_order, dates_in_name(path)[:1])
+            return np.where(stamps.readable, start_s + stamps.clock_s, np.nan), stamps.offset_s
+
+        return Time(variable, "dates and times as text", parse)
+    if " since " in variable.unit:
+        zero_s, unit_s = _since(variable)
+        offset_s = np.nan if variable.attrs.get("wall_clock") is True else 0
+        meaning = str(variable.attrs.get("meaning", variable.unit))
+        return Time(variable, meaning, lambda i: (zero_s + variable.read(i) * unit_s, offset_s))
+    counts = variable.read(top)
+    counts = counts[np.isfinite(counts)]
+    step = float(np.median(np.diff(counts))) if len(counts) > 1 else 1.0
+    if not (epoch := find_epoch(counts, variable.short_name, options.epoch, step)):
+        return None
+    if variable.dtype.kind == "f" and variable.dtype.itemsize < 8:
+        raise InputError(f"{variable.name} is in single precision, too coarse for a time", path)
+    offset_s = 0 if epoch.is_utc else np.nan
+    notes = tuple(guess_note(epoch, epoch.seconds(counts[:1])))
+    return Time(
+        variable, epoch.meaning, lambda i: (epoch.seconds(variable.read(i)), offset_s), notes
+    )
+
+
+def _since(variable: Variable) -> tuple[float, float]:
+    """The Unix time from which a CF time counts, and its unit in seconds."""
+    match = _SINCE.fullmatch(variable.unit)
+    unit = match["unit"].lower() if match else ""
+    calendar = str(variable.attrs.get("calendar", "standard")).lower()
+    if calendar not in ("standard", "gregorian", "proleptic_gregorian"):
+        cause = f"{variable.name} follows a model's calendar, {excerpt(calendar)}, not the real one"
+        raise InputError(cause, variable.path)
+    try:
+        if not match or not (unit_s := _UNITS_S.get(unit) or _UNITS_S.get(unit.removesuffix("s"))):
+            raise ValueError
+        year, month, day, hour, minute, second = (float(n or 0) for n in match.groups()[1:7])
+        if year < 1583 and calendar != "proleptic_gregorian":  # such a date is a Julian one
+            raise ValueError
+        start = datetime(int(year), int(month), int(day), tzinfo=UTC)
+        zone = find_zone(re.sub(r"^(?=\d)", "+", match["zone"] or "0")).utcoffset(None)
+    except ValueError:
+        cause = f"cannot read the unit of {variable.name}, {excerpt(variable.unit)}"
+        raise InputError(cause, variable.path) from None
+    offset_s = zone.total_seconds() if zone else 0
+    return start.timestamp() + 3600 * hour + 60 * minute + second - offset_s, unit_s
+
+
+@dataclass(frozen=True, eq=False)
+class Along:
+    """A variable with the time that it runs along, on its axis `axis`."""
+
+    dataset: Dataset
+    variable: Variable
+    time: Time
+    axis: int
+
+    def read(self, select: Pairs, rows: slice = slice(None)) -> tuple[Floats, Pairs]:
+        """One series, and how it was picked. Raises `Question` if `select` leaves that open."""
+        index: list[int | slice] = []
+        selected = []
+        for axis, size in enumerate(self.variable.shape):
+            if axis == self.axis:
+                index.append(rows)
+                continue
+            name, labels, wanted = self._dimension(axis, select)
+            at = pick(name, labels, wanted, self.variable.path) if wanted or size != 1 else 0
+            index.append(at)
+            selected += [(name, labels[at])] if wanted else []
+        return self.variable.read(tuple(index)), tuple(selected)
+
+    def _dimension(self, axis: int, select: Pairs) -> tuple[str, list[str], list[str]]:
+        """Its name, its labels and those wanted. Any variable along it may label it."""
+        dim, size = self.variable.dims[axis], self.variable.shape[axis]
+        if not 0 < size <= _MOST_LABELS:
+            raise InputError(f"{self.variable.name} holds {size:,} series", self.variable.path)
+        along = [
+            each
+            for each in self.dataset.variables.values()
+            if dim
+            and each.dims[: 1 if each.dtype == "S1" else None] == (dim,)
+            and each.shape[0] == size
+        ]
+        for each in along:
+            if each.short_name != dim and (wanted := values_for(select, each.short_name)):
+                return each.short_name, each.labels(), wanted
+        own = next((each.labels() for each in along if each.short_name == dim), None)
+        name = dim or ("series" if len(self.variable.shape) == 2 else f"dimension{axis + 1}")
+        labels = own or [str(number + 1) for number in range(size)]
+        return name, labels, values_for(select, name, str(axis + 1))
+
+
+def along_time(dataset: Dataset, options: ReadOptions) -> list[Along]:
+    """Every variable of numbers that runs along a time: the one of its dimension or its group."""
+    times, found = time_variables(dataset, options), []
+    for variable in dataset.variables.values():
+        if not variable.is_numeric or any(variable is time.variable for time in times):
+            continue
+        fits = [
+            (time, axis)
+            for time in times
+            for axis, (dim, size) in enumerate(zip(variable.dims, variable.shape, strict=True))
+            if size == len(time) and (dim == time.variable.dims[0] or not dim)
+        ]
+        if fits and not re.search("bo?u?nds$", variable.name):
+            groups = variable.name.split("/")[:-1]
+            best = max(fits, key=lambda fit: _shared(fit[0].variable.name.split("/")[:-1], groups))
+            found.append(Along(dataset, variable, *best))
+    return found
+
+
+def _shared(groups: list[str], others: list[str]) -> int:
+    return sum(one == other for one, other in zip(groups, others, strict=False)) * 99 - len(groups)

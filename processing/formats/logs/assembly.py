@@ -1,0 +1,40 @@
+"""From the rows of a log, whatever held them, to its samples and its report."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from processing.formats.logs.log import Log, LogReport
+from processing.formats.logs.ordering import in_order
+from processing.formats.text.options import ReadOptions
+from processing.formats.text.selection import one_turn
+from processing.sampling.gaps import rounded_step_s
+from processing.series import Bytes, Floats, Ints
+
+
+def assemble(
+    time_s: Floats,
+    level_db: Floats,
+    flags: Bytes,
+    counts: Floats,
+    rows: Ints,
+    report: LogReport,
+    options: ReadOptions,
+) -> Log:
+    """Of the `rows` that have a time. `report` tells of all but their order."""
+    path, understood = report.path, report.understood
+    if not np.all(np.diff(time_s[rows]) > 0):
+        own, turn = one_turn(time_s[rows], level_db[rows], options.select, path)
+        rows, understood = rows[own], replace(understood, selected=understood.selected + turn)
+    level, rows, disorder = in_order(time_s, level_db, flags, rows)
+    notes = (f"{path}: {text}" for text in disorder.notes(report.empty_cells))
+    report = replace(
+        report,
+        repeated_rows=disorder.repeated,
+        out_of_order_rows=disorder.out_of_order,
+        warnings=(*report.warnings, *notes),
+        understood=replace(understood, step_s=rounded_step_s(level.time_s), rows=len(level)),
+    )
+    return Log(level, counts[rows], report)

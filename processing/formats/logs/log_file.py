@@ -1,0 +1,134 @@
+"""One file of a campaign: what it held when it was opened, and how to read it again."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.formats.logs.fill import Lowest
+from processing.formats.logs.log import Log, LogReport
+from processing.formats.logs.reader import parse_log, slices_of
+from processing.formats.logs.recalibration import Recalibration
+from processing.formats.text.layout import NoSamples
+from processing.formats.text.options import ReadOptions
+from processing.formats.text.source import Source, read_bytes
+from processing.sampling.resolution import resolution_db
+from processing.utc import DAY_S, day_of
+
+_COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
+_TALLY = re.compile(r"(.*: )(\d+)( rows .*| repeated rows .*)")
+
+
+@dataclass(frozen=True)
+class Slice:
+    """Rows of a long file of arrays that are read at one time. With no `rows`, the whole file."""
+
+    start_s: float
+    end_s: float
+    rows: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class LogFile:
+    """One file of a campaign, as it was when the campaign was opened."""
+
+    report: LogReport
+    size: int
+    sha256: str
+    samples: int
+    start_s: float
+    end_s: float
+    days: tuple[date, ...]
+    recalibrations: tuple[Recalibration, ...] = ()
+    lowest: Lowest = field(default_factory=Lowest)
+    resolution_db: float = 0.0
+    _slices: tuple[Slice, ...] = ()
+    _changed_ns: int = 0  # of a file that is too long to hash at each reading
+
+    @classmethod
+    def of(cls, raw: bytes, log: Log) -> LogFile:
+        time_s = log.level.time_s
+        firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
+        days = tuple(map(day_of, firsts.tolist()))
+        digest = hashlib.sha256(raw).hexdigest()
+        extent = len(raw), digest, len(time_s), time_s[0], time_s[-1], days
+        whole = (Slice(time_s[0], time_s[-1]),)
+        return cls(log.report, *extent, (), Lowest.in_log(log), resolution_db(log.level), whole)
+
+
+def precedence(file: LogFile) -> tuple[int, bool, float]:
+    """Where logs overlap the finer step stands; between equals, ours; then the earlier start."""
+    octave = round(math.log2((file.report.understood.step_s or DAY_S) / 1.1))
+    return octave, file.report.format != "fadewatch", file.start_s
+
+
+def index_file(
+    path: Path, options: ReadOptions, pilot_db: float | None
+) -> tuple[LogFile, Log | None]:
+    """And its samples, unless it is read in slices."""
+    if len(slices := slices_of(Source(path), options)) < 2:
+        log = parse_log(Source(path, raw := read_bytes(path)), options, pilot_db)
+        return LogFile.of(raw, log), log
+    status, parts, nothing = path.stat(), list[LogFile](), None
+    for rows in slices:
+        try:
+            log = parse_log(Source(path), options, pilot_db, rows)
+        except NoSamples as error:
+            nothing = error
+            continue
+        part, pilot_db = LogFile.of(b"", log), log.report.pilot_db
+        parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
+    if nothing and not parts:
+        raise nothing
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    whole = replace(_joined(parts), size=status.st_size, sha256=digest)
+    return replace(whole, _changed_ns=status.st_mtime_ns), None
+
+
+def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:
+    path = file.report.path
+    if part.rows:
+        source = Source(path)
+        is_same = path.is_file() and path.stat().st_mtime_ns == file._changed_ns
+    else:
+        source = Source(path, read_bytes(path)[: file.size])  # today's log has grown since
+        is_same = hashlib.sha256(source.raw).hexdigest() == file.sha256
+    if not is_same:
+        raise InputError("the file has changed since it was opened; open it again", path)
+    return parse_log(source, options, file.report.pilot_db, part.rows)
+
+
+def _joined(parts: Sequence[LogFile]) -> LogFile:
+    reports, samples = [part.report for part in parts], sum(part.samples for part in parts)
+    counts: dict[str, Any] = {
+        name: sum(getattr(report, name) for report in reports) for name in _COUNTED
+    }
+    tallies = Counter[tuple[str, str]]()
+    for text in itertools.chain(*(report.warnings for report in reports)):
+        match = _TALLY.fullmatch(text)
+        tallies[(match[1], match[3]) if match else (text, "")] += int(match[2]) if match else 0
+    warnings = tuple(f"{start}{count or ''}{end}" for (start, end), count in tallies.items())
+    understood = replace(reports[0].understood, rows=samples, skipped_lines=counts["skipped_lines"])
+    return replace(
+        parts[0],
+        report=replace(reports[0], warnings=warnings, understood=understood, **counts),
+        samples=samples,
+        start_s=min(part.start_s for part in parts),
+        end_s=max(part.end_s for part in parts),
+        days=tuple(sorted({day for part in parts for day in part.days})),
+        lowest=Lowest.among(part.lowest for part in parts),
+        resolution_db=float(np.median([p.resolution_db for p in parts if p.resolution_db] or 0)),
+        _slices=tuple(part._slices[0] for part in parts),
+    )

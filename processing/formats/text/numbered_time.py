@@ -1,0 +1,167 @@
+"""Find a table's time where it is in plain numbers: a count, or columns from year to second."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from processing.formats.text.epochs import EPOCHS, Epoch, find_epoch, is_possible
+from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.stamps import DateForm, Stamps, date_code
+from processing.series import Floats
+from processing.utc import DAY_S
+
+_NAMES = {
+    "year": "year|yyyy|yy|yr|anno|jahr",
+    "month": "month|mon|mo|mm|mese|monat",
+    "day": "day|dd|dy|giorno|tag",
+    "day of year": "doy|dayofyear|jday|yday",
+    "hour": "hours?|hh|hr|h|ora|ore|stunde|ut",
+    "minute": "minutes?|min|mn|mi|mm|m|minuti",
+    "second": "seconds?|secs?|ss|s|secondi|sod|secondsofday",
+}
+_RANGES = {
+    "year": (1970, 2199),
+    "month": (1, 12),
+    "day": (1, 31),
+    "day of year": (1, 366),
+    "hour": (0, 24),
+    "minute": (0, 59),
+    "second": (0, 60.999),
+}
+_DATE, _CLOCK = ("year", "month", "day"), {"hour": 3600, "minute": 60, "second": 1}
+_PACKED = {"yyyymmddhh": 1, "yyyymmddhhmm": 100}  # what an hour counts for in it
+
+
+@dataclass(frozen=True)
+class NumberedTime:
+    cells: Mapping[str, int] = field(default_factory=dict)  # by their part in the time
+    epoch: Epoch | None = None  # of the part "count"
+
+    @property
+    def has_clock(self) -> bool:
+        return bool(self.cells.keys() & {"count", *_PACKED, *_CLOCK})
+
+    def fill(self, stamps: Stamps, numbers: Mapping[str, Floats]) -> None:
+        """Add its parts, read from some rows, to what their text said."""
+        for values in numbers.values():
+            stamps.readable[np.isnan(values) | (np.abs(values) > 1e19)] = False
+        parts = {part: np.where(stamps.readable, values, 0) for part, values in numbers.items()}
+        parts |= next((_unpacked(parts[key], key) for key in _PACKED if key in parts), {})
+        for part in parts.keys() & _RANGES.keys():
+            low, high = _RANGES[part] if part != "second" or "hour" in parts else (0, DAY_S)
+            two_digits = part == "year" and parts[part] < 100
+            parts[part] = np.where(two_digits, parts[part] + 2000, parts[part])
+            stamps.readable[(parts[part] < low) | (parts[part] > high)] = False
+            parts[part] = parts[part].clip(low, high)
+        stamps.clock_s[:] += sum(parts.get(part, 0) * unit_s for part, unit_s in _CLOCK.items())
+        if "year" in parts:
+            year, month, day = (np.asarray(parts.get(part, 1)).astype(np.int64) for part in _DATE)
+            stamps.date_code[:] = date_code(DateForm.CERTAIN, year, month, day)
+            stamps.clock_s[:] += (parts.get("day of year", 1) - 1) * DAY_S
+        if self.epoch:
+            stamps.clock_s[:] += self.epoch.seconds(parts["count" if "count" in parts else "days"])
+            stamps.readable[:] &= is_possible(stamps.clock_s)
+            stamps.date_code[:] = date_code(DateForm.CERTAIN, np.array(1970), 1, np.array(1))
+            stamps.offset_s[:] = 0 if self.epoch.is_utc else stamps.offset_s
+
+
+def _unpacked(packed: Floats, key: str) -> dict[str, Floats]:
+    hours, minute = np.divmod(packed, _PACKED[key])
+    places = {"year": hours // 1e6, "month": hours // 1e4 % 100, "day": hours // 100 % 100}
+    return places | {"hour": hours % 100, "minute": minute}
+
+
+def _fits(values: Floats, part: str) -> bool:
+    low, high = _RANGES[part]
+    fitting = (values >= low) & (values <= high) & ((values % 1 == 0) | (part == "second"))
+    return bool(np.mean(fitting) > 0.9)
+
+
+def numeric_columns(columns: Mapping[int, Sequence[str]]) -> dict[int, Floats]:
+    """Those whose sample is mostly numbers; NaN for its other cells."""
+    numbers = {
+        index: np.array([to_number(cell) if is_number(cell) else np.nan for cell in cells])
+        for index, cells in columns.items()
+    }
+    finite = {index: np.where(np.abs(v) < 1e19, v, np.nan) for index, v in numbers.items()}
+    return {index: values for index, values in finite.items() if np.isfinite(values).mean() > 0.5}
+
+
+def counts_of_time(
+    numbers: Mapping[int, Floats], names: Sequence[str], epoch: str | None
+) -> dict[int, NumberedTime]:
+    """The columns that each give a whole time."""
+    found = {}
+    for index, column in numbers.items():
+        values = column[np.isfinite(column)]
+        steps = np.abs(np.diff(values[:8]))
+        step = float(np.median(steps[steps > 0])) if steps.any() else 1.0
+        packed = [k for k in _PACKED if all(_fits(v, p) for p, v in _unpacked(values, k).items())]
+        if packed and not epoch and not (values % 1).any():
+            found[index] = NumberedTime({packed[0]: index})
+        elif own := find_epoch(values, names[index], epoch, step):
+            found[index] = NumberedTime({"count": index}, own)
+    return found
+
+
+def calendar_columns(
+    numbers: Mapping[int, Floats], names: Sequence[str], *, has_date: bool, has_clock: bool
+) -> NumberedTime:
+    """Whichever of the date and the time of day the rows' text does not give."""
+    wanted = [] if has_date else [*_DATE, "day of year"]
+    cells = _by_name(numbers, names, wanted if has_clock else [*wanted, *_CLOCK])
+    if not any(names[index] for index in numbers):
+        cells = _by_place(numbers, has_date, has_clock)
+    if has_clock and not has_date and not cells:
+        for index, values in numbers.items():  # a spreadsheet's date that has lost its format
+            is_date = re.match("$|dat[eau]|day$", names[index], re.IGNORECASE)
+            if is_date and np.mean((values % 1 == 0) & (values > 29_000) & (values < 73_000)) > 0.9:
+                return NumberedTime({"days": index}, EPOCHS["excel"])
+    return NumberedTime(cells)
+
+
+def _by_name(
+    numbers: Mapping[int, Floats], names: Sequence[str], parts: Sequence[str]
+) -> dict[str, int]:
+    keys = {i: re.sub(r"[\[(].*|utc|[\W_]", "", names[i].lower()) for i in numbers}
+    cells: dict[str, int] = {}
+    for part in parts:
+        own = [i for i in keys if re.fullmatch(_NAMES[part], keys[i]) and i not in cells.values()]
+        # MM is the month before the hour, and the minute after it.
+        is_minute = part == "month" and own and keys[own[0]] == "mm" and "year" not in cells
+        cells |= {part: own[0]} if own and not is_minute else {}
+    if "year" not in cells or not ({"month", "day"} <= cells.keys() or "day of year" in cells):
+        cells = {part: index for part, index in cells.items() if part in _CLOCK}
+    elif "month" in cells and "day" in cells:
+        cells.pop("day of year", None)
+    else:
+        cells = {part: index for part, index in cells.items() if part not in ("month", "day")}
+    if "hour" not in cells:  # seconds alone may count from any start, unless named for the day
+        is_of_day = "second" in cells and re.search("sod|ofday", keys[cells["second"]])
+        cells = {p: i for p, i in cells.items() if p not in _CLOCK or (p == "second" and is_of_day)}
+    return cells
+
+
+def _by_place(numbers: Mapping[int, Floats], has_date: bool, has_clock: bool) -> dict[str, int]:
+    def run(parts: Sequence[str], first: int) -> dict[str, int]:
+        cells = {part: first + at for at, part in enumerate(parts)}
+        return cells if all(i in numbers and _fits(numbers[i], p) for p, i in cells.items()) else {}
+
+    dates = {} if has_date else next(filter(None, (run(_DATE, i) for i in numbers)), {})
+    if has_clock or not numbers:
+        return dates
+    first = dates["day"] + 1 if dates else min(numbers)
+    if not (clock := run(["hour", "minute"], first)):
+        return {}
+    minutes = (numbers[first] * 60 + numbers[first + 1])[:8]
+    # A number after the minute may be a level. It is the second if it tells the rows apart.
+    if (seconds := run(["second"], first + 2)) and (
+        not np.diff(minutes).all() or not numbers[first + 2].any()
+    ):
+        minutes, clock = minutes + numbers[first + 2][:8] / 60, clock | seconds
+    is_clock = dates or has_date or ("second" in clock and (np.diff(minutes) % 1440 < 61).all())
+    return dates | clock if is_clock and len(numbers) > len(dates | clock) else {}

@@ -1,0 +1,137 @@
+"""Pick one series from a file that holds several, or ask which."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.errors import Choice, InputError, Question, excerpt
+from processing.formats.text.cells import Rows, unquoted
+from processing.formats.text.layout import Layout, most
+from processing.formats.text.numbers import is_number, to_number
+from processing.series import Bools, Floats
+from processing.understood import Understood
+
+Pairs = tuple[tuple[str, str], ...]
+_MOST_LABELS = 5000
+_KEY = (
+    "link|sublink|channel|chan|beacon|pol|polari[sz]ation|satellite|station|site|receiver|terminal"
+    "|sensor|device|band|gauge"
+)
+_ID = re.compile(rf".*[\W_]id|(?:{_KEY})s?[\W_]?(?:id|name|no|nr|number)|id", re.IGNORECASE)
+_FREQUENCY = re.compile(r"(?:\w+[\W_])?freq(?:uency)?(?:[\W_]*[kmg]?hz\W?)?|f?[\W_]*ghz", re.I)
+_TURN, _APART_DB = "turn", 1.0
+
+
+def is_same(name: str, other: str) -> bool:
+    """As a person would match them: 154 is 154.0, and Link ID is link_id."""
+    if is_number(name) and is_number(other):
+        return bool(np.isclose(to_number(name), to_number(other), rtol=1e-7, atol=0))
+    return re.sub(r"[\W_]", "", name.casefold()) == re.sub(r"[\W_]", "", other.casefold())
+
+
+def pick(name: str, labels: Sequence[str], wanted: Sequence[str], path: Path) -> int:
+    """The place of the label that is wanted. Labels that are no numbers may be counted, from 1."""
+    places = {at for at, label in enumerate(labels) if label in wanted}
+    places = places or {at for at, n in enumerate(labels) if any(is_same(n, w) for w in wanted)}
+    if not places and not any(map(is_number, labels)):
+        places = {int(w) - 1 for w in wanted if w.isdecimal() and 0 < int(w[:9]) <= len(labels)}
+    if len(places) == 1:
+        return places.pop()
+    if places:
+        raise InputError(f"--select matches {len(places)} values of {name}; give one", path)
+    cause = f"it holds {len(labels)} series, told apart by {name}."
+    if wanted:
+        cause = f"there is no {name} {excerpt(wanted[0])}."
+    raise Question(cause, path, "select", tuple(Choice(f"{name}={n}", "") for n in labels))
+
+
+def values_for(select: Pairs, *names: str) -> list[str]:
+    return [value for key, value in select if any(name and is_same(key, name) for name in names)]
+
+
+def is_key(name: str, cells: Sequence[str]) -> bool:
+    """Whether a column's name says that it tells series apart. A level may be called "beacon"."""
+    if _ID.fullmatch(name) or _FREQUENCY.fullmatch(name):
+        return True
+    is_small = most(cells, lambda cell: cell.isdecimal() and len(cell) < 3) and len(set(cells)) < 9
+    return bool(re.fullmatch(_KEY, name, re.I)) and (is_small or not most(cells, is_number))
+
+
+class Keys:
+    """The columns of a table that may tell its series apart, gathered block by block."""
+
+    def __init__(self, layout: Layout, select: Pairs, others: Collection[int | None] = ()) -> None:
+        self._names = {i: layout.label(i) for i in layout.other_cells if i not in others}
+        self._wanted = {i: values_for(select, n, str(i + 1)) for i, n in self._names.items()}
+        self._named = {i for i in self._names if is_key(layout.names[i], layout.cells(i))}
+        text = (i for i in self._names if most(layout.cells(i), lambda cell: not is_number(cell)))
+        cells = {*self._named, *list(text)[:20], *(i for i in self._names if self._wanted[i])}
+        self._labels: dict[int, dict[str, int]] = {index: {} for index in sorted(cells)}
+        self._codes: dict[int, list[NDArray[np.int32]]] = {index: [] for index in cells}
+
+    def feed(self, rows: Rows, kept: Bools) -> None:
+        for index, labels in list(self._labels.items()):
+            texts, places = rows.column(index).distinct(kept)
+            own = [labels.setdefault(unquoted(text), len(labels)) for text in texts]
+            self._codes[index].append(np.array(own, np.int32)[places])
+            if len(labels) > _MOST_LABELS and not self._wanted[index]:
+                del self._labels[index], self._codes[index]
+
+    def chosen(self, time_s: Floats, path: Path) -> tuple[Bools, Pairs]:
+        """The rows of one series, and how it was picked. Raises `Question` if that is left open."""
+        kept, selected = np.ones(len(time_s), np.bool_), []
+        for index in sorted(self._labels, key=lambda index: not self._wanted[index]):
+            codes, every = np.concatenate(self._codes[index]), list(self._labels[index])
+            present = [code for code in np.unique(codes[kept]).tolist() if every[code]]
+            labels = [every[code] for code in present]
+            if self._wanted[index] or self._differ(index, labels, codes[kept], time_s[kept]):
+                at = pick(self._names[index], labels, self._wanted[index], path)
+                kept &= codes == present[at]
+                selected.append((self._names[index], labels[at]))
+        return kept, tuple(selected)
+
+    def _differ(
+        self, index: int, labels: list[str], codes: NDArray[np.int32], time_s: Floats
+    ) -> bool:
+        if not 2 <= len(labels) <= len(codes) / 2:
+            return False
+        if _FREQUENCY.fullmatch(self._names[index]) and all(map(is_number, labels)):
+            frequencies = np.array([to_number(label) for label in labels])
+            if np.ptp(frequencies) < 0.01 * frequencies.max():  # one carrier, as it was tracked
+                return len(np.unique(time_s)) < 0.7 * len(time_s) and len(labels) < 9
+        changes = np.mean(np.diff(codes[np.argsort(time_s, kind="stable")]) != 0)
+        return index in self._named or bool(changes > 0.4 and len(labels) <= len(codes) / 4)
+
+
+def one_turn(time_s: Floats, level_db: Floats, select: Pairs, path: Path) -> tuple[Bools, Pairs]:
+    """Rows that share a time may be series in turn, with no column to tell them apart."""
+    everything = np.ones(len(time_s), np.bool_), ()
+    if (np.diff(time_s) > 0).all():
+        return everything
+    order = np.argsort(time_s, kind="stable")
+    firsts = np.flatnonzero(np.diff(time_s[order], prepend=-np.inf) != 0)
+    counts = np.diff(firsts, append=len(order))
+    usual = int(np.median(counts))
+    if usual < 2 or np.sum(counts == usual) < 10:
+        return everything
+    rows = order[firsts[counts == usual, None] + np.arange(usual)]
+    apart_db = np.median(np.nan_to_num(level_db[rows] - level_db[rows[:, :1]]), axis=0)
+    if np.ptp(apart_db) < _APART_DB and not values_for(select, _TURN):
+        return everything
+    at = pick(_TURN, [str(n + 1) for n in range(usual)], values_for(select, _TURN), path)
+    return np.isin(np.arange(len(time_s)), rows[:, at]), ((_TURN, str(at + 1)),)
+
+
+def unused(select: Pairs, inputs: Iterable[Understood]) -> list[str]:
+    """Warnings of what picked nothing in any of these. A number may stand for any name."""
+    used = [name for each in inputs for name, _ in each.selected]
+    return [
+        f"--select {name}={value} was not used: no input has series told apart by {name}"
+        for name, value in select
+        if not any(name.isdecimal() or is_same(name, other) for other in used)
+    ]
