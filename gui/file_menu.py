@@ -17,9 +17,10 @@ from gui.widgets.messages import explain, inform, show_message
 from gui.widgets.saving import ask_where_to_save
 from processing.errors import InputError
 from processing.formats import export_logs, read_events, write_events
+from processing.formats.logs.opening import log_suffixes
 
 _Key = QKeySequence.StandardKey
-_LOGS = "Logs (*.csv *.txt *.tsv *.dat *.log *.gz *.zip);;All files (*)"
+_LOGS = f"Logs (*{' *'.join(sorted(log_suffixes()))});;All files (*)"
 _EVENTS = "Event lists (*.csv *.txt);;All files (*)"
 _REPORTS = {"Web page": "html", "PDF": "pdf"}
 

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from gui.analysis.air_sources import AirSources
 from gui.analysis.area import FIRST_TAB, AnalysisArea
+from gui.analysis.asker import Asker
 from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace
 from gui.file_menu import FileMenu
@@ -58,12 +59,14 @@ class MainWindow(QMainWindow):
         self.preferences, self.jobs = Preferences(), Jobs(self)
         self.view_menu = ViewMenu(self, self.preferences)
         self.workspace = Workspace(self.jobs, self)
-        self.opener = Opener(self.workspace, self.jobs, self)
+        self.opener = Opener(self.workspace, self.jobs, Asker(self.preferences, self), self)
         self.station = StationWatch(profile, self.jobs, self) if profile else None
         expected = Expectation(self.station, self.jobs) if self.station else None
         self.strip = StatusStrip(self.station, expected)
         self.live = LiveTab(self.station, expected) if self.station and expected else None
-        self.air = AirSources(self.workspace, profile or reviewing or load_profile(), self)
+        self.air = AirSources(
+            self.workspace, profile or reviewing or load_profile(), self.opener.asker, self
+        )
         self.analysis = AnalysisArea(self.workspace, self.opener, self.air)
         self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
         self.station_menu: StationMenu | None = None

@@ -25,6 +25,7 @@ found = Analysis(
     hiddenimports=[*hidden, "tzdata"],
     # Readline is under the GPL, and nothing here needs it.
     excludes=["tkinter", "readline", "sqlite3", "curses", "setuptools", "PySide6.QtNetwork"],
+    module_collection_mode={"nptdms": "py"},  # under the LGPL, so it must be replaceable
 )
 
 # Qt's plug-ins for other kinds of device, and the libraries that only they need.

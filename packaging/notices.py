@@ -19,6 +19,10 @@ it amends. Their libraries are unmodified, separate files under _internal, and y
 Their source is at https://download.qt.io/official_releases/. The notices of ICU, and of the
 components inside Qt, are at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
 """
+_NPTDMS = """\
+npTDMS is used under the GNU Lesser General Public License, version 3. It is unmodified, and lies as
+source in _internal/nptdms, where you may replace it.
+"""
 
 
 def notices(modules: set[str], scratch: Path) -> str:
@@ -32,6 +36,7 @@ def notices(modules: set[str], scratch: Path) -> str:
         title = f"{name} {metadata.version(name)}"
         is_qt = name.lower().startswith(("pyside", "shiboken"))
         parts[title] = _QT if is_qt else _installed_text(name) or _source_text(name, scratch)
+    parts["npTDMS, its source"] = _NPTDMS
     parts |= {name: _gnu_text(name) for name in ("LGPL-3", "GPL-3")}
     rule = "=" * 79
     return "Fadewatch is distributed with the following work of others.\n" + "".join(

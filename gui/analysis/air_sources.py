@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,52 +12,65 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from gui.analysis.asker import Asker, Reading
 from gui.analysis.workspace import Workspace
-from gui.widgets.messages import explain, show_message
+from gui.widgets.messages import explain
 from processing.atmosphere import Climate, Link, Retrieval, Sources
 from processing.atmosphere.clear_air import refuse_simulated
 from processing.atmosphere.sources import Derived
-from processing.errors import InputError
-from processing.formats import read_radiometer, read_soundings, read_weather
+from processing.formats import ReadOptions
 from processing.workers import Progress
 from station.settings.profile import Profile
-
-_READERS: dict[str, Callable[..., tuple[Any, list[InputError]]]] = {
-    "soundings": read_soundings,
-    "brightness": read_radiometer,
-    "weather": read_weather,
-}
+from station.study.other_files import Other, understand
 
 
 class AirSources(QObject):
     changed = Signal()
     profile_changed = Signal()
 
-    def __init__(self, workspace: Workspace, profile: Profile, window: QWidget) -> None:
+    def __init__(
+        self, workspace: Workspace, profile: Profile, asker: Asker, window: QWidget
+    ) -> None:
         super().__init__(window)
-        self._workspace, self._window, self.profile = workspace, window, profile
+        self._workspace, self.asker, self.profile = workspace, asker, profile
         self.sources = Sources(profile.link, altitude_m=profile.site.altitude_m)
         self.retrieval: Retrieval | None = None
         self.status, self.warnings = "", list[str]()
-        self._problems: dict[str, list[InputError]] = {}
+        self._problems: dict[str, list[str]] = {}
         self._unasked: set[str] = set()  # the station's own, opened by the console itself
         workspace.opened.connect(self._follow_logs)
 
     def open(self, kind: str, paths: Sequence[Path], *, asked: bool = True) -> None:
-        def adopt(result: tuple[Any, list[InputError]]) -> None:
-            if asked or kind in self._unasked or not getattr(self.sources, kind):
-                self._unasked = self._unasked - {kind} if asked else self._unasked | {kind}
-                self._problems[kind] = result[1]
-                self._change(**{kind: result[0]})
+        def read(options: ReadOptions) -> None:
+            reading, profile = Reading(kind, paths, options, read), self.profile
 
-        def failed(error: Exception) -> None:
-            if asked:
-                show_message(self._window, "Cannot open the files", explain(error))
+            def adopt(other: Other) -> None:
+                if asked or kind in self._unasked or not getattr(self.sources, kind):
+                    self._unasked = self._unasked - {kind} if asked else self._unasked | {kind}
+                    self._problems[kind] = other.warnings
+                    self.asker.succeeded(reading, other.understood)
+                    self._change(**{kind: other.content})
 
-        name = f"Reading {kind}" if asked else f"Reading {kind} of the station"
-        self._workspace.jobs.start(name, lambda p: _READERS[kind](paths, progress=p), adopt, failed)
+            def failed(error: Exception) -> None:
+                if asked:
+                    self.asker.failed(reading, "Cannot open the files", error)
+
+            name = f"Reading {kind}" if asked else f"Reading {kind} of the station"
+            work = partial(
+                understand, kind.replace("brightness", "radiometer"), paths, options, profile
+            )
+            self._workspace.jobs.start(name, work, adopt, failed)
+
+        read(self.options_for(kind, paths))
+
+    def options_for(self, kind: str, paths: Sequence[Path]) -> ReadOptions:
+        """Those last given for these files; or else what the logs' options say of other files."""
+        campaign = self._workspace.campaign
+        usual = campaign.options.for_ancillary() if campaign else ReadOptions()
+        return self.asker.last_used(kind, paths, usual)
 
     def close_all(self) -> None:
+        self.asker.closed(*self._problems)
         self._problems, self._unasked = {}, set()
         self._change(soundings=(), brightness=None, weather=None)
 
@@ -112,7 +126,7 @@ class AirSources(QObject):
     def _adopt(self, derived: Derived, problem: str = "") -> None:
         air, has_logs = derived.clear_air, self._workspace.campaign is not None
         self.retrieval = derived.retrieval
-        self.warnings = [str(p) for found in self._problems.values() for p in found]
+        self.warnings = [p for found in self._problems.values() for p in found]
         self.warnings += derived.warnings if has_logs else []
         used = (
             f"The total attenuation uses: {air.source}."

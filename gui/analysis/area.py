@@ -89,7 +89,7 @@ class AnalysisArea(QStackedWidget):
         enlarge(heading, 1.5)
         text = plain_label(
             "Drop files or a folder here: Fadewatch's day logs, LabVIEW logs, "
-            "or any table of time and level."
+            "or time and level in a table, netCDF, HDF5, MATLAB or Excel file."
         )
         button = QPushButton("Open logs…")
         button.clicked.connect(self.open_asked)

@@ -6,7 +6,7 @@ import bisect
 from datetime import date
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QMenu, QWidget
 
 from gui.analysis.day_browser import DayBrowser
 from gui.analysis.opener import Opener
@@ -29,7 +29,9 @@ class DaysBar(QWidget):
         self.source, self.badge = ShortenedLabel(), Lamp("SIMULATED", Tone.NOTICE, 0.85)
         enlarge(self.source, 1.0)
         self.warnings = WarningsButton("Reading options can set the date and the time zone.")
-        options = tool_button("Reading options…")
+        self.options = tool_button(
+            "Reading options…", "What was made of the files; read them otherwise"
+        )
         self.earlier = tool_button(tip="Earlier (Page Up)")
         self.earlier.setArrowType(Qt.ArrowType.LeftArrow)
         self.later = tool_button(tip="Later (Page Down)")
@@ -52,8 +54,8 @@ class DaysBar(QWidget):
         layout.addWidget(self.badge)
         layout.addWidget(self.source, 1)
         layout.addWidget(self.warnings)
-        layout.addWidget(options)
-        options.clicked.connect(opener.change_options)
+        layout.addWidget(self.options)
+        self.options.clicked.connect(self._review)
         self.first_day.activated.connect(self._choose)
         self.length.activated.connect(self._choose)
         self.earlier.clicked.connect(lambda: self._step(-1))
@@ -61,6 +63,16 @@ class DaysBar(QWidget):
         workspace.opened.connect(self._show_campaign)
         workspace.days_changed.connect(self._show_days)
         workspace.events_changed.connect(self._show_warnings)
+
+    def _review(self) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._opener.asker.fill(menu)
+        if len(menu.actions()) > 1:
+            menu.popup(self.options.mapToGlobal(self.options.rect().bottomLeft()))
+        else:
+            menu.close()
+            self._opener.asker.review("log")
 
     def _show_campaign(self) -> None:
         campaign, paths = self._workspace.campaign, self._opener.paths

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
 from gui.analysis.air_sources import AirSources
+from gui.analysis.asker import Reading
 from gui.analysis.workspace import Workspace
-from gui.widgets.messages import explain, show_message
 from processing.beacon import RainSeen
 from processing.formats import ReadOptions, read_gauge
 from processing.formats.meteo.gauge import Gauge
@@ -21,31 +22,35 @@ class RainSources(QObject):
 
     def __init__(self, workspace: Workspace, air: AirSources, window: QWidget) -> None:
         super().__init__(window)
-        self._workspace, self._air, self._window = workspace, air, window
+        self._workspace, self._air = workspace, air
         self.gauge: Gauge | None = None
         self._logs: Path | None = None
         workspace.opened.connect(self._follow_logs)
         air.changed.connect(self._hand_over)
 
     def use_gauge(self, path: Path | None) -> None:
-        """Its times are read as those of the open logs are."""
-        campaign = self._workspace.campaign
-        options = campaign.options.for_ancillary() if campaign else ReadOptions()
-
-        def adopt(gauge: Gauge | None) -> None:
-            self.gauge = gauge
-            self.changed.emit()
-            self._hand_over()
-
-        def failed(error: Exception) -> None:
-            show_message(self._window, "Cannot read the gauge", explain(error))
-
-        self._workspace.jobs.drop("Reading the gauge")
+        jobs, asker = self._workspace.jobs, self._air.asker
+        jobs.drop("Reading the gauge")
         if path is None:
-            adopt(None)
-        else:
-            jobs = self._workspace.jobs
+            asker.closed("gauge")
+            self._adopt(None)
+            return
+
+        def read(options: ReadOptions) -> None:
+            def adopt(gauge: Gauge) -> None:
+                asker.succeeded(reading, gauge.understood)
+                self._adopt(gauge)
+
+            reading = Reading("gauge", [path], options, read)
+            failed = partial(asker.failed, reading, "Cannot read the gauge")
             jobs.start("Reading the gauge", lambda _: read_gauge(path, options), adopt, failed)
+
+        read(self._air.options_for("gauge", [path]))
+
+    def _adopt(self, gauge: Gauge | None) -> None:
+        self.gauge = gauge
+        self.changed.emit()
+        self._hand_over()
 
     def _follow_logs(self) -> None:
         """The gauge of other logs does not hold for these."""

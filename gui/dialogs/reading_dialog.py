@@ -1,11 +1,12 @@
-"""Ask what a log does not say about itself, with its first lines in view."""
+"""Ask what a file does not say about itself, with its first lines and what was made of it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontDatabase
@@ -13,15 +14,42 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit,
 
 from gui.dialogs.base import Button, FormDialog
 from gui.widgets.messages import plain_label
-from processing.errors import Choice, InputError, Question, excerpt
+from processing.errors import InputError, Question, excerpt
 from processing.formats import ReadOptions
 from processing.formats.text.dates import DATE_ORDERS
+from processing.formats.text.epochs import EPOCHS
 from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.options import QUANTITIES
 from processing.formats.text.source import first_lines
 from processing.formats.text.typed_time import parse_time
+from processing.understood import Understood, describe
 from processing.utc import day_of
 
 _PREVIEW_LINES = 12
+# Each option's label, and what an empty field means.
+_FIELDS = {
+    "column": ("Level column", "Detect"),
+    "pilot": ("Pilot column", "None"),
+    "quantity": ("The column holds", "Detect"),
+    "gauge_column": ("Rain column", "detect; or a name, or a number from 1"),
+    "tip_size_mm": ("One tip (mm)", "for a gauge that counts tips"),
+    "weather_column": ("Columns", "detect; or as in temperature=AirTC; humidity=4"),
+    "select": ("Series", "for a file of several, as in link_id=north"),
+    "date_order": ("Order of dates", "Detect"),
+    "date": ("Date", "YYYY-MM-DD, if the rows give none"),
+    "epoch": ("A time in numbers is", "Detect"),
+    "timezone": ("Time zone", "UTC, or Europe/Rome, +02:00"),
+    "unlock_level_db": ("Unlock level (dB)", "none; readings at or below it are alarms"),
+    "fill_db": ("Fill value", "detect; or a number for no reading, or none"),
+}
+_TIMED = "select", "date_order", "date", "epoch", "timezone"
+_SHOWN = {
+    "log": ("column", "pilot", "quantity", *_TIMED, "unlock_level_db", "fill_db"),
+    "gauge": ("gauge_column", "tip_size_mm", *_TIMED),
+    "weather": ("weather_column", *_TIMED),
+    "brightness": ("weather_column", *_TIMED),
+    "soundings": ("select",),
+}
 
 
 class ReadingDialog(FormDialog):
@@ -34,80 +62,98 @@ class ReadingDialog(FormDialog):
         question: Question | None,
         parent: QWidget,
         columns: Sequence[str] = (),
+        kind: str = "log",
+        understood: Sequence[Understood] = (),
     ) -> None:
         super().__init__("Reading options", parent, Button.Open)
         self._question, self._options = question, options
-        preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
-        preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        with suppress(InputError):
-            lines = first_lines(path, _PREVIEW_LINES)
-            preview.setPlainText("\n".join(line.expandtabs()[:300] for line in lines))
         heading = f"{path.name}: {question.cause}" if question else path.name
         self.body.addWidget(plain_label(heading, wrap=True, bold=True))
-        self.body.addWidget(preview)
-        named = [Choice(name, "") for name in columns or filter(None, [options.column])]
-        self.column = self._choices("column", named, options.column)
-        columns_known = question.choices if question and question.option == "column" else named
-        self.pilot = self._choices("pilot", columns_known, options.pilot, "None")
-        self.pilot.setToolTip("A pilot tone, whose variation is subtracted from the level")
-        orders = [Choice(order, meaning) for order, meaning in DATE_ORDERS.items()]
-        self.date_order = self._choices("date_order", orders, options.date_order)
-        self.date = QLineEdit(
-            str(options.date or ""), placeholderText="YYYY-MM-DD, if the rows give none"
-        )
-        self.timezone = QLineEdit(
-            options.timezone or "", placeholderText="UTC, or Europe/Rome, +02:00"
-        )
-        unlock = "" if options.unlock_level_db is None else f"{options.unlock_level_db:g}"
-        self.unlock = QLineEdit(unlock, placeholderText="none; readings at or below it are alarms")
-        fill = "" if options.find_fill else "none"
-        fill = fill if options.fill_db is None else f"{options.fill_db:g}"
-        self.fill = QLineEdit(fill, placeholderText="detect; or a number for no reading, or none")
-        form = QFormLayout()
-        form.addRow("Level column", self.column)
-        form.addRow("Pilot column", self.pilot)
-        form.addRow("Order of dates", self.date_order)
-        form.addRow("Date", self.date)
-        form.addRow("Time zone", self.timezone)
-        form.addRow("Unlock level (dB)", self.unlock)
-        form.addRow("Fill value", self.fill)
+        with suppress(InputError):
+            lines = first_lines(path, _PREVIEW_LINES)
+            self._add_text([line.expandtabs()[:300] for line in lines])
+        self.understood = self._add_text(list(describe(understood))) if understood else None
+        asked = {c.value: c.meaning for c in question.choices} if question else {}
+        named = asked if question and question.option == "column" else dict.fromkeys(columns, "")
+        listed = {
+            "column": named,
+            "pilot": named,
+            "quantity": QUANTITIES,
+            "date_order": DATE_ORDERS,
+        }
+        listed["epoch"] = {name: epoch.meaning for name, epoch in EPOCHS.items()}
+        form, self.fields = QFormLayout(), dict[str, QComboBox | QLineEdit]()
+        if question and asked:
+            self.fields[question.option] = _box(question.option, asked)
+        elif question:
+            self.fields[question.option] = self._field(question.option, None)
+        for option in _SHOWN[kind]:
+            if option not in self.fields:
+                self.fields[option] = self._field(option, listed.get(option))
+        for option, field in self.fields.items():
+            is_asked = question is not None and option == question.option
+            form.addRow(plain_label(_FIELDS[option][0], bold=is_asked), field)
         self.body.addLayout(form)
-        self.resize(720, 460)
-        if question:
-            getattr(self, question.option).setFocus()
+        self.resize(720, self.sizeHint().height())
+        next(iter(self.fields.values())).setFocus()
 
     def commit(self) -> None:
-        date, unlock = self.date.text().strip(), self.unlock.text().strip().replace("−", "-")
-        if self._question and self._question.option == "date" and not date:
-            raise InputError("type the date of the first row")
-        if unlock and not is_number(unlock):
-            raise InputError(f"the unlock level must be a number, not {excerpt(unlock)}")
-        fill = self.fill.text().strip().replace("−", "-").lower()
-        if fill not in ("", "none") and not is_number(fill):
-            raise InputError(f"the fill value must be a number or none, not {excerpt(fill)}")
-        options = replace(
-            self._options,
-            column=self.column.currentData(),
-            date=day_of(parse_time(date)) if date else None,
-            date_order=self.date_order.currentData(),
-            timezone=self.timezone.text().strip() or None,
-            unlock_level_db=to_number(unlock) if unlock else None,
-            pilot=self.pilot.currentData(),
-            fill_db=None if fill in ("", "none") else to_number(fill),
-            find_fill=not fill,
-        )
-        self.answered.emit(options)
+        given: dict[str, Any] = {}
+        for option, field in self.fields.items():
+            if isinstance(field, QLineEdit):
+                given |= _parsed(option, field.text().strip())
+            elif isinstance(pairs := getattr(self._options, option), tuple):
+                name, _, value = field.currentData().partition("=")
+                given[option] = dict(pairs) | {name: value}
+            else:
+                given[option] = field.currentData()
+        if self._question and not given[asked := self._question.option]:
+            raise InputError(f"fill in “{_FIELDS[asked][0]}”")
+        self.answered.emit(replace(self._options, **given))
 
-    def _choices(
-        self, option: str, choices: Sequence[Choice], chosen: str | None, unchosen: str = "Detect"
-    ) -> QComboBox:
-        box = QComboBox()
-        if self._question and self._question.option == option:
-            choices = self._question.choices
-        else:
-            box.addItem(unchosen, None)
-        for choice in choices:
-            parts = [choice.meaning] if option == "date_order" else [choice.value, choice.meaning]
-            box.addItem(", ".join(filter(None, parts)), choice.value)
-        box.setCurrentIndex(max(0, box.findData(chosen)))
+    def _add_text(self, lines: list[str]) -> QPlainTextEdit:
+        box = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
+        box.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        box.setPlainText("\n".join(lines))
+        box.setMaximumHeight(box.fontMetrics().lineSpacing() * (min(len(lines), 7) + 2))
+        self.body.addWidget(box)
         return box
+
+    def _field(self, option: str, listed: Mapping[str, str] | None) -> QComboBox | QLineEdit:
+        value, unchosen = getattr(self._options, option), _FIELDS[option][1]
+        if listed is not None:
+            box = _box(option, ({value: ""} if value else {}) | dict(listed))
+            box.insertItem(0, unchosen, None)
+            box.setCurrentIndex(max(0, box.findData(value)))
+            return box
+        if isinstance(value, tuple):
+            value = "; ".join(map("=".join, value))
+        elif option == "fill_db" and value is None and not self._options.find_fill:
+            value = "none"
+        text = f"{value:g}" if isinstance(value, float) else "" if value is None else str(value)
+        return QLineEdit(text, placeholderText=unchosen)
+
+
+def _box(option: str, choices: Mapping[str, str]) -> QComboBox:
+    box = QComboBox(minimumContentsLength=40)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    for value, meaning in choices.items():
+        parts = [meaning] if option in ("date_order", "quantity", "epoch") else [value, meaning]
+        box.addItem(", ".join(filter(None, parts)), value)
+    return box
+
+
+def _parsed(option: str, text: str) -> dict[str, Any]:
+    if option in ("select", "weather_column"):
+        return {option: [pair for pair in text.split(";") if pair.strip()]}
+    if option == "fill_db" and text.lower() in ("", "none"):
+        return {option: None, "find_fill": not text}
+    if not text:
+        return {option: None}
+    if option == "date":
+        return {option: day_of(parse_time(text))}
+    if not option.endswith(("_db", "_mm")):
+        return {option: text}
+    if not is_number(text := text.replace("−", "-")):
+        raise InputError(f"“{_FIELDS[option][0]}” must be a number, not {excerpt(text)}")
+    return {option: to_number(text)} | ({"find_fill": False} if option == "fill_db" else {})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from processing.errors import InputError, Question
 from processing.formats import (
@@ -17,6 +18,7 @@ from processing.formats import (
 from processing.formats.logs.quantity import NotALog
 from processing.pointing import read_ephemeris
 from processing.understood import Understood
+from processing.workers import Progress, unwatched
 from station.settings.profile import Profile
 
 OTHER_KINDS = ("soundings", "orbit", "radiometer", "weather", "gauge")  # the least alike first
@@ -24,25 +26,32 @@ OTHER_KINDS = ("soundings", "orbit", "radiometer", "weather", "gauge")  # the le
 
 @dataclass(frozen=True)
 class Other:
+    content: Any  # what its reader gives
     understood: list[Understood]
     warnings: list[str]
 
 
-def understand(kind: str, paths: Sequence[Path], options: ReadOptions, profile: Profile) -> Other:
+def understand(
+    kind: str,
+    paths: Sequence[Path],
+    options: ReadOptions,
+    profile: Profile,
+    progress: Progress = unwatched,
+) -> Other:
     if kind == "gauge":
         gauges = [read_gauge(path, options) for path in paths]
         understood = [each for gauge in gauges for each in gauge.understood]
-        return Other(understood, [text for gauge in gauges for text in gauge.warnings])
+        return Other(gauges, understood, [text for gauge in gauges for text in gauge.warnings])
     if kind == "orbit":
         orbits = [read_ephemeris(path, profile.satellite.catalogue_id) for path in paths]
-        return Other([each for orbit in orbits for each in orbit.understood], [])
+        return Other(orbits, [each for orbit in orbits for each in orbit.understood], [])
     if kind == "soundings":
-        soundings, problems = read_soundings(paths)
+        soundings, problems = read_soundings(paths, progress=progress)
         understood = [each for sounding in soundings for each in sounding.understood]
-    else:
-        found, problems = (read_weather if kind == "weather" else read_radiometer)(paths, options)
-        understood = list(found.understood)
-    return Other(understood, list(map(str, problems)))
+        return Other(soundings, understood, list(map(str, problems)))
+    reader = read_weather if kind == "weather" else read_radiometer
+    found, problems = reader(paths, options, progress)
+    return Other(found, list(found.understood), list(map(str, problems)))
 
 
 def understand_otherwise(

@@ -34,7 +34,7 @@ def test_an_error_that_repeats_does_not_lock_the_console(console, qtbot, monkeyp
 
 def test_answering_a_question_keeps_the_options_that_it_does_not_show(qtbot, tmp_path):
     dialog = ReadingDialog(tmp_path / "a.csv", ReadOptions(as_recorded=True), None, None)
-    dialog.unlock.setText("−10")
+    dialog.fields["unlock_level_db"].setText("−10")
     with qtbot.waitSignal(dialog.answered) as answer:
         dialog.confirm.click()
     assert answer.args == [ReadOptions(unlock_level_db=-10, as_recorded=True)]

@@ -146,7 +146,7 @@ def test_the_real_day_is_dropped_and_its_channel_asked_for(console, beacon_data,
     window = console(by_hand=True)
     drop(window, beacon_data / "NARL_6_5_2022.txt")
     dialog = shown(qtbot, window, ReadingDialog)
-    assert dialog.column.count() == 4
+    assert dialog.fields["column"].count() == 4
     dialog.confirm.click()
     settle(qtbot, window)
     level = window.analysis.ruler.result.level

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.analysis.air_sources import AirSources
+from gui.analysis.asker import TITLES
 from gui.analysis.tabs.download_dialog import DownloadDialog
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
@@ -34,7 +35,7 @@ from processing.reporting.climatology import climatology_pages
 from processing.utc import day_of, day_span
 from processing.workers import Progress
 
-_KINDS = {"soundings": "Soundings", "brightness": "Radiometer", "weather": "Surface weather"}
+_KINDS = {kind: TITLES[kind] for kind in ("soundings", "brightness", "weather")}
 _EMPTY = (
     "A beacon gives only the excess attenuation. For the total, choose Sources: soundings, "
     "from files or a download, or radiometer or surface-weather files."
@@ -83,6 +84,8 @@ class ClearAirTab(Tab):
         menu.addAction(
             "Download soundings…", lambda: DownloadDialog(self._air, self._workspace, self).open()
         )
+        options = menu.addMenu("Reading options")
+        menu.aboutToShow.connect(partial(self._air.asker.fill, options))
         menu.addAction("Close all", self._air.close_all)
         button.setMenu(menu)
         return button

@@ -97,16 +97,20 @@ def _index(
     return file, log if keep else None
 
 
+@cache
+def log_suffixes() -> frozenset[str]:
+    every = (*readers(__package__), *readers(containers.__name__))
+    return _PACKED_SUFFIXES.union(*(reader.suffixes for reader in every))
+
+
 def _logs_in(folder: Path, warnings: list[str], depth: int = 0) -> list[Path]:
     """A folder with none of its own is searched in its subfolders that are named for dates."""
     try:
         entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
     except OSError as error:
         raise InputError(f"cannot read the folder: {error.strerror}", folder) from error
-    every = (*readers(__package__), *readers(containers.__name__))
-    suffixes = _PACKED_SUFFIXES.union(*(reader.suffixes for reader in every))
     files = [path for path in entries if path.is_file() and not _is_no_log(path)]
-    logs = [path for path in files if path.suffix.lower() in suffixes]
+    logs = [path for path in files if path.suffix.lower() in log_suffixes()]
     dated = [path for path in entries if path.is_dir() and _DATED.search(path.name)]
     if not logs and depth < _DEEPEST:
         logs, dated = [f for path in dated for f in _logs_in(path, warnings, depth + 1)], []

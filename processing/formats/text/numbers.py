@@ -14,7 +14,7 @@ _NUMBER = re.compile(
     r'(?P<exponent>[eE][+-]?9{1,3})?)[ \t"]*'
 )
 _NO_VALUE = re.compile(r"|-?nan|na|#?n/a|null|none|-+|\*{3,}|/{3,}")
-# With points between the thousands and no decimal comma, it is more likely two numbers run together.
+# With points between thousands and no decimal comma, it is more likely two numbers run together.
 _GROUPED = re.compile(
     r"(?![^,]*\.999\.[^,]*$)"
     r"[ \t\"]*[+-]?9{1,3}(?P<mark>[,.' ])999(?:(?P=mark)999)*(?:(?!(?P=mark))[.,]9+)?[ \t\"]*"
