@@ -44,7 +44,7 @@ found.binaries, found.datas = wanted(found.binaries), wanted(found.datas)
 if not WINDOWS:  # the package depends on the system's libraries, which then get its security fixes
     found.exclude_system_libraries(["libpython*"])
 
-modules = {name.partition(".")[0] for name, *_ in found.pure}
+modules = {name.partition(".")[0] for name, *_ in found.pure} | {"nptdms"}
 notices = runpy.run_path(str(HERE / "notices.py"))["notices"]
 Path(workpath, "NOTICES.txt").write_text(notices(modules, Path(workpath)), "utf-8")
 

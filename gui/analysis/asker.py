@@ -135,9 +135,11 @@ def _answered(
     option, offered = question.option, [choice.value for choice in question.choices]
     if known is None or option == "date":
         return None
+    answer: Any
     given, answer = getattr(options, option), getattr(known, option)
     if isinstance(answer, tuple):
         fitting = [(n, v) for n, v in answer if f"{n}={v}" in offered and n not in dict(given)]
-        return replace(options, **{option: (*given, *fitting)}) if fitting else None
-    is_fit = given is None and answer is not None and (answer in offered or not offered)
+        answer, is_fit = (*given, *fitting), bool(fitting)
+    else:
+        is_fit = given is None and answer is not None and (answer in offered or not offered)
     return replace(options, **{option: answer}) if is_fit else None

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT
+from tests.support.containers import write
 
 DOWNLOAD_BYTES = 120e6
 
@@ -52,9 +53,18 @@ def test_an_ordinary_user_with_no_python_runs_the_station(package, new_user):
     user.run("point", "--fit", "logs", "--end", "2025-05-04", "--ephemeris", "logs/ephemeris.csv")
     user.run("climatology", "logs/soundings")
     user.run("inspect", "logs/2025-05-01.csv", "--timezone", "Europe/Rome")
+    for name in ("netcdf4.nc", "matlab5.mat", "waveform.tdms", "cells.xlsx"):
+        write(user.home / name)
+        assert "mean -60.250" in user.run("inspect", name)
     assert "2.575" in user.run("predict", "drops")
     notices = Path("/usr/share/doc/fadewatch/copyright").read_text()
-    for words in ("GNU LESSER GENERAL PUBLIC LICENSE", "Chris Liechti", "NumPy Developers"):
+    for words in (
+        "GNU LESSER GENERAL PUBLIC LICENSE",
+        "Chris Liechti",
+        "NumPy Developers",
+        "HDF Group",
+        "npTDMS",
+    ):
         assert words in notices
 
     before = contents(user.home)

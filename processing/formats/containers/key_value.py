@@ -23,7 +23,8 @@ _STAMP = re.compile(
 _NAME = r"[A-Za-z][\w/.()\[\]%°-]{0,40}+"
 # A name of several words follows a separator. A value may have its unit after a space.
 _PAIR = re.compile(
-    rf"(?:(?<=[;,|\t]) ?({_NAME}(?: {_NAME}){{1,3}})|(?<![\w/])({_NAME})) ?(?:=|: ) *+"
+    rf"(?:(?<=[;,|\t]) ?({_NAME}(?: {_NAME}){{1,3}})|(?<![\w/])({_NAME}))"
+    rf" ?(?:=|: (?! *{_NAME} ?=)) *+"
     rf'("[^"]{{0,99}}"|(?:[^\s;,|=]|,(?=\d))*+'
     rf"(?: (?!{_NAME} ?(?:=|: ))[A-Za-z°%][\w/°]{{0,5}}(?=$|[\s;,|]))?)"
 )

@@ -16,7 +16,7 @@ from processing.formats.containers.dataset import damage_of, refuse_larger
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.selection import pick, values_for
-from processing.formats.text.source import Source, open_member
+from processing.formats.text.source import Source, open_member, unpacked
 
 _MOST_ROWS, _MOST_COLUMNS = 1 << 20, 4000  # Excel's own, and ours
 _TOP_ROWS = 200
@@ -27,7 +27,7 @@ def _open(source: Source, options: ReadOptions) -> Iterator[Source]:
     """Only stored values are read: no formula is worked out, and no macro or link is touched."""
     import openpyxl
 
-    path, stream = source.path, io.BytesIO(source.raw)
+    path, stream = source.path, source.open()
     with damage_of(path), warnings.catch_warnings(action="ignore"):
         archive = zipfile.ZipFile(stream)
         refuse_larger(sum(entry.file_size for entry in archive.infolist()), "it", path)
@@ -71,7 +71,7 @@ def _spelled(cell: Any) -> str:
 
 
 def _recognises(source: Source) -> bool:
-    return source.is_document and b"xl/workbook.xml" in source.raw
+    return source.is_document and b"xl/workbook.xml" in unpacked(source.raw, source.path)
 
 
 READER = Reader(_open, _recognises, (".xlsx", ".xlsm"))

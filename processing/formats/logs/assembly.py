@@ -13,6 +13,8 @@ from processing.formats.text.selection import one_turn
 from processing.sampling.gaps import rounded_step_s
 from processing.series import Bytes, Floats, Ints
 
+_LOOKED_AT, _JUMP_DB = 5000, 3.0
+
 
 def assemble(
     time_s: Floats,
@@ -25,11 +27,14 @@ def assemble(
 ) -> Log:
     """Of the `rows` that have a time. `report` tells of all but their order."""
     path, understood = report.path, report.understood
-    if not np.all(np.diff(time_s[rows]) > 0):
+    steps_s = np.diff(time_s[rows[:_LOOKED_AT]])
+    is_even = not len(steps_s) or np.quantile(steps_s, 0.4) > np.quantile(steps_s, 0.9) / 4
+    if not (is_even and np.all(np.diff(time_s[rows]) > 0)):
         own, turn = one_turn(time_s[rows], level_db[rows], options.select, path)
         rows, understood = rows[own], replace(understood, selected=understood.selected + turn)
     level, rows, disorder = in_order(time_s, level_db, flags, rows)
-    notes = (f"{path}: {text}" for text in disorder.notes(report.empty_cells))
+    told = *disorder.notes(report.empty_cells), *_alternation(level.values[:_LOOKED_AT])
+    notes = (f"{path}: {text}" for text in told)
     report = replace(
         report,
         repeated_rows=disorder.repeated,
@@ -38,3 +43,11 @@ def assemble(
         understood=replace(understood, step_s=rounded_step_s(level.time_s), rows=len(level)),
     )
     return Log(level, counts[rows], report)
+
+
+def _alternation(level_db: Floats) -> list[str]:
+    """Evenly spaced series in turn cannot be told apart safely: one lost row would swap them."""
+    level_db = level_db[np.isfinite(level_db)]
+    if len(level_db) < 20 or (jump_db := np.median(np.abs(np.diff(level_db)))) < _JUMP_DB:
+        return []
+    return [f"the level jumps by {jump_db:.0f} dB from row to row, as several series in turn would"]

@@ -24,7 +24,7 @@ from processing.formats.text.options import ReadOptions
 from processing.samples import SOURCE_KEYS, Samples
 from processing.series import Floats, Series
 from processing.understood import Understood
-from processing.utc import DAY_S, day_span, iso
+from processing.utc import DAY_S, day_of, day_span, iso
 
 _CACHED_SAMPLES = 1_500_000
 _CACHED_FILES_AT_LEAST = 3  # a day and its neighbours
@@ -144,8 +144,10 @@ class Campaign(Samples):
 
     def level_and_counts(self, start_s: float, end_s: float) -> tuple[Series, Floats]:
         """Like `level`, with the receiver's raw output, or NaN where the logs do not keep it."""
-        parts, pieces = self._parts_between(start_s, end_s), list[Log]()
+        parts, pieces = self._parts_between(start_s - DAY_S, end_s + DAY_S), list[Log]()
         for place, (file, part) in enumerate(parts):
+            if part.start_s >= end_s or part.end_s < start_s:
+                continue
             log = self._load(file, part).between(start_s, end_s)
             for other, over in parts[:place]:
                 if other is not file and over.start_s <= part.end_s and over.end_s >= part.start_s:
@@ -222,7 +224,9 @@ class Campaign(Samples):
         for file in self.files:
             running = [other for other in running if other.end_s >= file.start_s]
             for other in running:
-                shared.update(set(file.days) & set(other.days))
+                last_s = min(file.end_s, other.end_s)
+                first, last = day_of(file.start_s - DAY_S), day_of(last_s + DAY_S)
+                shared.update(day for day in (*file.days, *other.days) if first <= day <= last)
                 pairs.append(sorted((other, file), key=precedence))
             running.append(file)
         apart_db = max((self._apart_db(*pair) for pair in pairs[:_MOST_COMPARED]), default=0.0)
@@ -230,9 +234,9 @@ class Campaign(Samples):
             held = (self._load(*own).between(*span).level for own in self._parts_between(*span))
             self.overlapping_rows += sum(map(len, held)) - len(self.level(*span))
         if self.overlapping_rows:
-            first, second = (file.report.path for file in pairs[0])
+            winner, loser = (file.report.path for file in pairs[0])
             self.warnings.append(
-                f"files overlap in time, as {first} and {second} do. The one with the finer step "
+                f"files overlap in time, as {winner} and {loser} do. The one with the finer step "
                 "stands, or else our own, or else the earlier: here the first. "
                 f"{self.overlapping_rows} rows of the others were left out"
                 + (f"; their levels differ by {apart_db:.1f} dB" if apart_db >= _NOTED_DB else "")

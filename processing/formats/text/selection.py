@@ -109,12 +109,13 @@ class Keys:
 
 
 def one_turn(time_s: Floats, level_db: Floats, select: Pairs, path: Path) -> tuple[Bools, Pairs]:
-    """Rows that share a time may be series in turn, with no column to tell them apart."""
+    """Rows that come together may be series in turn, with no column to tell them apart."""
     everything = np.ones(len(time_s), np.bool_), ()
-    if (np.diff(time_s) > 0).all():
-        return everything
     order = np.argsort(time_s, kind="stable")
-    firsts = np.flatnonzero(np.diff(time_s[order], prepend=-np.inf) != 0)
+    steps_s = np.diff(time_s[order], prepend=-np.inf)
+    if len(steps_s) < 20:
+        return everything
+    firsts = np.flatnonzero(steps_s > np.quantile(steps_s[1:5000], 0.9) / 4)
     counts = np.diff(firsts, append=len(order))
     usual = int(np.median(counts))
     if usual < 2 or np.sum(counts == usual) < 10:

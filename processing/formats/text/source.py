@@ -102,7 +102,9 @@ class Source:
     @property
     def is_document(self) -> bool:
         """Whether it is a zip archive that is one thing, as a workbook is."""
-        return self.start.startswith(b"PK\x03\x04") and is_document(self.raw)
+        if self.start.startswith(b"PK\x03\x04"):
+            return is_document(self.raw)
+        return self.magic.startswith(b"PK\x03\x04") and is_document(unpacked(self.raw, self.path))
 
     @cached_property
     def magic(self) -> bytes:
