@@ -40,7 +40,9 @@ def assemble(
         repeated_rows=disorder.repeated,
         out_of_order_rows=disorder.out_of_order,
         warnings=(*report.warnings, *notes),
-        understood=replace(understood, step_s=rounded_step_s(level.time_s), rows=len(level)),
+        understood=replace(
+            understood, step_s=rounded_step_s(level.time_s[:_LOOKED_AT]), rows=len(level)
+        ),
     )
     return Log(level, counts[rows], report)
 

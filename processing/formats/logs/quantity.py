@@ -33,7 +33,7 @@ _OTHER = re.compile(
     r"|wind\w*|tb|batt\w*|azimuth|elevation|height|altitude|lat|lon|ber|tips?)\b"
 )
 _LEAST_ATTENUATION_DB = -20.0  # under it lies a logger's code, or a level
-_FADE_DB, _SKEW = 4.0, 4.0
+_FADE_DB, _SKEW, _LOOKED_AT = 4.0, 4.0, 10_000
 
 
 class NotALog(Question):
@@ -119,9 +119,10 @@ class Conversion:
 
     def notes(self, values: Floats, path: Path) -> list[str]:
         """Of the values as they stand in the file. Raises `Question` if they are no such thing."""
-        label, values = f"column {self.column.label}", values[np.isfinite(values)]
         if self.is_stated:
             return []
+        values = values[:: len(values) // _LOOKED_AT | 1]
+        label, values = f"column {self.column.label}", values[np.isfinite(values)]
         doubt = _doubt(self.column, self.kind, values)
         if self.is_chosen and (declared := _declared(self.column)) != "level":
             doubt = f"looks like {QUANTITIES[declared].partition(',')[0]}"

@@ -11,6 +11,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -46,6 +47,7 @@ def all_lines(source: Source) -> list[str]:
     return lines
 
 
+@lru_cache(maxsize=2048)  # a layout asks several things of each cell of its sample
 def shape_of(text: str) -> str:
     return text.encode().translate(_TO_SHAPE).decode()
 
@@ -144,9 +146,11 @@ class Rows:
         starts = np.r_[0, cuts[:-1] + 1]
         if delimiter == BLANKS:
             starts, cuts = starts[cuts > starts], cuts[cuts > starts]
+            first_cell = np.asarray(np.searchsorted(starts, line_start))
+        else:
+            first_cell = np.r_[0, np.flatnonzero(is_feed[cuts])[:-1] + 1]
         # One empty cell at the end stands in for every cell that a short row lacks.
         self._cell_start, self._cell_end = np.r_[starts, 0], np.r_[cuts, 0]
-        first_cell = np.asarray(np.searchsorted(starts, line_start))
         self.line_index = np.flatnonzero(line_end > line_start)
         self.cell_count = np.diff(first_cell, append=len(starts))[self.line_index]
         self._first_cell = first_cell[self.line_index]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,6 +32,7 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(shape_of(text)) is not None
 
 
+@lru_cache(maxsize=2048)
 def is_no_value(text: str) -> bool:
     return _NO_VALUE.fullmatch(unquoted(text).lower()) is not None
 
@@ -46,6 +48,7 @@ def unit_in(text: str) -> str:
     return match["unit"] if match else ""
 
 
+@lru_cache(maxsize=2048)
 def bare(text: str) -> str:
     """A table's cell without its unit and its separators of thousands."""
     if unit := unit_in(text):
