@@ -97,7 +97,6 @@ def _index(
     return file, log if keep else None
 
 
-@cache
 def log_suffixes() -> frozenset[str]:
     every = (*readers(__package__), *readers(containers.__name__))
     return _PACKED_SUFFIXES.union(*(reader.suffixes for reader in every))
@@ -110,7 +109,8 @@ def _logs_in(folder: Path, warnings: list[str], depth: int = 0) -> list[Path]:
     except OSError as error:
         raise InputError(f"cannot read the folder: {error.strerror}", folder) from error
     files = [path for path in entries if path.is_file() and not _is_no_log(path)]
-    logs = [path for path in files if path.suffix.lower() in log_suffixes()]
+    suffixes = log_suffixes()
+    logs = [path for path in files if path.suffix.lower() in suffixes]
     dated = [path for path in entries if path.is_dir() and _DATED.search(path.name)]
     if not logs and depth < _DEEPEST:
         logs, dated = [f for path in dated for f in _logs_in(path, warnings, depth + 1)], []
