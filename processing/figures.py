@@ -24,6 +24,25 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
+class Band:
+    """Shaded between two curves."""
+
+    name: str
+    x: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class Span:
+    """A shaded stretch of x, such as an event. Those of one name share a legend's entry."""
+
+    name: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
 class Figure:
     x_label: str
     y_label: str
@@ -31,6 +50,10 @@ class Figure:
     log_x: bool = False
     log_y: bool = False
     x_ticks: Mapping[float, str] | None = None  # in place of the axis's own
+    x_limits: tuple[float, float] | None = None  # by default, all the data
+    y_limits: tuple[float, float] | None = None
+    band: Band | None = None
+    spans: Sequence[Span] = ()
 
 
 @dataclass(frozen=True)

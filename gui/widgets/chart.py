@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from html import escape
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyqtgraph as pg
@@ -18,7 +19,7 @@ from gui.widgets import chart_export
 from gui.widgets.buttons import tool_button
 from gui.widgets.log_axis import LogAxis
 from gui.widgets.messages import ShortenedLabel
-from processing.figures import TIME_AXIS
+from processing.figures import TIME_AXIS, Figure, Line
 from processing.formats.results.chart_table import TIME, ChartTable
 from processing.series import Floats
 from processing.utc import readable
@@ -40,6 +41,7 @@ class Chart(QWidget):
         super().__init__()
         self.x_label, self.y_label = x_label, y_label
         self.simulated = False
+        self.source: Figure | None = None  # what it was drawn from, if a figure
         self.on_paper = False  # light, whatever the console's theme; set it before showing
         self._labels_x, self._logs = True, (log_x, log_y)
         for side, is_log in {"bottom": log_x, "left": log_y}.items():
@@ -125,6 +127,30 @@ class Chart(QWidget):
             self.y_label,
             self.simulated,
         )
+
+    def figure(self) -> Figure:
+        """What is in view, to be drawn for paper."""
+        source = self.source or Figure(self.x_label, self.y_label, self._lines(), *self._logs)
+        lines = [line for line in source.lines if self.curves[line.name].isVisible()]
+        x, y = (
+            tuple(10**limit if is_log else limit for limit in limits)
+            for limits, is_log in zip(self.view.viewRange(), self._logs, strict=True)
+        )
+        is_fitted = all(self.view.autoRangeEnabled())
+        return replace(
+            source,
+            lines=lines,
+            x_limits=None if is_fitted else x,
+            y_limits=None if is_fitted else y,
+        )
+
+    def _lines(self) -> list[Line]:
+        return [Line(name, x, y, self._style(name)) for name, (x, y) in self._data.items()]
+
+    def _style(self, name: str) -> Literal["solid", "dashed", "points"]:
+        if isinstance(self.curves[name], pg.ScatterPlotItem):
+            return "points"
+        return "dashed" if self._pens[name][1].get("dashed") else "solid"
 
     def describe(self, x: float, y: float = 0.0) -> str:
         """The read-out for a cursor: the values of each curve nearest `x`."""

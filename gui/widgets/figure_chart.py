@@ -48,5 +48,5 @@ def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
         chart.set_data({line.name: (line.x, line.y) for line in lines})
     if figure.x_ticks:
         chart.plot.getAxis("bottom").setTicks([list(figure.x_ticks.items())])
-    chart.simulated = simulated
+    chart.simulated, chart.source = simulated, figure
     return chart

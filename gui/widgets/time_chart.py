@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -13,6 +14,7 @@ from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.time_axis import TimeAxis
 from gui.widgets.time_view import TimeView
+from processing.figures import TIME_AXIS, Figure, Line
 from processing.formats.results.chart_table import TIME, ChartTable
 from processing.sampling.envelope import Trace, visible_spans
 from processing.series import Floats
@@ -138,6 +140,12 @@ class TimeChart(Chart):
         rows = {n: slice(*np.searchsorted(t.time_s, self.span_s)) for n, t in self._traces.items()}
         curves = {n: (t.time_s[rows[n]], t.values[rows[n]]) for n, t in self._traces.items()}
         return ChartTable.of(TIME, curves, self.y_label, self.simulated)
+
+    def figure(self) -> Figure:
+        return replace(super().figure(), x_label=TIME_AXIS)
+
+    def _lines(self) -> list[Line]:
+        return [Line(name, t.time_s, t.values) for name, t in self._traces.items()]
 
     def describe(self, x: float, y: float = -math.inf) -> str:
         start_s, end_s = self.span_s
