@@ -34,7 +34,7 @@ def run_console(request: ConsoleRequest) -> int:
     from pyqtgraph.util.garbage_collector import GarbageCollector
 
     profile = _profile(request)
-    reviewing = load_profile(request.station) if request.paths else None
+    reviewing = load_profile(request.station) if request.paths and request.station else None
     application = _application()
     # Left to itself, Python would collect Qt objects on whichever worker thread was running.
     _collector = GarbageCollector(interval=2.0)

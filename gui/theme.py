@@ -21,8 +21,8 @@ class Ink(Enum):
     GREY = ("#767676", "#9a9a9a")
     TEXT = ("#1a1a1a", "#ececec")
 
-    def colour(self, alpha: int = 255, *, on_paper: bool = False) -> QColor:
-        colour = QColor(self.value[is_dark() and not on_paper])
+    def colour(self, alpha: int = 255) -> QColor:
+        colour = QColor(self.value[is_dark()])
         colour.setAlpha(alpha)
         return colour
 

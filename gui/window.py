@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from functools import cache
 from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
@@ -21,7 +22,9 @@ from PySide6.QtWidgets import (
 from gui.analysis.air_sources import AirSources
 from gui.analysis.area import FIRST_TAB, AnalysisArea
 from gui.analysis.asker import Asker
+from gui.analysis.events.stepping import ReviewMenu
 from gui.analysis.opener import Opener
+from gui.analysis.site import SiteOfLogs
 from gui.analysis.workspace import Workspace
 from gui.file_menu import FileMenu
 from gui.live.expectation import Expectation
@@ -29,6 +32,9 @@ from gui.live.live_tab import LiveTab
 from gui.live.notifier import Notifier
 from gui.live.station_watch import StationWatch
 from gui.live.status_strip import StatusStrip
+from gui.live.wall import KEY as WALL_KEY
+from gui.live.wall import Wall
+from gui.manual import PAGES, Manual
 from gui.preferences import Preferences
 from gui.station_menu import StationMenu
 from gui.view_menu import ViewMenu
@@ -50,7 +56,7 @@ _FIRST_SIZE = QSize(1440, 880)
 
 
 class MainWindow(QMainWindow):
-    """With a profile it runs that station. Without one it reviews files, for `reviewing`'s link."""
+    """With a profile it runs that station. Without one it reviews files, perhaps of `reviewing`."""
 
     def __init__(self, profile: Profile | None, reviewing: Profile | None = None) -> None:
         super().__init__()
@@ -62,13 +68,16 @@ class MainWindow(QMainWindow):
         self.opener = Opener(self.workspace, self.jobs, Asker(self.preferences, self), self)
         self.station = StationWatch(profile, self.jobs, self) if profile else None
         expected = Expectation(self.station, self.jobs) if self.station else None
-        self.strip = StatusStrip(self.station, expected)
+        self.strip = StatusStrip(self.station, expected) if self.station and expected else None
         self.live = LiveTab(self.station, expected) if self.station and expected else None
-        self.air = AirSources(
-            self.workspace, profile or reviewing or load_profile(), self.opener.asker, self
+        site = SiteOfLogs(
+            self.workspace, profile or reviewing or load_profile(), bool(reviewing), self
         )
+        self.air = AirSources(self.workspace, site, self.opener.asker, self)
         self.analysis = AnalysisArea(self.workspace, self.opener, self.air)
         self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
+        self.review_menu = ReviewMenu(self, self.workspace, self.analysis.events)
+        self._expected, self._manual = expected, cache(lambda: Manual(self))
         self.station_menu: StationMenu | None = None
         self.tabs, self._pages = QTabBar(expanding=False, documentMode=True), QStackedWidget()
         self._pages.addWidget(self.analysis)
@@ -88,14 +97,39 @@ class MainWindow(QMainWindow):
         self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
         self.file_menu.netcdf_asked.connect(self.analysis.statistics.export_netcdf)
         self.opener.opened.connect(self._show_opened)
+        self.air.changed.connect(self._offer_radiometer)
+        self._offer_radiometer()
         self._show_tab()
         if self.live:  # at its full size: in a smaller one the panels would be squeezed for good
             self.live.resize(self.size())
             self.live.restoreState(self.preferences.layout("docks"))
 
     def turn_to(self, title: str) -> None:
-        titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
-        self.tabs.setCurrentIndex(titles.index(title))
+        self.tabs.setCurrentIndex(self._index_of(title))
+
+    def open_manual(self) -> None:
+        self._manual().turn_to(PAGES[self.tabs.tabText(self.tabs.currentIndex())])
+
+    def open_wall(self) -> None:
+        assert self.station and self._expected
+        Wall(self.station, self._expected, self).showFullScreen()
+
+    def _index_of(self, title: str) -> int:
+        return [self.tabs.tabText(index) for index in range(self.tabs.count())].index(title)
+
+    def _offer_radiometer(self) -> None:
+        is_open = self.air.of_the_logs().brightness is not None
+        if not is_open and self.tabs.currentIndex() == self._index_of("Radiometer"):
+            self.turn_to(FIRST_TAB)
+        self.tabs.setTabVisible(self._index_of("Radiometer"), is_open)
+
+    def _frame(self) -> None:
+        """A simulated station's header says nothing of real logs, and would seem to."""
+        campaign, is_live = self.workspace.campaign, self._pages.currentWidget() is self.live
+        is_apart = self.station and self.station.simulated and campaign and not campaign.simulated
+        if self.strip:
+            self.strip.setVisible(is_live or not is_apart)
+        self.review_menu.set_active(self.analysis.events.isVisibleTo(self) and bool(campaign))
 
     def shut_down(self) -> None:
         """Remember the layout and end all background work. The recorder is left as it is."""
@@ -129,13 +163,15 @@ class MainWindow(QMainWindow):
         self.tabs.addTab(_LIVE)
         self.station_menu = StationMenu(self, station, self.jobs, self._open_station_logs)
         self.view_menu.add_station_items(live.docks, Notifier(station, self))
+        self.view_menu.addAction("&Wall view", QKeySequence(WALL_KEY), self.open_wall)
+        station.recalibrated.connect(self.opener.reload)
         live.connect_asked.connect(self.station_menu.connect_receiver)
         live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
         station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
         station.updated.connect(self._offer_newer)
         station.profile_changed.connect(lambda: self.turn_to(_LIVE) if station.starting else None)
-        station.profile_changed.connect(lambda: self.air.use_profile(station.profile))
+        station.profile_changed.connect(lambda: self.air.site.use_station(station.profile))
         QTimer.singleShot(0, station, station.begin)  # once the window is up
 
     def _lay_out(self) -> None:
@@ -143,7 +179,8 @@ class MainWindow(QMainWindow):
         layout = QVBoxLayout(centre)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self.strip)
+        if self.strip:
+            layout.addWidget(self.strip)
         row = QHBoxLayout()  # beside the tabs, progress takes no height from the charts
         row.setContentsMargins(0, 0, 6, 0)
         row.addWidget(self.tabs, 1)
@@ -165,8 +202,16 @@ class MainWindow(QMainWindow):
         self.undo.setShortcuts(QKeySequence.StandardKey.Undo)
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         edit.addActions([self.undo, self.redo])
+        help_menu.addAction("&Manual", QKeySequence("F1"), self.open_manual)
         help_menu.addAction("&About Fadewatch", self._about)
-        for menu in (self.file_menu, edit, self.station_menu, self.view_menu, help_menu):
+        for menu in (
+            self.file_menu,
+            edit,
+            self.review_menu,
+            self.station_menu,
+            self.view_menu,
+            help_menu,
+        ):
             if menu:
                 self.menuBar().addMenu(menu)
 
@@ -174,9 +219,11 @@ class MainWindow(QMainWindow):
         title = self.tabs.tabText(self.tabs.currentIndex())
         if title == _LIVE and self.live:
             self._pages.setCurrentWidget(self.live)
+            self._frame()
             return
         self._pages.setCurrentWidget(self.analysis)
         self.analysis.show_tab(title)
+        self._frame()
         if not (self.station and self.station.has_history):
             return
         has_moved = self._station_logs != self.station.profile.data_folder
@@ -194,7 +241,7 @@ class MainWindow(QMainWindow):
             self.newer.setText(f"Load the last {duration(behind_s)}")
 
     def _open_station_air(self) -> None:
-        profile = self.air.profile
+        profile = self.air.site.station
         if demonstration.is_demonstration(profile):
             self.air.open("soundings", [demonstration.air_folder(SOUNDINGS)], asked=False)
             self.air.open("brightness", [demonstration.air_folder(RADIOMETER)], asked=False)
@@ -216,6 +263,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name} – Fadewatch")
         if self.tabs.tabText(self.tabs.currentIndex()) == _LIVE:
             self.turn_to(FIRST_TAB)
+        self._frame()
 
     def _go_to(self, start_s: float, end_s: float) -> None:
         self.workspace.choose_days(midnight_s(day_of(start_s)), day_span(day_of(end_s))[1])

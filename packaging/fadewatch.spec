@@ -15,7 +15,8 @@ hidden += {name for p in sources for name in re.findall(r"\bscipy\.\w+", p.read_
 hidden += [f"serial.urlhandler.protocol_{name}" for name in ("socket", "rfc2217", "loop", "hwgrep")]
 data = [
     (str(path), str(path.parent.relative_to(ROOT)))
-    for path in (ROOT / "resources").rglob("*")
+    for folder in ("resources", "docs")
+    for path in (ROOT / folder).rglob("*")
     if path.is_file() and path.suffix not in (".py", ".pyc")
 ]
 found = Analysis(

@@ -14,3 +14,13 @@ DEFAULT_STATION = STATIONS / "spino-hot-bird-6.toml"
 SPECTROSCOPY = STATIONS.with_name("spectroscopy")
 CLIMATES = STATIONS.with_name("climates")
 REPORT = _HERE / "report.html"
+
+
+def manual() -> Path:
+    """The folder of the manual's pages: in a checkout or a bundle, or else where pip put them."""
+    if ((beside := Path(__file__).parents[1] / "docs") / "operating.md").is_file():
+        return beside
+    from importlib import metadata
+
+    pages = (file for file in metadata.files("fadewatch") or () if file.name == "operating.md")
+    return Path(str(next(pages).locate())).resolve().parent

@@ -13,6 +13,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from gui.analysis.asker import Asker, Reading
+from gui.analysis.site import UNNAMED, SiteOfLogs
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import explain
 from processing.atmosphere import Climate, Link, Retrieval, Sources
@@ -29,16 +30,24 @@ class AirSources(QObject):
     profile_changed = Signal()
 
     def __init__(
-        self, workspace: Workspace, profile: Profile, asker: Asker, window: QWidget
+        self, workspace: Workspace, site: SiteOfLogs, asker: Asker, window: QWidget
     ) -> None:
         super().__init__(window)
-        self._workspace, self.asker, self.profile = workspace, asker, profile
+        self._workspace, self.asker, self.site = workspace, asker, site
+        profile = self.profile = site.profile
+        self._link_typed, self._station = False, profile.path
+        self._state: tuple[Profile, object] = profile, None
         self.sources = Sources(profile.link, altitude_m=profile.site.altitude_m)
         self.retrieval: Retrieval | None = None
         self.status, self.warnings = "", list[str]()
         self._problems: dict[str, list[str]] = {}
         self._unasked: set[str] = set()  # the station's own, opened by the console itself
-        workspace.opened.connect(self._follow_logs)
+        site.changed.connect(self._follow_site)
+
+    @property
+    def knows_link(self) -> bool:
+        """Whether the frequency and elevation are those of the open logs."""
+        return self.site.is_known or self._link_typed
 
     def open(self, kind: str, paths: Sequence[Path], *, asked: bool = True) -> None:
         def read(options: ReadOptions) -> None:
@@ -76,34 +85,36 @@ class AirSources(QObject):
 
     def use_link(self, link: Link) -> None:
         if link != self.sources.link:
+            self._link_typed = True
             self._change(link=link)
 
     def use_climate(self, wanted: bool) -> None:
         self._change(climate=Climate.named(self.profile.atmosphere.climate) if wanted else None)
 
-    def use_profile(self, profile: Profile) -> None:
-        was, self.profile = self.profile, profile
-        if self._unasked and was.path != profile.path:
-            self.close_all()
-        self._change(link=profile.link, altitude_m=profile.site.altitude_m, climate=None)
-        self.profile_changed.emit()
-
     def of_the_logs(self) -> Sources:
         """Somebody else's log says nothing of its site, so our own air is not drawn over it."""
-        campaign = self._workspace.campaign
-        if not campaign or campaign.details().get("station") == self.profile.site.name:
+        if self.site.is_ours:
             return self.sources
         closed: dict[str, Any] = {k: () if k == "soundings" else None for k in self._unasked}
         return replace(self.sources, **closed)
 
-    def _follow_logs(self) -> None:
-        assert self._workspace.campaign
-        link = self.sources.link
-        self._change(
-            link=replace(
-                link, frequency_ghz=self._workspace.campaign.frequency_ghz or link.frequency_ghz
-            )
-        )
+    def _follow_site(self) -> None:
+        """A link that was typed holds until other logs are opened, or their site is named."""
+        campaign, profile = self._workspace.campaign, self.site.profile
+        state = profile, campaign and campaign.files[0].report.path
+        was, self._state, self.profile = self._state, state, profile
+        if state != was:
+            if self._unasked and self._station != self.site.station.path:
+                self.close_all()
+            own_ghz = campaign.frequency_ghz if campaign else None
+            link = replace(profile.link, frequency_ghz=own_ghz or profile.link.frequency_ghz)
+            self._station, self._link_typed = self.site.station.path, False
+            climate = self.sources.climate if profile == was[0] else None
+            altitude_m = profile.site.altitude_m
+            self.sources = replace(self.sources, link=link, altitude_m=altitude_m, climate=climate)
+        self._change()
+        if profile != was[0]:
+            self.profile_changed.emit()
 
     def _change(self, **changes: Any) -> None:
         self.sources = replace(self.sources, **changes)
@@ -125,6 +136,8 @@ class AirSources(QObject):
 
     def _adopt(self, derived: Derived, problem: str = "") -> None:
         air, has_logs = derived.clear_air, self._workspace.campaign is not None
+        if air and not self.knows_link:
+            air, problem = None, f"! {UNNAMED}, or type their link here."
         self.retrieval = derived.retrieval
         self.warnings = [p for found in self._problems.values() for p in found]
         self.warnings += derived.warnings if has_logs else []

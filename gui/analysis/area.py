@@ -32,7 +32,7 @@ class AnalysisArea(QStackedWidget):
 
     def __init__(self, workspace: Workspace, opener: Opener, air: AirSources) -> None:
         super().__init__()
-        self.days, self.events = DaysBar(workspace, opener), EventPanel(workspace)
+        self.days, self.events = DaysBar(workspace, opener, air.site), EventPanel(workspace)
         shared = workspace, lambda: EventKind(self.events.kind.currentText())
         self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
         self.rain = RainSources(workspace, air, self)
@@ -44,9 +44,9 @@ class AnalysisArea(QStackedWidget):
         self.pointing = PointingTab(workspace, air)
         self._workspace = workspace
         self.tabs: dict[str, Tab] = {
+            FIRST_TAB: self.automatic,
             "Ruler rule": self.ruler,
             "Template": self.template,
-            FIRST_TAB: self.automatic,
             "Radiometer": self.radiometer,
             "Scintillation": self.scintillation,
             "Clear air": self.clear_air,

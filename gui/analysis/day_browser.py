@@ -57,11 +57,12 @@ class _Calendar(QCalendarWidget):
             if summary.rain_s:
                 painter.fillRect(cell, Ink.BLUE.colour(int(45 + min(summary.peak_db, 20) * 4)))
         painter.setPen(Ink.TEXT.colour() if day in self.days else Ink.GREY.colour())
-        inner, top = cell.adjusted(5, 3, -5, -3), Qt.AlignmentFlag.AlignTop
-        painter.drawText(inner, top | Qt.AlignmentFlag.AlignLeft, str(day.day))
-        if day in self.doubted:
-            painter.drawText(inner, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft, "?")
-        painter.drawText(inner, top | Qt.AlignmentFlag.AlignRight, "\n".join(lines))
+        inner, metrics = cell.adjusted(5, 2, -4, -1), painter.fontMetrics()
+        heading = f"{day.day}{' ?' if day in self.doubted else ''}"
+        room = max(1, inner.height() // metrics.lineSpacing() - 1)
+        lines = [heading, *lines[: room - 1], ", ".join(lines[room - 1 :])]
+        fitted = (metrics.elidedText(n, Qt.TextElideMode.ElideRight, inner.width()) for n in lines)
+        painter.drawText(inner, Qt.AlignmentFlag.AlignTop, "\n".join(fitted))
         if when == self.selectedDate():
             painter.drawRect(cell.adjusted(1, 1, -2, -2))
         painter.restore()
@@ -81,7 +82,7 @@ class DayBrowser(QDialog):
         self.heading, self.to_check = plain_label(bold=True), QTreeWidget()
         self.to_check.setRootIsDecorated(False)
         self.to_check.setHeaderLabels(["Day", "Doubt (dB)", "Why"])
-        self.to_check.setFixedHeight(7 * self.fontMetrics().height() + 10)
+        self.to_check.setFixedHeight(5 * self.fontMetrics().height() + 10)
         close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         layout = QVBoxLayout(self)
         layout.addWidget(self.calendar, 1)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QMenu, QWidget
 
 from gui.analysis.day_browser import DayBrowser
 from gui.analysis.opener import Opener
+from gui.analysis.site import SiteButton, SiteOfLogs
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import tool_button
 from gui.widgets.lamp import Lamp, Tone
@@ -22,7 +23,7 @@ _MOST_SAMPLES_SHOWN = 4_000_000
 
 
 class DaysBar(QWidget):
-    def __init__(self, workspace: Workspace, opener: Opener) -> None:
+    def __init__(self, workspace: Workspace, opener: Opener, site: SiteOfLogs) -> None:
         super().__init__()
         self._workspace, self._opener = workspace, opener
         self._days: list[date] = []
@@ -54,6 +55,8 @@ class DaysBar(QWidget):
         layout.addWidget(self.badge)
         layout.addWidget(self.source, 1)
         layout.addWidget(self.warnings)
+        self.site = SiteButton(site)
+        layout.addWidget(self.site)
         layout.addWidget(self.options)
         self.options.clicked.connect(self._review)
         self.first_day.activated.connect(self._choose)

@@ -49,6 +49,9 @@ class FormDialog(QDialog):
     def say(self, text: str, tone: Tone) -> None:
         self.verdict.show_state(text, tone)
         self.verdict.show()
+        self.fit_height()
+
+    def fit_height(self) -> None:
         if self.isVisible():
             self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 

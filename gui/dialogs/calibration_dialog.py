@@ -20,6 +20,7 @@ from gui.dialogs.base import ProfileDialog
 from gui.live.station_watch import StationWatch
 from gui.widgets.dates import date_edit, day_in
 from gui.widgets.form import SettingsForm
+from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
 from processing.formats.logs.calibration import centring_volts, counts_to_volts, spino_correction
@@ -33,6 +34,7 @@ _EXPLANATION = (
     "The B150 sends a voltage, not a level. Read one voltage and its level off the front panel. "
     "The usual pairs are 0 V = −78 dB and 0 V = 19 dB."
 )
+_NOTICED_DB = 0.005
 _SWITCH_OVER_S = 10  # the recorder has the new calibration by then
 
 
@@ -70,6 +72,9 @@ class CalibrationDialog(ProfileDialog):
         self.body.addWidget(self.form)
         self.body.addLayout(_row(self.take, self.typical))
         self.body.addWidget(self.preview)
+        self.shift = Lamp()
+        self.shift.setWordWrap(True)
+        self.body.addWidget(self.shift)
         self.body.addWidget(helper)
         self.body.addLayout(_row(self.past, self.first, QLabel("to"), self.last))
         for editor in (self.first, self.last):
@@ -80,7 +85,7 @@ class CalibrationDialog(ProfileDialog):
         self.take.clicked.connect(self._take_voltage)
         self.typical.clicked.connect(self._fill_correction)
         self.use_range.clicked.connect(self._use_range)
-        for change in (self.form.changed, self.range.changed, station.updated):
+        for change in (self.form.changed, self.range.changed, self.past.toggled, station.updated):
             change.connect(self._show_preview)
         self._show_preview()
 
@@ -137,6 +142,19 @@ class CalibrationDialog(ProfileDialog):
             now = f"Now {reading}: {level_db(counts):.2f} dB."
         scale = f"The scale runs from {level_db(0.0):.2f} to {level_db(float(MAX_COUNTS)):.2f} dB."
         self.preview.setText(f"{now}\n{scale}")
+        counts = float(sample.counts) if sample else MAX_COUNTS / 2
+        self._show_shift(float(level_db(counts) - self.profile.calibration.level_db(counts)))
+
+    def _show_shift(self, shift_db: float) -> None:
+        earlier = (
+            "The days chosen below are worked out again; any before them stay as they are."
+            if self.past.isChecked()
+            else "Earlier days stay as they are, so the record will have a step of that size."
+        )
+        text = f"Saving shifts the level by {shift_db:+.2f} dB. {earlier}".replace("-", "−")
+        self.shift.show_state(text, Tone.WARNING)
+        self.shift.setVisible(abs(shift_db) >= _NOTICED_DB)
+        self.fit_height()
 
 
 def _row(*widgets: QWidget) -> QHBoxLayout:

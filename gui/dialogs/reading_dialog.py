@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit,
 
 from gui.dialogs.base import Button, FormDialog
 from gui.widgets.messages import plain_label
+from gui.widgets.wording import READING_LABELS, in_window_terms
 from processing.errors import InputError, Question, excerpt
 from processing.formats import ReadOptions
 from processing.formats.text.dates import DATE_ORDERS
@@ -26,21 +27,20 @@ from processing.understood import Understood, describe
 from processing.utc import day_of
 
 _PREVIEW_LINES = 12
-# Each option's label, and what an empty field means.
-_FIELDS = {
-    "column": ("Level column", "Detect"),
-    "pilot": ("Pilot column", "None"),
-    "quantity": ("The column holds", "Detect"),
-    "gauge_column": ("Rain column", "detect; or a name, or a number from 1"),
-    "tip_size_mm": ("One tip (mm)", "for a gauge that counts tips"),
-    "weather_column": ("Columns", "detect; or as in temperature=AirTC; humidity=4"),
-    "select": ("Series", "for a file of several, as in link_id=north"),
-    "date_order": ("Order of dates", "Detect"),
-    "date": ("Date", "YYYY-MM-DD, if the rows give none"),
-    "epoch": ("A time in numbers is", "Detect"),
-    "timezone": ("Time zone", "UTC, or Europe/Rome, +02:00"),
-    "unlock_level_db": ("Unlock level (dB)", "none; readings at or below it are alarms"),
-    "fill_db": ("Fill value", "detect; or a number for no reading, or none"),
+_IF_EMPTY = {
+    "column": "Detect",
+    "pilot": "None",
+    "quantity": "Detect",
+    "gauge_column": "detect; or a name, or a number from 1",
+    "tip_size_mm": "for a gauge that counts tips",
+    "weather_column": "detect; or as in temperature=AirTC; humidity=4",
+    "select": "for a file of several, as in link_id=north",
+    "date_order": "Detect",
+    "date": "YYYY-MM-DD, if the rows give none",
+    "epoch": "Detect",
+    "timezone": "UTC, or Europe/Rome, +02:00",
+    "unlock_level_db": "none; readings at or below it are alarms",
+    "fill_db": "detect; or a number for no reading, or none",
 }
 _TIMED = "select", "date_order", "date", "epoch", "timezone"
 _SHOWN = {
@@ -67,7 +67,7 @@ class ReadingDialog(FormDialog):
     ) -> None:
         super().__init__("Reading options", parent, Button.Open)
         self._question, self._options = question, options
-        heading = f"{path.name}: {question.cause}" if question else path.name
+        heading = f"{path.name}: {in_window_terms(question.cause)}" if question else path.name
         self.body.addWidget(plain_label(heading, wrap=True, bold=True))
         with suppress(InputError):
             lines = first_lines(path, _PREVIEW_LINES)
@@ -92,7 +92,7 @@ class ReadingDialog(FormDialog):
                 self.fields[option] = self._field(option, listed.get(option))
         for option, field in self.fields.items():
             is_asked = question is not None and option == question.option
-            form.addRow(plain_label(_FIELDS[option][0], bold=is_asked), field)
+            form.addRow(plain_label(READING_LABELS[option], bold=is_asked), field)
         self.body.addLayout(form)
         self.resize(720, self.sizeHint().height())
         next(iter(self.fields.values())).setFocus()
@@ -108,7 +108,7 @@ class ReadingDialog(FormDialog):
             else:
                 given[option] = field.currentData()
         if self._question and not given[asked := self._question.option]:
-            raise InputError(f"fill in “{_FIELDS[asked][0]}”")
+            raise InputError(f"fill in “{READING_LABELS[asked]}”")
         self.answered.emit(replace(self._options, **given))
 
     def _add_text(self, lines: list[str]) -> QPlainTextEdit:
@@ -120,7 +120,7 @@ class ReadingDialog(FormDialog):
         return box
 
     def _field(self, option: str, listed: Mapping[str, str] | None) -> QComboBox | QLineEdit:
-        value, unchosen = getattr(self._options, option), _FIELDS[option][1]
+        value, unchosen = getattr(self._options, option), _IF_EMPTY[option]
         if listed is not None:
             box = _box(option, ({value: ""} if value else {}) | dict(listed))
             box.insertItem(0, unchosen, None)
@@ -155,5 +155,5 @@ def _parsed(option: str, text: str) -> dict[str, Any]:
     if not option.endswith(("_db", "_mm")):
         return {option: text}
     if not is_number(text := text.replace("−", "-")):
-        raise InputError(f"“{_FIELDS[option][0]}” must be a number, not {excerpt(text)}")
+        raise InputError(f"“{READING_LABELS[option]}” must be a number, not {excerpt(text)}")
     return {option: to_number(text)} | ({"find_fill": False} if option == "fill_db" else {})

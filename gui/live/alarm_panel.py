@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from gui.live.station_watch import StationWatch
 from gui.live.status_strip import alarm_tone
 from gui.widgets.messages import explain, plain_label, show_message
+from gui.widgets.wording import in_window_terms
 from processing.utc import readable
 from station.alarms.board import Alarm, State
 from station.alarms.kinds import PORT_LOST
@@ -34,7 +35,8 @@ _NAME = Qt.ItemDataRole.UserRole
 def describe(alarm: Alarm) -> str:
     lines = [
         f"{alarm_tone(alarm).value[0]}{alarm.kind.title}: {_STATES[alarm.state]}",
-        f"Began {readable(alarm.since_s)} UTC" + (f": {alarm.detail}" if alarm.detail else ""),
+        f"Began {readable(alarm.since_s)} UTC"
+        + (f": {in_window_terms(alarm.detail)}" if alarm.detail else ""),
     ]
     return "\n".join(lines if alarm.state is State.CLEARED else [*lines, alarm.kind.advice])
 

@@ -42,10 +42,11 @@ class PeakingDialog(QDialog):
         self.reset = buttons.addButton("Reset the peak", QDialogButtonBox.ButtonRole.ResetRole)
         self.reset.setAutoDefault(False)
         self.unmoved = buttons.addButton(
-            "Nothing was moved", QDialogButtonBox.ButtonRole.AcceptRole
+            "Nothing was moved (Esc)", QDialogButtonBox.ButtonRole.RejectRole
         )
+        self.unmoved.setAutoDefault(False)
         self.unmoved.setToolTip("Finish, and keep the expected level and the fitted aim")
-        buttons.addButton("Finish", QDialogButtonBox.ButtonRole.RejectRole).setDefault(True)
+        done = buttons.addButton("Finish (Enter)", QDialogButtonBox.ButtonRole.AcceptRole)
         layout = QVBoxLayout(self)
         for label in (self.level, self.below, self.peak):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -53,6 +54,8 @@ class PeakingDialog(QDialog):
         shares: dict[QWidget, int] = {self.level: 5, self.below: 3, self.peak: 1}
         for widget in (self.level, self.below, self._bar, self.peak, self._about, buttons):
             layout.addWidget(widget, shares.get(widget, 0))
+        done.setDefault(True)
+        done.setFocus()
         self.resize(parent.window().size() * 0.9)
         self.reset.clicked.connect(self._forget_peak)
         buttons.accepted.connect(self.accept)
@@ -109,5 +112,5 @@ class PeakingDialog(QDialog):
         for timer in self._timers:
             timer.stop()
         with suppress(InputError, OSError):  # the marks reach past now, and the lease runs out
-            self._peaking.end(time.time(), moved=self.result() != QDialog.DialogCode.Accepted)
+            self._peaking.end(time.time(), moved=self.result() == QDialog.DialogCode.Accepted)
         self._station.events_changed.emit()

@@ -6,15 +6,18 @@ import math
 import time
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QWidget
 
 from gui.live.station_watch import StationWatch
+from gui.theme import Ink
+from gui.widgets.chart import Chart
 from gui.widgets.messages import enlarge, explain, plain_label
 from processing.errors import InputError
+from processing.reporting.pointing import sky_view
 from processing.utc import DAY_S
 from station.study.sight import CurrentSight, nominal_sight
 
-_EVERY_MS = 10_000
+_EVERY_MS, _BEAM = 10_000, "Beam"
 
 
 class PointingPanel(QWidget):
@@ -26,18 +29,28 @@ class PointingPanel(QWidget):
         self._station, self._sight = station, CurrentSight()
         self.azimuth, self.elevation = plain_label(), plain_label()
         self._details, self.note = plain_label(), plain_label(wrap=True)
-        self.peak, aim = QPushButton("Peak by hand…"), QPushButton("Sky view and aim")
+        self.peak, aim = QPushButton("Peak by hand…"), QPushButton("Aim and Sun")
         layout = QGridLayout(self)
         readouts = {"Azimuth": self.azimuth, "Elevation": self.elevation}
         for column, (name, label) in enumerate(readouts.items()):
-            enlarge(label, 1.7)
-            layout.addWidget(plain_label(name), 0, column)
-            layout.addWidget(label, 1, column)
+            enlarge(label, 1.3)
+            pair = QHBoxLayout()
+            pair.addWidget(plain_label(name))
+            pair.addWidget(label, 1)
+            layout.addLayout(pair, 1, column)
         layout.addWidget(self._details, 2, 0, 1, 2)
         layout.addWidget(self.note, 3, 0, 1, 2)
         layout.addWidget(self.peak, 4, 0)
         layout.addWidget(aim, 4, 1)
+        self.sky = Chart("Azimuth (°)", "Elevation (°)")
+        self.sky.add_curve("Track", Ink.BLUE)
+        self.sky.add_points("Now", Ink.RED, 8)
+        self.sky.add_curve(_BEAM, Ink.GREEN, dashed=True)
+        self.sky.setMinimumHeight(175)
+        layout.addWidget(self.sky, 5, 0, 1, 2)
         layout.setRowStretch(5, 1)
+        layout.setContentsMargins(6, 2, 6, 2)
+        layout.setVerticalSpacing(2)
         self.peak.clicked.connect(self.peak_asked)
         aim.clicked.connect(self.aim_asked)
         timer = QTimer(self, interval=_EVERY_MS)
@@ -66,4 +79,10 @@ class PointingPanel(QWidget):
         age = "" if age_s is None else f", {abs(age_s) / DAY_S:.1f} days old"
         refraction = "with" if sight.refraction else "without"
         note = f"From {sight.ephemeris.description}{age}, {refraction} refraction."
+        try:
+            track, now, beam = ((line.x, line.y) for line in sky_view(sight, now_s).lines)
+            self.sky.set_data({"Track": track, "Now": now, _BEAM: beam})
+        except InputError:
+            self.sky.set_data({})
+        self.sky.simulated = self._station.simulated
         self.note.setText(note + (f"\n! {explain(InputError(problem))}" if problem else ""))

@@ -28,6 +28,7 @@ class StationWatch(QObject):
     alarms_changed = Signal()
     profile_changed = Signal()
     history_ready = Signal()
+    recalibrated = Signal()
     events_changed = Signal()  # something here has written to the operator's events
 
     def __init__(self, profile: Profile, jobs: Jobs, parent: QObject) -> None:
@@ -151,6 +152,10 @@ class StationWatch(QObject):
         is_recent = self.status and abs(now_s - self.status.heartbeat_s) < STALE_AFTER_S
         if news and (earlier or is_recent):
             self._heard_s = time.monotonic()
+        if self.loaded and self.follower.is_outdated():
+            self.loaded = False
+            self._load_history()
+            self.recalibrated.emit()
         news |= self.loaded and self.follower.catch_up(now_s)
         self._update_alarms()
         if news or int(now_s) != self._shown_second:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import time
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from gui.live.expectation import Expectation
 from gui.live.station_watch import StationWatch
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, enlarge, plain_label
+from gui.widgets.wording import in_window_terms
 from processing.series import Flag
 from processing.utc import readable
 from station.alarms.board import Alarm, State
@@ -26,58 +27,79 @@ def alarm_tone(alarm: Alarm) -> Tone:
 
 
 class StatusStrip(QFrame):
-    def __init__(self, station: StationWatch | None, expected: Expectation | None) -> None:
+    """With a `wall_scale` it is for a whole screen that many times 1366 × 768."""
+
+    def __init__(self, station: StationWatch, expected: Expectation, wall_scale: float = 0) -> None:
         super().__init__()
         self._station, self._expected = station, expected
-        self.fade = plain_label()
-        enlarge(self.fade, 1.35)
+        size = 2 * wall_scale or 1
+        self.fade, self.level = plain_label(), plain_label(_NO_LEVEL)
+        enlarge(self.fade, 6 * wall_scale or 1.35)
+        enlarge(self.level, 11 * wall_scale or 3.2)
         self.fade.setMinimumWidth(self.fade.fontMetrics().horizontalAdvance("Fade 88.8 dB"))
         self.fade.setToolTip(
             "Below the clear-sky level that the past week leads one to expect.\n"
             "A new station first needs an hour of clear sky."
         )
-        self.level = plain_label(_NO_LEVEL)
-        enlarge(self.level, 3.2)
         self.level.setMinimumWidth(self.level.fontMetrics().horizontalAdvance("−188.88 dB"))
         self.level.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.lock, self.recording, self.alarm = (Lamp(size=_LAMP_SIZE) for _ in range(3))
-        self.badge = Lamp("SIMULATED", Tone.NOTICE, _LAMP_SIZE)
+        self.lock, self.recording, self.alarm = (Lamp(size=_LAMP_SIZE * size) for _ in range(3))
+        self.badge = Lamp("SIMULATED", Tone.NOTICE, _LAMP_SIZE * size)
+        self.cause = ShortenedLabel(cut=Qt.TextElideMode.ElideRight)
+        enlarge(self.cause, 1.25 * size)
         self._name, self._clock = ShortenedLabel(), ShortenedLabel(cut=Qt.TextElideMode.ElideLeft)
-        enlarge(self._clock, 1.5)
+        enlarge(self._clock, 2 * wall_scale or 1.5)
         corner = QVBoxLayout()
         corner.setSpacing(0)
         for label in (self._clock, self._name):
             label.setAlignment(Qt.AlignmentFlag.AlignRight)
             corner.addWidget(label)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(10, 4, 10, 2)
-        layout.setSpacing(8)
-        layout.addWidget(self.level)
-        layout.addWidget(self.fade)
+        rows, figures = QVBoxLayout(self), QHBoxLayout()
+        lamps = QHBoxLayout() if wall_scale else figures
+        rows.setContentsMargins(10, 4, 10, 2)
+        rows.setSpacing(2)
+        for row in dict.fromkeys((figures, lamps)):
+            row.setSpacing(8)
+            rows.addLayout(row)
+        rows.addWidget(self.cause)
+        figures.addWidget(self.level, bool(wall_scale))
+        figures.addWidget(self.fade, bool(wall_scale))
         for lamp in (self.lock, self.recording, self.alarm, self.badge):
-            layout.addWidget(lamp, alignment=Qt.AlignmentFlag.AlignVCenter)
-        layout.addLayout(corner, 1)
-        if station:
-            station.updated.connect(self._refresh)
-            station.alarms_changed.connect(self._refresh)
-        else:
-            for widget in (self.level, self.fade, self.lock, self.alarm, self.badge):
-                widget.hide()
-            self.recording.show_state("Reviewing files: no receiver", Tone.UNKNOWN)
-            timer = QTimer(self, interval=500)
-            timer.timeout.connect(self._refresh)
-            timer.start()
+            lamps.addWidget(lamp, alignment=Qt.AlignmentFlag.AlignVCenter)
+        lamps.addLayout(corner, 1)
+        self.tone: Tone | None = None
+        station.updated.connect(self._refresh)
+        station.alarms_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
+        station = self._station
+        site, satellite = station.profile.site, station.profile.satellite
         self._clock.setText(f"{readable(time.time())} UTC")
-        if station := self._station:
-            site, satellite = station.profile.site, station.profile.satellite
-            self._name.setText(f"{site.name} · {satellite.name} · {satellite.frequency_ghz:g} GHz")
-            self.badge.setVisible(station.simulated)
-            self._show_level(station)
-            self._show_recording(station)
-            self._show_worst(station.alarms)
+        self._name.setText(f"{site.name} · {satellite.name} · {satellite.frequency_ghz:g} GHz")
+        self.badge.setVisible(station.simulated)
+        self._show_level(station)
+        self._show_recording(station)
+        self._show_worst(station.alarms)
+        self._show_cause([alarm for alarm in station.alarms if alarm.state is not State.CLEARED])
+
+    def _show_cause(self, standing: list[Alarm]) -> None:
+        """Red while an alarm stands; yellow once all are acknowledged and none is critical."""
+        is_red = any(a.state is State.ACTIVE or alarm_tone(a) is Tone.BAD for a in standing)
+        tone = Tone.BAD if is_red else Tone.WARNING if standing else None
+        for alarm in standing[:1]:
+            detail = f": {in_window_terms(alarm.detail).rstrip('.')}" if alarm.detail else ""
+            since = readable(alarm.since_s)[11:16]
+            self.cause.setText(f"{alarm.kind.title} since {since} UTC{detail}. {alarm.kind.advice}")
+        self.cause.setVisible(bool(standing))
+        if tone is not self.tone:
+            self.tone = tone
+            _, background, colour = (tone or Tone.GOOD).value
+            sheet = (
+                f"StatusStrip {{ background: {background}; }} QLabel {{ color: {colour}; }}"
+                f"Lamp {{ border: 1px solid {colour}; }}"
+            )
+            self.setStyleSheet(sheet if tone else "")
 
     def _show_level(self, station: StationWatch) -> None:
         sample = station.sample
@@ -85,7 +107,7 @@ class StatusStrip(QFrame):
             self.level.setText(_NO_LEVEL)
         else:
             self.level.setText(f"{sample.level_db:.2f} dB".replace("-", "−"))
-        fade_db = self._expected.fade_db if self._expected and sample else None
+        fade_db = self._expected.fade_db if sample else None
         self.fade.setText("Fade —" if fade_db is None else f"Fade {max(0.0, fade_db):.1f} dB")
         if sample is None:
             self.lock.show_state("No data", Tone.UNKNOWN)

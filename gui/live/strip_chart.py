@@ -17,7 +17,6 @@ from gui.widgets.buttons import tool_button
 from gui.widgets.messages import explain, show_message
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
-from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
 from processing.sampling.envelope import Trace
 from processing.series import Series
@@ -27,6 +26,8 @@ from station.live.follower import LiveBuffer
 from station.study.operator_events import OperatorEvents
 
 LEVEL, EXPECTED = "Level", "Expected clear sky"
+FADE, DEEP_FADE = "Fade alarm", "Deep fade alarm"
+_LEAST_RANGE_DB = 3.0  # so that noise does not look like a storm
 SPANS_S = {
     "1 min": 60,
     "10 min": 600,
@@ -55,9 +56,14 @@ class StripChart(QWidget):
         self._station = station
         self._drawn_s = 0.0
         self._drawn: Series | None = None
-        self.chart = TimeChart("Beacon level (dB)", {LEVEL: Ink.BLUE, EXPECTED: Ink.ORANGE})
+        self._expected = expected
+        inks = {LEVEL: Ink.BLUE, EXPECTED: Ink.GREEN, FADE: Ink.ORANGE, DEEP_FADE: Ink.RED}
+        self.chart = TimeChart("Beacon level (dB)", inks)
+        self.chart.least_range, self.chart.unfitted = _LEAST_RANGE_DB, {DEEP_FADE}
         self.spans = QButtonGroup(self)
-        bar = QHBoxLayout()
+        self.controls = QWidget()
+        bar = QHBoxLayout(self.controls)
+        bar.setContentsMargins(0, 0, 0, 0)
         bar.addWidget(QLabel("Show"))
         for text, span_s in SPANS_S.items():
             button = tool_button(text, checkable=True)
@@ -74,8 +80,8 @@ class StripChart(QWidget):
         bar.addWidget(self.note)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 0, 6)
-        layout.addLayout(bar)
-        layout.addWidget(self.chart)
+        layout.addWidget(self.controls)
+        layout.addWidget(self.chart, 1)
         self.spans.idClicked.connect(self.follow)
         self.note.clicked.connect(self._ask_for_note)
         for change in (station.alarms_changed, station.events_changed, station.history_ready):
@@ -83,9 +89,14 @@ class StripChart(QWidget):
         self.back.clicked.connect(self.follow)
         self.chart.view.reset.connect(self.follow)
         self.chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
-        self.chart.set_pen(EXPECTED, Ink.ORANGE, width=2)
+        self.chart.set_pen(EXPECTED, inks[EXPECTED], width=2)
+        self.chart.set_pen(FADE, inks[FADE], dashed=True)
+        self.chart.set_pen(DEEP_FADE, inks[DEEP_FADE], dotted=True)
         station.updated.connect(self._draw_when_due)
-        expected.changed.connect(lambda: self._show_expected(expected.curve))
+        expected.changed.connect(self._show_expected)
+        station.profile_changed.connect(self._show_expected)
+        station.profile_changed.connect(lambda: self.follow() if station.starting else None)
+        self._show_expected()
 
     @property
     def following(self) -> bool:
@@ -120,11 +131,15 @@ class StripChart(QWidget):
             events = OperatorEvents(folder).read()
         self.marks.show_notes([*alarm_notes(folder, years=False), *operator_notes(events)])
 
-    def _show_expected(self, curve: Curve | None) -> None:
-        trace = None
-        if curve and not curve.doubt:
-            trace = Trace(curve.time_s, curve.level_db, np.empty(0, np.int64))
-        self.chart.set_trace(EXPECTED, trace)
+    def _show_expected(self) -> None:
+        """With the alarms' thresholds, which lie so far under it."""
+        curve, limits = self._expected.curve, self._station.profile.alarms
+        depths_db = {EXPECTED: 0, FADE: limits.fade_warning_db, DEEP_FADE: limits.fade_critical_db}
+        for name, depth_db in depths_db.items():
+            trace = None
+            if curve and not curve.doubt:
+                trace = Trace(curve.time_s, curve.level_db - depth_db, np.empty(0, np.int64))
+            self.chart.set_trace(name, trace)
 
     def _draw_when_due(self) -> None:
         latest, waited_s = self._station.follower.latest, time.monotonic() - self._drawn_s

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from gui.theme import Ink
 from gui.widgets.chart import Chart
+from processing import figures
 from processing.sampling.envelope import Trace
 from processing.series import Floats
 
@@ -23,10 +24,15 @@ class Band:
         self.item.setBrush(Ink.GREY.colour(_SHADE))
         self.item.setZValue(-5)
         chart.plot.addItem(self.item, ignoreBounds=True)
-        chart.add_curve(name, Ink.GREY, width=8, alpha=_SHADE)  # for the legend
+        entry = chart.add_curve(name, Ink.GREY, width=8, alpha=_SHADE)  # for the legend
+        entry.visibleChanged.connect(lambda: self.item.setVisible(entry.isVisible()))
+        self._name = name
+        self.shown: figures.Band | None = None
+        chart.bands.append(self)
 
     def clear(self) -> None:
         self.item.setPath(QPainterPath())
+        self.shown = None
 
     def show_around(self, middle: Trace, half_width: Floats) -> None:
         rows = np.flatnonzero(np.isfinite(middle.values + half_width))
@@ -35,5 +41,6 @@ class Band:
             return
         rows = rows[np.r_[0 : len(rows) : len(rows) // _MOST_POINTS + 1, len(rows) - 1]]
         x, y, half = middle.time_s[rows] - middle.time_s[0], middle.values[rows], half_width[rows]
+        self.shown = figures.Band(self._name, middle.time_s[rows], y - half, y + half)
         self.item.setPos(middle.time_s[0], 0)
         self.item.setPath(pg.arrayToQPath(np.r_[x, x[::-1]], np.r_[y + half, (y - half)[::-1]]))

@@ -1,31 +1,32 @@
-"""A chart with labelled axes, a legend, a cursor read-out and export."""
+"""A chart with labelled axes, a legend, a crosshair with its read-out, and export."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from html import escape
 from typing import Any, Literal
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPalette, QResizeEvent, QShowEvent
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.theme import Ink
 from gui.widgets import chart_export
 from gui.widgets.buttons import tool_button
+from gui.widgets.chart_menu import Limits, chart_menu
+from gui.widgets.crosshair import Crosshair
+from gui.widgets.legend import Legend, columns_for
 from gui.widgets.log_axis import LogAxis
 from gui.widgets.messages import ShortenedLabel
-from processing.figures import TIME_AXIS, Figure, Line
+from processing.figures import TIME_AXIS, Figure, Line, Span
 from processing.formats.results.chart_table import TIME, ChartTable
 from processing.series import Floats
 from processing.utc import readable
 
 _AXIS_WIDTH = 64  # the same on every chart, so that stacked ones line up
-_SAMPLE_WIDTH = 46  # of a legend's entry, without its name
 
 
 class Chart(QWidget):
@@ -42,8 +43,9 @@ class Chart(QWidget):
         self.x_label, self.y_label = x_label, y_label
         self.simulated = False
         self.source: Figure | None = None  # what it was drawn from, if a figure
-        self.on_paper = False  # light, whatever the console's theme; set it before showing
-        self._labels_x, self._logs = True, (log_x, log_y)
+        self.spans: Sequence[Span] = ()  # shaded by others, and wanted on paper too
+        self.bands: list[Any] = []
+        self._labels_x, self.logs = True, (log_x, log_y)
         for side, is_log in {"bottom": log_x, "left": log_y}.items():
             if is_log:
                 plot_options.setdefault("axisItems", {})[side] = LogAxis(side)
@@ -57,8 +59,9 @@ class Chart(QWidget):
         for side in ("left", "bottom"):
             self.plot.getAxis(side).enableAutoSIPrefix(False)
             self.plot.getAxis(side).setStyle(maxTickLevel=1)
-        # The legend takes the title's row, where it covers no data and is exported with the plot.
-        self.legend = pg.LegendItem(colCount=12, horSpacing=4, verSpacing=0, frame=False)
+        # The legend takes the title's row, where it covers no data.
+        self.legend = Legend()
+        self.legend.clicked.connect(self._strike)
         self.plot.layout.removeItem(self.plot.titleLabel)
         self.plot.layout.addItem(self.legend, 0, 1, Qt.AlignmentFlag.AlignLeft)
         self.plot.layout.setRowFixedHeight(0, 30)
@@ -66,11 +69,15 @@ class Chart(QWidget):
         self._pens: dict[str, tuple[Ink, dict[str, Any]]] = {}
         self._data: dict[str, tuple[Floats, Floats]] = {}
         self._shown: list[str] = []
+        self._struck: set[str] = set()  # hidden by the user
+        self.crosshair, self._stack = Crosshair(self.canvas, self.view), [self]
 
         self.readout = ShortenedLabel()
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._export = export = tool_button("Export…", "Save this chart as PNG, SVG or CSV")
+        self._export = export = tool_button(
+            "Export…", "Save this chart for a paper, or its numbers"
+        )
         export.setAutoRaise(True)
         export.clicked.connect(lambda: chart_export.ask_and_export(self))
         self._top = QHBoxLayout()
@@ -109,7 +116,7 @@ class Chart(QWidget):
         """The x and y of each curve, by name. Those not named are hidden."""
         self._data = {name: data[name] for name in self.curves if name in data}
         for name, pair in self._data.items():
-            x, y = (_logarithm(v) if log else v for v, log in zip(pair, self._logs, strict=True))
+            x, y = (_logarithm(v) if log else v for v, log in zip(pair, self.logs, strict=True))
             drawn = np.isfinite(x + y)
             if isinstance(self.curves[name], pg.ScatterPlotItem):
                 self.curves[name].setData(x[drawn], y[drawn])
@@ -123,26 +130,19 @@ class Chart(QWidget):
         """The curves' own numbers."""
         return ChartTable.of(
             TIME if self.x_label == TIME_AXIS else self.x_label,
-            self._data,
+            {name: own for name, own in self._data.items() if name not in self._struck},
             self.y_label,
             self.simulated,
         )
 
     def figure(self) -> Figure:
         """What is in view, to be drawn for paper."""
-        source = self.source or Figure(self.x_label, self.y_label, self._lines(), *self._logs)
-        lines = [line for line in source.lines if self.curves[line.name].isVisible()]
-        x, y = (
-            tuple(10**limit if is_log else limit for limit in limits)
-            for limits, is_log in zip(self.view.viewRange(), self._logs, strict=True)
-        )
-        is_fitted = all(self.view.autoRangeEnabled())
-        return replace(
-            source,
-            lines=lines,
-            x_limits=None if is_fitted else x,
-            y_limits=None if is_fitted else y,
-        )
+        source = self.source or Figure(self.x_label, self.y_label, self._lines(), *self.logs)
+        lines = [line for line in source.lines if line.name not in self._struck]
+        x, y = (None, None) if all(self.view.autoRangeEnabled()) else self.limits()
+        bands = (band.shown for band in self.bands if band.shown and band.item.isVisible())
+        shaded = replace(source, band=next(bands, source.band), spans=self.spans or source.spans)
+        return replace(shaded, lines=lines, x_limits=x, y_limits=y)
 
     def _lines(self) -> list[Line]:
         return [Line(name, x, y, self._style(name)) for name, (x, y) in self._data.items()]
@@ -156,7 +156,7 @@ class Chart(QWidget):
         """The read-out for a cursor: the values of each curve nearest `x`."""
         texts = []
         for name, (xs, ys) in self._data.items():
-            if (known := np.flatnonzero(np.isfinite(xs + ys))).size:
+            if name not in self._struck and (known := np.flatnonzero(np.isfinite(xs + ys))).size:
                 row = known[np.argmin(np.abs(xs[known] - x))]
                 at = readable(xs[row]) if self.x_label == TIME_AXIS else f"{xs[row]:.4g}"
                 texts.append(f"{name} {ys[row]:.4g} at {at}")
@@ -174,49 +174,50 @@ class Chart(QWidget):
             return
         self._shown = shown
         for name, curve in self.curves.items():
-            curve.setVisible(name in shown)
+            curve.setVisible(name in shown and name not in self._struck)
         if self.isVisible():  # a legend is slow to fill, and most charts start hidden
             self._fill_legend(self._legend_columns())
 
     def _legend_columns(self) -> int:
-        """As many as fit beside the export button."""
-        widths = [
-            self.fontMetrics().horizontalAdvance(name) + _SAMPLE_WIDTH for name in self._shown
-        ]
-        room = self.width() - _AXIS_WIDTH - (100 if self.simulated else 44)
-        fitting = (
-            count
-            for count in range(len(widths), 1, -1)
-            if sum(max(widths[column::count]) for column in range(count)) <= room
-        )
-        return next(fitting, 1)
+        return columns_for(self._shown, self.fontMetrics(), self.width() - _AXIS_WIDTH - 44)
 
     def _fill_legend(self, columns: int) -> None:
-        self.legend.clear()
-        self.legend.columnCount, self.legend.rowCount = columns, 1
-        for name in self._shown:
-            self.legend.addItem(self.curves[name], escape(name))
+        self.legend.fill({name: self.curves[name] for name in self._shown}, columns)
         self._restyle()
-        self.legend.setMaximumWidth(self.legend.layout.minimumWidth() + 12 * columns)
         self.plot.layout.setRowFixedHeight(0, 10 + 20 * max(1, -(-len(self._shown) // columns)))
 
-    def draw_for_export(self, painter: QPainter) -> None:
-        """Standing alone, a chart needs the label that it may have left to another."""
-        area = QRectF(self.canvas.viewport().rect())
-        painter.fillRect(area, self.canvas.backgroundBrush())
-        self._restyle(painter.device().devicePixelRatioF())
-        self.plot.getAxis("bottom").showLabel(True)
-        self.plot.layout.activate()
-        for curve in self.curves.values():
-            if isinstance(curve, pg.PlotCurveItem) and isinstance(painter.device(), QSvgGenerator):
-                curve.setSegmentedLineMode("off")  # a curve is one object in a drawing program
-        self.canvas.scene().prepareForPaint()
-        self.canvas.scene().render(painter, area, area)
-        self._restyle()
-        if self.simulated:
-            painter.setPen(self._colour(Ink.PURPLE))
-            corner = QRectF(0, 6, self.canvas.width() - 16, 20)
-            painter.drawText(corner, Qt.AlignmentFlag.AlignRight, "SIMULATED")
+    def _strike(self, name: str) -> None:
+        self._struck ^= {name}
+        self.curves[name].setVisible(name not in self._struck)
+        self.legend.restyle()
+
+    def limits(self) -> tuple[Limits, Limits]:
+        x, y = (
+            (10**low, 10**high) if is_log else (low, high)
+            for (low, high), is_log in zip(self.view.viewRange(), self.logs, strict=True)
+        )
+        return x, y
+
+    def set_limits(self, x: Limits | None, y: Limits | None) -> None:
+        """None leaves an axis as it is."""
+        pairs = zip((x, y), self.logs, strict=True)
+        x_range, y_range = (
+            np.log10(own).tolist() if own and is_log else own for own, is_log in pairs
+        )
+        if x or y:
+            self.view.setRange(xRange=x_range, yRange=y_range, padding=0, disableAutoRange=True)
+
+    def reset(self) -> None:
+        if self._data:
+            self.view.enableAutoRange()
+
+    def enlarge_type(self) -> None:
+        """The axes and the legend take this widget's font."""
+        for side in ("left", "bottom"):
+            self.plot.getAxis(side).setTickFont(self.font())
+            self.plot.getAxis(side).label.setFont(self.font())
+        self.plot.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−188.88 dB"))
+        self._export.hide()
 
     def set_x_label(self, text: str) -> None:
         if text != self.x_label:
@@ -226,6 +227,8 @@ class Chart(QWidget):
     def share_x_axis(self, below: Chart) -> None:
         """Move with the chart underneath, and leave the axis's label to it."""
         below.view.setXLink(self.view)
+        below._stack.append(self)
+        self._stack = below._stack
         self._labels_x = False
         self._label_axes()
 
@@ -249,47 +252,50 @@ class Chart(QWidget):
 
     def leaveEvent(self, event: QEvent) -> None:
         self.readout.clear()
+        for chart in self._stack:
+            chart.crosshair.hide()
 
     def _on_click(self, event: Any) -> None:
-        if event.double() and self._data:
-            self.view.enableAutoRange()
+        if event.button() is Qt.MouseButton.RightButton:
+            chart_menu(self).popup(event.screenPos().toPoint())
+        elif event.double() and not event.isAccepted():
+            self.reset()
 
     def _on_mouse_moved(self, position: QPointF) -> None:
         inside = self.view.sceneBoundingRect().contains(position)
         self._top.setContentsMargins(int(self.legend.geometry().right()), 0, 0, 0)
         place = self.view.mapSceneToView(position).toTuple()
-        x, y = (10 ** min(v, 300) if log else v for v, log in zip(place, self._logs, strict=True))
+        x, y = (10 ** min(v, 300) if log else v for v, log in zip(place, self.logs, strict=True))
         self.readout.setText(self.describe(x, y) if inside else "")
-
-    def _colour(self, ink: Ink, alpha: int = 255) -> QColor:
-        return ink.colour(alpha, on_paper=self.on_paper)
+        for chart in self._stack:
+            if inside:
+                chart.crosshair.show_at(place[0], place[1] if chart is self else None)
+            else:
+                chart.crosshair.hide()
 
     def _label_axes(self) -> None:
         for side, label in {"left": self.y_label, "bottom": self.x_label}.items():
-            self.plot.setLabel(side, escape(label), color=self._colour(Ink.TEXT).name())
+            self.plot.setLabel(side, escape(label), color=Ink.TEXT.colour().name())
         self.plot.getAxis("bottom").showLabel(self._labels_x)
         self.plot.getAxis("bottom").resizeEvent()  # which centres a label of another length
 
-    def _restyle(self, export_scale: float = 0) -> None:
-        """Pens are in device pixels. On screen the thinnest stay so, for speed."""
-        text = self._colour(Ink.TEXT)
-        base = QApplication.palette().color(QPalette.ColorRole.Base)
-        self.canvas.setBackground("white" if self.on_paper else base)
+    def _restyle(self) -> None:
+        """Pens are in device pixels. The thinnest stay so, for speed."""
+        self.canvas.setBackground(QApplication.palette().color(QPalette.ColorRole.Base))
         self._label_axes()
         for side in ("left", "bottom"):
-            self.plot.getAxis(side).setPen(self._colour(Ink.GREY))
-            self.plot.getAxis(side).setTextPen(text)
-        for _, entry in self.legend.items:
-            entry.setText(entry.text, color=text)
+            self.plot.getAxis(side).setPen(Ink.GREY.colour())
+            self.plot.getAxis(side).setTextPen(Ink.TEXT.colour())
+        self.legend.restyle()
         for name, (ink, options) in self._pens.items():
             if isinstance(self.curves[name], pg.ScatterPlotItem):
-                self.curves[name].setBrush(self._colour(ink, 190))
+                self.curves[name].setBrush(ink.colour(190))
                 continue
             style = Qt.PenStyle.DashLine if options.get("dashed") else Qt.PenStyle.SolidLine
             style = Qt.PenStyle.DotLine if options.get("dotted") else style
-            colour = self._colour(ink, options.get("alpha", 255))
+            colour = ink.colour(options.get("alpha", 255))
             width = options.get("width", 1)
-            scale = export_scale or (self.devicePixelRatioF() if width > 1 else 1)
+            scale = self.devicePixelRatioF() if width > 1 else 1
             pen = pg.mkPen(colour, width=width * scale, style=style)
             pen.setCapStyle(Qt.PenCapStyle.FlatCap if width > 2 else Qt.PenCapStyle.SquareCap)
             self.curves[name].setPen(pen)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QEnterEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
+from gui.widgets.wording import in_window_terms
 from processing.errors import Question, describe_os_error
 
 
@@ -53,12 +54,13 @@ def explain(error: Exception) -> str:
     text = describe_os_error(error) if isinstance(error, OSError) else str(error)
     if isinstance(error, Question):
         text = f"{error.path}: {error.cause}"
+    text = in_window_terms(text)
     starts_with_word = text.split(" ", 1)[0].isalpha()
     return (text[0].upper() + text[1:] if starts_with_word else text).rstrip(".") + "."
 
 
 def message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:
-    box = QMessageBox(icon, title, text, parent=parent)
+    box = QMessageBox(icon, title, in_window_terms(text), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box
@@ -77,6 +79,6 @@ def show_message(
 ) -> QMessageBox:
     box = message_box(parent, icon, title, text)
     box.setStandardButtons(QMessageBox.StandardButton.Ok)
-    box.setDetailedText(details)
+    box.setDetailedText(in_window_terms(details))
     box.open()
     return box

@@ -12,6 +12,7 @@ from gui.widgets.figure_chart import figure_chart
 from gui.widgets.messages import plain_label
 from gui.widgets.table_view import TableView
 from gui.widgets.time_chart import TimeChart
+from gui.widgets.wording import in_window_terms
 from processing.figures import Page, Table
 
 
@@ -33,7 +34,7 @@ class PageView(QWidget):
     def show_page(self, page: Page, details: Mapping[str, object] | None = None) -> None:
         """`details` go into exported tables; `simulated` among them also marks the charts."""
         details = details or {}
-        self.text.setText(page.text)
+        self.text.setText(in_window_terms(page.text))
         self.text.setVisible(bool(page.text))
         self.charts = [figure_chart(f, details.get("simulated") == "yes") for f in page.figures]
         self.tables = [TableView(table, details) for table in page.tables]

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 from gui.widgets.buttons import tool_button
 from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.saving import ask_where_to_save
+from gui.widgets.wording import column_title
 from processing.figures import Table
 from processing.formats.results.tables import file_name, format_table
 from processing.formats.text.atomic import write_atomically
@@ -33,7 +34,7 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         is_title = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return self._table.columns[section] if is_title else None
+        return column_title(self._table.columns[section]) if is_title else None
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role != Qt.ItemDataRole.DisplayRole:

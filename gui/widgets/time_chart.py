@@ -12,6 +12,7 @@ from PySide6.QtGui import QShowEvent
 
 from gui.theme import Ink
 from gui.widgets.chart import Chart
+from gui.widgets.chart_menu import Limits
 from gui.widgets.time_axis import TimeAxis
 from gui.widgets.time_view import TimeView
 from processing.figures import TIME_AXIS, Figure, Line
@@ -31,7 +32,8 @@ class TimeChart(Chart):
     def __init__(self, y_label: str, inks: Mapping[str, Ink], *, marks: bool = True) -> None:
         axis = TimeAxis()
         super().__init__("Time (UTC)", y_label, viewBox=TimeView(), axisItems={"bottom": axis})
-        self.decimals = 2
+        self.decimals, self.least_range = 2, 0.0
+        self.unfitted: set[str] = set()  # traces that may lie off the scale
         self.remark: Callable[[float, float], str] = lambda time_s, within_s: ""
         self._hidden: set[str] = set()
         self._trace_names = tuple(inks)
@@ -60,6 +62,24 @@ class TimeChart(Chart):
 
     def show_span(self, start_s: float, end_s: float) -> None:
         self.view.setXRange(start_s, end_s, padding=0)
+
+    def set_limits(self, x: Limits | None, y: Limits | None) -> None:
+        if x:
+            self.view.moved_in_time.emit()
+        if y:
+            self.view.moved_in_value.emit()
+        super().set_limits(x, y)
+
+    def reset(self) -> None:
+        self.view.reset.emit()
+
+    def _strike(self, name: str) -> None:
+        super()._strike(name)
+        self._tail.setVisible(self._trace_names[0] not in self._struck)
+        self.redraw()
+
+    def _unstruck(self) -> dict[str, Trace]:
+        return {name: trace for name, trace in self._traces.items() if name not in self._struck}
 
     def fit_values(self, fit: bool = True) -> None:
         self._fits_values = fit
@@ -124,8 +144,9 @@ class TimeChart(Chart):
         for name, trace in self._traces.items():
             x, y = trace.envelope(start_s, end_s, self._bins())
             self.curves[name].setData(x, y, connect="finite")
-            seen = y[(x >= start_s) & (x <= end_s) & np.isfinite(y)]
-            low, high = seen.min(initial=low), seen.max(initial=high)
+            if name not in self._struck | self.unfitted:
+                seen = y[(x >= start_s) & (x <= end_s) & np.isfinite(y)]
+                low, high = seen.min(initial=low), seen.max(initial=high)
         if self._fits_values and low <= high:
             self._fit(low, high)
         self._draw_marks()
@@ -138,14 +159,16 @@ class TimeChart(Chart):
 
     def table(self) -> ChartTable:
         rows = {n: slice(*np.searchsorted(t.time_s, self.span_s)) for n, t in self._traces.items()}
-        curves = {n: (t.time_s[rows[n]], t.values[rows[n]]) for n, t in self._traces.items()}
+        curves = {n: (t.time_s[rows[n]], t.values[rows[n]]) for n, t in self._unstruck().items()}
         return ChartTable.of(TIME, curves, self.y_label, self.simulated)
 
     def figure(self) -> Figure:
         return replace(super().figure(), x_label=TIME_AXIS)
 
     def _lines(self) -> list[Line]:
-        return [Line(name, t.time_s, t.values) for name, t in self._traces.items()]
+        return [
+            Line(name, t.time_s, t.values, self._style(name)) for name, t in self._traces.items()
+        ]
 
     def describe(self, x: float, y: float = -math.inf) -> str:
         start_s, end_s = self.span_s
@@ -153,7 +176,7 @@ class TimeChart(Chart):
         bottom, top = self.view.viewRange()[1]
         if y > top - 0.15 * (top - bottom) and (remark := self.remark(x, 3 * within_s)):
             return remark
-        rows = {name: trace.nearest(x, within_s) for name, trace in self._traces.items()}
+        rows = {name: trace.nearest(x, within_s) for name, trace in self._unstruck().items()}
         found = {n: (self._traces[n], row) for n, row in rows.items() if row is not None}
         if not found:
             return f"{readable(x)}   no sample" if rows else ""
@@ -168,7 +191,7 @@ class TimeChart(Chart):
 
     def _fit(self, low: float, high: float) -> None:
         """Round the limits, so that the axis stands still while the curve moves."""
-        size = max(high - low, 20 * 10.0**-self.decimals)
+        size = max(high - low, 20 * 10.0**-self.decimals, self.least_range)
         step = 2.0 ** math.floor(math.log2(size / 8))
         middle = (low + high) / 2
         bottom = math.floor((middle - 0.62 * size) / step) * step  # with room for the marks

@@ -46,7 +46,7 @@ class TimeView(pg.ViewBox):  # type: ignore[misc]
             super().mouseDragEvent(event, axis or _TIME)
 
     def mouseClickEvent(self, event: Any) -> None:
-        if event.double():
+        if event.double() and event.button() is Qt.MouseButton.LeftButton:
             event.accept()
             self.reset.emit()
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from processing.formats.logs import day_log
+from processing.errors import InputError
+from processing.formats.logs import day_log, recalibration
+from processing.formats.logs.recalibration import Recalibration
 from processing.sampling.envelope import Trace
 from processing.sampling.gaps import NEIGHBOURS, find_gaps
 from processing.series import Flag, Floats, Ints, Series
@@ -61,12 +65,31 @@ class LiveBuffer:
 class LogFollower:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._start()
+
+    def is_outdated(self) -> bool:
+        """Whether past days have been recalibrated since they were read."""
+        return self._stamp() != self._read_for
+
+    def _stamp(self) -> int:
+        try:
+            return (self._folder / recalibration.FILE_NAME).stat().st_mtime_ns
+        except OSError:
+            return 0
+
+    def _start(self) -> None:
+        self._read_for = self._stamp()
+        self._recalibrations: Sequence[Recalibration] = ()
+        with suppress(InputError):  # whoever opens the logs is told
+            self._recalibrations = recalibration.read_recalibrations(self._folder)
         self._read_to: dict[Path, int] = {}
         self.buffer = LiveBuffer()
         self.latest: Series | None = None  # the one sample last written
 
     def catch_up(self, now_s: float) -> bool:
         """Read the whole lines added since the last call. Returns whether there were samples."""
+        if self.is_outdated():
+            self._start()
         days = [day_of(now_s - ago * DAY_S) for ago in range(KEPT_S // DAY_S, -2, -1)]
         paths = [day_log.day_file(self._folder, day) for day in days]
         self._read_to = {path: self._read_to.get(path, 0) for path in paths}
@@ -95,7 +118,7 @@ class LogFollower:
                 if not whole and len(data) < _PIECE_BYTES:
                     break
                 self._read_to[path] += whole or len(data)
-                pieces += [day_log.parse_rows(data[:whole])] if whole else []
+                pieces += [day_log.parse_rows(data[:whole], self._recalibrations)] if whole else []
         except OSError:
             pass  # no such day, or the disk is away; the recorder reports that
         return pieces

@@ -17,7 +17,7 @@ from station.receivers import ports
 from station.receivers.b150 import Receiver
 from station.receivers.link import Link, LinkCounts, Reading
 
-_REOPEN_S = 0.5
+_REOPEN_S, _RECENT_POLLS = 0.5, 100
 _CLOCK_STEP_S = 0.5
 _LOOK_UP_S = 0.25  # how soon a change of settings or a stop is noticed
 
@@ -38,7 +38,7 @@ class Poller:
         self._board, self._clock = board, clock
         self._on_reading, self._on_clock_step = on_reading, on_clock_step
         self._stopping = threading.Event()
-        self._answered: deque[bool] = deque(maxlen=100)
+        self._answered: deque[bool] = deque(maxlen=_RECENT_POLLS)
         self._port: serial.Serial | None = None
         self._link: Link | None = None
         self._opened_with: Receiver | None = None
@@ -65,9 +65,11 @@ class Poller:
                     end_s += 0 if rate_hz else wait_s
                     rate_hz, first_s, slot = self.receiver.rate_hz, now() + wait_s, 0
                 # Slots count from the first, so errors do not add up; a missed one stays missed.
-                slot = max(slot, math.ceil((now() - first_s) * rate_hz - 0.5))
+                missed = max(0, math.ceil((now() - first_s) * rate_hz - 0.5) - slot)
+                slot += missed
                 wait_s = first_s + slot / rate_hz - now()
                 if link is None:
+                    self._answered.extend([False] * min(missed, _RECENT_POLLS))
                     self._clock.wait(self._stopping, _REOPEN_S)
                 elif wait_s > 0:
                     self._clock.wait(self._stopping, min(wait_s, _LOOK_UP_S))

@@ -22,6 +22,7 @@ _ROOT = QModelIndex()
 
 class EventModel(QAbstractTableModel):
     refused = Signal(str)
+    reloaded = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -90,6 +91,7 @@ class EventModel(QAbstractTableModel):
             self.beginResetModel()
             self.events = events
             self.endResetModel()
+        self.reloaded.emit()
 
     def _announce(self, first: int, last: int) -> None:
         if self.events:

@@ -53,6 +53,7 @@ class EventPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
+        self._wanted: Event | None = None
         self.model = EventModel(workspace)
         self.table = self._table()
         self.start = QLineEdit(placeholderText="14:15")
@@ -89,11 +90,15 @@ class EventPanel(QWidget):
         self.delete.clicked.connect(self._delete)
         key = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._delete)
         key.setContext(Qt.ShortcutContext.WidgetShortcut)
+        self.model.reloaded.connect(self._select_wanted)
+        self.table.pressed.connect(lambda: setattr(self, "_wanted", None))
+        workspace.days_changed.connect(self._show_saving)
         self.model.refused.connect(self._complain)
         self.model.modelReset.connect(self._enable_buttons)
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
         workspace.opened.connect(self._show_saving)
-        workspace.events_changed.connect(self._show_saving)
+        workspace.undo_stack.indexChanged.connect(self._show_saving)
+        workspace.events_changed.connect(lambda: workspace.save_problem and self._show_saving())
         self._enable_buttons()
 
     def _table(self) -> QTableView:
@@ -113,6 +118,25 @@ class EventPanel(QWidget):
 
     def _selected(self) -> list[Event]:
         return [self.model.events[i.row()] for i in self.table.selectionModel().selectedRows()]
+
+    def go_to(self, event: Event) -> None:
+        """Zoom to it, and select it as soon as the list has it."""
+        self._wanted = event
+        self._select_wanted()
+        self._focus_on([event])
+
+    def edit_selected(self) -> None:
+        for index in self.table.selectionModel().selectedRows(model.START)[:1]:
+            self.table.setCurrentIndex(index)
+            self.table.edit(index)
+
+    def say(self, text: str) -> None:
+        self.problem.show_state(text, Tone.UNKNOWN)
+        self.problem.show()
+
+    def _select_wanted(self) -> None:
+        if self._wanted in self.model.events:
+            self.table.selectRow(self.model.events.index(self._wanted))
 
     def _enable_buttons(self) -> None:
         for button in (self.zoom, self.split, self.delete):
@@ -138,18 +162,21 @@ class EventPanel(QWidget):
         self.table.setFocus()  # so that Ctrl-Z undoes the event, not the typing
 
     def _zoom(self) -> None:
-        if events := self._selected():
-            start_s, end_s = min(e.start_s for e in events), max(e.end_s for e in events)
-            margin_s = max((end_s - start_s) / 2, 300)
-            self._workspace.focus_asked.emit(start_s - margin_s, end_s + margin_s)
+        if events := self.selected():
+            self._focus_on(events)
+
+    def _focus_on(self, events: list[Event]) -> None:
+        start_s, end_s = min(e.start_s for e in events), max(e.end_s for e in events)
+        margin_s = max((end_s - start_s) / 2, 300)
+        self._workspace.focus_asked.emit(start_s - margin_s, end_s + margin_s)
 
     def _split(self) -> None:
-        events = [event for event in self._selected() if event.end_s - event.start_s >= 2]
+        events = [event for event in self.selected() if event.end_s - event.start_s >= 2]
         halves = [half for event in events for half in event.halves()]
         self._workspace.edit("split event", events, halves)
 
     def _delete(self) -> None:
-        if events := self._selected():
+        if events := self.selected():
             self._workspace.edit("delete event", events, [])
 
     def _complain(self, text: str) -> None:
@@ -158,7 +185,8 @@ class EventPanel(QWidget):
 
     def _show_saving(self) -> None:
         workspace = self._workspace
-        assert workspace.store
+        if not workspace.store:
+            return
         problem = workspace.save_problem
         self._saved.setText("" if problem else "Edits are saved")
         self._saved.tip = str(workspace.store.path)

@@ -12,11 +12,13 @@ from PySide6.QtCore import QObject, Qt
 from gui.analysis.workspace import Workspace
 from gui.theme import Ink
 from gui.widgets.time_chart import TimeChart
-from processing.events import Event, EventKind, Origin
+from processing.events import FADES, UNUSABLE, Event, EventKind, Origin
+from processing.figures import Span
+from processing.utc import DAY_S
 
 _INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT: Ink.PURPLE}
 _LABEL_HEIGHTS = {EventKind.REPOINT: 0.35, EventKind.INVALID: 0.2}  # they come close together
-_MOST_LABELS = 12
+_MOST_BORDERED, _LEAST_PIXELS = 12, 20
 
 
 class EventRegions(QObject):
@@ -35,6 +37,8 @@ class EventRegions(QObject):
         workspace.days_changed.connect(self._show)
         workspace.events_changed.connect(self._show)
         workspace.previewed.connect(self._follow_drag)
+        chart.view.sigXRangeChanged.connect(self._show_borders)
+        chart.view.sigResized.connect(self._show_borders)
 
     def _new_region(self) -> Any:
         region = pg.LinearRegionItem(swapMode="block")
@@ -62,12 +66,26 @@ class EventRegions(QObject):
             for line in region.lines:
                 line.setPen(ink.colour())
                 line.setHoverPen(ink.colour(), width=3)
-            is_named = len(self._events) <= _MOST_LABELS or event.kind is EventKind.REPOINT
-            region.name.setFormat(event.kind.value if is_named and not event.is_remark else "")
+            region.name.setFormat("" if event.is_remark else event.kind.value)
             region.name.setPosition(_LABEL_HEIGHTS.get(event.kind, 0.5))
             region.name.setColor(ink.colour())
             region.show()
             region.name.valueChanged()
+        shaded = (event for event in self._events if event.kind in FADES | UNUSABLE)
+        self._chart.spans = [Span(e.kind.value.capitalize(), e.start_s, e.end_s) for e in shaded]
+        self._show_borders()
+
+    def _show_borders(self) -> None:
+        """Where events crowd or are slivers, their shade alone marks them. A repointing is a line."""
+        start_s, end_s = self._chart.span_s
+        least_s = _LEAST_PIXELS * (end_s - start_s) / max(self._chart.view.width(), 1)
+        is_crowded = sum(event.overlaps(start_s, end_s) for event in self._events) > _MOST_BORDERED
+        for region, event in zip(self.regions, self._events, strict=False):
+            is_wide = event.end_s - event.start_s >= least_s
+            is_bordered = (is_wide and not is_crowded) or end_s - start_s <= 2 * DAY_S
+            for line in region.lines:
+                line.setVisible(is_bordered or event.kind is EventKind.REPOINT)
+            region.name.setVisible(not is_crowded or event.kind is EventKind.REPOINT)
 
     def _follow_drag(self) -> None:
         """Keep up with a drag on another chart."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QListWidget,
+    QListWidgetItem,
     QScrollArea,
     QWidget,
 )
@@ -22,7 +24,7 @@ from processing.errors import InputError
 from processing.figures import Page
 from processing.parameters import SettingError
 from processing.prediction import StationPath
-from processing.prediction.calculators import CALCULATORS
+from processing.prediction.calculators import SUBJECTS
 from processing.prediction.calculators.calculator import Calculator
 from station.study.prediction import station_path
 
@@ -92,8 +94,17 @@ class CalculatorsTab(Tab):
         self.names = QListWidget()
         self._holder = QScrollArea(widgetResizable=True)
         self.view = PageView()
-        self.names.addItems([calculator.title for calculator in CALCULATORS.values()])
-        self.names.setCurrentRow(0)
+        self._rows_of: dict[int, Calculator] = {}
+        for subject, calculators in SUBJECTS.items():
+            heading = QListWidgetItem(subject, self.names)
+            heading.setFlags(Qt.ItemFlag.NoItemFlags)
+            heading.setFont(plain_label(bold=True).font())
+            for calculator in calculators:
+                self._rows_of[self.names.count()] = calculator
+                self.names.addItem(f"   {calculator.title}")
+        self.names.setCurrentRow(1)
+        self._starts = plain_label()
+        self._add_row(self._starts)
         self.names.setFixedWidth(self.names.sizeHintForColumn(0) + 28)
         self._holder.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 46))
         row = QHBoxLayout()
@@ -110,6 +121,7 @@ class CalculatorsTab(Tab):
 
         if self._filled_from is not (profile := self._air.profile):
             self._filled_from = profile
+            self._starts.setText(f"The forms start from the values of {profile.site.name}.")
             self._jobs.start(
                 "Reading the station's climate",
                 lambda _: station_path(profile),
@@ -118,9 +130,9 @@ class CalculatorsTab(Tab):
             )
 
     def _show(self) -> None:
-        if self._station:
+        if self._station and self.names.currentRow() in self._rows_of:
             if (row := self.names.currentRow()) not in self._forms:
-                calculator = list(CALCULATORS.values())[row]
+                calculator = self._rows_of[row]
                 self._forms[row] = CalculatorForm(calculator, self._station, self.view)
             self._holder.takeWidget()
             self.form = self._forms[row]

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from gui.analysis.air_sources import AirSources
 from gui.analysis.asker import TITLES
+from gui.analysis.site import SiteButton
 from gui.analysis.tabs.download_dialog import DownloadDialog
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
@@ -63,7 +64,7 @@ class ClearAirTab(Tab):
         self.first, self.last = date_edit(), date_edit()
         days = QLabel("Range"), self.first, QLabel("to"), self.last
         self._choosers = [QLabel("Ascent"), self.ascent, *days, self.quantity, self.dry]
-        controls = self._opening_button(), self.form, self.climate
+        controls = self._opening_button(), SiteButton(air.site), self.form, self.climate
         self._add_row(*controls, self.badge, self.status, self.warnings, stretching=self.status)
         self._add_row(*self._choosers)
         self._rows.addWidget(self.pages, 1)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from gui.analysis.tabs.tab import Tab
@@ -26,13 +27,13 @@ from station.live.chart_notes import operator_notes
 
 LEVEL, REFERENCE, EXCESS, CLEAR_AIR, TOTAL = "Level", "Reference", "Excess", "Clear air", "Total"
 TITLES = {
+    "auto": "Automatic",
     "ruler": "Ruler rule",
     "template": "Template",
-    "auto": "Automatic",
     "radiometer": "Radiometer",
 }
 _INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED, "radiometer": Ink.GREY}
-_HINT = "Wheel zooms, drag pans, double-click resets. Shift-drag marks an event."
+_HINT = "Wheel zooms, right-click has more. Shift-drag marks an event; N goes to the next."
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class MethodTab(Tab):
         self._method, self._problem = method, ""
         self._drawn_for: object = None
         self.result: Attenuation | None = None
+        self._peaks_db: dict[Event, float] = {}
         others = {TITLES[name]: ink for name, ink in _INKS.items() if name != method}
         inks = {LEVEL: Ink.BLUE, **(own_inks or {}), **others, REFERENCE: Ink.TEXT}
         self.level_chart = TimeChart("Beacon level (dB)", inks)
@@ -79,6 +81,7 @@ class MethodTab(Tab):
         self.save.setMenu(self._saving_menu())
         workspace.events_changed.connect(lambda: self.mark.setChecked(False))
         workspace.previewed.connect(self.refresh)
+        workspace.opened.connect(self._forget)
 
     def save_results(self, folder: Path, *, all_days: bool = False) -> None:
         workspace = self._workspace
@@ -98,6 +101,21 @@ class MethodTab(Tab):
 
         self._jobs.spread("Saving results", work, saved)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        """The list of events shows the peaks of the method in view, and no other's."""
+        self._workspace.set_peaks({} if self._stale or not self.result else self._peaks_db)
+        super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._workspace.set_peaks({})
+
+    def _forget(self) -> None:
+        self.result = self._drawn_for = None
+        for chart in self._time_charts:
+            chart.set_traces({})
+        if self.isVisible():
+            self._workspace.set_peaks({})
+
     def _add_controls(self, *own: QWidget) -> None:
         widgets = self.mark, *own, self.compare, self.message, self.save
         self._add_row(*widgets, stretching=self.message)
@@ -115,9 +133,7 @@ class MethodTab(Tab):
         """The method lacks something, so it has no result."""
         self._complain(problem)
         self._workspace.methods.pop(self._method, None)
-        self.result = self._drawn_for = None
-        for chart in self._time_charts:
-            chart.set_traces({})
+        self._forget()
 
     def _say(self, warning: str) -> None:
         text = self._problem or (warning and f"{warning[0].upper()}{warning[1:]}.")
@@ -183,7 +199,7 @@ class MethodTab(Tab):
         if self._method not in self._workspace.methods:
             return
         result = self.result = outcome.result
-        level, campaign = outcome.level, self._workspace.campaign
+        level = outcome.level
         above = {LEVEL: level, **self._own_traces(result, level)}
         above[REFERENCE] = level.with_values(result.reference_db)
         below = {EXCESS: level.with_values(result.excess_db)}
@@ -193,12 +209,12 @@ class MethodTab(Tab):
         if np.isfinite(result.clear_air_db).any():
             below[TOTAL] = level.with_values(result.total_db)
             below[CLEAR_AIR] = level.with_values(result.clear_air_db)
-        for chart in self._time_charts:
-            chart.simulated = bool(campaign and campaign.simulated)
         self.level_chart.set_traces(above, level.time_s[result.level.has(Flag.ALARM)])
         self.excess_chart.set_traces(below)
         self.marks.show_notes([*self._workspace.alarms, *operator_notes(self._workspace.events)])
-        self._workspace.set_peaks(outcome.peaks_db)
+        self._peaks_db = outcome.peaks_db
+        if self.isVisible():
+            self._workspace.set_peaks(self._peaks_db)
         if len(level.time_s) and np.isnan(result.excess_db).all():
             self._say("no sample has an excess: all are alarms or invalid, or none is clear sky")
         elif not self.mark.isChecked():

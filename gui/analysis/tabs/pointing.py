@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QPushButton
 
 from gui.analysis.air_sources import AirSources
+from gui.analysis.site import UNNAMED, SiteButton
 from gui.analysis.tabs.nudge_dialog import NudgeDialog
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
@@ -26,7 +27,7 @@ from station.simulator.demonstration import is_demonstration
 from station.study.sight import sight_of
 
 _RECENT_S = 2 * DAY_S
-_NO_LOGS = "to fit the antenna's aim, open this station's logs, or other logs and their ephemeris"
+_NO_LOGS, _FITTING = "to fit the antenna's aim, open its logs", "Fitting the aim"
 
 
 def _refuse_if_moved_since(analysis: Analysis) -> None:
@@ -54,12 +55,15 @@ class PointingTab(Tab):
             "For these logs. The station's own is under Station > Site and satellite."
         )
         self.message, self.pages = ShortenedLabel(), PagesView()
-        self._add_row(choose, self.nudge, self.message, stretching=self.message)
+        self._add_row(
+            SiteButton(air.site), choose, self.nudge, self.message, stretching=self.message
+        )
         self._rows.addWidget(self.pages, 1)
         choose.clicked.connect(self._ask_for_ephemeris)
         self.nudge.clicked.connect(self._nudge)
         air.profile_changed.connect(lambda: self.use_ephemeris(None))
         workspace.opened.connect(self._forget)
+        air.site.changed.connect(self.refresh)
 
     def use_ephemeris(self, path: Path | None) -> None:
         self._ephemeris = path
@@ -79,12 +83,13 @@ class PointingTab(Tab):
 
     def _compute(self) -> None:
         profile, ephemeris, analysis = self._air.profile, self._ephemeris, self._workspace.analysis
-        self.nudge.setVisible(is_demonstration(profile))
+        self.nudge.setVisible(is_demonstration(profile) and self._air.site.is_ours)
+        if not self._air.site.is_known:
+            self._jobs.drop(_FITTING)
+            self.message.clear()
+            self.pages.show_text(f"{UNNAMED}, to see where their antenna looks.")
+            return
         self.message.setText(f"{profile.site.name}, {ephemeris or profile.satellite.name}")
-        if analysis and not (
-            ephemeris or analysis.campaign.details().get("station") == profile.site.name
-        ):
-            analysis = None  # somebody else's log says nothing of its satellite
         ended_s = analysis.campaign.span_s[1] if analysis else time.time()
         now_s = time.time() if time.time() - ended_s < _RECENT_S else ended_s
 
@@ -112,4 +117,4 @@ class PointingTab(Tab):
             pages, self.advice = result
             self.pages.show_pages(pages, {"simulated": "yes"} if profile.simulated else {})
 
-        self._jobs.spread("Fitting the aim", work, show, lambda e: self.pages.show_text(explain(e)))
+        self._jobs.spread(_FITTING, work, show, lambda e: self.pages.show_text(explain(e)))

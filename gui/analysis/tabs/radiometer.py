@@ -7,6 +7,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from gui.analysis.air_sources import AirSources
+from gui.analysis.site import UNNAMED
 from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
@@ -34,10 +35,13 @@ class RadiometerTab(MethodTab):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._workspace.list_events_of(None)
+        super().hideEvent(event)
 
     def _use(self) -> None:
         retrieval, brightness = self._air.retrieval, self._air.sources.brightness
-        if retrieval and brightness:
+        if retrieval and not self._air.knows_link:
+            self._withdraw(f"{UNNAMED} above.")
+        elif retrieval and brightness:
             self._complain("")
             method = RadiometerMethod.of(
                 retrieval, self.form.value(), simulated=brightness.simulated

@@ -73,6 +73,11 @@ class ScintillationTab(Tab):
 
     def _list_days(self) -> None:
         assert self._workspace.campaign
+        self.study = None
+        self.message.clear()
+        self.sigma_chart.set_traces({})
+        for chart in (self.against_rain, self.two_days, self.spread, self.cycle, self.spectrum):
+            chart.set_data({})
         self.other_day.clear()
         for day in self._workspace.campaign.days:
             self.other_day.addItem(str(day), day)
@@ -106,11 +111,9 @@ class ScintillationTab(Tab):
             )
 
     def _show(self, study: ScintillationStudy) -> None:
-        self.study, windows, campaign = study, study.windows, self._workspace.campaign
+        self.study, windows = study, study.windows
         for chart in (self.against_rain, self.spread, self.cycle, self.spectrum):
             chart.show_study(study)
-        for page in map(self._pages.widget, range(self._pages.count())):
-            page.simulated = bool(campaign and campaign.simulated)  # type: ignore[union-attr]
         sigma = Trace.of(windows.time_s, windows.sigma_db)
         traces = {
             title: sigma.with_values(np.where(windows.state == state, sigma.values, np.nan))

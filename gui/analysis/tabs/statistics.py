@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton
 
 from gui.analysis.air_sources import AirSources
 from gui.analysis.rain_sources import GaugeButton, RainSources
+from gui.analysis.site import SiteButton
 from gui.analysis.tabs.method import TITLES
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
@@ -53,19 +54,25 @@ class StatisticsTab(Tab):
         super().__init__(workspace)
         self._air, self._rain = air, rain
         self._source: _Source | None = None
-        self._logs: Path | None = None
         self.statistics: Statistics | None = None
         self.method, self.count = QComboBox(), QPushButton("Count the open logs")
         for name, title in TITLES.items():
             self.method.addItem(title, name)
-        self.method.setCurrentIndex(self.method.findData("auto"))
         self.method.setToolTip("The method by which the open logs are counted")
         results, self.gauge = QPushButton("Open results…"), GaugeButton(rain)
-        self.snow, self.ours = QCheckBox("Count snow"), QCheckBox("Predict for this station")
+        self.snow, self.ours = QCheckBox("Count snow"), QCheckBox()
         self.snow.setChecked(True)
-        self.ours.setToolTip("These logs do not say that they are its own")
+        self.ours.setToolTip("Then that station's predictions are drawn beside these results")
         self.message, self.pages = ShortenedLabel(), PagesView()
-        controls = self.count, self.method, results, self.gauge, self.snow, self.ours
+        controls = (
+            self.count,
+            self.method,
+            results,
+            self.gauge,
+            self.snow,
+            SiteButton(air.site),
+            self.ours,
+        )
         self._add_row(*controls, self.message, stretching=self.message)
         self.ours.hide()
         self._rows.addWidget(self.pages, 1)
@@ -81,6 +88,7 @@ class StatisticsTab(Tab):
 
     def use_results(self, folder: Path) -> None:
         self._forget("")
+        self.ours.setChecked(False)
         self._count(_Source(partial(open_results, folder), str(folder)))
 
     def use_gauge(self, path: Path | None) -> None:
@@ -128,11 +136,8 @@ class StatisticsTab(Tab):
 
     def _follow_logs(self) -> None:
         """Nothing that was said of other logs holds for these."""
-        assert self._workspace.campaign
         self._forget(_UNCOUNTED)
-        if self._logs not in (None, first := self._workspace.campaign.files[0].report.path):
-            self.ours.setChecked(False)
-        self._logs = first
+        self.ours.hide()
 
     def _turn_to_gauge(self) -> None:
         if self.statistics:
@@ -173,7 +178,8 @@ class StatisticsTab(Tab):
         known, with_snow = self.statistics, self.snow.isChecked()
         if span_s or source is not self._source or (known and known.with_snow != with_snow):
             known = None
-        beside = self._air.profile, self.ours.isChecked(), self._rain.gauge
+        is_named = self._air.site.is_known if source.state else self.ours.isChecked()
+        beside = self._air.profile, is_named, self._rain.gauge
 
         def count(crew: Workers) -> Counted:
             options: dict[str, Any] = {"with_snow": with_snow, "workers": crew}
@@ -199,7 +205,9 @@ class StatisticsTab(Tab):
             if source is self._source:
                 counted, pages = result
                 self.statistics, details = counted.statistics, counted.statistics.results.source
-                self.ours.setVisible(details.get("station") != counted.profile.site.name)
+                name = counted.profile.site.name
+                self.ours.setText(f"They are from {name.replace('&', '&&')}")
+                self.ours.setVisible(not source.state and details.get("station") != name)
                 self.pages.show_pages(pages, details)
 
         def failed(error: Exception) -> None:

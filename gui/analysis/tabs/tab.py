@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.analysis.events.regions import EventRegions
 from gui.analysis.workspace import Workspace
+from gui.widgets.chart import Chart
 from gui.widgets.time_chart import TimeChart
 from processing.events import EventKind
 
@@ -25,6 +26,7 @@ class Tab(QWidget):
         self._rows = QVBoxLayout(self)
         self._rows.setContentsMargins(6, 4, 6, 2)
         self._rows.setSpacing(3)
+        workspace.opened.connect(self._mark_simulated)
         workspace.days_changed.connect(self._show_whole)
         for change in (workspace.days_changed, workspace.events_changed, workspace.recipe_changed):
             change.connect(self.refresh)
@@ -61,6 +63,11 @@ class Tab(QWidget):
             chart.view.reset.connect(self._show_whole)
         charts[0].view.sigXRangeChanged.connect(self._remember_view)
         self._workspace.focus_asked.connect(self._show_span)
+
+    def _mark_simulated(self) -> None:
+        assert self._workspace.campaign
+        for chart in self.findChildren(Chart) if self.shows_days else ():
+            chart.simulated = self._workspace.campaign.simulated
 
     def _remember_view(self) -> None:
         if self._time_charts[0].isVisible() and self._workspace.campaign:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError
+from processing.formats.logs.recalibration import Recalibration, from_counts
 from processing.formats.text import csv_text, marks
 from processing.formats.text.cells import Rows, plain, unquoted
 from processing.formats.text.dates import midnights_s
@@ -46,7 +47,7 @@ def rows(level: Series, counts: Floats, decimals: int = DECIMALS) -> bytes:
     )
 
 
-def parse_rows(data: bytes) -> Series:
+def parse_rows(data: bytes, recalibrations: Sequence[Recalibration] = ()) -> Series:
     """The samples in some whole lines of a day log, in time order. Other lines are ignored."""
     table = Rows(plain(data), ",")
     stamps = read_stamps([(Part.DATE_AND_TIME, table.column(0))])
@@ -58,7 +59,10 @@ def parse_rows(data: bytes) -> Series:
     time_s = np.round(midnights_s(stamps, None, "ymd", []) + stamps.clock_s, 3)
     kept = np.flatnonzero(good & np.isfinite(time_s))
     kept = kept[np.argsort(time_s[kept], kind="stable")]
-    return Series(time_s[kept], level_db[kept], flags[kept])
+    level = Series(time_s[kept], level_db[kept], flags[kept])
+    if not recalibrations:
+        return level
+    return from_counts(level, read_numbers(table.column(1))[0][kept], recalibrations)
 
 
 def holds_simulated(folder: Path) -> bool | None:

@@ -21,6 +21,7 @@ from processing.formats.text.layout import is_blank, is_comment
 from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.source import MIB, read_text
 from processing.formats.text.typed_time import parse_time
+from processing.series import Floats, Series
 from processing.utc import iso, readable
 
 FILE_NAME = "recalibrations.csv"
@@ -97,12 +98,16 @@ def add_recalibration(folder: Path, new: Recalibration) -> Path:
 
 
 def recalibrated(log: Log, recalibrations: Sequence[Recalibration]) -> Log:
-    """Levels made again from the counts, where the log has them. A later entry wins."""
+    return replace(log, level=from_counts(log.level, log.counts, recalibrations))
+
+
+def from_counts(level: Series, counts: Floats, recalibrations: Sequence[Recalibration]) -> Series:
+    """Levels made again from the counts, where there are any. A later entry wins."""
     if not recalibrations:
-        return log
-    level_db = log.level.values.copy()
+        return level
+    level_db = level.values.copy()
     for each in recalibrations:
-        rows = log.level.rows_between(each.start_s, each.end_s)
-        anew_db = each.calibration.level_db(log.counts[rows])
+        rows = level.rows_between(each.start_s, each.end_s)
+        anew_db = each.calibration.level_db(counts[rows])
         level_db[rows] = np.where(np.isnan(anew_db), level_db[rows], anew_db)
-    return replace(log, level=replace(log.level, values=level_db))
+    return replace(level, values=level_db)

@@ -4,6 +4,10 @@ from processing.prediction.calculators import budget, paths, rain, slant
 
 __all__: list[str] = []
 
-CALCULATORS = {
-    each.name: each for group in (slant, rain, budget, paths) for each in group.CALCULATORS
+SUBJECTS = {
+    "The Earth–space path": slant.CALCULATORS,
+    "Rain and its drops": rain.CALCULATORS,
+    "Noise and the link budget": budget.CALCULATORS,
+    "Bands and other paths": paths.CALCULATORS,
 }
+CALCULATORS = {each.name: each for group in SUBJECTS.values() for each in group}

@@ -1,0 +1,140 @@
+"""The Review menu: go through the events and the doubtful days by key, and accept or correct."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+from gui.analysis.events.panel import EventPanel
+from gui.analysis.workspace import Workspace
+from processing.campaign import Analysis, DayToCheck
+from processing.campaign.doubts import days_to_check
+from processing.events import FADES, UNUSABLE, Event, Origin
+from processing.utc import day_of, day_span
+from processing.workers import Workers
+from station.live.chart_notes import note_at
+
+_CHECKED = "This day was checked"
+_DAYS_AT_A_TIME = 7
+
+
+class ReviewMenu(QMenu):
+    def __init__(self, window: QWidget, workspace: Workspace, panel: EventPanel) -> None:
+        super().__init__("&Review", window)
+        self._workspace, self._panel = workspace, panel
+        self._doubted: date | None = None  # the day last stepped to
+        self._add("&Next event", "N", partial(self._step_event, 1))
+        self._add("&Previous event", "P", partial(self._step_event, -1))
+        self._add("&Accept it, and go on", "A", self._accept_event)
+        self._add("&Correct its times", "C", panel.edit_selected)
+        self._add("It is no event: &delete it, and go on", "X", self._reject_event)
+        self.addSeparator()
+        self._add("Next doubtful da&y", "Shift+N", partial(self._step_day, 1))
+        self._add("Previous d&oubtful day", "Shift+P", partial(self._step_day, -1))
+        self._add("Accept &the day shown, and go on", "Shift+A", self._accept_day)
+        workspace.opened.connect(lambda: setattr(self, "_doubted", None))
+
+    def set_active(self, is_active: bool) -> None:
+        for action in self.actions():
+            action.setEnabled(is_active)
+
+    def _add(self, text: str, key: str, act: Callable[[], None]) -> None:
+        self.addAction(text, QKeySequence(key), act)
+
+    def _step_event(self, direction: int) -> None:
+        analysis, selected = self._workspace.analysis, self._panel.selected()
+        from_s = selected[0].start_s if selected else self._workspace.view_s[direction < 0]
+        from_s += 0.001 * direction if selected else 0
+        assert analysis
+
+        def search(crew: Workers) -> Event | None:
+            for span_s in _weeks(analysis, from_s, direction, crew):
+                events = [e for e in analysis.events(*span_s) if e.kind in FADES | UNUSABLE]
+                if ahead := [e for e in events if direction * (e.start_s - from_s) >= 0]:
+                    return ahead[0 if direction > 0 else -1]
+            return None
+
+        def go(event: Event | None) -> None:
+            if analysis.campaign is not self._workspace.campaign:
+                return
+            if event is None:
+                self._panel.say(f"There is no {'later' if direction > 0 else 'earlier'} event.")
+                return
+            start_s, end_s = self._workspace.span_s
+            if event.start_s < start_s or event.end_s > end_s:
+                days_s = day_span(day_of(event.start_s))[0], day_span(day_of(event.end_s))[1]
+                self._workspace.choose_days(*days_s)
+            self._panel.go_to(event)
+            self._panel.say("A accepts this event, C corrects it, X deletes it; N and P step on.")
+
+        self._workspace.jobs.spread("Looking for the event", search, go)
+
+    def _accept_event(self) -> None:
+        if events := self._panel.selected():
+            self._step_event(1)
+            self._accept("accept event", events)
+
+    def _reject_event(self) -> None:
+        if events := self._panel.selected():
+            self._step_event(1)
+            self._workspace.edit("delete event", events, [])
+
+    def _accept(self, text: str, events: Sequence[Event], *notes: Event) -> None:
+        """They become the operator's, so that no later search moves them."""
+        found = [event for event in events if event.origin is Origin.AUTO]
+        own = [replace(event, origin=Origin.OPERATOR) for event in found]
+        self._workspace.edit(text, found, [*own, *notes])
+
+    def _step_day(self, direction: int) -> None:
+        analysis, shown_s = self._workspace.analysis, self._workspace.span_s
+        has_seen = self._doubted and day_span(self._doubted) == shown_s
+        from_s = shown_s[(direction > 0) == bool(has_seen)] - (0.001 if direction < 0 else 0)
+        assert analysis
+        checked = {day_of(event.start_s) for event in analysis.marked if event.note == _CHECKED}
+
+        def search(crew: Workers) -> DayToCheck | None:
+            for span_s in _weeks(analysis, from_s, direction, crew):
+                if days := [d for d in days_to_check(analysis, *span_s) if d.day not in checked]:
+                    return min(days, key=lambda doubted: direction * doubted.day.toordinal())
+            return None
+
+        def go(doubted: DayToCheck | None) -> None:
+            if analysis.campaign is not self._workspace.campaign:
+                return
+            if doubted is None:
+                self._panel.say(f"No {'later' if direction > 0 else 'earlier'} day is in doubt.")
+                return
+            self._doubted = doubted.day
+            self._workspace.choose_days(*day_span(doubted.day))
+            why = f"in doubt by {doubted.doubt_db:.1f} dB: {'; '.join(doubted.reasons)}"
+            self._panel.say(f"{doubted.day} is {why}. Correct its events, or accept it by Shift+A.")
+
+        self._workspace.jobs.spread("Looking for a doubtful day", search, go)
+
+    def _accept_day(self) -> None:
+        if day_span(day := day_of(self._workspace.span_s[0])) != self._workspace.span_s:
+            self._panel.say("Show one day to accept it.")
+            return
+        self._doubted = day
+        self._step_day(1)
+        self._accept(
+            "accept day", self._workspace.chosen_events(), note_at(day_span(day)[0], _CHECKED)
+        )
+
+
+def _weeks(
+    analysis: Analysis, from_s: float, direction: int, crew: Workers
+) -> Iterator[tuple[float, float]]:
+    """The record from there on, or back, a few days at a time."""
+    limits_s = (from_s, math.inf) if direction > 0 else (-math.inf, from_s)
+    spans = list(analysis.campaign.spans(*limits_s).values())[::direction]
+    for done in range(0, len(spans), _DAYS_AT_A_TIME):
+        crew.progress("Searching", done, len(spans))
+        week = spans[done : done + _DAYS_AT_A_TIME]
+        yield min(week)[0], max(week)[1]

@@ -1,0 +1,80 @@
+"""The manual, in a window of its own."""
+
+from __future__ import annotations
+
+import re
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QImage, QTextCursor
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTextBrowser, QVBoxLayout, QWidget
+
+import resources
+from gui.widgets.buttons import tool_button
+
+# Each tab's page, and the heading on it.
+PAGES = {
+    "Live": "operating.md#the-console",
+    "Automatic": "processing.md#in-the-console",
+    "Ruler rule": "methods.md#the-ruler-rule",
+    "Template": "methods.md#the-template",
+    "Radiometer": "methods.md#the-radiometer-method",
+    "Scintillation": "methods.md#scintillation",
+    "Clear air": "clear-air.md",
+    "Statistics": "statistics.md",
+    "Calculators": "statistics.md#predictions-and-calculators",
+    "Pointing": "pointing.md",
+}
+_WIDTH = 860
+
+
+class _Pages(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> object:
+        """A screenshot is wider than the window."""
+        if (path := resources.manual() / QUrl(name).path()).suffix != ".png":
+            return super().loadResource(kind, name)
+        return QImage(path).scaledToWidth(_WIDTH - 80, Qt.TransformationMode.SmoothTransformation)
+
+
+class Manual(QWidget):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, Qt.WindowType.Window)
+        self.setWindowTitle("Fadewatch manual")
+        self.text, self.titles = _Pages(openLinks=False), QComboBox()
+        self.text.document().setDocumentMargin(16)
+        for path in sorted(resources.manual().glob("*.md")):
+            self.titles.addItem(path.read_text("utf-8").partition("\n")[0].strip("# "), path.name)
+        back, row = tool_button("Back"), QHBoxLayout()
+        row.addWidget(back)
+        row.addWidget(self.titles, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(row)
+        layout.addWidget(self.text)
+        self.resize(_WIDTH, 680)
+        back.clicked.connect(self.text.backward)
+        self.titles.activated.connect(lambda: self.turn_to(self.titles.currentData()))
+        self.text.anchorClicked.connect(self._follow)
+        self.text.sourceChanged.connect(
+            lambda url: self.titles.setCurrentIndex(self.titles.findData(url.fileName()))
+        )
+
+    def turn_to(self, place: str) -> None:
+        """A page, perhaps with a heading after `#`, as a link spells it."""
+        page, _, heading = place.partition("#")
+        self.show()
+        self.raise_()
+        if page:
+            self.text.setSource(QUrl.fromLocalFile(resources.manual() / page))
+        document = self.text.document()
+        for block in map(document.findBlockByNumber, range(document.blockCount())):
+            words = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
+            if block.blockFormat().headingLevel() and heading in ("", words):
+                self.text.setTextCursor(QTextCursor(block))
+                top = document.documentLayout().blockBoundingRect(block).top()
+                self.text.verticalScrollBar().setValue(int(top) - 16)
+                return
+
+    def _follow(self, url: QUrl) -> None:
+        if url.scheme() in ("http", "https"):
+            QDesktopServices.openUrl(url)
+        elif not url.path() or (resources.manual() / url.path()).is_file():
+            self.turn_to(url.toString())
