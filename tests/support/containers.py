@@ -75,6 +75,11 @@ def _(path):
     scipy.io.savemat(path, {"day": {"time": DATENUM[:, None], "beacon": LEVELS[:, None]}})
 
 
+@writes("date_vectors.mat")
+def _(path):
+    scipy.io.savemat(path, {"when": [t.timetuple()[:6] for t in TIMES], "level": LEVELS})
+
+
 @writes("matrix.mat")
 def _(path):
     scipy.io.savemat(path, {"data": np.c_[DATENUM, LEVELS]})

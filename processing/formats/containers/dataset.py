@@ -101,6 +101,12 @@ class Variable:
             for fill in [*fills, *np.ravel(attrs.get("missing_value", []))]:
                 if not isinstance(fill, str) and np.isfinite(fill).all():
                     values[stored == np.asarray(fill).astype(stored.dtype)] = np.nan
+            low, high = np.ravel(attrs.get("valid_range", [-np.inf, np.inf]))
+            limits = attrs.get("valid_min", low), attrs.get("valid_max", high)
+            # Some give the limits of packed values unpacked, against the conventions.
+            is_unpacked = "scale_factor" in attrs and np.asarray(limits).dtype.kind == "f"
+            if not (is_unpacked or isinstance(limits[0], str) or isinstance(limits[1], str)):
+                values[(stored < limits[0]) | (stored > limits[1])] = np.nan
             scale, offset = (
                 float(str(attrs.get(k, d))) for k, d in (("scale_factor", 1), ("add_offset", 0))
             )

@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +101,14 @@ def _variables(path: Path, name: str, item: Any) -> Iterator[Variable]:
         dims = [item.file[refs[0]].name.rpartition("/")[2] if len(refs) else "" for refs in scales]
     else:
         dims = [name.rpartition("/")[2] if item.ndim == 1 and item.is_scale else ""] * item.ndim
+    if name.endswith("_values") and item.ndim == 2 and "pandas_type" in item.parent.attrs:
+        group = name.rpartition("/")[0]
+        for at, column in enumerate(item.file[name.removesuffix("values") + "items"][:100]):
+            cut = partial(lambda at, index: item[index[0], at], at)
+            yield Variable(
+                path, f"{group}/{attribute(column)}", item.shape[:1], item.dtype, cut, ("",)
+            )
+        return
     kept = [axis for axis, size in enumerate(item.shape) if size != 1 or dims[axis]]
     for field in item.dtype.names or [None]:
 

@@ -79,6 +79,8 @@ def time_variables(dataset: Dataset, options: ReadOptions) -> list[Time]:
     """The likeliest first. One that neither its name nor its unit gives away is a last resort."""
     vectors = [v for v in dataset.variables.values() if len(v.shape) == 1 or v.dtype == "S1"]
     vectors = [each for each in vectors if each.shape and each.shape[0]]
+    if not any(_TIME_NAME.search(each.short_name) for each in vectors):
+        vectors += filter(None, map(_of_date_vectors, dataset.variables.values()))
     named = [
         each
         for each in vectors
@@ -87,6 +89,27 @@ def time_variables(dataset: Dataset, options: ReadOptions) -> list[Time]:
     named.sort(key=lambda v: (v.short_name != v.dims[0], v.attrs.get("standard_name") != "time"))
     times = [time for each in named if (time := _time(each, options))]
     return times or [t for v in vectors[:100] if v.shape[0] > 2 and (t := _time(v, options))][:1]
+
+
+def _of_date_vectors(matrix: Variable) -> Variable | None:
+    """MATLAB's `datevec`: six columns, from the year to the second."""
+    if not (matrix.is_numeric and len(matrix.shape) == 2 and min(matrix.shape) == 6):
+        return None
+    is_upright = matrix.shape[1] == 6
+
+    def seconds(index: Index) -> Floats:
+        cells = matrix.read(index).T if is_upright else matrix.read((slice(None), *index))
+        year, month, day, hour, minute, second = np.nan_to_num(cells)
+        months = (12 * (year - 1970) + month - 1).astype(np.int64).astype("M8[M]")
+        start_s = months.astype("M8[s]").astype(np.int64)
+        return np.asarray(start_s + (day - 1) * DAY_S + 3600 * hour + 60 * minute + second)
+
+    first = matrix.read((0,) if is_upright else (slice(None), 0))
+    if not (FIRST_YEAR <= first[0] <= LAST_YEAR and 1 <= first[1] <= 12 and 1 <= first[2] <= 31):
+        return None
+    said = {"units": "seconds since 1970-01-01", "wall_clock": True, "meaning": "date vectors"}
+    shape = (max(matrix.shape),)
+    return Variable(matrix.path, matrix.name, shape, np.dtype(float), seconds, ("",), said)
 
 
 def _time(variable: Variable, options: ReadOptions) -> Time | None:
@@ -106,6 +129,13 @@ def _time(variable: Variable, options: ReadOptions) -> Time | None:
         return Time(variable, "dates and times as text", parse)
     if " since " in variable.unit:
         zero_s, unit_s = _since(variable)
+        if (
+            variable.dtype.str[1:] == "f4"
+            and np.mean(np.diff(variable.raw(top), prepend=0) == 0) > 0.3
+        ):
+            raise InputError(
+                f"{variable.name} is in single precision, too coarse for its step", path
+            )
         offset_s = np.nan if variable.attrs.get("wall_clock") is True else 0
         meaning = str(variable.attrs.get("meaning", variable.unit))
         return Time(variable, meaning, lambda i: (zero_s + variable.read(i) * unit_s, offset_s))
@@ -194,7 +224,7 @@ def along_time(dataset: Dataset, options: ReadOptions) -> list[Along]:
     """Every variable of numbers that runs along a time: the one of its dimension or its group."""
     times, found = time_variables(dataset, options), []
     for variable in dataset.variables.values():
-        if not variable.is_numeric or any(variable is time.variable for time in times):
+        if not variable.is_numeric or any(variable.name == time.variable.name for time in times):
             continue
         fits = [
             (time, axis)

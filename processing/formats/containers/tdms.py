@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import io
 import logging
-from collections.abc import Iterator
+import re
+import struct
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.containers.dataset import Dataset, Index, Variable, damage_of
+from processing.formats.containers.dataset import Dataset, Index, Variable, damage_of, refuse_larger
 from processing.formats.text.registry import Reader
-from processing.formats.text.source import Source
+from processing.formats.text.source import MIB, Source
 
+_LEAD_BYTES, _MOST_SESSIONS = 28, 400
 _TIME = np.dtype("datetime64[us]")
 
 
@@ -29,8 +32,11 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
     try:
         with damage_of(path):
             file = nptdms.TdmsFile.open(stream)
+            earlier = _earlier_sessions(source)
             channels = [each for group in file.groups() for each in group.channels() if len(each)]
-            variables = [each for channel in channels for each in _variables(path, channel)]
+            variables = [
+                each for channel in channels for each in _variables(path, channel, earlier)
+            ]
             cut = [InputError("the file is cut short; what it holds was read", path)]
             problems = cut if file.file_status.incomplete_final_segment else []
         yield Dataset(path, "TDMS", {each.name: each for each in variables}, {}, tuple(problems))
@@ -39,7 +45,30 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
             stream.close()
 
 
-def _variables(path: Path, channel: Any) -> Iterator[Variable]:
+def _earlier_sessions(source: Source) -> list[Any]:
+    """The file as it was before each new start of its waveforms. The library keeps only the last."""
+    import nptdms
+
+    ends, said = [], list[bytes]()
+    with source.open() as stream:
+        while len(lead := stream.read(_LEAD_BYTES)) == _LEAD_BYTES:
+            start = stream.tell()
+            size, described = struct.unpack(">QQ" if lead[4] & 0x40 else "<QQ", lead[12:])
+            own = re.findall(rb"(?s)wf_start_time(.{20})", stream.read(min(described, MIB)))
+            if own and said and not set(own) <= set(said):
+                ends.append(start - _LEAD_BYTES)
+            said = own or said
+            stream.seek(start + min(size, 1 << 50))
+        if len(ends) > _MOST_SESSIONS:
+            cause = f"its waveforms start anew more than {_MOST_SESSIONS} times"
+            raise InputError(f"{cause}; export it with a channel of times", source.path)
+        refuse_larger(max(ends, default=0), "it", source.path)
+        stream.seek(0)
+        whole = stream.read(max(ends, default=0))
+    return [nptdms.TdmsFile.read_metadata(io.BytesIO(whole[:end])) for end in ends]
+
+
+def _variables(path: Path, channel: Any, earlier: Sequence[Any]) -> Iterator[Variable]:
     name, said, shape = f"{channel.group_name}/{channel.name}", channel.properties, (len(channel),)
     start, dim = said.get("wf_start_time"), ""
     # A waveform with no time of its own starts in 1904.
@@ -49,14 +78,20 @@ def _variables(path: Path, channel: Any) -> Iterator[Variable]:
         and "wf_increment" in said
     ):
         dim = f"{name}/waveform time"
+        groups = (file[channel.group_name] for file in earlier if channel.group_name in file)
+        sessions = [*(group[channel.name] for group in groups if channel.name in group), channel]
+        starts = np.array([own.properties.get("wf_start_time", start) for own in sessions], _TIME)
+        is_new = np.r_[True, starts[1:] != starts[:-1]]
+        firsts, starts = np.array([0, *map(len, sessions[:-1])])[is_new], starts[is_new]
 
         def times(index: Index) -> Any:
-            rows = range(shape[0])[index[0]]
-            assert isinstance(rows, range)
-            since_s = np.arange(rows.start, rows.stop) * said["wf_increment"]
-            return start + np.rint(1e6 * (since_s + said.get("wf_start_offset", 0))).astype(
-                "m8[us]"
+            assert isinstance(index[0], slice)
+            rows = np.arange(*index[0].indices(shape[0]))
+            session = np.searchsorted(firsts, rows, "right") - 1
+            since_s = (rows - firsts[session]) * said["wf_increment"] + said.get(
+                "wf_start_offset", 0
             )
+            return starts[session] + np.rint(1e6 * since_s).astype("m8[us]")
 
         yield Variable(path, dim, shape, _TIME, times, (dim,))
     attrs = {"units": said.get("unit_string", "")}

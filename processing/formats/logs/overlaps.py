@@ -36,7 +36,7 @@ def selected_files(paths: Sequence[Path], select: Pairs) -> list[Path]:
 
 def one_frequency(reports: Sequence[LogReport], select: Pairs) -> list[bool]:
     """Which logs are of the frequency that is wanted. Raises `Question` if they state several."""
-    said = [report.details.get(FREQUENCY, "") for report in reports]
+    said = [report.details.get(FREQUENCY) or _ghz_in(report.path.name) for report in reports]
     known = {text: to_number(text) for text in said if is_number(text)}
     wanted = [to_number(text) for text in values_for(select, FREQUENCY) if is_number(text)]
     if not known:
@@ -70,6 +70,11 @@ def refuse_two_beacons(first: tuple[Path, Series], second: tuple[Path, Series]) 
         )
         raise Question(cause, first[0], "select", _families([first[0], second[0]]))
     return float(usual_db)
+
+
+def _ghz_in(name: str) -> str:
+    match = re.search(r"(?<![\d.])(\d{1,3})(?:[.,p](\d+))?[ _-]?ghz", name, re.IGNORECASE)
+    return ".".join(filter(None, match.groups())) if match else ""
 
 
 def _named(path: Path, with_folder: bool) -> str:

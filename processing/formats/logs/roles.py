@@ -7,11 +7,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from processing.formats.logs.conversion import Conversion
 from processing.formats.logs.level_column import choose_level, key_of
-from processing.formats.logs.quantity import Conversion, Quantity
+from processing.formats.logs.log import MAX_LEVEL_DB
+from processing.formats.logs.quantity import Quantity
+from processing.formats.text.cells import Column
 from processing.formats.text.header import is_row_number, names_time
 from processing.formats.text.layout import Layout, most
-from processing.formats.text.numbers import is_number
+from processing.formats.text.numbers import is_number, read_numbers
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.selection import is_key, values_for
 from processing.series import Flag, flags_from_letters
@@ -78,7 +83,10 @@ def assign_roles(layout: Layout, options: ReadOptions, path: Path, pilot: str | 
         return next(filter(is_number, layout.cells(index)), "")
 
     level = choose_level(columns, candidates, wanted, start_of, path)
-    conversion = Conversion.of(columns[level], options, is_named=wanted is not None)
+    sample = read_numbers(Column.of(layout.cells(level)))[0]
+    conversion = Conversion.of(columns[level], sample, options, is_named=wanted is not None)
+    if np.median(np.nan_to_num(sample)) >= MAX_LEVEL_DB:
+        conversion.notes(sample, path)  # to ask now, and not to skip each row as impossible
     labels = tuple(columns[index].label for index in candidates)
     return Roles(level, conversion, labels, counts, flags, read_flags, is_labview)
 

@@ -15,9 +15,8 @@ from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport
 from processing.formats.logs.roles import assign_roles
 from processing.formats.logs.rows import RowReader
 from processing.formats.text import marks
-from processing.formats.text.cells import Column, plain
+from processing.formats.text.cells import plain
 from processing.formats.text.layout import NoSamples, detect_layout
-from processing.formats.text.numbers import read_numbers
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.skipped import Skipped
@@ -42,9 +41,7 @@ def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
         column = options.column if options.column in layout.names else None
         options = replace(options, column=column, quantity=options.quantity if column else "level")
     roles = assign_roles(layout, options, path, pilot)
-    conversion, sample = roles.conversion, Column.of(layout.cells(roles.level))
-    if np.median(np.nan_to_num(values := read_numbers(sample)[0])) >= MAX_LEVEL_DB:
-        conversion.notes(values, path)  # to ask now, and not to skip each row as impossible
+    conversion = roles.conversion
     reader = RowReader(layout, roles, options, path)
     for block in itertools.chain([first], blocks):
         reader.feed(block)
@@ -60,7 +57,7 @@ def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
         skipped.add(line, "there is no such date or local time")
     dated = ~np.isnan(times.time_s)
     skipped.refuse_if_most(int(dated.sum()), path)
-    chosen, selected = reader.keys.chosen(times.time_s, path)
+    chosen, selected = reader.keys.chosen(times.time_s, path, readings.level_db)
     if reader.marked_rows:
         notes.append(f"{reader.marked_rows} rows end in a mark, and were read as any other")
     taken = [times.taken, conversion.taken]

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
 from processing.series import Floats
-from processing.utc import DAY_S, UNIX_EPOCH_JD
+from processing.utc import DAY_S, UNIX_EPOCH_JD, midnight_s
 
 UNIX_SECONDS = (3e8, 7e9)  # 1979 to 2191
 _LABVIEW_SECONDS = (2.6e9, 4.6e9)  # 1986 to 2049; as Unix seconds, 2052 to 2115
@@ -16,6 +17,12 @@ _EXCEL_BELOW = 51_544  # the year 2041 in Excel, and 2000 as a modified Julian d
 _LONGEST_UNNAMED_DAYS = 0.05  # a longer step would suit seconds of the day as well
 _NO_TIME_NAME = re.compile(r"freq|hz|serial ?n|record|count|\bid\b|_id", re.IGNORECASE)
 _DATE_NAME = re.compile(r"dat[eau]|serial|excel|matlab|jd|julian|days?\b", re.IGNORECASE)
+_PER_S = {"ms": 1e3, "milliseconds": 1e3, "minutes": 1 / 60, "hours": 1 / 3600, "days": 1 / DAY_S}
+_SINCE = re.compile(
+    rf"({'|'.join(_PER_S)}|seconds)?[\W_]since[ _](\d{{4}})(?:-(\d\d?)-(\d\d?))?"
+    r"(?:[T ]00:00(?::00)?)?(?![-\d]|[T ]\d)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,7 @@ EPOCHS = {
     "unix": Epoch("Unix seconds", 0),
     "labview": Epoch("LabVIEW's seconds since 1904", 2_082_844_800),
     "ntp": Epoch("seconds since 1900", 2_208_988_800),
+    "gps": Epoch("GPS seconds, 18 ahead of UTC as they are since 2017", 18 - 315_964_800),
     "excel": Epoch("Excel's days since 1900", 25_569, 1 / DAY_S, is_utc=False),
     "excel-1904": Epoch("Excel's days since 1904", 24_107, 1 / DAY_S, is_utc=False),
     "matlab": Epoch("MATLAB's datenum", 719_529, 1 / DAY_S, is_utc=False),
@@ -54,11 +62,27 @@ def unix_epoch(count: float) -> Epoch | None:
     return None
 
 
+def _named_epoch(name: str) -> Epoch | None:
+    """As in `seconds since 2000-01-01`, or `gps_seconds`."""
+    if not (match := _SINCE.search(name)):
+        is_gps = re.search(r"(?i)gps[\W_]*(s|sec|seconds?)\b", name)
+        return replace(EPOCHS["gps"], is_guess=True) if is_gps else None
+    unit, year, month, day = match.groups()
+    try:
+        zero_s = midnight_s(date(int(year), int(month or 1), int(day or 1)))
+    except ValueError:
+        return None
+    per_s = _PER_S.get((unit or "s").lower(), 1)
+    return Epoch(match[0].replace("_", " ").strip(" ("), -zero_s * per_s, per_s)
+
+
 def find_epoch(counts: Floats, name: str, stated: str | None, step: float) -> Epoch | None:
     """Of a sample of a column, whose first rows are `step` apart. None if it is no time."""
     if not len(counts) or _NO_TIME_NAME.search(name) or (len(counts) > 20 and not np.ptp(counts)):
         return None
     middle = float(np.median(counts))
+    if not stated and (named := _named_epoch(name)):
+        return named if is_possible(named.seconds(counts)).mean() > 0.5 else None
     if stated and stated != "unix":
         return EPOCHS[stated] if is_possible(EPOCHS[stated].seconds(counts).mean()) else None
     if unix := unix_epoch(middle):

@@ -21,10 +21,12 @@ _GROUPED = re.compile(
     r"[ \t\"]*[+-]?9{1,3}(?P<mark>[,.' ])999(?:(?P=mark)999)*(?:(?!(?P=mark))[.,]9+)?[ \t\"]*"
 )
 _WITH_UNIT = re.compile(
-    r"[-+]?[\d.,']{1,30}(?:e[-+]?\d{1,3})? ?(?P<unit>db(?:[mwcv]|fs|[uµ]v|-?hz)?|[mµunp]?[wv]|%"
+    r"[-+]?[\d.,']{1,30}(?:e[-+]?\d{1,3})? ?(?P<unit>db(?:[mwcv]|fs|[uµ]v|-?hz)?|[mµunpf]?[wv]|%"
     r"|(?:°|º|deg) ?[cf]?|[cfk]|[hk]?pa|mb(?:ar)?|(?:mm|in)(?: ?hg|/hr?)?|[kmg]?hz|k?m|m/s|km/h)",
     re.IGNORECASE,
 )
+_MARKED = re.compile(r"(?<=\w) *[*!](?=[ \t\"]*$)")
+_WATTS = {"W": 1, "mW": 1e-3, "uW": 1e-6, "µW": 1e-6, "nW": 1e-9, "pW": 1e-12, "fW": 1e-15}
 _EXACT_DIGITS = 15  # a whole number this long, divided by a power of ten, rounds correctly
 
 
@@ -44,13 +46,14 @@ def to_number(text: str) -> float:
 
 def unit_in(text: str) -> str:
     """The unit after a number in one cell, as in `-47.6dBm`; empty if there is none."""
-    match = _WITH_UNIT.fullmatch(text)
+    match = _WITH_UNIT.fullmatch(text.rstrip(" *!"))
     return match["unit"] if match else ""
 
 
 @lru_cache(maxsize=2048)
 def bare(text: str) -> str:
     """A table's cell without its unit and its separators of thousands."""
+    text = _MARKED.sub("", text)
     if unit := unit_in(text):
         text = text.removesuffix(unit).rstrip()
     match = _GROUPED.fullmatch(shape_of(text)) if len(text) > 4 else None
@@ -60,12 +63,18 @@ def bare(text: str) -> str:
 def read_numbers(column: Column, unit: str = "") -> tuple[Floats, Bools]:
     """The values (NaN where there is none), and which cells say that there is none.
 
-    A cell may end in `unit`, but in no other.
+    A cell may end in `unit`, or in another multiple of the watt, and then in a mark such as `*`.
     """
     values = np.full(len(column), np.nan)
     empty = np.zeros(len(column), np.bool_)
-    suffix = unit.encode().decode("latin-1")
-    shapes = [(s.rstrip(' \t"').removesuffix(suffix), rows) for s, rows in column.by_shape()]
+    factors = {u: w / _WATTS[unit] for u, w in _WATTS.items()} if unit in _WATTS else {unit: 1}
+    suffixes = {u.encode().decode("latin-1"): factor for u, factor in reversed(factors.items())}
+    shapes, scaled = [], []
+    for shape, rows in column.by_shape():
+        shape = _MARKED.sub("", shape).rstrip(' \t"')
+        suffix = next(filter(shape.endswith, suffixes), "")
+        shapes.append((shape.removesuffix(suffix), rows))
+        scaled += [(rows, suffixes[suffix])] if suffixes.get(suffix, 1) != 1 else []
     mark = _thousands_mark([unquoted(shape).lstrip("+-") for shape, _ in shapes])
     for shape, rows in shapes:
         places: list[int] | slice = slice(None)
@@ -77,6 +86,8 @@ def read_numbers(column: Column, unit: str = "") -> tuple[Floats, Bools]:
             values[rows] = _values(column.matrix[rows][:, places], match)
         elif is_no_value(shape):
             empty[rows] = True
+    for rows, factor in scaled:
+        values[rows] *= factor
     return values, empty
 
 

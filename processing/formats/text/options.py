@@ -41,7 +41,7 @@ class ReadOptions:
             a value. The name is a dimension or a key column, or its number from 1.
         quantity: What the level column holds, if not a level in dB: "attenuation" in dB, or
             linear "power" or "voltage". "level" has it read as it stands.
-        epoch: What a time in plain numbers counts from: "unix", "labview", "ntp", "excel",
+        epoch: What a time in plain numbers counts from: "unix", "labview", "ntp", "gps", "excel",
             "excel-1904", "matlab", "mjd" or "jd".
         ancillary_timezone: Like `timezone`, for the gauge, weather and radiometer beside the logs.
         gauge_column: The rain's column in a gauge's file, by name or number.

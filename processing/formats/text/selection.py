@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from processing.errors import Choice, InputError, Question, excerpt
 from processing.formats.text.cells import Rows, unquoted
 from processing.formats.text.layout import Layout, most
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.numbers import bare, is_number, to_number
 from processing.series import Bools, Floats
 from processing.understood import Understood
 
@@ -20,7 +21,7 @@ Pairs = tuple[tuple[str, str], ...]
 _MOST_LABELS = 5000
 _KEY = (
     "link|sublink|channel|chan|beacon|pol|polari[sz]ation|satellite|station|site|receiver|terminal"
-    "|sensor|device|band|gauge"
+    "|sensor|device|band|gauge|sat|source|src|antenna|ant"
 )
 _ID = re.compile(rf".*[\W_]id|(?:{_KEY})s?[\W_]?(?:id|name|no|nr|number)|id", re.IGNORECASE)
 _FREQUENCY = re.compile(r"(?:\w+[\W_])?freq(?:uency)?(?:[\W_]*[kmg]?hz\W?)?|f?[\W_]*ghz", re.I)
@@ -62,8 +63,19 @@ def is_key(name: str, cells: Sequence[str]) -> bool:
     return bool(re.fullmatch(_KEY, name, re.I)) and (is_small or not most(cells, is_number))
 
 
+@dataclass(frozen=True, eq=False)
+class Key:
+    """A column that may tell series apart. Each row's code is a place among the labels."""
+
+    name: str
+    labels: Sequence[str]
+    codes: NDArray[np.integer]
+    wanted: Sequence[str]
+    is_named: bool
+
+
 class Keys:
-    """The columns of a table that may tell its series apart, gathered block by block."""
+    """Those of a table, gathered block by block."""
 
     def __init__(self, layout: Layout, select: Pairs, others: Collection[int | None] = ()) -> None:
         self._names = {i: layout.label(i) for i in layout.other_cells if i not in others}
@@ -77,35 +89,60 @@ class Keys:
     def feed(self, rows: Rows, kept: Bools) -> None:
         for index, labels in list(self._labels.items()):
             texts, places = rows.column(index).distinct(kept)
-            own = [labels.setdefault(unquoted(text), len(labels)) for text in texts]
+            own = [labels.setdefault(bare(unquoted(text)), len(labels)) for text in texts]
             self._codes[index].append(np.array(own, np.int32)[places])
             if len(labels) > _MOST_LABELS and not self._wanted[index]:
                 del self._labels[index], self._codes[index]
 
-    def chosen(self, time_s: Floats, path: Path) -> tuple[Bools, Pairs]:
-        """The rows of one series, and how it was picked. Raises `Question` if that is left open."""
-        kept, selected = np.ones(len(time_s), np.bool_), []
-        for index in sorted(self._labels, key=lambda index: not self._wanted[index]):
-            codes, every = np.concatenate(self._codes[index]), list(self._labels[index])
-            present = [code for code in np.unique(codes[kept]).tolist() if every[code]]
-            labels = [every[code] for code in present]
-            if self._wanted[index] or self._differ(index, labels, codes[kept], time_s[kept]):
-                at = pick(self._names[index], labels, self._wanted[index], path)
-                kept &= codes == present[at]
-                selected.append((self._names[index], labels[at]))
-        return kept, tuple(selected)
+    def chosen(
+        self, time_s: Floats, path: Path, level_db: Floats | None = None
+    ) -> tuple[Bools, Pairs]:
+        keys = [
+            Key(
+                self._names[i],
+                list(own),
+                np.concatenate(self._codes[i]),
+                self._wanted[i],
+                i in self._named,
+            )
+            for i, own in self._labels.items()
+        ]
+        return one_series(keys, time_s, level_db, path)
 
-    def _differ(
-        self, index: int, labels: list[str], codes: NDArray[np.int32], time_s: Floats
-    ) -> bool:
-        if not 2 <= len(labels) <= len(codes) / 2:
-            return False
-        if _FREQUENCY.fullmatch(self._names[index]) and all(map(is_number, labels)):
-            frequencies = np.array([to_number(label) for label in labels])
-            if np.ptp(frequencies) < 0.01 * frequencies.max():  # one carrier, as it was tracked
-                return len(np.unique(time_s)) < 0.7 * len(time_s) and len(labels) < 9
-        changes = np.mean(np.diff(codes[np.argsort(time_s, kind="stable")]) != 0)
-        return index in self._named or bool(changes > 0.4 and len(labels) <= len(codes) / 4)
+
+def one_series(
+    keys: Iterable[Key], time_s: Floats, level_db: Floats | None, path: Path
+) -> tuple[Bools, Pairs]:
+    """Its rows, and how it was picked. Raises `Question` if that is left open."""
+    kept, selected = np.ones(len(time_s), np.bool_), []
+    for key in sorted(keys, key=lambda key: not key.wanted):
+        present = [code for code in np.unique(key.codes[kept]).tolist() if key.labels[code]]
+        own = replace(key, labels=[key.labels[code] for code in present], codes=key.codes[kept])
+        if key.wanted or _differ(own, time_s[kept], None if level_db is None else level_db[kept]):
+            at = pick(key.name, own.labels, key.wanted, path)
+            kept &= key.codes == present[at]
+            selected.append((key.name, own.labels[at]))
+    return kept, tuple(selected)
+
+
+def _differ(key: Key, time_s: Floats, level_db: Floats | None) -> bool:
+    if not 2 <= len(key.labels) <= len(key.codes) / 2:
+        return False
+    if _FREQUENCY.fullmatch(key.name) and all(map(is_number, key.labels)):
+        frequencies = np.array([to_number(label) for label in key.labels])
+        if np.ptp(frequencies) < 0.01 * frequencies.max():  # one carrier, as it was tracked
+            return len(np.unique(time_s)) < 0.7 * len(time_s) and len(key.labels) < 9
+    order = np.argsort(time_s, kind="stable")
+    changes = np.diff(key.codes[order]) != 0
+    if key.is_named or (changes.mean() > 0.4 and len(key.labels) <= len(key.codes) / 4):
+        return True
+    # A word for the weather changes as the level passes some value. With a source, the level jumps.
+    counts = np.bincount(key.codes)
+    if level_db is None or changes.sum() < 4 or np.sort(counts)[-2] < counts.max() / 4:
+        return False
+    jumps_db = np.nan_to_num(np.abs(np.diff(level_db[order])))
+    usual_db = np.quantile(jumps_db[~changes], 0.9)
+    return bool(np.quantile(jumps_db[changes], 0.25) > max(_APART_DB, 3 * usual_db))
 
 
 def one_turn(time_s: Floats, level_db: Floats, select: Pairs, path: Path) -> tuple[Bools, Pairs]:

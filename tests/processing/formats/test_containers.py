@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import h5py
 import netCDF4
+import nptdms
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -189,3 +190,28 @@ def test_a_workbook_with_two_sheets_of_figures_asks_which(tmp_path):
     with pytest.raises(Question, match=r'--select "sheet=Ka"; --select "sheet=Q"'):
         read_log(path)
     assert read_log(path, ReadOptions(select="sheet=q")).level.values[0] == -69
+
+
+def test_a_waveform_that_was_started_again_keeps_each_start(tmp_path):
+    with nptdms.TdmsWriter(path := tmp_path / "twice.tdms") as writer:
+        for first in (0, 0, 100):
+            said = {"wf_start_time": TIMES[first].to_datetime64(), "wf_increment": 1.0}
+            writer.write_segment([nptdms.ChannelObject("Roof", "Beacon", LEVELS[:20], said)])
+    assert read_log(path).level.time_s.tolist() == [*UNIX_S[:40], *UNIX_S[100:]]
+
+
+def test_what_a_variable_says_of_itself_is_obeyed(tmp_path):
+    fade_db = np.where(np.arange(120) == 7, 99.0, -60 - LEVELS)
+    said = {"units": "dB", "long_name": "total attenuation", "valid_range": [-5.0, 50.0]}
+    flags = {"flag_values": [0, 3], "flag_meanings": "good loss_of_lock"}
+    variables = {
+        "ka": ("time", fade_db, said),
+        "quality": ("time", np.where(np.arange(120) == 4, 3, 0), flags),
+        "link_id": ("time", np.repeat(["north", "south"], 60)),
+    }
+    xr.Dataset(variables, {"time": TIMES}).to_netcdf(path := tmp_path / "said.nc")
+    with pytest.raises(Question, match="link_id=south"):
+        read_log(path)
+    level = read_log(path, ReadOptions(select="link_id=north")).level
+    assert level.values.tolist() == np.delete(LEVELS[:60] + 60, 7).tolist()
+    assert np.flatnonzero(level.flags).tolist() == [4]

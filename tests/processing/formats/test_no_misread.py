@@ -55,6 +55,18 @@ FORMS = {
     "name=value, time too": rows("time={t:%Y-%m-%dT%H:%M:%SZ} level={v}"),
     "name: value": rows(ISO + ", Beacon level: {v} dBm, Lock: yes"),
     "a title like a header": "Beacon attenuation\n" + rows("{t:%Y-%m-%dT%H:%M:%S}\t{v}"),
+    "a mark in the cell": "time,level\n" + rows(ISO + ",{v}").replace("5\n", "5*\n"),
+    "tenths": "time,level (0.01 dBm)\n" + rows(ISO + ",{v:.0f}", LEVELS * 100),
+    "its own epoch": "seconds since 2000-01-01,level\n" + rows("{u:.0f},{v}", first_s=-946684800),
+    "name=value, month by name": rows("{t:%b %d %Y %H:%M:%S} level={v} dBm"),
+    "name=value and a message": rows(ISO + " level={v} dBm")
+    + "2021-04-14 02:00:00 threshold level=-60\n",
+    "a polarisation, not volts": "time,Ka (V)\n" + rows(ISO + ",{v}"),
+    "a word for the weather": "time,sky,level\n"
+    + "".join(
+        line.replace("?", "rain" if -46 > level > -55 else "clear")
+        for line, level in zip(rows(ISO + ",?,{v}").splitlines(True), LEVELS, strict=True)
+    ),
     "a key with one value": "time,link_id,rsl\n" + rows(ISO + ",154,{v}"),
     "one carrier, tracked": "time,freq_hz,level\n" + rows(ISO + ",197010{n:05},{v}"),
     "weather beside it": "time,level_dBm,temperature,rain_mm\n" + rows(ISO + ",{v},18.5,0"),
@@ -89,7 +101,14 @@ LINEAR = 10 ** (LEVELS / 10)
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("P (mW)", LINEAR), ("power_W", LINEAR), ("attenuation", -LEVELS - 45), ("A_dB", -LEVELS)],
+    [
+        ("P (mW)", LINEAR),
+        ("power_W", LINEAR),
+        ("attenuation", -LEVELS - 45),
+        ("A_dB", -LEVELS),
+        ("Dämpfung (dB)", -LEVELS),
+        ("P/nW", LINEAR * 1e6),
+    ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_a_column_is_stated_to_be_is_converted_and_said(name, values, save):
@@ -108,7 +127,8 @@ def test_what_a_column_is_stated_to_be_is_converted_and_said(name, values, save)
         ("power", LINEAR, "power"),
         ("signal", LINEAR * 1e9, "power"),
         ("amplitude_mV", LINEAR**0.5 * 1e4, "voltage"),
-        ("value", -LEVELS - 45, "attenuation"),
+        ("value", -LEVELS - 39, "attenuation"),
+        ("AGC_V", LINEAR**0.5 * 1e3, "voltage"),
         ("attenuation", LEVELS + 45, "level"),
         ("temperature", LEVELS + 65, "level"),
     ],
@@ -122,7 +142,22 @@ def test_a_column_that_is_unlike_a_level_is_asked_about(name, values, quantity, 
     assert level_db - level_db[0] == pytest.approx(LEVELS + 45)
 
 
-@pytest.mark.parametrize("name", ["C/N", "Es/N0", "Beacon (V)", "level_c", "copol_v", "x"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "C/N",
+        "Es/N0",
+        "CoPol (V)",
+        "level_c",
+        "copol_v",
+        "x",
+        "SNR_W",
+        "Fade margin (dB)",
+        "Alphasat_19.7_GHz",
+        "Rx (K)",
+        "Level att 10dB",
+    ],
+)
 @pytest.mark.parametrize("usual_db", [-45, 0, 9, 60])
 def test_a_level_is_not_asked_about_wherever_it_rests(name, usual_db, save):
     log = read_log(save(f"time,{name}\n" + rows(ISO + ",{v:.2f}", LEVELS + 45 + usual_db)))
@@ -184,11 +219,11 @@ def test_of_two_logs_of_one_time_the_finer_stands_and_the_other_fills_its_gap(sa
 @pytest.mark.parametrize("other", [LEVELS - 9, LEVELS - 2 * FADE_DB], ids=["lower", "deeper"])
 def test_two_beacons_in_one_folder_are_asked_about(other, save, tmp_path):
     for day in (14, 15):
-        save(rows("{t:%H:%M:%S},{v}"), f"19GHz_202104{day}.csv")
-        save(rows("{t:%H:%M:%S},{v}", other), f"39GHz_202104{day}.csv")
-    with pytest.raises(Question, match=r'--select "file=39GHz_\*.csv"'):
+        save(rows("{t:%H:%M:%S},{v}"), f"rx1_202104{day}.csv")
+        save(rows("{t:%H:%M:%S},{v}", other), f"rx2_202104{day}.csv")
+    with pytest.raises(Question, match=r'--select "file=rx2_\*.csv"'):
         open_campaign(tmp_path)
-    campaign = open_campaign(tmp_path, ReadOptions(select="file=39GHz_*.csv"))
+    campaign = open_campaign(tmp_path, ReadOptions(select="file=rx2_*.csv"))
     assert campaign.level().values == pytest.approx(np.tile(other, 2))
 
 
@@ -235,3 +270,23 @@ def test_inspect_and_the_summary_say_what_was_understood(save, fadewatch, tmp_pa
 def test_two_series_evenly_in_turn_are_at_least_pointed_out(save):
     log = read_log(save(rows("{u},{v}", LEVELS - 8 * (np.arange(COUNT) % 2))))
     assert "jumps by 8 dB from row to row" in log.report.warnings[0]
+
+
+def test_a_source_that_takes_turns_by_the_minute_is_asked_about(save):
+    lines = rows(ISO + " ? level={v}", LEVELS - 15 * (np.arange(COUNT) // 20 % 2)).splitlines(True)
+    path = save("".join(n.replace("?", "KQ"[at // 20 % 2]) for at, n in enumerate(lines)))
+    with pytest.raises(Question, match='--select "prefix=Q"'):
+        read_log(path)
+
+
+def test_frequencies_in_the_names_are_never_one_record(save, tmp_path):
+    for n, name in enumerate(("b_19.7GHz.csv", "b_39p4GHz.csv")):
+        save(rows(ISO + ",{v}", first_s=9000 * n), name)
+    with pytest.raises(Question, match=r'--select "frequency_ghz=39\.4"'):
+        open_campaign(tmp_path)
+
+
+def test_a_meter_that_changes_its_prefix_keeps_the_fade(save):
+    cells = [f"{p * 1e6:.6f} nW" if p < 1e-5 else f"{p * 1e3:.9f} uW" for p in LINEAR]
+    level_db = read_log(save(rows(ISO + ",{v}", np.array(cells)))).level.values
+    assert level_db == pytest.approx(LEVELS + 30)

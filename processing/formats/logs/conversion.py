@@ -1,0 +1,114 @@
+"""How a column becomes a level in dB; and a question where its values belie its name."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import Choice, Question
+from processing.formats.logs.log import MAX_LEVEL_DB
+from processing.formats.logs.quantity import NotALog, Quantity
+from processing.formats.text.options import QUANTITIES, ReadOptions
+from processing.series import Floats
+from processing.understood import Taken
+
+_LEAST_ATTENUATION_DB = -20.0  # under it lies a logger's code, or a level
+_PLAINLY_A_LEVEL_DB = -10.5  # no power lies so low, and no receiver's voltage
+_FADE_DB, _SKEW, _LOOKED_AT = 4.0, 4.0, 10_000
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """`kind` is one of `QUANTITIES`. A column that the user chose is never asked about."""
+
+    column: Quantity
+    kind: str
+    is_chosen: bool
+    is_stated: bool
+    fill_db: float | None
+
+    @classmethod
+    def of(
+        cls, column: Quantity, sample: Floats, options: ReadOptions, *, is_named: bool
+    ) -> Conversion:
+        kind = options.quantity or ("level" if is_named else _declared(column, sample))
+        return cls(column, kind, is_named, bool(options.quantity), options.fill_db)
+
+    def to_db(self, values: Floats) -> Floats:
+        """NaN for what can be no reading. A stated fill value stays as it is."""
+        if (factor := self.column.db_per_unit) == 1 and self.kind == "level":
+            return values
+        if self.kind == "level":
+            level_db = values / round(1 / factor)
+        elif self.kind == "attenuation":
+            level_db = np.where(values < _LEAST_ATTENUATION_DB, np.nan, 0.0 - factor * values)
+        else:
+            positive = np.where(values > 0, values, np.nan)
+            level_db = (10 if self.kind == "power" else 20) * np.log10(positive)
+        return np.where(values == self.fill_db, values, level_db)
+
+    @property
+    def taken(self) -> Taken:
+        unit = self.column.unit
+        how = QUANTITIES[self.kind] if self.kind != "level" else ""
+        if not (how or self.column.is_in_db):
+            how = "read as dB" if unit else "dB, assumed"
+        return Taken("level", self.column.label, ": ".join(filter(None, [unit, how])))
+
+    def notes(self, values: Floats, path: Path) -> list[str]:
+        """Of the values as they stand in the file. Raises `Question` if they are no such thing."""
+        if self.is_stated:
+            return []
+        values = values[:: len(values) // _LOOKED_AT | 1] * self.column.db_per_unit
+        label, values = f"column {self.column.label}", values[np.isfinite(values)]
+        doubt = _doubt(self.column, self.kind, values) if len(values) else ""
+        if self.is_chosen and (declared := _declared(self.column, values)) != "level":
+            doubt = f"looks like {QUANTITIES[declared].partition(',')[0]}"
+        if doubt and self.is_chosen:
+            return [
+                f"{label} {doubt}, but was read as a level in dB; if it is none, give --quantity"
+            ]
+        if doubt:
+            choices = tuple(Choice(*entry) for entry in QUANTITIES.items())
+            kind = NotALog if self.column.is_other else Question
+            raise kind(f"{label} {doubt}. What does it hold?", path, "quantity", choices)
+        if self.kind != "level":
+            return [f"{label} was taken for {QUANTITIES[self.kind]}; if it is not, give --quantity"]
+        return []
+
+
+def _declared(column: Quantity, sample: Floats) -> str:
+    readings = sample[np.abs(sample) < 1e30]
+    if len(readings) and np.quantile(readings, 0.9) < _PLAINLY_A_LEVEL_DB:
+        return "level"
+    return "power" if column.is_in_watts else "attenuation" if column.is_attenuation else "level"
+
+
+def _doubt(column: Quantity, kind: str, values: Floats) -> str:
+    """Why these may not be what they were taken for; empty if nothing speaks against it."""
+    usual = float(np.median(values))
+    is_low = kind == "level" and usual < _PLAINLY_A_LEVEL_DB
+    if is_low and not (column.stated_unit or column.is_other):
+        return ""
+    if column.is_other or column.is_in_volts or (column.is_in_watts and kind == "level"):
+        why = f"is in {column.unit}, which is no level's unit"
+        return why if column.unit else "is named for something else"
+    if kind == "power":
+        return "" if usual > 0 else f"is usually {usual:g}, which no power in {column.unit} can be"
+    possible = values[np.abs(values - usual) < 60]  # without a logger's codes
+    low, high = np.quantile(possible, [0.002, 0.998]) if len(possible) else (usual, usual)
+    rise, fall = high - usual, usual - low
+    if kind == "attenuation":
+        is_level = usual < _LEAST_ATTENUATION_DB or fall > max(_FADE_DB, _SKEW * rise)
+        return "is named for attenuation, but falls or lies low as a level does" if is_level else ""
+    is_small = 0 < usual < 1 and np.all(possible >= 0)
+    is_linear = is_small or usual >= MAX_LEVEL_DB or column.says("lin|linear|counts?|adc")
+    if is_linear and usual > 0 and not column.is_in_db:
+        return f"is usually {usual:g}, which looks linear and not in dB"
+    if usual > -1 and rise > max(_FADE_DB, _SKEW * fall) and not column.is_surely_level:
+        is_raised = possible > usual + rise / 2
+        if np.mean(is_raised) < 0.2 and not (is_raised[0] or is_raised[-1]):  # or it is a step
+            return f"rests near {usual:.1f} and rises to {high:.1f}, as attenuation does"
+    return ""
