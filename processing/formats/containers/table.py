@@ -73,6 +73,7 @@ def table_of(dataset: Dataset, options: ReadOptions, series: Sequence[Along] = (
             understood, step_s=rounded_step_s(time_s[order]), rows=len(order), skipped_lines=undated
         ),
         selected,
+        order,
         tuple(
             str(e.variable.attrs.get("standard_name") or e.variable.attrs.get("long_name", ""))
             for e in series

@@ -15,9 +15,15 @@ _LONGEST_NAME = 200
 _TIME_NAME = re.compile(r"time|date|utc|stamp|epoch|unix|\bora\b|\bdata\b|zeit|^t$", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(].*[\])]|db\w*|s|ms|v|-|.*(yy|hh:mm).*", re.IGNORECASE)
 _OTHER_UNIT = re.compile(
-    r"(°|deg\w*)? ?[cfk]?|%|[hk]?pa|mb(ar)?|(mm|in) ?hg|(mm|in|inch|inches)(/\w+)?|rad|k?m|m/s",
+    r"(°|deg\w*)? ?[cfk]?|%|[hk]?pa|mb(ar)?|(mm|in) ?hg|(mm|in|inch|inches)(/\w+)?|rad|k?m|m/s"
+    r"|celsius|fahrenheit|kelvin|percent|% ?rh|degrees? ?[cf]|km/h|mph|w/m\^?[2²]|volts?",
     re.IGNORECASE,
 )
+_LEGEND = re.compile(
+    r"\W*(?:(?:col(?:umn|onna)?|field|spalte)\W{0,3}(\d{1,3})\b|(\d{1,3}) ?[:=)])[\s:=.)-]*(.*)",
+    re.IGNORECASE,
+)
+_RULE = re.compile(r"[-=_]{3}[-=_\s,;|+]*")
 
 
 def names_time(name: str) -> bool:
@@ -34,9 +40,16 @@ def column_names(
     """A name for each column ("" if none), and those lines of `above` that are not damaged data."""
     width = len(columns)
     best: tuple[tuple[int, int], list[str]] = ((0, 0), [""] * width)
-    header_line, fitting = len(above), set()
+    header_line, fitting, misfit = len(above), set(), None
+    legend = _fit(_legend(above), columns, time_cells)
     for number, line in enumerate(above, 1):
-        if _looks_like_data(line, delimiter) or line.startswith("# fadewatch-"):
+        if _RULE.fullmatch(line) or (legend and _LEGEND.match(line)):
+            fitting.add(number)
+        if (
+            number in fitting
+            or _looks_like_data(line, delimiter)
+            or line.startswith("# fadewatch-")
+        ):
             continue
         fitted = (_fit(names, columns, time_cells) for names in _splittings(line, delimiter))
         names = max(filter(None, fitted), key=lambda names: sum(map(bool, names)), default=None)
@@ -45,22 +58,45 @@ def column_names(
         if names and is_cut_otherwise and not any(names_time(names[i]) for i in time_cells):
             names = None
         if names is None:
-            _refuse_split_numbers(line, delimiter, width, path, number)
+            misfit = misfit or _split_numbers(line, delimiter, width, path, number)
             continue
         fitting.add(number)
         # Beside the true header there may be a row of units, of group names or of export details.
         words = {name for name in names if name and not _UNIT.fullmatch(name)}
-        score = (not line.startswith(("#", "%")), any(map(_TIME_NAME.search, words)) + len(words))
+        has_time = any(map(_TIME_NAME.search, words))
+        is_plain = not line.startswith(("#", "%")) or (has_time and line[1:2] == delimiter != " ")
+        score = (is_plain, has_time + len(words))
         if header_line < number and _is_units(names):
             continue
         if words and score >= best[0] and not line.rstrip(",; \t").endswith(":"):
             best, header_line = (score, names), number
+            misfit = None if has_time else misfit  # it headed another table, above this one
+    if misfit:
+        raise misfit
     title = [
         line
         for number, line in enumerate(above, 1)
-        if number in fitting or (number <= header_line and not _looks_like_data(line, delimiter))
+        if number in fitting
+        or (number <= header_line and not _looks_like_data(line, delimiter))
+        or (1 < number < header_line and _heads(above[number - 2], line, delimiter))
     ]
-    return tuple(name[:_LONGEST_NAME] for name in best[1]), tuple(title)
+    names = legend if legend and not any(map(str.isalpha, "".join(best[1]))) else best[1]
+    return tuple(name[:_LONGEST_NAME] for name in names), tuple(title)
+
+
+def _legend(above: Sequence[str]) -> list[str]:
+    """From lines such as `# Col. 2 : Air temperature (C)`, if their numbers follow each other."""
+    entries = (match for line in above if (match := _LEGEND.match(line[:_LONGEST_NAME])))
+    names = {int(match[1] or match[2]): match[3].strip(' \t,;"') for match in entries}
+    numbers = sorted(names)
+    is_whole = numbers in (list(range(len(names))), list(range(1, len(names) + 1)))
+    return [names[number] for number in numbers] if is_whole else []
+
+
+def _heads(upper: str, line: str, delimiter: str) -> bool:
+    """Whether two lines are a small table of their own, such as a site's position."""
+    names, cells = split_line(upper, delimiter), split_line(line, delimiter)
+    return len(names) == len(cells) > 1 and not _looks_like_data(upper, delimiter)
 
 
 def column_units(title: Sequence[str], names: Sequence[str], delimiter: str) -> list[str]:
@@ -74,7 +110,7 @@ def _is_units(cells: Sequence[str]) -> bool:
     """The first cell is left out: it is under the time, and may say anything."""
     filled = [cell for cell in cells[1:] if cell]
     units = sum(bool(_OTHER_UNIT.fullmatch(cell)) for cell in filled)
-    return units > 0 and 2 * units >= len(filled)
+    return (units > 0 and 2 * units >= len(filled)) or list(cells[:2]) == ["TS", "RN"]  # TOA5
 
 
 def _looks_like_data(line: str, delimiter: str) -> bool:
@@ -111,7 +147,9 @@ def _fit(
         return names if _TIME_NAME.search(names[first_time]) else None
     if not any(map(_TIME_NAME.search, names)):
         return None
-    if not any(cell for column in columns[len(names) :] for cell in column):
+    rest = [cell for column in columns[len(names) :] for cell in column]
+    are_remarks = len(time_cells) == 1 and not any(map(is_number, columns[len(names) - 1]))
+    if not any(rest) or (are_remarks and not any(map(is_number, columns[len(names)]))):
         return names + [""] * (width - len(names))
     if len(names) == width - 1 and 0 not in time_cells and is_row_number(columns[0]):
         return ["", *names]
@@ -133,14 +171,17 @@ def is_row_number(cells: Sequence[str]) -> bool:
     return steps[0] == 1 and sum(step > 0 for step in steps) >= 0.9 * len(steps)
 
 
-def _refuse_split_numbers(line: str, delimiter: str, width: int, path: Path, number: int) -> None:
+def _split_numbers(
+    line: str, delimiter: str, width: int, path: Path, number: int
+) -> InputError | None:
     names = split_line(line, delimiter)
     is_header = not line.startswith("#") and all(len(name.split()) <= 2 for name in names)
     if delimiter == "," and is_header and 1 < len(names) < width and _TIME_NAME.search(line):
         if any(re.search(r"\d{4}|:", name) for name in names):
-            return  # a detail of the export, such as "Date,2022-05-06"
+            return None  # a detail of the export, such as "Date,2022-05-06"
         cause = (
             f"the header names {len(names)} columns but the rows have {width}. If the numbers have "
             "decimal commas, save the file with semicolons or tabs between the columns"
         )
-        raise InputError(cause, path, number)
+        return InputError(cause, path, number)
+    return None
