@@ -10,16 +10,21 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError
+from processing.formats.meteo.rain_columns import raining
 from processing.formats.meteo.weather import Weather
 from processing.formats.text.timed_table import TimedTable
 from processing.series import Bools, Floats
-from processing.understood import Understood
+from processing.understood import Taken, Understood
 
 _CHANNEL = re.compile(
     r"(?P<before>.*?)(?P<whole>\d{1,3})(?:[.,_p](?P<fraction>\d+))?(?P<after>\D*)", re.IGNORECASE
 )
-_SAYS_TB = re.compile(r"(?<![a-z])(tb?|ch|channel|f|freq|k)(?![a-z])|bright|ghz", re.IGNORECASE)
-_SAYS_OTHER = re.compile(r"att|db|tau|opac|tmr|std|sigma|err|flag|\dm\b", re.IGNORECASE)
+_SAYS_TB = re.compile(
+    r"(?<![a-z])(tb?|ch|channel|f|freq|k)(?![a-z])|bright|ghz|tb_?sky", re.IGNORECASE
+)
+_SAYS_OTHER = re.compile(r"att|db|tau|opac|tmr|std|sigma|err|flag|qc|\dm\b", re.IGNORECASE)
+_SKY_GHZ = {23.0: 23.8, 31.0: 31.4}  # TbSky23 and TbSky31 leave the fraction out
+_ELEVATION = r"^(el|ele|elev)(act|ang|angle|deg)?\b|elevation|^act ?el\b"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,7 @@ class Brightness:
             tuple(path for part in parts for path in part.paths),
             weather,
             any(part.simulated for part in parts),
+            tuple(each for part in (*parts, weather) if part for each in part.understood),
         )
 
 
@@ -67,6 +73,8 @@ def frequency_in(name: str) -> float | None:
         return None
     words = f"{match['before']} {match['after']}"
     frequency_ghz = float(f"{match['whole']}.{match['fraction'] or 0}")
+    if "sky" in words.lower() and not match["fraction"]:
+        frequency_ghz = _SKY_GHZ.get(frequency_ghz, frequency_ghz)
     is_named = not words.strip() or _SAYS_TB.search(words)
     is_count = frequency_ghz < 10 and "ghz" not in words.lower()  # as in Tb1, Tb2
     return frequency_ghz if is_named and frequency_ghz >= 1 and not is_count else None
@@ -77,22 +85,37 @@ def brightness_in(table: TimedTable) -> Iterator[Brightness | InputError]:
     channels = {i: f for i, name in enumerate(table.names) if (f := frequency_in(name))}
     if not channels:
         return
-    elevation = table.named(r"^(el|ele|elev)\b|elevation", r"station|site|\bm$")
-    from_zenith, count = table.named(r"zenith (angle|deg)|^(za|zenith)$"), len(table.time_s)
-    elevation_deg = np.full(count, 90.0) if from_zenith is None else 90 - table.column(from_zenith)
-    if elevation is not None:
-        elevation_deg = table.column(elevation)
-    elif from_zenith is None and (angle := table.named(r"\bang", r"\baz")) is not None:
-        cause = f"rename {table.names[angle]} to elevation or zenith_angle, whichever it is"
-        raise InputError(cause, table.path)
-    rain = next(iter(table.all_named("rain")), None)
-    yield from table.problems_in(*channels, elevation, from_zenith, rain)
+    angle, elevation_deg, pointing = _elevation(table)
+    rain, sensors = raining(table)
+    taken = (Taken(f"brightness at {f:g} GHz", table.label(i), "K") for i, f in channels.items())
+    yield from table.problems_in(*channels, angle)
     yield Brightness(
         table.time_s,
         np.array(list(channels.values())),
         np.array([table.column(index) for index in channels]).T,
-        np.where(np.abs(elevation_deg - 90) <= 90, elevation_deg, np.nan),
-        np.zeros(count, np.bool_) if rain is None else table.column(rain) > 0,
+        elevation_deg,
+        rain,
         (table.path,),
         simulated="# simulated: yes" in table.title,
+        understood=(table.understood("radiometer", *taken, pointing, *sensors),),
     )
+
+
+def _elevation(table: TimedTable) -> tuple[int | None, Floats, Taken]:
+    index = table.named(_ELEVATION, r"station|site|\bm$|\bir\b|infrared|\bqc\b|\b(sun|solar)\b")
+    if from_zenith := index is None:
+        index = table.named(r"zenith (angle|deg)|^(za|zenith)$", r"\b(sun|solar)\b")
+    if index is None:
+        if (angle := table.named(r"\bang", r"\baz|\b(ir|sun|solar)\b")) is not None:
+            cause = f"rename {table.names[angle]} to elevation or zenith_angle, whichever it is"
+            raise InputError(cause, table.path)
+        return None, np.full(len(table.time_s), 90.0), Taken("elevation", "none", "the zenith")
+    in_radians = re.search(r"\brad(ians?)?\b", table.with_unit(index))
+    angle_deg = np.degrees(table.column(index)) if in_radians else table.column(index)
+    elevation_deg = 90 - angle_deg if from_zenith else angle_deg
+    if not (possible := np.abs(elevation_deg - 90) <= 90).any():
+        cause = f"{table.label(index)} holds no elevation from 0° to 180°; rename it if it is none"
+        raise InputError(cause, table.path)
+    unit = ("rad" if in_radians else "°") + (" from the zenith" if from_zenith else "")
+    taken = Taken("elevation", table.label(index), unit)
+    return index, np.where(possible, elevation_deg, np.nan), taken

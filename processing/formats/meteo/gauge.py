@@ -11,22 +11,20 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.formats.containers.table import read_table
+from processing.formats.meteo.rain_columns import chosen_rain
+from processing.formats.meteo.rain_rates import rain_rates
+from processing.formats.text.cells import all_lines
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Source, read_bytes
+from processing.formats.text.timed_table import TimedTable
 from processing.sampling.gaps import shares_s, usual_step_s
 from processing.series import Floats
-from processing.understood import Understood
+from processing.understood import Taken, Understood
+from processing.utc import DAY_S
 
 _HEAVIEST_MM_H = 2000
-_MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "l ": 1.0, "kg": 1.0}  # by a unit's first two letters
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "o": 3600, "d": 86400}  # by its first letter
-_PER = r"(?: ?(?:per )?(?:([1-9]\d{0,3}) ?)?(s|sec|min|minute|h|hr|hour|ora|d|day)(?: ?1)?)?"
-_UNITS = (
-    re.compile(rf"(mm|\bcm|\b(?:l|kg) m ?2){_PER}\b"),
-    re.compile(rf"\b(in|inch|inches){_PER}(?: tot| total)?$"),
-)
-_TENTHS = re.compile(r"\b(0 1|1 10|tenths?( of)?( a)?) ?mm")
-_LEAST_WET_ROWS = 20  # to tell a running total from a shower that grows
+_WETTEST_DAY_MM_H = 80  # the record, on Réunion in 1966, is 1825 mm
+_TIME_ALONE = re.compile(r'"?[\d/.-]{6,10}[ T][\d:.]{4,15}( ?[AP]M|Z|[+-][\d:]{4,5})?"?\s*')
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,65 +54,38 @@ class Gauge:
 
 
 def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) -> Gauge:
-    """Read a rain gauge. The result has `time_s`, `rate_mm_h` and `warnings`.
+    """Read a rain gauge. The result has `time_s`, `rate_mm_h`, `warnings` and `understood`.
 
     Args:
-        path: A table of a rate, or of the depth since the row before, as the column's unit says;
-            by default mm/h.
-        options: Its date, date order and time zone, if it does not say.
+        path: A table of a rate, of the depth since the row before, of a running total or of a
+            bucket's tips, as the column's name, unit and values say; by default mm/h.
+        options: Its date, date order and time zone, if it does not say; and `gauge_column`,
+            `tip_size_mm` and `select`.
     """
-    path = Path(path)
-    table = read_table(Source(path, read_bytes(path)), options)
-    patterns = r"rate|intens|mm ?h", r"rain|precip|pioggia|^r$", r"^value$|\bmm\b"
-    column = next(
-        (found for p in patterns if (found := table.named(p, "total|accum")) is not None), None
-    )
-    if column is None and len(table.names) != 1:
-        raise InputError("no column is named for the rain; call it rain_mm_h", path)
-    column = column or 0
-    name, words = table.names[column] or "the column", table.with_unit(column)
-    time_s, rows, first = np.unique(table.time_s, return_index=True, return_inverse=True)
-    if len(rows) < 2:
-        raise InputError("a gauge needs at least two readings", path)
-    values, notes = table.column(column)[rows], []
-    if differing := np.sum(np.abs(table.column(column) - values[first]) > 0):
-        notes.append(f"{differing} rows share their time with another reading, and were left out")
-    if _is_running_total(values):
-        cause = (
-            f"{name} looks like a running total; give the rate, or the depth since the row before"
-        )
-        raise InputError(cause, path)
-    mm, per_s = _unit(words)
-    if not mm and re.search(r"\b(tips?|counts?|pulses?)\b", words):
-        raise InputError(f"{name} is a count; give the rain in mm or mm/h", path)
-    if per_s or not mm or re.search("rate|intens", words):
-        rate_mm_h = values * ((mm or 1) * 3600 / (per_s or 3600))
-        if not per_s:
-            notes.append(f"{name} was taken to be in {'inches an hour' if mm > 25 else 'mm/h'}")
-    else:
-        since_s = shares_s(-time_s[::-1])[::-1]
-        rate_mm_h = values * mm * 3600 / np.where(since_s > 0, since_s, usual_step_s(time_s))
+    path, options = Path(path), options or ReadOptions()
+    table = _table(Source(path, read_bytes(path)), options)
+    column = chosen_rain(table, options)
+    time_s, rate_mm_h, how, notes = rain_rates(table, column)
     known = (rate_mm_h >= 0) & (rate_mm_h < _HEAVIEST_MM_H)
-    if known.sum() < 2:
+    if not (rate_mm_h >= 0).sum() > 1:
         raise InputError("it holds no possible rain rates", path)
-    if impossible := np.sum(~known & ~np.isnan(values)):
+    usual_mm_h = float(np.median(rate_mm_h[rate_mm_h >= 0]))
+    is_long = len(time_s) * usual_step_s(time_s) >= DAY_S
+    if known.sum() < 2 or usual_mm_h > (_WETTEST_DAY_MM_H if is_long else _HEAVIEST_MM_H):
+        raise column.doubted(table, f"would usually be {usual_mm_h:.0f} mm/h, which is no rain")
+    if impossible := np.sum(~known & ~np.isnan(rate_mm_h)):
         notes.append(f"{impossible} readings are no possible rain rate, and were left out")
-    warnings = (*map(str, table.problems_in(column)), *(f"{path}: {note}" for note in notes))
-    return Gauge(time_s[known], rate_mm_h[known], warnings, path)
+    warnings = (*map(str, table.problems_in(column.index)), *(f"{path}: {n}" for n in notes))
+    understood = table.understood("gauge", Taken("rain", table.label(column.index), how))
+    return Gauge(time_s[known], rate_mm_h[known], warnings, path, (understood,))
 
 
-def _unit(words: str) -> tuple[float, int]:
-    """Its depth in mm and its time in seconds, each 0 if the words do not give it."""
-    if not (match := next(filter(None, (unit.search(words) for unit in _UNITS)), None)):
-        return 0, 0
-    depth, count, per = match.groups()
-    mm = _MM[depth[:2]] / (10 if _TENTHS.search(words) else 1)
-    return mm, int(count or 1) * _SECONDS[per[0]] if per else 0
-
-
-def _is_running_total(values: Floats) -> bool:
-    """Rain eases about as often as it grows. A total grows, and falls only when it is reset."""
-    values = values[values >= 0]
-    steps = np.diff(values)[values[:-1] > 0]
-    rises, falls = np.sum(steps > 0), np.sum(steps < 0)
-    return bool(len(steps) >= _LEAST_WET_ROWS and rises > 3 * falls + 2 and falls < len(steps) / 20)
+def _table(source: Source, options: ReadOptions) -> TimedTable:
+    """A list of times alone has a tip at each."""
+    top = [line for line in source.top.split("\n")[:50] if line.strip()]
+    if 2 * sum(bool(_TIME_ALONE.fullmatch(line)) for line in top) <= len(top):
+        return read_table(source, options)
+    lines = (line.strip() for line in all_lines(source))
+    rows = (f"{n};1" if _TIME_ALONE.fullmatch(n) else n and f"{n};tips" for n in lines)
+    header = "time;tips\n" if _TIME_ALONE.fullmatch(top[0]) else ""
+    return read_table(Source(source.path, (header + "\n".join(rows) + "\n").encode()), options)

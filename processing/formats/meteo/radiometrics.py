@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from processing.errors import InputError
 from processing.formats.meteo.brightness import Brightness, brightness_in
-from processing.formats.meteo.weather import Weather, weather_in
+from processing.formats.meteo.weather import Weather
+from processing.formats.meteo.weather_table import own_weather, weather_in
 from processing.formats.text.collecting import NotOfThisKind
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
@@ -23,7 +24,9 @@ _WEATHER, _BRIGHTNESS = 40, 50  # each is the header of the records numbered one
 _RAIN_NEAR_S = 300.0
 
 
-def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputError]:
+def _parse(
+    source: Source, options: ReadOptions, wanted: str
+) -> Iterator[Brightness | Weather | InputError]:
     text, path = b"".join(block.data for block in source.blocks()).decode(), source.path
     match = _HEADER.search(text)
     assert match
@@ -37,11 +40,11 @@ def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputEr
         own = (str(header), str(header + 1))
         kept = (line if kind in own else "#" for line, kind in zip(lines, kinds, strict=True))
         dense = "".join(f"{line}\n" for line in kept)
-        return parse_timed_table(
-            Source(path, dense.encode()), ReadOptions(date_order=_order(dense))
-        )
+        records = Source(path, dense.encode(), "Radiometrics lv1")
+        return parse_timed_table(records, ReadOptions(date_order=month_first(dense)))
 
-    found = list(weather_in(table(_WEATHER))) if str(_WEATHER + 1) in kinds else []
+    read = weather_in if wanted == "weather" else own_weather
+    found = list(read(table(_WEATHER), options)) if str(_WEATHER + 1) in kinds else []
     yield from found
     weather = Weather.joined([entry for entry in found if isinstance(entry, Weather)])
     readings = table(_BRIGHTNESS)
@@ -51,11 +54,13 @@ def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputEr
             wet = interpolate(
                 entry.time_s, weather.time_s, weather.rain.astype(float), _RAIN_NEAR_S, _RAIN_NEAR_S
             )
-            entry = replace(entry, rain=wet > 0)
+            sensor = (each for each in weather.understood[0].columns if each.role == "rain")
+            understood = entry.understood[0].taking("radiometer", *sensor)
+            entry = replace(entry, rain=wet > 0, understood=(understood,))
         yield entry
 
 
-def _order(text: str) -> str | None:
+def month_first(text: str) -> str | None:
     """The instrument writes the month first. A file saved again may have left that behind."""
     return "mdy" if re.search(r"\b(0\d|1[0-2])/\d\d/\d\d(\d\d)? ", text[:100_000]) else None
 

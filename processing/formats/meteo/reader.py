@@ -30,7 +30,7 @@ def read_radiometer(
         progress: Called with the task, the steps done and the steps in all.
     """
     found, problems = collect(
-        paths, lambda raw, p: _parse(raw, p, options), "radiometer files", progress
+        paths, lambda raw, p: _parse(raw, p, options, "radiometer"), "radiometer files", progress
     )
     if not (parts := [part for part in found if isinstance(part, Brightness)]):
         raise one_error(problems, "there are no brightness temperatures in these files")
@@ -45,17 +45,20 @@ def read_weather(
 
     Args:
         paths: Files, folders and zip archives.
-        options: Its date, date order and time zone, if it does not say.
+        options: Its date, date order and time zone, if it does not say; and `weather_column`.
         progress: Called with the task, the steps done and the steps in all.
     """
     found, problems = collect(
-        paths, lambda raw, p: _parse(raw, p, options), "weather files", progress
+        paths, lambda raw, p: _parse(raw, p, options, "weather"), "weather files", progress
     )
     if not (weather := Weather.joined([part for part in found if isinstance(part, Weather)])):
         raise one_error(problems, "there is no possible temperature and humidity in these files")
     return weather, problems
 
 
-def _parse(raw: bytes, path: Path, options: ReadOptions | None) -> Iterator[Found | InputError]:
-    """Each reader takes the options, and yields readings and whatever was wrong on the way."""
-    yield from registry.parse(__package__, Source(path, unpacked(raw, path)), options)
+def _parse(
+    raw: bytes, path: Path, options: ReadOptions | None, wanted: str
+) -> Iterator[Found | InputError]:
+    """Each reader takes the options and the kind wanted, and yields readings and problems."""
+    source = Source(path, unpacked(raw, path))
+    yield from registry.parse(__package__, source, options or ReadOptions(), wanted)

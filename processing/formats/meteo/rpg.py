@@ -16,9 +16,12 @@ from processing.formats.meteo.weather import Weather
 from processing.formats.text.collecting import NotOfThisKind
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
+from processing.sampling.gaps import rounded_step_s
 from processing.series import Floats
+from processing.understood import Taken, Understood
 
-_FLOAT_ANGLES, _PACKED_ANGLES = 666666, 666000
+_FLOAT_ANGLES, _PACKED_ANGLES = (666666, 666667), (666000, 667000)
+_SCANS = 567845847, 567845848
 _WEATHER, _WEATHER_WITH_EXTRAS = 599658943, 599658944
 _OTHER_SUFFIXES = {".iwv", ".lwp", ".hkd", ".irt", ".blb", ".bls", ".tpc", ".tpb", ".hpc", ".sta"}
 _EPOCH_S = 978307200.0  # 2001-01-01
@@ -29,20 +32,23 @@ _LONGEST_S = 2 * 366 * 86400
 def _recognises(source: Source) -> bool:
     raw, path = source.raw, source.path
     code = int.from_bytes(raw[:4], "little")
-    known = code in (_FLOAT_ANGLES, _PACKED_ANGLES, _WEATHER, _WEATHER_WITH_EXTRAS)
+    known = code in (*_FLOAT_ANGLES, *_PACKED_ANGLES, *_SCANS, _WEATHER, _WEATHER_WITH_EXTRAS)
     return known or (
         path.suffix.lower() in {".brt", ".met", *_OTHER_SUFFIXES} and b"\0" in raw[:64]
     )
 
 
-def _parse(source: Source, _: object) -> Iterator[Brightness | Weather | InputError]:
+def _parse(source: Source, *_: object) -> Iterator[Brightness | Weather | InputError]:
     raw, path = source.raw, source.path
     try:
         code, count = struct.unpack_from("<ii", raw)
-        if code in (_FLOAT_ANGLES, _PACKED_ANGLES):
+        if code in (*_FLOAT_ANGLES, *_PACKED_ANGLES):
             yield from _brightness(raw, path, code, count)
         elif code in (_WEATHER, _WEATHER_WITH_EXTRAS):
             yield from _weather(raw, path, code, count)
+        elif code in _SCANS or path.suffix.lower() in (".blb", ".bls"):
+            cause = "this is an RPG elevation scan of the boundary layer, which is not read"
+            raise NotOfThisKind(f"{cause}; give the .BRT", path)
         elif path.suffix.lower() in _OTHER_SUFFIXES:
             raise NotOfThisKind(
                 "this RPG file holds no brightness temperatures; give the .BRT", path
@@ -87,17 +93,25 @@ def _brightness(raw: bytes, path: Path, code: int, count: int) -> Iterator[Brigh
     frequencies_ghz = np.array(struct.unpack_from(f"<{channels}f", raw, 16))
     if not ((frequencies_ghz >= 1) & (frequencies_ghz <= 1000)).all():
         raise InputError("the header is damaged: its frequencies are not from 1 to 1000 GHz", path)
-    fields = [("tb", "<f4", (channels,)), ("angle", "<f4" if code == _FLOAT_ANGLES else "<i4")]
+    fields = [("tb", "<f4", (channels,)), ("angle", "<f4" if code in _FLOAT_ANGLES else "<i4")]
     records, problems = _records(raw, path, 16 + 12 * channels, fields, count, clock)
     yield from problems
     angle = _floats(records["angle"])
-    if code == _FLOAT_ANGLES:  # elevation + 1000 × azimuth, and a million more stands for 100°
+    if code in _FLOAT_ANGLES:  # elevation + 1000 × azimuth, and a million more stands for 100°
         elevation_deg = np.abs(angle) % 100 + np.where(np.abs(angle) >= 1e6, 100, 0)
     else:  # five digits of elevation, then five of azimuth, in hundredths
         elevation_deg = np.abs(angle) // 1e5 / 100
     time_s, rain = records["time"] + _EPOCH_S, records["rain"] & 1 > 0
     tb_k = _floats(records["tb"])
-    yield Brightness(time_s, frequencies_ghz, tb_k, np.sign(angle) * elevation_deg, rain, (path,))
+    taken = [
+        Taken(f"brightness at {f:g} GHz", f"channel {n}", "K")
+        for n, f in enumerate(frequencies_ghz, 1)
+    ]
+    told = _understood(path, "radiometer", "BRT", time_s, *taken, Taken("elevation", "angle", "°"))
+    elevation_deg = np.sign(angle) * elevation_deg
+    yield Brightness(
+        time_s, frequencies_ghz, tb_k, elevation_deg, rain, (path,), understood=(told,)
+    )
 
 
 def _weather(raw: bytes, path: Path, code: int, count: int) -> Iterator[Weather | InputError]:
@@ -111,7 +125,16 @@ def _weather(raw: bytes, path: Path, code: int, count: int) -> Iterator[Weather 
     yield from problems
     pressure_hpa, kelvin, percent = _floats(records["values"][:, :3]).T
     time_s, rain = records["time"] + _EPOCH_S, records["rain"] & 1 > 0
-    yield Weather(time_s, kelvin, percent / 100, pressure_hpa, rain, (path,))
+    units = {"pressure": "hPa", "temperature": "K", "humidity": "%"}
+    taken = (Taken(role, f"sensor {n}", unit) for n, (role, unit) in enumerate(units.items(), 1))
+    told = _understood(path, "weather", "MET", time_s, *taken)
+    yield Weather(time_s, kelvin, percent / 100, pressure_hpa, rain, (path,), (told,))
+
+
+def _understood(path: Path, kind: str, suffix: str, time_s: Floats, *taken: Taken) -> Understood:
+    columns = Taken("time", "time", "seconds since 2001"), *taken, Taken("rain", "rain flag")
+    zone, step_s = "UTC, as the file states", rounded_step_s(time_s)
+    return Understood(path, kind, f"RPG .{suffix}", columns, zone, step_s, len(time_s))
 
 
 READER = Reader(_parse, _recognises)

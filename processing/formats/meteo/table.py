@@ -1,25 +1,49 @@
-"""Anyone's table of brightness temperatures, or of weather, or of both."""
+"""Anyone's table or arrays of brightness temperatures, or of weather, or of both."""
 
 from __future__ import annotations
 
-from processing.errors import InputError
-from processing.formats.containers.table import read_table
+from processing.errors import InputError, Question
+from processing.formats.containers.reader import opened
+from processing.formats.containers.table import table_of
 from processing.formats.meteo.brightness import Brightness, brightness_in
-from processing.formats.meteo.weather import Weather, weather_in
+from processing.formats.meteo.channels import with_channels
+from processing.formats.meteo.rain_columns import names_rain
+from processing.formats.meteo.weather import Weather
+from processing.formats.meteo.weather_columns import column_for
+from processing.formats.meteo.weather_table import own_weather, weather_in
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
+from processing.formats.text.timed_table import TimedTable, parse_timed_table
+
+Found = list[Brightness | Weather | InputError]
 
 
-def _parse(source: Source, options: ReadOptions | None) -> list[Brightness | Weather | InputError]:
-    table = read_table(source, options)
-    if not (found := [*brightness_in(table), *weather_in(table)]):
-        raise InputError(
-            "no column is named for a frequency (as in tb_23.8), nor for temperature and humidity; "
-            f"there are: {', '.join(filter(None, table.names)) or 'no names'}",
-            source.path,
-        )
-    return list(dict.fromkeys(found))
+def parse_table(source: Source, options: ReadOptions, wanted: str) -> Found:
+    with opened(source, options) as content:
+        if isinstance(content, Source):
+            table = parse_timed_table(content, options)
+        else:
+            table = table_of(*with_channels(content, options))
+    found: Found = list(brightness_in(table)) if wanted == "radiometer" else []
+    found += own_weather(table, options) if found else weather_in(table, options)
+    return list(dict.fromkeys(found)) or [_lacking(table, options, wanted)]
 
 
-READER = Reader(_parse)
+def _lacking(table: TimedTable, options: ReadOptions, wanted: str) -> InputError:
+    """Given, not raised: among sound files such a one is passed over with a warning."""
+    held = ", ".join(filter(None, table.names[:40])) or "no names"
+    if wanted == "radiometer":
+        cause = f"no column is named for a frequency (as in tb_23.8); there are: {held}"
+        return InputError(cause, table.path)
+    is_given = "temperature" in dict(options.weather_column)
+    has_temperature = is_given or column_for(table, "temperature") is not None
+    role = "humidity" if has_temperature else "temperature"
+    cause = f"no column has readings of the outdoor air's {role}"
+    if names_rain(table) or len(table.names) < 2:  # more likely a gauge's file
+        cause += f"; there are: {held}. If one has, give --weather-column {role}=NAME"
+        return InputError(cause, table.path)
+    return Question(f"{cause}.", table.path, "weather_column", table.choices(before=f"{role}="))
+
+
+READER = Reader(parse_table)

@@ -154,8 +154,9 @@ def test_a_depth_is_spread_over_its_own_interval_and_counted_once(tmp_path):
 
 
 def test_a_running_total_is_not_taken_for_rain(tmp_path):
-    with pytest.raises(InputError, match="running total"):
-        read_gauge(written(tmp_path, gauge("Daily Rain (mm)", np.cumsum(RATES_MM_H / 60))))
+    found = read_gauge(written(tmp_path, gauge("Daily Rain (mm)", np.cumsum(RATES_MM_H / 60))))
+    assert found.rate_mm_h == pytest.approx(RATES_MM_H[1:])
+    assert "running total" in found.warnings[0]
 
 
 def test_a_row_of_units_under_the_header_is_heeded(tmp_path):
