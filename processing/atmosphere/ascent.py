@@ -17,6 +17,7 @@ _WIDEST_HOLE_HPA = 260.0  # standard levels are up to 200 hPa apart
 _THICKEST_LAYER = 0.12  # in the logarithm of pressure: about 900 m
 _SPIKE_K, _STEEPEST_K = 15.0, 90.0  # the second for each unit of the logarithm of pressure
 _HEIGHT_ERROR_KM = 0.25
+_HIGHEST_GROUND_HPA = 450.0
 _FIRST_LEVEL_KM, _FIRST_LEVEL_HPA = 0.4, 45.0
 
 
@@ -32,6 +33,12 @@ def to_column(sounding: Sounding) -> tuple[Column, tuple[str, ...]]:
     pressure_hpa, air_k = sounding.pressure_hpa[rows], sounding.temperature_c[rows] + FREEZING_K
     if pressure_hpa[-1] > _MUST_REACH_HPA:
         raise refuse(f"ends at {pressure_hpa[-1]:g} hPa, and must reach {_MUST_REACH_HPA:g} hPa")
+    if pressure_hpa[0] < _HIGHEST_GROUND_HPA:
+        raise refuse(f"starts at {pressure_hpa[0]:g} hPa, which is above any ground")
+    if _overturns(pressure_hpa, air_k):
+        raise refuse(
+            "cools with height faster than air can; if it is in °F, its header must say so"
+        )
     humidity = _relative_humidity(sounding, rows, air_k)
     humid = np.flatnonzero(np.isfinite(humidity))
     humid = humid[: _before_hole(pressure_hpa[humid])]
@@ -73,6 +80,14 @@ def _median(values: Floats) -> float:
     return float(np.sort(values)[len(values) // 2])
 
 
+def _overturns(pressure_hpa: Floats, air_k: Floats) -> bool:
+    """Whether the potential temperature is lower in the upper troposphere than near the ground."""
+    potential_k = air_k * (1000 / pressure_hpa) ** 0.2857
+    low = potential_k[pressure_hpa > pressure_hpa[0] - 150]
+    high = potential_k[_possible(pressure_hpa, 240, 410)]
+    return bool(len(high)) and _median(high) < _median(low) - 2
+
+
 def _possible(values: Floats, low: float, high: float) -> Bools:
     return (values > low) & (values < high)
 
@@ -106,10 +121,13 @@ def _before_hole(pressure_hpa: Floats) -> int:
 
 
 def _relative_humidity(sounding: Sounding, rows: Ints, air_k: Floats) -> Floats:
-    """From the dew point, which is given more finely, or else as reported."""
+    """From the vapour or the dew point, which are given more finely, or else as reported."""
     dew_k = sounding.dew_point_c[rows] + FREEZING_K
     dew_k = np.where((dew_k > air_k - 75) & (dew_k < air_k + 1), dew_k, np.nan)
     reported = sounding.humidity_percent[rows] / 100
     reported = np.where(_possible(reported, -0.001, 1.05), reported, np.nan)
     humidity = np.where(np.isnan(dew_k), reported, saturation_hpa(dew_k) / saturation_hpa(air_k))
+    if sounding.vapour_hpa is not None:
+        own = sounding.vapour_hpa[rows] / saturation_hpa(air_k)
+        humidity = np.where(_possible(own, -0.001, 1.6), own, humidity)
     return np.minimum(humidity, 1.0)

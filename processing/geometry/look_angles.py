@@ -11,6 +11,7 @@ from processing.series import Bools, Floats
 
 GEOSTATIONARY_RADIUS_KM = 42164.17
 _EQUATORIAL_RADIUS_KM = 6378.137
+_MEAN_RADIUS_KM = 6371.0
 _FLATTENING = 1 / 298.257223563
 J2000_S = 946728000.0
 
@@ -91,6 +92,29 @@ class Observer:
             time_s: Unix seconds.
             earth_fixed_km: Earth-centred, Earth-fixed x, y and z, a row a time.
         """
+        site_km, enu = self._frame()
+        east, north, above = enu @ (earth_fixed_km - site_km).T
+        horizontal = np.hypot(east, north)
+        azimuth_deg = np.degrees(np.arctan2(east, north)) % 360
+        elevation_deg = np.degrees(np.arctan2(above, horizontal))
+        return Track(time_s, azimuth_deg, elevation_deg, np.hypot(horizontal, above))
+
+    def position_km(self, track: Track) -> Floats:
+        """The inverse of `track`. With no range, it is at the geostationary orbit's radius."""
+        site_km, enu = self._frame()
+        toward = track._unit().T @ enu
+        along_km = toward @ site_km
+        slot_km = np.sqrt(along_km**2 + GEOSTATIONARY_RADIUS_KM**2 - site_km @ site_km) - along_km
+        range_km = np.where(np.isnan(track.range_km), slot_km, track.range_km)
+        return np.asarray(site_km + range_km[:, None] * toward)
+
+    def distance_km(self, other: Observer) -> float:
+        """To another site, along the great circle of a spherical Earth."""
+        cosine = np.clip(self._frame()[1][2] @ other._frame()[1][2], -1, 1)
+        return _MEAN_RADIUS_KM * float(np.arccos(cosine))
+
+    def _frame(self) -> tuple[Floats, Floats]:
+        """Its own Earth-fixed position, and its east, north and up."""
         latitude, longitude = math.radians(self.latitude_deg), math.radians(self.longitude_deg)
         outward, pole = np.array([math.cos(longitude), math.sin(longitude), 0]), np.array([0, 0, 1])
         up = math.cos(latitude) * outward + math.sin(latitude) * pole
@@ -100,11 +124,7 @@ class Observer:
         prime_vertical_km = _EQUATORIAL_RADIUS_KM / math.sqrt(1 - e2 * math.sin(latitude) ** 2)
         site_km = (prime_vertical_km + self.altitude_m / 1000) * up
         site_km -= e2 * prime_vertical_km * math.sin(latitude) * pole
-        east, north, above = enu @ (earth_fixed_km - site_km).T
-        horizontal = np.hypot(east, north)
-        azimuth_deg = np.degrees(np.arctan2(east, north)) % 360
-        elevation_deg = np.degrees(np.arctan2(above, horizontal))
-        return Track(time_s, azimuth_deg, elevation_deg, np.hypot(horizontal, above))
+        return site_km, enu
 
     def look_angles(self, track: Track) -> LookAngles:
         """The first direction of a track, with its polarisation skew."""

@@ -20,7 +20,7 @@ from processing.understood import Understood
 from processing.utc import DAY_S, SIDEREAL_DAY_S, UNIX_EPOCH_JD, readable
 
 _USELESS_AFTER_S = 366 * DAY_S
-_WIDEST_STEP_S = 3 * 3600.0
+WIDEST_STEP_S = 3 * 3600.0
 
 
 class Ephemeris(ABC):
@@ -29,10 +29,14 @@ class Ephemeris(ABC):
     Attributes:
         moves: Whether it gives the daily motion, without which no aim can be fitted.
         understood: What was made of its file, if it has one.
+        notes: What the person who chose that file should be told of it.
+        site: From which the file's angles were seen, if it says. They are moved to any other.
     """
 
     moves = True
     understood: tuple[Understood, ...] = ()
+    notes: tuple[str, ...] = ()
+    site: Observer | None = None
 
     @property
     @abstractmethod
@@ -85,13 +89,14 @@ class NominalSlot(Ephemeris):
 class Elements(Ephemeris):
     """Each time is served by the set whose epoch is nearest."""
 
-    def __init__(self, sets: Sequence[ElementSet], path: Path) -> None:
+    def __init__(self, sets: Sequence[ElementSet], title: str, path: Path) -> None:
         self._sets, self._path = sorted(sets, key=lambda each: each.epoch_s), path
+        self._title = title
         self._epochs_s = np.array([each.epoch_s for each in self._sets])
 
     @property
     def description(self) -> str:
-        return f"the elements of {self._sets[-1].title}"
+        return f"the elements of {self._title}"
 
     def track(self, observer: Observer, time_s: Floats) -> Track:
         nearest, position_km = self._nearest(time_s), np.empty((len(time_s), 3))
@@ -148,19 +153,24 @@ class PredictionTable(Ephemeris):
     def knows(self, time_s: Floats, stale_after_s: float) -> Bools:
         rows_s = self._time_s
         after = np.searchsorted(rows_s, time_s).clip(1, len(rows_s) - 1)
-        is_close = (rows_s[after] - rows_s[after - 1] <= _WIDEST_STEP_S) | np.isin(time_s, rows_s)
+        is_close = (rows_s[after] - rows_s[after - 1] <= WIDEST_STEP_S) | np.isin(time_s, rows_s)
         return np.asarray((time_s >= rows_s[0]) & (time_s <= rows_s[-1]) & is_close)
 
     def complaint(self, time_s: float, stale_after_s: float) -> str:
         first_s, last_s = self._time_s[[0, -1]].tolist()
         if self.knows(np.array([time_s]), 0)[0]:
             return ""
-        if first_s < time_s < last_s:
-            return f"{readable(time_s)} is in a hole of over 3 hours in the table"
-        return (
-            f"{readable(time_s)} is outside the table, which runs from {readable(first_s)} to "
-            f"{readable(last_s)}"
-        )
+        return outside(time_s, first_s, last_s, "a hole of over 3 hours")
+
+
+def outside(time_s: float, first_s: float, last_s: float, hole: str) -> str:
+    """Why a table with these ends does not serve that time."""
+    if first_s < time_s < last_s:
+        return f"{readable(time_s)} is in {hole} in the table"
+    return (
+        f"{readable(time_s)} is outside the table, which runs from {readable(first_s)} to "
+        f"{readable(last_s)}"
+    )
 
 
 def outlook(

@@ -19,7 +19,7 @@ from station.cli import methods, options
 from station.cli.terminal import warn
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
-from station.study.sight import nominal_sight, sight_of
+from station.study.sight import nominal_sight, notes_on, sight_of
 
 
 def add_to(commands: options.Commands) -> None:
@@ -32,7 +32,7 @@ def add_to(commands: options.Commands) -> None:
         "--ephemeris",
         metavar="FILE",
         type=Path,
-        help="TLE, OMM or a table (default: the profile's)",
+        help="TLE, OMM, OEM, Horizons or a table (default: the profile's)",
     )
     add("--satellite", metavar="ID", help="its catalogue number or name, in that file")
     add(
@@ -61,7 +61,7 @@ def _sight(parsed: argparse.Namespace, profile: Profile) -> Sight:
     elif parsed.satellite and not (parsed.ephemeris or profile.ephemeris_file):
         raise InputError("--satellite chooses from an ephemeris file, so it needs --ephemeris")
     else:
-        sight = sight_of(profile, parsed.ephemeris, parsed.satellite)
+        sight = sight_of(profile, parsed.ephemeris or profile.ephemeris_file, parsed.satellite)
     return sight if parsed.refraction is None else replace(sight, refraction=parsed.refraction)
 
 
@@ -125,5 +125,6 @@ def _point(parsed: argparse.Namespace) -> None:
             for t in transits
         ]
         lines += ["", sun_page(transits, profile.alarms.sun_within_deg).as_text()]
+    warn(*notes_on(sight.ephemeris, sight.observer))
     warn(*filter(None, [sight.complaint(at_s), *(study.warnings if study else ())]))
     print(json.dumps(figures, indent=2) if parsed.json else "\n".join(lines))

@@ -9,6 +9,7 @@ from pathlib import Path
 from processing.atmosphere import Ascent, Link
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv
+from processing.formats.text.dates import DATE_ORDERS
 from processing.reporting.clear_air import ascent_table
 from station.cli import air, log_options, options
 from station.cli.terminal import progress_bar, say
@@ -32,6 +33,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "paths", metavar="PATH", nargs="*", type=Path, help="files, folders or archives"
     )
     log_options.add_range_options(parser)
+    log_options.add_select(parser)
+    parser.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 05/06/2022")
     add = air.add_link_options(parser).add_argument
     add(
         "--download",
@@ -64,7 +67,8 @@ def named_ascents(
             paths = [*paths, download.folder] if download.fetched + download.cached else paths
             if not paths:
                 raise InputError(f"the archive has no ascent of station {station} in that time")
-        return chosen_ascents(replace(choices, soundings=paths), span_s, progress, mixing)
+        reading = log_options.read_options(parsed)
+        return chosen_ascents(replace(choices, soundings=paths), span_s, progress, mixing, reading)
 
 
 def _soundings(parsed: argparse.Namespace) -> None:

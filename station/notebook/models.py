@@ -32,11 +32,23 @@ def soundings(paths: Paths, *, start: object = None, end: object = None, **link:
         start: The first time to keep; UTC unless it says otherwise.
         end: The time to stop before. A date includes that day.
         **link: `frequency_ghz` (1 to 1000) and `elevation_deg` (up to 90), by default those of the
-            profile `station`; and `wmo`, to choose among several sounding stations.
+            profile `station`; and `wmo`, to choose among several sounding stations. A model's grid
+            is read nearest the profile's site, unless `select` gives a `latitude` and `longitude`.
+            `date_order` is as for logs.
     """
-    known = ["soundings", "frequency_ghz", "elevation_deg", "station", "wmo"]
-    choices = split(link | {"soundings": paths}, known)[1]
-    ascents, used, problems = chosen_ascents(choices, span_s(start, end), unwatched, mixing=False)
+    known = [
+        "soundings",
+        "frequency_ghz",
+        "elevation_deg",
+        "station",
+        "wmo",
+        "select",
+        "date_order",
+    ]
+    reading, choices = split(link | {"soundings": paths}, known)
+    ascents, used, problems = chosen_ascents(
+        choices, span_s(start, end), unwatched, mixing=False, reading=reading
+    )
     if not choices.station and None in (choices.frequency_ghz, choices.elevation_deg):
         problems.append(InputError(f"the link is {used}, from the station's profile"))
     warn(problems)

@@ -11,12 +11,14 @@ from processing.errors import InputError
 from processing.formats import ReadOptions, read_radiometer, read_soundings, read_weather
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.text.collecting import one_error
+from processing.formats.text.selection import unused
 from processing.parameters import SettingError
 from processing.samples import Samples
 from processing.workers import Progress
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.study.choices import Choices, overridden
+from station.study.sight import observer_of
 
 
 def chosen_link(choices: Choices, profile: Profile, own_ghz: float | None = None) -> Link:
@@ -30,10 +32,17 @@ def chosen_link(choices: Choices, profile: Profile, own_ghz: float | None = None
 
 
 def chosen_ascents(
-    choices: Choices, span_s: tuple[float, float], progress: Progress, mixing: bool = True
+    choices: Choices,
+    span_s: tuple[float, float],
+    progress: Progress,
+    mixing: bool = True,
+    reading: ReadOptions | None = None,
 ) -> tuple[list[Ascent], Link, list[InputError]]:
-    link = chosen_link(choices, load_profile(choices.station))
-    soundings, problems = read_soundings(choices.soundings, span_s, progress)
+    profile = load_profile(choices.station)
+    link, site = chosen_link(choices, profile), observer_of(profile)
+    soundings, problems = read_soundings(choices.soundings, span_s, progress, reading, site)
+    understood = {each for sounding in soundings for each in sounding.understood}
+    problems += map(InputError, unused(reading.select if reading else (), understood))
     ascents, refusals = compute_ascents(_of_station(soundings, choices.wmo, mixing), link, progress)
     if not ascents:
         raise one_error([*refusals, *problems], "no ascent can be used")
@@ -59,7 +68,9 @@ def chosen_sources(
     link = chosen_link(choices, profile, own_ghz)
     soundings, brightness, weather, climate = list[Sounding](), None, None, None
     if choices.soundings:
-        soundings, problems = read_soundings(choices.soundings, progress=progress)
+        soundings, problems = read_soundings(
+            choices.soundings, progress=progress, options=reading, site=observer_of(profile)
+        )
         soundings = _of_station(soundings, choices.wmo)
     if choices.radiometer:
         brightness, found = read_radiometer(choices.radiometer, reading, progress)

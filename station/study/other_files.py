@@ -15,9 +15,13 @@ from processing.formats import (
     read_weather,
 )
 from processing.formats.logs.quantity import NotALog
+from processing.formats.orbits.orbit import UnknownSatellite
+from processing.formats.orbits.reader import is_orbit, read_orbit
+from processing.formats.soundings.sounding import Unusable
 from processing.pointing import read_ephemeris
 from processing.understood import Understood
 from station.settings.profile import Profile
+from station.study.sight import notes_on, observer_of
 
 OTHER_KINDS = ("soundings", "orbit", "radiometer", "weather", "gauge")  # the least alike first
 
@@ -34,25 +38,53 @@ def understand(kind: str, paths: Sequence[Path], options: ReadOptions, profile: 
         understood = [each for gauge in gauges for each in gauge.understood]
         return Other(understood, [text for gauge in gauges for text in gauge.warnings])
     if kind == "orbit":
-        orbits = [read_ephemeris(path, profile.satellite.catalogue_id) for path in paths]
-        return Other([each for orbit in orbits for each in orbit.understood], [])
+        orbits = [_orbit(path, profile) for path in paths]
+        understood = [each for orbit in orbits for each in orbit.understood]
+        return Other(understood, [text for orbit in orbits for text in orbit.warnings])
     if kind == "soundings":
-        soundings, problems = read_soundings(paths)
-        understood = [each for sounding in soundings for each in sounding.understood]
-    else:
-        found, problems = (read_weather if kind == "weather" else read_radiometer)(paths, options)
-        understood = list(found.understood)
-    return Other(understood, list(map(str, problems)))
+        return _soundings(paths, options, profile)[0]
+    found, problems = (read_weather if kind == "weather" else read_radiometer)(paths, options)
+    return Other(list(found.understood), list(map(str, problems)))
+
+
+def _orbit(path: Path, profile: Profile) -> Other:
+    try:
+        ephemeris = read_ephemeris(path, profile.satellite.catalogue_id, or_only=True)
+    except UnknownSatellite as error:
+        return Other([read_orbit(path).understood], [str(error)])
+    return Other(list(ephemeris.understood), notes_on(ephemeris, observer_of(profile)))
+
+
+def _soundings(paths: Sequence[Path], options: ReadOptions, profile: Profile) -> tuple[Other, bool]:
+    """And whether any climbs. Weather at the ground has a pressure and a temperature too."""
+    soundings, problems = read_soundings(paths, options=options, site=observer_of(profile))
+    understood = dict.fromkeys(each for sounding in soundings for each in sounding.understood)
+    return Other(list(understood), list(map(str, problems))), any(s.climbs for s in soundings)
+
+
+def _of_the_sky(paths: Sequence[Path], options: ReadOptions, profile: Profile) -> Other | None:
+    """Of what is plainly an orbit or a profile, even one that cannot serve; else None."""
+    if all(map(is_orbit, paths)):
+        return understand("orbit", paths, options, profile)
+    try:
+        other, climbs = _soundings(paths, options, profile)
+    except InputError as error:
+        if isinstance(error, Unusable):
+            raise
+        return None
+    return other if climbs else None
 
 
 def understand_otherwise(
     as_log: InputError, paths: Sequence[Path], options: ReadOptions, profile: Profile
 ) -> Other:
     """Of files that could not be read as logs. Raises that error if they are nothing else."""
+    if other := _of_the_sky(paths, options, profile):
+        return other
     is_named_otherwise = isinstance(as_log, NotALog)
     if is_named_otherwise or not isinstance(as_log, Question) or as_log.option == "column":
         # Any one column passes for a gauge, and a log may have the weather beside its levels.
-        for kind in OTHER_KINDS if is_named_otherwise else OTHER_KINDS[:3]:
+        for kind in OTHER_KINDS[1:] if is_named_otherwise else OTHER_KINDS[1:3]:
             try:
                 return understand(kind, paths, options, profile)
             except Question:

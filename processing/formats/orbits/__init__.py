@@ -1,3 +1,3 @@
-"""Element sets and tables of a satellite's track."""
+"""Element sets, positions and tables of a satellite's track."""
 
 __all__: list[str] = []

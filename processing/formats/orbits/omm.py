@@ -15,11 +15,13 @@ from sgp4 import omm
 from sgp4.api import Satrec
 
 from processing.errors import InputError, excerpt
-from processing.formats.orbits.elements import Entry
+from processing.formats.orbits.elements import XP_TYPE, ElementSet, NotForSgp4, catalogue_number
+from processing.formats.orbits.orbit import Entry, Orbit
 from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.formats.text.typed_time import parse_time
+from processing.understood import Taken, Understood
 from processing.utc import to_datetime
 
 _OMM_LIMITS = {
@@ -32,7 +34,7 @@ _OMM_LIMITS = {
 }
 _OMM_DRAG = ("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT")
 _OMM_FOR_SGP4 = {"MEAN_ELEMENT_THEORY": "SGP", "REF_FRAME": "TEME", "TIME_SYSTEM": "UTC"}
-_OMM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "EPOCH")
+_OMM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "EPOCH", "EPHEMERIS_TYPE")
 _OMM_USED = frozenset({*_OMM_LIMITS, *_OMM_DRAG, *_OMM_FOR_SGP4, *_OMM_IDENTITY})
 # The library asks for these, but they have no bearing on the position.
 _OMM_UNUSED = {
@@ -41,15 +43,15 @@ _OMM_UNUSED = {
     "OBJECT_ID": "",
 }
 _SAYS_OMM = re.compile(r"mean[_ ]motion", re.IGNORECASE)
-_XML_FIELD = re.compile(r"<(?:\w++:)?(\w++)[^<>]*+>([^<>]++)</")
+XML_FIELD = re.compile(r"<(?:\w++:)?(\w++)[^<>]*+>([^<>]++)</")
 _KVN_FIELD = re.compile(r'^[ \t"]*+(\w++)[ \t]*+=([^\["\n]*)', re.MULTILINE)
 
 
-def _parse(source: Source) -> list[Entry]:
+def _parse(source: Source) -> Orbit:
     text, path = source.raw.decode(), source.path
     entries = [
         Entry(
-            re.sub(r"[.,]0$|[., ]", "", fields.get("NORAD_CAT_ID", "")).lstrip("0"),
+            catalogue_number(re.sub(r"[.,]0$|[., ]", "", fields.get("NORAD_CAT_ID", ""))),
             fields.get("OBJECT_NAME", ""),
             fields.get("OBJECT_ID", "")[2:].replace("-", "").upper(),
             partial(_from_omm, fields, path),
@@ -59,7 +61,8 @@ def _parse(source: Source) -> list[Entry]:
     ]
     if not entries:
         raise InputError("it names MEAN_MOTION, but holds no element set that can be read", path)
-    return entries
+    taken = Taken("time", "EPOCH"), Taken("elements", ", ".join(_OMM_LIMITS), "for SGP4")
+    return Orbit(entries, Understood(path, "orbit", "OMM", taken, rows=len(entries)))
 
 
 def _used_fields(record: Mapping[str, object]) -> dict[str, str]:
@@ -82,7 +85,7 @@ def _omm_records(text: str, path: Path) -> Sequence[Mapping[str, object]]:
         except (ValueError, RecursionError) as error:
             raise InputError(f"the element set is corrupt: bad JSON ({error})", path) from None
         return records
-    pairs = (_XML_FIELD if start == "<" else _KVN_FIELD).findall(text)
+    pairs = (XML_FIELD if start == "<" else _KVN_FIELD).findall(text)
     if not any(_SAYS_OMM.match(name) for name, _ in pairs):
         return _csv_records(text, path)
     records = [{}]
@@ -113,7 +116,10 @@ def _csv_records(text: str, path: Path) -> list[dict[str, str]]:
     return records
 
 
-def _from_omm(fields: Mapping[str, str], path: Path) -> Satrec:
+def _from_omm(fields: Mapping[str, str], path: Path) -> ElementSet:
+    kind, theory = fields.get("EPHEMERIS_TYPE", ""), fields.get("MEAN_ELEMENT_THEORY", "")
+    if re.fullmatch(rf"{XP_TYPE}([.,]0*)?", kind) or "XP" in f"{kind} {theory}".upper():
+        raise NotForSgp4.at(path)
     values, satellite = dict.fromkeys(_OMM_DRAG, "0") | dict(fields), Satrec()
     try:
         for name, (low, high) in (_OMM_LIMITS | dict.fromkeys(_OMM_DRAG, (-100, 100))).items():
@@ -131,7 +137,7 @@ def _from_omm(fields: Mapping[str, str], path: Path) -> Satrec:
         raise InputError(f"the element set is corrupt: it has no {error.args[0]}", path) from None
     except (ValueError, OverflowError) as error:
         raise InputError(f"the element set is corrupt: {error}", path) from None
-    return satellite
+    return ElementSet.checked(satellite, path)
 
 
 def _epoch_s(text: str) -> float:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError, Question
+from processing.formats.orbits.orbit import Entry, Orbit
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable, parse_timed_table
 from processing.formats.text.typed_time import EXAMPLE
 from processing.geometry.look_angles import Track
 from processing.series import Floats
+from processing.understood import Taken
 from processing.utc import readable
 
 _LEAST_ROWS = 4
@@ -21,11 +24,13 @@ _RANGES_KM = (1e4, 1e5)
 _NOT_THE_ANGLE = r"rate|vel|speed|dot|err|offset"
 
 
-def _parse(source: Source) -> Track:
+def _parse(source: Source) -> Orbit:
     """A misplaced row would bend the track, so nothing is skipped."""
     path = source.path
     if not re.search(r"(?i)\baz", source.top):
-        cause = "this is not TLE, OMM, or a table of time_utc,azimuth_deg,elevation_deg"
+        cause = (
+            "this is not TLE, OMM, OEM, Horizons, or a table of time_utc,azimuth_deg,elevation_deg"
+        )
         raise InputError(cause, path)
     advice = f"write the times in UTC, like {EXAMPLE}"  # an ephemeris takes no reading options
     try:
@@ -41,10 +46,25 @@ def _parse(source: Source) -> Track:
     distance = table.named(r"range.*km|^range$", _NOT_THE_ANGLE)
     range_km = np.full(len(table.time_s), np.nan) if distance is None else table.column(distance)
     range_km = np.where((range_km > _RANGES_KM[0]) & (range_km < _RANGES_KM[1]), range_km, np.nan)
-    rows = np.array(
-        [table.time_s, _degrees(table, azimuth) % 360, _degrees(table, elevation), range_km]
-    )
+    columns = {"azimuth": azimuth, "elevation": elevation}
+    units = {role: "rad" if _is_radians(table, at) else "°" for role, at in columns.items()}
+    angles = [
+        np.degrees(table.column(at)) if units[role] == "rad" else table.column(at)
+        for role, at in columns.items()
+    ]
+    track = checked_track(np.array([table.time_s, *angles, range_km]), path)
+    taken = [Taken(role, table.names[at], units[role]) for role, at in columns.items()]
+    if distance is not None and np.isfinite(range_km).any():
+        taken.append(Taken("range", table.names[distance], "km"))
+    entry = Entry("", "", "", lambda: track)
+    return Orbit([entry], table.understood("orbit", *taken), is_table=True)
+
+
+def checked_track(rows: Floats, path: Path) -> Track:
+    """Of Unix seconds, azimuth and elevation in degrees, and range in km, stacked."""
     rows = rows[:, np.isfinite(rows[1] + rows[2])]
+    rows = rows[:, np.argsort(rows[0], kind="stable")]
+    rows[1] %= 360
     rows = rows[:, (np.diff(rows[:3], prepend=-1) != 0).any(axis=0)]
     if rows.shape[1] < _LEAST_ROWS:
         raise InputError(f"the table needs at least {_LEAST_ROWS} rows", path)
@@ -58,9 +78,8 @@ def _parse(source: Source) -> Track:
     return track
 
 
-def _degrees(table: TimedTable, index: int) -> Floats:
-    values: Floats = table.column(index)
-    return np.degrees(values) if re.search(r"\brad(ians?)?\b", table.with_unit(index)) else values
+def _is_radians(table: TimedTable, index: int) -> bool:
+    return bool(re.search(r"\brad(ians?)?\b", table.with_unit(index)))
 
 
 READER = Reader(_parse)

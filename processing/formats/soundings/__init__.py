@@ -1,3 +1,3 @@
-"""Radiosonde ascents."""
+"""Radiosonde ascents, and a weather model's profiles."""
 
 __all__: list[str] = []

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from processing.errors import InputError, Question
+from processing.formats.text.options import ReadOptions
+from processing.geometry.look_angles import Observer
 from processing.series import Floats, Ints
 from processing.understood import Understood
 from processing.utc import readable
 
+ALL_TIME = (-math.inf, math.inf)
+_SYNOPTIC_S, _EARLY_S = 3 * 3600, 100 * 60  # balloons go up about an hour before their hour
 _NAMED_TIMES = (
     re.compile(r"(?<!\d)(\d{4})[-_]?(\d\d)[-_]?(\d\d)[-_T ]?(\d\d)(?:00)?(?!\d)"),
     re.compile(r"(?<!\d)(\d\d)(\d\d)(\d\d)_(\d\d)(?!\d)"),
@@ -37,14 +43,73 @@ class Sounding:
     surface_hpa: float = math.nan
     simulated: bool = False
     understood: tuple[Understood, ...] = ()  # of its file
+    vapour_hpa: Floats | None = None  # where the file gives the amount of vapour itself
 
     @property
     def when(self) -> str:
         return "" if math.isnan(self.time_s) else readable(self.time_s)[:-3]
 
     @property
+    def climbs(self) -> bool:
+        """Whether its pressures span more than the weather's at the ground can."""
+        known_hpa = self.pressure_hpa[(self.pressure_hpa > 0) & np.isfinite(self.temperature_c)]
+        return len(known_hpa) > 3 and bool(np.ptp(np.percentile(known_hpa, [10, 90])) > 80)
+
+    @property
     def title(self) -> str:
         return f"the ascent of {self.when}" if self.when else "the ascent"
+
+
+Found = Sounding | InputError | Understood
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a reader is asked for: the arguments of `read_soundings`."""
+
+    span_s: tuple[float, float] = ALL_TIME
+    options: ReadOptions = field(default_factory=ReadOptions)
+    site: Observer | None = None
+
+
+class Note(InputError):
+    """No fault, but how a file was read. It is said once for all the files that were read so."""
+
+
+class Unusable(InputError):
+    """The file is plainly a profile, of a kind that cannot serve."""
+
+
+class ProfileQuestion(Question, Unusable):
+    """A question about what is plainly a profile."""
+
+
+def from_rows(
+    path: Path, line: int, station: str, time_s: float, rows: Floats, **others: Any
+) -> Sounding:
+    """Of `Levels.rows`. What a sonde sent as it fell again is left out."""
+    known = np.flatnonzero(np.isfinite(rows[0]))
+    top = int(np.argmin(rows[0, known])) if len(known) else 0
+    climb, fall = np.diff(rows[0, known[: top + 1]]), np.diff(rows[0, known[top:]])
+    if -climb.sum() > 400 and len(fall) > 3 and min(np.mean(climb <= 0), np.mean(fall >= 0)) > 0.9:
+        rows = rows[:, : known[top] + 1]
+    pressure_hpa, height_m, temperature_c, dew_point_c, humidity_percent, vapour_hpa = rows
+    measured = pressure_hpa, height_m, temperature_c, dew_point_c, humidity_percent
+    vapour = vapour_hpa if np.isfinite(vapour_hpa).any() else None
+    return Sounding(path, line, station, time_s, *measured, vapour_hpa=vapour, **others)
+
+
+def nominal_s(launch_s: Floats, named_s: float, *, keep_late: bool = False) -> Floats:
+    """The hours that ascents are filed under, which are all that the archives' formats give.
+
+    With `keep_late`, one that was launched after its hour keeps the minute of its launch. So do
+    all of them, if two would share an hour.
+    """
+    filed_s, minute_s = (launch_s + _EARLY_S) // _SYNOPTIC_S * _SYNOPTIC_S, launch_s // 60 * 60
+    if len(np.unique(filed_s)) < len(np.unique(minute_s)):
+        return minute_s
+    is_named = np.isnan(launch_s) | (np.abs(launch_s - named_s) <= _SYNOPTIC_S)
+    return np.where(is_named, named_s, np.maximum(filed_s, minute_s) if keep_late else filed_s)
 
 
 def restarts_in(pressure_hpa: Floats) -> Ints:

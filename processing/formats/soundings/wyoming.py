@@ -11,17 +11,20 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError, excerpt
+from processing.formats.soundings.quantities import Stored, converted
 from processing.formats.soundings.sounding import (
-    Sounding,
+    Found,
+    from_rows,
     hour_s,
     restarts_in,
     station_in_name,
     time_in_name,
 )
-from processing.formats.soundings.wyoming_rows import COLUMNS, read_rows
+from processing.formats.soundings.wyoming_rows import COLUMNS, ROLES, read_rows
 from processing.formats.text.cells import all_lines
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
+from processing.understood import Taken, Understood
 from processing.utc import readable
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -51,15 +54,16 @@ class _Table:
     numbers: list[int] = field(default_factory=list)  # of the rows' lines
 
 
-def _parse(source: Source, _: object) -> list[Sounding | InputError]:
+def _parse(source: Source, _: object) -> list[Found]:
     if not any(map(str.strip, lines := all_lines(source))):
         raise InputError("the file is empty", source.path)
     if not (results := list(_read(lines, source.path))):
-        raise InputError("this is not a sounding in a Wyoming or IGRA2 format", source.path)
+        cause = "this is not a sounding: no Wyoming, IGRA2, netCDF or other table of named levels"
+        raise InputError(cause, source.path)
     return results
 
 
-def _read(lines: Iterable[str], path: Path) -> Iterator[Sounding | InputError]:
+def _read(lines: Iterable[str], path: Path) -> Iterator[Found]:
     """Each ascent, and an error for each thing that is wrong but does not stop the rest."""
     tables, simulated = [_Table(1)], False
     for number, line in enumerate(lines, 1):
@@ -109,9 +113,7 @@ def _note(table: _Table, name: str, text: str) -> None:
         table.time_s = hour_s(*map(int, match.groups()))
 
 
-def _soundings(
-    table: _Table, path: Path, alone: bool, simulated: bool
-) -> Iterator[Sounding | InputError]:
+def _soundings(table: _Table, path: Path, alone: bool, simulated: bool) -> Iterator[Found]:
     levels, unread = read_rows(table.rows, table.columns)
     is_bare = math.isnan(table.time_s) and table.columns is COLUMNS
     pressures = np.sum((levels[0] > 0) & (levels[0] < 1100))
@@ -133,22 +135,24 @@ def _soundings(
     restarts = restarts_in(levels[0])  # of bare tables, only the first has a time
     if len(restarts) > len(table.rows) // 10:
         restarts = restarts[:0]  # the rows are merely out of order
-    for first, part in zip([0, *restarts], np.split(levels, restarts, axis=1), strict=True):
+    columns = {
+        role: Stored(name, unit, values)
+        for (name, (role, unit)), values in zip(ROLES.items(), levels, strict=True)
+        if name in table.columns
+    }
+    try:
+        read = converted(columns, path)
+    except InputError as error:
+        yield InputError(error.cause, path, table.line)
+        return
+    yield from read.notes
+    for first, part in zip([0, *restarts], np.split(read.rows(), restarts, axis=1), strict=True):
         line, when_s = (table.numbers[first], math.nan) if first else (table.line, time_s)
-        pressure_hpa, height_m, temperature_c, dew_point_c, humidity_percent = part
-        yield Sounding(
-            path,
-            line,
-            station,
-            when_s,
-            pressure_hpa,
-            height_m,
-            temperature_c,
-            dew_point_c,
-            humidity_percent,
-            table.elevation_m,
-            simulated=simulated,
+        yield from_rows(
+            path, line, station, when_s, part, elevation_m=table.elevation_m, simulated=simulated
         )
+    when = Taken("time", "the file's name, if any" if math.isnan(table.time_s) else "the title")
+    yield Understood(path, "", "Wyoming list", (when, *read.taken), skipped_lines=len(unread))
 
 
 READER = Reader(_parse)

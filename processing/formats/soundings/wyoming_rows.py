@@ -8,11 +8,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from processing.formats.meteo.weather import relative_humidity
+from processing.formats.soundings import roles
 from processing.formats.text.numbers import is_number, to_number
 from processing.series import Floats
 
 COLUMNS = ("PRES", "HGHT", "TEMP", "DWPT", "RELH", "MIXR", "DRCT", "SKNT", "THTA", "THTE", "THTV")
-_WANTED = COLUMNS[:5]
+ROLES = {
+    "PRES": (roles.PRESSURE, "hPa"),
+    "HGHT": (roles.HEIGHT, "m"),
+    "TEMP": (roles.TEMPERATURE, "°C"),
+    "DWPT": (roles.DEW_POINT, "°C"),
+    "RELH": (roles.HUMIDITY, "%"),
+}
+_WANTED = tuple(ROLES)
 _WIDTH = 7
 _MISSING_BELOW = -990.0
 

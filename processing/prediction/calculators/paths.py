@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from processing.atmosphere.ascent import to_column
+from processing.errors import InputError, Question
 from processing.formats import read_soundings
 from processing.prediction import terrestrial
 from processing.prediction.calculators.calculator import FREQUENCY, Answer, Input, calculator, plot
@@ -42,7 +43,11 @@ def refraction(height_km: float, gradient: float | None, sounding: str | None) -
     refractivity = float(terrestrial.mean_refractivity(height_km))
     slope, note = -0.136 * refractivity, ""
     if sounding:
-        column = to_column(read_soundings([sounding])[0][0])[0]
+        try:
+            column = to_column(read_soundings([sounding])[0][0])[0]
+        except Question as question:  # which no input of a calculator can answer
+            cause = f"{question.cause} Give a file of one place, with its dates year first."
+            raise InputError(cause, question.path) from None
         above_km = column.height_km - column.height_km[0]
         curves["Sounding"] = np.interp(heights_km, above_km, column.refractivity)
         low_km, high_km = max(height_km - 0.5, 0), height_km + 0.5

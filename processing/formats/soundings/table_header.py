@@ -1,0 +1,76 @@
+"""The top of a table of levels: its title lines, its names and its units."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from processing.formats.soundings.roles import PRESSURE, TEMPERATURE, find_roles
+from processing.formats.text.cells import BLANKS, split_line
+from processing.formats.text.numbers import is_number
+
+_MOST_TITLE_LINES, _MOST_NAMES = 150, 200
+_UNITS = re.compile(r"\b(?:[hk]?Pa|mb|mbar|millibars?|mmHg)\b", re.IGNORECASE)
+_WORD = re.compile(r"(?i:elapsed time|dew point|\S+)(?: ?[(\[][^()\[\]]{0,20}[)\]])?")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`at` and `first_row` index the lines. `names` is empty if they do not fit the rows."""
+
+    at: int
+    first_row: int
+    delimiter: str
+    names: list[str]
+    units: list[str]
+
+
+def find_header(lines: Sequence[str]) -> Header | None:
+    """The last line above the numbers that names a pressure and a temperature."""
+    at, delimiter, between = -1, "", list[str]()
+    for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        if not re.search(r"[^\W_]", line):
+            continue
+        if delimiter and _is_row(line, delimiter):
+            names = _cells(lines[at], delimiter, line)
+            stated = next(filter(_UNITS.search, between), "")
+            units = _cells(stated, delimiter, line) + [""] * len(names)
+            return Header(at, index, delimiter, names, units[: len(names)])
+        if {"PRES", "TEMP"} < (words := set(re.findall(r"\w+", line.upper()))) and (
+            words & {"DWPT", "RELH"}
+        ):
+            return None  # Wyoming's own list, whose blank cells need its own reader
+        if mark := next((mark for mark in ",;\t|" + BLANKS if _is_names(line, mark)), ""):
+            at, delimiter, between = index, mark, []
+        else:
+            between.append(line)
+    return None
+
+
+def _is_names(line: str, delimiter: str) -> bool:
+    names = _WORD.findall(line[:4000]) if delimiter == BLANKS else split_line(line, delimiter)
+    if not 1 < len(names) <= _MOST_NAMES:
+        return False
+    return {PRESSURE, TEMPERATURE} <= find_roles(names, [""] * len(names)).keys()
+
+
+def _is_row(line: str, delimiter: str) -> bool:
+    cells = split_line(line, delimiter)
+    numbers = sum(map(is_number, cells))
+    return numbers > 1 and 2 * numbers >= sum(cell[:1].isalpha() for cell in cells)
+
+
+def _cells(line: str, delimiter: str, row: str) -> list[str]:
+    """Between blanks a name may be several words, so the row's own cells must settle it."""
+    if delimiter != BLANKS:
+        return split_line(line, delimiter)
+    line = re.sub(r"^[#%]", " ", line)
+    ends = [cell.end() for cell in re.finditer(r"\S+", row)]
+    for cells in _WORD.findall(line), re.split(r"\s{2,}", line.strip()):
+        if len(cells) == len(ends):
+            return [cell.strip('"') for cell in cells]
+    if any(line[end : end + 1].strip() and line[end - 1] != " " for end in ends):
+        return []
+    return [line[start:end].strip() for start, end in itertools.pairwise([0, *ends])]
