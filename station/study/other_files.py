@@ -16,10 +16,14 @@ from processing.formats import (
     read_weather,
 )
 from processing.formats.logs.quantity import NotALog
+from processing.formats.orbits.orbit import UnknownSatellite
+from processing.formats.orbits.reader import is_orbit, read_orbit
+from processing.formats.soundings.sounding import Unusable
 from processing.pointing import read_ephemeris
 from processing.understood import Understood
 from processing.workers import Progress, unwatched
 from station.settings.profile import Profile
+from station.study.sight import notes_on, observer_of
 
 OTHER_KINDS = ("soundings", "orbit", "radiometer", "weather", "gauge")  # the least alike first
 
@@ -43,25 +47,52 @@ def understand(
         understood = [each for gauge in gauges for each in gauge.understood]
         return Other(gauges, understood, [text for gauge in gauges for text in gauge.warnings])
     if kind == "orbit":
-        orbits = [read_ephemeris(path, profile.satellite.catalogue_id) for path in paths]
-        return Other(orbits, [each for orbit in orbits for each in orbit.understood], [])
+        orbits = [_orbit(path, profile) for path in paths]
+        understood = [each for orbit in orbits for each in orbit.understood]
+        warnings = [text for orbit in orbits for text in orbit.warnings]
+        return Other([orbit.content for orbit in orbits], understood, warnings)
     if kind == "soundings":
-        soundings, problems = read_soundings(paths, progress=progress)
-        understood = [each for sounding in soundings for each in sounding.understood]
-        return Other(soundings, understood, list(map(str, problems)))
+        site = observer_of(profile)
+        soundings, problems = read_soundings(paths, options=options, site=site, progress=progress)
+        distinct = dict.fromkeys(each for sounding in soundings for each in sounding.understood)
+        return Other(soundings, list(distinct), list(map(str, problems)))
     reader = read_weather if kind == "weather" else read_radiometer
     found, problems = reader(paths, options, progress)
     return Other(found, list(found.understood), list(map(str, problems)))
+
+
+def _orbit(path: Path, profile: Profile) -> Other:
+    try:
+        ephemeris = read_ephemeris(path, profile.satellite.catalogue_id, or_only=True)
+    except UnknownSatellite as error:
+        return Other(None, [read_orbit(path).understood], [str(error)])
+    return Other(ephemeris, list(ephemeris.understood), notes_on(ephemeris, observer_of(profile)))
+
+
+def _of_the_sky(paths: Sequence[Path], options: ReadOptions, profile: Profile) -> Other | None:
+    """Of what is plainly an orbit or a profile, even one that cannot serve; else None."""
+    if all(map(is_orbit, paths)):
+        return understand("orbit", paths, options, profile)
+    try:
+        other = understand("soundings", paths, options, profile)
+    except InputError as error:
+        if isinstance(error, Unusable):
+            raise
+        return None
+    # Weather at the ground has a pressure and a temperature too.
+    return other if any(sounding.climbs for sounding in other.content) else None
 
 
 def understand_otherwise(
     as_log: InputError, paths: Sequence[Path], options: ReadOptions, profile: Profile
 ) -> Other:
     """Of files that could not be read as logs. Raises that error if they are nothing else."""
+    if other := _of_the_sky(paths, options, profile):
+        return other
     is_named_otherwise = isinstance(as_log, NotALog)
     if is_named_otherwise or not isinstance(as_log, Question) or as_log.option == "column":
         # Any one column passes for a gauge, and a log may have the weather beside its levels.
-        for kind in OTHER_KINDS if is_named_otherwise else OTHER_KINDS[:3]:
+        for kind in OTHER_KINDS[1:] if is_named_otherwise else OTHER_KINDS[1:3]:
             try:
                 return understand(kind, paths, options, profile)
             except Question:

@@ -58,8 +58,9 @@ class Quantity:
             return self.stated_unit
         if match := _DECIBELS.search(self.name):
             return match[0]
-        match = re.search(r"[\[(] *([^\[\]()]+?) *[\])]$|(?<!\d)[ _/]([^ _/]+)$", self.name)
-        unit = match[1] or match[2] if match else ""
+        in_brackets = re.search(r"[\[(] *([^\[\]()]+?) *[\])]$", self.name)
+        match = in_brackets or re.search(r"(?<!\d)[ _/]([^ _/]+)$", self.name)
+        unit = match[1] if match else ""
         # After a beacon's name, a letter is more likely its band or its polarisation.
         is_band = self.says(_ALWAYS_IN_DB) or (unit not in "VW" and self.is_named_as_level)
         is_unit = any(known.fullmatch(unit) for known in (_WATTS, _VOLTS, _OTHER_UNIT))

@@ -16,7 +16,8 @@ _TIME_NAME = re.compile(r"time|date|utc|stamp|epoch|unix|\bora\b|\bdata\b|zeit|^
 _UNIT = re.compile(r"[\[(].*[\])]|db\w*|s|ms|v|-|.*(yy|hh:mm).*", re.IGNORECASE)
 _OTHER_UNIT = re.compile(
     r"(°|deg\w*)? ?[cfk]?|%|[hk]?pa|mb(ar)?|(mm|in) ?hg|(mm|in|inch|inches)(/\w+)?|rad|k?m|m/s"
-    r"|celsius|fahrenheit|kelvin|percent|% ?rh|degrees? ?[cf]|km/h|mph|w/m\^?[2²]|volts?",
+    r"|celsius|fahrenheit|kelvin|percent|% ?rh|degrees? ?[cf]|km/h|mph|w/m\^?[2²]|volts?"
+    r"|db[a-z]{0,2}|[mµun]?w|m?v",
     re.IGNORECASE,
 )
 _LEGEND = re.compile(
@@ -114,7 +115,9 @@ def _is_units(cells: Sequence[str]) -> bool:
 
 
 def _looks_like_data(line: str, delimiter: str) -> bool:
-    first = next(iter(split_line(line, delimiter)), "")[:_LONGEST_NAME]
+    first, *others = [cell[:_LONGEST_NAME] for cell in split_line(line, delimiter)] or [""]
+    if delimiter != BLANKS and others and all(re.fullmatch(r"-\d+[.,]\d+", c) for c in others):
+        return True  # levels, after a time that is damaged
     return bool(is_number(first) or re.match(r"\d+[-/.:]\d+[-/.:]\d+(?!.*[a-z]{4}.* \w)", first))
 
 
