@@ -15,10 +15,11 @@ from processing.formats import (
     read_soundings,
     read_weather,
 )
-from processing.formats.logs.quantity import NotALog
+from processing.formats.logs.quantity import NotALog, Quantity
 from processing.formats.orbits.orbit import UnknownSatellite
 from processing.formats.orbits.reader import is_orbit, read_orbit
 from processing.formats.soundings.sounding import Unusable
+from processing.formats.text.layout import TooWide
 from processing.pointing import read_ephemeris
 from processing.understood import Understood
 from processing.workers import Progress, unwatched
@@ -26,6 +27,7 @@ from station.settings.profile import Profile
 from station.study.sight import notes_on, observer_of
 
 OTHER_KINDS = ("soundings", "orbit", "radiometer", "weather", "gauge")  # the least alike first
+_MANY_COLUMNS = 20  # a weather logger or a disdrometer writes more, and a receiver fewer
 
 
 @dataclass(frozen=True)
@@ -89,15 +91,21 @@ def understand_otherwise(
     """Of files that could not be read as logs. Raises that error if they are nothing else."""
     if other := _of_the_sky(paths, options, profile):
         return other
-    is_named_otherwise = isinstance(as_log, NotALog)
-    if is_named_otherwise or not isinstance(as_log, Question) or as_log.option == "column":
-        # Any one column passes for a gauge, and a log may have the weather beside its levels.
-        for kind in OTHER_KINDS[1:] if is_named_otherwise else OTHER_KINDS[1:3]:
-            try:
-                return understand(kind, paths, options, profile)
-            except Question:
-                if is_named_otherwise:
-                    raise
-            except InputError:
-                continue
+    asks_column = isinstance(as_log, Question) and as_log.option == "column"
+    if isinstance(as_log, Question) and not (asks_column or isinstance(as_log, NotALog)):
+        raise as_log
+    choices = as_log.choices if isinstance(as_log, Question) else ()
+    columns = [Quantity(choice.value, f"{choice.value} {choice.meaning}") for choice in choices]
+    is_wide = len(columns) > _MANY_COLUMNS or isinstance(as_log, TooWide)
+    # Any one column passes for a gauge, and a log may have the weather beside its levels.
+    is_no_log = isinstance(as_log, NotALog) or (is_wide and not any(c.is_in_db for c in columns))
+    for kind in OTHER_KINDS[2:] if is_no_log else OTHER_KINDS[2:3]:
+        try:
+            return understand(kind, paths, options, profile)
+        except Question as question:
+            is_of_weather = not asks_column or any(column.is_named_otherwise for column in columns)
+            if is_no_log and (is_of_weather or not question.option.endswith("column")):
+                raise
+        except InputError:
+            continue
     raise as_log

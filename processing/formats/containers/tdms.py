@@ -46,7 +46,7 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
 
 
 def _earlier_sessions(source: Source) -> list[Any]:
-    """The file as it was before each new start of its waveforms. The library keeps only the last."""
+    """The file as it was before each new start of its waveforms; npTDMS keeps only the last."""
     import nptdms
 
     ends, said = [], list[bytes]()

@@ -98,7 +98,10 @@ class Quantity:
         return is_so_named and not (self.is_surely_level or self.is_other)
 
     @property
+    def is_named_otherwise(self) -> bool:
+        return self.says(_OTHER) and not self.is_named_as_level
+
+    @property
     def is_other(self) -> bool:
         """Whether it is plainly no beacon, in dB or otherwise."""
-        by_name = self.says(_OTHER) and not self.is_named_as_level
-        return bool(_OTHER_UNIT.fullmatch(self.unit) or by_name)
+        return bool(_OTHER_UNIT.fullmatch(self.unit) or self.is_named_otherwise)

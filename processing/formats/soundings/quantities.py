@@ -64,7 +64,7 @@ def converted(columns: Mapping[str, Stored], path: Path) -> Levels:
     for name, role in roles.ROLES.items():
         if not (column := columns.get(name)):
             continue
-        stored = np.where(column.values < -990, np.nan, column.values)
+        stored = np.where((column.values < -990) | (column.values > 1e30), np.nan, column.values)
         real = np.where(np.isin(np.abs(stored).round(2), _CODES), np.nan, stored)
         stated = next((unit for unit in role.units if unit.name == column.unit), None)
         count = np.isfinite(real).sum()

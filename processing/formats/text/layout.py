@@ -85,6 +85,10 @@ class Layout:
         return whole, marked
 
 
+class TooWide(InputError):
+    """The table has more columns than its kind of file may have."""
+
+
 def is_comment(line: str) -> bool:
     line = line.lstrip(' \t"')
     return line.startswith(("#", "%", "//", "```")) and not _SPREADSHEET_ERROR.match(line)
@@ -164,7 +168,7 @@ def _layout(
     most_columns: int,
 ) -> Layout:
     if (width := len(rows[0])) > most_columns:
-        raise InputError(f"the rows have more than the limit of {most_columns} columns", path)
+        raise TooWide(f"the rows have more than the limit of {most_columns} columns", path)
     written = list(zip(*rows, strict=True))
     usual = [Counter(map(unit_in, filter(None, c))).most_common(1) for c in written[:USED_COLUMNS]]
     cell_units = [own[0][0] if own else "" for own in usual] + [""] * (width - len(usual))
@@ -246,9 +250,11 @@ def _time_parts(columns: Sequence[Sequence[str]], delimiter: str) -> list[TimeCe
             cells = [" ".join(row) for row in zip(*columns[first : last + 1], strict=True)]
             parts = list(Part) if last == first else [Part.DATE]
             if part := next((p for p in parts if _most_are(p, cells)), None):
-                # A column such as -1130 is an offset only if it comes straight after the time.
+                # A column such as -1130 is an offset only if it comes straight after the time,
+                # and keeps to a winter's and a summer's value.
                 follows_time = found and found[-1].last == first - 1
-                if part is not Part.ZONE or follows_time or not most(cells, is_number):
+                is_offset = follows_time and len(set(filter(is_number, cells))) <= 2
+                if part is not Part.ZONE or is_offset or not most(cells, is_number):
                     found.append(TimeCells(part, first, last))
                 break
         first = last + 1

@@ -213,3 +213,21 @@ def test_real_files_agree_with_pandas(real_data, name, reading, columns):
     for own, column in zip(ours, columns, strict=False):
         assert own == pytest.approx(table[column].to_numpy())
     assert not problems
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("davis.txt", "weather"),
+        ("toa5_juelich.dat", "weather"),
+        ("parsivel_kenttarova.csv", "gauge"),
+        ("thies_lindenberg.csv", "gauge"),
+    ],
+)
+def test_inspect_tells_the_kind_of_a_real_file(real_data, fadewatch, name, kind):
+    assert f"{name}: {kind}," in fadewatch("inspect", real_data / "weather" / name).stdout
+
+
+def test_inspect_asks_of_a_file_only_what_its_own_kind_leaves_open(real_data, fadewatch):
+    assert "--tip-size" in fadewatch("inspect", real_data / "weather/hobo_tips.csv").stderr
+    assert "weather" not in fadewatch("inspect", real_data / "labview/short.lvm").stderr
