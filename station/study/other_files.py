@@ -96,10 +96,11 @@ def understand_otherwise(
         raise as_log
     choices = as_log.choices if isinstance(as_log, Question) else ()
     columns = [Quantity(choice.value, f"{choice.value} {choice.meaning}") for choice in choices]
-    is_wide = len(columns) > _MANY_COLUMNS or isinstance(as_log, TooWide)
+    is_wide = len(columns) > _MANY_COLUMNS
     # Any one column passes for a gauge, and a log may have the weather beside its levels.
     is_no_log = isinstance(as_log, NotALog) or (is_wide and not any(c.is_in_db for c in columns))
-    for kind in OTHER_KINDS[2:] if is_no_log else OTHER_KINDS[2:3]:
+    kinds = ["radiometer", "weather", "gauge"] if is_no_log else ["radiometer"]
+    for kind in ["gauge"] if isinstance(as_log, TooWide) else kinds:  # a disdrometer's spectra
         try:
             return understand(kind, paths, options, profile)
         except Question as question:
