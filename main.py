@@ -6,22 +6,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from station.cli.console import ConsoleRequest
-    from station.study.counted import ReportRequest
 
 
 def _open_console(request: "ConsoleRequest") -> int:
     from gui.start import open_console  # Qt is imported only to draw
 
     return open_console(request)
-
-
-def _write_report(request: "ReportRequest") -> None:
-    from gui.start import load_qt
-
-    load_qt(uses_x11=False)
-    from gui.report import write_report_alone
-
-    write_report_alone(request)
 
 
 def main() -> int:
@@ -33,7 +23,7 @@ def main() -> int:
         freeze_support()
     from station.cli import run
 
-    return run(sys.argv[1:], _open_console, _write_report)
+    return run(sys.argv[1:], _open_console)
 
 
 if __name__ == "__main__":

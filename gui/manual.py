@@ -15,9 +15,9 @@ from gui.widgets.buttons import tool_button
 PAGES = {
     "Live": "operating.md#the-console",
     "Automatic": "processing.md#in-the-console",
-    "Ruler rule": "methods.md#the-ruler-rule",
-    "Template": "methods.md#the-template",
-    "Radiometer": "methods.md#the-radiometer-method",
+    "Ruler rule": "methods.md#ruler-rule",
+    "Template": "methods.md#fourier-template",
+    "Radiometer": "methods.md#radiometer-reference",
     "Scintillation": "methods.md#scintillation",
     "Clear air": "clear-air.md",
     "Statistics": "statistics.md",

@@ -23,13 +23,13 @@ def open_console(request: ConsoleRequest) -> int:
             "there is no display to open the console on (DISPLAY is not set); "
             "the commands in --help work without one"
         )
-    load_qt(uses_x11)
+    _load_qt(uses_x11)
     from gui.application import run_console
 
     return run_console(request)
 
 
-def load_qt(uses_x11: bool) -> None:
+def _load_qt(uses_x11: bool) -> None:
     try:
         from PySide6 import QtCore, QtWidgets  # noqa: F401
 

@@ -111,8 +111,8 @@ class MainWindow(QMainWindow):
         self._manual().turn_to(PAGES[self.tabs.tabText(self.tabs.currentIndex())])
 
     def open_wall(self) -> None:
-        assert self.station and self._expected
-        Wall(self.station, self._expected, self).showFullScreen()
+        if self.station and self._expected:
+            Wall(self.station, self._expected, self).showFullScreen()
 
     def _index_of(self, title: str) -> int:
         return [self.tabs.tabText(index) for index in range(self.tabs.count())].index(title)

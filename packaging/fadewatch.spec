@@ -12,6 +12,7 @@ sources = [p for name in ("gui", "station", "processing") for p in (ROOT / name)
 names = [path.relative_to(ROOT).with_suffix("").parts for path in sources if path.stem != "__init__"]
 hidden = [".".join(parts) for parts in names if parts[1] in ("cli", "formats")]
 hidden += {name for p in sources for name in re.findall(r"\bscipy\.\w+", p.read_text("utf-8"))}
+hidden += [f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")]
 hidden += [f"serial.urlhandler.protocol_{name}" for name in ("socket", "rfc2217", "loop", "hwgrep")]
 data = [
     (str(path), str(path.parent.relative_to(ROOT)))
@@ -26,6 +27,7 @@ found = Analysis(
     hiddenimports=[*hidden, "tzdata"],
     # Readline is under the GPL, and nothing here needs it.
     excludes=["tkinter", "readline", "sqlite3", "curses", "setuptools", "PySide6.QtNetwork"],
+    hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     module_collection_mode={"nptdms": "py"},  # under the LGPL, so it must be replaceable
 )
 
@@ -33,6 +35,7 @@ found = Analysis(
 UNUSED = re.compile(
     r"Qt/translations|PySide6/translations|opengl32sw|egldeviceintegrations|plugins/generic"
     r"|q(eglfs|linuxfb|minimal|vkkhr|vnc|gtk3|pdf|tiff|webp|virtualkeyboard)"
+    r"|mpl-data/(sample_data|images|fonts/(afm|pdfcorefonts))"
     r"|Qt6(Egl|Network|Pdf|Qml|Quick|VirtualKeyboard)"
 )
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from processing.series import Floats
+from processing.series import Floats, Ints
 
 TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
 PERCENT_AXIS = "Time exceeded (%)"
@@ -21,6 +22,7 @@ class Line:
     y: Floats
     style: Literal["solid", "dashed", "points"] = "solid"
     colour: int | None = None  # lines with the same number share a colour
+    gaps: Ints | None = None  # of a time series: the rows after which it breaks off
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,13 @@ class Figure:
     y_limits: tuple[float, float] | None = None
     band: Band | None = None
     spans: Sequence[Span] = ()
+    name: str = ""  # by which `figure` knows it. Those of one name are panels of one drawing
+
+
+def drawings(figures: Sequence[Figure]) -> list[list[Figure]]:
+    """The figures, with neighbours of one name together as panels."""
+    groups = itertools.groupby(figures, lambda figure: figure.name or id(figure))
+    return [list(panels) for _, panels in groups]
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
-from gui.dialogs.base import Button, FormDialog
+from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import plain_label
 from gui.widgets.wording import READING_LABELS, in_window_terms
 from processing.errors import InputError, Question, excerpt

@@ -14,15 +14,14 @@ from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.theme import Ink
-from gui.widgets import chart_export
 from gui.widgets.buttons import tool_button
+from gui.widgets.chart_export import ExportDialog
 from gui.widgets.chart_menu import Limits, chart_menu
 from gui.widgets.crosshair import Crosshair
 from gui.widgets.legend import Legend, columns_for
 from gui.widgets.log_axis import LogAxis
 from gui.widgets.messages import ShortenedLabel
 from processing.figures import TIME_AXIS, Figure, Line, Span
-from processing.formats.results.chart_table import TIME, ChartTable
 from processing.series import Floats
 from processing.utc import readable
 
@@ -79,7 +78,7 @@ class Chart(QWidget):
             "Export…", "Save this chart for a paper, or its numbers"
         )
         export.setAutoRaise(True)
-        export.clicked.connect(lambda: chart_export.ask_and_export(self))
+        export.clicked.connect(lambda: ExportDialog(self).open())
         self._top = QHBoxLayout()
         self._top.addWidget(self.readout, 1)
         self._top.addWidget(export)
@@ -126,14 +125,10 @@ class Chart(QWidget):
         self._show_only(self._data)
         self.view.enableAutoRange()
 
-    def table(self) -> ChartTable:
-        """The curves' own numbers."""
-        return ChartTable.of(
-            TIME if self.x_label == TIME_AXIS else self.x_label,
-            {name: own for name, own in self._data.items() if name not in self._struck},
-            self.y_label,
-            self.simulated,
-        )
+    def stacked(self) -> list[Chart]:
+        """Those on show that share its x axis, from the top down."""
+        shown = (chart for chart in self._stack if chart.isVisible() or chart is self)
+        return sorted(shown, key=lambda chart: chart.mapToGlobal(QPointF()).y())
 
     def figure(self) -> Figure:
         """What is in view, to be drawn for paper."""

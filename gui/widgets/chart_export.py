@@ -1,74 +1,57 @@
-"""Save a chart as a picture, or as the numbers behind it."""
+"""Save a chart for a paper, or the numbers behind it."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from PySide6.QtCore import QBuffer, QIODevice, QRectF
-from PySide6.QtGui import QImage, QImageWriter, QPainter
-from PySide6.QtSvg import QSvgGenerator
-from shiboken6 import isValid
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout
 
-from gui.widgets.messages import explain, show_message
+from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.saving import ask_where_to_save
-from processing.formats.results.chart_table import ChartTable, format_chart_table
-from processing.formats.text.atomic import write_atomically
+from processing.figures import Figure
+from processing.reporting.files import COLUMN_MM, PAGE_MM, WIDTHS_MM, write_figure
 
-_KINDS = {"PNG picture": "png", "SVG drawing": "svg", "CSV table": "csv"}
-_PNG_WIDTH = 2400  # a two-column figure at 300 dpi
+_KINDS = {"PDF drawing": "pdf", "SVG drawing": "svg", "PNG picture": "png", "CSV table": "csv"}
 
 
 class Exportable(Protocol):
     canvas: Any
-    y_label: str
+    simulated: bool
 
-    def table(self) -> ChartTable: ...
-    def draw_for_export(self, painter: QPainter) -> None: ...
-
-
-def ask_and_export(chart: Exportable) -> None:
-    window = chart.canvas.window()  # the chart itself may be replaced while the dialog is open
-    if (path := ask_where_to_save(window, "Export chart", "chart", _KINDS)) and isValid(chart):
-        try:
-            export_chart(chart, path)
-        except OSError as error:
-            show_message(window, "Export failed", explain(error))
-    elif path:
-        show_message(window, "Export failed", "The chart was redrawn meanwhile. Export it again.")
+    def figure(self) -> Figure: ...
+    def stacked(self) -> Sequence[Exportable]: ...
 
 
-def export_chart(chart: Exportable, path: Path) -> None:
+def export_chart(chart: Exportable, path: Path, width_mm: float = COLUMN_MM) -> None:
     """The format follows the suffix. A CSV holds every sample in view, not only those drawn."""
-    suffix = path.suffix.lower()
-    if suffix == ".csv":
-        write_atomically(path, format_chart_table(chart.table()))
-        return
-    scale = math.ceil(_PNG_WIDTH / chart.canvas.viewport().width())
-    write_atomically(path, _svg(chart) if suffix == ".svg" else chart_png(chart, scale))
+    write_figure([chart.figure()], path, width_mm, chart.simulated)
 
 
-def chart_png(chart: Exportable, scale: int) -> bytes:
-    image = QImage(chart.canvas.viewport().size() * scale, QImage.Format.Format_RGB32)
-    buffer = QBuffer()
-    image.setDevicePixelRatio(scale)
-    with QPainter(image) as painter:
-        painter.setRenderHints(QPainter.RenderHint.TextAntialiasing)
-        chart.draw_for_export(painter)
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    QImageWriter(buffer, b"png").write(image)
-    return bytes(buffer.data().data())
+class ExportDialog(FormDialog):
+    """It keeps what the chart showed, since the chart may be redrawn meanwhile."""
 
+    def __init__(self, chart: Exportable) -> None:
+        super().__init__("Export chart", chart.canvas.window(), Button.Save)
+        self._alone, self._stack = [chart.figure()], [each.figure() for each in chart.stacked()]
+        self._simulated = chart.simulated
+        self.width_mm = QDoubleSpinBox(suffix=" mm", decimals=1)
+        self.width_mm.setRange(*WIDTHS_MM)
+        self.width_mm.setValue(COLUMN_MM)
+        self.together = QCheckBox("With the charts that share its time axis")
+        self.numbers = QCheckBox("Save its numbers beside it, as CSV")
+        form = QFormLayout()
+        form.addRow(f"Width ({COLUMN_MM:g} for a column, {PAGE_MM:g} for a page)", self.width_mm)
+        form.addRow(self.together)
+        form.addRow(self.numbers)
+        self.body.addLayout(form)
+        form.setRowVisible(self.together, len(self._stack) > 1)
+        self.confirm.setText("Save as…")
 
-def _svg(chart: Exportable) -> bytes:
-    drawing, buffer, size = QSvgGenerator(), QBuffer(), chart.canvas.viewport().size()
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    drawing.setOutputDevice(buffer)
-    drawing.setSize(size)
-    drawing.setViewBox(QRectF(0, 0, size.width(), size.height()))
-    drawing.setResolution(chart.canvas.logicalDpiX())
-    drawing.setTitle(chart.y_label)
-    with QPainter(drawing) as painter:
-        chart.draw_for_export(painter)
-    return bytes(buffer.data().data())
+    def commit(self) -> None:
+        name = self._alone[0].name or "chart"
+        if path := ask_where_to_save(self, "Export chart", name, _KINDS):
+            panels = self._stack if self.together.isChecked() else self._alone
+            for out in {path, path.with_suffix(".csv") if self.numbers.isChecked() else path}:
+                write_figure(panels, out, self.width_mm.value(), self._simulated)

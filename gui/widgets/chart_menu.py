@@ -10,14 +10,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QMenu
 
-from gui.dialogs.base import Button, FormDialog
 from gui.widgets import chart_export
+from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import plain_label
 from processing.errors import InputError, excerpt
 from processing.figures import TIME_AXIS
 from processing.formats.results.chart_table import format_chart_table
 from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.typed_time import parse_span
+from processing.reporting.files import PAGE_MM, numbers_of
 from processing.utc import day_of, readable
 
 Limits = tuple[float, float]
@@ -41,18 +42,19 @@ def chart_menu(chart: Adjustable) -> QMenu:
     menu.addSeparator()
     menu.addAction("&Copy the picture", lambda: _copy_picture(chart))
     menu.addAction("Copy the &numbers", lambda: _copy_numbers(chart))
-    menu.addAction("&Export…", lambda: chart_export.ask_and_export(chart))
+    menu.addAction("&Export…", lambda: chart_export.ExportDialog(chart).open())
     return menu
 
 
 def _copy_picture(chart: Adjustable) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        chart_export.export_chart(chart, path := Path(folder, "chart.png"))
+        chart_export.export_chart(chart, path := Path(folder, "chart.png"), PAGE_MM)
         QApplication.clipboard().setImage(QImage(path))
 
 
 def _copy_numbers(chart: Adjustable) -> None:
-    QApplication.clipboard().setText(format_chart_table(chart.table()).decode())
+    numbers = numbers_of([chart.figure()], chart.simulated)
+    QApplication.clipboard().setText(format_chart_table(numbers).decode())
 
 
 class LimitsDialog(FormDialog):

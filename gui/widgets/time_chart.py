@@ -16,7 +16,6 @@ from gui.widgets.chart_menu import Limits
 from gui.widgets.time_axis import TimeAxis
 from gui.widgets.time_view import TimeView
 from processing.figures import TIME_AXIS, Figure, Line
-from processing.formats.results.chart_table import TIME, ChartTable
 from processing.sampling.envelope import Trace, visible_spans
 from processing.series import Floats
 from processing.utc import DAY_S, day_of, readable
@@ -157,17 +156,13 @@ class TimeChart(Chart):
         super().showEvent(event)
         self.redraw()
 
-    def table(self) -> ChartTable:
-        rows = {n: slice(*np.searchsorted(t.time_s, self.span_s)) for n, t in self._traces.items()}
-        curves = {n: (t.time_s[rows[n]], t.values[rows[n]]) for n, t in self._unstruck().items()}
-        return ChartTable.of(TIME, curves, self.y_label, self.simulated)
-
     def figure(self) -> Figure:
-        return replace(super().figure(), x_label=TIME_AXIS)
+        return replace(super().figure(), x_label=TIME_AXIS, x_limits=self.span_s)
 
     def _lines(self) -> list[Line]:
         return [
-            Line(name, t.time_s, t.values, self._style(name)) for name, t in self._traces.items()
+            Line(name, t.time_s, t.values, self._style(name), gaps=t.gaps)
+            for name, t in self._traces.items()
         ]
 
     def describe(self, x: float, y: float = -math.inf) -> str:

@@ -67,8 +67,15 @@ def duration_page(statistics: Statistics, station: StationPath | None) -> Page:
     text = "A fade is cut short where the record breaks off; it counts for as long as it was seen."
     text += f" {error}" if error else ""
     figures = [
-        Figure("Duration (s)", "Fades at least that long", lines, True, True),
-        Figure("Interval between fades (s)", "Intervals at least that long", gaps, True, True),
+        Figure("Duration (s)", "Fades at least that long", lines, True, True, name="fade-duration"),
+        Figure(
+            "Interval between fades (s)",
+            "Intervals at least that long",
+            gaps,
+            True,
+            True,
+            name="fade-interval",
+        ),
     ]
     return Page("Fade duration", text, figures if lines else [], [fade_table(statistics)])
 
@@ -104,7 +111,7 @@ def slope_page(statistics: Statistics, station: StationPath | None) -> Page:
         f"{tally.SLOPE_CUTOFF_HZ} Hz low-pass filter. {error or ''}"
     )
     columns = "Level (dB)", "Time (s)", "Median (dB/s)", "10 % (dB/s)", "1 % (dB/s)"
-    figure = Figure("Slope (dB/s)", PERCENT_AXIS, lines, log_x=True, log_y=True)
+    figure = Figure("Slope (dB/s)", PERCENT_AXIS, lines, log_x=True, log_y=True, name="fade-slope")
     return Page("Fade slope", text.strip(), [figure], [Table("Fade slope", columns, rows)])
 
 
@@ -124,8 +131,8 @@ def scintillation_page(statistics: Statistics, station: StationPath | None) -> P
             depth.append(Line("P.618-14", fade_db, percents, "dashed", colour=5))
             text += f"; P.618-14 predicts {model_db:.4f} dB"
     figures = [
-        Figure("Sigma (dB)", PERCENT_AXIS, sigmas, log_y=True),
-        Figure("Fade depth (dB)", PERCENT_AXIS, depth, log_y=True),
+        Figure("Sigma (dB)", PERCENT_AXIS, sigmas, log_y=True, name="scintillation"),
+        Figure("Fade depth (dB)", PERCENT_AXIS, depth, log_y=True, name="scintillation-depth"),
     ]
     rows = [(month.name, month.sigma_db) for month in statistics.months]
     table = Table("Scintillation by month", ("Month", "Mean sigma (dB)"), rows)

@@ -100,7 +100,7 @@ def exceedance_pages(
             del rows[1 + sum(isinstance(row[1], float) for row in rows) :]
         title = f"{quantity.capitalize()} attenuation"
         table = Table(f"{title} exceeded", columns, rows)
-        pages.append(Page(title, "", [_figure(title, lines)], [table]))
+        pages.append(Page(title, "", [_figure(quantity, lines, "exceedance")], [table]))
     pages[0] = replace(pages[0], text=" ".join(filter(None, notes)))
     for kind, periods in {"month": statistics.months, "year": statistics.years}.items():
         if len(periods) > 1:
@@ -112,8 +112,9 @@ def _predicted(model: Model | None, name: str) -> list[Line]:
     return [Line(name, model(_DRAWN), _DRAWN, "dashed", 5)] if model else []
 
 
-def _figure(title: str, lines: Sequence[Line]) -> Figure:
-    return Figure(f"{title} (dB)", PERCENT_AXIS, lines, log_y=True)
+def _figure(quantity: str, lines: Sequence[Line], name: str) -> Figure:
+    label, name = f"{quantity.capitalize()} attenuation (dB)", f"{quantity}-{name}"
+    return Figure(label, PERCENT_AXIS, lines, log_y=True, name=name.removeprefix("excess-"))
 
 
 def _quantities(statistics: Statistics) -> list[str]:
@@ -130,7 +131,7 @@ def _by_period(
         lines = [curve(statistics, p.name, p.exceedances[quantity]) for p in drawn]
         lines += _predicted(models.get(quantity), "P.618-14, a year")
         title = f"{quantity.capitalize()} attenuation"
-        figures.append(_figure(title, lines))
+        figures.append(_figure(quantity, lines, f"by-{kind}"))
         rows = [
             [p.name, *(statistics.exceeded_db(p.exceedances[quantity], at) for at in shown)]
             for p in periods
@@ -152,7 +153,7 @@ def _worst_month(statistics: Statistics, models: dict[str, Model]) -> Page:
             if model := models.get(quantity):
                 model_db = model(yearly_percent(percents))
                 lines.append(Line("P.618-14 with P.841", model_db, percents, "dashed", colour=5))
-            figures.append(_figure(f"{quantity.capitalize()} attenuation", lines))
+            figures.append(_figure(quantity, lines, "worst-month"))
             columns[f"{quantity.capitalize()} (dB)"] = [
                 statistics.exceeded_db(worst, p) for p in PERCENTS[:12]
             ]

@@ -1,15 +1,15 @@
-"""A report as one HTML page. Whoever calls this draws the figures."""
+"""What a report says, in whichever format it is written."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-import resources
-from processing.figures import Cell, Figure, Page, Table
+from processing.figures import Cell, Page, Table
 from processing.reporting.statistics import EVENTS
 from processing.statistics.campaign import Statistics
+from processing.understood import Understood
 from processing.utc import day_of
 
 _METHODS = {
@@ -33,15 +33,20 @@ _DOUBTFUL = (
 _MOST_LISTED = 12
 
 
-def report_html(
+@dataclass(frozen=True)
+class Report:
+    title: str
+    simulated: bool
+    pages: Sequence[Page]
+
+
+def report_of(
     statistics: Statistics,
     pages: Sequence[Page],
     station: Mapping[str, Cell],
-    picture: Callable[[Figure], str],
-) -> str:
-    """`picture` gives the address of a figure's image. All text is escaped."""
-    import jinja2
-
+    beside: Sequence[Understood] = (),
+) -> Report:
+    """`beside` are the files that were read for the report itself, such as a gauge's."""
     source, (start_s, end_s) = statistics.results.source, statistics.span_s
     days = " to ".join(
         dict.fromkeys(str(day_of(time_s)) for time_s in (start_s, max(start_s, end_s - 60)))
@@ -64,22 +69,27 @@ def report_html(
     body = [page for page in body if page.figures or page.tables]
     body[1:1] = [Page("What this record cannot give", lacking)] if lacking else []
     body[1:1] = _days_to_check(statistics.results.summary, statistics.span_s)
-    template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
-        resources.REPORT.read_text("utf-8")
+    return Report(
+        _plain(
+            f"{source.get('station') or station.get('Station') or 'Beacon'} attenuation, {days}"
+        ),
+        source.get("simulated") == "yes",
+        [first, *body, _methods(statistics.results.summary, beside)],
     )
-    html = template.render(
-        title=f"{source.get('station') or station.get('Station') or 'Beacon'} attenuation, {days}",
-        simulated=source.get("simulated") == "yes",
-        pages=[first, *body, _methods(statistics.results.summary)],
-        picture=picture,
-        version=resources.VERSION,
-    )
-    return html.encode(errors="replace").decode()  # a file's name may not have been Unicode
+
+
+def _plain(value: object) -> str:
+    """A file's name may not have been Unicode."""
+    return str(value).encode(errors="replace").decode()
+
+
+def _file_name(entry: Mapping[str, Any]) -> str:
+    return _plain(entry.get("path", "")).replace("\\", "/").rpartition("/")[2]
 
 
 def _cell(value: object) -> Cell:
     """A summary that has been edited may hold anything."""
-    return value if value is None or isinstance(value, float) else str(value)
+    return value if value is None or isinstance(value, float) else _plain(value)
 
 
 def _days_to_check(summary: Mapping[str, Any], span_s: tuple[float, float]) -> list[Page]:
@@ -94,10 +104,10 @@ def _days_to_check(summary: Mapping[str, Any], span_s: tuple[float, float]) -> l
 
 
 def _listed(texts: object) -> Cell:
-    return "; ".join(map(str, texts)) if isinstance(texts, list) else _cell(texts)
+    return "; ".join(map(_plain, texts)) if isinstance(texts, list) else _cell(texts)
 
 
-def _methods(summary: Mapping[str, Any]) -> Page:
+def _methods(summary: Mapping[str, Any], beside: Sequence[Understood]) -> Page:
     parameters, inputs = summary.get("parameters") or {}, summary.get("inputs") or []
     rows: list[tuple[Cell, Cell]] = [
         ("Processed by", f"Fadewatch {summary.get('program_version', '(version unknown)')}")
@@ -111,25 +121,45 @@ def _methods(summary: Mapping[str, Any]) -> Page:
             value = f"of {value.get('day')}, {len(value['sine_db'])} harmonics"
         if isinstance(value, bool):
             value = "yes" if value else "no"
-        if value is not None:
-            rows.append((name, _cell(value)))
+        if value not in (None, []):
+            rows.append((_plain(name), _cell(value)))
     files: list[tuple[Cell, ...]] = [
         (
-            str(each.get("path", "")).replace("\\", "/").rpartition("/")[2],
+            _file_name(each),
+            "log",
             _cell(each.get("column")),
             str(each.get("sha256"))[:16],
         )
         for each in inputs[:_MOST_LISTED]
     ]
     if more := inputs[_MOST_LISTED:]:
-        files.append((f"and {len(more)} more, listed in summary.json", None, None))
+        files.append((f"and {len(more)} more, listed in summary.json", "log", None, None))
+    read = [*(summary.get("understood") or []), *(each.as_json() for each in beside)]
+    files += dict.fromkeys(
+        _other_input(each) for each in read if isinstance(each, dict) and each.get("kind") != "log"
+    )
     warnings = [
-        (f"{text[:1].upper()}{text[1:]}",) for text in map(str, summary.get("warnings") or [])
+        (f"{text[:1].upper()}{text[1:]}",) for text in map(_plain, summary.get("warnings") or [])
     ]
     tables = [
         Table("Parameters", ("", ""), rows),
-        Table("Inputs", ("File", "Column", "SHA-256 begins"), files),
+        Table("Inputs", ("File", "Kind", "Column", "SHA-256 begins"), files),
     ]
     tables.append(Table("Warnings from processing", ("",), warnings[:_MOST_LISTED]))
     text = f"{_METHODS.get(str(summary.get('method')), '')} {_COUNTING}".strip()
     return Page("Methods", text, tables=[table for table in tables if table.rows])
+
+
+def _other_input(entry: Mapping[str, Any]) -> tuple[Cell, ...]:
+    more = (
+        f" and {count - 1} more"
+        if isinstance(count := entry.get("files"), int) and count > 1
+        else ""
+    )
+    taken = entry.get("columns") if isinstance(entry.get("columns"), list | tuple) else ()
+    rain = [
+        each.get("column")
+        for each in taken or ()
+        if isinstance(each, dict) and each.get("role") == "rain"
+    ]
+    return _file_name(entry) + more, _cell(entry.get("kind")), _listed(rain), None

@@ -7,11 +7,30 @@ from processing.formats.meteo.gauge import Gauge
 from processing.prediction.site import StationPath
 from processing.reporting.dynamics import duration_page, scintillation_page, slope_page
 from processing.reporting.exceedance import exceedance_pages
+from processing.sampling.gaps import find_gaps
 from processing.series import Flag
 from processing.statistics.campaign import Statistics
 from processing.utc import DAY_S, YEAR_S, duration, readable
 
 EVENTS = "Events"
+FIGURES = {
+    "series": "the level with its reference, and the excess under them",
+    "peaks": "the greatest excess in each minute",
+    "events": "the same, with the gauge's rain rate under it",
+    "exceedance": "the distribution of the excess, with the prediction",
+    "by-month": "the same for each month",
+    "by-year": "the same for each year",
+    "worst-month": "the same for the worst month",
+    "total-exceedance": "the distribution of the total attenuation",
+    "total-by-month": "the same for each month",
+    "total-by-year": "the same for each year",
+    "total-worst-month": "the same for the worst month",
+    "fade-duration": "how many fades last how long",
+    "fade-interval": "the times between fades",
+    "fade-slope": "the distribution of the fade slope",
+    "scintillation": "the distribution of sigma in clear sky",
+    "scintillation-depth": "the distribution of scintillation's fade depth",
+}
 
 
 def statistics_pages(
@@ -60,15 +79,13 @@ def _availability(statistics: Statistics) -> Page:
         for p in periods
     ]
     table = Table("Availability", ("Period", "Days", "Valid days", "Availability (%)"), rows)
-    return Page("Availability", " ".join(notes), [_history(statistics)], [table])
+    return Page("Availability", " ".join(notes), [_history(statistics, "peaks")], [table])
 
 
-def _history(statistics: Statistics) -> Figure:
-    return Figure(
-        TIME_AXIS,
-        "Excess (dB)",
-        [Line("Greatest in each minute", statistics.peaks.time_s, statistics.peaks.values)],
-    )
+def _history(statistics: Statistics, name: str) -> Figure:
+    time_s, peaks_db = statistics.peaks.time_s, statistics.peaks.values
+    line = Line("Greatest in each minute", time_s, peaks_db, gaps=find_gaps(time_s))
+    return Figure(TIME_AXIS, "Excess (dB)", [line], name=name)
 
 
 def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
@@ -85,12 +102,12 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
     columns = ["Start (UTC)", "Minutes", "Kind", "Peak (dB)", *gauged, "Origin", "Note"]
     count = "1 event" if len(rows) == 1 else f"{len(rows)} events"
     text = f"{count}. Where lock was lost, the peak is a lower bound."
-    figures = [_history(statistics)]
+    figures = [_history(statistics, "events")]
     if gauge:
         own = (gauge.time_s >= statistics.span_s[0]) & (gauge.time_s <= statistics.span_s[1])
         if own.any():
             line = Line("Gauge", gauge.time_s[own], gauge.rate_mm_h[own], colour=2)
-            figures.append(Figure(TIME_AXIS, "Rain rate (mm/h)", [line]))
+            figures.append(Figure(TIME_AXIS, "Rain rate (mm/h)", [line], name="events"))
         text += (
             f" The gauge's R0.01 is {gauge.rate_exceeded_mm_h(0.01):.1f} mm/h, from "
             f"{duration(gauge.covered_s)} of readings {duration(gauge.step_s)} apart."

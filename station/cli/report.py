@@ -1,11 +1,12 @@
-"""`report`: a campaign or a day, as one HTML or PDF file. `main` hands in what draws it."""
+"""`report`: a campaign or a day, as one HTML or PDF file."""
 
 from __future__ import annotations
 
 import argparse
 from pathlib import Path
 
-from processing.errors import InputError
+from processing.reporting.files import REPORT_KINDS, kind_of, write_report
+from processing.workers import Workers
 from station.cli import options, stats
 
 
@@ -21,7 +22,6 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _report(parsed: argparse.Namespace) -> None:
-    if parsed.out.suffix.lower() not in (".html", ".htm", ".pdf"):
-        raise InputError("the report's name must end in .html or .pdf", parsed.out)
-    parsed.write_report(stats.counted(parsed).report(parsed.out))
+    kind_of(parsed.out, REPORT_KINDS)
+    write_report(stats.counted(parsed).report(Workers()), parsed.out)
     print(parsed.out)

@@ -8,8 +8,7 @@ import logging
 import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from processing.errors import InputError, describe_os_error
 from resources import VERSION
@@ -33,6 +32,7 @@ _MODULES = (
     "radiometer",
     "stats",
     "report",
+    "figure",
     "predict",
     "recalibrate",
     "export",
@@ -59,15 +59,13 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def run(
-    arguments: Sequence[str], open_console: console.Opener, write_report: Callable[[Any], None]
-) -> int:
+def run(arguments: Sequence[str], open_console: console.Opener, write_report: object = None) -> int:
     """Run a command line. The exit status is 0 when done, 1 for bad input and 2 for wrong usage.
 
     Args:
         arguments: Without the program's name.
         open_console: Opens the window, and returns its exit status.
-        write_report: Draws a report and writes it.
+        write_report: Not used; the command writes its own report.
     """
     is_unseen = windows.supply_streams()
     for stream in (sys.stdout, sys.stderr):
@@ -77,7 +75,7 @@ def run(
     if sys.platform == "win32":
         arguments = windows.expand_wildcards(arguments)
     parsed = _parser(arguments).parse_args(arguments)
-    parsed.open_console, parsed.write_report = open_console, write_report
+    parsed.open_console = open_console
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:

@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from pathlib import Path
+from functools import cached_property
 
+from processing.errors import InputError
 from processing.figures import Cell, Figure, Page
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.text.numbers import is_number, to_number
 from processing.prediction import StationPath
-from processing.reporting.report import report_html
+from processing.reporting.report import Report, report_of
+from processing.reporting.series import WHOLE_S, series_figures
 from processing.reporting.statistics import statistics_pages
 from processing.statistics import Statistics
+from processing.workers import Workers
 from station.settings.profile import Profile
 from station.study.prediction import station_path
-
-
-@dataclass(frozen=True)
-class ReportRequest:
-    html: Callable[[Callable[[Figure], str]], str]  # given a way to draw a figure
-    simulated: bool
-    out: Path
 
 
 @dataclass(frozen=True)
@@ -45,11 +39,33 @@ class Counted:
     def pages(self) -> list[Page]:
         return statistics_pages(self.statistics, self.path, self.gauge)
 
-    def report(self, out: Path) -> ReportRequest:
+    @property
+    def simulated(self) -> bool:
+        return self.statistics.results.source.get("simulated") == "yes"
+
+    def figure(self, name: str) -> list[Figure]:
+        """The panels of one of `FIGURES`, other than the series."""
+        if panels := [each for page in self.pages for each in page.figures if each.name == name]:
+            return panels
+        lacks = [
+            sentence.rstrip(".")
+            for page in self.pages
+            for sentence in page.text.split(". ")
+            if sentence.startswith("There is no") and name.split("-")[-1] in sentence
+        ]
+        why = lacks[0] if lacks else "It takes more time, or more fades"
+        if name.startswith("total") and not self.statistics.whole.exceedances["total"].valid_s:
+            why = "They were processed with no source of clear air"
+        raise InputError(f"these results cannot give the figure {name}. {why}")
+
+    def report(self, workers: Workers) -> Report:
+        """That of a few days begins with their level."""
+        statistics, pages = self.statistics, self.pages
+        if statistics.span_s[1] - statistics.span_s[0] <= WHOLE_S:
+            level = series_figures(statistics.results, statistics.span_s, workers)
+            pages = [pages[0], Page("Level and reference", figures=level), *pages[1:]]
         station = _describe(self.profile, self.path) if self.path else {}
-        simulated = self.statistics.results.source.get("simulated") == "yes"
-        html = partial(report_html, self.statistics, self.pages, station)
-        return ReportRequest(html, simulated, out)
+        return report_of(statistics, pages, station, self.gauge.understood if self.gauge else ())
 
 
 def _describe(profile: Profile, path: StationPath) -> dict[str, Cell]:

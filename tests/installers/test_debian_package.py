@@ -48,6 +48,8 @@ def test_an_ordinary_user_with_no_python_runs_the_station(package, new_user):
     assert user.processes(days=20) >= min(2, len(os.sched_getaffinity(0)))
     # Between them, these reach every library and resource that is loaded late.
     user.run("report", "results", "--out", "report.pdf")
+    for kind in ("svg", "png"):
+        user.run("figure", "results", "series", "--out", f"series.{kind}")
     user.run("export", "results", "--format", "netcdf", "--out", "all.nc")
     user.run("scintillation", "logs", "--end", "2025-05-01")
     user.run("point", "--fit", "logs", "--end", "2025-05-04", "--ephemeris", "logs/ephemeris.csv")

@@ -98,7 +98,9 @@ class EventPanel(QWidget):
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
         workspace.opened.connect(self._show_saving)
         workspace.undo_stack.indexChanged.connect(self._show_saving)
-        workspace.events_changed.connect(lambda: workspace.save_problem and self._show_saving())
+        workspace.events_changed.connect(
+            lambda: self._show_saving() if workspace.save_problem else None
+        )
         self._enable_buttons()
 
     def _table(self) -> QTableView:
@@ -116,7 +118,7 @@ class EventPanel(QWidget):
         table.setMinimumHeight(3 * table.verticalHeader().defaultSectionSize())
         return table
 
-    def _selected(self) -> list[Event]:
+    def selected(self) -> list[Event]:
         return [self.model.events[i.row()] for i in self.table.selectionModel().selectedRows()]
 
     def go_to(self, event: Event) -> None:

@@ -76,7 +76,7 @@ class EventRegions(QObject):
         self._show_borders()
 
     def _show_borders(self) -> None:
-        """Where events crowd or are slivers, their shade alone marks them. A repointing is a line."""
+        """Events that crowd or are slivers have only their shade. A repointing is a line."""
         start_s, end_s = self._chart.span_s
         least_s = _LEAST_PIXELS * (end_s - start_s) / max(self._chart.view.width(), 1)
         is_crowded = sum(event.overlaps(start_s, end_s) for event in self._events) > _MOST_BORDERED

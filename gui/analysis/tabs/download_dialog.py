@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from gui.analysis.air_sources import AirSources
 from gui.analysis.workspace import Workspace
-from gui.dialogs.base import Button, FormDialog
 from gui.widgets.dates import date_edit, day_in
+from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import inform, plain_label
 from processing.errors import InputError
 from processing.utc import DAY_S, day_of, day_span

@@ -11,8 +11,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from gui.analysis.workspace import Workspace
-from gui.dialogs.base import Button, FormDialog
 from gui.widgets.form import SettingsForm
+from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.page_view import PageView
 from processing.events import Event, EventKind
 from processing.figures import TIME_AXIS, Figure, Line, Page

@@ -17,18 +17,18 @@ from gui.analysis.site import SiteButton
 from gui.analysis.tabs.method import TITLES
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
-from gui.report import write_report
-from gui.widgets.messages import ShortenedLabel, explain, inform, show_message
+from gui.widgets.messages import ShortenedLabel, explain, inform
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
 from processing.campaign.run import Run
 from processing.figures import Page, Table
 from processing.formats import export_results, open_results
 from processing.formats.results.days import Results
+from processing.reporting.files import write_report
 from processing.reporting.statistics import EVENTS
 from processing.statistics import Statistics, campaign_statistics
 from processing.workers import Workers
-from station.study.counted import Counted, ReportRequest
+from station.study.counted import Counted
 
 _EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
 _UNCOUNTED = "The statistics appear here once the open logs are counted."
@@ -95,17 +95,13 @@ class StatisticsTab(Tab):
         self._rain.use_gauge(path)
 
     def export_report(self, out: Path, days_shown: bool = False) -> None:
-        def write(request: ReportRequest) -> None:
-            try:
-                write_report(request)
-            except OSError as error:
-                show_message(self.window(), "Writing the report failed", explain(error))
-            else:
-                inform(self.window(), "Exported", f"The report is in {out}.")
-
         if source := self._up_to_date(of_logs=days_shown):
             count = self._counter(source, *(self._workspace.span_s if days_shown else ()))
-            self._jobs.spread("Writing the report", lambda crew: count(crew).report(out), write)
+            self._jobs.spread(
+                "Writing the report",
+                lambda crew: write_report(count(crew).report(crew), out),
+                lambda _: inform(self.window(), "Exported", f"The report is in {out}."),
+            )
 
     def export_netcdf(self, out: Path) -> None:
         if source := self._up_to_date():

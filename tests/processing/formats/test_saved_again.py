@@ -14,7 +14,8 @@ from processing.formats.logs.recalibration import Recalibration, read_recalibrat
 from processing.formats.results.folder import read_result_rows
 from processing.geometry.look_angles import Observer
 from processing.pointing.ephemeris_file import read_ephemeris
-from processing.reporting.report import report_html
+from processing.reporting.files import write_report
+from processing.reporting.report import report_of
 from processing.statistics import campaign_statistics
 from tests.support import utc
 
@@ -239,7 +240,10 @@ def test_results_that_a_spreadsheet_spoiled_are_refused(tmp_path, content, said)
 def report(folder, summary):
     written(folder, RESULTS, "attenuation/2026-03-04.csv")
     written(folder, json.dumps(summary), "summary.json")
-    return report_html(campaign_statistics(open_results(folder)), [], {}, str).encode()
+    content = report_of(campaign_statistics(open_results(folder)), [], {})
+    for name in ("report.pdf", "report.html"):
+        write_report(content, folder / name)
+    return (folder / "report.html").read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,9 @@
 import dataclasses
 import json
 import os
+import re
+import subprocess
+import sys
 from html.parser import HTMLParser
 
 import numpy as np
@@ -10,12 +13,16 @@ import xarray
 
 from processing.campaign import Analysis, process_campaign
 from processing.events import Event
-from processing.formats import open_campaign
+from processing.formats import open_campaign, open_results
+from processing.statistics import campaign_statistics
+from processing.workers import Workers
 from station import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
-from tests.support import utc
+from station.study.counted import Counted
+from tests.support import ROOT, utc
+from tests.support.renderers import poppler
 
 START, MARKUP = utc("2022-05-16"), '<script>alert("x")</script> & <img src=y> è'
 
@@ -59,9 +66,12 @@ def test_the_real_campaign_goes_from_logs_to_a_report(beacon_data, fadewatch, tm
     assert percent[5] == pytest.approx(100 * np.mean(rows["excess_db"] > 5), rel=0.02)
     assert (figures["prediction"], max(percent) < 13) == ([], True)
     assert figures["gauge_rate_001_mm_h"] == pd.read_csv(gauge[1])["value"].nlargest(2).min()
-    done = fadewatch("report", tmp_path, "--out", tmp_path / "r.pdf", env=no_display)
+    done = fadewatch("report", tmp_path, *gauge, "--out", tmp_path / "r.pdf", env=no_display)
     assert (done.returncode, done.stderr) == (0, "")
-    assert (tmp_path / "r.pdf").read_bytes().count(b"/Subtype /Image") >= 5
+    assert poppler("pdfimages", "-list", tmp_path / "r.pdf").count("\n") == 2  # its heading alone
+    text = poppler("pdftotext", "-layout", tmp_path / "r.pdf", "-")
+    assert "Time exceeded (%)" in text
+    assert re.search(r"RainDF.csv +gauge", text)
 
 
 def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_display):
@@ -71,11 +81,52 @@ def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_dis
     page = Read(out)
     sources = [attributes["src"] for tag, attributes in page.tags if "src" in attributes]
     assert len(sources) >= 6
-    assert all(source.startswith("data:image/png;base64,") for source in sources)
+    assert all(source.startswith("data:image/svg+xml;base64,") for source in sources)
     assert not {"script", "link"} & {tag for tag, _ in page.tags}
     assert page.text.count(MARKUP) == 4  # the title, the heading, the station and the note
     for said in ("SIMULATED", "15.24", "P.311 error figure", "lock lost", "to 2022-05-17 00:00"):
         assert said in page.text
+    assert "Level and reference" in page.text
+
+
+@pytest.fixture(scope="module")
+def counted(campaign):
+    statistics = campaign_statistics(open_results(campaign / "out"))
+    return Counted(statistics, load_profile(campaign / "station.toml"), True, None)
+
+
+def test_every_figure_of_the_report_has_a_name_that_the_help_lists(counted, fadewatch):
+    names = {figure.name for page in counted.report(Workers()).pages for figure in page.figures}
+    listed = set(re.findall(r"^  ([a-z-]+)  ", fadewatch("figure", "--help").stdout, re.MULTILINE))
+    assert {"series", "exceedance"} <= names <= listed
+
+
+def test_a_figure_comes_with_its_numbers_and_needs_no_qt(campaign, tmp_path, no_display):
+    span = "--start", "2022-05-16T09:00", "--end", "2022-05-16T15:00"
+    arguments = "figure", campaign / "out", "series", *span, "--out", tmp_path / "a.pdf", "--csv"
+    command = sys.executable, "-X", "importtime", ROOT / "main.py", *arguments
+    done = subprocess.run(command, capture_output=True, text=True, env=no_display, check=True)
+    assert ("matplotlib" in done.stderr, "PySide6" in done.stderr) == (True, False)
+    rows = pd.read_csv(campaign / "out/attenuation/2022-05-16.csv", comment="#")
+    rows = rows[rows["time_utc"].between("2022-05-16T09", "2022-05-16T15")]
+    numbers = pd.read_csv(tmp_path / "a.csv", comment="#")
+    for name in ("time_utc", "reference_db", "excess_db"):
+        assert numbers[name].equals(rows[name].reset_index(drop=True))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["worst-month", "--out", "a.pdf"], "two weeks of data"),
+        (["total-exceedance", "--out", "a.pdf"], "no source of clear air"),
+        (["series", "--out", "a.jpg"], "must end in .pdf, .svg, .png or .csv"),
+        (["series", "--out", "a.pdf", "--width-mm", "nan"], "--width-mm"),
+        (["series", "--out", "a.pdf", "--start", "2023-01-01"], "they cover 2022-05-16"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_says_why(campaign, fadewatch, tmp_path, arguments, said):
+    done = fadewatch("figure", campaign / "out", *arguments, cwd=tmp_path)
+    assert (done.returncode, said in done.stderr, list(tmp_path.glob("a.*"))) == (1, True, [])
 
 
 def test_netcdf_opens_in_xarray(campaign, fadewatch):

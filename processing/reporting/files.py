@@ -1,0 +1,78 @@
+"""Write a figure or a report, in the format that its name ends in."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+
+import resources
+from processing.errors import InputError, within
+from processing.figures import TIME_AXIS, Figure, drawings
+from processing.formats.results.chart_table import TIME, ChartTable, format_chart_table
+from processing.formats.text.atomic import write_atomically
+from processing.reporting.report import Report
+
+COLUMN_MM, PAGE_MM = 88.0, 180.0  # one column of a journal's page, and both
+WIDTHS_MM = (40.0, 500.0)
+FIGURE_KINDS, REPORT_KINDS = ("pdf", "svg", "png", "csv"), ("html", "htm", "pdf")
+
+
+def kind_of(out: Path, kinds: Sequence[str]) -> str:
+    if (kind := out.suffix.lower().lstrip(".")) not in kinds:
+        *others, last = (f".{each}" for each in kinds if each != "htm")
+        raise InputError(f"the name must end in {', '.join(others)} or {last}", out)
+    return kind
+
+
+def write_figure(
+    panels: Sequence[Figure], out: Path, width_mm: float = COLUMN_MM, simulated: bool = False
+) -> None:
+    """As CSV it is the numbers in view, before any thinning for the pen."""
+    within("the width", width_mm, *WIDTHS_MM, "mm")
+    if (kind := kind_of(out, FIGURE_KINDS)) == "csv":
+        content = format_chart_table(numbers_of(panels, simulated))
+    else:
+        from processing.reporting.paper.drawing import drawn
+
+        content = drawn(panels, kind, width_mm, simulated)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(out, content)
+
+
+def numbers_of(panels: Sequence[Figure], simulated: bool) -> ChartTable:
+    is_timed, curves = panels[0].x_label == TIME_AXIS, {}
+    span_s = panels[0].x_limits if is_timed else None
+    for line in (line for panel in panels for line in panel.lines):
+        rows = (line.x >= span_s[0]) & (line.x < span_s[1]) if span_s else slice(None)
+        curves[line.name] = line.x[rows], line.y[rows]
+    y_label = "; ".join(panel.y_label for panel in panels)
+    return ChartTable.of(TIME if is_timed else panels[0].x_label, curves, y_label, simulated)
+
+
+def write_report(report: Report, out: Path) -> None:
+    if kind_of(out, REPORT_KINDS) == "pdf":
+        from processing.reporting.paper.pdf import report_pdf
+
+        content = report_pdf(report)
+    else:
+        content = _html(report)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(out, content)
+
+
+def _html(report: Report) -> bytes:
+    """One file that needs no other. All text is escaped."""
+    import jinja2
+
+    from processing.reporting.paper.drawing import drawn
+
+    def picture(panels: Sequence[Figure]) -> str:
+        drawing = drawn(panels, "svg", PAGE_MM, report.simulated)
+        return "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
+
+    template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
+        resources.REPORT.read_text("utf-8")
+    )
+    said = {"report": report, "drawings": drawings, "picture": picture}
+    return template.render(said, version=resources.VERSION).encode(errors="replace")

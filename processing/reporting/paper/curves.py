@@ -1,0 +1,108 @@
+"""A figure's curves and shading on matplotlib's axes, in pens that differ in grey too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from processing.figures import TIME_AXIS, Figure, Line
+from processing.sampling.envelope import Trace, visible_spans
+from processing.series import Floats
+from processing.utc import DAY_S
+
+Entries = dict[str, Artist]  # of a legend
+_COLOURS = ("#0072b2", "#c84b00", "#008f68", "#b3558a", "#e69f00", "#000000", "#767676")
+_MARKERS = "os^Dvp<>hXP*d"
+# Markers would be lost in a noisy series, so those differ in lightness and in their dashes.
+_SERIES_PENS = (
+    ("#7fb8dc", "-"),
+    ("#000000", "-"),
+    ("#c84b00", (0, (5, 1.5))),
+    ("#008f68", (0, (1, 1))),
+    ("#b3558a", (0, (5, 1.5, 1, 1.5))),
+    ("#e69f00", (0, (2.5, 1))),
+    ("#767676", (0, (5, 1, 1, 1, 1, 1))),
+)
+_SHADES = (("#ececec", ""), ("#d0d0d0", ""), ("none", "////"), ("none", "...."), ("none", "xxxx"))
+_LONG_LINE, _FEW_POINTS = 2000, 60
+
+
+def draw_curves(axes: Axes, figure: Figure, span: tuple[float, float] | None, bins: int) -> Entries:
+    """`span` is that of a time axis, in Unix seconds. No more than `bins` steps show across."""
+    entries: Entries = {}
+    scale = DAY_S if span else 1  # matplotlib counts days
+    for line, pen in zip(figure.lines, _pens(figure), strict=True):
+        x, y = _thinned(line, figure, span, bins)
+        if np.isfinite(x + y).any():
+            entries[line.name] = axes.plot(x / scale, y, **pen)[0]
+    if band := figure.band:
+        seen = slice(None) if span is None else (band.x >= span[0]) & (band.x <= span[1])
+        edges = band.x[seen] / scale, band.low[seen], band.high[seen]
+        entries[band.name] = axes.fill_between(*edges, color="#c4c4c4", linewidth=0, zorder=1.6)
+    for index, name in enumerate(dict.fromkeys(each.name for each in figure.spans)):
+        starts, ends = np.array(sorted((s.start, s.end) for s in figure.spans if s.name == name)).T
+        if span:
+            starts, ends = visible_spans(starts, np.maximum.accumulate(ends), *span, bins)
+        if len(starts):
+            shade, hatch = _SHADES[index % len(_SHADES)]
+            entries[name] = axes.broken_barh(
+                list(zip(starts / scale, (ends - starts) / scale, strict=True)),
+                (0, 1),
+                transform=axes.get_xaxis_transform(),
+                facecolor=shade,
+                edgecolor="#a0a0a0",
+                hatch=hatch,
+                linewidth=0,
+                zorder=0,
+            )
+    return entries
+
+
+def _pens(figure: Figure) -> Iterator[dict[str, Any]]:
+    lines = figure.lines
+    groups = [index if line.colour is None else line.colour for index, line in enumerate(lines)]
+    is_series = figure.x_label == TIME_AXIS and any(len(n.x) > _FEW_POINTS for n in lines)
+    for index, (line, group) in enumerate(zip(lines, groups, strict=True)):
+        colour, marker = _COLOURS[group % len(_COLOURS)], _MARKERS[group % len(_MARKERS)]
+        has_twin = sum(other.style == line.style for other in lines) > 1
+        if line.style == "points":
+            size = 3.5 if len(line.x) < _FEW_POINTS else 2
+            yield {"color": colour, "ls": "none", "marker": marker, "ms": size, "mfc": "none"}
+        elif is_series and len(lines) > 1:
+            colour, dashes = _SERIES_PENS[index % len(_SERIES_PENS)]
+            yield {"color": colour, "ls": dashes, "lw": 0.8 if index else 0.5}
+        elif is_series:
+            yield {"color": colour, "lw": 0.5}
+        else:
+            is_dashed = line.style == "dashed"
+            pen = {"color": colour, "ls": (0, (4, 2)) if is_dashed else "-", "lw": 1}
+            fill, every = "white" if is_dashed else colour, (0.02 * (index % 7), 0.14)
+            marked = {"marker": marker, "ms": 3.2, "mfc": fill, "markevery": every}
+            yield pen | marked if has_twin or len(line.x) == 1 else pen
+
+
+def _thinned(
+    line: Line, figure: Figure, span: tuple[float, float] | None, bins: int
+) -> tuple[Floats, Floats]:
+    """Each step across keeps its highest and lowest value, so that no peak is lost."""
+    x, y = (
+        np.where(np.isfinite(own) & ((own > 0) | (not is_log)), own, np.nan)
+        for own, is_log in ((line.x, figure.log_x), (line.y, figure.log_y))
+    )
+    if line.style == "points":
+        kept = np.isfinite(x + y) & ((x >= span[0]) & (x <= span[1]) if span else True)
+        x, y = x[kept], y[kept]
+        if len(x) > _LONG_LINE:  # one for each spot of ink
+            places = np.log(x) if figure.log_x else x, np.log(y) if figure.log_y else y
+            spots = [np.round((p - p.min()) / (np.ptp(p) or 1) * bins / 4) for p in places]
+            rows = np.unique(spots[0] * bins + spots[1], return_index=True)[1]
+            x, y = x[rows], y[rows]
+    elif span and line.gaps is not None:
+        return Trace(x, y, line.gaps).envelope(*span, bins)
+    elif span and len(x) > _LONG_LINE:
+        return Trace.of(x, y).envelope(*span, bins)
+    return x, y

@@ -1,0 +1,152 @@
+"""A report set on A4 pages, all in text and lines."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure as Sheet
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Bbox
+
+from processing.figures import Table, drawings
+from processing.reporting.paper.drawing import (
+    MM_PER_INCH,
+    height_for,
+    house_style,
+    new_sheet,
+    place,
+)
+from processing.reporting.report import Report
+from resources import VERSION
+
+_A4_MM, _MARGIN_MM, _WIDTH_MM, _GUTTER_MM = (210, 297), 18, 174, 4
+_MM_PER_POINT, _LEADING = MM_PER_INCH / 72, 1.35
+_BODY_PT, _TABLE_PT = 9, 8
+
+
+def report_pdf(report: Report) -> bytes:
+    with house_style():
+        setter, file = _Setter(), io.BytesIO()
+        setter.paragraph(report.title, 14, weight="bold")
+        if report.simulated:
+            setter.paragraph("SIMULATED data", _BODY_PT, weight="bold", color="#8e3f75")
+        for page in report.pages:
+            panels = drawings(page.figures)
+            setter.make_room(30 + (height_for(panels[0], _WIDTH_MM) if panels else 0))
+            setter.paragraph(page.title, 12, weight="bold", color="#0072b2")
+            setter.paragraph(page.text, _BODY_PT)
+            for each in panels:
+                box = setter.take(height_for(each, _WIDTH_MM))
+                place(setter.sheets[-1], each, box, report.simulated)
+                setter.top_mm -= 3
+            for table in page.tables:
+                if table.title not in ("", page.title):
+                    setter.make_room(25)
+                    setter.paragraph(table.title, _BODY_PT, weight="bold")
+                setter.table(table)
+        with PdfPages(file, metadata={"Title": report.title}) as document:
+            for number, sheet in enumerate(setter.sheets, 1):
+                foot = f"Fadewatch {VERSION}. Times are UTC. {number} of {len(setter.sheets)}"
+                sheet.text(0.5, 0.03, foot, ha="center", size=7, color="#666666")
+                document.savefig(sheet)
+    return file.getvalue()
+
+
+class _Setter:
+    """Fills sheets from the top down. `top_mm` is where the next thing starts."""
+
+    def __init__(self) -> None:
+        self.sheets: list[Sheet] = []
+        self.top_mm = 0.0
+
+    def make_room(self, height_mm: float) -> bool:
+        """Whether that took a new sheet."""
+        if is_full := self.top_mm - height_mm < _MARGIN_MM:
+            self.sheets.append(new_sheet(*_A4_MM))
+            self.top_mm = _A4_MM[1] - _MARGIN_MM
+        return is_full
+
+    def take(self, height_mm: float) -> Bbox:
+        self.make_room(height_mm)
+        self.top_mm -= height_mm
+        return Bbox.from_bounds(_MARGIN_MM, self.top_mm, _WIDTH_MM, height_mm)
+
+    def paragraph(self, text: str, size_pt: float, **font: Any) -> None:
+        width_mm = _WIDTH_MM * (0.85 if "weight" in font else 1)
+        self._lines([_wrapped(text, size_pt, width_mm)], [0], size_pt, **font)
+        self.top_mm -= 2.5 if text else 0
+
+    def table(self, table: Table) -> None:
+        rows = table.spelled()
+        heading = [table.columns] if table.columns[0] else []
+        wanted = [
+            max(_width_mm(cell, _TABLE_PT) for cell in column) + _GUTTER_MM
+            for column in zip(*heading, *rows, strict=True)
+        ]
+        cap_mm = float(_WIDTH_MM)
+        while sum(widths := [min(own, cap_mm) for own in wanted]) > _WIDTH_MM:
+            cap_mm *= 0.97  # the widest columns wrap
+        lefts = [sum(widths[:index]) for index in range(len(widths))]
+
+        def put(cells: Sequence[str], rule: str) -> None:
+            pairs = zip(cells, widths, strict=True)
+            wrapped = [_wrapped(cell, _TABLE_PT, own - _GUTTER_MM + 0.01) for cell, own in pairs]
+            self._lines(wrapped, lefts, _TABLE_PT)
+            ends = _MARGIN_MM / _A4_MM[0], (_MARGIN_MM + sum(widths)) / _A4_MM[0]
+            height = (self.top_mm - 0.3) / _A4_MM[1]
+            self.sheets[-1].add_artist(Line2D(ends, [height] * 2, color=rule, linewidth=0.4))
+            self.top_mm -= 0.8
+
+        for index, row in enumerate(rows):
+            if (self.make_room(6 if index else 20) or not index) and heading:
+                put(table.columns, "#000000")
+            put(row, "#d0d0d0")
+        self.top_mm -= 6
+
+    def _lines(
+        self, columns: list[list[str]], lefts_mm: Sequence[float], size_pt: float, **font: Any
+    ) -> None:
+        size_mm = size_pt * _MM_PER_POINT
+        for row in range(max(map(len, columns))):
+            base = (self.take(_LEADING * size_mm).y0 + 0.3 * size_mm) / _A4_MM[1]
+            for lines, left_mm in zip(columns, lefts_mm, strict=True):
+                if row < len(lines):
+                    left = (_MARGIN_MM + left_mm) / _A4_MM[0]
+                    self.sheets[-1].text(left, base, lines[row], size=size_pt, **font)
+
+
+@lru_cache(1000)
+def _letter_mm(letter: str) -> float:
+    """At one point."""
+    font = FontProperties(size=100)
+    around, bare = (
+        text_to_path.get_text_width_height_descent(text, font, False)[0]
+        for text in (f"|{letter}|", "||")
+    )
+    return (around - bare) / 100 * _MM_PER_POINT
+
+
+def _width_mm(text: str, size_pt: float) -> float:
+    return size_pt * sum(map(_letter_mm, re.sub(r"\s", " ", text)))
+
+
+def _wrapped(text: str, size_pt: float, width_mm: float) -> list[str]:
+    """A word that is too long for a line, such as a path, is cut."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and _width_mm(joined := f"{lines[-1]} {word}", size_pt) <= width_mm:
+            lines[-1] = joined
+            continue
+        lines.append("")
+        for letter in word:
+            if lines[-1] and _width_mm(lines[-1] + letter, size_pt) > width_mm:
+                lines.append("")
+            lines[-1] += letter
+    return lines

@@ -1,0 +1,53 @@
+"""`figure`: one figure of a folder of results, for a paper."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from processing.errors import within
+from processing.figures import Figure
+from processing.formats import open_results
+from processing.reporting.files import COLUMN_MM, FIGURE_KINDS, WIDTHS_MM, kind_of, write_figure
+from processing.reporting.series import series_figures
+from processing.reporting.statistics import FIGURES
+from processing.workers import Workers, all_cores
+from station.cli import log_options, options, stats
+from station.cli.terminal import progress_bar
+
+
+def add_to(commands: options.Commands) -> None:
+    example = (
+        "results exceedance --out exceedance.pdf\n"
+        "results series --start 2026-03-14T14:00 --end 2026-03-14T16:00 --out storm.svg --csv"
+    )
+    parser = options.add_command(commands, "figure", "draw a figure for a paper", example, _figure)
+    names = "".join(f"  {name:21}{meaning}\n" for name, meaning in FIGURES.items())
+    parser.epilog = f"names:\n{names}\n{parser.epilog}"
+    stats.add_options(parser)
+    add = parser.add_argument
+    add("name", metavar="NAME", choices=FIGURES, help="one of the names below")
+    add("--out", metavar="FILE", type=Path, required=True, help=".pdf, .svg, .png or .csv")
+    add("--width-mm", metavar="MM", type=float, default=COLUMN_MM, help="(default %(default)g)")
+    add("--csv", action="store_true", help="save its numbers beside it, under the same name")
+
+
+def _figure(parsed: argparse.Namespace) -> None:
+    kind_of(parsed.out, FIGURE_KINDS)
+    within("--width-mm", parsed.width_mm, *WIDTHS_MM, "mm")
+    if parsed.name == "series":
+        panels, simulated = _series(parsed)
+    else:
+        study = stats.counted(parsed)
+        panels, simulated = study.figure(parsed.name), study.simulated
+    for out in dict.fromkeys([parsed.out, *[parsed.out.with_suffix(".csv")] * parsed.csv]):
+        write_figure(panels, out, parsed.width_mm, simulated)
+        print(out)
+
+
+def _series(parsed: argparse.Namespace) -> tuple[list[Figure], bool]:
+    results = open_results(parsed.folder)
+    spans = results.spans(*log_options.time_range(parsed, min(results.days))).values()
+    with progress_bar() as progress, Workers(all_cores(), progress) as workers:
+        panels = series_figures(results, (min(spans)[0], max(spans)[1]), workers)
+    return panels, results.source.get("simulated") == "yes"
