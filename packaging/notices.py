@@ -49,7 +49,7 @@ def _installed_text(name: str) -> str:
     return "\n\n".join(
         file.read_binary().decode(errors="replace")
         for file in files
-        if _LICENCE_FILE.match(file.name)
+        if _LICENCE_FILE.match(file.name) or "licenses" in file.parts  # as h5py has HDF5's
     )
 
 
