@@ -26,7 +26,8 @@ found = Analysis(
     datas=data,
     hiddenimports=[*hidden, "tzdata"],
     # Readline is under the GPL, and nothing here needs it.
-    excludes=["tkinter", "readline", "sqlite3", "curses", "setuptools", "PySide6.QtNetwork"],
+    excludes=["tkinter", "readline", "sqlite3", "curses", "setuptools", "PySide6.QtNetwork"]
+    + ["PIL._avif", "PIL._webp", "PIL._imagingcms", "PIL._imagingft"],  # matplotlib needs only PNG
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     module_collection_mode={"nptdms": "py"},  # under the LGPL, so it must be replaceable
 )

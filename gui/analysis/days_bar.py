@@ -109,7 +109,7 @@ class DaysBar(QWidget):
         index = bisect.bisect_left(self._days, day_of(start_s))
         self.first_day.setCurrentIndex(index)
         self.earlier.setEnabled(index > 0)
-        self.later.setEnabled(end_s <= midnight_s(self._days[-1]))
+        self.later.setEnabled(bool(end_s <= midnight_s(self._days[-1])))
 
     def _step(self, direction: int) -> None:
         index = self.first_day.currentIndex() + direction * self.length.currentData()

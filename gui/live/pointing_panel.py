@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import QSize, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QWidget
 
 from gui.live.station_watch import StationWatch
@@ -35,6 +35,7 @@ class PointingPanel(QWidget):
         for column, (name, label) in enumerate(readouts.items()):
             enlarge(label, 1.3)
             pair = QHBoxLayout()
+            pair.setSpacing(6)
             pair.addWidget(plain_label(name))
             pair.addWidget(label, 1)
             layout.addLayout(pair, 1, column)
@@ -60,6 +61,10 @@ class PointingPanel(QWidget):
         station.history_ready.connect(self._show)
         station.updated.connect(lambda: self.peak.setEnabled(station.recording))
         QTimer.singleShot(0, self, self._show)
+
+    def sizeHint(self) -> QSize:
+        """The level is to have most of the window, whatever the sky view would like."""
+        return QSize(self.minimumSizeHint().width() + 60, 400)
 
     def _show(self) -> None:
         profile, now_s = self._station.profile, time.time()

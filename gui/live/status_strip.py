@@ -32,7 +32,7 @@ class StatusStrip(QFrame):
     def __init__(self, station: StationWatch, expected: Expectation, wall_scale: float = 0) -> None:
         super().__init__()
         self._station, self._expected = station, expected
-        size = 2 * wall_scale or 1
+        size, self._is_wall = 1.6 * wall_scale or 1, bool(wall_scale)
         self.fade, self.level = plain_label(), plain_label(_NO_LEVEL)
         enlarge(self.fade, 6 * wall_scale or 1.35)
         enlarge(self.level, 11 * wall_scale or 3.2)
@@ -75,7 +75,7 @@ class StatusStrip(QFrame):
     def _refresh(self) -> None:
         station = self._station
         site, satellite = station.profile.site, station.profile.satellite
-        self._clock.setText(f"{readable(time.time())} UTC")
+        self._clock.setText(f"{readable(time.time())[11 if self._is_wall else 0 :]} UTC")
         self._name.setText(f"{site.name} · {satellite.name} · {satellite.frequency_ghz:g} GHz")
         self.badge.setVisible(station.simulated)
         self._show_level(station)
@@ -90,7 +90,8 @@ class StatusStrip(QFrame):
         for alarm in standing[:1]:
             detail = f": {in_window_terms(alarm.detail).rstrip('.')}" if alarm.detail else ""
             since = readable(alarm.since_s)[11:16]
-            self.cause.setText(f"{alarm.kind.title} since {since} UTC{detail}. {alarm.kind.advice}")
+            advice = "" if self._is_wall else alarm.kind.advice
+            self.cause.setText(f"{alarm.kind.title} since {since} UTC{detail}. {advice}")
         self.cause.setVisible(bool(standing))
         if tone is not self.tone:
             self.tone = tone

@@ -91,7 +91,7 @@ class StripChart(QWidget):
         self.chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
         self.chart.set_pen(EXPECTED, inks[EXPECTED], width=2)
         self.chart.set_pen(FADE, inks[FADE], dashed=True)
-        self.chart.set_pen(DEEP_FADE, inks[DEEP_FADE], dotted=True)
+        self.chart.set_pen(DEEP_FADE, inks[DEEP_FADE], dashed=True)
         station.updated.connect(self._draw_when_due)
         expected.changed.connect(self._show_expected)
         station.profile_changed.connect(self._show_expected)

@@ -180,6 +180,7 @@ class Chart(QWidget):
         self.legend.fill({name: self.curves[name] for name in self._shown}, columns)
         self._restyle()
         self.plot.layout.setRowFixedHeight(0, 10 + 20 * max(1, -(-len(self._shown) // columns)))
+        self._fit_export_button()
 
     def _strike(self, name: str) -> None:
         self._struck ^= {name}
@@ -234,7 +235,6 @@ class Chart(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._fill_legend(self._legend_columns())
-        self._fit_export_button()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.isVisible() and (columns := self._legend_columns()) != self.legend.columnCount:
@@ -244,6 +244,7 @@ class Chart(QWidget):
     def _fit_export_button(self) -> None:
         has_room = self.width() > _AXIS_WIDTH + self.legend.maximumWidth() + 80
         self._export.setText("Export…" if has_room else "↓")
+        self._export.setMinimumWidth(self._export.sizeHint().width())
 
     def leaveEvent(self, event: QEvent) -> None:
         self.readout.clear()

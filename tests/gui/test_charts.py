@@ -82,7 +82,7 @@ def test_export_as_png_svg_and_csv(week, tmp_path):
     for suffix in ("png", "svg", "csv"):
         export_chart(week, tmp_path / f"chart.{suffix}")
     image = pixels(QImage(str(tmp_path / "chart.png")))
-    assert image.shape[1] >= 2400
+    assert image.shape[1] == round(88 / 25.4 * 600)
     assert (image[image.shape[0] // 2] == Ink.BLUE.colour().getRgb()[:3]).all(axis=1).any()
     assert "Time (UTC)" in "".join(ElementTree.parse(tmp_path / "chart.svg").getroot().itertext())
     table = pd.read_csv(tmp_path / "chart.csv", comment="#")

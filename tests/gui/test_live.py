@@ -15,6 +15,7 @@ from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
 from gui.dialogs.station_dialog import StationDialog
 from gui.live.peaking_dialog import PeakingDialog
+from gui.live.wall import Wall
 from gui.theme import Ink
 from processing.formats import open_campaign, read_events
 from station import Receiver, Recording, load_profile, save_profile
@@ -24,7 +25,7 @@ from station.simulator import Sky
 from station.simulator.demonstration import demonstration_profile
 from station.simulator.moves import sky_of
 from tests.support import logged_counts, logged_rows, start_fadewatch, wait_for
-from tests.support.console import WAIT_MS, drag, inked, settle, shown
+from tests.support.console import WAIT_MS, drag, inked, pixels, settle, shown
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, reply
 
 
@@ -112,6 +113,7 @@ def test_calibration_and_station_changes_reach_the_running_recorder(console, pro
     dialog = shown(qtbot, window, CalibrationDialog)
     dialog.form.editors["level_ref_db"].setValue(19)
     assert "2048 counts, +0.000 V: 19.00 dB" in dialog.preview.text()
+    assert (dialog.shift.isVisible(), "by +97.00 dB" in dialog.shift.text()) == (True, True)
     dialog.confirm.click()
     reads(qtbot, window.strip.level, "19.00 dB")
     choose(window.station_menu, "Site and satellite")
@@ -147,7 +149,7 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     reads(qtbot, window.strip.recording, "Recording 1 Hz")
     assert window.strip.badge.isVisible()
     window.tabs.setCurrentIndex(1)
-    qtbot.waitUntil(lambda: window.analysis.ruler.result is not None, timeout=2 * WAIT_MS)
+    qtbot.waitUntil(lambda: window.analysis.automatic.result is not None, timeout=2 * WAIT_MS)
     assert len(window.workspace.campaign.days) == 15
     assert window.analysis.days.badge.isVisible()
 
@@ -207,14 +209,14 @@ def test_peaking_follows_the_receiver_at_its_full_rate_and_marks_the_interval(
     b150.script = lambda number: [reply(2048 + 102)]
     reads(qtbot, meter.below, "2.00 dB under")
     assert meter.peak.text() == "Peak −75.00 dB"
-    meter.reject()
+    qtbot.keyClick(meter.focusWidget(), Qt.Key.Key_Return)
     reads(qtbot, window.strip.recording, "2 Hz")
     events = read_events(profile.data_folder / "operator-events.csv")
     assert sorted(event.kind for event in events) == ["invalid", "repoint"]
     assert events[0].end_s <= time.time() + 1
     qtbot.waitUntil(lambda: time.time() > events[0].end_s, timeout=WAIT_MS)
     window.live.pointing.peak.click()
-    shown(qtbot, window, PeakingDialog).unmoved.click()
+    qtbot.keyClick(shown(qtbot, window, PeakingDialog), Qt.Key.Key_Escape)
     events = read_events(profile.data_folder / "operator-events.csv")
     assert sorted(event.kind for event in events) == ["invalid", "invalid", "repoint"]
 
@@ -245,6 +247,7 @@ def test_the_calibration_dialog_centres_and_recalibrates_today(console, profile,
     dialog.confirm.click()
     reads(qtbot, window.strip.level, "19.00 dB")
     assert set(open_campaign([profile.data_folder]).level().values) == {19}
+    qtbot.waitUntil(lambda: set(window.station.follower.buffer.trace().values) == {19})
 
 
 def test_the_demonstration_advises_and_its_antenna_can_be_nudged(console, qtbot, monkeypatch):
@@ -268,3 +271,20 @@ def test_the_demonstration_advises_and_its_antenna_can_be_nudged(console, qtbot,
     assert after_db < before_db / 2
     reads(qtbot, tab.pages.page.text, "The antenna was moved at")
     assert tab.advice is None
+
+
+def test_an_alarm_turns_the_header_and_the_wall_red_and_says_why(console, profile, b150, qtbot):
+    def redness(widget):
+        red, green, _ = np.moveaxis(pixels(widget.grab().toImage()), 2, 0)
+        return np.mean(red - green > 80)
+
+    window = console(profile)
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    qtbot.waitUntil(lambda: np.ptp(window.live.strip.chart.view.viewRange()[1]) >= 3)
+    window.open_wall()
+    wall = shown(qtbot, window, Wall)
+    assert max(redness(window.strip), redness(wall.header)) < 0.01
+    b150.script = lambda number: [reply(0, alarm="*")]
+    reads(qtbot, wall.header.cause, "Receiver alarm since")
+    assert min(redness(window.strip), redness(wall.header)) > 0.6
+    assert wall.header.level.font().pointSizeF() > 2.5 * window.strip.level.font().pointSizeF()

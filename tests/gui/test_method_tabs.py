@@ -121,7 +121,7 @@ def test_every_scintillation_view_draws(window, qtbot):
         settle(qtbot, window)
         red, _, blue = pixels(chart.canvas.grab().toImage())[40:].transpose(2, 0, 1)
         assert (blue - red > 100).sum() > 500
-    assert list(tab.two_days.table().columns) == ["2022-05-16", "2022-05-15"]
+    assert [line.name for line in tab.two_days.figure().lines] == ["2022-05-16", "2022-05-15"]
     assert len(tab.study.fits) == 1
 
 

@@ -50,10 +50,12 @@ def test_every_calculator_answers_and_a_bad_value_is_refused_beside_its_field(co
     qtbot.keyClicks(tab.form.editors["elevation_deg"], "e1")
     assert "must be from 0.1 to 90" in tab.form.complaints["elevation_deg"].text()
     assert (tab.form.complaints["elevation_deg"].isVisible(), tab.view.tables) == (True, [])
-    for row in range(1, len(CALCULATORS)):
+    rows = [row for row in range(tab.names.count()) if tab.names.item(row).flags()]
+    assert len(rows) == len(CALCULATORS) < tab.names.count()  # the others are headings
+    for row in rows[1:]:
         tab.names.setCurrentRow(row)
         qtbot.wait(10)
         assert tab.view.tables
         assert all(map(draws, tab.view.charts)), row
-    tab.names.setCurrentRow(0)
+    tab.names.setCurrentRow(rows[0])
     assert tab.form.editors["elevation_deg"].text().endswith("e1")

@@ -90,9 +90,8 @@ def test_a_long_campaign_is_thinned_to_real_samples_that_hold_each_extreme(tmp_p
     level_db[[7001, 99_001]] = -61.5, -58.5
     table = pd.DataFrame({"time": time_s, "level_db": level_db}).drop(range(40_000, 50_000))
     table.to_csv(tmp_path / "log.csv", index=False)
-    with open_campaign([tmp_path / "log.csv"]) as campaign:
-        run = Run(Analysis(campaign), Recipe(RulerMethod()))
-        level = series_figures(run, (START, time_s[-1] + 10), Workers())[0].lines[0]
+    run = Run(Analysis(open_campaign([tmp_path / "log.csv"])), Recipe(RulerMethod()))
+    level = series_figures(run, (START, time_s[-1] + 10), Workers())[0].lines[0]
     assert len(level.x) < len(time_s) / 3
     assert level.y == pytest.approx(level_db[np.searchsorted(time_s, level.x)])
     assert {-61.5, -58.5} <= set(level.y)

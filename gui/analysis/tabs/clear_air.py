@@ -101,7 +101,7 @@ class ClearAirTab(Tab):
             self._air.open(kind, paths)
 
     def _compute(self) -> None:
-        sources = self._air.sources
+        sources = self._air.of_the_logs()
         self.form.set_value(sources.link)
         self.climate.setEnabled(self._air.profile.atmosphere.has_climate)
         self.climate.setChecked(sources.climate is not None)
@@ -141,7 +141,7 @@ class ClearAirTab(Tab):
         start_s, end_s = day_span(day_in(self.first))[0], day_span(day_in(self.last))[1]
         left_out = {RAIN} if self.dry.isChecked() else set()
         simulated = any(a.sounding.simulated for a in ascents)
-        simulated |= bool(air.sources.brightness and air.sources.brightness.simulated)
+        simulated |= bool((brightness := air.of_the_logs().brightness) and brightness.simulated)
         atmosphere = air.profile.atmosphere
         is_ours = atmosphere.has_climate and all(
             a.sounding.station[-5:] in ("", atmosphere.wmo_station) for a in ascents

@@ -67,7 +67,7 @@ def test_the_real_campaign_goes_from_logs_to_a_report(beacon_data, fadewatch, tm
     assert (figures["prediction"], max(percent) < 13) == ([], True)
     assert figures["gauge_rate_001_mm_h"] == pd.read_csv(gauge[1])["value"].nlargest(2).min()
     done = fadewatch("report", tmp_path, *gauge, "--out", tmp_path / "r.pdf", env=no_display)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr.count("\n")) == (0, 1)  # that the gauge states no unit
     assert poppler("pdfimages", "-list", tmp_path / "r.pdf").count("\n") == 2  # its heading alone
     text = poppler("pdftotext", "-layout", tmp_path / "r.pdf", "-")
     assert "Time exceeded (%)" in text
@@ -89,7 +89,7 @@ def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_dis
     assert "Level and reference" in page.text
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def counted(campaign):
     statistics = campaign_statistics(open_results(campaign / "out"))
     return Counted(statistics, load_profile(campaign / "station.toml"), True, None)

@@ -1,0 +1,169 @@
+"""What a researcher does at the desk, by mouse and key."""
+
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QMenu
+
+from gui.dialogs.station_dialog import StationDialog
+from gui.manual import PAGES, Manual
+from gui.theme import Ink
+from gui.widgets.chart_export import ExportDialog
+from gui.widgets.chart_menu import LimitsDialog
+from gui.widgets.wording import column_title, in_window_terms
+from processing.events import Event
+from tests.support import ROOT
+from tests.support.console import DAY_S0, at, inked, pixel_of, settle, shown
+
+
+@pytest.fixture
+def desk(console, qtbot, tmp_path):
+    """Two days of somebody else's, with fades of 6, 3 and 9 dB."""
+    time_s = DAY_S0 + np.arange(0, 2 * 86400, 10.0)
+    level_db = np.random.default_rng(0).normal(-70, 0.03, len(time_s))
+    for hour, depth_db in ((6, 6), (15, 3), (33, 9)):
+        level_db -= depth_db * np.exp(-(((time_s - DAY_S0 - 3600 * hour) / 900) ** 2))
+    (tmp_path / "logs").mkdir()
+    table = pd.DataFrame({"time": time_s, "level_db": level_db.round(3)})
+    table.to_csv(tmp_path / "logs/log.csv", index=False)
+    window = console()
+    window.opener.open([tmp_path / "logs"], None, (DAY_S0, DAY_S0 + 86400))
+    settle(qtbot, window)
+    return window
+
+
+def choose_by_right_click(qtbot, chart, text):
+    place = pixel_of(chart, np.mean(chart.span_s))
+    qtbot.mouseClick(chart.canvas.viewport(), Qt.MouseButton.RightButton, pos=place)
+    menu = shown(qtbot, chart, QMenu)
+    next(action for action in menu.actions() if text in action.text().replace("&", "")).trigger()
+    menu.close()
+
+
+def test_the_menu_sets_limits_copies_and_resets(desk, qtbot):
+    chart = desk.analysis.automatic.excess_chart
+    whole_s = chart.span_s
+    choose_by_right_click(qtbot, chart, "Axis limits")
+    dialog = shown(qtbot, chart, LimitsDialog)
+    for field, text in zip(np.ravel(dialog.fields), ("05:00", "07:00", "8", "-1"), strict=True):
+        field.setText(text)
+    dialog.confirm.click()
+    assert "must be above the first" in dialog.verdict.text()
+    dialog.fields[1][1].setText("12")
+    dialog.fields[1][0].setText("−1")
+    dialog.confirm.click()
+    assert chart.limits() == ((at("05:00"), at("07:00")), (-1, 12))
+    choose_by_right_click(qtbot, chart, "Copy the numbers")
+    assert QApplication.clipboard().text().count("\n2022-05-16T") == 720
+    choose_by_right_click(qtbot, chart, "Reset")
+    assert chart.span_s == whole_s
+
+
+def test_a_click_on_a_legends_text_hides_the_curve_on_screen_and_on_paper(desk, qtbot):
+    chart = desk.analysis.automatic.level_chart
+    assert inked(chart, Ink.BLUE, at("06:00"), -76)
+    label = next(label for _, label in chart.legend.items if label.text == "Level")
+    place = chart.canvas.mapFromScene(label.sceneBoundingRect().center())
+    qtbot.mouseClick(chart.canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    assert not inked(chart, Ink.BLUE, at("06:00"))
+    assert [line.name for line in chart.figure().lines] == ["Reference"]
+
+
+def test_export_draws_the_stacked_charts_at_the_width_asked(desk, qtbot, tmp_path, monkeypatch):
+    out = tmp_path / "day.svg"
+    monkeypatch.setattr("gui.widgets.chart_export.ask_where_to_save", lambda *_: out)
+    choose_by_right_click(qtbot, desk.analysis.automatic.excess_chart, "Export")
+    dialog = shown(qtbot, desk, ExportDialog)
+    dialog.width_mm.setValue(127)
+    dialog.together.setChecked(True)
+    dialog.numbers.setChecked(True)
+    dialog.confirm.click()
+    drawing = ElementTree.parse(out).getroot()
+    assert drawing.get("width") == "360pt"
+    assert {"Reference", "Attenuation (dB)", "Rain"} <= set(drawing.itertext())
+    numbers = pd.read_csv(out.with_suffix(".csv"), comment="#")
+    assert numbers["excess_db"].max() == pytest.approx(6, abs=0.15)
+
+
+def test_keys_step_through_the_events_and_accept_or_delete_each(desk, qtbot, tmp_path):
+    def press(key):
+        qtbot.keyClick(desk, key)
+        settle(qtbot, desk)
+        return [(event.start_s + event.end_s) / 2 for event in desk.analysis.events.selected()]
+
+    qtbot.waitUntil(desk.isActiveWindow)
+    assert press("n") == [pytest.approx(at("06:00"), abs=1200)]
+    assert press("a") == [pytest.approx(at("15:00"), abs=1200)]
+    assert press("x") == [pytest.approx(at("09:00") + 86400, abs=1200)]
+    assert press("p") == [pytest.approx(at("06:00"), abs=1200)]
+    saved = pd.read_csv(tmp_path / "logs/operator-events.csv", comment="#")
+    assert saved["kind"].tolist() == ["rain", "clear"]
+
+
+def test_the_peak_in_the_list_is_that_of_the_tab_in_view(desk, qtbot):
+    def listed():
+        settle(qtbot, desk)
+        model = desk.analysis.events.model
+        titles = [
+            model.headerData(n, Qt.Orientation.Horizontal) for n in range(model.columnCount())
+        ]
+        return model.index(0, titles.index("Peak (dB)")).data()
+
+    assert float(listed()) == pytest.approx(6, abs=0.15)
+    desk.turn_to("Ruler rule")
+    desk.analysis.events.form.editors["find_events"].setChecked(False)
+    desk.workspace.edit("narrow", [], [Event(at("05:50"), at("06:10"))])
+    assert float(listed()) < 5.8  # its reference sinks into the fade's flanks
+    desk.turn_to("Scintillation")
+    assert not listed()
+    desk.workspace.undo_stack.undo()
+    desk.analysis.events.form.editors["find_events"].setChecked(True)
+    desk.turn_to("Automatic")
+    assert float(listed()) == pytest.approx(6, abs=0.15)
+
+
+def test_nothing_is_predicted_for_anothers_logs_until_their_site_is_named(desk, qtbot):
+    def drawn():
+        desk.turn_to("Statistics")
+        settle(qtbot, desk)
+        desk.analysis.statistics.pages.turn_to("Excess attenuation")
+        return list(desk.analysis.statistics.pages.page.charts[0].curves)
+
+    assert drawn() == ["Measured"]
+    desk.turn_to("Pointing")
+    settle(qtbot, desk)
+    assert "do not say where" in desk.analysis.pointing.pages.page.text.text()
+    desk.air.site.ask()
+    dialog = shown(qtbot, desk, StationDialog)
+    dialog.confirm.click()
+    assert "give the latitude" in dialog.verdict.text().lower()
+    dialog.preset.activated.emit(dialog.preset.findText("Spino d'Adda, Alphasat"))
+    dialog.confirm.click()
+    assert drawn() == ["Measured", "P.618-14"]
+
+
+def test_automatic_comes_first_and_the_radiometer_waits_for_its_data(desk):
+    tabs = desk.tabs
+    titles = [tabs.tabText(index) for index in range(tabs.count()) if tabs.isTabVisible(index)]
+    assert titles[:4] == ["Automatic", "Ruler rule", "Template", "Scintillation"]
+
+
+def test_f1_opens_the_manual_at_the_tabs_heading(desk, qtbot):
+    desk.turn_to("Ruler rule")
+    qtbot.waitUntil(desk.isActiveWindow)
+    qtbot.keyClick(desk, Qt.Key.Key_F1)
+    assert shown(qtbot, desk, Manual).text.textCursor().block().text() == "Ruler rule"
+    for place in PAGES.values():
+        page, _, heading = place.partition("#")
+        headings = re.findall("^#+ (.*)", (ROOT / "docs" / page).read_text("utf-8"), re.MULTILINE)
+        assert heading in ["", *(each.lower().replace(" ", "-") for each in headings)]
+
+
+def test_the_window_names_no_flag_and_no_key():
+    said = in_window_terms("if that is wrong, give --date 2022-06-05")
+    assert said == "if that is wrong, set “Date” to 2022-06-05 under Reading options"
+    assert column_title("total_db") == "Total (dB)"
