@@ -7,9 +7,11 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from gui.dialogs.alarms_dialog import AlarmsDialog
+from gui.dialogs.alerts_dialog import AlertsDialog
 from gui.dialogs.base import ProfileDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
+from gui.dialogs.finished_days_dialog import FinishedDaysDialog
 from gui.dialogs.station_dialog import StationDialog
 from gui.live.station_watch import StationWatch
 from gui.widgets.jobs import Jobs
@@ -35,6 +37,11 @@ class StationMenu(QMenu):
         )
         self.addAction(
             "Alarm &thresholds…", lambda: self._edit(AlarmsDialog(station.profile, window))
+        )
+        self.addAction("Al&erts…", lambda: self._edit(AlertsDialog(station.profile, jobs, window)))
+        self.addAction(
+            "Second copy and &nightly results…",
+            lambda: self._edit(FinishedDaysDialog(station.profile, window)),
         )
         self.addSeparator()
         self._start = self.addAction("Start &recording", station.start_recording)

@@ -19,6 +19,7 @@ class Parameter:
     choices: tuple[object, ...] = ()
     decimals: int = 2
     hint: str = ""
+    secret: bool = False  # its value is in no message
 
     def __str__(self) -> str:
         """As in "Taper (0 to 10800 s): length of each tapered end of the window"."""
@@ -32,7 +33,9 @@ class Parameter:
 
     def field(self, default: object = dataclasses.MISSING) -> Any:
         """The dataclass field that carries this description."""
-        return dataclasses.field(default=default, metadata={"parameter": self})
+        return dataclasses.field(
+            default=default, repr=not self.secret, metadata={"parameter": self}
+        )
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,8 @@ class Settings:
             value = getattr(self, name)
             types, wanted = self._KINDS[kind]
             if not isinstance(value, types) or (isinstance(value, bool) and kind != "bool"):
-                raise SettingError(name, f"must be {wanted}, not {value!r}")
+                given = "" if parameter.secret else f", not {value!r}"
+                raise SettingError(name, f"must be {wanted}{given}")
             if parameter.choices and value not in parameter.choices:
                 choices = ", ".join(map(str, parameter.choices))
                 raise SettingError(name, f"must be one of {choices}, not {value!r}")

@@ -45,6 +45,13 @@ class Samples(Protocol):
     def provenance(self) -> dict[str, Any]:
         """For the summary: the `inputs`, the reading `options` and the `fill_values_db`."""
 
+    def fingerprints(self) -> dict[date, object]:
+        """For each day, something small that changes whenever its samples do."""
+        return {
+            day: (self.level(*day_span(day)).checksum(), self.resolution_db(*day_span(day)))
+            for day in self.days
+        }
+
     @property
     def understood(self) -> list[Understood]:
         """What was made of each of its files."""

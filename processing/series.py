@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -138,6 +139,11 @@ class Series:
     def has(self, flags: Flag) -> Bools:
         """Which samples carry any of `flags`."""
         return (self.flags & np.uint8(flags)).astype(np.bool_)
+
+    def checksum(self) -> str:
+        """A hash of the times, values and flags."""
+        arrays = self.time_s, self.values, self.flags
+        return hashlib.sha256(b"".join(own.tobytes() for own in arrays)).hexdigest()[:24]
 
     def rows_between(self, start_s: float, end_s: float) -> slice:
         """The rows from `start_s` up to, but not at, `end_s`."""

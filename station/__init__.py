@@ -2,6 +2,7 @@
 
 from processing.formats.logs.calibration import Calibration
 from station.receivers.b150 import Receiver
+from station.settings.alerts import Alerts
 from station.settings.profile import (
     AlarmLimits,
     Antenna,
@@ -15,6 +16,7 @@ from station.settings.profile_file import load_profile, save_profile
 
 __all__ = [
     "AlarmLimits",
+    "Alerts",
     "Antenna",
     "Atmosphere",
     "Calibration",

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import ctypes
+import re
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+
+_TIME_ERROR = 5  # adjtimex(2)
 
 
 @dataclass(frozen=True)
@@ -13,3 +20,18 @@ class Clock:
     utc_s: Callable[[], float] = time.time  # stamps samples, and can be stepped
     steady_s: Callable[[], float] = time.monotonic  # schedules, and cannot
     wait: Callable[[threading.Event, float], object] = threading.Event.wait  # for steady seconds
+
+
+def is_synchronised() -> bool | None:
+    """Whether a time service is keeping the system's clock; None if that cannot be learnt."""
+    with suppress(OSError, AttributeError, subprocess.SubprocessError):
+        if sys.platform == "linux":
+            query = ctypes.create_string_buffer(512)  # a `struct timex` of zeros changes nothing
+            state = ctypes.CDLL(None).adjtimex(query)
+            return None if state < 0 else bool(state != _TIME_ERROR)
+        if sys.platform == "win32":
+            command, hidden = ("w32tm", "/query", "/status"), subprocess.CREATE_NO_WINDOW
+            done = subprocess.run(command, capture_output=True, timeout=20, creationflags=hidden)
+            # In any language it begins with NTP's leap indicator, which is 3 if unsynchronised.
+            return done.returncode == 0 and not re.match(rb"[^:]*: *3", done.stdout)
+    return None

@@ -26,7 +26,7 @@ from station.live.connection import check_connection, ready_to_record
 from station.receivers import ports
 from station.receivers.b150 import Reply
 from station.settings import folders
-from station.settings.profile import Profile, Recording
+from station.settings.profile import Profile
 
 
 class ConnectionDialog(ProfileDialog):
@@ -79,7 +79,9 @@ class ConnectionDialog(ProfileDialog):
         if not port:
             raise InputError("choose or type a port")
         ports.check_port_name(port)
-        recording = Recording(self.folder.text().strip())
+        recording = dataclasses.replace(
+            self.profile.recording, data_folder=self.folder.text().strip()
+        )
         return dataclasses.replace(self.profile, receiver=receiver, recording=recording)
 
     def _list_ports(self) -> None:

@@ -143,4 +143,5 @@ class AlarmPanel(QWidget):
         self.link.setText(
             f"Link: {status.answered_percent:.0f} % of recent polls answered.\n"
             f"{link.good:,} samples, {said or 'no faults'}. {status.problem}".strip()
+            + "".join(f"\n! {text}" for text in status.warnings)
         )

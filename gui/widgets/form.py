@@ -51,15 +51,19 @@ class SettingsForm(QWidget, Generic[S]):
                     layout.addWidget(editor)
         self.set_value(settings)
 
-    def value(self, **others: object) -> S:
-        """Raises `InputError`, naming the field as the form does, if the values do not agree."""
-        # An untouched field keeps its value, which may have more decimals than the form shows.
+    def edits(self) -> dict[str, object]:
+        """An untouched field keeps its value, which may have more decimals than the form shows."""
         edited = {name: _read(editor) for name, editor in self.editors.items()}
         edited = {name: value for name, value in edited.items() if value != self._shown[name]}
         whole = {name for name, kind, _ in self._settings.parameters() if kind == "int"}
-        edited |= {n: int(v) for n, v in edited.items() if n in whole and isinstance(v, float)}
+        return edited | {
+            n: int(v) for n, v in edited.items() if n in whole and isinstance(v, float)
+        }
+
+    def value(self, **others: object) -> S:
+        """Raises `InputError`, naming the field as the form does, if the values do not agree."""
         try:
-            return dataclasses.replace(self._settings, **edited | others)
+            return dataclasses.replace(self._settings, **self.edits() | others)
         except SettingError as error:
             labels = {name: p.label for name, _, p in self._settings.parameters()}
             raise InputError(f"{labels[error.name]} {error.complaint}") from None
@@ -102,6 +106,8 @@ class SettingsForm(QWidget, Generic[S]):
             spin.valueChanged.connect(self.changed)
             return spin
         line = QLineEdit()
+        if parameter.secret:
+            line.setEchoMode(QLineEdit.EchoMode.Password)
         line.textChanged.connect(self.changed)
         return line
 

@@ -12,6 +12,7 @@ from processing.atmosphere.ascent import to_column
 from processing.atmosphere.path import Layers, PathResult
 from processing.errors import InputError
 from processing.formats.soundings.sounding import Sounding
+from processing.formats.soundings.stations import succession
 from processing.geometry.link import Link
 from processing.series import Floats
 from processing.workers import Progress, unwatched
@@ -111,7 +112,7 @@ def of_one_station(ascents: Sequence[Ascent]) -> list[Ascent]:
     """In time order, each time once. Refuses a mixture, which is no place's weather."""
     timed = [ascent for ascent in ascents if not math.isnan(ascent.sounding.time_s)]
     stations = sorted({ascent.sounding.station[-5:] for ascent in timed} - {""})
-    if len(stations) > 1:
+    if len(stations) > 1 and stations != sorted(succession(stations[-1])):
         raise InputError(
             f"the soundings are from {len(stations)} stations ({', '.join(stations[:6])}); "
             "use the files of one, or give --wmo"

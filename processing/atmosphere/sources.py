@@ -132,7 +132,8 @@ class Sources:
 
     def _of_soundings(self, ascents: Sequence[Ascent]) -> ClearAir:
         simulated = any(ascent.sounding.simulated for ascent in ascents)
-        station = next((f" of {a.sounding.station}" for a in ascents if a.sounding.station), "")
+        named = {a.sounding.station[-5:]: a.sounding.station for a in ascents if a.sounding.station}
+        station = f" of {' and '.join(named.values())}" if named else ""
         source = "simulated soundings" if simulated else f"soundings{station}"
         return MeasuredClearAir(
             values(ascents, "time_s"),

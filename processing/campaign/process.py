@@ -15,6 +15,7 @@ import numpy as np
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.scintillation import EventFit
 from processing.campaign.analysis import Analysis
+from processing.campaign.ledger import Bookkeeper, Ledger
 from processing.campaign.recipe import Recipe
 from processing.campaign.run import ComputedDay, Run
 from processing.campaign.totals import RunTotals
@@ -38,6 +39,7 @@ def process_campaign(
     start_s: float = -math.inf,
     end_s: float = math.inf,
     workers: Workers | None = None,
+    update: bool = False,
 ) -> RunTotals:
     """Write a folder of results, as the `process` command does: all of its files, or none.
 
@@ -48,19 +50,39 @@ def process_campaign(
         start_s: Unix seconds, included.
         end_s: Unix seconds, not included.
         workers: Cores and progress; by default this process alone.
+        update: Keep those days in `out` that no new or changed input can affect.
     """
     run, out = Run(analysis, recipe or Recipe()), Path(out)
+    earlier = Ledger.of(out) if update else Ledger()
+    write_results(run, out, (start_s, end_s), workers or Workers(), earlier)
+    return run.totals
+
+
+def write_results(
+    run: Run,
+    out: Path,
+    span_s: tuple[float, float],
+    workers: Workers,
+    earlier: Ledger,
+    command: Mapping[str, object] | None = None,
+) -> None:
+    """The `command` goes into the summary, to be repeated."""
+    if not (spans := run.analysis.campaign.spans(*span_s)):
+        raise run.analysis.campaign.nothing_between()
     details = run.source | {"method": run.recipe.method.name}
     if run.clear_air_source:
         details["clear_air"] = run.clear_air_source
     with staged(out) as stage:
+        books = Bookkeeper(run, spans, earlier, out, workers)
         write = partial(_write_day, stage, details, run.recipe.clear_air)
-        list(run.each_day(write, start_s, end_s, workers or Workers()))
+        list(run.each_day(write, *span_s, workers))
         (stage / EVENTS).write_bytes(format_events(run.events))
         (stage / _FITS).write_bytes(_format_fits(details, run.fits))
-        (stage / SUMMARY).write_bytes((json.dumps(run.summary, indent=2) + "\n").encode())
-        run.totals.warnings += _set_aside_leftovers(out, stage)
-    return run.totals
+        (stage / SUMMARY).write_bytes(
+            (json.dumps(run.summary | {"command": command}, indent=2) + "\n").encode()
+        )
+        books.write(stage)
+        run.totals.warnings += _set_aside_leftovers(out, stage, set(map(str, run.kept)))
 
 
 def _write_day(
@@ -97,7 +119,7 @@ def _format_fits(details: Mapping[str, str], fits: Iterable[EventFit]) -> bytes:
     return "".join([marks.FITS.heading(details), header, *rows]).encode()
 
 
-def _set_aside_leftovers(out: Path, new: Path) -> list[str]:
+def _set_aside_leftovers(out: Path, new: Path, kept_days: set[str]) -> list[str]:
     """Make way in `out` for the run in `new`, so that the folder holds one run and loses nothing.
 
     Days of an earlier run that this one does not replace are moved away, as is any file of the
@@ -109,6 +131,7 @@ def _set_aside_leftovers(out: Path, new: Path) -> list[str]:
         path
         for path, mark in ours.items()
         if path.is_file()
+        and path.stem not in kept_days
         and (not (new / path.relative_to(out)).exists() or marks.format_name(path) != mark.name)
     ]
     summary = out / SUMMARY

@@ -59,7 +59,7 @@ class ComputedDay:
 class Run(Results):
     """Results that are worked out as they are read, and never all held.
 
-    `events`, `fits`, `totals` and `summary` are those of the last `each_day` that ran to its end.
+    Its events, fits, tallies and summary are those of the last `each_day` that ran to its end.
     """
 
     def __init__(self, analysis: Analysis, recipe: Recipe) -> None:
@@ -70,6 +70,8 @@ class Run(Results):
         self.events: list[Event] = []
         self.fits: list[EventFit] = []
         self.totals = RunTotals()
+        self.tallies: list[DayTally] = []
+        self.kept: dict[date, DayTally] = {}  # days that are not worked out again
         self.summary: dict[str, Any] = {"source": analysis.campaign.details()}
 
     @property
@@ -79,12 +81,15 @@ class Run(Results):
     def each_day(
         self, function: Callable[[ComputedDay], T], start_s: float, end_s: float, workers: Workers
     ) -> Iterator[tuple[date, T]]:
-        analysis, recipe, tallies = self.analysis, self.recipe, []
+        analysis, recipe, tallies = self.analysis, self.recipe, list(self.kept.values())
         if not (spans := analysis.campaign.spans(start_s, end_s)):
             raise analysis.campaign.nothing_between()
         whole_s = _reach_s(spans)
         recipe.method.prepare(analysis, *whole_s, workers)
-        batches = [{day: spans[day] for day in days} for days in in_batches(spans)]
+        batches = [
+            {day: spans[day] for day in days}
+            for days in in_batches(d for d in spans if d not in self.kept)
+        ]
         jobs = (
             (analysis.part(*_reach_s(days)), recipe.part(*_reach_s(days)), days, function)
             for days in batches
@@ -96,6 +101,7 @@ class Run(Results):
         if not tallies:
             raise analysis.campaign.nothing_between()
 
+        self.tallies = tallies = sorted(tallies, key=lambda tally: tally.day)
         events = analysis.found(*whole_s).overruled_by(analysis.marked)
         events = [e for e in events if e in analysis.marked or e.overlaps(*whole_s)]
         peaks_db = {event: round(peak[1], 3) for event, peak in totals.deepest(tallies).items()}

@@ -15,7 +15,8 @@ from processing.events import FADES, Event, EventKind
 from processing.formats.results.days import Results
 from processing.series import Floats, Series
 from processing.statistics.fades import Spells
-from processing.statistics.tally import LEVELS_DB, PER_DB, THRESHOLDS_DB, Day, Exceedance, tally_day
+from processing.statistics.kept import tally_or_recall
+from processing.statistics.tally import LEVELS_DB, PER_DB, THRESHOLDS_DB, Day, Exceedance
 from processing.utc import midnight_s
 from processing.workers import Workers
 
@@ -143,7 +144,9 @@ def campaign_statistics(
     if dynamic_range_db is not None:
         within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
     unwanted = {EventKind.INVALID} if with_snow else {EventKind.INVALID, EventKind.SNOW}
-    tallies = results.each_day(partial(tally_day, unwanted), start_s, end_s, workers or Workers())
+    tallies = results.each_day(
+        partial(tally_or_recall, unwanted), start_s, end_s, workers or Workers()
+    )
     by_month: dict[date, dict[str, Exceedance]] = {}
     days: dict[date, Day] = {}
     for when, day in tallies:

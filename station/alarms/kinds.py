@@ -96,11 +96,24 @@ WATCHER_DOWN = AlarmKind(
     Severity.WARNING,
     "Recording goes on, without the fade, Sun and ephemeris alarms. See recorder.log.",
 )
+MIRROR_AWAY = AlarmKind(
+    "mirror-away",
+    "No second copy",
+    Severity.WARNING,
+    "Bring back the mirror's disk or share. The days that it missed are then copied.",
+)
+UPDATE_FAILED = AlarmKind(
+    "update-failed",
+    "Results not updated",
+    Severity.WARNING,
+    "The earlier results stand, and it is tried again every hour.",
+)
 KINDS = {
     kind.name: kind
     for kind in (
         *(RECEIVER_ALARM, NO_REPLY, PORT_LOST, RECORDER_DOWN, WRITE_FAILED, CLOCK_STEPPED),
         *(CONVERTER_END, DISK_LOW, FADE, DEEP_FADE, SUN, EPHEMERIS_STALE, WATCHER_DOWN),
+        *(MIRROR_AWAY, UPDATE_FAILED),
     )
 }
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from processing.errors import InputError, flag_for
 from processing.formats import Campaign, ReadOptions, open_campaign
+from processing.formats.logs.log_file import Index
 from processing.formats.text.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
 from processing.formats.text.epochs import EPOCHS
 from processing.formats.text.options import QUANTITIES, WEATHER_ROLES
@@ -57,7 +58,7 @@ def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True)
     add("--fill-value", metavar="DB", type=_fill_value, help=fill)
     pilot = "a pilot-tone column, whose variation is subtracted"
     add("--pilot", metavar="NAME", action="append", help=pilot)
-    add("--as-recorded", action="store_true", help="disregard any recalibration of past days")
+    add("--as-recorded", action="store_true", help="disregard recalibrations and noted clock steps")
     add_range_options(group)
     add("--jobs", metavar="N", type=positive, help="use at most this many cores (default: all)")
 
@@ -133,7 +134,9 @@ class Selection:
 
 
 @contextmanager
-def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Selection]:
+def opened_logs(
+    parsed: argparse.Namespace, margin_days: int = 0, earlier: Index | None = None
+) -> Iterator[Selection]:
     """The logs that the command line names. Their warnings wait, so that an error stands alone."""
     if parsed.station:
         load_profile(parsed.station)
@@ -141,7 +144,9 @@ def opened_logs(parsed: argparse.Namespace, margin_days: int = 0) -> Iterator[Se
     around = start_s - margin_days * DAY_S, end_s + margin_days * DAY_S
     cores = math.ceil(min(parsed.jobs or math.inf, all_cores()))
     with progress_bar() as progress, Workers(cores, progress) as workers:
-        campaign = open_campaign(parsed.paths, read_options(parsed), around=around, workers=workers)
+        campaign = open_campaign(
+            parsed.paths, read_options(parsed), around=around, workers=workers, earlier=earlier
+        )
         days = campaign.days
         if len(days) > 1 and any(is_part(t or "", Part.TIME) for t in (parsed.start, parsed.end)):
             raise InputError(f"the logs cover {len(days)} days, so --start and --end need a date")

@@ -17,6 +17,7 @@ from processing.campaign import (
     Recipe,
     TemplateSettings,
 )
+from processing.formats.logs.log_file import Index
 from processing.workers import Workers
 from station.cli import air, log_options, options
 from station.study.choices import Choices
@@ -33,10 +34,10 @@ def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = Tru
     log_options.add_ancillary_options(parser)
 
 
-def add_method_options(parser: argparse.ArgumentParser) -> None:
+def add_method_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
     explanation = "how the reference level is found (default auto, or template with --template)"
     parser.add_argument("--method", choices=METHODS, help=explanation)
-    add_event_options(parser)
+    add_event_options(parser, positional=positional)
     options.add_settings(parser, "ruler rule", RulerSettings())
     group = options.add_settings(parser, "template", TemplateSettings())
     group.add_argument("--template", metavar="FILE", type=Path, help="from the template command")
@@ -55,16 +56,20 @@ class Opened:
 
 
 @contextmanager
-def opened_analysis(parsed: argparse.Namespace, method: str = "") -> Iterator[Opened]:
+def opened_analysis(
+    parsed: argparse.Namespace, method: str = "", earlier: Index | None = None
+) -> Iterator[Opened]:
     choices = Choices.of(vars(parsed))
-    with log_options.opened_logs(parsed, CONTEXT_DAYS) as logs:
+    with log_options.opened_logs(parsed, CONTEXT_DAYS, earlier) as logs:
         campaign, progress = logs.campaign, logs.workers.progress
         analysis, derived = chosen_analysis(choices, campaign, campaign.options, method, progress)
         yield Opened(analysis, logs.start_s, logs.end_s, logs.workers, derived)
 
 
 @contextmanager
-def opened_with_recipe(parsed: argparse.Namespace) -> Iterator[tuple[Opened, Recipe]]:
+def opened_with_recipe(
+    parsed: argparse.Namespace, earlier: Index | None = None
+) -> Iterator[tuple[Opened, Recipe]]:
     choices = Choices.of(vars(parsed))
-    with opened_analysis(parsed, method_name(choices)) as logs:
+    with opened_analysis(parsed, method_name(choices), earlier) as logs:
         yield logs, chosen_recipe(choices, logs.air)

@@ -53,7 +53,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser.set_defaults(command=console.open_live)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     # Only the command that is named is imported, so that the recorder stays small.
-    named = [name for name in (*_MODULES, "watch") if name in arguments[:1]]
+    named = [name for name in (*_MODULES, "watch", "nightly") if name in arguments[:1]]
     for name in named or (_MODULES if arguments else ()):
         importlib.import_module(f"station.cli.{name}").add_to(commands)
     return parser
@@ -75,7 +75,7 @@ def run(arguments: Sequence[str], open_console: console.Opener, write_report: ob
     if sys.platform == "win32":
         arguments = windows.expand_wildcards(arguments)
     parsed = _parser(arguments).parse_args(arguments)
-    parsed.open_console = open_console
+    parsed.open_console, parsed.arguments = open_console, list(arguments)
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:

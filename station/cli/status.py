@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,9 @@ from processing.series import Flag
 from processing.utc import iso
 from station.alarms.board import State
 from station.cli.options import Commands, add_command
-from station.live.control import is_recording
-from station.live.status import STALE_AFTER_S, read_status
+from station.live.control import is_beating
+from station.live.folder_lock import is_locked
+from station.live.status import read_status
 from station.settings.profile_file import load_profile
 
 IN_ALARM, NOT_RECORDING = 3, 4
@@ -33,11 +33,9 @@ def _status(parsed: argparse.Namespace) -> int:
     profile = load_profile(parsed.station)
     folder = parsed.data or profile.data_folder
     status = read_status(folder) or read_status(folder)  # the first may catch it half written
-    beating = (
-        status is not None and status.running and time.time() - status.heartbeat_s < STALE_AFTER_S
-    )
     # A lock that is free shows a kill at once, but one on another computer may not be seen at all.
-    recording = beating and (is_recording(folder) or bool(status and not status.is_local))
+    is_dead = status is not None and status.is_local and is_locked(folder) is False
+    recording = not is_dead and is_beating(folder, status)
     state: dict[str, Any] = {"data": str(folder), "recording": recording, "alarms": []}
     if status:
         sample = status.last_sample
@@ -51,6 +49,8 @@ def _status(parsed: argparse.Namespace) -> int:
             "locked": sample and not sample.flags & Flag.ALARM,
             "answered_percent": status.answered_percent,
             "problem": status.problem,
+            "clock_synchronised": status.clock_synchronised,
+            "warnings": status.warnings,
             "alarms": [
                 {
                     "name": alarm.kind.name,
@@ -83,6 +83,7 @@ def _lines(state: dict[str, Any]) -> Iterator[str]:
         yield f"Link       {state['answered_percent']:.0f} % of recent polls answered"
     if state["problem"]:
         yield f"Problem    {state['problem']}"
+    yield from (f"Warning    {text}" for text in state["warnings"])
     for alarm in state["alarms"]:
         detail = f": {alarm['detail']}" if alarm["detail"] else ""
         yield f"Alarm      {alarm['title']}, {alarm['state']}, from {alarm['since_utc']}{detail}"

@@ -10,7 +10,7 @@ from processing.formats.logs import day_log
 from station.receivers.b150 import Reply
 from station.receivers.link import try_link
 from station.settings import folders
-from station.settings.profile import Profile, Recording
+from station.settings.profile import Profile
 
 
 def check_connection(profile: Profile) -> tuple[Reply, str]:
@@ -27,7 +27,9 @@ def ready_to_record(profile: Profile, reply: Reply | None) -> Profile:
     """`profile`, with a folder of its own for a simulator. Raises if the folder will not do."""
     simulated = profile.simulated or (reply.simulated if reply else None)
     if simulated and not profile.recording.data_folder:
-        aside = Recording(str(folders.data_folder() / "simulated"))
+        aside = dataclasses.replace(
+            profile.recording, data_folder=str(folders.data_folder() / "simulated")
+        )
         profile = dataclasses.replace(profile, recording=aside)
     folder = profile.data_folder
     folder.mkdir(parents=True, exist_ok=True)

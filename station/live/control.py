@@ -11,7 +11,7 @@ from processing.errors import InputError
 from station.live import requests
 from station.live.folder_lock import is_locked
 from station.live.launch import DETACHED, own_command
-from station.live.status import STALE_AFTER_S, read_status
+from station.live.status import STALE_AFTER_S, Status, read_status
 from station.settings import folders
 from station.settings.profile import Profile
 
@@ -23,8 +23,21 @@ _OUTPUT_LIMIT_BYTES = 1_000_000
 def is_recording(folder: Path) -> bool:
     if (locked := is_locked(folder)) is not None:
         return locked
-    status = read_status(folder)
-    return bool(status and status.running and abs(time.time() - status.heartbeat_s) < STALE_AFTER_S)
+    return is_beating(folder, read_status(folder))
+
+
+def is_beating(folder: Path, status: Status | None) -> bool:
+    """A heartbeat that is not of this moment is watched for a change, since clocks may differ."""
+    if status is None or not status.running:
+        return False
+    if abs(time.time() - status.heartbeat_s) < STALE_AFTER_S:
+        return True
+    deadline_s = time.monotonic() + STALE_AFTER_S
+    while time.monotonic() < deadline_s:
+        time.sleep(_LOOK_S)
+        if (later := read_status(folder)) and later.heartbeat_s != status.heartbeat_s:
+            return later.running
+    return False
 
 
 def start_recorder(profile: Profile) -> None:

@@ -48,6 +48,8 @@ class Status:
     dropped_rows: int
     alarms: tuple[Alarm, ...]
     problem: str = ""  # why it stopped, or why it refused the last request
+    clock_synchronised: bool | None = None
+    warnings: tuple[str, ...] = ()  # worth knowing, but no alarm
 
     @property
     def is_local(self) -> bool:
@@ -89,6 +91,7 @@ def read_status(folder: Path) -> Status | None:
             )
             for alarm in values["alarms"]
         )
+        values["warnings"] = tuple(values.get("warnings", ()))
         return Status(**_known(values, Status))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

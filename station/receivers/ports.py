@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import socket
 import sys
 import threading
 from contextlib import suppress
@@ -26,6 +27,7 @@ else:
 READ_TIMEOUT_S = 0.02
 _WRITE_TIMEOUT_S = 1.0
 _CLOSE_WAIT_S = 1.0
+_KEEPALIVE = {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}  # seconds, seconds, probes
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 
 
@@ -66,13 +68,8 @@ def open_port(receiver: Receiver) -> serial.Serial:
     """Open the receiver's port, under whatever name its adapter has now."""
     name = receiver.port
     if receiver.usb_serial_number and "://" not in name:
-        ports = [
-            p.device for p in list_ports() if p.usb_serial_number == receiver.usb_serial_number
-        ]
-        # An adapter with several ports gives them all one number, so prefer the profile's name.
-        if ports and name not in ports and os.path.realpath(name) not in ports:
-            name = ports[0]
-    return serial.serial_for_url(
+        name = _device_of(receiver.usb_serial_number, name)
+    port = serial.serial_for_url(
         name,
         baudrate=receiver.baud,
         bytesize=receiver.data_bits,
@@ -83,6 +80,32 @@ def open_port(receiver: Receiver) -> serial.Serial:
         write_timeout=None if name.lower().startswith("rfc2217:") else _WRITE_TIMEOUT_S,
         exclusive=True,
     )
+    if connection := getattr(port, "_socket", None):  # pyserial has no public way to it
+        _keep_alive(connection)
+    return port
+
+
+def _device_of(number: str, name: str) -> str:
+    """An adapter with several ports gives them all one number, so its old name is preferred."""
+    numbers = {port.device: port.usb_serial_number for port in list_ports()}
+    there = numbers.get(name, numbers.get(os.path.realpath(name)))
+    if there != number and (own := [device for device in numbers if numbers[device] == number]):
+        return own[0]
+    if there not in (None, number):
+        raise OSError(
+            f"this is now another adapter than {number}, perhaps another instrument's; "
+            "if it was replaced, connect the receiver again"
+        )
+    return name
+
+
+def _keep_alive(connection: socket.socket) -> None:
+    """So that a server which has rebooted is noticed even between slow polls."""
+    with suppress(OSError):
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for name, value in _KEEPALIVE.items():
+            if hasattr(socket, name):
+                connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 def close_port(port: serial.Serial) -> None:

@@ -18,6 +18,7 @@ from station.receivers.b150 import Receiver
 from station.receivers.link import Link, LinkCounts, Reading
 
 _REOPEN_S, _RECENT_POLLS = 0.5, 100
+_SILENT_S = 10.0  # a server that has rebooted, or a wedged adapter, leaves the port open but mute
 _CLOCK_STEP_S = 0.5
 _LOOK_UP_S = 0.25  # how soon a change of settings or a stop is noticed
 
@@ -41,6 +42,7 @@ class Poller:
         self._answered: deque[bool] = deque(maxlen=_RECENT_POLLS)
         self._port: serial.Serial | None = None
         self._link: Link | None = None
+        self._heard_s = 0.0
         self._opened_with: Receiver | None = None
         self._serial_numbers: dict[str, str] = {}
         self._clock_lead_s = clock.utc_s() - clock.steady_s()
@@ -94,6 +96,10 @@ class Poller:
             self._board.observe(kinds.RECEIVER_ALARM, reading.reply.alarm)
         self._board.observe(kinds.PORT_LOST, False)
         self._board.observe(kinds.NO_REPLY, reading is None, f"on {self.receiver.port}")
+        if reading:
+            self._heard_s = self._clock.steady_s()
+        elif self._clock.steady_s() - self._heard_s >= _SILENT_S:
+            self._disconnect()
 
     def _connect(self) -> Link | None:
         receiver = self.receiver
@@ -111,7 +117,7 @@ class Poller:
             self._lose_port(error)
             return None
         self._link = Link(self._port, receiver, self.counts, self._clock)
-        self._opened_with = settings
+        self._opened_with, self._heard_s = settings, self._clock.steady_s()
         return self._link
 
     def _lose_port(self, error: Exception) -> None:

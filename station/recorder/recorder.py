@@ -22,6 +22,7 @@ from processing.series import Flag
 from station.alarms import kinds
 from station.alarms.board import Alarm, AlarmBoard, Change, State
 from station.alarms.history import append_changes
+from station.alerts.alerter import Alerter
 from station.clock import Clock
 from station.live import requests
 from station.live.folder_lock import FolderLock
@@ -29,6 +30,7 @@ from station.live.status import Sample, Status, read_status, write_status
 from station.receivers import b150, ports
 from station.receivers.b150 import Receiver
 from station.receivers.link import Reading
+from station.recorder.chores import UNSYNCHRONISED, Chores
 from station.recorder.day_files import Entry
 from station.recorder.poller import Poller
 from station.recorder.watcher_link import WatcherLink
@@ -76,6 +78,8 @@ class Recorder:
         self._simulated: bool | None = None
         self._details: tuple[Profile | None, Mapping[str, object]] = None, {}
         self._last_sample: Sample | None = None
+        self._noted: Sample | None = None
+        self._remarks: list[str] = []
         self._simulator_port = ""
         self._watched, self._peaking_until_s, self._disk_low = watched, -math.inf, False
         self._watcher: WatcherLink | None = None
@@ -97,11 +101,15 @@ class Recorder:
             stack.callback(lock.release)
             self._simulated = day_log.holds_simulated(self._folder)
             requests.take_requests(self._folder)  # these were meant for an earlier recorder
+            self._alerter = Alerter(self._folder, self._profile, self._clock)
+            stack.callback(self._alerter.close)
             self._take_over(read_status(self._folder))
             self._writer = Writer(self._folder)
             if self._simulated is None and self._writer.recovered:
                 self._simulated = self._writer.recovered.get("simulated") == "yes"
             self._poller = Poller(receiver, self._board, self._clock, self._record, self._note_step)
+            self._chores = Chores(self._folder, self._board, self._profile, self._clock)
+            stack.callback(self._chores.close)
             polling = threading.Thread(target=self._poll, args=[duration_s], daemon=True)
             polling.start()
             if self._watched:
@@ -173,6 +181,8 @@ class Recorder:
                 self._peaking_until_s = -math.inf
             if self._watcher:
                 self._watcher.tell(self._profile, self._peaking)
+            self._chores.tell(self._profile)
+            self._alert()
             if taken or tick % _TICKS_PER_STATUS == 0:
                 self._report(running=True)
             if tick % _TICKS_PER_SYNC == 0:
@@ -181,6 +191,16 @@ class Recorder:
                 self._check_disk()
             tick += 1
             time.sleep(_TICK_S)
+
+    def _alert(self) -> None:
+        if (sample := self._last_sample) and not sample.flags and sample is not self._noted:
+            self._alerter.incidents.note_level(self._clock.steady_s(), sample.level_db)
+            self._noted = sample
+        remarks = [UNSYNCHRONISED] if self._chores.clock_synchronised is False else []
+        if remarks and not self._remarks:
+            _log.warning("%s", UNSYNCHRONISED)
+        self._remarks = remarks
+        self._alerter.look(self._board.alarms(), self._profile, remarks)
 
     def _check_disk(self) -> None:
         with suppress(OSError):
@@ -223,6 +243,7 @@ class Recorder:
             self._board.restore([Alarm(down, State.ACTIVE, earlier.heartbeat_s, detail)])
             self._changes.append(Change(earlier.heartbeat_s, down, "raised", detail))
             self._board.observe(down, False)
+            self._alerter.note_outage(earlier.heartbeat_s)
 
     def _report(self, running: bool) -> None:
         for change in self._board.take_changes():
@@ -250,6 +271,8 @@ class Recorder:
             dropped_rows=self._writer.dropped_rows,
             alarms=tuple(self._board.alarms()),
             problem=self._problem,
+            clock_synchronised=self._chores.clock_synchronised,
+            warnings=(*self._remarks, *self._alerter.problems),
         )
         with suppress(OSError):
             write_status(self._folder, status)
@@ -258,8 +281,11 @@ class Recorder:
         if not entries:
             return
         if folder := rescue(entries):
+            self._writer.forget()
             self._problem = f"{len(entries)} rows could not be written, and are in {folder}"
             _log.warning("%s", self._problem)
         else:
-            self._problem = f"{len(entries)} rows could not be written anywhere, and are lost"
+            self._problem = f"{len(entries)} rows could not be written anywhere"
+            kept = "the next recorder on this folder takes them over"
+            self._problem += f"; {kept}" if self._writer.is_settled else ", and some are lost"
             self._failure = InputError(f"{self._problem} ({self._writer.failure})", self._folder)

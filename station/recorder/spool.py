@@ -1,6 +1,7 @@
-"""A copy of the rows that the data folder will not take, which outlives a killed recorder.
+"""Copies of the rows that the data folder will not take, which outlive a killed recorder.
 
-It lies in shared memory where there is any, so it has room even when the only disk is full.
+One lies in memory, which has room when the only disk is full. But systemd may clear shared memory
+when its owner logs out, so another lies in room that was reserved on the user's own disk.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import json
 import os
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import dropwhile
@@ -20,8 +21,10 @@ from typing import BinaryIO
 from processing.formats.logs import day_log
 from processing.utc import day_of
 from station.recorder.day_files import Entry
+from station.settings import folders
 
 _SHARED_MEMORY = Path("/dev/shm")
+_RESERVED_BYTES = 8 << 20  # a day and a quarter at 1 Hz
 
 
 class Spool:
@@ -29,23 +32,31 @@ class Spool:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._name = f"fadewatch-{hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]}"
-        self._details: Mapping[str, object] | None = None
+        name = f"fadewatch-{hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]}"
+        memory = _SHARED_MEMORY if os.access(_SHARED_MEMORY, os.W_OK) else tempfile.gettempdir()
+        self._reserved = _Copy(folders.data_folder() / "held" / name)
+        self._copies = _Copy(Path(memory, name)), self._reserved
 
-    def add(self, entries: Iterable[Entry]) -> bool:
+    def add(self, entries: Sequence[Entry]) -> bool:
         """Returns whether they were kept."""
-        lines, details = [], self._details
-        for entry in entries:
-            changed = None if entry.details is details else dict(entry.details)
-            lines.append(json.dumps([entry.time_s, entry.text.decode(), changed]))
-            details = entry.details
-        try:
-            with self._open(os.O_CREAT | os.O_APPEND) as file:
-                file.write(("\n" + "\n".join(lines)).encode())  # clear of any torn line before
-        except OSError:
-            return False
-        self._details = details
-        return True
+        kept = [copy.add(entries) for copy in self._copies]
+        return any(kept)
+
+    def mend(self, added: Callable[[], Sequence[Entry]]) -> None:
+        """Write all that were added once more, to a copy that somebody has removed."""
+        for copy in self._copies:
+            if copy.size and not copy.path.exists():
+                copy.clear()
+                copy.add(added())
+
+    def reserve(self) -> None:
+        with suppress(OSError):
+            self._reserved.path.parent.mkdir(parents=True, exist_ok=True)
+            with self._reserved.open(os.O_CREAT) as file:
+                if sys.platform == "linux":
+                    os.posix_fallocate(file.fileno(), 0, _RESERVED_BYTES)
+                elif file.seek(0, os.SEEK_END) < _RESERVED_BYTES:
+                    file.truncate(_RESERVED_BYTES)
 
     def unwritten(self) -> list[Entry]:
         """What an earlier recorder left here, and did not get into the logs."""
@@ -60,31 +71,58 @@ class Spool:
             return entry.text in logged(day_log.day_file(self._folder, day_of(entry.time_s)))
 
         # They were written in order. A later match is a repeat, as after a clock step back.
-        once_each = {(entry.time_s, entry.text): entry for entry in self._entries()}
+        fullest = max((list(copy.entries()) for copy in self._copies), key=len)
+        once_each = {(entry.time_s, entry.text): entry for entry in fullest}
         return list(dropwhile(is_logged, once_each.values()))
 
     def clear(self) -> None:
-        self._details = None
-        with suppress(OSError):
-            self._path().unlink()
+        for copy in self._copies:
+            copy.clear()
 
-    def _entries(self) -> Iterator[Entry]:
-        details = None
-        with suppress(OSError), self._open(0) as file:
-            for line in file:
+
+class _Copy:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.size = 0  # of what has been written, before the zeros of any reserved room
+        self._details: Mapping[str, object] | None = None
+
+    def add(self, entries: Iterable[Entry]) -> bool:
+        lines, details = [], self._details
+        for entry in entries:
+            changed = None if entry.details is details else dict(entry.details)
+            lines.append(json.dumps([entry.time_s, entry.text.decode(), changed]))
+            details = entry.details
+        data = ("\n" + "\n".join(lines)).encode()  # clear of any torn line before
+        if self.size and not self.path.exists():
+            return False  # until it is mended
+        try:
+            with self.open(os.O_CREAT) as file:
+                file.seek(self.size)
+                file.write(data)
+        except OSError:
+            return False
+        self.size, self._details = self.size + len(data), details
+        return True
+
+    def clear(self) -> None:
+        self.size, self._details = 0, None
+        with suppress(OSError):
+            self.path.unlink()
+
+    def entries(self) -> Iterator[Entry]:
+        details, self.size = None, 0
+        with suppress(OSError), self.open(0) as file:
+            while line := file.readline(1 << 16).rstrip(b"\0"):
+                self.size += len(line)
                 with suppress(ValueError, TypeError):  # torn by the kill
                     time_s, text, changed = json.loads(line)
                     if details := changed or details:
                         yield Entry(time_s, text.encode(), details)
 
-    def _path(self) -> Path:
-        is_shared = os.access(_SHARED_MEMORY, os.W_OK)
-        return (_SHARED_MEMORY if is_shared else Path(tempfile.gettempdir())) / self._name
-
-    def _open(self, flags: int) -> BinaryIO:
+    def open(self, flags: int) -> BinaryIO:
         if sys.platform == "win32":  # where the temporary folder is the user's own
-            return os.fdopen(os.open(self._path(), flags | os.O_RDWR | os.O_BINARY), "r+b")
-        file = os.fdopen(os.open(self._path(), flags | os.O_RDWR | os.O_NOFOLLOW, 0o600), "r+b")
+            return os.fdopen(os.open(self.path, flags | os.O_RDWR | os.O_BINARY), "r+b")
+        file = os.fdopen(os.open(self.path, flags | os.O_RDWR | os.O_NOFOLLOW, 0o600), "r+b")
         if os.fstat(file.fileno()).st_uid != os.getuid():
             file.close()
             raise PermissionError("another user made it")

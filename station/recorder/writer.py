@@ -81,8 +81,13 @@ class Writer:
         self._closing.set()
         self._wake.set()
         self._thread.join(_CLOSE_WAIT_S)
-        self._spool.clear()
+        if not self._held:
+            self.forget()
         return list(self._held.copy())
+
+    def forget(self) -> None:
+        """Drop the copies of the rows that were held, once they are safe elsewhere."""
+        self._spool.clear()
 
     def _run(self) -> None:
         closing, has_spool = False, True  # an earlier recorder's, if no other
@@ -94,11 +99,13 @@ class Writer:
                 self._write_held()
             if self.failure:
                 has_spool, count = True, len(self._held) - self._spooled
-                if count and self._spool.add(self._held[self._spooled + n] for n in range(count)):
+                self._spool.mend(lambda: list(self._held.copy())[: self._spooled])
+                if count and self._spool.add([self._held[self._spooled + n] for n in range(count)]):
                     self._spooled += count
             elif has_spool:
                 has_spool = False
                 self._spool.clear()
+                self._spool.reserve()
         with self._files_lock:
             self._files.close()
 

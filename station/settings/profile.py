@@ -12,6 +12,7 @@ from processing.geometry.look_angles import LookAngles, nominal_look_angles
 from processing.parameters import Parameter, SettingError, Settings
 from station.receivers.b150 import Receiver
 from station.settings import folders
+from station.settings.alerts import Alerts
 
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
 _FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
@@ -125,11 +126,18 @@ class Atmosphere(Settings):
 
 @dataclass(frozen=True)
 class Recording(Settings):
-    """Where the recorder writes."""
+    """Where the recorder writes, and what it does with finished days."""
 
     data_folder: str = Parameter(
         "Data folder", hint="for the day logs; if relative, it starts from the profile's folder"
     ).field("")
+    mirror_folder: str = Parameter(
+        "Second copy in", hint="on another disk or a share; finished days are copied there"
+    ).field("")
+    nightly: bool = Parameter(
+        "Update results every night", hint="with the statistics and the report"
+    ).field(False)
+    results_folder: str = Parameter("Results folder", hint="by default beside the logs").field("")
 
 
 @dataclass(frozen=True)
@@ -142,10 +150,11 @@ class Profile:
         antenna: Its size, beam and gain.
         receiver: The port and the sample rate.
         calibration: From counts to dB.
-        recording: The folder of the day logs.
+        recording: The folder of the day logs, their second copy and their nightly results.
         atmosphere: The sounding station and the rain climate.
         alarms: Their limits.
         path: The file, from whose folder relative names start; None if built in.
+        alerts: Who is told of a fault.
     """
 
     site: Site
@@ -157,6 +166,7 @@ class Profile:
     atmosphere: Atmosphere = dataclasses.field(default_factory=Atmosphere)
     alarms: AlarmLimits = dataclasses.field(default_factory=AlarmLimits)
     path: Path | None = dataclasses.field(default=None, compare=False)
+    alerts: Alerts = dataclasses.field(default_factory=Alerts)
 
     @property
     def data_folder(self) -> Path:
@@ -164,6 +174,17 @@ class Profile:
         if not self.recording.data_folder.strip():
             return folders.data_folder() / ("simulated" if self.simulated else "logs")
         return self._beside(self.recording.data_folder)
+
+    @property
+    def mirror_folder(self) -> Path | None:
+        """Where finished days are copied, if anywhere."""
+        name = self.recording.mirror_folder.strip()
+        return self._beside(name) if name else None
+
+    def results_folder(self, logs: Path | None = None) -> Path:
+        """Of the nightly results; by default beside the logs, which may be in another folder."""
+        name, logs = self.recording.results_folder.strip(), logs or self.data_folder
+        return self._beside(name) if name else logs.with_name(f"{logs.name}-results")
 
     @property
     def ephemeris_file(self) -> Path | None:
@@ -248,4 +269,5 @@ SECTIONS: dict[str, type[Settings]] = {
     "recording": Recording,
     "atmosphere": Atmosphere,
     "alarms": AlarmLimits,
+    "alerts": Alerts,
 }

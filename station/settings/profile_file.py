@@ -72,7 +72,9 @@ def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
             if key not in table or table[key] != value:
                 table[key] = value
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path.resolve(), tomlkit.dumps(document).encode())
+    alerts = profile.alerts
+    has_secret = any(each.secret and getattr(alerts, name) for name, _, each in alerts.parameters())
+    write_atomically(path.resolve(), tomlkit.dumps(document).encode(), private=has_secret)
     return dataclasses.replace(profile, path=path)
 
 
@@ -98,7 +100,7 @@ def _parse(path: Path) -> tuple[str, tomlkit.TOMLDocument]:
         raise InputError("this is not UTF-8; save the file as UTF-8", path, guessed_line)
     # In double quotes, TOML would silently make a tab and a line feed out of "D:\temp\new".
     if folder := re.search(
-        r'^[ \t]*(?:data_folder|port|ephemeris)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M
+        r'^[ \t]*(?:\w+_folder|port|ephemeris)\s*=\s*"(?:[^"\\\n]|\\\\)*\\[^\\]', text, re.M
     ):
         cause = "write a path with backslashes in single quotes, as in 'D:\\beacon'"
         raise InputError(cause, path, text.count("\n", 0, folder.end() - 1) + 1)
@@ -106,8 +108,11 @@ def _parse(path: Path) -> tuple[str, tomlkit.TOMLDocument]:
         return text, tomlkit.parse(text)
     except ParseError as error:
         cause = re.sub(r" at line \d+ col \d+$", "", str(error))
-        line = text.split("\n")[min(error.line - 1, text.count("\n"))]
-        raise InputError(f"not valid TOML ({cause}) in {excerpt(line)}", path, error.line) from None
+        *before, line = text.split("\n")[: max(1, error.line)]
+        headings = ["", *(each.strip() for each in before if each.lstrip().startswith("["))]
+        is_secret = "alerts" in headings[-1] or re.search("url|password|https?:", line)
+        said = "; text needs quotes around it" if is_secret else f" ({cause}) in {excerpt(line)}"
+        raise InputError(f"not valid TOML{said}", path, error.line) from None
     except (TOMLKitError, RecursionError) as error:
         raise InputError(f"not valid TOML ({error})", path) from None
 

@@ -10,6 +10,7 @@ from processing.atmosphere.sources import Derived
 from processing.errors import InputError
 from processing.formats import ReadOptions, read_radiometer, read_soundings, read_weather
 from processing.formats.soundings.sounding import Sounding
+from processing.formats.soundings.stations import succession
 from processing.formats.text.collecting import one_error
 from processing.formats.text.selection import unused
 from processing.parameters import SettingError
@@ -51,7 +52,9 @@ def chosen_ascents(
 
 def _of_station(soundings: list[Sounding], wmo: str | None, mixing: bool = True) -> list[Sounding]:
     """Those that name no station are kept."""
-    kept = [s for s in soundings if not wmo or s.station[-5:] in ("", wmo[-5:].zfill(5))]
+    kept = [
+        s for s in soundings if not wmo or s.station[-5:] in ("", *succession(wmo[-5:].zfill(5)))
+    ]
     if not kept:
         raise InputError(f"no ascent is from station {wmo}")
     unnamed = sum(not s.station for s in kept)

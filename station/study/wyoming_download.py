@@ -11,12 +11,14 @@ import urllib.error
 import urllib.parse
 import urllib.request
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from processing.errors import InputError
 from processing.formats.soundings.reader import parse_soundings
 from processing.formats.soundings.sounding import Sounding
+from processing.formats.soundings.stations import stations_at
 from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, readable, to_datetime
 from processing.workers import Progress, unwatched
@@ -30,6 +32,9 @@ _BUSY = (429, 502, 503, 504)
 _TRIES = 3
 _SETTLED_S = 7 * DAY_S  # a newer ascent may yet arrive, so its absence is not remembered
 _UP_AND_FILED_S = 3600.0
+_WHOLE_AFTER_S = DAY_S  # until then the archive may hold only the lower part of an ascent
+_MOST_FAILURES = 4  # in a row
+_TRUST_GROWS = 7  # an absence is believed for a day, and so much longer each time it is confirmed
 
 
 def check_station(station: str) -> str:
@@ -50,11 +55,15 @@ class Download:
     fetched: int = 0
     cached: int = 0
     absent: int = 0
+    failures: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
+        failed = (
+            f". {len(self.failures)} failed, such as {self.failures[0]}" if self.failures else ""
+        )
         return (
             f"{self.fetched} ascents downloaded, {self.cached} already there, "
-            f"{self.absent} not in the archive; they are in {self.folder}"
+            f"{self.absent} not in the archive; they are in {self.folder}{failed}"
         )
 
 
@@ -68,7 +77,7 @@ def download_soundings(
     pause_s: float = 1.0,
     timeout_s: float = 30.0,
 ) -> Download:
-    """Fetch what the cache lacks, a request at a time. It stops at the first failure."""
+    """Fetch what the cache lacks, a request at a time. What failed before is tried last."""
     check_station(station)
     if not math.isfinite(start_s + end_s):
         raise InputError("a download needs --start and --end")
@@ -80,34 +89,86 @@ def download_soundings(
         for hour in sorted(hours)
         if start_s <= (t := day * DAY_S + hour * 3600) < last_s
     ]
-    for done, time_s in enumerate(times_s):
-        path = result.folder / f"{station}_{to_datetime(time_s):%Y%m%d%H}.csv"
-        absent = result.folder / ".absent" / path.stem
-        if path.exists() or absent.exists():
-            result.cached = result.cached + path.exists()
-            result.absent = result.absent + (not path.exists())
-            continue
+    slots = [_Slot(result.folder, station, time_s) for time_s in times_s]
+    in_a_row = 0
+    for done, slot in enumerate(sorted(slots, key=_Slot.failed_s)):
 
         def wait(seconds: float, done: int = done) -> None:
             for _ in range(10):
                 progress("Downloading", done, len(times_s))
                 time.sleep(seconds / 10)
 
+        had = slot.held()
         try:
-            data = _fetch(station, time_s, path, wait, pause_s, timeout_s)
-        except InputError as error:
-            cause = (
-                f"cannot download the ascent of {readable(time_s)[:-3]}: {error.cause}. So "
-                f"far: {result}"
+            is_new = slot.is_due() and slot.fill(
+                partial(_fetch, wait=wait, pause_s=pause_s, timeout_s=timeout_s)
             )
-            raise InputError(cause) from None
-        absent.parent.mkdir(parents=True, exist_ok=True)
-        if data:
-            write_atomically(path, data)
-        elif time_s < time.time() - _SETTLED_S:
-            absent.touch()
-        result.fetched, result.absent = result.fetched + bool(data), result.absent + (not data)
+        except InputError as error:
+            slot.note(".failed", "")
+            result.failures.append(f"the ascent of {readable(slot.time_s)[:-3]}: {error.cause}")
+            result.cached += bool(had)
+            if (in_a_row := in_a_row + 1) >= _MOST_FAILURES:
+                raise InputError(f"the download was given up. So far: {result}") from None
+            continue
+        in_a_row = 0
+        result.fetched += is_new
+        result.cached += bool(had) and not is_new
+        result.absent += not slot.held()
+    if result.failures and not result.fetched + result.cached:
+        raise InputError(f"cannot download {result.failures[0]}")
     return result
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """One time in the cache: its ascent, or a note that it is absent or that asking failed."""
+
+    folder: Path
+    station: str
+    time_s: float
+
+    def held(self) -> Path | None:
+        paths = map(self._path, stations_at(self.station, self.time_s))
+        return next((path for path in paths if path.exists()), None)
+
+    def failed_s(self) -> float:
+        path = self._note_path(".failed")
+        return path.stat().st_mtime if path.exists() else 0.0
+
+    def is_due(self) -> bool:
+        if path := self.held():
+            return path.stat().st_mtime < self.time_s + _WHOLE_AFTER_S
+        if not (confirmed := self._absences()):
+            return True
+        age_s = time.time() - self._note_path(".absent").stat().st_mtime
+        return bool(age_s > DAY_S * _TRUST_GROWS ** (confirmed - 1))
+
+    def fill(self, fetch: Callable[[str, float, Path], bytes | None]) -> bool:
+        """Whether anything new came. Nothing replaces a longer ascent."""
+        for station in stations_at(self.station, self.time_s):
+            path = self._path(station)
+            if data := fetch(station, self.time_s, path):
+                old = path.read_bytes() if path.exists() else b""
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write_atomically(path, max(data, old, key=len))
+                return len(data) >= len(old) and data != old
+        if self.time_s < time.time() - _SETTLED_S:
+            self.note(".absent", "x" * (self._absences() + 1))
+        return False
+
+    def note(self, kind: str, text: str) -> None:
+        self._note_path(kind).parent.mkdir(parents=True, exist_ok=True)
+        self._note_path(kind).write_text(text)
+
+    def _absences(self) -> int:
+        path = self._note_path(".absent")
+        return min(path.stat().st_size, 4) if path.exists() else 0
+
+    def _path(self, station: str) -> Path:
+        return self.folder / f"{station}_{to_datetime(self.time_s):%Y%m%d%H}.csv"
+
+    def _note_path(self, kind: str) -> Path:
+        return self.folder / kind / self._path(self.station).stem
 
 
 def _fetch(

@@ -1,7 +1,8 @@
 """Recorder, watcher and console through 30 days at 1 Hz and a thousand faults, on a hurried clock.
 
 Kills, some of them with the disk full, are kept to the first third, so that one recorder lives
-through the rest and a leak would show. Give fewer days for a shorter run.
+through the rest and a leak would show. Give fewer days for a shorter run,
+and then `socket` for a serial server, which also goes mute until it is connected to again.
 """
 
 import dataclasses
@@ -29,6 +30,7 @@ from tests.support.display import virtual_display
 from tests.support.scripted_b150 import ScriptedB150, reply
 
 DAYS, DAY = int(sys.argv[1]) if sys.argv[1:] else 30, 86400
+TRANSPORT = sys.argv[2] if sys.argv[2:] else "pty"
 EACH = round(200 * DAYS / 30)
 TIME_OUT_S, ROW_BYTES = 0.8, 80
 
@@ -41,7 +43,8 @@ class Station:
         days = [hurried.START_S + DAY * day + np.arange(DAY) for day in range(DAYS)]
         self.counts = np.concatenate([Sky(7).truth(time_s).counts.astype(int) for time_s in days])
         self.sent_s, self.kills, self.step_s = array("d"), [], 0.0
-        self.b150 = ScriptedB150("pty", folder, self.answer)
+        self.is_silent, self.answered_s, self.recoveries_s = False, None, []
+        self.b150 = ScriptedB150(TRANSPORT, folder, self.answer)
         parts = {"receiver": Receiver(port=self.b150.port), "recording": Recording("logs")}
         save_profile(dataclasses.replace(load_profile(), **parts), folder / "station.toml")
         self.recorder = self.start("record")
@@ -58,6 +61,9 @@ class Station:
             return psutil.Popen(hurried.command(role, self.folder), stderr=relay.stdin)
 
     def answer(self, number):
+        if self.is_silent:
+            return []
+        self.answered_s, number = self.answered_s or self.clock.steady_s(), len(self.sent_s)
         self.clock.values[hurried.STEPPED] = self.step_s
         self.sent_s.append(self.clock.utc_s())
         counts = int(self.counts[number % len(self.counts)])
@@ -76,6 +82,22 @@ class Station:
         self.b150.pull_cable()
         self.until(self.clock.steady_s() + self.random.uniform(1, 600))
         self.b150.plug_in()
+
+    def blackout(self):
+        """The port stays open and nothing answers, as with a wedged adapter."""
+        self.is_silent = True
+        self.until(self.clock.steady_s() + self.random.uniform(1, 120))
+        self.is_silent = False
+        self.time_recovery()
+
+    def mute_server(self):
+        self.b150.is_wedged = True
+        self.time_recovery()
+
+    def time_recovery(self):
+        began_s, self.answered_s = self.clock.steady_s(), None
+        wait_for(lambda: self.answered_s and not self.b150.is_wedged, 120)
+        self.recoveries_s.append(self.answered_s - began_s)
 
     def kill(self):
         self.recorder.kill()
@@ -122,6 +144,8 @@ class Station:
         plan = [
             (at, f) for f, share in shares.items() for at in self.random.uniform(0, share, EACH)
         ]
+        mute = [self.blackout] + [self.mute_server] * (TRANSPORT == "socket")
+        plan += [(at, f) for f in mute for at in self.random.uniform(0, 1, max(1, EACH // 20))]
         plan += [(tenth / 10, self.costs) for tenth in range(4, 11)]
         for share, act in sorted(plan, key=lambda entry: entry[0]):
             self.until(began_s + share * DAYS * DAY)
@@ -129,6 +153,7 @@ class Station:
             self.until_answered(2)
             done[act.__name__] += act != self.costs
         print("Faults:", dict(+done))
+        print(f"Longest wait for a sample after a silence: {max(self.recoveries_s):.1f} s")
 
     def stop(self):
         for process in (self.console, self.recorder):

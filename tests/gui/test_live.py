@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox
 
 from gui.analysis.tabs.nudge_dialog import NudgeDialog
+from gui.dialogs.alerts_dialog import AlertsDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
 from gui.dialogs.station_dialog import StationDialog
@@ -26,6 +27,7 @@ from station.simulator.demonstration import demonstration_profile
 from station.simulator.moves import sky_of
 from tests.support import logged_counts, logged_rows, start_fadewatch, wait_for
 from tests.support.console import WAIT_MS, drag, inked, pixels, settle, shown
+from tests.support.listeners import web_server
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, reply
 
 
@@ -288,3 +290,22 @@ def test_an_alarm_turns_the_header_and_the_wall_red_and_says_why(console, profil
     reads(qtbot, wall.header.cause, "Receiver alarm since")
     assert min(redness(window.strip), redness(wall.header)) > 0.6
     assert wall.header.level.font().pointSizeF() > 2.5 * window.strip.level.font().pointSizeF()
+
+
+def test_alerts_are_set_up_and_tried_in_their_dialog(console, profile, qtbot):
+    window = console(profile)
+    choose(window.station_menu, "Alerts")
+    dialog = shown(qtbot, window, AlertsDialog)
+    with web_server() as hook:
+        dialog.general.editors["webhook_url"].setText(hook.url)
+        dialog.mail.editors["email_to"].setText("op@example.org")
+        dialog.test.click()
+        reads(qtbot, dialog.verdict, "Mail server must name")
+        dialog.mail.editors["email_to"].clear()
+        dialog.test.click()
+        reads(qtbot, dialog.verdict, "The webhook was sent")
+        dialog.confirm.click()
+    assert (
+        [post["event"] for post in hook.posts],
+        load_profile(profile.path).alerts.webhook_url,
+    ) == (["test"], hook.url)

@@ -1,3 +1,5 @@
+import os
+import re
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -67,12 +69,42 @@ def test_each_ascent_is_asked_for_once_even_if_it_is_absent(server):
         ((200, "hang"), "timed out"),
     ],
 )
-def test_a_failure_says_why_and_leaves_the_cache_whole(server, home, reply, said):
+def test_a_failure_says_why_and_holds_up_no_later_ascent(server, home, reply, said):
     server[1][2] = reply
-    with pytest.raises(InputError, match=f"2010-02-03 12:00: .*{said}"):
-        download()
-    assert [path.name for path in home.rglob("*") if path.is_file()] == ["16080_2010020300.csv"]
-    assert download().fetched == 3
+    assert re.search(f"3 ascents downloaded.*2010-02-03 12:00: .*{said}", str(download()))
+    assert len(list(home.rglob("*.csv"))) == 3
+    assert download().fetched == 1
+
+
+def test_a_dead_server_is_given_up_and_what_failed_is_then_tried_last(server):
+    asked, script = server
+    script |= dict.fromkeys(range(1, 5), (500, "oops"))
+    week = "16080", utc("2010-02-03"), utc("2010-02-10")
+    with pytest.raises(InputError, match="given up"):
+        download_soundings(*week, pause_s=0)
+    assert download_soundings(*week, pause_s=0).fetched == 14
+    assert asked[4][1] == "2010-02-05 00:00:00"
+
+
+def test_an_early_copy_and_an_absence_are_asked_for_again(server, home):
+    server[1][2] = 400, "Unable to retrieve the data for 16080"
+    folder = download().folder
+    early = folder / "16080_2010020300.csv"
+    early.write_bytes((whole := early.read_bytes())[: whole.index(b"\n", 300) + 1])
+    os.utime(early, (TWO_DAYS[0] + 4000,) * 2)
+    os.utime(folder / ".absent/16080_2010020312", (time.time() - 2 * 86400,) * 2)
+    assert (download().fetched, early.read_bytes(), download().fetched) == (2, whole, 0)
+    assert len(server[0]) == 6
+
+
+def test_linate_gives_way_to_cameri_and_they_count_as_one(server, fadewatch):
+    asked, script = server
+    script[2] = 400, "Unable to retrieve the data for 16080"
+    for day in map(utc, ("2020-12-31", "2021-08-01", "2022-01-01")):
+        folder = download_soundings("16080", day, day + 1, pause_s=0).folder
+    assert [station for station, _ in asked] == ["16080", "16080", "16064", "16064"]
+    assert len(fadewatch("soundings", folder, "--wmo", "16080").stdout.splitlines()) == 4
+    assert fadewatch("climatology", folder).returncode == 0
 
 
 def test_the_command_touches_the_network_only_when_asked(server, fadewatch, home):

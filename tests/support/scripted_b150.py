@@ -33,6 +33,7 @@ class ScriptedB150:
         self.asked_s = []
         self.answered = 0
         self.heard = bytearray()
+        self.connections, self.is_wedged = 0, False  # wedged, it is mute until the next connection
         self._device, self._tcp_port = folder / "ttyB150", 0
         self._thread = None
         self.plug_in()
@@ -76,6 +77,8 @@ class ScriptedB150:
             while not self._pulled.is_set():
                 if select.select([listener], [], [], 0.05)[0]:
                     with listener.accept()[0] as client, suppress(OSError):
+                        self.is_wedged &= not self.connections
+                        self.connections += 1
                         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
                         self._converse(client.fileno(), self._unwrapping(client))
 
@@ -95,7 +98,7 @@ class ScriptedB150:
                     return
                 data = unwrap(data)
                 self.heard += data
-                pending += data
+                pending += b"" if self.is_wedged else data
             # Only here, when the last reply has been taken, so that the test knows what was sent.
             if self._pulled.is_set():
                 return

@@ -24,6 +24,7 @@ from processing.campaign.run import Run
 from processing.figures import Page, Table
 from processing.formats import export_results, open_results
 from processing.formats.results.days import Results
+from processing.formats.results.folder import is_result_folder
 from processing.reporting.files import write_report
 from processing.reporting.statistics import EVENTS
 from processing.statistics import Statistics, campaign_statistics
@@ -146,6 +147,10 @@ class StatisticsTab(Tab):
             return
         if source and source.state == state:
             self.message.setText(source.title)
+        elif source is None and (nightly := self._nightly_results()):
+            self._count(
+                _Source(partial(open_results, nightly), f"Last night's results, in {nightly}")
+            )
         elif (name := self.method.currentData()) not in self._workspace.methods:
             self._forget(f"First set up the {TITLES[name]} tab.")
         elif len(campaign.days) <= _COUNTED_UNASKED_DAYS:
@@ -154,6 +159,12 @@ class StatisticsTab(Tab):
             self.message.setText(_STALE)
         else:
             self._forget(f"Count the open logs to process all their {len(campaign.days)} days.")
+
+    def _nightly_results(self) -> Path | None:
+        profile, campaign = self._air.site.station, self._workspace.campaign
+        is_ours = campaign and campaign.files[0].report.path.parent == profile.data_folder
+        is_kept = profile.recording.nightly and is_result_folder(profile.results_folder())
+        return profile.results_folder() if is_ours and is_kept else None
 
     def _open_logs(self) -> _Source | None:
         analysis, name = self._workspace.analysis, self.method.currentData()

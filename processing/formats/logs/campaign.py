@@ -16,7 +16,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.logs.fill import Fill
 from processing.formats.logs.log import Log
-from processing.formats.logs.log_file import LogFile, Slice, precedence, read_again
+from processing.formats.logs.log_file import Index, LogFile, Slice, precedence, read_again
 from processing.formats.logs.ordering import covered
 from processing.formats.logs.overlaps import FILE, FREQUENCY, one_frequency, refuse_two_beacons
 from processing.formats.logs.recalibration import recalibrated
@@ -48,7 +48,7 @@ class Campaign(Samples):
         self.files: list[LogFile] = []
         self.warnings: list[str] = []
         self.overlapping_rows = 0
-        self._fill = Fill()
+        self._fill, self._index = Fill(), Index(options)
         self._cache: dict[_Key, Log] = {}
         self._held: dict[_Key, Log] = {}  # stretches of long files, in a part of a campaign
         self._lock = threading.Lock()
@@ -133,6 +133,17 @@ class Campaign(Samples):
         ]
         options, fill_db = asdict(self.options), self.fill_values_db
         return {"inputs": inputs, "options": options, "fill_values_db": fill_db}
+
+    def fingerprints(self) -> dict[date, object]:
+        """For each day, something small that changes whenever its samples do."""
+        fill = self._fill.values_db and (self._fill.values_db, self._fill.weakest_db)
+        days: dict[date, list[object]] = {}
+        for file in sorted(self.files, key=precedence):
+            # The samples' checksum leaves out the counts, from which a recalibration starts.
+            made = file.recalibrations and (file.recalibrations, file.sha256)
+            for day, checksum in file._checksums:
+                days.setdefault(day, [fill]).append((checksum, file.resolution_db, made))
+        return dict(days)
 
     def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
         """The samples from `start_s` up to `end_s`.

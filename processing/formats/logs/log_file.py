@@ -24,7 +24,7 @@ from processing.formats.text.layout import NoSamples
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Source, read_bytes
 from processing.sampling.resolution import resolution_db
-from processing.utc import DAY_S, day_of
+from processing.utc import DAY_S, day_of, day_span
 
 _COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
 _TALLY = re.compile(r"(.*: )(\d+)( rows .*| repeated rows .*)")
@@ -54,7 +54,8 @@ class LogFile:
     lowest: Lowest = field(default_factory=Lowest)
     resolution_db: float = 0.0
     _slices: tuple[Slice, ...] = ()
-    _changed_ns: int = 0  # of a file that is too long to hash at each reading
+    _stamp: tuple[int, ...] = ()  # while it is the same, the file need not be hashed again
+    _checksums: tuple[tuple[date, str], ...] = ()  # of each day's samples
 
     @classmethod
     def of(cls, raw: bytes, log: Log) -> LogFile:
@@ -64,7 +65,43 @@ class LogFile:
         digest = hashlib.sha256(raw).hexdigest()
         extent = len(raw), digest, len(time_s), time_s[0], time_s[-1], days
         whole = (Slice(time_s[0], time_s[-1]),)
-        return cls(log.report, *extent, (), Lowest.in_log(log), resolution_db(log.level), whole)
+        sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in days)
+        seen = Lowest.in_log(log), resolution_db(log.level), whole
+        return cls(log.report, *extent, (), *seen, _checksums=sums)
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """Files as they were indexed, by their full paths."""
+
+    options: ReadOptions | None = None
+    files: dict[str, LogFile] = field(default_factory=dict)
+
+    def unchanged(self, path: Path, options: ReadOptions, pilot_db: float | None) -> LogFile | None:
+        file = self.files.get(str(path.resolve()))
+        if file is None or options != self.options or pilot_db not in (None, file.report.pilot_db):
+            return None
+        if (stamp := _stamp_of(path)) != file._stamp and (
+            stamp[:1] != (file.size,) or _sha256(path) != file.sha256
+        ):
+            return None
+        understood = replace(file.report.understood, path=path)
+        return replace(
+            file, report=replace(file.report, path=path, understood=understood), _stamp=stamp
+        )
+
+
+def _stamp_of(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def precedence(file: LogFile) -> tuple[int, bool, float]:
@@ -77,10 +114,11 @@ def index_file(
     path: Path, options: ReadOptions, pilot_db: float | None
 ) -> tuple[LogFile, Log | None]:
     """And its samples, unless it is read in slices."""
+    stamp = _stamp_of(path)
     if len(slices := slices_of(Source(path), options)) < 2:
         log = parse_log(Source(path, raw := read_bytes(path)), options, pilot_db)
-        return LogFile.of(raw, log), log
-    status, parts, nothing = path.stat(), list[LogFile](), None
+        return replace(LogFile.of(raw, log), _stamp=stamp), log
+    parts, nothing = list[LogFile](), None
     for rows in slices:
         try:
             log = parse_log(Source(path), options, pilot_db, rows)
@@ -91,17 +129,14 @@ def index_file(
         parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
     if nothing and not parts:
         raise nothing
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-    whole = replace(_joined(parts), size=status.st_size, sha256=digest)
-    return replace(whole, _changed_ns=status.st_mtime_ns), None
+    return replace(_joined(parts), size=stamp[0], sha256=_sha256(path), _stamp=stamp), None
 
 
 def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:
     path = file.report.path
     if part.rows:
         source = Source(path)
-        is_same = path.is_file() and path.stat().st_mtime_ns == file._changed_ns
+        is_same = _stamp_of(path)[:2] == file._stamp[:2]
     else:
         source = Source(path, read_bytes(path)[: file.size])  # today's log has grown since
         is_same = hashlib.sha256(source.raw).hexdigest() == file.sha256
@@ -131,4 +166,5 @@ def _joined(parts: Sequence[LogFile]) -> LogFile:
         lowest=Lowest.among(part.lowest for part in parts),
         resolution_db=float(np.median([p.resolution_db for p in parts if p.resolution_db] or 0)),
         _slices=tuple(part._slices[0] for part in parts),
+        _checksums=tuple(pair for part in parts for pair in part._checksums),
     )

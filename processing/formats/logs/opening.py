@@ -12,7 +12,7 @@ from processing.errors import InputError, Question
 from processing.formats import containers
 from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.log import Log
-from processing.formats.logs.log_file import LogFile, index_file
+from processing.formats.logs.log_file import Index, LogFile, index_file
 from processing.formats.logs.overlaps import selected_files
 from processing.formats.logs.quantity import NotALog
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
@@ -37,6 +37,7 @@ def open_campaign(
     *,
     around: tuple[float, float] = (-math.inf, math.inf),
     workers: Workers | None = None,
+    earlier: Index | None = None,
 ) -> Campaign:
     """Index logs as one record, without holding them in memory.
 
@@ -46,6 +47,7 @@ def open_campaign(
         options: Answers to any `Question` that reading raises.
         around: Unix seconds. Our own day logs are passed over unread if they lie outside.
         workers: Cores and progress; by default this process alone.
+        earlier: What a run kept of these logs. Those that have not changed are not read now.
     """
     campaign, workers = Campaign(options or ReadOptions()), workers or Workers()
     named = listed(paths)
@@ -63,11 +65,15 @@ def open_campaign(
         # The first file that can be read sets the pilot's level for all.
         count = 1 if campaign.options.pilot and not campaign.files else len(wanted)
         batch, wanted = wanted[:count], wanted[count:]
-        jobs = ((path, campaign.options, campaign.pilot_db, count < _MANY_FILES) for path in batch)
-        indexed = workers.map("Reading", _index, jobs, count, _MANY_FILES)
-        for path, result in zip(batch, indexed, strict=True):
-            if not isinstance(result, InputError):
+        how = campaign.options, campaign.pilot_db
+        known = {path: earlier and earlier.unchanged(path, *how) for path in batch}
+        new = [path for path in batch if not known[path]]
+        jobs = ((path, *how, len(new) < _MANY_FILES) for path in new)
+        indexed = workers.map("Reading", _index, jobs, len(new), _MANY_FILES)
+        for path, kept in known.items():
+            if not isinstance(result := (kept, None) if kept else next(indexed), InputError):
                 file, log = result
+                campaign._index.files[str(path.resolve())] = file
                 if file.report.format == "fadewatch" and not campaign.options.as_recorded:
                     made = recalibrations(path.parent)
                     own = (r for r in made if r.start_s <= file.end_s and r.end_s > file.start_s)

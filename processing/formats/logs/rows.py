@@ -49,6 +49,7 @@ class RowReader:
         self.values: list[Floats] = []  # as the file has them; of a long file, ever fewer
         self.keys = Keys(layout, options.select, (roles.level, roles.flags, roles.counts))
         self.details: dict[str, str] = {}
+        self.comments: list[tuple[int, str]] = []  # the first thousands, with their lines
 
     def readings(self) -> Readings:
         """All that was fed, handed over: a long log is not held twice."""
@@ -142,6 +143,7 @@ class RowReader:
 
     def _account_for(self, text: str, line: int, cause: str) -> None:
         if is_comment(text):
+            self.comments += [(line, text)] if len(self.comments) < 10_000 else []
             if (match := _DETAIL.match(text)) and self.details.get(match[1]) != "yes":
                 self.details[match[1]] = match[2].rstrip('",;\t')
         elif not is_blank(text) and text not in self._title:

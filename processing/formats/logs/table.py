@@ -11,6 +11,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.logs import day_log
 from processing.formats.logs.assembly import assemble
+from processing.formats.logs.clock_notes import set_right
 from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport
 from processing.formats.logs.roles import assign_roles
 from processing.formats.logs.rows import RowReader
@@ -57,6 +58,8 @@ def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
         skipped.add(line, "there is no such date or local time")
     dated = ~np.isnan(times.time_s)
     skipped.refuse_if_most(int(dated.sum()), path)
+    if is_ours and not options.as_recorded:
+        notes += set_right(times.time_s, readings.line, reader.comments)
     chosen, selected = reader.keys.chosen(times.time_s, path, readings.level_db)
     if reader.marked_rows:
         notes.append(f"{reader.marked_rows} rows end in a mark, and were read as any other")

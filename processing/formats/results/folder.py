@@ -22,6 +22,7 @@ from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.results.days import STATES, DayResults, ResultRows, Results
 from processing.formats.results.event_file import read_events
 from processing.formats.text import marks
+from processing.formats.text.atomic import finish_staged
 from processing.formats.text.cells import Rows, plain, split_line, unquoted
 from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, midnights_s
 from processing.formats.text.layout import is_blank, is_comment
@@ -42,7 +43,7 @@ _HEADER = re.compile(r"time\W{0,2}_?utc", re.IGNORECASE)
 _CLOCK = re.compile(r"[T ]\d\d?([:.])\d\d\1\d\d")
 _SUMMARY_TYPES: dict[str, Any] = {
     "version": int | float,
-    **dict.fromkeys(("source", "parameters"), dict),
+    **dict.fromkeys(("source", "parameters", "command"), dict),
     **dict.fromkeys(("inputs", "warnings", "days_to_check", "rain_seen_by", "understood"), list),
 }
 _LARGEST_DB = 10 * MAX_LEVEL_DB
@@ -59,7 +60,7 @@ class _Layout:
 
 
 @dataclass(frozen=True)
-class _StoredDay:
+class StoredDay:
     path: Path  # of its attenuation
     span_s: tuple[float, float]
     events: Sequence[Event]
@@ -98,7 +99,7 @@ class ResultFolder(Results):
     ) -> Iterator[tuple[date, T]]:
         spans = self.spans(start_s, end_s)
         jobs = (
-            (_StoredDay(self.days[day], span, [e for e in self.events if e.overlaps(*span)]),)
+            (StoredDay(self.days[day], span, [e for e in self.events if e.overlaps(*span)]),)
             for day, span in spans.items()
         )
         done = workers.map("Reading results", function, jobs, len(spans), _MANY_DAYS)
@@ -116,6 +117,7 @@ def open_results(path: str | PathLike[str]) -> ResultFolder:
         path: As `process` wrote it.
     """
     path = Path(path)
+    finish_staged(path)
     files = sorted((path / marks.ATTENUATION.name).glob(NAME_PATTERN))
     if not files:
         cause = (
@@ -124,7 +126,7 @@ def open_results(path: str | PathLike[str]) -> ResultFolder:
             else "there is no such folder"
         )
         raise InputError(cause, path)
-    summary = _read_summary(path / SUMMARY) if (path / SUMMARY).exists() else {}
+    summary = read_summary(path / SUMMARY) if (path / SUMMARY).exists() else {}
     try:
         days = {date.fromisoformat(file.stem): file for file in files}
     except ValueError as error:
@@ -137,7 +139,7 @@ def open_results(path: str | PathLike[str]) -> ResultFolder:
     return ResultFolder(path, summary, events, days)
 
 
-def _read_summary(path: Path) -> dict[str, Any]:
+def read_summary(path: Path) -> dict[str, Any]:
     text = read_text(path, long_lines=True)[0]
     try:
         summary = json.loads(text)

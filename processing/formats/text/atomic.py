@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _PAUSES_S = (0.01, 0.03, 0.1, 0.3, 1.0) if sys.platform == "win32" else ()
+_STAGE, _IN_USE, _READY = "unfinished", ".in-use", ".ready"
 
 
 def _temporary_name(name: str) -> str:
@@ -32,9 +33,13 @@ def replace_file(new: Path, target: Path) -> None:
         raise PermissionError(error.errno, cause, str(target)) from error
 
 
-def write_atomically(path: Path, data: bytes, *, durable: bool = True) -> None:
+def write_atomically(
+    path: Path, data: bytes, *, durable: bool = True, private: bool = False
+) -> None:
+    """A `private` file can be read by its owner alone."""
     temporary = path.with_name(_temporary_name(path.name))
     try:
+        temporary.touch(0o600 if private else 0o666)
         with temporary.open("wb") as file:
             file.write(data)
             if durable:
@@ -51,26 +56,60 @@ def write_atomically(path: Path, data: bytes, *, durable: bool = True) -> None:
 
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` only if the block ends without error."""
+    """A scratch folder whose files move into `folder` only if the block ends without error.
+
+    If the moving itself is interrupted, `finish_staged` completes it.
+    """
+    import filelock
+
+    finish_staged(folder)
     created = [path for path in (folder, *folder.parents) if not path.exists()]
-    stage = folder / _temporary_name("unfinished")
+    stage = folder / _temporary_name(_STAGE)
+    lock = filelock.FileLock(stage / _IN_USE)
     try:
         try:
             stage.mkdir(parents=True)
+            with suppress(NotImplementedError):  # a share without locks
+                lock.acquire()
             yield stage
+            (stage / _READY).touch()
         except OSError as error:
             if error.filename is None or stage.name in str(error.filename):
                 raise OSError(error.errno, error.strerror, str(folder)) from error
             raise
-        # Deepest first, so that a summary at the top appears only after what it describes.
-        files = [path for path in stage.rglob("*") if path.is_file()]
-        for path in sorted(files, key=lambda path: (-len(path.parts), path.name)):
-            target = folder / path.relative_to(stage)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            replace_file(path, target)
+        _move_out(stage)
         created = []
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
+        lock.release()
+        if not (stage / _READY).exists():
+            shutil.rmtree(stage, ignore_errors=True)
         for path in created:
             with suppress(OSError):
                 path.rmdir()
+
+
+def finish_staged(folder: Path) -> None:
+    """Complete, or else clear away, what a process that was killed had staged there."""
+    for stage in sorted(folder.glob(f".{_STAGE}.*.tmp")):
+        import filelock
+
+        if not (stage / _IN_USE).exists() and not (stage / _READY).exists():
+            continue  # it is being made at this moment
+        try:
+            with filelock.FileLock(stage / _IN_USE, timeout=0):
+                pass
+        except (OSError, NotImplementedError):
+            continue
+        if (stage / _READY).exists():
+            _move_out(stage)
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _move_out(stage: Path) -> None:
+    """Deepest first, so that a summary at the top appears only after what it describes."""
+    files = [p for p in stage.rglob("*") if p.is_file() and p.name not in (_IN_USE, _READY)]
+    for path in sorted(files, key=lambda path: (-len(path.parts), path.name)):
+        target = stage.parent / path.relative_to(stage)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(path, target)
+    (stage / _READY).unlink()

@@ -1,11 +1,15 @@
 """The recorder on a real pty and a real socket, facing a receiver on a bad line."""
 
 import json
+import socket
 import threading
+import time
 
 import numpy as np
 import pytest
 
+from station import Receiver
+from station.clock import Clock
 from station.receivers import ports
 from station.receivers.ports import PortInfo
 from tests.support import logged_counts, logged_rows, wait_for
@@ -160,3 +164,33 @@ def test_a_terminal_server_is_set_up_and_found_again(recording, tmp_path, data):
         wait_for(lambda: b150.answered >= before + 3)
     assert b150.line.baudrate == 9600
     assert logged_counts(data) == list(range(FIRST_COUNTS, FIRST_COUNTS + b150.answered))
+
+
+@pytest.mark.parametrize("kind", ["socket", "rfc2217"])
+def test_a_mute_connection_is_given_up_for_a_new_one(recording, tmp_path, data, kind):
+    hurried = Clock(lambda: 4 * time.time(), lambda: 4 * time.monotonic())
+    with ScriptedB150(kind, tmp_path) as b150:
+        b150.is_wedged = True
+        with recording(b150.port, 1, hurried):
+            wait_for(lambda: logged_counts(data))
+    assert (b150.connections, logged_counts(data)[0]) == (2, FIRST_COUNTS)
+    assert 8 <= b150.heard.count(b"{AS}") - b150.answered <= 14  # a poll a second, for about 10 s
+
+
+@pytest.mark.parametrize("kind", ["socket", "rfc2217"])
+def test_a_connection_to_a_serial_server_is_kept_alive(tmp_path, kind):
+    with ScriptedB150(kind, tmp_path) as b150, ports.open_port(Receiver(b150.port)) as port:
+        assert port._socket.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+
+
+def test_another_adapter_under_the_old_name_is_never_opened(recording, tmp_path, data, monkeypatch):
+    number = ["FT1234"]
+    b150 = ScriptedB150("pty", tmp_path)
+    monkeypatch.setattr(ports, "list_ports", lambda: [PortInfo(b150.port, "", number[0])])
+    with recording(b150.port):
+        with b150:
+            wait_for(lambda: b150.answered)
+            number[0] = "FT9999"
+        with ScriptedB150("pty", tmp_path) as stranger:
+            wait_for(lambda: "another adapter than FT1234" in (data / "status.json").read_text())
+    assert not stranger.heard

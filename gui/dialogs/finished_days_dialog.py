@@ -1,0 +1,31 @@
+"""What the recorder does with finished days."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from gui.dialogs.base import ProfileDialog
+from gui.widgets.form import SettingsForm
+from gui.widgets.messages import plain_label
+from station.settings.profile import Profile
+
+_EXPLANATION = (
+    "Each finished day is copied to the second folder and verified; nothing there is ever deleted. "
+    "The night's results open in the Statistics tab."
+)
+
+
+class FinishedDaysDialog(ProfileDialog):
+    def __init__(self, profile: Profile, parent: QWidget) -> None:
+        super().__init__("Second copy and nightly results", profile, parent)
+        self.form = SettingsForm(profile.recording, omit=["data_folder"])
+        if isinstance(editor := self.form.editors["results_folder"], QLineEdit):
+            editor.setPlaceholderText(str(profile.results_folder()))
+        self.body.addWidget(plain_label(_EXPLANATION, wrap=True))
+        self.body.addWidget(self.form)
+        self.setMinimumWidth(600)
+
+    def edited(self) -> Profile:
+        return dataclasses.replace(self.profile, recording=self.form.value())

@@ -1,0 +1,71 @@
+"""Who is told of a fault, and how."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from processing.parameters import Parameter, SettingError, Settings
+
+_ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Alerts(Settings):
+    """Where the recorder sends word of a fault. With no address, nothing is sent."""
+
+    webhook_url: str = Parameter("Webhook URL", hint="gets a JSON POST", secret=True).field("")
+    webhook_style: str = Parameter(
+        "Webhook style", choices=("json", "teams"), hint="json also serves Slack and ntfy"
+    ).field("json")
+    heartbeat_url: str = Parameter(
+        "Heartbeat URL", hint="of a service that tells you when the calls stop", secret=True
+    ).field("")
+    heartbeat_s: float = Parameter("Heartbeat every", "s", (1, 86400), decimals=0).field(300.0)
+    after_s: float = Parameter(
+        "Tell after", "s", (0, 86400), decimals=0, hint="how long a fault must stand"
+    ).field(120.0)
+    storms: bool = Parameter("Tell of storms", hint="deep fades and their loss of lock").field(
+        False
+    )
+    daily_summary: bool = Parameter("Daily summary", hint="soon after midnight UTC").field(False)
+    email_to: str = Parameter("Send e-mail to", hint="addresses, with commas between").field("")
+    email_from: str = Parameter("From", hint="by default the first of those").field("")
+    smtp_host: str = Parameter("Mail server").field("")
+    smtp_port: int = Parameter("Port", "", (1, 65535), decimals=0).field(587)
+    smtp_security: str = Parameter(
+        "Security", choices=("starttls", "tls", "none"), hint="tls is usual on port 465"
+    ).field("starttls")
+    smtp_user: str = Parameter("User name").field("")
+    smtp_password: str = Parameter("Password", secret=True).field("")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("webhook_url", "heartbeat_url"):
+            if (url := getattr(self, name)) and not _is_web_address(url):
+                raise SettingError(
+                    name, "must be a whole http:// or https:// address, with no blank"
+                )
+        senders = [self.email_from] if self.email_from else []
+        for name, addresses in {"email_to": self.recipients, "email_from": senders}.items():
+            if not all(map(_ADDRESS.fullmatch, addresses)):
+                raise SettingError(name, "must hold only addresses such as name@example.org")
+        if self.recipients and not re.fullmatch(r"[\w.:-]+", self.smtp_host):
+            raise SettingError("smtp_host", "must name the server that sends the e-mail")
+        if self.smtp_user and self.smtp_security == "none":
+            raise SettingError("smtp_security", "cannot be none, since the password would be seen")
+
+    @property
+    def recipients(self) -> list[str]:
+        """The addresses of `email_to`."""
+        return [address for each in self.email_to.split(",") if (address := each.strip(" "))]
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        is_whole = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        return False
+    return bool(is_whole and re.fullmatch(r"[!-~]+", url))
