@@ -29,7 +29,7 @@ from processing.workers import Workers
 
 _FILE = Path(memo.FOLDER, "ledger")
 _AIR_DAYS = 3  # how far a value of clear air can be carried
-_KEPT_DIGESTS = 14  # the days that tomorrow's search will look at again
+_KEPT_DIGESTS = 25  # the last days, which tomorrow's fits will look at again
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,9 @@ class Bookkeeper:
         self._levels = _Levels(analysis)
         blocks = analysis._blocks(-np.inf, np.inf)
         self._blocks = {block: self._of_block(block) for block in blocks}
-        self._digests = {day: self._of_digest(day) for day in analysis.campaign.days[-30:]}
+        self._digests = {
+            day: self._of_digest(day) for day in analysis.campaign.days[-2 * _KEPT_DIGESTS :]
+        }
         store = analysis._store
         for block, inputs in self._blocks.items():
             if inputs in earlier.findings:
@@ -82,6 +84,11 @@ class Bookkeeper:
             for day, entry in earlier.days.items()
             if (entry.inputs, entry.sizes) == (self._days.get(day), _sizes(out, day))
         }
+        # A finding that was kept comes without the minutes to which its reference is fitted.
+        needed = {
+            b for day, span in spans.items() if day not in run.kept for b in self._fitted(*span)
+        }
+        analysis._digest([block.context_s for block in needed], workers)
 
     def write(self, stage: Path) -> None:
         """Once the summary is there."""
@@ -102,6 +109,15 @@ class Bookkeeper:
         (stage / _FILE).parent.mkdir()
         (stage / _FILE).write_bytes(memo.packed(ledger, _summary_key(stage)))
 
+    def _fitted(self, start_s: float, end_s: float) -> list[Block]:
+        """The blocks on whose clear sky the results of that span rest."""
+        recipe, finds_events = self._run.recipe, self._run.analysis.settings.find_events
+        is_automatic = isinstance(recipe.method, AutomaticMethod)
+        if not (is_automatic or (recipe.method.leans_on_clear_sky and finds_events)):
+            return []
+        margin_s = 2 * recipe.scintillation.sigma_window_s
+        return Block.covering(start_s - margin_s, end_s + margin_s)
+
     def _of_digest(self, day: date) -> str:
         start_s, end_s = day_span(day)
         return memo.fingerprint(day, self._levels.between(start_s - MARGIN_S, end_s + MARGIN_S))
@@ -117,9 +133,6 @@ class Bookkeeper:
         ends_s = np.array([(event.start_s, event.end_s) for event in events]).reshape(-1, 2)
         settings = recipe.method.name, analysis.settings, recipe.scintillation
         common = memo.fingerprint(settings, run.source, run.clear_air_source)
-        uses_blocks = isinstance(recipe.method, AutomaticMethod) or (
-            recipe.method.leans_on_clear_sky and analysis.settings.find_events
-        )
         fits = {
             block: memo.fingerprint(
                 inputs, [e for e in analysis.marked if e.overlaps(*block.context_s)]
@@ -132,13 +145,12 @@ class Bookkeeper:
             near_s = start_s - CONTEXT_S - margin_s, end_s + CONTEXT_S + margin_s
             rows = np.flatnonzero((ends_s[:, 0] <= near_s[1]) & (ends_s[:, 1] >= near_s[0]))
             reach_s = np.r_[start_s, end_s, ends_s[rows].ravel()]
-            blocks = Block.covering(start_s - margin_s, end_s + margin_s) if uses_blocks else []
             number = int(start_s // DAY_S)
             days[day] = memo.fingerprint(
                 (common, float(start_s), float(end_s), recipe.method.part(*near_s)),
                 [events[row] for row in rows],
                 self._levels.between(reach_s.min() - CONTEXT_S, reach_s.max() + CONTEXT_S),
-                [fits.get(block) for block in blocks],
+                [fits.get(block) for block in self._fitted(start_s, end_s)],
                 [air.get(number + offset) for offset in range(-_AIR_DAYS, _AIR_DAYS + 1)],
             )
         return days

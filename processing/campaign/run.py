@@ -30,7 +30,7 @@ from processing.workers import Workers
 from resources import VERSION
 
 T = TypeVar("T")
-_MANY_BATCHES = 3
+_MANY_BATCHES = 4
 
 
 @dataclass(frozen=True, eq=False)

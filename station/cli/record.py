@@ -9,9 +9,11 @@ import sys
 from pathlib import Path
 
 from station.cli.options import Commands, add_command, positive
-from station.cli.terminal import on_stop_signal
+from station.cli.terminal import on_stop_signal, warn
 from station.cli.windows import stay_awake
+from station.clock import is_synchronised
 from station.recorder import Recorder
+from station.recorder.chores import UNSYNCHRONISED
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.study.choices import overridden
@@ -50,5 +52,7 @@ def _record(parsed: argparse.Namespace) -> None:
     stay_awake()
     if sys.stderr.isatty() and profile.receiver.port:
         print(f"Recording {profile.receiver.port} into {folder}. Ctrl-C stops.", file=sys.stderr)
+        if is_synchronised() is False:
+            warn(UNSYNCHRONISED)
     samples = recorder.run(parsed.duration)
     print(f"{samples} samples recorded in {folder}")

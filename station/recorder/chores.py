@@ -38,6 +38,10 @@ class Chores:
         for chore in (self._mirror, self._update, self._check_clock):
             threading.Thread(target=self._repeat, args=[chore], daemon=True).start()
 
+    @property
+    def warnings(self) -> list[str]:
+        return [UNSYNCHRONISED] if self.clock_synchronised is False else []
+
     def tell(self, profile: Profile) -> None:
         self._profile = profile
         if (since_s := self._copying_s) and time.monotonic() - since_s > _STUCK_S:

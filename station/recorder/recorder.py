@@ -30,7 +30,7 @@ from station.live.status import Sample, Status, read_status, write_status
 from station.receivers import b150, ports
 from station.receivers.b150 import Receiver
 from station.receivers.link import Reading
-from station.recorder.chores import UNSYNCHRONISED, Chores
+from station.recorder.chores import Chores
 from station.recorder.day_files import Entry
 from station.recorder.poller import Poller
 from station.recorder.watcher_link import WatcherLink
@@ -79,7 +79,6 @@ class Recorder:
         self._details: tuple[Profile | None, Mapping[str, object]] = None, {}
         self._last_sample: Sample | None = None
         self._noted: Sample | None = None
-        self._remarks: list[str] = []
         self._simulator_port = ""
         self._watched, self._peaking_until_s, self._disk_low = watched, -math.inf, False
         self._watcher: WatcherLink | None = None
@@ -196,11 +195,7 @@ class Recorder:
         if (sample := self._last_sample) and not sample.flags and sample is not self._noted:
             self._alerter.incidents.note_level(self._clock.steady_s(), sample.level_db)
             self._noted = sample
-        remarks = [UNSYNCHRONISED] if self._chores.clock_synchronised is False else []
-        if remarks and not self._remarks:
-            _log.warning("%s", UNSYNCHRONISED)
-        self._remarks = remarks
-        self._alerter.look(self._board.alarms(), self._profile, remarks)
+        self._alerter.look(self._board.alarms(), self._profile, self._chores.warnings)
 
     def _check_disk(self) -> None:
         with suppress(OSError):
@@ -272,7 +267,7 @@ class Recorder:
             alarms=tuple(self._board.alarms()),
             problem=self._problem,
             clock_synchronised=self._chores.clock_synchronised,
-            warnings=(*self._remarks, *self._alerter.problems),
+            warnings=(*self._chores.warnings, *self._alerter.problems),
         )
         with suppress(OSError):
             write_status(self._folder, status)

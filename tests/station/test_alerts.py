@@ -22,10 +22,11 @@ NOON_S, SECRET = utc("2026-03-01 12:00:00"), "hunter2-T0KEN"
 
 def told(standing, minutes, level_db=lambda second: -70, **settings):
     """The second, event and alarm of each message, when `standing(second)` gives the alarms."""
-    incidents, messages = Incidents(), []
+    incidents, messages, began = Incidents(), [], {}
     for second in range(0, 60 * minutes, 5):
-        alarms = [Alarm(kind, State.ACTIVE, NOON_S + second, "") for kind in standing(second)]
-        if not {alarm.kind for alarm in alarms} - {kinds.FADE, kinds.DEEP_FADE}:
+        began = {kind: began.get(kind, NOON_S + second) for kind in standing(second)}
+        alarms = [Alarm(kind, State.ACTIVE, since_s, "") for kind, since_s in began.items()]
+        if not {kinds.RECEIVER_ALARM, kinds.NO_REPLY, kinds.PORT_LOST} & set(standing(second)):
             incidents.note_level(second, level_db(second))
         said = incidents.look(alarms, Alerts(**settings), second, NOON_S + second)
         messages += [(second, message.event, message.alarm) for message in said]

@@ -15,7 +15,7 @@ from datetime import date
 from enum import Enum
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from resources import VERSION
 FOLDER = ".kept"
 _MOST_BYTES = 256 << 20
 _PLAIN = frozenset({str, int, float, bool, type(None)})
+_SIMPLE: dict[str, Any] = {"tuple": tuple, "dict": dict, "date": date.fromordinal, "path": Path}
 
 
 def fingerprint(*values: object) -> str:
@@ -55,7 +56,7 @@ def recall(path: Path, key: str) -> Any:
 
 
 @cache
-def _field_names(kind: type) -> list[str]:
+def _field_names(kind: Any) -> list[str]:
     return [field.name for field in dataclasses.fields(kind)]
 
 
@@ -81,7 +82,7 @@ def _plain(value: Any) -> Any:
             return {"date": value.toordinal()}
         case Path():
             return {"path": str(value)}
-    fields = [_plain(getattr(value, name)) for name in _field_names(kind)]
+    fields = [_plain(getattr(value, name)) for name in _field_names(cast(Any, kind))]
     return {f"{kind.__module__}:{kind.__name__}": fields}
 
 
@@ -91,7 +92,7 @@ def _rebuilt(plain: dict[str, Any]) -> Any:
         return np.frombuffer(bytearray(base64.b64decode(content[2])), content[0]).reshape(
             content[1]
         )
-    if simple := {"tuple": tuple, "dict": dict, "date": date.fromordinal, "path": Path}.get(name):
+    if simple := _SIMPLE.get(name):
         return simple(content)
     return _our_class(name)(*content)
 

@@ -1,5 +1,7 @@
 """The recorder's note of a clock step puts the times right."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -13,10 +15,10 @@ DAY_S = utc("2026-03-01")
 def recorded(tmp_path, true_s, errors_s, late_note=0, **options):
     """The level tells each row's number. `errors_s` gives the clock's error from a row on."""
     lines, error_s = ["# fadewatch-day-log 1", "time_utc,counts,level_db,flags"], errors_s[0]
-    notes = {}
+    pairs = itertools.pairwise(errors_s.items())
+    notes = {row + late_note: after_s - before_s for (_, before_s), (row, after_s) in pairs}
     for row, time_s in enumerate(true_s):
-        if row and row in errors_s:
-            notes[row + late_note], error_s = errors_s[row] - error_s, errors_s[row]
+        error_s = errors_s.get(row, error_s)
         lines += [f"# clock_step_s: {notes[row]:+.3f}"] if row in notes else []
         lines.append(f"{iso(time_s + error_s)},2000,{-70 - row / 1e4:.4f},")
     (tmp_path / "2026-03-01.csv").write_text("\n".join(lines) + "\n")

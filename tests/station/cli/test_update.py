@@ -56,7 +56,10 @@ def assert_as_a_whole_run(*options):
     whole, updated = (open_results(name) for name in ("whole", "out"))
     assert updated.events == whole.events
     assert updated.summary["totals"] == whole.summary["totals"]
-    names = [sorted(p.relative_to(r.path) for p in r.path.rglob("*.csv")) for r in (whole, updated)]
+    names = [
+        sorted(p.relative_to(r.path) for p in r.path.rglob("*.csv") if "earlier" not in str(p))
+        for r in (whole, updated)
+    ]
     assert names[0] == names[1]
     assert [
         n for n in names[0] if (whole.path / n).read_bytes() != (updated.path / n).read_bytes()

@@ -30,7 +30,8 @@ def test_finished_days_are_copied_once_and_nothing_there_is_lost(data, tmp_path)
     data.mkdir()
     for day in (1, 2, 3):
         (data / f"2026-03-0{day}.csv").write_text(f"rows of day {day}\n")
-    assert copy(data, target := tmp_path / "copy") == ["2026-03-01.csv", "2026-03-02.csv"]
+    target = tmp_path / "copy"
+    assert copy(data, target) == ["2026-03-01.csv", "2026-03-02.csv"]
     assert copy(data, target) == []
     (data / "2026-03-01.csv").write_text("damaged")
     (data / "2026-03-02.csv").unlink()
@@ -50,7 +51,7 @@ def test_a_copy_that_reads_back_wrong_is_refused(data, tmp_path, monkeypatch):
 
 def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fadewatch):
     built_in, yesterday_s = load_profile(), (time.time() // 86400 - 2) * 86400
-    write_simulated_logs(data, built_in, Sky(3), yesterday_s, yesterday_s + 86400, 0.05)
+    write_simulated_logs(Sky(3), built_in, data, yesterday_s, 1, 0.05)
     [log] = data.glob("2*.csv")
     recording = Recording(str(data), "share/copy", nightly=True)
     profile = dataclasses.replace(built_in, receiver=Receiver("simulator"), recording=recording)

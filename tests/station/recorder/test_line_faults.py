@@ -168,7 +168,7 @@ def test_a_terminal_server_is_set_up_and_found_again(recording, tmp_path, data):
 
 @pytest.mark.parametrize("kind", ["socket", "rfc2217"])
 def test_a_mute_connection_is_given_up_for_a_new_one(recording, tmp_path, data, kind):
-    hurried = Clock(lambda: 4 * time.time(), lambda: 4 * time.monotonic())
+    hurried = Clock(lambda: 1.7e9 + 2 * time.monotonic(), lambda: 2 * time.monotonic())
     with ScriptedB150(kind, tmp_path) as b150:
         b150.is_wedged = True
         with recording(b150.port, 1, hurried):
