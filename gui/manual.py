@@ -18,6 +18,7 @@ PAGES = {
     "Ruler rule": "methods.md#ruler-rule",
     "Template": "methods.md#fourier-template",
     "Radiometer": "methods.md#radiometer-reference",
+    "Channels": "channels.md",
     "Scintillation": "methods.md#scintillation",
     "Clear air": "clear-air.md",
     "Statistics": "statistics.md",

@@ -10,6 +10,7 @@ from gui.dialogs.alarms_dialog import AlarmsDialog
 from gui.dialogs.alerts_dialog import AlertsDialog
 from gui.dialogs.base import ProfileDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
+from gui.dialogs.channels_dialog import ChannelsDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
 from gui.dialogs.finished_days_dialog import FinishedDaysDialog
 from gui.dialogs.station_dialog import StationDialog
@@ -17,6 +18,7 @@ from gui.live.station_watch import StationWatch
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain, message_box, show_message
 from station.live.control import stop_recorder
+from station.receivers.link import driver_of
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.simulator.demonstration import is_demonstration
@@ -31,7 +33,10 @@ class StationMenu(QMenu):
         super().__init__("&Station", window)
         self._window, self._station, self._jobs = window, station, jobs
         self.addAction("&Connect a receiver…", self.connect_receiver)
-        self.addAction("C&alibration…", lambda: self._edit(CalibrationDialog(station, window)))
+        self.addAction("C&hannels…", lambda: self._edit(ChannelsDialog(station.profile, window)))
+        self._calibrate = self.addAction(
+            "C&alibration…", lambda: self._edit(CalibrationDialog(station, window))
+        )
         self.addAction(
             "&Site and satellite…", lambda: self._edit(StationDialog(station.profile, window))
         )
@@ -95,6 +100,7 @@ class StationMenu(QMenu):
     def _enable(self) -> None:
         station = self._station
         self._start.setEnabled(not station.recording and bool(station.profile.receiver.port))
+        self._calibrate.setEnabled(driver_of(station.profile.receiver).gives_counts)
         self._stop.setEnabled(station.recording)
 
     def _confirm_stop(self) -> None:

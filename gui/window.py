@@ -97,8 +97,8 @@ class MainWindow(QMainWindow):
         self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
         self.file_menu.netcdf_asked.connect(self.analysis.statistics.export_netcdf)
         self.opener.opened.connect(self._show_opened)
-        self.air.changed.connect(self._offer_radiometer)
-        self._offer_radiometer()
+        self.air.changed.connect(self._offer_tabs)
+        self._offer_tabs()
         self._show_tab()
         if self.live:  # at its full size: in a smaller one the panels would be squeezed for good
             self.live.resize(self.size())
@@ -117,11 +117,16 @@ class MainWindow(QMainWindow):
     def _index_of(self, title: str) -> int:
         return [self.tabs.tabText(index) for index in range(self.tabs.count())].index(title)
 
-    def _offer_radiometer(self) -> None:
-        is_open = self.air.of_the_logs().brightness is not None
-        if not is_open and self.tabs.currentIndex() == self._index_of("Radiometer"):
-            self.turn_to(FIRST_TAB)
-        self.tabs.setTabVisible(self._index_of("Radiometer"), is_open)
+    def _offer_tabs(self) -> None:
+        """Two show only when there is such data."""
+        has_data = {
+            "Radiometer": self.air.of_the_logs().brightness is not None,
+            "Channels": bool(self.analysis.channels.sources()),
+        }
+        for title, is_offered in has_data.items():
+            if not is_offered and self.tabs.currentIndex() == self._index_of(title):
+                self.turn_to(FIRST_TAB)
+            self.tabs.setTabVisible(self._index_of(title), is_offered)
 
     def _frame(self) -> None:
         """A simulated station's header says nothing of real logs, and would seem to."""
@@ -260,6 +265,7 @@ class MainWindow(QMainWindow):
     def _show_opened(self, paths: list[Path]) -> None:
         assert self.workspace.campaign
         name = self.workspace.campaign.details().get("station", paths[0].absolute().name)
+        name = f"{name} {self.analysis.channels.chosen.currentText()}".strip()
         self.setWindowTitle(f"{name} – Fadewatch")
         if self.tabs.tabText(self.tabs.currentIndex()) == _LIVE:
             self.turn_to(FIRST_TAB)

@@ -30,6 +30,7 @@ class Flag(IntFlag):
         EVENT: Inside a rain or snow event.
         INVALID: No measurement of the path, as during a repointing.
         EXTRAPOLATED: The reference lacks clear sky on a side, or is in doubt.
+        FLOOR: In the receiver's noise floor, so that the excess is a lower bound.
     """
 
     ALARM = 1
@@ -37,9 +38,10 @@ class Flag(IntFlag):
     EVENT = 4
     INVALID = 8
     EXTRAPOLATED = 16
+    FLOOR = 32
 
 
-_LETTERS = "ACEIX"
+_LETTERS = "ACEIXF"
 
 
 def flag_letters(flags: int) -> str:

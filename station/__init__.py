@@ -1,8 +1,9 @@
 """The running station: its profile, the B150, the recorder and the simulator. No Qt."""
 
 from processing.formats.logs.calibration import Calibration
-from station.receivers.b150 import Receiver
+from station.receivers.receiver import Receiver
 from station.settings.alerts import Alerts
+from station.settings.channel import Channel, Signal
 from station.settings.profile import (
     AlarmLimits,
     Antenna,
@@ -20,10 +21,12 @@ __all__ = [
     "Antenna",
     "Atmosphere",
     "Calibration",
+    "Channel",
     "Profile",
     "Receiver",
     "Recording",
     "Satellite",
+    "Signal",
     "Site",
     "load_profile",
     "save_profile",

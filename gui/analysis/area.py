@@ -12,6 +12,7 @@ from gui.analysis.opener import Opener
 from gui.analysis.rain_sources import RainSources
 from gui.analysis.tabs.automatic import AutomaticTab
 from gui.analysis.tabs.calculators import CalculatorsTab
+from gui.analysis.tabs.channels import ChannelsTab
 from gui.analysis.tabs.clear_air import ClearAirTab
 from gui.analysis.tabs.pointing import PointingTab
 from gui.analysis.tabs.radiometer import RadiometerTab
@@ -42,12 +43,17 @@ class AnalysisArea(QStackedWidget):
         self.statistics = StatisticsTab(workspace, air, self.rain)
         self.calculators = CalculatorsTab(workspace, air)
         self.pointing = PointingTab(workspace, air)
+        self.channels = ChannelsTab(workspace, air.site)
+        self.channels.channel_asked.connect(
+            lambda path: opener.open([path], None, workspace.span_s)
+        )
         self._workspace = workspace
         self.tabs: dict[str, Tab] = {
             FIRST_TAB: self.automatic,
             "Ruler rule": self.ruler,
             "Template": self.template,
             "Radiometer": self.radiometer,
+            "Channels": self.channels,
             "Scintillation": self.scintillation,
             "Clear air": self.clear_air,
             "Statistics": self.statistics,

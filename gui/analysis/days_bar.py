@@ -84,7 +84,8 @@ class DaysBar(QWidget):
         report = campaign.files[0].report
         name = paths[0].absolute().name if len(paths) == 1 else f"{len(campaign.files)} files"
         name = campaign.details().get("station", name)
-        column = f", {report.column}" if len(report.columns) > 1 else ""
+        column = report.column if len(report.columns) > 1 else report.details.get("channel")
+        column = f", {column}" if column else ""
         self.source.setText(f"{name}{column}: {campaign.samples:,} samples")
         self.badge.setVisible(campaign.simulated)
         self._show_warnings()

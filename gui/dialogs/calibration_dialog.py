@@ -23,7 +23,7 @@ from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
-from processing.formats.logs.calibration import centring_volts, counts_to_volts, spino_correction
+from processing.formats.logs.calibration import Calibration, centring_volts, spino_correction
 from processing.formats.logs.recalibration import Recalibration, add_recalibration
 from processing.parameters import Parameter, Settings
 from processing.utc import day_of, day_span
@@ -43,7 +43,9 @@ class _Range(Settings):
     """The levels between which the converter's range is to be spread."""
 
     present_db: float = Parameter("Present level", "dB", (-200, 200)).field(-66.0)
-    floor_db: float = Parameter("Floor", "dB", (-200, 200), hint="the level at −10 V").field(-98.0)
+    floor_db: float = Parameter(
+        "Floor", "dB", (-200, 200), hint="the level at the converter's bottom"
+    ).field(-98.0)
 
 
 class CalibrationDialog(ProfileDialog):
@@ -109,8 +111,12 @@ class CalibrationDialog(ProfileDialog):
             self.preview.setText(f"! {explain(error)}")
 
     def _take_voltage(self) -> None:
-        if sample := self._station.sample:
-            self._set(volts_ref=min(max(round(counts_to_volts(float(sample.counts)), 3), -10), 10))
+        if (sample := self._station.sample) and sample.counts is not None:
+            volts = self._line().volts(float(sample.counts))
+            self._set(volts_ref=min(max(round(volts, 3), -10), 10))
+
+    def _line(self) -> Calibration:
+        return self.form.value(corrects=False, correction="")
 
     def _fill_correction(self) -> None:
         self._set(correction=spino_correction(self.range.value().present_db))
@@ -120,9 +126,10 @@ class CalibrationDialog(ProfileDialog):
         self._set(volts_ref=round(self._centring_volts(), 3), level_ref_db=present_db)
 
     def _centring_volts(self) -> float:
-        wanted = self.range.value()
-        slope = self.form.value(corrects=False, correction="").slope_db_per_v
-        return centring_volts(wanted.present_db, wanted.floor_db, slope)
+        wanted, line = self.range.value(), self._line()
+        return centring_volts(
+            wanted.present_db, wanted.floor_db, line.slope_db_per_v, line.unipolar
+        )
 
     def _show_preview(self) -> None:
         sample, volts = self._station.sample, self._centring_volts()
@@ -136,13 +143,13 @@ class CalibrationDialog(ProfileDialog):
             self.preview.setText(f"! {explain(error)}")
             return
         now = "No reading from the receiver now."
-        if sample:
+        counts = MAX_COUNTS / 2
+        if sample and sample.counts is not None:
             counts = float(sample.counts)
-            reading = f"{sample.counts} counts, {counts_to_volts(counts):+.3f} V"
+            reading = f"{sample.counts} counts, {self._line().volts(counts):+.3f} V"
             now = f"Now {reading}: {level_db(counts):.2f} dB."
         scale = f"The scale runs from {level_db(0.0):.2f} to {level_db(float(MAX_COUNTS)):.2f} dB."
         self.preview.setText(f"{now}\n{scale}")
-        counts = float(sample.counts) if sample else MAX_COUNTS / 2
         self._show_shift(float(level_db(counts) - self.profile.calibration.level_db(counts)))
 
     def _show_shift(self, shift_db: float) -> None:

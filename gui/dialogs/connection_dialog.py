@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialogButtonBox,
     QFileDialog,
-    QFormLayout,
     QHBoxLayout,
     QLineEdit,
     QPushButton,
@@ -17,14 +16,14 @@ from PySide6.QtWidgets import (
 )
 
 from gui.dialogs.base import ProfileDialog
-from gui.widgets.form import SettingsForm
+from gui.dialogs.receiver_form import ReceiverForm
 from gui.widgets.jobs import Jobs
 from gui.widgets.lamp import Tone
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
 from station.live.connection import check_connection, ready_to_record
 from station.receivers import ports
-from station.receivers.b150 import Reply
+from station.receivers.link import Reading, check_port
 from station.settings import folders
 from station.settings.profile import Profile
 
@@ -33,19 +32,18 @@ class ConnectionDialog(ProfileDialog):
     def __init__(self, profile: Profile, port_in_use: str, jobs: Jobs, parent: QWidget) -> None:
         super().__init__("Connect a receiver", profile, parent)
         self._jobs, self._port_in_use = jobs, port_in_use
-        self._reply: Reply | None = None
+        self._reply: Reading | None = None
         self._tried = False
         self.port = QComboBox(editable=True)
         self._found = plain_label(wrap=True)
         self.folder = QLineEdit(profile.recording.data_folder)
         self.folder.setPlaceholderText(str(folders.data_folder() / "logs"))
-        self.form = SettingsForm(profile.receiver, omit=("port", "usb_serial_number"))
-        rows = self.form.layout()
-        assert isinstance(rows, QFormLayout)
+        self.form = ReceiverForm(profile.receiver, omit=["port"])
+        rows = self.form.rows
         rescan = QPushButton("Look again", autoDefault=False)
         browse = QPushButton("Choose…", autoDefault=False)
-        rows.insertRow(0, "Port", _side_by_side(self.port, rescan))
-        rows.insertRow(1, "", self._found)
+        rows.insertRow(1, "Port", _side_by_side(self.port, rescan))
+        rows.insertRow(2, "", self._found)
         rows.addRow("Data folder", _side_by_side(self.folder, browse))
         self.body.addWidget(self.form)
         self.try_button = self.buttons.addButton(
@@ -78,7 +76,7 @@ class ConnectionDialog(ProfileDialog):
         receiver = self.form.value(port=port, usb_serial_number=number)
         if not port:
             raise InputError("choose or type a port")
-        ports.check_port_name(port)
+        check_port(receiver)
         recording = dataclasses.replace(
             self.profile.recording, data_folder=self.folder.text().strip()
         )
@@ -90,7 +88,7 @@ class ConnectionDialog(ProfileDialog):
         self.port.addItems([port.device for port in found])
         self.port.setEditText(typed or self.port.currentText())
         named = [f"{port.device}: {port.description}" for port in found if port.description]
-        other = "For a serial server, type socket://host:port or rfc2217://host:port."
+        other = "On a network, type socket://host:port, rfc2217://… or udp://address:port."
         self._found.setText("\n".join([*(named if found else ["No serial port found."]), other]))
 
     def _browse(self) -> None:
@@ -113,7 +111,7 @@ class ConnectionDialog(ProfileDialog):
             self.say(text, Tone.UNKNOWN)
             return
 
-        def ended(reply: Reply | None, text: str) -> None:
+        def ended(reply: Reading | None, text: str) -> None:
             if not shiboken6.isValid(self):
                 return  # the dialog was closed meanwhile
             self._set_busy(False)

@@ -16,6 +16,7 @@ from station.alarms.kinds import RECORDER_DOWN
 from station.clock import Clock
 from station.live import control, requests
 from station.live.follower import LogFollower
+from station.live.other_channel import OtherChannel
 from station.live.status import STALE_AFTER_S, Sample, Status, read_status
 from station.settings.profile import Profile
 from station.simulator import demonstration
@@ -42,6 +43,7 @@ class StationWatch(QObject):
         self.profile = profile
         self.status: Status | None = None
         self.follower = LogFollower(profile.data_folder)
+        self.others = _other_channels(profile)
         self.alarms: list[Alarm] = []
         self.starting, self.loaded, self._history_read = True, False, False
         self._heard_s, self._shown_second, self._start_problem = -STALE_AFTER_S, 0, ""
@@ -71,11 +73,7 @@ class StationWatch(QObject):
 
     @property
     def sample(self) -> Sample | None:
-        """The latest sample, unless it is too old to stand for the present."""
-        if not (self.recording and self.status and (sample := self.status.last_sample)):
-            return None
-        age_s = self.status.heartbeat_s - sample.time_s
-        return sample if age_s < 2 + 2 / self.status.rate_hz else None
+        return self.status.present_sample if self.recording and self.status else None
 
     @property
     def has_history(self) -> bool:
@@ -87,6 +85,7 @@ class StationWatch(QObject):
         # A recorder that starts after a kill writes that outage into the file itself.
         filed_s = next((c.time_s for c in changes if c.kind is RECORDER_DOWN), 0)
         changes += [c for c in self._own_changes if c.time_s > filed_s + STALE_AFTER_S]
+        changes += [change for other in self.others for change in other.history()]
         return sorted(changes, key=lambda change: -change.time_s)
 
     def start_recording(self) -> None:
@@ -122,8 +121,10 @@ class StationWatch(QObject):
 
     def acknowledge(self, name: str = "") -> None:
         self._board.acknowledge(name)
-        if self.recording:
+        if self.recording and "/" not in name:
             requests.send_request(self.profile.data_folder, requests.ACKNOWLEDGE, name)
+        for other in self.others if self.recording else ():
+            other.acknowledge(name)
         self.look()
 
     def use_profile(self, profile: Profile) -> None:
@@ -131,7 +132,10 @@ class StationWatch(QObject):
         old_folder = self.profile.data_folder
         reads_it = self.status is not None and self.status.profile == str(profile.path)
         if profile.data_folder == old_folder and self.recording and reads_it:
-            self.profile = profile
+            was, self.profile = self.profile, profile
+            if list(was.each_channel()) != list(profile.each_channel()):
+                self.others = _other_channels(profile)
+                self._load_others()
             requests.send_request(old_folder, requests.RELOAD)
         else:
             self._adopt(profile)
@@ -157,6 +161,8 @@ class StationWatch(QObject):
             self._load_history()
             self.recalibrated.emit()
         news |= self.loaded and self.follower.catch_up(now_s)
+        for other in self.others:
+            news |= other.look(self.status if self.recording else None, now_s)
         self._update_alarms()
         if news or int(now_s) != self._shown_second:
             self._shown_second = int(now_s)
@@ -184,6 +190,7 @@ class StationWatch(QObject):
 
         def ready(follower: LogFollower) -> None:
             loaded(follower)
+            self._load_others()
             self._history_read = True
             self.history_ready.emit()
 
@@ -194,6 +201,22 @@ class StationWatch(QObject):
         else:
             self._jobs.start(name, load, ready, cancellable=False)
 
+    def _load_others(self) -> None:
+        others = self.others
+
+        def load(progress: Progress) -> list[LogFollower]:
+            followers = [LogFollower(other.folder) for other in others]
+            for follower in followers:
+                follower.catch_up(time.time())
+            return followers
+
+        def loaded(followers: list[LogFollower]) -> None:
+            for other, follower in zip(others, followers, strict=True):
+                other.follower = follower
+
+        if others:
+            self._jobs.start("Reading the other channels", load, loaded, cancellable=False)
+
     def _update_alarms(self) -> None:
         if not self.starting:
             detail = self._start_problem or (self.status.problem if self.status else "")
@@ -202,7 +225,12 @@ class StationWatch(QObject):
         self._own_changes += self._board.take_changes()
         theirs = self.status.alarms if self.status and self.recording else ()
         kinds = {alarm.kind for alarm in theirs}
-        alarms = worst_first([*theirs, *(a for a in self._board.alarms() if a.kind not in kinds)])
+        ours = (alarm for alarm in self._board.alarms() if alarm.kind not in kinds)
+        alarms = worst_first([*theirs, *ours, *(a for other in self.others for a in other.alarms)])
         if alarms != self.alarms:
             self.alarms = alarms
             self.alarms_changed.emit()
+
+
+def _other_channels(profile: Profile) -> list[OtherChannel]:
+    return [OtherChannel(own) for own in profile.each_channel().values() if own.signal]

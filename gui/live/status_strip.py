@@ -16,6 +16,7 @@ from processing.series import Flag
 from processing.utc import readable
 from station.alarms.board import Alarm, State
 from station.alarms.kinds import WRITE_FAILED, Severity
+from station.live.status import Sample
 
 _LAMP_SIZE = 1.35
 _NO_LEVEL = "— dB"
@@ -24,6 +25,12 @@ _NO_LEVEL = "— dB"
 def alarm_tone(alarm: Alarm) -> Tone:
     is_grave = alarm.kind.severity is Severity.CRITICAL and alarm.state is not State.CLEARED
     return Tone.BAD if is_grave else Tone.WARNING
+
+
+def _level(sample: Sample | None) -> str:
+    if sample is None or sample.flags & Flag.ALARM:
+        return _NO_LEVEL
+    return f"{sample.level_db:.2f} dB".replace("-", "−")
 
 
 class StatusStrip(QFrame):
@@ -43,6 +50,8 @@ class StatusStrip(QFrame):
         )
         self.level.setMinimumWidth(self.level.fontMetrics().horizontalAdvance("−188.88 dB"))
         self.level.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.others = plain_label()
+        enlarge(self.others, 2.2 * wall_scale or 1, bold=False)
         self.lock, self.recording, self.alarm = (Lamp(size=_LAMP_SIZE * size) for _ in range(3))
         self.badge = Lamp("SIMULATED", Tone.NOTICE, _LAMP_SIZE * size)
         self.cause = ShortenedLabel(cut=Qt.TextElideMode.ElideRight)
@@ -64,6 +73,7 @@ class StatusStrip(QFrame):
         rows.addWidget(self.cause)
         figures.addWidget(self.level, bool(wall_scale))
         figures.addWidget(self.fade, bool(wall_scale))
+        figures.addWidget(self.others)
         for lamp in (self.lock, self.recording, self.alarm, self.badge):
             lamps.addWidget(lamp, alignment=Qt.AlignmentFlag.AlignVCenter)
         lamps.addLayout(corner, 1)
@@ -79,6 +89,8 @@ class StatusStrip(QFrame):
         self._name.setText(f"{site.name} · {satellite.name} · {satellite.frequency_ghz:g} GHz")
         self.badge.setVisible(station.simulated)
         self._show_level(station)
+        self.others.setVisible(bool(station.others))
+        self.others.setText("\n".join(f"{o.name} {_level(o.sample)}" for o in station.others[:3]))
         self._show_recording(station)
         self._show_worst(station.alarms)
         self._show_cause([alarm for alarm in station.alarms if alarm.state is not State.CLEARED])
@@ -104,10 +116,7 @@ class StatusStrip(QFrame):
 
     def _show_level(self, station: StationWatch) -> None:
         sample = station.sample
-        if sample is None or sample.flags & Flag.ALARM:
-            self.level.setText(_NO_LEVEL)
-        else:
-            self.level.setText(f"{sample.level_db:.2f} dB".replace("-", "−"))
+        self.level.setText(_level(sample))
         fade_db = self._expected.fade_db if sample else None
         self.fade.setText("Fade —" if fade_db is None else f"Fade {max(0.0, fade_db):.1f} dB")
         if sample is None:

@@ -78,10 +78,12 @@ class StripChart(QWidget):
         self.note = tool_button("Add a note…", "Marked on the charts at this moment")
         self.marks = NoteMarks(self.chart)
         bar.addWidget(self.note)
-        layout = QVBoxLayout(self)
+        self.others: dict[str, TimeChart] = {}
+        layout = self._layout = QVBoxLayout(self)
+        layout.setSpacing(2)
         layout.setContentsMargins(6, 6, 0, 6)
         layout.addWidget(self.controls)
-        layout.addWidget(self.chart, 1)
+        layout.addWidget(self.chart, 3)
         self.spans.idClicked.connect(self.follow)
         self.note.clicked.connect(self._ask_for_note)
         for change in (station.alarms_changed, station.events_changed, station.history_ready):
@@ -96,6 +98,8 @@ class StripChart(QWidget):
         expected.changed.connect(self._show_expected)
         station.profile_changed.connect(self._show_expected)
         station.profile_changed.connect(lambda: self.follow() if station.starting else None)
+        station.profile_changed.connect(self._list_channels)
+        self._list_channels()
         self._show_expected()
 
     @property
@@ -117,6 +121,19 @@ class StripChart(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()
         self._show_notes()
+
+    def _list_channels(self) -> None:
+        """Each further channel has a chart above the first's, on the same time axis."""
+        for name in (other.name for other in self._station.others if other.name not in self.others):
+            chart = self.others[name] = TimeChart(f"{name} (dB)", {name: Ink.PURPLE}, marks=False)
+            chart.least_range = _LEAST_RANGE_DB
+            chart.setMinimumHeight(90)
+            chart.share_x_axis(self.chart)
+            chart.view.reset.connect(self.follow)
+            chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
+            self._layout.insertWidget(self._layout.count() - 1, chart, 2)
+        for name, chart in self.others.items():
+            chart.setVisible(any(other.name == name for other in self._station.others))
 
     def _ask_for_note(self) -> None:
         now_s = time.time()
@@ -155,3 +172,7 @@ class StripChart(QWidget):
         self.chart.simulated = station.simulated
         span_s = self.spans.checkedId() if self.following else None
         show_latest(self.chart, station.follower.buffer, now_s, span_s)
+        for other in station.others:
+            if other.follower and (chart := self.others.get(other.name)):
+                chart.simulated = station.simulated
+                show_latest(chart, other.follower.buffer, now_s, span_s)

@@ -26,9 +26,10 @@ class Wall(QWidget):
         self.strip = StripChart(station, expected)
         self.strip.spans.button(SPANS_S["6 h"]).setChecked(True)
         self.strip.controls.hide()
-        self.strip.chart.setEnabled(False)  # nobody is there to bring a panned chart back
-        enlarge(self.strip.chart, 1.3 * scale, bold=False)
-        self.strip.chart.enlarge_type()
+        for chart in (self.strip.chart, *self.strip.others.values()):
+            chart.setEnabled(False)  # nobody is there to bring a panned chart back
+            enlarge(chart, 1.3 * scale, bold=False)
+            chart.enlarge_type()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.header)

@@ -222,7 +222,10 @@ class Chart(QWidget):
 
     def share_x_axis(self, below: Chart) -> None:
         """Move with the chart underneath, and leave the axis's label to it."""
-        below.view.setXLink(self.view)
+        if below.view.linkedView(0) is None:
+            below.view.setXLink(self.view)
+        else:  # a view follows only one other
+            self.view.setXLink(below.view)
         below._stack.append(self)
         self._stack = below._stack
         self._labels_x = False

@@ -45,7 +45,11 @@ def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
                 dashed = line.style == "dashed"
                 dotted = line.colour is None and index >= len(_INKS)  # the colours have run out
                 chart.add_curve(line.name, ink, width=width, dashed=dashed, dotted=dotted)
-        chart.set_data({line.name: (line.x, line.y) for line in lines})
+        data = {line.name: (line.x, line.y) for line in lines}
+        if band := figure.band:
+            chart.add_curve(band.name, Ink.GREY, dotted=True)
+            data[band.name] = np.r_[band.x, np.nan, band.x], np.r_[band.low, np.nan, band.high]
+        chart.set_data(data)
     if figure.x_ticks:
         chart.plot.getAxis("bottom").setTicks([list(figure.x_ticks.items())])
     chart.simulated, chart.source = simulated, figure

@@ -78,6 +78,7 @@ class PagesView(QWidget):
         super().__init__()
         self.titles, self.page = QListWidget(), PageView()
         self.titles.setFixedWidth(self.titles.fontMetrics().horizontalAdvance("0" * 21))
+        self.titles.setWordWrap(True)
         self._pages: Sequence[Page] = ()
         self._chosen = ""
         self._details: Mapping[str, object] = {}

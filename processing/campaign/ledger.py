@@ -55,6 +55,26 @@ class Ledger:
         found = memo.recall(out / _FILE, _summary_key(out)) if (out / SUMMARY).is_file() else None
         return found if isinstance(found, Ledger) else cls()
 
+    def lend_to(
+        self, analysis: Analysis, levels: _Levels | None = None
+    ) -> tuple[dict[Block, str], dict[date, str]]:
+        """Give it the findings and digests that still hold. Returns what all of its own rest on."""
+        levels, store, blocks, digests = levels or _Levels(analysis), analysis._store, {}, {}
+        for block in analysis._blocks(-np.inf, np.inf):
+            *key, rain = analysis._key(block)
+            around = levels.between(block.context_s[0] - MARGIN_S, block.context_s[1] + MARGIN_S)
+            blocks[block] = memo.fingerprint(key, rain._slot_s, rain._log_odds, around)
+            if found := self.findings.get(blocks[block]):
+                store.findings.setdefault(analysis._key(block), found)
+        for day in analysis.campaign.days[-2 * _KEPT_DIGESTS :]:
+            start_s, end_s = day_span(day)
+            digests[day] = memo.fingerprint(
+                day, levels.between(start_s - MARGIN_S, end_s + MARGIN_S)
+            )
+            if digests[day] in self.digests:
+                store.digests.setdefault(day, self.digests[digests[day]])
+        return blocks, digests
+
 
 class Bookkeeper:
     """Gives a run what it can keep from an earlier one, and writes the ledger for the next."""
@@ -65,18 +85,7 @@ class Bookkeeper:
         self._run, self._out, analysis = run, out, run.analysis
         whole_s = min(spans.values())[0], max(spans.values())[1]
         self._levels = _Levels(analysis)
-        blocks = analysis._blocks(-np.inf, np.inf)
-        self._blocks = {block: self._of_block(block) for block in blocks}
-        self._digests = {
-            day: self._of_digest(day) for day in analysis.campaign.days[-2 * _KEPT_DIGESTS :]
-        }
-        store = analysis._store
-        for block, inputs in self._blocks.items():
-            if inputs in earlier.findings:
-                store.findings.setdefault(analysis._key(block), earlier.findings[inputs])
-        store.digests |= {
-            d: earlier.digests[k] for d, k in self._digests.items() if k in earlier.digests
-        }
+        self._blocks, self._digests = earlier.lend_to(analysis, self._levels)
         run.recipe.method.prepare(analysis, *whole_s, workers)
         self._days = self._of_days(spans, whole_s)
         run.kept = {
@@ -111,21 +120,13 @@ class Bookkeeper:
 
     def _fitted(self, start_s: float, end_s: float) -> list[Block]:
         """The blocks on whose clear sky the results of that span rest."""
-        recipe, finds_events = self._run.recipe, self._run.analysis.settings.find_events
-        is_automatic = isinstance(recipe.method, AutomaticMethod)
-        if not (is_automatic or (recipe.method.leans_on_clear_sky and finds_events)):
+        recipe = self._run.recipe
+        if not (
+            isinstance(recipe.method, AutomaticMethod) or self._run.analysis.settings.find_events
+        ):
             return []
         margin_s = 2 * recipe.scintillation.sigma_window_s
         return Block.covering(start_s - margin_s, end_s + margin_s)
-
-    def _of_digest(self, day: date) -> str:
-        start_s, end_s = day_span(day)
-        return memo.fingerprint(day, self._levels.between(start_s - MARGIN_S, end_s + MARGIN_S))
-
-    def _of_block(self, block: Block) -> str:
-        *key, rain = self._run.analysis._key(block)
-        levels = self._levels.between(block.context_s[0] - MARGIN_S, block.context_s[1] + MARGIN_S)
-        return memo.fingerprint(key, rain._slot_s, rain._log_odds, levels)
 
     def _of_days(self, spans: Spans, whole_s: tuple[float, float]) -> dict[date, str]:
         run, analysis, recipe = self._run, self._run.analysis, self._run.recipe

@@ -44,6 +44,7 @@ class DayTally:
             "event_samples": level.has(Flag.EVENT).sum(),
             "invalid_samples": level.has(Flag.INVALID).sum(),
             "extrapolated_samples": level.has(Flag.EXTRAPOLATED).sum(),
+            "floor_samples": level.has(Flag.FLOOR).sum(),
             "samples_without_excess": np.isnan(result.excess_db).sum(),
             "samples_with_clear_air": np.isfinite(result.clear_air_db).sum(),
             "scintillation_windows": len(windows),
@@ -68,6 +69,7 @@ class RunTotals:
         peak_excess_db: The deepest fade, at `peak_utc`; None if there is none.
         warnings: For a person to read.
         days_to_check: Worst first.
+        floor_samples: Those in the receiver's noise floor.
     """
 
     days: int = 0
@@ -84,6 +86,7 @@ class RunTotals:
     peak_utc: str | None = None
     warnings: list[str] = field(default_factory=list)
     days_to_check: list[DayToCheck] = field(default_factory=list)
+    floor_samples: int = 0
 
 
 def deepest(tallies: Sequence[DayTally]) -> dict[Event, tuple[float, float]]:
@@ -116,6 +119,11 @@ def add_up(tallies: Sequence[DayTally]) -> RunTotals:
         totals.warnings.append(
             f"{totals.extrapolated_samples} samples are flagged X: their reference lacks clear "
             "sky on one side or both"
+        )
+    if totals.floor_samples:
+        totals.warnings.append(
+            f"{totals.floor_samples} samples are flagged F: they lie in the receiver's noise "
+            "floor, so their excess is a lower bound"
         )
     totals.days_to_check = worst_first(day for tally in tallies for day in tally.to_check)
     return totals

@@ -30,6 +30,13 @@ FIGURES = {
     "fade-slope": "the distribution of the fade slope",
     "scintillation": "the distribution of sigma in clear sky",
     "scintillation-depth": "the distribution of scintillation's fade depth",
+    "channels": "the distribution of each beacon's excess",
+    "scaling": "the instantaneous ratio of two beacons' attenuation",
+    "scaling-equiprobable": "their ratio at equal probability",
+    "hysteresis": "one beacon against the other, through a fade",
+    "xpd": "XPD against the co-polar attenuation",
+    "xpd-distribution": "the distribution of XPD",
+    "xpd-series": "XPD against time",
 }
 
 
@@ -54,6 +61,7 @@ def _availability(statistics: Statistics) -> Page:
     ]
     told = {
         "unlocked": "Lock was lost in fades for {}, which counts as exceeding every level.",
+        "floor": "The level lay in the noise floor for {}.",
         "outage": "Outages of {} are left out.",
         "left out": ("Invalid time" if statistics.with_snow else "Invalid time and snow")
         + " of {} is left out.",
@@ -91,8 +99,14 @@ def _history(statistics: Statistics, name: str) -> Figure:
 def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
     rows: list[list[Cell]] = []
     for event in statistics.events:
-        lost = statistics.peaks.between(event.start_s, event.end_s).has(Flag.ALARM).any()
-        note = "; ".join(filter(None, ["lock lost" if lost else "", event.note]))
+        peaks = statistics.peaks.between(event.start_s - 30, event.end_s + 30)
+        bounds = {"lock lost": Flag.ALARM, "in the floor": Flag.FLOOR}
+        note = "; ".join(
+            [
+                *(n for n, flag in bounds.items() if peaks.has(flag).any()),
+                *filter(None, [event.note]),
+            ]
+        )
         peak = None if event.peak_db is None else round(event.peak_db, 1)
         rate = gauge.heaviest_mm_h(event.start_s, event.end_s) if gauge else None
         rain = [rate and round(rate, 1)] if gauge else []
@@ -101,7 +115,7 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
     gauged = ["Gauge (mm/h)"] if gauge else []
     columns = ["Start (UTC)", "Minutes", "Kind", "Peak (dB)", *gauged, "Origin", "Note"]
     count = "1 event" if len(rows) == 1 else f"{len(rows)} events"
-    text = f"{count}. Where lock was lost, the peak is a lower bound."
+    text = f"{count}. Where lock was lost or the floor was met, the peak is a lower bound."
     figures = [_history(statistics, "events")]
     if gauge:
         own = (gauge.time_s >= statistics.span_s[0]) & (gauge.time_s <= statistics.span_s[1])

@@ -23,6 +23,7 @@ from processing.workers import Workers
 _LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
 _LEAST_MONTH_S = 14 * 86400
 _ALWAYS_LISTED_DB = 30
+_FLOOR_SHARE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +52,9 @@ class Statistics:
         step_s: The median time between samples.
         whole: Availability, and the `exceedances` of the "excess", the "total" and "clear" sky.
         years: The same for each calendar year, and `months` for each month.
-        seconds: The time "unlocked" in fades, in "outage", "left out" and "extrapolated".
-        dynamic_range_db: Where the curves end; None if lock was never lost in a fade.
+        seconds: The time "unlocked" in fades, in the noise "floor", in "outage", "left out"
+            and "extrapolated".
+        dynamic_range_db: Where the curves end; None if no fade lost the lock or met the floor.
         with_snow: Whether snow was counted.
         events: The rain and snow events that were counted.
         fades: For each threshold in dB, the spells above it; `covered` is the valid time.
@@ -138,7 +140,7 @@ def campaign_statistics(
         start_s: Unix seconds, included.
         end_s: Unix seconds, not included.
         with_snow: Whether events marked as snow count.
-        dynamic_range_db: From 1 to 100. By default it is found from losses of lock.
+        dynamic_range_db: From 1 to 100. By default from losses of lock and the noise floor.
         workers: Cores and progress; by default this process alone.
     """
     if dynamic_range_db is not None:
@@ -174,10 +176,8 @@ def campaign_statistics(
         )
 
     steps_s, covered = [day.step_s for day in every], [day.covered for day in every]
-    if dynamic_range_db is None and any(day.seconds["unlocked"] for day in every):
-        dynamic_range_db = round(
-            max([0.0, *(d.range_db for d in every if not math.isnan(d.range_db))]), 1
-        )
+    if dynamic_range_db is None:
+        dynamic_range_db = _dynamic_range_db(every)
     limits_db = [
         limit for limit in THRESHOLDS_DB if dynamic_range_db is None or limit <= dynamic_range_db
     ]
@@ -209,6 +209,17 @@ def campaign_statistics(
         ),
         np.concatenate([day.sigma_db for day in every]),
     )
+
+
+def _dynamic_range_db(days: Sequence[Day]) -> float | None:
+    """The smaller of those that losses of lock and the noise floor give."""
+    ranges_db = []
+    if any(day.seconds["unlocked"] for day in days):
+        ranges_db.append(max([0.0, *(d.range_db for d in days if not math.isnan(d.range_db))]))
+    # A flat bottom that much deeper fades have passed was no floor.
+    deepest_db = max(float(np.fmax.reduce(day.peaks.values, initial=0)) for day in days)
+    ranges_db += [day.floor_db for day in days if day.floor_db > _FLOOR_SHARE * deepest_db]
+    return round(min(ranges_db), 1) if ranges_db else None
 
 
 def _summed(parts: Sequence[dict[str, Exceedance]]) -> dict[str, Exceedance]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -61,6 +62,7 @@ class Day:
     slopes_s: Floats  # for each class: its time, then that steeper than each slope
     peaks: Series  # the greatest excess of each minute
     sigma_db: Floats  # of the clear windows
+    floor_db: float = math.nan  # the least excess in the noise floor
 
 
 def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
@@ -80,12 +82,13 @@ def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
         "total": np.where(np.isnan(total_db), np.nan, np.where(locked, total_db, fade_db)),
         "clear": np.where(flagged.has(Flag.EVENT), np.nan, fade_db),
     }
-    valid, range_db = lost | locked, np.nan
+    valid, range_db, floored = lost | locked, np.nan, locked & flagged.has(Flag.FLOOR)
     if lost.any() and locked.any():
         range_db = float(np.quantile(reference_db[locked], 0.05) - level_db[locked].min())
     kinds = {
         "unlocked": lost,
         "outage": ~valid & ~out,
+        "floor": floored,
         "left out": out,
         "extrapolated": valid & flagged.has(Flag.EXTRAPOLATED),
     }
@@ -102,10 +105,16 @@ def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
         Spells.of(*counted, np.ones(valid.sum(), np.bool_)),
         {limit_db: Spells.of(*counted, fade_db[valid] > limit_db) for limit_db in THRESHOLDS_DB},
         _slopes_s(
-            *(column[locked & flagged.has(Flag.EVENT)] for column in (time_s, excess_db, shares))
+            *(
+                column[locked & ~floored & flagged.has(Flag.EVENT)]
+                for column in (time_s, excess_db, shares)
+            )
         ),
-        Series(bins.start_s + 30, peaks_db, bins.any_flags(np.where(lost, rows.marks, 0))),
+        Series(
+            bins.start_s + 30, peaks_db, bins.any_flags(np.where(lost | floored, rows.marks, 0))
+        ),
         sigma_db[~np.isnan(sigma_db)],
+        float(excess_db[floored].min()) if floored.any() else math.nan,
     )
 
 

@@ -25,7 +25,7 @@ RECEIVER_ALARM = AlarmKind(
     "receiver-alarm",
     "Receiver alarm",
     Severity.CRITICAL,
-    "The carrier is unlocked, or the B150's power supply has failed.",
+    "The carrier is unlocked, or the receiver's power supply has failed.",
     hold_off_s=1.5,
     clear_after_s=3.0,
 )
@@ -33,7 +33,7 @@ NO_REPLY = AlarmKind(
     "no-reply",
     "No reply",
     Severity.CRITICAL,
-    "Check that the B150 is on, and its cable, speed and address.",
+    "Check that the receiver is on, and its cable, speed and address.",
     hold_off_s=2.5,
     clear_after_s=1.5,
 )

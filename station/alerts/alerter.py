@@ -19,6 +19,7 @@ from station.alarms.board import Alarm, State
 from station.alerts.incidents import Incidents, Message, Told
 from station.alerts.summary import day_summary
 from station.clock import Clock
+from station.receivers.link import in_effect
 from station.settings.alerts import Alerts
 from station.settings.profile import Profile
 
@@ -93,7 +94,7 @@ class Alerter:
                     f"{a.kind.title} stands." for a in alarms if a.state is not State.CLEARED
                 ]
                 text = day_summary(
-                    self._folder, day, profile.receiver.rate_hz, [*standing, *remarks]
+                    self._folder, day, in_effect(profile.receiver).rate_hz, [*standing, *remarks]
                 )
                 self._send(Message("summary", f"Summary of {day}", text, clock.utc_s()))
         for name in names:
@@ -138,7 +139,8 @@ class Alerter:
                 from station.alerts import senders  # TLS takes some megabytes
 
                 profile, message = self._profile, waiting[0]
-                station = profile.site.name + (" (SIMULATED)" if profile.simulated else "")
+                station = f"{profile.site.name} {profile.channel_name}".strip()
+                station += " (SIMULATED)" if profile.simulated else ""
                 try:
                     senders.SENDERS[name](profile.alerts, station, message)
                 except senders.Undelivered as error:

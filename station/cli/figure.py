@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from processing.errors import within
+from processing.errors import InputError, within
 from processing.figures import Figure
-from processing.formats import open_results
+from processing.formats.results.channels import open_channels
 from processing.reporting.files import COLUMN_MM, FIGURE_KINDS, WIDTHS_MM, kind_of, write_figure
 from processing.reporting.series import series_figures
 from processing.reporting.statistics import FIGURES
@@ -29,6 +29,7 @@ def add_to(commands: options.Commands) -> None:
     add("name", metavar="NAME", choices=FIGURES, help="one of the names below")
     add("--out", metavar="FILE", type=Path, required=True, help=".pdf, .svg, .png or .csv")
     add("--width-mm", metavar="MM", type=float, default=COLUMN_MM, help="(default %(default)g)")
+    add("--channel", metavar="NAME", help="where there are several (default: the first)")
     add("--csv", action="store_true", help="save its numbers beside it, under the same name")
 
 
@@ -39,14 +40,17 @@ def _figure(parsed: argparse.Namespace) -> None:
         panels, simulated = _series(parsed)
     else:
         study = stats.counted(parsed)
-        panels, simulated = study.figure(parsed.name), study.simulated
+        panels, simulated = study.figure(parsed.name, parsed.channel), study.first.simulated
     for out in dict.fromkeys([parsed.out, *[parsed.out.with_suffix(".csv")] * parsed.csv]):
         write_figure(panels, out, parsed.width_mm, simulated)
         print(out)
 
 
 def _series(parsed: argparse.Namespace) -> tuple[list[Figure], bool]:
-    results = open_results(parsed.folder)
+    channels = open_channels(parsed.folder)
+    if (name := parsed.channel or next(iter(channels))) not in channels:
+        raise InputError(f"there is no channel {name}; there are {', '.join(channels) or 'none'}")
+    results = channels[name]
     spans = results.spans(*log_options.time_range(parsed, min(results.days))).values()
     with progress_bar() as progress, Workers(all_cores(), progress) as workers:
         panels = series_figures(results, (min(spans)[0], max(spans)[1]), workers)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, fields
 from datetime import date
 from pathlib import Path
 
@@ -133,21 +133,37 @@ class Selection:
     workers: Workers
 
 
+@dataclass(frozen=True)
+class Opening:
+    """What is known before the logs are read, and who is to do the work."""
+
+    earlier: Index | None = None
+    stated: Mapping[str, str] = field(default_factory=dict)
+    workers: Workers | None = None
+
+
+@contextmanager
+def workers_for(parsed: argparse.Namespace) -> Iterator[Workers]:
+    cores = math.ceil(min(parsed.jobs or math.inf, all_cores()))
+    with progress_bar() as progress, Workers(cores, progress) as workers:
+        yield workers
+
+
 @contextmanager
 def opened_logs(
-    parsed: argparse.Namespace, margin_days: int = 0, earlier: Index | None = None
+    parsed: argparse.Namespace, margin_days: int = 0, how: Opening | None = None
 ) -> Iterator[Selection]:
     """The logs that the command line names. Their warnings wait, so that an error stands alone."""
     if parsed.station:
         load_profile(parsed.station)
     start_s, end_s = time_range(parsed)
     around = start_s - margin_days * DAY_S, end_s + margin_days * DAY_S
-    cores = math.ceil(min(parsed.jobs or math.inf, all_cores()))
-    with progress_bar() as progress, Workers(cores, progress) as workers:
+    how = how or Opening()
+    with nullcontext(how.workers) if how.workers else workers_for(parsed) as workers:
         campaign = open_campaign(
-            parsed.paths, read_options(parsed), around=around, workers=workers, earlier=earlier
+            parsed.paths, read_options(parsed), around=around, workers=workers, earlier=how.earlier
         )
-        days = campaign.days
+        campaign.stated, days = dict(how.stated), campaign.days
         if len(days) > 1 and any(is_part(t or "", Part.TIME) for t in (parsed.start, parsed.end)):
             raise InputError(f"the logs cover {len(days)} days, so --start and --end need a date")
         yield Selection(campaign, *time_range(parsed, days[0]), workers)

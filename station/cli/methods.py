@@ -17,7 +17,6 @@ from processing.campaign import (
     Recipe,
     TemplateSettings,
 )
-from processing.formats.logs.log_file import Index
 from processing.workers import Workers
 from station.cli import air, log_options, options
 from station.study.choices import Choices
@@ -57,10 +56,10 @@ class Opened:
 
 @contextmanager
 def opened_analysis(
-    parsed: argparse.Namespace, method: str = "", earlier: Index | None = None
+    parsed: argparse.Namespace, method: str = "", how: log_options.Opening | None = None
 ) -> Iterator[Opened]:
     choices = Choices.of(vars(parsed))
-    with log_options.opened_logs(parsed, CONTEXT_DAYS, earlier) as logs:
+    with log_options.opened_logs(parsed, CONTEXT_DAYS, how) as logs:
         campaign, progress = logs.campaign, logs.workers.progress
         analysis, derived = chosen_analysis(choices, campaign, campaign.options, method, progress)
         yield Opened(analysis, logs.start_s, logs.end_s, logs.workers, derived)
@@ -68,8 +67,8 @@ def opened_analysis(
 
 @contextmanager
 def opened_with_recipe(
-    parsed: argparse.Namespace, earlier: Index | None = None
+    parsed: argparse.Namespace, how: log_options.Opening | None = None
 ) -> Iterator[tuple[Opened, Recipe]]:
     choices = Choices.of(vars(parsed))
-    with opened_analysis(parsed, method_name(choices), earlier) as logs:
+    with opened_analysis(parsed, method_name(choices), how) as logs:
         yield logs, chosen_recipe(choices, logs.air)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from processing.formats import open_results, read_gauge
+from processing.formats import read_gauge
+from processing.formats.results.channels import open_channels
 from processing.formats.results.tables import write_tables
 from processing.reporting.files import write_report
 from processing.statistics import campaign_statistics
@@ -14,6 +15,7 @@ from processing.workers import Workers, yield_to_recorder
 from station.cli import log_options, options, process
 from station.settings.profile_file import load_profile
 from station.study.counted import Counted
+from station.study.station_statistics import StationStatistics
 
 
 def add_to(commands: options.Commands) -> None:
@@ -32,11 +34,12 @@ def _nightly(parsed: argparse.Namespace) -> None:
     command = process.kept_command(out) or process.parse(first, Path.cwd())
     command.jobs = 1  # which leaves the other cores to whoever is at the console
     process.run_process(command)
-    results, workers = open_results(out), Workers()
-    keep_tallies(results, workers)
-    reading = log_options.read_options(command).for_ancillary()
-    gauge = read_gauge(command.gauge, reading) if command.gauge else None
-    counted = Counted(campaign_statistics(results), profile, True, gauge)
-    tables = [table for page in counted.pages for table in page.tables]
-    write_tables(out / "statistics", tables, results.source)
-    write_report(counted.report(workers), out / "report.pdf")
+    reading, workers = log_options.read_options(command).for_ancillary(), Workers()
+    gauge, channels = read_gauge(command.gauge, reading) if command.gauge else None, {}
+    for name, results in open_channels(out).items():
+        keep_tallies(results, workers)
+        channels[name] = Counted(campaign_statistics(results), profile, True, gauge)
+    station = StationStatistics.of(channels, workers)
+    tables = [table for page in station.pages for table in page.tables]
+    write_tables(out / "statistics", tables, station.first.statistics.results.source)
+    write_report(station.report(workers), out / "report.pdf")

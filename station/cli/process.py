@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from processing.campaign.ledger import Ledger
 from processing.campaign.process import write_results
 from processing.campaign.run import Run
 from processing.errors import InputError
+from processing.formats.results.channels import CHANNELS, has_channels, write_channels
 from processing.formats.results.folder import SUMMARY, read_summary
 from processing.formats.text.atomic import finish_staged
-from station.cli import methods, options
+from station.cli import log_options, methods, options
 from station.cli.terminal import warn
+from station.settings.profile_file import load_profile
+from station.study.channels import Source, of_columns, of_profile, runs_together
 
 _MOST_NAMED = 5
+_FOR_ONE_CHANNEL = ("--column", "--frequency", "--template", "--clear-air")
 
 
 def add_to(commands: options.Commands) -> None:
@@ -34,6 +39,9 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="DIR", type=Path, required=True, help="for the results")
     update = "do only the days that changes can affect; with no PATH, by the options kept in DIR"
     add("--update", action="store_true", help=update)
+    add = parser.add_argument_group("several channels, in columns of the same logs").add_argument
+    add("--beacon", metavar="NAME=COLUMN@GHZ", action="append", help="its results go to DIR/NAME")
+    add("--cross-polar", metavar="NAME=COLUMN", action="append", help="of the beacon of that name")
     methods.add_method_options(parser, positional=False)
     parser.set_defaults(usage_error=parser.error)
 
@@ -57,13 +65,14 @@ def parse(arguments: Sequence[str], folder: Path) -> argparse.Namespace:
 def kept_command(out: Path) -> argparse.Namespace | None:
     """That which made the results in `out`, as an update of them."""
     finish_staged(out)
-    command = read_summary(out / SUMMARY).get("command") if (out / SUMMARY).exists() else None
+    path = out / (CHANNELS if has_channels(out) else SUMMARY)
+    command = read_summary(path).get("command") if path.exists() else None
     if not command:
         return None
     try:
         parsed = parse([str(each) for each in command["arguments"]], Path(command["folder"]))
     except (KeyError, TypeError, ValueError):
-        raise InputError('its "command" is not as process writes it', out / SUMMARY) from None
+        raise InputError('its "command" is not as process writes it', path) from None
     parsed.out, parsed.update = out, True
     return parsed
 
@@ -79,6 +88,8 @@ def _with_kept_options(parsed: argparse.Namespace) -> argparse.Namespace:
         if kept and (dropped := _flags(kept) - _flags(parsed)):
             warn(f"the last run had {', '.join(sorted(dropped))}, and this one has not")
         return parsed
+    if not kept and load_profile(parsed.station).channels:
+        return parsed
     if not parsed.update:
         parsed.usage_error("give a PATH, or --update")
     if not kept:
@@ -93,15 +104,62 @@ def _with_kept_options(parsed: argparse.Namespace) -> argparse.Namespace:
 
 def run_process(parsed: argparse.Namespace) -> None:
     parsed = _with_kept_options(parsed)
-    earlier = Ledger.of(parsed.out) if parsed.update else Ledger()
     command = {"arguments": parsed.arguments, "folder": str(vars(parsed).get("folder", Path.cwd()))}
-    with methods.opened_with_recipe(parsed, earlier.logs) as (logs, recipe):
+    if sources := _sources(parsed):
+        _process_channels(parsed, sources, command)
+        return
+    parsed.paths = parsed.paths or [load_profile(parsed.station).data_folder]
+    earlier = Ledger.of(parsed.out) if parsed.update else Ledger()
+    with methods.opened_with_recipe(parsed, log_options.Opening(earlier.logs)) as (logs, recipe):
         run = Run(logs.analysis, recipe)
         write_results(run, parsed.out, (logs.start_s, logs.end_s), logs.workers, earlier, command)
-    warn(*(totals := run.totals).warnings)
+    (parsed.out / CHANNELS).unlink(missing_ok=True)
+    _tell(run, parsed.out, parsed.update)
+
+
+def _sources(parsed: argparse.Namespace) -> list[Source]:
+    if parsed.beacon or parsed.cross_polar:
+        if not parsed.paths:
+            raise InputError("--beacon names a column, so give the PATH of the logs")
+        sources = of_columns(parsed.paths, parsed.beacon or (), parsed.cross_polar or ())
+    else:
+        sources = of_profile(load_profile(parsed.station), parsed.paths)
+    for flag in _flags(parsed) & set(_FOR_ONE_CHANNEL) if sources else ():
+        if not (parsed.beacon or parsed.cross_polar):
+            warn(f"with {flag}, only the first channel is processed")
+            return []
+        raise InputError(f"{flag} is for one channel, so it cannot go with --beacon")
+    return sources
+
+
+def _process_channels(
+    parsed: argparse.Namespace, sources: Sequence[Source], command: Mapping[str, object]
+) -> None:
+    opened, ledgers = {}, {}
+    with ExitStack() as stack:
+        workers = stack.enter_context(log_options.workers_for(parsed))
+        for source in sources:
+            name, column = source.signal.name, [source.column] if source.column else None
+            own = argparse.Namespace(**vars(parsed) | {"paths": source.paths, "column": column})
+            ledgers[name] = Ledger.of(parsed.out / name) if parsed.update else Ledger()
+            how = log_options.Opening(ledgers[name].logs, source.details, workers)
+            logs, recipe = stack.enter_context(methods.opened_with_recipe(own, how))
+            ledgers[name].lend_to(logs.analysis)
+            opened[name], span_s = (logs.analysis, recipe), (logs.start_s, logs.end_s)
+        runs = runs_together(opened, span_s, workers)
+        for name, run in runs.items():
+            write_results(run, parsed.out / name, span_s, workers, ledgers[name])
+        write_channels(parsed.out, list(runs), command)
+    for name, run in runs.items():
+        _tell(run, parsed.out / name, parsed.update, f"{name}: ")
+
+
+def _tell(run: Run, out: Path, is_update: bool, channel: str = "") -> None:
+    totals, recipe = run.totals, run.recipe
+    warn(*(channel + text for text in totals.warnings))
     peak = f", peak {totals.peak_excess_db:.2f} dB at {totals.peak_utc}" if totals.peak_utc else ""
-    print(f"Samples: {totals.samples}, days: {totals.days}, events: {totals.events}{peak}")
-    if parsed.update:
+    print(f"{channel}Samples: {totals.samples}, days: {totals.days}, events: {totals.events}{peak}")
+    if is_update:
         print(f"Days worked out again: {totals.days - len(run.kept)}; kept: {len(run.kept)}")
     if source := recipe.method.clear_air_source(recipe.clear_air):
         print(f"Clear air: {source}")
@@ -111,4 +169,4 @@ def run_process(parsed: argparse.Namespace) -> None:
             print(f"  {day.day}  {day.doubt_db:.1f} dB  {'; '.join(day.reasons)}")
         if days[_MOST_NAMED:]:
             print(f"  and {len(days) - _MOST_NAMED} more, listed in summary.json")
-    print(f"Results are in {parsed.out}")
+    print(f"Results are in {out}")

@@ -12,7 +12,8 @@ from station.cli.options import Commands, add_command, positive
 from station.cli.terminal import on_stop_signal, warn
 from station.cli.windows import stay_awake
 from station.clock import is_synchronised
-from station.recorder import Recorder
+from station.receivers.receiver import drivers
+from station.recorder.channels import Station
 from station.recorder.chores import UNSYNCHRONISED
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
@@ -20,12 +21,15 @@ from station.study.choices import overridden
 
 
 def add_to(commands: Commands) -> None:
-    example = "--port /dev/ttyUSB0 --data ~/beacon"
+    example = "--port /dev/ttyUSB0 --data ~/beacon\n--driver text --port udp://127.0.0.1:2000"
     parser = add_command(
         commands, "record", "record the receiver, with no window", example, _record
     )
     add = parser.add_argument
-    add("--port", help="a device, COM3, socket://HOST:PORT or rfc2217://… (default: the profile's)")
+    port = "a device, COM3, socket://HOST:PORT, rfc2217://… or udp://ADDRESS:PORT"
+    add("--port", help=f"{port} (default: the profile's)")
+    add("--driver", choices=drivers(), help="the kind of receiver (default: the profile's)")
+    add("--sender", metavar="ADDRESS", help="take datagrams from this address alone")
     add("--data", metavar="DIR", type=Path, help="folder for the day logs (default: the profile's)")
     add("--rate", metavar="HZ", type=positive, help="samples a second (default: the profile's)")
     add("--duration", metavar="S", type=positive, default=math.inf, help="stop after this long")
@@ -39,15 +43,16 @@ def _record(parsed: argparse.Namespace) -> None:
         receiver, before = profile.receiver, at_start.receiver
         if parsed.port not in (None, receiver.port) and receiver.port == before.port:
             receiver = overridden(receiver, port=parsed.port, usb_serial_number="")
+        for name in ("driver", "sender"):
+            if getattr(receiver, name) == getattr(before, name):
+                receiver = overridden(receiver, **{name: getattr(parsed, name)})
         if receiver.rate_hz == before.rate_hz:
             receiver = overridden(receiver, rate_hz=parsed.rate)
         return dataclasses.replace(profile, receiver=receiver)
 
     profile = with_options(at_start)
     folder = (parsed.data or profile.data_folder).absolute()
-    recorder = Recorder(
-        profile, folder, lambda: with_options(load_profile(parsed.station)), watched=True
-    )
+    recorder = Station(profile, folder, lambda: with_options(load_profile(parsed.station)))
     on_stop_signal(recorder.stop)
     stay_awake()
     if sys.stderr.isatty() and profile.receiver.port:

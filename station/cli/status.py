@@ -31,7 +31,21 @@ def add_to(commands: Commands) -> None:
 
 def _status(parsed: argparse.Namespace) -> int:
     profile = load_profile(parsed.station)
-    folder = parsed.data or profile.data_folder
+    state = _state(folder := parsed.data or profile.data_folder)
+    first = read_status(folder)
+    others = {name: _state(folder / name) for name in (first.channels if first else ())}
+    every = [state, *others.values()]
+    if parsed.json:
+        named = {first.channel: dict(state)} | others if first and others else {}
+        print(json.dumps(state | ({"channels": named} if named else {}), indent=2))
+    else:
+        print(*("\n".join(_lines(own)) for own in every), sep="\n\n")
+    if not state["recording"]:
+        return NOT_RECORDING
+    return IN_ALARM if any(own["state"] != "ok" for own in every) else 0
+
+
+def _state(folder: Path) -> dict[str, Any]:
     status = read_status(folder) or read_status(folder)  # the first may catch it half written
     # A lock that is free shows a kill at once, but one on another computer may not be seen at all.
     is_dead = status is not None and status.is_local and is_locked(folder) is False
@@ -41,6 +55,7 @@ def _status(parsed: argparse.Namespace) -> int:
         sample = status.last_sample
         state |= {
             "heartbeat_utc": iso(status.heartbeat_s),
+            "channel": status.channel,
             "port": status.port,
             "rate_hz": status.rate_hz,
             "simulated": status.simulated,
@@ -65,13 +80,13 @@ def _status(parsed: argparse.Namespace) -> int:
         }
     in_alarm = any(alarm["state"] is not State.CLEARED for alarm in state["alarms"])
     state["state"] = "not recording" if not recording else "alarm" if in_alarm else "ok"
-    print(json.dumps(state, indent=2) if parsed.json else "\n".join(_lines(state)))
-    return NOT_RECORDING if not recording else IN_ALARM if in_alarm else 0
+    return state
 
 
 def _lines(state: dict[str, Any]) -> Iterator[str]:
     badge = " (SIMULATED)" if state.get("simulated") else ""
-    yield f"{state['state'].upper()}: {state['data']}{badge}"
+    channel = f"{state['channel']}, " if state.get("channel") else ""
+    yield f"{state['state'].upper()}: {channel}{state['data']}{badge}"
     if "heartbeat_utc" not in state:
         yield "No recorder has run in this folder."
         return

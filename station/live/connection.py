@@ -7,23 +7,25 @@ import tempfile
 
 from processing.errors import InputError
 from processing.formats.logs import day_log
-from station.receivers.b150 import Reply
-from station.receivers.link import try_link
+from station.receivers.link import Reading, try_link
 from station.settings import folders
 from station.settings.profile import Profile
 
 
-def check_connection(profile: Profile) -> tuple[Reply, str]:
+def check_connection(profile: Profile) -> tuple[Reading, str]:
     """The receiver's reply, and what it means in words."""
     reply = try_link(profile.receiver)
-    who = "A simulated B150" if reply.simulated else "The B150"
+    name = "B150" if profile.receiver.driver == "b150" else "receiver"
+    who = f"A simulated {name}" if reply.simulated else f"The {name}"
     if reply.alarm:
         return reply, f"{who} answers, and is in alarm: the carrier is not locked."
+    if reply.counts is None:
+        return reply, f"{who} answers: {reply.level_db:.2f} dB."
     level_db = profile.calibration.level_db(float(reply.counts))
     return reply, f"{who} answers: locked, {level_db:.2f} dB."
 
 
-def ready_to_record(profile: Profile, reply: Reply | None) -> Profile:
+def ready_to_record(profile: Profile, reply: Reading | None) -> Profile:
     """`profile`, with a folder of its own for a simulator. Raises if the folder will not do."""
     simulated = profile.simulated or (reply.simulated if reply else None)
     if simulated and not profile.recording.data_folder:

@@ -79,7 +79,8 @@ def stop_recorder(folder: Path) -> None:
         return
     requests.send_request(folder, requests.STOP)
     deadline_s = time.monotonic() + _WAIT_S
-    while is_recording(folder):
+    others = status.channels if (status := read_status(folder)) else ()
+    while is_recording(folder) or any(is_locked(folder / name) for name in others):
         if time.monotonic() > deadline_s:
             raise InputError("the recorder does not answer the request to stop", folder)
         time.sleep(_LOOK_S)

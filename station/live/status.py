@@ -25,7 +25,7 @@ _SIZE_BYTES = 8192
 @dataclass(frozen=True)
 class Sample:
     time_s: float
-    counts: int
+    counts: int | None
     level_db: float
     flags: int
 
@@ -50,6 +50,16 @@ class Status:
     problem: str = ""  # why it stopped, or why it refused the last request
     clock_synchronised: bool | None = None
     warnings: tuple[str, ...] = ()  # worth knowing, but no alarm
+    channel: str = ""
+    channels: tuple[str, ...] = ()  # the station's others, each in a subfolder of that name
+
+    @property
+    def present_sample(self) -> Sample | None:
+        """The last one, unless it is too old to stand for the present."""
+        sample = self.last_sample
+        return (
+            sample if sample and self.heartbeat_s - sample.time_s < 2 + 2 / self.rate_hz else None
+        )
 
     @property
     def is_local(self) -> bool:
@@ -91,7 +101,7 @@ def read_status(folder: Path) -> Status | None:
             )
             for alarm in values["alarms"]
         )
-        values["warnings"] = tuple(values.get("warnings", ()))
+        values |= {name: tuple(values.get(name, ())) for name in ("warnings", "channels")}
         return Status(**_known(values, Status))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

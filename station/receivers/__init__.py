@@ -1,3 +1,3 @@
-"""Ports, and a file for each make of receiver, which states its own settings."""
+"""Ports, a receiver's settings, and a file for each driver."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""The Novella B150: its settings, and its frames of `{`, address, body, `}` and a checksum byte."""
+"""The Novella B150: frames of `{`, address, body, `}` and a checksum byte."""
 
 from __future__ import annotations
 
@@ -6,59 +6,23 @@ import re
 from dataclasses import dataclass
 from enum import Enum
 
-from processing.parameters import Parameter, SettingError, Settings
+from station.clock import Clock
+from station.receivers import ports
+from station.receivers.link import Driver, Link, LinkCounts, Reading
+from station.receivers.receiver import LINE, Receiver
 
-ADDRESSES = tuple(chr(code) for code in range(0x30, 0x50))
-BAUD_RATES = (300, 1200, 2400, 4800, 9600)
 MAX_RATE_HZ = 6.9
 MAX_COUNTS = 0xFFF
-EXCHANGE_BYTES = 5 + 19  # a request and its reply
 # No receiver is tuned there. The simulator sends it, so its data is labelled wherever it goes.
 SIMULATOR_FREQUENCY = "99999999"
 
+_LONGEST_PAUSE_S = 0.1  # between two bytes of one frame
+_SECOND_REPLY_S = 1.2 / MAX_RATE_HZ
+_LONGEST_DRAIN_S = 0.05
 _MAX_BODY = 32
 _FRAME = re.compile(rb"(\{[^{}]{1,%d}\})(.)" % _MAX_BODY, re.DOTALL)
 _UNFINISHED = re.compile(rb"\{[^{}]{0,%d}\}?\Z" % _MAX_BODY)
-_STATUS = re.compile(rb"\{([0-O])([LR])F(\d{8})([0-9A-Fa-f]{3})([-_*])\}")
-
-
-@dataclass(frozen=True)
-class Receiver(Settings):
-    """How to reach a Novella B150, and how often to read it: no faster than its line allows."""
-
-    port: str = Parameter("Port", hint="a device, COM3, socket://host:port or rfc2217://…").field(
-        ""
-    )
-    usb_serial_number: str = Parameter(
-        "USB serial number", hint="finds the adapter again if it comes back under another name"
-    ).field("")
-    baud: int = Parameter("Speed", "baud", choices=BAUD_RATES).field(9600)
-    data_bits: int = Parameter("Data bits", choices=(7, 8)).field(8)
-    parity: str = Parameter("Parity", choices=("none", "even", "odd")).field("none")
-    stop_bits: int = Parameter("Stop bits", choices=(1, 2)).field(1)
-    address: str = Parameter("Address", choices=ADDRESSES).field("A")
-    rate_hz: float = Parameter("Sample rate", "Hz", (0.001, MAX_RATE_HZ), decimals=3).field(1.0)
-    reply_timeout_s: float = Parameter(
-        "Reply time-out", "s", (0.05, 10), hint="a reply later than this is not a sample"
-    ).field(0.8)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.rate_hz * self.exchange_s > 1:
-            raise SettingError(
-                "rate_hz", f"must be at most {self.fastest_hz} Hz at {self.baud} baud"
-            )
-
-    @property
-    def fastest_hz(self) -> float:
-        """The highest sample rate in Hz that the line allows; never over the B150's own 6.9."""
-        return min(MAX_RATE_HZ, int(100 / self.exchange_s) / 100)
-
-    @property
-    def exchange_s(self) -> float:
-        """The seconds that a request and its reply spend on the wire."""
-        bits = 1 + self.data_bits + (self.parity != "none") + self.stop_bits
-        return EXCHANGE_BYTES * bits / self.baud
+_STATUS = re.compile(rb"\{([0-Z])([LR])F(\d{8})([0-9A-Fa-f]{3})([-_*])\}")
 
 
 @dataclass(frozen=True)
@@ -136,3 +100,99 @@ def _decode(text: bytes, check: bytes) -> Reply | Fault:
         return Fault.NOISE
     address, control, frequency, counts, alarm = (group.decode() for group in match.groups())
     return Reply(address, int(counts, 16), alarm == "*", frequency, control == "R")
+
+
+class B150Link(Link):
+    """Replies carry no number, so only their timing says which request they answer."""
+
+    def __init__(self, receiver: Receiver, counts: LinkCounts, clock: Clock) -> None:
+        super().__init__(receiver, counts, clock)
+        self._port = ports.open_port(receiver)
+        self._parser = ReplyParser()
+        self._owed = 0  # requests that timed out, and whose reply may yet come
+        self._last_byte_s = 0.0
+
+    def close(self) -> None:
+        ports.close_port(self._port)
+
+    def poll(self, next_poll_s: float = float("inf")) -> Reading | None:
+        now = self._clock.steady_s
+        self._drain()
+        self._port.write(status_request(self._receiver.address))
+        self._counts.polls += 1
+        timeout_s = now() + self._receiver.reply_timeout_s + self._receiver.exchange_s
+        deadline_s = min(timeout_s, next_poll_s)
+        readings: list[Reading] = []
+        damaged = self._counts.bad_checksum
+        while now() < deadline_s or (now() < timeout_s and self._is_arriving()):
+            try:
+                arrived = self._read()
+            except ports.PORT_ERRORS:
+                if not readings:
+                    raise
+                break  # keep the reply; the next poll meets the same error
+            readings += arrived
+            if len(readings) > self._owed:
+                break
+            if arrived:
+                # This may be the overdue answer to an earlier request. If so, ours is close behind.
+                wait_s = _SECOND_REPLY_S + self._receiver.exchange_s
+                deadline_s = min(now() + wait_s, timeout_s, next_poll_s)
+        if not readings:
+            self._counts.unanswered += 1
+            self._owed += self._counts.bad_checksum == damaged
+            return None
+        # Whatever came before ours was late, and whatever came after it was never asked for.
+        ours = readings[min(self._owed, len(readings) - 1)]
+        self._counts.good += 1
+        self._counts.late += len(readings) - 1
+        self._owed = 0
+        return ours
+
+    def _is_arriving(self) -> bool:
+        pause_s = self._clock.steady_s() - self._last_byte_s
+        return self._parser.mid_frame and pause_s < _LONGEST_PAUSE_S
+
+    def _drain(self) -> None:
+        """Nothing that began to arrive before a request is its answer."""
+        until_s = self._clock.steady_s() + _LONGEST_DRAIN_S
+        while self._port.in_waiting and self._clock.steady_s() < until_s:
+            late = len(self._read())
+            self._counts.late += late
+            self._owed = max(0, self._owed - late)
+        self._counts.noise += self._parser.mid_frame
+        self._parser.discard()
+
+    def _read(self) -> list[Reading]:
+        # Asking for more than is waiting would lose what was read if the port then failed.
+        data = self._port.read(max(1, self._port.in_waiting))
+        if not data:
+            return []
+        time_s, self._last_byte_s = self._clock.utc_s(), self._clock.steady_s()
+        readings = []
+        for found in self._parser.feed(data):
+            if found is Fault.BAD_CHECKSUM:
+                self._counts.bad_checksum += 1
+            elif isinstance(found, Fault):
+                self._counts.noise += 1
+            elif found.address != self._receiver.address:
+                self._counts.other_address += 1
+            else:
+                is_clipped = found.counts in (0, MAX_COUNTS)
+                readings.append(
+                    Reading(time_s, found.counts, None, found.alarm, is_clipped, found.simulated)
+                )
+        return readings
+
+
+DRIVERS = [
+    Driver(
+        "b150",
+        "Novella B150",
+        B150Link,
+        (*LINE, "address", "rate_hz", "reply_timeout_s"),
+        exchange_bytes=5 + 19,
+        fastest_hz=MAX_RATE_HZ,
+        gives_counts=True,
+    )
+]

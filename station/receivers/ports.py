@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import socket
 import sys
 import threading
@@ -15,7 +16,7 @@ import serial
 import serial.tools.list_ports
 
 from processing.errors import InputError, excerpt
-from station.receivers.b150 import Receiver
+from station.receivers.receiver import Receiver
 
 if sys.platform == "win32":
     PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -56,17 +57,26 @@ def check_port_name(name: str) -> None:
     if not name.strip():
         raise InputError("no port is set; give --port, or connect a receiver in the console")
     try:
-        if "://" in name:
-            serial.serial_for_url(name, do_not_open=True)
-        if name.lower().startswith(("socket://", "rfc2217://")) and not urlsplit(name).port:
+        if "://" in name and not is_udp(name):
+            serial.serial_for_url(_for_pyserial(name), do_not_open=True)
+        is_network = name.lower().startswith(("socket://", "tcp://", "rfc2217://", "udp://"))
+        if is_network and not (urlsplit(name).port and urlsplit(name).hostname):
             raise ValueError("it needs a host and a port number")
     except PORT_ERRORS as error:
         raise InputError(f"{excerpt(name)} is not a port: {error}") from None
 
 
+def is_udp(name: str) -> bool:
+    return name.lower().startswith("udp://")
+
+
+def _for_pyserial(name: str) -> str:
+    return re.sub("(?i)^tcp://", "socket://", name)
+
+
 def open_port(receiver: Receiver) -> serial.Serial:
     """Open the receiver's port, under whatever name its adapter has now."""
-    name = receiver.port
+    name = _for_pyserial(receiver.port)
     if receiver.usb_serial_number and "://" not in name:
         name = _device_of(receiver.usb_serial_number, name)
     port = serial.serial_for_url(
@@ -131,7 +141,7 @@ def describe_port_error(error: Exception, port: str) -> str:
         return f"{port} does not exist"
     if number == errno.EACCES:
         return f"no permission to open {port}; on Linux, add this user to the dialout group"
-    if number in (errno.EAGAIN, errno.EBUSY):
+    if number in (errno.EAGAIN, errno.EBUSY, errno.EADDRINUSE):
         return f"another program is using {port}"
     cause = str(error.__context__ or error) if "ould not open" in str(error) else str(error)
     return f"{port}: {cause}"

@@ -67,7 +67,8 @@ class Chores:
     def _mirror(self, profile: Profile) -> float:
         problem, self._copying_s = "", time.monotonic()
         try:
-            if mirror := profile.mirror_folder:
+            # A further channel's lies in the first's, whose alarm is enough while that is away.
+            if (mirror := profile.mirror_folder) and (not profile.signal or mirror.parent.is_dir()):
                 for _ in catch_up(self._folder, mirror, day_of(self._clock.utc_s())):
                     self._copying_s = time.monotonic()
         except InputError as error:

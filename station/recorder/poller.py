@@ -8,14 +8,12 @@ import threading
 from collections import deque
 from collections.abc import Callable
 
-import serial
-
 from station.alarms import kinds
 from station.alarms.board import AlarmBoard
 from station.clock import Clock
 from station.receivers import ports
-from station.receivers.b150 import Receiver
-from station.receivers.link import Link, LinkCounts, Reading
+from station.receivers.link import Link, LinkCounts, Reading, driver_of
+from station.receivers.receiver import Receiver
 
 _REOPEN_S, _RECENT_POLLS = 0.5, 100
 _SILENT_S = 10.0  # a server that has rebooted, or a wedged adapter, leaves the port open but mute
@@ -40,7 +38,6 @@ class Poller:
         self._on_reading, self._on_clock_step = on_reading, on_clock_step
         self._stopping = threading.Event()
         self._answered: deque[bool] = deque(maxlen=_RECENT_POLLS)
-        self._port: serial.Serial | None = None
         self._link: Link | None = None
         self._heard_s = 0.0
         self._opened_with: Receiver | None = None
@@ -61,10 +58,14 @@ class Poller:
         try:
             while not self._stopping.is_set() and now() < end_s:
                 link = self._connect()
+                if link and link.is_pushed:
+                    rate_hz = 0.0
+                    self._poll(link, min(now() + _LOOK_UP_S, end_s))
+                    continue
                 if rate_hz != self.receiver.rate_hz:
                     # At 1 Hz, starting on the second gives each second exactly one sample.
                     wait_s = -self._clock.utc_s() % 1 if self.receiver.rate_hz == 1 else 0
-                    end_s += 0 if rate_hz else wait_s
+                    end_s += 0 if rate_hz or link is None else wait_s
                     rate_hz, first_s, slot = self.receiver.rate_hz, now() + wait_s, 0
                 # Slots count from the first, so errors do not add up; a missed one stays missed.
                 missed = max(0, math.ceil((now() - first_s) * rate_hz - 0.5) - slot)
@@ -79,8 +80,18 @@ class Poller:
                     slot += 1
                     self._poll(link, first_s + slot / rate_hz)
                 self._watch_clock()
+            self._take_the_rest()
         finally:
             self._disconnect()
+
+    def _take_the_rest(self) -> None:
+        """What a receiver that sends unasked has sent by now."""
+        until_s = self._clock.steady_s() + _LOOK_UP_S
+        while (link := self._link) and link.is_pushed and self._clock.steady_s() < until_s:
+            before = dataclasses.replace(self.counts)
+            self._poll(link, 0)
+            if self.counts == before:
+                break
 
     def _poll(self, link: Link, next_poll_s: float) -> None:
         try:
@@ -90,15 +101,18 @@ class Poller:
             self._clock.wait(self._stopping, _REOPEN_S)
             return
         self._watch_clock()
-        self._answered.append(reading is not None)
-        if reading:
-            self._on_reading(reading)
-            self._board.observe(kinds.RECEIVER_ALARM, reading.reply.alarm)
+        now_s, rate_hz = self._clock.steady_s(), self.receiver.rate_hz
+        silent_s = 0.0 if reading else now_s - self._heard_s
+        is_missed = not reading and not (link.is_pushed and silent_s < 2 / rate_hz)
+        if reading or is_missed:
+            self._answered.append(not is_missed)
+            self._board.observe(kinds.NO_REPLY, is_missed, f"on {self.receiver.port}")
         self._board.observe(kinds.PORT_LOST, False)
-        self._board.observe(kinds.NO_REPLY, reading is None, f"on {self.receiver.port}")
         if reading:
-            self._heard_s = self._clock.steady_s()
-        elif self._clock.steady_s() - self._heard_s >= _SILENT_S:
+            self._heard_s = now_s
+            self._on_reading(reading)
+            self._board.observe(kinds.RECEIVER_ALARM, reading.alarm)
+        elif is_missed and link.can_wedge and silent_s >= _SILENT_S:
             self._disconnect()
 
     def _connect(self) -> Link | None:
@@ -110,13 +124,13 @@ class Poller:
         self._disconnect()
         number = receiver.usb_serial_number or self._serial_numbers.get(receiver.port, "")
         try:
-            self._port = ports.open_port(dataclasses.replace(receiver, usb_serial_number=number))
+            found = dataclasses.replace(receiver, usb_serial_number=number)
+            self._link = driver_of(receiver).link(found, self.counts, self._clock)
             if not number and "://" not in receiver.port:
                 self._serial_numbers[receiver.port] = ports.usb_serial_number(receiver.port)
         except ports.PORT_ERRORS as error:
             self._lose_port(error)
             return None
-        self._link = Link(self._port, receiver, self.counts, self._clock)
         self._opened_with, self._heard_s = settings, self._clock.steady_s()
         return self._link
 
@@ -127,9 +141,9 @@ class Poller:
         self._disconnect()  # at once, or a USB adapter comes back under another name
 
     def _disconnect(self) -> None:
-        port, self._port, self._link = self._port, None, None
-        if port is not None:
-            ports.close_port(port)
+        link, self._link = self._link, None
+        if link:
+            link.close()
 
     def _watch_clock(self) -> None:
         before_s = self._clock.steady_s()

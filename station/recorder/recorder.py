@@ -27,9 +27,8 @@ from station.clock import Clock
 from station.live import requests
 from station.live.folder_lock import FolderLock
 from station.live.status import Sample, Status, read_status, write_status
-from station.receivers import b150, ports
-from station.receivers.b150 import Receiver
-from station.receivers.link import Reading
+from station.receivers.link import Reading, check_port, in_effect
+from station.receivers.receiver import Receiver
 from station.recorder.chores import Chores
 from station.recorder.day_files import Entry
 from station.recorder.poller import Poller
@@ -84,6 +83,11 @@ class Recorder:
         self._watcher: WatcherLink | None = None
         self._board.use_limits(profile.alarms)
 
+    @property
+    def profile(self) -> Profile:
+        """As it is now, after any request to read it again."""
+        return self._profile
+
     def stop(self) -> None:
         """Ask it to finish. Safe from a signal handler or another thread."""
         self._stop_asked = True
@@ -92,7 +96,9 @@ class Recorder:
         """Record for that many seconds or until `stop`, and return the number of samples taken."""
         with ExitStack() as stack:
             if self._profile.simulated:
-                self._simulator_port = stack.enter_context(demonstration_port(self._folder))
+                self._simulator_port = stack.enter_context(
+                    demonstration_port(self._folder, self._profile)
+                )
             receiver = self._receiver(self._profile)
             self._folder.mkdir(parents=True, exist_ok=True)
             lock = FolderLock(self._folder)
@@ -127,9 +133,9 @@ class Recorder:
 
     def _receiver(self, profile: Profile) -> Receiver:
         port = self._simulator_port if profile.simulated else profile.receiver.port
-        ports.check_port_name(port)
         rate_hz = profile.receiver.fastest_hz if self._peaking else profile.receiver.rate_hz
-        return dataclasses.replace(profile.receiver, port=port, rate_hz=rate_hz)
+        check_port(receiver := dataclasses.replace(profile.receiver, port=port, rate_hz=rate_hz))
+        return in_effect(receiver)
 
     @property
     def _peaking(self) -> bool:
@@ -142,21 +148,20 @@ class Recorder:
             self._failure, self._problem = error, str(error)
 
     def _record(self, reading: Reading) -> None:
-        reply = reading.reply
-        day_log.refuse_mixing(self._folder, self._simulated, reply.simulated)
-        self._simulated = reply.simulated
-        profile = self._profile
+        day_log.refuse_mixing(self._folder, self._simulated, reading.simulated)
+        self._simulated, profile, counts = reading.simulated, self._profile, reading.counts
         if self._details[0] is not profile:
-            self._details = profile, profile.log_details(reply.simulated)
-        flags = Flag.ALARM if reply.alarm else Flag(0)
-        if reply.counts in (0, b150.MAX_COUNTS):
-            flags |= Flag.CONVERTER_END
-        level_db = profile.calibration.level_db(float(reply.counts))
-        self._last_sample = Sample(reading.time_s, reply.counts, level_db, int(flags))
-        row = day_log.row(reading.time_s, reply.counts, level_db, flags)
+            self._details = profile, profile.log_details(reading.simulated)
+        flags = Flag.ALARM if reading.alarm else Flag(0)
+        flags |= Flag.CONVERTER_END if reading.is_clipped else Flag(0)
+        level_db = (
+            reading.level_db if counts is None else profile.calibration.level_db(float(counts))
+        )
+        assert level_db is not None
+        self._last_sample = Sample(reading.time_s, counts, level_db, int(flags))
+        row = day_log.row(reading.time_s, counts, level_db, flags)
         self._writer.submit(Entry(reading.time_s, row, self._details[1]))
-        is_clipped = flags == Flag.CONVERTER_END
-        self._board.observe(kinds.CONVERTER_END, is_clipped, f"{reply.counts} counts")
+        self._board.observe(kinds.CONVERTER_END, flags == Flag.CONVERTER_END, f"{counts} counts")
 
     def _note_step(self, step_s: float) -> None:
         if self._details[0]:
@@ -266,6 +271,8 @@ class Recorder:
             dropped_rows=self._writer.dropped_rows,
             alarms=tuple(self._board.alarms()),
             problem=self._problem,
+            channel=profile.channel_name,
+            channels=tuple(each.name for each in profile.channels),
             clock_synchronised=self._chores.clock_synchronised,
             warnings=(*self._chores.warnings, *self._alerter.problems),
         )

@@ -10,9 +10,11 @@ from processing.formats.logs.calibration import Calibration
 from processing.geometry.link import Link
 from processing.geometry.look_angles import LookAngles, nominal_look_angles
 from processing.parameters import Parameter, SettingError, Settings
-from station.receivers.b150 import Receiver
+from station.receivers.link import driver_of, in_effect
+from station.receivers.receiver import Receiver
 from station.settings import folders
 from station.settings.alerts import Alerts
+from station.settings.channel import Channel, Signal, check_channel_name
 
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
 _FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
@@ -52,6 +54,16 @@ class Satellite(Settings):
     ).field("")
     catalogue_id: str = Parameter("Number or name in it", hint="as in 39215").field("")
     refraction: bool = Parameter("Add refraction", hint="to the elevation").field(False)
+    channel: str = Parameter(
+        "First channel's name", hint="if the station has others; by default its frequency"
+    ).field("")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        try:
+            check_channel_name(self.channel or "unnamed")
+        except SettingError as error:
+            raise SettingError("channel", error.complaint) from None
 
 
 @dataclass(frozen=True)
@@ -155,6 +167,8 @@ class Profile:
         alarms: Their limits.
         path: The file, from whose folder relative names start; None if built in.
         alerts: Who is told of a fault.
+        channels: Those besides the first, which the other sections describe.
+        signal: In a profile from `each_channel`, which of those it is.
     """
 
     site: Site
@@ -167,6 +181,44 @@ class Profile:
     alarms: AlarmLimits = dataclasses.field(default_factory=AlarmLimits)
     path: Path | None = dataclasses.field(default=None, compare=False)
     alerts: Alerts = dataclasses.field(default_factory=Alerts)
+    channels: tuple[Channel, ...] = ()
+    signal: Signal | None = None
+
+    def __post_init__(self) -> None:
+        names = [self.channel_name.lower(), *(each.name.lower() for each in self.channels)]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise SettingError("channels", f"must differ in name, and two are called {twice[0]}")
+        signals = [each.signal for each in self.channels]
+        beacons_ghz = [
+            s.frequency_ghz for s in (self.satellite, *(s for s in signals if not s.is_cross_polar))
+        ]
+        if lone := [s.name for s in signals if s.frequency_ghz not in beacons_ghz]:
+            raise SettingError("channels", f"lack a co-polar one at the frequency of {lone[0]}")
+
+    @property
+    def channel_name(self) -> str:
+        """Of the first channel; empty if it is the only one."""
+        if self.signal or not self.channels:
+            return self.signal.name if self.signal else ""
+        return self.satellite.channel or f"{self.satellite.frequency_ghz:.0f}GHz"
+
+    def each_channel(self) -> dict[str, Profile]:
+        """By name, the first first: a profile by which that channel is recorded as if alone."""
+        return {self.channel_name: self} | {own.name: self._of(own) for own in self.channels}
+
+    def _of(self, channel: Channel) -> Profile:
+        signal, mirror = channel.signal, self.mirror_folder
+        folders = (str(own / signal.name) if own else "" for own in (self.data_folder, mirror))
+        return dataclasses.replace(
+            self,
+            satellite=dataclasses.replace(self.satellite, frequency_ghz=signal.frequency_ghz),
+            receiver=channel.receiver,
+            calibration=channel.calibration,
+            recording=Recording(next(folders), next(folders)),
+            alerts=dataclasses.replace(self.alerts, heartbeat_url=""),
+            channels=(),
+            signal=signal,
+        )
 
     @property
     def data_folder(self) -> Path:
@@ -220,17 +272,22 @@ class Profile:
 
     def log_details(self, simulated: bool) -> dict[str, object]:
         """What the comments of a day log say about its source."""
-        return {
+        calibration, receiver = self.calibration, in_effect(self.receiver)
+        details: dict[str, object] = {
             "station": self.site.name,
             "satellite": self.satellite.name,
             "frequency_ghz": self.satellite.frequency_ghz,
-            "volts_ref": self.calibration.volts_ref,
-            "level_ref_db": self.calibration.level_ref_db,
-            "slope_db_per_v": self.calibration.slope_db_per_v,
-            **({"correction": self.calibration.correction} if self.calibration.corrects else {}),
-            "rate_hz": self.receiver.rate_hz,
-            "simulated": "yes" if simulated else "no",
         }
+        details |= {"channel": self.channel_name} if self.channel_name else {}
+        details |= {"polarisation": self.signal.polarisation} if self.signal else {}
+        if driver_of(receiver).gives_counts:
+            line = ("volts_ref", "level_ref_db", "slope_db_per_v")
+            details |= {name: getattr(calibration, name) for name in line}
+            details |= {"volts_span": "0 to 10"} if calibration.unipolar else {}
+            details |= {"correction": calibration.correction} if calibration.corrects else {}
+        else:
+            details["driver"] = receiver.driver
+        return details | {"rate_hz": receiver.rate_hz, "simulated": "yes" if simulated else "no"}
 
 
 def _is_far_from_geometry(profile: Profile) -> bool:

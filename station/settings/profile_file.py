@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import tomlkit
 from tomlkit.exceptions import ParseError, TOMLKitError
@@ -20,6 +20,7 @@ from processing.formats.text.atomic import write_atomically
 from processing.formats.text.source import read_text
 from processing.parameters import SettingError, Settings
 from station.settings import folders
+from station.settings.channel import Channel, Signal
 from station.settings.profile import SECTIONS, Profile, elevation_remark
 
 _FORMAT, _VERSION = "fadewatch-station", 1
@@ -45,13 +46,16 @@ def load_profile(path: str | PathLike[str] | None = None) -> Profile:
     sections: dict[str, Any] = {}
     section = ""
     try:
-        _refuse_unknown(values, SECTIONS)
+        _refuse_unknown(values, [*SECTIONS, "channels"])
         for section, kind in SECTIONS.items():
             sections[section] = _section(kind, values.get(section, {}))
+        section, listed = "channels", values.get("channels", [])
+        if not isinstance(listed, list):
+            raise SettingError("", "must be written [[channels]], once for each")
+        profile = Profile(**sections, path=path.absolute(), channels=tuple(map(_channel, listed)))
     except SettingError as error:
         cause = f"[{section}] {error}" if section else str(error)
         raise InputError(cause, path, _line_of(text, section, error.name)) from None
-    profile = Profile(**sections, path=path.absolute())
     if remark := elevation_remark(profile):
         warnings.warn(f"{path}: {remark}", stacklevel=1)  # from one place, so it is said once
     return profile
@@ -71,6 +75,11 @@ def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
         for key, value in dataclasses.asdict(getattr(profile, section)).items():
             if key not in table or table[key] != value:
                 table[key] = value
+    if tuple(map(_channel, document.unwrap().get("channels", []))) != profile.channels:
+        document.pop("channels", None)
+        for channel in profile.channels:
+            values = dataclasses.asdict(channel)
+            document.setdefault("channels", tomlkit.aot()).append(values.pop("signal") | values)
     path.parent.mkdir(parents=True, exist_ok=True)
     alerts = profile.alerts
     has_secret = any(each.secret and getattr(alerts, name) for name, _, each in alerts.parameters())
@@ -126,6 +135,15 @@ def _section(kind: type[Settings], values: object) -> Settings:
         if field.name not in values and field.default is dataclasses.MISSING:
             raise SettingError(field.name, "is missing")
     return kind(**values)
+
+
+def _channel(values: object) -> Channel:
+    if not isinstance(values, dict):
+        raise SettingError("", "must be tables of settings")
+    parts: dict[str, Any] = {
+        name: _section(SECTIONS[name], values.pop(name, {})) for name in ("receiver", "calibration")
+    }
+    return Channel(cast(Signal, _section(Signal, values)), **parts)
 
 
 def _refuse_unknown(values: Mapping[str, object], known: Collection[str]) -> None:

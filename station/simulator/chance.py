@@ -41,7 +41,7 @@ def wander(seed: int, subject: str, time_s: Floats, step_s: float) -> Floats:
     return curve
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 def _noise_block(seed: int, subject: str, block: int, corner_hz: float | None) -> Floats:
     white = generator(seed, subject, block).normal(size=_BLOCK_SAMPLES)
     if corner_hz is None:

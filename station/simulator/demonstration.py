@@ -11,11 +11,12 @@ from processing.formats.logs import day_log
 from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Progress, unwatched
-from station.receivers.b150 import Receiver
+from station.receivers.receiver import Receiver
 from station.settings import folders
 from station.settings.profile import SIMULATOR_PORT, Profile, Recording
 from station.settings.profile_file import load_profile, save_profile
 from station.simulator import air
+from station.simulator.channels import with_channels
 from station.simulator.logs import log_text, sample_times_s
 from station.simulator.moves import DEMONSTRATION_SKY, ephemeris_text, sky_of
 
@@ -30,7 +31,12 @@ def _profile_path() -> Path:
 def demonstration_profile() -> Profile:
     _write_ephemeris(time.time())
     if _profile_path().exists():
-        return load_profile(_profile_path())
+        profile = load_profile(_profile_path())
+        return (
+            profile
+            if profile.satellite.channel
+            else save_profile(with_channels(profile), _profile_path())
+        )
     usual = load_profile(resources.DEFAULT_STATION)
     profile = dataclasses.replace(
         usual,
@@ -39,7 +45,7 @@ def demonstration_profile() -> Profile:
         receiver=Receiver(port=SIMULATOR_PORT),
         recording=Recording(data_folder=logs_folder().name),
     )
-    return save_profile(profile, _profile_path())
+    return save_profile(with_channels(profile), _profile_path())
 
 
 def _write_ephemeris(now_s: float) -> None:
@@ -80,17 +86,18 @@ def write_history(
 
     No recorder may be running on a day that this writes to.
     """
-    folder = profile.data_folder
-    folder.mkdir(parents=True, exist_ok=True)
+    sky = sky_of(profile.data_folder)
     for done, ago in enumerate(days_ago):
         progress("Simulating history", done, len(days_ago))
-        midnight_s = (now_s // DAY_S - ago) * DAY_S
-        path = day_log.day_file(folder, day_of(midnight_s))
-        held = path.read_bytes() if path.exists() else b""
-        held = held[: held.rfind(b"\n") + 1]
-        last = day_log.parse_rows(held[-2000:]) if held else None
-        start_s = last.time_s[-1] + 0.5 if last else midnight_s
-        end_s = min(now_s, midnight_s + DAY_S)
-        if len(time_s := sample_times_s(start_s, end_s, 1.0)):
-            text = log_text(sky_of(folder).truth(time_s), profile, 1.0, new_file=not held)
-            write_atomically(path, held + text, durable=False)
+        midnight_s, truth = (now_s // DAY_S - ago) * DAY_S, None
+        for own in profile.each_channel().values():
+            own.data_folder.mkdir(parents=True, exist_ok=True)
+            path = day_log.day_file(own.data_folder, day_of(midnight_s))
+            held = path.read_bytes() if path.exists() else b""
+            held = held[: held.rfind(b"\n") + 1]
+            last = day_log.parse_rows(held[-2000:]) if held else None
+            start_s = last.time_s[-1] + 0.5 if last else midnight_s
+            if len(time_s := sample_times_s(start_s, min(now_s, midnight_s + DAY_S), 1.0)):
+                truth = truth if truth and truth.time_s[0] == time_s[0] else sky.truth(time_s)
+                text = log_text(sky, truth, own, 1.0, new_file=not held)
+                write_atomically(path, held + text, durable=False)

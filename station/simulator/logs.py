@@ -17,8 +17,10 @@ from processing.series import Flag, Floats, Series
 from processing.utc import DAY_S, day_of
 from processing.workers import Progress, unwatched
 from station.receivers import b150
+from station.receivers.receiver import Receiver
 from station.settings.profile import Profile
 from station.simulator.air import write_air
+from station.simulator.channels import channel_truth
 from station.simulator.moves import ephemeris_text
 from station.simulator.sky import CALIBRATION, Sky, Truth
 
@@ -45,10 +47,17 @@ def as_series(truth: Truth) -> Series:
     return Series(truth.time_s, truth.level_db, flags.astype(np.uint8))
 
 
-def log_text(truth: Truth, profile: Profile, rate_hz: float, *, new_file: bool = True) -> bytes:
-    details = dataclasses.replace(profile, calibration=CALIBRATION).log_details(simulated=True)
-    heading = day_log.heading(details | {"rate_hz": rate_hz}, new_file=new_file)
-    return heading + day_log.rows(as_series(truth), truth.counts)
+def log_text(
+    sky: Sky, truth: Truth, profile: Profile, rate_hz: float, *, new_file: bool = True
+) -> bytes:
+    """Of the profile's channel. The first is a B150's."""
+    level, counts = as_series(truth), truth.counts
+    if profile.signal:
+        level, counts = channel_truth(sky, profile.signal, truth).level, counts * np.nan
+    else:
+        profile = dataclasses.replace(profile, calibration=CALIBRATION, receiver=Receiver())
+    details = profile.log_details(simulated=True) | {"rate_hz": rate_hz}
+    return day_log.heading(details, new_file=new_file) + day_log.rows(level, counts)
 
 
 def write_simulated_logs(
@@ -60,7 +69,11 @@ def write_simulated_logs(
     rate_hz: float = 1.0,
     progress: Progress = unwatched,
 ) -> None:
-    """Day logs, with `soundings`, `radiometer` and their `truth` in folders beside them."""
+    """Day logs, with `soundings`, `radiometer` and their `truth` in folders beside them.
+
+    Any further channels of the profile get a subfolder each: a beacon that rain fades 3.1 times as
+    deeply, down to a noise floor 30 dB under clear sky; or the first one's cross-polar part.
+    """
     folder = Path(folder)
     if any(folder.glob(day_log.NAME_PATTERN)):
         day_log.refuse_mixing(folder, bool(day_log.holds_simulated(folder)), simulated=True)
@@ -75,7 +88,9 @@ def write_simulated_logs(
             if not len(time_s):
                 continue
             truth, day = sky.truth(time_s), day_of(midnight_s)
-            day_log.day_file(stage, day).write_bytes(log_text(truth, profile, rate_hz))
+            for name, own in profile.each_channel().items():
+                (channel := stage / name if own.signal else stage).mkdir(exist_ok=True)
+                day_log.day_file(channel, day).write_bytes(log_text(sky, truth, own, rate_hz))
             day_log.day_file(stage / "truth", day).write_bytes(_truth_text(truth, sky.seed))
         (stage / "ephemeris.csv").write_bytes(ephemeris_text(sky, start_s, end_s + 4 * DAY_S))
         write_air(sky, stage, start_s, end_s)

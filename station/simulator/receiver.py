@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from station.receivers import b150
+from station.receivers.receiver import ADDRESSES
 from station.simulator.sky import Sky
 
 _ANSWER_S = 0.025
@@ -42,6 +43,10 @@ class SimulatedB150:
         self._heard = rest[-len(self._request) :]
         return [burst for _ in asked for burst in self._answer()]
 
+    def unasked(self) -> Burst | None:
+        """It speaks only when asked."""
+        return None
+
     def _answer(self) -> list[Burst]:
         now_s = time.monotonic()
         pause_s = max(_ANSWER_S, self._ready_s - now_s)
@@ -63,7 +68,7 @@ class SimulatedB150:
             case "bad checksum":
                 return [Burst(pause_s, reply(self._address, counts ^ 0x100)[:-1] + good[-1:])]
             case "other address":
-                other = chance.choice([a for a in b150.ADDRESSES if a != self._address])
+                other = chance.choice([a for a in ADDRESSES if a != self._address])
                 return [Burst(pause_s, reply(other, chance.randrange(b150.MAX_COUNTS)) + good)]
             case "late":
                 return [Burst(_LATE_S, good)]

@@ -1,4 +1,4 @@
-"""Put the simulated B150 behind a real pseudo-terminal or a loopback socket."""
+"""Put a simulated receiver behind a real pseudo-terminal or a loopback socket."""
 
 from __future__ import annotations
 
@@ -11,11 +11,19 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
+
 from processing.errors import InputError
+from station.receivers.link import driver_of
+from station.settings.profile import Profile
+from station.simulator.channels import channel_truth
 from station.simulator.moves import sky_of
 from station.simulator.receiver import SimulatedB150
+from station.simulator.sky import Sky
+from station.simulator.text_receiver import SimulatedText
 
 _LOOK_UP_S = 0.2
+Simulated = SimulatedB150 | SimulatedText
 
 
 @contextmanager
@@ -31,7 +39,7 @@ def _serving(serve: Callable[[threading.Event], None]) -> Iterator[None]:
 
 
 def _converse(
-    receiver: SimulatedB150,
+    receiver: Simulated,
     descriptor: int,
     read: Callable[[], bytes],
     write: Callable[[bytes], object],
@@ -39,17 +47,19 @@ def _converse(
 ) -> None:
     """Answer until stopped, or until the other end hangs up."""
     while not stopping.is_set():
-        if select.select([descriptor], [], [], _LOOK_UP_S)[0]:
+        bursts = [burst] if (burst := receiver.unasked()) else []
+        if select.select([descriptor], [], [], 0 if bursts else _LOOK_UP_S)[0]:
             if not (data := read()):
                 return
-            for burst in receiver.hear(data):
-                if not stopping.wait(burst.pause_s):
-                    with suppress(BlockingIOError):  # nobody is reading
-                        write(burst.data)
+            bursts += receiver.hear(data)
+        for burst in bursts:
+            if not stopping.wait(burst.pause_s):
+                with suppress(BlockingIOError):  # nobody is reading
+                    write(burst.data)
 
 
 @contextmanager
-def on_pty(receiver: SimulatedB150) -> Iterator[str]:
+def on_pty(receiver: Simulated) -> Iterator[str]:
     """Serve for the length of the block, and give the device's name."""
     if sys.platform == "win32":
         raise InputError("Windows has no pseudo-terminals; use --tcp")
@@ -72,7 +82,7 @@ def on_pty(receiver: SimulatedB150) -> Iterator[str]:
 
 
 @contextmanager
-def on_socket(receiver: SimulatedB150, port: int = 0) -> Iterator[str]:
+def on_socket(receiver: Simulated, port: int = 0) -> Iterator[str]:
     """Serve one client at a time on this computer only, and give the URL. Port 0 takes any."""
 
     def talk(client: socket.socket, stopping: threading.Event) -> None:
@@ -90,9 +100,38 @@ def on_socket(receiver: SimulatedB150, port: int = 0) -> Iterator[str]:
         yield f"socket://127.0.0.1:{listener.getsockname()[1]}"
 
 
-def on_any_port(receiver: SimulatedB150) -> AbstractContextManager[str]:
+def on_any_port(receiver: Simulated) -> AbstractContextManager[str]:
     return on_socket(receiver) if sys.platform == "win32" else on_pty(receiver)
 
 
-def demonstration_port(folder: Path) -> AbstractContextManager[str]:
-    return on_any_port(SimulatedB150(lambda: sky_of(folder)))
+@contextmanager
+def by_udp(receiver: Simulated, port: int) -> Iterator[str]:
+    """Send to that port of this computer, and give the URL to record from."""
+
+    def serve(stopping: threading.Event) -> None:
+        while (burst := receiver.unasked()) and not stopping.wait(burst.pause_s):
+            sender.sendto(burst.data, ("127.0.0.1", port))
+
+    if not receiver.unasked():
+        raise InputError("--udp is for a receiver that sends unasked, such as --driver lbrx")
+    with socket.socket(type=socket.SOCK_DGRAM) as sender, _serving(serve):
+        yield f"udp://127.0.0.1:{port}"
+
+
+def simulated(profile: Profile, sky: Callable[[], Sky], fault_share: float = 0.0) -> Simulated:
+    """The receiver of the profile's channel."""
+
+    def level_db(time_s: float) -> float:
+        truth = sky().truth(np.array([time_s]))
+        if profile.signal:
+            return float(channel_truth(sky(), profile.signal, truth).level.values[0])
+        return float(truth.level_db[0])
+
+    if driver_of(profile.receiver).imitate:
+        return SimulatedText(profile.receiver, level_db)
+    return SimulatedB150(sky, profile.receiver.address, fault_share)
+
+
+def demonstration_port(folder: Path, profile: Profile) -> AbstractContextManager[str]:
+    first = folder.parent if profile.signal else folder
+    return on_any_port(simulated(profile, lambda: sky_of(first)))

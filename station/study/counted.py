@@ -33,6 +33,10 @@ class Counted:
         if not self.is_named and source.get("station") != self.profile.site.name:
             return None
         path, own_ghz = station_path(self.profile), source.get("frequency_ghz", "")
+        turned = (
+            c.signal.turned_deg for c in self.profile.channels if c.name == source.get("channel")
+        )
+        path = replace(path, tilt_deg=(path.tilt_deg + next(turned, 0) + 180) % 360 - 180)
         return replace(path, frequency_ghz=to_number(own_ghz)) if is_number(own_ghz) else path
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -22,7 +22,8 @@ from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
 from processing.campaign.run import Run
 from processing.figures import Page, Table
-from processing.formats import export_results, open_results
+from processing.formats import export_results
+from processing.formats.results.channels import has_channels, open_channels
 from processing.formats.results.days import Results
 from processing.formats.results.folder import is_result_folder
 from processing.reporting.files import write_report
@@ -30,6 +31,7 @@ from processing.reporting.statistics import EVENTS
 from processing.statistics import Statistics, campaign_statistics
 from processing.workers import Workers
 from station.study.counted import Counted
+from station.study.station_statistics import StationStatistics
 
 _EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
 _UNCOUNTED = "The statistics appear here once the open logs are counted."
@@ -42,7 +44,7 @@ _COUNTED_UNASKED_DAYS = 45
 class _Source:
     """A folder of results, or the open logs in the `state` that they were in."""
 
-    results: Callable[[], Results]
+    channels: Callable[[], Mapping[str, Results]]
     title: str
     state: object = None
 
@@ -55,7 +57,8 @@ class StatisticsTab(Tab):
         super().__init__(workspace)
         self._air, self._rain = air, rain
         self._source: _Source | None = None
-        self.statistics: Statistics | None = None
+        self.statistics: Statistics | None = None  # of the first channel
+        self._counted: dict[str, Statistics] = {}
         self.method, self.count = QComboBox(), QPushButton("Count the open logs")
         for name, title in TITLES.items():
             self.method.addItem(title, name)
@@ -90,7 +93,7 @@ class StatisticsTab(Tab):
     def use_results(self, folder: Path) -> None:
         self._forget("")
         self.ours.setChecked(False)
-        self._count(_Source(partial(open_results, folder), str(folder)))
+        self._count(_Source(partial(open_channels, folder), str(folder)))
 
     def use_gauge(self, path: Path | None) -> None:
         self._rain.use_gauge(path)
@@ -108,7 +111,9 @@ class StatisticsTab(Tab):
         if source := self._up_to_date():
             self._jobs.start(
                 "Writing the netCDF file",
-                lambda p: export_results(source.results(), out, overwrite=True, progress=p),
+                lambda p: export_results(
+                    next(iter(source.channels().values())), out, overwrite=True, progress=p
+                ),
                 lambda _: inform(self.window(), "Exported", f"The netCDF file is in {out}."),
             )
 
@@ -126,7 +131,7 @@ class StatisticsTab(Tab):
         return analysis and (analysis.campaign, events, recipe)
 
     def _forget(self, text: str) -> None:
-        self._source = self.statistics = None
+        self._source, self.statistics, self._counted = None, None, {}
         self._jobs.drop(_COUNTING)
         self.message.clear()
         self.pages.show_text(text)
@@ -137,7 +142,7 @@ class StatisticsTab(Tab):
         self.ours.hide()
 
     def _turn_to_gauge(self) -> None:
-        if self.statistics:
+        if "" in self._counted:
             self.pages.turn_to(EVENTS)  # where the gauge is drawn
 
     def _compute(self) -> None:
@@ -149,7 +154,7 @@ class StatisticsTab(Tab):
             self.message.setText(source.title)
         elif source is None and (nightly := self._nightly_results()):
             self._count(
-                _Source(partial(open_results, nightly), f"Last night's results, in {nightly}")
+                _Source(partial(open_channels, nightly), f"Last night's results, in {nightly}")
             )
         elif (name := self.method.currentData()) not in self._workspace.methods:
             self._forget(f"First set up the {TITLES[name]} tab.")
@@ -163,7 +168,9 @@ class StatisticsTab(Tab):
     def _nightly_results(self) -> Path | None:
         profile, campaign = self._air.site.station, self._workspace.campaign
         is_ours = campaign and campaign.files[0].report.path.parent == profile.data_folder
-        is_kept = profile.recording.nightly and is_result_folder(profile.results_folder())
+        is_kept = profile.recording.nightly and any(
+            has(profile.results_folder()) for has in (is_result_folder, has_channels)
+        )
         return profile.results_folder() if is_ours and is_kept else None
 
     def _open_logs(self) -> _Source | None:
@@ -173,25 +180,35 @@ class StatisticsTab(Tab):
             inform(self.window(), "Statistics", text)
             return None
         title = f"The open logs, by the {TITLES[name].lower()} method"
-        return _Source(partial(Run, analysis, self._workspace.recipe(name)), title, self._state())
+        recipe = self._workspace.recipe(name)
+        return _Source(lambda: {"": Run(analysis, recipe)}, title, self._state())
 
     def _count_logs(self) -> None:
         if source := self._open_logs():
             self._forget(_UNCOUNTED)
             self._count(source)
 
-    def _counter(self, source: _Source, *span_s: float) -> Callable[[Workers], Counted]:
+    def _counter(self, source: _Source, *span_s: float) -> Callable[[Workers], StationStatistics]:
         """What is on show is not counted again, unless the snow's part in it has changed."""
-        known, with_snow = self.statistics, self.snow.isChecked()
-        if span_s or source is not self._source or (known and known.with_snow != with_snow):
-            known = None
+        known, with_snow = self._counted, self.snow.isChecked()
+        if (
+            span_s
+            or source is not self._source
+            or any(s.with_snow != with_snow for s in known.values())
+        ):
+            known = {}
         is_named = self._air.site.is_known if source.state else self.ours.isChecked()
         beside = self._air.profile, is_named, self._rain.gauge
 
-        def count(crew: Workers) -> Counted:
+        def count(crew: Workers) -> StationStatistics:
             options: dict[str, Any] = {"with_snow": with_snow, "workers": crew}
-            statistics = known or campaign_statistics(source.results(), *span_s, **options)
-            return Counted(statistics, *beside)
+            each = known or {
+                n: campaign_statistics(own, *span_s, **options)
+                for n, own in source.channels().items()
+            }
+            return StationStatistics.of(
+                {name: Counted(own, *beside) for name, own in each.items()}, crew
+            )
 
         return count
 
@@ -202,15 +219,18 @@ class StatisticsTab(Tab):
         is_stale = source.state and source.state != self._state()
         self.message.setText(_STALE if is_stale else source.title)
 
-        def work(crew: Workers) -> tuple[Counted, list[Page]]:
-            *pages, events = (counted := count(crew)).pages
+        def work(crew: Workers) -> tuple[StationStatistics, list[Page]]:
+            *pages, events = (station := count(crew)).pages
+            counted = station.first
             lines = [events.text + (" Double-click an event to go to it." if events.tables else "")]
             lines += [f"! {text}." for text in (counted.gauge.warnings if counted.gauge else ())]
-            return counted, [*pages, replace(events, text="\n".join(lines))]
+            return station, [*pages, replace(events, text="\n".join(lines))]
 
-        def show(result: tuple[Counted, list[Page]]) -> None:
+        def show(result: tuple[StationStatistics, list[Page]]) -> None:
             if source is self._source:
-                counted, pages = result
+                station, pages = result
+                self._counted = {name: own.statistics for name, own in station.channels.items()}
+                counted = station.first
                 self.statistics, details = counted.statistics, counted.statistics.results.source
                 name = counted.profile.site.name
                 self.ours.setText(f"They are from {name.replace('&', '&&')}")
@@ -224,9 +244,10 @@ class StatisticsTab(Tab):
         self._jobs.spread(_COUNTING, work, show, failed)
 
     def _jump(self, table: Table, row: int) -> None:
-        if table.title != EVENTS or not self.statistics:
+        name, _, title = table.title.rpartition(": ")
+        if title != EVENTS or name not in self._counted:
             return
-        event, campaign = self.statistics.events[row], self._workspace.campaign
+        event, campaign = self._counted[name].events[row], self._workspace.campaign
         if campaign and campaign.spans(event.start_s, event.end_s):
             self.event_chosen.emit(event.start_s, event.end_s)
         for chart in self.pages.page.charts:

@@ -13,6 +13,7 @@ from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic.reference import clear_minutes, doubt
 from processing.campaign.analysis import CONTEXT_S, Analysis
 from processing.campaign.doubts import DayToCheck
+from processing.campaign.floors import with_floors
 from processing.events import FADES
 from processing.series import Flag
 from processing.workers import Workers
@@ -68,6 +69,7 @@ class Method(ABC):
             events = analysis.events(start_s - CONTEXT_S, end_s + CONTEXT_S)
             clear_air = clear_air.outside([event for event in events if event.kind in FADES])
         result = self._attenuation(analysis, start_s, end_s, clear_air)
+        result = with_floors(result, analysis, start_s, end_s)
         if self.leans_on_clear_sky and analysis.settings.find_events:
             result = _doubted(result, analysis, start_s, end_s)
         if clear_air is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TypeVar
 
@@ -13,7 +13,7 @@ from processing.parameters import Parameter, SettingError, Settings
 from processing.series import Floats
 
 _ZERO_VOLTS_COUNTS = 2048
-_VOLTS_PER_COUNT = 20 / 4094
+_VOLTS_PER_COUNT, _UNIPOLAR_VOLTS_PER_COUNT = 20 / 4094, 10 / 4095
 _NUMBER = r"[-+]?[0-9]{1,3}(?:[.,][0-9]+)?"
 Value = TypeVar("Value", float, Floats)
 
@@ -22,9 +22,11 @@ def counts_to_volts(counts: Value) -> Value:
     return (counts - _ZERO_VOLTS_COUNTS) * _VOLTS_PER_COUNT
 
 
-def centring_volts(present_db: float, floor_db: float, slope_db_per_v: float) -> float:
+def centring_volts(
+    present_db: float, floor_db: float, slope_db_per_v: float, unipolar: bool = False
+) -> float:
     """Vc: what to set the present level to, for the floor to lie at the converter's bottom."""
-    return (present_db - floor_db) / slope_db_per_v - 9.999
+    return (present_db - floor_db) / slope_db_per_v - (0 if unipolar else 9.999)
 
 
 def spino_correction(calibrated_db: float) -> str:
@@ -65,6 +67,9 @@ class Calibration(Settings):
         "Correction table",
         hint="pairs of reading:true level in dB, such as -103:-105 -80:-81 -66:-66",
     ).field("")
+    unipolar: bool = Parameter(
+        "Spans 0 to 10 V", hint="as units that emulate the B150 do, and not −10 to +10 V"
+    ).field(False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -75,11 +80,21 @@ class Calibration(Settings):
         pair = f"{self.volts_ref:g} V = {self.level_ref_db:g} dB, {self.slope_db_per_v:g} dB/V"
         return f"{pair}, corrected by {self.correction}" if self.corrects else pair
 
+    def volts(self, counts: Value) -> Value:
+        """What the converter saw."""
+        return counts * _UNIPOLAR_VOLTS_PER_COUNT if self.unipolar else counts_to_volts(counts)
+
+    def bipolar(self) -> Calibration:
+        """One that gives the same levels, stated for a converter from −10 to +10 V."""
+        if not self.unipolar:
+            return self
+        middle_db = replace(self, corrects=False).level_db(float(_ZERO_VOLTS_COUNTS))
+        slope = self.slope_db_per_v * _UNIPOLAR_VOLTS_PER_COUNT / _VOLTS_PER_COUNT
+        return Calibration(0.0, middle_db, slope, self.corrects, self.correction)
+
     def level_db(self, counts: Value) -> Value:
         """Beyond the correction table, its nearest offset holds."""
-        read_db = self.level_ref_db + self.slope_db_per_v * (
-            counts_to_volts(counts) - self.volts_ref
-        )
+        read_db = self.level_ref_db + self.slope_db_per_v * (self.volts(counts) - self.volts_ref)
         if not self.corrects:
             return read_db
         readings_db, true_db = _table(self.correction)
@@ -89,4 +104,6 @@ class Calibration(Settings):
     def counts(self, level_db: Floats) -> Floats:
         """The inverse of `level_db` with no correction, neither rounded nor limited in range."""
         volts = self.volts_ref + (level_db - self.level_ref_db) / self.slope_db_per_v
+        if self.unipolar:
+            return volts / _UNIPOLAR_VOLTS_PER_COUNT
         return _ZERO_VOLTS_COUNTS + volts / _VOLTS_PER_COUNT

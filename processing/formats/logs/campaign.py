@@ -41,6 +41,7 @@ class Campaign(Samples):
         files: Each with its `report`, `sha256`, `start_s` and `end_s`, in time order.
         warnings: All that was assumed or left out.
         overlapping_rows: Rows left out because another file has their time.
+        stated: Details of the source that the user gave, such as `channel` and `frequency_ghz`.
     """
 
     def __init__(self, options: ReadOptions) -> None:
@@ -48,6 +49,7 @@ class Campaign(Samples):
         self.files: list[LogFile] = []
         self.warnings: list[str] = []
         self.overlapping_rows = 0
+        self.stated: dict[str, str] = {}
         self._fill, self._index = Fill(), Index(options)
         self._cache: dict[_Key, Log] = {}
         self._held: dict[_Key, Log] = {}  # stretches of long files, in a part of a campaign
@@ -114,7 +116,7 @@ class Campaign(Samples):
         }
         pilot = {"pilot_subtracted": self.options.pilot} if self.options.pilot else {}
         simulated = any(file.report.simulated for file in self.files)
-        return agreed | pilot | {"simulated": "yes" if simulated else "no"}
+        return agreed | pilot | self.stated | {"simulated": "yes" if simulated else "no"}
 
     def provenance(self) -> dict[str, Any]:
         """For the summary: each file with its SHA-256, the reading options and the fill values."""

@@ -32,8 +32,9 @@ def heading(details: Mapping[str, object], *, new_file: bool) -> bytes:
     return (marks.DAY_LOG.heading(details) + (COLUMNS if new_file else "")).encode()
 
 
-def row(time_s: float, counts: int, level_db: float, flags: int) -> bytes:
-    return f"{iso(time_s)},{counts},{level_db:.{DECIMALS}f},{flag_letters(flags)}\n".encode()
+def row(time_s: float, counts: int | None, level_db: float, flags: int) -> bytes:
+    raw = "" if counts is None else counts
+    return f"{iso(time_s)},{raw},{level_db:.{DECIMALS}f},{flag_letters(flags)}\n".encode()
 
 
 def rows(level: Series, counts: Floats, decimals: int = DECIMALS) -> bytes:

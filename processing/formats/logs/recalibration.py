@@ -89,7 +89,7 @@ def _recalibration(cells: Mapping[str, str]) -> Recalibration:
 def add_recalibration(folder: Path, new: Recalibration) -> Path:
     lines = [marks.RECALIBRATIONS.heading() + ",".join(_COLUMNS)]
     for each in (*read_recalibrations(folder), new):
-        *numbers, corrects, table = astuple(each.calibration)
+        *numbers, corrects, table, _ = astuple(each.calibration.bipolar())
         correction = text_cell(table) if corrects else ""
         cells = iso(each.start_s), iso(each.end_s), *map(repr, numbers), correction
         lines.append(",".join(cells))

@@ -125,6 +125,8 @@ def open_results(path: str | PathLike[str]) -> ResultFolder:
             if path.is_dir()
             else "there is no such folder"
         )
+        if inner := sorted(own.parent.name for own in path.glob(f"*/{marks.ATTENUATION.name}")):
+            cause = f"it holds folders of results; name one of them, such as {inner[0]}"
         raise InputError(cause, path)
     summary = read_summary(path / SUMMARY) if (path / SUMMARY).exists() else {}
     try:

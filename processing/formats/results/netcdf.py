@@ -20,7 +20,7 @@ _NAMES = {
     "total_db": "total attenuation",
     "counts": "receiver output",
 }
-_MEANINGS = "receiver_alarm converter_end inside_event invalid reference_extrapolated"
+_MEANINGS = "receiver_alarm converter_end inside_event invalid reference_extrapolated noise_floor"
 _MOST_SAMPLES = 10_000_000  # it is built in memory
 _DETAILS = ("station", "satellite", "frequency_ghz", "pilot_subtracted", "simulated")
 Part = tuple[Series, Mapping[str, Floats]]
