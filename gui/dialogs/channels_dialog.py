@@ -34,7 +34,11 @@ class _Page(QWidget):
         super().__init__()
         self.signal, self.receiver = SettingsForm(channel.signal), ReceiverForm(channel.receiver)
         self.calibration, row = SettingsForm(channel.calibration), QHBoxLayout(self)
-        forms = {"Signal": self.signal, "Receiver": self.receiver, "Calibration": self.calibration}
+        forms: dict[str, QWidget] = {
+            "Signal": self.signal,
+            "Receiver": self.receiver,
+            "Calibration": self.calibration,
+        }
         for title, form in forms.items():
             QVBoxLayout(box := QGroupBox(title)).addWidget(form)
             row.addWidget(box)

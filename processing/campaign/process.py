@@ -20,6 +20,7 @@ from processing.campaign.recipe import Recipe
 from processing.campaign.run import ComputedDay, Run
 from processing.campaign.totals import RunTotals
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
+from processing.formats.results.channels import CHANNELS, COMMAND, write_command
 from processing.formats.results.days import COLUMNS, STATES, decimals
 from processing.formats.results.event_file import format_events
 from processing.formats.results.folder import EVENTS, SUMMARY, SUMMARY_FORMAT
@@ -66,7 +67,7 @@ def write_results(
     earlier: Ledger,
     command: Mapping[str, object] | None = None,
 ) -> None:
-    """The `command` goes into the summary, to be repeated."""
+    """The `command` is kept beside them, to be repeated."""
     if not (spans := run.analysis.campaign.spans(*span_s)):
         raise run.analysis.campaign.nothing_between()
     details = run.source | {"method": run.recipe.method.name}
@@ -78,11 +79,13 @@ def write_results(
         list(run.each_day(write, *span_s, workers))
         (stage / EVENTS).write_bytes(format_events(run.events))
         (stage / _FITS).write_bytes(_format_fits(details, run.fits))
-        (stage / SUMMARY).write_bytes(
-            (json.dumps(run.summary | {"command": command}, indent=2) + "\n").encode()
-        )
+        (stage / SUMMARY).write_bytes((json.dumps(run.summary, indent=2) + "\n").encode())
         books.write(stage)
+        if command:
+            write_command(stage, command)
         run.totals.warnings += _set_aside_leftovers(out, stage, set(map(str, run.kept)))
+    for name in (CHANNELS, *([] if command else [COMMAND])):  # of an earlier run
+        (out / name).unlink(missing_ok=True)
 
 
 def _write_day(

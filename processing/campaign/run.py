@@ -30,7 +30,7 @@ from processing.workers import Workers
 from resources import VERSION
 
 T = TypeVar("T")
-_MANY_BATCHES = 4
+_MANY_BATCHES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,8 @@ class Run(Results):
             (analysis.part(*_reach_s(days)), recipe.part(*_reach_s(days)), days, function)
             for days in batches
         )
-        for batch in workers.map("Processing", _compute, jobs, len(batches), _MANY_BATCHES):
+        many = _MANY_BATCHES + bool(self.kept)  # one more day touches three batches, but barely
+        for batch in workers.map("Processing", _compute, jobs, len(batches), many):
             for tally, result in batch:
                 tallies.append(tally)
                 yield tally.day, result

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.beacon.attenuation import event_rows, inside
 from processing.beacon.automatic.overrule import Found
 from processing.campaign.analysis import Analysis
 from processing.events import FADES, UNUSABLE, Event, EventKind, Origin
@@ -16,7 +17,7 @@ from processing.workers import Workers
 
 _PLAIN_DB = 1.0  # a fade that is to be missed in another channel must be due to be this deep there
 _MISSED_SHARE = 0.2
-_WIDER_S, _BESIDE_S = 300.0, 1800.0
+_MISSED_MINUTES, _BESIDE_S, _LAG_S = 3, 1800.0, 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ def sharing_events(
     }
     shared = {}
     for own in every:
-        real = [(each.name, f) for each in every for f in each.fades if f not in denied[each.name]]
+        real = [(each, f) for each in every for f in each.fades if f not in denied[each.name]]
         events = [*_common_rain(own, real)]
         for fade, other in denied[own.name].items():
             events += _equipment(own, fade, f"no fade in {other}")
@@ -74,51 +75,46 @@ def _denies(other: _Seen, own: _Seen, fade: Event) -> bool:
     span_s = fade.start_s, fade.end_s
     if other.found.depth_db(*span_s) >= _MISSED_SHARE * due_db:
         return False
-    # Its search may have missed the fade, or taken it for steps. So its level must be flat, too.
+    # Its search may have missed the fade, or taken it for steps. So its level must not follow.
     if any(
         e.kind in UNUSABLE and e.overlaps(*span_s) and e.note != "glitch"
         for e in other.found.events
     ):
         return False
-    theirs, ours = (
-        each.analysis.minutes(fade.start_s - _BESIDE_S, fade.end_s + _BESIDE_S)
-        for each in (other, own)
-    )
-    rows = slice(*np.searchsorted(own.found.wet_s, span_s))
-    deep_s = own.found.wet_s[rows][own.found.wet_db[rows] > depth_db / 2]
-    near = (theirs.time_s > span_s[0] - _BESIDE_S) & (theirs.time_s < span_s[1] + _BESIDE_S)
-    time_s, level_db = theirs.time_s[near], theirs.level_db[near]
-    beside = (time_s < span_s[0]) | (time_s > span_s[1])
-    if beside.sum() < 2 or not len(deep_s):
+    if any(e.overlaps(*span_s) and e.origin is Origin.OPERATOR for e in other.fades):
         return False
-    apart_s = np.abs(time_s[np.searchsorted(time_s, deep_s).clip(max=len(time_s) - 1)] - deep_s)
-    if np.median(apart_s) > 2 * usual_step_s(ours.time_s):
+    around_s = fade.start_s - _BESIDE_S, fade.end_s + _BESIDE_S
+    theirs, ours = (each.analysis.minutes(*around_s) for each in (other, own))
+    time_s = ours.time_s[slice(*np.searchsorted(ours.time_s, around_s))]
+    seen = np.diff(np.searchsorted(theirs.time_s, around_s))[0] * usual_step_s(theirs.time_s)
+    if len(time_s) < 4 or not seen > 0.8 * len(time_s) * usual_step_s(ours.time_s):
         return False
-    drop_db = np.interp(deep_s, time_s[beside], level_db[beside]) - np.interp(
-        deep_s, time_s, level_db
+    # Changes over some minutes leave out the slow swing that each channel has of its own.
+    our_db, their_db = (
+        np.interp(time_s + _LAG_S, m.time_s, m.level_db) - np.interp(time_s, m.time_s, m.level_db)
+        for m in (ours, theirs)
     )
-    is_rain_there = any(e.overlaps(*span_s) and e.origin is Origin.OPERATOR for e in other.fades)
-    return bool(np.median(drop_db) < _MISSED_SHARE * due_db) and not is_rain_there
+    our_db -= our_db.mean()
+    return bool(our_db @ their_db < _MISSED_SHARE * due_db / min(depth_db, 10) * (our_db @ our_db))
 
 
-def _common_rain(own: _Seen, real: Sequence[tuple[str, Event]]) -> Iterator[Event]:
-    """The fades of all channels together, where they reach further than this one's own."""
-    mine = [fade for name, fade in real if name == own.name]
+def _common_rain(own: _Seen, real: Sequence[tuple[_Seen, Event]]) -> Iterator[Event]:
+    """The fades of all channels as one, where another saw rain that this one took for clear sky.
+
+    A fade is not widened for less, since a longer one is bridged less well.
+    """
+    mine = [fade for seen, fade in real if seen is own]
     for whole in Found.joined([Found(tuple(fade for _, fade in real))]).events:
-        ends_s = whole.start_s + _WIDER_S, whole.end_s - _WIDER_S
-        if any(
-            f.start_s <= ends_s[0]
-            and f.end_s >= ends_s[1]
-            and f.overlaps(whole.start_s, whole.end_s)
-            for f in mine
-        ):
-            continue
-        names = {
-            name for name, f in real if name != own.name and f.overlaps(whole.start_s, whole.end_s)
-        }
-        yield replace(
-            whole, origin=Origin.AUTO, note=f"as in {', '.join(sorted(names))}", peak_db=None
-        )
+        names = set()
+        for seen, fade in real:
+            if seen is not own and fade.overlaps(whole.start_s, whole.end_s):
+                wet_s = seen.found.wet_s[event_rows(seen.found.wet_s, fade)]
+                near = [each for each in mine if each.overlaps(fade.start_s, fade.end_s)]
+                if not near or np.sum(~inside(wet_s, near, FADES)) >= _MISSED_MINUTES:
+                    names.add(seen.name)
+        if names:
+            note = f"as in {', '.join(sorted(names))}"
+            yield replace(whole, origin=Origin.AUTO, note=note, peak_db=None)
 
 
 def _equipment(own: _Seen, fade: Event, note: str) -> list[Event]:

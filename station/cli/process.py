@@ -12,8 +12,8 @@ from processing.campaign.ledger import Ledger
 from processing.campaign.process import write_results
 from processing.campaign.run import Run
 from processing.errors import InputError
-from processing.formats.results.channels import CHANNELS, has_channels, write_channels
-from processing.formats.results.folder import SUMMARY, read_summary
+from processing.formats.results.channels import COMMAND, write_channels, write_command
+from processing.formats.results.folder import read_summary
 from processing.formats.text.atomic import finish_staged
 from station.cli import log_options, methods, options
 from station.cli.terminal import warn
@@ -65,14 +65,13 @@ def parse(arguments: Sequence[str], folder: Path) -> argparse.Namespace:
 def kept_command(out: Path) -> argparse.Namespace | None:
     """That which made the results in `out`, as an update of them."""
     finish_staged(out)
-    path = out / (CHANNELS if has_channels(out) else SUMMARY)
-    command = read_summary(path).get("command") if path.exists() else None
-    if not command:
+    if not (path := out / COMMAND).exists():
         return None
+    command = read_summary(path)
     try:
         parsed = parse([str(each) for each in command["arguments"]], Path(command["folder"]))
     except (KeyError, TypeError, ValueError):
-        raise InputError('its "command" is not as process writes it', path) from None
+        raise InputError("this is not as process writes it", path) from None
     parsed.out, parsed.update = out, True
     return parsed
 
@@ -113,7 +112,6 @@ def run_process(parsed: argparse.Namespace) -> None:
     with methods.opened_with_recipe(parsed, log_options.Opening(earlier.logs)) as (logs, recipe):
         run = Run(logs.analysis, recipe)
         write_results(run, parsed.out, (logs.start_s, logs.end_s), logs.workers, earlier, command)
-    (parsed.out / CHANNELS).unlink(missing_ok=True)
     _tell(run, parsed.out, parsed.update)
 
 
@@ -149,7 +147,8 @@ def _process_channels(
         runs = runs_together(opened, span_s, workers)
         for name, run in runs.items():
             write_results(run, parsed.out / name, span_s, workers, ledgers[name])
-        write_channels(parsed.out, list(runs), command)
+        write_channels(parsed.out, list(runs))
+        write_command(parsed.out, command)
     for name, run in runs.items():
         _tell(run, parsed.out / name, parsed.update, f"{name}: ")
 

@@ -9,7 +9,9 @@ from processing.formats.logs.calibration import Calibration
 from processing.parameters import Parameter, SettingError, Settings
 from station.receivers.receiver import Receiver
 
-_TAKEN = re.compile(r"commands|earlier|truth|statistics|attenuation|minutes|scintillation|nul|con")
+_TAKEN = re.compile(
+    r"commands|kept|earlier|truth|statistics|attenuation|minutes|scintillation|nul|con"
+)
 
 
 def check_channel_name(name: str) -> None:

@@ -189,9 +189,8 @@ class Profile:
         if twice := [name for name in names if names.count(name) > 1]:
             raise SettingError("channels", f"must differ in name, and two are called {twice[0]}")
         signals = [each.signal for each in self.channels]
-        beacons_ghz = [
-            s.frequency_ghz for s in (self.satellite, *(s for s in signals if not s.is_cross_polar))
-        ]
+        beacons_ghz = [s.frequency_ghz for s in signals if not s.is_cross_polar]
+        beacons_ghz.append(self.satellite.frequency_ghz)
         if lone := [s.name for s in signals if s.frequency_ghz not in beacons_ghz]:
             raise SettingError("channels", f"lack a co-polar one at the frequency of {lone[0]}")
 

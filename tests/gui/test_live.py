@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMessageBox
 from gui.analysis.tabs.nudge_dialog import NudgeDialog
 from gui.dialogs.alerts_dialog import AlertsDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
+from gui.dialogs.channels_dialog import ChannelsDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
 from gui.dialogs.station_dialog import StationDialog
 from gui.live.peaking_dialog import PeakingDialog
@@ -154,6 +155,12 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     qtbot.waitUntil(lambda: window.analysis.automatic.result is not None, timeout=2 * WAIT_MS)
     assert len(window.workspace.campaign.days) == 15
     assert window.analysis.days.badge.isVisible()
+    window.turn_to("Channels")
+    titles = window.analysis.channels.pages.titles
+    qtbot.waitUntil(
+        lambda: bool(titles.findItems("Scaling, Q over Ka", Qt.MatchFlag.MatchExactly)),
+        timeout=2 * WAIT_MS,
+    )
 
     choose(window.station_menu, "Connect a receiver")
     dialog = shown(qtbot, window, ConnectionDialog)
@@ -309,3 +316,28 @@ def test_alerts_are_set_up_and_tried_in_their_dialog(console, profile, qtbot):
         [post["event"] for post in hook.posts],
         load_profile(profile.path).alerts.webhook_url,
     ) == (["test"], hook.url)
+
+
+def test_a_channel_is_added_shown_live_and_alarmed_by_its_name(console, profile, qtbot, tmp_path):
+    window = console(profile)
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    (tmp_path / "second").mkdir()
+    with ScriptedB150("pty", tmp_path / "second", lambda number: [reply(2048 + 307)]) as second:
+        choose(window.station_menu, "Channels")
+        dialog = shown(qtbot, window, ChannelsDialog)
+        dialog.add.click()
+        page = dialog.pages.currentWidget()
+        page.signal.editors["name"].setText("Q")
+        page.signal.editors["frequency_ghz"].setValue(39.402)
+        assert not page.receiver.editors["pattern"].isVisible()
+        page.receiver.editors["port"].setText(second.port)
+        dialog.confirm.click()
+        reads(qtbot, window.strip.others, "Q −75.00 dB")
+        qtbot.waitUntil(
+            lambda: "-75.00" in window.live.strip.others["Q"].describe(time.time() - 2),
+            timeout=WAIT_MS,
+        )
+    reads(qtbot, window.strip.cause, "Q: Port lost")
+    assert window.strip.level.text() == "−78.00 dB"
+    window.live.alarms.acknowledge_all.click()
+    qtbot.waitUntil(lambda: window.station.alarms[0].state == "acknowledged", timeout=WAIT_MS)

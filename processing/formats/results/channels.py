@@ -1,4 +1,4 @@
-"""`channels.json`: a folder that holds a folder of results for each of a station's channels."""
+"""What lies beside results: the list of channels, each in a subfolder, and the command."""
 
 from __future__ import annotations
 
@@ -10,12 +10,20 @@ from processing.errors import InputError
 from processing.formats.results.folder import ResultFolder, open_results, read_summary
 from processing.formats.text.atomic import write_atomically
 
-CHANNELS = "channels.json"
+CHANNELS, COMMAND = "channels.json", "command.json"
 
 
-def write_channels(out: Path, names: Sequence[str], command: Mapping[str, object] | None) -> None:
-    content = {"format": "fadewatch-channels", "version": 1, "channels": names, "command": command}
-    write_atomically(out / CHANNELS, json.dumps(content, indent=2).encode())
+def write_channels(out: Path, names: Sequence[str]) -> None:
+    _write(out / CHANNELS, {"channels": names})
+
+
+def write_command(out: Path, command: Mapping[str, object]) -> None:
+    _write(out / COMMAND, command)
+
+
+def _write(path: Path, content: Mapping[str, object]) -> None:
+    mark = {"format": f"fadewatch-{path.stem}", "version": 1}
+    write_atomically(path, json.dumps({**mark, **content}, indent=2).encode())
 
 
 def has_channels(folder: Path) -> bool:

@@ -43,7 +43,7 @@ _HEADER = re.compile(r"time\W{0,2}_?utc", re.IGNORECASE)
 _CLOCK = re.compile(r"[T ]\d\d?([:.])\d\d\1\d\d")
 _SUMMARY_TYPES: dict[str, Any] = {
     "version": int | float,
-    **dict.fromkeys(("source", "parameters", "command"), dict),
+    **dict.fromkeys(("source", "parameters"), dict),
     **dict.fromkeys(("inputs", "warnings", "days_to_check", "rain_seen_by", "understood"), list),
 }
 _LARGEST_DB = 10 * MAX_LEVEL_DB

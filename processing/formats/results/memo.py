@@ -21,7 +21,7 @@ import numpy as np
 
 from resources import VERSION
 
-FOLDER = ".kept"
+FOLDER = "kept"
 _MOST_BYTES = 256 << 20
 _PLAIN = frozenset({str, int, float, bool, type(None)})
 _SIMPLE: dict[str, Any] = {"tuple": tuple, "dict": dict, "date": date.fromordinal, "path": Path}

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _PAUSES_S = (0.01, 0.03, 0.1, 0.3, 1.0) if sys.platform == "win32" else ()
-_STAGE, _IN_USE, _READY = "unfinished", ".in-use", ".ready"
+_STAGE, _FILES, _IN_USE, _READY = "unfinished", "files", ".in-use", ".ready"
 
 
 def _temporary_name(name: str) -> str:
@@ -68,10 +68,10 @@ def staged(folder: Path) -> Iterator[Path]:
     lock = filelock.FileLock(stage / _IN_USE)
     try:
         try:
-            stage.mkdir(parents=True)
+            (stage / _FILES).mkdir(parents=True)
             with suppress(NotImplementedError):  # a share without locks
                 lock.acquire()
-            yield stage
+            yield stage / _FILES
             (stage / _READY).touch()
         except OSError as error:
             if error.filename is None or stage.name in str(error.filename):
@@ -107,9 +107,9 @@ def finish_staged(folder: Path) -> None:
 
 def _move_out(stage: Path) -> None:
     """Deepest first, so that a summary at the top appears only after what it describes."""
-    files = [p for p in stage.rglob("*") if p.is_file() and p.name not in (_IN_USE, _READY)]
+    files = [path for path in (stage / _FILES).rglob("*") if path.is_file()]
     for path in sorted(files, key=lambda path: (-len(path.parts), path.name)):
-        target = stage.parent / path.relative_to(stage)
+        target = stage.parent / path.relative_to(stage / _FILES)
         target.parent.mkdir(parents=True, exist_ok=True)
         replace_file(path, target)
     (stage / _READY).unlink()

@@ -79,7 +79,7 @@ def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fade
         > 0.9
     )
     recalled = fadewatch("stats", results, "--json").stdout
-    for path in (results / ".kept").iterdir():
+    for path in (results / "kept").iterdir():
         path.write_bytes(b"damaged")
     assert json.loads(fadewatch("stats", results, "--json").stdout) == json.loads(recalled)
 

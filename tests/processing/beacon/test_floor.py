@@ -1,0 +1,57 @@
+"""A level that flattens with no alarm is a lower bound, and the statistics end there."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fadewatch as fw
+from tests.support.two_beacons import START_S, two_beacons
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def processed(time_s, level_db):
+    result = fw.attenuation(
+        pd.Series(np.asarray(level_db), pd.to_datetime(time_s, unit="s", utc=True))
+    )
+    return result, np.array(["F" in flags for flags in result["flags"]])
+
+
+@pytest.mark.parametrize(
+    ("step_s", "noise_db", "range_db"), [(2, 0.3, 30), (10, 1, 30), (30, 0.1, 18)]
+)
+def test_what_lies_in_the_floor_is_flagged_and_ends_the_curve(step_s, noise_db, range_db):
+    table = two_beacons(1, step_s, 40, range_db, noise_db)
+    result, flagged = processed(table["time"], table["q"])
+    true_db = 3.1 * table["rain"].to_numpy()
+    assert flagged[true_db > range_db + 12].mean() > 0.9
+    assert not flagged[true_db < range_db - 3].any()
+    assert range_db - 3.5 < fw.statistics(result).dynamic_range_db < range_db
+    assert not processed(table["time"], table["ka"])[1].any()
+
+
+@pytest.mark.parametrize("shape", ["box", "bell", "trapezium"])
+def test_a_flat_or_rounded_fade_is_no_floor_by_itself(shape):
+    hours = np.arange(-12, 12, 1 / 720)
+    fades_db = {
+        "box": 20 * (abs(hours) < 0.5),
+        "bell": 20 * np.exp(-((hours / 0.5) ** 2)),
+        "trapezium": np.clip(20 - 40 * abs(hours), 0, 8),
+    }
+    noise_db = np.random.default_rng(3).normal(0, 0.05, len(hours))
+    assert not processed(START_S + 3600 * (hours + 12), -60 - fades_db[shape] + noise_db)[1].any()
+
+
+def test_of_a_floor_and_a_loss_of_lock_the_smaller_range_holds(tmp_path):
+    table = two_beacons(2, 5, 41)
+    table.loc[(table["time"] > START_S + 86400) & (table["q"] < -75), "q"] = -99
+    table.to_csv(tmp_path / "log.csv", index=False)
+    result = fw.attenuation(tmp_path / "log.csv", column="q", unlock_level_db=-99)
+    assert any("F" in flags for flags in result["flags"])
+    assert fw.statistics(result).dynamic_range_db == pytest.approx(20, abs=0.3)
+
+
+@pytest.mark.parametrize(("channel", "range_db"), [(1, None), (3, 14.5), (4, 10)])
+def test_the_real_channels_flatten_where_their_plots_show(beacon_data, channel, range_db):
+    counted = fw.statistics(beacon_data / "NARL_6_5_2022.txt", column=f"Amp_Channel-{channel}")
+    assert counted.dynamic_range_db == (range_db and pytest.approx(range_db, abs=0.8))
