@@ -47,7 +47,7 @@ def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
                 chart.add_curve(line.name, ink, width=width, dashed=dashed, dotted=dotted)
         data = {line.name: (line.x, line.y) for line in lines}
         if band := figure.band:
-            chart.add_curve(band.name, Ink.GREY, dotted=True)
+            chart.add_curve(band.name, Ink.BLUE, dashed=True)
             data[band.name] = np.r_[band.x, np.nan, band.x], np.r_[band.low, np.nan, band.high]
         chart.set_data(data)
     if figure.x_ticks:

@@ -57,9 +57,11 @@ class Exceedance(Columns):
 
     Attributes:
         tables: Those that `stats --out` writes, by title, such as "Fades" and "Availability".
+        dynamic_range_db: Where the curve ends; None if no fade lost the lock or met the floor.
     """
 
     tables: Mapping[str, Columns] = field(default_factory=dict)
+    dynamic_range_db: float | None = None
 
 
 @in_python_terms
@@ -245,4 +247,5 @@ def _exceedance(statistics: Statistics, options: Mapping[str, Any]) -> Exceedanc
         },
         source | {"notes": " ".join(page.text for page in pages if page.text)},
         {table.title: columns.of_table(table, source) for page in pages for table in page.tables},
+        statistics.dynamic_range_db,
     )

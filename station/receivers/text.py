@@ -141,7 +141,8 @@ class TextLink(Link):
                 .strip("\0\r\n\t ")
             )
             if (level_db := self._level_db(text.removesuffix(SIMULATED))) is None:
-                self._counts.noise += text != self._receiver.query  # an echo is no fault
+                is_echo = bool(text) and text == self._receiver.query
+                self._counts.noise += not is_echo
                 continue
             # Two in one millisecond would be taken for a repeated row. A step back is the clock's.
             time_s = round(self._clock.utc_s(), 3)

@@ -47,7 +47,7 @@ def test_two_columns_give_their_ratio_their_ranges_and_the_xpd(fadewatch, tmp_pa
     upper = pd.read_csv(out / "Q/attenuation/2026-05-02.csv", comment="#")
     assert upper["excess_db"][dip[43200:].to_numpy()].abs().median() < 0.1
     events = pd.read_csv(out / "Ka/events.csv", comment="#")
-    assert events["start_utc"].str.startswith("2026-05-01T19").any()  # only Q shows that drizzle
+    assert events["note"][2] == "as in Q"  # only Q shows that drizzle
     assert fadewatch("process", "--update", "--out", out).stdout.count("again: 0") == 3
     assert not fadewatch("figure", out, "hysteresis", "--out", tmp_path / "loop.svg").returncode
     assert not fadewatch("report", out, "--out", tmp_path / "report.pdf").returncode
@@ -75,7 +75,7 @@ def test_the_real_third_channel_fades_about_twice_as_deeply(beacon_data, fadewat
 
 
 def test_two_channels_give_a_better_reference_than_each_alone(tmp_path):
-    runs = [errors_db(11, tmp_path / "log.csv", days=4)]
+    runs = [errors_db(7000, tmp_path / "log.csv")]
     for name in ("Ka", "Q"):
         assert rms_db(runs, name, "together") < rms_db(runs, name, "alone")
 
