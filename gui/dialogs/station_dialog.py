@@ -32,7 +32,8 @@ class StationDialog(ProfileDialog):
         self.preset.addItems([f"{p.site.name}, {p.satellite.name}" for p in self._presets])
         self.preset.activated.connect(self._use_preset)
         self.body.addWidget(self.preset)
-        self.site, self.satellite = SettingsForm(profile.site), SettingsForm(profile.satellite)
+        self.site = SettingsForm(profile.site)
+        self.satellite = SettingsForm(profile.satellite, omit=["channel"])
         self.antenna = SettingsForm(profile.antenna)
         self.atmosphere = SettingsForm(profile.atmosphere)
         grid = QGridLayout()
@@ -75,7 +76,9 @@ class StationDialog(ProfileDialog):
         preset = self._presets[index]
         self._climate_of = preset.site
         self.site.set_value(preset.site)
-        self.satellite.set_value(preset.satellite)
+        self.satellite.set_value(
+            dataclasses.replace(preset.satellite, channel=self.profile.satellite.channel)
+        )
         self.antenna.set_value(preset.antenna)
         self.atmosphere.set_value(preset.atmosphere)
 
@@ -92,6 +95,7 @@ class StationDialog(ProfileDialog):
         angles = profile.look_angles()
         if angles.elevation_deg > 0:
             text = f"Azimuth {angles.azimuth_deg:.2f}°, elevation {angles.elevation_deg:.2f}°"
+            text += f", polarisation tilt {profile.tilt_deg:.1f}°"
             if remark := elevation_remark(profile):
                 text += f". Note that {remark}."
             self.say(text, Tone.UNKNOWN)

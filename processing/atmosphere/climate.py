@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import tomllib
 from dataclasses import dataclass
 
@@ -90,10 +89,9 @@ class ClimateClearAir(ClearAir):
         return {"monthly_db": self._monthly_db.round(4).tolist()}
 
 
-def linate_tmr_k(vapour_mm: Floats, liquid_mm: float) -> Floats:
+def linate_tmr_k(vapour_mm: Floats, liquid_mm: Floats | float) -> Floats:
     """The zenith Tmr published for Linate at 19.701 GHz. It diverges, so L stops at 0.6 mm."""
-    if liquid_mm <= 0:
-        return 7.422 * np.sqrt(vapour_mm) + 247.378
-    liquid_mm = min(liquid_mm, 0.6)
-    offset_k = 241.2 - 16 * (liquid_mm - 0.07) * math.log(0.12 - 0.9 * math.log(liquid_mm))
-    return (7.5349 - 3.3984 * liquid_mm) * np.sqrt(vapour_mm) + offset_k
+    held_mm, root = np.clip(liquid_mm, 1e-9, 0.6), np.sqrt(vapour_mm)
+    offset_k = 241.2 - 16 * (held_mm - 0.07) * np.log(0.12 - 0.9 * np.log(held_mm))
+    cloudy_k = (7.5349 - 3.3984 * held_mm) * root + offset_k
+    return np.where(np.greater(liquid_mm, 0), cloudy_k, 7.422 * root + 247.378)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +12,6 @@ from processing.utc import DAY_S, YEAR_S
 _LEAST_FOR_YEAR_S = 0.7 * YEAR_S
 _OVERSAMPLING = 8
 _STANDS_OUT = 4.0  # times the amplitude of the neighbouring periods
-_LIQUID_EDGES_MM = (0.0, 0.001, 0.05, 0.1, 0.2, 0.4, 0.6, 1.0)
-_LEAST_IN_CLASS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,28 +116,3 @@ def strongest_cycles(time_s: Floats, values: Floats, most: int = 4) -> list[Cycl
         cycles.append(fit_cycle(time_s, values, float(periods_s[-1])) if at_limit else best)
         values = values - cycles[-1].at(time_s)
     return sorted(cycles, key=lambda cycle: -cycle.amplitude)
-
-
-@dataclass(frozen=True)
-class TmrLaw:
-    """`Tmr = slope × √V + offset` in one class of liquid."""
-
-    liquid_range_mm: tuple[float, float]
-    mean_liquid_mm: float
-    count: int
-    slope: float
-    offset_k: float
-    variance_k2: float  # of the residuals
-
-
-def tmr_laws(vapour_mm: Floats, liquid_mm: Floats, tmr_k: Floats) -> list[TmrLaw]:
-    laws = []
-    for low, high in itertools.pairwise(_LIQUID_EDGES_MM):
-        own = (liquid_mm >= low) & (liquid_mm < high)
-        root, count = np.sqrt(vapour_mm[own]), int(own.sum())
-        if count >= _LEAST_IN_CLASS and np.ptp(root) > 0.05:
-            slope, offset_k = np.polyfit(root, tmr_k[own], 1).tolist()
-            variance = float(np.sum((tmr_k[own] - slope * root - offset_k) ** 2)) / (count - 2)
-            mean_mm = float(liquid_mm[own].mean())
-            laws.append(TmrLaw((low, high), mean_mm, count, slope, offset_k, variance))
-    return laws

@@ -52,6 +52,12 @@ def rain_noise_k(fade_db: ArrayLike, rain_k: ArrayLike, ohmic: ArrayLike = 1.0) 
     return np.multiply(ohmic, rain_k) * (1 - 1 / ratio(within("fade", fade_db, 0, 200, "dB")))
 
 
+def sky_noise_k(total_db: ArrayLike, tmr_k: float) -> Floats:
+    """Along a path of that attenuation, with the cosmic background: ITU-R P.618-14, section 3."""
+    through = ratio(np.negative(np.maximum(total_db, 0)))
+    return tmr_k * (1 - through) + 2.7 * through
+
+
 def carrier_to_noise_drop_db(
     fade_db: ArrayLike, clear_k: ArrayLike, rain_k: ArrayLike, ohmic: ArrayLike = 1.0
 ) -> Floats:

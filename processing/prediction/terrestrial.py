@@ -16,6 +16,8 @@ _LIGHT_M_MHZ = 299.792458
 _ITU_BANDS = ("VLF", "LF", "MF", "HF", "VHF", "UHF", "SHF", "EHF", "THF")
 _LETTER_FROM_GHZ = (1, 2, 4, 8, 12, 18, 27, 40, 75, 110)
 _LETTERS = ("", "L", "S", "C", "X", "Ku", "K", "Ka", "V", "W", "")
+_SATELLITE_FROM_GHZ = (1, 2, 3.4, 7.25, 8.4, 10.7, 17.3, 33, 47, 71, 110)
+_SATELLITE_LETTERS = ("", "L", "S", "C", "X", "", "Ku", "Ka", "Q", "V", "W", "")
 
 
 def wavelength_m(frequency_mhz: ArrayLike) -> Floats:
@@ -28,6 +30,11 @@ def band_name(frequency_mhz: float) -> str:
     name = _ITU_BANDS[bisect.bisect_left([0.03, 0.3, 3, 30, 300, 3e3, 3e4, 3e5], frequency_mhz)]
     letter = _LETTERS[bisect.bisect_right(_LETTER_FROM_GHZ, frequency_mhz / 1000)]
     return f"{name}, {letter} band" if letter else name
+
+
+def satellite_band(frequency_ghz: float) -> str:
+    """Its letter as satellite operators use it, by custom and no standard; empty if it has none."""
+    return _SATELLITE_LETTERS[bisect.bisect_right(_SATELLITE_FROM_GHZ, frequency_ghz)]
 
 
 def mean_refractivity(height_km: ArrayLike) -> Floats:

@@ -9,12 +9,14 @@ import numpy as np
 
 from processing.atmosphere import climatology
 from processing.atmosphere.ascents import QUANTITIES, REFRACTIVITY_HEIGHTS_KM, Ascent, values
-from processing.atmosphere.climate import Climate, linate_tmr_k
+from processing.atmosphere.climate import Climate
 from processing.atmosphere.column import REFERENCE_ATMOSPHERES
 from processing.errors import InputError
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
 from processing.geometry.link import Link
+from processing.reporting.air_parts import parts_page
 from processing.reporting.clear_air import ascent_table, heading
+from processing.reporting.radiating import tmr_pages
 from processing.series import Floats, Ints
 from processing.utc import DAY_S, day_of
 
@@ -48,7 +50,8 @@ def climatology_pages(
         _regressions(ascents, climate),
         _cycles(time_s, values(ascents, "vapour_db"), climate),
         _refractivity(ascents),
-        _tmr(ascents, link, climate),
+        parts_page(ascents),
+        *tmr_pages(ascents, link, climate),
     ]
 
 
@@ -174,36 +177,3 @@ def _refractivity(ascents: Sequence[Ascent]) -> Page:
     table = Table("Refractivity", ["Height (km)", *curves], rows)
     figure = Figure("Refractivity (N units)", "Height (km)", lines)
     return Page("Refractivity", "", [figure], [table])
-
-
-def _tmr(ascents: Sequence[Ascent], link: Link, climate: Climate | None) -> Page:
-    vapour_mm, liquid_mm = values(ascents, "vapour_mm"), values(ascents, "liquid_mm")
-    tmr_k = np.array([ascent.zenith.tmr_k for ascent in ascents])
-    laws = climatology.tmr_laws(vapour_mm, liquid_mm, tmr_k)
-    ends_mm = np.linspace(vapour_mm.min(), vapour_mm.max())
-    lines = [Line("Ascents", vapour_mm, tmr_k, "points")]
-    for law in laws[:: max(1, len(laws) - 1)]:
-        fitted_k = law.slope * np.sqrt(ends_mm) + law.offset_k
-        lines.append(Line(f"L = {law.mean_liquid_mm:.2f} mm", ends_mm, fitted_k))
-    if climate and abs(link.frequency_ghz - climate.frequency_ghz) < 0.5:
-        lines.append(Line("Published, L = 0", ends_mm, linate_tmr_k(ends_mm, 0), "dashed"))
-    label, text = "Zenith Tmr (K)", "There are too few ascents to fit Tmr = θ1 √V + θ0."
-    if laws:
-        freedoms = [law.count - 2 for law in laws]
-        variance = np.average([law.variance_k2 for law in laws], weights=freedoms)
-        text = f"Tmr = θ1 √V + θ0 in classes of L leaves a residual variance of {variance:.2f} K²."
-    tb_k = np.mean([ascent.zenith.tb_k for ascent in ascents])
-    text += f" Zenith means: Tmr {tmr_k.mean():.2f} K, Tb {tb_k:.2f} K."
-    if climate:
-        published = f"{climate.tmr_k} and {climate.tb_k} K"
-        text += f" Published at {climate.frequency_ghz:g} GHz: {published}."
-    figures = [
-        Figure(QUANTITIES["vapour_mm"], label, lines),
-        Figure(QUANTITIES["liquid_mm"], label, [Line("Ascents", liquid_mm, tmr_k, "points")]),
-    ]
-    classes = "L from (mm)", "L to (mm)", "Ascents"
-    columns = *classes, "Slope (K/sqrt mm)", "Offset (K)", "Variance (K2)"
-    rows = [
-        (*law.liquid_range_mm, law.count, law.slope, law.offset_k, law.variance_k2) for law in laws
-    ]
-    return Page("Tmr", text, figures, [Table("Tmr laws", columns, rows)])

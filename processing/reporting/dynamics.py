@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -11,6 +12,7 @@ from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
 from processing.prediction.fade_dynamics import fade_durations, slope_exceeded, slope_sigma_db_per_s
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import scintillation_fade_db
+from processing.reporting.conditioned import sigma_curve
 from processing.reporting.exceedance import curve
 from processing.series import Floats
 from processing.statistics import tally
@@ -18,6 +20,7 @@ from processing.statistics.campaign import Statistics
 from processing.statistics.comparison import duration_error, slope_error
 
 _DURATIONS_S = np.array([1.0, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600])
+_INTERVALS_S = np.r_[_DURATIONS_S, 3 * 3600, 6 * 3600, 12 * 3600, 86400, 7 * 86400]
 _DRAWN_DB = (3, 5, 10, 20)
 _LEAST_FADES, _LEAST_SLOPE_S = 10, 300.0
 
@@ -80,6 +83,37 @@ def duration_page(statistics: Statistics, station: StationPath | None) -> Page:
     return Page("Fade duration", text, figures if lines else [], [fade_table(statistics)])
 
 
+def duration_tables_page(statistics: Statistics) -> Page:
+    """A row for each duration, and a column for each threshold."""
+    fades = {limit_db: own for limit_db, own in statistics.fades.items() if len(own.start_s)}
+    lengths_s = [own.durations_s for own in fades.values()]
+    intervals_s = [own.intervals_s(statistics.covered) for own in fades.values()]
+
+    def table(
+        title: str, at_s: Floats, each: list[Floats], measure: Callable[[Floats], float]
+    ) -> Table:
+        rows = [
+            [int(d), *(round(measure(own[own >= d])) for own in each)]
+            for d in at_s[at_s >= 0.9 * statistics.step_s]
+        ]
+        return Table(
+            title,
+            ["At least (s)", *(f"{limit_db} dB" for limit_db in fades)],
+            [[0, *(round(measure(own)) for own in each)], *rows],
+        )
+
+    tables = [
+        table("Number of fades by duration", _DURATIONS_S, lengths_s, len),
+        table("Fade time in seconds by duration", _DURATIONS_S, lengths_s, np.sum),
+        table("Number of intervals between fades", _INTERVALS_S, intervals_s, len),
+    ]
+    return Page(
+        "Fades by duration",
+        "" if fades else "There is no fade of 1 dB.",
+        tables=tables if fades else [],
+    )
+
+
 def slope_page(statistics: Statistics, station: StationPath | None) -> Page:
     lines = []
     rows = list[list[Cell]]()
@@ -112,16 +146,21 @@ def slope_page(statistics: Statistics, station: StationPath | None) -> Page:
     )
     columns = "Level (dB)", "Time (s)", "Median (dB/s)", "10 % (dB/s)", "1 % (dB/s)"
     figure = Figure("Slope (dB/s)", PERCENT_AXIS, lines, log_x=True, log_y=True, name="fade-slope")
-    return Page("Fade slope", text.strip(), [figure], [Table("Fade slope", columns, rows)])
+    measured = [line for line in lines if line.style == "solid"]
+    spread = Table(
+        "Fade slope exceeded",
+        ["Slope (dB/s)", *(f"At {line.name} (%)" for line in measured)],
+        np.column_stack([slopes, *(line.y for line in measured)])[::2].tolist(),
+    )
+    return Page("Fade slope", text.strip(), [figure], [Table("Fade slope", columns, rows), spread])
 
 
 def scintillation_page(statistics: Statistics, station: StationPath | None) -> Page:
-    sigma_db = np.sort(statistics.sigma_db)
+    sigma_db = statistics.sigma_db
     if not len(sigma_db):
         why = "the samples are too far apart, or none is in clear sky"
         return Page("Scintillation", f"There is no scintillation figure: {why}.")
-    percents = np.geomspace(max(100 / len(sigma_db), 0.01), 100, 80)
-    sigmas = [Line("Clear sky", np.quantile(sigma_db, 1 - np.minimum(percents / 100, 1)), percents)]
+    sigmas = [Line("Clear sky", *sigma_curve(sigma_db))]
     depth = [curve(statistics, "Clear sky", statistics.whole.exceedances["clear"])]
     text = f"The mean sigma in clear sky is {sigma_db.mean():.4f} dB"
     with suppress(InputError):

@@ -19,6 +19,8 @@ from processing.prediction.slant_path import (
 from processing.series import Floats
 from processing.statistics.campaign import Period, Statistics
 from processing.statistics.comparison import ErrorFigure, attenuation_error
+from processing.statistics.confidence import CONFIDENCE, FEWEST_DAYS
+from processing.statistics.percentiles import Percentile, percentiles
 from processing.statistics.tally import Exceedance
 from processing.utc import YEAR_S, duration
 
@@ -56,9 +58,9 @@ def _models(statistics: Statistics, station: StationPath | None) -> tuple[dict[s
         models["excess"], sigma_db = station.rain_db, station.sigma_db()
     except InputError as error:
         return models, f"A prediction is missing: {error}."
-    total = statistics.whole.exceedances["total"]
-    if total.valid_s:
-        clear_air_db = statistics.exceeded_db(total, 50)
+    if (air := statistics.whole.exceedances["air"]).valid_s:
+        # Section 2.5 holds gases and cloud at their 5 % values for all smaller percentages.
+        clear_air_db = statistics.exceeded_db(air, 5)
 
         def total_db(percent: Floats) -> Floats:
             scintillation_db = scintillation_fade_db(np.maximum(percent, 0.01), sigma_db)
@@ -80,6 +82,11 @@ def exceedance_pages(
             f"The record spans {duration(calendar_s)}, so its percentages are of that "
             "time and not of an average year."
         )
+    notes.append(
+        "Events counts the separate storms that reach each level. The limits are its "
+        f"{100 * CONFIDENCE:g} % confidence interval, given if {FEWEST_DAYS} days or more exceed "
+        "it. The upper is empty where one more storm could take it beyond all that was measured."
+    )
     for quantity in ("excess", "total"):
         measured, model = statistics.whole.exceedances[quantity], models.get(quantity)
         if not measured.valid_s:
@@ -90,22 +97,44 @@ def exceedance_pages(
             rate = min(gauge.rate_exceeded_mm_h(0.01), 1000)
             local_db = station.rain_db(_DRAWN, rate)
             lines.append(Line("P.618-14, gauge's R0.01", local_db, _DRAWN, "dashed"))
-        columns = ["Time (%)", "Measured (dB)"]
-        rows: list[list[Cell]] = [[p, statistics.exceeded_db(measured, p)] for p in PERCENTS]
-        if model:
-            columns.append("Predicted (dB)")
-            for p, row in zip(PERCENTS, rows, strict=True):
-                row.append(round(float(model(np.array([p]))[0]), 2))
-        else:  # say once where the measurement ends
-            del rows[1 + sum(isinstance(row[1], float) for row in rows) :]
         title = f"{quantity.capitalize()} attenuation"
-        table = Table(f"{title} exceeded", columns, rows)
+        table = _percentile_table(f"{title} exceeded", percentiles(statistics, quantity), model)
         pages.append(Page(title, "", [_figure(quantity, lines, "exceedance")], [table]))
     pages[0] = replace(pages[0], text=" ".join(filter(None, notes)))
     for kind, periods in {"month": statistics.months, "year": statistics.years}.items():
         if len(periods) > 1:
             pages.append(_by_period(statistics, kind, periods, models))
     return [*pages, _worst_month(statistics, models)]
+
+
+def _percentile_table(title: str, found: Sequence[Percentile], model: Model | None) -> Table:
+    rows: list[list[Cell]] = []
+    for each in found:
+        is_predicted = model and each.percent <= PERCENTS[0]
+        predicted = (
+            round(float(model(np.array([each.percent]))[0]), 2) if model and is_predicted else None
+        )
+        rows.append(
+            [
+                each.percent,
+                each.attenuation_db,
+                *[predicted] * bool(model),
+                each.events,
+                each.low_db,
+                each.high_db,
+            ]
+        )
+    if not model:  # say once where the measurement ends
+        del rows[1 + sum(isinstance(row[1], float) for row in rows) :]
+    columns = (
+        "Time (%)",
+        "Measured (dB)",
+        *["Predicted (dB)"] * bool(model),
+        "Events",
+        "Lower limit (dB)",
+        "Upper limit (dB)",
+    )
+    return Table(title, columns, rows)
 
 
 def _predicted(model: Model | None, name: str) -> list[Line]:

@@ -2,14 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from processing.atmosphere.ascents import RAIN, Ascent, values
+from processing.atmosphere.climate import Climate
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
 from processing.formats.meteo.gauge import Gauge
+from processing.geometry.link import Link
 from processing.prediction.site import StationPath
-from processing.reporting.dynamics import duration_page, scintillation_page, slope_page
+from processing.reporting.air_parts import parts_page
+from processing.reporting.conditioned import conditioned_page
+from processing.reporting.dynamics import (
+    duration_page,
+    duration_tables_page,
+    scintillation_page,
+    slope_page,
+)
 from processing.reporting.exceedance import exceedance_pages
+from processing.reporting.radiating import tmr_pages
+from processing.reporting.rain_rate import rain_rate_page
+from processing.reporting.scintillation import two_days_page, water_page
+from processing.reporting.sky_noise import USUAL_TMR_K, sky_noise_page
 from processing.sampling.gaps import find_gaps
 from processing.series import Flag
 from processing.statistics.campaign import Statistics
+from processing.statistics.conditioned import KINDS
 from processing.utc import DAY_S, YEAR_S, duration, readable
 
 EVENTS = "Events"
@@ -25,11 +44,27 @@ FIGURES = {
     "total-by-month": "the same for each month",
     "total-by-year": "the same for each year",
     "total-worst-month": "the same for the worst month",
+    "by-hours": "the distribution of the excess in each quarter of the day",
+    "by-season": "the same in each season",
+    "by-weather": "the same in each kind of weather, with --gauge or --weather",
+    "rain-rate": "the distribution of the rain rate, with --gauge",
+    "attenuation-rain-rate": "the excess against it, at equal probability",
     "fade-duration": "how many fades last how long",
     "fade-interval": "the times between fades",
     "fade-slope": "the distribution of the fade slope",
     "scintillation": "the distribution of sigma in clear sky",
     "scintillation-depth": "the distribution of scintillation's fade depth",
+    **{f"scintillation-by-{kind}": f"that of sigma, by {kind}" for kind in KINDS},
+    "two-days": "sigma against the mean excess, on the two --days",
+    "sky-noise": "the distribution of the sky's noise temperature",
+    "sky-noise-series": "the same against time",
+    "scintillation-vapour": "sigma against V. This and the next six need --soundings",
+    "scintillation-liquid": "sigma against L",
+    "clear-air": "oxygen, vapour, cloud and their sum against time",
+    "clear-air-monthly": "the same, month after month",
+    "tmr": "the mean radiating temperature against V, with its law",
+    "tmr-liquid": "the same against L",
+    "tmr-residuals": "what the law leaves",
     "channels": "the distribution of each beacon's excess",
     "scaling": "the instantaneous ratio of two beacons' attenuation",
     "scaling-equiprobable": "their ratio at equal probability",
@@ -40,15 +75,53 @@ FIGURES = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Beside:
+    """What else is known of the site, and what the user would like to see."""
+
+    ascents: Sequence[Ascent] = ()  # of one station, in time order, at the beacon's frequency
+    link: Link | None = None
+    climate: Climate | None = None
+    days: Sequence[date] = ()  # the two whose scintillation is compared
+    by: str | None = None  # a conditioning that is wanted even if the record has one class of it
+
+
 def statistics_pages(
-    statistics: Statistics, station: StationPath | None = None, gauge: Gauge | None = None
+    statistics: Statistics,
+    station: StationPath | None = None,
+    gauge: Gauge | None = None,
+    beside: Beside | None = None,
 ) -> list[Page]:
-    return [
+    beside = beside or Beside()
+    seasons = {int(month.name[5:]) % 12 // 3 for month in statistics.months}
+    kinds = dict.fromkeys(
+        [*statistics.conditions, *["season"] * (len(seasons) > 1), *filter(None, [beside.by])]
+    )
+    pages = [
         _availability(statistics),
         *exceedance_pages(statistics, station, gauge),
+        *(conditioned_page(statistics, kind) for kind in kinds),
+        *([rain_rate_page(statistics, gauge)] if gauge else []),
         duration_page(statistics, station),
+        duration_tables_page(statistics),
         slope_page(statistics, station),
         scintillation_page(statistics, station),
+        two_days_page(statistics, beside.days),
+    ]
+    start_s, end_s = statistics.span_s
+    during = [each for each in beside.ascents if start_s <= each.sounding.time_s <= end_s]
+    dry = [each for each in during if RAIN not in each.flags]
+    if dry and beside.link:
+        pages += [
+            water_page(statistics, dry),
+            parts_page(dry),
+            *tmr_pages(dry, beside.link, beside.climate),
+        ]
+    if len(statistics.total_db):
+        tmr_k = float(values(dry, "tmr_k").mean()) if dry else USUAL_TMR_K
+        pages.append(sky_noise_page(statistics, station, tmr_k))
+    return [
+        *(page for page in pages if page.text or page.figures or page.tables),
         _events(statistics, gauge),
     ]
 
@@ -115,7 +188,8 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
     gauged = ["Gauge (mm/h)"] if gauge else []
     columns = ["Start (UTC)", "Minutes", "Kind", "Peak (dB)", *gauged, "Origin", "Note"]
     count = "1 event" if len(rows) == 1 else f"{len(rows)} events"
-    text = f"{count}. Where lock was lost or the floor was met, the peak is a lower bound."
+    text = f"{count} of rain or snow."
+    text += " Where lock was lost or the floor was met, the peak is a lower bound."
     figures = [_history(statistics, "events")]
     if gauge:
         own = (gauge.time_s >= statistics.span_s[0]) & (gauge.time_s <= statistics.span_s[1])

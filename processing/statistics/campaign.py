@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import partial
 
@@ -14,9 +14,10 @@ from processing.errors import InputError, within
 from processing.events import FADES, Event, EventKind
 from processing.formats.results.days import Results
 from processing.series import Floats, Series
+from processing.statistics.classes import HOURS, Condition, Hours
 from processing.statistics.fades import Spells
 from processing.statistics.kept import tally_or_recall
-from processing.statistics.tally import LEVELS_DB, PER_DB, THRESHOLDS_DB, Day, Exceedance
+from processing.statistics.tally import LEVELS_DB, PER_DB, THRESHOLDS_DB, Day, Exceedance, Windows
 from processing.utc import midnight_s
 from processing.workers import Workers
 
@@ -62,6 +63,10 @@ class Statistics:
             ITU-R P.1623 defines the fade slope.
         peaks: The greatest excess of each minute, in dB.
         sigma_db: Of each scintillation window in clear sky.
+        windows: Their times too, and those of the steady windows in rain.
+        conditions: The classes of time by which the excess was counted too, as "hours/00-06".
+        daily: For the "excess" and the "total", each day's own distribution.
+        total_db: The greatest total attenuation of each minute of `peaks`; empty if there is none.
     """
 
     results: Results
@@ -79,6 +84,10 @@ class Statistics:
     slopes_s: Floats
     peaks: Series
     sigma_db: Floats
+    windows: Windows | None = None
+    conditions: Mapping[str, Condition] = field(default_factory=dict)
+    daily: Mapping[str, list[Floats]] = field(default_factory=dict)
+    total_db: Floats = field(default_factory=lambda: np.empty(0))
 
     def curve(self, exceedance: Exceedance) -> tuple[Floats, Floats]:
         """Attenuation, and the percentage of time above it: as far as it was seen, and could be."""
@@ -130,6 +139,7 @@ def campaign_statistics(
     with_snow: bool = True,
     dynamic_range_db: float | None = None,
     workers: Workers | None = None,
+    conditions: Mapping[str, Condition] | None = None,
 ) -> Statistics:
     """Count what ITU-R P.311 asks of an experiment, as `stats` does.
 
@@ -142,12 +152,15 @@ def campaign_statistics(
         with_snow: Whether events marked as snow count.
         dynamic_range_db: From 1 to 100. By default from losses of lock and the noise floor.
         workers: Cores and progress; by default this process alone.
+        conditions: Classes of time to count by as well; by default the quarters of the UTC day.
     """
     if dynamic_range_db is not None:
         within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
     unwanted = {EventKind.INVALID} if with_snow else {EventKind.INVALID, EventKind.SNOW}
+    conditions = {HOURS: Hours()} if conditions is None else conditions
+    daily: dict[str, list[Floats]] = {"excess": [], "total": []}
     tallies = results.each_day(
-        partial(tally_or_recall, unwanted), start_s, end_s, workers or Workers()
+        partial(tally_or_recall, unwanted, conditions), start_s, end_s, workers or Workers()
     )
     by_month: dict[date, dict[str, Exceedance]] = {}
     days: dict[date, Day] = {}
@@ -157,6 +170,8 @@ def campaign_statistics(
             by_month[when.replace(day=1)] = _summed(
                 [month, day.exceedances] if month else [day.exceedances]
             )
+            for name, own in daily.items():
+                own.append(day.exceedances[name].trimmed())
             days[when] = replace(day, exceedances={})
     if not by_month or not _summed(list(by_month.values()))["excess"].valid_s:
         raise InputError(
@@ -167,7 +182,10 @@ def campaign_statistics(
 
     def period(name: str, first: date, after: date) -> Period:
         sigma_db = np.concatenate(
-            [np.empty(0), *(d.sigma_db for when, d in days.items() if first <= when < after)]
+            [
+                np.empty(0),
+                *(d.windows.clear_sigma_db for when, d in days.items() if first <= when < after),
+            ]
         )
         calendar_s = min(midnight_s(after), span_s[1]) - max(midnight_s(first), span_s[0])
         own = _summed([each for month, each in by_month.items() if first <= month < after])
@@ -207,7 +225,19 @@ def campaign_statistics(
                 for n in ("time_s", "values", "flags")
             )
         ),
-        np.concatenate([day.sigma_db for day in every]),
+        (windows := Windows.joined([day.windows for day in every])).clear_sigma_db,
+        windows,
+        conditions,
+        daily,
+        _totals_db(every),
+    )
+
+
+def _totals_db(days: Sequence[Day]) -> Floats:
+    if not any(len(day.total_db) for day in days):
+        return np.empty(0)
+    return np.concatenate(
+        [d.total_db if len(d.total_db) else d.peaks.values * np.nan for d in days]
     )
 
 

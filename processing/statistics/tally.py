@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.beacon.attenuation import inside
 from processing.beacon.scintillation import State
@@ -16,7 +17,8 @@ from processing.formats.text import marks
 from processing.sampling.gaps import shares_s, usual_step_s
 from processing.sampling.minutes import Bins
 from processing.sampling.smoothing import smooth
-from processing.series import Flag, Floats, Series
+from processing.series import Bools, Flag, Floats, Series
+from processing.statistics.classes import Condition
 from processing.statistics.fades import Spells
 
 PER_DB, _TOP_DB = 50, 100
@@ -45,27 +47,53 @@ class Exceedance:
     def __add__(self, other: Exceedance) -> Exceedance:
         return Exceedance(self.valid_s + other.valid_s, self.above_s + other.above_s)
 
+    def trimmed(self) -> Floats:
+        """The valid seconds, and those above each level until there are none. It is small."""
+        return np.append(self.valid_s, np.trim_zeros(self.above_s, "b")).astype(np.float32)
+
     @property
     def percent(self) -> Floats:
         return 100 * self.above_s / max(self.valid_s, 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
+class Windows:
+    """Of scintillation: those in clear sky, and the steady ones in rain."""
+
+    time_s: Floats
+    sigma_db: Floats
+    mean_excess_db: Floats
+    is_clear: Bools
+
+    @classmethod
+    def joined(cls, parts: Sequence[Windows]) -> Windows:
+        return cls(*(np.concatenate([getattr(own, f.name) for own in parts]) for f in fields(cls)))
+
+    @property
+    def clear_sigma_db(self) -> Floats:
+        return self.sigma_db[self.is_clear].astype(np.float64).round(5)
+
+
+@dataclass(frozen=True, eq=False)
 class Day:
     span_s: tuple[float, float]  # from its first sample to the end of its last
     step_s: float
-    exceedances: dict[str, Exceedance]  # "excess", "total", and the excess in "clear" sky
+    # Of "excess", "total", "air", and of the excess in "clear" sky and in each "kind/class".
+    exceedances: dict[str, Exceedance]
     seconds: dict[str, float]  # "unlocked" in a fade, "outage", "left out", "extrapolated"
     range_db: float  # to the weakest locked level, if lock was lost in a fade; else NaN
     covered: Spells
     fades: dict[int, Spells]
     slopes_s: Floats  # for each class: its time, then that steeper than each slope
     peaks: Series  # the greatest excess of each minute
-    sigma_db: Floats  # of the clear windows
-    floor_db: float = math.nan  # the least excess in the noise floor
+    windows: Windows
+    floor_db: float  # the least excess in the noise floor, or NaN
+    total_db: NDArray[np.float32]  # the greatest of each minute; empty if there is none
 
 
-def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
+def tally_day(
+    left_out: Collection[EventKind], conditions: Mapping[str, Condition], day: DayResults
+) -> Day | None:
     rows = day.rows(marks.ATTENUATION, _COLUMNS)
     if not len(time_s := rows.time_s):
         return None
@@ -81,7 +109,14 @@ def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
         "excess": fade_db,
         "total": np.where(np.isnan(total_db), np.nan, np.where(locked, total_db, fade_db)),
         "clear": np.where(flagged.has(Flag.EVENT), np.nan, fade_db),
+        "air": np.where(locked, total_db - excess_db, np.nan),
     }
+    exceedances = {name: Exceedance.of(values_db, shares) for name, values_db in quantities.items()}
+    for kind, condition in conditions.items():
+        numbers = condition.at(time_s)
+        for number, name in enumerate(condition.names):
+            own = numbers == number
+            exceedances[f"{kind}/{name}"] = Exceedance.of(fade_db[own], shares[own])
     valid, range_db, floored = lost | locked, np.nan, locked & flagged.has(Flag.FLOOR)
     if lost.any() and locked.any():
         range_db = float(np.quantile(reference_db[locked], 0.05) - level_db[locked].min())
@@ -92,14 +127,16 @@ def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
         "left out": out,
         "extrapolated": valid & flagged.has(Flag.EXTRAPOLATED),
     }
-    bins, windows = Bins.of(time_s), day.rows(marks.SCINTILLATION, ["sigma_db"])
+    bins, windows = Bins.of(time_s), day.rows(marks.SCINTILLATION, ["sigma_db", "mean_excess_db"])
     peaks_db = np.fmax.reduceat(np.where(valid, excess_db, np.nan), bins.first)
-    sigma_db = windows.columns["sigma_db"][windows.marks == State.CLEAR]
+    steady = (windows.marks != State.UNSTEADY) & ~np.isnan(windows.columns["sigma_db"])
+    sigma_db, mean_db = (column[steady].astype(np.float32) for column in windows.columns.values())
+    totals_db = np.fmax.reduceat(np.where(valid, total_db, np.nan), bins.first).astype(np.float32)
     counted = time_s[valid], shares[valid]
     return Day(
         (float(time_s[0]), float(time_s[-1] + shares[-1])),
         usual_step_s(time_s),
-        {name: Exceedance.of(values_db, shares) for name, values_db in quantities.items()},
+        exceedances,
         {name: float(shares[own].sum()) for name, own in kinds.items()},
         range_db,
         Spells.of(*counted, np.ones(valid.sum(), np.bool_)),
@@ -113,8 +150,9 @@ def tally_day(left_out: Collection[EventKind], day: DayResults) -> Day | None:
         Series(
             bins.start_s + 30, peaks_db, bins.any_flags(np.where(lost | floored, rows.marks, 0))
         ),
-        sigma_db[~np.isnan(sigma_db)],
+        Windows(windows.time_s[steady], sigma_db, mean_db, windows.marks[steady] == State.CLEAR),
         float(excess_db[floored].min()) if floored.any() else math.nan,
+        totals_db if np.isfinite(totals_db).any() else totals_db[:0],
     )
 
 

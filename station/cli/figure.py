@@ -8,12 +8,13 @@ from pathlib import Path
 from processing.errors import InputError, within
 from processing.figures import Figure
 from processing.formats.results.channels import open_channels
+from processing.reporting.exceedance import NO_STATION
 from processing.reporting.files import COLUMN_MM, FIGURE_KINDS, WIDTHS_MM, kind_of, write_figure
 from processing.reporting.series import series_figures
 from processing.reporting.statistics import FIGURES
 from processing.workers import Workers, all_cores
 from station.cli import log_options, options, stats
-from station.cli.terminal import progress_bar
+from station.cli.terminal import progress_bar, warn
 
 
 def add_to(commands: options.Commands) -> None:
@@ -22,7 +23,7 @@ def add_to(commands: options.Commands) -> None:
         "results series --start 2026-03-14T14:00 --end 2026-03-14T16:00 --out storm.svg --csv"
     )
     parser = options.add_command(commands, "figure", "draw a figure for a paper", example, _figure)
-    names = "".join(f"  {name:21}{meaning}\n" for name, meaning in FIGURES.items())
+    names = "".join(f"  {name:26}{meaning}\n" for name, meaning in FIGURES.items())
     parser.epilog = f"names:\n{names}\n{parser.epilog}"
     stats.add_options(parser)
     add = parser.add_argument
@@ -41,6 +42,8 @@ def _figure(parsed: argparse.Namespace) -> None:
     else:
         study = stats.counted(parsed)
         panels, simulated = study.figure(parsed.name, parsed.channel), study.first.simulated
+        if "exceedance" in parsed.name and not study.first.path:
+            warn(f"{NO_STATION} Give --station.")
     for out in dict.fromkeys([parsed.out, *[parsed.out.with_suffix(".csv")] * parsed.csv]):
         write_figure(panels, out, parsed.width_mm, simulated)
         print(out)

@@ -14,7 +14,9 @@ from processing.statistics.kept import keep_tallies
 from processing.workers import Workers, yield_to_recorder
 from station.cli import log_options, options, process
 from station.settings.profile_file import load_profile
-from station.study.counted import Counted
+from station.study.air import chosen_sources
+from station.study.choices import Choices
+from station.study.counted import Counted, conditions_for
 from station.study.station_statistics import StationStatistics
 
 
@@ -36,9 +38,22 @@ def _nightly(parsed: argparse.Namespace) -> None:
     process.run_process(command)
     reading, workers = log_options.read_options(command).for_ancillary(), Workers()
     gauge, channels = read_gauge(command.gauge, reading) if command.gauge else None, {}
+    air = chosen_sources(
+        Choices(
+            command.station,
+            soundings=command.soundings or (),
+            weather=command.weather or (),
+            wmo=command.wmo,
+        ),
+        reading,
+        workers.progress,
+    )[0]
+    conditions = conditions_for(gauge, air.weather)
     for name, results in open_channels(out).items():
-        keep_tallies(results, workers)
-        channels[name] = Counted(campaign_statistics(results), profile, True, gauge)
+        keep_tallies(results, conditions, workers)
+        channels[name] = Counted(
+            campaign_statistics(results, conditions=conditions), profile, True, gauge, air.soundings
+        )
     station = StationStatistics.of(channels, workers)
     tables = [table for page in station.pages for table in page.tables]
     write_tables(out / "statistics", tables, station.first.statistics.results.source)

@@ -16,11 +16,14 @@ from processing.reporting.channels import (
     xpd_by_attenuation,
     xpd_distribution,
 )
+from processing.reporting.conditioned import sigma_curve
 from processing.reporting.dynamics import fade_table
 from processing.reporting.exceedance import PERCENTS, rain_error
 from processing.series import Floats
 from processing.statistics.campaign import Period
 from processing.statistics.concurrent import Depolarisation, Scaling
+from processing.statistics.conditioned import conditioned
+from processing.statistics.percentiles import percentiles
 from processing.statistics.tally import Exceedance
 from processing.utc import iso
 from station.study.counted import Counted
@@ -90,6 +93,19 @@ def _figures(study: Counted) -> dict[str, Any]:
             "total_exceedance": listed(own.exceedances["total"]),
         }
 
+    def by(kind: str) -> dict[str, Any]:
+        classes = conditioned(statistics, kind)
+        sigmas = {n: np.column_stack(sigma_curve(own.sigma_db))[::-1] for n, own in classes.items()}
+        return {
+            "conditioned": {name: listed(own.excess) for name, own in classes.items()},
+            "conditioned_valid_s": {
+                name: round(own.excess.valid_s, 3) for name, own in classes.items()
+            },
+            "conditioned_scintillation": {
+                n: _records(own, "sigma_db", "percent") for n, own in sigmas.items()
+            },
+        }
+
     predicted, error = [], None
     if study.path:
         with contextlib.suppress(InputError):
@@ -127,5 +143,6 @@ def _figures(study: Counted) -> dict[str, Any]:
         "prediction": predicted,
         "p311_error": asdict(error) if error else None,
         "gauge_rate_001_mm_h": study.gauge.rate_exceeded_mm_h(0.01) if study.gauge else None,
+        "percentiles": [asdict(each) for each in percentiles(statistics, "excess")],
         "notes": [page.text for page in study.pages if page.text],
-    }
+    } | (by(study.beside.by) if study.beside.by else {})

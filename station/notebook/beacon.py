@@ -154,7 +154,7 @@ def statistics(
             no events; or a folder of results. Or a level as `attenuation` takes it, which is then
             processed a few days at a time and never held whole.
         with_snow: Whether events marked as snow count.
-        dynamic_range_db: From 1 to 100. By default it is found from losses of lock.
+        dynamic_range_db: From 1 to 100. By default it is found from losses of lock and the floor.
         start: The first time to count; UTC unless it says otherwise.
         end: The time to stop before. A date includes that day.
         cores: As for `attenuation`.

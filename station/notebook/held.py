@@ -28,7 +28,8 @@ class HeldResults(Results):
     def __init__(self, rows: Any, with_snow: bool) -> None:
         self.path, self.events = None, []
         self.summary = getattr(rows, "summary", None) or {"source": dict(rows.attrs)}
-        windows = ResultRows(np.empty(0), {"sigma_db": np.empty(0)}, np.empty(0, np.uint8))
+        empty = {name: np.empty(0) for name in COLUMNS[marks.SCINTILLATION]}
+        windows = ResultRows(np.empty(0), empty, np.empty(0, np.uint8))
         self._tables = {
             marks.ATTENUATION: _rows(rows, marks.ATTENUATION),
             marks.SCINTILLATION: windows,

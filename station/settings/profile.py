@@ -19,6 +19,7 @@ from station.settings.channel import Channel, Signal, check_channel_name
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
 _FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
 _STATED_WITHIN_DEG = 0.5
+_TILTS_DEG = {"vertical": 90, "horizontal": 0, "slant +45": 45, "slant -45": -45, "circular": 45}
 _BUILT_IN_DEG = 37.55  # the built-in station's path elevation, which every profile starts from
 
 
@@ -43,11 +44,11 @@ class Satellite(Settings):
         "Path elevation", "°", (0, 90), hint="for attenuation models; 0 takes it from the geometry"
     ).field(0.0)
     tilt_deg: float = Parameter(
-        "Polarisation tilt",
+        "Tilt (90 derives it)",
         "°",
         (-180, 180),
         decimals=1,
-        hint="0 horizontal, 90 vertical, 45 circular",
+        hint="at the site, from horizontal; 90 derives it from the polarisation and the skew",
     ).field(90.0)
     ephemeris: str = Parameter(
         "Ephemeris file", hint="TLE, OMM or a table of the track; read again whenever it changes"
@@ -57,6 +58,9 @@ class Satellite(Settings):
     channel: str = Parameter(
         "First channel's name", hint="if the station has others; by default its frequency"
     ).field("")
+    polarisation: str = Parameter(
+        "Polarisation", choices=tuple(_TILTS_DEG), hint="of the beacon, at the satellite"
+    ).field("vertical")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -256,6 +260,15 @@ class Profile:
         stated_deg = self.satellite.path_elevation_deg
         is_left_over = stated_deg == _BUILT_IN_DEG and _is_far_from_geometry(self)
         return self.look_angles().elevation_deg if is_left_over or not stated_deg else stated_deg
+
+    @property
+    def tilt_deg(self) -> float:
+        """The polarisation's, from horizontal: as stated, or else the satellite's plus its skew."""
+        satellite = self.satellite
+        if satellite.tilt_deg != 90:
+            return satellite.tilt_deg
+        skew_deg = 0 if satellite.polarisation == "circular" else self.look_angles().skew_deg
+        return round(_TILTS_DEG[satellite.polarisation] + skew_deg, 2)
 
     @property
     def link(self) -> Link:

@@ -2,21 +2,37 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, tzinfo
 from functools import cached_property
 
+from processing.atmosphere.ascents import compute_ascents, of_one_station
+from processing.atmosphere.climate import Climate
 from processing.errors import InputError
 from processing.figures import Cell, Figure, Page
 from processing.formats.meteo.gauge import Gauge
+from processing.formats.meteo.weather import Weather
+from processing.formats.soundings.sounding import Sounding
 from processing.formats.text.numbers import is_number, to_number
 from processing.prediction import StationPath
 from processing.reporting.report import Report, report_of
 from processing.reporting.series import WHOLE_S, series_figures
-from processing.reporting.statistics import statistics_pages
+from processing.reporting.statistics import Beside, statistics_pages
 from processing.statistics import Statistics
+from processing.statistics.classes import HOURS, WEATHER, Condition, Hours, weather_classes
 from processing.workers import Workers
 from station.settings.profile import Profile
 from station.study.prediction import station_path
+
+_OF_SOUNDINGS = ("tmr", "clear-air", "scintillation-vapour", "scintillation-liquid")
+
+
+def conditions_for(
+    gauge: Gauge | None, weather: Weather | None = None, zone: tzinfo = UTC
+) -> dict[str, Condition]:
+    conditions: dict[str, Condition] = {HOURS: Hours(zone)}
+    return conditions | ({WEATHER: weather_classes(gauge, weather)} if gauge or weather else {})
 
 
 @dataclass(frozen=True)
@@ -25,6 +41,8 @@ class Counted:
     profile: Profile
     is_named: bool  # whether the user has said that the logs are this station's
     gauge: Gauge | None
+    soundings: Sequence[Sounding] = ()
+    beside: Beside = field(default_factory=Beside)
 
     @cached_property
     def path(self) -> StationPath | None:
@@ -41,7 +59,16 @@ class Counted:
 
     @cached_property
     def pages(self) -> list[Page]:
-        return statistics_pages(self.statistics, self.path, self.gauge)
+        beside, (start_s, end_s) = self.beside, self.statistics.span_s
+        if during := [each for each in self.soundings if start_s <= each.time_s <= end_s]:
+            own_ghz = self.statistics.results.source.get("frequency_ghz", "")
+            link = self.profile.link
+            link = replace(link, frequency_ghz=to_number(own_ghz)) if is_number(own_ghz) else link
+            air = self.profile.atmosphere
+            climate = Climate.named(air.climate) if air.has_climate and self.path else None
+            ascents = of_one_station(compute_ascents(during, link)[0])
+            beside = replace(beside, ascents=ascents, link=link, climate=climate)
+        return statistics_pages(self.statistics, self.path, self.gauge, beside)
 
     @property
     def simulated(self) -> bool:
@@ -57,8 +84,13 @@ class Counted:
             for sentence in page.text.split(". ")
             if sentence.startswith("There is no") and name.split("-")[-1] in sentence
         ]
-        why = lacks[0] if lacks else "It takes more time, or more fades"
-        if name.startswith("total") and not self.statistics.whole.exceedances["total"].valid_s:
+        if name.startswith(_OF_SOUNDINGS):
+            lacks.append("It needs --soundings, with ascents from the time of the record")
+        if name.endswith(("rain-rate", "weather")):
+            lacks.append("It needs a rain gauge's file, with rain in it; give --gauge")
+        why = [*lacks, "It takes more time, or more fades"][0]
+        has_total = self.statistics.whole.exceedances["total"].valid_s
+        if name.startswith(("total", "sky")) and not has_total:
             why = "They were processed with no source of clear air"
         raise InputError(f"these results cannot give the figure {name}. {why}")
 

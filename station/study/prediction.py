@@ -20,7 +20,7 @@ def station_path(profile: Profile) -> StationPath:
     return StationPath(
         profile.link.frequency_ghz,
         profile.link.elevation_deg,
-        profile.satellite.tilt_deg,
+        profile.tilt_deg,
         site.latitude_deg,
         site.altitude_m / 1000,
         round(profile.look_angles().range_km),

@@ -20,8 +20,8 @@ def test_every_view_of_real_ascents_draws_and_a_table_exports(console, real_data
     assert "choose Sources: soundings" in tab.pages.page.text.text()
     window.air.open("soundings", [real_data / "soundings" / "igra2" / "AUM00011035-data.txt.gz"])
     settle(qtbot, window)
-    assert (tab.ascent.count(), tab.pages.titles.count()) == (321, 10)
-    for row in range(10):
+    assert (tab.ascent.count(), tab.pages.titles.count()) == (321, 12)
+    for row in range(12):
         tab.pages.titles.setCurrentRow(row)
         qtbot.wait(30)
         for chart in tab.pages.page.charts:

@@ -31,6 +31,7 @@ from processing.atmosphere import Ascent, Climate, compute_ascents
 from processing.atmosphere.ascents import QUANTITIES, RAIN, of_one_station
 from processing.errors import InputError
 from processing.figures import Page
+from processing.formats.soundings.stations import succession
 from processing.reporting.clear_air import ascent_pages, retrieval_page
 from processing.reporting.climatology import climatology_pages
 from processing.utc import day_of, day_span
@@ -144,7 +145,7 @@ class ClearAirTab(Tab):
         simulated |= bool((brightness := air.of_the_logs().brightness) and brightness.simulated)
         atmosphere = air.profile.atmosphere
         is_ours = atmosphere.has_climate and all(
-            a.sounding.station[-5:] in ("", atmosphere.wmo_station) for a in ascents
+            a.sounding.station[-5:] in ("", *succession(atmosphere.wmo_station)) for a in ascents
         )
         self.badge.setVisible(simulated)
         self.warnings.set_warnings([*air.warnings, *map(str, self._refusals)])

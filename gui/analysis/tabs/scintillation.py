@@ -6,7 +6,15 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QLabel, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QSplitter,
+    QStackedWidget,
+    QWidget,
+)
 
 from gui.analysis.tabs import scintillation_views as views
 from gui.analysis.tabs.tab import Tab
@@ -34,7 +42,10 @@ class ScintillationTab(Tab):
         self._link([self.sigma_chart], new_kind)
         self.against_rain, self.two_days = views.AgainstRain(), views.TwoDays()
         self.spread, self.cycle = views.Distribution(), views.DailyCycle()
-        self.spectrum = views.PowerSpectrum()
+        self.spectrum, self.two_days_rain = views.PowerSpectrum(), views.TwoDaysAgainstRain()
+        self._pair = QSplitter(childrenCollapsible=False)
+        self._pair.addWidget(self.two_days)
+        self._pair.addWidget(self.two_days_rain)
         self.other_day = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._other = QWidget()
         row = QHBoxLayout(self._other)
@@ -45,7 +56,7 @@ class ScintillationTab(Tab):
         pages = {
             "Against time": self.sigma_chart,
             "Against attenuation": self.against_rain,
-            "Two days": self.two_days,
+            "Two days": self._pair,
             "Distribution": self.spread,
             "Daily cycle": self.cycle,
             "Spectrum": self.spectrum,
@@ -76,7 +87,14 @@ class ScintillationTab(Tab):
         self.study = None
         self.message.clear()
         self.sigma_chart.set_traces({})
-        for chart in (self.against_rain, self.two_days, self.spread, self.cycle, self.spectrum):
+        for chart in (
+            self.against_rain,
+            self.two_days,
+            self.two_days_rain,
+            self.spread,
+            self.cycle,
+            self.spectrum,
+        ):
             chart.set_data({})
         self.other_day.clear()
         for day in self._workspace.campaign.days:
@@ -86,7 +104,7 @@ class ScintillationTab(Tab):
 
     def _turn_to(self, index: int) -> None:
         self._pages.setCurrentIndex(index)
-        self._other.setVisible(self._pages.currentWidget() is self.two_days)
+        self._other.setVisible(self._pages.currentWidget() is self._pair)
         self._compare_days()
         self._explain()
 
@@ -101,14 +119,15 @@ class ScintillationTab(Tab):
             self._jobs.spread("Scintillation", self._study(self._workspace.span_s), self._show)
 
     def _compare_days(self) -> None:
-        if self.study and self._pages.currentWidget() is self.two_days:
+        if self.study and self._pages.currentWidget() is self._pair:
             first, day = day_of(self._workspace.span_s[0]), self.other_day.currentData()
             own = self.study.windows.between(*day_span(first))
-            self._jobs.spread(
-                "Scintillation of the other day",
-                self._study(day_span(day)),
-                lambda other: self.two_days.show_days({first: own, day: other.windows}),
-            )
+
+            def show(other: ScintillationStudy) -> None:
+                for chart in (self.two_days, self.two_days_rain):
+                    chart.show_days({first: own, day: other.windows})
+
+            self._jobs.spread("Scintillation of the other day", self._study(day_span(day)), show)
 
     def _show(self, study: ScintillationStudy) -> None:
         self.study, windows = study, study.windows

@@ -13,6 +13,7 @@ from processing.beacon import Scintillation
 from processing.beacon.scintillation import State, daily_cycle, distribution
 from processing.beacon.spectrum import FILTERED, KOLMOGOROV_SLOPE
 from processing.campaign import ScintillationStudy
+from processing.reporting.scintillation import two_days_figure
 from processing.utc import DAY_S, readable
 
 STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}
@@ -81,6 +82,22 @@ class TwoDays(Chart):
             self.add_points(str(day), ink, size=3, symbol="o" if ink is Ink.BLUE else "s")
             data[str(day)] = windows.time_s % DAY_S / 3600, windows.sigma_db
         self.set_data(data)
+
+
+class TwoDaysAgainstRain(Chart):
+    def __init__(self) -> None:
+        empty = two_days_figure({})
+        super().__init__(empty.x_label, empty.y_label)
+
+    def show_days(self, days: Mapping[date, Scintillation]) -> None:
+        steady = {day: (own, own.state != State.UNSTEADY) for day, own in days.items()}
+        self.source = two_days_figure(
+            {d: (w.mean_excess_db[rows], w.sigma_db[rows]) for d, (w, rows) in steady.items()}
+        )
+        self.remove_curves()
+        for line, ink, symbol in zip(self.source.lines, (Ink.BLUE, Ink.ORANGE), "os", strict=False):
+            self.add_points(line.name, ink, size=3, symbol=symbol)
+        self.set_data({line.name: (line.x, line.y) for line in self.source.lines})
 
 
 class _ByState(Chart):

@@ -30,7 +30,7 @@ from processing.reporting.files import write_report
 from processing.reporting.statistics import EVENTS
 from processing.statistics import Statistics, campaign_statistics
 from processing.workers import Workers
-from station.study.counted import Counted
+from station.study.counted import Counted, conditions_for
 from station.study.station_statistics import StationStatistics
 
 _EMPTY = "Open logs with File > Open, or a folder of results with Open results…"
@@ -59,6 +59,7 @@ class StatisticsTab(Tab):
         self._source: _Source | None = None
         self.statistics: Statistics | None = None  # of the first channel
         self._counted: dict[str, Statistics] = {}
+        self._classed_by: object = None, None  # the gauge and the weather with which they were
         self.method, self.count = QComboBox(), QPushButton("Count the open logs")
         for name, title in TITLES.items():
             self.method.addItem(title, name)
@@ -198,10 +199,15 @@ class StatisticsTab(Tab):
         ):
             known = {}
         is_named = self._air.site.is_known if source.state else self.ours.isChecked()
-        beside = self._air.profile, is_named, self._rain.gauge
+        air, gauge = self._air.of_the_logs(), self._rain.gauge
+        soundings = air.soundings if is_named or self._air.site.is_ours else ()
+        beside = self._air.profile, is_named, gauge, soundings
+        if self._classed_by != (gauge, air.weather) and not span_s:
+            known, self._counted, self._classed_by = {}, {}, (gauge, air.weather)
 
         def count(crew: Workers) -> StationStatistics:
             options: dict[str, Any] = {"with_snow": with_snow, "workers": crew}
+            options["conditions"] = conditions_for(gauge, air.weather)
             each = known or {
                 n: campaign_statistics(own, *span_s, **options)
                 for n, own in source.channels().items()

@@ -22,11 +22,21 @@ _DISTANCE = Input("distance_km", "Distance", "km", (0.01, 1000), 20)
 _DISTANCE_AXIS, _FIELD = "Distance (km)", "Field (mV/m)"
 
 
-@calculator("band", "Band and wavelength", "ITU and IEEE names", FREQUENCY.between(3e-6, 3000))
+@calculator(
+    "band",
+    "Band and wavelength",
+    "ITU's, IEEE's and satellite operators' names",
+    FREQUENCY.between(3e-6, 3000),
+)
 def band(frequency_ghz: float) -> Answer:
     mhz = 1000 * frequency_ghz
     name, wavelength_m = terrestrial.band_name(mhz), terrestrial.wavelength_m(mhz)
-    return Answer({"band": ("Band", name), "wavelength_m": ("Wavelength (m)", wavelength_m)})
+    values = {
+        "band": ("Band, by ITU and IEEE", name),
+        "wavelength_m": ("Wavelength (m)", wavelength_m),
+        "satellite_band": ("Band, in satellite use", terrestrial.satellite_band(frequency_ghz)),
+    }
+    return Answer(values)
 
 
 @calculator(

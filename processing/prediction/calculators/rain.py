@@ -155,7 +155,7 @@ def exponential(
     "Mie extinction over N0 D^μ exp(−ΛD)",
     *_WATER,
     Input("intercept", "N0", "", (1, 1e12), 20000),
-    Input("shape", "μ", "", (-1, 15), 2),
+    Input("shape", "μ", "", (-3, 15), 2),
     Input("slope", "Λ", "1/mm", (0.5, 30), 3.5),
 )
 def gamma(intercept: float, shape: float, slope: float, **water: float) -> Answer:

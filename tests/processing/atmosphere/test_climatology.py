@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from processing.atmosphere import climatology
+from processing.atmosphere.radiating import fit_tmr_law
 from tests.support import utc
 
 DAY, YEAR = 86400, 365.2425 * 86400
@@ -31,18 +32,34 @@ def test_five_months_make_no_yearly_cycle():
     assert climatology.yearly_cycle(EVERY_S[:300], RANDOM.normal(size=300)) is None
 
 
-def test_a_known_tmr_law_is_recovered_in_each_class_of_liquid():
-    vapour_mm, liquid_mm = RANDOM.uniform(4, 45, 3000), RANDOM.choice([0, 0.03, 0.15, 0.5], 3000)
-    tmr_k = (
-        (7.5 - 3.4 * liquid_mm) * np.sqrt(vapour_mm)
-        + 245
-        + 10 * liquid_mm
-        + RANDOM.normal(0, 1.5, 3000)
+def known_tmr(count):
+    vapour_mm = RANDOM.uniform(4, 45, count)
+    liquid_mm = np.where(RANDOM.random(count) < 0.5, 0, RANDOM.uniform(0.01, 0.6, count))
+    return vapour_mm, liquid_mm, true_tmr_k(vapour_mm, liquid_mm) + RANDOM.normal(0, 1.5, count)
+
+
+def true_tmr_k(vapour_mm, liquid_mm):
+    return (7.5 - 3.4 * liquid_mm) * np.sqrt(vapour_mm) + 245 + 12 * np.sqrt(liquid_mm)
+
+
+def test_a_known_tmr_law_is_recovered_from_no_liquid_and_ten_equal_classes():
+    law = fit_tmr_law(*known_tmr(6000))
+    cloudless, *cloudy = law.classes
+    assert cloudless.liquid_range_mm == (0, 0)
+    assert len(cloudy) == 10
+    assert np.ptp([each.count for each in cloudy]) <= 1
+    assert law.slope_at_0 == pytest.approx(7.5, abs=0.06)
+    assert law.slope_per_mm == pytest.approx(-3.4, abs=0.3)
+    assert cloudless.variance_k2 == pytest.approx(2.25, rel=0.1)
+    vapour_mm, liquid_mm = np.meshgrid([5, 20, 40], [0, 0.1, 0.3, 0.5])
+    assert law.tmr_k(vapour_mm, liquid_mm) == pytest.approx(
+        true_tmr_k(vapour_mm, liquid_mm), abs=0.4
     )
-    laws = climatology.tmr_laws(vapour_mm, liquid_mm, tmr_k)
-    assert [law.slope for law in laws] == pytest.approx([7.5, 7.398, 6.99, 5.8], abs=0.15)
-    assert [law.offset_k for law in laws] == pytest.approx([245, 245.3, 246.5, 250], abs=0.7)
-    assert [law.variance_k2 for law in laws] == pytest.approx([2.25] * 4, rel=0.15)
+
+
+def test_few_ascents_make_few_classes_or_no_law():
+    assert 2 <= len(fit_tmr_law(*known_tmr(70)).classes) <= 4
+    assert fit_tmr_law(*known_tmr(4)) is None
 
 
 def test_groups_by_month_and_the_slope_through_the_origin():

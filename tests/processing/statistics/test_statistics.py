@@ -152,6 +152,7 @@ def test_lost_lock_exceeds_every_level_in_a_fade_and_is_an_outage_in_clear_sky(t
     assert statistics.seconds == {
         "unlocked": 430,
         "outage": 200,
+        "floor": 0,
         "left out": 100,
         "extrapolated": 600,
     }

@@ -1,0 +1,57 @@
+"""The sky's noise temperature from the total attenuation, and the loss of G/T that follows."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page, Table
+from processing.prediction.noise import sky_noise_k
+from processing.prediction.site import StationPath
+from processing.reporting.exceedance import curve
+from processing.sampling.gaps import find_gaps
+from processing.statistics.campaign import Statistics
+from processing.statistics.percentiles import PERCENTS
+
+USUAL_TMR_K = 275.0  # ITU-R P.618-14, section 3
+_LABEL = "Sky noise temperature (K)"
+
+
+def sky_noise_page(statistics: Statistics, station: StationPath | None, tmr_k: float) -> Page:
+    total = statistics.whole.exceedances["total"]
+    found = {percent: statistics.exceeded_db(total, percent) for percent in PERCENTS}
+    known = {percent: db for percent, db in found.items() if isinstance(db, float)}
+    percents, total_db = np.array(list(known.items())).reshape(-1, 2).T
+    sky_k, time_s = sky_noise_k(total_db, tmr_k), statistics.peaks.time_s
+    measured = curve(statistics, "Sky noise", total)
+    series = Line(
+        "Greatest in each minute",
+        time_s,
+        sky_noise_k(statistics.total_db, tmr_k),
+        gaps=find_gaps(time_s),
+    )
+    figures = [
+        Figure(TIME_AXIS, _LABEL, [series], name="sky-noise-series"),
+        Figure(
+            _LABEL,
+            PERCENT_AXIS,
+            [Line("Sky noise", sky_noise_k(measured.x, tmr_k), measured.y)],
+            log_y=True,
+            name="sky-noise",
+        ),
+    ]
+    columns = {"Time (%)": percents, "Total (dB)": total_db, "Sky noise (K)": sky_k.round(1)}
+    text = f"From the total attenuation, with a mean radiating temperature of {tmr_k:.0f} K."
+    if tmr_k == USUAL_TMR_K:
+        text += " That is P.618's usual value; soundings would give the site's own."
+    if station and known:
+        columns["Loss of G/T (dB)"] = (
+            10 * np.log10(1 + (sky_k - sky_k[0]) / station.clear_k)
+        ).round(2)
+        text += (
+            " The loss of G/T comes on top of the fade. It is against the median sky, in which the "
+            f"antenna's gain and G/T in the profile give the system {station.clear_k:g} K."
+        )
+    table = Table(
+        "Sky noise exceeded", list(columns), np.column_stack(list(columns.values())).tolist()
+    )
+    return Page("Sky noise", text, figures, [table])

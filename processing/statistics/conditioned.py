@@ -1,0 +1,46 @@
+"""The excess and the scintillation in each class of time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.series import Floats
+from processing.statistics.campaign import Statistics
+from processing.statistics.classes import HOURS, WEATHER
+from processing.statistics.tally import Exceedance
+
+KINDS = (HOURS, "season", "month", "year", WEATHER)
+_SEASONS = ("DJF", "MAM", "JJA", "SON")
+
+
+@dataclass(frozen=True, eq=False)
+class Conditioned:
+    excess: Exceedance
+    sigma_db: Floats
+
+
+def conditioned(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
+    """Scintillation is that of clear sky; by weather, that of steady rain too."""
+    windows = statistics.windows
+    assert windows
+    counted = slice(None) if kind == WEATHER else windows.is_clear
+    time_s, sigma_db = windows.time_s[counted], windows.sigma_db[counted]
+    if condition := statistics.conditions.get(kind):
+        numbers, whole = condition.at(time_s), statistics.whole.exceedances
+        return {
+            name: Conditioned(whole[f"{kind}/{name}"], sigma_db[numbers == number])
+            for number, name in enumerate(condition.names)
+        }
+    months, found = time_s.astype("M8[s]").astype("M8[M]"), dict[str, Conditioned]()
+    for month in statistics.months:
+        season = _SEASONS[int(month.name[5:]) % 12 // 3]
+        name = {"season": season, "month": month.name, "year": month.name[:4]}[kind]
+        own = Conditioned(
+            month.exceedances["excess"], sigma_db[months == np.datetime64(month.name)]
+        )
+        if before := found.get(name):
+            own = Conditioned(before.excess + own.excess, np.r_[before.sigma_db, own.sigma_db])
+        found[name] = own
+    return found

@@ -1,0 +1,53 @@
+"""The attenuation exceeded for the standard percentages, with what each figure rests on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.beacon.automatic.spans import united
+from processing.events import spans_of
+from processing.series import Flag, Floats
+from processing.statistics.campaign import Statistics
+from processing.statistics.confidence import intervals_db
+
+PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02,
+            0.01, 0.005, 0.003, 0.002, 0.001)  # fmt: skip
+INDEPENDENT_S = 3600.0  # fades closer than this belong to one storm
+
+
+@dataclass(frozen=True)
+class Percentile:
+    percent: float
+    attenuation_db: float | str  # or why it is not known
+    events: int | None
+    low_db: float | None
+    high_db: float | None  # None also if the record sets no upper limit
+
+
+def percentiles(statistics: Statistics, quantity: str) -> list[Percentile]:
+    whole, peaks_db = statistics.whole.exceedances, _storm_peaks_db(statistics)
+    found = [statistics.exceeded_db(whole[quantity], percent) for percent in PERCENTS]
+    levels_db = [each if isinstance(each, float) else math.nan for each in found]
+    limits_db = intervals_db(statistics.daily[quantity], PERCENTS, levels_db)
+    limits_db[limits_db >= (statistics.dynamic_range_db or math.inf)] = math.nan
+    rows = []
+    for percent, level, ends_db in zip(PERCENTS, found, limits_db.tolist(), strict=True):
+        excess = statistics.exceeded_db(whole["excess"], percent)
+        is_known = isinstance(level, float) and isinstance(excess, float)
+        events = int(np.sum(peaks_db >= float(excess))) if is_known else None
+        rows.append(
+            Percentile(percent, level, events, *(None if math.isnan(db) else db for db in ends_db))
+        )
+    return rows
+
+
+def _storm_peaks_db(statistics: Statistics) -> Floats:
+    peaks_db = []
+    for start_s, end_s in united(spans_of(statistics.events), INDEPENDENT_S):
+        minutes = statistics.peaks.between(start_s - 30, end_s + 30)
+        is_lost = minutes.has(Flag.ALARM).any()
+        peaks_db.append(math.inf if is_lost else np.fmax.reduce(minutes.values, initial=-math.inf))
+    return np.array(peaks_db)
