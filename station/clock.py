@@ -18,7 +18,8 @@ _TIME_ERROR = 5  # adjtimex(2)
 @dataclass(frozen=True)
 class Clock:
     utc_s: Callable[[], float] = time.time  # stamps samples, and can be stepped
-    steady_s: Callable[[], float] = time.monotonic  # schedules, and cannot
+    # Schedules, and cannot. On Windows, before Python 3.13, `monotonic` ticks only every 16 ms.
+    steady_s: Callable[[], float] = time.perf_counter
     wait: Callable[[threading.Event, float], object] = threading.Event.wait  # for steady seconds
 
 

@@ -1,12 +1,15 @@
+import ctypes
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import DATA, ROOT
+from tests.support import DATA, ROOT, WINDOWS
 from tests.support.display import virtual_display
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as main.py does
@@ -47,6 +50,17 @@ def home(tmp_path_factory, monkeypatch):
             pass
 
 
+@pytest.fixture
+def tmp_path(tmp_path, request):
+    """On Windows, netCDF4 and OpenSSL want an ASCII path. Tests that use them get its 8.3 form."""
+    if WINDOWS and re.search("(?i)netcdf|SSL_CERT|describe", request.path.read_text("utf-8")):
+        ctypes.windll.kernel32.GetShortPathNameW(
+            str(tmp_path), short := ctypes.create_unicode_buffer(260), 260
+        )
+        return Path(short.value)
+    return tmp_path
+
+
 @pytest.fixture(scope="session")
 def real_data():
     if not DATA.is_dir():
@@ -65,7 +79,9 @@ def fadewatch():
 
     def run(*arguments, **options):
         command = [sys.executable, ROOT / "main.py", *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+        return subprocess.run(
+            command, capture_output=True, encoding="utf-8", timeout=120, **options
+        )
 
     return run
 

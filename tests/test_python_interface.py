@@ -248,6 +248,7 @@ def test_the_manuals_example_runs_and_loads_no_qt(fadewatch, tmp_path):
         r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.S
     )
     script = f"import sys; sys.path.insert(0, {str(ROOT)!r}); sys.modules['PySide6'] = None\n"
+    script += "import matplotlib; matplotlib.use('agg')\n"
     script += example[1] + "assert len(curve) > 1 and len(plt.gca().lines) == 2"
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()

@@ -10,11 +10,13 @@ from pathlib import Path
 
 from station.cli.options import Commands, add_command, positive
 from station.cli.terminal import on_stop_signal, warn
-from station.cli.windows import stay_awake
+from station.cli.windows import end_quietly_in_a_crash, stay_awake
 from station.clock import is_synchronised
+from station.receivers.link import check_port
 from station.receivers.receiver import drivers
 from station.recorder.channels import Station
 from station.recorder.chores import UNSYNCHRONISED
+from station.recorder.keeper import Keeper
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.study.choices import overridden
@@ -33,9 +35,17 @@ def add_to(commands: Commands) -> None:
     add("--data", metavar="DIR", type=Path, help="folder for the day logs (default: the profile's)")
     add("--rate", metavar="HZ", type=positive, help="samples a second (default: the profile's)")
     add("--duration", metavar="S", type=positive, default=math.inf, help="stop after this long")
+    add(
+        "--restart",
+        nargs="?",
+        choices=("never", "crash", "always"),
+        const="crash",
+        default="never",
+        help="start again after a crash; with always, also if it cannot start at all",
+    )
 
 
-def _record(parsed: argparse.Namespace) -> None:
+def _record(parsed: argparse.Namespace) -> int:
     at_start = load_profile(parsed.station)
 
     def with_options(profile: Profile) -> Profile:
@@ -52,12 +62,20 @@ def _record(parsed: argparse.Namespace) -> None:
 
     profile = with_options(at_start)
     folder = (parsed.data or profile.data_folder).absolute()
+    stay_awake()
+    if parsed.restart != "never":
+        if not profile.simulated:
+            check_port(profile.receiver)
+        keeper = Keeper(parsed.arguments, folder, is_patient=parsed.restart == "always")
+        on_stop_signal(keeper.stop)
+        end_quietly_in_a_crash()
+        return keeper.run(parsed.duration)
     recorder = Station(profile, folder, lambda: with_options(load_profile(parsed.station)))
     on_stop_signal(recorder.stop)
-    stay_awake()
     if sys.stderr.isatty() and profile.receiver.port:
         print(f"Recording {profile.receiver.port} into {folder}. Ctrl-C stops.", file=sys.stderr)
         if is_synchronised() is False:
             warn(UNSYNCHRONISED)
     samples = recorder.run(parsed.duration)
     print(f"{samples} samples recorded in {folder}")
+    return 0

@@ -79,7 +79,9 @@ def run(arguments: Sequence[str], open_console: console.Opener, write_report: ob
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:
-        return int(parsed.command(parsed) or 0)
+        if (status := int(parsed.command(parsed) or 0)) and is_unseen and "record" in arguments[:1]:
+            windows.show_error(f"The recorder did not start. {sys.stderr.name} says why.")
+        return status
     except InputError as error:
         message = str(error)
     except BrokenPipeError:

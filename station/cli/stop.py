@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from station.cli.options import Commands, add_command
-from station.live.control import is_recording, stop_recorder
+from station.live.control import is_running, stop_recorder
 from station.settings.profile_file import load_profile
 from station.simulator import demonstration
 
@@ -20,7 +20,7 @@ def add_to(commands: Commands) -> None:
 def _stop(parsed: argparse.Namespace) -> None:
     folders = [parsed.data or load_profile(parsed.station).data_folder]
     folders += [] if parsed.data or parsed.station else [demonstration.logs_folder()]
-    if not (running := list(filter(is_recording, folders))):
+    if not (running := list(filter(is_running, folders))):
         print(f"No recorder is running in {folders[0]}")
     for folder in running:
         stop_recorder(folder)

@@ -11,6 +11,7 @@ from station.settings import folders
 
 _KEPT_BYTES = 1_000_000
 _ERROR_ICON = 0x10
+_NO_ERROR_DIALOGS = 0x0003  # SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX
 _STAY_AWAKE = 0x80000001  # ES_CONTINUOUS | ES_SYSTEM_REQUIRED
 
 
@@ -44,3 +45,9 @@ def stay_awake() -> None:
     """An idle computer would go to sleep, serial port or not. This holds until the thread ends."""
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint(_STAY_AWAKE))
+
+
+def end_quietly_in_a_crash() -> None:
+    """Windows would keep a crashed process alive behind a dialog. Children inherit this."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetErrorMode(_NO_ERROR_DIALOGS)

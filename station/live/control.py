@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
 
 from processing.errors import InputError
 from station.live import requests
-from station.live.folder_lock import is_locked
+from station.live.folder_lock import KEEPER_LOCK, is_locked
 from station.live.launch import DETACHED, own_command
 from station.live.status import STALE_AFTER_S, Status, read_status
 from station.settings import folders
 from station.settings.profile import Profile
 
 _WAIT_S = 20.0
-_LOOK_S = 0.05
+_LOOK_S, _ASK_AGAIN_S = 0.05, 2.0
 _OUTPUT_LIMIT_BYTES = 1_000_000
 
 
@@ -46,7 +47,8 @@ def start_recorder(profile: Profile) -> None:
     if is_recording(folder):
         return
     named = [f"--station={profile.path}"] if profile.path else []
-    command = own_command("record", f"--data={folder}", *named)
+    kept_going = ["--restart"] if sys.platform == "win32" else []
+    command = own_command("record", f"--data={folder}", *named, *kept_going)
     output = folders.diagnostics_folder() / "recorder.log"
     output.parent.mkdir(parents=True, exist_ok=True)
     kept = output.stat().st_size if output.exists() else 0
@@ -73,14 +75,19 @@ def start_recorder(profile: Profile) -> None:
         raise InputError(f"the recorder did not start: {cause}")
 
 
+def is_running(folder: Path) -> bool:
+    """Whether a recorder is there, or is about to be started again after a crash."""
+    return is_recording(folder) or bool(is_locked(folder, KEEPER_LOCK))
+
+
 def stop_recorder(folder: Path) -> None:
     """Return once the folder's recorder has stopped."""
-    if not is_recording(folder):
-        return
-    requests.send_request(folder, requests.STOP)
-    deadline_s = time.monotonic() + _WAIT_S
-    others = status.channels if (status := read_status(folder)) else ()
-    while is_recording(folder) or any(is_locked(folder / name) for name in others):
+    deadline_s, ask_s = time.monotonic() + _WAIT_S, 0.0
+    others = status.channels if (status := read_status(folder)) and is_running(folder) else ()
+    while is_running(folder) or any(is_locked(folder / name) for name in others):
         if time.monotonic() > deadline_s:
             raise InputError("the recorder does not answer the request to stop", folder)
+        if time.monotonic() > ask_s:  # one that is just starting throws away what it finds
+            requests.send_request(folder, requests.STOP)
+            ask_s = time.monotonic() + _ASK_AGAIN_S
         time.sleep(_LOOK_S)

@@ -11,7 +11,7 @@ from processing.errors import InputError
 from processing.utc import readable
 from station.live.status import read_status
 
-_FILE_NAME = "recorder.lock"
+_FILE_NAME, KEEPER_LOCK = "recorder.lock", "keeper.lock"
 _WAIT_S = 1.0  # a console holds the lock for an instant when it looks
 
 
@@ -43,11 +43,11 @@ class FolderLock:
             self._lock.release()
 
 
-def is_locked(folder: Path) -> bool | None:
-    """Whether a recorder holds the folder; None if we may not find out."""
+def is_locked(folder: Path, name: str = _FILE_NAME) -> bool | None:
+    """Whether a recorder, or its keeper, holds the folder; None if we may not find out."""
     try:
-        if (folder / _FILE_NAME).exists():
-            with filelock.FileLock(folder / _FILE_NAME, timeout=0):
+        if (folder / name).exists():
+            with filelock.FileLock(folder / name, timeout=0):
                 pass
     except filelock.Timeout:
         return True

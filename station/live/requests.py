@@ -23,6 +23,8 @@ class Request:
 
 def send_request(folder: Path, verb: str, argument: str = "") -> None:
     name = f"{verb}={argument}" if argument else verb
+    with suppress(FileExistsError):
+        (folder / FOLDER_NAME).mkdir()
     (folder / FOLDER_NAME / f"{name}@{time.time_ns()}-{os.getpid()}").touch()
 
 

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 import serial
-import serial.tools.list_ports
 
 from processing.errors import InputError, excerpt
 from station.receivers.receiver import Receiver
@@ -40,9 +39,18 @@ class PortInfo:
 
 
 def list_ports() -> list[PortInfo]:
+    """None are listed if the system cannot say. A port can still be opened by its name."""
+    try:
+        from serial.tools.list_ports import comports
+
+        found = comports()
+    except Exception:  # on Windows even the import calls the system, and one bad driver can fail it
+        return []
     return [
-        PortInfo(port.device, port.description.removeprefix("n/a"), port.serial_number or "")
-        for port in sorted(serial.tools.list_ports.comports(), key=lambda port: port.device)
+        PortInfo(
+            port.device, (port.description or "").removeprefix("n/a"), port.serial_number or ""
+        )
+        for port in sorted(found, key=lambda port: port.device)
     ]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import sys
 from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
@@ -19,6 +20,12 @@ _LOCK_WAIT_S = 5.0
 
 
 def _is_writable(folder: Path) -> bool:
+    if sys.platform == "win32":  # where neither the bits nor `access` know a folder's permissions
+        try:
+            os.close(os.open(folder / f".{os.getpid()}.tmp", os.O_CREAT | os.O_TEMPORARY))
+        except OSError:
+            return False
+        return True
     # The permission bits count for root as well: they say what the folder's owner meant.
     return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & 0o222)
 

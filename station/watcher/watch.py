@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import sys
 import threading
 import time
@@ -75,10 +76,13 @@ def serve(folder: Path) -> None:
 
     It ends when its input does, so it cannot outlive the recorder.
     """
-    orders = [json.loads(sys.stdin.readline() or "null")]
+    # On Windows, loading a library waits for any read of standard input. So that is moved aside.
+    heard = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    orders = [json.loads(heard.readline() or "null")]
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in heard:
             orders[0] = json.loads(line)
         orders[0] = None
 

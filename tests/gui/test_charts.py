@@ -16,6 +16,7 @@ from gui.widgets.chart_export import export_chart
 from gui.widgets.time_chart import TimeChart
 from processing.beacon import RulerSettings
 from processing.sampling.envelope import Trace
+from tests.support import not_on_windows
 from tests.support.console import DAY_S0, at, inked, pixels, settle, shown
 
 DAY = 86400
@@ -65,6 +66,7 @@ def test_new_samples_show_at_once_within_the_axis_or_beyond(week, depth_db):
         assert inked(week, Ink.BLUE, DAY_S0 + second, level_db)
 
 
+@not_on_windows("tzset")
 def test_the_axis_and_the_read_out_are_utc_in_any_zone(week, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "Asia/Kolkata")

@@ -4,8 +4,10 @@ import dataclasses
 import os
 import signal
 import time
+from contextlib import suppress
 
 import numpy as np
+import psutil
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox
@@ -26,7 +28,7 @@ from station.live.status import read_status
 from station.simulator import Sky
 from station.simulator.demonstration import demonstration_profile
 from station.simulator.moves import sky_of
-from tests.support import logged_counts, logged_rows, start_fadewatch, wait_for
+from tests.support import CABLE, WINDOWS, logged_counts, logged_rows, start_fadewatch, wait_for
 from tests.support.console import WAIT_MS, drag, inked, pixels, settle, shown
 from tests.support.listeners import web_server
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, reply
@@ -34,7 +36,7 @@ from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, reply
 
 @pytest.fixture
 def b150(tmp_path):
-    with ScriptedB150("pty", tmp_path, lambda number: [reply(2048)]) as receiver:
+    with ScriptedB150(CABLE, tmp_path, lambda number: [reply(2048)]) as receiver:
         yield receiver
 
 
@@ -92,7 +94,11 @@ def test_alarms_are_shown_acknowledged_and_kept_in_history(console, profile, b15
     reads(qtbot, lamp, "No reply")
     b150.pull_cable()
     reads(qtbot, lamp, "Port lost")
-    os.kill(first, signal.SIGKILL)
+    recorder = psutil.Process(first)
+    for process in [*reversed(recorder.parents()), recorder]:
+        with suppress(psutil.NoSuchProcess):
+            if "record" in process.cmdline():  # on Windows its keeper too, which would restart it
+                process.kill()
     reads(qtbot, lamp, "Recorder not running")
     assert window.strip.recording.text() == "✕ Not recording"
     b150.script = lambda number: [reply(2048)]
@@ -164,7 +170,7 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
 
     choose(window.station_menu, "Connect a receiver")
     dialog = shown(qtbot, window, ConnectionDialog)
-    dialog.port.setEditText(b150.port + "-missing")
+    dialog.port.setEditText("COM99" if WINDOWS else b150.port + "-missing")
     dialog.confirm.click()
     reads(qtbot, dialog.verdict, "does not exist")
     assert dialog.confirm.text() == "Save anyway"
@@ -194,7 +200,7 @@ def test_killing_the_console_loses_nothing(display, profile, b150):
     try:
         wait_for(lambda: logged_rows(profile.data_folder))
     finally:
-        os.killpg(process.pid, signal.SIGKILL)
+        process.kill() if WINDOWS else os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
     killed_at = b150.answered
     wait_for(lambda: b150.answered > killed_at + 4)
@@ -322,7 +328,7 @@ def test_a_channel_is_added_shown_live_and_alarmed_by_its_name(console, profile,
     window = console(profile)
     reads(qtbot, window.strip.level, "−78.00 dB")
     (tmp_path / "second").mkdir()
-    with ScriptedB150("pty", tmp_path / "second", lambda number: [reply(2048 + 307)]) as second:
+    with ScriptedB150(CABLE, tmp_path / "second", lambda number: [reply(2048 + 307)]) as second:
         choose(window.station_menu, "Channels")
         dialog = shown(qtbot, window, ChannelsDialog)
         dialog.add.click()

@@ -9,6 +9,7 @@ from gui.analysis.events import model
 from gui.dialogs.reading_dialog import ReadingDialog
 from gui.theme import Ink
 from processing import Event
+from tests.support import WINDOWS
 from tests.support.console import at, drag, inked, settle, shown
 
 CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
@@ -171,9 +172,10 @@ def test_the_36_real_days_open_and_can_be_stepped_through(console, beacon_data, 
 
 
 def test_a_bad_file_says_why_and_leaves_the_open_one(review, qtbot, tmp_path):
-    (tmp_path / "<b>.csv").write_text("a,b\n1.5,2.5\n3.5,4.5\n")
-    drop(review, tmp_path / "<b>.csv")
+    name = "&lt;b.csv" if WINDOWS else "<b>.csv"
+    (tmp_path / name).write_text("a,b\n1.5,2.5\n3.5,4.5\n")
+    drop(review, tmp_path / name)
     box = shown(qtbot, review, QMessageBox)
-    assert "<b>.csv, line 3" in box.text()
+    assert f"{name}, line 3" in box.text()
     assert box.textFormat() is Qt.TextFormat.PlainText
     assert review.workspace.campaign.files[0].report.path.name == "day.csv"

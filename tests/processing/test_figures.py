@@ -17,7 +17,7 @@ from processing.reporting.files import write_figure
 from processing.reporting.series import series_figures
 from processing.workers import Workers
 from tests.support import utc
-from tests.support.renderers import poppler, rendered
+from tests.support.renderers import judged_by, rendered
 
 START = utc("2026-03-01")
 
@@ -66,8 +66,8 @@ def test_type_stays_text_of_six_points_or_more_within_the_figure(tmp_path, width
         t.text for t in texts
     }
     assert min(float(re.search(r"([\d.]+)px", t.get("style"))[1]) for t in texts) >= 6
-    assert "$5 <b> _11$" in poppler("pdftotext", tmp_path / "figure.pdf", "-")
-    assert "Type 3" not in poppler("pdffonts", tmp_path / "figure.pdf")
+    assert "$5 <b> _11$" in judged_by("pdftotext", tmp_path / "figure.pdf", "-")
+    assert "Type 3" not in judged_by("pdffonts", tmp_path / "figure.pdf")
     for kind in ("svg", "pdf"):
         pixels = rendered(tmp_path / f"figure.{kind}")[:-1, :-1]
         assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) > 250  # nothing is cut off

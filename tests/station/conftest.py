@@ -6,9 +6,10 @@ import pytest
 
 from station import Receiver, load_profile
 from station.recorder import Recorder
+from tests.support import CABLE
 
 
-@pytest.fixture(params=["pty", "socket"])
+@pytest.fixture(params=sorted({CABLE, "socket"}))
 def transport(request):
     return request.param
 

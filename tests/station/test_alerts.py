@@ -13,7 +13,7 @@ from station.alarms.board import Alarm, State
 from station.alerts.alerter import Alerter, send_test
 from station.alerts.incidents import Incidents
 from station.clock import Clock
-from tests.support import logged_counts, start_fadewatch, utc, wait_for
+from tests.support import CABLE, WINDOWS, logged_counts, start_fadewatch, utc, wait_for
 from tests.support.listeners import mail_server, web_server
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, counting
 
@@ -78,7 +78,7 @@ def station(tmp_path, port="", name="Spino", **alerts):
 
 
 def test_record_alone_tells_of_a_fault_once_the_network_is_back(tmp_path, data, fadewatch):
-    with ScriptedB150("pty", tmp_path) as b150, web_server() as hook, web_server() as dead_man:
+    with ScriptedB150(CABLE, tmp_path) as b150, web_server() as hook, web_server() as dead_man:
         addresses = {"webhook_url": f"{hook.url}/{SECRET}", "heartbeat_url": dead_man.url}
         profile = station(tmp_path, b150.port, "<!channel> & co", after_s=1, **addresses)
         hook.status, dead_man.status = 503, None  # the one is broken, and the other hangs
@@ -103,7 +103,7 @@ def test_record_alone_tells_of_a_fault_once_the_network_is_back(tmp_path, data, 
     assert sent <= {counts - FIRST_COUNTS for counts in logged_counts(data)}
     said += "".join(path.read_text() for path in data.iterdir() if path.is_file())
     assert ("answered 503" in said, SECRET in said) == (True, False)
-    assert stat.S_IMODE(profile.path.stat().st_mode) == 0o600
+    assert WINDOWS or stat.S_IMODE(profile.path.stat().st_mode) == 0o600
 
 
 @pytest.mark.parametrize("security", ["starttls", "tls"])

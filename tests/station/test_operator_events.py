@@ -1,6 +1,7 @@
 from processing import Event
 from processing.formats import write_events
 from station.study.operator_events import OperatorEvents
+from tests.support import not_on_windows
 
 FIRST, SECOND = Event(1e9, 1e9 + 60), Event(1.1e9, 1.1e9 + 60, note="hail")
 
@@ -13,6 +14,7 @@ def test_two_consoles_keep_each_others_edits(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["operator-events.csv"]
 
 
+@not_on_windows("permission bits on a folder")
 def test_a_read_only_folder_is_left_alone_and_its_events_carry_over(tmp_path, home):
     write_events(tmp_path / "operator-events.csv", [FIRST])
     before = (tmp_path / "operator-events.csv").read_bytes()

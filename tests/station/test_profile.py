@@ -39,7 +39,7 @@ def test_saving_keeps_comments_and_reads_back(tmp_path):
     save_profile(profile, path)
     assert load_profile(path) == profile
     assert "# surveyed in 2009" in path.read_text()
-    assert tomllib.loads(path.read_text())["site"]["name"] == 'Città "alta" #2'
+    assert tomllib.loads(path.read_text("utf-8"))["site"]["name"] == 'Città "alta" #2'
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -16,7 +16,7 @@ from station.live.control import start_recorder, stop_recorder
 from station.live.status import read_status
 from station.simulator import Sky
 from station.watcher.watch import Watch
-from tests.support import logged_rows, utc, wait_for
+from tests.support import CABLE, logged_rows, utc, wait_for
 from tests.support.campaigns import DAY, HOUR
 from tests.support.scripted_b150 import ScriptedB150, reply
 
@@ -79,7 +79,7 @@ def test_the_sun_and_an_ephemeris_that_has_run_out(tmp_path):
 def station(tmp_path):
     """A real recorder and its watcher, with a flat six hours behind them."""
 
-    with ScriptedB150("pty", tmp_path, lambda number: [reply(2048)]) as b150:
+    with ScriptedB150(CABLE, tmp_path, lambda number: [reply(2048)]) as b150:
         profile = dataclasses.replace(
             load_profile(),
             receiver=Receiver(port=b150.port, rate_hz=2),
@@ -112,7 +112,8 @@ def test_with_no_console_alarms_are_raised_and_status_tells(station, fadewatch):
     assert fadewatch(*status).returncode == 0
     recorder = psutil.Process(read_status(profile.data_folder).pid)
     (first,) = wait_for(recorder.children)
-    first.kill()
+    for process in [*first.children(), first]:  # on Windows, the first may be only a launcher
+        process.kill()
     b150.script = lambda number: [reply(2048 - 410)]  # 4 dB down
     wait_for(lambda: active(profile) == {"fade"}, 90)
     told = fadewatch(*status, "--json")

@@ -7,9 +7,19 @@ import time
 from datetime import UTC, datetime
 from pathlib import Path
 
+import pytest
+
+from station.live.control import stop_recorder
+
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"  # invented files that were once misread
-DATA = Path(os.environ.get("FADEWATCH_TEST_DATA", ROOT.parent / "shared" / "data"))
+DATA = Path(os.environ.get("FADEWATCH_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
+WINDOWS = sys.platform == "win32"
+CABLE = "socket" if WINDOWS else "pty"  # the most like a serial cable that there is
+
+
+def not_on_windows(which_lacks):
+    return pytest.mark.skipif(WINDOWS, reason=f"Windows has no {which_lacks}")
 
 
 def utc(text):
@@ -26,15 +36,28 @@ def wait_for(condition, timeout_s=30):
     return value
 
 
+class _WindowsProcess(subprocess.Popen):
+    """Windows has no signals, and the Python of a virtual environment only starts the real one."""
+
+    def __init__(self, command, **options):
+        environment = options.pop("env", os.environ) | {"__PYVENV_LAUNCHER__": sys.executable}
+        super().__init__([sys._base_executable, *command[1:]], env=environment, **options)
+
+    def terminate(self):
+        if "record" not in self.args:
+            return self.kill()
+        return stop_recorder(Path(self.args[self.args.index("--data") + 1]))
+
+
 def start_fadewatch(*arguments, **options):
     command = [sys.executable, str(ROOT / "main.py"), *map(str, arguments)]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command, **pipes | options)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    return (_WindowsProcess if WINDOWS else subprocess.Popen)(command, **pipes | options)
 
 
 def logged_rows(folder):
     """The whole rows of a folder's day logs, as lists of cells, read without the product."""
-    texts = (path.read_text() for path in sorted(folder.glob("????-??-??.csv")))
+    texts = (path.read_text("utf-8") for path in sorted(folder.glob("????-??-??.csv")))
     lines = [line for text in texts for line in text.split("\n")[:-1]]
     return [line.split(",") for line in lines if not line.startswith(("#", "time_utc"))]
 

@@ -2,12 +2,16 @@ import ctypes
 import os
 import shutil
 import subprocess
+import sys
 from contextlib import contextmanager
 
 
 @contextmanager
 def virtual_display(size="1366x768"):
     """The environment variables for a screen of our own. The server ends when its users have."""
+    if sys.platform == "win32":
+        yield {}
+        return
     if not shutil.which("Xvfb"):
         yield {"QT_QPA_PLATFORM": "offscreen"}
         return

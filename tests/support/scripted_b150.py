@@ -5,11 +5,13 @@ import select
 import socket
 import threading
 import time
-import tty
 from contextlib import suppress
+from functools import partial
 from types import SimpleNamespace
 
 import serial.rfc2217
+
+from tests.support import WINDOWS
 
 REQUEST = b"{AS}n"
 FIRST_COUNTS = 1000
@@ -35,6 +37,8 @@ class ScriptedB150:
         self.heard = bytearray()
         self.connections, self.is_wedged = 0, False  # wedged, it is mute until the next connection
         self._device, self._tcp_port = folder / "ttyB150", 0
+        # Wine can leave a killed program's connection open, so there a new client displaces it.
+        self.yields_to_newcomer = WINDOWS
         self._thread = None
         self.plug_in()
 
@@ -46,6 +50,8 @@ class ScriptedB150:
     def plug_in(self):
         self._pulled = threading.Event()
         if self.transport == "pty":
+            import tty
+
             ours, theirs = os.openpty()
             tty.setraw(theirs)
             self._device.symlink_to(os.ttyname(theirs))
@@ -67,7 +73,7 @@ class ScriptedB150:
         self.pull_cable()
 
     def _serve_pty(self, ours, theirs):
-        self._converse(ours)
+        self._converse(ours, partial(os.read, ours), partial(os.write, ours))
         self._device.unlink()
         os.close(theirs)
         os.close(ours)
@@ -80,7 +86,9 @@ class ScriptedB150:
                         self.is_wedged &= not self.connections
                         self.connections += 1
                         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-                        self._converse(client.fileno(), self._unwrapping(client))
+                        self._converse(
+                            client, client.recv, client.sendall, self._unwrapping(client), listener
+                        )
 
     def _unwrapping(self, client):
         """As a terminal server would, by pyserial's server side of RFC 2217."""
@@ -90,15 +98,17 @@ class ScriptedB150:
         server = serial.rfc2217.PortManager(self.line, SimpleNamespace(write=client.sendall))
         return lambda data: b"".join(server.filter(data))
 
-    def _converse(self, line, unwrap=bytes):
+    def _converse(self, line, read, write, unwrap=bytes, listener=None):
         pending = b""
         while True:
             if select.select([line], [], [], 0.3)[0]:
-                if not (data := os.read(line, 100)):
+                if not (data := read(100)):
                     return
                 data = unwrap(data)
                 self.heard += data
                 pending += b"" if self.is_wedged else data
+            elif self.yields_to_newcomer and select.select([listener], [], [], 0)[0]:
+                return
             # Only here, when the last reply has been taken, so that the test knows what was sent.
             if self._pulled.is_set():
                 return
@@ -106,5 +116,5 @@ class ScriptedB150:
                 pending = pending.partition(REQUEST)[2]
                 self.asked_s.append(time.monotonic())
                 for step in self.script(len(self.asked_s) - 1):
-                    os.write(line, step) if isinstance(step, bytes) else time.sleep(step)
+                    write(step) if isinstance(step, bytes) else time.sleep(step)
                 self.answered += 1

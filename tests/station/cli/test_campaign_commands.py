@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import signal
 
 import numpy as np
@@ -12,7 +11,7 @@ from station import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
-from tests.support import start_fadewatch, utc, wait_for
+from tests.support import not_on_windows, start_fadewatch, utc, wait_for
 from tests.support.campaigns import DAY, HOUR, rms
 
 START = utc("2022-05-16")
@@ -118,9 +117,10 @@ def test_the_scintillation_of_the_real_day(beacon_data, fadewatch):
     assert np.mean(hourly_db[11:13]) > 0.065
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+@not_on_windows("pseudo-terminals")
 def test_a_terminal_shows_progress_and_no_worker_outlives_the_command(logs, tmp_path, ending):
-    ours, terminal = pty.openpty()
+    ours, terminal = os.openpty()
     environment = os.environ | {"TQDM_NCOLS": "80", "TQDM_NROWS": "24"}
     # A shell ignores Ctrl+C for what it starts in the background, and children inherit that.
     options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
@@ -132,7 +132,7 @@ def test_a_terminal_shows_progress_and_no_worker_outlives_the_command(logs, tmp_
     while b"Processing" not in shown:
         shown += os.read(ours, 1000)
     workers = psutil.Process(command.pid).children()
-    command.send_signal(ending)
+    command.send_signal(signal.Signals[ending])
     command.wait()
     assert b"%|" in shown
     assert workers or len(os.sched_getaffinity(0)) == 1

@@ -9,7 +9,7 @@ import pytest
 
 from processing.prediction.scaling import conditional_log_attenuation, lognormal_fit
 from tests.benchmarks.channels import errors_db, rms_db
-from tests.support.renderers import poppler
+from tests.support.renderers import judged_by
 from tests.support.two_beacons import START_S, power_sum, two_beacons
 
 BEACONS = "--beacon", "Q=q@39.402", "--beacon", "Ka=ka@19.701"
@@ -51,7 +51,7 @@ def test_two_columns_give_their_ratio_their_ranges_and_the_xpd(fadewatch, tmp_pa
     assert fadewatch("process", "--update", "--out", out).stdout.count("again: 0") == 3
     assert not fadewatch("figure", out, "hysteresis", "--out", tmp_path / "loop.svg").returncode
     assert not fadewatch("report", out, "--out", tmp_path / "report.pdf").returncode
-    text = " ".join(poppler("pdftotext", tmp_path / "report.pdf", "-").split())
+    text = " ".join(judged_by("pdftotext", tmp_path / "report.pdf", "-").split())
     assert re.search("Scaling, Q over Ka.*cannot be cancelled.*Ka: Excess attenuation", text)
 
 

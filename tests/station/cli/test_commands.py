@@ -1,14 +1,13 @@
 import hashlib
 import json
 import os
-import resource
 
 import pandas as pd
 import pytest
 
 from processing import Event
 from station.study.operator_events import OperatorEvents
-from tests.support import utc
+from tests.support import not_on_windows, utc
 
 COMMANDS = ["review", "record", "simulate", "inspect", "process", "export"]
 
@@ -135,12 +134,15 @@ def test_bad_input_is_one_message_and_leaves_nothing(log, tmp_path, fadewatch, a
     assert not (tmp_path / "new").exists()
 
 
+@not_on_windows("limit on a file's size")
 def test_a_write_that_fails_leaves_the_earlier_result_whole(log, tmp_path, fadewatch):
     out = tmp_path / "out"
     fadewatch("process", log, "--events", tmp_path / "events.csv", "--out", out)
     before = {path: path.read_bytes() for path in out.rglob("*") if path.is_file()}
 
     def small_disk():
+        import resource
+
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
     done = fadewatch("process", log, "--out", out, preexec_fn=small_disk)
@@ -170,6 +172,7 @@ def test_wrong_usage_is_status_2(fadewatch):
     ("variables", "said"),
     [({}, "no display"), ({"DISPLAY": "not a display"}, "cannot open a window")],
 )
+@not_on_windows("way to be without a display")
 def test_without_a_display_it_says_so(fadewatch, variables, said):
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     done = fadewatch(env={k: v for k, v in os.environ.items() if k not in hidden} | variables)

@@ -22,7 +22,7 @@ from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from station.study.counted import Counted
 from tests.support import ROOT, utc
-from tests.support.renderers import poppler
+from tests.support.renderers import judged_by
 
 START, MARKUP = utc("2022-05-16"), '<script>alert("x")</script> & <img src=y> è'
 
@@ -68,8 +68,8 @@ def test_the_real_campaign_goes_from_logs_to_a_report(beacon_data, fadewatch, tm
     assert figures["gauge_rate_001_mm_h"] == pd.read_csv(gauge[1])["value"].nlargest(2).min()
     done = fadewatch("report", tmp_path, *gauge, "--out", tmp_path / "r.pdf", env=no_display)
     assert (done.returncode, done.stderr.count("\n")) == (0, 1)  # that the gauge states no unit
-    assert poppler("pdfimages", "-list", tmp_path / "r.pdf").count("\n") == 2  # its heading alone
-    text = poppler("pdftotext", "-layout", tmp_path / "r.pdf", "-")
+    assert judged_by("pdfimages", "-list", tmp_path / "r.pdf").count("\n") == 2  # its heading alone
+    text = judged_by("pdftotext", "-layout", tmp_path / "r.pdf", "-")
     assert "Time exceeded (%)" in text
     assert re.search(r"RainDF.csv +gauge", text)
 
@@ -105,7 +105,9 @@ def test_a_figure_comes_with_its_numbers_and_needs_no_qt(campaign, tmp_path, no_
     span = "--start", "2022-05-16T09:00", "--end", "2022-05-16T15:00"
     arguments = "figure", campaign / "out", "series", *span, "--out", tmp_path / "a.pdf", "--csv"
     command = sys.executable, "-X", "importtime", ROOT / "main.py", *arguments
-    done = subprocess.run(command, capture_output=True, text=True, env=no_display, check=True)
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=no_display, check=True
+    )
     assert ("matplotlib" in done.stderr, "PySide6" in done.stderr) == (True, False)
     rows = pd.read_csv(campaign / "out/attenuation/2022-05-16.csv", comment="#")
     rows = rows[rows["time_utc"].between("2022-05-16T09", "2022-05-16T15")]
@@ -149,7 +151,7 @@ def test_netcdf_opens_in_xarray(campaign, fadewatch):
 
 
 def test_predict_answers_and_refuses(fadewatch):
-    done = fadewatch("predict", "rain", "--percent", 0.1, "--json")
+    done = fadewatch("predict", "rain", "--percent", 0.1, "--tilt", 90, "--json")
     assert json.loads(done.stdout) == {"attenuation_db": pytest.approx(5.327, abs=5e-4)}
     refused = fadewatch("predict", "rain", "--frequency", 80)
     assert (refused.returncode, refused.stdout) == (1, "")

@@ -2,13 +2,14 @@
 
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import serial
 
 from processing.formats.text import atomic
 from station.cli import windows
-from station.receivers.ports import describe_port_error
+from station.receivers.ports import describe_port_error, list_ports, usb_serial_number
 
 
 def test_wildcards_are_expanded(tmp_path, monkeypatch):
@@ -56,3 +57,9 @@ def test_a_file_that_a_reader_holds_is_replaced_once_it_lets_go(tmp_path, monkey
     with pytest.raises(PermissionError, match="open in another program"):
         atomic.write_atomically(tmp_path / "events.csv", b"second")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"first"]
+
+
+@pytest.mark.parametrize("module", [None, SimpleNamespace(comports=lambda: 1 / 0)])
+def test_a_system_that_cannot_list_its_ports_has_none(monkeypatch, module):
+    monkeypatch.setitem(sys.modules, "serial.tools.list_ports", module)
+    assert (list_ports(), usb_serial_number("COM3")) == ([], "")

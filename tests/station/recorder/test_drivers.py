@@ -6,7 +6,6 @@ import os
 import socket
 import threading
 import time
-import tty
 from contextlib import closing
 
 import pandas as pd
@@ -19,7 +18,7 @@ from station.clock import Clock
 from station.live.status import read_status
 from station.receivers.b150 import ReplyParser
 from station.receivers.link import LinkCounts, driver_of, in_effect, try_link
-from tests.support import start_fadewatch, wait_for
+from tests.support import not_on_windows, start_fadewatch, wait_for
 from tests.support.scripted_b150 import reply
 
 
@@ -90,7 +89,10 @@ def test_a_receiver_that_is_asked_over_tcp(settings, query, answer):
     assert (heard, reading.level_db) == ([query], -65.33)
 
 
+@not_on_windows("pseudo-terminals")
 def test_a_line_that_is_joined_in_the_middle_is_not_misread():
+    import tty
+
     ours, theirs = os.openpty()
     tty.setraw(theirs)
     receiver = Receiver(os.ttyname(theirs), driver="text")

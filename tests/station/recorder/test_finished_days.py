@@ -2,14 +2,17 @@
 
 import dataclasses
 import json
+import os
 import threading
 import time
+from contextlib import suppress
 from datetime import date
 
 import pandas as pd
 import pytest
 
 from processing import InputError
+from processing.formats.text.atomic import write_atomically
 from station import Receiver, Recording, load_profile, save_profile
 from station.clock import Clock
 from station.live.status import read_status
@@ -18,7 +21,7 @@ from station.recorder.day_files import Entry
 from station.recorder.writer import Writer
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
-from tests.support import logged_counts, start_fadewatch, utc, wait_for
+from tests.support import CABLE, logged_counts, start_fadewatch, utc, wait_for
 from tests.support.scripted_b150 import ScriptedB150
 
 
@@ -43,7 +46,9 @@ def test_finished_days_are_copied_once_and_nothing_there_is_lost(data, tmp_path)
 def test_a_copy_that_reads_back_wrong_is_refused(data, tmp_path, monkeypatch):
     data.mkdir()
     (data / "2026-03-01.csv").write_text("rows")
-    monkeypatch.setattr(mirror.os, "fsync", lambda file: mirror.os.pwrite(file, b"X", 1))
+    monkeypatch.setattr(
+        mirror.os, "fsync", lambda file: os.lseek(file, 3, 0) and os.write(file, b"X")
+    )
     with pytest.raises(InputError, match="does not read back"):
         copy(data, tmp_path / "copy")
     assert not list((tmp_path / "copy").glob("*.csv"))
@@ -56,7 +61,7 @@ def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fade
     recording = Recording(str(data), "share/copy", nightly=True)
     profile = dataclasses.replace(built_in, receiver=Receiver("simulator"), recording=recording)
     recorder = start_fadewatch(
-        "record", "--station", save_profile(profile, tmp_path / "s.toml").path
+        "record", "--data", data, "--station", save_profile(profile, tmp_path / "s.toml").path
     )
 
     def alarms():
@@ -93,12 +98,12 @@ def test_status_goes_by_the_heartbeat_and_not_by_the_other_clock(
 
     def relay():
         while not stop.wait(0.2):
-            status = json.loads((data / "status.json").read_text()) | {"host": "elsewhere"}
-            (share / "new").write_text(json.dumps(status))
-            (share / "new").replace(share / "status.json")
+            with suppress(PermissionError):  # on Windows, at the moment that it is replaced
+                status = json.loads((data / "status.json").read_text()) | {"host": "elsewhere"}
+                write_atomically(share / "status.json", json.dumps(status).encode())
 
     with (
-        ScriptedB150("pty", tmp_path) as b150,
+        ScriptedB150(CABLE, tmp_path) as b150,
         recording(b150.port, 2, Clock(lambda: time.time() + ahead_s)),
     ):
         wait_for((data / "status.json").exists)
@@ -114,7 +119,7 @@ def test_a_clock_that_is_not_synchronised_is_a_warning_and_no_alarm(
     recording, tmp_path, data, fadewatch, monkeypatch
 ):
     monkeypatch.setattr("station.recorder.chores.is_synchronised", lambda: False)
-    with ScriptedB150("pty", tmp_path) as b150, recording(b150.port):
+    with ScriptedB150(CABLE, tmp_path) as b150, recording(b150.port):
         wait_for(lambda: (status := read_status(data)) and status.warnings)
         done = fadewatch("status", "--data", data)
     assert (done.returncode, "clock is not synchronised" in done.stdout) == (0, True)

@@ -12,7 +12,7 @@ from station import Receiver
 from station.clock import Clock
 from station.receivers import ports
 from station.receivers.ports import PortInfo
-from tests.support import logged_counts, logged_rows, wait_for
+from tests.support import CABLE, logged_counts, logged_rows, not_on_windows, wait_for
 from tests.support.scripted_b150 import FIRST_COUNTS, REQUEST, ScriptedB150, reply
 
 WRONG = 4000
@@ -112,22 +112,23 @@ def test_a_pulled_cable_is_an_alarm_and_recording_resumes(recording, transport, 
     assert logged_counts(data) == list(range(FIRST_COUNTS, FIRST_COUNTS + b150.answered))
 
 
+@not_on_windows("pseudo-terminals")
 def test_an_adapter_is_found_again_under_another_name(recording, tmp_path, data, monkeypatch):
     (tmp_path / "second").mkdir()
-    first = ScriptedB150("pty", tmp_path)
+    first = ScriptedB150(CABLE, tmp_path)
     plugged = [first]
     monkeypatch.setattr(ports, "list_ports", lambda: [PortInfo(plugged[-1].port, "", "FT1234")])
     with recording(first.port):
         with first:
             wait_for(lambda: first.answered)
-        with ScriptedB150("pty", tmp_path / "second", lambda number: [reply(77)]) as second:
+        with ScriptedB150(CABLE, tmp_path / "second", lambda number: [reply(77)]) as second:
             plugged.append(second)
             wait_for(lambda: 77 in logged_counts(data))
 
 
 def test_a_receiver_alarm_is_raised_once(recording, tmp_path, data):
     with (
-        ScriptedB150("pty", tmp_path, lambda number: [reply(0, alarm="*")]) as b150,
+        ScriptedB150(CABLE, tmp_path, lambda number: [reply(0, alarm="*")]) as b150,
         recording(b150.port),
     ):
         wait_for(lambda: history(data))
@@ -136,7 +137,7 @@ def test_a_receiver_alarm_is_raised_once(recording, tmp_path, data):
 
 
 def test_slow_replies_do_not_make_the_schedule_drift(recording, tmp_path):
-    b150 = play(recording, "pty", tmp_path, [[0.08, reply(1)]] * 16, rate_hz=4)
+    b150 = play(recording, CABLE, tmp_path, [[0.08, reply(1)]] * 16, rate_hz=4)
     # Sleeping a period after each reply would put 0.33 s between requests.
     assert np.median(np.diff(b150.asked_s)) == pytest.approx(0.25, abs=0.02)
 
@@ -183,14 +184,15 @@ def test_a_connection_to_a_serial_server_is_kept_alive(tmp_path, kind):
         assert port._socket.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
 
 
+@not_on_windows("pseudo-terminals")
 def test_another_adapter_under_the_old_name_is_never_opened(recording, tmp_path, data, monkeypatch):
     number = ["FT1234"]
-    b150 = ScriptedB150("pty", tmp_path)
+    b150 = ScriptedB150(CABLE, tmp_path)
     monkeypatch.setattr(ports, "list_ports", lambda: [PortInfo(b150.port, "", number[0])])
     with recording(b150.port):
         with b150:
             wait_for(lambda: b150.answered)
             number[0] = "FT9999"
-        with ScriptedB150("pty", tmp_path) as stranger:
+        with ScriptedB150(CABLE, tmp_path) as stranger:
             wait_for(lambda: "another adapter than FT1234" in (data / "status.json").read_text())
     assert not stranger.heard

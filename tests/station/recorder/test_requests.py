@@ -9,7 +9,7 @@ import pytest
 from station import Calibration, Receiver, load_profile, save_profile
 from station.alarms.board import State
 from station.live.status import read_status
-from tests.support import ROOT, logged_rows, start_fadewatch, wait_for
+from tests.support import CABLE, ROOT, logged_rows, start_fadewatch, wait_for
 from tests.support.scripted_b150 import ScriptedB150, reply
 
 
@@ -19,7 +19,7 @@ def test_rate_reload_acknowledge_and_stop(tmp_path, data):
 
     (data / "commands").mkdir(parents=True)
     ask("stop")  # left for an earlier recorder
-    with ScriptedB150("pty", tmp_path, lambda number: [reply(2048, alarm="*")]) as b150:
+    with ScriptedB150(CABLE, tmp_path, lambda number: [reply(2048, alarm="*")]) as b150:
         profile = dataclasses.replace(load_profile(), receiver=Receiver(port=b150.port, rate_hz=2))
         profile = save_profile(profile, tmp_path / "station.toml")
         recorder = start_fadewatch("record", "--station", profile.path, "--data", data)
@@ -60,7 +60,7 @@ def test_the_recorder_imports_neither_qt_nor_scipy(data):
         "simulator",
     ]
     done = subprocess.run(
-        [*command, "--data", data, "--duration", "1"], capture_output=True, text=True
+        [*command, "--data", data, "--duration", "1"], capture_output=True, encoding="utf-8"
     )
     imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "serial" in imported
@@ -70,7 +70,7 @@ def test_the_recorder_imports_neither_qt_nor_scipy(data):
 
 def test_real_and_simulated_data_never_share_a_folder(tmp_path, data, fadewatch):
     fadewatch("simulate", "--out", data, "--rate", "0.01")
-    with ScriptedB150("pty", tmp_path) as b150:
+    with ScriptedB150(CABLE, tmp_path) as b150:
         done = fadewatch("record", "--port", b150.port, "--data", data, "--duration", "5")
     assert done.returncode == 1
     assert "holds simulated data" in done.stderr

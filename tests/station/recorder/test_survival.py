@@ -1,7 +1,6 @@
 """Kills, torn lines, midnight, clock steps and full disks."""
 
 import json
-import resource
 import shutil
 import signal
 import time
@@ -14,7 +13,15 @@ from station.clock import Clock
 from station.recorder.day_files import DayFiles, Entry
 from station.recorder.spool import Spool
 from station.recorder.writer import Writer
-from tests.support import logged_counts, logged_rows, start_fadewatch, utc, wait_for
+from tests.support import (
+    CABLE,
+    logged_counts,
+    logged_rows,
+    not_on_windows,
+    start_fadewatch,
+    utc,
+    wait_for,
+)
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150
 
 NOON_S = utc("2026-03-01 12:00:00")
@@ -64,8 +71,9 @@ def test_kill_9_loses_at_most_the_reply_in_flight(transport, tmp_path, data):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+@not_on_windows("signals")
 def test_a_signal_ends_it_cleanly(stop, tmp_path, data):
-    with ScriptedB150("pty", tmp_path) as b150:
+    with ScriptedB150(CABLE, tmp_path) as b150:
         recorder = start_recorder(b150, data)
         wait_for_replies(b150, 3)
         recorder.send_signal(stop)
@@ -76,7 +84,7 @@ def test_a_signal_ends_it_cleanly(stop, tmp_path, data):
 
 
 def test_a_second_recorder_is_refused_naming_the_first(tmp_path, data, fadewatch):
-    with ScriptedB150("pty", tmp_path) as b150:
+    with ScriptedB150(CABLE, tmp_path) as b150:
         first = start_recorder(b150, data)
         wait_for(lambda: (data / "status.json").exists())
         second = fadewatch("record", "--port", b150.port, "--data", data)
@@ -107,7 +115,7 @@ def test_a_tear_at_any_byte_damages_no_other_row(tmp_path):
 
 
 def test_a_new_file_starts_at_midnight(recording, tmp_path, data):
-    with ScriptedB150("pty", tmp_path) as b150:
+    with ScriptedB150(CABLE, tmp_path) as b150:
         lead_s = utc("2026-03-02 00:00:00") - 1.5 - time.time()
         with recording(b150.port, 4, Clock(utc_s=lambda: time.time() + lead_s)):
             wait_for(lambda: (data / "2026-03-02.csv").exists())
@@ -121,7 +129,7 @@ def test_a_new_file_starts_at_midnight(recording, tmp_path, data):
 def test_a_clock_step_is_noted_and_loses_nothing(recording, tmp_path, data, step_s):
     lead_s = [NOON_S - time.time()]
     clock = Clock(utc_s=lambda: time.time() + lead_s[0])
-    with ScriptedB150("pty", tmp_path) as b150, recording(b150.port, 4, clock):
+    with ScriptedB150(CABLE, tmp_path) as b150, recording(b150.port, 4, clock):
         wait_for(lambda: len(logged_rows(data)) >= 5)
         before = (data / "2026-03-01.csv").read_bytes()
         lead_s[0] += step_s
@@ -134,9 +142,12 @@ def test_a_clock_step_is_noted_and_loses_nothing(recording, tmp_path, data, step
     assert [float(note.split()[-1]) for note in notes] == [pytest.approx(step_s, abs=0.06)]
 
 
+@not_on_windows("limit on a file's size")
 def test_rows_are_held_while_the_disk_is_full(tmp_path, data):
     """The kernel's limit on file size makes writes fail part-way, as a full disk does."""
-    with ScriptedB150("pty", tmp_path) as b150:
+    import resource
+
+    with ScriptedB150(CABLE, tmp_path) as b150:
         recorder = start_recorder(b150, data)
         wait_for(lambda: logged_rows(data))
         recorder.send_signal(signal.SIGSTOP)
@@ -156,8 +167,9 @@ def test_rows_are_held_while_the_disk_is_full(tmp_path, data):
     assert list(pd.read_csv(log, comment="#")["counts"]) == all_sent(b150)
 
 
+@not_on_windows("renaming of a folder that is in use")
 def test_a_kill_while_rows_are_held_loses_only_the_reply_in_flight(tmp_path, data):
-    with ScriptedB150("pty", tmp_path) as b150:
+    with ScriptedB150(CABLE, tmp_path) as b150:
         recorder = start_recorder(b150, data)
         wait_for(lambda: logged_rows(data))
         data.rename(tmp_path / "away")
@@ -192,8 +204,9 @@ def test_a_held_row_that_a_clock_step_made_a_repeat_is_recovered(tmp_path):
     assert logged_counts(tmp_path) == [2, 1, 2, 3]
 
 
+@not_on_windows("renaming of a folder that is in use")
 def test_rows_are_held_while_the_folder_is_away(recording, tmp_path, data):
-    with ScriptedB150("pty", tmp_path) as b150, recording(b150.port, 4):
+    with ScriptedB150(CABLE, tmp_path) as b150, recording(b150.port, 4):
         wait_for(lambda: logged_rows(data))
         data.rename(tmp_path / "away")
         wait_for_replies(b150, 6)
@@ -203,8 +216,9 @@ def test_rows_are_held_while_the_folder_is_away(recording, tmp_path, data):
     assert "write-failed,critical,raised" in (data / "alarms.csv").read_text()
 
 
+@not_on_windows("renaming of a folder that is in use")
 def test_rows_still_held_at_the_end_are_saved_elsewhere(recording, tmp_path, data, home):
-    with ScriptedB150("pty", tmp_path) as b150, recording(b150.port, 4):
+    with ScriptedB150(CABLE, tmp_path) as b150, recording(b150.port, 4):
         wait_for(lambda: logged_rows(data))
         data.rename(tmp_path / "away")
         wait_for_replies(b150, 3)
@@ -212,6 +226,7 @@ def test_rows_still_held_at_the_end_are_saved_elsewhere(recording, tmp_path, dat
     assert logged_counts(tmp_path / "away") + logged_counts(rescued) == all_sent(b150)
 
 
+@not_on_windows("replacing of a file that is in use")
 def test_rows_that_a_pulled_disk_forgot_are_written_again(tmp_path):
     files, path = DayFiles(tmp_path), tmp_path / "2026-03-01.csv"
     files.append(entry(0))

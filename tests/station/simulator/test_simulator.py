@@ -9,7 +9,7 @@ from processing.formats import read_log
 from station.simulator import Sky
 from station.simulator.demonstration import demonstration_profile, write_history
 from station.simulator.weather import Fade
-from tests.support import logged_rows, start_fadewatch, utc
+from tests.support import WINDOWS, logged_rows, start_fadewatch, utc
 
 START_S = utc("2026-03-01")
 DAY = START_S + np.arange(86400.0)
@@ -68,7 +68,7 @@ def test_a_recording_of_the_faulty_simulator_follows_its_truth(where, tmp_path, 
     fadewatch("record", "--port", port, "--data", tmp_path, "--rate", 5, "--duration", 4)
     simulator.terminate()
     simulator.communicate()
-    assert simulator.returncode == 0
+    assert simulator.returncode == 0 or WINDOWS  # where it can only be killed
     log = read_log(next(tmp_path.glob("2*.csv")))
     truth = Sky(2).truth(log.level.time_s)
     assert len(log.level) >= 5
