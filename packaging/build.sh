@@ -2,7 +2,7 @@
 # Build the Debian package into dist/, and print its name.
 set -eu
 . "$(dirname "$0")/environment.sh"
-if command -v dpkg-shlibdeps >/dev/null; then install_system; else install_system dpkg-dev; fi
+install_system $(lacking dpkg-shlibdeps:dpkg-dev)
 # PyInstaller embeds the shared Python library, which Debian packs apart.
 if [ "$("$python" -c 'import sys; print(sys.base_prefix)')" = /usr ]; then
     library=libpython$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')

@@ -1,4 +1,4 @@
-# Sourced by run.sh and test.sh. Installs whatever is missing, and nothing when all is there.
+# Sourced by the scripts beside it. Installs whatever is missing, and nothing when all is there.
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 venv="$root/.venv"
@@ -26,6 +26,16 @@ libxcb-xfixes.so.0:libxcb-xfixes0
 libxcb-xkb.so.1:libxcb-xkb1
 libxkbcommon-x11.so.0:libxkbcommon-x11-0
 "
+
+# The programs with which the tests judge what Fadewatch draws, and their packages.
+judges="xdotool:xdotool rsvg-convert:librsvg2-bin pdftoppm:poppler-utils"
+
+# lacking PROGRAM:PACKAGE...: print the packages whose program is not there.
+lacking() {
+    for entry in "$@"; do
+        PATH="$PATH:/sbin:/usr/sbin" command -v "${entry%:*}" >/dev/null || echo "${entry#*:}"
+    done
+}
 
 # install_system [PACKAGE...]: Qt's libraries and the venv module if missing, and these.
 install_system() {

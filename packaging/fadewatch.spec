@@ -51,7 +51,8 @@ if not WINDOWS:  # the package depends on the system's libraries, which then get
 
 modules = {name.partition(".")[0] for name, *_ in found.pure} | {"nptdms"}
 notices = runpy.run_path(str(HERE / "notices.py"))["notices"]
-Path(workpath, "NOTICES.txt").write_text(notices(modules, Path(workpath)), "utf-8")
+libraries = {Path(name).name for name, *_ in found.binaries if name.lower().endswith(".dll")}
+Path(workpath, "NOTICES.txt").write_text(notices(modules, libraries, Path(workpath)), "utf-8")
 
 icon = None
 if WINDOWS:

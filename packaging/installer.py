@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import os
 import re
 import runpy
@@ -14,7 +15,8 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
-BUILD, DIST = ROOT / "build" / "installer", ROOT / "dist"
+WINDOWS_BUILD, DIST = ROOT / "build" / "windows", ROOT / "dist"
+BUILD = WINDOWS_BUILD if sys.platform == "win32" else ROOT / "build" / "installer"
 VERSION: str = runpy.run_path(str(ROOT / "resources" / "__init__.py"))["VERSION"]
 _FILES = {
     "debian/fadewatch.desktop": "usr/share/applications/fadewatch.desktop",
@@ -35,9 +37,16 @@ def bundle() -> Path:
     if not python.exists():
         venv.create(BUILD / "venv", clear=True, with_pip=True)
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    if sys.platform == "win32":
+        wanted.append(f"--constraint={HERE / 'windows' / 'constraints.txt'}")
+        # A Python from conda keeps libraries here, where PyInstaller would not look.
+        os.environ["PATH"] += os.pathsep + str(Path(sys.base_prefix, "Library", "bin"))
     _run(python, "-m", "pip", "install", "--quiet", "pyinstaller>=6.10", *wanted)
     places = f"--workpath={BUILD / 'work'}", f"--distpath={BUILD}"
     _run(python, "-m", "PyInstaller", "-y", "--log-level=WARN", *places, HERE / "fadewatch.spec")
+    # Windows always uses its own C library. Wine's is incomplete, and looks for ours only here.
+    for library in (BUILD / "fadewatch" / "_internal").glob("ucrtbase.dll"):
+        library.rename(BUILD / "fadewatch" / library.name)
     shutil.copy(BUILD / "work" / "fadewatch" / "NOTICES.txt", BUILD / "fadewatch")
     shutil.copytree(ROOT / "docs", BUILD / "fadewatch" / "docs")
     shutil.copy(ROOT / "README.md", BUILD / "fadewatch")
@@ -96,8 +105,18 @@ def windows_installer(program: Path) -> Path:
     return installer
 
 
+def _main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--bundle", action="store_true", help="only bundle the program")
+    parser.add_argument("--wrap-windows", action="store_true", help="wrap a bundle made under Wine")
+    parsed = parser.parse_args()
+    program = WINDOWS_BUILD / "fadewatch" if parsed.wrap_windows else bundle()
+    if not parsed.bundle:
+        DIST.mkdir(exist_ok=True)
+        built = (windows_installer if program.parent == WINDOWS_BUILD else debian_package)(program)
+        print(f"{built.stat().st_size / 1e6:.0f} MB", file=sys.stderr)
+        print(built)
+
+
 if __name__ == "__main__":
-    DIST.mkdir(exist_ok=True)
-    built = (windows_installer if sys.platform == "win32" else debian_package)(bundle())
-    print(f"{built.stat().st_size / 1e6:.0f} MB", file=sys.stderr)
-    print(built)
+    _main()

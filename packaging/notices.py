@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import subprocess
 import sys
@@ -25,13 +26,14 @@ source in _internal/nptdms, where you may replace it.
 """
 
 
-def notices(modules: set[str], scratch: Path) -> str:
-    """For the distributions that these top-level modules come from."""
+def notices(modules: set[str], libraries: set[str], scratch: Path) -> str:
+    """For the distributions that these top-level modules, and libraries' files, come from."""
     owners = metadata.packages_distributions()
     names = {owner for module in modules for owner in owners.get(module, [])} | {"pyinstaller"}
     places = Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix)
-    python = next(path for place in places if (path := place / "LICENSE.txt").exists())
+    python = next(path for place in places for path in place.glob("LICENSE*.txt"))
     parts = {f"Python {sys.version.split()[0]}": python.read_text("utf-8")}
+    parts |= _conda_texts({name.lower() for name in libraries if "python" not in name})
     for name in sorted(names - {"fadewatch"}, key=str.lower):
         title = f"{name} {metadata.version(name)}"
         is_qt = name.lower().startswith(("pyside", "shiboken"))
@@ -42,6 +44,20 @@ def notices(modules: set[str], scratch: Path) -> str:
     return "Fadewatch is distributed with the following work of others.\n" + "".join(
         f"\n{rule}\n{title}\n{rule}\n\n{text.strip()}\n" for title, text in parts.items()
     )
+
+
+def _conda_texts(libraries: set[str]) -> dict[str, str]:
+    """A Python from conda has OpenSSL and the like as packages, which its own notice leaves out."""
+    texts = {}
+    for record in sorted(Path(sys.base_prefix, "conda-meta").glob("*.json")):
+        package = json.loads(record.read_bytes())
+        if libraries & {Path(file).name.lower() for file in package["files"]}:
+            files = Path(package["extracted_package_dir"], "info", "licenses").iterdir()
+            plain = [f.read_text("utf-8", "replace") for f in files if f.suffix.lower() != ".rtf"]
+            texts[f"{package['name']} {package['version']}"] = (
+                "\n".join(plain) or package["license"]
+            )
+    return texts
 
 
 def _installed_text(name: str) -> str:
