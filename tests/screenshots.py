@@ -36,7 +36,7 @@ def main():
         window.grab().save(str(IMAGES / f"{name}.png"))
 
     IMAGES.mkdir(exist_ok=True)
-    window.resize(1280, 720)
+    window.resize(1366, 720)
     window.show()
     try:
         settle()

@@ -1,15 +1,20 @@
 """What each release wrote must open whole for ever. Add a folder for a new format; change none."""
 
+import dataclasses
 import json
+import shutil
+from contextlib import closing
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from processing import Flag
+from processing import Flag, InputError
 from processing.campaign import load_template
 from processing.formats import (
+    ReadOptions,
     open_campaign,
     open_results,
     read_events,
@@ -17,18 +22,25 @@ from processing.formats import (
     read_radiometer,
     read_soundings,
 )
+from processing.formats.results.channels import open_channels
 from processing.formats.results.folder import SUMMARY_VERSION
 from processing.formats.text import marks
 from processing.pointing import Observer, read_ephemeris
 from processing.statistics import campaign_statistics
 from station import load_profile
 from station.alarms.history import recent_changes
+from station.alerts.alerter import Alerter
+from station.clock import Clock
 from station.live.status import read_status
+from station.recorder.mirror import catch_up
+from station.settings.alerts import Alerts
 from station.simulator.moves import sky_of
-from tests.support import utc
+from tests.support import utc, wait_for
+from tests.support.listeners import web_server
 
 HERE = Path(__file__).parent
 FIRST, START = HERE / "0.1", utc("2026-03-14 10:00")
+SECOND = HERE / "0.2"
 LOGS, RESULTS, DAY = FIRST / "logs", FIRST / "results", "2026-03-14.csv"
 
 
@@ -105,3 +117,55 @@ def test_the_simulators_files():
     )
     assert track.azimuth_deg == pytest.approx([175.0952])
     assert sky_of(LOGS).aim(START + 1).elevation_deg == pytest.approx(37.61911)
+
+
+def test_a_station_of_two_channels_with_alerts_and_a_mirror():
+    profile = load_profile(SECOND / "station.toml")
+    assert (profile.satellite.polarisation, profile.recording.mirror_folder) == (
+        "horizontal",
+        "copy",
+    )
+    assert (profile.alerts.after_s, profile.receiver.driver) == (1, "text")
+    levels = {
+        name: list(open_campaign([own.data_folder]).level().values)
+        for name, own in profile.each_channel().items()
+    }
+    assert levels == {"Ka": [-65.25, -66.25, -67.25], "Q": [-70.5, -71.5, -72.5]}
+    status = read_status(SECOND / "logs")
+    assert (status.channel, status.channels) == ("Ka", ("Q",))
+
+
+def test_an_alert_that_was_waiting_is_delivered(tmp_path):
+    shutil.copy(SECOND / "logs/alerts.json", tmp_path)
+    with web_server() as hook:
+        profile = dataclasses.replace(load_profile(), alerts=Alerts(webhook_url=hook.url))
+        with closing(Alerter(tmp_path, profile, Clock())) as alerter:
+            alerter.look([], profile, [])
+            assert wait_for(lambda: hook.posts)[0]["alarm"] == "no-reply"
+
+
+def test_a_mirror_that_was_used_is_not_made_again(tmp_path):
+    note = json.loads((SECOND / "logs/mirror.json").read_text()) | {
+        "folder": str(tmp_path / "copy")
+    }
+    (tmp_path / "mirror.json").write_text(json.dumps(note))
+    with pytest.raises(InputError, match="not there"):
+        list(catch_up(tmp_path, tmp_path / "copy", date(2027, 1, 1)))
+
+
+def test_results_of_several_channels_with_a_noise_floor():
+    channels = open_channels(SECOND / "results")
+    assert list(channels) == ["Ka", "Q", "Ka-cross"]
+    rows = table(SECOND / "results/Q/attenuation/2026-05-01.csv")
+    floored = rows["flags"].str.contains("F")
+    assert campaign_statistics(channels["Q"]).seconds["floor"] == 30 * floored.sum() > 0
+    exported = read_log(SECOND / "results.nc", ReadOptions(column="level_db")).level
+    assert exported.values == pytest.approx(rows["level_db"], abs=1e-3)
+
+
+def test_stored_results_are_updated_by_their_own_command(fadewatch, tmp_path):
+    results = shutil.copytree(SECOND, tmp_path / "copy") / "results"
+    command = json.loads((results / "command.json").read_text()) | {"folder": str(results.parent)}
+    (results / "command.json").write_text(json.dumps(command))
+    done = fadewatch("process", "--update", "--out", results)
+    assert (done.returncode, done.stdout.count("Samples: 360")) == (0, 3), done.stderr
