@@ -36,7 +36,8 @@ class Workers:
     """Runs jobs and reports progress. Processes start only for enough work to pay for them.
 
     With more than one core, use it in a `with` block, and in a script only under `if __name__ ==
-    "__main__":`, because each process imports the script again.
+    "__main__":`, because each process imports the script again. The processes end with the block,
+    and start again if they are needed after it.
 
     Args:
         cores: The most processes to start; with 1, all is done in this one.

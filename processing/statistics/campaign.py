@@ -159,14 +159,14 @@ def campaign_statistics(
     unwanted = {EventKind.INVALID} if with_snow else {EventKind.INVALID, EventKind.SNOW}
     conditions = {HOURS: Hours()} if conditions is None else conditions
     daily: dict[str, list[Floats]] = {"excess": [], "total": []}
-    tallies = results.each_day(
-        partial(tally_or_recall, unwanted, conditions), start_s, end_s, workers or Workers()
-    )
     by_month: dict[date, dict[str, Exceedance]] = {}
     days: dict[date, Day] = {}
-    for when, day in tallies:
-        if day:  # its histograms go into the month's, so that memory stays small
-            month = by_month.get(when.replace(day=1))
+    tally = partial(tally_or_recall, unwanted, conditions)
+    with workers or Workers() as running:  # their memory is free again before the days are joined
+        for when, day in results.each_day(tally, start_s, end_s, running):
+            if not day:
+                continue
+            month = by_month.get(when.replace(day=1))  # it takes the day's large histograms
             by_month[when.replace(day=1)] = _summed(
                 [month, day.exceedances] if month else [day.exceedances]
             )
@@ -181,16 +181,12 @@ def campaign_statistics(
     span_s = every[0].span_s[0], every[-1].span_s[1]
 
     def period(name: str, first: date, after: date) -> Period:
-        sigma_db = np.concatenate(
-            [
-                np.empty(0),
-                *(d.windows.clear_sigma_db for when, d in days.items() if first <= when < after),
-            ]
-        )
+        sigmas_db = (d.windows.clear_sigma_db for when, d in days.items() if first <= when < after)
+        sum_db, count = sum((np.array([own.sum(), len(own)]) for own in sigmas_db), np.zeros(2))
         calendar_s = min(midnight_s(after), span_s[1]) - max(midnight_s(first), span_s[0])
         own = _summed([each for month, each in by_month.items() if first <= month < after])
         return Period(
-            name, max(calendar_s, 1e-3), own, float(sigma_db.mean()) if len(sigma_db) else math.nan
+            name, max(calendar_s, 1e-3), own, float(sum_db / count) if count else math.nan
         )
 
     steps_s, covered = [day.step_s for day in every], [day.covered for day in every]

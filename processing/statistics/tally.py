@@ -71,7 +71,8 @@ class Windows:
 
     @property
     def clear_sigma_db(self) -> Floats:
-        return self.sigma_db[self.is_clear].astype(np.float64).round(5)
+        sigma_db = self.sigma_db[self.is_clear].astype(np.float64)
+        return sigma_db.round(5, out=sigma_db)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,7 @@ SUMMARY_FORMAT, SUMMARY_VERSION = "fadewatch-summary", 1
 EVENTS, SUMMARY = "events.csv", "summary.json"
 T = TypeVar("T")
 _MANY_DAYS = 40
+_BLOCK_BYTES = 256 * 1024  # parsing takes ten times as much memory, in each worker
 _STATES = {name.upper(): number for number, name in enumerate(STATES)}
 _HEADER = re.compile(r"time\W{0,2}_?utc", re.IGNORECASE)
 _CLOCK = re.compile(r"[T ]\d\d?([:.])\d\d\1\d\d")
@@ -163,7 +164,7 @@ def read_summary(path: Path) -> dict[str, Any]:
 
 def read_result_rows(path: Path, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
     """Any row that cannot be read is an error: it may be the deepest of a storm."""
-    blocks = text_blocks(read_bytes(path), path)
+    blocks = text_blocks(read_bytes(path), path, size=_BLOCK_BYTES)
     if (first := next(blocks, None)) is None:
         raise InputError("the file is empty", path)
     top = plain(first.data[:20_000]).decode(errors="replace").split("\n")

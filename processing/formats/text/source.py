@@ -198,18 +198,23 @@ def _refuse_bomb(raw: bytes, path: Path, limit: int) -> None:
 
 
 def text_blocks(
-    raw: bytes, path: Path, limit: int = MAX_FILE_BYTES, *, long_lines: bool = False
+    raw: bytes,
+    path: Path,
+    limit: int = MAX_FILE_BYTES,
+    *,
+    long_lines: bool = False,
+    size: int = _BLOCK_BYTES,
 ) -> Iterator[Block]:
-    """The text in `raw`, a megabyte or so at a time, so that memory follows the samples kept."""
+    """The text in `raw`, about `size` bytes at a time, so that memory follows the samples kept."""
     _refuse_bomb(raw, path, limit)
     line, rest = 1, b""
-    for chunk in _with_line_feeds(_as_bytewise_text(_unpack(raw, path), path)):
+    for chunk in _with_line_feeds(_as_bytewise_text(_unpack(raw, path, size), path)):
         data = rest + chunk
         if not long_lines:
             _refuse_long_lines(data, line, path)
         end = data.rfind(b"\n") + 1
         data, rest = data[:end], data[end:]
-        if len(chunk) < _BLOCK_BYTES // 8 or not data:
+        if len(chunk) < size // 8 or not data:
             rest = data + rest  # keep a short tail with the lines before it
             continue
         yield _block(line, data, unterminated=False)
@@ -219,10 +224,10 @@ def text_blocks(
         yield _block(line, rest if whole else rest + b"\n", unterminated=not whole)
 
 
-def _unpack(raw: bytes, path: Path) -> Iterator[bytes]:
+def _unpack(raw: bytes, path: Path, size: int = _BLOCK_BYTES) -> Iterator[bytes]:
     try:
         with _open_packed(raw, path) as stream:
-            while chunk := stream.read(_BLOCK_BYTES):
+            while chunk := stream.read(size):
                 yield chunk
     except InputError:
         raise
