@@ -30,6 +30,7 @@ _DOUBTFUL = (
     "The clear-sky reference is in doubt on these days, which are listed worst first. They are "
     "counted in the statistics like any other, so look at them before you publish."
 )
+_UNITS = {"_db": "dB", "_db_per_min": "dB/min", "_s": "s", "_mm": "mm", "_utc": "UTC"}
 _MOST_LISTED = 12
 
 
@@ -83,6 +84,14 @@ def _plain(value: object) -> str:
     return str(value).encode(errors="replace").decode()
 
 
+def _label(key: str) -> str:
+    """A key such as `least_fade_db` in words, as "Least fade (dB)"."""
+    for ending, unit in _UNITS.items():
+        if key.endswith(ending):
+            key = f"{key.removesuffix(ending)} ({unit})"
+    return key[:1].upper() + key[1:].replace("_", " ")
+
+
 def _file_name(entry: Mapping[str, Any]) -> str:
     return _plain(entry.get("path", "")).replace("\\", "/").rpartition("/")[2]
 
@@ -122,7 +131,7 @@ def _methods(summary: Mapping[str, Any], beside: Sequence[Understood]) -> Page:
         if isinstance(value, bool):
             value = "yes" if value else "no"
         if value not in (None, []):
-            rows.append((_plain(name), _cell(value)))
+            rows.append((_label(_plain(name)), _cell(value)))
     files: list[tuple[Cell, ...]] = [
         (
             _file_name(each),

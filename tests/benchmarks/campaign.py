@@ -7,12 +7,14 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from subprocess import DEVNULL
 
 import pandas as pd
 import psutil
 
+from station import load_profile, save_profile
 from tests.benchmarks import compare
 from tests.support import start_fadewatch
 from tests.support.display import virtual_display
@@ -32,12 +34,21 @@ def watched(*arguments):
     return f"{time.perf_counter() - began_s:.0f} s, {peak / 1e6:.0f} MB"
 
 
+def one_beacon_and_two(folder, days):
+    watched("simulate", "--out", folder, "--days", days, "--start", "2025-01-01", "--channels")
+    profile = load_profile(path := folder / "station.toml")
+    for count in (1, 2):
+        save_profile(replace(profile, channels=profile.channels[: count - 1]), path)
+        cost = watched("process", "--station", path, "--out", folder / f"out{count}")
+        print(f"{days} days, beacons {count}: {cost}")
+
+
 def main(folder):
+    one_beacon_and_two(folder / "channels", DAYS // 10)
     logs, out = folder / "logs", folder / "out"
     watched("simulate", "--out", logs, "--days", DAYS, "--start", "2025-01-01")
     shutil.rmtree(logs / "truth")
     days = sorted(logs.glob("*.csv"))
-    print(f"{DAYS // 10} days: {watched('process', *days[: DAYS // 10], '--out', out)}")
     print(f"{DAYS} days: {watched('process', logs, '--out', out)}")
     began_s = time.perf_counter()
     table = pd.read_csv(days[0], comment="#", parse_dates=["time_utc"])

@@ -11,9 +11,11 @@ from processing.campaign import Analysis
 from processing.campaign.methods.ruler import RulerMethod
 from processing.campaign.recipe import Recipe
 from processing.campaign.run import Run
-from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line
+from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page, Table
 from processing.formats import open_campaign
 from processing.reporting.files import write_figure
+from processing.reporting.paper.pdf import report_pdf
+from processing.reporting.report import Report
 from processing.reporting.series import series_figures
 from processing.workers import Workers
 from tests.support import utc
@@ -96,3 +98,13 @@ def test_a_long_campaign_is_thinned_to_real_samples_that_hold_each_extreme(tmp_p
     assert level.y == pytest.approx(level_db[np.searchsorted(time_s, level.x)])
     assert {-61.5, -58.5} <= set(level.y)
     assert level.x[level.gaps + 1].tolist() == [time_s[50_000]]
+
+
+@pytest.mark.parametrize("count", range(52, 57))
+def test_no_sheet_of_a_report_holds_only_the_last_row_or_two(tmp_path, count):
+    table = Table("", ("Name",), [(f"row{number}",) for number in range(count)])
+    report = Report("Title", False, [Page("Page", tables=[table])])
+    (tmp_path / "r.pdf").write_bytes(report_pdf(report))
+    sheets = judged_by("pdftotext", tmp_path / "r.pdf", "-").split("\f")[:-1]
+    rows = [sheet.count("row") for sheet in sheets]
+    assert (sum(rows), min(rows) >= 3) == (count, True)

@@ -29,6 +29,7 @@ from resources import VERSION
 _A4_MM, _MARGIN_MM, _WIDTH_MM, _GUTTER_MM = (210, 297), 18, 174, 4
 _MM_PER_POINT, _LEADING = MM_PER_INCH / 72, 1.35
 _BODY_PT, _TABLE_PT = 9, 8
+_ROW_MM, _FEWEST_ROWS = 4.7, 3
 
 
 def report_pdf(report: Report) -> bytes:
@@ -48,7 +49,7 @@ def report_pdf(report: Report) -> bytes:
                 setter.top_mm -= 3
             for table in page.tables:
                 if table.title not in ("", page.title):
-                    setter.make_room(25)
+                    setter.make_room(8 + _kept_mm(0, len(table.rows)))
                     setter.paragraph(table.title, _BODY_PT, weight="bold")
                 setter.table(table)
         with PdfPages(file, metadata={"Title": report.title}) as document:
@@ -105,7 +106,7 @@ class _Setter:
             self.top_mm -= 0.8
 
         for index, row in enumerate(rows):
-            if (self.make_room(6 if index else 20) or not index) and heading:
+            if (self.make_room(_kept_mm(index, len(rows))) or not index) and heading:
                 put(table.columns, "#000000")
             put(row, "#d0d0d0")
         self.top_mm -= 6
@@ -120,6 +121,13 @@ class _Setter:
                 if row < len(lines):
                     left = (_MARGIN_MM + left_mm) / _A4_MM[0]
                     self.sheets[-1].text(left, base, lines[row], size=size_pt, **font)
+
+
+def _kept_mm(row: int, count: int) -> float:
+    """The room that a table needs from this row on, so that no sheet has only a row or two."""
+    if not row:
+        return _ROW_MM * (2 + (count if count < 2 * _FEWEST_ROWS else _FEWEST_ROWS))
+    return _ROW_MM * (_FEWEST_ROWS if row == count - _FEWEST_ROWS else 1) + 1
 
 
 @lru_cache(1000)

@@ -72,6 +72,7 @@ def test_the_real_campaign_goes_from_logs_to_a_report(beacon_data, fadewatch, tm
     text = judged_by("pdftotext", "-layout", tmp_path / "r.pdf", "-")
     assert "Time exceeded (%)" in text
     assert re.search(r"RainDF.csv +gauge", text)
+    assert re.search(r"Unlock level \(dB\) +.10", text)
 
 
 def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_display):
