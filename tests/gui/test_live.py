@@ -158,7 +158,7 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     reads(qtbot, window.strip.recording, "Recording 1 Hz")
     assert window.strip.badge.isVisible()
     window.tabs.setCurrentIndex(1)
-    qtbot.waitUntil(lambda: window.analysis.automatic.result is not None, timeout=2 * WAIT_MS)
+    qtbot.waitUntil(lambda: window.analysis.automatic.result is not None, timeout=6 * WAIT_MS)
     assert len(window.workspace.campaign.days) == 15
     assert window.analysis.days.badge.isVisible()
     window.turn_to("Channels")

@@ -1,6 +1,7 @@
 import dataclasses
 import json
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -113,7 +114,8 @@ def test_with_no_console_alarms_are_raised_and_status_tells(station, fadewatch):
     recorder = psutil.Process(read_status(profile.data_folder).pid)
     (first,) = wait_for(recorder.children)
     for process in [*first.children(), first]:  # on Windows, the first may be only a launcher
-        process.kill()
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
     b150.script = lambda number: [reply(2048 - 410)]  # 4 dB down
     wait_for(lambda: active(profile) == {"fade"}, 90)
     told = fadewatch(*status, "--json")
