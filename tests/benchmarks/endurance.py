@@ -186,9 +186,8 @@ class Station:
             kill = min(self.kills, key=lambda kill, n=number: abs(kill - n))
             steps_s = np.diff(self.sent_s[max(0, number - 2) : number + 3]).round(3)
             print(f"  reply {number}, {number - kill:+} from a kill, amid steps of {steps_s} s")
-        repeats = sum(file.report.repeated_rows for file in campaign.files)
         print(f"Read back: {campaign.samples} samples, {skipped} lines skipped, ", end="")
-        print(f"{repeats} rows that a clock step made exact repeats")
+        print(f"{len(logged) - campaign.samples} rows left out after a clock step")
         said = (self.folder / "said").read_text()
         print(
             f"Tracebacks: {said.count('Traceback')}", said[said.find("Traceback") :][:3000].strip()

@@ -4,10 +4,8 @@ import dataclasses
 import os
 import signal
 import time
-from contextlib import suppress
 
 import numpy as np
-import psutil
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox
@@ -28,7 +26,15 @@ from station.live.status import read_status
 from station.simulator import Sky
 from station.simulator.demonstration import demonstration_profile
 from station.simulator.moves import sky_of
-from tests.support import CABLE, WINDOWS, logged_counts, logged_rows, start_fadewatch, wait_for
+from tests.support import (
+    CABLE,
+    WINDOWS,
+    kill_recorder,
+    logged_counts,
+    logged_rows,
+    start_fadewatch,
+    wait_for,
+)
 from tests.support.console import WAIT_MS, drag, inked, pixels, settle, shown
 from tests.support.listeners import web_server
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, reply
@@ -94,11 +100,7 @@ def test_alarms_are_shown_acknowledged_and_kept_in_history(console, profile, b15
     reads(qtbot, lamp, "No reply")
     b150.pull_cable()
     reads(qtbot, lamp, "Port lost")
-    recorder = psutil.Process(first)
-    for process in [*reversed(recorder.parents()), recorder]:
-        with suppress(psutil.NoSuchProcess):
-            if "record" in process.cmdline():  # on Windows its keeper too, which would restart it
-                process.kill()
+    kill_recorder(first)
     reads(qtbot, lamp, "Recorder not running")
     assert window.strip.recording.text() == "✕ Not recording"
     b150.script = lambda number: [reply(2048)]

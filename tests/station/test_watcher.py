@@ -17,7 +17,7 @@ from station.live.control import start_recorder, stop_recorder
 from station.live.status import read_status
 from station.simulator import Sky
 from station.watcher.watch import Watch
-from tests.support import CABLE, logged_rows, utc, wait_for
+from tests.support import CABLE, kill_recorder, logged_rows, utc, wait_for
 from tests.support.campaigns import DAY, HOUR
 from tests.support.scripted_b150 import ScriptedB150, reply
 
@@ -129,7 +129,7 @@ def test_with_no_console_alarms_are_raised_and_status_tells(station, fadewatch):
     requests.send_request(profile.data_folder, requests.RELOAD)
     wait_for(lambda: active(profile) == {"converter-end", "disk-low"}, 60)
     (second,) = recorder.children()
-    recorder.kill()
+    kill_recorder(recorder.pid)
     wait_for(lambda: not second.is_running() or second.status() == "zombie")
     stopped = fadewatch(*status)
     assert (stopped.returncode, stopped.stdout.startswith("NOT RECORDING")) == (4, True)

@@ -4,9 +4,11 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+import psutil
 import pytest
 
 from station.live.control import stop_recorder
@@ -53,6 +55,15 @@ def start_fadewatch(*arguments, **options):
     command = [sys.executable, str(ROOT / "main.py"), *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
     return (_WindowsProcess if WINDOWS else subprocess.Popen)(command, **pipes | options)
+
+
+def kill_recorder(pid):
+    """On Windows its keeper goes too, which would restart it."""
+    recorder = psutil.Process(pid)
+    for process in [*reversed(recorder.parents()), recorder]:
+        with suppress(psutil.NoSuchProcess):
+            if "record" in process.cmdline():
+                process.kill()
 
 
 def logged_rows(folder):
