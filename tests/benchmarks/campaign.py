@@ -37,9 +37,9 @@ def watched(*arguments):
 def one_beacon_and_two(folder, days):
     watched("simulate", "--out", folder, "--days", days, "--start", "2025-01-01", "--channels")
     profile = load_profile(path := folder / "station.toml")
-    for count in (1, 2):
+    for count, logs in ((1, [profile.data_folder]), (2, [])):
         save_profile(replace(profile, channels=profile.channels[: count - 1]), path)
-        cost = watched("process", "--station", path, "--out", folder / f"out{count}")
+        cost = watched("process", *logs, "--station", path, "--out", folder / f"out{count}")
         print(f"{days} days, beacons {count}: {cost}")
 
 

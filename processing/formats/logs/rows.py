@@ -95,7 +95,7 @@ class RowReader:
         self.empty_cells += int(empty.sum())
         keep = ~(bad | empty)
         self.marked_rows += int(np.sum(marked & keep))
-        self.values.append(values[~bad][:: 1 + len(self.values) // 8])
+        self.values.append(values[~bad][:: 1 + len(self.values) // 8].copy())  # a view holds all
         self.keys.feed(rows, keep)
         level_db[~is_level] = np.nan
         self._pieces.append(

@@ -83,6 +83,7 @@ def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
         understood=Understood(path, "log", told, tuple(taken), times.zone, *counted),
     )
     arrays = times.time_s, readings.level_db, readings.flags, readings.counts
+    del readings  # its stamps take as much memory as the samples
     return assemble(*arrays, np.flatnonzero(dated & chosen), report, options)
 
 
