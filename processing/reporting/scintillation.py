@@ -27,7 +27,7 @@ def two_days_figure(days: Mapping[date, tuple[Floats, Floats]]) -> Figure:
 
 def two_days_page(statistics: Statistics, days: Sequence[date]) -> Page:
     """By default the day of the deepest steady rain, and the one before or after it."""
-    if not ((windows := statistics.windows) and len(windows.time_s)):
+    if not len((windows := statistics.windows).time_s):
         return Page("Two days")
     if not days:
         wettest = day_of(windows.time_s[np.nan_to_num(windows.mean_excess_db).argmax()])
@@ -54,7 +54,6 @@ def two_days_page(statistics: Statistics, days: Sequence[date]) -> Page:
 
 
 def water_page(statistics: Statistics, ascents: Sequence[Ascent]) -> Page:
-    assert statistics.windows
     time_s = statistics.windows.time_s[statistics.windows.is_clear]
     firsts, afters = (
         np.searchsorted(time_s, values(ascents, "time_s") + side * _AROUND_S) for side in (-1, 1)

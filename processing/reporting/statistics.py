@@ -28,7 +28,7 @@ from processing.reporting.sky_noise import USUAL_TMR_K, sky_noise_page
 from processing.sampling.gaps import find_gaps
 from processing.series import Flag
 from processing.statistics.campaign import Statistics
-from processing.statistics.conditioned import KINDS
+from processing.statistics.conditioned import KINDS, season_of
 from processing.utc import DAY_S, YEAR_S, duration, readable
 
 EVENTS = "Events"
@@ -79,7 +79,7 @@ FIGURES = {
 class Beside:
     """What else is known of the site, and what the user would like to see."""
 
-    ascents: Sequence[Ascent] = ()  # of one station, in time order, at the beacon's frequency
+    ascents: Sequence[Ascent] = ()  # one station's during the record, in order, at `link`
     link: Link | None = None
     climate: Climate | None = None
     days: Sequence[date] = ()  # the two whose scintillation is compared
@@ -93,7 +93,7 @@ def statistics_pages(
     beside: Beside | None = None,
 ) -> list[Page]:
     beside = beside or Beside()
-    seasons = {int(month.name[5:]) % 12 // 3 for month in statistics.months}
+    seasons = set(map(season_of, statistics.months))
     kinds = dict.fromkeys(
         [*statistics.conditions, *["season"] * (len(seasons) > 1), *filter(None, [beside.by])]
     )
@@ -108,9 +108,7 @@ def statistics_pages(
         scintillation_page(statistics, station),
         two_days_page(statistics, beside.days),
     ]
-    start_s, end_s = statistics.span_s
-    during = [each for each in beside.ascents if start_s <= each.sounding.time_s <= end_s]
-    dry = [each for each in during if RAIN not in each.flags]
+    dry = [each for each in beside.ascents if RAIN not in each.flags]
     if dry and beside.link:
         pages += [
             water_page(statistics, dry),

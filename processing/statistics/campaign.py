@@ -25,6 +25,7 @@ _LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
 _LEAST_MONTH_S = 14 * 86400
 _ALWAYS_LISTED_DB = 30
 _FLOOR_SHARE = 0.6
+_NO_WINDOWS = Windows(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.bool_))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,7 @@ class Statistics:
     slopes_s: Floats
     peaks: Series
     sigma_db: Floats
-    windows: Windows | None = None
+    windows: Windows = _NO_WINDOWS
     conditions: Mapping[str, Condition] = field(default_factory=dict)
     daily: Mapping[str, list[Floats]] = field(default_factory=dict)
     total_db: Floats = field(default_factory=lambda: np.empty(0))

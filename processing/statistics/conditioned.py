@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.series import Floats
-from processing.statistics.campaign import Statistics
+from processing.statistics.campaign import Period, Statistics
 from processing.statistics.classes import HOURS, WEATHER
 from processing.statistics.tally import Exceedance
 
@@ -21,10 +21,13 @@ class Conditioned:
     sigma_db: Floats
 
 
+def season_of(month: Period) -> str:
+    return _SEASONS[int(month.name[5:]) % 12 // 3]
+
+
 def conditioned(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
     """Scintillation is that of clear sky; by weather, that of steady rain too."""
     windows = statistics.windows
-    assert windows
     counted = slice(None) if kind == WEATHER else windows.is_clear
     time_s, sigma_db = windows.time_s[counted], windows.sigma_db[counted]
     if condition := statistics.conditions.get(kind):
@@ -35,8 +38,7 @@ def conditioned(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
         }
     months, found = time_s.astype("M8[s]").astype("M8[M]"), dict[str, Conditioned]()
     for month in statistics.months:
-        season = _SEASONS[int(month.name[5:]) % 12 // 3]
-        name = {"season": season, "month": month.name, "year": month.name[:4]}[kind]
+        name = {"season": season_of(month), "month": month.name, "year": month.name[:4]}[kind]
         own = Conditioned(
             month.exceedances["excess"], sigma_db[months == np.datetime64(month.name)]
         )

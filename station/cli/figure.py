@@ -12,6 +12,7 @@ from processing.reporting.exceedance import NO_STATION
 from processing.reporting.files import COLUMN_MM, FIGURE_KINDS, WIDTHS_MM, kind_of, write_figure
 from processing.reporting.series import series_figures
 from processing.reporting.statistics import FIGURES
+from processing.statistics.conditioned import KINDS
 from processing.workers import Workers, all_cores
 from station.cli import log_options, options, stats
 from station.cli.terminal import progress_bar, warn
@@ -40,7 +41,8 @@ def _figure(parsed: argparse.Namespace) -> None:
     if parsed.name == "series":
         panels, simulated = _series(parsed)
     else:
-        study = stats.counted(parsed)
+        by = parsed.name.rpartition("by-")[2]
+        study = stats.counted(parsed, by if by in KINDS else None)
         panels, simulated = study.figure(parsed.name, parsed.channel), study.first.simulated
         if "exceedance" in parsed.name and not study.first.path:
             warn(f"{NO_STATION} Give --station.")

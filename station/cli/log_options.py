@@ -78,9 +78,7 @@ def add_select(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--select", metavar="NAME=VALUE", action="append", help=explanation)
 
 
-def add_ancillary_options(
-    parser: argparse.ArgumentParser, *, gauge: bool = True, weather: bool = True
-) -> None:
+def add_ancillary_options(parser: argparse.ArgumentParser, *, gauge: bool = True) -> None:
     add = parser.add_argument_group("reading the other instruments").add_argument
     zones = "of their times, if the files do not say (default UTC)"
     add("--ancillary-timezone", metavar="ZONE", help=zones)
@@ -88,9 +86,8 @@ def add_ancillary_options(
         add("--gauge-column", metavar="NAME", action="append", help="the rain, by name or number")
         tip = "the rain in one tip of the gauge's bucket"
         add("--tip-size", dest="tip_size_mm", metavar="MM", type=positive, help=tip)
-    if weather:
-        roles = f"a column's role, one of {', '.join(WEATHER_ROLES)}; may be repeated"
-        add("--weather-column", metavar="ROLE=NAME", action="append", help=roles)
+    roles = f"a column's role, one of {', '.join(WEATHER_ROLES)}; may be repeated"
+    add("--weather-column", metavar="ROLE=NAME", action="append", help=roles)
 
 
 def add_range_options(parser: argparse._ActionsContainer) -> None:

@@ -57,12 +57,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     log_options.add_ancillary_options(parser)
 
 
-def counted(parsed: argparse.Namespace) -> StationStatistics:
+def counted(parsed: argparse.Namespace, by: str | None = None) -> StationStatistics:
+    """`by` is a conditioning that takes the place of the option --by."""
     profile, gauge, channels = load_profile(parsed.station), None, {}
     folders = open_channels(parsed.folder)
     reading = log_options.read_options(parsed).without_logs()
-    drawn = vars(parsed).get("name", "").rpartition("by-")[2]  # as `figure` names it
-    by = drawn if drawn in KINDS else parsed.by
+    by = by or parsed.by
     if by == WEATHER and not (parsed.gauge or parsed.weather):
         raise InputError("classes of weather need --gauge, --weather or both")
     if parsed.gauge:

@@ -127,7 +127,7 @@ def _figures(study: Counted) -> dict[str, Any]:
     return {
         "start_utc": iso(statistics.span_s[0]),
         "end_utc": iso(statistics.span_s[1]),
-        "simulated": statistics.results.source.get("simulated") == "yes",
+        "simulated": study.simulated,
         "dynamic_range_db": statistics.dynamic_range_db,
         "least_percent": statistics.least_percent(excess),
         **{

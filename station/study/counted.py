@@ -44,27 +44,31 @@ class Counted:
     soundings: Sequence[Sounding] = ()
     beside: Beside = field(default_factory=Beside)
 
+    @property
+    def frequency_ghz(self) -> float | None:
+        """The beacon's, if the logs gave it."""
+        said = self.statistics.results.source.get("frequency_ghz", "")
+        return to_number(said) if is_number(said) else None
+
     @cached_property
     def path(self) -> StationPath | None:
         """None for somebody else's logs, unless the user has named the station."""
         source = self.statistics.results.source
         if not self.is_named and source.get("station") != self.profile.site.name:
             return None
-        path, own_ghz = station_path(self.profile), source.get("frequency_ghz", "")
+        path = station_path(self.profile)
         turned = (
             c.signal.turned_deg for c in self.profile.channels if c.name == source.get("channel")
         )
         path = replace(path, tilt_deg=(path.tilt_deg + next(turned, 0) + 180) % 360 - 180)
-        return replace(path, frequency_ghz=to_number(own_ghz)) if is_number(own_ghz) else path
+        return replace(path, frequency_ghz=self.frequency_ghz or path.frequency_ghz)
 
     @cached_property
     def pages(self) -> list[Page]:
         beside, (start_s, end_s) = self.beside, self.statistics.span_s
         if during := [each for each in self.soundings if start_s <= each.time_s <= end_s]:
-            own_ghz = self.statistics.results.source.get("frequency_ghz", "")
-            link = self.profile.link
-            link = replace(link, frequency_ghz=to_number(own_ghz)) if is_number(own_ghz) else link
-            air = self.profile.atmosphere
+            link, air = self.profile.link, self.profile.atmosphere
+            link = replace(link, frequency_ghz=self.frequency_ghz or link.frequency_ghz)
             climate = Climate.named(air.climate) if air.has_climate and self.path else None
             ascents = of_one_station(compute_ascents(during, link)[0])
             beside = replace(beside, ascents=ascents, link=link, climate=climate)

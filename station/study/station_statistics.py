@@ -10,7 +10,6 @@ from functools import cached_property
 
 from processing.errors import InputError
 from processing.figures import Figure, Page
-from processing.formats.text.numbers import is_number, to_number
 from processing.reporting.channels import scaling_pages, side_by_side, xpd_pages
 from processing.reporting.report import Report
 from processing.statistics.concurrent import (
@@ -42,8 +41,7 @@ class StationStatistics:
         counted = {name: own.statistics for name, own in channels.items()}
         fine_s = FINE_S * math.ceil(max(own.step_s for own in counted.values()) / FINE_S - 0.01)
         means = {name: means_of(own, max(FINE_S, fine_s), workers) for name, own in counted.items()}
-        said = {name: own.results.source.get("frequency_ghz", "") for name, own in counted.items()}
-        ghz = {name: to_number(text) for name, text in said.items() if is_number(text)}
+        ghz = {name: own.frequency_ghz for name, own in channels.items() if own.frequency_ghz}
         crossed = [name for name in ghz if is_cross_polar(counted[name].results.source)]
         beacons = sorted((name for name in ghz if name not in crossed), key=ghz.__getitem__)
         scalings = [
