@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 _MOST_CHOICES = 12
 _BLANKS = {"date": "YYYY-MM-DD", "tip_size_mm": "MM"}
+_TINY, _HUGE = 1e-9, 1e9  # the models take logarithms, so zero is left out
+_POSSIBLE = {"%": (_TINY, 100), "°": (_TINY, 90), "Hz": (_TINY, _HUGE), "GHz": (_TINY, _HUGE)}
 _UNIT = re.compile(r"_(s|hz|db|db_per_min|db_per_v|ghz|deg|km|m|mm|mm_h|k|c|kw|dbw|db_per_k)$")
 
 
@@ -104,9 +106,12 @@ def within(
     unit: str = "",
     extrapolate: bool = False,
 ) -> NDArray[np.float64]:
-    """`values` as an array. With `extrapolate`, any finite number passes."""
+    """`values` as an array. With `extrapolate`, whatever has a meaning in that unit passes."""
     array = np.asarray(values, np.float64)
-    good = np.isfinite(array) if extrapolate else (array >= low) & (array <= high)
+    if extrapolate:
+        least, high = _POSSIBLE.get(unit, (0, _HUGE))
+        low = min(low, least)
+    good = (array >= low) & (array <= high)
     if not good.all():
         allowed = f"{low:g} to {high:g}{'' if unit in ('', '°') else ' '}{unit}"
         error = OutOfRange(f"{quantity} must be from {allowed}, not {array[~good].flat[0]:g}")

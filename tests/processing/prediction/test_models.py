@@ -196,6 +196,21 @@ def test_input_out_of_range_is_refused_with_the_range():
 
 
 @pytest.mark.parametrize(
+    ("model", "inputs", "refusal"),
+    [
+        (prediction.scintillation_fade_db, (0, 0.1), "percentage .* to 100 %, not 0"),
+        (prediction.scintillation_fade_db, (101, 0.1), "percentage .* to 100 %, not 101"),
+        (prediction.scaled_attenuation_db, (3, 20, -40), "frequency .* not -40"),
+        (prediction.cross_polar_db, (0.1, 5, 20, 95, 45), "elevation must be from 0 to 90°"),
+        (prediction.slope_sigma_db_per_s, (-3, 0.02, 10), "attenuation .* not -3"),
+    ],
+)
+def test_extrapolation_stops_where_an_input_has_no_meaning(model, inputs, refusal):
+    with pytest.raises(InputError, match=refusal):
+        model(*inputs, extrapolate=True)
+
+
+@pytest.mark.parametrize(
     ("site", "mhz", "c", "d"),
     [
         ("city", 195, 76.8, 27.7),
