@@ -168,6 +168,7 @@ Function .onInit
 FunctionEnd
 
 Section "Uninstall"
+  SetOutPath "$PROFILE" ; or schtasks would start in the program's folder, and hold it
   !insertmacro RemoveProgram
   !insertmacro RemoveTask
   Delete "$INSTDIR\boot-task.xml"

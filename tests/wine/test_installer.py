@@ -166,8 +166,9 @@ def test_it_survives_a_crash_and_an_upgrade_and_leaves_the_data(windows, tmp_pat
         assert task.find(".//{*}Command").text == program.strip('"').replace("w.exe", ".exe")
 
         assert windows.start("wine", windows.program / "uninstall.exe", "/S").wait() == 0
-        wait_for(lambda: not windows.program.exists() and not windows.at_log_on(), 120)
-        wait_for(lambda: not (windows.drive / TASK).exists())
+        wait_for(lambda: not (windows.drive / TASK).exists(), 120)
+        wait_for(lambda: not windows.program.exists())
+        assert not windows.at_log_on()
     assert not read_status(data).running
     assert len({FIRST_COUNTS + n for n in range(b150.answered)} - set(logged_counts(data))) <= 1
     assert (windows.settings / "station.toml").exists()
