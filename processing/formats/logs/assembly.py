@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.errors import InputError
 from processing.formats.logs.log import Log, LogReport
 from processing.formats.logs.ordering import in_order
+from processing.formats.text.layout import NO_TIME_OF_DAY
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.selection import one_turn
 from processing.sampling.gaps import rounded_step_s
 from processing.series import Bytes, Floats, Ints
+from processing.utc import DAY_S
 
 _LOOKED_AT, _JUMP_DB = 5000, 3.0
 
@@ -33,6 +36,8 @@ def assemble(
         own, turn = one_turn(time_s[rows], level_db[rows], options.select, path)
         rows, understood = rows[own], replace(understood, selected=understood.selected + turn)
     level, rows, disorder = in_order(time_s, level_db, flags, rows)
+    if 2 * disorder.tied > len(level) and _are_dates(level.time_s):
+        raise InputError(NO_TIME_OF_DAY, path)
     told = *disorder.notes(report.empty_cells), *_alternation(level.values[:_LOOKED_AT])
     notes = (f"{path}: {text}" for text in told)
     report = replace(
@@ -45,6 +50,11 @@ def assemble(
         ),
     )
     return Log(level, counts[rows], report)
+
+
+def _are_dates(time_s: Floats) -> bool:
+    steps_s = np.diff(np.unique(time_s))
+    return bool(len(steps_s) and steps_s.min() >= DAY_S - 3600)  # summer time shortens one
 
 
 def _alternation(level_db: Floats) -> list[str]:

@@ -21,6 +21,7 @@ from processing.formats.text.numbered_time import (
     calendar_columns,
     counts_of_time,
     numeric_columns,
+    serial_dates,
 )
 from processing.formats.text.numbers import (
     bare,
@@ -39,6 +40,7 @@ _RowTest = Callable[[Sequence[str]], bool]
 USED_COLUMNS = 300  # beyond them lie only a disdrometer's spectra
 _MAX_TITLE_LINES = 1000
 MAX_COLUMNS = 1000
+NO_TIME_OF_DAY = "the rows give no time of day; a log needs a time such as 14:33:35 in each row"
 _MARK = re.compile(r"[^\w\s.,+-]{1,2}|[A-Za-z]{1,2}")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#N/A")
 
@@ -189,18 +191,16 @@ def _layout(
     free = {i: cells for i, cells in enumerate(columns[:USED_COLUMNS]) if i not in taken}
     numbers = numeric_columns(free)
     counts = counts_of_time(numbers, names, epoch)
-    time_cells = _choose_time(found, columns, names, has_count=bool(counts))
+    dates = serial_dates(numbers, names, counts, epoch)
+    clocked = [own for index, own in counts.items() if index not in dates]
+    time_cells = _choose_time(found, columns, names, has_count=bool(clocked))
     parts = {cells.part for cells in time_cells}
-    if counts and not parts & {Part.DATE_AND_TIME, Part.TIME}:
-        time_cells, numbered = (), next(iter(counts.values()))
-    else:
-        has_date, has_clock = (
-            bool(parts & {Part.DATE_AND_TIME, p}) for p in (Part.DATE, Part.TIME)
-        )
-        numbered = calendar_columns(numbers, names, has_date=has_date, has_clock=has_clock)
-        if not (has_clock or numbered.has_clock):
-            cause = "the rows give no time of day; a log needs a time such as 14:33:35 in each row"
-            raise InputError(cause, path, first_row + 1)
+    has_date, has_clock = (bool(parts & {Part.DATE_AND_TIME, p}) for p in (Part.DATE, Part.TIME))
+    numbered = calendar_columns(numbers, names, dates, has_date=has_date, has_clock=has_clock)
+    if not has_clock and (clocked or not numbered.has_clock):
+        if not counts:
+            raise InputError(NO_TIME_OF_DAY, path, first_row + 1)
+        time_cells, numbered = (), [*clocked, *counts.values()][0]
     taken |= {*counts, *numbered.cells.values()}
     under = column_units(title, names, delimiter)
     return Layout(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from processing.formats.text.epochs import EPOCHS, Epoch, find_epoch, is_possible
+from processing.formats.text.epochs import Epoch, find_epoch, is_possible
 from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.stamps import DateForm, Stamps, date_code
 from processing.series import Floats
@@ -23,6 +23,8 @@ _NAMES = {
     "minute": "minutes?|min|mn|mi|mm|m|minuti",
     "second": "seconds?|secs?|ss|s|secondi|sod|secondsofday",
 }
+_DATE_ALONE = "dat[eau]|day$|m?jd|julian"
+_TIME_OF_DAY = r"(?i)(time|time of day|orario|zeit|uhrzeit|heure|hora)([\W_]*utc\W*)?"  # no unit
 _RANGES = {
     "year": (1970, 2199),
     "month": (1, 12),
@@ -39,11 +41,11 @@ _PACKED = {"yyyymmddhh": 1, "yyyymmddhhmm": 100}  # what an hour counts for in i
 @dataclass(frozen=True)
 class NumberedTime:
     cells: Mapping[str, int] = field(default_factory=dict)  # by their part in the time
-    epoch: Epoch | None = None  # of the part "count"
+    epoch: Epoch | None = None  # of the part "count", or of "days", which is a date alone
 
     @property
     def has_clock(self) -> bool:
-        return bool(self.cells.keys() & {"count", *_PACKED, *_CLOCK})
+        return bool(self.cells.keys() & {"count", "fraction", *_PACKED, *_CLOCK})
 
     def fill(self, stamps: Stamps, numbers: Mapping[str, Floats]) -> None:
         """Add its parts, read from some rows, to what their text said."""
@@ -58,6 +60,9 @@ class NumberedTime:
             stamps.readable[(parts[part] < low) | (parts[part] > high)] = False
             parts[part] = parts[part].clip(low, high)
         stamps.clock_s[:] += sum(parts.get(part, 0) * unit_s for part, unit_s in _CLOCK.items())
+        if "fraction" in parts:
+            stamps.readable[(parts["fraction"] < 0) | (parts["fraction"] > 1)] = False
+            stamps.clock_s[:] += parts["fraction"] * DAY_S
         if "year" in parts:
             year, month, day = (np.asarray(parts.get(part, 1)).astype(np.int64) for part in _DATE)
             stamps.date_code[:] = date_code(DateForm.CERTAIN, year, month, day)
@@ -108,19 +113,48 @@ def counts_of_time(
     return found
 
 
+def serial_dates(
+    numbers: Mapping[int, Floats],
+    names: Sequence[str],
+    counts: Mapping[int, NumberedTime],
+    epoch: str | None,
+) -> dict[int, Epoch]:
+    """The counts that are always at midnight, as a spreadsheet's date that has lost its format."""
+    found = {}
+    for index, column in numbers.items():
+        days = column[np.isfinite(column)]
+        is_new = np.r_[True, np.diff(days) != 0]
+        name = names[index] or ("" if is_new[:8].all() else "date")  # a counter never rests
+        days, own = days[is_new], counts[index].epoch if index in counts else None
+        if not own and re.match(_DATE_ALONE, name, re.IGNORECASE):
+            own = find_epoch(days, name, epoch, step=1)
+        if own and np.mean(np.round(own.seconds(days)) % DAY_S == 0) > 0.9:
+            found[index] = own
+    return found
+
+
 def calendar_columns(
-    numbers: Mapping[int, Floats], names: Sequence[str], *, has_date: bool, has_clock: bool
+    numbers: Mapping[int, Floats],
+    names: Sequence[str],
+    dates: Mapping[int, Epoch],
+    *,
+    has_date: bool,
+    has_clock: bool,
 ) -> NumberedTime:
     """Whichever of the date and the time of day the rows' text does not give."""
     wanted = [] if has_date else [*_DATE, "day of year"]
     cells = _by_name(numbers, names, wanted if has_clock else [*wanted, *_CLOCK])
     if not any(names[index] for index in numbers):
         cells = _by_place(numbers, has_date, has_clock)
-    if has_clock and not has_date and not cells:
-        for index, values in numbers.items():  # a spreadsheet's date that has lost its format
-            is_date = re.match("$|dat[eau]|day$", names[index], re.IGNORECASE)
-            if is_date and np.mean((values % 1 == 0) & (values > 29_000) & (values < 73_000)) > 0.9:
-                return NumberedTime({"days": index}, EPOCHS["excel"])
+    if not (has_clock or cells.keys() & _CLOCK.keys()):
+        for index, values in numbers.items():  # and a time of day that has lost its format
+            is_fraction = np.mean((values >= 0) & (values <= 1)) > 0.9 and (values % 1).any()
+            if is_fraction and re.fullmatch(_TIME_OF_DAY, names[index]):
+                cells["fraction"] = index
+                break
+    if dates and not has_date and "year" not in cells:
+        index, epoch = next(iter(dates.items()))
+        return NumberedTime({"days": index, **cells}, epoch)
     return NumberedTime(cells)
 
 
@@ -131,6 +165,7 @@ def _by_name(
     cells: dict[str, int] = {}
     for part in parts:
         own = [i for i in keys if re.fullmatch(_NAMES[part], keys[i]) and i not in cells.values()]
+        own = [i for i in own if part != "hour" or np.nanmedian(numbers[i]) <= 24]  # no height
         # MM is the month before the hour, and the minute after it.
         is_minute = part == "month" and own and keys[own[0]] == "mm" and "year" not in cells
         cells |= {part: own[0]} if own and not is_minute else {}

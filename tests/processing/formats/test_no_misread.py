@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from processing import Flag, Question
+from processing import Flag, InputError, Question
 from processing.formats import ReadOptions, open_campaign, read_log
 
 START = datetime(2021, 4, 14, tzinfo=UTC)
@@ -22,7 +22,10 @@ def rows(row, values=LEVELS, first_s=0, step_s=10):
         t = START + timedelta(seconds=first_s + n * step_s)
         days = (u := t.timestamp()) / 86400
         counts = {"excel": days + 25569, "datenum": days + 719529, "since1904": u + 2082844800}
-        lines.append(row.format(t=t, v=v, n=n, u=u, mjd=days + 40587, **counts) + "\n")
+        counts |= {"day": int(days) + 25569, "mjd_day": int(days) + 40587, "sod": int(u % 86400)}
+        lines.append(
+            row.format(fraction=days % 1, t=t, v=v, n=n, u=u, mjd=days + 40587, **counts) + "\n"
+        )
     return "".join(lines)
 
 
@@ -79,6 +82,47 @@ def test_a_table_gives_the_same_samples_however_it_is_spelled(form, save):
     assert log.level.time_s.tolist() == (START.timestamp() + 10 * np.arange(COUNT)).tolist()
     assert log.level.values.tolist() == LEVELS.tolist()
     assert (log.report.skipped_lines, log.level.flags.any()) == (0, False)
+
+
+@pytest.mark.parametrize("first_s", [0, 84_000], ids=["one day", "over midnight"])
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date,Time,level\n", "{day},{t:%H:%M:%S},{v}"),
+        ("", "{day},{t:%H:%M:%S},{v}"),
+        ("Date,Time,level\n", "{day},{fraction:.10f},{v}"),
+        ("Date,Time,level\n", "{t:%Y-%m-%d},{fraction:.10f},{v}"),
+        ("Data,Ore,Minuti,Secondi,level\n", "{day},{t:%H,%M,%S},{v}"),
+        ("MJD,UTC,level\n", "{mjd_day},{t:%H:%M:%S},{v}"),
+        ("MJD,SOD,level\n", "{mjd_day},{sod},{v}"),
+    ],
+)
+def test_a_date_in_plain_numbers_keeps_the_time_of_day_beside_it(header, row, first_s, save):
+    level = read_log(save(header + rows(row, first_s=first_s))).level
+    assert level.time_s.tolist() == (START.timestamp() + first_s + 10 * np.arange(COUNT)).tolist()
+    assert level.values.tolist() == LEVELS.tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("Date,level\n", "{day},{v}"), ("Date,Time (h),level\n", "{day},{fraction:.10f},{v}")],
+)
+def test_dates_in_plain_numbers_with_no_time_of_day_are_refused(header, row, save):
+    with pytest.raises(InputError, match="no time of day"):
+        read_log(save(header + rows(row, first_s=84_000)), ReadOptions(column="level"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("{t:%H:%M:%S},{sod},{v}", first_s=40_000),
+        "time,Serial,level\n" + rows("{t:%H:%M:%S},45123,{v}", first_s=40_000),
+    ],
+    ids=["a counter", "a serial number"],
+)
+def test_other_whole_numbers_are_not_taken_for_a_date(text, save):
+    log = read_log(save(text, "2021-04-14.csv"), ReadOptions(column="3"))
+    assert log.level.time_s[0] == START.timestamp() + 40_000
 
 
 @pytest.mark.parametrize("name", ["20210414/rx.log", "2021/04/14/rx.log", "2021-04/14.txt"])
