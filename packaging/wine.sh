@@ -57,6 +57,7 @@ if [ "${1:-}" = test ]; then
         "$self" run wine "$tester" -m pip install -q -c packaging/windows/constraints.txt -e ".[dev]"
         echo "$wanted" >"$windows/tests/installed"
     fi
+    "$self" run wineserver --wait # the Wine that did the set-up has no display to give the tests
     then_end='"$@"; status=$?; wineserver --kill; exit $status'
     # Every test then works in a folder with spaces and letters that the code page lacks.
     exec xvfb-run -as "-screen 0 1366x768x24" "$self" run sh -c "$then_end" sh \
