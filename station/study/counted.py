@@ -46,7 +46,7 @@ class Counted:
 
     @property
     def frequency_ghz(self) -> float | None:
-        """The beacon's, if the logs gave it."""
+        """The beacon's, if the logs gave it. An impossible one is kept, for a model to refuse."""
         said = self.statistics.results.source.get("frequency_ghz", "")
         return to_number(said) if is_number(said) else None
 
@@ -61,14 +61,14 @@ class Counted:
             c.signal.turned_deg for c in self.profile.channels if c.name == source.get("channel")
         )
         path = replace(path, tilt_deg=(path.tilt_deg + next(turned, 0) + 180) % 360 - 180)
-        return replace(path, frequency_ghz=self.frequency_ghz or path.frequency_ghz)
+        return path if (ghz := self.frequency_ghz) is None else replace(path, frequency_ghz=ghz)
 
     @cached_property
     def pages(self) -> list[Page]:
         beside, (start_s, end_s) = self.beside, self.statistics.span_s
         if during := [each for each in self.soundings if start_s <= each.time_s <= end_s]:
             link, air = self.profile.link, self.profile.atmosphere
-            link = replace(link, frequency_ghz=self.frequency_ghz or link.frequency_ghz)
+            link = link if (ghz := self.frequency_ghz) is None else replace(link, frequency_ghz=ghz)
             climate = Climate.named(air.climate) if air.has_climate and self.path else None
             ascents = of_one_station(compute_ascents(during, link)[0])
             beside = replace(beside, ascents=ascents, link=link, climate=climate)

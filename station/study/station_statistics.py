@@ -41,7 +41,7 @@ class StationStatistics:
         counted = {name: own.statistics for name, own in channels.items()}
         fine_s = FINE_S * math.ceil(max(own.step_s for own in counted.values()) / FINE_S - 0.01)
         means = {name: means_of(own, max(FINE_S, fine_s), workers) for name, own in counted.items()}
-        ghz = {name: own.frequency_ghz for name, own in channels.items() if own.frequency_ghz}
+        ghz = {name: f for name, own in channels.items() if (f := own.frequency_ghz) is not None}
         crossed = [name for name in ghz if is_cross_polar(counted[name].results.source)]
         beacons = sorted((name for name in ghz if name not in crossed), key=ghz.__getitem__)
         scalings = [

@@ -96,6 +96,15 @@ def counted(campaign):
     return Counted(statistics, load_profile(campaign / "station.toml"), True, None)
 
 
+@pytest.mark.parametrize("stated", ["0", "19701"])
+def test_an_impossible_frequency_in_the_logs_is_named(stated, campaign, fadewatch):
+    for log in (campaign / "logs").glob("*.csv"):
+        log.write_bytes(log.read_bytes().replace(b"_ghz: 19.701", f"_ghz: {stated}".encode()))
+    process_campaign(Analysis(open_campaign([campaign / "logs"]), []), campaign / "wrong")
+    done = fadewatch("stats", campaign / "wrong", "--station", campaign / "station.toml")
+    assert f"frequency must be from 1 to 55 GHz, not {stated}." in done.stdout
+
+
 def test_every_figure_of_the_report_has_a_name_that_the_help_lists(counted, fadewatch):
     names = {figure.name for page in counted.report(Workers()).pages for figure in page.figures}
     listed = set(re.findall(r"^  ([a-z-]+)  ", fadewatch("figure", "--help").stdout, re.MULTILINE))
