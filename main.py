@@ -5,7 +5,7 @@ import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from station.cli.console import ConsoleRequest
+    from fadewatch.cli.console import ConsoleRequest
 
 
 def _open_console(request: "ConsoleRequest") -> int:
@@ -21,7 +21,7 @@ def main() -> int:
         from multiprocessing import freeze_support
 
         freeze_support()
-    from station.cli import run
+    from fadewatch.cli.program import run
 
     return run(sys.argv[1:], _open_console)
 

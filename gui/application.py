@@ -16,11 +16,11 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 import resources
+from fadewatch.cli.console import ConsoleRequest
+from fadewatch.cli.terminal import on_stop_signal
 from gui.widgets.messages import show_message
 from gui.window import MainWindow
-from station.cli.console import ConsoleRequest
-from station.cli.terminal import on_stop_signal
-from station.settings import folders
+from resources import folders
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.simulator.demonstration import demonstration_profile
@@ -41,7 +41,9 @@ def run_console(request: ConsoleRequest) -> int:
     window = MainWindow(profile, reviewing)
     sys.excepthook = ErrorReporter(window)
     window.show()
-    if request.paths:
+    if study := request.study:
+        window.opener.open_study(lambda: study, request.span_s)
+    elif request.paths:
         window.opener.open(request.paths, request.options, request.span_s)
     on_stop_signal(lambda: application.exit(0))  # with no questions: recording goes on
     heartbeat = QTimer(application, interval=500)  # Python sees a signal only when it runs

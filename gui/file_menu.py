@@ -1,4 +1,4 @@
-"""The File menu: logs in, events in and out, logs and reports out."""
+"""The File menu: open and save studies, open logs, and import and export."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu
 
+from fadewatch.cli.saved_studies import open_study
+from gui.analysis import saving
 from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace
 from gui.preferences import Preferences
@@ -40,14 +42,25 @@ class FileMenu(QMenu):
         super().__init__("&File", window)
         self._window, self._workspace, self._opener = window, workspace, opener
         self._jobs, self._preferences = jobs, preferences
+        self.addAction("&New study", _Key.New, opener.close)
+        self.addAction("Open s&tudy…", QKeySequence("Ctrl+T"), self._open_study)
+        self.recent_studies = self.addMenu("Recent st&udies")
+        needing_logs = [
+            self.addAction("&Save study", _Key.Save, self.save_study),
+            self.addAction(
+                "Save study &as…", QKeySequence("Ctrl+Shift+S"), lambda: self.save_study(anew=True)
+            ),
+            self.addAction("Save an&d run study", QKeySequence("Ctrl+R"), self.run_study),
+        ]
+        self.addSeparator()
         self.addAction("&Open logs…", _Key.Open, self.open_files)
         self.addAction("Open a &folder…", QKeySequence("Ctrl+Shift+O"), self._open_folder)
-        self.recent = self.addMenu("Open &recent")
-        needing_logs = [self.addAction("Re&load", _Key.Refresh, opener.reload)]
+        self.recent = self.addMenu("&Recent logs")
+        needing_logs.append(self.addAction("Re&load", _Key.Refresh, lambda: opener.reload()))
         self.addSeparator()
         needing_logs += [
             self.addAction("&Import events…", self._import_events),
-            self.addAction("&Save events as…", _Key.Save, self._save_events),
+            self.addAction("Save e&vents as…", self._save_events),
         ]
         export = self.addMenu("&Export the logs shown")
         export.addAction("As &LabVIEW logs…", partial(self._export, "labview"))
@@ -58,14 +71,40 @@ class FileMenu(QMenu):
         needing_logs.append(
             report.addAction("Of the &days shown…", partial(self._ask_for_report, True))
         )
-        self.addAction("Export results as &netCDF…", self._ask_for_netcdf)
+        self.addAction("Export results as net&CDF…", self._ask_for_netcdf)
         self.addSeparator()
         self.addAction("&Quit", QKeySequence("Ctrl+Q"), window.close)
         for action in (*needing_logs, export.menuAction()):
             action.setEnabled(False)
-            workspace.opened.connect(partial(action.setEnabled, True))
+            workspace.opened.connect(lambda own=action: own.setEnabled(bool(workspace.campaign)))
         opener.opened.connect(self._remember)
+        workspace.study_changed.connect(self._remember_saved)
         self._list_recent()
+
+    def save_study(self, *, anew: bool = False) -> None:
+        if place := self._place(anew):
+            saving.save(self._workspace, self._window, place)
+
+    def run_study(self) -> None:
+        if place := self._place(anew=False):
+            saving.save_results(
+                self._workspace, self._window, self._workspace.study, place, everything=True
+            )
+
+    def _place(self, anew: bool) -> Path | None:
+        if (path := self._workspace.study.path) and not anew:
+            return path
+        name = self._ask_for_folder("Folder for the study and its results")
+        return Path(name) if name else None
+
+    def _open_study(self) -> None:
+        if name := self._ask_for_folder("Open the folder of a study"):
+            self._opener.open_study(partial(open_study, Path(name)))
+
+    def _remember_saved(self) -> None:
+        path = self._workspace.saved.path if self._workspace.saved else None
+        if path and [path] not in self._preferences.recent():
+            self._remember([path])
 
     def open_files(self) -> None:
         folder = self._last_folder()
@@ -136,7 +175,10 @@ class FileMenu(QMenu):
 
     def _list_recent(self) -> None:
         self.recent.clear()
+        self.recent_studies.clear()
         for paths in self._preferences.recent():
             text = str(paths[0]) + (f" and {len(paths) - 1} more" if paths[1:] else "")
-            self.recent.addAction(text.replace("&", "&&"), partial(self._opener.open, paths))
-        self.recent.setEnabled(not self.recent.isEmpty())
+            menu = self.recent_studies if paths[0].suffix == ".toml" else self.recent
+            menu.addAction(text.replace("&", "&&"), partial(self._opener.open, paths))
+        for menu in (self.recent, self.recent_studies):
+            menu.setEnabled(not menu.isEmpty())

@@ -18,6 +18,7 @@ PAGES = {
     "Ruler rule": "methods.md#ruler-rule",
     "Template": "methods.md#fourier-template",
     "Radiometer": "methods.md#radiometer-reference",
+    "As given": "processing.md#attenuation-that-is-already-calibrated",
     "Channels": "channels.md",
     "Scintillation": "methods.md#scintillation",
     "Clear air": "clear-air.md",

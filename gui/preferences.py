@@ -8,9 +8,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from station.settings import folders
+from resources import folders
 
-_RECENT = 8
+_RECENT = 16  # logs and studies together
 
 
 class Preferences:

@@ -7,8 +7,8 @@ import os
 import sys
 from pathlib import Path
 
+from fadewatch.cli.console import ConsoleRequest
 from processing.errors import InputError
-from station.cli.console import ConsoleRequest
 
 _INSTALL = "run packaging/run.sh, which installs them or prints the line that does"
 

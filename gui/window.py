@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
@@ -19,12 +19,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.analysis.air_sources import AirSources
+from fadewatch.cli.saved_studies import is_study, station_study
 from gui.analysis.area import FIRST_TAB, AnalysisArea
-from gui.analysis.asker import Asker
 from gui.analysis.events.stepping import ReviewMenu
+from gui.analysis.instruments import Instruments
 from gui.analysis.opener import Opener
+from gui.analysis.questions import Questions
+from gui.analysis.saving import may_leave
 from gui.analysis.site import SiteOfLogs
+from gui.analysis.tabs.method import TITLES
 from gui.analysis.workspace import Workspace
 from gui.file_menu import FileMenu
 from gui.live.expectation import Expectation
@@ -41,14 +44,15 @@ from gui.view_menu import ViewMenu
 from gui.widgets.buttons import tool_button
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import inform
+from processing.formats.text.options import ATTENUATIONS
+from processing.parameters import full_path
 from processing.utc import day_of, day_span, duration, midnight_s
-from resources import VERSION
-from station.settings import folders
+from resources import VERSION, folders
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.simulator import demonstration
 from station.simulator.air import RADIOMETER, SOUNDINGS
-from station.study.wyoming_download import cache_folder
+from station.wyoming_download import cache_folder
 
 _LIVE = "Live"
 _NEWER_S = 600
@@ -65,15 +69,15 @@ class MainWindow(QMainWindow):
         self.preferences, self.jobs = Preferences(), Jobs(self)
         self.view_menu = ViewMenu(self, self.preferences)
         self.workspace = Workspace(self.jobs, self)
-        self.opener = Opener(self.workspace, self.jobs, Asker(self.preferences, self), self)
+        site = SiteOfLogs(
+            self.workspace, profile or reviewing or load_profile(), bool(reviewing), self
+        )
+        self.opener = Opener(self.workspace, site, Questions(self.preferences, self), self)
         self.station = StationWatch(profile, self.jobs, self) if profile else None
         expected = Expectation(self.station, self.jobs) if self.station else None
         self.strip = StatusStrip(self.station, expected) if self.station and expected else None
         self.live = LiveTab(self.station, expected) if self.station and expected else None
-        site = SiteOfLogs(
-            self.workspace, profile or reviewing or load_profile(), bool(reviewing), self
-        )
-        self.air = AirSources(self.workspace, site, self.opener.asker, self)
+        self.air = Instruments(self.workspace, site, self.opener.questions, self)
         self.analysis = AnalysisArea(self.workspace, self.opener, self.air)
         self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
         self.review_menu = ReviewMenu(self, self.workspace, self.analysis.events)
@@ -82,8 +86,9 @@ class MainWindow(QMainWindow):
         self.tabs, self._pages = QTabBar(expanding=False, documentMode=True), QStackedWidget()
         self._pages.addWidget(self.analysis)
         self._station_logs: Path | None = None  # the folder last opened as the station's own
+        self._shown_file: Path | None = None  # of the study last opened
         self.newer = tool_button(tip="The tabs show the logs as they were when opened (F5)")
-        self.newer.clicked.connect(self.opener.reload)
+        self.newer.clicked.connect(lambda: self.opener.reload())
         if self.station and self.live:
             self._add_station(self.station, self.live)
         for title in self.analysis.tabs:
@@ -97,7 +102,8 @@ class MainWindow(QMainWindow):
         self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
         self.file_menu.netcdf_asked.connect(self.analysis.statistics.export_netcdf)
         self.opener.opened.connect(self._show_opened)
-        self.air.changed.connect(self._offer_tabs)
+        self.workspace.study_changed.connect(self._offer_tabs)
+        self.workspace.study_changed.connect(self._show_title)
         self._offer_tabs()
         self._show_tab()
         if self.live:  # at its full size: in a smaller one the panels would be squeezed for good
@@ -118,10 +124,13 @@ class MainWindow(QMainWindow):
         return [self.tabs.tabText(index) for index in range(self.tabs.count())].index(title)
 
     def _offer_tabs(self) -> None:
-        """Two show only when there is such data."""
+        """Three show only when there is such data."""
+        study, campaign = self.workspace.study, self.workspace.campaign
         has_data = {
-            "Radiometer": self.air.of_the_logs().brightness is not None,
-            "Channels": bool(self.analysis.channels.sources()),
+            "Radiometer": bool(study["radiometer"]),
+            "Channels": bool(study.channels),
+            "As given": study["method"] == "none"
+            or bool(campaign and campaign.quantity in ATTENUATIONS),
         }
         for title, is_offered in has_data.items():
             if not is_offered and self.tabs.currentIndex() == self._index_of(title):
@@ -151,7 +160,10 @@ class MainWindow(QMainWindow):
             if QMessageBox.question(self, "Unsaved events", text) != QMessageBox.StandardButton.Yes:
                 event.ignore()
                 return
-        event.setAccepted(self.station_menu is None or self.station_menu.may_close())
+        may_close = may_leave(self.workspace, self) and (
+            not self.station_menu or self.station_menu.may_close()
+        )
+        event.setAccepted(may_close)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -169,7 +181,7 @@ class MainWindow(QMainWindow):
         self.station_menu = StationMenu(self, station, self.jobs, self._open_station_logs)
         self.view_menu.add_station_items(live.docks, Notifier(station, self))
         self.view_menu.addAction("&Wall view", QKeySequence(WALL_KEY), self.open_wall)
-        station.recalibrated.connect(self.opener.reload)
+        station.recalibrated.connect(lambda: self.opener.reload())
         live.connect_asked.connect(self.station_menu.connect_receiver)
         live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
         station.events_changed.connect(self.workspace.read_events_again)
@@ -231,15 +243,18 @@ class MainWindow(QMainWindow):
         self._frame()
         if not (self.station and self.station.has_history):
             return
-        has_moved = self._station_logs != self.station.profile.data_folder
+        has_moved = self._station_logs != full_path(self.station.profile.data_folder)
         if not self.opener.asked or (has_moved and self.opener.paths == [self._station_logs]):
             self._open_station_logs()
-            self._open_station_air()
 
     def _offer_newer(self) -> None:
         assert self.station
         campaign, sample, behind_s = self.workspace.campaign, self.station.sample, 0.0
-        if campaign and sample and self.opener.paths == [self.station.profile.data_folder]:
+        if (
+            campaign
+            and sample
+            and self.opener.paths == [full_path(self.station.profile.data_folder)]
+        ):
             behind_s = float(sample.time_s - campaign.span_s[1]) // 60 * 60
         self.newer.setVisible(behind_s >= _NEWER_S and self.analysis.isVisible())
         if self.newer.isVisible():
@@ -249,31 +264,48 @@ class MainWindow(QMainWindow):
         profile = self.air.site.station
         if demonstration.is_demonstration(profile):
             self.air.open("soundings", [demonstration.air_folder(SOUNDINGS)], asked=False)
-            self.air.open("brightness", [demonstration.air_folder(RADIOMETER)], asked=False)
+            self.air.open("radiometer", [demonstration.air_folder(RADIOMETER)], asked=False)
         elif profile.atmosphere.wmo_station:
             self.air.open("soundings", [cache_folder(profile.atmosphere.wmo_station)], asked=False)
 
     def _open_station_logs(self) -> None:
+        """In the study of its nightly results, if it has any."""
         assert self.station
         profile = self.station.profile
-        self._station_logs = profile.data_folder
+        self._station_logs = full_path(profile.data_folder)
         if demonstration.is_demonstration(profile):
             self.opener.open([profile.data_folder], None, demonstration.wettest_day_s(time.time()))
+        elif profile.recording.nightly and is_study(profile.results_folder()):
+            self.opener.open_study(partial(station_study, profile, profile.data_folder))
         else:
             self.opener.open([profile.data_folder])
 
-    def _show_opened(self, paths: list[Path]) -> None:
-        assert self.workspace.campaign
-        name = self.workspace.campaign.details().get("station", paths[0].absolute().name)
-        name = f"{name} {self.analysis.channels.chosen.currentText()}".strip()
-        self.setWindowTitle(f"{name} – Fadewatch")
-        if self.tabs.tabText(self.tabs.currentIndex()) == _LIVE:
-            self.turn_to(FIRST_TAB)
+    def _show_opened(self) -> None:
+        """Another study opens on the tab of its method."""
+        study, shown = self.workspace.study, self.tabs.tabText(self.tabs.currentIndex())
+        if shown == _LIVE or (
+            study.path and study.path != self._shown_file and shown in TITLES.values()
+        ):
+            self.turn_to(TITLES[study["method"]])
+        self._shown_file = study.path
+        if self.opener.paths == [self._station_logs] and not study.path:
+            self._open_station_air()
+
+    def _show_title(self) -> None:
+        workspace, title = self.workspace, "Fadewatch"
+        if campaign := workspace.campaign:
+            name = campaign.details().get("station", campaign.files[0].report.path.name)
+            name = path.parent.name if (path := workspace.study.path) else name
+            mark = " (changed)" if workspace.is_modified else ""
+            title = f"{f'{name} {workspace.channel}'.strip()}{mark} – {title}"
+        self.setWindowTitle(title)
         self._frame()
 
-    def _go_to(self, start_s: float, end_s: float) -> None:
+    def _go_to(self, channel: str, start_s: float, end_s: float) -> None:
+        if channel != self.workspace.channel:
+            self.workspace.choose_channel(channel)
         self.workspace.choose_days(midnight_s(day_of(start_s)), day_span(day_of(end_s))[1])
-        self.turn_to(FIRST_TAB)
+        self.turn_to(TITLES[self.workspace.study["method"]])
         margin_s = max(900.0, (end_s - start_s) / 2)
         self.workspace.focus_asked.emit(start_s - margin_s, end_s + margin_s)
 

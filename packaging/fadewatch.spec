@@ -6,11 +6,11 @@ from pathlib import Path
 
 HERE = Path(SPECPATH)
 ROOT, WINDOWS = HERE.parent, sys.platform == "win32"
-sources = [p for name in ("gui", "station", "processing") for p in (ROOT / name).rglob("*.py")]
+sources = [p for name in ("fadewatch", "gui", "station", "processing") for p in (ROOT / name).rglob("*.py")]
 
 # Commands, readers, parts of scipy and pyserial's URL handlers are imported by name, when needed.
 names = [path.relative_to(ROOT).with_suffix("").parts for path in sources if path.stem != "__init__"]
-hidden = [".".join(parts) for parts in names if parts[1] in ("cli", "formats", "receivers")]
+hidden = [".".join(parts) for parts in names if parts[1] in ("cli", "notebook", "formats", "receivers")]
 hidden += {name for p in sources for name in re.findall(r"\bscipy\.\w+", p.read_text("utf-8"))}
 hidden += [f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")]
 hidden += [f"serial.urlhandler.protocol_{name}" for name in ("socket", "rfc2217", "loop", "hwgrep")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 _MOST_CHOICES = 12
 _BLANKS = {"date": "YYYY-MM-DD", "tip_size_mm": "MM"}
+_MENTION = re.compile(r'`([a-z_]+)(?:="(.*?)")?`')
 _TINY, _HUGE = 1e-9, 1e9  # the models take logarithms, so zero is left out
 _POSSIBLE = {"%": (_TINY, 100), "°": (_TINY, 90), "Hz": (_TINY, _HUGE), "GHz": (_TINY, _HUGE)}
 _UNIT = re.compile(r"_(s|hz|db|db_per_min|db_per_v|ghz|deg|km|m|mm|mm_h|k|c|kw|dbw|db_per_k)$")
@@ -76,15 +78,27 @@ class Question(InputError):
         self.choices = choices
 
     def __str__(self) -> str:
-        flag = flag_for(self.option)
         answers = [
-            f'{flag} "{choice.value}"' + (f" ({choice.meaning})" if choice.meaning else "")
+            mention(self.option, choice.value) + (f" ({choice.meaning})" if choice.meaning else "")
             for choice in self.choices[:_MOST_CHOICES]
         ]
         if more := len(self.choices) - len(answers):
             answers.append(f"or one of {more} more")
-        blank = f"{flag} {_BLANKS.get(self.option, 'VALUE')}"
+        blank = mention(self.option, _BLANKS.get(self.option, "VALUE"))
         return f"{super().__str__()} Answer with {'; '.join(answers) or blank}."
+
+
+def mention(field: str, value: object = None) -> str:
+    """A setting as a message names it, in backquotes: `gauge`, or `date="2022-06-05"`.
+
+    That is how Python and a study's file spell it. The other doors spell it through `worded`.
+    """
+    return f"`{field}`" if value is None else f'`{field}="{value}"`'
+
+
+def worded(message: str, spell: Callable[[str, str | None], str | None]) -> str:
+    """The message with each `mention` as `spell` gives it, or unchanged where that gives None."""
+    return _MENTION.sub(lambda found: spell(found[1], found[2]) or found[0], message)
 
 
 def flag_for(name: str) -> str:

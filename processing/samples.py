@@ -8,8 +8,8 @@ from datetime import date
 from typing import Any, Protocol
 
 from processing.errors import InputError
+from processing.read_report import ReadReport
 from processing.series import Series
-from processing.understood import Understood
 from processing.utc import day_span
 
 SOURCE_KEYS = ("station", "satellite", "frequency_ghz")
@@ -53,9 +53,14 @@ class Samples(Protocol):
         }
 
     @property
-    def understood(self) -> list[Understood]:
+    def understood(self) -> list[ReadReport]:
         """What was made of each of its files."""
         return []
+
+    @property
+    def quantity(self) -> str:
+        """What the record held before it became a level in dB, as in `ReadOptions`."""
+        return "level"
 
     @property
     def simulated(self) -> bool:

@@ -1,18 +1,11 @@
 """The running station: its profile, the B150, the recorder and the simulator. No Qt."""
 
 from processing.formats.logs.calibration import Calibration
+from processing.geometry.earth_station import Antenna, Atmosphere, Satellite, Signal, Site
 from station.receivers.receiver import Receiver
 from station.settings.alerts import Alerts
-from station.settings.channel import Channel, Signal
-from station.settings.profile import (
-    AlarmLimits,
-    Antenna,
-    Atmosphere,
-    Profile,
-    Recording,
-    Satellite,
-    Site,
-)
+from station.settings.channel import Channel
+from station.settings.profile import AlarmLimits, Profile, Recording
 from station.settings.profile_file import load_profile, save_profile
 
 __all__ = [

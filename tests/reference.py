@@ -1,10 +1,14 @@
 """Write the manual's reference from the docstrings: `python -m tests.reference`."""
 
 import inspect
+import json
 import re
+from types import FunctionType
 
 import fadewatch
-from station.notebook.beacon import Exceedance, Results
+from fadewatch.notebook.beacon import Exceedance, Results
+from processing.errors import flag_for
+from processing.study.study import DEFAULT, FIELDS
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "reference.md"
@@ -29,6 +33,17 @@ def _text(thing):
     return re.sub(r"`docs/([\w-]+\.md)`", r"[\1](\1)", re.sub(r"(?m)^ {8}", "  ", text))
 
 
+def _options():
+    flags = {"logs": "PATH", "fill_db": "--fill-value", "find_fill": "--fill-value none"}
+    rows = ["| Key and keyword | Table | Flag | Default | Meaning |", "|---|---|---|---|---|"]
+    for name, (section, _, parameter) in FIELDS.items():
+        default = "" if DEFAULT[name] in (None, ()) else f"`{json.dumps(DEFAULT[name])}`"
+        meaning = str(parameter)
+        flag = flags.get(name, flag_for(name))
+        rows.append(f"| `{name}` | `{section}` | `{flag}` | {default} | {meaning} |")
+    return "## Options of a study\n\n" + "\n".join(rows) + "\n"
+
+
 def reference():
     public = [getattr(fadewatch, name) for name in fadewatch.__all__]
     parts = [_HEAD]
@@ -39,12 +54,12 @@ def reference():
         {*filter(inspect.isclass, public), Results, Exceedance}, key=lambda k: k.__name__
     ):
         methods = [
-            f"- `{name}()`: {inspect.getdoc(member)}\n"
+            f"- `{name}{'' if isinstance(member, property) else '()'}`: {member.__doc__}\n"
             for name, member in vars(kind).items()
-            if inspect.isfunction(member) and not name.startswith("_")
+            if isinstance(member, FunctionType | classmethod | property) and name[0] != "_"
         ]
         parts.append(f"## {kind.__name__}\n\n{_text(kind)}\n{''.join(methods)}")
-    return "\n".join(parts)
+    return "\n".join([*parts, _options()])
 
 
 if __name__ == "__main__":

@@ -32,12 +32,14 @@ def test_the_walk_from_logs_to_a_figure(fadewatch, tmp_path):
         assert done.returncode == 0, done.stderr
     truth = pd.concat(pd.read_csv(p, comment="#") for p in (tmp_path / "logs/truth").glob("2*.csv"))
     table = pd.read_csv(
-        tmp_path / "tables/excess-attenuation-exceeded.csv", comment="#", index_col=0
+        tmp_path / "results/statistics/excess-attenuation-exceeded.csv", comment="#", index_col=0
     )
     assert float(table["measured_db"][1]) == pytest.approx(
         truth["excess_db"].quantile(0.99), abs=0.1
     )
-    assert "Time exceeded" in judged_by("pdftotext", tmp_path / "exceedance.pdf", "-")
+    assert "Time exceeded" in judged_by(
+        "pdftotext", tmp_path / "results/figures/exceedance.pdf", "-"
+    )
     assert "Reference" in judged_by("pdftotext", tmp_path / "day.pdf", "-")
 
 

@@ -115,7 +115,7 @@ def test_times_and_levels_are_taken_as_people_have_them(level, options):
 
 
 def test_times_with_no_zone_are_warned_of_at_the_users_line():
-    with pytest.warns(UserWarning, match="name no zone.*give timezone") as caught:
+    with pytest.warns(UserWarning, match="name no zone.*give `timezone`") as caught:
         fw.attenuation(NAIVE[:500], method="ruler")
     assert {warning.filename for warning in caught} == {__file__}
 
@@ -133,7 +133,7 @@ AUTUMN = pd.Series(-60.0, pd.date_range("2030-10-27", periods=300, freq="min"))
         ((["05/06/2022 10:00:00", "05/06/2022 10:00:01"], [1, 2]), {}, "day first or month"),
         ((["10:00:00", "10:00:01"], [1, 2]), {}, "not a date and time"),
         (AUTUMN, {"timezone": "Europe/Rome"}, "skips or repeats"),
-        (pd.DataFrame({"a": LEVEL, "b": LEVEL}), {}, 'Answer with column="a"'),
+        (pd.DataFrame({"a": LEVEL, "b": LEVEL}), {}, 'Answer with `column="a"`'),
         (LEVEL.to_numpy(), {}, "not ndarray"),
         ((TIMES, LEVEL[:5]), {}, "17280 times and 5 levels"),
         ((LEVEL.to_numpy(), TIMES), {}, "not Unix seconds"),
@@ -143,7 +143,7 @@ AUTUMN = pd.Series(-60.0, pd.date_range("2030-10-27", periods=300, freq="min"))
         (LEVEL, {"start": 20310414}, "not Unix seconds"),
         (LEVEL, {"events": ("2031-04-14 11:00", "2031-04-14 12:00")}, "list of pairs"),
         (LEVEL[:0], {}, "no sample"),
-        (LEVEL, {"window_s": 60}, "window_s is for method ruler"),
+        (LEVEL, {"window_s": 60}, 'window_s is for `method="ruler"`'),
     ],
 )
 def test_what_is_ambiguous_is_refused(level, options, cause):

@@ -5,15 +5,15 @@ from __future__ import annotations
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from gui.analysis.air_sources import AirSources
 from gui.analysis.days_bar import DaysBar
 from gui.analysis.events.panel import EventPanel
+from gui.analysis.instruments import Instruments
 from gui.analysis.opener import Opener
-from gui.analysis.rain_sources import RainSources
 from gui.analysis.tabs.automatic import AutomaticTab
 from gui.analysis.tabs.calculators import CalculatorsTab
 from gui.analysis.tabs.channels import ChannelsTab
 from gui.analysis.tabs.clear_air import ClearAirTab
+from gui.analysis.tabs.given import GivenTab
 from gui.analysis.tabs.pointing import PointingTab
 from gui.analysis.tabs.radiometer import RadiometerTab
 from gui.analysis.tabs.ruler import RulerTab
@@ -31,28 +31,24 @@ FIRST_TAB = "Automatic"
 class AnalysisArea(QStackedWidget):
     open_asked = Signal()
 
-    def __init__(self, workspace: Workspace, opener: Opener, air: AirSources) -> None:
+    def __init__(self, workspace: Workspace, opener: Opener, air: Instruments) -> None:
         super().__init__()
         self.days, self.events = DaysBar(workspace, opener, air.site), EventPanel(workspace)
         shared = workspace, lambda: EventKind(self.events.kind.currentText())
         self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
-        self.rain = RainSources(workspace, air, self)
-        self.automatic = AutomaticTab(*shared, self.rain)
+        self.automatic, self.given = AutomaticTab(*shared, air), GivenTab(*shared)
         self.scintillation = ScintillationTab(*shared)
-        self.radiometer, self.clear_air = RadiometerTab(*shared, air), ClearAirTab(workspace, air)
-        self.statistics = StatisticsTab(workspace, air, self.rain)
+        self.radiometer, self.clear_air = RadiometerTab(*shared), ClearAirTab(workspace, air)
+        self.statistics = StatisticsTab(workspace, air)
         self.calculators = CalculatorsTab(workspace, air)
-        self.pointing = PointingTab(workspace, air)
-        self.channels = ChannelsTab(workspace, air.site)
-        self.channels.channel_asked.connect(
-            lambda path: opener.open([path], None, workspace.span_s)
-        )
+        self.pointing, self.channels = PointingTab(workspace, air), ChannelsTab(workspace)
         self._workspace = workspace
         self.tabs: dict[str, Tab] = {
             FIRST_TAB: self.automatic,
             "Ruler rule": self.ruler,
             "Template": self.template,
             "Radiometer": self.radiometer,
+            "As given": self.given,
             "Channels": self.channels,
             "Scintillation": self.scintillation,
             "Clear air": self.clear_air,
@@ -94,7 +90,7 @@ class AnalysisArea(QStackedWidget):
         heading = plain_label("No logs are open")
         enlarge(heading, 1.5)
         text = plain_label(
-            "Drop files or a folder here: Fadewatch's day logs, LabVIEW logs, "
+            "Drop files or a folder here: a study, Fadewatch's day logs, LabVIEW logs, "
             "or time and level in a table, netCDF, HDF5, MATLAB or Excel file."
         )
         button = QPushButton("Open logs…")

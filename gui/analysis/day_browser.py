@@ -20,7 +20,7 @@ from gui.analysis.workspace import Workspace
 from gui.theme import Ink
 from gui.widgets.messages import plain_label
 from processing.campaign import DaySummary, DayToCheck, summarise_days
-from processing.campaign.doubts import days_to_check, worst_first
+from processing.study.doubts import days_to_check, worst_first
 from processing.utc import day_of, day_span, duration, midnight_s
 from processing.workers import Workers
 
@@ -105,12 +105,15 @@ class DayBrowser(QDialog):
         self._workspace.jobs.drop(_SURVEYING)
 
     def _summarise(self, year: int, month: int) -> None:
-        analysis, first = self._workspace.analysis, date(year, month, 1)
+        snapshot, first = self._workspace.snapshot, date(year, month, 1)
         span_s = midnight_s(first), midnight_s((first + timedelta(31)).replace(day=1))
-        assert analysis
 
         def work(crew: Workers) -> tuple[list[DaySummary], list[DayToCheck]]:
-            return summarise_days(analysis, *span_s, crew), days_to_check(analysis, *span_s)
+            analysis = snapshot.analysis(span_s, crew)
+            is_fitted = snapshot.engine.study["method"] != "none"
+            return summarise_days(analysis, *span_s, crew), days_to_check(
+                analysis, *span_s, is_fitted=is_fitted
+            )
 
         def show(result: tuple[list[DaySummary], list[DayToCheck]]) -> None:
             if not self._is_open:

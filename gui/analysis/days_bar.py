@@ -41,9 +41,18 @@ class DaysBar(QWidget):
         self.later.setShortcut(Qt.Key.Key_PageDown)
         adjusts = QComboBox.SizeAdjustPolicy.AdjustToContents
         self.first_day, self.length = (QComboBox(sizeAdjustPolicy=adjusts) for _ in range(2))
+        self.channel = QComboBox(sizeAdjustPolicy=adjusts)
+        self.channel.setToolTip("The channel that the tabs show, and whose events are edited")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(6, 6, 6, 0)
-        for widget in (QLabel("Show"), self.length, QLabel("from"), self.earlier, self.first_day):
+        for widget in (
+            QLabel("Show"),
+            self.channel,
+            self.length,
+            QLabel("from"),
+            self.earlier,
+            self.first_day,
+        ):
             layout.addWidget(widget)
         layout.addWidget(self.later)
         self.browse = tool_button(
@@ -65,24 +74,30 @@ class DaysBar(QWidget):
         self.later.clicked.connect(lambda: self._step(+1))
         workspace.opened.connect(self._show_campaign)
         workspace.days_changed.connect(self._show_days)
-        workspace.events_changed.connect(self._show_warnings)
+        workspace.warnings_changed.connect(self._show_warnings)
+        self.channel.textActivated.connect(workspace.choose_channel)
 
     def _review(self) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._opener.asker.fill(menu)
+        self._opener.questions.fill(menu)
         if len(menu.actions()) > 1:
             menu.popup(self.options.mapToGlobal(self.options.rect().bottomLeft()))
         else:
             menu.close()
-            self._opener.asker.review("log")
+            self._opener.questions.review("log")
 
     def _show_campaign(self) -> None:
         campaign, paths = self._workspace.campaign, self._opener.paths
-        assert campaign
+        if not campaign:
+            return
+        self.channel.clear()
+        self.channel.addItems(list(self._workspace.campaigns))
+        self.channel.setCurrentText(self._workspace.channel)
+        self.channel.setVisible(self.channel.count() > 1)
         self._days = campaign.days
         report = campaign.files[0].report
-        name = paths[0].absolute().name if len(paths) == 1 else f"{len(campaign.files)} files"
+        name = paths[0].name if len(paths) == 1 else f"{len(campaign.files)} files"
         name = campaign.details().get("station", name)
         column = report.column if len(report.columns) > 1 else report.details.get("channel")
         column = f", {column}" if column else ""
@@ -93,8 +108,7 @@ class DaysBar(QWidget):
         self.first_day.addItems([str(day) for day in self._days])
 
     def _show_warnings(self) -> None:
-        if analysis := self._workspace.analysis:
-            self.warnings.set_warnings([*analysis.campaign.warnings, *analysis.rain.warnings])
+        self.warnings.set_warnings(self._workspace.warnings)
 
     def _show_days(self) -> None:
         campaign, (start_s, end_s) = self._workspace.campaign, self._workspace.span_s

@@ -13,8 +13,9 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from gui.analysis.workspace import Workspace
 from gui.dialogs.station_dialog import StationDialog
 from processing.errors import InputError
-from station.settings import folders
-from station.settings.profile import Antenna, Profile, Satellite, Site
+from processing.geometry.earth_station import Antenna, Satellite, Site
+from resources import folders
+from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 
 UNNAMED = "These logs do not say where they were recorded. Give their site and frequency"
@@ -22,6 +23,7 @@ UNNAMED = "These logs do not say where they were recorded. Give their site and f
 
 class SiteOfLogs(QObject):
     changed = Signal()
+    profile_changed = Signal()
 
     def __init__(
         self, workspace: Workspace, station: Profile, is_stated: bool, window: QWidget
@@ -30,13 +32,10 @@ class SiteOfLogs(QObject):
         super().__init__(window)
         self._workspace, self._window = workspace, window
         self.station, self._is_stated = station, is_stated
-        self._named: Profile | None = None
+        self.profile = station  # of the open logs if that is known, and else of our own station
         workspace.opened.connect(self._recall)
-
-    @property
-    def profile(self) -> Profile:
-        """Of the open logs if that is known, and else of our own station."""
-        return self._named or self.station
+        workspace.study_changed.connect(self._follow)
+        self._recall()
 
     @property
     def is_ours(self) -> bool:
@@ -45,11 +44,14 @@ class SiteOfLogs(QObject):
 
     @property
     def is_known(self) -> bool:
-        return self.is_ours or self._is_stated or self._named is not None
+        facts = self._workspace.study.station
+        return facts is not None and not facts.is_assumed
 
     def use_station(self, station: Profile) -> None:
-        self.station = station
-        self.changed.emit()
+        was, self.station = self.station, station
+        if self._workspace.study.station == was.facts():
+            self._name(station)
+        self._follow()
 
     def ask(self) -> None:
         dialog = _SiteDialog(replace(self._draft(), path=self._file()), self._window)
@@ -57,12 +59,27 @@ class SiteOfLogs(QObject):
         dialog.open()
 
     def _name(self, profile: Profile | None) -> None:
-        self._named = profile
+        self._workspace.use_study(
+            replace(self._workspace.study, station=profile.facts() if profile else None)
+        )
+
+    def _follow(self) -> None:
+        facts, profile = self._workspace.study.station, self.station
+        if facts and self.is_known and facts != profile.facts():
+            profile = Profile(
+                facts.site, facts.satellite, facts.antenna, atmosphere=facts.atmosphere
+            )
+        if (profile, profile.path) != (self.profile, self.profile.path):
+            self.profile = profile
+            self.profile_changed.emit()
         self.changed.emit()
 
     def _recall(self) -> None:
-        named = None
-        if not (self.is_ours or self._is_stated) and self._file().is_file():
+        """A saved study has its site, or has none."""
+        if self._workspace.study.path:
+            return
+        named = self.station if self.is_ours or self._is_stated else None
+        if not named and self._file().is_file():
             with suppress(InputError):
                 named = load_profile(self._file())
         self._name(named)

@@ -1,28 +1,58 @@
-"""What the processing tabs share: the open logs, the chosen days, one event list, one time axis."""
+"""What the processing tabs share: the study, the chosen channel and days, and one event list."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.widgets.form import SettingsForm
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
-from processing.atmosphere.clear_air import ClearAir
-from processing.beacon import RainSeen, ScintillationSettings
+from processing.beacon import Analysis
 from processing.beacon.automatic.overrule import Found
-from processing.campaign import Analysis, AutomaticMethod, EventSettings, Method, Recipe
 from processing.errors import InputError
 from processing.events import FADES, Event, in_time_order
 from processing.formats import Campaign
+from processing.study.engine import Engine, Span
+from processing.study.operator_events import EventLists, with_weather_of_all
+from processing.study.run import Run
+from processing.study.study import Study
 from processing.utc import day_of, day_span
+from processing.workers import Workers
 from station.live.chart_notes import Note, alarm_notes
-from station.study.operator_events import OperatorEvents
 
 Edit = tuple[Sequence[Event], Sequence[Event]]  # removed, added
+ALL_TIME = (-math.inf, math.inf)
 _SHOWN_WHOLE_SAMPLES, _SHOWN_WHOLE_DAYS = 200_000, 62
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The study and its events as they were at one moment, for a job on another thread."""
+
+    engine: Engine
+    channel: str
+    _runs: dict[tuple[Span, str], Run] = field(default_factory=dict)
+
+    def run(self, span_s: Span, crew: Workers, method: str | None = None) -> Run:
+        """The channel's results around these days, by the study's method or by another."""
+        key = span_s, method or self.engine.study["method"]
+        if key not in self._runs:
+            self._runs[key] = self.engine.with_method(key[1]).run(self.channel, crew, span_s)
+        return self._runs[key]
+
+    def analysis(self, span_s: Span, crew: Workers, method: str | None = None) -> Analysis:
+        """Its events, even while the method or the clear air lacks something."""
+        try:
+            return self.run(span_s, crew, method).analysis
+        except InputError:
+            return self.engine.analyses(crew, span_s)[self.channel]
 
 
 class _EditCommand(QUndoCommand):
@@ -38,115 +68,170 @@ class _EditCommand(QUndoCommand):
 
 
 class Workspace(QObject):
-    opened = Signal()
+    opened = Signal()  # other logs, another channel, or none
     days_changed = Signal()
     events_changed = Signal()
     previewed = Signal()  # an event is being dragged
-    recipe_changed = Signal()
+    study_changed = Signal()
+    warnings_changed = Signal()
     peaks_changed = Signal()
     focus_asked = Signal(float, float)
 
     def __init__(self, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
         self.jobs = jobs
-        self.campaign: Campaign | None = None
-        self.analysis: Analysis | None = None
-        self.store: OperatorEvents | None = None
+        self.snapshot = Snapshot(Engine(Study()), "")
+        self.campaigns: dict[str, Campaign] = {}  # of each channel
+        self.saved: Study | None = None  # as its file has it
         self.span_s = self.view_s = (0.0, 1.0)  # the days chosen, and the part zoomed in on
         self.events: list[Event] = []  # the operator's, and those found around the days chosen
         self.peaks_db: dict[Event, float] = {}
         self.alarms: list[Note] = []
-        self.methods: dict[str, Method] = {AutomaticMethod.name: AutomaticMethod()}
-        self.clear_air: ClearAir | None = None
-        self.scintillation = ScintillationSettings()
+        self.warnings: list[str] = []
         self.save_problem = ""
         self.undo_stack = QUndoStack(self)
-        self._event_settings = EventSettings()
-        self._marked: list[Event] = []
+        self._lists: dict[str, EventLists] = {}
+        self._marked: dict[str, list[Event]] = {}
         self._found = Found()
-        self._listed: Method | None = None
-        self._unsaved: list[Edit] = []
+        self._listed: str | None = None
+        self._unsaved: list[tuple[str, Edit]] = []
         self._preview: Edit = (), ()
+
+    @property
+    def study(self) -> Study:
+        return self.snapshot.engine.study
+
+    @property
+    def channel(self) -> str:
+        return self.snapshot.channel
+
+    @property
+    def campaign(self) -> Campaign | None:
+        return self.campaigns.get(self.channel)
+
+    @property
+    def marked(self) -> list[Event]:
+        """The operator's events that hold for the chosen channel."""
+        return with_weather_of_all(self._marked, self.channel) if self.campaign else []
+
+    @property
+    def state(self) -> object:
+        """It changes whenever the study's results would."""
+        return self.study.without_idle_template(), dict(self.campaigns), dict(self._marked)
+
+    @property
+    def events_file(self) -> str:
+        """Where a new event goes."""
+        own = self._lists.get(self.channel)
+        return str(own.target.path) if own and own.target else ""
 
     @property
     def has_unsaved_edits(self) -> bool:
         return bool(self._unsaved)
 
-    def open(self, campaign: Campaign, span_s: tuple[float, float] = (-math.inf, math.inf)) -> None:
-        store = OperatorEvents.of(campaign)
-        if not (self.store and self.store.path == store.path):
+    @property
+    def is_modified(self) -> bool:
+        """Whether a study that has a file differs from it."""
+        return bool(self.saved) and self.saved != self.study.without_idle_template()
+
+    def open(
+        self,
+        engine: Engine,
+        campaigns: dict[str, Campaign],
+        span_s: Span = ALL_TIME,
+        channel: str = "",
+    ) -> None:
+        """`campaigns` are the engine's logs. With none, nothing is open."""
+        was, self.campaigns = self.events_file, campaigns
+        channel = channel if channel in campaigns else next(iter(campaigns), "")
+        self.snapshot, self._lists = (
+            Snapshot(engine, channel),
+            EventLists.of(engine.study, campaigns),
+        )
+        if was != self.events_file:
             self.undo_stack.clear()
-            self._unsaved, self._marked = [], []
-        self.campaign, self.analysis, self.store = campaign, Analysis(campaign), store
-        self._found, self.peaks_db, self.clear_air = Found(), {}, None
-        self.alarms = alarm_notes(campaign.files[0].report.path.parent, years=True)
+        if self._marked.keys() != campaigns.keys() or was != self.events_file:
+            self._unsaved, self._marked = [], {name: [] for name in campaigns}
+        self._found, self.peaks_db, self.events, self.warnings = Found(), {}, [], []
         self._save()
-        spans = list(campaign.spans(*span_s).values()) or list(map(day_span, campaign.days))
-        is_long = (day_of(spans[-1][0]) - day_of(spans[0][0])).days >= _SHOWN_WHOLE_DAYS
-        if math.isinf(span_s[0]) and (is_long or campaign.samples > _SHOWN_WHOLE_SAMPLES):
-            spans = [self._first_day_to_show(spans)]
-        self.span_s = spans[0][0], spans[-1][1]
+        self._renew(engine.study)
+        if campaign := self.campaign:
+            self.alarms = alarm_notes(campaign.files[0].report.path.parent, years=True)
+            self.span_s = self._first_days(campaign, span_s)
         self.opened.emit()
-        self.choose_days(*self.span_s)
+        self.study_changed.emit()
+        if campaign:
+            self.choose_days(*self.span_s)
+
+    def choose_channel(self, name: str) -> None:
+        if not self._unsaved:
+            self.open(self.snapshot.engine, self.campaigns, self.span_s, name)
 
     def choose_days(self, start_s: float, end_s: float) -> None:
         self.span_s = self.view_s = start_s, end_s
         self._update_events()
         self.days_changed.emit()
 
-    def read_events_again(self) -> None:
-        if self.analysis:
+    def use_study(self, study: Study) -> None:
+        """It has the same logs. Those of other logs go through `open`."""
+        was = self.study
+        if (study, study.path) == (was, was.path):
+            return
+        if (study.path, study["events"]) != (was.path, was["events"]):
+            self._lists = EventLists.of(study, self.campaigns)
             self._save()
-            self._update_events()
-            self.events_changed.emit()
+        if was.search.find_events and not study.search.find_events:
+            self._found = Found()
+        self._renew(study)
+        self._update_events()
+        self.study_changed.emit()
+        self.events_changed.emit()
 
-    def use_event_settings(self, settings: EventSettings) -> None:
-        self._event_settings = settings
-        if self.analysis:
-            self._found = self._found if settings.find_events else Found()
-            self._update_events()
-            self.events_changed.emit()
+    def change(self, **fields: Any) -> None:
+        self.use_study(self.study.change(**fields))
 
-    def use_rain(self, rain: RainSeen) -> None:
-        assert self.analysis
-        was = self.analysis.rain
-        if (rain, rain.warnings) != (was, was.warnings):
-            self.analysis = self.analysis.with_rain(rain)
-            self._update_events()
-            self.events_changed.emit()
+    def bind(self, form: SettingsForm[Any], section: str) -> None:
+        """Keep a form and a section of the study equal. A value that it refuses is not taken."""
 
-    def use_method(self, method: Method) -> None:
-        self.methods[method.name] = method
-        self.recipe_changed.emit()
+        def take() -> None:
+            with suppress(InputError):
+                self.change(**vars(form.value()))
 
-    def use_clear_air(self, clear_air: ClearAir | None) -> None:
-        if clear_air is not self.clear_air:
-            self.clear_air = clear_air
-            self.recipe_changed.emit()
+        def show() -> None:
+            if (now := getattr(self.study, section)) != shown[0]:
+                shown[0] = now
+                form.set_value(now)
 
-    def list_events_of(self, method: Method | None) -> None:
-        """While a method with events of its own is on show, they are in the list too."""
-        if method is not self._listed:
+        shown = [getattr(self.study, section)]
+        form.changed.connect(take)
+        self.study_changed.connect(show)
+
+    def read_events_again(self) -> None:
+        self._save()
+        self._renew(self.study)
+        self._update_events()
+        self.events_changed.emit()
+
+    def list_events_of(self, method: str | None, in_place_of: str | None = None) -> None:
+        """The list has the events of the method on show, or else of the study's."""
+        if method != self._listed and in_place_of in (None, self._listed):
             self._listed = method
-            if self.analysis:
-                self._update_events()
-
-    def recipe(self, method: str) -> Recipe:
-        return Recipe(self.methods[method], self.clear_air, self.scintillation)
+            self._update_events()
 
     def chosen_events(self) -> list[Event]:
         return [event for event in self.events if event.overlaps(*self.span_s)]
-
-    def analysis_as_dragged(self) -> Analysis | None:
-        if not (self.analysis and self._preview[0]):
-            return self.analysis
-        edit = self._found.edit(self._marked, *self._preview)
-        return self.analysis.previewing(_edited(self._marked, edit))
 
     @property
     def dragged(self) -> tuple[Event, Event]:
         """During a drag: the event as it was, and as it is now."""
         return self._preview[0][0], self._preview[1][0]
+
+    def dragged_edit(self) -> Edit | None:
+        """What would change among the marked events if the drag ended now."""
+        if not self._preview[0]:
+            return None
+        removed, added = self._found.edit(self.marked, *self._preview)
+        return [*removed, *self._preview[0]], added
 
     def preview(self, old: Event, new: Event) -> None:
         self._preview = [old], [new]
@@ -154,59 +239,81 @@ class Workspace(QObject):
 
     def edit(self, text: str, removed: Sequence[Event], added: Sequence[Event]) -> None:
         """Change the events, as one step of undo, and save them."""
-        self._preview = (), ()
-        added = [event for event in added if event in removed or event not in self._marked]
+        self._preview, marked = ((), ()), self.marked
+        added = [event for event in added if event in removed or event not in marked]
         if list(removed) == added:
             self.events_changed.emit()
         else:
-            edit = self._found.edit(self._marked, removed, added)
-            self.undo_stack.push(_EditCommand(self, text, edit))
+            self.undo_stack.push(_EditCommand(self, text, self._found.edit(marked, removed, added)))
+
+    def depth_db(self, event: Event) -> float:
+        return self.peaks_db.get(event) or self._found.depth_db(event.start_s, event.end_s)
 
     def set_peaks(self, peaks_db: dict[Event, float]) -> None:
         self.peaks_db = peaks_db
         self.peaks_changed.emit()
 
+    def _renew(self, study: Study) -> None:
+        self.snapshot = Snapshot(
+            self.snapshot.engine.changed(study, dict(self._marked)), self.channel
+        )
+
     def _apply(self, edit: Edit) -> None:
-        self._marked = _edited(self._marked, edit)
-        self._unsaved.append(edit)
-        self._save()
-        self._update_events()
-        self.events_changed.emit()
+        """A fade holds for all channels, so it is removed from whichever has it."""
+        for name, marked in self._marked.items():
+            own = edit if name == self.channel else ([e for e in edit[0] if e.kind in FADES], ())
+            self._marked[name] = edited(marked, own)
+            self._unsaved.append((name, own))
+        self.read_events_again()
 
     def _update_events(self) -> None:
         """At once from what was found before; and again when the search has caught up."""
-        assert self.analysis
-        analysis = self.analysis = self.analysis.changed(self._marked, self._event_settings)
-        listed = self._listed.with_own_events(analysis) if self._listed else analysis
-        span_s = self.span_s
-        self.events = self._found.overruled_by(self._marked)
+        if not self.campaign:
+            return
+        snapshot, span_s, method, marked = self.snapshot, self.span_s, self._listed, self.marked
+        self.events, warnings = self._found.overruled_by(marked), self.campaign.warnings
 
-        def adopt(found: Found) -> None:
-            if analysis is self.analysis:
-                self._found, before = found, self.events
-                self.events = found.overruled_by(self._marked)
+        def search(crew: Workers) -> tuple[Found, list[Event], list[str]]:
+            analysis, said = snapshot.analysis(span_s, crew, method), warnings
+            with suppress(InputError):
+                said = snapshot.run(span_s, crew).input_warnings
+            found = analysis.found(*span_s, crew)
+            shared = [event for event in analysis.marked if event not in marked]
+            automatic = replace(found, events=tuple(found.overruled_by(shared)))
+            return automatic, found.overruled_by(analysis.marked), said
+
+        def adopt(result: tuple[Found, list[Event], list[str]]) -> None:
+            if snapshot is self.snapshot:
+                before, (self._found, self.events, self.warnings) = self.events, result
+                self.warnings_changed.emit()
                 if self.events != before:
                     self.events_changed.emit()
 
-        self.jobs.spread("Finding events", lambda crew: listed.found(*span_s, crew), adopt)
+        self.jobs.spread("Finding events", search, adopt)
 
     def _save(self) -> None:
         """An edit that cannot be saved stays in force, and is tried again with the next."""
-        assert self.store
         try:
             while self._unsaved:
-                self.store.change(*self._unsaved[0])
+                name, edit = self._unsaved[0]
+                self._lists[name].change(*edit)
                 del self._unsaved[0]
-            self._marked, self.save_problem = self.store.read(), ""
+            self._marked = {name: own.read() for name, own in self._lists.items()}
+            self.save_problem = ""
         except (InputError, OSError) as error:
             self.save_problem = explain(error)
 
-    def _first_day_to_show(self, spans: list[tuple[float, float]]) -> tuple[float, float]:
-        """The latest day on which a marked fade began, or else the latest day."""
-        wet = {day_of(event.start_s) for event in self._marked if event.kind in FADES}
-        return next((span for span in reversed(spans) if day_of(span[0]) in wet), spans[-1])
+    def _first_days(self, campaign: Campaign, span_s: Span) -> Span:
+        """Of a long record, the latest day on which a marked fade began, or else the latest day."""
+        within_s = self.study.record.span_s() if span_s == ALL_TIME else span_s
+        spans = list(campaign.spans(*within_s).values()) or list(map(day_span, campaign.days))
+        is_long = (day_of(spans[-1][0]) - day_of(spans[0][0])).days >= _SHOWN_WHOLE_DAYS
+        if math.isinf(span_s[0]) and (is_long or campaign.samples > _SHOWN_WHOLE_SAMPLES):
+            wet = {day_of(event.start_s) for event in self.marked if event.kind in FADES}
+            spans = [next((span for span in reversed(spans) if day_of(span[0]) in wet), spans[-1])]
+        return spans[0][0], spans[-1][1]
 
 
-def _edited(events: Sequence[Event], edit: Edit) -> list[Event]:
+def edited(events: Sequence[Event], edit: Edit) -> list[Event]:
     removed, added = edit
     return in_time_order([*(event for event in events if event not in removed), *added])

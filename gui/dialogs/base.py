@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from gui.widgets.form_dialog import FormDialog
-from station.settings import folders
+from resources import folders
 from station.settings.profile import Profile
 from station.settings.profile_file import save_profile
 

@@ -18,9 +18,10 @@ from gui.dialogs.base import ProfileDialog
 from gui.dialogs.receiver_form import ReceiverForm
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import plain_label
+from processing.geometry.earth_station import Signal
 from station.receivers.link import check_port
 from station.receivers.receiver import drivers
-from station.settings.channel import Channel, Signal
+from station.settings.channel import Channel
 from station.settings.profile import Profile
 
 _EXPLANATION = (

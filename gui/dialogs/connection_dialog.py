@@ -21,10 +21,10 @@ from gui.widgets.jobs import Jobs
 from gui.widgets.lamp import Tone
 from gui.widgets.messages import explain, plain_label
 from processing.errors import InputError
+from resources import folders
 from station.live.connection import check_connection, ready_to_record
 from station.receivers import ports
 from station.receivers.link import Reading, check_port
-from station.settings import folders
 from station.settings.profile import Profile
 
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit,
 
 from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import plain_label
-from gui.widgets.wording import READING_LABELS, in_window_terms
+from gui.widgets.wording import in_window_terms, label_of
 from processing.errors import InputError, Question, excerpt
 from processing.formats import ReadOptions
 from processing.formats.text.dates import DATE_ORDERS
@@ -23,7 +23,7 @@ from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.options import QUANTITIES
 from processing.formats.text.source import first_lines
 from processing.formats.text.typed_time import parse_time
-from processing.understood import Understood, describe
+from processing.read_report import ReadReport, describe
 from processing.utc import day_of
 
 _PREVIEW_LINES = 12
@@ -47,7 +47,7 @@ _SHOWN = {
     "log": ("column", "pilot", "quantity", *_TIMED, "unlock_level_db", "fill_db"),
     "gauge": ("gauge_column", "tip_size_mm", *_TIMED),
     "weather": ("weather_column", *_TIMED),
-    "brightness": ("weather_column", *_TIMED),
+    "radiometer": ("weather_column", *_TIMED),
     "soundings": ("select",),
 }
 
@@ -63,7 +63,7 @@ class ReadingDialog(FormDialog):
         parent: QWidget,
         columns: Sequence[str] = (),
         kind: str = "log",
-        understood: Sequence[Understood] = (),
+        understood: Sequence[ReadReport] = (),
     ) -> None:
         super().__init__("Reading options", parent, Button.Open)
         self._question, self._options = question, options
@@ -92,7 +92,7 @@ class ReadingDialog(FormDialog):
                 self.fields[option] = self._field(option, listed.get(option))
         for option, field in self.fields.items():
             is_asked = question is not None and option == question.option
-            form.addRow(plain_label(READING_LABELS[option], bold=is_asked), field)
+            form.addRow(plain_label(label_of(option), bold=is_asked), field)
         self.body.addLayout(form)
         self.resize(720, self.sizeHint().height())
         next(iter(self.fields.values())).setFocus()
@@ -108,7 +108,7 @@ class ReadingDialog(FormDialog):
             else:
                 given[option] = field.currentData()
         if self._question and not given[asked := self._question.option]:
-            raise InputError(f"fill in “{READING_LABELS[asked]}”")
+            raise InputError(f"fill in “{label_of(asked)}”")
         self.answered.emit(replace(self._options, **given))
 
     def _add_text(self, lines: list[str]) -> QPlainTextEdit:
@@ -155,5 +155,5 @@ def _parsed(option: str, text: str) -> dict[str, Any]:
     if not option.endswith(("_db", "_mm")):
         return {option: text}
     if not is_number(text := text.replace("−", "-")):
-        raise InputError(f"“{READING_LABELS[option]}” must be a number, not {excerpt(text)}")
+        raise InputError(f"“{label_of(option)}” must be a number, not {excerpt(text)}")
     return {option: to_number(text)} | ({"find_fill": False} if option == "fill_db" else {})

@@ -17,9 +17,10 @@ from PySide6.QtWidgets import (
 from gui.dialogs.base import ProfileDialog
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Tone
-from station.settings.profile import Atmosphere, Profile, elevation_remark
+from processing.geometry.earth_station import Atmosphere, elevation_remark
+from station.settings.profile import Profile
 from station.settings.profile_file import presets
-from station.study.sight import sight_of
+from station.sight import sight_of
 
 _SAME_CLIMATE_DEG = 0.5
 

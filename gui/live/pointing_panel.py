@@ -15,7 +15,7 @@ from gui.widgets.messages import enlarge, explain, plain_label
 from processing.errors import InputError
 from processing.reporting.pointing import sky_view
 from processing.utc import DAY_S
-from station.study.sight import CurrentSight, nominal_sight
+from station.sight import CurrentSight, nominal_sight
 
 _EVERY_MS, _BEAM = 10_000, "Beam"
 

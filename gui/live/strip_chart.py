@@ -20,10 +20,10 @@ from gui.widgets.time_chart import TimeChart
 from processing.errors import InputError
 from processing.sampling.envelope import Trace
 from processing.series import Series
+from processing.study.operator_events import OperatorEvents
 from processing.utc import DAY_S, readable
 from station.live.chart_notes import alarm_notes, note_at, operator_notes
 from station.live.follower import LiveBuffer
-from station.study.operator_events import OperatorEvents
 
 LEVEL, EXPECTED = "Level", "Expected clear sky"
 FADE, DEEP_FADE = "Fade alarm", "Deep fade alarm"

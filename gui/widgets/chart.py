@@ -41,6 +41,7 @@ class Chart(QWidget):
         super().__init__()
         self.x_label, self.y_label = x_label, y_label
         self.simulated = False
+        self.made_from: Mapping[str, object] = {}  # for the comments of its CSV
         self.source: Figure | None = None  # what it was drawn from, if a figure
         self.spans: Sequence[Span] = ()  # shaded by others, and wanted on paper too
         self.bands: list[Any] = []
@@ -129,6 +130,10 @@ class Chart(QWidget):
         """Those on show that share its x axis, from the top down."""
         shown = (chart for chart in self._stack if chart.isVisible() or chart is self)
         return sorted(shown, key=lambda chart: chart.mapToGlobal(QPointF()).y())
+
+    @property
+    def details(self) -> Mapping[str, object]:
+        return {**self.made_from, **({"simulated": "yes"} if self.simulated else {})}
 
     def figure(self) -> Figure:
         """What is in view, to be drawn for paper."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -18,7 +18,9 @@ _KINDS = {"PDF drawing": "pdf", "SVG drawing": "svg", "PNG picture": "png", "CSV
 
 class Exportable(Protocol):
     canvas: Any
-    simulated: bool
+
+    @property
+    def details(self) -> Mapping[str, object]: ...
 
     def figure(self) -> Figure: ...
     def stacked(self) -> Sequence[Exportable]: ...
@@ -26,7 +28,7 @@ class Exportable(Protocol):
 
 def export_chart(chart: Exportable, path: Path, width_mm: float = COLUMN_MM) -> None:
     """The format follows the suffix. A CSV holds every sample in view, not only those drawn."""
-    write_figure([chart.figure()], path, width_mm, chart.simulated)
+    write_figure([chart.figure()], path, width_mm, chart.details)
 
 
 class ExportDialog(FormDialog):
@@ -35,7 +37,7 @@ class ExportDialog(FormDialog):
     def __init__(self, chart: Exportable) -> None:
         super().__init__("Export chart", chart.canvas.window(), Button.Save)
         self._alone, self._stack = [chart.figure()], [each.figure() for each in chart.stacked()]
-        self._simulated = chart.simulated
+        self._details = chart.details
         self.width_mm = QDoubleSpinBox(suffix=" mm", decimals=1)
         self.width_mm.setRange(*WIDTHS_MM)
         self.width_mm.setValue(COLUMN_MM)
@@ -54,4 +56,4 @@ class ExportDialog(FormDialog):
         if path := ask_where_to_save(self, "Export chart", name, _KINDS):
             panels = self._stack if self.together.isChecked() else self._alone
             for out in {path, path.with_suffix(".csv") if self.numbers.isChecked() else path}:
-                write_figure(panels, out, self.width_mm.value(), self._simulated)
+                write_figure(panels, out, self.width_mm.value(), self._details)

@@ -53,8 +53,8 @@ def _copy_picture(chart: Adjustable) -> None:
 
 
 def _copy_numbers(chart: Adjustable) -> None:
-    numbers = numbers_of([chart.figure()], chart.simulated)
-    QApplication.clipboard().setText(format_chart_table(numbers).decode())
+    numbers = numbers_of([chart.figure()])
+    QApplication.clipboard().setText(format_chart_table(numbers, chart.details).decode())
 
 
 class LimitsDialog(FormDialog):

@@ -8,8 +8,10 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QEnterEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
-from gui.widgets.wording import in_window_terms
+from gui.widgets.wording import in_window_terms, label_of
 from processing.errors import Question, describe_os_error
+from processing.parameters import SettingError
+from processing.study.study import FIELDS
 
 
 def plain_label(text: str = "", *, wrap: bool = False, bold: bool = False) -> QLabel:
@@ -54,6 +56,8 @@ def explain(error: Exception) -> str:
     text = describe_os_error(error) if isinstance(error, OSError) else str(error)
     if isinstance(error, Question):
         text = f"{error.path}: {error.cause}"
+    elif isinstance(error, SettingError) and error.name in FIELDS:
+        text = f"“{label_of(error.name)}” {error.complaint}"
     text = in_window_terms(text)
     starts_with_word = text.split(" ", 1)[0].isalpha()
     return (text[0].upper() + text[1:] if starts_with_word else text).rstrip(".") + "."

@@ -37,6 +37,8 @@ class PageView(QWidget):
         self.text.setText(in_window_terms(page.text))
         self.text.setVisible(bool(page.text))
         self.charts = [figure_chart(f, details.get("simulated") == "yes") for f in page.figures]
+        for chart in self.charts:
+            chart.made_from = details
         self.tables = [TableView(table, details) for table in page.tables]
         for view in self.tables:
             view.view.activated.connect(

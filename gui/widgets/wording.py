@@ -1,60 +1,46 @@
-"""What the window calls the things that messages and files name by a flag or a key."""
+"""What the window calls the things that messages and files name by a key."""
 
 from __future__ import annotations
 
 import re
 
-from processing.errors import flag_for
+from processing.errors import worded
+from processing.study.study import DEFAULT, FIELDS
 
-READING_LABELS = {
-    "column": "Level column",
-    "pilot": "Pilot column",
-    "quantity": "The column holds",
-    "gauge_column": "Rain column",
-    "tip_size_mm": "One tip (mm)",
-    "weather_column": "Columns",
-    "select": "Series",
-    "date_order": "Order of dates",
-    "date": "Date",
-    "epoch": "A time in numbers is",
-    "timezone": "Time zone",
-    "unlock_level_db": "Unlock level (dB)",
-    "fill_db": "Fill value",
-}
 _READING, _SITE = "under Reading options", "under the site and satellite"
-_PLACES = {flag_for(name): (f"“{label}”", _READING) for name, label in READING_LABELS.items()} | {
-    "--fill-value": ("“Fill value”", _READING),
-    "--ancillary-timezone": ("“Time zone”", f"for that file {_READING}"),
-    "--satellite": ("“Number or name in it”", _SITE),
-    "--station": ("the position", _SITE),
-    "--wmo": ("“Sounding station”", _SITE),
-    "--frequency": ("“Frequency”", "on the Clear air tab"),
-    "--elevation": ("“Elevation”", "on the Clear air tab"),
-    "--weather": ("“Surface weather”", "under Sources"),
-    "--gauge": ("the rain gauge", ""),
-    "--port": ("the port", ""),
-    "--start": ("a first day", ""),
-    "--end": ("a last day", ""),
+_PLACES = {
+    **dict.fromkeys(vars(DEFAULT.reading), _READING),
+    **dict.fromkeys(("soundings", "radiometer", "weather"), "under Sources"),
+    **dict.fromkeys(("frequency_ghz", "elevation_deg"), "on the Clear air tab"),
+    "wmo": _SITE,
+    "method": "on the Statistics tab",
 }
-_FLAG = re.compile(
-    r"(?P<verb>give |name one with )?(?<![\w/-])(?P<flag>--[a-z][a-z-]+)"
-    r"(?: (?P<value>none|\d[-\d.]*\d|\w+=\S+\w))?"
-)
+_OTHERS = {
+    "satellite": f"“Number or name in it” {_SITE}",
+    "station": "“Site and frequency”",
+    "port": "the port",
+}
+_VALUES = {("method", "none"): "As given"}
 _KEY = re.compile(r"[a-z]+(?:_[a-z]+)*")
 _UNITS = {"db": "dB", "k": "K", "utc": "UTC", "mm": "mm", "cm": "cm", "s": "s", "deg": "°"}
 
 
+def label_of(field: str) -> str:
+    """Of a field of the study, with its unit."""
+    parameter = FIELDS[field][2]
+    return f"{parameter.label} ({parameter.unit})" if parameter.unit else parameter.label
+
+
+def _spell(field: str, value: str | None) -> str | None:
+    if field not in FIELDS:
+        return _OTHERS.get(field)
+    to = value and f"= {_VALUES.get((field, value), value)}"
+    return " ".join(filter(None, [f"“{FIELDS[field][2].label}”", to, _PLACES.get(field)]))
+
+
 def in_window_terms(text: str) -> str:
-    """`give --date 2022-06-05` as `set “Date” to 2022-06-05 under Reading options`."""
-
-    def place(match: re.Match[str]) -> str:
-        if match["flag"] not in _PLACES:
-            return match[0]
-        (name, where), verb, value = _PLACES[match["flag"]], match["verb"], match["value"]
-        words = ["set", name, value and f"to {value}", where] if verb else [name, value]
-        return " ".join(filter(None, words))
-
-    return _FLAG.sub(place, text)
+    """With each setting that the text mentions named as the window names it."""
+    return worded(text, _spell)
 
 
 def column_title(key: str) -> str:

@@ -115,7 +115,7 @@ def of_one_station(ascents: Sequence[Ascent]) -> list[Ascent]:
     if len(stations) > 1 and stations != sorted(succession(stations[-1])):
         raise InputError(
             f"the soundings are from {len(stations)} stations ({', '.join(stations[:6])}); "
-            "use the files of one, or give --wmo"
+            "use the files of one, or give `wmo`"
         )
     by_time = {ascent.sounding.time_s: ascent for ascent in reversed(timed)}
     return [by_time[time_s] for time_s in sorted(by_time)]

@@ -11,9 +11,9 @@ import numpy as np
 from processing.errors import InputError
 from processing.events import Event
 from processing.parameters import Parameter, Settings
+from processing.read_report import ReadReport
 from processing.sampling.running import interpolate
 from processing.series import Floats
-from processing.understood import Understood
 from processing.utc import DAY_S
 
 
@@ -28,7 +28,7 @@ class ClearAir(ABC):
 
     name = ""
     simulated = False
-    understood: tuple[Understood, ...] = ()
+    understood: tuple[ReadReport, ...] = ()
 
     @property
     @abstractmethod
@@ -93,7 +93,7 @@ class MeasuredClearAir(ClearAir):
     simulated: bool = False
     inputs: dict[str, object] = field(default_factory=dict)
     sees_rain: bool = False
-    understood: tuple[Understood, ...] = ()
+    understood: tuple[ReadReport, ...] = ()
 
     @property
     def source(self) -> str:

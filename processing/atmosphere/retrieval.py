@@ -126,7 +126,7 @@ def retrieve(
         have = ", ".join(f"{f:g}" for f in brightness.frequencies_ghz)
         raise InputError(
             f"the radiometer's channels ({have} GHz) cannot tell vapour from liquid: it "
-            "needs sound ones near 24 and 31 GHz, or one of them and surface weather (--weather)"
+            "needs sound ones near 24 and 31 GHz, or one of them and surface weather (`weather`)"
         )
     saturated = np.any([entry[2] for entry in used], axis=0)
     flags = {

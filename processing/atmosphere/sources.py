@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from processing.errors import InputError
 from processing.formats.meteo.brightness import Brightness
 from processing.formats.meteo.weather import Weather
 from processing.formats.soundings.sounding import Sounding
+from processing.formats.text.source import sha256_of
 from processing.geometry.link import Link
 from processing.sampling.running import running_mean
 from processing.utc import DAY_S
@@ -173,8 +173,6 @@ def _sounding_warnings(given: Sequence[Sounding], used: Sequence[Ascent]) -> lis
 def _inputs(paths: Iterable[Path]) -> dict[str, object]:
     """A member of an archive is answered for by the archive."""
     files = {next((p for p in (path, *path.parents) if p.is_file()), None) for path in paths}
-    digests = {}
-    for path in sorted(filter(None, files)):
-        with path.open("rb") as file:
-            digests[str(path.resolve())] = hashlib.file_digest(file, "sha256").hexdigest()
-    return {"sha256": digests}
+    return {
+        "sha256": {str(path.resolve()): sha256_of(path) for path in sorted(filter(None, files))}
+    }

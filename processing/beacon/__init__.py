@@ -1,14 +1,13 @@
 """From beacon level to attenuation and scintillation: arrays in, arrays out."""
 
-import importlib
-from typing import Any
-
+from processing.beacon.analysis import Analysis, EventSettings
 from processing.beacon.attenuation import Attenuation
-from processing.beacon.automatic.rain_seen import RainSeen
+from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.beacon.ruler import RulerSettings, ruler_rule
 from processing.beacon.scintillation import Scintillation, ScintillationSettings, fit_events
 from processing.beacon.spectrum import Spectrum, power_spectrum
 from processing.beacon.template import Template
+from processing.lazy import lazy_names
 
 __all__ = [
     "Analysis",
@@ -19,6 +18,7 @@ __all__ = [
     "Method",
     "RadiometerMethod",
     "RadiometerSettings",
+    "RainEvidence",
     "RainSeen",
     "Recipe",
     "RulerMethod",
@@ -43,9 +43,6 @@ __all__ = [
     "summarise_days",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    """The names not imported above belong to the layer over this one, and were released here."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module("processing.campaign"), name)
+# These belong to the layer above, and were released here.
+__getattr__ = lazy_names(__name__, dict.fromkeys(__all__, "processing.campaign"))
+RainSeen = RainEvidence  # its name in release 0.2

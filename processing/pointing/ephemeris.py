@@ -15,8 +15,8 @@ from sgp4.api import SGP4_ERRORS
 from processing.errors import InputError
 from processing.formats.orbits.elements import ElementSet
 from processing.geometry.look_angles import Observer, Track, earth_fixed, over_equator_km
+from processing.read_report import ReadReport
 from processing.series import Bools, Floats, Ints
-from processing.understood import Understood
 from processing.utc import DAY_S, SIDEREAL_DAY_S, UNIX_EPOCH_JD, readable
 
 _USELESS_AFTER_S = 366 * DAY_S
@@ -34,7 +34,7 @@ class Ephemeris(ABC):
     """
 
     moves = True
-    understood: tuple[Understood, ...] = ()
+    understood: tuple[ReadReport, ...] = ()
     notes: tuple[str, ...] = ()
     site: Observer | None = None
 

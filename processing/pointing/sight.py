@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from processing.atmosphere.column import EARTH_KM
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.analysis import Analysis
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.reference import clear_minutes
-from processing.campaign.analysis import Analysis
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.geometry.beam import Beam
@@ -38,7 +38,7 @@ class AimStudy:
     """
 
     fit: AimFit
-    minutes: Digest
+    minutes: MinuteMeans
     warnings: tuple[str, ...]
 
 

@@ -7,6 +7,7 @@ import warnings
 from dataclasses import dataclass
 
 from processing.errors import InputError
+from processing.geometry.earth_station import SiteFacts
 from processing.prediction import slant_path
 from processing.series import Floats
 
@@ -91,3 +92,30 @@ def from_itu_maps(latitude_deg: float, longitude_deg: float) -> tuple[float, flo
             round(float(itu839.rain_height(*place).value), 3),
             round(float(itu453.map_wet_term_radio_refractivity(*place, 50).value), 1),
         )
+
+
+def station_path(station: SiteFacts) -> StationPath:
+    """What the profile leaves at 0 comes from the ITU's maps, if `itur` is installed."""
+    site, antenna, air = station.site, station.antenna, station.atmosphere
+    given = air.rain_rate_001_mm_h, air.rain_height_km, air.nwet
+    mapped = None if all(given) else from_itu_maps(site.latitude_deg, site.longitude_deg)
+    rate, height_km, nwet = (
+        own or other for own, other in zip(given, mapped or (math.nan,) * 3, strict=True)
+    )
+    scaling_db = 20 * math.log10(station.link.frequency_ghz / 20)
+    return StationPath(
+        station.link.frequency_ghz,
+        station.link.elevation_deg,
+        station.tilt_deg,
+        site.latitude_deg,
+        site.altitude_m / 1000,
+        round(station.look_angles().range_km),
+        rate,
+        height_km,
+        nwet,
+        antenna.diameter_m,
+        antenna.efficiency,
+        round(math.sqrt(antenna.beamwidth_azimuth_deg * antenna.beamwidth_elevation_deg), 3),
+        round(antenna.merit_db_per_k + scaling_db, 2),
+        round(antenna.gain_db + scaling_db, 2),
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import resources
@@ -26,28 +26,31 @@ def kind_of(out: Path, kinds: Sequence[str]) -> str:
 
 
 def write_figure(
-    panels: Sequence[Figure], out: Path, width_mm: float = COLUMN_MM, simulated: bool = False
+    panels: Sequence[Figure],
+    out: Path,
+    width_mm: float = COLUMN_MM,
+    details: Mapping[str, object] | None = None,
 ) -> None:
-    """As CSV it is the numbers in view, before any thinning for the pen."""
+    """As CSV it is the numbers in view, before any thinning for the pen, under these `details`."""
     within("the width", width_mm, *WIDTHS_MM, "mm")
     if (kind := kind_of(out, FIGURE_KINDS)) == "csv":
-        content = format_chart_table(numbers_of(panels, simulated))
+        content = format_chart_table(numbers_of(panels), details)
     else:
         from processing.reporting.paper.drawing import drawn
 
-        content = drawn(panels, kind, width_mm, simulated)
+        content = drawn(panels, kind, width_mm, (details or {}).get("simulated") == "yes")
     out.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(out, content)
 
 
-def numbers_of(panels: Sequence[Figure], simulated: bool) -> ChartTable:
+def numbers_of(panels: Sequence[Figure]) -> ChartTable:
     is_timed, curves = panels[0].x_label == TIME_AXIS, {}
     span_s = panels[0].x_limits if is_timed else None
     for line in (line for panel in panels for line in panel.lines):
         rows = (line.x >= span_s[0]) & (line.x < span_s[1]) if span_s else slice(None)
         curves[line.name] = line.x[rows], line.y[rows]
     y_label = "; ".join(panel.y_label for panel in panels)
-    return ChartTable.of(TIME if is_timed else panels[0].x_label, curves, y_label, simulated)
+    return ChartTable.of(TIME if is_timed else panels[0].x_label, curves, y_label)
 
 
 def write_report(report: Report, out: Path) -> None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from processing.figures import Cell, Page, Table
+from processing.read_report import ReadReport
 from processing.reporting.statistics import EVENTS
 from processing.statistics.campaign import Statistics
-from processing.understood import Understood
 from processing.utc import day_of
 
 _METHODS = {
@@ -20,6 +20,7 @@ _METHODS = {
     "template": "The reference is a Fourier template of a clear day.",
     "radiometer": "The baseline is the level plus the radiometer's attenuation, bridged "
     "across events.",
+    "none": "The attenuation was given already calibrated, and no reference was fitted.",
 }
 _COUNTING = (
     "Excess attenuation is the reference minus the level. Statistics are weighted by time. Loss "
@@ -45,7 +46,8 @@ def report_of(
     statistics: Statistics,
     pages: Sequence[Page],
     station: Mapping[str, Cell],
-    beside: Sequence[Understood] = (),
+    beside: Sequence[ReadReport] = (),
+    study: str = "",
 ) -> Report:
     """`beside` are the files that were read for the report itself, such as a gauge's."""
     source, (start_s, end_s) = statistics.results.source, statistics.span_s
@@ -75,7 +77,7 @@ def report_of(
             f"{source.get('station') or station.get('Station') or 'Beacon'} attenuation, {days}"
         ),
         source.get("simulated") == "yes",
-        [first, *body, _methods(statistics.results.summary, beside)],
+        [first, *body, _methods(statistics.results.summary, beside, study)],
     )
 
 
@@ -116,11 +118,12 @@ def _listed(texts: object) -> Cell:
     return "; ".join(map(_plain, texts)) if isinstance(texts, list) else _cell(texts)
 
 
-def _methods(summary: Mapping[str, Any], beside: Sequence[Understood]) -> Page:
+def _methods(summary: Mapping[str, Any], beside: Sequence[ReadReport], study: str) -> Page:
     parameters, inputs = summary.get("parameters") or {}, summary.get("inputs") or []
     rows: list[tuple[Cell, Cell]] = [
         ("Processed by", f"Fadewatch {summary.get('program_version', '(version unknown)')}")
     ]
+    rows += [("Study", study)] if study else []
     rows += [("Method", _cell(summary.get("method")))]
     rows += [("Clear air", _cell(summary.get("clear_air") or "none"))]
     if seen_by := summary.get("rain_seen_by"):
@@ -147,6 +150,11 @@ def _methods(summary: Mapping[str, Any], beside: Sequence[Understood]) -> Page:
     files += dict.fromkeys(
         _other_input(each) for each in read if isinstance(each, dict) and each.get("kind") != "log"
     )
+    files += [
+        (_file_name(each), "operator's events", None, str(each.get("sha256"))[:16])
+        for each in summary.get("other_inputs") or []
+        if isinstance(each, dict) and each.get("kind") == "events"
+    ]
     warnings = [
         (f"{text[:1].upper()}{text[1:]}",) for text in map(_plain, summary.get("warnings") or [])
     ]

@@ -76,8 +76,8 @@ FIGURES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Beside:
-    """What else is known of the site, and what the user would like to see."""
+class Comparisons:
+    """What the statistics are compared with, and by which classes."""
 
     ascents: Sequence[Ascent] = ()  # one station's during the record, in order, at `link`
     link: Link | None = None
@@ -90,12 +90,12 @@ def statistics_pages(
     statistics: Statistics,
     station: StationPath | None = None,
     gauge: Gauge | None = None,
-    beside: Beside | None = None,
+    comparisons: Comparisons | None = None,
 ) -> list[Page]:
-    beside = beside or Beside()
+    comparisons = comparisons or Comparisons()
     seasons = set(map(season_of, statistics.months))
     kinds = dict.fromkeys(
-        [*statistics.conditions, *["season"] * (len(seasons) > 1), *filter(None, [beside.by])]
+        [*statistics.conditions, *["season"] * (len(seasons) > 1), *filter(None, [comparisons.by])]
     )
     pages = [
         _availability(statistics),
@@ -106,14 +106,14 @@ def statistics_pages(
         duration_tables_page(statistics),
         slope_page(statistics, station),
         scintillation_page(statistics, station),
-        two_days_page(statistics, beside.days),
+        two_days_page(statistics, comparisons.days),
     ]
-    dry = [each for each in beside.ascents if RAIN not in each.flags]
-    if dry and beside.link:
+    dry = [each for each in comparisons.ascents if RAIN not in each.flags]
+    if dry and comparisons.link:
         pages += [
             water_page(statistics, dry),
             parts_page(dry),
-            *tmr_pages(dry, beside.link, beside.climate),
+            *tmr_pages(dry, comparisons.link, comparisons.climate),
         ]
     if len(statistics.total_db):
         tmr_k = float(values(dry, "tmr_k").mean()) if dry else USUAL_TMR_K
@@ -139,6 +139,10 @@ def _availability(statistics: Statistics) -> Page:
         "extrapolated": "For {} the reference is extrapolated or in doubt.",
     }
     notes += [text.format(duration(seconds[name])) for name, text in told.items() if seconds[name]]
+    summary = statistics.results.summary
+    if summary.get("method") == "none" and not summary.get("clear_air_details"):
+        is_total = (summary.get("parameters") or {}).get("quantity") == "total"
+        notes += ["No clear air is named, so the excess is the total as given."] * is_total
     if statistics.dynamic_range_db is not None:
         notes.append(
             f"No curve goes beyond the dynamic range of {statistics.dynamic_range_db:g} dB."

@@ -14,9 +14,9 @@ from processing.errors import InputError, within
 from processing.events import FADES, Event, EventKind
 from processing.formats.results.days import Results
 from processing.series import Floats, Series
+from processing.statistics.cached_tally import cached_tally
 from processing.statistics.classes import HOURS, Condition, Hours
-from processing.statistics.fades import Spells
-from processing.statistics.kept import tally_or_recall
+from processing.statistics.fades import Intervals
 from processing.statistics.tally import LEVELS_DB, PER_DB, THRESHOLDS_DB, Day, Exceedance, Windows
 from processing.utc import midnight_s
 from processing.workers import Workers
@@ -80,8 +80,8 @@ class Statistics:
     dynamic_range_db: float | None
     with_snow: bool
     events: list[Event]
-    fades: dict[int, Spells]
-    covered: Spells
+    fades: dict[int, Intervals]
+    covered: Intervals
     slopes_s: Floats
     peaks: Series
     sigma_db: Floats
@@ -141,6 +141,7 @@ def campaign_statistics(
     dynamic_range_db: float | None = None,
     workers: Workers | None = None,
     conditions: Mapping[str, Condition] | None = None,
+    keep: bool = False,
 ) -> Statistics:
     """Count what ITU-R P.311 asks of an experiment, as `stats` does.
 
@@ -154,6 +155,7 @@ def campaign_statistics(
         dynamic_range_db: From 1 to 100. By default from losses of lock and the noise floor.
         workers: Cores and progress; by default this process alone.
         conditions: Classes of time to count by as well; by default the quarters of the UTC day.
+        keep: Put each day's tally into the folder's cache, so that the next count is quick.
     """
     if dynamic_range_db is not None:
         within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
@@ -162,7 +164,7 @@ def campaign_statistics(
     daily: dict[str, list[Floats]] = {"excess": [], "total": []}
     by_month: dict[date, dict[str, Exceedance]] = {}
     days: dict[date, Day] = {}
-    tally = partial(tally_or_recall, unwanted, conditions)
+    tally = partial(cached_tally, unwanted, conditions, keep)
     with workers or Workers() as running:  # their memory is free again before the days are joined
         for when, day in results.each_day(tally, start_s, end_s, running):
             if not day:
@@ -211,10 +213,10 @@ def campaign_statistics(
         with_snow,
         [e for e in results.events if e.kind in FADES - unwanted and e.overlaps(*span_s)],
         {
-            limit: Spells.joined([day.fades[limit] for day in every], steps_s, covered)
+            limit: Intervals.joined([day.fades[limit] for day in every], steps_s, covered)
             for limit in limits_db
         },
-        Spells.joined(covered, steps_s, covered),
+        Intervals.joined(covered, steps_s, covered),
         np.sum([day.slopes_s for day in every], axis=0),
         Series(
             *(

@@ -14,7 +14,7 @@ _LONGEST_BLIND_S = 3600.0
 
 
 @dataclass(frozen=True, eq=False)
-class Spells:
+class Intervals:
     """Stretches of time. One is open at an end where the record breaks off, so it may be longer."""
 
     start_s: Floats
@@ -23,7 +23,7 @@ class Spells:
     open_end: Bools
 
     @classmethod
-    def of(cls, time_s: Floats, shares_s: Floats, holds: Bools) -> Spells:
+    def of(cls, time_s: Floats, shares_s: Floats, holds: Bools) -> Intervals:
         """Each sample stands for its share of time, from its own moment on."""
         breaks = np.diff(time_s) > (BRIDGED_SAMPLES + 1.5) * np.maximum(shares_s[:-1], 1e-3)
         breaks &= shares_s[:-1] > 0
@@ -37,8 +37,8 @@ class Spells:
 
     @classmethod
     def joined(
-        cls, days: Sequence[Spells], steps_s: Sequence[float], covered: Sequence[Spells]
-    ) -> Spells:
+        cls, days: Sequence[Intervals], steps_s: Sequence[float], covered: Sequence[Intervals]
+    ) -> Intervals:
         """Across midnight. `covered` is each day's unbroken stretches."""
         start_s, end_s, open_start, open_end = (
             np.concatenate([getattr(day, name) for day in days])
@@ -69,7 +69,7 @@ class Spells:
     def cut_short(self) -> int:
         return int(np.sum(self.open_start | self.open_end))
 
-    def intervals_s(self, covered: Spells) -> Floats:
+    def intervals_s(self, covered: Intervals) -> Floats:
         """Between one and the next, unless the record is blind there for over an hour at a time."""
         blind_from_s = covered.end_s[:-1][
             covered.start_s[1:] - covered.end_s[:-1] > _LONGEST_BLIND_S

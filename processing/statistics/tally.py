@@ -19,7 +19,7 @@ from processing.sampling.minutes import Bins
 from processing.sampling.smoothing import smooth
 from processing.series import Bools, Flag, Floats, Series
 from processing.statistics.classes import Condition
-from processing.statistics.fades import Spells
+from processing.statistics.fades import Intervals
 
 PER_DB, _TOP_DB = 50, 100
 LEVELS_DB: Floats = np.arange(_TOP_DB * PER_DB + 1.0) / PER_DB
@@ -83,8 +83,8 @@ class Day:
     exceedances: dict[str, Exceedance]
     seconds: dict[str, float]  # "unlocked" in a fade, "outage", "left out", "extrapolated"
     range_db: float  # to the weakest locked level, if lock was lost in a fade; else NaN
-    covered: Spells
-    fades: dict[int, Spells]
+    covered: Intervals
+    fades: dict[int, Intervals]
     slopes_s: Floats  # for each class: its time, then that steeper than each slope
     peaks: Series  # the greatest excess of each minute
     windows: Windows
@@ -140,8 +140,8 @@ def tally_day(
         exceedances,
         {name: float(shares[own].sum()) for name, own in kinds.items()},
         range_db,
-        Spells.of(*counted, np.ones(valid.sum(), np.bool_)),
-        {limit_db: Spells.of(*counted, fade_db[valid] > limit_db) for limit_db in THRESHOLDS_DB},
+        Intervals.of(*counted, np.ones(valid.sum(), np.bool_)),
+        {limit_db: Intervals.of(*counted, fade_db[valid] > limit_db) for limit_db in THRESHOLDS_DB},
         _slopes_s(
             *(
                 column[locked & ~floored & flagged.has(Flag.EVENT)]

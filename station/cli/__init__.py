@@ -1,5 +1,6 @@
-"""The command line."""
+"""Where the command line was released. It is now in `fadewatch.cli`."""
 
-from station.cli.run import run
+from processing.lazy import lazy_names
 
 __all__ = ["run"]
+__getattr__ = lazy_names(__name__, {"run": "fadewatch.cli.program"})

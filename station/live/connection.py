@@ -7,8 +7,8 @@ import tempfile
 
 from processing.errors import InputError
 from processing.formats.logs import day_log
+from resources import folders
 from station.receivers.link import Reading, try_link
-from station.settings import folders
 from station.settings.profile import Profile
 
 

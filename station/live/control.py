@@ -9,11 +9,11 @@ import time
 from pathlib import Path
 
 from processing.errors import InputError
+from resources import folders
 from station.live import requests
-from station.live.folder_lock import KEEPER_LOCK, is_locked
+from station.live.folder_lock import SUPERVISOR_LOCK, is_locked
 from station.live.launch import DETACHED, own_command
 from station.live.status import STALE_AFTER_S, Status, read_status
-from station.settings import folders
 from station.settings.profile import Profile
 
 _WAIT_S = 20.0
@@ -77,7 +77,7 @@ def start_recorder(profile: Profile) -> None:
 
 def is_running(folder: Path) -> bool:
     """Whether a recorder is there, or is about to be started again after a crash."""
-    return is_recording(folder) or bool(is_locked(folder, KEEPER_LOCK))
+    return is_recording(folder) or bool(is_locked(folder, SUPERVISOR_LOCK))
 
 
 def stop_recorder(folder: Path) -> None:

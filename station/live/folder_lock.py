@@ -11,7 +11,7 @@ from processing.errors import InputError
 from processing.utc import readable
 from station.live.status import read_status
 
-_FILE_NAME, KEEPER_LOCK = "recorder.lock", "keeper.lock"
+_FILE_NAME, SUPERVISOR_LOCK = "recorder.lock", "keeper.lock"
 _WAIT_S = 1.0  # a console holds the lock for an instant when it looks
 
 
@@ -44,7 +44,7 @@ class FolderLock:
 
 
 def is_locked(folder: Path, name: str = _FILE_NAME) -> bool | None:
-    """Whether a recorder, or its keeper, holds the folder; None if we may not find out."""
+    """Whether a recorder, or its supervisor, holds the folder; None if we may not find out."""
     try:
         if (folder / name).exists():
             with filelock.FileLock(folder / name, timeout=0):

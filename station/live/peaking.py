@@ -6,8 +6,8 @@ import math
 from pathlib import Path
 
 from processing.events import Event, EventKind
+from processing.study.operator_events import OperatorEvents
 from station.live import requests
-from station.study.operator_events import OperatorEvents
 
 RENEW_EVERY_S = 3.0
 _LEASE_S = 10  # if the console dies, the recorder goes back to its own rate

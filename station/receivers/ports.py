@@ -63,7 +63,7 @@ def usb_serial_number(device: str) -> str:
 def check_port_name(name: str) -> None:
     """Refuse a name that could never open, which is not worth retrying for ever."""
     if not name.strip():
-        raise InputError("no port is set; give --port, or connect a receiver in the console")
+        raise InputError("no port is set; give `port`, or connect a receiver in the console")
     try:
         if "://" in name and not is_udp(name):
             serial.serial_for_url(_for_pyserial(name), do_not_open=True)

@@ -29,9 +29,9 @@ from station.live.folder_lock import FolderLock
 from station.live.status import Sample, Status, read_status, write_status
 from station.receivers.link import Reading, check_port, in_effect
 from station.receivers.receiver import Receiver
-from station.recorder.chores import Chores
 from station.recorder.day_files import Entry
 from station.recorder.poller import Poller
+from station.recorder.scheduled_tasks import ScheduledTasks
 from station.recorder.watcher_link import WatcherLink
 from station.recorder.writer import Writer, rescue
 from station.settings.profile import Profile
@@ -113,8 +113,8 @@ class Recorder:
             if self._simulated is None and self._writer.recovered:
                 self._simulated = self._writer.recovered.get("simulated") == "yes"
             self._poller = Poller(receiver, self._board, self._clock, self._record, self._note_step)
-            self._chores = Chores(self._folder, self._board, self._profile, self._clock)
-            stack.callback(self._chores.close)
+            self._tasks = ScheduledTasks(self._folder, self._board, self._profile, self._clock)
+            stack.callback(self._tasks.close)
             polling = threading.Thread(target=self._poll, args=[duration_s], daemon=True)
             polling.start()
             if self._watched:
@@ -185,7 +185,7 @@ class Recorder:
                 self._peaking_until_s = -math.inf
             if self._watcher:
                 self._watcher.tell(self._profile, self._peaking)
-            self._chores.tell(self._profile)
+            self._tasks.tell(self._profile)
             self._alert()
             if taken or tick % _TICKS_PER_STATUS == 0:
                 self._report(running=True)
@@ -200,7 +200,7 @@ class Recorder:
         if (sample := self._last_sample) and not sample.flags and sample is not self._noted:
             self._alerter.incidents.note_level(self._clock.steady_s(), sample.level_db)
             self._noted = sample
-        self._alerter.look(self._board.alarms(), self._profile, self._chores.warnings)
+        self._alerter.look(self._board.alarms(), self._profile, self._tasks.warnings)
 
     def _check_disk(self) -> None:
         with suppress(OSError):
@@ -273,8 +273,8 @@ class Recorder:
             problem=self._problem,
             channel=profile.channel_name,
             channels=tuple(each.name for each in profile.channels),
-            clock_synchronised=self._chores.clock_synchronised,
-            warnings=(*self._chores.warnings, *self._alerter.problems),
+            clock_synchronised=self._tasks.clock_synchronised,
+            warnings=(*self._tasks.warnings, *self._alerter.problems),
         )
         with suppress(OSError):
             write_status(self._folder, status)

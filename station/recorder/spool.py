@@ -20,8 +20,8 @@ from typing import BinaryIO
 
 from processing.formats.logs import day_log
 from processing.utc import day_of
+from resources import folders
 from station.recorder.day_files import Entry
-from station.settings import folders
 
 _SHARED_MEMORY = Path("/dev/shm")
 _RESERVED_BYTES = 8 << 20  # a day and a quarter at 1 Hz

@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from processing.errors import describe_os_error
+from resources import folders
 from station.recorder.day_files import DayFiles, Entry
 from station.recorder.spool import Spool
-from station.settings import folders
 
 MAX_HELD_ROWS = 300_000  # three and a half days at 1 Hz, in about 55 MB
 _RETRY_S = 0.5

@@ -26,9 +26,9 @@ class Alerts(Settings):
     after_s: float = Parameter(
         "Tell after", "s", (0, 86400), decimals=0, hint="how long a fault must stand"
     ).field(120.0)
-    storms: bool = Parameter("Tell of storms", hint="deep fades and their loss of lock").field(
-        False
-    )
+    storms: bool = Parameter(
+        "Also alert when rain causes loss of lock", hint="deep fades and their loss of lock"
+    ).field(False)
     daily_summary: bool = Parameter("Daily summary", hint="soon after midnight UTC").field(False)
     email_to: str = Parameter("Send e-mail to", hint="addresses, with commas between").field("")
     email_from: str = Parameter("From", hint="by default the first of those").field("")

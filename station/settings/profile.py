@@ -7,84 +7,23 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.formats.logs.calibration import Calibration
-from processing.geometry.link import Link
-from processing.geometry.look_angles import LookAngles, nominal_look_angles
+from processing.geometry.earth_station import (
+    Antenna,
+    Atmosphere,
+    EarthStation,
+    Satellite,
+    Signal,
+    Site,
+    SiteFacts,
+)
 from processing.parameters import Parameter, SettingError, Settings
+from resources import folders
 from station.receivers.link import driver_of, in_effect
 from station.receivers.receiver import Receiver
-from station.settings import folders
 from station.settings.alerts import Alerts
-from station.settings.channel import Channel, Signal, check_channel_name
+from station.settings.channel import Channel
 
 SIMULATOR_PORT = "simulator"  # the recorder runs a simulated B150 of its own
-_FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
-_STATED_WITHIN_DEG = 0.5
-_TILTS_DEG = {"vertical": 90, "horizontal": 0, "slant +45": 45, "slant -45": -45, "circular": 45}
-_BUILT_IN_DEG = 37.55  # the built-in station's path elevation, which every profile starts from
-
-
-@dataclass(frozen=True)
-class Site(Settings):
-    """Where the antenna stands. The altitude is above sea level."""
-
-    name: str = Parameter("Name").field()
-    latitude_deg: float = Parameter("Latitude", "° N", (-90, 90), decimals=5).field()
-    longitude_deg: float = Parameter("Longitude", "° E", (-180, 360), decimals=5).field()
-    altitude_m: float = Parameter("Altitude", "m", (-500, 9000), decimals=1).field()
-
-
-@dataclass(frozen=True)
-class Satellite(Settings):
-    """The satellite and its beacon."""
-
-    name: str = Parameter("Name").field()
-    longitude_deg: float = Parameter("Nominal longitude", "° E", (-180, 360), decimals=3).field()
-    frequency_ghz: float = Parameter("Beacon frequency", "GHz", (1, 1000), decimals=4).field()
-    path_elevation_deg: float = Parameter(
-        "Path elevation", "°", (0, 90), hint="for attenuation models; 0 takes it from the geometry"
-    ).field(0.0)
-    tilt_deg: float = Parameter(
-        "Tilt (90 derives it)",
-        "°",
-        (-180, 180),
-        decimals=1,
-        hint="at the site, from horizontal; 90 derives it from the polarisation and the skew",
-    ).field(90.0)
-    ephemeris: str = Parameter(
-        "Ephemeris file", hint="TLE, OMM or a table of the track; read again whenever it changes"
-    ).field("")
-    catalogue_id: str = Parameter("Number or name in it", hint="as in 39215").field("")
-    refraction: bool = Parameter("Add refraction", hint="to the elevation").field(False)
-    channel: str = Parameter(
-        "First channel's name", hint="if the station has others; by default its frequency"
-    ).field("")
-    polarisation: str = Parameter(
-        "Polarisation", choices=tuple(_TILTS_DEG), hint="of the beacon, at the satellite"
-    ).field("vertical")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        try:
-            check_channel_name(self.channel or "unnamed")
-        except SettingError as error:
-            raise SettingError("channel", error.complaint) from None
-
-
-@dataclass(frozen=True)
-class Antenna(Settings):
-    """The receiving antenna."""
-
-    diameter_m: float = Parameter("Diameter", "m", (0.05, 100)).field()
-    beamwidth_azimuth_deg: float = Parameter(
-        "Beamwidth in azimuth", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
-    ).field()
-    beamwidth_elevation_deg: float = Parameter(
-        "Beamwidth in elevation", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
-    ).field()
-    tracking: bool = Parameter("Tracks the satellite").field(False)
-    efficiency: float = Parameter("Efficiency", "", (0.01, 1)).field(0.6)
-    gain_db: float = Parameter("Gain at 20 GHz", "dB", (0, 100), decimals=1).field(58.4)
-    merit_db_per_k: float = Parameter("G/T at 20 GHz", "dB/K", (-50, 80), decimals=1).field(33.0)
 
 
 @dataclass(frozen=True)
@@ -121,26 +60,6 @@ class AlarmLimits(Settings):
 
 
 @dataclass(frozen=True)
-class Atmosphere(Settings):
-    """The site's sounding station and rain climate, as ITU-R P.618 needs it."""
-
-    wmo_station: str = Parameter("Sounding station", hint="its WMO number, for downloads").field("")
-    climate: str = Parameter(
-        "Monthly climate", choices=("none", "linate"), hint="for comparison, and as a last resort"
-    ).field("none")
-    rain_rate_001_mm_h: float = Parameter("R0.01", "mm/h", (0, 300), hint=_FROM_MAPS).field(0.0)
-    rain_height_km: float = Parameter(
-        "Rain height", "km", (0, 10), decimals=3, hint=_FROM_MAPS
-    ).field(0.0)
-    nwet: float = Parameter("Nwet", "", (0, 300), decimals=1, hint=_FROM_MAPS).field(0.0)
-
-    @property
-    def has_climate(self) -> bool:
-        """Whether a monthly climate is named."""
-        return self.climate != "none"
-
-
-@dataclass(frozen=True)
 class Recording(Settings):
     """Where the recorder writes, and what it does with finished days."""
 
@@ -157,7 +76,7 @@ class Recording(Settings):
 
 
 @dataclass(frozen=True)
-class Profile:
+class Profile(EarthStation):
     """Everything about a station that is a setting: a section of `station.toml` each.
 
     Args:
@@ -175,9 +94,6 @@ class Profile:
         signal: In a profile from `each_channel`, which of those it is.
     """
 
-    site: Site
-    satellite: Satellite
-    antenna: Antenna
     receiver: Receiver = dataclasses.field(default_factory=Receiver)
     calibration: Calibration = dataclasses.field(default_factory=Calibration)
     recording: Recording = dataclasses.field(default_factory=Recording)
@@ -254,33 +170,10 @@ class Profile:
         """Whether the receiver is the built-in simulator."""
         return self.receiver.port == SIMULATOR_PORT
 
-    @property
-    def elevation_deg(self) -> float:
-        """The path's: as stated, or else from the geometry. See `elevation_remark`."""
-        stated_deg = self.satellite.path_elevation_deg
-        is_left_over = stated_deg == _BUILT_IN_DEG and _is_far_from_geometry(self)
-        return self.look_angles().elevation_deg if is_left_over or not stated_deg else stated_deg
-
-    @property
-    def tilt_deg(self) -> float:
-        """The polarisation's, from horizontal: as stated, or else the satellite's plus its skew."""
-        satellite = self.satellite
-        if satellite.tilt_deg != 90:
-            return satellite.tilt_deg
-        skew_deg = 0 if satellite.polarisation == "circular" else self.look_angles().skew_deg
-        return round(_TILTS_DEG[satellite.polarisation] + skew_deg, 2)
-
-    @property
-    def link(self) -> Link:
-        """The beacon's frequency and the path's elevation."""
-        return Link(self.satellite.frequency_ghz, round(max(self.elevation_deg, 0), 2))
-
-    def look_angles(self) -> LookAngles:
-        """To the satellite's nominal longitude, without refraction."""
-        site = self.site
-        return nominal_look_angles(
-            site.latitude_deg, site.longitude_deg, site.altitude_m, self.satellite.longitude_deg
-        )
+    def facts(self, *, is_assumed: bool = False) -> SiteFacts:
+        """What a study keeps of it: no port, folder, address or password."""
+        satellite = dataclasses.replace(self.satellite, ephemeris="", catalogue_id="", channel="")
+        return SiteFacts(self.site, satellite, self.antenna, self.atmosphere, is_assumed)
 
     def log_details(self, simulated: bool) -> dict[str, object]:
         """What the comments of a day log say about its source."""
@@ -300,33 +193,6 @@ class Profile:
         else:
             details["driver"] = receiver.driver
         return details | {"rate_hz": receiver.rate_hz, "simulated": "yes" if simulated else "no"}
-
-
-def _is_far_from_geometry(profile: Profile) -> bool:
-    stated_deg, nominal_deg = (
-        profile.satellite.path_elevation_deg,
-        profile.look_angles().elevation_deg,
-    )
-    return bool(stated_deg) and abs(stated_deg - nominal_deg) >= _STATED_WITHIN_DEG
-
-
-def elevation_remark(profile: Profile) -> str:
-    """What to tell the user if the stated path elevation and the geometry disagree."""
-    if not _is_far_from_geometry(profile):
-        return ""
-    stated_deg, nominal_deg = (
-        profile.satellite.path_elevation_deg,
-        profile.look_angles().elevation_deg,
-    )
-    fate = (
-        "is left over from the built-in station, and is not used"
-        if stated_deg == _BUILT_IN_DEG
-        else "is used"
-    )
-    return (
-        f"the path elevation of {stated_deg:g}° {fate}; the site and satellite give "
-        f"{nominal_deg:.2f}°, and 0 would take that"
-    )
 
 
 SECTIONS: dict[str, type[Settings]] = {

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.geometry.earth_station import Signal
 from processing.series import Floats, Series
 from processing.utc import DAY_S
 from station.receivers.receiver import Receiver
-from station.settings.channel import Channel, Signal
+from station.settings.channel import Channel
 from station.settings.profile import SIMULATOR_PORT, Profile
 from station.simulator.chance import noise, wander
 from station.simulator.sky import Sky, Truth

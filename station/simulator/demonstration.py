@@ -11,8 +11,8 @@ from processing.formats.logs import day_log
 from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Progress, unwatched
+from resources import folders
 from station.receivers.receiver import Receiver
-from station.settings import folders
 from station.settings.profile import SIMULATOR_PORT, Profile, Recording
 from station.settings.profile_file import load_profile, save_profile
 from station.simulator import air

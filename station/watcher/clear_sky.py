@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.beacon.automatic.digest import MARGIN_S, Digest, digest
 from processing.beacon.automatic.forecast import expected_level
+from processing.beacon.automatic.minute_means import MARGIN_S, MinuteMeans, minute_means
 from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
 from processing.events import Event
 from processing.sampling.envelope import Trace
 from processing.series import Floats, Series
+from processing.study.operator_events import OperatorEvents
 from processing.utc import DAY_S
-from station.study.operator_events import OperatorEvents
 
 REFIT_EVERY_S = 300.0
 _TRUSTED_DB = 0.5
@@ -28,7 +28,7 @@ class ClearSkyWatch:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._days: dict[tuple[float, int], Digest] = {}
+        self._days: dict[tuple[float, int], MinuteMeans] = {}
 
     def refit(self, time_s: Floats, locked_db: Floats) -> Curve | None:
         """From the last week's samples, NaN in alarm. It takes about half a second."""
@@ -37,12 +37,12 @@ class ClearSkyWatch:
             span_s = start_s * DAY_S, (start_s + 1) * DAY_S
             key = start_s, len(level.between(*span_s))
             around = level.between(span_s[0] - MARGIN_S, span_s[1] + MARGIN_S)
-            days[key] = self._days.get(key) or digest(around, *span_s)
+            days[key] = self._days.get(key) or minute_means(around, *span_s)
         self._days = days
         marked: Sequence[Event] = ()
         with suppress(InputError, OSError):  # the console reports a broken event list
             marked = OperatorEvents(self._folder).read()
-        return expected_level(Digest.joined(list(days.values())), marked)
+        return expected_level(MinuteMeans.joined(list(days.values())), marked)
 
 
 def present_fade_db(expected: Curve | None, level: Trace) -> float | None:

@@ -20,7 +20,7 @@ from station.alarms.kinds import AlarmKind
 from station.live.follower import LogFollower
 from station.settings.profile import Profile
 from station.settings.profile_file import profile_from_values
-from station.study.sight import CurrentSight, nominal_sight
+from station.sight import CurrentSight, nominal_sight
 from station.watcher.clear_sky import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
 
 Conditions = dict[AlarmKind, str]  # each with its detail, or empty if it does not hold

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from processing.campaign import Analysis, AutomaticMethod
-from processing.campaign.sharing import sharing_events
 from processing.formats import ReadOptions, open_campaign
 from processing.series import Flag
+from processing.study.sharing import sharing_events
 from processing.workers import Workers
 from station import Signal
 from station.simulator import Sky

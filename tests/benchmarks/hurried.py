@@ -34,8 +34,8 @@ def command(role, folder):
 
 
 def record(folder, clock):
+    from fadewatch.cli.terminal import on_stop_signal
     from station import load_profile
-    from station.cli.terminal import on_stop_signal
     from station.clock import Clock
     from station.recorder import Recorder, watcher_link
 

@@ -50,7 +50,7 @@ def test_sources_give_the_attenuation_tabs_their_total(console, qtbot, tmp_path)
     assert "simulated soundings" in tab.message.text()
     window.turn_to("Radiometer")
     assert "Open the radiometer's files" in window.analysis.radiometer.message.text()
-    window.air.open("brightness", [tmp_path / "radiometer"])
+    window.air.open("radiometer", [tmp_path / "radiometer"])
     settle(qtbot, window)
     assert np.nanmax(window.analysis.radiometer.result.total_db) == pytest.approx(8.5, abs=0.5)
 

@@ -17,7 +17,7 @@ from gui.widgets.chart_menu import LimitsDialog
 from gui.widgets.wording import column_title, in_window_terms
 from processing.events import Event
 from tests.support import ROOT
-from tests.support.console import DAY_S0, at, inked, pixel_of, settle, shown
+from tests.support.console import DAY_S0, answer, at, inked, pixel_of, settle, shown
 
 
 @pytest.fixture
@@ -98,7 +98,9 @@ def test_keys_step_through_the_events_and_accept_or_delete_each(desk, qtbot, tmp
     qtbot.waitUntil(desk.isActiveWindow)
     assert press("n") == [pytest.approx(at("06:00"), abs=1200)]
     assert press("a") == [pytest.approx(at("15:00"), abs=1200)]
-    assert press("x") == [pytest.approx(at("09:00") + 86400, abs=1200)]
+    assert press("x") == [pytest.approx(at("15:00"), abs=1200)]
+    answer(qtbot, desk, "clear sky")
+    assert press(Qt.Key.Key_Shift) == [pytest.approx(at("09:00") + 86400, abs=1200)]
     assert press("p") == [pytest.approx(at("06:00"), abs=1200)]
     saved = pd.read_csv(tmp_path / "logs/operator-events.csv", comment="#")
     assert saved["kind"].tolist() == ["rain", "clear"]
@@ -164,6 +166,6 @@ def test_f1_opens_the_manual_at_the_tabs_heading(desk, qtbot):
 
 
 def test_the_window_names_no_flag_and_no_key():
-    said = in_window_terms("if that is wrong, give --date 2022-06-05")
-    assert said == "if that is wrong, set “Date” to 2022-06-05 under Reading options"
+    said = in_window_terms('if that is wrong, give `date="2022-06-05"`')
+    assert said == "if that is wrong, give “Date” = 2022-06-05 under Reading options"
     assert column_title("total_db") == "Total (dB)"

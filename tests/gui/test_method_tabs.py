@@ -7,7 +7,7 @@ from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import QFileDialog
 
 from gui.analysis.day_browser import DayBrowser, describe_day
-from gui.analysis.rain_sources import GaugeButton
+from gui.analysis.instruments import GaugeButton
 from gui.theme import Ink
 from gui.widgets.chart_export import export_chart
 from station import load_profile
@@ -16,7 +16,7 @@ from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support import CASES
 from tests.support.campaigns import DAY, HOUR
-from tests.support.console import DAY_S0, at, drag, inked, pixels, settle, shown
+from tests.support.console import DAY_S0, answer, at, drag, inked, pixels, settle, shown
 from tests.support.drizzle import write_drizzle, write_rain
 
 SKY = Sky(5, (Fade(at("10:00"), 2 * HOUR, 8),), ())
@@ -71,6 +71,7 @@ def test_edits_to_a_found_event_win_survive_and_undo(window, logs, qtbot):
     assert kinds(window) == [("rain", "operator")] * 2
     panel.table.selectAll()
     qtbot.mouseClick(panel.delete, Qt.MouseButton.LeftButton)
+    answer(qtbot, window, "clear sky")
     window.opener.reload()
     settle(qtbot, window)
     assert kinds(window) == [("clear", "operator")]

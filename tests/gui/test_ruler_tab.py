@@ -10,7 +10,7 @@ from gui.dialogs.reading_dialog import ReadingDialog
 from gui.theme import Ink
 from processing import Event
 from tests.support import WINDOWS
-from tests.support.console import at, drag, inked, settle, shown
+from tests.support.console import answer, at, drag, inked, settle, shown
 
 CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 PIXEL_S = 80
@@ -97,6 +97,7 @@ def test_events_are_typed_edited_and_deleted(review, log, qtbot):
     assert "before it starts" in panel.problem.text()
     panel.table.selectRow(0)
     qtbot.mouseClick(panel.delete, Qt.MouseButton.LeftButton)
+    answer(qtbot, review, "clear sky")
     assert len(saved_events(log)) == 0
 
 

@@ -30,7 +30,7 @@ def test_figures_and_gauge_go_when_other_logs_are_opened(
     other.write_text(
         "time,level\n" + "".join(f"{1e9 + 30 * n:.0f},{-60 + n % 3 / 50}\n" for n in range(999))
     )
-    counted.use_gauge(gauge)
+    review.air.open("gauge", [gauge])
     settle(qtbot, review)
     assert "From 2022-05-16" in counted.pages.page.text.text()
     monkeypatch.setattr("gui.analysis.tabs.statistics._COUNTED_UNASKED_DAYS", 0)
@@ -45,7 +45,7 @@ def test_figures_and_gauge_go_when_other_logs_are_opened(
 
 def test_a_bad_gauge_leaves_the_figures(review, counted, qtbot, tmp_path):
     (tmp_path / "gauge.csv").write_text("no rain today\n")
-    counted.use_gauge(tmp_path / "gauge.csv")
+    review.air.open("gauge", [tmp_path / "gauge.csv"])
     assert "gauge.csv" in shown(qtbot, review, QMessageBox).text()
     assert counted.pages.page.charts
 

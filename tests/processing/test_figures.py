@@ -8,15 +8,15 @@ import pandas as pd
 import pytest
 
 from processing.campaign import Analysis
-from processing.campaign.methods.ruler import RulerMethod
-from processing.campaign.recipe import Recipe
-from processing.campaign.run import Run
 from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page, Table
 from processing.formats import open_campaign
 from processing.reporting.files import write_figure
 from processing.reporting.paper.pdf import report_pdf
 from processing.reporting.report import Report
 from processing.reporting.series import series_figures
+from processing.study.methods.ruler import RulerMethod
+from processing.study.recipe import Recipe
+from processing.study.run import Run
 from processing.workers import Workers
 from tests.support import utc
 from tests.support.renderers import judged_by, rendered
@@ -62,7 +62,7 @@ def crowded(count=12):
 @pytest.mark.parametrize("width_mm", [40, 88])
 def test_type_stays_text_of_six_points_or_more_within_the_figure(tmp_path, width_mm):
     for kind in ("svg", "pdf"):
-        write_figure([crowded()], tmp_path / f"figure.{kind}", width_mm, simulated=True)
+        write_figure([crowded()], tmp_path / f"figure.{kind}", width_mm, {"simulated": "yes"})
     texts = ElementTree.parse(tmp_path / "figure.svg").findall(".//{*}text")
     assert {"$5 <b> _11$", "Time exceeded (%)", "0.001", "SIMULATED data"} <= {
         t.text for t in texts

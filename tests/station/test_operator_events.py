@@ -1,6 +1,6 @@
 from processing import Event
 from processing.formats import write_events
-from station.study.operator_events import OperatorEvents
+from processing.study.operator_events import OperatorEvents
 from tests.support import not_on_windows
 
 FIRST, SECOND = Event(1e9, 1e9 + 60), Event(1.1e9, 1.1e9 + 60, note="hail")

@@ -2,11 +2,11 @@ import dataclasses
 import tomllib
 
 import pytest
+from station.settings.folders import user_profile
 
 import resources
 from processing import InputError
 from station import Calibration, Receiver, load_profile, save_profile
-from station.settings.folders import user_profile
 from station.settings.profile_file import presets
 
 SPINO = resources.DEFAULT_STATION.read_text()

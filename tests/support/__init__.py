@@ -58,7 +58,7 @@ def start_fadewatch(*arguments, **options):
 
 
 def kill_recorder(pid):
-    """On Windows its keeper goes too, which would restart it."""
+    """On Windows its supervisor goes too, which would restart it."""
     recorder = psutil.Process(pid)
     for process in [*reversed(recorder.parents()), recorder]:
         with suppress(psutil.NoSuchProcess):

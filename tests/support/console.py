@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage, QMouseEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from tests.support import utc
 
@@ -30,6 +30,17 @@ def shown(qtbot, window, kind):
 
     qtbot.waitUntil(lambda: bool(found()), timeout=WAIT_MS)
     return found()[0]
+
+
+def answer(qtbot, window, words):
+    """Press the button with these words in the box that is open. Returns what the box said."""
+    box = shown(qtbot, window, QMessageBox)
+    said = box.text()
+    next(each for each in box.buttons() if words in each.text().replace("&", "")).click()
+    settle(qtbot, window)
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    return said
 
 
 def pixel_of(chart, time_s, value=None):

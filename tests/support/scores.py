@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from processing import Flag
-from processing.beacon import RainSeen
+from processing.beacon import RainEvidence
 from processing.campaign import Analysis, AutomaticMethod
 from processing.formats import open_campaign, read_gauge
 from tests.support.campaigns import whole, write_log
@@ -18,7 +18,7 @@ def processed(record, gauge=False):
     with tempfile.TemporaryDirectory() as name:
         campaign = open_campaign([write_log(Path(name) / "log.csv", record.level)])
         seen = read_gauge(write_gauge(Path(name) / "gauge.csv", record)) if gauge else None
-        analysis = Analysis(campaign, rain=RainSeen.of(seen))
+        analysis = Analysis(campaign, rain=RainEvidence.of(seen))
         return whole(AutomaticMethod(), analysis), analysis.events()
 
 

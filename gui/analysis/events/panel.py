@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from PySide6.QtCore import QAbstractItemModel, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
@@ -9,6 +11,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QMessageBox,
     QPushButton,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -22,11 +25,12 @@ from gui.analysis.events.model import EventModel, Index
 from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
-from gui.widgets.messages import ShortenedLabel, explain
+from gui.widgets.messages import ShortenedLabel, explain, message_box
 from processing.campaign import EventSettings
 from processing.errors import InputError
-from processing.events import Event, EventKind
+from processing.events import FADES, Event, EventKind
 from processing.formats.text.typed_time import parse_span
+from processing.study.doubts import DEEP_DB
 from processing.utc import day_of
 
 
@@ -86,9 +90,9 @@ class EventPanel(QWidget):
         self.add.clicked.connect(self._add)
         self.zoom.clicked.connect(self._zoom)
         self.split.clicked.connect(self._split)
-        self.form.changed.connect(lambda: workspace.use_event_settings(self.form.value()))
-        self.delete.clicked.connect(self._delete)
-        key = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._delete)
+        workspace.bind(self.form, "search")
+        self.delete.clicked.connect(lambda: self.delete_selected())
+        key = QShortcut(QKeySequence.StandardKey.Delete, self.table, self.delete_selected)
         key.setContext(Qt.ShortcutContext.WidgetShortcut)
         self.model.reloaded.connect(self._select_wanted)
         self.table.pressed.connect(lambda: setattr(self, "_wanted", None))
@@ -177,9 +181,36 @@ class EventPanel(QWidget):
         halves = [half for event in events for half in event.halves()]
         self._workspace.edit("split event", events, halves)
 
-    def _delete(self) -> None:
-        if events := self.selected():
-            self._workspace.edit("delete event", events, [])
+    def delete_selected(self, *, first: Callable[[], None] = lambda: None) -> None:
+        """A deep one would count as clear sky, so the user is asked whether it was a fault."""
+        events, workspace = self.selected(), self._workspace
+        deep = [e for e in events if e.kind in FADES and workspace.depth_db(e) >= DEEP_DB]
+
+        def delete(faults: Sequence[Event]) -> None:
+            first()
+            workspace.edit(
+                "delete event",
+                events,
+                [Event(e.start_s, e.end_s, EventKind.INVALID) for e in faults],
+            )
+
+        if not deep:
+            if events:
+                delete(())
+            return
+        text = (
+            f"The level falls by {max(map(workspace.depth_db, deep)):.1f} dB here. Was that a "
+            "fault of the equipment?\n\nA fault is left out of the statistics. Clear sky stays in "
+            "them, and its day is listed as one to look at."
+        )
+        box = message_box(self, QMessageBox.Icon.Question, "Delete a deep event", text)
+        fault = box.addButton("It was a &fault", QMessageBox.ButtonRole.YesRole)
+        fault.clicked.connect(lambda: delete(deep))
+        clear = box.addButton("It was &clear sky", QMessageBox.ButtonRole.NoRole)
+        clear.clicked.connect(lambda: delete(()))
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(fault)
+        box.open()
 
     def _complain(self, text: str) -> None:
         self.problem.show_state(text, Tone.WARNING)
@@ -187,10 +218,10 @@ class EventPanel(QWidget):
 
     def _show_saving(self) -> None:
         workspace = self._workspace
-        if not workspace.store:
+        if not workspace.campaign:
             return
         problem = workspace.save_problem
         self._saved.setText("" if problem else "Edits are saved")
-        self._saved.tip = str(workspace.store.path)
+        self._saved.tip = workspace.events_file
         advice = " Edits are not being saved: put that right, or use File > Save events as."
         self._complain(problem and problem + advice)

@@ -12,10 +12,10 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from gui.analysis.events.panel import EventPanel
-from gui.analysis.workspace import Workspace
+from gui.analysis.workspace import Snapshot, Workspace
 from processing.campaign import Analysis, DayToCheck
-from processing.campaign.doubts import days_to_check
 from processing.events import FADES, UNUSABLE, Event, Origin
+from processing.study.doubts import days_to_check
 from processing.utc import day_of, day_span
 from processing.workers import Workers
 from station.live.chart_notes import note_at
@@ -48,20 +48,20 @@ class ReviewMenu(QMenu):
         self.addAction(text, QKeySequence(key), act)
 
     def _step_event(self, direction: int) -> None:
-        analysis, selected = self._workspace.analysis, self._panel.selected()
+        snapshot, selected = self._workspace.snapshot, self._panel.selected()
         from_s = selected[0].start_s if selected else self._workspace.view_s[direction < 0]
         from_s += 0.001 * direction if selected else 0
-        assert analysis
+        campaign = self._workspace.campaign
 
         def search(crew: Workers) -> Event | None:
-            for span_s in _weeks(analysis, from_s, direction, crew):
+            for analysis, span_s in _weeks(snapshot, from_s, direction, crew):
                 events = [e for e in analysis.events(*span_s) if e.kind in FADES | UNUSABLE]
                 if ahead := [e for e in events if direction * (e.start_s - from_s) >= 0]:
                     return ahead[0 if direction > 0 else -1]
             return None
 
         def go(event: Event | None) -> None:
-            if analysis.campaign is not self._workspace.campaign:
+            if campaign is not self._workspace.campaign:
                 return
             if event is None:
                 self._panel.say(f"There is no {'later' if direction > 0 else 'earlier'} event.")
@@ -81,9 +81,7 @@ class ReviewMenu(QMenu):
             self._accept("accept event", events)
 
     def _reject_event(self) -> None:
-        if events := self._panel.selected():
-            self._step_event(1)
-            self._workspace.edit("delete event", events, [])
+        self._panel.delete_selected(first=partial(self._step_event, 1))
 
     def _accept(self, text: str, events: Sequence[Event], *notes: Event) -> None:
         """They become the operator's, so that no later search moves them."""
@@ -92,20 +90,22 @@ class ReviewMenu(QMenu):
         self._workspace.edit(text, found, [*own, *notes])
 
     def _step_day(self, direction: int) -> None:
-        analysis, shown_s = self._workspace.analysis, self._workspace.span_s
+        snapshot, shown_s = self._workspace.snapshot, self._workspace.span_s
         has_seen = self._doubted and day_span(self._doubted) == shown_s
         from_s = shown_s[(direction > 0) == bool(has_seen)] - (0.001 if direction < 0 else 0)
-        assert analysis
-        checked = {day_of(event.start_s) for event in analysis.marked if event.note == _CHECKED}
+        campaign = self._workspace.campaign
+        checked = {
+            day_of(event.start_s) for event in self._workspace.marked if event.note == _CHECKED
+        }
 
         def search(crew: Workers) -> DayToCheck | None:
-            for span_s in _weeks(analysis, from_s, direction, crew):
+            for analysis, span_s in _weeks(snapshot, from_s, direction, crew):
                 if days := [d for d in days_to_check(analysis, *span_s) if d.day not in checked]:
                     return min(days, key=lambda doubted: direction * doubted.day.toordinal())
             return None
 
         def go(doubted: DayToCheck | None) -> None:
-            if analysis.campaign is not self._workspace.campaign:
+            if campaign is not self._workspace.campaign:
                 return
             if doubted is None:
                 self._panel.say(f"No {'later' if direction > 0 else 'earlier'} day is in doubt.")
@@ -129,12 +129,15 @@ class ReviewMenu(QMenu):
 
 
 def _weeks(
-    analysis: Analysis, from_s: float, direction: int, crew: Workers
-) -> Iterator[tuple[float, float]]:
+    snapshot: Snapshot, from_s: float, direction: int, crew: Workers
+) -> Iterator[tuple[Analysis, tuple[float, float]]]:
     """The record from there on, or back, a few days at a time."""
     limits_s = (from_s, math.inf) if direction > 0 else (-math.inf, from_s)
-    spans = list(analysis.campaign.spans(*limits_s).values())[::direction]
+    spans = list(snapshot.engine.samples(snapshot.channel, crew).spans(*limits_s).values())[
+        ::direction
+    ]
     for done in range(0, len(spans), _DAYS_AT_A_TIME):
         crew.progress("Searching", done, len(spans))
         week = spans[done : done + _DAYS_AT_A_TIME]
-        yield min(week)[0], max(week)[1]
+        span_s = min(week)[0], max(week)[1]
+        yield snapshot.analysis(span_s, crew), span_s

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from gui.analysis.rain_sources import GaugeButton, RainSources
+from gui.analysis.instruments import GaugeButton, Instruments
 from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.band import Band
@@ -16,12 +16,12 @@ from processing.sampling.envelope import Trace
 
 class AutomaticTab(MethodTab):
     def __init__(
-        self, workspace: Workspace, new_kind: Callable[[], EventKind], rain: RainSources
+        self, workspace: Workspace, new_kind: Callable[[], EventKind], instruments: Instruments
     ) -> None:
         super().__init__(workspace, AutomaticMethod.name, new_kind)
         self.band = Band(self.level_chart, "95 % band of the reference")
         workspace.opened.connect(self.band.clear)
-        self.gauge = GaugeButton(rain)
+        self.gauge = GaugeButton(workspace, instruments)
         self._add_controls(self.gauge)
         self._rows.addWidget(self._charts, 1)
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.analysis.air_sources import AirSources
+from gui.analysis.instruments import Instruments
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import explain, plain_label
@@ -26,7 +26,7 @@ from processing.parameters import SettingError
 from processing.prediction import StationPath
 from processing.prediction.calculators import SUBJECTS
 from processing.prediction.calculators.calculator import Calculator
-from station.study.prediction import station_path
+from processing.prediction.site import station_path
 
 
 class CalculatorForm(QWidget):
@@ -85,7 +85,7 @@ class CalculatorForm(QWidget):
 class CalculatorsTab(Tab):
     shows_days = shows_events = False
 
-    def __init__(self, workspace: Workspace, air: AirSources) -> None:
+    def __init__(self, workspace: Workspace, air: Instruments) -> None:
         super().__init__(workspace)
         self._air, self._filled_from = air, object()
         self._station: StationPath | None = None
@@ -112,19 +112,19 @@ class CalculatorsTab(Tab):
             row.addWidget(widget, int(widget is self.view))
         self._rows.addLayout(row, 1)
         self.names.currentRowChanged.connect(self._show)
-        air.profile_changed.connect(self.refresh)
+        air.site.profile_changed.connect(self.refresh)
 
     def _compute(self) -> None:
         def adopt(station: StationPath) -> None:
             self._station, self._forms = station, {}
             self._show()
 
-        if self._filled_from is not (profile := self._air.profile):
+        if self._filled_from is not (profile := self._air.site.profile):
             self._filled_from = profile
             self._starts.setText(f"The forms start from the values of {profile.site.name}.")
             self._jobs.start(
                 "Reading the station's climate",
-                lambda _: station_path(profile),
+                lambda _: station_path(profile.facts()),
                 adopt,
                 cancellable=False,
             )

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
-from gui.analysis.air_sources import AirSources
-from gui.analysis.asker import TITLES
+from gui.analysis.instruments import Instruments
+from gui.analysis.questions import TITLES
 from gui.analysis.site import SiteButton
 from gui.analysis.tabs.download_dialog import DownloadDialog
 from gui.analysis.tabs.tab import Tab
@@ -37,7 +37,7 @@ from processing.reporting.climatology import climatology_pages
 from processing.utc import day_of, day_span
 from processing.workers import Progress
 
-_KINDS = {kind: TITLES[kind] for kind in ("soundings", "brightness", "weather")}
+_KINDS = {kind: TITLES[kind] for kind in ("soundings", "radiometer", "weather")}
 _EMPTY = (
     "A beacon gives only the excess attenuation. For the total, choose Sources: soundings, "
     "from files or a download, or radiometer or surface-weather files."
@@ -47,7 +47,7 @@ _EMPTY = (
 class ClearAirTab(Tab):
     shows_days = shows_events = False
 
-    def __init__(self, workspace: Workspace, air: AirSources) -> None:
+    def __init__(self, workspace: Workspace, air: Instruments) -> None:
         super().__init__(workspace)
         self._air, self._traced_for = air, object()
         self.ascents: list[Ascent] = []
@@ -70,7 +70,7 @@ class ClearAirTab(Tab):
         self._add_row(*self._choosers)
         self._rows.addWidget(self.pages, 1)
         self.form.changed.connect(lambda: air.use_link(self.form.value()))
-        self.climate.clicked.connect(air.use_climate)
+        self.climate.clicked.connect(lambda wanted: workspace.change(climate=wanted))
         self.ascent.activated.connect(self._draw)
         self.quantity.activated.connect(self._draw)
         for change in (self.dry.toggled, self.first.dateChanged, self.last.dateChanged):
@@ -87,8 +87,8 @@ class ClearAirTab(Tab):
             "Download soundings…", lambda: DownloadDialog(self._air, self._workspace, self).open()
         )
         options = menu.addMenu("Reading options")
-        menu.aboutToShow.connect(partial(self._air.asker.fill, options))
-        menu.addAction("Close all", self._air.close_all)
+        menu.aboutToShow.connect(partial(self._air.questions.fill, options))
+        menu.addAction("Close all", lambda: self._air.close(*_KINDS))
         button.setMenu(menu)
         return button
 
@@ -102,17 +102,20 @@ class ClearAirTab(Tab):
             self._air.open(kind, paths)
 
     def _compute(self) -> None:
-        sources = self._air.of_the_logs()
+        sources = self._air.sources
         self.form.set_value(sources.link)
-        self.climate.setEnabled(self._air.profile.atmosphere.has_climate)
+        self.form.editors["frequency_ghz"].setEnabled(not self._workspace.study.channels)
+        self.climate.setEnabled(
+            self._air.site.is_known and self._air.site.profile.atmosphere.has_climate
+        )
         self.climate.setChecked(sources.climate is not None)
         self.status.setText(self._air.status)
-        if self._traced_for == (id(sources.soundings), sources.link):
+        if self._traced_for == (traced := (list(map(id, sources.soundings)), sources.link)):
             self._draw()
             return
 
         def adopt(result: tuple[list[Ascent], list[InputError]]) -> None:
-            self._traced_for = id(sources.soundings), sources.link
+            self._traced_for = traced
             self.ascents, self._refusals = result
             self._list_ascents()
             self._draw()
@@ -142,8 +145,8 @@ class ClearAirTab(Tab):
         start_s, end_s = day_span(day_in(self.first))[0], day_span(day_in(self.last))[1]
         left_out = {RAIN} if self.dry.isChecked() else set()
         simulated = any(a.sounding.simulated for a in ascents)
-        simulated |= bool((brightness := air.of_the_logs().brightness) and brightness.simulated)
-        atmosphere = air.profile.atmosphere
+        simulated |= bool((brightness := air.sources.brightness) and brightness.simulated)
+        atmosphere = air.site.profile.atmosphere
         is_ours = atmosphere.has_climate and all(
             a.sounding.station[-5:] in ("", *succession(atmosphere.wmo_station)) for a in ascents
         )

@@ -6,24 +6,24 @@ import time
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
-from gui.analysis.air_sources import AirSources
+from gui.analysis.instruments import Instruments
 from gui.analysis.workspace import Workspace
 from gui.widgets.dates import date_edit, day_in
 from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import inform, plain_label
 from processing.errors import InputError
 from processing.utc import DAY_S, day_of, day_span
-from station.study.wyoming_download import Download, check_station, download_soundings
+from station.wyoming_download import Download, check_station, download_soundings
 
 
 class DownloadDialog(FormDialog):
-    def __init__(self, air: AirSources, workspace: Workspace, parent: QWidget) -> None:
+    def __init__(self, air: Instruments, workspace: Workspace, parent: QWidget) -> None:
         super().__init__("Download soundings", parent, Button.Ok)
         self._air, self._jobs, self._window = air, workspace.jobs, parent.window()
         start_s, end_s = (
             workspace.span_s if workspace.campaign else (time.time() - 7 * DAY_S, time.time())
         )
-        self.station = QLineEdit(air.profile.atmosphere.wmo_station, placeholderText="16080")
+        self.station = QLineEdit(air.site.profile.atmosphere.wmo_station, placeholderText="16080")
         self.first, self.last = date_edit(day_of(start_s)), date_edit(day_of(end_s))
         self.extra = QCheckBox("Also 06 and 18 UTC")
         self.confirm.setText("Download")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,18 +11,21 @@ import numpy as np
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QVBoxLayout, QWidget
 
+from gui.analysis import saving
 from gui.analysis.tabs.tab import Tab
-from gui.analysis.workspace import Workspace
+from gui.analysis.workspace import Workspace, edited
 from gui.theme import Ink
 from gui.widgets.buttons import make_toggle
-from gui.widgets.messages import ShortenedLabel, enlarge, explain, inform
+from gui.widgets.messages import ShortenedLabel, enlarge, explain
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
-from processing.beacon import Attenuation
-from processing.campaign import RunTotals, process_campaign
+from processing.beacon import Analysis, Attenuation
+from processing.errors import InputError
 from processing.events import Event, EventKind
 from processing.sampling.envelope import Trace
 from processing.series import Flag, Series
+from processing.study.run import Run
+from processing.utc import iso
 from processing.workers import Workers
 from station.live.chart_notes import operator_notes
 
@@ -31,6 +35,7 @@ TITLES = {
     "ruler": "Ruler rule",
     "template": "Template",
     "radiometer": "Radiometer",
+    "none": "As given",
 }
 _INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED, "radiometer": Ink.GREY}
 _HINT = "Wheel zooms, right-click has more. Shift-drag marks an event; N goes to the next."
@@ -42,6 +47,7 @@ class _Outcome:
     others: dict[str, Attenuation]
     level: Trace
     peaks_db: dict[Event, float]
+    clear_air_source: str
 
 
 class MethodTab(Tab):
@@ -54,6 +60,7 @@ class MethodTab(Tab):
     ) -> None:
         super().__init__(workspace)
         self._method, self._problem = method, ""
+        self._is_withdrawn = False
         self._drawn_for: object = None
         self.result: Attenuation | None = None
         self._peaks_db: dict[Event, float] = {}
@@ -73,7 +80,7 @@ class MethodTab(Tab):
         self.mark, self.save = QPushButton("Mark event"), QPushButton("Save results…")
         make_toggle(self.mark)
         self.mark.setToolTip("Then drag over the fade, from clear sky to clear sky")
-        self.save.setToolTip("Write the result files, for the days shown or for all")
+        self.save.setToolTip("Write the study and its attenuation, for the days shown or for all")
         self.compare = QCheckBox("Compare methods")
         self.message = ShortenedLabel(_HINT)
         self.mark.toggled.connect(self._set_marking)
@@ -84,29 +91,19 @@ class MethodTab(Tab):
         workspace.opened.connect(self._forget)
 
     def save_results(self, folder: Path, *, all_days: bool = False) -> None:
-        workspace = self._workspace
-        analysis, recipe = workspace.analysis, workspace.recipe(self._method)
-        start_s, end_s = (-np.inf, np.inf) if all_days else workspace.span_s
-        assert analysis
-
-        def work(crew: Workers) -> RunTotals:
-            return process_campaign(
-                analysis, folder, recipe, start_s=start_s, end_s=end_s, workers=crew
-            )
-
-        def saved(totals: RunTotals) -> None:
-            lines = [f"{totals.samples:,} samples were written to {folder}."]
-            lines += [f"Warning: {warning}." for warning in totals.warnings]
-            inform(self, "Results saved", "\n\n".join(lines))
-
-        self._jobs.spread("Saving results", work, saved)
+        study = self._workspace.study.change(method=self._method)
+        start, end = map(iso, self._workspace.span_s)
+        study = study if all_days else study.change(start=start, end=end)
+        saving.save_results(self._workspace, self, study, folder)
 
     def showEvent(self, event: QShowEvent) -> None:
-        """The list of events shows the peaks of the method in view, and no other's."""
+        """The list of events has those of the method in view, with their peaks."""
+        self._workspace.list_events_of(self._method)
         self._workspace.set_peaks({} if self._stale or not self.result else self._peaks_db)
         super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
+        self._workspace.list_events_of(None, self._method)
         self._workspace.set_peaks({})
 
     def _forget(self) -> None:
@@ -125,14 +122,14 @@ class MethodTab(Tab):
 
     def _complain(self, problem: str) -> None:
         """Of the settings. Results cannot be saved until it is withdrawn with an empty text."""
-        self._problem = problem
+        self._problem, self._is_withdrawn = problem, False
         self.save.setEnabled(not problem)
         self._say("")
 
     def _withdraw(self, problem: str) -> None:
         """The method lacks something, so it has no result."""
         self._complain(problem)
-        self._workspace.methods.pop(self._method, None)
+        self._is_withdrawn = True
         self._forget()
 
     def _say(self, warning: str) -> None:
@@ -159,31 +156,42 @@ class MethodTab(Tab):
 
     def _compute(self) -> None:
         workspace, name = self._workspace, self._method
-        analysis, span_s = workspace.analysis_as_dragged(), workspace.span_s
-        if analysis is None or name not in workspace.methods:
+        snapshot, span_s, drag = workspace.snapshot, workspace.span_s, workspace.dragged_edit()
+        if (campaign := workspace.campaign) is None or self._is_withdrawn:
             return
-        clear_air, compared = workspace.clear_air, self.compare.isChecked()
-        methods = {n: m for n, m in workspace.methods.items() if compared or n == name}
+        compared = [other for other in _INKS if other != name and self.compare.isChecked()]
+
+        def apply(method: str, crew: Workers) -> tuple[Run, Analysis, Attenuation]:
+            run = snapshot.run(span_s, crew, method)
+            analysis = (
+                run.analysis.previewing(edited(run.analysis.marked, drag)) if drag else run.analysis
+            )
+            run.recipe.method.prepare(analysis, *span_s, crew)
+            return (
+                run,
+                analysis,
+                run.recipe.method.attenuation(analysis, *span_s, run.recipe.clear_air),
+            )
 
         def work(crew: Workers) -> _Outcome:
-            results = {}
-            for each, method in methods.items():
-                method.prepare(analysis, *span_s, crew)
-                results[each] = method.attenuation(analysis, *span_s, clear_air)
-            result = results.pop(name)
-            events = methods[name].with_own_events(analysis).events(*span_s)
-            peaks_db = {e: peak[1] for e in events if (peak := result.peak(e))}
+            (run, analysis, result), others = apply(name, crew), {}
+            for other in compared:
+                with suppress(InputError):  # it lacks its template or its radiometer
+                    others[other] = apply(other, crew)[2]
+            peaks_db = {e: peak[1] for e in analysis.events(*span_s) if (peak := result.peak(e))}
             level = Trace.of(result.level.time_s, result.level.locked_values())
-            return _Outcome(result, results, level, peaks_db)
+            return _Outcome(result, others, level, peaks_db, run.clear_air_source)
 
         def failed(error: Exception) -> None:
+            self.result = None
+            self.excess_chart.set_traces({})
             self._say(explain(error).rstrip("."))
 
-        if self._drawn_for != (analysis.campaign, span_s):
-            self._drawn_for, self.result = (analysis.campaign, span_s), None
+        if self._drawn_for != (campaign, span_s):
+            self._drawn_for, self.result = (campaign, span_s), None
             self._jobs.start(
                 f"Reading for the {TITLES[name]} tab",
-                lambda _: analysis.campaign.level(*span_s),
+                lambda _: campaign.level(*span_s),
                 self._show_level_meanwhile,
                 failed,
                 quiet=True,
@@ -196,7 +204,7 @@ class MethodTab(Tab):
             self.excess_chart.set_traces({})
 
     def _show(self, outcome: _Outcome) -> None:
-        if self._method not in self._workspace.methods:
+        if self._is_withdrawn or not self._workspace.campaign:
             return
         result = self.result = outcome.result
         level = outcome.level
@@ -219,7 +227,6 @@ class MethodTab(Tab):
             self._say("no sample has an excess: all are alarms or invalid, or none is clear sky")
         elif not self.mark.isChecked():
             self._say("; ".join(result.doubts))
-        method = self._workspace.methods[self._method]
-        if (source := method.clear_air_source(self._workspace.clear_air)) and not result.doubts:
+        if (source := outcome.clear_air_source) and not result.doubts:
             missing = "" if TOTAL in below else " has nothing for these days"
             self.message.setText(f"Clear air: {source}{missing}")

@@ -18,9 +18,9 @@ from processing.events import Event, EventKind
 from processing.figures import TIME_AXIS, Figure, Line, Page
 from processing.parameters import Parameter, Settings
 from processing.pointing import Advice
+from processing.study.operator_events import OperatorEvents
 from processing.utc import DAY_S
 from station.simulator.moves import nudge, sky_of
-from station.study.operator_events import OperatorEvents
 
 
 @dataclass(frozen=True)

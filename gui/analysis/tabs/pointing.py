@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QPushButton
 
-from gui.analysis.air_sources import AirSources
+from gui.analysis.instruments import Instruments
 from gui.analysis.site import UNNAMED, SiteButton
 from gui.analysis.tabs.nudge_dialog import NudgeDialog
 from gui.analysis.tabs.tab import Tab
@@ -23,10 +23,10 @@ from processing.pointing import Advice
 from processing.reporting.pointing import aim_page, sky_view, sun_page, track_page
 from processing.utc import DAY_S, readable
 from processing.workers import Workers
+from station.sight import sight_of
 from station.simulator.demonstration import is_demonstration
-from station.study.sight import sight_of
 
-_RECENT_S = 2 * DAY_S
+_RECENT_S, _FITTED_S = 2 * DAY_S, 30 * DAY_S
 _NO_LOGS, _FITTING = "to fit the antenna's aim, open its logs", "Fitting the aim"
 
 
@@ -44,7 +44,7 @@ def _refuse_if_moved_since(analysis: Analysis) -> None:
 class PointingTab(Tab):
     shows_days = shows_events = False
 
-    def __init__(self, workspace: Workspace, air: AirSources) -> None:
+    def __init__(self, workspace: Workspace, air: Instruments) -> None:
         super().__init__(workspace)
         self._air = air
         self._ephemeris: Path | None = None
@@ -61,9 +61,9 @@ class PointingTab(Tab):
         self._rows.addWidget(self.pages, 1)
         choose.clicked.connect(self._ask_for_ephemeris)
         self.nudge.clicked.connect(self._nudge)
-        air.profile_changed.connect(lambda: self.use_ephemeris(None))
+        air.site.profile_changed.connect(lambda: self.use_ephemeris(None))
         workspace.opened.connect(self._forget)
-        air.site.changed.connect(self.refresh)
+        workspace.opened.connect(self.refresh)
 
     def use_ephemeris(self, path: Path | None) -> None:
         self._ephemeris = path
@@ -79,10 +79,14 @@ class PointingTab(Tab):
             self.use_ephemeris(Path(name))
 
     def _nudge(self) -> None:
-        NudgeDialog(self._air.profile.data_folder, self.advice, self._workspace, self).open()
+        NudgeDialog(self._air.site.profile.data_folder, self.advice, self._workspace, self).open()
 
     def _compute(self) -> None:
-        profile, ephemeris, analysis = self._air.profile, self._ephemeris, self._workspace.analysis
+        profile, ephemeris, campaign = (
+            self._air.site.profile,
+            self._ephemeris,
+            self._workspace.campaign,
+        )
         self.nudge.setVisible(is_demonstration(profile) and self._air.site.is_ours)
         if not self._air.site.is_known:
             self._jobs.drop(_FITTING)
@@ -90,7 +94,8 @@ class PointingTab(Tab):
             self.pages.show_text(f"{UNNAMED}, to see where their antenna looks.")
             return
         self.message.setText(f"{profile.site.name}, {ephemeris or profile.satellite.name}")
-        ended_s = analysis.campaign.span_s[1] if analysis else time.time()
+        ended_s = campaign.span_s[1] if campaign else time.time()
+        snapshot, fitted_s = self._workspace.snapshot, (ended_s - _FITTED_S, ended_s)
         now_s = time.time() if time.time() - ended_s < _RECENT_S else ended_s
 
         def work(crew: Workers) -> tuple[list[Page], Advice | None]:
@@ -100,8 +105,9 @@ class PointingTab(Tab):
             if not sight.complaint(now_s):
                 sight.look_angles(now_s)  # which refuses a satellite under the horizon
             try:
-                if analysis is None:
+                if campaign is None:
                     raise InputError(_NO_LOGS)
+                analysis = snapshot.analysis(fitted_s, crew, "auto")
                 _refuse_if_moved_since(analysis)
                 study = sight.study_aim(analysis, workers=crew)
                 advice = sight.advise(study.fit, now_s)

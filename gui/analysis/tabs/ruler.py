@@ -13,7 +13,7 @@ from gui.dialogs.filter_dialog import FilterDialog
 from gui.theme import Ink
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain
-from processing.beacon import Attenuation, RulerSettings
+from processing.beacon import Attenuation
 from processing.campaign import RulerMethod
 from processing.errors import InputError
 from processing.events import EventKind
@@ -26,24 +26,22 @@ BRIDGED = "Bridged"
 class RulerTab(MethodTab):
     def __init__(self, workspace: Workspace, new_kind: Callable[[], EventKind]) -> None:
         super().__init__(workspace, RulerMethod.name, new_kind, {BRIDGED: Ink.ORANGE})
-        self._settings = RulerSettings()
         self.level_chart.set_pen(BRIDGED, Ink.ORANGE, width=4)  # the reference lies on top of it
-        self.form = SettingsForm(self._settings, in_a_row=True)
+        self.form = SettingsForm(workspace.study.ruler, in_a_row=True)
         response = QPushButton("Filter response…")
         self._add_controls(self.form, response)
         self._rows.addWidget(self._charts, 1)
-        response.clicked.connect(lambda: FilterDialog(self._settings, self).open())
-        self.form.changed.connect(self._read_form)
-        self._read_form()
+        response.clicked.connect(lambda: FilterDialog(workspace.study.ruler, self).open())
+        self.form.changed.connect(self._check_form)
+        workspace.bind(self.form, "ruler")
 
-    def _read_form(self) -> None:
+    def _check_form(self) -> None:
         try:
-            self._settings = self.form.value()
+            self.form.value()
         except InputError as error:
             self._complain(explain(error))
         else:
             self._complain("")
-            self._workspace.use_method(RulerMethod(self._settings))
 
     def _own_traces(self, result: Attenuation, level: Trace) -> dict[str, Trace]:
         in_event = result.level.has(Flag.EVENT | Flag.INVALID)  # elsewhere it is just the level

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from PySide6.QtWidgets import (
@@ -21,10 +20,10 @@ from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import tool_button
 from gui.widgets.form import SettingsForm
-from gui.widgets.messages import ShortenedLabel
+from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.time_chart import TimeChart
 from processing.beacon.scintillation import State
-from processing.campaign import AutomaticMethod, ScintillationStudy, study_scintillation
+from processing.campaign import ScintillationStudy, study_scintillation
 from processing.events import EventKind
 from processing.sampling.envelope import Trace
 from processing.utc import day_of, day_span
@@ -35,7 +34,7 @@ class ScintillationTab(Tab):
     def __init__(self, workspace: Workspace, new_kind: Callable[[], EventKind]) -> None:
         super().__init__(workspace)
         self.study: ScintillationStudy | None = None
-        self.form = SettingsForm(workspace.scintillation, in_a_row=True)
+        self.form = SettingsForm(workspace.study.scintillation, in_a_row=True)
         self.message = ShortenedLabel()
         self.sigma_chart = TimeChart("Sigma (dB)", views.STATE_INKS, marks=False)
         self.sigma_chart.decimals = 3
@@ -74,16 +73,11 @@ class ScintillationTab(Tab):
         self._rows.addWidget(self.message)
         self._rows.addWidget(self._pages, 1)
         self.choice.idClicked.connect(self._turn_to)
-        self.form.changed.connect(self._read_form)
+        workspace.bind(self.form, "scintillation")
         self.other_day.activated.connect(self._compare_days)
         workspace.opened.connect(self._list_days)
 
-    def _read_form(self) -> None:
-        self._workspace.scintillation = self.form.value()
-        self.refresh()
-
     def _list_days(self) -> None:
-        assert self._workspace.campaign
         self.study = None
         self.message.clear()
         self.sigma_chart.set_traces({})
@@ -97,7 +91,7 @@ class ScintillationTab(Tab):
         ):
             chart.set_data({})
         self.other_day.clear()
-        for day in self._workspace.campaign.days:
+        for day in self._workspace.campaign.days if self._workspace.campaign else ():
             self.other_day.addItem(str(day), day)
         before = self.other_day.findText(str(day_of(self._workspace.span_s[0]))) - 1
         self.other_day.setCurrentIndex(before if before >= 0 else self.other_day.count() - 1)
@@ -109,14 +103,20 @@ class ScintillationTab(Tab):
         self._explain()
 
     def _study(self, span_s: tuple[float, float]) -> Callable[[Workers], ScintillationStudy]:
-        analysis, recipe = self._workspace.analysis, self._workspace.recipe(AutomaticMethod.name)
-        assert analysis
-        recipe = replace(recipe, clear_air=None)
-        return lambda crew: study_scintillation(analysis, recipe, *span_s, crew)
+        snapshot = self._workspace.snapshot
+
+        def work(crew: Workers) -> ScintillationStudy:
+            run = snapshot.run(span_s, crew)
+            return study_scintillation(run.analysis, run.recipe, *span_s, crew)
+
+        return work
 
     def _compute(self) -> None:
-        if self._workspace.analysis:
-            self._jobs.spread("Scintillation", self._study(self._workspace.span_s), self._show)
+        if self._workspace.campaign:
+            work = self._study(self._workspace.span_s)
+            self._jobs.spread(
+                "Scintillation", work, self._show, lambda e: self.message.setText(f"! {explain(e)}")
+            )
 
     def _compare_days(self) -> None:
         if self.study and self._pages.currentWidget() is self._pair:

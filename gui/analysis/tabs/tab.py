@@ -28,8 +28,8 @@ class Tab(QWidget):
         self._rows.setSpacing(3)
         workspace.opened.connect(self._mark_simulated)
         workspace.days_changed.connect(self._show_whole)
-        for change in (workspace.days_changed, workspace.events_changed, workspace.recipe_changed):
-            change.connect(self.refresh)
+        workspace.days_changed.connect(self.refresh)
+        workspace.events_changed.connect(self.refresh)  # as it is by any change of the study
 
     def refresh(self) -> None:
         self._stale = not self.isVisible()
@@ -65,9 +65,9 @@ class Tab(QWidget):
         self._workspace.focus_asked.connect(self._show_span)
 
     def _mark_simulated(self) -> None:
-        assert self._workspace.campaign
+        campaign = self._workspace.campaign
         for chart in self.findChildren(Chart) if self.shows_days else ():
-            chart.simulated = self._workspace.campaign.simulated
+            chart.simulated = bool(campaign and campaign.simulated)
 
     def _remember_view(self) -> None:
         if self._time_charts[0].isVisible() and self._workspace.campaign:

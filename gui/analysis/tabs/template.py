@@ -28,18 +28,19 @@ from processing.beacon.template import FitSettings, covers
 from processing.campaign import (
     DaySummary,
     TemplateMethod,
-    TemplateSettings,
     build_template,
     clearest_first,
     load_template,
     save_template,
     summarise_days,
 )
-from processing.campaign.days import BuiltTemplate
 from processing.errors import InputError
 from processing.events import EventKind
-from processing.utc import DAY_S, duration
+from processing.series import Series
+from processing.utc import DAY_S, day_span, duration
+from processing.workers import Workers
 
+_FINDING = "auto"  # the method by whose events a clear day is chosen and fitted
 _NEARBY_S = 7 * DAY_S
 _FILES = "Templates (*.json);;All files (*)"
 
@@ -59,7 +60,7 @@ class TemplateTab(MethodTab):
         super().__init__(workspace, TemplateMethod.name, new_kind)
         self.template: Template | None = None
         self._suggested_for: object = None
-        self._air_used = workspace.clear_air
+        self._followed: Path | None = None  # the study's template file, once it is in the list
         self.day = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.day.setToolTip("The days within a week of those shown, clearest first")
         self.fit_form = SettingsForm(FitSettings(), in_a_row=True)
@@ -68,7 +69,7 @@ class TemplateTab(MethodTab):
             "Type in the clear air of the template's day, in place of any source"
         )
         self.air_form.setEnabled(False)
-        self.form = SettingsForm(TemplateSettings(), in_a_row=True)
+        self.form = SettingsForm(workspace.study.template_fit, in_a_row=True)
         self.show_fit = QPushButton("Show its fit")
         make_toggle(self.show_fit)
         self._store, load = QPushButton("Save…"), QPushButton("Load…")
@@ -83,34 +84,33 @@ class TemplateTab(MethodTab):
             change.connect(self._build)
         self.has_air.toggled.connect(self.air_form.setEnabled)
         self.has_air.toggled.connect(self._build)
-        self.form.changed.connect(lambda: self._use(self.template))
+        workspace.bind(self.form, "template_fit")
         self.show_fit.toggled.connect(self._pages.setCurrentIndex)
         self._store.clicked.connect(self._ask_and_store)
         load.clicked.connect(self._ask_and_load)
-        workspace.recipe_changed.connect(self._follow_clear_air)
+        workspace.events_changed.connect(self._follow_study)
         workspace.opened.connect(self._forget_fitted)
         self._use(None, "Looking for a clear day…")
 
     def load(self, path: Path) -> None:
         try:
-            template = load_template(path)
+            load_template(path)
         except InputError as error:
             show_message(self, "Cannot load the template", explain(error))
-            return
-        self.day.insertItem(0, f"{template.day}: from {path.name}", template)
-        self.day.setCurrentIndex(0)
-        self._build()
+        else:
+            self._workspace.change(template=path)
 
     def _compute(self) -> None:
-        analysis, (start_s, end_s) = self._workspace.analysis, self._workspace.span_s
-        if analysis and self._suggested_for != (analysis.campaign, start_s, end_s):
-            self._suggested_for = analysis.campaign, start_s, end_s
+        workspace, (start_s, end_s) = self._workspace, self._workspace.span_s
+        if workspace.campaign and self._suggested_for != (workspace.campaign, start_s, end_s):
+            self._suggested_for, snapshot = (workspace.campaign, start_s, end_s), workspace.snapshot
             span_s = start_s - _NEARBY_S, end_s + _NEARBY_S
-            self._jobs.spread(
-                "Looking for clear days",
-                lambda crew: clearest_first(summarise_days(analysis, *span_s, crew)),
-                self._suggest,
-            )
+
+            def work(crew: Workers) -> list[DaySummary]:
+                analysis = snapshot.analysis(span_s, crew, _FINDING)
+                return clearest_first(summarise_days(analysis, *span_s, crew))
+
+            self._jobs.spread("Looking for clear days", work, self._suggest)
         super()._compute()
 
     def _suggest(self, days: list[DaySummary]) -> None:
@@ -126,50 +126,63 @@ class TemplateTab(MethodTab):
         if not chosen:
             self._build()
 
-    def _follow_clear_air(self) -> None:
-        if self._air_used is not self._workspace.clear_air:
-            self._air_used = self._workspace.clear_air
-            if self.day.count():
-                self._build()
+    def _follow_study(self) -> None:
+        """A template in a file becomes the choice. One that is fitted here is fitted again."""
+        path = self._workspace.study["template"]
+        if isinstance(path, Path) and path != self._followed:
+            self.day.insertItem(0, f"from {path.name}", path)
+            self.day.setCurrentIndex(0)
+            self._followed = path
+            self._build()
+        elif isinstance(self.day.currentData(), date):
+            self._build()
 
     def _forget_fitted(self) -> None:
-        if not isinstance(self.day.currentData(), Template):
-            self.day.clear()
+        self.day.clear()
+        self._suggested_for = self._followed = None
+        if not isinstance(self._workspace.study["template"], Path):
             self._use(None, "Looking for a clear day…")
+        self._follow_study()
 
     def _build(self) -> None:
-        analysis, chosen = self._workspace.analysis, self.day.currentData()
+        snapshot, chosen = self._workspace.snapshot, self.day.currentData()
         for widget in (self.fit_form, self.has_air):
-            widget.setEnabled(not isinstance(chosen, Template))
-        if isinstance(chosen, Template):
-            self.view.show_template(chosen, None)
-            self._use(chosen)
-        elif analysis and isinstance(chosen, date):
-            harmonics = self.fit_form.value().harmonics
-            air = self.air_form.value() if self.has_air.isChecked() else self._workspace.clear_air
-            if air and not covers(air, chosen):
-                air = None
-            self._jobs.start(
-                "Fitting the template",
-                lambda _: build_template(analysis, chosen, harmonics, air),
-                self._adopt,
-                lambda error: self._use(None, explain(error)),
-            )
-        else:
+            widget.setEnabled(not isinstance(chosen, Path))
+        if chosen is None:
             self._use(None, "No day near these has enough clear sky. Load a template instead.")
+            return
+        harmonics = self.fit_form.value().harmonics
+        typed = self.air_form.value() if self.has_air.isChecked() else None
 
-    def _adopt(self, built: BuiltTemplate) -> None:
-        self.view.show_template(built.template, built.clear)
-        self._use(built.template)
+        def work(crew: Workers) -> tuple[Template, Series | None]:
+            if isinstance(chosen, Path):
+                return load_template(chosen), None
+            run = snapshot.run(day_span(chosen), crew, _FINDING)
+            air = typed or run.recipe.clear_air
+            built = build_template(
+                run.analysis, chosen, harmonics, air if air and covers(air, chosen) else None
+            )
+            return built.template, built.clear
+
+        def adopt(result: tuple[Template, Series | None]) -> None:
+            if chosen == self.day.currentData():
+                self.view.show_template(*result)
+                self._use(result[0])
+
+        self._jobs.spread(
+            "Fitting the template", work, adopt, lambda error: self._use(None, explain(error))
+        )
 
     def _use(self, template: Template | None, problem: str = "") -> None:
-        self.template = template
+        was, self.template, chosen = self.template, template, self.day.currentData()
         self._store.setEnabled(template is not None)
-        if template:
-            self._complain("")
-            self._workspace.use_method(TemplateMethod(template, self.form.value()))
-        else:
+        self._followed = chosen if isinstance(chosen, Path) else None
+        if not template:
             self._withdraw(problem or self._problem)
+        self._workspace.change(template=self._followed or template)
+        if template and template != was:
+            self._complain("")
+            self.refresh()
 
     def _ask_and_store(self) -> None:
         assert self.template

@@ -21,7 +21,7 @@ from processing.beacon.automatic.covariance import (
     TICK_S,
     correlations,
 )
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.sampling.minutes import Bins
 from processing.series import Bools, Floats, Ints
 from processing.utc import DAY_S, SIDEREAL_DAY_S
@@ -48,7 +48,7 @@ class Means:
     @classmethod
     def of(
         cls,
-        minutes: Digest,
+        minutes: MinuteMeans,
         noise_db: Floats,
         steps_s: Sequence[float],
         bin_s: float = BIN_S,

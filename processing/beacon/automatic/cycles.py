@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from processing.beacon.attenuation import runs
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats
 from processing.utc import DAY_S
@@ -27,7 +27,7 @@ _CALM_S = 1800.0
 _TRAIN_S, _DETUNED, _NEARLY_ALL = 3 * DAY_S, 0.25, 0.9
 
 
-def equipment_cycles_db(minutes: Digest) -> Floats | None:
+def equipment_cycles_db(minutes: MinuteMeans) -> Floats | None:
     """Their sum in each minute, or None if there are none."""
     step_s = max(MINUTE_S, minutes.sample_s)
     is_short = len(minutes) * step_s < _FEWEST_SEGMENTS * _SHORTEST_SEGMENT_S / 2

@@ -9,10 +9,10 @@ import numpy as np
 
 from processing.beacon.automatic.covariance import USUAL_VARIANCES
 from processing.beacon.automatic.cycles import equipment_cycles_db
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.nightly_dips import nightly_dips_db
 from processing.beacon.automatic.overrule import Found
-from processing.beacon.automatic.rain_seen import RainSeen
+from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.beacon.automatic.search import FEWEST_MINUTES, Search
 from processing.beacon.automatic.shifts import find_shifts
 from processing.beacon.automatic.spans import Span, spans_where
@@ -63,7 +63,10 @@ class Findings:
 
 
 def detect(
-    minutes: Digest, known: Sequence[Event], least_fade_db: float, rain: RainSeen | None = None
+    minutes: MinuteMeans,
+    known: Sequence[Event],
+    least_fade_db: float,
+    rain: RainEvidence | None = None,
 ) -> Findings:
     """`known` are repointings and invalid stretches that the operator has marked."""
     least_fade_db = max(least_fade_db, 1.25 * minutes.quantum_db)
@@ -82,7 +85,7 @@ def detect(
     usable = minutes[~minutes.covered(spans_of([*known, *steps]))]
     if len(usable) < FEWEST_MINUTES:
         return Findings(Found((*minutes.faults, *steps)), USUAL_VARIANCES)
-    odds = (rain or RainSeen()).odds(usable.time_s)
+    odds = (rain or RainEvidence()).odds(usable.time_s)
     search, *rivals = _searches(usable, known, steps, least_fade_db, odds)
     fades = [
         Event(float(start_s // 1), float(-(-end_s // 1)), EventKind.RAIN, Origin.AUTO)
@@ -98,7 +101,7 @@ def detect(
 
 
 def _searches(
-    minutes: Digest, known: list[Event], steps: list[Event], least_db: float, odds: Floats
+    minutes: MinuteMeans, known: list[Event], steps: list[Event], least_db: float, odds: Floats
 ) -> list[Search]:
     """Search the link as one that swings daily, as a steady one, or as both. The best is first."""
     swinging = Search(minutes, [*known, *steps], least_db, odds, swings=True)
@@ -115,7 +118,7 @@ def _searches(
     return sorted(searches, key=lambda search: -search.log_likelihood)
 
 
-def _suspects(minutes: Digest, best: Search, rivals: list[Search]) -> Iterator[Suspect]:
+def _suspects(minutes: MinuteMeans, best: Search, rivals: list[Search]) -> Iterator[Suspect]:
     sag_db = np.where(minutes.covered(best.events()), 0, best.sag_db)
     depths_db = {"the level lies low for hours, and is taken for clear": sag_db}
     for rival in (rival for rival in rivals if rival.log_likelihood > best.log_likelihood - _CLOSE):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from processing.beacon.automatic.detection import detect
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.reference import Curve, reference_curve
 from processing.events import Event, EventKind, step_times_s
 
@@ -14,7 +14,7 @@ _HELD_BACK_S = 3600.0  # a fade that has only just begun cannot yet be told from
 _LEAST_FADE_DB = 0.3  # lower than for events, so that a slow onset is let go of sooner
 
 
-def expected_level(minutes: Digest, marked: Sequence[Event] = ()) -> Curve | None:
+def expected_level(minutes: MinuteMeans, marked: Sequence[Event] = ()) -> Curve | None:
     """From the first minute until an hour after the last. A week of minutes is plenty."""
     if not len(minutes):
         return None

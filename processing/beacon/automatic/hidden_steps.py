@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_basis
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.scans import Changes, find_dips, weigh_changes
 from processing.beacon.automatic.steps import repoint
 from processing.events import Event
@@ -23,7 +23,7 @@ _TRIES = 3
 _OVER_DB = 0.15
 
 
-def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
+def find_hidden_step(sky: ClearSky, minutes: MinuteMeans) -> Event | None:
     """The likeliest one, if the level or its daily pattern surely changes somewhere.
 
     The edge of a fade looks much the same. So the change must either be a jump between two calm
@@ -52,7 +52,7 @@ def find_hidden_step(sky: ClearSky, minutes: Digest) -> Event | None:
     return None
 
 
-def _possible_s(sky: ClearSky, row: int, minutes: Digest) -> tuple[float, float]:
+def _possible_s(sky: ClearSky, row: int, minutes: MinuteMeans) -> tuple[float, float]:
     """When, between two means, the step can have been: no rain lifts the level over its aim."""
     first_s, last_s = sky.means.time_s[row - 1 : row + 1]
     between = minutes[slice(*np.searchsorted(minutes.time_s, [first_s, last_s]))]
@@ -96,7 +96,7 @@ def _lasts(sky: ClearSky, row: int) -> bool:
     return bool(changes.log_bayes_factor[(kept & before).sum()] >= _LASTING_LOG_BAYES)
 
 
-def _is_between_calms(minutes: Digest, row: int) -> bool:
+def _is_between_calms(minutes: MinuteMeans, row: int) -> bool:
     time_s = minutes.time_s
     if time_s[row] - time_s[row - 1] > BIN_S and time_s[-1] - time_s[0] > _REPEATS_AFTER_S:
         return False  # drizzle may have begun in the gap, and there are days enough to tell
@@ -106,7 +106,7 @@ def _is_between_calms(minutes: Digest, row: int) -> bool:
     return bool(abs(minutes.jump_db[row]) >= max(_LEAST_DB / 2, 2 * curvature_db))
 
 
-def _matching_jump(sky: ClearSky, changes: Changes, row: int, minutes: Digest) -> int | None:
+def _matching_jump(sky: ClearSky, changes: Changes, row: int, minutes: MinuteMeans) -> int | None:
     """The minute in which the level jumped by about as much as expected, and more than usual."""
     time_s = sky.means.time_s
     near = np.flatnonzero(changes.log_bayes_factor >= changes.log_bayes_factor[row] - _PLAUSIBLE)

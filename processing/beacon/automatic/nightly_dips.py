@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from processing.beacon.attenuation import runs
-from processing.beacon.automatic.digest import Digest
-from processing.beacon.automatic.texture import under_envelope_db
+from processing.beacon.automatic.minute_means import MinuteMeans
+from processing.beacon.automatic.noise import under_envelope_db
 from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats
 
@@ -16,7 +16,7 @@ _DIP_DB = 0.2
 _ALIKE = 0.45  # a night is like the usual dip if it misses it by less than this share
 
 
-def nightly_dips_db(minutes: Digest) -> Floats:
+def nightly_dips_db(minutes: MinuteMeans) -> Floats:
     """What they add to the level of each minute: zero or less."""
     dips_db = np.zeros(len(minutes))
     minute = (minutes.time_s // MINUTE_S).astype(np.int64)

@@ -1,4 +1,4 @@
-"""The operator has the last word on what was found."""
+"""Replace automatic events with the operator's where they overlap."""
 
 from __future__ import annotations
 
@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from processing.beacon.attenuation import runs
 from processing.events import FADES, UNUSABLE, Event, EventKind, Origin, in_time_order
-from processing.series import Floats
+from processing.series import Bools, Floats
 
 _NEAR_S = 60.0
 _REMNANT_DB = 1.0
+MARGIN_S, UNSEEN_S = 600.0, 3600.0  # around wet readings; and the gap that ends their event
 _SHORTEST_REMNANT_S = 120.0
 
 
@@ -22,6 +24,16 @@ class Found:
     events: tuple[Event, ...] = ()
     wet_s: Floats = field(default_factory=lambda: np.empty(0))
     wet_db: Floats = field(default_factory=lambda: np.empty(0))
+
+    @classmethod
+    def of_wet(cls, time_s: Floats, depth_db: Floats, wet: Bools) -> Found:
+        """A fade around each run of readings that an instrument or a threshold calls wet."""
+        events = [
+            Event(part[0] - MARGIN_S, part[-1] + MARGIN_S, EventKind.RAIN, Origin.AUTO)
+            for rows in runs(wet)
+            for part in np.split(time_s[rows], np.flatnonzero(np.diff(time_s[rows]) > UNSEEN_S) + 1)
+        ]
+        return cls(tuple(events), time_s[wet], depth_db[wet])
 
     def depth_db(self, start_s: float, end_s: float) -> float:
         rows = slice(*np.searchsorted(self.wet_s, [start_s, end_s]))

@@ -9,11 +9,11 @@ import numpy as np
 import scipy
 
 from processing.beacon.attenuation import inside
-from processing.beacon.automatic import texture
+from processing.beacon.automatic import noise
 from processing.beacon.automatic.clear_sky import ClearSky, Means, knots_s
 from processing.beacon.automatic.covariance import is_rough_as_rain
 from processing.beacon.automatic.detection import Findings, Suspect
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.events import FADES, UNUSABLE, Event, EventKind, spans_of, step_times_s
 from processing.sampling.gaps import usual_step_s
 from processing.sampling.running import running_mean
@@ -50,14 +50,14 @@ class Fit:
     suspects: Sequence[Suspect]
 
 
-def clear_minutes(minutes: Digest, events: Sequence[Event]) -> Digest:
+def clear_minutes(minutes: MinuteMeans, events: Sequence[Event]) -> MinuteMeans:
     # A glitch's samples are out of its minute already.
     aside = [e for e in events if e.kind in FADES | UNUSABLE and e not in minutes.faults]
     return minutes[~minutes.covered(spans_of(aside))]
 
 
 def reference_curve(
-    minutes: Digest, events: Sequence[Event], learnt: Findings, start_s: float, end_s: float
+    minutes: MinuteMeans, events: Sequence[Event], learnt: Findings, start_s: float, end_s: float
 ) -> Curve:
     clear, steps_s = clear_minutes(minutes, events), step_times_s(events)
     at_s = knots_s(start_s, end_s, steps_s, _KNOTS_S)
@@ -65,7 +65,7 @@ def reference_curve(
         return Curve(at_s, np.full(len(at_s), np.nan), np.full(len(at_s), np.nan))
     why = doubt(minutes, clear, learnt.variances)
     clear = replace(clear, level_db=clear.level_db - learnt.cycles_db(clear.time_s))
-    noise_db = texture.noise_db(clear)
+    noise_db = noise.noise_db(clear)
     kept = ~clear.covered(learnt.veiled) | inside(clear.time_s, events, {EventKind.CLEAR})
     kept |= not kept.any()
     fine_s = start_s - _NEAR_S, end_s + _NEAR_S
@@ -97,7 +97,7 @@ def _uncertainty_db(sky: ClearSky, at_s: Floats) -> Floats:
     return np.interp(at_s, at_s[needed], sky.uncertainty_db(at_s[needed]))
 
 
-def doubt(minutes: Digest, clear: Digest, variances: Floats) -> str:
+def doubt(minutes: MinuteMeans, clear: MinuteMeans, variances: Floats) -> str:
     """Why what is taken for clear sky may be none; empty if there is no such reason."""
     if len(clear) < 3 or len(clear) * usual_step_s(clear.time_s) < _LEAST_CLEAR_S:
         return "there is less than an hour of clear sky to refer to"

@@ -11,15 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.beacon.automatic import texture
+from processing.beacon.automatic import noise
 from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, Means, knots_s
 from processing.beacon.automatic.covariance import STEADY_VARIANCES, USUAL_VARIANCES, steadied
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.fade_edges import SMOOTHING_S, trace
 from processing.beacon.automatic.hidden_steps import find_hidden_step
-from processing.beacon.automatic.lone_swing import under_swing_db
+from processing.beacon.automatic.hmm_fades import weigh
+from processing.beacon.automatic.minute_means import MinuteMeans
+from processing.beacon.automatic.single_day_fit import under_swing_db
 from processing.beacon.automatic.spans import Span, spans_where, united, widened
-from processing.beacon.automatic.tracing import SMOOTHING_S, trace
-from processing.beacon.automatic.weighing import weigh
 from processing.events import Event, spans_of, step_times_s
 from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
@@ -46,21 +46,27 @@ class Search:
     """Of a link that `swings` daily, or of a steady one. `odds` are of rain, for each minute."""
 
     def __init__(
-        self, minutes: Digest, steps: list[Event], least_db: float, odds: Floats, *, swings: bool
+        self,
+        minutes: MinuteMeans,
+        steps: list[Event],
+        least_db: float,
+        odds: Floats,
+        *,
+        swings: bool,
     ) -> None:
         self._minutes, self._odds, self._swings = minutes, odds, swings
         self.steps, self._steps_s = steps, step_times_s(steps)
         self.least_db = np.where(odds > 1, max(least_db / 2, 1.25 * minutes.quantum_db), least_db)
-        self._noise_db = texture.noise_db(minutes)
+        self._noise_db = noise.noise_db(minutes)
         self._days = len(np.unique(minutes.time_s // BIN_S)) * BIN_S / DAY_S
         self._repeats = self._days >= _REPEATS_DAYS
-        self._calm = texture.is_calm(minutes) & (swings or not self._repeats)
+        self._calm = noise.is_calm(minutes) & (swings or not self._repeats)
         self._too_calm = np.zeros(len(minutes), np.bool_)
         self.variances = self._usual = USUAL_VARIANCES if swings else STEADY_VARIANCES
         self.hidden: list[Event] = []
         self.log_likelihood = -np.inf
         parts = [minutes[rows] for rows in self._parts()]
-        self.depth_db = np.concatenate([texture.under_envelope_db(part) for part in parts])
+        self.depth_db = np.concatenate([noise.under_envelope_db(part) for part in parts])
         if swings and not self._repeats:
             swing_db = np.concatenate([under_swing_db(part) for part in parts])
             smoothed_db = running_mean(minutes.time_s, swing_db, SMOOTHING_S)[0]

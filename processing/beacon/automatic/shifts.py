@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.beacon.automatic.digest import Digest
+from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.steps import repoint
 from processing.events import Event, step_times_s
 from processing.sampling.minutes import Bins
@@ -19,13 +19,13 @@ _LEAST_DB, _LEAST_TOP_DB = 1.2, 1.0
 _NEAR_DB, _ALIKE = 0.3, 0.3
 
 
-def find_shifts(minutes: Digest, steps: Sequence[Event]) -> list[Event]:
+def find_shifts(minutes: MinuteMeans, steps: Sequence[Event]) -> list[Event]:
     """Each as a `repoint`; at most one between two of the `steps` that are known."""
     parts = (minutes[rows] for rows in minutes.parts(step_times_s(steps)))
     return [shift for part in parts for sign in (-1, 1) if (shift := _shift(part, sign))]
 
 
-def _shift(minutes: Digest, sign: int) -> Event | None:
+def _shift(minutes: MinuteMeans, sign: int) -> Event | None:
     bins = Bins.of(minutes.time_s, _BIN_S)
     if len(bins.first) < _HIGH_BINS + _LASTING_BINS:
         return None

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from processing.beacon.automatic.digest import Digest
-from processing.beacon.automatic.texture import noise_db
+from processing.beacon.automatic.minute_means import MinuteMeans
+from processing.beacon.automatic.noise import noise_db
 from processing.events import Event, EventKind, Origin, in_time_order
 from processing.sampling.gaps import usual_step_s
 from processing.sampling.minutes import MINUTE_S
@@ -38,7 +38,7 @@ class _Lines:
     length_s: Floats
 
     @classmethod
-    def through(cls, minutes: Digest, rows: Ints, at_s: Floats) -> _Lines:
+    def through(cls, minutes: MinuteMeans, rows: Ints, at_s: Floats) -> _Lines:
         time_s, level_db = minutes.time_s[rows] - at_s[:, None], minutes.level_db[rows]
         mean_s, mean_db = time_s.mean(axis=1), level_db.mean(axis=1)
         time_s, level_db = time_s - mean_s[:, None], level_db - mean_db[:, None]
@@ -52,7 +52,7 @@ def repoint(start_s: float, end_s: float, note: str) -> Event:
     return Event(*span_s, EventKind.REPOINT, Origin.AUTO, note)
 
 
-def find_steps(minutes: Digest) -> list[Event]:
+def find_steps(minutes: MinuteMeans) -> list[Event]:
     """Each as a `repoint` that lasts until the level has settled."""
     step_s = max(MINUTE_S, usual_step_s(minutes.time_s))
     side = max(_SIDE_POINTS, round(_SIDE_S / step_s))
@@ -106,7 +106,7 @@ def _as_one(steps: list[Event]) -> list[Event]:
     return joined
 
 
-def stays(minutes: Digest, step: Event) -> bool:
+def stays(minutes: MinuteMeans, step: Event) -> bool:
     """Whether a step in a steady link is sure, or the upper level of a whole day moves with it.
 
     Between slow samples the edge of a shower looks sudden too, but it is soon undone.
@@ -128,7 +128,7 @@ def stays(minutes: Digest, step: Event) -> bool:
 
 
 def _delimit(
-    minutes: Digest, row: int, skip: int, before: _Lines, after: _Lines, found: int
+    minutes: MinuteMeans, row: int, skip: int, before: _Lines, after: _Lines, found: int
 ) -> Event:
     size_db = after.level_db[found] - before.level_db[found]
     near = minutes[row - skip + 1 : row + skip]

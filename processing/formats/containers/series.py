@@ -20,8 +20,8 @@ from processing.formats.text.selection import Pairs, pick, values_for
 from processing.formats.text.source import MOST_ROWS
 from processing.formats.text.stamps import Part, is_part, read_stamps
 from processing.formats.text.times import guess_note
+from processing.read_report import ASSUMED_UTC, ColumnRole
 from processing.series import Floats
-from processing.understood import ASSUMED_UTC, Taken
 from processing.utc import DAY_S, YEAR_S
 
 _TIME_NAME = re.compile(r"time|date|stamp|epoch|utc|jd|tempo|zeit|^ts?$|^index$|^axis1$", re.I)
@@ -57,8 +57,8 @@ class Time:
         return self.variable.shape[0]
 
     @property
-    def taken(self) -> Taken:
-        return Taken("time", self.variable.name, self.meaning)
+    def taken(self) -> ColumnRole:
+        return ColumnRole("time", self.variable.name, self.meaning)
 
     def read(self, options: ReadOptions, rows: slice = slice(None)) -> tuple[Floats, str]:
         """Unix seconds to the millisecond, NaN for no possible time; and their zone in words."""

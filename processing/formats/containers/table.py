@@ -16,9 +16,9 @@ from processing.formats.containers.series import Along, along_time
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable, parse_timed_table
+from processing.read_report import ReadReport
 from processing.sampling.gaps import rounded_step_s
 from processing.series import Floats
-from processing.understood import Understood
 
 
 def read_table(source: Source, options: ReadOptions | None = None) -> TimedTable:
@@ -59,7 +59,7 @@ def table_of(dataset: Dataset, options: ReadOptions, series: Sequence[Along] = (
         selected.update(picked)
         return values[order]
 
-    understood = Understood(dataset.path, "", dataset.format, (time.taken,), zone)
+    understood = ReadReport(dataset.path, "", dataset.format, (time.taken,), zone)
     return TimedTable(
         dataset.path,
         time_s[order],

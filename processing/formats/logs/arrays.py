@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
+from processing.formats.logs.conversion import Conversion
 from processing.formats.logs.fill import Fill, Lowest
 from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.logs.ordering import in_order
+from processing.formats.logs.quantity import Quantity
 from processing.formats.text.options import ReadOptions
 from processing.samples import SOURCE_KEYS, Samples
 from processing.sampling.resolution import resolution_db
@@ -34,6 +36,9 @@ class ArraySamples(Samples):
         """`source` may hold a log's details, which say whether it is simulated."""
         self._details = {k: str(source[k]) for k in SOURCE_KEYS if k in source}
         self._details["simulated"] = "yes" if source.get("simulated") == "yes" else "no"
+        self._quantity = options.quantity or "level"
+        column = Quantity("level", "level")
+        level_db = Conversion.of(column, level_db, options, is_named=True).to_db(level_db)
         if options.unlock_level_db is not None:
             flags = np.where(
                 level_db <= options.unlock_level_db, flags | np.uint8(Flag.ALARM), flags
@@ -55,6 +60,10 @@ class ArraySamples(Samples):
     @property
     def days(self) -> list[date]:
         return self._days
+
+    @property
+    def quantity(self) -> str:
+        return self._quantity
 
     @property
     def span_s(self) -> tuple[float, float]:

@@ -21,9 +21,9 @@ from processing.formats.logs.ordering import covered
 from processing.formats.logs.overlaps import FILE, FREQUENCY, one_frequency, refuse_two_beacons
 from processing.formats.logs.recalibration import recalibrated
 from processing.formats.text.options import ReadOptions
+from processing.read_report import ReadReport
 from processing.samples import SOURCE_KEYS, Samples
 from processing.series import Floats, Series
-from processing.understood import Understood
 from processing.utc import DAY_S, day_of, day_span, iso
 
 _CACHED_SAMPLES = 1_500_000
@@ -89,12 +89,18 @@ class Campaign(Samples):
         return self.files[0].start_s, max(file.end_s for file in self.files)
 
     @property
+    def quantity(self) -> str:
+        """What all the files' columns were taken to hold; "level" if they differ."""
+        held = {file.report.quantity for file in self.files}
+        return held.pop() if len(held) == 1 else "level"
+
+    @property
     def fill_values_db(self) -> list[float]:
         """The numbers that stand for no reading in these logs, such as −99.9."""
         return self._fill.values_db
 
     @property
-    def understood(self) -> list[Understood]:
+    def understood(self) -> list[ReadReport]:
         """For each file: which column was taken for what, its unit, the time zone and the step."""
         among = tuple(pair for pair in self.options.select if pair[0] in (FILE, FREQUENCY))
         each = (file.report.understood for file in self.files)

@@ -10,9 +10,9 @@ import numpy as np
 from processing.errors import Choice, Question
 from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.logs.quantity import NotALog, Quantity
-from processing.formats.text.options import QUANTITIES, ReadOptions
+from processing.formats.text.options import ATTENUATIONS, QUANTITIES, ReadOptions
+from processing.read_report import ColumnRole
 from processing.series import Floats
-from processing.understood import Taken
 
 _LEAST_ATTENUATION_DB = -20.0  # under it lies a logger's code, or a level
 _PLAINLY_A_LEVEL_DB = -10.5  # no power lies so low, and no receiver's voltage
@@ -42,7 +42,7 @@ class Conversion:
             return values
         if self.kind == "level":
             level_db = values / round(1 / factor)
-        elif self.kind == "attenuation":
+        elif self.kind in ATTENUATIONS:
             level_db = np.where(values < _LEAST_ATTENUATION_DB, np.nan, 0.0 - factor * values)
         else:
             positive = np.where(values > 0, values, np.nan)
@@ -50,12 +50,12 @@ class Conversion:
         return np.where(values == self.fill_db, values, level_db)
 
     @property
-    def taken(self) -> Taken:
+    def taken(self) -> ColumnRole:
         unit = self.column.unit
         how = QUANTITIES[self.kind] if self.kind != "level" else ""
         if not (how or self.column.is_in_db):
             how = "read as dB" if unit else "dB, assumed"
-        return Taken("level", self.column.label, ": ".join(filter(None, [unit, how])))
+        return ColumnRole("level", self.column.label, ": ".join(filter(None, [unit, how])))
 
     def notes(self, values: Floats, path: Path) -> list[str]:
         """Of the values as they stand in the file. Raises `Question` if they are no such thing."""
@@ -68,14 +68,14 @@ class Conversion:
             doubt = f"looks like {QUANTITIES[declared].partition(',')[0]}"
         if doubt and self.is_chosen:
             return [
-                f"{label} {doubt}, but was read as a level in dB; if it is none, give --quantity"
+                f"{label} {doubt}, but was read as a level in dB; if it is none, give `quantity`"
             ]
         if doubt:
             choices = tuple(Choice(*entry) for entry in QUANTITIES.items())
             kind = NotALog if self.column.is_other else Question
             raise kind(f"{label} {doubt}. What does it hold?", path, "quantity", choices)
         if self.kind != "level":
-            return [f"{label} was taken for {QUANTITIES[self.kind]}; if it is not, give --quantity"]
+            return [f"{label} was taken for {QUANTITIES[self.kind]}; if it is not, give `quantity`"]
         return []
 
 

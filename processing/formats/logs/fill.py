@@ -77,7 +77,7 @@ class Fill:
         return [
             f"{value_db:g} dB occurs {'once' if count == 1 else f'{count} times'} and lies "
             f"{self.weakest_db - value_db:.1f} dB under every other level, so it is taken for a "
-            "fill value, which is no reading; if it is a level, give --fill-value none"
+            'fill value, which is no reading; if it is a level, give `fill_db="none"`'
             for value_db, count in self.counts
             if not self.is_stated
         ]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from processing.read_report import ReadReport
 from processing.series import Floats, Series
-from processing.understood import Understood
 
 # Beyond this a number is a logger's code for "no value", such as -999, or is not in decibels.
 MAX_LEVEL_DB = 500.0
@@ -30,6 +30,7 @@ class LogReport:
         warnings: All of these, and what was assumed, in words.
         pilot_db: The pilot level that counts as no drift.
         understood: Which column was taken for what, its unit, the time zone and the step.
+        quantity: What the column was taken to hold, as in `ReadOptions`.
     """
 
     path: Path
@@ -44,7 +45,8 @@ class LogReport:
     out_of_order_rows: int
     warnings: tuple[str, ...]
     pilot_db: float | None = None
-    understood: Understood = field(default_factory=lambda: Understood(Path()))
+    understood: ReadReport = field(default_factory=lambda: ReadReport(Path()))
+    quantity: str = "level"
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from processing.formats.logs.reader import parse_log, slices_of
 from processing.formats.logs.recalibration import Recalibration
 from processing.formats.text.layout import NoSamples
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.source import Source, read_bytes
+from processing.formats.text.source import Source, read_bytes, sha256_of
 from processing.sampling.resolution import resolution_db
 from processing.utc import DAY_S, day_of, day_span
 
@@ -82,7 +82,7 @@ class Index:
         if file is None or options != self.options or pilot_db not in (None, file.report.pilot_db):
             return None
         if (stamp := _stamp_of(path)) != file._stamp and (
-            stamp[:1] != (file.size,) or _sha256(path) != file.sha256
+            stamp[:1] != (file.size,) or sha256_of(path) != file.sha256
         ):
             return None
         understood = replace(file.report.understood, path=path)
@@ -97,11 +97,6 @@ def _stamp_of(path: Path) -> tuple[int, ...]:
     except OSError:
         return ()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def precedence(file: LogFile) -> tuple[int, bool, float]:
@@ -129,7 +124,7 @@ def index_file(
         parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
     if nothing and not parts:
         raise nothing
-    return replace(_joined(parts), size=stamp[0], sha256=_sha256(path), _stamp=stamp), None
+    return replace(_joined(parts), size=stamp[0], sha256=str(sha256_of(path)), _stamp=stamp), None
 
 
 def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from processing.errors import InputError, Question
 from processing.formats import containers
 from processing.formats.logs.campaign import Campaign
+from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.log import Log
 from processing.formats.logs.log_file import Index, LogFile, index_file
 from processing.formats.logs.overlaps import selected_files
@@ -101,6 +103,24 @@ def _index(
     except InputError as error:
         return error
     return file, log if keep else None
+
+
+def channels_beside(paths: Sequence[Path]) -> list[str]:
+    """The folders of a station's other channels, where `paths` are the day logs of one of them."""
+
+    def holds_day_logs(folder: Path) -> bool:
+        first = next(folder.glob(NAME_PATTERN), None)
+        return bool(first and marks.format_name(first) == marks.DAY_LOG.name)
+
+    own = {path if path.is_dir() else path.parent for path in paths}
+    found = set()
+    for folder in filter(holds_day_logs, own):
+        top = folder.parent if holds_day_logs(folder.parent) else folder
+        named = (path for path in top.glob("*/") if not _DATED.search(path.name))
+        found |= {
+            other.name for other in (top, *named) if other not in own and holds_day_logs(other)
+        }
+    return sorted(found)
 
 
 def log_suffixes() -> frozenset[str]:

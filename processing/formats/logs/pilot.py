@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.formats.logs.log import Log
-from processing.understood import Taken
+from processing.read_report import ColumnRole
 
 _REACH_S = 600.0
 _LOST_DB = 10.0  # gain does not drift this far: the tone itself has gone
@@ -31,6 +31,6 @@ def without_pilot_drift(log: Log, tone: Log, usual_db: float | None) -> Log:
     warnings = log.report.warnings
     if not kept.all():
         warnings += (f"{path}: {np.sum(~kept)} rows with no pilot near them were left out",)
-    understood = log.report.understood.taking("log", Taken("pilot", tone.report.column, "dB"))
+    understood = log.report.understood.taking("log", ColumnRole("pilot", tone.report.column, "dB"))
     report = replace(log.report, pilot_db=usual_db, warnings=warnings, understood=understood)
     return Log(replace(level, values=level.values - drift_db), log.counts[kept], report)

@@ -23,7 +23,7 @@ from processing.formats.text.registry import Reader
 from processing.formats.text.skipped import Skipped
 from processing.formats.text.source import Source
 from processing.formats.text.times import utc_times
-from processing.understood import Taken, Understood
+from processing.read_report import ColumnRole, ReadReport
 
 _OUR_LOGS = (marks.DAY_LOG, marks.LEVELS, marks.ATTENUATION)
 _OUR_COLUMNS = frozenset(day_log.COLUMNS.strip().split(","))
@@ -64,7 +64,7 @@ def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
     if reader.marked_rows:
         notes.append(f"{reader.marked_rows} rows end in a mark, and were read as any other")
     taken = [times.taken, conversion.taken]
-    taken += [] if roles.flags is None else [Taken("alarm", layout.label(roles.flags))]
+    taken += [] if roles.flags is None else [ColumnRole("alarm", layout.label(roles.flags))]
     format = "fadewatch" if is_ours else "labview" if roles.is_labview else source.format
     told = {"fadewatch": "Fadewatch's own", "labview": "LabVIEW logger"}.get(format, format)
     counted = None, 0, skipped.count, source.selected + selected
@@ -80,7 +80,8 @@ def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
         repeated_rows=0,
         out_of_order_rows=0,
         warnings=(*_skipped_lines(skipped, path), *(f"{path}: {n}" for n in times.notes + notes)),
-        understood=Understood(path, "log", told, tuple(taken), times.zone, *counted),
+        understood=ReadReport(path, "log", told, tuple(taken), times.zone, *counted),
+        quantity=conversion.kind,
     )
     arrays = times.time_s, readings.level_db, readings.flags, readings.counts
     del readings  # its stamps take as much memory as the samples

@@ -23,9 +23,9 @@ from processing.formats.logs.roles import ALARM_NAME, LOCK_NAME
 from processing.formats.text.layout import NoSamples
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.selection import Key, is_key, one_series, values_for
+from processing.read_report import ColumnRole, ReadReport
 from processing.samples import SOURCE_KEYS
 from processing.series import Bytes, Flag, Floats, Ints
-from processing.understood import Taken, Understood
 
 _SAMPLE = 2000
 _NO_READING = re.compile("(loss_of|out_of|no|not|un)_?lock|alarm", re.IGNORECASE)
@@ -99,7 +99,7 @@ class Variables:
         if self._counts:
             counts = self._counts.read(options.select, rows)[0]
         taken = [time.taken, self._conversion.taken]
-        taken += [Taken("alarm", self._marks.variable.name)] if self._marks else []
+        taken += [ColumnRole("alarm", self._marks.variable.name)] if self._marks else []
         said = dataset.attrs if self._is_ours else {}
         report = LogReport(
             path=path,
@@ -113,9 +113,10 @@ class Variables:
             repeated_rows=0,
             out_of_order_rows=0,
             warnings=(*map(str, dataset.problems), *(f"{path}: {note}" for note in notes)),
-            understood=Understood(
+            understood=ReadReport(
                 path, "log", dataset.format, tuple(taken), zone, None, 0, undated, selected
             ),
+            quantity=self._conversion.kind,
         )
         return assemble(time_s, level_db, flags, counts, kept, report, options)
 

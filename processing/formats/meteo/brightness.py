@@ -13,8 +13,8 @@ from processing.errors import InputError
 from processing.formats.meteo.rain_columns import raining
 from processing.formats.meteo.weather import Weather
 from processing.formats.text.timed_table import TimedTable
+from processing.read_report import ColumnRole, ReadReport
 from processing.series import Bools, Floats
-from processing.understood import Taken, Understood
 
 _CHANNEL = re.compile(
     r"(?P<before>.*?)(?P<whole>\d{1,3})(?:[.,_p](?P<fraction>\d+))?(?P<after>\D*)", re.IGNORECASE
@@ -37,7 +37,7 @@ class Brightness:
     paths: tuple[Path, ...] = ()
     weather: Weather | None = None  # by its own sensors
     simulated: bool = False
-    understood: tuple[Understood, ...] = ()
+    understood: tuple[ReadReport, ...] = ()
 
     @classmethod
     def joined(cls, parts: Sequence[Brightness], weather: Weather | None) -> Brightness:
@@ -87,7 +87,9 @@ def brightness_in(table: TimedTable) -> Iterator[Brightness | InputError]:
         return
     angle, elevation_deg, pointing = _elevation(table)
     rain, sensors = raining(table)
-    taken = (Taken(f"brightness at {f:g} GHz", table.label(i), "K") for i, f in channels.items())
+    taken = (
+        ColumnRole(f"brightness at {f:g} GHz", table.label(i), "K") for i, f in channels.items()
+    )
     yield from table.problems_in(*channels, angle)
     yield Brightness(
         table.time_s,
@@ -101,7 +103,7 @@ def brightness_in(table: TimedTable) -> Iterator[Brightness | InputError]:
     )
 
 
-def _elevation(table: TimedTable) -> tuple[int | None, Floats, Taken]:
+def _elevation(table: TimedTable) -> tuple[int | None, Floats, ColumnRole]:
     index = table.named(_ELEVATION, r"station|site|\bm$|\bir\b|infrared|\bqc\b|\b(sun|solar)\b")
     if from_zenith := index is None:
         index = table.named(r"zenith (angle|deg)|^(za|zenith)$", r"\b(sun|solar)\b")
@@ -109,7 +111,7 @@ def _elevation(table: TimedTable) -> tuple[int | None, Floats, Taken]:
         if (angle := table.named(r"\bang", r"\baz|\b(ir|sun|solar)\b")) is not None:
             cause = f"rename {table.names[angle]} to elevation or zenith_angle, whichever it is"
             raise InputError(cause, table.path)
-        return None, np.full(len(table.time_s), 90.0), Taken("elevation", "none", "the zenith")
+        return None, np.full(len(table.time_s), 90.0), ColumnRole("elevation", "none", "the zenith")
     in_radians = re.search(r"\brad(ians?)?\b", table.with_unit(index))
     angle_deg = np.degrees(table.column(index)) if in_radians else table.column(index)
     elevation_deg = 90 - angle_deg if from_zenith else angle_deg
@@ -117,5 +119,5 @@ def _elevation(table: TimedTable) -> tuple[int | None, Floats, Taken]:
         cause = f"{table.label(index)} holds no elevation from 0° to 180°; rename it if it is none"
         raise InputError(cause, table.path)
     unit = ("rad" if in_radians else "°") + (" from the zenith" if from_zenith else "")
-    taken = Taken("elevation", table.label(index), unit)
+    taken = ColumnRole("elevation", table.label(index), unit)
     return index, np.where(possible, elevation_deg, np.nan), taken

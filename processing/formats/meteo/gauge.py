@@ -17,9 +17,9 @@ from processing.formats.text.cells import all_lines
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Source, read_bytes
 from processing.formats.text.timed_table import TimedTable
+from processing.read_report import ColumnRole, ReadReport
 from processing.sampling.gaps import shares_s, usual_step_s
 from processing.series import Floats
-from processing.understood import Taken, Understood
 from processing.utc import DAY_S
 
 _HEAVIEST_MM_H = 2000
@@ -33,7 +33,7 @@ class Gauge:
     rate_mm_h: Floats
     warnings: tuple[str, ...] = ()
     path: Path | None = None
-    understood: tuple[Understood, ...] = ()
+    understood: tuple[ReadReport, ...] = ()
 
     @property
     def step_s(self) -> float:
@@ -76,7 +76,7 @@ def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) ->
     if impossible := np.sum(~known & ~np.isnan(rate_mm_h)):
         notes.append(f"{impossible} readings are no possible rain rate, and were left out")
     warnings = (*map(str, table.problems_in(column.index)), *(f"{path}: {n}" for n in notes))
-    understood = table.understood("gauge", Taken("rain", table.label(column.index), how))
+    understood = table.understood("gauge", ColumnRole("rain", table.label(column.index), how))
     return Gauge(time_s[known], rate_mm_h[known], warnings, path, (understood,))
 
 

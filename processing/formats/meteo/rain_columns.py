@@ -12,9 +12,9 @@ from processing.formats.meteo.rain_units import RainColumn, rain_column
 from processing.formats.meteo.readings import ABOUT, best, described, has_us_units, readings
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.timed_table import TimedTable, words_of
+from processing.read_report import ColumnRole
 from processing.sampling.gaps import usual_step_s
 from processing.series import Bools
-from processing.understood import Taken
 
 _RAIN = (
     r"rain|precip|prcp|pioggia|regen|niederschlag|pluie|pluvio|lluvia|chuva|neerslag|mm ?hr?\b"
@@ -65,7 +65,7 @@ def chosen_rain(table: TimedTable, options: ReadOptions) -> RainColumn:
     return replace(column, mm=25.4, unit="in", is_assumed=True)
 
 
-def raining(table: TimedTable, given: str | None = None) -> tuple[Bools, list[Taken]]:
+def raining(table: TimedTable, given: str | None = None) -> tuple[Bools, list[ColumnRole]]:
     """When a sensor's flag is raised, or rain is measured; and the columns that tell."""
     if given:
         is_none = given.lower() == "none"
@@ -82,7 +82,7 @@ def raining(table: TimedTable, given: str | None = None) -> tuple[Bools, list[Ta
         if not column.per_s and column.is_running(values[values >= 0]):
             values = np.diff(values, prepend=np.nan)
         wet |= values > (_WET_V if in_volts else 0)
-        taken.append(Taken("rain", column.name, f"wet above {_WET_V} V" if in_volts else ""))
+        taken.append(ColumnRole("rain", column.name, f"wet above {_WET_V} V" if in_volts else ""))
     return wet, taken
 
 

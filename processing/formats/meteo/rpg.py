@@ -16,9 +16,9 @@ from processing.formats.meteo.weather import Weather
 from processing.formats.text.collecting import NotOfThisKind
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
+from processing.read_report import ColumnRole, ReadReport
 from processing.sampling.gaps import rounded_step_s
 from processing.series import Floats
-from processing.understood import Taken, Understood
 
 _FLOAT_ANGLES, _PACKED_ANGLES = (666666, 666667), (666000, 667000)
 _SCANS = 567845847, 567845848
@@ -104,10 +104,12 @@ def _brightness(raw: bytes, path: Path, code: int, count: int) -> Iterator[Brigh
     time_s, rain = records["time"] + _EPOCH_S, records["rain"] & 1 > 0
     tb_k = _floats(records["tb"])
     taken = [
-        Taken(f"brightness at {f:g} GHz", f"channel {n}", "K")
+        ColumnRole(f"brightness at {f:g} GHz", f"channel {n}", "K")
         for n, f in enumerate(frequencies_ghz, 1)
     ]
-    told = _understood(path, "radiometer", "BRT", time_s, *taken, Taken("elevation", "angle", "°"))
+    told = _understood(
+        path, "radiometer", "BRT", time_s, *taken, ColumnRole("elevation", "angle", "°")
+    )
     elevation_deg = np.sign(angle) * elevation_deg
     yield Brightness(
         time_s, frequencies_ghz, tb_k, elevation_deg, rain, (path,), understood=(told,)
@@ -126,15 +128,23 @@ def _weather(raw: bytes, path: Path, code: int, count: int) -> Iterator[Weather 
     pressure_hpa, kelvin, percent = _floats(records["values"][:, :3]).T
     time_s, rain = records["time"] + _EPOCH_S, records["rain"] & 1 > 0
     units = {"pressure": "hPa", "temperature": "K", "humidity": "%"}
-    taken = (Taken(role, f"sensor {n}", unit) for n, (role, unit) in enumerate(units.items(), 1))
+    taken = (
+        ColumnRole(role, f"sensor {n}", unit) for n, (role, unit) in enumerate(units.items(), 1)
+    )
     told = _understood(path, "weather", "MET", time_s, *taken)
     yield Weather(time_s, kelvin, percent / 100, pressure_hpa, rain, (path,), (told,))
 
 
-def _understood(path: Path, kind: str, suffix: str, time_s: Floats, *taken: Taken) -> Understood:
-    columns = Taken("time", "time", "seconds since 2001"), *taken, Taken("rain", "rain flag")
+def _understood(
+    path: Path, kind: str, suffix: str, time_s: Floats, *taken: ColumnRole
+) -> ReadReport:
+    columns = (
+        ColumnRole("time", "time", "seconds since 2001"),
+        *taken,
+        ColumnRole("rain", "rain flag"),
+    )
     zone, step_s = "UTC, as the file states", rounded_step_s(time_s)
-    return Understood(path, kind, f"RPG .{suffix}", columns, zone, step_s, len(time_s))
+    return ReadReport(path, kind, f"RPG .{suffix}", columns, zone, step_s, len(time_s))
 
 
 READER = Reader(_parse, _recognises)

@@ -41,7 +41,7 @@ def _lacking(table: TimedTable, options: ReadOptions, wanted: str) -> InputError
     role = "humidity" if has_temperature else "temperature"
     cause = f"no column has readings of the outdoor air's {role}"
     if names_rain(table) or len(table.names) < 2:  # more likely a gauge's file
-        cause += f"; there are: {held}. If one has, give --weather-column {role}=NAME"
+        cause += f'; there are: {held}. If one has, give `weather_column="{role}=NAME"`'
         return InputError(cause, table.path)
     return Question(f"{cause}.", table.path, "weather_column", table.choices(before=f"{role}="))
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.read_report import ReadReport
 from processing.series import Bools, Floats
-from processing.understood import Understood
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Weather:
     pressure_hpa: Floats  # at the station; NaN where not given
     rain: Bools
     paths: tuple[Path, ...] = ()
-    understood: tuple[Understood, ...] = ()
+    understood: tuple[ReadReport, ...] = ()
 
     @classmethod
     def joined(cls, parts: Sequence[Weather]) -> Weather | None:

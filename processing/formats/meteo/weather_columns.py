@@ -83,7 +83,7 @@ def height_note(table: TimedTable, role: str, index: int) -> str:
         return ""
     return (
         f"the {role} is given at several heights, and {table.label(index)} was taken as the "
-        f"nearest to 2 m; for another, give --weather-column {role}=NAME"
+        f'nearest to 2 m; for another, give `weather_column="{role}=NAME"`'
     )
 
 

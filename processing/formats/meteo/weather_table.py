@@ -16,8 +16,8 @@ from processing.formats.meteo.weather import Weather, is_possible, relative_humi
 from processing.formats.meteo.weather_columns import column_for, height_note, sea_level_columns
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.timed_table import TimedTable, words_of
+from processing.read_report import ColumnRole
 from processing.series import Floats
-from processing.understood import Taken
 
 _FREEZING_K, _OPTION = 273.15, "weather_column"
 _DEGREE = r"(?:\b|deg|temp|tmp|dwp|pt|point|\bair ?t)"
@@ -81,7 +81,7 @@ def weather_in(table: TimedTable, options: ReadOptions) -> Iterator[Weather | In
     else:
         pressure_hpa = np.full(len(kelvin), np.nan)
         reduced = map(table.label, sea_level_columns(table))
-        columns.taken += [Taken("not used", name, "reduced to sea level") for name in reduced]
+        columns.taken += [ColumnRole("not used", name, "reduced to sea level") for name in reduced]
     rain, sensors = raining(table, columns.given.get("rain"))
     if odd := np.sum(np.isfinite(kelvin + humidity) & ~is_possible(kelvin, humidity)):
         columns.notes.append(f"{odd} rows have no possible weather, and were left out")
@@ -108,7 +108,7 @@ class _Columns:
     table: TimedTable
     given: dict[str, str]
     found: dict[str, tuple[int, str]] = field(default_factory=dict)  # with the unit that was given
-    taken: list[Taken] = field(default_factory=list)
+    taken: list[ColumnRole] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def find(self, role: str) -> bool:
@@ -139,7 +139,7 @@ class _Columns:
             likely += ["°C"] if stated == ["K"] else []
         for name in likely:
             if units[name].low < middle <= units[name].high:
-                self.taken.append(Taken(role, label, name))
+                self.taken.append(ColumnRole(role, label, name))
                 return units[name].converted(values)
         raise self.doubted(
             role, f"is usually {middle:g}, which is no {role} in {' or '.join(likely) or given}"
@@ -171,7 +171,7 @@ class _Columns:
             raise self.doubted(role, f"is usually {usual(values):g}, and too high for °C")
         else:
             scale = "°F" if is_hot else "°C"
-            other = f'--weather-column "{role}={label}:{"C" if is_hot else "F"}"'
+            other = f'`weather_column="{role}={label}:{"C" if is_hot else "F"}"`'
             why = f"in a file with US units; if that is wrong, give {other}" if is_us else ""
         self.notes.append(why and f"{label} gives no unit, and was taken as {scale}, {why}")
         return [scale]

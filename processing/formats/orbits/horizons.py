@@ -19,8 +19,8 @@ from processing.formats.text.source import Source
 from processing.formats.text.stamps import Part, read_stamps
 from processing.geometry.frames import utc_s
 from processing.geometry.look_angles import Observer, Track
+from processing.read_report import ColumnRole, ReadReport
 from processing.series import Floats
-from processing.understood import Taken, Understood
 from processing.utc import DAY_S, UNIX_EPOCH_JD
 
 _AU_KM = 149597870.7
@@ -54,18 +54,21 @@ def _parse(source: Source) -> Orbit:
     how = "°"
     if named[1] == "r":
         track, how = _airless(track), "°, less its refraction"
-    taken = [Taken("time", re.split(r"[\s,;]", header.strip())[0])]
-    taken += [Taken("azimuth", named[0], "°"), Taken("elevation", _elevation_name(header), how)]
+    taken = [ColumnRole("time", re.split(r"[\s,;]", header.strip())[0])]
+    taken += [
+        ColumnRole("azimuth", named[0], "°"),
+        ColumnRole("elevation", _elevation_name(header), how),
+    ]
     if has_range := bool(np.isfinite(range_km).all()):
-        taken.append(Taken("range", "delta", "au" if distance[0] < 100 else "km"))
+        taken.append(ColumnRole("range", "delta", "au" if distance[0] < 100 else "km"))
     part: Track | Segment = track
     if site := _site(head, path):
         part = Segment(track.time_s, site.position_km(track))
         where = f"{site.latitude_deg:g}° N, {site.longitude_deg:g}° E"
         assumed = "" if has_range else " as for a geosynchronous satellite"
-        taken.append(Taken("site", where, f"moved to the station's{assumed}"))
+        taken.append(ColumnRole("site", where, f"moved to the station's{assumed}"))
     name = re.sub(r"\s*\(.*", "", _stated("Target body name", head))
-    understood = Understood(path, "orbit", "Horizons table", tuple(taken), zone)
+    understood = ReadReport(path, "orbit", "Horizons table", tuple(taken), zone)
     return Orbit([Entry("", name, "", lambda: part)], understood, is_table=True, site=site)
 
 

@@ -25,7 +25,7 @@ from processing.geometry.frames import (
     inertial_to_fixed,
     utc_s,
 )
-from processing.understood import Taken, Understood
+from processing.read_report import ColumnRole, ReadReport
 from processing.utc import midnight_s
 
 _SAYS = re.compile(r"CCSDS_O[EPC]M_VERS|<(?:\w+:)?oem\b", re.IGNORECASE)
@@ -57,8 +57,8 @@ def _parse(source: Source) -> Orbit:
         ", ".join(dict.fromkeys(block.meta.get(name, "") for block in blocks))
         for name in ("REF_FRAME", "TIME_SYSTEM")
     )
-    taken = Taken("time", "EPOCH"), Taken("position", f"X, Y and Z in {frames}", "km")
-    return Orbit(entries, Understood(path, "orbit", "CCSDS OEM", taken, scales, rows=len(blocks)))
+    taken = ColumnRole("time", "EPOCH"), ColumnRole("position", f"X, Y and Z in {frames}", "km")
+    return Orbit(entries, ReadReport(path, "orbit", "CCSDS OEM", taken, scales, rows=len(blocks)))
 
 
 def _kvn(text: str) -> Iterator[_Block]:

@@ -21,7 +21,7 @@ from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.formats.text.typed_time import parse_time
-from processing.understood import Taken, Understood
+from processing.read_report import ColumnRole, ReadReport
 from processing.utc import to_datetime
 
 _OMM_LIMITS = {
@@ -61,8 +61,8 @@ def _parse(source: Source) -> Orbit:
     ]
     if not entries:
         raise InputError("it names MEAN_MOTION, but holds no element set that can be read", path)
-    taken = Taken("time", "EPOCH"), Taken("elements", ", ".join(_OMM_LIMITS), "for SGP4")
-    return Orbit(entries, Understood(path, "orbit", "OMM", taken, rows=len(entries)))
+    taken = ColumnRole("time", "EPOCH"), ColumnRole("elements", ", ".join(_OMM_LIMITS), "for SGP4")
+    return Orbit(entries, ReadReport(path, "orbit", "OMM", taken, rows=len(entries)))
 
 
 def _used_fields(record: Mapping[str, object]) -> dict[str, str]:

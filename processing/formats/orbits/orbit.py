@@ -11,9 +11,9 @@ import numpy as np
 from processing.errors import InputError, excerpt
 from processing.formats.orbits.elements import ElementSet, NotForSgp4, catalogue_number
 from processing.geometry.look_angles import Observer, Track
+from processing.read_report import ReadReport
 from processing.sampling.gaps import rounded_step_s
 from processing.series import Floats
-from processing.understood import Understood
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Orbit:
     """What each reader gives. A table is one entry, and its format has no catalogue number."""
 
     entries: list[Entry]
-    understood: Understood
+    understood: ReadReport
     is_table: bool = False
     site: Observer | None = None  # from which a table was seen, if it says
 
@@ -57,7 +57,7 @@ class Chosen:
 
     title: str
     parts: list[ElementSet | Segment | Track]
-    understood: Understood
+    understood: ReadReport
     notes: tuple[str, ...]
 
 
@@ -83,7 +83,7 @@ def choose_satellite(orbit: Orbit, wanted: str, or_only: bool) -> Chosen:
     if len(titles := _titles(chosen)) > 1:
         some = ", ".join(titles[:4])
         cause = (
-            f"{len(titles)} satellites could be meant, such as {some}; name one with --satellite"
+            f"{len(titles)} satellites could be meant, such as {some}; name one with `satellite`"
         )
         raise UnknownSatellite(cause, path)
     parts, refused = [], []

@@ -15,7 +15,7 @@ from processing.formats.orbits.elements import XP_TYPE, ElementSet, NotForSgp4, 
 from processing.formats.orbits.orbit import Entry, Orbit
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
-from processing.understood import Taken, Understood
+from processing.read_report import ColumnRole, ReadReport
 
 _TLE_LINE = re.compile(r"([12]) ([ \dA-Z][ \d]{3}\d)[ A-Z] ")
 _GPREDICT_KEY = re.compile(r"^(?:TLE[12]|NAME) ?= ?", re.IGNORECASE)
@@ -33,8 +33,11 @@ _TLE_SHAPES = (
 def _parse(source: Source) -> Orbit:
     entries = list(_entries(source))
     form = "gpredict" if re.search(r"(?i)TLE1 ?=", source.top) else "TLE"
-    taken = Taken("time", "the epoch in line 1"), Taken("elements", "lines 1 and 2", "for SGP4")
-    return Orbit(entries, Understood(source.path, "orbit", form, taken, rows=len(entries)))
+    taken = (
+        ColumnRole("time", "the epoch in line 1"),
+        ColumnRole("elements", "lines 1 and 2", "for SGP4"),
+    )
+    return Orbit(entries, ReadReport(source.path, "orbit", form, taken, rows=len(entries)))
 
 
 def _entries(source: Source) -> Iterator[Entry]:

@@ -14,8 +14,8 @@ from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable, parse_timed_table
 from processing.formats.text.typed_time import EXAMPLE
 from processing.geometry.look_angles import Track
+from processing.read_report import ColumnRole
 from processing.series import Floats
-from processing.understood import Taken
 from processing.utc import readable
 
 _LEAST_ROWS = 4
@@ -53,9 +53,9 @@ def _parse(source: Source) -> Orbit:
         for role, at in columns.items()
     ]
     track = checked_track(np.array([table.time_s, *angles, range_km]), path)
-    taken = [Taken(role, table.names[at], units[role]) for role, at in columns.items()]
+    taken = [ColumnRole(role, table.names[at], units[role]) for role, at in columns.items()]
     if distance is not None and np.isfinite(range_km).any():
-        taken.append(Taken("range", table.names[distance], "km"))
+        taken.append(ColumnRole("range", table.names[distance], "km"))
     entry = Entry("", "", "", lambda: track)
     return Orbit([entry], table.understood("orbit", *taken), is_table=True)
 

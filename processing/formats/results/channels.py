@@ -1,38 +1,42 @@
-"""What lies beside results: the list of channels, each in a subfolder, and the command."""
+"""The results of a study's channels, which lie in a subfolder each if there are several."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from processing.errors import InputError
 from processing.formats.results.folder import ResultFolder, open_results, read_summary
-from processing.formats.text.atomic import write_atomically
+from processing.formats.text import marks
+from processing.formats.text.atomic import finish_staged, write_atomically
 
-CHANNELS, COMMAND = "channels.json", "command.json"
+CHANNELS = "channels.json"
+T = TypeVar("T")
 
 
 def write_channels(out: Path, names: Sequence[str]) -> None:
-    _write(out / CHANNELS, {"channels": names})
+    content = {"format": "fadewatch-channels", "version": 1, "channels": names}
+    write_atomically(out / CHANNELS, json.dumps(content, indent=2).encode())
 
 
-def write_command(out: Path, command: Mapping[str, object]) -> None:
-    _write(out / COMMAND, command)
+def holds_results(folder: Path) -> bool:
+    """Of one channel or of several."""
+    return (folder / CHANNELS).is_file() or (folder / marks.ATTENUATION.name).is_dir()
 
 
-def _write(path: Path, content: Mapping[str, object]) -> None:
-    mark = {"format": f"fadewatch-{path.stem}", "version": 1}
-    write_atomically(path, json.dumps({**mark, **content}, indent=2).encode())
-
-
-def has_channels(folder: Path) -> bool:
-    return (folder / CHANNELS).is_file()
+def chosen(channels: Mapping[str, T], name: str | None) -> T:
+    """That of the channel with this name, or else the first."""
+    if name and name not in channels:
+        raise InputError(f"there is no channel {name}; there are {', '.join(channels) or 'none'}")
+    return channels[name or next(iter(channels))]
 
 
 def open_channels(folder: Path) -> dict[str, ResultFolder]:
     """By name. The results of a single channel have the name ""."""
-    if not has_channels(folder):
+    finish_staged(folder)
+    if not (folder / CHANNELS).is_file():
         return {"": open_results(folder)}
     names = read_summary(folder / CHANNELS).get("channels")
     if not (

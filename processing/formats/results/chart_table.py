@@ -21,7 +21,6 @@ class ChartTable:
     x: Floats
     columns: Mapping[str, Floats]
     y_label: str
-    simulated: bool = False
 
     @classmethod
     def of(
@@ -29,7 +28,6 @@ class ChartTable:
         x_label: str,
         curves: Mapping[str, tuple[Floats, Floats]],
         y_label: str,
-        simulated: bool = False,
     ) -> ChartTable:
         """Curves that share their x share rows. Each other one gets rows of its own."""
         groups: list[tuple[Floats, dict[str, Floats]]] = []
@@ -43,15 +41,18 @@ class ChartTable:
             for name in curves
         }
         all_x = np.concatenate([np.empty(0), *(x for x, _ in groups)])
-        return cls(x_label, all_x, columns, y_label, simulated)
+        return cls(x_label, all_x, columns, y_label)
 
 
-def format_chart_table(table: ChartTable) -> bytes:
+def format_chart_table(table: ChartTable, details: Mapping[str, object] | None = None) -> bytes:
     unit = "_db" if table.y_label.endswith("(dB)") else ""
     names = [table.x_label, *(name + unit for name in table.columns)]
     header = ",".join(re.sub(r"[\W_]+", "_", name.lower()).strip("_") for name in names)
-    details = {"values": table.y_label} | ({"simulated": "yes"} if table.simulated else {})
-    heading = (marks.CHART.heading(details) + header + "\n").encode()
+    heading = (
+        marks.CHART.heading({"values": table.y_label, **marks.PROGRAM, **(details or {})})
+        + header
+        + "\n"
+    ).encode()
     if table.x_label == TIME:
         columns = [csv_text.numbers(column, 4) for column in table.columns.values()]
         return heading + csv_text.lines([csv_text.iso_times(table.x), *columns])

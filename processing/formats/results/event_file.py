@@ -156,7 +156,7 @@ def _dated_times_s(
     try:
         start_s = midnights_s(stamps, path, order, days)
     except Question as question:
-        cause = f"{question.cause[:-1]}; write them like {EXAMPLE}, or give --date-order"
+        cause = f"{question.cause[:-1]}; write them like {EXAMPLE}, or give `date_order`"
         raise InputError(cause, path) from None
     time_s = np.round(start_s + stamps.clock_s - np.nan_to_num(stamps.offset_s), 3)
     return np.where(stamps.readable, time_s, np.nan)

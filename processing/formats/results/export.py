@@ -9,6 +9,7 @@ from datetime import date
 from itertools import chain, groupby
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -111,6 +112,16 @@ def export_results(
     return written
 
 
+def export_channels(channels: Mapping[str, Results], out: Path, **options: Any) -> list[Path]:
+    """As `export_results`. Of several channels each gets a subfolder, or its name in the file's."""
+    written = []
+    for name, results in channels.items():
+        is_file = out.suffix.lower() == ".nc" and not out.is_dir()
+        own = out.with_stem(f"{out.stem}-{name}") if is_file else out / name
+        written += export_results(results, own if len(channels) > 1 else out, **options)
+    return written
+
+
 def _levels(day: DayResults) -> Part:
     rows = day.rows(marks.ATTENUATION, COLUMNS[marks.ATTENUATION])
     return Series(rows.time_s, rows.columns.pop("level_db"), rows.marks), rows.columns
@@ -165,4 +176,4 @@ def _protect(target: Path, new: Path, inputs: Sequence[Path], overwrite: bool) -
     if is_input or marks.format_name(target) == marks.DAY_LOG.name:
         raise InputError("this is a log, and logs are never rewritten; export elsewhere", target)
     if not overwrite and target.stat().st_size and not filecmp.cmp(target, new, shallow=False):
-        raise InputError("a different file has this name; give --overwrite to replace it", target)
+        raise InputError("a different file has this name; give `overwrite` to replace it", target)

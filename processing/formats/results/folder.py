@@ -45,7 +45,9 @@ _CLOCK = re.compile(r"[T ]\d\d?([:.])\d\d\1\d\d")
 _SUMMARY_TYPES: dict[str, Any] = {
     "version": int | float,
     **dict.fromkeys(("source", "parameters"), dict),
-    **dict.fromkeys(("inputs", "warnings", "days_to_check", "rain_seen_by", "understood"), list),
+    **dict.fromkeys(
+        ("inputs", "other_inputs", "warnings", "days_to_check", "rain_seen_by", "understood"), list
+    ),
 }
 _LARGEST_DB = 10 * MAX_LEVEL_DB
 
@@ -105,10 +107,6 @@ class ResultFolder(Results):
         )
         done = workers.map("Reading results", function, jobs, len(spans), _MANY_DAYS)
         return zip(spans, done, strict=True)
-
-
-def is_result_folder(path: Path) -> bool:
-    return (path / marks.ATTENUATION.name).is_dir()
 
 
 def open_results(path: str | PathLike[str]) -> ResultFolder:

@@ -36,7 +36,9 @@ def _csv_cell(cell: Cell) -> str:
 
 
 def format_table(table: Table, details: Mapping[str, object]) -> bytes:
-    return (marks.TABLE.heading({"title": table.title, **details}) + table_csv(table)).encode()
+    return (
+        marks.TABLE.heading({"title": table.title, **marks.PROGRAM, **details}) + table_csv(table)
+    ).encode()
 
 
 def write_tables(folder: Path, tables: Iterable[Table], details: Mapping[str, object]) -> None:

@@ -27,8 +27,8 @@ from processing.formats.text import registry
 from processing.formats.text.registry import Reader
 from processing.formats.text.selection import pick, values_for
 from processing.formats.text.source import Source
+from processing.read_report import ColumnRole, ReadReport
 from processing.series import Floats
-from processing.understood import Taken, Understood
 
 _TIMES = ("valid_time", "launch_time", "time", "time_offset")  # the likeliest first
 
@@ -71,7 +71,7 @@ def _profiles(dataset: Dataset, wanted: Wanted) -> Iterator[Found]:
         if HUMIDITY in roles and roles[HUMIDITY][0].short_name == "r":
             rows[5] = grid.ecmwf_vapour_hpa(levels[TEMPERATURE], levels[HUMIDITY])
         if HEIGHT not in levels.values:
-            taken.append(Taken(HEIGHT, "none, so from the hypsometric equation"))
+            taken.append(ColumnRole(HEIGHT, "none, so from the hypsometric equation"))
         surface_hpa, ground = _ground(layout, named, places, point)
         taken.append(ground)
         for at, time_s in enumerate(times_s.tolist()):
@@ -79,7 +79,7 @@ def _profiles(dataset: Dataset, wanted: Wanted) -> Iterator[Found]:
             column, ground_hpa = grid.from_the_ground(rows[:, at], point.ground_m, own_hpa)
             yield from_rows(path, 0, "", time_s, column, surface_hpa=ground_hpa)
     form = f"{dataset.format}, {'pressure levels' if point else 'sonde'}"
-    yield Understood(path, "", form, tuple(taken), selected=tuple(selected))
+    yield ReadReport(path, "", form, tuple(taken), selected=tuple(selected))
 
 
 def _grid_point(layout: Layout, named: dict[str, Variable], wanted: Wanted) -> grid.Point | None:
@@ -116,7 +116,7 @@ def _times_s(
     places: dict[str, int | slice],
     wanted: Wanted,
     is_model: bool,
-) -> tuple[Floats, Taken]:
+) -> tuple[Floats, ColumnRole]:
     """Of each profile, NaN where there is none; and where they came from."""
     air = layout.roles[TEMPERATURE][0]
     count = len(layout.read(air, {**places, layout.vertical: 0}))
@@ -133,20 +133,22 @@ def _times_s(
         if not is_model:
             times_s = nominal_s(times_s, named_s, keep_late=True)
         return np.broadcast_to(times_s, count), time.taken
-    return np.full(count, named_s), Taken("time", "the file's name, if any")
+    return np.full(count, named_s), ColumnRole("time", "the file's name, if any")
 
 
 def _ground(
     layout: Layout, named: dict[str, Variable], places: dict[str, int | slice], point: grid.Point
-) -> tuple[Floats, Taken]:
+) -> tuple[Floats, ColumnRole]:
     """The model's own surface pressure in hPa, where that is the best there is."""
     if not math.isnan(point.ground_m):
-        return np.full(1, np.nan), Taken("ground", f"the station's altitude, {point.ground_m:g} m")
+        return np.full(1, np.nan), ColumnRole(
+            "ground", f"the station's altitude, {point.ground_m:g} m"
+        )
     if not (surface := named.get("sp") or named.get("ps")):
-        return np.full(1, np.nan), Taken("ground", "not known, so the lowest level")
+        return np.full(1, np.nan), ColumnRole("ground", "not known, so the lowest level")
     stored = Stored(surface.name, "", layout.read(surface, places)[:, 0])
     levels = quantities.converted({PRESSURE: stored}, surface.path)
-    return levels[PRESSURE], Taken("ground", surface.name, levels.taken[0].unit)
+    return levels[PRESSURE], ColumnRole("ground", surface.name, levels.taken[0].unit)
 
 
 READER = Reader(_parse, lambda source: is_sliced(Source(source.path, source.magic)))

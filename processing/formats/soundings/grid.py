@@ -54,7 +54,7 @@ def nearest_point(latitude: Variable, longitude: Variable, wanted: Wanted) -> Po
         text += f", {away_km:.0f} km from the station"
     ground_m = site.altitude_m if site and away_km <= _NEAR_KM else math.nan
     if outside:
-        text = f"the station is outside this grid: {text}; if that is not your site, give --station"
+        text = f"the station is outside this grid: {text}; if that is not your site, give `station`"
     if math.isnan(ground_m):
         text += "; the station's altitude was not used for the ground"
     selected = ("latitude", f"{degrees[0]:g}"), ("longitude", f"{degrees[1]:g}")

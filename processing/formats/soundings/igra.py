@@ -15,8 +15,8 @@ from processing.formats.soundings.sounding import Found, Sounding, Unusable, Wan
 from processing.formats.text.cells import lines_of
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
+from processing.read_report import ColumnRole, ReadReport
 from processing.series import Floats
-from processing.understood import Taken, Understood
 
 _HEADER = re.compile(r"#(\w{11}) (\d{4}) (\d\d) (\d\d) (\d\d) (\d\d)(\d\d) +(\d+)")
 _DERIVED_HEADER = re.compile(r"#.{35}[-\d ]{60,}\d")  # stability indices, and no source's name
@@ -58,8 +58,11 @@ def _parse(source: Source, wanted: Wanted) -> Iterator[Found]:
     """An archive may hold a century, so ascents outside the span are passed over unparsed."""
     path, header, first, rows = source.path, "", 0, list[str]()
     form = _DERIVED if any(map(_DERIVED_HEADER.match, source.top.split("\n"))) else _RAW
-    taken = [Taken("time", "each ascent's heading"), *(Taken(*each[:3]) for each in form.fields)]
-    yield Understood(path, "", form.name, tuple(taken))
+    taken = [
+        ColumnRole("time", "each ascent's heading"),
+        *(ColumnRole(*each[:3]) for each in form.fields),
+    ]
+    yield ReadReport(path, "", form.name, tuple(taken))
     for number, line in enumerate(lines_of(source), 1):
         if line.startswith("#"):
             yield from _ascent(header, rows, path, first, wanted.span_s, form)
@@ -75,7 +78,7 @@ def _ascent(
     if not (match := _HEADER.match(header)):
         if header and rows:
             yield InputError(f"cannot read the ascent's heading {excerpt(header)}", path, line)
-            yield Understood(path, skipped_lines=1 + len(rows))
+            yield ReadReport(path, skipped_lines=1 + len(rows))
         return
     station, year, month, day, hour, released, _, count = match.groups()
     time_s = hour_s(
@@ -87,7 +90,7 @@ def _ascent(
         yield InputError(
             f"{len(rows) - int(count)} rows after this ascent have no heading", path, line
         )
-        yield Understood(path, skipped_lines=len(rows) - int(count))
+        yield ReadReport(path, skipped_lines=len(rows) - int(count))
         rows = rows[: int(count)]
     try:
         fields = _numbers(rows, form)
@@ -98,7 +101,7 @@ def _ascent(
                 fields[:, index : index + 1] = _numbers([row], form)
             except ValueError:
                 yield InputError(f"skipped: cannot read {excerpt(row)}", path, line + 1 + index)
-                yield Understood(path, skipped_lines=1)
+                yield ReadReport(path, skipped_lines=1)
     if form is _DERIVED:
         pressure_pa, height_m, temperature, humidity, vapour = fields
         if np.isnan(humidity).all() and np.isnan(vapour).all():

@@ -21,8 +21,8 @@ from processing.formats.soundings.roles import (
     TEMPERATURE,
 )
 from processing.formats.soundings.sounding import Note
+from processing.read_report import ColumnRole
 from processing.series import Floats
-from processing.understood import Taken
 
 _MOLAR_RATIO = 0.622  # of water to dry air
 _CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 32768)  # of either sign
@@ -43,7 +43,7 @@ class Levels:
     """By role, in hPa, m, °C, % and kg/kg."""
 
     values: dict[str, Floats] = field(default_factory=dict)
-    taken: list[Taken] = field(default_factory=list)
+    taken: list[ColumnRole] = field(default_factory=list)
     notes: list[InputError] = field(default_factory=list)
 
     def __getitem__(self, role: str) -> Floats:
@@ -85,7 +85,7 @@ def converted(columns: Mapping[str, Stored], path: Path) -> Levels:
             cause = f"by its values, {column.name} was read as {unit.name}{said}"
             levels.notes.append(Note(cause, path))
         levels.values[name] = values
-        levels.taken.append(Taken(name, column.name, unit.name))
+        levels.taken.append(ColumnRole(name, column.name, unit.name))
     return levels
 
 

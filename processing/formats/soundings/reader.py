@@ -17,8 +17,8 @@ from processing.formats.text.collecting import collect, one_error
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Paths, Source, listed
 from processing.geometry.look_angles import Observer
+from processing.read_report import ReadReport
 from processing.sampling.gaps import rounded_step_s
-from processing.understood import Understood
 from processing.workers import Progress, unwatched
 
 
@@ -81,7 +81,7 @@ def _read(source: Source, wanted: Wanted) -> Iterator[Sounding | InputError]:
         found.append(error)
     yield from (each for each in found if isinstance(each, InputError))
     soundings = [each for each in found if isinstance(each, Sounding)]
-    parts = [each for each in found if isinstance(each, Understood)] or [Understood(source.path)]
+    parts = [each for each in found if isinstance(each, ReadReport)] or [ReadReport(source.path)]
     times_s = np.unique([each.time_s for each in soundings if not math.isnan(each.time_s)])
     understood = replace(
         parts[0],

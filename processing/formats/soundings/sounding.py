@@ -14,8 +14,8 @@ import numpy as np
 from processing.errors import InputError, Question
 from processing.formats.text.options import ReadOptions
 from processing.geometry.look_angles import Observer
+from processing.read_report import ReadReport
 from processing.series import Floats, Ints
-from processing.understood import Understood
 from processing.utc import readable
 
 ALL_TIME = (-math.inf, math.inf)
@@ -42,7 +42,7 @@ class Sounding:
     elevation_m: float = math.nan  # of the station
     surface_hpa: float = math.nan
     simulated: bool = False
-    understood: tuple[Understood, ...] = ()  # of its file
+    understood: tuple[ReadReport, ...] = ()  # of its file
     vapour_hpa: Floats | None = None  # where the file gives the amount of vapour itself
 
     @property
@@ -60,7 +60,7 @@ class Sounding:
         return f"the ascent of {self.when}" if self.when else "the ascent"
 
 
-Found = Sounding | InputError | Understood
+Found = Sounding | InputError | ReadReport
 
 
 @dataclass(frozen=True)

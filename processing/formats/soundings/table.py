@@ -30,8 +30,8 @@ from processing.formats.text.numbers import read_numbers
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.formats.text.stamps import Part, is_part, read_stamps
+from processing.read_report import ASSUMED_UTC, ColumnRole, ReadReport
 from processing.series import Bools, Floats, Ints
-from processing.understood import ASSUMED_UTC, Taken, Understood
 from processing.utc import midnight_s
 
 _TIME = re.compile(r"(?:valid|launch|release|date)?(?:date|time|timestamp)(?:utc)?", re.I)
@@ -78,7 +78,7 @@ def _parse(source: Source, wanted: Wanted) -> Iterator[Found]:
     if is_released := bool(release) and not parts[1:]:
         when, launches = ", ".join(release), [" ".join(release[name] for name in sorted(release))]
     times_s, zone = _launches_s(launches, path, wanted.options.date_order)
-    taken = Taken("time", when if np.isfinite(times_s).any() else "the file's name, if any")
+    taken = ColumnRole("time", when if np.isfinite(times_s).any() else "the file's name, if any")
     if "valid" not in when.lower():  # which is a model's time, and no launch
         times_s = nominal_s(
             times_s, math.nan if parts[1:] else time_in_name(path), keep_late=is_released
@@ -90,7 +90,7 @@ def _parse(source: Source, wanted: Wanted) -> Iterator[Found]:
         _refuse_mixture(table[:, part], path)
         yield from_rows(path, kept[first][0], station, time_s, table[:, part])
     form = "Vaisala table" if any("balloon" in name for name in release) else "table"
-    yield Understood(path, "", form, (taken, *levels.taken), zone, skipped_lines=int(bad.sum()))
+    yield ReadReport(path, "", form, (taken, *levels.taken), zone, skipped_lines=int(bad.sum()))
 
 
 def _rows(

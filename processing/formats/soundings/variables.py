@@ -38,7 +38,7 @@ class Layout:
         kept = {dim: len(range(size)[cut]) for dim, size, cut in cuts if isinstance(cut, slice)}
         if math.prod(kept.values()) > _MOST_VALUES:
             cause = f"{variable.name} has more than the limit of {_MOST_VALUES:,} values at a point"
-            raise InputError(f"{cause}; give --start and --end", variable.path)
+            raise InputError(f"{cause}; give `start` and `end`", variable.path)
         values = np.asarray(variable.read(index))
         own = [list(kept).index(dim) for dim in (self.many, self.vertical) if dim in kept]
         values = np.moveaxis(values, own, range(len(own)))

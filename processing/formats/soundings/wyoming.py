@@ -24,7 +24,7 @@ from processing.formats.soundings.wyoming_rows import COLUMNS, ROLES, read_rows
 from processing.formats.text.cells import all_lines
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
-from processing.understood import Taken, Understood
+from processing.read_report import ColumnRole, ReadReport
 from processing.utc import readable
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -151,8 +151,10 @@ def _soundings(table: _Table, path: Path, alone: bool, simulated: bool) -> Itera
         yield from_rows(
             path, line, station, when_s, part, elevation_m=table.elevation_m, simulated=simulated
         )
-    when = Taken("time", "the file's name, if any" if math.isnan(table.time_s) else "the title")
-    yield Understood(path, "", "Wyoming list", (when, *read.taken), skipped_lines=len(unread))
+    when = ColumnRole(
+        "time", "the file's name, if any" if math.isnan(table.time_s) else "the title"
+    )
+    yield ReadReport(path, "", "Wyoming list", (when, *read.taken), skipped_lines=len(unread))
 
 
 READER = Reader(_parse)

@@ -37,7 +37,7 @@ def collect(
 ) -> tuple[list[T], list[InputError]]:
     """All that `read` gives, and what went wrong. Raises only if there is nothing at all."""
     named = listed(paths)
-    files = list({file.resolve(): file for path in named for file in _files(path)}.values())
+    files = list({file.resolve(): file for path in named for file in files_in(path)}.values())
     results: list[T] = []
     problems: list[InputError] = []
     for done, file in enumerate(files):
@@ -69,7 +69,7 @@ def one_error(problems: Sequence[InputError], otherwise: str) -> InputError:
     return InputError("; ".join([otherwise, *map(str, problems[:5]), *more]))
 
 
-def _files(path: Path) -> list[Path]:
+def files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         if not path.exists():
             raise InputError("there is no such file or folder", path)

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.errors import InputError
+from resources import VERSION
 
+PROGRAM = {"program": f"Fadewatch {VERSION}"}  # for the comments of a table or a figure
 _MARK = re.compile(r'\ufeff?"?# *fadewatch-([a-z-]+) +(\d{1,6})\b')
 
 

@@ -14,8 +14,8 @@ from processing.errors import Choice, InputError, Question, excerpt
 from processing.formats.text.cells import Rows, unquoted
 from processing.formats.text.layout import Layout, most
 from processing.formats.text.numbers import bare, is_number, to_number
+from processing.read_report import ReadReport
 from processing.series import Bools, Floats
-from processing.understood import Understood
 
 Pairs = tuple[tuple[str, str], ...]
 _MOST_LABELS = 5000
@@ -44,7 +44,7 @@ def pick(name: str, labels: Sequence[str], wanted: Sequence[str], path: Path) ->
     if len(places) == 1:
         return places.pop()
     if places:
-        raise InputError(f"--select matches {len(places)} values of {name}; give one", path)
+        raise InputError(f"`select` matches {len(places)} values of {name}; give one", path)
     cause = f"it holds {len(labels)} series, told apart by {name}."
     if wanted:
         cause = f"there is no {name} {excerpt(wanted[0])}."
@@ -165,11 +165,11 @@ def one_turn(time_s: Floats, level_db: Floats, select: Pairs, path: Path) -> tup
     return np.isin(np.arange(len(time_s)), rows[:, at]), ((_TURN, str(at + 1)),)
 
 
-def unused(select: Pairs, inputs: Iterable[Understood]) -> list[str]:
+def unused(select: Pairs, inputs: Iterable[ReadReport]) -> list[str]:
     """Warnings of what picked nothing in any of these. A number may stand for any name."""
     used = [name for each in inputs for name, _ in each.selected]
     return [
-        f"--select {name}={value} was not used: no input has series told apart by {name}"
+        f'`select="{name}={value}"` was not used: no input has series told apart by {name}'
         for name, value in select
         if not any(name.isdecimal() or is_same(name, other) for other in used)
     ]

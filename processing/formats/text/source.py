@@ -5,6 +5,7 @@ from __future__ import annotations
 import bz2
 import codecs
 import gzip
+import hashlib
 import io
 import lzma
 import stat
@@ -61,6 +62,14 @@ _NOT_TEXT = {
     b"\x80\x04\x95": "a pickle, which is never opened, since it can run code",
     b"\x80\x05\x95": "a pickle, which is never opened, since it can run code",
 }
+
+
+def sha256_of(path: Path) -> str | None:
+    """Of the file's bytes; None if there is no such file."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def listed(paths: Paths) -> list[Path]:

@@ -22,9 +22,9 @@ from processing.formats.text.source import Source
 from processing.formats.text.stamps import Stamps
 from processing.formats.text.times import read_times, utc_times
 from processing.formats.text.two_row_header import two_row_names
+from processing.read_report import ColumnRole, ReadReport
 from processing.sampling.gaps import rounded_step_s
 from processing.series import Bools, Floats, Ints
-from processing.understood import Taken, Understood
 
 _WORDS = {"yes": 1.0, "true": 1.0, "y": 1.0, "no": 0.0, "false": 0.0, "n": 0.0}
 _MOST_COLUMNS = 4000  # a disdrometer's spectrum has 1024
@@ -44,13 +44,13 @@ class TimedTable:
     garbled: tuple[int | None, ...]  # for each name, the first line whose cell is not a number
     title: tuple[str, ...]
     problems: tuple[InputError, ...]
-    _understood: Understood
+    _understood: ReadReport
     _selected: Mapping[str, str]  # it grows as columns are read
     places: Ints  # of each row among those of the file
     descriptions: tuple[str, ...] = ()  # a container's standard or long name for each, if any
     numbers: tuple[int, ...] = ()  # each one's place in a row of text, from 1
 
-    def understood(self, kind: str, *columns: Taken) -> Understood:
+    def understood(self, kind: str, *columns: ColumnRole) -> ReadReport:
         """Its time, zone and step, with the columns that were taken."""
         own = self._understood.taking(kind, *columns)
         return replace(own, selected=(*own.selected, *self._selected.items()))
@@ -182,7 +182,7 @@ def parse_timed_table(source: Source, options: ReadOptions | None = None) -> Tim
         tuple(garbled),
         layout.title,
         (*problems, *(InputError(note, path) for note in notes)),
-        Understood(path, "", source.format, (utc.taken,), utc.zone, *counted),
+        ReadReport(path, "", source.format, (utc.taken,), utc.zone, *counted),
         dict(selected),
         order,
         numbers=tuple(cell + 1 for cell in cells),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError, Question, excerpt
+from processing.errors import InputError, Question, excerpt, mention
 from processing.formats.text.cells import Rows, split_line
 from processing.formats.text.dates import dates_in_name, midnights_s, spell
 from processing.formats.text.epochs import Epoch
@@ -19,8 +19,8 @@ from processing.formats.text.local_time import days_elapsed, find_zone, zone_off
 from processing.formats.text.numbers import is_number, read_numbers, to_number
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.stamps import Stamps, read_stamps
+from processing.read_report import ASSUMED_UTC, ColumnRole
 from processing.series import Floats, Ints
-from processing.understood import ASSUMED_UTC, Taken
 from processing.utc import DAY_S, day_of, midnight_s, readable
 
 _ZONE = (
@@ -41,7 +41,7 @@ _STATEMENT = re.compile(
 @dataclass(frozen=True, eq=False)
 class Times:
     time_s: Floats  # to the millisecond; NaN where there is no such time
-    taken: Taken
+    taken: ColumnRole
     zone: str
     notes: list[str]
 
@@ -60,7 +60,7 @@ def guess_note(epoch: Epoch | None, time_s: Floats) -> Iterator[str]:
     if epoch and epoch.is_guess and len(time_s) and np.isfinite(time_s[0]):
         yield (
             f"its times were taken as {epoch.meaning}, and so begin on {spell(day_of(time_s[0]))}; "
-            "if that is wrong, give --epoch"
+            "if that is wrong, give `epoch`"
         )
 
 
@@ -73,7 +73,7 @@ def utc_times(
     notes = list(guess_note(epoch, stamps.clock_s))
     if epoch and epoch.is_utc:
         return Times(
-            np.round(stamps.clock_s, 3), Taken("time", column, epoch.meaning), "UTC", notes
+            np.round(stamps.clock_s, 3), ColumnRole("time", column, epoch.meaning), "UTC", notes
         )
     # Some programs list the newest row first; what follows relies on the order of recording.
     steps = np.diff(stamps.clock_s)
@@ -99,7 +99,9 @@ def utc_times(
         if stamps.date_code.any()
         else "on the date given or in the name"
     )
-    return Times(np.round(local_s - offset_s, 3)[order], Taken("time", column, how), zone, notes)
+    return Times(
+        np.round(local_s - offset_s, 3)[order], ColumnRole("time", column, how), zone, notes
+    )
 
 
 def _midnights_s(
@@ -117,7 +119,7 @@ def _midnights_s(
     if len(named) > 1:
         notes.append(
             f"the date in the name was read day first, as {spell(named[0])}; "
-            f"if it means {spell(named[1])}, give --date {named[1]}"
+            f"if it means {spell(named[1])}, give {mention('date', named[1])}"
         )
     elapsed = days_elapsed(stamps.clock_s)
     if elapsed.any():
@@ -141,10 +143,10 @@ def _zone(
     if given:
         return given, f"{given}, as given"
     if said := _OTHER_ZONE.search(" ".join([*layout.title, *layout.sample[0]])):
-        flag = "--ancillary-timezone" if kind == "other" else "--timezone"
+        field = "ancillary_timezone" if kind == "other" else "timezone"
         notes.append(
             f"the file mentions {excerpt(said[0])}, but its times were taken as UTC; "
-            f"give {flag} if they are not"
+            f"give `{field}` if they are not"
         )
     return "UTC", ASSUMED_UTC
 

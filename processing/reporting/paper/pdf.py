@@ -52,7 +52,7 @@ def report_pdf(report: Report) -> bytes:
                     setter.make_room(8 + _kept_mm(0, len(table.rows)))
                     setter.paragraph(table.title, _BODY_PT, weight="bold")
                 setter.table(table)
-        with PdfPages(file, metadata={"Title": report.title}) as document:
+        with PdfPages(file, metadata={"Title": report.title, "CreationDate": None}) as document:
             for number, sheet in enumerate(setter.sheets, 1):
                 foot = f"Fadewatch {VERSION}. Times are UTC. {number} of {len(setter.sheets)}"
                 sheet.text(0.5, 0.03, foot, ha="center", size=7, color="#666666")

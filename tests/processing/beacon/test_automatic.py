@@ -5,8 +5,8 @@ import pytest
 
 from processing import Event, EventKind, Flag, Origin, Series
 from processing.beacon import Template
-from processing.beacon.automatic.digest import digest
 from processing.beacon.automatic.forecast import expected_level
+from processing.beacon.automatic.minute_means import minute_means
 from processing.campaign import (
     Analysis,
     AutomaticMethod,
@@ -206,7 +206,7 @@ def test_the_level_expected_from_the_past_gives_the_present_fade():
     errors_db = []
     for now_s in START + DAY * np.array([3.1, 3.6, 4.22, 4.25, 5.1, 5.6, 5.65]):
         past = level.between(START, now_s)
-        expected_db, _ = expected_level(digest(past, START, now_s)).at(past.time_s[-1:] + 300)
+        expected_db, _ = expected_level(minute_means(past, START, now_s)).at(past.time_s[-1:] + 300)
         errors_db.append(expected_db[0] - truth.reference_db[len(past) + 29])
     assert np.abs(errors_db).max() < 0.3
 

@@ -91,7 +91,7 @@ def test_an_export_replaces_nothing_unasked_and_never_a_log(tmp_path):
     with pytest.raises(InputError, match="never rewritten"):
         export_logs(campaign, "csv", tmp_path, overwrite=True)
     (tmp_path / "220517.txt").write_text("the original")
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="`overwrite"):
         export_logs(campaign, "labview", tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["2022-05-17.csv", "220517.txt"]
     assert (tmp_path / "220517.txt").read_text() == "the original"

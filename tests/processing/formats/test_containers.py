@@ -187,7 +187,7 @@ def test_a_workbook_with_two_sheets_of_figures_asks_which(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "two.xlsx") as book:
         for name, lower_db in {"Ka": 0, "Q": 9}.items():
             pd.Series(LEVELS - lower_db, TIMES, name="level").to_excel(book, sheet_name=name)
-    with pytest.raises(Question, match=r'--select "sheet=Ka"; --select "sheet=Q"'):
+    with pytest.raises(Question, match=r'`select="sheet=Ka"`; `select="sheet=Q"`'):
         read_log(path)
     assert read_log(path, ReadOptions(select="sheet=q")).level.values[0] == -69
 

@@ -14,7 +14,6 @@ import pytest
 
 import resources
 from processing import InputError
-from processing.campaign.template_file import load_template
 from processing.formats import (
     open_results,
     read_events,
@@ -27,6 +26,7 @@ from processing.formats import (
 from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.results.folder import read_result_rows
 from processing.pointing.ephemeris_file import read_ephemeris
+from processing.study.template_file import load_template
 from station.receivers.b150 import Reply, ReplyParser, encode_reply
 from station.settings.profile_file import load_profile
 

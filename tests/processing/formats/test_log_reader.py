@@ -136,17 +136,17 @@ def test_the_date_can_come_from_the_name(read, name):
 def test_an_ambiguous_name_is_read_day_first_and_says_so(read):
     log = read(table("{t:%T}\t{v}"), "NARL_6_5_2022.txt")
     assert log.level.time_s[0] == utc("2022-05-06 12:59:40")
-    assert "--date 2022-06-05" in log.report.warnings[0]
+    assert '`date="2022-06-05"`' in log.report.warnings[0]
 
 
 @pytest.mark.parametrize(
     ("content", "flag", "answer"),
     [
-        (table("{t:%T},{v}"), "--date ", {"date": date(2022, 5, 16)}),
-        (table(ISO + ",1.5,{v}", "time,Ch 1,Ch 2\n"), '--column "Ch 2"', {"column": "ch 2"}),
-        (table(ISO + ",1.5,{v}"), '--column "3"', {"column": "3"}),
-        (table(ISO + " 1.5 {v}", "time a (dB) b (dB)\n"), '--column "b (dB)"', {"column": "b"}),
-        (table("{t:%d/%m/%y %T},{v}"), '--date-order "dmy"', {"date_order": "dmy"}),
+        (table("{t:%T},{v}"), "`date=", {"`date": date(2022, 5, 16)}),
+        (table(ISO + ",1.5,{v}", "time,Ch 1,Ch 2\n"), '`column="Ch 2"`', {"column": "ch 2"}),
+        (table(ISO + ",1.5,{v}"), '`column="3"`', {"column": "3"}),
+        (table(ISO + " 1.5 {v}", "time a (dB) b (dB)\n"), '`column="b (dB)"`', {"column": "b"}),
+        (table("{t:%d/%m/%y %T},{v}"), '`date_order="dmy"`', {"date_order": "dmy"}),
     ],
 )
 def test_an_open_question_names_the_option_that_answers_it(read, content, flag, answer):
@@ -192,7 +192,7 @@ def test_local_time_through_the_change_of_summer_time(read, start):
 
 
 def test_a_file_that_mentions_another_zone_is_warned_about(read):
-    assert "--timezone" in read(table("{t:%F %T},{v}", "Time (CET),level\n")).report.warnings[0]
+    assert "`timezone" in read(table("{t:%F %T},{v}", "Time (CET),level\n")).report.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -260,7 +260,7 @@ def test_the_unlock_level_and_an_alarm_column_make_alarms(read):
         ("a,b\n1.5,2.5\n3.5,4.5\n", "line 3: found no time"),
         (table(ISO + ",{c}", "time,level\n"), "line 1: .*decimal commas"),
         (CLEAN + "garbage\n" * 41, "line 42: .* 41 of 81 lines are unreadable"),
-        (table(ISO + ",3000", "time,raw\n"), "usually 3000, which looks linear.*--quantity"),
+        (table(ISO + ",3000", "time,raw\n"), "usually 3000, which looks linear.*`quantity"),
         (bytes(range(256)) * 20, "not a text file"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "damaged or cut short"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "Excel"),

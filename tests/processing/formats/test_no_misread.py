@@ -159,7 +159,7 @@ def test_what_a_column_is_stated_to_be_is_converted_and_said(name, values, save)
     path = save(f"time,{name}\n" + rows(ISO + ",{v}", values))
     log = read_log(path)
     assert log.level.values - log.level.values[0] == pytest.approx(LEVELS + 45)
-    assert "--quantity" in log.report.warnings[0]
+    assert "`quantity" in log.report.warnings[0]
     named = read_log(path, ReadOptions(name))
     assert named.level.values == pytest.approx(values)
     assert "but was read as a level in dB" in named.report.warnings[0]
@@ -180,7 +180,7 @@ def test_what_a_column_is_stated_to_be_is_converted_and_said(name, values, save)
 )
 def test_a_column_that_is_unlike_a_level_is_asked_about(name, values, quantity, save):
     path = save(f"time,{name}\n" + rows(ISO + ",{v}", values))
-    with pytest.raises(Question, match=f'--quantity "{quantity}"'):
+    with pytest.raises(Question, match=f'`quantity="{quantity}"`'):
         read_log(path)
     level_db = read_log(path, ReadOptions(quantity=quantity)).level.values
     assert level_db - level_db[0] == pytest.approx(LEVELS + 45)
@@ -223,7 +223,7 @@ def test_interleaved_series_are_asked_about(header, keys, second, late_s, save):
     each = (rows(f"{ISO},{k},{{v}}", LEVELS - 8 * n, late_s * n) for n, k in enumerate(keys))
     lines = np.transpose([own.splitlines(keepends=True) for own in each]).ravel()
     path = save(f"time,{header},rsl\n" + "".join(lines))
-    with pytest.raises(Question, match=f'--select "{header}={keys[1]}"'):
+    with pytest.raises(Question, match=f'`select="{header}={keys[1]}"`'):
         read_log(path)
     assert read_log(path, ReadOptions(select=second)).level.values == pytest.approx(LEVELS - 8)
 
@@ -232,7 +232,7 @@ def test_interleaved_series_are_asked_about(header, keys, second, late_s, save):
 def test_two_series_with_nothing_to_tell_them_apart_are_asked_about(late_s, save):
     each = (rows("{u},{v}", LEVELS - 8 * n, late_s * n).splitlines(True) for n in range(2))
     path = save("".join(np.transpose(list(each)).ravel()))
-    with pytest.raises(Question, match='--select "turn=2"'):
+    with pytest.raises(Question, match='`select="turn=2"`'):
         read_log(path)
     assert read_log(path, ReadOptions(select="turn=2")).level.values == pytest.approx(LEVELS - 8)
 
@@ -265,7 +265,7 @@ def test_two_beacons_in_one_folder_are_asked_about(other, save, tmp_path):
     for day in (14, 15):
         save(rows("{t:%H:%M:%S},{v}"), f"rx1_202104{day}.csv")
         save(rows("{t:%H:%M:%S},{v}", other), f"rx2_202104{day}.csv")
-    with pytest.raises(Question, match=r'--select "file=rx2_\*.csv"'):
+    with pytest.raises(Question, match=r'`select="file=rx2_\*.csv"`'):
         open_campaign(tmp_path)
     campaign = open_campaign(tmp_path, ReadOptions(select="file=rx2_*.csv"))
     assert campaign.level().values == pytest.approx(np.tile(other, 2))
@@ -275,7 +275,7 @@ def test_our_own_logs_of_two_frequencies_are_never_one_record(save, tmp_path):
     for n, ghz in enumerate((19.701, 39.402)):
         head = f"# fadewatch-day-log 1\n# frequency_ghz: {ghz}\ntime_utc,counts,level_db,flags\n"
         save(head + rows(ISO + "Z,9,{v},", LEVELS - n, 86400 * n), f"{n}.csv")
-    with pytest.raises(Question, match=r'--select "frequency_ghz=39\.402"'):
+    with pytest.raises(Question, match=r'`select="frequency_ghz=39\.402"`'):
         open_campaign(tmp_path)
     campaign = open_campaign(tmp_path, ReadOptions(select={"frequency_ghz": 39.4}))
     assert (campaign.frequency_ghz, campaign.level().values[0]) == (39.402, -46)
@@ -319,14 +319,14 @@ def test_two_series_evenly_in_turn_are_at_least_pointed_out(save):
 def test_a_source_that_takes_turns_by_the_minute_is_asked_about(save):
     lines = rows(ISO + " ? level={v}", LEVELS - 15 * (np.arange(COUNT) // 20 % 2)).splitlines(True)
     path = save("".join(n.replace("?", "KQ"[at // 20 % 2]) for at, n in enumerate(lines)))
-    with pytest.raises(Question, match='--select "prefix=Q"'):
+    with pytest.raises(Question, match='`select="prefix=Q"`'):
         read_log(path)
 
 
 def test_frequencies_in_the_names_are_never_one_record(save, tmp_path):
     for n, name in enumerate(("b_19.7GHz.csv", "b_39p4GHz.csv")):
         save(rows(ISO + ",{v}", first_s=9000 * n), name)
-    with pytest.raises(Question, match=r'--select "frequency_ghz=39\.4"'):
+    with pytest.raises(Question, match=r'`select="frequency_ghz=39\.4"`'):
         open_campaign(tmp_path)
 
 

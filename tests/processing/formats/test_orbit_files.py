@@ -14,7 +14,7 @@ from skyfield.sgp4lib import TEME
 from processing import InputError
 from processing.pointing import Observer, read_ephemeris
 from station.settings.profile_file import load_profile
-from station.study.sight import CurrentSight, notes_on, sight_of
+from station.sight import CurrentSight, notes_on, sight_of
 from tests.support import utc
 
 SCALE, START = load.timescale(), utc("2024-06-10")

@@ -133,7 +133,7 @@ def test_an_ambiguous_release_date_is_asked_about(tmp_path):
     path = written(
         tmp_path, vaisala("Balloon release date\t10/06/24\nBalloon release time\t11:05:00")
     )
-    with pytest.raises(Question, match="--date-order"):
+    with pytest.raises(Question, match="`date_order"):
         ascents(path)
     assert ascents(path, date_order="dmy")[0][0].sounding.time_s == NOON
 
@@ -283,7 +283,7 @@ def test_another_point_is_selected_and_a_site_outside_is_warned_of(tmp_path):
     found, said = ascents(path, Observer(45.5, 9, 3000))
     assert found[0].vapour_mm == pytest.approx(VAPOUR_MM, abs=0.1)
     assert "outside this grid" in said
-    assert "--station" in said
+    assert "`station" in said
 
 
 def test_a_span_of_times_before_1970_is_read_alone(tmp_path):
@@ -299,8 +299,8 @@ def test_a_span_of_times_before_1970_is_read_alone(tmp_path):
 @pytest.mark.parametrize(
     ("variables", "options", "said"),
     [
-        (era5(extra="number"), {}, '--select "number=1"'),
-        (era5(), {"site": None}, '--select "latitude=45.75"'),
+        (era5(extra="number"), {}, '`select="number=1"`'),
+        (era5(), {"site": None}, '`select="latitude=45.75"`'),
         (era5(), {"select": "latitude=50"}, "no latitude '50'"),
         (era5(q=None), {}, "no humidity on its levels"),
         (era5(level="model_level", model_level=("model_level", range(8), "1")), {}, "own levels"),

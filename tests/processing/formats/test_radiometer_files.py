@@ -40,7 +40,7 @@ def test_a_radiometer_serves_without_its_humidity_sensor(tmp_path, humidity):
     assert (brightness.tb_k.tolist(), brightness.weather) == ([[40.1, 20.2]] * 3, None)
     with pytest.raises(InputError, match="humidity") as refused:
         read_weather(paths)
-    assert isinstance(refused.value, Question) or "--weather-column" in str(refused.value)
+    assert isinstance(refused.value, Question) or "`weather_column" in str(refused.value)
 
 
 @pytest.mark.parametrize("order", [("time", "frequency"), ("frequency", "time")])

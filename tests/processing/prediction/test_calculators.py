@@ -4,8 +4,8 @@ from itur.models import itu838, itu1623
 
 from processing import InputError
 from processing.prediction.calculators import CALCULATORS
+from processing.prediction.site import station_path
 from station import load_profile
-from station.study.prediction import station_path
 from tests.support.air import made_up_page
 
 HILL = {"frequency_mhz": 299.79, "position": 0.25, "obstacle_m": 8}
@@ -13,7 +13,7 @@ SEA = {"frequency_mhz": 0.01, "conductivity": 5}
 
 
 def answer(name, **given):
-    calculator, station = CALCULATORS[name], station_path(load_profile())
+    calculator, station = CALCULATORS[name], station_path(load_profile().facts())
     texts = {each.name: each.start(station) for each in calculator.inputs}
     assert given.keys() <= texts.keys()
     return calculator.answer(texts | {key: str(value) for key, value in given.items()})

@@ -84,7 +84,7 @@ def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fade
         > 0.9
     )
     recalled = fadewatch("stats", results, "--json").stdout
-    for path in (results / "kept").iterdir():
+    for path in (results / "cache").iterdir():
         path.write_bytes(b"damaged")
     assert json.loads(fadewatch("stats", results, "--json").stdout) == json.loads(recalled)
 
@@ -118,7 +118,7 @@ def test_status_goes_by_the_heartbeat_and_not_by_the_other_clock(
 def test_a_clock_that_is_not_synchronised_is_a_warning_and_no_alarm(
     recording, tmp_path, data, fadewatch, monkeypatch
 ):
-    monkeypatch.setattr("station.recorder.chores.is_synchronised", lambda: False)
+    monkeypatch.setattr("station.recorder.scheduled_tasks.is_synchronised", lambda: False)
     with ScriptedB150(CABLE, tmp_path) as b150, recording(b150.port):
         wait_for(lambda: (status := read_status(data)) and status.warnings)
         done = fadewatch("status", "--data", data)

@@ -1,0 +1,3 @@
+"""The command line, with a file for each command."""
+
+__all__: list[str] = []

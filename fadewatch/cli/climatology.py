@@ -1,0 +1,36 @@
+"""`climatology`: what years of ascents say about a site."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from fadewatch.cli import options, soundings
+from fadewatch.cli.terminal import warn
+from processing.atmosphere.ascents import RAIN, of_one_station
+from processing.formats.results.tables import write_tables
+from processing.reporting.climatology import climatology_pages
+
+
+def add_to(commands: options.Commands) -> None:
+    summary = "summarise a range of ascents: means, cycles, coefficients and Tmr"
+    parser = options.add_command(
+        commands, "climatology", summary, "linate --out tables", _climatology
+    )
+    soundings.add_options(parser)
+    parser.add_argument("--out", metavar="DIR", type=Path, help="write every table here, as CSV")
+    parser.add_argument("--with-rain", action="store_true", help="count ascents launched into rain")
+
+
+def _climatology(parsed: argparse.Namespace) -> None:
+    ascents, link, problems = soundings.named_ascents(parsed)
+    kept = [a for a in of_one_station(ascents) if parsed.with_rain or RAIN not in a.flags]
+    pages = climatology_pages(kept, link)
+    if parsed.out:
+        simulated = {"simulated": "yes"} if any(a.sounding.simulated for a in kept) else {}
+        write_tables(
+            parsed.out, [t for page in pages for t in page.tables], {"link": link} | simulated
+        )
+    warn(*problems)
+    listed = [page for page in pages[1:] if page.title != "Refractivity"]
+    print(pages[0].text, *(page.as_text() for page in listed), sep="\n\n")

@@ -1,0 +1,25 @@
+"""`nightly`: the recorder's helper, which runs the station's study. It is not listed."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from fadewatch.cli import options
+from fadewatch.cli.saved_studies import station_study
+from processing.study.results_folder import run_study
+from processing.workers import Workers, yield_to_recorder
+from station.settings.profile_file import load_profile
+
+
+def add_to(commands: options.Commands) -> None:
+    parser = commands.add_parser("nightly")
+    parser.add_argument("--data", type=Path, required=True)
+    options.add_station(parser, default=None)
+    parser.set_defaults(command=_nightly)
+
+
+def _nightly(parsed: argparse.Namespace) -> None:
+    """On one core, which leaves the others to whoever is at the console."""
+    yield_to_recorder()
+    run_study(station_study(load_profile(parsed.station), parsed.data), Workers())

@@ -1,0 +1,123 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from processing.errors import flag_for
+from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR
+from processing.parameters import Parameter, Settings, base_kind
+
+S = TypeVar("S", bound=Settings)
+
+if TYPE_CHECKING:
+    Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
+else:
+    Commands = argparse._SubParsersAction
+
+
+def add_command(
+    commands: Commands,
+    name: str,
+    summary: str,
+    example: str,
+    command: Callable[[argparse.Namespace], int | None],
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="example:\n"
+        + "\n".join(f"  fadewatch {name} {line}" for line in example.split("\n")),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add_station(parser, default=argparse.SUPPRESS)  # so that it may also come before the command
+    parser.set_defaults(command=command, parser=parser)
+    return parser
+
+
+def add_station(parser: argparse.ArgumentParser, default: object) -> None:
+    parser.add_argument(
+        "--station",
+        metavar="FILE",
+        type=Path,
+        default=default,
+        help="station profile (default: yours, else the built-in Spino d'Adda)",
+    )
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def calendar_date(text: str) -> date:
+    try:
+        if FIRST_YEAR <= (day := date.fromisoformat(text)).year <= LAST_YEAR:
+            return day
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a date like 2022-05-06")
+
+
+def add_setting(
+    group: argparse._ActionsContainer,
+    name: str,
+    kind: str,
+    parameter: Parameter,
+    default: object,
+    **unusual: Any,
+) -> None:
+    """The flag of one field of a settings class. Its value is None unless the flag is given."""
+    (base, is_list), flag = base_kind(kind), unusual.pop("flag", flag_for(name))
+    explanation = parameter.hint.replace("%", "%%")
+    if name.startswith("with_"):
+        opposite = f"the opposite of {flag}"
+        group.add_argument(flag, dest=name, action="store_const", const=True, help=explanation)
+        group.add_argument(
+            f"--without{flag[6:]}", dest=name, action="store_const", const=False, help=opposite
+        )
+        return
+    if base == "bool":
+        explanation += f" (default {'on' if default else 'off'})"
+        group.add_argument(flag, dest=name, action=argparse.BooleanOptionalAction, help=explanation)
+        return
+    convert, placeholder = _ARGUMENTS.get(base, (str, "ZONE" if "time" in name else "NAME"))
+    placeholder = parameter.unit.upper().replace("°", "DEG") or placeholder
+    how: dict[str, Any] = {"type": convert}
+    how |= {"choices": parameter.choices} if parameter.choices else {"metavar": placeholder}
+    if base == "Pairs" or (is_list and base == "Path"):
+        how["action"], explanation = "append", f"{explanation}; may be repeated"
+    elif is_list:
+        how["nargs"] = "+"
+    elif default is not None:
+        explanation += (
+            f" (default {default:g})" if isinstance(default, float) else f" (default {default})"
+        )
+    group.add_argument(flag, dest=name, help=explanation, **how | unusual)
+
+
+_ARGUMENTS: dict[str, tuple[Callable[[str], object], str]] = {
+    "float": (float, "X"),
+    "int": (int, "N"),
+    "Path": (Path, "PATH"),
+    "date": (calendar_date, "YYYY-MM-DD"),
+    "Time": (str, "TIME"),
+    "Pairs": (str, "NAME=VALUE"),
+}
+
+
+def overridden(settings: S, **values: object) -> S:
+    """`settings` with those of `values` that were given."""
+    return replace(settings, **{name: value for name, value in values.items() if value is not None})

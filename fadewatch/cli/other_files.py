@@ -1,0 +1,85 @@
+"""How a file that is no beacon log is understood."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from processing.errors import InputError, Question
+from processing.formats import (
+    ReadOptions,
+)
+from processing.formats.logs.quantity import NotALog, Quantity
+from processing.formats.orbits.orbit import UnknownSatellite
+from processing.formats.orbits.reader import is_orbit, read_orbit
+from processing.formats.soundings.sounding import Unusable
+from processing.formats.text.layout import TooWide
+from processing.pointing import read_ephemeris
+from processing.study.instruments import Instrument, read_instrument
+from station.settings.profile import Profile
+from station.sight import notes_on
+
+OTHER_KINDS = ("soundings", "orbit", "radiometer", "weather", "gauge")  # the least alike first
+_MANY_COLUMNS = 20  # a weather logger or a disdrometer writes more, and a receiver fewer
+
+
+def understand(
+    kind: str, paths: Sequence[Path], options: ReadOptions, profile: Profile
+) -> Instrument:
+    if kind not in ("gauge", "orbit"):
+        return read_instrument(kind, paths, options, profile.observer)
+    each = [
+        _orbit(p, profile) if kind == "orbit" else read_instrument(kind, [p], options, None)
+        for p in paths
+    ]
+    understood = [report for own in each for report in own.understood]
+    return Instrument(None, understood, [text for own in each for text in own.warnings])
+
+
+def _orbit(path: Path, profile: Profile) -> Instrument:
+    try:
+        ephemeris = read_ephemeris(path, profile.satellite.catalogue_id, or_only=True)
+    except UnknownSatellite as error:
+        return Instrument(None, [read_orbit(path).understood], [str(error)])
+    return Instrument(ephemeris, list(ephemeris.understood), notes_on(ephemeris, profile.observer))
+
+
+def _of_the_sky(paths: Sequence[Path], options: ReadOptions, profile: Profile) -> Instrument | None:
+    """Of what is plainly an orbit or a profile, even one that cannot serve; else None."""
+    if all(map(is_orbit, paths)):
+        return understand("orbit", paths, options, profile)
+    try:
+        other = understand("soundings", paths, options, profile)
+    except InputError as error:
+        if isinstance(error, Unusable):
+            raise
+        return None
+    # Weather at the ground has a pressure and a temperature too.
+    return other if any(sounding.climbs for sounding in other.content) else None
+
+
+def understand_otherwise(
+    as_log: InputError, paths: Sequence[Path], options: ReadOptions, profile: Profile
+) -> Instrument:
+    """Of files that could not be read as logs. Raises that error if they are nothing else."""
+    if other := _of_the_sky(paths, options, profile):
+        return other
+    asks_column = isinstance(as_log, Question) and as_log.option == "column"
+    if isinstance(as_log, Question) and not (asks_column or isinstance(as_log, NotALog)):
+        raise as_log
+    choices = as_log.choices if isinstance(as_log, Question) else ()
+    columns = [Quantity(choice.value, f"{choice.value} {choice.meaning}") for choice in choices]
+    is_wide = len(columns) > _MANY_COLUMNS
+    # Any one column passes for a gauge, and a log may have the weather beside its levels.
+    is_no_log = isinstance(as_log, NotALog) or (is_wide and not any(c.is_in_db for c in columns))
+    kinds = ["radiometer", "weather", "gauge"] if is_no_log else ["radiometer"]
+    for kind in ["gauge"] if isinstance(as_log, TooWide) else kinds:  # a disdrometer's spectra
+        try:
+            return understand(kind, paths, options, profile)
+        except Question as question:
+            is_of_weather = not asks_column or any(column.is_named_otherwise for column in columns)
+            if is_no_log and (is_of_weather or not question.option.endswith("column")):
+                raise
+        except InputError:
+            continue
+    raise as_log

@@ -1,0 +1,27 @@
+"""`report`: a campaign or a day, as one HTML or PDF file."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from fadewatch.cli import options, stats, study_options
+from processing.reporting.files import REPORT_KINDS, kind_of, write_report
+from processing.workers import Workers
+
+
+def add_to(commands: options.Commands) -> None:
+    example = (
+        "results --out campaign.html\nresults --start 2026-03-14 --end 2026-03-14 --out storm.pdf"
+    )
+    parser = options.add_command(
+        commands, "report", "write a report, as HTML or PDF", example, _report
+    )
+    study_options.add_counting_options(parser)
+    parser.add_argument("--out", metavar="FILE", type=Path, required=True, help=".html or .pdf")
+
+
+def _report(parsed: argparse.Namespace) -> None:
+    kind_of(parsed.out, REPORT_KINDS)
+    write_report(stats.counted(parsed).report(Workers()), parsed.out)
+    print(parsed.out)

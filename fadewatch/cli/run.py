@@ -1,0 +1,55 @@
+"""`run`: bring all of a study's results up to date, or check that they are."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from fadewatch.cli import options, process, study_options
+from fadewatch.cli.saved_studies import open_study
+from processing.errors import InputError
+from processing.study.results_folder import (
+    FIGURES,
+    REPORT,
+    TABLES,
+    differences,
+    folder_of,
+    run_study,
+)
+from processing.study.study_file import relative
+from station.settings.studies import at_station
+
+_MOST_NAMED = 20
+
+
+def add_to(commands: options.Commands) -> None:
+    summary = "make a study's attenuation, tables, figures and report, or bring them up to date"
+    parser = options.add_command(commands, "run", summary, "results\nresults --check", _run)
+    parser.add_argument("study", metavar="DIR", type=Path, help="a study's folder, or its file")
+    explanation = "change nothing, and exit with 1 if a result is out of date or damaged"
+    parser.add_argument("--check", action="store_true", help=explanation)
+    study_options.add_jobs(parser)
+
+
+def _run(parsed: argparse.Namespace) -> None:
+    study = open_study(parsed.study)
+    study = at_station(study, parsed.station) if parsed.station else study
+    out = (
+        Path(relative(folder_of(study), Path.cwd()))
+        if not parsed.study.is_absolute()
+        else folder_of(study)
+    )
+    with study_options.workers_for(parsed) as workers:
+        found = differences(study, workers) if parsed.check else []
+        done = None if parsed.check else run_study(study, workers)
+    if found:
+        more = [f"and {len(found) - _MOST_NAMED} more"] * bool(found[_MOST_NAMED:])
+        raise InputError(
+            "\n  ".join(["the results are not up to date:", *found[:_MOST_NAMED], *more]), out
+        )
+    if done is None:
+        print(f"The results in {out} are up to date and whole.")
+        return
+    process.tell(done[0], out, is_update=True)
+    made = ", ".join(name for name in (TABLES, FIGURES, REPORT) if (out / name).exists())
+    print(f"Study {done[1].details()['study']}: {made} are in {out}")

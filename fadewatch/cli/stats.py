@@ -1,0 +1,42 @@
+"""`stats`: the statistics of a folder of results."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+
+from fadewatch.cli import options, study_options
+from fadewatch.cli.saved_studies import open_folder
+from fadewatch.cli.stats_json import station_figures
+from fadewatch.cli.terminal import warn
+from processing.reporting.conditioned import TITLES
+from processing.study.station_statistics import StationStatistics
+
+
+def add_to(commands: options.Commands) -> None:
+    summary = "give a campaign's exceedance, availability and fade statistics"
+    parser = options.add_command(commands, "stats", summary, "results --json", _stats)
+    study_options.add_counting_options(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--out", metavar="DIR", type=Path, help="write every table here, as CSV")
+
+
+def counted(parsed: argparse.Namespace) -> StationStatistics:
+    engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
+    with study_options.workers_for(parsed) as workers:
+        station = StationStatistics.count(engine, workers, results)
+    warn(*station.warnings)
+    return station
+
+
+def _stats(parsed: argparse.Namespace) -> None:
+    station = counted(parsed)
+    if parsed.out:
+        station.write_tables(parsed.out)
+    if parsed.json:
+        print(json.dumps(station_figures(station), indent=1))
+    else:
+        wanted = TITLES.get(parsed.by, "")  # a page that is only a figure has nothing to print
+        pages = [p for p in station.pages if wanted in p.title and (p.tables or not p.figures)]
+        print(*(page.as_text() for page in pages), sep="\n\n")

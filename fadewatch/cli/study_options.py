@@ -1,0 +1,155 @@
+"""A flag for each field of a study, and the study that a command line describes."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fadewatch.cli.options import add_setting, positive
+from fadewatch.cli.terminal import progress_bar, warn
+from processing.errors import InputError, flag_for
+from processing.formats import Campaign
+from processing.study.engine import Engine, open_logs, span_in
+from processing.study.run import Run
+from processing.study.study import DEFAULT, FIELDS, OPTIONS, SECTIONS, Study
+from processing.workers import Workers, all_cores
+from station.settings.profile_file import load_profile
+from station.settings.studies import at_station
+
+
+def _section(name: str) -> tuple[str, ...]:
+    return tuple(field for field, *_ in SECTIONS[name].parameters())
+
+
+RANGE = ("start", "end")
+TIMES = ("date", "date_order", "timezone", "epoch", "select")
+LINK = ("frequency_ghz", "elevation_deg", "wmo")
+ANCILLARY = ("ancillary_timezone", "gauge_column", "tip_size_mm", "weather_column")
+_READING = [name for name in _section("reading") if name not in (*ANCILLARY, "find_fill")]
+_COLUMNS = ("column", "pilot", "gauge_column")  # a second one is refused, and does not replace
+
+
+def _fill_value(text: str) -> float | str:
+    try:
+        return "none" if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor none") from None
+
+
+def add_fields(parser: argparse.ArgumentParser, title: str, *names: str) -> argparse._ArgumentGroup:
+    """A group of flags, one for each of these fields of a study."""
+    group = parser.add_argument_group(title)
+    unusual: dict[str, dict[str, Any]] = {name: {"action": "append"} for name in _COLUMNS}
+    unusual |= {"fill_db": {"flag": "--fill-value", "type": _fill_value}, "days": {"nargs": 2}}
+    for name in names:
+        add_setting(group, name, *FIELDS[name][1:], DEFAULT[name], **unusual.get(name, {}))
+    return group
+
+
+def add_jobs(parser: argparse._ActionsContainer) -> None:
+    explanation = "use at most this many cores (default: all)"
+    parser.add_argument("--jobs", metavar="N", type=positive, help=explanation)
+
+
+def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
+    if positional:
+        parser.add_argument("logs", metavar="PATH", nargs="+", type=Path, help="logs, or folders")
+    add_jobs(add_fields(parser, "reading the logs", *_READING, *RANGE))
+
+
+def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
+    add_log_options(parser, positional=positional)
+    add_fields(parser, "events", *_section("search"), "events", "gauge")
+    add_fields(parser, "reading the other instruments", *ANCILLARY)
+
+
+def add_air_options(parser: argparse.ArgumentParser) -> None:
+    add_fields(
+        parser, "clear air", "soundings", "radiometer", "weather", "wmo", *_section("clear_air")
+    )
+
+
+def add_method_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
+    add_fields(parser, "reference level", "method")
+    add_event_options(parser, positional=positional)
+    add_fields(parser, "ruler rule", *_section("ruler"))
+    add_fields(parser, "template", "template", *_section("template_fit"))
+    add_fields(parser, "radiometer method", *_section("radiometer_fit"))
+    add_fields(parser, "scintillation", *_section("scintillation"))
+    add_air_options(parser)
+
+
+def add_process_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("logs", metavar="PATH", nargs="*", type=Path, help="logs, or folders")
+    add("--out", metavar="DIR", type=Path, required=True, help="for the study and its results")
+    update = "do only the days that changes can affect; with no PATH, by the study in DIR"
+    add("--update", action="store_true", help=update)
+    add = parser.add_argument_group("several channels, in columns of the same logs").add_argument
+    add("--beacon", metavar="NAME=COLUMN@GHZ", action="append", help="its results go to DIR/NAME")
+    add("--cross-polar", metavar="NAME=COLUMN", action="append", help="of the beacon of that name")
+    add_method_options(parser, positional=False)
+    group = add_fields(
+        parser, "kept in the study, for run, stats, report and figure", *_section("statistics")
+    )
+    explanation = "one that run is to draw; may be repeated (default: exceedance)"
+    group.add_argument(
+        "--figure", dest="figures", metavar="NAME", action="append", help=explanation
+    )
+
+
+def add_counting_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", type=Path, help="as process wrote it")
+    title = "in place of the study's, for this call"
+    add_fields(parser, title, *RANGE, *_section("statistics"), "gauge", "weather", "soundings")
+    add_fields(parser, "reading the gauge and the weather", *TIMES, *ANCILLARY)
+
+
+def given(parsed: argparse.Namespace) -> dict[str, Any]:
+    """Those of a study's options that the command line has."""
+    options = {
+        name: vars(parsed)[name] for name in OPTIONS if vars(parsed).get(name) not in (None, [])
+    }
+    for name in options.keys() & _COLUMNS:
+        if len(set(options[name])) > 1:
+            names = " and ".join(map(repr, options[name]))
+            raise InputError(f"{flag_for(name)} was given as {names}; one is read at a time")
+        options[name] = options[name][0]
+    return options
+
+
+@contextmanager
+def workers_for(parsed: argparse.Namespace) -> Iterator[Workers]:
+    cores = math.ceil(min(vars(parsed).get("jobs") or math.inf, all_cores()))
+    with progress_bar() as progress, Workers(cores, progress) as workers:
+        yield workers
+
+
+@contextmanager
+def opened_logs(
+    parsed: argparse.Namespace,
+) -> Iterator[tuple[Campaign, tuple[float, float], Workers]]:
+    """With the time asked for. Their warnings wait, so that an error stands alone."""
+    if parsed.station:
+        load_profile(parsed.station)
+    study = Study().given(**given(parsed))
+    with workers_for(parsed) as workers:
+        campaign = open_logs(study, workers)
+        yield campaign, span_in(campaign, study.record), workers
+    warn(*campaign.warnings)
+
+
+@contextmanager
+def opened_run(
+    parsed: argparse.Namespace, **implied: Any
+) -> Iterator[tuple[Run, tuple[float, float], Workers]]:
+    """Like `opened_logs`, with the events, the method and the clear air of that one channel."""
+    study = Study().given(**implied | given(parsed))
+    engine = Engine(at_station(study, parsed.station, channels=False))
+    with workers_for(parsed) as workers:
+        yield (run := engine.runs(workers)[""]), engine.span_s(workers), workers
+    warn(*run.input_warnings)

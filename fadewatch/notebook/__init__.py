@@ -1,0 +1,3 @@
+"""The functions and classes that `import fadewatch` names."""
+
+__all__: list[str] = []

@@ -1,0 +1,306 @@
+"""From a beacon's level to attenuation, events, scintillation and statistics."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fadewatch.cli.saved_studies import is_study, open_folder, open_study
+from fadewatch.notebook import columns
+from fadewatch.notebook.columns import Columns
+from fadewatch.notebook.held import HeldResults
+from fadewatch.notebook.keywords import READING, options_of, stated, study_with, warn
+from fadewatch.notebook.records import is_paths, samples_of, with_events
+from processing.errors import InputError
+from processing.figures import Cell, Table
+from processing.formats.results import days
+from processing.formats.results.channels import chosen, holds_results
+from processing.formats.text import marks
+from processing.statistics import Statistics
+from processing.statistics.conditioned import conditioned
+from processing.statistics.tally import LEVELS_DB
+from processing.study.engine import Engine
+from processing.study.station_statistics import COUNTED_WITH, StationStatistics, span_of
+from processing.study.study import DEFAULT, Study
+from processing.workers import Workers
+from station.settings.studies import at_station
+
+_COUNTING = ["station", "start", "end", *COUNTED_WITH, *READING, *vars(DEFAULT.statistics)]
+
+
+class _NotGiven(int):
+    """The default of `with_snow`, which is true unless a study says otherwise."""
+
+    def __repr__(self) -> str:
+        return "True"
+
+
+_AS_IN_THE_STUDY: Any = _NotGiven(1)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Results(Columns):
+    """A row a sample, as in `attenuation/*.csv`, with the other result files beside it.
+
+    Attributes:
+        events: As in `events.csv`.
+        minutes: The means of each minute, with the reference's `uncertainty_db`.
+        scintillation: A row a window: `sigma_db`, `mean_excess_db` and `state`.
+        summary: As in `summary.json`: the inputs, parameters, warnings and `days_to_check`.
+    """
+
+    events: Columns
+    minutes: Columns
+    scintillation: Columns
+    summary: Mapping[str, Any]
+    _study: Study = DEFAULT
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Exceedance(Columns):
+    """The percentage of valid time for which each attenuation is exceeded, every 0.1 dB.
+
+    Attributes:
+        tables: Those that `stats --out` writes, by title, such as "Fades" and "Availability".
+        dynamic_range_db: Where the curve ends; None if no fade lost the lock or met the floor.
+        conditioned: With `by`, the same curve in each class, as a column of that name.
+        scaling: A row for each pair of beacons: `lower`, `higher`, their attenuation's `ratio`,
+            `scintillation_ratio` and `concurrent_s`. The ratio by depth is in `tables`.
+        xpd: A row for each cross-polar channel: `co_polar`, `cross_polar` and the clear-sky
+            `isolation_db`. Its distribution is in `tables`.
+    """
+
+    tables: Mapping[str, Columns] = field(default_factory=dict)
+    dynamic_range_db: float | None = None
+    conditioned: Columns | None = None
+    scaling: Columns | None = None
+    xpd: Columns | None = None
+
+
+def attenuation(
+    level: Any, *, start: object = None, end: object = None, cores: int = 1, **options: Any
+) -> Results:
+    """Excess attenuation in dB under the clear-sky level, as the `process` command finds it.
+
+    The columns are `time_utc`, `level_db`, `reference_db`, `excess_db`, `clear_air_db`, `total_db`
+    and `flags`. The result also has `.events`, `.minutes`, `.scintillation` and `.summary`. A day
+    at least is needed to tell rain from the level's daily swing; `docs/methods.md` has the method.
+
+    Args:
+        level: The beacon level in dB. Either logs (a path or a list of paths), with the events
+            marked beside them; or a pandas Series or DataFrame on times, an xarray object, a pair
+            `(times, levels)`, or what `read_log` gave. Times that name no zone are UTC, with a
+            warning, unless `timezone` is given. Numbers must be Unix seconds.
+        start: The first time to give, as text, a date or a time; UTC unless it says otherwise.
+        end: The time to stop before. A date includes that day.
+        cores: More than one is for long records. In a script it needs `if __name__ == "__main__"`.
+        **options: Those of `process`, with their units. For reading: `column`, `timezone`, `date`,
+            `date_order`, `unlock_level_db`, `fill_db`, `pilot`. For the reference: `method`
+            ("auto", "ruler", "template", "radiometer" or "none"), `template`, `gauge`,
+            `least_fade_db`, `window_s`, and `events` (a file, a table, or pairs of start and end).
+            For the total: `clear_air_db`, or `soundings`, `radiometer` or `weather` with
+            `frequency_ghz` and `elevation_deg`. And `station`, a profile. Several channels share
+            their events, and `channel` says whose rows are wanted; by default the first's.
+    """
+    channel = options.pop("channel", None)
+    return attenuation_of(_engine(level, options | {"start": start, "end": end}), channel, cores)
+
+
+def read_results(
+    folder: str | PathLike[str],
+    *,
+    start: object = None,
+    end: object = None,
+    channel: str | None = None,
+) -> Results:
+    """A folder of results, in the form that `attenuation` gives.
+
+    Args:
+        folder: As `process` or the console wrote it.
+        start: The first time to read; UTC unless it says otherwise.
+        end: The time to stop before. A date includes that day.
+        channel: Which of several; by default the first.
+    """
+    engine, results = open_folder(
+        Path(folder), **options_of(stated({"start": start, "end": end}))[0]
+    )
+    return _held(chosen(results, channel), engine.study, Workers())
+
+
+def events(level: Any, **options: Any) -> Columns:
+    """Fades, repointings and faults: `start_utc`, `end_utc`, `kind`, `peak_db`, `origin`, `note`.
+
+    Args:
+        level: As for `attenuation`.
+        **options: As for `attenuation`.
+    """
+    return attenuation(level, **options).events
+
+
+def scintillation(level: Any, **options: Any) -> Columns:
+    """The level's standard deviation about its trend, a row a window, timed at its centre.
+
+    The columns are `time_utc`, `sigma_db`, `mean_excess_db` and `state` (clear, rain or unsteady).
+    A window needs ten samples, so a slower log gives no row, and a warning.
+
+    Args:
+        level: As for `attenuation`.
+        **options: As for `attenuation`. `sigma_window_s` is the window's length, by default 60.
+    """
+    return attenuation(level, **options).scintillation
+
+
+def statistics(
+    results: Any,
+    *,
+    with_snow: bool = _AS_IN_THE_STUDY,
+    dynamic_range_db: float | None = None,
+    start: object = None,
+    end: object = None,
+    cores: int = 1,
+    **options: Any,
+) -> Exceedance:
+    """Exceedance, and the other statistics of ITU-R P.311, as the `stats` command counts them.
+
+    The columns are `attenuation_db`, `percent` (of the excess), `total_percent`, and `is_enough`:
+    whether `percent` stands for five minutes and ten samples, and so may be published. The other
+    statistics are in `.tables`, and what `stats` says of them in `.attrs["notes"]`.
+
+    Args:
+        results: What `attenuation` gave; its DataFrame, or some rows of that, though these know
+            no events; or a folder of results. Or a level as `attenuation` takes it, which is then
+            processed a few days at a time and never held whole.
+        with_snow: Whether events marked as snow count; by default as the study says.
+        dynamic_range_db: From 1 to 100. By default it is found from losses of lock and the floor.
+        start: The first time to count; UTC unless it says otherwise.
+        end: The time to stop before. A date includes that day.
+        cores: As for `attenuation`.
+        **options: `channel`, to pick one of several; by default the first. Those of `stats`, such
+            as `by`, `station`, `gauge`, `weather` and `soundings`, which overrule the study that
+            made the results. With a level, any option of `attenuation`.
+    """
+    channel = options.pop("channel", None)
+    options |= {"start": start, "end": end, "dynamic_range_db": dynamic_range_db}
+    options = stated(
+        options | {"with_snow": None if with_snow is _AS_IN_THE_STUDY else bool(with_snow)}
+    )
+    if isinstance(results, str | PathLike) and holds_results(Path(results)):
+        given, station = options_of(options, _COUNTING)
+        return statistics_of(*open_folder(Path(results), station, **given), channel, cores)
+    if hasattr(results, "keys") and "excess_db" in results.keys() and "quantity" not in options:  # noqa: SIM118
+        (given, station), study = (
+            options_of(options, _COUNTING),
+            getattr(results, "_study", DEFAULT),
+        )
+        study = at_station(study, station).given_without_logs(**given)
+        held = HeldResults(results, study.statistics.with_snow)
+        return statistics_of(Engine(study), {"": held}, channel, cores)
+    return statistics_of(_engine(results, options), None, channel, cores)
+
+
+def _engine(level: Any, keywords: Mapping[str, Any]) -> Engine:
+    keywords = stated(keywords)
+    if isinstance(level, str | PathLike) and is_study(Path(level)):
+        saved = open_study(Path(level))
+        return Engine(study_with(with_events(keywords, saved), saved))
+    if is_paths(level):
+        return Engine(study_with(with_events(keywords) | {"logs": level}))
+    study = study_with(with_events(keywords))
+    if study.channels:
+        raise InputError("several channels are read from log files; give their path")
+    return Engine(study, samples_of(level, study.reading))
+
+
+def attenuation_of(engine: Engine, channel: str | None, cores: int) -> Results:
+    with Workers(cores) as workers:
+        return _held(chosen(engine.runs(workers), channel), engine.study, workers)
+
+
+def statistics_of(
+    engine: Engine, results: Mapping[str, days.Results] | None, channel: str | None, cores: int
+) -> Exceedance:
+    with Workers(cores) as workers:
+        station = StationStatistics.count(engine, workers, results)
+    own = chosen(station.channels, channel)
+    counted, pages = own.statistics, [*station.across, *own.pages]
+    if results is None:
+        warn_of(counted.results.summary)
+    warn(station.warnings)
+    excess, total = (counted.whole.exceedances[name] for name in ("excess", "total"))
+    level_db, percent = counted.listed(excess)
+    source, by = counted.results.source, engine.study.statistics.by
+    pairs = [(*s.names, s.ratio, s.sigma_ratio, s.seconds) for s in station.scalings]
+    crossed = [(*each.names, each.isolation_db) for each in station.depolarisations]
+    return Exceedance(
+        {
+            "attenuation_db": level_db,
+            "percent": percent,
+            "total_percent": np.where(
+                total.valid_s, np.interp(level_db, LEVELS_DB, total.percent), np.nan
+            ),
+            "is_enough": percent >= counted.least_percent(excess),
+        },
+        source
+        | {"study": station.details()["study"], "notes": " ".join(p.text for p in pages if p.text)},
+        {table.title: columns.of_table(table, source) for page in pages for table in page.tables},
+        counted.dynamic_range_db,
+        _by_class(counted, by) if by else None,
+        _of_rows(pairs, "lower", "higher", "ratio", "scintillation_ratio", "concurrent_s"),
+        _of_rows(crossed, "co_polar", "cross_polar", "isolation_db"),
+    )
+
+
+def _by_class(counted: Statistics, by: str) -> Columns:
+    classes = {
+        name: own.excess for name, own in conditioned(counted, by).items() if own.excess.valid_s
+    }
+    level_db = counted.listed(counted.whole.exceedances["excess"])[0]
+    curves = {name: np.interp(level_db, LEVELS_DB, own.percent) for name, own in classes.items()}
+    return Columns({"attenuation_db": level_db} | curves, {"by": by})
+
+
+def _of_rows(rows: Sequence[Sequence[Cell]], *names: str) -> Columns | None:
+    return columns.of_table(Table("", names, rows), {}) if rows else None
+
+
+def _tables(day: days.DayResults) -> list[days.ResultRows]:
+    return [day.rows(table, names) for table, names in days.COLUMNS.items()]
+
+
+def _held(results: days.Results, study: Study, workers: Workers) -> Results:
+    span = span_of(results, study.record)
+    by_day = [tables for _, tables in results.each_day(_tables, *span, workers)]
+    attrs = results.source | {"method": str(results.summary.get("method", ""))}
+    joined = {}
+    for (table, names), parts in zip(days.COLUMNS.items(), zip(*by_day, strict=True), strict=True):
+        arrays = {"time_utc": columns.times(np.concatenate([part.time_s for part in parts]))}
+        arrays |= {name: np.concatenate([p.columns.pop(name) for p in parts]) for name in names}
+        marked = np.concatenate([part.marks for part in parts])
+        if table is marks.SCINTILLATION:
+            arrays["state"] = np.array(days.STATES, object)[marked]
+        else:
+            arrays["flags"] = columns.letters(marked)
+        joined[table] = Columns(arrays, attrs)
+    warn_of(results.summary)
+    return Results(
+        joined[marks.ATTENUATION].arrays,
+        attrs,
+        events=columns.of_events(event for event in results.events if event.overlaps(*span)),
+        minutes=joined[marks.MINUTES],
+        scintillation=joined[marks.SCINTILLATION],
+        summary=results.summary,
+        _study=study,
+    )
+
+
+def warn_of(summary: Mapping[str, Any]) -> None:
+    warn(summary.get("warnings") or ())
+    if doubted := len(summary.get("days_to_check") or ()):
+        warn(
+            [f"the reference is in doubt on {doubted} of the days; see the summary's days_to_check"]
+        )

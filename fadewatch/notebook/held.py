@@ -1,0 +1,79 @@
+"""Rows that the user holds, as results that can be counted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fadewatch.notebook.columns import from_letters
+from fadewatch.notebook.records import events_of, timed_columns
+from processing.errors import InputError
+from processing.events import Event
+from processing.formats import ReadOptions
+from processing.formats.results.days import COLUMNS, STATES, DayResults, ResultRows, Results
+from processing.formats.text import marks
+from processing.samples import day_spans
+from processing.series import plain_floats
+from processing.utc import DAY_S, day_of
+from processing.workers import Workers
+
+T = TypeVar("T")
+
+
+class HeldResults(Results):
+    def __init__(self, rows: Any, with_snow: bool) -> None:
+        self.path, self.events = None, []
+        self.summary = getattr(rows, "summary", None) or {"source": dict(rows.attrs)}
+        empty = {name: np.empty(0) for name in COLUMNS[marks.SCINTILLATION]}
+        windows = ResultRows(np.empty(0), empty, np.empty(0, np.uint8))
+        self._tables = {
+            marks.ATTENUATION: _rows(rows, marks.ATTENUATION),
+            marks.SCINTILLATION: windows,
+        }
+        if hasattr(rows, "minutes"):
+            self._tables[marks.SCINTILLATION] = _rows(rows.scintillation, marks.SCINTILLATION)
+            events, peaks_db = (
+                events_of(rows.events, ReadOptions()),
+                rows.events["peak_db"].tolist(),
+            )
+            assert isinstance(events, list)
+            self.events = [replace(e, peak_db=db) for e, db in zip(events, peaks_db, strict=True)]
+        elif not with_snow:
+            raise InputError("rows alone do not say when it snowed; give the whole result")
+
+    def each_day(
+        self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
+    ) -> Iterator[tuple[date, T]]:
+        numbers = np.unique(self._tables[marks.ATTENUATION].time_s // DAY_S).tolist()
+        for day, span_s in day_spans((day_of(n * DAY_S) for n in numbers), start_s, end_s).items():
+            yield day, function(_HeldDay(self._tables, span_s, self.events))
+
+
+@dataclass(frozen=True, eq=False)
+class _HeldDay:
+    tables: dict[marks.Format, ResultRows]
+    span_s: tuple[float, float]
+    events: Sequence[Event]
+
+    def rows(self, table: marks.Format, names: Sequence[str]) -> ResultRows:
+        whole = self.tables[table]
+        own = slice(*np.searchsorted(whole.time_s, self.span_s))
+        columns = {name: whole.columns[name][own] for name in names}
+        return ResultRows(whole.time_s[own], columns, whole.marks[own])
+
+
+def _rows(rows: Any, table: marks.Format) -> ResultRows:
+    time_s, _, named = timed_columns(rows, ReadOptions())
+    if table is marks.SCINTILLATION:
+        marked = np.array([STATES.index(state) for state in named["state"]], np.uint8)
+    elif missing := [name for name in (*COLUMNS[table], "flags") if name not in named]:
+        raise InputError(f"the rows lack the columns {', '.join(missing)}")
+    else:
+        marked = from_letters(named["flags"])
+    order = np.argsort(time_s, kind="stable")
+    columns = {name: plain_floats(named[name])[order] for name in COLUMNS[table]}
+    return ResultRows(time_s[order].round(3), columns, marked[order])

@@ -1,0 +1,3 @@
+"""The study, its file, and the engine that makes its results."""
+
+__all__: list[str] = []

@@ -1,0 +1,288 @@
+"""The engine: from a study to its channels' samples, events, clear air and results."""
+
+from __future__ import annotations
+
+import copy
+import threading
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from processing.atmosphere.sources import Derived, Sources
+from processing.beacon import Analysis, RainEvidence
+from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
+from processing.errors import InputError, mention
+from processing.events import Event
+from processing.formats import Campaign, open_campaign
+from processing.formats.logs.log_file import Index
+from processing.formats.logs.opening import channels_beside
+from processing.formats.text.options import ATTENUATIONS
+from processing.formats.text.selection import unused
+from processing.read_report import ASSUMED_UTC, grouped
+from processing.samples import Samples
+from processing.study import sharing
+from processing.study.cache import RunCache
+from processing.study.fields import INSTRUMENTS, TimeRange
+from processing.study.instruments import Instrument, link_of, read_instrument, sources_of
+from processing.study.methods.automatic import AutomaticMethod
+from processing.study.methods.given import GivenMethod
+from processing.study.methods.method import Method
+from processing.study.methods.radiometer import RadiometerMethod
+from processing.study.methods.ruler import CrossPolarRuler, RulerMethod
+from processing.study.methods.template import TemplateMethod
+from processing.study.operator_events import EventLists, with_weather_of_all
+from processing.study.recipe import Recipe
+from processing.study.run import Run
+from processing.study.study import Study
+from processing.study.template_file import load_template
+from processing.utc import DAY_S
+from processing.workers import Workers
+
+T = TypeVar("T")
+Span = tuple[float, float]
+_CONTEXT_S = (2 * CORE_DAYS + MARGIN_DAYS) * DAY_S  # a neighbouring block and all it learns from
+NO_LINK = (
+    "the logs do not say where they were recorded, so there is no clear air; give their `station`, "
+    "or `frequency_ghz` and `elevation_deg`"
+)
+
+
+def open_logs(
+    study: Study,
+    workers: Workers,
+    name: str = "",
+    margin_s: float = 0,
+    earlier: Index | None = None,
+) -> Campaign:
+    """One channel's logs, as far as the study's time and a margin need them."""
+    own, reading, (start_s, end_s) = study.channel(name), study.reading, study.record.span_s()
+    if not (paths := (own and own.logs) or study.record.logs):
+        raise InputError("the study names no `logs`", study.path)
+    reading = replace(reading, column=own.column) if own and own.column else reading
+    around = start_s - margin_s, end_s + margin_s
+    campaign = open_campaign(paths, reading, around=around, workers=workers, earlier=earlier)
+    campaign.stated = own.details if own else {}
+    return campaign
+
+
+def span_in(samples: Samples, time: TimeRange) -> Span:
+    """In Unix seconds. A time of day alone needs a record of one day."""
+    if time.needs_day and len(days := samples.days) > 1:
+        raise InputError(f"the logs cover {len(days)} days, so `start` and `end` need a date")
+    return time.span_s(samples.days[0])
+
+
+class Engine:
+    """Works out each step when it is first asked for, and keeps it under what it depends on.
+
+    So a study that is `changed` repeats only the steps that the change reaches. Threads may
+    share an engine.
+
+    Args:
+        study: What to work out.
+        held: Samples in memory, in place of the study's logs.
+        earlier: For each channel, the cache of its last run.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        held: Samples | None = None,
+        earlier: Mapping[str, RunCache] | None = None,
+    ) -> None:
+        self.study, self._held, self.earlier = study, held, earlier or {}
+        self._marked: Mapping[str, Sequence[Event]] | None = None
+        self._steps: dict[Hashable, tuple[threading.Lock, dict[Hashable, Any]]] = {}
+
+    def changed(self, study: Study, marked: Mapping[str, Sequence[Event]] | None = None) -> Engine:
+        """For another study. `marked` takes the place of each channel's lists of events."""
+        other = copy.copy(self)
+        other.study, other._marked = study, marked
+        return other
+
+    def with_method(self, method: str) -> Engine:
+        return self.changed(self.study.change(method=method), self._marked)
+
+    def _step(self, step: Hashable, inputs: Any, work: Callable[[], T]) -> T:
+        """The latest two are kept, so that an attempt at a change leaves the present one."""
+        lock, done = self._steps.setdefault(step, (threading.Lock(), {}))
+        with lock:
+            done[inputs] = done.pop(inputs) if inputs in done else work()
+            for old in list(done)[:-2]:
+                del done[old]
+            result: T = done[inputs]
+        return result
+
+    def samples(self, name: str, workers: Workers) -> Samples:
+        study, earlier = self.study, self.earlier.get(name, RunCache()).logs
+        return self._held or self._step(
+            ("logs", name),
+            (study.record, study.reading, study.channel(name)),
+            lambda: open_logs(study, workers, name, _CONTEXT_S, earlier),
+        )
+
+    def span_s(self, workers: Workers) -> Span:
+        return span_in(self.samples(self.study.channel_names[0], workers), self.study.record)
+
+    def instrument(self, kind: str, workers: Workers) -> Instrument:
+        study = self.study
+        site = study.station.observer if study.station and kind == "soundings" else None
+        inputs = kind, study.instruments.paths(kind), study.reading_of(kind), site
+        return self._step(kind, inputs, lambda: read_instrument(*inputs, workers.progress))
+
+    def sources(self, logged_ghz: float | None, workers: Workers) -> Sources | None:
+        """Of clear air, for a channel of that frequency; None if its link is not known."""
+        read = {kind: self.instrument(kind, workers) for kind in INSTRUMENTS[1:]}
+        link = link_of(self.study, logged_ghz)
+        return sources_of(self.study, read, link) if link else None
+
+    def air(self, name: str, workers: Workers) -> Derived:
+        study, samples = self.study, self.samples(name, workers)
+        read = tuple(self.instrument(kind, workers) for kind in INSTRUMENTS[1:])
+
+        def derive() -> Derived:
+            if not study.measures_clear_air:
+                return Derived(study.clear_air.typed, None, [])
+            if not (sources := self.sources(samples.frequency_ghz, workers)):
+                return Derived(None, None, [NO_LINK])
+            return sources.derive(*samples.span_s, workers.progress)
+
+        used = [each for each in read if each.content]
+        inputs = samples, *used, study.clear_air, study.station, study.instruments.wmo
+        return self._step(("air", name), inputs, derive)
+
+    def event_lists(self, workers: Workers) -> dict[str, EventLists]:
+        study = self.study
+        return EventLists.of(
+            study, {name: self.samples(name, workers) for name in study.channel_names}
+        )
+
+    def marked(self, workers: Workers) -> Mapping[str, Sequence[Event]]:
+        """The operator's events of each channel, as they were when first asked for."""
+        if self._marked is None:
+            self._marked = {name: own.read() for name, own in self.event_lists(workers).items()}
+        return self._marked
+
+    def _unshared(self, name: str, workers: Workers) -> Analysis:
+        samples, search = self.samples(name, workers), self.study.search
+        if self.study.reference.method == GivenMethod.name:
+            search = replace(search, find_events=False)
+        kinds = ("gauge", "weather", "radiometer") if search.find_events else ()
+        read = [self.instrument(kind, workers) for kind in kinds]
+
+        def start() -> Analysis:
+            gauge, weather, brightness = [each.content for each in read] or [None] * 3
+            rain = RainEvidence.of(gauge, weather, brightness, samples.span_s)
+            searched = self._step(("search", name), samples, lambda: Analysis(samples))
+            return searched.with_rain(rain)
+
+        analysis = self._step(("rain", name), (samples, *(e for e in read if e.content)), start)
+        return analysis.changed(with_weather_of_all(self.marked(workers), name), search)
+
+    def analyses(self, workers: Workers, near_s: Span | None = None) -> dict[str, Analysis]:
+        """Each channel with its events. Those that channels share are right only `near_s`."""
+        unshared = {name: self._unshared(name, workers) for name in self.study.channel_names}
+        start_s, end_s = self.span_s(workers)
+        if near_s and near_s[0] < end_s and near_s[1] > start_s:
+            start_s, end_s = (
+                max(start_s, near_s[0] - _CONTEXT_S),
+                min(end_s, near_s[1] + _CONTEXT_S),
+            )
+        elif near_s:
+            start_s, end_s = near_s
+
+        def share() -> dict[str, Analysis]:
+            for name in unshared.keys() & self.earlier.keys():
+                self.earlier[name].lend_to(unshared[name])
+            return sharing.sharing_events(unshared, (start_s, end_s), workers)
+
+        inputs = (
+            start_s,
+            end_s,
+            *((a.campaign, a.marked, a.settings, a.rain) for a in unshared.values()),
+        )
+        return self._step("sharing", inputs, share) if len(unshared) > 1 else unshared
+
+    def method(self, name: str, workers: Workers) -> Method:
+        study, samples, chosen = self.study, self.samples(name, workers), self.study["method"]
+        if sharing.is_cross_polar(samples.details()):
+            return CrossPolarRuler()
+        if chosen == TemplateMethod.name:
+            if not (template := study["template"]):
+                raise InputError("the template method needs a `template`")
+            template = load_template(template) if isinstance(template, Path) else template
+            return TemplateMethod(template, study.template_fit)
+        if chosen == RadiometerMethod.name:
+            air, own = self.air(name, workers), (study.radiometer_fit, study.ruler)
+            if not ((retrieval := air.retrieval) and air.clear_air):
+                lacks = "the radiometer method needs the files of a `radiometer`"
+                raise InputError(NO_LINK if study["radiometer"] else lacks)
+            simulated = air.clear_air.simulated
+            return self._step(
+                (chosen, name), (air, own), lambda: RadiometerMethod.of(retrieval, *own, simulated)
+            )
+        if chosen == GivenMethod.name:
+            inputs = samples, study.search, self.span_s(workers)
+            return self._step((chosen, name), inputs, lambda: GivenMethod.of(*inputs))
+        return RulerMethod(study.ruler) if chosen == RulerMethod.name else AutomaticMethod()
+
+    def run(self, name: str, workers: Workers, near_s: Span | None = None) -> Run:
+        """One channel's results, which are worked out as they are read."""
+        method = self.method(name, workers)
+        air = None if isinstance(method, CrossPolarRuler) else self.air(name, workers).clear_air
+        analysis, lists = self.analyses(workers, near_s)[name], self.event_lists(workers)
+        others = [("gauge", path) for path in self.study.instruments.paths("gauge")]
+        others += [("events", path) for own in lists.values() for path in own.sources()]
+        recipe = Recipe(method, air, self.study.scintillation)
+        return Run(analysis, recipe, self._warnings(name, analysis, workers), dict.fromkeys(others))
+
+    def runs(self, workers: Workers, near_s: Span | None = None) -> dict[str, Run]:
+        """Those of all the channels that have samples then, or else of the first."""
+        self.study.refuse_conflicts()
+        span_s, every = near_s or self.span_s(workers), self.study.channel_names
+        names = [name for name in every if self.samples(name, workers).spans(*span_s)]
+        return {name: self.run(name, workers, near_s) for name in names or every[:1]}
+
+    def _warnings(self, name: str, analysis: Analysis, workers: Workers) -> list[str]:
+        """What was assumed, and what the study names in vain."""
+        study, samples, air = self.study, analysis.campaign, self.air(name, workers)
+        read = {kind: self.instrument(kind, workers) for kind in INSTRUMENTS}
+        understood = [each for own in read.values() for each in own.understood]
+        found = [text for kind in INSTRUMENTS[1:] for text in read[kind].warnings]
+        found += air.warnings + unused(study.reading.select, samples.understood + understood)
+        unstated = [mention(n) for n in ("frequency_ghz", "elevation_deg") if study[n] is None]
+        is_assumed = (
+            study.station and study.station.is_assumed and "station" not in samples.details()
+        )
+        if study.measures_clear_air and unstated and is_assumed:
+            found.append(
+                "the logs do not name their link, so the clear air is for "
+                f"{link_of(study, samples.frequency_ghz)}; if that is wrong, give "
+                + " and ".join(unstated)
+            )
+        elif not study.measures_clear_air and len(unstated) < 2:
+            found.append(
+                "`frequency_ghz` and `elevation_deg` were not used: no source of clear air is named"
+            )
+        found += [
+            f"{each.path}: its times were taken as UTC, since `timezone` is for the logs alone; if "
+            "they are local too, give `ancillary_timezone`"
+            for each in grouped(understood)
+            if each.timezone == ASSUMED_UTC and study["timezone"] not in (None, "UTC")
+        ]
+        if study["gauge"] and not study.search.find_events:
+            found.append("`gauge` was not used to find events, since none are being looked for")
+        if isinstance(study["template"], Path) and study["method"] != TemplateMethod.name:
+            found.append(f"`template` was not used, since the method is {study['method']}")
+        if samples.quantity in ATTENUATIONS and study["method"] != GivenMethod.name:
+            found.append(
+                "this is attenuation already, and a new reference is fitted to it; to keep it as "
+                'it is, give `method="none"`'
+            )
+        if not study.channels and (beside := channels_beside(study.record.logs)):
+            found.append(
+                f"the logs of other channels lie beside these ({', '.join(beside)}), and share no "
+                "events with them here; for all together, give the station's folder and `station`"
+            )
+        return found + list(analysis.rain.warnings)

@@ -1,0 +1,204 @@
+"""The settings of a study that no method or reader declares, a class for each table of its file."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from processing.atmosphere.clear_air import TypedClearAir
+from processing.atmosphere.surface import MODELS
+from processing.beacon.template import Template
+from processing.errors import InputError
+from processing.events import Event
+from processing.formats.text.options import check_zone
+from processing.formats.text.stamps import Part, is_part
+from processing.formats.text.typed_time import parse_time
+from processing.geometry.earth_station import Signal
+from processing.parameters import Name, Parameter, SettingError, Settings, Time
+from processing.reporting.files import COLUMN_MM, FIGURE_KINDS, WIDTHS_MM
+from processing.reporting.statistics import FIGURES
+from processing.statistics.conditioned import KINDS
+
+METHODS = ("auto", "ruler", "template", "radiometer", "none")
+
+
+@dataclass(frozen=True)
+class TimeRange(Settings):
+    """A range of time, open at an end that is not given."""
+
+    start: Time | None = Parameter("First day", hint="use data from this UTC time or date").field(
+        None
+    )
+    end: Time | None = Parameter(
+        "Last day", hint="and before this time, or to this date's end"
+    ).field(None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.span_s()
+
+    @property
+    def needs_day(self) -> bool:
+        """Whether an end is a time of day with no date."""
+        return any(is_part(text or "", Part.TIME) for text in (self.start, self.end))
+
+    def span_s(self, day: date | None = None) -> tuple[float, float]:
+        """In Unix seconds. A time alone falls on `day`, and without one leaves that end open."""
+        limits_s = {"start": -math.inf, "end": math.inf}
+        for name in limits_s:
+            if (text := getattr(self, name)) is not None and (day or not is_part(text, Part.TIME)):
+                try:
+                    limits_s[name] = parse_time(text, day, is_end=name == "end")
+                except InputError as error:
+                    raise SettingError(name, f"cannot be read: {error}") from None
+        if limits_s["start"] >= limits_s["end"]:
+            raise SettingError("end", "must be later than `start`")
+        return limits_s["start"], limits_s["end"]
+
+
+@dataclass(frozen=True)
+class Record(TimeRange):
+    """Which logs, and which part of their time."""
+
+    logs: tuple[Path, ...] = Parameter("Logs", hint="files, or folders").field(())
+
+
+@dataclass(frozen=True)
+class StudyChannel(Signal):
+    """One of a study's channels: a column of its logs, or logs of its own."""
+
+    column: Name | None = Parameter("Level column", hint="by name or number").field(None)
+    logs: tuple[Path, ...] = Parameter("Logs", hint="by default the study's").field(())
+
+    @property
+    def details(self) -> dict[str, str]:
+        """What its results say of their source."""
+        own = {"frequency_ghz": f"{self.frequency_ghz:g}", "polarisation": self.polarisation}
+        return {"channel": self.name} | own
+
+
+@dataclass(frozen=True)
+class Reference(Settings):
+    """How the clear-sky level is found."""
+
+    method: str = Parameter(
+        "Method",
+        choices=METHODS,
+        hint="how the reference level is found; none is for attenuation that is already calibrated",
+    ).field("auto")
+    events: Path | tuple[Event, ...] | None = Parameter(
+        "Events", hint="CSV with start_utc,end_utc; by default the events marked in the console"
+    ).field(None)
+    template: Path | Template | None = Parameter(
+        "Template", hint="from the template command"
+    ).field(None)
+
+
+@dataclass(frozen=True)
+class Instruments(Settings):
+    """The files of the other instruments."""
+
+    gauge: Path | None = Parameter(
+        "Rain gauge", hint="a rain gauge's times and rates, which also help to find the events"
+    ).field(None)
+    soundings: tuple[Path, ...] = Parameter(
+        "Soundings", hint="a file or folder of soundings"
+    ).field(())
+    radiometer: tuple[Path, ...] = Parameter(
+        "Radiometer", hint="a file or folder of brightness temperatures"
+    ).field(())
+    weather: tuple[Path, ...] = Parameter(
+        "Surface weather", hint="a file or folder of surface weather"
+    ).field(())
+    wmo: Name | None = Parameter("Sounding station", hint="its WMO number, such as 16080").field(
+        None
+    )
+
+    def paths(self, kind: str) -> tuple[Path, ...]:
+        """Of one of `INSTRUMENTS`."""
+        return tuple(filter(None, [self.gauge])) if kind == "gauge" else getattr(self, kind)
+
+
+INSTRUMENTS = ("gauge", "soundings", "radiometer", "weather")
+
+
+@dataclass(frozen=True)
+class ClearAirSettings(Settings):
+    """How the instruments' readings become attenuation by gases and cloud."""
+
+    frequency_ghz: float | None = Parameter(
+        "Frequency", "GHz", (1, 1000), hint="by default that of the logs, or else the station's"
+    ).field(None)
+    elevation_deg: float | None = Parameter(
+        "Elevation", "°", (0, 90), hint="of the path; by default the station's"
+    ).field(None)
+    channels_ghz: tuple[float, ...] = Parameter(
+        "Radiometer channels", "GHz", hint="one or two; by default those nearest 23.8 and 31.4"
+    ).field(())
+    surface_model: str = Parameter(
+        "Surface model", choices=MODELS, hint="for surface weather alone"
+    ).field(MODELS[0])
+    climate: bool = Parameter(
+        "Monthly climate", hint="fall back on the station's monthly climate"
+    ).field(False)
+    clear_air_db: tuple[float, ...] = Parameter(
+        "Clear air", "dB", (0, 100), hint="typed in: one value, or three for 00, 12 and 24 UTC"
+    ).field(())
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.clear_air_db) not in (0, 1, 3):
+            raise SettingError("clear_air_db", "takes one value, or three for 00, 12 and 24 UTC")
+
+    @property
+    def typed(self) -> TypedClearAir | None:
+        return TypedClearAir(*(self.clear_air_db * 3)[:3]) if self.clear_air_db else None
+
+
+@dataclass(frozen=True)
+class StatisticsSettings(Settings):
+    """What the statistics count, and by which classes."""
+
+    with_snow: bool = Parameter("Count snow", hint="count the events marked snow").field(True)
+    dynamic_range_db: float | None = Parameter(
+        "Dynamic range", "dB", (1, 100), hint="by default from losses of lock and the noise floor"
+    ).field(None)
+    by: str | None = Parameter(
+        "By", choices=tuple(KINDS), hint="give the excess and the scintillation by these classes"
+    ).field(None)
+    local_time: Name | None = Parameter(
+        "Local time", hint="count the hours in this zone, such as Europe/Rome"
+    ).field(None)
+    days: tuple[date, ...] = Parameter(
+        "Two days", hint="whose scintillation is compared; by default the wettest and its neighbour"
+    ).field(())
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.days) not in (0, 2):
+            raise SettingError("days", "takes two dates")
+        check_zone("local_time", self.local_time)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureChoice(TimeRange):
+    """A figure that a study asks for. Without `start` and `end` it has the study's time."""
+
+    name: str = Parameter("Figure", choices=tuple(FIGURES), hint="which one").field()
+    file: str | None = Parameter(
+        "File", hint="a name that ends in .pdf, .svg, .png or .csv; by default its own, as PDF"
+    ).field(None)
+    width_mm: float = Parameter("Width", "mm", WIDTHS_MM, hint="on paper").field(COLUMN_MM)
+    channel: Name | None = Parameter("Channel", hint="of several; by default the first").field(None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not re.fullmatch(rf"(?i)\w[\w .+-]*\.({'|'.join(FIGURE_KINDS)})", self.file_name):
+            raise SettingError("file", "must be a plain name that ends in .pdf, .svg, .png or .csv")
+
+    @property
+    def file_name(self) -> str:
+        return self.file or "-".join(filter(None, [self.name, self.channel])) + ".pdf"

@@ -1,0 +1,122 @@
+"""Read a study's other instruments, and give the link and the sources of its clear air."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from processing.atmosphere import Ascent, Climate, Link, Sources, compute_ascents
+from processing.errors import InputError
+from processing.formats import (
+    ReadOptions,
+    read_gauge,
+    read_radiometer,
+    read_soundings,
+    read_weather,
+)
+from processing.formats.soundings.sounding import Sounding
+from processing.formats.soundings.stations import succession
+from processing.formats.text.collecting import one_error
+from processing.formats.text.selection import unused
+from processing.geometry.look_angles import Observer
+from processing.read_report import ReadReport
+from processing.study.study import Study
+from processing.workers import Progress, unwatched
+
+
+@dataclass(frozen=True, eq=False)
+class Instrument:
+    """What was read from the files of one instrument."""
+
+    content: Any = None  # as its reader gives it
+    understood: Sequence[ReadReport] = ()
+    warnings: Sequence[str] = ()
+
+
+def read_instrument(
+    kind: str,
+    paths: Sequence[Path],
+    options: ReadOptions,
+    site: Observer | None,
+    progress: Progress = unwatched,
+) -> Instrument:
+    """Of one of `INSTRUMENTS`. A gauge has one file. A model's grid is read nearest `site`."""
+    if not paths:
+        return Instrument()
+    if kind == "gauge":
+        gauge = read_gauge(paths[0], options)
+        return Instrument(gauge, gauge.understood, gauge.warnings)
+    if kind == "soundings":
+        soundings, problems = read_soundings(paths, options=options, site=site, progress=progress)
+        distinct = dict.fromkeys(each for sounding in soundings for each in sounding.understood)
+        return Instrument(soundings, list(distinct), list(map(str, problems)))
+    found, problems = (read_weather if kind == "weather" else read_radiometer)(
+        paths, options, progress
+    )
+    return Instrument(found, found.understood, list(map(str, problems)))
+
+
+def link_of(study: Study, logged_ghz: float | None = None) -> Link | None:
+    """The study's own values come first, then the logs', then the station's. None if unknown."""
+    typed, station = study.clear_air, study.station
+    frequency_ghz = typed.frequency_ghz or logged_ghz or (station and station.link.frequency_ghz)
+    elevation_deg = typed.elevation_deg
+    if elevation_deg is None and station:
+        elevation_deg = station.elevation_deg
+    return (
+        Link(frequency_ghz, elevation_deg) if frequency_ghz and elevation_deg is not None else None
+    )
+
+
+def sources_of(study: Study, read: Mapping[str, Instrument], link: Link) -> Sources:
+    station, own = study.station, study.clear_air
+    has_climate = own.climate and station and station.atmosphere.has_climate
+    return Sources(
+        link,
+        of_station(read["soundings"].content or [], study.instruments.wmo),
+        read["radiometer"].content,
+        read["weather"].content,
+        Climate.named(station.atmosphere.climate) if station and has_climate else None,
+        station.site.altitude_m if station else 0.0,
+        own.channels_ghz,
+        own.surface_model,
+    )
+
+
+def of_station(soundings: list[Sounding], wmo: str | None, mixing: bool = True) -> list[Sounding]:
+    """Those that name no station are kept."""
+    kept = [
+        s for s in soundings if not wmo or s.station[-5:] in ("", *succession(wmo[-5:].zfill(5)))
+    ]
+    if soundings and not kept:
+        raise InputError(f"no ascent is from station {wmo}")
+    unnamed = sum(not s.station for s in kept)
+    if unnamed and (wmo or (mixing and unnamed < len(kept))):
+        text = f"{unnamed} ascents name no station, and are taken to be from the same as the rest"
+        warnings.warn(text, stacklevel=2)
+    return kept
+
+
+def ascents_of(
+    study: Study, progress: Progress = unwatched, mixing: bool = True
+) -> tuple[list[Ascent], Link, list[InputError]]:
+    """All the ascents in the time of a study that has a station, and what went wrong."""
+    link, reading = link_of(study), study.reading_of("soundings")
+    assert link
+    assert study.station
+    soundings, problems = read_soundings(
+        study.instruments.soundings,
+        study.record.span_s(),
+        progress,
+        reading,
+        study.station.observer,
+    )
+    understood = {each for sounding in soundings for each in sounding.understood}
+    problems += map(InputError, unused(reading.select, understood))
+    ascents, refusals = compute_ascents(of_station(soundings, study["wmo"], mixing), link, progress)
+    if not ascents:
+        raise one_error([*refusals, *problems], "no ascent can be used")
+    return ascents, link, problems + refusals

@@ -1,0 +1,102 @@
+"""What every way of finding the reference level offers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from processing.atmosphere.clear_air import ClearAir
+from processing.beacon.analysis import CONTEXT_S, Analysis
+from processing.beacon.attenuation import Attenuation
+from processing.beacon.automatic.reference import clear_minutes, doubt
+from processing.events import FADES
+from processing.series import Flag
+from processing.study.doubts import DayToCheck, days_to_check
+from processing.study.floors import with_floors
+from processing.workers import Workers
+
+
+class Method(ABC):
+    """A way of finding the reference level. `attenuation` applies it.
+
+    Attributes:
+        name: As in a study and in the results.
+        follows_unmarked_fades: Whether a fade outside every event is lost in the reference.
+        has_noise_floor: Whether the level is a receiver's, whose floor is looked for.
+    """
+
+    name: ClassVar[str]
+    follows_unmarked_fades: ClassVar[bool] = True
+    has_noise_floor: ClassVar[bool] = True
+
+    @property
+    def leans_on_clear_sky(self) -> bool:
+        """Whether it takes the level between the events that were found for clear sky."""
+        return False
+
+    def prepare(self, analysis: Analysis, start_s: float, end_s: float, workers: Workers) -> None:
+        """Do the slow part for a span now, with progress and on all cores."""
+        analysis.found(start_s - CONTEXT_S, end_s + CONTEXT_S, workers)
+
+    def with_own_events(self, analysis: Analysis) -> Analysis:
+        """The analysis with any events that the method's own instrument saw."""
+        return analysis
+
+    def clear_air(self, given: ClearAir | None) -> ClearAir | None:
+        """The clear air that its results have, unless that is a template's own."""
+        return given
+
+    def part(self, start_s: float, end_s: float) -> Method:
+        """As much of it as another process needs for a span."""
+        return self
+
+    def clear_air_source(self, clear_air: ClearAir | None) -> str:
+        """Where the clear air of the results will come from; empty if they will have none."""
+        used = self.clear_air(clear_air)
+        return used.source if used else ""
+
+    def days_to_check(self, analysis: Analysis, start_s: float, end_s: float) -> list[DayToCheck]:
+        """The days of a span on which it doubts its reference, worst first, if it can tell."""
+        return days_to_check(analysis, start_s, end_s, is_fitted=False)
+
+    def attenuation(
+        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None = None
+    ) -> Attenuation:
+        """The result from `start_s` up to `end_s`. Neighbouring spans join without a seam."""
+        analysis, clear_air = self.with_own_events(analysis), self.clear_air(clear_air)
+        if clear_air:
+            events = analysis.events(start_s - CONTEXT_S, end_s + CONTEXT_S)
+            clear_air = clear_air.outside([event for event in events if event.kind in FADES])
+        result = self._attenuation(analysis, start_s, end_s, clear_air)
+        if self.has_noise_floor:
+            result = with_floors(result, analysis, start_s, end_s)
+        if self.leans_on_clear_sky and analysis.settings.find_events:
+            result = _doubted(result, analysis, start_s, end_s)
+        if clear_air is None:
+            return result
+        return replace(result, clear_air_db=clear_air.at(result.level.time_s))
+
+    @abstractmethod
+    def parameters(self) -> dict[str, object]:
+        """Enough to repeat the run."""
+
+    @abstractmethod
+    def _attenuation(
+        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
+    ) -> Attenuation: ...
+
+
+def _doubted(result: Attenuation, analysis: Analysis, start_s: float, end_s: float) -> Attenuation:
+    flags, doubts = result.level.flags.copy(), list(result.doubts)
+    for block, own in analysis.findings(start_s, end_s).items():
+        minutes, rows = analysis.minutes(*block.context_s), result.level.rows_between(*block.core_s)
+        why = doubt(minutes, clear_minutes(minutes, own.found.events), own.variances)
+        if why and len(minutes) and rows.stop > rows.start:
+            flags[rows] |= np.uint8(Flag.EXTRAPOLATED)
+            doubts.append(why)
+    return replace(
+        result, level=replace(result.level, flags=flags), doubts=tuple(dict.fromkeys(doubts))
+    )

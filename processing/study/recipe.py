@@ -1,0 +1,53 @@
+"""A method with its clear air and its scintillation settings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from processing.atmosphere.clear_air import ClearAir
+from processing.beacon.analysis import CONTEXT_S, Analysis
+from processing.beacon.attenuation import Attenuation
+from processing.beacon.scintillation import (
+    Scintillation,
+    ScintillationSettings,
+    scintillation,
+    too_slow,
+)
+from processing.sampling.gaps import usual_step_s
+from processing.study.methods.automatic import AutomaticMethod
+from processing.study.methods.method import Method
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to get from level and events to results.
+
+    Args:
+        method: How the reference level is found; by default `AutomaticMethod`.
+        clear_air: Gases and cloud along the path. Without it there is no total attenuation.
+        scintillation: The windows over which it is measured.
+    """
+
+    method: Method = field(default_factory=AutomaticMethod)
+    clear_air: ClearAir | None = None
+    scintillation: ScintillationSettings = field(default_factory=ScintillationSettings)
+
+    def apply(
+        self, analysis: Analysis, start_s: float, end_s: float
+    ) -> tuple[Attenuation, Scintillation]:
+        """The results of a span. Those of neighbouring spans join without a seam."""
+        analysis = self.method.with_own_events(analysis)
+        margin_s = 2 * self.scintillation.sigma_window_s
+        around_s = start_s - margin_s, end_s + margin_s
+        result = self.method.attenuation(analysis, *around_s, self.clear_air)
+        windows = scintillation(result, analysis.events(*around_s), self.scintillation)
+        result, windows = result.between(start_s, end_s), windows.between(start_s, end_s)
+        if not windows and (why := too_slow(usual_step_s(result.level.time_s), self.scintillation)):
+            result = replace(result, doubts=(*result.doubts, why))
+        return result, windows
+
+    def part(self, start_s: float, end_s: float) -> Recipe:
+        """As much of it as another process needs for a span."""
+        around_s = start_s - 2 * CONTEXT_S, end_s + 2 * CONTEXT_S
+        clear_air = self.clear_air.part(*around_s) if self.clear_air else None
+        return Recipe(self.method.part(*around_s), clear_air, self.scintillation)

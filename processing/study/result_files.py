@@ -1,0 +1,155 @@
+"""Write the result files of one channel."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from processing.atmosphere.clear_air import ClearAir
+from processing.beacon.analysis import Analysis
+from processing.beacon.scintillation import EventFit
+from processing.formats.logs.day_log import NAME_PATTERN, day_file
+from processing.formats.results import cache_file
+from processing.formats.results.channels import CHANNELS
+from processing.formats.results.days import COLUMNS, STATES, decimals
+from processing.formats.results.event_file import format_events
+from processing.formats.results.folder import EVENTS, SUMMARY, SUMMARY_FORMAT
+from processing.formats.text import csv_text, marks
+from processing.formats.text.atomic import replace_file, staged
+from processing.formats.text.source import sha256_of
+from processing.study.cache import CachedRun, RunCache
+from processing.study.recipe import Recipe
+from processing.study.run import ComputedDay, Run
+from processing.study.totals import RunTotals
+from processing.utc import iso
+from processing.workers import Workers
+
+_FITS = "scintillation-fits.csv"
+
+
+def process_campaign(
+    analysis: Analysis,
+    out: str | PathLike[str],
+    recipe: Recipe | None = None,
+    *,
+    start_s: float = -math.inf,
+    end_s: float = math.inf,
+    workers: Workers | None = None,
+    update: bool = False,
+) -> RunTotals:
+    """Write a folder of results, as the `process` command does: all of its files, or none.
+
+    Args:
+        analysis: The samples and their events.
+        out: The folder. Files of an earlier run that are not replaced move to `earlier-N` in it.
+        recipe: By default the automatic method, with no clear air.
+        start_s: Unix seconds, included.
+        end_s: Unix seconds, not included.
+        workers: Cores and progress; by default this process alone.
+        update: Keep those days in `out` that no new or changed input can affect.
+    """
+    run, out = Run(analysis, recipe or Recipe()), Path(out)
+    with staged(out) as stage:
+        earlier = RunCache.of(out) if update else RunCache()
+        write_results(run, out, stage, (start_s, end_s), workers or Workers(), earlier)
+        set_aside_leftovers(run, out, stage)
+    (out / CHANNELS).unlink(missing_ok=True)  # of an earlier run
+    return run.totals
+
+
+def write_results(
+    run: Run,
+    out: Path,
+    stage: Path,
+    span_s: tuple[float, float],
+    workers: Workers,
+    earlier: RunCache,
+) -> dict[str, str | None]:
+    """Write into `stage` what must change in `out`. Returns the SHA-256 of every file, by name."""
+    if not (spans := run.analysis.campaign.spans(*span_s)):
+        raise run.analysis.campaign.nothing_between()
+    details = run.source | {"method": run.recipe.method.name}
+    if run.clear_air_source:
+        details["clear_air"] = run.clear_air_source
+    stage.mkdir(exist_ok=True)
+    cached = CachedRun(run, spans, earlier, out, workers)
+    list(run.each_day(partial(_write_day, stage, details, run.recipe.clear_air), *span_s, workers))
+    (stage / EVENTS).write_bytes(format_events(run.events))
+    (stage / _FITS).write_bytes(_format_fits(details, run.fits))
+    (stage / SUMMARY).write_bytes((json.dumps(run.summary, indent=2) + "\n").encode())
+    return cached.write(stage) | {
+        name: sha256_of(stage / name) for name in (EVENTS, _FITS, SUMMARY)
+    }
+
+
+def _write_day(
+    folder: Path, details: Mapping[str, str], clear_air: ClearAir | None, day: ComputedDay
+) -> None:
+    for table, names in COLUMNS.items():
+        if not len((rows := day.rows(table, names)).time_s):
+            continue
+        columns = {"time_utc": csv_text.iso_times(rows.time_s)}
+        columns |= {name: csv_text.numbers(rows.columns[name], decimals(name)) for name in names}
+        if table is marks.SCINTILLATION:
+            columns["state"] = csv_text.looked_up(STATES, rows.marks)
+        else:
+            columns["flags"] = csv_text.flags(rows.marks)
+        if table is marks.MINUTES:
+            columns["uncertainty_db"] = columns.pop("uncertainty_db")  # it follows the flags
+            own = np.where(np.isfinite(rows.columns["clear_air_db"]), "template", "")
+            named = clear_air.names_at(rows.time_s) if clear_air else own
+            sources, index = np.unique(named, return_inverse=True)
+            columns["clear_air_source"] = csv_text.looked_up(sources.tolist(), index)
+        heading = table.heading(details) + ",".join(columns) + "\n"
+        (folder / table.name).mkdir(exist_ok=True)
+        with day_file(folder / table.name, day.day).open("wb") as file:
+            file.writelines([heading.encode(), csv_text.lines(list(columns.values()))])
+
+
+def _format_fits(details: Mapping[str, str], fits: Iterable[EventFit]) -> bytes:
+    rows = [
+        f"{iso(fit.event.start_s)},{iso(fit.event.end_s)},{fit.windows},{fit.slope:.5f},"
+        f"{fit.intercept_db:.5f},{fit.correlation:.3f}\n"
+        for fit in fits
+    ]
+    header = "start_utc,end_utc,windows,slope,intercept_db,correlation\n"
+    return "".join([marks.FITS.heading(details), header, *rows]).encode()
+
+
+def set_aside_leftovers(run: Run, out: Path, new: Path) -> None:
+    """Make way in `out` for the run in `new`, so that the folder holds one run and loses nothing.
+
+    Days of an earlier run that this one does not replace are moved away, as is any file of the
+    user's own that has the name of a result. The run then gets a warning.
+    """
+    kept_days = set(map(str, run.kept))
+    cache_file.remove_older(out)
+    ours = {path: mark for mark in COLUMNS for path in sorted((out / mark.name).glob(NAME_PATTERN))}
+    ours |= {out / EVENTS: marks.EVENTS, out / _FITS: marks.FITS}
+    leftovers = [
+        path
+        for path, mark in ours.items()
+        if path.is_file()
+        and path.stem not in kept_days
+        and (not (new / path.relative_to(out)).exists() or marks.format_name(path) != mark.name)
+    ]
+    summary = out / SUMMARY
+    if summary.is_file() and SUMMARY_FORMAT.encode() not in summary.read_bytes():
+        leftovers.append(summary)
+    if not leftovers:
+        return
+    aside = next(p for n in itertools.count(1) if not (p := out / f"earlier-{n}").exists())
+    aside.mkdir()
+    for path in leftovers:
+        (aside / path.relative_to(out)).parent.mkdir(exist_ok=True)
+        replace_file(path, aside / path.relative_to(out))
+    run.totals.warnings.append(
+        f"{len(leftovers)} files that are not from this run were moved to {aside}"
+    )

@@ -1,0 +1,256 @@
+"""The statistics of all of a station's channels, each alone and across them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.figures import Figure, Page
+from processing.formats.results import cache_file
+from processing.formats.results.channels import chosen
+from processing.formats.results.days import Results
+from processing.formats.results.folder import ResultFolder
+from processing.formats.results.tables import write_tables
+from processing.formats.text.local_time import find_zone
+from processing.reporting.channels import scaling_pages, side_by_side, xpd_pages
+from processing.reporting.exceedance import NO_STATION
+from processing.reporting.report import Report
+from processing.reporting.series import series_figures
+from processing.statistics import campaign_statistics
+from processing.statistics.classes import HOURS, WEATHER, Condition, Hours, weather_classes
+from processing.statistics.concurrent import (
+    FINE_S,
+    Depolarisation,
+    Scaling,
+    concurrent,
+    means_of,
+    sigma_ratio,
+    trusted_db,
+)
+from processing.statistics.conditioned import KINDS
+from processing.study.channel_statistics import ChannelStatistics
+from processing.study.engine import Engine, span_in
+from processing.study.fields import FigureChoice, TimeRange
+from processing.study.instruments import of_station
+from processing.study.run import Run
+from processing.study.sharing import is_cross_polar
+from processing.study.study import Study
+from processing.study.study_file import study_values
+from processing.workers import Workers
+
+COUNTED_WITH = ("gauge", "weather", "soundings")  # the instruments that the statistics read
+_ACROSS = ("channels", "scaling", "hysteresis", "xpd")  # how the figures of several channels begin
+_NO_WEATHER = "classes of weather need `gauge`, `weather` or both"
+
+
+@dataclass(frozen=True, eq=False)
+class StationStatistics:
+    """A lone channel has the name "", and its pages are as they would be without this."""
+
+    channels: Mapping[str, ChannelStatistics]
+    scalings: list[Scaling]
+    depolarisations: list[Depolarisation]
+    warnings: Sequence[str] = ()  # of the instruments' files
+
+    @classmethod
+    def count(
+        cls,
+        engine: Engine,
+        workers: Workers,
+        results: Mapping[str, Results] | None = None,
+        within: TimeRange | None = None,
+        keep: bool = False,
+    ) -> StationStatistics:
+        """Of the engine's study, or only of its time `within`.
+
+        `results` are counted in place of the study's logs, which are then not read. With `keep`,
+        each day's tally goes into the cache of their folder.
+        """
+        study, read = engine.study, {k: engine.instrument(k, workers) for k in COUNTED_WITH}
+        gauge, weather, settings = read["gauge"].content, read["weather"].content, study.statistics
+        conditions: dict[str, Condition] = {HOURS: Hours(find_zone(settings.local_time or "UTC"))}
+        if gauge or weather:
+            conditions[WEATHER] = weather_classes(gauge, weather)
+        elif settings.by == WEATHER:
+            raise InputError(_NO_WEATHER)
+        soundings = of_station(read["soundings"].content or [], study.instruments.wmo)
+        channels = {}
+        for name, own in (
+            results or engine.runs(workers, within.span_s() if within else None)
+        ).items():
+            statistics = campaign_statistics(
+                own,
+                *span_of(own, within or study.record),
+                with_snow=settings.with_snow,
+                dynamic_range_db=settings.dynamic_range_db,
+                workers=workers,
+                conditions=conditions,
+                keep=keep,
+            )
+            settled = study.settled(own.source.get("station"))
+            channels[name] = ChannelStatistics(statistics, settled, gauge, soundings)
+        problems = [text for own in read.values() for text in own.warnings]
+        return cls(channels, *cls._across(channels, workers), problems)
+
+    @staticmethod
+    def _across(
+        channels: Mapping[str, ChannelStatistics], workers: Workers
+    ) -> tuple[list[Scaling], list[Depolarisation]]:
+        if len(channels) < 2:
+            return [], []
+        counted = {name: own.statistics for name, own in channels.items()}
+        fine_s = FINE_S * math.ceil(max(own.step_s for own in counted.values()) / FINE_S - 0.01)
+        means = {name: means_of(own, max(FINE_S, fine_s), workers) for name, own in counted.items()}
+        ghz = {name: f for name, own in channels.items() if (f := own.frequency_ghz) is not None}
+        crossed = [name for name in ghz if is_cross_polar(counted[name].results.source)]
+        beacons = sorted((name for name in ghz if name not in crossed), key=ghz.__getitem__)
+        scalings = [
+            Scaling(
+                (lower, upper),
+                (ghz[lower], ghz[upper]),
+                *concurrent(means[lower][0], means[upper][0]),
+                (trusted_db(counted[lower]), trusted_db(counted[upper])),
+                sigma_ratio(means[lower][1], means[upper][1]),
+            )
+            for lower, upper in itertools.combinations(beacons, 2)
+        ]
+        depolarisations = [
+            Depolarisation.of(
+                (co, cross), ghz[co], means[co][0], means[cross][0], trusted_db(counted[co])
+            )
+            for cross in crossed
+            for co in [name for name in beacons if ghz[name] == ghz[cross]][:1]
+        ]
+        return scalings, depolarisations
+
+    @property
+    def first(self) -> ChannelStatistics:
+        return next(iter(self.channels.values()))
+
+    @property
+    def beacons(self) -> dict[str, ChannelStatistics]:
+        every = self.channels.items()
+        return {
+            n: own for n, own in every if not is_cross_polar(own.statistics.results.source)
+        } or dict(every)
+
+    @cached_property
+    def across(self) -> list[Page]:
+        if len(self.channels) < 2:
+            return []
+        pages = [side_by_side({name: own.statistics for name, own in self.beacons.items()})]
+        pages += [page for scaling in self.scalings for page in scaling_pages(scaling)]
+        for xpd in self.depolarisations:
+            pages += xpd_pages(xpd, self.channels[xpd.names[0]].path)
+        return pages
+
+    @property
+    def pages(self) -> list[Page]:
+        own = (_named(name, page) for name, each in self.beacons.items() for page in each.pages)
+        return [*self.across, *own]
+
+    def details(self, channel: str | None = None) -> dict[str, str]:
+        """For the comments of a table or a figure: of one channel, or else of all."""
+        results = {name: own.statistics.results for name, own in self.channels.items()}
+        return details_of(self.first.study, results, channel)
+
+    def write_tables(self, folder: Path) -> None:
+        groups: dict[str | None, list[Page]] = {None: self.across}
+        groups |= {
+            name: [_named(name, page) for page in own.pages] for name, own in self.beacons.items()
+        }
+        for name, pages in groups.items():
+            write_tables(folder, [t for page in pages for t in page.tables], self.details(name))
+
+    def figure(self, name: str, channel: str | None = None) -> list[Figure]:
+        """`channel` chooses among the beacons, or among the pairs that it is in."""
+        own = chosen(self.channels, channel)
+        for page in self.across:
+            is_wanted = (
+                not channel or name == "channels" or channel in page.title.replace(",", " ").split()
+            )
+            if is_wanted and (panels := [each for each in page.figures if each.name == name]):
+                return panels
+        if name.startswith(_ACROSS):
+            raise InputError(
+                f"these results cannot give the figure {name}. It takes a fade in two channels"
+            )
+        return own.figure(name)
+
+    def report(self, workers: Workers) -> Report:
+        made_by = self.details()["study"]
+        reports = {name: own.report(workers, made_by) for name, own in self.beacons.items()}
+        own = [_named(name, page) for name, report in reports.items() for page in report.pages]
+        return replace(next(iter(reports.values())), pages=[own[0], *self.across, *own[1:]])
+
+
+def span_of(results: Results, time: TimeRange) -> tuple[float, float]:
+    """In Unix seconds. A time of day alone falls on the first day."""
+    if isinstance(results, Run):
+        return span_in(results.analysis.campaign, time)
+    return time.span_s(min(results.days) if isinstance(results, ResultFolder) else None)
+
+
+def details_of(study: Study, results: Mapping[str, Results], channel: str | None) -> dict[str, str]:
+    """What the logs say of their source, and the fingerprint of the study.
+
+    That covers the settings and the content of the inputs, and not where any file lies.
+    """
+    sources = [own.source for name, own in results.items() if channel in (None, name)]
+    agreed = {k: v for k, v in sources[0].items() if all(own.get(k) == v for own in sources)}
+    digests = []
+    for summary in (own.summary for own in results.values()):
+        files = [*(summary.get("inputs") or []), *(summary.get("other_inputs") or [])]
+        digests += [str(file.get("sha256")) for file in files if isinstance(file, dict)]
+        if isinstance(air := summary.get("clear_air_details"), dict):
+            digests += re.findall(r"\b[0-9a-f]{64}\b", str(air))
+    values = study_values(
+        replace(study.settled(agreed.get("station")), figures=()), lambda path: ""
+    )
+    return agreed | {"study": cache_file.fingerprint(values, digests)[:12]}
+
+
+def figure_of(
+    engine: Engine,
+    choice: FigureChoice,
+    results: Mapping[str, ResultFolder],
+    workers: Workers,
+    counted: StationStatistics | None = None,
+) -> tuple[list[Figure], dict[str, str]]:
+    """Its panels and its details. `counted` are the study's statistics, if they are at hand."""
+    own, study = chosen(results, choice.channel), engine.study
+    within = TimeRange(choice.start or study.record.start, choice.end or study.record.end)
+    channel = choice.channel or next(iter(results))
+    if choice.name == "series":
+        spans = own.spans(*span_of(own, within)).values()
+        panels = series_figures(own, (min(spans)[0], max(spans)[1]), workers)
+        return panels, details_of(study, results, channel)
+    if not counted or choice.start or choice.end:
+        counted = StationStatistics.count(engine, workers, results, within)
+        for text in counted.warnings:
+            warnings.warn(text, stacklevel=2)
+    if (by := choice.name.rpartition("by-")[2]) in KINDS:
+        if by == WEATHER and WEATHER not in counted.first.statistics.conditions:
+            raise InputError(_NO_WEATHER)
+        every = counted.channels.items()
+        counted = replace(
+            counted, channels={n: replace(c, study=c.study.change(by=by)) for n, c in every}
+        )
+    panels = counted.figure(choice.name, choice.channel)
+    if "exceedance" in choice.name and not counted.first.path:
+        warnings.warn(f"{NO_STATION} Give `station`.", stacklevel=2)
+    return panels, details_of(study, results, None if choice.name.startswith(_ACROSS) else channel)
+
+
+def _named(name: str, page: Page) -> Page:
+    if not name:
+        return page
+    tables = [replace(t, title=f"{name}: {t.title}") if t.title else t for t in page.tables]
+    return replace(page, title=f"{name}: {page.title}", tables=tables)

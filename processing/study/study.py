@@ -1,0 +1,250 @@
+"""A study: everything that decides the numbers, as one frozen value."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from processing.beacon import EventSettings, RulerSettings, ScintillationSettings, Template
+from processing.errors import excerpt, mention
+from processing.formats import ReadOptions
+from processing.formats.text.toml_file import settings_of
+from processing.geometry.earth_station import SiteFacts
+from processing.parameters import SettingError, Settings, base_kind
+from processing.study.fields import (
+    INSTRUMENTS,
+    ClearAirSettings,
+    FigureChoice,
+    Instruments,
+    Record,
+    Reference,
+    StatisticsSettings,
+    StudyChannel,
+)
+from processing.study.methods.radiometer import RadiometerSettings
+from processing.study.methods.template import TemplateSettings
+
+# Each table of the study's file. No two have a field of the same name.
+SECTIONS: dict[str, type[Settings]] = {
+    "record": Record,
+    "reading": ReadOptions,
+    "reference": Reference,
+    "search": EventSettings,
+    "ruler": RulerSettings,
+    "template_fit": TemplateSettings,
+    "radiometer_fit": RadiometerSettings,
+    "scintillation": ScintillationSettings,
+    "instruments": Instruments,
+    "clear_air": ClearAirSettings,
+    "statistics": StatisticsSettings,
+}
+FIELDS = {
+    name: (section, kind, parameter)
+    for section, settings in SECTIONS.items()
+    for name, kind, parameter in settings.parameters()
+}
+OPTIONS = (*FIELDS, "channels", "beacon", "cross_polar", "figures")  # what `Study.given` takes
+FOR_ONE_CHANNEL = ("column", "frequency_ghz", "template", "clear_air_db")
+_METHODS_OF = {
+    "ruler": ("ruler", "radiometer"),
+    "template_fit": ("template",),
+    "radiometer_fit": ("radiometer",),
+}
+_OF_INSTRUMENTS = ("gauge_column", "tip_size_mm", "weather_column")
+
+
+@dataclass(frozen=True)
+class Study:
+    """The fields of its sections are set by their own names, through `change` or `given`.
+
+    Attributes:
+        channels: Empty where the logs are one channel, which then has the name "".
+        station: None while it is not known where the logs are from.
+        instrument_reading: For an instrument whose file is read in a way of its own.
+        figures: Those that a run draws.
+        path: Its file, beside which its results lie; None until it is saved.
+    """
+
+    record: Record = field(default_factory=Record)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    reference: Reference = field(default_factory=Reference)
+    search: EventSettings = field(default_factory=EventSettings)
+    ruler: RulerSettings = field(default_factory=RulerSettings)
+    template_fit: TemplateSettings = field(default_factory=TemplateSettings)
+    radiometer_fit: RadiometerSettings = field(default_factory=RadiometerSettings)
+    scintillation: ScintillationSettings = field(default_factory=ScintillationSettings)
+    instruments: Instruments = field(default_factory=Instruments)
+    clear_air: ClearAirSettings = field(default_factory=ClearAirSettings)
+    statistics: StatisticsSettings = field(default_factory=StatisticsSettings)
+    channels: tuple[StudyChannel, ...] = ()
+    station: SiteFacts | None = None
+    instrument_reading: tuple[tuple[str, ReadOptions], ...] = ()
+    figures: tuple[FigureChoice, ...] = (FigureChoice(name="exceedance"),)
+    path: Path | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        names = [channel.name.lower() for channel in self.channels]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise SettingError("channels", f"must differ: two channels are called {twice[0]}")
+        files = [Path(figure.file_name).stem.lower() for figure in self.figures]
+        if twice := [name for name in files if files.count(name) > 1]:
+            raise SettingError("figures", f"has two called {twice[0]}; give one another `file`")
+
+    def __getitem__(self, name: str) -> Any:
+        """The value of one of `FIELDS`."""
+        return getattr(getattr(self, FIELDS[name][0]), name)
+
+    def change(self, **values: Any) -> Study:
+        """With these of its `FIELDS` set. None puts a field back to its default."""
+        sections: dict[str, dict[str, Any]] = {}
+        for name, value in values.items():
+            sections.setdefault(FIELDS[name][0], {})[name] = (
+                DEFAULT[name] if value is None else value
+            )
+        changed: dict[str, Any] = {
+            section: _in_floats(replace(getattr(self, section), **own))
+            for section, own in sections.items()
+        }
+        return replace(self, **changed)
+
+    def given(self, **options: Any) -> Study:
+        """With a user's `OPTIONS`: what they imply is set too, and what is idle is refused."""
+        beacons, crossed = options.pop("beacon", None), options.pop("cross_polar", None)
+        lists: dict[str, Any] = (
+            {"channels": _of_columns(beacons, crossed)} if beacons or crossed else {}
+        )
+        for name, kind in {"channels": StudyChannel, "figures": FigureChoice}.items():
+            if name in options:
+                lists[name] = _listed(kind, options.pop(name))
+        stated = {name for name, value in options.items() if value is not None}
+        if "template" in stated and "method" not in stated:
+            options["method"] = "template"
+        if "fill_db" in stated:
+            options["find_fill"] = False
+        study = replace(self.change(**options), **lists)
+        method = study.reference.method
+        for name in sorted(stated):
+            methods = _METHODS_OF.get("template_fit" if name == "template" else FIELDS[name][0])
+            if methods and method not in methods:
+                raise SettingError(name, f"is for {mention('method', methods[0])}, not {method}")
+        if "events" in stated and "find_events" not in stated and method != "auto":
+            study = study.change(find_events=False)  # given events are then the whole list
+        shared = {name: study[name] for name in _OF_INSTRUMENTS if name in options}
+        shared |= (
+            {"timezone": study["ancillary_timezone"]} if "ancillary_timezone" in options else {}
+        )
+        own = {kind: replace(reading, **shared) for kind, reading in study.instrument_reading}
+        return study.reading_instruments(own)
+
+    def given_without_logs(self, **options: Any) -> Study:
+        """Like `given`, where no log is read, so that every reading option is the instruments'."""
+        reading = {name: options.pop(name) for name in list(options) if name in vars(self.reading)}
+        if zone := reading.pop("ancillary_timezone", None):
+            reading["timezone"] = zone
+        study = self.given(**options)
+        kinds = [kind for kind in INSTRUMENTS if study.instruments.paths(kind)]
+        return study.reading_instruments(
+            {k: replace(study.reading_of(k), **reading) for k in kinds}
+        )
+
+    def reading_of(self, kind: str) -> ReadOptions:
+        """How the files of one of `INSTRUMENTS` are read."""
+        return dict(self.instrument_reading).get(kind, self.reading.for_ancillary())
+
+    def reading_instruments(self, readings: Mapping[str, ReadOptions]) -> Study:
+        """With the files of these instruments read in these ways."""
+        every, usual = dict(self.instrument_reading) | dict(readings), self.reading.for_ancillary()
+        own = tuple((kind, every[kind]) for kind in INSTRUMENTS if every.get(kind, usual) != usual)
+        return replace(self, instrument_reading=own)
+
+    @property
+    def channel_names(self) -> list[str]:
+        return [channel.name for channel in self.channels] or [""]
+
+    def channel(self, name: str) -> StudyChannel | None:
+        return next((channel for channel in self.channels if channel.name == name), None)
+
+    @property
+    def measures_clear_air(self) -> bool:
+        """Whether it names a source of clear air that needs the link."""
+        own = self.instruments
+        return bool(own.soundings or own.radiometer or own.weather or self.clear_air.climate)
+
+    def settled(self, logged_station: str | None) -> Study:
+        """An assumed station is confirmed if the logs name it, and dropped if nothing needs it."""
+        if not (self.station and self.station.is_assumed):
+            return self
+        if logged_station == self.station.site.name:
+            return replace(self, station=replace(self.station, is_assumed=False))
+        return self if self.measures_clear_air else replace(self, station=None)
+
+    def without_idle_template(self) -> Study:
+        """Without a template that is only in memory, and that its method does not use."""
+        is_idle = isinstance(self["template"], Template) and self["method"] != "template"
+        return self.change(template=None) if is_idle else self
+
+    def refuse_conflicts(self) -> None:
+        """Raises `SettingError` for fields that cannot be run together."""
+        method = self.reference.method
+        if method in ("template", "radiometer") and not self[method]:
+            raise SettingError("method", f"{method} needs {mention(method)}")
+        if self.clear_air.clear_air_db and self.measures_clear_air:
+            raise SettingError("clear_air_db", "is typed in place of a source, so give it alone")
+        for name in FOR_ONE_CHANNEL if self.channels[1:] else ():
+            if self[name] and (name != "template" or method == "template"):
+                raise SettingError(name, "is for one channel, and there are several")
+        if self.clear_air.climate and not (self.station and self.station.atmosphere.has_climate):
+            raise SettingError("climate", "cannot be used: this station's profile names no climate")
+
+
+DEFAULT = Study()
+
+
+def _in_floats(settings: Settings) -> Settings:
+    """So that 1 and 1.0 give the same files."""
+    floats: dict[str, Any] = {}
+    for name, kind, _ in settings.parameters():
+        base, is_list = base_kind(kind)
+        if base == "float" and (value := getattr(settings, name)) is not None:
+            floats[name] = tuple(map(float, value)) if is_list else float(value)
+    return dataclasses.replace(settings, **floats)
+
+
+def _listed(kind: type[Settings], entries: Any) -> tuple[Settings, ...]:
+    """Each entry is a table of settings, or just a name."""
+    entries = [entries] if isinstance(entries, str | Mapping) else entries or ()
+    tables = ({"name": entry} if isinstance(entry, str) else entry for entry in entries)
+    return tuple(table if isinstance(table, kind) else settings_of(kind, table) for table in tables)
+
+
+def _of_columns(
+    beacons: Sequence[str] | str | None, crossed: Sequence[str] | str | None
+) -> tuple[StudyChannel, ...]:
+    """From `NAME=COLUMN@GHZ` and `NAME=COLUMN`."""
+    channels: list[StudyChannel] = []
+
+    def add(option: str, name: str, frequency_ghz: float, polarisation: str, column: str) -> None:
+        try:
+            channels.append(StudyChannel(name, frequency_ghz, polarisation, column=column))
+        except SettingError as error:
+            raise SettingError(option, f"is wrong: the {error}") from None
+
+    for text in [beacons] if isinstance(beacons, str) else beacons or ():
+        if not (match := re.fullmatch(r"(?i)([^=]+)=(.+)@ ?(\d+(?:\.\d*)?)(?: ?GHz)?", str(text))):
+            form = "takes NAME=COLUMN@GHZ, as in Ka=ch1@19.701"
+            raise SettingError("beacon", f"{form}, not {excerpt(str(text))}")
+        add("beacon", match[1], float(match[3]), "co-polar", match[2])
+    named = sorted(channels, key=lambda channel: -len(channel.name))
+    for text in [crossed] if isinstance(crossed, str) else crossed or ():
+        name, _, column = str(text).partition("=")
+        owners = [own for own in named if name.lower().startswith(own.name.lower())]
+        if not column or not (owners := owners or named * (len(named) == 1)):
+            form = "takes NAME=COLUMN, where NAME is that of its `beacon` or begins with it"
+            raise SettingError("cross_polar", f"{form}, not {excerpt(str(text))}")
+        name = f"{owners[0].name}-cross" if name.lower() == owners[0].name.lower() else name
+        add("cross_polar", name, owners[0].frequency_ghz, "cross-polar", column)
+    return tuple(channels)

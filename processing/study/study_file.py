@@ -1,0 +1,222 @@
+"""A study as `study.toml`: only what differs from the defaults, with paths relative to the file."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from processing.beacon.template import Template
+from processing.errors import InputError
+from processing.formats import ReadOptions, write_events
+from processing.formats.results import cache_file
+from processing.formats.text import toml_file
+from processing.formats.text.atomic import write_atomically
+from processing.geometry.earth_station import Antenna, Atmosphere, Satellite, Site, SiteFacts
+from processing.parameters import SettingError, Settings, base_kind, full_path
+from processing.study.fields import INSTRUMENTS, FigureChoice, StudyChannel
+from processing.study.operator_events import copy_own_lists
+from processing.study.study import FIELDS, SECTIONS, Study
+from processing.study.template_file import save_template
+
+FILE_NAME = "study.toml"
+_FORMAT, _VERSION, _MOST_KIB = "fadewatch-study", 1, 1024
+_HEAD = "# A Fadewatch study. `fadewatch run` on this folder makes its results again.\n"
+_FACTS: dict[str, type[Settings]] = {
+    "site": Site,
+    "satellite": Satellite,
+    "antenna": Antenna,
+    "atmosphere": Atmosphere,
+}
+_LISTS: dict[str, type[Settings]] = {"channels": StudyChannel, "figures": FigureChoice}
+_PATHS = [name for name, (_, kind, _) in FIELDS.items() if base_kind(kind)[0] == "Path"]
+_ASSUMED = "site_is_assumed"
+
+
+def load_study(path: Path) -> Study:
+    """Raises `InputError`, naming the line, for anything that a study's file cannot hold."""
+    text, values = toml_file.read_values(
+        path, _FORMAT, _VERSION, "study", "|".join(_PATHS), _MOST_KIB
+    )
+    path, place = full_path(path), ("", 0)
+    folder = path.parent.resolve()
+
+    def read(kind: type[Any], section: str, table: Any, nth: int = 0) -> Any:
+        nonlocal place
+        place = section, nth
+        if isinstance(table, dict):
+            table = {k: _joined(folder, v) if k in _PATHS else v for k, v in table.items()}
+        return toml_file.settings_of(kind, table)
+
+    try:
+        readings = [f"reading_{kind}" for kind in INSTRUMENTS]
+        if misplaced := [key for key in values if key in FIELDS and key not in SECTIONS]:
+            raise SettingError(misplaced[0], f"belongs under [{FIELDS[misplaced[0]][0]}]")
+        toml_file.refuse_unknown(values, [*SECTIONS, *_FACTS, *_LISTS, *readings, _ASSUMED])
+        if not isinstance(is_assumed := values.get(_ASSUMED, False), bool):
+            raise SettingError(_ASSUMED, "must be true or false")
+        parts: dict[str, Any] = {"path": path}
+        for name, kind in _LISTS.items():
+            if not isinstance(tables := values.get(name, []), list):
+                place = "", 0
+                raise SettingError(name, f"must be written [[{name}]], once for each")
+            parts[name] = tuple(read(kind, name, table, nth) for nth, table in enumerate(tables))
+        if values.keys() & _FACTS.keys():
+            facts = {name: read(kind, name, values.get(name, {})) for name, kind in _FACTS.items()}
+            parts["station"] = SiteFacts(**facts, is_assumed=is_assumed)
+        own = {
+            name.removeprefix("reading_"): read(ReadOptions, name, values[name])
+            for name in readings
+            if name in values
+        }
+        sections = [read(kind, name, values.get(name, {})) for name, kind in SECTIONS.items()]
+        place = "", 0
+        study = Study(**parts).change(**{k: v for each in sections for k, v in vars(each).items()})
+        study.refuse_conflicts()
+    except SettingError as error:
+        if place[0] == "" and error.name in FIELDS and error.name not in values:
+            place = FIELDS[error.name][0], 0
+        raise toml_file.located(error, path, text, *place) from None
+    return study.reading_instruments(own)
+
+
+def _joined(folder: Path, value: Any) -> Any:
+    """A value that is no text is left for its field to refuse."""
+    if isinstance(value, list):
+        return [_joined(folder, each) for each in value]
+    is_path = isinstance(value, str) and value.strip()
+    return Path(os.path.normpath(folder / os.path.expanduser(value))) if is_path else value  # noqa: PTH111
+
+
+def named_files(study: Study) -> Iterator[tuple[str, int, str, Path]]:
+    """Each file or folder that it names, after its table, that table's number, and its key."""
+    tables: list[tuple[str, int, Settings]] = [(n, 0, getattr(study, n)) for n in SECTIONS]
+    tables += [("channels", nth, channel) for nth, channel in enumerate(study.channels)]
+    for section, nth, settings in tables:
+        for key, value in vars(settings).items():
+            for each in value if isinstance(value, tuple) else [value]:
+                if isinstance(each, Path):
+                    yield section, nth, key, each
+
+
+def missing_files(study: Study) -> Iterator[tuple[str, InputError]]:
+    """For each path in the study's file that leads nowhere: its key, and the error."""
+    absent = [named for named in named_files(study) if not named[3].exists()]
+    if absent and study.path and study.path.is_file():
+        text, saved = (
+            study.path.read_text("utf-8", "replace"),
+            set(named_files(load_study(study.path))),
+        )
+        for section, nth, key, path in filter(saved.__contains__, absent):
+            error = SettingError(key, f"names {path}, and there is no such file or folder")
+            yield key, toml_file.located(error, study.path, text, section, nth)
+
+
+def relative(path: Path, folder: Path) -> str:
+    """The way from `folder` to `path`, with forward slashes; on another drive, the whole path."""
+    with suppress(ValueError):
+        for start in (folder, folder.resolve()):
+            way = os.path.relpath(path, start)
+            if Path(os.path.normpath(folder.resolve() / way)).resolve() == path.resolve():
+                return Path(way).as_posix()
+    return path.as_posix()
+
+
+def study_values(study: Study, spell: Callable[[Path], str]) -> dict[str, Any]:
+    """Its tables as plain values, without defaults. `spell` gives the text for a path."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return list(map(plain, value))
+        if dataclasses.is_dataclass(value):  # held in memory, and so in no file yet
+            return cache_file.fingerprint(value)
+        return spell(value) if isinstance(value, Path) else value
+
+    def table(settings: Settings, *always: str) -> dict[str, Any]:
+        values = {}
+        for field in sorted(
+            dataclasses.fields(settings), key=lambda f: f.name not in ("name", "logs")
+        ):
+            if (value := getattr(settings, field.name)) != field.default or field.name in always:
+                values[field.name] = (
+                    ["=".join(p) for p in value] if field.type == "Pairs" else plain(value)
+                )
+        return values
+
+    station = study.station
+    values: dict[str, Any] = {_ASSUMED: station and station.is_assumed}
+    values |= {name: table(getattr(study, name), "method") for name in SECTIONS}
+    values |= {name: table(getattr(station, name)) for name in _FACTS if station}
+    values["channels"] = [table(channel) for channel in study.channels]
+    own = {f"reading_{kind}": table(reading) for kind, reading in study.instrument_reading}
+    figures = {"figures": [table(figure) for figure in study.figures]}
+    return {name: value for name, value in (values | own | figures).items() if value or name in own}
+
+
+def file_in(place: Path) -> Path:
+    """The study's file that a folder or a `.toml` name stands for."""
+    return full_path(place if place.suffix.lower() == ".toml" else place / FILE_NAME)
+
+
+def placed(study: Study, path: Path) -> Study:
+    """The study at another file, or at `study.toml` in a folder, which is not yet written.
+
+    What it holds in memory, and the events marked in its old folder, are put in files there.
+    """
+    path, study = file_in(path), study.without_idle_template()
+    folder, template, events = path.parent, study.reference.template, study.reference.events
+    if isinstance(template, Template):
+        study = study.change(template=folder / f"template-{template.day}.json")
+        folder.mkdir(parents=True, exist_ok=True)
+        save_template(template, study["template"])
+    if isinstance(events, tuple):
+        study = study.change(events=folder / "given-events.csv")
+        folder.mkdir(parents=True, exist_ok=True)
+        write_events(study["events"], events)
+    if study.path and study.path.parent != folder:
+        copy_own_lists(study.path.parent, folder, study.channel_names)
+    return replace(study, path=path)
+
+
+def study_text(study: Study) -> bytes:
+    """For the study's own file. If that exists, its comments and its unchanged lines are kept."""
+    assert study.path
+    folder = study.path.parent
+    new, old = study_values(study, lambda path: relative(path, folder)), {}
+    document = tomlkit.parse(f'{_HEAD}format = "{_FORMAT}"\nversion = {_VERSION}\n')
+    if study.path.exists():
+        old = study_values(load_study(study.path), lambda path: relative(path, folder))
+        document = toml_file.read_document(study.path, "|".join(_PATHS), _MOST_KIB)[1]
+    _update(document, old, new)
+    try:
+        return tomlkit.dumps(document).encode()
+    except UnicodeEncodeError:
+        raise InputError(
+            "a file's name is not Unicode, so no study can name it", study.path
+        ) from None
+
+
+def _update(table: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
+    for key in old.keys() - new.keys():
+        table.pop(key, None)
+    for key, value in new.items():
+        if isinstance(value, dict) and key in table:
+            _update(table[key], old.get(key, {}), value)
+        elif value != old.get(key):
+            table[key] = value
+
+
+def save_study(study: Study, path: Path) -> Study:
+    """Write it whole or not at all, as `placed` says, and return it as it is saved."""
+    study.refuse_conflicts()
+    study = placed(study, path)
+    assert study.path
+    study.path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(study.path.resolve(), study_text(study))
+    return study

@@ -1,0 +1,58 @@
+"""What a study takes from a station's profile: the site's facts and the channels."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+from processing.formats.logs.day_log import NAME_PATTERN
+from processing.study.fields import StudyChannel
+from processing.study.study import FOR_ONE_CHANNEL, Study
+from station.settings.profile import Profile
+from station.settings.profile_file import load_profile
+
+
+def at_station(study: Study, station: Path | None, *, channels: bool = True) -> Study:
+    """At the station whose profile is named. With none, the user's own is only assumed.
+
+    Unless one is named, a study keeps the station that it has, and a saved one its channels and
+    its clear air.
+    """
+    if station is None and (study.station or (study.path and study.measures_clear_air)):
+        return study
+    channels = channels and bool(station or not study.path)
+    profile = load_profile(station)
+    study = replace(study, station=profile.facts(is_assumed=station is None))
+    return with_channels(study, profile) if channels else study
+
+
+def with_channels(study: Study, profile: Profile) -> Study:
+    """With the profile's channels that have logs, if the study's are a station's folder."""
+    if not study.record.logs or any(channel.column for channel in study.channels):
+        turned = {each.name: each.signal.turned_deg for each in profile.channels}
+        own = study.channels or (StudyChannel(**vars(each.signal)) for each in profile.channels)
+        return replace(
+            study,
+            channels=tuple(replace(c, turned_deg=turned.get(c.name, c.turned_deg)) for c in own),
+        )
+    folder, *more = study.record.logs
+    if more or not profile.channels:
+        return study
+    every = [StudyChannel(profile.channel_name, profile.satellite.frequency_ghz)]
+    every += [StudyChannel(**vars(c.signal), logs=(folder / c.name,)) for c in profile.channels]
+    logged = tuple(own for own in every if any((own.logs or [folder])[0].glob(NAME_PATTERN)))
+    if logged[1:] and (single := [name for name in FOR_ONE_CHANNEL if study[name]]):
+        warnings.warn(f"with `{single[0]}`, only the first channel is processed", stacklevel=2)
+        return study
+    return replace(study, channels=logged) if logged[1:] else study
+
+
+def in_step(study: Study, profile: Profile, data: Path) -> Study:
+    """A station's own study, with the profile's facts and channels as they are now."""
+    logs = study.record.logs
+    if not (logs[1:] or any(map(Path.is_file, logs))):  # it is of the station's folder alone
+        study = replace(
+            study.change(logs=data), channels=tuple(c for c in study.channels if c.column)
+        )
+    return with_channels(replace(study, station=profile.facts()), profile)

@@ -1,3 +1,0 @@
-"""What a station brings to the study of its logs: events, path, satellite and soundings."""
-
-__all__: list[str] = []

@@ -1,0 +1,195 @@
+"""Whichever field of a study changes, a run that has a cache gives what a fresh one gives."""
+
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fadewatch.notebook.keywords import study_with
+from processing import Workers
+from processing.formats.results.channels import open_channels
+from processing.study.engine import Engine
+from processing.study.results_folder import write_attenuation
+from processing.study.station_statistics import StationStatistics
+from processing.study.study import FIELDS
+from processing.study.study_file import load_study, placed
+from tests.support.studies import LOCAL_ZONE, SKY, START_S, command, differing, files_of, mark
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+ONE = {"logs": "one", "sigma_window_s": 600}
+TABLE = {"logs": "table.csv", "column": "a", "select": "link=1", "date_order": "dmy"}
+RULER, TEMPLATE = ONE | {"method": "ruler"}, ONE | {"template": "a.json"}
+GAUGE = ONE | {"gauge": "gauge.csv", "gauge_column": "north"}
+AIR, WEATHER = (
+    ONE | {"soundings": "one/soundings"},
+    ONE | {"weather": "weather.csv", "weather_column": "temperature=t1"},
+)
+RADIOMETER = ONE | {"radiometer": "one/radiometer"}
+# For each field: a study in which it matters, and another value for it.
+CHANGES = {
+    "logs": (ONE, "logs/Q"),
+    "start": (ONE, "2026-03-01 11:00"),
+    "end": (ONE, "2026-03-02 11:00"),
+    "column": (TABLE, "b"),
+    "date": ({"logs": "times.csv", "date": "2026-03-01"}, "2026-03-02"),
+    "date_order": (TABLE, "mdy"),
+    "timezone": (TABLE, "+01:00"),
+    "unlock_level_db": (TABLE, -73),
+    "pilot": (TABLE, "b"),
+    "as_recorded": (ONE | {"logs": "recalibrated"}, True),
+    "fill_db": (TABLE, -70),
+    "find_fill": (TABLE, False),
+    "select": (TABLE, "link=2"),
+    "quantity": (TABLE | {"column": "b"}, "attenuation"),
+    "epoch": ({"logs": "numbers.csv", "epoch": "excel"}, "excel-1904"),
+    "ancillary_timezone": (GAUGE, LOCAL_ZONE),
+    "gauge_column": (GAUGE, "south"),
+    "tip_size_mm": (ONE | {"gauge": "tips.csv", "tip_size_mm": 0.2}, 0.5),
+    "weather_column": (WEATHER, "temperature=t2"),
+    "method": (ONE, "ruler"),
+    "events": (ONE, "events.csv"),
+    "template": (TEMPLATE, "b.json"),
+    "find_events": (ONE, False),
+    "least_fade_db": (ONE, 4),
+    "window_s": (RULER, 900),
+    "taper_s": (RULER, 10),
+    "end_average_s": (RULER, 600),
+    "sidereal_shift": (TEMPLATE, True),
+    "fit_offset": (TEMPLATE, True),
+    "threshold_db": (RADIOMETER | {"method": "radiometer", "find_events": False}, 3),
+    "sigma_window_s": (ONE, 300),
+    "steady_db_per_min": (ONE, 0.01),
+    "gauge": (ONE | {"gauge_column": "north"}, "gauge.csv"),
+    "soundings": (ONE, "one/soundings"),
+    "radiometer": (ONE, "one/radiometer"),
+    "weather": (ONE | {"weather_column": "temperature=t1"}, "weather.csv"),
+    "wmo": (AIR | {"soundings": "two-stations", "wmo": "16080"}, "16144"),
+    "frequency_ghz": (AIR, 30),
+    "elevation_deg": (AIR, 20),
+    "channels_ghz": (
+        RADIOMETER | {"weather": "weather.csv", "weather_column": "temperature=t1"},
+        31.4,
+    ),
+    "surface_model": (WEATHER, "ccir"),
+    "climate": (ONE, True),
+    "clear_air_db": (ONE | {"clear_air_db": 0.3}, 0.4),
+    "with_snow": (ONE | {"events": "events.csv"}, False),
+    "dynamic_range_db": (ONE, 3),
+    "by": (ONE, "month"),
+    "local_time": (ONE, "Asia/Tokyo"),
+    "days": (ONE, ("2026-03-02", "2026-03-05")),
+}
+
+
+@pytest.fixture(scope="module")
+def inputs(simulated_station, tmp_path_factory):
+    folder = shutil.copytree(simulated_station, tmp_path_factory.mktemp("cache") / "inputs")
+    time_s = START_S + np.arange(0, 2 * 86400, 60.0)
+    times, level_db = pd.to_datetime(time_s, unit="s"), SKY.truth(time_s).level_db
+    level_db = (level_db - np.median(level_db) - 70).round(2)
+    filled_db = np.where(np.arange(len(time_s)) % 500 == 9, -99.9, level_db)
+    links = [
+        pd.DataFrame(
+            {
+                "time": times.strftime("%d/%m/%Y %H:%M:%S"),
+                "link": n,
+                "a": filled_db - n + 1,
+                "b": level_db / 10,
+            }
+        )
+        for n in (1, 2)
+    ]
+    pd.concat(links).to_csv(folder / "table.csv", index=False)
+    others = {
+        "times": {"time": times.strftime("%H:%M:%S")[:1440], "level": level_db[:1440]},
+        "numbers": {"time": time_s / 86400 + 25569, "level": level_db},
+        "tips": {"time": times, "tips": (level_db < -73).astype(int)},
+        "weather": {"time": times, "t1": 10.0, "t2": 20.0, "humidity": 70, "pressure": 1005},
+    }
+    for name, columns in others.items():
+        pd.DataFrame(columns).to_csv(folder / f"{name}.csv", index=False)
+    mark(folder / "events.csv", ("01 09:30", "01 12:30", "snow"))
+    for name, harmonics in {"a": 2, "b": 4}.items():
+        command(
+            "template",
+            folder / "one",
+            "--day=2026-03-02",
+            "--harmonics",
+            harmonics,
+            "--out",
+            folder / f"{name}.json",
+        )
+    shutil.copytree(folder / "one", folder / "recalibrated")
+    command(
+        "recalibrate",
+        folder / "recalibrated",
+        "--start=2026-03-02",
+        "--end=2026-03-02",
+        "--level-ref=-77",
+    )
+    (folder / "two-stations").mkdir()
+    for number, path in enumerate(sorted((folder / "one/soundings").iterdir())):
+        text = re.sub(
+            r"\b\d{5}(?= .*Observations)", ("16080", "16144")[number % 2], path.read_text()
+        )
+        (folder / "two-stations" / path.name).write_text(text)
+    return folder
+
+
+def written(study, folder):
+    """The attenuation, and the tables as counted through the cache."""
+    engine, runs = write_attenuation(placed(study, folder), Workers())
+    shutil.rmtree(folder / "statistics", ignore_errors=True)
+    counted = StationStatistics.count(engine, Workers(), open_channels(folder), keep=True)
+    counted.write_tables(folder / "statistics")
+    assert load_study(folder / "study.toml") == engine.study
+    drawn = [line.name for page in counted.pages for each in page.figures for line in each.lines]
+    return files_of(folder, ("cache", "earlier")) | {"lines.csv": str(drawn).encode()}, runs
+
+
+def numbers(files):
+    tables = {name: text for name, text in files.items() if name.endswith(".csv")}
+    return {name: re.sub(rb"(?m)^#.*\n", b"", text) for name, text in tables.items()}
+
+
+def test_every_field_is_tried():
+    assert set(CHANGES) == set(FIELDS)
+
+
+@pytest.mark.parametrize("field", [*CHANGES, "station", "channels", "instrument_reading"])
+def test_a_cached_run_equals_a_fresh_one(inputs, tmp_path, monkeypatch, field):
+    monkeypatch.chdir(inputs)
+    if field == "station":
+        before = study_with(AIR)
+        after = replace(
+            before,
+            station=replace(
+                before.station, satellite=replace(before.station.satellite, path_elevation_deg=30)
+            ),
+        )
+    elif field == "channels":
+        before = study_with({"logs": "logs", "station": "logs.toml"})
+        after = replace(
+            before, channels=(before.channels[0], replace(before.channels[1], frequency_ghz=30))
+        )
+    elif field == "instrument_reading":
+        after = (before := study_with(GAUGE)).given_without_logs(timezone=LOCAL_ZONE)
+    else:
+        after = (before := study_with(CHANGES[field][0])).change(**{field: CHANGES[field][1]})
+    first = written(before, tmp_path / "cached")[0]
+    assert all(
+        len(run.kept) == run.totals.days for run in written(before, tmp_path / "cached")[1].values()
+    )
+    cached, fresh = (written(after, tmp_path / name)[0] for name in ("cached", "fresh"))
+    assert [
+        name for name in differing(cached, fresh) if name != "study.toml" and name in fresh
+    ] == []
+    assert numbers(fresh) != numbers(first)
+
+    engine = Engine(before)  # as the console keeps its steps in memory
+    StationStatistics.count(engine, Workers())
+    StationStatistics.count(engine.changed(after), Workers()).write_tables(tmp_path / "tables")
+    assert differing(files_of(tmp_path / "tables"), files_of(tmp_path / "fresh/statistics")) == []
