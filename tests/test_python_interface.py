@@ -143,7 +143,7 @@ AUTUMN = pd.Series(-60.0, pd.date_range("2030-10-27", periods=300, freq="min"))
         (LEVEL, {"start": 20310414}, "not Unix seconds"),
         (LEVEL, {"events": ("2031-04-14 11:00", "2031-04-14 12:00")}, "list of pairs"),
         (LEVEL[:0], {}, "no sample"),
-        (LEVEL, {"window_s": 60}, 'window_s is for `method="ruler"`'),
+        (LEVEL, {"window_s": 600}, 'window_s is for `method="ruler"`'),
     ],
 )
 def test_what_is_ambiguous_is_refused(level, options, cause):

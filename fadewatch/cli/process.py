@@ -13,6 +13,7 @@ from fadewatch.cli.terminal import warn
 from processing.errors import InputError, mention
 from processing.formats.text.atomic import finish_staged
 from processing.parameters import full_path
+from processing.study import operator_events
 from processing.study.results_folder import write_attenuation
 from processing.study.run import Run
 from processing.study.study import DEFAULT, FIELDS, Study
@@ -49,13 +50,27 @@ def _study(parsed: argparse.Namespace) -> tuple[Study, list[str]]:
     given["logs"] = parsed.logs or profile.data_folder
     last = load_study(out / FILE_NAME) if (out / FILE_NAME).is_file() else DEFAULT
     study = replace(DEFAULT, statistics=last.statistics, figures=last.figures).given(**given)
+    study = replace(at_station(study, parsed.station), path=full_path(out) / FILE_NAME)
     dropped = [
         n for n in FIELDS if study[n] == DEFAULT[n] != last[n] and n not in (*given, "find_fill")
     ]
-    lost = [f"the last run had {', '.join(map(mention, dropped))}, and this one has not"] * bool(
-        dropped
+    was = last.station
+    dropped += ["station"] * bool(
+        was and not parsed.station and replace(was, is_assumed=True) != study.station
     )
-    return replace(at_station(study, parsed.station), path=full_path(out) / FILE_NAME), lost
+    lost = [
+        *map(mention, dropped),
+        *(f"the channel {c.name}" for c in last.channels if not study.channel(c.name)),
+    ]
+    said = [f"the last run had {', '.join(lost)}, and this one has not"] * bool(lost)
+    if last.record.logs and last.record.logs != study.record.logs:
+        marked = (out / name / operator_events.FILE_NAME for name in study.channel_names)
+        said += [
+            f"{path} was marked on other logs, and applies to these too unless it is deleted"
+            for path in marked
+            if path.is_file()
+        ]
+    return study, said
 
 
 def _process(parsed: argparse.Namespace) -> None:

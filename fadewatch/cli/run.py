@@ -8,6 +8,7 @@ from pathlib import Path
 from fadewatch.cli import options, process, study_options
 from fadewatch.cli.saved_studies import open_study
 from processing.errors import InputError
+from processing.parameters import SettingError
 from processing.study.results_folder import (
     FIGURES,
     REPORT,
@@ -16,7 +17,8 @@ from processing.study.results_folder import (
     folder_of,
     run_study,
 )
-from processing.study.study_file import relative
+from processing.study.study import FIELDS
+from processing.study.study_file import located, relative
 from station.settings.studies import at_station
 
 _MOST_NAMED = 20
@@ -41,7 +43,12 @@ def _run(parsed: argparse.Namespace) -> None:
     )
     with study_options.workers_for(parsed) as workers:
         found = differences(study, workers) if parsed.check else []
-        done = None if parsed.check else run_study(study, workers)
+        try:
+            done = None if parsed.check else run_study(study, workers)
+        except SettingError as error:
+            if error.name in FIELDS and study.path and study.path.is_file():
+                raise located(error, study.path, FIELDS[error.name][0]) from None
+            raise
     if found:
         more = [f"and {len(found) - _MOST_NAMED} more"] * bool(found[_MOST_NAMED:])
         raise InputError(
@@ -49,6 +56,8 @@ def _run(parsed: argparse.Namespace) -> None:
         )
     if done is None:
         print(f"The results in {out} are up to date and whole.")
+        if not (out / REPORT).exists():
+            print("It has no tables, figures or report yet; run without --check makes them.")
         return
     process.tell(done[0], out, is_update=True)
     made = ", ".join(name for name in (TABLES, FIGURES, REPORT) if (out / name).exists())

@@ -9,6 +9,7 @@ import os
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
@@ -27,7 +28,7 @@ from processing.study.engine import Engine
 from processing.study.fields import INSTRUMENTS
 from processing.study.station_statistics import COUNTED_WITH
 from processing.study.study import FIELDS, Study
-from processing.study.study_file import FILE_NAME, load_study, missing_files
+from processing.study.study_file import FILE_NAME, load_study, missing_files, named_files
 from processing.study.template_file import template_of
 from processing.workers import Workers
 from station.settings.profile import Profile
@@ -53,6 +54,11 @@ def _study_folder(folder: Path) -> Path:
     """One channel's results belong to the study in the folder above."""
     is_channel = (folder.parent / CHANNELS).is_file() and not (folder / FILE_NAME).exists()
     return folder.parent if is_channel and holds_results(folder) else folder
+
+
+def channel_of(path: Path) -> str:
+    """The channel whose results are in this folder, if a study has several; else ""."""
+    return folder.name if _study_folder(folder := full_path(path)) != folder else ""
 
 
 def _made_by(folder: Path) -> Path:
@@ -93,6 +99,7 @@ def open_folder(
     folder: Path, station: Path | None = None, **overruling: Any
 ) -> tuple[Engine, dict[str, ResultFolder]]:
     """A folder's results, and the engine that counts them by its study and these options."""
+    folder = folder.parent if folder.suffix.lower() == ".toml" and folder.is_file() else folder
     results, study = open_channels(folder), Study()
     finish_staged(top := _study_folder(full_path(folder)))
     if (file := _made_by(top)).is_file():
@@ -105,6 +112,11 @@ def open_folder(
             if key in COUNTED_WITH and key not in overruling:
                 warnings.warn(f"{error}, so it is left out", stacklevel=2)
                 study = study.change(**{key: None})
+    elif (top / COMMAND).is_file():
+        with suppress(InputError):  # the results can be counted without it
+            study = _of_command(top)
+        absent = {key for *_, key, path in named_files(study) if not path.exists()}
+        study = study.change(**dict.fromkeys(absent & set(COUNTED_WITH)))
     return Engine(at_station(study, station).given_without_logs(**overruling)), results
 
 

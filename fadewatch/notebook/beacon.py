@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fadewatch.cli.saved_studies import is_study, open_folder, open_study
+from fadewatch.cli.saved_studies import channel_of, is_study, open_folder, open_study
 from fadewatch.notebook import columns
 from fadewatch.notebook.columns import Columns
 from fadewatch.notebook.held import HeldResults
@@ -107,7 +107,7 @@ def attenuation(
             `frequency_ghz` and `elevation_deg`. And `station`, a profile. Several channels share
             their events, and `channel` says whose rows are wanted; by default the first's.
     """
-    channel = options.pop("channel", None)
+    channel = _channel(level, options)
     return attenuation_of(_engine(level, options | {"start": start, "end": end}), channel, cores)
 
 
@@ -201,6 +201,11 @@ def statistics(
         held = HeldResults(results, study.statistics.with_snow)
         return statistics_of(Engine(study), {"": held}, channel, cores)
     return statistics_of(_engine(results, options), None, channel, cores)
+
+
+def _channel(level: Any, options: dict[str, Any]) -> str | None:
+    own = channel_of(Path(level)) if isinstance(level, str | PathLike) else None
+    return options.pop("channel", None) or own
 
 
 def _engine(level: Any, keywords: Mapping[str, Any]) -> Engine:

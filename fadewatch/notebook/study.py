@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fadewatch.cli.saved_studies import open_study
+from fadewatch.cli.saved_studies import channel_of, open_study
 from fadewatch.notebook import beacon
 from fadewatch.notebook.keywords import study_with
 from fadewatch.notebook.records import with_events
@@ -34,27 +34,31 @@ class Study:
     """
 
     _study: study.Study
+    _channel: str = field(default="", compare=False)  # the one that it was opened by
 
     def __init__(self, logs: Paths, **options: Any) -> None:
         object.__setattr__(self, "_study", study_with(with_events(options) | {"logs": logs}))
 
     @classmethod
-    def _of(cls, value: study.Study) -> Study:
-        object.__setattr__(made := cls.__new__(cls), "_study", value)
+    def _of(cls, value: study.Study, channel: str) -> Study:
+        vars(made := cls.__new__(cls)).update(_study=value, _channel=channel)
         return made
 
     @classmethod
     def open(cls, path: str | PathLike[str]) -> Study:
-        """The study in a folder of results, or in a file. Results of 0.1 and 0.2 open too."""
-        return cls._of(open_study(Path(path)))
+        """The study in a folder of results, or in a file. Results of 0.1 and 0.2 open too.
+
+        One channel's folder gives the whole study, with that channel in place of the first.
+        """
+        return cls._of(open_study(Path(path)), channel_of(Path(path)))
 
     def change(self, **options: Any) -> Study:
         """This study with other options. None puts an option back to its default."""
-        return self._of(study_with(with_events(options, self._study), self._study))
+        return self._of(study_with(with_events(options, self._study), self._study), self._channel)
 
     def save(self, path: str | PathLike[str] | None = None) -> Study:
         """Write it into a folder, or to a `.toml` file; by default where it was opened."""
-        return self._of(save_study(self._study, self._place(path)))
+        return self._of(save_study(self._study, self._place(path)), self._channel)
 
     def run(self, path: str | PathLike[str] | None = None, *, cores: int = 1) -> Study:
         """Save it as `save` does, and bring its folder up to date as the command `run` does."""
@@ -63,7 +67,7 @@ class Study:
             runs = results_folder.run_study(saved, workers)[0]
         for run in runs.values():
             beacon.warn_of(run.summary)
-        return self.open(saved.path or "")
+        return self._of(open_study(saved.path or Path()), self._channel)
 
     def check(self) -> list[str]:
         """Why its folder is not up to date, as `run --check` says it; empty if it is."""
@@ -71,13 +75,15 @@ class Study:
 
     def attenuation(self, channel: str | None = None, *, cores: int = 1) -> beacon.Results:
         """One channel's rows and events, by default the first's. No file is written."""
-        return beacon.attenuation_of(Engine(self._study), channel, cores)
+        return beacon.attenuation_of(Engine(self._study), channel or self._channel, cores)
 
     def statistics(
         self, channel: str | None = None, *, cores: int = 1, **options: Any
     ) -> beacon.Exceedance:
         """As `fadewatch.statistics`, from the logs. Options, such as `by`, hold for this call."""
-        return beacon.statistics_of(Engine(self.change(**options)._study), None, channel, cores)
+        return beacon.statistics_of(
+            Engine(self.change(**options)._study), None, channel or self._channel, cores
+        )
 
     @property
     def path(self) -> Path | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from fadewatch.cli.saved_studies import is_study, open_study
+from fadewatch.cli.saved_studies import channel_of, is_study, open_study
 from gui.analysis.questions import Questions, Reading
 from gui.analysis.saving import may_leave
 from gui.analysis.site import SiteOfLogs
@@ -53,16 +53,11 @@ class Opener(QObject):
         """Logs, or one study. With no options, those that the user last gave for these logs."""
         paths, usual, station = list(map(full_path, paths)), ReadOptions(), self._site.station
         if not paths[1:] and is_study(paths[0]):
-            self.open_study(partial(open_study, paths[0]), span_s)
+            self.open_study(partial(open_study, paths[0]), span_s, channel_of(paths[0]))
             return
-        channel = ""
-        if not paths[1:] and paths[0] in [
-            full_path(station.data_folder / c.name) for c in station.channels
-        ]:
-            channel, paths = (
-                paths[0].name,
-                [paths[0].parent],
-            )  # with the channels that it shares events with
+        channel, others = "", [full_path(station.data_folder / c.name) for c in station.channels]
+        if not paths[1:] and paths[0] in others:  # it opens with those that it shares events with
+            channel, paths = paths[0].name, [paths[0].parent]
         if may_leave(self._workspace, self._window):
             options = (
                 options
@@ -71,11 +66,13 @@ class Opener(QObject):
             )
             self._read(paths, options, span_s, channel)
 
-    def open_study(self, find: Callable[[], Study], span_s: Span = ALL_TIME) -> None:
+    def open_study(
+        self, find: Callable[[], Study], span_s: Span = ALL_TIME, channel: str = ""
+    ) -> None:
         """`find` runs on another thread."""
         if may_leave(self._workspace, self._window):
             failed = partial(self.questions.failed, None, "Cannot open the study")
-            self._start(find, lambda study: study, span_s, "", failed)
+            self._start(find, lambda study: study, span_s, channel, failed)
 
     def reload(self, options: ReadOptions | None = None) -> None:
         """Read every file again, or read the logs in another way."""

@@ -17,7 +17,7 @@ from gui.widgets.messages import explain
 from processing.beacon import Analysis
 from processing.beacon.automatic.overrule import Found
 from processing.errors import InputError
-from processing.events import FADES, Event, in_time_order
+from processing.events import FADES, UNUSABLE, Event, in_time_order
 from processing.formats import Campaign
 from processing.study.engine import Engine, Span
 from processing.study.operator_events import EventLists, with_weather_of_all
@@ -56,15 +56,15 @@ class Snapshot:
 
 
 class _EditCommand(QUndoCommand):
-    def __init__(self, workspace: Workspace, text: str, edit: Edit) -> None:
+    def __init__(self, workspace: Workspace, text: str, edits: dict[str, Edit]) -> None:
         super().__init__(text)
-        self._workspace, self._edit = workspace, edit
+        self._workspace, self._edits = workspace, edits
 
     def redo(self) -> None:
-        self._workspace._apply(self._edit)
+        self._workspace._apply(self._edits)
 
     def undo(self) -> None:
-        self._workspace._apply(self._edit[::-1])
+        self._workspace._apply({name: edit[::-1] for name, edit in self._edits.items()})
 
 
 class Workspace(QObject):
@@ -243,8 +243,20 @@ class Workspace(QObject):
         added = [event for event in added if event in removed or event not in marked]
         if list(removed) == added:
             self.events_changed.emit()
-        else:
-            self.undo_stack.push(_EditCommand(self, text, self._found.edit(marked, removed, added)))
+            return
+        gone, new = self._found.edit(marked, removed, added)
+        # A fade holds for all channels, so it goes from whichever has it; but not for a fault here.
+        faults = [event for event in added if event.kind in UNUSABLE]
+        fades = [
+            e
+            for e in gone
+            if e.kind in FADES and not any(f.overlaps(e.start_s, e.end_s) for f in faults)
+        ]
+        edits: dict[str, Edit] = {
+            name: ([e for e in fades if e in own], ()) for name, own in self._marked.items()
+        }
+        edits[self.channel] = [e for e in gone if e in self._marked[self.channel]], new
+        self.undo_stack.push(_EditCommand(self, text, edits))
 
     def depth_db(self, event: Event) -> float:
         return self.peaks_db.get(event) or self._found.depth_db(event.start_s, event.end_s)
@@ -258,12 +270,10 @@ class Workspace(QObject):
             self.snapshot.engine.changed(study, dict(self._marked)), self.channel
         )
 
-    def _apply(self, edit: Edit) -> None:
-        """A fade holds for all channels, so it is removed from whichever has it."""
-        for name, marked in self._marked.items():
-            own = edit if name == self.channel else ([e for e in edit[0] if e.kind in FADES], ())
-            self._marked[name] = edited(marked, own)
-            self._unsaved.append((name, own))
+    def _apply(self, edits: dict[str, Edit]) -> None:
+        for name, edit in edits.items():
+            self._marked[name] = edited(self._marked[name], edit)
+            self._unsaved.append((name, edit))
         self.read_events_again()
 
     def _update_events(self) -> None:

@@ -13,12 +13,14 @@ from processing.atmosphere.sources import Derived, Sources
 from processing.beacon import Analysis, RainEvidence
 from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
 from processing.errors import InputError, mention
-from processing.events import Event
+from processing.events import UNUSABLE, Event
 from processing.formats import Campaign, open_campaign
 from processing.formats.logs.log_file import Index
 from processing.formats.logs.opening import channels_beside
+from processing.formats.text.collecting import files_in
 from processing.formats.text.options import ATTENUATIONS
 from processing.formats.text.selection import unused
+from processing.formats.text.source import sha256_of
 from processing.read_report import ASSUMED_UTC, grouped
 from processing.samples import Samples
 from processing.study import sharing
@@ -131,6 +133,15 @@ class Engine:
         inputs = kind, study.instruments.paths(kind), study.reading_of(kind), site
         return self._step(kind, inputs, lambda: read_instrument(*inputs, workers.progress))
 
+    def digests(self, kind: str) -> list[str | None]:
+        """The SHA-256 of each file of an instrument."""
+        paths = self.study.instruments.paths(kind)
+        return self._step(
+            ("digests", kind),
+            paths,
+            lambda: [sha256_of(f) for path in paths for f in files_in(path)],
+        )
+
     def sources(self, logged_ghz: float | None, workers: Workers) -> Sources | None:
         """Of clear air, for a channel of that frequency; None if its link is not known."""
         read = {kind: self.instrument(kind, workers) for kind in INSTRUMENTS[1:]}
@@ -234,6 +245,8 @@ class Engine:
         analysis, lists = self.analyses(workers, near_s)[name], self.event_lists(workers)
         others = [("gauge", path) for path in self.study.instruments.paths("gauge")]
         others += [("events", path) for own in lists.values() for path in own.sources()]
+        if isinstance(method, TemplateMethod) and isinstance(self.study["template"], Path):
+            others.append(("template", self.study["template"]))
         recipe = Recipe(method, air, self.study.scintillation)
         return Run(analysis, recipe, self._warnings(name, analysis, workers), dict.fromkeys(others))
 
@@ -285,4 +298,12 @@ class Engine:
                 f"the logs of other channels lie beside these ({', '.join(beside)}), and share no "
                 "events with them here; for all together, give the station's folder and `station`"
             )
+        lists = self.event_lists(workers)
+        for file in lists[name].files if study["events"] is None else ():
+            is_shared = sum(file.path == own.files[0].path for own in lists.values()) > 1
+            if is_shared and any(event.kind in UNUSABLE for event in file.read()):
+                found.append(
+                    f"the faults in {file.source} are taken to hold for every channel; if one "
+                    "does not, delete it in the console and mark it on its own channel"
+                )
         return found + list(analysis.rain.warnings)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import os
 import sys
 from collections import Counter
@@ -159,8 +160,16 @@ def with_weather_of_all(marked: Mapping[str, Sequence[Event]], name: str) -> lis
     return in_time_order(events)
 
 
-def copy_own_lists(old: Path, new: Path, channels: Iterable[str]) -> None:
-    """From one folder of a study to another."""
-    for name in channels:
-        if events := EventFile(old / name / FILE_NAME).read():
-            EventFile(new / name / FILE_NAME).change([], events)
+def copy_own_lists(study: Study, new: Path) -> None:
+    """From the study's folder to another. A list there is set aside, unless it is the logs' own."""
+    assert study.path
+    logs = [*study.record.logs, *(path for own in study.channels for path in own.logs)]
+    beside = {path if path.is_dir() else path.parent for path in logs}
+    for name in study.channel_names:
+        events = EventFile(study.path.parent / name / FILE_NAME).read()
+        there = EventFile(new / name / FILE_NAME)
+        if new / name not in beside and set(there.read()) - set(events):
+            names = (there.path.with_stem(f"earlier-events-{n}") for n in itertools.count(1))
+            there.path.rename(next(path for path in names if not path.exists()))
+        if events:
+            there.change([], events)

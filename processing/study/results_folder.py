@@ -105,4 +105,8 @@ def run_study(study: Study, workers: Workers) -> tuple[dict[str, Run], StationSt
 
 def differences(study: Study, workers: Workers) -> list[str]:
     """Why the results are not what a run would make now; empty if they are. Nothing is written."""
-    return manifest.differences(study, manifest.inputs_of(_engine(study), workers))
+    found = manifest.differences(study, manifest.inputs_of(_engine(study), workers))
+    if manifest.PUBLICATION not in manifest.read(out := folder_of(study)):
+        there = (name for name in (TABLES, FIGURES, REPORT) if (out / name).exists())
+        found += [f"it is not known what {name} was made from" for name in there]
+    return found

@@ -58,6 +58,7 @@ class StationStatistics:
     scalings: list[Scaling]
     depolarisations: list[Depolarisation]
     warnings: Sequence[str] = ()  # of the instruments' files
+    digests: Sequence[object] = ()  # of the same
 
     @classmethod
     def count(
@@ -97,7 +98,7 @@ class StationStatistics:
             settled = study.settled(own.source.get("station"))
             channels[name] = ChannelStatistics(statistics, settled, gauge, soundings)
         problems = [text for own in read.values() for text in own.warnings]
-        return cls(channels, *cls._across(channels, workers), problems)
+        return cls(channels, *cls._across(channels, workers), problems, _digests(engine))
 
     @staticmethod
     def _across(
@@ -159,7 +160,7 @@ class StationStatistics:
     def details(self, channel: str | None = None) -> dict[str, str]:
         """For the comments of a table or a figure: of one channel, or else of all."""
         results = {name: own.statistics.results for name, own in self.channels.items()}
-        return details_of(self.first.study, results, channel)
+        return details_of(self.first.study, results, channel, self.digests)
 
     def write_tables(self, folder: Path) -> None:
         groups: dict[str | None, list[Page]] = {None: self.across}
@@ -198,14 +199,23 @@ def span_of(results: Results, time: TimeRange) -> tuple[float, float]:
     return time.span_s(min(results.days) if isinstance(results, ResultFolder) else None)
 
 
-def details_of(study: Study, results: Mapping[str, Results], channel: str | None) -> dict[str, str]:
+def _digests(engine: Engine) -> list[object]:
+    return [engine.digests(kind) for kind in COUNTED_WITH]
+
+
+def details_of(
+    study: Study,
+    results: Mapping[str, Results],
+    channel: str | None,
+    counted_with: Sequence[object],
+) -> dict[str, str]:
     """What the logs say of their source, and the fingerprint of the study.
 
     That covers the settings and the content of the inputs, and not where any file lies.
     """
     sources = [own.source for name, own in results.items() if channel in (None, name)]
     agreed = {k: v for k, v in sources[0].items() if all(own.get(k) == v for own in sources)}
-    digests = []
+    digests = list(counted_with)
     for summary in (own.summary for own in results.values()):
         files = [*(summary.get("inputs") or []), *(summary.get("other_inputs") or [])]
         digests += [str(file.get("sha256")) for file in files if isinstance(file, dict)]
@@ -231,7 +241,7 @@ def figure_of(
     if choice.name == "series":
         spans = own.spans(*span_of(own, within)).values()
         panels = series_figures(own, (min(spans)[0], max(spans)[1]), workers)
-        return panels, details_of(study, results, channel)
+        return panels, details_of(study, results, channel, _digests(engine))
     if not counted or choice.start or choice.end:
         counted = StationStatistics.count(engine, workers, results, within)
         for text in counted.warnings:
@@ -246,7 +256,9 @@ def figure_of(
     panels = counted.figure(choice.name, choice.channel)
     if "exceedance" in choice.name and not counted.first.path:
         warnings.warn(f"{NO_STATION} Give `station`.", stacklevel=2)
-    return panels, details_of(study, results, None if choice.name.startswith(_ACROSS) else channel)
+    return panels, details_of(
+        study, results, None if choice.name.startswith(_ACROSS) else channel, counted.digests
+    )
 
 
 def _named(name: str, page: Page) -> Page:

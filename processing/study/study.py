@@ -123,22 +123,43 @@ class Study:
         stated = {name for name, value in options.items() if value is not None}
         if "template" in stated and "method" not in stated:
             options["method"] = "template"
-        if "fill_db" in stated:
-            options["find_fill"] = False
+        if "fill_db" in options:
+            options.setdefault("find_fill", options["fill_db"] is None)
         study = replace(self.change(**options), **lists)
+        if "logs" in stated and "channels" not in lists:
+            study = replace(study, channels=self._channels_in(study.record.logs))
         method = study.reference.method
         for name in sorted(stated):
             methods = _METHODS_OF.get("template_fit" if name == "template" else FIELDS[name][0])
             if methods and method not in methods:
                 raise SettingError(name, f"is for {mention('method', methods[0])}, not {method}")
-        if "events" in stated and "find_events" not in stated and method != "auto":
-            study = study.change(find_events=False)  # given events are then the whole list
+        if "find_events" not in stated and self.search.find_events != self._has_whole_list:
+            study = study.change(find_events=not study._has_whole_list)
         shared = {name: study[name] for name in _OF_INSTRUMENTS if name in options}
         shared |= (
             {"timezone": study["ancillary_timezone"]} if "ancillary_timezone" in options else {}
         )
         own = {kind: replace(reading, **shared) for kind, reading in study.instrument_reading}
         return study.reading_instruments(own)
+
+    @property
+    def _has_whole_list(self) -> bool:
+        """Given events are all there are, unless the method is automatic or the user says so."""
+        return self.reference.events is not None and self.reference.method != "auto"
+
+    def _channels_in(self, logs: tuple[Path, ...]) -> tuple[StudyChannel, ...]:
+        """Its channels for other logs: each with the subfolder of the same name."""
+        old = self.record.logs
+        if logs == old or not any(channel.logs for channel in self.channels):
+            return self.channels
+        if any(path.parent not in old for channel in self.channels for path in channel.logs):
+            raise SettingError("logs", "cannot be changed alone: give the `channels` theirs too")
+        return tuple(
+            replace(
+                own, logs=tuple(dict.fromkeys(new / path.name for new in logs for path in own.logs))
+            )
+            for own in self.channels
+        )
 
     def given_without_logs(self, **options: Any) -> Study:
         """Like `given`, where no log is read, so that every reading option is the instruments'."""
@@ -197,6 +218,10 @@ class Study:
         for name in FOR_ONE_CHANNEL if self.channels[1:] else ():
             if self[name] and (name != "template" or method == "template"):
                 raise SettingError(name, "is for one channel, and there are several")
+        if self.statistics.by == "weather" and not (self["gauge"] or self["weather"]):
+            raise SettingError(
+                "by", "cannot be given: classes of weather need `gauge`, `weather` or both"
+            )
         if self.clear_air.climate and not (self.station and self.station.atmosphere.has_climate):
             raise SettingError("climate", "cannot be used: this station's profile names no climate")
 

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import os
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +54,7 @@ def load_study(path: Path) -> Study:
         nonlocal place
         place = section, nth
         if isinstance(table, dict):
-            table = {k: _joined(folder, v) if k in _PATHS else v for k, v in table.items()}
+            table = {k: _joined(folder, v) if _takes(k, v) else v for k, v in table.items()}
         return toml_file.settings_of(kind, table)
 
     try:
@@ -86,6 +89,10 @@ def load_study(path: Path) -> Study:
     return study.reading_instruments(own)
 
 
+def _takes(key: str, value: Any) -> bool:
+    return key in _PATHS and (base_kind(FIELDS[key][1])[1] or not isinstance(value, list))
+
+
 def _joined(folder: Path, value: Any) -> Any:
     """A value that is no text is left for its field to refuse."""
     if isinstance(value, list):
@@ -109,13 +116,15 @@ def missing_files(study: Study) -> Iterator[tuple[str, InputError]]:
     """For each path in the study's file that leads nowhere: its key, and the error."""
     absent = [named for named in named_files(study) if not named[3].exists()]
     if absent and study.path and study.path.is_file():
-        text, saved = (
-            study.path.read_text("utf-8", "replace"),
-            set(named_files(load_study(study.path))),
-        )
+        saved = set(named_files(load_study(study.path)))
         for section, nth, key, path in filter(saved.__contains__, absent):
             error = SettingError(key, f"names {path}, and there is no such file or folder")
-            yield key, toml_file.located(error, study.path, text, section, nth)
+            yield key, located(error, study.path, section, nth)
+
+
+def located(error: SettingError, path: Path, section: str, nth: int = 0) -> InputError:
+    """The error with its line in a study's file."""
+    return toml_file.located(error, path, path.read_text("utf-8", "replace"), section, nth)
 
 
 def relative(path: Path, folder: Path) -> str:
@@ -171,17 +180,28 @@ def placed(study: Study, path: Path) -> Study:
     """
     path, study = file_in(path), study.without_idle_template()
     folder, template, events = path.parent, study.reference.template, study.reference.events
+    study.refuse_conflicts()
     if isinstance(template, Template):
-        study = study.change(template=folder / f"template-{template.day}.json")
-        folder.mkdir(parents=True, exist_ok=True)
-        save_template(template, study["template"])
+        name = f"template-{template.day}.json"
+        study = study.change(template=_kept(folder / name, partial(save_template, template)))
     if isinstance(events, tuple):
-        study = study.change(events=folder / "given-events.csv")
-        folder.mkdir(parents=True, exist_ok=True)
-        write_events(study["events"], events)
+        name = "given-events.csv"
+        study = study.change(events=_kept(folder / name, partial(write_events, events=events)))
     if study.path and study.path.parent != folder:
-        copy_own_lists(study.path.parent, folder, study.channel_names)
+        copy_own_lists(study, folder)
     return replace(study, path=path)
+
+
+def _kept(path: Path, write: Callable[[Path], None]) -> Path:
+    """Where it was written: under a further name, if that file holds something else."""
+    with tempfile.TemporaryDirectory() as scratch:
+        write(trial := Path(scratch, path.name))
+        content = trial.read_bytes()
+    names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))
+    path = next(own for own in names if not own.exists() or own.read_bytes() == content)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, content)
+    return path
 
 
 def study_text(study: Study) -> bytes:
@@ -214,7 +234,6 @@ def _update(table: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
 
 def save_study(study: Study, path: Path) -> Study:
     """Write it whole or not at all, as `placed` says, and return it as it is saved."""
-    study.refuse_conflicts()
     study = placed(study, path)
     assert study.path
     study.path.parent.mkdir(parents=True, exist_ok=True)

@@ -49,9 +49,18 @@ def with_channels(study: Study, profile: Profile) -> Study:
 
 
 def in_step(study: Study, profile: Profile, data: Path) -> Study:
-    """A station's own study, with the profile's facts and channels as they are now."""
+    """A station's own study, with the profile's facts and channels as they are now.
+
+    It goes over to the station's folder `data`, unless that would lose one of its logs.
+    """
     logs = study.record.logs
-    if not (logs[1:] or any(map(Path.is_file, logs))):  # it is of the station's folder alone
+    if logs[1:] or any(
+        own.is_file() or any(not (data / log.name).exists() for log in own.glob("*.csv"))
+        for own in logs
+    ):
+        if data not in logs:
+            warnings.warn(f"{study.path} does not read the station's logs in {data}", stacklevel=2)
+    else:
         study = replace(
             study.change(logs=data), channels=tuple(c for c in study.channels if c.column)
         )

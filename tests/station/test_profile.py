@@ -2,10 +2,10 @@ import dataclasses
 import tomllib
 
 import pytest
-from station.settings.folders import user_profile
 
 import resources
 from processing import InputError
+from resources.folders import user_profile
 from station import Calibration, Receiver, load_profile, save_profile
 from station.settings.profile_file import presets
 

@@ -80,7 +80,7 @@ CHANGES = {
     "dynamic_range_db": (ONE, 3),
     "by": (ONE, "month"),
     "local_time": (ONE, "Asia/Tokyo"),
-    "days": (ONE, ("2026-03-02", "2026-03-05")),
+    "days": (ONE, ("2026-03-01", "2026-03-02")),
 }
 
 

@@ -20,6 +20,7 @@ from tests.support.studies import (
     command,
     differing,
     files_of,
+    mark,
     table,
 )
 
@@ -208,6 +209,30 @@ def test_deleting_a_deep_event_asks_whether_it_was_a_fault(here, console, qtbot)
     assert "Was that a fault" in answer(qtbot, window, "a fault")
     assert fw.statistics("one").to_dataframe().percent[3] == 0
     assert "invalid" in list(table("one/operator-events.csv")["kind"])
+
+
+def test_a_fault_on_one_beacon_leaves_the_snow_on_another(here, console, qtbot):
+    mark(path := "logs/Q/operator-events.csv", ("01 09:45", "01 12:15", "snow"))
+    workspace = console(here / "logs", station="logs.toml").workspace
+    [snow] = workspace.marked
+    workspace.edit("a fault", [snow], [replace(snow, kind=EventKind.INVALID)])
+    assert list(table(path)["kind"]) == ["snow"]
+    workspace.undo_stack.undo()
+    workspace.edit("drag", [snow], [replace(snow, end_s=snow.end_s + 600)])
+    assert (len(table(path)), len(table("logs/operator-events.csv"))) == (0, 1)
+    workspace.undo_stack.undo()
+    assert (len(table(path)), len(table("logs/operator-events.csv"))) == (1, 0)
+
+
+def test_the_nightly_run_loses_no_day_to_a_new_data_folder(here, fadewatch):
+    shutil.copytree("one", "archive")
+    (first := here / "one/2026-03-01.csv").unlink()
+    command("process", "archive", "--out=night")
+    nightly(fadewatch, here, "one", "night")
+    assert fw.Study.open("night").logs == (here / "archive",)
+    shutil.copyfile(here / "archive" / first.name, first)
+    nightly(fadewatch, here, "one", "night")
+    assert fw.Study.open("night").logs == (here / "one",)
 
 
 @pytest.mark.parametrize(

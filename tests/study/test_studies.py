@@ -185,6 +185,8 @@ def test_the_check_names_the_cause_and_a_run_mends_it(copy, change, cause):
         ("version = 1", "least_fade_db = 1\nversion = 1", "least_fade_db belongs under [search]"),
         ('method = "auto"', "method = 3", "must be text in quotes, not 3"),
         ('method = "auto"', 'method = "template"', "template needs `template`"),
+        ('method = "auto"', 'method = "none"', "none is for attenuation"),
+        ('gauge = "../gauge.csv"', 'gauge = ["../gauge.csv"]', "not ['../gauge.csv']"),
         ("latitude_deg = 45.4", 'latitude_deg = "north"', "must be a number"),
         ('logs = ["../one"]', "logs = [1]", "must be a path"),
         ('logs = ["../one"]', 'logs = ["../gone"]', "there is no such file or folder"),
@@ -377,3 +379,71 @@ def test_a_dataframe_without_pandas_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         fw.Columns({"a": np.zeros(1)}).to_dataframe()
+
+
+def test_the_same_options_make_the_same_study_in_any_order(here):
+    mark("marked.csv", ("01 09:30", "01 12:30", "rain"))
+    both = fw.Study("one", method="ruler", events="marked.csv", fill_db=-99)
+    assert (both.find_events, both.find_fill) == (False, False)
+    assert both.change(events=None, fill_db=None) == fw.Study("one", method="ruler")
+    assert both.change(method="auto") == fw.Study("one", events="marked.csv", fill_db=-99)
+    assert fw.Study("one", events="marked.csv", fill_db=-99).change(method="ruler") == both
+    assert both.change(find_events=True).change(window_s=600).find_events
+
+
+def test_channels_follow_their_logs_and_their_folder_opens_on_them(here):
+    command("process", "logs", "--station=logs.toml", "--out=out")
+    shutil.copytree("logs", "other")
+    fw.Study.open("out").change(logs="other").save("moved")
+    assert "../logs" not in (here / "moved/study.toml").read_text()
+    for rows in (fw.attenuation("out/Q"), fw.Study.open("out/Q").change().attenuation()):
+        assert rows.attrs["frequency_ghz"] == "39.402"
+    said = command("process", "one", "--out=out").warnings
+    assert "the channel Ka, the channel Q, the channel Ka-cross, and this one has not" in said
+
+
+def test_events_that_were_marked_for_something_else_are_named(here):
+    rows = table("one/2026-03-01.csv")
+    rows.assign(a=rows.level_db, b=rows.level_db)[["time_utc", "a", "b"]].to_csv(
+        "two.csv", index=False
+    )
+    mark("operator-events.csv", ("01 03:00", "01 04:00", "invalid"))
+    said = command("process", "two.csv", "--beacon=Ka=a@19.7", "--beacon=Q=b@39.4", "--out=two")
+    assert "are taken to hold for every channel" in said.warnings
+    command("process", "one", "--out=out")
+    study = fw.Study.open("out").save("copy")
+    mark("out/operator-events.csv", ("01 10:00", "01 12:00", "invalid"))
+    assert "was marked on other logs" in command("process", "logs/Q", "--out=out").warnings
+    assert "invalid" not in list(study.save("out").attenuation().events["kind"])
+    assert list(table("out/earlier-events-1.csv")["kind"]) == ["invalid"]
+
+
+def test_a_run_that_fails_leaves_the_events_of_the_last(here):
+    study = fw.Study("one", events=[("2026-03-01 09:30Z", "2026-03-01 12:30Z")]).run("out")
+    with pytest.raises(fw.InputError):
+        study.change(events=[("2026-03-02 01:00Z", "2026-03-02 02:00Z")], start="2030-01-01").run()
+    assert fw.Study.open("out").check() == []
+    (here / "out/manifest.json").unlink()
+    command("process", "--update", "--least-fade=3", "--out=out")
+    assert "what statistics was made from" in command("run", "out", "--check", status=1)
+
+
+def test_the_fingerprint_covers_the_template_and_another_gauge(copy):
+    def name(**options):
+        return fw.statistics("out", **options).attrs["study"]
+
+    shutil.copyfile("gauge.csv", "same.csv")
+    names = [name(), name(gauge="same.csv")]
+    edit(copy / "same.csv", "11.8", "35.4")
+    names.append(name(gauge="same.csv"))
+    for harmonics in (1, 3):
+        command("template", "one", "--day=2026-03-02", "--harmonics", harmonics, "--out=t.json")
+        command("process", "one", "--template=t.json", "--out=out")
+        names.append(name())
+    assert (names[0] == names[1], len(set(names))) == (True, 4)
+
+
+def test_results_of_0_2_are_counted_with_the_gauge_of_their_command(copy):
+    for name in ("study.toml", "manifest.json"):
+        (copy / "out" / name).unlink()
+    assert fw.statistics("out").tables["Events"]["gauge_mm_h"][0] == GAUGE_MM_H

@@ -142,7 +142,7 @@ def test_an_ambiguous_name_is_read_day_first_and_says_so(read):
 @pytest.mark.parametrize(
     ("content", "flag", "answer"),
     [
-        (table("{t:%T},{v}"), "`date=", {"`date": date(2022, 5, 16)}),
+        (table("{t:%T},{v}"), "`date=", {"date": date(2022, 5, 16)}),
         (table(ISO + ",1.5,{v}", "time,Ch 1,Ch 2\n"), '`column="Ch 2"`', {"column": "ch 2"}),
         (table(ISO + ",1.5,{v}"), '`column="3"`', {"column": "3"}),
         (table(ISO + " 1.5 {v}", "time a (dB) b (dB)\n"), '`column="b (dB)"`', {"column": "b"}),
