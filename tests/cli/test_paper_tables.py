@@ -204,7 +204,9 @@ def test_every_figure_of_a_full_report_can_be_asked_for(campaign, tmp_path):
 
 
 def test_ascents_are_joined_by_a_line_and_their_lack_is_named(campaign, tmp_path, fadewatch):
-    bare = shutil.copytree(campaign / "out", tmp_path / "out", ignore=lambda *_: ["study.toml"])
+    bare = shutil.copytree(
+        campaign / "out", tmp_path / "out", ignore=lambda *_: ["study.toml", "command.json"]
+    )
     figure = "figure", bare, "clear-air", "--out", tmp_path / "air.svg"
     assert "needs --soundings" in fadewatch(*figure).stderr
     run(*figure, "--soundings", campaign / "logs/soundings")
