@@ -13,7 +13,7 @@ from processing.formats.logs.quantity import NotALog, Quantity
 from processing.formats.orbits.orbit import UnknownSatellite
 from processing.formats.orbits.reader import is_orbit, read_orbit
 from processing.formats.soundings.sounding import Unusable
-from processing.formats.text.layout import TooWide
+from processing.formats.text.layout import OfAGauge
 from processing.pointing import read_ephemeris
 from processing.study.instruments import Instrument, read_instrument
 from station.settings.profile import Profile
@@ -73,7 +73,7 @@ def understand_otherwise(
     # Any one column passes for a gauge, and a log may have the weather beside its levels.
     is_no_log = isinstance(as_log, NotALog) or (is_wide and not any(c.is_in_db for c in columns))
     kinds = ["radiometer", "weather", "gauge"] if is_no_log else ["radiometer"]
-    for kind in ["gauge"] if isinstance(as_log, TooWide) else kinds:  # a disdrometer's spectra
+    for kind in ["gauge"] if isinstance(as_log, OfAGauge) else kinds:
         try:
             return understand(kind, paths, options, profile)
         except Question as question:

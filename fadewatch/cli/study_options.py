@@ -26,7 +26,7 @@ def _section(name: str) -> tuple[str, ...]:
 
 
 RANGE = ("start", "end")
-TIMES = ("date", "date_order", "timezone", "epoch", "select")
+TIMES = ("date", "date_order", "timezone", "epoch", "select", "time_column")
 LINK = ("frequency_ghz", "elevation_deg", "wmo")
 ANCILLARY = ("ancillary_timezone", "gauge_column", "tip_size_mm", "weather_column")
 _READING = [name for name in _section("reading") if name not in (*ANCILLARY, "find_fill")]

@@ -72,8 +72,10 @@ def samples_of(level: Any, reading: ReadOptions) -> Samples:
     """Of a level that is in memory."""
     if isinstance(level, Series):
         return ArraySamples(level.time_s, level.values, level.flags, reading, {})
-    if reading.pilot or reading.date:
-        raise InputError("pilot and date are for log files, not for arrays")
+    if reading.pilot or reading.date or reading.transmit_column or reading.time_column:
+        raise InputError(
+            "`time_column`, `transmit_column`, pilot and date are for log files, not for arrays"
+        )
     time_s, is_assumed, named = timed_columns(level, reading)
     if (name := _level_column(named, reading.column)) in (
         "excess_db",
@@ -86,7 +88,8 @@ def samples_of(level: Any, reading: ReadOptions) -> Samples:
     # A fill value out of the blue is an invalid alarm. The other letters are a method's.
     kept = np.where(flags & Flag.ALARM, Flag.INVALID, 0) | Flag.ALARM | Flag.CONVERTER_END
     details = getattr(level, "attrs", {})
-    samples = ArraySamples(time_s, level_db, (flags & kept).astype(np.uint8), reading, details)
+    own = (flags & kept).astype(np.uint8)
+    samples = ArraySamples(time_s, level_db, own, reading, details, str(name or ""))
     samples.warnings += [_NO_ZONE] if is_assumed else []
     return samples
 

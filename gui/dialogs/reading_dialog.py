@@ -38,13 +38,25 @@ _IF_EMPTY = {
     "date_order": "Detect",
     "date": "YYYY-MM-DD, if the rows give none",
     "epoch": "Detect",
+    "time_column": "detect; or a name, or a number from 1",
+    "level_scale": "1; or 0.1 for a level in tenths of a dB",
+    "transmit_column": "none; or the column to subtract from the level",
     "timezone": "UTC, or Europe/Rome, +02:00",
     "unlock_level_db": "none; readings at or below it are alarms",
     "fill_db": "detect; or a number for no reading, or none",
 }
-_TIMED = "select", "date_order", "date", "epoch", "timezone"
+_TIMED = "select", "time_column", "date_order", "date", "epoch", "timezone"
 _SHOWN = {
-    "log": ("column", "pilot", "quantity", *_TIMED, "unlock_level_db", "fill_db"),
+    "log": (
+        "column",
+        "pilot",
+        "transmit_column",
+        "quantity",
+        "level_scale",
+        *_TIMED,
+        "unlock_level_db",
+        "fill_db",
+    ),
     "gauge": ("gauge_column", "tip_size_mm", *_TIMED),
     "weather": ("weather_column", *_TIMED),
     "radiometer": ("weather_column", *_TIMED),
@@ -106,7 +118,7 @@ class ReadingDialog(FormDialog):
                 name, _, value = field.currentData().partition("=")
                 given[option] = dict(pairs) | {name: value}
             else:
-                given[option] = field.currentData()
+                given |= _parsed(option, field.currentData() or "")
         if self._question and not given[asked := self._question.option]:
             raise InputError(f"fill in “{label_of(asked)}”")
         self.answered.emit(replace(self._options, **given))
@@ -152,7 +164,7 @@ def _parsed(option: str, text: str) -> dict[str, Any]:
         return {option: None}
     if option == "date":
         return {option: day_of(parse_time(text))}
-    if not option.endswith(("_db", "_mm")):
+    if not option.endswith(("_db", "_mm", "_scale")):
         return {option: text}
     if not is_number(text := text.replace("−", "-")):
         raise InputError(f"“{label_of(option)}” must be a number, not {excerpt(text)}")

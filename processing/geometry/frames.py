@@ -22,18 +22,26 @@ INERTIAL_FRAMES = {
 FIXED_FRAMES = ("ITRF", "IGS", "WGS84", "ECEF", "ECF", "EFG", "GRC", "GTOD", "PEF", "TDR")
 _AHEAD_OF_TAI_S = {"TAI": 0.0, "GPS": -19.0, "TT": 32.184, "TDT": 32.184, "TDB": 32.184}
 TIME_SCALES = ("UTC", "UT1", "UT", "GMT", *_AHEAD_OF_TAI_S)
-# TAI has been 32 s ahead since 1999, and a second more from each of these: IERS Bulletin C.
-_LEAPS_S = np.array(["2006-01", "2009-01", "2012-07", "2015-07", "2017-01"], "M8[s]").astype(float)
+# TAI was 10 s ahead of UTC in 1972, and a second more from each of these: IERS Bulletin C.
+_LEAPS = """1972-07 1973-01 1974-01 1975-01 1976-01 1977-01 1978-01 1979-01 1980-01 1981-07 1982-07
+1983-07 1985-07 1988-01 1990-01 1991-01 1992-07 1993-07 1994-07 1996-01 1997-07 1999-01 2006-01
+2009-01 2012-07 2015-07 2017-01"""
+_LEAPS_S, _FIRST_LEAD_S = np.array(_LEAPS.split(), "M8[s]").astype(float), 10
 _ARCSECOND = np.pi / 180 / 3600
 
 
+def ahead_of_utc_s(time_s: float) -> float:
+    """By how much TAI is, at a Unix time from 1972 on."""
+    return _FIRST_LEAD_S + float(np.searchsorted(_LEAPS_S, time_s, "right"))
+
+
 def utc_s(clock_s: Floats, scale: str) -> Floats:
-    """Unix seconds, from those that a clock on one of `TIME_SCALES` shows. From 1999 on."""
+    """Unix seconds, from those that a clock on one of `TIME_SCALES` shows. From 1972 on."""
     if scale not in _AHEAD_OF_TAI_S:
         return clock_s
-    since_1999_s = clock_s - _AHEAD_OF_TAI_S[scale] - 32
+    since_1972_s = clock_s - _AHEAD_OF_TAI_S[scale] - _FIRST_LEAD_S
     leaps_s = _LEAPS_S + np.arange(1, len(_LEAPS_S) + 1)
-    return np.asarray(since_1999_s - np.searchsorted(leaps_s, since_1999_s, "right"))
+    return np.asarray(since_1972_s - np.searchsorted(leaps_s, since_1972_s, "right"))
 
 
 def inertial_to_fixed(

@@ -45,6 +45,9 @@ CHANGES = {
     "select": (TABLE, "link=2"),
     "quantity": (TABLE | {"column": "b"}, "attenuation"),
     "epoch": ({"logs": "numbers.csv", "epoch": "excel"}, "excel-1904"),
+    "time_column": ({"logs": "clocks.csv", "column": "rx", "time_column": "sent"}, "received"),
+    "level_scale": (TABLE, 0.5),
+    "transmit_column": ({"logs": "clocks.csv", "column": "rx", "time_column": "sent"}, "tx"),
     "ancillary_timezone": (GAUGE, LOCAL_ZONE),
     "gauge_column": (GAUGE, "south"),
     "tip_size_mm": (ONE | {"gauge": "tips.csv", "tip_size_mm": 0.2}, 0.5),
@@ -105,6 +108,12 @@ def inputs(simulated_station, tmp_path_factory):
     pd.concat(links).to_csv(folder / "table.csv", index=False)
     others = {
         "times": {"time": times.strftime("%H:%M:%S")[:1440], "level": level_db[:1440]},
+        "clocks": {
+            "sent": times,
+            "received": times.shift(9, "min"),
+            "rx": level_db,
+            "tx": 1.0 * (level_db < -73),
+        },
         "numbers": {"time": time_s / 86400 + 25569, "level": level_db},
         "tips": {"time": times, "tips": (level_db < -73).astype(int)},
         "weather": {"time": times, "t1": 10.0, "t2": 20.0, "humidity": 70, "pressure": 1005},

@@ -18,7 +18,10 @@ from processing.series import plain_floats
 
 Index = tuple[int | slice, ...]
 MOST_VARIABLES = 10_000
-_NETCDF_FILLS = {"f4": 9.969209968386869e36, "f8": 9.969209968386869e36, "i4": -2147483647}
+# What netCDF writes where nothing was written. Bytes have one too, but its guide says to ignore it.
+_NETCDF_FILLS = {"f4": 9.969209968386869e36, "f8": 9.969209968386869e36}
+_NETCDF_FILLS |= {"i2": 1 - 2**15, "i4": 1 - 2**31, "i8": 2 - 2**63}
+_NETCDF_FILLS |= {"u2": 2**16 - 1, "u4": 2**32 - 1, "u8": 2**64 - 2}
 
 
 @contextmanager

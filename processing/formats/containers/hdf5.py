@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import io
 import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from processing.errors import InputError
+from processing.errors import InputError, excerpt
 from processing.formats.containers.dataset import (
     MOST_VARIABLES,
     Dataset,
@@ -21,12 +20,14 @@ from processing.formats.containers.dataset import (
     damage_of,
     refuse_larger,
 )
+from processing.formats.containers.pandas_frames import columns_of
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
 _LINKING = ("DIMENSION_LIST", "REFERENCE_LIST")
+_FILTERS = {305: "lzo", 307: "bzip2", 32001: "blosc", 32004: "lz4", 32015: "zstd", 32026: "blosc2"}
 _MOST_ATTRIBUTE_CELLS = 100_000
 
 
@@ -36,11 +37,14 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
     import h5py
 
     path, stream, found, problems = source.path, source.open(), list[tuple[str, Any]](), []
+    frames: list[str] = []
 
     def visit(name: str, item: Any) -> None:  # h5py visits hard links only, and each object once
         if len(found) > MOST_VARIABLES:
             raise InputError(f"it has more than the limit of {MOST_VARIABLES:,} variables", path)
-        if isinstance(item, h5py.Dataset) and item.shape is not None and name[0] != "#":
+        if isinstance(item, h5py.Group) and "pandas_type" in item.attrs:
+            frames.append(name)
+        elif isinstance(item, h5py.Dataset) and item.shape is not None and name[0] != "#":
             if item.is_virtual or item.external:
                 problems.append(
                     InputError(f"{name} is kept in another file, and was not read", path)
@@ -48,12 +52,24 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
             else:
                 found.append((name, item))
 
-    with damage_of(path):
-        file = h5py.File(stream, "r")
-    try:
+    with stream, ExitStack() as closing:
         with damage_of(path):
+            # One that is left open on a Python stream ends the process with a crash.
+            file = closing.enter_context(h5py.File(stream, "r"))
             file.visititems(visit)
-            variables = [each for name, item in found for each in _variables(path, name, item)]
+            plain = [
+                (n, item) for n, item in found if not n.startswith(tuple(f"{f}/" for f in frames))
+            ]
+            variables = [each for name, item in plain for each in _variables(path, name, item)]
+            for name in (f for f in frames if "/meta/" not in f):
+                arrays = {
+                    n.removeprefix(f"{name}/"): item
+                    for n, item in found
+                    if n.rpartition("/")[0] == name
+                }
+                variables += columns_of(
+                    path, name, file[name].attrs, arrays, partial(_readable, path)
+                )
             attrs = _attributes(file)
         for each in variables:
             if each.attrs.get("MATLAB_class") in ("datetime", "table", "timetable", "string"):
@@ -62,10 +78,6 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
         kind = "MATLAB" if source.magic.startswith(b"MATLAB") else "netCDF" if is_netcdf else "HDF5"
         usable = {each.name: each for each in variables if "MATLAB_object_decode" not in each.attrs}
         yield Dataset(path, kind, usable, attrs, tuple(problems))
-    finally:
-        if not isinstance(stream, io.BytesIO):
-            file.close()
-            stream.close()
 
 
 def matlab_object(name: str, path: Path) -> InputError:
@@ -88,6 +100,20 @@ def _attributes(item: Any) -> dict[str, Any]:
     return attrs
 
 
+def _readable(path: Path, item: Any) -> Any:
+    """The array, unless it is packed in a way that cannot be undone, or in too large pieces."""
+    import h5py
+
+    refuse_larger(math.prod(item.chunks or ()) * item.dtype.itemsize, item.name[1:], path)
+    filters = item.id.get_create_plist()
+    for code, _, _, called in map(filters.get_filter, range(filters.get_nfilters())):
+        if not h5py.h5z.filter_avail(code):
+            name = _FILTERS.get(code) or excerpt(attribute(called))
+            cause = f"it is compressed by {name}, which needs a plug-in"
+            raise InputError(f"{cause}; save it with zlib or gzip, or with no compression", path)
+    return item
+
+
 def _variables(path: Path, name: str, item: Any) -> Iterator[Variable]:
     """A table of records gives a variable for each field. MATLAB's 1 × n is a plain vector."""
     attrs = _attributes(item)
@@ -101,19 +127,11 @@ def _variables(path: Path, name: str, item: Any) -> Iterator[Variable]:
         dims = [item.file[refs[0]].name.rpartition("/")[2] if len(refs) else "" for refs in scales]
     else:
         dims = [name.rpartition("/")[2] if item.ndim == 1 and item.is_scale else ""] * item.ndim
-    if name.endswith("_values") and item.ndim == 2 and "pandas_type" in item.parent.attrs:
-        group = name.rpartition("/")[0]
-        for at, column in enumerate(item.file[name.removesuffix("values") + "items"][:100]):
-            cut = partial(lambda at, index: item[index[0], at], at)
-            yield Variable(
-                path, f"{group}/{attribute(column)}", item.shape[:1], item.dtype, cut, ("",)
-            )
-        return
     kept = [axis for axis, size in enumerate(item.shape) if size != 1 or dims[axis]]
     for field in item.dtype.names or [None]:
 
         def fetch(index: Index, field: str | None = field) -> Any:
-            refuse_larger(math.prod(item.chunks or ()) * item.dtype.itemsize, name, path)
+            _readable(path, item)
             cuts = dict(zip(kept, index, strict=True))
             whole = tuple(cuts.get(axis, 0) for axis in range(item.ndim))
             return (item.fields(field) if field else item)[whole]

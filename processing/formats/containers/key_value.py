@@ -17,8 +17,12 @@ from processing.formats.text.source import Source
 _MOST_NAMES = 200
 _DIGITS = r"(?:\d{1,4}[-/. ]\w{1,3}[-/. ]\d{1,4}|[A-Z][a-z]{2} {1,2}\d\d?,? \d{4})"
 _OF_A_SETTING = re.compile(r"\b(threshold|limit|set|setting|target) (?=\w+ ?[=:])", re.IGNORECASE)
-_STAMP = re.compile(
-    rf"[\s\[\"]{{0,9}}((?:{_DIGITS}[T_, ]{{1,3}})?\d\d?[:.]\d\d[:.]\d\d(?:[.,]\d{{1,9}})?"
+_UNIX_DATE = (
+    r"(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} {1,2}\d\d? \d\d:\d\d:\d\d(?:(?: [A-Z]{2,5})? \d{4})?"
+)
+STAMP = re.compile(
+    rf"[\s\[\"]{{0,9}}({_UNIX_DATE}"
+    rf"|(?:{_DIGITS}[T_, ]{{1,3}})?\d\d?[:.]\d\d[:.]\d\d(?:[.,]\d{{1,9}})?"
     r"(?: ?(?:[AP]M|Z|UTC|GMT)\b)?(?:[+-]\d\d:?\d\d)?|\d{10,13}(?:\.\d{1,9})?)\b[\]\"]?"
 )
 _NAME = r"[A-Za-z][\w/.()\[\]%°-]{0,40}+"
@@ -32,7 +36,7 @@ _PAIR = re.compile(
 
 
 def _split(line: str) -> tuple[str, dict[str, str]]:
-    stamp = _STAMP.match(line)
+    stamp = STAMP.match(line)
     rest = _OF_A_SETTING.sub(r"\1_", line[stamp.end() if stamp else 0 :])
     first = _PAIR.search(rest)
     words = re.findall(r"[A-Za-z][\w-]*", rest[: first.start()]) if first else []

@@ -39,9 +39,8 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
             source.path, "netCDF", {name: variable(name) for name in file.variables}, attrs
         )
     finally:
-        if file.use_mmap:
-            with warnings.catch_warnings(action="ignore"):  # an error's traceback may hold a view
-                file.close()
+        with warnings.catch_warnings(action="ignore"):  # an error's traceback may hold a view
+            file.close()
 
 
 READER = Reader(_open, lambda s: s.magic[:4] in (b"CDF\1", b"CDF\2", b"CDF\5"), (".nc", ".cdf"))

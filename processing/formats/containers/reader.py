@@ -4,29 +4,57 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
 from processing.errors import InputError
+from processing.formats.containers import (
+    hdf5,
+    key_value,
+    lvm,
+    matlab,
+    netcdf3,
+    parquet,
+    rrdtool,
+    tdms,
+    telegrams,
+    workbook,
+)
 from processing.formats.containers.dataset import Dataset
 from processing.formats.containers.series import time_variables
-from processing.formats.text import registry
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.registry import Reader
+from processing.formats.text.registry import Reader, reader_of
 from processing.formats.text.selection import pick, values_for
 from processing.formats.text.source import Source
 
 _WIDEST_MATRIX, _LARGEST_MATRIX = 100, 10_000_000
 
 
+_TEXT = Reader[[ReadOptions], AbstractContextManager[Source]](
+    lambda source, _: nullcontext(source),
+    suffixes=(".csv", ".txt", ".tsv", ".tab", ".dat", ".log", ".asc"),
+)
+# Those with a signature come first. Telegrams and rrdtool's lines also pass for `name: value`.
+READERS: tuple[Reader[[ReadOptions], AbstractContextManager[Dataset | Source]], ...] = (
+    hdf5.READER,
+    netcdf3.READER,
+    matlab.READER,
+    tdms.READER,
+    parquet.READER,
+    workbook.READER,
+    lvm.READER,
+    *telegrams.READERS,
+    rrdtool.READER,
+    key_value.READER,
+    _TEXT,
+)
+
+
 @contextmanager
 def opened(source: Source, options: ReadOptions) -> Iterator[Dataset | Source]:
-    """Each reader takes the options, and is a context manager that gives one of the two.
-
-    What was opened from memory, as every file but a log is, stays readable after the block.
-    """
-    with registry.parse(__package__, source, options) as content:
+    """Its variables, or else its rows as text. Neither can be read after the block."""
+    with reader_of(source, READERS).parse(source, options) as content:
         if isinstance(content, Dataset) and not time_variables(content, options):
             yield _matrix_as_text(content, options)
         else:
@@ -61,6 +89,3 @@ def _matrix_as_text(dataset: Dataset, options: ReadOptions) -> Source:
     values, text = matrix.read(), io.BytesIO()
     np.savetxt(text, values if len(values) >= values.shape[1] else values.T, "%.15g", "\t")
     return Source(dataset.path, text.getvalue(), dataset.format, (("matrix", matrix.name),))
-
-
-READER = Reader(lambda source, _: nullcontext(source))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from processing.errors import InputError, excerpt
 from processing.formats.containers.dataset import Dataset, Index, Variable
 from processing.formats.text.cells import Column
+from processing.formats.text.clocks import Candidate, chosen_time
 from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, dates_in_name, midnights_s
 from processing.formats.text.epochs import find_epoch
 from processing.formats.text.local_time import find_zone, zone_offsets_s
@@ -20,9 +21,10 @@ from processing.formats.text.selection import Pairs, pick, values_for
 from processing.formats.text.source import MOST_ROWS
 from processing.formats.text.stamps import Part, is_part, read_stamps
 from processing.formats.text.times import guess_note
-from processing.read_report import ASSUMED_UTC, ColumnRole
+from processing.geometry.frames import ahead_of_utc_s, utc_s
+from processing.read_report import ColumnRole
 from processing.series import Floats
-from processing.utc import DAY_S, YEAR_S
+from processing.utc import DAY_S, YEAR_S, readable
 
 _TIME_NAME = re.compile(r"time|date|stamp|epoch|utc|jd|tempo|zeit|^ts?$|^index$|^axis1$", re.I)
 _SINCE = re.compile(
@@ -40,6 +42,7 @@ _UNITS_S = {
     **dict.fromkeys(("hour", "hr", "h"), 3600),
     **dict.fromkeys(("day", "d"), DAY_S),
 }
+_LEAPS_BEGIN_S = 730 * DAY_S  # 1972; whoever counts from before that counts as Unix does
 _SAMPLE, _MOST_LABELS = 200, 100_000
 _LAST_S = (LAST_YEAR + 1 - FIRST_YEAR) * YEAR_S
 
@@ -60,19 +63,37 @@ class Time:
     def taken(self) -> ColumnRole:
         return ColumnRole("time", self.variable.name, self.meaning)
 
-    def read(self, options: ReadOptions, rows: slice = slice(None)) -> tuple[Floats, str]:
-        """Unix seconds to the millisecond, NaN for no possible time; and their zone in words."""
+    @property
+    def candidate(self) -> Candidate:
+        top, variable = (slice(0, _SAMPLE),), self.variable
+        local_s, offset_s = self.decode(top)
+        time_s, is_stated = (
+            _possible(local_s) - np.nan_to_num(offset_s),
+            np.isfinite(offset_s).any(),
+        )
+        start = readable(known[0]) if len(known := time_s[np.isfinite(time_s)]) else "no time"
+        return Candidate([(variable.name, 0)], [time_s], bool(is_stated), False, start)
+
+    def read(self, rows: slice, wall_clock: Callable[[], tuple[str, str]]) -> tuple[Floats, str]:
+        """Unix seconds, NaN for no possible time; and their zone in words.
+
+        `wall_clock` gives the zone of times that have none, and the same in words.
+        """
         if len(self) > MOST_ROWS:
             raise InputError(
                 f"it has more than the limit of {MOST_ROWS:,} rows", self.variable.path
             )
         local_s, offset_s = self.decode((rows,))
-        local_s, zone = np.where((local_s >= 0) & (local_s < _LAST_S), local_s, np.nan), "UTC"
+        local_s, zone = _possible(local_s), "UTC"
         if np.isnan(offset_s).any():
-            in_zone_s = zone_offsets_s(local_s, find_zone(options.timezone or "UTC"))[0]
+            name, zone = wall_clock()
+            in_zone_s = zone_offsets_s(local_s, find_zone(name))[0]
             offset_s = np.where(np.isnan(offset_s), in_zone_s, offset_s)
-            zone = f"{options.timezone}, as given" if options.timezone else ASSUMED_UTC
-        return np.round(local_s - offset_s, 3), zone
+        return local_s - offset_s, zone
+
+
+def _possible(time_s: Floats) -> Floats:
+    return np.where((time_s >= 0) & (time_s < _LAST_S), time_s, np.nan)
 
 
 def time_variables(dataset: Dataset, options: ReadOptions) -> list[Time]:
@@ -86,7 +107,12 @@ def time_variables(dataset: Dataset, options: ReadOptions) -> list[Time]:
         for each in vectors
         if _TIME_NAME.search(each.short_name) or " since " in each.unit or each.dtype.kind == "M"
     ]
-    named.sort(key=lambda v: (v.short_name != v.dims[0], v.attrs.get("standard_name") != "time"))
+    named.sort(
+        key=lambda v: (
+            v.dims[0] not in (v.name, v.short_name),
+            v.attrs.get("standard_name") != "time",
+        )
+    )
     times = [time for each in named if (time := _time(each, options))]
     return times or [t for v in vectors[:100] if v.shape[0] > 2 and (t := _time(v, options))][:1]
 
@@ -114,9 +140,12 @@ def _of_date_vectors(matrix: Variable) -> Variable | None:
 
 def _time(variable: Variable, options: ReadOptions) -> Time | None:
     path, top = variable.path, (slice(0, _SAMPLE),)
+    offset_s = np.nan if variable.attrs.get("wall_clock") is True else 0
     if variable.dtype.kind == "M":
         zero, second = np.datetime64(0, "s"), np.timedelta64(1, "s")
-        return Time(variable, "time stamps", lambda i: ((variable.raw(i) - zero) / second, 0))
+        return Time(
+            variable, "time stamps", lambda i: ((variable.raw(i) - zero) / second, offset_s)
+        )
     if not variable.is_numeric:
         if not is_part(variable.labels(top)[0], Part.DATE_AND_TIME):
             return None
@@ -136,9 +165,20 @@ def _time(variable: Variable, options: ReadOptions) -> Time | None:
             raise InputError(
                 f"{variable.name} is in single precision, too coarse for its step", path
             )
-        offset_s = np.nan if variable.attrs.get("wall_clock") is True else 0
         meaning = str(variable.attrs.get("meaning", variable.unit))
-        return Time(variable, meaning, lambda i: (zero_s + variable.read(i) * unit_s, offset_s))
+        # On these two calendars the count has its leap seconds: CF conventions 1.12, section 4.4.
+        calendar = str(variable.attrs.get("calendar")).lower()
+        scale = (
+            "TAI"
+            if calendar == "tai" or (calendar == "utc" and zero_s >= _LEAPS_BEGIN_S)
+            else "UTC"
+        )
+        zero_s += ahead_of_utc_s(zero_s) if (calendar, scale) == ("utc", "TAI") else 0
+        return Time(
+            variable,
+            meaning,
+            lambda i: (utc_s(zero_s + variable.read(i) * unit_s, scale), offset_s),
+        )
     counts = variable.read(top)
     counts = counts[np.isfinite(counts)]
     step = float(np.median(np.diff(counts))) if len(counts) > 1 else 1.0
@@ -158,7 +198,7 @@ def _since(variable: Variable) -> tuple[float, float]:
     match = _SINCE.fullmatch(variable.unit)
     unit = match["unit"].lower() if match else ""
     calendar = str(variable.attrs.get("calendar", "standard")).lower()
-    if calendar not in ("standard", "gregorian", "proleptic_gregorian"):
+    if calendar not in ("standard", "gregorian", "proleptic_gregorian", "utc", "tai"):
         cause = f"{variable.name} follows a model's calendar, {excerpt(calendar)}, not the real one"
         raise InputError(cause, variable.path)
     try:
@@ -184,6 +224,18 @@ class Along:
     variable: Variable
     time: Time
     axis: int
+    rivals: Sequence[Time] = ()  # other times that it runs along as well
+
+    def clock(self, options: ReadOptions) -> Time:
+        """Its dimension's own time, or else the one that advances. That may be a `Question`."""
+        own, times = self.time.variable, [self.time, *self.rivals]
+        is_own = (
+            own.dims[0] in (own.name, own.short_name) or own.attrs.get("standard_name") == "time"
+        )
+        if not (options.time_column or (self.rivals and not is_own)):
+            return self.time
+        at, notes = chosen_time([time.candidate for time in times], options.time_column, own.path)
+        return replace(times[at], notes=(*times[at].notes, *notes))
 
     def read(self, select: Pairs, rows: slice = slice(None)) -> tuple[Floats, Pairs]:
         """One series, and how it was picked. Raises `Question` if `select` leaves that open."""
@@ -234,8 +286,10 @@ def along_time(dataset: Dataset, options: ReadOptions) -> list[Along]:
         ]
         if fits and not re.search("bo?u?nds$", variable.name):
             groups = variable.name.split("/")[:-1]
-            best = max(fits, key=lambda fit: _shared(fit[0].variable.name.split("/")[:-1], groups))
-            found.append(Along(dataset, variable, *best))
+            near = [_shared(time.variable.name.split("/")[:-1], groups) for time, _ in fits]
+            (time, axis), *others = (f for f, n in zip(fits, near, strict=True) if n == max(near))
+            rivals = [other for other, along in others if along == axis]
+            found.append(Along(dataset, variable, time, axis, rivals))
     return found
 
 

@@ -18,6 +18,7 @@ from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.logs.ordering import in_order
 from processing.formats.logs.quantity import Quantity
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.strays import without_strays
 from processing.samples import SOURCE_KEYS, Samples
 from processing.sampling.resolution import resolution_db
 from processing.series import Bytes, Flag, Floats, Series
@@ -32,26 +33,33 @@ class ArraySamples(Samples):
         flags: Bytes,
         options: ReadOptions,
         source: Mapping[str, Any],
+        name: str = "",
     ) -> None:
-        """`source` may hold a log's details, which say whether it is simulated."""
+        """`source` may hold a log's details, which say whether it is simulated.
+
+        A column's `name` says what it holds, as in a file.
+        """
         self._details = {k: str(source[k]) for k in SOURCE_KEYS if k in source}
         self._details["simulated"] = "yes" if source.get("simulated") == "yes" else "no"
-        self._quantity = options.quantity or "level"
-        column = Quantity("level", "level")
-        level_db = Conversion.of(column, level_db, options, is_named=True).to_db(level_db)
+        conversion = Conversion.of(
+            Quantity(name or "level", name or "level"), level_db, options, is_chosen=True
+        )
+        self._quantity, notes = conversion.kind, conversion.notes(level_db, None) if name else []
+        level_db = conversion.to_db(level_db)
         if options.unlock_level_db is not None:
             flags = np.where(
                 level_db <= options.unlock_level_db, flags | np.uint8(Flag.ALARM), flags
             )
         rows = np.flatnonzero(np.isfinite(level_db) | (flags & Flag.ALARM > 0))
-        level, _, tallies = in_order(time_s.round(3), level_db, flags, rows)
+        dated = without_strays(time_s, rows, notes, None)
+        level, _, tallies = in_order(time_s.round(3), level_db, flags, dated)
         fill = Fill.among([Lowest.of(level)], options)
         level = fill.removed_from(level)
         impossible = (np.abs(level.values) >= MAX_LEVEL_DB) & ~level.has(Flag.ALARM)
         self._level = level[~impossible]
         if not len(self._level):
             raise InputError("there is no sample with a level in dB")
-        notes = tallies.notes(empty=len(time_s) - len(rows), impossible=int(impossible.sum()))
+        notes += tallies.notes(empty=len(time_s) - len(rows), impossible=int(impossible.sum()))
         self.warnings = [*notes, *fill.warnings]
         self._resolution_db = resolution_db(self._level)
         self._read = {"inputs": [], "options": asdict(options), "fill_values_db": fill.values_db}

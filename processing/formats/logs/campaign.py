@@ -21,10 +21,11 @@ from processing.formats.logs.ordering import covered
 from processing.formats.logs.overlaps import FILE, FREQUENCY, one_frequency, refuse_two_beacons
 from processing.formats.logs.recalibration import recalibrated
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.strays import MOST_STRAYS, strays_among
 from processing.read_report import ReadReport
 from processing.samples import SOURCE_KEYS, Samples
 from processing.series import Floats, Series
-from processing.utc import DAY_S, day_of, day_span, iso
+from processing.utc import DAY_S, day_of, day_span, iso, readable
 
 _CACHED_SAMPLES = 1_500_000
 _CACHED_FILES_AT_LEAST = 3  # a day and its neighbours
@@ -226,6 +227,7 @@ class Campaign(Samples):
         recalibrations = (str(each) for file in self.files for each in file.recalibrations)
         self.warnings[:0] = [*own, *dict.fromkeys(recalibrations)]
         self.files.sort(key=lambda file: file.start_s)
+        self._leave_out_strays()
         ours = {f.report.simulated: f.report.path for f in self.files}
         if len(ours) > 1:
             cause = f"this is simulated and {ours[False]} is not; they cannot be one record"
@@ -236,6 +238,20 @@ class Campaign(Samples):
         usual_db = _usual_resolution_db(self.files)  # for a day that rests on one value
         self.files = [replace(f, resolution_db=f.resolution_db or usual_db) for f in self.files]
         self._settle_overlaps()
+
+    def _leave_out_strays(self) -> None:
+        """A row with a wrong date may be in a file of its own, as in the recorder's day logs."""
+        counts = [min(file.samples, 10 * MOST_STRAYS) for file in self.files]
+        spread = [
+            np.linspace(f.start_s, f.end_s, n) for f, n in zip(self.files, counts, strict=True)
+        ]
+        marks = np.split(strays_among(np.concatenate(spread)), np.cumsum(counts)[:-1])
+        for file in [file for file, own in zip(self.files, marks, strict=True) if own.all()]:
+            self.files.remove(file)
+            self.warnings.append(
+                f"{file.report.path}: its {file.samples} rows, of {readable(file.start_s)}, lie "
+                "far from all others (the file was left out)"
+            )
 
     def _settle_overlaps(self) -> None:
         shared: set[date] = set()

@@ -16,57 +16,72 @@ from processing.series import Floats
 
 _LEAST_ATTENUATION_DB = -20.0  # under it lies a logger's code, or a level
 _PLAINLY_A_LEVEL_DB = -10.5  # no power lies so low, and no receiver's voltage
+# No receiver reads below -200 dBW or above 120 dBµV, and no carrier is 50 dB over its noise.
+_LEAST_LEVEL_DB, _MOST_DB = -200.0, (50.0, 120.0, 200.0)
+_SCALES, _LINEAR = (0.1, 0.01, 0.001, 1), "lin|linear|counts?|adc"
 _FADE_DB, _SKEW, _LOOKED_AT = 4.0, 4.0, 10_000
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """`kind` is one of `QUANTITIES`. A column that the user chose is never asked about."""
+    """`kind` is one of `QUANTITIES`. What the user has stated is never asked about."""
 
     column: Quantity
     kind: str
     is_chosen: bool
-    is_stated: bool
-    fill_db: float | None
+    options: ReadOptions
 
     @classmethod
     def of(
-        cls, column: Quantity, sample: Floats, options: ReadOptions, *, is_named: bool
+        cls, column: Quantity, sample: Floats, options: ReadOptions, *, is_chosen: bool
     ) -> Conversion:
-        kind = options.quantity or ("level" if is_named else _declared(column, sample))
-        return cls(column, kind, is_named, bool(options.quantity), options.fill_db)
+        return cls(column, options.quantity or _declared(column, sample), is_chosen, options)
+
+    @property
+    def _db_per_unit(self) -> float:
+        return self.options.level_scale or self.column.db_per_unit
 
     def to_db(self, values: Floats) -> Floats:
         """NaN for what can be no reading. A stated fill value stays as it is."""
-        if (factor := self.column.db_per_unit) == 1 and self.kind == "level":
+        if (factor := self._db_per_unit) == 1 and self.kind == "level":
             return values
         if self.kind == "level":
-            level_db = values / round(1 / factor)
+            level_db = values / round(1 / factor, 9)  # 123 / 10 is 12.3, and 123 * 0.1 is not
         elif self.kind in ATTENUATIONS:
-            level_db = np.where(values < _LEAST_ATTENUATION_DB, np.nan, 0.0 - factor * values)
+            level_db = np.where(
+                factor * values < _LEAST_ATTENUATION_DB, np.nan, 0.0 - factor * values
+            )
         else:
             positive = np.where(values > 0, values, np.nan)
             level_db = (10 if self.kind == "power" else 20) * np.log10(positive)
-        return np.where(values == self.fill_db, values, level_db)
+        return np.where(values == self.options.fill_db, values, level_db)
 
     @property
     def taken(self) -> ColumnRole:
         unit = self.column.unit
         how = QUANTITIES[self.kind] if self.kind != "level" else ""
-        if not (how or self.column.is_in_db):
+        if self.options.level_scale not in (None, 1):
+            unit = f"{self.options.level_scale:g} dB"
+        elif not (how or self.column.is_in_db):
             how = "read as dB" if unit else "dB, assumed"
         return ColumnRole("level", self.column.label, ": ".join(filter(None, [unit, how])))
 
-    def notes(self, values: Floats, path: Path) -> list[str]:
+    def notes(self, values: Floats, path: Path | None) -> list[str]:
         """Of the values as they stand in the file. Raises `Question` if they are no such thing."""
-        if self.is_stated:
-            return []
-        values = values[:: len(values) // _LOOKED_AT | 1] * self.column.db_per_unit
+        values = values[:: len(values) // _LOOKED_AT | 1] * self._db_per_unit
         label, values = f"column {self.column.label}", values[np.isfinite(values)]
+        is_scaled = self.options.level_scale or self.column.db_per_unit != 1
+        if self.kind == "level" and not is_scaled and _is_too_large(self, values):
+            usual = float(np.median(values))
+            scales = tuple(Choice(f"{s:g}", f"it is usually {s * usual:.4g} dB") for s in _SCALES)
+            cause = (
+                f"{label} is usually {usual:g}, which is no likely level. How many dB is its unit?"
+            )
+            raise Question(cause, path, "level_scale", scales)
+        if self.options.quantity:
+            return []
         doubt = _doubt(self.column, self.kind, values) if len(values) else ""
-        if self.is_chosen and (declared := _declared(self.column, values)) != "level":
-            doubt = f"looks like {QUANTITIES[declared].partition(',')[0]}"
-        if doubt and self.is_chosen:
+        if doubt and self.is_chosen and self.kind == "level":
             return [
                 f"{label} {doubt}, but was read as a level in dB; if it is none, give `quantity`"
             ]
@@ -77,6 +92,21 @@ class Conversion:
         if self.kind != "level":
             return [f"{label} was taken for {QUANTITIES[self.kind]}; if it is not, give `quantity`"]
         return []
+
+
+def _is_too_large(conversion: Conversion, values: Floats) -> bool:
+    """Whether they may be tenths or hundredths. What may as well be linear is asked about first."""
+    column = conversion.column
+    if not len(values) or column.is_other or column.is_in_volts or column.is_in_watts:
+        return False
+    low, high = np.quantile(values, [0.1, 0.9])
+    if high < _LEAST_LEVEL_DB:
+        return len(np.unique(values)) > 2  # and no fill value alone
+    is_in_db = conversion.options.quantity or column.is_in_db or column.is_ratio
+    may_be_linear = not is_in_db and (low >= MAX_LEVEL_DB or column.says(_LINEAR))
+    # Tenths are whole numbers, unless they were averaged, so others must be larger still.
+    most_db = _MOST_DB[(not column.is_ratio) + bool(np.mean(values % 1 > 0) > 0.1)]
+    return bool(not may_be_linear and low > most_db)
 
 
 def _declared(column: Quantity, sample: Floats) -> str:
@@ -104,7 +134,7 @@ def _doubt(column: Quantity, kind: str, values: Floats) -> str:
         is_level = usual < _LEAST_ATTENUATION_DB or fall > max(_FADE_DB, _SKEW * rise)
         return "is named for attenuation, but falls or lies low as a level does" if is_level else ""
     is_small = 0 < usual < 1 and np.all(possible >= 0)
-    is_linear = is_small or usual >= MAX_LEVEL_DB or column.says("lin|linear|counts?|adc")
+    is_linear = is_small or usual >= MAX_LEVEL_DB or column.says(_LINEAR)
     if is_linear and usual > 0 and not column.is_in_db:
         return f"is usually {usual:g}, which looks linear and not in dB"
     if usual > -1 and rise > max(_FADE_DB, _SKEW * fall) and not column.is_surely_level:

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from processing.errors import InputError, Question
-from processing.formats import containers
+from processing.formats.containers.reader import READERS
 from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.log import Log
@@ -22,7 +22,6 @@ from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.registry import readers
 from processing.formats.text.source import Paths, listed
 from processing.utc import day_span
 from processing.workers import Workers
@@ -124,8 +123,7 @@ def channels_beside(paths: Sequence[Path]) -> list[str]:
 
 
 def log_suffixes() -> frozenset[str]:
-    every = (*readers(__package__), *readers(containers.__name__))
-    return _PACKED_SUFFIXES.union(*(reader.suffixes for reader in every))
+    return _PACKED_SUFFIXES.union(*(reader.suffixes for reader in READERS))
 
 
 def _logs_in(folder: Path, warnings: list[str], depth: int = 0) -> list[Path]:

@@ -24,6 +24,7 @@ _ALWAYS_IN_DB = r"rsl|rssi|snr|cnr?|c n0?|e[sb] ?n[0o]|margin|\w{0,2} ?pol"
 _LEVEL = rf"level|livello|pegel|niveau|power|pwr|{_ALWAYS_IN_DB}"
 _SIGNAL = r"rx|signal|beacon|amp|amplitude|agc"
 _ATTENUATION = r"(?:att|attn)(?:\d+|db)?|atten(?!uator)\w*|dae?mpfung|excess|fad(?:e|ing)|\w*loss"
+_SENT = r"tx\d*|tx(?:power|pwr|level)|ptx|tsl\d*|transmit\w*|eirp|sende\w+"
 _OTHER = (
     r"\w*temp\w*|air ?t[cf]?|hum|humid\w*|rh|dew\w*|\w*press\w*|baro?|rain\w*|precip\w*|prcp"
     r"|wind\w*|tb|batt\w*|azimuth|elevation|height|altitude|lat|lon|ber|tips?"
@@ -93,9 +94,24 @@ class Quantity:
         return self.says(_LEVEL)
 
     @property
+    def is_ratio(self) -> bool:
+        """Of the carrier to the noise in its band, and not in one hertz."""
+        return self.says(r"snr|sinr|mer|cnr?|c n|e[sb] ?n[0o]|margin") and not self.says(
+            "lin|linear|db ?hz"
+        )
+
+    @property
     def is_attenuation(self) -> bool:
         is_so_named = self.says(f"{_ATTENUATION}|trsl|^a db$")
         return is_so_named and not (self.is_surely_level or self.is_other)
+
+    @property
+    def is_transmitted(self) -> bool:
+        """Whether it is named for the power that a link sends."""
+        is_power = self.is_in_db or self.says(
+            rf"{_LEVEL}|^(tx|tsl)\d*( \w{{1,3}})?$|tx(power|pwr|level)"
+        )
+        return is_power and self.says(_SENT) and not (self.is_other or self.is_attenuation)
 
     @property
     def is_named_otherwise(self) -> bool:

@@ -7,18 +7,23 @@ from os import PathLike
 from pathlib import Path
 
 from processing.errors import InputError, Question
+from processing.formats.containers import telegrams
 from processing.formats.containers.dataset import Dataset
 from processing.formats.containers.reader import is_sliced, opened
-from processing.formats.containers.series import time_variables
+from processing.formats.containers.series import along_time, time_variables
+from processing.formats.containers.table import table_of_variables
 from processing.formats.logs.fill import without_fill
 from processing.formats.logs.log import Log
 from processing.formats.logs.pilot import without_pilot_drift
-from processing.formats.logs.variables import Variables
-from processing.formats.text import registry
+from processing.formats.logs.table import log_in
+from processing.formats.text import marks
+from processing.formats.text.layout import OfAGauge
+from processing.formats.text.lines import table_in_text
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import MOST_ROWS, Source
 
 _SLICE_ROWS = 250_000
+_OUR_LOGS = (marks.DAY_LOG, marks.LEVELS, marks.ATTENUATION)
 
 
 def read_log(path: str | PathLike[str], options: ReadOptions | None = None) -> Log:
@@ -43,18 +48,26 @@ def parse_log(
     `rows` is one of `slices_of`.
     """
     with opened(source, options) as content:
+        is_ours = _is_ours(content)
+        if isinstance(content, Dataset):
+            table = table_of_variables(content, options, along_time(content, options))
+        elif content.format in telegrams.FORMATS:
+            raise OfAGauge(
+                f"these are {content.format}, and no log; give them as `gauge`", source.path
+            )
+        else:
+            table = table_in_text(content, options, is_log=True)
 
         def parse(options: ReadOptions, pilot: str | None = None) -> Log:
-            """Each reader takes the source and these two. `pilot` is a column that is no level."""
-            if isinstance(content, Dataset):
-                return Variables(content, options, pilot).log(slice(*rows or [None]))
-            log: Log = registry.parse(__package__, content, options, pilot)
-            return log
+            return log_in(table, options, slice(*rows or [None]), pilot, is_ours)
 
         if options.pilot is None:
             return parse(options)
         try:
-            pilot = parse(replace(options, column=options.pilot, unlock_level_db=None))
+            tone = replace(
+                options, column=options.pilot, unlock_level_db=None, transmit_column="none"
+            )
+            pilot = parse(replace(tone, quantity=options.quantity or "level"))
         except Question as question:
             if question.option == "column":
                 question.option = "pilot"
@@ -65,6 +78,19 @@ def parse_log(
         raise InputError(cause, source.path)
     # A fill value is one exact number only until the drift is taken from it.
     return without_pilot_drift(without_fill(log, options), pilot, pilot_db)
+
+
+def _is_ours(content: Dataset | Source) -> bool:
+    """Whether we wrote the file. Refuses those of ours that are not logs."""
+    if isinstance(content, Dataset):
+        return str(content.attrs.get("source", "")).startswith("Fadewatch")
+    if (mark := marks.format_of(first_line := content.top.partition("\n")[0])) is None:
+        return False
+    if mark.name not in [log.name for log in _OUR_LOGS]:
+        raise InputError(f"this is a Fadewatch {mark.name} file, not a log", content.path, 1)
+    for log in _OUR_LOGS:
+        log.refuse_newer(first_line, content.path)
+    return True
 
 
 def slices_of(source: Source, options: ReadOptions) -> list[tuple[int, int]]:

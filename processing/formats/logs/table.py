@@ -1,109 +1,211 @@
-"""A log as a table of text: ours, the LabVIEW logger's, or anyone's time and level."""
+"""The log in a table: ours, the LabVIEW logger's, or anyone's time and level."""
 
 from __future__ import annotations
 
-import itertools
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
+from processing.errors import InputError, mention
 from processing.formats.logs import day_log
-from processing.formats.logs.assembly import assemble
 from processing.formats.logs.clock_notes import set_right
+from processing.formats.logs.conversion import Conversion
+from processing.formats.logs.fill import without_fill
 from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport
-from processing.formats.logs.roles import assign_roles
-from processing.formats.logs.rows import RowReader
-from processing.formats.text import marks
-from processing.formats.text.cells import plain
-from processing.formats.text.layout import NoSamples, detect_layout
+from processing.formats.logs.ordering import in_order
+from processing.formats.logs.roles import Roles, assign_roles
+from processing.formats.text.cells import Column
+from processing.formats.text.layout import NO_TIME_OF_DAY, NoSamples
+from processing.formats.text.numbers import read_numbers
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.registry import Reader
-from processing.formats.text.skipped import Skipped
-from processing.formats.text.source import Source
-from processing.formats.text.times import utc_times
-from processing.read_report import ColumnRole, ReadReport
+from processing.formats.text.selection import one_turn
+from processing.formats.text.table import Needs, Records, Table
+from processing.read_report import ColumnRole
+from processing.sampling.gaps import rounded_step_s
+from processing.series import Bools, Flag, Floats, Ints
+from processing.utc import DAY_S
 
-_OUR_LOGS = (marks.DAY_LOG, marks.LEVELS, marks.ATTENUATION)
 _OUR_COLUMNS = frozenset(day_log.COLUMNS.strip().split(","))
+_DETAIL = re.compile(r'"?# (\w+): (.*)')
+_FORMATS = {"fadewatch": "Fadewatch's own", "labview": "LabVIEW logger"}
+_LOOKED_AT, _JUMP_DB = 5000, 3.0
+_MOST_SENT_DBM, _MOVES_DB = 99.0, 0.5  # beyond the first lie only codes, such as 255
 
 
-def _parse(source: Source, options: ReadOptions, pilot: str | None) -> Log:
-    blocks, path = source.blocks(), source.path
-    if (first := next(blocks, None)) is None:
-        raise NoSamples("the file is empty", path)
-    lines = plain(first.data).decode().split("\n")
-    is_ours = _check_mark(lines[0], path)
-    layout = detect_layout(lines, path, options.epoch)
+def log_in(
+    table: Table, options: ReadOptions, rows: slice, pilot: str | None, is_ours: bool
+) -> Log:
+    """`pilot` is the label of a column that is no level."""
     # Saved again without its comments, a day log must still take its recalibrations.
-    is_ours |= _OUR_COLUMNS.issubset(map(str.lower, layout.names))
+    is_ours |= _OUR_COLUMNS.issubset(map(str.lower, table.header))
     if is_ours:  # what is meant for other files that are read with it is let pass
-        column = options.column if options.column in layout.names else None
-        options = replace(options, column=column, quantity=options.quantity if column else "level")
-    roles = assign_roles(layout, options, path, pilot)
-    conversion = roles.conversion
-    reader = RowReader(layout, roles, options, path)
-    for block in itertools.chain([first], blocks):
-        reader.feed(block)
-    readings, skipped = reader.readings(), reader.skipped
-    skipped.refuse_if_most(len(readings.line) + reader.empty_cells, path)
-    notes = conversion.notes(np.concatenate(reader.values), path)
-    if not len(readings.line) or (readings.level_db <= -MAX_LEVEL_DB).all():
-        raise NoSamples(f"column {conversion.column.label} holds no readings", path)
+        own = options.column in table.header
+        options = replace(
+            options,
+            column=options.column if own else None,
+            quantity=options.quantity if own else "level",
+            level_scale=1,
+            transmit_column=None,
+        )
+    roles, path = assign_roles(table, options, pilot, is_ours), table.path
+    sample = read_numbers(Column.of(table.columns[roles.level].sample() or [""]))[0]
+    conversion = Conversion.of(roles.quantity, sample, options, is_chosen=roles.is_chosen)
+    if np.median(np.abs(np.nan_to_num(sample))) >= MAX_LEVEL_DB:
+        conversion.notes(sample, path)  # to ask now, and not to skip each row as impossible
+    records = table.read(_needs(roles, conversion, options, rows))
+    values, flags = records.column(roles.level), np.zeros(len(records.time_s), np.uint8)
+    if roles.alarms:
+        flags = roles.alarms.of_numbers(records.column(roles.alarms.index)).astype(np.uint8)
+    level_db = conversion.to_db(values)
+    if options.unlock_level_db is not None:
+        flags[level_db <= options.unlock_level_db] |= np.uint8(Flag.ALARM)
+    # A code such as -999 stays, for the fill values to settle; and so does an alarm with no level.
+    empty = ~(level_db < MAX_LEVEL_DB) & (flags & Flag.ALARM == 0)
+    if is_ours and not options.as_recorded and records.comments:
+        records.notes += set_right(records.time_s, records.line, records.comments)
+    kept = records.one_record(~empty, level_db, is_trusted=is_ours)
+    records.notes += conversion.notes(
+        values[kept[:: len(kept) // 10_000 | 1]] if len(kept) else values, path
+    )
+    if not len(kept) or (level_db[kept] <= -MAX_LEVEL_DB).all():
+        raise NoSamples(f"column {roles.quantity.label} holds no readings at a possible time", path)
+    is_code = (level_db <= -MAX_LEVEL_DB) & (flags & Flag.ALARM > 0) & (level_db != options.fill_db)
+    level_db = np.where(is_code, np.nan, level_db) if is_code.any() else level_db
 
-    kind = "labview" if roles.is_labview else "log"
-    times = utc_times(readings.stamps, readings.line, layout, options, path, kind=kind)
-    for line in readings.line[np.isnan(times.time_s)].tolist():
-        skipped.add(line, "there is no such date or local time")
-    dated = ~np.isnan(times.time_s)
-    skipped.refuse_if_most(int(dated.sum()), path)
-    if is_ours and not options.as_recorded:
-        notes += set_right(times.time_s, readings.line, reader.comments)
-    chosen, selected = reader.keys.chosen(times.time_s, path, readings.level_db)
-    if reader.marked_rows:
-        notes.append(f"{reader.marked_rows} rows end in a mark, and were read as any other")
-    taken = [times.taken, conversion.taken]
-    taken += [] if roles.flags is None else [ColumnRole("alarm", layout.label(roles.flags))]
-    format = "fadewatch" if is_ours else "labview" if roles.is_labview else source.format
-    told = {"fadewatch": "Fadewatch's own", "labview": "LabVIEW logger"}.get(format, format)
-    counted = None, 0, skipped.count, source.selected + selected
+    level, kept, disorder = in_order(
+        records.time_s, level_db, flags, _one_turn(records, level_db, kept, options)
+    )
+    if 2 * disorder.tied > len(level) and _are_dates(level.time_s):
+        raise InputError(NO_TIME_OF_DAY, path)
+    records.notes += [*disorder.notes(int(empty.sum())), *_alternation(level.values[:_LOOKED_AT])]
+    taken = [conversion.taken]
+    taken += [ColumnRole("alarm", table.label(roles.alarms.index))] if roles.alarms else []
+    is_text = table.columns[roles.level].attrs is None
+    format = "fadewatch" if is_ours and is_text else "labview" if roles.is_labview else table.format
+    details = _details([text for _, text in records.comments] if is_text else table.title)
     report = LogReport(
         path=path,
         format=format.lower(),
-        column=conversion.column.label,
+        column=roles.quantity.label,
         columns=roles.level_names,
-        simulated=reader.details.get("simulated") == "yes",
-        details=reader.details if is_ours else {},
-        skipped_lines=skipped.count,
-        empty_cells=reader.empty_cells,
-        repeated_rows=0,
-        out_of_order_rows=0,
-        warnings=(*_skipped_lines(skipped, path), *(f"{path}: {n}" for n in times.notes + notes)),
-        understood=ReadReport(path, "log", told, tuple(taken), times.zone, *counted),
+        simulated=details.get("simulated") == "yes",
+        details=details if is_ours else {},
+        skipped_lines=records.skipped.count,
+        empty_cells=int(empty.sum()),
+        repeated_rows=disorder.repeated,
+        out_of_order_rows=disorder.out_of_order,
+        warnings=tuple(map(str, records.problems)),
+        understood=replace(
+            records.understood.taking("log", *taken),
+            format=_FORMATS.get(format, format),
+            step_s=rounded_step_s(level.time_s[:_LOOKED_AT]),
+            rows=len(level),
+        ),
         quantity=conversion.kind,
     )
-    arrays = times.time_s, readings.level_db, readings.flags, readings.counts
-    del readings  # its stamps take as much memory as the samples
-    return assemble(*arrays, np.flatnonzero(dated & chosen), report, options)
+    counts = (
+        np.full(len(kept), np.nan) if roles.counts is None else records.column(roles.counts)[kept]
+    )
+    log = Log(level, counts, report)
+    for index in roles.transmitted:
+        log = _beside_transmitter(log, table.label(index), records.column(index)[kept], options)
+    return log
 
 
-def _check_mark(first_line: str, path: Path) -> bool:
-    """Whether we wrote the file. Refuses those of ours that are not logs."""
-    mark = marks.format_of(first_line)
-    if mark is None:
-        return False
-    if mark.name not in [log.name for log in _OUR_LOGS]:
-        raise InputError(f"this is a Fadewatch {mark.name} file, not a log", path, 1)
-    for log in _OUR_LOGS:
-        log.refuse_newer(first_line, path)
-    return True
+def _needs(roles: Roles, conversion: Conversion, options: ReadOptions, rows: slice) -> Needs:
+    alarms, code = roles.alarms, [options.fill_db]
+
+    def faults(values: Mapping[int, Floats], is_unterminated: bool) -> dict[str, Bools]:
+        level_db, torn = (
+            conversion.to_db(values[roles.level]),
+            np.zeros(len(values[roles.level]), np.bool_),
+        )
+        impossible = np.abs(level_db) >= MAX_LEVEL_DB
+        if options.unlock_level_db is not None:
+            impossible &= level_db > options.unlock_level_db
+        elif code[0] is None and options.find_fill:
+            code[0] = _code_among(level_db[level_db <= -MAX_LEVEL_DB])
+        if is_unterminated and alarms and roles.counts is not None and len(torn) > 1:
+            # In our own log it is the flag letters that a tear can take unnoticed.
+            before, last = np.nan_to_num(values[alarms.index][-2:]).astype(int)
+            torn[-1] = not last and (values[roles.counts][-1] in (0, 4095) or before & Flag.ALARM)
+        return {
+            "the level is not a possible value in dB": impossible & (level_db != code[0]),
+            "the last row is cut short": torn,
+        }
+
+    words = {alarms.index: alarms.of_word} if alarms and alarms.of_word else {}
+    others = alarms.index if alarms else None, roles.counts, *roles.transmitted
+    return Needs(
+        [roles.level, *(index for index in others if index is not None)],
+        {roles.level: "the level is not a number"} | dict.fromkeys(words, "unknown alarm symbol"),
+        words,
+        faults,
+        "labview" if roles.is_labview else "log",
+        rows,
+    )
 
 
-def _skipped_lines(skipped: Skipped, path: Path) -> list[str]:
-    named = [f"{path}, line {line}: skipped: {cause}" for line, cause in sorted(skipped.first)]
-    more = skipped.count - len(named)
-    return [*named, f"{path}: {more} more lines were skipped"] if more else named
+def _code_among(impossible: Floats) -> float | None:
+    """A fill value such as -999 stays a row, for it may be loss of lock. Alone it is damage."""
+    values, counts = np.unique(impossible[np.isfinite(impossible)], return_counts=True)
+    is_code = len(values) and counts.max() > max(1, len(impossible) / 2)
+    return float(values[counts.argmax()]) if is_code else None
 
 
-READER = Reader(_parse, suffixes=(".csv", ".txt", ".tsv", ".tab", ".dat", ".log", ".asc"))
+def _details(comments: Iterable[str]) -> dict[str, str]:
+    details: dict[str, str] = {}
+    for match in filter(None, map(_DETAIL.match, comments)):
+        if details.get(match[1]) != "yes":  # what is partly simulated is simulated
+            details[match[1]] = match[2].rstrip('",;\t')
+    return details
+
+
+def _one_turn(records: Records, level_db: Floats, rows: Ints, options: ReadOptions) -> Ints:
+    time_s = records.time_s[rows]
+    steps_s = np.diff(time_s[:_LOOKED_AT])
+    is_even = not len(steps_s) or np.quantile(steps_s, 0.4) > np.quantile(steps_s, 0.9) / 4
+    if is_even and np.all(np.diff(time_s) > 0):
+        return rows
+    own, turn = one_turn(time_s, level_db[rows], options.select, records.report.path)
+    records.selected.update(turn)
+    return rows[own]
+
+
+def _are_dates(time_s: Floats) -> bool:
+    steps_s = np.diff(np.unique(time_s))
+    return bool(len(steps_s) and steps_s.min() >= DAY_S - 3600)  # summer time shortens one
+
+
+def _alternation(level_db: Floats) -> list[str]:
+    """Evenly spaced series in turn cannot be told apart safely: one lost row would swap them."""
+    level_db = level_db[np.isfinite(level_db)]
+    if len(level_db) < 20 or (jump_db := np.median(np.abs(np.diff(level_db)))) < _JUMP_DB:
+        return []
+    return [f"the level jumps by {jump_db:.0f} dB from row to row, as several series in turn would"]
+
+
+def _beside_transmitter(log: Log, label: str, sent: Floats, options: ReadOptions) -> Log:
+    """Less the power that was sent, if the user says so. Else a warning, if that power moves."""
+    sent_dbm, report = sent * (options.level_scale or 1), log.report
+    known, said = np.abs(sent_dbm) < _MOST_SENT_DBM, ""
+    if options.transmit_column:
+        log = without_fill(log, options)  # a fill value is one exact number only until then
+        kept = known | log.level.has(Flag.ALARM)
+        level = replace(log.level, values=log.level.values - np.where(known, sent_dbm, np.nan))
+        if not known.any():
+            raise NoSamples(f"column {label} holds no possible transmit power", report.path)
+        said = "" if kept.all() else f"{np.sum(~kept)} rows with no transmit power were left out"
+        understood = report.understood.taking(
+            "log", ColumnRole("transmit power", label, "subtracted")
+        )
+        log = Log(level[kept], log.counts[kept], replace(log.report, understood=understood))
+    elif report.quantity == "level" and known.any() and np.ptp(sent_dbm[known]) > _MOVES_DB:
+        said = (
+            f"the transmit power in column {label} moves, and was left in, so fades may read too "
+            f"shallow; to take it out, give {mention('transmit_column', label)}"
+        )
+    warnings = log.report.warnings + (f"{report.path}: {said}",) * bool(said)
+    return replace(log, report=replace(log.report, warnings=warnings))

@@ -21,7 +21,7 @@ _MOST_CHANNELS = 1000
 def with_channels(
     dataset: Dataset, options: ReadOptions
 ) -> tuple[Dataset, ReadOptions, list[Along]]:
-    """The arguments of `table_of`, with a series for each channel, less its flagged readings."""
+    """For `timed_variables`: a series for each channel, less its flagged readings."""
     series = along_time(dataset, options)
     arrays = [each for each in series if len(each.variable.shape) == 2]
     if not (tb := next((each for each in arrays if _is_brightness(each.variable)), None)):

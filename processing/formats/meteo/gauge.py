@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.containers.table import read_table
+from processing.formats.containers.table import timed_table
 from processing.formats.meteo.rain_columns import chosen_rain
 from processing.formats.meteo.rain_rates import rain_rates
 from processing.formats.text.cells import all_lines
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.registry import Reader, reader_of
 from processing.formats.text.source import Source, read_bytes
 from processing.formats.text.timed_table import TimedTable
 from processing.read_report import ColumnRole, ReadReport
@@ -63,7 +64,16 @@ def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) ->
             `tip_size_mm` and `select`.
     """
     path, options = Path(path), options or ReadOptions()
-    table = _table(Source(path, read_bytes(path)), options)
+    return reader_of(source := Source(path, read_bytes(path)), READERS).parse(source, options)
+
+
+def _parse_table(source: Source, options: ReadOptions) -> Gauge:
+    with timed_table(source, options) as table:
+        return _gauge_in(table, options)
+
+
+def _gauge_in(table: TimedTable, options: ReadOptions) -> Gauge:
+    path = table.path
     column = chosen_rain(table, options)
     time_s, rate_mm_h, how, notes = rain_rates(table, column)
     known = (rate_mm_h >= 0) & (rate_mm_h < _HEAVIEST_MM_H)
@@ -80,12 +90,17 @@ def read_gauge(path: str | PathLike[str], options: ReadOptions | None = None) ->
     return Gauge(time_s[known], rate_mm_h[known], warnings, path, (understood,))
 
 
-def _table(source: Source, options: ReadOptions) -> TimedTable:
-    """A list of times alone has a tip at each."""
+def _is_times_alone(source: Source) -> bool:
     top = [line for line in source.top.split("\n")[:50] if line.strip()]
-    if 2 * sum(bool(_TIME_ALONE.fullmatch(line)) for line in top) <= len(top):
-        return read_table(source, options)
-    lines = (line.strip() for line in all_lines(source))
+    return 2 * sum(bool(_TIME_ALONE.fullmatch(line)) for line in top) > len(top)
+
+
+def _parse_tips(source: Source, options: ReadOptions) -> Gauge:
+    """A list of times alone has a tip at each."""
+    lines = [line.strip() for line in all_lines(source)]
     rows = (f"{n};1" if _TIME_ALONE.fullmatch(n) else n and f"{n};tips" for n in lines)
-    header = "time;tips\n" if _TIME_ALONE.fullmatch(top[0]) else ""
-    return read_table(Source(source.path, (header + "\n".join(rows) + "\n").encode()), options)
+    header = "time;tips\n" if _TIME_ALONE.fullmatch(next(filter(None, lines))) else ""
+    return _parse_table(Source(source.path, (header + "\n".join(rows) + "\n").encode()), options)
+
+
+READERS = Reader(_parse_tips, _is_times_alone), Reader(_parse_table)

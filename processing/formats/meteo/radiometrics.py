@@ -11,10 +11,11 @@ from processing.formats.meteo.brightness import Brightness, brightness_in
 from processing.formats.meteo.weather import Weather
 from processing.formats.meteo.weather_table import own_weather, weather_in
 from processing.formats.text.collecting import NotOfThisKind
+from processing.formats.text.lines import table_in_text
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
-from processing.formats.text.timed_table import TimedTable, parse_timed_table
+from processing.formats.text.timed_table import TimedTable
 from processing.sampling.running import interpolate
 
 _HEADER = re.compile(
@@ -41,15 +42,15 @@ def _parse(
         kept = (line if kind in own else "#" for line, kind in zip(lines, kinds, strict=True))
         dense = "".join(f"{line}\n" for line in kept)
         records = Source(path, dense.encode(), "Radiometrics lv1")
-        return parse_timed_table(records, ReadOptions(date_order=month_first(dense)))
+        return TimedTable(table_in_text(records, ReadOptions(date_order=month_first(dense))))
 
     read = weather_in if wanted == "weather" else own_weather
     found = list(read(table(_WEATHER), options)) if str(_WEATHER + 1) in kinds else []
     yield from found
     weather = Weather.joined([entry for entry in found if isinstance(entry, Weather)])
     readings = table(_BRIGHTNESS)
-    names = tuple("" if name == str(_BRIGHTNESS) else name for name in readings.names)  # no channel
-    for entry in brightness_in(replace(readings, names=names)):
+    readings.names = ["" if n == str(_BRIGHTNESS) else n for n in readings.names]  # no channel
+    for entry in brightness_in(readings):
         if isinstance(entry, Brightness) and weather:
             wet = interpolate(
                 entry.time_s, weather.time_s, weather.rain.astype(float), _RAIN_NEAR_S, _RAIN_NEAR_S

@@ -9,9 +9,10 @@ import numpy as np
 
 from processing.errors import Choice, InputError, Question
 from processing.formats.meteo.rain_units import RainColumn, rain_column
-from processing.formats.meteo.readings import ABOUT, best, described, has_us_units, readings
+from processing.formats.meteo.readings import ABOUT, best, has_us_units, readings
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.timed_table import TimedTable, words_of
+from processing.formats.text.schema import Role, words_of
+from processing.formats.text.timed_table import TimedTable
 from processing.read_report import ColumnRole
 from processing.sampling.gaps import usual_step_s
 from processing.series import Bools
@@ -20,11 +21,12 @@ _RAIN = (
     r"rain|precip|prcp|pioggia|regen|niederschlag|pluie|pluvio|lluvia|chuva|neerslag|mm ?hr?\b"
     r"|^(r|rr|rr1|r1|rws 10|rs 0[15]|tp|ppt|p01[im]|rre150\w+|prectot\w*)( mm)?$|(rate|intens).*mm"
 )
-_PERHAPS_RAIN = r"\b(tips?|events?|pulses?)\b", r"rate|intens", r"^value$|\bmm\b"
 _NOT_RAIN = (
+    rf"{ABOUT}|"
     r"snow|schnee|solid|hail|\b(d|g|t|st|ter)rain|\bdur|dauer|\b(hours|type|code|et|uv|lux)\b|visib"
     r"|evap|diam|temp|energy|particles|atten|fade|\bdb\b|precipitable|mm ?hg|solar|light|wind\b"
 )
+_PERHAPS_RAIN = Role([r"\b(tips?|events?|pulses?)\b", "rate|intens", r"^value$|\bmm\b"], _NOT_RAIN)
 _FLAG = r"^(rain|precip\w*)(ing| flag| detected| sensor| status)?( v| volts?)?$|^rw?s ind"
 _WET_V = 0.8  # Radiometrics' own threshold for its rain sensor
 _TIPS_MM = {"0.1": "", "0.2": "the commonest", "0.254": "0.01 inch", "0.5": ""}
@@ -71,7 +73,7 @@ def raining(table: TimedTable, given: str | None = None) -> tuple[Bools, list[Co
         is_none = given.lower() == "none"
         used = [] if is_none else [table.answered(given, "weather_column", "rain=")[0]]
     else:
-        ranks = _ranks(table, _named(table, _RAIN))
+        ranks = _ranks(table, _named(table))
         amounts = (i for i in sorted(ranks, key=ranks.__getitem__) if not ranks[i][0])
         used = [*table.all_named(_FLAG)[:1], *list(amounts)[:1]]
     wet, taken = np.zeros(len(table.time_s), np.bool_), []
@@ -96,16 +98,18 @@ def _likeliest(table: TimedTable) -> int:
 
 
 def _candidates(table: TimedTable) -> list[int]:
-    return next(filter(None, (_named(table, each) for each in (_RAIN, *_PERHAPS_RAIN))), [])
+    """Those named for the rain, or else those with the likeliest of the other names."""
+    ranks = _PERHAPS_RAIN.ranks(list(map(words_of, table.names)))
+    return _named(table) or [i for i in ranks if ranks[i] == min(ranks.values())]
 
 
-def _named(table: TimedTable, pattern: str) -> list[int]:
+def _named(table: TimedTable) -> list[int]:
+    """By its name, its unit or its description."""
     found = []
     for index, name in enumerate(table.names):
-        words, meaning = words_of(name), described(table, index)
-        texts = [words, table.with_unit(index), meaning] if pattern == _RAIN else [words]
-        is_other = re.search(f"{ABOUT}|{_NOT_RAIN}", words) or re.search("^snow|flag", meaning)
-        if not is_other and any(re.search(pattern, text) for text in texts):
+        texts = words_of(name), table.with_unit(index), table.described(index)
+        is_other = re.search(_NOT_RAIN, texts[0]) or re.search("^snow|flag", texts[2])
+        if not is_other and Role([_RAIN]).ranks(texts):
             found.append(index)
     return found
 

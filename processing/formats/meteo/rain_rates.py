@@ -17,6 +17,7 @@ from processing.utc import duration
 
 _MINUTE_S, _HOUR_S = 60.0, 3600.0
 _NEXT_ROW = 1.5  # steps; a longer one has missed a row
+_MOST_DRY_STEPS = 600_000  # for each listed row: over a year of minutes
 _LEAST_DRY_STEPS = 5  # for dry rows to be a logger's habit
 
 
@@ -167,8 +168,8 @@ def _filled(
 ) -> tuple[Floats, Floats]:
     """Rates at every step. Where dry rows come regularly, a longer silence is still an outage."""
     slots = ((time_s - time_s[0]) / step_s).round().astype(np.int64)
-    if slots[-1] >= MOST_ROWS:
-        raise InputError(f"its dry spells would take more than {MOST_ROWS:,} rows", path)
+    if slots[-1] >= (most := min(MOST_ROWS, len(slots) * _MOST_DRY_STEPS)):
+        raise InputError(f"its dry spells would take more than {most:,} rows", path)
     sums = np.bincount(slots, values).astype(float)
     rate_mm_h = sums / np.bincount(slots).clip(min=1) if are_rates else sums * _HOUR_S / step_s
     steps = np.diff(slots)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.errors import Choice, Question
-from processing.formats.meteo.readings import described
-from processing.formats.text.timed_table import TimedTable, words_of
+from processing.formats.text.schema import words_of
+from processing.formats.text.timed_table import TimedTable
 from processing.series import Floats
 from processing.utc import DAY_S
 
@@ -102,7 +102,7 @@ def rain_column(table: TimedTable, index: int, given: str = "") -> RainColumn:
         int(span[1]) * _SECONDS[span[2][0]] if span else period_s,
         says_total=bool(re.search(_TOTAL, words)),
         is_count=not mm and bool(re.search(counts, f"{words} {unit}")),
-        is_depth=bool(mm or re.search(_DEPTH, words) or "amount" in described(table, index)),
+        is_depth=bool(mm or re.search(_DEPTH, words) or "amount" in table.described(index)),
         is_given=bool(given),
     )
 

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from processing.errors import InputError
+from processing.formats.meteo import los, radiometrics, rpg, table
 from processing.formats.meteo.brightness import Brightness
 from processing.formats.meteo.weather import Weather
-from processing.formats.text import registry
 from processing.formats.text.collecting import collect, one_error
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.registry import Reader, reader_of
 from processing.formats.text.source import Paths, Source, unpacked
 from processing.workers import Progress, unwatched
 
 Found = Brightness | Weather
+# Each is told the kind that is wanted, "radiometer" or "weather", and gives readings and problems.
+READERS: tuple[Reader[[ReadOptions, str], Iterable[Found | InputError]], ...] = (
+    rpg.READER,
+    los.READER,
+    radiometrics.READER,
+    table.READER,
+)
 
 
 def read_radiometer(
@@ -59,6 +67,5 @@ def read_weather(
 def _parse(
     raw: bytes, path: Path, options: ReadOptions | None, wanted: str
 ) -> Iterator[Found | InputError]:
-    """Each reader takes the options and the kind wanted, and yields readings and problems."""
     source = Source(path, unpacked(raw, path))
-    yield from registry.parse(__package__, source, options or ReadOptions(), wanted)
+    yield from reader_of(source, READERS).parse(source, options or ReadOptions(), wanted)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from processing.errors import Question
-from processing.formats.text.timed_table import TimedTable, words_of
+from processing.formats.text.timed_table import TimedTable
 from processing.series import Floats
 
 # Words for a figure about a quantity, and not the quantity itself.
@@ -31,11 +31,6 @@ def usual(values: Floats) -> float:
     """The median; NaN if there is none."""
     known = values[np.isfinite(values)]
     return float(np.median(known)) if len(known) else np.nan
-
-
-def described(table: TimedTable, index: int) -> str:
-    """A variable's standard or long name, in lower-case words."""
-    return words_of(table.descriptions[index]) if table.descriptions else ""
 
 
 def has_us_units(table: TimedTable) -> bool:

@@ -38,7 +38,9 @@ def _recognises(source: Source) -> bool:
     )
 
 
-def _parse(source: Source, *_: object) -> Iterator[Brightness | Weather | InputError]:
+def _parse(
+    source: Source, _options: object, _kind: str
+) -> Iterator[Brightness | Weather | InputError]:
     raw, path = source.raw, source.path
     try:
         code, count = struct.unpack_from("<ii", raw)

@@ -3,13 +3,30 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.meteo.readings import ABOUT, best, described, readings, usual
-from processing.formats.text.timed_table import TimedTable, words_of
+from processing.formats.meteo.readings import ABOUT, best, readings, usual
+from processing.formats.text.schema import (
+    ATM,
+    BAR,
+    CELSIUS,
+    FAHRENHEIT,
+    FRACTION,
+    HPA,
+    INHG,
+    KELVIN,
+    KPA,
+    MMHG,
+    PA,
+    PERCENT,
+    PSI,
+    TENTHS_CELSIUS,
+    Role,
+    words_of,
+)
+from processing.formats.text.timed_table import TimedTable
 
 _SCREEN_M, _LOWEST_M, _HIGHEST_M = 2.0, 0.5, 3.0  # where a weather station has its thermometer
 _HEIGHT = re.compile(r"(\d{1,4}(?:[.,p]\d{1,3})?) ?(c?m)(?![a-z/])", re.IGNORECASE)
@@ -25,43 +42,50 @@ _OUTDOORS = r"\b(air|out|amb)(t[cfk]?|temp|rh)?\b|\b(outdoor|outside|ambient|ext
 _AT_SEA_LEVEL = r"sea|msl|qnh|qff|slp|\bsl\b|rel|altim|redu[cz]|^bar$"
 
 
-@dataclass(frozen=True)
-class _Role:
-    """Patterns in a name's words. A name that is `plain` comes before one that is `coded`."""
-
-    standard_name: str
-    plain: str
-    coded: str
-    unless: str
-    preferred: str = _OUTDOORS
-
-
-_ROLES = {
-    "temperature": _Role(
-        "air temperature",
-        r"temp|^(t|ta|t2m?|tair|tamb)\b",
-        r"\bair ?t[cfk]?\b|^(tt|tl|tmp[cf]?|tre200\w+|ta?\d+m|dry ?bulb)\b|\bt (air|out)\b",
+_TEMPERATURES = CELSIUS, KELVIN, FAHRENHEIT, TENTHS_CELSIUS
+_AIR_C = -85, 52
+_STANDARD_NAMES = {
+    "temperature": "air temperature",
+    "humidity": "relative humidity",
+    "dew-point": "dew point temperature",
+    "pressure": "air pressure",
+}
+_AT_THE_STATION = r"station|abs|surface|qfe|^(p0|pa|pressure)$"
+# Each has its plain names, then loggers' codes. The range is that of a column's median.
+ROLES = {
+    "temperature": Role(
+        [
+            r"temp|^(t|ta|t2m?|tair|tamb)\b",
+            r"\bair ?t[cfk]?\b|^(tt|tl|tmp[cf]?|tre200\w+|ta?\d+m|dry ?bulb)\b|\bt (air|out)\b",
+        ],
         rf"{_ELSEWHERE}|dew|frost|bright|sky|wet|feel|radiat|apparent|chill|poten|virtual|sonic"
         r"|\bir\b|infrared|taupunkt|feucht|water",
+        _TEMPERATURES,
+        _AIR_C,
     ),
-    "humidity": _Role(
-        "relative humidity",
-        r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte",
-        r"\b(air|rel)?(rh|hum)(\d+m?)?\b|^(rhum|rf|ure200\w+)\b|humedad",
+    "humidity": Role(
+        [
+            r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte",
+            r"\b(air|rel)?(rh|hum)(\d+m?)?\b|^(rhum|rf|ure200\w+)\b|humedad",
+        ],
         rf"{_ELSEWHERE}|\babs|specific|g m|g kg|humidex|\bratio|temp\w*( [cf])?$",
+        (PERCENT, FRACTION),
+        (1.06, 106),
     ),
-    "dew-point": _Role(
-        "dew point temperature",
-        r"dew|^(td|dwpt)\b",
-        r"^(dwp[cf]|d2m|dp|tde200\w+)\b|taupunkt|rugiada|rosee|rocio",
+    "dew-point": Role(
+        [r"dew|^(td|dwpt)\b", r"^(dwp[cf]|d2m|dp|tde200\w+)\b|taupunkt|rugiada|rosee|rocio"],
         rf"{_ELSEWHERE}|depress|spread",
+        _TEMPERATURES,
+        _AIR_C,
     ),
-    "pressure": _Role(
-        "air pressure",
-        r"^(p|pres|qfe)\b|press|baro|druck",
-        r"^(pp|p0|pa|ps|sp|psfc|patm|prestas0|presion)\b|\b(bp|pres|qfe)\b",
+    "pressure": Role(
+        [
+            r"^(p|pres|qfe)\b|press|baro|druck",
+            r"^(pp|p0|pa|ps|sp|psfc|patm|prestas0|presion)\b|\b(bp|pres|qfe)\b",
+        ],
         rf"{_EXTREME}|{_AT_SEA_LEVEL}|vap|dampf|deficit|depress|satur|temp|water|\bmm$",
-        r"station|abs|surface|qfe|^(p0|pa|pressure)$",
+        (BAR, INHG, PA, KPA, HPA, ATM, PSI, MMHG),
+        (500, 1100),
     ),
 }
 
@@ -95,15 +119,16 @@ def sea_level_columns(table: TimedTable) -> list[int]:
 
 
 def _ranks(table: TimedTable, name: str) -> dict[int, tuple[float, ...]]:
-    role, ranks = _ROLES[name], {}
-    reduced = sea_level_columns(table) if name == "pressure" else []
-    for index, words in enumerate(map(words_of, table.names)):
-        meaning, height_m = described(table, index), _height_m(table.names[index])
-        is_standard = meaning.removeprefix("surface ") == role.standard_name
-        is_plain = bool(re.search(role.plain, words))
-        if not (is_standard or is_plain or re.search(role.coded, words)) or index in reduced:
-            continue
-        if re.search(role.unless, words) or re.search(role.unless, meaning):
+    role, ranks, names = ROLES[name], {}, list(map(words_of, table.names))
+    named, reduced = role.ranks(names), sea_level_columns(table) if name == "pressure" else []
+    for index, words in enumerate(names):
+        meaning, height_m = table.described(index), _height_m(table.names[index])
+        is_standard = meaning.removeprefix("surface ") == _STANDARD_NAMES[name]
+        is_plain, is_other = (
+            named.get(index) == 0,
+            any(re.search(role.unless, t) for t in (words, meaning)),
+        )
+        if not (is_standard or index in named) or is_other or index in reduced:
             continue
         if (height_m is not None and height_m < _LOWEST_M) or _MASS.match(table.units[index]):
             continue
@@ -111,7 +136,11 @@ def _ranks(table: TimedTable, name: str) -> dict[int, tuple[float, ...]]:
         if is_guess and not usual(readings(table, index, is_pressure=True)) > 15:
             continue
         is_screen = height_m is not None and height_m <= _HIGHEST_M
-        is_preferred = is_standard or is_screen or re.search(role.preferred, words)
+        is_preferred = (
+            is_standard
+            or is_screen
+            or re.search(_AT_THE_STATION if name == "pressure" else _OUTDOORS, words)
+        )
         off_m = _HIGHEST_M - _SCREEN_M if height_m is None else abs(height_m - _SCREEN_M)
         ranks[index] = not is_preferred, off_m, not is_standard, not is_plain
     return dict(ranks)

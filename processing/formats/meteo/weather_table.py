@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,52 +12,32 @@ from processing.errors import Choice, InputError, Question
 from processing.formats.meteo.rain_columns import raining
 from processing.formats.meteo.readings import has_us_units, readings, usual
 from processing.formats.meteo.weather import Weather, is_possible, relative_humidity
-from processing.formats.meteo.weather_columns import column_for, height_note, sea_level_columns
+from processing.formats.meteo.weather_columns import (
+    ROLES,
+    column_for,
+    height_note,
+    sea_level_columns,
+)
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.timed_table import TimedTable, words_of
+from processing.formats.text.schema import (
+    CELSIUS,
+    FAHRENHEIT,
+    FRACTION,
+    HPA,
+    INHG,
+    KELVIN,
+    KPA,
+    PA,
+    PERCENT,
+    Unit,
+    words_of,
+)
+from processing.formats.text.timed_table import TimedTable
 from processing.read_report import ColumnRole
 from processing.series import Floats
 
-_FREEZING_K, _OPTION = 273.15, "weather_column"
-_DEGREE = r"(?:\b|deg|temp|tmp|dwp|pt|point|\bair ?t)"
-
-
-@dataclass(frozen=True)
-class _Unit:
-    """The `words` that state it, and the range in which a column's median is believed."""
-
-    words: str
-    low: float
-    high: float
-    factor: float = 1.0
-    zero: float = 0.0
-
-    def converted(self, values: Floats) -> Floats:
-        return values * self.factor + self.zero
-
-
-_TEMPERATURES = {
-    "0.1 °C": _Unit(rf"\b(0 1|1 10|tenths( of)?) ?{_DEGREE}? ?c", -850, 500, 0.1, _FREEZING_K),
-    "°F": _Unit(rf"{_DEGREE}f(ahrenheit)?\b", -99, 125, 1 / 1.8, _FREEZING_K - 32 / 1.8),
-    "°C": _Unit(rf"{_DEGREE}c(elsius)?\b", -85, 50, 1, _FREEZING_K),
-    "K": _Unit(rf"{_DEGREE}k(elvin)?\b", 190, 325),
-}
-_HUMIDITIES = {
-    "%": _Unit("%|percent", 1.06, 106, 0.01),
-    "fraction": _Unit("fraction", 0.01, 1.06),
-}
-_PRESSURES = {
-    "mmHg": _Unit("mm ?hg|torr", 375, 825, 1.33322),
-    "psi": _Unit(r"\bpsia?\b", 7, 16, 68.9476),
-    "atm": _Unit(r"\batm$", 0.5, 1.1, 1013.25),
-    "hPa": _Unit(r"hpa|\bmb", 500, 1100),
-    "kPa": _Unit("kpa", 50, 110, 10),
-    "Pa": _Unit(r"\bpa\b", 5e4, 1.1e5, 0.01),
-    "inHg": _Unit("in ?hg", 15, 33, 33.8639),
-    "bar": _Unit(r"\bbar$", 0.5, 1.1, 1000),
-}
-_UNITS = {"humidity": _HUMIDITIES, "pressure": _PRESSURES}
-_TOLD_BY_SIZE = "K", "%", "fraction", "hPa", "kPa", "Pa", "inHg"
+_OPTION = "weather_column"
+_TOLD_BY_SIZE = KELVIN, PERCENT, FRACTION, HPA, KPA, PA, INHG
 _HOTTEST_C = 58
 
 
@@ -70,9 +49,10 @@ def weather_in(table: TimedTable, options: ReadOptions) -> Iterator[Weather | In
     moisture = next((role for role in roles if columns.find(role)), None)
     if not moisture or not columns.find("temperature"):
         return
-    kelvin, humidity = columns.read("temperature"), columns.read(moisture)
+    air_c, moist = columns.read("temperature"), columns.read(moisture)
+    kelvin, humidity = air_c - KELVIN.offset, moist / 100
     if moisture == "dew-point":
-        dew_c, air_c = (k.clip(130, 400) - _FREEZING_K for k in (humidity, kelvin))
+        dew_c, air_c = moist.clip(-140, 130), air_c.clip(-140, 130)
         humidity = np.where(dew_c < -95, np.nan, relative_humidity(air_c, dew_c))
         if usual(humidity) > 1.06:
             raise columns.doubted(moisture, "is usually above the temperature")
@@ -121,73 +101,71 @@ class _Columns:
         return role in self.found
 
     def read(self, role: str) -> Floats:
-        """In K, from 0 to 1, or in hPa."""
-        (index, given), units = self.found[role], _UNITS.get(role, _TEMPERATURES)
+        """In °C, % or hPa."""
+        (index, given), units = self.found[role], ROLES[role].units
         values, label = readings(self.table, index, role == "pressure"), self.table.label(index)
         if np.isnan(middle := usual(values)):
             raise self.doubted(role, "holds no readings")
         words = words_of(given) or self.table.with_unit(index)
-        stated = [name for name, unit in units.items() if re.search(unit.words, words)][:1]
+        stated = [unit for unit in reversed(units) if unit.is_in(words)][:1]
         if given:
             likely = stated
         elif role == "humidity" and "%" in self.table.names[index]:
-            likely = ["%"]
-        elif units is _TEMPERATURES and not stated:
-            likely = ["K", *self._scale(role, values)]
+            likely = [PERCENT]
+        elif KELVIN in units and not stated:
+            likely = [KELVIN, *self._scale(role, values)]
         else:  # a label is more often wrong than a value out by ten
-            likely = [*stated, *(name for name in _TOLD_BY_SIZE if name in units)]
-            likely += ["°C"] if stated == ["K"] else []
-        for name in likely:
-            if units[name].low < middle <= units[name].high:
-                self.taken.append(ColumnRole(role, label, name))
-                return units[name].converted(values)
-        raise self.doubted(
-            role, f"is usually {middle:g}, which is no {role} in {' or '.join(likely) or given}"
-        )
+            likely = [*stated, *(unit for unit in _TOLD_BY_SIZE if unit in units)]
+            likely += [CELSIUS] if stated == [KELVIN] else []
+        for unit in likely:
+            if ROLES[role].allows(middle, unit):
+                self.taken.append(ColumnRole(role, label, unit.name))
+                return unit.converted(values)
+        tried = " or ".join(unit.name for unit in likely) or given
+        raise self.doubted(role, f"is usually {middle:g}, which is no {role} in {tried}")
 
     def doubted(self, role: str, why: str) -> Question:
         index, table = self.found[role][0], self.table
         label, middle = table.label(index), usual(readings(table, index, role == "pressure"))
         choices = [
-            Choice(f"{role}={label}:{name.replace('°', '')}", f"it is in {name}")
-            for name, unit in reversed(_UNITS.get(role, _TEMPERATURES).items())
-            if unit.low < middle <= unit.high
+            Choice(f"{role}={label}:{unit.name.replace('°', '')}", f"it is in {unit.name}")
+            for unit in ROLES[role].units
+            if ROLES[role].allows(middle, unit)
         ]
         choices += [] if role == "temperature" else [Choice(f"{role}=none", "do without it")]
         choices += (c for c in table.choices(before=f"{role}=") if c.value != f"{role}={label}")
         return Question(f"{label} {why}.", table.path, _OPTION, tuple(choices))
 
-    def _scale(self, role: str, values: Floats) -> list[str]:
+    def _scale(self, role: str, values: Floats) -> list[Unit]:
         """Of a temperature that states none."""
         if role == "dew-point" and self.taken[0].unit != "K":
-            return [self.taken[0].unit]
-        if usual(values) > _TEMPERATURES["K"].low:
+            return [unit for unit in ROLES[role].units if unit.name == self.taken[0].unit]
+        if KELVIN.converted(np.array(usual(values))) > ROLES[role].possible[0]:
             return []
         label, is_us = self.table.label(self.found[role][0]), has_us_units(self.table)
         is_hot = usual(values) > 45 or np.mean(values[values < 135] > _HOTTEST_C) > 0.05
         if scale := self._scale_by_dew_point(values):
-            why = "as its dew point and humidity show" if scale == "°F" else ""
+            why = "as its dew point and humidity show" if scale is FAHRENHEIT else ""
         elif is_hot and not is_us:
             raise self.doubted(role, f"is usually {usual(values):g}, and too high for °C")
         else:
-            scale = "°F" if is_hot else "°C"
+            scale = FAHRENHEIT if is_hot else CELSIUS
             other = f'`weather_column="{role}={label}:{"C" if is_hot else "F"}"`'
             why = f"in a file with US units; if that is wrong, give {other}" if is_us else ""
-        self.notes.append(why and f"{label} gives no unit, and was taken as {scale}, {why}")
+        self.notes.append(why and f"{label} gives no unit, and was taken as {scale.name}, {why}")
         return [scale]
 
-    def _scale_by_dew_point(self, air: Floats) -> str:
+    def _scale_by_dew_point(self, air: Floats) -> Unit | None:
         """Temperature, dew point and humidity agree on one scale only."""
         try:
             columns = [column_for(self.table, role) for role in ("dew-point", "humidity")]
         except InputError:
-            return ""
+            return None
         if len(found := [readings(self.table, i) for i in columns if i is not None]) < 2:
-            return ""
+            return None
         misses = {}
-        for scale in "°C", "°F":
-            unit = _TEMPERATURES[scale]
-            air_c, dew_c = (unit.converted(v.clip(-90, 140)) - _FREEZING_K for v in (air, found[0]))
+        for scale in CELSIUS, FAHRENHEIT:
+            air_c, dew_c = (scale.converted(v.clip(-90, 140)) for v in (air, found[0]))
             misses[scale] = usual(np.abs(100 * relative_humidity(air_c, dew_c) - found[1]))
         near, far = sorted(misses, key=misses.__getitem__)
-        return near if misses[near] < 1.5 and misses[far] > 2 * misses[near] + 1 else ""
+        return near if misses[near] < 1.5 and misses[far] > 2 * misses[near] + 1 else None

@@ -9,9 +9,11 @@ import numpy as np
 
 from processing.errors import InputError, Question
 from processing.formats.orbits.orbit import Entry, Orbit
+from processing.formats.text.lines import table_in_text
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
-from processing.formats.text.timed_table import TimedTable, parse_timed_table
+from processing.formats.text.timed_table import TimedTable
 from processing.formats.text.typed_time import EXAMPLE
 from processing.geometry.look_angles import Track
 from processing.read_report import ColumnRole
@@ -34,14 +36,14 @@ def _parse(source: Source) -> Orbit:
         raise InputError(cause, path)
     advice = f"write the times in UTC, like {EXAMPLE}"  # an ephemeris takes no reading options
     try:
-        table = parse_timed_table(source)
+        table = TimedTable(table_in_text(source, ReadOptions()))
     except Question as question:
         raise InputError(f"{question.cause[:-1]}; {advice}", path) from None
     azimuth, elevation = (table.named(name, _NOT_THE_ANGLE) for name in (r"\baz", r"\bel"))
     if azimuth is None or elevation is None:
         raise InputError("the table needs the columns time_utc,azimuth_deg,elevation_deg", path)
     for problem in table.problems_in(azimuth, elevation):
-        cause = re.sub("give --.*", advice, problem.cause.removeprefix("skipped: "))
+        cause = re.sub("give `.*", advice, problem.cause.removeprefix("skipped: "))
         raise InputError(cause, path, problem.line)
     distance = table.named(r"range.*km|^range$", _NOT_THE_ANGLE)
     range_km = np.full(len(table.time_s), np.nan) if distance is None else table.column(distance)

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from processing.errors import InputError
 from processing.formats.containers.dataset import Dataset, Variable
-from processing.formats.containers.reader import is_sliced
+from processing.formats.containers.reader import READERS, is_sliced
 from processing.formats.containers.series import time_variables
 from processing.formats.soundings import grid, quantities
 from processing.formats.soundings.quantities import Stored
@@ -23,8 +24,7 @@ from processing.formats.soundings.sounding import (
     time_in_name,
 )
 from processing.formats.soundings.variables import Layout, find_layout
-from processing.formats.text import registry
-from processing.formats.text.registry import Reader
+from processing.formats.text.registry import Reader, reader_of
 from processing.formats.text.selection import pick, values_for
 from processing.formats.text.source import Source
 from processing.read_report import ColumnRole, ReadReport
@@ -34,7 +34,9 @@ _TIMES = ("valid_time", "launch_time", "time", "time_offset")  # the likeliest f
 
 
 def _parse(source: Source, wanted: Wanted) -> Iterator[Found]:
-    with registry.parse("processing.formats.containers", source, wanted.options) as dataset:
+    with reader_of(source, READERS).parse(source, wanted.options) as dataset:
+        if not isinstance(dataset, Dataset):
+            raise InputError("the file is damaged or cut short", source.path)
         yield from dataset.problems
         yield from _profiles(dataset, wanted)
 

@@ -21,6 +21,7 @@ from processing.formats.soundings.roles import (
     TEMPERATURE,
 )
 from processing.formats.soundings.sounding import Note
+from processing.formats.text.schema import CELSIUS, FRACTION, HPA, KELVIN, KPA, PA, PERCENT, Unit
 from processing.read_report import ColumnRole
 from processing.series import Floats
 
@@ -69,7 +70,7 @@ def converted(columns: Mapping[str, Stored], path: Path) -> Levels:
         stated = next((unit for unit in role.units if unit.name == column.unit), None)
         count = np.isfinite(real).sum()
         unit = (_evident(name, real, stated, levels) if count else stated) or role.units[0]
-        values, (low, high) = stored * unit.scale + unit.offset, role.possible
+        values, (low, high) = unit.converted(stored), role.possible
         values[(values < low) | (values > high)] = np.nan
         if 2 * np.isfinite(values + real).sum() < count:
             cause = (
@@ -80,7 +81,7 @@ def converted(columns: Mapping[str, Stored], path: Path) -> Levels:
                 raise InputError(cause, path)
             levels.notes.append(Note(f"{cause}, and was not used", path))
             continue
-        if unit != (stated or role.units[0]) and (stated or unit is roles.FRACTION):
+        if unit != (stated or role.units[0]) and (stated or unit is FRACTION):
             said = f", not as {stated.name}" if stated else ""
             cause = f"by its values, {column.name} was read as {unit.name}{said}"
             levels.notes.append(Note(cause, path))
@@ -89,26 +90,24 @@ def converted(columns: Mapping[str, Stored], path: Path) -> Levels:
     return levels
 
 
-def _evident(
-    role: str, real: Floats, stated: roles.Unit | None, known: Levels
-) -> roles.Unit | None:
+def _evident(role: str, real: Floats, stated: Unit | None, known: Levels) -> Unit | None:
     """The unit that the values leave no doubt of, or else the one stated."""
     values = real[np.isfinite(real)]
     usual, most = np.median(values), values.max()
     if role == PRESSURE:
         if usual > 1100:
-            return roles.PA
-        if stated in (roles.PA, roles.KPA) and 500 < most < 1100:
-            return roles.HPA
-        return stated or (roles.KPA if 50 < most < 110 else roles.HPA)
+            return PA
+        if stated in (PA, KPA) and 500 < most < 1100:
+            return HPA
+        return stated or (KPA if 50 < most < 110 else HPA)
     if role in (TEMPERATURE, DEW_POINT):
-        return roles.KELVIN if usual > 130 else roles.CELSIUS if stated is roles.KELVIN else stated
+        return KELVIN if usual > 130 else CELSIUS if stated is KELVIN else stated
     if role in (SPECIFIC, MIXING):
         return roles.G_PER_KG if most > 0.05 else roles.KG_PER_KG
     pressure_hpa = known[PRESSURE][np.isfinite(real) & (known[PRESSURE] > 0)]
     if role == HUMIDITY:  # no air near the ground is drier than 1.6 %
         is_fraction = np.percentile(values, 99) <= 1.6 and (pressure_hpa > 500).any()
-        return roles.FRACTION if is_fraction and most > 0 else roles.PERCENT
+        return FRACTION if is_fraction and most > 0 else PERCENT
     if role == HEIGHT and len(pressure_hpa) and np.ptp(pressure_hpa) > _WHOLE_HPA:
         ratio = np.ptp(values) / _SCALE_HEIGHT_M / np.ptp(np.log(pressure_hpa))
         return (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,15 +11,24 @@ import numpy as np
 
 from processing.errors import InputError, Question
 from processing.formats.containers.reader import is_sliced
+from processing.formats.soundings import arrays, igra, table, wyoming
 from processing.formats.soundings.sounding import ALL_TIME, Found, Note, Sounding, Wanted
-from processing.formats.text import registry
 from processing.formats.text.collecting import collect, one_error
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.registry import Reader, reader_of
 from processing.formats.text.source import Paths, Source, listed
 from processing.geometry.look_angles import Observer
 from processing.read_report import ReadReport
 from processing.sampling.gaps import rounded_step_s
 from processing.workers import Progress, unwatched
+
+# Each gives ascents, faults, and what it understood. Wyoming's list may have no header at all.
+READERS: tuple[Reader[[Wanted], Iterable[Found]], ...] = (
+    arrays.READER,
+    igra.READER,
+    table.READER,
+    wyoming.READER,
+)
 
 
 def read_soundings(
@@ -71,10 +80,9 @@ def _is_sliced(path: Path) -> bool:
 
 
 def _read(source: Source, wanted: Wanted) -> Iterator[Sounding | InputError]:
-    """Each reader takes what is `Wanted`. It yields ascents, faults, and what it understood."""
     found: list[Found] = []
     try:
-        found.extend(registry.parse(__package__, source, wanted))
+        found.extend(reader_of(source, READERS).parse(source, wanted))
     except Question:
         raise
     except InputError as error:

@@ -21,7 +21,7 @@ from processing.utc import readable
 ALL_TIME = (-math.inf, math.inf)
 _SYNOPTIC_S, _EARLY_S = 3 * 3600, 100 * 60  # balloons go up about an hour before their hour
 _NAMED_TIMES = (
-    re.compile(r"(?<!\d)(\d{4})[-_]?(\d\d)[-_]?(\d\d)[-_T ]?(\d\d)(?:00)?(?!\d)"),
+    re.compile(r"(?<!\d)(\d{4})[-_]?(\d\d)[-_]?(\d\d)[-_T ]?(\d\d)(?:([0-5]\d)(?:\d\d)?)?(?!\d)"),
     re.compile(r"(?<!\d)(\d\d)(\d\d)(\d\d)_(\d\d)(?!\d)"),
 )
 
@@ -103,8 +103,11 @@ def nominal_s(launch_s: Floats, named_s: float, *, keep_late: bool = False) -> F
     """The hours that ascents are filed under, which are all that the archives' formats give.
 
     With `keep_late`, one that was launched after its hour keeps the minute of its launch. So do
-    all of them, if two would share an hour.
+    all of them, if two would share an hour. A name with minutes gives a launch, and no such hour.
     """
+    if named_s % 3600 > 0:
+        keep_late |= bool(np.isnan(launch_s).all())
+        launch_s, named_s = np.where(np.isnan(launch_s), named_s, launch_s), math.nan
     filed_s, minute_s = (launch_s + _EARLY_S) // _SYNOPTIC_S * _SYNOPTIC_S, launch_s // 60 * 60
     if len(np.unique(filed_s)) < len(np.unique(minute_s)):
         return minute_s
@@ -132,8 +135,9 @@ def hour_s(year: int, month: int, day: int, hour: int) -> float:
 
 
 def time_in_name(path: Path) -> float:
-    """`yymmdd_hh`, or a year of four digits down to the hour. NaN if there is none."""
-    times_s = (hour_s(*map(int, m.groups())) for p in _NAMED_TIMES for m in p.finditer(path.name))
+    """`yymmdd_hh`, or a year of four digits down to the hour or the minute; else NaN."""
+    found = (match.groups("0") for p in _NAMED_TIMES for match in p.finditer(path.name))
+    times_s = (hour_s(*map(int, own[:4])) + 60 * sum(map(int, own[4:])) for own in found)
     return next((time_s for time_s in times_s if not math.isnan(time_s)), math.nan)
 
 

@@ -23,15 +23,20 @@ from processing.formats.soundings.sounding import (
     time_in_name,
 )
 from processing.formats.soundings.table_header import Header, find_header
-from processing.formats.text.cells import Column, Rows, all_lines, plain, split_line, unquoted
+from processing.formats.text.cells import Column
 from processing.formats.text.dates import dates_in_name, midnights_s
-from processing.formats.text.layout import is_blank, is_comment
+from processing.formats.text.epochs import find_epoch
+from processing.formats.text.lines import Lines
+from processing.formats.text.local_time import find_zone, zone_offsets_s
 from processing.formats.text.numbers import read_numbers
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.formats.text.stamps import Part, is_part, read_stamps
+from processing.formats.text.table import Needs
+from processing.formats.text.zones import settled_zone, stated_zone
 from processing.read_report import ASSUMED_UTC, ColumnRole, ReadReport
-from processing.series import Bools, Floats, Ints
+from processing.series import Floats, Ints
 from processing.utc import midnight_s
 
 _TIME = re.compile(r"(?:valid|launch|release|date)?(?:date|time|timestamp)(?:utc)?", re.I)
@@ -46,38 +51,36 @@ _DEEP_HPA = 300.0  # no balloon climbs so far under one time stamp
 
 
 def _parse(source: Source, wanted: Wanted) -> Iterator[Found]:
-    lines, path = all_lines(source), source.path
-    if not (header := find_header(lines)) or not header.names:
+    path, top = source.path, source.top.split("\n")
+    if not (header := find_header(top)) or not header.names:
         raise InputError("cannot tell which name belongs to which column", path)
-    kept, rows, bad = _rows(lines, header, path)
-    columns = {}
-    for role, (cell, unit) in _roles(header, path).items():
-        values, empty = read_numbers(rows.column(cell))
-        columns[role], bad = (
-            Stored(header.names[cell], unit, values),
-            bad | np.isnan(values) & ~empty,
-        )
-    for column in columns.values():
-        column.values[bad] = np.nan
-    for row in np.flatnonzero(bad)[:3].tolist():
-        yield InputError(f"skipped: cannot read {excerpt(kept[row][1])}", path, kept[row][0])
+    roles, texts = _roles(header, path), dict[str, int]()
+    timed = [i for i, n in enumerate(header.names) if _TIME.fullmatch(re.sub(r"[\W_]", "", n))][:2]
+    required = {cell: "cannot read the level" for cell, _ in roles.values()}
+    words = dict.fromkeys(timed, lambda text: texts.setdefault(text, len(texts)))
+    lines = Lines(header.layout(top, path), Needs([*required, *timed], required, words), path)
+    lines.feed(source.blocks())
+    line, _, cells = lines.joined()
+    yield from lines.skipped.told(path)
+    columns = {
+        role: Stored(header.names[at], unit, cells[at]) for role, (at, unit) in roles.items()
+    }
     levels = quantities.converted(columns, path)
     yield from levels.notes
-
-    title, table = [line[:200] for line in lines[: header.at]], levels.rows()
-    timed = [i for i, n in enumerate(header.names) if _TIME.fullmatch(re.sub(r"[\W_]", "", n))][:2]
-    texts = [rows.column(cell).distinct(np.ones(len(rows), np.bool_)) for cell in timed]
-    stamps = np.zeros(len(rows), np.int64)
-    for _, at in texts:
-        stamps = stamps * len(rows) + at
+    title, table, spelled = [text[:200] for text in top[: header.at]], levels.rows(), list(texts)
+    stamps = np.zeros(len(line), np.int64)
+    for cell in timed:
+        stamps = stamps * len(texts) + cells[cell].astype(np.int64)
     parts = _ascents(table[0], stamps)
     firsts = [int(part[np.argmax(np.isfinite(table[0, part]))]) for part in parts]
     when = ", ".join(header.names[cell] for cell in timed)
-    launches = [" ".join(unquoted(cells[at[row]]) for cells, at in texts) for row in firsts]
+    launches = [" ".join(spelled[int(cells[cell][row])] for cell in timed) for row in firsts]
     release = {m[1].lower(): m[2] for m in map(_RELEASE.fullmatch, title) if m}
     if is_released := bool(release) and not parts[1:]:
         when, launches = ", ".join(release), [" ".join(release[name] for name in sorted(release))]
-    times_s, zone = _launches_s(launches, path, wanted.options.date_order)
+    times_s, zone = _launches_s(
+        launches, when, stated_zone(when, title, header.delimiter), wanted.options, path
+    )
     taken = ColumnRole("time", when if np.isfinite(times_s).any() else "the file's name, if any")
     if "valid" not in when.lower():  # which is a model's time, and no launch
         times_s = nominal_s(
@@ -86,30 +89,13 @@ def _parse(source: Source, wanted: Wanted) -> Iterator[Found]:
     station = next((m[1] for m in map(_WMO.fullmatch, title) if m), station_in_name(path))
     for part, first, launch, time_s in zip(parts, firsts, launches, times_s.tolist(), strict=True):
         if launch and math.isnan(time_s):
-            yield InputError(f"cannot tell the time from {excerpt(launch)}", path, kept[first][0])
+            yield InputError(f"cannot tell the time from {excerpt(launch)}", path, int(line[first]))
         _refuse_mixture(table[:, part], path)
-        yield from_rows(path, kept[first][0], station, time_s, table[:, part])
+        yield from_rows(path, int(line[first]), station, time_s, table[:, part])
     form = "Vaisala table" if any("balloon" in name for name in release) else "table"
-    yield ReadReport(path, "", form, (taken, *levels.taken), zone, skipped_lines=int(bad.sum()))
-
-
-def _rows(
-    lines: Sequence[str], header: Header, path: Path
-) -> tuple[list[tuple[int, str]], Rows, Bools]:
-    """The lines of data with their numbers, their cells, and which have too few or too many."""
-    heading = set(lines[: header.first_row])
-    kept = [
-        (number, line)
-        for number, line in enumerate(lines[header.first_row :], header.first_row + 1)
-        if not is_blank(line) and not is_comment(line) and line not in heading
-    ]
-    if not kept:
-        raise InputError("the file holds no rows of data", path)
-    rows = Rows(plain("".join(f"{line}\n" for _, line in kept).encode()), header.delimiter)
-    bad = rows.cell_count != np.bincount(rows.cell_count).argmax()
-    if any(split_line(kept[int(np.argmin(bad))][1], header.delimiter)[len(header.names) :]):
-        raise InputError("the rows have more cells than the header has names", path, header.at + 1)
-    return kept, rows, bad
+    yield ReadReport(
+        path, "", form, (taken, *levels.taken), zone, skipped_lines=lines.skipped.count
+    )
 
 
 def _refuse_mixture(rows: Floats, path: Path) -> None:
@@ -143,17 +129,32 @@ def _ascents(pressure_hpa: Floats, stamps: Ints) -> list[Ints]:
     return parts
 
 
-def _launches_s(texts: Sequence[str], path: Path, order: str | None) -> tuple[Floats, str]:
+def _launches_s(
+    texts: Sequence[str], name: str, zone: str, options: ReadOptions, path: Path
+) -> tuple[Floats, str]:
     """NaN for what is no time. A time of day alone is on the date in the file's name."""
-    days = dates_in_name(path, order)[:1]
+    order, days = options.date_order, dates_in_name(path, options.date_order)[:1]
+    counts = read_numbers(Column.of(texts))[0]
+    # The seconds since the launch are in a column of that name too, but start from nothing.
+    if epoch := find_epoch(counts[np.abs(counts) < 1e19], name, options.epoch, step=0):
+        return _in_utc(
+            epoch.seconds(counts.clip(-1e19, 1e19)).round(), np.where(epoch.is_utc, 0, np.nan), zone
+        )
     parts = (p for p in (Part.DATE_AND_TIME, Part.TIME) if any(is_part(t, p) for t in texts[:9]))
     if not (part := next(parts, None)) or (part is Part.TIME and not days):
         return np.full(len(texts), np.nan), ASSUMED_UTC
     stamps = read_stamps([(part, Column.of(texts))])
     start_s = midnight_s(days[0]) if part is Part.TIME else midnights_s(stamps, path, order, days)
     launch_s = np.where(stamps.readable, start_s + stamps.clock_s, np.nan)
-    zone = "as each time states" if np.isfinite(stamps.offset_s).all() else ASSUMED_UTC
-    return launch_s - np.nan_to_num(stamps.offset_s), zone
+    return _in_utc(launch_s, stamps.offset_s, zone)
+
+
+def _in_utc(local_s: Floats, offset_s: Floats, stated: str) -> tuple[Floats, str]:
+    if np.isfinite(offset_s).all():
+        return local_s - offset_s, "as each time states"
+    zone, said = settled_zone(stated, None, "", False, [])
+    in_zone_s = zone_offsets_s(local_s, find_zone(zone))[0]
+    return local_s - np.where(np.isnan(offset_s), in_zone_s, offset_s), said
 
 
 READER = Reader(_parse, lambda source: find_header(source.top.split("\n")))

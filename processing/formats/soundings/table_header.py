@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
+from processing.errors import InputError
 from processing.formats.soundings.roles import PRESSURE, TEMPERATURE, find_roles
 from processing.formats.text.cells import BLANKS, split_line
-from processing.formats.text.numbers import is_number
+from processing.formats.text.clocks import Clock
+from processing.formats.text.layout import Layout
+from processing.formats.text.numbers import bare, is_number, unit_in, usual_unit
 
 _MOST_TITLE_LINES, _MOST_NAMES = 150, 200
 _UNITS = re.compile(r"\b(?:[hk]?Pa|mb|mbar|millibars?|mmHg)\b", re.IGNORECASE)
@@ -26,6 +31,26 @@ class Header:
     names: list[str]
     units: list[str]
 
+    def layout(self, top: Sequence[str], path: Path) -> Layout:
+        """Its rows have no time of their own. `top` are the first lines of the file."""
+        rows = [
+            split_line(n, self.delimiter)
+            for n in top[self.first_row :]
+            if _is_row(n, self.delimiter)
+        ]
+        width = Counter(map(len, rows)).most_common(1)[0][0]
+        sample = tuple(tuple(row) for row in rows if len(row) == width)
+        if any(sample[0][len(self.names) :]):
+            raise InputError(
+                "the rows have more cells than the header has names", path, self.at + 1
+            )
+        blank, above = ("",) * max(width, len(self.names)), tuple(top[: self.first_row])
+        units = (*map(usual_unit, zip(*sample, strict=True)), *blank[width:])
+        cells = tuple(range(len(blank)))
+        return Layout(
+            self.delimiter, width, Clock(), blank[:width], units, units, cells, above, above, sample
+        )
+
 
 def find_header(lines: Sequence[str]) -> Header | None:
     """The last line above the numbers that names a pressure and a temperature."""
@@ -37,7 +62,13 @@ def find_header(lines: Sequence[str]) -> Header | None:
             names = _cells(lines[at], delimiter, line)
             stated = next(filter(_UNITS.search, between), "")
             units = _cells(stated, delimiter, line) + [""] * len(names)
-            return Header(at, index, delimiter, names, units[: len(names)])
+            in_cells = itertools.chain(
+                map(unit_in, split_line(line, delimiter)), itertools.repeat("")
+            )
+            units = [
+                own or under for under, own in zip(units[: len(names)], in_cells, strict=False)
+            ]
+            return Header(at, index, delimiter, names, units)
         if {"PRES", "TEMP"} < (words := set(re.findall(r"\w+", line.upper()))) and (
             words & {"DWPT", "RELH"}
         ):
@@ -58,7 +89,7 @@ def _is_names(line: str, delimiter: str) -> bool:
 
 def _is_row(line: str, delimiter: str) -> bool:
     cells = split_line(line, delimiter)
-    numbers = sum(map(is_number, cells))
+    numbers = sum(is_number(bare(cell)) for cell in cells)
     return numbers > 1 and 2 * numbers >= sum(cell[:1].isalpha() for cell in cells)
 
 

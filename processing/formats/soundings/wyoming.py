@@ -125,7 +125,7 @@ def _soundings(table: _Table, path: Path, alone: bool, simulated: bool) -> Itera
     named_s, time_s = time_in_name(path) if alone else math.nan, table.time_s
     if math.isnan(time_s):
         time_s = named_s
-    elif not math.isnan(named_s) and named_s != time_s:
+    elif named_s % 3600 == 0 and named_s != time_s:
         cause = (
             f"the name says {readable(named_s)[:-3]} but the title {readable(time_s)[:-3]}, "
             "which was used"

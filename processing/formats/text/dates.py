@@ -4,14 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import Choice, Question
 from processing.formats.text.cells import Column
-from processing.formats.text.stamps import DateForm, Part, Stamps, read_stamps, unpack_date
+from processing.formats.text.stamps import (
+    NO_MONTH,
+    DateForm,
+    Part,
+    Stamps,
+    date_code,
+    read_stamps,
+    unpack_date,
+)
 from processing.series import Floats
 from processing.utc import day_of, midnight_s
 
@@ -26,9 +35,12 @@ def _calendar_day(year: int, month: int, day: int) -> date | None:
     if year < 100:
         year += 2000 if year < 70 else 1900
     try:
-        return date(year, month, day) if FIRST_YEAR <= year <= LAST_YEAR else None
-    except ValueError:
+        found = (
+            date(year, 1, 1) + timedelta(day - 1) if month == NO_MONTH else date(year, month, day)
+        )
+    except (ValueError, OverflowError):
         return None
+    return found if FIRST_YEAR <= found.year == year <= LAST_YEAR else None
 
 
 def date_from_code(code: int, order: str) -> date | None:
@@ -93,6 +105,20 @@ def midnights_s(
     return np.repeat(next(iter(readings.values())), lengths)
 
 
+def lacks_year(stamps: Stamps) -> bool:
+    """As a day of the year alone does, or syslog's `Apr 17`."""
+    return unpack_date(int(stamps.date_code[0]))[:2] == (DateForm.CERTAIN, 0)
+
+
+def in_year(stamps: Stamps, year: int) -> Stamps:
+    """Of rows in order that give no year, and begin in this one."""
+    month, day = stamps.date_code // 10**4 % 10**4, stamps.date_code % 10**4
+    place = np.where(month == NO_MONTH, day, 30.5 * month + day)
+    steps = np.diff(place, prepend=place[0])
+    years = year + np.cumsum((steps < -183).astype(int) - (steps > 330))
+    return replace(stamps, date_code=date_code(DateForm.CERTAIN, years, month, day))
+
+
 def spell(day: date) -> str:
     return f"{day.day} {day:%B %Y}"
 
@@ -130,6 +156,12 @@ def _dates_in(name: str, order: str | None) -> list[date]:
     if not any(found) and (match := re.search(r"\d\d?[-_ ]?[A-Za-z]{3,9}[-_ ]?\d{4}", name)):
         stamps = read_stamps([(Part.DATE, Column.of([match[0].replace("_", " ")]))])
         found = [date_from_code(int(stamps.date_code[0]), "dmy")]
+    if not any(found) and (
+        match := re.search(
+            r"(?i)(?<!\d)((?:19|20)\d\d)(?:[-_.]?(?:d|doy)[-_]?)?(\d{3})(?!\d)", name
+        )
+    ):
+        found = [_calendar_day(int(match[1]), NO_MONTH, int(match[2]))]
     if not any(found) and (match := re.fullmatch(r"(\d\d)(\d\d)(\d\d)\..*", name)):
         found = [_calendar_day(*map(int, match.groups()))]  # as the LabVIEW logger names them
     return list(dict.fromkeys(day for day in found if day))

@@ -13,6 +13,7 @@ from processing.utc import DAY_S, UNIX_EPOCH_JD, midnight_s
 
 UNIX_SECONDS = (3e8, 7e9)  # 1979 to 2191
 _LABVIEW_SECONDS = (2.6e9, 4.6e9)  # 1986 to 2049; as Unix seconds, 2052 to 2115
+_LEAST_COUNT = 20_000  # from GPS's zero, a level would be a time in 1980
 _EXCEL_BELOW = 51_544  # the year 2041 in Excel, and 2000 as a modified Julian date
 _LONGEST_UNNAMED_DAYS = 0.05  # a longer step would suit seconds of the day as well
 _NO_TIME_NAME = re.compile(r"freq|hz|serial ?n|record|count|\bid\b|_id", re.IGNORECASE)
@@ -84,7 +85,8 @@ def find_epoch(counts: Floats, name: str, stated: str | None, step: float) -> Ep
     if not stated and (named := _named_epoch(name)):
         return named if is_possible(named.seconds(counts)).mean() > 0.5 else None
     if stated and stated != "unix":
-        return EPOCHS[stated] if is_possible(EPOCHS[stated].seconds(counts).mean()) else None
+        is_time = middle > _LEAST_COUNT and is_possible(EPOCHS[stated].seconds(counts).mean())
+        return EPOCHS[stated] if is_time else None
     if unix := unix_epoch(middle):
         is_unix = stated or re.search("unix|posix|1970", name, re.IGNORECASE)
         if _LABVIEW_SECONDS[0] < middle < _LABVIEW_SECONDS[1] and not is_unix:

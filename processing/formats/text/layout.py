@@ -6,58 +6,43 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError, excerpt
-from processing.formats.text.cells import BLANKS, Rows, shape_of, split_line
+from processing.errors import InputError, Question, excerpt
+from processing.formats.text.cells import BLANKS, Rows, split_line
+from processing.formats.text.clocks import Clock, find_clock, time_parts
 from processing.formats.text.epochs import unix_epoch
-from processing.formats.text.header import column_names, column_units
-from processing.formats.text.numbered_time import (
-    NumberedTime,
-    calendar_columns,
-    counts_of_time,
-    numeric_columns,
-    serial_dates,
-)
+from processing.formats.text.header import column_names, column_units, two_row_names
 from processing.formats.text.numbers import (
     bare,
     is_no_value,
     is_number,
-    read_numbers,
     to_number,
-    unit_in,
+    usual_unit,
 )
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.stamps import Part, is_part
-from processing.series import Bools, Floats
+from processing.series import Bools
 
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _SAMPLE_LINES = 80
 _RowTest = Callable[[Sequence[str]], bool]
 USED_COLUMNS = 300  # beyond them lie only a disdrometer's spectra
 _MAX_TITLE_LINES = 1000
-MAX_COLUMNS = 1000
+_MOST_LOG_COLUMNS, _MOST_COLUMNS = 1000, 4000  # a disdrometer's spectrum has 1024
 NO_TIME_OF_DAY = "the rows give no time of day; a log needs a time such as 14:33:35 in each row"
 _MARK = re.compile(r"[^\w\s.,+-]{1,2}|[A-Za-z]{1,2}")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#N/A")
 
 
 @dataclass(frozen=True)
-class TimeCells:
-    part: Part
-    first: int
-    last: int
-
-
-@dataclass(frozen=True)
 class Layout:
     delimiter: str
     width: int  # cells in a row
-    time_cells: tuple[TimeCells, ...]  # the parts of the time that are text
-    numbered: NumberedTime  # and those that are plain numbers
+    clock: Clock
     names: tuple[str, ...]  # at least `width`; "" where a column has none
     units: tuple[str, ...]  # as many; from the cells or from a row under the header
     cell_units: tuple[str, ...]  # those that stand in the cells, after the number
@@ -65,6 +50,7 @@ class Layout:
     above: tuple[str, ...]  # the lines above the data
     title: tuple[str, ...]  # those of them that are no damaged rows, header included
     sample: tuple[tuple[str, ...], ...]  # without units in the cells
+    notes: tuple[str, ...] = ()
 
     def cells(self, index: int) -> list[str]:
         return [row[index] for row in self.sample]
@@ -74,21 +60,27 @@ class Layout:
         name = self.names[index]
         return name if name and self.names.count(name) == 1 else str(index + 1)
 
-    def numbers(self, rows: Rows, index: int) -> tuple[Floats, Bools]:
-        return read_numbers(rows.column(index), self.cell_units[index])
-
     def whole(self, rows: Rows) -> tuple[Bools, Bools]:
-        """Which rows are neither torn nor two run together, and which end in a mark such as `*`."""
+        """Which rows are neither torn nor two run together, and which end in a mark such as `*`.
+
+        Remarks may follow the named columns, in some rows and not in others.
+        """
         whole, marked = rows.cell_count >= self.width, np.zeros(len(rows), np.bool_)
         for row in np.flatnonzero(rows.cell_count > len(self.names)).tolist():
             extra = " ".join(split_line(rows.text(row), self.delimiter)[len(self.names) :]).strip()
             marked[row] = bool(_MARK.fullmatch(extra))
             whole[row] = marked[row] or not extra
+        named = max((at + 1 for at, name in enumerate(self.names) if name), default=self.width)
+        has_remarks = named < self.width and any(self.cells(named))
+        for row in np.flatnonzero(~whole & (rows.cell_count >= named)).tolist():
+            last, *rest = split_line(rows.text(row), self.delimiter)[named - 1 :] or [""]
+            remark = "".join(rest)
+            whole[row] = not is_number(last) and (remark[:1].isalpha() if remark else has_remarks)
         return whole, marked
 
 
-class TooWide(InputError):
-    """The table has more columns than its kind of file may have."""
+class OfAGauge(InputError):
+    """It is a disdrometer's file, or has more columns than any other's may have."""
 
 
 def is_comment(line: str) -> bool:
@@ -100,21 +92,15 @@ def is_blank(line: str) -> bool:
     return not line.strip(' \t,;|"\x1a')
 
 
-def most(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
-    """Whether `test` holds for more than half of the cells that have a value."""
-    filled = [cell for cell in cells if not is_no_value(cell)]
-    return 2 * sum(map(test, filled)) > len(filled)
-
-
-def _most_are(part: Part, cells: Sequence[str]) -> bool:
-    shapes = Counter(shape_of(cell) for cell in cells if not is_no_value(cell))
-    return 2 * sum(n for shape, n in shapes.items() if is_part(shape, part)) > shapes.total()
-
-
 def detect_layout(
-    lines: Sequence[str], path: Path, epoch: str | None = None, most_columns: int = MAX_COLUMNS
+    lines: Sequence[str],
+    path: Path,
+    options: ReadOptions | None = None,
+    *,
+    is_log: bool = True,
 ) -> Layout:
-    """The layout of the table that begins with `lines`. `epoch` is that of a time in numbers."""
+    """The layout of the table that begins with `lines`."""
+    options = options or ReadOptions()
     stride = max(1, len(lines) // _SAMPLE_LINES) | 1  # odd, as every other line may be blank
     start = next(
         (at for at, line in enumerate(lines[:_MAX_TITLE_LINES]) if line.lstrip(' "')[:1].isdigit()),
@@ -126,18 +112,21 @@ def detect_layout(
     if 2 * len(rows) <= len(sample) and len(
         (other := _best_split(sample, _is_numbers))[1]
     ) > 2 * len(rows):
-        with suppress(InputError):
-            return _layout(lines, *other, _is_numbers, path, epoch, most_columns)
+        try:
+            return _layout(lines, *other, _is_numbers, path, options, is_log)
+        except InputError as error:
+            if isinstance(error, Question):
+                raise
     if not rows:
         raise _no_table(lines, path)
-    return _layout(lines, delimiter, rows, is_data, path, epoch, most_columns)
+    return _layout(lines, delimiter, rows, is_data, path, options, is_log)
 
 
 def _best_split(sample: Sequence[str], is_data: _RowTest) -> tuple[str, list[list[str]]]:
     best: tuple[str, list[list[str]]] = ("", [])
     for delimiter in _DELIMITERS:
         split = (split_line(line, delimiter) for line in sample)
-        rows = [cells for cells in split if is_data(cells[:MAX_COLUMNS])]
+        rows = [cells for cells in split if is_data(cells[:_MOST_LOG_COLUMNS])]
         if rows:
             width = Counter(map(len, rows)).most_common(1)[0][0]
             # A mark that only some rows end in is no column, even if most do.
@@ -166,14 +155,14 @@ def _layout(
     rows: Sequence[Sequence[str]],
     is_data: _RowTest,
     path: Path,
-    epoch: str | None,
-    most_columns: int,
+    options: ReadOptions,
+    is_log: bool,
 ) -> Layout:
+    most_columns = _MOST_LOG_COLUMNS if is_log else _MOST_COLUMNS
     if (width := len(rows[0])) > most_columns:
-        raise TooWide(f"the rows have more than the limit of {most_columns} columns", path)
+        raise OfAGauge(f"the rows have more than the limit of {most_columns} columns", path)
     written = list(zip(*rows, strict=True))
-    usual = [Counter(map(unit_in, filter(None, c))).most_common(1) for c in written[:USED_COLUMNS]]
-    cell_units = [own[0][0] if own else "" for own in usual] + [""] * (width - len(usual))
+    cell_units = [*map(usual_unit, written[:USED_COLUMNS]), *[""] * (width - USED_COLUMNS)]
     columns = [tuple(map(bare, cells)) for cells in written[:USED_COLUMNS]] + written[USED_COLUMNS:]
     first_row = next(
         (
@@ -185,36 +174,25 @@ def _layout(
         ),
         0,
     )
-    found = _time_parts(columns[:USED_COLUMNS], delimiter)
+    found = time_parts(columns[:USED_COLUMNS], delimiter)
     taken = {index for cells in found for index in range(cells.first, cells.last + 1)}
     names, title = column_names(lines[:first_row], delimiter, columns, taken, path)
-    free = {i: cells for i, cells in enumerate(columns[:USED_COLUMNS]) if i not in taken}
-    numbers = numeric_columns(free)
-    counts = counts_of_time(numbers, names, epoch)
-    dates = serial_dates(numbers, names, counts, epoch)
-    clocked = [own for index, own in counts.items() if index not in dates]
-    time_cells = _choose_time(found, columns, names, has_count=bool(clocked))
-    parts = {cells.part for cells in time_cells}
-    has_date, has_clock = (bool(parts & {Part.DATE_AND_TIME, p}) for p in (Part.DATE, Part.TIME))
-    numbered = calendar_columns(numbers, names, dates, has_date=has_date, has_clock=has_clock)
-    if not has_clock and (clocked or not numbered.has_clock):
-        if not counts:
-            raise InputError(NO_TIME_OF_DAY, path, first_row + 1)
-        time_cells, numbered = (), [*clocked, *counts.values()][0]
-    taken |= {*counts, *numbered.cells.values()}
+    clock, taken, notes = find_clock(found, columns[:USED_COLUMNS], names, options, path, is_log)
+    if not clock:
+        raise InputError(NO_TIME_OF_DAY, path, first_row + 1)
     under = column_units(title, names, delimiter)
     return Layout(
         delimiter=delimiter,
         width=width,
-        time_cells=time_cells,
-        numbered=numbered,
-        names=names,
+        clock=clock,
+        names=tuple(two_row_names(lines[:first_row], names, delimiter)),
         units=tuple(a or b for a, b in itertools.zip_longest(cell_units, under, fillvalue="")),
         cell_units=tuple(cell_units),
         other_cells=tuple(index for index in range(width) if index not in taken),
         above=tuple(lines[:first_row]),
         title=title,
         sample=tuple(zip(*columns, strict=True)),
+        notes=tuple(notes),
     )
 
 
@@ -238,57 +216,6 @@ def _is_numbers(cells: Sequence[str]) -> bool:
     numbers = [is_number(bare(cell)) for cell in cells[:20]]
     begins_so = numbers[:1] == [True] or any(is_part(cell, Part.DATE) for cell in cells[:2])
     return sum(numbers) >= 2 and (begins_so or sum(numbers) > 3)
-
-
-def _time_parts(columns: Sequence[Sequence[str]], delimiter: str) -> list[TimeCells]:
-    found: list[TimeCells] = []
-    first = 0
-    while first < len(columns):
-        # Between blanks, "Fri, 6 May 2022" is spread over several cells.
-        widest = min(first + 3, len(columns) - 1) if delimiter == BLANKS else first
-        for last in range(widest, first - 1, -1):
-            cells = [" ".join(row) for row in zip(*columns[first : last + 1], strict=True)]
-            parts = list(Part) if last == first else [Part.DATE]
-            if part := next((p for p in parts if _most_are(p, cells)), None):
-                # A column such as -1130 is an offset only if it comes straight after the time,
-                # and keeps to a winter's and a summer's value.
-                follows_time = found and found[-1].last == first - 1
-                is_offset = follows_time and len(set(filter(is_number, cells))) <= 2
-                if part is not Part.ZONE or is_offset or not most(cells, is_number):
-                    found.append(TimeCells(part, first, last))
-                break
-        first = last + 1
-    times = [cells for cells in found if cells.part is Part.TIME]
-    if len(times) > 1 and not any(cells.part is Part.DATE for cells in found):
-        # 09.10.09 is as good a time as a date. The date is the one that changes less.
-        dated = [t for t in times if _most_are(Part.DATE, columns[t.first])]
-        if day := min(dated, key=lambda t: len(set(columns[t.first])), default=None):
-            found[found.index(day)] = TimeCells(Part.DATE, day.first, day.last)
-    return found
-
-
-def _choose_time(
-    found: Sequence[TimeCells],
-    columns: Sequence[Sequence[str]],
-    names: Sequence[str],
-    has_count: bool,
-) -> tuple[TimeCells, ...]:
-    """Of several columns that give the time, prefer the one that says it is UTC, then the first."""
-
-    def pick(part: Part) -> list[TimeCells]:
-        cells = [cells for cells in found if cells.part is part]
-        return sorted(cells, key=lambda c: not re.search(r"utc|gmt", names[c.first], re.I))[:1]
-
-    stamp, day, time = pick(Part.DATE_AND_TIME), pick(Part.DATE), pick(Part.TIME)
-    if stamp:
-        # A spreadsheet's date column carries a midnight that means nothing.
-        only_dates = all(re.search(r"[ T]0?0:00(:00)?$", cell) for cell in columns[stamp[0].first])
-        chosen = stamp + time if only_dates else stamp
-    elif time and (day or not has_count):
-        chosen = day + time
-    else:
-        return tuple(day)
-    return tuple(chosen + pick(Part.HALF_DAY) + pick(Part.ZONE))
 
 
 def _no_table(lines: Sequence[str], path: Path) -> InputError:

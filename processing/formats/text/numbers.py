@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -110,3 +112,14 @@ def _values(matrix: Bytes, match: re.Match[str]) -> Floats:
     scaled = digits(matrix, match.span("whole")) * scale + digits(matrix, match.span("fraction"))
     values: Floats = scaled / float(-scale if match["sign"] == "-" else scale)
     return values
+
+
+def most(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
+    """Whether `test` holds for more than half of the cells that have a value."""
+    filled = [cell for cell in cells if not is_no_value(cell)]
+    return 2 * sum(map(test, filled)) > len(filled)
+
+
+def usual_unit(cells: Sequence[str]) -> str:
+    """The one that most of a column's cells have after their number."""
+    return next(iter(Counter(map(unit_in, filter(None, cells))).most_common(1)), [""])[0]

@@ -65,6 +65,18 @@ class ReadOptions(Settings):
         choices=tuple(EPOCHS),
         hint="what a time in plain numbers counts from; by default found",
     ).field(None)
+    time_column: Name | None = Parameter(
+        "Time column", hint="which of several gives the time, by name or number"
+    ).field(None)
+    level_scale: float | None = Parameter(
+        "dB in one unit",
+        "",
+        (1e-6, 100),
+        hint="of a level that is written in tenths (0.1) or hundredths",
+    ).field(None)
+    transmit_column: Name | None = Parameter(
+        "Transmit power", hint="a column of the power sent, to subtract from the level; or none"
+    ).field(None)
     ancillary_timezone: Name | None = Parameter(
         "Time zone of that file",
         hint="of the gauge, weather and radiometer, if their files do not say; by default UTC",
@@ -97,7 +109,14 @@ class ReadOptions(Settings):
 
     def for_ancillary(self) -> ReadOptions:
         """For another instrument's file beside the logs, which their own time zone is not for."""
-        shared = ("date_order", "select", "gauge_column", "tip_size_mm", "weather_column")
+        shared = (
+            "date_order",
+            "select",
+            "time_column",
+            "gauge_column",
+            "tip_size_mm",
+            "weather_column",
+        )
         own = {name: getattr(self, name) for name in shared}
         return ReadOptions(timezone=self.ancillary_timezone, **own)
 

@@ -1,42 +1,33 @@
-"""The readers of a subject: each recognises its files, and then parses them.
-
-A module that defines `READER` is found in its subject's package, so a new format is one new file.
-"""
+"""The contract of a reader. Each subject's `reader.py` lists its own, in the order of trial."""
 
 from __future__ import annotations
 
-import importlib
-import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from typing import Concatenate, Generic, ParamSpec, TypeVar
 
 from processing.formats.text.source import Source
 
+Asked = ParamSpec("Asked")
+Read = TypeVar("Read", covariant=True)
+
 
 @dataclass(frozen=True)
-class Reader:
-    """What `parse` takes after the source, and gives, is told in the subject's `reader.py`.
+class Reader(Generic[Asked, Read]):
+    """One format. It raises `InputError` for a file that it recognises and cannot read.
 
-    The one reader with no `recognises` is the last resort, and says why a file cannot be read.
-    `suffixes` are those by which its files are found in a folder of logs.
+    Attributes:
+        parse: From the file, and what its subject asks of every reader, to the subject's result.
+        recognises: Looks at the top of a file. Only the last reader of a subject has none: it
+            takes whatever is left, or says why that cannot be read.
+        suffixes: Those by which its files are found in a folder of logs.
     """
 
-    parse: Callable[..., Any]
+    parse: Callable[Concatenate[Source, Asked], Read]
     recognises: Callable[[Source], object] | None = None
     suffixes: tuple[str, ...] = ()
 
 
-@cache
-def readers(package: str) -> list[Reader]:
-    found = pkgutil.iter_modules(importlib.import_module(package).__path__, f"{package}.")
-    modules = [importlib.import_module(each.name) for each in found]
-    own = [module.READER for module in modules if hasattr(module, "READER")]
-    return sorted(own, key=lambda reader: reader.recognises is None)
-
-
-def parse(package: str, source: Source, *arguments: object) -> Any:
-    """By the first of a package's readers that recognises the source."""
-    reader = next(r for r in readers(package) if r.recognises is None or r.recognises(source))
-    return reader.parse(source, *arguments)
+def reader_of(source: Source, readers: Sequence[Reader[Asked, Read]]) -> Reader[Asked, Read]:
+    """The first that recognises the source."""
+    return next(each for each in readers if each.recognises is None or each.recognises(source))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from processing.errors import Choice, InputError, Question, excerpt
 from processing.formats.text.cells import Rows, unquoted
-from processing.formats.text.layout import Layout, most
-from processing.formats.text.numbers import bare, is_number, to_number
+from processing.formats.text.layout import Layout
+from processing.formats.text.names import key_of
+from processing.formats.text.numbers import bare, is_number, most, to_number
 from processing.read_report import ReadReport
 from processing.series import Bools, Floats
 
@@ -32,7 +33,7 @@ def is_same(name: str, other: str) -> bool:
     """As a person would match them: 154 is 154.0, and Link ID is link_id."""
     if is_number(name) and is_number(other):
         return bool(np.isclose(to_number(name), to_number(other), rtol=1e-7, atol=0))
-    return re.sub(r"[\W_]", "", name.casefold()) == re.sub(r"[\W_]", "", other.casefold())
+    return key_of(name) == key_of(other)
 
 
 def pick(name: str, labels: Sequence[str], wanted: Sequence[str], path: Path) -> int:
@@ -77,14 +78,18 @@ class Key:
 class Keys:
     """Those of a table, gathered block by block."""
 
-    def __init__(self, layout: Layout, select: Pairs, others: Collection[int | None] = ()) -> None:
-        self._names = {i: layout.label(i) for i in layout.other_cells if i not in others}
+    def __init__(self, layout: Layout, select: Pairs) -> None:
+        self._names = {i: layout.label(i) for i in layout.other_cells}
         self._wanted = {i: values_for(select, n, str(i + 1)) for i, n in self._names.items()}
         self._named = {i for i in self._names if is_key(layout.names[i], layout.cells(i))}
         text = (i for i in self._names if most(layout.cells(i), lambda cell: not is_number(cell)))
         cells = {*self._named, *list(text)[:20], *(i for i in self._names if self._wanted[i])}
         self._labels: dict[int, dict[str, int]] = {index: {} for index in sorted(cells)}
         self._codes: dict[int, list[NDArray[np.int32]]] = {index: [] for index in cells}
+
+    def forget(self, cells: Iterable[int]) -> None:
+        for index in cells:
+            self._labels.pop(index, None)
 
     def feed(self, rows: Rows, kept: Bools) -> None:
         for index, labels in list(self._labels.items()):
@@ -94,10 +99,8 @@ class Keys:
             if len(labels) > _MOST_LABELS and not self._wanted[index]:
                 del self._labels[index], self._codes[index]
 
-    def chosen(
-        self, time_s: Floats, path: Path, level_db: Floats | None = None
-    ) -> tuple[Bools, Pairs]:
-        keys = [
+    def gathered(self) -> list[Key]:
+        return [
             Key(
                 self._names[i],
                 list(own),
@@ -107,14 +110,13 @@ class Keys:
             )
             for i, own in self._labels.items()
         ]
-        return one_series(keys, time_s, level_db, path)
 
 
 def one_series(
-    keys: Iterable[Key], time_s: Floats, level_db: Floats | None, path: Path
+    keys: Iterable[Key], among: Bools, time_s: Floats, level_db: Floats | None, path: Path
 ) -> tuple[Bools, Pairs]:
-    """Its rows, and how it was picked. Raises `Question` if that is left open."""
-    kept, selected = np.ones(len(time_s), np.bool_), []
+    """Its rows `among` these, and how it was picked. Raises `Question` if that is left open."""
+    kept, selected = among.copy(), []
     for key in sorted(keys, key=lambda key: not key.wanted):
         present = [code for code in np.unique(key.codes[kept]).tolist() if key.labels[code]]
         own = replace(key, labels=[key.labels[code] for code in present], codes=key.codes[kept])

@@ -23,6 +23,11 @@ class Skipped:
         if len(self.first) < _LINES_NAMED:
             self.first.append((line, cause))
 
+    def told(self, path: Path) -> list[InputError]:
+        named = [InputError(f"skipped: {cause}", path, line) for line, cause in sorted(self.first)]
+        more = self.count - len(named) if named else 0
+        return named + [InputError(f"{more} more lines were skipped", path)] * bool(more)
+
     def refuse_if_most(self, good: int, path: Path) -> None:
         if self.count > good:
             line, cause = min(self.first)

@@ -8,6 +8,7 @@ import gzip
 import hashlib
 import io
 import lzma
+import re
 import stat
 import zipfile
 import zlib
@@ -56,12 +57,23 @@ _NOT_TEXT = {
     b"\x0e\x03\x13\x01": "an HDF4 file; convert it, for example with h4toh5",
     b"GRIB": "a GRIB file; fetch it as netCDF, or convert it with grib_to_netcdf",
     b"BUFR": "a BUFR message; fetch the ascent as text or netCDF",
-    b"PAR1": "a Parquet file; read it with pandas, and give it to fadewatch.attenuation",
+    b"PAR1": "a Parquet file",
+    b"ARROW1": "an Arrow or Feather file; save it as Parquet or CSV",
+    b"RRD\0": "a round-robin database; print it with rrdtool fetch",
+    b'"TOB': "a Campbell logger's binary table; convert it to TOA5 with CardConvert",
+    b"SIMPLE  =": "a FITS file; save its table as CSV",
+    b"\x28\xb5\x2f\xfd": "packed by Zstandard; unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"Rar!\x1a": "a RAR archive; unpack it first",
     b"SQLite format 3": "an SQLite database; export the table as CSV",
     b"\x93NUMPY": "a numpy array; load it, and give it to fadewatch.attenuation",
     b"\x80\x04\x95": "a pickle, which is never opened, since it can run code",
     b"\x80\x05\x95": "a pickle, which is never opened, since it can run code",
 }
+# It has no signature: the type, rows, columns, whether it is complex, and the length of the name.
+_MATLAB_4 = re.compile(
+    rb"(?s)(?:[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0.\0\0\0|\0\0[\3\4]..{8}\0\0\0[\0\1]\0\0\0.)[A-Za-z]\w*\0"
+)
 
 
 def sha256_of(path: Path) -> str | None:
@@ -281,6 +293,8 @@ def _as_bytewise_text(chunks: Iterator[bytes], path: Path) -> Iterator[bytes]:
     for magic, what in _NOT_TEXT.items():
         if first.startswith(magic):
             raise InputError(f"this is not text but {what}", path)
+    if _MATLAB_4.match(first):
+        raise InputError("this is not text but a MATLAB file of version 4; save it with -v7", path)
     encoding = _wide_encoding(first)
     if encoding is None:
         yield first

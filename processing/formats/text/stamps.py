@@ -28,8 +28,14 @@ _DATES = (
     rf"{_WEEKDAY}(?P<day>99?)[-/ ]*{_NAME}[-/, ]*(?P<year>9999|99)",
     rf"{_WEEKDAY}{_NAME}[-/ ]+(?P<day>99?)[-/, ]+(?P<year>9999)",
     rf"(?P<year>9999)[-/ ]{_NAME}[-/ ](?P<day>99?)",
+    r"(?P<year>9999)[-/](?P<day>999)",  # the day of the year
+    rf"{_WEEKDAY}(?=[a-z]{{3}} )(?!set|ago|gen|mag){_NAME} +(?P<day>99?)",  # syslog's, with no year
 )
 _ZONE_HOURS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+# Elsewhere than in Unix's `date` these may be other words. BST, CST and IST each name several.
+_MORE_ZONE_HOURS = {"wet": 0, "west": 1, "msk": 3, "sast": 2, "hkt": 8, "jst": 9, "kst": 9}
+_MORE_ZONE_HOURS |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_MORE_ZONE_HOURS |= {"awst": 8, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
 _ZONE_NAME = rf"(?P<zone>{'|'.join(_ZONE_HOURS)})"
 # After a space, "-12" is more likely a level than an offset, so there the minutes are needed.
 _OFFSET = r"(?: +(?=[+-]99:?99))?(?P<sign>[+-])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?"
@@ -41,6 +47,14 @@ _TIMES = (
     rf"(?P<hour>99?)\.(?P<minute>99)\.{_SECONDS}{_AFTER_TIME}",
 )
 _COMPACT = rf"{_DATES[1]}[t_ ]?(?P<hour>99)(?P<minute>99){_SECONDS}{_AFTER_TIME}"
+_CLOCK = rf"(?P<hour>99?):(?P<minute>99):{_SECONDS}"
+_ORDINAL = rf"(?P<year>9999)[:. ]?(?P<day>999)[:t_ ]{_TIMES[0]}"
+_UNIX_DATE = [
+    rf"{_WEEKDAY}{day} +{_CLOCK}(?: {_HALF})?"
+    r"(?: +(?:(?P<zone>[a-z]{3,5})|(?P<sign>[+-])(?P<zone_hour>99):?(?P<zone_minute>99)?))?"
+    r" +(?P<year>9999)"
+    for day in (rf"{_NAME} +(?P<day>99?)", rf"(?P<day>99?)\.? +{_NAME}")
+]
 
 
 class Part(Enum):
@@ -49,7 +63,7 @@ class Part(Enum):
     DATE_AND_TIME = tuple(
         [rf"{date}(?:[t_]|,? +){time}" for date in _DATES for time in _TIMES]
         + [rf"{_TIMES[0]},? +{date}" for date in _DATES]
-        + [_COMPACT]
+        + [_COMPACT, _ORDINAL, *_UNIX_DATE]
     )
     TIME = _TIMES
     DATE = _DATES
@@ -57,16 +71,21 @@ class Part(Enum):
     ZONE = (_ZONE_NAME, rf"{_ZONE_NAME}?(?P<sign>[+-])(?P<zone_hour>99):?(?P<zone_minute>99)")
 
 
+NO_MONTH = 9999
+
+
 class DateForm(IntEnum):
     NONE = 0
-    CERTAIN = 1  # year, month, day
+    CERTAIN = 1  # year, month, day. After `NO_MONTH` the day is of the year. No year is 0
     YEAR_LAST = 2  # day and month in either order, then four digits
     SHORT = 3  # three pairs of digits
 
 
 @lru_cache(maxsize=4096)
 def _match(shape: str, part: Part) -> re.Match[str] | None:
-    if part in (Part.DATE_AND_TIME, Part.TIME, Part.DATE) and shape.count("9") < 3:
+    if part in (Part.DATE_AND_TIME, Part.TIME, Part.DATE) and shape.count("9") < 3 - 2 * (
+        " " in shape
+    ):
         return None
     lower = shape.lower()
     for pattern in part.value:
@@ -124,7 +143,7 @@ def read_stamps(columns: Sequence[tuple[Part, Column]], count: int = 0) -> Stamp
 def _fill(stamps: Stamps, rows: Ints | slice, matrix: Bytes, match: re.Match[str]) -> None:
     found = {name: text for name, text in match.groupdict().items() if text}
     numbers = {name: digits(matrix, match.span(name)) for name in found if found[name][0] == "9"}
-    if "year" in found:
+    if "year" in found or "day" in found:
         stamps.date_code[rows] = _date_code(found, numbers)
     if "hour" in found:
         seconds = numbers.get("seconds", 0)
@@ -146,11 +165,11 @@ def _fill(stamps: Stamps, rows: Ints | slice, matrix: Bytes, match: re.Match[str
         stamps.readable[rows] &= offset_s <= 14 * 3600
         stamps.offset_s[rows] = -offset_s if found["sign"] == "-" else offset_s
     elif "zone" in found:
-        stamps.offset_s[rows] = _ZONE_HOURS[found["zone"]] * 3600
+        stamps.offset_s[rows] = (_ZONE_HOURS | _MORE_ZONE_HOURS).get(found["zone"], np.nan) * 3600
 
 
 def _date_code(found: dict[str, str], numbers: dict[str, Ints]) -> Ints:
-    year, short = numbers["year"], len(found["year"]) == 2
+    year, short = numbers.get("year", np.array(0)), len(found.get("year", "")) == 2
     if "first" in found and found["mark"] != ".":
         form = DateForm.SHORT if short else DateForm.YEAR_LAST
         return date_code(form, numbers["first"], numbers["second"], year)
@@ -161,4 +180,4 @@ def _date_code(found: dict[str, str], numbers: dict[str, Ints]) -> Ints:
     if "name" in found:
         month = next(n for n, names in enumerate(_MONTHS, 1) if found["name"] in names.split("|"))
         return date_code(DateForm.CERTAIN, year, month, numbers["day"])
-    return date_code(DateForm.CERTAIN, year, numbers["month"], numbers["day"])
+    return date_code(DateForm.CERTAIN, year, numbers.get("month", NO_MONTH), numbers["day"])

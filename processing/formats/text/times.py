@@ -4,56 +4,30 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError, Question, excerpt, mention
-from processing.formats.text.cells import Rows, split_line
-from processing.formats.text.dates import dates_in_name, midnights_s, spell
+from processing.errors import Question, mention
+from processing.formats.text.dates import dates_in_name, in_year, lacks_year, midnights_s, spell
 from processing.formats.text.epochs import Epoch
 from processing.formats.text.layout import Layout
 from processing.formats.text.local_time import days_elapsed, find_zone, zone_offsets_s
-from processing.formats.text.numbers import is_number, read_numbers, to_number
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.stamps import Stamps, read_stamps
-from processing.read_report import ASSUMED_UTC, ColumnRole
+from processing.formats.text.stamps import Stamps
+from processing.formats.text.zones import settled_zone, stated_zone
+from processing.read_report import ColumnRole
 from processing.series import Floats, Ints
-from processing.utc import DAY_S, day_of, midnight_s, readable
-
-_ZONE = (
-    r"(?:UTC|GMT) ?[+-] ?\d\d?(?::?\d\d)?(?![\d.,])"
-    r"|(?:Europe|Asia|America|Africa|Australia|Atlantic|Pacific|Indian)/[A-Za-z_/-]+"
-)
-_OTHER_ZONE = re.compile(
-    r"(?<![A-Za-z])(?:(?i:local|locale)|LT|[CEW]ES?T|[ABCEIJKMP][SD]T"
-    r"|(?:UTC|GMT) ?[+-]0?[1-9][\d:]*|(?:Europe|Asia|America|Africa|Australia)/\w+)(?![A-Za-z])"
-)
-_STATEMENT = re.compile(
-    r"(?:time ?_?zone|utc ?_?offset|times? (?:are|is) in|times? in)\W{0,4}?"
-    rf"({_ZONE}|[+-]\d\d:?\d\d|(?:UTC|GMT)\b(?! ?[+-]))",
-    re.IGNORECASE,
-)
+from processing.utc import DAY_S, day_of, midnight_s
 
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    time_s: Floats  # to the millisecond; NaN where there is no such time
+    time_s: Floats  # NaN where there is no such time
     taken: ColumnRole
     zone: str
     notes: list[str]
-
-
-def read_times(rows: Rows, layout: Layout) -> Stamps:
-    parts = [(cells.part, rows.column(cells.first, cells.last)) for cells in layout.time_cells]
-    stamps = read_stamps(parts, len(rows))
-    if numbered := layout.numbered.cells:
-        layout.numbered.fill(
-            stamps, {p: read_numbers(rows.column(i))[0] for p, i in numbered.items()}
-        )
-    return stamps
 
 
 def guess_note(epoch: Epoch | None, time_s: Floats) -> Iterator[str]:
@@ -67,14 +41,12 @@ def guess_note(epoch: Epoch | None, time_s: Floats) -> Iterator[str]:
 def utc_times(
     stamps: Stamps, line: Ints, layout: Layout, options: ReadOptions, path: Path, *, kind: str
 ) -> Times:
-    """`kind` is "labview", "log" or "other". Only for a log does the user overrule the file."""
-    cells = sorted([*(c.first for c in layout.time_cells), *layout.numbered.cells.values()])
-    epoch, column = layout.numbered.epoch, " and ".join(map(layout.label, cells))
-    notes = list(guess_note(epoch, stamps.clock_s))
+    """`kind` is as in `Needs`."""
+    cells, epoch = layout.clock.cells, layout.clock.numbered.epoch
+    column = " and ".join(map(layout.label, cells))
+    notes = [*layout.notes, *guess_note(epoch, stamps.clock_s)]
     if epoch and epoch.is_utc:
-        return Times(
-            np.round(stamps.clock_s, 3), ColumnRole("time", column, epoch.meaning), "UTC", notes
-        )
+        return Times(stamps.clock_s, ColumnRole("time", column, epoch.meaning), "UTC", notes)
     # Some programs list the newest row first; what follows relies on the order of recording.
     steps = np.diff(stamps.clock_s)
     order = slice(None, None, -1 if np.sum(steps < 0) > np.sum(steps > 0) else 1)
@@ -82,7 +54,12 @@ def utc_times(
     local_s = _midnights_s(stamps, line, options, path, kind, notes) + stamps.clock_s
     offset_s, zone = stamps.offset_s, "as each row states"
     if np.isnan(offset_s).any():
-        name, zone = _zone(layout, cells, options.timezone, kind, notes)
+        names = " ".join(f"{layout.names[i]} {layout.units[i]}" for i in cells)
+        stated, text = (
+            stated_zone(names, layout.above, layout.delimiter),
+            " ".join([*layout.title, *layout.sample[0]]),
+        )
+        name, zone = settled_zone(stated, options.timezone, text, kind != "other", notes)
         in_zone_s, guessed = zone_offsets_s(local_s, find_zone(name))
         if (guessed & np.isnan(offset_s)).any():
             notes.append(
@@ -99,15 +76,18 @@ def utc_times(
         if stamps.date_code.any()
         else "on the date given or in the name"
     )
-    return Times(
-        np.round(local_s - offset_s, 3)[order], ColumnRole("time", column, how), zone, notes
-    )
+    return Times((local_s - offset_s)[order], ColumnRole("time", column, how), zone, notes)
 
 
 def _midnights_s(
     stamps: Stamps, line: Ints, options: ReadOptions, path: Path, kind: str, notes: list[str]
 ) -> Floats:
     named = [options.date] if options.date else dates_in_name(path, options.date_order)
+    if lacks_year(stamps):
+        in_name = re.search(r"(?<!\d)(19[7-9]|20\d)\d(?!\d)", path.name)
+        if not (named or in_name):
+            raise Question("the rows give the day, but not the year of the first.", path, "date")
+        stamps = in_year(stamps, named[0].year if named else int(in_name[0] if in_name else 0))
     if stamps.date_code.any():
         hints, usual = named if len(named) == 1 else [], "dmy" if kind == "labview" else ""
         start_s = midnights_s(stamps, path, options.date_order, hints, usual)
@@ -126,46 +106,3 @@ def _midnights_s(
         first = line[np.flatnonzero(elapsed)[0]]
         notes.append(f"the time starts again at line {first}, taken as the next day")
     return midnight_s(named[0]) + DAY_S * elapsed
-
-
-def _zone(
-    layout: Layout, cells: list[int], given: str | None, kind: str, notes: list[str]
-) -> tuple[str, str]:
-    """The zone of times with no offset, and the same in words."""
-    stated = _stated_zone(layout, " ".join(f"{layout.names[i]} {layout.units[i]}" for i in cells))
-    if stated and given and find_zone(stated) != find_zone(given):
-        used = stated if kind == "other" else given
-        notes.append(
-            f"the file says that its times are in {stated}, and {given} was given; {used} was used"
-        )
-    if stated and (not given or kind == "other"):
-        return stated, f"{stated}, as the file states"
-    if given:
-        return given, f"{given}, as given"
-    if said := _OTHER_ZONE.search(" ".join([*layout.title, *layout.sample[0]])):
-        field = "ancillary_timezone" if kind == "other" else "timezone"
-        notes.append(
-            f"the file mentions {excerpt(said[0])}, but its times were taken as UTC; "
-            f"give `{field}` if they are not"
-        )
-    return "UTC", ASSUMED_UTC
-
-
-def _stated_zone(layout: Layout, time_names: str) -> str:
-    found = re.findall(_ZONE, time_names, re.IGNORECASE)
-    if re.search(r"(?<![a-z])(utc|gmt|ut)(?![a-z])", time_names, re.IGNORECASE):
-        found.append("UTC")
-    for names, values in zip(layout.above, layout.above[1:], strict=False):  # as Open-Meteo has it
-        said = dict(zip(*(split_line(n, layout.delimiter) for n in (names, values)), strict=False))
-        if (
-            is_number(seconds := said.get("utc_offset_seconds", ""))
-            and abs(to_number(seconds)) < DAY_S
-        ):
-            clock = readable(abs(to_number(seconds)))[11:16]
-            found.append(f"UTC{'-' if to_number(seconds) < 0 else '+'}{clock}")
-    found += [match[1] for line in layout.above if (match := _STATEMENT.search(line[:300]))]
-    for name in found:
-        with suppress(InputError):
-            find_zone(name := name.replace(" ", ""))
-            return str(name)
-    return ""

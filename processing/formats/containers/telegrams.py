@@ -1,0 +1,154 @@
+"""A disdrometer's raw telegrams, read as a table under the names of their fields.
+
+Line for line, so that the numbers in messages stay true. A sensor that reports a fault has given
+no reading. The layouts are from OTT's manual of the Parsivel² and Thies's of its monitor.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from processing.errors import InputError
+from processing.formats.containers.key_value import STAMP
+from processing.formats.text.cells import all_lines
+from processing.formats.text.layout import is_comment
+from processing.formats.text.registry import Reader
+from processing.formats.text.source import Source
+
+FORMATS = _THIES, _PARSIVEL, _DUMPS = "Thies telegrams", "Parsivel telegrams", "Parsivel dumps"
+_RATE, _AMOUNT = "rain rate (mm/h)", "rain total (mm)"
+_THIES_START = re.compile(r"\d\d;\d{4};\d\.\d\d;\d\d\.\d\d\.\d\d;\d\d:\d\d:\d\d;")
+# By the maker's numbers, in which STX is field 1.
+_THIES_NAMES = {5: "telegram date", 6: "telegram time", 12: "weather code", 17: _AMOUNT}
+_THIES_NAMES |= {14: "precipitation rate (mm/h)", 15: "liquid " + _RATE, 16: "solid rate (mm/h)"}
+_THIES_FIRST, _THIES_LASER = 2, 22
+# Values 01 and 02, which any layout has side by side: as sent, or as OTT's own program saves them.
+_PARSIVEL_RAIN = re.compile(
+    r"(?<![^;])(?:\d{4}[.,]\d{3};\d{4}[.,]\d\d;"
+    r"|\d+[.,]\d{3};\d+[.,]\d\d;\d\d?;[-+ A-Z]+;[-+ A-Z]+;)"
+)
+_PARSIVEL_FACTORY = re.compile(r"(?<![^;])\d{6};[\d.]{8};[\d.]{7};\d\d;(?:[-\d.]+;){5,6}(\d);?$")
+_VALUE = re.compile(r"(\d\d):(.*?)\]?")
+_UNUSABLE = "2", "3"  # a Parsivel's states: dirty, or with a damaged laser
+_KEPT_CELLS = 60  # the spectra come after them
+_DAMAGED = "a damaged telegram"
+
+
+def _stamped(line: str) -> tuple[str, str]:
+    """The time that a logger put before a line, if any, and the rest."""
+    line = line.strip("\x02\x03 ")
+    stamp = STAMP.match(line)
+    return (stamp[1], line[stamp.end() :].lstrip(" \t,;:>\x02")) if stamp else ("", line)
+
+
+def _as_cells(line: str) -> str:
+    stamp, rest = _stamped(re.sub(r"<SPECTRUM>.*", "", line.replace("\x02", "")))
+    return f"{stamp};{rest}" if stamp else rest
+
+
+def _usual(counts: Iterable[int], source: Source) -> int:
+    for count, _ in Counter(counts).most_common(1):
+        return count
+    raise InputError("none of its telegrams is whole", source.path)
+
+
+def _table(source: Source, format: str, names: Mapping[int, str], rows: Iterable[str]) -> Source:
+    rows = list(rows)
+    width = _usual((row.count(";") + 1 for row in rows if ";" in row), source)
+    text = "\n".join([";".join(names.get(at, "") for at in range(width)), *rows, ""])
+    return Source(source.path, text.encode(), format, first_line=0)
+
+
+def _has_checksum(telegram: str) -> bool:
+    """Of all its other bytes, with those that loggers strip put back."""
+    body, _, stated = telegram.rstrip(";").rpartition(";")
+    return (
+        stated.upper()
+        == f"{-sum(f'{chr(2)}{body};;{chr(13)}{chr(10)}{chr(3)}'.encode()) % 256:02X}"
+    )
+
+
+@contextmanager
+def _open_thies(source: Source, _: object) -> Iterator[Source]:
+    lines = list(map(_as_cells, all_lines(source)))
+    starts = [_THIES_START.search(line) for line in lines]
+    sound = [own and _has_checksum(own.string[own.start() :]) for own in starts]
+    is_checked = 2 * sum(map(bool, sound)) > sum(map(bool, starts))  # a logger may drop fields
+    before = _usual((own.string.count(";", 0, own.start()) for own in starts if own), source)
+    first = before - _THIES_FIRST
+
+    def row(line: str, is_sound: object) -> str:
+        cells = line.split(";")[: first + _THIES_LASER + 1]
+        if len(cells) <= first + _THIES_LASER or (is_checked and not is_sound):
+            return line and _DAMAGED
+        for at in range(first + 14, first + 18):
+            cells[at] = "" if cells[-1] == "1" or not cells[at].strip("9.") else cells[at]
+        return ";".join(cells)
+
+    names = {first + number: name for number, name in _THIES_NAMES.items()}
+    yield _table(source, _THIES, names, map(row, lines, sound))
+
+
+@contextmanager
+def _open_parsivel(source: Source, _: object) -> Iterator[Source]:
+    lines = list(map(_as_cells, all_lines(source)))
+    found = filter(None, map(_PARSIVEL_RAIN.search, lines))
+    rate = _usual((own.string.count(";", 0, own.start()) for own in found), source)
+    if not any(re.search(r"\d[:.]\d\d[:.]\d|\d{10}", line) for line in lines):
+        raise InputError(
+            "these Parsivel telegrams give no time; log each with its own", source.path
+        )
+
+    def row(line: str) -> str:
+        cells, factory = line.split(";")[:_KEPT_CELLS], _PARSIVEL_FACTORY.search(line)
+        if factory and factory[1] in _UNUSABLE:
+            cells[rate : rate + 2] = "", ""
+        return ";".join(cells)
+
+    yield _table(source, _PARSIVEL, {rate: _RATE, rate + 1: _AMOUNT}, map(row, lines))
+
+
+@contextmanager
+def _open_dumps(source: Source, _: object) -> Iterator[Source]:
+    """A dump ends where the numbers start again. It has the logger's time, or else the sensor's."""
+    lines, dumps, stamp, last = all_lines(source), dict[int, dict[str, str]](), "", "99"
+    for number, line in enumerate(lines):
+        own, rest = ("", line) if _VALUE.fullmatch(line.strip()) else _stamped(line)
+        stamp = own or stamp
+        if value := _VALUE.fullmatch(rest.strip()):
+            if value[1] <= last:
+                dumps[number] = dump = {"time": stamp}
+            dump[last := value[1]], stamp = value[2].strip(), ""
+
+    def row(dump: Mapping[str, str]) -> str:
+        time = dump["time"] or f"{dump.get('21', '')} {dump.get('20', '')}"
+        if not re.fullmatch(r"\d+\.\d{3}", dump.get("01", "")):
+            return _DAMAGED + ";"
+        is_usable = dump.get("18") not in _UNUSABLE
+        return ";".join([time, *(dump.get(key, "") * is_usable for key in ("01", "02"))])
+
+    rows = (row(dumps[at]) if at in dumps else "" for at in range(len(lines)))
+    yield _table(source, _DUMPS, dict(enumerate(["time", _RATE, _AMOUNT])), rows)
+
+
+def _begins_with(pattern: re.Pattern[str]) -> Callable[[Source], bool]:
+    """A table under a header of its own is left to that. The first line may be torn."""
+
+    def recognises(source: Source) -> bool:
+        lines = [n for n in source.top.split("\n")[:30] if n.strip() and not is_comment(n)][:3]
+        has_header = lines and len(re.findall(r"[A-Za-z][a-z]{2}[^;]*;", lines[0])) > 1
+        return not has_header and any(pattern.search(_as_cells(line)) for line in lines)
+
+    return recognises
+
+
+READERS = (
+    Reader(_open_thies, _begins_with(_THIES_START)),
+    Reader(_open_parsivel, _begins_with(_PARSIVEL_RAIN)),
+    Reader(
+        _open_dumps, lambda s: re.search(r"(?<![\d:])01:\d{4}\.\d{3} *\n+.{0,40}\b02:\d", s.top)
+    ),
+)
