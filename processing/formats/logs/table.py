@@ -71,7 +71,11 @@ def log_in(
     )
     if not len(kept) or (level_db[kept] <= -MAX_LEVEL_DB).all():
         raise NoSamples(f"column {roles.quantity.label} holds no readings at a possible time", path)
-    is_code = (level_db <= -MAX_LEVEL_DB) & (flags & Flag.ALARM > 0) & (level_db != options.fill_db)
+    is_code = (
+        (level_db <= -MAX_LEVEL_DB)
+        & (flags & Flag.ALARM > 0)
+        & (level_db != (options.fill_db or 0))
+    )
     level_db = np.where(is_code, np.nan, level_db) if is_code.any() else level_db
 
     level, kept, disorder = in_order(
@@ -132,7 +136,7 @@ def _needs(roles: Roles, conversion: Conversion, options: ReadOptions, rows: sli
             before, last = np.nan_to_num(values[alarms.index][-2:]).astype(int)
             torn[-1] = not last and (values[roles.counts][-1] in (0, 4095) or before & Flag.ALARM)
         return {
-            "the level is not a possible value in dB": impossible & (level_db != code[0]),
+            "the level is not a possible value in dB": impossible & (level_db != (code[0] or 0)),
             "the last row is cut short": torn,
         }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 from processing.formats.text.schema import (
@@ -91,7 +92,12 @@ def find_roles(names: Sequence[str], units: Sequence[str]) -> dict[str, tuple[in
     keys = [(_letters(name), _letters(unit)) for name, unit in zip(names, units, strict=True)]
     if not any(re.fullmatch("v(ms|wind)?", key) for key, _ in keys):  # then U is no wind
         keys = [(key, unit or "percent" * (key == "u")) for key, unit in keys]
-    texts, found = list(map(" ".join, keys)), {}
+    return dict(_roles_in(tuple(map(" ".join, keys))))
+
+
+@lru_cache(maxsize=64)  # the files of a folder have one header
+def _roles_in(texts: Sequence[str]) -> dict[str, tuple[int, str]]:
+    found = {}
     for name, role in ROLES.items():
         if ranks := role.ranks(texts):
             match = re.search(role.names[ranks[at := min(ranks, key=ranks.__getitem__)]], texts[at])

@@ -16,7 +16,7 @@ from processing.formats.text.clocks import Clock
 from processing.formats.text.layout import Layout
 from processing.formats.text.numbers import bare, is_number, unit_in, usual_unit
 
-_MOST_TITLE_LINES, _MOST_NAMES = 150, 200
+_MOST_TITLE_LINES, _MOST_NAMES, _SAMPLE_ROWS = 150, 200, 7
 _UNITS = re.compile(r"\b(?:[hk]?Pa|mb|mbar|millibars?|mmHg)\b", re.IGNORECASE)
 _WORD = re.compile(r"(?i:elapsed time|dew point|\S+)(?: ?[(\[][^()\[\]]{0,20}[)\]])?")
 
@@ -33,11 +33,8 @@ class Header:
 
     def layout(self, top: Sequence[str], path: Path) -> Layout:
         """Its rows have no time of their own. `top` are the first lines of the file."""
-        rows = [
-            split_line(n, self.delimiter)
-            for n in top[self.first_row :]
-            if _is_row(n, self.delimiter)
-        ]
+        lines = (line for line in top[self.first_row :] if _is_row(line, self.delimiter))
+        rows = [split_line(line, self.delimiter) for line in itertools.islice(lines, _SAMPLE_ROWS)]
         width = Counter(map(len, rows)).most_common(1)[0][0]
         sample = tuple(tuple(row) for row in rows if len(row) == width)
         if any(sample[0][len(self.names) :]):
@@ -89,7 +86,7 @@ def _is_names(line: str, delimiter: str) -> bool:
 
 def _is_row(line: str, delimiter: str) -> bool:
     cells = split_line(line, delimiter)
-    numbers = sum(is_number(bare(cell)) for cell in cells)
+    numbers = sum(is_number(cell) or is_number(bare(cell)) for cell in cells)
     return numbers > 1 and 2 * numbers >= sum(cell[:1].isalpha() for cell in cells)
 
 

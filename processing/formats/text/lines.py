@@ -83,7 +83,7 @@ def table_in_text(source: Source, options: ReadOptions, *, is_log: bool = False)
 
 
 def _bare(block: Block) -> bytes:
-    return plain(_TAGGED.sub(b"-", block.data) if b"</" in block.data else block.data)
+    return plain(_TAGGED.sub(b"-", block.data) if b"<" in block.data else block.data)
 
 
 class Lines:
