@@ -93,7 +93,9 @@ def add_setting(
         explanation += f" (default {'on' if default else 'off'})"
         group.add_argument(flag, dest=name, action=argparse.BooleanOptionalAction, help=explanation)
         return
-    convert, placeholder = _ARGUMENTS.get(base, (str, "ZONE" if "time" in name else "NAME"))
+    convert, placeholder = _ARGUMENTS.get(
+        base, (str, "ZONE" if name.endswith(("zone", "time")) else "NAME")
+    )
     placeholder = parameter.unit.upper().replace("°", "DEG") or placeholder
     how: dict[str, Any] = {"type": convert}
     how |= {"choices": parameter.choices} if parameter.choices else {"metavar": placeholder}

@@ -18,10 +18,11 @@ from processing.series import plain_floats
 
 Index = tuple[int | slice, ...]
 MOST_VARIABLES = 10_000
-# What netCDF writes where nothing was written. Bytes have one too, but its guide says to ignore it.
+# What netCDF writes where nothing was written.
 _NETCDF_FILLS = {"f4": 9.969209968386869e36, "f8": 9.969209968386869e36}
 _NETCDF_FILLS |= {"i2": 1 - 2**15, "i4": 1 - 2**31, "i8": 2 - 2**63}
 _NETCDF_FILLS |= {"u2": 2**16 - 1, "u4": 2**32 - 1, "u8": 2**64 - 2}
+_BYTE_FILLS = {"i1": -127, "u1": 255}  # outside netCDF, which names its dimensions, they are values
 
 
 @contextmanager
@@ -100,7 +101,8 @@ class Variable:
                 values = stored.view(stored.dtype.str.replace("i", "u")).astype(np.float64)
             else:
                 values = plain_floats(stored.ravel()).reshape(stored.shape)
-            fills = [attrs.get("_FillValue", _NETCDF_FILLS.get(stored.dtype.str[1:], np.nan))]
+            usual = _NETCDF_FILLS | (_BYTE_FILLS if any(self.dims) else {})
+            fills = [attrs.get("_FillValue", usual.get(stored.dtype.str[1:], np.nan))]
             for fill in [*fills, *np.ravel(attrs.get("missing_value", []))]:
                 if not isinstance(fill, str) and np.isfinite(fill).all():
                     values[stored == np.asarray(fill).astype(stored.dtype)] = np.nan

@@ -20,7 +20,7 @@ _OF_A_SETTING = re.compile(r"\b(threshold|limit|set|setting|target) (?=\w+ ?[=:]
 _UNIX_DATE = (
     r"(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} {1,2}\d\d? \d\d:\d\d:\d\d(?:(?: [A-Z]{2,5})? \d{4})?"
 )
-STAMP = re.compile(
+_STAMP = re.compile(
     rf"[\s\[\"]{{0,9}}({_UNIX_DATE}"
     rf"|(?:{_DIGITS}[T_, ]{{1,3}})?\d\d?[:.]\d\d[:.]\d\d(?:[.,]\d{{1,9}})?"
     r"(?: ?(?:[AP]M|Z|UTC|GMT)\b)?(?:[+-]\d\d:?\d\d)?|\d{10,13}(?:\.\d{1,9})?)\b[\]\"]?"
@@ -36,7 +36,7 @@ _PAIR = re.compile(
 
 
 def _split(line: str) -> tuple[str, dict[str, str]]:
-    stamp = STAMP.match(line)
+    stamp = _STAMP.match(line)
     rest = _OF_A_SETTING.sub(r"\1_", line[stamp.end() if stamp else 0 :])
     first = _PAIR.search(rest)
     words = re.findall(r"[A-Za-z][\w-]*", rest[: first.start()]) if first else []

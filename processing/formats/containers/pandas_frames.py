@@ -6,6 +6,7 @@ pandas keeps names, zones and text as pickles. Their plain values are listed; no
 from __future__ import annotations
 
 import itertools
+import math
 import pickletools
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
@@ -98,6 +99,9 @@ def _of_table(
             if is_index
             else _listed(table.attrs[f"{field}_kind"])
         )
+        width = math.prod(table.dtype[field].shape)
+        levels = len(names) // width  # of each name
+        names = [" ".join(names[at * levels : (at + 1) * levels]) for at in range(width)]
         kind = _kind(
             table.attrs.get("index_kind" if is_index else f"{field}_dtype"), table.dtype[field]
         )
@@ -138,10 +142,13 @@ def _of_fixed(
             )
     for key, item in arrays.items():
         if key.endswith("values"):
-            items = arrays.get(key.replace("values", "items"))
-            names = (
-                [_name(said, key)] if items is None else [str(attribute(n)) for n in whole(items)]
-            )
+            items = key.replace("values", "items")
+            levels = [
+                of_level(own, slice(None)) for own in arrays if own.startswith(f"{items}_level")
+            ]
+            levels = [whole(arrays[items])] if items in arrays else levels
+            names = [" ".join(str(attribute(n)) for n in own) for own in zip(*levels, strict=True)]
+            names = names or [_name(said, key)]
             kind = _kind(item.attrs.get("value_type"), item.dtype)
             for at, name in enumerate(names):
                 yield name, partial(cells, key, at, len(names)), count, kind, "tz" in item.attrs

@@ -16,7 +16,7 @@ _ROW = re.compile(r"(?im)^ *\d{9,10}:(?: +(?:[-+]?[\d.,]+e[-+]\d+|-?nan\S*))+ *$
 def _open(source: Source, _: object) -> Iterator[Source]:
     blocks = list(source.blocks())
     text = re.sub(rb"(?m)^( *\d{9,10}):", rb"\1", b"".join(block.data for block in blocks))
-    text = re.sub(rb"(?m)^ +(?=[A-Za-z_])", b"time ", text).replace(b"nan(ind)", b"nan")
+    text = re.sub(rb"(?m)^ +(?=\w)(?!\d{9})", b"time ", text).replace(b"nan(ind)", b"nan")
     yield Source(source.path, text[:-1] if blocks[-1].unterminated else text, "rrdtool fetch")
 
 

@@ -74,10 +74,13 @@ class Time:
         start = readable(known[0]) if len(known := time_s[np.isfinite(time_s)]) else "no time"
         return Candidate([(variable.name, 0)], [time_s], bool(is_stated), False, start)
 
-    def read(self, rows: slice, wall_clock: Callable[[], tuple[str, str]]) -> tuple[Floats, str]:
+    def read(
+        self, rows: slice, wall_clock: Callable[[], tuple[str, str]], *, is_local: bool
+    ) -> tuple[Floats, str]:
         """Unix seconds, NaN for no possible time; and their zone in words.
 
-        `wall_clock` gives the zone of times that have none, and the same in words.
+        `wall_clock` gives the zone of times that have none, and the same in words. With `is_local`
+        that holds for all of them.
         """
         if len(self) > MOST_ROWS:
             raise InputError(
@@ -85,6 +88,7 @@ class Time:
             )
         local_s, offset_s = self.decode((rows,))
         local_s, zone = _possible(local_s), "UTC"
+        offset_s = np.nan if is_local else offset_s
         if np.isnan(offset_s).any():
             name, zone = wall_clock()
             in_zone_s = zone_offsets_s(local_s, find_zone(name))[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -89,14 +90,21 @@ def _records(
         return values
 
     time = first.clock(options)
-    notes, said = [*time.notes], [*time.variable.attrs.items(), *dataset.attrs.items()]
-
-    def wall_clock() -> tuple[str, str]:
-        lines = [f"{key}: {value!s}" for key, value in said if np.isscalar(value)]
-        stated, is_log = stated_zone(time.variable.short_name, lines), needs.kind != "other"
-        return settled_zone(stated, options.timezone, "", is_log, notes)
-
-    time_s, zone = time.read(needs.rows, wall_clock)
+    notes, variable = [*time.notes], time.variable
+    own, whole = (
+        stated_zone("", [f"{key}: {value!s}" for key, value in said.items() if np.isscalar(value)])
+        for said in (variable.attrs, dataset.attrs)
+    )
+    # By CF a count is in UTC unless its unit says otherwise, and the file's zone may be the site's.
+    is_counted = variable.attrs.get("wall_clock") is None and re.search(
+        r" since [\d-]+([T ][\d:.]+)?$", variable.unit
+    )
+    stated = stated_zone(variable.short_name, ()) or own or ("" if is_counted else whole)
+    wall_clock = partial(
+        settled_zone, stated, options.timezone, whole, needs.kind != "other", notes
+    )
+    is_local = bool(is_counted and (own or whole) not in ("", "UTC", "UTC+00:00"))
+    time_s, zone = time.read(needs.rows, wall_clock, is_local=is_local)
     if undated := int(np.isnan(time_s).sum()):
         notes.append(f"{undated} rows with no possible time were left out")
     taken = [series[index].variable for index in needs.required]

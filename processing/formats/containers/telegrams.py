@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from processing.errors import InputError
-from processing.formats.containers.key_value import STAMP
 from processing.formats.text.cells import all_lines
 from processing.formats.text.layout import is_comment
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
+from processing.formats.text.stamps import Part, is_part
 
 FORMATS = _THIES, _PARSIVEL, _DUMPS = "Thies telegrams", "Parsivel telegrams", "Parsivel dumps"
 _RATE, _AMOUNT = "rain rate (mm/h)", "rain total (mm)"
@@ -27,21 +27,27 @@ _THIES_NAMES |= {14: "precipitation rate (mm/h)", 15: "liquid " + _RATE, 16: "so
 _THIES_FIRST, _THIES_LASER = 2, 22
 # Values 01 and 02, which any layout has side by side: as sent, or as OTT's own program saves them.
 _PARSIVEL_RAIN = re.compile(
-    r"(?<![^;])(?:\d{4}[.,]\d{3};\d{4}[.,]\d\d;"
+    r"(?<![^;])(?:0\d{3}[.,]\d{3};\d{4}[.,]\d\d;"
     r"|\d+[.,]\d{3};\d+[.,]\d\d;\d\d?;[-+ A-Z]+;[-+ A-Z]+;)"
 )
 _PARSIVEL_FACTORY = re.compile(r"(?<![^;])\d{6};[\d.]{8};[\d.]{7};\d\d;(?:[-\d.]+;){5,6}(\d);?$")
 _VALUE = re.compile(r"(\d\d):(.*?)\]?")
 _UNUSABLE = "2", "3"  # a Parsivel's states: dirty, or with a damaged laser
 _KEPT_CELLS = 60  # the spectra come after them
+_LONGEST_STAMP = 45
 _DAMAGED = "a damaged telegram"
 
 
 def _stamped(line: str) -> tuple[str, str]:
     """The time that a logger put before a line, if any, and the rest."""
-    line = line.strip("\x02\x03 ")
-    stamp = STAMP.match(line)
-    return (stamp[1], line[stamp.end() :].lstrip(" \t,;:>\x02")) if stamp else ("", line)
+    line = line.replace('"', "").strip("\x02\x03 ")
+    text = re.sub(r"^\W*(?:(?:Date|Time)\w*: *)?", "", line)
+    for end in reversed(list(re.finditer(r"[ \t,;\]>\x02]|: |$", text[:_LONGEST_STAMP]))):
+        stamp = text[: end.start()]
+        is_count = re.fullmatch(r"\d{10,13}(\.\d+)?", stamp)
+        if is_count or is_part(stamp, Part.DATE_AND_TIME) or is_part(stamp, Part.TIME):
+            return stamp, text[end.start() :].lstrip(" \t,;:>]\x02")
+    return "", line
 
 
 def _as_cells(line: str) -> str:
@@ -89,6 +95,7 @@ def _open_thies(source: Source, _: object) -> Iterator[Source]:
         return ";".join(cells)
 
     names = {first + number: name for number, name in _THIES_NAMES.items()}
+    names |= {0: "time"} if before == 1 else {}
     yield _table(source, _THIES, names, map(row, lines, sound))
 
 
@@ -97,7 +104,7 @@ def _open_parsivel(source: Source, _: object) -> Iterator[Source]:
     lines = list(map(_as_cells, all_lines(source)))
     found = filter(None, map(_PARSIVEL_RAIN.search, lines))
     rate = _usual((own.string.count(";", 0, own.start()) for own in found), source)
-    if not any(re.search(r"\d[:.]\d\d[:.]\d|\d{10}", line) for line in lines):
+    if not any(re.search(r"\d:\d\d|\d\.\d\d\.\d|\d{10}", line) for line in lines):
         raise InputError(
             "these Parsivel telegrams give no time; log each with its own", source.path
         )

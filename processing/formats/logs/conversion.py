@@ -103,7 +103,9 @@ def _is_too_large(conversion: Conversion, values: Floats) -> bool:
     if high < _LEAST_LEVEL_DB:
         return len(np.unique(values)) > 2  # and no fill value alone
     is_in_db = conversion.options.quantity or column.is_in_db or column.is_ratio
-    may_be_linear = not is_in_db and (low >= MAX_LEVEL_DB or column.says(_LINEAR))
+    may_be_linear = not is_in_db and (
+        (low >= MAX_LEVEL_DB and not conversion.is_chosen) or column.says(_LINEAR)
+    )
     # Tenths are whole numbers, unless they were averaged, so others must be larger still.
     most_db = _MOST_DB[(not column.is_ratio) + bool(np.mean(values % 1 > 0) > 0.1)]
     return bool(not may_be_linear and low > most_db)

@@ -24,7 +24,9 @@ _ALWAYS_IN_DB = r"rsl|rssi|snr|cnr?|c n0?|e[sb] ?n[0o]|margin|\w{0,2} ?pol"
 _LEVEL = rf"level|livello|pegel|niveau|power|pwr|{_ALWAYS_IN_DB}"
 _SIGNAL = r"rx|signal|beacon|amp|amplitude|agc"
 _ATTENUATION = r"(?:att|attn)(?:\d+|db)?|atten(?!uator)\w*|dae?mpfung|excess|fad(?:e|ing)|\w*loss"
-_SENT = r"tx\d*|tx(?:power|pwr|level)|ptx|tsl\d*|transmit\w*|eirp|sende\w+"
+_SENT = (
+    r"tx\d*|tx(?:power|pwr|level)|ptx|txp|output (?:power|level)|tsl\d*|transmit\w*|eirp|sende\w+"
+)
 _OTHER = (
     r"\w*temp\w*|air ?t[cf]?|hum|humid\w*|rh|dew\w*|\w*press\w*|baro?|rain\w*|precip\w*|prcp"
     r"|wind\w*|tb|batt\w*|azimuth|elevation|height|altitude|lat|lon|ber|tips?"
@@ -108,8 +110,10 @@ class Quantity:
     @property
     def is_transmitted(self) -> bool:
         """Whether it is named for the power that a link sends."""
-        is_power = self.is_in_db or self.says(
-            rf"{_LEVEL}|^(tx|tsl)\d*( \w{{1,3}})?$|tx(power|pwr|level)"
+        is_power = (
+            self.is_in_db
+            or self.is_in_watts
+            or self.says(rf"{_LEVEL}|^(txp?|tsl)\d*( \w{{1,3}})?$|tx(power|pwr|level)")
         )
         return is_power and self.says(_SENT) and not (self.is_other or self.is_attenuation)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from processing.formats.text.header import is_row_number, names_time
 from processing.formats.text.names import called, key_of
 from processing.formats.text.numbers import is_number, most
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.schema import words_of
 from processing.formats.text.selection import is_key, values_for
 from processing.formats.text.table import Heading, Table
 from processing.series import Flag, Floats, Ints, flags_from_letters
@@ -66,7 +67,7 @@ class Roles:
     level_names: tuple[str, ...]  # of every column that could have been it
     counts: int | None
     alarms: Alarms | None
-    transmitted: Sequence[int]  # the one that the user gave, or else those so named
+    transmitted: Mapping[int, Quantity]  # the one that the user gave, or else those so named
     is_labview: bool
 
 
@@ -105,6 +106,9 @@ def assign_roles(table: Table, options: ReadOptions, pilot: str | None, is_ours:
     level = _level(table, quantities, candidates, wanted)
     beside = [at for at, own in enumerate(columns) if own.group == columns[level].group]
     named = [at for at in beside if at in candidates and quantities[at].is_transmitted]
+    own_words = set(words_of(quantities[level].name).split())
+    shared = {at: len(own_words & set(words_of(quantities[at].name).split())) for at in named}
+    named = [at for at in named if shared[at] == max(shared.values())]  # `tsl_a` for `rsl_a`
     named = [] if options.transmit_column or level in named else named[:_MOST_TRANSMITTERS]
     if sent is not None and (sent == level or sent not in beside):
         raise InputError(
@@ -117,7 +121,7 @@ def assign_roles(table: Table, options: ReadOptions, pilot: str | None, is_ours:
         tuple(quantities[at].label for at in candidates),
         counts if counts in beside else None,
         next((own for own in alarms if own.index in beside and own.index != level), None),
-        named if sent is None else [sent],
+        {at: quantities[at] for at in (named if sent is None else [sent])},
         is_labview,
     )
 

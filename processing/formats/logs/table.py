@@ -15,6 +15,7 @@ from processing.formats.logs.conversion import Conversion
 from processing.formats.logs.fill import without_fill
 from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport
 from processing.formats.logs.ordering import in_order
+from processing.formats.logs.quantity import Quantity
 from processing.formats.logs.roles import Roles, assign_roles
 from processing.formats.text.cells import Column
 from processing.formats.text.layout import NO_TIME_OF_DAY, NoSamples
@@ -113,8 +114,8 @@ def log_in(
         np.full(len(kept), np.nan) if roles.counts is None else records.column(roles.counts)[kept]
     )
     log = Log(level, counts, report)
-    for index in roles.transmitted:
-        log = _beside_transmitter(log, table.label(index), records.column(index)[kept], options)
+    for index, column in roles.transmitted.items():
+        log = _beside_transmitter(log, column, records.column(index)[kept], options)
     return log
 
 
@@ -191,9 +192,10 @@ def _alternation(level_db: Floats) -> list[str]:
     return [f"the level jumps by {jump_db:.0f} dB from row to row, as several series in turn would"]
 
 
-def _beside_transmitter(log: Log, label: str, sent: Floats, options: ReadOptions) -> Log:
+def _beside_transmitter(log: Log, column: Quantity, sent: Floats, options: ReadOptions) -> Log:
     """Less the power that was sent, if the user says so. Else a warning, if that power moves."""
-    sent_dbm, report = sent * (options.level_scale or 1), log.report
+    kind, label, report = "power" if column.is_in_watts else "level", column.label, log.report
+    sent_dbm = Conversion(column, kind, True, options).to_db(sent)
     known, said = np.abs(sent_dbm) < _MOST_SENT_DBM, ""
     if options.transmit_column:
         log = without_fill(log, options)  # a fill value is one exact number only until then

@@ -65,7 +65,7 @@ ROLES = {
     ),
     "humidity": Role(
         [
-            r"^(rh|relh|hr|ur|hum)\b|humid|umid|feuchte",
+            r"^(rh|relh|hr|ur|hum)\b|^u %|humid|umid|feuchte",
             r"\b(air|rel)?(rh|hum)(\d+m?)?\b|^(rhum|rf|ure200\w+)\b|humedad",
         ],
         rf"{_ELSEWHERE}|\babs|specific|g m|g kg|humidex|\bratio|temp\w*( [cf])?$",

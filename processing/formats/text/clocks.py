@@ -26,7 +26,7 @@ from processing.formats.text.numbered_time import (
 from processing.formats.text.numbers import is_no_value, is_number, most, read_numbers
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.stamps import Part, Stamps, is_part, read_stamps
-from processing.formats.text.zones import OFFSET_NAME
+from processing.formats.text.zones import OFFSET_NAME, offsets_s, stated_zone
 from processing.series import Floats
 from processing.utc import midnight_s
 
@@ -35,6 +35,7 @@ _OF_ANOTHER_THING = re.compile(
     r"(?i)tm[xn]|(?<![a-z])(max|min|hi|low?)(?![a-z])|(?-i:Max|Min)|peak|gust"
     r"|sunrise|sunset|^telegram "
 )
+_OFFSET_COLUMN = re.compile(rf"(?i)(?:{OFFSET_NAME})[\W_]*(?:h|hours?|min|minutes|s|seconds)?\W?")
 _SAME_S, _ZONE_STEP_S = 1.0, 900
 
 
@@ -76,11 +77,11 @@ class Candidate:
     is_doubtful: bool
     start: str
 
-    def agrees_with(self, other: Candidate) -> bool:
+    def agrees_with(self, other: Candidate, *, exactly: bool = False) -> bool:
         """To the second; or but for a zone, if this one alone states its own."""
         for own_s, other_s in itertools.product(self.readings_s, other.readings_s):
             apart_s = (own_s - other_s)[np.isfinite(own_s - other_s)]
-            if self.states_zone and not other.states_zone:
+            if self.states_zone and not (other.states_zone or exactly):
                 zones_s = np.round(apart_s / _ZONE_STEP_S).clip(-56, 56) * _ZONE_STEP_S
                 apart_s = apart_s - zones_s
             if len(apart_s) and np.median(np.abs(apart_s)) <= _SAME_S:
@@ -96,7 +97,7 @@ def chosen_time(
     Of several that advance, one that is named as UTC stands. If they disagree it is a `Question`.
     """
     distinct = [
-        max(len(np.unique(own_s[np.isfinite(own_s)])) for own_s in each.readings_s)
+        max(len(np.unique(own_s[np.isfinite(own_s)] // _SAME_S)) for own_s in each.readings_s)
         for each in times
     ]
     advancing = [at for at, count in enumerate(distinct) if 2 * count > max(distinct)] or [0]
@@ -112,7 +113,8 @@ def chosen_time(
     in_utc = [at for at in rivals if re.search(r"(?i)(utc|gmt)(?! ?[+-])", times[at].columns[0][0])]
     first, *others = sorted(in_utc or rivals, key=lambda at: not times[at].states_zone)
     if max(distinct) < 2 or all(times[first].agrees_with(times[at]) for at in others):
-        return first, notes
+        same = [at for at in others if times[first].agrees_with(times[at], exactly=True)]
+        return max([first, *same], key=lambda at: np.isfinite(times[at].readings_s[0]).sum()), notes
     hours = [times[at].columns[0] for at in rivals]
     labels = [n if n and [own for own, _ in hours].count(n) == 1 else str(i) for n, i in hours]
     choices = tuple(
@@ -175,13 +177,20 @@ def find_clock(
         candidates = [_candidate(each, columns, names) for each in clocks]
         at, notes = chosen_time(candidates, options.time_column, path)
     clock = clocks[at]
-    for index in [
-        i for i in numbers if re.fullmatch(rf"(?i)(?:{OFFSET_NAME})(\W?_?\w{{1,7}}\W?)?", names[i])
-    ][:1]:
+    # A time that is named for its zone, or that the user has given one, needs no column of offsets.
+    is_zoned = stated_zone(" ".join(names[i] for i in clock.cells), ()) or (
+        is_log and options.timezone
+    )
+    offsets = [i for i in numbers if _OFFSET_COLUMN.fullmatch(names[i])]
+    for index in (
+        []
+        if is_zoned
+        else [i for i in offsets if np.isfinite(offsets_s(numbers[i])).mean() > 0.9][:1]
+    ):
         clock = replace(
             clock, numbered=replace(clock.numbered, cells={**clock.numbered.cells, "offset": index})
         )
-    return clock, taken | {*counts, *clock.numbered.cells.values()}, notes
+    return clock, taken | {*counts, *offsets, *clock.numbered.cells.values()}, notes
 
 
 def _candidate(clock: Clock, columns: Sequence[Sequence[str]], names: Sequence[str]) -> Candidate:

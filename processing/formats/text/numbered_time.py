@@ -19,7 +19,7 @@ _NAMES = {
     "year": "year|yyyy|yy|yr|anno|jahr",
     "month": "month|mon|mo|mm|mese|monat",
     "day": "day|dd|dy|giorno|tag",
-    "day of year": "doy|ddd|dayofyear|jday|yday|julianday|julday|daynumber",
+    "day of year": "doy|ddd|dayofyear|jday|yday|julianday|julday|jd|daynumber",
     "hour": "hours?|hh|hr|h|ora|ore|stunde|ut",
     "minute": "minutes?|min|mn|mi|mm|m|minuti",
     "second": "seconds?|secs?|ss|s|secondi|sod|secondsofday",
@@ -42,10 +42,12 @@ _ORDINAL = "year", "day of year"
 _PACKED = {
     "yyyymmddhh": {"hour": 2, "day": 2, "month": 2, "year": 9},
     "yyyymmddhhmm": {"minute": 2, "hour": 2, "day": 2, "month": 2, "year": 9},
+    "yyyydddhhmmss": {"second": 2, "minute": 2, "hour": 2, "day of year": 3, "year": 9},
     "yyyyddd": {"day of year": 3, "year": 9},
     "hhmm": {"minute": 2, "hour": 9},
 }
-_WHOLE_TIMES = "yyyymmddhh", "yyyymmddhhmm"
+_WHOLE_TIMES = "yyyymmddhh", "yyyymmddhhmm", "yyyydddhhmmss"
+_LAST_UNNAMED_YEAR = 2069
 
 
 @dataclass(frozen=True)
@@ -190,6 +192,7 @@ def _by_name(
     for part in parts:
         own = [i for i in keys if re.fullmatch(_NAMES[part], keys[i]) and i not in cells.values()]
         own = [i for i in own if part != "hour" or np.nanmedian(numbers[i]) <= 24]  # no height
+        own = [i for i in own if part != "day of year" or np.nanmedian(numbers[i]) < 367]
         # MM is the month before the hour, and the minute after it.
         is_minute = part == "month" and own and keys[own[0]] == "mm" and "year" not in cells
         cells |= {part: own[0]} if own and not is_minute else {}
@@ -220,7 +223,10 @@ def _by_place(numbers: Mapping[int, Floats], has_date: bool, has_clock: bool) ->
     """The first run of columns that is a date, by month or else by the day of the year."""
     for parts in () if has_date else (_DATE, _ORDINAL):
         dates = next(filter(None, (_run(numbers, parts, first) for first in numbers)), {})
-        if dates and (parts == _DATE or all(_is_slow(numbers[i]) for i in dates.values())):
+        is_likely = dates and np.nanmedian(numbers[dates["year"]]) <= _LAST_UNNAMED_YEAR
+        if dates and (
+            parts == _DATE or (is_likely and all(_is_slow(numbers[i]) for i in dates.values()))
+        ):
             cells = dates if has_clock else _with_clock(numbers, dates, has_date)
             if cells and len(numbers) > len(cells):
                 return cells

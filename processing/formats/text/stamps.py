@@ -32,10 +32,19 @@ _DATES = (
     rf"{_WEEKDAY}(?=[a-z]{{3}} )(?!set|ago|gen|mag){_NAME} +(?P<day>99?)",  # syslog's, with no year
 )
 _ZONE_HOURS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+_ZONE_HOURS |= {
+    "msk": 3,
+    "sast": 2,
+    "hkt": 8,
+    "jst": 9,
+    "kst": 9,
+    "awst": 8,
+    "aest": 10,
+    "aedt": 11,
+}
+_ZONE_HOURS |= {"nzst": 12, "nzdt": 13, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 # Elsewhere than in Unix's `date` these may be other words. BST, CST and IST each name several.
-_MORE_ZONE_HOURS = {"wet": 0, "west": 1, "msk": 3, "sast": 2, "hkt": 8, "jst": 9, "kst": 9}
-_MORE_ZONE_HOURS |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
-_MORE_ZONE_HOURS |= {"awst": 8, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
+_MORE_ZONE_HOURS = {"wet": 0, "west": 1, "est": -5}
 _ZONE_NAME = rf"(?P<zone>{'|'.join(_ZONE_HOURS)})"
 # After a space, "-12" is more likely a level than an offset, so there the minutes are needed.
 _OFFSET = r"(?: +(?=[+-]99:?99))?(?P<sign>[+-])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?"

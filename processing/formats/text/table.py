@@ -84,7 +84,11 @@ class Records:
         chosen, selected = one_series(self.keys, dated, self.time_s, level_db, path)
         self.selected.update(selected)
         rows = np.flatnonzero(chosen)
-        rows = rows if is_trusted else without_strays(self.time_s, rows, self.notes, path)
+        rows = (
+            rows
+            if is_trusted
+            else without_strays(self.time_s, rows, self.notes, path, is_log=level_db is not None)
+        )
         self.time_s = self.time_s.round(3)
         return rows
 

@@ -19,26 +19,32 @@ from processing.utc import readable
 
 OFFSET_NAME = r"(?:utc|gmt|tz|time[\W_]?zone)[\W_]?offset|offset[\W_](?:from|to)[\W_](?:utc|gmt)"
 _ZONE = (
-    r"(?:UTC|GMT) ?[+-] ?\d\d?(?:[.,]\d\d?|:?\d\d)?(?!\d)"
+    r"(?:UTC|GMT) ?[+-] ?\d\d?(?:[.,]\d\d?|:?\d\d)?"
+    r"(?!\d|[ -]?(?:[kmg]?hz|m?s\b|min|sec))"  # as in "UTC - 10 Hz"
     r"|(?:Europe|Asia|America|Africa|Australia|Atlantic|Pacific|Indian)/[A-Za-z_/-]+"
 )
 _LABEL = rf"{OFFSET_NAME}|time[\W_]?zone|\btz\b|zeitzone|fuso orario|fuseau horaire"
 _UNIT = r"hours?|hrs?|h|min(?:utes?|s)?|s(?:ec(?:ond)?s?)?"
 _GAP = r"""[\s_:=,;|"'()\[\]]"""
+_PLAIN_UTC = r"(?:UTC|GMT)\b(?! ?[+-])"
+_OF_THE_ROWS = (
+    r"(?<!local )\btime(?:stamp)?(?:s|(?= i[sn] ))(?: are| is)?(?: given)?(?: in)?"
+    r"(?: local(?: \w+)? time)?"
+)
+# What is said of the rows' times comes before a zone that may be only the site's.
 _STATEMENTS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        rf"(?:{_LABEL}|\btime(?:stamp)?s?(?: are| is)?(?: given)?(?: in)?(?: local(?: \w+)? time)?"
-        rf"|local time){_GAP}*+(?P<zone>{_ZONE}|[+-]\d\d:\d\d)",
-        rf"(?:{_LABEL}|\btime(?:stamp)?s?(?: are| is)? in){_GAP}*+"
-        r"(?P<zone>[+-]\d{4}(?<![+-][3579]\d00)(?<![+-]1800)\b(?! ?s)|(?:UTC|GMT)\b(?! ?[+-]))",
+        rf"{_OF_THE_ROWS}{_GAP}*+(?P<zone>{_ZONE}|[+-]\d\d:\d\d|{_PLAIN_UTC})",
+        rf"(?:{_LABEL}){_GAP}*+(?P<zone>{_ZONE}|[+-]\d\d:\d\d|{_PLAIN_UTC}"
+        r"|[+-]\d{4}(?<![+-][3579]\d00)(?<![+-]1800)\b(?! ?s))",
         rf"(?:{_LABEL})(?:{_GAP}+(?:in )?(?P<before>{_UNIT}))?{_GAP}*+"
         rf"(?P<zone>[+-]?\d{{1,5}}(?:\.\d+|,[57]\d?\b|:\d\d)?)"
-        rf"(?![\d/-])(?::00)? ?(?P<after>{_UNIT})?\b",
+        rf"(?![\d/.-]| ?[mµun]s)(?::00)? ?(?P<after>{_UNIT})?\b",
     )
 ]
 _OTHER_ZONE = re.compile(
-    r"(?<![A-Za-z])(?:(?i:local|locale)|LT|[CEW]ES?T|[ABCEIJKMP][SD]T"
+    r"(?<![A-Za-z])(?:(?i:local|locale)|LT|[CEW]ES?T|[ABCEIJKMP][SD]T|AC[SD]T|SGT|WIB"
     r"|(?<=:\d\d )(?!UTC|GMT)[A-Z]{3,5}(?= \d{4})"
     r"|(?:UTC|GMT) ?[+-]0?[1-9][\d:]*|(?:Europe|Asia|America|Africa|Australia)/\w+)(?![A-Za-z])"
 )
@@ -82,12 +88,13 @@ def stated_zone(time_names: str, above: Sequence[str], delimiter: str = "") -> s
     found = [_spelled(zone) for zone in re.findall(_ZONE, time_names, re.IGNORECASE)]
     if re.search(r"(?<![a-z])(utc|gmt|ut)(?![a-z])", time_names, re.IGNORECASE):
         found.append("UTC")
-    for text in _statements(above, delimiter):
-        if match := next(filter(None, (each.search(text) for each in _STATEMENTS)), None):
-            said = match.groupdict()
-            is_count = "before" in said or not re.fullmatch(r"[+-]\d{4}", said["zone"])
-            unit = said.get("before") or said.get("after") or ""
-            found.append(_spelled(said["zone"], unit) if is_count else said["zone"])
+    statements = list(_statements(above, delimiter))
+    matches = [_STATEMENTS[0].search(text) for text in statements]
+    matches += [_STATEMENTS[1].search(text) or _STATEMENTS[2].search(text) for text in statements]
+    for said in (match.groupdict() for match in matches if match):
+        is_count = "before" in said or not re.fullmatch(r"[+-]\d{4}", said["zone"])
+        unit = said.get("before") or said.get("after") or ""
+        found.append(_spelled(said["zone"], unit) if is_count else said["zone"])
     for name in found:
         with suppress(InputError):
             find_zone(name)

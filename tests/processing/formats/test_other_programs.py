@@ -120,7 +120,7 @@ def test_what_stays_unread_is_named(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("calendar", ["utc", "tai"])
-@pytest.mark.parametrize("kind", ["i2", "u2", "i4", "u4", "i8"])
+@pytest.mark.parametrize("kind", ["u1", "i2", "u2", "i4", "u4", "i8"])
 def test_cf_leap_seconds_and_what_was_never_written(tmp_path, calendar, kind):
     zero = Time("2010-01-01", scale=calendar)
     elapsed = TimeDelta(Time(list(TIMES.to_pydatetime()), scale="utc") - zero).sec.round()
@@ -128,7 +128,7 @@ def test_cf_leap_seconds_and_what_was_never_written(tmp_path, calendar, kind):
         file.createDimension("time", 60)
         (time := file.createVariable("time", "f8", "time"))[:] = elapsed
         time.setncatts({"units": "seconds since 2010-01-01", "calendar": calendar})
-        (level := file.createVariable("level", kind, "time")).scale_factor = 0.01
+        (level := file.createVariable("level", kind, "time")).scale_factor = 0.1
         level[:50] = np.full(50, 12.0)
     assert list(read_log(path).level.time_s) == TIME_S[:50]
 
@@ -142,7 +142,9 @@ def test_a_waveform_goes_on_at_a_new_rate_without_a_new_start(tmp_path):
     assert since_s == pytest.approx(np.r_[np.arange(60), 60 + np.arange(30) / 10], abs=1e-3)
 
 
-@pytest.mark.parametrize("stamp", ["", "2023-04-17 09:{:02}:00 ", "[2023-04-17T09:{:02}:00Z];"])
+@pytest.mark.parametrize(
+    "stamp", ["", "2023-04-17 09:{:02}:00 ", "[2023-04-17T09:{:02}:00Z];", "2023-04-17 09:{:02};"]
+)
 def test_thies_telegrams_less_faults_and_damage(tmp_path, stamp):
     sent = [thies(n) for n in range(9)]
     sent[2:5] = thies(2, "999.999"), thies(3, laser_off=1), thies(4).replace("001.5", "081.5")
@@ -163,9 +165,11 @@ def test_thies_telegrams_less_faults_and_damage(tmp_path, stamp):
         "021;15759;00050;{state};\n",
         "202304170900{n:02};200248;0002.500;0012.{n:02};61;25.100;09999;021;15759;00050;{state};\n",
         "[2023-04-17 09:{n:02}:00\nTYP OP4A\n01:0002.500\n02:0012.{n:02}\n18:{state}\n99:;]\n",
+        "# 202304170900{n:02}\n01:0002.500\n02:0012.00\n18:{state}\n"
+        "20:00:{n:02}:00\n21:01.01.2000\n",
         "TYP OP4A\n01:0002.500\n02:0012.{n:02}\n18:{state}\n20:09:{n:02}:00\n21:17.04.2023\n\x03\n",
     ],
-    ids=["factory", "the maker's example", "stamped dumps", "bare dumps"],
+    ids=["factory", "the maker's example", "stamped dumps", "an unset clock", "bare dumps"],
 )
 def test_parsivel_telegrams_less_faults(tmp_path, telegram):
     path = tmp_path / "parsivel.txt"
@@ -193,3 +197,23 @@ def test_real_disdrometers_are_known_for_gauges(real_data, name, rows, first, ra
     assert (gauge.time_s[0], len(gauge.time_s)) == (utc(first), rows or len(gauge.time_s))
     assert not rates or (list(gauge.rate_mm_h), gauge.warnings) == (rates, ())
     assert json.loads(command("inspect", path, "--json"))["understood"][0]["kind"] == "gauge"
+
+
+@pytest.mark.parametrize("format", ["fixed", "table"])
+def test_columns_with_names_in_two_levels(tmp_path, format):
+    frame = pd.DataFrame({("temp", "ka"): 20.0, ("level", "ka"): FRAME.ka}, TIMES)
+    frame.to_hdf(path := tmp_path / "a.h5", key="df", format=format)
+    assert list(read_log(path, ReadOptions("level ka")).level.values) == list(FRAME.ka)
+
+
+def test_a_zone_beside_a_cf_time_holds_and_the_files_is_named(tmp_path):
+    def read(of_time, of_file, **options):
+        data = FRAME[["ka"]].to_xarray().assign_attrs(of_file)
+        data["when"].attrs |= of_time
+        data.to_netcdf(tmp_path / "a.nc")
+        log = read_log(tmp_path / "a.nc", ReadOptions(**options))
+        return (TIME_S[0] - log.level.time_s[0]) / 3600, "mentions" in str(log.report.warnings)
+
+    assert read({"utc_offset": 2}, {}) == (2, False)
+    assert read({}, {"time_zone": "UTC+2"}) == (0, True)
+    assert read({}, {"time_zone": "UTC+2"}, timezone="+02:00") == (2, False)

@@ -55,6 +55,9 @@ def assert_clean(log, shift_s=0):
         ("{t:%Y%j,%T},{v}", "date,time,level", 0),
         ("{t:%Y-%jT%T}Z,{v}", "time,level", 0),
         ("{t:%Y/%j %T} {v}", "", 0),
+        ("{t:%Y%j%H%M%S},{v}", "time,level", 0),
+        ("{t:%Y,%j,%T},{v}", "Year,JD,Time,level", 0),
+        ("{t:%a %d %b %Y %T} AEST {v}", "", 10),
         ("{t:%Y:%j:%T},{v}", "time,level", 0),
         ("{t:%a %b %e %T UTC %Y} {v}", "", 0),
         ("{t:%a %b %e %T %Y} {v}", "date level", 0),
@@ -105,6 +108,7 @@ HOUR = pd.Timedelta(hours=1)
         ("2023-12-01 00:00:00,{s:.0f},{v}", "start,t,level"),
         ("{t:%F %H}:00:00,{t},{v}", "hour,time,level"),
         ("{t},{s:.0f},{v}", "time,unix,level"),
+        (lambda t, s, v: f"{t},{int(s) if t.hour else ''},{v}", "time,unix,level"),
         (lambda t, s, v: f"{t + HOUR},{t},{v}", "local,time_utc,level"),
         (lambda t, s, v: f"{t + HOUR},{s:.0f},{v}", "datetime,timestamp,level"),
         (lambda t, s, v: f"{t},{v},{t - HOUR / 99}", "TIMESTAMP,level,level_TMx"),
@@ -154,6 +158,10 @@ def test_gps_seconds_leave_the_level_alone(save):
         ("# All times are UTC+5.5", 5.5),
         ("# Timestamps in local standard time (UTC-07:00)", -7),
         ("Source,Latitude,Time Zone,Elevation,Local Time Zone\nNSRDB,39.7,-7,1800,-6", -7),
+        ("# local time: UTC+2\n# All times UTC. Local time = UTC+2", 0),
+        ("# Time zone: UTC+2\n# Times are in UTC", 0),
+        ("# Clock UTC offset: 2 ms", 0),
+        ("# Time in UTC - 10 Hz sampling", 0),
         ("# times in 10 minute steps, 2 sensors", 0),
     ],
 )
@@ -173,6 +181,8 @@ def test_a_stated_offset_holds_for_every_subject(save, tmp_path, title, hours):
 
 def test_an_offset_in_each_row(save):
     assert_clean(read_log(save("{t},-3,{v}", "time,utc_offset,level")), -3 * 3600)
+    assert_clean(read_log(save("{t},-3,{v}", "time_utc,utc_offset,level")))
+    assert_clean(read_log(save("{t},-3,{v}", "time,utc_offset_ns,level"), ReadOptions("level")))
 
 
 def test_a_stray_date_is_named_and_left_out(save, tmp_path):
@@ -309,3 +319,22 @@ def test_a_sounding_with_units_in_its_cells_and_no_last_line_end(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["pressure,height,temp,rh", *rows]))
     [sounding], problems = read_soundings(tmp_path / "a.csv")
     assert (sounding.height_m[-1], sounding.humidity_percent[-1], problems) == (5600, 5, [])
+
+
+def test_a_dry_month_makes_no_stray_of_a_shower(tmp_path):
+    tips = [*TIMES[:8], *(TIMES[:100] + pd.Timedelta(days=50))]
+    (tmp_path / "tips.csv").write_text("".join(f"{tip}\n" for tip in tips))
+    gauge = read_gauge(tmp_path / "tips.csv", ReadOptions(tip_size_mm=0.2))
+    assert gauge.rate_mm_h.sum() / 60 == pytest.approx(108 * 0.2)
+
+
+def test_a_transmit_power_in_milliwatts_and_that_of_another_link(save):
+    path = save(lambda t, s, v: f"{t},{v},{v},{10 + 90 * (v < 9)}", "time,rsl_a,tsl_b,tx_a_mW")
+    [said] = read_log(path, ReadOptions("rsl_a")).report.warnings
+    assert 'transmit_column="tx_a_mW"' in said
+    level_db = read_log(path, ReadOptions("rsl_a", transmit_column="4")).level.values
+    assert level_db == pytest.approx(LEVELS - np.where(LEVELS < 9, 20, 10))
+
+
+def test_a_log_with_frequencies_is_no_disdrometers(save):
+    assert_clean(read_log(save("{t};1450.125;1234.50;{v};"), ReadOptions("4")))
