@@ -35,6 +35,7 @@ class ReadReport:
         skipped_lines: Those that could not be read.
         selected: The series that was picked, as pairs of name and value.
         files: How many files, read alike, it stands for.
+        stamping: As in "10 Hz, in packets of 5", if uneven stamps gave way to even times.
     """
 
     path: Path
@@ -47,6 +48,7 @@ class ReadReport:
     skipped_lines: int = 0
     selected: tuple[tuple[str, str], ...] = ()
     files: int = 1
+    stamping: str = ""
 
     def taking(self, kind: str, *columns: ColumnRole) -> ReadReport:
         """As a file of this kind, with these columns too."""
@@ -77,6 +79,7 @@ def describe(inputs: Iterable[ReadReport]) -> Iterator[str]:
         for taken in each.columns:
             yield f"  {taken.role}: {taken.column}" + (f" ({taken.unit})" if taken.unit else "")
         yield from (f"  selected: {name} = {value}" for name, value in each.selected)
+        yield from [f"  sampling: {each.stamping}"] * bool(each.stamping)
         yield f"  time zone: {each.timezone}"
         step = f", usually {each.step_s:g} s apart" if each.step_s else ""
         yield f"  read: {each.rows}{step}; lines skipped: {each.skipped_lines}"

@@ -1,4 +1,4 @@
-"""The two clocks that the recorder reads, handed in so that a test can move them."""
+"""The clocks that the recorder reads, handed in so that a test can move them."""
 
 from __future__ import annotations
 
@@ -15,12 +15,23 @@ from dataclasses import dataclass
 _TIME_ERROR = 5  # adjtimex(2)
 
 
+def _slept_s() -> float:
+    """Linux's steady clock rests during a suspend, and its boot clock does not.
+
+    Windows's performance counter goes on in standby and hibernation, so sleep is no step there.
+    """
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME) - time.monotonic()
+    return 0.0
+
+
 @dataclass(frozen=True)
 class Clock:
     utc_s: Callable[[], float] = time.time  # stamps samples, and can be stepped
     # Schedules, and cannot. On Windows, before Python 3.13, `monotonic` ticks only every 16 ms.
     steady_s: Callable[[], float] = time.perf_counter
     wait: Callable[[threading.Event, float], object] = threading.Event.wait  # for steady seconds
+    slept_s: Callable[[], float] = _slept_s  # in all, and unseen by the steady clock
 
 
 def is_synchronised() -> bool | None:

@@ -24,7 +24,7 @@ from processing.utc import DAY_S, readable, to_datetime
 from processing.workers import Progress, unwatched
 from resources import VERSION, folders
 
-_SERVER = "https://weather.uwyo.edu/wsgi/sounding"
+_SERVER = "https://weather.arcc.uwyo.edu/wsgi/sounding"
 _MOST_BYTES = 8 << 20
 _NO_DATA = re.compile(rb"unable to retrieve|can.?t get", re.IGNORECASE)
 _BUSY = (429, 502, 503, 504)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -73,6 +74,7 @@ def _figures(campaign: Campaign, overview: Overview) -> dict[str, Any]:
     reports = [file.report for file in campaign.files]
     counts = {name: sum(getattr(report, name) for report in reports) for name in _COUNTED}
     counts["repeated_rows"] += campaign.overlapping_rows
+    stampings = Counter(filter(None, (report.understood.stamping for report in reports)))
     levels = {name: getattr(overview, name) for name in ("min_db", "mean_db", "max_db")}
 
     def spans(listed: Sequence[tuple[float, float]]) -> list[dict[str, str]]:
@@ -86,6 +88,7 @@ def _figures(campaign: Campaign, overview: Overview) -> dict[str, Any]:
         "start_utc": iso(overview.start_s),
         "end_utc": iso(overview.end_s),
         "step_s": overview.step_s,
+        "sampling": "; ".join(text for text, _ in stampings.most_common(3)) or None,
         "alarms": overview.alarms,
         "fill_values_db": campaign.fill_values_db,
         "resolution_db": round(campaign.resolution_db(), 6) or None,
@@ -108,6 +111,7 @@ def _lines(figures: dict[str, Any], overview: Overview) -> Iterator[str]:
     yield f"Time       {readable(overview.start_s)} to {readable(overview.end_s)} UTC"
     step = f", usually {overview.step_s:g} s apart" if overview.step_s else ""
     yield f"Samples    {overview.samples}{step}"
+    yield from [f"Sampling   {figures['sampling']}"] * bool(figures["sampling"])
     if overview.mean_db is None:
         yield "Level      none: every sample is an alarm"
     else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.series import Bools, Floats
 
-BRIDGED_SAMPLES = 3  # this many missing samples do not end a fade
+_BRIDGED_S = _BRIDGED_SAMPLES = 3.5  # a gap ends a fade only if it is longer than both
 _LONGEST_BLIND_S = 3600.0
 
 
@@ -25,7 +25,9 @@ class Intervals:
     @classmethod
     def of(cls, time_s: Floats, shares_s: Floats, holds: Bools) -> Intervals:
         """Each sample stands for its share of time, from its own moment on."""
-        breaks = np.diff(time_s) > (BRIDGED_SAMPLES + 1.5) * np.maximum(shares_s[:-1], 1e-3)
+        breaks = np.diff(time_s) - shares_s[:-1] > np.maximum(
+            _BRIDGED_S, _BRIDGED_SAMPLES * shares_s[:-1]
+        )
         breaks &= shares_s[:-1] > 0
         after_break = np.r_[True, breaks][: len(holds)]
         before_break = np.r_[breaks, True][: len(holds)]
@@ -52,7 +54,7 @@ class Intervals:
             if (
                 len(one.end_s)
                 and len(two.start_s)
-                and two.start_s[0] - one.end_s[-1] <= (BRIDGED_SAMPLES + 0.5) * step_s
+                and two.start_s[0] - one.end_s[-1] <= max(_BRIDGED_S, _BRIDGED_SAMPLES * step_s)
             ):
                 ends = len(today.end_s) > 0 and today.end_s[-1] == one.end_s[-1]
                 begins = len(tomorrow.start_s) > 0 and tomorrow.start_s[0] == two.start_s[0]

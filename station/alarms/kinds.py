@@ -108,12 +108,19 @@ UPDATE_FAILED = AlarmKind(
     Severity.WARNING,
     "The earlier results stand, and it is tried again every hour.",
 )
+ALERTS_REFUSED = AlarmKind(
+    "alerts-refused",
+    "Alerts refused",
+    Severity.WARNING,
+    "Put the address or the password right under Station > Alerts, and send a test.",
+)
+
 KINDS = {
     kind.name: kind
     for kind in (
         *(RECEIVER_ALARM, NO_REPLY, PORT_LOST, RECORDER_DOWN, WRITE_FAILED, CLOCK_STEPPED),
         *(CONVERTER_END, DISK_LOW, FADE, DEEP_FADE, SUN, EPHEMERIS_STALE, WATCHER_DOWN),
-        *(MIRROR_AWAY, UPDATE_FAILED),
+        *(MIRROR_AWAY, UPDATE_FAILED, ALERTS_REFUSED),
     )
 }
 

@@ -63,6 +63,9 @@ class Alerter:
         self.incidents = Incidents()
         self._waiting: dict[str, deque[Message]] = {}
         self._problems: dict[str, str] = {}
+        self._refused: dict[
+            str, tuple[Alerts, bool]
+        ] = {}  # with which settings; whether locked out
         self._threads: dict[str, threading.Thread] = {}
         self._stopping = threading.Event()
         self._summarised, self._saved = self._last_whole_day(), ""
@@ -76,7 +79,15 @@ class Alerter:
 
     @property
     def problems(self) -> list[str]:
-        return [f"Alerts are waiting: {problem}." for problem in self._problems.copy().values()]
+        return [
+            f"Alerts are {'refused' if name in self._refused else 'waiting'}: {problem}."
+            for name, problem in self._problems.copy().items()
+        ]
+
+    @property
+    def refusals(self) -> list[str]:
+        """The problems that no second try would mend."""
+        return [text for name, text in self._problems.copy().items() if name in self._refused]
 
     def look(self, alarms: Sequence[Alarm], profile: Profile, remarks: Sequence[str]) -> None:
         """`remarks` go into the daily summary."""
@@ -135,7 +146,10 @@ class Alerter:
     def _deliver(self, name: str) -> None:
         waiting, pause_s = self._queue(name), _LOOK_S
         while not self._stopping.wait(pause_s) and name in destinations(self._profile.alerts):
-            if waiting:
+            settings, is_locked_out = self._refused.get(name, (self._profile.alerts, False))
+            if settings != self._profile.alerts:
+                del self._refused[name], self._problems[name]
+            elif waiting and not is_locked_out:  # more wrong passwords would lock the account
                 from station.alerts import senders  # TLS takes some megabytes
 
                 profile, message = self._profile, waiting[0]
@@ -145,15 +159,19 @@ class Alerter:
                     senders.SENDERS[name](profile.alerts, station, message)
                 except senders.Undelivered as error:
                     self._complain(name, str(error))
-                    if not error.is_final:
+                    if error.is_final:
+                        self._refused[name] = profile.alerts, error.is_locked_out
+                    if error.is_locked_out or not error.is_final:
                         pause_s = min(max(_FIRST_RETRY_S, 1.5 * pause_s), _LONGEST_RETRY_S)
                         continue
                 else:
                     self._problems.pop(name, None)
+                    self._refused.pop(name, None)
                 pause_s = _LOOK_S
                 with suppress(ValueError):
                     waiting.remove(message)
         self._problems.pop(name, None)
+        self._refused.pop(name, None)
 
     def _beat(self, name: str) -> None:
         from station.alerts import senders

@@ -131,7 +131,11 @@ class Incidents:
 
 def _raised(alarm: Alarm, since_s: float, repeats: int, utc_s: float) -> Message:
     kind, detail = alarm.kind, f": {alarm.detail.rstrip('.')}" if alarm.detail else ""
-    again = " It has come back, so word of its end will wait for longer." if repeats else ""
+    again = (
+        " This fault has happened again, so word of its end will wait for longer."
+        if repeats
+        else ""
+    )
     text = f"{kind.title} since {readable(since_s)} UTC{detail}. {kind.advice}{again}"
     return Message("raised", kind.title, text, utc_s, kind.name, kind.severity)
 

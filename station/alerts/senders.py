@@ -6,6 +6,7 @@ import base64
 import html
 import http.client
 import json
+import re
 import smtplib
 import ssl
 import urllib.error
@@ -23,19 +24,27 @@ from station.alerts.incidents import Message
 from station.settings.alerts import Alerts
 
 _TIMEOUT_S = 15.0
+_GO_ON, _LOGGED_IN, _PERMANENT = 334, 235, 500  # SMTP's replies: RFC 4954, and RFC 5321, 4.2.1
+_DISCORD_LETTERS = 2000
 _NEVER_TAKEN = (400, 413, 422)  # HTTP's answers to a message that no second try would mend
 
 
 class Undelivered(InputError):
-    def __init__(self, cause: str, is_final: bool = False) -> None:
+    """If it `is_final`, that message is not tried again. After `is_locked_out`, none is."""
+
+    def __init__(self, cause: str, is_final: bool = False, is_locked_out: bool = False) -> None:
         super().__init__(cause)
-        self.is_final = is_final
+        self.is_final, self.is_locked_out = is_final, is_locked_out
 
 
 def post(settings: Alerts, station: str, message: Message) -> None:
     title = f"{station}: {message.title}"
     body: dict[str, object] = {
         "text": html.escape(f"{title}\n{message.text}", quote=False),  # as Slack asks
+        "content": re.sub(r"[\\*_~`|<>#\[\]]", r"\\\g<0>", f"{title}\n{message.text}")[
+            :_DISCORD_LETTERS
+        ],
+        "allowed_mentions": {"parse": []},  # Discord takes `content` for Markdown, and @ for a call
         "title": title,
         "message": message.text,
         "event": message.event,
@@ -80,12 +89,31 @@ def mail(settings: Alerts, station: str, message: Message) -> None:
             if settings.smtp_security == "starttls":
                 server.starttls(context=trust)
             if settings.smtp_user:
-                server.login(settings.smtp_user, settings.smtp_password)
-            server.send_message(letter, sender, settings.recipients)
+                _log_in(server, settings.smtp_user, settings.smtp_password)
+            refused = server.send_message(letter, sender, settings.recipients)
             with suppress(OSError):  # it is sent, however the server takes its leave
                 server.quit()
         finally:
             server.close()
+    if refused:  # the others have it, and must not get it twice
+        raise Undelivered(f"the mail server refused {', '.join(refused)}", is_final=True)
+
+
+def _log_in(server: smtplib.SMTP, user: str, password: str) -> None:
+    """smtplib knows only ASCII. RFC 4616 has both in UTF-8, and servers take LOGIN's likewise."""
+    if (user + password).isascii():
+        server.login(user, password)
+        return
+    server.ehlo_or_helo_if_needed()
+    offered = server.esmtp_features.get("auth", "").upper().split()
+    if not (way := next((way for way in ("PLAIN", "LOGIN") if way in offered), None)):
+        raise smtplib.SMTPNotSupportedError
+    code, said = server.docmd("AUTH", way)
+    for answer in [f"\0{user}\0{password}"] if way == "PLAIN" else [user, password]:
+        if code == _GO_ON:
+            code, said = server.docmd(base64.b64encode(answer.encode()).decode())
+    if code != _LOGGED_IN:
+        raise smtplib.SMTPAuthenticationError(code, said)
 
 
 SENDERS: dict[str, Callable[[Alerts, str, Message], None]] = {"webhook": post, "e-mail": mail}
@@ -122,6 +150,15 @@ def _explained(who: str) -> Iterator[None]:
         meaning = http.client.responses.get(error.code, "unknown")
         cause = f"{who} answered {error.code} ({meaning})"
         raise Undelivered(cause, error.code in _NEVER_TAKEN) from None
+    except smtplib.SMTPRecipientsRefused as error:
+        is_final = all(code >= _PERMANENT for code, _ in error.recipients.values())
+        raise Undelivered(f"{who} refused {', '.join(error.recipients)}", is_final) from None
+    except smtplib.SMTPResponseException as error:
+        is_final, is_login = (
+            error.smtp_code >= _PERMANENT,
+            isinstance(error, smtplib.SMTPAuthenticationError),
+        )
+        raise Undelivered(f"{who} {_cause(error)}", is_final, is_final and is_login) from None
     except (OSError, ValueError, http.client.HTTPException) as error:
         raise Undelivered(f"{who} {_cause(error)}") from None
 
@@ -134,12 +171,10 @@ def _cause(error: object) -> str:
             return "has a certificate that this computer does not trust"
         case ssl.SSLError():
             return "does not speak TLS on that port"
-        case smtplib.SMTPAuthenticationError():
+        case smtplib.SMTPAuthenticationError(smtp_code=code) if code >= _PERMANENT:
             return "refused the user name or the password"
         case smtplib.SMTPNotSupportedError():
             return "does not offer the security or the log-in that is set"
-        case smtplib.SMTPRecipientsRefused():
-            return "refused the recipients"
         case smtplib.SMTPResponseException(smtp_code=code):
             return f"answered {code}"
         case TimeoutError():

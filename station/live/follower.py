@@ -12,7 +12,8 @@ from processing.errors import InputError
 from processing.formats.logs import day_log, recalibration
 from processing.formats.logs.recalibration import Recalibration
 from processing.sampling.envelope import Trace
-from processing.sampling.gaps import NEIGHBOURS, find_gaps
+from processing.sampling.gaps import find_gaps
+from processing.sampling.stamping import STRETCH_ROWS, sample_times
 from processing.series import Flag, Floats, Ints, Series
 from processing.utc import DAY_S, day_of
 
@@ -47,16 +48,16 @@ class LiveBuffer:
             spare = np.empty(_SPARE_SAMPLES + len(order) // 16)
             self._locked_db = np.r_[np.r_[self._locked_db[:old], new.locked_values()][order], spare]
             self._time_s, self._count = np.r_[time_s[order], spare], len(order)
-            self._gaps = find_gaps(self._time_s[: self._count])
+            self._gaps = find_gaps(sample_times(self._time_s[: self._count])[0])
             kept = self.trace()
             self._alarms_s = kept.time_s[np.isnan(kept.values)]
             return
         self._count += len(new)
         self._time_s[old : self._count] = new.time_s
         self._locked_db[old : self._count] = new.locked_values()
-        # Whether a step is a gap depends on the steps after it, so the last few are judged again.
-        again, context = max(0, old - NEIGHBOURS - 1), max(0, old - 3 * NEIGHBOURS)
-        recent = context + find_gaps(self._time_s[context : self._count])
+        # Whether a step is a gap depends on the steps after it, so the latest are judged again.
+        again, context = max(0, old - STRETCH_ROWS // 4), max(0, old - STRETCH_ROWS // 2)
+        recent = context + find_gaps(sample_times(self._time_s[context : self._count])[0])
         self._gaps = np.r_[self._gaps[self._gaps < again], recent[recent >= again]]
         if (in_alarm := new.has(Flag.ALARM)).any():
             self._alarms_s = np.r_[self._alarms_s, new.time_s[in_alarm]]

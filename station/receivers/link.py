@@ -66,6 +66,7 @@ class Driver:
         preset: Values that stand in for a field that is not among those, or is left empty.
         usual_port: The number to use where a network address has none.
         imitate: What the receiver sends for a level in dB, for the simulator.
+        when_silent: A cause of silence that this make has.
     """
 
     name: str
@@ -78,6 +79,10 @@ class Driver:
     fastest_hz: float = math.inf
     gives_counts: bool = False
     imitate: Callable[[float], str] | None = None
+    when_silent: str = ""
+
+    def on_silence(self, text: str) -> str:
+        return "; ".join(filter(None, [text, self.when_silent]))
 
 
 def driver_of(receiver: Receiver) -> Driver:
@@ -123,6 +128,5 @@ def try_link(receiver: Receiver, attempts: int = 3) -> Reading:
             ", and the pattern" if "pattern" in driver_of(receiver).settings else ""
         )
         raise InputError(f"only garbled bytes came from {receiver.port}; check {check}")
-    raise InputError(
-        f"nothing answers on {receiver.port}; check the cable, the speed and the address"
-    )
+    cause = f"nothing answers on {receiver.port}; check the cable, the speed and the address"
+    raise InputError(driver_of(receiver).on_silence(cause))

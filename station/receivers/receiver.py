@@ -62,6 +62,9 @@ class Receiver(Settings):
         "Pattern", hint="a regular expression whose first group is the level; by default all of it"
     ).field("")
     sender: str = Parameter("Only from", hint="the one address whose datagrams count").field("")
+    broadcast: bool = Parameter(
+        "Hear broadcasts", hint="listen on that UDP port at every address of this computer"
+    ).field(False)
 
     def __post_init__(self) -> None:
         super().__post_init__()

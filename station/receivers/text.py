@@ -75,7 +75,10 @@ class _Datagrams:
         try:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
             self._socket.settimeout(ports.READ_TIMEOUT_S)
-            (self._socket.connect if receiver.query else self._socket.bind)(address)
+            if receiver.query:
+                self._socket.connect(address)
+            else:
+                self._socket.bind(("", url.port) if receiver.broadcast else address)
         except OSError:
             self._socket.close()
             raise
@@ -167,7 +170,7 @@ DRIVERS = [
         "text",
         "Any level as text",
         TextLink,
-        (*LINE, *_ASKING, "query", "terminator", "pattern", "sender"),
+        (*LINE, *_ASKING, "query", "terminator", "pattern", "sender", "broadcast"),
         imitate="{:.2f}".format,
     ),
     # SatService's sat-nms manuals: the LBRX's section 4.6, and the LBRX-1MT's section 3.
@@ -175,9 +178,10 @@ DRIVERS = [
         "lbrx",
         "SatService LBRX, by UDP",
         TextLink,
-        ("sender",),
+        ("sender", "broadcast"),
         {"rate_hz": 8.0, "query": "", "pattern": "", "terminator": r"\0"},
         usual_port=2000,
+        when_silent="if it broadcasts its datagrams, set the profile's broadcast",
         imitate="{:.2f}".format,
     ),
     Driver(
@@ -188,6 +192,7 @@ DRIVERS = [
         dict(zip(LINE, (19200, 8, "none", 1), strict=True))
         | {"query": "levl=?", "terminator": r"\r", "pattern": "^levl=(.*)"},
         imitate="levl={:.2f}".format,
+        when_silent="if another program has spoken to it in its framed mode, switch it off and on",
     ),
     Driver(
         "scpi",

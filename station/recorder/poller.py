@@ -42,7 +42,7 @@ class Poller:
         self._heard_s = 0.0
         self._opened_with: Receiver | None = None
         self._serial_numbers: dict[str, str] = {}
-        self._clock_lead_s = clock.utc_s() - clock.steady_s()
+        self._clock_lead_s = clock.utc_s() - clock.steady_s() - clock.slept_s()
 
     @property
     def answered_percent(self) -> float | None:
@@ -106,7 +106,11 @@ class Poller:
         is_missed = not reading and not (link.is_pushed and silent_s < 2 / rate_hz)
         if reading or is_missed:
             self._answered.append(not is_missed)
-            self._board.observe(kinds.NO_REPLY, is_missed, f"on {self.receiver.port}")
+            self._board.observe(
+                kinds.NO_REPLY,
+                is_missed,
+                driver_of(self.receiver).on_silence(f"on {self.receiver.port}"),
+            )
         self._board.observe(kinds.PORT_LOST, False)
         if reading:
             self._heard_s = now_s
@@ -147,7 +151,7 @@ class Poller:
 
     def _watch_clock(self) -> None:
         before_s = self._clock.steady_s()
-        lead_s = self._clock.utc_s() - before_s
+        lead_s = self._clock.utc_s() - before_s - self._clock.slept_s()
         if self._clock.steady_s() - before_s > _CLOCK_STEP_S / 10:
             return  # this thread was held up between reading the two clocks
         step_s, self._clock_lead_s = lead_s - self._clock_lead_s, lead_s

@@ -32,8 +32,10 @@ from station.receivers.receiver import Receiver
 from station.recorder.day_files import Entry
 from station.recorder.poller import Poller
 from station.recorder.scheduled_tasks import ScheduledTasks
+from station.recorder.spool import rescue
 from station.recorder.watcher_link import WatcherLink
-from station.recorder.writer import Writer, rescue
+from station.recorder.writer import Writer
+from station.recorder.wrong_start import WrongStart
 from station.settings.profile import Profile
 from station.simulator.server import demonstration_port
 
@@ -108,7 +110,8 @@ class Recorder:
             requests.take_requests(self._folder)  # these were meant for an earlier recorder
             self._alerter = Alerter(self._folder, self._profile, self._clock)
             stack.callback(self._alerter.close)
-            self._take_over(read_status(self._folder))
+            self._take_over(earlier := read_status(self._folder))
+            self._start = WrongStart(self._started_s, earlier.heartbeat_s if earlier else 0)
             self._writer = Writer(self._folder)
             if self._simulated is None and self._writer.recovered:
                 self._simulated = self._writer.recovered.get("simulated") == "yes"
@@ -125,6 +128,7 @@ class Recorder:
             finally:
                 self._poller.stop()
                 polling.join(_POLLER_WAIT_S + receiver.reply_timeout_s)
+                self._note_wrong_start()
                 self._rescue(self._writer.close())
                 self._report(running=False)
         if self._failure:
@@ -161,9 +165,12 @@ class Recorder:
         self._last_sample = Sample(reading.time_s, counts, level_db, int(flags))
         row = day_log.row(reading.time_s, counts, level_db, flags)
         self._writer.submit(Entry(reading.time_s, row, self._details[1]))
+        self._start.note_row(reading.time_s)
         self._board.observe(kinds.CONVERTER_END, flags == Flag.CONVERTER_END, f"{counts} counts")
 
     def _note_step(self, step_s: float) -> None:
+        self._start.note_step(step_s, self._clock.steady_s())
+        self._tasks.check_clock_soon()
         if self._details[0]:
             note = marks.comment(f"clock_step_s: {step_s:+.3f}").encode()
             self._writer.submit(Entry(self._clock.utc_s(), note, self._details[1]))
@@ -186,6 +193,7 @@ class Recorder:
             if self._watcher:
                 self._watcher.tell(self._profile, self._peaking)
             self._tasks.tell(self._profile)
+            self._note_wrong_start()
             self._alert()
             if taken or tick % _TICKS_PER_STATUS == 0:
                 self._report(running=True)
@@ -196,11 +204,18 @@ class Recorder:
             tick += 1
             time.sleep(_TICK_S)
 
+    def _note_wrong_start(self) -> None:
+        now = self._clock.steady_s(), self._clock.utc_s()
+        for time_s, note in self._start.notes(self._tasks.clock_synchronised, *now):
+            self._writer.submit(Entry(time_s, note, self._details[1]))
+
     def _alert(self) -> None:
         if (sample := self._last_sample) and not sample.flags and sample is not self._noted:
             self._alerter.incidents.note_level(self._clock.steady_s(), sample.level_db)
             self._noted = sample
         self._alerter.look(self._board.alarms(), self._profile, self._tasks.warnings)
+        refusals = "; ".join(self._alerter.refusals)
+        self._board.observe(kinds.ALERTS_REFUSED, bool(refusals), refusals)
 
     def _check_disk(self) -> None:
         with suppress(OSError):
@@ -282,9 +297,10 @@ class Recorder:
     def _rescue(self, entries: list[Entry]) -> None:
         if not entries:
             return
-        if folder := rescue(entries):
+        if folder := rescue(self._folder, entries):
             self._writer.forget()
             self._problem = f"{len(entries)} rows could not be written, and are in {folder}"
+            self._problem += "; the next recorder on this folder takes them over"
             _log.warning("%s", self._problem)
         else:
             self._problem = f"{len(entries)} rows could not be written anywhere"

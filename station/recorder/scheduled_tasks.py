@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import subprocess
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from processing.errors import InputError, describe_os_error
@@ -16,12 +18,13 @@ from station.alarms import kinds
 from station.alarms.board import AlarmBoard
 from station.clock import Clock, is_synchronised
 from station.live.launch import HIDDEN, own_command
-from station.recorder.mirror import catch_up
+from station.recorder.mirror import catch_up, verify
 from station.settings.profile import Profile
 
 UNSYNCHRONISED = "The computer's clock is not synchronised, so the samples' times may drift."
 _LOOK_S, _MIRROR_EVERY_S, _MIRROR_AGAIN_S, _STUCK_S = 1.0, 60.0, 5.0, 300.0
-_CLOCK_EVERY_S = 600.0
+_CLOCK_EVERY_S, _CLOCK_AGAIN_S, _AFTER_A_STEP_S = 600.0, 20.0, 10.0
+_MOST_TOLD = 3
 _NIGHT_S, _UPDATE_AGAIN_S, _LONGEST_UPDATE_S = 1800.0, 3600.0, 12 * 3600.0
 
 
@@ -34,13 +37,19 @@ class ScheduledTasks:
         self._stopping = threading.Event()
         self._copying_s: float | None = None  # when the mirror last answered, while it is in use
         self._updated: tuple[int, Path] | None = None
+        self._verified: tuple[date, Path] | None = None
+        self._repairs, self._lost = list[str](), ""
+        self._clock_due_s = self._stepped_s = -math.inf
         self._process: subprocess.Popen[str] | None = None
         for task in (self._mirror, self._update, self._check_clock):
             threading.Thread(target=self._repeat, args=[task], daemon=True).start()
 
     @property
     def warnings(self) -> list[str]:
-        return [UNSYNCHRONISED] if self.clock_synchronised is False else []
+        return [UNSYNCHRONISED] * (self.clock_synchronised is False) + self._repairs[-_MOST_TOLD:]
+
+    def check_clock_soon(self) -> None:
+        self._stepped_s = time.monotonic()
 
     def tell(self, profile: Profile) -> None:
         self._profile = profile
@@ -61,16 +70,26 @@ class ScheduledTasks:
             self._stopping.wait(_LOOK_S)
 
     def _check_clock(self, profile: Profile) -> float:
-        self.clock_synchronised = is_synchronised()
-        return _CLOCK_EVERY_S
+        if (
+            now_s := time.monotonic()
+        ) >= self._clock_due_s or now_s < self._stepped_s + _AFTER_A_STEP_S:
+            self.clock_synchronised = is_synchronised()
+            self._clock_due_s = now_s + (
+                _CLOCK_EVERY_S if self.clock_synchronised else _CLOCK_AGAIN_S
+            )
+        return 0
 
     def _mirror(self, profile: Profile) -> float:
         problem, self._copying_s = "", time.monotonic()
         try:
             # A further channel's lies in the first's, whose alarm is enough while that is away.
             if (mirror := profile.mirror_folder) and (not profile.signal or mirror.parent.is_dir()):
-                for _ in catch_up(self._folder, mirror, day_of(self._clock.utc_s())):
+                today = day_of(self._clock.utc_s())
+                for _ in catch_up(self._folder, mirror, today):
                     self._copying_s = time.monotonic()
+                if self._verified != (today, mirror):  # each night, and at each start
+                    self._lost, self._verified = self._verify(mirror), (today, mirror)
+                problem = self._lost
         except InputError as error:
             problem = str(error)
         except OSError as error:
@@ -78,6 +97,16 @@ class ScheduledTasks:
         self._copying_s = None
         self._board.observe(kinds.MIRROR_AWAY, bool(problem), problem)
         return _MIRROR_AGAIN_S if problem else _MIRROR_EVERY_S
+
+    def _verify(self, mirror: Path) -> str:
+        """What could not be mended."""
+        try:
+            for repair in verify(self._folder, mirror):
+                self._copying_s = time.monotonic()
+                self._repairs += filter(None, [repair])
+        except InputError as error:
+            return str(error)
+        return ""
 
     def _update(self, profile: Profile) -> float:
         """Half an hour after midnight UTC; and at the start, in case that was missed."""

@@ -9,21 +9,25 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import lru_cache
-from itertools import dropwhile
+from itertools import chain, dropwhile
 from pathlib import Path
 from typing import BinaryIO
 
+from processing.errors import InputError
 from processing.formats.logs import day_log
+from processing.formats.text.source import read_bytes
 from processing.utc import day_of
 from resources import folders
-from station.recorder.day_files import Entry
+from station.recorder.day_files import DayFiles, Entry
 
 _SHARED_MEMORY = Path("/dev/shm")
+_RESCUED, _HELD = "fadewatch-rescued-", "held.json"
 _RESERVED_BYTES = 8 << 20  # a day and a quarter at 1 Hz
 
 
@@ -32,10 +36,21 @@ class Spool:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        name = f"fadewatch-{hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]}"
+        name = f"fadewatch-{_key(folder)}"
         memory = _SHARED_MEMORY if os.access(_SHARED_MEMORY, os.W_OK) else tempfile.gettempdir()
         self._reserved = _Copy(folders.data_folder() / "held" / name)
         self._copies = _Copy(Path(memory, name)), self._reserved
+        found = (
+            path
+            for parent in _rescue_places()
+            for path in parent.glob(f"{_RESCUED}{_key(folder)}-*")
+        )
+        self._rescued = [_Copy(path / _HELD) for path in sorted(found)]
+
+    def places(self) -> list[Path]:
+        """Where the rows lie that `unwritten` gave."""
+        rescued = [copy.path.parent for copy in self._rescued if copy.size]
+        return rescued or [copy.path for copy in self._copies if copy.size]
 
     def add(self, entries: Sequence[Entry]) -> bool:
         """Returns whether they were kept."""
@@ -63,8 +78,8 @@ class Spool:
 
         @lru_cache(maxsize=2)
         def logged(path: Path) -> set[bytes]:
-            with suppress(OSError):
-                return set(path.read_bytes().splitlines(keepends=True))
+            with suppress(InputError):
+                return set(read_bytes(path).splitlines(keepends=True))
             return set()
 
         def is_logged(entry: Entry) -> bool:
@@ -72,12 +87,52 @@ class Spool:
 
         # They were written in order. A later match is a repeat, as after a clock step back.
         fullest = max((list(copy.entries()) for copy in self._copies), key=len)
-        once_each = {(entry.time_s, entry.text): entry for entry in fullest}
+        rescued = sorted((list(copy.entries()) for copy in self._rescued), key=len, reverse=True)
+        once_each = {(entry.time_s, entry.text): entry for entry in chain(*rescued, fullest)}
         return list(dropwhile(is_logged, once_each.values()))
 
     def clear(self) -> None:
+        """Once the rows are safe elsewhere. A rescue that could not be read is left."""
         for copy in self._copies:
             copy.clear()
+        while self._rescued:
+            if (copy := self._rescued.pop()).size:
+                shutil.rmtree(copy.path.parent, ignore_errors=True)
+
+
+def waiting_rows(folder: Path, channels: Iterable[str]) -> Iterator[str]:
+    """A sentence for each channel whose stopped recorder has left rows outside its folder."""
+    for own in (folder, *(folder / name for name in channels)):
+        if rows := (spool := Spool(own)).unwritten():
+            yield (
+                f"{len(rows)} rows could not be written to {own}, and are in {spool.places()[0]}. "
+                "The next recorder on that folder takes them over."
+            )
+
+
+def _key(folder: Path) -> str:
+    return hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
+
+
+def _rescue_places() -> tuple[Path, Path]:
+    return folders.data_folder(), Path(tempfile.gettempdir())
+
+
+def rescue(folder: Path, entries: Sequence[Entry]) -> Path | None:
+    """Any other place for rows that `folder` would not take: as logs, and for its next `Spool`."""
+    for parent in _rescue_places():
+        place = None
+        with suppress(OSError):
+            parent.mkdir(parents=True, exist_ok=True)
+            place = Path(tempfile.mkdtemp(prefix=f"{_RESCUED}{_key(folder)}-", dir=parent))
+            with closing(DayFiles(place)) as files:
+                for entry in entries:
+                    files.append(entry)
+            if _Copy(place / _HELD).add(entries):
+                return place
+        if place:
+            shutil.rmtree(place, ignore_errors=True)
+    return None
 
 
 class _Copy:

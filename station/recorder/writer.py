@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 import threading
 import time
 from collections import deque
@@ -11,7 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from processing.errors import describe_os_error
-from resources import folders
 from station.recorder.day_files import DayFiles, Entry
 from station.recorder.spool import Spool
 
@@ -119,17 +117,3 @@ class Writer:
                 self.failure = ""
         except OSError as error:
             self.failure, self._retry_s = describe_os_error(error), time.monotonic() + _RETRY_S
-
-
-def rescue(entries: list[Entry]) -> Path | None:
-    """Find any other place for rows that the data folder would not take before the end."""
-    for parent in (folders.data_folder(), Path(tempfile.gettempdir())):
-        with suppress(OSError):
-            parent.mkdir(parents=True, exist_ok=True)
-            folder = Path(tempfile.mkdtemp(prefix="fadewatch-rescued-", dir=parent))
-            files = DayFiles(folder)
-            for entry in entries:
-                files.append(entry)
-            files.close()
-            return folder
-    return None

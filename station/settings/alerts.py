@@ -17,7 +17,7 @@ class Alerts(Settings):
 
     webhook_url: str = Parameter("Webhook URL", hint="gets a JSON POST", secret=True).field("")
     webhook_style: str = Parameter(
-        "Webhook style", choices=("json", "teams"), hint="json also serves Slack and ntfy"
+        "Webhook style", choices=("json", "teams"), hint="json also serves Slack, Discord and ntfy"
     ).field("json")
     heartbeat_url: str = Parameter(
         "Heartbeat URL", hint="of a service that tells you when the calls stop", secret=True

@@ -176,3 +176,41 @@ def test_the_summary_of_a_day_is_sent_once_after_its_end(tmp_path):
     [post] = hook.posts
     for said in ("3 samples", "-70.0 dB down to -81.2 dB, at 14:33", "1 samples were out of lock"):
         assert said in post["message"]
+
+
+def mailing(tmp_path, server, **settings):
+    usual = {"smtp_host": "127.0.0.1", "smtp_port": server.port, "smtp_user": "op"}
+    return station(tmp_path, **usual | {"email_to": "x@a.org", "smtp_password": "pä"} | settings)
+
+
+def test_a_refused_recipient_is_named_and_a_password_may_have_accents(tmp_path, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+    with mail_server("starttls", "pä", tmp_path / "ca.pem") as server:
+        assert send_test(mailing(tmp_path, server)) == [(True, "The e-mail was sent.")]
+        for recipients in ("x@a.org, gone@a.org", "gone@a.org"):
+            [(is_sent, said)] = send_test(mailing(tmp_path, server, email_to=recipients))
+            assert (is_sent, "refused gone@a.org" in said) == (False, True)
+    assert len(server.letters) == 2
+
+
+def test_a_wrong_password_is_tried_once_until_it_is_changed(tmp_path, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+    monkeypatch.setattr("station.alerts.alerter._FIRST_RETRY_S", 0.05)
+    with mail_server("starttls", "pä", tmp_path / "ca.pem") as server:
+        alerter = Alerter(tmp_path, wrong := mailing(tmp_path, server, smtp_password="pö"), Clock())
+        for _ in range(2):
+            alerter.note_outage(time.time() - 3600)
+        alerter.look([], wrong, [])
+        wait_for(lambda: alerter.refusals)
+        time.sleep(2)
+        assert (len(server.logins), "password" in alerter.refusals[0]) == (1, True)
+        alerter.look([], mailing(tmp_path, server), [])
+        wait_for(lambda: len(server.letters) == 2 and not alerter.refusals)
+        alerter.close()
+
+
+def test_discord_gets_its_key_and_no_markup(tmp_path):
+    with web_server() as hook:
+        send_test(station(tmp_path, name="*Spino* @everyone", webhook_url=hook.url))
+    assert hook.posts[0]["content"].startswith(r"\*Spino\* @everyone: Test")
+    assert hook.posts[0]["allowed_mentions"] == {"parse": []}

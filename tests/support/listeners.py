@@ -53,19 +53,26 @@ def mail_server(security, password, authority_file):
     """Its certificate comes from an authority that is written to that file."""
 
     class Handler:
+        async def handle_RCPT(self, server, session, envelope, address, options):
+            if address.startswith("gone@"):
+                return "550 No such user"
+            envelope.rcpt_tos.append(address)
+            return "250 OK"
+
         async def handle_DATA(self, server, session, envelope):
             letter = email.message_from_bytes(envelope.content, policy=email.policy.default)
             seen.letters.append((envelope.rcpt_tos, letter))
             return "250 OK"
 
     def check(server, session, envelope, mechanism, login):
+        seen.logins.append(login.password)
         return AuthResult(success=login.password == password.encode(), handled=False)
 
     authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     authority.issue_cert("127.0.0.1").configure_cert(context)
     authority.cert_pem.write_to_path(authority_file)
     with socket.create_server(("127.0.0.1", 0)) as free:
-        seen = SimpleNamespace(letters=[], port=free.getsockname()[1])
+        seen = SimpleNamespace(letters=[], logins=[], port=free.getsockname()[1])
     secured = {"tls_context": context, "require_starttls": True}
     if security == "tls":
         secured = {"ssl_context": context, "auth_require_tls": False}

@@ -52,7 +52,9 @@ class ArraySamples(Samples):
             )
         rows = np.flatnonzero(np.isfinite(level_db) | (flags & Flag.ALARM > 0))
         dated = without_strays(time_s, rows, notes, None)
-        level, _, tallies = in_order(time_s.round(3), level_db, flags, dated)
+        level, _, tallies = in_order(
+            time_s.round(3), level_db, flags, dated, as_recorded=options.as_recorded
+        )
         fill = Fill.among([Lowest.of(level)], options)
         level = fill.removed_from(level)
         impossible = (np.abs(level.values) >= MAX_LEVEL_DB) & ~level.has(Flag.ALARM)

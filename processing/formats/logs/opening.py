@@ -12,6 +12,7 @@ from pathlib import Path
 from processing.errors import InputError, Question
 from processing.formats.containers.reader import READERS
 from processing.formats.logs.campaign import Campaign
+from processing.formats.logs.clock_notes import may_hold_other_days
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.log import Log
 from processing.formats.logs.log_file import Index, LogFile, index_file
@@ -159,4 +160,4 @@ def _lies_outside(path: Path, start_s: float, end_s: float) -> bool:
     if not days or path.name != f"{days[0]}.csv" or marks.format_name(path) != marks.DAY_LOG.name:
         return False
     first_s, last_s = day_span(days[0])
-    return last_s <= start_s or first_s >= end_s
+    return (last_s <= start_s or first_s >= end_s) and not may_hold_other_days(path)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.sampling.gaps import NEIGHBOURS, find_gaps, usual_step_s
+from processing.sampling.stamping import sample_times
 from processing.series import Bools, Bytes, Floats, Ints, Series
 from processing.utc import duration, readable
 
@@ -24,6 +25,7 @@ class Disorder:
     out_of_order: int
     tied: int
     clock_steps: tuple[str, ...] = ()
+    stamping: str = ""  # in words, if the samples were put on even times
 
     def notes(self, empty: int, impossible: int = 0) -> list[str]:
         tallies = {
@@ -53,11 +55,12 @@ def covered(held_s: Floats, time_s: Floats) -> Bools:
 
 
 def in_order(
-    time_s: Floats, level_db: Floats, flags: Bytes, given: Ints
+    time_s: Floats, level_db: Floats, flags: Bytes, given: Ints, *, as_recorded: bool = False
 ) -> tuple[Series, Ints, Disorder]:
     """The rows `given` by time, without those that repeat another in time, level and flags.
 
-    Where the clock stepped back, the rows that were written first stand.
+    Where the clock stepped back, the rows that were written first stand. Unless they are wanted
+    `as_recorded`, uneven stamps give way to the times at which the samples were taken.
     """
     rows, repeated, steps = given, 0, list[str]()
     if not np.all(np.diff(time_s[rows]) > 0):
@@ -65,14 +68,30 @@ def in_order(
         as_before = np.diff(time_s[rows]) == 0
         tied = np.flatnonzero(np.r_[as_before, False] | np.r_[False, as_before])
         keys = [np.nan_to_num(key[rows[tied]]) for key in (flags, level_db, time_s)]
+        keys.insert(
+            0, _places_in_stamp(time_s, level_db, given)[np.searchsorted(given, rows[tied])]
+        )
         order = np.lexsort(keys)
         same = np.logical_and.reduce([key[order][1:] == key[order][:-1] for key in keys])
         rows, repeated = np.delete(rows, tied[order[1:][same]]), int(same.sum())
         rows = rows[~np.isin(rows, _stepped_over(time_s, level_db, np.sort(rows), steps))]
-    level = Series(time_s[rows], level_db[rows], flags[rows])
+    taken_s, stamping = (time_s[rows], "") if as_recorded else sample_times(time_s[rows])
+    level = Series(taken_s, level_db[rows], flags[rows])
     out_of_order = int(np.sum(np.diff(time_s[np.sort(rows, kind="stable")]) < 0))
     ties = int(np.sum(np.diff(level.time_s) == 0))
-    return level, rows, Disorder(repeated, out_of_order, ties, tuple(steps))
+    return level, rows, Disorder(repeated, out_of_order, ties, tuple(steps), stamping)
+
+
+def _places_in_stamp(time_s: Floats, level_db: Floats, given: Ints) -> Ints:
+    """Under a coarse clock equal rows are samples, told apart by their place. Else all have 0.
+
+    It is coarse if rows often share a stamp with the one before, and are not merely written twice.
+    """
+    is_shared, rows = np.r_[False, np.diff(time_s[given]) == 0], np.arange(len(given))
+    places = rows - np.maximum.accumulate(np.where(is_shared, 0, rows))
+    differ = np.diff(level_db[given], prepend=0)[is_shared] != 0
+    is_often = is_shared.sum() > max(_LEAST_RUN, len(given) / 100)
+    return places * bool(is_often and (differ.mean() > 0.02 or np.mean(places > 1) > 0.2))
 
 
 def _stepped_over(time_s: Floats, level_db: Floats, rows: Ints, notes: list[str]) -> Ints:

@@ -80,7 +80,11 @@ def log_in(
     level_db = np.where(is_code, np.nan, level_db) if is_code.any() else level_db
 
     level, kept, disorder = in_order(
-        records.time_s, level_db, flags, _one_turn(records, level_db, kept, options)
+        records.time_s,
+        level_db,
+        flags,
+        _one_turn(records, level_db, kept, options),
+        as_recorded=options.as_recorded,
     )
     if 2 * disorder.tied > len(level) and _are_dates(level.time_s):
         raise InputError(NO_TIME_OF_DAY, path)
@@ -107,6 +111,7 @@ def log_in(
             format=_FORMATS.get(format, format),
             step_s=rounded_step_s(level.time_s[:_LOOKED_AT]),
             rows=len(level),
+            stamping=disorder.stamping,
         ),
         quantity=conversion.kind,
     )

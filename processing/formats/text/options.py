@@ -44,7 +44,7 @@ class ReadOptions(Settings):
         "Pilot column", hint="a pilot tone, whose variation is subtracted from the level"
     ).field(None)
     as_recorded: bool = Parameter(
-        "As recorded", hint="disregard recalibrations and noted clock steps"
+        "As recorded", hint="disregard recalibrations and noted clock steps, and keep uneven stamps"
     ).field(False)
     fill_db: float | None = Parameter(
         "Fill value", "dB", hint="what the logger writes for no reading, or none; by default found"

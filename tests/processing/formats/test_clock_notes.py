@@ -26,14 +26,19 @@ def recorded(tmp_path, true_s, errors_s, late_note=0, **options):
 
 
 @pytest.mark.parametrize("late_note", [0, -1])
-@pytest.mark.parametrize(
-    "errors_s", [{0: 600, 900: 0}, {0: -600, 900: 0}, {0: 0, 300: -3600, 900: 0}]
-)
+@pytest.mark.parametrize("errors_s", [{0: 600, 900: 0}, {0: 0, 300: -3600, 900: 0}])
 def test_a_wrong_start_or_an_excursion_is_put_right(tmp_path, errors_s, late_note):
     log = recorded(tmp_path, true_s := DAY_S + 30_000 + np.arange(2000.0), errors_s, late_note)
     assert log.level.time_s.tolist() == true_s.tolist()
     assert np.all(np.diff(log.level.values) < 0)
     assert "the recorder noted" in log.report.warnings[0]
+
+
+def test_a_step_forward_alone_moves_nothing(tmp_path):
+    true_s = DAY_S + 30_000 + np.arange(2000.0) + 600 * (np.arange(2000) >= 900)
+    log = recorded(tmp_path, true_s - 600 * (np.arange(2000) >= 900), {0: 0, 900: 600})
+    assert log.level.time_s.tolist() == true_s.tolist()
+    assert "may have been paused" in log.report.warnings[0]
 
 
 def test_a_step_back_in_a_long_run_loses_no_row(tmp_path):
