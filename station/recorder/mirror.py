@@ -50,14 +50,15 @@ def catch_up(folder: Path, mirror: Path, today: date) -> Iterator[Path]:
                 is_as_old = abs(there.st_mtime - status.st_mtime) <= _COARSEST_TIME_S
                 if there.st_size == status.st_size and is_as_old and source.name not in _BESIDE:
                     continue
-            if source in days and (own := known.get(source.name)) and _is_damaged(source, own):
-                known[source.name] = replace(own, verified=-1)  # so that `verify` takes it next
+            own = known.get(source.name)
+            if is_damaged := source in days and _is_damaged(source, target, own):
+                known[source.name] = replace(own or _checksum(target), verified=-1)  # it is next
                 if target.exists():
                     continue
             if not (target.exists() and _begins(target, source) and _begins(source, target)):
                 _copy(source, target)
             _date_like(source, target)
-            known |= {source.name: _checksum(source)} if source in days else {}
+            known |= {source.name: _checksum(source)} if source in days and not is_damaged else {}
             yield target
 
 
@@ -73,14 +74,13 @@ def verify(folder: Path, mirror: Path) -> Iterator[str]:
         for name in names[: max(_LEAST_VERIFIED, math.ceil(len(names) / _VERIFIED_IN_NIGHTS))]:
             copies = [path for path in (folder / name, mirror / name) if path.exists()]
             # With no checksum from the time of copying, only its zeros give a damaged copy away.
-            own = known.get(name) or _checksum(min(copies, key=_has_zeros))
+            sound = [path for path in copies if name in known or not _has_zeros(path)] or copies
+            if name not in known and len(set(map(_digest, sound))) > 1:
+                lost.append(name)
+                continue
+            own = known.get(name) or _checksum(sound[0])
             good = [path for path in copies if _digest(path) == own.sha256]
-            if (
-                name in known
-                and copies[0] not in good
-                and copies[1:]
-                and not _is_damaged(copies[0], own)
-            ):
+            if copies[0] not in good and copies[1:] and not _is_damaged(copies[0], copies[1], own):
                 continue  # it has changed since `catch_up`, which will copy it
             known[name] = replace(own, verified=this_round if good else -1)
             lost += [] if good else [name]
@@ -91,7 +91,9 @@ def verify(folder: Path, mirror: Path) -> Iterator[str]:
                 yield f"{bad} was damaged, and was copied again from {good[0].parent}."
             yield ""
     if lost:
-        raise InputError(f"no copy of {', '.join(lost[:5])} is as it was written", mirror)
+        raise InputError(
+            f"no copy of {', '.join(lost[:5])} is known to be as it was written", mirror
+        )
 
 
 @contextmanager
@@ -128,10 +130,15 @@ def _has_zeros(path: Path) -> bool:
         return any(b"\0" in piece for piece in iter(lambda: file.read(_PIECE_BYTES), b""))
 
 
-def _is_damaged(day: Path, known: _Checksum) -> bool:
-    """A day that differs has been added to or edited, unless it kept its date, or has zeros."""
-    is_as_old = day.stat().st_mtime == known.modified_s
-    return _digest(day) != known.sha256 and (is_as_old or _has_zeros(day))
+def _is_damaged(day: Path, copy: Path, known: _Checksum | None) -> bool:
+    """A changed day has been added to or edited, unless it kept its date, has zeros or is cut."""
+    is_kept = copy.exists() and (not known or _digest(copy) == known.sha256)
+    if (known and _digest(day) == known.sha256) or (is_kept and _begins(copy, day)):
+        return False
+    if is_kept and _begins(day, copy):
+        return True
+    is_as_old = known and day.stat().st_mtime == known.modified_s
+    return bool(is_as_old or ((known or (is_kept and not _has_zeros(copy))) and _has_zeros(day)))
 
 
 def _date_like(source: Path, target: Path) -> None:

@@ -61,7 +61,7 @@ NAMED = {
     "10 Hz, stamped late": (10, late(0.9)),
     "0.69 Hz, stamped to 1 s": (1 / 1.45, coarse(1)),
     "8 Hz, stamped to 0.1 s": (8, coarse(0.1)),
-    "50 Hz, stamped to 0.016 s": (50, coarse(1 / 64)),
+    "50 Hz, stamped to 0.0156 s": (50, coarse(1 / 64)),
     "10 Hz, stamped to 1 s": (10, coarse(1)),
 }
 
@@ -148,7 +148,10 @@ def test_samples_lost_by_chance_stay_gaps(step_s, lost):
     assert list(sample_times(time_s)[0]) == list(time_s)
 
 
-@pytest.mark.parametrize(("rate_hz", "on", "off"), [(1, 10, 50), (50, 500, 2500), (1 / 60, 9, 1)])
+@pytest.mark.parametrize(
+    ("rate_hz", "on", "off"),
+    [(1, 10, 50), (1, 5, 5), (1, 58, 2), (50, 49, 1), (50, 500, 2500), (1 / 60, 9, 1)],
+)
 def test_a_record_in_bursts_keeps_its_times(rate_hz, on, off):
     time_s = START_S + np.flatnonzero(np.arange(60_000) % (on + off) < on) / rate_hz
     assert list(sample_times(time_s)[0]) == list(time_s)
@@ -180,3 +183,22 @@ def test_the_live_chart_shows_only_the_true_gap():
     for first in range(0, len(stamps_s), 100):
         buffer.extend(Series.of(stamps_s[first : first + 100], level_db[first : first + 100]), 0)
     assert list(buffer.trace().gaps) == [np.diff(stamps_s).argmax()]
+
+
+@pytest.mark.parametrize(("period_s", "swing"), [(1.2, 0.03), (0.3, 0.1)])
+def test_a_loop_whose_period_wanders(period_s, swing):
+    time_s = START_S + np.cumsum(period_s * (1 + swing * np.sin(np.arange(12_000) / 400)))
+    found_s = sample_times(np.floor(time_s))[0]
+    assert (len(find_gaps(found_s)), np.abs(found_s - time_s).max() < 2) == (0, True)
+
+
+def test_lost_packets_of_two_are_gaps():
+    time_s, kept = START_S + np.arange(12_000) / 10, np.random.default_rng(1).random(6000) > 0.1
+    found_s = sample_times(in_packets(2)(time_s, None)[kept.repeat(2)])[0]
+    assert shares_s(found_s).sum() == pytest.approx(1200 * kept.mean(), rel=0.01)
+
+
+def test_a_quiet_level_keeps_its_equal_rows(tmp_path):
+    rows = (f"{START_S + n // 2:.0f},{-60 - n // 1501 / 10}\n" for n in range(6000))
+    (tmp_path / "a.csv").write_text("".join(rows))
+    assert len(read_log(tmp_path / "a.csv").level) == 6000

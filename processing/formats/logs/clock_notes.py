@@ -45,6 +45,8 @@ def _move_wrong_rows(
         if not len(rows := np.flatnonzero(np.abs(time_s[:before] - end_s) < 0.0015)):
             return []
         after, before = before, int(rows[-1]) + 1
+    while before - 2 in rows:  # of one packet
+        before -= 1
     time_s[before - 1 : after] += step_s
     off = f"{duration(abs(step_s))} {'behind' if step_s > 0 else 'ahead'}"
     moved = f"{after - before + 1} rows were put right, from {readable(first_s + step_s)}"

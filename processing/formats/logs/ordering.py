@@ -85,13 +85,16 @@ def in_order(
 def _places_in_stamp(time_s: Floats, level_db: Floats, given: Ints) -> Ints:
     """Under a coarse clock equal rows are samples, told apart by their place. Else all have 0.
 
-    It is coarse if rows often share a stamp with the one before, and are not merely written twice.
+    It is coarse if rows often share a stamp with the one before, and the level changes between
+    those too. It does not where rows were written twice.
     """
     is_shared, rows = np.r_[False, np.diff(time_s[given]) == 0], np.arange(len(given))
     places = rows - np.maximum.accumulate(np.where(is_shared, 0, rows))
-    differ = np.diff(level_db[given], prepend=0)[is_shared] != 0
+    differs = np.r_[False, np.diff(level_db[given]) != 0]
     is_often = is_shared.sum() > max(_LEAST_RUN, len(given) / 100)
-    return places * bool(is_often and (differ.mean() > 0.02 or np.mean(places > 1) > 0.2))
+    return places * bool(
+        is_often and differs[is_shared].mean() >= differs[~is_shared].mean() / 5 - 5 / len(given)
+    )
 
 
 def _stepped_over(time_s: Floats, level_db: Floats, rows: Ints, notes: list[str]) -> Ints:

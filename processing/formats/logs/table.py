@@ -66,10 +66,8 @@ def log_in(
     empty = ~(level_db < MAX_LEVEL_DB) & (flags & Flag.ALARM == 0)
     if is_ours and not options.as_recorded and records.comments:
         records.notes += set_right(records.time_s, records.line, records.comments)
+    records.notes += conversion.notes(values, path)
     kept = records.one_record(~empty, level_db, is_trusted=is_ours)
-    records.notes += conversion.notes(
-        values[kept[:: len(kept) // 10_000 | 1]] if len(kept) else values, path
-    )
     if not len(kept) or (level_db[kept] <= -MAX_LEVEL_DB).all():
         raise NoSamples(f"column {roles.quantity.label} holds no readings at a possible time", path)
     is_code = (

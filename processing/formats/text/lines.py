@@ -32,7 +32,8 @@ from processing.read_report import ReadReport
 from processing.series import Bools, Floats, Ints
 
 _WORDS = {"yes": 1.0, "true": 1.0, "y": 1.0, "no": 0.0, "false": 0.0, "n": 0.0}
-_TAGGED = re.compile(rb"<(\w{1,20})>[^<\n]*</\1>")  # a spectrum, with delimiters of its own
+# A spectrum, with delimiters of its own; or else a comment, which stays as it is.
+_TAGGED = re.compile(rb'(?m)(^"?#.*)|<(\w{1,20})>[^<\n]*</\2>')
 _LARGEST = 1e30  # beyond it lie only loggers' codes for no value, such as 9.9e37
 _COMPARED_ROWS, _MOST_COMMENTS = 20, 10_000
 
@@ -83,7 +84,11 @@ def table_in_text(source: Source, options: ReadOptions, *, is_log: bool = False)
 
 
 def _bare(block: Block) -> bytes:
-    return plain(_TAGGED.sub(b"-", block.data) if b"<" in block.data else block.data)
+    return plain(
+        _TAGGED.sub(lambda found: found[1] or b"-", block.data)
+        if b"<" in block.data
+        else block.data
+    )
 
 
 class Lines:

@@ -65,18 +65,6 @@ class ReadOptions(Settings):
         choices=tuple(EPOCHS),
         hint="what a time in plain numbers counts from; by default found",
     ).field(None)
-    time_column: Name | None = Parameter(
-        "Time column", hint="which of several gives the time, by name or number"
-    ).field(None)
-    level_scale: float | None = Parameter(
-        "dB in one unit",
-        "",
-        (1e-6, 100),
-        hint="of a level that is written in tenths (0.1) or hundredths",
-    ).field(None)
-    transmit_column: Name | None = Parameter(
-        "Transmit power", hint="a column of the power sent, to subtract from the level; or none"
-    ).field(None)
     ancillary_timezone: Name | None = Parameter(
         "Time zone of that file",
         hint="of the gauge, weather and radiometer, if their files do not say; by default UTC",
@@ -91,6 +79,18 @@ class ReadOptions(Settings):
         "Columns",
         hint=f"a role ({', '.join(WEATHER_ROLES)}) and the column that has it, or none",
     ).field(())
+    time_column: Name | None = Parameter(
+        "Time column", hint="which of several gives the time, by name or number"
+    ).field(None)
+    level_scale: float | None = Parameter(
+        "dB in one unit",
+        "",
+        (1e-6, 100),
+        hint="of a level that is written in tenths (0.1) or hundredths",
+    ).field(None)
+    transmit_column: Name | None = Parameter(
+        "Transmit power", hint="a column of the power sent, to subtract from the level; or none"
+    ).field(None)
 
     def __post_init__(self) -> None:
         if str(self.fill_db).lower() == "none" and self.fill_db is not None:

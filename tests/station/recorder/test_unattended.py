@@ -213,3 +213,19 @@ def test_the_recorder_mends_the_copy_at_its_start_and_status_says_so(
             recorder.terminate()
             recorder.communicate()
     assert first.read_bytes() == (data / first.name).read_bytes()
+
+
+def test_a_good_copy_is_never_replaced_in_doubt_and_a_day_may_grow(copies):
+    good, folders = copies[0].read_bytes(), [path.parent for path in copies]
+    copies[0].write_bytes(b"")
+    assert (len(tonight(*folders)), copies[0].read_bytes()) == (1, good)
+    copies[0].write_bytes(good := good + bytes(9) + b"\nrows after a power cut\n")
+    assert (tonight(*folders), copies[1].read_bytes()) == ([], good)
+    for folder in folders:
+        (folder / "checksums.json").unlink()
+    status = (first := folders[0] / "2026-03-01.csv").stat()
+    first.write_bytes(b"x" * status.st_size)
+    os.utime(first, ns=(status.st_atime_ns, status.st_mtime_ns))
+    with pytest.raises(InputError, match="no copy of 2026-03-01"):
+        tonight(*folders)
+    assert (folders[1] / first.name).read_text().startswith("a row")
