@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from fadewatch.notebook.beacon import (
         attenuation,
         events,
+        figure,
         read_results,
         scintillation,
         statistics,
@@ -54,6 +55,7 @@ __all__ = [
     "__version__",
     "attenuation",
     "events",
+    "figure",
     "predict",
     "read_events",
     "read_log",
@@ -65,7 +67,7 @@ __all__ = [
 
 # The recorder imports this package for its command line, and must stay small.
 _MODULES = {
-    "beacon": ("attenuation", "events", "read_results", "scintillation", "statistics"),
+    "beacon": ("attenuation", "events", "figure", "read_results", "scintillation", "statistics"),
     "columns": ("Columns",),
     "models": ("predict", "soundings"),
     "records": ("read_events", "read_log"),

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
 
 from processing.series import Floats, Ints
 
 TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
 PERCENT_AXIS = "Time exceeded (%)"
+BAR_S = 24 * 86400  # the width of a bar, which stands for a month
 Cell = float | int | str | None
 
 
@@ -20,7 +22,7 @@ class Line:
     name: str
     x: Floats
     y: Floats
-    style: Literal["solid", "dashed", "points"] = "solid"
+    style: Literal["solid", "dashed", "points", "bars"] = "solid"
     colour: int | None = None  # lines with the same number share a colour
     gaps: Ints | None = None  # of a time series: the rows after which it breaks off
 
@@ -33,6 +35,8 @@ class Band:
     x: Floats
     low: Floats
     high: Floats
+    is_sideways: bool = False  # `x` is then on the y axis, and the limits on the x axis
+    colour: int | None = None  # that of its line; by default grey
 
 
 @dataclass(frozen=True)
@@ -54,9 +58,17 @@ class Figure:
     x_ticks: Mapping[float, str] | None = None  # in place of the axis's own
     x_limits: tuple[float, float] | None = None  # by default, all the data
     y_limits: tuple[float, float] | None = None
-    band: Band | None = None
+    bands: Sequence[Band] = ()
     spans: Sequence[Span] = ()
     name: str = ""  # by which `figure` knows it. Those of one name are panels of one drawing
+    title: str = ""
+    note: str = ""  # a line that is drawn with it, such as why a curve ends
+    definitions: str = ""  # for its caption
+
+
+def caption_of(panels: Sequence[Figure]) -> str:
+    """The definitions that a drawing rests on."""
+    return " ".join(dict.fromkeys(filter(None, (panel.definitions for panel in panels))))
 
 
 def drawings(figures: Sequence[Figure]) -> list[list[Figure]]:
@@ -70,6 +82,7 @@ class Table:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    definitions: str = ""  # those that it rests on, in sentences
 
     def spelled(self) -> list[tuple[str, ...]]:
         """The rows as text. A column of rounded figures keeps its trailing zeros."""
@@ -87,7 +100,10 @@ class Table:
         rows = [self.columns, *self.spelled()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return "\n".join([self.title, *lines])
+        return "\n".join([self.title, *lines, *textwrap.wrap(self.definitions, 100)])
+
+
+T = TypeVar("T", Figure, Table)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +114,15 @@ class Page:
     text: str = ""
     figures: Sequence[Figure] = ()
     tables: Sequence[Table] = ()
+
+    def stating(self, definitions: str) -> Page:
+        """With these sentences before those of each table and figure."""
+
+        def stated(own: T) -> T:
+            return replace(own, definitions=f"{definitions} {own.definitions}".strip())
+
+        figures, tables = map(stated, self.figures), map(stated, self.tables)
+        return replace(self, figures=list(figures), tables=list(tables))
 
     def as_text(self) -> str:
         return "\n\n".join(filter(None, [self.text, *(table.as_text() for table in self.tables)]))

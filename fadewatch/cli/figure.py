@@ -7,16 +7,26 @@ from pathlib import Path
 
 from fadewatch.cli import options, study_options
 from fadewatch.cli.saved_studies import open_folder
-from processing.reporting.files import COLUMN_MM, FIGURE_KINDS, kind_of, write_figure
+from processing.reporting.files import FIGURE_KINDS, kind_of, write_figure
+from processing.reporting.finishing import Finish
 from processing.reporting.statistics import FIGURES
 from processing.study.fields import FigureChoice
-from processing.study.station_statistics import figure_of
+from processing.study.figures import figure_of
+
+_FINISH = (*vars(Finish()), "compare")
+_UNUSUAL: dict[str, dict[str, str]] = {
+    "width_mm": {"flag": "--width-mm"},
+    "height_mm": {"flag": "--height-mm"},
+    "title": {"metavar": "TEXT"},
+    "labels": {"flag": "--label", "metavar": "TEXT"},
+}
 
 
 def add_to(commands: options.Commands) -> None:
     example = (
         "results exceedance --out exceedance.pdf\n"
-        "results series --start 2026-03-14T14:00 --end 2026-03-14T16:00 --out storm.svg --csv"
+        "results series --start 2026-03-14T14:00 --end 2026-03-14T16:00 --out storm.svg --csv\n"
+        "wet exceedance --compare dry --label 2024 --label 2025 --xlim 0,20 --out years.pdf"
     )
     parser = options.add_command(commands, "figure", "draw a figure for a paper", example, _figure)
     names = "".join(f"  {name:26}{meaning}\n" for name, meaning in FIGURES.items())
@@ -25,17 +35,22 @@ def add_to(commands: options.Commands) -> None:
     add = parser.add_argument
     add("name", metavar="NAME", choices=FIGURES, help="one of the names below")
     add("--out", metavar="FILE", type=Path, required=True, help=".pdf, .svg, .png or .csv")
-    add("--width-mm", metavar="MM", type=float, default=COLUMN_MM, help="(default %(default)g)")
     add("--channel", metavar="NAME", help="where there are several (default: the first)")
     add("--csv", action="store_true", help="save its numbers beside it, under the same name")
+    group = parser.add_argument_group("finishing")
+    for name, kind, parameter in FigureChoice.parameters():
+        if name in _FINISH:
+            default = getattr(FigureChoice, name)
+            options.add_setting(group, name, kind, parameter, default, **_UNUSUAL.get(name, {}))
 
 
 def _figure(parsed: argparse.Namespace) -> None:
     kind_of(parsed.out, FIGURE_KINDS)
+    given = {name: vars(parsed)[name] for name in (*_FINISH, "name", "channel", "start", "end")}
+    choice = FigureChoice(**{name: value for name, value in given.items() if value is not None})
     engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
-    choice = FigureChoice(name=parsed.name, channel=parsed.channel, width_mm=parsed.width_mm)
     with study_options.workers_for(parsed) as workers:
         panels, details = figure_of(engine, choice, results, workers)
     for out in dict.fromkeys([parsed.out, *[parsed.out.with_suffix(".csv")] * parsed.csv]):
-        write_figure(panels, out, choice.width_mm, details)
+        write_figure(panels, out, choice, details)
         print(out)

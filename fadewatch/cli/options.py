@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -15,6 +16,7 @@ from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR
 from processing.parameters import Parameter, Settings, base_kind
 
 S = TypeVar("S", bound=Settings)
+_BY_COMMAS = ("thresholds_db", "durations_s", "percentages", "slope_levels_db", "xlim", "ylim")
 
 if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -71,6 +73,30 @@ def calendar_date(text: str) -> date:
     raise argparse.ArgumentTypeError(f"{text!r} is not a date like 2022-05-06")
 
 
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.replace(",", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not numbers like 2.5,7") from None
+
+
+def with_lists_joined(arguments: Sequence[str]) -> list[str]:
+    """`--ylim -5 20` as `--ylim=-5,20`, which argparse would take for a flag and a stray value."""
+    joined: list[str] = []
+    for word in arguments:
+        flag, _, listed = (joined or [""])[-1].partition("=")
+        is_wanted = not listed or "," not in listed or listed.endswith(",") or " " in listed
+        if (
+            flag in map(flag_for, _BY_COMMAS)
+            and is_wanted
+            and re.fullmatch(r"-?[\d.][\d.,eE+-]*", word)
+        ):
+            joined[-1] = f"{flag}={listed} {word}" if listed else f"{flag}={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def add_setting(
     group: argparse._ActionsContainer,
     name: str,
@@ -99,7 +125,9 @@ def add_setting(
     placeholder = parameter.unit.upper().replace("°", "DEG") or placeholder
     how: dict[str, Any] = {"type": convert}
     how |= {"choices": parameter.choices} if parameter.choices else {"metavar": placeholder}
-    if base == "Pairs" or (is_list and base == "Path"):
+    if name in _BY_COMMAS:
+        how = {"type": _numbers, "metavar": f"{placeholder},…".replace("%", "P")}
+    elif base == "Pairs" or (is_list and base in ("Path", "str")):
         how["action"], explanation = "append", f"{explanation}; may be repeated"
     elif is_list:
         how["nargs"] = "+"

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Sequence
 
 from fadewatch.cli import console, windows
-from fadewatch.cli.options import add_station
+from fadewatch.cli.options import add_station, with_lists_joined
 from fadewatch.cli.terminal import flag_of, say, use_flags_of, warn
 from processing.errors import InputError, describe_os_error
 from processing.parameters import SettingError
@@ -76,7 +76,7 @@ def run(arguments: Sequence[str], open_console: console.Opener, write_report: ob
             reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     if sys.platform == "win32":
         arguments = windows.expand_wildcards(arguments)
-    parsed = _parser(arguments).parse_args(arguments)
+    parsed = _parser(arguments).parse_args(with_lists_joined(arguments))
     parsed.open_console, parsed.arguments = open_console, list(arguments)
     use_flags_of(parsed.parser)
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)

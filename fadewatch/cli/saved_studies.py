@@ -61,12 +61,6 @@ def channel_of(path: Path) -> str:
     return folder.name if _study_folder(folder := full_path(path)) != folder else ""
 
 
-def _made_by(folder: Path) -> Path:
-    """The file of the study that made the results, which may have another name than the usual."""
-    name = manifest.read(folder).get(manifest.ATTENUATION, {}).get("study_file")
-    return path if (path := folder / Path(str(name)).name).is_file() else folder / FILE_NAME
-
-
 def open_study(path: Path) -> Study:
     """From its file or its folder. That of results of 0.1 or 0.2 is worked out, and not saved."""
     if not (path := full_path(path)).exists():
@@ -74,7 +68,7 @@ def open_study(path: Path) -> Study:
     if not path.is_dir():
         return load_study(path)
     folder = _study_folder(path)
-    for file in (folder / FILE_NAME, _made_by(folder)):
+    for file in (folder / FILE_NAME, manifest.study_file(folder)):
         if file.is_file():
             return load_study(file)
     if not ((folder / COMMAND).is_file() or (folder / SUMMARY).is_file()):
@@ -102,7 +96,7 @@ def open_folder(
     folder = folder.parent if folder.suffix.lower() == ".toml" and folder.is_file() else folder
     results, study = open_channels(folder), Study()
     finish_staged(top := _study_folder(full_path(folder)))
-    if (file := _made_by(top)).is_file():
+    if (file := manifest.study_file(top)).is_file():
         study = load_study(file)
         if stale := manifest.changed_since(study):
             warnings.warn(

@@ -10,6 +10,7 @@ from fadewatch.cli import options, study_options
 from fadewatch.cli.saved_studies import open_folder
 from fadewatch.cli.stats_json import station_figures
 from fadewatch.cli.terminal import warn
+from processing.formats.results.tables import table_latex
 from processing.reporting.conditioned import TITLES
 from processing.study.station_statistics import StationStatistics
 
@@ -36,6 +37,9 @@ def _stats(parsed: argparse.Namespace) -> None:
         station.write_tables(parsed.out)
     if parsed.json:
         print(json.dumps(station_figures(station), indent=1))
+    elif parsed.latex and not parsed.out:
+        tables = (table for page in station.pages for table in page.tables)
+        print(*(table_latex(table, station.details()) for table in tables), sep="\n")
     else:
         wanted = TITLES.get(parsed.by, "")  # a page that is only a figure has nothing to print
         pages = [p for p in station.pages if wanted in p.title and (p.tables or not p.figures)]

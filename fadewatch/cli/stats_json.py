@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
+from processing.reporting import definitions
 from processing.reporting.channels import (
     equiprobable,
     ratio_by_attenuation,
@@ -17,12 +18,14 @@ from processing.reporting.channels import (
     xpd_distribution,
 )
 from processing.reporting.conditioned import sigma_curve
-from processing.reporting.dynamics import fade_table
+from processing.reporting.durations import fade_table, normalised_rows
 from processing.reporting.exceedance import PERCENTS, rain_error
+from processing.reporting.slopes import MIDDLES_DB_PER_S, fitted_s, measured_levels
 from processing.series import Floats
-from processing.statistics.campaign import Period
+from processing.statistics.campaign import Period, Statistics
 from processing.statistics.concurrent import Depolarisation, Scaling
 from processing.statistics.conditioned import conditioned
+from processing.statistics.definitions import Definitions
 from processing.statistics.percentiles import percentiles
 from processing.statistics.tally import Exceedance
 from processing.study.channel_statistics import ChannelStatistics
@@ -72,6 +75,23 @@ def _xpd(xpd: Depolarisation) -> dict[str, Any]:
         "isolation_db": _number(xpd.isolation_db),
         "by_attenuation": _records(xpd_by_attenuation(xpd), *keys),
         "not_exceeded": _records(xpd_distribution(xpd), "percent", "xpd_db"),
+    }
+
+
+def _slope(statistics: Statistics) -> dict[str, Any]:
+    densities, keys = statistics.slopes.densities(), ("attenuation_db", "time_s", "sigma_db_per_s")
+    return {
+        "s": fitted_s(statistics),
+        "deviation": [
+            dict(zip(keys, row, strict=True)) for row in statistics.slopes.deviations().tolist()
+        ],
+        "density": [
+            {"attenuation_db": level_db, "slope_db_per_s": slope, "density_s_per_db": density}
+            for row, level_db in measured_levels(statistics).items()
+            for slope, density in zip(
+                MIDDLES_DB_PER_S.tolist(), densities[row].tolist(), strict=True
+            )
+        ],
     }
 
 
@@ -139,10 +159,24 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
         "years": {own.name: period(own) for own in statistics.years},
         "months": {own.name: period(own) for own in statistics.months},
         "fades": [dict(zip(fade_keys, row, strict=True)) for row in fade_table(statistics).rows],
+        "fade_durations": [
+            dict(zip(("threshold_db", "duration_s", "of_fades", "of_time"), row, strict=True))
+            for row in normalised_rows(statistics)
+        ],
+        "fade_slope": _slope(statistics),
+        "scintillation_spectrum": asdict(fit)
+        if (fit := statistics.spectrum and statistics.spectrum.fit())
+        else None,
+        "definitions": {
+            name: getattr(statistics.definitions, name) for name, *_ in Definitions.parameters()
+        }
+        | {"with_snow": statistics.with_snow},
+        "days_left_out": list(map(str, statistics.left_out.days)),
         "events": len(statistics.events),
         "prediction": predicted,
         "p311_error": asdict(error) if error else None,
         "gauge_rate_001_mm_h": counted.gauge.rate_exceeded_mm_h(0.01) if counted.gauge else None,
         "percentiles": [asdict(each) for each in percentiles(statistics, "excess")],
-        "notes": [page.text for page in counted.pages if page.text],
+        "notes": [page.text for page in counted.pages if page.text]
+        + [definitions.fades(statistics)],
     } | (by(kind) if (kind := counted.study.statistics.by) else {})

@@ -45,6 +45,9 @@ def add_fields(parser: argparse.ArgumentParser, title: str, *names: str) -> argp
     group = parser.add_argument_group(title)
     unusual: dict[str, dict[str, Any]] = {name: {"action": "append"} for name in _COLUMNS}
     unusual |= {"fill_db": {"flag": "--fill-value", "type": _fill_value}, "days": {"nargs": 2}}
+    unusual |= {
+        name: {"flag": f"--{name.replace('_', '-')}"} for name in names if name.endswith("_hz")
+    }
     for name in names:
         add_setting(group, name, *FIELDS[name][1:], DEFAULT[name], **unusual.get(name, {}))
     return group

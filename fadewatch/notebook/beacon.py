@@ -20,11 +20,15 @@ from processing.errors import InputError
 from processing.figures import Cell, Table
 from processing.formats.results import days
 from processing.formats.results.channels import chosen, holds_results
+from processing.formats.results.tables import table_latex
 from processing.formats.text import marks
+from processing.reporting.finishing import Finish
 from processing.statistics import Statistics
 from processing.statistics.conditioned import conditioned
 from processing.statistics.tally import LEVELS_DB
 from processing.study.engine import Engine
+from processing.study.fields import FigureChoice
+from processing.study.figures import figure_of
 from processing.study.station_statistics import COUNTED_WITH, StationStatistics, span_of
 from processing.study.study import DEFAULT, Study
 from processing.workers import Workers
@@ -73,6 +77,7 @@ class Exceedance(Columns):
             `scintillation_ratio` and `concurrent_s`. The ratio by depth is in `tables`.
         xpd: A row for each cross-polar channel: `co_polar`, `cross_polar` and the clear-sky
             `isolation_db`. Its distribution is in `tables`.
+        latex: Each of `tables` as LaTeX, with its definitions in the caption.
     """
 
     tables: Mapping[str, Columns] = field(default_factory=dict)
@@ -80,6 +85,7 @@ class Exceedance(Columns):
     conditioned: Columns | None = None
     scaling: Columns | None = None
     xpd: Columns | None = None
+    latex: Mapping[str, str] = field(default_factory=dict)
 
 
 def attenuation(
@@ -181,26 +187,68 @@ def statistics(
         end: The time to stop before. A date includes that day.
         cores: As for `attenuation`.
         **options: `channel`, to pick one of several; by default the first. Those of `stats`, such
-            as `by`, `station`, `gauge`, `weather` and `soundings`, which overrule the study that
-            made the results. With a level, any option of `attenuation`.
+            as `by`, `filter_hz`, `thresholds_db`, `station`, `gauge` and `soundings`, which
+            overrule the study that made the results. With a level, any of `attenuation`.
     """
     channel = options.pop("channel", None)
     options |= {"start": start, "end": end, "dynamic_range_db": dynamic_range_db}
     options = stated(
         options | {"with_snow": None if with_snow is _AS_IN_THE_STUDY else bool(with_snow)}
     )
+    return statistics_of(*_counted(results, options), channel, cores)
+
+
+def figure(results: Any, name: str, *, ax: Any = None, cores: int = 1, **options: Any) -> Any:
+    """One of the `figure` command's figures, as a `matplotlib.figure.Figure`.
+
+    Args:
+        results: As for `statistics`.
+        name: Such as "exceedance" or "series"; `fadewatch figure --help` lists them.
+        ax: Matplotlib's axes to draw on, in your own style. A figure of several panels takes a
+            list of them, or divides the one. Without it you get a new figure of an exact size.
+        cores: As for `attenuation`.
+        **options: Those of `statistics`, and for the finish `width_mm`, `height_mm`, `xlim`,
+            `ylim`, `title`, `labels`, `with_note`, and `compare` (other folders of results).
+    """
+    choice, options = figure_choice(name, options)
+    return figure_drawn(*_counted(results, options), choice, ax, cores)
+
+
+def figure_choice(name: str, keywords: Mapping[str, Any]) -> tuple[FigureChoice, dict[str, Any]]:
+    """And the keywords that are the study's."""
+    options, own = stated(keywords), {"channel", "compare", *vars(Finish())}
+    time = options_of({key: options[key] for key in options.keys() & {"start", "end"}})[0]
+    choice = FigureChoice(name=name, **time, **{key: options[key] for key in options.keys() & own})
+    return choice, {key: value for key, value in options.items() if key not in own}
+
+
+def figure_drawn(
+    engine: Engine,
+    results: Mapping[str, days.Results] | None,
+    choice: FigureChoice,
+    ax: Any,
+    cores: int,
+) -> Any:
+    from processing.reporting.paper.drawing import draw_on, sheet_of
+
+    with Workers(cores) as workers:
+        panels, details = figure_of(engine, choice, results, workers)
+    simulated = details.get("simulated") == "yes"
+    return sheet_of(panels, choice, simulated) if ax is None else draw_on(ax, panels, simulated)
+
+
+def _counted(
+    results: Any, options: dict[str, Any]
+) -> tuple[Engine, Mapping[str, days.Results] | None]:
+    """The engine, and the results that it counts in place of logs."""
     if isinstance(results, str | PathLike) and holds_results(Path(results)):
         given, station = options_of(options, _COUNTING)
-        return statistics_of(*open_folder(Path(results), station, **given), channel, cores)
+        return open_folder(Path(results), station, **given)
     if hasattr(results, "keys") and "excess_db" in results.keys() and "quantity" not in options:  # noqa: SIM118
-        (given, station), study = (
-            options_of(options, _COUNTING),
-            getattr(results, "_study", DEFAULT),
-        )
-        study = at_station(study, station).given_without_logs(**given)
-        held = HeldResults(results, study.statistics.with_snow)
-        return statistics_of(Engine(study), {"": held}, channel, cores)
-    return statistics_of(_engine(results, options), None, channel, cores)
+        given, station = options_of(options, _COUNTING)
+        study = at_station(getattr(results, "_study", DEFAULT), station).given_without_logs(**given)
+        return Engine(study), {"": HeldResults(results, study.statistics.with_snow)}
+    return _engine(results, options), None
 
 
 def _channel(level: Any, options: dict[str, Any]) -> str | None:
@@ -239,6 +287,7 @@ def statistics_of(
     excess, total = (counted.whole.exceedances[name] for name in ("excess", "total"))
     level_db, percent = counted.listed(excess)
     source, by = counted.results.source, engine.study.statistics.by
+    tables = [table for page in pages for table in page.tables]
     pairs = [(*s.names, s.ratio, s.sigma_ratio, s.seconds) for s in station.scalings]
     crossed = [(*each.names, each.isolation_db) for each in station.depolarisations]
     return Exceedance(
@@ -252,11 +301,12 @@ def statistics_of(
         },
         source
         | {"study": station.details()["study"], "notes": " ".join(p.text for p in pages if p.text)},
-        {table.title: columns.of_table(table, source) for page in pages for table in page.tables},
+        {t.title: columns.of_table(t, source | {"definitions": t.definitions}) for t in tables},
         counted.dynamic_range_db,
         _by_class(counted, by) if by else None,
         _of_rows(pairs, "lower", "higher", "ratio", "scintillation_ratio", "concurrent_s"),
         _of_rows(crossed, "co_polar", "cross_polar", "isolation_db"),
+        {table.title: table_latex(table, source) for table in tables},
     )
 
 

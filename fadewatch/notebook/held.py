@@ -16,7 +16,7 @@ from processing.events import Event
 from processing.formats import ReadOptions
 from processing.formats.results.days import COLUMNS, STATES, DayResults, ResultRows, Results
 from processing.formats.text import marks
-from processing.samples import day_spans
+from processing.samples import Spans, day_spans
 from processing.series import plain_floats
 from processing.utc import DAY_S, day_of
 from processing.workers import Workers
@@ -45,11 +45,16 @@ class HeldResults(Results):
         elif not with_snow:
             raise InputError("rows alone do not say when it snowed; give the whole result")
 
+    def spans(self, start_s: float, end_s: float) -> Spans:
+        numbers = np.unique(self._tables[marks.ATTENUATION].time_s // DAY_S).tolist()
+        if not (spans := day_spans((day_of(n * DAY_S) for n in numbers), start_s, end_s)):
+            raise InputError("there are no rows in the time asked for")
+        return spans
+
     def each_day(
         self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
     ) -> Iterator[tuple[date, T]]:
-        numbers = np.unique(self._tables[marks.ATTENUATION].time_s // DAY_S).tolist()
-        for day, span_s in day_spans((day_of(n * DAY_S) for n in numbers), start_s, end_s).items():
+        for day, span_s in self.spans(start_s, end_s).items():
             yield day, function(_HeldDay(self._tables, span_s, self.events))
 
 

@@ -85,6 +85,11 @@ class Study:
             Engine(self.change(**options)._study), None, channel or self._channel, cores
         )
 
+    def figure(self, name: str, *, ax: Any = None, cores: int = 1, **options: Any) -> Any:
+        """As `fadewatch.figure`, from the logs. Options hold for this call."""
+        choice, options = beacon.figure_choice(name, {"channel": self._channel or None} | options)
+        return beacon.figure_drawn(Engine(self.change(**options)._study), None, choice, ax, cores)
+
     @property
     def path(self) -> Path | None:
         """Its file; None until it is saved."""

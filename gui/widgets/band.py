@@ -1,4 +1,4 @@
-"""A shaded band about a slow curve."""
+"""A shaded band on a chart."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Band:
         chart.plot.addItem(self.item, ignoreBounds=True)
         entry = chart.add_curve(name, Ink.GREY, width=8, alpha=_SHADE)  # for the legend
         entry.visibleChanged.connect(lambda: self.item.setVisible(entry.isVisible()))
-        self._name = name
+        self._name, self._logs = name, chart.logs
         self.shown: figures.Band | None = None
         chart.bands.append(self)
 
@@ -40,7 +40,13 @@ class Band:
             self.clear()
             return
         rows = rows[np.r_[0 : len(rows) : len(rows) // _MOST_POINTS + 1, len(rows) - 1]]
-        x, y, half = middle.time_s[rows] - middle.time_s[0], middle.values[rows], half_width[rows]
-        self.shown = figures.Band(self._name, middle.time_s[rows], y - half, y + half)
-        self.item.setPos(middle.time_s[0], 0)
-        self.item.setPath(pg.arrayToQPath(np.r_[x, x[::-1]], np.r_[y + half, (y - half)[::-1]]))
+        y, half = middle.values[rows], half_width[rows]
+        self.show(figures.Band(self._name, middle.time_s[rows], y - half, y + half))
+
+    def show(self, band: figures.Band) -> None:
+        self.shown, outline = band, (np.r_[band.x, band.x[::-1]], np.r_[band.high, band.low[::-1]])
+        pairs = zip(outline[::-1] if band.is_sideways else outline, self._logs, strict=True)
+        x, y = (np.log10(own) if is_log else own for own, is_log in pairs)
+        if len(x):
+            self.item.setPos(x[0], 0)
+            self.item.setPath(pg.arrayToQPath(x - x[0], y))

@@ -140,8 +140,9 @@ class Chart(QWidget):
         source = self.source or Figure(self.x_label, self.y_label, self._lines(), *self.logs)
         lines = [line for line in source.lines if line.name not in self._struck]
         x, y = (None, None) if all(self.view.autoRangeEnabled()) else self.limits()
-        bands = (band.shown for band in self.bands if band.shown and band.item.isVisible())
-        shaded = replace(source, band=next(bands, source.band), spans=self.spans or source.spans)
+        bands = [band.shown for band in self.bands if band.shown and band.item.isVisible()]
+        x, y = x or source.x_limits, y or source.y_limits
+        shaded = replace(source, bands=bands, spans=self.spans or source.spans)
         return replace(shaded, lines=lines, x_limits=x, y_limits=y)
 
     def _lines(self) -> list[Line]:

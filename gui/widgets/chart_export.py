@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel
 
+from gui.widgets.form import SettingsForm
 from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.saving import ask_where_to_save
 from processing.figures import Figure
-from processing.reporting.files import COLUMN_MM, PAGE_MM, WIDTHS_MM, write_figure
+from processing.reporting.files import write_figure
+from processing.reporting.finishing import COLUMN_MM, Finish, finished
 
 _KINDS = {"PDF drawing": "pdf", "SVG drawing": "svg", "PNG picture": "png", "CSV table": "csv"}
 
@@ -28,7 +30,7 @@ class Exportable(Protocol):
 
 def export_chart(chart: Exportable, path: Path, width_mm: float = COLUMN_MM) -> None:
     """The format follows the suffix. A CSV holds every sample in view, not only those drawn."""
-    write_figure([chart.figure()], path, width_mm, chart.details)
+    write_figure([chart.figure()], path, Finish(width_mm=width_mm), chart.details)
 
 
 class ExportDialog(FormDialog):
@@ -38,13 +40,12 @@ class ExportDialog(FormDialog):
         super().__init__("Export chart", chart.canvas.window(), Button.Save)
         self._alone, self._stack = [chart.figure()], [each.figure() for each in chart.stacked()]
         self._details = chart.details
-        self.width_mm = QDoubleSpinBox(suffix=" mm", decimals=1)
-        self.width_mm.setRange(*WIDTHS_MM)
-        self.width_mm.setValue(COLUMN_MM)
+        self.form = SettingsForm(Finish(), omit=("xlim", "ylim"))
         self.together = QCheckBox("With the charts that share its time axis")
         self.numbers = QCheckBox("Save its numbers beside it, as CSV")
         form = QFormLayout()
-        form.addRow(f"Width ({COLUMN_MM:g} for a column, {PAGE_MM:g} for a page)", self.width_mm)
+        form.addRow(QLabel("The limits are those in view; right-click the chart to type them."))
+        form.addRow(self.form)
         form.addRow(self.together)
         form.addRow(self.numbers)
         self.body.addLayout(form)
@@ -52,8 +53,8 @@ class ExportDialog(FormDialog):
         self.confirm.setText("Save as…")
 
     def commit(self) -> None:
-        name = self._alone[0].name or "chart"
+        name, finish = self._alone[0].name or "chart", self.form.value()
+        panels = finished(self._stack if self.together.isChecked() else self._alone, finish)
         if path := ask_where_to_save(self, "Export chart", name, _KINDS):
-            panels = self._stack if self.together.isChecked() else self._alone
             for out in {path, path.with_suffix(".csv") if self.numbers.isChecked() else path}:
-                write_figure(panels, out, self.width_mm.value(), self._details)
+                write_figure(panels, out, finish, self._details)

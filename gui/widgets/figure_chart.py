@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from gui.theme import Ink
+from gui.widgets.band import Band
 from gui.widgets.chart import Chart
 from gui.widgets.time_axis import TimeAxis
 from gui.widgets.time_chart import TimeChart
-from processing.figures import TIME_AXIS, Figure
+from processing.figures import BAR_S, TIME_AXIS, Figure
 from processing.sampling.envelope import Trace
 
 _INKS = (Ink.BLUE, Ink.RED, Ink.GREEN, Ink.PURPLE, Ink.ORANGE, Ink.TEXT, Ink.GREY)
@@ -18,14 +19,10 @@ _FEW_POINTS, _LONG_LINE = 60, 2000
 
 def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
     lines, is_timed = figure.lines, figure.x_label == TIME_AXIS
-    inks = [
-        _INKS[(i if line.colour is None else line.colour) % len(_INKS)]
-        for i, line in enumerate(lines)
-    ]
     chart: Chart
     is_long = is_timed and max(len(line.x) for line in lines) > _LONG_LINE
     if is_long and all(line.style != "points" for line in lines):
-        named_inks = {line.name: ink for line, ink in zip(lines, inks, strict=True)}
+        named_inks = {line.name: ink for line, ink in zip(lines, _inks(figure), strict=True)}
         chart = TimeChart(figure.y_label, named_inks, marks=False)
         every_s = np.concatenate([line.x for line in lines])
         span_s = float(every_s.min()), float(every_s.max())
@@ -36,21 +33,34 @@ def figure_chart(figure: Figure, simulated: bool = False) -> Chart:
         chart = Chart(
             figure.x_label, figure.y_label, log_x=figure.log_x, log_y=figure.log_y, axisItems=axes
         )
-        for index, (line, ink) in enumerate(zip(lines, inks, strict=True)):
-            if line.style == "points":
-                size = 8 if len(line.x) < _FEW_POINTS else 4
-                chart.add_points(line.name, ink, size, _SYMBOLS[index % len(_SYMBOLS)])
-            else:
-                width = 2 if len(line.x) <= _LONG_LINE else 1
-                dashed = line.style == "dashed"
-                dotted = line.colour is None and index >= len(_INKS)  # the colours have run out
-                chart.add_curve(line.name, ink, width=width, dashed=dashed, dotted=dotted)
-        data = {line.name: (line.x, line.y) for line in lines}
-        if band := figure.band:
-            chart.add_curve(band.name, Ink.BLUE, dashed=True)
-            data[band.name] = np.r_[band.x, np.nan, band.x], np.r_[band.low, np.nan, band.high]
-        chart.set_data(data)
+        draw_curves(chart, figure)
     if figure.x_ticks:
         chart.plot.getAxis("bottom").setTicks([list(figure.x_ticks.items())])
     chart.simulated, chart.source = simulated, figure
     return chart
+
+
+def _inks(figure: Figure) -> list[Ink]:
+    groups = (at if line.colour is None else line.colour for at, line in enumerate(figure.lines))
+    return [_INKS[group % len(_INKS)] for group in groups]
+
+
+def draw_curves(chart: Chart, figure: Figure) -> None:
+    """On a chart that has its axes, and no curves yet."""
+    data = {line.name: (line.x, line.y) for line in figure.lines}
+    for index, (line, ink) in enumerate(zip(figure.lines, _inks(figure), strict=True)):
+        if line.style == "points":
+            size = 8 if len(line.x) < _FEW_POINTS else 4
+            chart.add_points(line.name, ink, size, _SYMBOLS[index % len(_SYMBOLS)])
+            continue
+        width, dashed = 2 if len(line.x) <= _LONG_LINE else 1, line.style == "dashed"
+        dotted = line.colour is None and index >= len(_INKS)  # the colours have run out
+        chart.add_curve(line.name, ink, width=width, dashed=dashed, dotted=dotted)
+        if line.style == "bars":
+            corners = line.x[:, None] + np.array([-1, -1, 1, 1]) * BAR_S / 2
+            data[line.name] = corners.ravel(), (line.y[:, None] * [0, 1, 1, 0]).ravel()
+    for band in figure.bands:
+        Band(chart, band.name).show(band)
+        data[band.name] = np.empty(0), np.empty(0)  # for the legend
+    chart.set_data(data)
+    chart.source = figure

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Collection
-from typing import Generic, TypeVar
+from contextlib import suppress
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
@@ -19,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from processing.errors import InputError
-from processing.parameters import Parameter, SettingError, Settings
+from processing.parameters import Parameter, SettingError, Settings, base_kind
 
 S = TypeVar("S", bound=Settings)
 Editor = QCheckBox | QComboBox | QDoubleSpinBox | QLineEdit
@@ -39,7 +41,10 @@ class SettingsForm(QWidget, Generic[S]):
             if name not in omit:
                 editor = self.editors[name] = self._editor(kind, parameter)
                 editor.setToolTip(parameter.hint[:1].upper() + parameter.hint[1:])
-                label = QLabel(parameter.label)
+                label = QLabel(
+                    parameter.label
+                    + f" ({parameter.unit})" * bool(parameter.unit and _is_typed(kind))
+                )
                 label.setBuddy(editor)
                 if isinstance(layout, QFormLayout):
                     layout.addRow(label, editor)
@@ -56,6 +61,9 @@ class SettingsForm(QWidget, Generic[S]):
         edited = {name: _read(editor) for name, editor in self.editors.items()}
         edited = {name: value for name, value in edited.items() if value != self._shown[name]}
         whole = {name for name, kind, _ in self._settings.parameters() if kind == "int"}
+        for name, kind, parameter in self._settings.parameters():
+            if name in edited and _is_typed(kind):
+                edited[name] = _parsed(str(edited[name]), kind, parameter)
         return edited | {
             n: int(v) for n, v in edited.items() if n in whole and isinstance(v, float)
         }
@@ -80,7 +88,7 @@ class SettingsForm(QWidget, Generic[S]):
             elif isinstance(editor, QDoubleSpinBox):
                 editor.setValue(value)
             else:
-                editor.setText(value)
+                editor.setText(_spelled(value))
             self._shown[name] = _read(editor)
         self.blockSignals(False)
         self.changed.emit()
@@ -88,6 +96,8 @@ class SettingsForm(QWidget, Generic[S]):
     def _editor(self, kind: str, parameter: Parameter) -> Editor:
         if parameter.choices:
             box = QComboBox()
+            if kind.endswith("| None"):
+                box.addItem("none", None)
             for choice in parameter.choices:
                 box.addItem(f"{choice} {parameter.unit}".strip(), choice)
             box.currentIndexChanged.connect(self.changed)
@@ -96,7 +106,7 @@ class SettingsForm(QWidget, Generic[S]):
             check = QCheckBox()
             check.toggled.connect(self.changed)
             return check
-        if parameter.limits:
+        if parameter.limits and not _is_typed(kind):
             spin = QDoubleSpinBox(decimals=parameter.decimals)
             spin.setKeyboardTracking(False)
             spin.setRange(*parameter.limits)
@@ -105,11 +115,34 @@ class SettingsForm(QWidget, Generic[S]):
             spin.setSingleStep(1 if kind == "int" else 10**power)
             spin.valueChanged.connect(self.changed)
             return spin
-        line = QLineEdit()
+        line = QLineEdit(placeholderText=parameter.hint if _is_typed(kind) else "")
         if parameter.secret:
             line.setEchoMode(QLineEdit.EchoMode.Password)
         line.textChanged.connect(self.changed)
         return line
+
+
+def _is_typed(kind: str) -> bool:
+    """A list, or a value that may be left empty."""
+    return base_kind(kind)[1] or kind.endswith("| None")
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, tuple):
+        return ("; " if isinstance(next(iter(value), 0), str) else ", ").join(map(_spelled, value))
+    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _parsed(text: str, kind: str, parameter: Parameter) -> object:
+    """Texts are parted by semicolons, and other values by commas or spaces too."""
+    base, is_list = base_kind(kind)
+    parts: list[Any] = (
+        re.split(r"\s*;\s*" if base == "str" else r"[\s,;]+", text) if is_list else [text]
+    )
+    parts = [part for part in parts if part and (part != "None" or not parameter.choices)]
+    with suppress(ValueError):  # the field says what it takes
+        parts = list(map(float, parts)) if base == "float" else parts
+    return parts if is_list else next(iter(parts), None)
 
 
 def _read(editor: Editor) -> object:

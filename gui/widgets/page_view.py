@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt, Signal
@@ -34,8 +35,11 @@ class PageView(QWidget):
     def show_page(self, page: Page, details: Mapping[str, object] | None = None) -> None:
         """`details` go into exported tables; `simulated` among them also marks the charts."""
         details = details or {}
-        self.text.setText(in_window_terms(page.text))
-        self.text.setVisible(bool(page.text))
+        said = [page.text, *(text for f in page.figures[:1] for text in (f.note, f.definitions))]
+        said += [table.definitions for table in page.tables[:1]]
+        sentences = (own for text in said for own in re.split(r"(?<=\.) (?=[A-Z])", text) if own)
+        self.text.setText(in_window_terms(" ".join(dict.fromkeys(sentences))))
+        self.text.setVisible(any(said))
         self.charts = [figure_chart(f, details.get("simulated") == "yes") for f in page.figures]
         for chart in self.charts:
             chart.made_from = details

@@ -14,7 +14,7 @@ from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.saving import ask_where_to_save
 from gui.widgets.wording import column_title
 from processing.figures import Table
-from processing.formats.results.tables import file_name, format_table
+from processing.formats.results.tables import file_name, format_table, table_latex
 from processing.formats.text.atomic import write_atomically
 
 Index = QModelIndex | QPersistentModelIndex
@@ -55,7 +55,7 @@ class TableView(QWidget):
         view.horizontalHeader().setHighlightSections(False)
         view.horizontalHeader().setResizeContentsPrecision(30)
         view.resizeColumnsToContents()
-        export = tool_button("Export…", "Save this table as CSV")
+        export = tool_button("Export…", "Save this table as CSV or LaTeX")
         export.setAutoRaise(True)
         export.clicked.connect(self._ask_and_export)
         top = QHBoxLayout()
@@ -81,11 +81,16 @@ class TableView(QWidget):
         return len(self.table.rows) > 10 and len(self.table.columns) <= 3
 
     def export(self, path: Path) -> None:
-        write_atomically(path, format_table(self.table, self._details))
+        if path.suffix.lower() == ".tex":
+            write_atomically(path, table_latex(self.table, self._details).encode())
+        else:
+            write_atomically(path, format_table(self.table, self._details))
 
     def _ask_and_export(self) -> None:
         window = self.window()  # this view may be replaced while the dialog is open
-        path = ask_where_to_save(window, "Export table", file_name(self.table), {"CSV": "csv"})
+        path = ask_where_to_save(
+            window, "Export table", Path(file_name(self.table)).stem, {"CSV": "csv", "LaTeX": "tex"}
+        )
         try:
             if path:
                 self.export(path)

@@ -11,14 +11,15 @@ import numpy as np
 from processing.beacon.attenuation import Attenuation, event_rows, inside
 from processing.events import FADES, Event, EventKind
 from processing.parameters import Parameter, Settings
-from processing.sampling.gaps import shares_s
+from processing.sampling.gaps import breaks_in, shares_s
 from processing.sampling.minutes import Bins
+from processing.sampling.smoothing import high_pass_window_s, low_pass
 from processing.series import Bools, Bytes, Flag, Floats
 from processing.utc import DAY_S
 
 LEAST_SAMPLES = 10
 _LEAST_COVER = 0.75
-_WET_DB = 0.2  # shallower windows are the margins of an event
+WET_DB = 0.2  # shallower windows are the margins of an event
 _LEAST_FIT_WINDOWS, _LEAST_FIT_RANGE_DB = 5, 0.3
 
 
@@ -38,6 +39,15 @@ class ScintillationSettings(Settings):
     steady_db_per_min: float = Parameter(
         "Steady below", "dB/min", (0.01, 60), hint="in rain, faster change is not stationary"
     ).field(0.5)
+    sigma_filter_hz: float | None = Parameter(
+        "High-pass", "Hz", (0.0001, 10), hint="a filter in place of each window's straight line"
+    ).field(None)
+
+    @property
+    def margin_s(self) -> float:
+        """How far a window's sigma and state depend on the samples around it."""
+        filter_s = high_pass_window_s(self.sigma_filter_hz) if self.sigma_filter_hz else 0
+        return 2 * self.sigma_window_s + filter_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +56,11 @@ class Scintillation:
 
     Attributes:
         time_s: The window's centre, in Unix seconds.
-        sigma_db: Standard deviation of the level about the window's straight-line trend, receiver
-            noise included.
+        sigma_db: Standard deviation of the level about the window's straight-line trend, or after
+            the high-pass filter; receiver noise included.
         mean_excess_db: The window's mean excess attenuation.
-        state: 0 in clear sky, 1 in stationary rain, and 2 where unsteady.
+        state: 0 in clear sky, 1 in stationary rain, and 2 where unsteady. A window is in rain if
+            it lies in a fade and its own mean excess is 0.2 dB or more.
     """
 
     time_s: Floats
@@ -93,7 +104,9 @@ def scintillation(
     slope = bins.sum(x * y) / np.maximum(bins.sum(x * x), 1e-12)
     squares = bins.sum((y - bins.spread(slope) * x) ** 2)
     sigma_db = np.sqrt(squares / np.maximum(bins.count - 2, 1))
-    centre_s = bins.start_s + window_s / 2
+    if settings.sigma_filter_hz:
+        sigma_db = _high_passed_db(time_s, level_db, bins, events, settings.sigma_filter_hz)
+    centre_s, excess_db = bins.start_s + window_s / 2, bins.mean(result.excess_db[usable])
     kept = (bins.count >= LEAST_SAMPLES) & (bins.sum(shares_s(time_s)) >= _LEAST_COVER * window_s)
     for event in events:
         if event.kind is EventKind.REPOINT:
@@ -102,11 +115,22 @@ def scintillation(
     onward = np.abs(np.diff(mean_db)) / np.diff(centre_s)
     beside = np.maximum(np.r_[0, onward], np.r_[onward, 0])[: len(centre_s)]
     moving = 60 * np.maximum(np.abs(slope), beside) > settings.steady_db_per_min
-    wet = inside(centre_s, events, FADES)
+    wet = inside(centre_s, events, FADES) & ~(excess_db < WET_DB)
     unsteady = (wet & moving) & ~inside(centre_s, events, [EventKind.STEADY])
     unsteady |= inside(centre_s, events, [EventKind.UNSTEADY])
     state = np.select([unsteady, wet], [State.UNSTEADY, State.RAIN], State.CLEAR).astype(np.uint8)
-    return Scintillation(centre_s, sigma_db, bins.mean(result.excess_db[usable]), state)[kept]
+    return Scintillation(centre_s, sigma_db, excess_db, state)[kept]
+
+
+def _high_passed_db(
+    time_s: Floats, level_db: Floats, bins: Bins, events: Sequence[Event], cutoff_hz: float
+) -> Floats:
+    """The RMS in each window. The filter does not reach across a gap or a repointing."""
+    starts = np.zeros(len(time_s) + 1, np.bool_)
+    starts[np.searchsorted(time_s, [e.end_s for e in events if e.kind is EventKind.REPOINT])] = True
+    starts[1:-1] |= breaks_in(time_s, shares_s(time_s))
+    slow_db = low_pass(time_s, level_db, high_pass_window_s(cutoff_hz), starts[:-1])
+    return np.sqrt(bins.mean((level_db - slow_db) ** 2))
 
 
 def too_slow(step_s: float, settings: ScintillationSettings) -> str:
@@ -151,7 +175,7 @@ def fit_events(windows: Scintillation, events: Sequence[Event]) -> list[EventFit
         events: Its events, of which `rain` and `snow` are fitted.
     """
     rain, fits = windows.only(State.RAIN), []
-    rain = rain[rain.mean_excess_db >= _WET_DB]
+    rain = rain[rain.mean_excess_db >= WET_DB]
     for event in events:
         own = rain[event_rows(rain.time_s, event)]
         x, y = own.mean_excess_db, own.sigma_db

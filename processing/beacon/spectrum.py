@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +61,22 @@ class Spectrum:
     density: Floats
     lines: Floats
 
+    @classmethod
+    def joined(cls, parts: Sequence[Spectrum]) -> Spectrum | None:
+        """The mean of those parts that have the commonest sample rate; None if there are none."""
+        if not parts:
+            return None
+        tops_hz = np.array([part.frequency_hz[-1] for part in parts])
+        alike = np.abs(tops_hz / tops_hz[:, None] - 1) < 0.05
+        usual = int((alike @ [part.lines[-1] for part in parts]).argmax())
+        at_hz = parts[usual].frequency_hz
+        weighted, lines = np.zeros((2, len(at_hz)))
+        for part in itertools.compress(parts, alike[usual]):
+            own = np.interp(at_hz, part.frequency_hz, part.lines)
+            weighted = weighted + own * np.interp(at_hz, part.frequency_hz, part.density)
+            lines = lines + own
+        return cls(at_hz, weighted / lines, lines)
+
     def fit(self) -> SpectrumFit | None:
         """Plateau, corner, slope and floor; None if the sample rate or the noise hides the fall."""
         x, y = np.log(self.frequency_hz), np.log(np.maximum(self.density, 1e-30))
@@ -107,10 +124,14 @@ def power_spectrum(parts: Iterable[Series]) -> Spectrum | None:
                 continue
             length = max(_LEAST_POINTS, round(_SEGMENT_S / step_s))
             total = np.zeros(length // 2 + 1)
-        if rows := _segments(level, step_s, length):
-            level_db = scipy.signal.detrend(np.array(rows))
-            density = scipy.signal.periodogram(level_db, 1 / step_s, "hann")[1]
-            total, segments = total + density.sum(axis=0), segments + len(rows)
+        # By hand, since importing scipy.signal takes longer than a month of these.
+        ramp, window = np.linspace(-1, 1, length), np.hanning(length + 1)[:-1]
+        for row in _segments(level, step_s, length):
+            detrended_db = row - row.mean() - ramp * (row @ ramp) / (ramp @ ramp)
+            total += (
+                np.abs(np.fft.rfft(window * detrended_db)) ** 2 * 2 * step_s / (window @ window)
+            )
+            segments += 1
     if not segments:
         return None
     frequency_hz = np.fft.rfftfreq(length, step_s)[_FIRST_LINE:-1].astype(np.float64)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from processing.errors import within
 from processing.series import Floats
 
-_CLIMATE_FACTOR = 0.01  # the average of Europe and the United States, from 10° to 50°
+CLIMATE_FACTOR = 0.01  # the average of Europe and the United States, from 10° to 50°
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ def slope_sigma_db_per_s(
     span_s = 2 * within("interval", interval_s, 2, 200, "s", extrapolate)
     factor = np.sqrt(2 * np.pi**2 / (period_s**2.3 + span_s**2.3) ** (1 / 2.3))  # equation 18
     a = within("attenuation", attenuation_db, 0.01, 20, "dB", extrapolate)
-    return _CLIMATE_FACTOR * factor * a
+    return CLIMATE_FACTOR * factor * a
 
 
 def slope_exceeded(slope_db_per_s: ArrayLike, sigma_db_per_s: ArrayLike) -> Floats:
@@ -103,3 +103,9 @@ def slope_exceeded(slope_db_per_s: ArrayLike, sigma_db_per_s: ArrayLike) -> Floa
     """
     x = np.abs(np.divide(slope_db_per_s, sigma_db_per_s))
     return np.asarray(1 - 2 / np.pi * (x / (1 + x**2) + np.arctan(x)))
+
+
+def slope_density(slope_db_per_s: ArrayLike, sigma_db_per_s: ArrayLike) -> Floats:
+    """Probability density of the signed fade slope, in s/dB: ITU-R P.1623-1, section 3.2."""
+    x = np.divide(slope_db_per_s, sigma_db_per_s)
+    return np.asarray(2 / (np.pi * np.multiply(sigma_db_per_s, (1 + x**2) ** 2)))

@@ -15,7 +15,7 @@ from processing.figures import PERCENT_AXIS, TIME_AXIS, Band, Cell, Figure, Line
 from processing.prediction.scaling import conditional_log_attenuation, lognormal_fit
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import cross_polar_db, scaled_attenuation_db
-from processing.reporting.exceedance import PERCENTS, curve
+from processing.reporting.exceedance import PERCENTS, curve, curve_end
 from processing.series import Bools, Floats
 from processing.statistics.campaign import Statistics
 from processing.statistics.concurrent import (
@@ -34,8 +34,18 @@ _DECILE = 1.2816  # of a normal distribution, in deviations
 _LEAST_S = 300.0
 
 
-def side_by_side(beacons: Mapping[str, Statistics]) -> Page:
-    lines = [curve(own, name, own.whole.exceedances["excess"]) for name, own in beacons.items()]
+def side_by_side(
+    beacons: Mapping[str, Statistics], paths: Mapping[str, StationPath | None]
+) -> Page:
+    lines, notes, drawn = [], [], np.geomspace(PERCENTS[-1], PERCENTS[0], 60)
+    for colour, (name, own) in enumerate(beacons.items()):
+        lines.append(curve(own, name, excess := own.whole.exceedances["excess"], colour))
+        notes.append(f"{name}: {curve_end(own, lines[-1], excess)}")
+        with suppress(InputError):
+            if path := paths[name]:
+                lines.append(
+                    Line(f"P.618-14, {name}", path.rain_db(drawn), drawn, "dashed", colour)
+                )
     rows: list[list[Cell]] = [
         [
             name,
@@ -47,7 +57,14 @@ def side_by_side(beacons: Mapping[str, Statistics]) -> Page:
         for name, own in beacons.items()
     ]
     columns = "Channel", "Frequency (GHz)", "Availability (%)", "Dynamic range (dB)", "Events"
-    figure = Figure("Excess attenuation (dB)", PERCENT_AXIS, lines, log_y=True, name="channels")
+    figure = Figure(
+        "Excess attenuation (dB)",
+        PERCENT_AXIS,
+        lines,
+        log_y=True,
+        name="channels",
+        note=" ".join(notes),
+    )
     return Page("Channels", "", [figure], [Table("Channels", columns, rows)])
 
 
@@ -136,7 +153,7 @@ def scaling_pages(scaling: Scaling) -> list[Page]:
             label,
             "Instantaneous ratio (dB/dB)",
             lines,
-            band=Band("10 to 90 %", at_db, low, high),
+            bands=[Band("10 to 90 %", at_db, low, high)],
             name="scaling",
         ),
         Figure(label, "Equiprobable ratio (dB/dB)", equal_lines, name="scaling-equiprobable"),
@@ -235,7 +252,7 @@ def xpd_pages(xpd: Depolarisation, path: StationPath | None) -> list[Page]:
             "Co-polar attenuation (dB)",
             "XPD (dB)",
             against,
-            band=Band("10 to 90 %", at_db, low, high),
+            bands=[Band("10 to 90 %", at_db, low, high)],
             name="xpd",
         ),
         Figure("XPD (dB)", "Time not exceeded (%)", spread, log_y=True, name="xpd-distribution"),

@@ -7,7 +7,8 @@ from datetime import UTC
 import numpy as np
 
 from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
-from processing.reporting.exceedance import curve
+from processing.reporting import definitions
+from processing.reporting.exceedance import curve, curve_ends
 from processing.series import Floats
 from processing.statistics.campaign import Statistics
 from processing.statistics.classes import HEAVY_MM_H, HOURS, HUMID, WARM_C, WEATHER, Hours
@@ -40,26 +41,36 @@ def conditioned_page(statistics: Statistics, kind: str) -> Page:
     classes = {
         name: own for name, own in conditioned(statistics, kind).items() if own.excess.valid_s
     }
+    percents, stated = statistics.definitions.percents(_PERCENTS), definitions.low_pass(statistics)
     rows: list[list[Cell]] = [
         [
             name,
             round(own.excess.valid_s / 3600, 1),
-            *(statistics.exceeded_db(own.excess, p) for p in _PERCENTS),
+            *(statistics.exceeded_db(own.excess, p) for p in percents),
         ]
         for name, own in classes.items()
     ]
-    columns = [kind.capitalize(), "Valid hours", *(f"{p} % (dB)" for p in _PERCENTS)]
-    tables = [Table(f"Excess conditioned on {kind}", columns, rows)]
+    columns = [kind.capitalize(), "Valid hours", *(f"{p} % (dB)" for p in percents)]
+    tables = [Table(f"Excess conditioned on {kind}", columns, rows, stated)]
     drawn = list(classes.items())[-_MOST_CURVES:]
     lines = [
         curve(statistics, name, own.excess, colour) for colour, (name, own) in enumerate(drawn)
     ]
     figures = [
-        Figure("Excess attenuation (dB)", PERCENT_AXIS, lines, log_y=True, name=f"by-{kind}")
+        Figure(
+            "Excess attenuation (dB)",
+            PERCENT_AXIS,
+            lines,
+            log_y=True,
+            name=f"by-{kind}",
+            note=curve_ends(statistics),
+            definitions=stated,
+        )
     ]
     if {"month": statistics.months, "year": statistics.years}.get(kind, [])[1:]:
         figures = []  # the page by month, or by year, has it
     if sigmas := {name: own.sigma_db for name, own in classes.items() if len(own.sigma_db)}:
+        stated = definitions.sigma(statistics)
         shares = [1 - percent / 100 for percent in _SIGMA_PERCENTS]
         rows = [
             [n, len(own), float(own.mean()), *np.quantile(own, shares).tolist()]
@@ -71,17 +82,27 @@ def conditioned_page(statistics: Statistics, kind: str) -> Page:
             "Mean (dB)",
             *(f"{p} % (dB)" for p in _SIGMA_PERCENTS),
         ]
-        tables.append(Table(f"Sigma conditioned on {kind}", columns, rows))
+        tables.append(Table(f"Sigma conditioned on {kind}", columns, rows, stated))
         lines = [
             Line(name, *sigma_curve(own.sigma_db), colour=colour)
             for colour, (name, own) in enumerate(drawn)
         ]
         figures.append(
-            Figure("Sigma (dB)", PERCENT_AXIS, lines, log_y=True, name=f"scintillation-by-{kind}")
+            Figure(
+                "Sigma (dB)",
+                PERCENT_AXIS,
+                lines,
+                log_y=True,
+                name=f"scintillation-by-{kind}",
+                definitions=stated,
+            )
         )
     text = "Each percentage is of that class's own valid time."
     if isinstance(hours := statistics.conditions.get(kind), Hours):
         text += f" The hours are {'UTC' if hours.zone is UTC else f'those of {hours.zone}'}."
     if not classes:
         return Page(TITLES[kind], f"There is no class of {kind}: its readings miss the record.")
-    return Page(TITLES[kind], f"{text} {_WEATHER}" if kind == WEATHER else text, figures, tables)
+    text += f" {_WEATHER}" if kind == WEATHER else ""
+    return Page(TITLES[kind], text, figures, tables).stating(
+        f"{text} {definitions.excluded(statistics)}"
+    )

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from processing.errors import InputError
-from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
+from processing.figures import PERCENT_AXIS, Band, Cell, Figure, Line, Page, Table
 from processing.formats.meteo.gauge import Gauge
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import (
@@ -29,6 +30,7 @@ NO_STATION = "No prediction is drawn, because no station was named for these log
 Model = Callable[[Floats], Floats]
 _DRAWN: Floats = np.geomspace(0.001, 5, 60)
 _MOST_CURVES = 12
+_WORST_PERCENTS: Floats = np.geomspace(0.01, 7.8, 50)  # as far as P.841 holds
 
 
 def curve(
@@ -38,6 +40,43 @@ def curve(
     level_db, percent = statistics.curve(exceedance)
     sure = percent >= statistics.least_percent(exceedance)
     return Line(name, level_db[sure], percent[sure], colour=colour)
+
+
+def curve_end(statistics: Statistics, line: Line, exceedance: Exceedance) -> str:
+    """Why it ends where it does."""
+    range_db, least = statistics.dynamic_range_db, statistics.least_percent(exceedance)
+    if not len(line.x):
+        return "The record is too short for a curve."
+    if range_db is not None and line.x[-1] > range_db - 0.03:
+        return f"Ends at the dynamic range, {range_db:g} dB."
+    if line.x[-1] == statistics.curve(exceedance)[0][-1]:
+        return "Ends at the deepest fade."
+    return (
+        f"Ends at {least:.2g} %, which is {duration(least / 100 * exceedance.valid_s)} of record."
+    )
+
+
+def curve_ends(statistics: Statistics) -> str:
+    """The same for the curves of several classes of time."""
+    range_db = statistics.dynamic_range_db
+    beyond = "" if range_db is None else f", or at the dynamic range, {range_db:g} dB"
+    return f"Each ends where {duration(statistics.least_s)} of record remain{beyond}."
+
+
+def confidence_band(statistics: Statistics, quantity: str, line: Line) -> tuple[list[Band], str]:
+    """And a remark. Where the record sets no upper limit, only the lower side is drawn."""
+    found = [own for own in percentiles(statistics, quantity, usual=True) if own.low_db is not None]
+    if len(found) < 2 or not len(line.x):
+        return [], ""
+    percent, low_db, high_db = np.array([(p.percent, p.low_db, p.high_db) for p in found], float).T
+    is_open, name = np.isnan(high_db), f"{100 * CONFIDENCE:g} % confidence"
+    high_db[is_open] = np.array([own.attenuation_db for own in found], float)[is_open]
+    remark = (
+        f" From {percent[is_open].max():g} % down, there is only a lower limit."
+        if is_open.any()
+        else ""
+    )
+    return [Band(name, percent, low_db, high_db, is_sideways=True, colour=line.colour or 0)], remark
 
 
 def rain_error(statistics: Statistics, station: StationPath) -> ErrorFigure | None:
@@ -93,13 +132,16 @@ def exceedance_pages(
             notes.append("There is no total attenuation, for want of a source of clear air.")
             continue
         lines = [curve(statistics, "Measured", measured), *_predicted(model, "P.618-14")]
-        if quantity == "excess" and gauge and station and model:
+        if quantity == "excess" and gauge and gauge.is_by_minute and station and model:
             rate = min(gauge.rate_exceeded_mm_h(0.01), 1000)
             local_db = station.rain_db(_DRAWN, rate)
             lines.append(Line("P.618-14, gauge's R0.01", local_db, _DRAWN, "dashed"))
         title = f"{quantity.capitalize()} attenuation"
         table = _percentile_table(f"{title} exceeded", percentiles(statistics, quantity), model)
-        pages.append(Page(title, "", [_figure(quantity, lines, "exceedance")], [table]))
+        bands, remark = confidence_band(statistics, quantity, lines[0])
+        note = curve_end(statistics, lines[0], measured) + remark
+        figure = replace(_figure(quantity, lines, "exceedance", note), bands=bands)
+        pages.append(Page(title, "", [figure], [table]))
     pages[0] = replace(pages[0], text=" ".join(filter(None, notes)))
     for kind, periods in {"month": statistics.months, "year": statistics.years}.items():
         if len(periods) > 1:
@@ -110,7 +152,7 @@ def exceedance_pages(
 def _percentile_table(title: str, found: Sequence[Percentile], model: Model | None) -> Table:
     rows: list[list[Cell]] = []
     for each in found:
-        is_predicted = model and each.percent <= PERCENTS[0]
+        is_predicted = model and PERCENTS[-1] <= each.percent <= PERCENTS[0]
         predicted = (
             round(float(model(np.array([each.percent]))[0]), 2) if model and is_predicted else None
         )
@@ -141,9 +183,11 @@ def _predicted(model: Model | None, name: str) -> list[Line]:
     return [Line(name, model(_DRAWN), _DRAWN, "dashed", 5)] if model else []
 
 
-def _figure(quantity: str, lines: Sequence[Line], name: str) -> Figure:
+def _figure(quantity: str, lines: Sequence[Line], name: str, note: str) -> Figure:
     label, name = f"{quantity.capitalize()} attenuation (dB)", f"{quantity}-{name}"
-    return Figure(label, PERCENT_AXIS, lines, log_y=True, name=name.removeprefix("excess-"))
+    return Figure(
+        label, PERCENT_AXIS, lines, log_y=True, name=name.removeprefix("excess-"), note=note
+    )
 
 
 def _quantities(statistics: Statistics) -> list[str]:
@@ -153,14 +197,14 @@ def _quantities(statistics: Statistics) -> list[str]:
 def _by_period(
     statistics: Statistics, kind: str, periods: Sequence[Period], models: dict[str, Model]
 ) -> Page:
-    figures, tables, shown = [], [], (1, 0.3, 0.1, 0.03, 0.01)
+    figures, tables, shown = [], [], statistics.definitions.percents((1, 0.3, 0.1, 0.03, 0.01))
     columns = [kind.capitalize(), *(f"{at} % (dB)" for at in shown)]
     drawn = periods[-_MOST_CURVES:]
     for quantity in _quantities(statistics):
         lines = [curve(statistics, p.name, p.exceedances[quantity]) for p in drawn]
         lines += _predicted(models.get(quantity), "P.618-14, a year")
         title = f"{quantity.capitalize()} attenuation"
-        figures.append(_figure(quantity, lines, f"by-{kind}"))
+        figures.append(_figure(quantity, lines, f"by-{kind}", curve_ends(statistics)))
         rows = [
             [p.name, *(statistics.exceeded_db(p.exceedances[quantity], at) for at in shown)]
             for p in periods
@@ -171,24 +215,30 @@ def _by_period(
 
 
 def _worst_month(statistics: Statistics, models: dict[str, Model]) -> Page:
-    figures, columns, percents = [], {}, np.geomspace(0.01, 10, 50)
+    figures, columns, percents = [], {}, statistics.definitions.percents(PERCENTS[:12])
     for quantity in _quantities(statistics):
         if worst := statistics.worst_month(quantity):
-            first, *others = statistics.full_months(quantity)
+            first, *others = itertools.chain(*statistics.worst_month_years(quantity))
             lines = [
                 curve(statistics, "Worst month", worst),
                 curve(statistics, "Those months together", sum(others, first)),
             ]
             if model := models.get(quantity):
-                model_db = model(yearly_percent(percents))
-                lines.append(Line("P.618-14 with P.841", model_db, percents, "dashed", colour=5))
-            figures.append(_figure(quantity, lines, "worst-month"))
+                model_db = model(yearly_percent(_WORST_PERCENTS))
+                lines.append(Line("P.618-14 with P.841", model_db, _WORST_PERCENTS, "dashed", 5))
+            figures.append(_figure(quantity, lines, "worst-month", curve_ends(statistics)))
             columns[f"{quantity.capitalize()} (dB)"] = [
-                statistics.exceeded_db(worst, p) for p in PERCENTS[:12]
+                statistics.exceeded_db(worst, p) for p in percents
             ]
     if not figures:
         why = "that takes two, with two weeks of data each"
         return Page("Worst month", f"There is no worst month: {why}.")
-    rows = list(zip(PERCENTS[:12], *columns.values(), strict=True))
-    text = "At each level, the month that exceeds it most, of those with two weeks of data."
-    return Page("Worst month", text, figures, [Table("Worst month", ["Time (%)", *columns], rows)])
+    table = Table(
+        "Worst month", ["Time (%)", *columns], list(zip(percents, *columns.values(), strict=True))
+    )
+    months = " + ".join(str(len(year)) for year in statistics.worst_month_years("excess"))
+    text = (
+        "At each level, the mean over the years of the month that exceeds it most (P.581-2), among "
+        f"{months} months with two weeks of data."
+    )
+    return Page("Worst month", text, figures, [table]).stating(text)

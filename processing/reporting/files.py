@@ -7,14 +7,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import resources
-from processing.errors import InputError, within
-from processing.figures import TIME_AXIS, Figure, drawings
+from processing.errors import InputError
+from processing.figures import TIME_AXIS, Figure, caption_of, drawings
 from processing.formats.results.chart_table import TIME, ChartTable, format_chart_table
 from processing.formats.text.atomic import write_atomically
+from processing.reporting.finishing import PAGE_MM, Finish
 from processing.reporting.report import Report
 
-COLUMN_MM, PAGE_MM = 88.0, 180.0  # one column of a journal's page, and both
-WIDTHS_MM = (40.0, 500.0)
 FIGURE_KINDS, REPORT_KINDS = ("pdf", "svg", "png", "csv"), ("html", "htm", "pdf")
 
 
@@ -28,17 +27,18 @@ def kind_of(out: Path, kinds: Sequence[str]) -> str:
 def write_figure(
     panels: Sequence[Figure],
     out: Path,
-    width_mm: float = COLUMN_MM,
+    size: Finish | None = None,
     details: Mapping[str, object] | None = None,
 ) -> None:
     """As CSV it is the numbers in view, before any thinning for the pen, under these `details`."""
-    within("the width", width_mm, *WIDTHS_MM, "mm")
+    said = {"title": panels[0].title, "definitions": caption_of(panels), "note": panels[0].note}
+    details = {**(details or {}), **{key: text for key, text in said.items() if text}}
     if (kind := kind_of(out, FIGURE_KINDS)) == "csv":
         content = format_chart_table(numbers_of(panels), details)
     else:
         from processing.reporting.paper.drawing import drawn
 
-        content = drawn(panels, kind, width_mm, (details or {}).get("simulated") == "yes")
+        content = drawn(panels, kind, size or Finish(), details.get("simulated") == "yes")
     out.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(out, content)
 
@@ -49,6 +49,10 @@ def numbers_of(panels: Sequence[Figure]) -> ChartTable:
     for line in (line for panel in panels for line in panel.lines):
         rows = (line.x >= span_s[0]) & (line.x < span_s[1]) if span_s else slice(None)
         curves[line.name] = line.x[rows], line.y[rows]
+    for band in (band for panel in panels for band in panel.bands if band.is_sideways):
+        curves |= {
+            f"{band.name}, {n}": (x, band.x) for n, x in (("lower", band.low), ("upper", band.high))
+        }
     y_label = "; ".join(panel.y_label for panel in panels)
     return ChartTable.of(TIME if is_timed else panels[0].x_label, curves, y_label)
 
@@ -71,11 +75,11 @@ def _html(report: Report) -> bytes:
     from processing.reporting.paper.drawing import drawn
 
     def picture(panels: Sequence[Figure]) -> str:
-        drawing = drawn(panels, "svg", PAGE_MM, report.simulated)
+        drawing = drawn(panels, "svg", Finish(width_mm=PAGE_MM), report.simulated)
         return "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
 
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
         resources.REPORT.read_text("utf-8")
     )
-    said = {"report": report, "drawings": drawings, "picture": picture}
+    said = {"report": report, "drawings": drawings, "picture": picture, "caption_of": caption_of}
     return template.render(said, version=resources.VERSION).encode(errors="replace")

@@ -20,7 +20,11 @@ def rain_rate_page(statistics: Statistics, gauge: Gauge) -> Page:
     own = replace(gauge, time_s=gauge.time_s[rows], rate_mm_h=gauge.rate_mm_h[rows])
     if len(own.time_s) < 2:
         return Page("Rain rate", "There is no rain rate: the gauge misses the record.")
-    percents = [p for p in PERCENTS if p / 100 * own.covered_s >= own.step_s]
+    percents = [
+        p
+        for p in statistics.definitions.percents(PERCENTS)
+        if p / 100 * own.covered_s >= own.step_s
+    ]
     rates = np.array([own.rate_exceeded_mm_h(percent) for percent in percents])
     found = [statistics.exceeded_db(statistics.whole.exceedances["excess"], p) for p in percents]
     excess_db = np.array([each if isinstance(each, float) else np.nan for each in found])
@@ -49,9 +53,13 @@ def rain_rate_page(statistics: Statistics, gauge: Gauge) -> Page:
     )
     if own.covered_s < 0.9 * statistics.whole.valid_s:
         text += " The beacon covers more time than that, so the pairs are not of the same rain."
+    stated = f"Rain rates are means over {duration(own.step_s)}."
+    if not own.is_by_minute:
+        stated += " They are not converted, and are lower than one-minute rates."
+        text += " No prediction is drawn from it, since the models expect one-minute rates."
     return Page(
         "Rain rate",
         text,
         figures if wet.any() else [],
         [Table("Rain rate and attenuation exceeded", ("Time (%)", _RATE, "Excess (dB)"), table)],
-    )
+    ).stating(stated)

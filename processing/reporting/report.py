@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from processing.figures import Cell, Page, Table
@@ -12,25 +15,16 @@ from processing.reporting.statistics import EVENTS
 from processing.statistics.campaign import Statistics
 from processing.utc import day_of
 
-_METHODS = {
-    "auto": "The clear-sky reference is a Gaussian process fitted to the clear samples "
-    "around each event and on the neighbouring days.",
-    "ruler": "The reference is the level with each event bridged by a straight line, and "
-    "then smoothed.",
-    "template": "The reference is a Fourier template of a clear day.",
-    "radiometer": "The baseline is the level plus the radiometer's attenuation, bridged "
-    "across events.",
-    "none": "The attenuation was given already calibrated, and no reference was fitted.",
-}
 _COUNTING = (
     "Excess attenuation is the reference minus the level. Statistics are weighted by time. Loss "
     "of lock in a fade exceeds every level up to the dynamic range, and in clear sky is left out. "
     "A percentage is given only if it stands for at least five minutes and ten samples."
 )
-_DOUBTFUL = (
-    "The clear-sky reference is in doubt on these days, which are listed worst first. They are "
-    "counted in the statistics like any other, so look at them before you publish."
-)
+_DOUBTFUL = "The clear-sky reference is in doubt on these days, which are listed worst first."
+_FATES = {
+    True: "They are counted in the statistics like any other, so look at them before you publish.",
+    False: "They are left out of the statistics.",
+}
 _UNITS = {"_db": "dB", "_db_per_min": "dB/min", "_s": "s", "_mm": "mm", "_utc": "UTC"}
 _MOST_LISTED = 12
 
@@ -45,7 +39,7 @@ class Report:
 def report_of(
     statistics: Statistics,
     pages: Sequence[Page],
-    station: Mapping[str, Cell],
+    station: str = "",
     beside: Sequence[ReadReport] = (),
     study: str = "",
 ) -> Report:
@@ -54,16 +48,6 @@ def report_of(
     days = " to ".join(
         dict.fromkeys(str(day_of(time_s)) for time_s in (start_s, max(start_s, end_s - 60)))
     )
-    about = {
-        "Station": source.get("station"),
-        "Satellite": source.get("satellite"),
-        "Frequency (GHz)": source.get("frequency_ghz"),
-    }
-    known = [(name, value) for name, value in (about | dict(station)).items() if value is not None]
-    text = (
-        "" if known else "The logs do not say which station, satellite or frequency they are from."
-    )
-    first = Page("Station", text, tables=[Table("", ("", ""), known)] if known else [])
     # Without a gauge, the events' chart would only repeat the first.
     body = [
         replace(p, figures=()) if p.title == EVENTS and len(p.figures) == 1 else p for p in pages
@@ -71,14 +55,40 @@ def report_of(
     lacking = " ".join(page.text for page in body if not (page.figures or page.tables))
     body = [page for page in body if page.figures or page.tables]
     body[1:1] = [Page("What this record cannot give", lacking)] if lacking else []
-    body[1:1] = _days_to_check(statistics.results.summary, statistics.span_s)
-    return Report(
-        _plain(
-            f"{source.get('station') or station.get('Station') or 'Beacon'} attenuation, {days}"
-        ),
-        source.get("simulated") == "yes",
-        [first, *body, _methods(statistics.results.summary, beside, study)],
+    body[1:1] = _days_to_check(summary := statistics.results.summary, statistics)
+    named = [
+        each for key in ("inputs", "other_inputs", "understood") for each in summary.get(key) or []
+    ]
+    named += [each.as_json() for each in beside]
+    paths = list(
+        {
+            Path(_plain(each.get("path", "")).replace("\0", ""))
+            for each in named
+            if isinstance(each, dict)
+        }
     )
+    return Report(
+        _plain(f"{source.get('station') or station or 'Beacon'} attenuation, {days}"),
+        source.get("simulated") == "yes",
+        [_without_folders(page, paths) for page in (*body, _methods(summary, beside, study))],
+    )
+
+
+def _without_folders(page: Page, paths: Sequence[Path]) -> Page:
+    """A report is handed on, so it names a file and not where that lies."""
+    folders = {
+        f"{own.parent}{os.sep}"
+        for path in paths
+        for own in (path, path.resolve())
+        if own.parent.name
+    }
+    pattern = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
+
+    def short(cell: Any) -> Any:
+        return re.sub(pattern, "", cell) if isinstance(cell, str) else cell
+
+    tables = [replace(t, rows=[list(map(short, row)) for row in t.rows]) for t in page.tables]
+    return replace(page, text=short(page.text), tables=tables)
 
 
 def _plain(value: object) -> str:
@@ -103,7 +113,8 @@ def _cell(value: object) -> Cell:
     return value if value is None or isinstance(value, float) else _plain(value)
 
 
-def _days_to_check(summary: Mapping[str, Any], span_s: tuple[float, float]) -> list[Page]:
+def _days_to_check(summary: Mapping[str, Any], statistics: Statistics) -> list[Page]:
+    span_s, fate = statistics.span_s, _FATES[statistics.definitions.with_doubtful]
     first, last = str(day_of(span_s[0])), str(day_of(max(span_s[0], span_s[1] - 60)))
     rows = [
         (_cell(day["day"]), _cell(day.get("doubt_db")), _listed(day.get("reasons")))
@@ -111,7 +122,7 @@ def _days_to_check(summary: Mapping[str, Any], span_s: tuple[float, float]) -> l
         if isinstance(day, dict) and first <= str(day.get("day")) <= last
     ]
     table = Table("", ("Day", "Doubt (dB)", "Why"), rows)
-    return [Page("Days to look at", _DOUBTFUL, tables=[table])] if rows else []
+    return [Page("Days to look at", f"{_DOUBTFUL} {fate}", tables=[table])] if rows else []
 
 
 def _listed(texts: object) -> Cell:
@@ -163,8 +174,8 @@ def _methods(summary: Mapping[str, Any], beside: Sequence[ReadReport], study: st
         Table("Inputs", ("File", "Kind", "Column", "SHA-256 begins"), files),
     ]
     tables.append(Table("Warnings from processing", ("",), warnings[:_MOST_LISTED]))
-    text = f"{_METHODS.get(str(summary.get('method')), '')} {_COUNTING}".strip()
-    return Page("Methods", text, tables=[table for table in tables if table.rows])
+    text = _COUNTING
+    return Page("Processing", text, tables=[table for table in tables if table.rows])
 
 
 def _other_input(entry: Mapping[str, Any]) -> tuple[Cell, ...]:

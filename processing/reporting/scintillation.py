@@ -1,15 +1,22 @@
-"""Scintillation against the air's water, and against the attenuation on two days."""
+"""Scintillation: its distribution and spectrum, and sigma against the rain and the air's water."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from processing.atmosphere.ascents import QUANTITIES, Ascent, values
+from processing.beacon.spectrum import FILTERED, KOLMOGOROV_SLOPE, Spectrum, SpectrumFit
 from processing.errors import InputError
-from processing.figures import Cell, Figure, Line, Page, Table
+from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
+from processing.prediction.site import StationPath
+from processing.prediction.slant_path import scintillation_fade_db
+from processing.reporting.conditioned import sigma_curve
+from processing.reporting.exceedance import curve, curve_end
 from processing.reporting.radiating import correlation
 from processing.series import Floats
 from processing.statistics.campaign import Statistics
@@ -17,6 +24,84 @@ from processing.utc import day_of, day_span
 
 _SIGMA, _AROUND_S, _FEWEST_WINDOWS = "Sigma (dB)", 3600.0, 10
 _MOST_LAUNCH_HOURS = 4
+
+
+def scintillation_page(statistics: Statistics, station: StationPath | None) -> Page:
+    sigma_db = statistics.sigma_db
+    if not len(sigma_db):
+        why = "the samples are too far apart, or none is in clear sky"
+        return Page("Scintillation", f"There is no scintillation figure: {why}.")
+    sigmas = [Line("Clear sky", *sigma_curve(sigma_db))]
+    depth = [curve(statistics, "Clear sky", clear := statistics.whole.exceedances["clear"])]
+    text = f"The mean sigma in clear sky is {sigma_db.mean():.4f} dB"
+    with suppress(InputError):
+        if station:
+            percents, model_db = np.geomspace(0.01, 50, 40), station.sigma_db()
+            fade_db = scintillation_fade_db(percents, model_db)
+            depth.append(Line("P.618-14", fade_db, percents, "dashed", colour=5))
+            text += f"; P.618-14 predicts {model_db:.4f} dB"
+    figures = [
+        Figure("Sigma (dB)", PERCENT_AXIS, sigmas, log_y=True, name="scintillation"),
+        Figure(
+            "Fade depth (dB)",
+            PERCENT_AXIS,
+            depth,
+            log_y=True,
+            name="scintillation-depth",
+            note=curve_end(statistics, depth[0], clear),
+        ),
+    ]
+    rows = [(month.name, month.sigma_db) for month in statistics.months]
+    table = Table("Scintillation by month", ("Month", "Mean sigma (dB)"), rows)
+    return Page("Scintillation", f"{text}.", figures, [table])
+
+
+def spectrum_figure(spectrum: Spectrum, fit: SpectrumFit | None) -> Figure:
+    """The fit is drawn as its straight parts: the plateau, the fall and the noise floor."""
+    at_hz, density = spectrum.frequency_hz, spectrum.density
+    lines = [Line("Clear sky", at_hz, density, colour=0)]
+    # With no corner to start from, the slope is drawn through the last point, for comparison.
+    from_hz, from_density = at_hz[-1], density[-1]
+    if fit:
+        from_hz, from_density = fit.corner_hz, fit.plateau_db2_per_hz
+        floor = fit.floor_db2_per_hz or from_density * (at_hz[-1] / from_hz) ** fit.slope
+        knee_hz = min(from_hz * (floor / from_density) ** (1 / fit.slope), at_hz[-1])
+        bends = (
+            np.array([at_hz[0], from_hz, knee_hz, at_hz[-1]]),
+            np.repeat([from_density, floor], 2),
+        )
+        name = f"Fit: corner {from_hz:.2g} Hz, slope {fit.slope:.2f}".replace("-", "−")
+        lines.append(Line(name, *bends, colour=1))
+    low_hz = from_hz * (density.min() / 2 / from_density) ** (1 / KOLMOGOROV_SLOPE)
+    ends_hz = np.array([from_hz / 1.5, min(low_hz, at_hz[-1])])
+    fall = from_density * (ends_hz / from_hz) ** KOLMOGOROV_SLOPE
+    lines.append(Line("Slope −8/3", ends_hz, fall, "dashed", 5))
+    labels = "Frequency (Hz)", "Power density (dB²/Hz)"
+    return Figure(*labels, lines, True, True, name="scintillation-spectrum")
+
+
+def spectrum_text(spectrum: Spectrum | None, fit: SpectrumFit | None) -> str:
+    if not spectrum:
+        return "There is no spectrum: no unbroken stretch of clear sky is long and fast enough."
+    if not fit:
+        return "No corner shows at this sample rate and noise."
+    floor = f"{fit.floor_db2_per_hz:.2g} dB²/Hz" if fit.floor_db2_per_hz else "not reached"
+    text = f"Clear sky: corner {fit.corner_hz:.3g} Hz, slope {fit.slope:.2f}, noise floor {floor}."
+    return f"{text} That is {FILTERED}." if fit.looks_filtered else text
+
+
+def spectrum_page(spectrum: Spectrum | None) -> Page:
+    title = "Scintillation spectrum"
+    if not (spectrum and spectrum.density.all()):
+        return Page(title, spectrum_text(None, None))
+    rows = np.column_stack([spectrum.frequency_hz, spectrum.density]).tolist()
+    table, fit = Table(title, ("Frequency (Hz)", "Density (dB2/Hz)"), rows), spectrum.fit()
+    figure = replace(
+        spectrum_figure(spectrum, fit), note="" if fit else spectrum_text(spectrum, fit)
+    )
+    return Page(title, spectrum_text(spectrum, fit), [figure], [table]).stating(
+        "Welch's estimate in clear sky, from detrended Hann segments of 512 s or more."
+    )
 
 
 def two_days_figure(days: Mapping[date, tuple[Floats, Floats]]) -> Figure:

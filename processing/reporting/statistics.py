@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+
+import numpy as np
 
 from processing.atmosphere.ascents import RAIN, Ascent, values
 from processing.atmosphere.climate import Climate
@@ -12,28 +14,33 @@ from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
 from processing.formats.meteo.gauge import Gauge
 from processing.geometry.link import Link
 from processing.prediction.site import StationPath
+from processing.reporting import definitions
 from processing.reporting.air_parts import parts_page
 from processing.reporting.conditioned import conditioned_page
-from processing.reporting.dynamics import (
-    duration_page,
-    duration_tables_page,
-    scintillation_page,
-    slope_page,
-)
+from processing.reporting.durations import duration_page, duration_tables_page, normalised_page
 from processing.reporting.exceedance import exceedance_pages
 from processing.reporting.radiating import tmr_pages
 from processing.reporting.rain_rate import rain_rate_page
-from processing.reporting.scintillation import two_days_page, water_page
+from processing.reporting.scintillation import (
+    scintillation_page,
+    spectrum_page,
+    two_days_page,
+    water_page,
+)
 from processing.reporting.sky_noise import USUAL_TMR_K, sky_noise_page
+from processing.reporting.slopes import slope_pages
 from processing.sampling.gaps import find_gaps
 from processing.series import Flag
-from processing.statistics.campaign import Statistics
+from processing.statistics.campaign import Period, Statistics
 from processing.statistics.conditioned import KINDS, season_of
+from processing.statistics.tally import Exceedance
 from processing.utc import DAY_S, YEAR_S, duration, readable
 
 EVENTS = "Events"
 FIGURES = {
     "series": "the level with its reference, and the excess under them",
+    "event": "one event, by default the deepest: every beacon's excess, and the rain rate",
+    "availability": "the valid share of each month",
     "peaks": "the greatest excess in each minute",
     "events": "the same, with the gauge's rain rate under it",
     "exceedance": "the distribution of the excess, with the prediction",
@@ -50,8 +57,13 @@ FIGURES = {
     "rain-rate": "the distribution of the rain rate, with --gauge",
     "attenuation-rain-rate": "the excess against it, at equal probability",
     "fade-duration": "how many fades last how long",
+    "fade-probability": "P: the share of the fades that last longer",
+    "fade-time": "F: the share of the time in fades that lies in longer ones",
     "fade-interval": "the times between fades",
     "fade-slope": "the distribution of the fade slope",
+    "fade-slope-density": "the density of the signed slope",
+    "fade-slope-deviation": "its deviation against attenuation, with the fitted s",
+    "scintillation-spectrum": "the spectrum of clear sky, with its fit",
     "scintillation": "the distribution of sigma in clear sky",
     "scintillation-depth": "the distribution of scintillation's fade depth",
     **{f"scintillation-by-{kind}": f"that of sigma, by {kind}" for kind in KINDS},
@@ -65,7 +77,7 @@ FIGURES = {
     "tmr": "the mean radiating temperature against V, with its law",
     "tmr-liquid": "the same against L",
     "tmr-residuals": "what the law leaves",
-    "channels": "the distribution of each beacon's excess",
+    "channels": "the distribution of each beacon's excess, with its prediction",
     "scaling": "the instantaneous ratio of two beacons' attenuation",
     "scaling-equiprobable": "their ratio at equal probability",
     "hysteresis": "one beacon against the other, through a fade",
@@ -97,31 +109,48 @@ def statistics_pages(
     kinds = dict.fromkeys(
         [*statistics.conditions, *["season"] * (len(seasons) > 1), *filter(None, [comparisons.by])]
     )
+    excluded = definitions.excluded(statistics)
+    sigma = f"{definitions.sigma(statistics)} {excluded}"
     pages = [
-        _availability(statistics),
-        *exceedance_pages(statistics, station, gauge),
+        _availability(statistics).stating(excluded),
+        *_stating(definitions.exceedance(statistics), exceedance_pages(statistics, station, gauge)),
         *(conditioned_page(statistics, kind) for kind in kinds),
-        *([rain_rate_page(statistics, gauge)] if gauge else []),
-        duration_page(statistics, station),
-        duration_tables_page(statistics),
-        slope_page(statistics, station),
-        scintillation_page(statistics, station),
-        two_days_page(statistics, comparisons.days),
+        *_stating(
+            definitions.exceedance(statistics), [rain_rate_page(statistics, gauge)] if gauge else []
+        ),
+        *_stating(
+            definitions.fades(statistics),
+            [
+                duration_page(statistics, station),
+                normalised_page(statistics, station),
+                duration_tables_page(statistics),
+            ],
+        ),
+        *_stating(f"{definitions.slope(statistics)} {excluded}", slope_pages(statistics, station)),
+        scintillation_page(statistics, station).stating(sigma),
+        spectrum_page(statistics.spectrum).stating(excluded),
+        two_days_page(statistics, comparisons.days).stating(sigma),
     ]
     dry = [each for each in comparisons.ascents if RAIN not in each.flags]
     if dry and comparisons.link:
         pages += [
-            water_page(statistics, dry),
-            parts_page(dry),
-            *tmr_pages(dry, comparisons.link, comparisons.climate),
+            water_page(statistics, dry).stating(sigma),
+            *_stating(
+                f"From {len(dry)} ascents without rain, at {comparisons.link}.",
+                [parts_page(dry), *tmr_pages(dry, comparisons.link, comparisons.climate)],
+            ),
         ]
     if len(statistics.total_db):
         tmr_k = float(values(dry, "tmr_k").mean()) if dry else USUAL_TMR_K
         pages.append(sky_noise_page(statistics, station, tmr_k))
     return [
         *(page for page in pages if page.text or page.figures or page.tables),
-        _events(statistics, gauge),
+        _events(statistics, gauge).stating(f"Peaks are not filtered. {excluded}"),
     ]
+
+
+def _stating(text: str, pages: Iterable[Page]) -> list[Page]:
+    return [page.stating(text) for page in pages]
 
 
 def _availability(statistics: Statistics) -> Page:
@@ -134,7 +163,13 @@ def _availability(statistics: Statistics) -> Page:
         "unlocked": "Lock was lost in fades for {}, which counts as exceeding every level.",
         "floor": "The level lay in the noise floor for {}.",
         "outage": "Outages of {} are left out.",
-        "left out": ("Invalid time" if statistics.with_snow else "Invalid time and snow")
+        "left out": " and ".join(
+            [
+                "Invalid time",
+                *["snow"] * (not statistics.with_snow),
+                *["days in doubt"] * bool(statistics.left_out.days),
+            ]
+        )
         + " of {} is left out.",
         "extrapolated": "For {} the reference is extrapolated or in doubt.",
     }
@@ -147,8 +182,20 @@ def _availability(statistics: Statistics) -> Page:
         notes.append(
             f"No curve goes beyond the dynamic range of {statistics.dynamic_range_db:g} dB."
         )
+    edges = np.arange(
+        np.datetime64(statistics.months[0].name), np.datetime64(statistics.months[-1].name) + 2
+    )
+    edges_s, counted = (
+        edges.astype("M8[s]").astype(np.float64),
+        {m.name: m for m in statistics.months},
+    )
+    none = {"excess": Exceedance(0, np.empty(0))}
+    months = [
+        counted.get(str(month)) or Period(str(month), length_s, none, np.nan)
+        for month, length_s in zip(edges, np.diff(edges_s).tolist(), strict=False)
+    ]
     periods = [
-        *statistics.months,
+        *months,
         *(statistics.years if statistics.years[1:] else []),
         *([whole] if statistics.months[1:] else []),
     ]
@@ -162,7 +209,22 @@ def _availability(statistics: Statistics) -> Page:
         for p in periods
     ]
     table = Table("Availability", ("Period", "Days", "Valid days", "Availability (%)"), rows)
-    return Page("Availability", " ".join(notes), [_history(statistics, "peaks")], [table])
+    percent = np.array([month.availability_percent for month in months])
+    bars = Line("Availability", (edges_s[1:] + edges_s[:-1]) / 2, percent, "bars")
+    limits = (edges_s[0], edges_s[-1]), (0, 100)
+    figures = [
+        _history(statistics, "peaks"),
+        Figure(
+            TIME_AXIS,
+            "Availability (%)",
+            [bars],
+            x_limits=limits[0],
+            y_limits=limits[1],
+            name="availability",
+            definitions="The valid share of each month's time within the record.",
+        ),
+    ]
+    return Page("Availability", " ".join(notes), figures, [table])
 
 
 def _history(statistics: Statistics, name: str) -> Figure:
@@ -204,6 +266,6 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
         )
         if gauge.covered_s < 0.9 * YEAR_S:
             text += " That is too short to stand for a year."
-        if gauge.step_s > 90:
-            text += " The models expect one-minute rates, which are higher."
+        if not gauge.is_by_minute:
+            text += " The models expect one-minute rates, which are higher, so it predicts nothing."
     return Page(EVENTS, text, figures, [Table(EVENTS, columns, rows)] if rows else [])

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from processing.series import Floats, Ints
+from processing.series import Bools, Floats, Ints
 
 # One missing sample doubles the step; timing jitter stays well below this.
 _GAP_STEPS = 1.75
 # No beacon log is sampled this slowly, so such a step is a gap even with nothing to compare it to.
 _ALWAYS_A_GAP_S = 2 * 3600.0
 NEIGHBOURS = 9
+_BRIDGED_S = _BRIDGED_SAMPLES = 3.5
 
 
 def find_gaps(time_s: Floats) -> Ints:
@@ -58,3 +59,15 @@ def shares_s(time_s: Floats) -> Floats:
     # Before the first step that is no gap, there is only the usual one to go by.
     usual_s = np.nan_to_num(usual_step_s(time_s)) if (source >= 0).any() else 0.0
     return np.where(source >= 0, steps_s[source], usual_s)
+
+
+def breaks_in(time_s: Floats, shares: Floats) -> Bools:
+    """For each sample but the last, whether a gap follows it that is too long to bridge."""
+    own_s = shares[:-1]
+    longest_s = longest_bridged_s(own_s)
+    return np.asarray((np.diff(time_s) - own_s > longest_s) & (own_s > 0))
+
+
+def longest_bridged_s(step_s: Floats | float) -> Floats:
+    """A longer gap ends a fade, and a filter does not reach across it."""
+    return np.asarray(np.maximum(_BRIDGED_S, _BRIDGED_SAMPLES * step_s))

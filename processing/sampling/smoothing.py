@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from processing.series import Floats, Ints
+from processing.series import Bools, Floats, Ints
 
 _NO_WEIGHT = 1e-6
+# A cos² window is 3 dB down at the first over its length, and what it takes out at the second.
+_LOW_CUTOFF, _HIGH_CUTOFF = 0.72, 1.29
+_BLOCK = 200_000  # samples at a time, which bounds the memory
 
 
 def tukey_weights(lag_s: Floats, window_s: float, taper_s: float) -> Floats:
@@ -61,6 +64,31 @@ def smooth(time_s: Floats, values: Floats, window_s: float, taper_s: float) -> F
     weight, weighted = total
     mean: Floats = centre + weighted / np.where(weight > _NO_WEIGHT, weight, np.nan)
     return mean
+
+
+def low_pass_window_s(cutoff_hz: float) -> float:
+    """The length of the cos² window that is 3 dB down at this frequency."""
+    return _LOW_CUTOFF / cutoff_hz
+
+
+def high_pass_window_s(cutoff_hz: float) -> float:
+    """That of the one whose residual is 3 dB down at this frequency."""
+    return _HIGH_CUTOFF / cutoff_hz
+
+
+def low_pass(time_s: Floats, values: Floats, window_s: float, starts: Bools) -> Floats:
+    """A centred cos² window, which has no delay and cannot overshoot.
+
+    It does not reach back across a sample that `starts` a stretch. Values must be finite.
+    """
+    filtered = np.empty(len(values))
+    apart_s = time_s - time_s[:1] + window_s * np.cumsum(starts)
+    for first in range(0, len(values), _BLOCK):
+        own = apart_s[first : first + _BLOCK]
+        low, high = np.searchsorted(apart_s, [own[0] - window_s, own[-1] + window_s])
+        block = smooth(apart_s[low:high], values[low:high], window_s, window_s / 2)
+        filtered[first : first + _BLOCK] = block[first - low :][: len(own)]
+    return filtered
 
 
 def impulse_response(window_s: float, taper_s: float) -> tuple[Floats, Floats]:

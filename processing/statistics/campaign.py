@@ -10,21 +10,25 @@ from functools import partial
 
 import numpy as np
 
+from processing.beacon.spectrum import Spectrum
 from processing.errors import InputError, within
 from processing.events import FADES, Event, EventKind
 from processing.formats.results.days import Results
 from processing.series import Floats, Series
 from processing.statistics.cached_tally import cached_tally
 from processing.statistics.classes import HOURS, Condition, Hours
+from processing.statistics.definitions import Definitions, LeftOut
 from processing.statistics.fades import Intervals
-from processing.statistics.tally import LEVELS_DB, PER_DB, THRESHOLDS_DB, Day, Exceedance, Windows
-from processing.utc import midnight_s
+from processing.statistics.slopes import Slopes
+from processing.statistics.tally import LEVELS_DB, PER_DB, Day, Exceedance, Windows
+from processing.utc import DAY_S, midnight_s
 from processing.workers import Workers
 
 _LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
 _LEAST_MONTH_S = 14 * 86400
 _ALWAYS_LISTED_DB = 30
 _FLOOR_SHARE = 0.6
+_FULL_YEAR = 0.75  # of the months of the best covered year
 _NO_WINDOWS = Windows(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.bool_))
 
 
@@ -67,7 +71,12 @@ class Statistics:
         windows: Their times too, and those of the steady windows in rain.
         conditions: The classes of time by which the excess was counted too, as "hours/00-06".
         daily: For the "excess" and the "total", each day's own distribution.
-        total_db: The greatest total attenuation of each minute of `peaks`; empty if there is none.
+        total_db: The greatest total attenuation of each minute of `peaks`, without scintillation;
+            empty if there is none.
+        definitions: The filters, thresholds and percentages that were used.
+        left_out: The kinds of event and the days that were not counted.
+        slopes: The signed fade slope, by attenuation.
+        spectrum: Of the scintillation in clear sky; None if no stretch is long enough.
     """
 
     results: Results
@@ -80,7 +89,7 @@ class Statistics:
     dynamic_range_db: float | None
     with_snow: bool
     events: list[Event]
-    fades: dict[int, Intervals]
+    fades: dict[float, Intervals]
     covered: Intervals
     slopes_s: Floats
     peaks: Series
@@ -89,6 +98,10 @@ class Statistics:
     conditions: Mapping[str, Condition] = field(default_factory=dict)
     daily: Mapping[str, list[Floats]] = field(default_factory=dict)
     total_db: Floats = field(default_factory=lambda: np.empty(0))
+    definitions: Definitions = field(default_factory=Definitions)
+    left_out: LeftOut = field(default_factory=LeftOut)
+    slopes: Slopes = field(default_factory=lambda: Slopes(np.empty((0, 0)), np.empty((0, 4))))
+    spectrum: Spectrum | None = None
 
     def curve(self, exceedance: Exceedance) -> tuple[Floats, Floats]:
         """Attenuation, and the percentage of time above it: as far as it was seen, and could be."""
@@ -103,9 +116,14 @@ class Statistics:
         rows = np.flatnonzero(top_db >= LEVELS_DB)[:: PER_DB // 10]
         return LEVELS_DB[rows], exceedance.percent[rows]
 
+    @property
+    def least_s(self) -> float:
+        """The time that a percentage must stand for: five minutes, and ten samples."""
+        return max(_LEAST_S, _LEAST_SAMPLES * self.step_s)
+
     def least_percent(self, exceedance: Exceedance) -> float:
         """The record is too short for any smaller."""
-        return 100 * max(_LEAST_S, _LEAST_SAMPLES * self.step_s) / max(exceedance.valid_s, 1e-9)
+        return 100 * self.least_s / max(exceedance.valid_s, 1e-9)
 
     def exceeded_db(self, exceedance: Exceedance, percent: float) -> float | str:
         """The attenuation exceeded that often, or why it is not known."""
@@ -122,14 +140,30 @@ class Statistics:
         every = (month.exceedances[quantity] for month in self.months)
         return [month for month in every if month.valid_s >= _LEAST_MONTH_S]
 
+    def worst_month_years(self, quantity: str) -> list[list[Exceedance]]:
+        """The full months of each year that has a worst month.
+
+        A year is twelve months on from the first full one, as ITU-R P.581 has it. One with far
+        fewer full months than another is left out, since its worst is likely to be missing.
+        """
+        full = [m for m in self.months if m.exceedances[quantity].valid_s >= _LEAST_MONTH_S]
+        years: dict[int, list[Exceedance]] = {}
+        for month in full:
+            since = int((np.datetime64(month.name) - np.datetime64(full[0].name)).astype(int))
+            years.setdefault(since // 12, []).append(month.exceedances[quantity])
+        least = max(2, _FULL_YEAR * max(map(len, years.values()), default=0))
+        return [months for months in years.values() if len(months) >= least]
+
     def worst_month(self, quantity: str) -> Exceedance | None:
-        """At each level, the full month that exceeds it most, if there are two to choose from."""
-        if len(months := self.full_months(quantity)) < 2:
+        """By ITU-R P.581-2: at each level, the mean over the years of each one's worst month.
+
+        None unless a year has two full months to choose from.
+        """
+        if not (years := self.worst_month_years(quantity)):
             return None
-        valid_s = float(np.mean([month.valid_s for month in months]))
-        return Exceedance(
-            valid_s, np.max([month.percent for month in months], axis=0) * valid_s / 100
-        )
+        valid_s = float(sum(np.mean([month.valid_s for month in year]) for year in years))
+        worst = [np.max([month.percent for month in year], axis=0) for year in years]
+        return Exceedance(valid_s, np.mean(worst, axis=0) * valid_s / 100)
 
 
 def campaign_statistics(
@@ -142,6 +176,7 @@ def campaign_statistics(
     workers: Workers | None = None,
     conditions: Mapping[str, Condition] | None = None,
     keep: bool = False,
+    definitions: Definitions | None = None,
 ) -> Statistics:
     """Count what ITU-R P.311 asks of an experiment, as `stats` does.
 
@@ -156,6 +191,7 @@ def campaign_statistics(
         workers: Cores and progress; by default this process alone.
         conditions: Classes of time to count by as well; by default the quarters of the UTC day.
         keep: Put each day's tally into the folder's cache, so that the next count is quick.
+        definitions: Filters, thresholds and percentages; by default those of `stats`.
     """
     if dynamic_range_db is not None:
         within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
@@ -164,8 +200,13 @@ def campaign_statistics(
     daily: dict[str, list[Floats]] = {"excess": [], "total": []}
     by_month: dict[date, dict[str, Exceedance]] = {}
     days: dict[date, Day] = {}
-    tally = partial(cached_tally, unwanted, conditions, keep)
+    definitions = definitions or Definitions()
     with workers or Workers() as running:  # their memory is free again before the days are joined
+        doubted = (
+            () if definitions.with_doubtful else results.doubtful_days(start_s, end_s, running)
+        )
+        left_out = LeftOut(frozenset(unwanted), tuple(doubted))
+        tally = partial(cached_tally, left_out, definitions, conditions, keep)
         for when, day in results.each_day(tally, start_s, end_s, running):
             if not day:
                 continue
@@ -177,9 +218,8 @@ def campaign_statistics(
                 own.append(day.exceedances[name].trimmed())
             days[when] = replace(day, exceedances={})
     if not by_month or not _summed(list(by_month.values()))["excess"].valid_s:
-        raise InputError(
-            "no time has an excess attenuation, so there are no statistics", results.path
-        )
+        why = "every day is in doubt" if doubted else "no time has an excess attenuation"
+        raise InputError(f"{why}, so there are no statistics", results.path)
     every = list(days.values())
     span_s = every[0].span_s[0], every[-1].span_s[1]
 
@@ -196,8 +236,10 @@ def campaign_statistics(
     if dynamic_range_db is None:
         dynamic_range_db = _dynamic_range_db(every)
     limits_db = [
-        limit for limit in THRESHOLDS_DB if dynamic_range_db is None or limit <= dynamic_range_db
+        db for db in definitions.limits_db if dynamic_range_db is None or db <= dynamic_range_db
     ]
+    slopes = sum((day.slopes for day in every[1:]), every[0].slopes)
+    events = [e for e in results.events if e.kind in FADES - unwanted and e.overlaps(*span_s)]
     return Statistics(
         results,
         span_s,
@@ -211,13 +253,17 @@ def campaign_statistics(
         {name: sum(day.seconds[name] for day in every) for name in every[0].seconds},
         dynamic_range_db,
         with_snow,
-        [e for e in results.events if e.kind in FADES - unwanted and e.overlaps(*span_s)],
+        [
+            e
+            for e in events
+            if not left_out.on_days(np.r_[e.start_s : e.end_s : DAY_S, e.end_s]).all()
+        ],
         {
             limit: Intervals.joined([day.fades[limit] for day in every], steps_s, covered)
             for limit in limits_db
         },
         Intervals.joined(covered, steps_s, covered),
-        np.sum([day.slopes_s for day in every], axis=0),
+        slopes.steeper_s(),
         Series(
             *(
                 np.concatenate([getattr(d.peaks, n) for d in every])
@@ -229,6 +275,10 @@ def campaign_statistics(
         conditions,
         daily,
         _totals_db(every),
+        definitions,
+        left_out,
+        slopes,
+        Spectrum.joined([day.spectrum for day in every if day.spectrum]),
     )
 
 

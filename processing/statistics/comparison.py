@@ -42,7 +42,9 @@ def attenuation_error(predicted_db: Floats, measured_db: Floats) -> ErrorFigure 
 
 
 def duration_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:
-    return ErrorFigure.of(np.log(predicted[measured > 0] / measured[measured > 0]))
+    """Of P, or of 1 − F, at equal durations."""
+    both = (predicted > 0) & (measured > 0)
+    return ErrorFigure.of(np.log(predicted[both] / measured[both]))
 
 
 def slope_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:

@@ -7,15 +7,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from processing.beacon.attenuation import inside
 from processing.beacon.scintillation import State
-from processing.events import EventKind
 from processing.formats.results.days import DayResults
 from processing.formats.text import marks
 from processing.sampling.gaps import shares_s
 from processing.sampling.minutes import Bins
 from processing.series import Bools, Flag, Floats, Ints, Series
 from processing.statistics.campaign import Statistics
+from processing.statistics.definitions import LeftOut
 from processing.workers import Workers
 
 FINE_S = 10.0  # means this long take out most of the scintillation, which scales otherwise
@@ -40,21 +39,20 @@ class Means:
 
 def means_of(statistics: Statistics, fine_s: float, workers: Workers) -> tuple[Means, Series]:
     """And its sigma in clear sky."""
-    left_out = {EventKind.INVALID} if statistics.with_snow else {EventKind.INVALID, EventKind.SNOW}
-    work = partial(_day, left_out, fine_s)
+    work = partial(_day, statistics.left_out, fine_s)
     days = [day for _, day in statistics.results.each_day(work, *statistics.span_s, workers)]
     columns = (np.concatenate([getattr(m, each.name) for m, _ in days]) for each in fields(Means))
     return Means(*columns), Series.of(*np.hstack([sigma for _, sigma in days]))
 
 
-def _day(left_out: set[EventKind], fine_s: float, day: DayResults) -> tuple[Means, Floats]:
+def _day(left_out: LeftOut, fine_s: float, day: DayResults) -> tuple[Means, Floats]:
     rows = day.rows(marks.ATTENUATION, ("level_db", "excess_db"))
     level_db, excess_db = rows.columns.values()
     flagged = Series(rows.time_s, level_db, rows.marks)
     valid = (
         ~np.isnan(excess_db)
         & ~flagged.has(Flag.INVALID)
-        & ~inside(rows.time_s, day.events, left_out)
+        & ~left_out.covers(rows.time_s, day.events)
     )
     time_s, flagged = rows.time_s[valid], flagged[valid]
     coarse = Bins.of(time_s, 6 * fine_s)
@@ -74,7 +72,7 @@ def _day(left_out: set[EventKind], fine_s: float, day: DayResults) -> tuple[Mean
     )
     windows = day.rows(marks.SCINTILLATION, ["sigma_db"])
     return means, np.array([windows.time_s, windows.columns["sigma_db"]])[
-        :, windows.marks == State.CLEAR
+        :, (windows.marks == State.CLEAR) & ~left_out.covers(windows.time_s, day.events)
     ]
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from processing.sampling.gaps import breaks_in, longest_bridged_s
 from processing.series import Bools, Floats
 
-_BRIDGED_S = _BRIDGED_SAMPLES = 3.5  # a gap ends a fade only if it is longer than both
 _LONGEST_BLIND_S = 3600.0
 
 
@@ -25,10 +25,7 @@ class Intervals:
     @classmethod
     def of(cls, time_s: Floats, shares_s: Floats, holds: Bools) -> Intervals:
         """Each sample stands for its share of time, from its own moment on."""
-        breaks = np.diff(time_s) - shares_s[:-1] > np.maximum(
-            _BRIDGED_S, _BRIDGED_SAMPLES * shares_s[:-1]
-        )
-        breaks &= shares_s[:-1] > 0
+        breaks = breaks_in(time_s, shares_s)
         after_break = np.r_[True, breaks][: len(holds)]
         before_break = np.r_[breaks, True][: len(holds)]
         first = holds & (after_break | ~np.roll(holds, 1))
@@ -54,7 +51,7 @@ class Intervals:
             if (
                 len(one.end_s)
                 and len(two.start_s)
-                and two.start_s[0] - one.end_s[-1] <= max(_BRIDGED_S, _BRIDGED_SAMPLES * step_s)
+                and two.start_s[0] - one.end_s[-1] <= longest_bridged_s(step_s)
             ):
                 ends = len(today.end_s) > 0 and today.end_s[-1] == one.end_s[-1]
                 begins = len(tomorrow.start_s) > 0 and tomorrow.start_s[0] == two.start_s[0]
@@ -66,6 +63,13 @@ class Intervals:
     @property
     def durations_s(self) -> Floats:
         return np.round(self.end_s - self.start_s, 3)
+
+    def longer_than(self, durations_s: Floats) -> tuple[Floats, Floats]:
+        """P.1623's P and F: the shares of their number and of their time, past each duration."""
+        lengths_s = np.sort(self.durations_s)
+        shorter = np.searchsorted(lengths_s, durations_s, "right")
+        summed_s = np.r_[0, np.cumsum(lengths_s)]
+        return 1 - shorter / len(lengths_s), 1 - summed_s[shorter] / max(summed_s[-1], 1e-9)
 
     @property
     def cut_short(self) -> int:

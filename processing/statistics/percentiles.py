@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,14 +29,28 @@ class Percentile:
     high_db: float | None  # None also if the record sets no upper limit
 
 
-def percentiles(statistics: Statistics, quantity: str) -> list[Percentile]:
+# The bootstrap is slow, and a table, a figure and the JSON all ask for it.
+_KNOWN = WeakKeyDictionary[Statistics, dict[object, list[Percentile]]]()
+
+
+def percentiles(statistics: Statistics, quantity: str, *, usual: bool = False) -> list[Percentile]:
+    """At the user's percentages, unless the `usual` ones are wanted."""
+    percents = tuple(PERCENTS if usual else statistics.definitions.percents(PERCENTS))
+    if (quantity, percents) not in (known := _KNOWN.setdefault(statistics, {})):
+        known[quantity, percents] = _percentiles(statistics, quantity, percents)
+    return known[quantity, percents]
+
+
+def _percentiles(
+    statistics: Statistics, quantity: str, percents: Sequence[float]
+) -> list[Percentile]:
     whole, peaks_db = statistics.whole.exceedances, _storm_peaks_db(statistics)
-    found = [statistics.exceeded_db(whole[quantity], percent) for percent in PERCENTS]
+    found = [statistics.exceeded_db(whole[quantity], percent) for percent in percents]
     levels_db = [each if isinstance(each, float) else math.nan for each in found]
-    limits_db = intervals_db(statistics.daily[quantity], PERCENTS, levels_db)
+    limits_db = intervals_db(statistics.daily[quantity], percents, levels_db)
     limits_db[limits_db >= (statistics.dynamic_range_db or math.inf)] = math.nan
     rows = []
-    for percent, level, ends_db in zip(PERCENTS, found, limits_db.tolist(), strict=True):
+    for percent, level, ends_db in zip(percents, found, limits_db.tolist(), strict=True):
         excess = statistics.exceeded_db(whole["excess"], percent)
         is_known = isinstance(level, float) and isinstance(excess, float)
         events = int(np.sum(peaks_db >= float(excess))) if is_known else None

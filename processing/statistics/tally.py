@@ -3,31 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.beacon.attenuation import inside
-from processing.beacon.scintillation import State
-from processing.events import EventKind
+from processing.beacon.scintillation import WET_DB, State
+from processing.beacon.spectrum import Spectrum, power_spectrum
 from processing.formats.results.days import DayResults
 from processing.formats.text import marks
-from processing.sampling.gaps import shares_s, usual_step_s
+from processing.sampling.gaps import breaks_in, shares_s, usual_step_s
 from processing.sampling.minutes import Bins
-from processing.sampling.smoothing import smooth
+from processing.sampling.smoothing import low_pass, low_pass_window_s
 from processing.series import Bools, Flag, Floats, Series
 from processing.statistics.classes import Condition
+from processing.statistics.definitions import Definitions, LeftOut
 from processing.statistics.fades import Intervals
+from processing.statistics.slopes import Slopes
 
 PER_DB, _TOP_DB = 50, 100
 LEVELS_DB: Floats = np.arange(_TOP_DB * PER_DB + 1.0) / PER_DB
-THRESHOLDS_DB = (1, 2, 3, 5, 10, 15, 20, 25)
-SLOPE_CLASSES_DB, SLOPES_DB_PER_S = (2, 5, 10, 15), np.geomspace(0.001, 1, 31)
-SLOPE_CUTOFF_HZ, SLOPE_INTERVAL_S = 0.02, 10.0
 _COLUMNS = ("level_db", "reference_db", "excess_db", "total_db")
 _CLIPPED_FROM_DB = 3.0
+SKY_FILTER_HZ, SKY_MEAN_S = 0.02, 600.0  # which take scintillation out, in rain and in clear sky
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,37 +78,52 @@ class Windows:
 class Day:
     span_s: tuple[float, float]  # from its first sample to the end of its last
     step_s: float
-    # Of "excess", "total", "air", and of the excess in "clear" sky and in each "kind/class".
+    # Of "excess", "total", "air", the total without scintillation ("sky"), and of the excess in
+    # "clear" sky and in each "kind/class".
     exceedances: dict[str, Exceedance]
     seconds: dict[str, float]  # "unlocked" in a fade, "outage", "left out", "extrapolated"
     range_db: float  # to the weakest locked level, if lock was lost in a fade; else NaN
     covered: Intervals
-    fades: dict[int, Intervals]
-    slopes_s: Floats  # for each class: its time, then that steeper than each slope
+    fades: dict[float, Intervals]
+    slopes: Slopes
     peaks: Series  # the greatest excess of each minute
     windows: Windows
     floor_db: float  # the least excess in the noise floor, or NaN
-    total_db: NDArray[np.float32]  # the greatest of each minute; empty if there is none
+    total_db: NDArray[np.float32]  # each minute's greatest without scintillation, or empty
+    spectrum: Spectrum | None  # of clear sky
 
 
 def tally_day(
-    left_out: Collection[EventKind], conditions: Mapping[str, Condition], day: DayResults
+    left_out: LeftOut,
+    definitions: Definitions,
+    conditions: Mapping[str, Condition],
+    day: DayResults,
 ) -> Day | None:
     rows = day.rows(marks.ATTENUATION, _COLUMNS)
     if not len(time_s := rows.time_s):
         return None
     level_db, reference_db, excess_db, total_db = rows.columns.values()
     flagged, shares = Series(time_s, excess_db, rows.marks), shares_s(time_s)
-    out = flagged.has(Flag.INVALID) | inside(time_s, day.events, left_out)
+    out = flagged.has(Flag.INVALID) | left_out.covers(time_s, day.events)
     clipped = flagged.has(Flag.CONVERTER_END) & (excess_db > _CLIPPED_FROM_DB)
     lost = (flagged.has(Flag.ALARM) | clipped) & flagged.has(Flag.EVENT) & ~out
     locked = ~flagged.has(Flag.ALARM) & ~lost & ~out & ~np.isnan(excess_db)
     # Loss of lock in a fade exceeds every threshold. In clear sky it is an outage.
-    fade_db = np.where(lost, np.inf, np.where(locked, excess_db, np.nan))
+    measured_db = np.where(lost, np.inf, np.where(locked, excess_db, np.nan))
+    bins = Bins.of(time_s)
+    # The calm minutes of an event are clear sky too, but for what little rain they have.
+    rain_db = np.where(flagged.has(Flag.EVENT), bins.spread(bins.mean(measured_db)), 0)
+    in_rain = lost | (rain_db >= WET_DB)
+    sky_db = np.where(np.isnan(total_db), np.nan, np.where(locked, total_db, measured_db))
+    fade_db, whole_db = (
+        _filtered(time_s, own, shares, definitions.filter_hz) for own in (measured_db, sky_db)
+    )
+    sky_db = _without_scintillation(time_s, sky_db, shares, in_rain, definitions.filter_hz)
     quantities = {
         "excess": fade_db,
-        "total": np.where(np.isnan(total_db), np.nan, np.where(locked, total_db, fade_db)),
-        "clear": np.where(flagged.has(Flag.EVENT), np.nan, fade_db),
+        "total": whole_db,
+        "sky": sky_db,
+        "clear": np.where(in_rain, np.nan, measured_db - rain_db),
         "air": np.where(locked, total_db - excess_db, np.nan),
     }
     exceedances = {name: Exceedance.of(values_db, shares) for name, values_db in quantities.items()}
@@ -128,12 +142,14 @@ def tally_day(
         "left out": out,
         "extrapolated": valid & flagged.has(Flag.EXTRAPOLATED),
     }
-    bins, windows = Bins.of(time_s), day.rows(marks.SCINTILLATION, ["sigma_db", "mean_excess_db"])
+    windows = day.rows(marks.SCINTILLATION, ["sigma_db", "mean_excess_db"])
     peaks_db = np.fmax.reduceat(np.where(valid, excess_db, np.nan), bins.first)
     steady = (windows.marks != State.UNSTEADY) & ~np.isnan(windows.columns["sigma_db"])
+    steady &= ~left_out.covers(windows.time_s, day.events)
     sigma_db, mean_db = (column[steady].astype(np.float32) for column in windows.columns.values())
-    totals_db = np.fmax.reduceat(np.where(valid, total_db, np.nan), bins.first).astype(np.float32)
-    counted = time_s[valid], shares[valid]
+    totals_db = np.fmax.reduceat(np.where(lost, total_db, sky_db), bins.first).astype(np.float32)
+    counted, clear = (time_s[valid], shares[valid]), locked & ~in_rain & ~floored
+    sloping = locked & ~floored & flagged.has(Flag.EVENT)
     return Day(
         (float(time_s[0]), float(time_s[-1] + shares[-1])),
         usual_step_s(time_s),
@@ -141,38 +157,36 @@ def tally_day(
         {name: float(shares[own].sum()) for name, own in kinds.items()},
         range_db,
         Intervals.of(*counted, np.ones(valid.sum(), np.bool_)),
-        {limit_db: Intervals.of(*counted, fade_db[valid] > limit_db) for limit_db in THRESHOLDS_DB},
-        _slopes_s(
-            *(
-                column[locked & ~floored & flagged.has(Flag.EVENT)]
-                for column in (time_s, excess_db, shares)
-            )
-        ),
+        {db: Intervals.of(*counted, fade_db[valid] > db) for db in definitions.limits_db},
+        Slopes.of(time_s[sloping], excess_db[sloping], shares[sloping], definitions),
         Series(
             bins.start_s + 30, peaks_db, bins.any_flags(np.where(lost | floored, rows.marks, 0))
         ),
         Windows(windows.time_s[steady], sigma_db, mean_db, windows.marks[steady] == State.CLEAR),
         float(excess_db[floored].min()) if floored.any() else math.nan,
         totals_db if np.isfinite(totals_db).any() else totals_db[:0],
+        power_spectrum([Series(time_s[clear], excess_db[clear], rows.marks[clear])]),
     )
 
 
-def _slopes_s(time_s: Floats, excess_db: Floats, shares: Floats) -> Floats:
-    """As ITU-R P.1623 defines the slope: across an interval, after a low-pass filter."""
-    window_s = 0.443 / SLOPE_CUTOFF_HZ  # of the moving average that has this cut-off
-    table = np.zeros((len(SLOPE_CLASSES_DB), len(SLOPES_DB_PER_S) + 1))
-    if len(time_s) < 3:
-        return table
-    filtered_db, reach_s = smooth(time_s, excess_db, window_s, 0), (window_s + SLOPE_INTERVAL_S) / 2
-    before_db, after_db = (
-        np.interp(time_s + side * SLOPE_INTERVAL_S / 2, time_s, filtered_db) for side in (-1, 1)
-    )
-    count = np.searchsorted(time_s, time_s + reach_s) - np.searchsorted(time_s, time_s - reach_s)
-    whole = (count * shares > 0.85 * 2 * reach_s) & (shares <= SLOPE_INTERVAL_S / 2)
-    steepness = np.abs(after_db - before_db) / SLOPE_INTERVAL_S
-    for row, middle_db in enumerate(SLOPE_CLASSES_DB):
-        own = whole & (np.abs(filtered_db - middle_db) < max(0.5, middle_db / 10))
-        table[row] = np.r_[
-            shares[own].sum(), shares[own] @ (steepness[own, None] > SLOPES_DB_PER_S)
-        ]
-    return table
+def _filtered(time_s: Floats, values_db: Floats, shares: Floats, cutoff_hz: float | None) -> Floats:
+    """Each stretch on its own, between gaps and losses of lock, which stay as they are."""
+    if not cutoff_hz or not (known := np.isfinite(values_db)).any():
+        return values_db
+    losses = np.cumsum(np.isinf(values_db))[known]
+    starts = np.r_[False, breaks_in(time_s[known], shares[known]) | (np.diff(losses) > 0)]
+    filtered_db, window_s = values_db.copy(), low_pass_window_s(cutoff_hz)
+    # Rounded, so that a level that stands exactly at a threshold does not cross it by rounding.
+    filtered_db[known] = low_pass(time_s[known], values_db[known], window_s, starts).round(6)
+    return filtered_db
+
+
+def _without_scintillation(
+    time_s: Floats, total_db: Floats, shares: Floats, in_rain: Bools, cutoff_hz: float | None
+) -> Floats:
+    """The air changes slowly in clear sky, so there a far longer mean can be taken."""
+    bins, calm_db = Bins.of(time_s, SKY_MEAN_S), np.where(in_rain, np.nan, total_db)
+    sky_db = np.where(np.isnan(calm_db), np.nan, bins.spread(bins.mean(calm_db)))
+    wet = time_s[in_rain], total_db[in_rain], shares[in_rain]
+    sky_db[in_rain] = _filtered(*wet, cutoff_hz or SKY_FILTER_HZ)
+    return sky_db

@@ -123,7 +123,7 @@ class CachedRun:
             isinstance(recipe.method, AutomaticMethod) or self._run.analysis.settings.find_events
         ):
             return []
-        margin_s = 2 * recipe.scintillation.sigma_window_s
+        margin_s = recipe.scintillation.margin_s
         return Block.covering(start_s - margin_s, end_s + margin_s)
 
     def _of_days(self, spans: Spans, whole_s: tuple[float, float]) -> dict[date, str]:
@@ -138,7 +138,7 @@ class CachedRun:
             )
             for block, inputs in self._blocks.items()
         }
-        air, margin_s = _air_by_day(run, whole_s), 2 * recipe.scintillation.sigma_window_s
+        air, margin_s = _air_by_day(run, whole_s), recipe.scintillation.margin_s
         days = {}
         for day, (start_s, end_s) in spans.items():
             near_s = start_s - CONTEXT_S - margin_s, end_s + CONTEXT_S + margin_s

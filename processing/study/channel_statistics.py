@@ -9,13 +9,13 @@ from functools import cached_property
 from processing.atmosphere.ascents import compute_ascents, of_one_station
 from processing.atmosphere.climate import Climate
 from processing.errors import InputError
-from processing.figures import Cell, Figure, Page
+from processing.figures import Figure, Page
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.text.numbers import is_number, to_number
-from processing.geometry.earth_station import Site
 from processing.prediction import StationPath
 from processing.prediction.site import station_path
+from processing.reporting.overview import overview
 from processing.reporting.report import Report, report_of
 from processing.reporting.series import WHOLE_S, series_figures
 from processing.reporting.statistics import Comparisons, statistics_pages
@@ -80,7 +80,8 @@ class ChannelStatistics:
             sentence.rstrip(".")
             for page in self.pages
             for sentence in page.text.split(". ")
-            if sentence.startswith("There is no") and name.split("-")[-1] in sentence
+            if sentence.startswith("There is no")
+            and any(word in sentence for word in name.split("-")[1:] or [name])
         ]
         if name.startswith(_OF_SOUNDINGS):
             lacks.append("It needs `soundings`, with ascents from the time of the record")
@@ -99,18 +100,9 @@ class ChannelStatistics:
             level = series_figures(statistics.results, statistics.span_s, workers)
             pages = [pages[0], Page("Level and reference", figures=level), *pages[1:]]
         facts, read = self.study.station, self.gauge.understood if self.gauge else ()
-        station = _describe(facts.site, self.path) if facts and self.path else {}
-        return report_of(statistics, pages, station, read, made_by)
+        return report_of(
+            statistics, pages, facts.site.name if facts and self.path else "", read, made_by
+        )
 
-
-def _describe(site: Site, path: StationPath) -> dict[str, Cell]:
-    return {
-        "Station": site.name,
-        "Frequency (GHz)": f"{path.frequency_ghz:g}",
-        "Site": f"{site.latitude_deg:.3f}° N, {site.longitude_deg:.3f}° E, {site.altitude_m:g} m",
-        "Elevation and polarisation tilt": f"{path.elevation_deg:g}°, {path.tilt_deg:g}°",
-        "Antenna": f"{path.diameter_m:g} m, efficiency {path.efficiency:g}",
-        "R0.01 (mm/h)": path.rate_001_mm_h,
-        "Rain height (km)": path.rain_height_km,
-        "Nwet": path.nwet,
-    }
+    def overview(self, made_by: str) -> dict[str, str]:
+        return overview(self.statistics, self.study.station, self.path, made_by)

@@ -18,9 +18,11 @@ from processing.formats.text.stamps import Part, is_part
 from processing.formats.text.typed_time import parse_time
 from processing.geometry.earth_station import Signal
 from processing.parameters import Name, Parameter, SettingError, Settings, Time
-from processing.reporting.files import COLUMN_MM, FIGURE_KINDS, WIDTHS_MM
+from processing.reporting.files import FIGURE_KINDS
+from processing.reporting.finishing import Finish
 from processing.reporting.statistics import FIGURES
 from processing.statistics.conditioned import KINDS
+from processing.statistics.definitions import Definitions
 
 METHODS = ("auto", "ruler", "template", "radiometer", "none")
 
@@ -159,7 +161,7 @@ class ClearAirSettings(Settings):
 
 
 @dataclass(frozen=True)
-class StatisticsSettings(Settings):
+class StatisticsSettings(Definitions):
     """What the statistics count, and by which classes."""
 
     with_snow: bool = Parameter("Count snow", hint="count the events marked snow").field(True)
@@ -175,6 +177,7 @@ class StatisticsSettings(Settings):
     days: tuple[date, ...] = Parameter(
         "Two days", hint="whose scintillation is compared; by default the wettest and its neighbour"
     ).field(())
+    latex: bool = Parameter("LaTeX", hint="give each table as LaTeX too").field(False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -184,20 +187,26 @@ class StatisticsSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FigureChoice(TimeRange):
+class FigureChoice(Finish, TimeRange):
     """A figure that a study asks for. Without `start` and `end` it has the study's time."""
 
     name: str = Parameter("Figure", choices=tuple(FIGURES), hint="which one").field()
     file: str | None = Parameter(
         "File", hint="a name that ends in .pdf, .svg, .png or .csv; by default its own, as PDF"
     ).field(None)
-    width_mm: float = Parameter("Width", "mm", WIDTHS_MM, hint="on paper").field(COLUMN_MM)
     channel: Name | None = Parameter("Channel", hint="of several; by default the first").field(None)
+    compare: tuple[Path, ...] = Parameter(
+        "Compare with", hint="another folder of results, to draw on the same plot"
+    ).field(())
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not re.fullmatch(rf"(?i)\w[\w .+-]*\.({'|'.join(FIGURE_KINDS)})", self.file_name):
             raise SettingError("file", "must be a plain name that ends in .pdf, .svg, .png or .csv")
+        if self.compare and len(self.labels) not in (0, 1 + len(self.compare)):
+            raise SettingError(
+                "labels", f"must be one for each of the {1 + len(self.compare)} results"
+            )
 
     @property
     def file_name(self) -> str:

@@ -10,11 +10,13 @@ from typing import Any
 from processing.errors import InputError
 from processing.formats import Campaign
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
+from processing.formats.results.folder import SUMMARY
 from processing.formats.text.collecting import files_in
 from processing.formats.text.source import read_text, sha256_of
 from processing.study.engine import Engine
 from processing.study.fields import INSTRUMENTS
 from processing.study.study import DEFAULT, FIELDS, Study
+from processing.study.study_file import FILE_NAME as STUDY_FILE
 from processing.study.study_file import relative, study_values
 from processing.workers import Workers
 from resources import VERSION
@@ -38,6 +40,10 @@ def inputs_of(engine: Engine, workers: Workers) -> Inputs:
         "events": [path for own in engine.event_lists(workers).values() for path in own.sources()],
         "template": [study["template"]] if isinstance(study["template"], Path) else [],
     }
+    compared = [folder for figure in study.figures for folder in figure.compare]
+    others["compared"] = [
+        p for own in compared for p in (*own.glob(SUMMARY), *own.glob(f"*/{SUMMARY}"))
+    ]
     for kind in INSTRUMENTS:
         others[kind] = [file for path in study.instruments.paths(kind) for file in files_in(path)]
     kinds = {"logs": logs} | {
@@ -82,6 +88,12 @@ def read(folder: Path) -> dict[str, Any]:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OSError):
         return {}
     return stages if is_whole else {}
+
+
+def study_file(folder: Path) -> Path:
+    """That of the study that made the results, which may have another name than the usual."""
+    name = read(folder).get(ATTENUATION, {}).get("study_file")
+    return path if (path := folder / Path(str(name)).name).is_file() else folder / STUDY_FILE
 
 
 def write(

@@ -37,7 +37,7 @@ class Recipe:
     ) -> tuple[Attenuation, Scintillation]:
         """The results of a span. Those of neighbouring spans join without a seam."""
         analysis = self.method.with_own_events(analysis)
-        margin_s = 2 * self.scintillation.sigma_window_s
+        margin_s = self.scintillation.margin_s
         around_s = start_s - margin_s, end_s + margin_s
         result = self.method.attenuation(analysis, *around_s, self.clear_air)
         windows = scintillation(result, analysis.events(*around_s), self.scintillation)

@@ -14,9 +14,10 @@ from processing.reporting.files import write_figure, write_report
 from processing.study import manifest
 from processing.study.cache import RunCache
 from processing.study.engine import Engine
+from processing.study.figures import figure_of
 from processing.study.result_files import set_aside_leftovers, write_results
 from processing.study.run import Run
-from processing.study.station_statistics import StationStatistics, figure_of
+from processing.study.station_statistics import StationStatistics
 from processing.study.study import Study
 from processing.study.study_file import missing_files, study_text
 from processing.workers import Workers
@@ -89,7 +90,7 @@ def run_study(study: Study, workers: Workers) -> tuple[dict[str, Run], StationSt
                 continue
             file = stage / FIGURES / choice.file_name
             for path in dict.fromkeys([file, file.with_suffix(".csv")]):
-                write_figure(panels, path, choice.width_mm, details)
+                write_figure(panels, path, choice, details)
         write_report(counted.report(workers), stage / REPORT)
         made = (path for path in sorted(stage.rglob("*")) if path.is_file())
         outputs = {path.relative_to(stage).as_posix(): sha256_of(path) for path in made}

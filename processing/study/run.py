@@ -89,12 +89,16 @@ class Run(Results):
     def clear_air_source(self) -> str:
         return self.recipe.method.clear_air_source(self.recipe.clear_air)
 
+    def spans(self, start_s: float, end_s: float) -> Spans:
+        if not (spans := self.analysis.campaign.spans(start_s, end_s)):
+            raise self.analysis.campaign.nothing_between()
+        return spans
+
     def each_day(
         self, function: Callable[[ComputedDay], T], start_s: float, end_s: float, workers: Workers
     ) -> Iterator[tuple[date, T]]:
         analysis, recipe, tallies = self.analysis, self.recipe, list(self.kept.values())
-        if not (spans := analysis.campaign.spans(start_s, end_s)):
-            raise analysis.campaign.nothing_between()
+        spans = self.spans(start_s, end_s)
         whole_s = _reach_s(spans)
         recipe.method.prepare(analysis, *whole_s, workers)
         batches = [
@@ -123,6 +127,10 @@ class Run(Results):
         self.totals.warnings += self._warnings()
         self.summary = json.loads(json.dumps(self._summary(start_s, end_s), default=str))
         workers.progress("Processing", len(batches), len(batches))  # the last chance to cancel
+
+    def doubtful_days(self, start_s: float, end_s: float, workers: Workers) -> list[date]:
+        list(self.each_day(bool, start_s, end_s, workers))  # which fills the summary
+        return super().doubtful_days(start_s, end_s, workers)
 
     def _warnings(self) -> list[str]:
         analysis, recipe, run = self.analysis, self.recipe, self.totals

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,10 +18,11 @@ from processing.formats.results.days import Results
 from processing.formats.results.folder import ResultFolder
 from processing.formats.results.tables import write_tables
 from processing.formats.text.local_time import find_zone
+from processing.reporting import definitions
 from processing.reporting.channels import scaling_pages, side_by_side, xpd_pages
-from processing.reporting.exceedance import NO_STATION
+from processing.reporting.overview import overview_page
 from processing.reporting.report import Report
-from processing.reporting.series import series_figures
+from processing.reporting.series import event_figures
 from processing.statistics import campaign_statistics
 from processing.statistics.classes import HOURS, WEATHER, Condition, Hours, weather_classes
 from processing.statistics.concurrent import (
@@ -34,10 +34,9 @@ from processing.statistics.concurrent import (
     sigma_ratio,
     trusted_db,
 )
-from processing.statistics.conditioned import KINDS
 from processing.study.channel_statistics import ChannelStatistics
 from processing.study.engine import Engine, span_in
-from processing.study.fields import FigureChoice, TimeRange
+from processing.study.fields import TimeRange
 from processing.study.instruments import of_station
 from processing.study.run import Run
 from processing.study.sharing import is_cross_polar
@@ -46,8 +45,8 @@ from processing.study.study_file import study_values
 from processing.workers import Workers
 
 COUNTED_WITH = ("gauge", "weather", "soundings")  # the instruments that the statistics read
-_ACROSS = ("channels", "scaling", "hysteresis", "xpd")  # how the figures of several channels begin
-_NO_WEATHER = "classes of weather need `gauge`, `weather` or both"
+ACROSS = ("channels", "scaling", "hysteresis", "xpd")  # how the figures of several channels begin
+NO_WEATHER = "classes of weather need `gauge`, `weather` or both"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +79,7 @@ class StationStatistics:
         if gauge or weather:
             conditions[WEATHER] = weather_classes(gauge, weather)
         elif settings.by == WEATHER:
-            raise InputError(_NO_WEATHER)
+            raise InputError(NO_WEATHER)
         soundings = of_station(read["soundings"].content or [], study.instruments.wmo)
         channels = {}
         for name, own in (
@@ -94,11 +93,12 @@ class StationStatistics:
                 workers=workers,
                 conditions=conditions,
                 keep=keep,
+                definitions=settings,
             )
             settled = study.settled(own.source.get("station"))
             channels[name] = ChannelStatistics(statistics, settled, gauge, soundings)
         problems = [text for own in read.values() for text in own.warnings]
-        return cls(channels, *cls._across(channels, workers), problems, _digests(engine))
+        return cls(channels, *cls._across(channels, workers), problems, digests_of(engine))
 
     @staticmethod
     def _across(
@@ -146,11 +146,19 @@ class StationStatistics:
     def across(self) -> list[Page]:
         if len(self.channels) < 2:
             return []
-        pages = [side_by_side({name: own.statistics for name, own in self.beacons.items()})]
-        pages += [page for scaling in self.scalings for page in scaling_pages(scaling)]
+        beacons = {name: own.statistics for name, own in self.beacons.items()}
+        paths, excluded = (
+            {n: own.path for n, own in self.beacons.items()},
+            definitions.excluded(self.first.statistics),
+        )
+        pages = [
+            side_by_side(beacons, paths).stating(definitions.exceedance(self.first.statistics))
+        ]
+        paired = [page for scaling in self.scalings for page in scaling_pages(scaling)]
         for xpd in self.depolarisations:
-            pages += xpd_pages(xpd, self.channels[xpd.names[0]].path)
-        return pages
+            paired += xpd_pages(xpd, self.channels[xpd.names[0]].path)
+        stated = f"In means of {FINE_S:g} s or more, while both channels are valid. {excluded}"
+        return pages + [page.stating(stated) for page in paired]
 
     @property
     def pages(self) -> list[Page]:
@@ -168,7 +176,26 @@ class StationStatistics:
             name: [_named(name, page) for page in own.pages] for name, own in self.beacons.items()
         }
         for name, pages in groups.items():
-            write_tables(folder, [t for page in pages for t in page.tables], self.details(name))
+            tables = [table for page in pages for table in page.tables]
+            write_tables(folder, tables, self.details(name), self.first.study.statistics.latex)
+
+    def deepest_event(self, workers: Workers, channel: str | None = None) -> list[Figure]:
+        """Of that channel, with the other beacons and the gauge; nothing if it has no event."""
+        statistics = chosen(self.channels, channel).statistics
+        if not statistics.events:
+            return []
+        event = max(statistics.events, key=lambda event: event.peak_db or 0)
+        margin_s = max(600, (event.end_s - event.start_s) / 10)
+        span_s = (
+            max(event.start_s - margin_s, statistics.span_s[0]),
+            min(event.end_s + margin_s, statistics.span_s[1]),
+        )
+        beacons = {name: own.statistics.results for name, own in self.beacons.items()}
+        return event_figures(beacons, self.first.gauge, span_s, workers)
+
+    def event_pages(self, workers: Workers) -> list[Page]:
+        figures = self.deepest_event(workers)
+        return [Page("Deepest event", figures=figures)] if figures else []
 
     def figure(self, name: str, channel: str | None = None) -> list[Figure]:
         """`channel` chooses among the beacons, or among the pairs that it is in."""
@@ -179,7 +206,7 @@ class StationStatistics:
             )
             if is_wanted and (panels := [each for each in page.figures if each.name == name]):
                 return panels
-        if name.startswith(_ACROSS):
+        if name.startswith(ACROSS):
             raise InputError(
                 f"these results cannot give the figure {name}. It takes a fade in two channels"
             )
@@ -189,7 +216,9 @@ class StationStatistics:
         made_by = self.details()["study"]
         reports = {name: own.report(workers, made_by) for name, own in self.beacons.items()}
         own = [_named(name, page) for name, report in reports.items() for page in report.pages]
-        return replace(next(iter(reports.values())), pages=[own[0], *self.across, *own[1:]])
+        first = overview_page({name: each.overview(made_by) for name, each in self.beacons.items()})
+        pages = [first, *self.across, *self.event_pages(workers), *own]
+        return replace(next(iter(reports.values())), pages=pages)
 
 
 def span_of(results: Results, time: TimeRange) -> tuple[float, float]:
@@ -199,7 +228,7 @@ def span_of(results: Results, time: TimeRange) -> tuple[float, float]:
     return time.span_s(min(results.days) if isinstance(results, ResultFolder) else None)
 
 
-def _digests(engine: Engine) -> list[object]:
+def digests_of(engine: Engine) -> list[object]:
     return [engine.digests(kind) for kind in COUNTED_WITH]
 
 
@@ -222,43 +251,10 @@ def details_of(
         if isinstance(air := summary.get("clear_air_details"), dict):
             digests += re.findall(r"\b[0-9a-f]{64}\b", str(air))
     values = study_values(
-        replace(study.settled(agreed.get("station")), figures=()), lambda path: ""
+        replace(study.settled(agreed.get("station")).change(latex=None), figures=()),
+        lambda path: "",
     )
     return agreed | {"study": cache_file.fingerprint(values, digests)[:12]}
-
-
-def figure_of(
-    engine: Engine,
-    choice: FigureChoice,
-    results: Mapping[str, ResultFolder],
-    workers: Workers,
-    counted: StationStatistics | None = None,
-) -> tuple[list[Figure], dict[str, str]]:
-    """Its panels and its details. `counted` are the study's statistics, if they are at hand."""
-    own, study = chosen(results, choice.channel), engine.study
-    within = TimeRange(choice.start or study.record.start, choice.end or study.record.end)
-    channel = choice.channel or next(iter(results))
-    if choice.name == "series":
-        spans = own.spans(*span_of(own, within)).values()
-        panels = series_figures(own, (min(spans)[0], max(spans)[1]), workers)
-        return panels, details_of(study, results, channel, _digests(engine))
-    if not counted or choice.start or choice.end:
-        counted = StationStatistics.count(engine, workers, results, within)
-        for text in counted.warnings:
-            warnings.warn(text, stacklevel=2)
-    if (by := choice.name.rpartition("by-")[2]) in KINDS:
-        if by == WEATHER and WEATHER not in counted.first.statistics.conditions:
-            raise InputError(_NO_WEATHER)
-        every = counted.channels.items()
-        counted = replace(
-            counted, channels={n: replace(c, study=c.study.change(by=by)) for n, c in every}
-        )
-    panels = counted.figure(choice.name, choice.channel)
-    if "exceedance" in choice.name and not counted.first.path:
-        warnings.warn(f"{NO_STATION} Give `station`.", stacklevel=2)
-    return panels, details_of(
-        study, results, None if choice.name.startswith(_ACROSS) else channel, counted.digests
-    )
 
 
 def _named(name: str, page: Page) -> Page:

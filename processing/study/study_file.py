@@ -38,7 +38,12 @@ _FACTS: dict[str, type[Settings]] = {
     "atmosphere": Atmosphere,
 }
 _LISTS: dict[str, type[Settings]] = {"channels": StudyChannel, "figures": FigureChoice}
-_PATHS = [name for name, (_, kind, _) in FIELDS.items() if base_kind(kind)[0] == "Path"]
+_PATHS = {  # whether each takes a list
+    name: base_kind(kind)[1]
+    for settings in (*SECTIONS.values(), *_LISTS.values())
+    for name, kind, _ in settings.parameters()
+    if base_kind(kind)[0] == "Path"
+}
 _ASSUMED = "site_is_assumed"
 
 
@@ -90,7 +95,7 @@ def load_study(path: Path) -> Study:
 
 
 def _takes(key: str, value: Any) -> bool:
-    return key in _PATHS and (base_kind(FIELDS[key][1])[1] or not isinstance(value, list))
+    return key in _PATHS and (_PATHS[key] or not isinstance(value, list))
 
 
 def _joined(folder: Path, value: Any) -> Any:

@@ -27,6 +27,7 @@ AIR, WEATHER = (
     ONE | {"soundings": "one/soundings"},
     ONE | {"weather": "weather.csv", "weather_column": "temperature=t1"},
 )
+SLOPED = ONE | {"slope_interval_s": 60}
 RADIOMETER = ONE | {"radiometer": "one/radiometer"}
 # For each field: a study in which it matters, and another value for it.
 CHANGES = {
@@ -81,6 +82,16 @@ CHANGES = {
     "clear_air_db": (ONE | {"clear_air_db": 0.3}, 0.4),
     "with_snow": (ONE | {"events": "events.csv"}, False),
     "dynamic_range_db": (ONE, 3),
+    "sigma_filter_hz": (ONE, 0.002),
+    "with_doubtful": (ONE | {"logs": "stepped.csv"}, False),
+    "filter_hz": (ONE, 0.002),
+    "thresholds_db": (ONE, [2.5]),
+    "durations_s": (ONE, [45]),
+    "percentages": (ONE, [1.5]),
+    "slope_cutoff_hz": (SLOPED, 0.002),
+    "slope_interval_s": (SLOPED, 120),
+    "slope_levels_db": (SLOPED, [3]),
+    "latex": (ONE, True),
     "by": (ONE, "month"),
     "local_time": (ONE, "Asia/Tokyo"),
     "days": (ONE, ("2026-03-01", "2026-03-02")),
@@ -114,6 +125,7 @@ def inputs(simulated_station, tmp_path_factory):
             "rx": level_db,
             "tx": 1.0 * (level_db < -73),
         },
+        "stepped": {"time": times, "level": level_db - 3 * (time_s > START_S + 11 * 3600)},
         "numbers": {"time": time_s / 86400 + 25569, "level": level_db},
         "tips": {"time": times, "tips": (level_db < -73).astype(int)},
         "weather": {"time": times, "t1": 10.0, "t2": 20.0, "humidity": 70, "pressure": 1005},
@@ -160,7 +172,7 @@ def written(study, folder):
 
 
 def numbers(files):
-    tables = {name: text for name, text in files.items() if name.endswith(".csv")}
+    tables = {name: text for name, text in files.items() if name.endswith((".csv", ".tex"))}
     return {name: re.sub(rb"(?m)^#.*\n", b"", text) for name, text in tables.items()}
 
 

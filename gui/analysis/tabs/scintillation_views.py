@@ -9,11 +9,11 @@ import numpy as np
 
 from gui.theme import Ink
 from gui.widgets.chart import Chart
+from gui.widgets.figure_chart import draw_curves
 from processing.beacon import Scintillation
 from processing.beacon.scintillation import State, daily_cycle, distribution
-from processing.beacon.spectrum import FILTERED, KOLMOGOROV_SLOPE
 from processing.campaign import ScintillationStudy
-from processing.reporting.scintillation import two_days_figure
+from processing.reporting import scintillation
 from processing.utc import DAY_S, readable
 
 STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}
@@ -33,13 +33,9 @@ def means_text(study: ScintillationStudy) -> str:
 
 
 def spectrum_text(study: ScintillationStudy) -> str:
-    if not study.spectrum:
-        return "! There is no unbroken stretch of clear sky long enough for a spectrum."
-    if not (fit := study.spectrum_fit):
-        return "No corner shows at this sample rate and noise."
-    floor = f"{fit.floor_db2_per_hz:.2g} dB²/Hz" if fit.floor_db2_per_hz else "not reached"
-    text = f"Clear sky: corner {fit.corner_hz:.3g} Hz, slope {fit.slope:.2f}, noise floor {floor}."
-    return f"{text} That is {FILTERED}." if fit.looks_filtered else text
+    return "! " * (not study.spectrum) + scintillation.spectrum_text(
+        study.spectrum, study.spectrum_fit
+    )
 
 
 class AgainstRain(Chart):
@@ -86,12 +82,12 @@ class TwoDays(Chart):
 
 class TwoDaysAgainstRain(Chart):
     def __init__(self) -> None:
-        empty = two_days_figure({})
+        empty = scintillation.two_days_figure({})
         super().__init__(empty.x_label, empty.y_label)
 
     def show_days(self, days: Mapping[date, Scintillation]) -> None:
         steady = {day: (own, own.state != State.UNSTEADY) for day, own in days.items()}
-        self.source = two_days_figure(
+        self.source = scintillation.two_days_figure(
             {d: (w.mean_excess_db[rows], w.sigma_db[rows]) for d, (w, rows) in steady.items()}
         )
         self.remove_curves()
@@ -130,24 +126,8 @@ class DailyCycle(_ByState):
 class PowerSpectrum(Chart):
     def __init__(self) -> None:
         super().__init__("Frequency (Hz)", "Power density (dB²/Hz)", log_x=True, log_y=True)
-        self.add_curve("Clear sky", Ink.BLUE, width=2)
-        self.add_curve("Slope −8/3", Ink.TEXT, dashed=True)
-        self.add_points("Corner", Ink.RED, size=11, symbol="d")
-        self.add_curve("Noise floor", Ink.GREEN)
 
     def show_study(self, study: ScintillationStudy) -> None:
-        if not (spectrum := study.spectrum):
-            self.set_data({})
-            return
-        frequency_hz, fit = spectrum.frequency_hz, study.spectrum_fit
-        data = {"Clear sky": (frequency_hz, spectrum.density)}
-        # With no corner to start from, the slope is drawn through the last point, for comparison.
-        from_hz, density = frequency_hz[-1], spectrum.density[-1]
-        if fit:
-            from_hz, density = fit.corner_hz, fit.plateau_db2_per_hz
-            data["Corner"] = np.array([from_hz]), np.array([density])
-        if fit and fit.floor_db2_per_hz:
-            data["Noise floor"] = frequency_hz[[0, -1]], np.full(2, fit.floor_db2_per_hz)
-        ends_hz = np.array([from_hz / 1.5, frequency_hz[-1]])
-        data["Slope −8/3"] = ends_hz, density * (ends_hz / from_hz) ** KOLMOGOROV_SLOPE
-        self.set_data(data)
+        self.remove_curves()
+        if study.spectrum:
+            draw_curves(self, scintillation.spectrum_figure(study.spectrum, study.spectrum_fit))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton, QWidget
 
 from fadewatch.cli.saved_studies import open_folder
 from gui.analysis.instruments import GaugeButton, Instruments
@@ -15,6 +15,8 @@ from gui.analysis.site import SiteButton
 from gui.analysis.tabs.method import TITLES
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
+from gui.widgets.form import SettingsForm
+from gui.widgets.form_dialog import FormDialog
 from gui.widgets.messages import ShortenedLabel, explain, inform
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
@@ -53,6 +55,20 @@ class _Source:
     )
 
 
+class _DefinitionsDialog(FormDialog):
+    def __init__(self, study: Study, use: Callable[..., None], parent: QWidget) -> None:
+        super().__init__("Definitions of the statistics", parent)
+        self.form, self._use = SettingsForm(study.statistics, omit=["with_snow"]), use
+        self._study = study
+        self.form.setMinimumWidth(640)
+        self.body.addWidget(self.form)
+
+    def commit(self) -> None:
+        fields = vars(self.form.value())
+        self._study.change(**fields).refuse_conflicts()
+        self._use(**fields)
+
+
 class StatisticsTab(Tab):
     shows_days = shows_events = False
     event_chosen = Signal(str, float, float)  # its channel, start and end
@@ -70,14 +86,24 @@ class StatisticsTab(Tab):
         self.snow, self.ours = QCheckBox("Count snow"), QCheckBox()
         self.ours.setToolTip("Then that station's predictions are drawn beside these results")
         self.message, self.pages = ShortenedLabel(), PagesView()
-        controls = self.count, self.method, results, self.gauge, self.snow, SiteButton(self._site)
+        self.define = QPushButton("Definitions…")
+        controls = (
+            self.count,
+            self.method,
+            results,
+            self.gauge,
+            self.snow,
+            self.define,
+            SiteButton(self._site),
+        )
         self._add_row(*controls, self.ours, self.message, stretching=self.message)
         self._rows.addWidget(self.pages, 1)
         self.count.clicked.connect(self._count_logs)
         self.method.activated.connect(lambda: workspace.change(method=self.method.currentData()))
         results.clicked.connect(self._ask_for_results)
         self.gauge.chosen.connect(lambda: self.pages.turn_to(EVENTS) if self.statistics else None)
-        self.snow.clicked.connect(self._use_snow)
+        self.snow.clicked.connect(lambda is_on: self._use(with_snow=is_on))
+        self.define.clicked.connect(self._ask_for_definitions)
         self.ours.clicked.connect(self._count_folder)
         self.pages.page.row_activated.connect(self._jump)
         workspace.opened.connect(self._follow_logs)
@@ -153,11 +179,16 @@ class StatisticsTab(Tab):
             self.ours.hide()
             self.refresh()
 
-    def _use_snow(self, with_snow: bool) -> None:
-        if self._source and self._source.study:
+    def _use(self, **fields: object) -> None:
+        if (source := self._source) and source.study:
+            self._source = replace(source, study=source.study.change(**fields))
             self._count_folder()
         else:
-            self._workspace.change(with_snow=with_snow)
+            self._workspace.change(**fields)
+
+    def _ask_for_definitions(self) -> None:
+        study = (self._source and self._source.study) or self._workspace.study
+        _DefinitionsDialog(study, self._use, self).open()
 
     def _compute(self) -> None:
         workspace, source, study = self._workspace, self._source, self._workspace.study
@@ -203,7 +234,7 @@ class StatisticsTab(Tab):
         """By its own study, with this tab's choices and any gauge that is open."""
         if not ((source := self._source) and source.study):
             return
-        own, study = self._workspace.study, source.study.change(with_snow=self.snow.isChecked())
+        own, study = self._workspace.study, source.study
         if own["gauge"]:
             study = study.change(gauge=own["gauge"]).reading_instruments(
                 {"gauge": own.reading_of("gauge")}
@@ -223,7 +254,11 @@ class StatisticsTab(Tab):
             *pages, events = station.pages
             lines = [events.text + (" Double-click an event to go to it." if events.tables else "")]
             lines += [f"! {text}." for text in station.warnings]
-            return station, [*pages, replace(events, text="\n".join(lines))]
+            return station, [
+                *pages,
+                *station.event_pages(crew),
+                replace(events, text="\n".join(lines)),
+            ]
 
         def show(result: tuple[StationStatistics, list[Page]]) -> None:
             if source is self._source:

@@ -24,6 +24,7 @@ from processing.series import Floats
 from processing.utc import DAY_S
 
 _HEAVIEST_MM_H = 2000
+_SLOWEST_MINUTE_S = 90
 _WETTEST_DAY_MM_H = 80  # the record, on Réunion in 1966, is 1825 mm
 _TIME_ALONE = re.compile(r'"?[\d/.-]{6,10}[ T][\d:.]{4,15}( ?[AP]M|Z|[+-][\d:]{4,5})?"?\s*')
 
@@ -39,6 +40,11 @@ class Gauge:
     @property
     def step_s(self) -> float:
         return usual_step_s(self.time_s)
+
+    @property
+    def is_by_minute(self) -> bool:
+        """The models expect one-minute rates. Slower readings give too low a rate."""
+        return self.step_s < _SLOWEST_MINUTE_S
 
     @property
     def covered_s(self) -> float:

@@ -8,8 +8,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+from processing.errors import InputError
 from processing.events import Event
 from processing.formats.text import marks
+from processing.samples import Spans, day_spans
 from processing.series import Bytes, Floats
 from processing.workers import Workers
 
@@ -51,6 +53,19 @@ class Results(Protocol):
         self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
     ) -> Iterator[tuple[date, T]]:
         """What `function` makes of each day between two Unix times, perhaps in other processes."""
+
+    def spans(self, start_s: float, end_s: float) -> Spans:
+        """Each day that has results, and its part of the time between two Unix times."""
+
+    def doubtful_days(self, start_s: float, end_s: float, workers: Workers) -> list[date]:
+        """The days to look at, between two Unix times."""
+        if not isinstance(listed := self.summary.get("days_to_check"), list):
+            raise InputError("these results do not say which days are in doubt", self.path)
+        try:
+            days = {date.fromisoformat(each["day"]) for each in listed}
+        except (LookupError, TypeError, ValueError):
+            raise InputError('"days_to_check" is not as process writes it', self.path) from None
+        return list(day_spans(sorted(days), start_s, end_s))
 
     @property
     def source(self) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Tables of figures as CSV files."""
+"""Tables of figures as CSV and as LaTeX."""
 
 from __future__ import annotations
 
@@ -13,6 +13,13 @@ from processing.formats.text.atomic import staged
 from processing.formats.text.csv_text import text_cell
 
 _PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
+_LATEX = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"{{{sign}}}" for sign in "[*`"}  # after a row's end the first two are its options
+    | {sign: f"${sign}$" for sign in "<>|"}
+    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+    | {"−": "$-$", "²": "$^2$", "°": r"$^\circ$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$"}
+)
 
 
 def file_name(table: Table) -> str:
@@ -36,12 +43,44 @@ def _csv_cell(cell: Cell) -> str:
 
 
 def format_table(table: Table, details: Mapping[str, object]) -> bytes:
-    return (
-        marks.TABLE.heading({"title": table.title, **marks.PROGRAM, **details}) + table_csv(table)
-    ).encode()
+    stated = {"definitions": table.definitions} if table.definitions else {}
+    heading = marks.TABLE.heading({"title": table.title, **marks.PROGRAM, **details, **stated})
+    return (heading + table_csv(table)).encode()
 
 
-def write_tables(folder: Path, tables: Iterable[Table], details: Mapping[str, object]) -> None:
+def table_latex(table: Table, details: Mapping[str, object]) -> str:
+    """A `table` with its caption, which needs no package. All text is escaped."""
+    is_text = [
+        any(isinstance(row[at], str) for row in table.rows) for at in range(len(table.columns))
+    ]
+    head, *body = (
+        " & ".join(map(_escaped, row)) + r" \\" for row in (table.columns, *table.spelled())
+    )
+    simulated = "SIMULATED data. " * (details.get("simulated") == "yes")
+    caption = f"{table.title}. {simulated}{table.definitions}".strip()
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{_escaped(caption)}}}",
+        rf"\begin{{tabular}}{{{''.join('l' if own else 'r' for own in is_text)}}}",
+        *(r"\hline", head, r"\hline", *body, r"\hline"),
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _escaped(text: str) -> str:
+    plain = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return re.sub(r"(?<![\w-])-(?=\d)", "$-$", plain.translate(_LATEX)).replace("--", "-{}-{}")
+
+
+def write_tables(
+    folder: Path, tables: Iterable[Table], details: Mapping[str, object], latex: bool = False
+) -> None:
     with staged(folder) as stage:
         for table in tables:
             (stage / file_name(table)).write_bytes(format_table(table, details))
+            if latex:
+                tex = (stage / file_name(table)).with_suffix(".tex")
+                tex.write_bytes(table_latex(table, details).encode())

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from processing.figures import TIME_AXIS, Figure, Line
+from processing.figures import BAR_S, TIME_AXIS, Figure, Line
 from processing.sampling.envelope import Trace, visible_spans
 from processing.series import Floats
 from processing.utc import DAY_S
@@ -37,12 +37,18 @@ def draw_curves(axes: Axes, figure: Figure, span: tuple[float, float] | None, bi
     scale = DAY_S if span else 1  # matplotlib counts days
     for line, pen in zip(figure.lines, _pens(figure), strict=True):
         x, y = _thinned(line, figure, span, bins)
-        if np.isfinite(x + y).any():
+        if line.style == "bars":
+            entries[line.name] = axes.bar(
+                x / scale, y, BAR_S / scale, color=pen["color"], alpha=0.7
+            ).patches[0]
+        elif np.isfinite(x + y).any():
             entries[line.name] = axes.plot(x / scale, y, **pen)[0]
-    if band := figure.band:
+    for band in figure.bands:
         seen = slice(None) if span is None else (band.x >= span[0]) & (band.x <= span[1])
         edges = band.x[seen] / scale, band.low[seen], band.high[seen]
-        entries[band.name] = axes.fill_between(*edges, color="#c4c4c4", linewidth=0, zorder=1.6)
+        shade = "#c4c4c4" if band.colour is None else _COLOURS[band.colour % len(_COLOURS)] + "38"
+        fill = axes.fill_betweenx if band.is_sideways else axes.fill_between
+        entries[band.name] = fill(*edges, color=shade, linewidth=0, zorder=1.6)
     for index, name in enumerate(dict.fromkeys(each.name for each in figure.spans)):
         starts, ends = np.array(sorted((s.start, s.end) for s in figure.spans if s.name == name)).T
         if span:
@@ -73,7 +79,7 @@ def _pens(figure: Figure) -> Iterator[dict[str, Any]]:
             size = 3.5 if len(line.x) < _FEW_POINTS else 2
             yield {"color": colour, "ls": "none", "marker": marker, "ms": size, "mfc": "none"}
         elif is_series and len(lines) > 1:
-            colour, dashes = _SERIES_PENS[index % len(_SERIES_PENS)]
+            colour, dashes = _SERIES_PENS[group % len(_SERIES_PENS)]
             yield {"color": colour, "ls": dashes, "lw": 0.8 if index else 0.5}
         elif is_series:
             yield {"color": colour, "lw": 0.5}

@@ -17,15 +17,21 @@ from matplotlib import dates, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Sheet
+from matplotlib.legend import Legend
 from matplotlib.transforms import Bbox
 
-from processing.figures import TIME_AXIS, Figure
+from processing.errors import InputError
+from processing.figures import TIME_AXIS, Figure, caption_of
+from processing.parameters import SettingError
+from processing.reporting.finishing import Finish
 from processing.reporting.paper.curves import Entries, draw_curves
+from processing.reporting.paper.text import MM_PER_INCH, wrapped
 from processing.utc import DAY_S, day_of
 
-MM_PER_INCH = 25.4
 _PNG_DPI = 600  # what journals ask of line art
 _STEPS_PER_MM, _EDGE_MM, _BETWEEN_MM = 12, 0.8, 2.5
+_NOTE_PT, _TITLE_PT, _LINE_MM = 7, 8, 3.2
+_LEAST_AXES_MM = 8
 _STYLE: dict[Any, Any] = {
     "font.family": ["DejaVu Sans", "sans-serif"],
     "font.size": 7.5,
@@ -63,31 +69,114 @@ def house_style() -> Iterator[None]:
         yield
 
 
+class _HouseSheet(Sheet):
+    """Saved as it was laid out, whatever the user's settings are by then."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with house_style():
+            super().savefig(*arguments, **options)
+
+    def _repr_svg_(self) -> str:
+        self.savefig(file := io.StringIO(), format="svg")
+        return file.getvalue()
+
+
 def new_sheet(width_mm: float, height_mm: float) -> Sheet:
     """Its display coordinates are tenths of a millimetre, from the bottom left."""
-    sheet = Sheet((width_mm / MM_PER_INCH, height_mm / MM_PER_INCH), dpi=10 * MM_PER_INCH)
+    sheet = _HouseSheet((width_mm / MM_PER_INCH, height_mm / MM_PER_INCH), dpi=10 * MM_PER_INCH)
     FigureCanvasAgg(sheet)
     return sheet
 
 
 def height_for(panels: Sequence[Figure], width_mm: float) -> float:
     """In mm, with room for the legend."""
-    entries = sum(len(panel.lines) for panel in panels)
+    entries = sum(len(panel.lines) + len(panel.bands) for panel in panels)
     legend_mm = 3.5 * np.ceil(entries / max(1, width_mm // 38))
+    legend_mm += _LINE_MM * sum(map(len, _wording(panels, width_mm)))
     return float(max(50, 36 + 0.27 * width_mm) * (0.65 + 0.35 * len(panels)) + legend_mm)
 
 
-def drawn(panels: Sequence[Figure], kind: str, width_mm: float, simulated: bool) -> bytes:
-    """A file of this `kind`: "pdf", "svg" or "png". The panels share their x axis."""
+def _wording(panels: Sequence[Figure], width_mm: float) -> tuple[list[str], list[str]]:
+    """The lines of the title, and of the note."""
+    room_mm = width_mm - 2 * _EDGE_MM
+    return wrapped(panels[0].title, _TITLE_PT, room_mm), wrapped(panels[0].note, _NOTE_PT, room_mm)
+
+
+def sheet_of(panels: Sequence[Figure], size: Finish, simulated: bool) -> Sheet:
+    """The panels share their x axis."""
     with house_style():
-        height_mm = height_for(panels, width_mm)
-        sheet, file = new_sheet(width_mm, height_mm), io.BytesIO()
-        place(sheet, panels, Bbox.from_bounds(0, 0, width_mm, height_mm), simulated)
-        undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
-        # A whole number of pixels across, at a resolution that keeps the width exact.
-        dpi = (round(width_mm / MM_PER_INCH * _PNG_DPI) + 1e-6) * MM_PER_INCH / width_mm
-        sheet.savefig(file, format=kind, dpi=dpi, metadata=undated)
+        height_mm = size.height_mm or height_for(panels, size.width_mm)
+        sheet = new_sheet(size.width_mm, height_mm)
+        place(sheet, panels, Bbox.from_bounds(0, 0, size.width_mm, height_mm), simulated)
+    return sheet
+
+
+def drawn(panels: Sequence[Figure], kind: str, size: Finish, simulated: bool) -> bytes:
+    """A file of this `kind`: "pdf", "svg" or "png". Its description is the caption."""
+    about: dict[str, Any] = {
+        "Subject" if kind == "pdf" else "Description": caption_of(panels) or None
+    }
+    about |= {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind, {})
+    # A whole number of pixels across, at a resolution that keeps the width exact.
+    dpi = (round(size.width_mm / MM_PER_INCH * _PNG_DPI) + 1e-6) * MM_PER_INCH / size.width_mm
+    sheet_of(panels, size, simulated).savefig(
+        file := io.BytesIO(), format=kind, dpi=dpi, metadata=about
+    )
     return file.getvalue()
+
+
+def draw_on(given: Any, panels: Sequence[Figure], simulated: bool) -> Any:
+    """On the user's axes, one for each panel or one to divide. Returns their figure."""
+    every = list(np.ravel(given))
+    if not all(isinstance(axes, Axes) for axes in every) or len(every) not in (1, len(panels)):
+        raise InputError(
+            f"ax must be matplotlib's axes: one, or one for each of {len(panels)} panels"
+        )
+    if len(every) < len(panels):
+        from mpl_toolkits.axes_grid1 import make_axes_locatable
+
+        divider = make_axes_locatable(every[0])
+        every += [divider.append_axes("bottom", "100%", 0.1, sharex=every[0]) for _ in panels[1:]]
+    width_mm = MM_PER_INCH * every[0].bbox.width / every[0].figure.dpi
+    for axes, panel in zip(every, panels, strict=True):
+        if entries := _draw_panel(axes, panel, _time_span(panels), width_mm):
+            _worded(axes.legend(entries.values(), [""] * len(entries), fontsize="small"), entries)
+    _share_x(every)
+    if title := " ".join(filter(None, [panels[0].title, "(SIMULATED data)" * simulated])):
+        every[0].set_title(title, parse_math=False)
+    if note := panels[0].note:
+        below: dict[str, Any] = {"xycoords": ("axes fraction", every[-1].xaxis.label), "va": "top"}
+        every[-1].annotate(
+            "\n".join(wrapped(note, _NOTE_PT, width_mm)),
+            (0, -0.3),
+            size=_NOTE_PT,
+            parse_math=False,
+            **below,
+        )
+    return every[0].figure
+
+
+def _draw_panel(
+    axes: Axes, panel: Figure, span: tuple[float, float] | None, width_mm: float
+) -> Entries:
+    entries = draw_curves(axes, panel, span, int(width_mm * _STEPS_PER_MM))
+    if len(panel.lines) == 1 and panel.y_label.startswith(panel.lines[0].name):
+        entries.pop(panel.lines[0].name, None)
+    _scale(axes, panel, span, width_mm)
+    return entries
+
+
+def _share_x(every: Sequence[Axes]) -> None:
+    for axes in every[:-1]:
+        axes.set_xlabel("")
+        axes.tick_params(labelbottom=False)
+
+
+def _worded(legend: Legend, entries: Entries) -> Legend:
+    """Set afterwards, since matplotlib drops a label that begins with an underscore."""
+    for text, name in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=name, parse_math=False)
+    return legend
 
 
 def place(sheet: Sheet, panels: Sequence[Figure], box_mm: Bbox, simulated: bool) -> None:
@@ -96,15 +185,28 @@ def place(sheet: Sheet, panels: Sequence[Figure], box_mm: Bbox, simulated: bool)
     every = [sheet.add_axes((0.1, 0.1, 0.8, 0.8)) for _ in panels]
     entries: Entries = {}
     for axes, panel in zip(every, panels, strict=True):
-        own = draw_curves(axes, panel, span, int(box_mm.width * _STEPS_PER_MM))
-        is_plain = len(panel.lines) == 1 and panel.y_label.startswith(panel.lines[0].name)
-        entries |= {n: e for n, e in own.items() if not (is_plain and n == panel.lines[0].name)}
-        _scale(axes, panel, span, box_mm.width)
-    for axes in every[:-1]:
-        axes.set_xlabel("")
-        axes.tick_params(labelbottom=False)
+        entries |= _draw_panel(axes, panel, span, box_mm.width)
+    (title, note), on_sheet = _wording(panels, box_mm.width), sheet.transFigure.inverted().transform
+    if title:
+        x, y = on_sheet((room.x0 + room.width / 2, room.y1))
+        sheet.text(
+            x,
+            y,
+            "\n".join(title),
+            size=_TITLE_PT,
+            ha="center",
+            va="top",
+        )
+        room.y1 -= 10 * _LINE_MM * len(title) + 5
+    if note:
+        x, y = on_sheet(room.p0)
+        sheet.text(x, y, "\n".join(note), size=_NOTE_PT, color="#444444", va="bottom")
+        room.y0 += 10 * _LINE_MM * len(note) + 8
+    _share_x(every)
     room.y1 -= _legend(sheet, entries, room, simulated)
-    inner = room.padded(-100)
+    if room.height < 100 + 10 * (_LEAST_AXES_MM + _BETWEEN_MM) * len(every):
+        raise SettingError("height_mm", "leaves no room for the axes under the legend")
+    inner = room.padded(-100, -50)
     for turn in range(3):  # the ticks change with the size, and the margins with the ticks
         step = (inner.height + 10 * _BETWEEN_MM) / len(every)
         for row, axes in enumerate(reversed(every)):
@@ -128,9 +230,18 @@ def _time_span(panels: Sequence[Figure]) -> tuple[float, float] | None:
     return (start_s, end_s) if end_s > start_s else (start_s - 60, end_s + 60)
 
 
+class _SpacedDates(dates.AutoDateLocator):
+    """Without a month's last tick where it would crowd the next month's first."""
+
+    def __call__(self) -> Any:
+        ticks = np.asarray(super().__call__())  # type: ignore[no-untyped-call]
+        steps = np.diff(ticks, append=np.inf)
+        return ticks[steps > 0.7 * steps[:-1].max(initial=0)]
+
+
 def _scale(axes: Axes, panel: Figure, span: tuple[float, float] | None, width_mm: float) -> None:
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
-    if not axes.lines:
+    if not (axes.lines or axes.patches):
         axes.text(0.5, 0.5, "no data", transform=axes.transAxes, ha="center")
         axes.set(xlim=(1, 10), ylim=(1, 10))
     for name, is_log, limits in (
@@ -152,7 +263,7 @@ def _scale(axes: Axes, panel: Figure, span: tuple[float, float] | None, width_mm
     if span:
         axes.set_xlim(span[0] / DAY_S, span[1] / DAY_S)
         most = max(5, int(width_mm / 16))
-        locator = dates.AutoDateLocator(UTC, minticks=2, maxticks=most)  # type: ignore[no-untyped-call]
+        locator = _SpacedDates(UTC, minticks=2, maxticks=most)  # type: ignore[no-untyped-call]
         formatter = dates.ConciseDateFormatter(locator, UTC, show_offset=False)  # type: ignore[no-untyped-call]
         formatter.formats[2:] = "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"
         formatter.zero_formats[2:] = "%d %b", "%d %b", "%H:%M", "%H:%M:%S"
@@ -168,7 +279,7 @@ def _legend(sheet: Sheet, entries: Entries, room: Bbox, simulated: bool) -> floa
     for columns in range(max(1, min(len(entries), 8)), 0, -1):
         legend = sheet.legend(
             list(entries.values()),
-            list(entries),
+            [""] * len(entries),
             title="SIMULATED data" if simulated else None,
             ncols=columns,
             loc="upper center",
@@ -181,7 +292,9 @@ def _legend(sheet: Sheet, entries: Entries, room: Bbox, simulated: bool) -> floa
             handlelength=2.4,
             handletextpad=0.5,
         )
-        if (size := legend.get_window_extent()).width <= room.width or columns == 1:
+        if (
+            size := _worded(legend, entries).get_window_extent()
+        ).width <= room.width or columns == 1:
             break
         legend.remove()
     return float(size.height) + 12

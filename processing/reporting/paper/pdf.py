@@ -3,32 +3,28 @@
 from __future__ import annotations
 
 import io
-import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure as Sheet
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox
 
-from processing.figures import Table, drawings
+from processing.figures import Table, caption_of, drawings
 from processing.reporting.paper.drawing import (
-    MM_PER_INCH,
     height_for,
     house_style,
     new_sheet,
     place,
 )
+from processing.reporting.paper.text import MM_PER_POINT, text_mm, wrapped
 from processing.reporting.report import Report
 from resources import VERSION
 
 _A4_MM, _MARGIN_MM, _WIDTH_MM, _GUTTER_MM = (210, 297), 18, 174, 4
-_MM_PER_POINT, _LEADING = MM_PER_INCH / 72, 1.35
-_BODY_PT, _TABLE_PT = 9, 8
+_LEADING = 1.35
+_BODY_PT, _TABLE_PT, _CAPTION_PT = 9, 8, 7
 _ROW_MM, _FEWEST_ROWS = 4.7, 3
 
 
@@ -44,14 +40,18 @@ def report_pdf(report: Report) -> bytes:
             setter.paragraph(page.title, 12, weight="bold", color="#0072b2")
             setter.paragraph(page.text, _BODY_PT)
             for each in panels:
+                setter.make_room(height_for(each, _WIDTH_MM) + 10)
                 box = setter.take(height_for(each, _WIDTH_MM))
                 place(setter.sheets[-1], each, box, report.simulated)
-                setter.top_mm -= 3
+                setter.caption(caption_of(each))
             for table in page.tables:
                 if table.title not in ("", page.title):
                     setter.make_room(8 + _kept_mm(0, len(table.rows)))
                     setter.paragraph(table.title, _BODY_PT, weight="bold")
                 setter.table(table)
+                setter.caption(table.definitions)
+            if page is report.pages[0] and report.pages[1:]:
+                setter.top_mm = 0  # it has a sheet to itself
         with PdfPages(file, metadata={"Title": report.title, "CreationDate": None}) as document:
             for number, sheet in enumerate(setter.sheets, 1):
                 foot = f"Fadewatch {VERSION}. Times are UTC. {number} of {len(setter.sheets)}"
@@ -81,14 +81,18 @@ class _Setter:
 
     def paragraph(self, text: str, size_pt: float, **font: Any) -> None:
         width_mm = _WIDTH_MM * (0.85 if "weight" in font else 1)
-        self._lines([_wrapped(text, size_pt, width_mm)], [0], size_pt, **font)
+        self._lines([wrapped(text, size_pt, width_mm)], [0], size_pt, **font)
         self.top_mm -= 2.5 if text else 0
+
+    def caption(self, text: str) -> None:
+        self.paragraph(text, _CAPTION_PT, color="#555555")
+        self.top_mm -= 3
 
     def table(self, table: Table) -> None:
         rows = table.spelled()
         heading = [table.columns] if table.columns[0] else []
         wanted = [
-            max(_width_mm(cell, _TABLE_PT) for cell in column) + _GUTTER_MM
+            max(text_mm(cell, _TABLE_PT) for cell in column) + _GUTTER_MM
             for column in zip(*heading, *rows, strict=True)
         ]
         cap_mm = float(_WIDTH_MM)
@@ -98,8 +102,8 @@ class _Setter:
 
         def put(cells: Sequence[str], rule: str) -> None:
             pairs = zip(cells, widths, strict=True)
-            wrapped = [_wrapped(cell, _TABLE_PT, own - _GUTTER_MM + 0.01) for cell, own in pairs]
-            self._lines(wrapped, lefts, _TABLE_PT)
+            lines = [wrapped(cell, _TABLE_PT, own - _GUTTER_MM + 0.01) for cell, own in pairs]
+            self._lines(lines, lefts, _TABLE_PT)
             ends = _MARGIN_MM / _A4_MM[0], (_MARGIN_MM + sum(widths)) / _A4_MM[0]
             height = (self.top_mm - 0.3) / _A4_MM[1]
             self.sheets[-1].add_artist(Line2D(ends, [height] * 2, color=rule, linewidth=0.4))
@@ -109,12 +113,12 @@ class _Setter:
             if (self.make_room(_kept_mm(index, len(rows))) or not index) and heading:
                 put(table.columns, "#000000")
             put(row, "#d0d0d0")
-        self.top_mm -= 6
+        self.top_mm -= 1
 
     def _lines(
         self, columns: list[list[str]], lefts_mm: Sequence[float], size_pt: float, **font: Any
     ) -> None:
-        size_mm = size_pt * _MM_PER_POINT
+        size_mm = size_pt * MM_PER_POINT
         for row in range(max(map(len, columns))):
             base = (self.take(_LEADING * size_mm).y0 + 0.3 * size_mm) / _A4_MM[1]
             for lines, left_mm in zip(columns, lefts_mm, strict=True):
@@ -128,33 +132,3 @@ def _kept_mm(row: int, count: int) -> float:
     if not row:
         return _ROW_MM * (2 + (count if count < 2 * _FEWEST_ROWS else _FEWEST_ROWS))
     return _ROW_MM * (_FEWEST_ROWS if row == count - _FEWEST_ROWS else 1) + 1
-
-
-@lru_cache(1000)
-def _letter_mm(letter: str) -> float:
-    """At one point."""
-    font = FontProperties(size=100)
-    around, bare = (
-        text_to_path.get_text_width_height_descent(text, font, False)[0]
-        for text in (f"|{letter}|", "||")
-    )
-    return (around - bare) / 100 * _MM_PER_POINT
-
-
-def _width_mm(text: str, size_pt: float) -> float:
-    return size_pt * sum(map(_letter_mm, re.sub(r"\s", " ", text)))
-
-
-def _wrapped(text: str, size_pt: float, width_mm: float) -> list[str]:
-    """A word that is too long for a line, such as a path, is cut."""
-    lines: list[str] = []
-    for word in text.split():
-        if lines and _width_mm(joined := f"{lines[-1]} {word}", size_pt) <= width_mm:
-            lines[-1] = joined
-            continue
-        lines.append("")
-        for letter in word:
-            if lines[-1] and _width_mm(lines[-1] + letter, size_pt) > width_mm:
-                lines.append("")
-            lines[-1] += letter
-    return lines

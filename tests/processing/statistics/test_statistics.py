@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from processing import InputError, Series
@@ -8,27 +7,11 @@ from processing.formats import open_results, read_gauge
 from processing.reporting.statistics import statistics_pages
 from processing.statistics import campaign_statistics
 from processing.statistics.comparison import attenuation_error, duration_error, slope_error
-from processing.statistics.tally import LEVELS_DB, SLOPES_DB_PER_S
+from processing.statistics.slopes import SLOPES_DB_PER_S
+from processing.statistics.tally import LEVELS_DB
 from tests.support import utc
 from tests.support.campaigns import DAY, HOUR, analysed, station_campaign
-
-START = utc("2022-05-31")
-
-
-def results(folder, seconds, excess_db, flags="", events=""):
-    """A folder of results, written without the product."""
-    table = pd.DataFrame({"time_utc": pd.to_datetime(START + seconds, unit="s", utc=True)})
-    table = table.assign(level_db=-70 - excess_db, reference_db=-70, excess_db=excess_db)
-    table = table.assign(clear_air_db=0.5, total_db=excess_db + 0.5, flags=flags)
-    (folder / "attenuation").mkdir(parents=True)
-    for day, rows in table.groupby(table["time_utc"].dt.date):
-        rows.to_csv(folder / "attenuation" / f"{day}.csv", index=False)
-    (folder / "events.csv").write_text("start_utc,end_utc,kind\n" + events)
-    return open_results(folder)
-
-
-def boxes(seconds, *spans):
-    return sum(((seconds >= a) & (seconds < b)) * depth for a, b, depth in spans).astype(float)
+from tests.support.results import START, boxes, results
 
 
 def exceeded_s(statistics, level_db, quantity="excess"):
@@ -72,7 +55,8 @@ def test_the_time_above_every_level_of_a_triangle_is_exact(triangle):
         return 600 * np.maximum(20 - level_db, 0) - 500 * np.clip(8 - level_db, 0, 2)
 
     excess, total, clear = (triangle.whole.exceedances[n] for n in ("excess", "total", "clear"))
-    assert (excess.valid_s, clear.valid_s, clear.above_s.max()) == (19000, 8000, 0)
+    # Its first 20 s and its last 100 s lie in minutes under 0.2 dB, which count as clear sky.
+    assert (excess.valid_s, clear.valid_s, clear.above_s[10]) == (19000, 8120, 0)
     assert excess.above_s == pytest.approx(above_s(LEVELS_DB))
     assert total.above_s[LEVELS_DB >= 0.5] == pytest.approx(
         above_s(LEVELS_DB[LEVELS_DB >= 0.5] - 0.5)

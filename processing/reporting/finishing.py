@@ -1,0 +1,136 @@
+"""How a figure is finished: its size, limits and wording, and several results on one plot."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.figures import TIME_AXIS, Figure, Line
+from processing.parameters import Parameter, SettingError, Settings
+
+COLUMN_MM, PAGE_MM = 88.0, 180.0  # one column of a journal's page, and both
+_FINITE = (-1e12, 1e12)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finish(Settings):
+    """The look of a figure on paper."""
+
+    width_mm: float = Parameter(
+        "Width",
+        "mm",
+        (40, 500),
+        decimals=1,
+        hint=f"{COLUMN_MM:g} for a column, {PAGE_MM:g} for a page",
+    ).field(COLUMN_MM)
+    height_mm: float | None = Parameter(
+        "Height", "mm", (30, 500), hint="by default to suit the width"
+    ).field(None)
+    xlim: tuple[float, ...] = Parameter("X limits", "", _FINITE, hint="as in 0,20").field(())
+    ylim: tuple[float, ...] = Parameter(
+        "Y limits", "", _FINITE, hint="as in 0.001,10; or a pair for each panel, from the top"
+    ).field(())
+    title: str | None = Parameter("Title", hint="above the figure").field(None)
+    labels: tuple[str, ...] = Parameter(
+        "Legend", hint="a label for each curve in turn, or for each of the results compared"
+    ).field(())
+    with_note: bool = Parameter("Note", hint="say on the figure why a curve ends").field(True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, own in {"xlim": self.xlim, "ylim": self.ylim}.items():
+            is_paired = len(own) % 2 == 0 and (name == "ylim" or len(own) <= 2)
+            if not is_paired or any(np.greater_equal(own[::2], own[1::2])):
+                raise SettingError(name, "takes a lower limit and a higher one, as in 0,20")
+        if len(set(self.labels)) < len(self.labels):
+            raise SettingError("labels", "must differ")
+
+
+def finished(panels: Sequence[Figure], finish: Finish) -> list[Figure]:
+    """With these limits and this wording. One pair of y limits is for the attenuation's panel."""
+    pairs, first = list(zip(finish.ylim[::2], finish.ylim[1::2], strict=True)), panels[0]
+    main = next((at for at, panel in enumerate(panels) if "Excess" in panel.y_label), 0)
+    y_limits = dict(enumerate(pairs, main if len(pairs) == 1 else 0))
+    names = list(dict.fromkeys(n.name for p in panels for n in p.lines if np.isfinite(n.y).any()))
+    if finish.xlim and first.x_label == TIME_AXIS:
+        raise SettingError("xlim", "is not for a time axis; give `start` and `end`")
+    if len(pairs) > len(panels):
+        raise SettingError("ylim", "has more pairs than the figure has panels")
+    if len(finish.labels) > len(names):
+        raise SettingError(
+            "labels", f"has more than the figure's curves, which are: {'; '.join(names)}"
+        )
+    lowest = {"xlim": finish.xlim[:1] * first.log_x}
+    lowest["ylim"] = tuple(low for at, (low, _) in y_limits.items() if panels[at].log_y)
+    for name in (name for name, own in lowest.items() if min(own, default=1) <= 0):
+        raise SettingError(name, "must be above 0, since that axis is logarithmic")
+    renamed = dict(zip(names, finish.labels, strict=False))
+    return [
+        replace(
+            panel,
+            lines=[replace(line, name=renamed.get(line.name, line.name)) for line in panel.lines],
+            x_limits=(finish.xlim[0], finish.xlim[1]) if finish.xlim else panel.x_limits,
+            y_limits=y_limits.get(at, panel.y_limits),
+            title=panel.title if finish.title is None else finish.title,
+            note=panel.note if finish.with_note else "",
+        )
+        for at, panel in enumerate(panels)
+    ]
+
+
+def overlaid(drawings: Mapping[str, Sequence[Figure]]) -> list[Figure]:
+    """One figure of several results, by their labels. A shared prediction is drawn once."""
+    if len({tuple(panel.y_label for panel in own) for own in drawings.values()}) > 1:
+        raise InputError(
+            "these results give figures with different panels, which cannot be laid together"
+        )
+    return [
+        _overlaid(dict(zip(drawings, row, strict=True)))
+        for row in zip(*drawings.values(), strict=True)
+    ]
+
+
+def _overlaid(panels: Mapping[str, Figure]) -> Figure:
+    first, lines, bands = next(iter(panels.values())), list[Line](), []
+    every = [line for panel in panels.values() for line in panel.lines]
+    colours: dict[object, int] = {}
+    for label, panel in panels.items():
+        measured = [line for line in panel.lines if line.style != "dashed"]
+        for at, line in enumerate(panel.lines):
+            twins = [other for other in every if _is_same(line, other)]
+            if line.style == "dashed" and len(twins) == len(panels):
+                lines += [line] * (panel is first)
+                continue
+            group = 0 if len(measured) == 1 else at if line.colour is None else line.colour
+            name = label if [line] == measured else f"{label}: {line.name}"
+            lines.append(
+                replace(line, name=name, colour=colours.setdefault((label, group), len(colours)))
+            )
+        own = colours.get((label, 0), 0)
+        bands += [replace(band, name=f"{label}: {band.name}", colour=own) for band in panel.bands]
+
+    def each(part: str) -> str:
+        said = {label: getattr(panel, part) for label, panel in panels.items()}
+        if len(set(said.values())) == 1:
+            return str(getattr(first, part))
+        return " ".join(f"{label}: {text}" for label, text in said.items() if text)
+
+    ends = [end for panel in panels.values() for end in panel.x_limits or ()]
+    return replace(
+        first,
+        lines=sorted(lines, key=lambda line: line.style == "dashed"),
+        bands=bands,
+        x_limits=(min(ends), max(ends)) if ends else None,
+        spans=list(dict.fromkeys(span for panel in panels.values() for span in panel.spans)),
+        title=first.title * (len({panel.title for panel in panels.values()}) == 1),
+        note=each("note"),
+        definitions=each("definitions"),
+    )
+
+
+def _is_same(one: Line, other: Line) -> bool:
+    pairs = (one.x, other.x), (one.y, other.y)
+    return one.name == other.name and all(np.array_equal(*pair, equal_nan=True) for pair in pairs)

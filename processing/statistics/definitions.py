@@ -1,0 +1,94 @@
+"""The user's definitions of the statistics, and the time that they leave out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from processing.beacon.attenuation import inside
+from processing.events import Event, EventKind
+from processing.parameters import Parameter, Settings
+from processing.series import Bools, Floats
+from processing.utc import DAY_S, midnight_s
+
+_THRESHOLDS_DB = (1, 2, 3, 5, 10, 15, 20, 25)
+_DURATIONS_S = (1, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600)
+_DRAWN_DB = (3, 5, 10, 20)
+
+
+@dataclass(frozen=True)
+class Definitions(Settings):
+    """How the statistics are counted, and at which values they are listed."""
+
+    with_doubtful: bool = Parameter(
+        "Count the days to look at", hint="count the days on which the reference is in doubt"
+    ).field(True)
+    filter_hz: float | None = Parameter(
+        "Low-pass filter",
+        "Hz",
+        (0.0001, 10),
+        hint="before exceedance and fade duration; papers use 0.02 to 0.03; by default none",
+    ).field(None)
+    thresholds_db: tuple[float, ...] = Parameter(
+        "Fade thresholds", "dB", (0.1, 100), hint="past which fades are counted; by default 1 to 25"
+    ).field(())
+    durations_s: tuple[float, ...] = Parameter(
+        "Fade durations", "s", (0.01, 1e6), hint="at which fades are listed; by default 1 to 3600"
+    ).field(())
+    percentages: tuple[float, ...] = Parameter(
+        "Percentages", "%", (1e-5, 99), hint="of the time, in every table; by default 50 to 0.001"
+    ).field(())
+    slope_cutoff_hz: float = Parameter(
+        "Slope's cut-off", "Hz", (0.001, 1), decimals=3, hint="of the filter before the fade slope"
+    ).field(0.02)
+    slope_interval_s: float = Parameter(
+        "Slope's interval", "s", (0.1, 1200), decimals=1, hint="across which the slope is taken"
+    ).field(10.0)
+    slope_levels_db: tuple[float, ...] = Parameter(
+        "Slope's attenuations", "dB", (0.5, 100), hint="at which its distribution is given"
+    ).field((2.0, 5.0, 10.0, 15.0))
+
+    @property
+    def limits_db(self) -> list[float]:
+        """The fade thresholds in use, from the least."""
+        return _in_order(self.thresholds_db or _THRESHOLDS_DB)
+
+    @property
+    def drawn_db(self) -> list[float]:
+        """Those of them that a figure shows."""
+        return _in_order(self.thresholds_db or _DRAWN_DB)
+
+    @property
+    def lengths_s(self) -> list[float]:
+        """The fade durations in use, from the shortest."""
+        return _in_order(self.durations_s or _DURATIONS_S)
+
+    @property
+    def levels_db(self) -> list[float]:
+        """The attenuations at which the slope is taken, from the least."""
+        return _in_order(self.slope_levels_db)
+
+    def percents(self, usual: Sequence[float]) -> list[float]:
+        """The user's percentages from the greatest, or else a table's `usual` ones."""
+        return _in_order(self.percentages or usual)[::-1]
+
+
+def _in_order(values: Sequence[float]) -> list[float]:
+    return [int(value) if value == int(value) else value for value in sorted(set(values))]
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """The time that is not counted: events of some kinds, and whole UTC days."""
+
+    kinds: frozenset[EventKind] = frozenset({EventKind.INVALID})
+    days: tuple[date, ...] = ()
+
+    def on_days(self, time_s: Floats) -> Bools:
+        return np.isin(time_s // DAY_S * DAY_S, [midnight_s(day) for day in self.days])
+
+    def covers(self, time_s: Floats, events: Sequence[Event]) -> Bools:
+        return inside(time_s, events, self.kinds) | self.on_days(time_s)
