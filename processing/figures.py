@@ -13,7 +13,7 @@ from processing.series import Floats, Ints
 
 TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
 PERCENT_AXIS = "Time exceeded (%)"
-BAR_S = 24 * 86400  # the width of a bar, which stands for a month
+BAR_S = 15 * 86400  # the width of a bar, which stands for a month
 Cell = float | int | str | None
 
 

@@ -249,7 +249,7 @@ def test_the_manuals_example_runs_and_loads_no_qt(fadewatch, tmp_path):
     )
     script = f"import sys; sys.path.insert(0, {str(ROOT)!r}); sys.modules['PySide6'] = None\n"
     script += "import matplotlib; matplotlib.use('agg')\n"
-    script += example[1] + "assert len(curve) > 1 and len(plt.gca().lines) == 2"
+    script += example[1] + "assert len(ax.lines) == 3 and len(ax.lines[0].get_xdata()) > 1"
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     assert (tmp_path / "exceedance.png").read_bytes().startswith(b"\x89PNG")

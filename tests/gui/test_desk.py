@@ -78,7 +78,7 @@ def test_export_draws_the_stacked_charts_at_the_width_asked(desk, qtbot, tmp_pat
     monkeypatch.setattr("gui.widgets.chart_export.ask_where_to_save", lambda *_: out)
     choose_by_right_click(qtbot, desk.analysis.automatic.excess_chart, "Export")
     dialog = shown(qtbot, desk, ExportDialog)
-    dialog.width_mm.setValue(127)
+    dialog.form.editors["width_mm"].setValue(127)
     dialog.together.setChecked(True)
     dialog.numbers.setChecked(True)
     dialog.confirm.click()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QDialog, QMessageBox
 
 from gui import theme
 from processing import Event
@@ -91,3 +91,21 @@ def test_a_dark_console_exports_light_figures_and_netcdf_by_itself(
     with xarray.open_dataset(tmp_path / "results.nc") as results:
         peak_db = max(event.peak_db for event in marked.statistics.events)
         assert float(results.excess_db.max()) == pytest.approx(peak_db, abs=1e-3)
+
+
+def test_definitions_typed_in_the_console_are_the_studys(review, marked, qtbot, tmp_path):
+    marked.define.click()
+    dialog = marked.findChild(QDialog)
+    dialog.form.editors["filter_hz"].setText("fast")
+    dialog.confirm.click()
+    assert "Low-pass filter must be a number" in dialog.verdict.text()
+    dialog.form.editors["filter_hz"].setText("0.02")
+    dialog.form.editors["thresholds_db"].setText("2.5, 7")
+    dialog.confirm.click()
+    settle(qtbot, review)
+    assert list(marked.statistics.fades) == [2.5, 7]
+    assert marked.counted.first.study["filter_hz"] == 0.02
+    marked.pages.turn_to("Fade duration")
+    assert "low-passed at 0.02 Hz" in marked.pages.page.text.text()
+    marked.pages.page.tables[0].export(tmp_path / "fades.tex")
+    assert "\n2.5 & " in (tmp_path / "fades.tex").read_text("utf-8")

@@ -11,6 +11,7 @@ from processing.campaign import Analysis
 from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page, Table
 from processing.formats import open_campaign
 from processing.reporting.files import write_figure
+from processing.reporting.finishing import Finish
 from processing.reporting.paper.pdf import report_pdf
 from processing.reporting.report import Report
 from processing.reporting.series import series_figures
@@ -36,7 +37,7 @@ def test_one_second_in_a_month_shows_where_and_as_high_as_it_is(tmp_path, kind, 
     values[len(values) // 4], values[3 * len(values) // 4] = 20, 10
     kept = (time_s < START + 12 * 86400) | (time_s > START + 15 * 86400)
     figure = Figure(TIME_AXIS, "Excess (dB)", [Line("Excess", time_s[kept], values[kept])])
-    write_figure([figure], path := tmp_path / f"figure.{kind}", width_mm)
+    write_figure([figure], path := tmp_path / f"figure.{kind}", Finish(width_mm=width_mm))
     ink = blue(rendered(path))
     assert ink.shape[1] == pytest.approx(10 * width_mm, abs=1)
     assert path.stat().st_size < 200_000
@@ -62,7 +63,12 @@ def crowded(count=12):
 @pytest.mark.parametrize("width_mm", [40, 88])
 def test_type_stays_text_of_six_points_or_more_within_the_figure(tmp_path, width_mm):
     for kind in ("svg", "pdf"):
-        write_figure([crowded()], tmp_path / f"figure.{kind}", width_mm, {"simulated": "yes"})
+        write_figure(
+            [crowded()],
+            tmp_path / f"figure.{kind}",
+            Finish(width_mm=width_mm),
+            {"simulated": "yes"},
+        )
     texts = ElementTree.parse(tmp_path / "figure.svg").findall(".//{*}text")
     assert {"$5 <b> _11$", "Time exceeded (%)", "0.001", "SIMULATED data"} <= {
         t.text for t in texts

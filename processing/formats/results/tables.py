@@ -13,9 +13,11 @@ from processing.formats.text.atomic import staged
 from processing.formats.text.csv_text import text_cell
 
 _PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
+_SYMBOLS = "surd alpha beta gamma delta lambda mu sigma Delta"
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {sign: f"{{{sign}}}" for sign in "[*`"}  # after a row's end the first two are its options
+    | {sign: f"$\\{name}$" for sign, name in zip("√αβγδλμσΔ", _SYMBOLS.split(), strict=True)}
     | {sign: f"${sign}$" for sign in "<>|"}
     | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
     | {"−": "$-$", "²": "$^2$", "°": r"$^\circ$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$"}

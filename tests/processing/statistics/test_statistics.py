@@ -56,7 +56,7 @@ def test_the_time_above_every_level_of_a_triangle_is_exact(triangle):
 
     excess, total, clear = (triangle.whole.exceedances[n] for n in ("excess", "total", "clear"))
     # Its first 20 s and its last 100 s lie in minutes under 0.2 dB, which count as clear sky.
-    assert (excess.valid_s, clear.valid_s, clear.above_s[10]) == (19000, 8120, 0)
+    assert (excess.valid_s, clear.valid_s, clear.above_s[20]) == (19000, 8120, 0)
     assert excess.above_s == pytest.approx(above_s(LEVELS_DB))
     assert total.above_s[LEVELS_DB >= 0.5] == pytest.approx(
         above_s(LEVELS_DB[LEVELS_DB >= 0.5] - 0.5)
