@@ -36,6 +36,7 @@ from resources import VERSION as __version__  # noqa: E402
 if TYPE_CHECKING:
     from fadewatch.notebook.beacon import (
         attenuation,
+        diversity,
         events,
         figure,
         read_results,
@@ -54,6 +55,7 @@ __all__ = [
     "Study",
     "__version__",
     "attenuation",
+    "diversity",
     "events",
     "figure",
     "predict",
@@ -67,7 +69,15 @@ __all__ = [
 
 # The recorder imports this package for its command line, and must stay small.
 _MODULES = {
-    "beacon": ("attenuation", "events", "figure", "read_results", "scintillation", "statistics"),
+    "beacon": (
+        "attenuation",
+        "diversity",
+        "events",
+        "figure",
+        "read_results",
+        "scintillation",
+        "statistics",
+    ),
     "columns": ("Columns",),
     "models": ("predict", "soundings"),
     "records": ("read_events", "read_log"),

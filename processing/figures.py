@@ -37,6 +37,7 @@ class Band:
     high: Floats
     is_sideways: bool = False  # `x` is then on the y axis, and the limits on the x axis
     colour: int | None = None  # that of its line; by default grey
+    is_predicted: bool = False
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,7 @@ class Parameter:
     decimals: int = 2
     hint: str = ""
     secret: bool = False  # its value is in no message
+    unstated: object = None  # what a file means by leaving it out, if not the field's default
 
     def __str__(self) -> str:
         """As in "Taper (0 to 10800 s): length of each tapered end of the window"."""
@@ -88,6 +89,12 @@ class Settings:
     def __post_init__(self) -> None:
         for name, kind, parameter in self.parameters():
             object.__setattr__(self, name, _checked(name, kind, parameter, getattr(self, name)))
+
+
+def unstated(field: dataclasses.Field[Any]) -> Any:
+    """The value of a setting that a file leaves out; `MISSING` if it may not."""
+    own = field.metadata["parameter"].unstated
+    return field.default if own is None else own
 
 
 def base_kind(kind: str) -> tuple[str, bool]:

@@ -29,7 +29,7 @@ def sight_of(
         read_ephemeris(path, wanted, or_only)
         if path
         else NominalSlot(profile.satellite.longitude_deg),
-        Beam(antenna.beamwidth_azimuth_deg, antenna.beamwidth_elevation_deg),
+        Beam(*profile.beamwidths_deg),
         antenna.tracking,
         profile.satellite.refraction,
         profile.alarms.ephemeris_stale_days * DAY_S,

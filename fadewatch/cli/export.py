@@ -6,13 +6,16 @@ import argparse
 from pathlib import Path
 
 from fadewatch.cli.options import Commands, add_command
-from fadewatch.cli.study_options import add_log_options, opened_logs
+from fadewatch.cli.saved_studies import open_folder
+from fadewatch.cli.study_options import add_data_set_options, add_log_options, given, opened_logs
 from fadewatch.cli.terminal import progress_bar, warn
 from processing.errors import InputError
 from processing.formats import export_logs
-from processing.formats.results.channels import chosen, holds_results, open_channels
-from processing.formats.results.export import EXPORT_FORMATS, export_channels
+from processing.formats.results.channels import chosen, holds_results
+from processing.formats.results.export import EXPORT_FORMATS
+from processing.study.archive import export_study
 from processing.study.fields import TimeRange
+from processing.study.study import FIELDS
 
 
 def add_to(commands: Commands) -> None:
@@ -23,6 +26,7 @@ def add_to(commands: Commands) -> None:
     )
     parser = add_command(commands, "export", summary, example, _export)
     add_log_options(parser)
+    add_data_set_options(parser)
     add = parser.add_argument
     add("--format", choices=EXPORT_FORMATS, required=True)
     add(
@@ -61,15 +65,16 @@ def _export(parsed: argparse.Namespace) -> None:
 def _export_results(parsed: argparse.Namespace) -> None:
     if parsed.format != "netcdf" or parsed.logs[1:]:
         raise InputError("results are exported one folder at a time, and only as netcdf")
-    first = chosen(channels := open_channels(parsed.logs[0]), parsed.channel)
-    start_s, end_s = TimeRange(parsed.start, parsed.end).span_s(min(first.days))
+    described = {
+        k: v for k, v in given(parsed).items() if k in FIELDS and FIELDS[k][0] == "data_set"
+    }
+    engine, channels = open_folder(parsed.logs[0], parsed.station, **described)
+    first, study = chosen(channels, parsed.channel), engine.study
+    span_s = TimeRange(parsed.start, parsed.end).span_s(min(first.days))
     with progress_bar() as progress:
-        written = export_channels(
-            {"": first} if parsed.channel else channels,
-            parsed.out,
-            start_s=start_s,
-            end_s=end_s,
-            overwrite=parsed.overwrite,
-            progress=progress,
+        wanted = {"": first} if parsed.channel else channels
+        print(
+            *export_study(study, wanted, parsed.out, span_s, parsed.overwrite, progress), sep="\n"
         )
-    print(*written, sep="\n")
+    if lacking := [f"--{name}" for name in ("creator", "licence") if not study[name]]:
+        warn(f"an archive will ask for {' and '.join(lacking)}, or for [data_set] in the study")

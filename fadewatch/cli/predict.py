@@ -11,7 +11,7 @@ from processing.figures import Table
 from processing.formats.results.chart_table import ChartTable, format_chart_table
 from processing.prediction.calculators import CALCULATORS
 from processing.prediction.site import station_path
-from station.settings.profile_file import load_profile
+from station.settings.profile_file import load_profile, with_maps
 
 
 def add_to(commands: options.Commands) -> None:
@@ -56,12 +56,13 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _predict(parsed: argparse.Namespace) -> None:
-    calculator, station = parsed.calculator, station_path(load_profile(parsed.station).facts())
+    calculator, profile = parsed.calculator, load_profile(parsed.station)
+    station = station_path((with_maps(profile) if calculator.needs_climate else profile).facts())
     given = {field: getattr(parsed, f"in_{field.name}") for field in calculator.inputs}
     texts = {
         field.name: field.start(station) if text is None else text for field, text in given.items()
     }
-    answer = calculator.answer(texts, parsed.extrapolate)
+    answer = calculator.answer(texts, station, parsed.extrapolate)
     if parsed.curve:
         if not answer.figures:
             raise InputError(f"{calculator.name} has no plot")

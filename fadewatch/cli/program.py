@@ -35,7 +35,9 @@ _MODULES = (
     "stats",
     "report",
     "figure",
+    "diversity",
     "predict",
+    "maps",
     "recalibrate",
     "export",
 )

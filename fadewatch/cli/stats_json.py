@@ -1,10 +1,11 @@
-"""What `stats --json` prints."""
+"""What `stats --json` and `diversity --json` print."""
 
 from __future__ import annotations
 
 import contextlib
 import math
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from processing.reporting.channels import (
     xpd_distribution,
 )
 from processing.reporting.conditioned import sigma_curve
+from processing.reporting.diversity import Diversity
 from processing.reporting.durations import fade_table, normalised_rows
 from processing.reporting.exceedance import PERCENTS, rain_error
 from processing.reporting.slopes import MIDDLES_DB_PER_S, fitted_s, measured_levels
@@ -42,6 +44,33 @@ def station_figures(station: StationStatistics) -> dict[str, Any]:
         "xpd": list(map(_xpd, station.depolarisations)),
         "notes": [page.text for page in station.across if page.text],
     }
+
+
+def diversity_figures(diversity: Diversity, details: dict[str, str]) -> dict[str, Any]:
+    joint, listed = diversity.joint, partial(_listed, diversity.common)
+    tables = {name: getattr(diversity, name) for name in ("gain", "improvement", "shared_power")}
+    return {
+        "simulated": details.get("simulated") == "yes",
+        "valid_s": round(joint.least.valid_s, 3),
+        "distance_km": diversity.distance_km and round(diversity.distance_km, 3),
+        "dynamic_range_db": diversity.common.dynamic_range_db,
+        "least_percent": diversity.common.least_percent(joint.least),
+        "sites": [
+            {"name": name, "exceedance": listed(own)}
+            for name, own in zip(diversity.sites, joint.sites, strict=True)
+        ],
+        "joint_exceedance": listed(joint.least),
+        **{name: _records(np.transpose([*own.values()]), *own) for name, own in tables.items()},
+        "notes": [page.text for page in diversity.pages if page.text]
+        + [page.tables[0].definitions for page in diversity.pages[-2:]],
+    }
+
+
+def _listed(statistics: Statistics, exceedance: Exceedance | None) -> list[dict[str, float]]:
+    if not (exceedance and exceedance.valid_s):
+        return []
+    pairs = np.transpose(statistics.listed(exceedance)).tolist()
+    return [{"attenuation_db": db, "percent": float(f"{p:.6g}")} for db, p in pairs]
 
 
 def _number(value: float) -> float | None:
@@ -98,11 +127,7 @@ def _slope(statistics: Statistics) -> dict[str, Any]:
 def _figures(counted: ChannelStatistics) -> dict[str, Any]:
     statistics, excess = counted.statistics, counted.statistics.whole.exceedances["excess"]
 
-    def listed(exceedance: Exceedance | None) -> list[dict[str, float]]:
-        if not (exceedance and exceedance.valid_s):
-            return []
-        pairs = np.transpose(statistics.listed(exceedance)).tolist()
-        return [{"attenuation_db": db, "percent": float(f"{p:.6g}")} for db, p in pairs]
+    listed = partial(_listed, statistics)
 
     def period(own: Period) -> dict[str, Any]:
         return {
@@ -126,7 +151,7 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
             },
         }
 
-    predicted, error = [], None
+    predicted, predicted_total, error = [], [], None
     if counted.path:
         with contextlib.suppress(InputError):
             rain_db = counted.path.rain_db(np.array(PERCENTS)).round(3).tolist()
@@ -135,6 +160,9 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
                 for db, p in zip(rain_db, PERCENTS, strict=True)
             ]
             error = rain_error(statistics, counted.path)
+            parts = counted.path.total_db(percents := np.array([50, 30, 20, 10, *PERCENTS]))
+            keys = "attenuation_db", *(f"{name}_db" for name in list(parts)[1:]), "percent"
+            predicted_total = _records(np.transpose([*parts.values(), percents]), *keys)
     fade_keys = (
         "threshold_db",
         "count",
@@ -174,6 +202,7 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
         "days_left_out": list(map(str, statistics.left_out.days)),
         "events": len(statistics.events),
         "prediction": predicted,
+        "total_prediction": predicted_total,
         "p311_error": asdict(error) if error else None,
         "gauge_rate_001_mm_h": counted.gauge.rate_exceeded_mm_h(0.01) if counted.gauge else None,
         "percentiles": [asdict(each) for each in percentiles(statistics, "excess")],

@@ -99,10 +99,15 @@ def add_process_options(parser: argparse.ArgumentParser) -> None:
     group = add_fields(
         parser, "kept in the study, for run, stats, report and figure", *_section("statistics")
     )
+    add_data_set_options(parser)
     explanation = "one that run is to draw; may be repeated (default: exceedance)"
     group.add_argument(
         "--figure", dest="figures", metavar="NAME", action="append", help=explanation
     )
+
+
+def add_data_set_options(parser: argparse.ArgumentParser) -> None:
+    add_fields(parser, "what a netCDF export of the results says of itself", *_section("data_set"))
 
 
 def add_counting_options(parser: argparse.ArgumentParser) -> None:

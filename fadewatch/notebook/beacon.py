@@ -26,6 +26,7 @@ from processing.reporting.finishing import Finish
 from processing.statistics import Statistics
 from processing.statistics.conditioned import conditioned
 from processing.statistics.tally import LEVELS_DB
+from processing.study.comparing import diversity_of
 from processing.study.engine import Engine
 from processing.study.fields import FigureChoice
 from processing.study.figures import figure_of
@@ -212,6 +213,39 @@ def figure(results: Any, name: str, *, ax: Any = None, cores: int = 1, **options
     """
     choice, options = figure_choice(name, options)
     return figure_drawn(*_counted(results, options), choice, ax, cores)
+
+
+def diversity(*folders: str | PathLike[str], cores: int = 1, **options: Any) -> Exceedance:
+    """Several sites in the time when all are valid, as the `diversity` command counts them.
+
+    The columns are `attenuation_db`, `joint_percent`, and each site's percentage under its label.
+    The gain, the improvement and the gain from shared power are in `.tables`. To draw them, give
+    `figure` the name "diversity" or one that begins so, and `compare`.
+
+    Args:
+        *folders: The results of two sites or more. Gains are over the first.
+        cores: As for `attenuation`.
+        **options: `labels`, `channel`, `start`, `end`, and the definitions of `statistics`.
+    """
+    if len(folders) < 2:
+        raise InputError("diversity needs the results of two sites or more")
+    choice, options = figure_choice("diversity", options | {"compare": folders[1:]})
+    given, station = options_of(options, _COUNTING)
+    with Workers(cores) as workers:
+        sites, details = diversity_of(
+            *open_folder(Path(folders[0]), station, **given), choice, workers
+        )
+    level_db, percent = sites.common.listed(sites.joint.least)
+    each = zip(sites.sites, sites.joint.sites, strict=True)
+    tables = [table for page in sites.pages for table in page.tables]
+    return Exceedance(
+        {"attenuation_db": level_db, "joint_percent": percent}
+        | {name: np.interp(level_db, LEVELS_DB, own.percent) for name, own in each},
+        details | {"notes": sites.pages[0].text},
+        {t.title: columns.of_table(t, details | {"definitions": t.definitions}) for t in tables},
+        sites.common.dynamic_range_db,
+        latex={table.title: table_latex(table, details) for table in tables},
+    )
 
 
 def figure_choice(name: str, keywords: Mapping[str, Any]) -> tuple[FigureChoice, dict[str, Any]]:

@@ -33,9 +33,11 @@ class HeldResults(Results):
         self._tables = {
             marks.ATTENUATION: _rows(rows, marks.ATTENUATION),
             marks.SCINTILLATION: windows,
+            marks.MINUTES: replace(windows, columns={"uncertainty_db": np.empty(0)}),
         }
         if hasattr(rows, "minutes"):
             self._tables[marks.SCINTILLATION] = _rows(rows.scintillation, marks.SCINTILLATION)
+            self._tables[marks.MINUTES] = _rows(rows.minutes, marks.MINUTES)
             events, peaks_db = (
                 events_of(rows.events, ReadOptions()),
                 rows.events["peak_db"].tolist(),

@@ -16,7 +16,7 @@ from processing.prediction.site import station_path
 from processing.reporting.clear_air import ascent_table
 from processing.study.instruments import ascents_of
 from processing.study.study import Study
-from station.settings.profile_file import load_profile
+from station.settings.profile_file import load_profile, with_maps
 from station.settings.studies import at_station
 
 
@@ -77,7 +77,8 @@ def predict(
     """
     if name not in CALCULATORS:
         raise InputError(f"there is no model {name!r}; there are {', '.join(CALCULATORS)}")
-    model, path = CALCULATORS[name], station_path(load_profile(station).facts())
+    model, profile = CALCULATORS[name], load_profile(station)
+    path = station_path((with_maps(profile) if model.needs_climate else profile).facts())
     texts = {each.name: each.start(path) for each in model.inputs}
     if unknown := inputs.keys() - texts.keys():
         raise TypeError(f"{min(unknown)} is not an input of {name}; there are {', '.join(texts)}")
@@ -86,7 +87,9 @@ def predict(
     if len({len(values) for values in lists.values()} - {0}) != min(len(lists), 1):
         raise InputError("the inputs that are lists must have one length, and not be empty")
     answers = [
-        model.answer(texts | dict(zip(lists, map(str, row), strict=True)), extrapolate).plain()
+        model.answer(
+            texts | dict(zip(lists, map(str, row), strict=True)), path, extrapolate
+        ).plain()
         for row in (zip(*lists.values(), strict=True) if lists else [()])
     ]
     outputs = {

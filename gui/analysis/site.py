@@ -67,7 +67,11 @@ class SiteOfLogs(QObject):
         facts, profile = self._workspace.study.station, self.station
         if facts and self.is_known and facts != profile.facts():
             profile = Profile(
-                facts.site, facts.satellite, facts.antenna, atmosphere=facts.atmosphere
+                facts.site,
+                facts.satellite,
+                facts.antenna,
+                atmosphere=facts.atmosphere,
+                maps=facts.maps,
             )
         if (profile, profile.path) != (self.profile, self.profile.path):
             self.profile = profile
@@ -99,7 +103,8 @@ class SiteOfLogs(QObject):
         assert campaign
         said = campaign.details()
         satellite = Satellite(said.get("satellite", ""), 0.0, campaign.frequency_ghz or 1.0)
-        return Profile(Site(said.get("station", ""), 0.0, 0.0, 0.0), satellite, Antenna(1.2, 1, 1))
+        dish = Antenna(1.2, gain_db=0, merit_db_per_k=0)
+        return Profile(Site(said.get("station", ""), 0.0, 0.0, 0.0), satellite, dish)
 
 
 class _SiteDialog(StationDialog):

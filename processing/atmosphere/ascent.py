@@ -54,7 +54,8 @@ def to_column(sounding: Sounding) -> tuple[Column, tuple[str, ...]]:
     kept = np.r_[0, np.cumsum(sublayers)]
     dense = np.interp(np.arange(kept[-1] + 1), kept, minus_log_p)
     air_k = np.interp(dense, minus_log_p, air_k)
-    vapour_hpa = np.interp(dense, minus_log_p[humid], humidity[humid]) * saturation_hpa(air_k)
+    vapour_hpa = np.interp(dense, minus_log_p[humid], humidity[humid])
+    vapour_hpa *= saturation_hpa(air_k, np.exp(-dense))
     vapour_hpa = np.minimum(vapour_hpa, 0.1 * np.exp(-dense))[: kept[humid[-1]] + 1]
 
     # Reported heights repeat, fall and go missing, so they serve only to place and check the rest.
@@ -126,8 +127,9 @@ def _relative_humidity(sounding: Sounding, rows: Ints, air_k: Floats) -> Floats:
     dew_k = np.where((dew_k > air_k - 75) & (dew_k < air_k + 1), dew_k, np.nan)
     reported = sounding.humidity_percent[rows] / 100
     reported = np.where(_possible(reported, -0.001, 1.05), reported, np.nan)
-    humidity = np.where(np.isnan(dew_k), reported, saturation_hpa(dew_k) / saturation_hpa(air_k))
+    at_dew_hpa, at_air_hpa = saturation_hpa([dew_k, air_k], sounding.pressure_hpa[rows])
+    humidity = np.where(np.isnan(dew_k), reported, at_dew_hpa / at_air_hpa)
     if sounding.vapour_hpa is not None:
-        own = sounding.vapour_hpa[rows] / saturation_hpa(air_k)
+        own = sounding.vapour_hpa[rows] / at_air_hpa
         humidity = np.where(_possible(own, -0.001, 1.6), own, humidity)
     return np.minimum(humidity, 1.0)

@@ -34,7 +34,7 @@ class Column:
 
     @property
     def relative_humidity(self) -> Floats:
-        return self.vapour_hpa / saturation_hpa(self.temperature_k)
+        return self.vapour_hpa / saturation_hpa(self.temperature_k, self.pressure_hpa)
 
     @property
     def refractivity(self) -> Floats:
@@ -78,7 +78,7 @@ def completed(
     rise_km = thickness_km(upper_hpa, upper_k, np.zeros(len(upper_k)))
     decayed_hpa = vapour_hpa[-1] * upper_k / upper_k[0] * np.exp(-rise_km / VAPOUR_SCALE_KM)
     # Air that has been dried by passing the coldest level stays that dry above it.
-    saturated_hpa = saturation_hpa(upper_k)
+    saturated_hpa = saturation_hpa(upper_k, upper_hpa)
     ceiling_hpa = saturated_hpa * (min(1, vapour_hpa[-1] / saturated_hpa[0]) if aloft else 1)
     mixing_ratio = np.minimum.accumulate(np.minimum(decayed_hpa, ceiling_hpa) / upper_hpa)
     vapour_hpa = np.concatenate([vapour_hpa, (mixing_ratio * upper_hpa)[1:]])

@@ -40,7 +40,8 @@ def ccir_gases_db(
 
 def surface_density(weather: Weather) -> Floats:
     """Of the vapour, in g/m³."""
-    vapour_hpa = weather.humidity * saturation_hpa(weather.temperature_k)
+    pressure_hpa = np.nan_to_num(weather.pressure_hpa, nan=1013.25)  # it matters little
+    vapour_hpa = weather.humidity * saturation_hpa(weather.temperature_k, pressure_hpa)
     return DENSITY_PER_HPA * vapour_hpa / weather.temperature_k
 
 

@@ -11,14 +11,26 @@ FREEZING_K = 273.15
 DENSITY_PER_HPA = 216.7  # vapour density in g/m³ is this times e/T
 
 
-def saturation_hpa(temperature_k: ArrayLike) -> Floats:
-    """Over liquid water, as sondes report it even when supercooled: ITU-R P.453, equation 9."""
+def _enhancement(celsius: Floats, pressure_hpa: ArrayLike | None) -> Floats | float:
+    if pressure_hpa is None:
+        return 1.0
+    return np.asarray(1 + 1e-4 * (7.2 + np.multiply(pressure_hpa, 0.032 + 5.9e-6 * celsius**2)))
+
+
+def saturation_hpa(temperature_k: ArrayLike, pressure_hpa: ArrayLike | None = None) -> Floats:
+    """Over liquid water, as sondes report it even when supercooled: ITU-R P.453, equation 9.
+
+    With the air's pressure it has the enhancement factor, 0.4 % at sea level; else it is that of
+    pure vapour.
+    """
     t = np.asarray(temperature_k, np.float64) - FREEZING_K
-    return 6.1121 * np.exp((18.678 - t / 234.5) * t / (t + 257.14))
+    return _enhancement(t, pressure_hpa) * 6.1121 * np.exp((18.678 - t / 234.5) * t / (t + 257.14))
 
 
-def dew_point_k(vapour_hpa: Floats) -> Floats:
+def dew_point_k(vapour_hpa: Floats, pressure_hpa: ArrayLike | None = None) -> Floats:
     """The inverse of `saturation_hpa`."""
+    if pressure_hpa is not None:  # the factor hardly changes with the temperature
+        vapour_hpa = vapour_hpa / _enhancement(dew_point_k(vapour_hpa) - FREEZING_K, pressure_hpa)
     log = np.log(np.maximum(vapour_hpa, 1e-12) / 6.1121)
     half = 234.5 * (18.678 - log) / 2
     return FREEZING_K + half - np.sqrt(half**2 - 234.5 * 257.14 * log)

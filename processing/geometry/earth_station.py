@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 
 from processing.geometry.link import Link
 from processing.geometry.look_angles import LookAngles, Observer, nominal_look_angles
+from processing.geometry.mapped_climate import MappedClimate
 from processing.parameters import Parameter, SettingError, Settings
 
-_FROM_MAPS = "0 takes it from the ITU's maps, if the itur package is installed"
+_FROM_MAPS = "0 takes it from the ITU's maps"
+_FROM_DISH = "0 takes it from the diameter"
+_OF_BEAM = f"between the −3 dB points; {_FROM_DISH}"
 _STATED_WITHIN_DEG = 0.5
 _TILTS_DEG = {"vertical": 90, "horizontal": 0, "slant +45": 45, "slant -45": -45, "circular": 45}
 _BUILT_IN_DEG = 37.55  # the built-in station's path elevation, which every profile starts from
+# The built-in station's other values. Elsewhere they are left over from a copy of its profile.
+_BUILT_IN_M, _BUILT_IN_BEAM_DEG, _BUILT_IN_GAIN_DB, _BUILT_IN_MERIT = 5.0, (0.16, 0.28), 58.4, 33.0
+_BUILT_IN_SITE_DEG, _BUILT_IN_RAIN = (45.4, 9.48333), (34.19, 3.34, 46.9)
+SAME_CLIMATE_DEG = 0.5
+_LIGHT_M_GHZ = 0.299792458
 _TAKEN = re.compile(
     r"commands|kept|earlier|truth|statistics|attenuation|minutes|scintillation|nul|con"
 )
@@ -58,6 +67,11 @@ class Site(Settings):
     longitude_deg: float = Parameter("Longitude", "° E", (-180, 360), decimals=5).field()
     altitude_m: float = Parameter("Altitude", "m", (-500, 9000), decimals=1).field()
 
+    @property
+    def place(self) -> tuple[float, float, float]:
+        """The latitude and longitude in degrees, and the altitude in m."""
+        return self.latitude_deg, self.longitude_deg, self.altitude_m
+
 
 @dataclass(frozen=True)
 class Satellite(Settings):
@@ -102,15 +116,19 @@ class Antenna(Settings):
 
     diameter_m: float = Parameter("Diameter", "m", (0.05, 100)).field()
     beamwidth_azimuth_deg: float = Parameter(
-        "Beamwidth in azimuth", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
-    ).field()
+        "Beamwidth in azimuth", "°", (0, 30), decimals=3, hint=_OF_BEAM
+    ).field(0.0)
     beamwidth_elevation_deg: float = Parameter(
-        "Beamwidth in elevation", "°", (0.01, 30), decimals=3, hint="between the −3 dB points"
-    ).field()
+        "Beamwidth in elevation", "°", (0, 30), decimals=3, hint=_OF_BEAM
+    ).field(0.0)
     tracking: bool = Parameter("Tracks the satellite").field(False)
     efficiency: float = Parameter("Efficiency", "", (0.01, 1)).field(0.6)
-    gain_db: float = Parameter("Gain at 20 GHz", "dB", (0, 100), decimals=1).field(58.4)
-    merit_db_per_k: float = Parameter("G/T at 20 GHz", "dB/K", (-50, 80), decimals=1).field(33.0)
+    gain_db: float = Parameter(
+        "Gain at 20 GHz", "dB", (0, 100), decimals=1, hint=_FROM_DISH, unstated=0.0
+    ).field(_BUILT_IN_GAIN_DB)
+    merit_db_per_k: float = Parameter(
+        "G/T at 20 GHz", "dB/K", (-50, 80), decimals=1, hint="0 if it is not known", unstated=0.0
+    ).field(_BUILT_IN_MERIT)
 
 
 @dataclass(frozen=True)
@@ -126,6 +144,9 @@ class Atmosphere(Settings):
         "Rain height", "km", (0, 10), decimals=3, hint=_FROM_MAPS
     ).field(0.0)
     nwet: float = Parameter("Nwet", "", (0, 300), decimals=1, hint=_FROM_MAPS).field(0.0)
+    climatic_ratio: float = Parameter(
+        "Climatic ratio", "", (0, 1), decimals=3, hint="from the map of ITU-R P.678; 0 if not known"
+    ).field(0.0)
 
     @property
     def has_climate(self) -> bool:
@@ -167,6 +188,29 @@ class EarthStation:
         """The beacon's frequency and the path's elevation."""
         return Link(self.satellite.frequency_ghz, round(max(self.elevation_deg, 0), 2))
 
+    @property
+    def beamwidths_deg(self) -> tuple[float, float]:
+        """In azimuth and elevation: as stated, or else 70 λ/D, as for a usual dish."""
+        dish = self.antenna
+        stated_deg = dish.beamwidth_azimuth_deg, dish.beamwidth_elevation_deg
+        own_deg = round(70 * _LIGHT_M_GHZ / self.satellite.frequency_ghz / dish.diameter_m, 3)
+        own_deg = min(max(own_deg, 0.01), 30)
+        if stated_deg == _BUILT_IN_BEAM_DEG and dish.diameter_m != _BUILT_IN_M:
+            return own_deg, own_deg
+        return stated_deg[0] or own_deg, stated_deg[1] or own_deg
+
+    @property
+    def gain_and_merit_db(self) -> tuple[float, float]:
+        """At the beacon's frequency: the gain, by default the aperture's; and G/T, or NaN."""
+        dish, frequency_ghz = self.antenna, self.satellite.frequency_ghz
+        is_other = dish.diameter_m != _BUILT_IN_M
+        gain_db = 0 if is_other and dish.gain_db == _BUILT_IN_GAIN_DB else dish.gain_db
+        merit = 0 if is_other and dish.merit_db_per_k == _BUILT_IN_MERIT else dish.merit_db_per_k
+        aperture = dish.efficiency * (math.pi * dish.diameter_m * 20 / _LIGHT_M_GHZ) ** 2
+        at_20_ghz = gain_db or 10 * math.log10(aperture), merit or math.nan
+        scaling_db = 20 * math.log10(frequency_ghz / 20)
+        return round(at_20_ghz[0] + scaling_db, 2), round(at_20_ghz[1] + scaling_db, 2)
+
     def look_angles(self) -> LookAngles:
         """To the satellite's nominal longitude, without refraction."""
         site = self.site
@@ -182,10 +226,28 @@ class SiteFacts(EarthStation):
     Attributes:
         atmosphere: The sounding station and the rain climate.
         is_assumed: Nobody has said that the logs are from here, so nothing is predicted for them.
+        maps: What the ITU's maps gave for the site. Those of another place are dropped.
     """
 
     atmosphere: Atmosphere = field(default_factory=Atmosphere)
     is_assumed: bool = False
+    maps: MappedClimate | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.maps and not self.maps.is_at(*self.site.place):
+            object.__setattr__(self, "maps", None)
+
+    @property
+    def rain_climate(self) -> tuple[float, ...]:
+        """R0.01 in mm/h, the rain height in km and Nwet: as typed, or else as mapped, or NaN."""
+        names = "rain_rate_001_mm_h", "rain_height_km", "nwet"
+        typed = tuple(getattr(self.atmosphere, name) for name in names)
+        away_deg = math.dist(self.site.place[:2], _BUILT_IN_SITE_DEG)
+        if typed == _BUILT_IN_RAIN and away_deg > SAME_CLIMATE_DEG:
+            typed = 0, 0, 0
+        return tuple(
+            t or getattr(self.maps, n, math.nan) for t, n in zip(typed, names, strict=True)
+        )
 
 
 def _is_far_from_geometry(station: EarthStation) -> bool:

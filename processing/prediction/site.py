@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
-import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from processing.errors import InputError
+import numpy as np
+
+from processing.errors import InputError, within
+from processing.formats.itu_maps import HOW_TO_GET, mapped_climate
 from processing.geometry.earth_station import SiteFacts
-from processing.prediction import slant_path
+from processing.geometry.mapped_climate import MappedClimate
+from processing.prediction import average_year, slant_path
 from processing.series import Floats
 
 
@@ -33,6 +37,8 @@ class StationPath:
         beamwidth_deg: Between the −3 dB points.
         merit_db_per_k: G/T in clear sky.
         gain_db: Of the antenna, over an isotropic one.
+        maps: What the ITU's maps give for the site.
+        climatic_ratio: Of ITU-R P.678; 0 if it is not known.
     """
 
     frequency_ghz: float
@@ -49,6 +55,8 @@ class StationPath:
     beamwidth_deg: float
     merit_db_per_k: float
     gain_db: float
+    maps: MappedClimate | None = None
+    climatic_ratio: float = 0.0
 
     @property
     def clear_k(self) -> float:
@@ -64,58 +72,102 @@ class StationPath:
         """
         rate = self.rate_001_mm_h if rate_001_mm_h is None else rate_001_mm_h
         if math.isnan(rate + self.rain_height_km):
-            raise InputError("the station's profile gives no R0.01 and rain height")
+            raise InputError(unknown_climate("R0.01 and the rain height"))
         link = self.frequency_ghz, self.elevation_deg, self.tilt_deg
         return slant_path.rain_attenuation_db(
             percent, *link, rate, self.rain_height_km, self.altitude_km, self.latitude_deg
         )
 
+    def rain_percent(self, attenuation_db: float) -> float:
+        """How often `rain_db` exceeds a level, in % of a year; NaN outside 0.001 to 5 %."""
+        percents = np.geomspace(5, 0.001, 400)
+        curve_db = np.maximum.accumulate(self.rain_db(percents))
+        return math.exp(np.interp(attenuation_db, curve_db, np.log(percents), np.nan, np.nan))
+
+    def total_db(
+        self,
+        percent: Floats,
+        gases_db: float | None = None,
+        cloud_db: float | None = None,
+        *,
+        extrapolate: bool = False,
+    ) -> dict[str, Floats]:
+        """The "total" attenuation exceeded in dB, by ITU-R P.618-14, section 2.5, and its parts.
+
+        They are the "gases" and "cloud", which are held at their 5 % values for rarer times; the
+        "rain", which is 0 above 5 %; and the "scintillation".
+
+        Args:
+            percent: Of an average year, from 0.001 to 50.
+            gases_db: In place of what the maps give.
+            cloud_db: The same.
+            extrapolate: Lift the limits on the percentage, the frequency and the elevation.
+        """
+        p = within("percentage", percent, 0.001, 50, "%", extrapolate)
+        link, dish = (self.frequency_ghz, self.elevation_deg), (self.diameter_m, self.efficiency)
+        if math.isnan(self.rate_001_mm_h + self.rain_height_km + self.nwet):
+            raise InputError(unknown_climate("R0.01, the rain height and Nwet"))
+        sigma_db = slant_path.scintillation_sigma_db(
+            *link, *dish, self.nwet, extrapolate=extrapolate
+        )
+        rain = self.tilt_deg, self.rate_001_mm_h, self.rain_height_km, self.altitude_km
+        rain_db = slant_path.rain_attenuation_db(
+            np.minimum(p, 5), *link, *rain, self.latitude_deg, extrapolate=extrapolate
+        )
+
+        def of_air(typed_db: float | None, model: Callable[..., Floats]) -> Floats:
+            if typed_db is None and not self.maps:
+                raise InputError(f"the site's vapour and cloud are not known. {HOW_TO_GET}")
+            return (
+                model(self.maps, np.maximum(p, 5), *link) if typed_db is None else p * 0 + typed_db
+            )
+
+        parts = {
+            "gases": of_air(gases_db, average_year.gases_db),
+            "cloud": of_air(cloud_db, average_year.cloud_db),
+            "rain": np.where(p <= 5, rain_db, 0),
+            # Section 2.5 takes it down to 0.001 %, as the ITU's validation examples do.
+            "scintillation": slant_path.scintillation_fade_db(p, sigma_db, extrapolate=True),
+        }
+        return {"total": slant_path.total_attenuation_db(*parts.values()), **parts}
+
     def sigma_db(self) -> float:
         """Standard deviation of scintillation in dB on this path, by `scintillation_sigma_db`."""
         if math.isnan(self.nwet):
-            raise InputError("the station's profile gives no Nwet")
+            raise InputError(unknown_climate("Nwet"))
         link, dish = (self.frequency_ghz, self.elevation_deg), (self.diameter_m, self.efficiency)
         return float(slant_path.scintillation_sigma_db(*link, *dish, self.nwet))
 
 
-def from_itu_maps(latitude_deg: float, longitude_deg: float) -> tuple[float, float, float] | None:
-    """R0.01, the rain height and Nwet. The maps are not ours to ship: None without `itur`."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            from itur.models import itu453, itu837, itu839
-        except ImportError:
-            return None
-        place = latitude_deg, (longitude_deg + 180) % 360 - 180
-        return (
-            round(float(itu837.rainfall_rate(*place, 0.01).value), 2),
-            round(float(itu839.rain_height(*place).value), 3),
-            round(float(itu453.map_wet_term_radio_refractivity(*place, 50).value), 1),
-        )
+def unknown_climate(what: str) -> str:
+    """What to say of a value that is neither typed nor mapped."""
+    return f"{what} must be typed under [atmosphere] in the profile, or looked up. {HOW_TO_GET}"
+
+
+def with_maps(station: SiteFacts) -> SiteFacts:
+    """With its climate from the ITU's maps, unless it has that or they are not here."""
+    return station if station.maps else replace(station, maps=mapped_climate(*station.site.place))
 
 
 def station_path(station: SiteFacts) -> StationPath:
-    """What the profile leaves at 0 comes from the ITU's maps, if `itur` is installed."""
-    site, antenna, air = station.site, station.antenna, station.atmosphere
-    given = air.rain_rate_001_mm_h, air.rain_height_km, air.nwet
-    mapped = None if all(given) else from_itu_maps(site.latitude_deg, site.longitude_deg)
-    rate, height_km, nwet = (
-        own or other for own, other in zip(given, mapped or (math.nan,) * 3, strict=True)
-    )
-    scaling_db = 20 * math.log10(station.link.frequency_ghz / 20)
+    """What the profile leaves at 0 comes from its `maps`, or from the dish's diameter."""
+    gain_db, merit_db_per_k = station.gain_and_merit_db
+    rate_mm_h, height_km, nwet = station.rain_climate
     return StationPath(
         station.link.frequency_ghz,
         station.link.elevation_deg,
         station.tilt_deg,
-        site.latitude_deg,
-        site.altitude_m / 1000,
+        station.site.latitude_deg,
+        station.site.altitude_m / 1000,
         round(station.look_angles().range_km),
-        rate,
+        rate_mm_h,
         height_km,
         nwet,
-        antenna.diameter_m,
-        antenna.efficiency,
-        round(math.sqrt(antenna.beamwidth_azimuth_deg * antenna.beamwidth_elevation_deg), 3),
-        round(antenna.merit_db_per_k + scaling_db, 2),
-        round(antenna.gain_db + scaling_db, 2),
+        station.antenna.diameter_m,
+        station.antenna.efficiency,
+        round(math.sqrt(math.prod(station.beamwidths_deg)), 3),
+        merit_db_per_k,
+        gain_db,
+        station.maps,
+        station.atmosphere.climatic_ratio,
     )

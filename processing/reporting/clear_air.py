@@ -52,7 +52,8 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
     layers, low = Layers(column), column.height_km <= _SHOWN_KM
     height_km, moist = column.height_km[low], slice(column.humidity_levels)
     celsius, dew_c = (
-        k[low] - FREEZING_K for k in (column.temperature_k, dew_point_k(column.vapour_hpa))
+        k[low] - FREEZING_K
+        for k in (column.temperature_k, dew_point_k(column.vapour_hpa, column.pressure_hpa))
     )
     temperature = [
         Line("Temperature", celsius, height_km),

@@ -11,10 +11,9 @@ import numpy as np
 from processing.errors import InputError
 from processing.figures import PERCENT_AXIS, Band, Cell, Figure, Line, Page, Table
 from processing.formats.meteo.gauge import Gauge
+from processing.prediction.average_year import YEAR_PERCENTS, year_to_year_percent
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import (
-    scintillation_fade_db,
-    total_attenuation_db,
     yearly_percent,
 )
 from processing.series import Floats
@@ -87,32 +86,53 @@ def rain_error(statistics: Statistics, station: StationPath) -> ErrorFigure | No
     return attenuation_error(predicted_db, np.array(list(known.values())))
 
 
-def _models(statistics: Statistics, station: StationPath | None) -> tuple[dict[str, Model], str]:
+def _models(station: StationPath | None) -> tuple[dict[str, Model], str]:
     """The predictions of the excess and the total, and why any is missing."""
     if station is None:
         return {}, NO_STATION
     models: dict[str, Model] = {}
-    try:
-        station.rain_db(_DRAWN)
-        models["excess"], sigma_db = station.rain_db, station.sigma_db()
-    except InputError as error:
-        return models, f"A prediction is missing: {error}."
-    if (air := statistics.whole.exceedances["air"]).valid_s:
-        # Section 2.5 holds gases and cloud at their 5 % values for all smaller percentages.
-        clear_air_db = statistics.exceeded_db(air, 5)
-
-        def total_db(percent: Floats) -> Floats:
-            scintillation_db = scintillation_fade_db(np.maximum(percent, 0.01), sigma_db)
-            return total_attenuation_db(clear_air_db, 0, station.rain_db(percent), scintillation_db)
-
-        models |= {"total": total_db} if isinstance(clear_air_db, float) else {}
+    every: dict[str, Model] = {
+        "excess": station.rain_db,
+        "total": lambda p: station.total_db(p)["total"],
+    }
+    for quantity, model in every.items():
+        try:
+            model(_DRAWN)
+        except InputError as error:
+            return models, f"A prediction is missing: {error}."
+        models[quantity] = model
     return models, ""
+
+
+def _one_year(model: Model, station: StationPath) -> tuple[Band, str]:
+    """How far a single year may lie from the prediction, and a remark."""
+    percent = np.geomspace(*YEAR_PERCENTS, 16)
+    spread = year_to_year_percent(percent, station.climatic_ratio)
+    # At the predicted attenuation, one year's percentage lies between these.
+    edges = (np.log(np.maximum(percent + sign * spread, 1e-4)) for sign in (-1, 1))
+    drawn, model_db = np.geomspace(*YEAR_PERCENTS, 60), model(percent)
+    low_db, high_db = (
+        np.exp(np.interp(np.log(drawn), e, np.log(model_db + 1e-9), np.nan, np.nan)) for e in edges
+    )
+    known = ~np.isnan(low_db + high_db)
+    band = Band(
+        "One year, ±1σ (P.678-3)",
+        drawn[known],
+        low_db[known],
+        high_db[known],
+        True,
+        5,
+        is_predicted=True,
+    )
+    remark = "The band about the prediction is one standard deviation of a year's percentage"
+    lacking = ", from P.678-3's first term alone: the profile gives no climatic ratio."
+    return band, remark + (", by P.678-3." if station.climatic_ratio else lacking)
 
 
 def exceedance_pages(
     statistics: Statistics, station: StationPath | None, gauge: Gauge | None
 ) -> list[Page]:
-    models, why_not = _models(statistics, station)
+    models, why_not = _models(station)
     notes, pages = [why_not], []
     if station and "excess" in models and (error := rain_error(statistics, station)):
         notes.append(f"Against P.618-14, from 1 % down. {error}")
@@ -124,23 +144,30 @@ def exceedance_pages(
     notes.append(
         "Events counts the separate storms that reach each level. The limits are its "
         f"{100 * CONFIDENCE:g} % confidence interval, given if {FEWEST_DAYS} days or more exceed "
-        "it. The upper is empty where one more storm could take it beyond all that was measured."
+        "it. The upper is empty where one more storm could take it beyond all that was measured. "
+        "They are for the chance of which storms were caught; the reference's error is apart."
     )
     for quantity in ("excess", "total"):
         measured, model = statistics.whole.exceedances[quantity], models.get(quantity)
         if not measured.valid_s:
             notes.append("There is no total attenuation, for want of a source of clear air.")
             continue
-        lines = [curve(statistics, "Measured", measured), *_predicted(model, "P.618-14")]
+        drawn = _DRAWN if quantity == "excess" else np.r_[_DRAWN, np.geomspace(5.01, 50, 12)]
+        lines = [curve(statistics, "Measured", measured), *_predicted(model, "P.618-14", drawn)]
         if quantity == "excess" and gauge and gauge.is_by_minute and station and model:
             rate = min(gauge.rate_exceeded_mm_h(0.01), 1000)
             local_db = station.rain_db(_DRAWN, rate)
             lines.append(Line("P.618-14, gauge's R0.01", local_db, _DRAWN, "dashed"))
         title = f"{quantity.capitalize()} attenuation"
-        table = _percentile_table(f"{title} exceeded", percentiles(statistics, quantity), model)
+        table = _percentile_table(
+            f"{title} exceeded", percentiles(statistics, quantity), model, drawn[-1]
+        )
         bands, remark = confidence_band(statistics, quantity, lines[0])
         note = curve_end(statistics, lines[0], measured) + remark
         figure = replace(_figure(quantity, lines, "exceedance", note), bands=bands)
+        if model and station:
+            band, remark = _one_year(model, station)
+            figure = replace(figure, bands=[*bands, band], definitions=remark)
         pages.append(Page(title, "", [figure], [table]))
     pages[0] = replace(pages[0], text=" ".join(filter(None, notes)))
     for kind, periods in {"month": statistics.months, "year": statistics.years}.items():
@@ -149,10 +176,12 @@ def exceedance_pages(
     return [*pages, _worst_month(statistics, models)]
 
 
-def _percentile_table(title: str, found: Sequence[Percentile], model: Model | None) -> Table:
+def _percentile_table(
+    title: str, found: Sequence[Percentile], model: Model | None, most: float
+) -> Table:
     rows: list[list[Cell]] = []
     for each in found:
-        is_predicted = model and PERCENTS[-1] <= each.percent <= PERCENTS[0]
+        is_predicted = model and PERCENTS[-1] <= each.percent <= most + 1e-9
         predicted = (
             round(float(model(np.array([each.percent]))[0]), 2) if model and is_predicted else None
         )
@@ -164,6 +193,7 @@ def _percentile_table(title: str, found: Sequence[Percentile], model: Model | No
                 each.events,
                 each.low_db,
                 each.high_db,
+                each.reference_uncertainty_db,
             ]
         )
     if not model:  # say once where the measurement ends
@@ -175,12 +205,13 @@ def _percentile_table(title: str, found: Sequence[Percentile], model: Model | No
         "Events",
         "Lower limit (dB)",
         "Upper limit (dB)",
+        "Reference (± dB)",
     )
     return Table(title, columns, rows)
 
 
-def _predicted(model: Model | None, name: str) -> list[Line]:
-    return [Line(name, model(_DRAWN), _DRAWN, "dashed", 5)] if model else []
+def _predicted(model: Model | None, name: str, drawn: Floats = _DRAWN) -> list[Line]:
+    return [Line(name, model(drawn), drawn, "dashed", 5)] if model else []
 
 
 def _figure(quantity: str, lines: Sequence[Line], name: str, note: str) -> Figure:

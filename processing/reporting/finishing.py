@@ -110,7 +110,8 @@ def _overlaid(panels: Mapping[str, Figure]) -> Figure:
                 replace(line, name=name, colour=colours.setdefault((label, group), len(colours)))
             )
         own = colours.get((label, 0), 0)
-        bands += [replace(band, name=f"{label}: {band.name}", colour=own) for band in panel.bands]
+        of_data = (band for band in panel.bands if not band.is_predicted)
+        bands += [replace(band, name=f"{label}: {band.name}", colour=own) for band in of_data]
 
     def each(part: str) -> str:
         said = {label: getattr(panel, part) for label, panel in panels.items()}

@@ -12,7 +12,7 @@ from processing.statistics.campaign import Statistics
 from processing.utc import duration, readable
 from resources import VERSION
 
-_METHODS = {
+METHODS = {
     "auto": "The clear-sky reference is a Gaussian process fitted to the clear samples "
     "around each event and on the neighbouring days.",
     "ruler": "The reference is the level with each event bridged by a straight line, and "
@@ -73,7 +73,7 @@ def overview(
         "Dynamic range": "No fade lost the lock or met the noise floor."
         if range_db is None
         else f"{range_db:g} dB" + "".join(f"; fades met {name}" for name in limits),
-        "Reference": _METHODS.get(str(summary.get("method")), "Not known."),
+        "Reference": METHODS.get(str(summary.get("method")), "Not known."),
         "Clear air": str(summary.get("clear_air") or "None, so there is no total attenuation."),
         "Exceedance and fades": definitions.low_pass(statistics),
         "Fade slope": definitions.slope(statistics),
@@ -86,7 +86,8 @@ def overview(
             ]
         ),
         "Editions": "Statistics by ITU-R P.311, with the worst month by P.581-2."
-        + " Predictions by P.618-14, P.838-3, P.841 and P.1623-1." * bool(path),
+        + " Predictions by P.618-14, P.838-3, P.841 and P.1623-1." * bool(path)
+        + (f" Climate from the maps of {path.maps.editions}." if path and path.maps else ""),
     }
     if path:
         climate = {

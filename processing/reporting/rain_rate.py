@@ -8,6 +8,8 @@ import numpy as np
 
 from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
 from processing.formats.meteo.gauge import Gauge
+from processing.prediction.average_year import rain_rate_exceeded_mm_h
+from processing.prediction.site import StationPath
 from processing.statistics.campaign import Statistics
 from processing.statistics.percentiles import PERCENTS
 from processing.utc import duration
@@ -15,7 +17,7 @@ from processing.utc import duration
 _RATE = "Rain rate (mm/h)"
 
 
-def rain_rate_page(statistics: Statistics, gauge: Gauge) -> Page:
+def rain_rate_page(statistics: Statistics, gauge: Gauge, station: StationPath | None) -> Page:
     rows = slice(*np.searchsorted(gauge.time_s, statistics.span_s))
     own = replace(gauge, time_s=gauge.time_s[rows], rate_mm_h=gauge.rate_mm_h[rows])
     if len(own.time_s) < 2:
@@ -31,12 +33,22 @@ def rain_rate_page(statistics: Statistics, gauge: Gauge) -> Page:
     table: list[list[Cell]] = [
         list(row) for row in zip(percents, rates.round(2).tolist(), found, strict=True)
     ]
-    wet = rates > 0
+    wet, columns = rates > 0, ["Time (%)", _RATE, "Excess (dB)"]
+    lines = [Line("Gauge", rates[wet], np.array(percents)[wet])]
+    if station and station.maps:
+        drawn = np.geomspace(0.001, 10, 60)
+        model = rain_rate_exceeded_mm_h(station.maps, drawn)
+        lines.append(
+            Line("P.837-7, one-minute rates", model[model > 0], drawn[model > 0], "dashed", 5)
+        )
+        predicted = rain_rate_exceeded_mm_h(station.maps, percents).round(2).tolist()
+        table = [[*row, rate] for row, rate in zip(table, predicted, strict=True)]
+        columns.append("P.837-7 (mm/h)")
     figures = [
         Figure(
             _RATE,
             PERCENT_AXIS,
-            [Line("Gauge", rates[wet], np.array(percents)[wet])],
+            lines,
             log_y=True,
             name="rain-rate",
         ),
@@ -61,5 +73,5 @@ def rain_rate_page(statistics: Statistics, gauge: Gauge) -> Page:
         "Rain rate",
         text,
         figures if wet.any() else [],
-        [Table("Rain rate and attenuation exceeded", ("Time (%)", _RATE, "Excess (dB)"), table)],
+        [Table("Rain rate and attenuation exceeded", columns, table)],
     ).stating(stated)

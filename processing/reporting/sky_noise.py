@@ -51,7 +51,8 @@ def sky_noise_page(statistics: Statistics, station: StationPath | None, tmr_k: f
     )
     if tmr_k == USUAL_TMR_K:
         text += " That is P.618's usual value; soundings would give the site's own."
-    if station and isinstance(median_db := statistics.exceeded_db(total, 50), float):
+    median_db = statistics.exceeded_db(total, 50)
+    if station and not np.isnan(station.clear_k) and isinstance(median_db, float):
         columns["Loss of G/T (dB)"] = (
             10 * np.log10(1 + (sky_k - sky_noise_k(median_db, tmr_k)) / station.clear_k)
         ).round(2)

@@ -54,7 +54,7 @@ FIGURES = {
     "by-hours": "the distribution of the excess in each quarter of the day",
     "by-season": "the same in each season",
     "by-weather": "the same in each kind of weather, with --gauge or --weather",
-    "rain-rate": "the distribution of the rain rate, with --gauge",
+    "rain-rate": "the distribution of the rain rate beside P.837, with --gauge",
     "attenuation-rain-rate": "the excess against it, at equal probability",
     "fade-duration": "how many fades last how long",
     "fade-probability": "P: the share of the fades that last longer",
@@ -84,6 +84,10 @@ FIGURES = {
     "xpd": "XPD against the co-polar attenuation",
     "xpd-distribution": "the distribution of XPD",
     "xpd-series": "XPD against time",
+    "diversity": "each site's distribution and the joint one. This and the next need --compare",
+    "diversity-gain": "the gain against the first site's attenuation",
+    "diversity-improvement": "the improvement against the attenuation",
+    "diversity-shared-power": "the fixed margin for all sites, and that in use if they share power",
 }
 
 
@@ -116,7 +120,8 @@ def statistics_pages(
         *_stating(definitions.exceedance(statistics), exceedance_pages(statistics, station, gauge)),
         *(conditioned_page(statistics, kind) for kind in kinds),
         *_stating(
-            definitions.exceedance(statistics), [rain_rate_page(statistics, gauge)] if gauge else []
+            definitions.exceedance(statistics),
+            [rain_rate_page(statistics, gauge, station)] if gauge else [],
         ),
         *_stating(
             definitions.fades(statistics),

@@ -7,9 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from processing.formats.results import cache_file
-from processing.formats.results.days import DayResults
+from processing.formats.results.days import COLUMNS, DayResults
 from processing.formats.results.folder import StoredDay
-from processing.formats.text import marks
 from processing.formats.text.source import sha256_of
 from processing.statistics.classes import Condition
 from processing.statistics.definitions import Definitions, LeftOut
@@ -30,9 +29,7 @@ def cached_tally(
     folder, name = day.path.parent.parent, day.path.stem
     if not (keep or cache_file.holds(folder, name)):
         return tally_day(left_out, definitions, conditions, day)
-    files = [
-        sha256_of(folder / t.name / day.path.name) for t in (marks.ATTENUATION, marks.SCINTILLATION)
-    ]
+    files = [sha256_of(folder / t.name / day.path.name) for t in COLUMNS]
     events = [(event.start_s, event.end_s, event.kind in left_out.kinds) for event in day.events]
     grid_s = np.arange(*day.span_s, 10.0)
     classes = {kind: (own.names, own.at(grid_s)) for kind, own in conditions.items()}

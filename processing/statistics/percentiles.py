@@ -14,6 +14,7 @@ from processing.events import spans_of
 from processing.series import Flag, Floats
 from processing.statistics.campaign import Statistics
 from processing.statistics.confidence import intervals_db
+from processing.statistics.tally import LEVELS_DB, UNCERTAINTY
 
 PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02,
             0.01, 0.005, 0.003, 0.002, 0.001)  # fmt: skip
@@ -27,6 +28,7 @@ class Percentile:
     events: int | None
     low_db: float | None
     high_db: float | None  # None also if the record sets no upper limit
+    reference_uncertainty_db: float | None = None  # either way, at 95 %
 
 
 # The bootstrap is slow, and a table, a figure and the JSON all ask for it.
@@ -54,10 +56,27 @@ def _percentiles(
         excess = statistics.exceeded_db(whole["excess"], percent)
         is_known = isinstance(level, float) and isinstance(excess, float)
         events = int(np.sum(peaks_db >= float(excess))) if is_known else None
-        rows.append(
-            Percentile(percent, level, events, *(None if math.isnan(db) else db for db in ends_db))
-        )
+        low_db, high_db = (None if math.isnan(db) else db for db in ends_db)
+        spread_db = _of_reference_db(statistics, float(excess)) if is_known else None
+        rows.append(Percentile(percent, level, events, low_db, high_db, spread_db))
     return rows
+
+
+def _of_reference_db(statistics: Statistics, level_db: float) -> float | None:
+    """An error of the reference moves a percentile by its mean over the time near that level.
+
+    The errors of separate storms are taken to agree, which is the worst case.
+    """
+    whole, reach_db = statistics.whole.exceedances, 0.1 + 0.1 * level_db
+    seconds, weighed = (
+        -np.diff(
+            np.interp(
+                [level_db - reach_db, level_db + reach_db], LEVELS_DB, own.above_s, own.valid_s
+            )
+        )[0]
+        for own in (whole["excess"], whole[UNCERTAINTY])
+    )
+    return round(1.96 * float(weighed / seconds), 2) if seconds > 0 and weighed > 0 else None
 
 
 def _storm_peaks_db(statistics: Statistics) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from processing.beacon.scintillation import WET_DB, State
 from processing.beacon.spectrum import Spectrum, power_spectrum
-from processing.formats.results.days import DayResults
+from processing.formats.results.days import DayResults, uncertainty_db
 from processing.formats.text import marks
 from processing.sampling.gaps import breaks_in, shares_s, usual_step_s
 from processing.sampling.minutes import Bins
@@ -26,6 +26,7 @@ PER_DB, _TOP_DB = 50, 100
 LEVELS_DB: Floats = np.arange(_TOP_DB * PER_DB + 1.0) / PER_DB
 _COLUMNS = ("level_db", "reference_db", "excess_db", "total_db")
 _CLIPPED_FROM_DB = 3.0
+UNCERTAINTY = "uncertainty"  # the excess, with each second weighed by the reference's uncertainty
 SKY_FILTER_HZ, SKY_MEAN_S = 0.02, 600.0  # which take scintillation out, in rain and in clear sky
 
 
@@ -105,11 +106,8 @@ def tally_day(
     level_db, reference_db, excess_db, total_db = rows.columns.values()
     flagged, shares = Series(time_s, excess_db, rows.marks), shares_s(time_s)
     out = flagged.has(Flag.INVALID) | left_out.covers(time_s, day.events)
-    clipped = flagged.has(Flag.CONVERTER_END) & (excess_db > _CLIPPED_FROM_DB)
-    lost = (flagged.has(Flag.ALARM) | clipped) & flagged.has(Flag.EVENT) & ~out
-    locked = ~flagged.has(Flag.ALARM) & ~lost & ~out & ~np.isnan(excess_db)
-    # Loss of lock in a fade exceeds every threshold. In clear sky it is an outage.
-    measured_db = np.where(lost, np.inf, np.where(locked, excess_db, np.nan))
+    measured_db = _measured_db(flagged, out)
+    lost, locked = np.isinf(measured_db), np.isfinite(measured_db)
     bins = Bins.of(time_s)
     # The calm minutes of an event are clear sky too, but for what little rain they have.
     rain_db = np.where(flagged.has(Flag.EVENT), bins.spread(bins.mean(measured_db)), 0)
@@ -127,6 +125,8 @@ def tally_day(
         "air": np.where(locked, total_db - excess_db, np.nan),
     }
     exceedances = {name: Exceedance.of(values_db, shares) for name, values_db in quantities.items()}
+    spread_db = np.nan_to_num(uncertainty_db(day, time_s))
+    exceedances[UNCERTAINTY] = Exceedance.of(fade_db, shares * spread_db)
     for kind, condition in conditions.items():
         numbers = condition.at(time_s)
         for number, name in enumerate(condition.names):
@@ -167,6 +167,27 @@ def tally_day(
         totals_db if np.isfinite(totals_db).any() else totals_db[:0],
         power_spectrum([Series(time_s[clear], excess_db[clear], rows.marks[clear])]),
     )
+
+
+def counted_excess(
+    left_out: LeftOut, definitions: Definitions, day: DayResults
+) -> tuple[Floats, Floats, Floats]:
+    """The times, their shares in seconds, and the excess as `tally_day` counts it."""
+    rows = day.rows(marks.ATTENUATION, ["excess_db"])
+    flagged, shares = (
+        Series(rows.time_s, rows.columns["excess_db"], rows.marks),
+        shares_s(rows.time_s),
+    )
+    out = flagged.has(Flag.INVALID) | left_out.covers(rows.time_s, day.events)
+    measured_db = _measured_db(flagged, out)
+    return rows.time_s, shares, _filtered(rows.time_s, measured_db, shares, definitions.filter_hz)
+
+
+def _measured_db(excess: Series, out: Bools) -> Floats:
+    """Loss of lock in a fade exceeds every threshold. In clear sky it is an outage, and NaN."""
+    clipped = excess.has(Flag.CONVERTER_END) & (excess.values > _CLIPPED_FROM_DB)
+    lost = (excess.has(Flag.ALARM) | clipped) & excess.has(Flag.EVENT) & ~out
+    return np.where(lost, np.inf, np.where(excess.has(Flag.ALARM) | out, np.nan, excess.values))
 
 
 def _filtered(time_s: Floats, values_db: Floats, shares: Floats, cutoff_hz: float | None) -> Floats:

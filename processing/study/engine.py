@@ -27,6 +27,7 @@ from processing.study import sharing
 from processing.study.cache import RunCache
 from processing.study.fields import INSTRUMENTS, TimeRange
 from processing.study.instruments import Instrument, link_of, read_instrument, sources_of
+from processing.study.methods.archived import ArchivedMethod
 from processing.study.methods.automatic import AutomaticMethod
 from processing.study.methods.given import GivenMethod
 from processing.study.methods.method import Method
@@ -217,6 +218,10 @@ class Engine:
 
     def method(self, name: str, workers: Workers) -> Method:
         study, samples, chosen = self.study, self.samples(name, workers), self.study["method"]
+        if chosen == GivenMethod.name and (
+            archived := self._step(("archived", name), samples, lambda: ArchivedMethod.of(samples))
+        ):
+            return archived
         if sharing.is_cross_polar(samples.details()):
             return CrossPolarRuler()
         if chosen == TemplateMethod.name:

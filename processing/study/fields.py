@@ -186,6 +186,19 @@ class StatisticsSettings(Definitions):
         check_zone("local_time", self.local_time)
 
 
+@dataclass(frozen=True)
+class DataSet(Settings):
+    """What a netCDF export says of itself. No number depends on it."""
+
+    title: str = Parameter("Title", hint="of the data set").field("")
+    creator: str = Parameter("Creator", hint="the person or group who made it").field("")
+    creator_email: str = Parameter("Creator's e-mail", hint="for questions on it").field("")
+    institution: str = Parameter("Institution", hint="where it was measured").field("")
+    licence: str = Parameter("Licence", hint="under which it may be used, such as CC-BY-4.0").field(
+        ""
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class FigureChoice(Finish, TimeRange):
     """A figure that a study asks for. Without `start` and `end` it has the study's time."""

@@ -5,18 +5,17 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 from processing.errors import InputError
 from processing.figures import Figure
-from processing.formats.results.channels import CHANNELS, chosen, open_channels
+from processing.formats.results.channels import chosen
 from processing.formats.results.days import Results
 from processing.reporting.exceedance import NO_STATION
 from processing.reporting.finishing import finished, overlaid
 from processing.reporting.series import channel_title, event_figures, series_figures
 from processing.statistics.classes import WEATHER
 from processing.statistics.conditioned import KINDS
-from processing.study import manifest
+from processing.study.comparing import agreed, compared, diversity_of
 from processing.study.engine import Engine
 from processing.study.fields import FigureChoice, TimeRange
 from processing.study.sharing import is_cross_polar
@@ -28,12 +27,9 @@ from processing.study.station_statistics import (
     digests_of,
     span_of,
 )
-from processing.study.study import Study
-from processing.study.study_file import load_study
 from processing.workers import Workers
 
 Drawing = tuple[list[Figure], dict[str, str]]  # the panels, and the details for their comments
-_OF_EACH_RECORD = ("dynamic_range_db", "days")
 
 
 def figure_of(
@@ -44,46 +40,25 @@ def figure_of(
     counted: StationStatistics | None = None,
 ) -> Drawing:
     """Of `results`, or else of the study's logs. `counted` are its statistics, if at hand."""
-    panels, details = _unfinished(engine, choice, results or engine.runs(workers), workers, counted)
+    results = results or engine.runs(workers)
+    if choice.name.startswith("diversity"):
+        diversity, details = diversity_of(engine, results, choice, workers)
+        panels = [f for page in diversity.pages for f in page.figures if f.name == choice.name]
+        return finished(panels, replace(choice, labels=())), details
     if not choice.compare:
+        panels, details = _unfinished(engine, choice, results, workers, counted)
         return finished(panels, choice), details
-    own = engine.study.path.parent if engine.study.path else Path("This study")
-    labels = choice.labels or _labels([own, *choice.compare])
-    drawings, every = {labels[0]: panels}, [details]
-    for label, folder in zip(labels[1:], choice.compare, strict=True):
-        others = open_channels(folder)
-        wanted = replace(choice, channel=choice.channel if "" not in others else None)
+    drawings, every = {}, []
+    for label, own, channels, channel in compared(engine, results, choice):
+        known = counted if own is engine else None
         try:
             drawings[label], said = _unfinished(
-                Engine(_compared(folder, engine.study)), wanted, others, workers
+                own, replace(choice, channel=channel), channels, workers, known
             )
         except InputError as error:
-            raise InputError(str(error), folder) from None
+            raise InputError(f"{label}: {error}") from None
         every.append(said)
-    details = {
-        key: text for key, text in details.items() if all(own.get(key) == text for own in every)
-    }
-    details["study"] = " ".join(own["study"] for own in every)
-    details |= {"simulated": "yes"} if any(own.get("simulated") == "yes" for own in every) else {}
-    return finished(overlaid(drawings), replace(choice, labels=())), details
-
-
-def _labels(folders: list[Path]) -> list[str]:
-    """The shortest ends of their paths that differ."""
-    for depth in range(1, max(len(folder.parts) for folder in folders) + 1):
-        if len(set(names := ["/".join(f.parts[-depth:]) for f in folders])) == len(folders):
-            return names
-    raise InputError("a folder is compared with itself")
-
-
-def _compared(folder: Path, study: Study) -> Study:
-    """That folder's own study, with the definitions of the one that it is drawn beside."""
-    files = [manifest.study_file(each) for each in (folder, folder.parent)]
-    is_channel = (folder.parent / CHANNELS).is_file() and not files[0].is_file()
-    own = load_study(files[is_channel]) if files[is_channel].is_file() else Study()
-    return own.change(
-        **{k: v for k, v in vars(study.statistics).items() if k not in _OF_EACH_RECORD}
-    )
+    return finished(overlaid(drawings), replace(choice, labels=())), agreed(every)
 
 
 def _unfinished(

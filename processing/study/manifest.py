@@ -129,7 +129,9 @@ def changed_since(study: Study) -> list[str]:
     now = settings_in(study)
     then = read(study.path.parent).get(ATTENUATION, {}).get("settings", now)
     making = [
-        key for key, (section, *_) in FIELDS.items() if section != "statistics" and key != "logs"
+        key
+        for key, (section, *_) in FIELDS.items()
+        if section not in ("statistics", "data_set") and key != "logs"
     ]
     return list(changed_settings(*({k: own[k] for k in making if k in own} for own in (then, now))))
 

@@ -36,7 +36,7 @@ from processing.statistics.concurrent import (
 )
 from processing.study.channel_statistics import ChannelStatistics
 from processing.study.engine import Engine, span_in
-from processing.study.fields import TimeRange
+from processing.study.fields import DataSet, TimeRange
 from processing.study.instruments import of_station
 from processing.study.run import Run
 from processing.study.sharing import is_cross_polar
@@ -251,7 +251,9 @@ def details_of(
         if isinstance(air := summary.get("clear_air_details"), dict):
             digests += re.findall(r"\b[0-9a-f]{64}\b", str(air))
     values = study_values(
-        replace(study.settled(agreed.get("station")).change(latex=None), figures=()),
+        replace(
+            study.settled(agreed.get("station")).change(latex=None), figures=(), data_set=DataSet()
+        ),
         lambda path: "",
     )
     return agreed | {"study": cache_file.fingerprint(values, digests)[:12]}

@@ -15,9 +15,11 @@ from processing.formats import ReadOptions
 from processing.formats.text.toml_file import settings_of
 from processing.geometry.earth_station import SiteFacts
 from processing.parameters import SettingError, Settings, base_kind
+from processing.prediction.site import with_maps
 from processing.study.fields import (
     INSTRUMENTS,
     ClearAirSettings,
+    DataSet,
     FigureChoice,
     Instruments,
     Record,
@@ -41,6 +43,7 @@ SECTIONS: dict[str, type[Settings]] = {
     "instruments": Instruments,
     "clear_air": ClearAirSettings,
     "statistics": StatisticsSettings,
+    "data_set": DataSet,
 }
 FIELDS = {
     name: (section, kind, parameter)
@@ -80,6 +83,7 @@ class Study:
     instruments: Instruments = field(default_factory=Instruments)
     clear_air: ClearAirSettings = field(default_factory=ClearAirSettings)
     statistics: StatisticsSettings = field(default_factory=StatisticsSettings)
+    data_set: DataSet = field(default_factory=DataSet)
     channels: tuple[StudyChannel, ...] = ()
     station: SiteFacts | None = None
     instrument_reading: tuple[tuple[str, ReadOptions], ...] = ()
@@ -196,11 +200,14 @@ class Study:
         return bool(own.soundings or own.radiometer or own.weather or self.clear_air.climate)
 
     def settled(self, logged_station: str | None) -> Study:
-        """An assumed station is confirmed if the logs name it, and dropped if nothing needs it."""
-        if not (self.station and self.station.is_assumed):
+        """An assumed station is confirmed if the logs name it, and dropped if nothing needs it.
+
+        A confirmed one gets its climate from the ITU's maps.
+        """
+        if not self.station:
             return self
-        if logged_station == self.station.site.name:
-            return replace(self, station=replace(self.station, is_assumed=False))
+        if not self.station.is_assumed or logged_station == self.station.site.name:
+            return replace(self, station=with_maps(replace(self.station, is_assumed=False)))
         return self if self.measures_clear_air else replace(self, station=None)
 
     def without_idle_template(self) -> Study:

@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -22,7 +22,8 @@ from processing.formats.results import cache_file
 from processing.formats.text import toml_file
 from processing.formats.text.atomic import write_atomically
 from processing.geometry.earth_station import Antenna, Atmosphere, Satellite, Site, SiteFacts
-from processing.parameters import SettingError, Settings, base_kind, full_path
+from processing.geometry.mapped_climate import MappedClimate
+from processing.parameters import SettingError, Settings, base_kind, full_path, unstated
 from processing.study.fields import INSTRUMENTS, FigureChoice, StudyChannel
 from processing.study.operator_events import copy_own_lists
 from processing.study.study import FIELDS, SECTIONS, Study
@@ -44,7 +45,7 @@ _PATHS = {  # whether each takes a list
     for name, kind, _ in settings.parameters()
     if base_kind(kind)[0] == "Path"
 }
-_ASSUMED = "site_is_assumed"
+_ASSUMED, _MAPS = "site_is_assumed", "maps"
 
 
 def load_study(path: Path) -> Study:
@@ -66,18 +67,13 @@ def load_study(path: Path) -> Study:
         readings = [f"reading_{kind}" for kind in INSTRUMENTS]
         if misplaced := [key for key in values if key in FIELDS and key not in SECTIONS]:
             raise SettingError(misplaced[0], f"belongs under [{FIELDS[misplaced[0]][0]}]")
-        toml_file.refuse_unknown(values, [*SECTIONS, *_FACTS, *_LISTS, *readings, _ASSUMED])
-        if not isinstance(is_assumed := values.get(_ASSUMED, False), bool):
-            raise SettingError(_ASSUMED, "must be true or false")
-        parts: dict[str, Any] = {"path": path}
+        toml_file.refuse_unknown(values, [*SECTIONS, *_FACTS, *_LISTS, *readings, _MAPS, _ASSUMED])
+        parts: dict[str, Any] = {"path": path, "station": station_in(values, read)}
         for name, kind in _LISTS.items():
             if not isinstance(tables := values.get(name, []), list):
                 place = "", 0
                 raise SettingError(name, f"must be written [[{name}]], once for each")
             parts[name] = tuple(read(kind, name, table, nth) for nth, table in enumerate(tables))
-        if values.keys() & _FACTS.keys():
-            facts = {name: read(kind, name, values.get(name, {})) for name, kind in _FACTS.items()}
-            parts["station"] = SiteFacts(**facts, is_assumed=is_assumed)
         own = {
             name.removeprefix("reading_"): read(ReadOptions, name, values[name])
             for name in readings
@@ -92,6 +88,22 @@ def load_study(path: Path) -> Study:
             place = FIELDS[error.name][0], 0
         raise toml_file.located(error, path, text, *place) from None
     return study.reading_instruments(own)
+
+
+def station_in(
+    values: Mapping[str, Any],
+    read: Callable[[Any, str, Any], Any] = lambda kind, _, table: toml_file.settings_of(
+        kind, table
+    ),
+) -> SiteFacts | None:
+    """From a study's tables. `read` makes settings of a kind from the name and content of one."""
+    if not isinstance(is_assumed := values.get(_ASSUMED, False), bool):
+        raise SettingError(_ASSUMED, "must be true or false")
+    if not values.keys() & _FACTS.keys():
+        return None
+    facts = {name: read(kind, name, values.get(name, {})) for name, kind in _FACTS.items()}
+    maps = read(MappedClimate, _MAPS, values[_MAPS]) if _MAPS in values else None
+    return SiteFacts(**facts, is_assumed=is_assumed, maps=maps)
 
 
 def _takes(key: str, value: Any) -> bool:
@@ -157,7 +169,7 @@ def study_values(study: Study, spell: Callable[[Path], str]) -> dict[str, Any]:
         for field in sorted(
             dataclasses.fields(settings), key=lambda f: f.name not in ("name", "logs")
         ):
-            if (value := getattr(settings, field.name)) != field.default or field.name in always:
+            if (value := getattr(settings, field.name)) != unstated(field) or field.name in always:
                 values[field.name] = (
                     ["=".join(p) for p in value] if field.type == "Pairs" else plain(value)
                 )
@@ -167,6 +179,7 @@ def study_values(study: Study, spell: Callable[[Path], str]) -> dict[str, Any]:
     values: dict[str, Any] = {_ASSUMED: station and station.is_assumed}
     values |= {name: table(getattr(study, name), "method") for name in SECTIONS}
     values |= {name: table(getattr(station, name)) for name in _FACTS if station}
+    values[_MAPS] = station and station.maps and table(station.maps)
     values["channels"] = [table(channel) for channel in study.channels]
     own = {f"reading_{kind}": table(reading) for kind, reading in study.instrument_reading}
     figures = {"figures": [table(figure) for figure in study.figures]}

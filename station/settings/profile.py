@@ -16,6 +16,7 @@ from processing.geometry.earth_station import (
     Site,
     SiteFacts,
 )
+from processing.geometry.mapped_climate import MappedClimate
 from processing.parameters import Parameter, SettingError, Settings
 from resources import folders
 from station.receivers.link import driver_of, in_effect
@@ -92,6 +93,7 @@ class Profile(EarthStation):
         alerts: Who is told of a fault.
         channels: Those besides the first, which the other sections describe.
         signal: In a profile from `each_channel`, which of those it is.
+        maps: What the ITU's maps gave for the site.
     """
 
     receiver: Receiver = dataclasses.field(default_factory=Receiver)
@@ -103,6 +105,7 @@ class Profile(EarthStation):
     alerts: Alerts = dataclasses.field(default_factory=Alerts)
     channels: tuple[Channel, ...] = ()
     signal: Signal | None = None
+    maps: MappedClimate | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         names = [self.channel_name.lower(), *(each.name.lower() for each in self.channels)]
@@ -173,7 +176,7 @@ class Profile(EarthStation):
     def facts(self, *, is_assumed: bool = False) -> SiteFacts:
         """What a study keeps of it: no port, folder, address or password."""
         satellite = dataclasses.replace(self.satellite, ephemeris="", catalogue_id="", channel="")
-        return SiteFacts(self.site, satellite, self.antenna, self.atmosphere, is_assumed)
+        return SiteFacts(self.site, satellite, self.antenna, self.atmosphere, is_assumed, self.maps)
 
     def log_details(self, simulated: bool) -> dict[str, object]:
         """What the comments of a day log say about its source."""

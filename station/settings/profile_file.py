@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,6 +15,7 @@ from typing import Any
 import tomlkit
 
 import resources
+from processing.errors import InputError
 from processing.formats.text.atomic import write_atomically
 from processing.formats.text.toml_file import (
     located,
@@ -21,6 +25,7 @@ from processing.formats.text.toml_file import (
     settings_of,
 )
 from processing.geometry.earth_station import Signal, elevation_remark
+from processing.geometry.mapped_climate import MappedClimate
 from processing.parameters import SettingError
 from resources import folders
 from station.settings.channel import Channel
@@ -43,9 +48,13 @@ def load_profile(path: str | PathLike[str] | None = None) -> Profile:
     sections: dict[str, Any] = {}
     section = ""
     try:
-        refuse_unknown(values, [*SECTIONS, "channels"])
+        refuse_unknown(values, [*SECTIONS, "channels", "maps"])
         for section, kind in SECTIONS.items():
             sections[section] = settings_of(kind, values.get(section, {}))
+        section = "maps"
+        maps = settings_of(MappedClimate, values[section]) if section in values else None
+        maps = maps if maps and maps.is_at(*sections["site"].place) else _built_in_maps()
+        sections[section] = maps if maps.is_at(*sections["site"].place) else None
         section, listed = "channels", values.get("channels", [])
         if not isinstance(listed, list):
             raise SettingError("", "must be written [[channels]], once for each")
@@ -76,11 +85,48 @@ def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
         for channel in profile.channels:
             values = dataclasses.asdict(channel)
             document.setdefault("channels", tomlkit.aot()).append(values.pop("signal") | values)
+    _put_maps(document, profile.facts().maps)
     path.parent.mkdir(parents=True, exist_ok=True)
     alerts = profile.alerts
     has_secret = any(each.secret and getattr(alerts, name) for name, _, each in alerts.parameters())
     write_atomically(path.resolve(), tomlkit.dumps(document).encode(), private=has_secret)
     return dataclasses.replace(profile, path=path)
+
+
+def with_maps(profile: Profile, *, may_fetch: bool = True) -> Profile:
+    """With its site's climate from the ITU's maps. A new look-up is added to the profile's file."""
+    from processing.formats.itu_maps import mapped_climate  # the recorder has no need of it
+
+    if profile.facts().maps or not (
+        maps := mapped_climate(*profile.site.place, may_fetch=may_fetch)
+    ):
+        return profile
+    if path := profile.path and profile.path.resolve():
+        with suppress(OSError, InputError):  # a file that is only to be read gets none
+            document = read_document(path, _PATH_KEYS)[1]
+            if os.access(path, os.W_OK) and path.is_file():
+                _put_maps(document, maps)
+                mode = path.stat().st_mode
+                write_atomically(path, tomlkit.dumps(document).encode(), private=True)
+                path.chmod(mode)
+    return dataclasses.replace(profile, maps=maps)
+
+
+def _put_maps(document: tomlkit.TOMLDocument, maps: MappedClimate | None) -> None:
+    values = (
+        {k: list(v) if isinstance(v, tuple) else v for k, v in vars(maps).items()} if maps else None
+    )
+    if document.unwrap().get("maps") != values:
+        document.pop("maps", None)
+        if values:
+            document["maps"] = values
+            document["maps"].comment("looked up in the ITU's maps; what [atmosphere] gives wins")
+
+
+@cache
+def _built_in_maps() -> MappedClimate:
+    """So that a profile of the same place needs no maps, even one that 0.2 saved."""
+    return MappedClimate(**read_document(resources.DEFAULT_STATION, _PATH_KEYS)[1].unwrap()["maps"])
 
 
 def profile_values(profile: Profile) -> dict[str, Any]:

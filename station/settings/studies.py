@@ -7,10 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from processing.formats.logs.day_log import NAME_PATTERN
+from processing.geometry.earth_station import SiteFacts
+from processing.study.archive import with_archived
 from processing.study.fields import StudyChannel
 from processing.study.study import FOR_ONE_CHANNEL, Study
 from station.settings.profile import Profile
-from station.settings.profile_file import load_profile
+from station.settings.profile_file import load_profile, with_maps
 
 
 def at_station(study: Study, station: Path | None, *, channels: bool = True) -> Study:
@@ -19,12 +21,20 @@ def at_station(study: Study, station: Path | None, *, channels: bool = True) -> 
     Unless one is named, a study keeps the station that it has, and a saved one its channels and
     its clear air.
     """
+    study = with_archived(study) if channels else study
     if station is None and (study.station or (study.path and study.measures_clear_air)):
         return study
     channels = channels and bool(station or not study.path)
     profile = load_profile(station)
-    study = replace(study, station=profile.facts(is_assumed=station is None))
+    facts = _facts(study, profile) if station else profile.facts(is_assumed=True)
+    study = replace(study, station=facts)
     return with_channels(study, profile) if channels else study
+
+
+def _facts(study: Study, profile: Profile) -> SiteFacts:
+    """With the study's own look-up in the maps, if that is of the same place."""
+    facts = replace(profile.facts(), maps=study.station.maps if study.station else None)
+    return facts if facts.maps else with_maps(profile).facts()
 
 
 def with_channels(study: Study, profile: Profile) -> Study:
@@ -64,4 +74,4 @@ def in_step(study: Study, profile: Profile, data: Path) -> Study:
         study = replace(
             study.change(logs=data), channels=tuple(c for c in study.channels if c.column)
         )
-    return with_channels(replace(study, station=profile.facts()), profile)
+    return with_channels(replace(study, station=_facts(study, profile)), profile)

@@ -37,7 +37,7 @@ _HEADING = """\
 def sounding_text(sky: Sky, time_s: float) -> bytes:
     """As Wyoming's copied text, labelled as simulated."""
     column = _column(sky, time_s)
-    dew_k, count = dew_point_k(column.vapour_hpa), len(_PRESSURES_HPA)
+    dew_k, count = dew_point_k(column.vapour_hpa, column.pressure_hpa), len(_PRESSURES_HPA)
     humidity = column.relative_humidity
     levels = column.pressure_hpa, column.height_km, column.temperature_k, dew_k, humidity
     rows = [
@@ -62,7 +62,9 @@ def _column(sky: Sky, time_s: float) -> Column:
     for _ in range(6):
         clear = np.minimum(scale * ripple * (_PRESSURES_HPA / 1003) ** 0.6, 0.72)
         humidity = np.maximum(clear, cloud)
-        column = completed(_GROUND_KM, _PRESSURES_HPA, kelvin, humidity * saturation_hpa(kelvin))
+        column = completed(
+            _GROUND_KM, _PRESSURES_HPA, kelvin, humidity * saturation_hpa(kelvin, _PRESSURES_HPA)
+        )
         path = Layers(column).along(LINK.frequency_ghz, LINK.elevation_deg)
         scale *= max(0.3, 1 + (target_db - path.total_db) / path.vapour_db)
     return column

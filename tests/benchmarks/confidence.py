@@ -1,12 +1,24 @@
-"""How often a percentile's confidence interval holds the truth, over many simulated campaigns."""
+"""How often a percentile's confidence interval holds the truth, and so does the reference's."""
+
+import warnings
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
+import fadewatch as fw
+from processing import Flag
 from processing.statistics.confidence import intervals_db
 from processing.statistics.tally import LEVELS_DB, Exceedance
 from station.simulator.weather import fades_starting, p1853_rain_db
+from tests.support.campaigns import other_campaign, quirky_campaign, rms, station_campaign
 
 PERCENTS, STEP_S = (3, 1, 0.3, 0.1, 0.03), 60.0
+CAMPAIGNS = {
+    "Station's simulator": partial(station_campaign, step_s=10),
+    "Second simulator": partial(other_campaign, step_s=10),
+    "P.1853's rain": quirky_campaign,
+}
 
 
 def showers_db(seed, time_s):
@@ -36,7 +48,20 @@ def coverage(weather, campaigns, days):
     return held.sum(axis=0) / np.maximum(given.sum(axis=0), 1), np.isfinite(high_db).mean(axis=0)
 
 
+def reference_errors_db(simulated):
+    """A row a percentile: its error against that of the true excess, and its stated uncertainty."""
+    level = simulated.level
+    rows = pd.DataFrame({"time": pd.to_datetime(level.time_s, unit="s"), "level": level.values})
+    counted = fw.statistics(rows.assign(alarm=level.has(Flag.ALARM)), percentages=PERCENTS)
+    table = counted.tables["Excess attenuation exceeded"].to_dataframe().reset_index()
+    true_db = np.where(level.has(Flag.ALARM), 99, simulated.excess_db)
+    true_db = np.ceil(50 * np.quantile(true_db, 1 - table["time_percent"] / 100)) / 50
+    error_db = pd.to_numeric(table["measured_db"], errors="coerce") - true_db
+    return pd.concat([error_db, table["reference_db"].astype(float)], axis=1).dropna().to_numpy()
+
+
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     for name, weather in {"Showers": showers_db, "P.1853": p1853_rain_db}.items():
         for days in (90, 365):
             pairs = zip(
@@ -49,3 +74,12 @@ if __name__ == "__main__":
                 for p, held, given in pairs
             )
             print(f"{name}, {days} days.", "; ".join(said), flush=True)
+    for name, make in CAMPAIGNS.items():
+        error_db, stated_db = np.concatenate(
+            [reference_errors_db(make(s)) for s in range(4000, 4010)]
+        ).T
+        print(
+            f"{name}: the reference moves {np.mean(abs(error_db) <= stated_db):.0%} of the "
+            f"percentiles by less than is stated: {rms(error_db):.2f} dB rms, "
+            f"and {stated_db.mean():.2f} dB"
+        )

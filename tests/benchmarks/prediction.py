@@ -1,5 +1,8 @@
 """A curve of 1000 percentages beside itur; and Marshall–Palmer drops beside P.838."""
 
+import subprocess
+import sys
+import time
 import warnings
 
 import numpy as np
@@ -10,6 +13,10 @@ from processing.prediction import drops
 from tests.benchmarks import compare
 
 PERCENTS, RATES = np.geomspace(0.001, 5, 1000), np.array([1, 5, 25, 100])
+FIRST_LOOK_UP = {
+    "Fadewatch": "from processing.formats.itu_maps import *; mapped_climate(69.65, 18.96, 100)",
+    "itur": "import itur; itur.atmospheric_attenuation_slant_path(69.65, 18.96, 20, 35, 1, 1.2)",
+}
 
 
 def ours():
@@ -29,3 +36,9 @@ if __name__ == "__main__":
     from_drops = drops.drops_db_per_km(drops.exponential("marshall-palmer", RATES), 20)
     from_law = prediction.rain_db_per_km(RATES, *prediction.rain_coefficients(20, 0, 45))
     print(f"Marshall–Palmer over P.838 at 20 GHz, {RATES} mm/h: {(from_drops / from_law).round(2)}")
+    for name, program in FIRST_LOOK_UP.items():
+        start_s = time.perf_counter()
+        subprocess.run([sys.executable, "-W", "ignore", "-c", program], check=True)
+        print(
+            f"A site's first look-up, with start-up, {name}: {time.perf_counter() - start_s:.1f} s"
+        )

@@ -83,7 +83,7 @@ CHANGES = {
     "with_snow": (ONE | {"events": "events.csv"}, False),
     "dynamic_range_db": (ONE, 3),
     "sigma_filter_hz": (ONE, 0.002),
-    "with_doubtful": (ONE | {"logs": "stepped.csv"}, False),
+    "with_doubtful": (ONE | {"events": "deleted.csv"}, False),
     "filter_hz": (ONE, 0.002),
     "thresholds_db": (ONE, [2.5]),
     "durations_s": (ONE, [45]),
@@ -125,7 +125,6 @@ def inputs(simulated_station, tmp_path_factory):
             "rx": level_db,
             "tx": 1.0 * (level_db < -73),
         },
-        "stepped": {"time": times, "level": level_db - 3 * (time_s > START_S + 11 * 3600)},
         "numbers": {"time": time_s / 86400 + 25569, "level": level_db},
         "tips": {"time": times, "tips": (level_db < -73).astype(int)},
         "weather": {"time": times, "t1": 10.0, "t2": 20.0, "humidity": 70, "pressure": 1005},
@@ -133,6 +132,7 @@ def inputs(simulated_station, tmp_path_factory):
     for name, columns in others.items():
         pd.DataFrame(columns).to_csv(folder / f"{name}.csv", index=False)
     mark(folder / "events.csv", ("01 09:30", "01 12:30", "snow"))
+    mark(folder / "deleted.csv", ("01 09:30", "01 12:30", "clear"))
     for name, harmonics in {"a": 2, "b": 4}.items():
         command(
             "template",
@@ -177,7 +177,7 @@ def numbers(files):
 
 
 def test_every_field_is_tried():
-    assert set(CHANGES) == set(FIELDS)
+    assert set(CHANGES) == {name for name in FIELDS if FIELDS[name][0] != "data_set"}
 
 
 @pytest.mark.parametrize("field", [*CHANGES, "station", "channels", "instrument_reading"])

@@ -12,7 +12,6 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-import xarray
 
 import fadewatch as fw
 from processing.beacon import RainEvidence
@@ -243,15 +242,6 @@ def test_python_opens_changes_saves_and_runs(here):
     assert "# frequency_ghz: 39.402\n" in (here / "out/statistics/q-fades.csv").read_text()
     with pytest.raises(fw.InputError, match="there is no channel V; there are Ka, Q"):
         fw.statistics("out", channel="V")
-    assert command("export", "out", "--format=netcdf", "--out=all.nc").split() == [
-        "all-Ka.nc",
-        "all-Q.nc",
-        "all-Ka-cross.nc",
-    ]
-    with xarray.open_dataset("all-Q.nc") as exported:
-        assert exported.excess_db.values == pytest.approx(
-            fw.read_results("out", channel="Q")["excess_db"], abs=1e-3, nan_ok=True
-        )
 
 
 def test_the_weather_holds_for_all_beacons_and_a_fault_for_one(here):

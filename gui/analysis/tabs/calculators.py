@@ -27,12 +27,13 @@ from processing.prediction import StationPath
 from processing.prediction.calculators import SUBJECTS
 from processing.prediction.calculators.calculator import Calculator
 from processing.prediction.site import station_path
+from station.settings.profile_file import with_maps
 
 
 class CalculatorForm(QWidget):
     def __init__(self, calculator: Calculator, station: StationPath, view: PageView) -> None:
         super().__init__()
-        self._calculator, self._view = calculator, view
+        self._calculator, self._station, self._view = calculator, station, view
         self.editors: dict[str, QLineEdit | QComboBox] = {}
         self.complaints = {
             field.name: plain_label(wrap=True, bold=True) for field in calculator.inputs
@@ -75,7 +76,7 @@ class CalculatorForm(QWidget):
         try:
             page = Page("", "Correct the form for an answer.")
             if not problems:
-                answer = self._calculator.answer(texts, self.extrapolate.isChecked())
+                answer = self._calculator.answer(texts, self._station, self.extrapolate.isChecked())
                 page = self._calculator.page(answer)
         except InputError as error:
             page = Page("", f"! {explain(error)}")
@@ -124,7 +125,7 @@ class CalculatorsTab(Tab):
             self._starts.setText(f"The forms start from the values of {profile.site.name}.")
             self._jobs.start(
                 "Reading the station's climate",
-                lambda _: station_path(profile.facts()),
+                lambda _: station_path(with_maps(profile).facts()),
                 adopt,
                 cancellable=False,
             )

@@ -24,12 +24,13 @@ from processing.errors import InputError
 from processing.figures import Page, Table
 from processing.formats.results.channels import holds_results, open_channels
 from processing.formats.results.days import Results
-from processing.formats.results.export import export_channels
 from processing.reporting.files import write_report
 from processing.reporting.statistics import EVENTS
 from processing.statistics import Statistics
+from processing.study.archive import export_study
+from processing.study.comparing import diversity_of
 from processing.study.engine import Engine
-from processing.study.fields import TimeRange
+from processing.study.fields import FigureChoice, TimeRange
 from processing.study.station_statistics import StationStatistics
 from processing.study.study import Study
 from processing.utc import iso
@@ -87,6 +88,9 @@ class StatisticsTab(Tab):
         self.ours.setToolTip("Then that station's predictions are drawn beside these results")
         self.message, self.pages = ShortenedLabel(), PagesView()
         self.define = QPushButton("Definitions…")
+        self.sites = QPushButton("Other site…")
+        self.sites.setToolTip("Add the results of another site, for the gain from diversity")
+        self._other_sites: list[Path] = []
         controls = (
             self.count,
             self.method,
@@ -94,6 +98,7 @@ class StatisticsTab(Tab):
             self.gauge,
             self.snow,
             self.define,
+            self.sites,
             SiteButton(self._site),
         )
         self._add_row(*controls, self.ours, self.message, stretching=self.message)
@@ -104,6 +109,7 @@ class StatisticsTab(Tab):
         self.gauge.chosen.connect(lambda: self.pages.turn_to(EVENTS) if self.statistics else None)
         self.snow.clicked.connect(lambda is_on: self._use(with_snow=is_on))
         self.define.clicked.connect(self._ask_for_definitions)
+        self.sites.clicked.connect(self._ask_for_site)
         self.ours.clicked.connect(self._count_folder)
         self.pages.page.row_activated.connect(self._jump)
         workspace.opened.connect(self._follow_logs)
@@ -117,6 +123,7 @@ class StatisticsTab(Tab):
 
     def use_results(self, folder: Path) -> None:
         self._forget("")
+        self._other_sites = []
         try:
             engine, results = open_folder(folder)
         except (InputError, OSError) as error:
@@ -126,6 +133,12 @@ class StatisticsTab(Tab):
         self.snow.setChecked(engine.study["with_snow"])
         self.ours.setChecked(False)
         self._count_folder()
+
+    def add_site(self, folder: Path) -> None:
+        """It stays until other logs or results are opened."""
+        if source := self._up_to_date():
+            self._other_sites.append(folder)
+            self._count(source, "Sites")
 
     def export_report(self, out: Path, days_shown: bool = False) -> None:
         if not (source := self._up_to_date(of_logs=days_shown)):
@@ -146,9 +159,7 @@ class StatisticsTab(Tab):
         def work(crew: Workers) -> None:
             start_s, end_s = source.engine.study.record.span_s()
             channels = source.results or source.engine.runs(crew)
-            export_channels(
-                channels, out, start_s=start_s, end_s=end_s, overwrite=True, progress=crew.progress
-            )
+            export_study(source.engine.study, channels, out, (start_s, end_s), True, crew.progress)
 
         self._jobs.spread(
             "Writing the netCDF file", work, self._telling(f"The results are in {out.parent}.")
@@ -175,6 +186,7 @@ class StatisticsTab(Tab):
     def _follow_logs(self) -> None:
         """Nothing that was said of other logs holds for these."""
         if not self._source or self._source.study or self._source.state != self._workspace.state:
+            self._other_sites = []
             self._forget(_UNCOUNTED if self._workspace.campaign else _EMPTY)
             self.ours.hide()
             self.refresh()
@@ -245,8 +257,8 @@ class StatisticsTab(Tab):
             replace(source, engine=source.engine.changed(study), state=self._workspace.state)
         )
 
-    def _count(self, source: _Source) -> None:
-        self._source, self.counted = source, None
+    def _count(self, source: _Source, turn_to: str = "") -> None:
+        self._source, self.counted, others = source, None, tuple(self._other_sites)
         self.message.setText(source.title)
 
         def work(crew: Workers) -> tuple[StationStatistics, list[Page]]:
@@ -257,6 +269,7 @@ class StatisticsTab(Tab):
             return station, [
                 *pages,
                 *station.event_pages(crew),
+                *(self._diversity(source, others, crew) if others else ()),
                 replace(events, text="\n".join(lines)),
             ]
 
@@ -269,12 +282,27 @@ class StatisticsTab(Tab):
                 is_unknown = self.ours.isChecked() or not self.counted.first.path
                 self.ours.setVisible(bool(source.study) and is_unknown)
                 self.pages.show_pages(pages, self.counted.details())
+                if turn_to:
+                    self.pages.turn_to(turn_to)
 
         def failed(error: Exception) -> None:
             if source is self._source:
                 self._forget(explain(error))
 
         self._jobs.spread(_COUNTING, work, show, failed)
+
+    def _diversity(self, source: _Source, others: tuple[Path, ...], crew: Workers) -> list[Page]:
+        choice = FigureChoice(name="diversity", compare=others)
+        try:
+            results = source.results or source.engine.runs(crew)
+            return diversity_of(source.engine, results, choice, crew)[0].pages
+        except InputError as error:
+            self._other_sites = list(others[:-1])
+            return [Page("Sites", f"! {explain(error)}")]
+
+    def _ask_for_site(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "The results of another site"):
+            self.add_site(Path(name))
 
     def _jump(self, table: Table, row: int) -> None:
         name, _, title = table.title.rpartition(": ")

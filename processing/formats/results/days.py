@@ -8,6 +8,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from processing.errors import InputError
 from processing.events import Event
 from processing.formats.text import marks
@@ -42,6 +44,15 @@ class DayResults(Protocol):
 
     def rows(self, table: marks.Format, names: Sequence[str]) -> ResultRows:
         """Some of the `COLUMNS` of one table."""
+
+
+def uncertainty_db(day: DayResults, time_s: Floats) -> Floats:
+    """Of the reference, as one standard deviation: that of each sample's minute, or NaN."""
+    minutes = day.rows(marks.MINUTES, ["uncertainty_db"])
+    if not len(minutes.time_s):
+        return np.full(len(time_s), np.nan)
+    rows = np.searchsorted(minutes.time_s // 60, time_s // 60).clip(max=len(minutes.time_s) - 1)
+    return np.take(minutes.columns["uncertainty_db"], rows)
 
 
 class Results(Protocol):

@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import filecmp
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from datetime import date
-from itertools import chain, groupby
+from functools import partial
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from processing.errors import InputError
 from processing.formats.logs import day_log
 from processing.formats.logs.campaign import Campaign
-from processing.formats.results.days import COLUMNS, DayResults, Results
-from processing.formats.results.netcdf import Part, write_netcdf
+from processing.formats.results.days import COLUMNS, DayResults, Results, uncertainty_db
+from processing.formats.results.netcdf import (
+    Channel,
+    Description,
+    Part,
+    is_same_data,
+    within_limit,
+    write_netcdf,
+)
 from processing.formats.text import csv_text, marks
 from processing.formats.text.atomic import staged
 from processing.series import Flag, Series
@@ -82,9 +90,14 @@ def export_logs(
             yield day, (level, {"counts": counts})
 
     inputs = [file.report.path for file in campaign.files]
-    if not (written := _export(days(), format, Path(out), campaign.details(), inputs, overwrite)):
+    filled = (each for each in days() if len(each[1][0]))
+    files = (
+        (name, partial(_write, format, (part for _, part in own), campaign.details()))
+        for name, own in groupby(filled, lambda each: _name(Path(out), format, each[0]))
+    )
+    if not spans:
         raise campaign.nothing_between()
-    return written
+    return _export(files, Path(out), inputs, overwrite)
 
 
 def export_results(
@@ -106,58 +119,84 @@ def export_results(
         overwrite: Whether to replace a different file of the same name. A log never is.
         progress: Called with the task, the steps done and the steps in all.
     """
-    days = results.each_day(_levels, start_s, end_s, Workers(1, progress))
-    if not (written := _export(days, "netcdf", Path(out), results.source, [], overwrite)):
-        raise InputError("there are no results in the time asked for", results.path)
-    return written
+    description = Description.of_source(results.source)
+    return export_channels(
+        {"": (results, {})}, description, Path(out), (start_s, end_s), overwrite, progress
+    )
 
 
-def export_channels(channels: Mapping[str, Results], out: Path, **options: Any) -> list[Path]:
-    """As `export_results`. Of several channels each gets a subfolder, or its name in the file's."""
-    written = []
-    for name, results in channels.items():
-        is_file = out.suffix.lower() == ".nc" and not out.is_dir()
-        own = out.with_stem(f"{out.stem}-{name}") if is_file else out / name
-        written += export_results(results, own if len(channels) > 1 else out, **options)
-    return written
+def export_channels(
+    channels: Mapping[str, tuple[Results, Mapping[str, object]]],
+    description: Description,
+    out: Path,
+    span_s: tuple[float, float],
+    overwrite: bool,
+    progress: Progress,
+) -> list[Path]:
+    """As `export_results`, with all channels in each file. Each comes with its own attributes."""
+    files: dict[str, dict[str, list[tuple[float, float]]]] = {}
+    for name, (results, _) in channels.items():
+        with suppress(InputError) if len(channels) > 1 else nullcontext():
+            for day, own_s in results.spans(*span_s).items():
+                files.setdefault(_name(out, "netcdf", day), {}).setdefault(name, []).append(own_s)
+
+    def write(spans: Mapping[str, list[tuple[float, float]]], path: Path) -> None:
+        every = {name: Channel(()) for name in channels}
+        for name, own in spans.items():
+            results, said = channels[name]
+            days = results.each_day(_levels, min(own)[0], max(own)[1], Workers(1, progress))
+            parts = list(within_limit(part for _, part in days))  # which gives a run its events
+            summary = results.summary
+            doubted = " ".join(
+                sorted(str(d.get("day")) for d in summary.get("days_to_check") or ())
+            )
+            made = {"method": summary.get("method"), "clear_air": summary.get("clear_air")}
+            said = {**said, **made, "days_to_check": doubted}
+            every[name] = Channel(
+                parts, {k: v for k, v in said.items() if v not in (None, "")}, results.events
+            )
+        write_netcdf(path, every, description)
+
+    writers = ((name, partial(write, spans)) for name, spans in sorted(files.items()))
+    return _export(writers, out, [], overwrite)
 
 
 def _levels(day: DayResults) -> Part:
     rows = day.rows(marks.ATTENUATION, COLUMNS[marks.ATTENUATION])
-    return Series(rows.time_s, rows.columns.pop("level_db"), rows.marks), rows.columns
+    level = Series(rows.time_s, rows.columns.pop("level_db"), rows.marks)
+    return level, rows.columns | {"uncertainty_db": uncertainty_db(day, rows.time_s)}
+
+
+def _is_one_file(out: Path) -> bool:
+    return out.suffix.lower() in (".csv", ".txt", ".nc") and not out.is_dir()
+
+
+def _name(out: Path, format: str, day: date) -> str:
+    if _is_one_file(out) and (out.suffix.lower() == ".nc") != (format == "netcdf"):
+        raise InputError("a name ends in .nc for netCDF, and for no other format", out)
+    return out.name if _is_one_file(out) else day.strftime(EXPORT_FORMATS[format])
 
 
 def _export(
-    days: _Days,
-    format: str,
+    files: Iterable[tuple[str, Callable[[Path], None]]],
     out: Path,
-    details: Mapping[str, str],
     inputs: Sequence[Path],
     overwrite: bool,
 ) -> list[Path]:
-    single = out.suffix.lower() in (".csv", ".txt", ".nc") and not out.is_dir()
-    if single and (out.suffix.lower() == ".nc") != (format == "netcdf"):
-        raise InputError("a name ends in .nc for netCDF, and for no other format", out)
-    folder = out.parent if single else out
-    filled = ((day, part) for day, part in days if len(part[0]))
-    if not (first := next(filled, None)):
-        return []
-    files = groupby(
-        chain([first], filled),
-        lambda each: out.name if single else each[0].strftime(EXPORT_FORMATS[format]),
-    )
-    with staged(folder) as stage:
-        for name, own in files:
-            _write(stage / name, format, (part for _, part in own), details)
-        names = sorted(path.name for path in stage.iterdir())
+    with staged(folder := out.parent if _is_one_file(out) else out) as stage:
+        for name, write in files:
+            write(stage / name)
+        if not (names := sorted(path.name for path in stage.iterdir())):
+            raise InputError("there are no samples in the time asked for")
         for name in names:
             _protect(folder / name, stage / name, inputs, overwrite)
     return [folder / name for name in names]
 
 
-def _write(path: Path, format: str, parts: Iterable[Part], details: Mapping[str, str]) -> None:
+def _write(format: str, parts: Iterable[Part], details: Mapping[str, str], path: Path) -> None:
     if format == "netcdf":
-        write_netcdf(path, parts, details)
+        channel = Channel(list(within_limit(parts)))
+        write_netcdf(path, {"": channel}, Description.of_source(details))
         return
     with path.open("wb") as file:
         if format == "csv":
@@ -175,5 +214,6 @@ def _protect(target: Path, new: Path, inputs: Sequence[Path], overwrite: bool) -
     is_input = any(map(target.samefile, inputs))
     if is_input or marks.format_name(target) == marks.DAY_LOG.name:
         raise InputError("this is a log, and logs are never rewritten; export elsewhere", target)
-    if not overwrite and target.stat().st_size and not filecmp.cmp(target, new, shallow=False):
+    is_same = is_same_data if new.suffix.lower() == ".nc" else partial(filecmp.cmp, shallow=False)
+    if not overwrite and target.stat().st_size and not is_same(target, new):
         raise InputError("a different file has this name; give `overwrite` to replace it", target)

@@ -14,7 +14,7 @@ from tomlkit.exceptions import ParseError, TOMLKitError
 
 from processing.errors import InputError, excerpt
 from processing.formats.text.source import read_text
-from processing.parameters import SettingError, Settings
+from processing.parameters import SettingError, Settings, unstated
 
 S = TypeVar("S", bound=Settings)
 
@@ -75,7 +75,7 @@ def settings_of(kind: type[S], values: object) -> S:
     for field in fields:
         if field.name not in values and field.default is dataclasses.MISSING:
             raise SettingError(field.name, "is missing")
-    return kind(**values)
+    return kind(**{field.name: unstated(field) for field in fields} | values)
 
 
 def refuse_unknown(keys: Iterable[str], known: Collection[str]) -> None:

@@ -183,7 +183,7 @@ def planck(frequency_ghz: float, temperature_k: float) -> Answer:
     *_AIR,
     Input("pointing_db", "Pointing loss", "dB", (0, 60), 1),
     Input("gain_db", "Antenna gain", "dB", (-20, 140)),
-    Input("merit_db_per_k", "G/T", "dB/K", (-50, 80)),
+    Input("merit_db_per_k", "G/T", "dB/K", (-50, 80), optional=True),
 )
 def budget(
     eirp_dbw: float,
@@ -192,12 +192,13 @@ def budget(
     elevation_deg: float,
     pointing_db: float,
     gain_db: float,
-    merit_db_per_k: float,
+    merit_db_per_k: float | None,
     **surface: float,
 ) -> Answer:
     free_space_db = noise.free_space_loss_db(frequency_ghz, range_km)
     gases_db = _air(**surface).along(frequency_ghz, elevation_deg).total_db
     isotropic_dbw = eirp_dbw - free_space_db - gases_db - pointing_db
+    merit_db_per_k = np.nan if merit_db_per_k is None else merit_db_per_k
     values = {
         "free_space_db": ("Free-space loss (dB)", free_space_db),
         "gases_db": ("Gases (dB)", gases_db),
@@ -205,7 +206,9 @@ def budget(
         "received_dbw": ("Received by the antenna (dBW)", isotropic_dbw + gain_db),
         "cn0_dbhz": ("C/N0 (dB Hz)", isotropic_dbw + merit_db_per_k - noise.BOLTZMANN_DB),
     }
-    return Answer(values, note="The EIRP is only an example: give the satellite's.")
+    return Answer(
+        values, note="The EIRP is only an example: give the satellite's. C/N0 needs a G/T."
+    )
 
 
 CALCULATORS = (system, rain_noise, sky, galaxy, sun, man_made, planck, budget)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,8 +14,14 @@ from processing.errors import InputError
 from processing.figures import Figure, Line, Page, Table
 from processing.formats.text.numbers import is_number, to_number
 from processing.parameters import SettingError
-from processing.prediction.site import StationPath
+from processing.prediction.site import StationPath, unknown_climate
 from processing.series import Floats
+
+_OF_CLIMATE = "rate_001_mm_h", "rain_height_km", "nwet"
+_UNKNOWN = {
+    **dict.fromkeys(_OF_CLIMATE, unknown_climate("it")),
+    "clear_k": "give it here, or give the antenna's G/T in the profile",
+}
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,7 @@ class Input:
 
     def start(self, station: StationPath) -> str:
         value = self.default
-        if value is None and not self.optional:
+        if value is None:
             value = getattr(station, self.name, None)
         if isinstance(value, str):
             return value
@@ -57,6 +64,8 @@ class Input:
             raise SettingError(self.name, f"must be one of {self.allowed}")
         if not self.limits:
             return text
+        if not text and self.name in _UNKNOWN:
+            raise SettingError(self.name, f"is not known for this station: {_UNKNOWN[self.name]}")
         if not is_number(text):
             raise SettingError(self.name, f"must be a number from {self.allowed}")
         if not (self.limits[0] <= to_number(text) <= self.limits[1] or extrapolate):
@@ -91,10 +100,22 @@ class Calculator:
     function: Callable[..., Answer]
     can_extrapolate: bool = False
 
-    def answer(self, texts: Mapping[str, str], extrapolate: bool = False) -> Answer:
+    @property
+    def _takes_station(self) -> bool:
+        return "station" in inspect.signature(self.function).parameters
+
+    @property
+    def needs_climate(self) -> bool:
+        return self._takes_station or any(each.name in _OF_CLIMATE for each in self.inputs)
+
+    def answer(
+        self, texts: Mapping[str, str], station: StationPath, extrapolate: bool = False
+    ) -> Answer:
         """Raises `SettingError`, naming the input, for one that is out of range."""
         values = {each.name: each.read(texts[each.name], extrapolate) for each in self.inputs}
-        options = {"extrapolate": extrapolate} if self.can_extrapolate else {}
+        options: dict[str, Any] = {"extrapolate": extrapolate} if self.can_extrapolate else {}
+        if self._takes_station:
+            options["station"] = station
         try:
             with np.errstate(divide="raise", invalid="raise", over="raise"):
                 return self.function(**values, **options)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from processing.errors import InputError
 from processing.figures import PERCENT_AXIS
 from processing.prediction import fade_dynamics, power_law, slant_path
 from processing.prediction.calculators.calculator import (
@@ -18,6 +20,7 @@ from processing.prediction.calculators.calculator import (
     calculator,
     plot,
 )
+from processing.prediction.site import StationPath
 from processing.series import Floats
 
 _P618, _P1623, _FADE = "ITU-R P.618-14", "ITU-R P.1623-1", "Attenuation (dB)"
@@ -152,34 +155,30 @@ def scaling(
     "total",
     "Total attenuation",
     _P618,
-    PERCENT.between(0.01, 5),
+    PERCENT.between(0.001, 50),
     *_SCINTILLATING,
     *_RAIN,
     *_DISH,
-    Input("gases_db", "Gases at 5 %", "dB", (0, 100), 0.7),
-    Input("cloud_db", "Cloud at 5 %", "dB", (0, 100), 0.3),
+    Input("gases_db", "Own gases", "dB", (0, 100), optional=True),
+    Input("cloud_db", "Own cloud", "dB", (0, 100), optional=True),
     can_extrapolate=True,
 )
 def total(
+    station: StationPath,
     percent: float,
-    diameter_m: float,
-    efficiency: float,
-    nwet: float,
-    gases_db: float,
-    cloud_db: float,
+    gases_db: float | None,
+    cloud_db: float | None,
+    extrapolate: bool,
     **path: Any,
 ) -> Answer:
-    percents, beyond = np.r_[percent, np.geomspace(0.01, 5, 60)], path["extrapolate"]
-    link, dish = (path["frequency_ghz"], path["elevation_deg"]), (diameter_m, efficiency)
-    sigma_db = slant_path.scintillation_sigma_db(*link, *dish, nwet, extrapolate=beyond)
-    parts = {
-        "Rain": slant_path.rain_attenuation_db(percents, **path),
-        "Scintillation": slant_path.scintillation_fade_db(percents, sigma_db, extrapolate=beyond),
-    }
-    parts = {"Total": slant_path.total_attenuation_db(gases_db, cloud_db, *parts.values()), **parts}
-    curves = {name: part[1:] for name, part in parts.items()}
-    values = {f"{name.lower()}_db": (f"{name} (dB)", part) for name, part in parts.items()}
-    return Answer(values, [plot(PERCENT_AXIS, _FADE, percents[1:], curves, "x")])
+    percents = np.r_[percent, np.geomspace(0.001, 5, 60), np.geomspace(5.01, 50, 12)]
+    parts = replace(station, **path).total_db(percents, gases_db, cloud_db, extrapolate=extrapolate)
+    curves = {name.capitalize(): part[1:] for name, part in parts.items()}
+    values = {f"{name}_db": (f"{name.capitalize()} (dB)", part) for name, part in parts.items()}
+    note = "Gases and cloud are held at their 5 % values for rarer times, and rain ends at 5 %."
+    if station.maps and None in (gases_db, cloud_db):
+        note += f" They are the station's, by P.676-12 and the maps of {station.maps.editions}."
+    return Answer(values, [plot(PERCENT_AXIS, _FADE, percents[1:], curves, "x")], note)
 
 
 @calculator(
@@ -190,22 +189,39 @@ def total(
     Input("duration_s", "Longer than", "s", (1, 1e6), 60),
     FREQUENCY.between(10, 50),
     ELEVATION.between(5, 60),
-    Input("percent", "Level exceeded for", "%", (1e-4, 50), 0.03),
+    Input("percent", "Level exceeded for", "%", (1e-4, 50), optional=True),
     can_extrapolate=True,
 )
-def duration(attenuation_db: float, duration_s: float, percent: float, **link: Any) -> Answer:
-    durations_s = np.r_[duration_s, np.geomspace(1, 1e4, 80)]
-    faded_s = percent / 100 * 365.25 * 86400
+def duration(
+    station: StationPath,
+    attenuation_db: float,
+    duration_s: float,
+    percent: float | None,
+    **link: Any,
+) -> Answer:
+    durations_s, note = np.r_[duration_s, np.geomspace(1, 1e4, 80)], ""
     fades = fade_dynamics.fade_durations(durations_s, attenuation_db, **link)
+    if percent is None:
+        path = replace(
+            station, frequency_ghz=link["frequency_ghz"], elevation_deg=link["elevation_deg"]
+        )
+        try:
+            if np.isnan(percent := path.rain_percent(attenuation_db)):
+                raise InputError("the station's rain exceeds it for over 5 % or under 0.001 %")
+            note = f"The percentage is that of the station's rain, by {_P618}."
+        except InputError as error:
+            percent, note = np.nan, f"A year's figures need the percentage of the level: {error}."
+    faded_s = percent / 100 * 365.25 * 86400
     values = {
         "probability": ("Share of the fades", fades.probability),
         "time_share": ("Share of the fading time", fades.time_share),
         "fades_a_year": ("Such fades in a year", fades.per_second_faded * faded_s),
         "seconds_a_year": ("Their time in a year (s)", fades.time_share * faded_s),
+        "percent": ("Level exceeded for (%)", percent),
     }
     curves = {"By number": fades.probability[1:], "By time": fades.time_share[1:]}
     figure = plot("Duration (s)", "Share that is longer", durations_s[1:], curves, "x")
-    return Answer(values, [figure])
+    return Answer(values, [figure], note)
 
 
 @calculator(

@@ -66,6 +66,9 @@ def test_water_is_iturs(celsius):
     vapour_hpa = itu453.saturation_vapour_pressure(celsius, 0).value / 1.00072  # less its EF
     assert saturation_hpa(kelvin) == pytest.approx(vapour_hpa)
     assert dew_point_k(vapour_hpa) == pytest.approx(kelvin)
+    moist_hpa = itu453.saturation_vapour_pressure(celsius, 950).value
+    assert saturation_hpa(kelvin, 950) == pytest.approx(moist_hpa)
+    assert dew_point_k(moist_hpa, 950) == pytest.approx(kelvin, abs=1e-3)
     index = itu453.radio_refractive_index(900, vapour_hpa, kelvin).value
     assert refractivity(900 + vapour_hpa, kelvin, vapour_hpa) == pytest.approx(1e6 * (index - 1))
 
@@ -104,7 +107,7 @@ def test_a_cloud_begins_and_ends_where_the_humidity_crosses_salonens_critical_on
     km, sigma, kelvin = np.arange(4.0), np.array([1, 0.9, 0.8, 0.7]), np.full(4, 280.0)
     critical = 1 - sigma * (1 - sigma) * (1 + 3**0.5 * (sigma - 0.5))
     humidity = critical + np.array([-0.03, 0.01, 0.04, -0.06])
-    column = Column(km, 950 * sigma, kelvin, humidity * saturation_hpa(kelvin), 4)
+    column = Column(km, 950 * sigma, kelvin, humidity * saturation_hpa(kelvin, 950 * sigma), 4)
     assert cloud_layers_km(column) == pytest.approx(np.array([[0.75, 2.4]]))
 
 

@@ -133,7 +133,7 @@ def test_a_cloud_in_the_ascents_is_retrieved_with_their_own_coefficient(tmp_path
 
 
 def test_surface_weather_gives_the_gases_by_either_model():
-    humidity = 7.5 / 12.83  # of the g/m³ that saturate air at 15 °C
+    humidity = 7.5 / 12.83 / 1.0041  # of the g/m³ that saturate at 15 °C, enhanced in air
     weather = Weather(*(np.array([value]) for value in (NOON, 288.15, humidity, 1013.25, False)))
     by_hand_db = 0.06219 + 0.2105
     assert surface_gases_db(weather, Link(20, 90), model="ccir") == pytest.approx(

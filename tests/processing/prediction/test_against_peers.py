@@ -7,7 +7,6 @@ import pytest
 from itur.models import itu453, itu618, itu838, itu839, itu1623
 
 from processing import prediction
-from processing.prediction.site import from_itu_maps
 
 close = partial(pytest.approx, rel=1e-6)
 
@@ -64,7 +63,3 @@ def test_short_and_long_fades(threshold_db, ghz, elevation_deg):
     fades = prediction.fade_durations(durations_s, threshold_db, ghz, elevation_deg)
     assert (fades.probability, fades.time_share) == (close(probability), close(time_share))
     assert 1000 * fades.per_second_faded == close(number)
-
-
-def test_the_maps_give_spinos_published_climate_whichever_way_the_longitude_is_counted():
-    assert from_itu_maps(45.4, 9.48333 - 360) == (34.19, 3.34, 46.9)

@@ -16,7 +16,7 @@ def answer(name, **given):
     calculator, station = CALCULATORS[name], station_path(load_profile().facts())
     texts = {each.name: each.start(station) for each in calculator.inputs}
     assert given.keys() <= texts.keys()
-    return calculator.answer(texts | {key: str(value) for key, value in given.items()})
+    return calculator.answer(texts | {key: str(value) for key, value in given.items()}, station)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,50 @@
+"""`diversity`: the results of several sites, in the time that they have in common."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+
+from fadewatch.cli import options, study_options
+from fadewatch.cli.saved_studies import open_folder
+from fadewatch.cli.stats_json import diversity_figures
+from processing.formats.results.tables import write_tables
+from processing.reporting.files import write_figure
+from processing.study.comparing import diversity_of
+from processing.study.fields import FigureChoice
+
+_COUNTED_BY = ("with_snow", "with_doubtful", "filter_hz", "thresholds_db", "percentages", "latex")
+
+
+def add_to(commands: options.Commands) -> None:
+    summary = "give the joint exceedance of several sites, and the gain from diversity"
+    example = "spino tito --json\nspino tito graz --out three-sites"
+    parser = options.add_command(commands, "diversity", summary, example, _diversity)
+    add = parser.add_argument
+    add("folder", metavar="DIR", type=Path, help="the results of the site that gains are over")
+    add("others", metavar="DIR", type=Path, nargs="+", help="those of the other sites")
+    add("--channel", metavar="NAME", help="where there are several (default: the first)")
+    add("--label", metavar="TEXT", action="append", default=[], help="one for each site")
+    add("--json", action="store_true", help="print JSON")
+    add("--out", metavar="DIR", type=Path, help="write every table and figure here")
+    title = "in place of the first study's, for all sites"
+    study_options.add_fields(parser, title, *study_options.RANGE, *_COUNTED_BY)
+
+
+def _diversity(parsed: argparse.Namespace) -> None:
+    sites = {"compare": parsed.others, "labels": parsed.label, "channel": parsed.channel}
+    choice = FigureChoice(name="diversity", **sites)
+    engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
+    with study_options.workers_for(parsed) as workers:
+        diversity, details = diversity_of(engine, results, choice, workers)
+    pages = diversity.pages
+    if parsed.out:
+        tables = [table for page in pages for table in page.tables]
+        write_tables(parsed.out, tables, details, engine.study.statistics.latex)
+        for figure in (figure for page in pages for figure in page.figures):
+            write_figure([figure], parsed.out / f"{figure.name}.pdf", details=details)
+    if parsed.json:
+        print(json.dumps(diversity_figures(diversity, details), indent=1))
+    else:
+        print(*(page.as_text() for page in pages), sep="\n\n")
