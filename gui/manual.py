@@ -23,7 +23,7 @@ PAGES = {
     "Scintillation": "methods.md#scintillation",
     "Clear air": "clear-air.md",
     "Statistics": "statistics.md",
-    "Calculators": "statistics.md#predictions-and-calculators",
+    "Calculators": "predictions.md",
     "Pointing": "pointing.md",
 }
 _WIDTH = 860

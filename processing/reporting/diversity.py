@@ -24,7 +24,7 @@ from processing.utc import duration
 
 _MODELLED_DB: Floats = np.geomspace(0.1, 100, 300)
 _LEVELS_DB = (1, 2, 3, 5, 7, 10, 15, 20, 25, 30)
-_EXCESS, _MODEL = "Excess attenuation (dB)", "P.618-14, 2.2.4.1"
+_EXCESS, _MODEL, _EMPIRICAL = "Excess attenuation (dB)", "P.618-14, 2.2.4.1", "P.618-14, 2.2.4.2"
 _SHARED = (
     "The margin in use is 10 log10 of the mean over the sites of 10^(A/10). The gain is the fixed "
     "margin that keeps all sites up for the same time, less that. This definition is Fadewatch's "
@@ -99,6 +99,7 @@ class Diversity:
                 )
                 for own in self._predicted
             )
+            columns["predicted_single_db"] = alone_db
             columns["predicted_gain_db"] = alone_db - both_db
         if self.distance_km is not None and self.distance_km < site_diversity.NEAR_KM:
             (first, path), (second, _) = self.stations
@@ -153,13 +154,11 @@ class Diversity:
             f"{definitions.exceedance(self.common)}"
         )
         against = f"The joint attenuation is the least at each moment. The single site is {first}."
+        against += " The models are P.618-14's." * (self.distance_km is not None)
         gain, improvement = self.gain, self.improvement
-        models = {
-            "gain_db": "Measured",
-            "predicted_gain_db": _MODEL,
-            "empirical_gain_db": "P.618-14, 2.2.4.2",
-        }
-        gains = _lines(gain, "single_db", models)
+        gains = _lines(gain, "single_db", {"gain_db": "Measured", "empirical_gain_db": _EMPIRICAL})
+        if "predicted_gain_db" in gain:
+            gains += _lines(gain, "predicted_single_db", {"predicted_gain_db": _MODEL})
         ratios = _lines(
             improvement,
             "attenuation_db",
@@ -205,7 +204,7 @@ class Diversity:
                         margins,
                         log_y=True,
                         name="diversity-shared-power",
-                        note=curve_ends(self._sharing),
+                        note=curve_ends(self.common),
                     )
                 ],
                 tables=[_table("Gain from shared power", self.shared_power)],
@@ -261,13 +260,14 @@ _HEADINGS = {
     "single_db": "Single (dB)",
     "joint_db": "Joint (dB)",
     "gain_db": "Gain (dB)",
-    "predicted_gain_db": f"{_MODEL} (dB)",
-    "empirical_gain_db": "P.618-14, 2.2.4.2 (dB)",
+    "predicted_single_db": "Predicted single (dB)",
+    "predicted_gain_db": "Gain by 2.2.4.1 (dB)",
+    "empirical_gain_db": "Gain by 2.2.4.2 (dB)",
     "attenuation_db": "Attenuation (dB)",
     "single_percent": "Single (%)",
     "joint_percent": "Joint (%)",
     "improvement": "Improvement",
-    "predicted_improvement": _MODEL,
+    "predicted_improvement": "By 2.2.4.1",
     "fixed_margin_db": "Fixed margin (dB)",
     "shared_margin_db": "Shared margin (dB)",
 }
@@ -279,11 +279,9 @@ def _table(title: str, columns: Mapping[str, Floats]) -> Table:
 
 
 def _lines(columns: Mapping[str, Floats], x: str, names: Mapping[str, str]) -> list[Line]:
-    """The first is measured, and the others are models."""
     lines = []
-    for at, key in enumerate(key for key in names if key in columns):
+    for key in (key for key in names if key in columns):
         known = ~np.isnan(columns[x] + columns[key])
-        lines.append(
-            Line(names[key], columns[x][known], columns[key][known], "dashed" if at else "points")
-        )
+        line = Line(names[key], columns[x][known], columns[key][known], "dashed")
+        lines.append(replace(line, style="points") if line.name == "Measured" else line)
     return lines

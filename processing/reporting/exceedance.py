@@ -116,7 +116,7 @@ def _one_year(model: Model, station: StationPath) -> tuple[Band, str]:
     )
     known = ~np.isnan(low_db + high_db)
     band = Band(
-        "One year, ±1σ (P.678-3)",
+        f"A year, ±1σ (P.678{'' if station.climatic_ratio else ', first term'})",
         drawn[known],
         low_db[known],
         high_db[known],

@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 import xarray
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QDialog, QMessageBox
+from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
 
 from gui import theme
 from processing import Event
 from processing.formats import open_results
 from processing.statistics import campaign_statistics
 from tests.support.console import DAY_S0, at, pixels, settle, shown
+from tests.support.results import boxes, results
 
 
 @pytest.fixture
@@ -109,3 +110,15 @@ def test_definitions_typed_in_the_console_are_the_studys(review, marked, qtbot, 
     assert "low-passed at 0.02 Hz" in marked.pages.page.text.text()
     marked.pages.page.tables[0].export(tmp_path / "fades.tex")
     assert "\n2.5 & " in (tmp_path / "fades.tex").read_text("utf-8")
+
+
+def test_another_site_adds_the_pages_of_diversity(review, marked, qtbot, tmp_path):
+    seconds = np.arange(0, 86400, 60.0)
+    for name, start_s in {"a": 1000, "b": 4000}.items():
+        results(tmp_path / name, seconds, boxes(seconds, (start_s, start_s + 6000, 5)))
+    marked.use_results(tmp_path / "a")
+    for folder, said in {"none": "no such folder", "b": "predicts only a pair"}.items():
+        settle(qtbot, review)
+        marked.add_site(tmp_path / folder)
+        settle(qtbot, review)
+        assert any(said in label.text() for label in marked.pages.page.findChildren(QLabel))

@@ -74,7 +74,7 @@ def staged(folder: Path) -> Iterator[Path]:
             yield stage / _FILES
             (stage / _READY).touch()
         except OSError as error:
-            if error.filename is None or stage.name in str(error.filename):
+            if error.errno and (error.filename is None or stage.name in str(error.filename)):
                 raise OSError(error.errno, error.strerror, str(folder)) from error
             raise
         _move_out(stage)
