@@ -67,6 +67,7 @@ def add_log_options(parser: argparse.ArgumentParser, *, positional: bool = True)
 def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
     add_log_options(parser, positional=positional)
     add_fields(parser, "events", *_section("search"), "events", "gauge")
+    add_fields(parser, "priors of the search for events", *_section("priors"))
     add_fields(parser, "reading the other instruments", *ANCILLARY)
 
 

@@ -2,6 +2,7 @@
 
 from processing.beacon.analysis import Analysis, EventSettings
 from processing.beacon.attenuation import Attenuation
+from processing.beacon.automatic.priors import Priors
 from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.beacon.ruler import RulerSettings, ruler_rule
 from processing.beacon.scintillation import Scintillation, ScintillationSettings, fit_events
@@ -16,6 +17,7 @@ __all__ = [
     "DaySummary",
     "EventSettings",
     "Method",
+    "Priors",
     "RadiometerMethod",
     "RadiometerSettings",
     "RainEvidence",

@@ -14,6 +14,7 @@ from processing.beacon.automatic.blocks import CORE_DAYS, Block, stitched
 from processing.beacon.automatic.detection import Findings, detect
 from processing.beacon.automatic.minute_means import MARGIN_S, MinuteMeans, minute_means
 from processing.beacon.automatic.overrule import Found
+from processing.beacon.automatic.priors import Priors
 from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.beacon.automatic.reference import Fit, clear_minutes, reference_curve
 from processing.events import UNUSABLE, Event
@@ -24,7 +25,7 @@ from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Workers
 
 CONTEXT_S = 1.25 * DAY_S  # how far outside a span a method may look
-_Key = tuple[Block, tuple[Event, ...], float, RainEvidence]
+_Key = tuple[Block, tuple[Event, ...], float, Priors, RainEvidence]
 _MANY_DAYS, _MANY_BLOCKS = 25, 4
 _KEPT_FITS = 8
 _LOOK_UP_S = 0.1
@@ -64,6 +65,7 @@ class Analysis:
             `process` read them from `operator-events.csv`; this class reads no file.
         settings: By default, fades of 0.5 dB or more are found.
         rain: What a gauge or a rain sensor saw, which the search takes as evidence.
+        priors: What the search assumes of the link.
     """
 
     def __init__(
@@ -72,7 +74,9 @@ class Analysis:
         marked: Iterable[Event] = (),
         settings: EventSettings | None = None,
         rain: RainEvidence | None = None,
+        priors: Priors | None = None,
     ) -> None:
+        self.priors = priors or Priors()
         self.rain = RainEvidence() if rain is None else rain
         self.campaign, self.settings = campaign, settings or EventSettings()
         self.marked = self._guides = tuple(marked)
@@ -96,6 +100,12 @@ class Analysis:
         """With what other instruments saw of the rain, in place of any given before."""
         other = copy.copy(self)
         other.rain = rain
+        return other
+
+    def with_priors(self, priors: Priors) -> Analysis:
+        """With other assumptions, keeping what was found under each."""
+        other = copy.copy(self)
+        other.priors = priors
         return other
 
     def also_finding(self, found: Found) -> Analysis:
@@ -168,12 +178,17 @@ class Analysis:
         """Each block is fitted around its own view of the events, which reaches its margins."""
         learnt, fits = self._findings([block], Workers())[block], self._store.fits
         if not self.settings.find_events:
-            learnt = replace(learnt, found=Found(), veiled=(), suspects=())
+            learnt = replace(learnt, found=Found(), around_fades=(), shallow_dips=(), suspects=())
         events = learnt.found.overruled_by([e for e in self.marked if e.overlaps(*block.context_s)])
         if (fit := fits.get(key := (self._key(block), tuple(events)))) is None:
             minutes = self.minutes(*block.context_s)
             curve = reference_curve(minutes, events, learnt, *block.reach_s)
-            fit = Fit(curve, events, clear_minutes(minutes, events).time_s, learnt.suspects)
+            fit = Fit(
+                curve,
+                events,
+                clear_minutes(minutes, events, learnt.around_fades).time_s,
+                learnt.suspects,
+            )
             self._store.fits = dict([*fits.items(), (key, fit)][-_KEPT_FITS:])
         return fit
 
@@ -192,6 +207,7 @@ class Analysis:
             block,
             tuple(guides),
             self.settings.least_fade_db,
+            self.priors,
             self.rain.between(*block.context_s),
         )
 

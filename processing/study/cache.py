@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import date
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +61,7 @@ class RunCache:
         for block in analysis._blocks(-np.inf, np.inf):
             *key, rain = analysis._key(block)
             around = levels.between(block.context_s[0] - MARGIN_S, block.context_s[1] + MARGIN_S)
-            blocks[block] = cache_file.fingerprint(key, rain._slot_s, rain._log_odds, around)
+            blocks[block] = cache_file.fingerprint(key, sha256(rain._content()).hexdigest(), around)
             if found := self.findings.get(blocks[block]):
                 store.findings.setdefault(analysis._key(block), found)
         for day in analysis.campaign.days[-2 * _RECENT_DAYS :]:

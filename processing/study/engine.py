@@ -180,16 +180,25 @@ class Engine:
         samples, search = self.samples(name, workers), self.study.search
         if self.study.reference.method == GivenMethod.name:
             search = replace(search, find_events=False)
-        kinds = ("gauge", "weather", "radiometer") if search.find_events else ()
-        read = [self.instrument(kind, workers) for kind in kinds]
+        study = self.study
+        read = [
+            self.instrument(k, workers)
+            for k in ("gauge", "weather", "radiometer")
+            if search.find_events
+        ]
+        is_measured = search.find_events and any(map(study.instruments.paths, INSTRUMENTS[1:]))
+        air = self.air(name, workers) if is_measured else None
 
         def start() -> Analysis:
             gauge, weather, brightness = [each.content for each in read] or [None] * 3
             rain = RainEvidence.of(gauge, weather, brightness, samples.span_s)
+            if air and air.clear_air:
+                rain = rain.with_air(air.clear_air, samples.span_s, sees_rain=bool(brightness))
             searched = self._step(("search", name), samples, lambda: Analysis(samples))
             return searched.with_rain(rain)
 
-        analysis = self._step(("rain", name), (samples, *(e for e in read if e.content)), start)
+        inputs = samples, air, *(each for each in read if each.content)
+        analysis = self._step(("rain", name), inputs, start).with_priors(study.priors)
         return analysis.changed(with_weather_of_all(self.marked(workers), name), search)
 
     def analyses(self, workers: Workers, near_s: Span | None = None) -> dict[str, Analysis]:
@@ -212,7 +221,7 @@ class Engine:
         inputs = (
             start_s,
             end_s,
-            *((a.campaign, a.marked, a.settings, a.rain) for a in unshared.values()),
+            *((a.campaign, a.marked, a.settings, a.rain, a.priors) for a in unshared.values()),
         )
         return self._step("sharing", inputs, share) if len(unshared) > 1 else unshared
 

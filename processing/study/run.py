@@ -157,6 +157,8 @@ class Run(Results):
         limits = {"start_utc": start_s, "end_utc": end_s}
         parameters = recipe.method.parameters() | asdict(analysis.settings)
         parameters |= asdict(recipe.scintillation) | read["options"]
+        if analysis.settings.find_events or recipe.method.name == "auto":
+            parameters |= asdict(analysis.priors)
         parameters |= {key: iso(t) if math.isfinite(t) else None for key, t in limits.items()}
         return {
             "format": SUMMARY_FORMAT,
@@ -175,6 +177,7 @@ class Run(Results):
             "understood": [each.as_json() for each in grouped(understood)],
             "resolution_db": round(campaign.resolution_db(), 6) or None,
             "fill_values_db": read["fill_values_db"],
+            "equipment": recipe.method.equipment(analysis, *_reach_s(self.spans(start_s, end_s))),
             "rain_seen_by": analysis.rain.sources,
             "warnings": self.input_warnings + counts.pop("warnings"),
             "days_to_check": counts.pop("days_to_check"),

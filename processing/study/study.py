@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from processing.beacon import EventSettings, RulerSettings, ScintillationSettings, Template
+from processing.beacon import EventSettings, Priors, RulerSettings, ScintillationSettings, Template
 from processing.errors import excerpt, mention
 from processing.formats import ReadOptions
 from processing.formats.text.toml_file import settings_of
@@ -36,6 +36,7 @@ SECTIONS: dict[str, type[Settings]] = {
     "reading": ReadOptions,
     "reference": Reference,
     "search": EventSettings,
+    "priors": Priors,
     "ruler": RulerSettings,
     "template_fit": TemplateSettings,
     "radiometer_fit": RadiometerSettings,
@@ -76,6 +77,7 @@ class Study:
     reading: ReadOptions = field(default_factory=ReadOptions)
     reference: Reference = field(default_factory=Reference)
     search: EventSettings = field(default_factory=EventSettings)
+    priors: Priors = field(default_factory=Priors)
     ruler: RulerSettings = field(default_factory=RulerSettings)
     template_fit: TemplateSettings = field(default_factory=TemplateSettings)
     radiometer_fit: RadiometerSettings = field(default_factory=RadiometerSettings)

@@ -141,6 +141,34 @@ class ClearSky:
         new = squares / (old * (kernels @ trace_term) + _PRIOR_WEIGHT)
         return np.clip(new, 1e-8, MOST_VARIANCES)
 
+    def changes(self) -> tuple[Floats, Floats]:
+        """For a step before each mean: its log Bayes factor, and its sizes on `step_basis`.
+
+        By generalised least squares: with Q the precision, a shape h has the size h'Qy / h'Qh.
+        """
+        basis, upper = step_basis(self.means.time_s, self.variances), self.precision
+
+        def tail_sums(terms: Floats) -> Floats:
+            return np.cumsum(terms[::-1], axis=0)[::-1]
+
+        later = upper @ basis - np.diag(upper)[:, None] * basis / 2
+        half = tail_sums(basis[:, :, None] * later[:, None, :])
+        information = half + half.transpose(0, 2, 1) + np.eye(basis.shape[1])
+        score = tail_sums(basis * self.alpha[:, None])
+        sizes = np.linalg.solve(information, score[:, :, None])[:, :, 0].astype(np.float64)
+        return ((score * sizes).sum(axis=1) - np.linalg.slogdet(information)[1]) / 2, sizes
+
+    def regression(self, values: Floats, mean: float, deviation: float) -> tuple[float, float]:
+        """The gain of a further term with this normal prior, and the log Bayes factor for it."""
+        information = values @ scipy.linalg.cho_solve(
+            (self._cholesky, True), values, check_finite=False
+        )
+        score, precision = values @ self.alpha + mean / deviation**2, information + deviation**-2
+        log_factor = (
+            score**2 / precision - (mean / deviation) ** 2 - np.log(precision * deviation**2)
+        )
+        return float(score / precision), float(log_factor / 2)
+
     def _ticks_of(self, time_s: Floats) -> Ints:
         return np.array(np.rint((time_s - self.means.time_s[0]) / TICK_S), np.int64)
 

@@ -11,6 +11,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from processing.beacon.automatic.priors import Priors
 from processing.series import Floats
 from processing.utc import DAY_S, SIDEREAL_DAY_S
 
@@ -36,7 +37,6 @@ class _Term:
     harmonics: tuple[int, ...] = (0,)  # of the sidereal day
     kernel: Callable[[Floats], Floats] = _squared_exponential
     length_s: float  # the kernel's length scale
-    prior_db: float  # the amplitude before anything is learnt
     max_db: float  # more than this is weather, however well it would fit
 
     def correlation(self, lag_s: Floats) -> Floats:
@@ -46,44 +46,39 @@ class _Term:
 
 
 _persistent = partial(_Term, length_s=30 * DAY_S)
-_TERMS = (
+TERMS = (
     # The satellite's daily course through the beam, and whatever else repeats for weeks.
-    _persistent(harmonics=(1,), prior_db=1.5, max_db=15),
-    _persistent(harmonics=(2,), prior_db=0.5, max_db=8),
-    _persistent(harmonics=(3, 4), prior_db=0.05, max_db=2),
-    _persistent(harmonics=(5, 6, 7, 8), prior_db=0.02, max_db=0.5),
+    _persistent(harmonics=(1,), max_db=15),
+    _persistent(harmonics=(2,), max_db=8),
+    _persistent(harmonics=(3, 4), max_db=2),
+    _persistent(harmonics=(5, 6, 7, 8), max_db=0.5),
     # That course changes as the orbit drifts and is corrected.
-    _Term(harmonics=(1,), length_s=4 * DAY_S, prior_db=0.15, max_db=3),
-    _Term(harmonics=(2,), length_s=4 * DAY_S, prior_db=0.08, max_db=2),
+    _Term(harmonics=(1,), length_s=4 * DAY_S, max_db=3),
+    _Term(harmonics=(2,), length_s=4 * DAY_S, max_db=2),
     # The gain follows the temperature, whose daily cycle differs from one day to the next.
-    _Term(harmonics=(1,), length_s=1.2 * DAY_S, prior_db=0.1, max_db=0.6),
-    _Term(harmonics=(2,), length_s=1.2 * DAY_S, prior_db=0.04, max_db=0.3),
+    _Term(harmonics=(1,), length_s=1.2 * DAY_S, max_db=0.6),
+    _Term(harmonics=(2,), length_s=1.2 * DAY_S, max_db=0.3),
     # Water vapour comes and goes with air masses, and within a day.
-    _Term(kernel=_matern32, length_s=2 * DAY_S, prior_db=0.2, max_db=1.5),
-    _Term(length_s=8 * _HOUR_S, prior_db=0.06, max_db=0.3),
-    _Term(length_s=3 * _HOUR_S, prior_db=0.04, max_db=0.2),
+    _Term(kernel=_matern32, length_s=2 * DAY_S, max_db=1.5),
+    _Term(length_s=8 * _HOUR_S, max_db=0.3),
+    _Term(length_s=3 * _HOUR_S, max_db=0.2),
     # Thin cloud, and the random walk of a receiver's gain.
-    _Term(kernel=_exponential, length_s=8 * _HOUR_S, prior_db=0.05, max_db=0.35),
-    _Term(kernel=_exponential, length_s=0.5 * _HOUR_S, prior_db=0.02, max_db=0.15),
+    _Term(kernel=_exponential, length_s=8 * _HOUR_S, max_db=0.35),
+    _Term(kernel=_exponential, length_s=0.5 * _HOUR_S, max_db=0.15),
 )
-USUAL_VARIANCES: Floats = np.array([term.prior_db**2 for term in _TERMS])
-STEADY_VARIANCES: Floats = np.minimum(
-    USUAL_VARIANCES, [(_STEADY_DB / h) ** 2 if (h := t.harmonics[0]) else np.inf for t in _TERMS]
-)
-MOST_VARIANCES = np.array([term.max_db**2 for term in _TERMS])
-REPEATS = np.array([term.harmonics != (0,) and term.length_s >= 4 * DAY_S for term in _TERMS])
-SWINGS = REPEATS & [term.harmonics in ((1,), (2,)) for term in _TERMS]
+MOST_VARIANCES = np.array([term.max_db**2 for term in TERMS])
+REPEATS = np.array([term.harmonics != (0,) and term.length_s >= 4 * DAY_S for term in TERMS])
+SWINGS = REPEATS & [term.harmonics in ((1,), (2,)) for term in TERMS]
 
 
-def steadied(variances: Floats) -> Floats:
-    """Let the level change from day to day no more than is usual, so that a repointing shows."""
-    changing = [DAY_S <= term.length_s <= 4 * DAY_S for term in _TERMS]
-    return np.where(changing, np.minimum(variances, USUAL_VARIANCES), variances)
+def prior_variances(priors: Priors, *, swings: bool) -> Floats:
+    steady_db = [_STEADY_DB / h if (h := t.harmonics[0]) and not swings else np.inf for t in TERMS]
+    return np.asarray(np.minimum(priors.clear_sky_db, steady_db) ** 2)
 
 
 def is_rough_as_rain(variances: Floats) -> bool:
     """Whether the exponential terms have grown to near the most that clear sky is allowed."""
-    exponential = np.array([term.kernel is _exponential for term in _TERMS])
+    exponential = np.array([term.kernel is _exponential for term in TERMS])
     return bool(variances[exponential].sum() > 0.6 * MOST_VARIANCES[exponential].sum())
 
 
@@ -95,4 +90,4 @@ def correlations(longest: int) -> Floats:
 @lru_cache(maxsize=2)
 def _table(days: int) -> Floats:
     lag_s = np.arange(0, days * DAY_S + 2 * TICK_S, TICK_S)
-    return np.array([term.correlation(lag_s) for term in _TERMS])
+    return np.array([term.correlation(lag_s) for term in TERMS])

@@ -23,7 +23,9 @@ _ACTIVE = 3.0  # times the band-passed fluctuation of clear sky
 class Traced:
     depth_db: Floats  # of each minute
     fades: list[Span]
-    veiled: list[Span]  # dips that are no clear sky, though they may be too shallow to be fades
+    shallow_dips: list[
+        Span
+    ]  # dips that are no clear sky, though they may be too shallow to be fades
 
 
 def trace(

@@ -6,16 +6,13 @@ import numpy as np
 import scipy
 
 from processing.beacon.automatic.minute_means import MinuteMeans
-from processing.sampling.minutes import MINUTE_S, Bins
+from processing.sampling.minutes import MINUTE_S
 from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 
 _LEAST_NOISE_DB = 0.002
 _NOISE_POINTS = 61
-_COARSE_S = 600.0
 _FINE_S, _FINE_DB, _CALM_DB = 15.0, 0.11, 0.025
-_ENVELOPE_REACH_S = 6 * 3600.0
-_CURVATURE_DB_PER_H2 = 1.0  # a daily swing of 12 dB bends about this much
 
 
 def noise_db(minutes: MinuteMeans) -> Floats:
@@ -41,17 +38,3 @@ def is_calm(minutes: MinuteMeans) -> Bools:
     activity_db = band_pass_db(minutes.time_s, minutes.level_db)
     hourly_db = running_mean(minutes.time_s, activity_db, 3600.0)[0]
     return np.asarray(is_fine & (hourly_db < _CALM_DB))
-
-
-def under_envelope_db(minutes: MinuteMeans) -> Floats:
-    """Depth under the level's morphological closing, which follows a swing but not a shower."""
-    bins = Bins.of(minutes.time_s, _COARSE_S)
-    slot = np.rint((bins.start_s - bins.start_s[0]) / _COARSE_S).astype(np.int64)
-    lag_h = np.arange(-_ENVELOPE_REACH_S, _ENVELOPE_REACH_S + 1, _COARSE_S) / 3600
-    parabola_db = -_CURVATURE_DB_PER_H2 * lag_h**2 / 2
-    level_db = np.full(slot[-1] + 1, -1e6)
-    level_db[slot] = bins.mean(minutes.level_db)
-    padded = np.pad(level_db, len(lag_h), constant_values=-1e6)
-    closing_db = scipy.ndimage.grey_closing(padded, structure=parabola_db)[len(lag_h) + slot]
-    depth_db: Floats = bins.spread(closing_db - level_db[slot])
-    return depth_db

@@ -1,24 +1,31 @@
-"""The readings of rain gauges and rain sensors, as evidence in the search for events."""
+"""What the station's other instruments saw, as evidence in the search for events."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from processing.atmosphere.clear_air import ClearAir
+from processing.atmosphere.water import FREEZING_K
 from processing.beacon.automatic.rain_hmm import SLOT_S
 from processing.formats.meteo.brightness import Brightness
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.meteo.weather import Weather
 from processing.read_report import ReadReport
 from processing.sampling.gaps import usual_step_s
-from processing.series import Bools, Floats
+from processing.sampling.minutes import Bins
+from processing.sampling.running import interpolate
+from processing.series import Bools, Floats, Series
 from processing.utc import day_of
 
 # The likelihood of a quarter of an hour's readings in a fade, over that in clear sky. An instrument
 # is one point under a path of kilometres, so it misses much of the rain on the path.
-_WET_ODDS, _DRY_ODDS = 20.0, 0.95
+# So a dry one says nothing.
+_WET_ODDS = 20.0
+AIR, AIR_IN_RAIN, CELSIUS, SNOW = "clear air", "clear air with rain", "temperature", "snow"
+_MEAN_S = 300.0
 _FALLING_S = 300.0  # from the path down to the ground
 _COARSEST_S = 3 * 3600.0
 
@@ -27,8 +34,9 @@ _COARSEST_S = 3 * 3600.0
 class RainEvidence:
     """When a gauge or a rain sensor was wet, and when dry. Make one with `RainEvidence.of`.
 
-    It enters the search for events as a likelihood ratio for each quarter of an hour: 20 if wet,
-    and 0.95 if dry. Readings are moved five minutes earlier, for the rain's fall.
+    It enters the search for events as a likelihood ratio for each quarter of an hour that is
+    wet. Readings are moved five minutes earlier, for the rain's fall. It also holds the outside
+    temperature, any snow that a disdrometer reports, and any measured clear air.
 
     Attributes:
         sources: The instruments that were used.
@@ -41,6 +49,7 @@ class RainEvidence:
     sources: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     understood: tuple[ReadReport, ...] = ()
+    _measured: dict[str, Series] = field(default_factory=dict)  # in five-minute means
 
     @classmethod
     def of(
@@ -57,7 +66,7 @@ class RainEvidence:
 
         Args:
             gauge: From `read_gauge`; any rate above zero is wet.
-            weather: From `read_weather`, for its rain flag.
+            weather: From `read_weather`, for its rain flag and its temperature.
             brightness: From `read_radiometer`, for its rain flag.
             span_s: The time of the logs, in Unix seconds; a source that misses it gets a warning.
         """
@@ -84,8 +93,18 @@ class RainEvidence:
         slot_s, index = np.unique(np.concatenate([p[0] for p in parts]), return_inverse=True)
         log_odds = np.full(len(slot_s), -np.inf)
         np.maximum.at(log_odds, index, np.concatenate([p[1] for p in parts]))
+        measured = (
+            {CELSIUS: _means(weather.time_s, weather.temperature_k - FREEZING_K)} if weather else {}
+        )
+        if gauge and gauge.weather_code is not None:
+            measured[SNOW] = _means(gauge.time_s, gauge.snow_share)
         return cls(
-            slot_s, log_odds, tuple(used), tuple(warnings), gauge.understood if gauge else ()
+            slot_s,
+            log_odds,
+            tuple(used),
+            tuple(warnings),
+            gauge.understood if gauge else (),
+            measured,
         )
 
     def __len__(self) -> int:
@@ -100,18 +119,41 @@ class RainEvidence:
     def between(self, start_s: float, end_s: float) -> RainEvidence:
         """What was seen in a span of Unix seconds."""
         rows = slice(*np.searchsorted(self._slot_s, [start_s - SLOT_S, end_s]))
-        return RainEvidence(self._slot_s[rows], self._log_odds[rows], self.sources)
+        near = {name: own.between(start_s, end_s) for name, own in self._measured.items()}
+        return RainEvidence(self._slot_s[rows], self._log_odds[rows], self.sources, _measured=near)
 
-    def odds(self, time_s: Floats) -> Floats:
-        """The likelihood ratio of fade to clear sky at these Unix seconds; 1 with no reading."""
+    def with_air(
+        self, air: ClearAir, span_s: tuple[float, float], *, sees_rain: bool
+    ) -> RainEvidence:
+        """With measured clear air over a span of Unix seconds. A radiometer's `sees_rain` too."""
+        time_s = 60.0 * np.arange(span_s[0] // 60, span_s[1] // 60 + 1) + 30
+        own = {AIR_IN_RAIN if sees_rain else AIR: _means(time_s, air.at(time_s))}
+        return replace(self, _measured=self._measured | own)
+
+    def _values(self, name: str, time_s: Floats, hold_s: float = 3600.0) -> Floats:
+        """NaN where there is no reading so near."""
+        own = self._measured.get(name) or Series.of([], [])
+        return interpolate(time_s, own.time_s, own.values, 2 * hold_s, hold_s)
+
+    def odds(self, time_s: Floats, wet_odds: float = _WET_ODDS) -> Floats:
+        """The likelihood ratio of fade to clear sky at Unix seconds: `wet_odds` if wet, or 1."""
         if not len(self):
             return np.ones(len(time_s))
         slot_s = time_s // SLOT_S * SLOT_S
         rows = np.searchsorted(self._slot_s, slot_s).clip(max=len(self) - 1)
-        return np.where(self._slot_s[rows] == slot_s, np.exp(self._log_odds[rows]), 1)
+        log_odds = np.where(self._slot_s[rows] == slot_s, self._log_odds[rows], 0)
+        return np.exp(log_odds * math.log(wet_odds, _WET_ODDS))
 
     def _content(self) -> bytes:
-        return self._slot_s.tobytes() + self._log_odds.tobytes()
+        measured = (
+            n.encode() + s.time_s.tobytes() + s.values.tobytes() for n, s in self._measured.items()
+        )
+        return self._slot_s.tobytes() + self._log_odds.tobytes() + b"".join(measured)
+
+
+def _means(time_s: Floats, values: Floats) -> Series:
+    bins = Bins.of(time_s[known := np.isfinite(values)], _MEAN_S)
+    return Series.of(bins.start_s + _MEAN_S / 2, bins.mean(values[known]))
 
 
 def _by_slot(time_s: Floats, wet: Bools) -> tuple[Floats, Floats]:
@@ -119,5 +161,5 @@ def _by_slot(time_s: Floats, wet: Bools) -> tuple[Floats, Floats]:
     step_s = usual_step_s(time_s)
     spanned = math.ceil(step_s / SLOT_S)
     middles_s = time_s[:, None] - _FALLING_S - step_s * (np.arange(spanned) + 0.5) / spanned
-    log_odds = np.where(wet, math.log(_WET_ODDS) / spanned, math.log(_DRY_ODDS))
+    log_odds = np.where(wet, math.log(_WET_ODDS) / spanned, 0.0)
     return (middles_s // SLOT_S * SLOT_S).ravel(), np.repeat(log_odds, spanned)

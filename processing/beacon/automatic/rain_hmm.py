@@ -2,13 +2,16 @@
 
 Less its daily pattern, the clear-sky level is a slow random walk. The sky is dry, and the level
 lies on that walk; or it is wet, and the level lies under it by a depth that wanders the faster the
-deeper it is. With the walk on a grid of levels, the forward-backward algorithm (Rabiner, Proc. IEEE
+deeper it is. More rarely, and more briefly, it rises above the walk in the same way.
+
+With the walk on a grid of levels, the forward-backward algorithm (Rabiner, Proc. IEEE
 77(2), 1989, section III) weighs every possible course of both at once. So a long, shallow fade
 cannot pull the level down with it and hide, as it does from a fit that is refined by turns.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,13 +20,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.beacon.automatic.random_walk import RandomWalk
-from processing.series import Floats
+from processing.beacon.automatic.minute_means import MinuteMeans
+from processing.beacon.automatic.priors import Priors
+from processing.series import Bools, Floats
 
 _Table = NDArray[np.floating[Any]]  # in single precision, for speed
 SLOT_S = 900.0
 _SLOTS_A_DAY = 96
 _FINEST_DB, _MOST_LEVELS = 0.04, 128  # of the grid
+_TOP, _DEEPEST_DB = 0.99, 4.0  # it reaches from this quantile to so far under the usual level
 _TINY = np.float32(1e-15)
 
 # Clear sky. Probabilities are for one slot.
@@ -32,71 +37,156 @@ _P_JUMP = 1e-5  # that it jumps
 # Its usual value is this quantile of the level. A single day may be mostly wet, so there it is
 # higher by the second. Beyond the free reach, a level loses log-likelihood with each dB and slot.
 _USUAL_QUANTILE, _LONE_EXTRA = 0.7, 0.2
-_FREE_DB, _PENALTY_PER_DB, _FARTHEST_DB = 0.8, 0.2, 1.5
+_PENALTY_PER_DB, _FARTHEST_DB = 0.2, 1.5
 
 # Rain is stratiform or convective: its depth changes by one of these shares of itself in a slot.
 _VOLATILITIES = 0.04, 0.3
 _P_SWITCH = 0.05  # that one kind turns into the other
-_P_ONSET, _ONSET_DB = 0.01, 0.3  # that it begins, about once a day; and its first depth
+_ONSET_DB = 0.3  # its first depth
 _SHALLOW, _SHALLOW_DB = 0.3, 0.8  # steady rain shallower than this is so much less likely to last
-# From state to state, across a slot that has no sample.
-_P_IN_GAP = np.array([[1 - _P_ONSET, _P_ONSET / 2, _P_ONSET / 2], *[[0.05, 0.475, 0.475]] * 2])
+_RISE_SIGMAS, _RISE_LASTS = 1.0, 0.85  # a rise stands so far out, and lasts less well than rain
+_NEAR_SLOTS, _FAR_SLOTS = 2, 32
+_LEAST_WALK_DB, _USUAL_WALK_DB = 0.012, 0.02
+_PRIOR_SLOTS = 48  # the usual walk counts as this many observations
+# A coarse receiver hides both: they are at least these shares of its step.
+_COARSE_WALK, _COARSE_SCATTER = 0.05, 0.3
 
 
-@dataclass(frozen=True, eq=False)
-class Slots:
-    """Quarters of an hour on end. The level is NaN in those that have no sample."""
+@dataclass(frozen=True)
+class RandomWalk:
+    """Standard deviations from one slot to the next."""
 
-    level_db: Floats
-    noise_db: Floats  # of that mean, from the scatter of its minutes
-    rain_odds: Floats  # what other instruments say: the likelihood of wet over that of dry
+    walk_db: float  # the process noise, which stays
+    scatter_db: float  # the observation noise, which does not
 
-
-@dataclass(frozen=True, eq=False)
-class Posterior:
-    """A value for each slot."""
-
-    p_rain: Floats
-    clear_db: Floats  # the expected clear-sky level
-    sag_db: Floats  # how far that is under its usual value
-    log_likelihood: float  # of the whole
-
-
-def rain_posterior(slots: Slots, random_walk: RandomWalk, breaks: Sequence[int]) -> Posterior:
-    """At each slot of `breaks` the clear-sky level starts anew."""
-    count = len(slots.level_db)
-    (p_rain, clear_db, sag_db), log_likelihood = np.zeros((3, count)), 0.0
-    for rows in np.split(np.arange(count), sorted(breaks)):
-        if len(rows) and np.isfinite(slots.level_db[rows]).any():
-            own = Slots(slots.level_db[rows], slots.noise_db[rows], slots.rain_odds[rows])
-            part = _forward_backward(own, random_walk)
-            p_rain[rows], clear_db[rows] = part.p_rain, part.clear_db
-            sag_db[rows], log_likelihood = part.sag_db, log_likelihood + part.log_likelihood
-    return Posterior(p_rain, clear_db, sag_db, log_likelihood)
+    @classmethod
+    def of(cls, level_db: Floats, dry: Bools, quantum_db: float, most_db: float) -> RandomWalk:
+        """From the structure function of the dry slots, at half an hour and at eight hours."""
+        dry_db = np.where(dry, level_db, np.nan)
+        near, _ = _structure_function(dry_db, _NEAR_SLOTS)
+        far, count = _structure_function(dry_db, _FAR_SLOTS)
+        walk = max(far - near, 0) / (_FAR_SLOTS - _NEAR_SLOTS)
+        walk = (count * walk + _PRIOR_SLOTS * _USUAL_WALK_DB**2) / (count + _PRIOR_SLOTS)
+        walk_db = float(np.clip(walk**0.5, _LEAST_WALK_DB, most_db))
+        scatter_db = (max(near - _NEAR_SLOTS * walk, 0) / 2) ** 0.5
+        walk_db = max(walk_db, _COARSE_WALK * quantum_db)
+        return cls(walk_db, max(scatter_db, _COARSE_SCATTER * quantum_db))
 
 
-def _forward_backward(slots: Slots, random_walk: RandomWalk) -> Posterior:
-    low_db, high_db = np.nanquantile(slots.level_db, [0.1, 0.998]) + np.array([-0.5, 0.6])
-    low_db = max(low_db, high_db - 15)
-    spacing_db = max(_FINEST_DB, random_walk.scatter_db / 2, (high_db - low_db) / _MOST_LEVELS)
-    grid_db = np.arange(low_db, high_db + spacing_db, spacing_db)
-    transitions = _level_transitions(len(grid_db), random_walk.walk_db / spacing_db)
-    likelihoods = _slot_likelihoods(slots, grid_db, max(random_walk.scatter_db, spacing_db * 0.8))
-    alpha = np.empty(likelihoods[:, 0].shape, np.float32)
-    state = np.full_like(alpha[0], 1 / alpha[0].size)
-    scales = np.empty(len(likelihoods), np.float32)
-    for slot, likelihood in enumerate(likelihoods):
-        state = np.einsum("ig,ijg->jg", state @ transitions, likelihood)
-        scale = scales[slot] = state.sum()
-        alpha[slot] = state = state / scale + _TINY
-    beta = np.ones_like(state)
-    for slot in range(len(likelihoods) - 1, 0, -1):
-        beta = np.einsum("jg,ijg->ig", beta, likelihoods[slot]) @ transitions / scales[slot] + _TINY
-        alpha[slot - 1] *= beta
-    alpha /= alpha.sum(axis=(1, 2), keepdims=True)  # now γ, the posterior of each state
-    clear_db = alpha.sum(axis=1) @ grid_db
-    sag_db = np.nanquantile(slots.level_db, _USUAL_QUANTILE) - clear_db
-    return Posterior(alpha[:, 1:].sum(axis=(1, 2)), clear_db, sag_db, float(np.log(scales).sum()))
+def _structure_function(level_db: Floats, lag: int) -> tuple[float, int]:
+    """Robust to the rain that is left in it; and the number of pairs that it is from."""
+    change_db = np.abs(level_db[lag:] - level_db[:-lag])
+    change_db = change_db[np.isfinite(change_db)]
+    if not len(change_db):
+        return 0.0, 0
+    return (float(np.quantile(change_db, 0.8)) / 1.28) ** 2, len(change_db)
+
+
+class RainModel:
+    """The model of some minutes, in quarters of an hour on end.
+
+    Args:
+        minutes: With the daily pattern taken from their level.
+        noise_db: Of each.
+        odds: Of rain in each, from other evidence.
+        held_out: Those that are not thought clear, from which the walk is not learnt.
+        walk: In place of learning it.
+    """
+
+    def __init__(
+        self,
+        minutes: MinuteMeans,
+        noise_db: Floats,
+        odds: Floats,
+        held_out: Bools,
+        priors: Priors,
+        walk: RandomWalk | None = None,
+    ) -> None:
+        self.minutes, self._priors, time_s = minutes, priors, minutes.time_s
+        self._slot = (time_s // SLOT_S - time_s[0] // SLOT_S).astype(np.int64)
+        count = np.bincount(self._slot)
+
+        def mean(values: Floats | Bools) -> Floats:
+            return np.bincount(self._slot, values) / np.where(count > 0, count, np.nan)
+
+        self._level_db, self._odds = mean(minutes.level_db), np.nan_to_num(mean(odds), nan=1)
+        self._noise_db = np.sqrt(mean(noise_db**2) / np.maximum(count, 1))
+        self.walk = walk or RandomWalk.of(
+            self._level_db, mean(held_out) == 0, minutes.quantum_db, priors.most_walk_db
+        )
+        self._known: dict[tuple[int, int], _Forward] = {}
+
+    def log_likelihood(self, steps_s: Sequence[float]) -> float:
+        """At each step the clear-sky level starts anew."""
+        return sum(part.log_likelihood for part in self._parts(steps_s).values())
+
+    def decode(self, steps_s: Sequence[float]) -> tuple[Floats, Floats, Floats]:
+        """For each minute: how likely rain is, its depth, and how low its clear sky is lying."""
+        columns = np.zeros((3, len(self._level_db)))
+        for (first, after), part in self._parts(steps_s).items():
+            columns[:, first:after] = part.posterior()
+        p_rain, clear_db, sag_db = columns[:, self._slot]
+        return p_rain, clear_db - self.minutes.level_db, sag_db
+
+    def _parts(self, steps_s: Sequence[float]) -> dict[tuple[int, int], _Forward]:
+        rows = np.searchsorted(self.minutes.time_s, steps_s).clip(max=len(self._slot) - 1)
+        cuts = list(
+            itertools.pairwise(np.unique([0, *self._slot[rows], len(self._level_db)]).tolist())
+        )
+        for first, after in (cut for cut in cuts if cut not in self._known):
+            level_db = self._level_db[first:after].copy()
+            if first and np.isfinite(level_db[1:]).any():  # it is a mean of two aims
+                level_db[0] = level_db[1:][np.isfinite(level_db[1:])][0]
+            own = level_db, self._noise_db[first:after], self._odds[first:after]
+            self._known[first, after] = _Forward(*own, self.walk, self._priors)
+        return {cut: self._known[cut] for cut in cuts}
+
+
+class _Forward:
+    """The forward pass between two steps, which is enough to give the likelihood."""
+
+    def __init__(
+        self, level_db: Floats, noise_db: Floats, odds: Floats, walk: RandomWalk, priors: Priors
+    ) -> None:
+        low_db, self._usual_db, high_db = np.nanquantile(level_db, [0.1, _USUAL_QUANTILE, _TOP])
+        low_db, high_db = max(low_db - 0.5, self._usual_db - _DEEPEST_DB), high_db + 0.6
+        spacing_db = max(_FINEST_DB, walk.scatter_db / 2, (high_db - low_db) / _MOST_LEVELS)
+        self._grid_db = np.arange(low_db, high_db + spacing_db, spacing_db)
+        self._transitions = transitions = _level_transitions(
+            len(self._grid_db), walk.walk_db / spacing_db
+        )
+        noise_db = np.fmax(noise_db, max(walk.scatter_db, spacing_db * 0.8))
+        self._likelihoods, self._under = _slot_likelihoods(
+            level_db, noise_db, odds, self._grid_db, priors
+        )
+        self._alpha = np.empty(self._likelihoods[:, 0].shape, np.float32)
+        self._scales = scales = np.empty(len(level_db), np.float32)
+        state, ones = (
+            np.full_like(self._alpha[0], 1 / self._alpha[0].size),
+            np.ones(self._alpha[0].size, np.float32),
+        )
+        for slot, (likelihood, new) in enumerate(zip(self._likelihoods, self._alpha, strict=True)):
+            state = np.add.reduce(likelihood * state.dot(transitions)[:, None], out=new)
+            scales[slot] = scale = ones.dot(state.ravel())
+            state /= scale
+            state += _TINY
+        self.log_likelihood = float(np.log(scales).sum())
+
+    def posterior(self) -> Floats:
+        """For each slot: the chance of rain, the clear-sky level, and that under its usual one."""
+        gamma, scaled = (
+            np.ones_like(self._alpha),
+            self._likelihoods / self._scales[:, None, None, None],
+        )
+        beta = gamma[-1]
+        for likelihood, new in zip(scaled[:0:-1].swapaxes(1, 2), gamma[-2::-1], strict=True):
+            beta = np.add.reduce(likelihood * beta[:, None]).dot(self._transitions, out=new)
+            beta += _TINY
+        gamma *= self._alpha
+        gamma /= gamma.sum(axis=(1, 2), keepdims=True)
+        clear_db, away = gamma.sum(axis=1) @ self._grid_db, gamma[:, 1:].sum(axis=1)
+        p_rain = (away * self._under).sum(axis=1)
+        return np.array([p_rain, clear_db, self._usual_db - clear_db])
 
 
 def _level_transitions(count: int, walk: float) -> _Table:
@@ -110,42 +200,48 @@ def _level_transitions(count: int, walk: float) -> _Table:
     return transition.astype(np.float32)
 
 
-def _slot_likelihoods(slots: Slots, grid_db: Floats, scatter_db: float) -> _Table:
+def _slot_likelihoods(
+    level_db: Floats, noise_db: Floats, odds: Floats, grid_db: Floats, priors: Priors
+) -> tuple[_Table, Bools]:
     """Transition times emission probability, by slot, state before, state in it, and level.
 
-    The states are dry, stratiform and convective, in that order.
+    The states are dry, stratiform and convective. A rise is either of the last two, with the level
+    above clear sky. Also gives where the level is under it.
     """
-    seen = np.isfinite(slots.level_db)
+    seen = np.isfinite(level_db)
     latest = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), np.argmax(seen)))
     before = np.r_[latest[0], latest[:-1]]
     since = np.maximum(np.arange(len(seen)) - before, 1)[:, None].astype(np.float32)
-    depth_db = (grid_db - slots.level_db[latest, None]).astype(np.float32)
-    earlier_db = depth_db[np.r_[0, : len(seen) - 1]]
-    noise_db = np.maximum(scatter_db, slots.noise_db[latest, None]).astype(np.float32)
-    dry, p_under = _student_t(depth_db, noise_db, 8), _logistic(depth_db / noise_db - 1)
-    mean_db = np.maximum(depth_db + earlier_db, 0) / 2
-    onset_db = _ONSET_DB + noise_db
-    onset = p_under / (onset_db * (1 + np.abs(depth_db) / onset_db) ** 2)
-    p_end = 0.5 / (1 + np.maximum(earlier_db, 0) / onset_db) ** 2
+    depth_db = (grid_db - level_db[latest, None]).astype(np.float32)
+    earlier_db, size_db = depth_db[np.r_[0, : len(seen) - 1]], np.abs(depth_db)
+    noise = noise_db[latest, None].astype(np.float32)
+    dry, p_over = _student_t(depth_db, noise, 8), _logistic(-depth_db / noise - _RISE_SIGMAS)
+    p_under = _logistic(depth_db / noise - 1) * odds[:, None].astype(np.float32)
+    p_rain, p_rise = priors.rains_per_day / _SLOTS_A_DAY, priors.rises_per_day / _SLOTS_A_DAY
+    mean_db, onset_db = np.abs(depth_db + earlier_db) / 2, _ONSET_DB + noise
+    onset = (p_rain * p_under + p_rise * p_over) / (onset_db * (1 + size_db / onset_db) ** 2)
+    p_end = 0.5 / (1 + np.abs(earlier_db) / onset_db) ** 2
+    lasting = (1 - p_end) * (p_under + _RISE_LASTS * bool(p_rise) * p_over)
     likelihoods = np.empty((len(seen), 3, 3, len(grid_db)), np.float32)
-    likelihoods[:, 0, 0] = (1 - _P_ONSET) * dry
-    likelihoods[:, 0, 1:] = (_P_ONSET / 2 * onset)[:, None]
+    likelihoods[:, 0, 0] = (1 - p_rain - p_rise) * dry
+    likelihoods[:, 0, 1:] = (onset / 2)[:, None]
     likelihoods[:, 1:, 0] = (p_end * dry)[:, None]
     for state, volatility in enumerate(_VOLATILITIES, 1):
-        change_db = np.sqrt(2 * noise_db**2 + since * (volatility * mean_db) ** 2)
-        staying = (1 - p_end) * p_under * _student_t(depth_db - earlier_db, change_db, 4)
+        change_db = np.sqrt(2 * noise**2 + since * (volatility * mean_db) ** 2)
+        staying = lasting * _student_t(depth_db - earlier_db, change_db, 4)
         if state == 1:
             staying *= 1 - _SHALLOW / (1 + np.square(np.square(mean_db / _SHALLOW_DB)))
         likelihoods[:, state, state] = (1 - _P_SWITCH) * staying
         likelihoods[:, 3 - state, state] = _P_SWITCH * staying
     likelihoods[0, :, 0] = 0.8 * dry[0]  # a record may begin in rain of any depth
-    likelihoods[0, :, 1:] = 0.1 * p_under[0] / (1 + np.abs(depth_db[0])) ** 2
-    likelihoods[~seen] = _P_IN_GAP[:, :, None]
-    likelihoods[:, :, 1:] *= slots.rain_odds[:, None, None, None].astype(np.float32)
+    likelihoods[0, :, 1:] = 0.1 * p_under[0] / (1 + size_db[0]) ** 2
+    in_gap = np.array([[1 - p_rain, p_rain / 2, p_rain / 2], *[[0.05, 0.475, 0.475]] * 2])
+    likelihoods[~seen] = in_gap[:, :, None]
+    likelihoods[~seen, :, 1:] *= odds[~seen, None, None, None].astype(np.float32)
     quantile = _USUAL_QUANTILE + _LONE_EXTRA * min(1, _SLOTS_A_DAY / seen.sum())
-    beyond_db = np.abs(np.nanquantile(slots.level_db, quantile) - grid_db) - _FREE_DB
+    beyond_db = np.abs(np.nanquantile(level_db, quantile) - grid_db) - priors.free_drift_db
     likelihoods *= np.exp(-_PENALTY_PER_DB * np.clip(beyond_db, 0, _FARTHEST_DB)).astype(np.float32)
-    return likelihoods + _TINY
+    return likelihoods + _TINY, depth_db > 0
 
 
 def _student_t(x: _Table, scale: _Table, nu: int) -> _Table:

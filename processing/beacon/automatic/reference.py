@@ -12,8 +12,9 @@ from processing.beacon.attenuation import inside
 from processing.beacon.automatic import noise
 from processing.beacon.automatic.clear_sky import ClearSky, Means, knots_s
 from processing.beacon.automatic.covariance import is_rough_as_rain
-from processing.beacon.automatic.detection import Findings, Suspect
+from processing.beacon.automatic.detection import CYCLES, Findings, Suspect
 from processing.beacon.automatic.minute_means import MinuteMeans
+from processing.beacon.automatic.spans import Span
 from processing.events import FADES, UNUSABLE, Event, EventKind, spans_of, step_times_s
 from processing.sampling.gaps import usual_step_s
 from processing.sampling.running import running_mean
@@ -50,23 +51,31 @@ class Fit:
     suspects: Sequence[Suspect]
 
 
-def clear_minutes(minutes: MinuteMeans, events: Sequence[Event]) -> MinuteMeans:
+def clear_minutes(
+    minutes: MinuteMeans, events: Sequence[Event], around_fades: Sequence[Span] = ()
+) -> MinuteMeans:
+    """Outside the events and what the search left out around them, unless marked as clear."""
     # A glitch's samples are out of its minute already.
     aside = [e for e in events if e.kind in FADES | UNUSABLE and e not in minutes.faults]
-    return minutes[~minutes.covered(spans_of(aside))]
+    standing = [
+        own for own in around_fades if any(e.kind in FADES and e.overlaps(*own) for e in aside)
+    ]
+    near = minutes.covered(standing) & ~inside(minutes.time_s, events, {EventKind.CLEAR})
+    outside = ~minutes.covered(spans_of(aside))
+    return minutes[outside & ~near if (outside & ~near).any() else outside]
 
 
 def reference_curve(
     minutes: MinuteMeans, events: Sequence[Event], learnt: Findings, start_s: float, end_s: float
 ) -> Curve:
-    clear, steps_s = clear_minutes(minutes, events), step_times_s(events)
+    clear, steps_s = clear_minutes(minutes, events, learnt.around_fades), step_times_s(events)
     at_s = knots_s(start_s, end_s, steps_s, _KNOTS_S)
     if not len(clear):
         return Curve(at_s, np.full(len(at_s), np.nan), np.full(len(at_s), np.nan))
     why = doubt(minutes, clear, learnt.variances)
-    clear = replace(clear, level_db=clear.level_db - learnt.cycles_db(clear.time_s))
+    clear = replace(clear, level_db=clear.level_db - learnt.terms_db(clear.time_s))
     noise_db = noise.noise_db(clear)
-    kept = ~clear.covered(learnt.veiled) | inside(clear.time_s, events, {EventKind.CLEAR})
+    kept = ~clear.covered(learnt.shallow_dips) | inside(clear.time_s, events, {EventKind.CLEAR})
     kept |= not kept.any()
     fine_s = start_s - _NEAR_S, end_s + _NEAR_S
     means = Means.of(clear[kept], noise_db[kept], steps_s, fine_s=fine_s)
@@ -75,16 +84,17 @@ def reference_curve(
     scatter_db = max(float(np.quantile(noise_db, 0.7)), minutes.quantum_db / 12**0.5)
     hidden_db = np.where(inside(at_s, events, FADES), scatter_db, 0)
     curve = Curve(at_s, sky.level_db(at_s), np.hypot(_uncertainty_db(sky, at_s), hidden_db), why)
-    if learnt.cycles is None:
+    if not learnt.terms:
         return curve
-    at_s = np.union1d(at_s, learnt.cycles.between(start_s, end_s).time_s)
-    (level_db, uncertainty_db), cycles_db = curve.at(at_s), learnt.cycles_db(at_s)
+    at_s = np.union1d(at_s, learnt.terms[0].added.between(start_s, end_s).time_s)
+    level_db, uncertainty_db = curve.at(at_s)
     # Where a cycle has lost its phase it is drawn smaller, and the rest of it is unknown.
-    modelled_variance = running_mean(at_s, cycles_db**2, _CYCLE_S)[0]
-    lost_variance = np.maximum(np.mean(learnt.cycles_db(clear.time_s) ** 2) - modelled_variance, 0)
-    in_fade = inside(at_s, events, FADES)
-    uncertainty_db = np.sqrt(uncertainty_db**2 + np.where(in_fade, lost_variance, 0))
-    return Curve(at_s, level_db + cycles_db, uncertainty_db, why)
+    modelled_variance = running_mean(at_s, learnt.terms_db(at_s, CYCLES) ** 2, _CYCLE_S)[0]
+    usual_variance = np.mean(learnt.terms_db(clear.time_s, CYCLES) ** 2)
+    lost_variance = np.maximum(usual_variance - modelled_variance, 0) * inside(at_s, events, FADES)
+    return Curve(
+        at_s, level_db + learnt.terms_db(at_s), np.sqrt(uncertainty_db**2 + lost_variance), why
+    )
 
 
 def _uncertainty_db(sky: ClearSky, at_s: Floats) -> Floats:

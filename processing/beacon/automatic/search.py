@@ -1,8 +1,8 @@
-"""The search for fades and hidden repointings, in which two models of the clear sky take turns.
+"""The search for rain and steps, in which the two models of the clear sky take turns.
 
-The Gaussian process learns the daily pattern and the repointings from what is thought dry. The
-Markov model weighs what is left for rain. At last the Gaussian process, which is the finer, adds
-brief showers and traces each fade out to its edges.
+The Gaussian process learns the daily pattern from what is thought dry. The Markov model weighs the
+rest for rain, and judges each step. The Gaussian process, which is the finer, then adds brief
+showers and traces each fade to its edges. That is repeated until it settles.
 """
 
 from __future__ import annotations
@@ -13,157 +13,207 @@ import numpy as np
 
 from processing.beacon.automatic import noise
 from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, Means, knots_s
-from processing.beacon.automatic.covariance import STEADY_VARIANCES, USUAL_VARIANCES, steadied
+from processing.beacon.automatic.covariance import prior_variances
 from processing.beacon.automatic.fade_edges import SMOOTHING_S, trace
-from processing.beacon.automatic.hidden_steps import find_hidden_step
-from processing.beacon.automatic.hmm_fades import weigh
+from processing.beacon.automatic.first_guess import under_envelope_db, under_swing_db
 from processing.beacon.automatic.minute_means import MinuteMeans
-from processing.beacon.automatic.single_day_fit import under_swing_db
+from processing.beacon.automatic.priors import Priors
+from processing.beacon.automatic.rain_hmm import RainModel, RandomWalk
 from processing.beacon.automatic.spans import Span, spans_where, united, widened
+from processing.beacon.automatic.steps import SIDE_S, level_shifts, pattern_change
 from processing.events import Event, spans_of, step_times_s
 from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 from processing.utc import DAY_S
 
 FEWEST_MINUTES = 10
-# What each round does besides refitting. On a link that swings, steps are first proposed under a
-# steadied model. On any link they are at last judged under the learnt one.
-_ROUNDS = 6
-_WEIGHING, _PROPOSING_STEPS, _JUDGING_STEPS, _FIRST_TRACING = (0, 1, 4), (0, 1, 2), 4, 2
-_MOST_HIDDEN_STEPS = 3
+# Fades are traced only once the scales of the clear sky have been learnt from the record.
+_LEARNING_ROUNDS, _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 4, 6
+_SETTLED_SHARE, _SETTLED_DB = 0.004, 0.015  # of minutes that change sides; and the pattern's change
+_MOST_TRIES = 5
 _REPEATS_DAYS = 3.0  # in fewer, a daily pattern cannot be told from weather by its repeating
 # Where a fade ends. A swing that is fitted, or a lack of days, makes depths come out low at first.
 _EDGE_DB, _LONE_EDGE_DB, _SWING_EDGE_DB = 0.3, 0.15, 0.12
-_MARGIN = 0.04  # of a fade's length
 _CALM_ODDS = 0.4  # of rain, where only its being calm can tell a drift from drizzle
-# The Markov model takes a swing and its steps as given, so these stand for their prior odds, in
-# log-likelihood. A swing has four sizes, and costs more the more sharply the record fixes them.
-_SWING_COST, _SWING_SIZES, _SHARP_DB, _STEP_COST = 27.0, 4, 0.1, 15.0
-_LOST_IN_FADE_DB, _LOST_FOR_S = 3.0, 3600.0
+_SWING_SIZES, _SHARP_DB = 4, 0.1  # a swing costs more the more sharply the record fixes its sizes
+# No rain sets in, and then holds still, between samples this close. So such a step is certain, and
+# its sides are dry. Between slower samples a shower has sudden edges too, and a step costs double.
+_PROMPT_S, _BESIDE_STEP_ODDS, _SUDDEN_COST = 15.0, 1e-4, 2
+_LOW_DB, _CLIMB_DB, _CLIMB_S = 0.6, 0.2, 4 * 3600.0
 
 
 class Search:
-    """Of a link that `swings` daily, or of a steady one. `odds` are of rain, for each minute."""
+    """Of a link that `swings` daily, or of a steady one. `odds` are of rain, for each minute.
+
+    Attributes:
+        steps: The `known` ones, and those of the `sudden` and of its own finding that stand.
+        fades: Without margins.
+        shallow_dips: Too shallow to be fades, yet no clear sky.
+        depth_db: Of each minute's five-minute mean.
+        evidence: The log-likelihood of the record, less the cost of the steps and of the swing.
+    """
 
     def __init__(
         self,
         minutes: MinuteMeans,
-        steps: list[Event],
+        known: list[Event],
+        sudden: list[Event],
         least_db: float,
         odds: Floats,
+        priors: Priors,
         *,
         swings: bool,
     ) -> None:
-        self._minutes, self._odds, self._swings = minutes, odds, swings
-        self.steps, self._steps_s = steps, step_times_s(steps)
-        self.least_db = np.where(odds > 1, max(least_db / 2, 1.25 * minutes.quantum_db), least_db)
-        self._noise_db = noise.noise_db(minutes)
+        self._minutes, self._swings, self._noise_db = minutes, swings, noise.noise_db(minutes)
         self._days = len(np.unique(minutes.time_s // BIN_S)) * BIN_S / DAY_S
         self._repeats = self._days >= _REPEATS_DAYS
+        # A lone day's swing could be drawn through its rain, with the clear sky as a rise.
+        self._priors = replace(priors, rises_per_day=0) if swings and not self._repeats else priors
+        certain = sudden if minutes.sample_s <= _PROMPT_S else []
+        self.steps, self._sudden, self._tried_s = [*known, *sudden], sudden, list[float]()
+        self._dry = minutes.covered(widened(spans_of(certain), SIDE_S, 0, SIDE_S))
+        self._untested = [step for step in sudden if step not in certain]
+        self._odds = odds * np.where(self._dry, _BESIDE_STEP_ODDS, 1)
         self._calm = noise.is_calm(minutes) & (swings or not self._repeats)
         self._too_calm = np.zeros(len(minutes), np.bool_)
-        self.variances = self._usual = USUAL_VARIANCES if swings else STEADY_VARIANCES
-        self.hidden: list[Event] = []
-        self.log_likelihood = -np.inf
-        parts = [minutes[rows] for rows in self._parts()]
-        self.depth_db = np.concatenate([noise.under_envelope_db(part) for part in parts])
+        self.least_db = np.where(odds > 1, max(least_db / 2, 1.25 * minutes.quantum_db), least_db)
+        self.variances = self._usual = prior_variances(priors, swings=swings)
+        self.evidence, self._model = -np.inf, list[RainModel]()
+        parts = [minutes[rows] for rows in minutes.parts(step_times_s(self.steps))]
+        self.depth_db = np.concatenate([under_envelope_db(part) for part in parts])
         if swings and not self._repeats:
             swing_db = np.concatenate([under_swing_db(part) for part in parts])
-            smoothed_db = running_mean(minutes.time_s, swing_db, SMOOTHING_S)[0]
-            self.depth_db = np.maximum(self.depth_db, smoothed_db)
+            self.depth_db = np.maximum(self.depth_db, self._mean(swing_db, SMOOTHING_S))
         plain_db = max(least_db, 4 * float(np.median(self._noise_db)))
-        plain = self.depth_db > plain_db / 2, self.depth_db > plain_db
-        self._fades = self._weighed = spans_where(minutes.time_s, *plain)
-        self.veiled: list[Span] = []
-        self.sag_db = np.zeros(len(minutes))
+        self.fades = spans_where(
+            minutes.time_s, self.depth_db > plain_db / 2, self.depth_db > plain_db
+        )
+        self.shallow_dips: list[Span] = []
+        self._hold_out()
 
     def swing_db(self) -> float:
-        """The RMS of the daily pattern, as far as it can be told before the search; or NaN."""
+        """The RMS of the daily pattern, as far as it can be told yet; NaN if no days repeat it."""
         if not self._repeats:
             return np.nan
-        sky = self._fit(~self._held_out(), rescan=False)
+        sky = self.sky()
         return float(sky.pattern_db(sky.means.time_s, with_steps=False).std())
 
-    def run(self) -> None:
-        for round_number in range(_ROUNDS):
-            self._refine(round_number)
+    def means(self, values: Floats, steps: list[Event] | None = None) -> Means:
+        """Of values at each minute, over what is thought clear."""
+        steps = self.steps if steps is None else steps
+        clear, bin_s = ~self._with_some_clear(steps), 2 * BIN_S if self._repeats else BIN_S
+        own = replace(self._minutes, level_db=values)[clear]
+        return Means.of(own, self._noise_db[clear], step_times_s(steps), bin_s)
 
-    def _refine(self, round_number: int) -> None:
-        held_out, proposes = self._held_out(), self._swings and round_number in _PROPOSING_STEPS
-        if proposes:
-            self.variances = steadied(self.variances)
-        sky = self._fit(~held_out, rescan=proposes or round_number == _JUDGING_STEPS)
-        if round_number:
-            self.variances = sky.better_variances(self._usual)
-        if round_number in _WEIGHING:
-            self._weigh(sky, held_out, round_number)
-        self._fades = self._weighed
-        if round_number >= _FIRST_TRACING:
-            wet = self._minutes.covered(self._weighed)
-            traced = trace(self._minutes, self._noise_db, self.least_db, sky, held_out, wet)
-            self.depth_db, self.veiled = traced.depth_db, traced.veiled
-            self._fades = united([*self._weighed, *traced.fades])
+    def sky(self, steps: list[Event] | None = None) -> ClearSky:
+        steps = self.steps if steps is None else steps
+        return ClearSky(
+            self.means(self._minutes.level_db, steps), self.variances, step_times_s(steps)
+        )
 
-    def events(self) -> list[Span]:
-        """The fades, each with a margin of clear sky."""
-        spans = widened(self._fades, 600.0, _MARGIN, 2700.0)
-        time_s = self._minutes.time_s
-        # Lock is lost in the depth of a fade, and may come back only after it.
-        for row in np.flatnonzero(self.depth_db >= _LOST_IN_FADE_DB):
-            before_s = time_s[row - 1] if row else -np.inf
-            after_s = time_s[row + 1] if row + 1 < len(time_s) else np.inf
-            if after_s - before_s > BIN_S and any(a <= time_s[row] <= b for a, b in self._fades):
-                reach_s = time_s[row] - _LOST_FOR_S, time_s[row] + _LOST_FOR_S
-                spans.append((max(before_s, reach_s[0]), min(after_s, reach_s[1])))
-        spans = united(spans)
-        if (~self._minutes.covered(spans)).sum() >= FEWEST_MINUTES:
-            return spans
-        # With no clear sky at all, the highest level is the best that there is to refer to.
-        top_s = time_s[np.argmin(running_mean(time_s, self.depth_db, 2 * BIN_S)[0])]
-        before = [(a, min(b, top_s - BIN_S)) for a, b in spans]
-        after = [(max(a, top_s + BIN_S), b) for a, b in spans]
-        return sorted((a, b) for a, b in before + after if a < min(b, time_s[-1]) and b > time_s[0])
+    def settle(self) -> None:
+        for done in range(_MOST_ROUNDS):
+            steps, held_out = self.steps, self._held_out
+            sky = self._weigh(is_first=not done)
+            if done:
+                self.variances = sky.better_variances(self._usual)
+            if done >= _LEARNING_ROUNDS:
+                wet, held = self._minutes.covered(self.fades), self._with_some_clear(self.steps)
+                traced = trace(self._minutes, self._noise_db, self.least_db, sky, held, wet)
+                self.depth_db, self.shallow_dips = traced.depth_db, traced.shallow_dips
+                self.fades = united([*self.fades, *traced.fades])
+            self._hold_out()
+            is_settled = (
+                steps == self.steps and np.mean(held_out != self._held_out) < _SETTLED_SHARE
+            )
+            if is_settled and done + 1 >= _FEWEST_ROUNDS:
+                return
 
-    def _parts(self) -> list[slice]:
-        return self._minutes.parts(self._steps_s + step_times_s(self.hidden))
+    def _weigh(self, *, is_first: bool) -> ClearSky:
+        """Test the steps that are proposed, and find the fades that the Markov model sees."""
+        sky = self.sky()
+        has_pattern = self._swings or (self._repeats and not is_first)
+        rest = self._without_pattern(sky) if has_pattern else self._minutes
+        # The weak ends of a fade are calm too. Where days repeat, they can be told by their depth.
+        self._too_calm |= self._calm & ((self.depth_db > _EDGE_DB) | (not self._repeats))
+        changes = self._proposals(sky, rest, is_first)
+        moved_db = (np.std(rest.level_db - own.minutes.level_db) for own in self._model)
+        if changes or next(moved_db, np.inf) > _SETTLED_DB:
+            model = self._rain_model(rest)
+            for step in changes:
+                model, sky = self._tested(step, model, sky)
+            self._model, self.evidence = [model], self._evidence(model, self.steps)
+            self._p_rain, self._under_db, self.sag_db = model.decode(sky.steps_s)
+        edge_db = _SWING_EDGE_DB if self._swings else _EDGE_DB if self._repeats else _LONE_EDGE_DB
+        wet = (self._p_rain > 0.5) & (self._mean(self._under_db, 2 * BIN_S) > edge_db)
+        self.depth_db = self._mean(self._under_db, SMOOTHING_S)
+        wet = self._until_recovered(rest.level_db, wet)
+        self.fades = spans_where(rest.time_s, wet, self.depth_db >= self.least_db)
+        return sky
 
-    def _held_out(self) -> Bools:
-        held_out = self._minutes.covered([*widened(self._fades, 900.0, 0.08, 5400.0), *self.veiled])
-        for part in self._parts():  # between two steps, only its own clear sky can set the level
+    def _proposals(self, sky: ClearSky, rest: MinuteMeans, is_first: bool) -> list[Event]:
+        """Steps to add, or to take away."""
+        if self._swings:
+            new = list(filter(None, [pattern_change(sky, self._minutes, self._tried_s)]))
+        else:
+            new = [] if is_first else level_shifts(rest, sky.steps_s)
+        new = [
+            step for step in new if all(abs(step.start_s - s) > DAY_S / 2 for s in self._tried_s)
+        ]
+        new = new[: _MOST_TRIES - len(self._tried_s)]
+        self._tried_s += [step.start_s for step in new]
+        if is_first:
+            return new
+        untested, self._untested = self._untested, []
+        return [*untested, *new]
+
+    def _tested(self, step: Event, model: RainModel, sky: ClearSky) -> tuple[RainModel, ClearSky]:
+        """The one test of a step: it stands if the evidence is greater with it than without."""
+        steps = [s for s in self.steps if s != step] if step in self.steps else [*self.steps, step]
+        moved = self.sky(steps) if self._swings else None  # a new aim gives a new daily pattern
+        other = self._rain_model(self._without_pattern(moved), model.walk) if moved else model
+        if self._evidence(other, steps) <= self._evidence(model, self.steps):
+            return model, sky
+        self.steps = steps
+        return other, moved or self.sky()
+
+    def _evidence(self, model: RainModel, steps: list[Event]) -> float:
+        cost = self._priors.step_cost * sum(_SUDDEN_COST if s in self._sudden else 1 for s in steps)
+        if self._swings:
+            sharpness = (
+                max(self._days, 1) ** 0.5 * _SHARP_DB / max(model.minutes.quantum_db, _SHARP_DB)
+            )
+            cost += self._priors.swing_cost + _SWING_SIZES * np.log(sharpness)
+        return model.log_likelihood(step_times_s(steps)) - cost
+
+    def _rain_model(self, rest: MinuteMeans, walk: RandomWalk | None = None) -> RainModel:
+        odds = self._odds * np.where(self._too_calm, _CALM_ODDS, 1)
+        return RainModel(rest, self._noise_db, odds, self._held_out, self._priors, walk)
+
+    def _without_pattern(self, sky: ClearSky) -> MinuteMeans:
+        minutes, time_s = self._minutes, self._minutes.time_s
+        at_s = knots_s(time_s[0], time_s[-1], sky.steps_s, 2 * BIN_S)
+        pattern_db = sky.pattern_db(at_s, fine=self._repeats, with_steps=self._swings)
+        return replace(minutes, level_db=minutes.level_db - np.interp(time_s, at_s, pattern_db))
+
+    def _mean(self, values_db: Floats, window_s: float) -> Floats:
+        return running_mean(self._minutes.time_s, values_db, window_s)[0]
+
+    def _until_recovered(self, level_db: Floats, wet: Bools) -> Bools:
+        """A fade is not over while the level is low and still climbing: an antenna dries slowly."""
+        time_s, smooth_db = self._minutes.time_s, self._mean(level_db, _CLIMB_S)
+        climb_db = np.interp(time_s + _CLIMB_S, time_s, smooth_db) - smooth_db
+        decided = wet | (self.sag_db <= _LOW_DB) | (climb_db <= _CLIMB_DB)
+        return np.asarray(wet[np.maximum.accumulate(np.where(decided, np.arange(len(wet)), 0))])
+
+    def _hold_out(self) -> None:
+        spans = [*widened(self.fades, 900.0, 0.08, 5400.0), *self.shallow_dips]
+        self._held_out = self._minutes.covered(spans) & ~self._dry
+
+    def _with_some_clear(self, steps: list[Event]) -> Bools:
+        """What is held out. Between two steps, only its own clear sky can set the level."""
+        held_out = self._held_out.copy()
+        for part in self._minutes.parts(step_times_s(steps)):
             if (~held_out[part]).sum() < FEWEST_MINUTES:
                 held_out[part] = self.depth_db[part] > np.quantile(self.depth_db[part], 0.2)
         return held_out
-
-    def _fit(self, clear: Bools, rescan: bool) -> ClearSky:
-        minutes = self._minutes
-        kept = clear & ~minutes.covered(spans_of(self.hidden))
-        all_steps_s = self._steps_s + step_times_s(self.hidden)
-        bin_s = 2 * BIN_S if self._repeats else BIN_S
-        means = Means.of(minutes[kept], self._noise_db[kept], all_steps_s, bin_s)
-        if not rescan:
-            return ClearSky(means, self.variances, all_steps_s)
-        self.hidden = []
-        while True:
-            sky = ClearSky(means, self.variances, self._steps_s + step_times_s(self.hidden))
-            is_full = len(self.hidden) == _MOST_HIDDEN_STEPS
-            if is_full or (step := find_hidden_step(sky, minutes)) is None:
-                return sky
-            self.hidden.append(step)
-
-    def _weigh(self, sky: ClearSky, held_out: Bools, round_number: int) -> None:
-        residual, time_s = self._minutes, self._minutes.time_s
-        if self._swings or (self._repeats and round_number):
-            at_s = knots_s(time_s[0], time_s[-1], sky.steps_s, 2 * BIN_S)
-            pattern_db = np.interp(time_s, at_s, sky.pattern_db(at_s, fine=self._repeats))
-            residual = replace(residual, level_db=residual.level_db - pattern_db)
-        edge_db = _SWING_EDGE_DB if self._swings else _EDGE_DB if self._repeats else _LONE_EDGE_DB
-        # The weak ends of a fade are calm too. Where days repeat, they can be told by their depth.
-        self._too_calm |= self._calm & ((self.depth_db > _EDGE_DB) | (not self._repeats))
-        odds = self._odds * np.where(self._too_calm, _CALM_ODDS, 1)
-        weighed = weigh(residual, self._noise_db, odds, held_out, sky.steps_s, edge_db)
-        self.depth_db, self.sag_db = weighed.depth_db, weighed.sag_db
-        self._weighed = spans_where(time_s, weighed.wet, self.depth_db >= self.least_db)
-        self.log_likelihood = weighed.log_likelihood - _STEP_COST * len(sky.steps_s)
-        if self._swings:
-            sharpness = max(self._days, 1) ** 0.5 * _SHARP_DB / max(residual.quantum_db, _SHARP_DB)
-            self.log_likelihood -= _SWING_COST + _SWING_SIZES * np.log(sharpness)

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from processing.beacon.attenuation import runs
 from processing.sampling.minutes import MINUTE_S
 from processing.series import Bools, Floats
 
@@ -16,17 +15,14 @@ _LONGEST_HOLE_S = 6 * 3600.0
 
 def spans_where(time_s: Floats, within: Bools, somewhere: Bools) -> list[Span]:
     """The stretches of minutes `within` that hold one of `somewhere`. A long hole ends one."""
-    breaks = np.flatnonzero(np.diff(time_s) > _LONGEST_HOLE_S) + 1
-    return [
-        (time_s[part[0]] - MINUTE_S / 2, time_s[part[-1]] + MINUTE_S / 2)
-        for rows in runs(within)
-        if somewhere[rows].any()
-        for part in np.split(
-            np.arange(rows.start, rows.stop),
-            breaks[(breaks > rows.start) & (breaks < rows.stop)] - rows.start,
-        )
-        if somewhere[part].any()
-    ]
+    joined = within[1:] & within[:-1] & (np.diff(time_s) <= _LONGEST_HOLE_S)
+    firsts, lasts = (
+        np.flatnonzero(within & ~own) for own in (np.r_[False, joined], np.r_[joined, False])
+    )
+    counts = np.r_[0, np.cumsum(somewhere)]
+    kept = counts[lasts + 1] > counts[firsts]
+    ends_s = time_s[firsts[kept]] - MINUTE_S / 2, time_s[lasts[kept]] + MINUTE_S / 2
+    return list(zip(ends_s[0].tolist(), ends_s[1].tolist(), strict=True))
 
 
 def widened(spans: Iterable[Span], by_s: float, share: float, most_s: float) -> list[Span]:

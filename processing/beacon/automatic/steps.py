@@ -1,22 +1,24 @@
-"""Steps that can be seen: a sudden change between two calm levels."""
+"""Where the level may have stepped. The search keeps a step only if its model then fits better."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
+from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, step_basis
 from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.noise import noise_db
 from processing.events import Event, EventKind, Origin, in_time_order
 from processing.sampling.gaps import usual_step_s
-from processing.sampling.minutes import MINUTE_S
+from processing.sampling.minutes import MINUTE_S, Bins
 from processing.series import Floats, Ints
 from processing.utc import DAY_S
 
 _LEAST_DB = 0.15
-_SIDE_S, _SIDE_POINTS = 1200.0, 8
+SIDE_S, _SIDE_POINTS = 1200.0, 8
 _SETTLING_S = (0.0, 300.0)  # a person at the dish may hunt about for a while
 _STANDS_OUT = 8.0
 _SUDDEN_SHARE = 0.6
@@ -24,8 +26,10 @@ _CALM, _LEAST_SCATTER_DB = 3.0, 0.02  # times the link's usual scatter; more tha
 _SWING_DB_PER_S = 1.5 / 3600  # how differently the daily swing can slope on the two sides
 _BLUR_S = 2.0
 _VISIT_S = 900.0
-_PROMPT_S = 15.0  # no rain sets in, and then holds still, between samples this close
-_UNDONE_SHARE = 0.35
+# What is worth a test. Days of wet weather can hold the level a decibel down, but seldom flat.
+_LEAST_LOG_BAYES, _LEAST_CHANGE_DB, _SIDE_MEANS = 12.0, 0.25, 8
+_LEAST_SHIFT_DB, _TOP, _FLAT = 1.25, 0.85, 0.2
+_OVER_DB = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +56,10 @@ def repoint(start_s: float, end_s: float, note: str) -> Event:
     return Event(*span_s, EventKind.REPOINT, Origin.AUTO, note)
 
 
-def find_steps(minutes: MinuteMeans) -> list[Event]:
-    """Each as a `repoint` that lasts until the level has settled."""
+def sudden_steps(minutes: MinuteMeans) -> list[Event]:
+    """Changes between two calm levels, each as a `repoint` that lasts until it has settled."""
     step_s = max(MINUTE_S, usual_step_s(minutes.time_s))
-    side = max(_SIDE_POINTS, round(_SIDE_S / step_s))
+    side = max(_SIDE_POINTS, round(SIDE_S / step_s))
     if len(minutes) < 2 * side + 3:
         return []
     time_s, level_db = minutes.time_s, minutes.level_db
@@ -106,27 +110,6 @@ def _as_one(steps: list[Event]) -> list[Event]:
     return joined
 
 
-def stays(minutes: MinuteMeans, step: Event) -> bool:
-    """Whether a step in a steady link is sure, or the upper level of a whole day moves with it.
-
-    Between slow samples the edge of a shower looks sudden too, but it is soon undone.
-    """
-    if minutes.sample_s <= _PROMPT_S:
-        return True
-
-    def level_db(at_s: float, for_s: float, share: float) -> float:
-        rows = slice(*np.searchsorted(minutes.time_s, sorted([at_s, at_s + for_s])))
-        own_db = minutes.level_db[rows]
-        return float(np.quantile(own_db, share)) if len(own_db) else np.nan
-
-    (near_db, far_db), (then_db, later_db) = (
-        (level_db(at_s, side * _SIDE_S, 0.5), level_db(at_s, side * DAY_S, 0.8))
-        for at_s, side in ((step.start_s, -1), (step.end_s, 1))
-    )
-    allowed_db = _UNDONE_SHARE * abs(then_db - near_db)
-    return max(abs(far_db - near_db), abs(later_db - then_db)) <= allowed_db
-
-
 def _delimit(
     minutes: MinuteMeans, row: int, skip: int, before: _Lines, after: _Lines, found: int
 ) -> Event:
@@ -146,3 +129,74 @@ def _delimit(
     starts_s = near.time_s[unsettled] // MINUTE_S * MINUTE_S
     start_s, end_s = starts_s.min(initial=at_s), (starts_s + MINUTE_S).max(initial=at_s)
     return repoint(start_s, end_s, f"step of {size_db:+.2f} dB")
+
+
+def pattern_change(sky: ClearSky, minutes: MinuteMeans, tried_s: Sequence[float]) -> Event | None:
+    """The likeliest change of level or daily pattern in what is taken for clear sky, if any."""
+    time_s = sky.means.time_s
+    if len(time_s) <= 2 * _SIDE_MEANS:
+        return None
+    log_bayes, sizes = sky.changes()
+    log_bayes[:_SIDE_MEANS] = log_bayes[-_SIDE_MEANS:] = -np.inf
+    for old_s in tried_s:
+        log_bayes[np.abs(time_s - old_s) < DAY_S / 2] = -np.inf
+        log_bayes[np.searchsorted(time_s, old_s).clip(max=len(time_s) - 1)] = -np.inf
+    best = int(np.argmax(log_bayes))
+    effect_db = step_basis(minutes.time_s, sky.variances) @ sizes[best]
+    size_db = max(np.abs(effect_db).max(), np.ptp(effect_db))
+    if log_bayes[best] < _LEAST_LOG_BAYES or size_db < max(
+        _LEAST_CHANGE_DB, 1.5 * minutes.quantum_db
+    ):
+        return None
+    near = np.flatnonzero(log_bayes >= log_bayes[best] - 4)
+    near = near[np.abs(near - best) < _SIDE_MEANS]
+    span_s = time_s[near[0] - 1] - BIN_S / 2, time_s[near[-1]] + BIN_S / 2
+    rows = slice(*np.searchsorted(minutes.time_s, span_s))
+    moved = ClearSky(sky.means, sky.variances, [*sky.steps_s, time_s[best]])
+    at_s = minutes.time_s[rows]
+    old_db = moved.level_db(at_s) - np.where(at_s >= time_s[best], moved.last_step_db(at_s), 0)
+    return _timed(minutes[rows], old_db, moved.last_step_db(at_s))
+
+
+def level_shifts(minutes: MinuteMeans, steps_s: Sequence[float]) -> list[Event]:
+    """Where the top of the level differs from one day to the next, and the lower day is flat."""
+    shifts, side = [], round(DAY_S / BIN_S)
+    for part in (minutes[rows] for rows in minutes.parts(steps_s)):
+        bins = Bins.of(part.time_s, BIN_S)
+        time_s, level_db = bins.mean(part.time_s), bins.mean(part.level_db)
+        if not len(rows := np.arange(side // 2, len(time_s) - side // 2, _SIDE_MEANS)):
+            continue
+        days_db = np.lib.stride_tricks.sliding_window_view(np.pad(level_db, side, "reflect"), side)
+        middles_db, tops_db = np.quantile(
+            [days_db[rows], days_db[rows + side]], [0.5, _TOP], axis=2
+        )
+        size_db = np.abs(tops_db[1] - tops_db[0])
+        sag_db = (tops_db - middles_db)[tops_db.argmin(axis=0), np.arange(len(rows))]
+        size_db *= sag_db < _FLAT * size_db + minutes.quantum_db
+        while size_db[at := np.argmax(size_db)] > max(_LEAST_SHIFT_DB, 1.5 * minutes.quantum_db):
+            span_s = time_s[(rows[at] + np.array([-side, side])).clip(0, len(time_s) - 1)]
+            near = part[slice(*np.searchsorted(part.time_s, span_s))]
+            shifts.append(_timed(near, tops_db[0, at], tops_db[1, at] - tops_db[0, at]))
+            size_db[np.abs(rows - rows[at]) < side] = 0
+    return shifts
+
+
+def _timed(minutes: MinuteMeans, old_db: Floats | float, size_db: Floats | float) -> Event:
+    """A step among these minutes, where they best fit the old level before it and the new after."""
+    depths_db = old_db - minutes.level_db + np.array([0, 1])[:, None] * size_db
+    reach_db = _OVER_DB + minutes.quantum_db / 2
+    # A minute speaks for the level that it is near, and against one that it is above.
+    misfit = np.minimum(np.abs(depths_db) / reach_db, np.where(depths_db < 0, 6, 2))
+    sums = np.r_[0, np.cumsum(misfit[0] - misfit[1])]
+    first, last = np.flatnonzero(sums <= sums.min() + 3)[[0, -1]].clip(0, len(minutes) - 1)
+    near = slice(max(0, first - 5), last + 6)
+    expected_db, jump_db = np.broadcast_to(size_db, len(minutes))[near], minutes.jump_db[near]
+    usual_db = np.median(np.abs(minutes.jump_db))
+    fits = (np.abs(jump_db - expected_db) < 0.4 * np.abs(expected_db)) & (
+        np.abs(jump_db) > 2 * usual_db
+    )
+    if fits.any():
+        row = int(np.argmax(fits * np.abs(jump_db)))
+        return repoint(at_s := minutes.jump_s[near][row], at_s, f"step of {jump_db[row]:+.2f} dB")
+    at_s = (minutes.time_s[max(0, first - 1)] + minutes.time_s[last]) / 2
+    return repoint(at_s, at_s, f"the level changes by {np.mean(expected_db):+.1f} dB about here")

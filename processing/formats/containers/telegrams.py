@@ -19,10 +19,10 @@ from processing.formats.text.source import Source
 from processing.formats.text.stamps import Part, is_part
 
 FORMATS = _THIES, _PARSIVEL, _DUMPS = "Thies telegrams", "Parsivel telegrams", "Parsivel dumps"
-_RATE, _AMOUNT = "rain rate (mm/h)", "rain total (mm)"
+_RATE, _AMOUNT, _CODE = "rain rate (mm/h)", "rain total (mm)", "weather code"
 _THIES_START = re.compile(r"\d\d;\d{4};\d\.\d\d;\d\d\.\d\d\.\d\d;\d\d:\d\d:\d\d;")
 # By the maker's numbers, in which STX is field 1.
-_THIES_NAMES = {5: "telegram date", 6: "telegram time", 12: "weather code", 17: _AMOUNT}
+_THIES_NAMES = {5: "telegram date", 6: "telegram time", 12: _CODE, 17: _AMOUNT}
 _THIES_NAMES |= {14: "precipitation rate (mm/h)", 15: "liquid " + _RATE, 16: "solid rate (mm/h)"}
 _THIES_FIRST, _THIES_LASER = 2, 22
 # Values 01 and 02, which any layout has side by side: as sent, or as OTT's own program saves them.
@@ -115,7 +115,9 @@ def _open_parsivel(source: Source, _: object) -> Iterator[Source]:
             cells[rate : rate + 2] = "", ""
         return ";".join(cells)
 
-    yield _table(source, _PARSIVEL, {rate: _RATE, rate + 1: _AMOUNT}, map(row, lines))
+    yield _table(
+        source, _PARSIVEL, {rate: _RATE, rate + 1: _AMOUNT, rate + 2: _CODE}, map(row, lines)
+    )
 
 
 @contextmanager
@@ -135,10 +137,10 @@ def _open_dumps(source: Source, _: object) -> Iterator[Source]:
         if not re.fullmatch(r"\d+\.\d{3}", dump.get("01", "")):
             return _DAMAGED + ";"
         is_usable = dump.get("18") not in _UNUSABLE
-        return ";".join([time, *(dump.get(key, "") * is_usable for key in ("01", "02"))])
+        return ";".join([time, *(dump.get(key, "") * is_usable for key in ("01", "02", "03"))])
 
     rows = (row(dumps[at]) if at in dumps else "" for at in range(len(lines)))
-    yield _table(source, _DUMPS, dict(enumerate(["time", _RATE, _AMOUNT])), rows)
+    yield _table(source, _DUMPS, dict(enumerate(["time", _RATE, _AMOUNT, _CODE])), rows)
 
 
 def _begins_with(pattern: re.Pattern[str]) -> Callable[[Source], bool]:

@@ -25,6 +25,7 @@ from processing.utc import DAY_S
 
 _HEAVIEST_MM_H = 2000
 _SLOWEST_MINUTE_S = 90
+_SNOW_CODES = (67, 68, *range(70, 79), 85, 86)
 _WETTEST_DAY_MM_H = 80  # the record, on Réunion in 1966, is 1825 mm
 _TIME_ALONE = re.compile(r'"?[\d/.-]{6,10}[ T][\d:.]{4,15}( ?[AP]M|Z|[+-][\d:]{4,5})?"?\s*')
 
@@ -36,6 +37,13 @@ class Gauge:
     warnings: tuple[str, ...] = ()
     path: Path | None = None
     understood: tuple[ReadReport, ...] = ()
+    weather_code: Floats | None = None  # a disdrometer's, by SYNOP table 4680
+
+    @property
+    def snow_share(self) -> Floats:
+        """1 where it reports snow, alone or with rain; 0 for other precipitation; else NaN."""
+        code = np.full(len(self.time_s), np.nan) if self.weather_code is None else self.weather_code
+        return np.where(code >= 40, np.isin(code, _SNOW_CODES), np.nan)
 
     @property
     def step_s(self) -> float:
@@ -93,7 +101,11 @@ def _gauge_in(table: TimedTable, options: ReadOptions) -> Gauge:
         notes.append(f"{impossible} readings are no possible rain rate, and were left out")
     warnings = (*map(str, table.problems_in(column.index)), *(f"{path}: {n}" for n in notes))
     understood = table.understood("gauge", ColumnRole("rain", table.label(column.index), how))
-    return Gauge(time_s[known], rate_mm_h[known], warnings, path, (understood,))
+    codes = None
+    if (found := table.all_named(r"weather code|wawa|4680")) and len(table.time_s):
+        rows = np.searchsorted(table.time_s, time_s[known]).clip(max=len(table.time_s) - 1)
+        codes = np.where(table.time_s[rows] == time_s[known], table.column(found[0])[rows], np.nan)
+    return Gauge(time_s[known], rate_mm_h[known], warnings, path, (understood,), codes)
 
 
 def _is_times_alone(source: Source) -> bool:

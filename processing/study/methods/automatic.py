@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, inside, subtract
+from processing.beacon.automatic.detection import NIGHTLY_DIP
 from processing.events import FADES
 from processing.study.doubts import LOOSE_DB, DayToCheck, days_to_check, one_sided
 from processing.study.methods.method import Method
+from processing.utc import iso
 from processing.workers import Workers
+
+_NOTED_DIP_DB = 1.0
+_DEEP_DIP = (
+    "a dip of over 1 dB comes at the same hour each day, and is taken for the equipment; the "
+    "summary lists it, and `with_nightly_dips` turns that off"
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,24 @@ class AutomaticMethod(Method):
     def parameters(self) -> dict[str, object]:
         return {}
 
+    def equipment(self, analysis: Analysis, start_s: float, end_s: float) -> list[dict[str, Any]]:
+        listed = []
+        for block, own in analysis.findings(start_s, end_s).items():
+            span_s = max(start_s, block.core_s[0]), min(end_s, block.core_s[1])
+            for term in own.terms:
+                if (added := term.added.between(*span_s)).values.any():
+                    first_s, last_s = added.time_s[added.values != 0][[0, -1]]
+                    said = {"term": term.name, "start_utc": iso(first_s), "end_utc": iso(last_s)}
+                    deepest = iso(added.time_s[np.argmin(added.values)])
+                    sizes = {
+                        "range_db": round(float(np.ptp(added.values)), 2),
+                        "lowest_utc": deepest,
+                    }
+                    listed.append(
+                        said | sizes | ({"gain": round(term.gain, 4)} if term.gain else {})
+                    )
+        return listed
+
     def days_to_check(self, analysis: Analysis, start_s: float, end_s: float) -> list[DayToCheck]:
         return days_to_check(analysis, start_s, end_s)
 
@@ -42,7 +69,7 @@ class AutomaticMethod(Method):
         level, events = analysis.campaign.level(start_s, end_s), analysis.events(start_s, end_s)
         total, reference_db, uncertainty_db = np.zeros((3, len(level)))
         doubtful, doubts = np.zeros(len(level), np.bool_), set()
-        for block in analysis.findings(start_s, end_s):
+        for block, own in analysis.findings(start_s, end_s).items():
             rows = level.rows_between(*block.reach_s)
             if rows.stop == rows.start:
                 continue
@@ -54,6 +81,9 @@ class AutomaticMethod(Method):
                 uncertainty_db[rows] += weight * spread_db
                 doubtful[rows] |= bool(fit.curve.doubt) | inside(part_s, one_sided(fit), FADES)
                 doubts.add(fit.curve.doubt)
+            dips_db = own.terms_db(part_s, NIGHTLY_DIP)
+            if dips_db.min() < -_NOTED_DIP_DB:
+                doubts.add(_DEEP_DIP)
         total[total == 0] = np.nan
         reference_db, uncertainty_db = reference_db / total, uncertainty_db / total
         result = subtract(level, events, reference_db, doubtful | ~(uncertainty_db < LOOSE_DB))

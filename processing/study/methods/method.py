@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -58,6 +58,10 @@ class Method(ABC):
         used = self.clear_air(clear_air)
         return used.source if used else ""
 
+    def equipment(self, analysis: Analysis, start_s: float, end_s: float) -> list[dict[str, Any]]:
+        """For the summary: what it took into the reference besides the clear sky and the steps."""
+        return []
+
     def days_to_check(self, analysis: Analysis, start_s: float, end_s: float) -> list[DayToCheck]:
         """The days of a span on which it doubts its reference, worst first, if it can tell."""
         return days_to_check(analysis, start_s, end_s, is_fitted=False)
@@ -93,7 +97,9 @@ def _doubted(result: Attenuation, analysis: Analysis, start_s: float, end_s: flo
     flags, doubts = result.level.flags.copy(), list(result.doubts)
     for block, own in analysis.findings(start_s, end_s).items():
         minutes, rows = analysis.minutes(*block.context_s), result.level.rows_between(*block.core_s)
-        why = doubt(minutes, clear_minutes(minutes, own.found.events), own.variances)
+        why = doubt(
+            minutes, clear_minutes(minutes, own.found.events, own.around_fades), own.variances
+        )
         if why and len(minutes) and rows.stop > rows.start:
             flags[rows] |= np.uint8(Flag.EXTRAPOLATED)
             doubts.append(why)
