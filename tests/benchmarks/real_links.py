@@ -1,7 +1,7 @@
 """The automatic reference on real records, beside a rolling 24-hour 0.7 quantile.
 
-Fades of known depth are added to their dry stretches. Seeds under 3000 and links 20 to 31 were used
-in development; those here were not, but for one threshold set after a look at link 150.
+Fades of known depth are added to their dry stretches. The seeds and the links are none of those
+in `trials`, by which the method was developed.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -10,15 +10,17 @@ from functools import partial
 import numpy as np
 
 from processing import EventKind, Flag
+from tests.benchmarks import trials
 from tests.support import real_records, scores
 from tests.support.campaigns import rms
 
-SEEDS = range(3000, 3020)
-LINKS = (7, 41, 58, 73, 89, 102, 115, 126, 134, 140, 148, 150)
+SEEDS = range(3000, 3010)
+UNSEEN = [number for number in range(151) if number not in trials.TUNED_ON]
+LINKS = UNSEEN[::3]
 RECORDS = {
     "vsat_2021.csv": ([real_records.vsat], SEEDS),
     "SatDF.csv": ([real_records.satellite_tv], SEEDS),
-    "12 OpenRainER links": ([partial(real_records.link, n) for n in LINKS], SEEDS[:8]),
+    f"{len(LINKS)} OpenRainER links": ([partial(real_records.link, n) for n in LINKS], SEEDS[:4]),
 }
 
 
@@ -65,3 +67,9 @@ if __name__ == "__main__":
             own = [read() for read in readers]
             added_fades(workers, own, own_seeds)
             own_rain(workers, own)
+        print(
+            f"{len(UNSEEN)} links over two wet days",
+            trials.figures(list(workers.map(trials.two_wet_days, UNSEEN))),
+        )
+        steps = [(trials.slow_step, name, seed) for name in trials.RECORDS for seed in SEEDS]
+        print(f"{len(steps)} slow steps", trials.figures(list(workers.map(trials.run, steps))))

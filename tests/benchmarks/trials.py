@@ -148,7 +148,7 @@ JOBS = [
         for gauge in (False, True)
     ),
     *((own_rain, name) for name in (*RECORDS, *EARLIER_LINKS)),
-    *((added_fades, number, 0) for number in EARLIER_LINKS),
+    *((added_fades, number, 0, gauge) for number in EARLIER_LINKS for gauge in (False, True)),
     *((added_fades_by_day, name, seed) for name in RECORDS for seed in range(2)),
     *((wet_days_alone, name) for name in RECORDS),
     *((two_wet_days, number) for number in range(75)),

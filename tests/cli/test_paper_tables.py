@@ -4,6 +4,7 @@ import dataclasses
 import json
 import shutil
 
+import itur
 import numpy as np
 import pandas as pd
 import pytest
@@ -180,7 +181,9 @@ def test_the_tables_agree_with_the_rows(campaign):
     assert noon == pytest.approx(near.at_time("12:00").corr(ascents["vapour_mm"]), abs=0.002)
 
     total = table("total-attenuation-exceeded")["predicted_db"]
-    clear_air_db = rows["clear_air_db"].quantile(0.95)
+    place = 45.4, 9.48333, 19.701, 37.55, 5, 5
+    parts = itur.atmospheric_attenuation_slant_path(*place, hs=0.083, return_contributions=True)
+    clear_air_db = (parts[0] + parts[1]).value  # the maps' gases and cloud, and not the record's
     assert total[0.001] - exceeded["predicted_db"][0.001] == pytest.approx(clear_air_db, abs=0.03)
 
 

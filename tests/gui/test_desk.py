@@ -145,7 +145,7 @@ def test_nothing_is_predicted_for_anothers_logs_until_their_site_is_named(desk, 
     assert "give the latitude" in dialog.verdict.text().lower()
     dialog.preset.activated.emit(dialog.preset.findText("Spino d'Adda, Alphasat"))
     dialog.confirm.click()
-    assert drawn() == ["Measured", "P.618-14"]
+    assert drawn() == ["Measured", "P.618-14", "A year, ±1σ (P.678, first term)"]
 
 
 def test_automatic_comes_first_and_the_radiometer_waits_for_its_data(desk):

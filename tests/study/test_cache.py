@@ -58,6 +58,8 @@ CHANGES = {
     "template": (TEMPLATE, "b.json"),
     "find_events": (ONE, False),
     "least_fade_db": (ONE, 4),
+    "clear_sky_db": (ONE, [0.1] * 13),
+    "snow_below_c": (WEATHER | {"weather_column": "temperature=t0"}, -10),
     "window_s": (RULER, 900),
     "taper_s": (RULER, 10),
     "end_average_s": (RULER, 600),
@@ -127,7 +129,14 @@ def inputs(simulated_station, tmp_path_factory):
         },
         "numbers": {"time": time_s / 86400 + 25569, "level": level_db},
         "tips": {"time": times, "tips": (level_db < -73).astype(int)},
-        "weather": {"time": times, "t1": 10.0, "t2": 20.0, "humidity": 70, "pressure": 1005},
+        "weather": {
+            "time": times,
+            "t0": 0.0,
+            "t1": 10.0,
+            "t2": 20.0,
+            "humidity": 70,
+            "pressure": 1005,
+        },
     }
     for name, columns in others.items():
         pd.DataFrame(columns).to_csv(folder / f"{name}.csv", index=False)
@@ -177,7 +186,9 @@ def numbers(files):
 
 
 def test_every_field_is_tried():
-    assert set(CHANGES) == {name for name in FIELDS if FIELDS[name][0] != "data_set"}
+    """The priors enter the cache's keys as one value, so a few stand for all."""
+    whole = {name for name in FIELDS if FIELDS[name][0] in ("data_set", "priors")}
+    assert set(CHANGES) | whole == set(FIELDS)
 
 
 @pytest.mark.parametrize("field", [*CHANGES, "station", "channels", "instrument_reading"])

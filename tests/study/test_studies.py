@@ -69,7 +69,7 @@ def test_the_file_is_short_relative_and_holds_no_secret(copy, finished):
     )
     assert (study["site"]["latitude_deg"], study["atmosphere"]["nwet"]) == (45.4, 46.9)
     assert not re.search(f"hunter2|smtp|port|{finished.name}/", text)
-    assert text.count("\n") < 50
+    assert text.count("\n") - len(study["maps"]) < 50
 
 
 def test_no_option_is_needed_again_and_one_that_is_given_overrules(copy):

@@ -17,7 +17,7 @@ from processing.beacon.automatic.priors import Priors
 from processing.beacon.automatic.rain_evidence import AIR, AIR_IN_RAIN, CELSIUS, SNOW, RainEvidence
 from processing.beacon.automatic.search import FEWEST_MINUTES, Search
 from processing.beacon.automatic.spans import Span, spans_where, united, widened
-from processing.beacon.automatic.steps import sudden_steps
+from processing.beacon.automatic.steps import level_shifts, sudden_steps
 from processing.events import (
     UNUSABLE,
     Event,
@@ -122,15 +122,19 @@ def detect(
         rest = replace(usable, level_db=usable.level_db - sum(t.added.values for t in measured))
         swinging = search(rest, swings=True)
     searches = [] if (swing_db := swinging.swing_db()) < _STEADY_DB else [swinging]
-    if sudden or not swing_db > _SWINGING_DB:  # wrong steps make any link seem to swing
+    if (
+        sudden or not swing_db > _SWINGING_DB or level_shifts(rest, [])
+    ):  # steps can pass for a swing
         searches.append(search(rest, swings=False))
     for each in searches:
         each.settle()
     best, *rivals = sorted(searches, key=lambda each: -each.evidence)
     around = _around_fades(usable, best)
-    fades = [_fade(span_s, rain, priors) for span_s in _reported(usable, best, around)]
+    # Where another instrument is wet, a fade of half the depth is an event.
+    needed_db = np.where(odds > 1, max(least_db / 2, 1.25 * minutes.quantum_db), least_db)
+    fades = [_fade(span_s, rain, priors) for span_s in _reported(usable, best, around, needed_db)]
     terms += _measured_terms(usable, best, spans_of(fades), rain, priors)
-    wet = best.depth_db >= best.least_db
+    wet = best.depth_db >= needed_db
     events = in_time_order([*minutes.faults, *(s for s in best.steps if s not in known), *fades])
     found = Found(tuple(events), usable.time_s[wet], best.depth_db[wet])
     suspects = [*_suspects(usable, best, rivals), *_melting(found, rain)]
@@ -170,12 +174,15 @@ def _around_fades(minutes: MinuteMeans, search: Search) -> list[Span]:
     return sorted((a, b) for a, b in before + after if a < min(b, time_s[-1]) and b > time_s[0])
 
 
-def _reported(minutes: MinuteMeans, search: Search, around: list[Span]) -> list[Span]:
+def _reported(
+    minutes: MinuteMeans, search: Search, around: list[Span], needed_db: Floats
+) -> list[Span]:
     """The parts of those in which the level is down."""
     time_s, depth_db, inside = minutes.time_s, search.depth_db, minutes.covered(around)
+    inside |= needed_db < search.least_db
     down = inside & (depth_db > np.maximum(_DOWN_SHARE * search.least_db, minutes.quantum_db / 2))
     margin_s = max(_REPORTED_S, minutes.sample_s)
-    spans = spans_where(time_s, down, depth_db >= search.least_db)
+    spans = spans_where(time_s, down, depth_db >= needed_db)
     # The weak showers beside a fade belong to it.
     near = minutes.covered(widened(spans, 3 * margin_s, 0, np.inf))
     spans += spans_where(time_s, down, near & (depth_db >= search.least_db / 2))

@@ -14,7 +14,7 @@ from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 
 SMOOTHING_S = 330.0  # a fade's depth is that of its five-minute means
-_DEEP_SIGMAS, _SURE_SIGMAS, _VEIL_SIGMAS = 2.0, 4.0, 3.0
+_DEEP_SIGMAS, _SURE_SIGMAS, _DIP_SIGMAS = 2.0, 4.0, 3.0
 _EDGE_DB = 0.04
 _ACTIVE = 3.0  # times the band-passed fluctuation of clear sky
 
@@ -31,7 +31,7 @@ class Traced:
 def trace(
     minutes: MinuteMeans,
     noise_db: Floats,
-    least_db: Floats,
+    least_db: float,
     sky: ClearSky,
     held_out: Bools,
     wet: Bools,
@@ -59,6 +59,6 @@ def trace(
     sure |= active & (depth_db >= _SURE_SIGMAS * clear_noise_db)
     under = depth_db > np.maximum(np.clip(sigma_db, _EDGE_DB, least_db * 0.75), sigma_db / 2)
     scatter_db = max(np.quantile(np.abs(depth_db[~held_out]), 0.68), minutes.quantum_db / 3, 0.01)
-    stands_out = depth_db > _VEIL_SIGMAS * np.maximum(scatter_db, sigma_db)
+    stands_out = depth_db > _DIP_SIGMAS * np.maximum(scatter_db, sigma_db)
     dips = spans_where(time_s, depth_db > scatter_db, stands_out)
     return Traced(depth_db, spans_where(time_s, under, deep & sure), widened(dips, 300.0, 0, 300.0))

@@ -37,8 +37,8 @@ _EDGE_DB, _LONE_EDGE_DB, _SWING_EDGE_DB = 0.3, 0.15, 0.12
 _CALM_ODDS = 0.4  # of rain, where only its being calm can tell a drift from drizzle
 _SWING_SIZES, _SHARP_DB = 4, 0.1  # a swing costs more the more sharply the record fixes its sizes
 # No rain sets in, and then holds still, between samples this close. So such a step is certain, and
-# its sides are dry. Between slower samples a shower has sudden edges too, and a step costs double.
-_PROMPT_S, _BESIDE_STEP_ODDS, _SUDDEN_COST = 15.0, 1e-4, 2
+# its sides are dry.
+_PROMPT_S, _BESIDE_STEP_ODDS = 15.0, 1e-4
 _LOW_DB, _CLIMB_DB, _CLIMB_S = 0.6, 0.2, 4 * 3600.0
 
 
@@ -76,7 +76,7 @@ class Search:
         self._odds = odds * np.where(self._dry, _BESIDE_STEP_ODDS, 1)
         self._calm = noise.is_calm(minutes) & (swings or not self._repeats)
         self._too_calm = np.zeros(len(minutes), np.bool_)
-        self.least_db = np.where(odds > 1, max(least_db / 2, 1.25 * minutes.quantum_db), least_db)
+        self.least_db = least_db
         self.variances = self._usual = prior_variances(priors, swings=swings)
         self.evidence, self._model = -np.inf, list[RainModel]()
         parts = [minutes[rows] for rows in minutes.parts(step_times_s(self.steps))]
@@ -156,7 +156,7 @@ class Search:
         if self._swings:
             new = list(filter(None, [pattern_change(sky, self._minutes, self._tried_s)]))
         else:
-            new = [] if is_first else level_shifts(rest, sky.steps_s)
+            new = level_shifts(rest, sky.steps_s)
         new = [
             step for step in new if all(abs(step.start_s - s) > DAY_S / 2 for s in self._tried_s)
         ]
@@ -174,11 +174,16 @@ class Search:
         other = self._rain_model(self._without_pattern(moved), model.walk) if moved else model
         if self._evidence(other, steps) <= self._evidence(model, self.steps):
             return model, sky
+        if step in self.steps:  # what it stood in the way of may be proposed again
+            self._tried_s = [s for s in self._tried_s if abs(s - step.start_s) > DAY_S]
         self.steps = steps
         return other, moved or self.sky()
 
     def _evidence(self, model: RainModel, steps: list[Event]) -> float:
-        cost = self._priors.step_cost * sum(_SUDDEN_COST if s in self._sudden else 1 for s in steps)
+        """A step costs double if it may be a shower's edge, or brings a new daily pattern."""
+        cost = self._priors.step_cost * sum(
+            2 if self._swings or s in self._sudden else 1 for s in steps
+        )
         if self._swings:
             sharpness = (
                 max(self._days, 1) ** 0.5 * _SHARP_DB / max(model.minutes.quantum_db, _SHARP_DB)

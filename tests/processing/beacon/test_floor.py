@@ -51,7 +51,8 @@ def test_of_a_floor_and_a_loss_of_lock_the_smaller_range_holds(tmp_path):
     assert fw.statistics(result).dynamic_range_db == pytest.approx(20, abs=0.3)
 
 
-@pytest.mark.parametrize(("channel", "range_db"), [(1, None), (3, 14.5), (4, 10)])
+@pytest.mark.parametrize(("channel", "range_db"), [(1, None), (3, 14.25), (4, 10)])
 def test_the_real_channels_flatten_where_their_plots_show(beacon_data, channel, range_db):
+    """Channel 3 flattens 14.5 dB under its level before the fade, and 14 under that after it."""
     counted = fw.statistics(beacon_data / "NARL_6_5_2022.txt", column=f"Amp_Channel-{channel}")
     assert counted.dynamic_range_db == (range_db and pytest.approx(range_db, abs=0.8))
