@@ -21,6 +21,7 @@ from fadewatch.cli.terminal import on_stop_signal
 from gui.widgets.messages import show_message
 from gui.window import MainWindow
 from resources import folders
+from station.live.published import published_profile
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.simulator.demonstration import demonstration_profile
@@ -39,6 +40,8 @@ def run_console(request: ConsoleRequest) -> int:
     # Left to itself, Python would collect Qt objects on whichever worker thread was running.
     _collector = GarbageCollector(interval=2.0)
     window = MainWindow(profile, reviewing)
+    if request.followed and window.station:
+        window.station.follow(request.followed)
     sys.excepthook = ErrorReporter(window)
     window.show()
     if study := request.study:
@@ -51,12 +54,14 @@ def run_console(request: ConsoleRequest) -> int:
     heartbeat.start()
     status = application.exec()
     window.shut_down()
-    if window.station and window.station.recording:
+    if window.station and window.station.recording and not window.station.following:
         print(f"Recording goes on in {window.station.profile.data_folder}", file=sys.stderr)
     return status
 
 
 def _profile(request: ConsoleRequest) -> Profile | None:
+    if request.followed:
+        return published_profile(request.followed)
     named = load_profile(request.station) if request.station else None
     if request.paths:
         return None

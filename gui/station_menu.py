@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox, QWidget
 
 from gui.dialogs.alarms_dialog import AlarmsDialog
 from gui.dialogs.alerts_dialog import AlertsDialog
@@ -17,7 +18,7 @@ from gui.dialogs.station_dialog import StationDialog
 from gui.live.station_watch import StationWatch
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain, message_box, show_message
-from station.live.control import stop_recorder
+from processing.errors import InputError
 from station.receivers.link import driver_of
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
@@ -48,24 +49,30 @@ class StationMenu(QMenu):
             "Second copy and &nightly results…",
             lambda: self._edit(FinishedDaysDialog(station.profile, window)),
         )
+        self._settings = self.actions()[1:]
         self.addSeparator()
-        self._start = self.addAction("Start &recording", station.start_recording)
+        self._start = self.addAction("Start &recording", self._start_recording)
         self._stop = self.addAction("Sto&p recording…", self._confirm_stop)
         self.addSeparator()
+        self.addAction("&Follow a station…", self._ask_for_station)
+        self._leave = self.addAction("Stop follo&wing", lambda: station.stop_following())
         self.addAction("Open the station's &logs", open_logs)
         self.aboutToShow.connect(self._enable)
 
     def connect_receiver(self) -> None:
         station = self._station
         # The demonstration keeps its own profile; a real receiver starts from the user's.
-        profile = load_profile() if is_demonstration(station.profile) else station.profile
+        own = station.own_profile
+        profile = (
+            load_profile() if is_demonstration(own) or (station.following and not own.path) else own
+        )
         in_use = station.status.port if station.recording and station.status else ""
         self._edit(ConnectionDialog(profile, in_use, self._jobs, self._window))
 
     def may_close(self) -> bool:
         """Ask whether recording should go on, and act on the answer."""
         station = self._station
-        if not station.recording:
+        if station.following or not station.recording:
             return True
         text = "Should recording go on after the console is closed?"
         box = message_box(self._window, QMessageBox.Icon.Question, "Close the console", text)
@@ -80,7 +87,7 @@ class StationMenu(QMenu):
         box.exec()
         if "stop" in answers:
             try:
-                stop_recorder(station.profile.data_folder)
+                station.stopper()(None)
             except (OSError, ValueError) as error:
                 show_message(self._window, "Cannot stop the recorder", explain(error))
                 return False
@@ -99,9 +106,32 @@ class StationMenu(QMenu):
 
     def _enable(self) -> None:
         station = self._station
-        self._start.setEnabled(not station.recording and bool(station.profile.receiver.port))
-        self._calibrate.setEnabled(driver_of(station.profile.receiver).gives_counts)
-        self._stop.setEnabled(station.recording)
+        own, is_ours = station.own_profile, not station.following
+        is_elsewhere = own.data_folder != station.profile.data_folder
+        for action in self._settings:
+            action.setEnabled(is_ours)
+        self._start.setEnabled(not (station.recording or is_elsewhere) and bool(own.receiver.port))
+        self._calibrate.setEnabled(is_ours and driver_of(station.profile.receiver).gives_counts)
+        self._stop.setEnabled(station.recording and is_ours)
+        self._leave.setVisible(station.following and is_elsewhere)
+
+    def _start_recording(self) -> None:
+        if not self._station.following:
+            self._station.start_recording()
+            return
+        text = "Another profile or computer last recorded in this folder. Record here in its place?"
+        box = message_box(self._window, QMessageBox.Icon.Question, "Start recording", text)
+        take = box.addButton("Record here", _Role.DestructiveRole)
+        take.clicked.connect(lambda: self._station.stop_following(take_over=True))
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        box.open()
+
+    def _ask_for_station(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "The station's data folder"):
+            try:
+                self._station.follow(Path(name))
+            except (InputError, OSError) as error:
+                show_message(self._window, "Cannot follow that station", explain(error))
 
     def _confirm_stop(self) -> None:
         text = "Stop recording? Nothing is recorded until it is started again."

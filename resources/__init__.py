@@ -13,7 +13,7 @@ STATIONS = _HERE / "stations"
 DEFAULT_STATION = STATIONS / "spino-hot-bird-6.toml"
 SPECTROSCOPY = STATIONS.with_name("spectroscopy")
 CLIMATES = STATIONS.with_name("climates")
-REPORT = _HERE / "report.html"
+REPORT, STATUS_PAGE = _HERE / "report.html", _HERE / "status.html"
 
 
 def manual() -> Path:

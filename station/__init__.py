@@ -2,6 +2,7 @@
 
 from processing.formats.logs.calibration import Calibration
 from processing.geometry.earth_station import Antenna, Atmosphere, Satellite, Signal, Site
+from station.instruments.instrument import Instrument
 from station.receivers.receiver import Receiver
 from station.settings.alerts import Alerts
 from station.settings.channel import Channel
@@ -15,6 +16,7 @@ __all__ = [
     "Atmosphere",
     "Calibration",
     "Channel",
+    "Instrument",
     "Profile",
     "Receiver",
     "Recording",

@@ -22,6 +22,7 @@ class ConsoleRequest:
     options: ReadOptions = field(default_factory=ReadOptions)
     span_s: tuple[float, float] = (-math.inf, math.inf)
     study: Study | None = None  # if `paths` name one
+    followed: Path | None = None  # the data folder of a station that is only shown
 
 
 Opener = Callable[[ConsoleRequest], int]

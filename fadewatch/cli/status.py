@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 import json
+import time
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from fadewatch.cli.options import Commands, add_command
+from processing.formats.logbook import Holds, one_line
 from processing.series import Flag
 from processing.utc import iso
 from station.alarms.board import State
@@ -66,6 +69,9 @@ def _state(folder: Path) -> dict[str, Any]:
             "problem": status.problem,
             "clock_synchronised": status.clock_synchronised,
             "warnings": status.warnings,
+            "instruments": list(map(asdict, status.instruments)),
+            "maintenance": (own := Holds.at(folder, time.time()).of())
+            and {"until_utc": iso(own.end_s), "reason": one_line(own)},
             "alarms": [
                 {
                     "name": alarm.kind.name,
@@ -96,6 +102,10 @@ def _lines(state: dict[str, Any]) -> Iterator[str]:
         yield f"Level      {level}, at {state['sample_utc']}"
     if state["answered_percent"] is not None:
         yield f"Link       {state['answered_percent']:.0f} % of recent polls answered"
+    for own in state["instruments"]:
+        yield "Instrument {name}: {good} readings, {garbled} garbled, {faults} faults".format(**own)
+    if state["maintenance"]:
+        yield "Maintenance until {until_utc}: {reason}".format(**state["maintenance"])
     if state["problem"]:
         yield f"Problem    {state['problem']}"
     yield from (f"Warning    {text}" for text in state["warnings"])

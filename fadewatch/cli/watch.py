@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import argparse
+import json
 from pathlib import Path
 
 from fadewatch.cli.options import Commands
 from processing.workers import yield_to_recorder
+from station.instruments.instrument import Instrument
+from station.watcher.logger_file import new_rows
 from station.watcher.watch import serve
 
 
 def add_to(commands: Commands) -> None:
     parser = commands.add_parser("watch")
     parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--instrument", help="as JSON; then DATA is its file")
+    parser.add_argument("--after", type=float, default=0)
     parser.set_defaults(command=_watch)
 
 
 def _watch(parsed: argparse.Namespace) -> None:
     yield_to_recorder()
-    serve(parsed.data)
+    if not parsed.instrument:
+        serve(parsed.data)
+        return
+    instrument = Instrument(**json.loads(parsed.instrument))
+    for time_s, values in new_rows(instrument, parsed.data, parsed.after).items():
+        print(time_s, json.dumps(values))

@@ -25,7 +25,7 @@ from processing.study.run import Run
 from processing.study.study import Study
 from processing.utc import day_of, day_span
 from processing.workers import Workers
-from station.live.chart_notes import Note, alarm_notes
+from station.live.chart_notes import Note, station_notes
 
 Edit = tuple[Sequence[Event], Sequence[Event]]  # removed, added
 ALL_TIME = (-math.inf, math.inf)
@@ -156,7 +156,7 @@ class Workspace(QObject):
         self._save()
         self._renew(engine.study)
         if campaign := self.campaign:
-            self.alarms = alarm_notes(campaign.files[0].report.path.parent, years=True)
+            self.alarms = station_notes(campaign.files[0].report.path.parent, years=True)
             self.span_s = self._first_days(campaign, span_s)
         self.opened.emit()
         self.study_changed.emit()

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
+    QLineEdit,
     QListWidget,
     QListWidgetItem,
     QPushButton,
@@ -16,13 +17,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.live.logbook_dialogs import HoldDialog
 from gui.live.station_watch import StationWatch
 from gui.live.status_strip import alarm_tone
 from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.wording import in_window_terms
+from processing.errors import InputError
 from processing.utc import readable
 from station.alarms.board import Alarm, State
 from station.alarms.kinds import PORT_LOST
+from station.live.logbook import release
 
 _STATES = {
     State.ACTIVE: "active",
@@ -61,19 +65,27 @@ class AlarmPanel(QWidget):
         self.pages.addTab(self.history, "History")
         self.acknowledge = QPushButton("Acknowledge")
         self.acknowledge_all = QPushButton("Acknowledge all")
+        self.shelve, self.comment = (
+            QPushButton("Shelve…"),
+            QLineEdit(placeholderText="A comment, for the logbook"),
+        )
         self.start = QPushButton("Start recording")
         self.link = plain_label(wrap=True)
         buttons = QHBoxLayout()
         buttons.addWidget(self.acknowledge)
         buttons.addWidget(self.acknowledge_all)
+        buttons.addWidget(self.shelve)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 2, 6, 4)
         layout.addWidget(self.pages, 1)
+        layout.addWidget(self.comment)
         layout.addLayout(buttons)
         layout.addWidget(self.start)
         layout.addWidget(self.link)
         self.acknowledge.clicked.connect(lambda: self._acknowledge(self._chosen()))
         self.acknowledge_all.clicked.connect(lambda: self._acknowledge(""))
+        self.shelve.clicked.connect(self._shelve)
+        self.present.itemSelectionChanged.connect(self._offer_shelving)
         self.start.clicked.connect(station.start_recording)
         self.pages.currentChanged.connect(self._show_history)
         station.alarms_changed.connect(self._show_alarms)
@@ -94,7 +106,8 @@ class AlarmPanel(QWidget):
 
     def _acknowledge(self, name: str) -> None:
         try:
-            self._station.acknowledge(name)
+            self._station.acknowledge(name, self.comment.text().strip())
+            self.comment.clear()
         except OSError as error:
             show_message(self, "Cannot reach the recorder", explain(error))
 
@@ -103,14 +116,39 @@ class AlarmPanel(QWidget):
         selected = [item.data(_NAME) for item in self.present.selectedItems()]
         self.present.clear()
         for alarm in alarms:
-            item = QListWidgetItem(describe(alarm), self.present)
+            held = self._station.holds.of(alarm.kind.name)
+            until = f"\nHeld until {readable(held.end_s)[5:-3]} UTC: {held.text}" if held else ""
+            item = QListWidgetItem(describe(alarm) + until, self.present)
             item.setData(_NAME, alarm.kind.name)
             item.setSelected(alarm.kind.name in selected)
         if not alarms:
             QListWidgetItem("No alarm.", self.present).setFlags(Qt.ItemFlag.ItemIsEnabled)
         for button in (self.acknowledge, self.acknowledge_all):
             button.setEnabled(any(alarm.state is not State.ACKNOWLEDGED for alarm in alarms))
+        self.comment.setVisible(self.acknowledge.isEnabled())
+        self._offer_shelving()
         self._show_history()
+
+    def _to_shelve(self) -> tuple[str, bool]:
+        """The selected alarm or else the worst, and whether it is shelved already."""
+        names = [item.data(_NAME) for item in self.present.selectedItems()]
+        name = next(filter(None, [*names, *(a.kind.name for a in self._station.alarms)]), "")
+        return name, bool(name) and any(e.alarm == name for e in self._station.holds.entries)
+
+    def _offer_shelving(self) -> None:
+        name, is_shelved = self._to_shelve()
+        self.shelve.setText("Unshelve" if is_shelved else "Shelve…")
+        self.shelve.setEnabled(bool(name) and not self._station.following)
+
+    def _shelve(self) -> None:
+        station, (name, is_shelved) = self._station, self._to_shelve()
+        if not is_shelved:
+            HoldDialog(station, self, name).open()
+            return
+        try:
+            release(station.profile.data_folder, station.author, name)
+        except (InputError, OSError) as error:
+            show_message(self, "Cannot write in the logbook", explain(error))
 
     def _show_history(self) -> None:
         if self.pages.currentWidget() is self.history:
@@ -143,5 +181,10 @@ class AlarmPanel(QWidget):
         self.link.setText(
             f"Link: {status.answered_percent:.0f} % of recent polls answered.\n"
             f"{link.good:,} samples, {said or 'no faults'}. {status.problem}".strip()
+            + "".join(
+                f"\n{own.name}: {own.garbled} garbled telegrams, {own.faults} of a fault."
+                for own in status.instruments
+                if own.garbled or own.faults
+            )
             + "".join(f"\n! {text}" for text in status.warnings)
         )

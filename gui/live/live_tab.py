@@ -53,6 +53,8 @@ class LiveTab(QMainWindow):
 
     def _peak(self) -> None:
         try:
+            if self._station.following:
+                raise InputError("peaking changes the sample rate, so do it at the station")
             PeakingDialog(self._station, self).open()
         except (InputError, OSError) as error:
             show_message(self, "Cannot start peaking", explain(error))
@@ -66,7 +68,8 @@ class LiveTab(QMainWindow):
 
     def _show_profile(self) -> None:
         profile = self._station.profile
-        self._invitation.setVisible(is_demonstration(profile) or not profile.receiver.port)
+        is_idle = not (profile.receiver.port or self._station.following)
+        self._invitation.setVisible(is_demonstration(profile) or is_idle)
         self._invitation_text.setText(
             "This is the demonstration station: its receiver and weather are simulated. "
             "To look at logs of your own, drop them on this window."

@@ -22,7 +22,7 @@ class Notifier(QObject):
         active = [alarm for alarm in self._station.alarms if alarm.state is State.ACTIVE]
         new = [alarm for alarm in active if (alarm.kind.name, alarm.since_s) not in self._told]
         self._told = {(alarm.kind.name, alarm.since_s) for alarm in active}
-        if not new:
+        if not (new := [alarm for alarm in new if not self._station.holds.of(alarm.kind.name)]):
             return
         QApplication.alert(self._window)
         if self.sounds:

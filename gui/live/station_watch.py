@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
+import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
+from processing.errors import InputError
+from processing.formats import logbook
 from processing.workers import Progress
-from station.alarms.board import Alarm, AlarmBoard, Change, worst_first
+from station.alarms.board import Alarm, AlarmBoard, Change, State, worst_first
 from station.alarms.history import recent_changes
 from station.alarms.kinds import RECORDER_DOWN
 from station.clock import Clock
 from station.live import control, requests
 from station.live.follower import LogFollower
+from station.live.instrument_view import InstrumentView
 from station.live.other_channel import OtherChannel
+from station.live.published import published_profile
 from station.live.status import STALE_AFTER_S, Sample, Status, read_status
-from station.settings.profile import Profile
+from station.settings.profile import Profile, Recording
 from station.simulator import demonstration
 
-_LOOK_MS = 250
+_LOOK_MS, _INSTRUMENTS_EVERY_S = 250, 5.0
 
 
 class StationWatch(QObject):
@@ -30,11 +38,14 @@ class StationWatch(QObject):
     profile_changed = Signal()
     history_ready = Signal()
     recalibrated = Signal()
-    events_changed = Signal()  # something here has written to the operator's events
+    events_changed = Signal()  # the logbook has a new entry
+    instruments_changed = Signal()
 
     def __init__(self, profile: Profile, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
-        self._jobs = jobs
+        self._jobs, self.author = jobs, logbook.user_name()
+        self.following = False  # another profile or computer records this station
+        self.own_profile = profile  # to go back to
         self._adopt(profile)
         self._timer = QTimer(self, interval=_LOOK_MS)
         self._timer.timeout.connect(self.look)
@@ -49,15 +60,54 @@ class StationWatch(QObject):
         self._heard_s, self._shown_second, self._start_problem = -STALE_AFTER_S, 0, ""
         self._board = AlarmBoard(Clock())  # for the one alarm that the recorder cannot raise
         self._own_changes: list[Change] = []
+        self.holds, self.instruments = logbook.Holds(), InstrumentView()
+        self._entries, self._instruments_s = -1, -math.inf
 
     def begin(self) -> None:
         """Attach to the station's recorder, or start one, and load the last week."""
         self._timer.start()
+        if not self.following and self._is_anothers(read_status(self.profile.data_folder)):
+            self._show_as_published(self.profile.data_folder)
         if self.profile.receiver.port:
             self.start_recording()
         else:
             self.starting = False
             self._load_history()
+
+    def follow(self, folder: Path) -> None:
+        """Show the station in that folder. Any recorder of our own goes on."""
+        published_profile(folder)
+        self._show_as_published(folder)
+        if self._timer.isActive():
+            self.begin()
+
+    def stop_following(self, *, take_over: bool = False) -> None:
+        """With `take_over`, record in our own folder even if another profile last did."""
+        self.following = False
+        self._adopt(self.own_profile)
+        self.profile_changed.emit()
+        if take_over:
+            self.start_recording()
+        else:
+            self.begin()
+
+    def _is_anothers(self, status: Status | None) -> bool:
+        return bool(status and not status.is_started_by(self.own_profile.path))
+
+    def _show_as_published(self, folder: Path) -> None:
+        try:
+            profile = published_profile(folder)
+        except (InputError, OSError):  # its recorder is of an older release
+            own = self.own_profile
+            site = replace(own.site, name="Another station")
+            profile = Profile(site, own.satellite, own.antenna, recording=Recording(str(folder)))
+        self.following = True
+        self._adopt(profile)
+        self.profile_changed.emit()
+
+    def write(self, entry: logbook.Entry) -> None:
+        logbook.add_entry(self.profile.data_folder, entry, time.time())
+        self.look()
 
     def end(self) -> None:
         self._timer.stop()
@@ -114,24 +164,45 @@ class StationWatch(QObject):
         )
 
     def stop_recording(self) -> None:
-        folder = self.profile.data_folder
-        self._jobs.start(
-            "Stopping the recorder", lambda _: control.stop_recorder(folder), cancellable=False
-        )
+        self._jobs.start("Stopping the recorder", self.stopper(), cancellable=False)
 
-    def acknowledge(self, name: str = "") -> None:
+    def stopper(self) -> Callable[[object], None]:
+        """What stops the present folder's recorder, if that is ours when it is called."""
+        folder, path, following = self.profile.data_folder, self.profile.path, self.following
+
+        def stop(_: object) -> None:
+            status = read_status(folder)
+            if not following and status and status.is_started_by(path):
+                control.stop_recorder(folder)
+
+        return stop
+
+    def acknowledge(self, name: str = "", comment: str = "") -> None:
+        waiting = [
+            a
+            for a in self.alarms
+            if name in ("", a.kind.name) and a.state is not State.ACKNOWLEDGED
+        ]
         self._board.acknowledge(name)
         if self.recording and "/" not in name:
             requests.send_request(self.profile.data_folder, requests.ACKNOWLEDGE, name)
         for other in self.others if self.recording else ():
             other.acknowledge(name)
+        text, now_s = (
+            ", ".join(alarm.kind.title for alarm in waiting) + f": {comment}" * bool(comment),
+            time.time(),
+        )
+        if waiting:
+            with suppress(OSError, InputError):  # a full disk must not keep an alarm standing
+                self.write(logbook.Entry(now_s, now_s, logbook.ACKNOWLEDGEMENT, self.author, text))
         self.look()
 
     def use_profile(self, profile: Profile) -> None:
         """Follow a profile that has just been saved, moving the recorder if its folder changed."""
-        old_folder = self.profile.data_folder
+        old_folder, stop = self.profile.data_folder, self.stopper()
+        was_following, self.following, self.own_profile = self.following, False, profile
         reads_it = self.status is not None and self.status.profile == str(profile.path)
-        if profile.data_folder == old_folder and self.recording and reads_it:
+        if profile.data_folder == old_folder and self.recording and reads_it and not was_following:
             was, self.profile = self.profile, profile
             if list(was.each_channel()) != list(profile.each_channel()):
                 self.others = _other_channels(profile)
@@ -141,7 +212,7 @@ class StationWatch(QObject):
             self._adopt(profile)
             self._jobs.start(
                 "Stopping the recorder",
-                lambda _: control.stop_recorder(old_folder),
+                stop,
                 lambda _: self.begin(),
                 lambda _: self.begin(),
                 cancellable=False,
@@ -152,6 +223,14 @@ class StationWatch(QObject):
         now_s, earlier = time.time(), self.status
         self.status = read_status(self.profile.data_folder) or earlier
         news = self.status != earlier
+        if (
+            news
+            and earlier
+            and not (self.following or self.starting)
+            and self._is_anothers(self.status)
+        ):
+            self.begin()
+            return
         # Another computer's clock may differ from ours, so after the first look only change counts.
         is_recent = self.status and abs(now_s - self.status.heartbeat_s) < STALE_AFTER_S
         if news and (earlier or is_recent):
@@ -164,9 +243,28 @@ class StationWatch(QObject):
         for other in self.others:
             news |= other.look(self.status if self.recording else None, now_s)
         self._update_alarms()
+        self._look_beside(now_s)
         if news or int(now_s) != self._shown_second:
             self._shown_second = int(now_s)
             self.updated.emit()
+
+    def _look_beside(self, now_s: float) -> None:
+        folder = self.profile.data_folder
+        if (count := len(logbook.entry_files(folder))) != self._entries:
+            self._entries = count
+            self.events_changed.emit()
+        if (holds := logbook.Holds.at(folder, now_s)) != self.holds:
+            self.holds = holds
+            self.alarms_changed.emit()
+        counts = self.status.instruments if self.status else ()
+        waited_s = time.monotonic() - self._instruments_s
+        if counts and waited_s > _INSTRUMENTS_EVERY_S:
+            self._instruments_s, before = time.monotonic(), self.instruments.rain
+            view = InstrumentView.of(
+                folder, now_s, 2 if before and waited_s < 60 and self._history_read else 8
+            )
+            self.instruments = view.after(self.instruments)
+            self.instruments_changed.emit()
 
     def _load_history(self) -> None:
         profile = self.profile
@@ -191,7 +289,7 @@ class StationWatch(QObject):
         def ready(follower: LogFollower) -> None:
             loaded(follower)
             self._load_others()
-            self._history_read = True
+            self._history_read, self._instruments_s = True, -math.inf
             self.history_ready.emit()
 
         name = "Reading the last week"
@@ -220,7 +318,9 @@ class StationWatch(QObject):
     def _update_alarms(self) -> None:
         if not self.starting:
             detail = self._start_problem or (self.status.problem if self.status else "")
-            detail = detail or ("" if self.profile.receiver.port else "no receiver is set up")
+            detail = detail or (
+                "" if self.profile.receiver.port or self.following else "no receiver is set up"
+            )
             self._board.observe(RECORDER_DOWN, not self.recording, detail)
         self._own_changes += self._board.take_changes()
         theirs = self.status.alarms if self.status and self.recording else ()

@@ -12,8 +12,9 @@ from gui.live.station_watch import StationWatch
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, enlarge, plain_label
 from gui.widgets.wording import in_window_terms
+from processing.formats.logbook import one_line
 from processing.series import Flag
-from processing.utc import readable
+from processing.utc import duration, readable
 from station.alarms.board import Alarm, State
 from station.alarms.kinds import WRITE_FAILED, Severity
 from station.live.status import Sample
@@ -54,6 +55,8 @@ class StatusStrip(QFrame):
         enlarge(self.others, 2.2 * wall_scale or 1, bold=False)
         self.lock, self.recording, self.alarm = (Lamp(size=_LAMP_SIZE * size) for _ in range(3))
         self.badge = Lamp("SIMULATED", Tone.NOTICE, _LAMP_SIZE * size)
+        self.notice = Lamp(size=size)
+        self.notice.setWordWrap(True)
         self.cause = ShortenedLabel(cut=Qt.TextElideMode.ElideRight)
         enlarge(self.cause, 1.25 * size)
         self._name, self._clock = ShortenedLabel(), ShortenedLabel(cut=Qt.TextElideMode.ElideLeft)
@@ -70,6 +73,7 @@ class StatusStrip(QFrame):
         for row in dict.fromkeys((figures, lamps)):
             row.setSpacing(8)
             rows.addLayout(row)
+        rows.addWidget(self.notice)
         rows.addWidget(self.cause)
         figures.addWidget(self.level, bool(wall_scale))
         figures.addWidget(self.fade, bool(wall_scale))
@@ -93,7 +97,16 @@ class StatusStrip(QFrame):
         self.others.setText("\n".join(f"{o.name} {_level(o.sample)}" for o in station.others[:3]))
         self._show_recording(station)
         self._show_worst(station.alarms)
-        self._show_cause([alarm for alarm in station.alarms if alarm.state is not State.CLEARED])
+        standing = (alarm for alarm in station.alarms if alarm.state is not State.CLEARED)
+        self._show_cause([alarm for alarm in standing if not station.holds.of(alarm.kind.name)])
+        notices = [
+            "Following this station. Its recording cannot be changed from here."
+        ] * station.following
+        if own := station.holds.of():
+            left = duration(max(60, round((own.end_s - time.time()) / 60) * 60))
+            notices.append(f"MAINTENANCE, {left} left: {one_line(own)[:60]}. Alerts are held.")
+        self.notice.setVisible(bool(notices))
+        self.notice.show_state(" ".join(notices), Tone.NOTICE)
 
     def _show_cause(self, standing: list[Alarm]) -> None:
         """Red while an alarm stands; yellow once all are acknowledged and none is critical."""

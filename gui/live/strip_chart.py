@@ -7,25 +7,28 @@ import time
 from contextlib import suppress
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QInputDialog, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from gui.live.expectation import Expectation
+from gui.live.logbook_dialogs import EntryDialog, HoldDialog, LogbookDialog
 from gui.live.station_watch import StationWatch
 from gui.theme import Ink
 from gui.widgets.buttons import tool_button
-from gui.widgets.messages import explain, show_message
+from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
 from processing.errors import InputError
 from processing.sampling.envelope import Trace
 from processing.series import Series
 from processing.study.operator_events import OperatorEvents
-from processing.utc import DAY_S, readable
-from station.live.chart_notes import alarm_notes, note_at, operator_notes
+from processing.utc import DAY_S
+from station.live.chart_notes import operator_notes, station_notes
 from station.live.follower import LiveBuffer
+from station.live.logbook import release
 
-LEVEL, EXPECTED = "Level", "Expected clear sky"
+LEVEL, EXPECTED, RAIN = "Level", "Expected clear sky", "Rain rate"
 FADE, DEEP_FADE = "Fade alarm", "Deep fade alarm"
 _LEAST_RANGE_DB = 3.0  # so that noise does not look like a storm
 SPANS_S = {
@@ -75,17 +78,35 @@ class StripChart(QWidget):
         bar.addSpacing(12)
         bar.addWidget(self.back)
         bar.addStretch()
-        self.note = tool_button("Add a note…", "Marked on the charts at this moment")
+        self.note = tool_button("Add a note…", "In the logbook, and marked on the charts")
+        self.logbook = tool_button("Logbook…", "What has happened at the station")
+        self.maintenance = tool_button(tip="Hold the alerts while you work at the station")
         self.marks = NoteMarks(self.chart)
-        bar.addWidget(self.note)
+        for button in (self.note, self.logbook, self.maintenance):
+            bar.addWidget(button)
         self.others: dict[str, TimeChart] = {}
         layout = self._layout = QVBoxLayout(self)
         layout.setSpacing(2)
         layout.setContentsMargins(6, 6, 0, 6)
         layout.addWidget(self.controls)
         layout.addWidget(self.chart, 3)
+        self.rain, self.weather = (
+            TimeChart("mm/h", {RAIN: Ink.BLUE}, marks=False),
+            plain_label(bold=True),
+        )
+        self._share_time(self.rain)
+        layout.addWidget(self.rain, 1)
+        layout.addWidget(self.weather, alignment=Qt.AlignmentFlag.AlignRight)
         self.spans.idClicked.connect(self.follow)
-        self.note.clicked.connect(self._ask_for_note)
+        self.note.clicked.connect(lambda: EntryDialog(station, self).open())
+        self.logbook.clicked.connect(lambda: LogbookDialog(station, self).show())
+        self.maintenance.clicked.connect(self._maintain)
+        for change in (station.alarms_changed, station.profile_changed):
+            change.connect(self._show_holds)
+        for change in (station.instruments_changed, station.profile_changed):
+            change.connect(self._show_instruments)
+        self._show_holds()
+        self._show_instruments()
         for change in (station.alarms_changed, station.events_changed, station.history_ready):
             change.connect(self._show_notes)
         self.back.clicked.connect(self.follow)
@@ -111,42 +132,55 @@ class StripChart(QWidget):
         self._draw()
         self.chart.fit_values()
 
-    def add_note(self, time_s: float, text: str) -> None:
-        try:
-            OperatorEvents(self._station.profile.data_folder).change([], [note_at(time_s, text)])
-        except (InputError, OSError) as error:
-            show_message(self, "Cannot save the note", f"{explain(error)}\n\nIt said: {text}")
-        self._station.events_changed.emit()
-
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()
         self._show_notes()
+
+    def _share_time(self, chart: TimeChart) -> None:
+        chart.least_range = _LEAST_RANGE_DB
+        chart.setMinimumHeight(90)
+        chart.share_x_axis(self.chart)
+        chart.view.reset.connect(self.follow)
+        chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
 
     def _list_channels(self) -> None:
         """Each further channel has a chart above the first's, on the same time axis."""
         for name in (other.name for other in self._station.others if other.name not in self.others):
             chart = self.others[name] = TimeChart(f"{name} (dB)", {name: Ink.PURPLE}, marks=False)
-            chart.least_range = _LEAST_RANGE_DB
-            chart.setMinimumHeight(90)
-            chart.share_x_axis(self.chart)
-            chart.view.reset.connect(self.follow)
-            chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
-            self._layout.insertWidget(self._layout.count() - 1, chart, 2)
+            self._share_time(chart)
+            self._layout.insertWidget(self._layout.indexOf(self.chart), chart, 2)
         for name, chart in self.others.items():
             chart.setVisible(any(other.name == name for other in self._station.others))
 
-    def _ask_for_note(self) -> None:
-        now_s = time.time()
-        question = f"What happened? The note is marked on the charts at {readable(now_s)} UTC."
-        text, accepted = QInputDialog.getText(self, "Add a note", question)
-        if accepted and text.strip():
-            self.add_note(now_s, text.strip())
+    def _maintain(self) -> None:
+        station = self._station
+        if not station.holds.of():
+            HoldDialog(station, self).open()
+            return
+        try:
+            release(station.profile.data_folder, station.author)
+        except (InputError, OSError) as error:
+            show_message(self, "Cannot end the maintenance", explain(error))
+        station.look()
+
+    def _show_holds(self) -> None:
+        self.maintenance.setText("End maintenance" if self._station.holds.of() else "Maintenance…")
+        self.maintenance.setEnabled(not self._station.following)
+
+    def _show_instruments(self) -> None:
+        view = self._station.instruments
+        self.weather.setText("   ".join(view.present))
+        self.weather.setVisible(bool(view.present))
+        self.rain.setVisible(view.rain is not None)
+        self.rain.simulated = self._station.simulated
+        if view.rain is not None:
+            self.rain.set_traces({RAIN: Trace.of(view.rain.time_s, view.rain.values)})
 
     def _show_notes(self) -> None:
         folder, events = self._station.profile.data_folder, []
         with suppress(InputError, OSError):
             events = OperatorEvents(folder).read()
-        self.marks.show_notes([*alarm_notes(folder, years=False), *operator_notes(events)])
+        self.marks.show_notes([*station_notes(folder, years=False), *operator_notes(events)])
 
     def _show_expected(self) -> None:
         """With the alarms' thresholds, which lie so far under it."""

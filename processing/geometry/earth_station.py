@@ -23,7 +23,7 @@ _BUILT_IN_SITE_DEG, _BUILT_IN_RAIN = (45.4, 9.48333), (34.19, 3.34, 46.9)
 SAME_CLIMATE_DEG = 0.5
 _LIGHT_M_GHZ = 0.299792458
 _TAKEN = re.compile(
-    r"commands|kept|earlier|truth|statistics|attenuation|minutes|scintillation|nul|con"
+    r"commands|logbook|kept|earlier|truth|statistics|attenuation|minutes|scintillation|nul|con"
 )
 
 

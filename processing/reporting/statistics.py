@@ -10,7 +10,9 @@ import numpy as np
 
 from processing.atmosphere.ascents import RAIN, Ascent, values
 from processing.atmosphere.climate import Climate
+from processing.events import EventKind
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
+from processing.formats.logbook import MAINTENANCE
 from processing.formats.meteo.gauge import Gauge
 from processing.geometry.link import Link
 from processing.prediction.site import StationPath
@@ -179,6 +181,13 @@ def _availability(statistics: Statistics) -> Page:
         "extrapolated": "For {} the reference is extrapolated or in doubt.",
     }
     notes += [text.format(duration(seconds[name])) for name, text in told.items() if seconds[name]]
+    notes += [
+        f"From {readable(e.start_s)[:-3]} UTC, {duration(e.end_s - e.start_s)} of {e.note}."
+        for e in statistics.results.events
+        if e.kind is EventKind.INVALID
+        and e.note.startswith(MAINTENANCE)
+        and e.overlaps(start_s, end_s)
+    ]
     summary = statistics.results.summary
     if summary.get("method") == "none" and not summary.get("clear_air_details"):
         is_total = (summary.get("parameters") or {}).get("quantity") == "total"

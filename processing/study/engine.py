@@ -257,7 +257,9 @@ class Engine:
         method = self.method(name, workers)
         air = None if isinstance(method, CrossPolarRuler) else self.air(name, workers).clear_air
         analysis, lists = self.analyses(workers, near_s)[name], self.event_lists(workers)
-        others = [("gauge", path) for path in self.study.instruments.paths("gauge")]
+        others = [
+            ("gauge", f) for path in self.study.instruments.paths("gauge") for f in files_in(path)
+        ]
         others += [("events", path) for own in lists.values() for path in own.sources()]
         if isinstance(method, TemplateMethod) and isinstance(self.study["template"], Path):
             others.append(("template", self.study["template"]))

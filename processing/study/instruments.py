@@ -8,15 +8,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from processing.atmosphere import Ascent, Climate, Link, Sources, compute_ascents
+from processing.atmosphere.water import FREEZING_K
 from processing.errors import InputError
 from processing.formats import (
     ReadOptions,
+    instrument_log,
     read_gauge,
     read_radiometer,
     read_soundings,
     read_weather,
 )
+from processing.formats.meteo.gauge import Gauge
+from processing.formats.meteo.weather import Weather
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.soundings.stations import succession
 from processing.formats.text.collecting import one_error
@@ -36,6 +42,32 @@ class Instrument:
     warnings: Sequence[str] = ()
 
 
+def with_recorded_instruments(study: Study) -> Study:
+    """With the gauge and the weather that were recorded beside its logs, unless it names others."""
+    if len(logs := study.record.logs) != 1 or not logs[0].is_dir():
+        return study
+    found = instrument_log.instrument_logs(logs[0])
+    gauges = [path for path, has in found.items() if instrument_log.RAIN in has]
+    gauges.sort(key=lambda path: instrument_log.CODE not in found[path])
+    weather = [path for path, has in found.items() if set(instrument_log.WEATHER[:2]) <= set(has)]
+    if gauges and not study["gauge"]:
+        study = study.change(gauge=gauges[0])
+    is_wanted = weather and not (study["weather"] or study["clear_air_db"])
+    return study.change(weather=weather[0]) if is_wanted else study
+
+
+def _recorded(kind: str, folder: Path) -> Instrument:
+    readings, bad = instrument_log.read_readings(folder)
+    time_s, rain, code, celsius, humidity, pressure = readings.values()
+    warnings = [f"{folder}: {bad} lines cannot be read, and were left out"] * bool(bad)
+    if kind == "weather":
+        part = Weather(time_s, celsius + FREEZING_K, humidity / 100, pressure, rain > 0, (folder,))
+        return Instrument(Weather.joined([part]), (), warnings)
+    known = np.isfinite(rain)
+    gauge = Gauge(time_s[known], rain[known], (), folder, (), code[known])
+    return Instrument(gauge if known.sum() > 1 else None, (), warnings)
+
+
 def read_instrument(
     kind: str,
     paths: Sequence[Path],
@@ -46,6 +78,12 @@ def read_instrument(
     """Of one of `INSTRUMENTS`. A gauge has one file. A model's grid is read nearest `site`."""
     if not paths:
         return Instrument()
+    if (
+        kind in ("gauge", "weather")
+        and not paths[1:]
+        and instrument_log.is_instrument_log(paths[0])
+    ):
+        return _recorded(kind, paths[0])
     if kind == "gauge":
         gauge = read_gauge(paths[0], options)
         return Instrument(gauge, gauge.understood, gauge.warnings)

@@ -16,6 +16,7 @@ import filelock
 
 from processing.events import FADES, Event, EventKind, in_time_order
 from processing.formats import Campaign, read_events, write_events
+from processing.formats.logbook import MAINTENANCE, entry_files, logbook_folder, maintenance_events
 from processing.samples import Samples
 from processing.study.study import Study
 from resources import folders
@@ -103,11 +104,13 @@ class EventLists:
             channel's own list in the study's folder.
         target: The one of them that takes a new event; None if there is no file.
         held: Events that the study holds in memory.
+        station: The folder whose logbook gives the times of maintenance.
     """
 
     files: Sequence[EventFile]
     target: EventFile | None
     held: Sequence[Event] = ()
+    station: Path | None = None
 
     @classmethod
     def of(cls, study: Study, channels: Mapping[str, Samples]) -> dict[str, EventLists]:
@@ -130,15 +133,22 @@ class EventLists:
                 and users[main.path] == 1
             )
             target = main if is_own or not files else files[-1]
-            lists[name] = cls(files, target, given if isinstance(given, tuple) else ())
+            station = (
+                logbook_folder(samples.files[0].report.path.parent)
+                if isinstance(samples, Campaign)
+                else None
+            )
+            lists[name] = cls(files, target, given if isinstance(given, tuple) else (), station)
         return lists
 
     def sources(self) -> list[Path]:
-        return [path for file in self.files if (path := file.source)]
+        logbook = entry_files(self.station, [MAINTENANCE]) if self.station else []
+        return [*(path for file in self.files if (path := file.source)), *logbook]
 
     def read(self) -> list[Event]:
         events = (event for file in self.files for event in file.read())
-        return in_time_order(dict.fromkeys([*self.held, *events]))
+        maintained = maintenance_events(self.station) if self.station else []
+        return in_time_order(dict.fromkeys([*self.held, *events, *maintained]))
 
     def change(self, removed: Sequence[Event], added: Sequence[Event]) -> None:
         for file in self.files:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.figures import Figure, Page
+from processing.formats import logbook
 from processing.formats.results import cache_file
 from processing.formats.results.channels import chosen
 from processing.formats.results.days import Results
@@ -212,12 +213,22 @@ class StationStatistics:
             )
         return own.figure(name)
 
+    def _logbook(self) -> list[Page]:
+        statistics, entries = self.first.statistics, []
+        for logs in self.first.study.record.logs[:1]:
+            entries = logbook.read_entries(
+                logbook.logbook_folder(logs if logs.is_dir() else logs.parent)
+            )
+        entries += logbook.notes_among(statistics.results.events)
+        table = logbook.logbook_table(sorted(entries, key=lambda e: e.start_s), *statistics.span_s)
+        return [Page("Logbook", tables=[table])] if table.rows else []
+
     def report(self, workers: Workers) -> Report:
         made_by = self.details()["study"]
         reports = {name: own.report(workers, made_by) for name, own in self.beacons.items()}
         own = [_named(name, page) for name, report in reports.items() for page in report.pages]
         first = overview_page({name: each.overview(made_by) for name, each in self.beacons.items()})
-        pages = [first, *self.across, *self.event_pages(workers), *own]
+        pages = [first, *self.across, *self.event_pages(workers), *own, *self._logbook()]
         return replace(next(iter(reports.values())), pages=pages)
 
 

@@ -125,6 +125,18 @@ KINDS = {
 }
 
 
+NO_READING = "no-reading."
+
+
+def no_reading(instrument: str) -> AlarmKind:
+    advice = "Check the instrument and its cable. The beacon's recording goes on."
+    return AlarmKind(
+        NO_READING + instrument, f"No reading from {instrument}", Severity.WARNING, advice, 2.0
+    )
+
+
 def kind_named(name: str) -> AlarmKind:
     """Also for a name that only a newer recorder knows."""
+    if name.startswith(NO_READING):
+        return no_reading(name.removeprefix(NO_READING))
     return KINDS.get(name) or AlarmKind(name, name, Severity.WARNING, "")

@@ -57,6 +57,7 @@ class _Course:
 class Incidents:
     def __init__(self, told: Mapping[str, Told] | None = None) -> None:
         self.told = dict(told or {})
+        self.held: set[kinds.AlarmKind] = set()  # told only once they are no longer among these
         self._courses: dict[str, _Course] = {}
         self._looked_s: float | None = None
         self._minutes: deque[tuple[float, float]] = deque(maxlen=60)  # each one's highest level
@@ -81,7 +82,8 @@ class Incidents:
             if alarm := standing.get(subject):
                 course.stood_s += passed_s if course.since_utc_s else 0
                 course.seen_s, course.since_utc_s = now_s, course.since_utc_s or alarm.since_s
-                if course.stood_s >= settings.after_s and self._is_news(subject, alarm):
+                is_due = course.stood_s >= settings.after_s and alarm.kind not in self.held
+                if is_due and self._is_news(subject, alarm):
                     self.told[subject] = Told(alarm.kind.name, course.since_utc_s)
                     yield _raised(alarm, course.since_utc_s, course.repeats, utc_s)
                 continue

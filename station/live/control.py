@@ -22,9 +22,11 @@ _OUTPUT_LIMIT_BYTES = 1_000_000
 
 
 def is_recording(folder: Path) -> bool:
-    if (locked := is_locked(folder)) is not None:
+    """The lock of another computer's recorder may not be seen at all."""
+    locked, status = is_locked(folder), read_status(folder)
+    if locked or (locked is not None and (status is None or status.is_local)):
         return locked
-    return is_beating(folder, read_status(folder))
+    return is_beating(folder, status)
 
 
 def is_beating(folder: Path, status: Status | None) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 
 from processing.formats.text.atomic import write_atomically
 from processing.utc import from_iso, iso
+from resources import folders
 from station.alarms.board import Alarm, State
 from station.alarms.kinds import kind_named
 from station.receivers.link import LinkCounts
@@ -28,6 +29,16 @@ class Sample:
     counts: int | None
     level_db: float
     flags: int
+
+
+@dataclass(frozen=True)
+class InstrumentStatus:
+    """How many of its telegrams were readings, were short or garbled, or reported a fault."""
+
+    name: str
+    good: int = 0
+    garbled: int = 0
+    faults: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,8 @@ class Status:
     warnings: tuple[str, ...] = ()  # worth knowing, but no alarm
     channel: str = ""
     channels: tuple[str, ...] = ()  # the station's others, each in a subfolder of that name
+    instruments: tuple[InstrumentStatus, ...] = ()
+    settings_folder: str = ""  # of the user who started it
 
     @property
     def present_sample(self) -> Sample | None:
@@ -64,6 +77,16 @@ class Status:
     @property
     def is_local(self) -> bool:
         return self.host == socket.gethostname()
+
+    def is_started_by(self, profile: Path | None) -> bool:
+        """Whether it is of this computer and that profile; or, if it has none, of this user."""
+        if self.profile:
+            return (
+                self.is_local
+                and bool(profile)
+                and Path(self.profile).resolve() == Path(profile or "").resolve()
+            )
+        return self.is_local and self.settings_folder == str(folders.settings_folder())
 
 
 def write_status(folder: Path, status: Status) -> None:
@@ -102,6 +125,10 @@ def read_status(folder: Path) -> Status | None:
             for alarm in values["alarms"]
         )
         values |= {name: tuple(values.get(name, ())) for name in ("warnings", "channels")}
+        listed = values.get("instruments", ())
+        values["instruments"] = tuple(
+            InstrumentStatus(**_known(own, InstrumentStatus)) for own in listed
+        )
         return Status(**_known(values, Status))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
@@ -115,7 +142,7 @@ def _known(values: dict[str, Any], kind: type) -> dict[str, Any]:
 
 def _with_iso_times(value: Any) -> Any:
     """Every `…_s` here is a moment, and is spelled `…_utc` in the file."""
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_with_iso_times(item) for item in value]
     if not isinstance(value, dict):
         return value

@@ -18,7 +18,7 @@ from station.receivers.receiver import LINE, Receiver
 SIMULATED = " simulated"  # ends each level that the simulator sends
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _ESCAPES = {r"\r": "\r", r"\n": "\n", r"\0": "\0", r"\t": "\t"}
-_LONGEST_BYTES, _BUFFER_BYTES = 4096, 1 << 20
+_LONGEST_BYTES, _BUFFER_BYTES = 8192, 1 << 20
 _PAUSE_S = 0.05  # a silence that no line has inside it
 _TICK_S = 0.001  # the logs' resolution in time
 
@@ -103,12 +103,16 @@ class _Datagrams:
         self._socket.close()
 
 
+def open_line(receiver: Receiver, counts: LinkCounts, clock: Clock) -> _Lines | _Datagrams:
+    is_udp = ports.is_udp(receiver.port)
+    return _Datagrams(receiver, counts) if is_udp else _Lines(receiver, counts, clock)
+
+
 class TextLink(Link):
     def __init__(self, receiver: Receiver, counts: LinkCounts, clock: Clock) -> None:
         super().__init__(receiver, counts, clock)
-        is_udp = ports.is_udp(receiver.port)
-        self._line = _Datagrams(receiver, counts) if is_udp else _Lines(receiver, counts, clock)
-        self.is_pushed, self.can_wedge = not receiver.query, not is_udp
+        self._line = open_line(receiver, counts, clock)
+        self.is_pushed, self.can_wedge = not receiver.query, not ports.is_udp(receiver.port)
         self._readings: deque[Reading] = deque()
         self._last_s = -math.inf
 

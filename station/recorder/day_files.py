@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from collections import deque
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ from processing.formats.logs import day_log
 from processing.formats.text import marks
 from processing.utc import day_of
 
+COLUMNS = "columns"  # among the details of an instrument, whose log is no beacon's
 _RECENT_ENTRIES = 200  # more than can be written between two syncs
 _TAIL_BYTES = 64 * 1024
 
@@ -46,7 +48,7 @@ class DayFiles:
                 self.close()
                 self._recent.clear()
             if self._file is None or not self._is_still_there(self._file):
-                self._open(path)
+                self._open(path, _columns(entry.details))
             if self._recent and self._recent[-1][0] > self._size:
                 self._rewrite_forgotten()
             self._write_entry(entry)
@@ -72,7 +74,7 @@ class DayFiles:
         except OSError:
             return False
 
-    def _open(self, path: Path) -> None:
+    def _open(self, path: Path, columns: bytes) -> None:
         """Open for appending. A torn last line, which could be misread, becomes a comment."""
         self.close()
         self._path = path
@@ -84,11 +86,13 @@ class DayFiles:
         torn = file.read(200).strip(b"\0").decode(errors="replace")
         file.seek(0)
         top = file.read(min(self._size, _TAIL_BYTES))
-        has_header = self._size >= _TAIL_BYTES or day_log.COLUMNS.strip().encode() in top
+        has_header = self._size >= _TAIL_BYTES or columns.strip() in top
+        if columns != day_log.COLUMNS.encode():
+            has_header = re.findall(rb"(?m)^time_utc.*\n", top)[-1:] == [columns]
         if self._size < size:
             file.truncate(self._size)
         if self._size and not has_header:
-            self._write(day_log.COLUMNS.encode())
+            self._write(columns)
         if self._size and torn:
             self._write(marks.comment(f"torn line: {torn}").encode())
         if not self._size and sys.platform != "win32":
@@ -109,6 +113,10 @@ class DayFiles:
         heading = b""
         if entry.details != self._details:
             heading = day_log.heading(entry.details, new_file=not self._size)
+            if COLUMNS in entry.details:  # an instrument's may differ from those above
+                said = {key: value for key, value in entry.details.items() if key != COLUMNS}
+                heading = marks.INSTRUMENT.heading(said).encode()
+                heading += _columns(entry.details) * (not self._size or self._details is not None)
         self._write(heading + entry.text)
         self._details = entry.details
         self._recent.append((self._size, entry))
@@ -124,6 +132,10 @@ class DayFiles:
                 self._file.truncate(self._size)
             raise
         self._size += written
+
+
+def _columns(details: Mapping[str, object]) -> bytes:
+    return (f"{details[COLUMNS]}\n" if COLUMNS in details else day_log.COLUMNS).encode()
 
 
 def _end_of_last_line(file: io.FileIO, size: int) -> int:

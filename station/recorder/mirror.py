@@ -15,6 +15,7 @@ from datetime import date
 from pathlib import Path
 
 from processing.errors import InputError
+from processing.formats import logbook
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.text.atomic import replace_file, write_atomically
@@ -36,6 +37,14 @@ class _Checksum:
     size: int
     modified_s: float
     verified: int = 0  # in which round it was last read back
+
+
+def copy_logbook(folder: Path, mirror: Path) -> None:
+    """An entry never changes once it is written."""
+    for entry in logbook.entry_files(folder):
+        if not (copy := mirror / logbook.FOLDER_NAME / entry.name).exists():
+            copy.parent.mkdir(exist_ok=True)
+            _copy(entry, copy)
 
 
 def catch_up(folder: Path, mirror: Path, today: date) -> Iterator[Path]:

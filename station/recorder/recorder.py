@@ -16,9 +16,11 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from processing.errors import InputError
+from processing.formats import logbook
 from processing.formats.logs import day_log
 from processing.formats.text import marks
 from processing.series import Flag
+from resources import VERSION, folders
 from station.alarms import kinds
 from station.alarms.board import Alarm, AlarmBoard, Change, State
 from station.alarms.history import append_changes
@@ -26,10 +28,12 @@ from station.alerts.alerter import Alerter
 from station.clock import Clock
 from station.live import requests
 from station.live.folder_lock import FolderLock
+from station.live.published import publish
 from station.live.status import Sample, Status, read_status, write_status
 from station.receivers.link import Reading, check_port, in_effect
 from station.receivers.receiver import Receiver
 from station.recorder.day_files import Entry
+from station.recorder.instruments import Instruments
 from station.recorder.poller import Poller
 from station.recorder.scheduled_tasks import ScheduledTasks
 from station.recorder.spool import rescue
@@ -84,6 +88,9 @@ class Recorder:
         self._watched, self._peaking_until_s, self._disk_low = watched, -math.inf, False
         self._watcher: WatcherLink | None = None
         self._board.use_limits(profile.alarms)
+        self._instruments = Instruments(folder, self._board, self._clock)
+        self._published: Profile | None = None
+        self._holds = logbook.Holds()
 
     @property
     def profile(self) -> Profile:
@@ -120,6 +127,10 @@ class Recorder:
             stack.callback(self._tasks.close)
             polling = threading.Thread(target=self._poll, args=[duration_s], daemon=True)
             polling.start()
+            stack.callback(self._instruments.close)
+            self._note(
+                logbook.RESTART, f"Fadewatch {VERSION} began to record on {socket.gethostname()}."
+            )
             if self._watched:
                 self._watcher = WatcherLink(self._folder, self._board, self._profile)
                 stack.callback(self._watcher.close)
@@ -140,6 +151,10 @@ class Recorder:
         rate_hz = profile.receiver.fastest_hz if self._peaking else profile.receiver.rate_hz
         check_port(receiver := dataclasses.replace(profile.receiver, port=port, rate_hz=rate_hz))
         return in_effect(receiver)
+
+    @property
+    def _station_folder(self) -> Path:
+        return self._folder.parent if self._profile.signal else self._folder
 
     @property
     def _peaking(self) -> bool:
@@ -193,7 +208,11 @@ class Recorder:
             if self._watcher:
                 self._watcher.tell(self._profile, self._peaking)
             self._tasks.tell(self._profile)
+            self._instruments.tell(self._profile)
             self._note_wrong_start()
+            if tick % _TICKS_PER_STATUS == 0:
+                self._publish()
+                self._holds = logbook.Holds.at(self._station_folder, self._clock.utc_s())
             self._alert()
             if taken or tick % _TICKS_PER_STATUS == 0:
                 self._report(running=True)
@@ -204,6 +223,22 @@ class Recorder:
             tick += 1
             time.sleep(_TICK_S)
 
+    def _publish(self) -> None:
+        if self._published is not self._profile and not self._profile.signal:
+            with suppress(OSError):
+                publish(self._folder, self._profile)
+                self._published = self._profile
+
+    def _note(self, kind: str, text: str) -> None:
+        """In the logbook. A further channel's restart is the first's."""
+        now_s, signal = self._clock.utc_s(), self._profile.signal
+        if not (signal and kind == logbook.RESTART):
+            entry = logbook.Entry(
+                now_s, now_s, kind, "recorder", f"{signal.name}: {text}" if signal else text
+            )
+            with suppress(OSError, InputError):
+                logbook.add_entry(self._station_folder, entry, now_s)
+
     def _note_wrong_start(self) -> None:
         now = self._clock.steady_s(), self._clock.utc_s()
         for time_s, note in self._start.notes(self._tasks.clock_synchronised, *now):
@@ -213,7 +248,11 @@ class Recorder:
         if (sample := self._last_sample) and not sample.flags and sample is not self._noted:
             self._alerter.incidents.note_level(self._clock.steady_s(), sample.level_db)
             self._noted = sample
-        self._alerter.look(self._board.alarms(), self._profile, self._tasks.warnings)
+        alarms, prefix = self._board.alarms(), f"{s.name}/" if (s := self._profile.signal) else ""
+        self._alerter.incidents.held = {
+            a.kind for a in alarms if self._holds.of(prefix + a.kind.name)
+        }
+        self._alerter.look(alarms, self._profile, self._tasks.warnings)
         refusals = "; ".join(self._alerter.refusals)
         self._board.observe(kinds.ALERTS_REFUSED, bool(refusals), refusals)
 
@@ -243,6 +282,14 @@ class Recorder:
             else:
                 raise InputError("there is no such request")
             self._poller.receiver = self._receiver(profile)
+            if profile.calibration != self._profile.calibration:
+                was, now = vars(self._profile.calibration), vars(profile.calibration)
+                changes = (
+                    f"{key} is {now[key]}, and was {was[key]}"
+                    for key in now
+                    if now[key] != was[key]
+                )
+                self._note(logbook.CALIBRATION, "; ".join(changes))
             self._profile = profile
             self._problem = ""
         except ValueError as error:
@@ -258,7 +305,8 @@ class Recorder:
             self._board.restore([Alarm(down, State.ACTIVE, earlier.heartbeat_s, detail)])
             self._changes.append(Change(earlier.heartbeat_s, down, "raised", detail))
             self._board.observe(down, False)
-            self._alerter.note_outage(earlier.heartbeat_s)
+            if not logbook.Holds.at(self._station_folder, self._clock.utc_s()).of():
+                self._alerter.note_outage(earlier.heartbeat_s)
 
     def _report(self, running: bool) -> None:
         for change in self._board.take_changes():
@@ -288,6 +336,8 @@ class Recorder:
             problem=self._problem,
             channel=profile.channel_name,
             channels=tuple(each.name for each in profile.channels),
+            instruments=self._instruments.statuses(),
+            settings_folder=str(folders.settings_folder()),
             clock_synchronised=self._tasks.clock_synchronised,
             warnings=(*self._tasks.warnings, *self._alerter.problems),
         )

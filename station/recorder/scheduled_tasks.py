@@ -18,7 +18,7 @@ from station.alarms import kinds
 from station.alarms.board import AlarmBoard
 from station.clock import Clock, is_synchronised
 from station.live.launch import HIDDEN, own_command
-from station.recorder.mirror import catch_up, verify
+from station.recorder.mirror import catch_up, copy_logbook, verify
 from station.settings.profile import Profile
 
 UNSYNCHRONISED = "The computer's clock is not synchronised, so the samples' times may drift."
@@ -87,6 +87,9 @@ class ScheduledTasks:
                 today = day_of(self._clock.utc_s())
                 for _ in catch_up(self._folder, mirror, today):
                     self._copying_s = time.monotonic()
+                for own in (self._folder / each.name for each in profile.instruments):
+                    list(catch_up(own, mirror / own.name, today) if own.is_dir() else ())
+                copy_logbook(self._folder, mirror)
                 if self._verified != (today, mirror):  # each night, and at each start
                     self._lost, self._verified = self._verify(mirror), (today, mirror)
                 problem = self._lost

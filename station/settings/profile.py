@@ -19,6 +19,7 @@ from processing.geometry.earth_station import (
 from processing.geometry.mapped_climate import MappedClimate
 from processing.parameters import Parameter, SettingError, Settings
 from resources import folders
+from station.instruments.instrument import Instrument
 from station.receivers.link import driver_of, in_effect
 from station.receivers.receiver import Receiver
 from station.settings.alerts import Alerts
@@ -74,6 +75,9 @@ class Recording(Settings):
         "Update results every night", hint="with the statistics and the report"
     ).field(False)
     results_folder: str = Parameter("Results folder", hint="by default beside the logs").field("")
+    page_folder: str = Parameter(
+        "Status page also in", hint="a folder that a web server or a share gives to others"
+    ).field("")
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,7 @@ class Profile(EarthStation):
         channels: Those besides the first, which the other sections describe.
         signal: In a profile from `each_channel`, which of those it is.
         maps: What the ITU's maps gave for the site.
+        instruments: The gauges and weather stations.
     """
 
     receiver: Receiver = dataclasses.field(default_factory=Receiver)
@@ -106,9 +111,11 @@ class Profile(EarthStation):
     channels: tuple[Channel, ...] = ()
     signal: Signal | None = None
     maps: MappedClimate | None = dataclasses.field(default=None, compare=False)
+    instruments: tuple[Instrument, ...] = ()
 
     def __post_init__(self) -> None:
         names = [self.channel_name.lower(), *(each.name.lower() for each in self.channels)]
+        names += [each.name.lower() for each in self.instruments]
         if twice := [name for name in names if names.count(name) > 1]:
             raise SettingError("channels", f"must differ in name, and two are called {twice[0]}")
         signals = [each.signal for each in self.channels]
@@ -139,6 +146,7 @@ class Profile(EarthStation):
             recording=Recording(next(folders), next(folders)),
             alerts=dataclasses.replace(self.alerts, heartbeat_url=""),
             channels=(),
+            instruments=(),
             signal=signal,
         )
 
@@ -147,25 +155,26 @@ class Profile(EarthStation):
         """Where the day logs go; by default in the user's data folder."""
         if not self.recording.data_folder.strip():
             return folders.data_folder() / ("simulated" if self.simulated else "logs")
-        return self._beside(self.recording.data_folder)
+        return self.beside(self.recording.data_folder)
 
     @property
     def mirror_folder(self) -> Path | None:
         """Where finished days are copied, if anywhere."""
         name = self.recording.mirror_folder.strip()
-        return self._beside(name) if name else None
+        return self.beside(name) if name else None
 
     def results_folder(self, logs: Path | None = None) -> Path:
         """Of the nightly results; by default beside the logs, which may be in another folder."""
         name, logs = self.recording.results_folder.strip(), logs or self.data_folder
-        return self._beside(name) if name else logs.with_name(f"{logs.name}-results")
+        return self.beside(name) if name else logs.with_name(f"{logs.name}-results")
 
     @property
     def ephemeris_file(self) -> Path | None:
         """The satellite's, if one is named."""
-        return self._beside(self.satellite.ephemeris) if self.satellite.ephemeris.strip() else None
+        return self.beside(self.satellite.ephemeris) if self.satellite.ephemeris.strip() else None
 
-    def _beside(self, name: str) -> Path:
+    def beside(self, name: str) -> Path:
+        """The path that a name in the profile stands for."""
         return (self.path.parent if self.path else Path.cwd()) / Path(name).expanduser()
 
     @property

@@ -28,6 +28,7 @@ from processing.geometry.earth_station import Signal, elevation_remark
 from processing.geometry.mapped_climate import MappedClimate
 from processing.parameters import SettingError
 from resources import folders
+from station.instruments.instrument import Instrument
 from station.settings.channel import Channel
 from station.settings.profile import SECTIONS, Profile
 
@@ -48,13 +49,17 @@ def load_profile(path: str | PathLike[str] | None = None) -> Profile:
     sections: dict[str, Any] = {}
     section = ""
     try:
-        refuse_unknown(values, [*SECTIONS, "channels", "maps"])
+        refuse_unknown(values, [*SECTIONS, "channels", "maps", "instruments"])
         for section, kind in SECTIONS.items():
             sections[section] = settings_of(kind, values.get(section, {}))
         section = "maps"
         maps = settings_of(MappedClimate, values[section]) if section in values else None
         maps = maps if maps and maps.is_at(*sections["site"].place) else _built_in_maps()
         sections[section] = maps if maps.is_at(*sections["site"].place) else None
+        section, listed = "instruments", values.get("instruments", [])
+        if not isinstance(listed, list):
+            raise SettingError("", "must be written [[instruments]], once for each")
+        sections[section] = tuple(settings_of(Instrument, own) for own in listed)
         section, listed = "channels", values.get("channels", [])
         if not isinstance(listed, list):
             raise SettingError("", "must be written [[channels]], once for each")
@@ -85,6 +90,16 @@ def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
         for channel in profile.channels:
             values = dataclasses.asdict(channel)
             document.setdefault("channels", tomlkit.aot()).append(values.pop("signal") | values)
+    listed = document.unwrap().get("instruments", [])
+    if tuple(settings_of(Instrument, own) for own in listed) != profile.instruments:
+        document.pop("instruments", None)
+        for own in profile.instruments:
+            stated = {
+                f.name: v
+                for f in dataclasses.fields(own)
+                if (v := getattr(own, f.name)) != f.default
+            }
+            document.setdefault("instruments", tomlkit.aot()).append(stated)
     _put_maps(document, profile.facts().maps)
     path.parent.mkdir(parents=True, exist_ok=True)
     alerts = profile.alerts

@@ -10,6 +10,7 @@ from processing.formats.logs.day_log import NAME_PATTERN
 from processing.geometry.earth_station import SiteFacts
 from processing.study.archive import with_archived
 from processing.study.fields import StudyChannel
+from processing.study.instruments import with_recorded_instruments
 from processing.study.study import FOR_ONE_CHANNEL, Study
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile, with_maps
@@ -38,7 +39,8 @@ def _facts(study: Study, profile: Profile) -> SiteFacts:
 
 
 def with_channels(study: Study, profile: Profile) -> Study:
-    """With the profile's channels that have logs, if the study's are a station's folder."""
+    """With the channels and instruments that have logs, if the study's are a station's folder."""
+    study = with_recorded_instruments(study)
     if not study.record.logs or any(channel.column for channel in study.channels):
         turned = {each.name: each.signal.turned_deg for each in profile.channels}
         own = study.channels or (StudyChannel(**vars(each.signal)) for each in profile.channels)

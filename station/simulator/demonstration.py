@@ -12,10 +12,11 @@ from processing.formats.text.atomic import write_atomically
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Progress, unwatched
 from resources import folders
+from station.instruments.instrument import Instrument
 from station.receivers.receiver import Receiver
 from station.settings.profile import SIMULATOR_PORT, Profile, Recording
 from station.settings.profile_file import load_profile, save_profile
-from station.simulator import air
+from station.simulator import air, instruments
 from station.simulator.channels import with_channels
 from station.simulator.logs import log_text, sample_times_s
 from station.simulator.moves import DEMONSTRATION_SKY, ephemeris_text, sky_of
@@ -34,8 +35,8 @@ def demonstration_profile() -> Profile:
         profile = load_profile(_profile_path())
         return (
             profile
-            if profile.satellite.channel
-            else save_profile(with_channels(profile), _profile_path())
+            if profile.satellite.channel and profile.instruments
+            else save_profile(_equipped(profile), _profile_path())
         )
     usual = load_profile(resources.DEFAULT_STATION)
     profile = dataclasses.replace(
@@ -45,7 +46,13 @@ def demonstration_profile() -> Profile:
         receiver=Receiver(port=SIMULATOR_PORT),
         recording=Recording(data_folder=logs_folder().name),
     )
-    return save_profile(with_channels(profile), _profile_path())
+    return save_profile(_equipped(profile), _profile_path())
+
+
+def _equipped(profile: Profile) -> Profile:
+    gauge = Instrument("rain", "parsivel", SIMULATOR_PORT, interval_s=10)
+    profile = profile if profile.satellite.channel else with_channels(profile)
+    return dataclasses.replace(profile, instruments=(gauge,))
 
 
 def _write_ephemeris(now_s: float) -> None:
@@ -90,6 +97,8 @@ def write_history(
     for done, ago in enumerate(days_ago):
         progress("Simulating history", done, len(days_ago))
         midnight_s, truth = (now_s // DAY_S - ago) * DAY_S, None
+        for each in (own for own in profile.instruments if own.port == SIMULATOR_PORT):
+            instruments.write_day(sky, each, profile.data_folder / each.name, midnight_s, now_s)
         for own in profile.each_channel().values():
             own.data_folder.mkdir(parents=True, exist_ok=True)
             path = day_log.day_file(own.data_folder, day_of(midnight_s))

@@ -17,13 +17,14 @@ from processing.errors import InputError
 from station.receivers.link import driver_of
 from station.settings.profile import Profile
 from station.simulator.channels import channel_truth
+from station.simulator.instruments import SimulatedInstrument
 from station.simulator.moves import sky_of
 from station.simulator.receiver import SimulatedB150
 from station.simulator.sky import Sky
 from station.simulator.text_receiver import SimulatedText
 
 _LOOK_UP_S = 0.2
-Simulated = SimulatedB150 | SimulatedText
+Simulated = SimulatedB150 | SimulatedText | SimulatedInstrument
 
 
 @contextmanager

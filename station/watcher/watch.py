@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import json
+import logging
 import math
 import os
 import sys
@@ -14,18 +16,21 @@ import numpy as np
 
 from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
+from processing.formats.text.atomic import write_atomically
 from processing.sampling.envelope import Trace
 from station.alarms import kinds
 from station.alarms.kinds import AlarmKind
+from station.live import published
 from station.live.follower import LogFollower
 from station.settings.profile import Profile
 from station.settings.profile_file import profile_from_values
 from station.sight import CurrentSight, nominal_sight
+from station.watcher import page
 from station.watcher.clear_sky import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
 
 Conditions = dict[AlarmKind, str]  # each with its detail, or empty if it does not hold
 _LOOK_S, _SKY_EVERY_S = 1.0, 10.0
-_SETTLING_S = 120.0
+_SETTLING_S, _PAGE_EVERY_S = 120.0, 60.0
 
 
 class Watch:
@@ -35,6 +40,7 @@ class Watch:
         self._fitted_s = self._peaked_s = -math.inf
         self._fading = {kinds.FADE: False, kinds.DEEP_FADE: False}
         self._sight = CurrentSight()
+        self.fade_db: float | None = None
 
     def fades(
         self, level: Trace, profile: Profile, now_s: float, peaking: bool = False
@@ -50,7 +56,8 @@ class Watch:
         if abs(now_s - self._fitted_s) >= self._refit_every_s:
             self._fitted_s = now_s
             self._expected = self._clear_sky.refit(level.time_s, level.values)
-        fade_db, limits = present_fade_db(self._expected, level) or 0.0, profile.alarms
+        self.fade_db = present_fade_db(self._expected, level)
+        fade_db, limits = self.fade_db or 0.0, profile.alarms
         thresholds = {kinds.FADE: limits.fade_warning_db, kinds.DEEP_FADE: limits.fade_critical_db}
         for kind, limit_db in thresholds.items():
             if self._fading[kind]:
@@ -71,6 +78,23 @@ class Watch:
         return {kinds.SUN: sun, kinds.EPHEMERIS_STALE: stale}
 
 
+def _write_page(
+    folder: Path, profile: Profile, level: Trace, fade_db: float | None, now_s: float
+) -> None:
+    content, other = (
+        page.status_page(folder, profile, level, fade_db, now_s),
+        profile.recording.page_folder,
+    )
+    for own in [folder, *[profile.beside(other)] * bool(other.strip())]:
+        try:
+            own.mkdir(exist_ok=True)
+            write_atomically(own / page.FILE_NAME, content, durable=False)
+        except OSError as error:
+            logging.getLogger("fadewatch.watcher").warning(
+                "The status page was not written: %s", error
+            )
+
+
 def serve(folder: Path) -> None:
     """Take orders on standard input and report on standard output, a line of JSON each.
 
@@ -89,6 +113,7 @@ def serve(folder: Path) -> None:
     threading.Thread(target=listen, daemon=True).start()
     follower, watch, sky_s = LogFollower(folder), Watch(folder), -math.inf
     followed, sky = None, Conditions()
+    page_s, writing = -math.inf, threading.Thread()
     while order := orders[0]:
         if order is not followed:
             followed, profile, sky_s = order, profile_from_values(order["profile"]), -math.inf
@@ -97,4 +122,10 @@ def serve(folder: Path) -> None:
             sky, sky_s = watch.sky(profile, now_s), now_s
         conditions = sky | watch.fades(follower.buffer.trace(), profile, now_s, order["peaking"])
         print(json.dumps({kind.name: detail for kind, detail in conditions.items()}), flush=True)
+        is_first = (folder / published.FILE_NAME).is_file()
+        if is_first and abs(now_s - page_s) >= _PAGE_EVERY_S and not writing.is_alive():
+            level = copy.deepcopy(follower.buffer.trace())
+            arguments, page_s = (folder, profile, level, watch.fade_db, now_s), now_s
+            # A share that has gone can block for ever.
+            (writing := threading.Thread(target=_write_page, args=arguments, daemon=True)).start()
         time.sleep(_LOOK_S)

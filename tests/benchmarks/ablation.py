@@ -28,7 +28,7 @@ PARTS = {
     "nothing": priors(),
     "rises": priors(rises_per_day=0),
     "the pull to the usual level": priors(free_drift_db=20),
-    "the daily swing": (detection, "_STEADY_DB", np.inf),
+    "the daily swing": (search.Search, "swing_db", lambda _: 0.0),
     "cycles": priors(with_cycles=False),
     "nightly dips": priors(with_nightly_dips=False),
     "sudden steps": (detection, "sudden_steps", lambda minutes: []),

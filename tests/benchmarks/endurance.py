@@ -21,8 +21,9 @@ import pandas as pd
 import psutil
 
 from processing.formats import open_campaign
+from processing.formats.instrument_log import read_readings
 from processing.utc import day_of
-from station import Receiver, Recording, load_profile, save_profile
+from station import Instrument, Receiver, Recording, load_profile, save_profile
 from station.simulator import Sky
 from tests.benchmarks import hurried
 from tests.support import wait_for
@@ -32,6 +33,7 @@ from tests.support.scripted_b150 import ScriptedB150, reply
 DAYS, DAY = int(sys.argv[1]) if sys.argv[1:] else 30, 86400
 TRANSPORT = sys.argv[2] if sys.argv[2:] else "pty"
 EACH = round(200 * DAYS / 30)
+INSTRUMENTS = "parsivel", "wxt"
 TIME_OUT_S, ROW_BYTES = 0.8, 80
 
 
@@ -46,6 +48,7 @@ class Station:
         self.is_silent, self.answered_s, self.recoveries_s = False, None, []
         self.b150 = ScriptedB150(TRANSPORT, folder, self.answer)
         parts = {"receiver": Receiver(port=self.b150.port), "recording": Recording("logs")}
+        parts["instruments"] = tuple(Instrument(own, own, "simulator") for own in INSTRUMENTS)
         save_profile(dataclasses.replace(load_profile(), **parts), folder / "station.toml")
         self.recorder = self.start("record")
         self.until_answered(1)
@@ -181,6 +184,9 @@ class Station:
         print(f"Replies: {len(sent)}; rows: {len(logged)}; rows of no reply: {len(logged) - row}")
         # The last request before a kill may be answered just before it, or just after.
         in_flight = {max(lost & {kill - 1, kill}, default=None) for kill in self.kills} - {None}
+        for name in INSTRUMENTS:
+            readings, bad = read_readings(self.folder / "logs" / name)
+            print(f"{name}: {len(readings['time_utc'])} readings, {bad} damaged lines")
         print(f"Lost in flight at a kill: {len(in_flight)}; otherwise: {len(lost - in_flight)}")
         for number in sorted(lost - in_flight)[:10]:
             kill = min(self.kills, key=lambda kill, n=number: abs(kill - n))

@@ -16,11 +16,14 @@ from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.channels_dialog import ChannelsDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
 from gui.dialogs.station_dialog import StationDialog
+from gui.live.logbook_dialogs import EntryDialog, HoldDialog, LogbookDialog
 from gui.live.peaking_dialog import PeakingDialog
 from gui.live.wall import Wall
 from gui.theme import Ink
 from processing.formats import open_campaign, read_events
+from processing.utc import readable
 from station import Receiver, Recording, load_profile, save_profile
+from station.live import control
 from station.live.control import is_recording, start_recorder, stop_recorder
 from station.live.status import read_status
 from station.simulator import Sky
@@ -243,7 +246,11 @@ def test_alarms_and_notes_are_marked_on_the_chart(console, profile, b150, qtbot)
     live = window.live.strip
     reads(qtbot, window.strip.level, "−78.00 dB")
     live.spans.button(60).click()
-    live.add_note(noted_s := round(time.time()) - 20, "<b>swept</b> the dish")
+    live.note.click()
+    dialog = live.findChild(EntryDialog)
+    dialog.start.setText(readable(noted_s := round(time.time()) - 20))
+    dialog.text.setPlainText("<b>swept</b> the dish")
+    dialog.confirm.click()
     b150.script = lambda number: [reply(0, alarm="*")]
     reads(qtbot, window.strip.alarm, "Receiver alarm")
     qtbot.waitUntil(lambda: len(live.marks.items[True].data) == 1, timeout=WAIT_MS)
@@ -349,3 +356,46 @@ def test_a_channel_is_added_shown_live_and_alarmed_by_its_name(console, profile,
     assert window.strip.level.text() == "−78.00 dB"
     window.live.alarms.acknowledge_all.click()
     qtbot.waitUntil(lambda: window.station.alarms[0].state == "acknowledged", timeout=WAIT_MS)
+
+
+def test_a_second_console_follows_and_never_stops_the_recorder(console, profile, qtbot, tmp_path):
+    control.start_recorder(profile)
+    pid, data = read_status(profile.data_folder).pid, str(profile.data_folder)
+    mine = dataclasses.replace(
+        load_profile(), receiver=Receiver("loop://"), recording=Recording(data)
+    )
+    mine = dataclasses.replace(mine, site=dataclasses.replace(mine.site, name="Office"))
+    window = console(mine := save_profile(mine, tmp_path / "office.toml"))
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    assert "Following" in window.strip.notice.text()
+    window.station.use_profile(mine)
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    window.station.stop_recording()
+    qtbot.wait(1500)
+    status = read_status(profile.data_folder)
+    assert (status.pid, status.running, window.station.profile.site) == (pid, True, profile.site)
+    assert window.station_menu.may_close()
+    assert not window.live.strip.maintenance.isEnabled()
+
+
+def test_maintenance_and_an_acknowledgement_go_into_the_logbook(console, profile, b150, qtbot):
+    window = console(profile)
+    live = window.live.strip
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    live.maintenance.click()
+    dialog = live.findChild(HoldDialog)
+    dialog.author.setText("Ana")
+    dialog.reason.setText("new feed")
+    dialog.confirm.click()
+    qtbot.waitUntil(lambda: "30 min left: new feed" in window.strip.notice.text(), timeout=WAIT_MS)
+    b150.script = lambda number: [reply(0, alarm="*")]
+    reads(qtbot, window.strip.alarm, "Receiver alarm")
+    assert window.strip.tone is None
+    window.live.alarms.comment.setText("my doing")
+    window.live.alarms.acknowledge.click()
+    live.maintenance.click()
+    qtbot.waitUntil(lambda: window.strip.tone is not None, timeout=WAIT_MS)
+    live.logbook.click()
+    book = live.findChild(LogbookDialog)
+    book.words.setText("ana")
+    assert [own.text for own in book.shown] == ["Receiver alarm: my doing", "new feed"]

@@ -49,6 +49,8 @@ TABLE = Format("table", 1)
 RECALIBRATIONS = Format("recalibrations", 1)
 TRACK = Format("track", 1)
 CHART = Format("chart", 1)
+INSTRUMENT = Format("instrument-log", 1)
+LOGBOOK = Format("logbook", 1)
 
 
 def format_of(first_line: str) -> Format | None:

@@ -1,0 +1,181 @@
+"""The station's logbook. Each entry is a small file, so any number of writers need no lock."""
+
+from __future__ import annotations
+
+import getpass
+import json
+import math
+import secrets
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+from processing.errors import InputError
+from processing.events import Event, EventKind, Origin
+from processing.figures import Table
+from processing.formats.text import marks
+from processing.formats.text.atomic import write_atomically
+from processing.utc import from_iso, iso, readable
+
+FOLDER_NAME = "logbook"
+NOTE, MAINTENANCE, SHELVED, ALARM = "note", "maintenance", "shelved", "alarm"
+ACKNOWLEDGEMENT, CALIBRATION, RESTART = "acknowledgement", "calibration", "restart"
+KINDS = (NOTE, MAINTENANCE, SHELVED, ALARM, ACKNOWLEDGEMENT, CALIBRATION, RESTART)
+_ENDED, _MOST_BYTES = "-ended", 100_000
+_FORMAT = f"fadewatch-{marks.LOGBOOK.name}"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Of a time or a span, in Unix seconds. `alarm` names the one that it is about, if any."""
+
+    start_s: float
+    end_s: float
+    kind: str
+    author: str
+    text: str
+    alarm: str = ""
+    written_s: float = 0.0
+
+    def ended(self, time_s: float, author: str) -> Entry:
+        """The entry that cuts this one short."""
+        return Entry(time_s, time_s, self.kind + _ENDED, author, "", self.alarm)
+
+
+def user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return ""
+
+
+def add_entry(data: Path, entry: Entry, now_s: float) -> None:
+    if not data.is_dir():
+        raise InputError("there is no such folder", data)
+    if entry.end_s < entry.start_s:
+        raise InputError("the entry ends before it starts")
+    times = {"start_utc": entry.start_s, "end_utc": entry.end_s, "written_utc": now_s}
+    values = {"format": _FORMAT, "version": marks.LOGBOOK.version} | {
+        k: iso(s) for k, s in times.items()
+    }
+    values |= {name: getattr(entry, name) for name in ("kind", "author", "text", "alarm")}
+    if len(content := json.dumps(values, indent=1).encode()) > _MOST_BYTES:
+        raise InputError("the entry is too long")
+    if not (folder := data / FOLDER_NAME).is_dir():
+        folder.mkdir(exist_ok=True)
+        with suppress(OSError):  # whoever may write in the data folder may write here
+            folder.chmod(data.stat().st_mode & 0o7777)
+    name = f"{entry.kind}_{iso(now_s).replace(':', '')}_{secrets.token_hex(4)}.json"
+    write_atomically(folder / name, content)
+
+
+def entry_files(data: Path, kinds: Iterable[str] = ("",)) -> list[Path]:
+    with suppress(OSError):
+        named = (path for path in (data / FOLDER_NAME).iterdir() if path.suffix == ".json")
+        return sorted(
+            path for path in named if path.name.startswith(tuple(kinds)) and path.name[0] != "."
+        )
+    return []
+
+
+def read_entries(data: Path, kinds: Iterable[str] = ("",)) -> list[Entry]:
+    """In order of time. A span that was cut short has its true end. A damaged file is a note."""
+    every = []
+    for path in entry_files(data, kinds):
+        with suppress(OSError):
+            every.append(_entry(path, path.stat().st_mtime))
+    ends = [entry for entry in every if entry.kind.endswith(_ENDED)]
+
+    def cut(entry: Entry) -> Entry:
+        own = (e.start_s for e in ends if (e.kind, e.alarm) == (entry.kind + _ENDED, entry.alarm))
+        return replace(entry, end_s=min([entry.end_s, *(s for s in own if s >= entry.start_s)]))
+
+    return sorted((cut(e) for e in every if not e.kind.endswith(_ENDED)), key=lambda e: e.start_s)
+
+
+@lru_cache(maxsize=20_000)
+def _entry(path: Path, modified_s: float) -> Entry:
+    with path.open("rb") as file:
+        content = file.read(_MOST_BYTES)
+    try:
+        values = json.loads(content)
+        start_s, end_s, written_s = (
+            from_iso(values[f"{n}_utc"]) for n in ("start", "end", "written")
+        )
+        kind, author, text, alarm = (
+            str(values[n]).encode(errors="replace").decode()
+            for n in ("kind", "author", "text", "alarm")
+        )
+        return Entry(start_s, max(start_s, end_s), kind, author, text, alarm, written_s)
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return Entry(modified_s, modified_s, NOTE, "", f"The entry {path.name} is damaged.")
+
+
+@dataclass(frozen=True)
+class Holds:
+    """The maintenance and the shelved alarms that are in force at one time."""
+
+    entries: tuple[Entry, ...] = ()
+
+    @classmethod
+    def at(cls, data: Path, now_s: float) -> Holds:
+        every = read_entries(data, (MAINTENANCE, SHELVED))
+        return cls(tuple(e for e in every if e.start_s <= now_s + 1 and now_s < e.end_s))
+
+    def of(self, alarm: str = "") -> Entry | None:
+        """What holds that alarm longest; with no name, the maintenance."""
+        own = (e for e in self.entries if e.kind == MAINTENANCE or (alarm and e.alarm == alarm))
+        return max(own, key=lambda entry: entry.end_s, default=None)
+
+
+def logbook_folder(logs: Path) -> Path:
+    """The station's folder for these logs. A further channel's lie one folder down."""
+    is_channel = not (logs / FOLDER_NAME).is_dir() and (logs.parent / "status.json").is_file()
+    return logs.parent if is_channel else logs
+
+
+def maintenance_events(data: Path) -> list[Event]:
+    """Its time is invalid, and the level may step in the middle of it."""
+    events = []
+    for entry in (own for own in read_entries(data, [MAINTENANCE]) if own.kind == MAINTENANCE):
+        note, middle_s = (
+            f"{MAINTENANCE}: {' '.join(entry.text.split())}",
+            round((entry.start_s + entry.end_s) / 2, 3),
+        )
+        events.append(Event(entry.start_s, entry.end_s, EventKind.INVALID, note=note))
+        events.append(Event(middle_s, middle_s, EventKind.REPOINT, note=note))
+    return events
+
+
+def notes_among(events: Iterable[Event]) -> list[Entry]:
+    """What the operator wrote on events, as 0.1 and 0.2 kept all notes."""
+    written = (e for e in events if e.note and e.origin is Origin.OPERATOR)
+    return [
+        Entry(e.start_s, e.end_s, NOTE, "", e.note)
+        for e in written
+        if not e.note.startswith(MAINTENANCE)
+    ]
+
+
+def logbook_table(
+    entries: Iterable[Entry], start_s: float = -math.inf, end_s: float = math.inf
+) -> Table:
+    rows = [
+        (
+            readable(e.start_s),
+            readable(e.end_s) * (e.end_s > e.start_s),
+            e.kind,
+            e.author,
+            one_line(e),
+        )
+        for e in entries
+        if e.end_s >= start_s and e.start_s <= end_s
+    ]
+    return Table("Logbook", ("Start (UTC)", "End (UTC)", "Kind", "Author", "Text"), [*rows])
+
+
+def one_line(entry: Entry) -> str:
+    text = ": ".join(filter(None, [entry.alarm, entry.text]))
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())

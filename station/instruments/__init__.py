@@ -1,0 +1,3 @@
+"""Gauges, disdrometers and weather stations: their settings, and what their telegrams mean."""
+
+__all__: list[str] = []

@@ -1,0 +1,191 @@
+"""Record the gauges and weather stations, each on threads of its own."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+import subprocess
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from processing.formats import instrument_log
+from processing.formats.instrument_log import POSSIBLE, TIME
+from station.alarms import kinds
+from station.alarms.board import AlarmBoard
+from station.clock import Clock
+from station.instruments.instrument import Fault, Instrument
+from station.live.launch import HIDDEN, own_command
+from station.live.status import InstrumentStatus
+from station.receivers import ports
+from station.receivers.link import LinkCounts
+from station.receivers.text import open_line, terminator_of
+from station.recorder.day_files import COLUMNS, Entry
+from station.recorder.spool import rescue
+from station.recorder.writer import Writer
+from station.settings.profile import SIMULATOR_PORT, Profile
+from station.simulator.instruments import SimulatedInstrument
+from station.simulator.moves import sky_of
+from station.simulator.server import on_any_port
+
+_ERRORS: tuple[type[Exception], ...] = (*ports.PORT_ERRORS, subprocess.SubprocessError)
+_AGAIN_S, _MISSED, _GRACE_S = 1.0, 3, 2.0
+_LOOK_AT_FILE_S, _FILE_WAIT_S = 2.0, 300.0
+
+
+class Instruments:
+    """Those of a profile, kept running as it changes."""
+
+    def __init__(self, folder: Path, board: AlarmBoard, clock: Clock) -> None:
+        self._folder, self._board, self._clock = folder, board, clock
+        self._running: dict[str, _Recording] = {}
+
+    def tell(self, profile: Profile) -> None:
+        wanted = {own.name: own for own in profile.instruments}
+        for name, own in list(self._running.items()):
+            if own.instrument != wanted.get(name):
+                own.stopping.set()
+            if own.stopping.is_set() and not own.thread.is_alive():
+                del self._running[name]
+        for name in wanted.keys() - self._running.keys():
+            self._running[name] = _Recording(wanted[name], profile, self._folder, self._clock)
+        for name in wanted:
+            problem = self._running[name].problem()
+            if problem or self._running[name].has_read:
+                self._board.observe(kinds.no_reading(name), bool(problem), problem)
+        names = {kinds.no_reading(name).name for name in wanted}
+        for alarm in self._board.alarms():
+            if alarm.kind.name.startswith(kinds.NO_READING) and alarm.kind.name not in names:
+                self._board.observe(alarm.kind, False)
+
+    def statuses(self) -> tuple[InstrumentStatus, ...]:
+        return tuple(own.status for own in self._running.values())
+
+    def close(self) -> None:
+        for own in self._running.values():
+            own.stopping.set()
+        for own in self._running.values():
+            own.thread.join(3)
+
+
+class _Recording:
+    def __init__(
+        self, instrument: Instrument, profile: Profile, folder: Path, clock: Clock
+    ) -> None:
+        self.instrument, self._clock, self._folder = instrument, clock, folder / instrument.name
+        self.status, self.stopping, self.has_read = (
+            InstrumentStatus(instrument.name),
+            threading.Event(),
+            False,
+        )
+        self._file = profile.beside(instrument.path or instrument.port)
+        self._parse = instrument.make.parser(instrument)
+        self._details = {
+            "station": profile.site.name,
+            "driver": instrument.driver,
+            "simulated": "yes" if instrument.port == SIMULATOR_PORT else "no",
+            COLUMNS: ",".join([TIME, *instrument.columns]),
+        }
+        self._heard_s, self._broken, self._said = clock.steady_s(), "", "nothing comes"
+        self._writer: Writer | None = None
+        self.thread = threading.Thread(target=self._run, name=instrument.name, daemon=True)
+        self.thread.start()
+
+    def problem(self) -> str:
+        is_late = self._clock.steady_s() - self._heard_s > self._patience_s
+        return (self._writer and self._writer.failure) or self._broken or self._said * is_late
+
+    @property
+    def _patience_s(self) -> float:
+        return _MISSED * self.instrument.interval_s + _GRACE_S
+
+    def _run(self) -> None:
+        read: Callable[[], None] = (
+            self._read_file if self.instrument.driver == "file" else self._read_port
+        )
+        while not self.stopping.is_set():
+            try:
+                self._folder.mkdir(exist_ok=True)
+                self._writer = self._writer or Writer(self._folder)
+                read()
+            except _ERRORS as error:
+                self._broken = ports.describe_port_error(
+                    error, self.instrument.path or self.instrument.port
+                )
+                self._clock.wait(self.stopping, _AGAIN_S)
+        if self._writer and (left := self._writer.close()) and rescue(self._folder, left):
+            self._writer.forget()
+
+    def _read_port(self) -> None:
+        """Until it has been silent for so long that it is worth opening again."""
+        instrument, now = self.instrument, self._clock.steady_s
+        with ExitStack() as stack:
+            port = instrument.port
+            if port == SIMULATOR_PORT:
+                simulated = SimulatedInstrument(instrument, lambda: sky_of(self._folder.parent))
+                port = stack.enter_context(on_any_port(simulated))
+            settings = instrument.line(port)
+            line = stack.enter_context(closing(open_line(settings, LinkCounts(), self._clock)))
+            self._broken, due_s, heard_s = "", -math.inf, now()
+            while not self.stopping.is_set() and now() - heard_s < max(self._patience_s, 10):
+                if settings.query and now() >= due_s:
+                    line.send(settings.query.encode() + terminator_of(settings))
+                    due_s = now() + instrument.interval_s
+                for message in line.receive():
+                    text, heard_s = message.decode("latin-1").strip("\0\2\3\r\n\t "), now()
+                    if text and text != settings.query:
+                        self._take(text, self._clock.utc_s())
+
+    def _read_file(self) -> None:
+        after_s = float(instrument_log.read_readings(self._folder, 2)[0][TIME].max(initial=0))
+        settings, seen = json.dumps(dataclasses.asdict(self.instrument)), None
+        while not self.stopping.is_set():
+            if seen != (stamp := ((own := self._file.stat()).st_size, own.st_mtime_ns)):
+                command = own_command(
+                    "watch",
+                    f"--data={self._file}",
+                    f"--instrument={settings}",
+                    f"--after={after_s}",
+                )
+                done = subprocess.run(
+                    command,
+                    capture_output=True,
+                    encoding="utf-8",
+                    timeout=_FILE_WAIT_S,
+                    creationflags=HIDDEN,
+                    check=False,
+                )
+                said = "".join(done.stderr.strip().splitlines()[-1:]).removeprefix("fadewatch: ")
+                seen, self._broken = stamp, said[:300] * bool(done.returncode)
+                for time_s, text in (line.split(" ", 1) for line in done.stdout.splitlines()):
+                    self._take(text, after_s := float(time_s))
+            self._clock.wait(self.stopping, min(_LOOK_AT_FILE_S, self.instrument.interval_s))
+
+    def _take(self, telegram: str, time_s: float) -> None:
+        status = self.status
+        try:
+            values = self._parse(telegram, time_s)
+            if not all(
+                POSSIBLE[name][0] <= own <= POSSIBLE[name][1] for name, own in values.items()
+            ):
+                raise ValueError(telegram)
+        except Fault as fault:
+            self.status, self._said = (
+                dataclasses.replace(status, faults=status.faults + 1),
+                str(fault),
+            )
+            return
+        except ValueError:
+            self.status = dataclasses.replace(status, garbled=status.garbled + 1)
+            self._said = "its telegrams are garbled; check the speed and the layout"
+            return
+        if values and self._writer:
+            row = instrument_log.row(time_s, self.instrument.columns, values)
+            self._writer.submit(Entry(time_s, row, self._details))
+            self.status = dataclasses.replace(status, good=status.good + 1)
+            self._heard_s, self._said, self.has_read = self._clock.steady_s(), "nothing comes", True
+            if self.instrument.driver != "file":
+                with suppress(OSError):
+                    self._writer.sync()
