@@ -129,7 +129,7 @@ class LogbookDialog(QDialog):
         for change in (self.kind.activated, self.words.textChanged, self.new.toggled):
             change.connect(self._show)
         write.clicked.connect(lambda: EntryDialog(station, self).open())
-        for news in (station.events_changed, station.alarms_changed):
+        for news in (station.logbook_changed, station.alarms_changed):
             news.connect(self._read)
         self.resize(self.screen().availableSize() * 0.75)
         self._read()

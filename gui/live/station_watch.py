@@ -38,7 +38,8 @@ class StationWatch(QObject):
     profile_changed = Signal()
     history_ready = Signal()
     recalibrated = Signal()
-    events_changed = Signal()  # the logbook has a new entry
+    events_changed = Signal()  # something here has written to the operator's events
+    logbook_changed = Signal()
     instruments_changed = Signal()
 
     def __init__(self, profile: Profile, jobs: Jobs, parent: QObject) -> None:
@@ -252,9 +253,11 @@ class StationWatch(QObject):
         folder = self.profile.data_folder
         if (count := len(logbook.entry_files(folder))) != self._entries:
             self._entries = count
-            self.events_changed.emit()
+            self.logbook_changed.emit()
         if (holds := logbook.Holds.at(folder, now_s)) != self.holds:
-            self.holds = holds
+            has_ended, self.holds = self.holds.of() and not holds.of(), holds
+            if has_ended:
+                self.events_changed.emit()
             self.alarms_changed.emit()
         counts = self.status.instruments if self.status else ()
         waited_s = time.monotonic() - self._instruments_s

@@ -107,7 +107,12 @@ class StripChart(QWidget):
             change.connect(self._show_instruments)
         self._show_holds()
         self._show_instruments()
-        for change in (station.alarms_changed, station.events_changed, station.history_ready):
+        for change in (
+            station.alarms_changed,
+            station.events_changed,
+            station.logbook_changed,
+            station.history_ready,
+        ):
             change.connect(self._show_notes)
         self.back.clicked.connect(self.follow)
         self.chart.view.reset.connect(self.follow)

@@ -7,6 +7,7 @@ import json
 import math
 import subprocess
 import threading
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -88,13 +89,13 @@ class _Recording:
             "simulated": "yes" if instrument.port == SIMULATOR_PORT else "no",
             COLUMNS: ",".join([TIME, *instrument.columns]),
         }
-        self._heard_s, self._broken, self._said = clock.steady_s(), "", "nothing comes"
+        self._heard_s, self._broken, self._said = time.monotonic(), "", "nothing comes"
         self._writer: Writer | None = None
         self.thread = threading.Thread(target=self._run, name=instrument.name, daemon=True)
         self.thread.start()
 
     def problem(self) -> str:
-        is_late = self._clock.steady_s() - self._heard_s > self._patience_s
+        is_late = time.monotonic() - self._heard_s > self._patience_s
         return (self._writer and self._writer.failure) or self._broken or self._said * is_late
 
     @property
@@ -114,13 +115,13 @@ class _Recording:
                 self._broken = ports.describe_port_error(
                     error, self.instrument.path or self.instrument.port
                 )
-                self._clock.wait(self.stopping, _AGAIN_S)
+                self.stopping.wait(_AGAIN_S)
         if self._writer and (left := self._writer.close()) and rescue(self._folder, left):
             self._writer.forget()
 
     def _read_port(self) -> None:
         """Until it has been silent for so long that it is worth opening again."""
-        instrument, now = self.instrument, self._clock.steady_s
+        instrument, now = self.instrument, time.monotonic
         with ExitStack() as stack:
             port = instrument.port
             if port == SIMULATOR_PORT:
@@ -161,7 +162,7 @@ class _Recording:
                 seen, self._broken = stamp, said[:300] * bool(done.returncode)
                 for time_s, text in (line.split(" ", 1) for line in done.stdout.splitlines()):
                     self._take(text, after_s := float(time_s))
-            self._clock.wait(self.stopping, min(_LOOK_AT_FILE_S, self.instrument.interval_s))
+            self.stopping.wait(min(_LOOK_AT_FILE_S, self.instrument.interval_s))
 
     def _take(self, telegram: str, time_s: float) -> None:
         status = self.status
@@ -185,7 +186,7 @@ class _Recording:
             row = instrument_log.row(time_s, self.instrument.columns, values)
             self._writer.submit(Entry(time_s, row, self._details))
             self.status = dataclasses.replace(status, good=status.good + 1)
-            self._heard_s, self._said, self.has_read = self._clock.steady_s(), "nothing comes", True
+            self._heard_s, self._said, self.has_read = time.monotonic(), "nothing comes", True
             if self.instrument.driver != "file":
                 with suppress(OSError):
                     self._writer.sync()

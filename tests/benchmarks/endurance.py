@@ -48,7 +48,7 @@ class Station:
         self.is_silent, self.answered_s, self.recoveries_s = False, None, []
         self.b150 = ScriptedB150(TRANSPORT, folder, self.answer)
         parts = {"receiver": Receiver(port=self.b150.port), "recording": Recording("logs")}
-        parts["instruments"] = tuple(Instrument(own, own, "simulator") for own in INSTRUMENTS)
+        parts["instruments"] = tuple(Instrument(own, own, "simulator", 0.5) for own in INSTRUMENTS)
         save_profile(dataclasses.replace(load_profile(), **parts), folder / "station.toml")
         self.recorder = self.start("record")
         self.until_answered(1)
