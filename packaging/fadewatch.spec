@@ -10,7 +10,8 @@ sources = [p for name in ("fadewatch", "gui", "station", "processing") for p in 
 
 # Commands, readers, parts of scipy and pyserial's URL handlers are imported by name, when needed.
 names = [path.relative_to(ROOT).with_suffix("").parts for path in sources if path.stem != "__init__"]
-hidden = [".".join(parts) for parts in names if parts[1] in ("cli", "notebook", "formats", "receivers")]
+by_name = ("cli", "notebook", "formats", "receivers", "instruments")
+hidden = [".".join(parts) for parts in names if parts[1] in by_name]
 hidden += {name for p in sources for name in re.findall(r"\bscipy\.\w+", p.read_text("utf-8"))}
 hidden += [f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")]
 hidden += [f"serial.urlhandler.protocol_{name}" for name in ("socket", "rfc2217", "loop", "hwgrep")]

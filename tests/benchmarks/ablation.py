@@ -63,7 +63,7 @@ def is_quick(job):
 def main(jobs):
     warnings.simplefilter("ignore")
     for trial, *arguments in jobs:  # so that every process finds its input ready
-        is_simulated = trial in (trials.simulation, trials.simulated_days)
+        is_simulated = trial in (trials.simulation, trials.simulated_days, trials.hidden_step)
         trials.simulated(*arguments) if is_simulated else trials.record_of(arguments[0])
     whole = {}
     for part, change in PARTS.items():

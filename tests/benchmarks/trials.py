@@ -12,11 +12,11 @@ import pandas as pd
 from processing import Flag, Series
 from processing.beacon import RainEvidence
 from processing.campaign import Analysis, AutomaticMethod
-from processing.formats import ReadOptions
+from processing.formats import ReadOptions, read_log
 from processing.formats.logs.arrays import ArraySamples
 from processing.formats.meteo.gauge import Gauge
 from station.simulator import Quirk
-from tests.support import campaigns
+from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, HOUR, rms
 from tests.support.real_records import link, satellite_tv, seconds, vsat, with_fades
 
@@ -132,6 +132,21 @@ def simulation(kind, seed):
     return {f"{kind} rms": in_fades, "clear rms": in_clear}
 
 
+def hidden_step(kind, seed):
+    """The same, with no samples for three hours around the repointing."""
+    own = simulated(kind, seed)
+    at_s = next(event.start_s for event in own.events if event.kind == "repoint")
+    seen = abs(own.level.time_s - at_s) > 1.5 * HOUR
+    return {"hidden step rms": processed(own.level[seen])[0] - own.excess_db[seen]}
+
+
+def calm_morning(channel):
+    """A real beacon's lone day, which is clear until 10:00."""
+    options = ReadOptions(column=f"Amp_Channel-{channel}")
+    level = read_log(DATA / "beacon" / "NARL_6_5_2022.txt", options).level
+    return {"clear morning marked %": processed(level)[1][level.time_s % DAY < 10 * HOUR]}
+
+
 def simulated_days(kind, seed):
     own = simulated(kind, seed)
     days = pd.Series(np.arange(len(own.level))).groupby(own.level.time_s // DAY).groups.values()
@@ -155,6 +170,8 @@ JOBS = [
     *((slow_step, name, seed) for name in RECORDS for seed in range(8)),
     *((slow_step, number, number) for number in range(20, 26)),
     *((simulation, kind, seed) for kind in ("station", "second", "slow") for seed in range(4)),
+    *((hidden_step, kind, seed) for kind in ("station", "second") for seed in range(4)),
+    *((calm_morning, channel) for channel in range(1, 5)),
     *((simulation, str(quirk), 1) for quirk in Quirk),
     *((simulated_days, kind, seed) for kind in ("station", "second") for seed in range(2)),
 ]

@@ -38,7 +38,7 @@ _CLOSE = 10.0  # a search that trails by less evidence than this may be the righ
 _GAINS = {AIR: (-1.0, 0.2), AIR_IN_RAIN: (-1.0, 0.2), CELSIUS: (0.0, 0.05)}
 _TERM_LOG_BAYES, _TERM_COVERS = 5.0, 0.8
 _LOST_IN_FADE_DB, _LOST_FOR_S = 3.0, 3600.0
-_DOWN_SHARE, _REPORTED_S = 0.3, 300.0  # of the least fade; and an event's margin
+_DOWN_SHARE, _REPORTED_S = 0.2, 420.0  # of the least fade; and an event's margin
 _SUSPECT_DB, _SUSPECT_S, _MELTING_S = 1.0, 4 * 3600.0, 2 * 3600.0
 
 

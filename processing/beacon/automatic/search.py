@@ -156,13 +156,13 @@ class Search:
         if self._swings:
             new = list(filter(None, [pattern_change(sky, self._minutes, self._tried_s)]))
         else:
-            new = level_shifts(rest, sky.steps_s)
+            new = level_shifts(rest, step_times_s(s for s in self.steps if s not in self._untested))
         new = [
             step for step in new if all(abs(step.start_s - s) > DAY_S / 2 for s in self._tried_s)
         ]
         new = new[: _MOST_TRIES - len(self._tried_s)]
         self._tried_s += [step.start_s for step in new]
-        if is_first:
+        if is_first and self._swings:  # its pattern is not yet learnt
             return new
         untested, self._untested = self._untested, []
         return [*untested, *new]
