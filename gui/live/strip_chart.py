@@ -123,7 +123,7 @@ class StripChart(QWidget):
         station.updated.connect(self._draw_when_due)
         expected.changed.connect(self._show_expected)
         station.profile_changed.connect(self._show_expected)
-        station.profile_changed.connect(lambda: self.follow() if station.starting else None)
+        station.profile_changed.connect(self._follow_new_station)
         station.profile_changed.connect(self._list_channels)
         self._list_channels()
         self._show_expected()
@@ -136,6 +136,10 @@ class StripChart(QWidget):
         self.back.setEnabled(False)
         self._draw()
         self.chart.fit_values()
+
+    def _follow_new_station(self) -> None:
+        if self._station.starting:
+            self.follow()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()

@@ -24,6 +24,7 @@ class FormDialog(QDialog):
         self.verdict.hide()
         self.buttons = QDialogButtonBox(confirm | Button.Cancel)
         self.confirm = self.buttons.button(confirm)
+        self.buttons.button(Button.Cancel).setAutoDefault(False)  # Enter must lose nothing
         self.buttons.accepted.connect(self.finish)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)

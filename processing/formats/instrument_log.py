@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +31,10 @@ def row(time_s: float, columns: Sequence[str], values: Mapping[str, float]) -> b
     return ",".join([iso(time_s), *cells]).encode() + b"\n"
 
 
+def is_possible(values: Mapping[str, float]) -> bool:
+    return all(POSSIBLE[name][0] <= own <= POSSIBLE[name][1] for name, own in values.items())
+
+
 def is_instrument_log(folder: Path) -> bool:
     first = next(folder.glob(NAME_PATTERN), None)
     return bool(first and marks.format_name(first) == marks.INSTRUMENT.name)
@@ -39,21 +44,24 @@ def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str,
     """Unix seconds and every quantity, NaN where not given; and how many lines were bad."""
     rows, bad = [], 0
     for path in sorted(folder.glob(NAME_PATTERN))[-(last_days or 0) :]:
-        # The last piece is empty, or is a line that is being written.
-        *lines, _ = path.read_bytes().decode("utf-8-sig", "replace").replace("\r", "").split("\n")
+        text = path.read_bytes().decode("utf-8-sig", "replace").replace('"', "")
+        *lines, torn = re.split(r"\r\n?|\n", text)
         marks.INSTRUMENT.refuse_newer("".join(lines[:1]), path)
+        bad += bool(torn)
         names: list[str] = []
-        for cells in (line.split(",") for line in lines if line.strip() and line[0] != "#"):
-            if cells[0] == TIME:
-                names = cells
+        for line in (own for own in lines if own.strip(",;\t ") and own[0] != "#"):
+            cells = [cell.strip() for cell in re.split(r"[,;\t]", line)]
+            if TIME in map(str.lower, cells):
+                names = list(map(str.lower, cells))
                 continue
-            bad += 1
-            with suppress(ValueError, KeyError):
+            try:
                 own = dict(zip(names, cells, strict=True))
-                rows.append(
-                    [from_iso(own[TIME]), *(float(own.get(n) or math.nan) for n in POSSIBLE)]
-                )
-                bad -= 1
+                values = {name: float(own[name]) for name in POSSIBLE if own.get(name)}
+                if not is_possible(values):
+                    raise ValueError(line)
+                rows.append([from_iso(own[TIME]), *(values.get(n, math.nan) for n in POSSIBLE)])
+            except (ValueError, KeyError):
+                bad += 1
     table = np.array(rows).reshape(-1, 1 + len(POSSIBLE))
     table = table[np.unique(table[:, 0], return_index=True)[1]]
     return dict(zip([TIME, *POSSIBLE], table.T, strict=True)), bad

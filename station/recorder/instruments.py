@@ -13,7 +13,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from processing.formats import instrument_log
-from processing.formats.instrument_log import POSSIBLE, TIME
+from processing.formats.instrument_log import TIME
 from station.alarms import kinds
 from station.alarms.board import AlarmBoard
 from station.clock import Clock
@@ -168,9 +168,7 @@ class _Recording:
         status = self.status
         try:
             values = self._parse(telegram, time_s)
-            if not all(
-                POSSIBLE[name][0] <= own <= POSSIBLE[name][1] for name, own in values.items()
-            ):
+            if not instrument_log.is_possible(values):
                 raise ValueError(telegram)
         except Fault as fault:
             self.status, self._said = (
