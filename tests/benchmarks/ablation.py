@@ -38,7 +38,6 @@ PARTS = {
     "calm against rain": (search, "_CALM_ODDS", 1),
     "the drying antenna": (search, "_LOW_DB", np.inf),
     "tracing by the Gaussian process": (search, "_LEARNING_ROUNDS", 99),
-    "rain by its fluctuation": (fade_edges, "_ACTIVE", np.inf),
     "shallow dips": (fade_edges, "_DIP_SIGMAS", np.inf),
     "fronts": (rain_hmm, "_P_FRONT", 0),
     "shallow rain ends sooner": (rain_hmm, "_SHALLOW", 0),
@@ -53,8 +52,8 @@ def is_quick(job):
         and name not in trials.RECORDS
     ):
         return name % 5 == 0 and not any(rest[1:])
-    if trial is trials.slow_step:
-        return rest[0] < 3
+    if trial in (trials.slow_step, trials.hidden_step):
+        return rest[0] < 4
     return trial is not trials.moved_dates and (
         rest in ([], [0], [0, False]) or name in list(trials.Quirk)
     )

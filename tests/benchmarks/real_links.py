@@ -14,7 +14,7 @@ from tests.benchmarks import trials
 from tests.support import real_records, scores
 from tests.support.campaigns import rms
 
-SEEDS = range(3000, 3010)
+SEEDS = range(3010, 3020)
 UNSEEN = [number for number in range(151) if number not in trials.TUNED_ON]
 LINKS = UNSEEN[::3]
 RECORDS = {

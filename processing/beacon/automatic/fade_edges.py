@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.beacon.automatic import noise
 from processing.beacon.automatic.clear_sky import ClearSky, knots_s
 from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.spans import Span, spans_where, widened
@@ -16,16 +15,13 @@ from processing.series import Bools, Floats
 SMOOTHING_S = 330.0  # a fade's depth is that of its five-minute means
 _DEEP_SIGMAS, _SURE_SIGMAS, _DIP_SIGMAS = 2.0, 4.0, 3.0
 _EDGE_DB = 0.04
-_ACTIVE = 3.0  # times the band-passed fluctuation of clear sky
 
 
 @dataclass(frozen=True, eq=False)
 class Traced:
     depth_db: Floats  # of each minute
     fades: list[Span]
-    shallow_dips: list[
-        Span
-    ]  # dips that are no clear sky, though they may be too shallow to be fades
+    shallow_dips: list[Span]  # no clear sky, though they may be too shallow to be fades
 
 
 def trace(
@@ -51,12 +47,7 @@ def trace(
     clear_noise_db = np.interp(time_s, time_s[~held_out], noise_db[~held_out])
     sigma_db = np.hypot(sigma_db, clear_noise_db / np.sqrt(count))
     deep = depth_db >= least_db + np.where(wet, 0, _DEEP_SIGMAS * sigma_db)
-    # Where the model is in doubt, rain still gives itself away by its fluctuation.
-    activity_db = noise.band_pass_db(time_s, under_db)
-    usual_db = max(float(np.quantile(activity_db[~held_out], 0.7)), 0.005)
-    active = running_mean(time_s, activity_db > _ACTIVE * usual_db, 3600.0)[0] > 0.5
     sure = wet | (depth_db >= _SURE_SIGMAS * sigma_db)
-    sure |= active & (depth_db >= _SURE_SIGMAS * clear_noise_db)
     under = depth_db > np.maximum(np.clip(sigma_db, _EDGE_DB, least_db * 0.75), sigma_db / 2)
     scatter_db = max(np.quantile(np.abs(depth_db[~held_out]), 0.68), minutes.quantum_db / 3, 0.01)
     stands_out = depth_db > _DIP_SIGMAS * np.maximum(scatter_db, sigma_db)

@@ -29,7 +29,7 @@ _VISIT_S = 900.0
 # What is worth a test. Days of wet weather can hold the level a decibel down, but seldom flat.
 _LEAST_LOG_BAYES, _LEAST_CHANGE_DB, _SIDE_MEANS = 12.0, 0.25, 8
 _LEAST_SHIFT_DB, _TOP, _FLAT = 1.25, 0.85, 0.2
-_OVER_DB = 0.15
+_OVER_DB, _FEWEST_SIDES = 0.15, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +138,9 @@ def pattern_change(sky: ClearSky, minutes: MinuteMeans, tried_s: Sequence[float]
         return None
     log_bayes, sizes = sky.changes()
     log_bayes[:_SIDE_MEANS] = log_bayes[-_SIDE_MEANS:] = -np.inf
+    # A new daily pattern fits anything that is shorter than a day, and so a last long fade too.
+    side_s = min(DAY_S, np.ptp(time_s) / _FEWEST_SIDES)
+    log_bayes[(time_s < time_s[0] + side_s) | (time_s > time_s[-1] - side_s)] = -np.inf
     for old_s in tried_s:
         log_bayes[np.abs(time_s - old_s) < DAY_S / 2] = -np.inf
         log_bayes[np.searchsorted(time_s, old_s).clip(max=len(time_s) - 1)] = -np.inf
@@ -199,4 +202,6 @@ def _timed(minutes: MinuteMeans, old_db: Floats | float, size_db: Floats | float
         row = int(np.argmax(fits * np.abs(jump_db)))
         return repoint(at_s := minutes.jump_s[near][row], at_s, f"step of {jump_db[row]:+.2f} dB")
     at_s = (minutes.time_s[max(0, first - 1)] + minutes.time_s[last]) / 2
-    return repoint(at_s, at_s, f"the level changes by {np.mean(expected_db):+.1f} dB about here")
+    change = f"level changes by {np.mean(expected_db):+.1f} dB"
+    change = change if abs(np.mean(expected_db)) > _LEAST_DB else "daily pattern changes"
+    return repoint(at_s, at_s, f"the {change} about here")
