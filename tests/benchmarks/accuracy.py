@@ -1,6 +1,6 @@
 """The error of each method against simulated truth, and the automatic events against a gauge.
 
-Seeds under 4000 were used in development; those here only to settle how a calm level counts.
+Seeds under 4100 were used in development.
 """
 
 import tempfile
@@ -29,7 +29,7 @@ from station.simulator.logs import as_series
 from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, analysed, rms, whole
 
-SEEDS = range(4000, 4006)
+SEEDS = range(4100, 4112)
 CASES = {
     "Station's simulator, 1 Hz": (campaigns.station_campaign, 1),
     "Second simulator, 1 Hz": (campaigns.other_campaign, 1),
@@ -117,7 +117,7 @@ def quirks():
     print("20 days at 5 s with P.1853's rain: RMS error in fades, ours and the quantile's")
     for quirk in Quirk:
         with ProcessPoolExecutor() as pool:
-            runs = pool.map(partial(quirk_errors_db, quirk), SEEDS[:3])
+            runs = pool.map(partial(quirk_errors_db, quirk), SEEDS[:4])
             ours, plain, sigmas = map(np.concatenate, zip(*runs, strict=True))
         held = np.mean(np.abs(sigmas) < 1.96)
         print(f"  {quirk:20}{rms(ours):.3f}  {rms(plain):.3f} dB; within the 95 % band {held:.0%}")

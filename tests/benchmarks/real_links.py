@@ -14,7 +14,7 @@ from tests.benchmarks import trials
 from tests.support import real_records, scores
 from tests.support.campaigns import rms
 
-SEEDS = range(3010, 3020)
+SEEDS = range(3020, 3030)
 UNSEEN = [number for number in range(151) if number not in trials.TUNED_ON]
 LINKS = UNSEEN[::3]
 RECORDS = {
@@ -64,7 +64,8 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as workers:
         for name, (readers, own_seeds) in RECORDS.items():
             print(name, flush=True)
-            own = [read() for read in readers]
+            own = [record for read in readers if len((record := read()).time_s) > 1500]
+            print(f"  {len(own)} with data")
             added_fades(workers, own, own_seeds)
             own_rain(workers, own)
         print(

@@ -37,8 +37,9 @@ _EDGE_DB, _LONE_EDGE_DB, _SWING_EDGE_DB = 0.3, 0.15, 0.12
 _CALM_ODDS = 0.4  # of rain, where only its being calm can tell a drift from drizzle
 _SWING_SIZES, _SHARP_DB = 4, 0.1  # a swing costs more the more sharply the record fixes its sizes
 # No rain sets in, and then holds still, between samples this close. So such a step is certain, and
-# its sides are dry.
-_PROMPT_S, _BESIDE_STEP_ODDS = 15.0, 1e-4
+# its sides are dry, unless they lie beside a plain fade.
+_PROMPT_S, _BESIDE_STEP_ODDS, _IN_FADE_DB = 2.0, 1e-4, 2.0
+_USUAL, _GAUGED_DB = 0.7, 1.0
 _LOW_DB, _CLIMB_DB, _CLIMB_S = 0.6, 0.2, 4 * 3600.0
 
 
@@ -71,9 +72,7 @@ class Search:
         self._priors = replace(priors, rises_per_day=0) if swings and not self._repeats else priors
         certain = sudden if minutes.sample_s <= _PROMPT_S else []
         self.steps, self._sudden, self._tried_s = [*known, *sudden], sudden, list[float]()
-        self._dry = minutes.covered(widened(spans_of(certain), SIDE_S, 0, SIDE_S))
         self._untested = [step for step in sudden if step not in certain]
-        self._odds = odds * np.where(self._dry, _BESIDE_STEP_ODDS, 1)
         self._calm = noise.is_calm(minutes) & (swings or not self._repeats)
         self._too_calm = np.zeros(len(minutes), np.bool_)
         self.least_db = least_db
@@ -88,6 +87,15 @@ class Search:
         self.fades = spans_where(
             minutes.time_s, self.depth_db > plain_db / 2, self.depth_db > plain_db
         )
+        calm = [
+            (start_s - SIDE_S, end_s + SIDE_S)
+            for start_s, end_s in spans_of(certain)
+            if not (
+                self.depth_db[np.abs(minutes.time_s - start_s) < 3 * SIDE_S] > _IN_FADE_DB
+            ).any()
+        ]
+        self._dry = minutes.covered(calm)
+        self._odds = odds * np.where(self._dry, _BESIDE_STEP_ODDS, 1)
         self.shallow_dips: list[Span] = []
         self._hold_out()
 
@@ -192,7 +200,11 @@ class Search:
         return model.log_likelihood(step_times_s(steps)) - cost
 
     def _rain_model(self, rest: MinuteMeans, walk: RandomWalk | None = None) -> RainModel:
-        odds = self._odds * np.where(self._too_calm, _CALM_ODDS, 1)
+        # A wet gauge speaks for rain only where the level is low. Elsewhere the model would lift
+        # the clear sky, to make room for a fade that is not there.
+        is_low = rest.level_db < np.quantile(rest.level_db, _USUAL) - _GAUGED_DB
+        odds = np.where(is_low, self._odds, np.minimum(self._odds, 1))
+        odds = odds * np.where(self._too_calm, _CALM_ODDS, 1)
         return RainModel(rest, self._noise_db, odds, self._held_out, self._priors, walk)
 
     def _without_pattern(self, sky: ClearSky) -> MinuteMeans:

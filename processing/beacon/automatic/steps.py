@@ -138,9 +138,9 @@ def pattern_change(sky: ClearSky, minutes: MinuteMeans, tried_s: Sequence[float]
         return None
     log_bayes, sizes = sky.changes()
     log_bayes[:_SIDE_MEANS] = log_bayes[-_SIDE_MEANS:] = -np.inf
-    # A new daily pattern fits anything that is shorter than a day, and so a last long fade too.
-    side_s = min(DAY_S, np.ptp(time_s) / _FEWEST_SIDES)
-    log_bayes[(time_s < time_s[0] + side_s) | (time_s > time_s[-1] - side_s)] = -np.inf
+    # A new daily pattern fits anything that is shorter than a day, and so a long fade too.
+    for edge_s in (time_s[0], *sky.steps_s, time_s[-1]):
+        log_bayes[np.abs(time_s - edge_s) < min(DAY_S, np.ptp(time_s) / _FEWEST_SIDES)] = -np.inf
     for old_s in tried_s:
         log_bayes[np.abs(time_s - old_s) < DAY_S / 2] = -np.inf
         log_bayes[np.searchsorted(time_s, old_s).clip(max=len(time_s) - 1)] = -np.inf
