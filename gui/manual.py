@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QEvent, QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QImage, QTextCursor
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTextBrowser, QVBoxLayout, QWidget
 
 import resources
 from gui.widgets.buttons import tool_button
+from gui.widgets.fitting import room_for
 
 # Each tab's page, and the heading on it.
 PAGES = {
@@ -36,6 +37,12 @@ class _Pages(QTextBrowser):
             return super().loadResource(kind, name)
         return QImage(path).scaledToWidth(_WIDTH - 80, Qt.TransformationMode.SmoothTransformation)
 
+    def changeEvent(self, event: QEvent) -> None:
+        """A link's colour is fixed when its page is read."""
+        super().changeEvent(event)
+        if event.type() is QEvent.Type.PaletteChange and not self.source().isEmpty():
+            self.reload()
+
 
 class Manual(QWidget):
     def __init__(self, parent: QWidget) -> None:
@@ -51,7 +58,7 @@ class Manual(QWidget):
         layout = QVBoxLayout(self)
         layout.addLayout(row)
         layout.addWidget(self.text)
-        self.resize(_WIDTH, 680)
+        self.resize(QSize(_WIDTH, 680).boundedTo(room_for(self)))
         back.clicked.connect(self.text.backward)
         self.titles.activated.connect(lambda: self.turn_to(self.titles.currentData()))
         self.text.anchorClicked.connect(self._follow)

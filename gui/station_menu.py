@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox, QWidget
 
 from gui.dialogs.alarms_dialog import AlarmsDialog
 from gui.dialogs.alerts_dialog import AlertsDialog
-from gui.dialogs.base import ProfileDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.channels_dialog import ChannelsDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
 from gui.dialogs.finished_days_dialog import FinishedDaysDialog
-from gui.dialogs.station_dialog import StationDialog
+from gui.dialogs.instruments_dialog import InstrumentsDialog
+from gui.dialogs.setup_dialog import SetupDialog, Steps
+from gui.dialogs.station_dialog import StationDialog, blank_profile
+from gui.live.live_tab import LiveTab
 from gui.live.station_watch import StationWatch
+from gui.live.status_strip import ACKNOWLEDGE_KEY
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain, message_box, show_message
 from processing.errors import InputError
-from station.receivers.link import driver_of
+from resources import folders
+from station.receivers.link import Reading, driver_of
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.simulator.demonstration import is_demonstration
@@ -29,27 +35,48 @@ _Role = QMessageBox.ButtonRole
 
 class StationMenu(QMenu):
     def __init__(
-        self, window: QWidget, station: StationWatch, jobs: Jobs, open_logs: Callable[[], None]
+        self,
+        window: QWidget,
+        station: StationWatch,
+        live: LiveTab,
+        jobs: Jobs,
+        open_logs: Callable[[], None],
     ) -> None:
         super().__init__("&Station", window)
-        self._window, self._station, self._jobs = window, station, jobs
-        self.addAction("&Connect a receiver…", self.connect_receiver)
-        self.addAction("C&hannels…", lambda: self._edit(ChannelsDialog(station.profile, window)))
-        self._calibrate = self.addAction(
-            "C&alibration…", lambda: self._edit(CalibrationDialog(station, window))
-        )
-        self.addAction(
-            "&Site and satellite…", lambda: self._edit(StationDialog(station.profile, window))
-        )
-        self.addAction(
-            "Alarm &thresholds…", lambda: self._edit(AlarmsDialog(station.profile, window))
-        )
-        self.addAction("Al&erts…", lambda: self._edit(AlertsDialog(station.profile, jobs, window)))
-        self.addAction(
-            "Second copy and &nightly results…",
-            lambda: self._edit(FinishedDaysDialog(station.profile, window)),
-        )
-        self._settings = self.actions()[1:]
+        self._window, self._station, self._jobs, self._live = window, station, jobs, live
+        self._reply: Callable[[], Reading | None] = lambda: None  # to the last trial of the link
+        self._steps: Steps = {
+            "Site, satellite and dish": lambda own: StationDialog(own, window),
+            "Receiver": self._receiver_dialog,
+            "Calibration": self._calibration_dialog,
+            "Instruments": lambda own: InstrumentsDialog(own, window),
+            "Alerts": lambda own: AlertsDialog(own, jobs, window),
+            "Second copy": lambda own: FinishedDaysDialog(own, window),
+        }
+        self._dialogs: Steps = {
+            **self._steps,
+            "Channels": lambda own: ChannelsDialog(own, window),
+            "Alarm thresholds": lambda own: AlarmsDialog(own, window),
+        }
+        key, strip = QKeySequence, live.strip
+        self.acknowledging = [
+            self.addAction("&Acknowledge", key(ACKNOWLEDGE_KEY), live.alarms.acknowledge_chosen),
+            self.addAction(
+                "Acknowledge all",
+                key(f"Shift+{ACKNOWLEDGE_KEY}"),
+                live.alarms.acknowledge_all.click,
+            ),
+        ]
+        self.addAction("Log&book…", key("Ctrl+L"), strip.logbook.click)
+        self.addAction("Add a &note…", key("Ctrl+Shift+L"), strip.note.click)
+        self._maintain = self.addAction("&Maintenance…", key("Ctrl+M"), strip.maintenance.click)
+        self.addSeparator()
+        self.addAction("Set &up the station…", self.set_up)
+        self._settings = {
+            title: self.addAction(f"{title}…", partial(self.edit, title)) for title in self._dialogs
+        }
+        live.connect_asked.connect(self.set_up)
+        live.reminders.asked.connect(self.edit)
         self.addSeparator()
         self._start = self.addAction("Start &recording", self._start_recording)
         self._stop = self.addAction("Sto&p recording…", self._confirm_stop)
@@ -59,15 +86,37 @@ class StationMenu(QMenu):
         self.addAction("Open the station's &logs", open_logs)
         self.aboutToShow.connect(self._enable)
 
-    def connect_receiver(self) -> None:
+    def set_up(self) -> None:
+        """The demonstration keeps its profile. A real station starts from the user's, or blank."""
+        own = self._station.own_profile
+        if is_demonstration(own) or not own.path:
+            own = load_profile() if folders.user_profile().exists() else blank_profile()
+        dialog = SetupDialog(own, self._steps, self._window)
+        dialog.saved.connect(lambda profile: self._use(dialog.done_steps, profile))
+        dialog.open()
+
+    def edit(self, title: str) -> None:
+        if title == "Receiver" and is_demonstration(self._station.profile):
+            self.set_up()
+            return
+        dialog = self._dialogs[title](self._station.profile)
+        dialog.saved.connect(partial(self._use, [title]))
+        dialog.open()
+
+    def _receiver_dialog(self, profile: Profile) -> ConnectionDialog:
         station = self._station
-        # The demonstration keeps its own profile; a real receiver starts from the user's.
-        own = station.own_profile
-        profile = (
-            load_profile() if is_demonstration(own) or (station.following and not own.path) else own
-        )
         in_use = station.status.port if station.recording and station.status else ""
-        self._edit(ConnectionDialog(profile, in_use, self._jobs, self._window))
+        dialog = ConnectionDialog(profile, in_use, self._jobs, self._window)
+        self._reply = lambda: dialog.reply
+        return dialog
+
+    def _calibration_dialog(self, profile: Profile) -> CalibrationDialog:
+        station = self._station
+        is_running = (profile.data_folder, profile.receiver.port) == (
+            station.profile.data_folder,
+            station.profile.receiver.port,
+        )
+        return CalibrationDialog(profile, station if is_running else self._reply(), self._window)
 
     def may_close(self) -> bool:
         """Ask whether recording should go on, and act on the answer."""
@@ -94,24 +143,25 @@ class StationMenu(QMenu):
             station.look()
         return bool(answers)
 
-    def _edit(self, dialog: ProfileDialog) -> None:
-        dialog.saved.connect(self._use)
-        dialog.open()
-
-    def _use(self, profile: Profile) -> None:
+    def _use(self, steps: Collection[str], profile: Profile) -> None:
         try:
             self._station.use_profile(profile)
         except OSError as error:
             show_message(self._window, "Saved, but the recorder was not told", explain(error))
+        if "Calibration" in steps:  # the usual pair, once confirmed, is a calibration too
+            self._live.reminders.dismiss("Calibration")
 
     def _enable(self) -> None:
         station = self._station
         own, is_ours = station.own_profile, not station.following
         is_elsewhere = own.data_folder != station.profile.data_folder
-        for action in self._settings:
+        for action in self._settings.values():
             action.setEnabled(is_ours)
         self._start.setEnabled(not (station.recording or is_elsewhere) and bool(own.receiver.port))
-        self._calibrate.setEnabled(is_ours and driver_of(station.profile.receiver).gives_counts)
+        self._maintain.setText(self._live.strip.maintenance.text())
+        self._settings["Calibration"].setEnabled(
+            is_ours and driver_of(station.profile.receiver).gives_counts
+        )
         self._stop.setEnabled(station.recording and is_ours)
         self._leave.setVisible(station.following and is_elsewhere)
 

@@ -52,6 +52,9 @@ def apply_scheme(scheme: str) -> None:
             palette.setColor(QPalette.ColorGroup.Disabled, part, QColor("#8a8a8a"))
     QApplication.setPalette(palette)
     if is_dark():
+        for part in (QPalette.ColorRole.Link, QPalette.ColorRole.LinkVisited):
+            palette.setColor(part, Ink.BLUE.colour())
+        QApplication.setPalette(palette)
         # Qt outlines a check box darker than the window, so in the dark an empty one vanishes.
         palette.setColor(QPalette.ColorRole.Base, QColor("#4d5056"))
         QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]  # it takes only str

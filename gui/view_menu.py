@@ -23,7 +23,7 @@ class ViewMenu(QMenu):
             action = group.addAction(schemes.addAction(scheme, partial(self.use_scheme, scheme)))
             action.setCheckable(True)
             action.setChecked(scheme == chosen)
-        if chosen != theme.SCHEMES[0]:
+        if chosen != theme.SCHEMES[0] or theme.is_dark():
             theme.apply_scheme(chosen)
 
     def use_scheme(self, scheme: str) -> None:

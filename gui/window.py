@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QMessageBox,
     QStackedWidget,
-    QTabBar,
     QVBoxLayout,
     QWidget,
 )
@@ -38,10 +37,12 @@ from gui.live.status_strip import StatusStrip
 from gui.live.wall import KEY as WALL_KEY
 from gui.live.wall import Wall
 from gui.manual import PAGES, Manual
+from gui.navigation import Navigation
 from gui.preferences import Preferences
 from gui.station_menu import StationMenu
 from gui.view_menu import ViewMenu
 from gui.widgets.buttons import tool_button
+from gui.widgets.fitting import room_for
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import inform
 from processing.formats.text.options import ATTENUATIONS
@@ -76,14 +77,16 @@ class MainWindow(QMainWindow):
         self.station = StationWatch(profile, self.jobs, self) if profile else None
         expected = Expectation(self.station, self.jobs) if self.station else None
         self.strip = StatusStrip(self.station, expected) if self.station and expected else None
-        self.live = LiveTab(self.station, expected) if self.station and expected else None
+        self.live = (
+            LiveTab(self.station, expected, self.preferences) if self.station and expected else None
+        )
         self.air = Instruments(self.workspace, site, self.opener.questions, self)
         self.analysis = AnalysisArea(self.workspace, self.opener, self.air)
         self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
         self.review_menu = ReviewMenu(self, self.workspace, self.analysis.events)
         self._expected, self._manual = expected, cache(lambda: Manual(self))
         self.station_menu: StationMenu | None = None
-        self.tabs, self._pages = QTabBar(expanding=False, documentMode=True), QStackedWidget()
+        self.tabs, self._pages = Navigation(), QStackedWidget()
         self._pages.addWidget(self.analysis)
         self._station_logs: Path | None = None  # the folder last opened as the station's own
         self._shown_file: Path | None = None  # of the study last opened
@@ -91,12 +94,10 @@ class MainWindow(QMainWindow):
         self.newer.clicked.connect(lambda: self.opener.reload())
         if self.station and self.live:
             self._add_station(self.station, self.live)
-        for title in self.analysis.tabs:
-            self.tabs.addTab(title)
         self.turn_to(_LIVE if self.live else FIRST_TAB)
         self._lay_out()
         self._add_menus()
-        self.tabs.currentChanged.connect(self._show_tab)
+        self.tabs.changed.connect(self._show_tab)
         self.analysis.open_asked.connect(self.file_menu.open_files)
         self.analysis.statistics.event_chosen.connect(self._go_to)
         self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
@@ -108,34 +109,36 @@ class MainWindow(QMainWindow):
         self._show_tab()
         if self.live:  # at its full size: in a smaller one the panels would be squeezed for good
             self.live.resize(self.size())
-            self.live.restoreState(self.preferences.layout("docks"))
+            self.live.restoreState(self.preferences.layout("panels"))
 
     def turn_to(self, title: str) -> None:
-        self.tabs.setCurrentIndex(self._index_of(title))
+        self.tabs.turn_to(title)
 
     def open_manual(self) -> None:
-        self._manual().turn_to(PAGES[self.tabs.tabText(self.tabs.currentIndex())])
+        self._manual().turn_to(PAGES[self.tabs.title])
 
     def open_wall(self) -> None:
         if self.station and self._expected:
-            Wall(self.station, self._expected, self).showFullScreen()
-
-    def _index_of(self, title: str) -> int:
-        return [self.tabs.tabText(index) for index in range(self.tabs.count())].index(title)
+            wall = Wall(self.station, self._expected, self)
+            wall.addActions(self.station_menu.acknowledging if self.station_menu else [])
+            wall.showFullScreen()
 
     def _offer_tabs(self) -> None:
-        """Three show only when there is such data."""
         study, campaign = self.workspace.study, self.workspace.campaign
-        has_data = {
-            "Radiometer": bool(study["radiometer"]),
-            "Channels": bool(study.channels),
-            "As given": study["method"] == "none"
-            or bool(campaign and campaign.quantity in ATTENUATIONS),
+        is_given = study["method"] == "none" or (campaign and campaign.quantity in ATTENUATIONS)
+        needs = {
+            _LIVE: (self.live, "a station: start the console without naming any files"),
+            "Radiometer": (study["radiometer"], "a radiometer's files, from the Clear air tab"),
+            "Channels": (study.channels, "logs of several channels"),
+            "As given": (is_given, "logs that hold attenuation, and not a level"),
         }
-        for title, is_offered in has_data.items():
-            if not is_offered and self.tabs.currentIndex() == self._index_of(title):
-                self.turn_to(FIRST_TAB)
-            self.tabs.setTabVisible(self._index_of(title), is_offered)
+        for title, (has, needed) in needs.items():
+            self.tabs.offer(title, "" if has else needed)
+
+    def _go_to_alarms(self) -> None:
+        assert self.live
+        self.turn_to(_LIVE)
+        self.live.show_alarms()
 
     def _frame(self) -> None:
         """A simulated station's header says nothing of real logs, and would seem to."""
@@ -150,7 +153,7 @@ class MainWindow(QMainWindow):
         self.preferences.store("geometry", self.saveGeometry())
         self.preferences.store("events", self.analysis.splitter.saveState())
         if self.station and self.live:
-            self.preferences.store("docks", self.live.saveState())
+            self.preferences.store("panels", self.live.saveState())
             self.station.end()
         self.jobs.shut_down()
 
@@ -177,12 +180,15 @@ class MainWindow(QMainWindow):
 
     def _add_station(self, station: StationWatch, live: LiveTab) -> None:
         self._pages.addWidget(live)
-        self.tabs.addTab(_LIVE)
-        self.station_menu = StationMenu(self, station, self.jobs, self._open_station_logs)
+        self.station_menu = StationMenu(self, station, live, self.jobs, self._open_station_logs)
         self.view_menu.add_station_items(live.docks, Notifier(station, self))
         self.view_menu.addAction("&Wall view", QKeySequence(WALL_KEY), self.open_wall)
+        self.workspace.author = lambda: station.author
         station.recalibrated.connect(lambda: self.opener.reload())
-        live.connect_asked.connect(self.station_menu.connect_receiver)
+        assert self.strip
+        self.strip.alarm_asked.connect(self._go_to_alarms)
+        self.strip.acknowledge.clicked.connect(live.alarms.acknowledge_chosen)
+        self.analysis.pointing.aim_fitted.connect(live.pointing.use_aim)
         live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
         station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
@@ -210,7 +216,7 @@ class MainWindow(QMainWindow):
         self.newer.hide()
         self.analysis.splitter.restoreState(self.preferences.layout("events"))
         if not self.restoreGeometry(self.preferences.layout("geometry")):
-            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(16, 48)))
+            self.resize(_FIRST_SIZE.boundedTo(room_for(self)))
 
     def _add_menus(self) -> None:
         edit, help_menu = QMenu("&Edit", self), QMenu("&Help", self)
@@ -226,6 +232,7 @@ class MainWindow(QMainWindow):
             edit,
             self.review_menu,
             self.station_menu,
+            self.tabs.menu,
             self.view_menu,
             help_menu,
         ):
@@ -233,7 +240,7 @@ class MainWindow(QMainWindow):
                 self.menuBar().addMenu(menu)
 
     def _show_tab(self) -> None:
-        title = self.tabs.tabText(self.tabs.currentIndex())
+        title = self.tabs.title
         if title == _LIVE and self.live:
             self._pages.setCurrentWidget(self.live)
             self._frame()
@@ -282,7 +289,7 @@ class MainWindow(QMainWindow):
 
     def _show_opened(self) -> None:
         """Another study opens on the tab of its method."""
-        study, shown = self.workspace.study, self.tabs.tabText(self.tabs.currentIndex())
+        study, shown = self.workspace.study, self.tabs.title
         if shown == _LIVE or (
             study.path and study.path != self._shown_file and shown in TITLES.values()
         ):

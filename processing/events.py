@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from processing.errors import InputError
@@ -60,6 +60,8 @@ class Event:
         origin: Who marked it.
         note: Free text.
         peak_db: The greatest excess attenuation in it, if that is known.
+        author: Who last edited it in the console. It plays no part in a comparison.
+        edited_s: When that was, in Unix seconds; nor does this.
     """
 
     start_s: float
@@ -68,6 +70,8 @@ class Event:
     origin: Origin = Origin.OPERATOR
     note: str = ""
     peak_db: float | None = None
+    author: str = field(default="", compare=False, repr=False)
+    edited_s: float | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.start_s) and math.isfinite(self.end_s)):

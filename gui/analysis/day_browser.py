@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import date, timedelta
 
-from PySide6.QtCore import QDate, QRect, Qt
+from PySide6.QtCore import QDate, QRect, QSize, Qt
 from PySide6.QtGui import QPainter, QPalette
 from PySide6.QtWidgets import (
     QCalendarWidget,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from gui.analysis.workspace import Workspace
 from gui.theme import Ink
+from gui.widgets.fitting import keep_on_screen
 from gui.widgets.messages import plain_label
 from processing.campaign import DaySummary, DayToCheck, summarise_days
 from processing.study.doubts import days_to_check, worst_first
@@ -89,7 +90,7 @@ class DayBrowser(QDialog):
         layout.addWidget(plain_label("Click a day to show it. Depths are five-minute means."))
         for widget in (self.heading, self.to_check, close):
             layout.addWidget(widget)
-        self.resize(860, 660)
+        keep_on_screen(self, QSize(860, 660))
         close.rejected.connect(self.reject)
         self.finished.connect(self._forget)
         self.calendar.currentPageChanged.connect(self._summarise)

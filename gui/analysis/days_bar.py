@@ -6,13 +6,14 @@ import bisect
 from datetime import date
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QMenu, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QVBoxLayout, QWidget
 
 from gui.analysis.day_browser import DayBrowser
 from gui.analysis.opener import Opener
 from gui.analysis.site import SiteButton, SiteOfLogs
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import tool_button
+from gui.widgets.fitting import FlowRow
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, enlarge
 from gui.widgets.warnings_button import WarningsButton
@@ -43,30 +44,17 @@ class DaysBar(QWidget):
         self.first_day, self.length = (QComboBox(sizeAdjustPolicy=adjusts) for _ in range(2))
         self.channel = QComboBox(sizeAdjustPolicy=adjusts)
         self.channel.setToolTip("The channel that the tabs show, and whose events are edited")
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(6, 6, 6, 0)
-        for widget in (
-            QLabel("Show"),
-            self.channel,
-            self.length,
-            QLabel("from"),
-            self.earlier,
-            self.first_day,
-        ):
-            layout.addWidget(widget)
-        layout.addWidget(self.later)
         self.browse = tool_button(
             "Browse…", "A calendar of the days with data, rain, gaps or doubts"
         )
         self.browse.clicked.connect(lambda: DayBrowser(workspace, self).open())
-        layout.addWidget(self.browse)
-        layout.addSpacing(12)
-        layout.addWidget(self.badge)
-        layout.addWidget(self.source, 1)
-        layout.addWidget(self.warnings)
-        self.site = SiteButton(site)
-        layout.addWidget(self.site)
-        layout.addWidget(self.options)
+        self.site, layout = SiteButton(site), QVBoxLayout(self)
+        days = self.channel, self.length, QLabel("from"), self.earlier, self.first_day, self.later
+        logs = self.badge, self.source, self.warnings, self.site, self.options
+        layout.setContentsMargins(6, 4, 6, 0)
+        layout.addLayout(
+            FlowRow(QLabel("Show"), *days, self.browse, *logs, stretching=self.source, gap=6)
+        )
         self.options.clicked.connect(self._review)
         self.first_day.activated.connect(self._choose)
         self.length.activated.connect(self._choose)

@@ -11,9 +11,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from gui.analysis.workspace import Workspace
-from gui.dialogs.station_dialog import StationDialog
+from gui.dialogs.station_dialog import StationDialog, blank_profile
 from processing.errors import InputError
-from processing.geometry.earth_station import Antenna, Satellite, Site
 from resources import folders
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
@@ -54,7 +53,8 @@ class SiteOfLogs(QObject):
         self._follow()
 
     def ask(self) -> None:
-        dialog = _SiteDialog(replace(self._draft(), path=self._file()), self._window)
+        dialog = StationDialog(replace(self._draft(), path=self._file()), self._window)
+        dialog.setWindowTitle("Site and frequency of these logs")
         dialog.saved.connect(self._name)
         dialog.open()
 
@@ -102,23 +102,9 @@ class SiteOfLogs(QObject):
         campaign = self._workspace.campaign
         assert campaign
         said = campaign.details()
-        satellite = Satellite(said.get("satellite", ""), 0.0, campaign.frequency_ghz or 1.0)
-        dish = Antenna(1.2, gain_db=0, merit_db_per_k=0)
-        return Profile(Site(said.get("station", ""), 0.0, 0.0, 0.0), satellite, dish)
-
-
-class _SiteDialog(StationDialog):
-    def __init__(self, profile: Profile, parent: QWidget) -> None:
-        super().__init__(profile, parent)
-        self.setWindowTitle("Site and frequency of these logs")
-
-    def commit(self) -> None:
-        site, satellite = self.site.value(), self.satellite.value()
-        if not (site.latitude_deg or site.longitude_deg) or satellite.frequency_ghz == 1:
-            raise InputError("give the latitude, longitude and beacon frequency, or take a preset")
-        if self.edited().elevation_deg <= 0:
-            raise InputError("the satellite is under the horizon; west and south are negative")
-        super().commit()
+        return blank_profile(
+            said.get("station", ""), said.get("satellite", ""), campaign.frequency_ghz
+        )
 
 
 class SiteButton(QToolButton):

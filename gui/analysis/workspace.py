@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -19,6 +20,7 @@ from processing.beacon.automatic.overrule import Found
 from processing.errors import InputError
 from processing.events import FADES, UNUSABLE, Event, in_time_order
 from processing.formats import Campaign
+from processing.formats.logbook import user_name
 from processing.study.engine import Engine, Span
 from processing.study.operator_events import EventLists, with_weather_of_all
 from processing.study.run import Run
@@ -89,11 +91,12 @@ class Workspace(QObject):
         self.alarms: list[Note] = []
         self.warnings: list[str] = []
         self.save_problem = ""
+        self.author: Callable[[], str] = user_name  # of the edits
         self.undo_stack = QUndoStack(self)
         self._lists: dict[str, EventLists] = {}
         self._marked: dict[str, list[Event]] = {}
         self._found = Found()
-        self._listed: str | None = None
+        self.listed: str | None = None
         self._unsaved: list[tuple[str, Edit]] = []
         self._preview: Edit = (), ()
 
@@ -214,8 +217,8 @@ class Workspace(QObject):
 
     def list_events_of(self, method: str | None, in_place_of: str | None = None) -> None:
         """The list has the events of the method on show, or else of the study's."""
-        if method != self._listed and in_place_of in (None, self._listed):
-            self._listed = method
+        if method != self.listed and in_place_of in (None, self.listed):
+            self.listed = method
             self._update_events()
 
     def chosen_events(self) -> list[Event]:
@@ -245,6 +248,7 @@ class Workspace(QObject):
             self.events_changed.emit()
             return
         gone, new = self._found.edit(marked, removed, added)
+        new = [replace(event, author=self.author(), edited_s=round(time.time())) for event in new]
         # A fade holds for all channels, so it goes from whichever has it; but not for a fault here.
         faults = [event for event in added if event.kind in UNUSABLE]
         fades = [
@@ -280,7 +284,7 @@ class Workspace(QObject):
         """At once from what was found before; and again when the search has caught up."""
         if not self.campaign:
             return
-        snapshot, span_s, method, marked = self.snapshot, self.span_s, self._listed, self.marked
+        snapshot, span_s, method, marked = self.snapshot, self.span_s, self.listed, self.marked
         self.events, warnings = self._found.overruled_by(marked), self.campaign.warnings
 
         def search(crew: Workers) -> tuple[Found, list[Event], list[str]]:

@@ -32,11 +32,12 @@ class AlertsDialog(ProfileDialog):
         row = QHBoxLayout()
         for title, form in {"When, and by web": self.general, "By e-mail": self.mail}.items():
             QVBoxLayout(box := QGroupBox(title)).addWidget(form)
-            form.setMinimumWidth(340)
+            form.setMinimumWidth(280)
             row.addWidget(box)
         self.body.addWidget(plain_label(_EXPLANATION, wrap=True))
         self.body.addLayout(row)
         self.test = self.buttons.addButton("Send a test", QDialogButtonBox.ButtonRole.ActionRole)
+        self.test.setAutoDefault(False)
         self.test.clicked.connect(self._test)
 
     def edited(self) -> Profile:

@@ -12,16 +12,20 @@ from station.settings.profile_file import save_profile
 
 
 class ProfileDialog(FormDialog):
-    """Edits part of a profile, and saves it."""
+    """Edits part of a profile, and saves it. As a step of the set-up, it only hands it on."""
 
     saved = Signal(object)
 
     def __init__(self, title: str, profile: Profile, parent: QWidget) -> None:
         super().__init__(title, parent)
-        self.profile = profile
+        self.profile, self.saves, self.verb = profile, True, "Save"
 
     def edited(self) -> Profile:
         raise NotImplementedError
 
     def commit(self) -> None:
-        self.saved.emit(save_profile(self.edited(), self.profile.path or folders.user_profile()))
+        self.hand_on(self.edited())
+
+    def hand_on(self, profile: Profile) -> None:
+        path = self.profile.path or folders.user_profile()
+        self.saved.emit(save_profile(profile, path) if self.saves else profile)

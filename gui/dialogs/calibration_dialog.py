@@ -28,6 +28,7 @@ from processing.formats.logs.recalibration import Recalibration, add_recalibrati
 from processing.parameters import Parameter, Settings
 from processing.utc import day_of, day_span
 from station.receivers.b150 import MAX_COUNTS
+from station.receivers.link import Reading
 from station.settings.profile import Profile
 
 _EXPLANATION = (
@@ -49,17 +50,21 @@ class _Range(Settings):
 
 
 class CalibrationDialog(ProfileDialog):
-    def __init__(self, station: StationWatch, parent: QWidget) -> None:
-        super().__init__("Calibration", station.profile, parent)
-        self._station, today = station, day_of(time.time())
-        self.form = SettingsForm(station.profile.calibration)
+    def __init__(
+        self, profile: Profile, source: StationWatch | Reading | None, parent: QWidget
+    ) -> None:
+        """`source` is the station that records by it, or else the reply to a trial of the link."""
+        super().__init__("Calibration", profile, parent)
+        self._source, today = source, day_of(time.time())
+        self.form = SettingsForm(profile.calibration)
         self.take = QPushButton("Take the voltage from the receiver now", autoDefault=False)
-        self.typical = QPushButton("Fill in Spino's correction", autoDefault=False)
-        self.typical.setToolTip(
-            "Taking the present level for the −30 dBm at which it was calibrated"
-        )
+        self.typical = QPushButton("Fill in a typical B150's correction", autoDefault=False)
+        self.typical.setToolTip("As measured at Spino d'Adda, taking the present level for −30 dBm")
         self.preview, self.volts = plain_label(bold=True), plain_label(bold=True)
-        present_db = round(station.sample.level_db, 2) if station.sample else _Range().present_db
+        counts, present_db = self._counts(), _Range().present_db
+        present_db = (
+            present_db if counts is None else round(profile.calibration.level_db(counts), 2)
+        )
         self.range = SettingsForm(_Range(max(-200, min(present_db, 200))), in_a_row=True)
         self.use_range = QPushButton("Use as the pair", autoDefault=False)
         self.past = QCheckBox("Also recalibrate the days from")
@@ -78,7 +83,7 @@ class CalibrationDialog(ProfileDialog):
         self.shift.setWordWrap(True)
         self.body.addWidget(self.shift)
         self.body.addWidget(helper)
-        self.body.addLayout(_row(self.past, self.first, QLabel("to"), self.last))
+        self.body.addLayout(_row(self.past, self.first, until := QLabel("to"), self.last))
         for editor in (self.first, self.last):
             editor.setEnabled(False)
             self.past.toggled.connect(editor.setEnabled)
@@ -87,8 +92,13 @@ class CalibrationDialog(ProfileDialog):
         self.take.clicked.connect(self._take_voltage)
         self.typical.clicked.connect(self._fill_correction)
         self.use_range.clicked.connect(self._use_range)
-        for change in (self.form.changed, self.range.changed, self.past.toggled, station.updated):
+        for change in (self.form.changed, self.range.changed, self.past.toggled):
             change.connect(self._show_preview)
+        if isinstance(source, StationWatch):
+            source.updated.connect(self._show_preview)
+        else:  # there are no past days yet
+            for widget in (self.past, self.first, until, self.last):
+                widget.hide()
         self._show_preview()
 
     def edited(self) -> Profile:
@@ -110,9 +120,13 @@ class CalibrationDialog(ProfileDialog):
         except InputError as error:
             self.preview.setText(f"! {explain(error)}")
 
+    def _counts(self) -> float | None:
+        reading = self._source.sample if isinstance(self._source, StationWatch) else self._source
+        return None if reading is None or reading.counts is None else float(reading.counts)
+
     def _take_voltage(self) -> None:
-        if (sample := self._station.sample) and sample.counts is not None:
-            volts = self._line().volts(float(sample.counts))
+        if (counts := self._counts()) is not None:
+            volts = self._line().volts(counts)
             self._set(volts_ref=min(max(round(volts, 3), -10), 10))
 
     def _line(self) -> Calibration:
@@ -132,8 +146,8 @@ class CalibrationDialog(ProfileDialog):
         )
 
     def _show_preview(self) -> None:
-        sample, volts = self._station.sample, self._centring_volts()
-        self.take.setEnabled(sample is not None)
+        read, volts = self._counts(), self._centring_volts()
+        self.take.setEnabled(read is not None)
         self.use_range.setEnabled(abs(volts) <= 10)
         beyond = ", which is beyond its range" if abs(volts) > 10 else ""
         self.volts.setText(f"Set the receiver to Vc = {volts:+.3f} V{beyond}")
@@ -144,9 +158,9 @@ class CalibrationDialog(ProfileDialog):
             return
         now = "No reading from the receiver now."
         counts = MAX_COUNTS / 2
-        if sample and sample.counts is not None:
-            counts = float(sample.counts)
-            reading = f"{sample.counts} counts, {self._line().volts(counts):+.3f} V"
+        if read is not None:
+            counts = read
+            reading = f"{counts:.0f} counts, {self._line().volts(counts):+.3f} V"
             now = f"Now {reading}: {level_db(counts):.2f} dB."
         scale = f"The scale runs from {level_db(0.0):.2f} to {level_db(float(MAX_COUNTS)):.2f} dB."
         self.preview.setText(f"{now}\n{scale}")
@@ -160,8 +174,9 @@ class CalibrationDialog(ProfileDialog):
         )
         text = f"Saving shifts the level by {shift_db:+.2f} dB. {earlier}".replace("-", "−")
         self.shift.show_state(text, Tone.WARNING)
-        self.shift.setVisible(abs(shift_db) >= _NOTICED_DB)
-        self.fit_height()
+        self.shift.setVisible(
+            abs(shift_db) >= _NOTICED_DB and isinstance(self._source, StationWatch)
+        )
 
 
 def _row(*widgets: QWidget) -> QHBoxLayout:

@@ -25,7 +25,7 @@ from station.settings.channel import Channel
 from station.settings.profile import Profile
 
 _EXPLANATION = (
-    "The first channel is the receiver under “Connect a receiver…”. Each further one is recorded "
+    "The first channel is the receiver under Station > Receiver. Each further one is recorded "
     "into a subfolder of its name. Removing a channel leaves its logs."
 )
 

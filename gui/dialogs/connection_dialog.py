@@ -8,7 +8,6 @@ import shiboken6
 from PySide6.QtWidgets import (
     QComboBox,
     QDialogButtonBox,
-    QFileDialog,
     QHBoxLayout,
     QLineEdit,
     QPushButton,
@@ -17,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from gui.dialogs.base import ProfileDialog
 from gui.dialogs.receiver_form import ReceiverForm
+from gui.widgets.form import with_browse
 from gui.widgets.jobs import Jobs
 from gui.widgets.lamp import Tone
 from gui.widgets.messages import explain, plain_label
@@ -30,9 +30,9 @@ from station.settings.profile import Profile
 
 class ConnectionDialog(ProfileDialog):
     def __init__(self, profile: Profile, port_in_use: str, jobs: Jobs, parent: QWidget) -> None:
-        super().__init__("Connect a receiver", profile, parent)
+        super().__init__("Receiver", profile, parent)
         self._jobs, self._port_in_use = jobs, port_in_use
-        self._reply: Reading | None = None
+        self.reply: Reading | None = None
         self._tried = False
         self.port = QComboBox(editable=True)
         self._found = plain_label(wrap=True)
@@ -41,26 +41,25 @@ class ConnectionDialog(ProfileDialog):
         self.form = ReceiverForm(profile.receiver, omit=["port"])
         rows = self.form.rows
         rescan = QPushButton("Look again", autoDefault=False)
-        browse = QPushButton("Choose…", autoDefault=False)
         rows.insertRow(1, "Port", _side_by_side(self.port, rescan))
-        rows.insertRow(2, "", self._found)
-        rows.addRow("Data folder", _side_by_side(self.folder, browse))
+        rows.insertRow(2, self._found)
+        rows.addRow("Data folder", with_browse(self.folder))
         self.body.addWidget(self.form)
         self.try_button = self.buttons.addButton(
             "Try the link", QDialogButtonBox.ButtonRole.ActionRole
         )
         self.try_button.clicked.connect(lambda: self._try(then_save=False))
         rescan.clicked.connect(self._list_ports)
-        browse.clicked.connect(self._browse)
         self.form.changed.connect(self._forget_trial)
         self.port.editTextChanged.connect(self._forget_trial)
-        self.setMinimumWidth(560)
+        self.form.setMinimumWidth(520)
+        self.try_button.setAutoDefault(False)
         self.port.setEditText(profile.receiver.port)
         self._list_ports()
         self.port.setFocus()
 
     def edited(self) -> Profile:
-        return ready_to_record(self._as_typed(), self._reply)
+        return ready_to_record(self._as_typed(), self.reply)
 
     def finish(self) -> None:
         """Try the link first. A receiver that is switched off can be saved with a second click."""
@@ -91,13 +90,9 @@ class ConnectionDialog(ProfileDialog):
         other = "On a network, type socket://host:port, rfc2217://… or udp://address:port."
         self._found.setText("\n".join([*(named if found else ["No serial port found."]), other]))
 
-    def _browse(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Folder for the day logs"):
-            self.folder.setText(folder)
-
     def _forget_trial(self) -> None:
-        self._reply, self._tried = None, False
-        self.confirm.setText("Save")
+        self.reply, self._tried = None, False
+        self.confirm.setText(self.verb)
         self.verdict.hide()
 
     def _try(self, then_save: bool) -> None:
@@ -107,7 +102,7 @@ class ConnectionDialog(ProfileDialog):
             self.say(explain(error), Tone.BAD)
             return
         if profile.receiver.port == self._port_in_use:
-            text = "The recorder has this port. Save, and watch the link in the alarm panel."
+            text = "The recorder has this port. Go on, and watch the link in the alarm panel."
             self.say(text, Tone.UNKNOWN)
             return
 
@@ -115,9 +110,9 @@ class ConnectionDialog(ProfileDialog):
             if not shiboken6.isValid(self):
                 return  # the dialog was closed meanwhile
             self._set_busy(False)
-            self._reply, self._tried = reply, True
+            self.reply, self._tried = reply, True
             self.say(text, Tone.GOOD if reply else Tone.BAD)
-            self.confirm.setText("Save" if reply else "Save anyway")
+            self.confirm.setText(self.verb if reply else f"{self.verb} anyway")
             (self.confirm if reply else self.port).setFocus()  # else Enter would mean Cancel
             if reply and then_save:
                 self.finish()

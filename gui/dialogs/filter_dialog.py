@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from gui.theme import Ink
 from gui.widgets.chart import Chart
+from gui.widgets.fitting import keep_on_screen
 from processing.beacon import RulerSettings
 from processing.sampling.smoothing import frequency_response, impulse_response
 
@@ -28,4 +29,4 @@ class FilterDialog(QDialog):
         layout = QVBoxLayout(self)
         for widget in (self.impulse, self.frequency, close):
             layout.addWidget(widget)
-        self.resize(720, 560)
+        keep_on_screen(self, QSize(720, 560))

@@ -25,7 +25,7 @@ class FinishedDaysDialog(ProfileDialog):
             editor.setPlaceholderText(str(profile.results_folder()))
         self.body.addWidget(plain_label(_EXPLANATION, wrap=True))
         self.body.addWidget(self.form)
-        self.setMinimumWidth(600)
+        self.form.setMinimumWidth(580)
 
     def edited(self) -> Profile:
         return dataclasses.replace(self.profile, recording=self.form.value())

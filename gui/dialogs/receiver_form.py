@@ -28,7 +28,7 @@ class ReceiverForm(SettingsForm[Receiver]):
 
     def _show_heeded(self) -> None:
         driver = drivers()[self.driver.currentData()]
+        self.show_only(("port", *driver.settings))
         for name, editor in self.editors.items():
-            self.rows.setRowVisible(editor, name in ("port", *driver.settings))
             editor.setProperty("placeholderText", str(driver.preset.get(name, "")))
         self.changed.emit()

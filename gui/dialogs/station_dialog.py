@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialogButtonBox,
     QFileDialog,
@@ -22,17 +23,48 @@ from gui.widgets.lamp import Tone
 from gui.widgets.messages import explain
 from processing.errors import InputError
 from processing.formats import itu_maps
-from processing.geometry.earth_station import SAME_CLIMATE_DEG, Atmosphere, elevation_remark
+from processing.geometry.earth_station import (
+    SAME_CLIMATE_DEG,
+    Antenna,
+    Atmosphere,
+    Satellite,
+    Site,
+    elevation_remark,
+)
 from station.settings.profile import Profile
 from station.settings.profile_file import presets, with_maps
 from station.sight import sight_of
 
+_ASKED = (
+    "name",
+    "longitude_deg",
+    "frequency_ghz",
+    "polarisation",
+    "ephemeris",
+    "diameter_m",
+    "tracking",
+)
+_BLANK = "give the latitude, longitude and beacon frequency, or take a preset"
+_SAME_SLOT_DEG = 0.3
+
+
+def blank_profile(
+    site: str = "", satellite: str = "", frequency_ghz: float | None = None
+) -> Profile:
+    """To be filled in. It takes nothing from the built-in station."""
+    dish = Antenna(1.2, gain_db=0, merit_db_per_k=0)
+    return Profile(Site(site, 0.0, 0.0, 0.0), Satellite(satellite, 0.0, frequency_ghz or 1.0), dish)
+
+
+def _is_blank(profile: Profile) -> bool:
+    return not any(profile.site.place[:2]) or profile.satellite.frequency_ghz == 1
+
 
 class StationDialog(ProfileDialog):
     def __init__(self, profile: Profile, parent: QWidget) -> None:
-        super().__init__("Site and satellite", profile, parent)
+        super().__init__("Site, satellite and dish", profile, parent)
         self._presets, self._climate_of = presets(), profile.site
-        self._dish = profile.antenna
+        self._dish, self._bird = profile.antenna, profile.satellite
         self.preset = QComboBox(placeholderText="Fill in from a preset…")
         self.preset.addItems([f"{p.site.name}, {p.satellite.name}" for p in self._presets])
         self.preset.activated.connect(self._use_preset)
@@ -41,12 +73,13 @@ class StationDialog(ProfileDialog):
         self.satellite = SettingsForm(profile.satellite, omit=["channel"])
         self.antenna = SettingsForm(profile.antenna)
         self.atmosphere = SettingsForm(profile.atmosphere)
-        grid = QGridLayout()
+        grid, self.more = QGridLayout(), QCheckBox("Show what is otherwise derived or looked up")
         self.body.addLayout(grid)
+        self.body.addWidget(self.more)
         forms = self.site, self.satellite, self.antenna, self.atmosphere
-        for title, form in zip(("Site", "Satellite", "Antenna", "Climate"), forms, strict=True):
+        for title, form in zip(("Site", "Satellite", "Dish", "Climate"), forms, strict=True):
             assert isinstance(form, SettingsForm)
-            group = QGroupBox(title)
+            group = self._climate = QGroupBox(title)
             QVBoxLayout(group).addWidget(form)
             grid.addWidget(group, *divmod(grid.count(), 2))
             form.changed.connect(self._show_angles)
@@ -54,17 +87,19 @@ class StationDialog(ProfileDialog):
             form.editors["name"].setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 24))
         self.site.changed.connect(self._leave_climate_behind)
         self.antenna.changed.connect(self._leave_dish_behind)
-        actions = {
-            "Choose the ephemeris…": self._ask_for_ephemeris,
-            "ITU maps…": self._ask_for_maps,
-        }
-        for text, action in actions.items():
-            button = self.buttons.addButton(text, QDialogButtonBox.ButtonRole.ResetRole)
-            button.setAutoDefault(False)
-            button.clicked.connect(action)
+        self.satellite.changed.connect(self._leave_satellite_behind)
+        self.more.toggled.connect(self._show_more)
+        self._show_more(False)
+        maps = self.buttons.addButton("ITU maps…", QDialogButtonBox.ButtonRole.ActionRole)
+        maps.setAutoDefault(False)
+        maps.clicked.connect(self._ask_for_maps)
         self._show_angles()
 
     def commit(self) -> None:
+        if _is_blank(self.edited()):
+            raise InputError(_BLANK)
+        if self.edited().elevation_deg <= 0:
+            raise InputError("the satellite is under the horizon; west and south are negative")
         sight_of(self.edited())  # which refuses an ephemeris that cannot be read
         maps = with_maps(dataclasses.replace(self.edited(), path=None), may_fetch=False).maps
         self.profile = dataclasses.replace(self.profile, maps=maps)
@@ -83,10 +118,6 @@ class StationDialog(ProfileDialog):
         else:
             self.say("The maps are ready. Save looks up the site's climate in them.", Tone.GOOD)
 
-    def _ask_for_ephemeris(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "TLE, OMM or a table of the track")[0]:
-            self.satellite.set_value(self.satellite.value(ephemeris=name))
-
     def edited(self) -> Profile:
         return dataclasses.replace(
             self.profile,
@@ -98,7 +129,7 @@ class StationDialog(ProfileDialog):
 
     def _use_preset(self, index: int) -> None:
         preset = self._presets[index]
-        self._climate_of, self._dish = preset.site, preset.antenna
+        self._climate_of, self._dish, self._bird = preset.site, preset.antenna, preset.satellite
         self.profile = dataclasses.replace(self.profile, maps=preset.maps)
         self.site.set_value(preset.site)
         self.satellite.set_value(
@@ -116,20 +147,45 @@ class StationDialog(ProfileDialog):
             self.atmosphere.set_value(Atmosphere())
 
     def _leave_dish_behind(self) -> None:
-        """So would a preset's beam, gain and G/T for a dish of another size."""
+        """So would one dish's beam, gain and G/T for a dish of another size."""
         dish, was = self.antenna.value(), self._dish
-        if dish.diameter_m != was.diameter_m and was in [each.antenna for each in self._presets]:
+        if dish.diameter_m != was.diameter_m:
             self._dish = dish
             names = "beamwidth_azimuth_deg", "beamwidth_elevation_deg", "gain_db", "merit_db_per_k"
             copied: dict[str, Any] = {n: 0 for n in names if getattr(dish, n) == getattr(was, n)}
             self.antenna.set_value(dataclasses.replace(dish, **copied))
 
+    def _leave_satellite_behind(self) -> None:
+        """And one satellite's number, ephemeris and angles for one at another longitude."""
+        now, was = self.satellite.value(), self._bird
+        if abs(now.longitude_deg - was.longitude_deg) > _SAME_SLOT_DEG:
+            self._bird = now
+            unstated = {
+                "catalogue_id": "",
+                "ephemeris": "",
+                "path_elevation_deg": 0,
+                "tilt_deg": 90,
+            }
+            left: dict[str, Any] = {
+                n: v for n, v in unstated.items() if getattr(now, n) == getattr(was, n)
+            }
+            self.satellite.set_value(dataclasses.replace(now, **left))
+
+    def _show_more(self, is_wanted: bool) -> None:
+        self._climate.setVisible(is_wanted)
+        self.satellite.show_only(self.satellite.editors if is_wanted else _ASKED)
+        self.antenna.show_only(self.antenna.editors if is_wanted else _ASKED)
+
     def _show_angles(self) -> None:
         profile = self.edited()
         angles = profile.look_angles()
-        if angles.elevation_deg > 0:
+        if _is_blank(profile):
+            self.say(explain(InputError(_BLANK)), Tone.UNKNOWN)
+        elif angles.elevation_deg > 0:
             text = f"Azimuth {angles.azimuth_deg:.2f}°, elevation {angles.elevation_deg:.2f}°"
-            text += f", polarisation tilt {profile.tilt_deg:.1f}°"
+            text += f", polarisation tilt {profile.tilt_deg:.1f}°, beam "
+            text += " × ".join(f"{width:.2f}°" for width in dict.fromkeys(profile.beamwidths_deg))
+            text += f", gain {profile.gain_and_merit_db[0]:.1f} dB"
             if not (profile.facts().maps or itu_maps.maps_folder()):
                 text += ". Predictions for this site need the ITU maps"
             if remark := elevation_remark(profile):

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import time
+
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
     QLineEdit,
-    QListWidget,
-    QListWidgetItem,
     QPushButton,
+    QSizePolicy,
     QTabWidget,
     QTreeWidget,
     QTreeWidgetItem,
@@ -19,48 +21,30 @@ from PySide6.QtWidgets import (
 
 from gui.live.logbook_dialogs import HoldDialog
 from gui.live.station_watch import StationWatch
-from gui.live.status_strip import alarm_tone
+from gui.live.status_strip import alarm_state, alarm_tone
 from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.wording import in_window_terms
 from processing.errors import InputError
-from processing.utc import readable
-from station.alarms.board import Alarm, State
+from processing.formats.logbook import one_line
+from processing.utc import DAY_S, duration, readable
+from station.alarms.board import State
 from station.alarms.kinds import PORT_LOST
 from station.live.logbook import release
 
-_STATES = {
-    State.ACTIVE: "active",
-    State.ACKNOWLEDGED: "active, acknowledged",
-    State.CLEARED: "cleared, not acknowledged",
-}
-_NAME = Qt.ItemDataRole.UserRole
-
-
-def describe(alarm: Alarm) -> str:
-    lines = [
-        f"{alarm_tone(alarm).value[0]}{alarm.kind.title}: {_STATES[alarm.state]}",
-        f"Began {readable(alarm.since_s)} UTC"
-        + (f": {in_window_terms(alarm.detail)}" if alarm.detail else ""),
-    ]
-    return "\n".join(lines if alarm.state is State.CLEARED else [*lines, alarm.kind.advice])
+_NAME, _AGE = Qt.ItemDataRole.UserRole, 2
 
 
 class AlarmPanel(QWidget):
     def __init__(self, station: StationWatch) -> None:
         super().__init__()
         self._station = station
-        self.present = QListWidget()
-        self.present.setWordWrap(True)
-        self.present.setSpacing(3)
-        self.present.setAlternatingRowColors(True)
-        self.present.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.present.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.history = QTreeWidget()
-        self.history.setRootIsDecorated(False)
-        self.history.setUniformRowHeights(True)
-        self.history.setHeaderLabels(["Time (UTC)", "Alarm", "Change", "Detail"])
-        self.history.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.present = _list("Alarm", "Severity", "Age", "State")
+        self.history = _list("Time (UTC)", "Alarm", "Change", "Detail")
+        self.detail, self._port_lost_s = plain_label(wrap=True), 0.0
+        self._listed: list[str] | None = None
         self.pages = QTabWidget(documentMode=True)
+        self.pages.setMinimumHeight(7 * self.fontMetrics().height())
+        self.pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.pages.addTab(self.present, "Now")
         self.pages.addTab(self.history, "History")
         self.acknowledge = QPushButton("Acknowledge")
@@ -78,11 +62,12 @@ class AlarmPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 2, 6, 4)
         layout.addWidget(self.pages, 1)
+        layout.addWidget(self.detail)
         layout.addWidget(self.comment)
         layout.addLayout(buttons)
         layout.addWidget(self.start)
         layout.addWidget(self.link)
-        self.acknowledge.clicked.connect(lambda: self._acknowledge(self._chosen()))
+        self.acknowledge.clicked.connect(self.acknowledge_chosen)
         self.acknowledge_all.clicked.connect(lambda: self._acknowledge(""))
         self.shelve.clicked.connect(self._shelve)
         self.present.itemSelectionChanged.connect(self._offer_shelving)
@@ -91,17 +76,28 @@ class AlarmPanel(QWidget):
         station.alarms_changed.connect(self._show_alarms)
         station.profile_changed.connect(self._show_alarms)
         station.updated.connect(self._show_link)
+        station.updated.connect(self._show_ages)
         self._show_alarms()
         self._show_link()
 
     def sizeHint(self) -> QSize:
         """Wide enough for a row of the history, and as tall as there is room for."""
-        return QSize(self.fontMetrics().horizontalAdvance("0" * 44), 1000)
+        return QSize(self.fontMetrics().horizontalAdvance("0" * 48), 300)
+
+    def acknowledge_chosen(self) -> None:
+        if name := self._chosen():
+            self._acknowledge(name)
+
+    def go_to_worst(self) -> None:
+        self.pages.setCurrentWidget(self.present)
+        if first := self.present.topLevelItem(0):
+            self.present.setCurrentItem(first)
+        self.present.setFocus()
 
     def _chosen(self) -> str:
         """The selected alarm, or else the worst that is still to be acknowledged."""
         waiting = [a.kind.name for a in self._station.alarms if a.state is not State.ACKNOWLEDGED]
-        selected = [item.data(_NAME) for item in self.present.selectedItems()]
+        selected = [item.data(0, _NAME) for item in self.present.selectedItems()]
         return next((name for name in selected if name in waiting), waiting[0] if waiting else "")
 
     def _acknowledge(self, name: str) -> None:
@@ -113,30 +109,54 @@ class AlarmPanel(QWidget):
 
     def _show_alarms(self) -> None:
         alarms = self._station.alarms
-        selected = [item.data(_NAME) for item in self.present.selectedItems()]
+        selected = [item.data(0, _NAME) for item in self.present.selectedItems()]
         self.present.clear()
         for alarm in alarms:
-            held = self._station.holds.of(alarm.kind.name)
-            until = f"\nHeld until {readable(held.end_s)[5:-3]} UTC: {held.text}" if held else ""
-            item = QListWidgetItem(describe(alarm) + until, self.present)
-            item.setData(_NAME, alarm.kind.name)
-            item.setSelected(alarm.kind.name in selected)
-        if not alarms:
-            QListWidgetItem("No alarm.", self.present).setFlags(Qt.ItemFlag.ItemIsEnabled)
+            kind, (sign, background, colour) = alarm.kind, alarm_tone(alarm).value
+            state = "held" if self._station.holds.of(kind.name) else alarm_state(alarm)
+            item = QTreeWidgetItem(self.present, [kind.title, sign + kind.severity, "", state])
+            item.setData(0, _NAME, kind.name)
+            item.setSelected(kind.name in selected)
+            if state == State.ACTIVE:
+                item.setBackground(1, QColor(background))
+                item.setForeground(1, QColor(colour))
+        self._show_ages()
+        lost_s = (
+            c.time_s for c in self._station.history() if c.kind is PORT_LOST and c.what == "raised"
+        )
+        if (names := [alarm.kind.name for alarm in alarms]) != self._listed:
+            self._listed, self._port_lost_s = names, max(lost_s, default=0)
         for button in (self.acknowledge, self.acknowledge_all):
             button.setEnabled(any(alarm.state is not State.ACKNOWLEDGED for alarm in alarms))
         self.comment.setVisible(self.acknowledge.isEnabled())
         self._offer_shelving()
         self._show_history()
 
+    def _show_ages(self) -> None:
+        for row, alarm in enumerate(self._station.alarms):
+            age_s = max(0.0, time.time() - alarm.since_s)
+            if item := self.present.topLevelItem(row):
+                item.setText(_AGE, duration(round(age_s) if age_s < 60 else age_s // 60 * 60))
+
+    def _show_detail(self, name: str) -> None:
+        lines = ["No alarm."]
+        for alarm in (own for own in self._station.alarms if own.kind.name == name):
+            said = f"{alarm.kind.title} since {readable(alarm.since_s)[5:]} UTC", alarm.detail
+            lines = [in_window_terms(": ".join(filter(None, said))).rstrip(".") + "."]
+            lines += [alarm.kind.advice] * (not alarm.has_recovered)
+            if held := self._station.holds.of(name):
+                lines.append(f"Held until {readable(held.end_s)[5:-3]} UTC: {one_line(held)}")
+        self.detail.setText(" ".join(lines))
+
     def _to_shelve(self) -> tuple[str, bool]:
         """The selected alarm or else the worst, and whether it is shelved already."""
-        names = [item.data(_NAME) for item in self.present.selectedItems()]
+        names = [item.data(0, _NAME) for item in self.present.selectedItems()]
         name = next(filter(None, [*names, *(a.kind.name for a in self._station.alarms)]), "")
         return name, bool(name) and any(e.alarm == name for e in self._station.holds.entries)
 
     def _offer_shelving(self) -> None:
         name, is_shelved = self._to_shelve()
+        self._show_detail(name)
         self.shelve.setText("Unshelve" if is_shelved else "Shelve…")
         self.shelve.setEnabled(bool(name) and not self._station.following)
 
@@ -178,6 +198,10 @@ class AlarmPanel(QWidget):
             "noise": link.noise,
         }
         said = ", ".join(f"{count} {name}" for name, count in faults.items() if count)
+        if time.time() - self._port_lost_s < DAY_S:
+            said = f"the port was lost at {readable(self._port_lost_s)[11:16]} UTC, {said}".rstrip(
+                ", "
+            )
         self.link.setText(
             f"Link: {status.answered_percent:.0f} % of recent polls answered.\n"
             f"{link.good:,} samples, {said or 'no faults'}. {status.problem}".strip()
@@ -188,3 +212,12 @@ class AlarmPanel(QWidget):
             )
             + "".join(f"\n! {text}" for text in status.warnings)
         )
+
+
+def _list(*titles: str) -> QTreeWidget:
+    rows = QTreeWidget()
+    rows.setRootIsDecorated(False)
+    rows.setUniformRowHeights(True)
+    rows.setHeaderLabels(titles)
+    rows.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    return rows

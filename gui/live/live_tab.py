@@ -1,4 +1,4 @@
-"""The Live tab: the strip chart, with the pointing and alarm panels docked beside it."""
+"""The Live tab: the strip chart, with the alarm and pointing panels docked beside it."""
 
 from __future__ import annotations
 
@@ -16,24 +16,31 @@ from gui.live.alarm_panel import AlarmPanel
 from gui.live.expectation import Expectation
 from gui.live.peaking_dialog import PeakingDialog
 from gui.live.pointing_panel import PointingPanel
+from gui.live.reminders import Reminders
 from gui.live.station_watch import StationWatch
 from gui.live.strip_chart import StripChart
+from gui.preferences import Preferences
+from gui.widgets.fitting import Scrolled, room_for
 from gui.widgets.messages import explain, plain_label, show_message
 from processing.errors import InputError
 from station.simulator.demonstration import is_demonstration
+
+_ROOM_FOR_BOTH = 650  # pixels of height
 
 
 class LiveTab(QMainWindow):
     connect_asked = Signal()
 
-    def __init__(self, station: StationWatch, expected: Expectation) -> None:
+    def __init__(
+        self, station: StationWatch, expected: Expectation, preferences: Preferences
+    ) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self._station = station
         self.strip, self.alarms = StripChart(station, expected), AlarmPanel(station)
-        self.pointing = PointingPanel(station)
+        self.pointing, self.reminders = PointingPanel(station), Reminders(station, preferences)
         self._invitation, self._invitation_text = QWidget(), plain_label(wrap=True)
-        connect = QPushButton("Connect a receiver…")
+        connect = QPushButton("Set up your station…")
         connect.clicked.connect(self.connect_asked)
         row = QHBoxLayout(self._invitation)
         row.setContentsMargins(6, 6, 0, 0)
@@ -44,12 +51,23 @@ class LiveTab(QMainWindow):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self._invitation)
+        layout.addWidget(self.reminders)
         layout.addWidget(self.strip, 1)
         self.setCentralWidget(centre)
-        self.docks = [self._dock("Pointing", self.pointing), self._dock("Alarms", self.alarms)]
+        self.docks = [self._dock("Alarms", self.alarms), self._dock("Pointing", self.pointing)]
+        if room_for(self).height() < _ROOM_FOR_BOTH:
+            self.tabifyDockWidget(*self.docks)
+            self.docks[0].raise_()
+        else:
+            self.docks[0].setMinimumHeight(20 * self.fontMetrics().height())
         self.pointing.peak_asked.connect(self._peak)
         station.profile_changed.connect(self._show_profile)
         self._show_profile()
+
+    def show_alarms(self) -> None:
+        self.docks[0].show()
+        self.docks[0].raise_()
+        self.alarms.go_to_worst()
 
     def _peak(self) -> None:
         try:
@@ -62,7 +80,8 @@ class LiveTab(QMainWindow):
     def _dock(self, title: str, panel: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self)
         dock.setObjectName(title)
-        dock.setWidget(panel)
+        dock.setWidget(Scrolled(panel))
+        dock.setMinimumWidth(panel.minimumSizeHint().width() + 16)
         self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
         return dock
 

@@ -13,6 +13,7 @@ from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.messages import enlarge, explain, plain_label
 from processing.errors import InputError
+from processing.pointing import Aim
 from processing.reporting.pointing import sky_view
 from processing.utc import DAY_S
 from station.sight import CurrentSight, nominal_sight
@@ -27,9 +28,10 @@ class PointingPanel(QWidget):
     def __init__(self, station: StationWatch) -> None:
         super().__init__()
         self._station, self._sight = station, CurrentSight()
+        self._aim: Aim | None = None
         self.azimuth, self.elevation = plain_label(), plain_label()
         self._details, self.note = plain_label(), plain_label(wrap=True)
-        self.peak, aim = QPushButton("Peak by hand…"), QPushButton("Aim and Sun")
+        self.peak, aim = QPushButton("Peak by hand…"), QPushButton("Fit the aim")
         layout = QGridLayout(self)
         readouts = {"Azimuth": self.azimuth, "Elevation": self.elevation}
         for column, (name, label) in enumerate(readouts.items()):
@@ -47,7 +49,7 @@ class PointingPanel(QWidget):
         self.sky.add_curve("Track", Ink.BLUE)
         self.sky.add_points("Now", Ink.RED, 8)
         self.sky.add_curve(_BEAM, Ink.GREEN, dashed=True)
-        self.sky.setMinimumHeight(175)
+        self.sky.setMinimumHeight(140)
         layout.addWidget(self.sky, 5, 0, 1, 2)
         layout.setRowStretch(5, 1)
         layout.setContentsMargins(6, 2, 6, 2)
@@ -57,14 +59,20 @@ class PointingPanel(QWidget):
         timer = QTimer(self, interval=_EVERY_MS)
         timer.timeout.connect(self._show)
         timer.start()
-        station.profile_changed.connect(self._show)
+        for change in (station.profile_changed, station.events_changed):
+            change.connect(lambda: self.use_aim(None))
         station.history_ready.connect(self._show)
         station.updated.connect(lambda: self.peak.setEnabled(station.recording))
         QTimer.singleShot(0, self, self._show)
 
     def sizeHint(self) -> QSize:
         """The level is to have most of the window, whatever the sky view would like."""
-        return QSize(self.minimumSizeHint().width() + 60, 400)
+        return QSize(self.minimumSizeHint().width(), 300)
+
+    def use_aim(self, aim: Aim | None) -> None:
+        """As the Pointing tab fitted it. Until then, nobody knows where the beam is."""
+        self._aim = aim
+        self._show()
 
     def _show(self) -> None:
         profile, now_s = self._station.profile, time.time()
@@ -85,8 +93,9 @@ class PointingPanel(QWidget):
         refraction = "with" if sight.refraction else "without"
         note = f"From {sight.ephemeris.description}{age}, {refraction} refraction."
         try:
-            track, now, beam = ((line.x, line.y) for line in sky_view(sight, now_s).lines)
-            self.sky.set_data({"Track": track, "Now": now, _BEAM: beam})
+            track, now, beam = ((own.x, own.y) for own in sky_view(sight, now_s, self._aim).lines)
+            is_known = bool(self._aim or sight.tracking)
+            self.sky.set_data({"Track": track, "Now": now} | ({_BEAM: beam} if is_known else {}))
         except InputError:
             self.sky.set_data({})
         self.sky.simulated = self._station.simulated

@@ -8,14 +8,15 @@ from contextlib import suppress
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QButtonGroup, QLabel, QVBoxLayout, QWidget
 
 from gui.live.expectation import Expectation
 from gui.live.logbook_dialogs import EntryDialog, HoldDialog, LogbookDialog
 from gui.live.station_watch import StationWatch
 from gui.theme import Ink
 from gui.widgets.buttons import tool_button
+from gui.widgets.fitting import FlowRow
 from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
@@ -40,6 +41,7 @@ SPANS_S = {
     "7 days": 7 * DAY_S,
 }
 _STEPS = 100  # the view moves on in this many steps per width, and the axis rests between them
+_ROOM_FOR_OTHERS = 360  # pixels of height; with less, the header alone gives their levels
 _LEAST_FRAME_S, _IDLE_FRAME_S = 0.45, 1.5
 
 
@@ -64,39 +66,32 @@ class StripChart(QWidget):
         self.chart = TimeChart("Beacon level (dB)", inks)
         self.chart.least_range, self.chart.unfitted = _LEAST_RANGE_DB, {DEEP_FADE}
         self.spans = QButtonGroup(self)
-        self.controls = QWidget()
-        bar = QHBoxLayout(self.controls)
-        bar.setContentsMargins(0, 0, 0, 0)
-        bar.addWidget(QLabel("Show"))
         for text, span_s in SPANS_S.items():
             button = tool_button(text, checkable=True)
             button.setChecked(span_s == 3600)
             self.spans.addButton(button, span_s)
-            bar.addWidget(button)
         self.back = tool_button("Back to now", "Follow the newest sample again")
         self.back.setEnabled(False)
-        bar.addSpacing(12)
-        bar.addWidget(self.back)
-        bar.addStretch()
         self.note = tool_button("Add a note…", "In the logbook, and marked on the charts")
         self.logbook = tool_button("Logbook…", "What has happened at the station")
         self.maintenance = tool_button(tip="Hold the alerts while you work at the station")
-        self.marks = NoteMarks(self.chart)
-        for button in (self.note, self.logbook, self.maintenance):
-            bar.addWidget(button)
+        self.marks, self.controls = NoteMarks(self.chart), QWidget()
+        self.weather = plain_label(bold=True)
+        self.weather.setIndent(12)
+        self.weather.setAlignment(Qt.AlignmentFlag.AlignRight)
+        viewing = QLabel("Show"), *self.spans.buttons(), self.back
+        self.controls.setLayout(FlowRow(*viewing, self.note, self.logbook, self.maintenance, gap=5))
         self.others: dict[str, TimeChart] = {}
         layout = self._layout = QVBoxLayout(self)
         layout.setSpacing(2)
-        layout.setContentsMargins(6, 6, 0, 6)
+        layout.setContentsMargins(6, 4, 0, 4)
         layout.addWidget(self.controls)
-        layout.addWidget(self.chart, 3)
-        self.rain, self.weather = (
-            TimeChart("mm/h", {RAIN: Ink.BLUE}, marks=False),
-            plain_label(bold=True),
-        )
+        layout.addWidget(self.chart, 8)
+        self.rain = TimeChart("mm/h", {RAIN: Ink.BLUE}, marks=False)
+        self.rain.rank, self.rain.lowest = 100, 0
         self._share_time(self.rain)
-        layout.addWidget(self.rain, 1)
-        layout.addWidget(self.weather, alignment=Qt.AlignmentFlag.AlignRight)
+        layout.addWidget(self.rain, 4)
+        layout.addWidget(self.weather)
         self.spans.idClicked.connect(self.follow)
         self.note.clicked.connect(lambda: EntryDialog(station, self).open())
         self.logbook.clicked.connect(lambda: LogbookDialog(station, self).show())
@@ -111,12 +106,14 @@ class StripChart(QWidget):
             station.alarms_changed,
             station.events_changed,
             station.logbook_changed,
+            station.recalibrated,
             station.history_ready,
         ):
             change.connect(self._show_notes)
         self.back.clicked.connect(self.follow)
         self.chart.view.reset.connect(self.follow)
         self.chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
+        self.chart.curves[LEVEL].setZValue(1)
         self.chart.set_pen(EXPECTED, inks[EXPECTED], width=2)
         self.chart.set_pen(FADE, inks[FADE], dashed=True)
         self.chart.set_pen(DEEP_FADE, inks[DEEP_FADE], dashed=True)
@@ -145,21 +142,24 @@ class StripChart(QWidget):
         self._draw()
         self._show_notes()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._list_channels()
+
     def _share_time(self, chart: TimeChart) -> None:
         chart.least_range = _LEAST_RANGE_DB
-        chart.setMinimumHeight(90)
         chart.share_x_axis(self.chart)
         chart.view.reset.connect(self.follow)
         chart.view.moved_in_time.connect(lambda: self.back.setEnabled(True))
 
     def _list_channels(self) -> None:
-        """Each further channel has a chart above the first's, on the same time axis."""
+        """Each further channel has a chart under the first's, on the same time axis."""
         for name in (other.name for other in self._station.others if other.name not in self.others):
-            chart = self.others[name] = TimeChart(f"{name} (dB)", {name: Ink.PURPLE}, marks=False)
+            chart = self.others[name] = TimeChart("(dB)", {name: Ink.PURPLE}, marks=False)
             self._share_time(chart)
-            self._layout.insertWidget(self._layout.indexOf(self.chart), chart, 2)
+            self._layout.insertWidget(self._layout.indexOf(self.rain), chart, 3)
         for name, chart in self.others.items():
-            chart.setVisible(any(other.name == name for other in self._station.others))
+            is_listed = any(other.name == name for other in self._station.others)
+            chart.setVisible(is_listed and self.height() >= _ROOM_FOR_OTHERS)
 
     def _maintain(self) -> None:
         station = self._station

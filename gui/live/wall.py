@@ -26,12 +26,13 @@ class Wall(QWidget):
         self.strip = StripChart(station, expected)
         self.strip.spans.button(SPANS_S["6 h"]).setChecked(True)
         self.strip.controls.hide()
-        for chart in (self.strip.chart, *self.strip.others.values()):
+        for chart in (self.strip.chart, *self.strip.others.values(), self.strip.rain):
             chart.setEnabled(False)  # nobody is there to bring a panned chart back
-            enlarge(chart, 1.3 * scale, bold=False)
+            enlarge(chart, 1.1 * scale, bold=False)
             chart.enlarge_type()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetNoConstraint)  # the screen's it is
         layout.addWidget(self.header)
         layout.addWidget(self.strip, 1)
         for key in (KEY, "Escape"):

@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtGui import QHideEvent, QPalette, QResizeEvent, QShowEvent, QTransform
+from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from gui.theme import Ink
 from gui.widgets.buttons import tool_button
@@ -20,12 +20,13 @@ from gui.widgets.chart_menu import Limits, chart_menu
 from gui.widgets.crosshair import Crosshair
 from gui.widgets.legend import Legend, columns_for
 from gui.widgets.log_axis import LogAxis
-from gui.widgets.messages import ShortenedLabel
+from gui.widgets.messages import plain_label
 from processing.figures import TIME_AXIS, Figure, Line, Span
 from processing.series import Floats
 from processing.utc import readable
 
 _AXIS_WIDTH = 64  # the same on every chart, so that stacked ones line up
+_LEAST_PLOT_HEIGHT = 60
 
 
 class Chart(QWidget):
@@ -46,6 +47,8 @@ class Chart(QWidget):
         self.spans: Sequence[Span] = ()  # shaded by others, and wanted on paper too
         self.bands: list[Any] = []
         self._labels_x, self.logs = True, (log_x, log_y)
+        self._is_low = False
+        self.rank = 0  # among charts that share an x axis, from the top down
         for side, is_log in {"bottom": log_x, "left": log_y}.items():
             if is_log:
                 plot_options.setdefault("axisItems", {})[side] = LogAxis(side)
@@ -61,6 +64,7 @@ class Chart(QWidget):
             self.plot.getAxis(side).setStyle(maxTickLevel=1)
         # The legend takes the title's row, where it covers no data.
         self.legend = Legend()
+        self.legend.setZValue(10)
         self.legend.clicked.connect(self._strike)
         self.plot.layout.removeItem(self.plot.titleLabel)
         self.plot.layout.addItem(self.legend, 0, 1, Qt.AlignmentFlag.AlignLeft)
@@ -72,27 +76,27 @@ class Chart(QWidget):
         self._struck: set[str] = set()  # hidden by the user
         self.crosshair, self._stack = Crosshair(self.canvas, self.view), [self]
 
-        self.readout = ShortenedLabel()
-        self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.readout = plain_label(wrap=True)  # over the legend, if there is no room beside it
+        self.readout.setAutoFillBackground(True)
+        self.readout.setBackgroundRole(QPalette.ColorRole.Base)
+        self.readout.setMargin(4)
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._export = export = tool_button(
             "Export…", "Save this chart for a paper, or its numbers"
         )
         export.setAutoRaise(True)
         export.clicked.connect(lambda: ExportDialog(self).open())
-        self._top = QHBoxLayout()
-        self._top.addWidget(self.readout, 1)
-        self._top.addWidget(export)
         overlay = QVBoxLayout(self.canvas)
         overlay.setContentsMargins(0, 2, 8, 0)
-        overlay.addLayout(self._top)
-        overlay.addStretch()
+        overlay.addWidget(export, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
+        self.readout.setParent(self.canvas)
+        self.readout.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.canvas)
         self.canvas.scene().sigMouseClicked.connect(self._on_click)
         self.canvas.scene().sigMouseMoved.connect(self._on_mouse_moved)
-        self.setMinimumHeight(130)
+        self.setMinimumHeight(50)
         self._restyle()
 
     def add_curve(self, name: str, ink: Ink, **pen: Any) -> Any:
@@ -129,7 +133,7 @@ class Chart(QWidget):
     def stacked(self) -> list[Chart]:
         """Those on show that share its x axis, from the top down."""
         shown = (chart for chart in self._stack if chart.isVisible() or chart is self)
-        return sorted(shown, key=lambda chart: chart.mapToGlobal(QPointF()).y())
+        return sorted(shown, key=lambda chart: chart.rank)
 
     @property
     def details(self) -> Mapping[str, object]:
@@ -185,8 +189,8 @@ class Chart(QWidget):
     def _fill_legend(self, columns: int) -> None:
         self.legend.fill({name: self.curves[name] for name in self._shown}, columns)
         self._restyle()
-        self.plot.layout.setRowFixedHeight(0, 10 + 20 * max(1, -(-len(self._shown) // columns)))
-        self._fit_export_button()
+        self._fit_top_row()
+        self.canvas.viewport().update()
 
     def _strike(self, name: str) -> None:
         self._struck ^= {name}
@@ -226,16 +230,20 @@ class Chart(QWidget):
             self.x_label = text
             self._label_axes()
 
-    def share_x_axis(self, below: Chart) -> None:
-        """Move with the chart underneath, and leave the axis's label to it."""
-        if below.view.linkedView(0) is None:
-            below.view.setXLink(self.view)
-        else:  # a view follows only one other
-            self.view.setXLink(below.view)
-        below._stack.append(self)
-        self._stack = below._stack
-        self._labels_x = False
-        self._label_axes()
+    def share_x_axis(self, top: Chart) -> None:
+        """Move with that chart, under which this one lies."""
+        self.view.setXLink(top.view)
+        self._stack, self.rank = top._stack, self.rank or len(top._stack)
+        self._stack.append(self)
+        self._label_stack()
+
+    def _label_stack(self) -> None:
+        """Only the lowest on show has the x axis."""
+        shown = [chart for chart in self._stack if not (chart.isHidden() and chart.parent())]
+        lowest = max(shown, key=lambda chart: chart.rank, default=None)
+        for chart in (own for own in self._stack if own._labels_x != (own is lowest)):
+            chart._labels_x = chart is lowest
+            chart._label_axes()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() is QEvent.Type.PaletteChange:
@@ -243,20 +251,40 @@ class Chart(QWidget):
         super().changeEvent(event)
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._label_stack()
         self._fill_legend(self._legend_columns())
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._label_stack()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.isVisible() and (columns := self._legend_columns()) != self.legend.columnCount:
             self._fill_legend(columns)
-        self._fit_export_button()
+        self._fit_top_row()
 
-    def _fit_export_button(self) -> None:
+    def _fit_top_row(self) -> None:
+        """A low chart cannot spare a row for its legend, which then lies over the plot."""
+        height = 10 + 20 * max(1, -(-len(self._shown) // self.legend.columnCount))
+        is_low = self.height() - height - 40 * self._labels_x < _LEAST_PLOT_HEIGHT
+        if is_low != self._is_low:
+            self._is_low = is_low
+            if is_low:
+                self.plot.layout.removeItem(self.legend)
+                self.legend.setPos(0, 0)
+            else:
+                self.plot.layout.addItem(self.legend, 0, 1, Qt.AlignmentFlag.AlignLeft)
+            self._label_axes()
+        left = self.plot.getAxis("left").width() + 8
+        self.legend.setTransform(QTransform.fromTranslate(left * is_low, -6 * is_low))
+        if is_low:
+            self.legend.resize(self.legend.layout.minimumSize())
+        self.plot.layout.setRowFixedHeight(0, 4 if is_low else height)
         has_room = self.width() > _AXIS_WIDTH + self.legend.maximumWidth() + 80
         self._export.setText("Export…" if has_room else "↓")
         self._export.setMinimumWidth(self._export.sizeHint().width())
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.readout.clear()
+        self.readout.hide()
         for chart in self._stack:
             chart.crosshair.hide()
 
@@ -268,20 +296,27 @@ class Chart(QWidget):
 
     def _on_mouse_moved(self, position: QPointF) -> None:
         inside = self.view.sceneBoundingRect().contains(position)
-        self._top.setContentsMargins(int(self.legend.geometry().right()), 0, 0, 0)
         place = self.view.mapSceneToView(position).toTuple()
         x, y = (10 ** min(v, 300) if log else v for v, log in zip(place, self.logs, strict=True))
-        self.readout.setText(self.describe(x, y) if inside else "")
+        self._read_out(self.describe(x, y) if inside else "")
         for chart in self._stack:
             if inside:
                 chart.crosshair.show_at(place[0], place[1] if chart is self else None)
             else:
                 chart.crosshair.hide()
 
+    def _read_out(self, text: str) -> None:
+        room = self._export.x() if self._export.isVisible() else self.width()
+        width = min(self.readout.fontMetrics().horizontalAdvance(text) + 12, room)
+        self.readout.setText(text)
+        self.readout.setGeometry(room - width, 2, width, self.readout.heightForWidth(width))
+        self.readout.setVisible(bool(text))
+
     def _label_axes(self) -> None:
         for side, label in {"left": self.y_label, "bottom": self.x_label}.items():
             self.plot.setLabel(side, escape(label), color=Ink.TEXT.colour().name())
-        self.plot.getAxis("bottom").showLabel(self._labels_x)
+        self.plot.getAxis("bottom").showLabel(self._labels_x and not self._is_low)
+        self.plot.getAxis("bottom").setStyle(showValues=self._labels_x)
         self.plot.getAxis("bottom").resizeEvent()  # which centres a label of another length
 
     def _restyle(self) -> None:

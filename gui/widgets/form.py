@@ -13,10 +13,12 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
+    QFileDialog,
     QFormLayout,
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QPushButton,
     QWidget,
 )
 
@@ -25,6 +27,7 @@ from processing.parameters import Parameter, SettingError, Settings, base_kind
 
 S = TypeVar("S", bound=Settings)
 Editor = QCheckBox | QComboBox | QDoubleSpinBox | QLineEdit
+_FILES = ("ephemeris", "path")
 
 
 class SettingsForm(QWidget, Generic[S]):
@@ -35,18 +38,22 @@ class SettingsForm(QWidget, Generic[S]):
         self._settings = settings
         self._shown: dict[str, object] = {}
         self.editors: dict[str, Editor] = {}
+        self.labels: dict[str, QLabel] = {}
         layout = QHBoxLayout(self) if in_a_row else QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for name, kind, parameter in settings.parameters():
             if name not in omit:
                 editor = self.editors[name] = self._editor(kind, parameter)
                 editor.setToolTip(parameter.hint[:1].upper() + parameter.hint[1:])
-                label = QLabel(
+                label = self.labels[name] = QLabel(
                     parameter.label
                     + f" ({parameter.unit})" * bool(parameter.unit and _is_typed(kind))
                 )
                 label.setBuddy(editor)
-                if isinstance(layout, QFormLayout):
+                is_path = name.endswith("_folder") or name in _FILES
+                if isinstance(layout, QFormLayout) and is_path and isinstance(editor, QLineEdit):
+                    layout.addRow(label, with_browse(editor, is_file=name in _FILES))
+                elif isinstance(layout, QFormLayout):
                     layout.addRow(label, editor)
                 elif isinstance(editor, QCheckBox):
                     editor.setText(parameter.label)
@@ -55,6 +62,13 @@ class SettingsForm(QWidget, Generic[S]):
                     layout.addWidget(label)
                     layout.addWidget(editor)
         self.set_value(settings)
+
+    def show_only(self, names: Collection[str]) -> None:
+        """The other fields keep their values."""
+        rows = self.layout()
+        assert isinstance(rows, QFormLayout)
+        for name, label in self.labels.items():
+            rows.setRowVisible(label, name in names)
 
     def edits(self) -> dict[str, object]:
         """An untouched field keeps its value, which may have more decimals than the form shows."""
@@ -120,6 +134,21 @@ class SettingsForm(QWidget, Generic[S]):
             line.setEchoMode(QLineEdit.EchoMode.Password)
         line.textChanged.connect(self.changed)
         return line
+
+
+def with_browse(line: QLineEdit, *, is_file: bool = False) -> QHBoxLayout:
+    def browse() -> None:
+        if is_file:
+            name = QFileDialog.getOpenFileName(line, "Choose the file", line.text())[0]
+        else:
+            name = QFileDialog.getExistingDirectory(line, "Choose the folder", line.text())
+        line.setText(name or line.text())
+
+    button, row = QPushButton("Browse…", autoDefault=False), QHBoxLayout()
+    button.clicked.connect(browse)
+    row.addWidget(line, 1)
+    row.addWidget(button)
+    return row
 
 
 def _is_typed(kind: str) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
-from gui.widgets.messages import explain, plain_label, show_message
+from gui.widgets.messages import ShortenedLabel, explain, show_message
 from processing.errors import InputError
 from processing.workers import Progress, Workers, all_cores
 
@@ -53,8 +53,8 @@ class Jobs(QWidget):
         self._running: dict[str, _Job] = {}
         self._waiting: dict[str, _Job] = {}
         self._is_shut_down = False
-        self._label, self._bar = plain_label(), QProgressBar(textVisible=False)
-        self._bar.setFixedSize(160, 12)
+        self._label, self._bar = ShortenedLabel(), QProgressBar(textVisible=False)
+        self._bar.setFixedSize(90, 12)
         self.cancel_button = QPushButton("Cancel")
         self.cancel_button.clicked.connect(self.cancel)
         layout = QHBoxLayout(self)

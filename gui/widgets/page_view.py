@@ -50,8 +50,8 @@ class PageView(QWidget):
             )
         timed = [chart for chart in self.charts if isinstance(chart, TimeChart)]
         is_stacked = len(timed) == len(self.charts)
-        for chart in timed[:-1] if is_stacked else ():
-            chart.share_x_axis(timed[-1])
+        for chart in timed[1:] if is_stacked else ():
+            chart.share_x_axis(timed[0])
         body = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         groups: list[Sequence[QWidget]] = [self.charts, self.tables]
         for group in filter(None, groups):

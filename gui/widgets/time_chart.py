@@ -32,6 +32,7 @@ class TimeChart(Chart):
         axis = TimeAxis()
         super().__init__("Time (UTC)", y_label, viewBox=TimeView(), axisItems={"bottom": axis})
         self.decimals, self.least_range = 2, 0.0
+        self.lowest = -math.inf  # of a quantity that cannot be less
         self.unfitted: set[str] = set()  # traces that may lie off the scale
         self.remark: Callable[[float, float], str] = lambda time_s, within_s: ""
         self._hidden: set[str] = set()
@@ -42,6 +43,7 @@ class TimeChart(Chart):
         self._drawn: Trace | None = None  # the first trace, as far as its curve has it
         self._tail = pg.PlotCurveItem(connect="finite", antialias=False)
         self.plot.addItem(self._tail, ignoreBounds=True)
+        self._tail.setZValue(1)
         for name, ink in inks.items():
             self.add_curve(name, ink)
         self._mark_names = (GAP, ALARM) if marks else ()
@@ -101,6 +103,13 @@ class TimeChart(Chart):
             self.show_span(*span_s)  # which redraws
         else:
             self.redraw()
+
+    def add_trace(self, name: str, ink: Ink, **pen: object) -> None:
+        """Make room for one more, unless it is there already."""
+        if name not in self.curves:
+            self._trace_names += (name,)
+            self.add_curve(name, ink, **pen)
+            self._restyle()
 
     def hide_entry(self, name: str, hidden: bool) -> None:
         self._hidden = self._hidden | {name} if hidden else self._hidden - {name}
@@ -190,6 +199,7 @@ class TimeChart(Chart):
         step = 2.0 ** math.floor(math.log2(size / 8))
         middle = (low + high) / 2
         bottom = math.floor((middle - 0.62 * size) / step) * step  # with room for the marks
+        bottom = max(bottom, min(low, self.lowest) - step) if self.lowest > -math.inf else bottom
         top = math.ceil((middle + 0.53 * size) / step) * step
         if [bottom, top] != self.view.viewRange()[1]:
             self.view.setYRange(bottom, top, padding=0)

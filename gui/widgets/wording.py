@@ -16,7 +16,7 @@ _PLACES = {
     "method": "on the Statistics tab",
 }
 _OTHERS = {
-    "satellite": f"“Number or name in it” {_SITE}",
+    "satellite": f"“Catalogue number” {_SITE}",
     "station": "“Site and frequency”",
     "port": "the port",
 }

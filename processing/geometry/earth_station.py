@@ -84,7 +84,7 @@ class Satellite(Settings):
         "Path elevation", "°", (0, 90), hint="for attenuation models; 0 takes it from the geometry"
     ).field(0.0)
     tilt_deg: float = Parameter(
-        "Tilt (90 derives it)",
+        "Polarisation tilt (90 derives it)",
         "°",
         (-180, 180),
         decimals=1,
@@ -93,7 +93,9 @@ class Satellite(Settings):
     ephemeris: str = Parameter(
         "Ephemeris file", hint="TLE, OMM or a table of the track; read again whenever it changes"
     ).field("")
-    catalogue_id: str = Parameter("Number or name in it", hint="as in 39215").field("")
+    catalogue_id: str = Parameter(
+        "Catalogue number", hint="or name, in the ephemeris file, such as 39215"
+    ).field("")
     refraction: bool = Parameter("Add refraction", hint="to the elevation").field(False)
     channel: str = Parameter(
         "First channel's name", hint="if the station has others; by default its frequency"
@@ -139,11 +141,15 @@ class Atmosphere(Settings):
     climate: str = Parameter(
         "Monthly climate", choices=("none", "linate"), hint="for comparison, and as a last resort"
     ).field("none")
-    rain_rate_001_mm_h: float = Parameter("R0.01", "mm/h", (0, 300), hint=_FROM_MAPS).field(0.0)
+    rain_rate_001_mm_h: float = Parameter(
+        "Rain rate at 0.01 %", "mm/h", (0, 300), hint=_FROM_MAPS
+    ).field(0.0)
     rain_height_km: float = Parameter(
         "Rain height", "km", (0, 10), decimals=3, hint=_FROM_MAPS
     ).field(0.0)
-    nwet: float = Parameter("Nwet", "", (0, 300), decimals=1, hint=_FROM_MAPS).field(0.0)
+    nwet: float = Parameter("Wet refractivity", "", (0, 300), decimals=1, hint=_FROM_MAPS).field(
+        0.0
+    )
     climatic_ratio: float = Parameter(
         "Climatic ratio", "", (0, 1), decimals=3, hint="from the map of ITU-R P.678; 0 if not known"
     ).field(0.0)

@@ -121,7 +121,10 @@ class Run(Results):
         events = analysis.found(*whole_s).overruled_by(analysis.marked)
         events = [e for e in events if e in analysis.marked or e.overlaps(*whole_s)]
         peaks_db = {event: round(peak[1], 3) for event, peak in totals.deepest(tallies).items()}
-        self.events = [replace(event, peak_db=peaks_db.get(event)) for event in events]
+        self.events = [
+            replace(event, peak_db=peaks_db.get(event), author="", edited_s=None)
+            for event in events
+        ]
         self.fits = fit_events(Scintillation.joined([t.rain_windows for t in tallies]), events)
         self.totals = totals.add_up(tallies)
         self.totals.warnings += self._warnings()

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from processing.utc import readable
 from station.alarms.kinds import (
     CONVERTER_END,
     DEEP_FADE,
@@ -19,6 +20,8 @@ from station.alarms.kinds import (
 )
 from station.clock import Clock
 from station.settings.profile import AlarmLimits
+
+_RECOVERED, _FADES = "recovered", (FADE, DEEP_FADE)
 
 
 class State(StrEnum):
@@ -34,6 +37,11 @@ class Alarm:
     since_s: float
     detail: str
 
+    @property
+    def has_recovered(self) -> bool:
+        """Whether its cause is gone, though it may not have cleared yet."""
+        return self.state is State.CLEARED or self.detail.startswith(_RECOVERED)
+
 
 @dataclass(frozen=True)
 class Change:
@@ -46,9 +54,9 @@ class Change:
 
 
 def worst_first(alarms: Iterable[Alarm]) -> list[Alarm]:
-    def rank(alarm: Alarm) -> tuple[bool, bool, bool, float]:
+    def rank(alarm: Alarm) -> tuple[bool, bool, bool, bool, float]:
         over, minor = alarm.state is State.CLEARED, alarm.kind.severity is Severity.WARNING
-        return over, minor, alarm.state is State.ACKNOWLEDGED, -alarm.since_s
+        return over, alarm.has_recovered, minor, alarm.state is State.ACKNOWLEDGED, -alarm.since_s
 
     return sorted(alarms, key=rank)
 
@@ -61,6 +69,7 @@ class AlarmBoard:
         self._alarms: dict[AlarmKind, Alarm] = {}
         self._differs_since: dict[AlarmKind, float] = {}
         self._changes: list[Change] = []
+        self._afterwards: dict[AlarmKind, str] = {}
         self._delays_s: dict[AlarmKind, tuple[float, float]] = {}
         self._lock = threading.Lock()
 
@@ -75,8 +84,12 @@ class AlarmBoard:
         self._delays_s = delays_s | {FADE: fades_s, DEEP_FADE: fades_s}
 
     def observe(self, kind: AlarmKind, present: bool, detail: str = "") -> None:
+        """A second line of `detail` is what to say once the cause is gone."""
         with self._lock:
             alarm = self._alarms.get(kind)
+            detail, _, afterwards = detail.partition("\n") if kind in _FADES else (detail, "", "")
+            if present:
+                self._afterwards[kind] = afterwards
             if present == (alarm is not None and alarm.state is not State.CLEARED):
                 self._differs_since.pop(kind, None)
                 if alarm and present:
@@ -86,7 +99,17 @@ class AlarmBoard:
             lasted_s = now_s - self._differs_since.setdefault(kind, now_s)
             usual_s = kind.hold_off_s, kind.clear_after_s
             hold_off_s, clear_after_s = self._delays_s.get(kind, usual_s)
-            if lasted_s < (hold_off_s if present else clear_after_s):
+            is_due = lasted_s >= (hold_off_s if present else clear_after_s)
+            if alarm and not present and kind in _FADES:
+                clears = readable(self._clock.utc_s() - lasted_s + clear_after_s + 30)[11:16]
+                said = [
+                    _RECOVERED,
+                    self._afterwards.get(kind),
+                    f"clears at {clears} UTC" * (not is_due),
+                ]
+                alarm = dataclasses.replace(alarm, detail="; ".join(filter(None, said)))
+                self._alarms[kind] = alarm
+            if not is_due:
                 return
             del self._differs_since[kind]
             began_s = self._clock.utc_s() - lasted_s

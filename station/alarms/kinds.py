@@ -88,7 +88,7 @@ EPHEMERIS_STALE = AlarmKind(
     "ephemeris-stale",
     "Ephemeris stale",
     Severity.WARNING,
-    "Replace the file named under Station > Site and satellite.",
+    "Replace the file named under Station > Site, satellite and dish.",
 )
 WATCHER_DOWN = AlarmKind(
     "watcher-not-running",

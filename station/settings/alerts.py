@@ -24,10 +24,10 @@ class Alerts(Settings):
     ).field("")
     heartbeat_s: float = Parameter("Heartbeat every", "s", (1, 86400), decimals=0).field(300.0)
     after_s: float = Parameter(
-        "Tell after", "s", (0, 86400), decimals=0, hint="how long a fault must stand"
+        "Alert after", "s", (0, 86400), decimals=0, hint="how long a fault must stand"
     ).field(120.0)
     storms: bool = Parameter(
-        "Also alert when rain causes loss of lock", hint="deep fades and their loss of lock"
+        "Alert in storms too", hint="for deep fades, and the loss of lock that they cause"
     ).field(False)
     daily_summary: bool = Parameter("Daily summary", hint="soon after midnight UTC").field(False)
     email_to: str = Parameter("Send e-mail to", hint="addresses, with commas between").field("")

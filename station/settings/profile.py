@@ -38,7 +38,7 @@ class AlarmLimits(Settings):
     fade_critical_db: float = Parameter("Deep fade", "dB", (0.3, 100), decimals=1).field(10.0)
     fade_hysteresis_db: float = Parameter("Fade hysteresis", "dB", (0, 20), decimals=1).field(1.0)
     fade_hold_off_s: float = Parameter("A fade must last", "s", (0, 3600), decimals=0).field(10.0)
-    fade_clear_after_s: float = Parameter("and be over for", "s", (0, 7200), decimals=0).field(
+    fade_clear_after_s: float = Parameter("A fade clears after", "s", (0, 7200), decimals=0).field(
         600.0
     )
     unlocked_s: float = Parameter(

@@ -37,7 +37,7 @@ class Watch:
     def __init__(self, folder: Path, refit_every_s: float = REFIT_EVERY_S) -> None:
         self._clear_sky, self._refit_every_s = ClearSkyWatch(folder), refit_every_s
         self._expected: Curve | None = None
-        self._fitted_s = self._peaked_s = -math.inf
+        self._fitted_s = self._peaked_s = self._faded_s = self._peak_db = -math.inf
         self._fading = {kinds.FADE: False, kinds.DEEP_FADE: False}
         self._sight = CurrentSight()
         self.fade_db: float | None = None
@@ -63,7 +63,10 @@ class Watch:
             if self._fading[kind]:
                 limit_db -= min(limits.fade_hysteresis_db, 0.75 * limit_db)
             self._fading[kind] = fade_db > limit_db
-        detail = f"{fade_db:.1f} dB under the clear-sky level"
+        if any(self._fading.values()):
+            is_new = now_s - self._faded_s > limits.fade_clear_after_s
+            self._faded_s, self._peak_db = now_s, max(fade_db, 0 if is_new else self._peak_db)
+        detail = f"{fade_db:.1f} dB under the clear-sky level\nits peak was {self._peak_db:.1f} dB"
         return {kind: detail if holds else "" for kind, holds in self._fading.items()}
 
     def sky(self, profile: Profile, now_s: float) -> Conditions:

@@ -148,10 +148,16 @@ def test_nothing_is_predicted_for_anothers_logs_until_their_site_is_named(desk, 
     assert drawn() == ["Measured", "P.618-14", "A year, ±1σ (P.678, first term)"]
 
 
-def test_automatic_comes_first_and_the_radiometer_waits_for_its_data(desk):
-    tabs = desk.tabs
-    titles = [tabs.tabText(index) for index in range(tabs.count()) if tabs.isTabVisible(index)]
-    assert titles[:4] == ["Automatic", "Ruler rule", "Template", "Scintillation"]
+def test_tabs_keep_their_places_and_have_keys(desk, qtbot):
+    bar = desk.tabs.bars[1]
+    assert (desk.tabs.title, bar.tabText(3), bar.isTabEnabled(3)) == (
+        "Automatic",
+        "Radiometer",
+        False,
+    )
+    qtbot.waitUntil(desk.isActiveWindow)
+    qtbot.keyClick(desk, Qt.Key.Key_8, Qt.KeyboardModifier.ControlModifier)
+    assert desk.analysis.statistics.isVisible()
 
 
 def test_f1_opens_the_manual_at_the_tabs_heading(desk, qtbot):

@@ -48,3 +48,12 @@ def test_the_warnings_button_counts_each_once_and_shows_them_all(qtbot):
     box = shown(qtbot, button, QMessageBox)
     assert box.text().endswith("line 4\n\nTry again.")
     assert box.detailedText().endswith("line 6")
+
+
+def test_another_satellite_or_dish_keeps_nothing_of_the_last(qtbot):
+    qtbot.addWidget(dialog := StationDialog(load_profile(), None))
+    assert dialog.edited().satellite.catalogue_id
+    dialog.satellite.editors["longitude_deg"].setValue(25)
+    dialog.antenna.editors["diameter_m"].setValue(1.2)
+    satellite, dish = dialog.edited().satellite, dialog.edited().antenna
+    assert (satellite.catalogue_id, dish.beamwidth_azimuth_deg, dish.gain_db) == ("", 0, 0)

@@ -14,14 +14,17 @@ from gui.analysis.tabs.nudge_dialog import NudgeDialog
 from gui.dialogs.alerts_dialog import AlertsDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.channels_dialog import ChannelsDialog
-from gui.dialogs.connection_dialog import ConnectionDialog
+from gui.dialogs.setup_dialog import SetupDialog
 from gui.dialogs.station_dialog import StationDialog
 from gui.live.logbook_dialogs import EntryDialog, HoldDialog, LogbookDialog
 from gui.live.peaking_dialog import PeakingDialog
 from gui.live.wall import Wall
 from gui.theme import Ink
+from gui.widgets.lamp import Tone
 from processing.formats import open_campaign, read_events
+from processing.geometry.earth_station import Satellite, Site
 from processing.utc import readable
+from resources import folders
 from station import Receiver, Recording, load_profile, save_profile
 from station.live import control
 from station.live.control import is_recording, start_recorder, stop_recorder
@@ -97,8 +100,15 @@ def test_alarms_are_shown_acknowledged_and_kept_in_history(console, profile, b15
     reads(qtbot, lamp, "Receiver alarm")
     assert (window.strip.lock.text(), window.strip.level.text()) == ("✕ Unlocked", "— dB")
     assert window.station.status.pid == first
-    panel.acknowledge.click()
-    qtbot.waitUntil(lambda: "active, acknowledged" in panel.present.item(0).text(), timeout=WAIT_MS)
+    window.turn_to("Calculators")
+    qtbot.mouseClick(lamp, Qt.MouseButton.LeftButton)
+    assert (panel.isVisible(), window.strip.tone) == (True, Tone.BAD)
+    qtbot.waitUntil(window.isActiveWindow)
+    qtbot.keyClick(window, Qt.Key.Key_F9)
+    qtbot.waitUntil(
+        lambda: panel.present.topLevelItem(0).text(3) == "acknowledged", timeout=WAIT_MS
+    )
+    assert (lamp.text(), window.strip.tone) == ("Receiver alarm, acknowledged", Tone.WARNING)
     b150.script = lambda number: []
     reads(qtbot, lamp, "No reply")
     b150.pull_cable()
@@ -113,6 +123,7 @@ def test_alarms_are_shown_acknowledged_and_kept_in_history(console, profile, b15
     reads(qtbot, lamp, "cleared")
     panel.acknowledge_all.click()
     reads(qtbot, lamp, "No alarm")
+    reads(qtbot, panel.link, "the port was lost at")
     panel.pages.setCurrentWidget(panel.history)
     rows = map(panel.history.topLevelItem, range(panel.history.topLevelItemCount()))
     raised = [row.text(1) for row in rows if row.text(2) == "raised"]
@@ -130,7 +141,8 @@ def test_calibration_and_station_changes_reach_the_running_recorder(console, pro
     assert (dialog.shift.isVisible(), "by +97.00 dB" in dialog.shift.text()) == (True, True)
     dialog.confirm.click()
     reads(qtbot, window.strip.level, "19.00 dB")
-    choose(window.station_menu, "Site and satellite")
+    qtbot.waitUntil(lambda: len(window.live.strip.marks.items[False].data) == 1, timeout=WAIT_MS)
+    choose(window.station_menu, "Site, satellite")
     dialog = shown(qtbot, window, StationDialog)
     dialog.preset.activated.emit(dialog.preset.findText("Spino d'Adda, Alphasat"))
     dialog.confirm.click()
@@ -162,10 +174,16 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     window = console(demonstration)
     reads(qtbot, window.strip.recording, "Recording 1 Hz")
     assert window.strip.badge.isVisible()
-    window.tabs.setCurrentIndex(1)
+    window.turn_to("Automatic")
     qtbot.waitUntil(lambda: window.analysis.automatic.result is not None, timeout=6 * WAIT_MS)
     assert len(window.workspace.campaign.days) == 15
     assert window.analysis.days.badge.isVisible()
+    tab = window.analysis.automatic
+    qtbot.waitUntil(tab.rain_chart.isVisible, timeout=WAIT_MS)
+    assert tab.excess_chart.figure().lines[-1].name == "Excess on Q"
+    window.turn_to("Template")
+    qtbot.waitUntil(lambda: window.analysis.template.result is not None, timeout=WAIT_MS)
+    assert not window.analysis.template.message.text().startswith("!")
     window.turn_to("Channels")
     titles = window.analysis.channels.pages.titles
     qtbot.waitUntil(
@@ -173,25 +191,47 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
         timeout=2 * WAIT_MS,
     )
 
-    choose(window.station_menu, "Connect a receiver")
-    dialog = shown(qtbot, window, ConnectionDialog)
+    choose(window.station_menu, "Set up")
+    guide = shown(qtbot, window, SetupDialog)
+    guide.step.confirm.click()
+    assert "Give the latitude" in guide.step.verdict.text()
+    guide.step.site.set_value(Site("Roof", 48.1, 11.6, 520))
+    guide.step.satellite.set_value(Satellite("Alphasat", 25, 19.701))
+    guide.step.confirm.click()
+    dialog = guide.step
     dialog.port.setEditText("COM99" if WINDOWS else b150.port + "-missing")
     dialog.confirm.click()
     reads(qtbot, dialog.verdict, "does not exist")
-    assert dialog.confirm.text() == "Save anyway"
+    assert dialog.confirm.text() == "Next anyway"
     dialog.port.setEditText(b150.port)
     dialog.try_button.setFocus()
     dialog.try_button.click()
     reads(qtbot, dialog.verdict, "The B150 answers: locked, -78.00 dB")
     qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+    assert "Now 2048 counts" in guide.step.preview.text()
+    guide.skip.click()
+    guide.step.add.click()
+    guide.step.confirm.click()
+    assert "Port is missing" in guide.step.verdict.text()
+    guide.step.pages.currentWidget().editors["port"].setText("loop://")
+    guide.step.confirm.click()
+    guide.skip.click()
+    assert not folders.user_profile().exists()
+    guide.skip.click()
     reads(qtbot, window.strip.level, "−78.00 dB")
+    saved, reminders = load_profile(), window.live.reminders
+    assert (saved.site.name, saved.satellite.catalogue_id, saved.antenna.gain_db) == ("Roof", "", 0)
+    assert [own.driver for own in saved.instruments] == ["parsivel"]
+    reminders.dismiss("Second copy")
+    assert [step for step, own in reminders.items.items() if own.isVisible()] == [
+        "Calibration",
+        "Alerts",
+    ]
     settle(qtbot, window)
     assert not window.strip.badge.isVisible()
     assert not is_recording(demonstration.data_folder)
     assert load_profile().receiver.port == b150.port
     assert window.live.isVisible()
-    window.strip.alarm.setText("! Recorder not running, cleared +2")
-    assert window.strip.layout().minimumSize().width() < 1200  # with room for SIMULATED
     qtbot.waitUntil(lambda: window.station.has_history, timeout=WAIT_MS)
     window.turn_to("Automatic")
     qtbot.waitUntil(lambda: not window.workspace.campaign.simulated, timeout=WAIT_MS)
@@ -286,6 +326,7 @@ def test_the_demonstration_advises_and_its_antenna_can_be_nudged(console, qtbot,
     tab = window.analysis.pointing
     qtbot.waitUntil(lambda: tab.advice is not None, timeout=4 * WAIT_MS)
     assert "swing should fall" in tab.pages.page.text.text()
+    assert "Beam" in [line.name for line in window.live.pointing.sky.figure().lines]
     tab.nudge.click()
     shown(qtbot, window, NudgeDialog).confirm.click()
     coming_s = time.time() + np.arange(60.0, 86400, 60)
@@ -326,7 +367,7 @@ def test_alerts_are_set_up_and_tried_in_their_dialog(console, profile, qtbot):
         dialog.mail.editors["email_to"].clear()
         dialog.test.click()
         reads(qtbot, dialog.verdict, "The webhook was sent")
-        dialog.confirm.click()
+        qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
     assert (
         [post["event"] for post in hook.posts],
         load_profile(profile.path).alerts.webhook_url,

@@ -1,15 +1,17 @@
 import base64
 import re
+import time
 
 import numpy as np
 import pytest
 import xarray
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
 
 from gui import theme
 from processing import Event
-from processing.formats import open_results
+from processing.formats import open_results, read_events
 from processing.statistics import campaign_statistics
 from tests.support.console import DAY_S0, at, pixels, settle, shown
 from tests.support.results import boxes, results
@@ -122,3 +124,23 @@ def test_another_site_adds_the_pages_of_diversity(review, marked, qtbot, tmp_pat
         marked.add_site(tmp_path / folder)
         settle(qtbot, review)
         assert any(said in label.text() for label in marked.pages.page.findChildren(QLabel))
+
+
+def test_an_event_is_called_invalid_by_key_signed_and_its_effect_is_shown(
+    review, marked, log, qtbot
+):
+    review.workspace.author = lambda: "=Ana"
+    review.turn_to("Ruler rule")
+    qtbot.waitUntil(review.isActiveWindow)
+    for key in (Qt.Key.Key_N, Qt.Key.Key_I):
+        qtbot.keyClick(review, key)
+        settle(qtbot, review)
+    assert review.analysis.events.progress.text() == "Event 1 of 1, 1 reviewed"
+    [event] = read_events(log.parent / "operator-events.csv")
+    assert (event.kind, event.author) == ("invalid", "=Ana")
+    assert event.edited_s == pytest.approx(time.time(), abs=60)
+    review.turn_to("Statistics")
+    assert marked.changes.text().startswith("Counting again")
+    assert marked.pages.page.tables
+    settle(qtbot, review)
+    assert "events 1 → 0; valid time 100.00 % → 90.27 %" in marked.changes.text()

@@ -3,8 +3,9 @@ import pytest
 
 from station.alarms.board import AlarmBoard, Change, State
 from station.alarms.history import append_changes, recent_changes
-from station.alarms.kinds import CLOCK_STEPPED, PORT_LOST, RECEIVER_ALARM
+from station.alarms.kinds import CLOCK_STEPPED, FADE, PORT_LOST, RECEIVER_ALARM
 from station.clock import Clock
+from station.settings.profile import AlarmLimits
 
 
 @pytest.fixture
@@ -73,3 +74,18 @@ def test_the_history_survives_a_torn_line_and_keeps_text_as_text(tmp_path):
     append_changes(tmp_path, [second])
     assert recent_changes(tmp_path) == [second, first]
     assert pd.read_csv(tmp_path / "alarms.csv", comment="#")["detail"][0] == '\'=x, "#1"'
+
+
+def test_a_fade_that_is_over_says_so_with_its_peak_and_when_it_clears():
+    now = [0.0]
+    board = AlarmBoard(Clock(lambda: 86400 + now[0], lambda: now[0]))
+    board.use_limits(AlarmLimits())
+    said = []
+    for now[0], is_fading in ((0, True), (20, True), (60, False), (700, False)):
+        board.observe(FADE, is_fading, "4.0 dB under\nits peak was 9.6 dB" * is_fading)
+        said += [(alarm.detail, alarm.has_recovered) for alarm in board.alarms()]
+    assert said == [
+        ("4.0 dB under", False),
+        ("recovered; its peak was 9.6 dB; clears at 00:11 UTC", True),
+        ("recovered; its peak was 9.6 dB", True),
+    ]

@@ -16,7 +16,7 @@ from processing.utc import day_of, duration, readable
 
 Index = QModelIndex | QPersistentModelIndex
 START, END, KIND, LENGTH, PEAK, ORIGIN, NOTE = range(7)
-_TITLES = ("Start (UTC)", "End (UTC)", "Kind", "Length", "Peak (dB)", "Origin", "Note")
+_TITLES = ("Start (UTC)", "End (UTC)", "Kind", "Length", "Peak (dB)", "Marked by", "Note")
 _ROOT = QModelIndex()
 
 
@@ -58,7 +58,9 @@ class EventModel(QAbstractTableModel):
             event.kind.value,
             duration(event.end_s - event.start_s),
             "" if peak_db is None else f"{peak_db:.2f}",
-            event.origin.value,
+            f"{event.author}, {readable(event.edited_s)[:-3]}"
+            if event.edited_s
+            else event.origin.value,
             event.note,
         )[index.column()]
 

@@ -23,15 +23,18 @@ from PySide6.QtWidgets import (
 from gui.analysis.events import model
 from gui.analysis.events.model import EventModel, Index
 from gui.analysis.workspace import Workspace
+from gui.widgets.fitting import FlowRow
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
-from gui.widgets.messages import ShortenedLabel, explain, message_box
+from gui.widgets.messages import ShortenedLabel, explain, message_box, plain_label
 from processing.campaign import EventSettings
 from processing.errors import InputError
 from processing.events import FADES, Event, EventKind
 from processing.formats.text.typed_time import parse_span
 from processing.study.doubts import DEEP_DB
 from processing.utc import day_of
+
+_KEYS = "N and P step on and back. A accepts, S is snow, I is invalid, C corrects, X deletes."
 
 
 def _kind_box(parent: QWidget | None = None) -> QComboBox:
@@ -66,27 +69,29 @@ class EventPanel(QWidget):
         self.zoom, self.delete = QPushButton("Zoom to"), QPushButton("Delete")
         self.split, self.form = QPushButton("Split"), SettingsForm(EventSettings(), in_a_row=True)
         self._saved, self.problem = ShortenedLabel(), Lamp(size=0.9)
+        self.hint = ShortenedLabel(_KEYS, Qt.TextElideMode.ElideRight)
         self._saved.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.problem.setWordWrap(True)
         for field in (self.start, self.end):
             field.setFixedWidth(field.fontMetrics().horizontalAdvance("2022-05-06 14:15:00") + 16)
             field.setToolTip("UTC. A time alone falls on the first day shown.")
             field.returnPressed.connect(self._add)
-        row = QHBoxLayout()
-        for widget in (QLabel("New event from"), self.start, QLabel("to"), self.end, self.kind):
-            row.addWidget(widget)
-        row.addWidget(self.add)
-        row.addSpacing(16)
-        for control in (self.zoom, self.split, self.delete):
-            row.addWidget(control)
-        row.addSpacing(16)
-        row.addWidget(self.form)
-        row.addWidget(self._saved, 1)
+        self.progress = plain_label(bold=True)
+        adding = QLabel("New event from"), self.start, QLabel("to"), self.end, self.kind, self.add
+        editing = self.zoom, self.split, self.delete, self.form
+        row = FlowRow(*adding, *editing, gap=6)
+        status = QHBoxLayout()
+        status.setSpacing(16)
+        status.addWidget(self.progress)
+        status.addWidget(self.hint, 1)
+        status.addWidget(self._saved)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 2, 6, 6)
+        layout.setContentsMargins(6, 2, 6, 2)
         layout.addLayout(row)
         layout.addWidget(self.problem)
         layout.addWidget(self.table)
+        layout.addLayout(status)
+        layout.setSpacing(2)
         self.add.clicked.connect(self._add)
         self.zoom.clicked.connect(self._zoom)
         self.split.clicked.connect(self._split)
@@ -117,7 +122,7 @@ class EventPanel(QWidget):
         table.horizontalHeader().setStretchLastSection(True)
         table.horizontalHeader().setHighlightSections(False)
         table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        for column, letters in enumerate((21, 21, 12, 13, 12, 11)):
+        for column, letters in enumerate((20, 20, 10, 12, 11, 26)):
             table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0" * letters))
         table.setMinimumHeight(3 * table.verticalHeader().defaultSectionSize())
         return table

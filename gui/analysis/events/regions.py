@@ -94,6 +94,7 @@ class EventRegions(QObject):
             region = self.regions[self._events.index(old)]
             if not (region.moving or any(line.moving for line in region.lines)):
                 _place(region, new)
+                self._chart.canvas.viewport().update()  # Qt is not told where the region was
 
     def _moved(self, region: Any) -> tuple[Event, Event]:
         old = self._events[self.regions.index(region)]

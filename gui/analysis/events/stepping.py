@@ -14,14 +14,14 @@ from PySide6.QtWidgets import QMenu, QWidget
 from gui.analysis.events.panel import EventPanel
 from gui.analysis.workspace import Snapshot, Workspace
 from processing.campaign import Analysis, DayToCheck
-from processing.events import FADES, UNUSABLE, Event, Origin
+from processing.events import FADES, UNUSABLE, Event, EventKind, Origin
 from processing.study.doubts import days_to_check
 from processing.utc import day_of, day_span
 from processing.workers import Workers
 from station.live.chart_notes import note_at
 
 _CHECKED = "This day was checked"
-_DAYS_AT_A_TIME = 7
+_DAYS_AT_A_TIME, _COUNTED_UNASKED_DAYS = 7, 45
 
 
 class ReviewMenu(QMenu):
@@ -32,13 +32,25 @@ class ReviewMenu(QMenu):
         self._add("&Next event", "N", partial(self._step_event, 1))
         self._add("&Previous event", "P", partial(self._step_event, -1))
         self._add("&Accept it, and go on", "A", self._accept_event)
+        for kind, text in {
+            EventKind.SNOW: "It is &snow",
+            EventKind.INVALID: "It is &invalid",
+            EventKind.RAIN: "It is &rain",
+        }.items():
+            self._add(f"{text}: go on", kind[0].upper(), partial(self._call_it, kind))
         self._add("&Correct its times", "C", panel.edit_selected)
         self._add("It is no event: &delete it, and go on", "X", self._reject_event)
         self.addSeparator()
         self._add("Next doubtful da&y", "Shift+N", partial(self._step_day, 1))
         self._add("Previous d&oubtful day", "Shift+P", partial(self._step_day, -1))
         self._add("Accept &the day shown, and go on", "Shift+A", self._accept_day)
-        workspace.opened.connect(lambda: setattr(self, "_doubted", None))
+        self._every: list[Event] = []  # to be reviewed, in the whole record or the days shown
+        self._has_stepped = False
+        workspace.opened.connect(self._forget)
+        for change in (workspace.events_changed, workspace.days_changed):
+            change.connect(self._count)
+        panel.table.selectionModel().selectionChanged.connect(self._show_progress)
+        panel.model.reloaded.connect(self._show_progress)
 
     def set_active(self, is_active: bool) -> None:
         for action in self.actions():
@@ -47,7 +59,51 @@ class ReviewMenu(QMenu):
     def _add(self, text: str, key: str, act: Callable[[], None]) -> None:
         self.addAction(text, QKeySequence(key), act)
 
+    def _forget(self) -> None:
+        self._doubted, self._every, self._has_stepped = None, [], False
+
+    @property
+    def _counts_all(self) -> bool:
+        """A long record is searched whole only once somebody steps through it."""
+        campaign = self._workspace.campaign
+        return bool(campaign and (self._has_stepped or len(campaign.days) <= _COUNTED_UNASKED_DAYS))
+
+    def _count(self) -> None:
+        workspace, snapshot = self._workspace, self._workspace.snapshot
+        if not (campaign := workspace.campaign):
+            return
+        span_s = campaign.span_s if self._counts_all else workspace.span_s
+
+        def work(crew: Workers) -> list[Event]:
+            analysis = snapshot.analysis(span_s, crew, workspace.listed)
+            analysis.found(*span_s, crew)
+            return [event for event in analysis.events(*span_s) if event.kind in FADES | UNUSABLE]
+
+        def show(events: list[Event]) -> None:
+            self._every = events if campaign is workspace.campaign else []
+            self._show_progress()
+
+        workspace.jobs.spread("Counting the events", work, show, lambda _: show([]))
+
+    def _show_progress(self) -> None:
+        every, chosen = self._every, self._panel.selected()
+        text = f"{len(every)} event{'s' * (len(every) != 1)}"
+        if chosen and chosen[0] in every:
+            text = f"Event {every.index(chosen[0]) + 1} of {len(every)}"
+        where = "" if self._counts_all else " in the days shown"
+        reviewed = sum(event.origin is Origin.OPERATOR for event in every)
+        self._panel.progress.setText(f"{text}{where}, {reviewed} reviewed")
+
+    def _call_it(self, kind: EventKind) -> None:
+        if events := self._panel.selected():
+            self._step_event(1)
+            own = [replace(event, kind=kind, origin=Origin.OPERATOR) for event in events]
+            self._workspace.edit(f"mark as {kind}", events, own)
+
     def _step_event(self, direction: int) -> None:
+        if not self._counts_all:
+            self._has_stepped = True
+            self._count()
         snapshot, selected = self._workspace.snapshot, self._panel.selected()
         from_s = selected[0].start_s if selected else self._workspace.view_s[direction < 0]
         from_s += 0.001 * direction if selected else 0
@@ -71,7 +127,7 @@ class ReviewMenu(QMenu):
                 days_s = day_span(day_of(event.start_s))[0], day_span(day_of(event.end_s))[1]
                 self._workspace.choose_days(*days_s)
             self._panel.go_to(event)
-            self._panel.say("A accepts this event, C corrects it, X deletes it; N and P step on.")
+            self._panel.problem.hide()
 
         self._workspace.jobs.spread("Looking for the event", search, go)
 

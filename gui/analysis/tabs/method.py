@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from gui.analysis import saving
 from gui.analysis.tabs.tab import Tab
-from gui.analysis.workspace import Workspace, edited
+from gui.analysis.workspace import Snapshot, Workspace, edited
 from gui.theme import Ink
 from gui.widgets.buttons import make_toggle
 from gui.widgets.messages import ShortenedLabel, enlarge, explain
@@ -25,11 +27,13 @@ from processing.events import Event, EventKind
 from processing.sampling.envelope import Trace
 from processing.series import Flag, Series
 from processing.study.run import Run
+from processing.study.sharing import is_cross_polar
 from processing.utc import iso
 from processing.workers import Workers
 from station.live.chart_notes import operator_notes
 
 LEVEL, REFERENCE, EXCESS, CLEAR_AIR, TOTAL = "Level", "Reference", "Excess", "Clear air", "Total"
+RAIN = "Rain rate"
 TITLES = {
     "auto": "Automatic",
     "ruler": "Ruler rule",
@@ -38,7 +42,8 @@ TITLES = {
     "none": "As given",
 }
 _INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED, "radiometer": Ink.GREY}
-_HINT = "Wheel zooms, right-click has more. Shift-drag marks an event; N goes to the next."
+_ROOM_FOR_RAIN = 290  # pixels of height
+_HINT = "Wheel zooms, right-click has more. Shift-drag marks an event."
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,24 @@ class _Outcome:
     level: Trace
     peaks_db: dict[Event, float]
     clear_air_source: str
+
+
+def _evidence(
+    snapshot: Snapshot, span_s: tuple[float, float], method: str, crew: Workers
+) -> dict[str, Trace]:
+    """What else an event is judged by: the rain rate, and the excess on the other beacons."""
+    engine, traces = snapshot.engine.with_method("none" if method == "none" else "auto"), {}
+    if gauge := engine.instrument("gauge", crew).content:
+        rows = slice(*np.searchsorted(gauge.time_s, span_s))
+        traces[RAIN] = Trace.of(gauge.time_s[rows], gauge.rate_mm_h[rows])
+    for name in (own for own in engine.study.channel_names if own != snapshot.channel):
+        with suppress(InputError):
+            if not is_cross_polar(engine.samples(name, crew).details()):
+                run = engine.run(name, crew, span_s)
+                run.recipe.method.prepare(run.analysis, *span_s, crew)
+                own = run.recipe.method.attenuation(run.analysis, *span_s)
+                traces[f"Excess on {name}"] = Trace.of(own.level.time_s, own.excess_db)
+    return traces
 
 
 class MethodTab(Tab):
@@ -69,14 +92,20 @@ class MethodTab(Tab):
         self.level_chart = TimeChart("Beacon level (dB)", inks)
         inks = {EXCESS: Ink.PURPLE, **others, TOTAL: Ink.BLUE, CLEAR_AIR: Ink.TEXT}
         self.excess_chart = TimeChart("Attenuation (dB)", inks, marks=False)
-        self._link([self.level_chart, self.excess_chart], new_kind)
+        self.rain_chart = TimeChart("mm/h", {RAIN: Ink.BLUE}, marks=False)
+        self.rain_chart.least_range, self.rain_chart.lowest = 2, 0
+        self._beside: dict[str, Trace] = {}  # the other beacons' excess
+        self._beside_for: object = None
+        self._has_rain = False
+        self._link([self.level_chart, self.excess_chart, self.rain_chart], new_kind)
         self.marks = NoteMarks(self.level_chart)
         self._charts = QWidget()
         stack = QVBoxLayout(self._charts)
         stack.setContentsMargins(0, 0, 0, 0)
         stack.setSpacing(3)
-        for chart in self._time_charts:
-            stack.addWidget(chart, 1)
+        for chart, share in zip(self._time_charts, (9, 8, 7), strict=True):
+            stack.addWidget(chart, share)
+        self.rain_chart.hide()
         self.mark, self.save = QPushButton("Mark event"), QPushButton("Save results…")
         make_toggle(self.mark)
         self.mark.setToolTip("Then drag over the fade, from clear sky to clear sky")
@@ -106,8 +135,15 @@ class MethodTab(Tab):
         self._workspace.list_events_of(None, self._method)
         self._workspace.set_peaks({})
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._offer_rain()
+
+    def _offer_rain(self) -> None:
+        self.rain_chart.setVisible(self._has_rain and self.height() >= _ROOM_FOR_RAIN)
+
     def _forget(self) -> None:
-        self.result = self._drawn_for = None
+        self.result = self._drawn_for = self._beside_for = None
+        self._beside = {}
         for chart in self._time_charts:
             chart.set_traces({})
         if self.isVisible():
@@ -197,6 +233,27 @@ class MethodTab(Tab):
                 quiet=True,
             )
         self._jobs.spread(f"{TITLES[name]} method", work, self._show, failed)
+        if self._beside_for != (snapshot, span_s):
+            self._beside_for = snapshot, span_s
+            work_beside = partial(_evidence, snapshot, span_s, name)
+            self._jobs.spread(
+                f"Evidence for the {TITLES[name]} tab",
+                work_beside,
+                self._show_evidence,
+                lambda _: None,
+            )
+
+    def _show_evidence(self, traces: dict[str, Trace]) -> None:
+        rain, was = traces.pop(RAIN, None), self._beside
+        self._has_rain = rain is not None
+        self._offer_rain()
+        self.rain_chart.set_traces({RAIN: rain} if rain else {})
+        self._beside = traces
+        for name, ink in zip(traces, itertools.cycle((Ink.GREY, Ink.ORANGE))):
+            self.excess_chart.add_trace(name, ink)
+            self.excess_chart.curves[name].setZValue(-1)
+        for name in {*was, *traces} if self.result else ():
+            self.excess_chart.set_trace(name, traces.get(name))
 
     def _show_level_meanwhile(self, level: Series) -> None:
         if self.result is None:
@@ -218,7 +275,7 @@ class MethodTab(Tab):
             below[TOTAL] = level.with_values(result.total_db)
             below[CLEAR_AIR] = level.with_values(result.clear_air_db)
         self.level_chart.set_traces(above, level.time_s[result.level.has(Flag.ALARM)])
-        self.excess_chart.set_traces(below)
+        self.excess_chart.set_traces(below | self._beside)
         self.marks.show_notes([*self._workspace.alarms, *operator_notes(self._workspace.events)])
         self._peaks_db = outcome.peaks_db
         if self.isVisible():

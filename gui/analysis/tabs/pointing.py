@@ -6,6 +6,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QPushButton
 
 from gui.analysis.instruments import Instruments
@@ -19,7 +20,7 @@ from processing.campaign import Analysis
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.figures import Page
-from processing.pointing import Advice
+from processing.pointing import Advice, Aim
 from processing.reporting.pointing import aim_page, sky_view, sun_page, track_page
 from processing.utc import DAY_S, readable
 from processing.workers import Workers
@@ -43,6 +44,7 @@ def _refuse_if_moved_since(analysis: Analysis) -> None:
 
 class PointingTab(Tab):
     shows_days = shows_events = False
+    aim_fitted = Signal(object)  # of our own antenna, as it points now
 
     def __init__(self, workspace: Workspace, air: Instruments) -> None:
         super().__init__(workspace)
@@ -52,7 +54,7 @@ class PointingTab(Tab):
         choose = QPushButton("Another ephemeris…")
         self.nudge = QPushButton("Nudge the simulated antenna…")
         choose.setToolTip(
-            "For these logs. The station's own is under Station > Site and satellite."
+            "For these logs. The station's own is under Station > Site, satellite and dish."
         )
         self.message, self.pages = ShortenedLabel(), PagesView()
         self._add_row(
@@ -98,9 +100,9 @@ class PointingTab(Tab):
         snapshot, fitted_s = self._workspace.snapshot, (ended_s - _FITTED_S, ended_s)
         now_s = time.time() if time.time() - ended_s < _RECENT_S else ended_s
 
-        def work(crew: Workers) -> tuple[list[Page], Advice | None]:
+        def work(crew: Workers) -> tuple[list[Page], Advice | None, Aim | None]:
             sight = sight_of(profile, ephemeris)
-            advice = None
+            advice = aim = None
             within_deg = profile.alarms.sun_within_deg
             if not sight.complaint(now_s):
                 sight.look_angles(now_s)  # which refuses a satellite under the horizon
@@ -110,17 +112,19 @@ class PointingTab(Tab):
                 analysis = snapshot.analysis(fitted_s, crew, "auto")
                 _refuse_if_moved_since(analysis)
                 study = sight.study_aim(analysis, workers=crew)
-                advice = sight.advise(study.fit, now_s)
+                advice, aim = sight.advise(study.fit, now_s), study.fit.estimate
                 first = aim_page(sight, study, advice, now_s)
             except InputError as error:
                 first = Page("Aim", explain(error), [sky_view(sight, now_s)])
             if complaint := sight.complaint(now_s):
                 first = replace(first, text=f"{first.text}\n! {explain(InputError(complaint))}")
             sun = sun_page(sight.sun_transits(now_s, within_deg), within_deg)
-            return [first, track_page(sight, now_s), sun], advice
+            return [first, track_page(sight, now_s), sun], advice, aim
 
-        def show(result: tuple[list[Page], Advice | None]) -> None:
-            pages, self.advice = result
+        def show(result: tuple[list[Page], Advice | None, Aim | None]) -> None:
+            pages, self.advice, aim = result
+            if self._air.site.is_ours and not ephemeris and now_s > ended_s:
+                self.aim_fitted.emit(aim)
             self.pages.show_pages(pages, {"simulated": "yes"} if profile.simulated else {})
 
         self._jobs.spread(_FITTING, work, show, lambda e: self.pages.show_text(explain(e)))

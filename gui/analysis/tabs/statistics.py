@@ -17,7 +17,7 @@ from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
 from gui.widgets.form_dialog import FormDialog
-from gui.widgets.messages import ShortenedLabel, explain, inform
+from gui.widgets.messages import ShortenedLabel, explain, inform, plain_label
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
 from processing.errors import InputError
@@ -40,7 +40,7 @@ _EMPTY = "Open logs or a study from the File menu, or a folder of results with O
 _UNCOUNTED = "The statistics appear here once the open logs are counted."
 _COUNTING = "Counting"
 _STALE = "! Events or settings have changed since: count again."
-_COUNTED_UNASKED_DAYS = 45
+_COUNTED_UNASKED_DAYS, _MOST_CHANGES = 45, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,20 @@ class _Source:
     study: Study | None = (
         None  # of a folder that was opened here, which the workspace does not have
     )
+
+
+def _headlines(counted: StationStatistics) -> dict[str, str]:
+    figures = {}
+    for channel, own in counted.beacons.items():
+        statistics, of = own.statistics, f"{channel}, " * bool(channel)
+        figures[f"{of}events"] = str(len(statistics.events))
+        figures[f"{of}valid time"] = f"{statistics.whole.availability_percent:.2f} %"
+        for percent in (1, 0.1, 0.01):
+            excess_db = statistics.exceeded_db(statistics.whole.exceedances["excess"], percent)
+            figures[f"{of}excess at {percent:g} %"] = (
+                excess_db if isinstance(excess_db, str) else f"{excess_db:.2f} dB"
+            )
+    return figures
 
 
 class _DefinitionsDialog(FormDialog):
@@ -102,6 +116,9 @@ class StatisticsTab(Tab):
             SiteButton(self._site),
         )
         self._add_row(*controls, self.ours, self.message, stretching=self.message)
+        self.changes = plain_label(wrap=True, bold=True)
+        self._before: dict[str, str] = {}  # the headline figures of the last count
+        self._rows.addWidget(self.changes)
         self._rows.addWidget(self.pages, 1)
         self.count.clicked.connect(self._count_logs)
         self.method.activated.connect(lambda: workspace.change(method=self.method.currentData()))
@@ -179,6 +196,8 @@ class StatisticsTab(Tab):
 
     def _forget(self, text: str) -> None:
         self._source = self.counted = None
+        self._before = {}
+        self.changes.hide()
         self._jobs.drop(_COUNTING)
         self.message.clear()
         self.pages.show_text(text)
@@ -239,7 +258,9 @@ class StatisticsTab(Tab):
 
     def _count_logs(self) -> None:
         if source := self._open_logs():
-            self._forget(_UNCOUNTED)
+            if not self._before or (self._source and self._source.study):
+                self._forget(_UNCOUNTED)
+            self._jobs.drop(_COUNTING)
             self._count(source)
 
     def _count_folder(self) -> None:
@@ -260,6 +281,8 @@ class StatisticsTab(Tab):
     def _count(self, source: _Source, turn_to: str = "") -> None:
         self._source, self.counted, others = source, None, tuple(self._other_sites)
         self.message.setText(source.title)
+        self.changes.setText("Counting again. These are the statistics from before the change.")
+        self.changes.setVisible(bool(self._before))
 
         def work(crew: Workers) -> tuple[StationStatistics, list[Page]]:
             station = StationStatistics.count(source.engine, crew, source.results)
@@ -276,6 +299,7 @@ class StatisticsTab(Tab):
         def show(result: tuple[StationStatistics, list[Page]]) -> None:
             if source is self._source:
                 self.counted, pages = result
+                self._show_changes(_headlines(self.counted))
                 self.ours.setText(
                     f"They are from {self._site.profile.site.name.replace('&', '&&')}"
                 )
@@ -290,6 +314,12 @@ class StatisticsTab(Tab):
                 self._forget(explain(error))
 
         self._jobs.spread(_COUNTING, work, show, failed)
+
+    def _show_changes(self, now: dict[str, str]) -> None:
+        before, self._before = self._before, now
+        moved = [f"{n} {before[n]} → {now[n]}" for n in now if before.get(n, now[n]) != now[n]]
+        said = "; ".join(moved[:_MOST_CHANGES]) + "; and more" * (len(moved) > _MOST_CHANGES)
+        self.changes.setText(f"Changed since the last count: {said or 'none of the main figures'}.")
 
     def _diversity(self, source: _Source, others: tuple[Path, ...], crew: Workers) -> list[Page]:
         choice = FigureChoice(name="diversity", compare=others)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.analysis.events.regions import EventRegions
 from gui.analysis.workspace import Workspace
 from gui.widgets.chart import Chart
+from gui.widgets.fitting import FlowRow
 from gui.widgets.time_chart import TimeChart
 from processing.events import EventKind
 
@@ -45,19 +46,13 @@ class Tab(QWidget):
         raise NotImplementedError
 
     def _add_row(self, *widgets: QWidget, stretching: QWidget | None = None) -> None:
-        row = QHBoxLayout()
-        row.setSpacing(12)
-        for widget in widgets:
-            row.addWidget(widget, int(widget is stretching))
-        if stretching is None:
-            row.addStretch()
-        self._rows.addLayout(row)
+        self._rows.addLayout(FlowRow(*widgets, stretching=stretching, gap=10))
 
     def _link(self, charts: Sequence[TimeChart], new_kind: Callable[[], EventKind]) -> None:
         """Stack these on the shared time axis, with the events drawn over them."""
         self._time_charts = list(charts)
-        for chart in charts[:-1]:
-            chart.share_x_axis(charts[-1])
+        for chart in charts[1:]:
+            chart.share_x_axis(charts[0])
         for chart in charts:
             self.regions.append(EventRegions(chart, self._workspace, new_kind))
             chart.view.reset.connect(self._show_whole)

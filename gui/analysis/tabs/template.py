@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
 from gui.widgets.saving import ask_where_to_save
 from processing.atmosphere.clear_air import TypedClearAir
-from processing.beacon import Template
+from processing.beacon import Analysis, Template
 from processing.beacon.template import FitSettings, covers
 from processing.campaign import (
     DaySummary,
@@ -41,7 +42,7 @@ from processing.utc import DAY_S, day_span, duration
 from processing.workers import Workers
 
 _FINDING = "auto"  # the method by whose events a clear day is chosen and fitted
-_NEARBY_S = 7 * DAY_S
+_NEARBY_S, _TRIED = 7 * DAY_S, 3
 _FILES = "Templates (*.json);;All files (*)"
 
 
@@ -53,6 +54,20 @@ def _describe(day: DaySummary) -> str:
     }
     faults = [text for text, holds in found.items() if holds]
     return f"{day.day}: " + (", ".join(faults) or f"clear, {day.residual_db:.2f} dB RMS")
+
+
+def _fitting(days: list[DaySummary], analysis: Analysis, start_s: float, end_s: float) -> int:
+    """The daily pattern moves on. So of the clearest days, and then the nearest, one that fits."""
+    rows = range(len(days))
+    nearest = sorted(
+        rows, key=lambda row: abs(day_span(days[row].day)[0] - start_s) or _NEARBY_S / 4
+    )
+    for row in dict.fromkeys([*rows[:_TRIED], *nearest[: 2 * _TRIED]]):
+        with suppress(InputError):
+            template = build_template(analysis, days[row].day).template
+            if not TemplateMethod(template).attenuation(analysis, start_s, end_s).doubts:
+                return row
+    return 0
 
 
 class TemplateTab(MethodTab):
@@ -106,14 +121,15 @@ class TemplateTab(MethodTab):
             self._suggested_for, snapshot = (workspace.campaign, start_s, end_s), workspace.snapshot
             span_s = start_s - _NEARBY_S, end_s + _NEARBY_S
 
-            def work(crew: Workers) -> list[DaySummary]:
+            def work(crew: Workers) -> tuple[list[DaySummary], int]:
                 analysis = snapshot.analysis(span_s, crew, _FINDING)
-                return clearest_first(summarise_days(analysis, *span_s, crew))
+                days = clearest_first(summarise_days(analysis, *span_s, crew))
+                return days, _fitting(days, analysis, max(start_s, end_s - DAY_S), end_s)
 
-            self._jobs.spread("Looking for clear days", work, self._suggest)
+            self._jobs.spread("Looking for clear days", work, lambda found: self._suggest(*found))
         super()._compute()
 
-    def _suggest(self, days: list[DaySummary]) -> None:
+    def _suggest(self, days: list[DaySummary], best: int) -> None:
         """Whatever was chosen before stays chosen."""
         chosen, text = self.day.currentData(), self.day.currentText()
         self.day.clear()
@@ -124,6 +140,7 @@ class TemplateTab(MethodTab):
             if day.day == chosen:
                 self.day.setCurrentIndex(self.day.count() - 1)
         if not chosen:
+            self.day.setCurrentIndex(best)
             self._build()
 
     def _follow_study(self) -> None:

@@ -75,7 +75,11 @@ def recall(results: Path, name: str, key: str) -> Any:
 
 @cache
 def _field_names(kind: Any) -> list[str]:
-    return [field.name for field in dataclasses.fields(kind)]
+    """Without any last ones that play no part in a comparison, such as an event's author."""
+    fields = list(dataclasses.fields(kind))
+    while fields and not fields[-1].compare:
+        fields.pop()
+    return [field.name for field in fields]
 
 
 def _plain(value: Any) -> Any:

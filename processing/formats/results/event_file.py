@@ -7,6 +7,7 @@ import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -29,8 +30,9 @@ from processing.series import Floats
 from processing.utc import iso
 
 COLUMNS = ("start_utc", "end_utc", "kind", "peak_db", "origin", "note")
+_SIGNATURE = ("author", "edited_utc")  # only in a list that the console has edited
 _ALIASES = {
-    **{name: name for name in COLUMNS},
+    **{name: name for name in COLUMNS + _SIGNATURE},
     **dict.fromkeys(("start", "start_time", "begin", "from"), "start_utc"),
     **dict.fromkeys(("end", "end_time", "stop", "to"), "end_utc"),
     **dict.fromkeys(("type", "label"), "kind"),
@@ -40,11 +42,14 @@ Row = tuple[int, list[str]]
 
 
 def format_events(events: Iterable[Event]) -> bytes:
-    lines = [marks.EVENTS.heading(), ",".join(COLUMNS) + "\n"]
-    for event in in_time_order(events):
+    events = in_time_order(events)
+    is_signed = any(event.author or event.edited_s for event in events)
+    lines = [marks.EVENTS.heading(), ",".join(COLUMNS + _SIGNATURE * is_signed) + "\n"]
+    for event in events:
         peak = "" if event.peak_db is None else f"{event.peak_db:.3f}"
         cells = iso(event.start_s), iso(event.end_s), event.kind, peak, event.origin
-        lines.append(",".join([*cells, text_cell(event.note)]) + "\n")
+        signature = [text_cell(event.author), iso(event.edited_s) if event.edited_s else ""]
+        lines.append(",".join([*cells, text_cell(event.note), *signature * is_signed]) + "\n")
     return "".join(lines).encode(errors="replace")
 
 
@@ -187,5 +192,8 @@ def event_of(record: dict[str, str], start_s: float, end_s: float) -> Event:
     if not is_number(peak) and not is_no_value(peak):
         raise InputError(f"peak_db is not a number: {excerpt(peak)}")
     peak_db = to_number(peak) if is_number(peak) else None
-    note = text_from_cell(record.get("note", ""))
-    return Event(start_s, end_s, EventKind(kind), Origin(origin), note, peak_db)
+    note, author = (text_from_cell(record.get(name, "")) for name in ("note", "author"))
+    edited_s = None
+    with suppress(InputError):  # a spreadsheet may have mangled it, and no result rests on it
+        edited_s = parse_time(record.get("edited_utc", ""), None)
+    return Event(start_s, end_s, EventKind(kind), Origin(origin), note, peak_db, author, edited_s)

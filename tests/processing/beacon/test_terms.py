@@ -53,7 +53,7 @@ def test_two_showers_are_two_events_that_fit_them(tmp_path):
     result = fw.attenuation(written(tmp_path / "log.csv", level=NOISE_DB - 60 - rain_db))
     marked = np.array(["E" in flags for flags in result["flags"]])
     assert (len(result.events), marked[rain_db > 0.2].all()) == (2, True)
-    assert marked.sum() < 150
+    assert marked.sum() <= 2 * 60 + 4 * (7 + 1)  # each edge has seven minutes, and its own
 
 
 def test_a_slow_step_is_found_within_a_day_and_a_half(tmp_path):
