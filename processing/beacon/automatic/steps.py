@@ -25,7 +25,7 @@ _SUDDEN_SHARE = 0.6
 _CALM, _LEAST_SCATTER_DB = 3.0, 0.02  # times the link's usual scatter; more than that may be rain
 _SWING_DB_PER_S = 1.5 / 3600  # how differently the daily swing can slope on the two sides
 _BLUR_S = 2.0
-_VISIT_S = 900.0
+_VISIT_S, _HIDDEN_S = 900.0, 8 * 3600.0
 # What is worth a test. Days of wet weather can hold the level a decibel down, but seldom flat.
 _LEAST_LOG_BAYES, _LEAST_CHANGE_DB, _SIDE_MEANS = 12.0, 0.25, 8
 _LEAST_SHIFT_DB, _TOP, _FLAT = 1.25, 0.85, 0.2
@@ -154,11 +154,28 @@ def pattern_change(sky: ClearSky, minutes: MinuteMeans, tried_s: Sequence[float]
     near = np.flatnonzero(log_bayes >= log_bayes[best] - 4)
     near = near[np.abs(near - best) < _SIDE_MEANS]
     span_s = time_s[near[0] - 1] - BIN_S / 2, time_s[near[-1]] + BIN_S / 2
-    rows = slice(*np.searchsorted(minutes.time_s, span_s))
     moved = ClearSky(sky.means, sky.variances, [*sky.steps_s, time_s[best]])
+    # A fade can hide the change for hours, but not a jump of the right size that stands out.
+    around = minutes[np.abs(minutes.time_s - time_s[best]) < _HIDDEN_S]
+    usual_db = scipy.ndimage.median_filter(np.abs(around.jump_db), 15) + minutes.quantum_db
+    if step := _jump(around, moved.last_step_db(around.time_s), _STANDS_OUT / 2 * usual_db):
+        return step
+    rows = slice(*np.searchsorted(minutes.time_s, span_s))
     at_s = minutes.time_s[rows]
     old_db = moved.level_db(at_s) - np.where(at_s >= time_s[best], moved.last_step_db(at_s), 0)
     return _timed(minutes[rows], old_db, moved.last_step_db(at_s))
+
+
+def _jump(minutes: MinuteMeans, expected_db: Floats, least_db: Floats | float) -> Event | None:
+    """A step at the greatest jump between two samples that has about the size expected."""
+    jump_db = minutes.jump_db
+    fits = (np.abs(jump_db - expected_db) < 0.4 * np.abs(expected_db)) & (
+        np.abs(jump_db) > least_db
+    )
+    if not fits.any():
+        return None
+    row = int(np.argmax(fits * np.abs(jump_db)))
+    return repoint(at_s := minutes.jump_s[row], at_s, f"step of {jump_db[row]:+.2f} dB")
 
 
 def level_shifts(minutes: MinuteMeans, steps_s: Sequence[float]) -> list[Event]:
@@ -193,14 +210,9 @@ def _timed(minutes: MinuteMeans, old_db: Floats | float, size_db: Floats | float
     sums = np.r_[0, np.cumsum(misfit[0] - misfit[1])]
     first, last = np.flatnonzero(sums <= sums.min() + 3)[[0, -1]].clip(0, len(minutes) - 1)
     near = slice(max(0, first - 5), last + 6)
-    expected_db, jump_db = np.broadcast_to(size_db, len(minutes))[near], minutes.jump_db[near]
-    usual_db = np.median(np.abs(minutes.jump_db))
-    fits = (np.abs(jump_db - expected_db) < 0.4 * np.abs(expected_db)) & (
-        np.abs(jump_db) > 2 * usual_db
-    )
-    if fits.any():
-        row = int(np.argmax(fits * np.abs(jump_db)))
-        return repoint(at_s := minutes.jump_s[near][row], at_s, f"step of {jump_db[row]:+.2f} dB")
+    expected_db = np.broadcast_to(size_db, len(minutes))[near]
+    if step := _jump(minutes[near], expected_db, 2 * float(np.median(np.abs(minutes.jump_db)))):
+        return step
     at_s = (minutes.time_s[max(0, first - 1)] + minutes.time_s[last]) / 2
     change = f"level changes by {np.mean(expected_db):+.1f} dB"
     change = change if abs(np.mean(expected_db)) > _LEAST_DB else "daily pattern changes"
