@@ -20,6 +20,7 @@ Progress = Callable[[str, int, int], None]
 _LOOK_UP_S = 0.1
 _MOST_CORES = 32
 _THIS_PROCESS, _BELOW_NORMAL = ctypes.c_void_p(-1), 0x4000  # as Windows names them
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # as glibc names them
 
 
 def unwatched(task: str, done: int, total: int) -> None:
@@ -108,10 +109,18 @@ def yield_to_recorder() -> None:
         os.nice(5)
 
 
+def reuse_memory() -> None:
+    """Have glibc keep freed arrays of up to 16 MiB. Else each new one faults in page by page."""
+    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
+        tune(_M_MMAP_THRESHOLD, 16 << 20)
+        tune(_M_TRIM_THRESHOLD, 48 << 20)
+
+
 def _begin() -> None:
     """A worker yields to the recorder, leaves Ctrl-C to its parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     yield_to_recorder()
+    reuse_memory()
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():

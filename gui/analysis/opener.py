@@ -18,8 +18,9 @@ from gui.analysis.workspace import ALL_TIME, Workspace
 from processing.formats import Campaign, ReadOptions
 from processing.parameters import full_path
 from processing.study.engine import Engine, Span
+from processing.study.results_folder import engine_of
 from processing.study.study import Study
-from processing.study.study_file import load_study, missing_files
+from processing.study.study_file import load_study
 from processing.workers import Workers
 from station.settings.studies import with_channels
 
@@ -122,9 +123,7 @@ class Opener(QObject):
         """`at_the_end` brings in what the user has set while the logs were being read."""
 
         def work(crew: Workers) -> _Opened:
-            engine = Engine(study := find())
-            for _, error in missing_files(study):
-                raise error
+            engine = engine_of(study := find())
             logs = {name: engine.samples(name, crew) for name in study.channel_names}
             saved = load_study(study.path) if study.path and study.path.is_file() else None
             return engine, {n: own for n, own in logs.items() if isinstance(own, Campaign)}, saved

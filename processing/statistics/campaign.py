@@ -14,13 +14,21 @@ from processing.beacon.spectrum import Spectrum
 from processing.errors import InputError, within
 from processing.events import FADES, Event, EventKind
 from processing.formats.results.days import Results
+from processing.formats.results.kept import Kept
 from processing.series import Floats, Series
-from processing.statistics.cached_tally import cached_tally
 from processing.statistics.classes import HOURS, Condition, Hours
 from processing.statistics.definitions import Definitions, LeftOut
 from processing.statistics.fades import Intervals
 from processing.statistics.slopes import Slopes
-from processing.statistics.tally import LEVELS_DB, PER_DB, Day, Exceedance, Windows
+from processing.statistics.tally import (
+    LEVELS_DB,
+    PER_DB,
+    Day,
+    Exceedance,
+    Windows,
+    tally_day,
+    tally_inputs,
+)
 from processing.utc import DAY_S, midnight_s
 from processing.workers import Workers
 
@@ -206,7 +214,8 @@ def campaign_statistics(
             () if definitions.with_doubtful else results.doubtful_days(start_s, end_s, running)
         )
         left_out = LeftOut(frozenset(unwanted), tuple(doubted))
-        tally = partial(cached_tally, left_out, definitions, conditions, keep)
+        how = left_out, definitions, conditions
+        tally = Kept("tally", partial(tally_day, *how), partial(tally_inputs, *how), keep)
         for when, day in results.each_day(tally, start_s, end_s, running):
             if not day:
                 continue
@@ -302,6 +311,5 @@ def _dynamic_range_db(days: Sequence[Day]) -> float | None:
 
 
 def _summed(parts: Sequence[dict[str, Exceedance]]) -> dict[str, Exceedance]:
-    return {
-        name: sum((part[name] for part in parts[1:]), first) for name, first in parts[0].items()
-    }
+    none = Exceedance(0.0, np.empty(0))
+    return {name: sum((part[name] for part in parts), none) for name in parts[0]}

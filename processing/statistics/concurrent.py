@@ -9,6 +9,7 @@ import numpy as np
 
 from processing.beacon.scintillation import State
 from processing.formats.results.days import DayResults
+from processing.formats.results.kept import Kept
 from processing.formats.text import marks
 from processing.sampling.gaps import shares_s
 from processing.sampling.minutes import Bins
@@ -39,10 +40,15 @@ class Means:
 
 def means_of(statistics: Statistics, fine_s: float, workers: Workers) -> tuple[Means, Series]:
     """And its sigma in clear sky."""
-    work = partial(_day, statistics.left_out, fine_s)
+    how = statistics.left_out, fine_s
+    work = Kept("means", partial(_day, *how), partial(_inputs, *how))
     days = [day for _, day in statistics.results.each_day(work, *statistics.span_s, workers)]
     columns = (np.concatenate([getattr(m, each.name) for m, _ in days]) for each in fields(Means))
     return Means(*columns), Series.of(*np.hstack([sigma for _, sigma in days]))
+
+
+def _inputs(left_out: LeftOut, fine_s: float, span_s: tuple[float, float]) -> object:
+    return fine_s, left_out.within(span_s)
 
 
 def _day(left_out: LeftOut, fine_s: float, day: DayResults) -> tuple[Means, Floats]:

@@ -87,6 +87,10 @@ class LeftOut:
     kinds: frozenset[EventKind] = frozenset({EventKind.INVALID})
     days: tuple[date, ...] = ()
 
+    def within(self, span_s: tuple[float, float]) -> tuple[list[str], bool]:
+        """The kinds of event, and whether the day on which a span begins is left out."""
+        return sorted(map(str, self.kinds)), bool(self.on_days(np.array(span_s[:1]))[0])
+
     def on_days(self, time_s: Floats) -> Bools:
         return np.isin(time_s // DAY_S * DAY_S, [midnight_s(day) for day in self.days])
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from hashlib import sha256
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +46,14 @@ class Exceedance:
         return cls(float(at_least_s[0]), at_least_s[1 : len(LEVELS_DB) + 1].astype(np.float64))
 
     def __add__(self, other: Exceedance) -> Exceedance:
-        return Exceedance(self.valid_s + other.valid_s, self.above_s + other.above_s)
+        above_s = np.zeros(len(LEVELS_DB))
+        for own in (self, other):
+            above_s[: len(own.above_s)] += own.above_s
+        return Exceedance(self.valid_s + other.valid_s, above_s)
+
+    def shortened(self) -> Exceedance:
+        """Without the levels that were never reached. Any sum has them again."""
+        return Exceedance(self.valid_s, self.above_s[: np.count_nonzero(self.above_s)].copy())
 
     def trimmed(self) -> Floats:
         """The valid seconds, and those above each level until there are none. It is small."""
@@ -153,7 +161,7 @@ def tally_day(
     return Day(
         (float(time_s[0]), float(time_s[-1] + shares[-1])),
         usual_step_s(time_s),
-        exceedances,
+        {name: own.shortened() for name, own in exceedances.items()},
         {name: float(shares[own].sum()) for name, own in kinds.items()},
         range_db,
         Intervals.of(*counted, np.ones(valid.sum(), np.bool_)),
@@ -167,6 +175,22 @@ def tally_day(
         totals_db if np.isfinite(totals_db).any() else totals_db[:0],
         power_spectrum([Series(time_s[clear], excess_db[clear], rows.marks[clear])]),
     )
+
+
+def tally_inputs(
+    left_out: LeftOut,
+    definitions: Definitions,
+    conditions: Mapping[str, Condition],
+    span_s: tuple[float, float],
+) -> object:
+    """All that `tally_day` depends on in a span, besides the rows and the events."""
+    grid_s = np.arange(*span_s, 10.0)
+    classes = {
+        kind: (own.names, sha256(own.at(grid_s).astype(np.int8).tobytes()).hexdigest())
+        for kind, own in conditions.items()
+    }
+    filters = definitions.filter_hz, definitions.slope_cutoff_hz, definitions.slope_interval_s
+    return classes, filters, definitions.limits_db, definitions.levels_db, left_out.within(span_s)
 
 
 def counted_excess(

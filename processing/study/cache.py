@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,8 +19,8 @@ from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.day_log import day_file
 from processing.formats.logs.log_file import Index
 from processing.formats.results import cache_file
-from processing.formats.results.days import COLUMNS
-from processing.formats.text.source import sha256_of
+from processing.formats.results.kept import Kept, day_digests
+from processing.formats.text import marks
 from processing.samples import Spans
 from processing.study.methods.automatic import AutomaticMethod
 from processing.study.run import Run
@@ -26,6 +28,8 @@ from processing.study.totals import DayTally
 from processing.utc import DAY_S, day_span
 from processing.workers import Workers
 
+T = TypeVar("T")
+Digests = dict[str, str | None]  # the SHA-256 of files, by their names
 _NAME = "run"
 _AIR_DAYS = 3  # how far a value of clear air can be carried
 _RECENT_DAYS = 25  # the last days, which tomorrow's fits will look at again
@@ -34,8 +38,11 @@ _RECENT_DAYS = 25  # the last days, which tomorrow's fits will look at again
 @dataclass(frozen=True, eq=False)
 class _Entry:
     inputs: str
-    files: dict[str, str | None]  # the SHA-256 of each, so that a damaged one is written again
+    files: Digests  # so that a damaged one is written again
     tally: DayTally
+
+    def is_in(self, folder: Path) -> bool:
+        return self.files == day_digests(folder, day_file(folder, self.tally.day).name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +53,13 @@ class RunCache:
     findings: dict[str, Findings] = field(default_factory=dict)
     means: dict[str, MinuteMeans] = field(default_factory=dict)
     days: dict[date, _Entry] = field(default_factory=dict)
+    folder: Path | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, out: Path) -> RunCache:
         """That of the results in a folder; empty if they have none."""
         found = cache_file.recall(out, _NAME, _NAME)
-        return found if isinstance(found, RunCache) else cls()
+        return replace(found, folder=out) if isinstance(found, RunCache) else cls()
 
     def lend_to(
         self, analysis: Analysis, levels: _Levels | None = None
@@ -74,48 +82,22 @@ class RunCache:
         return blocks, means
 
 
-class CachedRun:
-    """Gives a run what it can keep from an earlier one, and writes the cache for the next."""
+class _Inputs:
+    """For each day of a run, the fingerprint of all that its results rest on."""
 
-    def __init__(
-        self, run: Run, spans: Spans, earlier: RunCache, out: Path, workers: Workers
-    ) -> None:
-        self._run, analysis = run, run.analysis
+    def __init__(self, run: Run, spans: Spans, earlier: RunCache, workers: Workers) -> None:
+        self._run, self._spans, analysis = run, spans, run.analysis
         whole_s = min(spans.values())[0], max(spans.values())[1]
         self._levels = _Levels(analysis)
         self._blocks, self._means = earlier.lend_to(analysis, self._levels)
         run.recipe.method.prepare(analysis, *whole_s, workers)
-        self._days = self._of_days(spans, whole_s)
-        self._kept = {
-            day: entry
-            for day, entry in earlier.days.items()
-            if entry.inputs == self._days.get(day) and entry.files == _files(out, day)
-        }
-        run.kept = {day: entry.tally for day, entry in self._kept.items()}
-        # A finding that was kept comes without the minutes to which its reference is fitted.
-        needed = {
-            b for day, span in spans.items() if day not in run.kept for b in self._fitted(*span)
-        }
-        analysis._average([block.context_s for block in needed], workers)
+        self.days = self._of_days(spans, whole_s)
 
-    def write(self, stage: Path) -> dict[str, str | None]:
-        """Once the new days are there. Returns the SHA-256 of every day's files, by their names."""
-        run, analysis = self._run, self._run.analysis
-        known = {inputs: analysis._key(block) for block, inputs in self._blocks.items()}
-        store, recent = analysis._store, list(self._means.items())[-_RECENT_DAYS:]
-        days = {
-            tally.day: self._kept.get(tally.day)
-            or _Entry(self._days[tally.day], _files(stage, tally.day), tally)
-            for tally in run.tallies
-        }
-        cache = RunCache(
-            analysis.campaign._index if isinstance(analysis.campaign, Campaign) else Index(),
-            {inputs: store.findings[key] for inputs, key in known.items() if key in store.findings},
-            {inputs: store.means[day] for day, inputs in recent if day in store.means},
-            days,
-        )
-        cache_file.keep(stage, _NAME, _NAME, cache)
-        return {name: digest for entry in days.values() for name, digest in entry.files.items()}
+    def prepare_all_but(self, kept: Collection[date], workers: Workers) -> None:
+        """A finding that was kept comes without the minutes to which its reference is fitted."""
+        spans = (span for day, span in self._spans.items() if day not in kept)
+        needed = {block for span in spans for block in self._fitted(*span)}
+        self._run.analysis._average([block.context_s for block in needed], workers)
 
     def _fitted(self, start_s: float, end_s: float) -> list[Block]:
         """The blocks on whose clear sky the results of that span rest."""
@@ -156,6 +138,72 @@ class CachedRun:
         return days
 
 
+class CachedRun(_Inputs):
+    """Gives a run what it can keep from an earlier one, and writes the cache for the next."""
+
+    def __init__(
+        self, run: Run, spans: Spans, earlier: RunCache, out: Path, workers: Workers
+    ) -> None:
+        super().__init__(run, spans, earlier, workers)
+        self._kept = {
+            day: entry
+            for day, entry in earlier.days.items()
+            if entry.inputs == self.days.get(day) and entry.is_in(out)
+        }
+        run.kept = {day: entry.tally for day, entry in self._kept.items()}
+        self.prepare_all_but(run.kept, workers)
+
+    def write(self, stage: Path, digests: Mapping[date, Digests]) -> Digests:
+        """Once the new days are there. Returns the SHA-256 of every day's files, by their names."""
+        run, analysis = self._run, self._run.analysis
+        known = {inputs: analysis._key(block) for block, inputs in self._blocks.items()}
+        store, recent = analysis._store, list(self._means.items())[-_RECENT_DAYS:]
+        days = {
+            own.day: self._kept.get(own.day) or _Entry(self.days[own.day], digests[own.day], own)
+            for own in run.tallies
+        }
+        cache = RunCache(
+            analysis.campaign._index if isinstance(analysis.campaign, Campaign) else Index(),
+            {inputs: store.findings[key] for inputs, key in known.items() if key in store.findings},
+            {inputs: store.means[day] for day, inputs in recent if day in store.means},
+            days,
+        )
+        cache_file.keep(stage, _NAME, _NAME, cache)
+        return {name: digest for entry in days.values() for name, digest in entry.files.items()}
+
+
+class DayMemory:
+    """The `Kept` work on one channel's days: in this process, or in the folder of its last run."""
+
+    def __init__(self, earlier: RunCache) -> None:
+        self._earlier = earlier
+        self._done: dict[tuple[str, date], tuple[str, DayTally, Any]] = {}
+
+    def recall(
+        self, run: Run, work: Kept[T], spans: Spans, workers: Workers
+    ) -> tuple[dict[date, tuple[DayTally, T]], Callable[[DayTally, T], None]]:
+        """The days that need not be worked out, and what to call with each of the others."""
+        inputs, known = _Inputs(run, spans, self._earlier, workers), {}
+        keys = {d: cache_file.fingerprint(inputs.days[d], work.inputs(spans[d])) for d in spans}
+        events = run.analysis.events(min(spans.values())[0], max(spans.values())[1])
+
+        def remember(tally: DayTally, done: T) -> None:
+            self._done[work.name, tally.day] = keys[tally.day], tally, done
+
+        for day, span_s in spans.items():
+            entry, folder = self._earlier.days.get(day), self._earlier.folder
+            is_known = self._done.get((work.name, day), [""])[0] == keys[day]
+            if not is_known and folder and entry and entry.inputs == inputs.days[day]:
+                own = [event for event in events if event.overlaps(*span_s)]
+                path = day_file(folder / marks.ATTENUATION.name, day)
+                for done in work.recall(path, span_s, own, entry.files):
+                    remember(entry.tally, done)
+            if (found := self._done.get((work.name, day))) and found[0] == keys[day]:
+                known[day] = found[1:]
+        inputs.prepare_all_but(known, workers)
+        return known, remember
+
+
 class _Levels:
     def __init__(self, analysis: Analysis) -> None:
         self._days = {
@@ -177,8 +225,3 @@ def _air_by_day(run: Run, whole_s: tuple[float, float]) -> dict[int, str]:
     time_s = (DAY_S * numbers[:, None] + np.arange(0.0, DAY_S, 60)).ravel()
     values_db = np.nan_to_num(clear_air.at(time_s), nan=-1).round(5).reshape(len(numbers), -1)
     return dict(zip(numbers.tolist(), map(cache_file.fingerprint, values_db), strict=True))
-
-
-def _files(folder: Path, day: date) -> dict[str, str | None]:
-    paths = (day_file(Path(table.name), day) for table in COLUMNS)
-    return {path.as_posix(): digest for path in paths if (digest := sha256_of(folder / path))}

@@ -24,7 +24,7 @@ from processing.formats.text.source import sha256_of
 from processing.read_report import ASSUMED_UTC, grouped
 from processing.samples import Samples
 from processing.study import sharing
-from processing.study.cache import RunCache
+from processing.study.cache import DayMemory, RunCache
 from processing.study.fields import INSTRUMENTS, TimeRange
 from processing.study.instruments import Instrument, link_of, read_instrument, sources_of
 from processing.study.methods.archived import ArchivedMethod
@@ -199,7 +199,10 @@ class Engine:
 
         inputs = samples, air, *(each for each in read if each.content)
         analysis = self._step(("rain", name), inputs, start).with_priors(study.priors)
-        return analysis.changed(with_weather_of_all(self.marked(workers), name), search)
+        analysis = analysis.changed(with_weather_of_all(self.marked(workers), name), search)
+        if earlier := self.earlier.get(name):
+            self._step(("lent", name), (inputs, search), lambda: earlier.lend_to(analysis))
+        return analysis
 
     def analyses(self, workers: Workers, near_s: Span | None = None) -> dict[str, Analysis]:
         """Each channel with its events. Those that channels share are right only `near_s`."""
@@ -214,8 +217,6 @@ class Engine:
             start_s, end_s = near_s
 
         def share() -> dict[str, Analysis]:
-            for name in unshared.keys() & self.earlier.keys():
-                self.earlier[name].lend_to(unshared[name])
             return sharing.sharing_events(unshared, (start_s, end_s), workers)
 
         inputs = (
@@ -264,7 +265,10 @@ class Engine:
         if isinstance(method, TemplateMethod) and isinstance(self.study["template"], Path):
             others.append(("template", self.study["template"]))
         recipe = Recipe(method, air, self.study.scintillation)
-        return Run(analysis, recipe, self._warnings(name, analysis, workers), dict.fromkeys(others))
+        run = Run(analysis, recipe, self._warnings(name, analysis, workers), dict.fromkeys(others))
+        earlier = self.earlier.get(name, RunCache())
+        run.memory = self._step(("days", name), analysis.campaign, lambda: DayMemory(earlier))
+        return run
 
     def runs(self, workers: Workers, near_s: Span | None = None) -> dict[str, Run]:
         """Those of all the channels that have samples then, or else of the first."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import itertools
 import json
 import math
@@ -18,19 +19,21 @@ from processing.beacon.scintillation import EventFit
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
 from processing.formats.results import cache_file
 from processing.formats.results.channels import CHANNELS
-from processing.formats.results.days import COLUMNS, STATES, decimals
+from processing.formats.results.days import COLUMNS, STATES, ResultRows, decimals
 from processing.formats.results.event_file import format_events
 from processing.formats.results.folder import EVENTS, SUMMARY, SUMMARY_FORMAT
 from processing.formats.text import csv_text, marks
 from processing.formats.text.atomic import replace_file, staged
 from processing.formats.text.source import sha256_of
-from processing.study.cache import CachedRun, RunCache
+from processing.series import Bytes
+from processing.study.cache import CachedRun, Digests, RunCache
 from processing.study.recipe import Recipe
 from processing.study.run import ComputedDay, Run
 from processing.study.totals import RunTotals
 from processing.utc import iso
 from processing.workers import Workers
 
+_ROWS_AT_ONCE = 16_384
 _FITS = "scintillation-fits.csv"
 
 
@@ -80,37 +83,50 @@ def write_results(
         details["clear_air"] = run.clear_air_source
     stage.mkdir(exist_ok=True)
     cached = CachedRun(run, spans, earlier, out, workers)
-    list(run.each_day(partial(_write_day, stage, details, run.recipe.clear_air), *span_s, workers))
+    write = partial(_write_day, stage, details, run.recipe.clear_air)
+    digests = dict(run.each_day(write, *span_s, workers))
     (stage / EVENTS).write_bytes(format_events(run.events))
     (stage / _FITS).write_bytes(_format_fits(details, run.fits))
     (stage / SUMMARY).write_bytes((json.dumps(run.summary, indent=2) + "\n").encode())
-    return cached.write(stage) | {
+    return cached.write(stage, digests) | {
         name: sha256_of(stage / name) for name in (EVENTS, _FITS, SUMMARY)
     }
 
 
 def _write_day(
     folder: Path, details: Mapping[str, str], clear_air: ClearAir | None, day: ComputedDay
-) -> None:
+) -> Digests:
+    digests = Digests()
     for table, names in COLUMNS.items():
         if not len((rows := day.rows(table, names)).time_s):
             continue
-        columns = {"time_utc": csv_text.iso_times(rows.time_s)}
-        columns |= {name: csv_text.numbers(rows.columns[name], decimals(name)) for name in names}
-        if table is marks.SCINTILLATION:
-            columns["state"] = csv_text.looked_up(STATES, rows.marks)
-        else:
-            columns["flags"] = csv_text.flags(rows.marks)
-        if table is marks.MINUTES:
-            columns["uncertainty_db"] = columns.pop("uncertainty_db")  # it follows the flags
-            own = np.where(np.isfinite(rows.columns["clear_air_db"]), "template", "")
-            named = clear_air.names_at(rows.time_s) if clear_air else own
-            sources, index = np.unique(named, return_inverse=True)
-            columns["clear_air_source"] = csv_text.looked_up(sources.tolist(), index)
-        heading = table.heading(details) + ",".join(columns) + "\n"
         (folder / table.name).mkdir(exist_ok=True)
-        with day_file(folder / table.name, day.day).open("wb") as file:
-            file.writelines([heading.encode(), csv_text.lines(list(columns.values()))])
+        digest, path = hashlib.sha256(), day_file(folder / table.name, day.day)
+        with path.open("wb") as file:
+            for first in range(0, len(rows.time_s), _ROWS_AT_ONCE):
+                columns = _spelled(table, rows[first : first + _ROWS_AT_ONCE], clear_air)
+                heading = (table.heading(details) + ",".join(columns) + "\n") * (not first)
+                for text in (heading.encode(), csv_text.lines(list(columns.values()))):
+                    file.write(text)
+                    digest.update(text)
+        digests[path.relative_to(folder).as_posix()] = digest.hexdigest()
+    return digests
+
+
+def _spelled(table: marks.Format, rows: ResultRows, clear_air: ClearAir | None) -> dict[str, Bytes]:
+    columns = {"time_utc": csv_text.iso_times(rows.time_s)}
+    columns |= {name: csv_text.numbers(own, decimals(name)) for name, own in rows.columns.items()}
+    if table is marks.SCINTILLATION:
+        columns["state"] = csv_text.looked_up(STATES, rows.marks)
+    else:
+        columns["flags"] = csv_text.flags(rows.marks)
+    if table is marks.MINUTES:
+        columns["uncertainty_db"] = columns.pop("uncertainty_db")  # it follows the flags
+        own = np.where(np.isfinite(rows.columns["clear_air_db"]), "template", "")
+        named = clear_air.names_at(rows.time_s) if clear_air else own
+        sources, index = np.unique(named, return_inverse=True)
+        columns["clear_air_source"] = csv_text.looked_up(sources.tolist(), index)
+    return columns
 
 
 def _format_fits(details: Mapping[str, str], fits: Iterable[EventFit]) -> bytes:

@@ -31,10 +31,11 @@ def folder_of(study: Study) -> Path:
     return study.path.parent
 
 
-def _engine(study: Study, update: bool = True) -> Engine:
+def engine_of(study: Study, update: bool = True) -> Engine:
+    """With the work that the last run kept in the study's folder."""
     for _, error in missing_files(study):
         raise error
-    names = study.channel_names if update else ()
+    names = study.channel_names if update and study.path else ()
     return Engine(study, earlier={name: RunCache.of(folder_of(study) / name) for name in names})
 
 
@@ -46,7 +47,7 @@ def write_attenuation(
     With `update`, the days that no change can affect are kept. `beside` are further files.
     """
     finish_staged(out := folder_of(study))
-    engine = _engine(study, update)
+    engine = engine_of(study, update)
     runs, span_s = engine.runs(workers), engine.span_s(workers)
     study = study.settled(next(iter(runs.values())).source.get("station"))
     assert study.path
@@ -79,7 +80,7 @@ def run_study(study: Study, workers: Workers) -> tuple[dict[str, Run], StationSt
     engine, runs = write_attenuation(study, workers)
     out, study = folder_of(study), engine.study
     results, before = open_channels(out), manifest.read(out)
-    counted = StationStatistics.count(engine, workers, results, keep=True)
+    counted = StationStatistics.count(engine, workers, results)
     with staged(out) as stage:
         counted.write_tables(stage / TABLES)
         for choice in study.figures:
@@ -106,7 +107,7 @@ def run_study(study: Study, workers: Workers) -> tuple[dict[str, Run], StationSt
 
 def differences(study: Study, workers: Workers) -> list[str]:
     """Why the results are not what a run would make now; empty if they are. Nothing is written."""
-    found = manifest.differences(study, manifest.inputs_of(_engine(study), workers))
+    found = manifest.differences(study, manifest.inputs_of(engine_of(study), workers))
     if manifest.PUBLICATION not in manifest.read(out := folder_of(study)):
         there = (name for name in (TABLES, FIGURES, REPORT) if (out / name).exists())
         found += [f"it is not known what {name} was made from" for name in there]

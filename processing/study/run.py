@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import heapq
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from processing.beacon.scintillation import EventFit, Scintillation, fit_events
 from processing.events import Event, EventKind, Origin
 from processing.formats.results.days import ResultRows, Results, decimals
 from processing.formats.results.folder import SUMMARY_FORMAT, SUMMARY_VERSION
+from processing.formats.results.kept import Kept
 from processing.formats.text import marks
 from processing.formats.text.source import sha256_of
 from processing.read_report import grouped
@@ -30,6 +33,9 @@ from processing.study.totals import DayTally, RunTotals
 from processing.utc import iso, readable
 from processing.workers import Workers
 from resources import VERSION
+
+if TYPE_CHECKING:
+    from processing.study.cache import DayMemory
 
 T = TypeVar("T")
 _MANY_BATCHES = 3
@@ -83,6 +89,7 @@ class Run(Results):
         self.totals = RunTotals()
         self.tallies: list[DayTally] = []
         self.kept: dict[date, DayTally] = {}  # days that are not worked out again
+        self.memory: DayMemory | None = None
         self.summary: dict[str, Any] = {"source": analysis.campaign.details()}
 
     @property
@@ -101,19 +108,25 @@ class Run(Results):
         spans = self.spans(start_s, end_s)
         whole_s = _reach_s(spans)
         recipe.method.prepare(analysis, *whole_s, workers)
+        known, remember = dict[date, tuple[DayTally, T]](), None
+        if self.memory and isinstance(function, Kept) and not self.kept:
+            known, remember = self.memory.recall(self, function, spans, workers)
         batches = [
             {day: spans[day] for day in days}
-            for days in in_batches(d for d in spans if d not in self.kept)
+            for days in in_batches(d for d in spans if d not in self.kept and d not in known)
         ]
         jobs = (
             (analysis.part(*_reach_s(days)), recipe.part(*_reach_s(days)), days, function)
             for days in batches
         )
-        many = _MANY_BATCHES + bool(self.kept)  # one more day touches three batches, but barely
-        for batch in workers.map("Processing", _compute, jobs, len(batches), many):
-            for tally, result in batch:
-                tallies.append(tally)
-                yield tally.day, result
+        many = _MANY_BATCHES + 2 * bool(self.kept or known)  # a change touches a few, but barely
+        done = workers.map("Processing", _compute, jobs, len(batches), many)
+        every = heapq.merge(known.values(), chain.from_iterable(done), key=lambda own: own[0].day)
+        for tally, result in every:
+            tallies.append(tally)
+            if remember:
+                remember(tally, result)
+            yield tally.day, result
         if not tallies:
             raise analysis.campaign.nothing_between()
 
@@ -132,7 +145,7 @@ class Run(Results):
         workers.progress("Processing", len(batches), len(batches))  # the last chance to cancel
 
     def doubtful_days(self, start_s: float, end_s: float, workers: Workers) -> list[date]:
-        list(self.each_day(bool, start_s, end_s, workers))  # which fills the summary
+        list(self.each_day(Kept("doubts", bool, bool), start_s, end_s, workers))  # for the summary
         return super().doubtful_days(start_s, end_s, workers)
 
     def _warnings(self) -> list[str]:

@@ -67,12 +67,11 @@ class StationStatistics:
         workers: Workers,
         results: Mapping[str, Results] | None = None,
         within: TimeRange | None = None,
-        keep: bool = False,
     ) -> StationStatistics:
         """Of the engine's study, or only of its time `within`.
 
-        `results` are counted in place of the study's logs, which are then not read. With `keep`,
-        each day's tally goes into the cache of their folder.
+        `results` are counted in place of the study's logs, which are then not read. Each day's
+        tally goes into the cache of their folder.
         """
         study, read = engine.study, {k: engine.instrument(k, workers) for k in COUNTED_WITH}
         gauge, weather, settings = read["gauge"].content, read["weather"].content, study.statistics
@@ -93,7 +92,7 @@ class StationStatistics:
                 dynamic_range_db=settings.dynamic_range_db,
                 workers=workers,
                 conditions=conditions,
-                keep=keep,
+                keep=True,
                 definitions=settings,
             )
             settled = study.settled(own.source.get("station"))

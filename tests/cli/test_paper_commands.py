@@ -85,7 +85,7 @@ def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_dis
     assert len(sources) >= 6
     assert all(source.startswith("data:image/svg+xml;base64,") for source in sources)
     assert not {"script", "link"} & {tag for tag, _ in page.tags}
-    assert page.text.count(MARKUP) == 4  # the title, the heading, the station and the note
+    assert page.text.count(MARKUP) == 5  # title, heading, station, event and logbook
     for said in ("SIMULATED", "15.24", "P.311 error figure", "lock lost", "to 2022-05-17 00:00"):
         assert said in page.text
     assert "Level and reference" in page.text

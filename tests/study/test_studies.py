@@ -323,16 +323,20 @@ def test_rain_at_the_gauge_was_on_the_path_five_minutes_before(tmp_path):
     odds = RainEvidence.of(read_gauge(tmp_path / "gauge.csv")).odds(
         utc("2026-03-01 09:50") + np.array([-900, 0, 900])
     )
-    assert odds == pytest.approx([0.95, 20, 0.95])
+    assert odds == pytest.approx([1, 20, 1])  # a dry gauge says nothing of the path
 
 
 def test_results_of_0_2_follow_their_copied_logs(tmp_path):
     results = shutil.copytree(STORED / "0.2", tmp_path / "copy") / "results"
-    before = fw.read_results(results, channel="Q")["excess_db"]
+    before = fw.read_results(results, channel="Q")
+    with contextlib.chdir(results.parent):
+        typed = json.loads((results / "command.json").read_text())["arguments"]
+        command(*typed[:-1], "fresh")
     assert "Q: Samples: 360" in command("process", "--update", "--out", results)
-    assert fw.read_results(results, channel="Q")["excess_db"] == pytest.approx(
-        before, abs=1e-3, nan_ok=True
-    )
+    after = fw.read_results(results, channel="Q")
+    assert list(after["level_db"]) == list(before["level_db"])
+    day = "Q/attenuation/2026-05-01.csv"
+    assert (results / day).read_bytes() == (results.parent / "fresh" / day).read_bytes()
     assert (fw.Study.open(results).logs, (results / "Q/kept").exists()) == (
         (tmp_path / "copy/table.csv",),
         False,

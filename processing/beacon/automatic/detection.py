@@ -74,6 +74,17 @@ class Findings:
     events = property(lambda self: self.found.events)
     wet_s = property(lambda self: self.found.wet_s)
     wet_db = property(lambda self: self.found.wet_db)
+    veiled = property(lambda self: self.shallow_dips)  # its released name
+
+    @property
+    def cycles(self) -> Series | None:
+        """All that is taken for the equipment, in dB."""
+        time_s = np.unique(np.concatenate([[], *(term.added.time_s for term in self.terms)]))
+        return Series.of(time_s, self.terms_db(time_s)) if len(time_s) else None
+
+    def cycles_db(self, time_s: Floats) -> Floats:
+        """The same at those Unix seconds."""
+        return self.terms_db(time_s)
 
     def terms_db(self, time_s: Floats, only: str = "") -> Floats:
         """Their sum. A measured one holds its last value, and the others end."""

@@ -6,6 +6,7 @@ import itertools
 import math
 import statistics
 import threading
+from collections.abc import Hashable
 from dataclasses import asdict, replace
 from datetime import date
 from pathlib import Path
@@ -19,6 +20,7 @@ from processing.formats.logs.log import Log
 from processing.formats.logs.log_file import Index, LogFile, Slice, precedence, read_again
 from processing.formats.logs.ordering import covered
 from processing.formats.logs.overlaps import FILE, FREQUENCY, one_frequency, refuse_two_beacons
+from processing.formats.logs.parsed import Packed, ParsedLogs
 from processing.formats.logs.recalibration import recalibrated
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.strays import MOST_STRAYS, strays_among
@@ -27,8 +29,7 @@ from processing.samples import SOURCE_KEYS, Samples
 from processing.series import Floats, Series
 from processing.utc import DAY_S, day_of, day_span, iso, readable
 
-_CACHED_SAMPLES = 1_500_000
-_CACHED_FILES_AT_LEAST = 3  # a day and its neighbours
+_CACHED_SAMPLES = 700_000
 _SHORT_FILE_DAYS = 3
 _MOST_COMPARED, _NOTED_DB = 20, 0.2
 _Key = tuple[Path, tuple[int, int] | None]
@@ -54,20 +55,25 @@ class Campaign(Samples):
         self._fill, self._index = Fill(), Index(options)
         self._cache: dict[_Key, Log] = {}
         self._held: dict[_Key, Log] = {}  # stretches of long files, in a part of a campaign
+        self._parsed: ParsedLogs | None = ParsedLogs()
+        self._packed: dict[Hashable, Packed] = {}  # in its place, in another process
         self._lock = threading.Lock()
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_cache": {}, "_lock": None}
+        keys = [
+            (f.report.path, None) for f in self.files if (f.report.path, None) not in self._held
+        ]
+        packed = self._parsed.among(keys) if self._parsed else self._packed
+        return self.__dict__ | {"_cache": {}, "_lock": None, "_parsed": None, "_packed": packed}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         self.__dict__.update(state, _lock=threading.Lock())
 
     def part(self, start_s: float, end_s: float) -> Campaign:
         """What another process needs to read that stretch, without parsing a long file again."""
-        part = Campaign(self.options)
-        part.files = self._files_between(start_s, end_s)
-        part._cache, part._lock, part._fill = self._cache, self._lock, self._fill
-        part.pilot_db = self.pilot_db
+        part = object.__new__(Campaign)
+        vars(part).update(vars(self), _held={}, _index=Index(), warnings=[], overlapping_rows=0)
+        part.files, part.stated = self._files_between(start_s, end_s), {}
         for file, own in self._parts_between(start_s, end_s):
             if len(file.days) > _SHORT_FILE_DAYS and not own.rows:
                 held = self._load(file, own).between(start_s - DAY_S, end_s + DAY_S)
@@ -201,24 +207,30 @@ class Campaign(Samples):
             return self._held[key]
         with self._lock:
             if (log := self._cache.pop(key, None)) is None:
-                log = self._fill.cleaned(read_again(file, part, self.options))
-                log = recalibrated(log, file.recalibrations)
+                log = recalibrated(self._fill.cleaned(self._read(file, part)), file.recalibrations)
             self._remember(key, log)
+        return log
+
+    def _read(self, file: LogFile, part: Slice) -> Log:
+        key = file.report.path, part.rows
+        if packed := (self._parsed.among([key]) if self._parsed else self._packed).get(key):
+            return packed.log(file.report)
+        log = read_again(file, part, self.options)
+        if self._parsed and not part.rows:
+            self._parsed.keep(key, Packed.of(log))
         return log
 
     def _remember(self, key: _Key, log: Log) -> None:
         self._cache[key] = log
-        while (
-            len(self._cache) > _CACHED_FILES_AT_LEAST
-            and sum(len(kept.level) for kept in self._cache.values()) > _CACHED_SAMPLES
-        ):
-            del self._cache[next(iter(self._cache))]
+        held = sum(len(kept.level) for kept in self._cache.values())
+        while held > _CACHED_SAMPLES and len(self._cache) > 1:
+            held -= len(self._cache.pop(next(iter(self._cache))).level)
 
-    def _add(self, file: LogFile, log: Log | None) -> None:
+    def _add(self, file: LogFile, packed: Packed | None) -> None:
         self.files.append(file)
         self.pilot_db = file.report.pilot_db
-        if log:
-            self._remember((file.report.path, None), recalibrated(log, file.recalibrations))
+        if packed and self._parsed:
+            self._parsed.keep((file.report.path, None), packed)
 
     def _check_together(self) -> None:
         wanted = one_frequency([file.report for file in self.files], self.options.select)
@@ -234,7 +246,6 @@ class Campaign(Samples):
             raise InputError(cause, ours[True])
         self._fill = Fill.among((file.lowest for file in self.files), self.options)
         self.warnings += self._fill.warnings
-        self._cache = {key: self._fill.cleaned(log) for key, log in self._cache.items()}
         usual_db = _usual_resolution_db(self.files)  # for a day that rests on one value
         self.files = [replace(f, resolution_db=f.resolution_db or usual_db) for f in self.files]
         self._settle_overlaps()

@@ -22,7 +22,7 @@ from processing.formats.logs.reader import parse_log, slices_of
 from processing.formats.logs.recalibration import Recalibration
 from processing.formats.text.layout import NoSamples
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.source import Source, read_bytes, sha256_of
+from processing.formats.text.source import Source, read_bytes, sha256_of, stamp_of
 from processing.sampling.resolution import resolution_db
 from processing.utc import DAY_S, day_of, day_span
 
@@ -81,7 +81,7 @@ class Index:
         file = self.files.get(str(path.resolve()))
         if file is None or options != self.options or pilot_db not in (None, file.report.pilot_db):
             return None
-        if (stamp := _stamp_of(path)) != file._stamp and (
+        if (stamp := stamp_of(path)) != file._stamp and (
             stamp[:1] != (file.size,) or sha256_of(path) != file.sha256
         ):
             return None
@@ -89,14 +89,6 @@ class Index:
         return replace(
             file, report=replace(file.report, path=path, understood=understood), _stamp=stamp
         )
-
-
-def _stamp_of(path: Path) -> tuple[int, ...]:
-    try:
-        status = path.stat()
-    except OSError:
-        return ()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def precedence(file: LogFile) -> tuple[int, bool, float]:
@@ -109,7 +101,7 @@ def index_file(
     path: Path, options: ReadOptions, pilot_db: float | None
 ) -> tuple[LogFile, Log | None]:
     """And its samples, unless it is read in slices."""
-    stamp = _stamp_of(path)
+    stamp = stamp_of(path)
     if len(slices := slices_of(Source(path), options)) < 2:
         log = parse_log(Source(path, raw := read_bytes(path)), options, pilot_db)
         return replace(LogFile.of(raw, log), _stamp=stamp), log
@@ -131,7 +123,7 @@ def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:
     path = file.report.path
     if part.rows:
         source = Source(path)
-        is_same = _stamp_of(path)[:2] == file._stamp[:2]
+        is_same = stamp_of(path)[:2] == file._stamp[:2]
     else:
         source = Source(path, read_bytes(path)[: file.size])  # today's log has grown since
         is_same = hashlib.sha256(source.raw).hexdigest() == file.sha256

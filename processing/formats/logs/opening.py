@@ -14,9 +14,9 @@ from processing.formats.containers.reader import READERS
 from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.clock_notes import may_hold_other_days
 from processing.formats.logs.day_log import NAME_PATTERN
-from processing.formats.logs.log import Log
 from processing.formats.logs.log_file import Index, LogFile, index_file
 from processing.formats.logs.overlaps import selected_files
+from processing.formats.logs.parsed import Packed
 from processing.formats.logs.quantity import NotALog
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.logs.recalibration import read_recalibrations
@@ -70,17 +70,17 @@ def open_campaign(
         how = campaign.options, campaign.pilot_db
         known = {path: earlier and earlier.unchanged(path, *how) for path in batch}
         new = [path for path in batch if not known[path]]
-        jobs = ((path, *how, len(new) < _MANY_FILES) for path in new)
+        jobs = ((path, *how) for path in new)
         indexed = workers.map("Reading", _index, jobs, len(new), _MANY_FILES)
         for path, kept in known.items():
             if not isinstance(result := (kept, None) if kept else next(indexed), InputError):
-                file, log = result
+                file, packed = result
                 campaign._index.files[str(path.resolve())] = file
                 if file.report.format == "fadewatch" and not campaign.options.as_recorded:
                     made = recalibrations(path.parent)
                     own = (r for r in made if r.start_s <= file.end_s and r.end_s > file.start_s)
                     file = replace(file, recalibrations=tuple(own))
-                campaign._add(file, log)
+                campaign._add(file, packed)
             elif path in named or (
                 isinstance(result, Question) and not isinstance(result, NotALog)
             ):
@@ -96,13 +96,13 @@ def open_campaign(
 
 
 def _index(
-    path: Path, options: ReadOptions, pilot_db: float | None, keep: bool
-) -> tuple[LogFile, Log | None] | InputError:
+    path: Path, options: ReadOptions, pilot_db: float | None
+) -> tuple[LogFile, Packed | None] | InputError:
     try:
         file, log = index_file(path, options, pilot_db)
     except InputError as error:
         return error
-    return file, log if keep else None
+    return file, Packed.of(log) if log else None
 
 
 def channels_beside(paths: Sequence[Path]) -> list[str]:

@@ -35,6 +35,10 @@ def fingerprint(*values: object) -> str:
     return hashlib.sha256(json.dumps(_plain(values)).encode()).hexdigest()[:24]
 
 
+def is_used_in(results: Path) -> bool:
+    return (results / _FOLDER).is_dir()
+
+
 def holds(results: Path, name: str) -> bool:
     return (results / _FOLDER / name).is_file()
 

@@ -37,6 +37,10 @@ class ResultRows:
     columns: dict[str, Floats]
     marks: Bytes  # the flags, or the number of the scintillation state
 
+    def __getitem__(self, rows: slice) -> ResultRows:
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return ResultRows(self.time_s[rows], columns, self.marks[rows])
+
 
 class DayResults(Protocol):
     @property

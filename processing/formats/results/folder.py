@@ -21,6 +21,7 @@ from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.results.days import STATES, DayResults, ResultRows, Results
 from processing.formats.results.event_file import read_events
+from processing.formats.results.kept import Kept
 from processing.formats.text import marks
 from processing.formats.text.atomic import finish_staged
 from processing.formats.text.cells import Rows, plain, split_line, unquoted
@@ -101,12 +102,24 @@ class ResultFolder(Results):
         self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
     ) -> Iterator[tuple[date, T]]:
         spans = self.spans(start_s, end_s)
-        jobs = (
-            (StoredDay(self.days[day], span, [e for e in self.events if e.overlaps(*span)]),)
+        days = {
+            day: StoredDay(self.days[day], span, [e for e in self.events if e.overlaps(*span)])
             for day, span in spans.items()
-        )
-        done = workers.map("Reading results", function, jobs, len(spans), _MANY_DAYS)
-        return zip(spans, done, strict=True)
+        }
+        known: dict[date, list[T]] = {}
+        if isinstance(function, Kept):
+            known = {day: function.recall(*vars(own).values()) for day, own in days.items()}
+        jobs = [(function, own) for day, own in days.items() if not known.get(day)]
+        done = workers.map("Reading results", _work_on, jobs, len(jobs), _MANY_DAYS)
+        for day in days:
+            yield day, known.pop(day)[0] if known.get(day) else next(done)
+
+
+def _work_on(function: Callable[[DayResults], T], day: StoredDay) -> T:
+    if isinstance(function, Kept):
+        work: T = function.keeping(day.path, day.span_s, day.events, day)
+        return work
+    return function(day)
 
 
 def open_results(path: str | PathLike[str]) -> ResultFolder:

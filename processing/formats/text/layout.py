@@ -7,12 +7,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import InputError, Question, excerpt
-from processing.formats.text.cells import BLANKS, Rows, split_line
+from processing.formats.text.cells import BLANKS, Rows, shape_of, split_line
 from processing.formats.text.clocks import Clock, find_clock, time_parts
 from processing.formats.text.epochs import unix_epoch
 from processing.formats.text.header import column_names, column_units, two_row_names
@@ -125,7 +126,8 @@ def detect_layout(
 def _best_split(sample: Sequence[str], is_data: _RowTest) -> tuple[str, list[list[str]]]:
     best: tuple[str, list[list[str]]] = ("", [])
     for delimiter in _DELIMITERS:
-        split = (split_line(line, delimiter) for line in sample)
+        having = (line for line in sample if delimiter == BLANKS or delimiter in line)
+        split = (split_line(line, delimiter) for line in having)
         rows = [cells for cells in split if is_data(cells[:_MOST_LOG_COLUMNS])]
         if rows:
             width = Counter(map(len, rows)).most_common(1)[0][0]
@@ -198,13 +200,22 @@ def _layout(
 
 def _is_data(cells: Sequence[str]) -> bool:
     """A row of data has a time, and a number or the place for one."""
+    return _has_time_and_value(tuple(map(shape_of, cells)), False) or _has_time_and_value(
+        tuple(cells), True
+    )
+
+
+@lru_cache(maxsize=64)
+def _has_time_and_value(cells: Sequence[str], may_be_unix: bool) -> bool:
+    """Only Unix seconds cannot be told by the shapes of the cells, which most rows share."""
     has_time = has_value = False
     for cell in cells:
         number = bare(cell)
         is_time = is_part(cell, Part.TIME) or is_part(cell, Part.DATE_AND_TIME)
-        if is_time or (len(cell) > 8 and is_number(number) and unix_epoch(to_number(number))):
+        is_long = len(cell) > 8 and is_number(number)
+        if is_time or (is_long and may_be_unix and unix_epoch(to_number(number))):
             has_time = True
-        else:
+        elif may_be_unix or not is_long:
             has_value |= is_number(number) or is_no_value(cell)
         if has_time and has_value:
             return True

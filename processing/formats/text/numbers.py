@@ -33,7 +33,12 @@ _EXACT_DIGITS = 15  # a whole number this long, divided by a power of ten, round
 
 
 def is_number(text: str) -> bool:
-    return _NUMBER.fullmatch(shape_of(text)) is not None
+    return _is_number_shape(shape_of(text))
+
+
+@lru_cache(maxsize=2048)
+def _is_number_shape(shape: str) -> bool:
+    return _NUMBER.fullmatch(shape) is not None
 
 
 @lru_cache(maxsize=2048)
@@ -48,18 +53,24 @@ def to_number(text: str) -> float:
 
 def unit_in(text: str) -> str:
     """The unit after a number in one cell, as in `-47.6dBm`; empty if there is none."""
-    match = _WITH_UNIT.fullmatch(text.rstrip(" *!"))
+    match = not text[-1:].isdigit() and _WITH_UNIT.fullmatch(text.rstrip(" *!"))
     return match["unit"] if match else ""
 
 
-@lru_cache(maxsize=2048)
 def bare(text: str) -> str:
     """A table's cell without its unit and its separators of thousands."""
+    if _is_bare(shape_of(text)):
+        return text
     text = _MARKED.sub("", text)
     if unit := unit_in(text):
         text = text.removesuffix(unit).rstrip()
     match = _GROUPED.fullmatch(shape_of(text)) if len(text) > 4 else None
     return text.replace(match["mark"], "") if match and not _NUMBER.fullmatch(match[0]) else text
+
+
+@lru_cache(maxsize=2048)
+def _is_bare(shape: str) -> bool:
+    return not (_MARKED.search(shape) or unit_in(shape) or _GROUPED.fullmatch(shape))
 
 
 def read_numbers(column: Column, unit: str = "") -> tuple[Floats, Bools]:

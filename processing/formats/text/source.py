@@ -84,6 +84,15 @@ def sha256_of(path: Path) -> str | None:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def stamp_of(path: Path) -> tuple[int, ...]:
+    """Its size and its times. While they are the same, the file need not be hashed again."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def listed(paths: Paths) -> list[Path]:
     """One path, or several."""
     return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
