@@ -6,4 +6,6 @@ set -eu
 install_system $(lacking Xvfb:xvfb git:git $judges)
 install_python dev
 cd "$root"
+# Hundreds of processes are started, and each would compile the whole program again.
+unset PYTHONDONTWRITEBYTECODE
 exec "$venv/bin/python" -m pytest --numprocesses 3 "$@"
