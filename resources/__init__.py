@@ -4,7 +4,7 @@ from pathlib import Path
 
 __all__ = ["VERSION"]
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 """The release of Fadewatch, as major.minor.patch."""
 
 _HERE = Path(__file__).parent

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import fadewatch as notebook
 from processing import Flag, InputError
 from processing.campaign import load_template
 from processing.formats import (
@@ -22,6 +23,8 @@ from processing.formats import (
     read_radiometer,
     read_soundings,
 )
+from processing.formats.instrument_log import read_readings
+from processing.formats.logbook import read_entries
 from processing.formats.results.channels import open_channels
 from processing.formats.results.folder import SUMMARY_VERSION
 from processing.formats.text import marks
@@ -31,8 +34,9 @@ from station import load_profile
 from station.alarms.history import recent_changes
 from station.alerts.alerter import Alerter
 from station.clock import Clock
+from station.live.published import published_profile
 from station.live.status import read_status
-from station.recorder.mirror import catch_up
+from station.recorder.mirror import catch_up, verify
 from station.settings.alerts import Alerts
 from station.simulator.moves import sky_of
 from tests.support import utc, wait_for
@@ -40,7 +44,7 @@ from tests.support.listeners import web_server
 
 HERE = Path(__file__).parent
 FIRST, START = HERE / "0.1", utc("2026-03-14 10:00")
-SECOND = HERE / "0.2"
+SECOND, THIRD = HERE / "0.2", HERE / "0.3"
 LOGS, RESULTS, DAY = FIRST / "logs", FIRST / "results", "2026-03-14.csv"
 
 
@@ -50,6 +54,8 @@ def table(path):
 
 def test_every_format_has_a_sample_of_its_present_version():
     sampled = {marks.format_of(path.read_text("utf-8")[:100]) for path in HERE.rglob("*.csv")}
+    for own in (json.loads(path.read_text()) for path in HERE.rglob("logbook/*.json")):
+        sampled.add(marks.Format(own["format"].removeprefix("fadewatch-"), own["version"]))
     assert {mark for mark in vars(marks).values() if isinstance(mark, marks.Format)} <= sampled
     summaries = (json.loads(path.read_text()) for path in HERE.rglob("summary.json"))
     assert SUMMARY_VERSION in {summary["version"] for summary in summaries}
@@ -169,3 +175,58 @@ def test_stored_results_are_updated_by_their_own_command(fadewatch, tmp_path):
     (results / "command.json").write_text(json.dumps(command))
     done = fadewatch("process", "--update", "--out", results)
     assert (done.returncode, done.stdout.count("Samples: 360")) == (0, 3), done.stderr
+
+
+def test_instruments_and_their_logs():
+    profile = load_profile(THIRD / "station.toml")
+    assert [(own.name, own.driver) for own in profile.instruments] == [
+        ("rain", "parsivel"),
+        ("weather", "wxt"),
+    ]
+    for own in profile.instruments:
+        (path,) = (THIRD / "logs" / own.name).iterdir()
+        rows, (readings, bad) = pd.read_csv(path, comment="#"), read_readings(path.parent)
+        assert bad == 0
+        for name in rows.columns[1:]:
+            assert list(readings[name]) == list(rows[name])
+
+
+def test_the_logbook():
+    note, restart, maintenance, shelved = read_entries(THIRD / "logs")
+    assert (note.author, note.text) == ("operator", '=Swept the dish, "dry" è')
+    assert (note.start_s, note.end_s) == (utc("2026-12-25 09:10"), utc("2026-12-25 09:25"))
+    assert (restart.kind, shelved.alarm) == ("restart", "no-reply")
+    assert int(maintenance.end_s) == utc("2026-12-25 16:45:04")  # it was cut short
+
+
+def test_a_published_station():
+    profile = published_profile(THIRD / "logs")
+    assert (profile.site.name, profile.satellite.frequency_ghz) == ("Spino d'Adda", 19.701)
+
+
+def test_checksums_still_tell_the_damaged_copy(tmp_path):
+    logs, copy = (shutil.copytree(THIRD / "logs", tmp_path / name) for name in ("logs", "copy"))
+    good = (day := copy / "2026-12-25.csv").read_bytes()
+    day.write_bytes(good.replace(b"3177", b"3178"))
+    assert "was damaged" in "".join(verify(logs, copy))
+    assert day.read_bytes() == good
+
+
+def test_signed_events():
+    (event,) = read_events(THIRD / "paper/operator-events.csv")
+    assert (event.author, event.edited_s) == ("operator", utc("2026-05-02 08:00"))
+
+
+def test_a_study_is_checked_and_run_again_with_its_old_cache(fadewatch, tmp_path):
+    """The sample lacks its two PDF files. Its triangular fade is over 4 dB for 16 minutes."""
+    results = shutil.copytree(THIRD / "paper", tmp_path / "paper") / "results"
+    checked = fadewatch("run", results, "--check")
+    said = checked.stdout + checked.stderr
+    assert (checked.returncode, "report.pdf" in said, "beacon.csv" in said) == (1, True, False)
+    assert fadewatch("run", results).returncode == 0
+    assert (results / "study.toml").read_text() == (THIRD / "paper/results/study.toml").read_text()
+    assert fadewatch("run", results, "--check").returncode == 0
+    rows = notebook.read_results(results).to_dataframe()
+    assert 31 <= (rows["excess_db"] > 4).sum() <= 33
+    assert rows["excess_db"].isna().sum() == 20  # the operator's ten invalid minutes
+    assert (results / "figures/exceedance.pdf").exists()
