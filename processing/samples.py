@@ -33,6 +33,10 @@ class Samples(Protocol):
     def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
         """The level in dB from `start_s` up to `end_s`."""
 
+    def _most_samples(self, start_s: float, end_s: float) -> int:
+        """In that stretch. The count is exact where it is over `MOST_AT_ONCE`."""
+        return len(self.level(start_s, end_s))
+
     def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
         """The step in which the level is given, up to 1 dB; 0 if the samples do not show it."""
 

@@ -144,8 +144,10 @@ class Series:
 
     def checksum(self) -> str:
         """A hash of the times, values and flags."""
-        arrays = self.time_s, self.values, self.flags
-        return hashlib.sha256(b"".join(own.tobytes() for own in arrays)).hexdigest()[:24]
+        digest = hashlib.sha256()
+        for own in (self.time_s, self.values, self.flags):
+            digest.update(np.ascontiguousarray(own).data)
+        return digest.hexdigest()[:24]
 
     def rows_between(self, start_s: float, end_s: float) -> slice:
         """The rows from `start_s` up to, but not at, `end_s`."""

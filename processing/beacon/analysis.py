@@ -21,6 +21,7 @@ from processing.events import UNUSABLE, Event
 from processing.formats.text.options import ATTENUATIONS
 from processing.parameters import Parameter, Settings
 from processing.samples import Samples
+from processing.sampling.pieces import pieces_of
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Workers
 
@@ -253,11 +254,15 @@ def in_batches(days: Iterable[date]) -> list[list[date]]:
 def _means_of_days(campaign: Samples, days: Sequence[date]) -> dict[date, MinuteMeans]:
     means = {}
     for day in days:
-        start_s, end_s = day_span(day)
-        level = campaign.level(start_s - MARGIN_S, end_s + MARGIN_S)
-        quantum_db, is_given = (
-            campaign.resolution_db(start_s, end_s),
-            campaign.quantity in ATTENUATIONS,
-        )
-        means[day] = minute_means(level, start_s, end_s, quantum_db, zero_is_clear=is_given)
+        span_s, is_given = day_span(day), campaign.quantity in ATTENUATIONS
+        quantum_db = campaign.resolution_db(*span_s)
+        pieces = [
+            minute_means(
+                campaign.level(start_s - MARGIN_S, end_s + MARGIN_S),
+                *(start_s, end_s, quantum_db),
+                zero_is_clear=is_given,
+            )
+            for start_s, end_s in pieces_of(*span_s, campaign._most_samples(*span_s))
+        ]
+        means[day] = MinuteMeans.joined(pieces) if pieces[1:] else pieces[0]
     return means

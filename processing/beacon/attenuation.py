@@ -10,6 +10,7 @@ import numpy as np
 
 from processing.events import FADES, UNUSABLE, Event, EventKind
 from processing.sampling.minutes import MINUTE_S, Bins
+from processing.sampling.pieces import Gathered
 from processing.series import Bools, Flag, Floats, Series
 
 _COLUMNS = ("reference_db", "excess_db", "clear_air_db", "uncertainty_db", "bridged_db")
@@ -43,11 +44,13 @@ class Attenuation:
         """Excess plus clear air, in dB; NaN where either is not known."""
         return self.excess_db + self.clear_air_db
 
-    def between(self, start_s: float, end_s: float) -> Attenuation:
-        """The samples from `start_s` up to, but not at, `end_s`, in Unix seconds."""
-        rows = self.level.rows_between(start_s, end_s)
+    def __getitem__(self, rows: slice) -> Attenuation:
         columns = {name: getattr(self, name)[rows] for name in _COLUMNS}
         return replace(self, level=self.level[rows], **columns)
+
+    def between(self, start_s: float, end_s: float) -> Attenuation:
+        """The samples from `start_s` up to, but not at, `end_s`, in Unix seconds."""
+        return self[self.level.rows_between(start_s, end_s)]
 
     def by_minute(self) -> Attenuation:
         """The means of each minute, timed at its centre, with all its samples' flags."""
@@ -64,6 +67,18 @@ class Attenuation:
             return None
         deepest = int(np.nanargmax(excess_db))
         return float(self.level.time_s[rows][deepest]), float(excess_db[deepest])
+
+
+def joined(parts: Iterable[Attenuation]) -> Attenuation:
+    """End to end. No part is held after its turn, and a column without values takes no memory."""
+    gathered, doubts = Gathered(), dict[str, None]()
+    for part in parts:
+        level = part.level
+        gathered.add(level.time_s, level.values, level.flags, *(getattr(part, n) for n in _COLUMNS))
+        doubts |= dict.fromkeys(part.doubts)
+    time_s, level_db, flags, *others = gathered.columns(shares_nan=True)
+    columns: dict[str, Any] = dict(zip(_COLUMNS, others, strict=True))
+    return Attenuation(Series(time_s, level_db, flags), **columns, doubts=tuple(doubts))
 
 
 def event_rows(time_s: Floats, event: Event) -> slice:

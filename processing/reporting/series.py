@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -15,24 +16,30 @@ from processing.errors import InputError
 from processing.events import FADES
 from processing.figures import TIME_AXIS, Figure, Line, Span
 from processing.formats.meteo.gauge import Gauge
-from processing.formats.results.days import DayResults, Results
+from processing.formats.results.days import DayResults, ResultRows, Results
 from processing.formats.text import marks
 from processing.sampling.gaps import find_gaps
-from processing.series import Flag, Floats
+from processing.sampling.pieces import MOST_AT_ONCE
+from processing.series import Bools, Flag, Floats
 from processing.utc import DAY_S
 from processing.workers import Workers
 
 WHOLE_S = 7 * DAY_S  # a longer series is thinned as it is read, and its events are not shaded
-_STEPS = 10_000
+_STEPS, _ROWS_AT_ONCE = 10_000, 200_000
 _UNMEASURED = {"Loss of lock": Flag.ALARM, "Noise floor": Flag.FLOOR}
 _BOUND = "Lower bound"
 _AS_SAMPLED = "Not filtered. In a loss of lock or the noise floor, the excess is a lower bound."
 
 
-def series_figures(results: Results, span_s: tuple[float, float], workers: Workers) -> list[Figure]:
-    """Two panels. Of a long span only the samples are kept that are a step's highest or lowest."""
-    length_s = span_s[1] - span_s[0]
-    step_s = length_s / _STEPS if length_s > WHOLE_S else 0.0
+def series_figures(
+    results: Results, span_s: tuple[float, float], workers: Workers, sample_s: float = math.inf
+) -> list[Figure]:
+    """Two panels. Of a long span only the samples are kept that are a step's highest or lowest.
+
+    So they are of a shorter one, if it is said that its samples are `sample_s` apart, and many.
+    """
+    is_long = (length_s := span_s[1] - span_s[0]) > WHOLE_S
+    step_s = length_s / _STEPS if is_long or length_s / sample_s > MOST_AT_ONCE else 0.0
     results = copy.copy(results)  # those that are worked out keep the events of the last span
     days = [rows for _, rows in results.each_day(partial(_day, step_s), *span_s, workers)]
     time_s, level_db, reference_db, excess_db, flags, follows_gap = np.hstack(days)
@@ -41,7 +48,7 @@ def series_figures(results: Results, span_s: tuple[float, float], workers: Worke
     gaps = find_gaps(time_s)
     if step_s:
         gaps = np.flatnonzero((follows_gap[1:] > 0) & (np.diff(time_s) > 3 * step_s))
-    fades = [] if step_s else [event for event in results.events if event.kind in FADES]
+    fades = [] if is_long else [event for event in results.events if event.kind in FADES]
     spans = [Span(str(event.kind).capitalize(), event.start_s, event.end_s) for event in fades]
     marked = {name: flags.astype(np.uint8) & flag > 0 for name, flag in _UNMEASURED.items()}
     for name, own in marked.items():
@@ -124,14 +131,21 @@ def event_figures(
 
 def _day(step_s: float, day: DayResults) -> Floats:
     rows = day.rows(marks.ATTENUATION, ("level_db", "reference_db", "excess_db"))
+    resumes = np.zeros(len(rows.time_s), np.bool_)
+    if step_s:
+        resumes[:1] = resumes[find_gaps(rows.time_s) + 1] = True
+    parts = [slice(n, n + _ROWS_AT_ONCE) for n in range(0, max(1, len(resumes)), _ROWS_AT_ONCE)]
+    return np.hstack([_kept(rows[part], resumes[part], step_s) for part in parts])
+
+
+def _kept(rows: ResultRows, resumes: Bools, step_s: float) -> Floats:
     level_db, reference_db, excess_db = rows.columns.values()
     unlocked = rows.marks & Flag.ALARM > 0
     level_db = np.where(unlocked, np.nan, level_db)  # the receiver then reads no level
-    table = np.array([rows.time_s, level_db, reference_db, excess_db, rows.marks, unlocked * 0.0])
+    table = np.array([rows.time_s, level_db, reference_db, excess_db, rows.marks, resumes])
     if not (step_s and len(rows.time_s)):
         return table
-    steps, resumes = rows.time_s // step_s, np.r_[0, find_gaps(rows.time_s) + 1]
-    table[5, resumes] = 1
+    steps = rows.time_s // step_s
     firsts = np.flatnonzero(np.diff(steps, prepend=-1))
     orders = (np.lexsort((own, steps)) for own in (level_db, -level_db, excess_db, -excess_db))
-    return table[:, np.unique(np.r_[resumes, *(order[firsts] for order in orders)])]
+    return table[:, np.unique(np.r_[np.flatnonzero(resumes), *(order[firsts] for order in orders)])]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from hashlib import sha256
 
 import numpy as np
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 
 from processing.beacon.scintillation import WET_DB, State
 from processing.beacon.spectrum import Spectrum, power_spectrum
-from processing.formats.results.days import DayResults, uncertainty_db
+from processing.formats.results.days import DayResults, ResultRows, uncertainty_db
 from processing.formats.text import marks
 from processing.sampling.gaps import breaks_in, shares_s, usual_step_s
 from processing.sampling.minutes import Bins
+from processing.sampling.pieces import pieces_of
 from processing.sampling.smoothing import low_pass, low_pass_window_s
 from processing.series import Bools, Flag, Floats, Series
 from processing.statistics.classes import Condition
@@ -109,11 +111,81 @@ def tally_day(
     day: DayResults,
 ) -> Day | None:
     rows = day.rows(marks.ATTENUATION, _COLUMNS)
-    if not len(time_s := rows.time_s):
+    if not len(rows.time_s):
         return None
-    level_db, reference_db, excess_db, total_db = rows.columns.values()
+    windows = day.rows(marks.SCINTILLATION, ["sigma_db", "mean_excess_db"])
+    steady = (windows.marks != State.UNSTEADY) & ~np.isnan(windows.columns["sigma_db"])
+    steady &= ~left_out.covers(windows.time_s, day.events)
+    sigma_db, mean_db = (column[steady].astype(np.float32) for column in windows.columns.values())
+    kept = Windows(windows.time_s[steady], sigma_db, mean_db, windows.marks[steady] == State.CLEAR)
+    out = (rows.marks & Flag.INVALID.value > 0) | left_out.covers(rows.time_s, day.events)
+    of_whole = _range_db(rows, out), kept
+    pieces = [
+        _tally(rows[own], out[own], definitions, conditions, day, *of_whole)
+        for own in _pieces(rows)
+    ]
+    return _joined(pieces) if pieces[1:] else pieces[0]
+
+
+def _range_db(rows: ResultRows, out: Bools) -> float:
+    level_db, reference_db, excess_db, _ = rows.columns.values()
+    measured_db = _measured_db(Series(rows.time_s, excess_db, rows.marks), out)
+    if not (np.isinf(measured_db).any() and (locked := np.isfinite(measured_db)).any()):
+        return math.nan
+    del measured_db
+    clear_db = np.quantile(reference_db[locked], 0.05, overwrite_input=True)
+    return float(clear_db - level_db[locked].min())
+
+
+def _pieces(rows: ResultRows) -> list[slice]:
+    """None ends in an event, so that no fade is filtered in two parts."""
+    spans = pieces_of(rows.time_s[0], rows.time_s[-1], len(rows.time_s))
+    marks_s = np.arange(spans[0][1], spans[-1][1], SKY_MEAN_S)
+    calm = np.searchsorted(rows.time_s, marks_s)
+    calm = np.r_[calm[rows.marks[calm] & Flag.EVENT.value == 0], len(rows.time_s)]
+    wanted = np.searchsorted(rows.time_s, [start_s for start_s, _ in spans[1:]])
+    cuts = np.unique([0, *calm[np.searchsorted(calm, wanted)], len(rows.time_s)])
+    return [slice(first, after) for first, after in itertools.pairwise(cuts.tolist())]
+
+
+def _joined(pieces: Sequence[Day]) -> Day:
+    first, covered = pieces[0], [own.covered for own in pieces]
+    steps_s, peaks = [own.step_s for own in pieces], [own.peaks for own in pieces]
+    totals = [own.total_db if len(own.total_db) else own.peaks.values * np.nan for own in pieces]
+    total_db = np.concatenate(totals).astype(np.float32)
+    return replace(
+        first,
+        span_s=(first.span_s[0], pieces[-1].span_s[1]),
+        step_s=float(np.nanmedian(steps_s)),
+        exceedances={
+            name: sum((own.exceedances[name] for own in pieces[1:]), start).shortened()
+            for name, start in first.exceedances.items()
+        },
+        seconds={name: sum(own.seconds[name] for own in pieces) for name in first.seconds},
+        covered=Intervals.joined(covered, steps_s, covered),
+        fades={
+            db: Intervals.joined([own.fades[db] for own in pieces], steps_s, covered)
+            for db in first.fades
+        },
+        slopes=sum((own.slopes for own in pieces[1:]), first.slopes),
+        peaks=Series(*map(np.concatenate, zip(*(vars(p).values() for p in peaks), strict=True))),
+        floor_db=float(np.fmin.reduce([own.floor_db for own in pieces])),
+        total_db=total_db if np.isfinite(total_db).any() else total_db[:0],
+        spectrum=Spectrum.joined([own.spectrum for own in pieces if own.spectrum]),
+    )
+
+
+def _tally(
+    rows: ResultRows,
+    out: Bools,
+    definitions: Definitions,
+    conditions: Mapping[str, Condition],
+    day: DayResults,
+    range_db: float,
+    windows: Windows,
+) -> Day:
+    time_s, (_, _, excess_db, total_db) = rows.time_s, rows.columns.values()
     flagged, shares = Series(time_s, excess_db, rows.marks), shares_s(time_s)
-    out = flagged.has(Flag.INVALID) | left_out.covers(time_s, day.events)
     measured_db = _measured_db(flagged, out)
     lost, locked = np.isinf(measured_db), np.isfinite(measured_db)
     bins = Bins.of(time_s)
@@ -140,9 +212,7 @@ def tally_day(
         for number, name in enumerate(condition.names):
             own = numbers == number
             exceedances[f"{kind}/{name}"] = Exceedance.of(fade_db[own], shares[own])
-    valid, range_db, floored = lost | locked, np.nan, locked & flagged.has(Flag.FLOOR)
-    if lost.any() and locked.any():
-        range_db = float(np.quantile(reference_db[locked], 0.05) - level_db[locked].min())
+    valid, floored = lost | locked, locked & flagged.has(Flag.FLOOR)
     kinds = {
         "unlocked": lost,
         "outage": ~valid & ~out,
@@ -150,11 +220,7 @@ def tally_day(
         "left out": out,
         "extrapolated": valid & flagged.has(Flag.EXTRAPOLATED),
     }
-    windows = day.rows(marks.SCINTILLATION, ["sigma_db", "mean_excess_db"])
     peaks_db = np.fmax.reduceat(np.where(valid, excess_db, np.nan), bins.first)
-    steady = (windows.marks != State.UNSTEADY) & ~np.isnan(windows.columns["sigma_db"])
-    steady &= ~left_out.covers(windows.time_s, day.events)
-    sigma_db, mean_db = (column[steady].astype(np.float32) for column in windows.columns.values())
     totals_db = np.fmax.reduceat(np.where(lost, total_db, sky_db), bins.first).astype(np.float32)
     counted, clear = (time_s[valid], shares[valid]), locked & ~in_rain & ~floored
     sloping = locked & ~floored & flagged.has(Flag.EVENT)
@@ -170,7 +236,7 @@ def tally_day(
         Series(
             bins.start_s + 30, peaks_db, bins.any_flags(np.where(lost | floored, rows.marks, 0))
         ),
-        Windows(windows.time_s[steady], sigma_db, mean_db, windows.marks[steady] == State.CLEAR),
+        windows,
         float(excess_db[floored].min()) if floored.any() else math.nan,
         totals_db if np.isfinite(totals_db).any() else totals_db[:0],
         power_spectrum([Series(time_s[clear], excess_db[clear], rows.marks[clear])]),

@@ -97,7 +97,9 @@ class ChannelStatistics:
         """That of a few days begins with their level."""
         statistics, pages = self.statistics, self.pages
         if statistics.span_s[1] - statistics.span_s[0] <= WHOLE_S:
-            level = series_figures(statistics.results, statistics.span_s, workers)
+            level = series_figures(
+                statistics.results, statistics.span_s, workers, statistics.step_s
+            )
             pages = [pages[0], Page("Level and reference", figures=level), *pages[1:]]
         facts, read = self.study.station, self.gauge.understood if self.gauge else ()
         return report_of(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import CONTEXT_S, Analysis
-from processing.beacon.attenuation import Attenuation
+from processing.beacon.attenuation import Attenuation, joined
 from processing.beacon.scintillation import (
     Scintillation,
     ScintillationSettings,
@@ -14,8 +14,10 @@ from processing.beacon.scintillation import (
     too_slow,
 )
 from processing.sampling.gaps import usual_step_s
+from processing.sampling.pieces import pieces_of
 from processing.study.methods.automatic import AutomaticMethod
 from processing.study.methods.method import Method
+from processing.utc import DAY_S
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,21 @@ class Recipe:
         self, analysis: Analysis, start_s: float, end_s: float
     ) -> tuple[Attenuation, Scintillation]:
         """The results of a span. Those of neighbouring spans join without a seam."""
-        analysis = self.method.with_own_events(analysis)
-        margin_s = self.scintillation.margin_s
-        around_s = start_s - margin_s, end_s + margin_s
-        result = self.method.attenuation(analysis, *around_s, self.clear_air)
-        windows = scintillation(result, analysis.events(*around_s), self.scintillation)
-        result, windows = result.between(start_s, end_s), windows.between(start_s, end_s)
+        analysis, margin_s = self.method.with_own_events(analysis), self.scintillation.margin_s
+        every: list[Scintillation] = []
+
+        def piece(span_s: tuple[float, float]) -> Attenuation:
+            around_s = span_s[0] - margin_s, span_s[1] + margin_s
+            own = self.method.attenuation(analysis, *around_s, self.clear_air)
+            events = analysis.events(*around_s)
+            every.append(scintillation(own, events, self.scintillation).between(*span_s))
+            return own.between(*span_s)
+
+        spans = [(start_s, end_s)]
+        if end_s - start_s <= DAY_S:
+            spans = pieces_of(start_s, end_s, analysis.campaign._most_samples(start_s, end_s))
+        result = joined(map(piece, spans)) if spans[1:] else piece(spans[0])
+        windows = Scintillation.joined(every)
         if not windows and (why := too_slow(usual_step_s(result.level.time_s), self.scintillation)):
             result = replace(result, doubts=(*result.doubts, why))
         return result, windows

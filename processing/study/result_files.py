@@ -7,6 +7,7 @@ import itertools
 import json
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -98,14 +99,20 @@ def _write_day(
 ) -> Digests:
     digests = Digests()
     for table, names in COLUMNS.items():
-        if not len((rows := day.rows(table, names)).time_s):
+        parts = [day]
+        if table is marks.ATTENUATION:
+            firsts = range(0, len(day.attenuation.level), _ROWS_AT_ONCE)
+            parts = [
+                replace(day, attenuation=day.attenuation[n : n + _ROWS_AT_ONCE]) for n in firsts
+            ]
+        elif table is marks.SCINTILLATION and not day.windows:
             continue
         (folder / table.name).mkdir(exist_ok=True)
         digest, path = hashlib.sha256(), day_file(folder / table.name, day.day)
         with path.open("wb") as file:
-            for first in range(0, len(rows.time_s), _ROWS_AT_ONCE):
-                columns = _spelled(table, rows[first : first + _ROWS_AT_ONCE], clear_air)
-                heading = (table.heading(details) + ",".join(columns) + "\n") * (not first)
+            for part in parts:
+                columns = _spelled(table, part.rows(table, names), clear_air)
+                heading = (table.heading(details) + ",".join(columns) + "\n") * (part is parts[0])
                 for text in (heading.encode(), csv_text.lines(list(columns.values()))):
                     file.write(text)
                     digest.update(text)

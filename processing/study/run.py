@@ -215,4 +215,5 @@ def _compute(
             events, to_check = analysis.events(*span), recipe.method.days_to_check(analysis, *span)
             tally = DayTally.of(day, result, windows, events, to_check)
             done.append((tally, function(ComputedDay(day, result, windows, events))))
+        del result  # before the next day's is made
     return done

@@ -2,7 +2,12 @@
 
 import os
 import statistics
+import tempfile
 import time
+from contextlib import suppress
+from subprocess import DEVNULL
+
+import psutil
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as main.py does
 
@@ -23,3 +28,21 @@ def compare(title, contenders, rounds):
     (ours, ours_s), (peer, peer_s) = median_times_s(contenders, rounds).items()
     print(f"{title}: {ours} {ours_s * 1000:.2f} ms, {peer} {peer_s * 1000:.2f} ms", end="")
     print(f" ({peer_s / ours_s:.1f} times as fast)")
+
+
+def watched(*arguments):
+    """A command's time and CPU time, and the most memory that it and its workers held at once."""
+    from tests.support import start_fadewatch  # it imports numpy, which must find the setting above
+
+    before, peak = os.times(), 0
+    with tempfile.TemporaryFile("w+") as said:
+        command = start_fadewatch(*arguments, stdout=DEVNULL, stderr=said)
+        while command.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                parent = psutil.Process(command.pid)
+                peak = max(peak, sum(p.memory_info().rss for p in [parent, *parent.children()]))
+            time.sleep(0.05)
+        said.seek(0)
+        assert command.returncode == 0, said.read()
+    _, _, user_s, system_s, taken_s = (b - a for a, b in zip(before, os.times(), strict=True))
+    return f"{taken_s:.1f} s, {user_s + system_s:.0f} s of CPU, {peak / 1e6:.0f} MB"

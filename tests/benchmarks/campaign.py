@@ -6,32 +6,16 @@ import shutil
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from subprocess import DEVNULL
 
 import pandas as pd
-import psutil
 
 from station import load_profile, save_profile
-from tests.benchmarks import compare
-from tests.support import start_fadewatch
+from tests.benchmarks import compare, watched
 from tests.support.display import virtual_display
 
 DAYS = int(sys.argv[1]) if sys.argv[1:] else 365
-
-
-def watched(*arguments):
-    """A command's time, and the most memory that it and its workers held at once."""
-    began_s, command, peak = time.perf_counter(), start_fadewatch(*arguments, stdout=DEVNULL), 0
-    while command.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            parent = psutil.Process(command.pid)
-            peak = max(peak, sum(p.memory_info().rss for p in [parent, *parent.children()]))
-        time.sleep(0.1)
-    assert command.returncode == 0, command.stderr.read()
-    return f"{time.perf_counter() - began_s:.0f} s, {peak / 1e6:.0f} MB"
 
 
 def one_beacon_and_two(folder, days):

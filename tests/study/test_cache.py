@@ -173,7 +173,7 @@ def written(study, folder):
     """The attenuation, and the tables as counted through the cache."""
     engine, runs = write_attenuation(placed(study, folder), Workers())
     shutil.rmtree(folder / "statistics", ignore_errors=True)
-    counted = StationStatistics.count(engine, Workers(), open_channels(folder), keep=True)
+    counted = StationStatistics.count(engine, Workers(), open_channels(folder))
     counted.write_tables(folder / "statistics")
     assert load_study(folder / "study.toml") == engine.study
     drawn = [line.name for page in counted.pages for each in page.figures for line in each.lines]

@@ -26,6 +26,7 @@ from processing.formats.text.options import ReadOptions
 from processing.formats.text.strays import MOST_STRAYS, strays_among
 from processing.read_report import ReadReport
 from processing.samples import SOURCE_KEYS, Samples
+from processing.sampling.pieces import MOST_AT_ONCE
 from processing.series import Floats, Series
 from processing.utc import DAY_S, day_of, day_span, iso, readable
 
@@ -185,11 +186,16 @@ class Campaign(Samples):
                 (pieces[0].level, pieces[0].counts) if pieces else (Series.of([], []), np.empty(0))
             )
         time_s = np.concatenate([log.level.time_s for log in pieces])
-        rows = np.argsort(time_s, kind="stable")
+        is_sorted = np.all(time_s[1:] >= time_s[:-1])
+        rows = slice(None) if is_sorted else np.argsort(time_s, kind="stable")
         values = np.concatenate([log.level.values for log in pieces])
         flags = np.concatenate([log.level.flags for log in pieces])
         counts = np.concatenate([log.counts for log in pieces])
         return Series(time_s[rows], values[rows], flags[rows]), counts[rows]
+
+    def _most_samples(self, start_s: float, end_s: float) -> int:
+        bound = sum(file.samples for file in self._files_between(start_s, end_s))
+        return bound if bound <= MOST_AT_ONCE else len(self.level(start_s, end_s))
 
     def _files_between(self, start_s: float, end_s: float) -> list[LogFile]:
         return [file for file in self.files if file.start_s < end_s and file.end_s >= start_s]
@@ -207,6 +213,8 @@ class Campaign(Samples):
             return self._held[key]
         with self._lock:
             if (log := self._cache.pop(key, None)) is None:
+                if file.samples > _CACHED_SAMPLES and not part.rows:
+                    self._cache.clear()  # now, and not once both are held
                 log = recalibrated(self._fill.cleaned(self._read(file, part)), file.recalibrations)
             self._remember(key, log)
         return log

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import itertools
 import math
 import re
@@ -22,7 +21,7 @@ from processing.formats.logs.reader import parse_log, slices_of
 from processing.formats.logs.recalibration import Recalibration
 from processing.formats.text.layout import NoSamples
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.source import Source, read_bytes, sha256_of, stamp_of
+from processing.formats.text.source import Source, sha256_of, stamp_of
 from processing.sampling.resolution import resolution_db
 from processing.utc import DAY_S, day_of, day_span
 
@@ -58,12 +57,11 @@ class LogFile:
     _checksums: tuple[tuple[date, str], ...] = ()  # of each day's samples
 
     @classmethod
-    def of(cls, raw: bytes, log: Log) -> LogFile:
+    def of(cls, log: Log, size: int = 0, sha256: str = "") -> LogFile:
         time_s = log.level.time_s
         firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
         days = tuple(map(day_of, firsts.tolist()))
-        digest = hashlib.sha256(raw).hexdigest()
-        extent = len(raw), digest, len(time_s), time_s[0], time_s[-1], days
+        extent = size, sha256, len(time_s), time_s[0], time_s[-1], days
         whole = (Slice(time_s[0], time_s[-1]),)
         sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in days)
         seen = Lowest.in_log(log), resolution_db(log.level), whole
@@ -103,8 +101,9 @@ def index_file(
     """And its samples, unless it is read in slices."""
     stamp = stamp_of(path)
     if len(slices := slices_of(Source(path), options)) < 2:
-        log = parse_log(Source(path, raw := read_bytes(path)), options, pilot_db)
-        return replace(LogFile.of(raw, log), _stamp=stamp), log
+        digest = (source := Source.as_it_is(path)).sha256()
+        log = parse_log(source, options, pilot_db)
+        return replace(LogFile.of(log, source.size, digest), _stamp=stamp), log
     parts, nothing = list[LogFile](), None
     for rows in slices:
         try:
@@ -112,7 +111,7 @@ def index_file(
         except NoSamples as error:
             nothing = error
             continue
-        part, pilot_db = LogFile.of(b"", log), log.report.pilot_db
+        part, pilot_db = LogFile.of(log), log.report.pilot_db
         parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
     if nothing and not parts:
         raise nothing
@@ -125,8 +124,8 @@ def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:
         source = Source(path)
         is_same = stamp_of(path)[:2] == file._stamp[:2]
     else:
-        source = Source(path, read_bytes(path)[: file.size])  # today's log has grown since
-        is_same = hashlib.sha256(source.raw).hexdigest() == file.sha256
+        source = Source.as_it_is(path, file.size)  # today's log has grown since
+        is_same = source.sha256() == file.sha256
     if not is_same:
         raise InputError("the file has changed since it was opened; open it again", path)
     return parse_log(source, options, file.report.pilot_db, part.rows)

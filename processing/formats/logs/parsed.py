@@ -55,7 +55,10 @@ def _small(values: Floats, origin: float, scale: int) -> np.ndarray:
 
 
 def _whole(small: np.ndarray, origin: float, scale: int) -> Floats:
-    return small.copy() if small.dtype.kind == "f" else (small + origin * scale) / scale
+    if small.dtype.kind == "f":
+        return small.copy()
+    values: Floats = small + origin * scale
+    return np.divide(values, scale, out=values)
 
 
 class ParsedLogs:

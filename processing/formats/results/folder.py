@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.errors import InputError, Question, excerpt
 from processing.events import Event
@@ -28,10 +29,11 @@ from processing.formats.text.cells import Rows, plain, split_line, unquoted
 from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, midnights_s
 from processing.formats.text.layout import is_blank, is_comment
 from processing.formats.text.numbers import read_numbers
-from processing.formats.text.source import Block, read_bytes, read_text, text_blocks
+from processing.formats.text.source import Block, Source, read_text
 from processing.formats.text.stamps import Part, read_stamps
 from processing.samples import Spans, day_spans
-from processing.series import Bools, Floats, flags_from_letters
+from processing.sampling.pieces import Gathered
+from processing.series import Bools, flags_from_letters
 from processing.utc import day_span
 from processing.workers import Workers
 
@@ -175,7 +177,7 @@ def read_summary(path: Path) -> dict[str, Any]:
 
 def read_result_rows(path: Path, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
     """Any row that cannot be read is an error: it may be the deepest of a storm."""
-    blocks = text_blocks(read_bytes(path), path, size=_BLOCK_BYTES)
+    blocks = Source.as_it_is(path).blocks(_BLOCK_BYTES)
     if (first := next(blocks, None)) is None:
         raise InputError("the file is empty", path)
     top = plain(first.data[:20_000]).decode(errors="replace").split("\n")
@@ -189,19 +191,22 @@ def read_result_rows(path: Path, names: Sequence[str], span_s: tuple[float, floa
         raise InputError(f"it lacks the columns {', '.join(sorted(missing))}", path)
     title = {line for line in top[: at + 1] if not line[:1].isdigit()}
     layout = _Layout(path, delimiter, keys, names, marking, title)
-    table = np.hstack([_parse(block, layout) for block in itertools.chain([first], blocks)])
-    if (np.diff(table[0]) <= 0).any():
-        table = table[:, np.argsort(table[0], kind="stable")]
-        tied = np.flatnonzero(np.diff(table[0]) == 0)
-        keyed = np.nan_to_num(table, nan=_LARGEST_DB)
+    gathered = Gathered()
+    for block in itertools.chain([first], blocks):
+        gathered.add(*_parse(block, layout))
+    table = gathered.columns()
+    if (table[0][1:] <= table[0][:-1]).any():
+        whole = np.array(table)[:, np.argsort(table[0], kind="stable")]
+        tied = np.flatnonzero(np.diff(whole[0]) == 0)
+        keyed = np.nan_to_num(whole, nan=_LARGEST_DB)
         if len(tied) and not any(_CLOCK.search(line) for line in top[at:]):
             raise InputError("the times have lost their seconds, as in a spreadsheet", path)
-        table = np.delete(table, tied[(keyed[:, tied] == keyed[:, tied + 1]).all(axis=0)], axis=1)
-    table = table[:, slice(*np.searchsorted(table[0], span_s))]
-    return ResultRows(table[0], dict(zip(names, table[2:], strict=True)), table[1].astype(np.uint8))
+        table = [*np.delete(whole, tied[(keyed[:, tied] == keyed[:, tied + 1]).all(axis=0)], 1)]
+    rows = ResultRows(table[0], dict(zip(names, table[2:], strict=True)), table[1].astype(np.uint8))
+    return rows[slice(*np.searchsorted(rows.time_s, span_s))]
 
 
-def _parse(block: Block, layout: _Layout) -> Floats:
+def _parse(block: Block, layout: _Layout) -> list[NDArray[Any]]:
     """The times, the marks, and then each column that is wanted."""
     rows, keys = Rows(plain(block.data), layout.delimiter), layout.keys
     day = date.fromisoformat(layout.path.stem)
@@ -234,7 +239,7 @@ def _parse(block: Block, layout: _Layout) -> Floats:
             cause = next(cause for cause, has in faults.items() if has[row])
             line = block.first_line + int(rows.line_index[row])
             raise InputError(f"{cause} in {excerpt(text)}", layout.path, line)
-    return np.array([time_s, marked, *columns])[:, ~bad]
+    return [time_s[~bad], marked[~bad].astype(np.uint8), *(own[~bad] for own in columns)]
 
 
 def _complete(rows: Rows, block: Block, layout: _Layout) -> Bools:

@@ -29,6 +29,7 @@ from processing.formats.text.stamps import Stamps
 from processing.formats.text.table import Heading, Needs, Records, Table
 from processing.formats.text.times import utc_times
 from processing.read_report import ReadReport
+from processing.sampling.pieces import Gathered
 from processing.series import Bools, Floats, Ints
 
 _WORDS = {"yes": 1.0, "true": 1.0, "y": 1.0, "no": 0.0, "false": 0.0, "n": 0.0}
@@ -97,7 +98,7 @@ class Lines:
     def __init__(self, layout: Layout, needs: Needs, path: Path, keys: Keys | None = None) -> None:
         self._layout, self._needs, self._path, self.keys = layout, needs, path, keys
         self._title, self._first_row = frozenset(layout.title), 0
-        self._pieces: list[tuple[Ints, Stamps, dict[int, Floats]]] = []
+        self._kept = Gathered()
         self._last_cells: list[str] = []
         self.skipped, self.marked = Skipped(), 0
         self.garbled: dict[int, int] = {}
@@ -107,18 +108,18 @@ class Lines:
 
     def feed(self, blocks: Iterable[Block]) -> None:
         for block in blocks:
-            if not self._pieces:
+            if not self._first_row:
                 self._first_row = block.first_line + len(self._layout.above)
             self._read(block)
             if self.skipped.count > HOPELESS_LINES:
-                self.skipped.refuse_if_most(sum(len(p[0]) for p in self._pieces), self._path)
+                self.skipped.refuse_if_most(self._kept.rows, self._path)
 
     def joined(self) -> tuple[Ints, Stamps, dict[int, Floats]]:
         """Each row's line, time and columns. They are handed over, so as not to be held twice."""
-        (lines, stamps, values), self._pieces = zip(*self._pieces, strict=True), []
-        self.skipped.refuse_if_most(sum(map(len, lines)), self._path)
-        columns = {i: np.concatenate([own.pop(i) for own in values]) for i in list(values[0])}
-        return np.concatenate(lines), Stamps.joined(stamps), columns
+        self.skipped.refuse_if_most(self._kept.rows, self._path)
+        line, date_code, clock_s, offset_s, readable, *values = self._kept.columns()
+        columns = dict(zip(dict.fromkeys(self._needs.columns), values, strict=True))
+        return line, Stamps(date_code, clock_s, offset_s, readable), columns
 
     def _read(self, block: Block) -> None:
         layout, needs = self._layout, self._needs
@@ -145,7 +146,7 @@ class Lines:
         self.marked += int(np.sum(marked & keep))
         if self.keys:
             self.keys.feed(rows, keep)
-        self._pieces.append((line[keep], stamps[keep], {i: own[keep] for i, own in values.items()}))
+        self._kept.add(*(own[keep] for own in (line, *vars(stamps).values(), *values.values())))
 
     def _numbers(self, rows: Rows, index: int) -> tuple[Floats, Bools]:
         """And which cells hold some other text. A column of yes and no is read as 1 and 0."""

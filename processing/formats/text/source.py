@@ -28,7 +28,7 @@ MIB = 1 << 20
 MAX_FILE_BYTES = 512 * MIB
 MAX_SMALL_FILE_BYTES = 16 * MIB
 MAX_LINE_BYTES = 64 * 1024
-_BLOCK_BYTES, _TOP_BYTES = MIB, 20_000
+_BLOCK_BYTES, _TOP_BYTES, _HELD_BYTES = MIB, 20_000, 16 * MIB
 # A line costs memory however short it is, so a limit in bytes sets one in lines.
 _BYTES_PER_LINE = 16
 MOST_ROWS = MAX_FILE_BYTES // _BYTES_PER_LINE
@@ -120,10 +120,35 @@ class Source:
     format: str = "table"
     selected: tuple[tuple[str, str], ...] = ()
     first_line: int = 1
+    size: int = -1  # of a file on disk; what is appended beyond it is not read
+
+    @classmethod
+    def as_it_is(cls, path: Path, size: int = -1) -> Source:
+        """Its first `size` bytes, or all that it has now. Only a small file is held in memory."""
+        content = read_bytes(path, most=_HELD_BYTES + 1)
+        if len(content) > _HELD_BYTES and not 0 <= size <= _HELD_BYTES:
+            return cls(path, size=size if size >= 0 else path.stat().st_size)
+        content = content[:size] if size >= 0 else content
+        return cls(path, content, size=len(content))
+
+    def sha256(self) -> str:
+        digest = hashlib.sha256()
+        for chunk in self.chunks(_BLOCK_BYTES) if self.content is None else [self.content]:
+            digest.update(chunk)
+        return digest.hexdigest()
+
+    def chunks(self, size: int) -> Iterator[bytes]:
+        """Of the file on disk, as far as its `size`."""
+        try:
+            with self.path.open("rb") as file:
+                for first in range(0, self.size, size):
+                    yield file.read(min(size, self.size - first))
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror}", self.path) from error
 
     @cached_property
     def raw(self) -> bytes:
-        return read_bytes(self.path) if self.content is None else self.content
+        return read_bytes(self.path, most=self.size) if self.content is None else self.content
 
     @cached_property
     def start(self) -> bytes:
@@ -160,8 +185,9 @@ class Source:
             return io.BytesIO(unpacked(self.raw, self.path))
         return self.path.open("rb") if self.content is None else io.BytesIO(self.content)
 
-    def blocks(self) -> Iterator[Block]:
-        blocks = text_blocks(self.raw, self.path)
+    def blocks(self, size: int = _BLOCK_BYTES) -> Iterator[Block]:
+        is_streamed = self.content is None and self.size > 0 and not self.start.startswith(_PACKED)
+        blocks = text_blocks(self if is_streamed else self.raw, self.path, size=size)
         return (replace(b, first_line=b.first_line + self.first_line - 1) for b in blocks)
 
 
@@ -215,7 +241,7 @@ def unpacked(raw: bytes, path: Path) -> bytes:
     return b"".join(_unpack(raw, path))
 
 
-def _refuse_bomb(raw: bytes, path: Path, limit: int) -> None:
+def _refuse_bomb(raw: bytes | Source, path: Path, limit: int) -> None:
     size = lines = 0
     for chunk in _unpack(raw, path):
         size += len(chunk)
@@ -228,7 +254,7 @@ def _refuse_bomb(raw: bytes, path: Path, limit: int) -> None:
 
 
 def text_blocks(
-    raw: bytes,
+    raw: bytes | Source,
     path: Path,
     limit: int = MAX_FILE_BYTES,
     *,
@@ -254,7 +280,10 @@ def text_blocks(
         yield _block(line, rest if whole else rest + b"\n", unterminated=not whole)
 
 
-def _unpack(raw: bytes, path: Path, size: int = _BLOCK_BYTES) -> Iterator[bytes]:
+def _unpack(raw: bytes | Source, path: Path, size: int = _BLOCK_BYTES) -> Iterator[bytes]:
+    if isinstance(raw, Source):
+        yield from raw.chunks(size)
+        return
     try:
         with _open_packed(raw, path) as stream:
             while chunk := stream.read(size):

@@ -119,11 +119,6 @@ class Stamps:
     def __getitem__(self, rows: Bools | slice) -> Stamps:
         return Stamps(*(array[rows] for array in vars(self).values()))
 
-    @classmethod
-    def joined(cls, pieces: Sequence[Stamps]) -> Stamps:
-        arrays = zip(*(vars(piece).values() for piece in pieces), strict=True)
-        return cls(*map(np.concatenate, arrays))
-
 
 def date_code(form: DateForm, first: Ints, second: Ints | int, third: Ints) -> Ints:
     return form * 10**12 + first * 10**8 + second * 10**4 + third
