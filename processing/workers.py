@@ -116,6 +116,12 @@ def reuse_memory() -> None:
         tune(_M_TRIM_THRESHOLD, 48 << 20)
 
 
+def release_memory() -> None:
+    """Have glibc give the system back all that has been freed."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def _begin() -> None:
     """A worker yields to the recorder, leaves Ctrl-C to its parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from gui.widgets.messages import ShortenedLabel, explain, show_message
 from processing.errors import InputError
-from processing.workers import Progress, Workers, all_cores
+from processing.workers import Progress, Workers, all_cores, release_memory
 
 T = TypeVar("T")
-_BLINK_MS = 300
+_BLINK_MS, _AT_REST_MS = 300, 3000
 
 
 class _Cancelled(Exception):
@@ -63,6 +63,9 @@ class Jobs(QWidget):
             layout.addWidget(widget)
         self._timer = QTimer(self, interval=_BLINK_MS)
         self._timer.timeout.connect(self._show_progress)
+        self._resting = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._resting.timeout.connect(release_memory)
+        self._timer.timeout.connect(self._resting.start)  # only long work leaves much behind
         self._finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
         self.hide()
 

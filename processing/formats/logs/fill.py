@@ -36,7 +36,9 @@ class Lowest:
 
     @classmethod
     def among(cls, logs: Iterable[Lowest]) -> Lowest:
-        tally = sum((Counter(dict(log.counts)) for log in logs), Counter[float]())
+        tally = Counter[float]()
+        for log in logs:
+            tally.update(dict(log.counts))
         return cls(tuple(sorted(tally.items())[:_KEPT]))
 
     @classmethod
