@@ -8,4 +8,4 @@ install_python dev
 cd "$root"
 # Hundreds of processes are started, and each would compile the whole program again.
 unset PYTHONDONTWRITEBYTECODE
-exec "$venv/bin/python" -m pytest --numprocesses 3 "$@"
+exec "$venv/bin/python" -m pytest --numprocesses 3 --dist worksteal "$@"

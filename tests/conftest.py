@@ -1,4 +1,5 @@
 import ctypes
+import gc
 import os
 import re
 import subprocess
@@ -59,6 +60,14 @@ def tmp_path(tmp_path, request):
         )
         return Path(short.value)
     return tmp_path
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _short_collections():
+    """What a module leaves alive is not walked again by every later collection."""
+    yield
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,6 @@
 """The error of each method against simulated truth, and the automatic events against a gauge.
 
-Seeds under 4100 were used in development.
+Seeds under 4200 were used in development.
 """
 
 import tempfile
@@ -29,7 +29,7 @@ from station.simulator.logs import as_series
 from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, analysed, rms, whole
 
-SEEDS = range(4100, 4112)
+SEEDS = range(4200, 4212)
 CASES = {
     "Station's simulator, 1 Hz": (campaigns.station_campaign, 1),
     "Second simulator, 1 Hz": (campaigns.other_campaign, 1),
