@@ -1,13 +1,25 @@
-"""Draw the manual's pictures, from the demonstration station: `python -m tests.screenshots`."""
+"""Draw the manual's pictures and the README's figure: `python -m tests.screenshots`."""
 
 import os
+import subprocess
+import sys
 import tempfile
 import time
 
-from tests.support import ROOT
+from tests.support import DATA, ROOT
 from tests.support.display import virtual_display
 
 IMAGES = ROOT / "docs" / "images"
+
+
+def real_storm(results):
+    log, gauge = DATA / "beacon" / "SatDF.csv", DATA / "beacon" / "RainDF.csv"
+    drawn = "--width-mm", 180, "--height-mm", 85, "--label", "Satellite TV, 12.1 GHz"
+    for arguments in (
+        ("process", log, "--gauge", gauge, "--unlock-level=-10", "--out", results),
+        ("figure", results, "event", *drawn, "--out", IMAGES / "storm.png"),
+    ):
+        subprocess.run([sys.executable, ROOT / "main.py", *map(str, arguments)], check=True)
 
 
 def main():
@@ -46,7 +58,7 @@ def main():
             window.turn_to(title)
             settle()
             if title == "Statistics":
-                window.analysis.statistics.pages.turn_to("Excess attenuation")
+                window.analysis.statistics.pages.turn_to("Ka: Excess attenuation")
             save(title.lower())
     finally:
         window.shut_down()
@@ -56,4 +68,5 @@ def main():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home, virtual_display() as variables:
         os.environ.update(variables, FADEWATCH_HOME=home)
+        real_storm(f"{home}/results")
         main()

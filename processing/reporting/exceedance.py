@@ -70,11 +70,10 @@ def confidence_band(statistics: Statistics, quantity: str, line: Line) -> tuple[
     percent, low_db, high_db = np.array([(p.percent, p.low_db, p.high_db) for p in found], float).T
     is_open, name = np.isnan(high_db), f"{100 * CONFIDENCE:g} % confidence"
     high_db[is_open] = np.array([own.attenuation_db for own in found], float)[is_open]
-    remark = (
-        f" From {percent[is_open].max():g} % down, there is only a lower limit."
-        if is_open.any()
-        else ""
-    )
+    first = percent[is_open].max(initial=0)
+    is_tail = is_open[percent <= first].all()
+    where = f"From {first:g} % down" if is_tail else "Where the shading has one side"
+    remark = f" {where}, there is only a lower limit." * bool(is_open.any())
     return [Band(name, percent, low_db, high_db, is_sideways=True, colour=line.colour or 0)], remark
 
 

@@ -128,7 +128,9 @@ def band_share(runs):
 
 
 def sigma():
-    truth = Sky(SEEDS[0], repointings_s=()).truth(1.7e9 + np.arange(7.0 * DAY))
+    """In the wettest week, so that there is steady rain."""
+    time_s, skies = 1.7e9 + np.arange(7.0 * DAY), [Sky(seed, repointings_s=()) for seed in SEEDS]
+    truth = max(skies, key=lambda sky: np.sum(sky.truth(time_s[::600]).rain_db > 0.2)).truth(time_s)
     with tempfile.TemporaryDirectory() as folder:
         analysis = analysed(Path(folder), as_series(truth))
         windows = scintillation(whole(AutomaticMethod(), analysis), analysis.events())

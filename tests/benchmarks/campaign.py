@@ -13,6 +13,7 @@ import pandas as pd
 
 from station import load_profile, save_profile
 from tests.benchmarks import compare, watched
+from tests.support import utc
 from tests.support.display import virtual_display
 
 DAYS = int(sys.argv[1]) if sys.argv[1:] else 365
@@ -34,18 +35,51 @@ def main(folder):
     shutil.rmtree(logs / "truth")
     days = sorted(logs.glob("*.csv"))
     print(f"{DAYS} days: {watched('process', logs, '--out', out)}")
+    share = days[:: max(1, DAYS // 12)]
     began_s = time.perf_counter()
-    table = pd.read_csv(days[0], comment="#", parse_dates=["time_utc"])
-    table.assign(reference_db=table["level_db"], excess_db=0.5).to_csv(folder / "copy.csv")
-    day_s = time.perf_counter() - began_s
-    print(f"pandas, only reading and writing, scaled from one day: {day_s * DAYS:.0f} s")
-    print(f"Statistics: {watched('stats', out, '--json')}")
+    for day in share:
+        table = pd.read_csv(day, comment="#", parse_dates=["time_utc"])
+        table.assign(reference_db=table["level_db"], excess_db=0.5).to_csv(folder / "copy.csv")
+    year_s = (time.perf_counter() - began_s) * DAYS / len(share)
+    print(f"pandas, only reading and writing, scaled from {len(share)} days: {year_s:.0f} s")
+    print(f"Statistics, the first time: {watched('stats', out, '--json')}")
+    print(f"Statistics again: {watched('stats', out, '--json')}")
+    print(f"A figure: {watched('figure', out, 'exceedance', '--out', folder / 'figure.pdf')}")
     began_s = time.perf_counter()
-    pd.read_csv(out / "attenuation" / days[0].name, comment="#", parse_dates=["time_utc"])
-    print(
-        f"pandas, only reading, scaled from one day: {(time.perf_counter() - began_s) * DAYS:.0f} s"
-    )
+    for day in share:
+        pd.read_csv(out / "attenuation" / day.name, comment="#", parse_dates=["time_utc"])
+    year_s = (time.perf_counter() - began_s) * DAYS / len(share)
+    print(f"pandas, only reading, scaled from {len(share)} days: {year_s:.0f} s")
+    statistics_tab(out)
+    print(f"Updating the results after that edit: {watched('process', '--update', '--out', out)}")
+    print(f"Statistics after it: {watched('stats', out, '--json')}")
     chart(out)
+
+
+def statistics_tab(out):
+    import pyqtgraph as pg
+
+    from gui.window import MainWindow
+    from processing import Event, EventKind
+
+    application, window = pg.mkQApp(), MainWindow(None)
+
+    def timed(title, *actions):
+        began_s = time.perf_counter()
+        for action in actions:
+            action()
+        while application.processEvents() or window.jobs.busy:
+            time.sleep(0.005)
+        print(f"The console, {title}: {time.perf_counter() - began_s:.1f} s")
+
+    window.show()
+    count, noon_s = window.analysis.statistics.count.click, utc("2025-01-03 12:00")
+    timed("opening the study", lambda: window.opener.open([out]))
+    timed("its saved statistics", lambda: window.turn_to("Statistics"))
+    timed("counting the open logs", count)
+    fault = Event(noon_s, noon_s + 3600, EventKind.INVALID)
+    timed("counting after an edit", lambda: window.workspace.edit("mark", [], [fault]), count)
+    window.shut_down()
 
 
 def chart(out):
@@ -81,5 +115,5 @@ def chart(out):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, virtual_display("2100x700") as variables:
-        os.environ.update(variables)
+        os.environ.update(variables, FADEWATCH_HOME=scratch)
         main(Path(scratch))

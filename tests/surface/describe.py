@@ -164,6 +164,9 @@ def outputs(root, folder):
         "simulate", "--out", folder / "air", "--days", 70, "--start", "2026-03-14", "--rate", 0.001
     )
     _run("process", logs, "--soundings", logs / "soundings", "--out", results)
+    other = folder / "air" / "other"
+    _run("simulate", "--out", other, "--start", "2026-03-14", "--rate", 0.02, "--seed", 2)
+    _run("process", other, "--out", other / "results")
     _run("template", logs, "--out", folder / "template.json")
     _run("stats", results, "--out", folder / "stats")
     _run("climatology", folder / "air" / "soundings", "--out", folder / "climatology")
@@ -180,6 +183,8 @@ def outputs(root, folder):
         "stats": _run("stats", results, "--json"),
         "point": _run("point", "--json", "--sun", *fit),
         "status": _run("status", "--json", "--data", root / "tests" / "stored" / "0.1" / "logs"),
+        "logbook": _run("logbook", "--json", "--data", root / "tests" / "stored" / "0.3" / "logs"),
+        "diversity": _run("diversity", results, other / "results", "--json"),
     }
     for command in commands():
         if command.startswith("fadewatch predict "):

@@ -263,7 +263,8 @@ def _scale(axes: Axes, panel: Figure, span: tuple[float, float] | None, width_mm
     if span:
         axes.set_xlim(span[0] / DAY_S, span[1] / DAY_S)
         most = max(5, int(width_mm / 16))
-        locator = _SpacedDates(UTC, minticks=2, maxticks=most)  # type: ignore[no-untyped-call]
+        fewest = 3 if most >= 8 else 2  # else no step of the locator's would suit some spans
+        locator = _SpacedDates(UTC, minticks=fewest, maxticks=most)  # type: ignore[no-untyped-call]
         formatter = dates.ConciseDateFormatter(locator, UTC, show_offset=False)  # type: ignore[no-untyped-call]
         formatter.formats[2:] = "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"
         formatter.zero_formats[2:] = "%d %b", "%d %b", "%H:%M", "%H:%M:%S"
