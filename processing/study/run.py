@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, replace
 from datetime import date
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -33,9 +33,6 @@ from processing.study.totals import DayTally, RunTotals
 from processing.utc import iso, readable
 from processing.workers import Workers
 from resources import VERSION
-
-if TYPE_CHECKING:
-    from processing.study.cache import DayMemory
 
 T = TypeVar("T")
 _MANY_BATCHES = 3
@@ -64,6 +61,12 @@ class ComputedDay:
         return ResultRows(time_s, columns, marked)
 
 
+class _Memory(Protocol):
+    def recall(
+        self, run: Run, work: Kept[T], spans: Spans, workers: Workers
+    ) -> tuple[dict[date, tuple[DayTally, T]], Callable[[DayTally, T], None]]: ...
+
+
 class Run(Results):
     """Results that are worked out as they are read, and never all held.
 
@@ -89,7 +92,7 @@ class Run(Results):
         self.totals = RunTotals()
         self.tallies: list[DayTally] = []
         self.kept: dict[date, DayTally] = {}  # days that are not worked out again
-        self.memory: DayMemory | None = None
+        self.memory: _Memory | None = None
         self.summary: dict[str, Any] = {"source": analysis.campaign.details()}
 
     @property
