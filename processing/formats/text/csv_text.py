@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.series import Bytes, Flag, Floats, Ints, flag_letters
+from processing.series import Bytes, Floats, Ints, flag_letters
 from processing.utc import DAY_S, day_of
 
 _FORMULA_START = re.compile(r"'*\s*[=+@-]|'*[\t\r]")
@@ -21,14 +21,20 @@ def literal(text: str, count: int) -> Bytes:
     return np.broadcast_to(np.frombuffer(text.encode(), np.uint8), (count, len(text)))
 
 
+def _side_by_side(parts: Sequence[Bytes]) -> Bytes:
+    """Stored by columns, since rows of a few bytes are slow to copy."""
+    matrix = np.empty((len(parts[0]), sum(part.shape[1] for part in parts)), np.uint8, "F")
+    return np.concatenate(parts, axis=1, out=matrix)
+
+
 def looked_up(texts: Sequence[str], index: Ints | Bytes) -> Bytes:
     table = np.array([text.encode() for text in texts] or [b""], "S")
-    return table.view(np.uint8).reshape(len(table), -1)[index]
+    return table.view(np.uint8).reshape(len(table), -1).take(index, axis=0)
 
 
 def padded(values: Ints, width: int, keep: int | None = None) -> Bytes:
     """Whole numbers with leading zeros, or with only as many as fill `keep` places."""
-    matrix = np.empty((len(values), width), np.uint8)
+    matrix = np.empty((len(values), width), np.uint8, "F")
     rest: NDArray[np.unsignedinteger] = values.astype(np.uint32 if width <= 9 else np.uint64)
     for place in range(width):
         higher = rest // 10
@@ -48,7 +54,7 @@ def numbers(values: Floats, decimals: int) -> Bytes:
     size = np.abs(scaled)
     width = max(len(str(size.max())), decimals + 1)
     figures = padded(size, width, keep=decimals + 1)
-    matrix = np.hstack(
+    matrix = _side_by_side(
         [
             np.where(scaled < 0, ord("-"), 0).astype(np.uint8)[:, None],
             figures[:, : width - decimals],
@@ -68,7 +74,7 @@ def dates(day_numbers: Ints, pattern: str) -> Bytes:
 def clock(seconds: Ints, mark: str, hour_places: int = 2) -> Bytes:
     between = literal(mark, len(seconds))
     hours = padded(seconds // 3600, 2, keep=hour_places)
-    return np.hstack(
+    return _side_by_side(
         [hours, between, padded(seconds // 60 % 60, 2), between, padded(seconds % 60, 2)]
     )
 
@@ -76,19 +82,20 @@ def clock(seconds: Ints, mark: str, hour_places: int = 2) -> Bytes:
 def iso_times(time_s: Floats) -> Bytes:
     day, ms = np.divmod(np.rint(time_s * 1000).astype(np.int64), DAY_S * 1000)
     point, zone = literal(".", len(ms)), literal("Z", len(ms))
-    return np.hstack(
+    return _side_by_side(
         [dates(day, "%Y-%m-%dT"), clock(ms // 1000, ":"), point, padded(ms % 1000, 3), zone]
     )
 
 
 def flags(values: Bytes) -> Bytes:
-    return looked_up([flag_letters(value) for value in range(2 ** len(Flag))], values)
+    letters = [flag_letters(value) for value in range(int(values.max(initial=0)) + 1)]
+    return looked_up(letters, values)
 
 
 def lines(columns: Sequence[Bytes], delimiter: str = ",", end: str = "\n") -> bytes:
     count = len(columns[0])
     parts = [part for column in columns for part in (column, literal(delimiter, count))]
-    return np.hstack([*parts[:-1], literal(end, count)]).tobytes().replace(b"\0", b"")
+    return _side_by_side([*parts[:-1], literal(end, count)]).tobytes().replace(b"\0", b"")
 
 
 def text_cell(text: str) -> str:
