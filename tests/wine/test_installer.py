@@ -59,15 +59,15 @@ def test_the_console_opens_and_its_recorder_outlives_it(windows):
     wait_for(lambda: subprocess.run(search, capture_output=True).stdout, 180)
     wait_for(lambda: len(list(logs.glob("2*.csv"))) >= 15 and read_status(logs), 180)
 
-    def shows_green_lamps():
+    def shows_the_level():
         (picture := ImageGrab.grab(xdisplay=os.environ["DISPLAY"])).save(ROOT / "dist/wine.png")
-        red, green, _ = np.asarray(picture.convert("RGB"), int)[:150].transpose(2, 0, 1)
+        red, _, blue = np.asarray(picture.convert("RGB"), int)[190:400, :900].transpose(2, 0, 1)
         time.sleep(1)
-        return (green - red > 80).sum() > 8000
+        return (blue - red > 120).any(axis=0).sum() > 700  # its line, across the chart
 
-    wait_for(shows_green_lamps, 180)
+    wait_for(shows_the_level, 180)
     time.sleep(20)  # for the picture's sake: the history is drawn by then
-    shows_green_lamps()
+    shows_the_level()
     console.kill()
     console.wait()
     killed_s = time.time()
