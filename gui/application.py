@@ -20,6 +20,7 @@ from fadewatch.cli.console import ConsoleRequest
 from fadewatch.cli.terminal import on_stop_signal
 from gui.widgets.messages import show_message
 from gui.window import MainWindow
+from processing.workers import reuse_memory
 from resources import folders
 from station.live.published import published_profile
 from station.settings.profile import Profile
@@ -36,6 +37,7 @@ def run_console(request: ConsoleRequest) -> int:
 
     profile = _profile(request)
     reviewing = load_profile(request.station) if request.paths and request.station else None
+    reuse_memory()
     application = _application()
     # Left to itself, Python would collect Qt objects on whichever worker thread was running.
     _collector = GarbageCollector(interval=2.0)

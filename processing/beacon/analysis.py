@@ -81,6 +81,7 @@ class Analysis:
         self.rain = RainEvidence() if rain is None else rain
         self.campaign, self.settings = campaign, settings or EventSettings()
         self.marked = self._guides = tuple(marked)
+        self._before_drag: tuple[Event, ...] | None = None
         self._days = frozenset(campaign.days)
         self._store = _Store()
         self._also = Found()
@@ -89,6 +90,12 @@ class Analysis:
         """The same campaign with other events or settings, keeping the work that still holds."""
         other = self.previewing(marked)
         other._guides, other.settings = other.marked, settings or self.settings
+        return other
+
+    def _dragging(self, marked: Iterable[Event]) -> Analysis:
+        """For the screen alone: a block that has no say where the events moved keeps its fit."""
+        other = self.previewing(marked)
+        other._before_drag = self.marked
         return other
 
     def previewing(self, marked: Iterable[Event]) -> Analysis:
@@ -180,7 +187,12 @@ class Analysis:
         learnt, fits = self._findings([block], Workers())[block], self._store.fits
         if not self.settings.find_events:
             learnt = replace(learnt, found=Found(), around_fades=(), shallow_dips=(), suspects=())
-        events = learnt.found.overruled_by([e for e in self.marked if e.overlaps(*block.context_s)])
+        marked, before = self.marked, self._before_drag
+        if before is not None and not any(
+            e.overlaps(*block.reach_s) for e in {*before} ^ {*marked}
+        ):
+            marked = before
+        events = learnt.found.overruled_by([e for e in marked if e.overlaps(*block.context_s)])
         if (fit := fits.get(key := (self._key(block), tuple(events)))) is None:
             minutes = self.minutes(*block.context_s)
             curve = reference_curve(minutes, events, learnt, *block.reach_s)

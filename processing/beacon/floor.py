@@ -74,17 +74,20 @@ def _flat_bottom(
     bottom = max(runs(is_flat), key=lambda run: run.stop - run.start)
     count = bottom.stop - bottom.start
     samples_db = level_db[bins.first[bottom.start] :][: bins.count[bottom].sum()]
-    floor = Floor(float(np.median(samples_db)), _noise_db(samples_db))
     flank = (above_db > 1.5 * flat_db) & (above_db < 0.7 * depth_db)
-    if flank.sum() < 4 or (others_db < floor.level_db - max(1, 2 * floor.noise_db)).any():
-        return None  # a step of the equipment has no flank, and nothing goes under a floor
+    if flank.sum() < 4 or count < _LEAST_MEANS / 2:
+        return None  # a step of the equipment has no flank
+    floor = Floor(float(np.median(samples_db)), _noise_db(samples_db))
+    if (others_db < floor.level_db - max(1, 2 * floor.noise_db)).any():
+        return None  # nothing goes under a floor
 
     def corner(height_db: float) -> float:
         around = next(r for r in runs(above_db <= height_db) if r.start <= bottom.start < r.stop)
         return float(count / (around.stop - around.start + 1) / np.sqrt(flat_db / height_db))
 
     heights_db = [min(factor * flat_db, depth_db / 2) for factor in (4, 12)]
-    sharpness = max(map(corner, heights_db))
+    if (sharpness := max(map(corner, heights_db))) < min(_CORNER, 0.5):
+        return None
     bends_db = np.abs(np.r_[0, np.diff(means_db, 2), 0])
     still_db = max(float(np.median(bends_db[bottom][1:-1])) if count > 2 else np.inf, 0.01)
     is_stilled = flank.sum() >= 10 and np.median(bends_db[flank]) > _ROUGHER * still_db

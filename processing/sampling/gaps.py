@@ -41,6 +41,8 @@ def find_gaps(time_s: Floats) -> Ints:
 def usual_step_s(time_s: Floats) -> float:
     """The median time between samples, or NaN if there is none."""
     steps = np.diff(time_s)
+    if len(steps) and 0 < steps.min() == steps.max():
+        return float(steps[0])
     steps = steps[steps > 0]
     return float(np.median(steps)) if len(steps) else float("nan")
 

@@ -7,6 +7,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from processing.workers import reuse_memory
 from station import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
@@ -23,6 +24,7 @@ def main(folder):
 
     from gui.window import MainWindow
 
+    reuse_memory()  # as the console does
     sky = Sky(1, (Fade(DAY_S0 + 10 * HOUR, 2 * HOUR, 8),), ())
     write_simulated_logs(sky, load_profile(), folder, DAY_S0 - 10 * DAY, 20)
     application, window, plain = pg.mkQApp(), MainWindow(None), pg.PlotWidget()

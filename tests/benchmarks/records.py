@@ -45,7 +45,7 @@ def fast(folder):
     logs, out = simulated(folder / "logs", 2, 50), folder / "out"
     print(f"Two days at 50 Hz: {watched('process', logs, '--out', out)}")
     print(f"Their report: {watched('report', out, '--out', folder / 'report.pdf')}")
-    print(by_pandas(logs.glob("*.csv"), folder / "copy.csv"))
+    print(by_pandas(logs.glob("2*.csv"), folder / "copy.csv"))
 
 
 def hourly(folder):

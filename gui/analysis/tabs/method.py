@@ -200,7 +200,7 @@ class MethodTab(Tab):
         def apply(method: str, crew: Workers) -> tuple[Run, Analysis, Attenuation]:
             run = snapshot.run(span_s, crew, method)
             analysis = (
-                run.analysis.previewing(edited(run.analysis.marked, drag)) if drag else run.analysis
+                run.analysis._dragging(edited(run.analysis.marked, drag)) if drag else run.analysis
             )
             run.recipe.method.prepare(analysis, *span_s, crew)
             return (

@@ -43,11 +43,10 @@ class MinuteMeans:
 
     def covered(self, spans_s: Iterable[tuple[float, float]]) -> Bools:
         """The minutes that touch any of these spans."""
-        minute = self.time_s // MINUTE_S
         touched = np.zeros(len(self), np.bool_)
-        for start_s, end_s in spans_s:
-            first = np.searchsorted(minute, start_s // MINUTE_S)
-            touched[first : np.searchsorted(minute, end_s // MINUTE_S, "right")] = True
+        minutes = np.array([*spans_s], np.float64).reshape(-1, 2) // MINUTE_S + (0, 1)
+        for first, after in np.searchsorted(self.time_s, minutes * MINUTE_S).tolist():
+            touched[first:after] = True
         return touched
 
     def parts(self, steps_s: Sequence[float]) -> list[slice]:

@@ -20,6 +20,7 @@ from processing.formats.text.source import Source
 from processing.series import Bools, Bytes, Ints
 
 BLANKS = " "  # as a delimiter: any run of spaces, tabs and semicolons
+_FEW_PLACES = 4
 _MAX_CELL_BYTES = 64
 _MOST_LINES = 1_000_000  # that are held at once
 _TO_SHAPE = bytes.maketrans(b"012345678", b"9" * 9)
@@ -175,10 +176,16 @@ class Rows:
         too_long = length > _MAX_CELL_BYTES
         length[too_long] = 1
         width = int(length.max(initial=1))
-        matrix = np.lib.stride_tricks.sliding_window_view(self._padded, width)[start]
-        for place in range(int(length.min(initial=width)), width):
-            matrix[length <= place, place] = 0
-        matrix[too_long, 0] = _UNREADABLE
+        count = len(self._padded) - width + 1  # of overlapping items, each copied at once
+        items = np.ndarray(count, f"V{width}", self._padded, strides=(1,))
+        matrix = items[start].view(np.uint8).reshape(len(start), width)
+        if (shortest := int(length.min(initial=width))) < width - _FEW_PLACES:
+            short = np.flatnonzero(length < width)
+            matrix[short] *= np.arange(width) < length[short, None]
+        else:
+            for place in range(shortest, width):
+                matrix[:, place] *= length > place
+        matrix[np.flatnonzero(too_long), 0] = _UNREADABLE
         return Column(matrix)
 
 

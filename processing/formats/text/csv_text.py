@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from processing.series import Bytes, Floats, Ints, flag_letters
 from processing.utc import DAY_S, day_of
 
 _FORMULA_START = re.compile(r"'*\s*[=+@-]|'*[\t\r]")
+_TABLED_PLACES = 4
 
 
 def literal(text: str, count: int) -> Bytes:
@@ -22,9 +24,12 @@ def literal(text: str, count: int) -> Bytes:
 
 
 def _side_by_side(parts: Sequence[Bytes]) -> Bytes:
-    """Stored by columns, since rows of a few bytes are slow to copy."""
-    matrix = np.empty((len(parts[0]), sum(part.shape[1] for part in parts)), np.uint8, "F")
-    return np.concatenate(parts, axis=1, out=matrix)
+    """Each part's row is copied as one item, which is several times as fast as `np.hstack`."""
+    parts = [part for part in parts if part.shape[1]]
+    cells = np.empty(len(parts[0]), [(str(at), f"V{p.shape[1]}") for at, p in enumerate(parts)])
+    for at, part in enumerate(parts):
+        cells[str(at)] = part.view(f"V{part.shape[1]}")[:, 0]
+    return cells.view(np.uint8).reshape(len(cells), cells.itemsize)
 
 
 def looked_up(texts: Sequence[str], index: Ints | Bytes) -> Bytes:
@@ -34,7 +39,18 @@ def looked_up(texts: Sequence[str], index: Ints | Bytes) -> Bytes:
 
 def padded(values: Ints, width: int, keep: int | None = None) -> Bytes:
     """Whole numbers with leading zeros, or with only as many as fill `keep` places."""
-    matrix = np.empty((len(values), width), np.uint8, "F")
+    if width <= _TABLED_PLACES:
+        return _every_number(width, keep).take(values, axis=0, mode="wrap")
+    return _digits(values, width, keep)
+
+
+@cache
+def _every_number(width: int, keep: int | None) -> Bytes:
+    return _digits(np.arange(10**width), width, keep)
+
+
+def _digits(values: Ints, width: int, keep: int | None) -> Bytes:
+    matrix = np.empty((len(values), width), np.uint8)
     rest: NDArray[np.unsignedinteger] = values.astype(np.uint32 if width <= 9 else np.uint64)
     for place in range(width):
         higher = rest // 10
@@ -51,28 +67,29 @@ def numbers(values: Floats, decimals: int) -> Bytes:
     if not known.any():
         return np.zeros((len(values), 0), np.uint8)
     scaled = np.rint(np.where(known, values, 0) * 10**decimals).astype(np.int64)
-    size = np.abs(scaled)
-    width = max(len(str(size.max())), decimals + 1)
-    figures = padded(size, width, keep=decimals + 1)
-    matrix = _side_by_side(
-        [
-            np.where(scaled < 0, ord("-"), 0).astype(np.uint8)[:, None],
-            figures[:, : width - decimals],
-            literal("." if decimals else "", len(values)),
-            figures[:, width - decimals :],
-        ]
-    )
-    matrix[~known] = 0
+    whole = (size := np.abs(scaled)) // 10**decimals
+    parts = [((scaled < 0) * np.uint8(ord("-")))[:, None], padded(whole, len(str(whole.max())), 1)]
+    if decimals:
+        parts += [literal(".", len(values)), padded(size - whole * 10**decimals, decimals)]
+    matrix = _side_by_side(parts)
+    matrix[np.flatnonzero(~known)] = 0
     return matrix
 
 
 def dates(day_numbers: Ints, pattern: str) -> Bytes:
-    days, index = np.unique(day_numbers, return_inverse=True)
+    is_new = np.diff(day_numbers, prepend=day_numbers[:1] - 1) != 0
+    days, index = day_numbers[is_new], np.cumsum(is_new) - 1
     return looked_up([day_of(day * DAY_S).strftime(pattern) for day in days.tolist()], index)
 
 
 def clock(seconds: Ints, mark: str, hour_places: int = 2) -> Bytes:
-    between = literal(mark, len(seconds))
+    """Of whole seconds since midnight."""
+    return _every_second(mark, hour_places).take(seconds, axis=0)
+
+
+@cache
+def _every_second(mark: str, hour_places: int) -> Bytes:
+    seconds, between = np.arange(DAY_S), literal(mark, DAY_S)
     hours = padded(seconds // 3600, 2, keep=hour_places)
     return _side_by_side(
         [hours, between, padded(seconds // 60 % 60, 2), between, padded(seconds % 60, 2)]

@@ -125,11 +125,11 @@ class Source:
     @classmethod
     def as_it_is(cls, path: Path, size: int = -1) -> Source:
         """Its first `size` bytes, or all that it has now. Only a small file is held in memory."""
-        content = read_bytes(path, most=_HELD_BYTES + 1)
-        if len(content) > _HELD_BYTES and not 0 <= size <= _HELD_BYTES:
-            return cls(path, size=size if size >= 0 else path.stat().st_size)
-        content = content[:size] if size >= 0 else content
-        return cls(path, content, size=len(content))
+        size = size if size >= 0 else (stamp_of(path) or (0,))[0]
+        if size > _HELD_BYTES:
+            read_bytes(path, most=0)  # it refuses one that is too large
+            return cls(path, size=size)
+        return cls(path, content := read_bytes(path, most=size), size=len(content))
 
     def sha256(self) -> str:
         digest = hashlib.sha256()
@@ -242,6 +242,9 @@ def unpacked(raw: bytes, path: Path) -> bytes:
 
 
 def _refuse_bomb(raw: bytes | Source, path: Path, limit: int) -> None:
+    most = limit // _BYTES_PER_LINE
+    if isinstance(raw, bytes) and len(raw) <= most and not raw.startswith(_PACKED):
+        return
     size = lines = 0
     for chunk in _unpack(raw, path):
         size += len(chunk)
@@ -249,7 +252,7 @@ def _refuse_bomb(raw: bytes | Source, path: Path, limit: int) -> None:
             raise InputError(f"it unpacks to more than the limit of {_size(limit)}", path)
         text = np.frombuffer(chunk, np.uint8)
         lines += max(int(np.count_nonzero(text == end)) for end in b"\n\r")
-        if lines > (most := limit // _BYTES_PER_LINE):
+        if lines > most:
             raise InputError(f"it has more than the limit of {most:,} lines", path)
 
 
