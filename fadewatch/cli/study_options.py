@@ -16,7 +16,7 @@ from processing.formats import Campaign
 from processing.study.engine import Engine, open_logs, span_in
 from processing.study.run import Run
 from processing.study.study import DEFAULT, FIELDS, OPTIONS, SECTIONS, Study
-from processing.workers import Workers, all_cores
+from processing.workers import Workers, all_cores, reuse_memory
 from station.settings.profile_file import load_profile
 from station.settings.studies import at_station
 
@@ -133,6 +133,7 @@ def given(parsed: argparse.Namespace) -> dict[str, Any]:
 
 @contextmanager
 def workers_for(parsed: argparse.Namespace) -> Iterator[Workers]:
+    reuse_memory()
     cores = math.ceil(min(vars(parsed).get("jobs") or math.inf, all_cores()))
     with progress_bar() as progress, Workers(cores, progress) as workers:
         yield workers

@@ -71,9 +71,10 @@ def _open(source: Source, _: object) -> Iterator[Source]:
 
 
 def _recognises(source: Source) -> bool:
-    lines = [n for n in source.top.split("\n")[:200] if n.strip() and not is_comment(n)]
-    if not any("=" in line or ": " in line for line in lines):
+    top = source.top.split("\n", 200)[:200]
+    if not any(("=" in line or ": " in line) and not is_comment(line) for line in top):
         return False
+    lines = [line for line in top if line.strip() and not is_comment(line)]
     timed = (
         p for stamp, p in map(_split, lines) if stamp or {"time", "timestamp", "ts"} & p.keys()
     )

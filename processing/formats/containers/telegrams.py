@@ -6,6 +6,7 @@ no reading. The layouts are from OTT's manual of the Parsivel² and Thies's of i
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -147,7 +148,8 @@ def _begins_with(pattern: re.Pattern[str]) -> Callable[[Source], bool]:
     """A table under a header of its own is left to that. The first line may be torn."""
 
     def recognises(source: Source) -> bool:
-        lines = [n for n in source.top.split("\n")[:30] if n.strip() and not is_comment(n)][:3]
+        top = source.top.split("\n", 30)[:30]
+        lines = list(itertools.islice((n for n in top if n.strip() and not is_comment(n)), 3))
         has_header = lines and len(re.findall(r"[A-Za-z][a-z]{2}[^;]*;", lines[0])) > 1
         return not has_header and any(pattern.search(_as_cells(line)) for line in lines)
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 from processing.errors import InputError, Question
@@ -23,14 +24,15 @@ from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.source import Paths, listed
+from processing.formats.text.source import Paths, listed, stamp_of
 from processing.utc import day_span
 from processing.workers import Workers
 
 _PACKED_SUFFIXES = frozenset({".gz", ".bz2", ".xz", ".zip"})
 _NO_LOG_SUFFIX = re.compile(r"\.(json|toml|ini|md|pdf|html|png|jpg|svg|py|m|lock|tdms_index)")
 _DATED = re.compile(r"^\d\d$|(?<!\d)(19|20|21)\d\d(\d\d){0,2}(?!\d)")
-_MANY_FILES, _DEEPEST = 30, 3
+_MANY_FILES, _DEEPEST, _GROUP_BYTES = 30, 3, 200_000
+_Indexed = tuple[LogFile, Packed | None] | InputError
 
 
 def open_campaign(
@@ -70,8 +72,9 @@ def open_campaign(
         how = campaign.options, campaign.pilot_db
         known = {path: earlier and earlier.unchanged(path, *how) for path in batch}
         new = [path for path in batch if not known[path]]
-        jobs = ((path, *how) for path in new)
-        indexed = workers.map("Reading", _index, jobs, len(new), _MANY_FILES)
+        jobs = [(paths, *how) for paths in _in_groups(new)]
+        many = 2 if len(new) >= _MANY_FILES else _MANY_FILES
+        indexed = chain.from_iterable(workers.map("Reading", _index_all, jobs, len(jobs), many))
         for path, kept in known.items():
             if not isinstance(result := (kept, None) if kept else next(indexed), InputError):
                 file, packed = result
@@ -95,9 +98,22 @@ def open_campaign(
     return campaign
 
 
-def _index(
-    path: Path, options: ReadOptions, pilot_db: float | None
-) -> tuple[LogFile, Packed | None] | InputError:
+def _in_groups(paths: Sequence[Path]) -> list[list[Path]]:
+    """Small files go to a worker several at a time."""
+    groups, size = list[list[Path]](), math.inf
+    for path in paths:
+        if (size := size + (own := (stamp_of(path) or (0,))[0])) > _GROUP_BYTES:
+            groups.append([])
+            size = own
+        groups[-1].append(path)
+    return groups
+
+
+def _index_all(paths: list[Path], options: ReadOptions, pilot_db: float | None) -> list[_Indexed]:
+    return [_index(path, options, pilot_db) for path in paths]
+
+
+def _index(path: Path, options: ReadOptions, pilot_db: float | None) -> _Indexed:
     try:
         file, log = index_file(path, options, pilot_db)
     except InputError as error:

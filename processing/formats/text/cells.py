@@ -61,6 +61,8 @@ def split_line(line: str, delimiter: str) -> list[str]:
     """One line's cells, cut where `Rows` cuts them."""
     if delimiter == BLANKS:
         return [unquoted(cell) for cell in _BLANK_SEPARATED.findall(line)]
+    if '"' not in line:
+        return [cell.strip(" \t") for cell in line.split(delimiter)]
     cells: list[str] = []
     in_quotes = False
     for piece in line.split(delimiter):

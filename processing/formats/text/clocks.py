@@ -221,8 +221,11 @@ def _is_year(cell: str) -> bool:
     return len(cell) == 4 and cell.isdecimal() and FIRST_YEAR <= int(cell) <= LAST_YEAR
 
 
-def _most_are(part: Part, cells: Sequence[str]) -> bool:
-    shapes = Counter(shape_of(cell) for cell in cells if not is_no_value(cell))
+def _shapes(cells: Sequence[str]) -> Counter[str]:
+    return Counter(shape_of(cell) for cell in cells if not is_no_value(cell))
+
+
+def _most_are(part: Part, shapes: Counter[str]) -> bool:
     return 2 * sum(n for shape, n in shapes.items() if is_part(shape, part)) > shapes.total()
 
 
@@ -239,7 +242,8 @@ def time_parts(columns: Sequence[Sequence[str]], delimiter: str) -> list[TimeCel
             parts = list(Part) if last == first else [Part.DATE]
             if is_word and last > first + 2 and most(columns[last][:9], _is_year):
                 parts.append(Part.DATE_AND_TIME)
-            if part := next((p for p in parts if _most_are(p, cells)), None):
+            shapes = _shapes(cells)
+            if part := next((p for p in parts if _most_are(p, shapes)), None):
                 # A column such as -1130 is an offset only if it comes straight after the time,
                 # and keeps to a winter's and a summer's value.
                 follows_time = found and found[-1].last == first - 1
@@ -251,7 +255,7 @@ def time_parts(columns: Sequence[Sequence[str]], delimiter: str) -> list[TimeCel
     times = [cells for cells in found if cells.part is Part.TIME]
     if len(times) > 1 and not any(cells.part is Part.DATE for cells in found):
         # 09.10.09 is as good a time as a date. The date is the one that changes less.
-        dated = [t for t in times if _most_are(Part.DATE, columns[t.first])]
+        dated = [t for t in times if _most_are(Part.DATE, _shapes(columns[t.first]))]
         if day := min(dated, key=lambda t: len(set(columns[t.first])), default=None):
             found[found.index(day)] = TimeCells(Part.DATE, day.first, day.last)
     return found
