@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import itertools
 import math
 import re
@@ -57,11 +58,12 @@ class LogFile:
     _checksums: tuple[tuple[date, str], ...] = ()  # of each day's samples
 
     @classmethod
-    def of(cls, log: Log, size: int = 0, sha256: str = "") -> LogFile:
+    def of(cls, raw: bytes, log: Log) -> LogFile:
+        """Describe the file whose bytes are `raw`, and which reads as `log`."""
         time_s = log.level.time_s
         firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
         days = tuple(map(day_of, firsts.tolist()))
-        extent = size, sha256, len(time_s), time_s[0], time_s[-1], days
+        extent = len(raw), hashlib.sha256(raw).hexdigest(), len(time_s), time_s[0], time_s[-1], days
         whole = (Slice(time_s[0], time_s[-1]),)
         sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in days)
         seen = Lowest.in_log(log), resolution_db(log.level), whole
@@ -103,7 +105,7 @@ def index_file(
     if len(slices := slices_of(Source(path), options)) < 2:
         digest = (source := Source.as_it_is(path)).sha256()
         log = parse_log(source, options, pilot_db)
-        return replace(LogFile.of(log, source.size, digest), _stamp=stamp), log
+        return replace(LogFile.of(b"", log), size=source.size, sha256=digest, _stamp=stamp), log
     parts, nothing = list[LogFile](), None
     for rows in slices:
         try:
@@ -111,7 +113,7 @@ def index_file(
         except NoSamples as error:
             nothing = error
             continue
-        part, pilot_db = LogFile.of(log), log.report.pilot_db
+        part, pilot_db = LogFile.of(b"", log), log.report.pilot_db
         parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
     if nothing and not parts:
         raise nothing
