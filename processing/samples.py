@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from bisect import bisect
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, Protocol
 
 from processing.errors import InputError
 from processing.read_report import ReadReport
 from processing.series import Series
-from processing.utc import day_span
+from processing.utc import DAY_S, day_span, midnight_s
 
 SOURCE_KEYS = ("station", "satellite", "frequency_ghz")
 Spans = dict[date, tuple[float, float]]
@@ -92,6 +93,9 @@ class Samples(Protocol):
         )
 
 
-def day_spans(days: Iterable[date], start_s: float, end_s: float) -> Spans:
-    cut = {day: (max(day_span(day)[0], start_s), min(day_span(day)[1], end_s)) for day in days}
+def day_spans(days: Sequence[date], start_s: float, end_s: float) -> Spans:
+    """Each day's part of the time from `start_s` to `end_s`. The days are in order."""
+    first, after = (bisect(days, time_s, key=midnight_s) for time_s in (start_s - DAY_S, end_s))
+    whole = {day: day_span(day) for day in days[first:after]}
+    cut = {day: (max(span[0], start_s), min(span[1], end_s)) for day, span in whole.items()}
     return {day: span for day, span in cut.items() if span[0] < span[1]}

@@ -82,7 +82,8 @@ class Analysis:
         self.campaign, self.settings = campaign, settings or EventSettings()
         self.marked = self._guides = tuple(marked)
         self._before_drag: tuple[Event, ...] | None = None
-        self._days = frozenset(campaign.days)
+        self._in_order = campaign.days
+        self._days = frozenset(self._in_order)
         self._store = _Store()
         self._also = Found()
 
@@ -206,7 +207,7 @@ class Analysis:
         return fit
 
     def _blocks(self, start_s: float, end_s: float) -> list[Block]:
-        first_s, last_s = day_span(min(self._days))[0], day_span(max(self._days))[1]
+        first_s, last_s = day_span(self._in_order[0])[0], day_span(self._in_order[-1])[1]
         blocks = Block.covering(max(start_s, first_s), min(end_s, last_s))
         return [block for block in blocks if self._days_between(*block.core_s)]
 

@@ -95,7 +95,7 @@ class ResultFolder(Results):
 
     def spans(self, start_s: float = -math.inf, end_s: float = math.inf) -> Spans:
         """Each day that has results, and its part of the time between two Unix times."""
-        if not (spans := day_spans(self.days, start_s, end_s)):
+        if not (spans := day_spans(sorted(self.days), start_s, end_s)):
             covered = f"{min(self.days)} to {max(self.days)}"
             raise InputError(f"there are no results in the time asked for; they cover {covered}")
         return spans
