@@ -49,7 +49,7 @@ class HeldResults(Results):
 
     def spans(self, start_s: float, end_s: float) -> Spans:
         numbers = np.unique(self._tables[marks.ATTENUATION].time_s // DAY_S).tolist()
-        if not (spans := day_spans((day_of(n * DAY_S) for n in numbers), start_s, end_s)):
+        if not (spans := day_spans([day_of(n * DAY_S) for n in numbers], start_s, end_s)):
             raise InputError("there are no rows in the time asked for")
         return spans
 
