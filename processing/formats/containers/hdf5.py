@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from processing.errors import InputError, excerpt
 from processing.formats.containers.dataset import (
     MOST_VARIABLES,
@@ -111,7 +113,46 @@ def _readable(path: Path, item: Any) -> Any:
             name = _FILTERS.get(code) or excerpt(attribute(called))
             cause = f"it is compressed by {name}, which needs a plug-in"
             raise InputError(f"{cause}; save it with zlib or gzip, or with no compression", path)
-    return item
+    return (
+        _Unconverted(item) if _has_bits(item.id.get_type()) and not item.dtype.hasobject else item
+    )
+
+
+def _has_bits(kind: Any) -> bool:
+    from h5py import h5t
+
+    if kind.get_class() == h5t.COMPOUND:
+        return any(_has_bits(kind.get_member_type(at)) for at in range(kind.get_nmembers()))
+    if kind.get_class() == h5t.ARRAY:
+        return _has_bits(kind.get_super())
+    return bool(kind.get_class() == h5t.BITFIELD and kind.get_size() == 1)
+
+
+class _Unconverted:
+    """An array read as it is stored. h5py cannot convert the one-bit booleans of PyTables 3.12."""
+
+    def __init__(self, item: Any, field: str | None = None) -> None:
+        self._item, self._field, self.ndim = item, field, item.ndim
+
+    def fields(self, field: str) -> _Unconverted:
+        return _Unconverted(self._item, field)
+
+    def __getitem__(self, index: slice | tuple[slice | int, ...]) -> Any:
+        from h5py import h5s
+
+        item, cuts = self._item, index if isinstance(index, tuple) else (index,)
+        cuts += (slice(None),) * (self.ndim - len(cuts))
+        picked = [range(size)[cut] for size, cut in zip(item.shape, cuts, strict=True)]
+        cells = np.zeros([len(own) for own in picked if isinstance(own, range)], item.dtype)
+        if cells.size:
+            axes = [own if isinstance(own, range) else range(own, own + 1) for own in picked]
+            space, counts = item.id.get_space(), tuple(map(len, axes))
+            if axes:
+                space.select_hyperslab(
+                    tuple(own.start for own in axes), counts, tuple(own.step for own in axes)
+                )
+            item.id.read(h5s.create_simple(counts), space, cells, item.id.get_type())
+        return cells[self._field] if self._field else cells
 
 
 def _variables(path: Path, name: str, item: Any) -> Iterator[Variable]:
@@ -131,10 +172,10 @@ def _variables(path: Path, name: str, item: Any) -> Iterator[Variable]:
     for field in item.dtype.names or [None]:
 
         def fetch(index: Index, field: str | None = field) -> Any:
-            _readable(path, item)
+            own = _readable(path, item)
             cuts = dict(zip(kept, index, strict=True))
             whole = tuple(cuts.get(axis, 0) for axis in range(item.ndim))
-            return (item.fields(field) if field else item)[whole]
+            return (own.fields(field) if field else own)[whole]
 
         dtype = item.dtype[field] if field else item.dtype
         dtype = dtype.base if dtype.shape == (1,) else dtype

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
+import tables
 from astropy.time import Time, TimeDelta
 
 from processing import InputError
@@ -57,6 +58,19 @@ def save(request, tmp_path):
 )
 def test_a_frame_is_read_by_its_columns_names(save, changed):
     level = read_log(save(changed(FRAME)), ReadOptions("ka")).level
+    assert (list(level.time_s), list(level.values)) == (TIME_S, list(FRAME.ka))
+    assert list(np.flatnonzero(level.flags)) == [9]
+
+
+@pytest.mark.parametrize("as_records", [True, False])
+def test_the_booleans_of_pytables_give_the_lock(tmp_path, as_records):
+    rows = np.rec.fromarrays([TIME_S, FRAME.ka, FRAME.lock], names="unix_time,level_db,lock")
+    with tables.open_file(path := tmp_path / "log.h5", "w") as file:
+        if as_records:
+            file.create_table("/", "beacon", rows)
+        for name in () if as_records else rows.dtype.names:
+            file.create_array("/", name, rows[name].copy())
+    level = read_log(path).level
     assert (list(level.time_s), list(level.values)) == (TIME_S, list(FRAME.ka))
     assert list(np.flatnonzero(level.flags)) == [9]
 
