@@ -224,8 +224,9 @@ def _tally(
     totals_db = np.fmax.reduceat(np.where(lost, total_db, sky_db), bins.first).astype(np.float32)
     counted, clear = (time_s[valid], shares[valid]), locked & ~in_rain & ~floored
     sloping = locked & ~floored & flagged.has(Flag.EVENT)
+    last_s = shares[-1] or 0.001  # a lone sample stands for no time, yet lies inside the span
     return Day(
-        (float(time_s[0]), float(time_s[-1] + shares[-1])),
+        (float(time_s[0]), float(time_s[-1] + last_s)),
         usual_step_s(time_s),
         {name: own.shortened() for name, own in exceedances.items()},
         {name: float(shares[own].sum()) for name, own in kinds.items()},

@@ -6,6 +6,7 @@ import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -182,16 +183,16 @@ class StationStatistics:
     def deepest_event(self, workers: Workers, channel: str | None = None) -> list[Figure]:
         """Of that channel, with the other beacons and the gauge; nothing if it has no event."""
         statistics = chosen(self.channels, channel).statistics
-        if not statistics.events:
-            return []
-        event = max(statistics.events, key=lambda event: event.peak_db or 0)
-        margin_s = max(600, (event.end_s - event.start_s) / 10)
-        span_s = (
-            max(event.start_s - margin_s, statistics.span_s[0]),
-            min(event.end_s + margin_s, statistics.span_s[1]),
-        )
         beacons = {name: own.statistics.results for name, own in self.beacons.items()}
-        return event_figures(beacons, self.first.gauge, span_s, workers)
+        for event in sorted(statistics.events, key=lambda event: -(event.peak_db or 0)):
+            margin_s = max(600, (event.end_s - event.start_s) / 10)
+            span_s = (
+                max(event.start_s - margin_s, statistics.span_s[0]),
+                min(event.end_s + margin_s, statistics.span_s[1]),
+            )
+            with suppress(InputError):  # an operator's event may lie in a gap
+                return event_figures(beacons, self.first.gauge, span_s, workers)
+        return []
 
     def event_pages(self, workers: Workers) -> list[Page]:
         figures = self.deepest_event(workers)

@@ -315,6 +315,27 @@ def test_calibrated_attenuation_is_counted_as_it_stands(tmp_path):
     assert '--quantity "attenuation"' in refusal
 
 
+@pytest.mark.parametrize("has_lone_sample", [True, False])
+def test_an_event_of_one_sample_or_of_none_does_not_stop_the_run(tmp_path, has_lone_sample):
+    """A recorder that has just started has written one row of its day."""
+    time_s = utc("2026-03-01 00:00") + np.r_[0:30_000:20, 50_000:86_400:20]
+    level_db = np.random.default_rng(1).normal(-60, 0.05, len(time_s))
+    rows = pd.DataFrame({"time": time_s, "level_db": level_db})
+    if has_lone_sample:
+        rows.loc[len(rows)] = utc("2026-03-03 09:30"), -65
+    rows.to_csv(log := tmp_path / "log.csv", index=False)
+    mark(events := tmp_path / "e.csv", ("01T10:00:00Z", "01T11:00:00Z", "rain"))  # in the gap
+    command("process", log, "--events", events, "--out", out := tmp_path / "out")
+    command("run", out)
+    assert (out / "report.pdf").is_file()
+    drawing = "figure", out, "event", "--out", tmp_path / "event.csv"
+    if has_lone_sample:
+        command(*drawing)
+        assert "2026-03-03T09:30" in (tmp_path / "event.csv").read_text()
+    else:
+        assert "have no event" in command(*drawing, status=1)
+
+
 def test_rain_at_the_gauge_was_on_the_path_five_minutes_before(tmp_path):
     times = pd.date_range("2026-03-01 09:00", periods=180, freq="min")
     pd.DataFrame({"time": times, "rain (mm/h)": 5.0 * (times == "2026-03-01 10:03")}).to_csv(
