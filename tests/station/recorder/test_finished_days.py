@@ -79,10 +79,8 @@ def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fade
         recorder.communicate()
     assert (tmp_path / "share/copy" / log.name).read_bytes() == log.read_bytes()
     results = tmp_path / "data-results"
-    assert (
-        pd.read_csv(results / "statistics/availability.csv", comment="#")["valid_days"].iloc[-1]
-        > 0.9
-    )
+    months = pd.read_csv(results / "statistics/availability.csv", comment="#")
+    assert months.set_index("period").valid_days[log.name[:7]] > 0.9
     recalled = fadewatch("stats", results, "--json").stdout
     for path in (results / "cache").iterdir():
         path.write_bytes(b"damaged")
