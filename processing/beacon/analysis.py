@@ -20,9 +20,9 @@ from processing.beacon.automatic.reference import Fit, clear_minutes, reference_
 from processing.events import UNUSABLE, Event
 from processing.formats.text.options import ATTENUATIONS
 from processing.parameters import Parameter, Settings
-from processing.samples import Samples
+from processing.samples import Samples, day_spans
 from processing.sampling.pieces import pieces_of
-from processing.utc import DAY_S, day_of, day_span
+from processing.utc import DAY_S, day_span
 from processing.workers import Workers
 
 CONTEXT_S = 1.25 * DAY_S  # how far outside a span a method may look
@@ -82,8 +82,7 @@ class Analysis:
         self.campaign, self.settings = campaign, settings or EventSettings()
         self.marked = self._guides = tuple(marked)
         self._before_drag: tuple[Event, ...] | None = None
-        self._in_order = campaign.days
-        self._days = frozenset(self._in_order)
+        self._days = campaign.days
         self._store = _Store()
         self._also = Found()
 
@@ -207,13 +206,13 @@ class Analysis:
         return fit
 
     def _blocks(self, start_s: float, end_s: float) -> list[Block]:
-        first_s, last_s = day_span(self._in_order[0])[0], day_span(self._in_order[-1])[1]
+        first_s, last_s = day_span(self._days[0])[0], day_span(self._days[-1])[1]
         blocks = Block.covering(max(start_s, first_s), min(end_s, last_s))
         return [block for block in blocks if self._days_between(*block.core_s)]
 
     def _days_between(self, start_s: float, end_s: float) -> list[date]:
-        numbers = range(math.floor(start_s / DAY_S), math.ceil(end_s / DAY_S))
-        return [day for number in numbers if (day := day_of(number * DAY_S)) in self._days]
+        whole_days_s = math.floor(start_s / DAY_S) * DAY_S, math.ceil(end_s / DAY_S) * DAY_S
+        return list(day_spans(self._days, *whole_days_s))
 
     def _key(self, block: Block) -> _Key:
         guides = (e for e in self._guides if e.kind in UNUSABLE and e.overlaps(*block.context_s))

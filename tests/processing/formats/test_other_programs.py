@@ -68,8 +68,9 @@ def test_the_booleans_of_pytables_give_the_lock(tmp_path, as_records):
     with tables.open_file(path := tmp_path / "log.h5", "w") as file:
         if as_records:
             file.create_table("/", "beacon", rows)
-        for name in () if as_records else rows.dtype.names:
-            file.create_array("/", name, rows[name].copy())
+        else:
+            for name in rows.dtype.names:
+                file.create_array("/", name, rows[name].copy())
     level = read_log(path).level
     assert (list(level.time_s), list(level.values)) == (TIME_S, list(FRAME.ka))
     assert list(np.flatnonzero(level.flags)) == [9]
