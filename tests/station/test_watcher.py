@@ -62,6 +62,17 @@ def test_a_fade_at_the_bottom_of_the_swing_raises_exactly_one(tmp_path, hovering
     assert change.kind is kinds.FADE
 
 
+@pytest.mark.parametrize("past_quarter_s", [20, 80, 200, 500])
+def test_a_refit_in_the_first_seconds_of_a_fade_does_not_silence_its_alarm(
+    tmp_path, past_quarter_s
+):
+    fade_s = START + 11.25 * HOUR + past_quarter_s
+    time_s = fade_s + np.r_[np.arange(-6 * HOUR, -6, 10), np.arange(-6, 30, 0.5)]
+    level_db = -78 + 0.02 * np.sin(time_s) - 4 * (time_s >= fade_s)
+    (change,) = raised(tmp_path, time_s, level_db, fade_s + 6)
+    assert change.kind is kinds.FADE
+
+
 def test_the_sun_and_an_ephemeris_that_has_run_out(tmp_path):
     profile, watch = load_profile(), Watch(tmp_path)
     assert not any(watch.sky(profile, utc("2020-03-02 12:00")).values())

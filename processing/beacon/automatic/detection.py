@@ -68,7 +68,7 @@ class Findings:
     variances: Floats  # of the clear-sky model
     terms: Sequence[Term] = ()
     around_fades: Sequence[Span] = ()  # left out of the fit, though wider than the events
-    shallow_dips: Sequence[Span] = ()  # the same, though too shallow to be events
+    shallow_dips: Sequence[Span] = ()  # the same, though too shallow or brief to be events
     suspects: Sequence[Suspect] = ()
 
     events = property(lambda self: self.found.events)
@@ -149,7 +149,9 @@ def detect(
     events = in_time_order([*minutes.faults, *(s for s in best.steps if s not in known), *fades])
     found = Found(tuple(events), usable.time_s[wet], best.depth_db[wet])
     suspects = [*_suspects(usable, best, rivals), *_melting(found, rain)]
-    return Findings(found, best.variances, terms, around, best.shallow_dips, suspects)
+    # The search never saw the minutes of a sudden step, so if it fell they are not known as clear.
+    dips = [*best.shallow_dips, *spans_of(step for step in sudden if step not in best.steps)]
+    return Findings(found, best.variances, terms, around, dips, suspects)
 
 
 def _measured_terms(

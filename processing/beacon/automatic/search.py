@@ -22,6 +22,7 @@ from processing.beacon.automatic.rain_hmm import RainModel, RandomWalk
 from processing.beacon.automatic.spans import Span, spans_where, united, widened
 from processing.beacon.automatic.steps import SIDE_S, level_shifts, pattern_change
 from processing.events import Event, spans_of, step_times_s
+from processing.sampling.minutes import Bins
 from processing.sampling.running import running_mean
 from processing.series import Bools, Floats
 from processing.utc import DAY_S
@@ -39,6 +40,9 @@ _SWING_SIZES, _SHARP_DB = 4, 0.1  # a swing costs more the more sharply the reco
 # No rain sets in, and then holds still, between samples this close. So such a step is certain, and
 # its sides are dry, unless they lie beside a plain fade.
 _PROMPT_S, _BESIDE_STEP_ODDS, _IN_FADE_DB = 2.0, 1e-4, 2.0
+# A quarter of an hour with less than this share of the usual minutes, as at a record's end or beside
+# a gap, is judged but not learnt from: seconds of a fade would be the whole of its mean.
+_SPARSE_SHARE = 1 / 3
 _USUAL, _GAUGED_DB = 0.7, 1.0
 _LOW_DB, _CLIMB_DB, _CLIMB_S = 0.6, 0.2, 4 * 3600.0
 
@@ -66,7 +70,9 @@ class Search:
         swings: bool,
     ) -> None:
         self._minutes, self._swings, self._noise_db = minutes, swings, noise.noise_db(minutes)
-        self._days = len(np.unique(minutes.time_s // BIN_S)) * BIN_S / DAY_S
+        bins = Bins.of(minutes.time_s, BIN_S)
+        self._days = len(bins.first) * BIN_S / DAY_S
+        self._sparse = np.repeat(bins.count < _SPARSE_SHARE * np.median(bins.count), bins.count)
         self._repeats = self._days >= _REPEATS_DAYS
         # A lone day's swing could be drawn through its rain, with the clear sky as a rise.
         self._priors = replace(priors, rises_per_day=0) if swings and not self._repeats else priors
@@ -229,7 +235,7 @@ class Search:
 
     def _with_some_clear(self, steps: list[Event]) -> Bools:
         """What is held out. Between two steps, only its own clear sky can set the level."""
-        held_out = self._held_out.copy()
+        held_out = self._held_out | self._sparse
         for part in self._minutes.parts(step_times_s(steps)):
             if (~held_out[part]).sum() < FEWEST_MINUTES:
                 held_out[part] = self.depth_db[part] > np.quantile(self.depth_db[part], 0.2)

@@ -211,6 +211,21 @@ def test_the_level_expected_from_the_past_gives_the_present_fade():
     assert np.abs(errors_db).max() < 0.3
 
 
+@pytest.mark.parametrize("past_quarter_s", [30, 64, 128])
+@pytest.mark.parametrize("edge", ["start", "end", "gap"])
+def test_seconds_of_a_fade_at_a_records_edge_do_not_move_the_reference(
+    tmp_path, edge, past_quarter_s
+):
+    truth, level = simulate(1 / 3, 5.0, seed=2)
+    edge_s = START + {"start": 900, "end": 7 * HOUR, "gap": 4 * HOUR}[edge]
+    inward = 1 if edge == "start" else -1
+    within_s = inward * (level.time_s - edge_s) + past_quarter_s
+    level.values[:] -= 4 * np.clip(1 - within_s / 40, 0, 1) * (within_s >= 0)
+    kept = (within_s >= 0) | ((edge == "gap") & (within_s < -HOUR))
+    result = whole(AUTO, analysed(tmp_path, level[kept]))
+    assert np.abs(result.reference_db - truth.reference_db[kept]).max() < 0.1
+
+
 @pytest.mark.parametrize("value_db", [None, -60.0])
 def test_a_level_that_sticks_for_a_while_is_invalid_but_a_fades_floor_is_not(tmp_path, value_db):
     _, level = simulate(1, 5.0, [Fade(START + 18 * HOUR, 2 * HOUR, 20)])
