@@ -40,8 +40,8 @@ _SWING_SIZES, _SHARP_DB = 4, 0.1  # a swing costs more the more sharply the reco
 # No rain sets in, and then holds still, between samples this close. So such a step is certain, and
 # its sides are dry, unless they lie beside a plain fade.
 _PROMPT_S, _BESIDE_STEP_ODDS, _IN_FADE_DB = 2.0, 1e-4, 2.0
-# A quarter of an hour with less than this share of the usual minutes, as at a record's end or beside
-# a gap, is judged but not learnt from: seconds of a fade would be the whole of its mean.
+# A quarter of an hour with less than this share of the usual minutes, as at a record's end or
+# beside a gap, is judged but not learnt from: seconds of a fade would be the whole of its mean.
 _SPARSE_SHARE = 1 / 3
 _USUAL, _GAUGED_DB = 0.7, 1.0
 _LOW_DB, _CLIMB_DB, _CLIMB_S = 0.6, 0.2, 4 * 3600.0
