@@ -149,7 +149,7 @@ def detect(
     events = in_time_order([*minutes.faults, *(s for s in best.steps if s not in known), *fades])
     found = Found(tuple(events), usable.time_s[wet], best.depth_db[wet])
     suspects = [*_suspects(usable, best, rivals), *_melting(found, rain)]
-    # The search never saw the minutes of a sudden step, so if it fell they are not known as clear.
+    # The search never saw the minutes of a sudden step. If it is rejected, they may not be clear.
     dips = [*best.shallow_dips, *spans_of(step for step in sudden if step not in best.steps)]
     return Findings(found, best.variances, terms, around, dips, suspects)
 

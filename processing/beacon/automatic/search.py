@@ -72,7 +72,7 @@ class Search:
         self._minutes, self._swings, self._noise_db = minutes, swings, noise.noise_db(minutes)
         bins = Bins.of(minutes.time_s, BIN_S)
         self._days = len(bins.first) * BIN_S / DAY_S
-        self._sparse = np.repeat(bins.count < _SPARSE_SHARE * np.median(bins.count), bins.count)
+        self._sparse = bins.spread(bins.count / np.median(bins.count)) < _SPARSE_SHARE
         self._repeats = self._days >= _REPEATS_DAYS
         # A lone day's swing could be drawn through its rain, with the clear sky as a rise.
         self._priors = replace(priors, rises_per_day=0) if swings and not self._repeats else priors
