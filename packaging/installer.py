@@ -49,7 +49,8 @@ def bundle() -> Path:
         library.rename(BUILD / "fadewatch" / library.name)
     shutil.copy(BUILD / "work" / "fadewatch" / "NOTICES.txt", BUILD / "fadewatch")
     shutil.copytree(ROOT / "docs", BUILD / "fadewatch" / "docs")
-    shutil.copy(ROOT / "README.md", BUILD / "fadewatch")
+    for name in ("README.md", "CHANGELOG.md"):
+        shutil.copy(ROOT / name, BUILD / "fadewatch")
     return BUILD / "fadewatch"
 
 
@@ -63,7 +64,12 @@ def debian_package(program: Path) -> Path:
     for folder in ("usr/bin", "usr/share/doc/fadewatch"):
         (tree / folder).mkdir(parents=True)
     (tree / "usr/bin/fadewatch").symlink_to("../lib/fadewatch/fadewatch")
-    for name, target in {"NOTICES.txt": "copyright", "README.md": "", "docs": ""}.items():
+    for name, target in {
+        "NOTICES.txt": "copyright",
+        "README.md": "",
+        "CHANGELOG.md": "",
+        "docs": "",
+    }.items():
         (tree / "usr/lib/fadewatch" / name).rename(
             tree / "usr/share/doc/fadewatch" / (target or name)
         )

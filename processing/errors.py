@@ -11,7 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _MOST_CHOICES = 12
-_BLANKS = {"date": "YYYY-MM-DD", "tip_size_mm": "MM"}
+_BLANKS = {
+    "date": "YYYY-MM-DD",
+    "tip_size_mm": "MM",
+    "timezone": "ZONE",
+    "ancillary_timezone": "ZONE",
+}
 _MENTION = re.compile(r'`([a-z_]+)(?:="(.*?)")?`')
 _TINY, _HUGE = 1e-9, 1e9  # the models take logarithms, so zero is left out
 _POSSIBLE = {"%": (_TINY, 100), "°": (_TINY, 90), "Hz": (_TINY, _HUGE), "GHz": (_TINY, _HUGE)}

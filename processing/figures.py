@@ -9,10 +9,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
+import numpy as np
+
 from processing.series import Floats, Ints
 
 TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
 PERCENT_AXIS = "Time exceeded (%)"
+_OFF_THE_PLOT_DB = 1000.0  # an open band is drawn this far
 BAR_S = 15 * 86400  # the width of a bar, which stands for a month
 Cell = float | int | str | None
 
@@ -29,7 +32,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """Shaded between two curves."""
+    """Shaded between two curves. Where `high` is infinite, the shading runs off the plot."""
 
     name: str
     x: Floats
@@ -38,6 +41,11 @@ class Band:
     is_sideways: bool = False  # `x` is then on the y axis, and the limits on the x axis
     colour: int | None = None  # that of its line; by default grey
     is_predicted: bool = False
+
+    @property
+    def drawn_high(self) -> Floats:
+        """The upper edge as it is drawn."""
+        return np.where(np.isinf(self.high), _OFF_THE_PLOT_DB, self.high)
 
 
 @dataclass(frozen=True)

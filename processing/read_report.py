@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 ASSUMED_UTC = "UTC, assumed"
+AS_STATED = "as the file states"
 _SUMMED = "files", "rows", "skipped_lines"
 
 

@@ -9,11 +9,14 @@ from datetime import date
 from typing import Any, Protocol
 
 from processing.errors import InputError
+from processing.limits import Limit
 from processing.read_report import ReadReport
 from processing.series import Series
 from processing.utc import DAY_S, day_span, midnight_s
 
-SOURCE_KEYS = ("station", "satellite", "frequency_ghz")
+SOURCE_KEYS = ("station", "satellite", "frequency_ghz", "channel")
+CN_LOSS = "cn_loss"
+"""The `quantity` in the source of results whose excess is a loss of C/N, and no attenuation."""
 Spans = dict[date, tuple[float, float]]
 
 
@@ -40,6 +43,9 @@ class Samples(Protocol):
 
     def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
         """The step in which the level is given, up to 1 dB; 0 if the samples do not show it."""
+
+    def limits(self, start_s: float, end_s: float) -> dict[int, Limit]:
+        """The receiver's limit on those days of a span on which it matters, counted from 1970."""
 
     def part(self, start_s: float, end_s: float) -> Samples:
         """As much of it as another process needs for that stretch."""

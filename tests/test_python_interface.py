@@ -181,7 +181,7 @@ def test_a_fill_value_in_memory_is_no_fade_and_alarms_survive_a_round_trip(logs)
     level.iloc[[100, 900, 1500]], level.iloc[2000], level.iloc[3000] = -99.9, np.nan, 9.9e37
     rows = fw.attenuation(level).to_dataframe()
     assert (len(rows), rows.excess_db.max()) == (len(LEVEL) - 2, pytest.approx(12, abs=0.1))
-    assert list(rows["flags"].iloc[[100, 900, 1500]]) == ["AI"] * 3
+    assert list(rows["flags"].iloc[[100, 900, 1500]]) == ["A"] * 3
     log = fw.read_log(logs, unlock_level_db=-70)
     for each in (log, log.to_dataframe(), log.to_xarray()):
         again = fw.attenuation(each).to_dataframe()

@@ -51,7 +51,7 @@ def add_station(parser: argparse.ArgumentParser, default: object) -> None:
         metavar="FILE",
         type=Path,
         default=default,
-        help="station profile (default: yours, else the built-in Spino d'Adda)",
+        help="a station's profile, or spino for the built-in one (default: your own)",
     )
 
 

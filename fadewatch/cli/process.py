@@ -51,8 +51,10 @@ def _study(parsed: argparse.Namespace) -> tuple[Study, list[str]]:
     last = load_study(out / FILE_NAME) if (out / FILE_NAME).is_file() else DEFAULT
     study = replace(DEFAULT, statistics=last.statistics, figures=last.figures).given(**given)
     study = replace(at_station(study, parsed.station), path=full_path(out) / FILE_NAME)
+    # The logs settle these two, unless the user does.
+    implied = ["find_fill", "method"] if last["method"] == "none" else ["find_fill"]
     dropped = [
-        n for n in FIELDS if study[n] == DEFAULT[n] != last[n] and n not in (*given, "find_fill")
+        n for n in FIELDS if study[n] == DEFAULT[n] != last[n] and n not in (*given, *implied)
     ]
     was = last.station
     dropped += ["station"] * bool(

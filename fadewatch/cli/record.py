@@ -57,7 +57,8 @@ def _record(parsed: argparse.Namespace) -> int:
                 receiver = overridden(receiver, **{name: getattr(parsed, name)})
         if receiver.rate_hz == before.rate_hz:
             receiver = overridden(receiver, rate_hz=parsed.rate)
-        return dataclasses.replace(profile, receiver=receiver)
+        profile = dataclasses.replace(profile, receiver=receiver)
+        return profile.unnamed() if profile.is_assumed and not profile.simulated else profile
 
     profile = with_options(at_start)
     folder = (parsed.data or profile.data_folder).absolute()

@@ -26,6 +26,7 @@ from processing.parameters import full_path
 from processing.study import manifest
 from processing.study.engine import Engine
 from processing.study.fields import INSTRUMENTS
+from processing.study.link import refuse_contradiction, stated_source
 from processing.study.station_statistics import COUNTED_WITH
 from processing.study.study import FIELDS, Study
 from processing.study.study_file import FILE_NAME, load_study, missing_files, named_files
@@ -111,7 +112,11 @@ def open_folder(
             study = _of_command(top)
         absent = {key for *_, key, path in named_files(study) if not path.exists()}
         study = study.change(**dict.fromkeys(absent & set(COUNTED_WITH)))
-    return Engine(at_station(study, station).given_without_logs(**overruling)), results
+    study = at_station(study, station).given_without_logs(**overruling)
+    for channel in results.values() if station or "link_from" in overruling else ():
+        refuse_contradiction(study, channel.source)
+        channel.summary["source"] = channel.source | stated_source(study, channel.source)
+    return Engine(study), results
 
 
 class _Parser(argparse.ArgumentParser):

@@ -23,13 +23,15 @@ from processing.reporting.diversity import Diversity
 from processing.reporting.durations import fade_table, normalised_rows
 from processing.reporting.exceedance import PERCENTS, rain_error
 from processing.reporting.slopes import MIDDLES_DB_PER_S, fitted_s, measured_levels
+from processing.samples import CN_LOSS
 from processing.series import Floats
 from processing.statistics.campaign import Period, Statistics
 from processing.statistics.concurrent import Depolarisation, Scaling
 from processing.statistics.conditioned import conditioned
 from processing.statistics.definitions import Definitions
+from processing.statistics.exceedance import Exceedance
 from processing.statistics.percentiles import percentiles
-from processing.statistics.tally import Exceedance
+from processing.statistics.rain import RainLeftOut
 from processing.study.channel_statistics import ChannelStatistics
 from processing.study.station_statistics import StationStatistics
 from processing.utc import iso
@@ -53,7 +55,7 @@ def diversity_figures(diversity: Diversity, details: dict[str, str]) -> dict[str
         "simulated": details.get("simulated") == "yes",
         "valid_s": round(joint.least.valid_s, 3),
         "distance_km": diversity.distance_km and round(diversity.distance_km, 3),
-        "dynamic_range_db": diversity.common.dynamic_range_db,
+        "dynamic_range_db": diversity.range_db,
         "least_percent": diversity.common.least_percent(joint.least),
         "sites": [
             {"name": name, "exceedance": listed(own)}
@@ -152,17 +154,18 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
         }
 
     predicted, predicted_total, error = [], [], None
-    if counted.path:
+    if path := counted.fading_path:
         with contextlib.suppress(InputError):
-            rain_db = counted.path.rain_db(np.array(PERCENTS)).round(3).tolist()
+            rain_db = path.rain_db(np.array(PERCENTS)).round(3).tolist()
             predicted = [
                 {"attenuation_db": db, "percent": p}
                 for db, p in zip(rain_db, PERCENTS, strict=True)
             ]
-            error = rain_error(statistics, counted.path)
-            parts = counted.path.total_db(percents := np.array([50, 30, 20, 10, *PERCENTS]))
+            error = rain_error(statistics, path)
+            parts = path.total_db(percents := np.array([50, 30, 20, 10, *PERCENTS]))
             keys = "attenuation_db", *(f"{name}_db" for name in list(parts)[1:]), "percent"
             predicted_total = _records(np.transpose([*parts.values(), percents]), *keys)
+    rain, days_left_out = counted.rain, list(map(str, statistics.left_out.days))
     fade_keys = (
         "threshold_db",
         "count",
@@ -176,6 +179,8 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
         "start_utc": iso(statistics.span_s[0]),
         "end_utc": iso(statistics.span_s[1]),
         "simulated": counted.simulated,
+        "quantity": CN_LOSS if statistics.is_cn_loss else "attenuation",
+        "is_average_year": statistics.is_average_year,
         "dynamic_range_db": statistics.dynamic_range_db,
         "least_percent": statistics.least_percent(excess),
         **{
@@ -199,12 +204,15 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
             name: getattr(statistics.definitions, name) for name, *_ in Definitions.parameters()
         }
         | {"with_snow": statistics.with_snow},
-        "days_left_out": list(map(str, statistics.left_out.days)),
+        "days_left_out": days_left_out,
         "events": len(statistics.events),
         "prediction": predicted,
         "total_prediction": predicted_total,
         "p311_error": asdict(error) if error else None,
-        "gauge_rate_001_mm_h": counted.gauge.rate_exceeded_mm_h(0.01) if counted.gauge else None,
+        "gauge_rate_001_mm_h": rain.rate_exceeded_mm_h(0.01) if rain else None,
+        "gauge_rain_mm": round(rain.fallen_mm, 3) if rain else None,
+        "gauge_rain_in_outages_percent": round(rain.in_outages_percent, 2) if rain else None,
+        "rain_left_out": asdict(RainLeftOut.of(statistics, rain)) if days_left_out else None,
         "percentiles": [asdict(each) for each in percentiles(statistics, "excess")],
         "notes": [page.text for page in counted.pages if page.text]
         + [definitions.fades(statistics)],

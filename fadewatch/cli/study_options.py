@@ -78,7 +78,7 @@ def add_air_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_method_options(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
-    add_fields(parser, "reference level", "method")
+    add_fields(parser, "reference level", "method", "system_noise_k", "link_from")
     add_event_options(parser, positional=positional)
     add_fields(parser, "ruler rule", *_section("ruler"))
     add_fields(parser, "template", "template", *_section("template_fit"))
@@ -114,7 +114,9 @@ def add_data_set_options(parser: argparse.ArgumentParser) -> None:
 def add_counting_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="as process wrote it")
     title = "in place of the study's, for this call"
-    add_fields(parser, title, *RANGE, *_section("statistics"), "gauge", "weather", "soundings")
+    add_fields(
+        parser, title, *RANGE, *_section("statistics"), "gauge", "weather", "soundings", "link_from"
+    )
     add_fields(parser, "reading the gauge and the weather", *TIMES, *ANCILLARY)
 
 

@@ -31,7 +31,7 @@ def flag_of(field: str) -> str:
 def _spell(field: str, value: str | None) -> str | None:
     if field not in _flags or value is None:
         return _flags.get(field)
-    is_bare = field == "method" or re.fullmatch(r"[\dA-Z-]*-[\dA-Z-]*|VALUE|MM|none", value)
+    is_bare = field == "method" or re.fullmatch(r"[\dA-Z-]*-[\dA-Z-]*|VALUE|ZONE|MM|none", value)
     return f"{_flags[field]} {value}" if is_bare else f'{_flags[field]} "{value}"'
 
 

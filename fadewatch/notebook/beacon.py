@@ -13,7 +13,7 @@ import numpy as np
 from fadewatch.cli.saved_studies import channel_of, is_study, open_folder, open_study
 from fadewatch.notebook import columns
 from fadewatch.notebook.columns import Columns
-from fadewatch.notebook.held import HeldResults
+from fadewatch.notebook.held import HeldResults, snow_attrs
 from fadewatch.notebook.keywords import READING, options_of, stated, study_with, warn
 from fadewatch.notebook.records import is_paths, samples_of, with_events
 from processing.errors import InputError
@@ -22,10 +22,11 @@ from processing.formats.results import days
 from processing.formats.results.channels import chosen, holds_results
 from processing.formats.results.tables import table_latex
 from processing.formats.text import marks
+from processing.reporting.definitions import period_of
 from processing.reporting.finishing import Finish
 from processing.statistics import Statistics
 from processing.statistics.conditioned import conditioned
-from processing.statistics.tally import LEVELS_DB
+from processing.statistics.exceedance import LEVELS_DB
 from processing.study.comparing import diversity_of
 from processing.study.engine import Engine
 from processing.study.fields import FigureChoice
@@ -35,17 +36,15 @@ from processing.study.study import DEFAULT, Study
 from processing.workers import Workers
 from station.settings.studies import at_station
 
-_COUNTING = ["station", "start", "end", *COUNTED_WITH, *READING, *vars(DEFAULT.statistics)]
-
-
-class _NotGiven(int):
-    """The default of `with_snow`, which is true unless a study says otherwise."""
-
-    def __repr__(self) -> str:
-        return "True"
-
-
-_AS_IN_THE_STUDY: Any = _NotGiven(1)
+_COUNTING = [
+    "station",
+    "link_from",
+    "start",
+    "end",
+    *COUNTED_WITH,
+    *READING,
+    *vars(DEFAULT.statistics),
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -165,7 +164,7 @@ def scintillation(level: Any, **options: Any) -> Columns:
 def statistics(
     results: Any,
     *,
-    with_snow: bool = _AS_IN_THE_STUDY,
+    with_snow: bool | None = None,
     dynamic_range_db: float | None = None,
     start: object = None,
     end: object = None,
@@ -182,7 +181,7 @@ def statistics(
         results: What `attenuation` gave; its DataFrame, or some rows of that, though these know
             no events; or a folder of results. Or a level as `attenuation` takes it, which is then
             processed a few days at a time and never held whole.
-        with_snow: Whether events marked as snow count; by default as the study says.
+        with_snow: Whether events marked as snow count; by default as the study says, or else not.
         dynamic_range_db: From 1 to 100. By default it is found from losses of lock and the floor.
         start: The first time to count; UTC unless it says otherwise.
         end: The time to stop before. A date includes that day.
@@ -193,9 +192,7 @@ def statistics(
     """
     channel = options.pop("channel", None)
     options |= {"start": start, "end": end, "dynamic_range_db": dynamic_range_db}
-    options = stated(
-        options | {"with_snow": None if with_snow is _AS_IN_THE_STUDY else bool(with_snow)}
-    )
+    options = stated(options | {"with_snow": with_snow})
     return statistics_of(*_counted(results, options), channel, cores)
 
 
@@ -240,10 +237,10 @@ def diversity(*folders: str | PathLike[str], cores: int = 1, **options: Any) -> 
     tables = [table for page in sites.pages for table in page.tables]
     return Exceedance(
         {"attenuation_db": level_db, "joint_percent": percent}
-        | {name: np.interp(level_db, LEVELS_DB, own.percent) for name, own in each},
+        | {name: np.interp(level_db, LEVELS_DB, sites.common.percent(own)) for name, own in each},
         details | {"notes": sites.pages[0].text},
         {t.title: columns.of_table(t, details | {"definitions": t.definitions}) for t in tables},
-        sites.common.dynamic_range_db,
+        sites.range_db,
         latex={table.title: table_latex(table, details) for table in tables},
     )
 
@@ -281,7 +278,7 @@ def _counted(
     if hasattr(results, "keys") and "excess_db" in results.keys() and "quantity" not in options:  # noqa: SIM118
         given, station = options_of(options, _COUNTING)
         study = at_station(getattr(results, "_study", DEFAULT), station).given_without_logs(**given)
-        return Engine(study), {"": HeldResults(results, study.statistics.with_snow)}
+        return Engine(study), {"": HeldResults(results)}
     return _engine(results, options), None
 
 
@@ -305,6 +302,7 @@ def _engine(level: Any, keywords: Mapping[str, Any]) -> Engine:
 
 def attenuation_of(engine: Engine, channel: str | None, cores: int) -> Results:
     with Workers(cores) as workers:
+        engine = engine.settled(workers)
         return _held(chosen(engine.runs(workers), channel), engine.study, workers)
 
 
@@ -329,11 +327,11 @@ def statistics_of(
             "attenuation_db": level_db,
             "percent": percent,
             "total_percent": np.where(
-                total.valid_s, np.interp(level_db, LEVELS_DB, total.percent), np.nan
+                total.valid_s, np.interp(level_db, LEVELS_DB, counted.percent(total)), np.nan
             ),
             "is_enough": percent >= counted.least_percent(excess),
         },
-        source
+        {"quantity": "attenuation", **source, "period": period_of(counted, excess)}
         | {"study": station.details()["study"], "notes": " ".join(p.text for p in pages if p.text)},
         {t.title: columns.of_table(t, source | {"definitions": t.definitions}) for t in tables},
         counted.dynamic_range_db,
@@ -349,7 +347,9 @@ def _by_class(counted: Statistics, by: str) -> Columns:
         name: own.excess for name, own in conditioned(counted, by).items() if own.excess.valid_s
     }
     level_db = counted.listed(counted.whole.exceedances["excess"])[0]
-    curves = {name: np.interp(level_db, LEVELS_DB, own.percent) for name, own in classes.items()}
+    curves = {
+        name: np.interp(level_db, LEVELS_DB, counted.percent(own)) for name, own in classes.items()
+    }
     return Columns({"attenuation_db": level_db} | curves, {"by": by})
 
 
@@ -378,7 +378,7 @@ def _held(results: days.Results, study: Study, workers: Workers) -> Results:
     warn_of(results.summary)
     return Results(
         joined[marks.ATTENUATION].arrays,
-        attrs,
+        attrs | snow_attrs(results.events),
         events=columns.of_events(event for event in results.events if event.overlaps(*span)),
         minutes=joined[marks.MINUTES],
         scintillation=joined[marks.SCINTILLATION],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, TypeVar
@@ -12,22 +12,37 @@ import numpy as np
 from fadewatch.notebook.columns import from_letters
 from fadewatch.notebook.records import events_of, timed_columns
 from processing.errors import InputError
-from processing.events import Event
+from processing.events import Event, EventKind
 from processing.formats import ReadOptions
 from processing.formats.results.days import COLUMNS, STATES, DayResults, ResultRows, Results
 from processing.formats.text import marks
 from processing.samples import Spans, day_spans
 from processing.series import plain_floats
-from processing.utc import DAY_S, day_of
+from processing.utc import DAY_S, day_of, from_iso, iso
 from processing.workers import Workers
 
 T = TypeVar("T")
+_SNOW = "snow_utc"
+
+
+def snow_attrs(events: Iterable[Event]) -> dict[str, str]:
+    """The times of snow as an attribute, so that the rows alone can be counted without them."""
+    spans = [f"{iso(e.start_s)}/{iso(e.end_s)}" for e in events if e.kind is EventKind.SNOW]
+    return {_SNOW: " ".join(spans)} if spans else {}
+
+
+def snow_in(attrs: Mapping[str, Any]) -> list[Event]:
+    """The events that `snow_attrs` wrote."""
+    spans = (span.split("/") for span in str(attrs.get(_SNOW, "")).split())
+    return [Event(from_iso(start), from_iso(end), EventKind.SNOW) for start, end in spans]
 
 
 class HeldResults(Results):
-    def __init__(self, rows: Any, with_snow: bool) -> None:
+    def __init__(self, rows: Any) -> None:
         self.path, self.events = None, []
-        self.summary = getattr(rows, "summary", None) or {"source": dict(rows.attrs)}
+        self.summary = getattr(rows, "summary", None) or {
+            "source": {key: value for key, value in rows.attrs.items() if key != _SNOW}
+        }
         empty = {name: np.empty(0) for name in COLUMNS[marks.SCINTILLATION]}
         windows = ResultRows(np.empty(0), empty, np.empty(0, np.uint8))
         self._tables = {
@@ -44,8 +59,8 @@ class HeldResults(Results):
             )
             assert isinstance(events, list)
             self.events = [replace(e, peak_db=db) for e, db in zip(events, peaks_db, strict=True)]
-        elif not with_snow:
-            raise InputError("rows alone do not say when it snowed; give the whole result")
+        else:
+            self.events = snow_in(rows.attrs)
 
     def spans(self, start_s: float, end_s: float) -> Spans:
         numbers = np.unique(self._tables[marks.ATTENUATION].time_s // DAY_S).tolist()
@@ -71,6 +86,9 @@ class _HeldDay:
         own = slice(*np.searchsorted(whole.time_s, self.span_s))
         columns = {name: whole.columns[name][own] for name in names}
         return ResultRows(whole.time_s[own], columns, whole.marks[own])
+
+    def rows_beside(self, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
+        return replace(self, span_s=span_s).rows(marks.ATTENUATION, names)
 
 
 def _rows(rows: Any, table: marks.Format) -> ResultRows:

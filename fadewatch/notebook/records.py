@@ -19,6 +19,13 @@ from processing.errors import Choice, InputError, Question, excerpt
 from processing.events import Event
 from processing.formats import ReadOptions
 from processing.formats.logs.arrays import ArraySamples
+from processing.formats.logs.quantity import Quantity
+from processing.formats.logs.transmitter import (
+    as_dbm,
+    moving_transmitter,
+    taken_out,
+    transmitter_of,
+)
 from processing.formats.results.event_file import event_of
 from processing.formats.text.cells import Column
 from processing.formats.text.dates import midnights_s
@@ -26,6 +33,7 @@ from processing.formats.text.epochs import UNIX_SECONDS
 from processing.formats.text.local_time import find_zone, zone_offsets_s
 from processing.formats.text.source import Paths
 from processing.formats.text.stamps import Part, is_part, read_stamps
+from processing.formats.text.summer_time import repeated_hour_s, which_zone
 from processing.samples import Samples
 from processing.series import Flag, Floats, Series, plain_floats, unix_seconds
 from processing.study.engine import open_logs, span_in
@@ -72,10 +80,8 @@ def samples_of(level: Any, reading: ReadOptions) -> Samples:
     """Of a level that is in memory."""
     if isinstance(level, Series):
         return ArraySamples(level.time_s, level.values, level.flags, reading, {})
-    if reading.pilot or reading.date or reading.transmit_column or reading.time_column:
-        raise InputError(
-            "`time_column`, `transmit_column`, pilot and date are for log files, not for arrays"
-        )
+    if reading.pilot or reading.date or reading.time_column:
+        raise InputError("`time_column`, `pilot` and `date` are for log files, not for arrays")
     time_s, is_assumed, named = timed_columns(level, reading)
     if (name := _level_column(named, reading.column)) in (
         "excess_db",
@@ -84,14 +90,39 @@ def samples_of(level: Any, reading: ReadOptions) -> Samples:
         raise InputError(f"{name} is a result, not a level; give all the result's columns")
     if len(level_db := plain_floats(named[name])) != len(time_s):
         raise InputError(f"there are {len(time_s)} times and {len(level_db)} levels")
+    if is_assumed and (start_s := repeated_hour_s(time_s, level_db)) is not None:
+        raise which_zone(start_s, None, "timezone")
     flags = columns.from_letters(named.get("flags", np.full(len(time_s), "")))
-    # A fill value out of the blue is an invalid alarm. The other letters are a method's.
-    kept = np.where(flags & Flag.ALARM, Flag.INVALID, 0) | Flag.ALARM | Flag.CONVERTER_END
+    kept = Flag.ALARM | Flag.CONVERTER_END  # the other letters are a method's
     details = getattr(level, "attrs", {})
     own = (flags & kept).astype(np.uint8)
-    samples = ArraySamples(time_s, level_db, own, reading, details, str(name or ""))
+    sender, sent_dbm = _transmit_power(named, name, reading)
+    samples = ArraySamples(time_s, level_db, own, reading, details, str(name or ""), sent_dbm)
+    samples.warnings += [taken_out(sender)] if sender and not reading.transmit_column else []
     samples.warnings += [_NO_ZONE] if is_assumed else []
     return samples
+
+
+def _transmit_power(
+    named: Mapping[Any, Any], level_name: Any, reading: ReadOptions
+) -> tuple[str | None, Floats | None]:
+    """The column that is to be taken out of the level, by the rule for logs, and its dBm."""
+    level = Quantity(str(level_name), str(level_name))
+    others = {str(name): name for name in named if name != level_name}
+
+    def dbm(label: str) -> Floats:
+        return as_dbm(Quantity(label, label), plain_floats(named[others[label]]))
+
+    chosen = reading.transmit_column
+    if chosen is None and not level.is_attenuation:
+        columns = (Quantity(label, label) for label in others)
+        senders = [c for c in columns if c.is_transmitted and np.isfinite(dbm(c.label)).any()]
+        chosen = moving_transmitter((transmitter_of(level, c, dbm(c.label)) for c in senders), None)
+    if chosen is None or chosen.lower() == "none":
+        return None, None
+    if chosen not in others:
+        raise InputError(f"`transmit_column` is {chosen!r}, and there is no such other column")
+    return chosen, dbm(chosen)
 
 
 def with_events(options: Mapping[str, Any], study: Study | None = None) -> dict[str, Any]:

@@ -26,7 +26,7 @@ from station.settings.studies import with_channels
 
 # What was said of some logs does not hold for others.
 _OF_THE_LOGS = ("gauge", "frequency_ghz", "elevation_deg", "climate", "method")
-_Opened = tuple[Engine, dict[str, Campaign], Study | None]
+_Opened = tuple[Study, Engine, dict[str, Campaign], Study | None]
 
 
 class Opener(QObject):
@@ -123,14 +123,18 @@ class Opener(QObject):
         """`at_the_end` brings in what the user has set while the logs were being read."""
 
         def work(crew: Workers) -> _Opened:
-            engine = engine_of(study := find())
+            study = find()
+            engine = engine_of(study if study.names_method else study.change(method=None))
             logs = {name: engine.samples(name, crew) for name in study.channel_names}
             saved = load_study(study.path) if study.path and study.path.is_file() else None
-            return engine, {n: own for n, own in logs.items() if isinstance(own, Campaign)}, saved
+            campaigns = {name: own for name, own in logs.items() if isinstance(own, Campaign)}
+            return study, engine.settled(crew), campaigns, saved
 
         def adopt(result: _Opened) -> None:
-            engine, campaigns, self._workspace.saved = result
-            study, first = at_the_end(engine.study), next(iter(campaigns.values()))
+            opened, engine, campaigns, self._workspace.saved = result
+            study, first = at_the_end(opened), next(iter(campaigns.values()))
+            if not study.names_method:  # the next logs may need another
+                study = replace(study.change(method=engine.study["method"]), names_method=False)
             reading = Reading("log", study.record.logs, study.reading, self.reload)
             self.questions.succeeded(reading, first.understood, first.files[0].report.columns)
             self._workspace.open(engine.changed(study), campaigns, span_s, channel)

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from gui.analysis.workspace import Workspace
 from gui.dialogs.station_dialog import StationDialog, blank_profile
-from processing.errors import InputError
+from processing.errors import InputError, Question
+from processing.study.link import refuse_contradiction
 from resources import folders
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
@@ -55,8 +56,17 @@ class SiteOfLogs(QObject):
     def ask(self) -> None:
         dialog = StationDialog(replace(self._draft(), path=self._file()), self._window)
         dialog.setWindowTitle("Site and frequency of these logs")
-        dialog.saved.connect(self._name)
+        dialog.saved.connect(self._overrule)
         dialog.open()
+
+    def _overrule(self, profile: Profile) -> None:
+        """The dialog began with what the logs say, so a difference is the user's word."""
+        self._name(profile)
+        campaign = self._workspace.campaign
+        try:
+            refuse_contradiction(self._workspace.study, campaign.details() if campaign else {})
+        except Question:
+            self._workspace.change(link_from="station")
 
     def _name(self, profile: Profile | None) -> None:
         self._workspace.use_study(

@@ -40,8 +40,9 @@ _IF_EMPTY = {
     "epoch": "Detect",
     "time_column": "detect; or a name, or a number from 1",
     "level_scale": "1; or 0.1 for a level in tenths of a dB",
-    "transmit_column": "none; or the column to subtract from the level",
+    "transmit_column": "detect; or the column to subtract from the level, or none",
     "timezone": "UTC, or Europe/Rome, +02:00",
+    "ancillary_timezone": "UTC, or Europe/Rome, +02:00",
     "unlock_level_db": "none; readings at or below it are alarms",
     "fill_db": "detect; or a number for no reading, or none",
 }

@@ -44,7 +44,8 @@ class Band:
         self.show(figures.Band(self._name, middle.time_s[rows], y - half, y + half))
 
     def show(self, band: figures.Band) -> None:
-        self.shown, outline = band, (np.r_[band.x, band.x[::-1]], np.r_[band.high, band.low[::-1]])
+        self.shown = band
+        outline = np.r_[band.x, band.x[::-1]], np.r_[band.drawn_high, band.low[::-1]]
         pairs = zip(outline[::-1] if band.is_sideways else outline, self._logs, strict=True)
         x, y = (np.log10(own) if is_log else own for own, is_log in pairs)
         if len(x):

@@ -106,11 +106,20 @@ class Chart(QWidget):
     def add_points(self, name: str, ink: Ink, size: int = 4, symbol: str = "o") -> Any:
         return self._add(name, pg.ScatterPlotItem(size=size, symbol=symbol, pen=None), ink, {})
 
+    def add_bars(self, name: str, ink: Ink, width: float) -> Any:
+        """Bars that stand on 0, each `width` wide in the unit of x."""
+        return self._add(name, pg.BarGraphItem(x=[], height=[], width=width), ink, {})
+
     def remove_curves(self) -> None:
         for curve in self.curves.values():
             self.plot.removeItem(curve)
         self.curves, self._pens, self._data = {}, {}, {}
         self._show_only(())
+
+    def set_y_label(self, label: str) -> None:
+        if label != self.y_label:
+            self.y_label = label
+            self._label_axes()
 
     def set_pen(self, name: str, ink: Ink, **pen: Any) -> None:
         self._pens[name] = ink, pen
@@ -124,6 +133,8 @@ class Chart(QWidget):
             drawn = np.isfinite(x + y)
             if isinstance(self.curves[name], pg.ScatterPlotItem):
                 self.curves[name].setData(x[drawn], y[drawn])
+            elif isinstance(self.curves[name], pg.BarGraphItem):
+                self.curves[name].setOpts(x=x[drawn], height=y[drawn])
             else:
                 x, y = (np.where(drawn, v, np.nan)[: len(v) if drawn.any() else 0] for v in (x, y))
                 self.curves[name].setData(x, y, connect="finite")
@@ -330,6 +341,9 @@ class Chart(QWidget):
         for name, (ink, options) in self._pens.items():
             if isinstance(self.curves[name], pg.ScatterPlotItem):
                 self.curves[name].setBrush(ink.colour(190))
+                continue
+            if isinstance(self.curves[name], pg.BarGraphItem):
+                self.curves[name].setOpts(brush=ink.colour(190), pen=None)
                 continue
             style = Qt.PenStyle.DashLine if options.get("dashed") else Qt.PenStyle.SolidLine
             style = Qt.PenStyle.DotLine if options.get("dotted") else style

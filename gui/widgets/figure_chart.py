@@ -53,12 +53,12 @@ def draw_curves(chart: Chart, figure: Figure) -> None:
             size = 8 if len(line.x) < _FEW_POINTS else 4
             chart.add_points(line.name, ink, size, _SYMBOLS[index % len(_SYMBOLS)])
             continue
+        if line.style == "bars":
+            chart.add_bars(line.name, ink, BAR_S)
+            continue
         width, dashed = 2 if len(line.x) <= _LONG_LINE else 1, line.style == "dashed"
         dotted = line.colour is None and index >= len(_INKS)  # the colours have run out
         chart.add_curve(line.name, ink, width=width, dashed=dashed, dotted=dotted)
-        if line.style == "bars":
-            corners = line.x[:, None] + np.array([-1, -1, 1, 1]) * BAR_S / 2
-            data[line.name] = corners.ravel(), (line.y[:, None] * [0, 1, 1, 0]).ravel()
     for band in figure.bands:
         Band(chart, band.name).show(band)
         data[band.name] = np.empty(0), np.empty(0)  # for the legend

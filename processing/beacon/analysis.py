@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
+
 from processing.beacon.automatic.blocks import CORE_DAYS, Block, stitched
 from processing.beacon.automatic.detection import Findings, detect
 from processing.beacon.automatic.minute_means import MARGIN_S, MinuteMeans, minute_means
@@ -22,6 +24,7 @@ from processing.formats.text.options import ATTENUATIONS
 from processing.parameters import Parameter, Settings
 from processing.samples import Samples, day_spans
 from processing.sampling.pieces import pieces_of
+from processing.series import Floats
 from processing.utc import DAY_S, day_span
 from processing.workers import Workers
 
@@ -85,6 +88,7 @@ class Analysis:
         self._days = campaign.days
         self._store = _Store()
         self._also = Found()
+        self.faded_elsewhere_s: Floats = np.empty(0)  # the minutes in which another beacon faded
 
     def changed(self, marked: Iterable[Event], settings: EventSettings | None = None) -> Analysis:
         """The same campaign with other events or settings, keeping the work that still holds."""
@@ -121,6 +125,18 @@ class Analysis:
         other = copy.copy(self)
         other._also = found
         return other
+
+    def with_other_beacons(self, faded_s: Floats) -> Analysis:
+        """With the minutes, in Unix seconds and in order, in which other beacons were fading."""
+        other = copy.copy(self)
+        other.faded_elsewhere_s = faded_s
+        return other
+
+    def is_stormy(self, start_s: float, end_s: float) -> bool:
+        """Whether a gauge or another beacon saw rain in most of a span of Unix seconds."""
+        time_s = np.linspace(start_s, end_s, 9)[1:-1]
+        first, after = np.searchsorted(self.faded_elsewhere_s, [time_s - 300, time_s + 300])
+        return bool(np.mean((after > first) | (self.rain.odds(time_s) > 1)) > 0.5)
 
     def events(self, start_s: float = -math.inf, end_s: float = math.inf) -> list[Event]:
         """Those that touch a span, each whole."""
@@ -172,6 +188,8 @@ class Analysis:
         blocks, store = self._blocks(first_s, last_s), self._store
         part = self.also_finding(self._also.near(first_s, last_s))
         part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
+        faded_s = self.faded_elsewhere_s
+        part.faded_elsewhere_s = faded_s[slice(*np.searchsorted(faded_s, [first_s, last_s]))]
         part.rain = self.rain.between(
             Block.at(first_s - DAY_S).context_s[0], Block.at(last_s + DAY_S).context_s[1]
         )

@@ -23,8 +23,8 @@ class Attenuation:
     Attributes:
         level: The beacon level in dB, whose flags now include the method's.
         reference_db: The level that clear sky would have given.
-        excess_db: Reference less level, so positive in a fade. Where lock is lost in a fade it is a
-            lower bound.
+        excess_db: Reference less level, so positive in a fade. The power of a noise floor is taken
+            out of both. Where the fade is beyond the receiver's range it is a lower bound.
         clear_air_db: Attenuation by gases and cloud; NaN without a source.
         uncertainty_db: Of the reference, one standard deviation; automatic method only.
         bridged_db: The level with its events bridged, before smoothing; ruler rule only.
@@ -51,6 +51,25 @@ class Attenuation:
     def between(self, start_s: float, end_s: float) -> Attenuation:
         """The samples from `start_s` up to, but not at, `end_s`, in Unix seconds."""
         return self[self.level.rows_between(start_s, end_s)]
+
+    def with_alarms_at(self, time_s: Floats) -> Attenuation:
+        """With further rows at these Unix seconds, which have an alarm and no level."""
+        if not len(time_s):
+            return self
+        old_s = self.level.time_s
+        rows = np.searchsorted(old_s, time_s)
+        flags = self.level.flags[rows - 1] & np.uint8(Flag.EXTRAPOLATED | Flag.INVALID)
+        level = Series(
+            np.insert(old_s, rows, time_s),
+            np.insert(self.level.values, rows, np.nan),
+            np.insert(self.level.flags, rows, flags | np.uint8(Flag.ALARM)),
+        )
+        columns: dict[str, Any] = {}
+        for name in _COLUMNS:
+            column = getattr(self, name)
+            between = np.nan if name == "excess_db" else np.interp(time_s, old_s, column)
+            columns[name] = np.insert(column, rows, between)
+        return replace(self, level=level, **columns)
 
     def by_minute(self) -> Attenuation:
         """The means of each minute, timed at its centre, with all its samples' flags."""
@@ -94,30 +113,14 @@ def inside(time_s: Floats, events: Iterable[Event], kinds: Iterable[EventKind]) 
     return covered
 
 
-def runs(mask: Bools) -> list[slice]:
-    """The stretches in which `mask` holds."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return [slice(first, after) for first, after in edges.reshape(-1, 2).tolist()]
-
-
 def subtract(
     level: Series, events: Iterable[Event], reference_db: Floats, extrapolated: Bools
 ) -> Attenuation:
     """Take the level from a method's reference, and flag the result."""
     events = list(events)
     in_fade, invalid = inside(level.time_s, events, FADES), inside(level.time_s, events, UNUSABLE)
-    invalid |= level.has(Flag.INVALID) & level.has(Flag.ALARM)  # a fill value out of the blue
-    locked_db = level.locked_values()
-    locked_db[invalid] = np.nan
-    excess_db = reference_db - locked_db
-    # What an unlocked receiver reads is no measurement. All that is known is that the signal was
-    # weaker than the weakest on which it held its lock, so that gives the lower bound.
-    for fade in runs(in_fade):
-        unlocked = np.isnan(locked_db[fade]) & ~invalid[fade]
-        if unlocked.any():
-            weakest_db = np.fmin.reduce(locked_db[fade])
-            bound_db = reference_db[fade] - np.fmin(weakest_db, reference_db[fade])
-            excess_db[fade][unlocked] = bound_db[unlocked]
+    excess_db = reference_db - level.locked_values()
+    excess_db[invalid] = np.nan
     flags = level.flags.copy()
     flags[in_fade] |= np.uint8(Flag.EVENT)
     flags[invalid] |= np.uint8(Flag.INVALID)

@@ -95,7 +95,7 @@ def scintillation(
     """Windows that lack a quarter of their samples, or have fewer than ten, are left out."""
     settings = settings or ScintillationSettings()
     window_s = settings.sigma_window_s
-    usable = ~result.level.has(Flag.ALARM | Flag.CONVERTER_END | Flag.INVALID)
+    usable = ~result.level.has(Flag.ALARM | Flag.CONVERTER_END | Flag.INVALID | Flag.FLOOR)
     time_s, level_db = result.level.time_s[usable], result.level.values[usable]
     bins = Bins.of(time_s, window_s)
     since_s = time_s - bins.spread(bins.start_s)

@@ -9,13 +9,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from processing.beacon.attenuation import runs
 from processing.errors import InputError
 from processing.figures import PERCENT_AXIS, TIME_AXIS, Band, Cell, Figure, Line, Page, Table
 from processing.prediction.scaling import conditional_log_attenuation, lognormal_fit
 from processing.prediction.site import StationPath
 from processing.prediction.slant_path import cross_polar_db, scaled_attenuation_db
 from processing.reporting.exceedance import PERCENTS, curve, curve_end
+from processing.sampling.gaps import runs
 from processing.series import Bools, Floats
 from processing.statistics.campaign import Statistics
 from processing.statistics.concurrent import (
@@ -26,6 +26,7 @@ from processing.statistics.concurrent import (
     Scaling,
     quantiles,
 )
+from processing.statistics.exceedance import Exceedance
 from processing.utc import duration, readable
 
 _CLASSES_DB = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40])
@@ -35,12 +36,15 @@ _LEAST_S = 300.0
 
 
 def side_by_side(
-    beacons: Mapping[str, Statistics], paths: Mapping[str, StationPath | None]
+    beacons: Mapping[str, Statistics],
+    excesses: Mapping[str, Exceedance],
+    paths: Mapping[str, StationPath | None],
 ) -> Page:
+    """Return the beacons' distributions on one plot. `excesses` are over their common time."""
     lines, notes, drawn = [], [], np.geomspace(PERCENTS[-1], PERCENTS[0], 60)
     for colour, (name, own) in enumerate(beacons.items()):
-        lines.append(curve(own, name, excess := own.whole.exceedances["excess"], colour))
-        notes.append(f"{name}: {curve_end(own, lines[-1], excess)}")
+        lines.append(curve(own, name, excesses[name], colour))
+        notes.append(f"{name}: {curve_end(own, lines[-1], excesses[name])}")
         with suppress(InputError):
             if path := paths[name]:
                 lines.append(
@@ -125,7 +129,8 @@ def _instantaneous(scaling: Scaling, lower_db: Floats) -> Iterator[Line]:
     )
 
 
-def scaling_pages(scaling: Scaling) -> list[Page]:
+def scaling_pages(scaling: Scaling, *, with_models: bool = True) -> list[Page]:
+    """Return the ratio of two beacons' fades, and `with_models` that of P.618 beside it."""
     (lower, upper), (from_ghz, to_ghz) = scaling.names, scaling.frequencies_ghz
     title, label = f"Scaling, {upper} over {lower}", f"Attenuation of {lower} (dB)"
     scintillation = (
@@ -143,11 +148,13 @@ def scaling_pages(scaling: Scaling) -> list[Page]:
     classes, equal = ratio_by_attenuation(scaling), equiprobable(scaling)
     at_db, _, low, median, high = classes.T
     model = _long_term(scaling, equal[:, 1])
-    lines = [Line("Median", at_db, median, colour=0), *_instantaneous(scaling, at_db)]
-    equal_lines = [
-        Line("Measured", equal[:, 1], equal[:, 3]),
-        Line("P.618-14", equal[:, 1], model, "dashed", 5),
-    ]
+    lines = [Line("Median", at_db, median, colour=0)]
+    equal_lines = [Line("Measured", equal[:, 1], equal[:, 3])]
+    if with_models:
+        lines += _instantaneous(scaling, at_db)
+        equal_lines.append(Line("P.618-14", equal[:, 1], model, "dashed", 5))
+    else:
+        model[:] = np.nan
     figures = [
         Figure(
             label,
@@ -223,6 +230,11 @@ def xpd_pages(xpd: Depolarisation, path: StationPath | None) -> list[Page]:
         "Without the phase, the antenna's own leakage cannot be cancelled, so an XPD within 10 dB "
         "of that says more of the antenna than of the path."
     )
+    if xpd.left_out_s:
+        text += (
+            f" A step of the level changed the isolation, so {duration(round(xpd.left_out_s))} on "
+            "its other side is left out."
+        )
     classes, distribution = xpd_by_attenuation(xpd), xpd_distribution(xpd)
     (at_db, _, low, median, high), (percents, found_db) = classes.T, distribution.T
     against, spread = [Line("Median", at_db, median)], [Line("Measured", found_db, percents)]

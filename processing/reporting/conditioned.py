@@ -8,14 +8,13 @@ import numpy as np
 
 from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
 from processing.reporting import definitions
-from processing.reporting.exceedance import curve, curve_ends
+from processing.reporting.exceedance import curve, curve_ends, few_curves
 from processing.series import Floats
 from processing.statistics.campaign import Statistics
 from processing.statistics.classes import HEAVY_MM_H, HOURS, HUMID, WARM_C, WEATHER, Hours
 from processing.statistics.conditioned import conditioned
 
 _PERCENTS, _SIGMA_PERCENTS = (10, 3, 1, 0.3, 0.1, 0.03, 0.01), (50, 10, 1)
-_MOST_CURVES = 12
 TITLES = {
     HOURS: "By time of day",
     "season": "By season",
@@ -52,7 +51,8 @@ def conditioned_page(statistics: Statistics, kind: str) -> Page:
     ]
     columns = [kind.capitalize(), "Valid hours", *(f"{p} % (dB)" for p in percents)]
     tables = [Table(f"Excess conditioned on {kind}", columns, rows, stated)]
-    drawn = list(classes.items())[-_MOST_CURVES:]
+    pooled, pooling = few_curves(kind, classes)
+    drawn = pooled.items()
     lines = [
         curve(statistics, name, own.excess, colour) for colour, (name, own) in enumerate(drawn)
     ]
@@ -63,7 +63,7 @@ def conditioned_page(statistics: Statistics, kind: str) -> Page:
             lines,
             log_y=True,
             name=f"by-{kind}",
-            note=curve_ends(statistics),
+            note=pooling + curve_ends(statistics),
             definitions=stated,
         )
     ]
@@ -94,6 +94,7 @@ def conditioned_page(statistics: Statistics, kind: str) -> Page:
                 lines,
                 log_y=True,
                 name=f"scintillation-by-{kind}",
+                note=pooling.strip(),
                 definitions=stated,
             )
         )

@@ -5,7 +5,9 @@ from __future__ import annotations
 from processing.figures import spell
 from processing.sampling.smoothing import low_pass_window_s
 from processing.statistics.campaign import Statistics
+from processing.statistics.exceedance import Exceedance
 from processing.statistics.tally import SKY_FILTER_HZ, SKY_MEAN_S
+from processing.utc import day_of, duration
 
 
 def sampling(statistics: Statistics) -> str:
@@ -14,32 +16,64 @@ def sampling(statistics: Statistics) -> str:
 
 
 def low_pass(statistics: Statistics) -> str:
-    """Of exceedance and fade duration."""
-    if not (cutoff_hz := statistics.definitions.filter_hz):
+    """Return the sentence on the filter of the excess, in exceedance and fade duration."""
+    if not statistics.is_filtered:
         return f"Sampled {sampling(statistics)}, and not filtered."
-    window_s = low_pass_window_s(cutoff_hz)
-    text = (
+    cutoff_hz = statistics.definitions.filter_hz
+    return (
         f"Sampled {sampling(statistics)}, and low-passed at {cutoff_hz:g} Hz by a cos² window of "
-        f"{spell(round(window_s, 1))} s"
+        f"{spell(round(low_pass_window_s(cutoff_hz), 1))} s."
     )
-    return text + (", too short to change them." if window_s <= 2 * statistics.step_s else ".")
 
 
 def excluded(statistics: Statistics) -> str:
-    days = len(statistics.left_out.days)
+    """Return the sentence on snow and on the days in doubt."""
+    days, snow_s = len(statistics.left_out.days), round(statistics.seconds["snow"])
     doubts = "counted" if statistics.definitions.with_doubtful else f"left out ({days})"
     snow = "counted" if statistics.with_snow else "left out"
+    if snow_s:
+        snow += f" ({duration(snow_s)})"
     return f"Snow is {snow}, and days in doubt are {doubts}."
 
 
-def exceedance(statistics: Statistics) -> str:
-    return f"Percentages are of the valid time. {low_pass(statistics)} {excluded(statistics)}"
+def period_of(statistics: Statistics, exceedance: Exceedance) -> str:
+    """Return what time a distribution is of, as "an average year" or as its first and last day."""
+    if exceedance.is_average_year:
+        return "an average year"
+    start_s, end_s = statistics.span_s
+    days = dict.fromkeys([day_of(start_s), day_of(max(start_s, end_s - statistics.step_s))])
+    return " to ".join(map(str, days))
+
+
+def percentages(statistics: Statistics, exceedance: Exceedance) -> str:
+    """Return the sentence on what the percentages of a distribution are of."""
+    if exceedance.is_average_year:
+        return "Percentages are of an average year."
+    return (
+        f"Percentages are of the valid time ({period_of(statistics, exceedance)}), and not of an "
+        "average year."
+    )
+
+
+def counting(statistics: Statistics, quantity: str = "excess") -> str:
+    """Return the sentences on the filter and on what is left out, for the excess or the total."""
+    filtering = low_pass(statistics)
+    if quantity == "total":
+        filtering = f"Sampled {sampling(statistics)}. The total keeps its scintillation."
+    return f"{filtering} {excluded(statistics)}"
+
+
+def exceedance(statistics: Statistics, measured: Exceedance, quantity: str = "excess") -> str:
+    """Return all the sentences that a distribution over the whole record rests on."""
+    return f"{percentages(statistics, measured)} {counting(statistics, quantity)}"
 
 
 def fades(statistics: Statistics) -> str:
-    warning = " So the number of fades depends on the sample rate."
-    has_filter = low_pass_window_s(statistics.definitions.filter_hz or 1e9) > 2 * statistics.step_s
-    return f"{low_pass(statistics)}{'' if has_filter else warning} {excluded(statistics)}"
+    """Return the sentences that the fade durations rest on."""
+    if statistics.is_filtered:
+        return counting(statistics)
+    warning = "So the number of fades depends on the sample rate."
+    return f"{low_pass(statistics)} {warning} {excluded(statistics)}"
 
 
 def slope(statistics: Statistics) -> str:

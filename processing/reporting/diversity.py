@@ -15,11 +15,12 @@ from processing.geometry.earth_station import SiteFacts
 from processing.prediction import site_diversity
 from processing.prediction.site import StationPath
 from processing.reporting import definitions
+from processing.reporting.cn_loss import page_of_cn
 from processing.reporting.exceedance import PERCENTS, curve, curve_ends
 from processing.series import Floats
 from processing.statistics.campaign import Statistics
+from processing.statistics.exceedance import LEVELS_DB, Exceedance
 from processing.statistics.joint import Joint
-from processing.statistics.tally import LEVELS_DB, Exceedance
 from processing.utc import duration
 
 _MODELLED_DB: Floats = np.geomspace(0.1, 100, 300)
@@ -40,21 +41,27 @@ class Diversity:
     joint: Joint
     stations: list[tuple[SiteFacts, StationPath]]  # of those that are known
 
-    def _within(self, lower_db: float = 0) -> Statistics:
-        """For its rules on which percentages are known: those of the most limited site."""
-        every = list(self.sites.values())
-        ranges_db = [db - lower_db for own in every if (db := own.dynamic_range_db) is not None]
-        step_s = max(own.step_s for own in every)
-        return replace(every[0], step_s=step_s, dynamic_range_db=min(ranges_db, default=None))
-
     @cached_property
     def common(self) -> Statistics:
-        return self._within()
+        """For its rules on which percentages are known: those of the most limited site."""
+        every = list(self.sites.values())
+        stated_db = [own.stated_range_db for own in every if own.stated_range_db is not None]
+        step_s = max(own.step_s for own in every)
+        return replace(every[0], step_s=step_s, stated_range_db=min(stated_db, default=None))
 
     @cached_property
     def _sharing(self) -> Statistics:
-        """One site at the end of its range gives at least this much less, shared."""
-        return self._within(round(10 * math.log10(len(self.sites)), 1))
+        """One site at the end of a stated range gives at least this much less, shared."""
+        if (range_db := self.common.stated_range_db) is None:
+            return self.common
+        lower_db = round(10 * math.log10(len(self.sites)), 1)
+        return replace(self.common, stated_range_db=range_db - lower_db)
+
+    @property
+    def range_db(self) -> float | None:
+        """The smallest of the sites' dynamic ranges in their common time; None if none has one."""
+        ranges_db = [self.common.range_db(site) for site in self.joint.sites]
+        return min((db for db in ranges_db if db is not None), default=None)
 
     def _exceeded(self, exceedance: Exceedance, rules: Statistics | None = None) -> Floats:
         found = ((rules or self.common).exceeded_db(exceedance, p) for p in self.percents)
@@ -114,19 +121,19 @@ class Diversity:
         return {name: own if name == "percent" else own.round(2) for name, own in columns.items()}
 
     def _own(self, site: int) -> Statistics:
-        range_db = list(self.sites.values())[site].dynamic_range_db
-        return replace(self.common, dynamic_range_db=range_db)
+        range_db = list(self.sites.values())[site].stated_range_db
+        return replace(self.common, stated_range_db=range_db)
 
     @cached_property
     def improvement(self) -> dict[str, Floats]:
         """By attenuation, as far as the joint time is long enough."""
-        top_db = self.common.dynamic_range_db or math.inf
+        top_db = math.inf if self.range_db is None else self.range_db
         levels_db = np.array(
             [db for db in self.common.definitions.thresholds_db or _LEVELS_DB if db <= top_db],
             float,
         )
         single, joint = (
-            np.interp(levels_db, LEVELS_DB, own.percent)
+            np.interp(levels_db, LEVELS_DB, self.common.percent(own))
             for own in (self.joint.sites[0], self.joint.least)
         )
         known = joint >= self.common.least_percent(self.joint.least)
@@ -151,7 +158,7 @@ class Diversity:
         joint, first = self.joint, next(iter(self.sites))
         stated = (
             f"Over the {duration(joint.least.valid_s)} in which all sites are valid. "
-            f"{definitions.exceedance(self.common)}"
+            f"{definitions.exceedance(self.common, joint.least)}"
         )
         against = f"The joint attenuation is the least at each moment. The single site is {first}."
         against += " The models are P.618-14's." * (self.distance_km is not None)
@@ -210,7 +217,8 @@ class Diversity:
                 tables=[_table("Gain from shared power", self.shared_power)],
             ).stating(_SHARED),
         ]
-        return [page.stating(stated) for page in pages]
+        pages = [page.stating(stated) for page in pages]
+        return [page_of_cn(page) for page in pages] if self.common.is_cn_loss else pages
 
     def _distributions(self) -> Page:
         each = dict(zip(self.sites, self.joint.sites, strict=True))

@@ -58,6 +58,13 @@ def _shortest_s(statistics: Statistics) -> float:
     return max(1.0, round(statistics.step_s, 1))
 
 
+def _modelled_from_s(statistics: Statistics) -> float:
+    """P.1623's short fades are scintillation, so it holds only for those that a filter leaves."""
+    if not statistics.is_filtered:
+        return _shortest_s(statistics)
+    return max(_shortest_s(statistics), 1 / statistics.definitions.filter_hz)
+
+
 def duration_page(statistics: Statistics, station: StationPath | None) -> Page:
     lines, gaps, shortest_s = [], [], _shortest_s(statistics)
     grid_s, spaced_s = np.geomspace(shortest_s, 3e4, 70), np.geomspace(shortest_s, 3e6, 90)
@@ -70,7 +77,8 @@ def duration_page(statistics: Statistics, station: StationPath | None) -> Page:
             if station:
                 link = limit_db, station.frequency_ghz, station.elevation_deg
                 expected = fade_durations(grid_s, *link).per_second_faded * fades.durations_s.sum()
-                shown = np.where(expected > 0.3, expected, np.nan)
+                is_shown = (expected > 0.3) & (grid_s >= _modelled_from_s(statistics))
+                shown = np.where(is_shown, expected, np.nan)
                 lines.append(Line(f"P.1623, {limit_db} dB", grid_s, shown, "dashed", colour))
     text = "A fade is cut short where the record breaks off; it counts for as long as it was seen."
     between = "Interval between fades (s)", "Intervals at least that long"
@@ -97,7 +105,7 @@ def _predicted(
     statistics: Statistics, station: StationPath | None, limit_db: float, at_s: Floats
 ) -> Floats:
     """P.1623's P and F, NaN where it gives none. They meet the record's at its shortest fade."""
-    shortest_s = _shortest_s(statistics)
+    shortest_s = _modelled_from_s(statistics)
     with suppress(InputError):
         if station:
             link = limit_db, station.frequency_ghz, station.elevation_deg
@@ -116,7 +124,8 @@ def normalised_page(statistics: Statistics, station: StationPath | None) -> Page
     every = _with_fades(statistics)
     model = np.hstack([_predicted(statistics, station, db, at_s) for db in every])
     counts = np.repeat([len(own.start_s) for own in every.values()], len(at_s))
-    tested = (counts >= _LEAST_FADES) & (rows[:, 1] > shortest_s)
+    tested = (counts >= _LEAST_FADES) & (rows[:, 1] > _modelled_from_s(statistics))
+    tested &= not statistics.left_out.days
     errors = {
         "ln of P, predicted over measured": duration_error(model[0, tested], rows[tested, 2]),
         "ln of 1 − F, likewise": duration_error(1 - model[1, tested], 1 - rows[tested, 3]),
@@ -127,7 +136,7 @@ def normalised_page(statistics: Statistics, station: StationPath | None) -> Page
     if np.isfinite(model).any():
         columns += ["P by P.1623", "F by P.1623"]
         table = [[*row, *own] for row, own in zip(table, model.T.tolist(), strict=True)]
-        stated += f" P.1623-1 is scaled to the fades of {shortest_s:g} s or more."
+        stated += f" P.1623-1 is scaled to the fades of {_modelled_from_s(statistics):g} s or more."
     grid_s, lines = np.geomspace(0.9 * shortest_s, 3e4, 70), (list[Line](), list[Line]())
     for colour, (limit_db, fades) in enumerate(_drawn(statistics).items()):
         pairs = zip(

@@ -52,7 +52,8 @@ class Finish(Settings):
 def finished(panels: Sequence[Figure], finish: Finish) -> list[Figure]:
     """With these limits and this wording. One pair of y limits is for the attenuation's panel."""
     pairs, first = list(zip(finish.ylim[::2], finish.ylim[1::2], strict=True)), panels[0]
-    main = next((at for at, panel in enumerate(panels) if "Excess" in panel.y_label), 0)
+    fades = (at for at, panel in enumerate(panels) if panel.y_label.startswith(("Excess", "Loss")))
+    main = next(fades, 0)
     y_limits = dict(enumerate(pairs, main if len(pairs) == 1 else 0))
     names = list(dict.fromkeys(n.name for p in panels for n in p.lines if np.isfinite(n.y).any()))
     if finish.xlim and first.x_label == TIME_AXIS:
@@ -83,7 +84,7 @@ def finished(panels: Sequence[Figure], finish: Finish) -> list[Figure]:
 
 def overlaid(drawings: Mapping[str, Sequence[Figure]]) -> list[Figure]:
     """One figure of several results, by their labels. A shared prediction is drawn once."""
-    if len({tuple(panel.y_label for panel in own) for own in drawings.values()}) > 1:
+    if len({tuple((p.x_label, p.y_label) for p in own) for own in drawings.values()}) > 1:
         raise InputError(
             "these results give figures with different panels, which cannot be laid together"
         )

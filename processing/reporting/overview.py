@@ -8,6 +8,7 @@ from processing.figures import Page, Table
 from processing.geometry.earth_station import SiteFacts
 from processing.prediction.site import StationPath
 from processing.reporting import definitions
+from processing.reporting.cn_loss import EXPLANATION
 from processing.statistics.campaign import Statistics
 from processing.utc import duration, readable
 from resources import VERSION
@@ -68,6 +69,7 @@ def overview(
     )
     rows |= {
         "Period": f"{readable(start_s)[:-3]} to {readable(end_s)[:-3]} UTC",
+        "Percentages": definitions.percentages(statistics, whole.exceedances["excess"]),
         "Availability": f"{whole.availability_percent:.2f} % of {duration(end_s - start_s)}",
         "Events": f"{len(statistics.events)} of rain or snow",
         "Dynamic range": "No fade lost the lock or met the noise floor."
@@ -89,6 +91,11 @@ def overview(
         + " Predictions by P.618-14, P.838-3, P.841 and P.1623-1." * bool(path)
         + (f" Climate from the maps of {path.maps.editions}." if path and path.maps else ""),
     }
+    if statistics.is_cn_loss:
+        rows["Clear air"] = "None, since it cannot be added to a loss of C/N."
+        rows["Quantity"] = EXPLANATION
+    elif system_noise_k := (summary.get("parameters") or {}).get("system_noise_k"):
+        rows["Quantity"] = f"Attenuation, from C/N and a system noise of {system_noise_k} K."
     if path:
         climate = {
             "R0.01 {:g} mm/h": path.rate_001_mm_h,

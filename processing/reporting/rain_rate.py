@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
-from processing.formats.meteo.gauge import Gauge
 from processing.prediction.average_year import rain_rate_exceeded_mm_h
 from processing.prediction.site import StationPath
+from processing.reporting import definitions
 from processing.statistics.campaign import Statistics
+from processing.statistics.classes import WITH_GAUGE
 from processing.statistics.percentiles import PERCENTS
+from processing.statistics.rain import ConcurrentRain
 from processing.utc import duration
 
 _RATE = "Rain rate (mm/h)"
 
 
-def rain_rate_page(statistics: Statistics, gauge: Gauge, station: StationPath | None) -> Page:
-    rows = slice(*np.searchsorted(gauge.time_s, statistics.span_s))
-    own = replace(gauge, time_s=gauge.time_s[rows], rate_mm_h=gauge.rate_mm_h[rows])
-    if len(own.time_s) < 2:
+def rain_rate_page(
+    statistics: Statistics, rain: ConcurrentRain | None, station: StationPath | None
+) -> Page:
+    """Return the rain rate and the excess, both over the time in which both are valid."""
+    if not rain:
         return Page("Rain rate", "There is no rain rate: the gauge misses the record.")
+    excess = statistics.whole.exceedances[WITH_GAUGE]
     percents = [
-        p
-        for p in statistics.definitions.percents(PERCENTS)
-        if p / 100 * own.covered_s >= own.step_s
+        percent
+        for percent in statistics.definitions.percents(PERCENTS)
+        if percent / 100 * rain.valid_s >= rain.step_s
     ]
-    rates = np.array([own.rate_exceeded_mm_h(percent) for percent in percents])
-    found = [statistics.exceeded_db(statistics.whole.exceedances["excess"], p) for p in percents]
+    rates = np.array([rain.rate_exceeded_mm_h(percent) for percent in percents])
+    found = [statistics.exceeded_db(excess, percent) for percent in percents]
     excess_db = np.array([each if isinstance(each, float) else np.nan for each in found])
     table: list[list[Cell]] = [
         list(row) for row in zip(percents, rates.round(2).tolist(), found, strict=True)
@@ -45,13 +47,7 @@ def rain_rate_page(statistics: Statistics, gauge: Gauge, station: StationPath | 
         table = [[*row, rate] for row, rate in zip(table, predicted, strict=True)]
         columns.append("P.837-7 (mm/h)")
     figures = [
-        Figure(
-            _RATE,
-            PERCENT_AXIS,
-            lines,
-            log_y=True,
-            name="rain-rate",
-        ),
+        Figure(_RATE, PERCENT_AXIS, lines, log_y=True, name="rain-rate"),
         Figure(
             _RATE,
             "Excess attenuation (dB)",
@@ -60,13 +56,16 @@ def rain_rate_page(statistics: Statistics, gauge: Gauge, station: StationPath | 
         ),
     ]
     text = (
-        f"From the gauge's {duration(round(own.covered_s))} within the record, "
-        f"read every {duration(own.step_s)}."
+        f"From the {duration(round(rain.valid_s))} in which both the gauge and the beacon are "
+        f"valid. The gauge is read every {duration(rain.step_s)}."
     )
-    if own.covered_s < 0.9 * statistics.whole.valid_s:
-        text += " The beacon covers more time than that, so the pairs are not of the same rain."
-    stated = f"Rain rates are means over {duration(own.step_s)}."
-    if not own.is_by_minute:
+    stated = (
+        f"{definitions.exceedance(statistics, excess)} Only the time counts in which both the "
+        f"gauge and the beacon are valid. Of the gauge's {rain.fallen_mm:.1f} mm, "
+        f"{rain.in_outages_percent:.1f} % fell in the beacon's outages. Rain rates are means over "
+        f"{duration(rain.step_s)}."
+    )
+    if not rain.is_by_minute:
         stated += " They are not converted, and are lower than one-minute rates."
         text += " No prediction is drawn from it, since the models expect one-minute rates."
     return Page(

@@ -11,13 +11,15 @@ from typing import Any
 
 from processing.figures import Cell, Page, Table
 from processing.read_report import ReadReport
+from processing.reporting.cn_loss import page_of_cn
 from processing.reporting.statistics import EVENTS
 from processing.statistics.campaign import Statistics
 from processing.utc import day_of
 
 _COUNTING = (
-    "Excess attenuation is the reference minus the level. Statistics are weighted by time. Loss "
-    "of lock in a fade exceeds every level up to the dynamic range, and in clear sky is left out. "
+    "Excess attenuation is the reference minus the level. Statistics are weighted by time. A fade "
+    "beyond the receiver's range exceeds every level up to its own bound, and a level is given "
+    "only while the least and the greatest share of the time above it agree within a tenth. "
     "A percentage is given only if it stands for at least five minutes and ten samples."
 )
 _DOUBTFUL = "The clear-sky reference is in doubt on these days, which are listed worst first."
@@ -67,10 +69,13 @@ def report_of(
             if isinstance(each, dict)
         }
     )
+    methods, quantity = _methods(summary, beside, study), "attenuation"
+    if statistics.is_cn_loss:
+        methods, quantity = page_of_cn(methods), "loss of C/N"
     return Report(
-        _plain(f"{source.get('station') or station or 'Beacon'} attenuation, {days}"),
+        _plain(f"{source.get('station') or station or 'Beacon'} {quantity}, {days}"),
         source.get("simulated") == "yes",
-        [_without_folders(page, paths) for page in (*body, _methods(summary, beside, study))],
+        [_without_folders(page, paths) for page in (*body, methods)],
     )
 
 

@@ -11,14 +11,15 @@ from functools import partial
 
 import numpy as np
 
-from processing.beacon.attenuation import runs
 from processing.errors import InputError
 from processing.events import FADES
 from processing.figures import TIME_AXIS, Figure, Line, Span
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.results.days import DayResults, ResultRows, Results
 from processing.formats.text import marks
-from processing.sampling.gaps import find_gaps
+from processing.reporting.cn_loss import figure_of_cn
+from processing.samples import CN_LOSS
+from processing.sampling.gaps import find_gaps, runs
 from processing.sampling.pieces import MOST_AT_ONCE
 from processing.series import Bools, Flag, Floats
 from processing.utc import DAY_S
@@ -64,7 +65,7 @@ def series_figures(
         panels["Excess (dB)"].append(
             line(_BOUND, y=np.where(floored, excess_db, np.nan), style="dashed", colour=2)
         )
-    return [
+    figures = [
         Figure(
             TIME_AXIS,
             label,
@@ -77,6 +78,9 @@ def series_figures(
         )
         for label, lines in panels.items()
     ]
+    if results.source.get("quantity") == CN_LOSS:
+        return [figure_of_cn(figure) for figure in figures]
+    return figures
 
 
 def channel_title(results: Results) -> str:
@@ -96,21 +100,25 @@ def event_figures(
     workers: Workers,
 ) -> list[Figure]:
     """Every beacon's excess on one panel, and the rain rate under it."""
-    lines, spans = [], []
+    lines, spans, labels = [], [], {}
     for name, results in beacons.items():
         with suppress(InputError):  # it was not recording then
             excess = series_figures(results, span_s, workers)[1]
+            labels[excess.y_label] = excess.definitions
             own = [span for span in excess.spans if span.name in _UNMEASURED]
             spans += [replace(s, name=f"{s.name}, {name}") if name else s for s in own]
-            lines.append(replace(excess.lines[0], name=channel_title(results) or "Excess"))
+            lines.append(
+                replace(excess.lines[0], name=channel_title(results) or excess.lines[0].name)
+            )
             lines += [
                 replace(n, name=f"{n.name}, {name}".strip(", "), colour=None)
                 for n in excess.lines[1:]
             ]
     if not lines:
         raise InputError("there are no samples in the time asked for")
-    panel = partial(Figure, TIME_AXIS, x_limits=span_s, name="event", definitions=_AS_SAMPLED)
-    panels = [panel("Excess (dB)", lines, spans=spans)]
+    stated = next(iter(labels.values()))
+    panel = partial(Figure, TIME_AXIS, x_limits=span_s, name="event", definitions=stated)
+    panels = [panel(" or ".join(labels), lines, spans=spans)]
     if (
         gauge
         and (rows := (gauge.time_s > span_s[0]) & (gauge.time_s < span_s[1] + gauge.step_s)).any()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from processing.beacon.carrier_to_noise import USUAL_TMR_K
 from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page, Table
 from processing.prediction.noise import sky_noise_k
 from processing.prediction.site import StationPath
@@ -13,7 +14,6 @@ from processing.sampling.gaps import find_gaps
 from processing.statistics.campaign import Statistics
 from processing.statistics.percentiles import PERCENTS
 
-USUAL_TMR_K = 275.0  # ITU-R P.618-14, section 3
 _LABEL = "Sky noise temperature (K)"
 
 
@@ -63,5 +63,6 @@ def sky_noise_page(statistics: Statistics, station: StationPath | None, tmr_k: f
     table = Table(
         "Sky noise exceeded", list(columns), np.column_stack(list(columns.values())).tolist()
     )
-    stated = f"Tmr is {tmr_k:.0f} K. {definitions.sky_noise(statistics)}"
+    of_time = definitions.percentages(statistics, total)
+    stated = f"{of_time} Tmr is {tmr_k:.0f} K. {definitions.sky_noise(statistics)}"
     return Page("Sky noise", text, figures, [table]).stating(stated)

@@ -84,7 +84,9 @@ def _exceeded(statistics: Statistics, station: StationPath | None) -> Page:
         [_SLOPE, *(f"At {line.name} (%)" for line in measured)],
         np.column_stack([slopes, *(line.y for line in measured)])[::2].tolist(),
     )
-    text = f"Rising or falling. {error or ''}".strip()
+    text = "Rising or falling."
+    if error and not statistics.left_out.days:
+        text += f" {error}"
     return Page("Fade slope", text, [figure], [Table("Fade slope", columns, rows), spread])
 
 

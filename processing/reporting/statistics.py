@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from processing.atmosphere.ascents import RAIN, Ascent, values
 from processing.atmosphere.climate import Climate
+from processing.beacon.carrier_to_noise import USUAL_TMR_K
 from processing.events import EventKind
 from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
 from processing.formats.logbook import MAINTENANCE
@@ -18,6 +19,7 @@ from processing.geometry.link import Link
 from processing.prediction.site import StationPath
 from processing.reporting import definitions
 from processing.reporting.air_parts import parts_page
+from processing.reporting.cn_loss import EXPLANATION, page_of_cn
 from processing.reporting.conditioned import conditioned_page
 from processing.reporting.durations import duration_page, duration_tables_page, normalised_page
 from processing.reporting.exceedance import exceedance_pages
@@ -29,14 +31,16 @@ from processing.reporting.scintillation import (
     two_days_page,
     water_page,
 )
-from processing.reporting.sky_noise import USUAL_TMR_K, sky_noise_page
+from processing.reporting.sky_noise import sky_noise_page
 from processing.reporting.slopes import slope_pages
 from processing.sampling.gaps import find_gaps
 from processing.series import Flag
 from processing.statistics.campaign import Period, Statistics
+from processing.statistics.classes import WITH_GAUGE
 from processing.statistics.conditioned import KINDS, season_of
-from processing.statistics.tally import Exceedance
-from processing.utc import DAY_S, YEAR_S, duration, readable
+from processing.statistics.exceedance import Exceedance
+from processing.statistics.rain import ConcurrentRain, RainLeftOut
+from processing.utc import DAY_S, duration, readable
 
 EVENTS = "Events"
 FIGURES = {
@@ -46,7 +50,7 @@ FIGURES = {
     "peaks": "the greatest excess in each minute",
     "events": "the same, with the gauge's rain rate under it",
     "exceedance": "the distribution of the excess, with the prediction",
-    "by-month": "the same for each month",
+    "by-month": "the same for each month; of over twelve, for each calendar month",
     "by-year": "the same for each year",
     "worst-month": "the same for the worst month",
     "total-exceedance": "the distribution of the total attenuation",
@@ -113,32 +117,35 @@ def statistics_pages(
     comparisons = comparisons or Comparisons()
     seasons = set(map(season_of, statistics.months))
     kinds = dict.fromkeys(
-        [*statistics.conditions, *["season"] * (len(seasons) > 1), *filter(None, [comparisons.by])]
+        kind
+        for kind in (*statistics.conditions, "season" if len(seasons) > 1 else "", comparisons.by)
+        if kind in KINDS
     )
+    rain = ConcurrentRain.of(gauge, statistics) if gauge else None
+    # The models of fades are of attenuation. Those of the rain and of scintillation still hold.
+    fading = None if statistics.is_cn_loss else station
     excluded = definitions.excluded(statistics)
     sigma = f"{definitions.sigma(statistics)} {excluded}"
     pages = [
-        _availability(statistics).stating(excluded),
-        *_stating(definitions.exceedance(statistics), exceedance_pages(statistics, station, gauge)),
+        _availability(statistics, rain).stating(excluded),
+        *exceedance_pages(statistics, fading, rain),
         *(conditioned_page(statistics, kind) for kind in kinds),
-        *_stating(
-            definitions.exceedance(statistics),
-            [rain_rate_page(statistics, gauge, station)] if gauge else [],
-        ),
+        *([rain_rate_page(statistics, rain, station)] if gauge else []),
         *_stating(
             definitions.fades(statistics),
             [
-                duration_page(statistics, station),
-                normalised_page(statistics, station),
+                duration_page(statistics, fading),
+                normalised_page(statistics, fading),
                 duration_tables_page(statistics),
             ],
         ),
-        *_stating(f"{definitions.slope(statistics)} {excluded}", slope_pages(statistics, station)),
+        *_stating(f"{definitions.slope(statistics)} {excluded}", slope_pages(statistics, fading)),
         scintillation_page(statistics, station).stating(sigma),
         spectrum_page(statistics.spectrum).stating(excluded),
         two_days_page(statistics, comparisons.days).stating(sigma),
     ]
     dry = [each for each in comparisons.ascents if RAIN not in each.flags]
+    pages = _worded(statistics, pages)
     if dry and comparisons.link:
         pages += [
             water_page(statistics, dry).stating(sigma),
@@ -150,37 +157,45 @@ def statistics_pages(
     if len(statistics.total_db):
         tmr_k = float(values(dry, "tmr_k").mean()) if dry else USUAL_TMR_K
         pages.append(sky_noise_page(statistics, station, tmr_k))
+    events = _events(statistics, gauge, rain).stating(f"Peaks are not filtered. {excluded}")
+    if statistics.is_cn_loss:
+        pages[0] = replace(pages[0], text=f"{EXPLANATION} {pages[0].text}")
     return [
         *(page for page in pages if page.text or page.figures or page.tables),
-        _events(statistics, gauge).stating(f"Peaks are not filtered. {excluded}"),
+        *_worded(statistics, [events]),
     ]
+
+
+def _worded(statistics: Statistics, pages: list[Page]) -> list[Page]:
+    return [page_of_cn(page) for page in pages] if statistics.is_cn_loss else pages
 
 
 def _stating(text: str, pages: Iterable[Page]) -> list[Page]:
     return [page.stating(text) for page in pages]
 
 
-def _availability(statistics: Statistics) -> Page:
+def _availability(statistics: Statistics, rain: ConcurrentRain | None) -> Page:
     whole, seconds, (start_s, end_s) = statistics.whole, statistics.seconds, statistics.span_s
     notes = [
         f"From {readable(start_s)[:-3]} to {readable(end_s)[:-3]} UTC, "
         f"{whole.availability_percent:.2f} % of the time is valid."
     ]
     told = {
-        "unlocked": "Lock was lost in fades for {}, which counts as exceeding every level.",
-        "floor": "The level lay in the noise floor for {}.",
+        "unlocked": "Lock was lost in fades for {}, which exceeds every level up to its bound.",
+        "floor": "The level lay in the receiver's floor for {}, which counts up to its bound.",
         "outage": "Outages of {} are left out.",
-        "left out": " and ".join(
-            [
-                "Invalid time",
-                *["snow"] * (not statistics.with_snow),
-                *["days in doubt"] * bool(statistics.left_out.days),
-            ]
-        )
-        + " of {} is left out.",
+        "snow": "Snow of {} is counted." if statistics.with_snow else "Snow of {} is left out.",
+        "left out": "In all, {} of invalid or excluded time is left out.",
         "extrapolated": "For {} the reference is extrapolated or in doubt.",
     }
     notes += [text.format(duration(seconds[name])) for name, text in told.items() if seconds[name]]
+    if rain and rain.fallen_mm:
+        notes.append(
+            f"Of the gauge's {rain.fallen_mm:.1f} mm, {rain.in_outages_percent:.1f} % fell while "
+            "the beacon was missing."
+        )
+    if statistics.left_out.days:
+        notes.append(_rain_left_out(statistics, rain))
     notes += [
         f"From {readable(e.start_s)[:-3]} UTC, {duration(e.end_s - e.start_s)} of {e.note}."
         for e in statistics.results.events
@@ -193,17 +208,16 @@ def _availability(statistics: Statistics) -> Page:
         is_total = (summary.get("parameters") or {}).get("quantity") == "total"
         notes += ["No clear air is named, so the excess is the total as given."] * is_total
     if statistics.dynamic_range_db is not None:
-        notes.append(
-            f"No curve goes beyond the dynamic range of {statistics.dynamic_range_db:g} dB."
-        )
+        notes.append(f"The curve ends at the dynamic range of {statistics.dynamic_range_db:g} dB.")
     edges = np.arange(
-        np.datetime64(statistics.months[0].name), np.datetime64(statistics.months[-1].name) + 2
+        np.datetime64(statistics.months[0].name),
+        np.datetime64(statistics.months[-1].name) + np.timedelta64(2, "M"),
     )
     edges_s, counted = (
         edges.astype("M8[s]").astype(np.float64),
         {m.name: m for m in statistics.months},
     )
-    none = {"excess": Exceedance(0, np.empty(0))}
+    none = {"excess": Exceedance()}
     months = [
         counted.get(str(month)) or Period(str(month), length_s, none, np.nan)
         for month, length_s in zip(edges, np.diff(edges_s).tolist(), strict=False)
@@ -241,13 +255,26 @@ def _availability(statistics: Statistics) -> Page:
     return Page("Availability", " ".join(notes), figures, [table])
 
 
+def _rain_left_out(statistics: Statistics, rain: ConcurrentRain | None) -> str:
+    removed = RainLeftOut.of(statistics, rain)
+    text = (
+        f"The {len(statistics.left_out.days)} days in doubt took {removed.events} events of rain "
+        f"with them, which are {removed.event_percent:.0f} % of the time in events"
+    )
+    if removed.deepest_db is not None:
+        text += f" and up to {removed.deepest_db:.1f} dB deep"
+    if removed.gauge_percent is not None:
+        text += f", and {removed.gauge_percent:.0f} % of the gauge's rain"
+    return f"{text}. So the curve is too low, and no prediction is scored against it."
+
+
 def _history(statistics: Statistics, name: str) -> Figure:
     time_s, peaks_db = statistics.peaks.time_s, statistics.peaks.values
     line = Line("Greatest in each minute", time_s, peaks_db, gaps=find_gaps(time_s))
     return Figure(TIME_AXIS, "Excess (dB)", [line], name=name)
 
 
-def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
+def _events(statistics: Statistics, gauge: Gauge | None, rain: ConcurrentRain | None) -> Page:
     rows: list[list[Cell]] = []
     for event in statistics.events:
         peaks = statistics.peaks.between(event.start_s - 30, event.end_s + 30)
@@ -260,9 +287,9 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
         )
         peak = None if event.peak_db is None else round(event.peak_db, 1)
         rate = gauge.heaviest_mm_h(event.start_s, event.end_s) if gauge else None
-        rain = [rate and round(rate, 1)] if gauge else []
+        gauged_mm_h = [rate and round(rate, 1)] if gauge else []
         when = readable(event.start_s)[:-3], round((event.end_s - event.start_s) / 60)
-        rows.append([*when, str(event.kind), peak, *rain, str(event.origin), note])
+        rows.append([*when, str(event.kind), peak, *gauged_mm_h, str(event.origin), note])
     gauged = ["Gauge (mm/h)"] if gauge else []
     columns = ["Start (UTC)", "Minutes", "Kind", "Peak (dB)", *gauged, "Origin", "Note"]
     count = "1 event" if len(rows) == 1 else f"{len(rows)} events"
@@ -274,12 +301,13 @@ def _events(statistics: Statistics, gauge: Gauge | None) -> Page:
         if own.any():
             line = Line("Gauge", gauge.time_s[own], gauge.rate_mm_h[own], colour=2)
             figures.append(Figure(TIME_AXIS, "Rain rate (mm/h)", [line], name="events"))
+    if rain:
         text += (
-            f" The gauge's R0.01 is {gauge.rate_exceeded_mm_h(0.01):.1f} mm/h, from "
-            f"{duration(gauge.covered_s)} of readings {duration(gauge.step_s)} apart."
+            f" The gauge's R0.01 is {rain.rate_exceeded_mm_h(0.01):.1f} mm/h, from "
+            f"{duration(round(rain.valid_s))} of readings {duration(rain.step_s)} apart."
         )
-        if gauge.covered_s < 0.9 * YEAR_S:
-            text += " That is too short to stand for a year."
-        if not gauge.is_by_minute:
+        if not statistics.whole.exceedances[WITH_GAUGE].is_average_year:
+            text += " That is not of an average year."
+        if not rain.is_by_minute:
             text += " The models expect one-minute rates, which are higher, so it predicts nothing."
     return Page(EVENTS, text, figures, [Table(EVENTS, columns, rows)] if rows else [])

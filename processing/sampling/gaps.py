@@ -38,6 +38,19 @@ def find_gaps(time_s: Floats) -> Ints:
     return moving[is_gap]
 
 
+def runs(mask: Bools) -> list[slice]:
+    """The stretches in which `mask` holds."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [slice(first, after) for first, after in edges.reshape(-1, 2).tolist()]
+
+
+def run_lengths(values: Floats) -> Ints:
+    """For each value, the length of the run of equal values that it is in."""
+    firsts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    lengths = np.diff(firsts, append=len(values))
+    return np.repeat(lengths, lengths)
+
+
 def usual_step_s(time_s: Floats) -> float:
     """The median time between samples, or NaN if there is none."""
     steps = np.diff(time_s)

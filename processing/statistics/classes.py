@@ -15,7 +15,8 @@ from processing.sampling.gaps import usual_step_s
 from processing.series import Floats, Ints
 from processing.utc import DAY_S
 
-HOURS, WEATHER = "hours", "weather"
+HOURS, WEATHER, GAUGE = "hours", "weather", "gauge"
+WITH_GAUGE = f"{GAUGE}/valid"  # the class of the time in which the gauge has a reading
 HEAVY_MM_H, WARM_C, HUMID = 5.0, 15.0, 0.8
 _NONE = -1
 _SLOT_S = 900.0  # every time zone is a whole number of these from UTC
@@ -56,6 +57,14 @@ class Hours:
 
 
 Condition = Classes | Hours
+
+
+def gauge_classes(gauge: Gauge) -> Classes:
+    """One class: the time in which the gauge has a reading."""
+    edges_s = np.column_stack([gauge.start_s, gauge.time_s]).ravel()
+    numbers = np.tile([0, _NONE], len(gauge.time_s))
+    lasts = np.diff(edges_s, append=np.inf) > 1e-3
+    return Classes.of(["valid"], edges_s[lasts], numbers[lasts])
 
 
 def weather_classes(gauge: Gauge | None, weather: Weather | None) -> Classes:

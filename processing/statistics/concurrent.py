@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
-from functools import cached_property, partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -16,11 +17,14 @@ from processing.sampling.minutes import Bins
 from processing.series import Bools, Flag, Floats, Ints, Series
 from processing.statistics.campaign import Statistics
 from processing.statistics.definitions import LeftOut
+from processing.statistics.exceedance import Exceedance, average_year_weights
 from processing.workers import Workers
 
 FINE_S = 10.0  # means this long take out most of the scintillation, which scales otherwise
 LEAST_DB = 1.0  # in a shallower fade the reference's error would swamp a ratio
 _LEAST_S = 60.0
+_ALONE_SHARE = 0.01  # of the time; so little clear sky changes no percentage
+_SAME_ISOLATION_DB = 1.0
 _CLEARANCE_DB = 10.0  # this far above the floor, its noise adds 0.4 dB to the signal
 
 
@@ -33,6 +37,7 @@ class Means:
     level_db: Floats
     excess_db: Floats  # infinite where lock is lost
     in_fade: Bools
+    least_db: Floats  # the excess, with its bound where lock is lost
 
     def __getitem__(self, rows: Bools | Ints) -> Means:
         return Means(*(getattr(self, each.name)[rows] for each in fields(self)))
@@ -68,13 +73,14 @@ def _day(left_out: LeftOut, fine_s: float, day: DayResults) -> tuple[Means, Floa
     )
     bins = Bins.of(starts_s + fine_s / 2, fine_s)
     flags = bins.any_flags(flagged.flags)
-    is_lost = flags & (Flag.ALARM | Flag.CONVERTER_END) > 0
+    is_lost = flags & (Flag.ALARM | Flag.CONVERTER_END | Flag.FLOOR) > 0
     means = Means(
         bins.start_s,
         bins.sum(shares_s(rows.time_s)[valid]) if len(time_s) else np.empty(0),
         np.where(is_lost, np.nan, bins.mean(flagged.values)),
         np.where(is_lost & (flags & Flag.EVENT > 0), np.inf, bins.mean(excess_db[valid])),
         flags & Flag.EVENT > 0,
+        bins.mean(excess_db[valid]),
     )
     windows = day.rows(marks.SCINTILLATION, ["sigma_db"])
     return means, np.array([windows.time_s, windows.columns["sigma_db"]])[
@@ -85,6 +91,28 @@ def _day(left_out: LeftOut, fine_s: float, day: DayResults) -> tuple[Means, Floa
 def concurrent(one: Means, other: Means) -> tuple[Means, Means]:
     _, ours, theirs = np.intersect1d(one.time_s, other.time_s, return_indices=True)
     return one[ours], other[theirs]
+
+
+def in_common_time(beacons: Mapping[str, Means]) -> dict[str, Exceedance]:
+    """Return each beacon's distribution over the time in which all are valid.
+
+    It is empty if that time is practically each one's own.
+    """
+    common_s = reduce(np.intersect1d, [means.time_s for means in beacons.values()])
+    shared = {name: np.isin(means.time_s, common_s) for name, means in beacons.items()}
+    alone = [means[~shared[name]] for name, means in beacons.items()]
+    if not any(
+        (means.least_db >= LEAST_DB).any() or len(means.time_s) > _ALONE_SHARE * len(common_s)
+        for means in alone
+    ):
+        return {}
+    exceedances = {}
+    for name, means in beacons.items():
+        means = means[shared[name]]
+        weights, is_year = average_year_weights(means.time_s, means.seconds)
+        counted = Exceedance.of(means.least_db, means.seconds * weights, np.isinf(means.excess_db))
+        exceedances[name] = replace(counted, is_average_year=is_year)
+    return exceedances
 
 
 def quantiles(values: Floats, weights: Floats, shares: Floats | list[float]) -> Floats:
@@ -169,24 +197,47 @@ def sigma_ratio(lower: Series, upper: Series) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Depolarisation:
-    """A beacon and its cross-polar channel, at the same times. Their gains are taken as equal."""
+    """A beacon and its cross-polar channel, at the same times. Their gains are taken as equal.
+
+    Attributes:
+        xpd_db: NaN where either is lost, or the beacon is near its floor.
+        left_out_s: The time in which a step had put the two gains apart.
+    """
 
     names: tuple[str, str]
     frequency_ghz: float
     co_polar: Means
-    xpd_db: Floats  # NaN where either is lost, or the beacon is near its floor
+    xpd_db: Floats
+    left_out_s: float = 0.0
 
     @classmethod
     def of(
-        cls, names: tuple[str, str], frequency_ghz: float, co: Means, cross: Means, most_db: float
+        cls,
+        names: tuple[str, str],
+        frequency_ghz: float,
+        co: Means,
+        cross: Means,
+        most_db: float,
+        steps_s: Sequence[float] = (),
     ) -> Depolarisation:
+        """Pair two channels. `steps_s` are the Unix times at which either's level stepped.
+
+        A step that changes the isolation has changed one gain, and nobody knows which side of it
+        is right. So only the stretches count that agree with the longest.
+        """
         co, cross = concurrent(co, cross)
-        return cls(
-            names,
-            frequency_ghz,
-            co,
-            np.where(co.excess_db < most_db, co.level_db - cross.level_db, np.nan),
+        xpd_db = np.where(co.excess_db < most_db, co.level_db - cross.level_db, np.nan)
+        stretch = np.searchsorted(steps_s, co.time_s)
+        isolations_db = np.array(
+            [
+                cls(names, frequency_ghz, co[stretch == n], xpd_db[stretch == n]).isolation_db
+                for n in range(len(steps_s) + 1)
+            ]
         )
+        lengths_s = np.bincount(stretch, co.seconds, len(isolations_db))
+        usual_db = isolations_db[np.argmax(lengths_s * np.isfinite(isolations_db))]
+        kept = ~(np.abs(isolations_db - usual_db) > _SAME_ISOLATION_DB)[stretch]
+        return cls(names, frequency_ghz, co[kept], xpd_db[kept], float(co.seconds[~kept].sum()))
 
     @property
     def isolation_db(self) -> float:

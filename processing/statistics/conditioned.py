@@ -9,7 +9,7 @@ import numpy as np
 from processing.series import Floats
 from processing.statistics.campaign import Period, Statistics
 from processing.statistics.classes import HOURS, WEATHER
-from processing.statistics.tally import Exceedance
+from processing.statistics.exceedance import Exceedance
 
 KINDS = (HOURS, "season", "month", "year", WEATHER)
 _SEASONS = ("DJF", "MAM", "JJA", "SON")
@@ -19,6 +19,9 @@ _SEASONS = ("DJF", "MAM", "JJA", "SON")
 class Conditioned:
     excess: Exceedance
     sigma_db: Floats
+
+    def __add__(self, other: Conditioned) -> Conditioned:
+        return Conditioned(self.excess + other.excess, np.r_[self.sigma_db, other.sigma_db])
 
 
 def season_of(month: Period) -> str:
@@ -42,7 +45,5 @@ def conditioned(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
         own = Conditioned(
             month.exceedances["excess"], sigma_db[months == np.datetime64(month.name)]
         )
-        if before := found.get(name):
-            own = Conditioned(before.excess + own.excess, np.r_[before.sigma_db, own.sigma_db])
-        found[name] = own
+        found[name] = found[name] + own if name in found else own
     return found

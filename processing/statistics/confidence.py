@@ -14,7 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from processing.series import Floats
-from processing.statistics.tally import LEVELS_DB
+from processing.statistics.exceedance import LEVELS_DB
 
 CONFIDENCE = 0.95
 FEWEST_DAYS = 5  # on which the level is exceeded

@@ -10,13 +10,15 @@ import numpy as np
 
 from processing.beacon.attenuation import inside
 from processing.events import Event, EventKind
-from processing.parameters import Parameter, Settings
+from processing.parameters import Parameter, SettingError, Settings
+from processing.samples import day_spans
 from processing.series import Bools, Floats
 from processing.utc import DAY_S, midnight_s
 
 _THRESHOLDS_DB = (1, 2, 3, 5, 10, 15, 20, 25)
 _DURATIONS_S = (1, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600)
 _DRAWN_DB = (3, 5, 10, 20)
+_LEAST_FILTER_HZ = 0.0001
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,13 @@ class Definitions(Settings):
     with_doubtful: bool = Parameter(
         "Count the days to look at", hint="count the days on which the reference is in doubt"
     ).field(True)
-    filter_hz: float | None = Parameter(
+    filter_hz: float = Parameter(
         "Low-pass filter",
         "Hz",
-        (0.0001, 10),
-        hint="before exceedance and fade duration; papers use 0.02 to 0.03; by default none",
-    ).field(None)
+        (0, 10),
+        decimals=4,
+        hint="of the excess, before exceedance and fade duration; 0 for none",
+    ).field(0.02)
     thresholds_db: tuple[float, ...] = Parameter(
         "Fade thresholds", "dB", (0.1, 100), hint="past which fades are counted; by default 1 to 25"
     ).field(())
@@ -50,6 +53,11 @@ class Definitions(Settings):
     slope_levels_db: tuple[float, ...] = Parameter(
         "Slope's attenuations", "dB", (0.5, 100), hint="at which its distribution is given"
     ).field((2.0, 5.0, 10.0, 15.0))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if 0 < self.filter_hz < _LEAST_FILTER_HZ:
+            raise SettingError("filter_hz", f"must be 0, or from {_LEAST_FILTER_HZ:g} to 10 Hz")
 
     @property
     def limits_db(self) -> list[float]:
@@ -87,9 +95,9 @@ class LeftOut:
     kinds: frozenset[EventKind] = frozenset({EventKind.INVALID})
     days: tuple[date, ...] = ()
 
-    def within(self, span_s: tuple[float, float]) -> tuple[list[str], bool]:
-        """The kinds of event, and whether the day on which a span begins is left out."""
-        return sorted(map(str, self.kinds)), bool(self.on_days(np.array(span_s[:1]))[0])
+    def within(self, span_s: tuple[float, float]) -> tuple[list[str], list[date]]:
+        """The kinds of event, and the days that a span of Unix seconds touches."""
+        return sorted(map(str, self.kinds)), list(day_spans(self.days, *span_s))
 
     def on_days(self, time_s: Floats) -> Bools:
         return np.isin(time_s // DAY_S * DAY_S, [midnight_s(day) for day in self.days])

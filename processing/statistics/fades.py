@@ -21,6 +21,7 @@ class Intervals:
     end_s: Floats
     open_start: Bools
     open_end: Bools
+    decimals: int = 3  # to which a length in seconds is known; the rest is the stamps' jitter
 
     @classmethod
     def of(cls, time_s: Floats, shares_s: Floats, holds: Bools) -> Intervals:
@@ -58,11 +59,13 @@ class Intervals:
                 open_end[row - ends : row], open_start[row : row + begins] = False, False
                 goes_on[row : row + (ends and begins)] = True
         first, last = ~goes_on, ~np.roll(goes_on, -1)
-        return cls(start_s[first], end_s[last], open_start[first], open_end[last])
+        step_s = min((step_s for step_s in steps_s if step_s > 0), default=0.01)
+        decimals = int(np.clip(1 - round(np.log10(step_s)), 0, 3))  # about a tenth of a sample
+        return cls(start_s[first], end_s[last], open_start[first], open_end[last], decimals)
 
     @property
     def durations_s(self) -> Floats:
-        return np.round(self.end_s - self.start_s, 3)
+        return np.round(self.end_s - self.start_s, self.decimals)
 
     def longer_than(self, durations_s: Floats) -> tuple[Floats, Floats]:
         """P.1623's P and F: the shares of their number and of their time, past each duration."""
@@ -84,4 +87,4 @@ class Intervals:
             blind_from_s, self.start_s[1:]
         )
         seen &= ~(self.open_end[:-1] & self.open_start[1:])  # which may be one fade
-        return np.asarray(np.round(self.start_s[1:] - self.end_s[:-1], 3)[seen])
+        return np.asarray(np.round(self.start_s[1:] - self.end_s[:-1], self.decimals)[seen])

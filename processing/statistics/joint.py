@@ -11,9 +11,12 @@ from functools import partial
 import numpy as np
 
 from processing.errors import InputError
+from processing.formats.results.days import DayResults
+from processing.formats.text import marks
 from processing.series import Floats
 from processing.statistics.campaign import Statistics
-from processing.statistics.tally import Exceedance, counted_excess
+from processing.statistics.counted import Counted, Filtering
+from processing.statistics.exceedance import PER_DB, Exceedance, as_limits_db
 from processing.utc import day_span
 from processing.workers import Workers
 
@@ -43,7 +46,7 @@ def joint_exceedances(sites: Sequence[Statistics], workers: Workers) -> Joint:
         raise InputError("these results have no time in common")
     every = [set(own.results.spans(*own.span_s)) for own in sites]
     totals: list[Exceedance] = []
-    held = [np.empty((3, 0))] * len(sites)
+    held = [np.empty((4, 0))] * len(sites)
     for done, day in enumerate(days := sorted(set.intersection(*every))):
         workers.progress("Comparing the sites", done, len(days))
         # The last sample of the day before may reach into this one.
@@ -59,21 +62,31 @@ def joint_exceedances(sites: Sequence[Statistics], workers: Workers) -> Joint:
 
 
 def _held(site: Statistics, day: date) -> Floats:
-    """Rows of when each sample starts and ends, and of its excess."""
-    count = partial(counted_excess, site.left_out, site.definitions)
+    """Rows of when each sample starts and ends, and of the least and greatest that it can be."""
+    filtering = Filtering(site.definitions.filter_hz, site.left_out, site.span_s)
     span_s = site.results.spans(*site.span_s)[day]
-    ((_, (time_s, shares, excess_db)),) = site.results.each_day(count, *span_s, Workers())
-    return np.array([time_s.round(3), (time_s + shares).round(3), excess_db])
+    ((_, rows),) = site.results.each_day(partial(_rows, filtering), *span_s, Workers())
+    if site.stated_range_db is not None:
+        rows[2, np.isinf(rows[3])] = site.stated_range_db + 1 / PER_DB
+    return rows
+
+
+def _rows(filtering: Filtering, day: DayResults) -> Floats:
+    counted = Counted.of(day.rows(marks.ATTENUATION, ["excess_db"]), day, filtering.left_out)
+    time_s = counted.excess.time_s
+    limits_db = as_limits_db(filtering.excess_db(counted, day), counted.is_beyond)
+    return np.array([time_s.round(3), (time_s + counted.shares_s).round(3), *limits_db])
 
 
 def _counted(held: Sequence[Floats], span_s: tuple[float, float]) -> list[Exceedance]:
     edges_s = np.unique(np.concatenate([own[:2].ravel() for own in held]).clip(*span_s))
-    at_s, seconds, columns = edges_s[:-1], np.diff(edges_s), []
-    for start_s, end_s, excess_db in held:
-        rows = np.searchsorted(start_s, at_s, "right") - 1
-        columns.append(np.where((rows >= 0) & (at_s < end_s[rows]), excess_db[rows], math.nan))
-    valid = ~np.isnan(columns).any(axis=0)
-    each_db = np.array(columns)[:, valid]
+    at_s, seconds, sites = edges_s[:-1], np.diff(edges_s), []
+    for site in held:
+        rows = np.searchsorted(site[0], at_s, "right") - 1
+        sites.append(np.where((rows >= 0) & (at_s < site[1, rows]), site[2:, rows], math.nan))
+    valid = ~np.isnan(sites).any(axis=(0, 1))
+    each_db = np.array(sites)[:, :, valid]  # by site, by limit and by moment
     shared_db = 10 * np.log10(np.mean(10 ** (each_db.clip(-200, 200) / 10), axis=0))
+    shared_db[np.isinf(each_db).any(axis=0)] = np.inf
     every = *each_db, each_db.min(axis=0), each_db.max(axis=0), shared_db
-    return [Exceedance.of(values_db, seconds[valid]) for values_db in every]
+    return [Exceedance.between(low_db, high_db, seconds[valid]) for low_db, high_db in every]

@@ -11,10 +11,11 @@ import numpy as np
 
 from processing.beacon.automatic.spans import united
 from processing.events import spans_of
-from processing.series import Flag, Floats
+from processing.series import Floats
 from processing.statistics.campaign import Statistics
 from processing.statistics.confidence import intervals_db
-from processing.statistics.tally import LEVELS_DB, UNCERTAINTY
+from processing.statistics.exceedance import LEVELS_DB
+from processing.statistics.tally import UNCERTAINTY
 
 PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02,
             0.01, 0.005, 0.003, 0.002, 0.001)  # fmt: skip
@@ -50,7 +51,8 @@ def _percentiles(
     found = [statistics.exceeded_db(whole[quantity], percent) for percent in percents]
     levels_db = [each if isinstance(each, float) else math.nan for each in found]
     limits_db = intervals_db(statistics.daily[quantity], percents, levels_db)
-    limits_db[limits_db >= (statistics.dynamic_range_db or math.inf)] = math.nan
+    range_db = statistics.range_db(whole[quantity])
+    limits_db[limits_db >= (math.inf if range_db is None else range_db)] = math.nan
     rows = []
     for percent, level, ends_db in zip(percents, found, limits_db.tolist(), strict=True):
         excess = statistics.exceeded_db(whole["excess"], percent)
@@ -83,6 +85,6 @@ def _storm_peaks_db(statistics: Statistics) -> Floats:
     peaks_db = []
     for start_s, end_s in united(spans_of(statistics.events), INDEPENDENT_S):
         minutes = statistics.peaks.between(start_s - 30, end_s + 30)
-        is_lost = minutes.has(Flag.ALARM).any()
+        is_lost = minutes.flags.any()
         peaks_db.append(math.inf if is_lost else np.fmax.reduce(minutes.values, initial=-math.inf))
     return np.array(peaks_db)

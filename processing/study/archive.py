@@ -14,7 +14,9 @@ from processing.formats.results.export import export_channels
 from processing.formats.results.netcdf import Archive, Description
 from processing.formats.text.collecting import files_in
 from processing.formats.text.numbers import is_number, to_number
+from processing.reporting.cn_loss import in_words_of_cn
 from processing.reporting.overview import METHODS
+from processing.samples import CN_LOSS
 from processing.study.fields import StudyChannel
 from processing.study.station_statistics import details_of
 from processing.study.study import Study
@@ -54,12 +56,13 @@ def export_study(
     )
     simulated = "SIMULATED data. " * (details.get("simulated") == "yes")
     method = str(first.summary.get("method") or study.reference.method)
+    worded = in_words_of_cn if details.get("quantity") == CN_LOSS else str
     said |= {
-        "title": own.title or f"Attenuation of the beacon{where}",
+        "title": own.title or worded("Attenuation of the beacon") + where,
         "summary": f"{simulated}The level of a satellite beacon{where}, its clear-sky reference, "
-        "the excess attenuation and its uncertainty, and the events of rain.",
+        + worded("the excess attenuation and its uncertainty, and the events of rain."),
         "comment": METHODS.get(method, ""),
-        "processing_level": "attenuation, with flags for its quality",
+        "processing_level": worded("attenuation, with flags for its quality"),
         "method": method,
         "creator_name": own.creator,
         "creator_email": own.creator_email,
@@ -77,6 +80,7 @@ def export_study(
         ghz = source.get("frequency_ghz") or (facts and str(facts.link.frequency_ghz))
         link["frequency_ghz"] = to_number(ghz) if ghz and is_number(ghz) else None
         link["polarisation"] = source.get("polarisation", "co-polar")
+        link["quantity"] = source.get("quantity")
         link["tilt_deg"] = facts and facts.tilt_deg + (listed.turned_deg if listed else 0)
         channels[name] = each, link
     place = None

@@ -113,7 +113,12 @@ class _Inputs:
         run, analysis, recipe = self._run, self._run.analysis, self._run.recipe
         events = analysis.events(whole_s[0] - CONTEXT_S, whole_s[1] + CONTEXT_S)
         ends_s = np.array([(event.start_s, event.end_s) for event in events]).reshape(-1, 2)
-        settings = recipe.method.name, analysis.settings, recipe.scintillation
+        settings = (
+            recipe.method.name,
+            analysis.settings,
+            recipe.scintillation,
+            recipe.system_noise_k,
+        )
         common = cache_file.fingerprint(settings, run.source, run.clear_air_source)
         fits = {
             block: cache_file.fingerprint(
@@ -128,9 +133,12 @@ class _Inputs:
             rows = np.flatnonzero((ends_s[:, 0] <= near_s[1]) & (ends_s[:, 1] >= near_s[0]))
             reach_s = np.r_[start_s, end_s, ends_s[rows].ravel()]
             number = int(start_s // DAY_S)
+            faded_s = analysis.faded_elsewhere_s
             days[day] = cache_file.fingerprint(
                 (common, float(start_s), float(end_s), recipe.method.part(*near_s)),
                 [events[row] for row in rows],
+                analysis.campaign.limits(start_s - DAY_S, end_s + DAY_S),
+                faded_s[slice(*np.searchsorted(faded_s, near_s))],
                 self._levels.between(reach_s.min() - CONTEXT_S, reach_s.max() + CONTEXT_S),
                 [fits.get(block) for block in self._fitted(start_s, end_s)],
                 [air.get(number + offset) for offset in range(-_AIR_DAYS, _AIR_DAYS + 1)],

@@ -20,6 +20,7 @@ from processing.reporting.report import Report, report_of
 from processing.reporting.series import WHOLE_S, series_figures
 from processing.reporting.statistics import Comparisons, statistics_pages
 from processing.statistics import Statistics
+from processing.statistics.rain import ConcurrentRain
 from processing.study.instruments import link_of
 from processing.study.study import Study
 from processing.workers import Workers
@@ -56,6 +57,16 @@ class ChannelStatistics:
         )
         return path if (ghz := self.frequency_ghz) is None else replace(path, frequency_ghz=ghz)
 
+    @property
+    def fading_path(self) -> StationPath | None:
+        """The path for predictions of attenuation, which do not hold for a loss of C/N."""
+        return None if self.statistics.is_cn_loss else self.path
+
+    @cached_property
+    def rain(self) -> ConcurrentRain | None:
+        """The gauge's readings while the beacon is valid; None if there are none."""
+        return ConcurrentRain.of(self.gauge, self.statistics) if self.gauge else None
+
     @cached_property
     def pages(self) -> list[Page]:
         study, (start_s, end_s) = self.study, self.statistics.span_s
@@ -91,6 +102,8 @@ class ChannelStatistics:
         has_total = self.statistics.whole.exceedances["total"].valid_s
         if name.startswith(("total", "sky")) and not has_total:
             why = "They were processed with no source of clear air"
+            if self.statistics.is_cn_loss:
+                why = "They are a loss of C/N; process the logs with `system_noise_k`"
         raise InputError(f"these results cannot give the figure {name}. {why}")
 
     def report(self, workers: Workers, made_by: str) -> Report:

@@ -67,8 +67,15 @@ def diversity_of(
         sites[label] = counted.first
         details.append(counted.details())
     every = {label: own.statistics for label, own in sites.items()}
+    if len({own.is_cn_loss for own in every.values()}) > 1:
+        raise InputError(
+            "some of these results are a loss of C/N and some are attenuation; process the former "
+            "with `system_noise_k`"
+        )
     stations = [
-        (own.study.station, own.path) for own in sites.values() if own.study.station and own.path
+        (own.study.station, own.fading_path)
+        for own in sites.values()
+        if own.study.station and own.fading_path
     ]
     joint = joint_exceedances(list(every.values()), workers)
     return Diversity(every, joint, stations), agreed(details)

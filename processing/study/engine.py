@@ -3,30 +3,43 @@
 from __future__ import annotations
 
 import copy
+import math
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, TypeVar
+
+import numpy as np
 
 from processing.atmosphere.sources import Derived, Sources
 from processing.beacon import Analysis, RainEvidence
 from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
-from processing.errors import InputError, mention
+from processing.errors import Choice, InputError, Question
 from processing.events import UNUSABLE, Event
 from processing.formats import Campaign, open_campaign
+from processing.formats.logs.conversion import what_it_holds
 from processing.formats.logs.log_file import Index
 from processing.formats.logs.opening import channels_beside
 from processing.formats.text.collecting import files_in
+from processing.formats.text.local_time import find_zone
 from processing.formats.text.options import ATTENUATIONS
 from processing.formats.text.selection import unused
 from processing.formats.text.source import sha256_of
-from processing.read_report import ASSUMED_UTC, grouped
-from processing.samples import Samples
+from processing.parameters import SettingError
+from processing.read_report import ASSUMED_UTC
+from processing.samples import CN_LOSS, Samples
 from processing.study import sharing
 from processing.study.cache import DayMemory, RunCache
 from processing.study.fields import INSTRUMENTS, TimeRange
 from processing.study.instruments import Instrument, link_of, read_instrument, sources_of
+from processing.study.link import (
+    frequency_ghz_of,
+    refuse_contradiction,
+    stated_source,
+    unknown_link,
+)
 from processing.study.methods.archived import ArchivedMethod
 from processing.study.methods.automatic import AutomaticMethod
 from processing.study.methods.given import GivenMethod
@@ -39,16 +52,14 @@ from processing.study.recipe import Recipe
 from processing.study.run import Run
 from processing.study.study import Study
 from processing.study.template_file import load_template
-from processing.utc import DAY_S
+from processing.utc import DAY_S, day_span
 from processing.workers import Workers
 
 T = TypeVar("T")
 Span = tuple[float, float]
 _CONTEXT_S = (2 * CORE_DAYS + MARGIN_DAYS) * DAY_S  # a neighbouring block and all it learns from
-NO_LINK = (
-    "the logs do not say where they were recorded, so there is no clear air; give their `station`, "
-    "or `frequency_ghz` and `elevation_deg`"
-)
+_CALIBRATED_DB = 5.0  # attenuation that is seldom less than this still has an offset in it
+_DAYS_LOOKED_AT = 8
 
 
 def open_logs(
@@ -74,6 +85,27 @@ def span_in(samples: Samples, time: TimeRange) -> Span:
     if time.needs_day and len(days := samples.days) > 1:
         raise InputError(f"the logs cover {len(days)} days, so `start` and `end` need a date")
     return time.span_s(samples.days[0])
+
+
+def _refuse_unknown_zone(read: Instrument, zone_of_logs: str | None) -> None:
+    """Where the logs are in local time, the station's other clocks may be too."""
+    if zone_of_logs is None or find_zone(zone_of_logs).utcoffset(None) == timedelta(0):
+        return
+    for report in read.understood:
+        if report.timezone == ASSUMED_UTC:
+            cause = f"it names no time zone, and the logs are in {zone_of_logs}. Which is its own?"
+            choices = Choice(zone_of_logs, "as the logs"), Choice("UTC", "")
+            raise Question(cause, report.path, "ancillary_timezone", choices)
+
+
+def _is_calibrated(samples: Samples) -> bool:
+    """Whether they are attenuation. A link's whole loss is named so too, and needs a reference."""
+    if samples.quantity not in ATTENUATIONS:
+        return False
+    days = samples.days[:: math.ceil(len(samples.days) / _DAYS_LOOKED_AT)]
+    level_db = np.concatenate([samples.level(*day_span(day)).values for day in days])
+    level_db = level_db[np.isfinite(level_db)]
+    return not len(level_db) or bool(np.quantile(-level_db, 0.1) <= _CALIBRATED_DB)
 
 
 class Engine:
@@ -107,6 +139,16 @@ class Engine:
     def with_method(self, method: str) -> Engine:
         return self.changed(self.study.change(method=method), self._marked)
 
+    def settled(self, workers: Workers) -> Engine:
+        """With a method, if the study names none: attenuation is taken as it is given."""
+        study = self.study
+        if study["method"] != AutomaticMethod.name:
+            return self
+        if not all(_is_calibrated(self.samples(name, workers)) for name in study.channel_names):
+            # The default needs no line in the study's file.
+            return self.changed(replace(study, names_method=False))
+        return self if study.names_method else self.with_method(GivenMethod.name)
+
     def _step(self, step: Hashable, inputs: Any, work: Callable[[], T]) -> T:
         """The latest two are kept, so that an attempt at a change leaves the present one."""
         lock, done = self._steps.setdefault(step, (threading.Lock(), {}))
@@ -119,20 +161,31 @@ class Engine:
 
     def samples(self, name: str, workers: Workers) -> Samples:
         study, earlier = self.study, self.earlier.get(name, RunCache()).logs
-        return self._held or self._step(
-            ("logs", name),
-            (study.record, study.reading, study.channel(name)),
-            lambda: open_logs(study, workers, name, _CONTEXT_S, earlier),
-        )
+
+        def opened() -> Campaign:
+            campaign = open_logs(study, workers, name, _CONTEXT_S, earlier)
+            for file in campaign.files:
+                if file.report.doubt:
+                    raise what_it_holds(file.report.doubt, file.report.path)
+            return campaign
+
+        inputs = study.record, study.reading, study.channel(name)
+        return self._held or self._step(("logs", name), inputs, opened)
 
     def span_s(self, workers: Workers) -> Span:
         return span_in(self.samples(self.study.channel_names[0], workers), self.study.record)
 
     def instrument(self, kind: str, workers: Workers) -> Instrument:
-        study = self.study
-        site = study.station.observer if study.station and kind == "soundings" else None
-        inputs = kind, study.instruments.paths(kind), study.reading_of(kind), site
-        return self._step(kind, inputs, lambda: read_instrument(*inputs, workers.progress))
+        study, station = self.study, self.study.station
+        paths = study.instruments.paths(kind)
+        if kind == "soundings" and paths and station and station.is_assumed and study.record.logs:
+            logged = self.samples(study.channel_names[0], workers).details()
+            station = study.station_of(logged.get("station"))
+        site = station.observer if station and kind == "soundings" else None
+        inputs = kind, paths, study.reading_of(kind).without_logs(), site
+        read = self._step(kind, inputs, lambda: read_instrument(*inputs, workers.progress))
+        _refuse_unknown_zone(read, study["timezone"])
+        return read
 
     def digests(self, kind: str) -> list[str | None]:
         """The SHA-256 of each file of an instrument."""
@@ -156,12 +209,15 @@ class Engine:
         def derive() -> Derived:
             if not study.measures_clear_air:
                 return Derived(study.clear_air.typed, None, [])
-            if not (sources := self.sources(samples.frequency_ghz, workers)):
-                return Derived(None, None, [NO_LINK])
+            logged = samples.details()
+            at_site = self.changed(replace(study, station=study.station_of(logged.get("station"))))
+            if not (sources := at_site.sources(frequency_ghz_of(study, logged), workers)):
+                return Derived(None, None, [str(unknown_link(study, logged))])
             return sources.derive(*samples.span_s, workers.progress)
 
         used = [each for each in read if each.content]
-        inputs = samples, *used, study.clear_air, study.station, study.instruments.wmo
+        link = study.clear_air, study.station, study["link_from"]
+        inputs = samples, *used, *link, study.instruments.wmo
         return self._step(("air", name), inputs, derive)
 
     def event_lists(self, workers: Workers) -> dict[str, EventLists]:
@@ -226,11 +282,13 @@ class Engine:
         )
         return self._step("sharing", inputs, share) if len(unshared) > 1 else unshared
 
+    def _archived(self, name: str, workers: Workers) -> ArchivedMethod | None:
+        samples = self.samples(name, workers)
+        return self._step(("archived", name), samples, lambda: ArchivedMethod.of(samples))
+
     def method(self, name: str, workers: Workers) -> Method:
         study, samples, chosen = self.study, self.samples(name, workers), self.study["method"]
-        if chosen == GivenMethod.name and (
-            archived := self._step(("archived", name), samples, lambda: ArchivedMethod.of(samples))
-        ):
+        if chosen == GivenMethod.name and (archived := self._archived(name, workers)):
             return archived
         if sharing.is_cross_polar(samples.details()):
             return CrossPolarRuler()
@@ -242,8 +300,9 @@ class Engine:
         if chosen == RadiometerMethod.name:
             air, own = self.air(name, workers), (study.radiometer_fit, study.ruler)
             if not ((retrieval := air.retrieval) and air.clear_air):
-                lacks = "the radiometer method needs the files of a `radiometer`"
-                raise InputError(NO_LINK if study["radiometer"] else lacks)
+                if study["radiometer"]:
+                    raise unknown_link(study, samples.details())
+                raise InputError("the radiometer method needs the files of a `radiometer`")
             simulated = air.clear_air.simulated
             return self._step(
                 (chosen, name), (air, own), lambda: RadiometerMethod.of(retrieval, *own, simulated)
@@ -264,8 +323,17 @@ class Engine:
         others += [("events", path) for own in lists.values() for path in own.sources()]
         if isinstance(method, TemplateMethod) and isinstance(self.study["template"], Path):
             others.append(("template", self.study["template"]))
-        recipe = Recipe(method, air, self.study.scintillation)
-        run = Run(analysis, recipe, self._warnings(name, analysis, workers), dict.fromkeys(others))
+        samples, study = analysis.campaign, self.study
+        stated, system_noise_k = stated_source(study, samples.details()), None
+        if isinstance(method, ArchivedMethod):
+            stated |= method.source
+        elif samples.quantity == "cn" and study["system_noise_k"]:
+            stated["quantity"], system_noise_k = "attenuation", study["system_noise_k"]
+        elif samples.quantity == "cn":
+            stated["quantity"], air = CN_LOSS, None
+        recipe = Recipe(method, air, study.scintillation, system_noise_k)
+        warnings = self._warnings(name, analysis, workers)
+        run = Run(analysis, recipe, warnings, dict.fromkeys(others), stated)
         earlier = self.earlier.get(name, RunCache())
         run.memory = self._step(("days", name), analysis.campaign, lambda: DayMemory(earlier))
         return run
@@ -275,7 +343,21 @@ class Engine:
         self.study.refuse_conflicts()
         span_s, every = near_s or self.span_s(workers), self.study.channel_names
         names = [name for name in every if self.samples(name, workers).spans(*span_s)]
-        return {name: self.run(name, workers, near_s) for name in names or every[:1]}
+        engine = self.settled(workers)
+        for name in every:
+            if engine.study["method"] != GivenMethod.name or not engine._archived(name, workers):
+                engine._refuse_unknown_link(self.samples(name, workers))
+        return {name: engine.run(name, workers, near_s) for name in names or every[:1]}
+
+    def _refuse_unknown_link(self, samples: Samples) -> None:
+        study, logged = self.study, samples.details()
+        refuse_contradiction(study, logged)
+        at_site = replace(study, station=study.station_of(logged.get("station")))
+        if study.measures_clear_air and not link_of(at_site, frequency_ghz_of(study, logged)):
+            raise unknown_link(study, logged)
+        if study["system_noise_k"] and samples.quantity != "cn" and not study.channels:
+            advice = 'if the column holds that, give `quantity="cn"`'
+            raise SettingError("system_noise_k", f"is for C/N, and these logs are not; {advice}")
 
     def _warnings(self, name: str, analysis: Analysis, workers: Workers) -> list[str]:
         """What was assumed, and what the study names in vain."""
@@ -284,26 +366,13 @@ class Engine:
         understood = [each for own in read.values() for each in own.understood]
         found = [text for kind in INSTRUMENTS[1:] for text in read[kind].warnings]
         found += air.warnings + unused(study.reading.select, samples.understood + understood)
-        unstated = [mention(n) for n in ("frequency_ghz", "elevation_deg") if study[n] is None]
-        is_assumed = (
-            study.station and study.station.is_assumed and "station" not in samples.details()
-        )
-        if study.measures_clear_air and unstated and is_assumed:
+        if not study.measures_clear_air and study["elevation_deg"] is not None:
+            found.append("`elevation_deg` was not used: no source of clear air is named")
+        if samples.quantity == "cn" and not study["system_noise_k"]:
             found.append(
-                "the logs do not name their link, so the clear air is for "
-                f"{link_of(study, samples.frequency_ghz)}; if that is wrong, give "
-                + " and ".join(unstated)
+                "the column is C/N, so the results are a loss of C/N, with no total; for "
+                "attenuation, give `system_noise_k`"
             )
-        elif not study.measures_clear_air and len(unstated) < 2:
-            found.append(
-                "`frequency_ghz` and `elevation_deg` were not used: no source of clear air is named"
-            )
-        found += [
-            f"{each.path}: its times were taken as UTC, since `timezone` is for the logs alone; if "
-            "they are local too, give `ancillary_timezone`"
-            for each in grouped(understood)
-            if each.timezone == ASSUMED_UTC and study["timezone"] not in (None, "UTC")
-        ]
         if study["gauge"] and not study.search.find_events:
             found.append("`gauge` was not used to find events, since none are being looked for")
         if isinstance(study["template"], Path) and study["method"] != TemplateMethod.name:

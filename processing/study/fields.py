@@ -66,6 +66,11 @@ class Record(TimeRange):
     """Which logs, and which part of their time."""
 
     logs: tuple[Path, ...] = Parameter("Logs", hint="files, or folders").field(())
+    link_from: str | None = Parameter(
+        "Believe the",
+        choices=("station", "logs"),
+        hint="which is right, if the station and the logs name different links",
+    ).field(None)
 
 
 @dataclass(frozen=True)
@@ -89,13 +94,21 @@ class Reference(Settings):
     method: str = Parameter(
         "Method",
         choices=METHODS,
-        hint="how the reference level is found; none is for attenuation that is already calibrated",
+        hint="how the reference level is found; none, for attenuation that is already "
+        "calibrated, is the default for such a column",
     ).field("auto")
     events: Path | tuple[Event, ...] | None = Parameter(
         "Events", hint="CSV with start_utc,end_utc; by default the events marked in the console"
     ).field(None)
     template: Path | Template | None = Parameter(
         "Template", hint="from the template command"
+    ).field(None)
+    system_noise_k: float | None = Parameter(
+        "System noise",
+        "K",
+        (10, 100_000),
+        decimals=0,
+        hint="its temperature in clear sky, by which a loss of C/N is converted to attenuation",
     ).field(None)
 
 
@@ -164,9 +177,12 @@ class ClearAirSettings(Settings):
 class StatisticsSettings(Definitions):
     """What the statistics count, and by which classes."""
 
-    with_snow: bool = Parameter("Count snow", hint="count the events marked snow").field(True)
+    with_snow: bool = Parameter("Count snow", hint="count the events marked snow").field(False)
     dynamic_range_db: float | None = Parameter(
-        "Dynamic range", "dB", (1, 100), hint="by default from losses of lock and the noise floor"
+        "Dynamic range",
+        "dB",
+        (1, 100),
+        hint="by default as far as losses of lock and the floor leave the curve known",
     ).field(None)
     by: str | None = Parameter(
         "By", choices=tuple(KINDS), hint="give the excess and the scintillation by these classes"

@@ -40,7 +40,9 @@ def figure_of(
     counted: StationStatistics | None = None,
 ) -> Drawing:
     """Of `results`, or else of the study's logs. `counted` are its statistics, if at hand."""
-    results = results or engine.runs(workers)
+    if not results:
+        engine = engine.settled(workers)
+        results = engine.runs(workers)
     if choice.name.startswith("diversity"):
         diversity, details = diversity_of(engine, results, choice, workers)
         panels = [f for page in diversity.pages for f in page.figures if f.name == choice.name]
@@ -98,7 +100,7 @@ def _unfinished(
         panels = counted.figure(name, choice.channel)
     elif not (panels := counted.deepest_event(workers, choice.channel)):
         raise InputError("these results have no event; give a time with `start` and `end`")
-    if "exceedance" in name and not counted.first.path:
+    if "exceedance" in name and not (counted.first.path or counted.first.statistics.is_cn_loss):
         warnings.warn(f"{NO_STATION} Give `station`.", stacklevel=2)
     if channel:
         panels = [replace(panel, title=channel_title(own)) for panel in panels]

@@ -22,6 +22,7 @@ from processing.formats import (
     read_weather,
 )
 from processing.formats.meteo.gauge import Gauge
+from processing.formats.meteo.precipitation import liquid_rate_mm_h
 from processing.formats.meteo.weather import Weather
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.soundings.stations import succession
@@ -63,9 +64,10 @@ def _recorded(kind: str, folder: Path) -> Instrument:
     if kind == "weather":
         part = Weather(time_s, celsius + FREEZING_K, humidity / 100, pressure, rain > 0, (folder,))
         return Instrument(Weather.joined([part]), (), warnings)
+    rain = liquid_rate_mm_h(rain, code)
     known = np.isfinite(rain)
     gauge = Gauge(time_s[known], rain[known], (), folder, (), code[known])
-    return Instrument(gauge if known.sum() > 1 else None, (), warnings)
+    return Instrument(gauge.by_minute() if known.sum() > 1 else None, (), warnings)
 
 
 def read_instrument(
@@ -86,7 +88,7 @@ def read_instrument(
         return _recorded(kind, paths[0])
     if kind == "gauge":
         gauge = read_gauge(paths[0], options)
-        return Instrument(gauge, gauge.understood, gauge.warnings)
+        return Instrument(gauge.by_minute(), gauge.understood, gauge.warnings)
     if kind == "soundings":
         soundings, problems = read_soundings(paths, options=options, site=site, progress=progress)
         distinct = dict.fromkeys(each for sounding in soundings for each in sounding.understood)

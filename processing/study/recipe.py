@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation, joined
+from processing.beacon.carrier_to_noise import attenuation_of_cn_loss_db
 from processing.beacon.scintillation import (
     Scintillation,
     ScintillationSettings,
@@ -28,11 +29,22 @@ class Recipe:
         method: How the reference level is found; by default `AutomaticMethod`.
         clear_air: Gases and cloud along the path. Without it there is no total attenuation.
         scintillation: The windows over which it is measured.
+        system_noise_k: For a record of C/N: the noise temperature in clear sky, by which its loss
+            is converted to attenuation.
     """
 
     method: Method = field(default_factory=AutomaticMethod)
     clear_air: ClearAir | None = None
     scintillation: ScintillationSettings = field(default_factory=ScintillationSettings)
+    system_noise_k: float | None = None
+
+    def attenuation(self, analysis: Analysis, start_s: float, end_s: float) -> Attenuation:
+        """The attenuation from one Unix time up to another."""
+        result = self.method.attenuation(analysis, start_s, end_s, self.clear_air)
+        if not self.system_noise_k:
+            return result
+        excess_db = attenuation_of_cn_loss_db(result.excess_db, self.system_noise_k)
+        return replace(result, excess_db=excess_db)
 
     def apply(
         self, analysis: Analysis, start_s: float, end_s: float
@@ -43,7 +55,7 @@ class Recipe:
 
         def piece(span_s: tuple[float, float]) -> Attenuation:
             around_s = span_s[0] - margin_s, span_s[1] + margin_s
-            own = self.method.attenuation(analysis, *around_s, self.clear_air)
+            own = self.attenuation(analysis, *around_s)
             events = analysis.events(*around_s)
             every.append(scintillation(own, events, self.scintillation).between(*span_s))
             return own.between(*span_s)
@@ -61,4 +73,4 @@ class Recipe:
         """As much of it as another process needs for a span."""
         around_s = start_s - 2 * CONTEXT_S, end_s + 2 * CONTEXT_S
         clear_air = self.clear_air.part(*around_s) if self.clear_air else None
-        return Recipe(self.method.part(*around_s), clear_air, self.scintillation)
+        return replace(self, method=self.method.part(*around_s), clear_air=clear_air)

@@ -47,9 +47,9 @@ def write_attenuation(
     With `update`, the days that no change can affect are kept. `beside` are further files.
     """
     finish_staged(out := folder_of(study))
-    engine = engine_of(study, update)
+    engine = engine_of(study, update).settled(workers)
     runs, span_s = engine.runs(workers), engine.span_s(workers)
-    study = study.settled(next(iter(runs.values())).source.get("station"))
+    study = engine.study.settled(next(iter(runs.values())).source.get("station"))
     assert study.path
     files, inputs = (
         {study.path.name: study_text(study), **(beside or {})},

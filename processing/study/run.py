@@ -5,9 +5,10 @@ from __future__ import annotations
 import heapq
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -44,6 +45,12 @@ class ComputedDay:
     attenuation: Attenuation
     windows: Scintillation
     events: Sequence[Event]
+    span_s: tuple[float, float]
+    work_out: Callable[[float, float], tuple[Attenuation, Scintillation]]  # any span near it
+
+    def rows_beside(self, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
+        beside = replace(self, attenuation=self.work_out(*span_s)[0])
+        return beside.rows(marks.ATTENUATION, names)
 
     def rows(self, table: marks.Format, names: Sequence[str]) -> ResultRows:
         """Rounded as in the files, so that the numbers are the same with or without them."""
@@ -79,8 +86,13 @@ class Run(Results):
         recipe: Recipe,
         warnings: Iterable[str] = (),
         other_inputs: Iterable[tuple[str, Path]] = (),
+        stated: Mapping[str, str] | None = None,
     ) -> None:
-        """`other_inputs` are the kinds and paths of files that the summary names besides logs."""
+        """`other_inputs` are the kinds and paths of files that the summary names besides logs.
+
+        What is `stated` of the source stands in place of what the logs say.
+        """
+        self._source = analysis.campaign.details() | dict(stated or {})
         self.input_warnings = [*analysis.campaign.warnings, *warnings]
         self._other_inputs = list(other_inputs)
         self.analysis = recipe.method.with_own_events(analysis)
@@ -93,7 +105,7 @@ class Run(Results):
         self.tallies: list[DayTally] = []
         self.kept: dict[date, DayTally] = {}  # days that are not worked out again
         self.memory: _Memory | None = None
-        self.summary: dict[str, Any] = {"source": analysis.campaign.details()}
+        self.summary: dict[str, Any] = {"source": self._source}
 
     @property
     def clear_air_source(self) -> str:
@@ -176,6 +188,7 @@ class Run(Results):
         limits = {"start_utc": start_s, "end_utc": end_s}
         parameters = recipe.method.parameters() | asdict(analysis.settings)
         parameters |= asdict(recipe.scintillation) | read["options"]
+        parameters["system_noise_k"] = recipe.system_noise_k
         if analysis.settings.find_events or recipe.method.name == "auto":
             parameters |= asdict(analysis.priors)
         parameters |= {key: iso(t) if math.isfinite(t) else None for key, t in limits.items()}
@@ -185,7 +198,7 @@ class Run(Results):
             "program_version": VERSION,
             "method": recipe.method.name,
             "parameters": parameters,
-            "source": campaign.details(),
+            "source": self._source,
             "clear_air": self.clear_air_source or None,
             "clear_air_details": recipe.clear_air.details() if recipe.clear_air else {},
             "inputs": read["inputs"],
@@ -217,6 +230,9 @@ def _compute(
         if len(result.level):
             events, to_check = analysis.events(*span), recipe.method.days_to_check(analysis, *span)
             tally = DayTally.of(day, result, windows, events, to_check)
-            done.append((tally, function(ComputedDay(day, result, windows, events))))
+            work_out = partial(recipe.apply, analysis)
+            computed = ComputedDay(day, result, windows, events, span, work_out)
+            done.append((tally, function(computed)))
+            del computed
         del result  # before the next day's is made
     return done

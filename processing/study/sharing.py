@@ -97,7 +97,9 @@ def _among_beacons(
             events += _equipment(own, fade, f"no fade in {other}")
         decided = [e for e in own.analysis.marked if not e.is_remark and e.kind not in UNUSABLE]
         free = [e for e in events if not any(e.overlaps(d.start_s, d.end_s) for d in decided)]
-        shared[own.name] = own.analysis.previewing([*own.analysis.marked, *free])
+        faded_s = np.concatenate([each.found.wet_s for each in every if each is not own])
+        analysis = own.analysis.with_other_beacons(np.sort(faded_s))
+        shared[own.name] = analysis.previewing([*own.analysis.marked, *free])
     return shared
 
 
@@ -151,7 +153,8 @@ def _common_rain(own: _Channel, real: Sequence[tuple[_Channel, Event]]) -> Itera
                 if not near or np.sum(~inside(wet_s, near, FADES)) >= _MISSED_MINUTES:
                     names.add(seen.name)
         if names:
-            note = f"as in {', '.join(sorted(names))}"
+            is_ours = any(fade.overlaps(whole.start_s, whole.end_s) for fade in mine)
+            note = f"{'widened by' if is_ours else 'as in'} {', '.join(sorted(names))}"
             yield replace(whole, origin=Origin.AUTO, note=note, peak_db=None)
 
 

@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 
 from processing.errors import InputError
+from processing.events import step_times_s
 from processing.figures import Figure, Page
 from processing.formats import logbook
 from processing.formats.results import cache_file
@@ -22,20 +23,31 @@ from processing.formats.results.tables import write_tables
 from processing.formats.text.local_time import find_zone
 from processing.reporting import definitions
 from processing.reporting.channels import scaling_pages, side_by_side, xpd_pages
+from processing.reporting.cn_loss import page_of_cn
 from processing.reporting.overview import overview_page
 from processing.reporting.report import Report
 from processing.reporting.series import event_figures
 from processing.statistics import campaign_statistics
-from processing.statistics.classes import HOURS, WEATHER, Condition, Hours, weather_classes
+from processing.statistics.classes import (
+    GAUGE,
+    HOURS,
+    WEATHER,
+    Condition,
+    Hours,
+    gauge_classes,
+    weather_classes,
+)
 from processing.statistics.concurrent import (
     FINE_S,
     Depolarisation,
     Scaling,
     concurrent,
+    in_common_time,
     means_of,
     sigma_ratio,
     trusted_db,
 )
+from processing.statistics.exceedance import Exceedance
 from processing.study.channel_statistics import ChannelStatistics
 from processing.study.engine import Engine, span_in
 from processing.study.fields import DataSet, TimeRange
@@ -58,6 +70,7 @@ class StationStatistics:
     channels: Mapping[str, ChannelStatistics]
     scalings: list[Scaling]
     depolarisations: list[Depolarisation]
+    in_common: Mapping[str, Exceedance]  # of each beacon, if they are not valid at the same times
     warnings: Sequence[str] = ()  # of the instruments' files
     digests: Sequence[object] = ()  # of the same
 
@@ -74,9 +87,12 @@ class StationStatistics:
         `results` are counted in place of the study's logs, which are then not read. Each day's
         tally goes into the cache of their folder.
         """
+        engine = engine if results else engine.settled(workers)
         study, read = engine.study, {k: engine.instrument(k, workers) for k in COUNTED_WITH}
         gauge, weather, settings = read["gauge"].content, read["weather"].content, study.statistics
         conditions: dict[str, Condition] = {HOURS: Hours(find_zone(settings.local_time or "UTC"))}
+        if gauge:
+            conditions[GAUGE] = gauge_classes(gauge)
         if gauge or weather:
             conditions[WEATHER] = weather_classes(gauge, weather)
         elif settings.by == WEATHER:
@@ -104,9 +120,9 @@ class StationStatistics:
     @staticmethod
     def _across(
         channels: Mapping[str, ChannelStatistics], workers: Workers
-    ) -> tuple[list[Scaling], list[Depolarisation]]:
+    ) -> tuple[list[Scaling], list[Depolarisation], dict[str, Exceedance]]:
         if len(channels) < 2:
-            return [], []
+            return [], [], {}
         counted = {name: own.statistics for name, own in channels.items()}
         fine_s = FINE_S * math.ceil(max(own.step_s for own in counted.values()) / FINE_S - 0.01)
         means = {name: means_of(own, max(FINE_S, fine_s), workers) for name, own in counted.items()}
@@ -125,12 +141,18 @@ class StationStatistics:
         ]
         depolarisations = [
             Depolarisation.of(
-                (co, cross), ghz[co], means[co][0], means[cross][0], trusted_db(counted[co])
+                (co, cross),
+                ghz[co],
+                means[co][0],
+                means[cross][0],
+                trusted_db(counted[co]),
+                step_times_s([*counted[co].results.events, *counted[cross].results.events]),
             )
             for cross in crossed
             for co in [name for name in beacons if ghz[name] == ghz[cross]][:1]
         ]
-        return scalings, depolarisations
+        in_common = in_common_time({name: means[name][0] for name in beacons}) if beacons else {}
+        return scalings, depolarisations, in_common
 
     @property
     def first(self) -> ChannelStatistics:
@@ -148,18 +170,30 @@ class StationStatistics:
         if len(self.channels) < 2:
             return []
         beacons = {name: own.statistics for name, own in self.beacons.items()}
-        paths, excluded = (
-            {n: own.path for n, own in self.beacons.items()},
-            definitions.excluded(self.first.statistics),
-        )
-        pages = [
-            side_by_side(beacons, paths).stating(definitions.exceedance(self.first.statistics))
+        paths = {name: own.fading_path for name, own in self.beacons.items()}
+        first = self.first.statistics
+        excesses = {
+            name: self.in_common.get(name, own.whole.exceedances["excess"])
+            for name, own in beacons.items()
+        }
+        stated = definitions.exceedance(first, next(iter(excesses.values())))
+        if self.in_common:
+            stated += f" Only the time counts in which all are valid, in means of {FINE_S:g} s."
+        pages = [side_by_side(beacons, excesses, paths).stating(stated)]
+        is_cn_loss = any(own.is_cn_loss for own in beacons.values())
+        paired = [
+            page
+            for scaling in self.scalings
+            for page in scaling_pages(scaling, with_models=not is_cn_loss)
         ]
-        paired = [page for scaling in self.scalings for page in scaling_pages(scaling)]
         for xpd in self.depolarisations:
-            paired += xpd_pages(xpd, self.channels[xpd.names[0]].path)
-        stated = f"In means of {FINE_S:g} s or more, while both channels are valid. {excluded}"
-        return pages + [page.stating(stated) for page in paired]
+            paired += xpd_pages(xpd, self.channels[xpd.names[0]].fading_path)
+        stated = (
+            f"In means of {FINE_S:g} s or more, while both channels are valid. "
+            f"{definitions.excluded(first)}"
+        )
+        pages += [page.stating(stated) for page in paired]
+        return [page_of_cn(page) for page in pages] if is_cn_loss else pages
 
     @property
     def pages(self) -> list[Page]:
@@ -263,7 +297,9 @@ def details_of(
             digests += re.findall(r"\b[0-9a-f]{64}\b", str(air))
     values = study_values(
         replace(
-            study.settled(agreed.get("station")).change(latex=None), figures=(), data_set=DataSet()
+            study.settled(agreed.get("station")).change(latex=None, method=study["method"]),
+            figures=(),
+            data_set=DataSet(),
         ),
         lambda path: "",
     )

@@ -58,6 +58,7 @@ _METHODS_OF = {
     "template_fit": ("template",),
     "radiometer_fit": ("radiometer",),
 }
+_OF_THE_CLOCK = ("timezone", "date", "epoch")
 _OF_INSTRUMENTS = ("gauge_column", "tip_size_mm", "weather_column")
 
 
@@ -71,6 +72,7 @@ class Study:
         instrument_reading: For an instrument whose file is read in a way of its own.
         figures: Those that a run draws.
         path: Its file, beside which its results lie; None until it is saved.
+        names_method: Whether its method was chosen. If not, `Engine.settled` chooses one.
     """
 
     record: Record = field(default_factory=Record)
@@ -91,6 +93,7 @@ class Study:
     instrument_reading: tuple[tuple[str, ReadOptions], ...] = ()
     figures: tuple[FigureChoice, ...] = (FigureChoice(name="exceedance"),)
     path: Path | None = field(default=None, compare=False)
+    names_method: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         names = [channel.name.lower() for channel in self.channels]
@@ -115,6 +118,8 @@ class Study:
             section: _in_floats(replace(getattr(self, section), **own))
             for section, own in sections.items()
         }
+        if "method" in values:
+            changed["names_method"] = values["method"] is not None
         return replace(self, **changed)
 
     def given(self, **options: Any) -> Study:
@@ -179,8 +184,14 @@ class Study:
         )
 
     def reading_of(self, kind: str) -> ReadOptions:
-        """How the files of one of `INSTRUMENTS` are read."""
-        return dict(self.instrument_reading).get(kind, self.reading.for_ancillary())
+        """How the files of one of `INSTRUMENTS` are read. A log's own file shares its clock."""
+        reading = dict(self.instrument_reading).get(kind, self.reading.for_ancillary())
+        paths = self.instruments.paths(kind)
+        logs = {*self.record.logs, *(path for channel in self.channels for path in channel.logs)}
+        if not paths or not all(path in logs or path.parent in logs for path in paths):
+            return reading
+        clock = {name: getattr(reading, name) or self[name] for name in _OF_THE_CLOCK}
+        return replace(reading, **clock)
 
     def reading_instruments(self, readings: Mapping[str, ReadOptions]) -> Study:
         """With the files of these instruments read in these ways."""
@@ -201,16 +212,17 @@ class Study:
         own = self.instruments
         return bool(own.soundings or own.radiometer or own.weather or self.clear_air.climate)
 
-    def settled(self, logged_station: str | None) -> Study:
-        """An assumed station is confirmed if the logs name it, and dropped if nothing needs it.
+    def station_of(self, logged_station: str | None) -> SiteFacts | None:
+        """The station of logs that name this one. An assumed one counts only if they name it."""
+        station = self.station
+        if station and station.is_assumed and logged_station != station.site.name:
+            return None
+        return station and replace(station, is_assumed=False)
 
-        A confirmed one gets its climate from the ITU's maps.
-        """
-        if not self.station:
-            return self
-        if not self.station.is_assumed or logged_station == self.station.site.name:
-            return replace(self, station=with_maps(replace(self.station, is_assumed=False)))
-        return self if self.measures_clear_air else replace(self, station=None)
+    def settled(self, logged_station: str | None) -> Study:
+        """With that station, and its climate from the ITU's maps."""
+        station = self.station_of(logged_station)
+        return replace(self, station=station and with_maps(station))
 
     def without_idle_template(self) -> Study:
         """Without a template that is only in memory, and that its method does not use."""

@@ -82,6 +82,7 @@ def load_study(path: Path) -> Study:
         sections = [read(kind, name, values.get(name, {})) for name, kind in SECTIONS.items()]
         place = "", 0
         study = Study(**parts).change(**{k: v for each in sections for k, v in vars(each).items()})
+        study = replace(study, names_method="method" in values.get("reference", {}))
         study.refuse_conflicts()
     except SettingError as error:
         if place[0] == "" and error.name in FIELDS and error.name not in values:
@@ -177,7 +178,8 @@ def study_values(study: Study, spell: Callable[[Path], str]) -> dict[str, Any]:
 
     station = study.station
     values: dict[str, Any] = {_ASSUMED: station and station.is_assumed}
-    values |= {name: table(getattr(study, name), "method") for name in SECTIONS}
+    chosen = ["method"] if study.names_method else []
+    values |= {name: table(getattr(study, name), *chosen) for name in SECTIONS}
     values |= {name: table(getattr(station, name)) for name in _FACTS if station}
     values[_MAPS] = station and station.maps and table(station.maps)
     values["channels"] = [table(channel) for channel in study.channels]

@@ -122,7 +122,7 @@ def add_up(tallies: Sequence[DayTally]) -> RunTotals:
         )
     if totals.floor_samples:
         totals.warnings.append(
-            f"{totals.floor_samples} samples are flagged F: they lie in the receiver's noise "
+            f"{totals.floor_samples} samples are flagged F: they lie in the receiver's "
             "floor, so their excess is a lower bound"
         )
     totals.days_to_check = worst_first(day for tally in tallies for day in tally.to_check)

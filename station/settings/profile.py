@@ -99,6 +99,7 @@ class Profile(EarthStation):
         signal: In a profile from `each_channel`, which of those it is.
         maps: What the ITU's maps gave for the site.
         instruments: The gauges and weather stations.
+        is_assumed: The user has no profile, so its site and satellite are not known to be theirs.
     """
 
     receiver: Receiver = dataclasses.field(default_factory=Receiver)
@@ -112,6 +113,7 @@ class Profile(EarthStation):
     signal: Signal | None = None
     maps: MappedClimate | None = dataclasses.field(default=None, compare=False)
     instruments: tuple[Instrument, ...] = ()
+    is_assumed: bool = dataclasses.field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         names = [self.channel_name.lower(), *(each.name.lower() for each in self.channels)]
@@ -182,6 +184,12 @@ class Profile(EarthStation):
         """Whether the receiver is the built-in simulator."""
         return self.receiver.port == SIMULATOR_PORT
 
+    def unnamed(self) -> Profile:
+        """The same without the built-in names, for the status page and the alerts."""
+        site = dataclasses.replace(self.site, name="Unnamed station")
+        satellite = dataclasses.replace(self.satellite, name="Unknown satellite")
+        return dataclasses.replace(self, site=site, satellite=satellite)
+
     def facts(self, *, is_assumed: bool = False) -> SiteFacts:
         """What a study keeps of it: no port, folder, address or password."""
         satellite = dataclasses.replace(self.satellite, ephemeris="", catalogue_id="", channel="")
@@ -190,11 +198,11 @@ class Profile(EarthStation):
     def log_details(self, simulated: bool) -> dict[str, object]:
         """What the comments of a day log say about its source."""
         calibration, receiver = self.calibration, in_effect(self.receiver)
-        details: dict[str, object] = {
-            "station": self.site.name,
-            "satellite": self.satellite.name,
-            "frequency_ghz": self.satellite.frequency_ghz,
-        }
+        details: dict[str, object] = {}
+        if self.simulated or not self.is_assumed:
+            details["station"] = self.site.name
+            details["satellite"] = self.satellite.name
+            details["frequency_ghz"] = self.satellite.frequency_ghz
         details |= {"channel": self.channel_name} if self.channel_name else {}
         details |= {"polarisation": self.signal.polarisation} if self.signal else {}
         if driver_of(receiver).gives_counts:

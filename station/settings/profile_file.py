@@ -33,6 +33,10 @@ from station.settings.channel import Channel
 from station.settings.profile import SECTIONS, Profile
 
 _FORMAT, _VERSION = "fadewatch-station", 1
+_PRESETS = {
+    "spino": resources.DEFAULT_STATION,
+    "spino-alphasat": resources.STATIONS / "spino-alphasat.toml",
+}
 _PATH_KEYS = r"\w+_folder|port|ephemeris"
 
 
@@ -40,10 +44,14 @@ def load_profile(path: str | PathLike[str] | None = None) -> Profile:
     """Read a station profile. Raises `InputError`, naming the line, for a bad setting.
 
     Args:
-        path: A TOML file of up to 64 KiB; by default the user's own, or else the built-in station.
+        path: A TOML file of up to 64 KiB; or "spino" or "spino-alphasat", which are built in. By
+            default it is the user's own. A user with none gets a stand-in, which `is_assumed`.
     """
     if path is None and not folders.user_profile().exists():
-        return dataclasses.replace(load_profile(resources.DEFAULT_STATION), path=None)
+        built_in = load_profile(resources.DEFAULT_STATION)
+        return dataclasses.replace(built_in, path=None, is_assumed=True)
+    if path and (preset := _PRESETS.get(str(path).lower())) and not Path(path).is_file():
+        return dataclasses.replace(load_profile(preset), path=None)
     path = Path(path or folders.user_profile())
     text, values = read_values(path, _FORMAT, _VERSION, "station profile", _PATH_KEYS)
     sections: dict[str, Any] = {}
@@ -105,7 +113,7 @@ def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
     alerts = profile.alerts
     has_secret = any(each.secret and getattr(alerts, name) for name, _, each in alerts.parameters())
     write_atomically(path.resolve(), tomlkit.dumps(document).encode(), private=has_secret)
-    return dataclasses.replace(profile, path=path)
+    return dataclasses.replace(profile, path=path, is_assumed=False)
 
 
 def with_maps(profile: Profile, *, may_fetch: bool = True) -> Profile:
@@ -147,12 +155,13 @@ def _built_in_maps() -> MappedClimate:
 def profile_values(profile: Profile) -> dict[str, Any]:
     """As plain values, for another process."""
     sections = {name: dataclasses.asdict(getattr(profile, name)) for name in SECTIONS}
-    return sections | {"path": profile.path and str(profile.path)}
+    return sections | {"path": profile.path and str(profile.path), "is_assumed": profile.is_assumed}
 
 
 def profile_from_values(values: Mapping[str, Any]) -> Profile:
     sections: dict[str, Any] = {name: kind(**values[name]) for name, kind in SECTIONS.items()}
-    return Profile(**sections, path=values["path"] and Path(values["path"]))
+    path = values["path"] and Path(values["path"])
+    return Profile(**sections, path=path, is_assumed=values.get("is_assumed", False))
 
 
 def presets() -> list[Profile]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def log_text(
         level, counts = channel_truth(sky, profile.signal, truth).level, counts * np.nan
     else:
         profile = dataclasses.replace(profile, calibration=CALIBRATION, receiver=Receiver())
-    details = profile.log_details(simulated=True) | {"rate_hz": rate_hz}
+    details = replace(profile, is_assumed=False).log_details(simulated=True) | {"rate_hz": rate_hz}
     return day_log.heading(details, new_file=new_file) + day_log.rows(level, counts)
 
 

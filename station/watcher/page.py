@@ -109,12 +109,14 @@ def status_page(
         )
         for e in reversed(whole_logbook(folder, _WEEKS_BYTES)[-_ENTRIES:])
     ]
-    own_level, beacon = levels.pop(""), profile.satellite
+    own_level, name = levels.pop(""), profile.site.name
+    if profile.simulated or not profile.is_assumed:
+        name += f" · {profile.satellite.name} · {profile.satellite.frequency_ghz:g} GHz"
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(
         resources.STATUS_PAGE.read_text("utf-8")
     )
     return template.render(
-        name=f"{profile.site.name} · {beacon.name} · {beacon.frequency_ghz:g} GHz",
+        name=name,
         written=readable(now_s),
         written_ms=round(1000 * now_s),
         banners=banners,

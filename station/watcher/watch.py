@@ -70,6 +70,8 @@ class Watch:
         return {kind: detail if holds else "" for kind, holds in self._fading.items()}
 
     def sky(self, profile: Profile, now_s: float) -> Conditions:
+        if profile.is_assumed and not profile.simulated:  # nobody knows where the dish looks
+            return {kinds.SUN: "", kinds.EPHEMERIS_STALE: ""}
         sight = self._sight.of(profile)
         stale = self._sight.problem or sight.complaint(now_s)
         try:

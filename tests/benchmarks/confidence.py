@@ -9,7 +9,7 @@ import pandas as pd
 import fadewatch as fw
 from processing import Flag
 from processing.statistics.confidence import intervals_db
-from processing.statistics.tally import LEVELS_DB, Exceedance
+from processing.statistics.exceedance import LEVELS_DB, Exceedance
 from station.simulator.weather import fades_starting, p1853_rain_db
 from tests.support.campaigns import other_campaign, quirky_campaign, rms, station_campaign
 
@@ -40,7 +40,8 @@ def coverage(weather, campaigns, days):
     rains_db = [weather(seed, time_s).astype(np.float32) for seed in range(campaigns)]
     true_db, limits_db, shares = exceeded_db(np.concatenate(rains_db)), [], np.full(1440, STEP_S)
     for rain_db in rains_db:
-        daily = [Exceedance.of(own, shares).trimmed() for own in rain_db.reshape(days, -1)]
+        each_day = (Exceedance.of(own, shares).shortened() for own in rain_db.reshape(days, -1))
+        daily = [np.r_[day.valid_s, day.above_s] for day in each_day]
         limits_db.append(intervals_db(daily, PERCENTS, exceeded_db(rain_db).tolist()))
     low_db, high_db = np.transpose(limits_db, (2, 0, 1))
     given = np.isfinite(low_db)

@@ -35,7 +35,16 @@ def sites(tmp_path, monkeypatch):
 
 def test_a_pair_at_two_rates_is_counted_while_both_are_valid(sites):
     said = json.loads(
-        command("diversity", "a", "b", "--json", "--percentages", "3,7", "--thresholds", "3,5")
+        command(
+            "diversity",
+            "a",
+            "b",
+            "--json",
+            "--percentages",
+            "3,7",
+            "--thresholds=3,5",
+            "--filter-hz=0",
+        )
     )
     assert said["valid_s"] == 100_000
     assert [percent_above(said["joint_exceedance"], db) for db in (3, 5, 7)] == [9, 5, 0]
@@ -45,7 +54,7 @@ def test_a_pair_at_two_rates_is_counted_while_both_are_valid(sites):
     shared = {row["percent"]: row for row in said["shared_power"]}[3]
     assert shared["fixed_margin_db"] == 10
     assert shared["shared_margin_db"] == pytest.approx(10 * np.log10((10 + 10**0.6) / 2), abs=0.02)
-    ours = fw.diversity("a", "b", percentages=[3, 7], labels=["A", "B"])
+    ours = fw.diversity("a", "b", percentages=[3, 7], labels=["A", "B"], filter_hz=0)
     assert ours["joint_percent"].tolist() == [row["percent"] for row in said["joint_exceedance"]]
     assert (ours["B"][50], sorted(ours.tables["Diversity gain"]["gain_db"])) == (19, [4, 6])
 
@@ -71,7 +80,9 @@ def test_a_lost_lock_exceeds_every_level_and_an_outage_is_left_out(tmp_path):
         np.select([lost, out, excess_db > 0], ["AE", "A", "E"], ""),
     )
     results(tmp_path / "b", seconds, boxes(seconds, (2000, 3000, 5)))
-    said = json.loads(command("diversity", tmp_path / "a", tmp_path / "b", "--json"))
+    said = json.loads(
+        command("diversity", tmp_path / "a", tmp_path / "b", "--json", "--filter-hz=0")
+    )
     assert (said["valid_s"], said["dynamic_range_db"]) == (40_000, 12)
     assert percent_above(said["joint_exceedance"], 4) == 2.5
 

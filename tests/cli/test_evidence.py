@@ -23,7 +23,9 @@ def test_rain_at_the_ground_makes_an_event_of_a_fade_too_shallow_alone(fadewatch
     log, seen = write_drizzle(tmp_path), write_rain(tmp_path, source)
     fadewatch("process", log, "--out", tmp_path / "alone")
     assert events(tmp_path / "alone").empty
-    done = fadewatch("process", log, f"--{source}", seen, "--out", tmp_path / "told")
+    done = fadewatch(
+        "process", log, f"--{source}", seen, "--station=spino", "--out", tmp_path / "told"
+    )
     assert done.returncode == 0, done.stderr
     (start,), (end,) = (events(tmp_path / "told")[name] for name in ("start_utc", "end_utc"))
     assert start < "2022-05-17T11:00" < "2022-05-17T13:00" < end

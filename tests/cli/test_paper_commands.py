@@ -66,7 +66,8 @@ def test_the_real_campaign_goes_from_logs_to_a_report(beacon_data, fadewatch, tm
     rows = pd.concat(pd.read_csv(path, comment="#") for path in tmp_path.glob("attenuation/*"))
     assert percent[5] == pytest.approx(100 * np.mean(rows["excess_db"] > 5), rel=0.02)
     assert (figures["prediction"], max(percent) < 13) == ([], True)
-    assert figures["gauge_rate_001_mm_h"] == pd.read_csv(gauge[1])["value"].nlargest(2).min()
+    # The beacon is valid for 32 days, of which 0.01 % is less than one reading.
+    assert figures["gauge_rate_001_mm_h"] == pd.read_csv(gauge[1])["value"].max()
     done = fadewatch("report", tmp_path, *gauge, "--out", tmp_path / "r.pdf", env=no_display)
     assert (done.returncode, done.stderr.count("\n")) == (0, 1)  # that the gauge states no unit
     assert judged_by("pdfimages", "-list", tmp_path / "r.pdf").count("\n") == 2  # its heading alone
@@ -86,7 +87,13 @@ def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_dis
     assert all(source.startswith("data:image/svg+xml;base64,") for source in sources)
     assert not {"script", "link"} & {tag for tag, _ in page.tags}
     assert page.text.count(MARKUP) == 5  # title, heading, station, event and logbook
-    for said in ("SIMULATED", "15.24", "P.311 error figure", "lock lost", "to 2022-05-17 00:00"):
+    for said in (
+        "SIMULATED",
+        "15.24",
+        "not of an average year",
+        "lock lost",
+        "to 2022-05-17 00:00",
+    ):
         assert said in page.text
     assert "Level and reference" in page.text
 
@@ -104,7 +111,9 @@ def test_an_impossible_frequency_in_the_logs_is_named(stated, campaign, fadewatc
     for log in (campaign / "logs").glob("*.csv"):
         log.write_bytes(log.read_bytes().replace(b"_ghz: 19.701", f"_ghz: {stated}".encode()))
     process_campaign(Analysis(open_campaign([campaign / "logs"]), []), campaign / "wrong")
-    done = fadewatch("stats", campaign / "wrong", "--station", campaign / "station.toml")
+    stats = "stats", campaign / "wrong", "--station", campaign / "station.toml"
+    assert f"{stated} GHz, and the --station is" in fadewatch(*stats).stderr
+    done = fadewatch(*stats, "--link-from=logs")
     assert f"frequency must be from 1 to 55 GHz, not {stated}." in done.stdout
 
 

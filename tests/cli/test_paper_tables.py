@@ -97,7 +97,8 @@ def test_each_class_has_the_percentage_of_its_own_time(campaign, options):
         )
 
     gauge = [campaign / "gauge.csv"] * (options[0] == "weather")
-    figures = json.loads(run("stats", campaign / "out", "--json", "--by", *options, *gauge))
+    told = "--json", "--filter-hz=0", "--by", *options, *gauge
+    figures = json.loads(run("stats", campaign / "out", *told))
     rows = read(campaign, "out/attenuation/*").dropna(subset="excess_db")
     expected = (100 * (rows["excess_db"] > 2)).groupby(classes(rows.index)).mean()
     assert {n: percent_at(own, 2) for n, own in figures["conditioned"].items()} == pytest.approx(
@@ -116,7 +117,7 @@ def test_each_class_has_the_percentage_of_its_own_time(campaign, options):
 
 def test_the_tables_agree_with_the_rows(campaign):
     others = "--gauge", campaign / "gauge.csv", "--soundings", campaign / "logs/soundings"
-    run("stats", campaign / "out", *others, "--out", campaign / "tables")
+    run("stats", campaign / "out", *others, "--filter-hz=0", "--out", campaign / "tables")
     rows = read(campaign, "out/attenuation/*").dropna(subset="excess_db")
 
     def table(name):

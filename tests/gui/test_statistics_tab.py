@@ -68,7 +68,7 @@ def test_the_tab_counts_as_the_commands_do_and_writes_no_file(
     fadewatch("process", *review.opener.paths, "--no-find-events", "--out", tmp_path / "out")
     stored = campaign_statistics(open_results(tmp_path / "out"))
     own, theirs = (each.whole.exceedances["excess"] for each in (marked.statistics, stored))
-    assert own.above_s[100] == 7200
+    assert own.above_s[200] == 7200 - 10  # the samples at half its depth do not exceed that
     assert np.array_equal(own.above_s, theirs.above_s)
     assert marked.statistics.events == stored.events
 
@@ -99,17 +99,17 @@ def test_a_dark_console_exports_light_figures_and_netcdf_by_itself(
 def test_definitions_typed_in_the_console_are_the_studys(review, marked, qtbot, tmp_path):
     marked.define.click()
     dialog = marked.findChild(QDialog)
-    dialog.form.editors["filter_hz"].setText("fast")
+    dialog.form.editors["thresholds_db"].setText("deep")
     dialog.confirm.click()
-    assert "Low-pass filter must be a number" in dialog.verdict.text()
-    dialog.form.editors["filter_hz"].setText("0.02")
+    assert "Fade thresholds must be a number" in dialog.verdict.text()
+    dialog.form.editors["filter_hz"].setValue(0.03)
     dialog.form.editors["thresholds_db"].setText("2.5, 7")
     dialog.confirm.click()
     settle(qtbot, review)
     assert list(marked.statistics.fades) == [2.5, 7]
-    assert marked.counted.first.study["filter_hz"] == 0.02
+    assert marked.counted.first.study["filter_hz"] == 0.03
     marked.pages.turn_to("Fade duration")
-    assert "low-passed at 0.02 Hz" in marked.pages.page.text.text()
+    assert "low-passed at 0.03 Hz" in marked.pages.page.text.text()
     marked.pages.page.tables[0].export(tmp_path / "fades.tex")
     assert "\n2.5 & " in (tmp_path / "fades.tex").read_text("utf-8")
 

@@ -74,7 +74,8 @@ def test_a_refit_in_the_first_seconds_of_a_fade_does_not_silence_its_alarm(
 
 
 def test_the_sun_and_an_ephemeris_that_has_run_out(tmp_path):
-    profile, watch = load_profile(), Watch(tmp_path)
+    profile, watch = load_profile("spino"), Watch(tmp_path)
+    assert not any(watch.sky(load_profile(), utc("2020-03-02 11:18:30")).values())  # no profile
     assert not any(watch.sky(profile, utc("2020-03-02 12:00")).values())
     assert watch.sky(profile, utc("2020-03-02 11:18:30"))[kinds.SUN]
     rows = "".join(f"{START + n * HOUR},175,{37.6 + n / 1000}\n" for n in range(30))

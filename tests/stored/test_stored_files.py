@@ -29,7 +29,7 @@ from processing.formats.results.channels import open_channels
 from processing.formats.results.folder import SUMMARY_VERSION
 from processing.formats.text import marks
 from processing.pointing import Observer, read_ephemeris
-from processing.statistics import campaign_statistics
+from processing.statistics import Definitions, campaign_statistics
 from station import load_profile
 from station.alarms.history import recent_changes
 from station.alerts.alerter import Alerter
@@ -85,7 +85,8 @@ def test_events(path):
 
 def test_results():
     results, rows = open_results(RESULTS), table(RESULTS / "attenuation" / DAY)
-    statistics, windows = campaign_statistics(results), table(RESULTS / "scintillation" / DAY)
+    statistics = campaign_statistics(results, definitions=Definitions(filter_hz=0))
+    windows = table(RESULTS / "scintillation" / DAY)
     assert (results.summary["method"], results.source["station"]) == ("ruler", "Spino d'Adda")
     assert statistics.fades[5].durations_s.sum() == 5 * (rows["excess_db"] > 5).sum() > 0
     assert statistics.seconds["unlocked"] == 5 * rows["flags"].str.contains("A").sum() > 0

@@ -16,6 +16,7 @@ from processing.study.results_folder import write_attenuation
 from processing.study.station_statistics import StationStatistics
 from processing.study.study import FIELDS
 from processing.study.study_file import load_study, placed
+from resources import DEFAULT_STATION
 from tests.support.studies import LOCAL_ZONE, SKY, START_S, command, differing, files_of, mark
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -48,7 +49,11 @@ CHANGES = {
     "epoch": ({"logs": "numbers.csv", "epoch": "excel"}, "excel-1904"),
     "time_column": ({"logs": "clocks.csv", "column": "rx", "time_column": "sent"}, "received"),
     "level_scale": (TABLE, 0.5),
-    "transmit_column": ({"logs": "clocks.csv", "column": "rx", "time_column": "sent"}, "tx"),
+    "transmit_column": ({"logs": "clocks.csv", "column": "rx", "time_column": "sent"}, "none"),
+    "noise_floor_db": (TABLE, -85),
+    "find_floor": ({"logs": "clipped.csv"}, False),
+    "system_noise_k": (TABLE | {"quantity": "cn"}, 150),
+    "link_from": (AIR | {"station": "spino-39.toml", "link_from": "logs"}, "station"),
     "ancillary_timezone": (GAUGE, LOCAL_ZONE),
     "gauge_column": (GAUGE, "south"),
     "tip_size_mm": (ONE | {"gauge": "tips.csv", "tip_size_mm": 0.2}, 0.5),
@@ -82,7 +87,7 @@ CHANGES = {
     "surface_model": (WEATHER, "ccir"),
     "climate": (ONE, True),
     "clear_air_db": (ONE | {"clear_air_db": 0.3}, 0.4),
-    "with_snow": (ONE | {"events": "events.csv"}, False),
+    "with_snow": (ONE | {"events": "events.csv"}, True),
     "dynamic_range_db": (ONE, 3),
     "sigma_filter_hz": (ONE, 0.002),
     "with_doubtful": (ONE | {"events": "deleted.csv"}, False),
@@ -127,6 +132,7 @@ def inputs(simulated_station, tmp_path_factory):
             "rx": level_db,
             "tx": 1.0 * (level_db < -73),
         },
+        "clipped": {"time": times, "level": level_db.clip(-74)},
         "numbers": {"time": time_s / 86400 + 25569, "level": level_db},
         "tips": {"time": times, "tips": (level_db < -73).astype(int)},
         "weather": {
@@ -140,6 +146,7 @@ def inputs(simulated_station, tmp_path_factory):
     }
     for name, columns in others.items():
         pd.DataFrame(columns).to_csv(folder / f"{name}.csv", index=False)
+    (folder / "spino-39.toml").write_text(DEFAULT_STATION.read_text().replace("19.701", "39.402"))
     mark(folder / "events.csv", ("01 09:30", "01 12:30", "snow"))
     mark(folder / "deleted.csv", ("01 09:30", "01 12:30", "clear"))
     for name, harmonics in {"a": 2, "b": 4}.items():

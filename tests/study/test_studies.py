@@ -298,7 +298,9 @@ def test_calibrated_attenuation_is_counted_as_it_stands(tmp_path):
         pytest.approx(given - 0.25, abs=1e-4),
     )
     assert "excess is the total as given" in command("stats", tmp_path / "total")
-    said = command("process", path, "--out", tmp_path / "fitted")
+    command("process", path, "--out", tmp_path / "unnamed")
+    assert fw.read_results(tmp_path / "unnamed")["excess_db"] == pytest.approx(given, abs=1e-4)
+    said = command("process", path, "--method=auto", "--out", tmp_path / "fitted")
     assert re.search("a new reference is fitted.*--method none", said.warnings)
     assert "stuck" not in said.warnings
     assert fw.statistics(tmp_path / "fitted").to_dataframe().percent[3] == pytest.approx(

@@ -19,7 +19,9 @@ def processed(record, gauge=False):
         campaign = open_campaign([write_log(Path(name) / "log.csv", record.level)])
         seen = read_gauge(write_gauge(Path(name) / "gauge.csv", record)) if gauge else None
         analysis = Analysis(campaign, rain=RainEvidence.of(seen))
-        return whole(AutomaticMethod(), analysis), analysis.events()
+        result = whole(AutomaticMethod(), analysis)
+        # Where lock was lost it has rows that the record lacks.
+        return result[np.isfinite(result.level.values)], analysis.events()
 
 
 def added_fade_errors_db(record, seed, gauge=False):

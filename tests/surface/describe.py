@@ -168,7 +168,7 @@ def outputs(root, folder):
     _run("simulate", "--out", other, "--start", "2026-03-14", "--rate", 0.02, "--seed", 2)
     _run("process", other, "--out", other / "results")
     _run("template", logs, "--out", folder / "template.json")
-    _run("stats", results, "--out", folder / "stats")
+    _run("stats", results, "--filter-hz", 0, "--out", folder / "stats")
     _run("climatology", folder / "air" / "soundings", "--out", folder / "climatology")
     _run("export", logs, "--format", "csv", "--out", folder / "levels.csv")
     _run("export", logs, "--format", "netcdf", "--out", folder / "levels.nc")
@@ -190,6 +190,12 @@ def outputs(root, folder):
         if command.startswith("fadewatch predict "):
             printed[command[10:]] = _run(*command.split()[1:], "--json")
     described = {name: _shape(text) for name, text in printed.items()}
+    # Only an average year has a score.
+    year = folder / "air" / "year"
+    _run("simulate", "--out", year, "--days", 366, "--start", "2026-03-14", "--rate", 0.002)
+    _run("process", year, "--out", year / "results")
+    scored = _shape(_run("stats", year / "results", "--json"))["keys"]
+    described["stats"]["keys"] = sorted({*described["stats"]["keys"], *scored})
     for path in sorted(folder.rglob("*")):
         name = re.sub(r"\d{4}-\d\d-\d\d", "DAY", path.relative_to(folder).as_posix())
         if path.suffix in (".csv", ".json") and not name.startswith(("air/", "home/")):

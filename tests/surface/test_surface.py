@@ -9,6 +9,14 @@ from tests.support import ROOT
 from tests.surface import describe
 
 RELEASES = [json.loads(p.read_text("utf-8")) for p in sorted(Path(__file__).parent.glob("*.json"))]
+IN_THE_MANUAL = (
+    "fadewatch.",
+    "processing.prediction.",
+    "processing.Series",
+    "processing.formats.ReadOptions",
+    "processing.campaign.process_campaign",
+)
+IN_THE_CHANGELOG = {"fadewatch.statistics(*with_snow=True)"}
 
 
 def broken_calls(then, now):
@@ -42,8 +50,9 @@ def test_which_changes_of_a_signature_count_as_breaks(now, broken):
 
 def test_released_names_keep_their_parameters_and_members():
     now, broken = describe.names(ROOT), []
-    now |= {f"a {name.rpartition('.')[2]}": each for name, each in now.items() if "." in name}
     for name, then in (entry for release in RELEASES for entry in release["names"].items()):
+        if not name.startswith(IN_THE_MANUAL):
+            continue
         if name not in now:
             broken.append(f"{name} has gone")
             continue
@@ -56,7 +65,7 @@ def test_released_names_keep_their_parameters_and_members():
                 broken += [f"{name}.{member}({text})" for text in broken_calls(was, has)]
             elif has != was:
                 broken.append(f"{name}.{member} is {has}")
-    assert broken == []
+    assert set(broken) <= IN_THE_CHANGELOG
 
 
 def test_released_commands_keep_their_flags():

@@ -24,6 +24,7 @@ from gui.widgets.time_chart import TimeChart
 from processing.beacon import Analysis, Attenuation
 from processing.errors import InputError
 from processing.events import Event, EventKind
+from processing.samples import CN_LOSS
 from processing.sampling.envelope import Trace
 from processing.series import Flag, Series
 from processing.study.run import Run
@@ -32,6 +33,8 @@ from processing.utc import iso
 from processing.workers import Workers
 from station.live.chart_notes import operator_notes
 
+_ATTENUATION_AXIS = "Attenuation (dB)"
+_CN_AXIS = "Loss of C/N (dB)"
 LEVEL, REFERENCE, EXCESS, CLEAR_AIR, TOTAL = "Level", "Reference", "Excess", "Clear air", "Total"
 RAIN = "Rain rate"
 TITLES = {
@@ -53,6 +56,7 @@ class _Outcome:
     level: Trace
     peaks_db: dict[Event, float]
     clear_air_source: str
+    is_cn_loss: bool
 
 
 def _evidence(
@@ -68,7 +72,7 @@ def _evidence(
             if not is_cross_polar(engine.samples(name, crew).details()):
                 run = engine.run(name, crew, span_s)
                 run.recipe.method.prepare(run.analysis, *span_s, crew)
-                own = run.recipe.method.attenuation(run.analysis, *span_s)
+                own = run.recipe.attenuation(run.analysis, *span_s)
                 traces[f"Excess on {name}"] = Trace.of(own.level.time_s, own.excess_db)
     return traces
 
@@ -91,7 +95,7 @@ class MethodTab(Tab):
         inks = {LEVEL: Ink.BLUE, **(own_inks or {}), **others, REFERENCE: Ink.TEXT}
         self.level_chart = TimeChart("Beacon level (dB)", inks)
         inks = {EXCESS: Ink.PURPLE, **others, TOTAL: Ink.BLUE, CLEAR_AIR: Ink.TEXT}
-        self.excess_chart = TimeChart("Attenuation (dB)", inks, marks=False)
+        self.excess_chart = TimeChart(_ATTENUATION_AXIS, inks, marks=False)
         self.rain_chart = TimeChart("mm/h", {RAIN: Ink.BLUE}, marks=False)
         self.rain_chart.least_range, self.rain_chart.lowest = 2, 0
         self._beside: dict[str, Trace] = {}  # the other beacons' excess
@@ -206,7 +210,7 @@ class MethodTab(Tab):
             return (
                 run,
                 analysis,
-                run.recipe.method.attenuation(analysis, *span_s, run.recipe.clear_air),
+                run.recipe.attenuation(analysis, *span_s),
             )
 
         def work(crew: Workers) -> _Outcome:
@@ -216,7 +220,8 @@ class MethodTab(Tab):
                     others[other] = apply(other, crew)[2]
             peaks_db = {e: peak[1] for e in analysis.events(*span_s) if (peak := result.peak(e))}
             level = Trace.of(result.level.time_s, result.level.locked_values())
-            return _Outcome(result, others, level, peaks_db, run.clear_air_source)
+            is_cn_loss = run.source.get("quantity") == CN_LOSS
+            return _Outcome(result, others, level, peaks_db, run.clear_air_source, is_cn_loss)
 
         def failed(error: Exception) -> None:
             self.result = None
@@ -265,6 +270,7 @@ class MethodTab(Tab):
             return
         result = self.result = outcome.result
         level = outcome.level
+        self.excess_chart.set_y_label(_CN_AXIS if outcome.is_cn_loss else _ATTENUATION_AXIS)
         above = {LEVEL: level, **self._own_traces(result, level)}
         above[REFERENCE] = level.with_values(result.reference_db)
         below = {EXCESS: level.with_values(result.excess_db)}

@@ -25,6 +25,7 @@ from gui.widgets.time_chart import TimeChart
 from processing.beacon.scintillation import State
 from processing.campaign import ScintillationStudy, study_scintillation
 from processing.events import EventKind
+from processing.reporting.cn_loss import in_words_of_cn
 from processing.sampling.envelope import Trace
 from processing.utc import day_of, day_span
 from processing.workers import Workers
@@ -131,6 +132,11 @@ class ScintillationTab(Tab):
 
     def _show(self, study: ScintillationStudy) -> None:
         self.study, windows = study, study.windows
+        campaign, label = self._workspace.campaign, views.MEAN_EXCESS
+        if campaign and campaign.quantity == "cn" and not self._workspace.study["system_noise_k"]:
+            label = in_words_of_cn(label)
+        for against_rain in (self.against_rain, self.two_days_rain):
+            against_rain.set_x_label(label)
         for chart in (self.against_rain, self.spread, self.cycle, self.spectrum):
             chart.show_study(study)
         sigma = Trace.of(windows.time_s, windows.sigma_db)

@@ -18,6 +18,7 @@ from processing.utc import DAY_S, readable
 
 STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}
 _COUNTED = {"Clear": State.CLEAR, "Rain": State.RAIN}
+MEAN_EXCESS = "Mean excess attenuation (dB)"
 _FITS = "Fit for each event"
 
 
@@ -40,7 +41,7 @@ def spectrum_text(study: ScintillationStudy) -> str:
 
 class AgainstRain(Chart):
     def __init__(self) -> None:
-        super().__init__("Mean excess attenuation (dB)", "Sigma (dB)")
+        super().__init__(MEAN_EXCESS, "Sigma (dB)")
         self._study: ScintillationStudy | None = None
         self.add_points("Clear", Ink.BLUE)
         self.add_points("Rain", Ink.RED, symbol="t")

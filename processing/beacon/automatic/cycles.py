@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from processing.beacon.attenuation import runs
 from processing.beacon.automatic.minute_means import MinuteMeans
+from processing.sampling.gaps import runs
 from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats
 from processing.utc import DAY_S

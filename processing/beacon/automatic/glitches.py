@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from processing.beacon.attenuation import runs
 from processing.events import Event, EventKind, Origin
-from processing.sampling.gaps import usual_step_s
+from processing.sampling.gaps import runs, usual_step_s
 from processing.series import Floats
 
 STUCK = "the level is constant"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from processing.beacon.attenuation import runs
 from processing.beacon.automatic.first_guess import under_envelope_db
 from processing.beacon.automatic.minute_means import MinuteMeans
+from processing.sampling.gaps import runs
 from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from processing.beacon.attenuation import runs
 from processing.events import FADES, UNUSABLE, Event, EventKind, Origin, in_time_order
+from processing.sampling.gaps import runs
 from processing.series import Bools, Floats
 
 _NEAR_S = 60.0

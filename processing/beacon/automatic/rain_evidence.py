@@ -75,7 +75,7 @@ class RainEvidence:
         if gauge:
             readings[f"gauge {gauge.path.name if gauge.path else ''}".strip()] = (
                 gauge.time_s,
-                gauge.rate_mm_h > 0,
+                gauge.is_wet,
             )
         for name, flagged in {"weather": weather, "radiometer": brightness}.items():
             if flagged and flagged.rain.any():

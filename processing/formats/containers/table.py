@@ -101,7 +101,7 @@ def _records(
     )
     stated = stated_zone(variable.short_name, ()) or own or ("" if is_counted else whole)
     wall_clock = partial(
-        settled_zone, stated, options.timezone, whole, needs.kind != "other", notes
+        settled_zone, stated, options.timezone, whole, needs.kind != "other", notes, dataset.path
     )
     is_local = bool(is_counted and (own or whole) not in ("", "UTC", "UTC+00:00"))
     time_s, zone = time.read(needs.rows, wall_clock, is_local=is_local)

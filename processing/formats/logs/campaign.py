@@ -6,7 +6,7 @@ import itertools
 import math
 import statistics
 import threading
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from pathlib import Path
@@ -22,10 +22,13 @@ from processing.formats.logs.ordering import covered
 from processing.formats.logs.overlaps import FILE, FREQUENCY, one_frequency, refuse_two_beacons
 from processing.formats.logs.parsed import Packed, ParsedLogs
 from processing.formats.logs.recalibration import recalibrated
+from processing.formats.logs.receiver_limits import limits_between, limits_of
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.strays import MOST_STRAYS, strays_among
+from processing.limits import Limit
 from processing.read_report import ReadReport
 from processing.samples import SOURCE_KEYS, Samples
+from processing.sampling.bottoms import Bottom, find_bottoms
 from processing.sampling.pieces import MOST_AT_ONCE
 from processing.series import Floats, Series
 from processing.utc import DAY_S, day_of, day_span, iso, readable
@@ -54,6 +57,7 @@ class Campaign(Samples):
         self.overlapping_rows = 0
         self.stated: dict[str, str] = {}
         self._fill, self._index = Fill(), Index(options)
+        self._limits: dict[int, Limit] = {}
         self._cache: dict[_Key, Log] = {}
         self._held: dict[_Key, Log] = {}  # stretches of long files, in a part of a campaign
         self._parsed: ParsedLogs | None = ParsedLogs()
@@ -75,6 +79,7 @@ class Campaign(Samples):
         part = object.__new__(Campaign)
         vars(part).update(vars(self), _held={}, _index=Index(), warnings=[], overlapping_rows=0)
         part.files, part.stated = self._files_between(start_s, end_s), {}
+        part._limits = self.limits(start_s, end_s)
         for file, own in self._parts_between(start_s, end_s):
             if len(file.days) > _SHORT_FILE_DAYS and not own.rows:
                 held = self._load(file, own).between(start_s - DAY_S, end_s + DAY_S)
@@ -105,7 +110,7 @@ class Campaign(Samples):
     @property
     def fill_values_db(self) -> list[float]:
         """The numbers that stand for no reading in these logs, such as −99.9."""
-        return self._fill.values_db
+        return list(self._fill.values_db)
 
     @property
     def understood(self) -> list[ReadReport]:
@@ -120,6 +125,10 @@ class Campaign(Samples):
         """The step in which the level is given, up to 1 dB; 0 if the logs do not show it."""
         return _usual_resolution_db(self._files_between(start_s, end_s))
 
+    def limits(self, start_s: float, end_s: float) -> dict[int, Limit]:
+        """The receiver's limit on those days of a span on which it matters, counted from 1970."""
+        return limits_between(self._limits, start_s, end_s)
+
     def details(self) -> dict[str, str]:
         """What all the files agree on about their source. Other people's logs say nothing."""
         said = [file.report.details for file in self.files]
@@ -130,6 +139,7 @@ class Campaign(Samples):
         }
         pilot = {"pilot_subtracted": self.options.pilot} if self.options.pilot else {}
         simulated = any(file.report.simulated for file in self.files)
+        agreed |= {"quantity": "cn"} if self.quantity == "cn" else {}
         return agreed | pilot | self.stated | {"simulated": "yes" if simulated else "no"}
 
     def provenance(self) -> dict[str, Any]:
@@ -152,13 +162,14 @@ class Campaign(Samples):
 
     def fingerprints(self) -> dict[date, object]:
         """For each day, something small that changes whenever its samples do."""
-        fill = self._fill.values_db and (self._fill.values_db, self._fill.weakest_db)
         days: dict[date, list[object]] = {}
         for file in sorted(self.files, key=precedence):
             # The samples' checksum leaves out the counts, from which a recalibration starts.
             made = file.recalibrations and (file.recalibrations, file.sha256)
             for day, checksum in file._checksums:
-                days.setdefault(day, [fill]).append((checksum, file.resolution_db, made))
+                days.setdefault(day, [self._fill.values_db]).append(
+                    (checksum, file.resolution_db, made)
+                )
         return dict(days)
 
     def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
@@ -252,11 +263,22 @@ class Campaign(Samples):
         if len(ours) > 1:
             cause = f"this is simulated and {ours[False]} is not; they cannot be one record"
             raise InputError(cause, ours[True])
-        self._fill = Fill.among((file.lowest for file in self.files), self.options)
+        self._fill = Fill.among((file.extremes for file in self.files), self.options)
         self.warnings += self._fill.warnings
         usual_db = _usual_resolution_db(self.files)  # for a day that rests on one value
         self.files = [replace(f, resolution_db=f.resolution_db or usual_db) for f in self.files]
         self._settle_overlaps()
+        bottoms = [bottom for file in self.files for bottom in self._bottoms(file)]
+        self._limits = limits_of(bottoms, self.days, self.quantity, self.options)
+
+    def _bottoms(self, file: LogFile) -> Sequence[Bottom]:
+        """As they were found when it was opened, unless its levels are read otherwise now."""
+        alone = Fill.among([file.extremes], self.options).values_db
+        differing = {*alone} ^ {*self._fill.values_db}
+        if not file.recalibrations and not any(map(file.extremes.has, differing)):
+            return file.bottoms
+        levels = (self._load(file, part).level for part in file._slices)
+        return [bottom for level in levels for bottom in find_bottoms(level, file.resolution_db)]
 
     def _leave_out_strays(self) -> None:
         """A row with a wrong date may be in a file of its own, as in the recorder's day logs."""

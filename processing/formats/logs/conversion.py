@@ -10,7 +10,7 @@ import numpy as np
 from processing.errors import Choice, Question
 from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.logs.quantity import NotALog, Quantity
-from processing.formats.text.options import ATTENUATIONS, QUANTITIES, ReadOptions
+from processing.formats.text.options import ATTENUATIONS, LEVELS, QUANTITIES, ReadOptions
 from processing.read_report import ColumnRole
 from processing.series import Floats
 
@@ -43,9 +43,9 @@ class Conversion:
 
     def to_db(self, values: Floats) -> Floats:
         """NaN for what can be no reading. A stated fill value stays as it is."""
-        if (factor := self._db_per_unit) == 1 and self.kind == "level":
+        if (factor := self._db_per_unit) == 1 and self.kind in LEVELS:
             return values
-        if self.kind == "level":
+        if self.kind in LEVELS:
             level_db = values / round(1 / factor, 9)  # 123 / 10 is 12.3, and 123 * 0.1 is not
         elif self.kind in ATTENUATIONS:
             level_db = np.where(
@@ -59,19 +59,33 @@ class Conversion:
     @property
     def taken(self) -> ColumnRole:
         unit = self.column.unit
-        how = QUANTITIES[self.kind] if self.kind != "level" else ""
+        how = QUANTITIES[self.kind] if self.kind not in LEVELS else ""
         if self.options.level_scale not in (None, 1):
             unit = f"{self.options.level_scale:g} dB"
         elif not (how or self.column.is_in_db):
             how = "read as dB" if unit else "dB, assumed"
+        if self.kind == "cn":
+            how = ", ".join(filter(None, ["C/N", how]))
         return ColumnRole("level", self.column.label, ": ".join(filter(None, [unit, how])))
+
+    def doubt(self, values: Floats) -> str:
+        """Why these values may not be what they were taken for; empty if nothing says so."""
+        values = self._looked_at(values)
+        if self.options.quantity or not len(values):
+            return ""
+        why = _doubt(self.column, self.kind, values)
+        return why and f"column {self.column.label} {why}"
+
+    def _looked_at(self, values: Floats) -> Floats:
+        values = values[:: len(values) // _LOOKED_AT | 1] * self._db_per_unit
+        return values[np.isfinite(values)]
 
     def notes(self, values: Floats, path: Path | None) -> list[str]:
         """Of the values as they stand in the file. Raises `Question` if they are no such thing."""
-        values = values[:: len(values) // _LOOKED_AT | 1] * self._db_per_unit
-        label, values = f"column {self.column.label}", values[np.isfinite(values)]
+        label, doubt = f"column {self.column.label}", self.doubt(values)
+        values = self._looked_at(values)
         is_scaled = self.options.level_scale or self.column.db_per_unit != 1
-        if self.kind == "level" and not is_scaled and _is_too_large(self, values):
+        if self.kind in LEVELS and not is_scaled and _is_too_large(self, values):
             usual = float(np.median(values))
             scales = tuple(Choice(f"{s:g}", f"it is usually {s * usual:.4g} dB") for s in _SCALES)
             cause = (
@@ -80,18 +94,19 @@ class Conversion:
             raise Question(cause, path, "level_scale", scales)
         if self.options.quantity:
             return []
-        doubt = _doubt(self.column, self.kind, values) if len(values) else ""
-        if doubt and self.is_chosen and self.kind == "level":
-            return [
-                f"{label} {doubt}, but was read as a level in dB; if it is none, give `quantity`"
-            ]
+        if doubt and self.is_chosen and self.kind in LEVELS:
+            return [f"{doubt}, but was read as a level in dB; if it is none, give `quantity`"]
         if doubt:
-            choices = tuple(Choice(*entry) for entry in QUANTITIES.items())
-            kind = NotALog if self.column.is_other else Question
-            raise kind(f"{label} {doubt}. What does it hold?", path, "quantity", choices)
-        if self.kind != "level":
+            raise what_it_holds(doubt, path, NotALog if self.column.is_other else Question)
+        if self.kind not in LEVELS:
             return [f"{label} was taken for {QUANTITIES[self.kind]}; if it is not, give `quantity`"]
         return []
+
+
+def what_it_holds(doubt: str, path: Path | None, kind: type[Question] = Question) -> Question:
+    """Return the question for a column that may be no level."""
+    choices = tuple(Choice(*entry) for entry in QUANTITIES.items())
+    return kind(f"{doubt}. What does it hold?", path, "quantity", choices)
 
 
 def _is_too_large(conversion: Conversion, values: Floats) -> bool:
@@ -112,19 +127,25 @@ def _is_too_large(conversion: Conversion, values: Floats) -> bool:
 
 
 def _declared(column: Quantity, sample: Floats) -> str:
+    if column.is_carrier_to_noise and not column.is_in_watts:
+        return "cn"
     readings = sample[np.abs(sample) < 1e30]
     if len(readings) and np.quantile(readings, 0.9) < _PLAINLY_A_LEVEL_DB:
         return "level"
-    return "power" if column.is_in_watts else "attenuation" if column.is_attenuation else "level"
+    if column.is_in_watts:
+        return "power"
+    if column.is_attenuation:
+        return "total" if column.says("total") else "attenuation"
+    return "level"
 
 
 def _doubt(column: Quantity, kind: str, values: Floats) -> str:
     """Why these may not be what they were taken for; empty if nothing speaks against it."""
     usual = float(np.median(values))
-    is_low = kind == "level" and usual < _PLAINLY_A_LEVEL_DB
+    is_low = kind in LEVELS and usual < _PLAINLY_A_LEVEL_DB
     if is_low and not (column.stated_unit or column.is_other):
         return ""
-    if column.is_other or column.is_in_volts or (column.is_in_watts and kind == "level"):
+    if column.is_other or column.is_in_volts or (column.is_in_watts and kind in LEVELS):
         why = f"is in {column.unit}, which is no level's unit"
         return why if column.unit else "is named for something else"
     if kind == "power":

@@ -13,6 +13,22 @@ MAX_LEVEL_DB = 500.0
 
 
 @dataclass(frozen=True)
+class Transmitter:
+    """A column that is named for a transmit power, and was left in the level.
+
+    Attributes:
+        column: Its name, or its number.
+        least_dbm: Its lowest value, and `most_dbm` its highest.
+        is_plain: Whether the names leave no doubt that the level follows it.
+    """
+
+    column: str
+    least_dbm: float
+    most_dbm: float
+    is_plain: bool
+
+
+@dataclass(frozen=True)
 class LogReport:
     """What one file is, and everything that was not plain sailing in it.
 
@@ -31,6 +47,9 @@ class LogReport:
         pilot_db: The pilot level that counts as no drift.
         understood: Which column was taken for what, its unit, the time zone and the step.
         quantity: What the column was taken to hold, as in `ReadOptions`.
+        transmitters: The columns of transmit power that were not taken out.
+        doubt: Why the column that the user chose may be no level. It can be looked at and
+            exported, but gives no attenuation until the user says what it holds.
     """
 
     path: Path
@@ -47,6 +66,8 @@ class LogReport:
     pilot_db: float | None = None
     understood: ReadReport = field(default_factory=lambda: ReadReport(Path()))
     quantity: str = "level"
+    transmitters: tuple[Transmitter, ...] = ()
+    doubt: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,13 +16,14 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.logs.fill import Lowest
+from processing.formats.logs.fill import Extremes, Fill
 from processing.formats.logs.log import Log, LogReport
 from processing.formats.logs.reader import parse_log, slices_of
 from processing.formats.logs.recalibration import Recalibration
 from processing.formats.text.layout import NoSamples
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Source, sha256_of, stamp_of
+from processing.sampling.bottoms import Bottom, find_bottoms
 from processing.sampling.resolution import resolution_db
 from processing.utc import DAY_S, day_of, day_span
 
@@ -51,14 +52,15 @@ class LogFile:
     end_s: float
     days: tuple[date, ...]
     recalibrations: tuple[Recalibration, ...] = ()
-    lowest: Lowest = field(default_factory=Lowest)
+    extremes: Extremes = field(default_factory=Extremes)
     resolution_db: float = 0.0
     _slices: tuple[Slice, ...] = ()
     _stamp: tuple[int, ...] = ()  # while it is the same, the file need not be hashed again
     _checksums: tuple[tuple[date, str], ...] = ()  # of each day's samples
+    bottoms: tuple[Bottom, ...] = ()  # of its fades, without the fill values that it shows alone
 
     @classmethod
-    def of(cls, raw: bytes, log: Log) -> LogFile:
+    def of(cls, raw: bytes, log: Log, options: ReadOptions | None = None) -> LogFile:
         """Describe the file whose bytes are `raw`, and which reads as `log`."""
         time_s = log.level.time_s
         firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
@@ -66,8 +68,10 @@ class LogFile:
         extent = len(raw), hashlib.sha256(raw).hexdigest(), len(time_s), time_s[0], time_s[-1], days
         whole = (Slice(time_s[0], time_s[-1]),)
         sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in days)
-        seen = Lowest.in_log(log), resolution_db(log.level), whole
-        return cls(log.report, *extent, (), *seen, _checksums=sums)
+        extremes, quantum_db = Extremes.in_log(log), resolution_db(log.level)
+        level = Fill.among([extremes], options or ReadOptions()).removed_from(log.level)
+        bottoms = find_bottoms(level, quantum_db)
+        return cls(log.report, *extent, (), extremes, quantum_db, whole, (), sums, bottoms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +109,8 @@ def index_file(
     if len(slices := slices_of(Source(path), options)) < 2:
         digest = (source := Source.as_it_is(path)).sha256()
         log = parse_log(source, options, pilot_db)
-        return replace(LogFile.of(b"", log), size=source.size, sha256=digest, _stamp=stamp), log
+        file = LogFile.of(b"", log, options)
+        return replace(file, size=source.size, sha256=digest, _stamp=stamp), log
     parts, nothing = list[LogFile](), None
     for rows in slices:
         try:
@@ -113,7 +118,7 @@ def index_file(
         except NoSamples as error:
             nothing = error
             continue
-        part, pilot_db = LogFile.of(b"", log), log.report.pilot_db
+        part, pilot_db = LogFile.of(b"", log, options), log.report.pilot_db
         parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
     if nothing and not parts:
         raise nothing
@@ -146,12 +151,19 @@ def _joined(parts: Sequence[LogFile]) -> LogFile:
     understood = replace(reports[0].understood, rows=samples, skipped_lines=counts["skipped_lines"])
     return replace(
         parts[0],
-        report=replace(reports[0], warnings=warnings, understood=understood, **counts),
+        report=replace(
+            reports[0],
+            warnings=warnings,
+            understood=understood,
+            transmitters=tuple(each for report in reports for each in report.transmitters),
+            **counts,
+        ),
         samples=samples,
         start_s=min(part.start_s for part in parts),
         end_s=max(part.end_s for part in parts),
         days=tuple(sorted({day for part in parts for day in part.days})),
-        lowest=Lowest.among(part.lowest for part in parts),
+        extremes=Extremes.among(part.extremes for part in parts),
+        bottoms=tuple(bottom for part in parts for bottom in part.bottoms),
         resolution_db=float(np.median([p.resolution_db for p in parts if p.resolution_db] or 0)),
         _slices=tuple(part._slices[0] for part in parts),
         _checksums=tuple(pair for part in parts for pair in part._checksums),

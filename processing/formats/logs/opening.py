@@ -21,6 +21,7 @@ from processing.formats.logs.parsed import Packed
 from processing.formats.logs.quantity import NotALog
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.logs.recalibration import read_recalibrations
+from processing.formats.logs.transmitter import moving_transmitter, taken_out
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
 from processing.formats.text.options import ReadOptions
@@ -92,6 +93,13 @@ def open_campaign(
                 refusals.append(result)
     if not campaign.files:
         raise refusals[0]
+    transmitters = (each for file in campaign.files for each in file.report.transmitters)
+    if column := moving_transmitter(transmitters, campaign.files[0].report.path):
+        # From every file, also from one in which it stands still, so that the level does not step.
+        options = replace(campaign.options, transmit_column=column)
+        campaign = open_campaign(paths, options, around=around, workers=workers, earlier=earlier)
+        campaign.warnings.append(taken_out(column))
+        return campaign
     told = (f"{e.path}: {e.cause[:-1]}" if isinstance(e, NotALog) else e for e in refusals)
     campaign.warnings += [f"{error} (the file was left out)" for error in told]
     campaign._check_together()

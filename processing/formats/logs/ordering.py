@@ -126,5 +126,4 @@ def _told(from_s: float, over_s: Floats, kept_db: float, dropped_db: float) -> s
     )
     if dropped_db < kept_db - _DEEPER_DB:
         text += f", although they fall to {dropped_db:.1f} dB and the others only to {kept_db:.1f}"
-    is_an_hour = 3000 < back_s <= 3600
-    return text + ("; if summer time ended then, give `timezone`" if is_an_hour else "")
+    return text

@@ -21,6 +21,10 @@ _OTHER_UNIT = re.compile(
     re.IGNORECASE,
 )
 _ALWAYS_IN_DB = r"rsl|rssi|snr|cnr?|c n0?|e[sb] ?n[0o]|margin|\w{0,2} ?pol"
+_TO_NOISE = (
+    r"(?:snr|sinr|snir|mer|cnr|cinr|cn[0o]?|e[sb] ?n[0o]?|[cs] n[0o]?|margin)(?:\d|db)?"
+    r"|(?:carrier|signal) (?:to )?noise"
+)
 _LEVEL = rf"level|livello|pegel|niveau|power|pwr|{_ALWAYS_IN_DB}"
 _SIGNAL = r"rx|signal|beacon|amp|amplitude|agc"
 _ATTENUATION = r"(?:att|attn)(?:\d+|db)?|atten(?!uator)\w*|dae?mpfung|excess|fad(?:e|ing)|\w*loss"
@@ -48,7 +52,7 @@ class Quantity:
 
     def says(self, words: str) -> bool:
         """Whether its name has one of these words, in any case and with any accents."""
-        own = self.name if re.search(r"(?i)\b(c|e[sb]|p)/n|[\[(].*/", self.name) else ""
+        own = self.name if re.search(r"(?i)(?<![a-z])(c|e[sb]|p|s)/n|[\[(].*/", self.name) else ""
         own = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])(?!Bm)", " ", own or self.name.rpartition("/")[2])
         plain = unicodedata.normalize("NFKD", self.description or own).encode("ascii", "ignore")
         spaced = " ".join(re.findall(r"[a-z\d]+", plain.decode().lower()))
@@ -103,6 +107,11 @@ class Quantity:
         )
 
     @property
+    def is_carrier_to_noise(self) -> bool:
+        """Whether it is named for any ratio of signal to noise, which rain lowers in two ways."""
+        return self.says(_TO_NOISE) or self.unit.lower().replace("-", "") == "dbhz"
+
+    @property
     def is_attenuation(self) -> bool:
         is_so_named = self.says(f"{_ATTENUATION}|trsl|^a db$")
         return is_so_named and not (self.is_surely_level or self.is_other)
@@ -116,6 +125,11 @@ class Quantity:
             or self.says(rf"{_LEVEL}|^(txp?|tsl)\d*( \w{{1,3}})?$|tx(power|pwr|level)")
         )
         return is_power and self.says(_SENT) and not (self.is_other or self.is_attenuation)
+
+    @property
+    def is_plainly_transmitted(self) -> bool:
+        """Whether that is surely the power of the link's own transmitter."""
+        return self.is_transmitted and not self.says(r"output|eirp|up ?link|return|buc|max|min")
 
     @property
     def is_named_otherwise(self) -> bool:

@@ -16,6 +16,7 @@ from processing.formats.logs.fill import without_fill
 from processing.formats.logs.log import Log
 from processing.formats.logs.pilot import without_pilot_drift
 from processing.formats.logs.table import log_in
+from processing.formats.logs.transmitter import moving_transmitter, taken_out
 from processing.formats.text import marks
 from processing.formats.text.layout import OfAGauge
 from processing.formats.text.lines import table_in_text
@@ -34,7 +35,12 @@ def read_log(path: str | PathLike[str], options: ReadOptions | None = None) -> L
         options: Answers to any `Question` that reading raises.
     """
     options = options or ReadOptions()
-    return without_fill(parse_log(Source(Path(path)), options), options)
+    log = parse_log(Source(Path(path)), options)
+    if column := moving_transmitter(log.report.transmitters, log.report.path):
+        log = parse_log(Source(Path(path)), replace(options, transmit_column=column))
+        warnings = (*log.report.warnings, f"{path}: {taken_out(column)}")
+        log = replace(log, report=replace(log.report, warnings=warnings))
+    return without_fill(log, options)
 
 
 def parse_log(

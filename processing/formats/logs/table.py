@@ -8,15 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.errors import InputError, mention
+from processing.errors import InputError
 from processing.formats.logs import day_log
 from processing.formats.logs.clock_notes import set_right
 from processing.formats.logs.conversion import Conversion
-from processing.formats.logs.fill import without_fill
+from processing.formats.logs.fill import empty_in_fades
 from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport
 from processing.formats.logs.ordering import in_order
-from processing.formats.logs.quantity import Quantity
 from processing.formats.logs.roles import Roles, assign_roles
+from processing.formats.logs.transmitter import beside_transmitter
 from processing.formats.text.cells import Column
 from processing.formats.text.layout import NO_TIME_OF_DAY, NoSamples
 from processing.formats.text.numbers import read_numbers
@@ -24,6 +24,7 @@ from processing.formats.text.options import ReadOptions
 from processing.formats.text.selection import one_turn
 from processing.formats.text.table import Needs, Records, Table
 from processing.read_report import ColumnRole
+from processing.samples import CN_LOSS
 from processing.sampling.gaps import rounded_step_s
 from processing.series import Bools, Flag, Floats, Ints
 from processing.utc import DAY_S
@@ -32,7 +33,6 @@ _OUR_COLUMNS = frozenset(day_log.COLUMNS.strip().split(","))
 _DETAIL = re.compile(r'"?# (\w+): (.*)')
 _FORMATS = {"fadewatch": "Fadewatch's own", "labview": "LabVIEW logger"}
 _LOOKED_AT, _JUMP_DB = 5000, 3.0
-_MOST_SENT_DBM, _MOVES_DB = 99.0, 0.5  # beyond the first lie only codes, such as 255
 
 
 def log_in(
@@ -41,12 +41,13 @@ def log_in(
     """`pilot` is the label of a column that is no level."""
     # Saved again without its comments, a day log must still take its recalibrations.
     is_ours |= _OUR_COLUMNS.issubset(map(str.lower, table.header))
+    is_stated = options.quantity is not None
     if is_ours:  # what is meant for other files that are read with it is let pass
         own = options.column in table.header
         options = replace(
             options,
             column=options.column if own else None,
-            quantity=options.quantity if own else "level",
+            quantity=options.quantity if own or options.quantity == "cn" else "level",
             level_scale=1,
             transmit_column=None,
         )
@@ -62,12 +63,18 @@ def log_in(
     level_db = conversion.to_db(values)
     if options.unlock_level_db is not None:
         flags[level_db <= options.unlock_level_db] |= np.uint8(Flag.ALARM)
+    level_db = np.where(level_db < MAX_LEVEL_DB, level_db, np.nan)
     # A code such as -999 stays, for the fill values to settle; and so does an alarm with no level.
-    empty = ~(level_db < MAX_LEVEL_DB) & (flags & Flag.ALARM == 0)
+    empty = np.isnan(level_db) & (flags & Flag.ALARM == 0)
     if is_ours and not options.as_recorded and records.comments:
         records.notes += set_right(records.time_s, records.line, records.comments)
     records.notes += conversion.notes(values, path)
     kept = records.one_record(~empty, level_db, is_trusted=is_ours)
+    if empty.any() and len(kept):
+        unlocked = _empty_in_fades(records, level_db, kept, np.flatnonzero(empty))
+        flags[unlocked] |= np.uint8(Flag.ALARM)
+        empty[unlocked] = False
+        kept = np.union1d(kept, unlocked)
     if not len(kept) or (level_db[kept] <= -MAX_LEVEL_DB).all():
         raise NoSamples(f"column {roles.quantity.label} holds no readings at a possible time", path)
     is_code = (
@@ -92,6 +99,8 @@ def log_in(
     is_text = table.columns[roles.level].attrs is None
     format = "fadewatch" if is_ours and is_text else "labview" if roles.is_labview else table.format
     details = _details([text for _, text in records.comments] if is_text else table.title)
+    # Our own exports call every level `level_db`, and say above it if that is C/N.
+    is_cn = is_ours and not is_stated and details.get("quantity") in ("cn", CN_LOSS)
     report = LogReport(
         path=path,
         format=format.lower(),
@@ -101,6 +110,7 @@ def log_in(
         details=details if is_ours else {},
         skipped_lines=records.skipped.count,
         empty_cells=int(empty.sum()),
+        doubt=conversion.doubt(values),
         repeated_rows=disorder.repeated,
         out_of_order_rows=disorder.out_of_order,
         warnings=tuple(map(str, records.problems)),
@@ -111,15 +121,24 @@ def log_in(
             rows=len(level),
             stamping=disorder.stamping,
         ),
-        quantity=conversion.kind,
+        quantity="cn" if is_cn else conversion.kind,
     )
     counts = (
         np.full(len(kept), np.nan) if roles.counts is None else records.column(roles.counts)[kept]
     )
     log = Log(level, counts, report)
     for index, column in roles.transmitted.items():
-        log = _beside_transmitter(log, column, records.column(index)[kept], options)
+        log = beside_transmitter(log, roles.quantity, column, records.column(index)[kept], options)
     return log
+
+
+def _empty_in_fades(records: Records, level_db: Floats, kept: Ints, empty: Ints) -> Ints:
+    """Those `empty` rows that lie in the fades of the rows `kept`, and are of the same series."""
+    for key in records.keys:
+        if len(codes := np.unique(key.codes[kept])) == 1:
+            empty = empty[key.codes[empty] == codes[0]]
+    rows = np.concatenate([kept, empty])
+    return rows[empty_in_fades(records.time_s[rows], level_db[rows])]
 
 
 def _needs(roles: Roles, conversion: Conversion, options: ReadOptions, rows: slice) -> Needs:
@@ -193,28 +212,3 @@ def _alternation(level_db: Floats) -> list[str]:
     if len(level_db) < 20 or (jump_db := np.median(np.abs(np.diff(level_db)))) < _JUMP_DB:
         return []
     return [f"the level jumps by {jump_db:.0f} dB from row to row, as several series in turn would"]
-
-
-def _beside_transmitter(log: Log, column: Quantity, sent: Floats, options: ReadOptions) -> Log:
-    """Less the power that was sent, if the user says so. Else a warning, if that power moves."""
-    kind, label, report = "power" if column.is_in_watts else "level", column.label, log.report
-    sent_dbm = Conversion(column, kind, True, options).to_db(sent)
-    known, said = np.abs(sent_dbm) < _MOST_SENT_DBM, ""
-    if options.transmit_column:
-        log = without_fill(log, options)  # a fill value is one exact number only until then
-        kept = known | log.level.has(Flag.ALARM)
-        level = replace(log.level, values=log.level.values - np.where(known, sent_dbm, np.nan))
-        if not known.any():
-            raise NoSamples(f"column {label} holds no possible transmit power", report.path)
-        said = "" if kept.all() else f"{np.sum(~kept)} rows with no transmit power were left out"
-        understood = report.understood.taking(
-            "log", ColumnRole("transmit power", label, "subtracted")
-        )
-        log = Log(level[kept], log.counts[kept], replace(log.report, understood=understood))
-    elif report.quantity == "level" and known.any() and np.ptp(sent_dbm[known]) > _MOVES_DB:
-        said = (
-            f"the transmit power in column {label} moves, and was left in, so fades may read too "
-            f"shallow; to take it out, give {mention('transmit_column', label)}"
-        )
-    warnings = log.report.warnings + (f"{report.path}: {said}",) * bool(said)
-    return replace(log, report=replace(log.report, warnings=warnings))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.formats.containers.table import timed_table
+from processing.formats.meteo.precipitation import SNOW_CODES, codes_and_faults, liquid_rate_mm_h
 from processing.formats.meteo.rain_columns import chosen_rain
 from processing.formats.meteo.rain_rates import rain_rates
 from processing.formats.text.cells import all_lines
@@ -20,12 +21,13 @@ from processing.formats.text.source import Source, read_bytes
 from processing.formats.text.timed_table import TimedTable
 from processing.read_report import ColumnRole, ReadReport
 from processing.sampling.gaps import shares_s, usual_step_s
-from processing.series import Floats
+from processing.series import Bools, Floats
 from processing.utc import DAY_S
 
 _HEAVIEST_MM_H = 2000
+_MINUTE_S = 60.0
+_FASTEST_MINUTE_S = 55  # readings from this far apart to the next count as one-minute rates
 _SLOWEST_MINUTE_S = 90
-_SNOW_CODES = (67, 68, *range(70, 79), 85, 86)
 _WETTEST_DAY_MM_H = 80  # the record, on Réunion in 1966, is 1825 mm
 _TIME_ALONE = re.compile(r'"?[\d/.-]{6,10}[ T][\d:.]{4,15}( ?[AP]M|Z|[+-][\d:]{4,5})?"?\s*')
 
@@ -43,7 +45,7 @@ class Gauge:
     def snow_share(self) -> Floats:
         """1 where it reports snow, alone or with rain; 0 for other precipitation; else NaN."""
         code = np.full(len(self.time_s), np.nan) if self.weather_code is None else self.weather_code
-        return np.where(code >= 40, np.isin(code, _SNOW_CODES), np.nan)
+        return np.where(code >= 40, np.isin(code, SNOW_CODES), np.nan)
 
     @property
     def step_s(self) -> float:
@@ -55,13 +57,39 @@ class Gauge:
         return self.step_s < _SLOWEST_MINUTE_S
 
     @property
-    def covered_s(self) -> float:
-        return float(shares_s(self.time_s).sum())
+    def start_s(self) -> Floats:
+        """When each reading began. It stands for the time since the one before, or one step."""
+        since_s = shares_s(-self.time_s[::-1])[::-1]
+        return self.time_s - np.minimum(since_s, np.diff(self.time_s, prepend=-np.inf))
 
-    def rate_exceeded_mm_h(self, percent: float) -> float:
-        order = np.argsort(-self.rate_mm_h)
-        time_s = np.cumsum(shares_s(self.time_s)[order])
-        return float(self.rate_mm_h[order][np.searchsorted(time_s, percent / 100 * time_s[-1])])
+    @property
+    def is_wet(self) -> Bools:
+        """Which readings have precipitation of any kind."""
+        return (self.rate_mm_h > 0) | (self.snow_share > 0)
+
+    def by_minute(self) -> Gauge:
+        """Its means over each minute, if it is read faster. A minute must be half covered."""
+        if not self.step_s < _FASTEST_MINUTE_S:
+            return self
+        start_s = self.start_s
+        ends_s = np.unique(np.ceil(self.time_s / _MINUTE_S)) * _MINUTE_S
+        edges_s = np.column_stack([start_s, self.time_s]).ravel()
+
+        def in_each_minute(per_second: Floats | float) -> Floats:
+            amounts = np.column_stack([0 * start_s, per_second * (self.time_s - start_s)])
+            before, after = np.interp([ends_s - _MINUTE_S, ends_s], edges_s, np.cumsum(amounts))
+            return np.asarray(after - before)
+
+        covered_s = in_each_minute(1.0)
+        kept = covered_s >= _MINUTE_S / 2
+        if kept.sum() < 2:
+            return self
+        rate_mm_h = (in_each_minute(self.rate_mm_h)[kept] / covered_s[kept]).round(6)
+        codes = self.weather_code
+        if codes is not None:  # the highest code is the most significant weather
+            firsts = np.searchsorted(self.time_s, ends_s - _MINUTE_S, "right")
+            codes = np.fmax.reduceat(codes, firsts)[kept]
+        return replace(self, time_s=ends_s[kept], rate_mm_h=rate_mm_h, weather_code=codes)
 
     def heaviest_mm_h(self, start_s: float, end_s: float) -> float | None:
         rates = self.rate_mm_h[slice(*np.searchsorted(self.time_s, [start_s, end_s + self.step_s]))]
@@ -99,13 +127,18 @@ def _gauge_in(table: TimedTable, options: ReadOptions) -> Gauge:
         raise column.doubted(table, f"would usually be {usual_mm_h:.0f} mm/h, which is no rain")
     if impossible := np.sum(~known & ~np.isnan(rate_mm_h)):
         notes.append(f"{impossible} readings are no possible rain rate, and were left out")
+    time_s, rate_mm_h = time_s[known], rate_mm_h[known]
+    codes, is_faulty = codes_and_faults(table, time_s)
+    is_liquid = "liquid" in table.with_unit(column.index)
+    liquid_mm_h = np.where(is_faulty, np.nan, liquid_rate_mm_h(rate_mm_h, codes, is_liquid))
+    if others := int(np.sum((liquid_mm_h != rate_mm_h) & (rate_mm_h > 0))):
+        notes.append(f"{others} readings are of snow or hail, or faulty, and count as no rain")
+    if (known := ~np.isnan(liquid_mm_h)).sum() < 2:
+        raise InputError("the sensor reports a fault in nearly every reading", path)
     warnings = (*map(str, table.problems_in(column.index)), *(f"{path}: {n}" for n in notes))
     understood = table.understood("gauge", ColumnRole("rain", table.label(column.index), how))
-    codes = None
-    if (found := table.all_named(r"weather code|wawa|4680")) and len(table.time_s):
-        rows = np.searchsorted(table.time_s, time_s[known]).clip(max=len(table.time_s) - 1)
-        codes = np.where(table.time_s[rows] == time_s[known], table.column(found[0])[rows], np.nan)
-    return Gauge(time_s[known], rate_mm_h[known], warnings, path, (understood,), codes)
+    kept_codes = None if np.isnan(codes).all() else codes[known]
+    return Gauge(time_s[known], liquid_mm_h[known], warnings, path, (understood,), kept_codes)
 
 
 def _is_times_alone(source: Source) -> bool:

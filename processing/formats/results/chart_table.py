@@ -57,5 +57,5 @@ def format_chart_table(table: ChartTable, details: Mapping[str, object] | None =
         columns = [csv_text.numbers(column, 4) for column in table.columns.values()]
         return heading + csv_text.lines([csv_text.iso_times(table.x), *columns])
     rows = zip(table.x, *table.columns.values(), strict=True)
-    cells = (("" if math.isnan(value) else f"{value:.8g}" for value in row) for row in rows)
+    cells = ((f"{value:.8g}" if math.isfinite(value) else "" for value in row) for row in rows)
     return heading + "".join(",".join(row) + "\n" for row in cells).encode()

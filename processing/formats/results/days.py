@@ -37,6 +37,11 @@ class ResultRows:
     columns: dict[str, Floats]
     marks: Bytes  # the flags, or the number of the scintillation state
 
+    @classmethod
+    def none(cls, names: Sequence[str]) -> ResultRows:
+        """A table with these columns and no rows."""
+        return cls(np.empty(0), dict.fromkeys(names, np.empty(0)), np.empty(0, np.uint8))
+
     def __getitem__(self, rows: slice) -> ResultRows:
         columns = {name: values[rows] for name, values in self.columns.items()}
         return ResultRows(self.time_s[rows], columns, self.marks[rows])
@@ -46,8 +51,14 @@ class DayResults(Protocol):
     @property
     def events(self) -> Sequence[Event]: ...
 
+    @property
+    def span_s(self) -> tuple[float, float]: ...
+
     def rows(self, table: marks.Format, names: Sequence[str]) -> ResultRows:
         """Some of the `COLUMNS` of one table."""
+
+    def rows_beside(self, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
+        """The attenuation in a short span at the end of the day before, or on the day after."""
 
 
 def uncertainty_db(day: DayResults, time_s: Floats) -> Floats:

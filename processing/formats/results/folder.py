@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from processing.errors import InputError, Question, excerpt
 from processing.events import Event
-from processing.formats.logs.day_log import NAME_PATTERN
+from processing.formats.logs.day_log import NAME_PATTERN, day_file
 from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.results.days import STATES, DayResults, ResultRows, Results
 from processing.formats.results.event_file import read_events
@@ -34,7 +34,7 @@ from processing.formats.text.stamps import Part, read_stamps
 from processing.samples import Spans, day_spans
 from processing.sampling.pieces import Gathered
 from processing.series import Bools, flags_from_letters
-from processing.utc import day_span
+from processing.utc import day_of, day_span
 from processing.workers import Workers
 
 SUMMARY_FORMAT, SUMMARY_VERSION = "fadewatch-summary", 1
@@ -75,7 +75,11 @@ class StoredDay:
         path = self.path.parent.with_name(table.name) / self.path.name
         if table is marks.ATTENUATION or path.exists():
             return read_result_rows(path, names, self.span_s)
-        return ResultRows(np.empty(0), dict.fromkeys(names, np.empty(0)), np.empty(0, np.uint8))
+        return ResultRows.none(names)
+
+    def rows_beside(self, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
+        path = day_file(self.path.parent, day_of(span_s[0]))
+        return read_result_rows(path, names, span_s) if path.exists() else ResultRows.none(names)
 
 
 @dataclass(eq=False)

@@ -20,6 +20,7 @@ from processing.formats.containers.reader import opened
 from processing.formats.containers.series import time_variables
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Source
+from processing.samples import CN_LOSS
 from processing.series import Flag, Floats, Series
 from processing.utc import iso
 from resources import VERSION
@@ -28,15 +29,21 @@ from resources import VERSION
 _NAMES = {
     "level_db": "received beacon level",
     "reference_db": "clear-sky reference level",
-    "excess_db": "excess attenuation; a lower bound during loss of lock",
+    "excess_db": "excess attenuation; a lower bound during loss of lock and in the noise floor",
     "clear_air_db": "attenuation by gases and cloud",
     "total_db": "total attenuation",
     "uncertainty_db": "standard deviation of the reference level, and so of the excess",
     "counts": "receiver output",
 }
+_NAMES_OF_CN = _NAMES | {
+    "level_db": "carrier-to-noise ratio",
+    "reference_db": "carrier-to-noise ratio in clear sky",
+    "excess_db": "loss of C/N, which is more than the attenuation; a lower bound in loss of lock",
+    "uncertainty_db": "standard deviation of the reference, and so of the loss of C/N",
+}
 _MEANINGS = "receiver_alarm converter_end inside_event invalid reference_extrapolated noise_floor"
 _MOST_SAMPLES = 10_000_000  # it is built in memory
-_DETAILS = ("station", "satellite", "frequency_ghz", "pilot_subtracted", "simulated")
+_DETAILS = ("station", "satellite", "frequency_ghz", "pilot_subtracted", "quantity", "simulated")
 _TIME = {"units": "milliseconds since 1970-01-01 00:00:00", "calendar": "standard"}
 _KINDS, _ORIGINS = list(EventKind), list(Origin)
 _PLACE = {
@@ -118,6 +125,8 @@ def write_netcdf(path: Path, channels: Mapping[str, Channel], description: Descr
             )
         for name, own in parts.items():
             ending, said = endings[name], channels[name].attributes
+            is_cn_loss = said.get("quantity", description.attributes.get("quantity")) == CN_LOSS
+            names = _NAMES_OF_CN if is_cn_loss else _NAMES
             axis = "time" if np.array_equal(times_ms[name], first_ms) else f"time{ending}"
             if axis not in file.variables:
                 _add(
@@ -143,7 +152,7 @@ def write_netcdf(path: Path, channels: Mapping[str, Channel], description: Descr
                     (axis,),
                     np.concatenate([each[column] for each in columns]),
                     "qualityInformation" if column == "uncertainty_db" else "physicalMeasurement",
-                    long_name=_NAMES[column],
+                    long_name=names[column],
                     ancillary_variables=f"flags{ending}"
                     + f" uncertainty_db{ending}" * is_uncertain,
                     units="1" if column == "counts" else "dB",
@@ -165,7 +174,8 @@ def write_netcdf(path: Path, channels: Mapping[str, Channel], description: Descr
                 flag_meanings=_MEANINGS,
                 **where,
             )
-            _add_events(file, ending, channels[name].events, times_ms[name][[0, -1]] / 1000)
+            span_s = times_ms[name][[0, -1]] / 1000
+            _add_events(file, ending, channels[name].events, span_s, is_cn_loss)
 
 
 def _endings(names: Sequence[str]) -> dict[str, str]:
@@ -236,7 +246,9 @@ def _letters(texts: Sequence[str]) -> Any:
     return encoded.view("S1").reshape(len(texts), -1)
 
 
-def _add_events(file: Any, ending: str, events: Sequence[Event], span_s: Floats) -> None:
+def _add_events(
+    file: Any, ending: str, events: Sequence[Event], span_s: Floats, is_cn_loss: bool
+) -> None:
     if not (events := [event for event in events if event.overlaps(*span_s)]):
         return
 
@@ -263,9 +275,8 @@ def _add_events(file: Any, ending: str, events: Sequence[Event], span_s: Floats)
         }
         add(name, numbers, f"{name} of the event", **meanings)
     peaks_db = np.array([event.peak_db for event in events], np.float64)
-    add(
-        "peak_db", peaks_db, "greatest excess attenuation", units="dB", _FillValue=np.float64("nan")
-    )
+    meaning = "greatest loss of C/N" if is_cn_loss else "greatest excess attenuation"
+    add("peak_db", peaks_db, meaning, units="dB", _FillValue=np.float64("nan"))
     add("note", _letters([event.note for event in events]), "note on the event", _Encoding="utf-8")
 
 

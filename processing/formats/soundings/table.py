@@ -34,8 +34,8 @@ from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.formats.text.stamps import Part, is_part, read_stamps
 from processing.formats.text.table import Needs
-from processing.formats.text.zones import settled_zone, stated_zone
-from processing.read_report import ASSUMED_UTC, ColumnRole, ReadReport
+from processing.formats.text.zones import stated_zone
+from processing.read_report import AS_STATED, ASSUMED_UTC, ColumnRole, ReadReport
 from processing.series import Floats, Ints
 from processing.utc import midnight_s
 
@@ -152,8 +152,8 @@ def _launches_s(
 def _in_utc(local_s: Floats, offset_s: Floats, stated: str) -> tuple[Floats, str]:
     if np.isfinite(offset_s).all():
         return local_s - offset_s, "as each time states"
-    zone, said = settled_zone(stated, None, "", False, [])
-    in_zone_s = zone_offsets_s(local_s, find_zone(zone))[0]
+    said = f"{stated}, {AS_STATED}" if stated else ASSUMED_UTC
+    in_zone_s = zone_offsets_s(local_s, find_zone(stated or "UTC"))[0]
     return local_s - np.where(np.isnan(offset_s), in_zone_s, offset_s), said
 
 

@@ -14,11 +14,13 @@ from processing.parameters import Name, Pairs, Parameter, SettingError, Settings
 
 QUANTITIES = {
     "level": "a level in dB, read as it stands",
+    "cn": "C/N, Es/N0 or SNR in dB, which falls further than the signal",
     "attenuation": "attenuation in dB, whose sign is turned",
     "total": "total attenuation in dB, with gases and cloud, whose sign is turned",
     "power": "linear power, 10 log",
     "voltage": "linear voltage or amplitude, 20 log",
 }
+LEVELS = ("level", "cn")  # which are read as they stand
 ATTENUATIONS = ("attenuation", "total")
 WEATHER_ROLES = ("temperature", "humidity", "dew-point", "pressure", "rain")
 
@@ -89,8 +91,16 @@ class ReadOptions(Settings):
         hint="of a level that is written in tenths (0.1) or hundredths",
     ).field(None)
     transmit_column: Name | None = Parameter(
-        "Transmit power", hint="a column of the power sent, to subtract from the level; or none"
+        "Transmit power",
+        hint="the column of the power sent, to subtract from the level, or none; by default found",
     ).field(None)
+
+    noise_floor_db: float | None = Parameter(
+        "Noise floor", "dB", (-500, 500), hint="the level read with no signal; by default found"
+    ).field(None)
+    find_floor: bool = Parameter(
+        "Find the floor", hint="look for a noise floor, a clipped level or a held one"
+    ).field(True)
 
     def __post_init__(self) -> None:
         if str(self.fill_db).lower() == "none" and self.fill_db is not None:

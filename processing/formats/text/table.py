@@ -13,7 +13,8 @@ from processing.errors import InputError
 from processing.formats.text.selection import Key, one_series
 from processing.formats.text.skipped import Skipped
 from processing.formats.text.strays import without_strays
-from processing.read_report import ReadReport
+from processing.formats.text.summer_time import repeated_hour_s, which_zone
+from processing.read_report import AS_STATED, ASSUMED_UTC, ReadReport
 from processing.series import Bools, Floats, Ints
 
 Faults = Callable[[Mapping[int, Floats], bool], Mapping[str, Bools]]
@@ -90,7 +91,19 @@ class Records:
             else without_strays(self.time_s, rows, self.notes, path, is_log=level_db is not None)
         )
         self.time_s = self.time_s.round(3)
+        if not is_trusted:
+            self._refuse_local_time(rows, level_db)
         return rows
+
+    def _refuse_local_time(self, rows: Ints, level_db: Floats | None) -> None:
+        """Only for a log can the user overrule a zone that the file states."""
+        zone, is_log = self.report.timezone, level_db is not None
+        if zone != ASSUMED_UTC and not (is_log and zone.endswith(AS_STATED)):
+            return
+        start_s = repeated_hour_s(self.time_s[rows], None if level_db is None else level_db[rows])
+        if start_s is not None:
+            option = "timezone" if is_log else "ancillary_timezone"
+            raise which_zone(start_s, self.report.path, option)
 
     @property
     def problems(self) -> list[InputError]:

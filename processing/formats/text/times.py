@@ -59,7 +59,7 @@ def utc_times(
             stated_zone(names, layout.above, layout.delimiter),
             " ".join([*layout.title, *layout.sample[0]]),
         )
-        name, zone = settled_zone(stated, options.timezone, text, kind != "other", notes)
+        name, zone = settled_zone(stated, options.timezone, text, kind != "other", notes, path)
         in_zone_s, guessed = zone_offsets_s(local_s, find_zone(name))
         if (guessed & np.isnan(offset_s)).any():
             notes.append(

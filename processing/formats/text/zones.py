@@ -6,14 +6,15 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError, excerpt, mention
+from processing.errors import InputError, Question, excerpt
 from processing.formats.text.cells import split_line
 from processing.formats.text.local_time import find_zone
 from processing.formats.text.numbers import to_number
-from processing.read_report import ASSUMED_UTC
+from processing.read_report import AS_STATED, ASSUMED_UTC
 from processing.series import Floats
 from processing.utc import readable
 
@@ -103,7 +104,7 @@ def stated_zone(time_names: str, above: Sequence[str], delimiter: str = "") -> s
 
 
 def settled_zone(
-    stated: str, given: str | None, text: str, is_log: bool, notes: list[str]
+    stated: str, given: str | None, text: str, is_log: bool, notes: list[str], path: Path
 ) -> tuple[str, str]:
     """The zone of times with no offset, and the same in words. `text` may mention another.
 
@@ -115,13 +116,9 @@ def settled_zone(
             f"the file says that its times are in {stated}, and {given} was given; {used} was used"
         )
     if used:
-        return (
-            used,
-            f"{used}, as {'given' if given and (is_log or not stated) else 'the file states'}",
-        )
+        is_given = given and (is_log or not stated)
+        return used, f"{used}, {'as given' if is_given else AS_STATED}"
     if said := _OTHER_ZONE.search(text):
-        notes.append(
-            f"the file mentions {excerpt(said[0])}, but its times were taken as UTC; "
-            f"give {mention('timezone' if is_log else 'ancillary_timezone')} if they are not"
-        )
+        cause = f"the file mentions {excerpt(said[0])}. In which zone are its times, if not in UTC?"
+        raise Question(cause, path, "timezone" if is_log else "ancillary_timezone")
     return "UTC", ASSUMED_UTC

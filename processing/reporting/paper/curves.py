@@ -45,10 +45,16 @@ def draw_curves(axes: Axes, figure: Figure, span: tuple[float, float] | None, bi
             entries[line.name] = axes.plot(x / scale, y, **pen)[0]
     for band in figure.bands:
         seen = slice(None) if span is None else (band.x >= span[0]) & (band.x <= span[1])
-        edges = band.x[seen] / scale, band.low[seen], band.high[seen]
         shade = "#c4c4c4" if band.colour is None else _COLOURS[band.colour % len(_COLOURS)] + "38"
         fill = axes.fill_betweenx if band.is_sideways else axes.fill_between
+        edges = band.x[seen] / scale, band.low[seen], band.drawn_high[seen]
+        # The axes end at the data, and not where an open side is drawn to.
+        limits = axes.dataLim.frozen()
         entries[band.name] = fill(*edges, color=shade, linewidth=0, zorder=1.6)
+        if np.isinf(band.high).any():
+            axes.dataLim.set(limits)
+            closed = np.column_stack([np.r_[band.x, band.x], np.r_[band.low, band.high]])
+            axes.update_datalim(closed[:, ::-1] if band.is_sideways else closed)
     for index, name in enumerate(dict.fromkeys(each.name for each in figure.spans)):
         starts, ends = np.array(sorted((s.start, s.end) for s in figure.spans if s.name == name)).T
         if span:

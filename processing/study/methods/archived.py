@@ -28,7 +28,7 @@ class ArchivedMethod(Method):
     """The reference, the flags, the clear air and the events are the files'. Use `of`."""
 
     name = "none"
-    follows_unmarked_fades = has_noise_floor = False
+    follows_unmarked_fades = False
     _files: tuple[tuple[Archive, float, float, str], ...]  # with its span and its SHA-256
     _ending: str
     _events: tuple[Event, ...]
@@ -51,6 +51,12 @@ class ArchivedMethod(Method):
         events = in_time_order({event for own, *_ in files for event in own.events(ending)})
         doubted = tuple(sorted({day for own, *_ in files for day in own.days_to_check(ending)}))
         return None if endings else cls(tuple(files), ending, tuple(events), doubted)
+
+    @property
+    def source(self) -> dict[str, str]:
+        """What the files say that their excess is, if their level is C/N."""
+        quantity = self._files[0][0].channels[self._ending].get("quantity")
+        return {"quantity": str(quantity)} if quantity else {}
 
     def with_own_events(self, analysis: Analysis) -> Analysis:
         """What the operator marks now replaces the automatic events that it overlaps."""
@@ -81,6 +87,12 @@ class ArchivedMethod(Method):
 
     def parameters(self) -> dict[str, object]:
         return {}
+
+    def _bounded(
+        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
+    ) -> Attenuation:
+        """The files have their bounds already."""
+        return self._attenuation(analysis, start_s, end_s, clear_air)
 
     def _attenuation(
         self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None

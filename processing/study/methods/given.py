@@ -29,7 +29,7 @@ class GivenMethod(Method):
     """
 
     name = "none"
-    follows_unmarked_fades = has_noise_floor = False
+    follows_unmarked_fades = False
     _is_total: bool
     _events: Found
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -12,11 +13,16 @@ from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import CONTEXT_S, Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.automatic.reference import clear_minutes, doubt
+from processing.beacon.bounds import with_bounds
 from processing.events import FADES
+from processing.limits import LONGEST_LOSS_S
+from processing.samples import Samples
 from processing.series import Flag
 from processing.study.doubts import DayToCheck, days_to_check
-from processing.study.floors import with_floors
 from processing.workers import Workers
+
+_REACHES_S = (120.0, 3600.0, LONGEST_LOSS_S)
+_DISTINCT_READINGS = 3
 
 
 class Method(ABC):
@@ -25,12 +31,10 @@ class Method(ABC):
     Attributes:
         name: As in a study and in the results.
         follows_unmarked_fades: Whether a fade outside every event is lost in the reference.
-        has_noise_floor: Whether the level is a receiver's, whose floor is looked for.
     """
 
     name: ClassVar[str]
     follows_unmarked_fades: ClassVar[bool] = True
-    has_noise_floor: ClassVar[bool] = True
 
     @property
     def leans_on_clear_sky(self) -> bool:
@@ -74,14 +78,26 @@ class Method(ABC):
         if clear_air:
             events = analysis.events(start_s - CONTEXT_S, end_s + CONTEXT_S)
             clear_air = clear_air.outside([event for event in events if event.kind in FADES])
-        result = self._attenuation(analysis, start_s, end_s, clear_air)
-        if self.has_noise_floor:
-            result = with_floors(result, analysis, start_s, end_s)
+        result = self._bounded(analysis, start_s, end_s, clear_air)
         if self.leans_on_clear_sky and analysis.settings.find_events:
             result = _doubted(result, analysis, start_s, end_s)
         if clear_air is None:
             return result
         return replace(result, clear_air_db=clear_air.at(result.level.time_s))
+
+    def _bounded(
+        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
+    ) -> Attenuation:
+        """With the receiver's limits. A loss of lock at an end of the span is judged whole."""
+        around_s = [start_s, end_s]
+        for side, direction in enumerate((-1, 1)):
+            edge_s = around_s[side]
+            near = analysis.events(edge_s - LONGEST_LOSS_S, edge_s + LONGEST_LOSS_S)
+            if math.isfinite(edge_s) and any(event.kind in FADES for event in near):
+                around_s[side] = _past_some_readings(analysis.campaign, edge_s, direction)
+        result = self._attenuation(analysis, around_s[0], around_s[1], clear_air)
+        limits = analysis.campaign.limits(*around_s)
+        return with_bounds(result, limits, analysis.is_stormy).between(start_s, end_s)
 
     @abstractmethod
     def parameters(self) -> dict[str, object]:
@@ -91,6 +107,15 @@ class Method(ABC):
     def _attenuation(
         self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
     ) -> Attenuation: ...
+
+
+def _past_some_readings(samples: Samples, edge_s: float, direction: int) -> float:
+    """The time, earlier or later, up to which there are readings that are not held or missing."""
+    for reach_s in _REACHES_S:
+        level = samples.level(*sorted([edge_s, edge_s + direction * reach_s]))
+        if len(np.unique(level.values[~level.has(Flag.ALARM)])) >= _DISTINCT_READINGS:
+            break
+    return edge_s + direction * reach_s
 
 
 def _doubted(result: Attenuation, analysis: Analysis, start_s: float, end_s: float) -> Attenuation:

@@ -26,8 +26,17 @@ def test_what_lies_in_the_floor_is_flagged_and_ends_the_curve(step_s, noise_db, 
     true_db = 3.1 * table["rain"].to_numpy()
     assert flagged[true_db > range_db + 12].mean() > 0.9
     assert not flagged[true_db < range_db - 3].any()
-    assert range_db - 3.5 < fw.statistics(result).dynamic_range_db < range_db
+    assert fw.statistics(result).dynamic_range_db == pytest.approx(range_db, abs=0.5)
+    # Without the noise taken out, a fade to 4 dB above the floor would read 1.5 dB too shallow.
+    near = (true_db > range_db - 6) & (true_db < range_db - 2)
+    assert np.median(result["excess_db"][near] - true_db[near]) == pytest.approx(0, abs=0.3)
     assert not processed(table["time"], table["ka"])[1].any()
+
+
+@pytest.mark.parametrize(("step_s", "seed"), [(1, 1), (1, 13), (1, 21), (4, 29), (10, 33)])
+def test_rough_rain_that_rests_at_its_peak_is_no_floor(step_s, seed):
+    table = two_beacons(1, step_s, seed)
+    assert not processed(table["time"], table["ka"].round(2))[1].any()
 
 
 @pytest.mark.parametrize("shape", ["box", "bell", "trapezium"])

@@ -24,7 +24,8 @@ def test_fades_added_to_a_real_link_come_out_better_than_by_a_quantile(gauge, mo
 def test_a_wet_week_keeps_its_depth_and_is_listed(tmp_path):
     record = real_records.vsat()
     analysis = analysed(tmp_path, record.level)
-    excess_db = whole(AutomaticMethod(), analysis).excess_db
+    result = whole(AutomaticMethod(), analysis)
+    excess_db = result.excess_db[np.isfinite(result.level.values)]  # lost lock has rows too
     plain_db = record.quantile_db() - record.level_db.to_numpy()
     assert scores.lost_share(record, excess_db) <= 0.10
     assert scores.dry_share(record, excess_db) <= scores.dry_share(record, plain_db)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import scipy.signal
 
+import fadewatch as fw
 from processing import Event, EventKind, Flag, InputError, Series
 from processing.beacon import RulerSettings, ruler_rule
 from processing.beacon.ruler import ruler_rule_between
@@ -117,10 +118,9 @@ def test_an_alarm_in_clear_sky_has_no_excess_and_enters_no_mean():
 def test_an_alarm_in_a_fade_gives_a_true_lower_bound():
     true_db = triangle(SECONDS, 18)
     alarm = true_db > 15  # and then it reads 28 dB down, which the fade never reached
-    result = ruler_rule(
-        Series.of(T0 + SECONDS, np.where(alarm, -98, -70 - true_db), alarm), [EVENT]
-    )
-    assert result.excess_db[alarm] == pytest.approx(15)
+    level = Series.of(T0 + SECONDS, np.where(alarm, -98, -70 - true_db), alarm)
+    result = fw.attenuation(level, method="ruler", events=[EVENT])
+    assert result["excess_db"][alarm] == pytest.approx(15)
 
 
 def test_an_invalid_stretch_is_bridged_and_left_empty():

@@ -84,7 +84,11 @@ def test_a_nightly_dip_is_listed_and_can_be_refused(tmp_path):
 def test_the_gain_follows_the_temperature_only_if_the_record_shows_it(tmp_path, db_per_k):
     celsius, rain_db = 15 + 4 * WANDER, sum(fade_db(d * DAY, 10 * HOUR, 3) for d in (1.2, 3, 4.6))
     log = written(tmp_path / "log.csv", level=NOISE_DB - 60 + db_per_k * celsius - rain_db)
-    told = {"weather": weather(tmp_path / "met.csv", celsius), "with_air": False}
+    told = {
+        "weather": weather(tmp_path / "met.csv", celsius),
+        "with_air": False,
+        "station": "spino",
+    }
     alone, result = fw.attenuation(log), fw.attenuation(log, **told)
     gains = [own["gain"] for own in result.summary["equipment"]]
     assert gains == pytest.approx([db_per_k] * len(gains), abs=0.003)
@@ -116,12 +120,13 @@ def test_snow_is_proposed_and_its_melting_is_listed(tmp_path):
         weather_code=np.select(falling, [72, 62]),
     )
     assert list(fw.events(log)["kind"]) == ["rain", "rain"]
-    for told in ({"weather": met}, {"gauge": gauge}):
+    for told in ({"weather": met, "station": "spino"}, {"gauge": gauge}):
         result = fw.attenuation(log, **told)
         assert list(result.events["kind"]) == ["snow", "rain"]
         (day,) = result.summary["days_to_check"]
         assert (day["day"], "melting" in day["reasons"][0]) == ("2022-02-02", True)
-    assert list(fw.events(log, weather=met, snow_below_c=-5)["kind"]) == ["rain", "rain"]
+    colder = fw.events(log, weather=met, station="spino", snow_below_c=-5)
+    assert list(colder["kind"]) == ["rain", "rain"]
 
 
 def test_a_disdrometers_telegrams_give_its_weather(tmp_path):

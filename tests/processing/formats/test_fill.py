@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import fadewatch as fw
 from processing import Flag
 from processing.formats import ReadOptions, open_campaign, read_log
 
@@ -26,7 +27,7 @@ def with_values(rows, values_db):
 def test_one_exact_value_far_under_the_rest_is_no_reading(tmp_path, fill_db, rows):
     log = read_log(written(tmp_path / "log.csv", with_values(rows, fill_db)))
     assert np.flatnonzero(np.isnan(log.level.values)).tolist() == list(rows)
-    assert log.level.has(Flag.INVALID)[rows].all()
+    assert log.level.has(Flag.ALARM)[rows].all()
     assert any(f"{fill_db:g} dB occurs" in text for text in log.report.warnings)
 
 
@@ -36,12 +37,29 @@ def test_the_depth_of_a_storm_is_no_fill_value(tmp_path):
     assert (log.level.values[100:108].tolist(), log.report.warnings) == (storm_db, ())
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_level_that_falls_into_it_has_lost_lock(tmp_path):
     levels_db = with_values(slice(100, 109), [-43, -48, -54, *[-99.9] * 3, -53, -47, -42])
     levels_db[400] = -99.9
+    result = fw.attenuation(written(tmp_path / "log.csv", levels_db))
+    assert np.flatnonzero(np.isnan(result["level_db"])).tolist() == [103, 104, 105, 400]
+    assert result["excess_db"][[103, 104, 105]] == pytest.approx(14.3, abs=0.1)
+    assert np.isnan(result["excess_db"][400])
+
+
+@pytest.mark.parametrize(("usual_db", "fill_db"), [(-40, 0), (-40, 99.9), (-40, 255), (45, 0)])
+def test_a_code_far_from_every_level_is_no_reading_on_either_side(tmp_path, usual_db, fill_db):
+    levels_db = USUAL_DB + 40 + usual_db
+    levels_db[77] = fill_db
     level = read_log(written(tmp_path / "log.csv", levels_db)).level
-    assert np.flatnonzero(level.has(Flag.ALARM)).tolist() == [103, 104, 105, 400]
-    assert np.flatnonzero(level.has(Flag.INVALID)).tolist() == [400]
+    assert np.flatnonzero(np.isnan(level.values)).tolist() == [77]
+
+
+def test_a_level_that_rests_at_zero_or_passes_through_it_keeps_its_zeros(tmp_path):
+    resting_db = np.r_[np.zeros(500), np.full(50, -20), np.zeros(50)]
+    passing_db = np.r_[np.full(300, 9), np.tile(np.abs(np.arange(-50, 50)) / 5 - 1, 3)]
+    for levels_db in (resting_db, passing_db):
+        assert np.isfinite(read_log(written(tmp_path / "log.csv", levels_db)).level.values).all()
 
 
 def test_the_user_may_keep_it_or_name_another(tmp_path):
@@ -60,8 +78,9 @@ def test_a_campaign_judges_by_all_its_logs(tmp_path):
     assert np.nanmin(campaign.level(*campaign.span_s).values) == -40
 
 
-def test_the_real_receivers_minus_ten_is_noticed(beacon_data):
-    assert open_campaign([beacon_data / "SatDF.csv"]).fill_values_db == [-10]
+def test_the_real_receivers_minus_ten_and_zero_are_noticed(beacon_data):
+    """It writes 0.0 29 times, and each tenth of a decibel beside that about 3 times."""
+    assert open_campaign([beacon_data / "SatDF.csv"]).fill_values_db == [0, -10]
 
 
 @pytest.mark.parametrize("step_db", [0.1, 0.25, 1 / 3, 1])

@@ -118,7 +118,7 @@ def test_tips_are_summed_by_the_minute(tmp_path, head, rows, form):
 def test_between_wet_rows_it_is_dry_and_that_is_said(tmp_path, name, step_min):
     showers = [(DAY_MIN * d + n * step_min, v) for d in (1, 4) for n, v in enumerate([1, 3, 2])]
     gauge = read(tmp_path, f"time,{name}\n", [(0, 0), *showers, (10 * DAY_MIN, 0)])
-    assert gauge.covered_s == 60 * (10 * DAY_MIN + step_min)
+    assert np.sum(gauge.time_s - gauge.start_s) == 60 * (10 * DAY_MIN + step_min)
     assert total_mm(gauge) == pytest.approx(12 if name == "rain_mm" else 12 / 60)
     assert "counted as dry" in gauge.warnings[-1]
 
@@ -130,14 +130,14 @@ def test_an_outage_in_a_full_record_is_not_dry(tmp_path, name, values):
     later = [value + 50 * ("total" in name) for value in values]
     rows = [*enumerate(values), *enumerate(later, DAY_MIN)]
     gauge = read(tmp_path, f"time,{name}\n", rows)
-    assert gauge.covered_s <= 12 * 60
+    assert np.sum(gauge.time_s - gauge.start_s) <= 12 * 60
     assert total_mm(gauge) == pytest.approx(6)
 
 
 def test_an_outage_among_hourly_dry_rows_is_not_dry_either(tmp_path):
     dry = [(60 * hour, 0) for hour in (*range(10), *range(100, 110))]
     gauge = read(tmp_path, "time,rain_mm\n", sorted([*dry, (70, 0.2), (71, 0.4), (72, 0.1)]))
-    assert gauge.covered_s == pytest.approx(18 * 3600, abs=120)
+    assert np.sum(gauge.time_s - gauge.start_s) == pytest.approx(18 * 3600, abs=120)
 
 
 @pytest.mark.parametrize(

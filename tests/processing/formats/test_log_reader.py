@@ -191,8 +191,9 @@ def test_local_time_through_the_change_of_summer_time(read, start):
     assert list(log.level.time_s) == [time.timestamp() for time in times]
 
 
-def test_a_file_that_mentions_another_zone_is_warned_about(read):
-    assert "`timezone" in read(table("{t:%F %T},{v}", "Time (CET),level\n")).report.warnings[0]
+def test_a_file_that_mentions_another_zone_is_asked_about(read):
+    with pytest.raises(Question, match="`timezone"):
+        read(table("{t:%F %T},{v}", "Time (CET),level\n"))
 
 
 @pytest.mark.parametrize(

@@ -221,14 +221,15 @@ def test_columns_with_names_in_two_levels(tmp_path, format):
     assert list(read_log(path, ReadOptions("level ka")).level.values) == list(FRAME.ka)
 
 
-def test_a_zone_beside_a_cf_time_holds_and_the_files_is_named(tmp_path):
+def test_a_zone_beside_a_cf_time_holds_and_the_files_is_asked_about(tmp_path):
     def read(of_time, of_file, **options):
         data = FRAME[["ka"]].to_xarray().assign_attrs(of_file)
         data["when"].attrs |= of_time
         data.to_netcdf(tmp_path / "a.nc")
         log = read_log(tmp_path / "a.nc", ReadOptions(**options))
-        return (TIME_S[0] - log.level.time_s[0]) / 3600, "mentions" in str(log.report.warnings)
+        return (TIME_S[0] - log.level.time_s[0]) / 3600
 
-    assert read({"utc_offset": 2}, {}) == (2, False)
-    assert read({}, {"time_zone": "UTC+2"}) == (0, True)
-    assert read({}, {"time_zone": "UTC+2"}, timezone="+02:00") == (2, False)
+    assert read({"utc_offset": 2}, {}) == 2
+    with pytest.raises(Question, match="mentions"):
+        read({}, {"time_zone": "UTC+2"})
+    assert read({}, {"time_zone": "UTC+2"}, timezone="+02:00") == 2

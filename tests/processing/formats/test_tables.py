@@ -94,8 +94,9 @@ def test_a_compact_date_in_the_name(save, name):
 
 
 def test_a_zone_that_names_several_is_not_guessed(save):
-    log = read_log(save("{t:%a %b %e %T IST %Y} {v}"))
-    assert "mentions 'IST'" in log.report.warnings[0]
+    with pytest.raises(Question, match="mentions 'IST'") as asked:
+        read_log(save("{t:%a %b %e %T IST %Y} {v}"))
+    assert asked.value.option == "timezone"
 
 
 HOUR = pd.Timedelta(hours=1)
@@ -219,18 +220,21 @@ def test_tenths_and_hundredths_are_asked_about(save, name, rest_db, scale):
     assert level_db == pytest.approx(LEVELS.round(1) + rest_db)
 
 
-def test_the_transmit_power_is_taken_out_or_named(save):
+def test_the_transmit_power_is_taken_out_if_it_moves(save):
     sent = np.where(LEVELS < 9, 9.0, 5.0)
     rows = iter(
         zip(np.r_[255, sent[1:]], np.r_[(LEVELS + sent - 60)[:-2], -99.9, -99.9], strict=True)
     )
     path = save(lambda t, *_: "{},{},{:.2f}".format(t, *next(rows)), "time,TSL,RSL")
-    assert '`transmit_column="TSL"`' in read_log(path, ReadOptions("RSL")).report.warnings[0]
+    assert "TSL moves, so it was taken out" in str(
+        read_log(path, ReadOptions("RSL")).report.warnings
+    )
     assert "transmit power" not in str(
         read_log(path, ReadOptions("RSL", transmit_column="none")).report.warnings
     )
-    level = read_log(path, ReadOptions(transmit_column="tsl")).level
-    assert level.values == pytest.approx([*(LEVELS[1:-2] - 60), np.nan, np.nan], nan_ok=True)
+    for options in (ReadOptions("RSL"), ReadOptions(transmit_column="tsl")):
+        level_db = read_log(path, options).level.values
+        assert level_db == pytest.approx([*(LEVELS[1:-2] - 60), np.nan, np.nan], nan_ok=True)
     assert read_log(save("{t},5,{v}", "time,tx_dbm,rx_dbm"), ReadOptions("3")).report.warnings == ()
 
 
@@ -330,9 +334,7 @@ def test_a_dry_month_makes_no_stray_of_a_shower(tmp_path):
 
 def test_a_transmit_power_in_milliwatts_and_that_of_another_link(save):
     path = save(lambda t, s, v: f"{t},{v},{v},{10 + 90 * (v < 9)}", "time,rsl_a,tsl_b,tx_a_mW")
-    [said] = read_log(path, ReadOptions("rsl_a")).report.warnings
-    assert 'transmit_column="tx_a_mW"' in said
-    level_db = read_log(path, ReadOptions("rsl_a", transmit_column="4")).level.values
+    level_db = read_log(path, ReadOptions("rsl_a")).level.values
     assert level_db == pytest.approx(LEVELS - np.where(LEVELS < 9, 20, 10))
 
 

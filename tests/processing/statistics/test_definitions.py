@@ -19,6 +19,8 @@ from tests.support.studies import command
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+UNFILTERED = "--filter-hz=0"
+
 
 def counted(folder, **definitions):
     return campaign_statistics(folder, definitions=Definitions(**definitions))
@@ -55,7 +57,7 @@ def test_normalised_durations_at_the_users_thresholds(tmp_path):
     ]
     folder = results(tmp_path, seconds, boxes(seconds, *fades), "E")
     found = stats(
-        folder, "--thresholds", "7,2.5,9", "--durations", "10", "60", "--percentages", "2.7"
+        folder, "--thresholds=7,2.5,9", "--durations", "10", "60", "--percentages=2.7", UNFILTERED
     )
     assert [list(row.values()) for row in found["fade_durations"]] == [
         [2.5, 10, 0.6, pytest.approx(401 / 416)],
@@ -78,6 +80,14 @@ def test_p1623_and_the_test_variables_of_p311_stand_beside_them(tmp_path):
     results(tmp_path, seconds, boxes(seconds, *fades), "E")
     station = ROOT / "resources/stations/spino-hot-bird-6.toml"
     found = fw.statistics(tmp_path, thresholds_db=3, durations_s=[10, 60], station=station)
+    # The filter takes away fades of 10 s, so the model is set beside the longer ones alone.
+    assert np.isnan(found.tables["Normalised fade duration"]["p_by_p_1623"]).tolist() == [
+        True,
+        False,
+    ]
+    found = fw.statistics(
+        tmp_path, thresholds_db=3, durations_s=[10, 60], station=station, filter_hz=0
+    )
     table = found.tables["Normalised fade duration"]
     p, f, *_ = itu1623.fade_duration(np.array([10, 60]), 3, 37.55, 19.701, 1000)
     assert table["p_by_p_1623"] == pytest.approx(p, rel=1e-3)
@@ -94,15 +104,15 @@ def test_a_filter_makes_the_count_of_fades_the_same_at_1_and_10_hz(tmp_path):
     excess_db = 6 * np.sin(np.pi * seconds / 1200) ** 2 + scintillation_db(seconds, 0.15)
     fast, slow = (results(tmp_path / str(n), seconds[::n], excess_db[::n], "E") for n in (1, 10))
     for folder in (fast, slow):
-        assert len(counted(folder, filter_hz=0.02).fades[3].start_s) == 9
-    unfiltered = [len(counted(folder).fades[3].start_s) for folder in (fast, slow)]
+        assert len(counted(folder).fades[3].start_s) == 9
+    unfiltered = [len(counted(folder, filter_hz=0).fades[3].start_s) for folder in (fast, slow)]
     assert unfiltered[0] > 3 * unfiltered[1] > 3 * 18
     warning, out = "number of fades depends on the sample rate", tmp_path / "tables"
-    for options, said in {(): warning, ("--filter-hz", 0.02): "low-passed at 0.02 Hz"}.items():
+    for options, said in {(UNFILTERED,): warning, (): "low-passed at 0.02 Hz"}.items():
         command("stats", slow.path, "--out", out, *options)
         text = (out / "number-of-fades-by-duration.csv").read_text("utf-8")
         assert said in text
-        assert (warning in text) == (not options)
+        assert (warning in text) == bool(options)
 
 
 def test_the_filter_is_3_db_down_at_its_cut_off(tmp_path):
@@ -120,8 +130,8 @@ def test_the_filter_reaches_neither_across_a_gap_nor_into_a_lost_lock(tmp_path):
     flags = np.where(excess_db > 20, "AE", "E")
     filtered = counted(results(tmp_path, seconds, excess_db, flags), filter_hz=0.02)
     assert [list(filtered.fades[db].durations_s) for db in (1, 10)] == [[997], [997]]
-    assert filtered.whole.exceedances["excess"].above_s[[5, 599, 600, -1]] == pytest.approx(
-        [997, 997, 2, 2]
+    assert filtered.whole.exceedances["excess"].above_s[[5, 599, 600, 1250, 1251]] == pytest.approx(
+        [997, 997, 2, 2, 0]
     )
 
 

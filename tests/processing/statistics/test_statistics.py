@@ -5,13 +5,18 @@ from processing import InputError, Series
 from processing.campaign import process_campaign
 from processing.formats import open_results, read_gauge
 from processing.reporting.statistics import statistics_pages
-from processing.statistics import campaign_statistics
+from processing.statistics import Definitions, campaign_statistics
 from processing.statistics.comparison import attenuation_error, duration_error, slope_error
+from processing.statistics.exceedance import LEVELS_DB
+from processing.statistics.rain import ConcurrentRain
 from processing.statistics.slopes import SLOPES_DB_PER_S
-from processing.statistics.tally import LEVELS_DB
 from tests.support import utc
 from tests.support.campaigns import DAY, HOUR, analysed, station_campaign
 from tests.support.results import START, boxes, results
+
+
+def unfiltered(folder):
+    return campaign_statistics(folder, definitions=Definitions(filter_hz=0))
 
 
 def exceeded_s(statistics, level_db, quantity="excess"):
@@ -47,7 +52,7 @@ def triangle(tmp_path):
     middle_s = since_s + np.where(since_s < 3000, 1, 5)
     excess_db = np.interp(middle_s, [1000, 3000, 13000], [0, 20, 0])
     flags = np.where(excess_db > 0, "E", "")
-    return campaign_statistics(results(tmp_path, DAY - 5000 + since_s, excess_db, flags))
+    return unfiltered(results(tmp_path, DAY - 5000 + since_s, excess_db, flags))
 
 
 def test_the_time_above_every_level_of_a_triangle_is_exact(triangle):
@@ -120,7 +125,9 @@ def test_an_interval_counts_unless_the_record_is_blind_for_an_hour(tmp_path, bli
     assert list(statistics.fades[3].intervals_s(statistics.covered)) == intervals_s
 
 
-def test_lost_lock_exceeds_every_level_in_a_fade_and_is_an_outage_in_clear_sky(tmp_path):
+def test_lost_lock_exceeds_every_level_up_to_its_bound_in_a_fade_and_is_an_outage_in_clear_sky(
+    tmp_path,
+):
     stretches = [  # seconds, dB, flags
         (5000, 0, ""),
         (200, 28, "A"),
@@ -132,15 +139,16 @@ def test_lost_lock_exceeds_every_level_in_a_fade_and_is_an_outage_in_clear_sky(t
     ]
     lengths_s, excess_db, flags = map(np.array, zip(*stretches, strict=True))
     rows = (np.repeat(column, lengths_s // 10) for column in (excess_db, flags))
-    statistics = campaign_statistics(results(tmp_path, np.arange(0, 6400, 10), *rows))
+    statistics = unfiltered(results(tmp_path, np.arange(0, 6400, 10), *rows))
     assert statistics.seconds == {
         "unlocked": 430,
         "outage": 200,
         "floor": 0,
         "left out": 100,
         "extrapolated": 600,
+        "snow": 0,
     }
-    assert [exceeded_s(statistics, db) for db in (2, 17, 18, 90)] == [1100, 1030, 430, 430]
+    assert [exceeded_s(statistics, db) for db in (2, 3.1, 17, 18)] == [1100, 1030, 1000, 0]
     excess = statistics.whole.exceedances["excess"]
     assert (excess.valid_s, statistics.dynamic_range_db, max(statistics.fades)) == (6100, 17.3, 15)
     assert statistics.curve(excess)[0][-1] == 17.3
@@ -194,7 +202,7 @@ def test_durations_are_exact_across_midnight_and_gaps(tmp_path):
     fades = (DAY - 5000, DAY - 4993, 4), (DAY - 100, DAY + 200, 6), (DAY + 1000, DAY + 1100, 4)
     gaps = (DAY + 50, DAY + 52, 1), (DAY + 1030, DAY + 1060, 1)
     seconds = seconds[boxes(seconds, *gaps) == 0]
-    statistics = campaign_statistics(results(tmp_path, seconds, boxes(seconds, *fades)))
+    statistics = unfiltered(results(tmp_path, seconds, boxes(seconds, *fades)))
     past_3 = statistics.fades[3]
     assert (list(past_3.durations_s), past_3.cut_short) == ([7, 300, 30, 40], 2)
     assert list(past_3.intervals_s(statistics.covered)) == [4893, 800]
@@ -280,4 +288,7 @@ def test_a_gauge_gives_the_rate_exceeded(tmp_path, name, scale):
     rates = np.r_[np.zeros(29990), np.arange(10.0, 110, 10)]
     rows = "".join(f"{START + 60 * n:.0f},{rate / scale}\n" for n, rate in enumerate(rates))
     (tmp_path / "gauge.csv").write_text(f"time,{name}\n{rows}")
-    assert read_gauge(tmp_path / "gauge.csv").rate_exceeded_mm_h(0.01) == pytest.approx(80)
+    seconds = np.arange(-60, 60 * len(rates), 600)
+    statistics = campaign_statistics(results(tmp_path / "out", seconds, 0 * seconds))
+    rain = ConcurrentRain.of(read_gauge(tmp_path / "gauge.csv"), statistics)
+    assert rain.rate_exceeded_mm_h(0.01) == pytest.approx(80)
