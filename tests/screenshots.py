@@ -16,7 +16,7 @@ def real_storm(results):
     log, gauge = DATA / "beacon" / "SatDF.csv", DATA / "beacon" / "RainDF.csv"
     drawn = "--width-mm", 180, "--height-mm", 85, "--label", "Satellite TV, 12.1 GHz"
     for arguments in (
-        ("process", log, "--gauge", gauge, "--unlock-level=-10", "--out", results),
+        ("process", log, "--gauge", gauge, "--out", results),
         ("figure", results, "event", *drawn, "--out", IMAGES / "storm.png"),
     ):
         subprocess.run([sys.executable, ROOT / "main.py", *map(str, arguments)], check=True)

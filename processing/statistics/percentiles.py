@@ -38,10 +38,13 @@ _KNOWN = WeakKeyDictionary[Statistics, dict[object, list[Percentile]]]()
 
 def percentiles(statistics: Statistics, quantity: str, *, usual: bool = False) -> list[Percentile]:
     """At the user's percentages, unless the `usual` ones are wanted."""
-    percents = tuple(PERCENTS if usual else statistics.definitions.percents(PERCENTS))
+    wanted = PERCENTS if usual else statistics.definitions.percents(PERCENTS)
+    # The usual ones bear on the limits of any other.
+    percents = tuple(sorted({*PERCENTS, *wanted}, reverse=True))
     if (quantity, percents) not in (known := _KNOWN.setdefault(statistics, {})):
         known[quantity, percents] = _percentiles(statistics, quantity, percents)
-    return known[quantity, percents]
+    rows = dict(zip(percents, known[quantity, percents], strict=True))
+    return [rows[percent] for percent in wanted]
 
 
 def _percentiles(
