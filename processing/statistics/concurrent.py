@@ -25,6 +25,8 @@ LEAST_DB = 1.0  # in a shallower fade the reference's error would swamp a ratio
 _LEAST_S = 60.0
 _ALONE_SHARE = 0.01  # of the time; so little clear sky changes no percentage
 _SAME_ISOLATION_DB = 1.0
+_STEP_BIN_S = 600.0
+_STEP_BINS = 24  # on each side; ice lowers the XPD without a fade, but for under half as long
 _CLEARANCE_DB = 10.0  # this far above the floor, its noise adds 0.4 dB to the signal
 
 
@@ -220,13 +222,15 @@ class Depolarisation:
         most_db: float,
         steps_s: Sequence[float] = (),
     ) -> Depolarisation:
-        """Pair two channels. `steps_s` are the Unix times at which either's level stepped.
+        """Pair two channels. `steps_s` are the Unix times at which a level is known to step.
 
         A step that changes the isolation has changed one gain, and nobody knows which side of it
         is right. So only the stretches count that agree with the longest.
         """
         co, cross = concurrent(co, cross)
         xpd_db = np.where(co.excess_db < most_db, co.level_db - cross.level_db, np.nan)
+        is_clear = (np.abs(co.excess_db) < LEAST_DB / 2) & np.isfinite(xpd_db)
+        steps_s = sorted([*steps_s, *_isolation_steps_s(co.time_s[is_clear], xpd_db[is_clear])])
         stretch = np.searchsorted(steps_s, co.time_s)
         isolations_db = np.array(
             [
@@ -251,3 +255,17 @@ class Depolarisation:
         xpd_db = np.where(np.isnan(self.xpd_db), -np.inf, self.xpd_db)[known]
         found_db = quantiles(xpd_db, self.co_polar.seconds[known], percents / 100)
         return np.where(np.isfinite(found_db), found_db, np.nan)
+
+
+def _isolation_steps_s(time_s: Floats, xpd_db: Floats) -> list[float]:
+    """When the XPD of clear sky jumped and stayed, as it does if the cross-polar gain steps."""
+    if not len(time_s):
+        return []
+    bins = Bins.of(time_s, _STEP_BIN_S)
+    means_db, steps_s = bins.mean(xpd_db), []
+    for row in np.flatnonzero(np.abs(np.diff(means_db)) > _SAME_ISOLATION_DB).tolist():
+        before_db = means_db[: row + 1][-_STEP_BINS:]
+        after_db = means_db[row + 1 :][:_STEP_BINS]
+        if abs(np.median(after_db) - np.median(before_db)) > 2 * _SAME_ISOLATION_DB:
+            steps_s.append(float(bins.start_s[row + 1]))
+    return steps_s
