@@ -111,6 +111,10 @@ class MainWindow(QMainWindow):
             self.live.resize(self.size())
             self.live.restoreState(self.preferences.layout("panels"))
 
+    def files_in_use(self) -> list[Path]:
+        """The files that no export may replace."""
+        return self.workspace.files_in_use()
+
     def turn_to(self, title: str) -> None:
         self.tabs.turn_to(title)
 

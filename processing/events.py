@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+import numpy as np
+
 from processing.errors import InputError
 from processing.utc import readable
 
@@ -109,3 +111,21 @@ def spans_of(events: Iterable[Event]) -> list[tuple[float, float]]:
 def step_times_s(events: Iterable[Event]) -> list[float]:
     """When the level is taken to change: the middle of each repointing."""
     return sorted((e.start_s + e.end_s) / 2 for e in events if e.kind is EventKind.REPOINT)
+
+
+class EventsByTime:
+    """Events, indexed so that those of any span are found without going through all."""
+
+    def __init__(self, events: Iterable[Event]) -> None:
+        self._events = list(events)
+        self._starts_s = np.array([event.start_s for event in self._events])
+        self._ends_s = np.array([event.end_s for event in self._events])
+        self._order = np.argsort(self._starts_s, kind="stable")
+        self._sorted_s = self._starts_s[self._order]
+        self._reach_s = np.maximum.accumulate(self._ends_s[self._order])
+
+    def touching(self, start_s: float, end_s: float) -> list[Event]:
+        """Return those that overlap a span of Unix seconds or end at it, in the order given."""
+        first = np.searchsorted(self._reach_s, start_s)
+        rows = self._order[first : np.searchsorted(self._sorted_s, end_s, "right")]
+        return [self._events[row] for row in np.sort(rows[self._ends_s[rows] >= start_s]).tolist()]

@@ -19,7 +19,7 @@ from processing.errors import InputError
 from processing.formats.soundings.reader import parse_soundings
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.soundings.stations import stations_at
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from processing.utc import DAY_S, readable, to_datetime
 from processing.workers import Progress, unwatched
 from resources import VERSION, folders
@@ -157,7 +157,7 @@ class _Slot:
 
     def note(self, kind: str, text: str) -> None:
         self._note_path(kind).parent.mkdir(parents=True, exist_ok=True)
-        self._note_path(kind).write_text(text)
+        write_atomically(self._note_path(kind), text.encode(), durable=False)
 
     def _absences(self) -> int:
         path = self._note_path(".absent")

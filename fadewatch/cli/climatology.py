@@ -9,6 +9,9 @@ from fadewatch.cli import options, soundings
 from fadewatch.cli.terminal import warn
 from processing.atmosphere.ascents import RAIN, of_one_station
 from processing.formats.results.tables import write_tables
+from processing.formats.text.collecting import files_in
+from processing.formats.writing.ownership import mark_of
+from processing.formats.writing.stage import staged
 from processing.reporting.climatology import climatology_pages
 
 
@@ -28,9 +31,10 @@ def _climatology(parsed: argparse.Namespace) -> None:
     pages = climatology_pages(kept, link)
     if parsed.out:
         simulated = {"simulated": "yes"} if any(a.sounding.simulated for a in kept) else {}
-        write_tables(
-            parsed.out, [t for page in pages for t in page.tables], {"link": link} | simulated
-        )
+        tables = [table for page in pages for table in page.tables]
+        inputs = [file for path in parsed.paths for file in files_in(path)]
+        with staged(parsed.out, [path for path in inputs if not mark_of(path)]) as stage:
+            write_tables(stage, tables, {"link": link} | simulated)
     warn(*problems)
     listed = [page for page in pages[1:] if page.title != "Refractivity"]
     print(pages[0].text, *(page.as_text() for page in listed), sep="\n\n")

@@ -10,9 +10,11 @@ from fadewatch.cli import options, study_options
 from fadewatch.cli.saved_studies import open_folder
 from fadewatch.cli.stats_json import diversity_figures
 from processing.formats.results.tables import write_tables
+from processing.formats.writing.stage import staged
 from processing.reporting.files import write_figure
 from processing.study.comparing import diversity_of
 from processing.study.fields import FigureChoice
+from processing.study.results_folder import files_read
 
 _COUNTED_BY = ("with_snow", "with_doubtful", "filter_hz", "thresholds_db", "percentages", "latex")
 
@@ -41,9 +43,10 @@ def _diversity(parsed: argparse.Namespace) -> None:
     pages = diversity.pages
     if parsed.out:
         tables = [table for page in pages for table in page.tables]
-        write_tables(parsed.out, tables, details, engine.study.statistics.latex)
-        for figure in (figure for page in pages for figure in page.figures):
-            write_figure([figure], parsed.out / f"{figure.name}.pdf", details=details)
+        with staged(parsed.out, files_read(engine.study, results)) as stage:
+            write_tables(stage, tables, details, engine.study.statistics.latex)
+            for figure in (figure for page in pages for figure in page.figures):
+                write_figure([figure], stage.path / f"{figure.name}.pdf", details=details)
     if parsed.json:
         print(json.dumps(diversity_figures(diversity, details), indent=1))
     else:

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from fadewatch.cli import options, study_options
 from fadewatch.cli.saved_studies import open_folder
-from processing.reporting.files import FIGURE_KINDS, kind_of, write_figure
+from processing.formats.results.output_file import refuse_to_replace
+from processing.reporting.files import FIGURE_KINDS, kind_of, write_figure, write_figure_and_numbers
 from processing.reporting.finishing import Finish
 from processing.reporting.statistics import FIGURES
 from processing.study.fields import FigureChoice
 from processing.study.figures import figure_of
+from processing.study.results_folder import files_read
 
 _FINISH = (*vars(Finish()), "compare")
 _UNUSUAL: dict[str, dict[str, str]] = {
@@ -49,8 +51,12 @@ def _figure(parsed: argparse.Namespace) -> None:
     given = {name: vars(parsed)[name] for name in (*_FINISH, "name", "channel", "start", "end")}
     choice = FigureChoice(**{name: value for name, value in given.items() if value is not None})
     engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
+    inputs = files_read(engine.study, results)
+    refuse_to_replace(parsed.out, inputs)
     with study_options.workers_for(parsed) as workers:
         panels, details = figure_of(engine, choice, results, workers)
-    for out in dict.fromkeys([parsed.out, *[parsed.out.with_suffix(".csv")] * parsed.csv]):
-        write_figure(panels, out, choice, details)
-        print(out)
+    if parsed.csv:
+        print(*write_figure_and_numbers(panels, parsed.out, choice, details, inputs), sep="\n")
+    else:
+        write_figure(panels, parsed.out, choice, details)
+        print(parsed.out)

@@ -10,8 +10,8 @@ from pathlib import Path
 from fadewatch.cli.options import Commands, add_command
 from processing.errors import InputError
 from processing.formats import logbook
+from processing.formats.results.output_file import write_output
 from processing.formats.results.tables import format_table
-from processing.formats.text.atomic import write_atomically
 from processing.formats.text.typed_time import parse_time
 from processing.utc import day_of, iso
 from station.live.logbook import chosen, last_looked_s, note_looked, whole_logbook
@@ -59,7 +59,7 @@ def _logbook(parsed: argparse.Namespace) -> None:
     ]
     table = logbook.logbook_table(entries)
     if parsed.out:
-        write_atomically(parsed.out, format_table(table, {}))
+        write_output(parsed.out, format_table(table, {}))
     elif parsed.json:
         texts = ({n: getattr(e, n) for n in ("kind", "author", "text", "alarm")} for e in entries)
         times = ({"start_utc": iso(e.start_s), "end_utc": iso(e.end_s)} for e in entries)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fadewatch.cli import options
 from fadewatch.cli.saved_studies import station_study
+from processing.formats.writing.lock import locked
 from processing.study.results_folder import run_study
 from processing.workers import Workers, yield_to_recorder
 from station.settings.profile_file import load_profile
@@ -22,4 +23,6 @@ def add_to(commands: options.Commands) -> None:
 def _nightly(parsed: argparse.Namespace) -> None:
     """On one core, which leaves the others to whoever is at the console."""
     yield_to_recorder()
-    run_study(station_study(load_profile(parsed.station), parsed.data), Workers())
+    profile = load_profile(parsed.station)
+    with locked(profile.results_folder(parsed.data)):
+        run_study(station_study(profile, parsed.data), Workers())

@@ -11,7 +11,7 @@ from fadewatch.cli import options, study_options
 from fadewatch.cli.saved_studies import COMMAND, command_record, is_study, open_study
 from fadewatch.cli.terminal import warn
 from processing.errors import InputError, mention
-from processing.formats.text.atomic import finish_staged
+from processing.formats.writing.lock import locked
 from processing.parameters import full_path
 from processing.study import operator_events
 from processing.study.results_folder import write_attenuation
@@ -40,7 +40,6 @@ def _study(parsed: argparse.Namespace) -> tuple[Study, list[str]]:
     The warning says what the folder's study had, and the new one lacks.
     """
     given, out = study_options.given(parsed), parsed.out
-    finish_staged(out)
     if not parsed.logs and parsed.update and (is_study(out) or (out / "summary.json").exists()):
         return at_station(open_study(out), parsed.station).given(**given), []
     if not parsed.logs and not (profile := load_profile(parsed.station)).channels:
@@ -51,6 +50,7 @@ def _study(parsed: argparse.Namespace) -> tuple[Study, list[str]]:
     last = load_study(out / FILE_NAME) if (out / FILE_NAME).is_file() else DEFAULT
     study = replace(DEFAULT, statistics=last.statistics, figures=last.figures).given(**given)
     study = replace(at_station(study, parsed.station), path=full_path(out) / FILE_NAME)
+    study = replace(study, sha256=last.sha256)
     # The logs settle these two, unless the user does.
     implied = ["find_fill", "method"] if last["method"] == "none" else ["find_fill"]
     dropped = [
@@ -76,8 +76,8 @@ def _study(parsed: argparse.Namespace) -> tuple[Study, list[str]]:
 
 
 def _process(parsed: argparse.Namespace) -> None:
-    study, lost = _study(parsed)
-    with study_options.workers_for(parsed) as workers:
+    with locked(parsed.out), study_options.workers_for(parsed) as workers:
+        study, lost = _study(parsed)
         beside = {COMMAND: command_record(parsed.arguments)}
         runs = write_attenuation(study, workers, parsed.update, beside)[1]
     warn(*lost)

@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from fadewatch.cli import options, stats, study_options
+from processing.formats.results.output_file import refuse_to_replace
 from processing.reporting.files import REPORT_KINDS, kind_of, write_report
 from processing.workers import Workers
 
@@ -23,5 +24,7 @@ def add_to(commands: options.Commands) -> None:
 
 def _report(parsed: argparse.Namespace) -> None:
     kind_of(parsed.out, REPORT_KINDS)
-    write_report(stats.counted(parsed).report(Workers()), parsed.out)
+    station, inputs = stats.counted(parsed)
+    refuse_to_replace(parsed.out, inputs)
+    write_report(station.report(Workers()), parsed.out)
     print(parsed.out)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+from contextlib import nullcontext
 from pathlib import Path
 
 from fadewatch.cli import options, process, study_options
-from fadewatch.cli.saved_studies import open_study
+from fadewatch.cli.saved_studies import folder_of_study, open_study
 from processing.errors import InputError
+from processing.formats.writing.lock import locked
 from processing.parameters import SettingError
 from processing.study.results_folder import (
     FIGURES,
@@ -34,6 +36,12 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _run(parsed: argparse.Namespace) -> None:
+    # The study is read only once no other run can change it.
+    with nullcontext() if parsed.check else locked(folder_of_study(parsed.study)):
+        _run_or_check(parsed)
+
+
+def _run_or_check(parsed: argparse.Namespace) -> None:
     study = open_study(parsed.study)
     study = at_station(study, parsed.station) if parsed.station else study
     out = (

@@ -21,7 +21,7 @@ from processing.formats import open_results
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.results.channels import CHANNELS, holds_results, open_channels
 from processing.formats.results.folder import SUMMARY, ResultFolder, read_summary
-from processing.formats.text.atomic import finish_staged
+from processing.formats.writing.lock import refuse_half_written
 from processing.parameters import full_path
 from processing.study import manifest
 from processing.study.engine import Engine
@@ -57,6 +57,13 @@ def _study_folder(folder: Path) -> Path:
     return folder.parent if is_channel and holds_results(folder) else folder
 
 
+def folder_of_study(path: Path) -> Path:
+    """Return the folder that a run writes, given a study's file or any folder of its results."""
+    if not (path := full_path(path)).exists():
+        raise InputError("there is no such file or folder", path)
+    return _study_folder(path) if path.is_dir() else path.parent
+
+
 def channel_of(path: Path) -> str:
     """The channel whose results are in this folder, if a study has several; else ""."""
     return folder.name if _study_folder(folder := full_path(path)) != folder else ""
@@ -64,11 +71,9 @@ def channel_of(path: Path) -> str:
 
 def open_study(path: Path) -> Study:
     """From its file or its folder. That of results of 0.1 or 0.2 is worked out, and not saved."""
-    if not (path := full_path(path)).exists():
-        raise InputError("there is no such file or folder", path)
+    folder = folder_of_study(path)
     if not path.is_dir():
-        return load_study(path)
-    folder = _study_folder(path)
+        return load_study(full_path(path))
     for file in (folder / FILE_NAME, manifest.study_file(folder)):
         if file.is_file():
             return load_study(file)
@@ -81,7 +86,6 @@ def open_study(path: Path) -> Study:
 def station_study(profile: Profile, data: Path) -> Study:
     """That of the nightly results, or else a new one, in step with the profile."""
     out = profile.results_folder(data)
-    finish_staged(out)
     is_kept = (out / FILE_NAME).is_file() or (out / COMMAND).is_file()
     return in_step(
         open_study(out) if is_kept else Study(path=full_path(out / FILE_NAME)),
@@ -96,7 +100,7 @@ def open_folder(
     """A folder's results, and the engine that counts them by its study and these options."""
     folder = folder.parent if folder.suffix.lower() == ".toml" and folder.is_file() else folder
     results, study = open_channels(folder), Study()
-    finish_staged(top := _study_folder(full_path(folder)))
+    refuse_half_written(top := _study_folder(full_path(folder)))
     if (file := manifest.study_file(top)).is_file():
         study = load_study(file)
         if stale := manifest.changed_since(study):

@@ -11,6 +11,7 @@ from pathlib import Path
 from fadewatch.cli.options import Commands, add_command, calendar_date, overridden, positive
 from fadewatch.cli.terminal import on_stop_signal, progress_bar
 from processing.errors import InputError
+from processing.formats.writing.stage import staged
 from processing.utc import DAY_S, day_of, midnight_s
 from station.receivers.receiver import drivers
 from station.settings.profile import Recording
@@ -84,10 +85,12 @@ def _write(parsed: argparse.Namespace) -> None:
     start_s = midnight_s(parsed.start or day_of(time.time() - days * DAY_S))
     sky, profile = _sky(parsed), load_profile(parsed.station)
     profile = with_channels(profile) if parsed.channels else profile
+    rate_hz = parsed.rate or 1.0
     with progress_bar() as progress:
-        write_simulated_logs(sky, profile, parsed.out, start_s, days, parsed.rate or 1.0, progress)
+        write_simulated_logs(sky, profile, parsed.out, start_s, days, rate_hz, progress)
     if parsed.channels:
-        save_profile(replace(profile, recording=Recording(".")), parsed.out / "station.toml")
+        with staged(parsed.out, filter(None, [profile.path])) as stage:
+            save_profile(replace(profile, recording=Recording(".")), stage.path / "station.toml")
     print(f"{days} simulated days from {day_of(start_s)} written to {parsed.out}")
 
 

@@ -11,7 +11,9 @@ from fadewatch.cli.saved_studies import open_folder
 from fadewatch.cli.stats_json import station_figures
 from fadewatch.cli.terminal import warn
 from processing.formats.results.tables import table_latex
+from processing.formats.writing.stage import staged
 from processing.reporting.conditioned import TITLES
+from processing.study.results_folder import files_read
 from processing.study.station_statistics import StationStatistics
 
 
@@ -23,18 +25,20 @@ def add_to(commands: options.Commands) -> None:
     parser.add_argument("--out", metavar="DIR", type=Path, help="write every table here, as CSV")
 
 
-def counted(parsed: argparse.Namespace) -> StationStatistics:
+def counted(parsed: argparse.Namespace) -> tuple[StationStatistics, list[Path]]:
+    """Return the statistics that a command asks for, and the files that they are made from."""
     engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
     with study_options.workers_for(parsed) as workers:
         station = StationStatistics.count(engine, workers, results)
     warn(*station.warnings)
-    return station
+    return station, files_read(engine.study, results)
 
 
 def _stats(parsed: argparse.Namespace) -> None:
-    station = counted(parsed)
+    station, inputs = counted(parsed)
     if parsed.out:
-        station.write_tables(parsed.out)
+        with staged(parsed.out, inputs) as stage:
+            station.write_tables(stage)
     if parsed.json:
         print(json.dumps(station_figures(station), indent=1))
     elif parsed.latex and not parsed.out:

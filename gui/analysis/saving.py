@@ -39,7 +39,7 @@ def save(workspace: Workspace, window: QWidget, place: Path) -> None:
     """Write the study's file alone."""
 
     def write() -> None:
-        _adopt(workspace, save_study(workspace.study, place))
+        _adopt(workspace, save_study(_as_agreed(workspace.study), place))
 
     _when_agreed(workspace, window, workspace.study, place, write)
 
@@ -52,10 +52,14 @@ def save_results(
     It becomes the workspace's study, unless it is of fewer days.
     """
     is_whole, before = study.record == workspace.study.record, workspace.study
+    told: list[str] = []
 
     def work(crew: Workers) -> tuple[Study, Mapping[str, Run]]:
-        own = placed(study, place)
-        runs = run_study(own, crew)[0] if everything else write_attenuation(own, crew)[1]
+        own = placed(_as_agreed(study), place)
+        if everything:
+            runs = run_study(own, crew, told.append)[0]
+        else:
+            runs = write_attenuation(own, crew, tell=told.append)[1]
         return load_study(file_in(place)), runs
 
     def done(result: tuple[Study, Mapping[str, Run]]) -> None:
@@ -74,12 +78,19 @@ def save_results(
             for text in run.totals.warnings
         )
         inform(
-            window, "Results saved", "\n\n".join([*lines, *(f"Warning: {text}." for text in said)])
+            window,
+            "Results saved",
+            "\n\n".join([*lines, *(f"Warning: {text}." for text in (*told, *said))]),
         )
 
     _when_agreed(
         workspace, window, study, place, lambda: workspace.jobs.spread("Saving results", work, done)
     )
+
+
+def _as_agreed(study: Study) -> Study:
+    """The user has been asked about any change to its file since it was opened."""
+    return replace(study, sha256=None)
 
 
 def _adopt(workspace: Workspace, saved: Study) -> None:

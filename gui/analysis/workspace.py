@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -25,6 +26,7 @@ from processing.study.engine import Engine, Span
 from processing.study.operator_events import EventLists, with_weather_of_all
 from processing.study.run import Run
 from processing.study.study import Study
+from processing.study.study_file import named_files
 from processing.utc import day_of, day_span
 from processing.workers import Workers
 from station.live.chart_notes import Note, station_notes
@@ -58,15 +60,23 @@ class Snapshot:
 
 
 class _EditCommand(QUndoCommand):
-    def __init__(self, workspace: Workspace, text: str, edits: dict[str, Edit]) -> None:
+    """`edits` change each channel's file, and `seen` is the change that the user made."""
+
+    def __init__(self, workspace: Workspace, text: str, edits: dict[str, Edit], seen: Edit) -> None:
         super().__init__(text)
-        self._workspace, self._edits = workspace, edits
+        self._workspace, self._edits, self._seen = workspace, edits, seen
+        self._was_undone = False
 
     def redo(self) -> None:
         self._workspace._apply(self._edits)
+        if self._was_undone:
+            removed, added = self._seen
+            self._workspace.restored.emit(f"Redone: {self.text()}", [*added, *removed][0])
 
     def undo(self) -> None:
         self._workspace._apply({name: edit[::-1] for name, edit in self._edits.items()})
+        self._was_undone, (removed, added) = True, self._seen
+        self._workspace.restored.emit(f"Undone: {self.text()}", [*removed, *added][0])
 
 
 class Workspace(QObject):
@@ -78,6 +88,7 @@ class Workspace(QObject):
     warnings_changed = Signal()
     peaks_changed = Signal()
     focus_asked = Signal(float, float)
+    restored = Signal(str, object)  # what Undo or Redo did, and the event that it was done to
 
     def __init__(self, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
@@ -126,7 +137,7 @@ class Workspace(QObject):
     def events_file(self) -> str:
         """Where a new event goes."""
         own = self._lists.get(self.channel)
-        return str(own.target.path) if own and own.target else ""
+        return str(target.path) if own and (target := own.target()) else ""
 
     @property
     def has_unsaved_edits(self) -> bool:
@@ -174,6 +185,17 @@ class Workspace(QObject):
         self.span_s = self.view_s = start_s, end_s
         self._update_events()
         self.days_changed.emit()
+
+    def choose_days_of(self, event: Event) -> None:
+        """Show the days of an event, unless the days chosen hold it."""
+        if event.start_s < self.span_s[0] or event.end_s > self.span_s[1]:
+            self.choose_days(day_span(day_of(event.start_s))[0], day_span(day_of(event.end_s))[1])
+
+    def files_in_use(self) -> list[Path]:
+        """The open logs, their lists of events, and the other files that the study names."""
+        paths = [path for *_, path in named_files(self.study) if path.is_file()]
+        paths += [file.report.path for logs in self.campaigns.values() for file in logs.files]
+        return paths + [path for lists in self._lists.values() for path in lists.sources()]
 
     def use_study(self, study: Study) -> None:
         """It has the same logs. Those of other logs go through `open`."""
@@ -260,7 +282,7 @@ class Workspace(QObject):
             name: ([e for e in fades if e in own], ()) for name, own in self._marked.items()
         }
         edits[self.channel] = [e for e in gone if e in self._marked[self.channel]], new
-        self.undo_stack.push(_EditCommand(self, text, edits))
+        self.undo_stack.push(_EditCommand(self, text, edits, (removed, added)))
 
     def depth_db(self, event: Event) -> float:
         return self.peaks_db.get(event) or self._found.depth_db(event.start_s, event.end_s)
@@ -292,7 +314,8 @@ class Workspace(QObject):
             with suppress(InputError):
                 said = snapshot.run(span_s, crew).input_warnings
             found = analysis.found(*span_s, crew)
-            shared = [event for event in analysis.marked if event not in marked]
+            own = set(marked)
+            shared = [event for event in analysis.marked if event not in own]
             automatic = replace(found, events=tuple(found.overruled_by(shared)))
             return automatic, found.overruled_by(analysis.marked), said
 

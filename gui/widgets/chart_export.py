@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -10,9 +11,10 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel
 
 from gui.widgets.form import SettingsForm
 from gui.widgets.form_dialog import Button, FormDialog
-from gui.widgets.saving import ask_where_to_save
+from gui.widgets.messages import inform
+from gui.widgets.saving import ask_where_to_save, files_in_use
 from processing.figures import Figure
-from processing.reporting.files import write_figure
+from processing.reporting.files import write_figure, write_figure_and_numbers
 from processing.reporting.finishing import COLUMN_MM, Finish, finished
 
 _KINDS = {"PDF drawing": "pdf", "SVG drawing": "svg", "PNG picture": "png", "CSV table": "csv"}
@@ -55,6 +57,10 @@ class ExportDialog(FormDialog):
     def commit(self) -> None:
         name, finish = self._alone[0].name or "chart", self.form.value()
         panels = finished(self._stack if self.together.isChecked() else self._alone, finish)
-        if path := ask_where_to_save(self, "Export chart", name, _KINDS):
-            for out in {path, path.with_suffix(".csv") if self.numbers.isChecked() else path}:
-                write_figure(panels, out, finish, self._details)
+        if not (path := ask_where_to_save(self, "Export chart", name, _KINDS)):
+            return
+        if self.numbers.isChecked():
+            tell = partial(inform, self.parentWidget() or self, "Export chart")
+            write_figure_and_numbers(panels, path, finish, self._details, files_in_use(self), tell)
+        else:
+            write_figure(panels, path, finish, self._details)

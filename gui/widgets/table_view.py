@@ -14,8 +14,8 @@ from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.saving import ask_where_to_save
 from gui.widgets.wording import column_title
 from processing.figures import Table
+from processing.formats.results.output_file import write_output
 from processing.formats.results.tables import file_name, format_table, table_latex
-from processing.formats.text.atomic import write_atomically
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -82,9 +82,9 @@ class TableView(QWidget):
 
     def export(self, path: Path) -> None:
         if path.suffix.lower() == ".tex":
-            write_atomically(path, table_latex(self.table, self._details).encode())
+            write_output(path, table_latex(self.table, self._details).encode())
         else:
-            write_atomically(path, format_table(self.table, self._details))
+            write_output(path, format_table(self.table, self._details))
 
     def _ask_and_export(self) -> None:
         window = self.window()  # this view may be replaced while the dialog is open

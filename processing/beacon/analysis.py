@@ -19,7 +19,7 @@ from processing.beacon.automatic.overrule import Found
 from processing.beacon.automatic.priors import Priors
 from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.beacon.automatic.reference import Fit, clear_minutes, reference_curve
-from processing.events import UNUSABLE, Event
+from processing.events import UNUSABLE, Event, EventsByTime
 from processing.formats.text.options import ATTENUATIONS
 from processing.parameters import Parameter, Settings
 from processing.samples import Samples, day_spans
@@ -83,8 +83,9 @@ class Analysis:
         self.priors = priors or Priors()
         self.rain = RainEvidence() if rain is None else rain
         self.campaign, self.settings = campaign, settings or EventSettings()
-        self.marked = self._guides = tuple(marked)
-        self._before_drag: tuple[Event, ...] | None = None
+        self.marked = tuple(marked)
+        self._marked_by_time = self._guides = EventsByTime(self.marked)
+        self._before_drag: EventsByTime | None = None
         self._days = campaign.days
         self._store = _Store()
         self._also = Found()
@@ -93,19 +94,20 @@ class Analysis:
     def changed(self, marked: Iterable[Event], settings: EventSettings | None = None) -> Analysis:
         """The same campaign with other events or settings, keeping the work that still holds."""
         other = self.previewing(marked)
-        other._guides, other.settings = other.marked, settings or self.settings
+        other._guides, other.settings = other._marked_by_time, settings or self.settings
         return other
 
     def _dragging(self, marked: Iterable[Event]) -> Analysis:
         """For the screen alone: a block that has no say where the events moved keeps its fit."""
         other = self.previewing(marked)
-        other._before_drag = self.marked
+        other._before_drag = self._marked_by_time
         return other
 
     def previewing(self, marked: Iterable[Event]) -> Analysis:
         """Like `changed`, but quick: a moved repointing does not start the search again."""
         other = copy.copy(self)
         other.marked = tuple(marked)
+        other._marked_by_time = EventsByTime(other.marked)
         return other
 
     def with_rain(self, rain: RainEvidence) -> Analysis:
@@ -138,9 +140,16 @@ class Analysis:
         first, after = np.searchsorted(self.faded_elsewhere_s, [time_s - 300, time_s + 300])
         return bool(np.mean((after > first) | (self.rain.odds(time_s) > 1)) > 0.5)
 
+    def marked_near(self, start_s: float, end_s: float) -> list[Event]:
+        """The marked events that touch a span of Unix seconds."""
+        return self._marked_by_time.touching(start_s, end_s)
+
     def events(self, start_s: float = -math.inf, end_s: float = math.inf) -> list[Event]:
         """Those that touch a span, each whole."""
-        events = self.found(start_s, end_s).overruled_by(self.marked)
+        found = self.found(start_s, end_s)
+        first_s = min([start_s, *(event.start_s for event in found.events)])
+        last_s = max([end_s, *(event.end_s for event in found.events)])
+        events = found.overruled_by(self.marked_near(first_s - DAY_S, last_s + DAY_S))
         return [event for event in events if event.overlaps(start_s, end_s)]
 
     def found(self, start_s: float, end_s: float, workers: Workers | None = None) -> Found:
@@ -190,27 +199,29 @@ class Analysis:
         part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
         faded_s = self.faded_elsewhere_s
         part.faded_elsewhere_s = faded_s[slice(*np.searchsorted(faded_s, [first_s, last_s]))]
-        part.rain = self.rain.between(
-            Block.at(first_s - DAY_S).context_s[0], Block.at(last_s + DAY_S).context_s[1]
+        reach_s = Block.at(first_s - DAY_S).context_s[0], Block.at(last_s + DAY_S).context_s[1]
+        part.rain, part._guides = (
+            self.rain.between(*reach_s),
+            EventsByTime(self._guides.touching(*reach_s)),
         )
         part._store.findings = {
             k: store.findings[k] for k in map(self._key, blocks) if k in store.findings
         }
         days = {day for block in blocks for day in self._days_between(*block.context_s)}
         part._store.means = {day: store.means[day] for day in days if day in store.means}
-        return part
+        return part.previewing(self.marked_near(*reach_s))
 
     def _fit(self, block: Block) -> Fit:
         """Each block is fitted around its own view of the events, which reaches its margins."""
         learnt, fits = self._findings([block], Workers())[block], self._store.fits
         if not self.settings.find_events:
             learnt = replace(learnt, found=Found(), around_fades=(), shallow_dips=(), suspects=())
-        marked, before = self.marked, self._before_drag
-        if before is not None and not any(
-            e.overlaps(*block.reach_s) for e in {*before} ^ {*marked}
-        ):
-            marked = before
-        events = learnt.found.overruled_by([e for e in marked if e.overlaps(*block.context_s)])
+        near = self.marked_near(*block.context_s)
+        if self._before_drag is not None:
+            before = self._before_drag.touching(*block.context_s)
+            if not any(event.overlaps(*block.reach_s) for event in {*before} ^ {*near}):
+                near = before
+        events = learnt.found.overruled_by(near)
         if (fit := fits.get(key := (self._key(block), tuple(events)))) is None:
             minutes = self.minutes(*block.context_s)
             curve = reference_curve(minutes, events, learnt, *block.reach_s)
@@ -233,7 +244,7 @@ class Analysis:
         return list(day_spans(self._days, *whole_days_s))
 
     def _key(self, block: Block) -> _Key:
-        guides = (e for e in self._guides if e.kind in UNUSABLE and e.overlaps(*block.context_s))
+        guides = (e for e in self._guides.touching(*block.context_s) if e.kind in UNUSABLE)
         return (
             block,
             tuple(guides),

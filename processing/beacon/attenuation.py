@@ -107,8 +107,11 @@ def event_rows(time_s: Floats, event: Event) -> slice:
 
 def inside(time_s: Floats, events: Iterable[Event], kinds: Iterable[EventKind]) -> Bools:
     covered = np.zeros(len(time_s), np.bool_)
+    if not len(time_s):
+        return covered
+    first_s, last_s = float(time_s[0]), float(time_s[-1])
     for event in events:
-        if event.kind in kinds:
+        if event.start_s <= last_s and event.end_s >= first_s and event.kind in kinds:
             covered[event_rows(time_s, event)] = True
     return covered
 

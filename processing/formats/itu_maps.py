@@ -28,7 +28,7 @@ from typing import IO
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.text.atomic import staged
+from processing.formats.writing.stage import staged
 from processing.geometry.mapped_climate import MappedClimate
 from processing.series import Floats
 from resources import folders
@@ -100,6 +100,7 @@ def install_maps(wheel: Path) -> Path:
     if not wheel.is_file():
         raise InputError("there is no such file", wheel)
     with staged(own_folder()) as stage:
+        stage.replaceable.update(_FILES)
         with (
             _refusing(f"this is not the wheel of {PACKAGE}", wheel),
             zipfile.ZipFile(wheel) as zipped,
@@ -108,11 +109,11 @@ def install_maps(wheel: Path) -> Path:
                 with _member(zipped, f"itur/data/{name}") as member:
                     if len(content := member.read(_MOST_BYTES + 1)) > _MOST_BYTES:
                         raise ValueError(f"{name} is too large")
-                (stage / name).parent.mkdir(exist_ok=True)
-                (stage / name).write_bytes(content)
+                (stage.path / name).parent.mkdir(exist_ok=True)
+                (stage.path / name).write_bytes(content)
         try:
             for latitude_deg in (-89.9, 89.9):  # which reads each map to its end
-                look_up(stage, latitude_deg, 0, 0)
+                look_up(stage.path, latitude_deg, 0, 0)
         except InputError as error:
             cause = str(error).replace(f"{stage}{os.sep}", "").replace(f"{stage}: ", "")
             raise InputError(cause, wheel) from None

@@ -5,7 +5,10 @@ from __future__ import annotations
 import getpass
 import json
 import math
+import os
 import secrets
+import stat
+from bisect import bisect_left
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +19,7 @@ from processing.errors import InputError
 from processing.events import Event, EventKind, Origin
 from processing.figures import Table
 from processing.formats.text import marks
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from processing.utc import from_iso, iso, readable
 
 FOLDER_NAME = "logbook"
@@ -24,6 +27,7 @@ NOTE, MAINTENANCE, SHELVED, ALARM = "note", "maintenance", "shelved", "alarm"
 ACKNOWLEDGEMENT, CALIBRATION, RESTART = "acknowledgement", "calibration", "restart"
 KINDS = (NOTE, MAINTENANCE, SHELVED, ALARM, ACKNOWLEDGEMENT, CALIBRATION, RESTART)
 _ENDED, _MOST_BYTES = "-ended", 100_000
+_MOST_REMEMBERED = 200_000  # entries, so that a console need not parse them again
 _FORMAT = f"fadewatch-{marks.LOGBOOK.name}"
 
 
@@ -72,45 +76,93 @@ def add_entry(data: Path, entry: Entry, now_s: float) -> None:
 
 
 def entry_files(data: Path, kinds: Iterable[str] = ("",)) -> list[Path]:
+    """Return the files of the entries whose kinds begin so; none if the folder cannot be read."""
     with suppress(OSError):
-        named = (path for path in (data / FOLDER_NAME).iterdir() if path.suffix == ".json")
-        return sorted(
-            path for path in named if path.name.startswith(tuple(kinds)) and path.name[0] != "."
-        )
+        return _entry_files(data, tuple(kinds))
     return []
 
 
+def _entry_files(data: Path, kinds: tuple[str, ...] = ("",)) -> list[Path]:
+    try:
+        names = os.listdir(data / FOLDER_NAME)  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    names = [name for name in names if name.endswith(".json") and not name.startswith(".")]
+    return [data / FOLDER_NAME / name for name in sorted(names) if name.startswith(kinds)]
+
+
 def read_entries(data: Path, kinds: Iterable[str] = ("",)) -> list[Entry]:
-    """In order of time. A span that was cut short has its true end. A damaged file is a note."""
-    every = []
+    """Return the entries for a running station, where a damaged one must stop nothing.
+
+    They are in order of time, and a span that was cut short has its true end. A file that cannot
+    be read gives a note that says so.
+    """
+    entries = []
     for path in entry_files(data, kinds):
-        with suppress(OSError):
-            every.append(_entry(path, path.stat().st_mtime))
-    ends = [entry for entry in every if entry.kind.endswith(_ENDED)]
+        try:
+            entries.append(_entry(path))
+        except InputError:
+            with suppress(OSError):
+                time_s, text = path.lstat().st_mtime, f"The entry {path.name} is damaged."
+                entries.append(Entry(time_s, time_s, NOTE, "", text))
+    return _cut_short(entries)
+
+
+def all_entries(folders: Iterable[Path]) -> list[Entry]:
+    """Return the entries of these stations' folders, as `read_entries` does, for results.
+
+    Raises:
+        InputError: If an entry cannot be read, since it may be one that excludes some time.
+    """
+    entries = (_entry(path) for folder in folders for path in _entry_files(folder))
+    return _cut_short(list(dict.fromkeys(entries)))
+
+
+def _cut_short(entries: list[Entry]) -> list[Entry]:
+    entries = sorted(entries, key=lambda entry: entry.start_s)
+    ends_s: dict[tuple[str, str], list[float]] = {}
+    for entry in entries:
+        if entry.kind.endswith(_ENDED):
+            key = entry.kind.removesuffix(_ENDED), entry.alarm
+            ends_s.setdefault(key, []).append(entry.start_s)
 
     def cut(entry: Entry) -> Entry:
-        own = (e.start_s for e in ends if (e.kind, e.alarm) == (entry.kind + _ENDED, entry.alarm))
-        return replace(entry, end_s=min([entry.end_s, *(s for s in own if s >= entry.start_s)]))
+        times_s = ends_s.get((entry.kind, entry.alarm), [])
+        row = bisect_left(times_s, entry.start_s)
+        if row < len(times_s) and times_s[row] < entry.end_s:
+            return replace(entry, end_s=times_s[row])
+        return entry
 
-    return sorted((cut(e) for e in every if not e.kind.endswith(_ENDED)), key=lambda e: e.start_s)
+    return [cut(entry) for entry in entries if not entry.kind.endswith(_ENDED)]
 
 
-@lru_cache(maxsize=20_000)
-def _entry(path: Path, modified_s: float) -> Entry:
-    with path.open("rb") as file:
-        content = file.read(_MOST_BYTES)
+def _entry(path: Path) -> Entry:
     try:
-        values = json.loads(content)
-        start_s, end_s, written_s = (
-            from_iso(values[f"{n}_utc"]) for n in ("start", "end", "written")
-        )
-        kind, author, text, alarm = (
-            str(values[n]).encode(errors="replace").decode()
-            for n in ("kind", "author", "text", "alarm")
-        )
-        return Entry(start_s, max(start_s, end_s), kind, author, text, alarm, written_s)
+        status = path.stat()
+        if stat.S_ISREG(status.st_mode):
+            return _parsed(path, status.st_ctime_ns, status.st_mtime_ns)
+        cause = "is not a file"
+    except OSError as error:
+        cause = f"cannot be read ({error.strerror})"
     except (ValueError, LookupError, TypeError, RecursionError):
-        return Entry(modified_s, modified_s, NOTE, "", f"The entry {path.name} is damaged.")
+        cause = "is damaged"
+    advice = "It may mark a time that must be left out, so mend it, or delete it if it does not"
+    raise InputError(f"this entry of the logbook {cause}. {advice}", path)
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def _parsed(path: Path, *stamps: int) -> Entry:
+    with path.open("rb") as file:
+        values = json.loads(file.read(_MOST_BYTES))
+    start_s, end_s, written_s = (from_iso(values[f"{n}_utc"]) for n in ("start", "end", "written"))
+    kind, author, text, alarm = (
+        str(values[n]).encode(errors="replace").decode()
+        for n in ("kind", "author", "text", "alarm")
+    )
+    # Maintenance whose kind or end is garbled would otherwise count as rain.
+    if end_s < start_s or (path.name.startswith(MAINTENANCE) and not kind.startswith(MAINTENANCE)):
+        raise ValueError(path)
+    return Entry(start_s, end_s, kind, author, text, alarm, written_s)
 
 
 @dataclass(frozen=True)
@@ -136,10 +188,10 @@ def logbook_folder(logs: Path) -> Path:
     return logs.parent if is_channel else logs
 
 
-def maintenance_events(data: Path) -> list[Event]:
+def maintenance_events(entries: Iterable[Entry]) -> list[Event]:
     """Its time is invalid, and the level may step in the middle of it."""
     events = []
-    for entry in (own for own in read_entries(data, [MAINTENANCE]) if own.kind == MAINTENANCE):
+    for entry in (entry for entry in entries if entry.kind == MAINTENANCE):
         note, middle_s = (
             f"{MAINTENANCE}: {' '.join(entry.text.split())}",
             round((entry.start_s + entry.end_s) / 2, 3),

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import resources
 from processing.errors import InputError
 from processing.figures import TIME_AXIS, Figure, caption_of, drawings
 from processing.formats.results.chart_table import TIME, ChartTable, format_chart_table
-from processing.formats.text.atomic import write_atomically
+from processing.formats.results.output_file import refuse_to_replace, write_output
+from processing.formats.writing.ownership import Tell, warn
+from processing.formats.writing.stage import staged
 from processing.reporting.finishing import PAGE_MM, Finish
 from processing.reporting.report import Report
 
@@ -39,8 +41,30 @@ def write_figure(
         from processing.reporting.paper.drawing import drawn
 
         content = drawn(panels, kind, size or Finish(), details.get("simulated") == "yes")
-    out.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(out, content)
+    write_output(out, content)
+
+
+def write_figure_and_numbers(
+    panels: Sequence[Figure],
+    out: Path,
+    size: Finish,
+    details: Mapping[str, object],
+    inputs: Collection[Path] = (),
+    tell: Tell = warn,
+) -> list[Path]:
+    """Write a figure, and its numbers as CSV under the same name. Return both files.
+
+    The user has not named the second, so a file of theirs in its place is moved aside.
+    """
+    numbers = out.with_suffix(".csv")
+    paths = list(dict.fromkeys([out, numbers]))
+    for path in paths:
+        refuse_to_replace(path, inputs)
+    with staged(out.parent, inputs, tell) as stage:
+        stage.replaceable.add(out.name)
+        for path in paths:
+            write_figure(panels, stage.path / path.name, size, details)
+    return paths
 
 
 def numbers_of(panels: Sequence[Figure]) -> ChartTable:
@@ -64,8 +88,7 @@ def write_report(report: Report, out: Path) -> None:
         content = report_pdf(report)
     else:
         content = _html(report)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(out, content)
+    write_output(out, content)
 
 
 def _html(report: Report) -> bytes:

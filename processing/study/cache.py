@@ -19,8 +19,10 @@ from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.day_log import day_file
 from processing.formats.logs.log_file import Index
 from processing.formats.results import cache_file
+from processing.formats.results.days import COLUMNS
 from processing.formats.results.kept import Kept, day_digests
 from processing.formats.text import marks
+from processing.formats.writing.ownership import is_link
 from processing.samples import Spans
 from processing.study.methods.automatic import AutomaticMethod
 from processing.study.run import Run
@@ -58,6 +60,8 @@ class RunCache:
     @classmethod
     def of(cls, out: Path) -> RunCache:
         """That of the results in a folder; empty if they have none."""
+        if any(is_link(out / table.name) for table in COLUMNS):
+            return cls()  # a run moves the link aside, and so keeps no day
         found = cache_file.recall(out, _NAME, _NAME)
         return replace(found, folder=out) if isinstance(found, RunCache) else cls()
 
@@ -121,9 +125,7 @@ class _Inputs:
         )
         common = cache_file.fingerprint(settings, run.source, run.clear_air_source)
         fits = {
-            block: cache_file.fingerprint(
-                inputs, [e for e in analysis.marked if e.overlaps(*block.context_s)]
-            )
+            block: cache_file.fingerprint(inputs, analysis.marked_near(*block.context_s))
             for block, inputs in self._blocks.items()
         }
         air, margin_s = _air_by_day(run, whole_s), recipe.scintillation.margin_s

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,15 +10,18 @@ from typing import Any
 
 from processing.errors import InputError
 from processing.formats import Campaign
+from processing.formats.logbook import logbook_table
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
-from processing.formats.results.folder import SUMMARY
+from processing.formats.results.folder import SUMMARY, ResultFolder
 from processing.formats.text.collecting import files_in
 from processing.formats.text.source import read_text, sha256_of
 from processing.study.engine import Engine
 from processing.study.fields import INSTRUMENTS
+from processing.study.operator_events import logbook_entries
 from processing.study.study import DEFAULT, FIELDS, Study
 from processing.study.study_file import FILE_NAME as STUDY_FILE
 from processing.study.study_file import relative, study_values
+from processing.utc import day_span
 from processing.workers import Workers
 from resources import VERSION
 
@@ -25,6 +29,7 @@ FILE_NAME = "manifest.json"
 # The two stages. `process` makes only the first, so the second can be the older.
 ATTENUATION, PUBLICATION = "attenuation", "publication"
 _FORMAT, _VERSION = "fadewatch-manifest", 1
+_LOGBOOK = "logbook"
 _PARTS = ("settings", "inputs", "outputs")
 Inputs = dict[str, dict[str, str | None]]  # by kind, then by path from the folder: the SHA-256
 
@@ -58,6 +63,27 @@ def inputs_of(engine: Engine, workers: Workers) -> Inputs:
     }
 
 
+def logbook_of(study: Study, results: Mapping[str, ResultFolder]) -> Inputs:
+    """Return the checksum of what the report prints of the logbook, as an input of its own."""
+    days = [day for channel in results.values() for day in channel.days]
+    table = logbook_table(logbook_entries(study), day_span(min(days))[0], day_span(max(days))[1])
+    if not table.rows:
+        return {}
+    return {_LOGBOOK: {"an entry": hashlib.sha256(json.dumps(table.rows).encode()).hexdigest()}}
+
+
+def input_files(folder: Path, inputs: Inputs) -> list[Path]:
+    """Return the files among the inputs of the results in a folder."""
+    kinds = [kind for kind in inputs if kind not in ("compared", _LOGBOOK)]
+    return [folder / path for kind in kinds for path in inputs[kind]]
+
+
+def outputs(folder: Path) -> dict[str, str | None]:
+    """Return the SHA-256 with which each result was written, by its path from the folder."""
+    stages = read(folder).values()
+    return {name: digest for stage in stages for name, digest in stage["outputs"].items()}
+
+
 def settings_in(study: Study) -> dict[str, Any]:
     """Those that differ from their defaults, as JSON holds them, by `key` or `table.key`."""
     assert study.path
@@ -80,7 +106,7 @@ def read(folder: Path) -> dict[str, Any]:
     try:
         content = json.loads(read_text(folder / FILE_NAME, long_lines=True)[0])
         stages = {name: content[name] for name in (ATTENUATION, PUBLICATION) if name in content}
-        is_whole = content["version"] == _VERSION and all(
+        is_whole = (content["format"], content["version"]) == (_FORMAT, _VERSION) and all(
             isinstance(part, dict)
             for stage in stages.values()
             for part in (*(stage[name] for name in _PARTS), *stage["inputs"].values())
@@ -151,6 +177,8 @@ def differences(study: Study, inputs: Inputs) -> list[str]:
         if (version := stage.get("program_version")) != VERSION:
             causes.append(f"this is Fadewatch {VERSION}, and the results are from {version}")
         for kind in dict.fromkeys([*inputs, *stage["inputs"]]):
+            if kind == _LOGBOOK and name != PUBLICATION:
+                continue
             then, now = stage["inputs"].get(kind, {}), inputs.get(kind, {})
             for path in dict.fromkeys([*now, *then]):
                 fate = "is new" if path not in then else "has changed" if path in now else "is gone"

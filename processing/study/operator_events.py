@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import itertools
+import math
 import os
 import sys
 from collections import Counter
@@ -14,9 +15,21 @@ from pathlib import Path
 
 import filelock
 
-from processing.events import FADES, Event, EventKind, in_time_order
-from processing.formats import Campaign, read_events, write_events
-from processing.formats.logbook import MAINTENANCE, entry_files, logbook_folder, maintenance_events
+from processing.errors import InputError
+from processing.events import FADES, Event, EventKind, EventsByTime, in_time_order
+from processing.formats import Campaign, read_events
+from processing.formats.logbook import (
+    MAINTENANCE,
+    Entry,
+    all_entries,
+    entry_files,
+    logbook_folder,
+    maintenance_events,
+)
+from processing.formats.logs.opening import folders_of_logs
+from processing.formats.results.event_file import format_events
+from processing.formats.writing.atomic import replace_file, write_atomically
+from processing.formats.writing.ownership import obstacle, unused_name
 from processing.samples import Samples
 from processing.study.study import Study
 from resources import folders
@@ -63,13 +76,12 @@ class EventFile:
         """Apply an edit to the file as it is now, so that another console's edits survive."""
         self._lock_path.parent.mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(self._lock_path, timeout=_LOCK_WAIT_S):
-            events = self.read()
-            for event in removed:
-                if event in events:
-                    events.remove(event)
-            events += [event for event in added if event not in events]
+            gone = set(removed)
+            events = [event for event in self.read() if event not in gone]
+            there = set(events)
+            events += [event for event in added if event not in there]
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_events(self.path, events)
+            write_atomically(self.path, format_events(events))
         return in_time_order(events)
 
 
@@ -81,6 +93,22 @@ class _GivenFile(EventFile):
         return self.path
 
 
+class _StudyFile(EventFile):
+    """One in a study's folder, which may have come from a stranger."""
+
+    def __init__(self, folder: Path, path: Path, days: Sequence[date] = ()) -> None:
+        super().__init__(path, days)
+        self._folder = folder
+
+    def change(self, removed: Iterable[Event], added: Iterable[Event]) -> list[Event]:
+        self.refuse_link()
+        return super().change(removed, added)
+
+    def refuse_link(self) -> None:
+        if link := obstacle(self._folder, self.path.parent):
+            raise InputError("this is a link, and nothing is written through one", link)
+
+
 class OperatorEvents(EventFile):
     """The list beside the logs in one folder, or in the user's data folder if that is read-only."""
 
@@ -88,6 +116,11 @@ class OperatorEvents(EventFile):
         self._beside, aside = folder / FILE_NAME, _user_folder(folder) / FILE_NAME
         super().__init__(self._beside, days)
         self.path = self._beside if _is_writable(folder) and not aside.exists() else aside
+
+    @property
+    def is_beside(self) -> bool:
+        """Whether edits are saved beside the logs."""
+        return self.path == self._beside
 
     @property
     def source(self) -> Path | None:
@@ -100,61 +133,93 @@ class EventLists:
     """All that the operator has marked on one channel.
 
     Attributes:
-        files: The list that the study names, or else that beside the earliest log. Then the
-            channel's own list in the study's folder.
-        target: The one of them that takes a new event; None if there is no file.
+        files: The list that the study names, or else those beside the logs. Then the channel's
+            own list in the study's folder.
+        targets: Those of them that take new events, each from a Unix time on.
         held: Events that the study holds in memory.
-        station: The folder whose logbook gives the times of maintenance.
+        stations: The folders whose logbooks give the times of maintenance.
     """
 
     files: Sequence[EventFile]
-    target: EventFile | None
+    targets: Sequence[tuple[float, EventFile]]
     held: Sequence[Event] = ()
-    station: Path | None = None
+    stations: Sequence[Path] = ()
 
     @classmethod
     def of(cls, study: Study, channels: Mapping[str, Samples]) -> dict[str, EventLists]:
-        """New events go beside the logs, if that list is writable and is one channel's alone."""
-        given, first = study.reference.events, dict[str, EventFile]()
+        """A new event goes beside its log, if that list is writable and is one channel's alone."""
+        given = study.reference.events
+        folders = {
+            name: _folders(study, name, samples) if isinstance(samples, Campaign) else []
+            for name, samples in channels.items()
+        }
+        first: dict[str, list[EventFile]] = {name: [] for name in channels}
         for name, samples in channels.items():
             if isinstance(given, Path):
-                first[name] = _GivenFile(given, samples.days, study.reading.date_order)
-            elif given is None and isinstance(samples, Campaign):
-                first[name] = OperatorEvents(samples.files[0].report.path.parent, samples.days)
-        lists, users = {}, Counter(own.path for own in first.values())
+                first[name] = [_GivenFile(given, samples.days, study.reading.date_order)]
+            elif given is None:
+                first[name] = [OperatorEvents(folder, samples.days) for folder in folders[name]]
+        users = Counter(file.path for files in first.values() for file in files)
+
+        lists = {}
         for name, samples in channels.items():
-            files = [first[name]] if name in first else []
+            files, targets = list(first[name]), []
             if study.path and (path := study.path.parent / name / FILE_NAME) not in users:
-                files.append(EventFile(path, samples.days))
-            main = first.get(name)
-            is_own = (
-                isinstance(main, OperatorEvents)
-                and main.path == main._beside
-                and users[main.path] == 1
-            )
-            target = main if is_own or not files else files[-1]
-            station = (
-                logbook_folder(samples.files[0].report.path.parent)
-                if isinstance(samples, Campaign)
-                else None
-            )
-            lists[name] = cls(files, target, given if isinstance(given, tuple) else (), station)
+                files.append(_StudyFile(study.path.parent, path, samples.days))
+            beside = {
+                file.path.parent.resolve(): file
+                for file in first[name]
+                if isinstance(file, OperatorEvents) and file.is_beside and users[file.path] == 1
+            }
+            if files and isinstance(samples, Campaign):
+                otherwise = files[-1] if len(files) > len(first[name]) else files[0]
+                starts_s = {log.report.path.parent: log.start_s for log in reversed(samples.files)}
+                for folder, start_s in sorted(starts_s.items(), key=lambda item: item[1]):
+                    targets.append((start_s, beside.get(folder.resolve(), otherwise)))
+            elif files:
+                targets = [(0.0, files[-1])]
+            held = given if isinstance(given, tuple) else ()
+            lists[name] = cls(files, targets, held, _stations(folders[name]))
         return lists
 
+    def target(self, time_s: float = -math.inf) -> EventFile | None:
+        """The list that takes a new event that starts then; None if there is no file."""
+        begun = [file for start_s, file in self.targets if start_s <= time_s]
+        return begun[-1] if begun else next((file for _, file in self.targets), None)
+
     def sources(self) -> list[Path]:
-        logbook = entry_files(self.station, [MAINTENANCE]) if self.station else []
+        """The files that are read for events."""
+        logbook = (path for folder in self.stations for path in entry_files(folder, [MAINTENANCE]))
         return [*(path for file in self.files if (path := file.source)), *logbook]
 
     def read(self) -> list[Event]:
+        """All the events. Raises `InputError` if a list or an entry of a logbook is damaged."""
         events = (event for file in self.files for event in file.read())
-        maintained = maintenance_events(self.station) if self.station else []
+        maintained = maintenance_events(all_entries(self.stations))
         return in_time_order(dict.fromkeys([*self.held, *events, *maintained]))
 
     def change(self, removed: Sequence[Event], added: Sequence[Event]) -> None:
+        """Take events out of every list that has them, and add others."""
         for file in self.files:
-            own = added if file is self.target else ()
-            if own or set(removed) & set(file.read()):
-                file.change(removed, own)
+            new = [event for event in added if self.target(event.start_s) is file]
+            if new or (removed and set(removed) & set(file.read())):
+                file.change(removed, new)
+
+
+def _folders(study: Study, name: str, campaign: Campaign) -> list[Path]:
+    """That of the earliest log comes first."""
+    channel = study.channel(name)
+    named = (channel and channel.logs) or study.record.logs
+    return folders_of_logs([campaign.files[0].report.path, *named])
+
+
+def _stations(folders: Iterable[Path]) -> list[Path]:
+    return list(dict.fromkeys(logbook_folder(folder) for folder in folders))
+
+
+def logbook_entries(study: Study) -> list[Entry]:
+    """Return the entries of every logbook beside a study's logs, as far as those are at hand."""
+    return all_entries(_stations(folders_of_logs(study.log_paths)))
 
 
 def with_weather_of_all(marked: Mapping[str, Sequence[Event]], name: str) -> list[Event]:
@@ -163,23 +228,25 @@ def with_weather_of_all(marked: Mapping[str, Sequence[Event]], name: str) -> lis
     Another channel's fade is left out where this one has its own, unless it alone says snow.
     """
     events = list(marked[name])
-    for fade in (e for other in marked if other != name for e in marked[other] if e.kind in FADES):
-        same = {EventKind.SNOW} if fade.kind is EventKind.SNOW else FADES
-        if not any(own.kind in same and own.overlaps(fade.start_s, fade.end_s) for own in events):
-            events.append(fade)
+    for other in (other for other in marked if other != name):
+        there = EventsByTime(events)
+        for fade in (event for event in marked[other] if event.kind in FADES):
+            same = {EventKind.SNOW} if fade.kind is EventKind.SNOW else FADES
+            if not any(event.kind in same for event in there.touching(fade.start_s, fade.end_s)):
+                events.append(fade)
     return in_time_order(events)
 
 
 def copy_own_lists(study: Study, new: Path) -> None:
     """From the study's folder to another. A list there is set aside, unless it is the logs' own."""
     assert study.path
-    logs = [*study.record.logs, *(path for own in study.channels for path in own.logs)]
-    beside = {path if path.is_dir() else path.parent for path in logs}
+    beside = {path if path.is_dir() else path.parent for path in study.log_paths}
     for name in study.channel_names:
         events = EventFile(study.path.parent / name / FILE_NAME).read()
-        there = EventFile(new / name / FILE_NAME)
+        there = _StudyFile(new, new / name / FILE_NAME)
         if new / name not in beside and set(there.read()) - set(events):
             names = (there.path.with_stem(f"earlier-events-{n}") for n in itertools.count(1))
-            there.path.rename(next(path for path in names if not path.exists()))
+            there.refuse_link()
+            replace_file(there.path, unused_name(names))
         if events:
             there.change([], events)

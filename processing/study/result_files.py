@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import itertools
 import json
 import math
 from collections.abc import Iterable, Mapping
@@ -17,15 +16,15 @@ import numpy as np
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.scintillation import EventFit
+from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
-from processing.formats.results import cache_file
 from processing.formats.results.channels import CHANNELS
 from processing.formats.results.days import COLUMNS, STATES, ResultRows, decimals
 from processing.formats.results.event_file import format_events
-from processing.formats.results.folder import EVENTS, SUMMARY, SUMMARY_FORMAT
+from processing.formats.results.folder import EVENTS, SUMMARY
 from processing.formats.text import csv_text, marks
-from processing.formats.text.atomic import replace_file, staged
 from processing.formats.text.source import sha256_of
+from processing.formats.writing.stage import Stage, staged
 from processing.series import Bytes
 from processing.study.cache import CachedRun, Digests, RunCache
 from processing.study.recipe import Recipe
@@ -36,6 +35,7 @@ from processing.workers import Workers
 
 _ROWS_AT_ONCE = 16_384
 _FITS = "scintillation-fits.csv"
+_WHOLE_FILES = EVENTS, _FITS, SUMMARY
 
 
 def process_campaign(
@@ -60,38 +60,54 @@ def process_campaign(
         update: Keep those days in `out` that no new or changed input can affect.
     """
     run, out = Run(analysis, recipe or Recipe()), Path(out)
-    with staged(out) as stage:
+    logs = analysis.campaign.files if isinstance(analysis.campaign, Campaign) else []
+    inputs = [file.report.path for file in logs]
+    with staged(
+        out, inputs, lambda text: run.totals.warnings.append(text), is_results=True
+    ) as stage:
         earlier = RunCache.of(out) if update else RunCache()
-        write_results(run, out, stage, (start_s, end_s), workers or Workers(), earlier)
-        set_aside_leftovers(run, out, stage)
-    (out / CHANNELS).unlink(missing_ok=True)  # of an earlier run
+        write_results(run, stage, "", (start_s, end_s), workers or Workers(), earlier)
+        stage.leftovers.append(CHANNELS)
     return run.totals
 
 
 def write_results(
     run: Run,
-    out: Path,
-    stage: Path,
+    stage: Stage,
+    channel: str,
     span_s: tuple[float, float],
     workers: Workers,
     earlier: RunCache,
 ) -> dict[str, str | None]:
-    """Write into `stage` what must change in `out`. Returns the SHA-256 of every file, by name."""
+    """Stage what must change in a channel's results. Return every file's SHA-256, by its name."""
     if not (spans := run.analysis.campaign.spans(*span_s)):
         raise run.analysis.campaign.nothing_between()
     details = run.source | {"method": run.recipe.method.name}
     if run.clear_air_source:
         details["clear_air"] = run.clear_air_source
-    stage.mkdir(exist_ok=True)
+    out, new = stage.folder / channel, stage.path / channel
+    new.mkdir(exist_ok=True)
     cached = CachedRun(run, spans, earlier, out, workers)
-    write = partial(_write_day, stage, details, run.recipe.clear_air)
-    digests = dict(run.each_day(write, *span_s, workers))
-    (stage / EVENTS).write_bytes(format_events(run.events))
-    (stage / _FITS).write_bytes(_format_fits(details, run.fits))
-    (stage / SUMMARY).write_bytes((json.dumps(run.summary, indent=2) + "\n").encode())
-    return cached.write(stage, digests) | {
-        name: sha256_of(stage / name) for name in (EVENTS, _FITS, SUMMARY)
-    }
+    write = partial(_write_day, new, details, run.recipe.clear_air)
+    days = dict(run.each_day(write, *span_s, workers))
+    (new / EVENTS).write_bytes(format_events(run.events))
+    (new / _FITS).write_bytes(_format_fits(details, run.fits))
+    (new / SUMMARY).write_bytes((json.dumps(run.summary, indent=2) + "\n").encode())
+    digests = cached.write(new, days) | {name: sha256_of(new / name) for name in _WHOLE_FILES}
+    # The folder always describes one run.
+    there = (path.relative_to(out).as_posix() for path in day_files(out))
+    stage.leftovers += [Path(channel, name).as_posix() for name in there if not digests.get(name)]
+    return {Path(channel, name).as_posix(): digest for name, digest in digests.items()}
+
+
+def day_files(folder: Path) -> list[Path]:
+    """Return the files in a channel's results that are named for a day."""
+    return [path for table in COLUMNS for path in sorted((folder / table.name).glob(NAME_PATTERN))]
+
+
+def result_files(folder: Path) -> list[Path]:
+    """Return where a channel's results lie, or would be written."""
+    return [*(folder / name for name in _WHOLE_FILES), *day_files(folder)]
 
 
 def _write_day(
@@ -144,35 +160,3 @@ def _format_fits(details: Mapping[str, str], fits: Iterable[EventFit]) -> bytes:
     ]
     header = "start_utc,end_utc,windows,slope,intercept_db,correlation\n"
     return "".join([marks.FITS.heading(details), header, *rows]).encode()
-
-
-def set_aside_leftovers(run: Run, out: Path, new: Path) -> None:
-    """Make way in `out` for the run in `new`, so that the folder holds one run and loses nothing.
-
-    Days of an earlier run that this one does not replace are moved away, as is any file of the
-    user's own that has the name of a result. The run then gets a warning.
-    """
-    kept_days = set(map(str, run.kept))
-    cache_file.remove_older(out)
-    ours = {path: mark for mark in COLUMNS for path in sorted((out / mark.name).glob(NAME_PATTERN))}
-    ours |= {out / EVENTS: marks.EVENTS, out / _FITS: marks.FITS}
-    leftovers = [
-        path
-        for path, mark in ours.items()
-        if path.is_file()
-        and path.stem not in kept_days
-        and (not (new / path.relative_to(out)).exists() or marks.format_name(path) != mark.name)
-    ]
-    summary = out / SUMMARY
-    if summary.is_file() and SUMMARY_FORMAT.encode() not in summary.read_bytes():
-        leftovers.append(summary)
-    if not leftovers:
-        return
-    aside = next(p for n in itertools.count(1) if not (p := out / f"earlier-{n}").exists())
-    aside.mkdir()
-    for path in leftovers:
-        (aside / path.relative_to(out)).parent.mkdir(exist_ok=True)
-        replace_file(path, aside / path.relative_to(out))
-    run.totals.warnings.append(
-        f"{len(leftovers)} files that are not from this run were moved to {aside}"
-    )

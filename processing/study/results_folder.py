@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from processing.errors import InputError
+from processing.formats.logs.day_log import NAME_PATTERN
+from processing.formats.results import cache_file
 from processing.formats.results.channels import CHANNELS, open_channels, write_channels
-from processing.formats.text.atomic import finish_staged, staged
+from processing.formats.results.folder import ResultFolder
 from processing.formats.text.source import sha256_of
+from processing.formats.writing.lock import locked
+from processing.formats.writing.ownership import Inputs, Tell, is_link, warn
+from processing.formats.writing.stage import Stage, staged
 from processing.reporting.files import write_figure, write_report
 from processing.study import manifest
 from processing.study.cache import RunCache
 from processing.study.engine import Engine
 from processing.study.figures import figure_of
-from processing.study.result_files import set_aside_leftovers, write_results
+from processing.study.result_files import result_files, write_results
 from processing.study.run import Run
 from processing.study.station_statistics import StationStatistics
 from processing.study.study import Study
-from processing.study.study_file import missing_files, study_text
+from processing.study.study_file import (
+    missing_files,
+    named_files,
+    refuse_if_edited,
+    study_text,
+    written_as,
+)
 from processing.workers import Workers
 
 TABLES, FIGURES, REPORT = "statistics", "figures", "report.pdf"
@@ -35,80 +46,158 @@ def engine_of(study: Study, update: bool = True) -> Engine:
     """With the work that the last run kept in the study's folder."""
     for _, error in missing_files(study):
         raise error
-    names = study.channel_names if update and study.path else ()
+    names = study.channel_names if update and study.path else []
+    # A run moves a link aside, and so keeps nothing that lies behind it.
+    names = [name for name in names if not (name and is_link(folder_of(study) / name))]
     return Engine(study, earlier={name: RunCache.of(folder_of(study) / name) for name in names})
 
 
 def write_attenuation(
-    study: Study, workers: Workers, update: bool = True, beside: Mapping[str, bytes] | None = None
+    study: Study,
+    workers: Workers,
+    update: bool = True,
+    beside: Mapping[str, bytes] | None = None,
+    tell: Tell = warn,
 ) -> tuple[Engine, dict[str, Run]]:
     """Write the study's file and each channel's results: all of them, or none.
 
-    With `update`, the days that no change can affect are kept. `beside` are further files.
+    Args:
+        study: With the path of its file, which need not exist yet.
+        workers: Cores and progress.
+        update: Whether to keep the days that no change can affect.
+        beside: Further files, by their names.
+        tell: Gets a message if a file was moved aside, or the study was edited meanwhile.
     """
-    finish_staged(out := folder_of(study))
-    engine = engine_of(study, update).settled(workers)
-    runs, span_s = engine.runs(workers), engine.span_s(workers)
-    study = engine.study.settled(next(iter(runs.values())).source.get("station"))
-    assert study.path
-    files, inputs = (
-        {study.path.name: study_text(study), **(beside or {})},
-        manifest.inputs_of(engine, workers),
-    )
-    with staged(out) as stage:
-        outputs: dict[str, str | None] = {}
-        for name, run in runs.items():
-            earlier = engine.earlier.get(name, RunCache())
-            written = write_results(run, out / name, stage / name, span_s, workers, earlier)
-            outputs |= {Path(name, file).as_posix(): digest for file, digest in written.items()}
-        if study.channels:
-            write_channels(stage, list(runs))
-            outputs[CHANNELS] = sha256_of(stage / CHANNELS)
-        for name, content in files.items():
-            if not (out / name).is_file() or (out / name).read_bytes() != content:
-                (stage / name).write_bytes(content)
-        manifest.write(stage, study, manifest.ATTENUATION, inputs, outputs)
-        for name, run in runs.items():
-            set_aside_leftovers(run, out / name, stage / name)
-    if not study.channels:
-        (out / CHANNELS).unlink(missing_ok=True)  # of an earlier run
+    with locked(out := folder_of(study), workers.progress):
+        study = refuse_if_edited(study)
+        _refuse_to_overwrite_inputs(study)
+        engine = engine_of(study, update).settled(workers)
+        runs, span_s = engine.runs(workers), engine.span_s(workers)
+        study = engine.study.settled(next(iter(runs.values())).source.get("station"))
+        inputs = manifest.inputs_of(engine, workers)
+        with staged(out, manifest.input_files(out, inputs), tell, is_results=True) as stage:
+            _take_in_manifest(stage, study)
+            outputs: dict[str, str | None] = {}
+            for name, run in runs.items():
+                earlier = engine.earlier.get(name, RunCache())
+                outputs |= write_results(run, stage, name, span_s, workers, earlier)
+            outputs |= _write_channels(stage, study)
+            for name, content in (beside or {}).items():
+                (stage.path / name).write_bytes(content)
+            manifest.write(stage.path, study, manifest.ATTENUATION, inputs, outputs)
+            study = _write_study(stage, study, tell)
     return engine.changed(study, engine.marked(workers)), runs
 
 
-def run_study(study: Study, workers: Workers) -> tuple[dict[str, Run], StationStatistics]:
-    """Bring everything up to date. A figure that the record cannot give is a warning."""
-    engine, runs = write_attenuation(study, workers)
-    out, study = folder_of(study), engine.study
-    results, before = open_channels(out), manifest.read(out)
-    counted = StationStatistics.count(engine, workers, results)
-    with staged(out) as stage:
-        counted.write_tables(stage / TABLES)
-        for choice in study.figures:
-            try:
-                panels, details = figure_of(engine, choice, results, workers, counted)
-            except InputError as error:
-                warnings.warn(f"{choice.file_name} was not drawn: {error}", stacklevel=2)
-                continue
-            file = stage / FIGURES / choice.file_name
-            for path in dict.fromkeys([file, file.with_suffix(".csv")]):
-                write_figure(panels, path, choice, details)
-        write_report(counted.report(workers), stage / REPORT)
-        made = (path for path in sorted(stage.rglob("*")) if path.is_file())
-        outputs = {path.relative_to(stage).as_posix(): sha256_of(path) for path in made}
-        manifest.write(
-            stage, study, manifest.PUBLICATION, before[manifest.ATTENUATION]["inputs"], outputs
-        )
-    for name, digest in before.get(manifest.PUBLICATION, {}).get("outputs", {}).items():
-        is_ours = Path(name).parent.name in (TABLES, FIGURES) and len(Path(name).parts) == 2
-        if is_ours and name not in outputs and sha256_of(out / name) == digest:
-            (out / name).unlink()  # the study no longer gives it, and nobody has changed it
+def _refuse_to_overwrite_inputs(study: Study) -> None:
+    """Before any work is done. The stage refuses too, and knows of the files inside folders."""
+    named = Inputs([path for *_, path in named_files(study) if path.is_file()])
+    logs = {path.resolve() for path in study.log_paths}
+    for folder in (folder_of(study) / name for name in study.channel_names):
+        for path in result_files(folder):
+            if path.parent != folder and path.parent.resolve() in logs:
+                raise InputError("these are the logs, which are never replaced", path.parent)
+            if named.holds(path):
+                named.refuse(path)
+
+
+def _take_in_manifest(stage: Stage, study: Study) -> None:
+    """A day that differs from it is damaged, and is replaced. Other files are edited by hand."""
+    written = manifest.outputs(stage.folder)
+    stage.manifest = {
+        name: digest for name, digest in written.items() if not Path(name).match(NAME_PATTERN)
+    }
+    if written:
+        caches = (Path(name, cache_file.RUN).as_posix() for name in study.channel_names)
+        stage.replaceable.update(caches)
+
+
+def _write_channels(stage: Stage, study: Study) -> dict[str, str | None]:
+    if study.channels:
+        write_channels(stage.path, study.channel_names)
+        return {CHANNELS: sha256_of(stage.path / CHANNELS)}
+    # Any file of this name would have the results taken for those of several channels.
+    written = (stage.manifest or {}).get(CHANNELS)
+    is_ours = written and written == sha256_of(stage.folder / CHANNELS)
+    (stage.obsolete if is_ours else stage.leftovers).append(CHANNELS)
+    return {}
+
+
+def _write_study(stage: Stage, study: Study, tell: Tell) -> Study:
+    assert study.path
+    if sha256_of(study.path) != study.sha256:
+        tell(_edited_meanwhile(study))
+        return study
+    text = study_text(study)
+    if not study.path.is_file() or study.path.read_bytes() != text:
+        (stage.path / study.path.name).write_bytes(text)
+        stage.replaceable.add(study.path.name)
+    return written_as(study, text)
+
+
+def _edited_meanwhile(study: Study) -> str:
+    return (
+        f"{study.path} was edited during the run, and is left as it is. The results are of the "
+        "study as it was before, so run it again"
+    )
+
+
+def run_study(
+    study: Study, workers: Workers, tell: Tell = warn
+) -> tuple[dict[str, Run], StationStatistics]:
+    """Bring everything up to date. `tell` also gets each figure that the record cannot give."""
+    with locked(out := folder_of(study), workers.progress):
+        engine, runs = write_attenuation(study, workers, tell=tell)
+        study = engine.study
+        assert study.path
+        was_edited = sha256_of(study.path) != study.sha256
+        results, inputs = open_channels(out), manifest.read(out)[manifest.ATTENUATION]["inputs"]
+        inputs |= manifest.logbook_of(study, results)
+        counted = StationStatistics.count(engine, workers, results)
+        with staged(out, manifest.input_files(out, inputs), tell) as stage:
+            stage.manifest = manifest.outputs(out)
+            stage.obsolete += [
+                name for name in stage.manifest if Path(name).parent.as_posix() in (TABLES, FIGURES)
+            ]
+            counted.write_tables(stage, TABLES)
+            for choice in study.figures:
+                try:
+                    panels, details = figure_of(engine, choice, results, workers, counted)
+                except InputError as error:
+                    tell(f"{choice.file_name} was not drawn: {error}")
+                    continue
+                file = stage.path / FIGURES / choice.file_name
+                for path in dict.fromkeys([file, file.with_suffix(".csv")]):
+                    write_figure(panels, path, choice, details)
+            write_report(counted.report(workers), stage.path / REPORT)
+            outputs = {name: sha256_of(stage.path / name) for name in stage.names()}
+            manifest.write(stage.path, study, manifest.PUBLICATION, inputs, outputs)
+        if not was_edited and sha256_of(study.path) != study.sha256:
+            tell(_edited_meanwhile(study))
     return runs, counted
 
 
 def differences(study: Study, workers: Workers) -> list[str]:
     """Why the results are not what a run would make now; empty if they are. Nothing is written."""
-    found = manifest.differences(study, manifest.inputs_of(engine_of(study), workers))
-    if manifest.PUBLICATION not in manifest.read(out := folder_of(study)):
+    out, inputs = folder_of(study), manifest.inputs_of(engine_of(study), workers)
+    is_published = manifest.PUBLICATION in manifest.read(out)
+    if is_published:
+        with suppress(InputError):  # the damaged result is named below
+            results = open_channels(out)
+            inputs |= manifest.logbook_of(study, results)
+    found = manifest.differences(study, inputs)
+    if not is_published:
         there = (name for name in (TABLES, FIGURES, REPORT) if (out / name).exists())
         found += [f"it is not known what {name} was made from" for name in there]
     return found
+
+
+def files_read(study: Study, results: Mapping[str, ResultFolder]) -> list[Path]:
+    """Return the files of some results and of their study, which no output may replace."""
+    paths = [path for *_, path in named_files(study) if path.is_file()]
+    for channel in results.values():
+        paths += result_files(channel.path)
+    if study.path:
+        inputs = manifest.read(study.path.parent).get(manifest.ATTENUATION, {}).get("inputs", {})
+        paths += manifest.input_files(study.path.parent, inputs)
+    return paths

@@ -147,7 +147,8 @@ class Run(Results):
 
         self.tallies = tallies = sorted(tallies, key=lambda tally: tally.day)
         events = analysis.found(*whole_s).overruled_by(analysis.marked)
-        events = [e for e in events if e in analysis.marked or e.overlaps(*whole_s)]
+        marked = set(analysis.marked)
+        events = [e for e in events if e in marked or e.overlaps(*whole_s)]
         peaks_db = {event: round(peak[1], 3) for event, peak in totals.deepest(tallies).items()}
         self.events = [
             replace(event, peak_db=peaks_db.get(event), author="", edited_s=None)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from processing.beacon.analysis import Analysis, EventSettings
 from processing.beacon.attenuation import event_rows, inside
 from processing.beacon.automatic.overrule import Found
-from processing.events import FADES, UNUSABLE, Event, EventKind, Origin
+from processing.events import FADES, UNUSABLE, Event, EventKind, EventsByTime, Origin
 from processing.prediction.slant_path import scaled_attenuation_db
 from processing.sampling.gaps import usual_step_s
 from processing.workers import Workers
@@ -26,7 +27,7 @@ class _Channel:
     analysis: Analysis
     found: Found
 
-    @property
+    @cached_property
     def fades(self) -> list[Event]:
         return [e for e in self.found.overruled_by(self.analysis.marked) if e.kind in FADES]
 
@@ -55,14 +56,16 @@ def _with_its_beacons(
     It leaves out what the operator calls a fault of that beacon, or has deleted from it alone.
     """
     events, own_ghz = set(crossed.marked), crossed.campaign.frequency_ghz
-    deleted = [e for e in crossed.marked if e.kind is EventKind.CLEAR and not e.is_remark]
+    deleted = EventsByTime(
+        e for e in crossed.marked if e.kind is EventKind.CLEAR and not e.is_remark
+    )
     for beacon in [each for each in beacons if each.campaign.frequency_ghz == own_ghz][:1]:
         beacon.found(*span_s, workers)
         for event in beacon.events(*span_s):
             if event.origin is Origin.OPERATOR:
                 is_taken = event.kind is not EventKind.INVALID
             else:
-                is_taken = not any(event.overlaps(own.start_s, own.end_s) for own in deleted)
+                is_taken = not deleted.touching(event.start_s, event.end_s)
             events |= {event} if is_taken else set()
     marked = {replace(event, peak_db=None) for event in events}
     in_order = sorted(marked, key=lambda e: (e.start_s, e.end_s, e.kind, e.origin, e.note))
@@ -95,8 +98,10 @@ def _among_beacons(
         events = [*_common_rain(own, real)]
         for fade, other in denied[own.name].items():
             events += _equipment(own, fade, f"no fade in {other}")
-        decided = [e for e in own.analysis.marked if not e.is_remark and e.kind not in UNUSABLE]
-        free = [e for e in events if not any(e.overlaps(d.start_s, d.end_s) for d in decided)]
+        decided = EventsByTime(
+            e for e in own.analysis.marked if not e.is_remark and e.kind not in UNUSABLE
+        )
+        free = [e for e in events if not decided.touching(e.start_s, e.end_s)]
         faded_s = np.concatenate([each.found.wet_s for each in every if each is not own])
         analysis = own.analysis.with_other_beacons(np.sort(faded_s))
         shared[own.name] = analysis.previewing([*own.analysis.marked, *free])
@@ -121,7 +126,8 @@ def _denies(other: _Channel, own: _Channel, fade: Event) -> bool:
         for e in other.found.events
     ):
         return False
-    if any(e.overlaps(*span_s) and e.origin is Origin.OPERATOR for e in other.fades):
+    marked = other.analysis.marked_near(*span_s)
+    if any(e.kind in FADES and e.origin is Origin.OPERATOR for e in marked):
         return False
     around_s = fade.start_s - _BESIDE_S, fade.end_s + _BESIDE_S
     theirs, ours = (each.analysis.minutes(*around_s) for each in (other, own))
@@ -143,17 +149,19 @@ def _common_rain(own: _Channel, real: Sequence[tuple[_Channel, Event]]) -> Itera
 
     A fade is not widened for less, since a longer one is bridged less well.
     """
-    mine = [fade for seen, fade in real if seen is own]
+    mine = EventsByTime(fade for seen, fade in real if seen is own)
+    others = {seen.name: seen for seen, _ in real if seen is not own}
+    theirs = {name: EventsByTime(f for seen, f in real if seen.name == name) for name in others}
     for whole in Found.joined([Found(tuple(fade for _, fade in real))]).events:
         names = set()
-        for seen, fade in real:
-            if seen is not own and fade.overlaps(whole.start_s, whole.end_s):
+        for name, seen in others.items():
+            for fade in theirs[name].touching(whole.start_s, whole.end_s):
                 wet_s = seen.found.wet_s[event_rows(seen.found.wet_s, fade)]
-                near = [each for each in mine if each.overlaps(fade.start_s, fade.end_s)]
+                near = mine.touching(fade.start_s, fade.end_s)
                 if not near or np.sum(~inside(wet_s, near, FADES)) >= _MISSED_MINUTES:
-                    names.add(seen.name)
+                    names.add(name)
         if names:
-            is_ours = any(fade.overlaps(whole.start_s, whole.end_s) for fade in mine)
+            is_ours = bool(mine.touching(whole.start_s, whole.end_s))
             note = f"{'widened by' if is_ours else 'as in'} {', '.join(sorted(names))}"
             yield replace(whole, origin=Origin.AUTO, note=note, peak_db=None)
 

@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 from processing.errors import InputError
 from processing.events import step_times_s
@@ -21,6 +20,7 @@ from processing.formats.results.days import Results
 from processing.formats.results.folder import ResultFolder
 from processing.formats.results.tables import write_tables
 from processing.formats.text.local_time import find_zone
+from processing.formats.writing.stage import Stage
 from processing.reporting import definitions
 from processing.reporting.channels import scaling_pages, side_by_side, xpd_pages
 from processing.reporting.cn_loss import page_of_cn
@@ -52,6 +52,7 @@ from processing.study.channel_statistics import ChannelStatistics
 from processing.study.engine import Engine, span_in
 from processing.study.fields import DataSet, TimeRange
 from processing.study.instruments import of_station
+from processing.study.operator_events import logbook_entries
 from processing.study.run import Run
 from processing.study.sharing import is_cross_polar
 from processing.study.study import Study
@@ -205,14 +206,16 @@ class StationStatistics:
         results = {name: own.statistics.results for name, own in self.channels.items()}
         return details_of(self.first.study, results, channel, self.digests)
 
-    def write_tables(self, folder: Path) -> None:
+    def write_tables(self, stage: Stage, subfolder: str = "") -> None:
+        """Write every table on a stage."""
         groups: dict[str | None, list[Page]] = {None: self.across}
         groups |= {
             name: [_named(name, page) for page in own.pages] for name, own in self.beacons.items()
         }
         for name, pages in groups.items():
             tables = [table for page in pages for table in page.tables]
-            write_tables(folder, tables, self.details(name), self.first.study.statistics.latex)
+            latex = self.first.study.statistics.latex
+            write_tables(stage, tables, self.details(name), latex, subfolder)
 
     def deepest_event(self, workers: Workers, channel: str | None = None) -> list[Figure]:
         """Of that channel, with the other beacons and the gauge; nothing if it has no event."""
@@ -248,11 +251,7 @@ class StationStatistics:
         return own.figure(name)
 
     def _logbook(self) -> list[Page]:
-        statistics, entries = self.first.statistics, []
-        for logs in self.first.study.record.logs[:1]:
-            entries = logbook.read_entries(
-                logbook.logbook_folder(logs if logs.is_dir() else logs.parent)
-            )
+        statistics, entries = self.first.statistics, logbook_entries(self.first.study)
         entries += logbook.notes_among(statistics.results.events)
         table = logbook.logbook_table(sorted(entries, key=lambda e: e.start_s), *statistics.span_s)
         return [Page("Logbook", tables=[table])] if table.rows else []

@@ -73,6 +73,7 @@ class Study:
         figures: Those that a run draws.
         path: Its file, beside which its results lie; None until it is saved.
         names_method: Whether its method was chosen. If not, `Engine.settled` chooses one.
+        sha256: Of its file as it was read; None if it was not read from there.
     """
 
     record: Record = field(default_factory=Record)
@@ -94,6 +95,7 @@ class Study:
     figures: tuple[FigureChoice, ...] = (FigureChoice(name="exceedance"),)
     path: Path | None = field(default=None, compare=False)
     names_method: bool = field(default=False, compare=False)
+    sha256: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         names = [channel.name.lower() for channel in self.channels]
@@ -102,6 +104,11 @@ class Study:
         files = [Path(figure.file_name).stem.lower() for figure in self.figures]
         if twice := [name for name in files if files.count(name) > 1]:
             raise SettingError("figures", f"has two called {twice[0]}; give one another `file`")
+
+    @property
+    def log_paths(self) -> list[Path]:
+        """The files and folders of logs that it names, for any channel."""
+        return [*self.record.logs, *(path for channel in self.channels for path in channel.logs)]
 
     def __getitem__(self, name: str) -> Any:
         """The value of one of `FIELDS`."""

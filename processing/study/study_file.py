@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import hashlib
 import itertools
 import os
 import tempfile
@@ -19,8 +20,11 @@ from processing.beacon.template import Template
 from processing.errors import InputError
 from processing.formats import ReadOptions, write_events
 from processing.formats.results import cache_file
+from processing.formats.results.output_file import write_output
 from processing.formats.text import toml_file
-from processing.formats.text.atomic import write_atomically
+from processing.formats.text.source import sha256_of
+from processing.formats.writing.atomic import write_atomically
+from processing.formats.writing.ownership import is_link, move_aside
 from processing.geometry.earth_station import Antenna, Atmosphere, Satellite, Site, SiteFacts
 from processing.geometry.mapped_climate import MappedClimate
 from processing.parameters import SettingError, Settings, base_kind, full_path, unstated
@@ -46,10 +50,13 @@ _PATHS = {  # whether each takes a list
     if base_kind(kind)[0] == "Path"
 }
 _ASSUMED, _MAPS = "site_is_assumed", "maps"
+# What this process last wrote, so that a program may run one study with one change after another.
+_WRITTEN: dict[Path, str] = {}
 
 
 def load_study(path: Path) -> Study:
     """Raises `InputError`, naming the line, for anything that a study's file cannot hold."""
+    sha256 = sha256_of(path)
     text, values = toml_file.read_values(
         path, _FORMAT, _VERSION, "study", "|".join(_PATHS), _MOST_KIB
     )
@@ -82,7 +89,7 @@ def load_study(path: Path) -> Study:
         sections = [read(kind, name, values.get(name, {})) for name, kind in SECTIONS.items()]
         place = "", 0
         study = Study(**parts).change(**{k: v for each in sections for k, v in vars(each).items()})
-        study = replace(study, names_method="method" in values.get("reference", {}))
+        study = replace(study, names_method="method" in values.get("reference", {}), sha256=sha256)
         study.refuse_conflicts()
     except SettingError as error:
         if place[0] == "" and error.name in FIELDS and error.name not in values:
@@ -209,18 +216,34 @@ def placed(study: Study, path: Path) -> Study:
         study = study.change(events=_kept(folder / name, partial(write_events, events=events)))
     if study.path and study.path.parent != folder:
         copy_own_lists(study, folder)
-    return replace(study, path=path)
+    return replace(study, path=path, sha256=study.sha256 if path == study.path else None)
+
+
+def refuse_if_edited(study: Study) -> Study:
+    """Return the study with the present checksum of its file, unless somebody has changed that."""
+    assert study.path
+    sha256 = sha256_of(study.path)
+    if study.sha256 and sha256 not in (None, study.sha256, _WRITTEN.get(study.path)):
+        raise InputError("the study has changed since it was opened; open it again", study.path)
+    return replace(study, sha256=sha256)
+
+
+def written_as(study: Study, text: bytes) -> Study:
+    """Return the study with the checksum of the text that is written to its file."""
+    assert study.path
+    _WRITTEN[study.path] = hashlib.sha256(text).hexdigest()
+    return replace(study, sha256=_WRITTEN[study.path])
 
 
 def _kept(path: Path, write: Callable[[Path], None]) -> Path:
     """Where it was written: under a further name, if that file holds something else."""
     with tempfile.TemporaryDirectory() as scratch:
         write(trial := Path(scratch, path.name))
-        content = trial.read_bytes()
+        content, digest = trial.read_bytes(), sha256_of(trial)
     names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))
-    path = next(own for own in names if not own.exists() or own.read_bytes() == content)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, content)
+    path = next(own for own in names if not os.path.lexists(own) or sha256_of(own) == digest)
+    if not path.exists():
+        write_output(path, content)
     return path
 
 
@@ -254,8 +277,11 @@ def _update(table: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
 
 def save_study(study: Study, path: Path) -> Study:
     """Write it whole or not at all, as `placed` says, and return it as it is saved."""
-    study = placed(study, path)
+    study = refuse_if_edited(placed(study, path))
     assert study.path
+    text = study_text(study)
     study.path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(study.path.resolve(), study_text(study))
-    return study
+    if is_link(study.path):
+        move_aside(study.path.parent, [study.path])
+    write_atomically(study.path, text)
+    return written_as(study, text)

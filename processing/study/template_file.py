@@ -12,7 +12,7 @@ from typing import Any
 
 from processing.beacon.template import FitSettings, Template
 from processing.errors import InputError
-from processing.formats.text.atomic import write_atomically
+from processing.formats.results.output_file import write_output
 from processing.formats.text.source import read_text
 
 _FORMAT, _VERSION = "fadewatch-template", 1
@@ -36,7 +36,7 @@ def save_template(template: Template, path: str | PathLike[str]) -> None:
         with path.open("rb") as file:
             if _FORMAT.encode() not in file.read(1 << 16).replace(b"\0", b""):
                 raise InputError("this file is not a template, so it was not replaced", path)
-    write_atomically(path, (json.dumps(template_values(template), indent=2) + "\n").encode())
+    write_output(path, (json.dumps(template_values(template), indent=2) + "\n").encode())
 
 
 def load_template(path: str | PathLike[str]) -> Template:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from processing.utc import DAY_S, day_of, duration, readable
 from station.alarms import kinds
 from station.alarms.board import Alarm, State

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import time
+from bisect import bisect
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from processing.formats import logbook
 from processing.formats.logbook import Entry, Holds
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.logs.recalibration import read_recalibrations
+from processing.formats.writing.atomic import write_atomically
 from processing.study.operator_events import OperatorEvents
 from resources import folders
 from station.alarms.history import recent_changes
@@ -33,7 +35,8 @@ def whole_logbook(data: Path, tail_bytes: int = _YEARS_BYTES) -> list[Entry]:
                 change.time_s,
                 logbook.ACKNOWLEDGEMENT if change.what == "acknowledged" else logbook.ALARM,
             )
-            if kind == logbook.ALARM or not any(abs(at_s - own_s) < _SAME_S for own_s in signed_s):
+            is_signed = bisect(signed_s, at_s - _SAME_S) < bisect(signed_s, at_s + _SAME_S)
+            if kind == logbook.ALARM or not is_signed:
                 text = f"{channel}{change.kind.title} {change.what}: {change.detail}".rstrip(": ")
                 entries.append(Entry(at_s, at_s, kind, "", text))
         with suppress(InputError, OSError):
@@ -80,7 +83,7 @@ def last_looked_s(data: Path) -> float:
 def note_looked(data: Path) -> None:
     with suppress(OSError):
         _seen_file(data).parent.mkdir(parents=True, exist_ok=True)
-        _seen_file(data).write_text(str(time.time()), "ascii")
+        write_atomically(_seen_file(data), str(time.time()).encode(), durable=False)
 
 
 def hold(data: Path, minutes: float, reason: str, author: str, alarm: str = "") -> Entry:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from processing.errors import InputError
-from processing.formats.text.atomic import write_atomically
 from processing.formats.text.toml_file import settings_of
+from processing.formats.writing.atomic import write_atomically
 from processing.geometry.earth_station import Signal
 from station.settings.channel import Channel
 from station.settings.profile import SECTIONS, Profile, Recording

@@ -18,7 +18,7 @@ from processing.errors import InputError
 from processing.formats import logbook
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
-from processing.formats.text.atomic import replace_file, write_atomically
+from processing.formats.writing.atomic import replace_file, write_atomically
 from station.alarms.history import FILE_NAME as ALARMS
 
 _NOTE = "mirror.json"  # in the data folder: the mirror that has been used

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import stat
+import sys
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -16,7 +18,6 @@ import tomlkit
 
 import resources
 from processing.errors import InputError
-from processing.formats.text.atomic import write_atomically
 from processing.formats.text.toml_file import (
     located,
     read_document,
@@ -24,6 +25,7 @@ from processing.formats.text.toml_file import (
     refuse_unknown,
     settings_of,
 )
+from processing.formats.writing.atomic import write_atomically
 from processing.geometry.earth_station import Signal, elevation_remark
 from processing.geometry.mapped_climate import MappedClimate
 from processing.parameters import SettingError
@@ -74,9 +76,30 @@ def load_profile(path: str | PathLike[str] | None = None) -> Profile:
         profile = Profile(**sections, path=path.absolute(), channels=tuple(map(_channel, listed)))
     except SettingError as error:
         raise located(error, path, text, section) from None
+    if _has_secret(profile):
+        _make_private(path)
     if remark := elevation_remark(profile):
         warnings.warn(f"{path}: {remark}", stacklevel=1)  # from one place, so it is said once
     return profile
+
+
+def _has_secret(profile: Profile) -> bool:
+    alerts = profile.alerts
+    return any(each.secret and getattr(alerts, name) for name, _, each in alerts.parameters())
+
+
+def _make_private(path: Path) -> None:
+    """Take away what others may do with a profile that was written by hand."""
+    mode = stat.S_IMODE(path.stat().st_mode)
+    if sys.platform == "win32" or not mode & 0o077 or not path.is_file():
+        return
+    try:
+        path.chmod(mode & 0o700)
+    except OSError:
+        outcome = "but others can read it, and only its owner can stop that"
+    else:
+        outcome = "so now only its owner can read it"
+    warnings.warn(f"{path} holds a password or a secret address, {outcome}", stacklevel=1)
 
 
 def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
@@ -110,9 +133,7 @@ def save_profile(profile: Profile, path: str | PathLike[str]) -> Profile:
             document.setdefault("instruments", tomlkit.aot()).append(stated)
     _put_maps(document, profile.facts().maps)
     path.parent.mkdir(parents=True, exist_ok=True)
-    alerts = profile.alerts
-    has_secret = any(each.secret and getattr(alerts, name) for name, _, each in alerts.parameters())
-    write_atomically(path.resolve(), tomlkit.dumps(document).encode(), private=has_secret)
+    write_atomically(path.resolve(), tomlkit.dumps(document).encode(), private=_has_secret(profile))
     return dataclasses.replace(profile, path=path, is_assumed=False)
 
 

@@ -35,7 +35,8 @@ def at_station(study: Study, station: Path | None, *, channels: bool = True) -> 
 def _facts(study: Study, profile: Profile) -> SiteFacts:
     """With the study's own look-up in the maps, if that is of the same place."""
     facts = replace(profile.facts(), maps=study.station.maps if study.station else None)
-    return facts if facts.maps else with_maps(profile).facts()
+    # The study keeps the look-up, so the profile's file is left as it is.
+    return facts if facts.maps else with_maps(replace(profile, path=None)).facts()
 
 
 def with_channels(study: Study, profile: Profile) -> Study:

@@ -11,7 +11,7 @@ from processing.atmosphere.column import Column, completed
 from processing.atmosphere.path import COSMIC_K, Layers
 from processing.atmosphere.water import FREEZING_K, dew_point_k, saturation_hpa
 from processing.formats.text import csv_text, marks
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from processing.geometry.link import Link
 from processing.series import Floats
 from processing.utc import DAY_S, day_of, to_datetime

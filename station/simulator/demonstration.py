@@ -8,7 +8,7 @@ from pathlib import Path
 
 import resources
 from processing.formats.logs import day_log
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Progress, unwatched
 from resources import folders

@@ -12,7 +12,7 @@ from processing.formats import instrument_log
 from processing.formats.instrument_log import CELSIUS, CODE, HUMIDITY, PRESSURE, RAIN
 from processing.formats.logs.day_log import day_file
 from processing.formats.text import marks
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from processing.series import Floats
 from processing.utc import DAY_S, day_of, from_iso
 from station.instruments.instrument import Instrument, Values

@@ -13,7 +13,7 @@ import numpy as np
 from processing.formats.logs import day_log
 from processing.formats.results.event_file import format_events
 from processing.formats.text import csv_text, marks
-from processing.formats.text.atomic import staged
+from processing.formats.writing.stage import staged
 from processing.series import Flag, Floats, Series
 from processing.utc import DAY_S, day_of
 from processing.workers import Progress, unwatched
@@ -81,7 +81,8 @@ def write_simulated_logs(
     end_s = start_s + days * DAY_S
     midnights_s = range(int(start_s // DAY_S) * DAY_S, math.ceil(end_s), DAY_S)
     with staged(folder) as stage:
-        (stage / "truth").mkdir()
+        new = stage.path
+        (new / "truth").mkdir()
         for done, midnight_s in enumerate(midnights_s):
             progress("Simulating", done, len(midnights_s))
             span_s = max(start_s, midnight_s), min(end_s, midnight_s + DAY_S)
@@ -90,12 +91,12 @@ def write_simulated_logs(
                 continue
             truth, day = sky.truth(time_s), day_of(midnight_s)
             for name, own in profile.each_channel().items():
-                (channel := stage / name if own.signal else stage).mkdir(exist_ok=True)
+                (channel := new / name if own.signal else new).mkdir(exist_ok=True)
                 day_log.day_file(channel, day).write_bytes(log_text(sky, truth, own, rate_hz))
-            day_log.day_file(stage / "truth", day).write_bytes(_truth_text(truth, sky.seed))
-        (stage / "ephemeris.csv").write_bytes(ephemeris_text(sky, start_s, end_s + 4 * DAY_S))
-        write_air(sky, stage, start_s, end_s)
-        (stage / "truth" / "events.csv").write_bytes(format_events(sky.events(start_s, end_s)))
+            day_log.day_file(new / "truth", day).write_bytes(_truth_text(truth, sky.seed))
+        (new / "ephemeris.csv").write_bytes(ephemeris_text(sky, start_s, end_s + 4 * DAY_S))
+        write_air(sky, new, start_s, end_s)
+        (new / "truth" / "events.csv").write_bytes(format_events(sky.events(start_s, end_s)))
 
 
 def _truth_text(truth: Truth, seed: int) -> bytes:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.formats.text import csv_text, marks
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from station.simulator.sky import Sky
 
 DEMONSTRATION_SKY = Sky(seed=1976)

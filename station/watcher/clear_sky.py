@@ -13,7 +13,7 @@ from processing.beacon.automatic.minute_means import MARGIN_S, MinuteMeans, minu
 from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
 from processing.events import Event
-from processing.formats.logbook import logbook_folder, maintenance_events
+from processing.formats.logbook import MAINTENANCE, logbook_folder, maintenance_events, read_entries
 from processing.sampling.envelope import Trace
 from processing.series import Floats, Series
 from processing.study.operator_events import OperatorEvents
@@ -43,7 +43,8 @@ class ClearSkyWatch:
         marked: Sequence[Event] = ()
         with suppress(InputError, OSError):  # the console reports a broken event list
             marked = OperatorEvents(self._folder).read()
-        marked = [*marked, *maintenance_events(logbook_folder(self._folder))]
+        entries = read_entries(logbook_folder(self._folder), [MAINTENANCE])
+        marked = [*marked, *maintenance_events(entries)]
         return expected_level(MinuteMeans.joined(list(days.values())), marked)
 
 

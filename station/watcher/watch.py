@@ -16,7 +16,7 @@ import numpy as np
 
 from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from processing.sampling.envelope import Trace
 from station.alarms import kinds
 from station.alarms.kinds import AlarmKind

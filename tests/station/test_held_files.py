@@ -8,7 +8,7 @@ import threading
 from contextlib import contextmanager
 
 import fadewatch as fw
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from tests.support import CABLE, WINDOWS, logged_counts, logged_rows, start_fadewatch, wait_for
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150
 

@@ -41,14 +41,18 @@ def write_station(folder):
 
 
 def command(*arguments, status=0):
-    """What it printed: standard output if it ends well, and else standard error."""
+    """What it printed: standard output if it ends well, and else standard error.
+
+    With no `status`, it may end well or refuse.
+    """
     with (
         contextlib.redirect_stdout(out := io.StringIO()),
         contextlib.redirect_stderr(errors := io.StringIO()),
         warnings.catch_warnings(),
     ):
         warnings.simplefilter("always", UserWarning)
-        assert run([*map(str, arguments)], None) == status, errors.getvalue()
+        ended = run([*map(str, arguments)], None)
+    assert ended in ((0, 1) if status is None else (status,)), errors.getvalue()
     return Said(errors.getvalue() if status else out.getvalue(), errors.getvalue())
 
 

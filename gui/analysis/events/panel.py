@@ -32,7 +32,7 @@ from processing.errors import InputError
 from processing.events import FADES, Event, EventKind
 from processing.formats.text.typed_time import parse_span
 from processing.study.doubts import DEEP_DB
-from processing.utc import day_of
+from processing.utc import day_of, readable
 
 _KEYS = "N and P step on and back. A accepts, S is snow, I is invalid, C corrects, X deletes."
 
@@ -106,6 +106,8 @@ class EventPanel(QWidget):
         self.model.modelReset.connect(self._enable_buttons)
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
         workspace.opened.connect(self._show_saving)
+        # Queued, since the undo stack clears the line of messages after each step.
+        workspace.restored.connect(self._show_restored, Qt.ConnectionType.QueuedConnection)
         workspace.undo_stack.indexChanged.connect(self._show_saving)
         workspace.events_changed.connect(
             lambda: self._show_saving() if workspace.save_problem else None
@@ -144,6 +146,18 @@ class EventPanel(QWidget):
     def say(self, text: str) -> None:
         self.problem.show_state(text, Tone.UNKNOWN)
         self.problem.show()
+
+    def _show_restored(self, text: str, event: Event) -> None:
+        workspace = self._workspace
+        if not event.overlaps(*workspace.span_s):
+            workspace.choose_days_of(event)
+        if not event.overlaps(*workspace.view_s):
+            self._focus_on([event])
+        self._wanted = event
+        self._select_wanted()
+        if not workspace.save_problem:
+            when = f"from {readable(event.start_s)} to {readable(event.end_s)}"
+            self.say(f"{text}. It is the {event.kind} {when}.")
 
     def _select_wanted(self) -> None:
         if self._wanted in self.model.events:

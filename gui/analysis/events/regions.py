@@ -1,4 +1,4 @@
-"""Events drawn over a time chart, where they can be dragged and new ones marked."""
+"""Events drawn over a time chart, where their edges can be dragged and new ones marked."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from processing.utc import DAY_S
 
 _INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT: Ink.PURPLE}
 _LABEL_HEIGHTS = {EventKind.REPOINT: 0.35, EventKind.INVALID: 0.2}  # they come close together
+_ON_AN_EDGE = Qt.CursorShape.SplitHCursor
 _MOST_BORDERED, _LEAST_PIXELS = 12, 20
 
 
@@ -42,17 +43,16 @@ class EventRegions(QObject):
 
     def _new_region(self) -> Any:
         region = pg.LinearRegionItem(swapMode="block")
+        region.movable = False  # a drag inside it pans the chart, and only an edge edits it
         region.setZValue(-10)
         region.name = pg.InfLineLabel(region.lines[1], "", position=0.5, anchors=[(0, 1), (0, 1)])
-        for line in region.lines:
-            line.setCursor(Qt.CursorShape.SplitHCursor)
         region.sigRegionChanged.connect(self._dragging)
         region.sigRegionChangeFinished.connect(self._dropped)
         self._chart.plot.addItem(region, ignoreBounds=True)
         return region
 
     def _show(self) -> None:
-        if any(r.moving or any(line.moving for line in r.lines) for r in self.regions):
+        if any(line.moving for region in self.regions for line in region.lines):
             return  # the search has caught up in the middle of a drag; the drop shows it
         self._events = self._workspace.chosen_events()
         self.regions += [self._new_region() for _ in self._events[len(self.regions) :]]
@@ -62,7 +62,6 @@ class EventRegions(QObject):
             ink = _INKS.get(event.kind, Ink.GREY)
             _place(region, event)
             region.setBrush(ink.colour(30))
-            region.setHoverBrush(ink.colour(55))
             for line in region.lines:
                 line.setPen(ink.colour())
                 line.setHoverPen(ink.colour(), width=3)
@@ -85,6 +84,9 @@ class EventRegions(QObject):
             is_bordered = (is_wide and not is_crowded) or end_s - start_s <= 2 * DAY_S
             for line in region.lines:
                 line.setVisible(is_bordered or event.kind is EventKind.REPOINT)
+                # A sliver is all edge, so whoever meant to pan would change it.
+                line.setMovable(is_wide or line.moving)
+                line.setCursor(_ON_AN_EDGE if is_wide else Qt.CursorShape.ArrowCursor)
             region.name.setVisible(not is_crowded or event.kind is EventKind.REPOINT)
 
     def _follow_drag(self) -> None:
@@ -92,7 +94,7 @@ class EventRegions(QObject):
         old, new = self._workspace.dragged
         if old in self._events:
             region = self.regions[self._events.index(old)]
-            if not (region.moving or any(line.moving for line in region.lines)):
+            if not any(line.moving for line in region.lines):
                 _place(region, new)
                 self._chart.canvas.viewport().update()  # Qt is not told where the region was
 

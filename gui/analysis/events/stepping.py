@@ -122,10 +122,7 @@ class ReviewMenu(QMenu):
             if event is None:
                 self._panel.say(f"There is no {'later' if direction > 0 else 'earlier'} event.")
                 return
-            start_s, end_s = self._workspace.span_s
-            if event.start_s < start_s or event.end_s > end_s:
-                days_s = day_span(day_of(event.start_s))[0], day_span(day_of(event.end_s))[1]
-                self._workspace.choose_days(*days_s)
+            self._workspace.choose_days_of(event)
             self._panel.go_to(event)
             self._panel.problem.hide()
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from processing.events import FADES, UNUSABLE, Event, EventKind, Origin, in_time_order
+from processing.events import FADES, UNUSABLE, Event, EventKind, EventsByTime, Origin, in_time_order
 from processing.sampling.gaps import runs
 from processing.series import Bools, Floats
 
@@ -64,11 +64,12 @@ class Found:
 
     def overruled_by(self, marked: Sequence[Event]) -> list[Event]:
         """The marked events, and whatever of these they leave standing."""
-        kept = []
+        kept, by_time = [], EventsByTime(marked)
         for event in self.events:
+            near = by_time.touching(event.start_s - _NEAR_S, event.end_s + _NEAR_S)
             if event.kind in FADES:
-                kept += self._rest_of(event, marked)
-            elif self._stands(event, marked):
+                kept += self._rest_of(event, near)
+            elif self._stands(event, near):
                 kept.append(event)
         return in_time_order([*marked, *kept])
 
@@ -81,8 +82,9 @@ class Found:
         """
         unmarked = [event for event in removed if event in marked]
         edited = [*(event for event in marked if event not in unmarked), *added]
+        is_marked = set(edited)
         staying = set(self.overruled_by(marked)) - set(removed)
-        after = [event for event in self.overruled_by(edited) if event not in edited]
+        after = [event for event in self.overruled_by(edited) if event not in is_marked]
         vacated = [event for event in removed if event.kind in FADES | UNUSABLE]
         unwanted = [
             event
@@ -97,13 +99,18 @@ class Found:
         return unmarked, [*added, *clears, *(replace(e, origin=Origin.OPERATOR) for e in swept_up)]
 
     def _rest_of(self, fade: Event, marked: Sequence[Event]) -> list[Event]:
-        """Those parts outside the operator's fades and clear spells that are fades themselves."""
+        """A fault in a fade does not divide it, but one that leaves no fade takes its place."""
+        kinds = FADES | {EventKind.CLEAR}
+        if not self._outside(fade, [e for e in marked if e.kind in kinds | {EventKind.INVALID}]):
+            return []
+        return self._outside(fade, [event for event in marked if event.kind in kinds])
+
+    def _outside(self, fade: Event, marked: Sequence[Event]) -> list[Event]:
+        """Those parts of a fade outside the marked events that are fades themselves."""
         over = [
             event
             for event in in_time_order(marked)
-            if event.kind in FADES | {EventKind.CLEAR}
-            and event.overlaps(fade.start_s, fade.end_s)
-            and event.end_s - event.start_s >= _NEAR_S
+            if event.overlaps(fade.start_s, fade.end_s) and event.end_s - event.start_s >= _NEAR_S
         ]
         if not over:
             return [fade]

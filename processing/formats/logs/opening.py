@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import chain
@@ -145,6 +145,36 @@ def channels_beside(paths: Sequence[Path]) -> list[str]:
             other.name for other in (top, *named) if other not in own and holds_day_logs(other)
         }
     return sorted(found)
+
+
+def folders_of_logs(paths: Iterable[Path]) -> list[Path]:
+    """Return every folder in which the operator may have kept events or a logbook for these logs.
+
+    Those are the folders of all the logs, whatever their days. Above a folder that is named for a
+    date, it is also the one that gathers such folders.
+    """
+    found: dict[Path, None] = {}
+    for path in paths:
+        logs = _logs_in(path, []) if path.is_dir() else [path]
+        for folder in dict.fromkeys(log.parent for log in logs):
+            found[folder] = None
+            for child in (folder, *folder.parents)[:_DEEPEST]:
+                if child.parent in found or not _gathers(child.parent, child):
+                    break
+                found[child.parent] = None
+    return list({folder.resolve(): folder for folder in found}.values())
+
+
+def _gathers(parent: Path, child: Path) -> bool:
+    """Whether opening `parent` would read the logs in `child`, or it is a station's data folder."""
+    if not _DATED.search(child.name):
+        return False
+    if (parent / "status.json").is_file():
+        return not child.name[0].isalpha()  # as a channel's name is
+    try:
+        return not _logs_in(parent, [], _DEEPEST)
+    except InputError:
+        return False
 
 
 def log_suffixes() -> frozenset[str]:

@@ -14,13 +14,13 @@ from processing.errors import InputError, excerpt
 from processing.formats.logs.calibration import Calibration
 from processing.formats.logs.log import Log
 from processing.formats.text import marks
-from processing.formats.text.atomic import write_atomically
 from processing.formats.text.cells import plain
 from processing.formats.text.csv_text import text_cell, text_from_cell
 from processing.formats.text.layout import is_blank, is_comment
 from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.source import MIB, read_text
 from processing.formats.text.typed_time import parse_time
+from processing.formats.writing.atomic import write_atomically
 from processing.series import Floats, Series
 from processing.utc import iso, readable
 

@@ -12,7 +12,6 @@ import hashlib
 import json
 import sys
 import zlib
-from contextlib import suppress
 from datetime import date
 from enum import Enum
 from functools import cache
@@ -21,10 +20,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
+from processing.formats.writing.ownership import CACHE, mark_of, obstacle
 from resources import VERSION
 
 _FOLDER = "cache"
+RUN = f"{_FOLDER}/run"
+"""The file that every run leaves in it, by its path from the results."""
+
 _MOST_BYTES = 256 << 20
 _PLAIN = frozenset({str, int, float, bool, type(None)})
 _SIMPLE: dict[str, Any] = {"tuple": tuple, "dict": dict, "date": date.fromordinal, "path": Path}
@@ -36,7 +39,9 @@ def fingerprint(*values: object) -> str:
 
 
 def is_used_in(results: Path) -> bool:
-    return (results / _FOLDER).is_dir()
+    """Whether the results have a cache that a run wrote, and that is reached by no link."""
+    path = results / RUN
+    return not obstacle(results, path) and mark_of(path) == CACHE
 
 
 def holds(results: Path, name: str) -> bool:
@@ -47,14 +52,6 @@ def keep(results: Path, name: str, key: str, value: object) -> None:
     (results / _FOLDER).mkdir(exist_ok=True)
     packed = zlib.compress(json.dumps([VERSION, key, _plain(value)]).encode(), 1)
     write_atomically(results / _FOLDER / name, packed, durable=False)
-
-
-def remove_older(results: Path) -> None:
-    """Release 0.2 had its cache in `kept`."""
-    for path in (*results.glob("kept/ledger"), *results.glob("kept/????-??-??")):
-        path.unlink()
-    with suppress(OSError):
-        (results / "kept").rmdir()
 
 
 def recall(results: Path, name: str, key: str) -> Any:

@@ -10,7 +10,8 @@ from typing import TypeVar
 from processing.errors import InputError
 from processing.formats.results.folder import ResultFolder, open_results, read_summary
 from processing.formats.text import marks
-from processing.formats.text.atomic import finish_staged, write_atomically
+from processing.formats.writing.atomic import write_atomically
+from processing.formats.writing.lock import refuse_half_written
 
 CHANNELS = "channels.json"
 T = TypeVar("T")
@@ -35,14 +36,14 @@ def chosen(channels: Mapping[str, T], name: str | None) -> T:
 
 def open_channels(folder: Path) -> dict[str, ResultFolder]:
     """By name. The results of a single channel have the name ""."""
-    finish_staged(folder)
+    refuse_half_written(folder)
     if not (folder / CHANNELS).is_file():
         return {"": open_results(folder)}
     names = read_summary(folder / CHANNELS).get("channels")
     if not (
         isinstance(names, list)
         and names
-        and all(isinstance(n, str) and n == Path(n).name for n in names)
+        and all(isinstance(n, str) and n == Path(n).name != ".." for n in names)
     ):
         raise InputError('its "channels" are not as process writes them', folder / CHANNELS)
     return {name: open_results(folder / name) for name in names}

@@ -16,8 +16,8 @@ import numpy as np
 
 from processing.errors import InputError, Question, excerpt
 from processing.events import Event, EventKind, Origin, in_time_order
+from processing.formats.results.output_file import write_output
 from processing.formats.text import marks
-from processing.formats.text.atomic import write_atomically
 from processing.formats.text.cells import Column
 from processing.formats.text.csv_text import text_cell, text_from_cell
 from processing.formats.text.dates import midnights_s
@@ -57,10 +57,10 @@ def write_events(path: str | PathLike[str], events: Iterable[Event]) -> None:
     """Write an event list in the form of `events.csv`.
 
     Args:
-        path: Replaced whole, or not at all.
+        path: Replaced whole, or not at all. A log never is.
         events: In any order.
     """
-    write_atomically(Path(path), format_events(events))
+    write_output(Path(path), format_events(events))
 
 
 def read_events(

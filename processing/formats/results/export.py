@@ -27,7 +27,8 @@ from processing.formats.results.netcdf import (
     write_netcdf,
 )
 from processing.formats.text import csv_text, marks
-from processing.formats.text.atomic import staged
+from processing.formats.writing.ownership import log_refusal
+from processing.formats.writing.stage import staged
 from processing.series import Flag, Series
 from processing.utc import DAY_S
 from processing.workers import Progress, Workers, unwatched
@@ -132,6 +133,7 @@ def export_channels(
     span_s: tuple[float, float],
     overwrite: bool,
     progress: Progress,
+    inputs: Sequence[Path] = (),
 ) -> list[Path]:
     """As `export_results`, with all channels in each file. Each comes with its own attributes."""
     files: dict[str, dict[str, list[tuple[float, float]]]] = {}
@@ -158,7 +160,7 @@ def export_channels(
         write_netcdf(path, every, description)
 
     writers = ((name, partial(write, spans)) for name, spans in sorted(files.items()))
-    return _export(writers, out, [], overwrite)
+    return _export(writers, out, [path for path in inputs if path.is_file()], overwrite)
 
 
 def _levels(day: DayResults) -> Part:
@@ -183,13 +185,14 @@ def _export(
     inputs: Sequence[Path],
     overwrite: bool,
 ) -> list[Path]:
-    with staged(folder := out.parent if _is_one_file(out) else out) as stage:
+    with staged(folder := out.parent if _is_one_file(out) else out, inputs) as stage:
         for name, write in files:
-            write(stage / name)
-        if not (names := sorted(path.name for path in stage.iterdir())):
+            write(stage.path / name)
+        if not (names := stage.names()):
             raise InputError("there are no samples in the time asked for")
         for name in names:
-            _protect(folder / name, stage / name, inputs, overwrite)
+            _protect(folder / name, stage.path / name, inputs, overwrite)
+        stage.replaceable.update(names)
     return [folder / name for name in names]
 
 
@@ -209,11 +212,10 @@ def _write(format: str, parts: Iterable[Part], details: Mapping[str, str], path:
 
 
 def _protect(target: Path, new: Path, inputs: Sequence[Path], overwrite: bool) -> None:
-    if not target.exists():
+    if not target.is_file():
         return
-    is_input = any(map(target.samefile, inputs))
-    if is_input or marks.format_name(target) == marks.DAY_LOG.name:
-        raise InputError("this is a log, and logs are never rewritten; export elsewhere", target)
+    if any(map(target.samefile, inputs)) or marks.format_name(target) == marks.DAY_LOG.name:
+        raise log_refusal(target)
     is_same = is_same_data if new.suffix.lower() == ".nc" else partial(filecmp.cmp, shallow=False)
     if not overwrite and target.stat().st_size and not is_same(target, new):
         raise InputError("a different file has this name; give `overwrite` to replace it", target)

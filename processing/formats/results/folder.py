@@ -17,20 +17,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.errors import InputError, Question, excerpt
-from processing.events import Event
+from processing.events import Event, EventsByTime
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
 from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.results.days import STATES, DayResults, ResultRows, Results
 from processing.formats.results.event_file import read_events
 from processing.formats.results.kept import Kept
 from processing.formats.text import marks
-from processing.formats.text.atomic import finish_staged
 from processing.formats.text.cells import Rows, plain, split_line, unquoted
 from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, midnights_s
 from processing.formats.text.layout import is_blank, is_comment
 from processing.formats.text.numbers import read_numbers
 from processing.formats.text.source import Block, Source, read_text
 from processing.formats.text.stamps import Part, read_stamps
+from processing.formats.writing.lock import refuse_half_written
 from processing.samples import Spans, day_spans
 from processing.sampling.pieces import Gathered
 from processing.series import Bools, flags_from_letters
@@ -107,9 +107,9 @@ class ResultFolder(Results):
     def each_day(
         self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
     ) -> Iterator[tuple[date, T]]:
-        spans = self.spans(start_s, end_s)
+        spans, events = self.spans(start_s, end_s), EventsByTime(self.events)
         days = {
-            day: StoredDay(self.days[day], span, [e for e in self.events if e.overlaps(*span)])
+            day: StoredDay(self.days[day], span, events.touching(*span))
             for day, span in spans.items()
         }
         known: dict[date, list[T]] = {}
@@ -135,7 +135,7 @@ def open_results(path: str | PathLike[str]) -> ResultFolder:
         path: As `process` wrote it.
     """
     path = Path(path)
-    finish_staged(path)
+    refuse_half_written(path)
     files = sorted((path / marks.ATTENUATION.name).glob(NAME_PATTERN))
     if not files:
         cause = (

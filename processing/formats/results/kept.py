@@ -63,7 +63,7 @@ class Kept(Generic[T]):
 
     def _keep(self, path: Path, span_s: Span, events: Sequence[Event], value: object) -> None:
         with suppress(OSError):  # results that can only be read are counted each time
-            if self.writes:
+            if self.writes and cache_file.is_used_in(self._place(path)[0]):
                 cache_file.keep(*self._place(path), self._key(span_s, events), value)
 
     def _place(self, path: Path) -> tuple[Path, str]:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 
 from processing.figures import Cell, Table
 from processing.formats.text import marks
-from processing.formats.text.atomic import staged
 from processing.formats.text.csv_text import text_cell
+from processing.formats.writing.stage import Stage
 
 _PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
 _SYMBOLS = "surd alpha beta gamma delta lambda mu sigma Delta"
@@ -78,11 +77,16 @@ def _escaped(text: str) -> str:
 
 
 def write_tables(
-    folder: Path, tables: Iterable[Table], details: Mapping[str, object], latex: bool = False
+    stage: Stage,
+    tables: Iterable[Table],
+    details: Mapping[str, object],
+    latex: bool = False,
+    subfolder: str = "",
 ) -> None:
-    with staged(folder) as stage:
-        for table in tables:
-            (stage / file_name(table)).write_bytes(format_table(table, details))
-            if latex:
-                tex = (stage / file_name(table)).with_suffix(".tex")
-                tex.write_bytes(table_latex(table, details).encode())
+    """Write each table on a stage as CSV, and with `latex` as LaTeX too."""
+    (folder := stage.path / subfolder).mkdir(exist_ok=True)
+    for table in tables:
+        path = folder / file_name(table)
+        path.write_bytes(format_table(table, details))
+        if latex:
+            path.with_suffix(".tex").write_bytes(table_latex(table, details).encode())

@@ -11,6 +11,7 @@ from processing.errors import InputError
 from resources import VERSION
 
 PROGRAM = {"program": f"Fadewatch {VERSION}"}  # for the comments of a table or a figure
+CREATOR = "Fadewatch"  # in the properties of a PDF
 _MARK = re.compile(r'\ufeff?"?# *fadewatch-([a-z-]+) +(\d{1,6})\b')
 
 

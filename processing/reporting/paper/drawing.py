@@ -22,6 +22,7 @@ from matplotlib.transforms import Bbox
 
 from processing.errors import InputError
 from processing.figures import TIME_AXIS, Figure, caption_of
+from processing.formats.text.marks import CREATOR
 from processing.parameters import SettingError
 from processing.reporting.finishing import Finish
 from processing.reporting.paper.curves import Entries, draw_curves
@@ -116,7 +117,10 @@ def drawn(panels: Sequence[Figure], kind: str, size: Finish, simulated: bool) ->
     about: dict[str, Any] = {
         "Subject" if kind == "pdf" else "Description": caption_of(panels) or None
     }
-    about |= {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind, {})
+    if kind == "pdf":
+        about |= {"CreationDate": None, "Creator": CREATOR}
+    elif kind == "svg":
+        about["Date"] = None
     # A whole number of pixels across, at a resolution that keeps the width exact.
     dpi = (round(size.width_mm / MM_PER_INCH * _PNG_DPI) + 1e-6) * MM_PER_INCH / size.width_mm
     sheet_of(panels, size, simulated).savefig(

@@ -11,7 +11,7 @@ import numpy as np
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, subtract
-from processing.events import Event, Origin, in_time_order
+from processing.events import Event, EventsByTime, Origin, in_time_order
 from processing.formats import Campaign
 from processing.formats.results.netcdf import Archive
 from processing.samples import Samples
@@ -60,14 +60,13 @@ class ArchivedMethod(Method):
 
     def with_own_events(self, analysis: Analysis) -> Analysis:
         """What the operator marks now replaces the automatic events that it overlaps."""
-        marked = [
-            e for e in analysis.marked if e.origin is Origin.OPERATOR and e not in self._events
-        ]
+        archived = set(self._events)
+        marked = [e for e in analysis.marked if e.origin is Origin.OPERATOR and e not in archived]
+        deciding = EventsByTime(event for event in marked if not event.is_remark)
         kept = [
             own
             for own in self._events
-            if own.origin is Origin.OPERATOR
-            or not any(own.overlaps(e.start_s, e.end_s) for e in marked if not e.is_remark)
+            if own.origin is Origin.OPERATOR or not deciding.touching(own.start_s, own.end_s)
         ]
         return analysis.changed(
             in_time_order([*kept, *marked]), replace(analysis.settings, find_events=False)
@@ -114,6 +113,7 @@ class ArchivedMethod(Method):
             columns.pop("total_db") - columns["excess_db"]
         )  # so that the total rounds as it did
         columns["clear_air_db"] = np.where(np.isnan(air_db), columns["clear_air_db"], air_db)
-        new = [event for event in analysis.events(start_s, end_s) if event not in self._events]
+        archived = set(self._events)
+        new = [event for event in analysis.events(start_s, end_s) if event not in archived]
         result = subtract(level, new, columns["reference_db"], np.zeros(len(level), np.bool_))
         return replace(result, **columns)  # type: ignore[arg-type]

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from processing import InputError
-from processing.formats.text.atomic import write_atomically
+from processing.formats.writing.atomic import write_atomically
 from station import Receiver, Recording, load_profile, save_profile
 from station.clock import Clock
 from station.live.status import read_status
