@@ -170,7 +170,8 @@ class _Fades:
         lowest = self._lowest
         if lowest.depth_db < 2 * _LEAST_RANGE_DB:
             return False
-        if any(bottom.is_silent for bottom in self._together):
+        # Fades that lose the lock end together too, since their deeper readings are missing.
+        if any(bottom.is_silent for bottom in self.bottoms[: 3 * _MOST_COMPARED]):
             return False
         has_enough = len(self._together) > 1 or min(self._approach.means) >= _MANY_MEANS
         if has_enough and self._approach.is_smoother:

@@ -27,7 +27,8 @@ from tests.support.studies import command
 PERCENTS = (5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.003, 0.002, 0.001)
 MONTH_DAYS = np.array([0, 31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 SYSTEM_NOISE_K = 200
-FIRST_SEED = 9000  # the rules were made on seeds under 100
+FIRST_SEED = 9100  # the rules were made on lower seeds
+LEAST_FADE_DB = 0.5  # under it, the receiver's noise is most of a percentile
 
 
 def of_average_year_db(times, rain_db):
@@ -158,7 +159,9 @@ if __name__ == "__main__":
             f"{rows['true_db'][worst]:.1f} dB; the RMS is {np.sqrt(np.mean(error_db**2)):.2f} dB."
         )
     long_run_db = rows["percent"].map(dict(zip(PERCENTS, climate_db(), strict=True)))
-    print(
-        f"The interval holds the record's own truth {holds(rows, rows['true_db']):.1%} of the "
-        f"time, and the climate's {holds(rows, long_run_db):.1%}."
-    )
+    for title, chosen in {"all": slice(None), "fades": rows["true_db"] >= LEAST_FADE_DB}.items():
+        own, climate = (holds(rows[chosen], db[chosen]) for db in (rows["true_db"], long_run_db))
+        print(
+            f"Of {title}, the interval holds the record's own truth {own:.1%} of the time, and "
+            f"the climate's {climate:.1%}."
+        )

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 from gui.analysis.events import model
 from gui.dialogs.reading_dialog import ReadingDialog
 from gui.theme import Ink
+from gui.widgets.saving import ask_where_to_save
 from processing import Event
 from tests.support import WINDOWS
 from tests.support.console import answer, at, drag, inked, settle, shown
@@ -71,6 +72,44 @@ def test_a_plain_drag_pans_both_charts_and_marks_nothing(review, qtbot):
     assert tab.level_chart.span_s[0] == pytest.approx(at("03:00"), abs=2 * PIXEL_S)
     assert tab.level_chart.span_s == pytest.approx(tab.excess_chart.span_s, abs=1)
     assert review.workspace.events == []
+
+
+@pytest.mark.parametrize("times", [("09:00", "13:00"), ("10:59", "11:01")], ids=["wide", "sliver"])
+def test_a_drag_inside_an_event_pans_and_edits_nothing(review, log, qtbot, times):
+    type_event(qtbot, review, *times)
+    chart, before = review.analysis.ruler.level_chart, saved_events(log)
+    drag(qtbot, chart, at("11:00"), at("14:00"))
+    settle(qtbot, review)
+    assert chart.span_s[0] == pytest.approx(at("00:00") - 3 * 3600, abs=1800)
+    assert saved_events(log).equals(before)
+
+
+def test_a_fault_is_one_row_and_undo_shows_the_fade_again(console, log, qtbot):
+    seconds = np.arange(0, 86400, 10)
+    level_db = -70 - 9 * np.exp(-(((seconds - 39600) / 900) ** 2)) + 0.03 * np.sin(seconds)
+    pd.DataFrame({"time": at("00:00") + seconds, "level": level_db}).to_csv(log, index=False)
+    window = console()
+    window.opener.open([log])
+    settle(qtbot, window)
+    panel, [fade] = window.analysis.events, window.workspace.events
+    panel.table.selectRow(0)
+    panel.delete.click()
+    answer(qtbot, window, "It was a fault")
+    assert list(saved_events(log)["kind"]) == [e.kind for e in panel.model.events] == ["invalid"]
+
+    window.workspace.focus_asked.emit(at("20:00"), at("21:00"))
+    qtbot.keyClick(window, Qt.Key.Key_Z, CONTROL)
+    settle(qtbot, window)
+    assert (panel.selected(), len(saved_events(log))) == ([fade], 0)
+    assert fade.overlaps(*window.workspace.view_s)
+    assert "Undone: delete event. It is the rain from" in panel.problem.text()
+
+
+def test_no_export_replaces_the_open_log(review, log, qtbot, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "exec", lambda _: 1)
+    monkeypatch.setattr(QFileDialog, "selectedFiles", lambda _: [str(log)])
+    assert ask_where_to_save(review.analysis.ruler, "Export", "a", {"CSV": "csv"}) is None
+    assert "this is an input" in answer(qtbot, review, "OK").lower()
 
 
 def test_the_mark_button_makes_one_drag_an_event(review, qtbot):
