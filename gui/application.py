@@ -44,6 +44,8 @@ def run_console(request: ConsoleRequest) -> int:
     window = MainWindow(profile, reviewing)
     if request.followed and window.station:
         window.station.follow(request.followed)
+    elif not request.station:
+        window.go_on_following()
     sys.excepthook = ErrorReporter(window)
     window.show()
     if study := request.study:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -25,7 +26,9 @@ from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain, message_box, show_message
 from processing.errors import InputError
 from resources import folders
-from station.receivers.link import Reading, driver_of
+from station.live import control
+from station.live.status import Sample
+from station.receivers.link import Reading, driver_of, try_link
 from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.simulator.demonstration import is_demonstration
@@ -116,11 +119,23 @@ class StationMenu(QMenu):
             station.profile.data_folder,
             station.profile.receiver.port,
         )
-        return CalibrationDialog(profile, station if is_running else self._reply(), self._window)
+
+        def ask() -> Sample | Reading:
+            # A recorder that has the port is the only one who can ask.
+            is_taken = station.status and station.status.port == profile.receiver.port
+            return (is_taken and not station.following and station.sample) or try_link(
+                profile.receiver
+            )
+
+        source = station if is_running and station.recording else self._reply()
+        return CalibrationDialog(profile, source, ask, self._jobs, is_running, self._window)
 
     def may_close(self) -> bool:
         """Ask whether recording should go on, and act on the answer."""
         station = self._station
+        if station.following and is_demonstration(station.own_profile):
+            with suppress(OSError, ValueError):  # it has nothing to lose
+                control.stop_recorder(station.own_profile.data_folder)
         if station.following or not station.recording:
             return True
         text = "Should recording go on after the console is closed?"

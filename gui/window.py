@@ -76,7 +76,7 @@ class MainWindow(QMainWindow):
         self.opener = Opener(self.workspace, site, Questions(self.preferences, self), self)
         self.station = StationWatch(profile, self.jobs, self) if profile else None
         expected = Expectation(self.station, self.jobs) if self.station else None
-        self.strip = StatusStrip(self.station, expected) if self.station and expected else None
+        self.strip = StatusStrip(self.station) if self.station else None
         self.live = (
             LiveTab(self.station, expected, self.preferences) if self.station and expected else None
         )
@@ -114,6 +114,11 @@ class MainWindow(QMainWindow):
     def files_in_use(self) -> list[Path]:
         """The files that no export may replace."""
         return self.workspace.files_in_use()
+
+    def go_on_following(self) -> None:
+        """Show the station that the user was following when the console was last closed."""
+        if self.station and (folder := self.preferences.text("followed")):
+            self.station.go_on_following(Path(folder))
 
     def turn_to(self, title: str) -> None:
         self.tabs.turn_to(title)
@@ -197,6 +202,8 @@ class MainWindow(QMainWindow):
         station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
         station.updated.connect(self._offer_newer)
+        station.followed.connect(partial(self.preferences.store, "followed"))
+        station.profile_changed.connect(self._leave_other_stations_logs)
         station.profile_changed.connect(lambda: self.turn_to(_LIVE) if station.starting else None)
         station.profile_changed.connect(lambda: self.air.site.use_station(station.profile))
         QTimer.singleShot(0, station, station.begin)  # once the window is up
@@ -257,6 +264,17 @@ class MainWindow(QMainWindow):
         has_moved = self._station_logs != full_path(self.station.profile.data_folder)
         if not self.opener.asked or (has_moved and self.opener.paths == [self._station_logs]):
             self._open_station_logs()
+
+    def _leave_other_stations_logs(self) -> None:
+        """Nothing that the console opened by itself for one station goes on to the next."""
+        assert self.station
+        if self._station_logs in (None, full_path(self.station.profile.data_folder)):
+            return
+        self.air.drop_unasked()
+        if self.opener.paths in ([], [self._station_logs]) and not self.workspace.study.path:
+            self.opener.close()
+            self.opener.asked, self._station_logs = False, None
+            self._show_title()
 
     def _offer_newer(self) -> None:
         assert self.station

@@ -44,6 +44,12 @@ def is_synchronised() -> bool | None:
         if sys.platform == "win32":
             command, hidden = ("w32tm", "/query", "/status"), subprocess.CREATE_NO_WINDOW
             done = subprocess.run(command, capture_output=True, timeout=20, creationflags=hidden)
-            # In any language it begins with NTP's leap indicator, which is 3 if unsynchronised.
-            return done.returncode == 0 and not re.match(rb"[^:]*: *3", done.stdout)
+            return _is_kept_by_windows(done.returncode, done.stdout)
     return None
+
+
+def _is_kept_by_windows(status: int, printed: bytes) -> bool | None:
+    """By what `w32tm` says. Outside a domain its service is usually stopped, and it fails."""
+    # In any language it begins with NTP's leap indicator, which is 3 if unsynchronised.
+    leap = re.match(rb"[^:]*: *([0-3])", printed)
+    return leap[1] != b"3" if leap and status == 0 else None

@@ -17,7 +17,7 @@ from processing.utc import iso
 from station.alarms.board import State
 from station.live.control import is_beating
 from station.live.folder_lock import is_locked
-from station.live.status import read_status
+from station.live.status import Fade, read_status
 from station.settings.profile_file import load_profile
 
 IN_ALARM, NOT_RECORDING = 3, 4
@@ -55,7 +55,7 @@ def _state(folder: Path) -> dict[str, Any]:
     recording = not is_dead and is_beating(folder, status)
     state: dict[str, Any] = {"data": str(folder), "recording": recording, "alarms": []}
     if status:
-        sample = status.last_sample
+        sample, fade = status.last_sample, status.fade if recording else Fade()
         state |= {
             "heartbeat_utc": iso(status.heartbeat_s),
             "channel": status.channel,
@@ -65,6 +65,8 @@ def _state(folder: Path) -> dict[str, Any]:
             "sample_utc": sample and iso(sample.time_s),
             "level_db": sample and round(sample.level_db, 2),
             "locked": sample and not sample.flags & Flag.ALARM,
+            "fade_db": None if fade.depth_db is None else round(max(0.0, fade.depth_db), 1),
+            "fades_not_watched": fade.why_unwatched or None,
             "answered_percent": status.answered_percent,
             "problem": status.problem,
             "clock_synchronised": status.clock_synchronised,
@@ -92,7 +94,8 @@ def _state(folder: Path) -> dict[str, Any]:
 def _lines(state: dict[str, Any]) -> Iterator[str]:
     badge = " (SIMULATED)" if state.get("simulated") else ""
     channel = f"{state['channel']}, " if state.get("channel") else ""
-    yield f"{state['state'].upper()}: {channel}{state['data']}{badge}"
+    but = ", but fades are not watched" if state.get("fades_not_watched") else ""
+    yield f"{state['state'].upper()}: {channel}{state['data']}{badge}{but}"
     if "heartbeat_utc" not in state:
         yield "No recorder has run in this folder."
         return
@@ -100,6 +103,10 @@ def _lines(state: dict[str, Any]) -> Iterator[str]:
     if state["sample_utc"]:
         level = f"{state['level_db']:.2f} dB, locked" if state["locked"] else "unlocked"
         yield f"Level      {level}, at {state['sample_utc']}"
+    if state["fades_not_watched"]:
+        yield f"Fades      not watched: {state['fades_not_watched']}"
+    elif state["fade_db"] is not None:
+        yield f"Fade       {state['fade_db']:.1f} dB"
     if state["answered_percent"] is not None:
         yield f"Link       {state['answered_percent']:.0f} % of recent polls answered"
     for own in state["instruments"]:

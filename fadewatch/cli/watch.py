@@ -9,7 +9,7 @@ from pathlib import Path
 from fadewatch.cli.options import Commands
 from processing.workers import yield_to_recorder
 from station.instruments.instrument import Instrument
-from station.watcher.logger_file import new_rows
+from station.watcher.logger_file import rows_of
 from station.watcher.watch import serve
 
 
@@ -27,5 +27,6 @@ def _watch(parsed: argparse.Namespace) -> None:
         serve(parsed.data)
         return
     instrument = Instrument(**json.loads(parsed.instrument))
-    for time_s, values in new_rows(instrument, parsed.data, parsed.after).items():
-        print(time_s, json.dumps(values))
+    rows, has_tips = rows_of(instrument, parsed.data)
+    recent = [row for row in rows.items() if row[0] > parsed.after]
+    print(json.dumps({"rows": recent, "has_tips": has_tips}))

@@ -85,6 +85,12 @@ class Instruments(QObject):
             study.reading_instruments(dict.fromkeys(kinds, study.reading.for_ancillary()))
         )
 
+    def drop_unasked(self) -> None:
+        """Close the station's own files, and any that are still being read."""
+        for kind in INSTRUMENTS:
+            self._workspace.jobs.drop(f"Reading the station's {kind}")
+        self.close(*self._unasked)
+
     def use_link(self, link: Link) -> None:
         """Where there are several channels, each keeps its own frequency."""
         if link != self.sources.link:

@@ -96,6 +96,8 @@ class StationDialog(ProfileDialog):
         self._show_angles()
 
     def commit(self) -> None:
+        self.site.refuse_unread()
+        self.satellite.refuse_unread()
         if _is_blank(self.edited()):
             raise InputError(_BLANK)
         if self.edited().elevation_deg <= 0:

@@ -25,7 +25,7 @@ from station.live.follower import LogFollower
 from station.live.instrument_view import InstrumentView
 from station.live.other_channel import OtherChannel
 from station.live.published import published_profile
-from station.live.status import STALE_AFTER_S, Sample, Status, read_status
+from station.live.status import STALE_AFTER_S, Fade, Sample, Status, read_status
 from station.settings.profile import Profile, Recording
 from station.simulator import demonstration
 
@@ -41,6 +41,7 @@ class StationWatch(QObject):
     events_changed = Signal()  # something here has written to the operator's events
     logbook_changed = Signal()
     instruments_changed = Signal()
+    followed = Signal(str)  # the folder that the user chose to follow, or nothing
 
     def __init__(self, profile: Profile, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
@@ -80,11 +81,26 @@ class StationWatch(QObject):
         published_profile(folder)
         self._show_as_published(folder)
         if self._timer.isActive():
+            self.followed.emit(str(folder.absolute()))
             self.begin()
+
+    def go_on_following(self, folder: Path) -> None:
+        """As `follow`, at a start. The folder may be away, and our own station still records."""
+        own = self.own_profile
+        self._show_as_published(folder)
+        if self._timer.isActive():
+            self.begin()
+        status = read_status(own.data_folder)
+        is_ours = own.receiver.port and not self._is_anothers(status)
+        if is_ours and not demonstration.is_demonstration(own):
+            self._jobs.start(
+                "Starting the recorder", lambda _: control.start_recorder(own), cancellable=False
+            )
 
     def stop_following(self, *, take_over: bool = False) -> None:
         """With `take_over`, record in our own folder even if another profile last did."""
         self.following = False
+        self.followed.emit("")
         self._adopt(self.own_profile)
         self.profile_changed.emit()
         if take_over:
@@ -125,6 +141,19 @@ class StationWatch(QObject):
     @property
     def sample(self) -> Sample | None:
         return self.status.present_sample if self.recording and self.status else None
+
+    @property
+    def fade(self) -> Fade:
+        """As the watcher gave it for the alarms, so that the two never differ."""
+        if self.recording and self.status:
+            return self.status.fade
+        return Fade(None, "starting" if self.starting else "nothing is recorded")
+
+    @property
+    def unwatched(self) -> str:
+        """Why fades are not watched on some channel, with the time left; empty if they are."""
+        others = (f"{o.name}, {o.fade.why_unwatched}" for o in self.others if o.fade.unwatched)
+        return self.fade.why_unwatched or next(others, "")
 
     @property
     def has_history(self) -> bool:
@@ -202,6 +231,7 @@ class StationWatch(QObject):
         """Follow a profile that has just been saved, moving the recorder if its folder changed."""
         old_folder, stop = self.profile.data_folder, self.stopper()
         was_following, self.following, self.own_profile = self.following, False, profile
+        self.followed.emit("")
         reads_it = self.status is not None and self.status.profile == str(profile.path)
         if profile.data_folder == old_folder and self.recording and reads_it and not was_following:
             was, self.profile = self.profile, profile

@@ -7,7 +7,6 @@ import time
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from gui.live.expectation import Expectation
 from gui.live.station_watch import StationWatch
 from gui.widgets.fitting import FlowRow
 from gui.widgets.lamp import Lamp, Tone
@@ -48,9 +47,9 @@ class StatusStrip(QFrame):
 
     alarm_asked = Signal()
 
-    def __init__(self, station: StationWatch, expected: Expectation, wall_scale: float = 0) -> None:
+    def __init__(self, station: StationWatch, wall_scale: float = 0) -> None:
         super().__init__()
-        self._station, self._expected = station, expected
+        self._station = station
         wall_scale *= _USUAL_WIDTH / self.fontMetrics().horizontalAdvance("Fade −188.88 dB")
         size, self._is_wall = 1.6 * wall_scale or 1, bool(wall_scale)
         self.fade, self.level = plain_label(), plain_label(_NO_LEVEL)
@@ -59,7 +58,7 @@ class StatusStrip(QFrame):
         self.fade.setMinimumWidth(self.fade.fontMetrics().horizontalAdvance("Fade 88.8 dB"))
         self.fade.setToolTip(
             "Below the clear-sky level that the past week leads one to expect.\n"
-            "A new station first needs an hour of clear sky."
+            "In a new station's first hour, and after work on it, below the highest level seen."
         )
         self.level.setMinimumWidth(self.level.fontMetrics().horizontalAdvance("−188.88 dB"))
         self.level.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -131,6 +130,8 @@ class StatusStrip(QFrame):
         if own := station.holds.of():
             left = duration(max(60, round((own.end_s - time.time()) / 60) * 60))
             notices.append(f"MAINTENANCE, {left} left: {one_line(own)[:60]}. Alerts are held.")
+        if station.recording and station.unwatched:
+            notices.append(f"Fades are not watched: {station.unwatched}.")
         self.notice.setVisible(bool(notices))
         self.notice.show_state(" ".join(notices), Tone.NOTICE)
 
@@ -157,8 +158,7 @@ class StatusStrip(QFrame):
     def _show_level(self, station: StationWatch) -> None:
         sample = station.sample
         self.level.setText(_level(sample))
-        fade_db = self._expected.fade_db if sample else None
-        self.fade.setText("Fade —" if fade_db is None else f"Fade {max(0.0, fade_db):.1f} dB")
+        self.fade.setText(f"Fade {station.fade.depth_text}" if sample else "Fade —")
         if sample is None:
             self.lock.show_state("No data", Tone.UNKNOWN)
         elif sample.flags & Flag.ALARM:
@@ -181,6 +181,9 @@ class StatusStrip(QFrame):
         self.recording.show_state(*state)
 
     def _show_worst(self, alarms: list[Alarm]) -> None:
+        if not alarms and self._station.unwatched:
+            self.alarm.show_state("Fades not watched", Tone.UNKNOWN)
+            return
         if not alarms:
             self.alarm.show_state("No alarm", Tone.QUIET)
             return

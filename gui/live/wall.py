@@ -22,7 +22,7 @@ class Wall(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         screen = parent.screen().geometry()
         scale = min(screen.width() / 1366, screen.height() / 768)
-        self.header = StatusStrip(station, expected, wall_scale=scale)
+        self.header = StatusStrip(station, wall_scale=scale)
         self.strip = StripChart(station, expected)
         self.strip.spans.button(SPANS_S["6 h"]).setChecked(True)
         self.strip.controls.hide()

@@ -22,11 +22,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.widgets.degrees import DegreesBox
 from processing.errors import InputError
 from processing.parameters import Parameter, SettingError, Settings, base_kind
 
 S = TypeVar("S", bound=Settings)
 Editor = QCheckBox | QComboBox | QDoubleSpinBox | QLineEdit
+_SIDES = {"° N": "NS", "° E": "EW"}
 _FILES = ("ephemeris", "path")
 
 
@@ -90,6 +92,14 @@ class SettingsForm(QWidget, Generic[S]):
             labels = {name: p.label for name, _, p in self._settings.parameters()}
             raise InputError(f"{labels[error.name]} {error.complaint}") from None
 
+    def refuse_unread(self) -> None:
+        """Raise `InputError` if a box has gone back to its value from a text that it refused."""
+        for name, editor in self.editors.items():
+            if isinstance(editor, DegreesBox) and editor.refused:
+                advice = "write it as 45.4 N, or as 8° 41.3' W"
+                label = self.labels[name].text()
+                raise InputError(f"{label} cannot be read from {editor.refused!r}; {advice}")
+
     def set_value(self, settings: S) -> None:
         self._settings = settings
         self.blockSignals(True)
@@ -121,10 +131,13 @@ class SettingsForm(QWidget, Generic[S]):
             check.toggled.connect(self.changed)
             return check
         if parameter.limits and not _is_typed(kind):
-            spin = QDoubleSpinBox(decimals=parameter.decimals)
+            letters = _SIDES.get(parameter.unit)
+            spin = DegreesBox(letters) if letters else QDoubleSpinBox()
+            spin.setDecimals(parameter.decimals)
             spin.setKeyboardTracking(False)
             spin.setRange(*parameter.limits)
-            spin.setSuffix(("" if parameter.unit[:1] in "°" else " ") + parameter.unit)
+            if not letters:
+                spin.setSuffix(("" if parameter.unit[:1] in "°" else " ") + parameter.unit)
             power = min(1 - parameter.decimals, -1 if parameter.decimals else 1)
             spin.setSingleStep(1 if kind == "int" else 10**power)
             spin.valueChanged.connect(self.changed)

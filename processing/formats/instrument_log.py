@@ -63,6 +63,7 @@ def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str,
             except (ValueError, KeyError):
                 bad += 1
     table = np.array(rows).reshape(-1, 1 + len(POSSIBLE))
+    table = table[::-1]  # a later row of the same time corrects the earlier
     table = table[np.unique(table[:, 0], return_index=True)[1]]
     return dict(zip([TIME, *POSSIBLE], table.T, strict=True)), bad
 

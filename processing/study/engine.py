@@ -142,12 +142,10 @@ class Engine:
     def settled(self, workers: Workers) -> Engine:
         """With a method, if the study names none: attenuation is taken as it is given."""
         study = self.study
-        if study["method"] != AutomaticMethod.name:
+        if study.names_method or study["method"] != AutomaticMethod.name:
             return self
-        if not all(_is_calibrated(self.samples(name, workers)) for name in study.channel_names):
-            # The default needs no line in the study's file.
-            return self.changed(replace(study, names_method=False))
-        return self if study.names_method else self.with_method(GivenMethod.name)
+        is_given = all(_is_calibrated(self.samples(name, workers)) for name in study.channel_names)
+        return self.with_method(GivenMethod.name if is_given else AutomaticMethod.name)
 
     def _step(self, step: Hashable, inputs: Any, work: Callable[[], T]) -> T:
         """The latest two are kept, so that an attempt at a change leaves the present one."""

@@ -256,6 +256,9 @@ def study_text(study: Study) -> bytes:
     if study.path.exists():
         old = study_values(load_study(study.path), lambda path: relative(path, folder))
         document = toml_file.read_document(study.path, "|".join(_PATHS), _MOST_KIB)[1]
+    else:  # the first run names the method, which then has its place
+        tables: dict[str, Any] = {name: {} for name in SECTIONS if name in (*new, "reference")}
+        new = tables | new
     _update(document, old, new)
     try:
         return tomlkit.dumps(document).encode()

@@ -10,6 +10,7 @@ from enum import StrEnum
 
 from processing.utc import readable
 from station.alarms.kinds import (
+    CLOCK_STEPPED,
     CONVERTER_END,
     DEEP_FADE,
     FADE,
@@ -117,6 +118,8 @@ class AlarmBoard:
                 self._alarms[kind] = Alarm(kind, State.ACTIVE, began_s, detail)
                 self._changes.append(Change(began_s, kind, "raised", detail))
             else:
+                if kind not in (*_FADES, CLOCK_STEPPED):  # its detail says what is wrong now
+                    alarm = dataclasses.replace(alarm, detail=f"over at {readable(began_s)} UTC")
                 self._move_on(alarm, State.CLEARED, began_s)
 
     def acknowledge(self, name: str = "") -> None:

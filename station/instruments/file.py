@@ -1,8 +1,4 @@
-"""A file that a logger's own program keeps appending to.
-
-A process of its own reads it, since the readers of tables are too large for the recorder. That
-gives a line of JSON for each new row.
-"""
+"""A file that a logger's own program keeps appending to. The recorder follows it."""
 
 from __future__ import annotations
 

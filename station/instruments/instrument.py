@@ -30,6 +30,8 @@ class Driver:
             `Fault`, or `ValueError` for a telegram that is short or garbled.
         imitate: The telegram for some values, for the simulator.
         query: What asks for one; nothing if they come unasked.
+        settings_query: What asks for settings that the parser needs, after the address with which
+            the query begins. It is sent once, when the port is opened.
     """
 
     columns: tuple[str, ...]
@@ -38,6 +40,7 @@ class Driver:
     baud: int = 9600
     query: str = ""
     terminator: str = r"\r\n"
+    settings_query: str = ""
 
 
 @dataclass(frozen=True)

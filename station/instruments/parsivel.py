@@ -25,7 +25,7 @@ def _parser(instrument: Instrument) -> Callable[[str, float], Values]:
     if _RATE not in _cells(layouts[0]):
         raise SettingError("layout", "must have the rain rate, as in %01;%03;%18;")
     separator = (re.findall(r"%\d\d([^%\d/])", layouts[0]) or [";"])[0]
-    is_closed = re.sub("/[rn]", "", layouts[0]).endswith(separator)
+    is_closed = re.sub("/[rnse]", "", layouts[0]).endswith(separator)
 
     def parse(telegram: str, _: float) -> Values:
         cells = telegram.removesuffix(separator).split(separator)

@@ -9,7 +9,7 @@ from station.alarms.history import recent_changes
 from station.alarms.kinds import RECORDER_DOWN, AlarmKind
 from station.live import requests
 from station.live.follower import LogFollower
-from station.live.status import STALE_AFTER_S, Sample, Status, read_status
+from station.live.status import STALE_AFTER_S, Fade, Sample, Status, read_status
 from station.settings.profile import Profile
 
 
@@ -19,13 +19,14 @@ class OtherChannel:
         self.follower: LogFollower | None = None  # once its last week has been read
         self.sample: Sample | None = None
         self.alarms: list[Alarm] = []
+        self.fade = Fade()
         self._status: Status | None = None
         self._expected_s: float | None = None
 
     def look(self, first: Status | None, now_s: float) -> bool:
         """`first` is the first channel's, if that is recording. Returns whether rows came."""
         status = self._status = read_status(self.folder) or self._status
-        self.sample, self.alarms = None, []
+        self.sample, self.alarms, self.fade = None, [], Fade()
         self._expected_s = (self._expected_s or first.heartbeat_s) if first else None
         if first and self._expected_s:
             heard_s = status.heartbeat_s if status else 0.0
@@ -33,7 +34,7 @@ class OtherChannel:
                 since_s = max(heard_s, self._expected_s)
                 self.alarms = [Alarm(self._own(RECORDER_DOWN), State.ACTIVE, since_s, "")]
             elif status and first.heartbeat_s - heard_s <= STALE_AFTER_S:
-                self.sample = status.present_sample
+                self.sample, self.fade = status.present_sample, status.fade
                 self.alarms = [
                     replace(alarm, kind=self._own(alarm.kind)) for alarm in status.alarms
                 ]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import math
 import socket
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from processing.formats.writing.atomic import write_atomically
-from processing.utc import from_iso, iso
+from processing.utc import duration, from_iso, iso
 from resources import folders
 from station.alarms.board import Alarm, State
 from station.alarms.kinds import kind_named
@@ -42,6 +43,35 @@ class InstrumentStatus:
 
 
 @dataclass(frozen=True)
+class Fade:
+    """What the watcher makes of the present level.
+
+    Attributes:
+        depth_db: Under the clear sky; None if that is not known.
+        unwatched: Why fades are not watched now; empty if they are.
+        seconds_left: Until they are watched again, if that can be foreseen.
+    """
+
+    depth_db: float | None = None
+    unwatched: str = ""
+    seconds_left: float | None = None
+
+    @property
+    def depth_text(self) -> str:
+        """The depth as every display gives it."""
+        return "—" if self.depth_db is None else f"{max(0.0, self.depth_db):.1f} dB"
+
+    @property
+    def why_unwatched(self) -> str:
+        """The reason, with the time left; empty while fades are watched."""
+        if self.seconds_left is None or not self.unwatched:
+            return self.unwatched
+        unit_s = 10 if self.seconds_left < 60 else 60
+        left_s = unit_s * max(1, math.ceil(self.seconds_left / unit_s))
+        return f"{self.unwatched}, {duration(left_s)} left"
+
+
+@dataclass(frozen=True)
 class Status:
     running: bool  # false once the recorder has stopped in good order
     heartbeat_s: float
@@ -65,6 +95,7 @@ class Status:
     channels: tuple[str, ...] = ()  # the station's others, each in a subfolder of that name
     instruments: tuple[InstrumentStatus, ...] = ()
     settings_folder: str = ""  # of the user who started it
+    fade: Fade = Fade()
 
     @property
     def present_sample(self) -> Sample | None:
@@ -125,6 +156,7 @@ def read_status(folder: Path) -> Status | None:
             for alarm in values["alarms"]
         )
         values |= {name: tuple(values.get(name, ())) for name in ("warnings", "channels")}
+        values["fade"] = Fade(**_known(values.get("fade", {}), Fade))
         listed = values.get("instruments", ())
         values["instruments"] = tuple(
             InstrumentStatus(**_known(own, InstrumentStatus)) for own in listed

@@ -33,7 +33,7 @@ class _Lines:
     def __init__(self, receiver: Receiver, counts: LinkCounts, clock: Clock) -> None:
         self._port, self._clock, self._counts = ports.open_port(receiver), clock, counts
         self._end = re.compile(
-            b"|".join(filter(None, [re.escape(terminator_of(receiver)), rb"[\r\n\0]"]))
+            b"|".join(filter(None, [re.escape(terminator_of(receiver)), rb"[\r\n\0\x03]"]))
         )
         # Joined in the middle, "-65.33" would read as "5.33". So the first waits for a pause.
         self._pending, self._is_cut, self._opened_s = b"", not receiver.query, clock.steady_s()

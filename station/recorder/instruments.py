@@ -17,13 +17,13 @@ from processing.formats.instrument_log import TIME
 from station.alarms import kinds
 from station.alarms.board import AlarmBoard
 from station.clock import Clock
-from station.instruments.instrument import Fault, Instrument
-from station.live.launch import HIDDEN, own_command
+from station.instruments.instrument import Fault, Instrument, Values
 from station.live.status import InstrumentStatus
 from station.receivers import ports
 from station.receivers.link import LinkCounts
 from station.receivers.text import open_line, terminator_of
 from station.recorder.day_files import COLUMNS, Entry
+from station.recorder.followed_file import FollowedFile
 from station.recorder.spool import rescue
 from station.recorder.writer import Writer
 from station.settings.profile import SIMULATOR_PORT, Profile
@@ -33,7 +33,8 @@ from station.simulator.server import on_any_port
 
 _ERRORS: tuple[type[Exception], ...] = (*ports.PORT_ERRORS, subprocess.SubprocessError)
 _AGAIN_S, _MISSED, _GRACE_S = 1.0, 3, 2.0
-_LOOK_AT_FILE_S, _FILE_WAIT_S = 2.0, 300.0
+_ANSWER_S = 0.5  # for an instrument to tell its settings
+_LOOK_AT_FILE_S = 2.0
 
 
 class Instruments:
@@ -130,7 +131,14 @@ class _Recording:
             settings = instrument.line(port)
             line = stack.enter_context(closing(open_line(settings, LinkCounts(), self._clock)))
             self._broken, due_s, heard_s = "", -math.inf, now()
+            asking = (
+                instrument.make.settings_query
+                and settings.query[:1] + instrument.make.settings_query
+            )
             while not self.stopping.is_set() and now() - heard_s < max(self._patience_s, 10):
+                if asking:
+                    line.send(asking.encode() + terminator_of(settings))
+                    asking, due_s = "", now() + min(instrument.interval_s, _ANSWER_S)
                 if settings.query and now() >= due_s:
                     line.send(settings.query.encode() + terminator_of(settings))
                     due_s = now() + instrument.interval_s
@@ -140,28 +148,14 @@ class _Recording:
                         self._take(text, self._clock.utc_s())
 
     def _read_file(self) -> None:
-        after_s = float(instrument_log.read_readings(self._folder, 2)[0][TIME].max(initial=0))
-        settings, seen = json.dumps(dataclasses.asdict(self.instrument)), None
+        file = FollowedFile(self.instrument, self._file, self._folder)
         while not self.stopping.is_set():
-            if seen != (stamp := ((own := self._file.stat()).st_size, own.st_mtime_ns)):
-                command = own_command(
-                    "watch",
-                    f"--data={self._file}",
-                    f"--instrument={settings}",
-                    f"--after={after_s}",
-                )
-                done = subprocess.run(
-                    command,
-                    capture_output=True,
-                    encoding="utf-8",
-                    timeout=_FILE_WAIT_S,
-                    creationflags=HIDDEN,
-                    check=False,
-                )
-                said = "".join(done.stderr.strip().splitlines()[-1:]).removeprefix("fadewatch: ")
-                seen, self._broken = stamp, said[:300] * bool(done.returncode)
-                for time_s, text in (line.split(" ", 1) for line in done.stdout.splitlines()):
-                    self._take(text, after_s := float(time_s))
+            for time_s, values in file.news(self._clock.utc_s()):
+                if values:
+                    self._take(json.dumps(values), time_s)
+                else:
+                    self._log(time_s, values)
+            self._broken = file.problem
             self.stopping.wait(min(_LOOK_AT_FILE_S, self.instrument.interval_s))
 
     def _take(self, telegram: str, time_s: float) -> None:
@@ -181,10 +175,14 @@ class _Recording:
             self._said = "its telegrams are garbled; check the speed and the layout"
             return
         if values and self._writer:
-            row = instrument_log.row(time_s, self.instrument.columns, values)
-            self._writer.submit(Entry(time_s, row, self._details))
+            self._log(time_s, values)
             self.status = dataclasses.replace(status, good=status.good + 1)
             self._heard_s, self._said, self.has_read = time.monotonic(), "nothing comes", True
             if self.instrument.driver != "file":
                 with suppress(OSError):
                     self._writer.sync()
+
+    def _log(self, time_s: float, values: Values) -> None:
+        assert self._writer
+        row = instrument_log.row(time_s, self.instrument.columns, values)
+        self._writer.submit(Entry(time_s, row, self._details))

@@ -29,7 +29,7 @@ from station.clock import Clock
 from station.live import requests
 from station.live.folder_lock import FolderLock
 from station.live.published import publish
-from station.live.status import Sample, Status, read_status, write_status
+from station.live.status import Fade, Sample, Status, read_status, write_status
 from station.receivers.link import Reading, check_port, in_effect
 from station.receivers.receiver import Receiver
 from station.recorder.day_files import Entry
@@ -141,6 +141,8 @@ class Recorder:
                 polling.join(_POLLER_WAIT_S + receiver.reply_timeout_s)
                 self._note_wrong_start()
                 self._rescue(self._writer.close())
+                how = "after a fault" if self._failure else "in good order"
+                self._note(logbook.RESTART, f"Recording was stopped {how}.")
                 self._report(running=False)
         if self._failure:
             raise self._failure
@@ -340,6 +342,7 @@ class Recorder:
             settings_folder=str(folders.settings_folder()),
             clock_synchronised=self._tasks.clock_synchronised,
             warnings=(*self._tasks.warnings, *self._alerter.problems),
+            fade=self._watcher.fade if self._watcher and running else Fade(),
         )
         with suppress(OSError):
             write_status(self._folder, status)

@@ -87,11 +87,15 @@ class ScheduledTasks:
                 today = day_of(self._clock.utc_s())
                 for _ in catch_up(self._folder, mirror, today):
                     self._copying_s = time.monotonic()
-                for own in (self._folder / each.name for each in profile.instruments):
-                    list(catch_up(own, mirror / own.name, today) if own.is_dir() else ())
+                pairs = [(self._folder, mirror)]
+                for name in (instrument.name for instrument in profile.instruments):
+                    if (self._folder / name).is_dir():
+                        pairs.append((self._folder / name, mirror / name))
+                        list(catch_up(*pairs[-1], today))
                 copy_logbook(self._folder, mirror)
                 if self._verified != (today, mirror):  # each night, and at each start
-                    self._lost, self._verified = self._verify(mirror), (today, mirror)
+                    self._lost = "; ".join(filter(None, (self._verify(*pair) for pair in pairs)))
+                    self._verified = today, mirror
                 problem = self._lost
         except InputError as error:
             problem = str(error)
@@ -101,10 +105,10 @@ class ScheduledTasks:
         self._board.observe(kinds.MIRROR_AWAY, bool(problem), problem)
         return _MIRROR_AGAIN_S if problem else _MIRROR_EVERY_S
 
-    def _verify(self, mirror: Path) -> str:
+    def _verify(self, folder: Path, mirror: Path) -> str:
         """What could not be mended."""
         try:
-            for repair in verify(self._folder, mirror):
+            for repair in verify(folder, mirror):
                 self._copying_s = time.monotonic()
                 self._repairs += filter(None, [repair])
         except InputError as error:

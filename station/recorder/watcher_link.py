@@ -12,11 +12,13 @@ from pathlib import Path
 from station.alarms import kinds
 from station.alarms.board import AlarmBoard
 from station.live.launch import HIDDEN, own_command
+from station.live.status import Fade
 from station.settings.profile import Profile
 from station.settings.profile_file import profile_values
 
 _FIRST_WAIT_S = 2.0  # the recorder gets going first
 _RESTART_S, _LONGEST_RESTART_S = 2.0, 300.0
+_STALE_S = 15.0  # a fit takes a few seconds on a slow computer
 _SILENT_S, _HUNG_S = 60.0, 180.0
 
 
@@ -29,7 +31,18 @@ class WatcherLink:
         self._process: subprocess.Popen[bytes] | None = None
         self._heard_s = self._started_s = time.monotonic()
         self._stopping = threading.Event()
+        self._fade: Fade | None = None
         threading.Thread(target=self._run, name="watcher", daemon=True).start()
+
+    @property
+    def fade(self) -> Fade:
+        """What the watcher last made of the level, unless that is out of date."""
+        silent_s = time.monotonic() - self._heard_s
+        if self._fade is None and silent_s < _SILENT_S:
+            return Fade(None, "starting")
+        if self._fade is None or not self._process or silent_s > _STALE_S:
+            return Fade(None, "the watcher is not running")
+        return self._fade
 
     def tell(self, profile: Profile, peaking: bool) -> None:
         self._orders, now_s = (profile, peaking), time.monotonic()
@@ -65,7 +78,9 @@ class WatcherLink:
                         order = {"profile": profile_values(profile), "peaking": peaking}
                         process.stdin.write(json.dumps(order).encode() + b"\n")
                         process.stdin.flush()
-                    for name, detail in json.loads(process.stdout.readline()).items():
+                    report = json.loads(process.stdout.readline())
+                    self._fade = Fade(**report["fade"])
+                    for name, detail in report["conditions"].items():
                         self._board.observe(kinds.kind_named(name), bool(detail), detail)
                     self._heard_s = time.monotonic()
             finally:

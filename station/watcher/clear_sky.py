@@ -1,37 +1,99 @@
-"""The expected clear-sky level of the running station, and so its present fade."""
+"""The clear-sky level that the running station expects, by the model of its last week."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from processing.beacon.automatic.forecast import expected_level
 from processing.beacon.automatic.minute_means import MARGIN_S, MinuteMeans, minute_means
+from processing.beacon.automatic.overrule import Found
 from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
-from processing.events import Event
-from processing.formats.logbook import MAINTENANCE, logbook_folder, maintenance_events, read_entries
-from processing.sampling.envelope import Trace
+from processing.events import Event, EventKind
+from processing.formats import logbook
 from processing.series import Floats, Series
 from processing.study.operator_events import OperatorEvents
 from processing.utc import DAY_S
+from station.live.instrument_view import InstrumentView
 
 REFIT_EVERY_S = 300.0
-_TRUSTED_DB = 0.5
-_FADE_AVERAGE_S = 10.0
+_WET_MM_H = 1.0  # lighter rain fades no beacon enough for an alarm
+_RAIN_GOES_ON_S = 900.0  # so that its event stands until the next fit
+
+
+@dataclass(frozen=True)
+class Work:
+    """A span of Unix seconds in which somebody may have changed the level, and what they did."""
+
+    start_s: float
+    end_s: float
+    what: str
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a station's files say beside the level.
+
+    Attributes:
+        events: The operator's, those of maintenance, and the rain that the gauge saw.
+        work: Maintenance, peaking and changes of the calibration, in order of their ends.
+        rain: The events of the gauge alone.
+    """
+
+    events: tuple[Event, ...] = ()
+    work: tuple[Work, ...] = ()
+    rain: tuple[Event, ...] = ()
+
+    @classmethod
+    def of(cls, folder: Path, now_s: float) -> Evidence:
+        """Read it for the channel whose logs are in a folder."""
+        station, marked = logbook.logbook_folder(folder), list[Event]()
+        with suppress(InputError, OSError):  # the console reports a broken event list
+            marked = OperatorEvents(folder).read()
+            if station != folder:  # one dish serves all channels
+                marked += [e for e in OperatorEvents(station).read() if e.kind is EventKind.REPOINT]
+        entries = logbook.read_entries(station, [logbook.MAINTENANCE, logbook.CALIBRATION])
+        work = [Work(entry.start_s, entry.end_s, entry.kind) for entry in entries]
+        work = [each for each in work if each.what != logbook.NOTE]
+        work += [Work(e.start_s, e.end_s, "peaking") for e in marked if e.kind is EventKind.REPOINT]
+        work = [each for each in work if each.start_s <= now_s + 1]
+        marked += [
+            Event(entry.start_s, entry.start_s, EventKind.REPOINT)
+            for entry in entries
+            if entry.kind == logbook.CALIBRATION
+        ]
+        rain = _rain_events(InstrumentView.of(station, now_s, 2).rain)
+        events = (*marked, *logbook.maintenance_events(entries), *rain)
+        return cls(events, tuple(sorted(work, key=lambda each: each.end_s)), rain)
+
+    def is_wet(self, start_s: float, end_s: float) -> bool:
+        """Whether the gauge saw rain near that span of Unix seconds."""
+        return any(event.overlaps(start_s, end_s) for event in self.rain)
+
+
+def _rain_events(rain: Series | None) -> tuple[Event, ...]:
+    if rain is None:
+        return ()
+    wet = Found.of_wet(rain.time_s, rain.values, rain.values >= _WET_MM_H)
+    # The ends are rounded, so that each new reading does not call for a new fit.
+    return tuple(
+        Event(event.start_s, -(-event.end_s // _RAIN_GOES_ON_S) * _RAIN_GOES_ON_S, EventKind.RAIN)
+        for event in Found.joined([wet]).events
+    )
 
 
 class ClearSkyWatch:
     """Keeps the digests of finished days, so that a refit reads only today."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self) -> None:
         self._days: dict[tuple[float, int], MinuteMeans] = {}
 
-    def refit(self, time_s: Floats, locked_db: Floats) -> Curve | None:
+    def refit(self, time_s: Floats, locked_db: Floats, marked: Sequence[Event]) -> Curve | None:
         """From the last week's samples, NaN in alarm. It takes about half a second."""
         level, days = Series.of(time_s, locked_db), {}
         for start_s in np.unique(time_s // DAY_S).tolist():
@@ -40,23 +102,4 @@ class ClearSkyWatch:
             around = level.between(span_s[0] - MARGIN_S, span_s[1] + MARGIN_S)
             days[key] = self._days.get(key) or minute_means(around, *span_s)
         self._days = days
-        marked: Sequence[Event] = ()
-        with suppress(InputError, OSError):  # the console reports a broken event list
-            marked = OperatorEvents(self._folder).read()
-        entries = read_entries(logbook_folder(self._folder), [MAINTENANCE])
-        marked = [*marked, *maintenance_events(entries)]
         return expected_level(MinuteMeans.joined(list(days.values())), marked)
-
-
-def present_fade_db(expected: Curve | None, level: Trace) -> float | None:
-    """The depth of the last few seconds below the expected level; None if either is not known."""
-    if expected is None or expected.doubt or not len(level.time_s):
-        return None
-    now_s = level.time_s[-1:]
-    expected_db, uncertainty_db = expected.at(now_s)
-    recent_db = level.values[np.searchsorted(level.time_s, now_s[0] - _FADE_AVERAGE_S) :]
-    if now_s[0] > expected.time_s[-1] or np.isnan(recent_db[-1]):
-        return None
-    fade_db = float(expected_db[0] - np.nanmean(recent_db))
-    # A deep fade is a fade even when the clear-sky level is known only roughly.
-    return fade_db if uncertainty_db[0] < max(_TRUSTED_DB, fade_db / 4) else None

@@ -1,29 +1,61 @@
-"""The new rows of a logger's file, for the recorder."""
+"""The rows of a logger's file, for the recorder."""
 
 from __future__ import annotations
 
 import math
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from processing.atmosphere.water import FREEZING_K
 from processing.errors import InputError, Question
 from processing.formats import ReadOptions, read_gauge, read_weather
 from processing.formats.instrument_log import CODE, RAIN, WEATHER
+from processing.formats.meteo.rain_rates import BY_MINUTE
+from processing.formats.text.source import read_bytes
+from processing.formats.writing.atomic import write_atomically
 from station.instruments.instrument import Instrument
 
+Rows = dict[float, dict[str, float]]
 
-def new_rows(instrument: Instrument, path: Path, after_s: float) -> dict[float, dict[str, float]]:
-    """By their Unix time. The file may hold rain, weather or both."""
+
+def rows_of(instrument: Instrument, path: Path) -> tuple[Rows, bool]:
+    """Return the rows by their Unix time, and whether a further tip may add to the last.
+
+    The file may hold rain, weather or both.
+    """
+    with _whole_lines(path) as whole:
+        try:
+            return _rows_of(instrument, whole)
+        except InputError as error:
+            raise InputError(str(error).replace(str(whole), str(path))) from None
+
+
+@contextmanager
+def _whole_lines(path: Path) -> Iterator[Path]:
+    """A copy without the line that the logger may still be writing."""
+    content = read_bytes(path)
+    if b"\0" not in content[:1000]:  # only text has lines
+        content = content[: max(content.rfind(b"\n"), content.rfind(b"\r")) + 1]
+    with tempfile.TemporaryDirectory() as scratch:
+        # Under the same names, since either may give the date.
+        (copy := Path(scratch, path.resolve().parent.name, path.name)).parent.mkdir(exist_ok=True)
+        write_atomically(copy, content, durable=False)
+        yield copy
+
+
+def _rows_of(instrument: Instrument, path: Path) -> tuple[Rows, bool]:
     options = ReadOptions(
         timezone=instrument.timezone or None, gauge_column=instrument.column or None
     )
-    series, errors = [], []
+    series, errors, has_tips = [], [], False
     try:
         gauge = read_gauge(path, options)
         series.append((RAIN, gauge.time_s, gauge.rate_mm_h))
-        series += [
-            (CODE, gauge.time_s, codes) for codes in [gauge.weather_code] if codes is not None
-        ]
+        if gauge.weather_code is not None:
+            series.append((CODE, gauge.time_s, gauge.weather_code))
+        has_tips = any(BY_MINUTE in warning for warning in gauge.warnings)
     except InputError as error:
         errors.append(error)
     try:
@@ -35,9 +67,9 @@ def new_rows(instrument: Instrument, path: Path, after_s: float) -> dict[float, 
     is_asked = instrument.column and errors and not (series and series[0][0] == RAIN)
     if not series or is_asked:
         raise next((error for error in errors if isinstance(error, Question)), errors[0])
-    rows: dict[float, dict[str, float]] = {}
+    rows: Rows = {}
     for name, times_s, own in series:
         for time_s, value in zip(times_s.tolist(), own.tolist(), strict=True):
-            if time_s > after_s + 0.001 and math.isfinite(value):
-                rows.setdefault(time_s, {})[name] = value
-    return dict(sorted(rows.items()))
+            if math.isfinite(value):
+                rows.setdefault(round(time_s, 3), {})[name] = value
+    return dict(sorted(rows.items())), has_tips

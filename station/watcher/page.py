@@ -17,7 +17,7 @@ from station.alarms.board import State
 from station.alarms.kinds import Severity
 from station.live.instrument_view import InstrumentView
 from station.live.logbook import whole_logbook
-from station.live.status import read_status
+from station.live.status import Fade, read_status
 from station.settings.profile import Profile
 
 FILE_NAME = "status.html"
@@ -70,9 +70,7 @@ def _chart(
     return _Chart(title, height, path, levels, hours)
 
 
-def status_page(
-    folder: Path, profile: Profile, level: Trace, fade_db: float | None, now_s: float
-) -> bytes:
+def status_page(folder: Path, profile: Profile, level: Trace, fade: Fade, now_s: float) -> bytes:
     """It names no port or address, so an alarm's detail is left out."""
     import jinja2
 
@@ -94,6 +92,8 @@ def status_page(
             banners.append(
                 (tone, f"{prefix}{alarm.kind.title} since {readable(alarm.since_s)[:-3]} UTC")
             )
+        if why := (fade if not name else status.fade if status else Fade()).why_unwatched:
+            banners.append(("warning", f"{prefix}Fades not watched: {why}"))
     banners = banners or [("good", "Recording, no alarm")]
     banners += [("notice", "SIMULATED")] * bool(first and first.simulated)
     charts = [_chart("Level (dB), the last day in UTC", level.time_s, level.values, now_s, 130, 3)]
@@ -121,9 +121,7 @@ def status_page(
         written_ms=round(1000 * now_s),
         banners=banners,
         level=own_level,
-        fade="Fade —"
-        if fade_db is None or own_level[0] == "—"
-        else f"Fade {max(0.0, fade_db):.1f} dB",
+        fade="Fade —" if own_level[0] == "—" else f"Fade {fade.depth_text}",
         lines=[
             own
             for own in (" · ".join(f"{n} {v}" for n, v in levels.items()), " · ".join(view.present))

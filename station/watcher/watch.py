@@ -10,9 +10,8 @@ import os
 import sys
 import threading
 import time
+from dataclasses import asdict, replace
 from pathlib import Path
-
-import numpy as np
 
 from processing.beacon.automatic.reference import Curve
 from processing.errors import InputError
@@ -22,42 +21,52 @@ from station.alarms import kinds
 from station.alarms.kinds import AlarmKind
 from station.live import published
 from station.live.follower import LogFollower
+from station.live.status import Fade
 from station.settings.profile import Profile
 from station.settings.profile_file import profile_from_values
 from station.sight import CurrentSight, nominal_sight
 from station.watcher import page
-from station.watcher.clear_sky import REFIT_EVERY_S, ClearSkyWatch, present_fade_db
+from station.watcher.clear_sky import REFIT_EVERY_S, ClearSkyWatch, Evidence, Work
+from station.watcher.fade import REST_S, present_fade
 
 Conditions = dict[AlarmKind, str]  # each with its detail, or empty if it does not hold
 _LOOK_S, _SKY_EVERY_S = 1.0, 10.0
-_SETTLING_S, _PAGE_EVERY_S = 120.0, 60.0
+_PAGE_EVERY_S = 60.0
+_EVIDENCE_EVERY_S = 5.0
 
 
 class Watch:
+    """The alarms of one channel. `fade` is what the last look made of its level."""
+
     def __init__(self, folder: Path, refit_every_s: float = REFIT_EVERY_S) -> None:
-        self._clear_sky, self._refit_every_s = ClearSkyWatch(folder), refit_every_s
+        self._folder, self._refit_every_s = folder, refit_every_s
+        self._clear_sky, self._sight = ClearSkyWatch(), CurrentSight()
         self._expected: Curve | None = None
-        self._fitted_s = self._peaked_s = self._faded_s = self._peak_db = -math.inf
+        self._evidence = Evidence()
+        self._read_s = self._fitted_s = self._faded_s = self._peak_db = -math.inf
+        self._peaking: Work | None = None
         self._fading = {kinds.FADE: False, kinds.DEEP_FADE: False}
-        self._sight = CurrentSight()
-        self.fade_db: float | None = None
+        self.fade = Fade()
 
     def fades(
         self, level: Trace, profile: Profile, now_s: float, peaking: bool = False
     ) -> Conditions:
         """Without a locked sample it says nothing, and the alarms stay as they are."""
+        evidence, limits = self._evidence_at(now_s, peaking), profile.alarms
+        is_at_work = peaking or any(work.end_s > now_s for work in evidence.work)
+        is_due = abs(now_s - self._fitted_s) >= self._refit_every_s
+        if is_due and len(level.time_s) and not is_at_work:
+            self._fitted_s = now_s
+            self._expected = self._clear_sky.refit(level.time_s, level.values, evidence.events)
+        self.fade = present_fade(level, self._expected, evidence, now_s, limits.fade_warning_db)
         if peaking:
-            self._peaked_s, self._fitted_s = now_s, -math.inf
-        if 0 <= now_s - self._peaked_s < _SETTLING_S:
+            self.fade = Fade(None, "peaking")
+        if (fade_db := self.fade.depth_db) is None:
+            if not (peaking or self.fade.seconds_left):
+                return {}
             self._fading = dict.fromkeys(self._fading, False)
             return dict.fromkeys(self._fading, "")
-        if not len(level.time_s) or np.isnan(level.values[-1]):
-            return {}
-        if abs(now_s - self._fitted_s) >= self._refit_every_s:
-            self._fitted_s = now_s
-            self._expected = self._clear_sky.refit(level.time_s, level.values)
-        self.fade_db = present_fade_db(self._expected, level)
-        fade_db, limits = self.fade_db or 0.0, profile.alarms
+
         thresholds = {kinds.FADE: limits.fade_warning_db, kinds.DEEP_FADE: limits.fade_critical_db}
         for kind, limit_db in thresholds.items():
             if self._fading[kind]:
@@ -66,8 +75,24 @@ class Watch:
         if any(self._fading.values()):
             is_new = now_s - self._faded_s > limits.fade_clear_after_s
             self._faded_s, self._peak_db = now_s, max(fade_db, 0 if is_new else self._peak_db)
-        detail = f"{fade_db:.1f} dB under the clear-sky level\nits peak was {self._peak_db:.1f} dB"
+        detail = f"{self.fade.depth_text} under the clear-sky level"
+        detail += f"\nits peak was {self._peak_db:.1f} dB"
         return {kind: detail if holds else "" for kind, holds in self._fading.items()}
+
+    def _evidence_at(self, now_s: float, peaking: bool) -> Evidence:
+        """A change in it calls for a new fit."""
+        if abs(now_s - self._read_s) >= _EVIDENCE_EVERY_S:
+            evidence, self._read_s = Evidence.of(self._folder, now_s), now_s
+            if evidence != self._evidence:
+                self._evidence, self._fitted_s = evidence, -math.inf
+        if peaking:  # the console marks it too, but a script's request does not
+            is_going_on = self._peaking and 0 <= now_s - self._peaking.end_s < REST_S
+            start_s = self._peaking.start_s if self._peaking and is_going_on else now_s
+            self._peaking = Work(start_s, now_s, "peaking")
+        if not self._peaking or self._peaking.end_s > now_s:
+            return self._evidence
+        work = sorted([*self._evidence.work, self._peaking], key=lambda each: each.end_s)
+        return replace(self._evidence, work=tuple(work))
 
     def sky(self, profile: Profile, now_s: float) -> Conditions:
         if profile.is_assumed and not profile.simulated:  # nobody knows where the dish looks
@@ -83,11 +108,9 @@ class Watch:
         return {kinds.SUN: sun, kinds.EPHEMERIS_STALE: stale}
 
 
-def _write_page(
-    folder: Path, profile: Profile, level: Trace, fade_db: float | None, now_s: float
-) -> None:
+def _write_page(folder: Path, profile: Profile, level: Trace, fade: Fade, now_s: float) -> None:
     content, other = (
-        page.status_page(folder, profile, level, fade_db, now_s),
+        page.status_page(folder, profile, level, fade, now_s),
         profile.recording.page_folder,
     )
     for own in [folder, *[profile.beside(other)] * bool(other.strip())]:
@@ -118,7 +141,7 @@ def serve(folder: Path) -> None:
     threading.Thread(target=listen, daemon=True).start()
     follower, watch, sky_s = LogFollower(folder), Watch(folder), -math.inf
     followed, sky = None, Conditions()
-    page_s, writing = -math.inf, threading.Thread()
+    page_s, writing, was_unwatched = -math.inf, threading.Thread(), False
     while order := orders[0]:
         if order is not followed:
             followed, profile, sky_s = order, profile_from_values(order["profile"]), -math.inf
@@ -126,11 +149,16 @@ def serve(folder: Path) -> None:
         if abs(now_s - sky_s) >= _SKY_EVERY_S:
             sky, sky_s = watch.sky(profile, now_s), now_s
         conditions = sky | watch.fades(follower.buffer.trace(), profile, now_s, order["peaking"])
-        print(json.dumps({kind.name: detail for kind, detail in conditions.items()}), flush=True)
+        named = {kind.name: detail for kind, detail in conditions.items()}
+        print(json.dumps({"conditions": named, "fade": asdict(watch.fade)}), flush=True)
         is_first = (folder / published.FILE_NAME).is_file()
-        if is_first and abs(now_s - page_s) >= _PAGE_EVERY_S and not writing.is_alive():
-            level = copy.deepcopy(follower.buffer.trace())
-            arguments, page_s = (folder, profile, level, watch.fade_db, now_s), now_s
+        is_due = abs(now_s - page_s) >= _PAGE_EVERY_S or was_unwatched != bool(watch.fade.unwatched)
+        if is_first and is_due and not writing.is_alive():
+            level, was_unwatched = (
+                copy.deepcopy(follower.buffer.trace()),
+                bool(watch.fade.unwatched),
+            )
+            arguments, page_s = (folder, profile, level, watch.fade, now_s), now_s
             # A share that has gone can block for ever.
             (writing := threading.Thread(target=_write_page, args=arguments, daemon=True)).start()
         time.sleep(_LOOK_S)

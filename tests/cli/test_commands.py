@@ -106,9 +106,8 @@ def test_process_takes_the_consoles_events_by_default(log, tmp_path, fadewatch):
 def test_a_shorter_run_sets_the_other_days_aside(log, tmp_path, fadewatch):
     out = tmp_path / "out"
     fadewatch("process", log, "--events", tmp_path / "events.csv", "--out", out)
-    done = fadewatch(
-        "process", log, "--events", out / "events.csv", "--out", out, "--start", "2009-10-10"
-    )
+    events = (out / "events.csv").rename(tmp_path / "corrected.csv")
+    done = fadewatch("process", log, "--events", events, "--out", out, "--start", "2009-10-10")
     assert "earlier-1" in done.stderr
     assert (out / "earlier-1" / "attenuation" / "2009-10-09.csv").exists()
     assert (len(results(out)), results(out)["excess_db"].max()) == (1800, 5)

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from processing.formats import open_results
-from processing.formats.text import atomic
+from processing.formats.writing import atomic
 from station.cli import run
 from tests.support import utc
 
@@ -133,9 +133,13 @@ def test_an_interrupted_update_leaves_one_whole_run(logs, tmp_path, monkeypatch,
         move(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(place if "." in place else f"{atomic.__name__}.replace_file", interrupt)
+        patch.setattr(
+            place if "." in place else "processing.formats.writing.stage.replace_file", interrupt
+        )
         assert run(["process", "--update", "--out", "out"], None) == 130
     if place == "moving":
+        assert run(["stats", "out"], None) == 1
+        assert run(["process", "--update", "--out", "out"], None) == 0
         assert_as_a_whole_run()
     else:
         assert {p: p.read_bytes() for p in (tmp_path / "out").rglob("*") if p.is_file()} == before

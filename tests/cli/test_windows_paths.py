@@ -8,7 +8,7 @@ import pytest
 import serial
 
 from fadewatch.cli import windows
-from processing.formats.text import atomic
+from processing.formats.writing import atomic
 from station.receivers.ports import describe_port_error, list_ports, usb_serial_number
 
 

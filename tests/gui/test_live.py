@@ -122,7 +122,8 @@ def test_alarms_are_shown_acknowledged_and_kept_in_history(console, profile, b15
     reads(qtbot, window.strip.lock, "Locked")
     reads(qtbot, lamp, "cleared")
     panel.acknowledge_all.click()
-    reads(qtbot, lamp, "No alarm")
+    reads(qtbot, lamp, "Fades not watched")  # a new station first needs two minutes of lock
+    reads(qtbot, window.strip.notice, "learning the level, 2 min left")
     reads(qtbot, panel.link, "the port was lost at")
     panel.pages.setCurrentWidget(panel.history)
     rows = map(panel.history.topLevelItem, range(panel.history.topLevelItemCount()))
@@ -195,7 +196,16 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     guide = shown(qtbot, window, SetupDialog)
     guide.step.confirm.click()
     assert "Give the latitude" in guide.step.verdict.text()
-    guide.step.site.set_value(Site("Roof", 48.1, 11.6, 520))
+    guide.step.site.set_value(Site("Roof", 0, 0, 520))
+    typing = [("longitude", "8.6877 N"), ("latitude", "41 10.5' N"), ("longitude", "8.6877 W")]
+    for name, typed in typing:
+        if name == "latitude":
+            guide.step.confirm.click()
+            assert "cannot be read from '8.6877 N'" in guide.step.verdict.text()
+        (box := guide.step.site.editors[f"{name}_deg"]).selectAll()
+        qtbot.keyClicks(box, typed)
+        box.interpretText()  # as when the focus leaves it
+    assert guide.step.site.value().place == (41.175, -8.6877, 520)
     guide.step.satellite.set_value(Satellite("Alphasat", 25, 19.701))
     guide.step.confirm.click()
     dialog = guide.step
@@ -209,6 +219,14 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     reads(qtbot, dialog.verdict, "The B150 answers: locked, -78.00 dB")
     qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
     assert "Now 2048 counts" in guide.step.preview.text()
+    b150.script, pair = (lambda number: [reply(2457)]), guide.step.form.editors
+    guide.step.take.click()
+    qtbot.waitUntil(
+        lambda: pair["volts_ref"].value() == pytest.approx(2, abs=0.003), timeout=WAIT_MS
+    )
+    pair["level_ref_db"].setValue(-60)
+    assert guide.step.range.value().present_db == pytest.approx(-60, abs=0.01)
+    b150.script = lambda number: [reply(2048)]
     guide.skip.click()
     guide.step.add.click()
     guide.step.confirm.click()
@@ -231,10 +249,18 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     assert not window.strip.badge.isVisible()
     assert not is_recording(demonstration.data_folder)
     assert load_profile().receiver.port == b150.port
-    assert window.live.isVisible()
+    assert (window.live.isVisible(), window.windowTitle()) == (True, "Fadewatch")
     qtbot.waitUntil(lambda: window.station.has_history, timeout=WAIT_MS)
     window.turn_to("Automatic")
-    qtbot.waitUntil(lambda: not window.workspace.campaign.simulated, timeout=WAIT_MS)
+    qtbot.waitUntil(lambda: window.workspace.campaign is not None, timeout=WAIT_MS)
+    settle(qtbot, window)
+    study = window.workspace.study
+    assert (window.workspace.campaign.simulated, study["soundings"], study["radiometer"]) == (
+        False,
+        (),
+        (),
+    )
+    assert (window.windowTitle(), study.station.site.name) == ("Roof – Fadewatch", "Roof")
     stop_recorder(home / "data" / "logs")
     assert set(logged_counts(home / "data" / "logs")) == {2048}
 
@@ -417,6 +443,26 @@ def test_a_second_console_follows_and_never_stops_the_recorder(console, profile,
     assert (status.pid, status.running, window.station.profile.site) == (pid, True, profile.site)
     assert window.station_menu.may_close()
     assert not window.live.strip.maintenance.isEnabled()
+
+
+def test_following_is_remembered_and_quitting_stops_the_demonstration(console, profile, qtbot):
+    control.start_recorder(profile)
+    window = console(demonstration := demonstration_profile())
+    reads(qtbot, window.strip.recording, "Recording 1 Hz")
+    window.station.follow(profile.data_folder)
+    reads(qtbot, window.strip.level, "−78.00 dB")
+    assert window.station_menu.may_close()
+    assert (is_recording(demonstration.data_folder), is_recording(profile.data_folder)) == (
+        False,
+        True,
+    )
+    window.shut_down()
+
+    again = console(demonstration)
+    again.go_on_following()
+    reads(qtbot, again.strip.level, "−78.00 dB")
+    assert "Following" in again.strip.notice.text()
+    stop_recorder(demonstration.data_folder)
 
 
 def test_maintenance_and_an_acknowledgement_go_into_the_logbook(console, profile, b150, qtbot):

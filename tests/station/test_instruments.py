@@ -1,19 +1,25 @@
 """Gauges and weather stations on the recorder."""
 
 import json
+import os
 import threading
 import time
 from dataclasses import replace
+from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import fadewatch as fw
 from processing import InputError
+from processing.formats import instrument_log, read_gauge
 from station import Instrument, Receiver, Recording, load_profile, save_profile
+from station.instruments import wxt
 from station.instruments.instrument import Fault
 from station.live.status import read_status
-from station.recorder import Recorder
+from station.recorder import Recorder, mirror
+from station.recorder.followed_file import FollowedFile
 from station.simulator import Sky
 from station.simulator.instruments import write_day
 from station.simulator.logs import write_simulated_logs
@@ -23,6 +29,7 @@ from station.simulator.weather import Fade
 from tests.support import utc, wait_for
 from tests.support.studies import command
 
+BEGAN = pd.Timestamp.now("UTC").floor("min").tz_localize(None)
 PARSIVEL = "200248;0012.500;0000.30;62;-9.999;09999;0000.00;025;15759;00000;{};"
 
 
@@ -50,7 +57,7 @@ def test_a_parsivels_telegram_in_the_factorys_layout_and_in_another():
 
 def test_real_thies_telegrams_hold_their_checksum_and_no_changed_one_does(real_data):
     for line in filter(None, (real_data / "weather/thies_telegrams.txt").read_text().splitlines()):
-        assert parsed("thies", line)["rain_mm_h"] == float(line.split(";")[12])
+        assert parsed("thies", line)["rain_mm_h"] == float(line.split(";")[13])
         with pytest.raises(ValueError, match=r"^00;"):
             parsed("thies", line.replace("000.000", "001.000", 1))
 
@@ -68,6 +75,52 @@ def test_a_wxt_in_any_units():
         {"rain_mm_h": 30},
         {},
     ]
+
+
+def thies(code, total, liquid):
+    cells = ["00", "1025", "2.52", "15.09.21", "07:00:00", *["0"] * 16]
+    cells[10], cells[12], cells[13] = code, total, liquid
+    body = ";".join(cells)
+    return f"{body};{-sum(f'{chr(2)}{body};;{chr(13)}{chr(10)}{chr(3)}'.encode()) % 256:02X};"
+
+
+def test_a_thies_gives_the_liquid_rain_and_no_reading_of_a_web_or_a_fault():
+    assert parsed("thies", thies("67", "005.000", "002.000")) == {
+        "rain_mm_h": 2,
+        "weather_code": 67,
+    }
+    for code in ("41", "42", "-1"):
+        with pytest.raises(Fault):
+            parsed("thies", thies(code, "005.000", "005.000"))
+
+
+def test_a_wxt_with_a_name_or_with_its_checksum():
+    assert parsed("wxt", "0R2,Ta=12.4C,Id=ROOF 2") == {"temperature_c": 12.4}
+    assert wxt._crc("0r0") == "Kld"  # the guide's own example
+    line = "0r2,Ta=12.4C,Id=ROOF"
+    assert parsed("wxt", line + wxt._crc(line)) == {"temperature_c": 12.4}
+    with pytest.raises(ValueError, match="Ta=13"):
+        parsed("wxt", line.replace("12", "13") + wxt._crc(line))
+
+
+@pytest.mark.parametrize(
+    ("messages", "rates_mm_h"),
+    [
+        ("0RU,I=60,Z=A@0 0.50@0 0.50@60 0.50@120 0.00@180", [30, 30, 0]),
+        ("0RU,I=60,Z=M@0 0.00@0 0.50@60 0.50@120 1.00@180", [30, 0, 30]),
+        ("0RU,I=60,Z=A@0 0.50@0 0.25@30 0.25@60 0.48@118 0.02@120", [30, 29.8]),
+        ("1.00@0 1.48@58 1.50@60 1.98@118 2.00@120", [29.8, 30]),
+        ("0.00@0 0.50@60 0.50@120 0.40@180 0.50@240 0.30@300 0.50@360", [30, 18, 30]),
+        ("1.00@0 0R3,Rc=1.48M,Ri=30.0M@58 1.50@60 0R3,Rc=1.98M,Ri=30.0M@118 2.00@120", [30, 30]),
+    ],
+    ids=["it resets", "a counter", "resets, unasked", "unasked", "it does not say", "intensity"],
+)
+def test_a_wxt_never_logs_a_dry_minute_in_rain(messages, rates_mm_h):
+    parse, rates = (own := Instrument("a", "wxt", "COM1")).make.parser(own), []
+    for text, time_s in (message.split("@") for message in messages.split()):
+        values = parse(text if "R" in text else f"0R0,Rc={text}M", float(time_s))
+        rates += values.values()
+    assert rates == pytest.approx(rates_mm_h, abs=0.1)
 
 
 def test_the_profile_keeps_its_instruments_and_names_a_bad_one(tmp_path):
@@ -165,6 +218,90 @@ def test_each_kind_is_logged_and_one_that_fails_costs_the_others_nothing(recordi
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+class Answerer:
+    def __init__(self, reply):
+        self.reply, self.asked = reply, 0
+
+    def hear(self, data):
+        self.asked += data.count(b"\r")
+        return [Burst(0, self.reply.encode())] * data.count(b"\r")
+
+    def unasked(self):
+        return Burst(0.2, b"")
+
+
+@pytest.mark.parametrize(
+    ("driver", "reply", "settings"),
+    [
+        ("thies", f"\2{thies('61', '001.000', '001.000')}\r\n\3", {"query": "00TR00004"}),
+        ("parsivel", "001.000;61;\r\n\3", {"query": "CS/P", "layout": "%01;%03;/r/n/e"}),
+    ],
+    ids=["thies", "parsivel"],
+)
+def test_every_reply_that_ends_in_etx_is_logged(recording, driver, reply, settings):
+    with on_socket(sensor := Answerer(reply)) as port:
+        data = recording(Instrument("rain", driver, port, 0.2, **settings))
+        wait_for(lambda: sensor.asked >= 15, 30)
+        wait_for(lambda: len(rows(data / "rain")) >= 13, 1.5)
+
+
+def minutes_ago(minutes):
+    return BEGAN - pd.Timedelta(minutes=minutes)
+
+
+def tips(minute, *seconds):
+    return "".join(f"{minutes_ago(minute) + pd.Timedelta(seconds=s)},0.2\n" for s in seconds)
+
+
+@pytest.mark.parametrize("kind", ["tips", "half a line", "a row of tomorrow"])
+def test_what_is_logged_live_is_the_file_read_whole(tmp_path, kind):
+    def row(minute, text):
+        return f"{minutes_ago(minute)},{text}"
+
+    rates = "time,rain_mm_h\n" + row(9, "0\n") + row(8, "3\n")
+    growing = {
+        "tips": [
+            "time,rain_mm\n" + tips(40, 3, 31) + tips(33, 17) + tips(20, 41, 52) + tips(9, 1),
+            *(tips(9, second) for second in (13, 26, 38, 55)),
+            tips(4, 20),
+        ],
+        "half a line": [rates + row(7, "1"), "25\n", row(6, "4\n")],
+        "a row of tomorrow": [rates + row(-1440, "9\n"), row(7, "5\n"), None, row(6, "4\n")],
+    }[kind]
+    path, folder, text = tmp_path / "logger.csv", tmp_path / "rain", ""
+    instrument = Instrument("rain", "file", str(path), 0.1)
+    folder.mkdir()
+    (log := folder / "2020-01-01.csv").write_text(
+        ",".join(["time_utc", *instrument.columns]) + "\n"
+    )
+    for piece in growing:
+        text = text + piece if piece else text.replace(row(-1440, "9\n"), "")
+        path.write_text(text)
+        file = FollowedFile(instrument, path, folder)  # as after a restart
+        for pause_s in (0, 0.15):
+            time.sleep(pause_s)
+            with log.open("ab") as logged:
+                for time_s, values in file.news(time.time()):
+                    logged.write(instrument_log.row(time_s, instrument.columns, values))
+    whole, live = read_gauge(path), instrument_log.read_readings(folder)[0]
+    known = np.isfinite(live["rain_mm_h"])
+    assert list(live["time_utc"][known]) == list(whole.time_s)
+    assert live["rain_mm_h"][known] == pytest.approx(whole.rate_mm_h)
+    assert whole.rate_mm_h.max() == pytest.approx({"tips": 60, "half a line": 125}.get(kind, 5))
+
+
+def test_an_instruments_day_is_mended_from_the_second_copy(recording, tmp_path):
+    (day := tmp_path / "logs/rain/2026-01-01.csv").parent.mkdir(parents=True)
+    day.write_text(text := "time_utc,rain_mm_h\n2026-01-01T10:00:00.000Z,12.5\n")
+    (copy := tmp_path / "copy/rain" / day.name).parent.parent.mkdir()
+    list(mirror.catch_up(day.parent, copy.parent, date(2026, 1, 2)))
+    modified_ns = copy.stat().st_mtime_ns
+    copy.write_text(text.replace("12.5", "17.5"))
+    os.utime(copy, ns=(modified_ns, modified_ns))
+    recording(Instrument("rain", "text", "simulator"))
+    wait_for(lambda: copy.read_text() == text, 30)
+
+
 def test_the_stations_study_uses_them_with_nothing_typed_in(tmp_path):
     start_s = utc("2026-03-01")
     sky = Sky(5, (Fade(start_s + 36000, 7200, 6),), ())

@@ -11,7 +11,7 @@ from processing.sampling.envelope import Trace
 from station import AlarmLimits, Receiver, Recording, load_profile, save_profile
 from station.alarms import kinds
 from station.alarms.board import AlarmBoard
-from station.clock import Clock
+from station.clock import Clock, _is_kept_by_windows
 from station.live import requests
 from station.live.control import start_recorder, stop_recorder
 from station.live.status import read_status
@@ -132,6 +132,9 @@ def test_with_no_console_alarms_are_raised_and_status_tells(station, fadewatch):
     wait_for(lambda: active(profile) == {"fade"}, 90)
     told = fadewatch(*status, "--json")
     assert (told.returncode, json.loads(told.stdout)["alarms"][0]["name"]) == (3, "fade")
+    state = json.loads(told.stdout)
+    assert (state["fades_not_watched"], state["fade_db"] > 2) == (None, True)
+    assert state["alarms"][0]["detail"].startswith(f"{state['fade_db']} dB")
     assert ",fade,warning,raised" in (profile.data_folder / "alarms.csv").read_text()
     b150.script = lambda number: [reply(4095)]
     save_profile(
@@ -154,3 +157,35 @@ def test_the_full_rate_for_peaking_lapses_by_itself(station):
     wait_for(lambda: read_status(folder).rate_hz == 2)
     times = np.array([row[0][:-1] for row in logged_rows(folder)[-20:]], "datetime64[ms]")
     assert (np.diff(times).astype(int) < 250).sum() >= 5
+
+
+def test_status_and_the_page_say_when_fades_are_not_watched(station, fadewatch):
+    profile, data = station[0], ("--data", station[0].data_folder)
+    fadewatch("maintenance", *data, "--minutes", 30, "--reason", "feed")
+    said, page = "not watched: maintenance, 32 min left", profile.data_folder / "status.html"
+    wait_for(lambda: said in fadewatch("status", *data).stdout, 60)
+    wait_for(lambda: page.exists() and said in page.read_text("utf-8"), 70)
+    fadewatch("stop", *data)
+    assert "Recording was stopped in good order" in fadewatch("logbook", *data).stdout
+
+
+def test_a_cleared_alarm_no_longer_says_what_is_wrong():
+    now_s = [START]
+    board = AlarmBoard(Clock(lambda: now_s[0], lambda: now_s[0]))
+    for is_lost in (True, False, False):
+        board.observe(kinds.PORT_LOST, is_lost, "COM3 does not exist")
+        now_s[0] += 60
+    assert [alarm.detail for alarm in board.alarms()] == ["over at 2022-05-16 00:01:00 UTC"]
+    assert board.take_changes()[0].detail == "COM3 does not exist"
+
+
+@pytest.mark.parametrize(
+    ("status", "printed", "is_kept"),
+    [
+        (0, b"Leap Indicator: 0(no warning)\r\nStratum: 4", True),
+        (0, b"Sprungindikator: 3(nicht synchronisiert)", False),
+        (2147943462, b"The following error occurred: The service has not been started.", None),
+    ],
+)
+def test_a_stopped_time_service_of_windows_says_nothing_of_the_clock(status, printed, is_kept):
+    assert _is_kept_by_windows(status, printed) is is_kept

@@ -11,6 +11,7 @@ import pytest
 from fadewatch.notebook.keywords import study_with
 from processing import Workers
 from processing.formats.results.channels import open_channels
+from processing.formats.writing.stage import staged
 from processing.study.engine import Engine
 from processing.study.results_folder import write_attenuation
 from processing.study.station_statistics import StationStatistics
@@ -181,7 +182,8 @@ def written(study, folder):
     engine, runs = write_attenuation(placed(study, folder), Workers())
     shutil.rmtree(folder / "statistics", ignore_errors=True)
     counted = StationStatistics.count(engine, Workers(), open_channels(folder))
-    counted.write_tables(folder / "statistics")
+    with staged(folder / "statistics") as stage:
+        counted.write_tables(stage)
     assert load_study(folder / "study.toml") == engine.study
     drawn = [line.name for page in counted.pages for each in page.figures for line in each.lines]
     return files_of(folder, ("cache", "earlier")) | {"lines.csv": str(drawn).encode()}, runs

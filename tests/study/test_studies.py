@@ -360,10 +360,7 @@ def test_results_of_0_2_follow_their_copied_logs(tmp_path):
     assert list(after["level_db"]) == list(before["level_db"])
     day = "Q/attenuation/2026-05-01.csv"
     assert (results / day).read_bytes() == (results.parent / "fresh" / day).read_bytes()
-    assert (fw.Study.open(results).logs, (results / "Q/kept").exists()) == (
-        (tmp_path / "copy/table.csv",),
-        False,
-    )
+    assert fw.Study.open(results).logs == (tmp_path / "copy/table.csv",)
     command("run", results, "--check")
 
 

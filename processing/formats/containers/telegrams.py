@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from processing.errors import InputError
+from processing.formats.containers import thies
 from processing.formats.text.cells import all_lines
 from processing.formats.text.layout import is_comment
 from processing.formats.text.registry import Reader
@@ -22,10 +23,15 @@ from processing.formats.text.stamps import Part, is_part
 FORMATS = _THIES, _PARSIVEL, _DUMPS = "Thies telegrams", "Parsivel telegrams", "Parsivel dumps"
 _RATE, _AMOUNT, _CODE = "rain rate (mm/h)", "rain total (mm)", "weather code"
 _THIES_START = re.compile(r"\d\d;\d{4};\d\.\d\d;\d\d\.\d\d\.\d\d;\d\d:\d\d:\d\d;")
-# By the maker's numbers, in which STX is field 1.
-_THIES_NAMES = {5: "telegram date", 6: "telegram time", 12: _CODE, 17: _AMOUNT}
-_THIES_NAMES |= {14: "precipitation rate (mm/h)", 15: "liquid " + _RATE, 16: "solid rate (mm/h)"}
-_THIES_FIRST, _THIES_LASER = 2, 22
+_THIES_NAMES = {
+    thies.DATE: "telegram date",
+    thies.TIME: "telegram time",
+    thies.WEATHER: _CODE,
+    thies.TOTAL_RATE: "precipitation rate (mm/h)",
+    thies.LIQUID_RATE: "liquid " + _RATE,
+    thies.SOLID_RATE: "solid rate (mm/h)",
+    thies.AMOUNT: _AMOUNT,
+}
 # Values 01 and 02, which any layout has side by side: as sent, or as OTT's own program saves them.
 _PARSIVEL_RAIN = re.compile(
     r"(?<![^;])(?:0\d{3}[.,]\d{3};\d{4}[.,]\d\d;"
@@ -69,33 +75,21 @@ def _table(source: Source, format: str, names: Mapping[int, str], rows: Iterable
     return Source(source.path, text.encode(), format, first_line=0)
 
 
-def _has_checksum(telegram: str) -> bool:
-    """Of all its other bytes, with those that loggers strip put back."""
-    body, _, stated = telegram.rstrip(";").rpartition(";")
-    return (
-        stated.upper()
-        == f"{-sum(f'{chr(2)}{body};;{chr(13)}{chr(10)}{chr(3)}'.encode()) % 256:02X}"
-    )
-
-
 @contextmanager
 def _open_thies(source: Source, _: object) -> Iterator[Source]:
     lines = list(map(_as_cells, all_lines(source)))
     starts = [_THIES_START.search(line) for line in lines]
-    sound = [own and _has_checksum(own.string[own.start() :]) for own in starts]
+    sound = [own and thies.has_checksum(own.string[own.start() :]) for own in starts]
     is_checked = 2 * sum(map(bool, sound)) > sum(map(bool, starts))  # a logger may drop fields
     before = _usual((own.string.count(";", 0, own.start()) for own in starts if own), source)
-    first = before - _THIES_FIRST
 
     def row(line: str, is_sound: object) -> str:
-        cells = line.split(";")[: first + _THIES_LASER + 1]
-        if len(cells) <= first + _THIES_LASER or (is_checked and not is_sound):
+        cells = line.split(";")
+        if len(cells) <= before + thies.LASER_OFF or (is_checked and not is_sound):
             return line and _DAMAGED
-        for at in range(first + 14, first + 18):
-            cells[at] = "" if cells[-1] == "1" or not cells[at].strip("9.") else cells[at]
-        return ";".join(cells)
+        return ";".join([*cells[:before], *thies.readings(cells[before:])])
 
-    names = {first + number: name for number, name in _THIES_NAMES.items()}
+    names = {before + at: name for at, name in _THIES_NAMES.items()}
     names |= {0: "time"} if before == 1 else {}
     yield _table(source, _THIES, names, map(row, lines, sound))
 

@@ -5,17 +5,21 @@ The codes are those of the WMO's table 4680, as OTT's Parsivel and Thies's monit
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from processing.formats.text.timed_table import TimedTable
 from processing.series import Bools, Floats
+
+if TYPE_CHECKING:  # the recorder loads no reader of tables
+    from processing.formats.text.timed_table import TimedTable
 
 SNOW_CODES = (45, 46, 67, 68, *range(70, 79), *range(85, 89))
 """Snow, ice pellets and soft hail, alone or with rain."""
 
 # A fault; precipitation of no known kind, which is often a spider's web; and hail, whose rate says
 # nothing of the rain that falls with it.
-_UNUSABLE_CODES = (-1, 41, 42, 89, 93, 96)
+UNUSABLE_CODES = (-1, 41, 42, 89, 93, 96)
 _CODE = r"weather code|wawa|4680"
 _OTHER_CODE = r"\b(ww|metar|nws)\b"
 _OF_FIVE_MINUTES = r"\b5 ?min"
@@ -33,7 +37,7 @@ def liquid_rate_mm_h(rate_mm_h: Floats, codes: Floats, is_liquid: bool = False) 
     """
     if not is_liquid:
         rate_mm_h = np.where(np.isin(codes, SNOW_CODES), 0.0, rate_mm_h)
-    return np.where(np.isin(codes, _UNUSABLE_CODES), np.nan, rate_mm_h)
+    return np.where(np.isin(codes, UNUSABLE_CODES), np.nan, rate_mm_h)
 
 
 def codes_and_faults(table: TimedTable, time_s: Floats) -> tuple[Floats, Bools]:

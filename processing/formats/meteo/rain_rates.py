@@ -15,6 +15,7 @@ from processing.sampling.gaps import find_gaps, shares_s, usual_step_s
 from processing.series import Bools, Floats
 from processing.utc import duration
 
+BY_MINUTE = "its rows are tips, which were summed by the minute"
 _MINUTE_S, _HOUR_S = 60.0, 3600.0
 _NEXT_ROW = 1.5  # steps; a longer one has missed a row
 _MOST_DRY_STEPS = 600_000  # for each listed row: over a year of minutes
@@ -61,7 +62,7 @@ def rain_rates(table: TimedTable, column: RainColumn) -> tuple[Floats, Floats, s
     if not step_s:
         return time_s, values if per_s else _spread(time_s, values, is_total), how, notes
     if not per_s and (are_tips or step_s < _MINUTE_S or not _on_grid(time_s, step_s)):
-        notes.append("its rows are tips, which were summed by the minute")
+        notes.append(BY_MINUTE)
         time_s, step_s = (time_s // _MINUTE_S + 1) * _MINUTE_S, _MINUTE_S
         values = np.nan_to_num(values)
         how = f"{how.removesuffix(', since the row before')}, summed by the minute"
