@@ -133,13 +133,15 @@ class AlarmPanel(QWidget):
         self._show_history()
 
     def _show_ages(self) -> None:
+        if not self._station.alarms:
+            self._show_detail("")
         for row, alarm in enumerate(self._station.alarms):
             age_s = max(0.0, time.time() - alarm.since_s)
             if item := self.present.topLevelItem(row):
                 item.setText(_AGE, duration(round(age_s) if age_s < 60 else age_s // 60 * 60))
 
     def _show_detail(self, name: str) -> None:
-        lines = ["No alarm."]
+        lines = ["Fades are not watched." if self._station.unwatched else "No alarm."]
         for alarm in (own for own in self._station.alarms if own.kind.name == name):
             said = f"{alarm.kind.title} since {readable(alarm.since_s)[5:]} UTC", alarm.detail
             lines = [in_window_terms(": ".join(filter(None, said))).rstrip(".") + "."]

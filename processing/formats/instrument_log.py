@@ -11,12 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from processing.formats.logs.day_log import NAME_PATTERN
+from processing.formats.meteo.precipitation import SNOW_CODES
 from processing.formats.text import marks
 from processing.series import Floats
 from processing.utc import from_iso, iso
 
 TIME, RAIN, CODE = "time_utc", "rain_mm_h", "weather_code"
 WEATHER = CELSIUS, HUMIDITY, PRESSURE = "temperature_c", "humidity_percent", "pressure_hpa"
+LIQUID = "liquid"  # what a comment says of a rate that has no snow in it
 POSSIBLE = {
     RAIN: (0, 2000),
     CODE: (0, 99),
@@ -41,7 +43,10 @@ def is_instrument_log(folder: Path) -> bool:
 
 
 def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str, Floats], int]:
-    """Unix seconds and every quantity, NaN where not given; and how many lines were bad."""
+    """Unix seconds and every quantity, NaN where not given; and how many lines were bad.
+
+    The rate in snow is 0, unless a comment says that the instrument gave only the liquid part.
+    """
     rows, bad = [], 0
     for path in sorted(folder.glob(NAME_PATTERN))[-(last_days or 0) :]:
         text = path.read_bytes().decode("utf-8-sig", "replace").replace('"', "")
@@ -49,7 +54,13 @@ def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str,
         marks.INSTRUMENT.refuse_newer("".join(lines[:1]), path)
         bad += bool(torn)
         names: list[str] = []
-        for line in (own for own in lines if own.strip(",;\t ") and own[0] != "#"):
+        is_liquid = False
+        for line in (line for line in lines if line.strip(",;\t ")):
+            if line.startswith("#"):
+                # Each restart of the recorder states its driver, and then this if it holds.
+                if line.startswith(("# driver:", f"# {RAIN}:")):
+                    is_liquid = line.startswith(f"# {RAIN}: {LIQUID}")
+                continue
             cells = [cell.strip() for cell in re.split(r"[,;\t]", line)]
             if TIME in map(str.lower, cells):
                 names = list(map(str.lower, cells))
@@ -59,6 +70,8 @@ def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str,
                 values = {name: float(own[name]) for name in POSSIBLE if own.get(name)}
                 if not is_possible(values):
                     raise ValueError(line)
+                if RAIN in values and values.get(CODE) in SNOW_CODES and not is_liquid:
+                    values[RAIN] = 0.0
                 rows.append([from_iso(own[TIME]), *(values.get(n, math.nan) for n in POSSIBLE)])
             except (ValueError, KeyError):
                 bad += 1

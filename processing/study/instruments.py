@@ -64,7 +64,7 @@ def _recorded(kind: str, folder: Path) -> Instrument:
     if kind == "weather":
         part = Weather(time_s, celsius + FREEZING_K, humidity / 100, pressure, rain > 0, (folder,))
         return Instrument(Weather.joined([part]), (), warnings)
-    rain = liquid_rate_mm_h(rain, code)
+    rain = liquid_rate_mm_h(rain, code, is_liquid=True)
     known = np.isfinite(rain)
     gauge = Gauge(time_s[known], rain[known], (), folder, (), code[known])
     return Instrument(gauge.by_minute() if known.sum() > 1 else None, (), warnings)

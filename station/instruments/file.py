@@ -11,4 +11,5 @@ DRIVER = Driver(
     tuple(POSSIBLE),
     lambda _: lambda line, _: json.loads(line),
     lambda _, values: json.dumps(values),
+    is_liquid=True,
 )

@@ -32,6 +32,7 @@ class Driver:
         query: What asks for one; nothing if they come unasked.
         settings_query: What asks for settings that the parser needs, after the address with which
             the query begins. It is sent once, when the port is opened.
+        is_liquid: Whether its rain rate leaves out the snow that falls with the rain.
     """
 
     columns: tuple[str, ...]
@@ -41,6 +42,7 @@ class Driver:
     query: str = ""
     terminator: str = r"\r\n"
     settings_query: str = ""
+    is_liquid: bool = False
 
 
 @dataclass(frozen=True)

@@ -29,4 +29,4 @@ def _imitate(_: Instrument, values: Values) -> str:
     return f"\x02{body};{thies.checksum(body)};"
 
 
-DRIVER = Driver((RAIN, CODE), lambda _: _parse, _imitate, terminator=r"\r")
+DRIVER = Driver((RAIN, CODE), lambda _: _parse, _imitate, terminator=r"\r", is_liquid=True)

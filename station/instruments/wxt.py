@@ -69,11 +69,11 @@ class _Amounts:
             return math.nan
         last_mm, amounts_mm = self._recent_mm[-1], [*self._recent_mm, amount_mm]
         falls = sum(later < earlier for earlier, later in itertools.pairwise(amounts_mm))
-        if self.resets_itself is None and falls > 1:
-            self.resets_itself = True
         if self.resets_itself or not last_mm:
             return amount_mm
-        # Each of these would be dry on a counter, and steady rain otherwise.
+        if self.resets_itself is None and falls > 1 and amount_mm != last_mm:
+            return amount_mm
+        # An amount that stands still is dry on a counter, and steady rain otherwise.
         is_doubtful = falls > 0 or set(amounts_mm) == {0, amount_mm}
         if amount_mm < last_mm or (self.resets_itself is None and is_doubtful):
             return math.nan

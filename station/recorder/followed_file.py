@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from processing.formats import instrument_log
-from processing.formats.instrument_log import TIME
+from processing.formats.instrument_log import RAIN, TIME
 from processing.utc import DAY_S
 from station.instruments.instrument import Instrument, Values
 from station.live.launch import HIDDEN, own_command
@@ -36,6 +36,7 @@ class FollowedFile:
             values = {name: float(readings[name][number]) for name in instrument.columns}
             known = {name: value for name, value in values.items() if math.isfinite(value)}
             self._logged[round(time_s, 3)] = self._row(time_s, known)
+        self._wet_s = set(readings[TIME][readings[RAIN] > 0].round(3).tolist())
         self._rows: dict[float, Values] = {}
         self._has_tips, self._stamp, self._changed_s = False, (0, 0), 0.0
 
@@ -56,7 +57,13 @@ class FollowedFile:
             rows |= {t: {} for t in self._logged if t > first_s and t not in self._rows}
         new = []
         for time_s, values in sorted(rows.items()):
+            # A new file with one stray old row must not have the rain since then taken back.
+            is_lost = time_s in self._wet_s and not values.get(RAIN)
+            if is_lost and (values or not self._has_tips):
+                continue
             if self._logged.get(time_s) != (row := self._row(time_s, values)):
+                if values.get(RAIN):
+                    self._wet_s.add(time_s)
                 self._logged[time_s] = row
                 new.append((time_s, values))
         self._rows = {time_s: values for time_s, values in self._rows.items() if time_s > until_s}
@@ -69,6 +76,7 @@ class FollowedFile:
         """In a process of its own, since the readers of tables are too large for the recorder."""
         after_s = max((t for t in self._logged if t <= now_s), default=0) - _COMPARED_S
         self._logged = {time_s: row for time_s, row in self._logged.items() if time_s > after_s}
+        self._wet_s &= self._logged.keys()
         settings = json.dumps(dataclasses.asdict(self._instrument))
         done = subprocess.run(
             own_command(

@@ -90,6 +90,8 @@ class _Recording:
             "simulated": "yes" if instrument.port == SIMULATOR_PORT else "no",
             COLUMNS: ",".join([TIME, *instrument.columns]),
         }
+        if instrument.make.is_liquid:
+            self._details[instrument_log.RAIN] = instrument_log.LIQUID
         self._heard_s, self._broken, self._said = time.monotonic(), "", "nothing comes"
         self._writer: Writer | None = None
         self.thread = threading.Thread(target=self._run, name=instrument.name, daemon=True)

@@ -107,13 +107,11 @@ def present_fade(
         # It has not been back near its earlier level, so it may have been raining all the time.
         if before_db - seen.level_db.max() > least_db:
             longest_s, lately_s = seen.steady_s(evidence)
-            if longest_s < _STEADY_S and evidence.is_wet(since_s, now_s):
-                return Fade(before_db - now_db)
-            if longest_s < _STEADY_S and clear_db - now_db <= least_db:
+            if longest_s < _STEADY_S:
+                if evidence.is_wet(since_s, now_s) or clear_db - now_db > least_db:
+                    return Fade(before_db - now_db)
                 reason = f"the level is {before_db - now_db:.0f} dB lower than before {work.what}"
                 return Fade(None, f"{reason}, which may be rain", _STEADY_S - lately_s)
-            if longest_s < _STEADY_S:
-                return Fade(clear_db - now_db)
 
     has_settled = now_s - max(since_s, float(level.time_s[0])) >= _MODEL_NEEDS_S
     if has_settled and expected and not expected.doubt and now_s <= expected.time_s[-1]:
@@ -126,15 +124,19 @@ def present_fade(
 
 def _before_work_db(level: Trace, expected: Curve | None, evidence: Evidence) -> float:
     """The clear sky before the last work, and any just before that. -inf if it is not known."""
-    start_s = math.inf
+    start_s, shift_db = math.inf, 0.0
     for work in reversed(evidence.work):
         if start_s - work.end_s > _MODEL_NEEDS_S and math.isfinite(start_s):
             break
-        if work.what == CALIBRATION:  # the level was meant to change
-            return -math.inf
+        if work.what == CALIBRATION:  # it moves the clear sky as far as it moved the level
+            before = _Seen.of(level, work.start_s - _MEAN_S, work.start_s - 1).level_db
+            after = _Seen.of(level, work.start_s + 1, work.start_s + _MEAN_S).level_db
+            if not (len(before) and len(after)):
+                return -math.inf
+            shift_db += float(after.mean() - before.mean())
         start_s = min(start_s, work.start_s)
     if expected and not expected.doubt and expected.time_s[0] < start_s - _MODEL_NEEDS_S:
         model_db, sigma_db = expected.at(np.array([start_s - 2 * _MEAN_S]))
         if sigma_db[0] < _TRUSTED_DB:
-            return float(model_db[0])
-    return _Seen.of(level, start_s - _MODEL_NEEDS_S, start_s).clear_db(start_s)
+            return float(model_db[0]) + shift_db
+    return _Seen.of(level, start_s - _MODEL_NEEDS_S, start_s).clear_db(start_s) + shift_db

@@ -119,6 +119,16 @@ def test_rain_at_the_end_of_maintenance_is_not_the_new_clear_sky(tmp_path, after
     assert depth_db[deep] == pytest.approx(13, abs=1)
 
 
+def test_a_new_calibration_in_a_fade_leaves_its_depth(tmp_path):
+    station = Station(tmp_path, 3.7)
+    station.fade(3 * HOUR, 2400, 12)
+    station.clear_db += 20 * (station.seconds > 3 * HOUR + 600)
+    entry = logbook.Entry(*[START + 3 * HOUR + 600] * 2, "calibration", "", "")
+    logbook.add_entry(tmp_path, entry, entry.start_s)
+    depth_db = station.play(3 * HOUR - 60, has_gauge=True)[2]
+    assert depth_db[station.during(3 * HOUR + 760, 1500)] == pytest.approx(12, abs=0.5)
+
+
 def test_a_level_that_maintenance_lowered_is_accepted_once_it_holds_still(tmp_path):
     station = Station(tmp_path, 4.5)
     station.maintain(3 * HOUR, 600, -6)

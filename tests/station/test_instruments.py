@@ -233,8 +233,8 @@ class Answerer:
 @pytest.mark.parametrize(
     ("driver", "reply", "settings"),
     [
-        ("thies", f"\2{thies('61', '001.000', '001.000')}\r\n\3", {"query": "00TR00004"}),
-        ("parsivel", "001.000;61;\r\n\3", {"query": "CS/P", "layout": "%01;%03;/r/n/e"}),
+        ("thies", f"\2{thies('67', '003.000', '001.000')}\r\n\3", {"query": "00TR00004"}),
+        ("parsivel", "001.000;67;\r\n\3", {"query": "CS/P", "layout": "%01;%03;/r/n/e"}),
     ],
     ids=["thies", "parsivel"],
 )
@@ -243,6 +243,9 @@ def test_every_reply_that_ends_in_etx_is_logged(recording, driver, reply, settin
         data = recording(Instrument("rain", driver, port, 0.2, **settings))
         wait_for(lambda: sensor.asked >= 15, 30)
         wait_for(lambda: len(rows(data / "rain")) >= 13, 1.5)
+    # In rain with snow, only a Thies tells how much is rain.
+    rates_mm_h = instrument_log.read_readings(data / "rain")[0]["rain_mm_h"]
+    assert set(rates_mm_h) == {1 if driver == "thies" else 0}
 
 
 def minutes_ago(minutes):

@@ -63,6 +63,7 @@ def put(path, content):
         "figure out series --out out/events.csv",
         "figure out series --out out/attenuation/2025-06-01.csv",
         "logbook --data . --out storm.csv",
+        "logbook --data . --out out/study.toml",
         "stats out --out out",
         "process storm.csv --events out/events.csv --out out",
         "process out/attenuation --column level_db --out out",

@@ -14,6 +14,7 @@ from processing.formats.writing.atomic import write_atomically
 from processing.formats.writing.ownership import SIMULATED, Inputs, log_refusal, mark_of
 
 _OPERATORS_EVENTS = "operator-events.csv"
+_OF_RESULTS = ("summary", "manifest", "channels", marks.ATTENUATION.name, marks.MINUTES.name)
 
 
 def refuse_to_replace(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -25,6 +26,8 @@ def refuse_to_replace(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise InputError("this is not a file, so it cannot be replaced", path)
     if path.name == _OPERATORS_EVENTS:
         raise InputError("these are the operator's events; write elsewhere", path)
+    if path.suffix.lower() == ".toml" or mark_of(path) in _OF_RESULTS:
+        raise InputError("this belongs to a study or a station, and is never replaced", path)
     if path.is_file() and _is_log(path):
         raise log_refusal(path)
 
