@@ -232,5 +232,6 @@ def test_a_cached_run_equals_a_fresh_one(inputs, tmp_path, monkeypatch, field):
 
     engine = Engine(before)  # as the console keeps its steps in memory
     StationStatistics.count(engine, Workers())
-    StationStatistics.count(engine.changed(after), Workers()).write_tables(tmp_path / "tables")
+    with staged(tmp_path / "tables") as stage:
+        StationStatistics.count(engine.changed(after), Workers()).write_tables(stage)
     assert differing(files_of(tmp_path / "tables"), files_of(tmp_path / "fresh/statistics")) == []
