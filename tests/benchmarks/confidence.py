@@ -53,7 +53,8 @@ def reference_errors_db(simulated):
     """A row a percentile: its error against that of the true excess, and its stated uncertainty."""
     level = simulated.level
     rows = pd.DataFrame({"time": pd.to_datetime(level.time_s, unit="s"), "level": level.values})
-    counted = fw.statistics(rows.assign(alarm=level.has(Flag.ALARM)), percentages=PERCENTS)
+    rows["alarm"] = level.has(Flag.ALARM)
+    counted = fw.statistics(rows, percentages=PERCENTS, filter_hz=0)  # the truth is unfiltered too
     table = counted.tables["Excess attenuation exceeded"].to_dataframe().reset_index()
     true_db = np.where(level.has(Flag.ALARM), 99, simulated.excess_db)
     true_db = np.ceil(50 * np.quantile(true_db, 1 - table["time_percent"] / 100)) / 50
