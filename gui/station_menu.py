@@ -123,9 +123,9 @@ class StationMenu(QMenu):
         def ask() -> Sample | Reading:
             # A recorder that has the port is the only one who can ask.
             is_taken = station.status and station.status.port == profile.receiver.port
-            return (is_taken and not station.following and station.sample) or try_link(
-                profile.receiver
-            )
+            if is_taken and not station.following and (sample := station.sample):
+                return sample
+            return try_link(profile.receiver)
 
         source = station if is_running and station.recording else self._reply()
         return CalibrationDialog(profile, source, ask, self._jobs, is_running, self._window)

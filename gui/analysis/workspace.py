@@ -26,7 +26,7 @@ from processing.study.engine import Engine, Span
 from processing.study.operator_events import EventLists, with_weather_of_all
 from processing.study.run import Run
 from processing.study.study import Study
-from processing.study.study_file import named_files
+from processing.study.study_file import single_files
 from processing.utc import day_of, day_span
 from processing.workers import Workers
 from station.live.chart_notes import Note, station_notes
@@ -193,7 +193,7 @@ class Workspace(QObject):
 
     def files_in_use(self) -> list[Path]:
         """The open logs, their lists of events, and the other files that the study names."""
-        paths = [path for *_, path in named_files(self.study) if path.is_file()]
+        paths = single_files(self.study)
         paths += [file.report.path for logs in self.campaigns.values() for file in logs.files]
         return paths + [path for lists in self._lists.values() for path in lists.sources()]
 

@@ -85,7 +85,7 @@ class StationWatch(QObject):
             self.begin()
 
     def go_on_following(self, folder: Path) -> None:
-        """As `follow`, at a start. The folder may be away, and our own station still records."""
+        """Follow a station at the start, even if its folder is away. Our own still records."""
         own = self.own_profile
         self._show_as_published(folder)
         if self._timer.isActive():
@@ -144,7 +144,7 @@ class StationWatch(QObject):
 
     @property
     def fade(self) -> Fade:
-        """As the watcher gave it for the alarms, so that the two never differ."""
+        """The fade is the one that the watcher gave the alarms, so the two never differ."""
         if self.recording and self.status:
             return self.status.fade
         return Fade(None, "starting" if self.starting else "nothing is recorded")

@@ -12,7 +12,7 @@ import numpy as np
 
 from processing.limits import LEAST_FADE_DB, LONGEST_LOSS_S, reach_db, share_before
 from processing.sampling.floor import Approach, Floor, find_floor, noise_db
-from processing.sampling.gaps import find_gaps, runs, usual_step_s
+from processing.sampling.gaps import equal_runs, find_gaps, runs, usual_step_s
 from processing.sampling.minutes import Bins
 from processing.series import Bools, Flag, Floats, Series
 
@@ -178,8 +178,7 @@ def _bottom(
 
 
 def _held(level_db: Floats, is_low: Bools, quantum_db: float) -> Held | None:
-    firsts = np.flatnonzero(np.diff(level_db, prepend=np.nan) != 0)
-    lengths = np.diff(firsts, append=len(level_db))
+    firsts, lengths = equal_runs(level_db)
     longest = int(np.argmax(lengths * is_low[firsts]))
     around = np.arange(max(longest - _RUNS_AROUND, 0), min(longest + _RUNS_AROUND + 1, len(firsts)))
     if len(around) < 3:

@@ -44,10 +44,15 @@ def runs(mask: Bools) -> list[slice]:
     return [slice(first, after) for first, after in edges.reshape(-1, 2).tolist()]
 
 
-def run_lengths(values: Floats) -> Ints:
-    """For each value, the length of the run of equal values that it is in."""
+def equal_runs(values: Floats) -> tuple[Ints, Ints]:
+    """Return the first row and the length of each run of equal values."""
     firsts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
-    lengths = np.diff(firsts, append=len(values))
+    return firsts, np.diff(firsts, append=len(values))
+
+
+def run_lengths(values: Floats) -> Ints:
+    """Return, for each value, the length of the run of equal values that it is in."""
+    lengths = equal_runs(values)[1]
     return np.repeat(lengths, lengths)
 
 

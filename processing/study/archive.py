@@ -20,7 +20,7 @@ from processing.samples import CN_LOSS
 from processing.study.fields import StudyChannel
 from processing.study.station_statistics import details_of
 from processing.study.study import Study
-from processing.study.study_file import named_files, station_in, study_values
+from processing.study.study_file import single_files, station_in, study_values
 from processing.workers import Progress
 
 _SETTINGS = "fadewatch_study"  # the attribute that holds them as JSON, with no folder's name
@@ -87,7 +87,7 @@ def export_study(
     if facts:
         north_deg, east_deg, altitude_m = facts.site.place
         place = north_deg, round((east_deg + 180) % 360 - 180, 6), altitude_m
-    inputs = [path for *_, path in named_files(study)]
+    inputs = single_files(study)
     description = Description(said, place)
     return export_channels(channels, description, out, span_s, overwrite, progress, inputs)
 

@@ -94,7 +94,7 @@ class _GivenFile(EventFile):
 
 
 class _StudyFile(EventFile):
-    """One in a study's folder, which may have come from a stranger."""
+    """This list lies in a study's folder, which may have come from a stranger."""
 
     def __init__(self, folder: Path, path: Path, days: Sequence[date] = ()) -> None:
         super().__init__(path, days)
@@ -207,7 +207,7 @@ class EventLists:
 
 
 def _folders(study: Study, name: str, campaign: Campaign) -> list[Path]:
-    """That of the earliest log comes first."""
+    """Return the folders of a channel's logs, with that of the earliest log first."""
     channel = study.channel(name)
     named = (channel and channel.logs) or study.record.logs
     return folders_of_logs([campaign.files[0].report.path, *named])

@@ -26,8 +26,8 @@ from processing.study.station_statistics import StationStatistics
 from processing.study.study import Study
 from processing.study.study_file import (
     missing_files,
-    named_files,
     refuse_if_edited,
+    single_files,
     study_text,
     written_as,
 )
@@ -90,8 +90,8 @@ def write_attenuation(
 
 
 def _refuse_to_overwrite_inputs(study: Study) -> None:
-    """Before any work is done. The stage refuses too, and knows of the files inside folders."""
-    named = Inputs([path for *_, path in named_files(study) if path.is_file()])
+    """Refuse before any work is done. The stage refuses too, and knows the files in folders."""
+    named = Inputs(single_files(study))
     logs = {path.resolve() for path in study.log_paths}
     for folder in (folder_of(study) / name for name in study.channel_names):
         for path in result_files(folder):
@@ -102,7 +102,7 @@ def _refuse_to_overwrite_inputs(study: Study) -> None:
 
 
 def _take_in_manifest(stage: Stage, study: Study) -> None:
-    """A day that differs from it is damaged, and is replaced. Other files are edited by hand."""
+    """Give the stage the checksums of all but the days, which are replaced even if damaged."""
     written = manifest.outputs(stage.folder)
     stage.manifest = {
         name: digest for name, digest in written.items() if not Path(name).match(NAME_PATTERN)
@@ -194,7 +194,7 @@ def differences(study: Study, workers: Workers) -> list[str]:
 
 def files_read(study: Study, results: Mapping[str, ResultFolder]) -> list[Path]:
     """Return the files of some results and of their study, which no output may replace."""
-    paths = [path for *_, path in named_files(study) if path.is_file()]
+    paths = single_files(study)
     for channel in results.values():
         paths += result_files(channel.path)
     if study.path:

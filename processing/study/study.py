@@ -194,7 +194,7 @@ class Study:
         """How the files of one of `INSTRUMENTS` are read. A log's own file shares its clock."""
         reading = dict(self.instrument_reading).get(kind, self.reading.for_ancillary())
         paths = self.instruments.paths(kind)
-        logs = {*self.record.logs, *(path for channel in self.channels for path in channel.logs)}
+        logs = set(self.log_paths)
         if not paths or not all(path in logs or path.parent in logs for path in paths):
             return reading
         clock = {name: getattr(reading, name) or self[name] for name in _OF_THE_CLOCK}

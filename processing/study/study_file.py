@@ -137,6 +137,11 @@ def named_files(study: Study) -> Iterator[tuple[str, int, str, Path]]:
                     yield section, nth, key, each
 
 
+def single_files(study: Study) -> list[Path]:
+    """Return the existing files that a study names, without its folders."""
+    return [path for *_, path in named_files(study) if path.is_file()]
+
+
 def missing_files(study: Study) -> Iterator[tuple[str, InputError]]:
     """For each path in the study's file that leads nowhere: its key, and the error."""
     absent = [named for named in named_files(study) if not named[3].exists()]

@@ -30,7 +30,7 @@ _RECENT = 60  # messages
 
 
 def _crc(text: str) -> str:
-    """SDI-12's, as the maker's guide gives it: CRC-16 in three characters of six bits."""
+    """Return the checksum of SDI-12, which is a CRC-16 in three characters of six bits."""
     crc = 0
     for byte in text.encode("latin-1"):
         crc ^= byte
@@ -52,7 +52,7 @@ class _Amounts:
         self._since_s, self._fallen_mm = -math.inf, 0.0
 
     def rate_mm_h(self, amount_mm: float, time_s: float) -> float | None:
-        """Since the last rate was given; None if that is too short a time, or is not known."""
+        """Return the rate since the last one; None if too little time has passed, or in doubt."""
         self._fallen_mm += self._rise_mm(amount_mm)
         self._recent_mm.append(amount_mm)
         lasted_s = time_s - self._since_s

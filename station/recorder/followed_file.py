@@ -40,7 +40,7 @@ class FollowedFile:
         self._rows: dict[float, Values] = {}
         self._has_tips, self._stamp, self._changed_s = False, (0, 0), 0.0
 
-    def news(self, now_s: float) -> list[tuple[float, Values]]:
+    def new_rows(self, now_s: float) -> list[tuple[float, Values]]:
         """Return the rows to log, by their Unix times. One with no values takes an earlier back."""
         status = self._path.stat()
         if self._stamp != (stamp := (status.st_size, status.st_mtime_ns)):
@@ -73,7 +73,7 @@ class FollowedFile:
         return instrument_log.row(time_s, self._instrument.columns, values)
 
     def _read(self, now_s: float) -> None:
-        """In a process of its own, since the readers of tables are too large for the recorder."""
+        """Read the file in another process, since the readers are too large for the recorder."""
         after_s = max((t for t in self._logged if t <= now_s), default=0) - _COMPARED_S
         self._logged = {time_s: row for time_s, row in self._logged.items() if time_s > after_s}
         self._wet_s &= self._logged.keys()

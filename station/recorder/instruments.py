@@ -133,14 +133,12 @@ class _Recording:
             settings = instrument.line(port)
             line = stack.enter_context(closing(open_line(settings, LinkCounts(), self._clock)))
             self._broken, due_s, heard_s = "", -math.inf, now()
-            asking = (
-                instrument.make.settings_query
-                and settings.query[:1] + instrument.make.settings_query
-            )
+            if instrument.make.settings_query:
+                address = settings.query[:1]
+                asking = address + instrument.make.settings_query
+                line.send(asking.encode() + terminator_of(settings))
+                due_s = now() + min(instrument.interval_s, _ANSWER_S)
             while not self.stopping.is_set() and now() - heard_s < max(self._patience_s, 10):
-                if asking:
-                    line.send(asking.encode() + terminator_of(settings))
-                    asking, due_s = "", now() + min(instrument.interval_s, _ANSWER_S)
                 if settings.query and now() >= due_s:
                     line.send(settings.query.encode() + terminator_of(settings))
                     due_s = now() + instrument.interval_s
@@ -152,7 +150,7 @@ class _Recording:
     def _read_file(self) -> None:
         file = FollowedFile(self.instrument, self._file, self._folder)
         while not self.stopping.is_set():
-            for time_s, values in file.news(self._clock.utc_s()):
+            for time_s, values in file.new_rows(self._clock.utc_s()):
                 if values:
                     self._take(json.dumps(values), time_s)
                 else:

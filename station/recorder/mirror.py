@@ -19,6 +19,7 @@ from processing.formats import logbook
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.writing.atomic import replace_file, write_atomically
+from processing.formats.writing.ownership import unused_name
 from station.alarms.history import FILE_NAME as ALARMS
 
 _NOTE = "mirror.json"  # in the data folder: the mirror that has been used
@@ -191,7 +192,7 @@ def _copy(source: Path, target: Path) -> None:
     if target.exists() and not _begins(target, new):
         (earlier := target.with_name("earlier")).mkdir(exist_ok=True)
         names = (earlier / f"{target.stem}.{n}{target.suffix}" for n in itertools.count(1))
-        replace_file(target, next(name for name in names if not name.exists()))
+        replace_file(target, unused_name(names))
     replace_file(new, target)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ from station.live.instrument_view import InstrumentView
 
 REFIT_EVERY_S = 300.0
 _WET_MM_H = 1.0  # lighter rain fades no beacon enough for an alarm
-_RAIN_GOES_ON_S = 900.0  # so that its event stands until the next fit
+_RAIN_STEP_S = 900.0  # the end of rain is rounded up to this
 
 
 @dataclass(frozen=True)
@@ -51,15 +52,15 @@ class Evidence:
 
     @classmethod
     def of(cls, folder: Path, now_s: float) -> Evidence:
-        """Read it for the channel whose logs are in a folder."""
+        """Read the evidence for the channel whose logs are in a folder."""
         station, marked = logbook.logbook_folder(folder), list[Event]()
         with suppress(InputError, OSError):  # the console reports a broken event list
             marked = OperatorEvents(folder).read()
             if station != folder:  # one dish serves all channels
                 marked += [e for e in OperatorEvents(station).read() if e.kind is EventKind.REPOINT]
         entries = logbook.read_entries(station, [logbook.MAINTENANCE, logbook.CALIBRATION])
-        work = [Work(entry.start_s, entry.end_s, entry.kind) for entry in entries]
-        work = [each for each in work if each.what != logbook.NOTE]
+        # A damaged entry is read as a note.
+        work = [Work(e.start_s, e.end_s, e.kind) for e in entries if e.kind != logbook.NOTE]
         work += [Work(e.start_s, e.end_s, "peaking") for e in marked if e.kind is EventKind.REPOINT]
         work = [each for each in work if each.start_s <= now_s + 1]
         marked += [
@@ -82,7 +83,7 @@ def _rain_events(rain: Series | None) -> tuple[Event, ...]:
     wet = Found.of_wet(rain.time_s, rain.values, rain.values >= _WET_MM_H)
     # The ends are rounded, so that each new reading does not call for a new fit.
     return tuple(
-        Event(event.start_s, -(-event.end_s // _RAIN_GOES_ON_S) * _RAIN_GOES_ON_S, EventKind.RAIN)
+        Event(event.start_s, math.ceil(event.end_s / _RAIN_STEP_S) * _RAIN_STEP_S, EventKind.RAIN)
         for event in Found.joined([wet]).events
     )
 

@@ -92,7 +92,9 @@ def status_page(folder: Path, profile: Profile, level: Trace, fade: Fade, now_s:
             banners.append(
                 (tone, f"{prefix}{alarm.kind.title} since {readable(alarm.since_s)[:-3]} UTC")
             )
-        if why := (fade if not name else status.fade if status else Fade()).why_unwatched:
+        reported = status.fade if status else Fade()
+        # For the first channel, the watcher's own word is newer than the status.
+        if why := (reported if name else fade).why_unwatched:
             banners.append(("warning", f"{prefix}Fades not watched: {why}"))
     banners = banners or [("good", "Recording, no alarm")]
     banners += [("notice", "SIMULATED")] * bool(first and first.simulated)

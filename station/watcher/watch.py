@@ -80,7 +80,7 @@ class Watch:
         return {kind: detail if holds else "" for kind, holds in self._fading.items()}
 
     def _evidence_at(self, now_s: float, peaking: bool) -> Evidence:
-        """A change in it calls for a new fit."""
+        """Return the evidence, read again if it is old. A change in it calls for a new fit."""
         if abs(now_s - self._read_s) >= _EVIDENCE_EVERY_S:
             evidence, self._read_s = Evidence.of(self._folder, now_s), now_s
             if evidence != self._evidence:
@@ -154,10 +154,8 @@ def serve(folder: Path) -> None:
         is_first = (folder / published.FILE_NAME).is_file()
         is_due = abs(now_s - page_s) >= _PAGE_EVERY_S or was_unwatched != bool(watch.fade.unwatched)
         if is_first and is_due and not writing.is_alive():
-            level, was_unwatched = (
-                copy.deepcopy(follower.buffer.trace()),
-                bool(watch.fade.unwatched),
-            )
+            level = copy.deepcopy(follower.buffer.trace())
+            was_unwatched = bool(watch.fade.unwatched)
             arguments, page_s = (folder, profile, level, watch.fade, now_s), now_s
             # A share that has gone can block for ever.
             (writing := threading.Thread(target=_write_page, args=arguments, daemon=True)).start()

@@ -284,7 +284,7 @@ def test_what_is_logged_live_is_the_file_read_whole(tmp_path, kind):
         for pause_s in (0, 0.15):
             time.sleep(pause_s)
             with log.open("ab") as logged:
-                for time_s, values in file.news(time.time()):
+                for time_s, values in file.new_rows(time.time()):
                     logged.write(instrument_log.row(time_s, instrument.columns, values))
     whole, live = read_gauge(path), instrument_log.read_readings(folder)[0]
     known = np.isfinite(live["rain_mm_h"])

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from processing.events import Event, EventKind, Origin
-from processing.sampling.gaps import runs, usual_step_s
+from processing.sampling.gaps import equal_runs, runs, usual_step_s
 from processing.series import Floats
 
 STUCK = "the level is constant"
@@ -61,8 +61,7 @@ def find_stuck(time_s: Floats, level_db: Floats, quantum_db: float) -> list[Even
     """
     if len(time_s) < _STUCK_SAMPLES or quantum_db >= _RESTFUL_DB:
         return []
-    firsts = np.flatnonzero(np.diff(level_db, prepend=np.nan) != 0)
-    lengths = np.diff(firsts, append=len(time_s))
+    firsts, lengths = equal_runs(level_db)
     if len(firsts) == 1:
         return [_invalid(time_s[0], time_s[-1], STUCK)]
     is_long = lengths >= _STUCK_RUN * np.quantile(lengths, 0.9)

@@ -12,7 +12,7 @@ LASER_OFF = 20
 
 
 def checksum(body: str) -> str:
-    """Return it for the cells before it, with the control characters that loggers strip."""
+    """Return a telegram's checksum, with the control characters that loggers strip put back."""
     whole = f"\x02{body};;\r\n\x03"
     return f"{-sum(whole.encode('latin-1', 'replace')) % 256:02X}"
 

@@ -160,7 +160,7 @@ def export_channels(
         write_netcdf(path, every, description)
 
     writers = ((name, partial(write, spans)) for name, spans in sorted(files.items()))
-    return _export(writers, out, [path for path in inputs if path.is_file()], overwrite)
+    return _export(writers, out, inputs, overwrite)
 
 
 def _levels(day: DayResults) -> Part:

@@ -65,7 +65,7 @@ class Inputs:
 
     @cached_property
     def _places(self) -> set[Path]:
-        """Each with the folders that hold it, and without links."""
+        """Each input's real path is given with the folders that hold it."""
         real = {Path(os.path.realpath(path)) for path in self._paths}
         folders = {path.parent for path in real}
         return real.union(folders, *(folder.parents for folder in folders))

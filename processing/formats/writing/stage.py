@@ -49,7 +49,7 @@ class Stage:
     obsolete: list[str] = field(default_factory=list)
 
     def names(self) -> list[str]:
-        """Those of the new files. The deepest come first, and so a summary follows its subject."""
+        """Return the new files' names, deepest first, so that a summary follows its subject."""
         files = [path for path in self.path.rglob("*") if path.is_file()]
         files.sort(key=lambda path: (-len(path.parts), path.name))
         return [path.relative_to(self.path).as_posix() for path in files]
@@ -112,7 +112,7 @@ def staged(
 
 
 def _make_way(stage: Stage, names: list[str], inputs: Inputs) -> tuple[list[Path], list[Path]]:
-    """What must move aside, and what may be removed. Nothing is changed yet."""
+    """Return what must move aside, and what may be removed. Nothing is changed yet."""
     folder, new = stage.folder, set(names)
     aside: dict[Path, None] = {}
     for name in (*names, *stage.leftovers):
