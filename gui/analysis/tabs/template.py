@@ -14,12 +14,15 @@ from PySide6.QtWidgets import (
     QLabel,
     QPushButton,
     QStackedWidget,
+    QVBoxLayout,
+    QWidget,
 )
 
 from gui.analysis.tabs.method import MethodTab
 from gui.analysis.tabs.template_view import TemplateView
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import make_toggle
+from gui.widgets.fitting import FlowRow
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
 from gui.widgets.saving import ask_where_to_save
@@ -90,8 +93,8 @@ class TemplateTab(MethodTab):
         self._store, load = QPushButton("Save…"), QPushButton("Load…")
         self.view, self._pages = TemplateView(), QStackedWidget()
         self._pages.addWidget(self._charts)
-        self._pages.addWidget(self.view)
-        fitting = self.day, self.fit_form, self.has_air, self.air_form, self.show_fit
+        self._pages.addWidget(self._fit_page())
+        fitting = self.day, self.fit_form, self.show_fit
         self._add_row(QLabel("Template of"), *fitting, self._store, load)
         self._add_controls(self.form)
         self._rows.addWidget(self._pages, 1)
@@ -106,6 +109,15 @@ class TemplateTab(MethodTab):
         workspace.events_changed.connect(self._follow_study)
         workspace.opened.connect(self._forget_fitted)
         self._use(None, "Looking for a clear day…")
+
+    def _fit_page(self) -> QWidget:
+        """The clear air is typed in beside the fit, so that a small screen has room for charts."""
+        page = QWidget()
+        rows = QVBoxLayout(page)
+        rows.setContentsMargins(0, 0, 0, 0)
+        rows.addLayout(FlowRow(self.has_air, self.air_form))
+        rows.addWidget(self.view, 1)
+        return page
 
     def load(self, path: Path) -> None:
         try:
