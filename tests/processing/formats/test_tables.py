@@ -15,6 +15,7 @@ from processing.formats import (
     read_soundings,
     read_weather,
 )
+from processing.formats.text.typed_time import parse_time
 from tests.support import CASES, utc
 from tests.support.studies import command
 
@@ -340,3 +341,12 @@ def test_a_transmit_power_in_milliwatts_and_that_of_another_link(save):
 
 def test_a_log_with_frequencies_is_no_disdrometers(save):
     assert_clean(read_log(save("{t};1450.125;1234.50;{v};"), ReadOptions("4")))
+
+
+@pytest.mark.parametrize(
+    ("zone", "hours"),
+    [("+05:30", 5.5), ("+0545", 5.75), (" -03:30", -3.5), (" JST", 9), (" HKT", 8), (" NZDT", 13)],
+)
+def test_an_offset_keeps_its_minutes_and_a_zone_its_hours(save, zone, hours):
+    assert_clean(read_log(save("{t:%F %T}" + zone + ",{v}", "time,level")), 3600 * hours)
+    assert parse_time(f"2024-01-01 12:00{zone}") == utc("2024-01-01 12:00") - 3600 * hours
