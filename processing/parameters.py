@@ -76,7 +76,11 @@ class Settings:
     def __init_subclass__(cls) -> None:
         """Append to the docstring an `Args:` section, made from the fields' descriptions."""
         fields = {n: f for n, f in vars(cls).items() if isinstance(f, dataclasses.Field)}
-        args = [f"    {name}: {field.metadata['parameter']}." for name, field in fields.items()]
+        args = [
+            f"    {name}: {field.metadata['parameter']}."
+            for name, field in fields.items()
+            if field.metadata
+        ]
         cls.__doc__ = "\n".join([inspect.cleandoc(cls.__doc__ or ""), "", "Args:", *args]).strip()
 
     @classmethod
@@ -84,7 +88,8 @@ class Settings:
         """Each field's name, the name of its type, and its description."""
         for field in dataclasses.fields(cls):
             kind = field.type if isinstance(field.type, str) else field.type.__name__
-            yield field.name, kind, field.metadata["parameter"]
+            if "parameter" in field.metadata:
+                yield field.name, kind, field.metadata["parameter"]
 
     def __post_init__(self) -> None:
         for name, kind, parameter in self.parameters():

@@ -37,6 +37,7 @@ class ReadReport:
         selected: The series that was picked, as pairs of name and value.
         files: How many files, read alike, it stands for.
         stamping: As in "10 Hz, in packets of 5", if uneven stamps gave way to even times.
+        dialect: The reading options that state how its text was read, as pairs of name and value.
     """
 
     path: Path
@@ -50,6 +51,7 @@ class ReadReport:
     selected: tuple[tuple[str, str], ...] = ()
     files: int = 1
     stamping: str = ""
+    dialect: tuple[tuple[str, Any], ...] = ()
 
     def taking(self, kind: str, *columns: ColumnRole) -> ReadReport:
         """As a file of this kind, with these columns too."""
@@ -57,14 +59,15 @@ class ReadReport:
 
     def as_json(self) -> dict[str, Any]:
         """As `inspect --json` and `summary.json` hold it."""
-        return asdict(self) | {"path": str(self.path.resolve()), "selected": dict(self.selected)}
+        pairs = {"selected": dict(self.selected), "dialect": dict(self.dialect)}
+        return asdict(self) | {"path": str(self.path.resolve())} | pairs
 
 
 def grouped(inputs: Iterable[ReadReport]) -> list[ReadReport]:
     """Files that were read alike as one entry, under the name of the first."""
     groups: dict[object, ReadReport] = {}
     for each in dict.fromkeys(inputs):
-        key = each.kind, each.format, each.columns, each.timezone, each.selected
+        key = each.kind, each.format, each.columns, each.timezone, each.selected, each.dialect
         if first := groups.get(key):
             sums = {n: getattr(first, n) + getattr(each, n) for n in _SUMMED}
             each = replace(first, **sums)
@@ -81,6 +84,9 @@ def describe(inputs: Iterable[ReadReport]) -> Iterator[str]:
             yield f"  {taken.role}: {taken.column}" + (f" ({taken.unit})" if taken.unit else "")
         yield from (f"  selected: {name} = {value}" for name, value in each.selected)
         yield from [f"  sampling: {each.stamping}"] * bool(each.stamping)
+        if each.dialect:
+            stated = (f"{name.replace('_', ' ')} {value!r}" for name, value in each.dialect)
+            yield f"  dialect: {', '.join(stated)}"
         yield f"  time zone: {each.timezone}"
         step = f", usually {each.step_s:g} s apart" if each.step_s else ""
         yield f"  read: {each.rows}{step}; lines skipped: {each.skipped_lines}"

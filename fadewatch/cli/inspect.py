@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fadewatch.cli.options import Commands, add_command
-from fadewatch.cli.other_files import OTHER_KINDS, understand, understand_otherwise
+from fadewatch.cli.other_files import OTHER_KINDS, naming_kind, understand, understand_otherwise
 from fadewatch.cli.study_options import ANCILLARY, add_fields, add_log_options, given, opened_logs
 from fadewatch.cli.terminal import warn, with_flags
 from processing.errors import InputError
@@ -37,13 +37,20 @@ def add_to(commands: Commands) -> None:
 
 def _inspect(parsed: argparse.Namespace) -> None:
     if parsed.kind in OTHER_KINDS:
-        return _print_other(parsed, understand(parsed.kind, parsed.logs, *_reading(parsed)))
+        reading = _reading(parsed)
+        try:
+            other = understand(parsed.kind, parsed.logs, *reading)
+        except InputError as error:
+            raise naming_kind(error, parsed.kind) from None
+        return _print_other(parsed, other)
     try:
         with opened_logs(parsed) as (campaign, span_s, workers):
             overview = survey(campaign, *span_s, workers.progress)
     except InputError as error:
-        if parsed.kind or parsed.column or not error.path:
+        if not error.path:
             raise
+        if parsed.kind or parsed.column:
+            raise naming_kind(error, "log") from None
         return _print_other(parsed, understand_otherwise(error, parsed.logs, *_reading(parsed)))
     understood = campaign.understood
     warn(*unused(campaign.options.select, understood))

@@ -11,17 +11,42 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from processing.errors import flag_for
-from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR
+from processing.errors import InputError, flag_for
+from processing.formats.text.time_formats import FIRST_YEAR, LAST_YEAR
 from processing.parameters import Parameter, Settings, base_kind
 
 S = TypeVar("S", bound=Settings)
+_GIVEN = "given_values"
 _BY_COMMAS = ("thresholds_db", "durations_s", "percentages", "slope_levels_db", "xlim", "ylim")
 
 if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
 else:
     Commands = argparse._SubParsersAction
+
+
+class _OneValue(argparse.Action):
+    """Stores an option's value. It keeps any earlier one too, for `refuse_repeated`."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        given = vars(namespace).setdefault(_GIVEN, {}).setdefault(self, [])
+        if values not in given:
+            given.append(values)
+        setattr(namespace, self.dest, values)
+
+
+def refuse_repeated(parsed: argparse.Namespace) -> None:
+    """Raise `InputError` if an option that takes one value was given two."""
+    for action, values in vars(parsed).pop(_GIVEN, {}).items():
+        if len(values) > 1:
+            every = " and ".join(repr(str(value)) for value in values)
+            raise InputError(f"{action.option_strings[0]} was given as {every}, and takes only one")
 
 
 def add_command(
@@ -40,6 +65,7 @@ def add_command(
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    parser.register("action", None, _OneValue)
     add_station(parser, default=argparse.SUPPRESS)  # so that it may also come before the command
     parser.set_defaults(command=command, parser=parser)
     return parser
@@ -122,6 +148,7 @@ def add_setting(
     convert, placeholder = _ARGUMENTS.get(
         base, (str, "ZONE" if name.endswith(("zone", "time")) else "NAME")
     )
+    placeholder = _PLACEHOLDERS.get(name, placeholder)
     placeholder = parameter.unit.upper().replace("°", "DEG") or placeholder
     how: dict[str, Any] = {"type": convert}
     how |= {"choices": parameter.choices} if parameter.choices else {"metavar": placeholder}
@@ -138,6 +165,7 @@ def add_setting(
     group.add_argument(flag, dest=name, help=explanation, **how | unusual)
 
 
+_PLACEHOLDERS = {"time_column": "NAME,…", "time_format": "FORMAT", "delimiter": "MARK"}
 _ARGUMENTS: dict[str, tuple[Callable[[str], object], str]] = {
     "float": (float, "X"),
     "int": (int, "N"),

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Sequence
 
 from fadewatch.cli import console, windows
-from fadewatch.cli.options import add_station, with_lists_joined
+from fadewatch.cli.options import add_station, refuse_repeated, with_lists_joined
 from fadewatch.cli.terminal import flag_of, say, use_flags_of, warn
 from processing.errors import InputError, describe_os_error
 from processing.parameters import SettingError
@@ -87,6 +87,7 @@ def run(arguments: Sequence[str], open_console: console.Opener, write_report: ob
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:
+        refuse_repeated(parsed)
         if (status := int(parsed.command(parsed) or 0)) and is_unseen and "record" in arguments[:1]:
             windows.show_error(f"The recorder did not start. {sys.stderr.name} says why.")
         return status

@@ -42,9 +42,12 @@ def add_to(commands: Commands) -> None:
         default="never",
         help="start again after a crash; with always, also if it cannot start at all",
     )
+    add("--supervised-for", type=float, help=argparse.SUPPRESS)  # seconds, as `--restart` runs it
 
 
 def _record(parsed: argparse.Namespace) -> int:
+    if parsed.supervised_for:
+        parsed.restart, parsed.duration = "never", parsed.supervised_for
     at_start = load_profile(parsed.station)
 
     def with_options(profile: Profile) -> Profile:

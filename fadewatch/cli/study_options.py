@@ -11,8 +11,8 @@ from typing import Any
 
 from fadewatch.cli.options import add_setting, positive
 from fadewatch.cli.terminal import progress_bar, warn
-from processing.errors import InputError, flag_for
 from processing.formats import Campaign
+from processing.formats.text import dialect
 from processing.study.engine import Engine, open_logs, span_in
 from processing.study.run import Run
 from processing.study.study import DEFAULT, FIELDS, OPTIONS, SECTIONS, Study
@@ -26,11 +26,10 @@ def _section(name: str) -> tuple[str, ...]:
 
 
 RANGE = ("start", "end")
-TIMES = ("date", "date_order", "timezone", "epoch", "select", "time_column")
+TIMES = ("date", "date_order", "timezone", "epoch", "select", *dialect.STATED)
 LINK = ("frequency_ghz", "elevation_deg", "wmo")
 ANCILLARY = ("ancillary_timezone", "gauge_column", "tip_size_mm", "weather_column")
 _READING = [name for name in _section("reading") if name not in (*ANCILLARY, "find_fill")]
-_COLUMNS = ("column", "pilot", "gauge_column")  # a second one is refused, and does not replace
 
 
 def _fill_value(text: str) -> float | str:
@@ -43,8 +42,11 @@ def _fill_value(text: str) -> float | str:
 def add_fields(parser: argparse.ArgumentParser, title: str, *names: str) -> argparse._ArgumentGroup:
     """A group of flags, one for each of these fields of a study."""
     group = parser.add_argument_group(title)
-    unusual: dict[str, dict[str, Any]] = {name: {"action": "append"} for name in _COLUMNS}
-    unusual |= {"fill_db": {"flag": "--fill-value", "type": _fill_value}, "days": {"nargs": 2}}
+    unusual: dict[str, dict[str, Any]] = {
+        "fill_db": {"flag": "--fill-value", "type": _fill_value},
+        "days": {"nargs": 2},
+        "decimal": {"metavar": "MARK"},
+    }
     unusual |= {
         name: {"flag": f"--{name.replace('_', '-')}"} for name in names if name.endswith("_hz")
     }
@@ -122,15 +124,9 @@ def add_counting_options(parser: argparse.ArgumentParser) -> None:
 
 def given(parsed: argparse.Namespace) -> dict[str, Any]:
     """Those of a study's options that the command line has."""
-    options = {
+    return {
         name: vars(parsed)[name] for name in OPTIONS if vars(parsed).get(name) not in (None, [])
     }
-    for name in options.keys() & _COLUMNS:
-        if len(set(options[name])) > 1:
-            names = " and ".join(map(repr, options[name]))
-            raise InputError(f"{flag_for(name)} was given as {names}; one is read at a time")
-        options[name] = options[name][0]
-    return options
 
 
 @contextmanager
@@ -150,7 +146,7 @@ def opened_logs(
         load_profile(parsed.station)
     study = Study().given(**given(parsed))
     with workers_for(parsed) as workers:
-        campaign = open_logs(study, workers)
+        campaign = open_logs(study, workers, for_attenuation=False)
         yield campaign, span_in(campaign, study.record), workers
     warn(*campaign.warnings)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -52,7 +51,8 @@ class Columns:
 
     def to_dataframe(self) -> Any:
         """A `pandas.DataFrame` on the first column. Its times carry the time zone UTC."""
-        pandas = _library("pandas")
+        import pandas
+
         frame = pandas.DataFrame(
             {
                 name: pandas.to_datetime(array, utc=True) if array.dtype.kind == "M" else array
@@ -64,21 +64,15 @@ class Columns:
 
     def to_xarray(self) -> Any:
         """An `xarray.Dataset` along the first column, with units. Its times are UTC."""
-        xarray, index = _library("xarray"), next(iter(self.arrays))
+        import xarray
+
+        index = next(iter(self.arrays))
         variables = {}
         for name, array in self.arrays.items():
             unit = None if name.endswith("_db_s") else _UNITS.get(name.rpartition("_")[2])
             values = array.astype(str) if array.dtype == object else array
             variables[name] = index, values, {"units": unit} if unit else {}
         return xarray.Dataset(variables, attrs=dict(self.attrs))
-
-
-def _library(name: str) -> Any:
-    try:
-        return importlib.import_module(name)
-    except ModuleNotFoundError as error:
-        advice = f'install it with "pip install {name}", or take a column by name as a numpy array'
-        raise ModuleNotFoundError(f"this needs {name}; {advice}", name=name) from error
 
 
 def times(time_s: Floats | list[float]) -> Array:

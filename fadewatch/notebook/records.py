@@ -27,13 +27,12 @@ from processing.formats.logs.transmitter import (
     transmitter_of,
 )
 from processing.formats.results.event_file import event_of
-from processing.formats.text.cells import Column
-from processing.formats.text.dates import midnights_s
+from processing.formats.text.dates import read_times
 from processing.formats.text.epochs import UNIX_SECONDS
 from processing.formats.text.local_time import find_zone, zone_offsets_s
 from processing.formats.text.source import Paths
-from processing.formats.text.stamps import Part, is_part, read_stamps
 from processing.formats.text.summer_time import repeated_hour_s, which_zone
+from processing.formats.text.time_formats import Part, is_part, parse_times
 from processing.samples import Samples
 from processing.series import Flag, Floats, Series, plain_floats, unix_seconds
 from processing.study.engine import open_logs, span_in
@@ -212,11 +211,13 @@ def _utc_s(times: Any, reading: ReadOptions) -> tuple[Floats, bool]:
     first = cells.flat[0] if isinstance(cells, np.ndarray) and cells.size else None
     offset_s = np.full(len(cells), np.nan)
     if isinstance(first, str):
-        stamps = read_stamps([(Part.DATE_AND_TIME, Column.of(list(map(str, cells))))])
-        local_s = midnights_s(stamps, None, reading.date_order, []) + stamps.clock_s
-        if (bad := ~stamps.readable | np.isnan(local_s)).any():
+        texts = list(map(str, cells))
+        if reading.time_format:
+            local_s, offset_s = parse_times(texts, reading.time_format)
+        else:
+            local_s, offset_s = read_times(texts, None, reading.date_order)
+        if (bad := np.isnan(local_s)).any():
             raise InputError(f"{excerpt(str(cells[bad][0]))} is not a date and time")
-        offset_s = stamps.offset_s
     elif isinstance(first, np.datetime64):
         local_s = unix_seconds(cells)
     elif all(isinstance(t, datetime) and not t.tzinfo for t in cells) and len(cells):

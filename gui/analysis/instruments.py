@@ -58,7 +58,7 @@ class Instruments(QObject):
         )
 
         def with_files(study: Study) -> Study:
-            study = study.change(**{kind: paths[0] if kind == "gauge" else paths})
+            study = study.change(**{kind: paths})
             return study.reading_instruments({kind: own})
 
         def adopt(_: Instrument) -> None:

@@ -122,7 +122,8 @@ def _when_agreed(
         ):
             write()
             return
-        changes = list(manifest.changed_settings(*map(manifest.settings_in, (there, new))))
+        chosen = (manifest.settings_in(replace(own, dialects=())) for own in (there, new))
+        changes = list(manifest.changed_settings(*chosen))
         lines = [f"{path} holds another study. If it is replaced:", *changes[:_MOST_LISTED]]
         lines += [f"and {len(changes) - _MOST_LISTED} more"] * bool(changes[_MOST_LISTED:])
         box = message_box(

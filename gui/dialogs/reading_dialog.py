@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import plain_label
 from gui.widgets.wording import in_window_terms, label_of
 from processing.errors import InputError, Question, excerpt
 from processing.formats import ReadOptions
-from processing.formats.text.dates import DATE_ORDERS
+from processing.formats.text import dialect
 from processing.formats.text.epochs import EPOCHS
-from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.options import QUANTITIES
-from processing.formats.text.source import first_lines
+from processing.formats.text.source import Source
+from processing.formats.text.time_formats import DATE_ORDERS
 from processing.formats.text.typed_time import parse_time
+from processing.formats.text.values import is_number, to_number
 from processing.read_report import ReadReport, describe
 from processing.utc import day_of
 
@@ -38,7 +38,12 @@ _IF_EMPTY = {
     "date_order": "Detect",
     "date": "YYYY-MM-DD, if the rows give none",
     "epoch": "Detect",
-    "time_column": "detect; or a name, or a number from 1",
+    "time_column": "detect; or names or numbers, as in 1,2,3,4",
+    "time_format": "detect; or as in %Y %m %d %H",
+    "delimiter": "detect; or a mark, tab or space",
+    "decimal": "Detect",
+    "skip_rows": "detect; or a number of lines",
+    "encoding": "detect; or as in cp1250",
     "level_scale": "1; or 0.1 for a level in tenths of a dB",
     "transmit_column": "detect; or the column to subtract from the level, or none",
     "timezone": "UTC, or Europe/Rome, +02:00",
@@ -46,7 +51,7 @@ _IF_EMPTY = {
     "unlock_level_db": "none; readings at or below it are alarms",
     "fill_db": "detect; or a number for no reading, or none",
 }
-_TIMED = "select", "time_column", "date_order", "date", "epoch", "timezone"
+_TIMED = "select", "date_order", "date", "epoch", "timezone"
 _SHOWN = {
     "log": (
         "column",
@@ -82,8 +87,8 @@ class ReadingDialog(FormDialog):
         self._question, self._options = question, options
         heading = f"{path.name}: {in_window_terms(question.cause)}" if question else path.name
         self.body.addWidget(plain_label(heading, wrap=True, bold=True))
-        with suppress(InputError):
-            lines = first_lines(path, _PREVIEW_LINES)
+        top = Source(path, stated_encoding=options.encoding).top
+        if lines := top.split("\n")[:_PREVIEW_LINES] if top else []:
             self._add_text([line.expandtabs()[:300] for line in lines])
         self.understood = self._add_text(list(describe(understood))) if understood else None
         asked = {c.value: c.meaning for c in question.choices} if question else {}
@@ -95,18 +100,25 @@ class ReadingDialog(FormDialog):
             "date_order": DATE_ORDERS,
         }
         listed["epoch"] = {name: epoch.meaning for name, epoch in EPOCHS.items()}
-        form, self.fields = QFormLayout(), dict[str, QComboBox | QLineEdit]()
+        listed["decimal"] = {".": "a point", ",": "a comma"}
+        self.fields: dict[str, QComboBox | QLineEdit] = {}
         if question and asked:
             self.fields[question.option] = _box(question.option, asked)
         elif question:
             self.fields[question.option] = self._field(question.option, None)
-        for option in _SHOWN[kind]:
-            if option not in self.fields:
-                self.fields[option] = self._field(option, listed.get(option))
-        for option, field in self.fields.items():
-            is_asked = question is not None and option == question.option
-            form.addRow(plain_label(label_of(option), bold=is_asked), field)
-        self.body.addLayout(form)
+        pages = QTabWidget()
+        first = [*self.fields, *_SHOWN[kind]]
+        for title, shown in {"Contents": first, "Dialect": dialect.STATED}.items():
+            form = QFormLayout(page := QWidget())
+            for option in dict.fromkeys(shown):
+                if title == "Dialect" and option in first:
+                    continue
+                if option not in self.fields:
+                    self.fields[option] = self._field(option, listed.get(option))
+                is_asked = question is not None and option == question.option
+                form.addRow(plain_label(label_of(option), bold=is_asked), self.fields[option])
+            pages.addTab(page, title)
+        self.body.addWidget(pages)
         self.resize(720, self.sizeHint().height())
         next(iter(self.fields.values())).setFocus()
 
@@ -151,7 +163,11 @@ def _box(option: str, choices: Mapping[str, str]) -> QComboBox:
     box = QComboBox(minimumContentsLength=40)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     for value, meaning in choices.items():
-        parts = [meaning] if option in ("date_order", "quantity", "epoch") else [value, meaning]
+        parts = (
+            [meaning]
+            if option in ("date_order", "quantity", "epoch", "decimal")
+            else [value, meaning]
+        )
         box.addItem(", ".join(filter(None, parts)), value)
     return box
 
@@ -165,6 +181,8 @@ def _parsed(option: str, text: str) -> dict[str, Any]:
         return {option: None}
     if option == "date":
         return {option: day_of(parse_time(text))}
+    if option == "skip_rows":
+        return {option: int(text) if text.isdecimal() else text}
     if not option.endswith(("_db", "_mm", "_scale")):
         return {option: text}
     if not is_number(text := text.replace("−", "-")):

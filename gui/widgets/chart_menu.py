@@ -16,8 +16,8 @@ from gui.widgets.messages import plain_label
 from processing.errors import InputError, excerpt
 from processing.figures import TIME_AXIS
 from processing.formats.results.chart_table import format_chart_table
-from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.typed_time import parse_span
+from processing.formats.text.values import is_number, to_number
 from processing.reporting.files import numbers_of
 from processing.reporting.finishing import PAGE_MM
 from processing.utc import day_of, readable

@@ -5,7 +5,7 @@ from processing.formats.logs.log import Log, LogReport
 from processing.formats.logs.opening import open_campaign
 from processing.formats.logs.overview import Overview, survey
 from processing.formats.logs.reader import read_log
-from processing.formats.meteo.gauge import read_gauge
+from processing.formats.meteo.gauge_files import read_gauge
 from processing.formats.meteo.reader import read_radiometer, read_weather
 from processing.formats.results.event_file import read_events, write_events
 from processing.formats.results.export import export_logs, export_results

@@ -13,7 +13,7 @@ from processing.formats.results.days import Results
 from processing.formats.results.export import export_channels
 from processing.formats.results.netcdf import Archive, Description
 from processing.formats.text.collecting import files_in
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.values import is_number, to_number
 from processing.reporting.cn_loss import in_words_of_cn
 from processing.reporting.overview import METHODS
 from processing.samples import CN_LOSS

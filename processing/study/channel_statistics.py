@@ -12,7 +12,7 @@ from processing.errors import InputError
 from processing.figures import Figure, Page
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.soundings.sounding import Sounding
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.values import is_number, to_number
 from processing.prediction import StationPath
 from processing.prediction.site import station_path
 from processing.reporting.overview import overview

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import itertools
 import math
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -23,12 +24,13 @@ from processing.formats.logs.conversion import what_it_holds
 from processing.formats.logs.log_file import Index
 from processing.formats.logs.opening import channels_beside
 from processing.formats.text.collecting import files_in
+from processing.formats.text.dialect import refuse_unused
 from processing.formats.text.local_time import find_zone
 from processing.formats.text.options import ATTENUATIONS
 from processing.formats.text.selection import unused
 from processing.formats.text.source import sha256_of
 from processing.parameters import SettingError
-from processing.read_report import ASSUMED_UTC
+from processing.read_report import ASSUMED_UTC, ReadReport
 from processing.samples import CN_LOSS, Samples
 from processing.study import sharing
 from processing.study.cache import DayMemory, RunCache
@@ -68,6 +70,8 @@ def open_logs(
     name: str = "",
     margin_s: float = 0,
     earlier: Index | None = None,
+    *,
+    for_attenuation: bool = True,
 ) -> Campaign:
     """One channel's logs, as far as the study's time and a margin need them."""
     own, reading, (start_s, end_s) = study.channel(name), study.reading, study.record.span_s()
@@ -75,7 +79,15 @@ def open_logs(
         raise InputError("the study names no `logs`", study.path)
     reading = replace(reading, column=own.column) if own and own.column else reading
     around = start_s - margin_s, end_s + margin_s
-    campaign = open_campaign(paths, reading, around=around, workers=workers, earlier=earlier)
+    reading = study.among_its_files(reading)
+    campaign = open_campaign(
+        paths,
+        reading,
+        around=around,
+        workers=workers,
+        earlier=earlier,
+        for_attenuation=for_attenuation,
+    )
     campaign.stated = own.details if own else {}
     return campaign
 
@@ -180,7 +192,7 @@ class Engine:
             logged = self.samples(study.channel_names[0], workers).details()
             station = study.station_of(logged.get("station"))
         site = station.observer if station and kind == "soundings" else None
-        inputs = kind, paths, study.reading_of(kind).without_logs(), site
+        inputs = kind, paths, study.among_its_files(study.reading_of(kind).without_logs()), site
         read = self._step(kind, inputs, lambda: read_instrument(*inputs, workers.progress))
         _refuse_unknown_zone(read, study["timezone"])
         return read
@@ -342,6 +354,7 @@ class Engine:
         span_s, every = near_s or self.span_s(workers), self.study.channel_names
         names = [name for name in every if self.samples(name, workers).spans(*span_s)]
         engine = self.settled(workers)
+        refuse_unused(self.study.reading.values(), self.understood(workers))
         for name in every:
             if engine.study["method"] != GivenMethod.name or not engine._archived(name, workers):
                 engine._refuse_unknown_link(self.samples(name, workers))
@@ -356,6 +369,13 @@ class Engine:
         if study["system_noise_k"] and samples.quantity != "cn" and not study.channels:
             advice = 'if the column holds that, give `quantity="cn"`'
             raise SettingError("system_noise_k", f"is for C/N, and these logs are not; {advice}")
+
+    def understood(self, workers: Workers) -> list[ReadReport]:
+        """Return how each of the study's logs and each instrument's files were read."""
+        logs = (self.samples(name, workers) for name in self.study.channel_names)
+        files = (file for own in logs if isinstance(own, Campaign) for file in own.files)
+        others = (self.instrument(kind, workers).understood for kind in INSTRUMENTS)
+        return [*(file.report.understood for file in files), *itertools.chain(*others)]
 
     def _warnings(self, name: str, analysis: Analysis, workers: Workers) -> list[str]:
         """What was assumed, and what the study names in vain."""

@@ -14,7 +14,7 @@ from processing.beacon.template import Template
 from processing.errors import InputError
 from processing.events import Event
 from processing.formats.text.options import check_zone
-from processing.formats.text.stamps import Part, is_part
+from processing.formats.text.time_formats import Part, is_part
 from processing.formats.text.typed_time import parse_time
 from processing.geometry.earth_station import Signal
 from processing.parameters import Name, Parameter, SettingError, Settings, Time
@@ -116,9 +116,9 @@ class Reference(Settings):
 class Instruments(Settings):
     """The files of the other instruments."""
 
-    gauge: Path | None = Parameter(
-        "Rain gauge", hint="a rain gauge's times and rates, which also help to find the events"
-    ).field(None)
+    gauge: tuple[Path, ...] = Parameter(
+        "Rain gauge", hint="a file or folder of one rain gauge, which also helps to find the events"
+    ).field(())
     soundings: tuple[Path, ...] = Parameter(
         "Soundings", hint="a file or folder of soundings"
     ).field(())
@@ -134,7 +134,8 @@ class Instruments(Settings):
 
     def paths(self, kind: str) -> tuple[Path, ...]:
         """Of one of `INSTRUMENTS`."""
-        return tuple(filter(None, [self.gauge])) if kind == "gauge" else getattr(self, kind)
+        paths: tuple[Path, ...] = getattr(self, kind)
+        return paths
 
 
 INSTRUMENTS = ("gauge", "soundings", "radiometer", "weather")

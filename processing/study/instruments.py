@@ -77,7 +77,7 @@ def read_instrument(
     site: Observer | None,
     progress: Progress = unwatched,
 ) -> Instrument:
-    """Of one of `INSTRUMENTS`. A gauge has one file. A model's grid is read nearest `site`."""
+    """Of one of `INSTRUMENTS`. A model's grid is read nearest `site`."""
     if not paths:
         return Instrument()
     if (
@@ -87,7 +87,7 @@ def read_instrument(
     ):
         return _recorded(kind, paths[0])
     if kind == "gauge":
-        gauge = read_gauge(paths[0], options)
+        gauge = read_gauge(paths, options, progress)
         return Instrument(gauge.by_minute(), gauge.understood, gauge.warnings)
     if kind == "soundings":
         soundings, problems = read_soundings(paths, options=options, site=site, progress=progress)

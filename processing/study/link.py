@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 
 from processing.errors import Choice, InputError, Question
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.values import is_number, to_number
 from processing.study.study import Study
 
 _SAME_FREQUENCY = 0.005  # as a share of it; 19.7 GHz is 19.701

@@ -14,7 +14,7 @@ from processing.formats.logbook import logbook_table
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.results.folder import SUMMARY, ResultFolder
 from processing.formats.text.collecting import files_in
-from processing.formats.text.source import read_text, sha256_of
+from processing.formats.text.source import read_unicode, sha256_of
 from processing.study.engine import Engine
 from processing.study.fields import INSTRUMENTS
 from processing.study.operator_events import logbook_entries
@@ -104,7 +104,7 @@ def settings_in(study: Study) -> dict[str, Any]:
 def read(folder: Path) -> dict[str, Any]:
     """The stages that it has; none if it is missing or damaged."""
     try:
-        content = json.loads(read_text(folder / FILE_NAME, long_lines=True)[0])
+        content = json.loads(read_unicode(folder / FILE_NAME))
         stages = {name: content[name] for name in (ATTENUATION, PUBLICATION) if name in content}
         is_whole = (content["format"], content["version"]) == (_FORMAT, _VERSION) and all(
             isinstance(part, dict)
@@ -159,6 +159,7 @@ def changed_since(study: Study) -> list[str]:
         for key, (section, *_) in FIELDS.items()
         if section not in ("statistics", "data_set") and key != "logs"
     ]
+    making.append("dialects")
     return list(changed_settings(*({k: own[k] for k in making if k in own} for own in (then, now))))
 
 

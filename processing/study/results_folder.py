@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from processing.errors import InputError
@@ -11,10 +12,12 @@ from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.results import cache_file
 from processing.formats.results.channels import CHANNELS, open_channels, write_channels
 from processing.formats.results.folder import ResultFolder
+from processing.formats.text import dialect
 from processing.formats.text.source import sha256_of
 from processing.formats.writing.lock import locked
 from processing.formats.writing.ownership import Inputs, Tell, is_link, warn
 from processing.formats.writing.stage import Stage, staged
+from processing.read_report import ReadReport
 from processing.reporting.files import write_figure, write_report
 from processing.study import manifest
 from processing.study.cache import RunCache
@@ -74,6 +77,7 @@ def write_attenuation(
         engine = engine_of(study, update).settled(workers)
         runs, span_s = engine.runs(workers), engine.span_s(workers)
         study = engine.study.settled(next(iter(runs.values())).source.get("station"))
+        study = _with_dialects(study, engine.understood(workers), tell)
         inputs = manifest.inputs_of(engine, workers)
         with staged(out, manifest.input_files(out, inputs), tell, is_results=True) as stage:
             _take_in_manifest(stage, study)
@@ -87,6 +91,13 @@ def write_attenuation(
             manifest.write(stage.path, study, manifest.ATTENUATION, inputs, outputs)
             study = _write_study(stage, study, tell)
     return engine.changed(study, engine.marked(workers)), runs
+
+
+def _with_dialects(study: Study, reports: Sequence[ReadReport], tell: Tell) -> Study:
+    """Return the study with the dialects in which its files were read."""
+    for path in dialect.changed_since(study.dialects, reports)[:1]:
+        tell(f"{path} is not read in the dialect that the study had saved; its own is saved now")
+    return replace(study, dialects=dialect.to_save(reports))
 
 
 def _refuse_to_overwrite_inputs(study: Study) -> None:

@@ -292,12 +292,15 @@ def details_of(
     for summary in (own.summary for own in results.values()):
         files = [*(summary.get("inputs") or []), *(summary.get("other_inputs") or [])]
         digests += [str(file.get("sha256")) for file in files if isinstance(file, dict)]
+        reports = (own for own in summary.get("understood") or [] if isinstance(own, dict))
+        digests += [str(own["dialect"]) for own in reports if own.get("dialect")]
         if isinstance(air := summary.get("clear_air_details"), dict):
             digests += re.findall(r"\b[0-9a-f]{64}\b", str(air))
     values = study_values(
         replace(
             study.settled(agreed.get("station")).change(latex=None, method=study["method"]),
             figures=(),
+            dialects=(),  # they are among the digests, also for a study that was never saved
             data_set=DataSet(),
         ),
         lambda path: "",

@@ -12,6 +12,8 @@ from typing import Any
 from processing.beacon import EventSettings, Priors, RulerSettings, ScintillationSettings, Template
 from processing.errors import excerpt, mention
 from processing.formats import ReadOptions
+from processing.formats.text.dialect import STATED, SavedDialect
+from processing.formats.text.options import AmongFiles
 from processing.formats.text.toml_file import settings_of
 from processing.geometry.earth_station import SiteFacts
 from processing.parameters import SettingError, Settings, base_kind
@@ -70,6 +72,7 @@ class Study:
         channels: Empty where the logs are one channel, which then has the name "".
         station: None while it is not known where the logs are from.
         instrument_reading: For an instrument whose file is read in a way of its own.
+        dialects: How its files were read by its last run.
         figures: Those that a run draws.
         path: Its file, beside which its results lie; None until it is saved.
         names_method: Whether its method was chosen. If not, `Engine.settled` chooses one.
@@ -93,6 +96,7 @@ class Study:
     station: SiteFacts | None = None
     instrument_reading: tuple[tuple[str, ReadOptions], ...] = ()
     figures: tuple[FigureChoice, ...] = (FigureChoice(name="exceedance"),)
+    dialects: tuple[SavedDialect, ...] = field(default=(), compare=False)
     path: Path | None = field(default=None, compare=False)
     names_method: bool = field(default=False, compare=False)
     sha256: str | None = field(default=None, compare=False)
@@ -153,7 +157,7 @@ class Study:
                 raise SettingError(name, f"is for {mention('method', methods[0])}, not {method}")
         if "find_events" not in stated and self.search.find_events != self._has_whole_list:
             study = study.change(find_events=not study._has_whole_list)
-        shared = {name: study[name] for name in _OF_INSTRUMENTS if name in options}
+        shared = {name: study[name] for name in (*_OF_INSTRUMENTS, *STATED) if name in options}
         shared |= (
             {"timezone": study["ancillary_timezone"]} if "ancillary_timezone" in options else {}
         )
@@ -199,6 +203,12 @@ class Study:
             return reading
         clock = {name: getattr(reading, name) or self[name] for name in _OF_THE_CLOCK}
         return replace(reading, **clock)
+
+    def among_its_files(self, reading: ReadOptions) -> ReadOptions:
+        """Return these options with the saved dialects. A stated one may be for any instrument."""
+        kinds = [kind for kind in INSTRUMENTS if self.instruments.paths(kind)]
+        is_shared = len(kinds) + bool(self.log_paths) > 1
+        return AmongFiles.of(reading, self.dialects, is_shared=is_shared)
 
     def reading_instruments(self, readings: Mapping[str, ReadOptions]) -> Study:
         """With the files of these instruments read in these ways."""

@@ -22,6 +22,7 @@ from processing.formats import ReadOptions, write_events
 from processing.formats.results import cache_file
 from processing.formats.results.output_file import write_output
 from processing.formats.text import toml_file
+from processing.formats.text.dialect import SavedDialect
 from processing.formats.text.source import sha256_of
 from processing.formats.writing.atomic import write_atomically
 from processing.formats.writing.ownership import is_link, move_aside
@@ -42,7 +43,11 @@ _FACTS: dict[str, type[Settings]] = {
     "antenna": Antenna,
     "atmosphere": Atmosphere,
 }
-_LISTS: dict[str, type[Settings]] = {"channels": StudyChannel, "figures": FigureChoice}
+_LISTS: dict[str, type[Settings]] = {
+    "channels": StudyChannel,
+    "figures": FigureChoice,
+    "dialects": SavedDialect,
+}
 _PATHS = {  # whether each takes a list
     name: base_kind(kind)[1]
     for settings in (*SECTIONS.values(), *_LISTS.values())
@@ -180,12 +185,14 @@ def study_values(study: Study, spell: Callable[[Path], str]) -> dict[str, Any]:
     def table(settings: Settings, *always: str) -> dict[str, Any]:
         values = {}
         for field in sorted(
-            dataclasses.fields(settings), key=lambda f: f.name not in ("name", "logs")
+            dataclasses.fields(settings), key=lambda f: f.name not in ("name", "logs", "files")
         ):
             if (value := getattr(settings, field.name)) != unstated(field) or field.name in always:
                 values[field.name] = (
                     ["=".join(p) for p in value] if field.type == "Pairs" else plain(value)
                 )
+        if len(values.get("gauge", ())) == 1:  # as every study of one gauge's file has had it
+            values["gauge"] = values["gauge"][0]
         return values
 
     station = study.station
@@ -196,8 +203,9 @@ def study_values(study: Study, spell: Callable[[Path], str]) -> dict[str, Any]:
     values[_MAPS] = station and station.maps and table(station.maps)
     values["channels"] = [table(channel) for channel in study.channels]
     own = {f"reading_{kind}": table(reading) for kind, reading in study.instrument_reading}
-    figures = {"figures": [table(figure) for figure in study.figures]}
-    return {name: value for name, value in (values | own | figures).items() if value or name in own}
+    lists = {"figures": [table(figure) for figure in study.figures]}
+    lists["dialects"] = [table(dialect) for dialect in study.dialects]
+    return {name: value for name, value in (values | own | lists).items() if value or name in own}
 
 
 def file_in(place: Path) -> Path:

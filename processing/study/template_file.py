@@ -13,7 +13,7 @@ from typing import Any
 from processing.beacon.template import FitSettings, Template
 from processing.errors import InputError
 from processing.formats.results.output_file import write_output
-from processing.formats.text.source import read_text
+from processing.formats.text.source import read_unicode
 
 _FORMAT, _VERSION = "fadewatch-template", 1
 _LARGEST_DB = 1000
@@ -47,7 +47,7 @@ def load_template(path: str | PathLike[str]) -> Template:
     """
     path = Path(path)
     try:
-        values = json.loads(read_text(path, _LIMIT_BYTES)[0])
+        values = json.loads(read_unicode(path, _LIMIT_BYTES))
     except json.JSONDecodeError as error:
         raise InputError(f"not a template: bad JSON ({error.msg})", path, error.lineno) from None
     except (RecursionError, ValueError) as error:

@@ -62,9 +62,8 @@ class Supervisor:
         return 0
 
     def _record(self, left_s: float) -> int:
-        duration = [f"--duration={max(left_s, _LOOK_S)}"] * (left_s < float("inf"))
         with subprocess.Popen(
-            own_command(*self._arguments, "--restart=never", *duration),
+            own_command(*self._arguments, f"--supervised-for={max(left_s, _LOOK_S)}"),
             stdin=subprocess.DEVNULL,
             stdout=sys.stdout,
             stderr=sys.stderr,

@@ -2,12 +2,9 @@
 
 import os
 import statistics
-import tempfile
 import time
-from contextlib import suppress
-from subprocess import DEVNULL
 
-import psutil
+from tests.benchmarks.last_release import cost_of
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as main.py does
 
@@ -32,17 +29,4 @@ def compare(title, contenders, rounds):
 
 def watched(*arguments):
     """A command's time and CPU time, and the most memory that it and its workers held at once."""
-    from tests.support import start_fadewatch  # it imports numpy, which must find the setting above
-
-    before, peak = os.times(), 0
-    with tempfile.TemporaryFile("w+") as said:
-        command = start_fadewatch(*arguments, stdout=DEVNULL, stderr=said)
-        while command.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                parent = psutil.Process(command.pid)
-                peak = max(peak, sum(p.memory_info().rss for p in [parent, *parent.children()]))
-            time.sleep(0.05)
-        said.seek(0)
-        assert command.returncode == 0, said.read()
-    _, _, user_s, system_s, taken_s = (b - a for a, b in zip(before, os.times(), strict=True))
-    return f"{taken_s:.1f} s, {user_s + system_s:.0f} s of CPU, {peak / 1e6:.0f} MB"
+    return str(cost_of(*arguments))

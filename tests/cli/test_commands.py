@@ -1,6 +1,8 @@
 import hashlib
 import json
 import os
+import tempfile
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -127,7 +129,8 @@ def test_a_shorter_run_sets_the_other_days_aside(log, tmp_path, fadewatch):
     ],
 )
 def test_bad_input_is_one_message_and_leaves_nothing(log, tmp_path, fadewatch, arguments, said):
-    done = fadewatch("process", "--out", "new/out", *arguments, cwd=tmp_path)
+    out = [] if "--out" in arguments else ["--out", "new/out"]
+    done = fadewatch("process", *out, *arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
     assert said in done.stderr
     assert not (tmp_path / "new").exists()
@@ -139,14 +142,16 @@ def test_a_write_that_fails_leaves_the_earlier_result_whole(log, tmp_path, fadew
     fadewatch("process", log, "--events", tmp_path / "events.csv", "--out", out)
     before = {path: path.read_bytes() for path in out.rglob("*") if path.is_file()}
 
-    def small_disk():
+    def small_disk(size):
         import resource
 
-        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
-    done = fadewatch("process", log, "--out", out, preexec_fn=small_disk)
-    assert (done.returncode, done.stderr) == (1, f"fadewatch: {out}: File too large\n")
-    assert {path: path.read_bytes() for path in out.rglob("*") if path.is_file()} == before
+    log.write_text(log.read_text().replace("0000\t", "\t").replace("/2009", "/09"))  # shorter
+    for size, full in {log.stat().st_size: out, 1000: tempfile.gettempdir()}.items():
+        done = fadewatch("process", log, "--out", out, preexec_fn=partial(small_disk, size))
+        assert (done.returncode, done.stderr) == (1, f"fadewatch: {full}: File too large\n")
+        assert {path: path.read_bytes() for path in out.rglob("*") if path.is_file()} == before
 
 
 def test_export_gives_the_labview_log_back(log, tmp_path, fadewatch):

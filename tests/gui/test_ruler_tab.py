@@ -216,6 +216,6 @@ def test_a_bad_file_says_why_and_leaves_the_open_one(review, qtbot, tmp_path):
     (tmp_path / name).write_text("a,b\n1.5,2.5\n3.5,4.5\n")
     drop(review, tmp_path / name)
     box = shown(qtbot, review, QMessageBox)
-    assert f"{name}, line 3" in box.text()
+    assert f"{name}, line 2" in box.text()
     assert box.textFormat() is Qt.TextFormat.PlainText
     assert review.workspace.campaign.files[0].report.path.name == "day.csv"

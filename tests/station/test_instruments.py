@@ -313,7 +313,7 @@ def test_the_stations_study_uses_them_with_nothing_typed_in(tmp_path):
         write_day(sky, Instrument(kind, kind, "simulator"), tmp_path / "logs" / kind, start_s, 2e9)
     command("process", tmp_path / "logs", "--out", tmp_path / "out")
     study = fw.Study.open(tmp_path / "out")
-    assert (study.gauge.name, study.weather[0].name) == ("parsivel", "wxt")
+    assert (study.gauge[0].name, study.weather[0].name) == ("parsivel", "wxt")
     counted = fw.statistics(tmp_path / "out")
     assert counted.tables["Events"]["gauge_mm_h"][0] == pytest.approx(2.2 * 6, rel=0.1)
     assert counted["total_percent"][0] == 100

@@ -225,7 +225,9 @@ def test_a_study_is_checked_and_run_again_with_its_old_cache(fadewatch, tmp_path
     said = checked.stdout + checked.stderr
     assert (checked.returncode, "report.pdf" in said, "beacon.csv" in said) == (1, True, False)
     assert fadewatch("run", results).returncode == 0
-    assert (results / "study.toml").read_text() == (THIRD / "paper/results/study.toml").read_text()
+    kept, _, added = (results / "study.toml").read_text().partition("\n[[dialects]]")
+    assert kept == (THIRD / "paper/results/study.toml").read_text()
+    assert 'files = "beacon.csv"' in added
     assert fadewatch("run", results, "--check").returncode == 0
     rows = notebook.read_results(results).to_dataframe()
     assert 31 <= (rows["excess_db"] > 4).sum() <= 33

@@ -49,6 +49,11 @@ CHANGES = {
     "quantity": (TABLE | {"column": "b"}, "attenuation"),
     "epoch": ({"logs": "numbers.csv", "epoch": "excel"}, "excel-1904"),
     "time_column": ({"logs": "clocks.csv", "column": "rx", "time_column": "sent"}, "received"),
+    "time_format": (
+        TABLE | {"date_order": None, "time_format": "%d/%m/%Y %H:%M:%S"},
+        "%m/%d/%Y %H:%M:%S",
+    ),
+    "skip_rows": ({"logs": "numbers.csv", "epoch": "excel"}, 700),
     "level_scale": (TABLE, 0.5),
     "transmit_column": ({"logs": "clocks.csv", "column": "rx", "time_column": "sent"}, "none"),
     "noise_floor_db": (TABLE, -85),
@@ -197,7 +202,8 @@ def numbers(files):
 def test_every_field_is_tried():
     """The priors enter the cache's keys as one value, so a few stand for all."""
     whole = {name for name in FIELDS if FIELDS[name][0] in ("data_set", "priors")}
-    assert set(CHANGES) | whole == set(FIELDS)
+    # With another value of these, a file reads the same or not at all.
+    assert set(CHANGES) | whole | {"delimiter", "decimal", "encoding"} == set(FIELDS)
 
 
 @pytest.mark.parametrize("field", [*CHANGES, "station", "channels", "instrument_reading"])

@@ -69,7 +69,7 @@ def test_the_file_is_short_relative_and_holds_no_secret(copy, finished):
     )
     assert (study["site"]["latitude_deg"], study["atmosphere"]["nwet"]) == (45.4, 46.9)
     assert not re.search(f"hunter2|smtp|port|{finished.name}/", text)
-    assert text.count("\n") - len(study["maps"]) < 50
+    assert text.partition("[[dialects]]")[0].count("\n") - len(study["maps"]) < 50
 
 
 def test_no_option_is_needed_again_and_one_that_is_given_overrules(copy):
@@ -185,7 +185,7 @@ def test_the_check_names_the_cause_and_a_run_mends_it(copy, change, cause):
         ('method = "auto"', "method = 3", "must be text in quotes, not 3"),
         ('method = "auto"', 'method = "template"', "template needs `template`"),
         ('method = "auto"', 'method = "none"', "none is for attenuation"),
-        ('gauge = "../gauge.csv"', 'gauge = ["../gauge.csv"]', "not ['../gauge.csv']"),
+        ('gauge = "../gauge.csv"', "gauge = 5", "must be a path, not 5"),
         ("latitude_deg = 45.4", 'latitude_deg = "north"', "must be a number"),
         ('logs = ["../one"]', "logs = [1]", "must be a path"),
         ('logs = ["../one"]', 'logs = ["../gone"]', "there is no such file or folder"),

@@ -13,16 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.errors import InputError
-from processing.formats.text.source import MAX_FILE_BYTES, MIB
-from processing.series import plain_floats
+from processing.formats.containers.conventions import unpacked
+from processing.formats.text.size_limits import refuse_larger
 
 Index = tuple[int | slice, ...]
-MOST_VARIABLES = 10_000
-# What netCDF writes where nothing was written.
-_NETCDF_FILLS = {"f4": 9.969209968386869e36, "f8": 9.969209968386869e36}
-_NETCDF_FILLS |= {"i2": 1 - 2**15, "i4": 1 - 2**31, "i8": 2 - 2**63}
-_NETCDF_FILLS |= {"u2": 2**16 - 1, "u4": 2**32 - 1, "u8": 2**64 - 2}
-_BYTE_FILLS = {"i1": -127, "u1": 255}  # outside netCDF, which names its dimensions, they are values
 
 
 @contextmanager
@@ -31,17 +25,11 @@ def damage_of(path: Path) -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):
             yield
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
-    except Exception as error:
+    except BaseException as error:  # a panic in a library written in Rust is no `Exception`
         cause = f"{type(error).__name__}: {str(error)[:200]}"
         raise InputError(f"the file is damaged or cut short ({cause})", path) from error
-
-
-def refuse_larger(size: float, what: str, path: Path) -> None:
-    if size > MAX_FILE_BYTES:
-        cause = f"{what} unpacks to more than the limit of {MAX_FILE_BYTES // MIB} MiB"
-        raise InputError(cause, path)
 
 
 def attribute(value: Any) -> Any:
@@ -95,28 +83,9 @@ class Variable:
 
     def read(self, index: Index = ()) -> NDArray[np.float64]:
         """Unpacked as the CF conventions say, with NaN for a missing value."""
-        stored, attrs = self.raw(index), self.attrs
+        stored = self.raw(index)
         with damage_of(self.path):
-            if str(attrs.get("_Unsigned")).lower() == "true" and stored.dtype.kind == "i":
-                values = stored.view(stored.dtype.str.replace("i", "u")).astype(np.float64)
-            else:
-                values = plain_floats(stored.ravel()).reshape(stored.shape)
-            usual = _NETCDF_FILLS | (_BYTE_FILLS if any(self.dims) else {})
-            fills = [attrs.get("_FillValue", usual.get(stored.dtype.str[1:], np.nan))]
-            for fill in [*fills, *np.ravel(attrs.get("missing_value", []))]:
-                if not isinstance(fill, str) and np.isfinite(fill).all():
-                    values[stored == np.asarray(fill).astype(stored.dtype)] = np.nan
-            low, high = np.ravel(attrs.get("valid_range", [-np.inf, np.inf]))
-            limits = attrs.get("valid_min", low), attrs.get("valid_max", high)
-            # Some give the limits of packed values unpacked, against the conventions.
-            is_unpacked = "scale_factor" in attrs and np.asarray(limits).dtype.kind == "f"
-            if not (is_unpacked or isinstance(limits[0], str) or isinstance(limits[1], str)):
-                values[(stored < limits[0]) | (stored > limits[1])] = np.nan
-            scale, offset = (
-                float(str(attrs.get(k, d))) for k, d in (("scale_factor", 1), ("add_offset", 0))
-            )
-            values = values * scale + offset
-            return np.where(np.isfinite(values), values, np.nan)
+            return unpacked(stored, self.attrs, is_netcdf=any(self.dims))
 
     def labels(self, index: Index = ()) -> list[str]:
         """A variable along one dimension, as text."""

@@ -13,17 +13,10 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError, excerpt
-from processing.formats.containers.dataset import (
-    MOST_VARIABLES,
-    Dataset,
-    Index,
-    Variable,
-    attribute,
-    damage_of,
-    refuse_larger,
-)
+from processing.formats.containers.dataset import Dataset, Index, Variable, attribute, damage_of
 from processing.formats.containers.pandas_frames import columns_of
 from processing.formats.text.registry import Reader
+from processing.formats.text.size_limits import MOST_VARIABLES, refuse_larger, refuse_more
 from processing.formats.text.source import Source
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -42,8 +35,7 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
     frames: list[str] = []
 
     def visit(name: str, item: Any) -> None:  # h5py visits hard links only, and each object once
-        if len(found) > MOST_VARIABLES:
-            raise InputError(f"it has more than the limit of {MOST_VARIABLES:,} variables", path)
+        refuse_more(len(found), MOST_VARIABLES, "variables", path)
         if isinstance(item, h5py.Group) and "pandas_type" in item.attrs:
             frames.append(name)
         elif isinstance(item, h5py.Dataset) and item.shape is not None and name[0] != "#":

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from processing.formats.containers.dataset import refuse_larger
-from processing.formats.text.cells import lines_of
-from processing.formats.text.layout import is_comment
-from processing.formats.text.numbers import unit_in
+from processing.formats.text.delimited import is_comment
+from processing.formats.text.presets import preset_for
 from processing.formats.text.registry import Reader
+from processing.formats.text.size_limits import refuse_larger
 from processing.formats.text.source import Source
+from processing.formats.text.values import unit_in
 
 _MOST_NAMES = 200
 _DIGITS = r"(?:\d{1,4}[-/. ]\w{1,3}[-/. ]\d{1,4}|[A-Z][a-z]{2} {1,2}\d\d?,? \d{4})"
-_OF_A_SETTING = re.compile(r"\b(threshold|limit|set|setting|target) (?=\w+ ?[=:])", re.IGNORECASE)
+_OF_A_SETTING = re.compile(
+    r"(?i)\b(threshold|limit|set|setting|target) \w+ ?[=:] *[^\s;,|]*( ?dB\w*)?"
+)
 _UNIX_DATE = (
     r"(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} {1,2}\d\d? \d\d:\d\d:\d\d(?:(?: [A-Z]{2,5})? \d{4})?"
 )
+_CLOCK = r"\d\d?[:.]\d\d[:.]\d\d(?:[.,]\d{1,9})?(?: ?(?:[AP]M|Z|UTC|GMT)\b)?(?:[+-]\d\d:?\d\d)?"
 _STAMP = re.compile(
-    rf"[\s\[\"]{{0,9}}({_UNIX_DATE}"
-    rf"|(?:{_DIGITS}[T_, ]{{1,3}})?\d\d?[:.]\d\d[:.]\d\d(?:[.,]\d{{1,9}})?"
-    r"(?: ?(?:[AP]M|Z|UTC|GMT)\b)?(?:[+-]\d\d:?\d\d)?|\d{10,13}(?:\.\d{1,9})?)\b[\]\"]?"
+    rf"[\s\[\"]{{0,9}}({_UNIX_DATE}|{_DIGITS}[T_, ]{{1,3}}{_CLOCK}"
+    rf"|{_CLOCK}(?:(?: - |,? ){_DIGITS})?|\d{{10,13}}(?:\.\d{{1,9}})?)\b[\]\"]?"
 )
 _NAME = r"[A-Za-z][\w/.()\[\]%°-]{0,40}+"
 # A name of several words follows a separator. A value may have its unit after a space.
@@ -37,7 +38,7 @@ _PAIR = re.compile(
 
 def _split(line: str) -> tuple[str, dict[str, str]]:
     stamp = _STAMP.match(line)
-    rest = _OF_A_SETTING.sub(r"\1_", line[stamp.end() if stamp else 0 :])
+    rest = _OF_A_SETTING.sub("", line[stamp.end() if stamp else 0 :])
     first = _PAIR.search(rest)
     words = re.findall(r"[A-Za-z][\w-]*", rest[: first.start()]) if first else []
     pairs = {"prefix": " ".join(words)} if words else {}  # it may say which beacon is meant
@@ -52,22 +53,18 @@ def _split(line: str) -> tuple[str, dict[str, str]]:
 def _open(source: Source, _: object) -> Iterator[Source]:
     """Line for line, so that the numbers in messages stay true: the names go in with the source."""
     names: dict[str, None] = {}
-    rows = io.BytesIO()
-    for line in lines_of(source):
+    rows: list[tuple[str, int | None]] = []  # each with the number of its values, if it is a row
+    for line in source.lines():
         stamp, pairs = _split(line)
-        if pairs and not is_comment(line):
+        if (pairs or _OF_A_SETTING.search(line)) and not is_comment(line):
             names |= dict.fromkeys(pairs) if len(names) < _MOST_NAMES else {}
-            line = "\t".join([stamp, *(pairs.get(name, "") for name in names)])
-            line += "\0"  # where the cells of names not yet met will go
-        rows.write(f"{line}\n".encode())
-        refuse_larger(rows.tell(), "it", source.path)
-    text = io.BytesIO()
-    text.write(("\t".join(["time", *names]) + "\n").encode())
-    for row in rows.getvalue().splitlines():
-        padding = b"\t" * (len(names) - row.count(b"\t")) if row.endswith(b"\0") else b""
-        text.write(row.removesuffix(b"\0") + padding + b"\n")
-        refuse_larger(text.tell(), "it", source.path)
-    yield Source(source.path, text.getvalue(), "name=value log", first_line=0)
+            rows.append(("\t".join([stamp, *(pairs.get(name, "") for name in names)]), len(names)))
+        else:
+            rows.append((line, None))
+    refuse_larger(len(rows) * len(names), "it", source.path)
+    lines = ["\t".join(["time", *names])]
+    lines += [row if count is None else row + "\t" * (len(names) - count) for row, count in rows]
+    yield source.rewritten("\n".join([*lines, ""]), "name=value log", first_line=0)
 
 
 def _recognises(source: Source) -> bool:
@@ -78,6 +75,8 @@ def _recognises(source: Source) -> bool:
     timed = (
         p for stamp, p in map(_split, lines) if stamp or {"time", "timestamp", "ts"} & p.keys()
     )
+    if preset_for(source.top).format:
+        return False
     return 2 * sum(any(re.match(r"[-+−]?\d", v) for v in p.values()) for p in timed) > len(lines)
 
 

@@ -15,16 +15,11 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.containers.dataset import (
-    MOST_VARIABLES,
-    Dataset,
-    Variable,
-    damage_of,
-    refuse_larger,
-)
+from processing.formats.containers.dataset import Dataset, Variable, damage_of
 from processing.formats.containers.hdf5 import matlab_object
 from processing.formats.text.registry import Reader
-from processing.formats.text.source import MIB, Source, unpacked
+from processing.formats.text.size_limits import MIB, MOST_VARIABLES, refuse_larger
+from processing.formats.text.source import Source
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED, _LAST_TYPE = 14, 15, 18  # the types of a data element
@@ -36,7 +31,7 @@ def _open(source: Source, _: object) -> Iterator[Dataset]:
 
     path, variables, problems = source.path, dict[str, Variable](), []
     with damage_of(path), warnings.catch_warnings(action="ignore"):
-        _check_sizes(raw := unpacked(source.raw, path), path)
+        _check_sizes(raw := source.whole(), path)
         stream: Any = io.BytesIO(raw)
         waiting = list(scipy.io.loadmat(stream).items())
         while waiting and len(variables) < MOST_VARIABLES:

@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from processing.formats.containers.dataset import Index, Variable, attribute, refuse_larger
+from processing.formats.containers.dataset import Index, Variable, attribute
+from processing.formats.text.size_limits import refuse_larger
 
 _LIST = object()  # where one begins, among the values of a pickle
 _Column = tuple[str, Callable[[slice], Any], int, str, bool]  # name, cells, rows, type, has a zone

@@ -1,12 +1,10 @@
-"""Open whatever holds a table: named arrays, or something that can be read as text."""
+"""Open whatever holds a table: named arrays, a sheet of cells, or text."""
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-
-import numpy as np
+from dataclasses import replace
 
 from processing.errors import InputError
 from processing.formats.containers import (
@@ -14,49 +12,49 @@ from processing.formats.containers import (
     key_value,
     lvm,
     matlab,
-    netcdf3,
+    netcdf_classic,
     parquet,
-    rrdtool,
     tdms,
     telegrams,
     workbook,
 )
 from processing.formats.containers.dataset import Dataset
 from processing.formats.containers.series import time_variables
-from processing.formats.text.options import ReadOptions
+from processing.formats.text.options import AmongFiles, ReadOptions
 from processing.formats.text.registry import Reader, reader_of
 from processing.formats.text.selection import pick, values_for
+from processing.formats.text.sheet import Sheet
 from processing.formats.text.source import Source
 
-_WIDEST_MATRIX, _LARGEST_MATRIX = 100, 10_000_000
-
+_WIDEST_MATRIX = 100
 
 _TEXT = Reader[[ReadOptions], AbstractContextManager[Source]](
     lambda source, _: nullcontext(source),
     suffixes=(".csv", ".txt", ".tsv", ".tab", ".dat", ".log", ".asc"),
 )
-# Those with a signature come first. Telegrams and rrdtool's lines also pass for `name: value`.
-READERS: tuple[Reader[[ReadOptions], AbstractContextManager[Dataset | Source]], ...] = (
+# Those with a signature come first. Telegrams also pass for `name: value`.
+READERS: tuple[Reader[[ReadOptions], AbstractContextManager[Dataset | Sheet | Source]], ...] = (
     hdf5.READER,
-    netcdf3.READER,
+    netcdf_classic.READER,
     matlab.READER,
     tdms.READER,
     parquet.READER,
     workbook.READER,
     lvm.READER,
     *telegrams.READERS,
-    rrdtool.READER,
     key_value.READER,
     _TEXT,
 )
 
 
 @contextmanager
-def opened(source: Source, options: ReadOptions) -> Iterator[Dataset | Source]:
-    """Its variables, or else its rows as text. Neither can be read after the block."""
+def opened(source: Source, options: ReadOptions) -> Iterator[Dataset | Sheet | Source]:
+    """Give a file's variables, its cells or its text. None can be read after the block."""
+    if options.encoding and source.format == "table" and not AmongFiles.of(options).is_shared:
+        source = replace(source, stated_encoding=options.encoding)
     with reader_of(source, READERS).parse(source, options) as content:
         if isinstance(content, Dataset) and not time_variables(content, options):
-            yield _matrix_as_text(content, options)
+            yield _matrix(content, options)
         else:
             yield content
 
@@ -66,7 +64,7 @@ def is_sliced(source: Source) -> bool:
     return source.start.startswith((b"CDF", b"\x89HDF", b"TDSm", b"MATLAB 7.3"))
 
 
-def _matrix_as_text(dataset: Dataset, options: ReadOptions) -> Source:
+def _matrix(dataset: Dataset, options: ReadOptions) -> Sheet:
     """With no variable for the time, it may be in a matrix's columns, as in a table of text."""
     matrices = {
         name: each
@@ -83,9 +81,6 @@ def _matrix_as_text(dataset: Dataset, options: ReadOptions) -> Source:
     matrix = matrices[
         names[pick("matrix", names, wanted, dataset.path) if wanted or names[1:] else 0]
     ]
-    if np.prod(matrix.shape, dtype=float) > _LARGEST_MATRIX:
-        cause = f"{matrix.name} has more than the limit of {_LARGEST_MATRIX:,} numbers"
-        raise InputError(f"{cause}; save the time and the level as two variables", dataset.path)
-    values, text = matrix.read(), io.BytesIO()
-    np.savetxt(text, values if len(values) >= values.shape[1] else values.T, "%.15g", "\t")
-    return Source(dataset.path, text.getvalue(), dataset.format, (("matrix", matrix.name),))
+    values = matrix.read()
+    columns = list(values.T if len(values) >= values.shape[1] else values)
+    return Sheet(dataset.path, dataset.format, columns, (("matrix", matrix.name),))

@@ -5,46 +5,40 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.errors import InputError, excerpt
+from processing.formats.containers.conventions import time_axis
 from processing.formats.containers.dataset import Dataset, Index, Variable
-from processing.formats.text.cells import Column
-from processing.formats.text.clocks import Candidate, chosen_time
-from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, dates_in_name, midnights_s
+from processing.formats.text.dates import dates_in_name, read_times
 from processing.formats.text.epochs import find_epoch
 from processing.formats.text.local_time import find_zone, zone_offsets_s
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.rival_times import Candidate, chosen_time
+from processing.formats.text.row_time import RowTime
 from processing.formats.text.selection import Pairs, pick, values_for
-from processing.formats.text.source import MOST_ROWS
-from processing.formats.text.stamps import Part, is_part, read_stamps
+from processing.formats.text.size_limits import MOST_ROWS, refuse_more
+from processing.formats.text.time_formats import (
+    FIRST_YEAR,
+    LAST_S,
+    LAST_YEAR,
+    Part,
+    is_part,
+    parse_times,
+)
 from processing.formats.text.times import guess_note
 from processing.geometry.frames import ahead_of_utc_s, utc_s
 from processing.read_report import ColumnRole
 from processing.series import Floats
-from processing.utc import DAY_S, YEAR_S, readable
+from processing.utc import DAY_S, readable
 
 _TIME_NAME = re.compile(r"time|date|stamp|epoch|utc|jd|tempo|zeit|^ts?$|^index$|^axis1$", re.I)
-_SINCE = re.compile(
-    r"(?P<unit>\w+) +since +(\d{1,4})-(\d\d?)-(\d\d?)"
-    r"(?:[T ]+(\d\d?)(?::(\d\d?)(?::(\d\d?(?:\.\d*)?))?)?)?"
-    r" *(?:Z|UTC|GMT)? *(?P<zone>[+-]?\d\d?(?::?\d\d)?)?",
-    re.IGNORECASE,
-)
-_UNITS_S = {
-    **dict.fromkeys(("nanosecond", "ns"), 1e-9),
-    **dict.fromkeys(("microsecond", "us"), 1e-6),
-    **dict.fromkeys(("millisecond", "msec", "ms"), 1e-3),
-    **dict.fromkeys(("second", "sec", "s"), 1),
-    **dict.fromkeys(("minute", "min"), 60),
-    **dict.fromkeys(("hour", "hr", "h"), 3600),
-    **dict.fromkeys(("day", "d"), DAY_S),
-}
 _LEAPS_BEGIN_S = 730 * DAY_S  # 1972; whoever counts from before that counts as Unix does
+_CODES = dict(enumerate(["%Y", "%m", "%d", "%H", "%M", "%S"]))
+_DATE_VECTOR = RowTime(tuple(_CODES), {"": " ".join(_CODES.values())}, _CODES)
 _SAMPLE, _MOST_LABELS = 200, 100_000
-_LAST_S = (LAST_YEAR + 1 - FIRST_YEAR) * YEAR_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +76,7 @@ class Time:
         `wall_clock` gives the zone of times that have none, and the same in words. With `is_local`
         that holds for all of them.
         """
-        if len(self) > MOST_ROWS:
-            raise InputError(
-                f"it has more than the limit of {MOST_ROWS:,} rows", self.variable.path
-            )
+        refuse_more(len(self), MOST_ROWS, "rows", self.variable.path)
         local_s, offset_s = self.decode((rows,))
         local_s, zone = _possible(local_s), "UTC"
         offset_s = np.nan if is_local else offset_s
@@ -97,7 +88,7 @@ class Time:
 
 
 def _possible(time_s: Floats) -> Floats:
-    return np.where((time_s >= 0) & (time_s < _LAST_S), time_s, np.nan)
+    return np.where((time_s >= 0) & (time_s < LAST_S), time_s, np.nan)
 
 
 def time_variables(dataset: Dataset, options: ReadOptions) -> list[Time]:
@@ -127,19 +118,23 @@ def _of_date_vectors(matrix: Variable) -> Variable | None:
         return None
     is_upright = matrix.shape[1] == 6
 
-    def seconds(index: Index) -> Floats:
+    def times(index: Index) -> NDArray[np.datetime64]:
         cells = matrix.read(index).T if is_upright else matrix.read((slice(None), *index))
-        year, month, day, hour, minute, second = np.nan_to_num(cells)
-        months = (12 * (year - 1970) + month - 1).astype(np.int64).astype("M8[M]")
-        start_s = months.astype("M8[s]").astype(np.int64)
-        return np.asarray(start_s + (day - 1) * DAY_S + 3600 * hour + 60 * minute + second)
+        return as_datetimes(_DATE_VECTOR.seconds_in(dict(enumerate(cells))))
 
     first = matrix.read((0,) if is_upright else (slice(None), 0))
     if not (FIRST_YEAR <= first[0] <= LAST_YEAR and 1 <= first[1] <= 12 and 1 <= first[2] <= 31):
         return None
-    said = {"units": "seconds since 1970-01-01", "wall_clock": True, "meaning": "date vectors"}
+    said = {"wall_clock": True, "meaning": "date vectors"}
     shape = (max(matrix.shape),)
-    return Variable(matrix.path, matrix.name, shape, np.dtype(float), seconds, ("",), said)
+    return Variable(matrix.path, matrix.name, shape, np.dtype("M8[us]"), times, ("",), said)
+
+
+def as_datetimes(time_s: Floats | float) -> NDArray[np.datetime64]:
+    """Return Unix seconds as the values of a variable of times. NaN becomes "not a time"."""
+    known = np.abs(time_s) < LAST_S
+    times = np.rint(np.where(known, time_s, 0) * 1e6).astype(np.int64).astype("M8[us]")
+    return np.where(known, times, np.datetime64("NaT"))
 
 
 def _time(variable: Variable, options: ReadOptions) -> Time | None:
@@ -147,17 +142,19 @@ def _time(variable: Variable, options: ReadOptions) -> Time | None:
     offset_s = np.nan if variable.attrs.get("wall_clock") is True else 0
     if variable.dtype.kind == "M":
         zero, second = np.datetime64(0, "s"), np.timedelta64(1, "s")
-        return Time(
-            variable, "time stamps", lambda i: ((variable.raw(i) - zero) / second, offset_s)
-        )
+        meaning = str(variable.attrs.get("meaning", "time stamps"))
+        return Time(variable, meaning, lambda i: ((variable.raw(i) - zero) / second, offset_s))
     if not variable.is_numeric:
-        if not is_part(variable.labels(top)[0], Part.DATE_AND_TIME):
+        labels = variable.labels(top)
+        if options.time_format and np.isfinite(parse_times(labels, options.time_format)[0]).any():
+            format = options.time_format
+            return Time(variable, format, lambda i: parse_times(variable.labels(i), format))
+        if not is_part(labels[0], Part.DATE_AND_TIME):
             return None
 
         def parse(index: Index) -> tuple[Floats, Floats]:
-            stamps = read_stamps([(Part.DATE_AND_TIME, Column.of(variable.labels(index)))])
-            start_s = midnights_s(stamps, path, options.date_order, dates_in_name(path)[:1])
-            return np.where(stamps.readable, start_s + stamps.clock_s, np.nan), stamps.offset_s
+            named = dates_in_name(path)[:1]
+            return read_times(variable.labels(index), path, options.date_order, named)
 
         return Time(variable, "dates and times as text", parse)
     if " since " in variable.unit:
@@ -169,7 +166,7 @@ def _time(variable: Variable, options: ReadOptions) -> Time | None:
             raise InputError(
                 f"{variable.name} is in single precision, too coarse for its step", path
             )
-        meaning = str(variable.attrs.get("meaning", variable.unit))
+        meaning = variable.unit
         # On these two calendars the count has its leap seconds: CF conventions 1.12, section 4.4.
         calendar = str(variable.attrs.get("calendar")).lower()
         scale = (
@@ -199,25 +196,15 @@ def _time(variable: Variable, options: ReadOptions) -> Time | None:
 
 def _since(variable: Variable) -> tuple[float, float]:
     """The Unix time from which a CF time counts, and its unit in seconds."""
-    match = _SINCE.fullmatch(variable.unit)
-    unit = match["unit"].lower() if match else ""
     calendar = str(variable.attrs.get("calendar", "standard")).lower()
     if calendar not in ("standard", "gregorian", "proleptic_gregorian", "utc", "tai"):
         cause = f"{variable.name} follows a model's calendar, {excerpt(calendar)}, not the real one"
         raise InputError(cause, variable.path)
     try:
-        if not match or not (unit_s := _UNITS_S.get(unit) or _UNITS_S.get(unit.removesuffix("s"))):
-            raise ValueError
-        year, month, day, hour, minute, second = (float(n or 0) for n in match.groups()[1:7])
-        if year < 1583 and calendar != "proleptic_gregorian":  # such a date is a Julian one
-            raise ValueError
-        start = datetime(int(year), int(month), int(day), tzinfo=UTC)
-        zone = find_zone(re.sub(r"^(?=\d)", "+", match["zone"] or "0")).utcoffset(None)
-    except ValueError:
+        return time_axis(variable.unit, "standard" if calendar in ("utc", "tai") else calendar)
+    except (ValueError, OverflowError):
         cause = f"cannot read the unit of {variable.name}, {excerpt(variable.unit)}"
         raise InputError(cause, variable.path) from None
-    offset_s = zone.total_seconds() if zone else 0
-    return start.timestamp() + 3600 * hour + 60 * minute + second - offset_s, unit_s
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from processing.errors import InputError
 from processing.formats.containers.dataset import Dataset, Variable
 from processing.formats.containers.reader import opened
 from processing.formats.containers.series import Along, along_time
-from processing.formats.text.lines import table_in_text
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.rows import table_in
 from processing.formats.text.selection import Key, is_key, values_for
 from processing.formats.text.skipped import Skipped
 from processing.formats.text.source import Source
@@ -29,13 +29,15 @@ _SAMPLE = slice(0, 200)
 
 
 @contextmanager
-def timed_table(source: Source, options: ReadOptions) -> Iterator[TimedTable]:
+def timed_table(
+    source: Source, options: ReadOptions, most_columns: int | None = None
+) -> Iterator[TimedTable]:
     """A variable is read, and asks which of its series is meant, only when its column is used."""
     with opened(source, options) as content:
-        if isinstance(content, Source):
-            yield TimedTable(table_in_text(content, options))
-        else:
+        if isinstance(content, Dataset):
             yield timed_variables(content, options, along_time(content, options))
+        else:
+            yield TimedTable(table_in(content, options), most_columns)
 
 
 def timed_variables(dataset: Dataset, options: ReadOptions, series: Sequence[Along]) -> TimedTable:
@@ -101,7 +103,7 @@ def _records(
     )
     stated = stated_zone(variable.short_name, ()) or own or ("" if is_counted else whole)
     wall_clock = partial(
-        settled_zone, stated, options.timezone, whole, needs.kind != "other", notes, dataset.path
+        settled_zone, stated, options.timezone, whole, needs.is_log, notes, dataset.path
     )
     is_local = bool(is_counted and (own or whole) not in ("", "UTC", "UTC+00:00"))
     time_s, zone = time.read(needs.rows, wall_clock, is_local=is_local)

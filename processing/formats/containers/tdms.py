@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
-from processing.formats.containers.dataset import Dataset, Index, Variable, damage_of, refuse_larger
+from processing.formats.containers.dataset import Dataset, Index, Variable, damage_of
 from processing.formats.text.registry import Reader
-from processing.formats.text.source import MIB, Source
+from processing.formats.text.size_limits import MIB, refuse_larger
+from processing.formats.text.source import Source
 
 _LEAD_BYTES, _MOST_SESSIONS = 28, 400
 # A channel's path, or one of its properties with that one's type and value.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -76,7 +76,7 @@ class ArraySamples(Samples):
         notes += tallies.notes(empty=len(time_s) - len(rows), impossible=int(impossible.sum()))
         self.warnings = [*notes, *fill.warnings]
         self._resolution_db = resolution_db(self._level)
-        self._read = {"inputs": [], "options": asdict(options), "fill_values_db": fill.values_db}
+        self._read = {"inputs": [], "options": options.values(), "fill_values_db": fill.values_db}
         self._days = [day_of(n * DAY_S) for n in np.unique(self._level.time_s // DAY_S).tolist()]
         bottoms = find_bottoms(self._level, self._resolution_db)
         self._limits = limits_of(bottoms, self._days, self._quantity, options)

@@ -7,7 +7,7 @@ import math
 import statistics
 import threading
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -57,7 +57,7 @@ class Campaign(Samples):
         self.overlapping_rows = 0
         self.stated: dict[str, str] = {}
         self._fill, self._index = Fill(), Index(options)
-        self._limits: dict[int, Limit] = {}
+        self._limits: dict[int, Limit] | None = None
         self._cache: dict[_Key, Log] = {}
         self._held: dict[_Key, Log] = {}  # stretches of long files, in a part of a campaign
         self._parsed: ParsedLogs | None = ParsedLogs()
@@ -127,6 +127,9 @@ class Campaign(Samples):
 
     def limits(self, start_s: float, end_s: float) -> dict[int, Limit]:
         """The receiver's limit on those days of a span on which it matters, counted from 1970."""
+        if self._limits is None:
+            bottoms = [bottom for file in self.files for bottom in self._bottoms(file)]
+            self._limits = limits_of(bottoms, self.days, self.quantity, self.options)
         return limits_between(self._limits, start_s, end_s)
 
     def details(self) -> dict[str, str]:
@@ -157,7 +160,7 @@ class Campaign(Samples):
             }
             for file in self.files
         ]
-        options, fill_db = asdict(self.options), self.fill_values_db
+        options, fill_db = self.options.values(), self.fill_values_db
         return {"inputs": inputs, "options": options, "fill_values_db": fill_db}
 
     def fingerprints(self) -> dict[date, object]:
@@ -268,14 +271,13 @@ class Campaign(Samples):
         usual_db = _usual_resolution_db(self.files)  # for a day that rests on one value
         self.files = [replace(f, resolution_db=f.resolution_db or usual_db) for f in self.files]
         self._settle_overlaps()
-        bottoms = [bottom for file in self.files for bottom in self._bottoms(file)]
-        self._limits = limits_of(bottoms, self.days, self.quantity, self.options)
 
     def _bottoms(self, file: LogFile) -> Sequence[Bottom]:
         """As they were found when it was opened, unless its levels are read otherwise now."""
         alone = Fill.among([file.extremes], self.options).values_db
         differing = {*alone} ^ {*self._fill.values_db}
-        if not file.recalibrations and not any(map(file.extremes.has, differing)):
+        is_as_found = not file.recalibrations and not any(map(file.extremes.has, differing))
+        if is_as_found and file.bottoms is not None:
             return file.bottoms
         levels = (self._load(file, part).level for part in file._slices)
         return [bottom for level in levels for bottom in find_bottoms(level, file.resolution_db)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -11,16 +12,21 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.logs.recalibration import Recalibration, from_counts
 from processing.formats.text import csv_text, marks
-from processing.formats.text.cells import Rows, plain, unquoted
-from processing.formats.text.dates import midnights_s
-from processing.formats.text.numbers import read_numbers
-from processing.formats.text.stamps import Part, read_stamps
 from processing.series import Floats, Series, flag_letters, flags_from_letters
 from processing.utc import iso
 
 COLUMNS = "time_utc,counts,level_db,flags\n"
 DECIMALS = 4  # a hundredth of the converter's step
 NAME_PATTERN = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9].csv"
+_DAY = (
+    rb"(?:19[7-9]|2[01]\d)\d-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)"
+    rb"|(?:0[13578]|1[02])-31)|20(?:[02468][048]|[13579][26])-02-29"
+)
+_CLOCK = rb"(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,3})?Z?"
+_ROW = re.compile(
+    rb"(?m)^(?:%b)[T ]%b,\d{0,7},-?\d{1,9}(?:\.\d+)?,[A-Z]{0,8}(?=\r?$)" % (_DAY, _CLOCK)
+)
+_CELLS = np.dtype([("time", "S24"), ("counts", "S7"), ("level", "f8"), ("flags", "S8")])
 
 
 def day_file(folder: Path, day: date) -> Path:
@@ -49,21 +55,23 @@ def rows(level: Series, counts: Floats, decimals: int = DECIMALS) -> bytes:
 
 
 def parse_rows(data: bytes, recalibrations: Sequence[Recalibration] = ()) -> Series:
-    """The samples in some whole lines of a day log, in time order. Other lines are ignored."""
-    table = Rows(plain(data), ",")
-    stamps = read_stamps([(Part.DATE_AND_TIME, table.column(0))])
-    level_db = read_numbers(table.column(2))[0]
-    good = stamps.readable & (table.cell_count == 4) & np.isfinite(level_db)
-    flags = np.zeros(len(table), np.uint8)
-    for text, group in table.column(3).by_text():
-        flags[group] = flags_from_letters(unquoted(text).rstrip("\r")) or 0
-    time_s = np.round(midnights_s(stamps, None, "ymd", []) + stamps.clock_s, 3)
-    kept = np.flatnonzero(good & np.isfinite(time_s))
-    kept = kept[np.argsort(time_s[kept], kind="stable")]
-    level = Series(time_s[kept], level_db[kept], flags[kept])
+    """The samples in some whole lines of a day log, in time order. Other lines are ignored.
+
+    It reads only our own spelling, and needs no library that the watcher would have to load.
+    """
+    lines = _ROW.findall(data)
+    if not lines:
+        return Series.of([], [])
+    table = np.loadtxt(lines, _CELLS, delimiter=",", ndmin=1, encoding="ascii")
+    time_s = np.strings.rstrip(table["time"], b"Z").astype("M8[ms]").astype(np.int64) / 1000
+    words, places = np.unique(table["flags"], return_inverse=True)
+    flags = np.array([flags_from_letters(word.decode()) or 0 for word in words], np.uint8)[places]
+    order = np.argsort(time_s, kind="stable")
+    level = Series(time_s[order], table["level"][order], flags[order])
     if not recalibrations:
         return level
-    return from_counts(level, read_numbers(table.column(1))[0][kept], recalibrations)
+    counts = np.where(table["counts"] == b"", b"nan", table["counts"]).astype(np.float64)
+    return from_counts(level, counts[order], recalibrations)
 
 
 def holds_simulated(folder: Path) -> bool | None:

@@ -20,8 +20,9 @@ from processing.formats.logs.fill import Extremes, Fill
 from processing.formats.logs.log import Log, LogReport
 from processing.formats.logs.reader import parse_log, slices_of
 from processing.formats.logs.recalibration import Recalibration
+from processing.formats.text.dialect import changed_since
 from processing.formats.text.layout import NoSamples
-from processing.formats.text.options import ReadOptions
+from processing.formats.text.options import AmongFiles, ReadOptions
 from processing.formats.text.source import Source, sha256_of, stamp_of
 from processing.sampling.bottoms import Bottom, find_bottoms
 from processing.sampling.resolution import resolution_db
@@ -57,11 +58,15 @@ class LogFile:
     _slices: tuple[Slice, ...] = ()
     _stamp: tuple[int, ...] = ()  # while it is the same, the file need not be hashed again
     _checksums: tuple[tuple[date, str], ...] = ()  # of each day's samples
-    bottoms: tuple[Bottom, ...] = ()  # of its fades, without the fill values that it shows alone
+    # Of its fades, without the fill values that it shows alone; None if they were not looked for.
+    bottoms: tuple[Bottom, ...] | None = None
 
     @classmethod
     def of(cls, raw: bytes, log: Log, options: ReadOptions | None = None) -> LogFile:
-        """Describe the file whose bytes are `raw`, and which reads as `log`."""
+        """Describe the file whose bytes are `raw`, and which reads as `log`.
+
+        With its `options`, the bottoms of its fades are found too.
+        """
         time_s = log.level.time_s
         firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
         days = tuple(map(day_of, firsts.tolist()))
@@ -69,8 +74,10 @@ class LogFile:
         whole = (Slice(time_s[0], time_s[-1]),)
         sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in days)
         extremes, quantum_db = Extremes.in_log(log), resolution_db(log.level)
-        level = Fill.among([extremes], options or ReadOptions()).removed_from(log.level)
-        bottoms = find_bottoms(level, quantum_db)
+        bottoms = None
+        if options:
+            level = Fill.among([extremes], options).removed_from(log.level)
+            bottoms = find_bottoms(level, quantum_db)
         return cls(log.report, *extent, (), extremes, quantum_db, whole, (), sums, bottoms)
 
 
@@ -84,6 +91,8 @@ class Index:
     def unchanged(self, path: Path, options: ReadOptions, pilot_db: float | None) -> LogFile | None:
         file = self.files.get(str(path.resolve()))
         if file is None or options != self.options or pilot_db not in (None, file.report.pilot_db):
+            return None
+        if changed_since(AmongFiles.of(options).saved, [file.report.understood]):
             return None
         if (stamp := stamp_of(path)) != file._stamp and (
             stamp[:1] != (file.size,) or sha256_of(path) != file.sha256
@@ -102,14 +111,14 @@ def precedence(file: LogFile) -> tuple[int, bool, float]:
 
 
 def index_file(
-    path: Path, options: ReadOptions, pilot_db: float | None
+    path: Path, options: ReadOptions, pilot_db: float | None, with_bottoms: bool
 ) -> tuple[LogFile, Log | None]:
-    """And its samples, unless it is read in slices."""
+    """Return a file's description, and its samples unless it is read in slices."""
     stamp = stamp_of(path)
     if len(slices := slices_of(Source(path), options)) < 2:
         digest = (source := Source.as_it_is(path)).sha256()
         log = parse_log(source, options, pilot_db)
-        file = LogFile.of(b"", log, options)
+        file = LogFile.of(b"", log, options if with_bottoms else None)
         return replace(file, size=source.size, sha256=digest, _stamp=stamp), log
     parts, nothing = list[LogFile](), None
     for rows in slices:
@@ -118,7 +127,10 @@ def index_file(
         except NoSamples as error:
             nothing = error
             continue
-        part, pilot_db = LogFile.of(b"", log, options), log.report.pilot_db
+        part, pilot_db = (
+            LogFile.of(b"", log, options if with_bottoms else None),
+            log.report.pilot_db,
+        )
         parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
     if nothing and not parts:
         raise nothing
@@ -149,6 +161,7 @@ def _joined(parts: Sequence[LogFile]) -> LogFile:
         tallies[(match[1], match[3]) if match else (text, "")] += int(match[2]) if match else 0
     warnings = tuple(f"{start}{count or ''}{end}" for (start, end), count in tallies.items())
     understood = replace(reports[0].understood, rows=samples, skipped_lines=counts["skipped_lines"])
+    bottoms = tuple(bottom for part in parts for bottom in part.bottoms or ())
     return replace(
         parts[0],
         report=replace(
@@ -163,7 +176,7 @@ def _joined(parts: Sequence[LogFile]) -> LogFile:
         end_s=max(part.end_s for part in parts),
         days=tuple(sorted({day for part in parts for day in part.days})),
         extremes=Extremes.among(part.extremes for part in parts),
-        bottoms=tuple(bottom for part in parts for bottom in part.bottoms),
+        bottoms=None if parts[0].bottoms is None else bottoms,
         resolution_db=float(np.median([p.resolution_db for p in parts if p.resolution_db] or 0)),
         _slices=tuple(part._slices[0] for part in parts),
         _checksums=tuple(pair for part in parts for pair in part._checksums),

@@ -24,7 +24,8 @@ from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.logs.transmitter import moving_transmitter, taken_out
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
-from processing.formats.text.options import ReadOptions
+from processing.formats.text.dialect import refuse_unused
+from processing.formats.text.options import AmongFiles, ReadOptions
 from processing.formats.text.source import Paths, listed, stamp_of
 from processing.utc import day_span
 from processing.workers import Workers
@@ -43,6 +44,7 @@ def open_campaign(
     around: tuple[float, float] = (-math.inf, math.inf),
     workers: Workers | None = None,
     earlier: Index | None = None,
+    for_attenuation: bool = True,
 ) -> Campaign:
     """Index logs as one record, without holding them in memory.
 
@@ -53,6 +55,7 @@ def open_campaign(
         around: Unix seconds. Our own day logs are passed over unread if they lie outside.
         workers: Cores and progress; by default this process alone.
         earlier: What a run kept of these logs. Those that have not changed are not read now.
+        for_attenuation: Whether to look for the receiver's limits now, while each file is at hand.
     """
     campaign, workers = Campaign(options or ReadOptions()), workers or Workers()
     named = listed(paths)
@@ -64,6 +67,8 @@ def open_campaign(
     files = selected_files(list(found.values()), campaign.options.select)
     wanted = [path for path in files if not _lies_outside(path, *around)]
     wanted = wanted or files[:: max(1, len(files) - 1)]
+    is_shared = AmongFiles.of(campaign.options).is_shared
+    campaign.options = AmongFiles.of(campaign.options, is_shared=len(files) > 1)
     refusals: list[InputError] = []
     recalibrations = cache(read_recalibrations)
     while wanted:
@@ -73,7 +78,7 @@ def open_campaign(
         how = campaign.options, campaign.pilot_db
         known = {path: earlier and earlier.unchanged(path, *how) for path in batch}
         new = [path for path in batch if not known[path]]
-        jobs = [(paths, *how) for paths in _in_groups(new)]
+        jobs = [(paths, *how, for_attenuation) for paths in _in_groups(new)]
         many = 2 if len(new) >= _MANY_FILES else _MANY_FILES
         indexed = chain.from_iterable(workers.map("Reading", _index_all, jobs, len(jobs), many))
         for path, kept in known.items():
@@ -93,10 +98,14 @@ def open_campaign(
                 refusals.append(result)
     if not campaign.files:
         raise refusals[0]
+    if not is_shared:
+        refuse_unused(
+            campaign.options.values(), [file.report.understood for file in campaign.files]
+        )
     transmitters = (each for file in campaign.files for each in file.report.transmitters)
     if column := moving_transmitter(transmitters, campaign.files[0].report.path):
         # From every file, also from one in which it stands still, so that the level does not step.
-        options = replace(campaign.options, transmit_column=column)
+        options = replace(options or ReadOptions(), transmit_column=column)
         campaign = open_campaign(paths, options, around=around, workers=workers, earlier=earlier)
         campaign.warnings.append(taken_out(column))
         return campaign
@@ -117,13 +126,17 @@ def _in_groups(paths: Sequence[Path]) -> list[list[Path]]:
     return groups
 
 
-def _index_all(paths: list[Path], options: ReadOptions, pilot_db: float | None) -> list[_Indexed]:
-    return [_index(path, options, pilot_db) for path in paths]
+def _index_all(
+    paths: list[Path], options: ReadOptions, pilot_db: float | None, with_bottoms: bool
+) -> list[_Indexed]:
+    return [_index(path, options, pilot_db, with_bottoms) for path in paths]
 
 
-def _index(path: Path, options: ReadOptions, pilot_db: float | None) -> _Indexed:
+def _index(
+    path: Path, options: ReadOptions, pilot_db: float | None, with_bottoms: bool
+) -> _Indexed:
     try:
-        file, log = index_file(path, options, pilot_db)
+        file, log = index_file(path, options, pilot_db, with_bottoms)
     except InputError as error:
         return error
     return file, Packed.of(log) if log else None

@@ -13,8 +13,8 @@ import numpy as np
 from processing.errors import Choice, Question
 from processing.formats.logs.log import LogReport
 from processing.formats.logs.ordering import covered
-from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.selection import Pairs, values_for
+from processing.formats.text.values import is_number, to_number
 from processing.series import Series
 
 FILE, FREQUENCY = "file", "frequency_ghz"

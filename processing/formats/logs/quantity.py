@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from processing.errors import Question
+from processing.formats.text.columns import Role, words_of
 
 _DECIBELS = re.compile(
     r"(?:(?P<factor>0\.0*1|1e-\d) ?)?(?:(?<![a-z])|(?-i:(?=dB)))"
@@ -53,10 +53,8 @@ class Quantity:
     def says(self, words: str) -> bool:
         """Whether its name has one of these words, in any case and with any accents."""
         own = self.name if re.search(r"(?i)(?<![a-z])(c|e[sb]|p|s)/n|[\[(].*/", self.name) else ""
-        own = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])(?!Bm)", " ", own or self.name.rpartition("/")[2])
-        plain = unicodedata.normalize("NFKD", self.description or own).encode("ascii", "ignore")
-        spaced = " ".join(re.findall(r"[a-z\d]+", plain.decode().lower()))
-        return bool(re.search(rf"\b(?:{words})\b", spaced))
+        own = self.description or own or self.name.rpartition("/")[2]
+        return bool(Role([rf"\b(?:{words})\b"]).ranks([words_of(own)]))
 
     @property
     def unit(self) -> str:

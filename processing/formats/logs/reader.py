@@ -19,9 +19,11 @@ from processing.formats.logs.table import log_in
 from processing.formats.logs.transmitter import moving_transmitter, taken_out
 from processing.formats.text import marks
 from processing.formats.text.layout import OfAGauge
-from processing.formats.text.lines import table_in_text
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.source import MOST_ROWS, Source
+from processing.formats.text.rows import table_in
+from processing.formats.text.sheet import Sheet
+from processing.formats.text.size_limits import MOST_ROWS, refuse_more
+from processing.formats.text.source import Source
 
 _SLICE_ROWS = 250_000
 _OUR_LOGS = (marks.DAY_LOG, marks.LEVELS, marks.ATTENUATION)
@@ -62,7 +64,7 @@ def parse_log(
                 f"these are {content.format}, and no log; give them as `gauge`", source.path
             )
         else:
-            table = table_in_text(content, options, is_log=True)
+            table = table_in(content, options, is_log=True)
 
         def parse(options: ReadOptions, pilot: str | None = None) -> Log:
             return log_in(table, options, slice(*rows or [None]), pilot, is_ours)
@@ -86,11 +88,14 @@ def parse_log(
     return without_pilot_drift(without_fill(log, options), pilot, pilot_db)
 
 
-def _is_ours(content: Dataset | Source) -> bool:
+def _is_ours(content: Dataset | Sheet | Source) -> bool:
     """Whether we wrote the file. Refuses those of ours that are not logs."""
     if isinstance(content, Dataset):
         return str(content.attrs.get("source", "")).startswith("Fadewatch")
-    if (mark := marks.format_of(first_line := content.top.partition("\n")[0])) is None:
+    first_line = (
+        content.text_of(0) if isinstance(content, Sheet) else content.top.partition("\n")[0]
+    )
+    if (mark := marks.format_of(first_line)) is None:
         return False
     if mark.name not in [log.name for log in _OUR_LOGS]:
         raise InputError(f"this is a Fadewatch {mark.name} file, not a log", content.path, 1)
@@ -107,6 +112,5 @@ def slices_of(source: Source, options: ReadOptions) -> list[tuple[int, int]]:
         count = (
             max(map(len, time_variables(content, options))) if isinstance(content, Dataset) else 0
         )
-    if count > MOST_ROWS:
-        raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows", source.path)
+    refuse_more(count, MOST_ROWS, "rows", source.path)
     return [(first, first + _SLICE_ROWS) for first in range(0, count, _SLICE_ROWS)]

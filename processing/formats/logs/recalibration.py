@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
@@ -14,19 +13,19 @@ from processing.errors import InputError, excerpt
 from processing.formats.logs.calibration import Calibration
 from processing.formats.logs.log import Log
 from processing.formats.text import marks
-from processing.formats.text.cells import plain
 from processing.formats.text.csv_text import text_cell, text_from_cell
-from processing.formats.text.layout import is_blank, is_comment
-from processing.formats.text.numbers import is_number, to_number
-from processing.formats.text.source import MIB, read_text
+from processing.formats.text.delimited import is_blank, is_comment, split_line
+from processing.formats.text.header import header_with
+from processing.formats.text.size_limits import MIB
+from processing.formats.text.source import small_file
 from processing.formats.text.typed_time import parse_time
+from processing.formats.text.values import is_number, to_number
 from processing.formats.writing.atomic import write_atomically
 from processing.series import Floats, Series
 from processing.utc import iso, readable
 
 FILE_NAME = "recalibrations.csv"
 _COLUMNS = ("start_utc", "end_utc", "volts_ref", "level_ref_db", "slope_db_per_v", "correction")
-_HEADER = re.compile(r"start[_ ]utc", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,26 +46,26 @@ def read_recalibrations(folder: Path) -> tuple[Recalibration, ...]:
     path, found = folder / FILE_NAME, []
     if not path.is_file():
         return ()
-    text = read_text(path, MIB)[0]
-    marks.RECALIBRATIONS.refuse_newer(text[:100], path)
-    names: Sequence[str] = _COLUMNS
-    lines = plain(text.encode()).decode().split("\n")
-    header = next((at for at, line in enumerate(lines) if _HEADER.search(line)), 0)
+    lines = small_file(path, MIB).all_lines()
+    marks.RECALIBRATIONS.refuse_newer("".join(lines[:1]), path)
+    header, delimiter, names = header_with(lines, "start_utc") or (-1, ",", list(_COLUMNS))
+    if missing := [name for name in _COLUMNS if name not in names]:
+        raise InputError(f"it lacks the columns {', '.join(missing)}", path, header + 1)
     for at, line in enumerate(lines):
-        if is_blank(line) or is_comment(line) or (at < header and not re.match(r'[ "]*\d', line)):
+        is_title = at < header and not re.match(r'[ "]*\d', line)
+        if (
+            is_blank(line)
+            or is_comment(line)
+            or is_title
+            or (header >= 0 and line == lines[header])
+        ):
             continue
-        delimiter = next((mark for mark in "\t;|" if mark in line[:40]), ",")
+        cells = split_line(line, delimiter)
         try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            if _HEADER.search(line):
-                names = [re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in cells]
-                if missing := [name for name in _COLUMNS if name not in names]:
-                    raise InputError(f"it lacks the columns {', '.join(missing)}")
-            elif any(cell.strip() for cell in cells[len(names) :]):
+            if any(cells[len(names) :]):
                 raise InputError("the row has more cells than columns")
-            else:
-                found.append(_recalibration(dict(zip(names, cells, strict=False))))
-        except (KeyError, csv.Error):
+            found.append(_recalibration(dict(zip(names, cells, strict=False))))
+        except KeyError:
             raise InputError(f"a row must be {','.join(_COLUMNS)}", path, at + 1) from None
         except InputError as error:
             raise InputError(error.cause, path, at + 1) from None

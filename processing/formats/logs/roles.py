@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from processing.errors import Choice, InputError, Question, excerpt
 from processing.formats.logs.quantity import NotALog, Quantity
+from processing.formats.text.columns import called, key_of, words_of
 from processing.formats.text.header import is_row_number, names_time
-from processing.formats.text.names import called, key_of
-from processing.formats.text.numbers import is_number, most
+from processing.formats.text.layout import OfAGauge
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.schema import words_of
 from processing.formats.text.selection import is_key, values_for
 from processing.formats.text.table import Heading, Table
+from processing.formats.text.values import is_number, most
 from processing.series import Flag, Floats, Ints, flags_from_letters
 
 _RECORDED = Flag.ALARM | Flag.CONVERTER_END
@@ -46,6 +46,10 @@ _ROW_NUMBER_NAMES = {
     "indexlevel0",
 }
 _MOST_TRANSMITTERS = 4
+_PRECIPITATION = (
+    r"wawa|4680|4677|synop|metar|weather code|reflectivity|particles|laser|drops|intensity"
+    r"|bucket|accu\w*|n?rt|load cell|weight|orifice|precip\w*|rain (rate|amount|total)"
+)
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,9 @@ def assign_roles(table: Table, options: ReadOptions, pilot: str | None, is_ours:
         for at, own in enumerate(columns)
     ]
     wanted = None if is_labview and not (options.column or "").isdigit() else options.column
+    if wanted is None and _is_of_precipitation([quantities[at] for at in numeric]):
+        cause = "its columns are a disdrometer's or a rain gauge's, so give it as `gauge`"
+        raise OfAGauge(f"{cause}; if one of them is a level, name it with `column`", table.path)
     level = _level(table, quantities, candidates, wanted)
     beside = [at for at, own in enumerate(columns) if own.group == columns[level].group]
     named = [at for at in beside if at in candidates and quantities[at].is_transmitted]
@@ -124,6 +131,14 @@ def assign_roles(table: Table, options: ReadOptions, pilot: str | None, is_ours:
         {at: quantities[at] for at in (named if sent is None else [sent])},
         is_labview,
     )
+
+
+def _is_of_precipitation(columns: Sequence[Quantity]) -> bool:
+    """Whether two columns are named as only such a sensor's are, and none as a level in dB."""
+    if any(column.is_in_db and not column.says(_PRECIPITATION) for column in columns):
+        return False
+    is_level = any(column.is_surely_level and not column.says(_PRECIPITATION) for column in columns)
+    return not is_level and sum(column.says(_PRECIPITATION) for column in columns) >= 2
 
 
 def _short(column: Heading) -> str:

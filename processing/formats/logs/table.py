@@ -17,10 +17,9 @@ from processing.formats.logs.log import MAX_LEVEL_DB, Log, LogReport
 from processing.formats.logs.ordering import in_order
 from processing.formats.logs.roles import Roles, assign_roles
 from processing.formats.logs.transmitter import beside_transmitter
-from processing.formats.text.cells import Column
 from processing.formats.text.layout import NO_TIME_OF_DAY, NoSamples
-from processing.formats.text.numbers import read_numbers
 from processing.formats.text.options import ReadOptions
+from processing.formats.text.row_time import numbers_in
 from processing.formats.text.selection import one_turn
 from processing.formats.text.table import Needs, Records, Table
 from processing.read_report import ColumnRole
@@ -52,7 +51,7 @@ def log_in(
             transmit_column=None,
         )
     roles, path = assign_roles(table, options, pilot, is_ours), table.path
-    sample = read_numbers(Column.of(table.columns[roles.level].sample() or [""]))[0]
+    sample = numbers_in(table.columns[roles.level].sample() or [""])
     conversion = Conversion.of(roles.quantity, sample, options, is_chosen=roles.is_chosen)
     if np.median(np.abs(np.nan_to_num(sample))) >= MAX_LEVEL_DB:
         conversion.notes(sample, path)  # to ask now, and not to skip each row as impossible
@@ -120,6 +119,8 @@ def log_in(
             step_s=rounded_step_s(level.time_s[:_LOOKED_AT]),
             rows=len(level),
             stamping=disorder.stamping,
+            # Our own format has its version, and so needs no dialect in a study.
+            dialect=() if is_ours else records.report.dialect,
         ),
         quantity="cn" if is_cn else conversion.kind,
     )
@@ -170,8 +171,8 @@ def _needs(roles: Roles, conversion: Conversion, options: ReadOptions, rows: sli
         {roles.level: "the level is not a number"} | dict.fromkeys(words, "unknown alarm symbol"),
         words,
         faults,
-        "labview" if roles.is_labview else "log",
-        rows,
+        is_log=True,
+        rows=rows,
     )
 
 

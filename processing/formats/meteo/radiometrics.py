@@ -11,9 +11,9 @@ from processing.formats.meteo.brightness import Brightness, brightness_in
 from processing.formats.meteo.weather import Weather
 from processing.formats.meteo.weather_table import own_weather, weather_in
 from processing.formats.text.collecting import NotOfThisKind
-from processing.formats.text.lines import table_in_text
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
+from processing.formats.text.rows import table_in
 from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable
 from processing.sampling.running import interpolate
@@ -28,7 +28,7 @@ _RAIN_NEAR_S = 300.0
 def _parse(
     source: Source, options: ReadOptions, wanted: str
 ) -> Iterator[Brightness | Weather | InputError]:
-    text, path = b"".join(block.data for block in source.blocks()).decode(), source.path
+    text, path = source.text(), source.path
     match = _HEADER.search(text)
     assert match
     lines = text.split("\n")
@@ -41,8 +41,7 @@ def _parse(
         own = (str(header), str(header + 1))
         kept = (line if kind in own else "#" for line, kind in zip(lines, kinds, strict=True))
         dense = "".join(f"{line}\n" for line in kept)
-        records = Source(path, dense.encode(), "Radiometrics lv1")
-        return TimedTable(table_in_text(records, ReadOptions(date_order=month_first(dense))))
+        return TimedTable(table_in(source.rewritten(dense, "Radiometrics lv1"), ReadOptions()))
 
     read = weather_in if wanted == "weather" else own_weather
     found = list(read(table(_WEATHER), options)) if str(_WEATHER + 1) in kinds else []
@@ -59,11 +58,6 @@ def _parse(
             understood = entry.understood[0].taking("radiometer", *sensor)
             entry = replace(entry, rain=wet > 0, understood=(understood,))
         yield entry
-
-
-def month_first(text: str) -> str | None:
-    """The instrument writes the month first. A file saved again may have left that behind."""
-    return "mdy" if re.search(r"\b(0\d|1[0-2])/\d\d/\d\d(\d\d)? ", text[:100_000]) else None
 
 
 READER = Reader(_parse, lambda source: _HEADER.search(source.top))

@@ -10,8 +10,8 @@ import numpy as np
 from processing.errors import Choice, InputError, Question
 from processing.formats.meteo.rain_units import RainColumn, rain_column
 from processing.formats.meteo.readings import ABOUT, best, has_us_units, readings
+from processing.formats.text.columns import Role, words_of
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.schema import Role, words_of
 from processing.formats.text.timed_table import TimedTable
 from processing.read_report import ColumnRole
 from processing.sampling.gaps import usual_step_s

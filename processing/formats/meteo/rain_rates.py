@@ -9,7 +9,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.meteo.rain_units import RainColumn
 from processing.formats.meteo.readings import readings
-from processing.formats.text.source import MOST_ROWS
+from processing.formats.text.size_limits import MOST_ROWS
 from processing.formats.text.timed_table import TimedTable
 from processing.sampling.gaps import find_gaps, shares_s, usual_step_s
 from processing.series import Bools, Floats

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.errors import Choice, Question
-from processing.formats.text.schema import words_of
+from processing.formats.text.columns import words_of
 from processing.formats.text.timed_table import TimedTable
 from processing.series import Floats
 from processing.utc import DAY_S

@@ -6,20 +6,19 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.formats.meteo import los, radiometrics, rpg, table
+from processing.formats.meteo import radiometrics, rpg, table
 from processing.formats.meteo.brightness import Brightness
 from processing.formats.meteo.weather import Weather
 from processing.formats.text.collecting import collect, one_error
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader, reader_of
-from processing.formats.text.source import Paths, Source, unpacked
+from processing.formats.text.source import Paths, Source
 from processing.workers import Progress, unwatched
 
 Found = Brightness | Weather
 # Each is told the kind that is wanted, "radiometer" or "weather", and gives readings and problems.
 READERS: tuple[Reader[[ReadOptions, str], Iterable[Found | InputError]], ...] = (
     rpg.READER,
-    los.READER,
     radiometrics.READER,
     table.READER,
 )
@@ -67,5 +66,5 @@ def read_weather(
 def _parse(
     raw: bytes, path: Path, options: ReadOptions | None, wanted: str
 ) -> Iterator[Found | InputError]:
-    source = Source(path, unpacked(raw, path))
+    source = Source(path, Source(path, raw).whole())
     yield from reader_of(source, READERS).parse(source, options or ReadOptions(), wanted)

@@ -29,8 +29,9 @@ _UTC = 1
 _LONGEST_S = 2 * 366 * 86400
 
 
-def _recognises(source: Source) -> bool:
-    raw, path = source.raw, source.path
+def recognises(source: Source) -> bool:
+    """Whether a file is one of an RPG radiometer's."""
+    raw, path = source.start, source.path
     code = int.from_bytes(raw[:4], "little")
     known = code in (*_FLOAT_ANGLES, *_PACKED_ANGLES, *_SCANS, _WEATHER, _WEATHER_WITH_EXTRAS)
     return known or (
@@ -149,4 +150,4 @@ def _understood(
     return ReadReport(path, kind, f"RPG .{suffix}", columns, zone, step_s, len(time_s))
 
 
-READER = Reader(_parse, _recognises)
+READER = Reader(_parse, recognises)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from processing.errors import InputError, Question
+from processing.formats.containers.dataset import Dataset
 from processing.formats.containers.reader import opened
 from processing.formats.containers.table import timed_variables
 from processing.formats.meteo.brightness import Brightness, brightness_in
@@ -11,9 +12,9 @@ from processing.formats.meteo.rain_columns import names_rain
 from processing.formats.meteo.weather import Weather
 from processing.formats.meteo.weather_columns import column_for
 from processing.formats.meteo.weather_table import own_weather, weather_in
-from processing.formats.text.lines import table_in_text
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
+from processing.formats.text.rows import table_in
 from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable
 
@@ -22,10 +23,10 @@ Found = list[Brightness | Weather | InputError]
 
 def parse_table(source: Source, options: ReadOptions, wanted: str) -> Found:
     with opened(source, options) as content:
-        if isinstance(content, Source):
-            table = TimedTable(table_in_text(content, options))
-        else:
+        if isinstance(content, Dataset):
             table = timed_variables(*with_channels(content, options))
+        else:
+            table = TimedTable(table_in(content, options))
         found: Found = list(brightness_in(table)) if wanted == "radiometer" else []
         found += own_weather(table, options) if found else weather_in(table, options)
         return list(dict.fromkeys(found)) or [_lacking(table, options, wanted)]

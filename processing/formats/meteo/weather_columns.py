@@ -8,7 +8,9 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.formats.meteo.readings import ABOUT, best, readings, usual
-from processing.formats.text.schema import (
+from processing.formats.text.columns import Role, words_of
+from processing.formats.text.timed_table import TimedTable
+from processing.formats.text.units import (
     ATM,
     BAR,
     CELSIUS,
@@ -23,10 +25,7 @@ from processing.formats.text.schema import (
     PERCENT,
     PSI,
     TENTHS_CELSIUS,
-    Role,
-    words_of,
 )
-from processing.formats.text.timed_table import TimedTable
 
 _SCREEN_M, _LOWEST_M, _HIGHEST_M = 2.0, 0.5, 3.0  # where a weather station has its thermometer
 _HEIGHT = re.compile(r"(\d{1,4}(?:[.,p]\d{1,3})?) ?(c?m)(?![a-z/])", re.IGNORECASE)

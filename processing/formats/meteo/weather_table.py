@@ -18,8 +18,10 @@ from processing.formats.meteo.weather_columns import (
     height_note,
     sea_level_columns,
 )
+from processing.formats.text.columns import words_of
 from processing.formats.text.options import ReadOptions
-from processing.formats.text.schema import (
+from processing.formats.text.timed_table import TimedTable
+from processing.formats.text.units import (
     CELSIUS,
     FAHRENHEIT,
     FRACTION,
@@ -30,9 +32,7 @@ from processing.formats.text.schema import (
     PA,
     PERCENT,
     Unit,
-    words_of,
 )
-from processing.formats.text.timed_table import TimedTable
 from processing.read_report import ColumnRole
 from processing.series import Floats
 

@@ -11,12 +11,11 @@ import numpy as np
 from processing.errors import InputError, excerpt
 from processing.formats.orbits.orbit import Entry, Orbit, Segment
 from processing.formats.orbits.track_table import checked_track
-from processing.formats.text.cells import Column, split_line
-from processing.formats.text.dates import midnights_s
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.dates import read_times
+from processing.formats.text.delimited import split_line
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
-from processing.formats.text.stamps import Part, read_stamps
+from processing.formats.text.values import is_number, to_number
 from processing.geometry.frames import utc_s
 from processing.geometry.look_angles import Observer, Track
 from processing.read_report import ColumnRole, ReadReport
@@ -94,9 +93,7 @@ def _rows(rows: list[tuple[int, str]], header: str, path: Path) -> Floats:
         values.append([round(days * DAY_S, 3), *map(to_number, cells), np.nan][:4])
     table = np.array(values, np.float64).reshape(-1, 4).T
     if any(times):
-        stamps = read_stamps([(Part.DATE_AND_TIME, Column.of(times))])
-        clock_s = midnights_s(stamps, path, "ymd", []) + stamps.clock_s
-        table[0] = np.where(stamps.readable, clock_s, np.nan)
+        table[0] = read_times(times, path, "ymd")[0]
     for row in np.flatnonzero(np.isnan(table[0]))[:1]:
         raise InputError("there is no such time", path, rows[row][0])
     return table

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,8 +13,8 @@ import numpy as np
 
 from processing.errors import InputError, excerpt
 from processing.formats.orbits.elements import catalogue_number
-from processing.formats.orbits.omm import XML_FIELD
 from processing.formats.orbits.orbit import Entry, Orbit, Segment
+from processing.formats.orbits.xml_text import fields_in, parse_xml
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.geometry.frames import (
@@ -43,7 +42,8 @@ class _Block:
 
 def _parse(source: Source) -> Orbit:
     text, path = source.raw.decode(), source.path
-    blocks = [b for b in (_xml if text.lstrip()[0] == "<" else _kvn)(text) if b.rows]
+    segments = _xml(text, path) if text.lstrip().startswith("<") else _kvn(text)
+    blocks = [block for block in segments if block.rows]
     if not blocks or re.search("CCSDS_O[PC]M_VERS", source.top):
         cause = "this CCSDS message is no ephemeris (OEM) with states in it; ask for one, or an OMM"
         raise InputError(cause, path)
@@ -78,15 +78,13 @@ def _kvn(text: str) -> Iterator[_Block]:
     yield block
 
 
-def _xml(text: str) -> Iterator[_Block]:
-    text = re.sub(r"(?s)<!--.*?(?:-->|\Z)", "", text)
-    for segment in re.split(r"<(?:\w++:)?segment\b", text)[1:]:
-        meta, *states = re.split(r"<(?:\w++:)?stateVector\b", segment)
-        block = _Block({k: html.unescape(v[:200]).strip() for k, v in XML_FIELD.findall(meta)})
-        for state in states:
-            own = dict(XML_FIELD.findall(state)[:7])
+def _xml(text: str, path: Path) -> Iterator[_Block]:
+    for segment in parse_xml(text, path).iter("segment"):
+        block = _Block(dict(pair for meta in segment.iter("metadata") for pair in fields_in(meta)))
+        for state in segment.iter("stateVector"):
+            own = dict(fields_in(state))
             names = "EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"
-            block.rows.append((None, [own[name].strip() for name in names if name in own]))
+            block.rows.append((None, [own[name] for name in names if name in own]))
         yield block
 
 

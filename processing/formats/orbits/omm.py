@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import csv
-import html
 import json
 import re
 from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -17,10 +14,13 @@ from sgp4.api import Satrec
 from processing.errors import InputError, excerpt
 from processing.formats.orbits.elements import XP_TYPE, ElementSet, NotForSgp4, catalogue_number
 from processing.formats.orbits.orbit import Entry, Orbit
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.orbits.xml_text import fields_in, parse_xml
+from processing.formats.text.delimited import split_line
+from processing.formats.text.header import header_with
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.formats.text.typed_time import parse_time
+from processing.formats.text.values import is_number, to_number
 from processing.read_report import ColumnRole, ReadReport
 from processing.utc import to_datetime
 
@@ -43,7 +43,6 @@ _OMM_UNUSED = {
     "OBJECT_ID": "",
 }
 _SAYS_OMM = re.compile(r"mean[_ ]motion", re.IGNORECASE)
-XML_FIELD = re.compile(r"<(?:\w++:)?(\w++)[^<>]*+>([^<>]++)</")
 _KVN_FIELD = re.compile(r'^[ \t"]*+(\w++)[ \t]*+=([^\["\n]*)', re.MULTILINE)
 
 
@@ -85,7 +84,7 @@ def _omm_records(text: str, path: Path) -> Sequence[Mapping[str, object]]:
         except (ValueError, RecursionError) as error:
             raise InputError(f"the element set is corrupt: bad JSON ({error})", path) from None
         return records
-    pairs = (XML_FIELD if start == "<" else _KVN_FIELD).findall(text)
+    pairs = fields_in(parse_xml(text, path)) if start == "<" else _KVN_FIELD.findall(text)
     if not any(_SAYS_OMM.match(name) for name, _ in pairs):
         return _csv_records(text, path)
     records = [{}]
@@ -93,26 +92,25 @@ def _omm_records(text: str, path: Path) -> Sequence[Mapping[str, object]]:
         if (name := name.upper()) in _OMM_USED:
             if name in records[-1]:
                 records.append({})
-            records[-1][name] = html.unescape(value[:200])
+            records[-1][name] = value[:200]
     return records
 
 
 def _csv_records(text: str, path: Path) -> list[dict[str, str]]:
     lines = text.split("\n")
-    first = next(at for at, line in enumerate(lines) if _SAYS_OMM.search(line))
-    delimiter = max(",;\t|", key=lines[first].count)
-    reader, records = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True), []
-    try:
-        names = next(reader)
-        for cells in filter(any, reader):
-            if any(cell.strip() for cell in cells[len(names) :]):
-                cause = "the row has more cells than columns; with decimal commas, use semicolons"
-                raise InputError(cause, path, first + reader.line_num)
-            if len(cells) < len(names):
-                cells.pop()  # the row was cut short, perhaps within this number
-            records.append(dict(zip(names, cells, strict=False)))
-    except csv.Error as error:
-        raise InputError(f"the element set is corrupt: bad CSV ({error})", path) from None
+    header = header_with(lines, "mean_motion")
+    if header is None:
+        return []
+    first, delimiter, names = header
+    records = []
+    for number, line in enumerate(lines[first + 1 :], first + 2):
+        cells = split_line(line, delimiter)
+        if any(cells[len(names) :]):
+            cause = "the row has more cells than columns; with decimal commas, use semicolons"
+            raise InputError(cause, path, number)
+        if len(cells) < len(names):
+            cells = cells[:-1]  # the row was cut short, perhaps within this number
+        records.append(dict(zip(names, cells, strict=False)))
     return records
 
 
@@ -142,8 +140,6 @@ def _from_omm(fields: Mapping[str, str], path: Path) -> ElementSet:
 
 def _epoch_s(text: str) -> float:
     """A spreadsheet drops the seconds, and a minute is a quarter of a degree of longitude."""
-    if match := re.fullmatch(r"(\d{4})-(\d{3})(T.*)", text):  # CCSDS allows the day of the year
-        text = f"{date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)}{match[3]}"
     epoch_s = parse_time(text)
     if not re.search(r"[Tt ]\d\d?[:.]?\d\d[:.]?\d\d", text):
         raise ValueError(f"EPOCH has lost its seconds in {excerpt(text)}")

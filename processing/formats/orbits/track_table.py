@@ -9,9 +9,9 @@ import numpy as np
 
 from processing.errors import InputError, Question
 from processing.formats.orbits.orbit import Entry, Orbit
-from processing.formats.text.lines import table_in_text
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.registry import Reader
+from processing.formats.text.rows import table_in
 from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable
 from processing.formats.text.typed_time import EXAMPLE
@@ -36,7 +36,7 @@ def _parse(source: Source) -> Orbit:
         raise InputError(cause, path)
     advice = f"write the times in UTC, like {EXAMPLE}"  # an ephemeris takes no reading options
     try:
-        table = TimedTable(table_in_text(source, ReadOptions()))
+        table = TimedTable(table_in(source, ReadOptions()))
     except Question as question:
         raise InputError(f"{question.cause[:-1]}; {advice}", path) from None
     azimuth, elevation = (table.named(name, _NOT_THE_ANGLE) for name in (r"\baz", r"\bel"))

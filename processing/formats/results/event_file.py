@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import math
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
@@ -18,14 +17,13 @@ from processing.errors import InputError, Question, excerpt
 from processing.events import Event, EventKind, Origin, in_time_order
 from processing.formats.results.output_file import write_output
 from processing.formats.text import marks
-from processing.formats.text.cells import Column
 from processing.formats.text.csv_text import text_cell, text_from_cell
-from processing.formats.text.dates import midnights_s
-from processing.formats.text.layout import is_blank, is_comment
-from processing.formats.text.numbers import is_no_value, is_number, to_number
-from processing.formats.text.source import read_text
-from processing.formats.text.stamps import Part, is_part, read_stamps
+from processing.formats.text.dates import read_times
+from processing.formats.text.delimited import is_blank, is_comment
+from processing.formats.text.source import small_file
+from processing.formats.text.time_formats import Part, is_part
 from processing.formats.text.typed_time import EXAMPLE, parse_end, parse_time
+from processing.formats.text.values import is_no_value, is_number, to_number
 from processing.series import Floats
 from processing.utc import iso
 
@@ -75,19 +73,17 @@ def read_events(
         date_order: "dmy", "mdy" or "ymd", if `days` do not settle it.
     """
     path = Path(path)
-    text, guessed_line = read_text(path)
+    text = small_file(path).text()
     if not text.strip():
         raise InputError("the file is empty; with no events, keep the header row", path)
     marks.EVENTS.refuse_newer(text[:100], path)
-    if guessed_line:
-        warnings.warn(
-            f"{path}, line {guessed_line}: not UTF-8, so read as Windows-1252; check the notes",
-            stacklevel=2,
-        )
     names, rows = _table(text, path)
-    records = [(line, dict(zip(names, cells, strict=False))) for line, cells in rows]
+    records = [(line, _record(names, cells)) for line, cells in rows]
     times = [record.get(name, "") for _, record in records for name in COLUMNS[:2]]
     times_s = _dated_times_s(times, days, date_order, path)
+    is_dated = np.isfinite(times_s[::2])
+    # A row whose date is missing or damaged must not fall on the record's only day.
+    days = () if is_dated.any() and "" in names else days
     events = []
     for (line, record), dated_s in zip(records, times_s.reshape(-1, 2).tolist(), strict=True):
         try:
@@ -135,11 +131,29 @@ def _table(text: str, path: Path) -> tuple[Sequence[str], list[Row]]:
             if len(cells) >= 2 and _is_time(cells[0]) and _is_time(cells[1]):
                 damaged = [row for row in above if re.match(r"\d", row[1][0])]
                 return COLUMNS, _fitting([*damaged, (line, cells), *rows], len(COLUMNS), path)
+            if len(cells) >= 3 and is_part(cells[0], Part.DATE) and all(map(_is_time, cells[1:3])):
+                damaged = [row for row in above if re.match(r"\d", row[1][0])]
+                dated = "", *COLUMNS
+                return dated, _fitting([*damaged, (line, cells), *rows], len(dated), path)
             above.append((line, cells))
     if not above:
         return COLUMNS, []
     cause = f"found no events; the first two columns must be start_utc,end_utc, like {EXAMPLE}"
     raise InputError(cause, path, above[min(1, len(above) - 1)][0])
+
+
+def _record(names: Sequence[str], cells: Sequence[str]) -> dict[str, str]:
+    """Return a row's cells by their names. A time of day takes a date from a column of its own."""
+    record = dict(zip(names, cells, strict=False))
+    others = {at: cell for at, cell in enumerate(cells[: len(names)]) if not names[at]}
+    kinds = [cell for cell in others.values() if cell.strip().lower() in list(EventKind)]
+    if kinds:
+        record.setdefault("kind", kinds[0])
+    dates = [cell.strip() for cell in others.values() if is_part(cell, Part.DATE)]
+    for name, day in zip(COLUMNS[:2], dates, strict=False):
+        if is_part(record.get(name, ""), Part.TIME):
+            record[name] = f"{day} {record[name].strip()}"
+    return record
 
 
 def _fitting(rows: list[Row], width: int, path: Path) -> list[Row]:
@@ -157,14 +171,12 @@ def _dated_times_s(
     """The times that carry a date, all read in one order of day and month; NaN for the others."""
     if not texts:
         return np.empty(0)
-    stamps = read_stamps([(Part.DATE_AND_TIME, Column.of(texts))])
     try:
-        start_s = midnights_s(stamps, path, order, days)
+        local_s, offset_s = read_times(texts, path, order, days)
     except Question as question:
         cause = f"{question.cause[:-1]}; write them like {EXAMPLE}, or give `date_order`"
         raise InputError(cause, path) from None
-    time_s = np.round(start_s + stamps.clock_s - np.nan_to_num(stamps.offset_s), 3)
-    return np.where(stamps.readable, time_s, np.nan)
+    return np.round(local_s - np.nan_to_num(offset_s), 3)
 
 
 def _event(record: dict[str, str], dated_s: Sequence[float], days: Sequence[date]) -> Event:

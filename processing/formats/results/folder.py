@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -13,38 +11,25 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
-from processing.errors import InputError, Question, excerpt
+from processing.errors import InputError
 from processing.events import Event, EventsByTime
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
-from processing.formats.logs.log import MAX_LEVEL_DB
-from processing.formats.results.days import STATES, DayResults, ResultRows, Results
+from processing.formats.results.day_table import read_result_rows
+from processing.formats.results.days import DayResults, ResultRows, Results
 from processing.formats.results.event_file import read_events
 from processing.formats.results.kept import Kept
 from processing.formats.text import marks
-from processing.formats.text.cells import Rows, plain, split_line, unquoted
-from processing.formats.text.dates import FIRST_YEAR, LAST_YEAR, midnights_s
-from processing.formats.text.layout import is_blank, is_comment
-from processing.formats.text.numbers import read_numbers
-from processing.formats.text.source import Block, Source, read_text
-from processing.formats.text.stamps import Part, read_stamps
+from processing.formats.text.source import read_unicode
+from processing.formats.text.time_formats import FIRST_YEAR, LAST_YEAR
 from processing.formats.writing.lock import refuse_half_written
 from processing.samples import Spans, day_spans
-from processing.sampling.pieces import Gathered
-from processing.series import Bools, flags_from_letters
-from processing.utc import day_of, day_span
+from processing.utc import day_of
 from processing.workers import Workers
 
 SUMMARY_FORMAT, SUMMARY_VERSION = "fadewatch-summary", 1
 EVENTS, SUMMARY = "events.csv", "summary.json"
 T = TypeVar("T")
 _MANY_DAYS = 40
-_BLOCK_BYTES = 256 * 1024  # parsing takes ten times as much memory, in each worker
-_STATES = {name.upper(): number for number, name in enumerate(STATES)}
-_HEADER = re.compile(r"time\W{0,2}_?utc", re.IGNORECASE)
-_CLOCK = re.compile(r"[T ]\d\d?([:.])\d\d\1\d\d")
 _SUMMARY_TYPES: dict[str, Any] = {
     "version": int | float,
     **dict.fromkeys(("source", "parameters"), dict),
@@ -52,17 +37,6 @@ _SUMMARY_TYPES: dict[str, Any] = {
         ("inputs", "other_inputs", "warnings", "days_to_check", "rain_seen_by", "understood"), list
     ),
 }
-_LARGEST_DB = 10 * MAX_LEVEL_DB
-
-
-@dataclass(frozen=True)
-class _Layout:
-    path: Path
-    delimiter: str
-    keys: list[str]
-    wanted: Sequence[str]
-    marking: str  # the column of flags or states
-    title: set[str]  # the header, and the lines above it
 
 
 @dataclass(frozen=True)
@@ -160,7 +134,7 @@ def open_results(path: str | PathLike[str]) -> ResultFolder:
 
 
 def read_summary(path: Path) -> dict[str, Any]:
-    text = read_text(path, long_lines=True)[0]
+    text = read_unicode(path)
     try:
         summary = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -177,82 +151,3 @@ def read_summary(path: Path) -> dict[str, Any]:
     if wrong:
         raise InputError(f'the value of "{wrong[0]}" is not of the kind that process writes', path)
     return summary
-
-
-def read_result_rows(path: Path, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
-    """Any row that cannot be read is an error: it may be the deepest of a storm."""
-    blocks = Source.as_it_is(path).blocks(_BLOCK_BYTES)
-    if (first := next(blocks, None)) is None:
-        raise InputError("the file is empty", path)
-    top = plain(first.data[:20_000]).decode(errors="replace").split("\n")
-    for mark in (marks.ATTENUATION, marks.SCINTILLATION):
-        mark.refuse_newer(top[0], path)
-    at = next((at for at, line in enumerate(top) if _HEADER.search(line)), 0)
-    delimiter = max(",;\t|", key=top[at].count)
-    keys = [re.sub(r"\W+", "_", name.lower()).strip("_") for name in split_line(top[at], delimiter)]
-    marking = "state" if "sigma_db" in names else "flags"
-    if missing := {"time_utc", marking, *names} - set(keys):
-        raise InputError(f"it lacks the columns {', '.join(sorted(missing))}", path)
-    title = {line for line in top[: at + 1] if not line[:1].isdigit()}
-    layout = _Layout(path, delimiter, keys, names, marking, title)
-    gathered = Gathered()
-    for block in itertools.chain([first], blocks):
-        gathered.add(*_parse(block, layout))
-    table = gathered.columns()
-    if (table[0][1:] <= table[0][:-1]).any():
-        whole = np.array(table)[:, np.argsort(table[0], kind="stable")]
-        tied = np.flatnonzero(np.diff(whole[0]) == 0)
-        keyed = np.nan_to_num(whole, nan=_LARGEST_DB)
-        if len(tied) and not any(_CLOCK.search(line) for line in top[at:]):
-            raise InputError("the times have lost their seconds, as in a spreadsheet", path)
-        table = [*np.delete(whole, tied[(keyed[:, tied] == keyed[:, tied + 1]).all(axis=0)], 1)]
-    rows = ResultRows(table[0], dict(zip(names, table[2:], strict=True)), table[1].astype(np.uint8))
-    return rows[slice(*np.searchsorted(rows.time_s, span_s))]
-
-
-def _parse(block: Block, layout: _Layout) -> list[NDArray[Any]]:
-    """The times, the marks, and then each column that is wanted."""
-    rows, keys = Rows(plain(block.data), layout.delimiter), layout.keys
-    day = date.fromisoformat(layout.path.stem)
-    stamps = read_stamps([(Part.DATE_AND_TIME, rows.column(keys.index("time_utc")))])
-    try:
-        start_s = midnights_s(stamps, layout.path, None, [day])
-    except Question:
-        raise InputError("its rows are not of the day in its name", layout.path) from None
-    time_s = np.round(start_s + stamps.clock_s - np.nan_to_num(stamps.offset_s), 3)
-    faults = {
-        "the row has too few or too many cells": ~_complete(rows, block, layout),
-        "cannot read the time": ~stamps.readable | np.isnan(time_s),
-        f"the time is not on {day}": (time_s < day_span(day)[0]) | (time_s > day_span(day)[1]),
-    }
-    marked, columns = np.zeros(len(rows)), []
-    for text, group in rows.column(keys.index(layout.marking)).by_text():
-        word = unquoted(text).upper()
-        value = flags_from_letters(word) if layout.marking == "flags" else _STATES.get(word)
-        marked[group] = np.nan if value is None else value
-    faults[f"unknown {layout.marking}"] = np.isnan(marked)
-    for name in layout.wanted:
-        values, empty = read_numbers(rows.column(keys.index(name)))
-        most_db = MAX_LEVEL_DB if name == "level_db" else _LARGEST_DB
-        faults[f"cannot read {name}"] = np.isnan(values) & ~empty
-        faults[f"{name} is impossible, as if its decimal point were lost,"] = abs(values) > most_db
-        columns.append(values)
-    bad = np.logical_or.reduce(list(faults.values()))
-    for row in np.flatnonzero(bad).tolist():
-        if not (is_comment(text := rows.text(row)) or is_blank(text) or text in layout.title):
-            cause = next(cause for cause, has in faults.items() if has[row])
-            line = block.first_line + int(rows.line_index[row])
-            raise InputError(f"{cause} in {excerpt(text)}", layout.path, line)
-    return [time_s[~bad], marked[~bad].astype(np.uint8), *(own[~bad] for own in columns)]
-
-
-def _complete(rows: Rows, block: Block, layout: _Layout) -> Bools:
-    """A spreadsheet may leave out the empty cells that end a row, or add more."""
-    width = len(layout.keys)
-    last_filled = "excess_db" if "excess_db" in layout.keys else layout.marking
-    complete = rows.cell_count > layout.keys.index(last_filled)
-    if block.unterminated:
-        complete[-1:] &= rows.cell_count[-1:] >= width
-    for row in np.flatnonzero(rows.cell_count > width).tolist():
-        complete[row] = not any(split_line(rows.text(row), layout.delimiter)[width:])
-    return complete

@@ -10,8 +10,8 @@ import numpy as np
 from processing.errors import Choice, InputError, excerpt
 from processing.formats.containers.dataset import Variable
 from processing.formats.soundings.sounding import Note, ProfileQuestion, Wanted
-from processing.formats.text.numbers import is_number, to_number
 from processing.formats.text.selection import Pairs, values_for
+from processing.formats.text.values import is_number, to_number
 from processing.geometry.look_angles import Observer
 from processing.series import Floats
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from processing.errors import InputError, excerpt
 from processing.formats.soundings.sounding import Found, Sounding, Unusable, Wanted, hour_s
-from processing.formats.text.cells import lines_of
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.read_report import ColumnRole, ReadReport
@@ -63,7 +62,7 @@ def _parse(source: Source, wanted: Wanted) -> Iterator[Found]:
         *(ColumnRole(*each[:3]) for each in form.fields),
     ]
     yield ReadReport(path, "", form.name, tuple(taken))
-    for number, line in enumerate(lines_of(source), 1):
+    for number, line in enumerate(source.lines(), 1):
         if line.startswith("#"):
             yield from _ascent(header, rows, path, first, wanted.span_s, form)
             header, first, rows = line, number, []

@@ -21,7 +21,7 @@ from processing.formats.soundings.roles import (
     TEMPERATURE,
 )
 from processing.formats.soundings.sounding import Note
-from processing.formats.text.schema import CELSIUS, FRACTION, HPA, KELVIN, KPA, PA, PERCENT, Unit
+from processing.formats.text.units import CELSIUS, FRACTION, HPA, KELVIN, KPA, PA, PERCENT, Unit
 from processing.read_report import ColumnRole
 from processing.series import Floats
 

@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
-from processing.formats.text.schema import (
+from processing.formats.text.columns import Role
+from processing.formats.text.units import (
     CELSIUS,
     FAHRENHEIT,
     FRACTION,
@@ -17,7 +18,6 @@ from processing.formats.text.schema import (
     MMHG,
     PA,
     PERCENT,
-    Role,
     Unit,
 )
 

@@ -21,7 +21,6 @@ from processing.formats.soundings.sounding import (
     time_in_name,
 )
 from processing.formats.soundings.wyoming_rows import COLUMNS, ROLES, read_rows
-from processing.formats.text.cells import all_lines
 from processing.formats.text.registry import Reader
 from processing.formats.text.source import Source
 from processing.read_report import ColumnRole, ReadReport
@@ -55,7 +54,7 @@ class _Table:
 
 
 def _parse(source: Source, _: object) -> list[Found]:
-    if not any(map(str.strip, lines := all_lines(source))):
+    if not any(map(str.strip, lines := source.all_lines())):
         raise InputError("the file is empty", source.path)
     if not (results := list(_read(lines, source.path))):
         cause = "this is not a sounding: no Wyoming, IGRA2, netCDF or other table of named levels"

@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.formats.meteo.weather import relative_humidity
 from processing.formats.soundings import roles
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.values import is_number, to_number
 from processing.series import Floats
 
 COLUMNS = ("PRES", "HGHT", "TEMP", "DWPT", "RELH", "MIXR", "DRCT", "SKNT", "THTA", "THTE", "THTV")

@@ -9,20 +9,12 @@ from pathlib import Path
 from typing import TypeVar
 
 from processing.errors import InputError, Question
-from processing.formats.text.source import (
-    DAMAGE,
-    MAX_FILE_BYTES,
-    MIB,
-    Paths,
-    is_document,
-    listed,
-    open_member,
-    read_bytes,
-)
+from processing.formats.text.packing import DAMAGE, ZIP, is_document, open_member
+from processing.formats.text.size_limits import MOST_MEMBERS, refuse_larger, refuse_more
+from processing.formats.text.source import Paths, listed, read_bytes
 from processing.workers import Progress
 
 T = TypeVar("T")
-_MOST_MEMBERS = 100_000
 
 
 class NotOfThisKind(InputError):
@@ -84,19 +76,15 @@ def _members(path: Path) -> Iterator[tuple[Path, bytes | InputError]]:
     """The file itself, or each file in it if it is a zip archive."""
     try:
         raw = read_bytes(path)
-        if not raw.startswith(b"PK\x03\x04") or is_document(raw):
+        if not raw.startswith(ZIP) or is_document(raw):
             yield path, raw
             return
         archive = zipfile.ZipFile(io.BytesIO(raw))
         entries = [
             e for e in archive.infolist() if not e.is_dir() and "__MACOSX/" not in e.filename
         ]
-        if len(entries) > _MOST_MEMBERS or sum(e.file_size for e in entries) > MAX_FILE_BYTES:
-            cause = (
-                f"it unpacks to more than the limit of {MAX_FILE_BYTES // MIB} MiB or "
-                f"{_MOST_MEMBERS} files"
-            )
-            raise InputError(cause, path)
+        refuse_more(len(entries), MOST_MEMBERS, "files", path)
+        refuse_larger(sum(entry.file_size for entry in entries), "it", path)
         for entry in entries:
             with open_member(archive, entry, path) as member:
                 yield path / entry.filename.lstrip("/"), member.read(entry.file_size + 1)

@@ -3,123 +3,126 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from processing.errors import Choice, Question
-from processing.formats.text.cells import Column
-from processing.formats.text.stamps import (
-    NO_MONTH,
-    DateForm,
+from processing.formats.text.time_formats import (
+    DATE_ORDERS,
+    FIRST_YEAR,
+    LAST_YEAR,
     Part,
-    Stamps,
-    date_code,
-    read_stamps,
-    unpack_date,
+    formats_of,
+    in_each_order,
+    parse_times,
 )
 from processing.series import Floats
-from processing.utc import day_of, midnight_s
+from processing.utc import DAY_S, day_of, midnight_s
 
-DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-FIRST_YEAR, LAST_YEAR = 1970, 2199
 # A record that runs through midnight under only one reading of its dates settles the order.
 _CONTINUOUS_S = 3600
 _DAMAGED_ROWS = 2  # more impossible dates than this are a wrong order, not damage
+
+
+def possible_orders(readings_s: Mapping[str, Floats], days: Sequence[date] = ()) -> list[str]:
+    """Return the orders in which nearly as many dates are valid as in the best.
+
+    If some of those give one of `days`, which the file is known to hold, the others are dropped.
+    """
+    valid = {order: np.isfinite(time_s).sum() for order, time_s in readings_s.items()}
+    orders = [order for order in valid if valid[order] >= 0.9 * max(valid.values())]
+    numbers = [midnight_s(day) // DAY_S for day in days]
+    hinted = [
+        order for order in orders if np.isin(np.floor(readings_s[order] / DAY_S), numbers).any()
+    ]
+    return hinted or orders
+
+
+def settled_order(
+    readings_s: Mapping[str, Floats], path: Path | None, days: Sequence[date] = (), usual: str = ""
+) -> str:
+    """Return the order of day and month in which some times are to be read.
+
+    Between `possible_orders` it is settled by the record running on through midnight, or by the
+    order that is `usual` in this kind of file. Failing those it is a `Question`.
+    """
+    if len(readings_s) == 1:
+        return next(iter(readings_s))
+    different: dict[str, Floats] = {}
+    for order in possible_orders(readings_s, days):
+        if not any(np.array_equal(readings_s[order], own, True) for own in different.values()):
+            different[order] = readings_s[order]
+    valid = {order: np.isfinite(time_s).sum() for order, time_s in different.items()}
+    evidence = {}
+    for order, time_s in different.items():
+        is_new_day = np.diff(np.floor(time_s / DAY_S)) != 0
+        midnights = np.sum(is_new_day & (np.abs(np.diff(time_s)) < _CONTINUOUS_S))
+        has_more = valid[order] > min(valid.values()) + _DAMAGED_ROWS
+        evidence[order] = midnights, order == usual, has_more
+    best = [order for order in evidence if evidence[order] == max(evidence.values())]
+    if len(best) == 1:
+        return best[0]
+    choices = tuple(
+        Choice(order, f"{DATE_ORDERS[order]}: {spell(day_of(np.nanmin(different[order])))}")
+        for order in best
+    )
+    raise Question("the dates can be read day first or month first.", path, "date_order", choices)
+
+
+def read_times(
+    texts: Sequence[str],
+    path: Path | None = None,
+    order: str | None = None,
+    days: Sequence[date] = (),
+    part: Part = Part.DATE_AND_TIME,
+) -> tuple[Floats, Floats]:
+    """Read times in any usual spelling, as `parse_times` gives them, with all dates in one order.
+
+    Args:
+        texts: One that does not give this `part` of a time becomes NaN.
+        path: Their file, for a `Question`.
+        order: One of `DATE_ORDERS`; by default `settled_order` finds it.
+        days: Those that they are known to lie on.
+    """
+    formats = in_each_order(formats_of(texts, part))
+    if not any(formats.values()):
+        return np.full(len(texts), np.nan), np.full(len(texts), np.nan)
+    if order and order in formats:
+        return parse_times(texts, formats[order])
+    readings = {order: parse_times(texts, format) for order, format in formats.items()}
+    return readings[settled_order({order: own[0] for order, own in readings.items()}, path, days)]
+
+
+def in_year(time_s: Floats, year: int, by_day_of_year: bool) -> Floats:
+    """Move times that gave no year, and are in order, to a record that begins in this one."""
+    dated = np.isfinite(time_s)
+    days, clock_s = np.divmod(time_s[dated], DAY_S)
+    steps = np.diff(days, prepend=days[:1])
+    years = (year - 1970 + np.cumsum((steps < -183).astype(int) - (steps > 330))).astype("M8[Y]")
+    dates = days.astype("M8[D]")
+    period = "M8[Y]" if by_day_of_year else "M8[M]"
+    start = years + (dates.astype(period) - dates.astype("M8[Y]"))
+    moved = start + (dates - dates.astype(period))
+    moved_s = np.full(len(time_s), np.nan)
+    moved_s[dated] = np.where(moved.astype(period) == start, moved.astype(int) * DAY_S, np.nan)
+    moved_s[dated] += clock_s
+    return moved_s
 
 
 def _calendar_day(year: int, month: int, day: int) -> date | None:
     if year < 100:
         year += 2000 if year < 70 else 1900
     try:
-        found = (
-            date(year, 1, 1) + timedelta(day - 1) if month == NO_MONTH else date(year, month, day)
-        )
-    except (ValueError, OverflowError):
+        return date(year, month, day) if FIRST_YEAR <= year <= LAST_YEAR else None
+    except ValueError:
         return None
-    return found if FIRST_YEAR <= found.year == year <= LAST_YEAR else None
-
-
-def date_from_code(code: int, order: str) -> date | None:
-    form, first, second, third = unpack_date(code)
-    if form == DateForm.CERTAIN:
-        return _calendar_day(first, second, third) if first >= FIRST_YEAR else None
-    if form == DateForm.NONE or (form == DateForm.YEAR_LAST and third < FIRST_YEAR):
-        return None
-    if order == "dmy":
-        return _calendar_day(third, second, first)
-    if order == "mdy":
-        return _calendar_day(third, first, second)
-    return _calendar_day(first, second, third) if form == DateForm.SHORT else None
-
-
-def midnights_s(
-    stamps: Stamps, path: Path | None, order: str | None, hints: Sequence[date], usual: str = ""
-) -> Floats:
-    """Each row's date as Unix seconds, NaN where there is no such date.
-
-    Unless `order` is given, the order is the one that makes the most rows valid. Between equals it
-    is settled by `hints` (dates that the file is known to hold), by the record running on through
-    midnight, or by the order `usual` in this kind of file; failing those it is a `Question`.
-    """
-    heads = np.flatnonzero(np.diff(stamps.date_code, prepend=-1))
-    lengths = np.diff(heads, append=len(stamps.date_code))
-    codes, run_code = np.unique(stamps.date_code[heads], return_inverse=True)
-    readings: dict[str, Floats] = {}
-    for candidate in [order] if order else DATE_ORDERS:
-        days = [date_from_code(code, candidate) for code in codes.tolist()]
-        reading = np.array([midnight_s(day) if day else np.nan for day in days])[run_code]
-        if not any(np.array_equal(reading, other, equal_nan=True) for other in readings.values()):
-            readings[candidate] = reading
-    # A few damaged rows must not decide for all the others.
-    valid = {name: int(lengths[~np.isnan(runs)].sum()) for name, runs in readings.items()}
-    enough = 0.9 * max(valid.values())
-    readings = {name: runs for name, runs in readings.items() if valid[name] >= enough}
-
-    steps_s = stamps.clock_s[heads[1:]] - stamps.clock_s[heads[1:] - 1]
-    hinted_s = [midnight_s(day) for day in hints]
-    fewest = min(valid[name] for name in readings)
-    evidence = {
-        name: (
-            bool(np.isin(runs, hinted_s).any()),
-            int(np.sum(np.abs(np.diff(runs) + steps_s) < _CONTINUOUS_S)),
-            name == usual,
-            valid[name] > fewest + _DAMAGED_ROWS,
-        )
-        for name, runs in readings.items()
-    }
-    readings = {
-        name: readings[name] for name in readings if evidence[name] == max(evidence.values())
-    }
-    if len(readings) > 1:
-        choices = tuple(
-            Choice(name, f"{DATE_ORDERS[name]}: {spell(day_of(float(np.nanmin(runs))))}")
-            for name, runs in readings.items()
-        )
-        raise Question(
-            "the dates can be read day first or month first.", path, "date_order", choices
-        )
-    return np.repeat(next(iter(readings.values())), lengths)
-
-
-def lacks_year(stamps: Stamps) -> bool:
-    """As a day of the year alone does, or syslog's `Apr 17`."""
-    return unpack_date(int(stamps.date_code[0]))[:2] == (DateForm.CERTAIN, 0)
-
-
-def in_year(stamps: Stamps, year: int) -> Stamps:
-    """Of rows in order that give no year, and begin in this one."""
-    month, day = stamps.date_code // 10**4 % 10**4, stamps.date_code % 10**4
-    place = np.where(month == NO_MONTH, day, 30.5 * month + day)
-    steps = np.diff(place, prepend=place[0])
-    years = year + np.cumsum((steps < -183).astype(int) - (steps > 330))
-    return replace(stamps, date_code=date_code(DateForm.CERTAIN, years, month, day))
 
 
 def spell(day: date) -> str:
+    """Return a date as in "6 May 2022"."""
     return f"{day.day} {day:%B %Y}"
 
 
@@ -154,14 +157,15 @@ def _dates_in(name: str, order: str | None) -> list[date]:
         }
         found = [both[order]] if order in both else list(both.values())
     if not any(found) and (match := re.search(r"\d\d?[-_ ]?[A-Za-z]{3,9}[-_ ]?\d{4}", name)):
-        stamps = read_stamps([(Part.DATE, Column.of([match[0].replace("_", " ")]))])
-        found = [date_from_code(int(stamps.date_code[0]), "dmy")]
+        time_s = read_times([match[0].replace("_", " ")], part=Part.DATE)[0]
+        found = [day_of(own_s) for own_s in time_s if np.isfinite(own_s)]
     if not any(found) and (
         match := re.search(
             r"(?i)(?<!\d)((?:19|20)\d\d)(?:[-_.]?(?:d|doy)[-_]?)?(\d{3})(?!\d)", name
         )
     ):
-        found = [_calendar_day(int(match[1]), NO_MONTH, int(match[2]))]
+        day = date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)
+        found = [_calendar_day(day.year, day.month, day.day)] if day.year == int(match[1]) else []
     if not any(found) and (match := re.fullmatch(r"(\d\d)(\d\d)(\d\d)\..*", name)):
         found = [_calendar_day(*map(int, match.groups()))]  # as the LabVIEW logger names them
     return list(dict.fromkeys(day for day in found if day))

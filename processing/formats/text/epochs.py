@@ -34,6 +34,12 @@ class Epoch:
     is_utc: bool = True  # else it is a wall clock's
     is_guess: bool = False
 
+    @property
+    def name(self) -> str | None:
+        """Its key in `EPOCHS`; None for one that a column's name states."""
+        known = (name for name, epoch in EPOCHS.items() if epoch.meaning == self.meaning)
+        return "unix" if self.meaning.startswith("Unix") else next(known, None)
+
     def seconds(self, counts: Floats) -> Floats:
         return (counts - self.zero) / self.per_s
 

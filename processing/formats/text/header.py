@@ -5,13 +5,17 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.formats.text.cells import BLANKS, split_line
-from processing.formats.text.numbers import is_number
+from processing.formats.text.delimited import BLANKS, split_line
+from processing.formats.text.values import is_number
 
-_LONGEST_NAME, _MOST_WORDS = 200, 300
+_LONGEST_NAME = 200
+_MOST_WORDS = 300
+_MOST_TITLE_LINES = 1000
 _TIME_NAME = re.compile(r"time|date|utc|stamp|epoch|unix|\bora\b|\bdata\b|zeit|^t$", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(].*[\])]|db\w*|s|ms|v|-|.*(yy|hh:mm).*", re.IGNORECASE)
 _OTHER_UNIT = re.compile(
@@ -24,21 +28,46 @@ _LEGEND = re.compile(
     r"\W*(?:(?:col(?:umn|onna)?|field|spalte)\W{0,3}(\d{1,3})\b|(\d{1,3}) ?[:=)])[\s:=.)-]*(.*)",
     re.IGNORECASE,
 )
+_TWO_WORDS = re.compile(r"(?i:elapsed time|dew point|\S+)(?: ?[(\[][^()\[\]]{0,20}[)\]])?")
 _RULE = re.compile(r"[-=_]{3}[-=_\s,;|+]*")
 
 
+@dataclass(frozen=True)
+class Header:
+    """What the lines above a table say. A column with no name or no unit has "".
+
+    Attributes:
+        names: As the header's own line has them.
+        full_names: With the words above them, if the header has two rows.
+        units: From a row under the header.
+        title: The lines that are no damaged rows, the header included.
+        unused_lines: How many lines at the top have no part in the names.
+    """
+
+    names: tuple[str, ...]
+    full_names: tuple[str, ...]
+    units: tuple[str, ...]
+    title: tuple[str, ...]
+    unused_lines: int
+
+
 def names_time(name: str) -> bool:
+    """Whether a column's name is that of a date or a time."""
     return bool(_TIME_NAME.search(name))
 
 
-def column_names(
+def find_header(
     above: Sequence[str],
     delimiter: str,
     columns: Sequence[Sequence[str]],
     time_cells: Collection[int],
+    first_row: str,
     path: Path,
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """A name for each column ("" if none), and those lines of `above` that are not damaged data."""
+) -> Header:
+    """Find the header among the lines `above` a table's `first_row`.
+
+    `columns` are a sample of the table, and `time_cells` are the places of its written times.
+    """
     width = len(columns)
     best: tuple[tuple[int, int], list[str]] = ((0, 0), [""] * width)
     header_line, fitting, misfit = len(above), set(), None
@@ -52,8 +81,10 @@ def column_names(
             or line.startswith("# fadewatch-")
         ):
             continue
-        fitted = (_fit(names, columns, time_cells) for names in _splittings(line, delimiter))
-        names = max(filter(None, fitted), key=lambda names: sum(map(bool, names)), default=None)
+        fitted = (
+            _fit(names, columns, time_cells) for names in _splittings(line, delimiter, first_row)
+        )
+        names = max(filter(None, fitted), key=partial(_goodness, width), default=None)
         # A title may happen to have a word for each column.
         is_cut_otherwise = names and time_cells and delimiter not in line
         if names and is_cut_otherwise and not any(names_time(names[i]) for i in time_cells):
@@ -64,8 +95,11 @@ def column_names(
         fitting.add(number)
         # Beside the true header there may be a row of units, of group names or of export details.
         words = {name for name in names if name and not _UNIT.fullmatch(name)}
+        if header_line < number:
+            words = {name for name in words if not _OTHER_UNIT.fullmatch(name)}
         has_time = any(map(_TIME_NAME.search, words))
-        is_plain = not line.startswith(("#", "%")) or (has_time and line[1:2] == delimiter != " ")
+        is_named_hash = delimiter != BLANKS and line[1:].lstrip(" ").startswith(delimiter)
+        is_plain = not line.startswith(("#", "%")) or (has_time and is_named_hash)
         score = (is_plain, has_time + len(words))
         if header_line < number and _is_units(names):
             continue
@@ -82,7 +116,35 @@ def column_names(
         or (1 < number < header_line and _heads(above[number - 2], line, delimiter))
     ]
     names = legend if legend and not any(map(str.isalpha, "".join(best[1]))) else best[1]
-    return tuple(name[:_LONGEST_NAME] for name in names), tuple(title)
+    names = [name[:_LONGEST_NAME] for name in names]
+    full_names = _two_row_names(above, names, delimiter)
+    units = _column_units(title, names, delimiter, first_row)
+    unused = 0
+    if full_names == names and not legend:
+        before = above[: header_line - 1] if any(names) else above
+        unused = len(list(itertools.takewhile(title.__contains__, before)))
+    return Header(tuple(names), tuple(full_names), tuple(units), tuple(title), unused)
+
+
+def header_with(lines: Sequence[str], key: str) -> tuple[int, str, list[str]] | None:
+    """Find the header of a table whose columns are known, by one of their keys.
+
+    Returns:
+        Its place among the lines, its delimiter, and its names as keys such as `start_utc`.
+    """
+    for at, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        delimiter = max(",;\t|", key=line.count)
+        keys = [
+            re.sub(r"\W+", "_", name.lower()).strip("_") for name in split_line(line, delimiter)
+        ]
+        if key in keys:
+            return at, delimiter, keys
+    return None
+
+
+def _goodness(width: int, names: Sequence[str]) -> tuple[bool, int]:
+    """A name for each column is better than more names than columns."""
+    return len(names) == width and all(names), sum(map(bool, names))
 
 
 def _legend(above: Sequence[str]) -> list[str]:
@@ -100,18 +162,37 @@ def _heads(upper: str, line: str, delimiter: str) -> bool:
     return len(names) == len(cells) > 1 and not _looks_like_data(upper, delimiter)
 
 
-def column_units(title: Sequence[str], names: Sequence[str], delimiter: str) -> list[str]:
-    """From a row of units under the header; "" for each column if there is none."""
-    rows = ([cell.strip("[]()") for cell in split_line(line, delimiter)] for line in title)
-    fitting = (row for row in rows if len(row) == len(names) and row != list(names))
-    return next(filter(_is_units, fitting), [""] * len(names))
+def _column_units(
+    title: Sequence[str], names: Sequence[str], delimiter: str, first_row: str
+) -> list[str]:
+    for line in title:
+        splittings = [split_line(line, delimiter)]
+        if delimiter == BLANKS:
+            splittings.append(_above_cells(line, first_row))
+        for cells in splittings:
+            units = [cell.strip("[]()") for cell in cells]
+            if len(units) == len(names) and units != list(names) and _is_units(units):
+                return units
+    return [""] * len(names)
+
+
+def _above_cells(line: str, row: str) -> list[str]:
+    """Cut a line where the cells of a row end, as in a table of fixed widths."""
+    ends = [cell.end() for cell in re.finditer(r"\S+", row)][:_MOST_WORDS]
+    cuts_word = any(len(line[end - 1 : end + 1].strip()) == 2 for end in ends)
+    if cuts_word or not ends or line[ends[-1] :].strip():
+        return []
+    return [line[start:end].strip() for start, end in itertools.pairwise([0, *ends])]
 
 
 def _is_units(cells: Sequence[str]) -> bool:
     """The first cell is left out: it is under the time, and may say anything."""
     filled = [cell for cell in cells[1:] if cell]
     units = sum(bool(_OTHER_UNIT.fullmatch(cell)) for cell in filled)
-    return (units > 0 and 2 * units >= len(filled)) or list(cells[:2]) == ["TS", "RN"]  # TOA5
+    has_pressure = "hPa" in cells and not any(len(cell) > 12 for cell in cells)
+    return (
+        (units > 0 and 2 * units >= len(filled)) or has_pressure or list(cells[:2]) == ["TS", "RN"]
+    )  # TOA5
 
 
 def _looks_like_data(line: str, delimiter: str) -> bool:
@@ -121,7 +202,7 @@ def _looks_like_data(line: str, delimiter: str) -> bool:
     return bool(is_number(first) or re.match(r"\d+[-/.:]\d+[-/.:]\d+(?!.*[a-z]{4}.* \w)", first))
 
 
-def _splittings(line: str, delimiter: str) -> Iterator[list[str]]:
+def _splittings(line: str, delimiter: str, first_row: str) -> Iterator[list[str]]:
     """The header is not always separated in the way that the rows are."""
     line = line.lstrip("#% ") if line.startswith(("#", "%")) else line
     if delimiter != BLANKS:
@@ -132,6 +213,9 @@ def _splittings(line: str, delimiter: str) -> Iterator[list[str]]:
     if delimiter in (BLANKS, "\t") or delimiter not in line:
         yield [name.strip('"') for name in re.split(r"\s*[\t;,]\s*|\s{2,}", line.strip())]
         yield re.findall(r"\S+(?: +[\[(][^\])]{0,80}[\])])?", line.replace('"', ""))
+    if delimiter == BLANKS:
+        yield _above_cells(line, first_row)
+        yield _TWO_WORDS.findall(line)
 
 
 def _fit(
@@ -190,7 +274,7 @@ def _split_numbers(
     return None
 
 
-def two_row_names(above: Sequence[str], names: Sequence[str], delimiter: str) -> list[str]:
+def _two_row_names(above: Sequence[str], names: Sequence[str], delimiter: str) -> list[str]:
     """Each name with the words over it, if the line above the header is blank over the time."""
     for upper, lower in itertools.pairwise(line for line in above if line.strip()):
         if delimiter == BLANKS:

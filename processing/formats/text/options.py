@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 from processing.errors import InputError
-from processing.formats.text.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
-from processing.formats.text.epochs import EPOCHS
+from processing.formats.text import dialect
 from processing.formats.text.local_time import find_zone
+from processing.formats.text.time_formats import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
 from processing.parameters import Name, Pairs, Parameter, SettingError, Settings
 
 QUANTITIES = {
@@ -25,7 +26,7 @@ ATTENUATIONS = ("attenuation", "total")
 WEATHER_ROLES = ("temperature", "humidity", "dew-point", "pressure", "rain")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ReadOptions(Settings):
     """Answers to what a file may not say about itself."""
 
@@ -62,11 +63,7 @@ class ReadOptions(Settings):
         choices=tuple(QUANTITIES),
         hint="what the level column holds; by default found, or asked",
     ).field(None)
-    epoch: str | None = Parameter(
-        "A time in numbers is",
-        choices=tuple(EPOCHS),
-        hint="what a time in plain numbers counts from; by default found",
-    ).field(None)
+    epoch: str | None = dialect.EPOCH.field(None)
     ancillary_timezone: Name | None = Parameter(
         "Time zone of that file",
         hint="of the gauge, weather and radiometer, if their files do not say; by default UTC",
@@ -81,9 +78,7 @@ class ReadOptions(Settings):
         "Columns",
         hint=f"a role ({', '.join(WEATHER_ROLES)}) and the column that has it, or none",
     ).field(())
-    time_column: Name | None = Parameter(
-        "Time column", hint="which of several gives the time, by name or number"
-    ).field(None)
+    time_column: Name | None = dialect.TIME_COLUMN.field(None)
     level_scale: float | None = Parameter(
         "dB in one unit",
         "",
@@ -102,11 +97,19 @@ class ReadOptions(Settings):
         "Find the floor", hint="look for a noise floor, a clipped level or a held one"
     ).field(True)
 
+    time_format: str | None = dialect.TIME_FORMAT.field(None)
+    delimiter: str | None = dialect.DELIMITER.field(None)
+    decimal: str | None = dialect.DECIMAL.field(None)
+    skip_rows: int | None = dialect.SKIP_ROWS.field(None)
+    encoding: str | None = dialect.ENCODING.field(None)
+
     def __post_init__(self) -> None:
         if str(self.fill_db).lower() == "none" and self.fill_db is not None:
             object.__setattr__(self, "fill_db", None)
             object.__setattr__(self, "find_fill", False)
+        dialect.respell(self)
         super().__post_init__()
+        dialect.check(self)
         if any(role not in WEATHER_ROLES for role, _ in self.weather_column):
             raise SettingError("weather_column", f"needs a role among {', '.join(WEATHER_ROLES)}")
         for name in ("unlock_level_db", "fill_db"):
@@ -117,12 +120,22 @@ class ReadOptions(Settings):
         check_zone("timezone", self.timezone)
         check_zone("ancillary_timezone", self.ancillary_timezone)
 
+    def values(self) -> dict[str, Any]:
+        """Return each option by its name."""
+        return {name: getattr(self, name) for name, _, _ in self.parameters()}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ReadOptions) and self.values() == other.values()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.values().values()))
+
     def for_ancillary(self) -> ReadOptions:
         """For another instrument's file beside the logs, which their own time zone is not for."""
         shared = (
             "date_order",
             "select",
-            "time_column",
+            *dialect.STATED,
             "gauge_column",
             "tip_size_mm",
             "weather_column",
@@ -133,6 +146,36 @@ class ReadOptions(Settings):
     def without_logs(self) -> ReadOptions:
         """Where only such a file is read, either time zone is its own."""
         return replace(self, timezone=self.ancillary_timezone or self.timezone)
+
+
+@dataclass(frozen=True, eq=False)
+class AmongFiles(ReadOptions):
+    """The options for one file of several, which need not all be in one dialect.
+
+    It equals the plain options that it was made of. `saved` are the dialects that a study has
+    kept. If it `is_shared`, the stated dialect may be meant for another file.
+    """
+
+    saved: tuple[dialect.SavedDialect, ...] = field(default=(), compare=False)
+    is_shared: bool = field(default=False, compare=False)
+
+    @classmethod
+    def of(
+        cls,
+        options: ReadOptions,
+        saved: tuple[dialect.SavedDialect, ...] = (),
+        *,
+        is_shared: bool = False,
+    ) -> AmongFiles:
+        """Return `options` with these added to any that it has."""
+        if isinstance(options, cls) and not saved and is_shared <= options.is_shared:
+            return options
+        own: dict[str, Any] = {"saved": (), "is_shared": False} | vars(options)
+        more: dict[str, Any] = {
+            "saved": saved or own["saved"],
+            "is_shared": is_shared or own["is_shared"],
+        }
+        return cls(**own | more)
 
 
 def check_zone(name: str, zone: str | None) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,15 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.errors import Choice, InputError, Question, excerpt
-from processing.formats.text.cells import Rows, unquoted
+from processing.formats.text.columns import key_of
+from processing.formats.text.delimited import Words
 from processing.formats.text.layout import Layout
-from processing.formats.text.names import key_of
-from processing.formats.text.numbers import bare, is_number, most, to_number
+from processing.formats.text.values import bare, is_number, most, to_number
 from processing.read_report import ReadReport
 from processing.series import Bools, Floats
 
 Pairs = tuple[tuple[str, str], ...]
 _MOST_LABELS = 5000
+_MOST_CARRIERS = 8
 _KEY = (
     "link|sublink|channel|chan|beacon|pol|polari[sz]ation|satellite|station|site|receiver|terminal"
     "|sensor|device|band|gauge|sat|source|src|antenna|ant"
@@ -91,11 +92,18 @@ class Keys:
         for index in cells:
             self._labels.pop(index, None)
 
-    def feed(self, rows: Rows, kept: Bools) -> None:
+    @property
+    def columns(self) -> list[int]:
+        """The places of the columns whose words are still needed."""
+        return list(self._labels)
+
+    def feed(self, words: Mapping[int, Words], kept: Bools) -> None:
         for index, labels in list(self._labels.items()):
-            texts, places = rows.column(index).distinct(kept)
-            own = [labels.setdefault(bare(unquoted(text)), len(labels)) for text in texts]
-            self._codes[index].append(np.array(own, np.int32)[places])
+            texts, places = words[index].labels, words[index].codes[kept]
+            own = np.zeros(len(texts), np.int32)
+            for place in np.flatnonzero(np.bincount(places)).tolist():
+                own[place] = labels.setdefault(bare(texts[place]), len(labels))
+            self._codes[index].append(own[places])
             if len(labels) > _MOST_LABELS and not self._wanted[index]:
                 del self._labels[index], self._codes[index]
 
@@ -132,8 +140,10 @@ def _differ(key: Key, time_s: Floats, level_db: Floats | None) -> bool:
         return False
     if _FREQUENCY.fullmatch(key.name) and all(map(is_number, key.labels)):
         frequencies = np.array([to_number(label) for label in key.labels])
+        if _is_measured(frequencies, key.codes, time_s):
+            return False
         if np.ptp(frequencies) < 0.01 * frequencies.max():  # one carrier, as it was tracked
-            return len(np.unique(time_s)) < 0.7 * len(time_s) and len(key.labels) < 9
+            return len(np.unique(time_s)) < 0.7 * len(time_s) and len(key.labels) <= _MOST_CARRIERS
     order = np.argsort(time_s, kind="stable")
     changes = np.diff(key.codes[order]) != 0
     if key.is_named or (changes.mean() > 0.4 and len(key.labels) <= len(key.codes) / 4):
@@ -145,6 +155,18 @@ def _differ(key: Key, time_s: Floats, level_db: Floats | None) -> bool:
     jumps_db = np.nan_to_num(np.abs(np.diff(level_db[order])))
     usual_db = np.quantile(jumps_db[~changes], 0.9)
     return bool(np.quantile(jumps_db[changes], 0.25) > max(_APART_DB, 3 * usual_db))
+
+
+def _is_measured(frequencies: Floats, codes: NDArray[np.integer], time_s: Floats) -> bool:
+    """Whether a frequency wanders from row to row, as a carrier's measured offset does.
+
+    Those of several carriers share their times, or are few, or come round in a fixed order.
+    """
+    if len(frequencies) <= _MOST_CARRIERS or len(np.unique(time_s)) < 0.7 * len(time_s):
+        return False
+    in_time = codes[np.argsort(time_s, kind="stable")].astype(np.int64)
+    successions = np.unique(in_time[:-1] * (in_time.max() + 1) + in_time[1:])
+    return len(successions) > 2 * len(frequencies)
 
 
 def one_turn(time_s: Floats, level_db: Floats, select: Pairs, path: Path) -> tuple[Bools, Pairs]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Needs:
         required: What some of them hold. A line with other text there is skipped.
         words: For a column of words, the number that each stands for; None if it is unknown.
         faults: From a block of lines, and whether its last has no end, the lines to skip by cause.
-        kind: Only in a log does the user's time zone overrule the file's.
+        is_log: Only in a log does the user's time zone overrule the file's.
         rows: Of a container that can be read in part.
     """
 
@@ -50,7 +50,7 @@ class Needs:
     required: Mapping[int, str] = field(default_factory=dict)
     words: Mapping[int, Callable[[str], float | None]] = field(default_factory=dict)
     faults: Faults | None = None
-    kind: Literal["log", "labview", "other"] = "other"
+    is_log: bool = False
     rows: slice = field(default_factory=lambda: slice(None))
 
 

@@ -2,46 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from processing.errors import Choice, InputError, Question, excerpt
-from processing.formats.text.names import called
-from processing.formats.text.schema import Role, words_of
+from processing.formats.text.columns import Role, called, words_of
 from processing.formats.text.table import Needs, Table
 from processing.read_report import ColumnRole, ReadReport
 from processing.sampling.gaps import rounded_step_s
-from processing.series import Floats
+from processing.series import Floats, Ints
 
 
 class TimedTable:
     """Columns are given by their place among the `names`. A cell with no number is NaN."""
 
-    def __init__(self, table: Table) -> None:
-        self._columns, self._records = table.columns, table.read(Needs(range(len(table.columns))))
-        if not len(rows := self._records.one_record()):
+    def __init__(self, table: Table, most_columns: int | None = None) -> None:
+        self._columns = table.columns[:most_columns]
+        records = table.read(Needs(range(len(self._columns))))
+        if not len(rows := records.one_record()):
             raise InputError("none of its rows has a possible time", table.path)
-        self.places = rows[np.argsort(self._records.time_s[rows], kind="stable")]  # in the file
+        self.places = rows[np.argsort(records.time_s[rows], kind="stable")]  # in the file
         self.path, self.title, self.label = table.path, table.title, table.label
-        self.time_s = self._records.time_s[self.places]
-        self.names = [column.name for column in table.columns]
-        self.units = [column.unit for column in table.columns]
+        self.time_s = records.time_s[self.places]
+        self.names = [column.name for column in self._columns]
+        self.units = [column.unit for column in self._columns]
         # For each column, the first line whose cell is not a number.
-        self.garbled = [self._records.garbled.get(index) for index in range(len(self.names))]
+        self.garbled = [records.garbled.get(index) for index in range(len(self.names))]
+        self._files = [(records, self.places)]
+        self._order: Ints | slice = slice(None)
+
+    @classmethod
+    def joined(cls, tables: Sequence[TimedTable]) -> TimedTable:
+        """Return the tables of several files, which have the same columns, as one."""
+        whole = copy.copy(tables[0])
+        whole._files = [file for table in tables for file in table._files]
+        time_s = np.concatenate([table.time_s for table in tables])
+        whole._order = np.argsort(time_s, kind="stable")
+        whole.time_s = time_s[whole._order]
+        # A gap between files keeps a row that both have from passing for a second tip.
+        firsts = np.cumsum([0, *(table.places.max() + 2 for table in tables)])
+        places = [table.places + first for table, first in zip(tables, firsts, strict=False)]
+        whole.places = np.concatenate(places)[whole._order]
+        return whole
 
     def column(self, index: int) -> Floats:
-        return self._records.column(index)[self.places]
+        """Return a column's values in time order."""
+        every = [records.column(index)[places] for records, places in self._files]
+        return np.concatenate(every)[self._order]
 
     def described(self, index: int) -> str:
-        """A variable's standard or long name, in lower-case words."""
+        """Return a variable's standard or long name, in lower-case words."""
         return words_of(self._columns[index].description)
 
     def understood(self, kind: str, *columns: ColumnRole) -> ReadReport:
-        """Its time, zone and step, with the columns that were taken."""
-        own = self._records.understood.taking(kind, *columns)
-        return replace(own, step_s=rounded_step_s(self.time_s), rows=len(self.time_s))
+        """Return the report of its first file, with the columns that were taken."""
+        return self.each_understood(kind, *columns)[0]
+
+    def each_understood(self, kind: str, *columns: ColumnRole) -> list[ReadReport]:
+        """Return each file's time, zone and step, with the columns that were taken."""
+        step_s = rounded_step_s(self.time_s)
+        return [
+            replace(records.understood.taking(kind, *columns), step_s=step_s, rows=len(places))
+            for records, places in self._files
+        ]
 
     def choices(self, indices: Iterable[int] | None = None, before: str = "") -> tuple[Choice, ...]:
         """These columns as answers to a question; by default all that are not text."""
@@ -80,11 +106,11 @@ class TimedTable:
 
     def problems_in(self, *indices: int | None) -> list[InputError]:
         """Those of the table, and those of the columns that are used."""
-        return [
-            *self._records.problems,
-            *(
-                InputError(f"skipped: {self.names[index]} is not a number", self.path, line)
-                for index in indices
-                if index is not None and (line := self.garbled[index])
-            ),
-        ]
+        problems = []
+        for records, _ in self._files:
+            problems += records.problems
+            for index in indices:
+                if index is not None and (line := records.garbled.get(index)):
+                    cause = f"skipped: {self.names[index]} is not a number"
+                    problems.append(InputError(cause, records.report.path, line))
+        return problems

@@ -13,7 +13,7 @@ import tomlkit
 from tomlkit.exceptions import ParseError, TOMLKitError
 
 from processing.errors import InputError, excerpt
-from processing.formats.text.source import read_text
+from processing.formats.text.source import read_unicode
 from processing.parameters import SettingError, Settings, unstated
 
 S = TypeVar("S", bound=Settings)
@@ -26,9 +26,7 @@ def read_document(
 
     The size is limited because the parser is slow.
     """
-    text, guessed_line = read_text(path, most_kib * 1024)
-    if guessed_line:
-        raise InputError("this is not UTF-8; save the file as UTF-8", path, guessed_line)
+    text = read_unicode(path, most_kib * 1024)
     # In double quotes, TOML would silently make a tab and a line feed out of "D:\temp\new".
     if folder := re.search(
         rf'^[ \t]*(?:{path_keys})\s*=[\s\[]*(?:"[^"\\\n]*"\s*,\s*)*"(?:[^"\\\n]|\\\\)*\\[^\\"]',

@@ -11,20 +11,21 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError, Question, excerpt
-from processing.formats.text.cells import split_line
+from processing.formats.text.delimited import split_line
 from processing.formats.text.local_time import find_zone
-from processing.formats.text.numbers import to_number
+from processing.formats.text.row_time import Sample, numbers_in
+from processing.formats.text.values import is_number, most, to_number
 from processing.read_report import AS_STATED, ASSUMED_UTC
 from processing.series import Floats
 from processing.utc import readable
 
-OFFSET_NAME = r"(?:utc|gmt|tz|time[\W_]?zone)[\W_]?offset|offset[\W_](?:from|to)[\W_](?:utc|gmt)"
+_OFFSET_NAME = r"(?:utc|gmt|tz|time[\W_]?zone)[\W_]?offset|offset[\W_](?:from|to)[\W_](?:utc|gmt)"
 _ZONE = (
     r"(?:UTC|GMT) ?[+-] ?\d\d?(?:[.,]\d\d?|:?\d\d)?"
     r"(?!\d|[ -]?(?:[kmg]?hz|m?s\b|min|sec))"  # as in "UTC - 10 Hz"
     r"|(?:Europe|Asia|America|Africa|Australia|Atlantic|Pacific|Indian)/[A-Za-z_/-]+"
 )
-_LABEL = rf"{OFFSET_NAME}|time[\W_]?zone|\btz\b|zeitzone|fuso orario|fuseau horaire"
+_LABEL = rf"{_OFFSET_NAME}|time[\W_]?zone|\btz\b|zeitzone|fuso orario|fuseau horaire"
 _UNIT = r"hours?|hrs?|h|min(?:utes?|s)?|s(?:ec(?:ond)?s?)?"
 _GAP = r"""[\s_:=,;|"'()\[\]]"""
 _PLAIN_UTC = r"(?:UTC|GMT)\b(?! ?[+-])"
@@ -49,6 +50,7 @@ _OTHER_ZONE = re.compile(
     r"|(?<=:\d\d )(?!UTC|GMT)[A-Z]{3,5}(?= \d{4})"
     r"|(?:UTC|GMT) ?[+-]0?[1-9][\d:]*|(?:Europe|Asia|America|Africa|Australia)/\w+)(?![A-Za-z])"
 )
+_OFFSET_COLUMN = re.compile(rf"(?i)(?:{_OFFSET_NAME})[\W_]*(?:h|hours?|min|minutes|s|seconds)?\W?")
 _MOST_HOURS, _LONGEST_LINE = 14, 2000
 
 
@@ -59,6 +61,14 @@ def offsets_s(numbers: Floats) -> Floats:
         size <= _MOST_HOURS, 3600, np.where(size <= 60 * _MOST_HOURS, 60, 1)
     )
     return np.where((seconds % 900 == 0) & (np.abs(seconds) <= 3600 * _MOST_HOURS), seconds, np.nan)
+
+
+def offset_columns(names: Sequence[str], sample: Sample) -> tuple[list[int], int | None]:
+    """Return the columns of numbers that are named for an offset, and the first that holds one."""
+    named = [at for at, name in enumerate(names[: len(sample)]) if _OFFSET_COLUMN.fullmatch(name)]
+    named = [at for at in named if most(sample[at], is_number)]
+    usable = (at for at in named if np.isfinite(offsets_s(numbers_in(sample[at]))).mean() > 0.9)
+    return named, next(usable, None)
 
 
 def _spelled(zone: str, unit: str = "") -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.figures import Figure, Line, Page, Table
-from processing.formats.text.numbers import is_number, to_number
+from processing.formats.text.values import is_number, to_number
 from processing.parameters import SettingError
 from processing.prediction.site import StationPath, unknown_climate
 from processing.series import Floats

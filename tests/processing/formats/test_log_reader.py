@@ -258,7 +258,7 @@ def test_the_unlock_level_and_an_alarm_column_make_alarms(read):
     [
         ("", "is empty"),
         ("time,level\n", "no rows of data"),
-        ("a,b\n1.5,2.5\n3.5,4.5\n", "line 3: found no time"),
+        ("a,b\n1.5,2.5\n3.5,4.5\n", "line 2: the rows give no time.*`time_format"),
         (table(ISO + ",{c}", "time,level\n"), "line 1: .*decimal commas"),
         (CLEAN + "garbage\n" * 41, "line 42: .* 41 of 81 lines are unreadable"),
         (table(ISO + ",3000", "time,raw\n"), "usually 3000, which looks linear.*`quantity"),
@@ -303,7 +303,7 @@ def test_the_real_files_read_as_pandas_reads_them(beacon_data):
     seconds = pd.to_timedelta(narl["Time"]).dt.total_seconds()
     assert np.array_equal(log.level.time_s, utc("2022-05-06") + seconds)
     for name, time, column in [("SatDF", "timestamp", "esno"), ("RainDF", "datetime", "value")]:
-        peer = pd.read_csv(beacon_data / f"{name}.csv", float_precision="round_trip")
+        peer = pd.read_csv(beacon_data / f"{name}.csv")
         log = read_log(
             beacon_data / f"{name}.csv",
             ReadOptions(None if name == "SatDF" else column, find_fill=False),

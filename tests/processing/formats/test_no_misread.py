@@ -46,6 +46,7 @@ FORMS = {
     "Excel's days and a clock": rows("44300;{t:%H:%M:%S};{v}"),
     "datenum": rows("{datenum:.9f} {v}"),
     "LabVIEW's seconds": rows("{since1904:.3f}\t{v}"),
+    "LabVIEW's seconds in Italian": rows("{since1904:.3f}\t{v}").replace(".", ","),
     "LabVIEW's seconds last": rows("{v}\t{since1904:.3f}"),
     "modified Julian date": "MJD,level\n" + rows("{mjd:.9f},{v}"),
     "thousands in the time": "time,level\n" + rows('"{u:,.1f}",{v}'),

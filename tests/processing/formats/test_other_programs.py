@@ -1,7 +1,6 @@
 """Files as pandas, pyarrow, netCDF, LabVIEW and disdrometers write them."""
 
 import json
-import sys
 
 import netCDF4
 import nptdms
@@ -119,15 +118,12 @@ def test_the_cases_of_pandas_end_the_process_well(fadewatch):
     assert (done.returncode, "compressed by blosc" in done.stderr) == (1, True)
 
 
-def test_what_stays_unread_is_named(tmp_path, monkeypatch):
+def test_what_stays_unread_is_named(tmp_path):
     scipy.io.savemat(tmp_path / "old.mat", {"time": TIME_S, "level": FRAME.ka.values}, format="4")
     FRAME.reset_index().to_feather(tmp_path / "a.feather")
-    FRAME.to_parquet(tmp_path / "a.parquet")
-    monkeypatch.setitem(sys.modules, "pyarrow.csv", None)
     said = {
         "old.mat": "version 4; save it with -v7",
         "a.feather": "Feather",
-        "a.parquet": "install pyarrow",
     }
     for name, cause in said.items():
         with pytest.raises(InputError, match=cause):

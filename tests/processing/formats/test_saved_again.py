@@ -64,6 +64,10 @@ SETS = [omm("ONE", 70001, 10.5), omm("TWO", 70002, 230.25), omm("THREE", 70003, 
 OMM_CSV = "".join(",".join(map(str, row)) + "\n" for row in [SETS[0], *map(dict.values, SETS)])
 OMM_KVN = "".join(f"{key} = {value}\n" for each in SETS for key, value in each.items())
 MANY = SETS + [omm("OTHER", number, 0.5) for number in range(1, 400)]
+OMM_XML = "".join(f"<n:{k}>{v}</n:{k}>" for each in MANY for k, v in each.items())
+OMM_XML = (
+    f'<?xml version="1.0"?><n:ndm xmlns:n="urn:ccsds"><!-- <EPOCH>1</EPOCH> -->{OMM_XML}</n:ndm>'
+)
 OMM_FORMS = {
     **{f"CSV {name}": save(OMM_CSV) for name, save in SAVINGS.items()},
     "CSV with a point in the number": OMM_CSV.replace("70002", "70002.0"),
@@ -72,7 +76,8 @@ OMM_FORMS = {
     "KVN with the name last": "".join(OMM_KVN.splitlines(True)[::-1]),
     "JSON on one line, packed": gzip.compress(json.dumps(MANY).encode()),
     "JSON wrapped": json.dumps({"data": SETS}),
-    "XML on one line": "".join(f"<n:{k}>{v}</n:{k}>" for each in MANY for k, v in each.items()),
+    "XML on one line": OMM_XML,
+    "XML joined end to end": OMM_XML.replace("70002", "70004") + OMM_XML,
 }
 
 
@@ -91,6 +96,7 @@ def test_an_omm_gives_the_set_that_is_asked_for(tmp_path, content):
         (OMM_CSV.replace(".", ","), "TWO", "line 2: .*decimal commas"),
         (OMM_CSV[:-10], "THREE", "no MEAN_ANOMALY"),
         (OMM_CSV.replace("NORAD_CAT_ID", "X"), "", "3 satellites could be meant"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]>' + OMM_XML, "ONE", "line 1: bad XML"),
         ("TIME_SYSTEM = TAI\n" + OMM_KVN, "ONE", "TIME_SYSTEM is 'TAI'"),
     ],
     ids=lambda value: value[-20:],
