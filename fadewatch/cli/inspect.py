@@ -44,7 +44,7 @@ def _inspect(parsed: argparse.Namespace) -> None:
             raise naming_kind(error, parsed.kind) from None
         return _print_other(parsed, other)
     try:
-        with opened_logs(parsed) as (campaign, span_s, workers):
+        with opened_logs(parsed, to_process=False) as (campaign, span_s, workers):
             overview = survey(campaign, *span_s, workers.progress)
     except InputError as error:
         if not error.path:

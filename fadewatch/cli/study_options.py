@@ -139,14 +139,14 @@ def workers_for(parsed: argparse.Namespace) -> Iterator[Workers]:
 
 @contextmanager
 def opened_logs(
-    parsed: argparse.Namespace,
+    parsed: argparse.Namespace, *, to_process: bool = True
 ) -> Iterator[tuple[Campaign, tuple[float, float], Workers]]:
     """With the time asked for. Their warnings wait, so that an error stands alone."""
     if parsed.station:
         load_profile(parsed.station)
     study = Study().given(**given(parsed))
     with workers_for(parsed) as workers:
-        campaign = open_logs(study, workers, for_attenuation=False)
+        campaign = open_logs(study, workers, to_process=to_process)
         yield campaign, span_in(campaign, study.record), workers
     warn(*campaign.warnings)
 

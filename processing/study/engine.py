@@ -71,7 +71,7 @@ def open_logs(
     margin_s: float = 0,
     earlier: Index | None = None,
     *,
-    for_attenuation: bool = True,
+    to_process: bool = True,
 ) -> Campaign:
     """One channel's logs, as far as the study's time and a margin need them."""
     own, reading, (start_s, end_s) = study.channel(name), study.reading, study.record.span_s()
@@ -86,7 +86,7 @@ def open_logs(
         around=around,
         workers=workers,
         earlier=earlier,
-        for_attenuation=for_attenuation,
+        to_process=to_process,
     )
     campaign.stated = own.details if own else {}
     return campaign

@@ -55,8 +55,10 @@ def cost_of(*arguments, root=ROOT):
     return Cost(taken_s, user_s + system_s, peak / 1e6)
 
 
-def beside_release(title, release, costs):
-    """Print what `costs` gives for this checkout and for the release, and their ratio of times."""
-    ours, theirs = costs(ROOT), costs(release)
+def beside_release(title, release, costs, rounds=2):
+    """Print the least that `costs` gives for this checkout and for the release, taking turns."""
+    os.sync()  # else the first would pay for writing the inputs
+    taken = [(costs(ROOT), costs(release)) for _ in range(rounds)]
+    ours, theirs = (min(own, key=lambda cost: cost.taken_s) for own in zip(*taken, strict=True))
     ratio = ours.taken_s / theirs.taken_s
     print(f"{title}: {ours}; {RELEASE}: {theirs}; {ratio:.2f} of its time", flush=True)

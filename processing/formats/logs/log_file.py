@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import itertools
 import math
 import re
@@ -62,23 +61,28 @@ class LogFile:
     bottoms: tuple[Bottom, ...] | None = None
 
     @classmethod
-    def of(cls, raw: bytes, log: Log, options: ReadOptions | None = None) -> LogFile:
-        """Describe the file whose bytes are `raw`, and which reads as `log`.
-
-        With its `options`, the bottoms of its fades are found too.
-        """
+    def of(cls, log: Log, rows: tuple[int, int] | None = None) -> LogFile:
+        """Describe a file, or those `rows` of it, that read as `log`."""
         time_s = log.level.time_s
-        firsts = time_s[np.flatnonzero(np.diff(time_s // DAY_S, prepend=-np.inf))]
-        days = tuple(map(day_of, firsts.tolist()))
-        extent = len(raw), hashlib.sha256(raw).hexdigest(), len(time_s), time_s[0], time_s[-1], days
-        whole = (Slice(time_s[0], time_s[-1]),)
-        sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in days)
-        extremes, quantum_db = Extremes.in_log(log), resolution_db(log.level)
-        bottoms = None
-        if options:
-            level = Fill.among([extremes], options).removed_from(log.level)
-            bottoms = find_bottoms(level, quantum_db)
-        return cls(log.report, *extent, (), extremes, quantum_db, whole, (), sums, bottoms)
+        firsts = time_s[np.flatnonzero(np.diff(np.floor(time_s / DAY_S), prepend=-np.inf))]
+        return cls(
+            log.report,
+            size=0,
+            sha256="",
+            samples=len(time_s),
+            start_s=time_s[0],
+            end_s=time_s[-1],
+            days=tuple(map(day_of, firsts.tolist())),
+            extremes=Extremes.in_log(log),
+            resolution_db=resolution_db(log.level),
+            _slices=(Slice(time_s[0], time_s[-1], rows),),
+        )
+
+    def for_processing(self, log: Log, options: ReadOptions) -> LogFile:
+        """Return it with the checksums of its days and the bottoms of its fades."""
+        sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in self.days)
+        level = Fill.among([self.extremes], options).removed_from(log.level)
+        return replace(self, _checksums=sums, bottoms=find_bottoms(level, self.resolution_db))
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,15 +115,23 @@ def precedence(file: LogFile) -> tuple[int, bool, float]:
 
 
 def index_file(
-    path: Path, options: ReadOptions, pilot_db: float | None, with_bottoms: bool
+    path: Path, options: ReadOptions, pilot_db: float | None, to_process: bool
 ) -> tuple[LogFile, Log | None]:
-    """Return a file's description, and its samples unless it is read in slices."""
+    """Return a file's description, and its samples unless it is read in slices.
+
+    Only if it is `to_process` is it hashed, and are the bottoms of its fades found.
+    """
     stamp = stamp_of(path)
+
+    def described(log: Log, rows: tuple[int, int] | None = None) -> LogFile:
+        file = LogFile.of(log, rows)
+        return file.for_processing(log, options) if to_process else file
+
     if len(slices := slices_of(Source(path), options)) < 2:
-        digest = (source := Source.as_it_is(path)).sha256()
+        source = Source.as_it_is(path)
+        digest = source.sha256() if to_process else ""
         log = parse_log(source, options, pilot_db)
-        file = LogFile.of(b"", log, options if with_bottoms else None)
-        return replace(file, size=source.size, sha256=digest, _stamp=stamp), log
+        return replace(described(log), size=source.size, sha256=digest, _stamp=stamp), log
     parts, nothing = list[LogFile](), None
     for rows in slices:
         try:
@@ -127,14 +139,12 @@ def index_file(
         except NoSamples as error:
             nothing = error
             continue
-        part, pilot_db = (
-            LogFile.of(b"", log, options if with_bottoms else None),
-            log.report.pilot_db,
-        )
-        parts.append(replace(part, _slices=(Slice(part.start_s, part.end_s, rows),)))
+        parts.append(described(log, rows))
+        pilot_db = log.report.pilot_db
     if nothing and not parts:
         raise nothing
-    return replace(_joined(parts), size=stamp[0], sha256=str(sha256_of(path)), _stamp=stamp), None
+    digest = str(sha256_of(path)) if to_process else ""
+    return replace(_joined(parts), size=stamp[0], sha256=digest, _stamp=stamp), None
 
 
 def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:
@@ -144,7 +154,7 @@ def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:
         is_same = stamp_of(path)[:2] == file._stamp[:2]
     else:
         source = Source.as_it_is(path, file.size)  # today's log has grown since
-        is_same = source.sha256() == file.sha256
+        is_same = not file.sha256 or source.sha256() == file.sha256
     if not is_same:
         raise InputError("the file has changed since it was opened; open it again", path)
     return parse_log(source, options, file.report.pilot_db, part.rows)

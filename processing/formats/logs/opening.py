@@ -44,7 +44,7 @@ def open_campaign(
     around: tuple[float, float] = (-math.inf, math.inf),
     workers: Workers | None = None,
     earlier: Index | None = None,
-    for_attenuation: bool = True,
+    to_process: bool = True,
 ) -> Campaign:
     """Index logs as one record, without holding them in memory.
 
@@ -55,7 +55,7 @@ def open_campaign(
         around: Unix seconds. Our own day logs are passed over unread if they lie outside.
         workers: Cores and progress; by default this process alone.
         earlier: What a run kept of these logs. Those that have not changed are not read now.
-        for_attenuation: Whether to look for the receiver's limits now, while each file is at hand.
+        to_process: Without it they can only be looked at, since no file is hashed. That is faster.
     """
     campaign, workers = Campaign(options or ReadOptions()), workers or Workers()
     named = listed(paths)
@@ -78,7 +78,7 @@ def open_campaign(
         how = campaign.options, campaign.pilot_db
         known = {path: earlier and earlier.unchanged(path, *how) for path in batch}
         new = [path for path in batch if not known[path]]
-        jobs = [(paths, *how, for_attenuation) for paths in _in_groups(new)]
+        jobs = [(paths, *how, to_process) for paths in _in_groups(new)]
         many = 2 if len(new) >= _MANY_FILES else _MANY_FILES
         indexed = chain.from_iterable(workers.map("Reading", _index_all, jobs, len(jobs), many))
         for path, kept in known.items():
@@ -127,16 +127,14 @@ def _in_groups(paths: Sequence[Path]) -> list[list[Path]]:
 
 
 def _index_all(
-    paths: list[Path], options: ReadOptions, pilot_db: float | None, with_bottoms: bool
+    paths: list[Path], options: ReadOptions, pilot_db: float | None, to_process: bool
 ) -> list[_Indexed]:
-    return [_index(path, options, pilot_db, with_bottoms) for path in paths]
+    return [_index(path, options, pilot_db, to_process) for path in paths]
 
 
-def _index(
-    path: Path, options: ReadOptions, pilot_db: float | None, with_bottoms: bool
-) -> _Indexed:
+def _index(path: Path, options: ReadOptions, pilot_db: float | None, to_process: bool) -> _Indexed:
     try:
-        file, log = index_file(path, options, pilot_db, with_bottoms)
+        file, log = index_file(path, options, pilot_db, to_process)
     except InputError as error:
         return error
     return file, Packed.of(log) if log else None

@@ -73,7 +73,7 @@ def grid_of(content: Source | Sheet, options: ReadOptions, kind: Kind) -> Grid:
     misfit = None
     for attempt in attempts:
         try:
-            grid = _grid(content, *attempt, kind)
+            grid = _grid(content, attempt[0], attempt[1], kind)
         except Question:
             raise
         except InputError as error:
@@ -82,7 +82,7 @@ def grid_of(content: Source | Sheet, options: ReadOptions, kind: Kind) -> Grid:
         if not _skips_rows(grid.layout) or (options.skip_rows and not among.is_shared):
             return grid
     try:
-        return _grid(content, *last, kind)
+        return _grid(content, last[0], last[1], kind)
     except InputError as error:
         if misfit and misfit.cause != error.cause:
             error.cause = f"{misfit.cause}. Without that, {error.cause}"
@@ -263,6 +263,8 @@ class Rows:
 
     def _take(self, cells: Cells) -> None:
         needs, line = self._needs, cells.line
+        if not len(line):
+            return
         read = {index: self._numbers(cells, index) for index in self._places}
         values = {index: own[0] for index, own in read.items()}
         undated = np.logical_and.reduce([np.isnan(own) for own in cells.readings_s.values()])
@@ -288,7 +290,9 @@ class Rows:
         if self.keys:
             self.keys.feed(cells.words, keep)
         every = line, cells.offset_s, *cells.readings_s.values(), *values.values()
-        self._kept.add(*(own[keep] for own in every))
+        first = int(keep.argmax())  # mostly, only the title is left out, and then no copy is needed
+        kept = slice(first, None) if keep[first:].all() else keep
+        self._kept.add(*(own[kept] for own in every))
 
     def _numbers(self, cells: Cells, index: int) -> tuple[Floats, Bools]:
         """Return a column's values, and which of its cells hold some other text."""
