@@ -58,6 +58,9 @@ def debian_package(program: Path) -> Path:
     tree = BUILD / "debian" / "fadewatch"
     shutil.rmtree(tree.parent, ignore_errors=True)
     shutil.copytree(program, tree / "usr/lib/fadewatch", symlinks=True)
+    # A Python that was built on the machine has its symbols for debugging.
+    bundled = tree / "usr/lib/fadewatch/_internal"
+    _run("strip", "--strip-debug", *bundled.glob("libpython*"), *bundled.glob("python*/*/*.so"))
     for source, target in _FILES.items():
         (tree / target).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(HERE / source, tree / target)

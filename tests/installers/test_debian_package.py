@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT
-from tests.support.containers import write
+from tests.support.containers import WRITERS, write
 
+CONTAINERS = [name for name in WRITERS if name.endswith((".nc", ".tdms", ".xlsx", ".parquet"))]
 DOWNLOAD_BYTES = 120e6
 
 
@@ -55,7 +56,7 @@ def test_an_ordinary_user_with_no_python_runs_the_station(package, new_user):
     user.run("point", "--fit", "logs", "--end", "2025-05-04", "--ephemeris", "logs/ephemeris.csv")
     user.run("climatology", "logs/soundings")
     user.run("inspect", "logs/2025-05-01.csv", "--timezone", "Europe/Rome")
-    for name in ("netcdf4.nc", "matlab5.mat", "waveform.tdms", "cells.xlsx"):
+    for name in [*CONTAINERS, "matlab5.mat"]:
         write(user.home / name)
         assert "mean -60.250" in user.run("inspect", name)
     assert "2.575" in user.run("predict", "drops")

@@ -122,6 +122,11 @@ def _(path):
     pd.DataFrame({"time": TIMES, "level": LEVELS}).to_excel(path)
 
 
+@writes("frame.parquet")
+def _(path):
+    pd.DataFrame({"level": LEVELS}, TIMES.tz_localize("UTC")).to_parquet(path)
+
+
 @writes("segments.lvm")
 def _(path):
     lines = ["LabVIEW Measurement\t", "Separator\tTab", "Decimal_Separator\t,", "X_Columns\tOne"]
