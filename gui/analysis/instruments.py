@@ -189,6 +189,6 @@ class GaugeButton(QPushButton):
     def _ask(self) -> None:
         if self._workspace.study["gauge"]:
             self._instruments.close("gauge")
-        elif name := QFileDialog.getOpenFileName(self, "A rain gauge's times and rates")[0]:
+        elif names := QFileDialog.getOpenFileNames(self, "The files of a rain gauge")[0]:
             self.chosen.emit()
-            self._instruments.open("gauge", [Path(name)])
+            self._instruments.open("gauge", list(map(Path, names)))

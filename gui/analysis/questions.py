@@ -11,13 +11,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from gui.dialogs.reading_dialog import ReadingDialog
 from gui.preferences import Preferences
 from gui.widgets.messages import explain, show_message
-from processing.errors import Question
+from processing.errors import InputError, Question
 from processing.formats import ReadOptions
+from processing.formats.text.dialect import STATED
 from processing.read_report import ReadReport
 
 TITLES = {
@@ -68,13 +69,19 @@ class Questions:
             show_message(self._window, title, explain(error))
         elif not isinstance(error, Question):
             self._store({_key(reading.kind, reading.paths): {}})  # an answer may be the cause
-            show_message(self._window, title, explain(error))
+            box = show_message(self._window, title, explain(error))
+            if isinstance(error, InputError) and any(f"`{n}" in error.cause for n in STATED):
+                button = box.addButton("Reading options…", QMessageBox.ButtonRole.ActionRole)
+                button.clicked.connect(lambda: self._ask(reading, error.path, None))
         elif answered := _answered(reading.options, error, self._recall(_folder_key(reading))):
             reading.again(answered)
         else:
-            path = error.path or reading.paths[0]
-            dialog = ReadingDialog(path, reading.options, error, self._window, kind=reading.kind)
-            self._show(dialog, reading)
+            self._ask(reading, error.path, error)
+
+    def _ask(self, reading: Reading, path: Path | None, question: Question | None) -> None:
+        path = path or reading.paths[0]
+        dialog = ReadingDialog(path, reading.options, question, self._window, kind=reading.kind)
+        self._show(dialog, reading)
 
     def review(self, kind: str) -> None:
         """Show what was made of the open files, and let the user have them read otherwise."""

@@ -148,7 +148,7 @@ def test_a_gauge_finds_drizzle_until_it_is_closed(console, qtbot, tmp_path, monk
     window, gauge = console(), write_rain(tmp_path)
     window.opener.open([write_drizzle(tmp_path)], None, (DAY_S0 + DAY, DAY_S0 + 2 * DAY))
     settle(qtbot, window)
-    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(gauge), ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(gauge)], ""))
     counts = [len(window.workspace.chosen_events())]
     for _ in range(2):
         window.analysis.automatic.findChild(GaugeButton).click()

@@ -211,6 +211,19 @@ def test_the_36_real_days_open_and_can_be_stepped_through(console, beacon_data, 
     assert len(window.analysis.ruler.result.level) == peer.str.startswith("2021-11-17").sum()
 
 
+def test_an_odd_file_is_opened_by_stating_its_dialect(review, qtbot, tmp_path):
+    rows = (f"2022-05-16 10:{minute:02}:00~-50.{minute}\n" for minute in range(30))
+    (tmp_path / "odd.txt").write_text("".join(rows))
+    drop(review, tmp_path / "odd.txt")
+    box = shown(qtbot, review, QMessageBox)
+    next(button for button in box.buttons() if "Reading" in button.text()).click()
+    dialog = shown(qtbot, review, ReadingDialog)
+    dialog.fields["delimiter"].setText("~")
+    dialog.confirm.click()
+    settle(qtbot, review)
+    assert review.workspace.campaign.samples == 30
+
+
 def test_a_bad_file_says_why_and_leaves_the_open_one(review, qtbot, tmp_path):
     name = "&lt;b.csv" if WINDOWS else "<b>.csv"
     (tmp_path / name).write_text("a,b\n1.5,2.5\n3.5,4.5\n")

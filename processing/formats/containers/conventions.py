@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.formats.text.local_time import find_zone
 from processing.series import Floats, plain_floats
 
 _PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
@@ -22,6 +23,10 @@ _UNWRITTEN_BYTES = {"i1": -127, "u1": 255}  # outside netCDF they are values
 _SHORT_UNITS = {"ns": "nanosecond", "us": "microsecond", "ms": "millisecond", "s": "second"}
 _SHORT_UNITS |= {"msec": "millisecond", "sec": "second", "min": "minute", "hr": "hour"}
 _SHORT_UNITS |= {"h": "hour", "d": "day"}
+_START = re.compile(
+    r"(?i)(?P<local>\d{4}-\d\d?-\d\d?(?:[T ]+\d\d?(?::\d\d?(?::\d\d?(?:\.\d*)?)?)?)?)"
+    r" *(?:Z|UTC|GMT)? *(?P<zone>[+-]?\d\d?(?::?\d\d)?)?"
+)
 
 
 def unpacked(stored: NDArray[Any], attrs: Mapping[str, Any], is_netcdf: bool) -> Floats:
@@ -64,10 +69,14 @@ def time_axis(units: str, calendar: str) -> tuple[float, float]:
     unit, _, start = units.partition(" since ")
     unit = unit.strip().lower()
     unit = _SHORT_UNITS.get(unit) or _SHORT_UNITS.get(unit.removesuffix("s"), unit)
-    # ARM writes its offset with no sign, which xarray would take for the time of day.
-    start = re.sub(r"(:\d\d(?:\.\d*)?) +(?=\d\d?:?\d\d$)", r"\1 +", start.strip())
-    attrs = {"units": f"{unit} since {start}", "calendar": calendar}
+    # xarray turns the sign of "UTC+2", takes ARM's "0:00" for the time, and guesses at 05.04.2023.
+    match = _START.fullmatch(start.strip())
+    if not match:
+        raise ValueError(units)
+    ahead = find_zone(re.sub(r"^(?=\d)", "+", match["zone"] or "0")).utcoffset(None)
+    attrs = {"units": f"{unit} since {match['local']}", "calendar": calendar}
     coder = xarray.coders.CFDatetimeCoder(use_cftime=False, time_unit="s")
     zero, one = _decoded(np.array([0, 1]), attrs, decode_times=coder)
     second = np.timedelta64(1, "s")
-    return float((zero - np.datetime64(0, "s")) / second), float((one - zero) / second)
+    local_s = float((zero - np.datetime64(0, "s")) / second)
+    return local_s - (ahead.total_seconds() if ahead else 0), float((one - zero) / second)

@@ -24,7 +24,7 @@ from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.logs.transmitter import moving_transmitter, taken_out
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
-from processing.formats.text.dialect import refuse_unused
+from processing.formats.text.dialect import has_other_order, refuse_unused
 from processing.formats.text.options import AmongFiles, ReadOptions
 from processing.formats.text.source import Paths, listed, stamp_of
 from processing.utc import day_span
@@ -98,6 +98,11 @@ def open_campaign(
                 refusals.append(result)
     if not campaign.files:
         raise refusals[0]
+    among = AmongFiles.of(options or ReadOptions())
+    if any(has_other_order(among.saved, file.report.understood) for file in campaign.files):
+        # The logger has changed its order, so the saved one cannot settle any file's dates.
+        anew = replace(among, saved=())
+        return open_campaign(paths, anew, around=around, workers=workers, to_process=to_process)
     if not is_shared:
         refuse_unused(
             campaign.options.values(), [file.report.understood for file in campaign.files]

@@ -58,7 +58,7 @@ def read_gauge(
     sources, named = list(_as_tables(files)), listed(paths)
     options = AmongFiles.of(given, is_shared=len(sources) > 1)
     most_columns = _COLUMNS_HELD if len(sources) > 1 and not options.gauge_column else None
-    alike: dict[tuple[str, ...], list[TimedTable]] = {}
+    tables: list[TimedTable] = []
     with ExitStack() as opened:
         for done, source in enumerate(sources):
             progress("Reading gauge files", done, len(sources))
@@ -69,12 +69,15 @@ def read_gauge(
                     raise
                 problems.append(error)
             else:
-                alike.setdefault((*table.names, *table.units), []).append(table)
-        if not alike or any(problem.path in named for problem in problems):
+                tables.append(table)
+        if not tables or any(problem.path in named for problem in problems):
             raise one_error(problems, "none of these files is a gauge's")
-        for tables in alike.values():
-            _refuse_two_gauges(tables, options)
-        gauge = _joined([_gauge_in(TimedTable.joined(own), options) for own in alike.values()])
+        tables.sort(key=lambda table: table.time_s[0])
+        parts = []
+        for _, group in itertools.groupby(tables, lambda table: (table.names, table.units)):
+            _refuse_two_gauges(alike := list(group), options)
+            parts.append(_gauge_in(TimedTable.joined(alike), options))
+    gauge = _joined(parts)
     if not AmongFiles.of(given).is_shared:
         refuse_unused(given.values(), gauge.understood)
     left_out = (f"{problem} (the file was left out)" for problem in problems)
@@ -110,8 +113,7 @@ def _as_tips(source: Source) -> Source:
 
 def _refuse_two_gauges(tables: Sequence[TimedTable], options: ReadOptions) -> None:
     """Files of one gauge may overlap, as downloads do, but then they have the same rows."""
-    in_order = sorted(tables, key=lambda table: table.time_s[0])
-    for earlier, later in itertools.pairwise(in_order):
+    for earlier, later in itertools.pairwise(tables):
         shared_s = later.time_s[later.time_s < earlier.time_s[-1]]
         if len(shared_s) < 2:
             continue
@@ -132,7 +134,6 @@ def _joined(parts: Sequence[Gauge]) -> Gauge:
     """Join records whose files have different columns, as after a logger was changed."""
     if len(parts) == 1:
         return parts[0]
-    parts = sorted(parts, key=lambda part: part.time_s[0])
     for earlier, later in itertools.pairwise(parts):
         if later.time_s[1] < earlier.time_s[-1]:
             raise _two_gauges(earlier.path, later.path, later.time_s[0])

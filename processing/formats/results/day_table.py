@@ -90,7 +90,7 @@ def _layout(top: Sequence[str], names: Sequence[str], path: Path) -> _Layout:
     sample = list(itertools.zip_longest(keys, *rows, fillvalue=""))
     when = keys.index("time_utc")
     format = formats_of(sample[when], Part.DATE_AND_TIME) or _OUR_TIMES
-    decimal = "." if delimiter == "," and '"' not in top[-1] else decimal_mark(sample) or "."
+    decimal = "." if delimiter == "," and '"' not in top[-1] else decimal_mark(sample, surely=True)
     # A spreadsheet may leave out the empty cells that end a row.
     least = keys.index("excess_db" if "excess_db" in keys else marking) + 1
     usual_row = dict(enumerate(rows[0] if rows else ()))

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, tzinfo
 from os import PathLike
 from pathlib import Path
 
@@ -20,10 +20,12 @@ from processing.formats.text import marks
 from processing.formats.text.csv_text import text_cell, text_from_cell
 from processing.formats.text.dates import read_times
 from processing.formats.text.delimited import is_blank, is_comment
+from processing.formats.text.local_time import find_zone, zone_offsets_s
 from processing.formats.text.source import small_file
-from processing.formats.text.time_formats import Part, is_part
+from processing.formats.text.time_formats import Part, format_of, is_part
 from processing.formats.text.typed_time import EXAMPLE, parse_end, parse_time
 from processing.formats.text.values import is_no_value, is_number, to_number
+from processing.formats.text.zones import stated_zone
 from processing.series import Floats
 from processing.utc import iso
 
@@ -67,7 +69,8 @@ def read_events(
     """Read an event list. Any line that cannot be read is an error: a lost event is a lost fade.
 
     Args:
-        path: A table with a start and an end in each row. Times without an offset are UTC.
+        path: A table with a start and an end in each row. Times without an offset are in the
+            zone that the header states, or else UTC.
         days: Those of the record. They settle whether a date has the day or the month first, and
             if there is just one, times need no date.
         date_order: "dmy", "mdy" or "ymd", if `days` do not settle it.
@@ -84,10 +87,12 @@ def read_events(
     is_dated = np.isfinite(times_s[::2])
     # A row whose date is missing or damaged must not fall on the record's only day.
     days = () if is_dated.any() and "" in names else days
+    above = text.split("\n")[: rows[0][0] - 1] if rows else []
+    zone = find_zone(stated_zone("".join(above[-1:]), above) or "UTC")
     events = []
     for (line, record), dated_s in zip(records, times_s.reshape(-1, 2).tolist(), strict=True):
         try:
-            events.append(_event(record, dated_s, days))
+            events.append(_event(record, dated_s, days, zone))
         except InputError as error:
             raise InputError(error.cause, path, line) from None
     return in_time_order(events)
@@ -124,7 +129,8 @@ def _table(text: str, path: Path) -> tuple[Sequence[str], list[Row]]:
         above: list[Row] = []
         rows = _rows(text, delimiter, path)
         for line, cells in rows:
-            keys = [re.sub(r"\W+", "_", cell.strip().lower()).strip("_") for cell in cells]
+            bare = (re.sub(r"[\[(].*", "", cell).strip().lower() for cell in cells)
+            keys = [re.sub(r"\W+", "_", name).strip("_") for name in bare]
             names = [_ALIASES.get(key, "") for key in keys]
             if "start_utc" in names and "end_utc" in names:
                 return names, _fitting([row for row in rows if row[1] != cells], len(names), path)
@@ -179,7 +185,9 @@ def _dated_times_s(
     return np.round(local_s - np.nan_to_num(offset_s), 3)
 
 
-def _event(record: dict[str, str], dated_s: Sequence[float], days: Sequence[date]) -> Event:
+def _event(
+    record: dict[str, str], dated_s: Sequence[float], days: Sequence[date], zone: tzinfo
+) -> Event:
     times_s: list[float] = []
     for name, time_s in zip(COLUMNS[:2], dated_s, strict=True):
         text = record.get(name, "")
@@ -191,6 +199,12 @@ def _event(record: dict[str, str], dated_s: Sequence[float], days: Sequence[date
             only_day = days[0] if len(days) == 1 else None
             time_s = parse_end(text, times_s[0]) if times_s else parse_time(text, only_day)
         times_s.append(time_s)
+    offsets_s = zone_offsets_s(np.array(times_s), zone)[0].tolist()
+    for at, name in enumerate(COLUMNS[:2]):
+        formats = (format_of(record[name], part) or "" for part in Part)
+        if math.isnan(offsets_s[at]):
+            raise InputError(f"summer time skips {excerpt(record[name])}")
+        times_s[at] -= 0 if any("%z" in format for format in formats) else offsets_s[at]
     return event_of(record, *times_s)
 
 

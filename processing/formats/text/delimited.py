@@ -17,7 +17,7 @@ from processing.formats.text import time_formats
 from processing.formats.text.database import as_file, query
 from processing.formats.text.row_time import RowTime
 from processing.formats.text.source import Block
-from processing.formats.text.values import value_of
+from processing.formats.text.values import decimal_mark, value_of
 from processing.series import Bools, Floats, Ints
 
 BLANKS = " "  # as a delimiter: any run of spaces, tabs and semicolons
@@ -33,6 +33,7 @@ class RowFormat:
     """How a table's lines are cut, and which of them are whole rows.
 
     Attributes:
+        decimal: The decimal mark. If it is empty, a point and a comma are both read as one.
         least_cells: A line with fewer is torn.
         most_cells: A line with more is two rows run together, unless the rest is a mark.
         has_remarks: Whether the rest may also be words.
@@ -75,6 +76,9 @@ class Numbers:
         cls, values: Floats, rows: Ints, texts: Iterable[str], decimal: str, unit: str
     ) -> Numbers:
         """Return `values`, with those of some `rows` that are no plain number read from `texts`."""
+        texts = list(texts)
+        if decimal and decimal_mark([list(set(texts))], surely=True) not in ("", decimal):
+            decimal = ""  # this column has both marks, so neither separates thousands
         read = cache(partial(value_of, decimal=decimal, unit=unit))
         others = [read(text) for text in texts]
         values[rows] = np.array(others, np.float64)

@@ -13,6 +13,7 @@ from typing import Any
 
 from processing.errors import InputError, mention
 from processing.formats.text.epochs import EPOCHS
+from processing.formats.text.time_formats import in_each_order
 from processing.parameters import Name, Parameter, SettingError, Settings
 from processing.read_report import ReadReport
 
@@ -134,6 +135,13 @@ def changed_since(saved: Sequence[SavedDialect], reports: Iterable[ReadReport]) 
         return any(used.get(name, value) != value for name, value in earlier.items())
 
     return [report.path for report in reports if has_changed(report)]
+
+
+def has_other_order(saved: Sequence[SavedDialect], report: ReadReport) -> bool:
+    """Whether a file has its day and month in another order than was saved for its name."""
+    earlier = saved_for(report.path, saved).get("time_format", "")
+    used = dict(report.dialect).get("time_format")
+    return used != earlier and used in in_each_order(earlier).values()
 
 
 def _in_folder(path: Path) -> str:

@@ -25,7 +25,7 @@ from processing.formats.text.delimited import (
 from processing.formats.text.dialect import DELIMITER_NAMES, delimiter_of
 from processing.formats.text.epochs import unix_epoch
 from processing.formats.text.header import Header, find_header
-from processing.formats.text.options import ReadOptions
+from processing.formats.text.options import AmongFiles, ReadOptions
 from processing.formats.text.row_time import RowTime, Sample
 from processing.formats.text.size_limits import MOST_COLUMNS, MOST_LOG_COLUMNS
 from processing.formats.text.time_formats import Part, is_part
@@ -143,7 +143,7 @@ def guess_layout(
     columns = list(zip(*rows, strict=True))
     written = written_times(columns[:USED_COLUMNS], delimiter == BLANKS)
     values = [cells for at, cells in enumerate(columns[:USED_COLUMNS]) if at not in written.columns]
-    decimal = _decimal(values, options.decimal or saved.get("decimal"), path)
+    decimal = _decimal(values, options, path)
     cell_units = [usual_unit(cells) for cells in columns[:USED_COLUMNS]]
     sample = [[bare(cell, decimal) for cell in cells] for cells in columns[:USED_COLUMNS]]
     for at in written.columns:
@@ -185,7 +185,7 @@ def guess_layout(
         whole_sample,
         {
             "delimiter": DELIMITER_NAMES.get(delimiter, delimiter),
-            "decimal": decimal,
+            **({"decimal": decimal} if decimal else {}),
             "skip_rows": skip + (header.unused_lines if options.skip_rows is None else 0),
         },
         found.notes,
@@ -283,16 +283,20 @@ def _has_figures(cells: Sequence[str]) -> bool:
     return _is_numbers(cells) or (any(is_value) and sum(map(str.isdigit, others)) > 3)
 
 
-def _decimal(columns: Sample, stated: str | None, path: Path) -> str:
-    shown = decimal_mark(columns)
-    cells = (cell for column in columns for cell in column if is_number(cell))
-    if stated and shown not in ("", stated):
-        # 1.013 and 1,013 may have either mark. Any other number shows which it has.
-        example = next((cell for cell in cells if shown in bare(cell, stated)), None)
-        if example:
-            cause = f"{mention('decimal', stated)} does not fit numbers such as {excerpt(example)}"
+def _decimal(columns: Sample, options: ReadOptions, path: Path) -> str:
+    """Return the decimal mark; empty if nothing shows it, so that either mark is read as one."""
+    shown, stated = decimal_mark(columns), options.decimal
+    if not stated:
+        return shown
+    # 1.013 and 1,013 may have either mark, unless a comma was stated for some other file.
+    is_doubted = stated == "," and AmongFiles.of(options).is_shared
+    if is_doubted and not shown:
+        return ""
+    for cell in itertools.chain(*columns) if shown not in ("", stated) else ():
+        if is_number(cell) and shown in (cell if is_doubted else bare(cell, stated)):
+            cause = f"{mention('decimal', stated)} does not fit numbers such as {excerpt(cell)}"
             raise InputError(cause, path)
-    return stated or shown or "."
+    return stated
 
 
 def _row_format(sample: Sample, header: Header, delimiter: str, decimal: str) -> RowFormat:

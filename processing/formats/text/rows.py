@@ -113,7 +113,7 @@ def _grid(
     if isinstance(content, Sheet):
         text, tabbed = content.sample(), replace(options, delimiter=sheet.DELIMITER)
         layout = guess_layout(text, path, tabbed, kind, saved)
-        stated = {name: layout.dialect[name] for name in ("decimal", "skip_rows")}
+        stated = {name: value for name, value in layout.dialect.items() if name != "delimiter"}
         cells = partial(_cells_of_sheet, content, layout)
         order = preset_for(text).date_order
         return Grid(path, content.format, layout, stated, order, 1 + len(layout.above), cells)
@@ -139,7 +139,7 @@ def _grid(
 
     stated = {"encoding": content.encoding, **layout.dialect}
     if is_rewritten:
-        stated = {"decimal": layout.dialect["decimal"]}
+        stated = {name: value for name, value in stated.items() if name == "decimal"}
     format = content.format if is_rewritten else preset.format or content.format
     first_row = first.first_line + len(layout.above)
     return Grid(path, format, layout, stated, preset.date_order, first_row, cells_of_text)

@@ -57,7 +57,8 @@ _ORDINAL_DATE = {r"9999([:. ]?)999": r"%Y\1%j"}  # which alone could be any numb
 _DAY_BEFORE_CLOCK = {rf"{_MONTH} +99?": "%b %d", rf"99?(\.? +){_MONTH}": r"%d\1%b"}
 _WEEKDAY = re.compile(rf"(?:{_WEEKDAYS})[a-z]{{0,6}}(,? +)", re.IGNORECASE)
 _SECONDS = r"99(?:(?P<point>[.,])9+)?"
-_HALF = r"(?:(?P<half> *)[ap]\.?m\.?)?"
+_AM_OR_PM = r"(?:[ap]\.? ?m\.?|(?-i:[ap]\.?))"  # as in "PM", "p. m." and Davis's "p"
+_HALF = rf"(?:(?P<half> *){_AM_OR_PM})?"
 # After a space, "-12" is more likely a level than an offset, so there the minutes are needed.
 _ZONE = rf"(?: *(?:{'|'.join(_ZONE_HOURS)}))?(?:(?: +(?=[+-]99:?99))?[+-]99?(?::?99)?)?"
 _HOURS = rf"99?(?:(?P<colon>:)99|\.99(?=\.))(?P<seconds>(?(colon):|\.){_SECONDS})?{_HALF}"
@@ -263,6 +264,9 @@ def parse_times(texts: Sequence[str], format: str) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty(0)
     offset_s = np.full(len(texts), np.nan)
     cells = [" ".join(text.strip('"').split())[:100] for text in texts]
+    if "%p" in format:
+        half = re.compile(rf"(?i)(?<=\d)( ?)({_AM_OR_PM})(?![a-z])")
+        cells = [half.sub(lambda found: f"{found[1]}{found[2][0]}m", cell) for cell in cells]
     if pattern := _zone_pattern(format):
         for row, zone in enumerate(map(pattern.search, cells)):
             if zone:
@@ -272,7 +276,7 @@ def parse_times(texts: Sequence[str], format: str) -> tuple[Floats, Floats]:
     text = year + f"\n{year}".join(cells)
     if re.search("%[ab]", format):
         text = _LONG_NAME.sub(lambda name: _ITALIAN.get(name[1].lower(), name[1]), text)
-    text = re.sub(r"(?i)(?<=[ap])\.m\.?", "m", re.sub(r"(?<=[.,]\d{9})\d+", "", text))
+    text = re.sub(r"(?<=[.,]\d{9})\d+", "", text)  # the library stops at nanoseconds
 
     formats = list(map(for_library, format.split("|")))
     formats += [re.sub(r"%S([.,]%n)?", _with_or_without_fraction, one) for one in formats]

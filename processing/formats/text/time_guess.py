@@ -49,7 +49,7 @@ _DATE_ALONE = re.compile("(?i)dat[eau]|day$|m?jd|julian")
 _TIME_OF_DAY = re.compile(r"(?i)(time|time of day|orario|zeit|uhrzeit|heure|hora)([\W_]*utc\W*)?")
 _WHOLE_TIMES = {"%Y%m%d%H": 10, "%Y%m%d%H%M": 12, "%Y%j%H%M%S": 13}  # with their digits
 _UNNAMED_DATES = "%Y %m %d", "%Y %j", "%Y%j", "%d %m %Y", "%m %d %Y"
-_UNNAMED_CLOCKS = "%H", "%H %M", "%H %M %S", "%H%M", "%H%M%S"
+_UNNAMED_CLOCKS = "%H", "%H %M", "%H %M %S", "%H%M", "%H%M %S", "%H%M%S"
 _UNNAMED_YEARS = 1970, 2069
 _SEARCHED_COLUMNS = 40  # for the place of a stated format
 _NEARLY_ALL = 0.9
@@ -283,15 +283,26 @@ class TimeFinder:
         for date in dates:
             for format in _UNNAMED_CLOCKS:
                 run = self._run(date.columns[-1] + 1, format)
-                # No logger runs for only the first minutes of each of several days.
-                if run and format == "%H%M" and np.nanmax(self._numbers[run.columns[0]]) <= 24:
-                    run = run if len(set(joined(self._sample, date.columns))) == 1 else None
-                if run:
+                if run and self._has_its_digits(run, date):
                     yield self._time(date, run)
             if not self._is_log:
                 yield self._time(date)
         if not dates and free and (run := self._run(free[0], "%H %M %S")):
             yield self._time(run)
+
+    def _has_its_digits(self, clock: Piece, date: Piece) -> bool:
+        """Whether a clock in one number may have lost so many zeros from its front.
+
+        That is so only just after midnight, and no logger runs only then on each of several days.
+        """
+        code, at = clock.format.split()[0], clock.columns[0]
+        if clock.format == "%H%M %S" and np.nanmax(self._numbers[at + 1]) < 24:
+            return False  # those are more likely a day and an hour
+        if code == "%H" or np.nanmax(self._numbers[at]) > (24 if code == "%H%M" else 2400):
+            return True
+        lengths, digits = set(map(len, self._sample[at])), len(code)
+        is_one_day = len(set(joined(self._sample, date.columns))) == 1
+        return is_one_day and (min(lengths) < 4 or max(lengths) == digits)
 
     def _run(self, first: int, format: str) -> Piece | None:
         """Return the columns from `first` on, if they are whole numbers that could be these."""
@@ -299,8 +310,6 @@ class TimeFinder:
             if at not in self._numbers or _has_unit(self._names[at]):
                 return None
             if "%S" not in code and np.nanmax(self._numbers[at] % 1):
-                return None
-            if code == "%H%M%S" and max(map(len, self._sample[at])) < 5:
                 return None
             year = np.nanmedian(self._numbers[at]) // (1000 if code == "%Y%j" else 1)
             if "%Y" in code and not _UNNAMED_YEARS[0] <= year <= _UNNAMED_YEARS[1]:

@@ -86,10 +86,11 @@ def value_of(text: str, decimal: str, unit: str = "") -> float | None:
     return to_number(number) if own_unit in ("", unit) else None
 
 
-def decimal_mark(columns: Iterable[Sequence[str]]) -> str:
+def decimal_mark(columns: Iterable[Sequence[str]], *, surely: bool = False) -> str:
     """Return the decimal mark that most of some numbers show; empty if none shows one.
 
-    `1,013` shows none, unless its column also has whole numbers under a thousand.
+    `1,013` does not show it `surely`. Its comma is taken for the mark if no other number shows
+    one, unless its column also has whole numbers under a thousand.
     """
     plain, doubtful = Counter[str](), Counter[str]()
     for cells in columns:
@@ -102,7 +103,7 @@ def decimal_mark(columns: Iterable[Sequence[str]]) -> str:
                 doubtful["." if has_hundreds else mark] += 1
             elif mark in number and (is_number(number) or (grouped and grouped["mark"] != mark)):
                 plain[mark] += 1
-    return next(iter((plain or doubtful).most_common(1)), [""])[0]
+    return next(iter((plain if surely else plain or doubtful).most_common(1)), [""])[0]
 
 
 def most(cells: Sequence[str], test: Callable[[str], bool]) -> bool:

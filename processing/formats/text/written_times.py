@@ -126,7 +126,9 @@ def _is_suffix(cells: Sequence[str], follows_time: bool) -> bool:
     """
     if is_number(cells[0]) and not (follows_time and len(set(cells)) <= 2):
         return False
-    return most(cells, lambda cell: is_part(f"12:00 {cell}", Part.TIME))
+    return 2 * sum(bool(cell) and is_part(f"12:00 {cell}", Part.TIME) for cell in cells) > len(
+        cells
+    )
 
 
 def _with_suffixes(sample: Sample, piece: Piece, part: Part, suffixes: Sequence[int]) -> Piece:

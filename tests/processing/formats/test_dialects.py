@@ -9,10 +9,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import fadewatch as fw
 from processing import EventKind, InputError, Question
 from processing.formats import ReadOptions, read_events, read_gauge, read_log, read_weather
+from processing.study.engine import Engine
+from processing.workers import Workers
 from tests.support import CASES, DATA, ROOT, utc
 from tests.support.studies import command
 
@@ -357,6 +360,99 @@ def test_a_damaged_cell_costs_only_its_own_row(tmp_path, damaged):
     )
     assert_clean(log.level)
     assert "line 10:" in log.report.warnings[0]
+
+
+@pytest.mark.parametrize("rates", [["1,524"], ["1,5", "1,524"], ["1.524"]])
+def test_rain_after_a_long_dry_spell_keeps_its_decimal_mark(tmp_path, rates):
+    cells = ["0"] * 3000
+    cells[2001 : 2001 + len(rates)] = rates
+    times = pd.date_range("2023-06-10", periods=3000, freq="min")
+    text = "time;rain (mm/h)\n" + "".join(f"{t};{c}\n" for t, c in zip(times, cells, strict=True))
+    gauge = saved(tmp_path, text, "gauge.csv")
+    assert read_gauge(gauge).rate_mm_h.max() == 1.524
+    log = saved(tmp_path, text_of("{t};{c}", "time;level"))
+    study = fw.Study(log, gauge=gauge, decimal=",")._study
+    assert Engine(study).instrument("gauge", Workers()).content.rate_mm_h.max() == 1.524
+
+
+@pytest.mark.parametrize(
+    ("start", "hour"),
+    [
+        *[("2023-04-17 10:00:00 UTC+2", 8), ("2023-04-17T10:00:00 GMT-5", 15)],
+        *[("2023-04-17 10:00 UTC +02:00", 8), ("2023-4-17 10:0:0 0:00", 10)],
+        *[("2023-04-17 10:00:00 2", 8), ("05.04.2023 10:00:00", None)],
+    ],
+)
+def test_the_zone_in_a_netcdf_unit(tmp_path, start, hour):
+    time = "time", 60.0 * np.arange(300), {"units": f"s since {start}"}
+    xr.Dataset({"rsl": ("time", LEVELS)}, {"time": time}).to_netcdf(path := tmp_path / "a.nc")
+    if hour:
+        assert read_log(path).level.time_s[0] == utc(f"2023-04-17 {hour:02}:00")
+    else:
+        with pytest.raises(InputError, match="cannot read the unit"):
+            read_log(path)
+
+
+@pytest.mark.parametrize("spelled", [" p", "p", " p. m.", " P.M."])
+@pytest.mark.parametrize("delimiter", ["\t", " "])
+def test_any_usual_mark_of_the_afternoon(tmp_path, spelled, delimiter):
+    morning = spelled.replace("p", "a").replace("P", "A")
+    text = text_of(f"{{t:%F}}{delimiter}{{t:%I:%M%p}}{delimiter}{{v}}")
+    assert_clean(
+        read_log(saved(tmp_path, text.replace("PM", spelled).replace("AM", morning))).level
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "format"),
+    [
+        ("20230610,{n},{v}", "%Y%m%d %H%M%S"),
+        ("101,2023,161,{t.minute},{t.second},{v}", "%Y %j %H%M %S"),
+    ],
+)
+def test_a_clock_that_has_lost_its_zeros_just_after_midnight_is_asked_about(tmp_path, row, format):
+    times = pd.date_range("2023-06-10", periods=300, freq="s")
+    cells = zip(times, LEVELS, strict=True)
+    path = saved(
+        tmp_path, "".join(row.format(t=t, v=v, n=int(f"{t:%M%S}")) + "\n" for t, v in cells)
+    )
+    column = str(row.count(",") + 1)
+    with pytest.raises(Question, match=f'"{format}"'):
+        read_log(path, ReadOptions(column))
+    time_s = read_log(path, ReadOptions(column, time_format=format)).level.time_s
+    assert time_s.tolist() == (utc("2023-06-10") + np.arange(300)).tolist()
+
+
+def test_a_logger_that_changes_its_order_of_dates_is_asked_about(tmp_path):
+    def write(number, day, format):
+        times = pd.date_range(day, periods=300, freq="min")
+        saved(tmp_path, text_of("{t:" + format + " %T},{v}", times=times), f"a/rx{number}.csv")
+
+    write(1, "2023-04-17", "%d/%m/%Y")
+    write(2, "2023-04-18", "%d/%m/%Y")
+    command("process", tmp_path / "a", "--out", out := tmp_path / "out")
+    write(3, "2023-04-19", "%m/%d/%Y")
+    write(4, "2023-05-02", "%m/%d/%Y")
+    assert "--date-order" in command("process", "--update", "--out", out, status=1)
+
+
+def test_a_gauge_whose_columns_change_and_change_back(tmp_path):
+    for day, row in enumerate(["{t},2,18", "{t},18,2", "{t},2,18"]):
+        header = "time,temp,rain (mm/h)" if day == 1 else "time,rain (mm/h),temp"
+        saved(tmp_path, text_of(row, header, TIMES + pd.Timedelta(days=day)), f"{day}.csv")
+    assert read_gauge(tmp_path).rate_mm_h.tolist() == [2] * 900
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,start (UTC+2),end (UTC+2)\n2024-06-14,10:00,11:00\n",
+        "# time zone: Europe/Rome\nstart,end\n2024-06-14 10:00,2024-06-14 09:00Z\n",
+    ],
+)
+def test_events_in_the_zone_that_their_list_states(tmp_path, text):
+    (event,) = read_events(saved(tmp_path, text))
+    assert (event.start_s, event.end_s) == (utc("2024-06-14 08:00"), utc("2024-06-14 09:00"))
 
 
 def test_the_end_of_a_day_and_a_leap_second(tmp_path):
