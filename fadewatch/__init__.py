@@ -3,14 +3,14 @@
     rows = fadewatch.attenuation("NARL_6_5_2022.txt", column="Amp_Channel-1").to_dataframe()
 
 Each function gives the same numbers as the command or the tab that does the same. Its result has
-`to_dataframe()` and `to_xarray()`, and without those libraries gives numpy arrays by name. Bad
+`to_dataframe()` and `to_xarray()`, and gives numpy arrays by name. Bad
 input raises `InputError`, and what a command would warn of is a Python warning.
 """
 
 import importlib.util
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 
 def _refuse_hidden_packages() -> None:
@@ -29,8 +29,7 @@ def _refuse_hidden_packages() -> None:
 
 _refuse_hidden_packages()
 
-from processing import InputError, Question  # noqa: E402
-from processing.lazy import lazy_names  # noqa: E402
+from processing.errors import InputError, Question  # noqa: E402
 from resources import VERSION as __version__  # noqa: E402
 
 if TYPE_CHECKING:
@@ -83,10 +82,13 @@ _MODULES = {
     "records": ("read_events", "read_log"),
     "study": ("Study",),
 }
-__getattr__ = lazy_names(
-    __name__,
-    {name: f"fadewatch.notebook.{own}" for own, names in _MODULES.items() for name in names},
-)
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"fadewatch.notebook.{module}"), name)
+    raise AttributeError(f"module 'fadewatch' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -18,8 +18,9 @@ from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain, inform, show_message
 from gui.widgets.saving import ask_where_to_save
 from processing.errors import InputError
-from processing.formats import export_logs, read_events, write_events
 from processing.formats.logs.opening import log_suffixes
+from processing.formats.results.event_file import read_events, write_events
+from processing.formats.results.export import export_logs
 
 _Key = QKeySequence.StandardKey
 _LOGS = f"Logs (*{' *'.join(sorted(log_suffixes()))});;All files (*)"

@@ -1,8 +1,5 @@
-"""Arrays in, arrays out: the types that every reader and every method share."""
+"""The computing: from files to attenuation, statistics and figures. It loads no Qt."""
 
-from processing.errors import InputError, Question
-from processing.events import Event, EventKind, Origin
-from processing.series import Flag, Series
-from processing.workers import Workers
+from processing.series import Series
 
-__all__ = ["Event", "EventKind", "Flag", "InputError", "Origin", "Question", "Series", "Workers"]
+__all__ = ["Series"]  # as the manual shows it

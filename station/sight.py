@@ -6,7 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.pointing import Beam, Ephemeris, NominalSlot, Observer, Sight, read_ephemeris
+from processing.geometry.beam import Beam
+from processing.geometry.look_angles import Observer
+from processing.pointing.ephemeris import Ephemeris, NominalSlot
+from processing.pointing.ephemeris_file import read_ephemeris
+from processing.pointing.sight import Sight
 from processing.utc import DAY_S
 from station.settings.profile import Profile
 

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import fadewatch as fw
-from processing import Series
+from processing.series import Series
 from tests.support import ROOT, utc
 from tests.surface.describe import public_names
 

@@ -10,9 +10,8 @@ from fadewatch.cli.saved_studies import open_folder
 from fadewatch.cli.study_options import add_data_set_options, add_log_options, given, opened_logs
 from fadewatch.cli.terminal import progress_bar, warn
 from processing.errors import InputError
-from processing.formats import export_logs
 from processing.formats.results.channels import chosen, holds_results
-from processing.formats.results.export import EXPORT_FORMATS
+from processing.formats.results.export import EXPORT_FORMATS, export_logs
 from processing.study.archive import export_study
 from processing.study.fields import TimeRange
 from processing.study.study import FIELDS

@@ -13,7 +13,9 @@ from fadewatch.cli.other_files import OTHER_KINDS, naming_kind, understand, unde
 from fadewatch.cli.study_options import ANCILLARY, add_fields, add_log_options, given, opened_logs
 from fadewatch.cli.terminal import warn, with_flags
 from processing.errors import InputError
-from processing.formats import Campaign, Overview, ReadOptions, survey
+from processing.formats.logs.campaign import Campaign
+from processing.formats.logs.overview import Overview, survey
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.selection import unused
 from processing.read_report import ReadReport, describe, grouped
 from processing.study.instruments import Instrument

@@ -8,17 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from processing.errors import InputError, Question
-from processing.formats import (
-    ReadOptions,
-)
 from processing.formats.logs.quantity import NotALog, Quantity
 from processing.formats.meteo import rpg
 from processing.formats.orbits.orbit import UnknownSatellite
 from processing.formats.orbits.reader import is_orbit, read_orbit
 from processing.formats.soundings.sounding import Unusable
 from processing.formats.text.layout import OfAGauge
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Source
-from processing.pointing import read_ephemeris
+from processing.pointing.ephemeris_file import read_ephemeris
 from processing.study.instruments import Instrument, read_instrument
 from station.settings.profile import Profile
 from station.sight import notes_on

@@ -14,7 +14,8 @@ from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import warn
 from processing.errors import InputError, within
 from processing.formats.text.typed_time import parse_time
-from processing.pointing import NominalSlot, Sight
+from processing.pointing.ephemeris import NominalSlot
+from processing.pointing.sight import Sight
 from processing.reporting.pointing import describe_fit, sun_page
 from processing.utc import DAY_S, day_of, iso
 from station.settings.profile import Profile

@@ -66,13 +66,12 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def run(arguments: Sequence[str], open_console: console.Opener, write_report: object = None) -> int:
+def run(arguments: Sequence[str], open_console: console.Opener) -> int:
     """Run a command line. The exit status is 0 when done, 1 for bad input and 2 for wrong usage.
 
     Args:
         arguments: Without the program's name.
         open_console: Opens the window, and returns its exit status.
-        write_report: Not used; the command writes its own report.
     """
     is_unseen = windows.supply_streams()
     for stream in (sys.stdout, sys.stderr):

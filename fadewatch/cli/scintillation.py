@@ -13,8 +13,8 @@ from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import warn
 from processing.beacon.scintillation import State, daily_cycle
 from processing.beacon.spectrum import FILTERED
-from processing.campaign import ScintillationStudy, study_scintillation
 from processing.errors import InputError
+from processing.study.scintillation_study import ScintillationStudy, study_scintillation
 from processing.utc import iso
 
 

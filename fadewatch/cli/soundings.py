@@ -7,9 +7,10 @@ from pathlib import Path
 
 from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import progress_bar, say, warn
-from processing.atmosphere import Ascent, Link
+from processing.atmosphere.ascents import Ascent
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv
+from processing.geometry.link import Link
 from processing.reporting.clear_air import ascent_table
 from processing.study.instruments import ascents_of
 from processing.study.study import Study

@@ -11,7 +11,7 @@ from typing import Any
 
 from fadewatch.cli.options import add_setting, positive
 from fadewatch.cli.terminal import progress_bar, warn
-from processing.formats import Campaign
+from processing.formats.logs.campaign import Campaign
 from processing.formats.text import dialect
 from processing.study.engine import Engine, open_logs, span_in
 from processing.study.run import Run

@@ -9,8 +9,9 @@ from fadewatch.cli import options, study_options
 from fadewatch.cli.options import overridden
 from fadewatch.cli.terminal import warn
 from processing.beacon.template import FitSettings
-from processing.campaign import build_template, clearest_first, save_template, summarise_days
 from processing.errors import InputError
+from processing.study.days import build_template, clearest_first, summarise_days
+from processing.study.template_file import save_template
 
 _SUGGESTED = 5
 

@@ -24,7 +24,7 @@ from processing.formats.results.tables import table_latex
 from processing.formats.text import marks
 from processing.reporting.definitions import period_of
 from processing.reporting.finishing import Finish
-from processing.statistics import Statistics
+from processing.statistics.campaign import Statistics
 from processing.statistics.conditioned import conditioned
 from processing.statistics.exceedance import LEVELS_DB
 from processing.study.comparing import diversity_of

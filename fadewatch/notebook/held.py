@@ -13,9 +13,9 @@ from fadewatch.notebook.columns import from_letters
 from fadewatch.notebook.records import events_of, timed_columns
 from processing.errors import InputError
 from processing.events import Event, EventKind
-from processing.formats import ReadOptions
 from processing.formats.results.days import COLUMNS, STATES, DayResults, ResultRows, Results
 from processing.formats.text import marks
+from processing.formats.text.options import ReadOptions
 from processing.samples import Spans, day_spans
 from processing.series import plain_floats
 from processing.utc import DAY_S, day_of, from_iso, iso

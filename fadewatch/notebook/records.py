@@ -14,10 +14,8 @@ import numpy as np
 from fadewatch.notebook import columns
 from fadewatch.notebook.columns import Columns
 from fadewatch.notebook.keywords import READING, options_of, warn
-from processing import formats
 from processing.errors import Choice, InputError, Question, excerpt
 from processing.events import Event
-from processing.formats import ReadOptions
 from processing.formats.logs.arrays import ArraySamples
 from processing.formats.logs.quantity import Quantity
 from processing.formats.logs.transmitter import (
@@ -26,10 +24,12 @@ from processing.formats.logs.transmitter import (
     taken_out,
     transmitter_of,
 )
+from processing.formats.results import event_file
 from processing.formats.results.event_file import event_of
 from processing.formats.text.dates import read_times
 from processing.formats.text.epochs import UNIX_SECONDS
 from processing.formats.text.local_time import find_zone, zone_offsets_s
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import Paths
 from processing.formats.text.summer_time import repeated_hour_s, which_zone
 from processing.formats.text.time_formats import Part, is_part, parse_times
@@ -67,7 +67,7 @@ def read_events(path: str | PathLike[str], *, date_order: str | None = None) -> 
         path: An `events.csv` or `operator-events.csv`, or any table of starts and ends in UTC.
         date_order: "dmy" or "mdy", for dates such as 05/06/2022.
     """
-    return columns.of_events(formats.read_events(path, date_order=date_order))
+    return columns.of_events(event_file.read_events(path, date_order=date_order))
 
 
 def is_paths(value: object) -> bool:

@@ -20,8 +20,8 @@ from gui.analysis.workspace import Workspace
 from gui.theme import Ink
 from gui.widgets.fitting import keep_on_screen
 from gui.widgets.messages import plain_label
-from processing.campaign import DaySummary, DayToCheck, summarise_days
-from processing.study.doubts import days_to_check, worst_first
+from processing.study.days import DaySummary, summarise_days
+from processing.study.doubts import DayToCheck, days_to_check, worst_first
 from processing.utc import day_of, day_span, duration, midnight_s
 from processing.workers import Workers
 

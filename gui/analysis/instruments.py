@@ -15,10 +15,12 @@ from gui.analysis.questions import Questions, Reading
 from gui.analysis.site import UNNAMED, SiteOfLogs
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import explain
-from processing.atmosphere import Link, Retrieval, Sources
 from processing.atmosphere.clear_air import refuse_simulated
+from processing.atmosphere.retrieval import Retrieval
+from processing.atmosphere.sources import Sources
 from processing.errors import InputError
-from processing.formats import ReadOptions
+from processing.formats.text.options import ReadOptions
+from processing.geometry.link import Link
 from processing.study.fields import INSTRUMENTS
 from processing.study.instruments import Instrument, link_of
 from processing.study.study import Study

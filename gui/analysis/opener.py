@@ -15,7 +15,8 @@ from gui.analysis.questions import Questions, Reading
 from gui.analysis.saving import may_leave
 from gui.analysis.site import SiteOfLogs
 from gui.analysis.workspace import ALL_TIME, Workspace
-from processing.formats import Campaign, ReadOptions
+from processing.formats.logs.campaign import Campaign
+from processing.formats.text.options import ReadOptions
 from processing.parameters import full_path
 from processing.study.engine import Engine, Span
 from processing.study.results_folder import engine_of

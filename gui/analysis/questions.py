@@ -17,8 +17,8 @@ from gui.dialogs.reading_dialog import ReadingDialog
 from gui.preferences import Preferences
 from gui.widgets.messages import explain, show_message
 from processing.errors import InputError, Question
-from processing.formats import ReadOptions
 from processing.formats.text.dialect import STATED
+from processing.formats.text.options import ReadOptions
 from processing.read_report import ReadReport
 
 TITLES = {

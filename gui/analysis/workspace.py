@@ -16,12 +16,12 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from gui.widgets.form import SettingsForm
 from gui.widgets.jobs import Jobs
 from gui.widgets.messages import explain
-from processing.beacon import Analysis
+from processing.beacon.analysis import Analysis
 from processing.beacon.automatic.overrule import Found
 from processing.errors import InputError
 from processing.events import FADES, UNUSABLE, Event, in_time_order
-from processing.formats import Campaign
 from processing.formats.logbook import user_name
+from processing.formats.logs.campaign import Campaign
 from processing.study.engine import Engine, Span
 from processing.study.operator_events import EventLists, with_weather_of_all
 from processing.study.run import Run

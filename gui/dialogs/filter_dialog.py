@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.fitting import keep_on_screen
-from processing.beacon import RulerSettings
+from processing.beacon.ruler import RulerSettings
 from processing.sampling.smoothing import frequency_response, impulse_response
 
 

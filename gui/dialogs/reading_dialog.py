@@ -15,10 +15,9 @@ from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import plain_label
 from gui.widgets.wording import in_window_terms, label_of
 from processing.errors import InputError, Question, excerpt
-from processing.formats import ReadOptions
 from processing.formats.text import dialect
 from processing.formats.text.epochs import EPOCHS
-from processing.formats.text.options import QUANTITIES
+from processing.formats.text.options import QUANTITIES, ReadOptions
 from processing.formats.text.source import Source
 from processing.formats.text.time_formats import DATE_ORDERS
 from processing.formats.text.typed_time import parse_time

@@ -13,7 +13,7 @@ from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.messages import enlarge, explain, plain_label
 from processing.errors import InputError
-from processing.pointing import Aim
+from processing.geometry.beam import Aim
 from processing.reporting.pointing import sky_view
 from processing.utc import DAY_S
 from station.sight import CurrentSight, nominal_sight

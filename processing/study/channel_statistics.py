@@ -19,7 +19,7 @@ from processing.reporting.overview import overview
 from processing.reporting.report import Report, report_of
 from processing.reporting.series import WHOLE_S, series_figures
 from processing.reporting.statistics import Comparisons, statistics_pages
-from processing.statistics import Statistics
+from processing.statistics.campaign import Statistics
 from processing.statistics.rain import ConcurrentRain
 from processing.study.instruments import link_of
 from processing.study.study import Study

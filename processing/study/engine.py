@@ -15,14 +15,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from processing.atmosphere.sources import Derived, Sources
-from processing.beacon import Analysis, RainEvidence
+from processing.beacon.analysis import Analysis
 from processing.beacon.automatic.blocks import CORE_DAYS, MARGIN_DAYS
+from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.errors import Choice, InputError, Question
 from processing.events import UNUSABLE, Event
-from processing.formats import Campaign, open_campaign
+from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.conversion import what_it_holds
 from processing.formats.logs.log_file import Index
-from processing.formats.logs.opening import channels_beside
+from processing.formats.logs.opening import channels_beside, open_campaign
 from processing.formats.text.collecting import files_in
 from processing.formats.text.dialect import refuse_unused
 from processing.formats.text.local_time import find_zone

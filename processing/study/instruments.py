@@ -10,24 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from processing.atmosphere import Ascent, Climate, Link, Sources, compute_ascents
+from processing.atmosphere.ascents import Ascent, compute_ascents
+from processing.atmosphere.climate import Climate
+from processing.atmosphere.sources import Sources
 from processing.atmosphere.water import FREEZING_K
 from processing.errors import InputError
-from processing.formats import (
-    ReadOptions,
-    instrument_log,
-    read_gauge,
-    read_radiometer,
-    read_soundings,
-    read_weather,
-)
+from processing.formats import instrument_log
 from processing.formats.meteo.gauge import Gauge
+from processing.formats.meteo.gauge_files import read_gauge
 from processing.formats.meteo.precipitation import liquid_rate_mm_h
+from processing.formats.meteo.reader import read_radiometer, read_weather
 from processing.formats.meteo.weather import Weather
+from processing.formats.soundings.reader import read_soundings
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.soundings.stations import succession
 from processing.formats.text.collecting import one_error
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.selection import unused
+from processing.geometry.link import Link
 from processing.geometry.look_angles import Observer
 from processing.read_report import ReadReport
 from processing.study.study import Study

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from processing.errors import InputError
-from processing.formats import Campaign
 from processing.formats.logbook import logbook_table
+from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.results.folder import SUMMARY, ResultFolder
 from processing.formats.text.collecting import files_in

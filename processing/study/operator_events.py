@@ -17,7 +17,6 @@ import filelock
 
 from processing.errors import InputError
 from processing.events import FADES, Event, EventKind, EventsByTime, in_time_order
-from processing.formats import Campaign, read_events
 from processing.formats.logbook import (
     MAINTENANCE,
     Entry,
@@ -26,8 +25,9 @@ from processing.formats.logbook import (
     logbook_folder,
     maintenance_events,
 )
+from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.opening import folders_of_logs
-from processing.formats.results.event_file import format_events
+from processing.formats.results.event_file import format_events, read_events
 from processing.formats.writing.atomic import replace_file, write_atomically
 from processing.formats.writing.ownership import obstacle, unused_name
 from processing.samples import Samples

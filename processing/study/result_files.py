@@ -4,71 +4,31 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import Analysis
 from processing.beacon.scintillation import EventFit
-from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
-from processing.formats.results.channels import CHANNELS
 from processing.formats.results.days import COLUMNS, STATES, ResultRows, decimals
 from processing.formats.results.event_file import format_events
 from processing.formats.results.folder import EVENTS, SUMMARY
 from processing.formats.text import csv_text, marks
 from processing.formats.text.source import sha256_of
-from processing.formats.writing.stage import Stage, staged
+from processing.formats.writing.stage import Stage
 from processing.series import Bytes
 from processing.study.cache import CachedRun, Digests, RunCache
-from processing.study.recipe import Recipe
 from processing.study.run import ComputedDay, Run
-from processing.study.totals import RunTotals
 from processing.utc import iso
 from processing.workers import Workers
 
 _ROWS_AT_ONCE = 16_384
 _FITS = "scintillation-fits.csv"
 _WHOLE_FILES = EVENTS, _FITS, SUMMARY
-
-
-def process_campaign(
-    analysis: Analysis,
-    out: str | PathLike[str],
-    recipe: Recipe | None = None,
-    *,
-    start_s: float = -math.inf,
-    end_s: float = math.inf,
-    workers: Workers | None = None,
-    update: bool = False,
-) -> RunTotals:
-    """Write a folder of results, as the `process` command does: all of its files, or none.
-
-    Args:
-        analysis: The samples and their events.
-        out: The folder. Files of an earlier run that are not replaced move to `earlier-N` in it.
-        recipe: By default the automatic method, with no clear air.
-        start_s: Unix seconds, included.
-        end_s: Unix seconds, not included.
-        workers: Cores and progress; by default this process alone.
-        update: Keep those days in `out` that no new or changed input can affect.
-    """
-    run, out = Run(analysis, recipe or Recipe()), Path(out)
-    logs = analysis.campaign.files if isinstance(analysis.campaign, Campaign) else []
-    inputs = [file.report.path for file in logs]
-    with staged(
-        out, inputs, lambda text: run.totals.warnings.append(text), is_results=True
-    ) as stage:
-        earlier = RunCache.of(out) if update else RunCache()
-        write_results(run, stage, "", (start_s, end_s), workers or Workers(), earlier)
-        stage.leftovers.append(CHANNELS)
-    return run.totals
 
 
 def write_results(

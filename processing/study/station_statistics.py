@@ -27,7 +27,7 @@ from processing.reporting.cn_loss import page_of_cn
 from processing.reporting.overview import overview_page
 from processing.reporting.report import Report
 from processing.reporting.series import event_figures
-from processing.statistics import campaign_statistics
+from processing.statistics.campaign import campaign_statistics
 from processing.statistics.classes import (
     GAUGE,
     HOURS,

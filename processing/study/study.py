@@ -9,11 +9,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from processing.beacon import EventSettings, Priors, RulerSettings, ScintillationSettings, Template
+from processing.beacon.analysis import EventSettings
+from processing.beacon.automatic.priors import Priors
+from processing.beacon.ruler import RulerSettings
+from processing.beacon.scintillation import ScintillationSettings
+from processing.beacon.template import Template
 from processing.errors import excerpt, mention
-from processing.formats import ReadOptions
 from processing.formats.text.dialect import STATED, SavedDialect
-from processing.formats.text.options import AmongFiles
+from processing.formats.text.options import AmongFiles, ReadOptions
 from processing.formats.text.toml_file import settings_of
 from processing.geometry.earth_station import SiteFacts
 from processing.parameters import SettingError, Settings, base_kind

@@ -18,11 +18,12 @@ import tomlkit
 
 from processing.beacon.template import Template
 from processing.errors import InputError
-from processing.formats import ReadOptions, write_events
 from processing.formats.results import cache_file
+from processing.formats.results.event_file import write_events
 from processing.formats.results.output_file import write_output
 from processing.formats.text import toml_file
 from processing.formats.text.dialect import SavedDialect
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import sha256_of
 from processing.formats.writing.atomic import write_atomically
 from processing.formats.writing.ownership import is_link, move_aside

@@ -10,9 +10,11 @@ from pathlib import Path
 
 from processing.atmosphere.water import FREEZING_K
 from processing.errors import InputError, Question
-from processing.formats import ReadOptions, read_gauge, read_weather
 from processing.formats.instrument_log import CODE, RAIN, WEATHER
+from processing.formats.meteo.gauge_files import read_gauge
 from processing.formats.meteo.rain_rates import BY_MINUTE
+from processing.formats.meteo.reader import read_weather
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import read_bytes
 from processing.formats.writing.atomic import write_atomically
 from station.instruments.instrument import Instrument

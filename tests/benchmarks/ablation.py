@@ -9,8 +9,8 @@ import warnings
 
 import numpy as np
 
-from processing.beacon import Priors
 from processing.beacon.automatic import detection, fade_edges, rain_hmm, search
+from processing.beacon.automatic.priors import Priors
 from tests.benchmarks import trials
 
 

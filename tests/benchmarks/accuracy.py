@@ -11,18 +11,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from processing import InputError
+from processing.beacon.analysis import Analysis, EventSettings
 from processing.beacon.automatic.forecast import expected_level
 from processing.beacon.scintillation import State, scintillation
-from processing.campaign import (
-    Analysis,
-    AutomaticMethod,
-    EventSettings,
-    RulerMethod,
-    TemplateMethod,
-    build_template,
-)
-from processing.formats import ReadOptions, open_campaign
+from processing.errors import InputError
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
+from processing.study.days import build_template
+from processing.study.methods.automatic import AutomaticMethod
+from processing.study.methods.ruler import RulerMethod
+from processing.study.methods.template import TemplateMethod
 from processing.utc import day_span
 from station.simulator import Quirk, Sky
 from station.simulator.logs import as_series

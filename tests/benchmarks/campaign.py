@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from station import load_profile, save_profile
+from station.settings.profile_file import load_profile, save_profile
 from tests.benchmarks import compare, watched
 from tests.support import utc
 from tests.support.display import virtual_display
@@ -60,7 +60,7 @@ def statistics_tab(out):
     import pyqtgraph as pg
 
     from gui.window import MainWindow
-    from processing import Event, EventKind
+    from processing.events import Event, EventKind
 
     application, window = pg.mkQApp(), MainWindow(None)
 
@@ -86,9 +86,9 @@ def chart(out):
     import pyqtgraph as pg
 
     from gui.widgets.figure_chart import figure_chart
-    from processing.formats import open_results
+    from processing.formats.results.folder import open_results
     from processing.reporting.statistics import statistics_pages
-    from processing.statistics import campaign_statistics
+    from processing.statistics.campaign import campaign_statistics
 
     application = pg.mkQApp()
     figure = statistics_pages(campaign_statistics(open_results(out)))[0].figures[0]

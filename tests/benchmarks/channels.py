@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from processing.campaign import Analysis, AutomaticMethod
-from processing.formats import ReadOptions, open_campaign
+from processing.beacon.analysis import Analysis
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
+from processing.geometry.earth_station import Signal
 from processing.series import Flag
+from processing.study.methods.automatic import AutomaticMethod
 from processing.study.sharing import sharing_events
 from processing.workers import Workers
-from station import Signal
 from station.simulator import Sky
 from station.simulator.channels import channel_truth
 from station.simulator.weather import Fade, fades_starting

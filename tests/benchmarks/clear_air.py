@@ -4,11 +4,14 @@ import re
 
 import numpy as np
 
-from processing.atmosphere import Link, compute_ascents, retrieve
 from processing.atmosphere.ascent import to_column
+from processing.atmosphere.ascents import compute_ascents
+from processing.atmosphere.retrieval import retrieve
 from processing.atmosphere.surface import MODELS, surface_gases_db
-from processing.formats import read_radiometer, read_soundings
+from processing.formats.meteo.reader import read_radiometer
 from processing.formats.meteo.weather import Weather
+from processing.formats.soundings.reader import read_soundings
+from processing.geometry.link import Link
 from tests.benchmarks import median_times_s
 from tests.support import DATA, air
 from tests.support.campaigns import rms

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import fadewatch as fw
-from processing import Flag
+from processing.series import Flag
 from processing.statistics.confidence import intervals_db
 from processing.statistics.exceedance import LEVELS_DB, Exceedance
 from station.simulator.weather import fades_starting, p1853_rain_db

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from processing.workers import reuse_memory
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade

@@ -20,10 +20,13 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from processing.formats import open_campaign
 from processing.formats.instrument_log import read_readings
+from processing.formats.logs.opening import open_campaign
 from processing.utc import day_of
-from station import Instrument, Receiver, Recording, load_profile, save_profile
+from station.instruments.instrument import Instrument
+from station.receivers.receiver import Receiver
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from tests.benchmarks import hurried
 from tests.support import wait_for

@@ -35,9 +35,9 @@ def command(role, folder):
 
 def record(folder, clock):
     from fadewatch.cli.terminal import on_stop_signal
-    from station import load_profile
     from station.clock import Clock
     from station.recorder import Recorder, watcher_link
+    from station.settings.profile_file import load_profile
 
     def leap(stopping, wait_s):
         writer = recorder._writer

@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 
-from processing import Series
+from processing.series import Series
 from processing.utc import DAY_S
 from station.live.follower import LiveBuffer
 from station.simulator import Sky

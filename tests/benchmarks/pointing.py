@@ -8,9 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.pointing import Beam, Observer, Sight, read_ephemeris
-from station import Receiver, Recording, load_profile, save_profile
+from processing.geometry.beam import Beam
+from processing.geometry.look_angles import Observer
+from processing.pointing.ephemeris_file import read_ephemeris
+from processing.pointing.sight import Sight
 from station.live import control
+from station.receivers.receiver import Receiver
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import DATA
 from tests.support.aiming import aimed_campaign, fitted
 from tests.support.display import virtual_display

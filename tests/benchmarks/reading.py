@@ -10,19 +10,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from processing.formats import read_log
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from tests.benchmarks import compare
 from tests.benchmarks.last_release import Cost, beside_release, cost_of, unpack_release
 from tests.support import utc
+from tests.support.logs import read_log
 
 DAYS = int(sys.argv[1]) if sys.argv[1:] else 365
 LEVELS = -79 + np.random.default_rng(0).normal(0, 0.5, 86400)
 _TIMED = """
 import psutil, statistics, sys, time
-from processing.formats import read_log
+from tests.support.logs import read_log
 taken_s = []
 for _ in range(4):
     began_s = time.perf_counter()

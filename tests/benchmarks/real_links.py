@@ -9,7 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from processing import EventKind, Flag
+from processing.events import EventKind
+from processing.series import Flag
 from tests.benchmarks import trials
 from tests.support import real_records, scores
 from tests.support.campaigns import rms

@@ -9,15 +9,17 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from processing import Flag, Series
-from processing.beacon import RainEvidence
-from processing.campaign import Analysis, AutomaticMethod
-from processing.formats import ReadOptions, read_log
+from processing.beacon.analysis import Analysis
+from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.formats.logs.arrays import ArraySamples
 from processing.formats.meteo.gauge import Gauge
+from processing.formats.text.options import ReadOptions
+from processing.series import Flag, Series
+from processing.study.methods.automatic import AutomaticMethod
 from station.simulator import Quirk
 from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, HOUR, rms
+from tests.support.logs import read_log
 from tests.support.real_records import link, satellite_tv, seconds, vsat, with_fades
 
 EARLIER_LINKS = (7, *range(20, 32), 41, 58, 73, 89, 102, 115, 126, 134, 140, 148, 150)

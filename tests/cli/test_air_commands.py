@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade

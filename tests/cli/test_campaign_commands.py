@@ -7,7 +7,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade

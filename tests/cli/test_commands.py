@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from processing import Event
+from processing.events import Event
 from processing.study.operator_events import OperatorEvents
 from tests.support import not_on_windows, utc
 

@@ -11,19 +11,21 @@ import pandas as pd
 import pytest
 import xarray
 
-from processing.campaign import Analysis, process_campaign
+from processing.beacon.analysis import Analysis
 from processing.events import Event
-from processing.formats import open_campaign, open_results
-from processing.statistics import campaign_statistics
+from processing.formats.logs.opening import open_campaign
+from processing.formats.results.folder import open_results
+from processing.statistics.campaign import campaign_statistics
 from processing.study.channel_statistics import ChannelStatistics
 from processing.study.study import Study
 from processing.workers import Workers
-from station import load_profile, save_profile
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support import ROOT, utc
 from tests.support.renderers import judged_by
+from tests.support.results import write_folder
 
 START, MARKUP = utc("2022-05-16"), '<script>alert("x")</script> & <img src=y> è'
 
@@ -54,7 +56,7 @@ def campaign(tmp_path):
     sky = Sky(3, (Fade(START + 40000, 3600, 35),), ())
     write_simulated_logs(sky, profile, tmp_path / "logs", START, 2, rate_hz=0.2)
     marked = [Event(START + 40000, START + 43600, note=MARKUP)]
-    process_campaign(Analysis(open_campaign([tmp_path / "logs"]), marked), tmp_path / "out")
+    write_folder(Analysis(open_campaign([tmp_path / "logs"]), marked), tmp_path / "out")
     return tmp_path
 
 
@@ -110,7 +112,7 @@ def counted(campaign):
 def test_an_impossible_frequency_in_the_logs_is_named(stated, campaign, fadewatch):
     for log in (campaign / "logs").glob("*.csv"):
         log.write_bytes(log.read_bytes().replace(b"_ghz: 19.701", f"_ghz: {stated}".encode()))
-    process_campaign(Analysis(open_campaign([campaign / "logs"]), []), campaign / "wrong")
+    write_folder(Analysis(open_campaign([campaign / "logs"]), []), campaign / "wrong")
     stats = "stats", campaign / "wrong", "--station", campaign / "station.toml"
     assert f"{stated} GHz, and the --station is" in fadewatch(*stats).stderr
     done = fadewatch(*stats, "--link-from=logs")

@@ -12,8 +12,7 @@ from itur.models import itu840
 
 import fadewatch as fw
 from processing.reporting.statistics import FIGURES
-from station import load_profile
-from station.settings.profile_file import presets
+from station.settings.profile_file import load_profile, presets
 from tests.benchmarks.confidence import coverage, showers_db
 from tests.support import ROOT, start_fadewatch
 from tests.support.renderers import rendered

@@ -3,10 +3,11 @@ import json
 import numpy as np
 import pytest
 
-from processing import InputError
-from processing.formats import ReadOptions, open_campaign
+from processing.errors import InputError
 from processing.formats.logs.calibration import Calibration, centring_volts, spino_correction
-from station import load_profile
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from tests.support import logged_rows, start_fadewatch, utc, wait_for

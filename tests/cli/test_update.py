@@ -10,10 +10,10 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-
-from processing.formats import open_results
-from processing.formats.writing import atomic
 from station.cli import run
+
+from processing.formats.results.folder import open_results
+from processing.formats.writing import atomic
 from tests.support import utc
 
 START_S, DAYS = utc("2026-03-01"), 26

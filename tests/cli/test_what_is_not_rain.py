@@ -9,9 +9,9 @@ import pytest
 import xarray
 
 import fadewatch as fw
-from processing.formats import read_gauge
+from processing.formats.meteo.gauge_files import read_gauge
 from resources import DEFAULT_STATION
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.server import on_any_port, simulated

@@ -14,7 +14,7 @@ from gui.dialogs.filter_dialog import FilterDialog
 from gui.theme import Ink
 from gui.widgets.chart_export import export_chart
 from gui.widgets.time_chart import TimeChart
-from processing.beacon import RulerSettings
+from processing.beacon.ruler import RulerSettings
 from processing.sampling.envelope import Trace
 from tests.support import not_on_windows
 from tests.support.console import DAY_S0, at, inked, pixels, settle, shown

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from gui.theme import Ink
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade

@@ -6,8 +6,8 @@ from gui.dialogs.alarms_dialog import AlarmsDialog
 from gui.dialogs.reading_dialog import ReadingDialog
 from gui.dialogs.station_dialog import StationDialog
 from gui.widgets.warnings_button import WarningsButton
-from processing.formats import ReadOptions
-from station import load_profile
+from processing.formats.text.options import ReadOptions
+from station.settings.profile_file import load_profile
 from tests.support.console import shown
 
 

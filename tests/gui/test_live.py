@@ -21,14 +21,17 @@ from gui.live.peaking_dialog import PeakingDialog
 from gui.live.wall import Wall
 from gui.theme import Ink
 from gui.widgets.lamp import Tone
-from processing.formats import open_campaign, read_events
+from processing.formats.logs.opening import open_campaign
+from processing.formats.results.event_file import read_events
 from processing.geometry.earth_station import Satellite, Site
 from processing.utc import readable
 from resources import folders
-from station import Receiver, Recording, load_profile, save_profile
 from station.live import control
 from station.live.control import is_recording, start_recorder, stop_recorder
 from station.live.status import read_status
+from station.receivers.receiver import Receiver
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.demonstration import demonstration_profile
 from station.simulator.moves import sky_of

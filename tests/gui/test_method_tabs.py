@@ -10,7 +10,7 @@ from gui.analysis.day_browser import DayBrowser, describe_day
 from gui.analysis.instruments import GaugeButton
 from gui.theme import Ink
 from gui.widgets.chart_export import export_chart
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade

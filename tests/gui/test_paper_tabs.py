@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
 from processing.prediction.calculators import CALCULATORS
-from station import load_profile
+from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade

@@ -9,7 +9,7 @@ from gui.analysis.events import model
 from gui.dialogs.reading_dialog import ReadingDialog
 from gui.theme import Ink
 from gui.widgets.saving import ask_where_to_save
-from processing import Event
+from processing.events import Event
 from tests.support import WINDOWS
 from tests.support.console import answer, at, drag, inked, settle, shown
 

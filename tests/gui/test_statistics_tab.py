@@ -10,9 +10,10 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
 
 from gui import theme
-from processing import Event
-from processing.formats import open_results, read_events
-from processing.statistics import campaign_statistics
+from processing.events import Event
+from processing.formats.results.event_file import read_events
+from processing.formats.results.folder import open_results
+from processing.statistics.campaign import campaign_statistics
 from tests.support.console import DAY_S0, at, pixels, settle, shown
 from tests.support.results import boxes, results
 

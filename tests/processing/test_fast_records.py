@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import fadewatch
-from processing import InputError
-from processing.formats import open_campaign
+from processing.errors import InputError
+from processing.formats.logs.opening import open_campaign
 from processing.formats.text import source
 from processing.sampling import pieces
 from tests.support import utc

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from processing.campaign import Analysis
+from processing.beacon.analysis import Analysis
 from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page, Table
-from processing.formats import open_campaign
+from processing.formats.logs.opening import open_campaign
 from processing.reporting.files import write_figure
 from processing.reporting.finishing import Finish
 from processing.reporting.paper.pdf import report_pdf

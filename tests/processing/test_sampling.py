@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 from scipy import signal
 
-from processing import Series
 from processing.sampling.gaps import find_gaps, shares_s
 from processing.sampling.resolution import resolution_db
 from processing.sampling.running import interpolate, running_mean
 from processing.sampling.smoothing import impulse_response
+from processing.series import Series
 
 NAN = np.nan
 

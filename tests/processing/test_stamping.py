@@ -9,12 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fadewatch as fw
-from processing import Series
-from processing.formats import ReadOptions, open_campaign, read_log
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
 from processing.sampling.gaps import find_gaps, shares_s, usual_step_s
 from processing.sampling.stamping import sample_times
+from processing.series import Series
 from station.live.follower import LiveBuffer
 from tests.support import utc
+from tests.support.logs import read_log
 from tests.support.studies import command
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

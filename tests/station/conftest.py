@@ -4,8 +4,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from station import Receiver, load_profile
+from station.receivers.receiver import Receiver
 from station.recorder import Recorder
+from station.settings.profile_file import load_profile
 from tests.support import CABLE
 
 

@@ -6,13 +6,15 @@ import time
 
 import pytest
 
-from processing import InputError
-from station import Alerts, Receiver, load_profile, save_profile
+from processing.errors import InputError
 from station.alarms import kinds
 from station.alarms.board import Alarm, State
 from station.alerts.alerter import Alerter, send_test
 from station.alerts.incidents import Incidents
 from station.clock import Clock
+from station.receivers.receiver import Receiver
+from station.settings.alerts import Alerts
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import CABLE, WINDOWS, logged_counts, start_fadewatch, utc, wait_for
 from tests.support.listeners import mail_server, web_server
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150, counting

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from station import Calibration
+from processing.formats.logs.calibration import Calibration
 from station.receivers.b150 import Fault, Reply, ReplyParser, encode_reply, status_request
 from tests.support.scripted_b150 import reply
 

@@ -9,10 +9,10 @@ from processing.events import Event, EventKind
 from processing.formats import logbook
 from processing.sampling.envelope import Trace
 from processing.study.operator_events import OperatorEvents
-from station import load_profile
 from station.alarms import kinds
 from station.alarms.board import AlarmBoard, State
 from station.clock import Clock
+from station.settings.profile_file import load_profile
 from station.watcher.watch import Watch
 from tests.support import utc
 

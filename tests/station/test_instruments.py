@@ -12,14 +12,17 @@ import pandas as pd
 import pytest
 
 import fadewatch as fw
-from processing import InputError
-from processing.formats import instrument_log, read_gauge
-from station import Instrument, Receiver, Recording, load_profile, save_profile
+from processing.errors import InputError
+from processing.formats import instrument_log
+from processing.formats.meteo.gauge_files import read_gauge
 from station.instruments import wxt
-from station.instruments.instrument import Fault
+from station.instruments.instrument import Fault, Instrument
 from station.live.status import read_status
+from station.receivers.receiver import Receiver
 from station.recorder import Recorder, mirror
 from station.recorder.followed_file import FollowedFile
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.instruments import write_day
 from station.simulator.logs import write_simulated_logs

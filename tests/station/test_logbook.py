@@ -9,12 +9,15 @@ from dataclasses import replace
 import pytest
 
 from processing.formats import logbook
-from station import Alerts, Receiver, Recording, load_profile, save_profile
 from station.alarms import kinds
 from station.alarms.board import Alarm, State
 from station.alerts.incidents import Incidents
 from station.live import control
 from station.live.published import published_profile
+from station.receivers.receiver import Receiver
+from station.settings.alerts import Alerts
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from tests.support import utc, wait_for

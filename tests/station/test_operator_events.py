@@ -1,5 +1,5 @@
-from processing import Event
-from processing.formats import write_events
+from processing.events import Event
+from processing.formats.results.event_file import write_events
 from processing.study.operator_events import OperatorEvents
 from tests.support import not_on_windows
 

@@ -4,10 +4,11 @@ import tomllib
 import pytest
 
 import resources
-from processing import InputError
+from processing.errors import InputError
+from processing.formats.logs.calibration import Calibration
 from resources.folders import user_profile
-from station import Calibration, Receiver, load_profile, save_profile
-from station.settings.profile_file import presets
+from station.receivers.receiver import Receiver
+from station.settings.profile_file import load_profile, presets, save_profile
 
 SPINO = resources.DEFAULT_STATION.read_text()
 

@@ -8,13 +8,15 @@ import psutil
 import pytest
 
 from processing.sampling.envelope import Trace
-from station import AlarmLimits, Receiver, Recording, load_profile, save_profile
 from station.alarms import kinds
 from station.alarms.board import AlarmBoard
 from station.clock import Clock, _is_kept_by_windows
 from station.live import requests
 from station.live.control import start_recorder, stop_recorder
 from station.live.status import read_status
+from station.receivers.receiver import Receiver
+from station.settings.profile import AlarmLimits, Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.watcher.watch import Watch
 from tests.support import CABLE, kill_recorder, logged_rows, utc, wait_for

@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, urlparse
 
 import pytest
 
-from processing import InputError
+from processing.errors import InputError
 from station.wyoming_download import download_soundings
 from tests.support import utc
 from tests.support.air import made_up_table

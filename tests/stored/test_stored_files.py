@@ -12,25 +12,23 @@ import pandas as pd
 import pytest
 
 import fadewatch as notebook
-from processing import Flag, InputError
-from processing.campaign import load_template
-from processing.formats import (
-    ReadOptions,
-    open_campaign,
-    open_results,
-    read_events,
-    read_log,
-    read_radiometer,
-    read_soundings,
-)
+from processing.errors import InputError
 from processing.formats.instrument_log import read_readings
 from processing.formats.logbook import read_entries
+from processing.formats.logs.opening import open_campaign
+from processing.formats.meteo.reader import read_radiometer
 from processing.formats.results.channels import open_channels
-from processing.formats.results.folder import SUMMARY_VERSION
+from processing.formats.results.event_file import read_events
+from processing.formats.results.folder import SUMMARY_VERSION, open_results
+from processing.formats.soundings.reader import read_soundings
 from processing.formats.text import marks
-from processing.pointing import Observer, read_ephemeris
-from processing.statistics import Definitions, campaign_statistics
-from station import load_profile
+from processing.formats.text.options import ReadOptions
+from processing.geometry.look_angles import Observer
+from processing.pointing.ephemeris_file import read_ephemeris
+from processing.series import Flag
+from processing.statistics.campaign import campaign_statistics
+from processing.statistics.definitions import Definitions
+from processing.study.template_file import load_template
 from station.alarms.history import recent_changes
 from station.alerts.alerter import Alerter
 from station.clock import Clock
@@ -38,9 +36,11 @@ from station.live.published import published_profile
 from station.live.status import read_status
 from station.recorder.mirror import catch_up, verify
 from station.settings.alerts import Alerts
+from station.settings.profile_file import load_profile
 from station.simulator.moves import sky_of
 from tests.support import utc, wait_for
 from tests.support.listeners import web_server
+from tests.support.logs import read_log
 
 HERE = Path(__file__).parent
 FIRST, START = HERE / "0.1", utc("2026-03-14 10:00")

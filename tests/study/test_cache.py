@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 from fadewatch.notebook.keywords import study_with
-from processing import Workers
 from processing.formats.results.channels import open_channels
 from processing.formats.writing.stage import staged
 from processing.study.engine import Engine
@@ -17,6 +16,7 @@ from processing.study.results_folder import write_attenuation
 from processing.study.station_statistics import StationStatistics
 from processing.study.study import FIELDS
 from processing.study.study_file import load_study, placed
+from processing.workers import Workers
 from resources import DEFAULT_STATION
 from tests.support.studies import LOCAL_ZONE, SKY, START_S, command, differing, files_of, mark
 

@@ -8,9 +8,10 @@ import pytest
 
 import fadewatch as fw
 from gui.window import MainWindow
-from processing import Event, EventKind
-from processing.formats import ReadOptions
-from station import Recording, load_profile, save_profile
+from processing.events import Event, EventKind
+from processing.formats.text.options import ReadOptions
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import utc
 from tests.support.console import answer, settle
 from tests.support.studies import (

@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 
 import fadewatch as fw
-from processing.beacon import RainEvidence
-from processing.formats import read_gauge
+from processing.beacon.automatic.rain_evidence import RainEvidence
+from processing.formats.meteo.gauge_files import read_gauge
 from resources import VERSION
 from tests.support import CASES, ROOT, utc
 from tests.support.studies import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing import Series
+from processing.series import Series
 from station.simulator import Sky
 from tests.support import utc
 from tests.support.campaigns import DAY, analysed

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from processing import Event, EventKind, Flag, Series
-from processing.campaign import Analysis
-from processing.formats import open_campaign
+from processing.beacon.analysis import Analysis
+from processing.events import Event, EventKind
+from processing.formats.logs.opening import open_campaign
+from processing.series import Flag, Series
 from station.simulator import Quirk, Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade, fades_starting

@@ -15,24 +15,20 @@ import pandas as pd
 import scipy.io
 
 import resources
-from processing import InputError
-from processing.formats import (
-    ReadOptions,
-    open_results,
-    read_events,
-    read_gauge,
-    read_log,
-    read_radiometer,
-    read_soundings,
-    read_weather,
-)
+from processing.errors import InputError
 from processing.formats.logs.recalibration import read_recalibrations
-from processing.formats.results.folder import read_result_rows
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.reader import read_radiometer, read_weather
+from processing.formats.results.event_file import read_events
+from processing.formats.results.folder import open_results, read_result_rows
+from processing.formats.soundings.reader import read_soundings
+from processing.formats.text.options import ReadOptions
 from processing.pointing.ephemeris_file import read_ephemeris
 from processing.study.template_file import load_template
 from station.receivers.b150 import Reply, ReplyParser, encode_reply
 from station.settings.profile_file import load_profile
 from tests.support import CASES
+from tests.support.logs import read_log
 from tests.support.telegrams import thies
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 from scipy.signal.windows import tukey
 
-from processing import Series
+from processing.series import Series
 from tests.support import DATA
 from tests.support.campaigns import HOUR
 

@@ -1,8 +1,15 @@
 """Folders of results with a known excess."""
 
+import numpy as np
 import pandas as pd
 
-from processing.formats import open_results
+from processing.formats.results.folder import open_results
+from processing.formats.writing.stage import staged
+from processing.study.cache import RunCache
+from processing.study.recipe import Recipe
+from processing.study.result_files import write_results
+from processing.study.run import Run
+from processing.workers import Workers
 from tests.support import utc
 
 START = utc("2022-05-31")
@@ -22,3 +29,9 @@ def results(folder, seconds, excess_db, flags="", events=""):
 
 def boxes(seconds, *spans):
     return sum(((seconds >= a) & (seconds < b)) * depth for a, b, depth in spans).astype(float)
+
+
+def write_folder(analysis, out):
+    """The results of an analysis, by the automatic method and with no study."""
+    with staged(out, is_results=True) as stage:
+        write_results(Run(analysis, Recipe()), stage, "", (-np.inf, np.inf), Workers(), RunCache())

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from processing import Flag
-from processing.beacon import RainEvidence
-from processing.campaign import Analysis, AutomaticMethod
-from processing.formats import open_campaign, read_gauge
+from processing.beacon.analysis import Analysis
+from processing.beacon.automatic.rain_evidence import RainEvidence
+from processing.formats.logs.opening import open_campaign
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.series import Flag
+from processing.study.methods.automatic import AutomaticMethod
 from tests.support.campaigns import whole, write_log
 from tests.support.real_records import with_fades, write_gauge
 

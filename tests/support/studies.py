@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from fadewatch.cli.program import run
-from station import Recording, load_profile, save_profile
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.channels import with_channels
 from station.simulator.logs import write_simulated_logs

@@ -20,6 +20,7 @@ from pathlib import Path
 from unittest import mock
 
 _ROOTS = ("fadewatch", "gui", "processing", "resources", "station")
+_PACKAGES = ("fadewatch", "processing", "processing.formats", "processing.prediction")
 _PLAIN = (bool, int, float, str, tuple, type(None))
 
 
@@ -54,38 +55,15 @@ def _members(kind):
     return {n: members[n] for n in sorted(members) if not n.startswith("_") or n in special}
 
 
-def _handed_out(thing):
-    """Our classes that a function returns, or that a class's public members hold or return."""
-    notes = [(thing, getattr(thing, "__annotations__", {}).get("return", ""))]
-    if inspect.isclass(thing):
-        notes = []
-        for base in filter(_is_ours, thing.__mro__):
-            fields = getattr(base, "__annotations__", {}).items()
-            notes += [(base, note) for name, note in fields if not name.startswith("_")]
-            notes += [
-                (base, n) for n in re.findall(r"self\.[a-z]\w*: (.*) =", inspect.getsource(base))
-            ]
-            for name, member in vars(base).items():
-                function = getattr(member, "fget", getattr(member, "__func__", member))
-                if not name.startswith("_") and inspect.isfunction(function):
-                    notes.append((base, function.__annotations__.get("return", "")))
-    for owner, note in notes:
-        scope = vars(sys.modules[owner.__module__])
-        yield from (k for w in re.findall(r"\w+", str(note)) if inspect.isclass(k := scope.get(w)))
-
-
-def public_names(root):
-    """Each name in an `__all__`, with what it stands for."""
-    files = [p for name in _ROOTS for p in sorted((root / name).rglob("__init__.py"))]
-    packages = [".".join(path.parent.relative_to(root).parts) for path in files]
-    packages += ["fadewatch"] if (root / "fadewatch.py").exists() else []
-    modules = map(importlib.import_module, packages)
+def public_names():
+    """Each name that the manual shows, with what it stands for."""
+    modules = map(importlib.import_module, _PACKAGES)
     return {f"{m.__name__}.{name}": getattr(m, name) for m in modules for name in m.__all__}
 
 
-def names(root):
-    described, waiting = {}, []
-    for name, thing in public_names(root).items():
+def names():
+    described = {}
+    for name, thing in sorted(public_names().items()):
         described[name] = {}
         if inspect.isclass(thing):
             described[name]["members"] = _members(thing)
@@ -93,23 +71,14 @@ def names(root):
                 described[name]["parameters"] = _parameters(thing)
         elif callable(thing):
             described[name]["parameters"] = _parameters(thing)
-        waiting += [thing] if _is_ours(thing) else []
-    seen = set(waiting)
-    while waiting:  # what a public name hands out is used by its members, though never by its name
-        for kind in _handed_out(waiting.pop()):
-            if _is_ours(kind) and kind not in seen:
-                seen.add(kind)
-                waiting.append(kind)
-                own = described.setdefault(f"a {kind.__name__}", {"members": {}})
-                own["members"] |= _members(kind)
-    return dict(sorted(described.items()))
+    return described
 
 
 def _run(*arguments):
-    from station.cli import run
+    from fadewatch.cli.program import run
 
     with contextlib.redirect_stdout(out := io.StringIO()):
-        status = run([str(argument) for argument in arguments], None, None)
+        status = run([str(argument) for argument in arguments], None)
     assert status == 0 or arguments[0] == "status", arguments
     return out.getvalue()
 
@@ -210,7 +179,7 @@ if __name__ == "__main__":
     sys.path.insert(0, str(Path.cwd()))
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["FADEWATCH_HOME"] = str(Path(scratch, "home"))
-        parts = names(Path.cwd()), commands(), outputs(Path.cwd(), Path(scratch))
+        parts = names()), commands(), outputs(Path.cwd(), Path(scratch))
     for part, (title, entries) in enumerate(
         zip(("names", "commands", "outputs"), parts, strict=True)
     ):

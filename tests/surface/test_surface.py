@@ -9,13 +9,6 @@ from tests.support import ROOT
 from tests.surface import describe
 
 RELEASES = [json.loads(p.read_text("utf-8")) for p in sorted(Path(__file__).parent.glob("*.json"))]
-IN_THE_MANUAL = (
-    "fadewatch.",
-    "processing.prediction.",
-    "processing.Series",
-    "processing.formats.ReadOptions",
-    "processing.campaign.process_campaign",
-)
 IN_THE_CHANGELOG = {"fadewatch.statistics(*with_snow=True)"}
 
 
@@ -49,10 +42,8 @@ def test_which_changes_of_a_signature_count_as_breaks(now, broken):
 
 
 def test_released_names_keep_their_parameters_and_members():
-    now, broken = describe.names(ROOT), []
+    now, broken = describe.names(), []
     for name, then in (entry for release in RELEASES for entry in release["names"].items()):
-        if not name.startswith(IN_THE_MANUAL):
-            continue
         if name not in now:
             broken.append(f"{name} has gone")
             continue

@@ -14,9 +14,10 @@ import pytest
 from PIL import ImageGrab
 
 from resources import VERSION
-from station import Receiver, load_profile, save_profile
 from station.live.status import read_status
+from station.receivers.receiver import Receiver
 from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import ROOT, logged_counts, logged_rows, wait_for
 from tests.support.containers import WRITERS, write
 from tests.support.renderers import judged_by, rendered

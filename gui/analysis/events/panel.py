@@ -27,7 +27,7 @@ from gui.widgets.fitting import FlowRow
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, explain, message_box, plain_label
-from processing.campaign import EventSettings
+from processing.beacon.analysis import EventSettings
 from processing.errors import InputError
 from processing.events import FADES, Event, EventKind
 from processing.formats.text.typed_time import parse_span

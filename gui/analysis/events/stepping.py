@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from gui.analysis.events.panel import EventPanel
 from gui.analysis.workspace import Snapshot, Workspace
-from processing.campaign import Analysis, DayToCheck
+from processing.beacon.analysis import Analysis
 from processing.events import FADES, UNUSABLE, Event, EventKind, Origin
-from processing.study.doubts import days_to_check
+from processing.study.doubts import DayToCheck, days_to_check
 from processing.utc import day_of, day_span
 from processing.workers import Workers
 from station.live.chart_notes import note_at

@@ -8,10 +8,10 @@ from gui.analysis.instruments import GaugeButton, Instruments
 from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.band import Band
-from processing.beacon import Attenuation
-from processing.campaign import AutomaticMethod
+from processing.beacon.attenuation import Attenuation
 from processing.events import EventKind
 from processing.sampling.envelope import Trace
+from processing.study.methods.automatic import AutomaticMethod
 
 
 class AutomaticTab(MethodTab):

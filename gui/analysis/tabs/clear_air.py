@@ -27,8 +27,8 @@ from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.page_view import PagesView
 from gui.widgets.warnings_button import WarningsButton
-from processing.atmosphere import Ascent, Climate, compute_ascents
-from processing.atmosphere.ascents import QUANTITIES, RAIN, of_one_station
+from processing.atmosphere.ascents import QUANTITIES, RAIN, Ascent, compute_ascents, of_one_station
+from processing.atmosphere.climate import Climate
 from processing.errors import InputError
 from processing.figures import Page
 from processing.formats.soundings.stations import succession

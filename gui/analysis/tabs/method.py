@@ -21,7 +21,8 @@ from gui.widgets.buttons import make_toggle
 from gui.widgets.messages import ShortenedLabel, enlarge, explain
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
-from processing.beacon import Analysis, Attenuation
+from processing.beacon.analysis import Analysis
+from processing.beacon.attenuation import Attenuation
 from processing.errors import InputError
 from processing.events import Event, EventKind
 from processing.samples import CN_LOSS

@@ -17,7 +17,7 @@ from gui.widgets.page_view import PageView
 from processing.events import Event, EventKind
 from processing.figures import TIME_AXIS, Figure, Line, Page
 from processing.parameters import Parameter, Settings
-from processing.pointing import Advice
+from processing.pointing.advice import Advice
 from processing.study.operator_events import OperatorEvents
 from processing.utc import DAY_S
 from station.simulator.moves import nudge, sky_of

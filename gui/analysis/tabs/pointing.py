@@ -16,11 +16,12 @@ from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.page_view import PagesView
-from processing.campaign import Analysis
+from processing.beacon.analysis import Analysis
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.figures import Page
-from processing.pointing import Advice, Aim
+from processing.geometry.beam import Aim
+from processing.pointing.advice import Advice
 from processing.reporting.pointing import aim_page, sky_view, sun_page, track_page
 from processing.utc import DAY_S, readable
 from processing.workers import Workers

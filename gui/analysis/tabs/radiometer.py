@@ -7,8 +7,8 @@ from collections.abc import Callable
 from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
 from gui.widgets.form import SettingsForm
-from processing.campaign import RadiometerMethod
 from processing.events import EventKind
+from processing.study.methods.radiometer import RadiometerMethod
 
 
 class RadiometerTab(MethodTab):

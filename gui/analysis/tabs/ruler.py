@@ -13,12 +13,12 @@ from gui.dialogs.filter_dialog import FilterDialog
 from gui.theme import Ink
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain
-from processing.beacon import Attenuation
-from processing.campaign import RulerMethod
+from processing.beacon.attenuation import Attenuation
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.sampling.envelope import Trace
 from processing.series import Flag
+from processing.study.methods.ruler import RulerMethod
 
 BRIDGED = "Bridged"
 

@@ -23,10 +23,10 @@ from gui.widgets.form import SettingsForm
 from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.time_chart import TimeChart
 from processing.beacon.scintillation import State
-from processing.campaign import ScintillationStudy, study_scintillation
 from processing.events import EventKind
 from processing.reporting.cn_loss import in_words_of_cn
 from processing.sampling.envelope import Trace
+from processing.study.scintillation_study import ScintillationStudy, study_scintillation
 from processing.utc import day_of, day_span
 from processing.workers import Workers
 

@@ -10,10 +10,9 @@ import numpy as np
 from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.figure_chart import draw_curves
-from processing.beacon import Scintillation
-from processing.beacon.scintillation import State, daily_cycle, distribution
-from processing.campaign import ScintillationStudy
+from processing.beacon.scintillation import Scintillation, State, daily_cycle, distribution
 from processing.reporting import scintillation
+from processing.study.scintillation_study import ScintillationStudy
 from processing.utc import DAY_S, readable
 
 STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}

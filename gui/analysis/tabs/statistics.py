@@ -26,7 +26,7 @@ from processing.formats.results.channels import holds_results, open_channels
 from processing.formats.results.days import Results
 from processing.reporting.files import write_report
 from processing.reporting.statistics import EVENTS
-from processing.statistics import Statistics
+from processing.statistics.campaign import Statistics
 from processing.study.archive import export_study
 from processing.study.comparing import diversity_of
 from processing.study.engine import Engine

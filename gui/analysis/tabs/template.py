@@ -27,20 +27,14 @@ from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
 from gui.widgets.saving import ask_where_to_save
 from processing.atmosphere.clear_air import TypedClearAir
-from processing.beacon import Analysis, Template
-from processing.beacon.template import FitSettings, covers
-from processing.campaign import (
-    DaySummary,
-    TemplateMethod,
-    build_template,
-    clearest_first,
-    load_template,
-    save_template,
-    summarise_days,
-)
+from processing.beacon.analysis import Analysis
+from processing.beacon.template import FitSettings, Template, covers
 from processing.errors import InputError
 from processing.events import EventKind
 from processing.series import Series
+from processing.study.days import DaySummary, build_template, clearest_first, summarise_days
+from processing.study.methods.template import TemplateMethod
+from processing.study.template_file import load_template, save_template
 from processing.utc import DAY_S, day_span, duration
 from processing.workers import Workers
 

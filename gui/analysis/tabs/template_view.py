@@ -8,8 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from gui.theme import Ink
 from gui.widgets.chart import Chart
 from gui.widgets.time_chart import TimeChart
-from processing.beacon import Template
-from processing.beacon.template import daily_spectrum
+from processing.beacon.template import Template, daily_spectrum
 from processing.sampling.envelope import Trace
 from processing.series import Series
 from processing.utc import DAY_S, day_span

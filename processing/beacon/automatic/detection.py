@@ -74,7 +74,6 @@ class Findings:
     events = property(lambda self: self.found.events)
     wet_s = property(lambda self: self.found.wet_s)
     wet_db = property(lambda self: self.found.wet_db)
-    veiled = property(lambda self: self.shallow_dips)  # its released name
 
     @property
     def cycles(self) -> Series | None:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 
 from processing.errors import InputError, Question
 from processing.formats.containers import telegrams
@@ -16,7 +14,6 @@ from processing.formats.logs.fill import without_fill
 from processing.formats.logs.log import Log
 from processing.formats.logs.pilot import without_pilot_drift
 from processing.formats.logs.table import log_in
-from processing.formats.logs.transmitter import moving_transmitter, taken_out
 from processing.formats.text import marks
 from processing.formats.text.layout import OfAGauge
 from processing.formats.text.options import ReadOptions
@@ -27,22 +24,6 @@ from processing.formats.text.source import Source
 
 _SLICE_ROWS = 250_000
 _OUR_LOGS = (marks.DAY_LOG, marks.LEVELS, marks.ATTENUATION)
-
-
-def read_log(path: str | PathLike[str], options: ReadOptions | None = None) -> Log:
-    """Read one log, detecting its format. Lesser troubles are in the result's `report`.
-
-    Args:
-        path: In any format of `docs/reading.md`.
-        options: Answers to any `Question` that reading raises.
-    """
-    options = options or ReadOptions()
-    log = parse_log(Source(Path(path)), options)
-    if column := moving_transmitter(log.report.transmitters, log.report.path):
-        log = parse_log(Source(Path(path)), replace(options, transmit_column=column))
-        warnings = (*log.report.warnings, f"{path}: {taken_out(column)}")
-        log = replace(log, report=replace(log.report, warnings=warnings))
-    return without_fill(log, options)
 
 
 def parse_log(

@@ -101,31 +101,6 @@ def export_logs(
     return _export(files, Path(out), inputs, overwrite)
 
 
-def export_results(
-    results: Results,
-    out: str | PathLike[str],
-    *,
-    start_s: float = -math.inf,
-    end_s: float = math.inf,
-    overwrite: bool = False,
-    progress: Progress = unwatched,
-) -> list[Path]:
-    """Write the attenuation as netCDF by the CF conventions, and return the files.
-
-    Args:
-        results: From `open_results`.
-        out: A folder, for a file a day; or one file that ends in .nc, for up to 10 million samples.
-        start_s: Unix seconds, included.
-        end_s: Unix seconds, not included.
-        overwrite: Whether to replace a different file of the same name. A log never is.
-        progress: Called with the task, the steps done and the steps in all.
-    """
-    description = Description.of_source(results.source)
-    return export_channels(
-        {"": (results, {})}, description, Path(out), (start_s, end_s), overwrite, progress
-    )
-
-
 def export_channels(
     channels: Mapping[str, tuple[Results, Mapping[str, object]]],
     description: Description,
@@ -135,7 +110,17 @@ def export_channels(
     progress: Progress,
     inputs: Sequence[Path] = (),
 ) -> list[Path]:
-    """As `export_results`, with all channels in each file. Each comes with its own attributes."""
+    """Write the attenuation as netCDF by the CF conventions, and return the files.
+
+    Args:
+        channels: Each one's results and attributes. Every file has all of them.
+        description: What the data set says of itself.
+        out: A folder, for a file a day; or one file that ends in .nc, for up to 10 million samples.
+        span_s: Unix seconds; the end is not included.
+        overwrite: Whether to replace a different file of the same name. A log never is.
+        progress: Called with the task, the steps done and the steps in all.
+        inputs: Files that must not be replaced.
+    """
     files: dict[str, dict[str, list[tuple[float, float]]]] = {}
     for name, (results, _) in channels.items():
         with suppress(InputError) if len(channels) > 1 else nullcontext():

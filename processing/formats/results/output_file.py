@@ -8,8 +8,10 @@ from pathlib import Path
 
 from processing.errors import InputError, Question
 from processing.formats.logs.quantity import NotALog
-from processing.formats.logs.reader import read_log
+from processing.formats.logs.reader import parse_log
 from processing.formats.text import marks
+from processing.formats.text.options import ReadOptions
+from processing.formats.text.source import Source
 from processing.formats.writing.atomic import write_atomically
 from processing.formats.writing.ownership import SIMULATED, Inputs, log_refusal, mark_of
 
@@ -45,7 +47,7 @@ def _is_log(path: Path) -> bool:
     if path.suffix.lower() not in (".csv", ".txt", ".dat", ".log"):
         return False
     try:
-        read_log(path)
+        parse_log(Source(path), ReadOptions())
     except (Question, NotALog):  # a table of readings against time, such as a gauge's
         return True
     except InputError:

@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.atmosphere.ascent import to_column
 from processing.errors import InputError, Question
-from processing.formats import read_soundings
+from processing.formats.soundings.reader import read_soundings
 from processing.prediction import terrestrial
 from processing.prediction.calculators.calculator import FREQUENCY, Answer, Input, calculator, plot
 

@@ -12,7 +12,7 @@ from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, subtract
 from processing.events import Event, EventsByTime, Origin, in_time_order
-from processing.formats import Campaign
+from processing.formats.logs.campaign import Campaign
 from processing.formats.results.netcdf import Archive
 from processing.samples import Samples
 from processing.series import Series

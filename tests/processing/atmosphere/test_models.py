@@ -5,9 +5,7 @@ import pandas as pd
 import pytest
 from itur.models import itu453, itu676, itu835, itu840
 
-from processing import InputError
-from processing.atmosphere import Climate, Link, gas_attenuation_db_per_km
-from processing.atmosphere.climate import ClimateClearAir, linate_tmr_k
+from processing.atmosphere.climate import Climate, ClimateClearAir, linate_tmr_k
 from processing.atmosphere.clouds import cloud_layers_km, liquid_g_per_m3
 from processing.atmosphere.column import (
     REFERENCE_ATMOSPHERES,
@@ -17,6 +15,7 @@ from processing.atmosphere.column import (
     standard_pressure_hpa,
     thickness_km,
 )
+from processing.atmosphere.gases import gas_attenuation_db_per_km
 from processing.atmosphere.path import Layers
 from processing.atmosphere.surface import ccir_gases_db
 from processing.atmosphere.water import (
@@ -25,6 +24,8 @@ from processing.atmosphere.water import (
     refractivity,
     saturation_hpa,
 )
+from processing.errors import InputError
+from processing.geometry.link import Link
 from tests.support import utc
 
 STANDARD = Layers(column_from_surface(1013.25, 288.15, 10.0))

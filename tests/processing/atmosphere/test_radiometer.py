@@ -4,13 +4,18 @@ import numpy as np
 import pytest
 from itur.models import itu676
 
-from processing import InputError
-from processing.atmosphere import Ascent, Climate, Link, Sources, compute_ascents, retrieve
 from processing.atmosphere.ascent import to_column
+from processing.atmosphere.ascents import Ascent, compute_ascents
+from processing.atmosphere.climate import Climate
 from processing.atmosphere.coefficients import SoundingModel
+from processing.atmosphere.retrieval import retrieve
+from processing.atmosphere.sources import Sources
 from processing.atmosphere.surface import MODELS, surface_gases_db
-from processing.formats import read_radiometer, read_soundings, read_weather
+from processing.errors import InputError
+from processing.formats.meteo.reader import read_radiometer, read_weather
 from processing.formats.meteo.weather import Weather
+from processing.formats.soundings.reader import read_soundings
+from processing.geometry.link import Link
 from tests.support import utc
 from tests.support.air import HATPRO, PROFILER, by_pyrtlib, hatpro_own, made_up_page, profiler_own
 from tests.support.campaigns import rms

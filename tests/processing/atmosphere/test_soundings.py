@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing import InputError
-from processing.atmosphere import Ascent, Link, Sources, compute_ascents
-from processing.formats import read_soundings
+from processing.atmosphere.ascents import Ascent, compute_ascents
+from processing.atmosphere.sources import Sources
+from processing.errors import InputError
+from processing.formats.soundings.reader import read_soundings
+from processing.geometry.link import Link
 from tests.support import utc
 from tests.support.air import HEADER, by_pyrtlib, made_up_page, made_up_table
 

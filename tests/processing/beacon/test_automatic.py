@@ -3,18 +3,17 @@ from datetime import date
 import numpy as np
 import pytest
 
-from processing import Event, EventKind, Flag, Origin, Series
-from processing.beacon import Template
+from processing.beacon.analysis import Analysis
 from processing.beacon.automatic.forecast import expected_level
 from processing.beacon.automatic.minute_means import minute_means
-from processing.campaign import (
-    Analysis,
-    AutomaticMethod,
-    RulerMethod,
-    TemplateMethod,
-    TemplateSettings,
-)
-from processing.formats import ReadOptions, open_campaign
+from processing.beacon.template import Template
+from processing.events import Event, EventKind, Origin
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
+from processing.series import Flag, Series
+from processing.study.methods.automatic import AutomaticMethod
+from processing.study.methods.ruler import RulerMethod
+from processing.study.methods.template import TemplateMethod, TemplateSettings
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing import Event, EventKind, Flag, Origin, Series
+from processing.beacon.analysis import Analysis
 from processing.beacon.automatic.blocks import Block, stitched
 from processing.beacon.automatic.overrule import Found
-from processing.campaign import Analysis, AutomaticMethod
-from processing.formats import open_campaign
+from processing.events import Event, EventKind, Origin
+from processing.formats.logs.opening import open_campaign
+from processing.series import Flag, Series
+from processing.study.methods.automatic import AutomaticMethod
 from station.simulator import Quirk
 from tests.support import CASES, campaigns, utc
 from tests.support.campaigns import DAY, HOUR, analysed, rms, whole

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
-from processing import Flag, Series
-from processing.campaign import Analysis, AutomaticMethod
-from processing.formats import ReadOptions, open_campaign
+from processing.beacon.analysis import Analysis
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
+from processing.series import Flag, Series
+from processing.study.methods.automatic import AutomaticMethod
 from tests.support import real_records, scores, utc
 from tests.support.campaigns import DAY, HOUR, analysed, rms, whole
 

@@ -3,10 +3,11 @@ import pytest
 import scipy.signal
 
 import fadewatch as fw
-from processing import Event, EventKind, Flag, InputError, Series
-from processing.beacon import RulerSettings, ruler_rule
-from processing.beacon.ruler import ruler_rule_between
+from processing.beacon.ruler import RulerSettings, ruler_rule, ruler_rule_between
+from processing.errors import InputError
+from processing.events import Event, EventKind
 from processing.sampling.smoothing import frequency_response, smooth
+from processing.series import Flag, Series
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

@@ -2,17 +2,19 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from processing import Event, EventKind, Flag, Series
-from processing.beacon import fit_events, power_spectrum, ruler_rule
+from processing.beacon.ruler import ruler_rule
 from processing.beacon.scintillation import (
     Scintillation,
     State,
     daily_cycle,
     distribution,
+    fit_events,
     scintillation,
 )
-from processing.beacon.spectrum import SpectrumFit
-from processing.campaign import study_scintillation
+from processing.beacon.spectrum import SpectrumFit, power_spectrum
+from processing.events import Event, EventKind
+from processing.series import Flag, Series
+from processing.study.scintillation_study import study_scintillation
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

@@ -4,18 +4,13 @@ from datetime import date
 import numpy as np
 import pytest
 
-from processing import Flag, InputError, Series
 from processing.atmosphere.clear_air import TypedClearAir
 from processing.beacon.template import daily_spectrum, fit_template
-from processing.campaign import (
-    TemplateMethod,
-    TemplateSettings,
-    build_template,
-    clearest_first,
-    load_template,
-    save_template,
-    summarise_days,
-)
+from processing.errors import InputError
+from processing.series import Flag, Series
+from processing.study.days import build_template, clearest_first, summarise_days
+from processing.study.methods.template import TemplateMethod, TemplateSettings
+from processing.study.template_file import load_template, save_template
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade

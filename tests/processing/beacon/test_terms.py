@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fadewatch as fw
-from processing.formats import read_gauge
+from processing.formats.meteo.gauge_files import read_gauge
 from tests.support import CASES, utc
 from tests.support.campaigns import DAY, HOUR, rms
 from tests.support.studies import command

@@ -3,9 +3,12 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from processing import InputError
-from processing.formats import export_logs, open_campaign, read_log, survey
+from processing.errors import InputError
+from processing.formats.logs.opening import open_campaign
+from processing.formats.logs.overview import survey
+from processing.formats.results.export import export_logs
 from tests.support import utc
+from tests.support.logs import read_log
 
 MIDNIGHT_S = utc("2022-05-17")
 

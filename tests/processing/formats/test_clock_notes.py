@@ -5,9 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from processing.formats import ReadOptions, read_log
+from processing.formats.text.options import ReadOptions
 from processing.utc import iso
 from tests.support import utc
+from tests.support.logs import read_log
 
 DAY_S = utc("2026-03-01")
 

@@ -16,9 +16,13 @@ import pytest
 import scipy.io
 import xarray as xr
 
-from processing import Flag, InputError, Question
-from processing.formats import ReadOptions, export_logs, open_campaign, read_log
+from processing.errors import InputError, Question
+from processing.formats.logs.opening import open_campaign
+from processing.formats.results.export import export_logs
+from processing.formats.text.options import ReadOptions
+from processing.series import Flag
 from tests.support.containers import LEVELS, TIMES, UNIX_S, WRITERS, dataset, write
+from tests.support.logs import read_log
 
 
 @pytest.mark.parametrize("name", WRITERS)

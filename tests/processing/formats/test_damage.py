@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from processing import InputError
+from processing.errors import InputError
 from tests.support.damage import SAMPLES, TEMPLATE, damage, sample, zipped
 
 

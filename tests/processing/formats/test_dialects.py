@@ -12,11 +12,16 @@ import pytest
 import xarray as xr
 
 import fadewatch as fw
-from processing import EventKind, InputError, Question
-from processing.formats import ReadOptions, read_events, read_gauge, read_log, read_weather
+from processing.errors import InputError, Question
+from processing.events import EventKind
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.reader import read_weather
+from processing.formats.results.event_file import read_events
+from processing.formats.text.options import ReadOptions
 from processing.study.engine import Engine
 from processing.workers import Workers
 from tests.support import CASES, DATA, ROOT, utc
+from tests.support.logs import read_log
 from tests.support.studies import command
 
 TIMES = pd.date_range("2023-06-10 22:00", periods=300, freq="min")

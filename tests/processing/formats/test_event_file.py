@@ -3,8 +3,9 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from processing import Event, EventKind, InputError
-from processing.formats import read_events, write_events
+from processing.errors import InputError
+from processing.events import Event, EventKind
+from processing.formats.results.event_file import read_events, write_events
 from tests.support import utc
 
 EVENT = Event(utc("2022-05-06 14:15"), utc("2022-05-06 14:58"))

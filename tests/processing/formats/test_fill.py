@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 import fadewatch as fw
-from processing import Flag
-from processing.formats import ReadOptions, open_campaign, read_log
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
+from processing.series import Flag
+from tests.support.logs import read_log
 
 USUAL_DB = -40 + np.arange(600) % 7 / 10
 

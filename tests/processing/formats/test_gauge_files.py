@@ -6,7 +6,8 @@ import pytest
 import xarray as xr
 
 from processing.errors import Question
-from processing.formats import ReadOptions, read_gauge
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.text.options import ReadOptions
 
 START = pd.Timestamp("2024-06-20 10:00")
 DAY_MIN = 1440

@@ -5,8 +5,9 @@ import struct
 import numpy as np
 import pytest
 
-from processing import InputError
-from processing.formats import read_radiometer, read_soundings, read_weather
+from processing.errors import InputError
+from processing.formats.meteo.reader import read_radiometer, read_weather
+from processing.formats.soundings.reader import read_soundings
 from tests.support import utc
 from tests.support.air import HEADER, made_up_table
 

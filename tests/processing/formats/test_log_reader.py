@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from processing import Flag, InputError, Question
-from processing.formats import ReadOptions, read_log
+from processing.errors import InputError, Question
+from processing.formats.text.options import ReadOptions
+from processing.series import Flag
 from tests.support import utc
+from tests.support.logs import read_log
 
 TIMES = [datetime(2022, 5, 16, 12, 59, 40, tzinfo=UTC) + timedelta(seconds=n) for n in range(40)]
 LEVELS = [round(-9.5 - 0.125 * (7 * n % 11), 3) for n in range(40)]

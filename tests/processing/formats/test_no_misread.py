@@ -6,8 +6,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from processing import Flag, InputError, Question
-from processing.formats import ReadOptions, open_campaign, read_log
+from processing.errors import InputError, Question
+from processing.formats.logs.opening import open_campaign
+from processing.formats.text.options import ReadOptions
+from processing.series import Flag
+from tests.support.logs import read_log
 
 START = datetime(2021, 4, 14, tzinfo=UTC)
 COUNT = 600

@@ -11,8 +11,9 @@ from skyfield.framelib import true_equator_and_equinox_of_date as true_of_date
 from skyfield.positionlib import Geocentric
 from skyfield.sgp4lib import TEME
 
-from processing import InputError
-from processing.pointing import Observer, read_ephemeris
+from processing.errors import InputError
+from processing.geometry.look_angles import Observer
+from processing.pointing.ephemeris_file import read_ephemeris
 from station.settings.profile_file import load_profile
 from station.sight import CurrentSight, notes_on, sight_of
 from tests.support import utc

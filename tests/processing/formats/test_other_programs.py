@@ -11,10 +11,12 @@ import scipy.io
 import tables
 from astropy.time import Time, TimeDelta
 
-from processing import InputError
-from processing.errors import Question
-from processing.formats import ReadOptions, read_gauge, read_log, read_weather
+from processing.errors import InputError, Question
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.reader import read_weather
+from processing.formats.text.options import ReadOptions
 from tests.support import CASES, utc
+from tests.support.logs import read_log
 from tests.support.studies import command
 from tests.support.telegrams import thies
 

@@ -11,17 +11,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from processing.formats import (
-    ReadOptions,
-    read_gauge,
-    read_log,
-    read_radiometer,
-    read_soundings,
-    read_weather,
-)
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.reader import read_radiometer, read_weather
 from processing.formats.orbits.reader import read_orbit
+from processing.formats.soundings.reader import read_soundings
+from processing.formats.text.options import ReadOptions
 from processing.geometry.look_angles import Observer
 from tests.support import CASES
+from tests.support.logs import read_log
 
 PINNED = json.loads(Path(__file__).with_suffix(".json").with_stem("pinned").read_text("utf-8"))
 

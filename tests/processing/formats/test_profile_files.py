@@ -7,11 +7,12 @@ import netCDF4
 import numpy as np
 import pytest
 
-from processing import InputError
-from processing.atmosphere import Ascent, Link
-from processing.errors import Question
-from processing.formats import ReadOptions, read_soundings
-from processing.pointing import Observer
+from processing.atmosphere.ascents import Ascent
+from processing.errors import InputError, Question
+from processing.formats.soundings.reader import read_soundings
+from processing.formats.text.options import ReadOptions
+from processing.geometry.link import Link
+from processing.geometry.look_angles import Observer
 from tests.support import utc
 
 HPA = np.array([1004, 925, 850, 700, 500, 300, 200, 100.0])

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from processing.errors import InputError, Question
-from processing.formats import read_radiometer, read_weather
+from processing.formats.meteo.reader import read_radiometer, read_weather
 from tests.support import utc
 
 TITLE = " RETRIEVAL COEFFICIENTS:\nVapor  c0 =    .006 c1 =  21.367 c2 = -12.590\n\n"

@@ -6,10 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from processing import Event, EventKind, InputError, Origin, Series
-from processing.formats import read_events, read_log, write_events
+from processing.errors import InputError
+from processing.events import Event, EventKind, Origin
 from processing.formats.logs import day_log
+from processing.formats.results.event_file import read_events, write_events
 from processing.formats.text import csv_text
+from processing.series import Series
+from tests.support.logs import read_log
 
 milliseconds = st.integers(10**11, 7 * 10**12)
 samples = st.lists(

@@ -7,16 +7,20 @@ import re
 import numpy as np
 import pytest
 
-from processing import Flag, InputError
-from processing.formats import open_campaign, open_results, read_events, read_gauge, read_weather
+from processing.errors import InputError
 from processing.formats.logs.calibration import Calibration
+from processing.formats.logs.opening import open_campaign
 from processing.formats.logs.recalibration import Recalibration, read_recalibrations
-from processing.formats.results.folder import read_result_rows
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.reader import read_weather
+from processing.formats.results.event_file import read_events
+from processing.formats.results.folder import open_results, read_result_rows
 from processing.geometry.look_angles import Observer
 from processing.pointing.ephemeris_file import read_ephemeris
 from processing.reporting.files import write_report
 from processing.reporting.report import report_of
-from processing.statistics import campaign_statistics
+from processing.series import Flag
+from processing.statistics.campaign import campaign_statistics
 from tests.support import utc
 
 NOON = utc("2026-03-04T12:00:00")

@@ -5,18 +5,15 @@ import pandas as pd
 import pytest
 
 import fadewatch as fw
-from processing import InputError
-from processing.errors import Question
-from processing.formats import (
-    ReadOptions,
-    open_campaign,
-    read_gauge,
-    read_log,
-    read_soundings,
-    read_weather,
-)
+from processing.errors import InputError, Question
+from processing.formats.logs.opening import open_campaign
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.reader import read_weather
+from processing.formats.soundings.reader import read_soundings
+from processing.formats.text.options import ReadOptions
 from processing.formats.text.typed_time import parse_time
 from tests.support import CASES, utc
+from tests.support.logs import read_log
 from tests.support.studies import command
 
 TIMES = pd.date_range("2023-12-31 22:00", periods=240, freq="min")

@@ -6,7 +6,8 @@ import pytest
 import xarray as xr
 
 from processing.errors import InputError, Question
-from processing.formats import ReadOptions, read_weather
+from processing.formats.meteo.reader import read_weather
+from processing.formats.text.options import ReadOptions
 from tests.support import utc
 
 NOON = utc("2024-06-20 12:00")

@@ -1,10 +1,14 @@
 import numpy as np
 import pytest
 
-from processing import InputError
-from processing.pointing import Aim, Beam, NominalSlot, Observer, Sight, Track, read_ephemeris
+from processing.errors import InputError
+from processing.geometry.beam import Aim, Beam
+from processing.geometry.look_angles import Observer, Track
 from processing.pointing.advice import advise
 from processing.pointing.aim import fit_aim
+from processing.pointing.ephemeris import NominalSlot
+from processing.pointing.ephemeris_file import read_ephemeris
+from processing.pointing.sight import Sight
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.moves import ephemeris_text

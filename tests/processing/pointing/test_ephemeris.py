@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 from skyfield.api import EarthSatellite, load, wgs84
 
-from processing import InputError
-from processing.pointing import Beam, NominalSlot, Observer, Sight, read_ephemeris
+from processing.errors import InputError
+from processing.geometry.beam import Beam
+from processing.geometry.look_angles import Observer
+from processing.pointing.ephemeris import NominalSlot
+from processing.pointing.ephemeris_file import read_ephemeris
+from processing.pointing.sight import Sight
 from tests.support import utc
 
 SPINO, BEAM, DAY = Observer(45.4, 9.48333, 83), Beam(0.16, 0.28), 86400

@@ -5,8 +5,8 @@ import pytest
 from astropy.coordinates import angular_separation
 from skyfield.api import load, wgs84
 
-from processing.geometry.look_angles import earth_fixed
-from processing.pointing import Aim, Beam, Track, nominal_look_angles
+from processing.geometry.beam import Aim, Beam
+from processing.geometry.look_angles import Track, earth_fixed, nominal_look_angles
 from tests.support import utc
 
 

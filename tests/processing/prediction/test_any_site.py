@@ -20,7 +20,7 @@ import resources
 from processing.formats import itu_maps
 from processing.prediction import average_year, site_diversity
 from processing.prediction.site import station_path, with_maps
-from station import load_profile, save_profile
+from station.settings.profile_file import load_profile, save_profile
 from tests.support.sites import MAPS, SITES, write_profile
 from tests.support.studies import command
 

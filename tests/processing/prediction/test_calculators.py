@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from itur.models import itu838, itu1623
 
-from processing import InputError
+from processing.errors import InputError
 from processing.prediction.calculators import CALCULATORS
 from processing.prediction.site import station_path
-from station import load_profile
+from station.settings.profile_file import load_profile
 from tests.support.air import made_up_page
 
 HILL = {"frequency_mhz": 299.79, "position": 0.25, "obstacle_m": 8}

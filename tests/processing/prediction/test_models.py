@@ -8,7 +8,8 @@ import pytest
 from itur.models import itu1623
 from scipy import constants, integrate, special, stats
 
-from processing import InputError, prediction
+from processing import prediction
+from processing.errors import InputError
 from processing.prediction import drops, noise, slant_path, terrestrial
 
 close = partial(pytest.approx, rel=1e-6)

@@ -9,8 +9,9 @@ import scipy
 from itur.models import itu1623
 
 import fadewatch as fw
-from processing import InputError
-from processing.statistics import Definitions, campaign_statistics
+from processing.errors import InputError
+from processing.statistics.campaign import campaign_statistics
+from processing.statistics.definitions import Definitions
 from processing.statistics.slopes import EDGES_DB_PER_S
 from tests.support import ROOT, utc
 from tests.support.campaigns import DAY, HOUR

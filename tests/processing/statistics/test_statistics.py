@@ -1,18 +1,20 @@
 import numpy as np
 import pytest
 
-from processing import InputError, Series
-from processing.campaign import process_campaign
-from processing.formats import open_results, read_gauge
+from processing.errors import InputError
+from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.results.folder import open_results
 from processing.reporting.statistics import statistics_pages
-from processing.statistics import Definitions, campaign_statistics
+from processing.series import Series
+from processing.statistics.campaign import campaign_statistics
 from processing.statistics.comparison import attenuation_error, duration_error, slope_error
+from processing.statistics.definitions import Definitions
 from processing.statistics.exceedance import LEVELS_DB
 from processing.statistics.rain import ConcurrentRain
 from processing.statistics.slopes import SLOPES_DB_PER_S
 from tests.support import utc
 from tests.support.campaigns import DAY, HOUR, analysed, station_campaign
-from tests.support.results import START, boxes, results
+from tests.support.results import START, boxes, results, write_folder
 
 
 def unfiltered(folder):
@@ -31,7 +33,7 @@ def test_time_exceeded_is_the_simulators_with_lost_lock_and_an_outage(tmp_path, 
     assert calm[outage].all()
     assert truth.level.flags.any()
     level = Series.of(time_s, np.where(outage, -98, truth.level.values), truth.level.flags | outage)
-    process_campaign(analysed(tmp_path, level), tmp_path / "out")
+    write_folder(analysed(tmp_path, level), tmp_path / "out")
     statistics = campaign_statistics(open_results(tmp_path / "out"))
     for level_db in (2, 5, 10, 18):
         true_s = 10 * np.sum(truth.excess_db > level_db)

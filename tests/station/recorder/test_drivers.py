@@ -11,14 +11,19 @@ from contextlib import closing
 import pandas as pd
 import pytest
 
-from processing import InputError
-from processing.formats import read_log
-from station import Calibration, Channel, Receiver, Recording, Signal, load_profile, save_profile
+from processing.errors import InputError
+from processing.formats.logs.calibration import Calibration
+from processing.geometry.earth_station import Signal
 from station.clock import Clock
 from station.live.status import read_status
 from station.receivers.b150 import ReplyParser
 from station.receivers.link import LinkCounts, driver_of, in_effect, try_link
+from station.receivers.receiver import Receiver
+from station.settings.channel import Channel
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import not_on_windows, start_fadewatch, wait_for
+from tests.support.logs import read_log
 from tests.support.scripted_b150 import reply
 
 

@@ -11,14 +11,16 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from processing import InputError
+from processing.errors import InputError
 from processing.formats.writing.atomic import write_atomically
-from station import Receiver, Recording, load_profile, save_profile
 from station.clock import Clock
 from station.live.status import read_status
+from station.receivers.receiver import Receiver
 from station.recorder import mirror, spool
 from station.recorder.day_files import Entry
 from station.recorder.writer import Writer
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
 from tests.support import CABLE, logged_counts, start_fadewatch, utc, wait_for

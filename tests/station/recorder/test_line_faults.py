@@ -8,10 +8,10 @@ import time
 import numpy as np
 import pytest
 
-from station import Receiver
 from station.clock import Clock
 from station.receivers import ports
 from station.receivers.ports import PortInfo
+from station.receivers.receiver import Receiver
 from tests.support import CABLE, logged_counts, logged_rows, not_on_windows, wait_for
 from tests.support.scripted_b150 import FIRST_COUNTS, REQUEST, ScriptedB150, reply
 

@@ -6,9 +6,11 @@ import sys
 
 import pytest
 
-from station import Calibration, Receiver, load_profile, save_profile
+from processing.formats.logs.calibration import Calibration
 from station.alarms.board import State
 from station.live.status import read_status
+from station.receivers.receiver import Receiver
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import CABLE, ROOT, logged_rows, start_fadewatch, wait_for
 from tests.support.scripted_b150 import ScriptedB150, reply
 

@@ -8,7 +8,7 @@ import time
 import pandas as pd
 import pytest
 
-from processing.formats import open_campaign, read_log
+from processing.formats.logs.opening import open_campaign
 from station.clock import Clock
 from station.recorder.day_files import DayFiles, Entry
 from station.recorder.spool import Spool
@@ -22,6 +22,7 @@ from tests.support import (
     utc,
     wait_for,
 )
+from tests.support.logs import read_log
 from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150
 
 NOON_S = utc("2026-03-01 12:00:00")

@@ -12,13 +12,15 @@ import numpy as np
 import pytest
 
 import fadewatch as fw
-from processing import InputError
-from processing.formats import open_campaign
-from station import Receiver, Recording, load_profile, save_profile
+from processing.errors import InputError
+from processing.formats.logs.opening import open_campaign
 from station.clock import Clock
 from station.live.status import read_status
 from station.receivers.link import try_link
+from station.receivers.receiver import Receiver
 from station.recorder import mirror
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import CABLE, logged_counts, not_on_windows, start_fadewatch, wait_for
 from tests.support.scripted_b150 import ScriptedB150
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 import scipy.signal
 
-from processing.formats import read_log
 from station.simulator import Sky
 from station.simulator.demonstration import demonstration_profile, write_history
 from station.simulator.weather import Fade
 from tests.support import WINDOWS, logged_rows, start_fadewatch, utc
+from tests.support.logs import read_log
 
 START_S = utc("2026-03-01")
 DAY = START_S + np.arange(86400.0)
