@@ -267,7 +267,7 @@ def test_the_real_day_peaks_where_its_level_is_lowest(beacon_data):
 
 def test_every_public_name_describes_itself_and_its_parameters():
     lacking = []
-    for name, thing in public_names(ROOT).items():
+    for name, thing in public_names().items():
         text = (thing.__doc__ or "") if callable(thing) else "a value"
         if not text or text.startswith(name.rpartition(".")[2] + "("):  # a dataclass makes one up
             lacking.append(name)

@@ -22,11 +22,11 @@ DAYS = int(sys.argv[1]) if sys.argv[1:] else 365
 LEVELS = -79 + np.random.default_rng(0).normal(0, 0.5, 86400)
 _TIMED = """
 import psutil, statistics, sys, time
-from tests.support.logs import read_log
+from processing.formats.logs.opening import open_campaign
 taken_s = []
 for _ in range(4):
     began_s = time.perf_counter()
-    assert len(read_log(sys.argv[1]).level) == 86400
+    assert len(open_campaign(sys.argv[1]).level()) == 86400
     taken_s.append(time.perf_counter() - began_s)
 print(statistics.median(taken_s[1:]), psutil.Process().memory_info().rss / 1e6)
 """

@@ -179,7 +179,7 @@ if __name__ == "__main__":
     sys.path.insert(0, str(Path.cwd()))
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["FADEWATCH_HOME"] = str(Path(scratch, "home"))
-        parts = names()), commands(), outputs(Path.cwd(), Path(scratch))
+        parts = names(), commands(), outputs(Path.cwd(), Path(scratch))
     for part, (title, entries) in enumerate(
         zip(("names", "commands", "outputs"), parts, strict=True)
     ):
