@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
+
+from processing.utc import DAY_S
 
 LONGEST_LOSS_S = 12 * 3600.0
 """No rain keeps a receiver out of lock for longer, so a longer silence is an outage."""
@@ -55,3 +58,8 @@ def reach_db(range_db: float, step_s: float, growth: float = POSSIBLE_GROWTH) ->
         growth: `POSSIBLE_GROWTH`, or `LIKELY_GROWTH` where nothing else speaks for a loss of lock.
     """
     return range_db * (1 - share_before(step_s, growth)) + _SCATTER_DB
+
+
+def limits_between(limits: Mapping[int, Limit], start_s: float, end_s: float) -> dict[int, Limit]:
+    """Return the limits of the days, counted from 1970, that a span of Unix seconds touches."""
+    return {day: limit for day, limit in limits.items() if start_s - DAY_S < day * DAY_S <= end_s}

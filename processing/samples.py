@@ -20,6 +20,16 @@ CN_LOSS = "cn_loss"
 Spans = dict[date, tuple[float, float]]
 
 
+class Levels(Protocol):
+    """The samples of one stretch of a record, as a value that a step can take."""
+
+    def level(self, start_s: float, end_s: float) -> Series:
+        """Return the level in dB from one Unix time up to another."""
+
+    def count(self, start_s: float, end_s: float) -> int:
+        """Return how many samples there are from one Unix time up to another, at most."""
+
+
 class Samples(Protocol):
     """Log files (`Campaign`) and arrays in memory both are this. Times are Unix seconds."""
 
@@ -34,12 +44,16 @@ class Samples(Protocol):
     def span_s(self) -> tuple[float, float]:
         """From the first sample to the last."""
 
-    def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
-        """The level in dB from `start_s` up to `end_s`."""
+    @property
+    def fingerprint(self) -> str:
+        """A hash that changes whenever anything about them does."""
 
-    def _most_samples(self, start_s: float, end_s: float) -> int:
-        """In that stretch. The count is exact where it is over `MOST_AT_ONCE`."""
-        return len(self.level(start_s, end_s))
+    def levels(self, start_s: float, end_s: float) -> Levels:
+        """Return the samples of a span, which change only if the record changes near it."""
+
+    def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
+        """Return the level in dB from `start_s` up to `end_s`."""
+        return self.levels(start_s, end_s).level(start_s, end_s)
 
     def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
         """The step in which the level is given, up to 1 dB; 0 if the samples do not show it."""
@@ -47,21 +61,11 @@ class Samples(Protocol):
     def limits(self, start_s: float, end_s: float) -> dict[int, Limit]:
         """The receiver's limit on those days of a span on which it matters, counted from 1970."""
 
-    def part(self, start_s: float, end_s: float) -> Samples:
-        """As much of it as another process needs for that stretch."""
-
     def details(self) -> dict[str, str]:
         """What is known of the source: `simulated`, and perhaps station, satellite, frequency."""
 
     def provenance(self) -> dict[str, Any]:
         """For the summary: the `inputs`, the reading `options` and the `fill_values_db`."""
-
-    def fingerprints(self) -> dict[date, object]:
-        """For each day, something small that changes whenever its samples do."""
-        return {
-            day: (self.level(*day_span(day)).checksum(), self.resolution_db(*day_span(day)))
-            for day in self.days
-        }
 
     @property
     def understood(self) -> list[ReadReport]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -132,6 +131,15 @@ class Series:
         marks = np.zeros(len(time_s), np.uint8) if flags is None else np.asarray(flags, np.uint8)
         return cls(unix_seconds(time_s), plain_floats(values), marks)
 
+    @classmethod
+    def joined(cls, parts: Sequence[Series]) -> Series:
+        """Return several series end to end. Give at least one, and give them in time order."""
+        return cls(
+            np.concatenate([part.time_s for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.flags for part in parts]),
+        )
+
     def __len__(self) -> int:
         return len(self.time_s)
 
@@ -141,13 +149,6 @@ class Series:
     def has(self, flags: Flag) -> Bools:
         """Which samples carry any of `flags`."""
         return (self.flags & np.uint8(flags)).astype(np.bool_)
-
-    def checksum(self) -> str:
-        """A hash of the times, values and flags."""
-        digest = hashlib.sha256()
-        for own in (self.time_s, self.values, self.flags):
-            digest.update(np.ascontiguousarray(own).data)
-        return digest.hexdigest()[:24]
 
     def rows_between(self, start_s: float, end_s: float) -> slice:
         """The rows from `start_s` up to, but not at, `end_s`."""

@@ -46,6 +46,8 @@ class Workers:
             cancel. It is kept as an attribute.
     """
 
+    fingerprint = ""  # who does a step does not change its result
+
     def __init__(self, cores: int = 1, progress: Progress = unwatched) -> None:
         self._cores, self.progress = cores, progress
         self._pool: ProcessPoolExecutor | None = None

@@ -96,7 +96,7 @@ def tell(runs: Mapping[str, Run], out: Path, is_update: bool) -> None:
         counts = f"Samples: {totals.samples}, days: {totals.days}, events: {totals.events}"
         print(channel + counts + peak)
         if is_update:
-            print(f"Days worked out again: {totals.days - len(run.kept)}; kept: {len(run.kept)}")
+            print(f"Days worked out again: {totals.days - run.kept_days}; kept: {run.kept_days}")
         if run.clear_air_source:
             print(f"Clear air: {run.clear_air_source}")
         if days := totals.days_to_check:

@@ -18,8 +18,14 @@ from fadewatch.cli import options, study_options
 from processing.errors import InputError
 from processing.events import Origin
 from processing.formats.logs.day_log import NAME_PATTERN
-from processing.formats.results.channels import CHANNELS, holds_results, open_channels
-from processing.formats.results.folder import SUMMARY, ResultFolder, open_results, read_summary
+from processing.formats.results.channels import holds_results, open_channels
+from processing.formats.results.folder import (
+    CHANNELS,
+    SUMMARY,
+    ResultFolder,
+    open_results,
+    read_summary,
+)
 from processing.formats.writing.lock import refuse_half_written
 from processing.parameters import full_path
 from processing.study import manifest

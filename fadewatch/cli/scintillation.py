@@ -27,7 +27,7 @@ def add_to(commands: options.Commands) -> None:
 
 def _report(parsed: argparse.Namespace) -> None:
     with study_options.opened_run(parsed) as (run, span_s, workers):
-        study = study_scintillation(run.analysis, run.recipe, *span_s, workers)
+        study = study_scintillation(run, *span_s, workers)
         if study.why_none:
             raise InputError(study.why_none)
     warn(*study.doubts)

@@ -110,11 +110,15 @@ def _xpd(xpd: Depolarisation) -> dict[str, Any]:
 
 
 def _slope(statistics: Statistics) -> dict[str, Any]:
-    densities, keys = statistics.slopes.densities(), ("attenuation_db", "time_s", "sigma_db_per_s")
+    densities, keys = (
+        statistics.tally.slopes.densities(),
+        ("attenuation_db", "time_s", "sigma_db_per_s"),
+    )
     return {
         "s": fitted_s(statistics),
         "deviation": [
-            dict(zip(keys, row, strict=True)) for row in statistics.slopes.deviations().tolist()
+            dict(zip(keys, row, strict=True))
+            for row in statistics.tally.slopes.deviations().tolist()
         ],
         "density": [
             {"attenuation_db": level_db, "slope_db_per_s": slope, "density_s_per_db": density}
@@ -165,7 +169,7 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
             parts = path.total_db(percents := np.array([50, 30, 20, 10, *PERCENTS]))
             keys = "attenuation_db", *(f"{name}_db" for name in list(parts)[1:]), "percent"
             predicted_total = _records(np.transpose([*parts.values(), percents]), *keys)
-    rain, days_left_out = counted.rain, list(map(str, statistics.left_out.days))
+    rain, days_left_out = counted.rain, list(map(str, statistics.counting.left_out.days))
     fade_keys = (
         "threshold_db",
         "count",
@@ -185,7 +189,7 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
         "least_percent": statistics.least_percent(excess),
         **{
             f"{name.replace(' ', '_')}_s": round(value, 3)
-            for name, value in statistics.seconds.items()
+            for name, value in statistics.tally.seconds.items()
         },
         **period(statistics.whole),
         "worst_month": listed(statistics.worst_month("excess")),
@@ -198,12 +202,12 @@ def _figures(counted: ChannelStatistics) -> dict[str, Any]:
         ],
         "fade_slope": _slope(statistics),
         "scintillation_spectrum": asdict(fit)
-        if (fit := statistics.spectrum and statistics.spectrum.fit())
+        if (fit := statistics.tally.spectrum and statistics.tally.spectrum.fit())
         else None,
         "definitions": {
             name: getattr(statistics.definitions, name) for name, *_ in Definitions.parameters()
         }
-        | {"with_snow": statistics.with_snow},
+        | {"with_snow": statistics.counting.with_snow},
         "days_left_out": days_left_out,
         "events": len(statistics.events),
         "prediction": predicted,

@@ -363,7 +363,9 @@ def _tables(day: days.DayResults) -> list[days.ResultRows]:
 
 def _held(results: days.Results, study: Study, workers: Workers) -> Results:
     span = span_of(results, study.record)
-    by_day = [tables for _, tables in results.each_day(_tables, *span, workers)]
+    by_day = [
+        tables for _, tables in results.each_day(lambda day: day.call(_tables), *span, workers)
+    ]
     attrs = results.source | {"method": str(results.summary.get("method", ""))}
     joined = {}
     for (table, names), parts in zip(days.COLUMNS.items(), zip(*by_day, strict=True), strict=True):

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from fadewatch.notebook.columns import from_letters
 from fadewatch.notebook.records import events_of, timed_columns
 from processing.errors import InputError
-from processing.events import Event, EventKind
-from processing.formats.results.days import COLUMNS, STATES, DayResults, ResultRows, Results
+from processing.events import Event, EventKind, EventsByTime
+from processing.formats.results.days import COLUMNS, STATES, DayResults, ResultRows, Results, Span
+from processing.formats.store.encoding import fingerprint
+from processing.formats.store.steps import Store
 from processing.formats.text import marks
 from processing.formats.text.options import ReadOptions
 from processing.samples import Spans, day_spans
 from processing.series import plain_floats
+from processing.statistics.counted import FILTER_REACH_S
 from processing.utc import DAY_S, day_of, from_iso, iso
 from processing.workers import Workers
 
-T = TypeVar("T")
 _SNOW = "snow_utc"
 
 
@@ -39,7 +40,7 @@ def snow_in(attrs: Mapping[str, Any]) -> list[Event]:
 
 class HeldResults(Results):
     def __init__(self, rows: Any) -> None:
-        self.path, self.events = None, []
+        self.path, self.store = None, Store()
         self.summary = getattr(rows, "summary", None) or {
             "source": {key: value for key, value in rows.attrs.items() if key != _SNOW}
         }
@@ -68,27 +69,30 @@ class HeldResults(Results):
             raise InputError("there are no rows in the time asked for")
         return spans
 
-    def each_day(
-        self, function: Callable[[DayResults], T], start_s: float, end_s: float, workers: Workers
-    ) -> Iterator[tuple[date, T]]:
+    def days_between(self, start_s: float, end_s: float, workers: Workers) -> list[DayResults]:
+        events, days = EventsByTime(self.events), []
         for day, span_s in self.spans(start_s, end_s).items():
-            yield day, function(_HeldDay(self._tables, span_s, self.events))
+            near_s = span_s[0] - FILTER_REACH_S, span_s[1] + FILTER_REACH_S
+            tables = {table: rows.between(*near_s) for table, rows in self._tables.items()}
+            source = _HeldRows(tables)
+            days.append(DayResults.of(day, span_s, events.touching(*span_s), source, self.store))
+        return days
 
 
 @dataclass(frozen=True, eq=False)
-class _HeldDay:
+class _HeldRows:
     tables: dict[marks.Format, ResultRows]
-    span_s: tuple[float, float]
-    events: Sequence[Event]
 
-    def rows(self, table: marks.Format, names: Sequence[str]) -> ResultRows:
-        whole = self.tables[table]
-        own = slice(*np.searchsorted(whole.time_s, self.span_s))
-        columns = {name: whole.columns[name][own] for name in names}
-        return ResultRows(whole.time_s[own], columns, whole.marks[own])
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(list(self.tables.values()))
 
-    def rows_beside(self, names: Sequence[str], span_s: tuple[float, float]) -> ResultRows:
-        return replace(self, span_s=span_s).rows(marks.ATTENUATION, names)
+    def rows(self, table: marks.Format, names: Sequence[str], span_s: Span) -> ResultRows:
+        rows = self.tables[table].between(*span_s)
+        return replace(rows, columns={name: rows.columns[name] for name in names})
+
+    def rows_beside(self, names: Sequence[str], span_s: Span) -> ResultRows:
+        return self.rows(marks.ATTENUATION, names, span_s)
 
 
 def _rows(rows: Any, table: marks.Format) -> ResultRows:

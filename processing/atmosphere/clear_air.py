@@ -47,8 +47,8 @@ class ClearAir(ABC):
         """The kind of source that speaks for each time; empty where none does."""
         return [self.name if known else "" for known in np.isfinite(self.at(time_s)).tolist()]
 
-    def part(self, start_s: float, end_s: float) -> ClearAir:
-        """As much of it as another process needs for a span."""
+    def between(self, start_s: float, end_s: float) -> ClearAir:
+        """Return as much of it as bears on a span of Unix seconds."""
         return self
 
     def outside(self, fades: Sequence[Event]) -> ClearAir:
@@ -106,7 +106,7 @@ class MeasuredClearAir(ClearAir):
         own = {"values": len(self.time_s), "gap_s": self.gap_s, "hold_s": self.hold_s}
         return own | self.inputs
 
-    def part(self, start_s: float, end_s: float) -> MeasuredClearAir:
+    def between(self, start_s: float, end_s: float) -> MeasuredClearAir:
         rows = slice(*np.searchsorted(self.time_s, [start_s - self.gap_s, end_s + self.gap_s]))
         return replace(
             self, time_s=self.time_s[rows], values_db=self.values_db[rows], inputs={}, understood=()
@@ -119,37 +119,43 @@ class MeasuredClearAir(ClearAir):
         return replace(self, time_s=self.time_s[dry], values_db=self.values_db[dry])
 
 
+@dataclass(frozen=True, eq=False)
 class FirstOf(ClearAir):
     """At each time, the first of several sources that knows."""
 
-    def __init__(self, sources: Sequence[ClearAir]) -> None:
-        self._sources = sources
-        self.simulated = any(source.simulated for source in sources)
-        self.understood = tuple(each for source in sources for each in source.understood)
+    sources: Sequence[ClearAir]
+    simulated: bool = False
+    understood: tuple[ReadReport, ...] = ()
+
+    @classmethod
+    def among(cls, sources: Sequence[ClearAir]) -> FirstOf:
+        """Join sources, which are given from the best to the worst."""
+        understood = tuple(each for source in sources for each in source.understood)
+        return cls(sources, any(source.simulated for source in sources), understood)
 
     @property
     def source(self) -> str:
-        return "; failing that, ".join(source.source for source in self._sources)
+        return "; failing that, ".join(source.source for source in self.sources)
 
     def at(self, time_s: Floats) -> Floats:
         values_db = np.full(len(time_s), np.nan)
-        for source in self._sources:
+        for source in self.sources:
             unknown = np.isnan(values_db)
             values_db[unknown] = source.at(time_s[unknown])
         return values_db
 
     def details(self) -> dict[str, object]:
-        return {source.name: source.details() for source in self._sources}
+        return {source.name: source.details() for source in self.sources}
 
     def names_at(self, time_s: Floats) -> list[str]:
-        each = zip(*(source.names_at(time_s) for source in self._sources), strict=True)
+        each = zip(*(source.names_at(time_s) for source in self.sources), strict=True)
         return [next(filter(None, names), "") for names in each]
 
-    def part(self, start_s: float, end_s: float) -> FirstOf:
-        return FirstOf([source.part(start_s, end_s) for source in self._sources])
+    def between(self, start_s: float, end_s: float) -> FirstOf:
+        return FirstOf.among([source.between(start_s, end_s) for source in self.sources])
 
     def outside(self, fades: Sequence[Event]) -> FirstOf:
-        return FirstOf([source.outside(fades) for source in self._sources])
+        return FirstOf.among([source.outside(fades) for source in self.sources])
 
 
 def refuse_simulated(clear_air: ClearAir | None, logs_are_simulated: bool) -> None:

@@ -71,22 +71,29 @@ class Climate:
         return parts | {"total_db": np.sum(list(parts.values()), axis=0)} | columns
 
 
+@dataclass(frozen=True, eq=False)
 class ClimateClearAir(ClearAir):
-    name = "climate"
+    """The clear air of a climate's monthly means, joined by straight lines."""
 
-    def __init__(self, climate: Climate, link: Link) -> None:
-        self._title, self._link = climate.title, link
-        self._monthly_db = climate.monthly(link)["total_db"]
+    name = "climate"
+    title: str
+    link: Link
+    monthly_db: Floats
+
+    @classmethod
+    def of(cls, climate: Climate, link: Link) -> ClimateClearAir:
+        """Work out each month's attenuation on a link."""
+        return cls(climate.title, link, climate.monthly(link)["total_db"])
 
     @property
     def source(self) -> str:
-        return f"monthly climate, not measured ({self._title}), at {self._link}"
+        return f"monthly climate, not measured ({self.title}), at {self.link}"
 
     def at(self, time_s: Floats) -> Floats:
-        return np.interp(time_s / YEAR_S, _MID_MONTHS, self._monthly_db, period=1)
+        return np.interp(time_s / YEAR_S, _MID_MONTHS, self.monthly_db, period=1)
 
     def details(self) -> dict[str, object]:
-        return {"monthly_db": self._monthly_db.round(4).tolist()}
+        return {"monthly_db": self.monthly_db.round(4).tolist()}
 
 
 def linate_tmr_k(vapour_mm: Floats, liquid_mm: Floats | float) -> Floats:

@@ -101,8 +101,8 @@ class Sources:
         if self.weather:
             sources.append(self._of_weather(self.weather))
         if self.climate:
-            sources.append(ClimateClearAir(self.climate, self.link))
-        clear_air = FirstOf(sources) if sources[1:] else next(iter(sources), None)
+            sources.append(ClimateClearAir.of(self.climate, self.link))
+        clear_air = FirstOf.among(sources) if sources[1:] else next(iter(sources), None)
         return Derived(clear_air, retrieval, warnings, self.weather, self.brightness)
 
     def retrieval(self) -> Retrieval:

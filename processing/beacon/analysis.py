@@ -1,38 +1,38 @@
-"""A campaign with its events: the operator's, and those found in it."""
+"""A record with its events: the operator's, and those found in it."""
 
 from __future__ import annotations
 
-import copy
+import itertools
 import math
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
+from processing.beacon import steps
 from processing.beacon.automatic.blocks import CORE_DAYS, Block, stitched
-from processing.beacon.automatic.detection import Findings, detect
-from processing.beacon.automatic.minute_means import MARGIN_S, MinuteMeans, minute_means
+from processing.beacon.automatic.detection import Findings
+from processing.beacon.automatic.minute_means import MARGIN_S, MinuteMeans
 from processing.beacon.automatic.overrule import Found
 from processing.beacon.automatic.priors import Priors
 from processing.beacon.automatic.rain_evidence import RainEvidence
-from processing.beacon.automatic.reference import Fit, clear_minutes, reference_curve
+from processing.beacon.surroundings import CONTEXT_S, BlockSteps, Surroundings
 from processing.events import UNUSABLE, Event, EventsByTime
+from processing.formats.store.steps import Call, Store
 from processing.formats.text.options import ATTENUATIONS
+from processing.limits import LONGEST_LOSS_S
 from processing.parameters import Parameter, Settings
 from processing.samples import Samples, day_spans
-from processing.sampling.pieces import pieces_of
 from processing.series import Floats
-from processing.utc import DAY_S, day_span
+from processing.utc import DAY_S, day_span, midnight_s
 from processing.workers import Workers
 
-CONTEXT_S = 1.25 * DAY_S  # how far outside a span a method may look
-_Key = tuple[Block, tuple[Event, ...], float, Priors, RainEvidence]
-_MANY_DAYS, _MANY_BLOCKS = 25, 4
-_KEPT_FITS = 8
-_LOOK_UP_S = 0.1
+Span = tuple[float, float]
+_MANY_BATCHES = 5  # of days to average, for which workers are started
+_MANY_BLOCKS = 4  # to search, likewise
+_BRIDGE_S = DAY_S / 2  # the ruler rule reads less than this beside an event
 
 
 @dataclass(frozen=True)
@@ -47,122 +47,65 @@ class EventSettings(Settings):
     ).field(0.5)
 
 
-class _Store:
-    """What has been worked out so far. Threads share it; a process gets a copy."""
-
-    def __init__(self) -> None:
-        self.means: dict[date, MinuteMeans] = {}
-        self.findings: dict[_Key, Findings] = {}
-        self.fits: dict[tuple[_Key, tuple[Event, ...]], Fit] = {}  # the latest few
-        self.lock = threading.Lock()
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return _Store, (), {"means": self.means, "findings": self.findings}
-
-
+@dataclass(frozen=True, eq=False)
 class Analysis:
-    """A record with its events. It finds them as they are asked for, and remembers them.
+    """A record with its events, which are found as they are asked for. It reads no file of events.
 
-    Args:
+    Attributes:
         campaign: The samples, as from `open_campaign`.
-        marked: The operator's events, which overrule those found. `fadewatch.attenuation` and
-            `process` read them from `operator-events.csv`; this class reads no file.
+        marked: The operator's events, which overrule those found.
         settings: By default, fades of 0.5 dB or more are found.
         rain: What a gauge or a rain sensor saw, which the search takes as evidence.
         priors: What the search assumes of the link.
+        store: It keeps each day's minutes and each block's search.
+        also_found: The events that a method's own instrument saw.
+        faded_elsewhere_s: The minutes in which another beacon faded, in Unix seconds and in order.
+        guides: The marked events that the search is told of, if they are not `marked`.
+        before_drag: The marked events as they were before the drag that is going on, if one is.
     """
 
-    def __init__(
-        self,
-        campaign: Samples,
-        marked: Iterable[Event] = (),
-        settings: EventSettings | None = None,
-        rain: RainEvidence | None = None,
-        priors: Priors | None = None,
-    ) -> None:
-        self.priors = priors or Priors()
-        self.rain = RainEvidence() if rain is None else rain
-        self.campaign, self.settings = campaign, settings or EventSettings()
-        self.marked = tuple(marked)
-        self._marked_by_time = self._guides = EventsByTime(self.marked)
-        self._before_drag: EventsByTime | None = None
-        self._days = campaign.days
-        self._store = _Store()
-        self._also = Found()
-        self.faded_elsewhere_s: Floats = np.empty(0)  # the minutes in which another beacon faded
+    campaign: Samples
+    marked: Sequence[Event] = ()
+    settings: EventSettings = field(default_factory=EventSettings)
+    rain: RainEvidence = field(default_factory=RainEvidence)
+    priors: Priors = field(default_factory=Priors)
+    store: Store = field(default_factory=Store)
+    also_found: Found = field(default_factory=Found)
+    faded_elsewhere_s: Floats = field(default_factory=lambda: np.empty(0))
+    guides: Sequence[Event] | None = None
+    before_drag: Sequence[Event] | None = None
 
     def changed(self, marked: Iterable[Event], settings: EventSettings | None = None) -> Analysis:
-        """The same campaign with other events or settings, keeping the work that still holds."""
-        other = self.previewing(marked)
-        other._guides, other.settings = other._marked_by_time, settings or self.settings
-        return other
-
-    def _dragging(self, marked: Iterable[Event]) -> Analysis:
-        """For the screen alone: a block that has no say where the events moved keeps its fit."""
-        other = self.previewing(marked)
-        other._before_drag = self._marked_by_time
-        return other
+        """Return the same record with other marked events, or other settings."""
+        return replace(self, marked=tuple(marked), settings=settings or self.settings, guides=None)
 
     def previewing(self, marked: Iterable[Event]) -> Analysis:
         """Like `changed`, but quick: a moved repointing does not start the search again."""
-        other = copy.copy(self)
-        other.marked = tuple(marked)
-        other._marked_by_time = EventsByTime(other.marked)
-        return other
+        guides = self.marked if self.guides is None else self.guides
+        return replace(self, marked=tuple(marked), guides=guides)
 
-    def with_rain(self, rain: RainEvidence) -> Analysis:
-        """With what other instruments saw of the rain, in place of any given before."""
-        other = copy.copy(self)
-        other.rain = rain
-        return other
-
-    def with_priors(self, priors: Priors) -> Analysis:
-        """With other assumptions, keeping what was found under each."""
-        other = copy.copy(self)
-        other.priors = priors
-        return other
-
-    def also_finding(self, found: Found) -> Analysis:
-        """With the events that another instrument saw, in place of any given before."""
-        other = copy.copy(self)
-        other._also = found
-        return other
-
-    def with_other_beacons(self, faded_s: Floats) -> Analysis:
-        """With the minutes, in Unix seconds and in order, in which other beacons were fading."""
-        other = copy.copy(self)
-        other.faded_elsewhere_s = faded_s
-        return other
-
-    def is_stormy(self, start_s: float, end_s: float) -> bool:
-        """Whether a gauge or another beacon saw rain in most of a span of Unix seconds."""
-        time_s = np.linspace(start_s, end_s, 9)[1:-1]
-        first, after = np.searchsorted(self.faded_elsewhere_s, [time_s - 300, time_s + 300])
-        return bool(np.mean((after > first) | (self.rain.odds(time_s) > 1)) > 0.5)
+    def dragging(self, marked: Iterable[Event]) -> Analysis:
+        """Like `previewing`, for the screen alone: only blocks that have a say there are fitted."""
+        return replace(self.previewing(marked), before_drag=self.marked)
 
     def marked_near(self, start_s: float, end_s: float) -> list[Event]:
-        """The marked events that touch a span of Unix seconds."""
+        """Return the marked events that touch a span of Unix seconds."""
         return self._marked_by_time.touching(start_s, end_s)
 
     def events(self, start_s: float = -math.inf, end_s: float = math.inf) -> list[Event]:
-        """Those that touch a span, each whole."""
-        found = self.found(start_s, end_s)
-        first_s = min([start_s, *(event.start_s for event in found.events)])
-        last_s = max([end_s, *(event.end_s for event in found.events)])
-        events = found.overruled_by(self.marked_near(first_s - DAY_S, last_s + DAY_S))
-        return [event for event in events if event.overlaps(start_s, end_s)]
+        """Return the events that touch a span of Unix seconds, each whole."""
+        return self._standing(self.found(start_s, end_s), start_s, end_s)
 
     def found(self, start_s: float, end_s: float, workers: Workers | None = None) -> Found:
-        """The automatic events of a span and its surroundings, before the operator's say."""
+        """Return the automatic events in and around a span, before the operator has a say."""
         while True:
-            own = self.findings(start_s, end_s, workers) if self.settings.find_events else {}
-            also = self._also.near(start_s - CONTEXT_S, end_s + CONTEXT_S)
-            found = Found.joined(
-                [stitched({block: each.found for block, each in own.items()}), also]
-            )
+            findings = self.findings(start_s, end_s, workers) if self.settings.find_events else {}
+            searched = stitched({block: each.found for block, each in findings.items()})
+            also = self.also_found.near(start_s - CONTEXT_S, end_s + CONTEXT_S)
+            found = Found.joined([searched, also])
+            # A fade may go on into a block that has not been looked at.
             touching = [event for event in found.events if event.overlaps(start_s, end_s)]
-            first_s = min([start_s, *(event.start_s for event in touching)])
-            last_s = max([end_s, *(event.end_s for event in touching)])
+            first_s, last_s = _widened((start_s, end_s), touching)
             if self._blocks(first_s, last_s) == self._blocks(start_s, end_s):
                 return found
             start_s, end_s = first_s, last_s
@@ -170,140 +113,164 @@ class Analysis:
     def findings(
         self, start_s: float, end_s: float, workers: Workers | None = None
     ) -> dict[Block, Findings]:
-        """What was learnt in each block of days that a span of Unix seconds touches."""
-        return self._findings(self._blocks(start_s, end_s), workers or Workers())
-
-    def _findings(self, blocks: Sequence[Block], workers: Workers) -> dict[Block, Findings]:
-        known, keys = self._store.findings, [self._key(block) for block in blocks]
-        if missing := [key for key in keys if key not in known]:
-            self._average([block.context_s for block, *_ in missing], workers)
-            with self._alone(workers):
-                missing = [key for key in missing if key not in known]
-                jobs = ((self._joined(*block.context_s), *rest) for block, *rest in missing)
-                results = workers.map("Finding events", detect, jobs, len(missing), _MANY_BLOCKS)
-                known.update(zip(missing, results, strict=True))
-        return {key[0]: known[key] for key in keys}
+        """Return what was learnt in each block of days that a span of Unix seconds touches."""
+        searches = {block: self._search(block) for block in self._blocks(start_s, end_s)}
+        missing = [block for block, search in searches.items() if not self.store.has(search)]
+        if missing:
+            workers = workers or Workers()
+            self._average(
+                {day for block in missing for day in self._days(*block.context_s)}, workers
+            )
+            batches = [[searches[block]] for block in missing]
+            self.store.work_out("Finding events", batches, workers, _MANY_BLOCKS)
+        return {block: search.get() for block, search in searches.items()}
 
     def minutes(self, start_s: float, end_s: float, workers: Workers | None = None) -> MinuteMeans:
-        """The means of each minute of the whole days that a span touches."""
-        self._average([(start_s, end_s)], workers or Workers())
-        return self._joined(start_s, end_s)
+        """Return the means of each minute of the whole days that a span touches."""
+        days = self._days(start_s, end_s)
+        self._average(days, workers or Workers())
+        return steps.joined_minutes([self._minutes(day) for day in days])
 
-    def part(self, start_s: float, end_s: float) -> Analysis:
-        """What another process needs for a span, with the work on it that is already done."""
-        events = self.events(start_s - CONTEXT_S, end_s + CONTEXT_S)
-        first_s = min([start_s, *(event.start_s for event in events)]) - CONTEXT_S
-        last_s = max([end_s, *(event.end_s for event in events)]) + CONTEXT_S
-        blocks, store = self._blocks(first_s, last_s), self._store
-        part = self.also_finding(self._also.near(first_s, last_s))
-        part.campaign, part._store = self.campaign.part(first_s, last_s), _Store()
-        faded_s = self.faded_elsewhere_s
-        part.faded_elsewhere_s = faded_s[slice(*np.searchsorted(faded_s, [first_s, last_s]))]
-        reach_s = Block.at(first_s - DAY_S).context_s[0], Block.at(last_s + DAY_S).context_s[1]
-        part.rain, part._guides = (
-            self.rain.between(*reach_s),
-            EventsByTime(self._guides.touching(*reach_s)),
+    def surroundings(
+        self,
+        spans_s: Sequence[Span],
+        workers: Workers | None = None,
+        margin_s: float = 0.0,
+        *,
+        with_fits: bool = True,
+    ) -> list[Surroundings]:
+        """Return what a method may look at to work out each of some spans of Unix seconds.
+
+        The searches that they need are made now.
+
+        Args:
+            spans_s: In order.
+            workers: Cores and progress; by default this process alone.
+            margin_s: How far beyond its span each must be able to give results.
+            with_fits: Whether the clear sky of the blocks is needed even if no events are found.
+        """
+        spans_s = [(start_s - margin_s, end_s + margin_s) for start_s, end_s in spans_s]
+        start_s, end_s = spans_s[0][0], spans_s[-1][1]
+        found = self.found(start_s - CONTEXT_S, end_s + CONTEXT_S, workers)
+        events = EventsByTime(self._standing(found, start_s - CONTEXT_S, end_s + CONTEXT_S))
+        blocks = {}
+        if with_fits or self.settings.find_events:
+            searched = self.findings(start_s - LONGEST_LOSS_S, end_s + LONGEST_LOSS_S, workers)
+            blocks = {block: self._steps_of(block) for block in searched}
+        return [self._around(span_s, found, events, blocks) for span_s in spans_s]
+
+    def _around(
+        self, span_s: Span, found: Found, events: EventsByTime, blocks: dict[Block, BlockSteps]
+    ) -> Surroundings:
+        (start_s, end_s), campaign = span_s, self.campaign
+        near_s = start_s - CONTEXT_S, end_s + CONTEXT_S
+        near_events = events.touching(*near_s)
+        # The ruler rule bridges an event from the clear sky on both its sides, however far.
+        first_s, last_s = _widened(span_s, near_events)
+        # A loss of lock at an end of the span is judged whole.
+        judged_s = start_s - LONGEST_LOSS_S, end_s + LONGEST_LOSS_S
+        wet = slice(*np.searchsorted(found.wet_s, span_s))
+        faded = slice(*np.searchsorted(self.faded_elsewhere_s, near_s))
+        return Surroundings(
+            levels=campaign.levels(
+                min(first_s - _BRIDGE_S, near_s[0]), max(last_s + _BRIDGE_S, near_s[1])
+            ),
+            receiver_limits=campaign.limits(*judged_s),
+            is_simulated=self._is_simulated,
+            pilot_db=campaign.pilot_db,
+            all_events=near_events,
+            marked=self.marked_near(*span_s),
+            found=Found((), found.wet_s[wet], found.wet_db[wet]),
+            finds_events=self.settings.find_events,
+            days={day: self._minutes(day) for day in self._days(*near_s)},
+            blocks={block: blocks[block] for block in self._blocks(*judged_s) if block in blocks},
+            rain=self.rain.wet_between(*near_s),
+            faded_elsewhere_s=self.faded_elsewhere_s[faded],
         )
-        part._store.findings = {
-            k: store.findings[k] for k in map(self._key, blocks) if k in store.findings
-        }
-        days = {day for block in blocks for day in self._days_between(*block.context_s)}
-        part._store.means = {day: store.means[day] for day in days if day in store.means}
-        return part.previewing(self.marked_near(*reach_s))
 
-    def _fit(self, block: Block) -> Fit:
-        """Each block is fitted around its own view of the events, which reaches its margins."""
-        learnt, fits = self._findings([block], Workers())[block], self._store.fits
-        if not self.settings.find_events:
-            learnt = replace(learnt, found=Found(), around_fades=(), shallow_dips=(), suspects=())
-        near = self.marked_near(*block.context_s)
-        if self._before_drag is not None:
-            before = self._before_drag.touching(*block.context_s)
-            if not any(event.overlaps(*block.reach_s) for event in {*before} ^ {*near}):
-                near = before
-        events = learnt.found.overruled_by(near)
-        if (fit := fits.get(key := (self._key(block), tuple(events)))) is None:
-            minutes = self.minutes(*block.context_s)
-            curve = reference_curve(minutes, events, learnt, *block.reach_s)
-            fit = Fit(
-                curve,
-                events,
-                clear_minutes(minutes, events, learnt.around_fades).time_s,
-                learnt.suspects,
+    def _standing(self, found: Found, start_s: float, end_s: float) -> list[Event]:
+        first_s, last_s = _widened((start_s, end_s), found.events)
+        events = found.overruled_by(self.marked_near(first_s - DAY_S, last_s + DAY_S))
+        return [event for event in events if event.overlaps(start_s, end_s)]
+
+    def _minutes(self, day: date) -> Call[MinuteMeans]:
+        if day not in self._minutes_by_day:
+            (start_s, end_s), campaign = day_span(day), self.campaign
+            self._minutes_by_day[day] = self.store.call(
+                steps.minutes,
+                day,
+                campaign.levels(start_s - MARGIN_S, end_s + MARGIN_S),
+                campaign.resolution_db(start_s, end_s),
+                campaign.quantity in ATTENUATIONS,
             )
-            self._store.fits = dict([*fits.items(), (key, fit)][-_KEPT_FITS:])
-        return fit
+        return self._minutes_by_day[day]
+
+    def _search(self, block: Block) -> Call[Findings]:
+        if block not in self._search_by_block:
+            guides = self._guides_by_time.touching(*block.context_s)
+            self._search_by_block[block] = self.store.call(
+                steps.search,
+                [self._minutes(day) for day in self._days(*block.context_s)],
+                [event for event in guides if event.kind in UNUSABLE],
+                self.settings.least_fade_db,
+                self.priors,
+                self.rain.between(*block.context_s),
+            )
+        return self._search_by_block[block]
+
+    def _steps_of(self, block: Block) -> BlockSteps:
+        days = [self._minutes(day) for day in self._days(*block.context_s)]
+        search, marked = self._search(block), self.marked_near(*block.context_s)
+        if self.before_drag is not None:
+            before = [event for event in self.before_drag if event.overlaps(*block.context_s)]
+            if not any(event.overlaps(*block.reach_s) for event in {*before} ^ {*marked}):
+                marked = before
+        fit = self.store.call(steps.fit, block, days, search, marked, self.settings.find_events)
+        return BlockSteps(days, search, fit)
+
+    def _average(self, days: Iterable[date], workers: Workers) -> None:
+        batches = [[self._minutes(day) for day in batch] for batch in in_batches(sorted(days))]
+        self.store.work_out("Averaging", batches, workers, _MANY_BATCHES)
 
     def _blocks(self, start_s: float, end_s: float) -> list[Block]:
-        first_s, last_s = day_span(self._days[0])[0], day_span(self._days[-1])[1]
+        days = self.campaign.days
+        first_s, last_s = day_span(days[0])[0], day_span(days[-1])[1]
         blocks = Block.covering(max(start_s, first_s), min(end_s, last_s))
-        return [block for block in blocks if self._days_between(*block.core_s)]
+        return [block for block in blocks if self._days(*block.core_s)]
 
-    def _days_between(self, start_s: float, end_s: float) -> list[date]:
-        whole_days_s = math.floor(start_s / DAY_S) * DAY_S, math.ceil(end_s / DAY_S) * DAY_S
-        return list(day_spans(self._days, *whole_days_s))
+    def _days(self, start_s: float, end_s: float) -> list[date]:
+        return list(day_spans(self.campaign.days, start_s, end_s))
 
-    def _key(self, block: Block) -> _Key:
-        guides = (e for e in self._guides.touching(*block.context_s) if e.kind in UNUSABLE)
-        return (
-            block,
-            tuple(guides),
-            self.settings.least_fade_db,
-            self.priors,
-            self.rain.between(*block.context_s),
-        )
+    @cached_property
+    def _is_simulated(self) -> bool:
+        return self.campaign.simulated
 
-    def _joined(self, start_s: float, end_s: float) -> MinuteMeans:
-        return MinuteMeans.joined(
-            [self._store.means[d] for d in self._days_between(start_s, end_s)]
-        )
+    @cached_property
+    def _marked_by_time(self) -> EventsByTime:
+        return EventsByTime(self.marked)
 
-    def _average(self, spans_s: Sequence[tuple[float, float]], workers: Workers) -> None:
-        known = self._store.means
-        wanted = {day for span_s in spans_s for day in self._days_between(*span_s)}
-        if wanted <= known.keys():
-            return
-        with self._alone(workers):
-            batches = in_batches(sorted(wanted - known.keys()))
-            jobs = (
-                (self.campaign.part(day_span(d[0])[0] - MARGIN_S, day_span(d[-1])[1] + MARGIN_S), d)
-                for d in batches
-            )
-            many = _MANY_DAYS // CORE_DAYS
-            for means in workers.map("Averaging", _means_of_days, jobs, len(batches), many):
-                known.update(means)
+    @cached_property
+    def _guides_by_time(self) -> EventsByTime:
+        return self._marked_by_time if self.guides is None else EventsByTime(self.guides)
 
-    @contextmanager
-    def _alone(self, workers: Workers) -> Iterator[None]:
-        """Wait for another thread that may be doing the same work, but stay open to Cancel."""
-        while not self._store.lock.acquire(timeout=_LOOK_UP_S):
-            workers.progress("Finding events", 0, 0)
-        try:
-            yield
-        finally:
-            self._store.lock.release()
+    @cached_property
+    def _minutes_by_day(self) -> dict[date, Call[MinuteMeans]]:
+        """A call is made once, so that its key is worked out once. The store has its result."""
+        return {}
+
+    @cached_property
+    def _search_by_block(self) -> dict[Block, Call[Findings]]:
+        return {}
+
+
+def _widened(span_s: Span, events: Sequence[Event]) -> Span:
+    """Return a span that takes in some events too."""
+    first_s = min([span_s[0], *(event.start_s for event in events)])
+    last_s = max([span_s[1], *(event.end_s for event in events)])
+    return first_s, last_s
 
 
 def in_batches(days: Iterable[date]) -> list[list[date]]:
-    """Days in order, grouped by the block whose core they are in."""
-    batches: dict[int, list[date]] = {}
-    for day in days:
-        batches.setdefault(int(day_span(day)[0] // (CORE_DAYS * DAY_S)), []).append(day)
-    return list(batches.values())
-
-
-def _means_of_days(campaign: Samples, days: Sequence[date]) -> dict[date, MinuteMeans]:
-    means = {}
-    for day in days:
-        span_s, is_given = day_span(day), campaign.quantity in ATTENUATIONS
-        quantum_db = campaign.resolution_db(*span_s)
-        pieces = [
-            minute_means(
-                campaign.level(start_s - MARGIN_S, end_s + MARGIN_S),
-                *(start_s, end_s, quantum_db),
-                zero_is_clear=is_given,
-            )
-            for start_s, end_s in pieces_of(*span_s, campaign._most_samples(*span_s))
-        ]
-        means[day] = MinuteMeans.joined(pieces) if pieces[1:] else pieces[0]
-    return means
+    """Return days that are in order, grouped by the block whose core they are in."""
+    blocks = itertools.groupby(days, key=lambda day: midnight_s(day) // (CORE_DAYS * DAY_S))
+    return [list(batch) for _, batch in blocks]

@@ -40,6 +40,11 @@ class Attenuation:
     doubts: tuple[str, ...] = ()
 
     @property
+    def level_db(self) -> Floats:
+        """The values of `level`."""
+        return self.level.values
+
+    @property
     def total_db(self) -> Floats:
         """Excess plus clear air, in dB; NaN where either is not known."""
         return self.excess_db + self.clear_air_db

@@ -99,7 +99,7 @@ def conditioned_page(statistics: Statistics, kind: str) -> Page:
             )
         )
     text = "Each percentage is of that class's own valid time."
-    if isinstance(hours := statistics.conditions.get(kind), Hours):
+    if isinstance(hours := statistics.counting.conditions.get(kind), Hours):
         text += f" The hours are {'UTC' if hours.zone is UTC else f'those of {hours.zone}'}."
     if not classes:
         return Page(TITLES[kind], f"There is no class of {kind}: its readings miss the record.")

@@ -11,7 +11,7 @@ from processing.utc import day_of, duration
 
 
 def sampling(statistics: Statistics) -> str:
-    step_s = statistics.step_s
+    step_s = statistics.tally.step_s
     return f"every {step_s:.3g} s" if step_s > 1.005 else f"at {1 / step_s:.3g} Hz"
 
 
@@ -28,9 +28,9 @@ def low_pass(statistics: Statistics) -> str:
 
 def excluded(statistics: Statistics) -> str:
     """Return the sentence on snow and on the days in doubt."""
-    days, snow_s = len(statistics.left_out.days), round(statistics.seconds["snow"])
+    days, snow_s = len(statistics.counting.left_out.days), round(statistics.tally.seconds["snow"])
     doubts = "counted" if statistics.definitions.with_doubtful else f"left out ({days})"
-    snow = "counted" if statistics.with_snow else "left out"
+    snow = "counted" if statistics.counting.with_snow else "left out"
     if snow_s:
         snow += f" ({duration(snow_s)})"
     return f"Snow is {snow}, and days in doubt are {doubts}."
@@ -41,7 +41,7 @@ def period_of(statistics: Statistics, exceedance: Exceedance) -> str:
     if exceedance.is_average_year:
         return "an average year"
     start_s, end_s = statistics.span_s
-    days = dict.fromkeys([day_of(start_s), day_of(max(start_s, end_s - statistics.step_s))])
+    days = dict.fromkeys([day_of(start_s), day_of(max(start_s, end_s - statistics.tally.step_s))])
     return " to ".join(map(str, days))
 
 

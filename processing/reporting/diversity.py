@@ -45,17 +45,19 @@ class Diversity:
     def common(self) -> Statistics:
         """For its rules on which percentages are known: those of the most limited site."""
         every = list(self.sites.values())
-        stated_db = [own.stated_range_db for own in every if own.stated_range_db is not None]
-        step_s = max(own.step_s for own in every)
-        return replace(every[0], step_s=step_s, stated_range_db=min(stated_db, default=None))
+        ranges_db = [site.counting.stated_range_db for site in every]
+        coarsest = replace(every[0].tally, step_s=max(site.tally.step_s for site in every))
+        return replace(every[0], tally=coarsest).with_range(
+            min(filter(None, ranges_db), default=None)
+        )
 
     @cached_property
     def _sharing(self) -> Statistics:
         """One site at the end of a stated range gives at least this much less, shared."""
-        if (range_db := self.common.stated_range_db) is None:
+        if (range_db := self.common.counting.stated_range_db) is None:
             return self.common
         lower_db = round(10 * math.log10(len(self.sites)), 1)
-        return replace(self.common, stated_range_db=range_db - lower_db)
+        return self.common.with_range(range_db - lower_db)
 
     @property
     def range_db(self) -> float | None:
@@ -121,8 +123,8 @@ class Diversity:
         return {name: own if name == "percent" else own.round(2) for name, own in columns.items()}
 
     def _own(self, site: int) -> Statistics:
-        range_db = list(self.sites.values())[site].stated_range_db
-        return replace(self.common, stated_range_db=range_db)
+        range_db = list(self.sites.values())[site].counting.stated_range_db
+        return self.common.with_range(range_db)
 
     @cached_property
     def improvement(self) -> dict[str, Floats]:

@@ -32,8 +32,8 @@ def _longer(lengths_s: Floats, than_s: Floats) -> Floats:
 
 def fade_table(statistics: Statistics) -> Table:
     rows: list[list[Cell]] = []
-    for limit_db, fades in statistics.fades.items():
-        lengths_s, intervals_s = fades.durations_s, fades.intervals_s(statistics.covered)
+    for limit_db, fades in statistics.tally.fades.items():
+        lengths_s, intervals_s = fades.durations_s, fades.intervals_s(statistics.tally.covered)
         figures = (
             float(f(lengths_s)) if len(lengths_s) else None for f in (np.sum, np.median, np.max)
         )
@@ -45,7 +45,7 @@ def fade_table(statistics: Statistics) -> Table:
 
 
 def _with_fades(statistics: Statistics) -> dict[float, Intervals]:
-    return {limit_db: own for limit_db, own in statistics.fades.items() if len(own.start_s)}
+    return {limit_db: own for limit_db, own in statistics.tally.fades.items() if len(own.start_s)}
 
 
 def _drawn(statistics: Statistics) -> dict[float, Intervals]:
@@ -55,7 +55,7 @@ def _drawn(statistics: Statistics) -> dict[float, Intervals]:
 
 def _shortest_s(statistics: Statistics) -> float:
     """Of the fades that both the record and P.1623 have."""
-    return max(1.0, round(statistics.step_s, 1))
+    return max(1.0, round(statistics.tally.step_s, 1))
 
 
 def _modelled_from_s(statistics: Statistics) -> float:
@@ -71,7 +71,7 @@ def duration_page(statistics: Statistics, station: StationPath | None) -> Page:
     for colour, (limit_db, fades) in enumerate(_drawn(statistics).items()):
         count = _longer(fades.durations_s, grid_s * np.r_[0.9, np.ones(69)])
         lines.append(Line(f"{limit_db} dB", grid_s, count, colour=colour))
-        intervals = _longer(fades.intervals_s(statistics.covered), spaced_s)
+        intervals = _longer(fades.intervals_s(statistics.tally.covered), spaced_s)
         gaps.append(Line(f"{limit_db} dB", spaced_s, intervals, colour=colour))
         with suppress(InputError):
             if station:
@@ -111,7 +111,9 @@ def _predicted(
             link = limit_db, station.frequency_ghz, station.elevation_deg
             model = fade_durations(np.r_[shortest_s, np.maximum(at_s, 1)], *link)
             shares = np.array([model.probability, model.time_share])
-            seen = np.array(statistics.fades[limit_db].longer_than(np.array([0.9 * shortest_s])))
+            seen = np.array(
+                statistics.tally.fades[limit_db].longer_than(np.array([0.9 * shortest_s]))
+            )
             scale = seen / (shares[:, :1] if shortest_s > 1 else 1)
             return np.where(at_s >= shortest_s, shares[:, 1:] * scale, np.nan)
     return np.full((2, len(at_s)), np.nan)
@@ -125,7 +127,7 @@ def normalised_page(statistics: Statistics, station: StationPath | None) -> Page
     model = np.hstack([_predicted(statistics, station, db, at_s) for db in every])
     counts = np.repeat([len(own.start_s) for own in every.values()], len(at_s))
     tested = (counts >= _LEAST_FADES) & (rows[:, 1] > _modelled_from_s(statistics))
-    tested &= not statistics.left_out.days
+    tested &= not statistics.counting.left_out.days
     errors = {
         "ln of P, predicted over measured": duration_error(model[0, tested], rows[tested, 2]),
         "ln of 1 − F, likewise": duration_error(1 - model[1, tested], 1 - rows[tested, 3]),
@@ -162,7 +164,7 @@ def duration_tables_page(statistics: Statistics) -> Page:
     """A row for each duration, and a column for each threshold."""
     fades, at_s = _with_fades(statistics), statistics.definitions.lengths_s
     lengths_s = [own.durations_s for own in fades.values()]
-    intervals_s = [own.intervals_s(statistics.covered) for own in fades.values()]
+    intervals_s = [own.intervals_s(statistics.tally.covered) for own in fades.values()]
 
     def table(
         title: str, at_s: list[float], each: list[Floats], measure: Callable[[Floats], float]
@@ -170,7 +172,7 @@ def duration_tables_page(statistics: Statistics) -> Page:
         rows = [
             [d, *(round(measure(own[own >= d])) for own in each)]
             for d in at_s
-            if d >= 0.9 * statistics.step_s
+            if d >= 0.9 * statistics.tally.step_s
         ]
         return Table(
             title,

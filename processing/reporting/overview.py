@@ -34,7 +34,7 @@ def overview(
     summary, source, seconds = (
         statistics.results.summary,
         statistics.results.source,
-        statistics.seconds,
+        statistics.tally.seconds,
     )
     (start_s, end_s), whole, range_db = (
         statistics.span_s,
@@ -64,8 +64,8 @@ def overview(
         for name, key in {"loss of lock": "unlocked", "the noise floor": "floor"}.items()
         if seconds[key]
     ]
-    days = ", ".join(map(str, statistics.left_out.days[:_MOST_DAYS])) + "…" * bool(
-        statistics.left_out.days[_MOST_DAYS:]
+    days = ", ".join(map(str, statistics.counting.left_out.days[:_MOST_DAYS])) + "…" * bool(
+        statistics.counting.left_out.days[_MOST_DAYS:]
     )
     rows |= {
         "Period": f"{readable(start_s)[:-3]} to {readable(end_s)[:-3]} UTC",

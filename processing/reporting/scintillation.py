@@ -27,7 +27,7 @@ _MOST_LAUNCH_HOURS = 4
 
 
 def scintillation_page(statistics: Statistics, station: StationPath | None) -> Page:
-    sigma_db = statistics.sigma_db
+    sigma_db = statistics.tally.windows.clear_sigma_db
     if not len(sigma_db):
         why = "the samples are too far apart, or none is in clear sky"
         return Page("Scintillation", f"There is no scintillation figure: {why}.")
@@ -112,7 +112,7 @@ def two_days_figure(days: Mapping[date, tuple[Floats, Floats]]) -> Figure:
 
 def two_days_page(statistics: Statistics, days: Sequence[date]) -> Page:
     """By default the day of the deepest steady rain, and the one before or after it."""
-    if not len((windows := statistics.windows).time_s):
+    if not len((windows := statistics.tally.windows).time_s):
         return Page("Two days")
     if not days:
         wettest = day_of(windows.time_s[np.nan_to_num(windows.mean_excess_db).argmax()])
@@ -139,7 +139,7 @@ def two_days_page(statistics: Statistics, days: Sequence[date]) -> Page:
 
 
 def water_page(statistics: Statistics, ascents: Sequence[Ascent]) -> Page:
-    time_s = statistics.windows.time_s[statistics.windows.is_clear]
+    time_s = statistics.tally.windows.time_s[statistics.tally.windows.is_clear]
     firsts, afters = (
         np.searchsorted(time_s, values(ascents, "time_s") + side * _AROUND_S) for side in (-1, 1)
     )
@@ -148,7 +148,7 @@ def water_page(statistics: Statistics, ascents: Sequence[Ascent]) -> Page:
             "Sigma and water",
             "There is no sigma against V and L: no ascent has clear sky beside it.",
         )
-    sums = np.r_[0, np.cumsum(statistics.sigma_db)]
+    sums = np.r_[0, np.cumsum(statistics.tally.windows.clear_sigma_db)]
     sigma_db = (sums[afters] - sums[firsts])[seen] / (afters - firsts)[seen]
     # The Sun's heat drives scintillation, so ascents by day and by night lie on lines of their own.
     hours = np.round(values(ascents, "time_s")[seen] / 3600) % 24

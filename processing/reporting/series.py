@@ -42,7 +42,8 @@ def series_figures(
     is_long = (length_s := span_s[1] - span_s[0]) > WHOLE_S
     step_s = length_s / _STEPS if is_long or length_s / sample_s > MOST_AT_ONCE else 0.0
     results = copy.copy(results)  # those that are worked out keep the events of the last span
-    days = [rows for _, rows in results.each_day(partial(_day, step_s), *span_s, workers)]
+    by_day = results.each_day(lambda day: day.call(_day, step_s), *span_s, workers)
+    days = [rows for _, rows in by_day]
     time_s, level_db, reference_db, excess_db, flags, follows_gap = np.hstack(days)
     if not len(time_s):
         raise InputError("there are no samples in the time asked for", results.path)
@@ -137,7 +138,7 @@ def event_figures(
     return panels
 
 
-def _day(step_s: float, day: DayResults) -> Floats:
+def _day(day: DayResults, step_s: float) -> Floats:
     rows = day.rows(marks.ATTENUATION, ("level_db", "reference_db", "excess_db"))
     resumes = np.zeros(len(rows.time_s), np.bool_)
     if step_s:

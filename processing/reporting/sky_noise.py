@@ -25,13 +25,13 @@ def sky_noise_page(statistics: Statistics, station: StationPath | None, tmr_k: f
     }
     known = {percent: db for percent, db in found.items() if isinstance(db, float)}
     percents, total_db = np.array(list(known.items())).reshape(-1, 2).T
-    sky_k, time_s = sky_noise_k(total_db, tmr_k), statistics.peaks.time_s
+    sky_k, time_s = sky_noise_k(total_db, tmr_k), statistics.tally.peaks.time_s
     measured = curve(statistics, "Sky noise", total)
     rows = slice(max(0, int(np.sum(measured.y >= 100 - 1e-9)) - 1), None)
     series = Line(
         "Greatest in each minute",
         time_s,
-        sky_noise_k(statistics.total_db, tmr_k),
+        sky_noise_k(statistics.tally.total_db, tmr_k),
         gaps=find_gaps(time_s),
     )
     figures = [

@@ -27,12 +27,14 @@ MIDDLES_DB_PER_S = (EDGES_DB_PER_S[1:] + EDGES_DB_PER_S[:-1]) / 2
 def measured_levels(statistics: Statistics) -> dict[int, float]:
     """The attenuations in dB at which enough time was spent, by their rows."""
     levels_db = enumerate(statistics.definitions.levels_db)
-    return {row: db for row, db in levels_db if statistics.slopes_s[row, 0] >= _LEAST_S}
+    return {
+        row: db for row, db in levels_db if statistics.tally.slopes.steeper_s()[row, 0] >= _LEAST_S
+    }
 
 
 def fitted_s(statistics: Statistics) -> float | None:
     """P.1623's climate factor, from the gradient of the deviation against the attenuation."""
-    own, gradient = statistics.definitions, statistics.slopes.gradient_per_s()
+    own, gradient = statistics.definitions, statistics.tally.slopes.gradient_per_s()
     usual = slope_sigma_db_per_s(1, own.slope_cutoff_hz, own.slope_interval_s, extrapolate=True)
     return None if gradient is None else float(CLIMATE_FACTOR * gradient / usual)
 
@@ -52,8 +54,8 @@ def slope_pages(statistics: Statistics, station: StationPath | None) -> list[Pag
             "too little time is spent in fades",
             statistics.definitions.slope_interval_s / 2,
         )
-        if statistics.step_s > most_s:
-            why = f"samples are {statistics.step_s:.3g} s apart, and {most_s:g} s is the most"
+        if statistics.tally.step_s > most_s:
+            why = f"samples are {statistics.tally.step_s:.3g} s apart, and {most_s:g} s is the most"
         return [Page("Fade slope", f"There is no fade slope: {why}.")]
     return [_exceeded(statistics, station), _signed(statistics, station)]
 
@@ -62,7 +64,7 @@ def _exceeded(statistics: Statistics, station: StationPath | None) -> Page:
     lines, rows, pairs = [], list[list[Cell]](), [(np.empty(0), np.empty(0))]
     slopes = SLOPES_DB_PER_S
     for row, level_db in measured_levels(statistics).items():
-        times_s = statistics.slopes_s[row]
+        times_s = statistics.tally.slopes.steeper_s()[row]
         share = times_s[1:] / times_s[0]
         lines.append(Line(f"{level_db} dB", slopes, 100 * share, colour=row))
         quantiles = (float(np.interp(-p, -share, slopes)) for p in (0.5, 0.1, 0.01))
@@ -85,7 +87,7 @@ def _exceeded(statistics: Statistics, station: StationPath | None) -> Page:
         np.column_stack([slopes, *(line.y for line in measured)])[::2].tolist(),
     )
     text = "Rising or falling."
-    if error and not statistics.left_out.days:
+    if error and not statistics.counting.left_out.days:
         text += f" {error}"
     return Page("Fade slope", text, [figure], [Table("Fade slope", columns, rows), spread])
 
@@ -93,7 +95,7 @@ def _exceeded(statistics: Statistics, station: StationPath | None) -> Page:
 def _signed(statistics: Statistics, station: StationPath | None) -> Page:
     figures, tables, lines, slopes = [], [], [], MIDDLES_DB_PER_S
     if levels := measured_levels(statistics):
-        densities = statistics.slopes.densities()[list(levels)]
+        densities = statistics.tally.slopes.densities()[list(levels)]
         seen = np.abs(slopes) <= np.abs(slopes[densities.any(axis=0)]).max(initial=0.01)
         for (row, level_db), density in zip(levels.items(), densities, strict=True):
             lines.append(Line(f"{level_db} dB", slopes[seen], density[seen], colour=row))
@@ -112,7 +114,10 @@ def _signed(statistics: Statistics, station: StationPath | None) -> Page:
         )
     text = "The slope is positive while a fade deepens."
     if (s := fitted_s(statistics)) is not None:
-        rows, gradient = statistics.slopes.deviations(), statistics.slopes.gradient_per_s()
+        rows, gradient = (
+            statistics.tally.slopes.deviations(),
+            statistics.tally.slopes.gradient_per_s(),
+        )
         ends_db = np.array([0, min(rows[-1, 0], 20)])
         lines = [
             Line("Measured", rows[:, 0], rows[:, 2], "points", 0),

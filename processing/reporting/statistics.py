@@ -118,7 +118,11 @@ def statistics_pages(
     seasons = set(map(season_of, statistics.months))
     kinds = dict.fromkeys(
         kind
-        for kind in (*statistics.conditions, "season" if len(seasons) > 1 else "", comparisons.by)
+        for kind in (
+            *statistics.counting.conditions,
+            "season" if len(seasons) > 1 else "",
+            comparisons.by,
+        )
         if kind in KINDS
     )
     rain = ConcurrentRain.of(gauge, statistics) if gauge else None
@@ -141,7 +145,7 @@ def statistics_pages(
         ),
         *_stating(f"{definitions.slope(statistics)} {excluded}", slope_pages(statistics, fading)),
         scintillation_page(statistics, station).stating(sigma),
-        spectrum_page(statistics.spectrum).stating(excluded),
+        spectrum_page(statistics.tally.spectrum).stating(excluded),
         two_days_page(statistics, comparisons.days).stating(sigma),
     ]
     dry = [each for each in comparisons.ascents if RAIN not in each.flags]
@@ -154,7 +158,7 @@ def statistics_pages(
                 [parts_page(dry), *tmr_pages(dry, comparisons.link, comparisons.climate)],
             ),
         ]
-    if len(statistics.total_db):
+    if len(statistics.tally.total_db):
         tmr_k = float(values(dry, "tmr_k").mean()) if dry else USUAL_TMR_K
         pages.append(sky_noise_page(statistics, station, tmr_k))
     events = _events(statistics, gauge, rain).stating(f"Peaks are not filtered. {excluded}")
@@ -175,7 +179,7 @@ def _stating(text: str, pages: Iterable[Page]) -> list[Page]:
 
 
 def _availability(statistics: Statistics, rain: ConcurrentRain | None) -> Page:
-    whole, seconds, (start_s, end_s) = statistics.whole, statistics.seconds, statistics.span_s
+    whole, seconds, (start_s, end_s) = statistics.whole, statistics.tally.seconds, statistics.span_s
     notes = [
         f"From {readable(start_s)[:-3]} to {readable(end_s)[:-3]} UTC, "
         f"{whole.availability_percent:.2f} % of the time is valid."
@@ -184,7 +188,9 @@ def _availability(statistics: Statistics, rain: ConcurrentRain | None) -> Page:
         "unlocked": "Lock was lost in fades for {}, which exceeds every level up to its bound.",
         "floor": "The level lay in the receiver's floor for {}, which counts up to its bound.",
         "outage": "Outages of {} are left out.",
-        "snow": "Snow of {} is counted." if statistics.with_snow else "Snow of {} is left out.",
+        "snow": "Snow of {} is counted."
+        if statistics.counting.with_snow
+        else "Snow of {} is left out.",
         "left out": "In all, {} of invalid or excluded time is left out.",
         "extrapolated": "For {} the reference is extrapolated or in doubt.",
     }
@@ -194,7 +200,7 @@ def _availability(statistics: Statistics, rain: ConcurrentRain | None) -> Page:
             f"Of the gauge's {rain.fallen_mm:.1f} mm, {rain.in_outages_percent:.1f} % fell while "
             "the beacon was missing."
         )
-    if statistics.left_out.days:
+    if statistics.counting.left_out.days:
         notes.append(_rain_left_out(statistics, rain))
     notes += [
         f"From {readable(e.start_s)[:-3]} UTC, {duration(e.end_s - e.start_s)} of {e.note}."
@@ -258,7 +264,7 @@ def _availability(statistics: Statistics, rain: ConcurrentRain | None) -> Page:
 def _rain_left_out(statistics: Statistics, rain: ConcurrentRain | None) -> str:
     removed = RainLeftOut.of(statistics, rain)
     text = (
-        f"The {len(statistics.left_out.days)} days in doubt took {removed.events} events of rain "
+        f"The {len(statistics.counting.left_out.days)} days in doubt took {removed.events} events of rain "
         f"with them, which are {removed.event_percent:.0f} % of the time in events"
     )
     if removed.deepest_db is not None:
@@ -269,7 +275,7 @@ def _rain_left_out(statistics: Statistics, rain: ConcurrentRain | None) -> str:
 
 
 def _history(statistics: Statistics, name: str) -> Figure:
-    time_s, peaks_db = statistics.peaks.time_s, statistics.peaks.values
+    time_s, peaks_db = statistics.tally.peaks.time_s, statistics.tally.peaks.values
     line = Line("Greatest in each minute", time_s, peaks_db, gaps=find_gaps(time_s))
     return Figure(TIME_AXIS, "Excess (dB)", [line], name=name)
 
@@ -277,7 +283,7 @@ def _history(statistics: Statistics, name: str) -> Figure:
 def _events(statistics: Statistics, gauge: Gauge | None, rain: ConcurrentRain | None) -> Page:
     rows: list[list[Cell]] = []
     for event in statistics.events:
-        peaks = statistics.peaks.between(event.start_s - 30, event.end_s + 30)
+        peaks = statistics.tally.peaks.between(event.start_s - 30, event.end_s + 30)
         bounds = {"lock lost": Flag.ALARM, "in the floor": Flag.FLOOR}
         note = "; ".join(
             [

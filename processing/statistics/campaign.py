@@ -4,22 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import partial
 
 import numpy as np
 
-from processing.beacon.spectrum import Spectrum
 from processing.errors import InputError, within
-from processing.events import FADES, Event, EventKind
+from processing.events import FADES, Event
 from processing.formats.results.days import Results
-from processing.formats.results.kept import Kept
 from processing.samples import CN_LOSS
 from processing.sampling.smoothing import low_pass_window_s
-from processing.series import Floats, Series
-from processing.statistics.classes import HOURS, WITH_GAUGE, Condition, Hours
-from processing.statistics.counted import Filtering
+from processing.series import Floats
+from processing.statistics.classes import WITH_GAUGE
 from processing.statistics.definitions import Definitions, LeftOut
 from processing.statistics.exceedance import (
     LEVELS_DB,
@@ -29,9 +25,7 @@ from processing.statistics.exceedance import (
     summed,
     worst_of,
 )
-from processing.statistics.fades import Intervals
-from processing.statistics.slopes import Slopes
-from processing.statistics.tally import Day, Windows, tally_day, tally_inputs
+from processing.statistics.tally import Counting, Exceedances, Tally, summed_by_name
 from processing.utc import DAY_S, midnight_s
 from processing.workers import Workers
 
@@ -39,7 +33,6 @@ _LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
 _LEAST_MONTH_S = 14 * 86400
 _ALWAYS_LISTED_DB = 30
 _FULL_YEAR = 0.75  # of the months of the best covered year
-_NO_WINDOWS = Windows(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.bool_))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,56 +57,35 @@ class Statistics:
 
     Attributes:
         results: What was counted.
-        span_s: Unix seconds, from the first sample to the end of the last.
-        step_s: The median time between samples.
-        whole: Availability, and the `exceedances` of the "excess", the "total" and "clear" sky.
-            Each is of an average year if it has every calendar month.
+        counting: How it was counted.
+        tally: The valid time, the fades, their slopes and the scintillation. It has only the fade
+            thresholds that lie within the dynamic range.
+        whole: The availability and the distributions. Each of those is of an average year if it
+            has every calendar month.
         years: The same for each calendar year, and `months` for each month.
-        seconds: The time "unlocked" in fades, in the noise "floor", in "outage", "left out",
-            "extrapolated" and in "snow".
-        stated_range_db: The dynamic range, if the user has stated it.
-        with_snow: Whether snow was counted.
         events: The rain and snow events that were counted.
-        fades: For each threshold in dB, the spells above it; `covered` is the valid time.
-        slopes_s: For each class of attenuation: its time, then that steeper than each slope, as
-            ITU-R P.1623 defines the fade slope.
-        peaks: The greatest excess of each minute, in dB.
-        sigma_db: Of each scintillation window in clear sky.
-        windows: Their times too, and those of the steady windows in rain.
-        conditions: The classes of time by which the excess was counted too, as "hours/00-06".
         daily: For the "excess" and the "total", each day's valid seconds and those above each
             level, weighted as in `whole`.
-        total_db: The greatest total attenuation of each minute of `peaks`, without scintillation;
-            empty if there is none.
-        definitions: The filters, thresholds and percentages that were used.
-        left_out: The kinds of event and the days that were not counted.
-        slopes: The signed fade slope, by attenuation.
-        spectrum: Of the scintillation in clear sky; None if no stretch is long enough.
     """
 
     results: Results
-    span_s: tuple[float, float]
-    step_s: float
+    counting: Counting
+    tally: Tally
     whole: Period
     years: list[Period]
     months: list[Period]
-    seconds: dict[str, float]
-    stated_range_db: float | None
-    with_snow: bool
     events: list[Event]
-    fades: dict[float, Intervals]
-    covered: Intervals
-    slopes_s: Floats
-    peaks: Series
-    sigma_db: Floats
-    windows: Windows = _NO_WINDOWS
-    conditions: Mapping[str, Condition] = field(default_factory=dict)
-    daily: Mapping[str, list[Floats]] = field(default_factory=dict)
-    total_db: Floats = field(default_factory=lambda: np.empty(0))
-    definitions: Definitions = field(default_factory=Definitions)
-    left_out: LeftOut = field(default_factory=LeftOut)
-    slopes: Slopes = field(default_factory=lambda: Slopes(np.empty((0, 0)), np.empty((0, 4))))
-    spectrum: Spectrum | None = None
+    daily: Mapping[str, list[Floats]]
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """Unix seconds, from the first sample to the end of the last."""
+        return self.tally.span_s
+
+    @property
+    def definitions(self) -> Definitions:
+        """The filters, thresholds and percentages that were used."""
+        return self.counting.definitions
 
     @property
     def is_average_year(self) -> bool:
@@ -123,13 +95,13 @@ class Statistics:
     @property
     def can_be_scored(self) -> bool:
         """Whether the excess may be scored against a prediction. Days in doubt are the wet ones."""
-        return self.is_average_year and not self.left_out.days
+        return self.is_average_year and not self.counting.left_out.days
 
     @property
     def is_filtered(self) -> bool:
         """Whether the excess was low-passed. The filter needs three samples in its window."""
         cutoff_hz = self.definitions.filter_hz
-        return bool(cutoff_hz) and low_pass_window_s(cutoff_hz) > 2 * self.step_s
+        return bool(cutoff_hz) and low_pass_window_s(cutoff_hz) > 2 * self.tally.step_s
 
     @property
     def is_cn_loss(self) -> bool:
@@ -141,16 +113,20 @@ class Statistics:
         """Where the curve of the excess ends; None if no fade went beyond the receiver's range."""
         return self.range_db(self.whole.exceedances["excess"])
 
+    def with_range(self, range_db: float | None) -> Statistics:
+        """Return them with another stated dynamic range, at which their curves then end."""
+        return replace(self, counting=replace(self.counting, stated_range_db=range_db))
+
     def range_db(self, exceedance: Exceedance) -> float | None:
         """The deepest level of a distribution that may be published; None if any may."""
-        return exceedance.range_db if self.stated_range_db is None else self.stated_range_db
+        return self.counting.stated_range_db or exceedance.range_db
 
     def percent(self, exceedance: Exceedance) -> Floats:
         """The percentage of the time above each of `LEVELS_DB`; NaN beyond the range."""
         range_db = self.range_db(exceedance)
         if range_db is None:
             return exceedance.percent
-        if self.stated_range_db is not None:
+        if self.counting.stated_range_db is not None:
             exceedance = exceedance.trusted_to(range_db)
         return np.where(range_db >= LEVELS_DB, exceedance.percent, np.nan)
 
@@ -170,7 +146,7 @@ class Statistics:
     @property
     def least_s(self) -> float:
         """The time that a percentage must stand for: five minutes, and ten samples."""
-        return max(_LEAST_S, _LEAST_SAMPLES * self.step_s)
+        return max(_LEAST_S, _LEAST_SAMPLES * self.tally.step_s)
 
     def least_percent(self, exceedance: Exceedance) -> float:
         """The record is too short for any smaller."""
@@ -215,16 +191,7 @@ class Statistics:
 
 
 def campaign_statistics(
-    results: Results,
-    start_s: float = -math.inf,
-    end_s: float = math.inf,
-    *,
-    with_snow: bool = False,
-    dynamic_range_db: float | None = None,
-    workers: Workers | None = None,
-    conditions: Mapping[str, Condition] | None = None,
-    keep: bool = False,
-    definitions: Definitions | None = None,
+    results: Results, counting: Counting | None = None, workers: Workers | None = None
 ) -> Statistics:
     """Count what ITU-R P.311 asks of an experiment, as `stats` does.
 
@@ -233,116 +200,94 @@ def campaign_statistics(
 
     Args:
         results: From `open_results`.
-        start_s: Unix seconds, included.
-        end_s: Unix seconds, not included.
-        with_snow: Whether events marked as snow count.
-        dynamic_range_db: From 1 to 100. By default it is the level up to which the least and
-            the greatest share of the time agree.
+        counting: The time, the filters and the thresholds; by default those of `stats`.
         workers: Cores and progress; by default this process alone.
-        conditions: Classes of time to count by as well; by default the quarters of the UTC day.
-        keep: Put each day's tally into the folder's cache, so that the next count is quick.
-        definitions: Filters, thresholds and percentages; by default those of `stats`.
     """
-    if dynamic_range_db is not None:
-        within("the dynamic range", dynamic_range_db, 1, LEVELS_DB[-1], "dB")
-    unwanted = {EventKind.INVALID} if with_snow else {EventKind.INVALID, EventKind.SNOW}
-    conditions = {HOURS: Hours()} if conditions is None else conditions
-    daily: dict[str, dict[date, Floats]] = {"excess": {}, "total": {}}
-    by_month: dict[date, dict[str, Exceedance]] = {}
-    days: dict[date, Day] = {}
-    definitions = definitions or Definitions()
+    counting = counting or Counting()
+    if counting.stated_range_db is not None:
+        within("the dynamic range", counting.stated_range_db, 1, LEVELS_DB[-1], "dB")
     with workers or Workers() as running:  # their memory is free again before the days are joined
-        doubted = (
-            () if definitions.with_doubtful else results.doubtful_days(start_s, end_s, running)
+        if not counting.definitions.with_doubtful:
+            doubted = tuple(results.doubtful_days(*counting.span_s, running))
+            counting = replace(counting, left_out=replace(counting.left_out, days=doubted))
+        days, by_month, daily = _count_days(results, counting, running)
+    if not any(month["excess"].valid_s for month in by_month.values()):
+        why = (
+            "every day is in doubt"
+            if counting.left_out.days
+            else "no time has an excess attenuation"
         )
-        left_out = LeftOut(frozenset(unwanted), tuple(doubted))
-        how = Filtering(definitions.filter_hz, left_out, (start_s, end_s)), definitions, conditions
-        tally = Kept("tally", partial(tally_day, *how), partial(tally_inputs, *how), keep)
-        for when, day in results.each_day(tally, start_s, end_s, running):
-            if not day:
-                continue
-            month = by_month.get(when.replace(day=1))  # it takes the day's large histograms
-            by_month[when.replace(day=1)] = _summed(
-                [month, day.exceedances] if month else [day.exceedances]
-            )
-            for name, by_day in daily.items():
-                by_day[when] = _for_bootstrap(day.exceedances[name], dynamic_range_db)
-            days[when] = replace(day, exceedances={})
-    if not by_month or not _summed(list(by_month.values()))["excess"].valid_s:
-        why = "every day is in doubt" if doubted else "no time has an excess attenuation"
         raise InputError(f"{why}, so there are no statistics", results.path)
-    every = list(days.values())
-    span_s = every[0].span_s[0], every[-1].span_s[1]
+    tally = Tally.joined(list(days.values()))
 
     def period(name: str, first: date, after: date) -> Period:
-        sigmas_db = (d.windows.clear_sigma_db for when, d in days.items() if first <= when < after)
-        sum_db, count = sum((np.array([own.sum(), len(own)]) for own in sigmas_db), np.zeros(2))
-        calendar_s = min(midnight_s(after), span_s[1]) - max(midnight_s(first), span_s[0])
-        own = _summed([each for month, each in by_month.items() if first <= month < after])
-        return Period(
-            name, max(calendar_s, 1e-3), own, float(sum_db / count) if count else math.nan
+        """Return the statistics from the first day up to another."""
+        sigmas_db = [days[day].windows.clear_sigma_db for day in days if first <= day < after]
+        count = sum(map(len, sigmas_db))
+        sigma_db = sum(float(each.sum()) for each in sigmas_db) / count if count else math.nan
+        calendar_s = min(midnight_s(after), tally.span_s[1]) - max(
+            midnight_s(first), tally.span_s[0]
         )
+        months = [by_month[month] for month in by_month if first <= month < after]
+        return Period(name, max(calendar_s, 1e-3), summed_by_name(months), sigma_db)
 
     whole = period("All", date.min, date.max)
     weights = {name: _weights(by_month, name) for name in whole.exceedances}
     whole = replace(whole, exceedances=whole.exceedances | _average_years(by_month, weights))
-    weighted_days = {
-        name: [(weights[name] or {}).get(when.month, 1) * each for when, each in by_day.items()]
-        for name, by_day in daily.items()
-    }
-    steps_s, covered = [day.step_s for day in every], [day.covered for day in every]
-    range_db = dynamic_range_db or whole.exceedances["excess"].range_db
-    limits_db = [db for db in definitions.limits_db if range_db is None or db <= range_db]
-    slopes = sum((day.slopes for day in every[1:]), every[0].slopes)
-    events = [e for e in results.events if e.kind in FADES - unwanted and e.overlaps(*span_s)]
+    years = sorted({month.year for month in by_month})
+    range_db = counting.stated_range_db or whole.exceedances["excess"].range_db
+    fades = {db: spells for db, spells in tally.fades.items() if range_db is None or db <= range_db}
     return Statistics(
-        results,
-        span_s,
-        float(np.median([step_s for step_s in steps_s if step_s > 0])),
-        whole,
-        [
-            period(str(y), date(y, 1, 1), date(y + 1, 1, 1))
-            for y in sorted({m.year for m in by_month})
-        ],
-        [period(f"{m:%Y-%m}", m, (m + timedelta(31)).replace(day=1)) for m in by_month],
-        {name: sum(day.seconds[name] for day in every) for name in every[0].seconds},
-        dynamic_range_db,
-        with_snow,
-        [
-            e
-            for e in events
-            if not left_out.on_days(np.r_[e.start_s : e.end_s : DAY_S, e.end_s]).all()
-        ],
-        {
-            limit: Intervals.joined([day.fades[limit] for day in every], steps_s, covered)
-            for limit in limits_db
+        results=results,
+        counting=counting,
+        tally=replace(tally, fades=fades),
+        whole=whole,
+        years=[period(str(year), date(year, 1, 1), date(year + 1, 1, 1)) for year in years],
+        months=[period(f"{month:%Y-%m}", month, _next_month(month)) for month in by_month],
+        events=_counted_events(results.events, counting.left_out, tally.span_s),
+        daily={
+            name: [(weights[name] or {}).get(day.month, 1) * each for day, each in by_day.items()]
+            for name, by_day in daily.items()
         },
-        Intervals.joined(covered, steps_s, covered),
-        slopes.steeper_s(),
-        Series(
-            *(
-                np.concatenate([getattr(d.peaks, n) for d in every])
-                for n in ("time_s", "values", "flags")
-            )
-        ),
-        (windows := Windows.joined([day.windows for day in every])).clear_sigma_db,
-        windows,
-        conditions,
-        weighted_days,
-        _totals_db(every),
-        definitions,
-        left_out,
-        slopes,
-        Spectrum.joined([day.spectrum for day in every if day.spectrum]),
     )
 
 
-def _totals_db(days: Sequence[Day]) -> Floats:
-    if not any(len(day.total_db) for day in days):
-        return np.empty(0)
-    return np.concatenate(
-        [d.total_db if len(d.total_db) else d.peaks.values * np.nan for d in days]
-    )
+def _count_days(
+    results: Results, counting: Counting, workers: Workers
+) -> tuple[dict[date, Tally], dict[date, Exceedances], dict[str, dict[date, Floats]]]:
+    """Return each day's tally, each month's distributions, and each day's for the bootstrap.
+
+    A day's distributions are large, so they are added to its month's at once.
+    """
+    days: dict[date, Tally] = {}
+    by_month: dict[date, Exceedances] = {}
+    daily: dict[str, dict[date, Floats]] = {"excess": {}, "total": {}}
+    for day, counted in results.each_day(counting.tally_of, *counting.span_s, workers):
+        if counted is None:
+            continue
+        days[day], exceedances = counted
+        month = day.replace(day=1)
+        so_far = [by_month[month]] if month in by_month else []
+        by_month[month] = {
+            name: summed(part[name] for part in (*so_far, exceedances)) for name in exceedances
+        }
+        for name, by_day in daily.items():
+            by_day[day] = _for_bootstrap(exceedances[name], counting.stated_range_db)
+    return days, by_month, daily
+
+
+def _next_month(month: date) -> date:
+    return (month + timedelta(31)).replace(day=1)
+
+
+def _counted_events(
+    events: Sequence[Event], left_out: LeftOut, span_s: tuple[float, float]
+) -> list[Event]:
+    """Return the fades in a span that are of a counted kind, and not wholly on days left out."""
+    fades = [e for e in events if e.kind in FADES - left_out.kinds and e.overlaps(*span_s)]
+    return [
+        e for e in fades if not left_out.on_days(np.r_[e.start_s : e.end_s : DAY_S, e.end_s]).all()
+    ]
 
 
 def _for_bootstrap(day: Exceedance, stated_range_db: float | None) -> Floats:
@@ -372,7 +317,3 @@ def _average_years(
             months = (each[name].weighted(weight[month.month]) for month, each in by_month.items())
             years[name] = replace(summed(months), is_average_year=True)
     return years
-
-
-def _summed(parts: Sequence[dict[str, Exceedance]]) -> dict[str, Exceedance]:
-    return {name: summed(part[name] for part in parts) for name in parts[0]}

@@ -36,7 +36,16 @@ class Classes:
         return cls(names, from_s[changes], numbers[changes])
 
     def at(self, time_s: Floats) -> Ints:
+        """Return the number of the class at each Unix time, or −1."""
         return np.append(_NONE, self.numbers)[np.searchsorted(self.from_s, time_s, "right")]
+
+    def between(self, start_s: float, end_s: float) -> Classes:
+        """Return the classes of a span of Unix seconds alone."""
+        inner = slice(
+            np.searchsorted(self.from_s, start_s, "right"), np.searchsorted(self.from_s, end_s)
+        )
+        from_s = np.r_[start_s, self.from_s[inner]]
+        return Classes.of(self.names, from_s, self.at(from_s))
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,11 @@ class Hours:
             )
             return hours[index] // 6
         return (time_s % DAY_S // (DAY_S / 4)).astype(np.int64)
+
+    def between(self, start_s: float, end_s: float) -> Classes:
+        """Return the classes of a span of Unix seconds."""
+        from_s = np.arange(start_s // _SLOT_S * _SLOT_S, end_s, _SLOT_S)
+        return Classes.of(self.names, from_s, self.at(from_s))
 
 
 Condition = Classes | Hours

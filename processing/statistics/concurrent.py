@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
 from processing.beacon.scintillation import State
 from processing.formats.results.days import DayResults
-from processing.formats.results.kept import Kept
+from processing.formats.store.steps import Call, Lifetime, step
 from processing.formats.text import marks
 from processing.sampling.gaps import shares_s
 from processing.sampling.minutes import Bins
@@ -46,19 +46,18 @@ class Means:
 
 
 def means_of(statistics: Statistics, fine_s: float, workers: Workers) -> tuple[Means, Series]:
-    """And its sigma in clear sky."""
-    how = statistics.left_out, fine_s
-    work = Kept("means", partial(_day, *how), partial(_inputs, *how))
+    """Return a channel's means over `fine_s` seconds, and its sigma in clear sky."""
+
+    def work(day: DayResults) -> Call[tuple[Means, Floats]]:
+        return day.call(_means, statistics.counting.left_out.between(*day.span_s), float(fine_s))
+
     days = [day for _, day in statistics.results.each_day(work, *statistics.span_s, workers)]
     columns = (np.concatenate([getattr(m, each.name) for m, _ in days]) for each in fields(Means))
     return Means(*columns), Series.of(*np.hstack([sigma for _, sigma in days]))
 
 
-def _inputs(left_out: LeftOut, fine_s: float, span_s: tuple[float, float]) -> object:
-    return fine_s, left_out.within(span_s)
-
-
-def _day(left_out: LeftOut, fine_s: float, day: DayResults) -> tuple[Means, Floats]:
+@step(Lifetime.STUDY)
+def _means(day: DayResults, left_out: LeftOut, fine_s: float) -> tuple[Means, Floats]:
     rows = day.rows(marks.ATTENUATION, ("level_db", "excess_db"))
     level_db, excess_db = rows.columns.values()
     flagged = Series(rows.time_s, level_db, rows.marks)
@@ -131,7 +130,7 @@ def trusted_db(statistics: Statistics) -> float:
     """The deepest fade that neither the floor nor a loss of lock distorts."""
     if (range_db := statistics.dynamic_range_db) is None:
         return np.inf
-    return range_db - min(_CLEARANCE_DB, range_db / 3) * bool(statistics.seconds["floor"])
+    return range_db - min(_CLEARANCE_DB, range_db / 3) * bool(statistics.tally.seconds["floor"])
 
 
 @dataclass(frozen=True, eq=False)

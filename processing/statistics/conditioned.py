@@ -30,10 +30,10 @@ def season_of(month: Period) -> str:
 
 def conditioned(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
     """Scintillation is that of clear sky; by weather, that of steady rain too."""
-    windows = statistics.windows
+    windows = statistics.tally.windows
     counted = slice(None) if kind == WEATHER else windows.is_clear
     time_s, sigma_db = windows.time_s[counted], windows.sigma_db[counted]
-    if condition := statistics.conditions.get(kind):
+    if condition := statistics.counting.conditions.get(kind):
         numbers, whole = condition.at(time_s), statistics.whole.exceedances
         return {
             name: Conditioned(whole[f"{kind}/{name}"], sigma_db[numbers == number])

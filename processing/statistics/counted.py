@@ -11,9 +11,11 @@ from processing.formats.results.days import DayResults, ResultRows
 from processing.sampling.gaps import breaks_in, shares_s
 from processing.sampling.smoothing import low_pass, low_pass_window_s
 from processing.series import Bools, Flag, Floats, Series
-from processing.statistics.definitions import LeftOut
+from processing.statistics.definitions import LEAST_FILTER_HZ, LeftOut
 
 Span = tuple[float, float]
+FILTER_REACH_S = low_pass_window_s(LEAST_FILTER_HZ) / 2 + 1
+"""The furthest that the filter reads into the day before or the day after, in seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,11 @@ class Filtering:
         first_s = max(span_s[0] - half_s, self.whole_s[0])
         return float(first_s), float(min(span_s[1] + half_s, self.whole_s[1]))
 
+    def for_day(self, span_s: Span) -> Filtering:
+        """Return it with only what bears on the span of one day."""
+        reach_s = self.reach_s(span_s)
+        return Filtering(self.cutoff_hz, self.left_out.between(*reach_s), reach_s)
+
     def excess_db(self, counted: Counted, day: DayResults) -> Floats:
         """The filtered excess. In a fade it reads on across midnight."""
         excess = counted.excess
@@ -85,7 +92,7 @@ class Filtering:
         return filtered_db[skipped : skipped + len(excess)]
 
     def _beside(self, day: DayResults, span_s: Span) -> Counted:
-        return Counted.of(day.rows_beside(["excess_db"], span_s), day, self.left_out)
+        return Counted.of(day.source.rows_beside(["excess_db"], span_s), day, self.left_out)
 
 
 def filtered(

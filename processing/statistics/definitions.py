@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from datetime import date
 
 import numpy as np
@@ -18,7 +18,7 @@ from processing.utc import DAY_S, midnight_s
 _THRESHOLDS_DB = (1, 2, 3, 5, 10, 15, 20, 25)
 _DURATIONS_S = (1, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600)
 _DRAWN_DB = (3, 5, 10, 20)
-_LEAST_FILTER_HZ = 0.0001
+LEAST_FILTER_HZ = 0.0001
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ class Definitions(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if 0 < self.filter_hz < _LEAST_FILTER_HZ:
-            raise SettingError("filter_hz", f"must be 0, or from {_LEAST_FILTER_HZ:g} to 10 Hz")
+        if 0 < self.filter_hz < LEAST_FILTER_HZ:
+            raise SettingError("filter_hz", f"must be 0, or from {LEAST_FILTER_HZ:g} to 10 Hz")
 
     @property
     def limits_db(self) -> list[float]:
@@ -79,6 +79,11 @@ class Definitions(Settings):
         """The attenuations at which the slope is taken, from the least."""
         return _in_order(self.slope_levels_db)
 
+    def for_tally(self) -> Definitions:
+        """Return them without what only the tables use, whose change needs no new count."""
+        values = {field.name: getattr(self, field.name) for field in fields(Definitions)}
+        return replace(Definitions(**values), with_doubtful=True, durations_s=(), percentages=())
+
     def percents(self, usual: Sequence[float]) -> list[float]:
         """The user's percentages from the greatest, or else a table's `usual` ones."""
         return _in_order(self.percentages or usual)[::-1]
@@ -92,12 +97,12 @@ def _in_order(values: Sequence[float]) -> list[float]:
 class LeftOut:
     """The time that is not counted: events of some kinds, and whole UTC days."""
 
-    kinds: frozenset[EventKind] = frozenset({EventKind.INVALID})
+    kinds: frozenset[EventKind] = frozenset({EventKind.INVALID, EventKind.SNOW})
     days: tuple[date, ...] = ()
 
-    def within(self, span_s: tuple[float, float]) -> tuple[list[str], list[date]]:
-        """The kinds of event, and the days that a span of Unix seconds touches."""
-        return sorted(map(str, self.kinds)), list(day_spans(self.days, *span_s))
+    def between(self, start_s: float, end_s: float) -> LeftOut:
+        """Return it with only the days that a span of Unix seconds touches."""
+        return LeftOut(self.kinds, tuple(day_spans(self.days, start_s, end_s)))
 
     def on_days(self, time_s: Floats) -> Bools:
         return np.isin(time_s // DAY_S * DAY_S, [midnight_s(day) for day in self.days])

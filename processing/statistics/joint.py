@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,16 +42,19 @@ def joint_exceedances(sites: Sequence[Statistics], workers: Workers) -> Joint:
     common_s = max(own.span_s[0] for own in sites), min(own.span_s[1] for own in sites)
     if common_s[0] >= common_s[1]:
         raise InputError("these results have no time in common")
-    every = [set(own.results.spans(*own.span_s)) for own in sites]
+    every = [{day.day: day for day in s.results.days_between(*s.span_s, workers)} for s in sites]
+    dates = sorted(set.intersection(*map(set, every)))
+    streams = [
+        _rows_by_day(site, [days[day] for day in dates])
+        for site, days in zip(sites, every, strict=True)
+    ]
     totals: list[Exceedance] = []
     held = [np.empty((4, 0))] * len(sites)
-    for done, day in enumerate(days := sorted(set.intersection(*every))):
-        workers.progress("Comparing the sites", done, len(days))
+    for done, (day, *rows) in enumerate(zip(dates, *streams, strict=True)):
+        workers.progress("Comparing the sites", done, len(dates))
         # The last sample of the day before may reach into this one.
-        held = [
-            np.hstack([old[:, -1:], _held(own, day)]) for own, old in zip(sites, held, strict=True)
-        ]
-        if all(own.size for own in held):
+        held = [np.hstack([old[:, -1:], new]) for old, new in zip(held, rows, strict=True)]
+        if all(each.size for each in held):
             counted = _counted(held, day_span(day))
             totals = [a + b for a, b in zip(totals, counted, strict=True)] if totals else counted
     if not (totals and totals[0].valid_s):
@@ -61,17 +62,19 @@ def joint_exceedances(sites: Sequence[Statistics], workers: Workers) -> Joint:
     return Joint(totals[:-3], *totals[-3:])
 
 
-def _held(site: Statistics, day: date) -> Floats:
-    """Rows of when each sample starts and ends, and of the least and greatest that it can be."""
-    filtering = Filtering(site.definitions.filter_hz, site.left_out, site.span_s)
-    span_s = site.results.spans(*site.span_s)[day]
-    ((_, rows),) = site.results.each_day(partial(_rows, filtering), *span_s, Workers())
-    if site.stated_range_db is not None:
-        rows[2, np.isinf(rows[3])] = site.stated_range_db + 1 / PER_DB
-    return rows
+def _rows_by_day(site: Statistics, days: Sequence[DayResults]) -> Iterator[Floats]:
+    """Yield when each sample starts and ends, and the least and the greatest that it can be."""
+    filtering = replace(site.counting, span_s=site.span_s).filtering
+    range_db = site.counting.stated_range_db
+    for _, (rows,) in site.results.work_on(
+        days, [lambda day: day.call(_rows, filtering)], Workers()
+    ):
+        if range_db is not None:
+            rows[2, np.isinf(rows[3])] = range_db + 1 / PER_DB
+        yield rows
 
 
-def _rows(filtering: Filtering, day: DayResults) -> Floats:
+def _rows(day: DayResults, filtering: Filtering) -> Floats:
     counted = Counted.of(day.rows(marks.ATTENUATION, ["excess_db"]), day, filtering.left_out)
     time_s = counted.excess.time_s
     limits_db = as_limits_db(filtering.excess_db(counted, day), counted.is_beyond)

@@ -87,7 +87,7 @@ def _of_reference_db(statistics: Statistics, level_db: float) -> float | None:
 def _storm_peaks_db(statistics: Statistics) -> Floats:
     peaks_db = []
     for start_s, end_s in united(spans_of(statistics.events), INDEPENDENT_S):
-        minutes = statistics.peaks.between(start_s - 30, end_s + 30)
+        minutes = statistics.tally.peaks.between(start_s - 30, end_s + 30)
         is_lost = minutes.flags.any()
         peaks_db.append(math.inf if is_lost else np.fmax.reduce(minutes.values, initial=-math.inf))
     return np.array(peaks_db)

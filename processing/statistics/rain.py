@@ -40,7 +40,7 @@ class ConcurrentRain:
     @classmethod
     def of(cls, gauge: Gauge, statistics: Statistics) -> ConcurrentRain | None:
         """Set a gauge beside a record. None if they have no time in common."""
-        covered = statistics.covered
+        covered = statistics.tally.covered
         edges_s = np.column_stack([covered.start_s, covered.end_s]).ravel()
         lengths_s = np.column_stack([0 * covered.start_s, covered.end_s - covered.start_s]).ravel()
         ends_s = np.array([gauge.start_s, gauge.time_s])
@@ -50,7 +50,7 @@ class ConcurrentRain:
             return None
 
         within_s = np.diff(ends_s.clip(*statistics.span_s), axis=0)[0]
-        is_left_out = statistics.left_out.on_days(ends_s.mean(axis=0))
+        is_left_out = statistics.counting.left_out.on_days(ends_s.mean(axis=0))
         missed_mm = gauge.rate_mm_h * np.maximum(within_s - counted_s, 0) / 3600
         counted_s = counted_s * average_year_weights(ends_s.mean(axis=0), counted_s)[0]
         return cls(
@@ -103,7 +103,7 @@ class RainLeftOut:
     @classmethod
     def of(cls, statistics: Statistics, rain: ConcurrentRain | None) -> RainLeftOut:
         """Count it from the events of the results, and from the gauge if there is one."""
-        days, (start_s, end_s) = statistics.left_out.days, statistics.span_s
+        days, (start_s, end_s) = statistics.counting.left_out.days, statistics.span_s
         all_s = removed_s = 0.0
         peaks_db = []
         for event in statistics.results.events:

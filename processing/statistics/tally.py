@@ -1,11 +1,12 @@
-"""One day of results, boiled down to what the statistics need."""
+"""The tally of a day's results: all that the statistics need of it."""
 
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
-from hashlib import sha256
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +16,16 @@ from processing.beacon.scintillation import WET_DB, State
 from processing.beacon.spectrum import Spectrum, power_spectrum
 from processing.events import EventKind
 from processing.formats.results.days import DayResults, ResultRows, uncertainty_db
+from processing.formats.store.steps import Call, Lifetime, step
 from processing.formats.text import marks
 from processing.sampling.gaps import usual_step_s
 from processing.sampling.minutes import Bins
 from processing.sampling.pieces import pieces_of
 from processing.series import Bools, Flag, Floats, Series
-from processing.statistics.classes import Condition
+from processing.statistics.classes import HOURS, Classes, Condition, Hours
 from processing.statistics.counted import Counted, Filtering, filtered
-from processing.statistics.definitions import Definitions
-from processing.statistics.exceedance import Exceedance
+from processing.statistics.definitions import Definitions, LeftOut
+from processing.statistics.exceedance import Exceedance, summed
 from processing.statistics.fades import Intervals
 from processing.statistics.slopes import Slopes
 
@@ -52,43 +54,153 @@ class Windows:
         return sigma_db.round(5, out=sigma_db)
 
 
+_NO_WINDOWS = Windows(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.bool_))
+
+
 @dataclass(frozen=True, eq=False)
-class Day:
-    span_s: tuple[float, float]  # from its first sample to the end of its last
+class Tally:
+    """What is counted of some time: of a day, or of a whole campaign.
+
+    Attributes:
+        span_s: Unix seconds, from the first sample to the end of the last.
+        step_s: The median time between samples.
+        seconds: The time "unlocked" in fades, in the noise "floor", in "outage", "left out",
+            "extrapolated" and in "snow".
+        covered: The valid time.
+        fades: For each threshold in dB, the spells above it.
+        slopes: The signed fade slope by attenuation, as ITU-R P.1623 defines it.
+        peaks: The greatest excess of each minute, in dB.
+        total_db: The greatest total attenuation of each minute of `peaks`, without scintillation;
+            empty if there is none.
+        windows: Of scintillation.
+        spectrum: Of the scintillation in clear sky; None if no stretch is long enough.
+    """
+
+    span_s: tuple[float, float]
     step_s: float
-    # Of "excess", "total", "air", the total without scintillation ("sky"), and of the excess in
-    # "clear" sky and in each "kind/class".
-    exceedances: dict[str, Exceedance]
-    seconds: dict[str, float]  # as in `Statistics`
+    seconds: dict[str, float]
     covered: Intervals
     fades: dict[float, Intervals]
     slopes: Slopes
-    peaks: Series  # the greatest excess of each minute
+    peaks: Series
+    total_db: NDArray[np.float32]
     windows: Windows
-    total_db: NDArray[np.float32]  # each minute's greatest without scintillation, or empty
-    spectrum: Spectrum | None  # of clear sky
+    spectrum: Spectrum | None
+
+    @classmethod
+    def joined(cls, parts: Sequence[Tally]) -> Tally:
+        """Return the tally of several spans, which are given in order."""
+        first = parts[0]
+        steps_s, covered = [part.step_s for part in parts], [part.covered for part in parts]
+        fades = {
+            limit_db: Intervals.joined([part.fades[limit_db] for part in parts], steps_s, covered)
+            for limit_db in first.fades
+        }
+        return cls(
+            span_s=(first.span_s[0], parts[-1].span_s[1]),
+            step_s=float(np.median([step_s for step_s in steps_s if step_s > 0])),
+            seconds={name: sum(part.seconds[name] for part in parts) for name in first.seconds},
+            covered=Intervals.joined(covered, steps_s, covered),
+            fades=fades,
+            slopes=sum((part.slopes for part in parts[1:]), first.slopes),
+            peaks=Series.joined([part.peaks for part in parts]),
+            total_db=_joined_totals_db(parts),
+            windows=Windows.joined([part.windows for part in parts]),
+            spectrum=Spectrum.joined([part.spectrum for part in parts if part.spectrum]),
+        )
 
 
-def tally_day(
+def _joined_totals_db(parts: Sequence[Tally]) -> NDArray[np.float32]:
+    if not any(len(part.total_db) for part in parts):
+        return np.empty(0, np.float32)
+    unknown = [np.full(len(part.peaks), np.nan, np.float32) for part in parts]
+    return np.concatenate(
+        [p.total_db if len(p.total_db) else blank for p, blank in zip(parts, unknown, strict=True)]
+    )
+
+
+Exceedances = dict[str, Exceedance]
+"""Of the "excess", the "total", the "air", the total without scintillation ("sky"), and of the
+excess in "clear" sky and in each class of time, as "hours/00-06"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Counting:
+    """How some results are counted.
+
+    Attributes:
+        definitions: The filters, thresholds and percentages.
+        left_out: The kinds of event and the days that are not counted.
+        conditions: The classes of time by which the excess is counted too, by their kind.
+        span_s: The time that is asked for, in Unix seconds.
+        stated_range_db: The dynamic range, from 1 to 100 dB, if the user has stated it. By default
+            it is the level up to which the least and the greatest share of the time agree.
+    """
+
+    definitions: Definitions = field(default_factory=Definitions)
+    left_out: LeftOut = field(default_factory=LeftOut)
+    conditions: Mapping[str, Condition] = field(default_factory=lambda: {HOURS: Hours()})
+    span_s: tuple[float, float] = (-math.inf, math.inf)
+    stated_range_db: float | None = None
+
+    @property
+    def with_snow(self) -> bool:
+        """Whether the events that are marked as snow are counted."""
+        return EventKind.SNOW not in self.left_out.kinds
+
+    @property
+    def filtering(self) -> Filtering:
+        """The filter that takes scintillation out of the excess."""
+        return Filtering(self.definitions.filter_hz, self.left_out, self.span_s)
+
+    def tally_of(self, day: DayResults) -> Call[tuple[Tally, Exceedances] | None]:
+        """Return the step that counts a day, which is given only what bears on that day."""
+        classes = {kind: each.between(*day.span_s) for kind, each in self.conditions.items()}
+        return day.call(tally, self.filtering.for_day(day.span_s), self._for_tally, classes)
+
+    @cached_property
+    def _for_tally(self) -> Definitions:
+        return self.definitions.for_tally()
+
+
+@step(Lifetime.STUDY)
+def tally(
+    day: DayResults,
     filtering: Filtering,
     definitions: Definitions,
-    conditions: Mapping[str, Condition],
-    day: DayResults,
-) -> Day | None:
+    conditions: Mapping[str, Classes],
+) -> tuple[Tally, Exceedances] | None:
     """Count one day's results; None if it has no rows."""
     rows = day.rows(marks.ATTENUATION, _COLUMNS)
     if not len(rows.time_s):
         return None
-    windows = day.rows(marks.SCINTILLATION, ["sigma_db", "mean_excess_db"])
-    steady = (windows.marks != State.UNSTEADY) & ~np.isnan(windows.columns["sigma_db"])
-    steady &= ~filtering.left_out.covers(windows.time_s, day.events)
-    sigma_db, mean_db = (column[steady].astype(np.float32) for column in windows.columns.values())
-    kept = Windows(windows.time_s[steady], sigma_db, mean_db, windows.marks[steady] == State.CLEAR)
     pieces = [
-        _tally(rows[piece], filtering, definitions, conditions, day, kept)
-        for piece in _pieces(rows)
+        _count(rows[piece], filtering, definitions, conditions, day) for piece in _pieces(rows)
     ]
-    return _joined(pieces) if pieces[1:] else pieces[0]
+    whole = Tally.joined([piece for piece, _ in pieces]) if len(pieces) > 1 else pieces[0][0]
+    exceedances = summed_by_name([exceedances for _, exceedances in pieces])
+    shortened = {name: exceedance.shortened() for name, exceedance in exceedances.items()}
+    return replace(whole, windows=_steady_windows(day, filtering.left_out)), shortened
+
+
+def summed_by_name(parts: Sequence[Exceedances]) -> Exceedances:
+    """Return the sum of each distribution over several spans."""
+    if len(parts) == 1:
+        return parts[0]
+    return {name: summed(part[name] for part in parts) for name in parts[0]}
+
+
+def _steady_windows(day: DayResults, left_out: LeftOut) -> Windows:
+    rows = day.rows(marks.SCINTILLATION, ["sigma_db", "mean_excess_db"])
+    sigma_db, mean_db = rows.columns["sigma_db"], rows.columns["mean_excess_db"]
+    is_kept = (rows.marks != State.UNSTEADY) & ~np.isnan(sigma_db)
+    is_kept &= ~left_out.covers(rows.time_s, day.events)
+    return Windows(
+        rows.time_s[is_kept],
+        sigma_db[is_kept].astype(np.float32),
+        mean_db[is_kept].astype(np.float32),
+        rows.marks[is_kept] == State.CLEAR,
+    )
 
 
 def _pieces(rows: ResultRows) -> list[slice]:
@@ -102,40 +214,14 @@ def _pieces(rows: ResultRows) -> list[slice]:
     return [slice(first, after) for first, after in itertools.pairwise(cuts.tolist())]
 
 
-def _joined(pieces: Sequence[Day]) -> Day:
-    first, covered = pieces[0], [own.covered for own in pieces]
-    steps_s, peaks = [own.step_s for own in pieces], [own.peaks for own in pieces]
-    totals = [own.total_db if len(own.total_db) else own.peaks.values * np.nan for own in pieces]
-    total_db = np.concatenate(totals).astype(np.float32)
-    return replace(
-        first,
-        span_s=(first.span_s[0], pieces[-1].span_s[1]),
-        step_s=float(np.nanmedian(steps_s)),
-        exceedances={
-            name: sum((own.exceedances[name] for own in pieces[1:]), start).shortened()
-            for name, start in first.exceedances.items()
-        },
-        seconds={name: sum(own.seconds[name] for own in pieces) for name in first.seconds},
-        covered=Intervals.joined(covered, steps_s, covered),
-        fades={
-            db: Intervals.joined([own.fades[db] for own in pieces], steps_s, covered)
-            for db in first.fades
-        },
-        slopes=sum((own.slopes for own in pieces[1:]), first.slopes),
-        peaks=Series(*map(np.concatenate, zip(*(vars(p).values() for p in peaks), strict=True))),
-        total_db=total_db if np.isfinite(total_db).any() else total_db[:0],
-        spectrum=Spectrum.joined([own.spectrum for own in pieces if own.spectrum]),
-    )
-
-
-def _tally(
+def _count(
     rows: ResultRows,
     filtering: Filtering,
     definitions: Definitions,
-    conditions: Mapping[str, Condition],
+    conditions: Mapping[str, Classes],
     day: DayResults,
-    windows: Windows,
-) -> Day:
+) -> tuple[Tally, Exceedances]:
+    """Count some rows of a day, but not its windows of scintillation."""
     counted = Counted.of(rows, day, filtering.left_out)
     excess, shares, beyond = counted.excess, counted.shares_s, counted.is_beyond
     time_s, excess_db = excess.time_s, excess.values
@@ -189,37 +275,19 @@ def _tally(
     totals_db = np.fmax.reduceat(sky_db, bins.first).astype(np.float32)
     sloping = measured & excess.has(Flag.EVENT)
     last_s = shares[-1] or 0.001  # a lone sample stands for no time, yet lies inside the span
-    return Day(
+    counts = Tally(
         span_s=(float(time_s[0]), float(time_s[-1] + last_s)),
         step_s=usual_step_s(time_s),
-        exceedances={name: each.shortened() for name, each in exceedances.items()},
         seconds={name: float(shares[is_so].sum()) for name, is_so in kinds.items()},
         covered=Intervals.of(*valid_time, np.ones(valid.sum(), np.bool_)),
         fades=fades,
         slopes=Slopes.of(time_s[sloping], excess_db[sloping], shares[sloping], definitions),
         peaks=peaks,
-        windows=windows,
+        windows=_NO_WINDOWS,
         total_db=totals_db if np.isfinite(totals_db).any() else totals_db[:0],
         spectrum=power_spectrum([excess[measured & ~in_rain]]),
     )
-
-
-def tally_inputs(
-    filtering: Filtering,
-    definitions: Definitions,
-    conditions: Mapping[str, Condition],
-    span_s: tuple[float, float],
-) -> object:
-    """All that `tally_day` depends on in a span, besides the rows and the events."""
-    grid_s = np.arange(*span_s, 10.0)
-    classes = {
-        kind: (own.names, sha256(own.at(grid_s).astype(np.int8).tobytes()).hexdigest())
-        for kind, own in conditions.items()
-    }
-    filters = definitions.filter_hz, definitions.slope_cutoff_hz, definitions.slope_interval_s
-    reach_s = filtering.reach_s(span_s)
-    left_out = filtering.left_out.within(reach_s)
-    return classes, filters, definitions.limits_db, definitions.levels_db, reach_s, left_out
+    return counts, exceedances
 
 
 def _without_scintillation(

@@ -111,7 +111,7 @@ class ChannelStatistics:
         statistics, pages = self.statistics, self.pages
         if statistics.span_s[1] - statistics.span_s[0] <= WHOLE_S:
             level = series_figures(
-                statistics.results, statistics.span_s, workers, statistics.step_s
+                statistics.results, statistics.span_s, workers, statistics.tally.step_s
             )
             pages = [pages[0], Page("Level and reference", figures=level), *pages[1:]]
         facts, read = self.study.station, self.gauge.understood if self.gauge else ()

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.formats.results.channels import CHANNELS, chosen, open_channels
+from processing.formats.results.channels import chosen, open_channels
 from processing.formats.results.days import Results
+from processing.formats.results.folder import CHANNELS
 from processing.parameters import SettingError
 from processing.reporting.diversity import Diversity
 from processing.statistics.joint import joint_exceedances

@@ -13,7 +13,9 @@ from processing.beacon.attenuation import inside
 from processing.beacon.automatic.blocks import Block
 from processing.beacon.automatic.reference import Fit
 from processing.beacon.automatic.spans import Span, united
+from processing.beacon.surroundings import Surroundings
 from processing.events import FADES, UNUSABLE, Event, EventKind, Origin, spans_of, step_times_s
+from processing.samples import day_spans
 from processing.utc import DAY_S, duration
 
 LOOSE_DB = 0.5
@@ -46,16 +48,24 @@ def worst_first(days: Iterable[DayToCheck]) -> list[DayToCheck]:
 def days_to_check(
     analysis: Analysis, start_s: float, end_s: float, *, is_fitted: bool = True
 ) -> list[DayToCheck]:
-    """The doubtful days among those that a span of Unix seconds touches, worst first.
+    """Return the doubtful days of any span of a record. See `doubtful_days`."""
+    [around] = analysis.surroundings([(start_s, end_s)], with_fits=is_fitted)
+    return doubtful_days(around, start_s, end_s, is_fitted=is_fitted)
+
+
+def doubtful_days(
+    around: Surroundings, start_s: float, end_s: float, *, is_fitted: bool = True
+) -> list[DayToCheck]:
+    """Return the doubtful days among those that a span of Unix seconds touches, worst first.
 
     Unless the reference `is_fitted` by the automatic method, only deleted fades are a doubt.
     """
     days = []
-    for day, span in analysis.campaign.spans(start_s, end_s).items():
-        time_s = analysis.minutes(*span).time_s if is_fitted else np.array(span)
+    for day, span in day_spans(list(around.days), start_s, end_s).items():
+        time_s = around.minutes(*span).time_s if is_fitted else np.array(span)
         if not len(time_s := time_s[(time_s >= span[0]) & (time_s <= span[1])]):
             continue
-        fit = analysis._fit(Block.at(span[0])) if is_fitted else None
+        fit = around.blocks[Block.at(span[0])].fit.get() if is_fitted else None
         spread_db = (
             float(np.nan_to_num(fit.curve.at(time_s)[1], nan=LOOSE_DB).max()) if fit else 0.0
         )
@@ -63,7 +73,7 @@ def days_to_check(
             (max(size_db, spread_db), reason)
             for (first_s, last_s), size_db, reason in (
                 *(_doubts(fit) if fit else ()),
-                *_deep_clear(analysis, span, fit),
+                *_deep_clear(around, span, fit),
             )
             if first_s < time_s[-1] and last_s > time_s[0]
         ]
@@ -89,18 +99,17 @@ def one_sided(fit: Fit) -> dict[Event, str]:
 
 
 def _deep_clear(
-    analysis: Analysis, span: Span, fit: Fit | None
+    around: Surroundings, span: Span, fit: Fit | None
 ) -> Iterator[tuple[Span, float, str]]:
     """What the operator calls clear, though it is deep by the search or under the reference."""
-    for event in analysis.marked:
+    for event in around.marked:
         is_clear = (event.kind, event.origin) == (EventKind.CLEAR, Origin.OPERATOR)
         if not is_clear or event.is_remark or not event.overlaps(*span):
             continue
         own = max(event.start_s, span[0]), min(event.end_s, span[1])
-        found = analysis.found(*own)
-        time_s, depth_db = found.wet_s, found.wet_db
+        time_s, depth_db = around.found.wet_s, around.found.wet_db
         if fit:
-            minutes = analysis.minutes(*own)
+            minutes = around.minutes(*own)
             under_db = fit.curve.at(minutes.time_s)[0] - minutes.level_db
             time_s, depth_db = np.r_[time_s, minutes.time_s], np.r_[depth_db, under_db]
         order = np.argsort(time_s)
@@ -108,7 +117,7 @@ def _deep_clear(
         counted = (
             (time_s >= own[0])
             & (time_s <= own[1])
-            & ~inside(time_s, analysis.marked, FADES | UNUSABLE)
+            & ~inside(time_s, around.marked, FADES | UNUSABLE)
         )
         if (deepest_db := float(np.fmax.reduce(depth_db[counted], initial=0))) >= DEEP_DB:
             reason = f"a stretch marked clear is {deepest_db:.0f} dB deep; mark a fault invalid"

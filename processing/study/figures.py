@@ -90,7 +90,7 @@ def _unfinished(
         for text in counted.warnings:
             warnings.warn(text, stacklevel=2)
     if (by := name.rpartition("by-")[2]) in KINDS:
-        if by == WEATHER and WEATHER not in counted.first.statistics.conditions:
+        if by == WEATHER and WEATHER not in counted.first.statistics.counting.conditions:
             raise InputError(NO_WEATHER)
         every = counted.channels.items()
         counted = replace(

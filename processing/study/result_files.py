@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +14,17 @@ import numpy as np
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.scintillation import EventFit
 from processing.formats.logs.day_log import NAME_PATTERN, day_file
-from processing.formats.results.days import COLUMNS, STATES, ResultRows, decimals
+from processing.formats.results.days import COLUMNS, STATES, DayResults, ResultRows, decimals
 from processing.formats.results.event_file import format_events
 from processing.formats.results.folder import EVENTS, SUMMARY
+from processing.formats.results.written import WrittenDay
+from processing.formats.store.encoding import fingerprint
 from processing.formats.text import csv_text, marks
 from processing.formats.text.source import sha256_of
 from processing.formats.writing.stage import Stage
 from processing.series import Bytes
-from processing.study.cache import CachedRun, Digests, RunCache
-from processing.study.run import ComputedDay, Run
+from processing.statistics.tally import Counting
+from processing.study.run import Run, attenuation_rows, computed_rows, totals_of
 from processing.utc import iso
 from processing.workers import Workers
 
@@ -35,29 +37,60 @@ def write_results(
     run: Run,
     stage: Stage,
     channel: str,
-    span_s: tuple[float, float],
+    counting: Counting,
+    earlier: Mapping[date, WrittenDay | None],
     workers: Workers,
-    earlier: RunCache,
-) -> dict[str, str | None]:
-    """Stage what must change in a channel's results. Return every file's SHA-256, by its name."""
-    if not (spans := run.analysis.campaign.spans(*span_s)):
-        raise run.analysis.campaign.nothing_between()
+) -> tuple[dict[date, WrittenDay], dict[str, str | None]]:
+    """Stage what must change in a channel's results, and count each new day while it is in memory.
+
+    Args:
+        run: The results.
+        stage: For the study's folder.
+        channel: The name of the subfolder; empty if the study has one channel.
+        counting: The time to write, and how the statistics will count it.
+        earlier: The days that the last run wrote. One whose inputs are the same is kept.
+        workers: Cores and progress.
+
+    Returns:
+        All the days that the results now have, and every file's SHA-256 by its path in the study.
+    """
     details = run.source | {"method": run.recipe.method.name}
     if run.clear_air_source:
         details["clear_air"] = run.clear_air_source
     out, new = stage.folder / channel, stage.path / channel
     new.mkdir(exist_ok=True)
-    cached = CachedRun(run, spans, earlier, out, workers)
-    write = partial(_write_day, new, details, run.recipe.clear_air)
-    days = dict(run.each_day(write, *span_s, workers))
+    days = run.days_between(*counting.span_s, workers)
+    written, stale = dict[date, WrittenDay](), list[DayResults]()
+    for day in days:
+        is_whole = set(day.span_s).isdisjoint(counting.span_s)
+        wanted = WrittenDay(day.source.fingerprint, fingerprint(details), is_whole, {})
+        before = earlier.get(day.day)
+        if before and (before.rows_key, before.comments_key) == (
+            wanted.rows_key,
+            wanted.comments_key,
+        ):
+            written[day.day] = replace(wanted, digests=before.digests)
+            counting.tally_of(day)  # so that the store keeps it
+        else:
+            written[day.day] = wanted
+            stale.append(day)
+    run.kept_days = sum(bool(day.digests) for day in written.values())
+    works = [lambda day: day.call(_write_day, new, details), totals_of, counting.tally_of]
+    for day, (digests, *_) in run.work_on(stale, works, workers):
+        written[day.day] = replace(written[day.day], digests=digests)
+    run.sum_up(days, counting.span_s, workers)
+
     (new / EVENTS).write_bytes(format_events(run.events))
     (new / _FITS).write_bytes(_format_fits(details, run.fits))
     (new / SUMMARY).write_bytes((json.dumps(run.summary, indent=2) + "\n").encode())
-    digests = cached.write(new, days) | {name: sha256_of(new / name) for name in _WHOLE_FILES}
+    outputs = {Path(channel, name).as_posix(): sha256_of(new / name) for name in _WHOLE_FILES}
+    for day_date, each in written.items():
+        for table, digest in each.digests.items():
+            outputs[day_file(Path(channel, table), day_date).as_posix()] = digest
     # The folder always describes one run.
-    there = (path.relative_to(out).as_posix() for path in day_files(out))
-    stage.leftovers += [Path(channel, name).as_posix() for name in there if not digests.get(name)]
-    return {Path(channel, name).as_posix(): digest for name, digest in digests.items()}
+    there = (path.relative_to(stage.folder).as_posix() for path in day_files(out))
+    stage.leftovers += [name for name in there if name not in outputs]
+    return written, outputs
 
 
 def day_files(folder: Path) -> list[Path]:
@@ -70,30 +103,43 @@ def result_files(folder: Path) -> list[Path]:
     return [*(folder / name for name in _WHOLE_FILES), *day_files(folder)]
 
 
-def _write_day(
-    folder: Path, details: Mapping[str, str], clear_air: ClearAir | None, day: ComputedDay
-) -> Digests:
-    digests = Digests()
+def _write_day(day: DayResults, folder: Path, details: Mapping[str, str]) -> dict[str, str]:
+    """Write a day's files, and return the SHA-256 of each by the name of its table."""
+    source, digests = computed_rows(day), {}
+    outcome = source.outcome.get()
+    if not len(outcome.attenuation.level):
+        return {}
     for table, names in COLUMNS.items():
-        parts = [day]
-        if table is marks.ATTENUATION:
-            firsts = range(0, len(day.attenuation.level), _ROWS_AT_ONCE)
-            parts = [
-                replace(day, attenuation=day.attenuation[n : n + _ROWS_AT_ONCE]) for n in firsts
-            ]
-        elif table is marks.SCINTILLATION and not day.windows:
+        if table is marks.SCINTILLATION and not outcome.windows:
             continue
+        parts: Iterable[ResultRows]
+        if table is marks.ATTENUATION:
+            firsts = range(0, len(outcome.attenuation.level), _ROWS_AT_ONCE)
+            slices = (outcome.attenuation[first : first + _ROWS_AT_ONCE] for first in firsts)
+            parts = (attenuation_rows(part, names) for part in slices)
+        else:
+            parts = [day.rows(table, names)]
         (folder / table.name).mkdir(exist_ok=True)
-        digest, path = hashlib.sha256(), day_file(folder / table.name, day.day)
-        with path.open("wb") as file:
-            for part in parts:
-                columns = _spelled(table, part.rows(table, names), clear_air)
-                heading = (table.heading(details) + ",".join(columns) + "\n") * (part is parts[0])
-                for text in (heading.encode(), csv_text.lines(list(columns.values()))):
-                    file.write(text)
-                    digest.update(text)
-        digests[path.relative_to(folder).as_posix()] = digest.hexdigest()
+        digest = hashlib.sha256()
+        with day_file(folder / table.name, day.day).open("wb") as file:
+            for text in _text_of(table, details, parts, source.recipe.clear_air):
+                file.write(text)
+                digest.update(text)
+        digests[table.name] = digest.hexdigest()
     return digests
+
+
+def _text_of(
+    table: marks.Format,
+    details: Mapping[str, str],
+    parts: Iterable[ResultRows],
+    clear_air: ClearAir | None,
+) -> Iterator[bytes]:
+    for number, rows in enumerate(parts):
+        columns = _spelled(table, rows, clear_air)
+        if number == 0:
+            yield (table.heading(details) + ",".join(columns) + "\n").encode()
+        yield csv_text.lines(list(columns.values()))
 
 
 def _spelled(table: marks.Format, rows: ResultRows, clear_air: ClearAir | None) -> dict[str, Bytes]:

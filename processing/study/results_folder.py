@@ -9,23 +9,24 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.formats.logs.day_log import NAME_PATTERN
-from processing.formats.results import cache_file
-from processing.formats.results.channels import CHANNELS, open_channels, write_channels
-from processing.formats.results.folder import ResultFolder
+from processing.formats.results.channels import open_channels, write_channels
+from processing.formats.results.folder import CHANNELS, ResultFolder
+from processing.formats.results.written import Written, days_as_written, with_stamps, write_days
+from processing.formats.store.steps import Store
 from processing.formats.text import dialect
 from processing.formats.text.source import sha256_of
+from processing.formats.writing.cache import RUN, remove_earlier_caches
 from processing.formats.writing.lock import locked
-from processing.formats.writing.ownership import Inputs, Tell, is_link, warn
+from processing.formats.writing.ownership import Inputs, Tell, warn
 from processing.formats.writing.stage import Stage, staged
 from processing.read_report import ReadReport
 from processing.reporting.files import write_figure, write_report
 from processing.study import manifest
-from processing.study.cache import RunCache
 from processing.study.engine import Engine
 from processing.study.figures import figure_of
 from processing.study.result_files import result_files, write_results
 from processing.study.run import Run
-from processing.study.station_statistics import StationStatistics
+from processing.study.station_statistics import StationStatistics, counting_of
 from processing.study.study import Study
 from processing.study.study_file import (
     missing_files,
@@ -49,10 +50,7 @@ def engine_of(study: Study, update: bool = True) -> Engine:
     """With the work that the last run kept in the study's folder."""
     for _, error in missing_files(study):
         raise error
-    names = study.channel_names if update and study.path else []
-    # A run moves a link aside, and so keeps nothing that lies behind it.
-    names = [name for name in names if not (name and is_link(folder_of(study) / name))]
-    return Engine(study, earlier={name: RunCache.of(folder_of(study) / name) for name in names})
+    return Engine(study, store=Store(folder_of(study) if update and study.path else None))
 
 
 def write_attenuation(
@@ -81,15 +79,22 @@ def write_attenuation(
         inputs = manifest.inputs_of(engine, workers)
         with staged(out, manifest.input_files(out, inputs), tell, is_results=True) as stage:
             _take_in_manifest(stage, study)
-            outputs: dict[str, str | None] = {}
+            counting = counting_of(engine, workers, span_s)
+            written, outputs = Written(), dict[str, str | None]()
             for name, run in runs.items():
-                earlier = engine.earlier.get(name, RunCache())
-                outputs |= write_results(run, stage, name, span_s, workers, earlier)
+                earlier = days_as_written(out, name) if update else {}
+                written[name], digests = write_results(run, stage, name, counting, earlier, workers)
+                outputs |= digests
+            write_days(stage.path, written)
             outputs |= _write_channels(stage, study)
             for name, content in (beside or {}).items():
                 (stage.path / name).write_bytes(content)
             manifest.write(stage.path, study, manifest.ATTENUATION, inputs, outputs)
             study = _write_study(stage, study, tell)
+        with suppress(OSError):  # the files have their last times only now that they are in place
+            write_days(out, {name: with_stamps(out / name, written[name]) for name in written})
+        engine.store.save(out)
+        remove_earlier_caches(out, study.channel_names)
     return engine.changed(study, engine.marked(workers)), runs
 
 
@@ -119,8 +124,7 @@ def _take_in_manifest(stage: Stage, study: Study) -> None:
         name: digest for name, digest in written.items() if not Path(name).match(NAME_PATTERN)
     }
     if written:
-        caches = (Path(name, cache_file.RUN).as_posix() for name in study.channel_names)
-        stage.replaceable.update(caches)
+        stage.replaceable.add(RUN)
 
 
 def _write_channels(stage: Stage, study: Study) -> dict[str, str | None]:
@@ -162,7 +166,8 @@ def run_study(
         study = engine.study
         assert study.path
         was_edited = sha256_of(study.path) != study.sha256
-        results, inputs = open_channels(out), manifest.read(out)[manifest.ATTENUATION]["inputs"]
+        results = open_channels(out, engine.store)
+        inputs = manifest.read(out)[manifest.ATTENUATION]["inputs"]
         inputs |= manifest.logbook_of(study, results)
         counted = StationStatistics.count(engine, workers, results)
         with staged(out, manifest.input_files(out, inputs), tell) as stage:
@@ -183,6 +188,7 @@ def run_study(
             write_report(counted.report(workers), stage.path / REPORT)
             outputs = {name: sha256_of(stage.path / name) for name in stage.names()}
             manifest.write(stage.path, study, manifest.PUBLICATION, inputs, outputs)
+        engine.store.save(out)
         if not was_edited and sha256_of(study.path) != study.sha256:
             tell(_edited_meanwhile(study))
     return runs, counted

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from processing.beacon.analysis import Analysis
 from processing.beacon.scintillation import EventFit, Scintillation, fit_events, too_slow
-from processing.beacon.spectrum import Spectrum, SpectrumFit, power_spectrum
-from processing.sampling.gaps import usual_step_s
-from processing.series import Flag, Series
-from processing.study.recipe import Recipe
+from processing.beacon.spectrum import Spectrum, SpectrumFit
+from processing.formats.results.days import DayResults
+from processing.formats.store.steps import Call
+from processing.statistics.tally import Counting
+from processing.study.run import Run, computed_rows
 from processing.workers import Workers
-
-_NOT_CLEAR = Flag.ALARM | Flag.CONVERTER_END | Flag.EVENT | Flag.INVALID
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,48 +36,42 @@ class ScintillationStudy:
 
 
 def study_scintillation(
-    analysis: Analysis,
-    recipe: Recipe | None = None,
-    start_s: float = -math.inf,
-    end_s: float = math.inf,
-    workers: Workers | None = None,
+    run: Run, start_s: float = -math.inf, end_s: float = math.inf, workers: Workers | None = None
 ) -> ScintillationStudy:
-    """Scintillation by window, by event and as a spectrum, as the command gives it.
+    """Return the scintillation by window, by event and as a spectrum, as the statistics count it.
 
     Args:
-        analysis: The samples and their events.
-        recipe: The method and the window; by default automatic, and 60 s.
+        run: The results.
         start_s: Unix seconds, included.
         end_s: Unix seconds, not included.
         workers: Cores and progress; by default this process alone.
     """
-    recipe, workers = recipe or Recipe(), workers or Workers()
-    if not (spans := list(analysis.campaign.spans(start_s, end_s).values())):
-        raise analysis.campaign.nothing_between()
-    recipe.method.prepare(analysis, spans[0][0], spans[-1][1], workers)
-    parts: list[Scintillation] = []
-    doubts: list[str] = []
-    reasons = ["no window has enough locked, valid samples"]
-
-    def clear_sky() -> Iterator[Series]:
-        for done, span in enumerate(spans):
-            workers.progress("Measuring scintillation", done, len(spans))
-            result, windows = recipe.apply(analysis, *span)
-            parts.append(windows)
-            doubts.extend(result.doubts)
-            if why := too_slow(usual_step_s(result.level.time_s), recipe.scintillation):
-                reasons.append(why)
-            yield result.level[~result.level.has(_NOT_CLEAR)]
-
-    spectrum = power_spectrum(clear_sky())
-    windows = Scintillation.joined(parts)
-    fits = fit_events(windows, analysis.events(spans[0][0], spans[-1][1]))
-    spectrum_fit = spectrum.fit() if spectrum else None
+    workers, counting = workers or Workers(), Counting(span_s=(start_s, end_s))
+    days = run.days_between(start_s, end_s, workers)
+    parts, spectra, doubts = list[Scintillation](), list[Spectrum](), list[str]()
+    why_none = "no window has enough locked, valid samples"
+    for _, (outcome, counted) in run.work_on(days, [_windows_of, counting.tally_of], workers):
+        parts.append(outcome[0])
+        doubts += outcome[1]
+        if counted:
+            tally = counted[0]
+            why_none = too_slow(tally.step_s, run.recipe.scintillation) or why_none
+            spectra += [tally.spectrum] if tally.spectrum else []
+    windows, spectrum = Scintillation.joined(parts), Spectrum.joined(spectra)
     return ScintillationStudy(
-        windows,
-        fits,
-        spectrum,
-        spectrum_fit,
-        "" if windows else reasons[-1],
-        tuple(dict.fromkeys(doubts)),
+        windows=windows,
+        fits=fit_events(windows, run.analysis.events(days[0].span_s[0], days[-1].span_s[1])),
+        spectrum=spectrum,
+        spectrum_fit=spectrum.fit() if spectrum else None,
+        why_none="" if windows else why_none,
+        doubts=tuple(dict.fromkeys(doubts)),
     )
+
+
+def _windows_of(day: DayResults) -> Call[tuple[Scintillation, tuple[str, ...]]]:
+    return day.call(_windows_and_doubts)
+
+
+def _windows_and_doubts(day: DayResults) -> tuple[Scintillation, tuple[str, ...]]:
+    outcome = computed_rows(day).outcome.get()
+    return outcome.windows, outcome.attenuation.doubts

@@ -12,6 +12,7 @@ from processing.beacon.analysis import Analysis, EventSettings
 from processing.beacon.attenuation import event_rows, inside
 from processing.beacon.automatic.overrule import Found
 from processing.events import FADES, UNUSABLE, Event, EventKind, EventsByTime, Origin
+from processing.formats.store.steps import Lifetime, step
 from processing.prediction.slant_path import scaled_attenuation_db
 from processing.sampling.gaps import usual_step_s
 from processing.workers import Workers
@@ -36,6 +37,7 @@ def is_cross_polar(details: Mapping[str, str]) -> bool:
     return details.get("polarisation") == "cross-polar"
 
 
+@step(Lifetime.MEMORY, in_memory=2)
 def sharing_events(
     analyses: Mapping[str, Analysis], span_s: tuple[float, float], workers: Workers
 ) -> dict[str, Analysis]:
@@ -103,7 +105,7 @@ def _among_beacons(
         )
         free = [e for e in events if not decided.touching(e.start_s, e.end_s)]
         faded_s = np.concatenate([each.found.wet_s for each in every if each is not own])
-        analysis = own.analysis.with_other_beacons(np.sort(faded_s))
+        analysis = replace(own.analysis, faded_elsewhere_s=np.sort(faded_s))
         shared[own.name] = analysis.previewing([*own.analysis.marked, *free])
     return shared
 

@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from processing.errors import InputError
-from processing.events import step_times_s
+from processing.events import EventKind, step_times_s
 from processing.figures import Figure, Page
 from processing.formats import logbook
-from processing.formats.results import cache_file
 from processing.formats.results.channels import chosen
 from processing.formats.results.days import Results
 from processing.formats.results.folder import ResultFolder
 from processing.formats.results.tables import write_tables
+from processing.formats.store.encoding import fingerprint
 from processing.formats.text.local_time import find_zone
 from processing.formats.writing.stage import Stage
 from processing.reporting import definitions
@@ -47,7 +47,9 @@ from processing.statistics.concurrent import (
     sigma_ratio,
     trusted_db,
 )
+from processing.statistics.definitions import LeftOut
 from processing.statistics.exceedance import Exceedance
+from processing.statistics.tally import Counting
 from processing.study.channel_statistics import ChannelStatistics
 from processing.study.engine import Engine, span_in
 from processing.study.fields import DataSet, TimeRange
@@ -90,29 +92,16 @@ class StationStatistics:
         """
         engine = engine if results else engine.settled(workers)
         study, read = engine.study, {k: engine.instrument(k, workers) for k in COUNTED_WITH}
-        gauge, weather, settings = read["gauge"].content, read["weather"].content, study.statistics
-        conditions: dict[str, Condition] = {HOURS: Hours(find_zone(settings.local_time or "UTC"))}
-        if gauge:
-            conditions[GAUGE] = gauge_classes(gauge)
-        if gauge or weather:
-            conditions[WEATHER] = weather_classes(gauge, weather)
-        elif settings.by == WEATHER:
+        gauge = read["gauge"].content
+        if study.statistics.by == WEATHER and not (gauge or read["weather"].content):
             raise InputError(NO_WEATHER)
         soundings = of_station(read["soundings"].content or [], study.instruments.wmo)
         channels = {}
         for name, own in (
             results or engine.runs(workers, within.span_s() if within else None)
         ).items():
-            statistics = campaign_statistics(
-                own,
-                *span_of(own, within or study.record),
-                with_snow=settings.with_snow,
-                dynamic_range_db=settings.dynamic_range_db,
-                workers=workers,
-                conditions=conditions,
-                keep=True,
-                definitions=settings,
-            )
+            counting = counting_of(engine, workers, span_of(own, within or study.record))
+            statistics = campaign_statistics(own, counting, workers)
             settled = study.settled(own.source.get("station"))
             channels[name] = ChannelStatistics(statistics, settled, gauge, soundings)
         problems = [text for own in read.values() for text in own.warnings]
@@ -125,7 +114,9 @@ class StationStatistics:
         if len(channels) < 2:
             return [], [], {}
         counted = {name: own.statistics for name, own in channels.items()}
-        fine_s = FINE_S * math.ceil(max(own.step_s for own in counted.values()) / FINE_S - 0.01)
+        fine_s = FINE_S * math.ceil(
+            max(own.tally.step_s for own in counted.values()) / FINE_S - 0.01
+        )
         means = {name: means_of(own, max(FINE_S, fine_s), workers) for name, own in counted.items()}
         ghz = {name: f for name, own in channels.items() if (f := own.frequency_ghz) is not None}
         crossed = [name for name in ghz if is_cross_polar(counted[name].results.source)]
@@ -265,6 +256,19 @@ class StationStatistics:
         return replace(next(iter(reports.values())), pages=pages)
 
 
+def counting_of(engine: Engine, workers: Workers, span_s: tuple[float, float]) -> Counting:
+    """Return how the engine's study counts a span of Unix seconds."""
+    settings = engine.study.statistics
+    gauge, weather = (engine.instrument(kind, workers).content for kind in ("gauge", "weather"))
+    conditions: dict[str, Condition] = {HOURS: Hours(find_zone(settings.local_time or "UTC"))}
+    if gauge:
+        conditions[GAUGE] = gauge_classes(gauge)
+    if gauge or weather:
+        conditions[WEATHER] = weather_classes(gauge, weather)
+    left_out = LeftOut(frozenset({EventKind.INVALID})) if settings.with_snow else LeftOut()
+    return Counting(settings, left_out, conditions, span_s, settings.dynamic_range_db)
+
+
 def span_of(results: Results, time: TimeRange) -> tuple[float, float]:
     """In Unix seconds. A time of day alone falls on the first day."""
     if isinstance(results, Run):
@@ -305,7 +309,7 @@ def details_of(
         ),
         lambda path: "",
     )
-    return agreed | {"study": cache_file.fingerprint(values, digests)[:12]}
+    return agreed | {"study": fingerprint(values, digests)[:12]}
 
 
 def _named(name: str, page: Page) -> Page:

@@ -18,9 +18,9 @@ import tomlkit
 
 from processing.beacon.template import Template
 from processing.errors import InputError
-from processing.formats.results import cache_file
 from processing.formats.results.event_file import write_events
 from processing.formats.results.output_file import write_output
+from processing.formats.store.encoding import fingerprint
 from processing.formats.text import toml_file
 from processing.formats.text.dialect import SavedDialect
 from processing.formats.text.options import ReadOptions
@@ -180,7 +180,7 @@ def study_values(study: Study, spell: Callable[[Path], str]) -> dict[str, Any]:
         if isinstance(value, tuple):
             return list(map(plain, value))
         if dataclasses.is_dataclass(value):  # held in memory, and so in no file yet
-            return cache_file.fingerprint(value)
+            return fingerprint(value)
         return spell(value) if isinstance(value, Path) else value
 
     def table(settings: Settings, *always: str) -> dict[str, Any]:

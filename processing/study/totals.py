@@ -17,7 +17,7 @@ from processing.utc import iso, readable
 
 
 @dataclass(frozen=True, eq=False)
-class DayTally:
+class DayTotals:
     """All of a day's result that is needed once its files are written."""
 
     day: date
@@ -35,7 +35,7 @@ class DayTally:
         windows: Scintillation,
         events: Sequence[Event],
         to_check: Sequence[DayToCheck],
-    ) -> DayTally:
+    ) -> DayTotals:
         level = result.level
         counts = {
             "days": 1,
@@ -89,26 +89,26 @@ class RunTotals:
     floor_samples: int = 0
 
 
-def deepest(tallies: Sequence[DayTally]) -> dict[Event, tuple[float, float]]:
+def deepest(days: Sequence[DayTotals]) -> dict[Event, tuple[float, float]]:
     """The time and depth of each fade's peak."""
-    peaks = [entry for tally in tallies for entry in tally.peaks.items()]
+    peaks = [entry for each in days for entry in each.peaks.items()]
     return dict(sorted(peaks, key=lambda entry: entry[1][1]))
 
 
-def add_up(tallies: Sequence[DayTally]) -> RunTotals:
+def add_up(days: Sequence[DayTotals]) -> RunTotals:
     totals = RunTotals()
-    for name in tallies[0].counts:
-        setattr(totals, name, sum(tally.counts[name] for tally in tallies))
-    if peaks := deepest(tallies):
+    for name in days[0].counts:
+        setattr(totals, name, sum(each.counts[name] for each in days))
+    if peaks := deepest(days):
         peak_s, peak_db = max(peaks.values(), key=lambda peak: peak[1])
         totals.events, totals.peak_utc = len(peaks), iso(peak_s)
         totals.peak_excess_db = round(peak_db, 3)
     doubted: dict[str, list[date]] = {}
-    for tally in tallies:
-        for doubt in tally.doubts:
-            doubted.setdefault(doubt, []).append(tally.day)
-    for doubt, days in doubted.items():
-        when = f"{days[0]}" if len(days) == 1 else f"{len(days)} days from {days[0]}"
+    for each in days:
+        for doubt in each.doubts:
+            doubted.setdefault(doubt, []).append(each.day)
+    for doubt, dates in doubted.items():
+        when = f"{dates[0]}" if len(dates) == 1 else f"{len(dates)} days from {dates[0]}"
         totals.warnings.append(f"{doubt} ({when})")
     if totals.samples_without_excess == totals.samples:
         totals.warnings.append(
@@ -125,7 +125,7 @@ def add_up(tallies: Sequence[DayTally]) -> RunTotals:
             f"{totals.floor_samples} samples are flagged F: they lie in the receiver's "
             "floor, so their excess is a lower bound"
         )
-    totals.days_to_check = worst_first(day for tally in tallies for day in tally.to_check)
+    totals.days_to_check = worst_first(day for each in days for day in each.to_check)
     return totals
 
 

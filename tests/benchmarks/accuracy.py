@@ -21,6 +21,7 @@ from processing.study.days import build_template
 from processing.study.methods.automatic import AutomaticMethod
 from processing.study.methods.ruler import RulerMethod
 from processing.study.methods.template import TemplateMethod
+from processing.study.recipe import Recipe
 from processing.utc import day_span
 from station.simulator import Quirk, Sky
 from station.simulator.logs import as_series
@@ -41,7 +42,7 @@ def by_template(analysis):
     for day in analysis.campaign.days:
         span_s = day_span(day)
         if template:
-            parts.append(TemplateMethod(template).attenuation(analysis, *span_s).excess_db)
+            parts.append(Recipe(TemplateMethod(template)).attenuation(analysis, *span_s).excess_db)
         else:
             parts.append(np.full(len(analysis.campaign.level(*span_s)), np.nan))
         try:

@@ -12,6 +12,7 @@ from processing.formats.text.options import ReadOptions
 from processing.geometry.earth_station import Signal
 from processing.series import Flag
 from processing.study.methods.automatic import AutomaticMethod
+from processing.study.recipe import Recipe
 from processing.study.sharing import sharing_events
 from processing.workers import Workers
 from station.simulator import Sky
@@ -54,7 +55,7 @@ def errors_db(seed, path, days=12, hard=True):
     }.items():
         for name, analysis in analyses.items():
             result, (reference_db, rain_db) = (
-                AutomaticMethod().attenuation(analysis, *span_s),
+                Recipe(AutomaticMethod()).attenuation(analysis, *span_s),
                 truths[name],
             )
             error_db = np.where(

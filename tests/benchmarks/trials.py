@@ -16,6 +16,7 @@ from processing.formats.meteo.gauge import Gauge
 from processing.formats.text.options import ReadOptions
 from processing.series import Flag, Series
 from processing.study.methods.automatic import AutomaticMethod
+from processing.study.recipe import Recipe
 from station.simulator import Quirk
 from tests.support import DATA, campaigns
 from tests.support.campaigns import DAY, HOUR, rms
@@ -33,7 +34,7 @@ def processed(level, gauge=None):
     samples = ArraySamples(level.time_s, level.values, level.flags, ReadOptions(), {})
     seen = None if gauge is None else Gauge(seconds(gauge.index), gauge.to_numpy(float))
     analysis = Analysis(samples, rain=RainEvidence.of(seen), **OPTIONS)
-    result = AutomaticMethod().attenuation(analysis, level.time_s[0], level.time_s[-1] + 1)
+    result = Recipe(AutomaticMethod()).attenuation(analysis, level.time_s[0], level.time_s[-1] + 1)
     rows = np.searchsorted(result.level.time_s, level.time_s).clip(max=len(result.level) - 1)
     return np.nan_to_num(result.excess_db[rows]), result.level.has(Flag.EVENT)[rows]
 

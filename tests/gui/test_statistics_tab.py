@@ -107,7 +107,7 @@ def test_definitions_typed_in_the_console_are_the_studys(review, marked, qtbot, 
     dialog.form.editors["thresholds_db"].setText("2.5, 7")
     dialog.confirm.click()
     settle(qtbot, review)
-    assert list(marked.statistics.fades) == [2.5, 7]
+    assert list(marked.statistics.tally.fades) == [2.5, 7]
     assert marked.counted.first.study["filter_hz"] == 0.03
     marked.pages.turn_to("Fade duration")
     assert "low-passed at 0.03 Hz" in marked.pages.page.text.text()

@@ -28,6 +28,7 @@ from processing.pointing.ephemeris_file import read_ephemeris
 from processing.series import Flag
 from processing.statistics.campaign import campaign_statistics
 from processing.statistics.definitions import Definitions
+from processing.statistics.tally import Counting
 from processing.study.template_file import load_template
 from station.alarms.history import recent_changes
 from station.alerts.alerter import Alerter
@@ -85,13 +86,15 @@ def test_events(path):
 
 def test_results():
     results, rows = open_results(RESULTS), table(RESULTS / "attenuation" / DAY)
-    statistics = campaign_statistics(results, definitions=Definitions(filter_hz=0))
+    statistics = campaign_statistics(results, Counting(Definitions(filter_hz=0)))
     windows = table(RESULTS / "scintillation" / DAY)
     assert (results.summary["method"], results.source["station"]) == ("ruler", "Spino d'Adda")
-    assert statistics.fades[5].durations_s.sum() == 5 * (rows["excess_db"] > 5).sum() > 0
-    assert statistics.seconds["unlocked"] == 5 * rows["flags"].str.contains("A").sum() > 0
+    assert statistics.tally.fades[5].durations_s.sum() == 5 * (rows["excess_db"] > 5).sum() > 0
+    assert statistics.tally.seconds["unlocked"] == 5 * rows["flags"].str.contains("A").sum() > 0
     assert statistics.whole.exceedances["total"].valid_s == 600
-    assert list(statistics.sigma_db) == list(windows.query("state == 'clear'")["sigma_db"])
+    assert list(statistics.tally.windows.clear_sigma_db) == list(
+        windows.query("state == 'clear'")["sigma_db"]
+    )
 
 
 def test_the_profile():

@@ -228,7 +228,7 @@ def test_a_cached_run_equals_a_fresh_one(inputs, tmp_path, monkeypatch, field):
         after = (before := study_with(CHANGES[field][0])).change(**{field: CHANGES[field][1]})
     first = written(before, tmp_path / "cached")[0]
     assert all(
-        len(run.kept) == run.totals.days for run in written(before, tmp_path / "cached")[1].values()
+        run.kept_days == run.totals.days for run in written(before, tmp_path / "cached")[1].values()
     )
     cached, fresh = (written(after, tmp_path / name)[0] for name in ("cached", "fresh"))
     assert [

@@ -10,6 +10,7 @@ from processing.beacon.analysis import Analysis
 from processing.events import Event, EventKind
 from processing.formats.logs.opening import open_campaign
 from processing.series import Flag, Series
+from processing.study.recipe import Recipe
 from station.simulator import Quirk, Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade, fades_starting
@@ -131,7 +132,7 @@ def analysed(folder, level, marked=()):
 
 def whole(method, analysis, clear_air=None):
     files = analysis.campaign.files
-    return method.attenuation(analysis, files[0].start_s, files[-1].end_s + 1, clear_air)
+    return Recipe(method, clear_air).attenuation(analysis, files[0].start_s, files[-1].end_s + 1)
 
 
 def gauge_scores(events, gauge_path, start_s, end_s):

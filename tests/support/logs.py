@@ -10,4 +10,4 @@ from processing.formats.logs.opening import open_campaign
 def read_log(path, options=None):
     campaign = open_campaign(path, options)
     report = replace(campaign.files[0].report, warnings=tuple(campaign.warnings))
-    return Log(*campaign.level_and_counts(-math.inf, math.inf), report)
+    return Log(*campaign.levels(-math.inf, math.inf).read(-math.inf, math.inf), report)

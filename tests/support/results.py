@@ -1,11 +1,10 @@
 """Folders of results with a known excess."""
 
-import numpy as np
 import pandas as pd
 
 from processing.formats.results.folder import open_results
 from processing.formats.writing.stage import staged
-from processing.study.cache import RunCache
+from processing.statistics.tally import Counting
 from processing.study.recipe import Recipe
 from processing.study.result_files import write_results
 from processing.study.run import Run
@@ -34,4 +33,4 @@ def boxes(seconds, *spans):
 def write_folder(analysis, out):
     """The results of an analysis, by the automatic method and with no study."""
     with staged(out, is_results=True) as stage:
-        write_results(Run(analysis, Recipe()), stage, "", (-np.inf, np.inf), Workers(), RunCache())
+        write_results(Run(analysis, Recipe()), stage, "", Counting(), {}, Workers())

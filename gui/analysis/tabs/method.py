@@ -72,8 +72,7 @@ def _evidence(
         with suppress(InputError):
             if not is_cross_polar(engine.samples(name, crew).details()):
                 run = engine.run(name, crew, span_s)
-                run.recipe.method.prepare(run.analysis, *span_s, crew)
-                own = run.recipe.attenuation(run.analysis, *span_s)
+                own = run.recipe.attenuation(run.analysis, *span_s, crew)
                 traces[f"Excess on {name}"] = Trace.of(own.level.time_s, own.excess_db)
     return traces
 
@@ -204,15 +203,10 @@ class MethodTab(Tab):
 
         def apply(method: str, crew: Workers) -> tuple[Run, Analysis, Attenuation]:
             run = snapshot.run(span_s, crew, method)
-            analysis = (
-                run.analysis._dragging(edited(run.analysis.marked, drag)) if drag else run.analysis
-            )
-            run.recipe.method.prepare(analysis, *span_s, crew)
-            return (
-                run,
-                analysis,
-                run.recipe.attenuation(analysis, *span_s),
-            )
+            analysis = run.analysis
+            if drag:
+                analysis = analysis.dragging(edited(analysis.marked, drag))
+            return run, analysis, run.recipe.attenuation(analysis, *span_s, crew)
 
         def work(crew: Workers) -> _Outcome:
             (run, analysis, result), others = apply(name, crew), {}

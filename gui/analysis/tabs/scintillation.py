@@ -108,7 +108,7 @@ class ScintillationTab(Tab):
 
         def work(crew: Workers) -> ScintillationStudy:
             run = snapshot.run(span_s, crew)
-            return study_scintillation(run.analysis, run.recipe, *span_s, crew)
+            return study_scintillation(run, *span_s, crew)
 
         return work
 

@@ -34,6 +34,7 @@ from processing.events import EventKind
 from processing.series import Series
 from processing.study.days import DaySummary, build_template, clearest_first, summarise_days
 from processing.study.methods.template import TemplateMethod
+from processing.study.recipe import Recipe
 from processing.study.template_file import load_template, save_template
 from processing.utc import DAY_S, day_span, duration
 from processing.workers import Workers
@@ -62,7 +63,7 @@ def _fitting(days: list[DaySummary], analysis: Analysis, start_s: float, end_s: 
     for row in dict.fromkeys([*rows[:_TRIED], *nearest[: 2 * _TRIED]]):
         with suppress(InputError):
             template = build_template(analysis, days[row].day).template
-            if not TemplateMethod(template).attenuation(analysis, start_s, end_s).doubts:
+            if not Recipe(TemplateMethod(template)).attenuation(analysis, start_s, end_s).doubts:
                 return row
     return 0
 

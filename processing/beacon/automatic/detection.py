@@ -159,7 +159,7 @@ def _measured_terms(
     """The clear air and the temperature, each if the clear sky is surely likelier with it."""
     terms, level_db, time_s = [], minutes.level_db, minutes.time_s
     for name in [AIR, AIR_IN_RAIN] * priors.with_air + [CELSIUS] * priors.with_temperature:
-        known = np.isfinite(values := rain._values(name, time_s))
+        known = np.isfinite(values := rain.measured(name, time_s))
         dry = ~minutes.covered(fades)
         if not dry.any() or known[dry].mean() < _TERM_COVERS:
             continue
@@ -217,10 +217,10 @@ def _fade(span_s: Span, rain: RainEvidence, priors: Priors) -> Event:
     """Snow if a disdrometer mostly says so; or, where none speaks, if it begins in cold air."""
     fade = Event(float(span_s[0] // 1), float(-(-span_s[1] // 1)), EventKind.RAIN, Origin.AUTO)
     time_s = np.arange(fade.start_s, fade.end_s + 1, _REPORTED_S)
-    if len(said := (own := rain._values(SNOW, time_s, _REPORTED_S))[np.isfinite(own)]):
+    if len(said := (own := rain.measured(SNOW, time_s, _REPORTED_S))[np.isfinite(own)]):
         note = "the disdrometer reports snow" * bool(said.mean() >= 0.5)
     else:
-        celsius = np.fmin.reduce(rain._values(CELSIUS, time_s[time_s <= fade.start_s + 3600]))
+        celsius = np.fmin.reduce(rain.measured(CELSIUS, time_s[time_s <= fade.start_s + 3600]))
         note = f"the air is at {celsius:.1f} °C" * bool(celsius < priors.snow_below_c)
     return replace(fade, kind=EventKind.SNOW, note=note) if note else fade
 
@@ -230,9 +230,9 @@ def _melting(found: Found, rain: RainEvidence) -> Iterator[Suspect]:
     for snow in (event for event in found.events if event.kind is EventKind.SNOW):
         time_s = np.arange(snow.start_s, snow.end_s, _REPORTED_S)
         if not (
-            falling := (rain.odds(time_s) > 1) | (rain._values(SNOW, time_s, _REPORTED_S) > 0)
+            falling := (rain.odds(time_s) > 1) | (rain.measured(SNOW, time_s, _REPORTED_S) > 0)
         ).any():
-            falling = ~(rain._values(CELSIUS, time_s) > 0)
+            falling = ~(rain.measured(CELSIUS, time_s) > 0)
         tail_s = float(time_s[falling].max(initial=snow.start_s)), snow.end_s
         if tail_s[1] - tail_s[0] >= _MELTING_S:
             reason = "snow may be melting on the dish, which is no attenuation of the path"

@@ -110,17 +110,15 @@ class RainEvidence:
     def __len__(self) -> int:
         return len(self._slot_s)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, RainEvidence) and self._content() == other._content()
-
-    def __hash__(self) -> int:
-        return hash(self._content())
-
     def between(self, start_s: float, end_s: float) -> RainEvidence:
         """What was seen in a span of Unix seconds."""
         rows = slice(*np.searchsorted(self._slot_s, [start_s - SLOT_S, end_s]))
         near = {name: own.between(start_s, end_s) for name, own in self._measured.items()}
         return RainEvidence(self._slot_s[rows], self._log_odds[rows], self.sources, _measured=near)
+
+    def wet_between(self, start_s: float, end_s: float) -> RainEvidence:
+        """Return only when it was wet in a span of Unix seconds, without what else was measured."""
+        return replace(self.between(start_s, end_s), _measured={})
 
     def with_air(
         self, air: ClearAir, span_s: tuple[float, float], *, sees_rain: bool
@@ -130,8 +128,8 @@ class RainEvidence:
         own = {AIR_IN_RAIN if sees_rain else AIR: _means(time_s, air.at(time_s))}
         return replace(self, _measured=self._measured | own)
 
-    def _values(self, name: str, time_s: Floats, hold_s: float = 3600.0) -> Floats:
-        """NaN where there is no reading so near."""
+    def measured(self, name: str, time_s: Floats, hold_s: float = 3600.0) -> Floats:
+        """Return a quantity at Unix seconds, or NaN where it has no reading within `hold_s`."""
         own = self._measured.get(name) or Series.of([], [])
         return interpolate(time_s, own.time_s, own.values, 2 * hold_s, hold_s)
 
@@ -143,12 +141,6 @@ class RainEvidence:
         rows = np.searchsorted(self._slot_s, slot_s).clip(max=len(self) - 1)
         log_odds = np.where(self._slot_s[rows] == slot_s, self._log_odds[rows], 0)
         return np.exp(log_odds * math.log(wet_odds, _WET_ODDS))
-
-    def _content(self) -> bytes:
-        measured = (
-            n.encode() + s.time_s.tobytes() + s.values.tobytes() for n, s in self._measured.items()
-        )
-        return self._slot_s.tobytes() + self._log_odds.tobytes() + b"".join(measured)
 
 
 def _means(time_s: Floats, values: Floats) -> Series:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,18 +17,32 @@ from processing.formats.logs.fill import Extremes, Fill, empty_in_fades
 from processing.formats.logs.log import MAX_LEVEL_DB
 from processing.formats.logs.ordering import in_order
 from processing.formats.logs.quantity import Quantity
-from processing.formats.logs.receiver_limits import limits_between, limits_of
+from processing.formats.logs.receiver_limits import limits_of
+from processing.formats.store.encoding import fingerprint
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.strays import without_strays
-from processing.limits import Limit
-from processing.samples import CN_LOSS, SOURCE_KEYS, Samples
+from processing.limits import Limit, limits_between
+from processing.samples import CN_LOSS, SOURCE_KEYS, Levels, Samples
 from processing.sampling.bottoms import find_bottoms
 from processing.sampling.resolution import resolution_db
 from processing.series import Bytes, Flag, Floats, Series
 from processing.utc import DAY_S, day_of
 
 
+@dataclass(frozen=True, eq=False)
+class _HeldLevels:
+    samples: Series
+
+    def level(self, start_s: float, end_s: float) -> Series:
+        return self.samples.between(start_s, end_s)
+
+    def count(self, start_s: float, end_s: float) -> int:
+        return len(self.level(start_s, end_s))
+
+
 class ArraySamples(Samples):
+    """Arrays of times, levels and flags as a record."""
+
     def __init__(
         self,
         time_s: Floats,
@@ -93,19 +107,18 @@ class ArraySamples(Samples):
     def span_s(self) -> tuple[float, float]:
         return self._level.time_s[0], self._level.time_s[-1]
 
-    def level(self, start_s: float = -math.inf, end_s: float = math.inf) -> Series:
-        return self._level.between(start_s, end_s)
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self._level, self._details, self._quantity, self._read)
+
+    def levels(self, start_s: float, end_s: float) -> Levels:
+        return _HeldLevels(self._level.between(start_s, end_s))
 
     def resolution_db(self, start_s: float = -math.inf, end_s: float = math.inf) -> float:
         return self._resolution_db
 
     def limits(self, start_s: float, end_s: float) -> dict[int, Limit]:
         return limits_between(self._limits, start_s, end_s)
-
-    def part(self, start_s: float, end_s: float) -> ArraySamples:
-        part = copy.copy(self)
-        part._level = self.level(start_s, end_s)
-        return part
 
     def details(self) -> dict[str, str]:
         return self._details

@@ -116,10 +116,6 @@ class Fill:
         )
         return cls(tuple(found), tuple(warnings))
 
-    def cleaned(self, log: Log) -> Log:
-        """The log without them."""
-        return replace(log, level=self.removed_from(log.level))
-
     def removed_from(self, level: Series) -> Series:
         """The samples, with an alarm and no level in place of each."""
         filled = np.isin(level.values, self.values_db)
@@ -134,7 +130,7 @@ def without_fill(log: Log, options: ReadOptions) -> Log:
     """For a log that is read alone. A campaign judges by all its logs together."""
     fill = Fill.among([Extremes.in_log(log)], options)
     warnings = (*log.report.warnings, *(f"{log.report.path}: {text}" for text in fill.warnings))
-    return replace(fill.cleaned(log), report=replace(log.report, warnings=warnings))
+    return Log(fill.removed_from(log.level), log.counts, replace(log.report, warnings=warnings))
 
 
 def empty_in_fades(time_s: Floats, level_db: Floats) -> Bools:

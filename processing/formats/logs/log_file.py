@@ -1,4 +1,4 @@
-"""One file of a campaign: what it held when it was opened, and how to read it again."""
+"""One file of a campaign, and what it held when it was opened."""
 
 from __future__ import annotations
 
@@ -7,104 +7,84 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from processing.errors import InputError
+from processing.formats.logs.chunks import Chunk, Origin, Rows
 from processing.formats.logs.fill import Extremes, Fill
 from processing.formats.logs.log import Log, LogReport
 from processing.formats.logs.reader import parse_log, slices_of
 from processing.formats.logs.recalibration import Recalibration
-from processing.formats.text.dialect import changed_since
+from processing.formats.store.steps import Lifetime, Store, step
+from processing.formats.text.dialect import SavedDialect, saved_for
 from processing.formats.text.layout import NoSamples
 from processing.formats.text.options import AmongFiles, ReadOptions
 from processing.formats.text.source import Source, sha256_of, stamp_of
 from processing.sampling.bottoms import Bottom, find_bottoms
 from processing.sampling.resolution import resolution_db
-from processing.utc import DAY_S, day_of, day_span
+from processing.utc import DAY_S, day_of
 
 _COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
 _TALLY = re.compile(r"(.*: )(\d+)( rows .*| repeated rows .*)")
 
 
 @dataclass(frozen=True)
-class Slice:
-    """Rows of a long file of arrays that are read at one time. With no `rows`, the whole file."""
-
-    start_s: float
-    end_s: float
-    rows: tuple[int, int] | None = None
-
-
-@dataclass(frozen=True)
 class LogFile:
-    """One file of a campaign, as it was when the campaign was opened."""
+    """One file of a campaign, as it was when the campaign was opened.
+
+    Attributes:
+        report: How it was read.
+        chunks: Its samples, which lie in the store.
+        extremes: The readings among which a fill value would be.
+        resolution_db: The step in which its level is given; 0 if it does not show.
+        bottoms: Of its fades, without the fill values that it shows alone. None if they were not
+            looked for.
+        size: In bytes.
+        sha256: Of those bytes; empty if it was not hashed.
+        stamp: Its size and times, as from `stamp_of`.
+        recalibrations: Those that touch its time.
+    """
 
     report: LogReport
-    size: int
-    sha256: str
-    samples: int
-    start_s: float
-    end_s: float
-    days: tuple[date, ...]
+    chunks: tuple[Chunk, ...]
+    extremes: Extremes
+    resolution_db: float
+    bottoms: tuple[Bottom, ...] | None
+    size: int = 0
+    sha256: str = ""
+    stamp: tuple[int, ...] = ()
     recalibrations: tuple[Recalibration, ...] = ()
-    extremes: Extremes = field(default_factory=Extremes)
-    resolution_db: float = 0.0
-    _slices: tuple[Slice, ...] = ()
-    _stamp: tuple[int, ...] = ()  # while it is the same, the file need not be hashed again
-    _checksums: tuple[tuple[date, str], ...] = ()  # of each day's samples
-    # Of its fades, without the fill values that it shows alone; None if they were not looked for.
-    bottoms: tuple[Bottom, ...] | None = None
 
-    @classmethod
-    def of(cls, log: Log, rows: tuple[int, int] | None = None) -> LogFile:
-        """Describe a file, or those `rows` of it, that read as `log`."""
-        time_s = log.level.time_s
-        firsts = time_s[np.flatnonzero(np.diff(np.floor(time_s / DAY_S), prepend=-np.inf))]
-        return cls(
-            log.report,
-            size=0,
-            sha256="",
-            samples=len(time_s),
-            start_s=time_s[0],
-            end_s=time_s[-1],
-            days=tuple(map(day_of, firsts.tolist())),
-            extremes=Extremes.in_log(log),
-            resolution_db=resolution_db(log.level),
-            _slices=(Slice(time_s[0], time_s[-1], rows),),
-        )
+    @cached_property
+    def samples(self) -> int:
+        """How many it has."""
+        return sum(chunk.samples for chunk in self.chunks)
 
-    def for_processing(self, log: Log, options: ReadOptions) -> LogFile:
-        """Return it with the checksums of its days and the bottoms of its fades."""
-        sums = tuple((day, log.level.between(*day_span(day)).checksum()) for day in self.days)
-        level = Fill.among([self.extremes], options).removed_from(log.level)
-        return replace(self, _checksums=sums, bottoms=find_bottoms(level, self.resolution_db))
+    @cached_property
+    def start_s(self) -> float:
+        """The time of its first sample, in Unix seconds."""
+        return min(chunk.start_s for chunk in self.chunks)
 
+    @cached_property
+    def end_s(self) -> float:
+        """The time of its last sample, in Unix seconds."""
+        return max(chunk.end_s for chunk in self.chunks)
 
-@dataclass(frozen=True, eq=False)
-class Index:
-    """Files as they were indexed, by their full paths."""
+    @cached_property
+    def days(self) -> tuple[date, ...]:
+        """The UTC days on which it has samples, in order."""
+        return tuple(sorted({day_of(chunk.start_s) for chunk in self.chunks}))
 
-    options: ReadOptions | None = None
-    files: dict[str, LogFile] = field(default_factory=dict)
-
-    def unchanged(self, path: Path, options: ReadOptions, pilot_db: float | None) -> LogFile | None:
-        file = self.files.get(str(path.resolve()))
-        if file is None or options != self.options or pilot_db not in (None, file.report.pilot_db):
-            return None
-        if changed_since(AmongFiles.of(options).saved, [file.report.understood]):
-            return None
-        if (stamp := stamp_of(path)) != file._stamp and (
-            stamp[:1] != (file.size,) or sha256_of(path) != file.sha256
-        ):
-            return None
-        understood = replace(file.report.understood, path=path)
-        return replace(
-            file, report=replace(file.report, path=path, understood=understood), _stamp=stamp
+    def origin(self, options: ReadOptions, store: Store) -> Origin:
+        """Return what is needed to read it again."""
+        report = self.report
+        return Origin(
+            report.path, self.size, self.sha256, self.stamp, options, report.pilot_db, store
         )
 
 
@@ -114,24 +94,54 @@ def precedence(file: LogFile) -> tuple[int, bool, float]:
     return octave, file.report.format != "fadewatch", file.start_s
 
 
-def index_file(
-    path: Path, options: ReadOptions, pilot_db: float | None, to_process: bool
-) -> tuple[LogFile, Log | None]:
-    """Return a file's description, and its samples unless it is read in slices.
+@dataclass(frozen=True)
+class LogReading:
+    """A file as it is now, and how it is to be read.
 
-    Only if it is `to_process` is it hashed, and are the bottoms of its fades found.
+    Attributes:
+        path: As the user named it; `real_path` is where that leads.
+        stamp: Its size and times. While they are the same, so is its content.
+        options: With no saved dialect but this file's own.
+        pilot_db: The pilot level that counts as no drift, if another file has set it.
+        to_process: Without it the file is not hashed, and the bottoms of its fades are not found.
     """
-    stamp = stamp_of(path)
 
-    def described(log: Log, rows: tuple[int, int] | None = None) -> LogFile:
-        file = LogFile.of(log, rows)
-        return file.for_processing(log, options) if to_process else file
+    path: Path
+    real_path: Path
+    stamp: tuple[int, ...]
+    options: AmongFiles
+    pilot_db: float | None
+    to_process: bool
 
-    if len(slices := slices_of(Source(path), options)) < 2:
+    @classmethod
+    def of(
+        cls, path: Path, options: AmongFiles, pilot_db: float | None, *, to_process: bool
+    ) -> LogReading:
+        """Look at a file now."""
+        options = _with_saved(options, saved_for(path, options.saved))
+        return cls(path, path.resolve(), stamp_of(path), options, pilot_db, to_process)
+
+    def as_saved(self, file: LogFile) -> LogReading:
+        """Return the reading of the next run, whose study has saved the dialect that was found."""
+        return replace(
+            self, options=_with_saved(self.options, dict(file.report.understood.dialect))
+        )
+
+
+def _with_saved(options: AmongFiles, dialect: dict[str, Any]) -> AmongFiles:
+    return replace(options, saved=(SavedDialect("*", **dialect),) if dialect else ())
+
+
+@step(Lifetime.STUDY)
+def index(reading: LogReading, store: Store) -> LogFile:
+    """Parse a log, put its samples in the store, and return what it holds."""
+    path, options, pilot_db = reading.path, reading.options, reading.pilot_db
+    slices = slices_of(Source(path), options)
+    if len(slices) < 2:
         source = Source.as_it_is(path)
-        digest = source.sha256() if to_process else ""
-        log = parse_log(source, options, pilot_db)
-        return replace(described(log), size=source.size, sha256=digest, _stamp=stamp), log
+        size, digest = source.size, source.sha256() if reading.to_process else ""
+        file = _described(parse_log(source, options, pilot_db), None, reading, store)
+        return replace(file, size=size, sha256=digest, stamp=reading.stamp)
     parts, nothing = list[LogFile](), None
     for rows in slices:
         try:
@@ -139,25 +149,21 @@ def index_file(
         except NoSamples as error:
             nothing = error
             continue
-        parts.append(described(log, rows))
+        parts.append(_described(log, rows, reading, store))
         pilot_db = log.report.pilot_db
     if nothing and not parts:
         raise nothing
-    digest = str(sha256_of(path)) if to_process else ""
-    return replace(_joined(parts), size=stamp[0], sha256=digest, _stamp=stamp), None
+    digest = str(sha256_of(path)) if reading.to_process else ""
+    return replace(_joined(parts), size=reading.stamp[0], sha256=digest, stamp=reading.stamp)
 
 
-def read_again(file: LogFile, part: Slice, options: ReadOptions) -> Log:
-    path = file.report.path
-    if part.rows:
-        source = Source(path)
-        is_same = stamp_of(path)[:2] == file._stamp[:2]
-    else:
-        source = Source.as_it_is(path, file.size)  # today's log has grown since
-        is_same = not file.sha256 or source.sha256() == file.sha256
-    if not is_same:
-        raise InputError("the file has changed since it was opened; open it again", path)
-    return parse_log(source, options, file.report.pilot_db, part.rows)
+def _described(log: Log, rows: Rows, reading: LogReading, store: Store) -> LogFile:
+    file = LogFile(log.report, (), Extremes.in_log(log), resolution_db(log.level), None)
+    file = replace(file, chunks=tuple(file.origin(reading.options, store).keep(log, rows)))
+    if not reading.to_process:
+        return file
+    level = Fill.among([file.extremes], reading.options).removed_from(log.level)
+    return replace(file, bottoms=find_bottoms(level, file.resolution_db))
 
 
 def _joined(parts: Sequence[LogFile]) -> LogFile:
@@ -181,13 +187,8 @@ def _joined(parts: Sequence[LogFile]) -> LogFile:
             transmitters=tuple(each for report in reports for each in report.transmitters),
             **counts,
         ),
-        samples=samples,
-        start_s=min(part.start_s for part in parts),
-        end_s=max(part.end_s for part in parts),
-        days=tuple(sorted({day for part in parts for day in part.days})),
+        chunks=tuple(chunk for part in parts for chunk in part.chunks),
         extremes=Extremes.among(part.extremes for part in parts),
         bottoms=None if parts[0].bottoms is None else bottoms,
         resolution_db=float(np.median([p.resolution_db for p in parts if p.resolution_db] or 0)),
-        _slices=tuple(part._slices[0] for part in parts),
-        _checksums=tuple(pair for part in parts for pair in part._checksums),
     )

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import chain
+from itertools import compress
 from pathlib import Path
 
 from processing.errors import InputError, Question
@@ -15,26 +15,28 @@ from processing.formats.containers.reader import READERS
 from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.clock_notes import may_hold_other_days
 from processing.formats.logs.day_log import NAME_PATTERN
-from processing.formats.logs.log_file import Index, LogFile, index_file
+from processing.formats.logs.log_file import LogFile, LogReading, index
 from processing.formats.logs.overlaps import selected_files
-from processing.formats.logs.parsed import Packed
 from processing.formats.logs.quantity import NotALog
 from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
-from processing.formats.logs.recalibration import read_recalibrations
+from processing.formats.logs.recalibration import Recalibration, read_recalibrations
 from processing.formats.logs.transmitter import moving_transmitter, taken_out
+from processing.formats.store.steps import Store
 from processing.formats.text import marks
 from processing.formats.text.dates import dates_in_name
 from processing.formats.text.dialect import has_other_order, refuse_unused
 from processing.formats.text.options import AmongFiles, ReadOptions
-from processing.formats.text.source import Paths, listed, stamp_of
+from processing.formats.text.source import Paths, listed
 from processing.utc import day_span
 from processing.workers import Workers
 
 _PACKED_SUFFIXES = frozenset({".gz", ".bz2", ".xz", ".zip"})
 _NO_LOG_SUFFIX = re.compile(r"\.(json|toml|ini|md|pdf|html|png|jpg|svg|py|m|lock|tdms_index)")
 _DATED = re.compile(r"^\d\d$|(?<!\d)(19|20|21)\d\d(\d\d){0,2}(?!\d)")
-_MANY_FILES, _DEEPEST, _GROUP_BYTES = 30, 3, 200_000
-_Indexed = tuple[LogFile, Packed | None] | InputError
+_MANY_FILES = 30  # the fewest for which workers are started
+_GROUP_BYTES = 200_000  # smaller files go to a worker several at a time
+_DEEPEST = 3  # folders that are named for dates, one inside another
+_SHORT_FILE_DAYS = 3  # a worker may parse a file of so few days for itself
 
 
 def open_campaign(
@@ -43,7 +45,8 @@ def open_campaign(
     *,
     around: tuple[float, float] = (-math.inf, math.inf),
     workers: Workers | None = None,
-    earlier: Index | None = None,
+    store: Store | None = None,
+    stated: Mapping[str, str] | None = None,
     to_process: bool = True,
 ) -> Campaign:
     """Index logs as one record, without holding them in memory.
@@ -54,95 +57,144 @@ def open_campaign(
         options: Answers to any `Question` that reading raises.
         around: Unix seconds. Our own day logs are passed over unread if they lie outside.
         workers: Cores and progress; by default this process alone.
-        earlier: What a run kept of these logs. Those that have not changed are not read now.
+        store: It keeps the samples. A file that it knows, and that has not changed, is not read.
+        stated: Details of the source that the user gave, such as `channel` and `frequency_ghz`.
         to_process: Without it they can only be looked at, since no file is hashed. That is faster.
     """
-    campaign, workers = Campaign(options or ReadOptions()), workers or Workers()
-    named = listed(paths)
-    folders = [path for path in named if path.is_dir()]
-    found = {f.resolve(): f for path in folders for f in _logs_in(path, campaign.warnings)}
-    found |= {path.resolve(): path for path in named if not path.is_dir()}
-    if not found:
-        raise InputError("there are no logs in this folder", named[0] if named else None)
-    files = selected_files(list(found.values()), campaign.options.select)
-    wanted = [path for path in files if not _lies_outside(path, *around)]
-    wanted = wanted or files[:: max(1, len(files) - 1)]
-    is_shared = AmongFiles.of(campaign.options).is_shared
-    campaign.options = AmongFiles.of(campaign.options, is_shared=len(files) > 1)
-    refusals: list[InputError] = []
-    recalibrations = cache(read_recalibrations)
-    while wanted:
-        # The first file that can be read sets the pilot's level for all.
-        count = 1 if campaign.options.pilot and not campaign.files else len(wanted)
-        batch, wanted = wanted[:count], wanted[count:]
-        how = campaign.options, campaign.pilot_db
-        known = {path: earlier and earlier.unchanged(path, *how) for path in batch}
-        new = [path for path in batch if not known[path]]
-        jobs = [(paths, *how, to_process) for paths in _in_groups(new)]
-        many = 2 if len(new) >= _MANY_FILES else _MANY_FILES
-        indexed = chain.from_iterable(workers.map("Reading", _index_all, jobs, len(jobs), many))
-        for path, kept in known.items():
-            if not isinstance(result := (kept, None) if kept else next(indexed), InputError):
-                file, packed = result
-                campaign._index.files[str(path.resolve())] = file
-                if file.report.format == "fadewatch" and not campaign.options.as_recorded:
-                    made = recalibrations(path.parent)
-                    own = (r for r in made if r.start_s <= file.end_s and r.end_s > file.start_s)
-                    file = replace(file, recalibrations=tuple(own))
-                campaign._add(file, packed)
-            elif path in named or (
-                isinstance(result, Question) and not isinstance(result, NotALog)
-            ):
-                raise result
-            else:
-                refusals.append(result)
-    if not campaign.files:
-        raise refusals[0]
-    among = AmongFiles.of(options or ReadOptions())
-    if any(has_other_order(among.saved, file.report.understood) for file in campaign.files):
+    given = AmongFiles.of(options or ReadOptions())
+    workers, store, named, warnings = (
+        workers or Workers(),
+        store or Store(),
+        listed(paths),
+        list[str](),
+    )
+    selected = selected_files(_files_named(named, warnings), given.select)
+    wanted = [path for path in selected if not _lies_outside(path, *around)]
+    wanted = wanted or selected[:: max(1, len(selected) - 1)]  # the ends, to say what is covered
+
+    def read(options: AmongFiles) -> tuple[list[LogFile], list[InputError]]:
+        return _read_all(wanted, named, options, store, workers, to_process=to_process)
+
+    used = AmongFiles.of(given, is_shared=len(selected) > 1)
+    files, refusals = read(used)
+    if any(has_other_order(used.saved, file.report.understood) for file in files):
         # The logger has changed its order, so the saved one cannot settle any file's dates.
-        anew = replace(among, saved=())
-        return open_campaign(paths, anew, around=around, workers=workers, to_process=to_process)
-    if not is_shared:
-        refuse_unused(
-            campaign.options.values(), [file.report.understood for file in campaign.files]
-        )
-    transmitters = (each for file in campaign.files for each in file.report.transmitters)
-    if column := moving_transmitter(transmitters, campaign.files[0].report.path):
+        used = replace(used, saved=())
+        files, refusals = read(used)
+    if not given.is_shared:
+        refuse_unused(used.values(), [file.report.understood for file in files])
+    transmitters = (each for file in files for each in file.report.transmitters)
+    transmit_column = moving_transmitter(transmitters, files[0].report.path)
+    if transmit_column:
         # From every file, also from one in which it stands still, so that the level does not step.
-        options = replace(options or ReadOptions(), transmit_column=column)
-        campaign = open_campaign(paths, options, around=around, workers=workers, earlier=earlier)
-        campaign.warnings.append(taken_out(column))
-        return campaign
-    told = (f"{e.path}: {e.cause[:-1]}" if isinstance(e, NotALog) else e for e in refusals)
-    campaign.warnings += [f"{error} (the file was left out)" for error in told]
-    campaign._check_together()
+        used = replace(used, transmit_column=transmit_column)
+        files, refusals = read(used)
+    for error in refusals:
+        cause = f"{error.path}: {error.cause[:-1]}" if isinstance(error, NotALog) else error
+        warnings.append(f"{cause} (the file was left out)")
+    campaign = Campaign(files, used, store, warnings, stated)
+    if transmit_column:
+        campaign.warnings.append(taken_out(transmit_column))
     return campaign
 
 
-def _in_groups(paths: Sequence[Path]) -> list[list[Path]]:
-    """Small files go to a worker several at a time."""
-    groups, size = list[list[Path]](), math.inf
-    for path in paths:
-        if (size := size + (own := (stamp_of(path) or (0,))[0])) > _GROUP_BYTES:
-            groups.append([])
-            size = own
-        groups[-1].append(path)
-    return groups
+def _files_named(named: Sequence[Path], warnings: list[str]) -> list[Path]:
+    """Return the files among some paths, and the logs in the folders among them, each once."""
+    folders = [path for path in named if path.is_dir()]
+    found = {log.resolve(): log for folder in folders for log in _logs_in(folder, warnings)}
+    found |= {path.resolve(): path for path in named if not path.is_dir()}
+    if not found:
+        raise InputError("there are no logs in this folder", named[0] if named else None)
+    return list(found.values())
 
 
-def _index_all(
-    paths: list[Path], options: ReadOptions, pilot_db: float | None, to_process: bool
-) -> list[_Indexed]:
-    return [_index(path, options, pilot_db, to_process) for path in paths]
+def _read_all(
+    paths: Sequence[Path],
+    named: Sequence[Path],
+    options: AmongFiles,
+    store: Store,
+    workers: Workers,
+    *,
+    to_process: bool,
+) -> tuple[list[LogFile], list[InputError]]:
+    """Return the files that can be read, and why the others cannot. A `named` one must be read."""
+    files, refusals = list[LogFile](), list[InputError]()
+    recalibrations_in = cache(read_recalibrations)
+    while paths:
+        # The first file that can be read sets the pilot's level for all.
+        count = 1 if options.pilot and not files else len(paths)
+        pilot_db = files[0].report.pilot_db if files else None
+        readings = [
+            LogReading.of(path, options, pilot_db, to_process=to_process) for path in paths[:count]
+        ]
+        paths = paths[count:]
+        for reading, result in zip(readings, _indexed(readings, store, workers), strict=True):
+            if isinstance(result, LogFile):
+                if result.report.format == "fadewatch" and not options.as_recorded:
+                    result = _recalibrated(result, recalibrations_in(reading.path.parent))
+                files.append(result)
+            elif reading.path in named or _needs_answer(result):
+                raise result
+            else:
+                refusals.append(result)
+    if not files:
+        raise refusals[0]
+    return files, refusals
 
 
-def _index(path: Path, options: ReadOptions, pilot_db: float | None, to_process: bool) -> _Indexed:
+def _needs_answer(error: InputError) -> bool:
+    return isinstance(error, Question) and not isinstance(error, NotALog)
+
+
+def _recalibrated(file: LogFile, recalibrations: Iterable[Recalibration]) -> LogFile:
+    touching = (r for r in recalibrations if r.start_s <= file.end_s and r.end_s > file.start_s)
+    return replace(file, recalibrations=tuple(touching))
+
+
+def _indexed(
+    readings: Sequence[LogReading], store: Store, workers: Workers
+) -> Iterator[LogFile | InputError]:
+    """Yield what each file holds, or why it cannot be read. The workers parse the new ones."""
+    calls = [store.call(index, reading, store) for reading in readings]
+    is_new = [not store.has(call) for call in calls]
+    groups = _in_groups(list(compress(readings, is_new)))
+    batches = [[store.call(_index_or_error, each, store) for each in group] for group in groups]
+    worth_from = 2 if sum(is_new) >= _MANY_FILES else _MANY_FILES
+    parsed = store.get_all("Reading", batches, workers, worth_from)
+    for reading, is_parsed_now in zip(readings, is_new, strict=True):
+        file = next(parsed) if is_parsed_now else _index_or_error(reading, store)
+        if isinstance(file, LogFile):
+            _keep_for_later(file, reading, store)
+        yield file
+
+
+def _index_or_error(reading: LogReading, store: Store) -> LogFile | InputError:
     try:
-        file, log = index_file(path, options, pilot_db, to_process)
+        return store.get(index, reading, store)
     except InputError as error:
         return error
-    return file, Packed.of(log) if log else None
+
+
+def _keep_for_later(file: LogFile, reading: LogReading, store: Store) -> None:
+    """Spare the next run the parsing of any file, and each worker that of a long one."""
+    as_saved = store.call(index, reading.as_saved(file), store)
+    if not store.has(as_saved):
+        store.put(as_saved, file)
+    first = file.origin(reading.options, store).samples_of(file.chunks[0])
+    if len(file.days) > _SHORT_FILE_DAYS and not file.chunks[0].rows and not store.has(first):
+        first.get()
+
+
+def _in_groups(readings: Sequence[LogReading]) -> list[list[LogReading]]:
+    groups, group_bytes = list[list[LogReading]](), math.inf
+    for reading in readings:
+        file_bytes = reading.stamp[0] if reading.stamp else 0
+        group_bytes += file_bytes
+        if group_bytes > _GROUP_BYTES:
+            groups.append([])
+            group_bytes = file_bytes
+        groups[-1].append(reading)
+    return groups
 
 
 def channels_beside(paths: Sequence[Path]) -> list[str]:

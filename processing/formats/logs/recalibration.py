@@ -11,7 +11,6 @@ import numpy as np
 
 from processing.errors import InputError, excerpt
 from processing.formats.logs.calibration import Calibration
-from processing.formats.logs.log import Log
 from processing.formats.text import marks
 from processing.formats.text.csv_text import text_cell, text_from_cell
 from processing.formats.text.delimited import is_blank, is_comment, split_line
@@ -94,10 +93,6 @@ def add_recalibration(folder: Path, new: Recalibration) -> Path:
         lines.append(",".join(cells))
     write_atomically(folder / FILE_NAME, "".join(f"{line}\n" for line in lines).encode())
     return folder / FILE_NAME
-
-
-def recalibrated(log: Log, recalibrations: Sequence[Recalibration]) -> Log:
-    return replace(log, level=from_counts(log.level, log.counts, recalibrations))
 
 
 def from_counts(level: Series, counts: Floats, recalibrations: Sequence[Recalibration]) -> Series:

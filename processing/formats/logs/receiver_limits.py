@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from processing.formats.text.options import ATTENUATIONS, ReadOptions
@@ -22,8 +22,3 @@ def limits_of(
     if not options.find_floor:
         bottoms = [bottom.without_floor() for bottom in bottoms]
     return limits_by_day(bottoms, numbers, is_level=quantity not in ATTENUATIONS)
-
-
-def limits_between(limits: Mapping[int, Limit], start_s: float, end_s: float) -> dict[int, Limit]:
-    """Return those of the days that a span of Unix seconds touches."""
-    return {day: limit for day, limit in limits.items() if start_s - DAY_S < day * DAY_S <= end_s}

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TypeVar
 
 from processing.errors import InputError
-from processing.formats.results.folder import ResultFolder, open_results, read_summary
+from processing.formats.results.folder import CHANNELS, ResultFolder, open_results, read_summary
+from processing.formats.store.steps import Store
 from processing.formats.text import marks
 from processing.formats.writing.atomic import write_atomically
 from processing.formats.writing.lock import refuse_half_written
 
-CHANNELS = "channels.json"
 T = TypeVar("T")
 
 
@@ -34,11 +34,11 @@ def chosen(channels: Mapping[str, T], name: str | None) -> T:
     return channels[name or next(iter(channels))]
 
 
-def open_channels(folder: Path) -> dict[str, ResultFolder]:
+def open_channels(folder: Path, store: Store | None = None) -> dict[str, ResultFolder]:
     """By name. The results of a single channel have the name ""."""
     refuse_half_written(folder)
     if not (folder / CHANNELS).is_file():
-        return {"": open_results(folder)}
+        return {"": open_results(folder, store)}
     names = read_summary(folder / CHANNELS).get("channels")
     if not (
         isinstance(names, list)
@@ -46,4 +46,5 @@ def open_channels(folder: Path) -> dict[str, ResultFolder]:
         and all(isinstance(n, str) and n == Path(n).name != ".." for n in names)
     ):
         raise InputError('its "channels" are not as process writes them', folder / CHANNELS)
-    return {name: open_results(folder / name) for name in names}
+    store = store or Store(folder)
+    return {name: open_results(folder / name, store) for name in names}

@@ -87,7 +87,7 @@ def export_logs(
     def days() -> _Days:
         for done, (day, span) in enumerate(spans.items()):
             progress("Exporting", done, len(spans))
-            level, counts = campaign.level_and_counts(*span)
+            level, counts = campaign.levels(*span).read(*span)
             yield day, (level, {"counts": counts})
 
     inputs = [file.report.path for file in campaign.files]
@@ -131,7 +131,8 @@ def export_channels(
         every = {name: Channel(()) for name in channels}
         for name, own in spans.items():
             results, said = channels[name]
-            days = results.each_day(_levels, min(own)[0], max(own)[1], Workers(1, progress))
+            span_s = min(own)[0], max(own)[1]
+            days = results.each_day(lambda day: day.call(_levels), *span_s, Workers(1, progress))
             parts = list(within_limit(part for _, part in days))  # which gives a run its events
             summary = results.summary
             doubted = " ".join(

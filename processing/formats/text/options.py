@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -156,8 +156,8 @@ class AmongFiles(ReadOptions):
     kept. If it `is_shared`, the stated dialect may be meant for another file.
     """
 
-    saved: tuple[dialect.SavedDialect, ...] = field(default=(), compare=False)
-    is_shared: bool = field(default=False, compare=False)
+    saved: tuple[dialect.SavedDialect, ...] = ()
+    is_shared: bool = False
 
     @classmethod
     def of(

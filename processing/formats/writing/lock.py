@@ -11,6 +11,7 @@ import random
 import re
 import secrets
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -27,6 +28,7 @@ FILES, MOVING = "files", ".ready"
 
 _IN_USE = ".in-use"
 _SCRATCH = re.compile(r"\.unfinished\.[0-9a-f]{8}\.tmp")
+_TEMPORARY = "fadewatch-store-"
 _PAUSE_S = 0.2
 _MOVING_S = 3.0  # a run that is alive has put its files in place by then
 _HELD: ContextVar[Mapping[str, Path]] = ContextVar("held", default=MappingProxyType({}))
@@ -95,6 +97,26 @@ def _scratch(folder: Path) -> Iterator[Path]:
     finally:
         if not (scratch / MOVING).exists():
             shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """Yield a folder that only this user can read, and remove any that a killed program left."""
+    import filelock
+
+    for other in Path(tempfile.gettempdir()).glob(f"{_TEMPORARY}*"):
+        with suppress(OSError):  # it is another user's
+            if (other / FILES).is_dir() and (other / _IN_USE).is_file() and not _is_alive(other):
+                shutil.rmtree(other, ignore_errors=True)
+    scratch = Path(tempfile.mkdtemp(prefix=_TEMPORARY))
+    try:
+        with ExitStack() as held:
+            with suppress(NotImplementedError):  # a share without locks
+                held.enter_context(filelock.FileLock(scratch / _IN_USE, thread_local=False))
+            (scratch / FILES).mkdir()  # only now do other programs take notice of it
+            yield scratch / FILES
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _scratches(folder: Path) -> list[Path]:

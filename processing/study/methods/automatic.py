@@ -11,11 +11,11 @@ from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, inside, subtract
 from processing.beacon.automatic.detection import NIGHTLY_DIP
+from processing.beacon.surroundings import Surroundings
 from processing.events import FADES
-from processing.study.doubts import LOOSE_DB, DayToCheck, days_to_check, one_sided
+from processing.study.doubts import LOOSE_DB, one_sided
 from processing.study.methods.method import Method
 from processing.utc import iso
-from processing.workers import Workers
 
 _NOTED_DIP_DB = 1.0
 _DEEP_DIP = (
@@ -33,58 +33,58 @@ class AutomaticMethod(Method):
     """
 
     name = "auto"
-
-    def prepare(self, analysis: Analysis, start_s: float, end_s: float, workers: Workers) -> None:
-        super().prepare(analysis, start_s, end_s, workers)
-        # Its scales are needed even if its events are not.
-        analysis.findings(start_s, end_s, workers)
+    uses_fits = True
 
     def parameters(self) -> dict[str, object]:
         return {}
 
-    def equipment(self, analysis: Analysis, start_s: float, end_s: float) -> list[dict[str, Any]]:
-        listed = []
-        for block, own in analysis.findings(start_s, end_s).items():
-            span_s = max(start_s, block.core_s[0]), min(end_s, block.core_s[1])
-            for term in own.terms:
-                if (added := term.added.between(*span_s)).values.any():
-                    first_s, last_s = added.time_s[added.values != 0][[0, -1]]
-                    said = {"term": term.name, "start_utc": iso(first_s), "end_utc": iso(last_s)}
-                    deepest = iso(added.time_s[np.argmin(added.values)])
-                    sizes = {
-                        "range_db": round(float(np.ptp(added.values)), 2),
-                        "lowest_utc": deepest,
-                    }
-                    listed.append(
-                        said | sizes | ({"gain": round(term.gain, 4)} if term.gain else {})
-                    )
-        return listed
-
-    def days_to_check(self, analysis: Analysis, start_s: float, end_s: float) -> list[DayToCheck]:
-        return days_to_check(analysis, start_s, end_s)
-
     def _attenuation(
-        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
+        self, around: Surroundings, start_s: float, end_s: float, clear_air: ClearAir | None
     ) -> Attenuation:
-        level, events = analysis.campaign.level(start_s, end_s), analysis.events(start_s, end_s)
-        total, reference_db, uncertainty_db = np.zeros((3, len(level)))
-        doubtful, doubts = np.zeros(len(level), np.bool_), set()
-        for block, own in analysis.findings(start_s, end_s).items():
+        level = around.levels.level(start_s, end_s)
+        weights, reference_db, uncertainty_db = np.zeros((3, len(level)))
+        is_doubtful, doubts = np.zeros(len(level), np.bool_), set()
+        # Where two blocks meet, their curves are blended.
+        for block, steps in around.blocks_between(start_s, end_s).items():
             rows = level.rows_between(*block.reach_s)
             if rows.stop == rows.start:
                 continue
-            fit, part_s = analysis._fit(block), level.time_s[rows]
+            fit, time_s = steps.fit.get(), level.time_s[rows]
             if np.isfinite(fit.curve.level_db).all():
-                weight, (own_db, spread_db) = block.weight(part_s), fit.curve.at(part_s)
-                total[rows] += weight
-                reference_db[rows] += weight * own_db
+                weight = block.weight(time_s)
+                curve_db, spread_db = fit.curve.at(time_s)
+                weights[rows] += weight
+                reference_db[rows] += weight * curve_db
                 uncertainty_db[rows] += weight * spread_db
-                doubtful[rows] |= bool(fit.curve.doubt) | inside(part_s, one_sided(fit), FADES)
+                is_doubtful[rows] |= bool(fit.curve.doubt) | inside(time_s, one_sided(fit), FADES)
                 doubts.add(fit.curve.doubt)
-            dips_db = own.terms_db(part_s, NIGHTLY_DIP)
-            if dips_db.min() < -_NOTED_DIP_DB:
+            if steps.findings.get().terms_db(time_s, NIGHTLY_DIP).min() < -_NOTED_DIP_DB:
                 doubts.add(_DEEP_DIP)
-        total[total == 0] = np.nan
-        reference_db, uncertainty_db = reference_db / total, uncertainty_db / total
-        result = subtract(level, events, reference_db, doubtful | ~(uncertainty_db < LOOSE_DB))
+        weights[weights == 0] = np.nan
+        reference_db, uncertainty_db = reference_db / weights, uncertainty_db / weights
+        is_doubtful |= ~(uncertainty_db < LOOSE_DB)
+        result = subtract(level, around.events(start_s, end_s), reference_db, is_doubtful)
         return replace(result, uncertainty_db=uncertainty_db, doubts=tuple(sorted(doubts - {""})))
+
+
+def equipment_terms(analysis: Analysis, start_s: float, end_s: float) -> list[dict[str, Any]]:
+    """For the summary: what the method takes into the reference besides clear sky and steps."""
+    listed = []
+    for block, findings in analysis.findings(start_s, end_s).items():
+        span_s = max(start_s, block.core_s[0]), min(end_s, block.core_s[1])
+        for term in findings.terms:
+            added = term.added.between(*span_s)
+            if not added.values.any():
+                continue
+            first_s, last_s = added.time_s[added.values != 0][[0, -1]]
+            described: dict[str, Any] = {
+                "term": term.name,
+                "start_utc": iso(first_s),
+                "end_utc": iso(last_s),
+                "range_db": round(float(np.ptp(added.values)), 2),
+                "lowest_utc": iso(added.time_s[np.argmin(added.values)]),
+            }
+            if term.gain:
+                described["gain"] = round(term.gain, 4)
+            listed.append(described)
+    return listed

@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field, replace
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.beacon.ruler import RulerSettings, ruler_rule_between
+from processing.beacon.surroundings import Surroundings
 from processing.sampling.gaps import usual_step_s
 from processing.study.methods.method import Method
-from processing.utc import DAY_S
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,10 @@ class RulerMethod(Method):
         return asdict(self.settings)
 
     def _attenuation(
-        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
+        self, around: Surroundings, start_s: float, end_s: float, clear_air: ClearAir | None
     ) -> Attenuation:
-        found = analysis.found(start_s - DAY_S / 2, end_s + DAY_S / 2)
-        events, window_s = found.overruled_by(analysis.marked), self.settings.window_s
-        result = ruler_rule_between(analysis.campaign.level, start_s, end_s, events, self.settings)
+        events, window_s = around.all_events, self.settings.window_s
+        result = ruler_rule_between(around.levels.level, start_s, end_s, events, self.settings)
         if len(result.level) != 1 and not usual_step_s(result.level.time_s) >= window_s / 2:
             return result
         doubt = (

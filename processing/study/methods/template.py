@@ -8,16 +8,16 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 
 from processing.atmosphere.clear_air import ClearAir
-from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, subtract
 from processing.beacon.automatic.reference import clear_minutes
+from processing.beacon.surroundings import Surroundings
 from processing.beacon.template import Template
 from processing.errors import InputError
 from processing.events import step_times_s
 from processing.parameters import Parameter, Settings
 from processing.sampling.minutes import Bins
 from processing.series import Flag, Floats
-from processing.study.methods.method import Method
+from processing.study.methods.method import Method, outside_fades
 from processing.study.template_file import template_values
 from processing.utc import DAY_S
 
@@ -62,13 +62,14 @@ class TemplateMethod(Method):
         return asdict(self.settings) | {"template": template_values(self.template)}
 
     def _attenuation(
-        self, analysis: Analysis, start_s: float, end_s: float, clear_air: ClearAir | None
+        self, around: Surroundings, start_s: float, end_s: float, clear_air: ClearAir | None
     ) -> Attenuation:
-        level, events = analysis.campaign.level(start_s, end_s), analysis.events(start_s, end_s)
-        reference_db, own_air_db = self._reference_db(analysis, level.time_s, clear_air)
+        level, events = around.levels.level(start_s, end_s), around.events(start_s, end_s)
+        clear_air = outside_fades(clear_air, around) if clear_air else None
+        reference_db, own_air_db = self._reference_db(around, level.time_s, clear_air)
         unfitted = np.zeros(len(level), np.bool_)
         if self.settings.fit_offset and len(level):
-            offset_db = self._offset_db(analysis, level.time_s, clear_air)
+            offset_db = self._offset_db(around, level.time_s, clear_air)
             reference_db, unfitted = reference_db + np.nan_to_num(offset_db), np.isnan(offset_db)
         result = subtract(level, events, reference_db, unfitted)
         clear = ~result.level.has(Flag.EVENT) & np.isfinite(result.excess_db)
@@ -82,11 +83,11 @@ class TemplateMethod(Method):
         return replace(result, clear_air_db=own_air_db, doubts=tuple(doubts))
 
     def _reference_db(
-        self, analysis: Analysis, time_s: Floats, clear_air: ClearAir | None
+        self, around: Surroundings, time_s: Floats, clear_air: ClearAir | None
     ) -> tuple[Floats, Floats]:
         """The reference, and the template's own clear air."""
-        template, pilot_db = self.template, analysis.campaign.pilot_db
-        if len(time_s) and template.simulated and not analysis.campaign.simulated:
+        template, pilot_db = self.template, around.pilot_db
+        if len(time_s) and template.simulated and not around.is_simulated:
             raise InputError("the template is of simulated data, and these logs are real")
         then_s = template.time_of_day_s(time_s, sidereal=self.settings.sidereal_shift)
         reference_db, own_air_db = template.fit_db(then_s), template.own_clear_air_db(then_s)
@@ -96,12 +97,14 @@ class TemplateMethod(Method):
             reference_db += np.nan_to_num(own_air_db - clear_air.at(time_s))
         return reference_db, own_air_db
 
-    def _offset_db(self, analysis: Analysis, time_s: Floats, clear_air: ClearAir | None) -> Floats:
+    def _offset_db(
+        self, around: Surroundings, time_s: Floats, clear_air: ClearAir | None
+    ) -> Floats:
         """The mean misfit of a day's worth of clear sky about each time, within one aim."""
         span_s = time_s[0] - 1.1 * DAY_S, time_s[-1] + 1.1 * DAY_S
-        events, minutes = analysis.events(*span_s), analysis.minutes(*span_s)
+        events, minutes = around.events(*span_s), around.minutes(*span_s)
         clear = clear_minutes(minutes, events)
-        misfit_db = clear.level_db - self._reference_db(analysis, clear.time_s, clear_air)[0]
+        misfit_db = clear.level_db - self._reference_db(around, clear.time_s, clear_air)[0]
         sums_db, offset_db = np.r_[0, np.cumsum(misfit_db)], np.full(len(time_s), np.nan)
         for first_s, last_s in itertools.pairwise([-np.inf, *step_times_s(events), np.inf]):
             rows = slice(*np.searchsorted(time_s, [first_s, last_s]))

@@ -186,8 +186,10 @@ def test_the_published_tmr_in_cloud(liquid_mm, held_mm):
 
 def test_the_published_climate_comes_back_on_its_own_link_and_scales_to_another():
     climate, july = Climate.named("linate"), np.array([utc("2021-07-17 12:00")])
-    assert ClimateClearAir(climate, Link(19.701, 37.55)).at(july) == pytest.approx(0.678, abs=0.003)
-    zenith_db = ClimateClearAir(climate, Link(19.701, 90)).at(july)
+    assert ClimateClearAir.of(climate, Link(19.701, 37.55)).at(july) == pytest.approx(
+        0.678, abs=0.003
+    )
+    zenith_db = ClimateClearAir.of(climate, Link(19.701, 90)).at(july)
     assert zenith_db == pytest.approx(0.678 * np.sin(np.radians(37.55)), abs=0.003)
     assert linate_tmr_k(np.array([16.0]), 0) == pytest.approx(277.066)
     assert linate_tmr_k(np.array([16.0]), 1.14) == linate_tmr_k(np.array([16.0]), 0.6)

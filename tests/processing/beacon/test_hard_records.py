@@ -11,6 +11,7 @@ from processing.beacon.automatic.overrule import Found
 from processing.events import Event, EventKind, Origin
 from processing.formats.logs.opening import open_campaign
 from processing.series import Flag, Series
+from processing.study.doubts import days_to_check
 from processing.study.methods.automatic import AutomaticMethod
 from station.simulator import Quirk
 from tests.support import CASES, campaigns, utc
@@ -68,7 +69,7 @@ def test_days_of_rain_keep_their_depth_and_are_listed(tmp_path):
     analysis = analysed(tmp_path, level)
     assert kinds(analysis.events()) == ["rain"]
     assert rms((whole(AUTO, analysis).excess_db - lost_db)[lost_db > 0.5]) < 0.15
-    days = AUTO.days_to_check(analysis, START, START + 10 * DAY)
+    days = days_to_check(analysis, START, START + 10 * DAY)
     assert {"2022-05-20", "2022-05-21"} <= {str(day.day) for day in days}
     assert all(19 <= day.day.day <= 22 and "on end" in day.reasons[0] for day in days)
 
@@ -80,7 +81,7 @@ def test_a_step_inside_a_fade_is_one_repointing_and_is_listed(tmp_path):
     assert sorted(set(kinds(analysis.events()))) == ["rain", "repoint"]
     assert kinds(analysis.events()).count("repoint") == 1
     assert np.abs(whole(AUTO, analysis).excess_db[level.time_s > START + 5 * DAY]).max() < 0.3
-    (day,) = AUTO.days_to_check(analysis, START, START + 9 * DAY)
+    (day,) = days_to_check(analysis, START, START + 9 * DAY)
     assert (str(day.day), day.reasons) == ("2022-05-20", ("the level steps inside a fade",))
 
 

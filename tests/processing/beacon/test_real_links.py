@@ -7,6 +7,7 @@ from processing.beacon.analysis import Analysis
 from processing.formats.logs.opening import open_campaign
 from processing.formats.text.options import ReadOptions
 from processing.series import Flag, Series
+from processing.study.doubts import days_to_check
 from processing.study.methods.automatic import AutomaticMethod
 from tests.support import real_records, scores, utc
 from tests.support.campaigns import DAY, HOUR, analysed, rms, whole
@@ -32,7 +33,7 @@ def test_a_wet_week_keeps_its_depth_and_is_listed(tmp_path):
     assert scores.lost_share(record, excess_db) <= 0.10
     assert scores.dry_share(record, excess_db) <= scores.dry_share(record, plain_db)
     assert "repoint" not in {event.kind for event in analysis.events()}
-    days = AutomaticMethod().days_to_check(analysis, *analysis.campaign.span_s)
+    days = days_to_check(analysis, *analysis.campaign.span_s)
     assert {"2021-01-05", "2021-01-06"} <= {str(day.day) for day in days}
     assert len(days) < len(analysis.campaign.days) / 3
 

@@ -14,6 +14,8 @@ from processing.beacon.scintillation import (
 from processing.beacon.spectrum import SpectrumFit, power_spectrum
 from processing.events import Event, EventKind
 from processing.series import Flag, Series
+from processing.study.recipe import Recipe
+from processing.study.run import Run
 from processing.study.scintillation_study import study_scintillation
 from station.simulator import Sky
 from station.simulator.logs import as_series
@@ -41,7 +43,7 @@ def test_sigma_is_the_scatter_about_each_minutes_line_and_a_ramp_does_not_move_i
 
 def test_sigma_follows_the_simulators_truth_through_a_day_with_rain(tmp_path):
     truth = Sky(4, (Fade(START + 15 * HOUR, 6 * HOUR, 4),), ()).truth(START + np.arange(float(DAY)))
-    windows = study_scintillation(analysed(tmp_path, as_series(truth))).windows
+    windows = study_scintillation(Run(analysed(tmp_path, as_series(truth)), Recipe())).windows
     for state in (State.CLEAR, State.RAIN):
         own = windows.only(state)
         true_db = np.interp(own.time_s, truth.time_s, truth.sigma_db)
@@ -62,7 +64,7 @@ def test_a_window_needs_most_of_its_samples_and_none_in_alarm():
 
 def test_slow_data_gets_a_reason_and_no_figure(tmp_path):
     level = Series.of(START + SECONDS[::30], -70 + 0.05 * NOISE[::30])
-    study = study_scintillation(analysed(tmp_path, level))
+    study = study_scintillation(Run(analysed(tmp_path, level), Recipe()))
     assert (len(study.windows), study.spectrum) == (0, None)
     assert "30 s apart" in study.why_none
 

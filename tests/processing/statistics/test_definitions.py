@@ -13,6 +13,7 @@ from processing.errors import InputError
 from processing.statistics.campaign import campaign_statistics
 from processing.statistics.definitions import Definitions
 from processing.statistics.slopes import EDGES_DB_PER_S
+from processing.statistics.tally import Counting
 from tests.support import ROOT, utc
 from tests.support.campaigns import DAY, HOUR
 from tests.support.results import START, boxes, results
@@ -24,7 +25,7 @@ UNFILTERED = "--filter-hz=0"
 
 
 def counted(folder, **definitions):
-    return campaign_statistics(folder, definitions=Definitions(**definitions))
+    return campaign_statistics(folder, Counting(Definitions(**definitions)))
 
 
 def stats(folder, *options):

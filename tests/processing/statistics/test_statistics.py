@@ -8,17 +8,18 @@ from processing.reporting.statistics import statistics_pages
 from processing.series import Series
 from processing.statistics.campaign import campaign_statistics
 from processing.statistics.comparison import attenuation_error, duration_error, slope_error
-from processing.statistics.definitions import Definitions
+from processing.statistics.definitions import Definitions, LeftOut
 from processing.statistics.exceedance import LEVELS_DB
 from processing.statistics.rain import ConcurrentRain
 from processing.statistics.slopes import SLOPES_DB_PER_S
+from processing.statistics.tally import Counting
 from tests.support import utc
 from tests.support.campaigns import DAY, HOUR, analysed, station_campaign
 from tests.support.results import START, boxes, results, write_folder
 
 
 def unfiltered(folder):
-    return campaign_statistics(folder, definitions=Definitions(filter_hz=0))
+    return campaign_statistics(folder, Counting(Definitions(filter_hz=0)))
 
 
 def exceeded_s(statistics, level_db, quantity="excess"):
@@ -38,7 +39,7 @@ def test_time_exceeded_is_the_simulators_with_lost_lock_and_an_outage(tmp_path, 
     for level_db in (2, 5, 10, 18):
         true_s = 10 * np.sum(truth.excess_db > level_db)
         assert exceeded_s(statistics, level_db) == pytest.approx(true_s, rel=0.1)
-    assert statistics.seconds["outage"] == pytest.approx(2 * HOUR, abs=30)
+    assert statistics.tally.seconds["outage"] == pytest.approx(2 * HOUR, abs=30)
     assert 22 < statistics.dynamic_range_db < 29
     assert statistics.curve(statistics.whole.exceedances["excess"])[0][-1] < 29
 
@@ -124,7 +125,7 @@ def test_an_interval_counts_unless_the_record_is_blind_for_an_hour(tmp_path, bli
     seconds = np.r_[np.arange(0, 2000, 10), np.arange(2000 + blind_s, 10000, 10)]
     excess_db = boxes(seconds, (1000, 1100, 4), (9000, 9100, 4))
     statistics = campaign_statistics(results(tmp_path, seconds, excess_db))
-    assert list(statistics.fades[3].intervals_s(statistics.covered)) == intervals_s
+    assert list(statistics.tally.fades[3].intervals_s(statistics.tally.covered)) == intervals_s
 
 
 def test_lost_lock_exceeds_every_level_up_to_its_bound_in_a_fade_and_is_an_outage_in_clear_sky(
@@ -142,7 +143,7 @@ def test_lost_lock_exceeds_every_level_up_to_its_bound_in_a_fade_and_is_an_outag
     lengths_s, excess_db, flags = map(np.array, zip(*stretches, strict=True))
     rows = (np.repeat(column, lengths_s // 10) for column in (excess_db, flags))
     statistics = unfiltered(results(tmp_path, np.arange(0, 6400, 10), *rows))
-    assert statistics.seconds == {
+    assert statistics.tally.seconds == {
         "unlocked": 430,
         "outage": 200,
         "floor": 0,
@@ -152,7 +153,11 @@ def test_lost_lock_exceeds_every_level_up_to_its_bound_in_a_fade_and_is_an_outag
     }
     assert [exceeded_s(statistics, db) for db in (2, 3.1, 17, 18)] == [1100, 1030, 1000, 0]
     excess = statistics.whole.exceedances["excess"]
-    assert (excess.valid_s, statistics.dynamic_range_db, max(statistics.fades)) == (6100, 17.3, 15)
+    assert (excess.valid_s, statistics.dynamic_range_db, max(statistics.tally.fades)) == (
+        6100,
+        17.3,
+        15,
+    )
     assert statistics.curve(excess)[0][-1] == 17.3
     assert [statistics.exceeded_db(excess, p) for p in (10, 6)] == [
         17.3,
@@ -205,10 +210,10 @@ def test_durations_are_exact_across_midnight_and_gaps(tmp_path):
     gaps = (DAY + 50, DAY + 52, 1), (DAY + 1030, DAY + 1060, 1)
     seconds = seconds[boxes(seconds, *gaps) == 0]
     statistics = unfiltered(results(tmp_path, seconds, boxes(seconds, *fades)))
-    past_3 = statistics.fades[3]
+    past_3 = statistics.tally.fades[3]
     assert (list(past_3.durations_s), past_3.cut_short) == ([7, 300, 30, 40], 2)
-    assert list(past_3.intervals_s(statistics.covered)) == [4893, 800]
-    assert list(statistics.fades[5].durations_s) == [300]
+    assert list(past_3.intervals_s(statistics.tally.covered)) == [4893, 800]
+    assert list(statistics.tally.fades[5].durations_s) == [300]
     assert [(m.name, m.valid_s) for m in statistics.months] == [
         ("2022-05", 7200),
         ("2022-06", 7168),
@@ -236,7 +241,10 @@ def test_snow_can_be_left_out_and_invalid_time_always_is(tmp_path):
     folder = results(
         tmp_path, seconds, boxes(seconds, (3600, 7200, 9), (10800, 11400, 9)), "", events
     )
-    counted = [campaign_statistics(folder, with_snow=choice) for choice in (True, False)]
+    counted = [
+        campaign_statistics(folder, Counting(left_out=out))
+        for out in (LeftOut(frozenset()), LeftOut())
+    ]
     assert [exceeded_s(each, 5) for each in counted] == pytest.approx([3600, 0])
     assert [each.whole.valid_s for each in counted] == [17400, 13800]
 
