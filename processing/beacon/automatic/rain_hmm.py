@@ -82,6 +82,23 @@ def _structure_function(level_db: Floats, lag: int) -> tuple[float, int]:
     return (float(np.quantile(change_db, 0.8)) / 1.28) ** 2, len(change_db)
 
 
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """What the model makes of each minute.
+
+    Attributes:
+        level_db: The level that it was given.
+        p_rain: The probability of rain.
+        depth_db: How far the level lies under its clear sky.
+        sag_db: How far that clear sky lies under its usual level.
+    """
+
+    level_db: Floats
+    p_rain: Floats
+    depth_db: Floats
+    sag_db: Floats
+
+
 class RainModel:
     """The model of some minutes, in quarters of an hour on end.
 
@@ -120,13 +137,13 @@ class RainModel:
         """At each step the clear-sky level starts anew."""
         return sum(part.log_likelihood for part in self._parts(steps_s).values())
 
-    def decode(self, steps_s: Sequence[float]) -> tuple[Floats, Floats, Floats]:
-        """For each minute: how likely rain is, its depth, and how low its clear sky is lying."""
+    def decode(self, steps_s: Sequence[float]) -> Decoded:
+        """Return the posterior of each minute, given steps at these Unix times."""
         columns = np.zeros((3, len(self._level_db)))
         for (first, after), part in self._parts(steps_s).items():
             columns[:, first:after] = part.posterior()
         p_rain, clear_db, sag_db = columns[:, self._slot]
-        return p_rain, clear_db - self.minutes.level_db, sag_db
+        return Decoded(self.minutes.level_db, p_rain, clear_db - self.minutes.level_db, sag_db)
 
     def _parts(self, steps_s: Sequence[float]) -> dict[tuple[int, int], _Forward]:
         rows = np.searchsorted(self.minutes.time_s, steps_s).clip(max=len(self._slot) - 1)

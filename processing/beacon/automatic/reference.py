@@ -12,7 +12,9 @@ from processing.beacon.attenuation import inside
 from processing.beacon.automatic import noise
 from processing.beacon.automatic.clear_sky import ClearSky, Means, knots_s
 from processing.beacon.automatic.covariance import is_rough_as_rain
-from processing.beacon.automatic.detection import CYCLES, Findings, Suspect
+from processing.beacon.automatic.detection import Findings
+from processing.beacon.automatic.equipment import CYCLES
+from processing.beacon.automatic.fade_events import Suspect
 from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.spans import Span
 from processing.events import FADES, UNUSABLE, Event, EventKind, spans_of, step_times_s

@@ -10,7 +10,7 @@ import numpy as np
 from processing.atmosphere.clear_air import ClearAir
 from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation, inside, subtract
-from processing.beacon.automatic.detection import NIGHTLY_DIP
+from processing.beacon.automatic.equipment import NIGHTLY_DIP
 from processing.beacon.surroundings import Surroundings
 from processing.events import FADES
 from processing.study.doubts import LOOSE_DB, one_sided
