@@ -89,6 +89,11 @@ class Event:
         return self.start_s <= end_s and self.end_s >= start_s
 
     @property
+    def length_s(self) -> float:
+        """How long it lasts."""
+        return self.end_s - self.start_s
+
+    @property
     def is_remark(self) -> bool:
         """Whether it is a `clear` of no length, which only carries a note."""
         return self.kind is EventKind.CLEAR and self.start_s == self.end_s

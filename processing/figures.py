@@ -1,31 +1,31 @@
-"""Plots and tables as plain data, so that the console, a command and a report show the same."""
+"""Plots and pages as plain data, so that the console, a command and a report show the same."""
 
 from __future__ import annotations
 
-import itertools
-import math
-import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, TypeVar
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from processing.series import Floats, Ints
+from processing.tables import Table
 
 TIME_AXIS = "Time (UTC)"  # as an x label: x is in Unix seconds
 PERCENT_AXIS = "Time exceeded (%)"
 _OFF_THE_PLOT_DB = 1000.0  # an open band is drawn this far
 BAR_S = 15 * 86400  # the width of a bar, which stands for a month
-Cell = float | int | str | None
+Style = Literal["solid", "dashed", "points", "bars"]
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """A curve, a set of points or of bars, with its name in the legend."""
+
     name: str
     x: Floats
     y: Floats
-    style: Literal["solid", "dashed", "points", "bars"] = "solid"
+    style: Style = "solid"
     colour: int | None = None  # lines with the same number share a colour
     gaps: Ints | None = None  # of a time series: the rows after which it breaks off
 
@@ -59,6 +59,8 @@ class Span:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
+    """One panel: its axes, and what is drawn between them."""
+
     x_label: str
     y_label: str
     lines: Sequence[Line]
@@ -69,78 +71,59 @@ class Figure:
     y_limits: tuple[float, float] | None = None
     bands: Sequence[Band] = ()
     spans: Sequence[Span] = ()
-    name: str = ""  # by which `figure` knows it. Those of one name are panels of one drawing
+    is_under_last: bool = False  # it shares the x axis of the panel before, in one drawing
+    name: str = ""  # under which the console offers to save it
     title: str = ""
     note: str = ""  # a line that is drawn with it, such as why a curve ends
     definitions: str = ""  # for its caption
 
+    def stating(self, definitions: str) -> Figure:
+        """Return the figure with these sentences before its own definitions."""
+        return replace(self, definitions=f"{definitions} {self.definitions}".strip())
+
 
 def caption_of(panels: Sequence[Figure]) -> str:
-    """The definitions that a drawing rests on."""
+    """Return the definitions that a drawing rests on."""
     return " ".join(dict.fromkeys(filter(None, (panel.definitions for panel in panels))))
 
 
 def drawings(figures: Sequence[Figure]) -> list[list[Figure]]:
-    """The figures, with neighbours of one name together as panels."""
-    groups = itertools.groupby(figures, lambda figure: figure.name or id(figure))
-    return [list(panels) for _, panels in groups]
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-    definitions: str = ""  # those that it rests on, in sentences
-
-    def spelled(self) -> list[tuple[str, ...]]:
-        """The rows as text. A column of rounded figures keeps its trailing zeros."""
-        columns = []
-        for cells in zip(*self.rows, strict=True):
-            numbers = {c for c in cells if isinstance(c, int | float) and math.isfinite(c)}
-            places = next((n for n in range(3) if all(round(x, n) == x for x in numbers)), 0)
-            is_even = places and self.columns[0] and all(isinstance(x, float) for x in numbers)
-            texts = [f"{c:.{places}f}" if is_even and c in numbers else spell(c) for c in cells]
-            columns.append(texts)
-        return list(zip(*columns, strict=True))
-
-    def as_text(self) -> str:
-        """Aligned for a terminal."""
-        rows = [self.columns, *self.spelled()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return "\n".join([self.title, *lines, *textwrap.wrap(self.definitions, 100)])
-
-
-T = TypeVar("T", Figure, Table)
+    """Return the figures, with the panels of each drawing together."""
+    grouped: list[list[Figure]] = []
+    for figure in figures:
+        if figure.is_under_last and grouped:
+            grouped[-1].append(figure)
+        else:
+            grouped.append([figure])
+    return grouped
 
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """One subject: what to say of it, and its plots and tables."""
+    """One subject: what to say of it, and its plots and tables.
+
+    Attributes:
+        key: By which a program knows it among the pages that it is shown with.
+    """
 
     title: str
     text: str = ""
     figures: Sequence[Figure] = ()
     tables: Sequence[Table] = ()
+    _: KW_ONLY
+    key: str = ""
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it has nothing to say or to show."""
+        return not (self.text or self.figures or self.tables)
 
     def stating(self, definitions: str) -> Page:
-        """With these sentences before those of each table and figure."""
-
-        def stated(own: T) -> T:
-            return replace(own, definitions=f"{definitions} {own.definitions}".strip())
-
-        figures, tables = map(stated, self.figures), map(stated, self.tables)
-        return replace(self, figures=list(figures), tables=list(tables))
+        """Return the page with these sentences before those of each table and figure."""
+        figures = [figure.stating(definitions) for figure in self.figures]
+        tables = [table.stating(definitions) for table in self.tables]
+        return replace(self, figures=figures, tables=tables)
 
     def as_text(self) -> str:
+        """Return its text and its tables, for a terminal."""
         return "\n\n".join(filter(None, [self.text, *(table.as_text() for table in self.tables)]))
-
-
-def spell(cell: Cell) -> str:
-    """For reading: four significant figures, but never an exponent for a large number."""
-    if not isinstance(cell, float):
-        return "" if cell is None else str(cell)
-    if math.isnan(cell):
-        return ""
-    return f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"

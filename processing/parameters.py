@@ -43,24 +43,46 @@ _KINDS: dict[str, tuple[Any, str, Callable[[Any], Any] | None]] = {
 
 @dataclass(frozen=True)
 class Parameter:
+    """What a setting or a calculator's input is, and which values it may take.
+
+    Attributes:
+        label: Its name for people.
+        unit: Empty if it has none.
+        limits: The least and the greatest value of a number.
+        choices: The only values that it may take, if they are few.
+        decimals: How many a form shows.
+        hint: What else a user needs to know of it.
+        secret: Whether its value must be in no message.
+        unstated: What a file means by leaving it out, if not the field's default.
+        default: What a calculator starts with. A dataclass's field has its own.
+        optional: Whether a calculator's input may be left empty, and is then None.
+    """
+
     label: str
     unit: str = ""
     limits: tuple[float, float] | None = None
     choices: tuple[object, ...] = ()
     decimals: int = 2
     hint: str = ""
-    secret: bool = False  # its value is in no message
-    unstated: object = None  # what a file means by leaving it out, if not the field's default
+    secret: bool = False
+    unstated: object = None
+    default: float | str | None = None
+    optional: bool = False
 
     def __str__(self) -> str:
         """As in "Taper (0 to 10800 s): length of each tapered end of the window"."""
-        allowed = f" ({self._allowed})" if self._allowed else ""
+        allowed = f" ({self.allowed})" if self.allowed else ""
         return self.label + allowed + (f": {self.hint}" if self.hint else "")
 
     @property
-    def _allowed(self) -> str:
+    def allowed(self) -> str:
+        """Its limits or its choices, with its unit."""
         limits = "{:g} to {:g}".format(*self.limits) if self.limits else ""
         return f"{limits or ', '.join(map(str, self.choices))} {self.unit}".strip()
+
+    def between(self, low: float, high: float) -> Parameter:
+        """Return it with other limits."""
+        return dataclasses.replace(self, limits=(low, high))
 
     def field(self, default: object = dataclasses.MISSING) -> Any:
         """The dataclass field that carries this description."""
@@ -132,7 +154,7 @@ def _checked(name: str, kind: str, parameter: Parameter, value: Any) -> Any:
         choices = ", ".join(map(str, parameter.choices))
         raise SettingError(name, f"must be one of {choices}, not {value!r}")
     if parameter.limits and not parameter.limits[0] <= value <= parameter.limits[1]:
-        raise SettingError(name, f"must be from {parameter._allowed}, not {value}")
+        raise SettingError(name, f"must be from {parameter.allowed}, not {value}")
     return value
 
 

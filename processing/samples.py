@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, Protocol
 
@@ -109,3 +109,8 @@ def day_spans(days: Sequence[date], start_s: float, end_s: float) -> Spans:
     whole = {day: day_span(day) for day in days[first:after]}
     cut = {day: (max(span[0], start_s), min(span[1], end_s)) for day, span in whole.items()}
     return {day: span for day, span in cut.items() if span[0] < span[1]}
+
+
+def is_cross_polar(details: Mapping[str, str]) -> bool:
+    """Return whether what a log says of its source makes it a cross-polar channel."""
+    return details.get("polarisation") == "cross-polar"

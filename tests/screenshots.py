@@ -58,7 +58,7 @@ def main():
             window.turn_to(title)
             settle()
             if title == "Statistics":
-                window.analysis.statistics.pages.turn_to("Ka: Excess attenuation")
+                window.analysis.statistics.pages.turn_to("ka-excess")
             save(title.lower())
     finally:
         window.shut_down()

@@ -12,7 +12,7 @@ from processing.formats.results.tables import write_tables
 from processing.formats.text.collecting import files_in
 from processing.formats.writing.ownership import mark_of
 from processing.formats.writing.stage import staged
-from processing.reporting.climatology import climatology_pages
+from processing.reporting.climatology import REFRACTIVITY, climatology_pages
 
 
 def add_to(commands: options.Commands) -> None:
@@ -36,5 +36,5 @@ def _climatology(parsed: argparse.Namespace) -> None:
         with staged(parsed.out, [path for path in inputs if not mark_of(path)]) as stage:
             write_tables(stage, tables, {"link": link} | simulated)
     warn(*problems)
-    listed = [page for page in pages[1:] if page.title != "Refractivity"]
+    listed = [page for page in pages[1:] if page.key != REFRACTIVITY]
     print(pages[0].text, *(page.as_text() for page in listed), sep="\n\n")

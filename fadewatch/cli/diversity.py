@@ -8,9 +8,10 @@ from pathlib import Path
 
 from fadewatch.cli import options, study_options
 from fadewatch.cli.saved_studies import open_folder
-from fadewatch.cli.stats_json import diversity_figures
 from processing.formats.results.tables import write_tables
 from processing.formats.writing.stage import staged
+from processing.reporting.as_json import diversity_json
+from processing.reporting.diversity import diversity_pages
 from processing.reporting.files import write_figure
 from processing.study.comparing import diversity_of
 from processing.study.fields import FigureChoice
@@ -40,14 +41,14 @@ def _diversity(parsed: argparse.Namespace) -> None:
     engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
     with study_options.workers_for(parsed) as workers:
         diversity, details = diversity_of(engine, results, choice, workers)
-    pages = diversity.pages
+    pages = diversity_pages(diversity)
     if parsed.out:
         tables = [table for page in pages for table in page.tables]
         with staged(parsed.out, files_read(engine.study, results)) as stage:
             write_tables(stage, tables, details, engine.study.statistics.latex)
-            for figure in (figure for page in pages for figure in page.figures):
-                write_figure([figure], stage.path / f"{figure.name}.pdf", details=details)
+            for page in pages:
+                write_figure(page.figures, stage.path / f"{page.key}.pdf", details=details)
     if parsed.json:
-        print(json.dumps(diversity_figures(diversity, details), indent=1))
+        print(json.dumps(diversity_json(diversity, details.get("simulated") == "yes"), indent=1))
     else:
         print(*(page.as_text() for page in pages), sep="\n\n")

@@ -10,7 +10,7 @@ from fadewatch.cli.saved_studies import open_folder
 from processing.formats.results.output_file import refuse_to_replace
 from processing.reporting.files import FIGURE_KINDS, kind_of, write_figure, write_figure_and_numbers
 from processing.reporting.finishing import Finish
-from processing.reporting.statistics import FIGURES
+from processing.reporting.registry import FIGURES
 from processing.study.fields import FigureChoice
 from processing.study.figures import figure_of
 from processing.study.results_folder import files_read

@@ -7,10 +7,11 @@ import json
 
 from fadewatch.cli import options
 from processing.errors import InputError, flag_for
-from processing.figures import Table
 from processing.formats.results.chart_table import ChartTable, format_chart_table
+from processing.parameters import Parameter
 from processing.prediction.calculators import CALCULATORS
 from processing.prediction.site import station_path
+from processing.tables import Column, Table
 from station.settings.profile_file import load_profile, with_maps
 
 
@@ -30,23 +31,8 @@ def add_to(commands: options.Commands) -> None:
         )
         options.add_station(own, default=argparse.SUPPRESS)
         own.set_defaults(calculator=each, extrapolate=False)
-        for field in each.inputs:
-            usual = (
-                "the station's"
-                if field.default is None
-                else f"{field.default:.4g}"
-                if isinstance(field.default, float)
-                else field.default
-            )
-            explanation = ", ".join(filter(None, [field.label, field.allowed])) + (
-                "" if field.optional else f" (default {usual})"
-            )
-            own.add_argument(
-                flag_for(field.name),
-                dest=f"in_{field.name}",
-                metavar="X",
-                help=explanation.replace("%", "%%"),
-            )
+        for name, parameter in each.inputs.items():
+            own.add_argument(flag_for(name), dest=f"in_{name}", metavar="X", help=_help(parameter))
         if each.can_extrapolate:
             own.add_argument(
                 "--extrapolate", action="store_true", help="go beyond the model's range"
@@ -55,13 +41,25 @@ def add_to(commands: options.Commands) -> None:
         own.add_argument("--curve", action="store_true", help="print its first plot, as CSV")
 
 
+def _help(parameter: Parameter) -> str:
+    text, usual = parameter.label, parameter.default
+    if parameter.allowed:
+        text += f", {parameter.allowed}"
+    if isinstance(usual, float):
+        text += f" (default {usual:.4g})"
+    elif usual is not None:
+        text += f" (default {usual})"
+    elif not parameter.optional:
+        text += " (default the station's)"
+    return text.replace("%", "%%")
+
+
 def _predict(parsed: argparse.Namespace) -> None:
     calculator, profile = parsed.calculator, load_profile(parsed.station)
     station = station_path((with_maps(profile) if calculator.needs_climate else profile).facts())
-    given = {field: getattr(parsed, f"in_{field.name}") for field in calculator.inputs}
-    texts = {
-        field.name: field.start(station) if text is None else text for field, text in given.items()
-    }
+    given = {name: getattr(parsed, f"in_{name}") for name in calculator.inputs}
+    texts = calculator.first_texts(station)
+    texts |= {name: text for name, text in given.items() if text is not None}
     answer = calculator.answer(texts, station, parsed.extrapolate)
     if parsed.curve:
         if not answer.figures:
@@ -75,12 +73,10 @@ def _predict(parsed: argparse.Namespace) -> None:
         print(json.dumps(answer.plain(), indent=2))
     else:
         rows = [
-            (field.label, f"{texts[field.name]} {field.unit}")
-            for field in calculator.inputs
-            if texts[field.name]
+            (parameter.label, f"{texts[name]} {parameter.unit}")
+            for name, parameter in calculator.inputs.items()
+            if texts[name]
         ]
-        print(
-            calculator.page(answer).as_text(),
-            Table("For", ("Input", "Value"), rows).as_text(),
-            sep="\n\n",
-        )
+        columns = Column("input", "Input"), Column("value", "Value")
+        inputs = Table.of_rows("inputs", "For", columns, rows)
+        print(calculator.page(answer).as_text(), inputs.as_text(), sep="\n\n")

@@ -9,7 +9,7 @@ from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import say, warn
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv
-from processing.reporting.clear_air import retrieval_table
+from processing.statistics.tables.ascents import retrieval_table
 from processing.study.engine import Engine
 from processing.study.fields import INSTRUMENTS
 from processing.study.study import Study

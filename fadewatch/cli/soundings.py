@@ -11,7 +11,7 @@ from processing.atmosphere.ascents import Ascent
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv
 from processing.geometry.link import Link
-from processing.reporting.clear_air import ascent_table
+from processing.statistics.tables.ascents import ascent_table
 from processing.study.instruments import ascents_of
 from processing.study.study import Study
 from station.settings.profile_file import load_profile

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from fadewatch.cli import options, study_options
 from fadewatch.cli.saved_studies import open_folder
-from fadewatch.cli.stats_json import station_figures
 from fadewatch.cli.terminal import warn
 from processing.formats.results.tables import table_latex
 from processing.formats.writing.stage import staged
-from processing.reporting.conditioned import TITLES
+from processing.reporting.as_json import station_json
+from processing.reporting.conditioned import conditioned_key
 from processing.study.results_folder import files_read
 from processing.study.station_statistics import StationStatistics
 
@@ -40,11 +40,13 @@ def _stats(parsed: argparse.Namespace) -> None:
         with staged(parsed.out, inputs) as stage:
             station.write_tables(stage)
     if parsed.json:
-        print(json.dumps(station_figures(station), indent=1))
+        print(json.dumps(station_json(station.channels, station.across), indent=1))
     elif parsed.latex and not parsed.out:
         tables = (table for page in station.pages for table in page.tables)
         print(*(table_latex(table, station.details()) for table in tables), sep="\n")
     else:
-        wanted = TITLES.get(parsed.by, "")  # a page that is only a figure has nothing to print
-        pages = [p for p in station.pages if wanted in p.title and (p.tables or not p.figures)]
-        print(*(page.as_text() for page in pages), sep="\n\n")
+        pages = station.pages
+        if parsed.by:
+            pages = [page for page in pages if page.key.endswith(conditioned_key(parsed.by))]
+        # A page that is only a figure has nothing to print.
+        print(*(page.as_text() for page in pages if page.tables or not page.figures), sep="\n\n")

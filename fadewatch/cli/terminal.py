@@ -59,7 +59,8 @@ def progress_bar() -> Iterator[Progress]:
         return
     from tqdm import tqdm
 
-    with tqdm(delay=0.5, leave=False, bar_format="{l_bar}{bar}| {remaining} left") as bar:
+    form = "{l_bar}{bar}| {remaining} left"
+    with tqdm(delay=0.5, miniters=0, leave=False, bar_format=form) as bar:
 
         def show(task: str, done: int, total: int) -> None:
             if done < bar.n:

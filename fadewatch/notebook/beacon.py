@@ -17,13 +17,14 @@ from fadewatch.notebook.held import HeldResults, snow_attrs
 from fadewatch.notebook.keywords import READING, options_of, stated, study_with, warn
 from fadewatch.notebook.records import is_paths, samples_of, with_events
 from processing.errors import InputError
-from processing.figures import Cell, Table
 from processing.formats.results import days
 from processing.formats.results.channels import chosen, holds_results
 from processing.formats.results.tables import table_latex
 from processing.formats.text import marks
 from processing.reporting.definitions import period_of
+from processing.reporting.diversity import diversity_pages
 from processing.reporting.finishing import Finish
+from processing.reporting.pages import channel_pages
 from processing.statistics.campaign import Statistics
 from processing.statistics.conditioned import conditioned
 from processing.statistics.exceedance import LEVELS_DB
@@ -33,6 +34,7 @@ from processing.study.fields import FigureChoice
 from processing.study.figures import figure_of
 from processing.study.station_statistics import COUNTED_WITH, StationStatistics, span_of
 from processing.study.study import DEFAULT, Study
+from processing.tables import Cell, Column, Table
 from processing.workers import Workers
 from station.settings.studies import at_station
 
@@ -234,11 +236,12 @@ def diversity(*folders: str | PathLike[str], cores: int = 1, **options: Any) -> 
         )
     level_db, percent = sites.common.listed(sites.joint.least)
     each = zip(sites.sites, sites.joint.sites, strict=True)
-    tables = [table for page in sites.pages for table in page.tables]
+    pages = diversity_pages(sites)
+    tables = [table for page in pages for table in page.tables]
     return Exceedance(
         {"attenuation_db": level_db, "joint_percent": percent}
         | {name: np.interp(level_db, LEVELS_DB, sites.common.percent(own)) for name, own in each},
-        details | {"notes": sites.pages[0].text},
+        details | {"notes": pages[0].text},
         {t.title: columns.of_table(t, details | {"definitions": t.definitions}) for t in tables},
         sites.range_db,
         latex={table.title: table_latex(table, details) for table in tables},
@@ -312,7 +315,7 @@ def statistics_of(
     with Workers(cores) as workers:
         station = StationStatistics.count(engine, workers, results)
     own = chosen(station.channels, channel)
-    counted, pages = own.statistics, [*station.across, *own.pages]
+    counted, pages = own.statistics, [*station.across_pages, *channel_pages(own)]
     if results is None:
         warn_of(counted.results.summary)
     warn(station.warnings)
@@ -320,8 +323,8 @@ def statistics_of(
     level_db, percent = counted.listed(excess)
     source, by = counted.results.source, engine.study.statistics.by
     tables = [table for page in pages for table in page.tables]
-    pairs = [(*s.names, s.ratio, s.sigma_ratio, s.seconds) for s in station.scalings]
-    crossed = [(*each.names, each.isolation_db) for each in station.depolarisations]
+    pairs = [(*s.names, s.ratio, s.sigma_ratio, s.seconds) for s in station.across.scalings]
+    crossed = [(*each.names, each.isolation_db) for each in station.across.depolarisations]
     return Exceedance(
         {
             "attenuation_db": level_db,
@@ -353,8 +356,9 @@ def _by_class(counted: Statistics, by: str) -> Columns:
     return Columns({"attenuation_db": level_db} | curves, {"by": by})
 
 
-def _of_rows(rows: Sequence[Sequence[Cell]], *names: str) -> Columns | None:
-    return columns.of_table(Table("", names, rows), {}) if rows else None
+def _of_rows(rows: Sequence[Sequence[Cell]], *keys: str) -> Columns | None:
+    table = Table.of_rows("", "", [Column(key, "") for key in keys], rows)
+    return columns.of_table(table, {}) if rows else None
 
 
 def _tables(day: days.DayResults) -> list[days.ResultRows]:

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from processing.errors import InputError
 from processing.events import Event
-from processing.figures import Table
-from processing.formats.results.tables import column_keys
 from processing.series import Bytes, Flag, Floats, flag_letters, flags_from_letters
+from processing.tables import Table, numbers
 
 Array = NDArray[Any]
 _UNITS = {"db": "dB", "mm": "mm", "k": "K", "cm": "cm", "s": "s", "percent": "%"}
@@ -107,14 +106,15 @@ def of_events(events: Iterable[Event]) -> Columns:
 
 
 def of_table(table: Table, attrs: Mapping[str, Any]) -> Columns:
-    """In a column of decibels, a remark such as "record too short" becomes NaN."""
+    """Return a table as arrays. In decibels, a remark such as "record too short" becomes NaN."""
     arrays: dict[str, Array] = {}
-    for at, name in enumerate(column_keys(table)):
-        cells = [row[at] for row in table.rows]
-        if name.endswith("_utc"):
-            arrays[name] = np.array([str(c or "NaT").rstrip("Z") for c in cells], "datetime64[ns]")
-        elif name.endswith("_db") or not any(isinstance(cell, str) for cell in cells):
-            arrays[name] = np.array([None if isinstance(c, str) else c for c in cells], np.float64)
+    for column in table.columns:
+        cells = table.cells(column)
+        if column.unit == "UTC":
+            texts = [str(cell or "NaT").rstrip("Z") for cell in cells]
+            arrays[column.key] = np.array(texts, "datetime64[ns]")
+        elif column.unit == "dB" or not any(isinstance(cell, str) for cell in cells):
+            arrays[column.key] = numbers(cells)
         else:
-            arrays[name] = np.array(cells, object)
+            arrays[column.key] = np.array(cells, object)
     return Columns(arrays, attrs)

@@ -13,7 +13,7 @@ from processing.errors import InputError
 from processing.formats.text.source import Paths
 from processing.prediction.calculators import CALCULATORS
 from processing.prediction.site import station_path
-from processing.reporting.clear_air import ascent_table
+from processing.statistics.tables.ascents import ascent_table
 from processing.study.instruments import ascents_of
 from processing.study.study import Study
 from station.settings.profile_file import load_profile, with_maps
@@ -79,7 +79,7 @@ def predict(
         raise InputError(f"there is no model {name!r}; there are {', '.join(CALCULATORS)}")
     model, profile = CALCULATORS[name], load_profile(station)
     path = station_path((with_maps(profile) if model.needs_climate else profile).facts())
-    texts = {each.name: each.start(path) for each in model.inputs}
+    texts = model.first_texts(path)
     if unknown := inputs.keys() - texts.keys():
         raise TypeError(f"{min(unknown)} is not an input of {name}; there are {', '.join(texts)}")
     lists = {key: np.ravel(values) for key, values in inputs.items() if np.ndim(values)}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QSplitter, QVBoxLayout, QWidget
@@ -14,7 +15,8 @@ from gui.widgets.messages import plain_label
 from gui.widgets.table_view import TableView
 from gui.widgets.time_chart import TimeChart
 from gui.widgets.wording import in_window_terms
-from processing.figures import Page, Table
+from processing.figures import Page
+from processing.tables import Table
 
 
 class PageView(QWidget):
@@ -40,7 +42,8 @@ class PageView(QWidget):
         sentences = (own for text in said for own in re.split(r"(?<=\.) (?=[A-Z])", text) if own)
         self.text.setText(in_window_terms(" ".join(dict.fromkeys(sentences))))
         self.text.setVisible(any(said))
-        self.charts = [figure_chart(f, details.get("simulated") == "yes") for f in page.figures]
+        figures = [replace(figure, name=page.key) for figure in page.figures]
+        self.charts = [figure_chart(f, details.get("simulated") == "yes") for f in figures]
         for chart in self.charts:
             chart.made_from = details
         self.tables = [TableView(table, details) for table in page.tables]
@@ -97,13 +100,13 @@ class PagesView(QWidget):
     def show_pages(
         self, pages: Sequence[Page], details: Mapping[str, object] | None = None
     ) -> None:
-        """It stays on the page last chosen, if there is one of that title."""
-        titles, was = [page.title for page in pages], self._chosen
+        """It stays on the page last chosen, if there is one of that key."""
+        keys = [page.key for page in pages]
         self._pages, self._details = pages, details or {}
         self.titles.blockSignals(True)
         self.titles.clear()
-        self.titles.addItems(titles)
-        self.titles.setCurrentRow(titles.index(was) if was in titles else 0)
+        self.titles.addItems([page.title for page in pages])
+        self.titles.setCurrentRow(keys.index(self._chosen) if self._chosen in keys else 0)
         self.titles.blockSignals(False)
         self.titles.setVisible(len(pages) > 1)
         self.page.show_page(pages[self.titles.currentRow()], self._details)
@@ -111,9 +114,12 @@ class PagesView(QWidget):
     def show_text(self, text: str) -> None:
         self.show_pages([Page("", text)])
 
-    def turn_to(self, title: str) -> None:
-        self.titles.setCurrentRow([page.title for page in self._pages].index(title))
+    def turn_to(self, key: str) -> None:
+        """Show the page of that key, if there is one."""
+        keys = [page.key for page in self._pages]
+        if key in keys:
+            self.titles.setCurrentRow(keys.index(key))
 
     def _turn(self, row: int) -> None:
-        self._chosen = self._pages[row].title
+        self._chosen = self._pages[row].key
         self.page.show_page(self._pages[row], self._details)

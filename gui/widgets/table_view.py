@@ -12,10 +12,9 @@ from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 from gui.widgets.buttons import tool_button
 from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.saving import ask_where_to_save
-from gui.widgets.wording import column_title
-from processing.figures import Table
 from processing.formats.results.output_file import write_output
-from processing.formats.results.tables import file_name, format_table, table_latex
+from processing.formats.results.tables import format_table, table_latex
+from processing.tables import Table
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -27,14 +26,14 @@ class _Model(QAbstractTableModel):
         self._table, self._texts = table, table.spelled()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self._table.rows)
+        return 0 if parent.isValid() else self._table.length
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self._table.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         is_title = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return column_title(self._table.columns[section]) if is_title else None
+        return self._table.headings[section] if is_title else None
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role != Qt.ItemDataRole.DisplayRole:
@@ -69,7 +68,7 @@ class TableView(QWidget):
 
     @property
     def wanted_height(self) -> int:
-        return self.view.verticalHeader().defaultSectionSize() * (min(len(self.table.rows), 6) + 3)
+        return self.view.verticalHeader().defaultSectionSize() * (min(self.table.length, 6) + 3)
 
     @property
     def wanted_width(self) -> int:
@@ -78,7 +77,7 @@ class TableView(QWidget):
     @property
     def is_slender(self) -> bool:
         """It is better beside a chart than under it."""
-        return len(self.table.rows) > 10 and len(self.table.columns) <= 3
+        return self.table.length > 10 and len(self.table.columns) <= 3
 
     def export(self, path: Path) -> None:
         if path.suffix.lower() == ".tex":
@@ -89,7 +88,7 @@ class TableView(QWidget):
     def _ask_and_export(self) -> None:
         window = self.window()  # this view may be replaced while the dialog is open
         path = ask_where_to_save(
-            window, "Export table", Path(file_name(self.table)).stem, {"CSV": "csv", "LaTeX": "tex"}
+            window, "Export table", self.table.key, {"CSV": "csv", "LaTeX": "tex"}
         )
         try:
             if path:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from processing.errors import worded
 from processing.study.study import DEFAULT, FIELDS
 
@@ -21,8 +19,6 @@ _OTHERS = {
     "port": "the port",
 }
 _VALUES = {("method", "none"): "As given"}
-_KEY = re.compile(r"[a-z]+(?:_[a-z]+)*")
-_UNITS = {"db": "dB", "k": "K", "utc": "UTC", "mm": "mm", "cm": "cm", "s": "s", "deg": "°"}
 
 
 def label_of(field: str) -> str:
@@ -41,16 +37,3 @@ def _spell(field: str, value: str | None) -> str | None:
 def in_window_terms(text: str) -> str:
     """With each setting that the text mentions named as the window names it."""
     return worded(text, _spell)
-
-
-def column_title(key: str) -> str:
-    """`total_db` as "Total (dB)". A title that is no key stays as it is."""
-    if not _KEY.fullmatch(key):
-        return key
-    *words, last = key.split("_")
-    unit = _UNITS.get(last) if words else None
-    return (
-        f"{' '.join(words).capitalize()} ({unit})"
-        if unit
-        else " ".join([*words, last]).capitalize()
-    )

@@ -17,9 +17,9 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.events import Event, EventKind, Origin
-from processing.figures import Table
 from processing.formats.text import marks
 from processing.formats.writing.atomic import write_atomically
+from processing.tables import Column, Table
 from processing.utc import from_iso, iso, readable
 
 FOLDER_NAME = "logbook"
@@ -214,18 +214,20 @@ def notes_among(events: Iterable[Event]) -> list[Entry]:
 def logbook_table(
     entries: Iterable[Entry], start_s: float = -math.inf, end_s: float = math.inf
 ) -> Table:
-    rows = [
-        (
-            readable(e.start_s),
-            readable(e.end_s) * (e.end_s > e.start_s),
-            e.kind,
-            e.author,
-            one_line(e),
-        )
-        for e in entries
-        if e.end_s >= start_s and e.start_s <= end_s
+    """Return the entries that touch a span of Unix seconds."""
+    rows = []
+    for entry in entries:
+        if entry.end_s >= start_s and entry.start_s <= end_s:
+            end = readable(entry.end_s) if entry.end_s > entry.start_s else ""
+            rows.append((readable(entry.start_s), end, entry.kind, entry.author, one_line(entry)))
+    columns = [
+        Column("start_utc", "Start", "UTC"),
+        Column("end_utc", "End", "UTC"),
+        Column("kind", "Kind"),
+        Column("author", "Author"),
+        Column("text", "Text"),
     ]
-    return Table("Logbook", ("Start (UTC)", "End (UTC)", "Kind", "Author", "Text"), [*rows])
+    return Table.of_rows("logbook", "Logbook", columns, rows)
 
 
 def one_line(entry: Entry) -> str:

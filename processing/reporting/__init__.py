@@ -1,3 +1,1 @@
-"""Pages of figures and tables for every subject, and the report."""
-
-__all__: list[str] = []
+"""The wording and the drawing of every subject: its figures, its page, and the report."""

@@ -3,38 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal
-
-import numpy as np
 
 from processing.atmosphere.ascents import Ascent, values
-from processing.atmosphere.climatology import grouped
-from processing.figures import TIME_AXIS, Cell, Figure, Line, Page, Table
-from processing.utc import DAY_S
+from processing.figures import TIME_AXIS, Figure, Line, Page, Style
+from processing.reporting.parts import Lacking
+from processing.statistics.channel import ChannelStatistics
+from processing.statistics.tables import climatology as tables
+from processing.statistics.tables.ascents import quantity_column
 
-_LONGEST_LINE_S = 3 * DAY_S  # between two ascents
-_PARTS = {"Total": "total_db", "Vapour": "vapour_db", "Oxygen": "oxygen_db", "Cloud": "cloud_db"}
+
+def dry_ascents(channel: ChannelStatistics) -> list[Ascent]:
+    """Return a channel's ascents without rain, or raise `Lacking`."""
+    if not channel.dry_ascents:
+        raise Lacking("It needs `soundings`, with ascents from the time of the record")
+    return channel.dry_ascents
+
+
+def of_ascents(channel: ChannelStatistics) -> str:
+    """Return the sentence on which ascents a channel's figures are from."""
+    return f"From {len(channel.dry_ascents)} ascents without rain, at {channel.link}."
+
+
+def parts_figure(ascents: Sequence[Ascent]) -> Figure:
+    """Draw each part of each ascent against time."""
+    time_s, gaps = values(ascents, "time_s"), tables.gaps_between(ascents)
+    lines = [
+        Line(quantity_column(part).label, time_s, values(ascents, part), gaps=gaps)
+        for part in tables.PARTS
+    ]
+    return Figure(TIME_AXIS, "Clear air (dB)", lines)
+
+
+def monthly_figure(ascents: Sequence[Ascent]) -> Figure:
+    """Draw each month's mean of each part."""
+    middles_s, table = tables.month_after_month(ascents)
+    style: Style = "solid" if table.length > 1 else "points"
+    lines = [Line(quantity_column(p).label, middles_s, table[p], style) for p in tables.PARTS]
+    return Figure(TIME_AXIS, "Monthly mean (dB)", lines)
 
 
 def parts_page(ascents: Sequence[Ascent]) -> Page:
-    time_s = values(ascents, "time_s")
-    months = time_s.astype("M8[s]").astype("M8[M]").astype(np.int64)
-    gaps = np.flatnonzero(np.diff(time_s) > _LONGEST_LINE_S)
-    means = {name: grouped(months, values(ascents, key)) for name, key in _PARTS.items()}
-    keys, count = means["Total"].keys, means["Total"].count
-    middles_s = keys.astype("M8[M]").astype("M8[s]").astype(np.float64) + 15 * DAY_S
-    each = [Line(name, time_s, values(ascents, key), gaps=gaps) for name, key in _PARTS.items()]
-    style: Literal["solid", "points"] = "solid" if keys[1:].size else "points"
-    monthly = [Line(name, middles_s, own.mean, style) for name, own in means.items()]
-    figures = [
-        Figure(TIME_AXIS, "Clear air (dB)", each, name="clear-air"),
-        Figure(TIME_AXIS, "Monthly mean (dB)", monthly, name="clear-air-monthly"),
-    ]
-    rows: list[list[Cell]] = [
-        [str(month), int(count[row]), *(round(float(own.mean[row]), 4) for own in means.values())]
-        for row, month in enumerate(keys.astype("M8[M]"))
-    ]
-    table = Table(
-        "Month after month", ["Month", "Ascents", *(f"{name} (dB)" for name in _PARTS)], rows
-    )
-    return Page("Gases and cloud", "", figures, [table])
+    """Return both figures, and the table of the months."""
+    figures = [parts_figure(ascents), monthly_figure(ascents)]
+    table = tables.month_after_month(ascents)[1]
+    return Page("Gases and cloud", "", figures, [table], key="gases-and-cloud")

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from processing.figures import Figure, Page, Table
+from processing.figures import Figure, Page
+from processing.tables import Table, as_key
 
 EXPLANATION = (
     "This is a loss of C/N, which is deeper than the fade of the signal, because rain also warms "
@@ -34,15 +35,25 @@ def figure_of_cn(figure: Figure) -> Figure:
 
 
 def page_of_cn(page: Page) -> Page:
-    """Return the page reworded. The cells of its tables may be the user's text, and stay."""
-    tables = [
-        Table(
-            in_words_of_cn(table.title),
-            [in_words_of_cn(column) for column in table.columns],
-            table.rows,
-            in_words_of_cn(table.definitions),
-        )
-        for table in page.tables
-    ]
-    figures = [figure_of_cn(figure) for figure in page.figures]
-    return Page(in_words_of_cn(page.title), in_words_of_cn(page.text), figures, tables)
+    """Return the page reworded, with its figures and its tables."""
+    return replace(
+        page,
+        title=in_words_of_cn(page.title),
+        text=in_words_of_cn(page.text),
+        figures=[figure_of_cn(figure) for figure in page.figures],
+        tables=[_table_of_cn(table) for table in page.tables],
+    )
+
+
+def _table_of_cn(table: Table) -> Table:
+    """Its keys are reworded too, since a CSV file shows them. Its cells may be the user's text."""
+    columns = {
+        replace(column, key=_key_of_cn(column.key, "_"), label=in_words_of_cn(column.label)): values
+        for column, values in table.columns.items()
+    }
+    title, stated = in_words_of_cn(table.title), in_words_of_cn(table.definitions)
+    return Table(_key_of_cn(table.key, "-"), title, columns, stated)
+
+
+def _key_of_cn(key: str, joint: str) -> str:
+    return as_key(in_words_of_cn(key.replace(joint, " ")), joint)

@@ -1,21 +1,35 @@
-"""The excess and the scintillation by hours, season, month, year or weather."""
+"""The attenuation and the scintillation by month, year, season, hours or weather."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from datetime import UTC
+from functools import partial
 
-import numpy as np
-
-from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
+from processing.errors import InputError
+from processing.figures import Figure, Line, Page
 from processing.reporting import definitions
-from processing.reporting.exceedance import curve, curve_ends, few_curves
-from processing.series import Floats
-from processing.statistics.campaign import Statistics
-from processing.statistics.classes import HEAVY_MM_H, HOURS, HUMID, WARM_C, WEATHER, Hours
-from processing.statistics.conditioned import conditioned
+from processing.reporting.exceedance import attenuation_axis, percent_figure, quantities, whole_of
+from processing.reporting.parts import (
+    EXCESS_AXIS,
+    TOO_LITTLE,
+    Lacking,
+    curve_ends,
+    measured_line,
+    predicted_lines,
+    those_possible,
+)
+from processing.reporting.scintillation import NO_SCINTILLATION, SIGMA_AXIS
+from processing.statistics.campaign import Period, Statistics
+from processing.statistics.channel import ChannelStatistics
+from processing.statistics.classes import HEAVY_MM_H, HOURS, HUMID_PERCENT, WARM_C, WEATHER, Hours
+from processing.statistics.conditioned import KINDS, Conditioned, conditioned, season_of
+from processing.statistics.tables import conditioned as tables
+from processing.statistics.tables.exceedance import Predictions, few_classes, period_table
+from processing.statistics.tables.scintillation import sigma_curve
 
-_PERCENTS, _SIGMA_PERCENTS = (10, 3, 1, 0.3, 0.1, 0.03, 0.01), (50, 10, 1)
-TITLES = {
+NO_WEATHER = "classes of weather need `gauge`, `weather` or both"
+_TITLES = {
     HOURS: "By time of day",
     "season": "By season",
     "month": "By month, with sigma",
@@ -24,86 +38,140 @@ TITLES = {
 }
 _WEATHER = (
     f"Heavy rain is {HEAVY_MM_H:g} mm/h or more, warm is {WARM_C:g} °C or more, and humid is "
-    f"{100 * HUMID:g} % or more. Time that an instrument missed is in no class."
+    f"{HUMID_PERCENT:g} % or more. Time that an instrument missed is in no class."
 )
 
 
-def sigma_curve(sigma_db: Floats) -> tuple[Floats, Floats]:
-    """Sigma, and the percentage of the windows above it."""
-    if not len(sigma_db):
-        return np.empty(0), np.empty(0)
-    percents = np.geomspace(max(100 / len(sigma_db), 0.01), 100, 80)
-    return np.quantile(sigma_db, 1 - np.minimum(percents / 100, 1)).astype(np.float64), percents
+def _periods(statistics: Statistics, kind: str) -> list[Period]:
+    """Return the months or the years, if there are several."""
+    periods = {"month": statistics.months, "year": statistics.years}.get(kind, [])
+    return periods if len(periods) > 1 else []
 
 
-def conditioned_page(statistics: Statistics, kind: str) -> Page:
-    classes = {
-        name: own for name, own in conditioned(statistics, kind).items() if own.excess.valid_s
-    }
-    percents, stated = statistics.definitions.percents(_PERCENTS), definitions.low_pass(statistics)
-    rows: list[list[Cell]] = [
-        [
-            name,
-            round(own.excess.valid_s / 3600, 1),
-            *(statistics.exceeded_db(own.excess, p) for p in percents),
-        ]
-        for name, own in classes.items()
-    ]
-    columns = [kind.capitalize(), "Valid hours", *(f"{p} % (dB)" for p in percents)]
-    tables = [Table(f"Excess conditioned on {kind}", columns, rows, stated)]
-    pooled, pooling = few_curves(kind, classes)
-    drawn = pooled.items()
-    lines = [
-        curve(statistics, name, own.excess, colour) for colour, (name, own) in enumerate(drawn)
-    ]
-    figures = [
-        Figure(
-            "Excess attenuation (dB)",
-            PERCENT_AXIS,
-            lines,
-            log_y=True,
-            name=f"by-{kind}",
-            note=pooling + curve_ends(statistics),
-            definitions=stated,
-        )
-    ]
-    if {"month": statistics.months, "year": statistics.years}.get(kind, [])[1:]:
-        figures = []  # the page by month, or by year, has it
-    if sigmas := {name: own.sigma_db for name, own in classes.items() if len(own.sigma_db)}:
-        stated = definitions.sigma(statistics)
-        shares = [1 - percent / 100 for percent in _SIGMA_PERCENTS]
-        rows = [
-            [n, len(own), float(own.mean()), *np.quantile(own, shares).tolist()]
-            for n, own in sigmas.items()
-        ]
-        columns = [
-            kind.capitalize(),
-            "Windows",
-            "Mean (dB)",
-            *(f"{p} % (dB)" for p in _SIGMA_PERCENTS),
-        ]
-        tables.append(Table(f"Sigma conditioned on {kind}", columns, rows, stated))
-        lines = [
-            Line(name, *sigma_curve(own.sigma_db), colour=colour)
-            for colour, (name, own) in enumerate(drawn)
-        ]
-        figures.append(
-            Figure(
-                "Sigma (dB)",
-                PERCENT_AXIS,
-                lines,
-                log_y=True,
-                name=f"scintillation-by-{kind}",
-                note=pooling.strip(),
-                definitions=stated,
-            )
-        )
-    text = "Each percentage is of that class's own valid time."
-    if isinstance(hours := statistics.counting.conditions.get(kind), Hours):
-        text += f" The hours are {'UTC' if hours.zone is UTC else f'those of {hours.zone}'}."
-    if not classes:
-        return Page(TITLES[kind], f"There is no class of {kind}: its readings miss the record.")
-    text += f" {_WEATHER}" if kind == WEATHER else ""
-    return Page(TITLES[kind], text, figures, tables).stating(
-        f"{text} {definitions.excluded(statistics)}"
+def _pooling(classes: Mapping[str, object], drawn: Mapping[str, object]) -> str:
+    if len(drawn) == len(classes):
+        return ""
+    return f"Each month is pooled over the years, from {min(classes)} to {max(classes)}. "
+
+
+def _of_periods(statistics: Statistics, quantity: str) -> str:
+    return (
+        f"Percentages are of each period's valid time. {definitions.counting(statistics, quantity)}"
     )
+
+
+def by_period(channel: ChannelStatistics, kind: str, quantity: str) -> list[Figure]:
+    """Draw the "excess" or the "total" of each "month" or "year", beside the prediction."""
+    statistics = channel.statistics
+    whole_of(statistics, quantity)
+    classes = {period.name: period.exceedances[quantity] for period in _periods(statistics, kind)}
+    if not classes:
+        raise Lacking(TOO_LITTLE)
+    drawn = few_classes(kind, classes)
+    lines = [measured_line(statistics, name, exceedance) for name, exceedance in drawn.items()]
+    predicted = Predictions.of(channel.fading_path).rainy_curve(quantity)
+    lines += predicted_lines("P.618-14, a year", predicted)
+    note = _pooling(classes, drawn) + curve_ends(statistics)
+    stated = _of_periods(statistics, quantity)
+    return [percent_figure(attenuation_axis(quantity), lines, note, stated)]
+
+
+def period_pages(channel: ChannelStatistics) -> list[Page]:
+    """Return a page by month and one by year, each if the record has several."""
+    statistics, pages = channel.statistics, []
+    for kind in ("month", "year"):
+        periods, figures, listed = _periods(statistics, kind), [], []
+        if not periods:
+            continue
+        for quantity in quantities(statistics):
+            figures += by_period(channel, kind, quantity)
+            table = period_table(statistics, kind, periods, quantity)
+            listed.append(table.stating(_of_periods(statistics, quantity)))
+        pages.append(Page(f"By {kind}", "", figures, listed, key=f"by-{kind}"))
+    return pages
+
+
+def _classes(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
+    """Return those that have any valid time, or raise `Lacking`."""
+    if kind == WEATHER and WEATHER not in statistics.counting.conditions:
+        raise InputError(NO_WEATHER)
+    every = conditioned(statistics, kind)
+    classes = {name: each for name, each in every.items() if each.excess.valid_s}
+    if not classes:
+        raise Lacking(f"There is no class of {kind}: its readings miss the record")
+    return classes
+
+
+def _of_classes(statistics: Statistics, kind: str) -> str:
+    text = "Each percentage is of that class's own valid time."
+    condition = statistics.counting.conditions.get(kind)
+    if isinstance(condition, Hours):
+        zone = "UTC" if condition.zone is UTC else f"those of {condition.zone}"
+        text += f" The hours are {zone}."
+    if kind == WEATHER:
+        text += f" {_WEATHER}"
+    return text
+
+
+def _stated(statistics: Statistics, kind: str, of_quantity: str) -> str:
+    return f"{_of_classes(statistics, kind)} {definitions.excluded(statistics)} {of_quantity}"
+
+
+def excess_by(channel: ChannelStatistics, kind: str) -> list[Figure]:
+    """Draw the excess in each class of one of `KINDS`."""
+    statistics = channel.statistics
+    if _periods(statistics, kind):
+        return by_period(channel, kind, "excess")
+    drawn = enumerate(_classes(statistics, kind).items())
+    lines = [measured_line(statistics, name, each.excess, colour) for colour, (name, each) in drawn]
+    stated = _stated(statistics, kind, definitions.low_pass(statistics))
+    return [percent_figure(EXCESS_AXIS, lines, curve_ends(statistics), stated)]
+
+
+def sigma_by(channel: ChannelStatistics, kind: str) -> list[Figure]:
+    """Draw the distribution of sigma in each class of one of `KINDS`."""
+    statistics = channel.statistics
+    classes = _classes(statistics, kind)
+    if not any(len(each.sigma_db) for each in classes.values()):
+        raise Lacking(NO_SCINTILLATION)
+    drawn = few_classes(kind, classes)
+    lines = [
+        Line(name, *sigma_curve(each.sigma_db), colour=colour)
+        for colour, (name, each) in enumerate(drawn.items())
+    ]
+    stated = _stated(statistics, kind, definitions.sigma(statistics))
+    return [percent_figure(SIGMA_AXIS, lines, _pooling(classes, drawn).strip(), stated)]
+
+
+def conditioned_pages(channel: ChannelStatistics) -> list[Page]:
+    """Return a page for each kind of class that was counted or asked for, and for the seasons."""
+    statistics = channel.statistics
+    kinds = [*statistics.counting.conditions]
+    if len({season_of(month) for month in statistics.months}) > 1:
+        kinds.append("season")
+    if channel.by:
+        kinds.append(channel.by)
+    return [_conditioned_page(channel, kind) for kind in dict.fromkeys(kinds) if kind in KINDS]
+
+
+def conditioned_key(kind: str) -> str:
+    """Return the key of the page of one of `KINDS`."""
+    return f"conditioned-on-{kind}"
+
+
+def _conditioned_page(channel: ChannelStatistics, kind: str) -> Page:
+    statistics, key = channel.statistics, conditioned_key(kind)
+    try:
+        classes = _classes(statistics, kind)
+    except Lacking as why:
+        return Page(_TITLES[kind], f"{why}.", key=key)
+    figures = []
+    if not _periods(statistics, kind):  # else the page by month, or by year, has it
+        figures += excess_by(channel, kind)
+    figures += those_possible(channel, partial(sigma_by, kind=kind))
+    excess = tables.excess_table(statistics, kind, classes)
+    listed = [excess.stating(_stated(statistics, kind, definitions.low_pass(statistics)))]
+    sigma = tables.sigma_table(kind, classes)
+    if sigma.length:
+        listed.append(sigma.stating(_stated(statistics, kind, definitions.sigma(statistics))))
+    return Page(_TITLES[kind], _of_classes(statistics, kind), figures, listed, key=key)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from processing.figures import spell
 from processing.sampling.smoothing import low_pass_window_s
 from processing.statistics.campaign import Statistics
 from processing.statistics.exceedance import Exceedance
 from processing.statistics.tally import SKY_FILTER_HZ, SKY_MEAN_S
-from processing.utc import day_of, duration
+from processing.tables import spell
+from processing.utc import duration
+
+_ONE_SECOND_S = 1.005  # with the jitter of its stamps
 
 
 def sampling(statistics: Statistics) -> str:
-    step_s = statistics.tally.step_s
-    return f"every {step_s:.3g} s" if step_s > 1.005 else f"at {1 / step_s:.3g} Hz"
+    """Return how often the record is sampled, as "every 30 s" or "at 10 Hz"."""
+    if statistics.tally.step_s > _ONE_SECOND_S:
+        return f"every {statistics.tally.step_s:.3g} s"
+    return f"at {statistics.tally.rate_hz:.3g} Hz"
 
 
 def low_pass(statistics: Statistics) -> str:
@@ -40,9 +44,7 @@ def period_of(statistics: Statistics, exceedance: Exceedance) -> str:
     """Return what time a distribution is of, as "an average year" or as its first and last day."""
     if exceedance.is_average_year:
         return "an average year"
-    start_s, end_s = statistics.span_s
-    days = dict.fromkeys([day_of(start_s), day_of(max(start_s, end_s - statistics.tally.step_s))])
-    return " to ".join(map(str, days))
+    return " to ".join(dict.fromkeys(map(str, statistics.first_and_last_day)))
 
 
 def percentages(statistics: Statistics, exceedance: Exceedance) -> str:
@@ -77,26 +79,29 @@ def fades(statistics: Statistics) -> str:
 
 
 def slope(statistics: Statistics) -> str:
-    own = statistics.definitions
+    """Return the sentence on how the fade slope is taken."""
+    interval_s = statistics.definitions.slope_interval_s
     return (
-        f"The slope is taken across {own.slope_interval_s:g} s, after a moving average with its "
-        f"cut-off at {own.slope_cutoff_hz:g} Hz."
+        f"The slope is taken across {interval_s:g} s, after a moving average with its cut-off at "
+        f"{statistics.definitions.slope_cutoff_hz:g} Hz."
     )
 
 
 def sigma(statistics: Statistics) -> str:
-    """As the results' summary has it."""
+    """Return the sentence on how sigma was taken, as far as the results' summary says."""
     said = statistics.results.summary.get("parameters") or {}
-    window_s, cutoff_hz = said.get("sigma_window_s"), said.get("sigma_filter_hz")
-    windows = f"windows of {window_s:g} s" if isinstance(window_s, int | float) else "each window"
-    is_filtered = isinstance(cutoff_hz, int | float)
-    trend = f"after a high-pass at {cutoff_hz:g} Hz" if is_filtered else "about a straight line"
+    windows, trend = "each window", "about a straight line"
+    if isinstance(said.get("sigma_window_s"), int | float):
+        windows = f"windows of {said['sigma_window_s']:g} s"
+    if isinstance(said.get("sigma_filter_hz"), int | float):
+        trend = f"after a high-pass at {said['sigma_filter_hz']:g} Hz"
     return f"Sigma is taken in {windows}, {trend}, with the receiver's noise."
 
 
 def sky_noise(statistics: Statistics) -> str:
+    """Return the sentences on how scintillation is taken out of the total."""
     return (
         f"Scintillation is taken out of the total by a low-pass at "
         f"{statistics.definitions.filter_hz or SKY_FILTER_HZ:g} Hz in rain, and by means of "
-        f"{SKY_MEAN_S / 60:g} min in clear sky. {excluded(statistics)}"
+        f"{duration(SKY_MEAN_S)} in clear sky. {excluded(statistics)}"
     )

@@ -2,75 +2,69 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from processing.figures import PERCENT_AXIS, Cell, Figure, Line, Page, Table
-from processing.prediction.average_year import rain_rate_exceeded_mm_h
-from processing.prediction.site import StationPath
+from processing.figures import Figure, Line, Page
 from processing.reporting import definitions
-from processing.statistics.campaign import Statistics
+from processing.reporting.exceedance import percent_figure
+from processing.reporting.parts import EXCESS_AXIS, Lacking, predicted_lines, those_possible
+from processing.statistics.channel import ChannelStatistics
 from processing.statistics.classes import WITH_GAUGE
-from processing.statistics.percentiles import PERCENTS
-from processing.statistics.rain import ConcurrentRain
+from processing.statistics.tables import rain_rate as tables
+from processing.tables import Table
 from processing.utc import duration
 
-_RATE = "Rain rate (mm/h)"
+RATE_AXIS = "Rain rate (mm/h)"
+_MISSED = "There is no rain rate: the gauge misses the record"
+_NO_RAIN = "It needs a rain gauge's file, with rain in it; give `gauge`"
 
 
-def rain_rate_page(
-    statistics: Statistics, rain: ConcurrentRain | None, station: StationPath | None
-) -> Page:
-    """Return the rain rate and the excess, both over the time in which both are valid."""
+def _table(channel: ChannelStatistics) -> Table:
+    """Return the table with its definitions, or raise `Lacking`."""
+    statistics, rain = channel.statistics, channel.rain
     if not rain:
-        return Page("Rain rate", "There is no rain rate: the gauge misses the record.")
-    excess = statistics.whole.exceedances[WITH_GAUGE]
-    percents = [
-        percent
-        for percent in statistics.definitions.percents(PERCENTS)
-        if percent / 100 * rain.valid_s >= rain.step_s
-    ]
-    rates = np.array([rain.rate_exceeded_mm_h(percent) for percent in percents])
-    found = [statistics.exceeded_db(excess, percent) for percent in percents]
-    excess_db = np.array([each if isinstance(each, float) else np.nan for each in found])
-    table: list[list[Cell]] = [
-        list(row) for row in zip(percents, rates.round(2).tolist(), found, strict=True)
-    ]
-    wet, columns = rates > 0, ["Time (%)", _RATE, "Excess (dB)"]
-    lines = [Line("Gauge", rates[wet], np.array(percents)[wet])]
-    if station and station.maps:
-        drawn = np.geomspace(0.001, 10, 60)
-        model = rain_rate_exceeded_mm_h(station.maps, drawn)
-        lines.append(
-            Line("P.837-7, one-minute rates", model[model > 0], drawn[model > 0], "dashed", 5)
-        )
-        predicted = rain_rate_exceeded_mm_h(station.maps, percents).round(2).tolist()
-        table = [[*row, rate] for row, rate in zip(table, predicted, strict=True)]
-        columns.append("P.837-7 (mm/h)")
-    figures = [
-        Figure(_RATE, PERCENT_AXIS, lines, log_y=True, name="rain-rate"),
-        Figure(
-            _RATE,
-            "Excess attenuation (dB)",
-            [Line("At equal probability", rates[wet], excess_db[wet], "points")],
-            name="attenuation-rain-rate",
-        ),
-    ]
-    text = (
-        f"From the {duration(round(rain.valid_s))} in which both the gauge and the beacon are "
-        f"valid. The gauge is read every {duration(rain.step_s)}."
-    )
+        raise Lacking(_MISSED if channel.gauge else _NO_RAIN)
     stated = (
-        f"{definitions.exceedance(statistics, excess)} Only the time counts in which both the "
-        f"gauge and the beacon are valid. Of the gauge's {rain.fallen_mm:.1f} mm, "
-        f"{rain.in_outages_percent:.1f} % fell in the beacon's outages. Rain rates are means over "
-        f"{duration(rain.step_s)}."
+        f"{definitions.exceedance(statistics, statistics.whole.exceedances[WITH_GAUGE])} Only the "
+        "time counts in which both the gauge and the beacon are valid. Of the gauge's "
+        f"{rain.fallen_mm:.1f} mm, {rain.in_outages_percent:.1f} % fell in the beacon's outages. "
+        f"Rain rates are means over {duration(rain.step_s)}."
     )
     if not rain.is_by_minute:
         stated += " They are not converted, and are lower than one-minute rates."
+    return tables.rain_table(statistics, rain, channel.path).stating(stated)
+
+
+def _wet_table(channel: ChannelStatistics) -> Table:
+    table = _table(channel)
+    if not table["rain_rate_mm_h"].any():
+        raise Lacking(_NO_RAIN)
+    return table
+
+
+def rate_distribution(channel: ChannelStatistics) -> list[Figure]:
+    """Draw the distribution of the rain rate, beside the ITU's maps."""
+    table = _wet_table(channel)
+    lines = [Line("Gauge", *tables.against_rate(table, "time_percent"))]
+    lines += predicted_lines("P.837-7, one-minute rates", tables.predicted_rates(channel.path))
+    return [percent_figure(RATE_AXIS, lines, "", table.definitions)]
+
+
+def excess_against_rate(channel: ChannelStatistics) -> list[Figure]:
+    """Draw the excess against the rain rate, at equal probability."""
+    table = _wet_table(channel)
+    line = Line("At equal probability", *tables.against_rate(table, "excess_db"), "points")
+    return [Figure(RATE_AXIS, EXCESS_AXIS, [line], definitions=table.definitions)]
+
+
+def rain_rate_page(channel: ChannelStatistics) -> Page:
+    """Return the rain rate and the excess, for a channel that has a gauge."""
+    rain = channel.rain
+    if not rain:
+        return Page("Rain rate", f"{_MISSED}.", key="rain-rate")
+    text = (
+        f"From the {duration(rain.valid_s)} in which both the gauge and the beacon are valid. "
+        f"The gauge is read every {duration(rain.step_s)}."
+    )
+    if not rain.is_by_minute:
         text += " No prediction is drawn from it, since the models expect one-minute rates."
-    return Page(
-        "Rain rate",
-        text,
-        figures if wet.any() else [],
-        [Table("Rain rate and attenuation exceeded", columns, table)],
-    ).stating(stated)
+    figures = those_possible(channel, rate_distribution, excess_against_rate)
+    return Page("Rain rate", text, figures, [_table(channel)], key="rain-rate")

@@ -12,7 +12,6 @@ import numpy as np
 from processing.errors import InputError, within
 from processing.events import FADES, Event
 from processing.formats.results.days import Results
-from processing.samples import CN_LOSS
 from processing.sampling.smoothing import low_pass_window_s
 from processing.series import Floats
 from processing.statistics.classes import WITH_GAUGE
@@ -26,11 +25,12 @@ from processing.statistics.exceedance import (
     worst_of,
 )
 from processing.statistics.tally import Counting, Exceedances, Tally, summed_by_name
-from processing.utc import DAY_S, midnight_s
+from processing.tables import numbers
+from processing.utc import DAY_S, day_of, midnight_s
 from processing.workers import Workers
 
 _LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
-_LEAST_MONTH_S = 14 * 86400
+_LEAST_MONTH_S = 14 * DAY_S  # one storm would make a shorter month the worst
 _ALWAYS_LISTED_DB = 30
 _FULL_YEAR = 0.75  # of the months of the best covered year
 
@@ -83,6 +83,12 @@ class Statistics:
         return self.tally.span_s
 
     @property
+    def first_and_last_day(self) -> tuple[date, date]:
+        """The UTC days of the first and of the last sample."""
+        start_s, end_s = self.span_s
+        return day_of(start_s), day_of(max(start_s, end_s - self.tally.step_s))
+
+    @property
     def definitions(self) -> Definitions:
         """The filters, thresholds and percentages that were used."""
         return self.counting.definitions
@@ -106,7 +112,7 @@ class Statistics:
     @property
     def is_cn_loss(self) -> bool:
         """Whether the excess is a loss of C/N, which is more than the attenuation."""
-        return self.results.source.get("quantity") == CN_LOSS
+        return self.results.is_cn_loss
 
     @property
     def dynamic_range_db(self) -> float | None:
@@ -160,10 +166,9 @@ class Statistics:
         row = min(int(np.sum(percents > percent)), len(LEVELS_DB) - 1)
         return "beyond the dynamic range" if np.isnan(percents[row]) else float(LEVELS_DB[row])
 
-    def full_months(self, quantity: str) -> list[Exceedance]:
-        """Those with two weeks of data. One storm would make a shorter one the worst."""
-        every = (month.exceedances[quantity] for month in self.months)
-        return [month for month in every if month.valid_s >= _LEAST_MONTH_S]
+    def known_db(self, exceedance: Exceedance, percents: Floats) -> Floats:
+        """Return the attenuation exceeded for each of some percentages; NaN if it is not known."""
+        return numbers([self.exceeded_db(exceedance, percent) for percent in percents.tolist()])
 
     def worst_month_years(self, quantity: str) -> list[list[Exceedance]]:
         """The full months of each year that has a worst month.

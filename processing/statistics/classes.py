@@ -17,7 +17,9 @@ from processing.utc import DAY_S
 
 HOURS, WEATHER, GAUGE = "hours", "weather", "gauge"
 WITH_GAUGE = f"{GAUGE}/valid"  # the class of the time in which the gauge has a reading
-HEAVY_MM_H, WARM_C, HUMID = 5.0, 15.0, 0.8
+HEAVY_MM_H = 5.0  # from which rain is heavy
+WARM_C = 15.0  # from which the air is warm
+HUMID_PERCENT = 80  # the relative humidity from which it is humid
 _NONE = -1
 _SLOT_S = 900.0  # every time zone is a whole number of these from UTC
 
@@ -100,7 +102,7 @@ def weather_classes(gauge: Gauge | None, weather: Weather | None) -> Classes:
     if weather:
         names = [f"no rain, {air}" for air in ("cool", "cool and humid", "warm", "warm and humid")]
         is_warm = weather.temperature_k[rows[-1]] >= FREEZING_K + WARM_C
-        numbers = 2 * is_warm + (weather.humidity[rows[-1]] >= HUMID)
+        numbers = 2 * is_warm + (weather.humidity[rows[-1]] >= HUMID_PERCENT / 100)
     if gauge:
         rate_mm_h = gauge.rate_mm_h[rows[0]]
         numbers = np.where(rate_mm_h > 0, len(names) + (rate_mm_h >= HEAVY_MM_H), numbers)

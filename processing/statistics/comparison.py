@@ -11,6 +11,8 @@ from processing.series import Floats
 
 @dataclass(frozen=True)
 class ErrorFigure:
+    """The mean, the standard deviation and the RMS of a test variable, over so many points."""
+
     mean: float
     deviation: float
     rms: float
@@ -18,6 +20,7 @@ class ErrorFigure:
 
     @classmethod
     def of(cls, errors: Floats) -> ErrorFigure | None:
+        """Sum up the values of a test variable; None if there are none."""
         if not len(errors):
             return None
         return cls(
@@ -35,17 +38,25 @@ class ErrorFigure:
 
 
 def attenuation_error(predicted_db: Floats, measured_db: Floats) -> ErrorFigure | None:
-    """At equal percentages. Below 10 dB a ratio counts for less."""
+    """Score attenuations at equal percentages. Below 10 dB a ratio counts for less."""
     both = (predicted_db > 0) & (measured_db > 0)
     weight = np.minimum(measured_db[both] / 10, 1) ** 0.2
     return ErrorFigure.of(weight * np.log(predicted_db[both] / measured_db[both]))
 
 
 def duration_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:
-    """Of P, or of 1 − F, at equal durations."""
+    """Score P, or 1 − F, at equal durations."""
     both = (predicted > 0) & (measured > 0)
     return ErrorFigure.of(np.log(predicted[both] / measured[both]))
 
 
 def slope_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:
+    """Score the shares of the time that exceed equal slopes."""
     return ErrorFigure.of((2 * (predicted - measured) / (predicted + measured))[measured > 0])
+
+
+def correlation(one: Floats, other: Floats) -> float | None:
+    """Return Pearson's correlation to three decimals; None if either does not vary."""
+    if len(one) < 3 or not (np.ptp(one) and np.ptp(other)):
+        return None
+    return round(float(np.corrcoef(one, other)[0, 1]), 3)

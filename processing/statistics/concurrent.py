@@ -164,9 +164,14 @@ class Scaling:
         return float(self.lower.seconds[self.usable].sum())
 
     @property
+    def is_known(self) -> bool:
+        """Whether there was enough rain for a ratio."""
+        return self.seconds >= _LEAST_S
+
+    @property
     def ratio(self) -> float:
         """The median of the higher's attenuation over the lower's; NaN without enough rain."""
-        return self._median(self.usable) if self.seconds >= _LEAST_S else np.nan
+        return self._median(self.usable) if self.is_known else np.nan
 
     def _median(self, rows: Bools) -> float:
         """Deep fades weigh more, as their ratio is better known."""
@@ -241,6 +246,11 @@ class Depolarisation:
         usual_db = isolations_db[np.argmax(lengths_s * np.isfinite(isolations_db))]
         kept = ~(np.abs(isolations_db - usual_db) > _SAME_ISOLATION_DB)[stretch]
         return cls(names, frequency_ghz, co[kept], xpd_db[kept], float(co.seconds[~kept].sum()))
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the two channels share any valid time."""
+        return bool(np.isfinite(self.xpd_db).any())
 
     @property
     def isolation_db(self) -> float:

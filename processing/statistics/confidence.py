@@ -16,9 +16,10 @@ import numpy as np
 from processing.series import Floats
 from processing.statistics.exceedance import LEVELS_DB
 
-CONFIDENCE = 0.95
+CONFIDENCE_PERCENT = 95
 FEWEST_DAYS = 5  # on which the level is exceeded
-_DRAWS, _AT_A_TIME = 1000, 100
+_DRAWS = 1000
+_AT_A_TIME = 100  # draws, to save memory
 
 
 def intervals_db(
@@ -51,7 +52,7 @@ def intervals_db(
                 np.sum(summed_s[:, 1:] > least_s, axis=1)
                 for least_s in (wanted_s, wanted_s - unseen_s)
             ]
-    tail = round(_DRAWS * (1 - CONFIDENCE) / 2)
+    tail = round(_DRAWS * (100 - CONFIDENCE_PERCENT) / 200)
     ends = np.sort(passed)[:, [0, 1], [tail, -1 - tail]]
     limits_db = np.where(ends < width, LEVELS_DB[ends.clip(max=len(LEVELS_DB) - 1)], math.inf)
     # What is exceeded for longer cannot be deeper, so it has the upper limits of the rarer too.

@@ -95,17 +95,29 @@ def _in_order(values: Sequence[float]) -> list[float]:
 
 @dataclass(frozen=True)
 class LeftOut:
-    """The time that is not counted: events of some kinds, and whole UTC days."""
+    """The time that is not counted, besides that of invalid events.
 
-    kinds: frozenset[EventKind] = frozenset({EventKind.INVALID, EventKind.SNOW})
+    Attributes:
+        snow: Whether the events of snow are left out.
+        days: Whole UTC days.
+    """
+
+    snow: bool = True
     days: tuple[date, ...] = ()
+
+    @property
+    def kinds(self) -> set[EventKind]:
+        """The kinds of event that are left out."""
+        return {EventKind.INVALID, EventKind.SNOW} if self.snow else {EventKind.INVALID}
 
     def between(self, start_s: float, end_s: float) -> LeftOut:
         """Return it with only the days that a span of Unix seconds touches."""
-        return LeftOut(self.kinds, tuple(day_spans(self.days, start_s, end_s)))
+        return replace(self, days=tuple(day_spans(self.days, start_s, end_s)))
 
     def on_days(self, time_s: Floats) -> Bools:
+        """Return which Unix times lie on the days that are left out."""
         return np.isin(time_s // DAY_S * DAY_S, [midnight_s(day) for day in self.days])
 
     def covers(self, time_s: Floats, events: Sequence[Event]) -> Bools:
+        """Return which Unix times are left out, given the events that touch them."""
         return inside(time_s, events, self.kinds) | self.on_days(time_s)

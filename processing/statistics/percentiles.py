@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,32 +22,31 @@ INDEPENDENT_S = 3600.0  # fades closer than this belong to one storm
 
 @dataclass(frozen=True)
 class Percentile:
+    """The attenuation that is exceeded for a percentage of the time.
+
+    Attributes:
+        percent: Of the time.
+        attenuation_db: Or why it is not known, in words.
+        events: How many separate storms reach it.
+        low_db: The lower limit of its 95 % confidence interval; None if too few days bear on it.
+        high_db: The upper limit; None also if the record sets none.
+        reference_uncertainty_db: What the reference's error adds either way, at 95 %.
+    """
+
     percent: float
-    attenuation_db: float | str  # or why it is not known
+    attenuation_db: float | str
     events: int | None
     low_db: float | None
-    high_db: float | None  # None also if the record sets no upper limit
-    reference_uncertainty_db: float | None = None  # either way, at 95 %
+    high_db: float | None
+    reference_uncertainty_db: float | None = None
 
 
-# The bootstrap is slow, and a table, a figure and the JSON all ask for it.
-_KNOWN = WeakKeyDictionary[Statistics, dict[object, list[Percentile]]]()
+def percentiles(statistics: Statistics, quantity: str) -> list[Percentile]:
+    """Return those of the "excess" or the "total", at the usual percentages and at the user's.
 
-
-def percentiles(statistics: Statistics, quantity: str, *, usual: bool = False) -> list[Percentile]:
-    """At the user's percentages, unless the `usual` ones are wanted."""
-    wanted = PERCENTS if usual else statistics.definitions.percents(PERCENTS)
-    # The usual ones bear on the limits of any other.
-    percents = tuple(sorted({*PERCENTS, *wanted}, reverse=True))
-    if (quantity, percents) not in (known := _KNOWN.setdefault(statistics, {})):
-        known[quantity, percents] = _percentiles(statistics, quantity, percents)
-    rows = dict(zip(percents, known[quantity, percents], strict=True))
-    return [rows[percent] for percent in wanted]
-
-
-def _percentiles(
-    statistics: Statistics, quantity: str, percents: Sequence[float]
-) -> list[Percentile]:
+    The usual ones bear on the limits of any other.
+    """
+    percents = sorted({*PERCENTS, *statistics.definitions.percents(PERCENTS)}, reverse=True)
     whole, peaks_db = statistics.whole.exceedances, _storm_peaks_db(statistics)
     found = [statistics.exceeded_db(whole[quantity], percent) for percent in percents]
     levels_db = [each if isinstance(each, float) else math.nan for each in found]

@@ -15,7 +15,7 @@ EDGES_DB_PER_S = np.r_[-SLOPES_DB_PER_S[::-1], SLOPES_DB_PER_S]
 _MEAN_CUTOFF = 0.443  # a moving average is 3 dB down at this over its length
 _TOP_DB = 100
 _LEAST_S = 120.0  # at one attenuation, for a deviation
-_FITTED_DB = 20  # as far as the model holds
+FITTED_DB = 20  # as far as the model holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Slopes:
     def gradient_per_s(self) -> float | None:
         """Of the least-squares line of `deviations` through the origin; None without two."""
         at_db, _, deviation = self.deviations().T
-        if (fitted := at_db < _FITTED_DB + 0.5).sum() < 2:
+        if (fitted := at_db < FITTED_DB + 0.5).sum() < 2:
             return None
         return float(at_db[fitted] @ deviation[fitted] / (at_db[fitted] @ at_db[fitted]))
 

@@ -87,6 +87,11 @@ class Tally:
     windows: Windows
     spectrum: Spectrum | None
 
+    @property
+    def rate_hz(self) -> float:
+        """The usual sample rate."""
+        return 1 / self.step_s
+
     @classmethod
     def joined(cls, parts: Sequence[Tally]) -> Tally:
         """Return the tally of several spans, which are given in order."""
@@ -146,7 +151,7 @@ class Counting:
     @property
     def with_snow(self) -> bool:
         """Whether the events that are marked as snow are counted."""
-        return EventKind.SNOW not in self.left_out.kinds
+        return not self.left_out.snow
 
     @property
     def filtering(self) -> Filtering:

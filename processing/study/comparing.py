@@ -10,8 +10,8 @@ from processing.formats.results.channels import chosen, open_channels
 from processing.formats.results.days import Results
 from processing.formats.results.folder import CHANNELS
 from processing.parameters import SettingError
-from processing.reporting.diversity import Diversity
 from processing.statistics.joint import joint_exceedances
+from processing.statistics.tables.diversity import Diversity
 from processing.study import manifest
 from processing.study.engine import Engine
 from processing.study.fields import FigureChoice, TimeRange
@@ -74,9 +74,9 @@ def diversity_of(
             "with `system_noise_k`"
         )
     stations = [
-        (own.study.station, own.fading_path)
-        for own in sites.values()
-        if own.study.station and own.fading_path
+        (site.station, site.fading_path)
+        for site in sites.values()
+        if site.station and site.fading_path
     ]
     joint = joint_exceedances(list(every.values()), workers)
     return Diversity(every, joint, stations), agreed(details)

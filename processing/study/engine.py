@@ -31,7 +31,7 @@ from processing.formats.text.source import sha256_of
 from processing.geometry.look_angles import Observer
 from processing.parameters import SettingError
 from processing.read_report import ASSUMED_UTC, ReadReport
-from processing.samples import CN_LOSS, Samples
+from processing.samples import CN_LOSS, Samples, is_cross_polar
 from processing.study import sharing
 from processing.study.fields import INSTRUMENTS, TimeRange
 from processing.study.instruments import Instrument, link_of, read_instrument, sources_of
@@ -324,7 +324,7 @@ class Engine:
         archived = self._archived(name, workers)
         if archived:
             return archived
-        if sharing.is_cross_polar(samples.details()):
+        if is_cross_polar(samples.details()):
             return CrossPolarRuler()
         if chosen == TemplateMethod.name:
             template = study["template"]

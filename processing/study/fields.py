@@ -20,7 +20,7 @@ from processing.geometry.earth_station import Signal
 from processing.parameters import Name, Parameter, SettingError, Settings, Time
 from processing.reporting.files import FIGURE_KINDS
 from processing.reporting.finishing import Finish
-from processing.reporting.statistics import FIGURES
+from processing.reporting.registry import FIGURES
 from processing.statistics.conditioned import KINDS
 from processing.statistics.definitions import Definitions
 

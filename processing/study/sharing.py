@@ -14,6 +14,7 @@ from processing.beacon.automatic.overrule import Found
 from processing.events import FADES, UNUSABLE, Event, EventKind, EventsByTime, Origin
 from processing.formats.store.steps import Lifetime, step
 from processing.prediction.slant_path import scaled_attenuation_db
+from processing.samples import is_cross_polar
 from processing.sampling.gaps import usual_step_s
 from processing.workers import Workers
 
@@ -31,10 +32,6 @@ class _Channel:
     @cached_property
     def fades(self) -> list[Event]:
         return [e for e in self.found.overruled_by(self.analysis.marked) if e.kind in FADES]
-
-
-def is_cross_polar(details: Mapping[str, str]) -> bool:
-    return details.get("polarisation") == "cross-polar"
 
 
 @step(Lifetime.MEMORY, in_memory=2)

@@ -9,7 +9,17 @@ import warnings
 
 import numpy as np
 
-from processing.beacon.automatic import detection, fade_edges, rain_hmm, search
+from processing.beacon.automatic import (
+    detection,
+    fade_edges,
+    fade_events,
+    first_guess,
+    rain_hmm,
+    search,
+    state,
+    steps,
+    weighing,
+)
 from processing.beacon.automatic.priors import Priors
 from tests.benchmarks import trials
 
@@ -28,20 +38,36 @@ PARTS = {
     "nothing": priors(),
     "rises": priors(rises_per_day=0),
     "the pull to the usual level": priors(free_drift_db=20),
-    "the daily swing": (search.Search, "swing_db", lambda _: 0.0),
+    "the daily swing": (detection, "_swing_db", lambda _: 0.0),
     "cycles": priors(with_cycles=False),
     "nightly dips": priors(with_nightly_dips=False),
     "sudden steps": (detection, "sudden_steps", lambda minutes: []),
-    "changes of pattern": (search, "pattern_change", lambda *_: None),
-    "shifts of level": (search, "level_shifts", lambda *_: []),
-    "a lone day's first swing": (search, "under_swing_db", lambda own: np.zeros(len(own))),
-    "calm against rain": (search, "_CALM_ODDS", 1),
-    "the drying antenna": (search, "_LOW_DB", np.inf),
+    "changes of pattern": (weighing, "pattern_change", lambda *_: None),
+    "shifts of level": (weighing, "level_shifts", lambda *_: []),
+    "a lone day's first swing": (first_guess, "under_swing_db", lambda own: np.zeros(len(own))),
+    "calm against rain": (weighing, "_CALM_ODDS", 1),
+    "the drying antenna": (weighing, "_LOW_DB", np.inf),
     "tracing by the Gaussian process": (search, "_LEARNING_ROUNDS", 99),
     "shallow dips": (fade_edges, "_DIP_SIGMAS", np.inf),
     "fronts": (rain_hmm, "_P_FRONT", 0),
     "shallow rain ends sooner": (rain_hmm, "_SHALLOW", 0),
     "the third to eighth harmonics": without_terms(2, 3),
+    "a steady search where steps may pass for a swing": (detection, "_may_step", lambda _: False),
+    "certain steps": (first_guess, "_PROMPT_S", 0),
+    "dry sides of a certain step": (first_guess, "_PLAIN_FADE_DB", -np.inf),
+    "sparse quarters of an hour": (state, "_SPARSE_SHARE", 0),
+    "the double cost of a doubtful step": (weighing, "_DOUBTFUL_STEP", 1),
+    "the cost of a swing's sharpness": (weighing, "_SWING_SIZES", 0),
+    "a gauge that counts only at a low level": (weighing, "_GAUGED_DB", -np.inf),
+    "a lone day's own edge": (weighing, "_LONE_EDGE_DB", weighing._SWING_EDGE_DB),
+    "a swinging link's own edge": (weighing, "_SWING_EDGE_DB", weighing._EDGE_DB),
+    "a lone day's higher usual level": (rain_hmm, "_LONE_EXTRA", 0),
+    "a coarse receiver's walk": (rain_hmm, "_COARSE_WALK", 0),
+    "a coarse receiver's scatter": (rain_hmm, "_COARSE_SCATTER", 0),
+    "showers beside a fade": (fade_events, "_BESIDE_MARGINS", 0),
+    "lost lock beside a fade": (fade_events, "_LOST_IN_FADE_DB", np.inf),
+    "steps that take minutes": (steps, "_SETTLING_S", (0.0,)),
+    "the fifth and sixth rounds": (search, "_MOST_ROUNDS", 4),
 }
 
 

@@ -87,11 +87,12 @@ def chart(out):
 
     from gui.widgets.figure_chart import figure_chart
     from processing.formats.results.folder import open_results
-    from processing.reporting.statistics import statistics_pages
+    from processing.reporting.record import peaks
     from processing.statistics.campaign import campaign_statistics
+    from processing.statistics.channel import ChannelStatistics
 
     application = pg.mkQApp()
-    figure = statistics_pages(campaign_statistics(open_results(out)))[0].figures[0]
+    [figure] = peaks(ChannelStatistics(campaign_statistics(open_results(out))))
     ours, plain, line = figure_chart(figure), pg.PlotWidget(), figure.lines[0]
     plain.plot(line.x, line.y).setDownsampling(auto=True, method="peak")
 

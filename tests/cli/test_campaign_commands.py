@@ -119,7 +119,9 @@ def test_the_scintillation_of_the_real_day(beacon_data, fadewatch):
 
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 @not_on_windows("pseudo-terminals")
-def test_a_terminal_shows_progress_and_no_worker_outlives_the_command(logs, tmp_path, ending):
+def test_a_terminal_shows_progress_and_no_worker_outlives_the_command(tmp_path, ending):
+    logs = tmp_path / "logs"
+    write_simulated_logs(SKY, load_profile(), logs, START, 25, rate_hz=0.1)
     ours, terminal = os.openpty()
     environment = os.environ | {"TQDM_NCOLS": "80", "TQDM_NROWS": "24"}
     # A shell ignores Ctrl+C for what it starts in the background, and children inherit that.

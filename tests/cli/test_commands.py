@@ -96,7 +96,7 @@ def test_process_writes_the_designed_files(log, tmp_path, fadewatch):
     summary = json.loads((out / "summary.json").read_text())
     assert summary["inputs"][0]["sha256"] == hashlib.sha256(log.read_bytes()).hexdigest()
     assert (summary["parameters"]["window_s"], summary["totals"]["samples"]) == (240, 3599)
-    assert "Spino" not in "".join(path.read_text() for path in out.rglob("*.*"))
+    assert b"Spino" not in b"".join(path.read_bytes() for path in out.rglob("*.*"))
 
 
 def test_process_takes_the_consoles_events_by_default(log, tmp_path, fadewatch):

@@ -11,10 +11,11 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import fadewatch as fw
-from processing.figures import TIME_AXIS, Figure, Line, Table
+from processing.figures import TIME_AXIS, Figure, Line
 from processing.formats.results.tables import table_latex
 from processing.reporting.finishing import Finish
 from processing.reporting.paper.drawing import sheet_of
+from processing.tables import Column, Table
 from tests.support import utc
 from tests.support.campaigns import DAY
 from tests.support.renderers import judged_by, rendered
@@ -202,7 +203,8 @@ def test_every_table_states_its_definitions(folder, tmp_path):
 
 
 def test_the_users_text_stays_text_in_latex():
-    table = Table("50% & #1", ["A_b", "x (°)"], [["[a]\\input{b}\n\n~$^<", -1.5]], "Of 1 − F.")
+    columns = {Column("a", "A_b"): ["[a]\\input{b}\n\n~$^<"], Column("x", "x", "°"): [-1.5]}
+    table = Table("key", "50% & #1", columns, "Of 1 − F.")
     lines = table_latex(table, {}).splitlines()
     assert lines[2] == r"\caption{50\% \& \#1. Of 1 $-$ F.}"
     assert lines[5] == r"A\_b & x ($^\circ$) \\"

@@ -14,11 +14,7 @@ import xarray
 from processing.beacon.analysis import Analysis
 from processing.events import Event
 from processing.formats.logs.opening import open_campaign
-from processing.formats.results.folder import open_results
-from processing.statistics.campaign import campaign_statistics
-from processing.study.channel_statistics import ChannelStatistics
-from processing.study.study import Study
-from processing.workers import Workers
+from processing.reporting.registry import FIGURES
 from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
@@ -100,14 +96,6 @@ def test_a_report_stands_alone_and_markup_stays_text(campaign, fadewatch, no_dis
     assert "Level and reference" in page.text
 
 
-@pytest.fixture
-def counted(campaign):
-    statistics = campaign_statistics(open_results(campaign / "out"))
-    return ChannelStatistics(
-        statistics, Study(station=load_profile(campaign / "station.toml").facts())
-    )
-
-
 @pytest.mark.parametrize("stated", ["0", "19701"])
 def test_an_impossible_frequency_in_the_logs_is_named(stated, campaign, fadewatch):
     for log in (campaign / "logs").glob("*.csv"):
@@ -119,10 +107,9 @@ def test_an_impossible_frequency_in_the_logs_is_named(stated, campaign, fadewatc
     assert f"frequency must be from 1 to 55 GHz, not {stated}." in done.stdout
 
 
-def test_every_figure_of_the_report_has_a_name_that_the_help_lists(counted, fadewatch):
-    names = {figure.name for page in counted.report(Workers(), "").pages for figure in page.figures}
+def test_the_help_lists_every_figure(fadewatch):
     listed = set(re.findall(r"^  ([a-z-]+)  ", fadewatch("figure", "--help").stdout, re.MULTILINE))
-    assert {"series", "exceedance"} <= names <= listed
+    assert {"series", "exceedance"} <= set(FIGURES) <= listed
 
 
 def test_a_figure_comes_with_its_numbers_and_needs_no_qt(campaign, tmp_path, no_display):

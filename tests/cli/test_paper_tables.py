@@ -11,7 +11,7 @@ import pytest
 from itur.models import itu840
 
 import fadewatch as fw
-from processing.reporting.statistics import FIGURES
+from processing.reporting.registry import FIGURES
 from station.settings.profile_file import load_profile, presets
 from tests.benchmarks.confidence import coverage, showers_db
 from tests.support import ROOT, start_fadewatch

@@ -10,8 +10,8 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from station.cli import run
 
+from fadewatch.cli.program import run
 from processing.formats.results.folder import open_results
 from processing.formats.writing import atomic
 from tests.support import utc

@@ -29,7 +29,7 @@ def test_every_view_of_real_ascents_draws_and_a_table_exports(console, real_data
             assert (blue - red > 100).sum() > 30, row
     tab.last.setDate(tab.first.date().addDays(20))
     settle(qtbot, window)
-    tab.pages.turn_to("Monthly")
+    tab.pages.turn_to("by-month")
     tab.pages.page.tables[0].export(tmp_path / "months.csv")
     assert list(pd.read_csv(tmp_path / "months.csv", comment="#")["month"]) == ["Jan", "Feb"]
 

@@ -14,7 +14,7 @@ from gui.manual import PAGES, Manual
 from gui.theme import Ink
 from gui.widgets.chart_export import ExportDialog
 from gui.widgets.chart_menu import LimitsDialog
-from gui.widgets.wording import column_title, in_window_terms
+from gui.widgets.wording import in_window_terms
 from processing.events import Event
 from tests.support import ROOT
 from tests.support.console import DAY_S0, answer, at, inked, pixel_of, settle, shown
@@ -132,7 +132,7 @@ def test_nothing_is_predicted_for_anothers_logs_until_their_site_is_named(desk, 
     def drawn():
         desk.turn_to("Statistics")
         settle(qtbot, desk)
-        desk.analysis.statistics.pages.turn_to("Excess attenuation")
+        desk.analysis.statistics.pages.turn_to("excess")
         return list(desk.analysis.statistics.pages.page.charts[0].curves)
 
     assert drawn() == ["Measured"]
@@ -174,4 +174,3 @@ def test_f1_opens_the_manual_at_the_tabs_heading(desk, qtbot):
 def test_the_window_names_no_flag_and_no_key():
     said = in_window_terms('if that is wrong, give `date="2022-06-05"`')
     assert said == "if that is wrong, give “Date” = 2022-06-05 under Reading options"
-    assert column_title("total_db") == "Total (dB)"

@@ -25,7 +25,8 @@ def test_statistics_draw_jump_to_an_event_and_make_a_report(console, qtbot, tmp_
     tab = window.analysis.statistics
     settle(qtbot, window)
     for title in ("Excess attenuation", "Fade duration", "Fade slope", "Scintillation", "Events"):
-        tab.pages.turn_to(title)
+        [item] = tab.pages.titles.findItems(title, Qt.MatchFlag.MatchExactly)
+        tab.pages.titles.setCurrentItem(item)
         qtbot.wait(30)
         assert tab.pages.page.charts
         assert all(map(draws, tab.pages.page.charts)), title

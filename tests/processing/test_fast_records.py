@@ -1,12 +1,16 @@
 """A fast record is read and worked on in pieces, which must leave no seam."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import fadewatch
 from processing.errors import InputError
+from processing.formats.logs import chunks
 from processing.formats.logs.opening import open_campaign
+from processing.formats.store.steps import Store
 from processing.formats.text import source
 from processing.sampling import pieces
 from tests.support import utc
@@ -47,8 +51,11 @@ def test_a_large_log_is_read_from_disk_as_far_as_it_reached(tmp_path, monkeypatc
     monkeypatch.setattr(source, "_HELD_BYTES", 100)
     rows = [f"{START_S + n:.0f},{-60 - n % 7 / 10}\n" for n in range(200)]
     (log := tmp_path / "log.csv").write_text(text := "time,level_db\n" + "".join(rows[:150]))
-    grown, changed = (open_campaign(log) for _ in range(2))
-    grown._parsed = changed._parsed = None  # as when the temporary file has no room
+    stores = Store(), Store()
+    grown, changed = (open_campaign(log, store=store) for store in stores)
+    for store in stores:  # as when the temporary folder has no room
+        shutil.rmtree(store.files.places()[1])
+        store.forget(chunks._samples)
     log.write_text(text + "".join(rows[150:]))
     assert list(grown.level().time_s) == list(START_S + np.arange(150))
     log.write_text(text.replace("-60.1", "-61.1"))

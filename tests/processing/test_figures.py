@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from processing.beacon.analysis import Analysis
-from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page, Table
+from processing.figures import PERCENT_AXIS, TIME_AXIS, Figure, Line, Page
 from processing.formats.logs.opening import open_campaign
 from processing.reporting.files import write_figure
 from processing.reporting.finishing import Finish
@@ -18,6 +18,7 @@ from processing.reporting.series import series_figures
 from processing.study.methods.ruler import RulerMethod
 from processing.study.recipe import Recipe
 from processing.study.run import Run
+from processing.tables import Column, Table
 from processing.workers import Workers
 from tests.support import utc
 from tests.support.renderers import judged_by, rendered
@@ -108,7 +109,7 @@ def test_a_long_campaign_is_thinned_to_real_samples_that_hold_each_extreme(tmp_p
 
 @pytest.mark.parametrize("count", range(52, 57))
 def test_no_sheet_of_a_report_holds_only_the_last_row_or_two(tmp_path, count):
-    table = Table("", ("Name",), [(f"row{number}",) for number in range(count)])
+    table = Table("rows", "", {Column("name", "Name"): [f"row{n}" for n in range(count)]})
     report = Report("Title", False, [Page("Page", tables=[table])])
     (tmp_path / "r.pdf").write_bytes(report_pdf(report))
     sheets = judged_by("pdftotext", tmp_path / "r.pdf", "-").split("\f")[:-1]

@@ -62,10 +62,9 @@ def test_every_format_has_a_sample_of_its_present_version():
     assert SUMMARY_VERSION in {summary["version"] for summary in summaries}
 
 
-@pytest.mark.parametrize(
-    ("path", "added_db"), [(LOGS / DAY, 0), (FIRST / "levels.csv", 1), (FIRST / "260314.txt", 1)]
-)
-def test_logs(path, added_db):
+@pytest.mark.parametrize("path", [LOGS / DAY, FIRST / "levels.csv", FIRST / "260314.txt"])
+def test_logs(path):
+    added_db = 1  # by the recalibration that lies beside the log, and that its exports hold
     level, rows = read_log(path).level, table(LOGS / DAY)
     assert list(level.time_s) == list(START + 5 * np.arange(120))
     assert level.values == pytest.approx(rows["level_db"] + added_db, abs=1e-4)
@@ -168,7 +167,7 @@ def test_results_of_several_channels_with_a_noise_floor():
     assert list(channels) == ["Ka", "Q", "Ka-cross"]
     rows = table(SECOND / "results/Q/attenuation/2026-05-01.csv")
     floored = rows["flags"].str.contains("F")
-    assert campaign_statistics(channels["Q"]).seconds["floor"] == 30 * floored.sum() > 0
+    assert campaign_statistics(channels["Q"]).tally.seconds["floor"] == 30 * floored.sum() > 0
     exported = read_log(SECOND / "results.nc", ReadOptions(column="level_db")).level
     assert exported.values == pytest.approx(rows["level_db"], abs=1e-3)
 

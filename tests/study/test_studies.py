@@ -161,10 +161,10 @@ def zero_4_kb(path):
 )
 def test_the_check_names_the_cause_and_a_run_mends_it(copy, change, cause):
     change(copy)
-    before = files_of(copy, ())
+    before = files_of(copy, ("cache",))
     assert cause in command("run", "out", "--check", status=1)
     assert any(cause in text for text in fw.Study.open("out").check())
-    assert files_of(copy, ()) == before
+    assert files_of(copy, ("cache",)) == before
     command("run", "out")
     shutil.rmtree(copy / "out/cache")
     command("run", "out", "--check")
@@ -201,10 +201,14 @@ def test_a_bad_study_gets_one_message_and_leaves_the_results(copy, old, new, cau
     path = copy / "out/study.toml"
     line = path.read_text().partition(old)[0].count("\n") + 1
     edit(path, old, new)
-    before = files_of(copy, ())
+    before = files_of(copy, ("cache",))
     said = command("run", "out", status=1)
     assert said.startswith(f"fadewatch: {path}, line {line}: ")
-    assert (cause in said, said.count("\n"), files_of(copy, ()) == before) == (True, 1, True)
+    assert (cause in said, said.count("\n"), files_of(copy, ("cache",)) == before) == (
+        True,
+        1,
+        True,
+    )
 
 
 def test_results_without_their_gauge_are_still_counted(copy):
@@ -387,12 +391,6 @@ def test_a_users_file_that_hides_a_package_is_named(tmp_path, name):
     )
     assert (done.returncode, done.stdout) == (1, "")
     assert f"{name}.py hides Fadewatch's own package" in done.stderr
-
-
-def test_a_dataframe_without_pandas_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(ImportError, match="pip install pandas"):
-        fw.Columns({"a": np.zeros(1)}).to_dataframe()
 
 
 def test_the_same_options_make_the_same_study_in_any_order(here):

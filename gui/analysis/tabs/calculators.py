@@ -35,25 +35,25 @@ class CalculatorForm(QWidget):
         super().__init__()
         self._calculator, self._station, self._view = calculator, station, view
         self.editors: dict[str, QLineEdit | QComboBox] = {}
-        self.complaints = {
-            field.name: plain_label(wrap=True, bold=True) for field in calculator.inputs
-        }
+        self.complaints = {name: plain_label(wrap=True, bold=True) for name in calculator.inputs}
         self.extrapolate, self._layout = QCheckBox("Go beyond the model's range"), QFormLayout(self)
-        for field in calculator.inputs:
+        for name, text in calculator.first_texts(station).items():
             editor: QLineEdit | QComboBox
-            if field.choices:
+            parameter = calculator.inputs[name]
+            if parameter.choices:
                 editor = QComboBox()
-                editor.addItems(field.choices)
-                editor.setCurrentText(field.start(station))
+                editor.addItems([str(choice) for choice in parameter.choices])
+                editor.setCurrentText(text)
                 editor.activated.connect(self.calculate)
             else:
-                editor = QLineEdit(field.start(station))
-                editor.setPlaceholderText("optional" if field.optional else "")
+                editor = QLineEdit(text)
+                editor.setPlaceholderText("optional" if parameter.optional else "")
                 editor.textEdited.connect(self.calculate)
-            editor.setToolTip(field.allowed)
-            self.editors[field.name] = editor
-            self._layout.addRow(field.label + (f" ({field.unit})" if field.unit else ""), editor)
-            self._layout.addRow(self.complaints[field.name])
+            editor.setToolTip(parameter.allowed)
+            self.editors[name] = editor
+            unit = f" ({parameter.unit})" if parameter.unit else ""
+            self._layout.addRow(parameter.label + unit, editor)
+            self._layout.addRow(self.complaints[name])
         if calculator.can_extrapolate:
             self._layout.addRow(self.extrapolate)
         self.extrapolate.toggled.connect(self.calculate)
@@ -65,11 +65,11 @@ class CalculatorForm(QWidget):
             for name, e in self.editors.items()
         }
         problems = {}
-        for field in self._calculator.inputs:
+        for name, parameter in self._calculator.inputs.items():
             try:
-                field.read(texts[field.name], self.extrapolate.isChecked())
+                self._calculator.read(name, texts[name], self.extrapolate.isChecked())
             except SettingError as error:
-                problems[field.name] = f"! {field.label} {error.complaint}."
+                problems[name] = f"! {parameter.label} {error.complaint}."
         for name, label in self.complaints.items():
             label.setText(problems.get(name, ""))
             self._layout.setRowVisible(label, name in problems)

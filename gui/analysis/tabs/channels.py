@@ -33,10 +33,12 @@ class ChannelsTab(Tab):
         def work(crew: Workers) -> tuple[list[Page], dict[str, str]]:
             runs = engine.runs(crew, span_s)
             station = StationStatistics.count(engine, crew, runs, TimeRange(*map(iso, span_s)))
-            series = {name: series_figures(runs[name], span_s, crew) for name in station.beacons}
+            series = {
+                name: series_figures(runs[name], span_s, crew) for name in station.across.beacons
+            }
             return [
                 _in_time(series, TITLES[engine.study["method"]]),
-                *station.across,
+                *station.across_pages,
             ], station.details()
 
         self._jobs.spread(
@@ -51,4 +53,5 @@ def _in_time(series: dict[str, list[Figure]], method: str) -> Page:
     levels = [replace(own[0], y_label=f"{name} (dB)") for name, own in series.items()]
     lines = [replace(own[1].lines[0], name=name) for name, own in series.items()]
     excess = replace(next(iter(series.values()))[1], lines=lines)
-    return Page("In time", f"Method: {method}. The channels share their events.", [*levels, excess])
+    text = f"Method: {method}. The channels share their events."
+    return Page("In time", text, [*levels, excess], key="series")

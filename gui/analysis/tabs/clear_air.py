@@ -171,7 +171,7 @@ class ClearAirTab(Tab):
             try:
                 ranged = climatology_pages(of_one_station(chosen), link, quantity, climate)
             except InputError as error:
-                ranged = [Page("Against time", explain(error))]
+                ranged = [Page("Against time", explain(error), key="against-time")]
             return [*ascent_pages(ascents[row], link), *ranged, *pages]
 
         details = {"link": link} | ({"simulated": "yes"} if simulated else {})

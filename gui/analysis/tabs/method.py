@@ -25,11 +25,10 @@ from processing.beacon.analysis import Analysis
 from processing.beacon.attenuation import Attenuation
 from processing.errors import InputError
 from processing.events import Event, EventKind
-from processing.samples import CN_LOSS
+from processing.samples import CN_LOSS, is_cross_polar
 from processing.sampling.envelope import Trace
 from processing.series import Flag, Series
 from processing.study.run import Run
-from processing.study.sharing import is_cross_polar
 from processing.utc import iso
 from processing.workers import Workers
 from station.live.chart_notes import operator_notes

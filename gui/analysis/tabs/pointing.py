@@ -116,7 +116,7 @@ class PointingTab(Tab):
                 advice, aim = sight.advise(study.fit, now_s), study.fit.estimate
                 first = aim_page(sight, study, advice, now_s)
             except InputError as error:
-                first = Page("Aim", explain(error), [sky_view(sight, now_s)])
+                first = Page("Aim", explain(error), [sky_view(sight, now_s)], key="aim")
             if complaint := sight.complaint(now_s):
                 first = replace(first, text=f"{first.text}\n! {explain(InputError(complaint))}")
             sun = sun_page(sight.sun_transits(now_s, within_deg), within_deg)

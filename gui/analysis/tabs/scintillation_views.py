@@ -13,6 +13,7 @@ from gui.widgets.figure_chart import draw_curves
 from processing.beacon.scintillation import Scintillation, State, daily_cycle, distribution
 from processing.reporting import scintillation
 from processing.study.scintillation_study import ScintillationStudy
+from processing.tables import Curve
 from processing.utc import DAY_S, readable
 
 STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}
@@ -86,10 +87,11 @@ class TwoDaysAgainstRain(Chart):
         super().__init__(empty.x_label, empty.y_label)
 
     def show_days(self, days: Mapping[date, Scintillation]) -> None:
-        steady = {day: (own, own.state != State.UNSTEADY) for day, own in days.items()}
-        self.source = scintillation.two_days_figure(
-            {d: (w.mean_excess_db[rows], w.sigma_db[rows]) for d, (w, rows) in steady.items()}
-        )
+        points = {}
+        for day, windows in days.items():
+            is_steady = windows.state != State.UNSTEADY
+            points[day] = Curve(windows.mean_excess_db[is_steady], windows.sigma_db[is_steady])
+        self.source = scintillation.two_days_figure(points)
         self.remove_curves()
         for line, ink, symbol in zip(self.source.lines, (Ink.BLUE, Ink.ORANGE), "os", strict=False):
             self.add_points(line.name, ink, size=3, symbol=symbol)

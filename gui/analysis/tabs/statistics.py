@@ -21,11 +21,13 @@ from gui.widgets.messages import ShortenedLabel, explain, inform, plain_label
 from gui.widgets.page_view import PagesView
 from gui.widgets.time_chart import TimeChart
 from processing.errors import InputError
-from processing.figures import Page, Table
+from processing.figures import Page
 from processing.formats.results.channels import holds_results, open_channels
 from processing.formats.results.days import Results
+from processing.reporting.diversity import diversity_pages
 from processing.reporting.files import write_report
-from processing.reporting.statistics import EVENTS
+from processing.reporting.pages import channel_key
+from processing.reporting.record import EVENTS
 from processing.statistics.campaign import Statistics
 from processing.study.archive import export_study
 from processing.study.comparing import diversity_of
@@ -33,6 +35,7 @@ from processing.study.engine import Engine
 from processing.study.fields import FigureChoice, TimeRange
 from processing.study.station_statistics import StationStatistics
 from processing.study.study import Study
+from processing.tables import Table
 from processing.utc import iso
 from processing.workers import Workers
 
@@ -58,7 +61,7 @@ class _Source:
 
 def _headlines(counted: StationStatistics) -> dict[str, str]:
     figures = {}
-    for channel, own in counted.beacons.items():
+    for channel, own in counted.across.beacons.items():
         statistics, of = own.statistics, f"{channel}, " * bool(channel)
         figures[f"{of}events"] = str(len(statistics.events))
         figures[f"{of}valid time"] = f"{statistics.whole.availability_percent:.2f} %"
@@ -155,7 +158,7 @@ class StatisticsTab(Tab):
         """It stays until other logs or results are opened."""
         if source := self._up_to_date():
             self._other_sites.append(folder)
-            self._count(source, "Sites")
+            self._count(source, "diversity")
 
     def export_report(self, out: Path, days_shown: bool = False) -> None:
         if not (source := self._up_to_date(of_logs=days_shown)):
@@ -325,20 +328,21 @@ class StatisticsTab(Tab):
         choice = FigureChoice(name="diversity", compare=others)
         try:
             results = source.results or source.engine.runs(crew)
-            return diversity_of(source.engine, results, choice, crew)[0].pages
+            return diversity_pages(diversity_of(source.engine, results, choice, crew)[0])
         except InputError as error:
             self._other_sites = list(others[:-1])
-            return [Page("Sites", f"! {explain(error)}")]
+            return [Page("Sites", f"! {explain(error)}", key="diversity")]
 
     def _ask_for_site(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "The results of another site"):
             self.add_site(Path(name))
 
     def _jump(self, table: Table, row: int) -> None:
-        name, _, title = table.title.rpartition(": ")
-        if title != EVENTS or not self.counted or name not in self.counted.channels:
+        channels = self.counted.channels if self.counted else {}
+        name = next((name for name in channels if table.key == channel_key(name, EVENTS)), None)
+        if name is None:
             return
-        event = self.counted.channels[name].statistics.events[row]
+        event = channels[name].statistics.events[row]
         if (campaign := self._workspace.campaigns.get(name)) and campaign.spans(
             event.start_s, event.end_s
         ):

@@ -16,7 +16,8 @@ from processing.errors import InputError
 from processing.events import Event
 from processing.formats.store.steps import Call, Store
 from processing.formats.text import marks
-from processing.samples import Spans, day_spans
+from processing.formats.text.values import is_number, to_number
+from processing.samples import CN_LOSS, Spans, day_spans, is_cross_polar
 from processing.series import Bytes, Floats
 from processing.utc import DAY_S, midnight_s
 from processing.workers import Workers
@@ -198,3 +199,19 @@ class Results(ABC):
         """What the logs said of their station, satellite and frequency."""
         said = (self.summary.get("source") or {}).items()
         return {k: str(v).encode(errors="replace").decode() for k, v in said if v is not None}
+
+    @property
+    def frequency_ghz(self) -> float | None:
+        """The beacon's, if the logs gave it. An impossible one is kept, for a model to refuse."""
+        said = self.source.get("frequency_ghz", "")
+        return to_number(said) if is_number(said) else None
+
+    @property
+    def is_cross_polar(self) -> bool:
+        """Whether the channel is the cross-polar one of a beacon."""
+        return is_cross_polar(self.source)
+
+    @property
+    def is_cn_loss(self) -> bool:
+        """Whether the excess is a loss of C/N, which is more than the attenuation."""
+        return self.source.get("quantity") == CN_LOSS

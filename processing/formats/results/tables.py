@@ -1,4 +1,4 @@
-"""Tables of figures as CSV and as LaTeX."""
+"""Tables of figures as CSV, as JSON and as LaTeX."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
-from processing.figures import Cell, Table
 from processing.formats.text import marks
 from processing.formats.text.csv_text import text_cell
 from processing.formats.writing.stage import Stage
+from processing.tables import Cell, Table, as_list
 
 _PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
 _SYMBOLS = "surd alpha beta gamma delta lambda mu sigma Delta"
@@ -23,18 +23,30 @@ _LATEX = str.maketrans(
 )
 
 
-def file_name(table: Table) -> str:
-    return re.sub(r"[\W_]+", "-", table.title.lower()).strip("-") + ".csv"
-
-
-def column_keys(table: Table) -> list[str]:
-    spelled = (column.lower().replace("%", "percent") for column in table.columns)
-    return [re.sub(r"[\W_]+", "_", name).strip("_") for name in spelled]
-
-
 def table_csv(table: Table) -> str:
+    """Return a table as CSV, under the keys of its columns."""
     rows = ([_csv_cell(cell) for cell in row] for row in table.rows)
-    return "".join(",".join(cells) + "\n" for cells in (column_keys(table), *rows))
+    keys = [column.key for column in table.columns]
+    return "".join(",".join(cells) + "\n" for cells in (keys, *rows))
+
+
+def table_json(table: Table, decimals: int | None = None) -> list[dict[str, Cell]]:
+    """Return an object for each row. Its numbers are not rounded, unless to these `decimals`."""
+    columns = {
+        column.json_key or column.key: [json_value(cell, decimals) for cell in as_list(values)]
+        for column, values in table.columns.items()
+        if column.json_key is not None
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def json_value(cell: Cell, decimals: int | None = None) -> Cell:
+    """Return a cell as JSON can hold it, in which a number that is not finite is null."""
+    if not isinstance(cell, float):
+        return cell
+    if not math.isfinite(cell):
+        return None
+    return cell if decimals is None else round(cell, decimals)
 
 
 def _csv_cell(cell: Cell) -> str:
@@ -44,26 +56,28 @@ def _csv_cell(cell: Cell) -> str:
 
 
 def format_table(table: Table, details: Mapping[str, object]) -> bytes:
+    """Return a table's CSV file, with its title, `details` and definitions as comments."""
     stated = {"definitions": table.definitions} if table.definitions else {}
     heading = marks.TABLE.heading({"title": table.title, **marks.PROGRAM, **details, **stated})
     return (heading + table_csv(table)).encode()
 
 
 def table_latex(table: Table, details: Mapping[str, object]) -> str:
-    """A `table` with its caption, which needs no package. All text is escaped."""
-    is_text = [
-        any(isinstance(row[at], str) for row in table.rows) for at in range(len(table.columns))
+    """Return a LaTeX `table` with its caption, which needs no package. All text is escaped."""
+    alignments = [
+        "l" if any(isinstance(cell, str) for cell in values) else "r"
+        for values in table.columns.values()
     ]
     head, *body = (
-        " & ".join(map(_escaped, row)) + r" \\" for row in (table.columns, *table.spelled())
+        " & ".join(map(_escaped, row)) + r" \\" for row in (table.headings, *table.spelled())
     )
-    simulated = "SIMULATED data. " * (details.get("simulated") == "yes")
+    simulated = "SIMULATED data. " if details.get("simulated") == "yes" else ""
     caption = f"{table.title}. {simulated}{table.definitions}".strip()
     lines = [
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{_escaped(caption)}}}",
-        rf"\begin{{tabular}}{{{''.join('l' if own else 'r' for own in is_text)}}}",
+        rf"\begin{{tabular}}{{{''.join(alignments)}}}",
         *(r"\hline", head, r"\hline", *body, r"\hline"),
         r"\end{tabular}",
         r"\end{table}",
@@ -84,9 +98,10 @@ def write_tables(
     subfolder: str = "",
 ) -> None:
     """Write each table on a stage as CSV, and with `latex` as LaTeX too."""
-    (folder := stage.path / subfolder).mkdir(exist_ok=True)
+    folder = stage.path / subfolder
+    folder.mkdir(exist_ok=True)
     for table in tables:
-        path = folder / file_name(table)
+        path = folder / f"{table.key}.csv"
         path.write_bytes(format_table(table, details))
         if latex:
             path.with_suffix(".tex").write_bytes(table_latex(table, details).encode())

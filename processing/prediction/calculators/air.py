@@ -7,22 +7,23 @@ import numpy as np
 from processing.atmosphere.gases import gas_attenuation_db_per_km
 from processing.atmosphere.water import FREEZING_K, liquid_attenuation
 from processing.errors import InputError
-from processing.prediction.calculators.calculator import FREQUENCY, Answer, Input, calculator, plot
+from processing.parameters import Parameter
+from processing.prediction.calculators.calculator import FREQUENCY, Answer, calculator, plot
 
 _LINES_GHZ = [22.235, 60, 118.75, 183.31, 325.15, 380.2, 448, 557, 752, 988]
 _FREQUENCIES_GHZ = np.union1d(np.geomspace(1, 1000, 600), _LINES_GHZ)
 _AXES = "Frequency (GHz)", "Specific attenuation (dB/km)"
-_TEMPERATURE = Input("temperature_c", "Temperature", "°C", (-100, 50), 15)
+_TEMPERATURE = Parameter("Temperature", "°C", (-100, 50), default=15)
 
 
 @calculator(
     "gases",
     "Gases",
     "ITU-R P.676-13, Annex 1",
-    FREQUENCY,
-    Input("pressure_hpa", "Pressure, with the vapour's", "hPa", (1, 1100), 1013.25),
-    _TEMPERATURE,
-    Input("vapour_g_per_m3", "Vapour density", "g/m³", (0, 50), 7.5),
+    frequency_ghz=FREQUENCY,
+    pressure_hpa=Parameter("Pressure, with the vapour's", "hPa", (1, 1100), default=1013.25),
+    temperature_c=_TEMPERATURE,
+    vapour_g_per_m3=Parameter("Vapour density", "g/m³", (0, 50), default=7.5),
 )
 def gases(
     frequency_ghz: float, pressure_hpa: float, temperature_c: float, vapour_g_per_m3: float
@@ -42,9 +43,9 @@ def gases(
     "fog",
     "Fog and cloud",
     "ITU-R P.840, for droplets much smaller than the wavelength",
-    FREQUENCY.between(1, 200),
-    _TEMPERATURE.between(-40, 40),
-    Input("liquid_g_per_m3", "Liquid water", "g/m³", (0.001, 10), 0.5),
+    frequency_ghz=FREQUENCY.between(1, 200),
+    temperature_c=_TEMPERATURE.between(-40, 40),
+    liquid_g_per_m3=Parameter("Liquid water", "g/m³", (0.001, 10), default=0.5),
 )
 def fog(frequency_ghz: float, temperature_c: float, liquid_g_per_m3: float) -> Answer:
     at_ghz = np.r_[frequency_ghz, np.geomspace(1, 200, 80)]

@@ -9,28 +9,28 @@ import numpy as np
 from processing.atmosphere.column import column_from_surface, standard_pressure_hpa
 from processing.atmosphere.path import Layers
 from processing.atmosphere.water import DENSITY_PER_HPA, FREEZING_K
+from processing.parameters import Parameter
 from processing.prediction import noise
 from processing.prediction.calculators.calculator import (
     ELEVATION,
     FREQUENCY,
     Answer,
-    Input,
     calculator,
     plot,
 )
 
-_MHZ = Input("frequency_mhz", "Frequency", "MHz", (10, 1e5), 400)
-_AIR = (
-    ELEVATION.between(1, 90),
-    Input("altitude_km", "Altitude", "km", (-0.5, 6)),
-    Input("temperature_c", "Temperature", "°C", (-50, 50), 15),
-    Input("density", "Vapour density", "g/m³", (0, 40), 7.5),
-)
-_OHMIC = Input("ohmic", "Ohmic efficiency", "", (0.01, 1), 1)
+_MHZ = Parameter("Frequency", "MHz", (10, 1e5), default=400)
+_AIR = {
+    "elevation_deg": ELEVATION.between(1, 90),
+    "altitude_km": Parameter("Altitude", "km", (-0.5, 6)),
+    "temperature_c": Parameter("Temperature", "°C", (-50, 50), default=15),
+    "density": Parameter("Vapour density", "g/m³", (0, 40), default=7.5),
+}
+_OHMIC = Parameter("Ohmic efficiency", "", (0.01, 1), default=1)
 
 
-def _kelvin(name: str, label: str, default: float) -> Input:
-    return Input(name, label, "K", (0, 1e6), default)
+def _kelvin(label: str, default: float) -> Parameter:
+    return Parameter(label, "K", (0, 1e6), default=default)
 
 
 def _air(altitude_km: float, temperature_c: float, density: float) -> Layers:
@@ -44,13 +44,13 @@ def _air(altitude_km: float, temperature_c: float, density: float) -> Layers:
     "noise",
     "System noise",
     "Side lobes half on the sky and half on the ground",
-    Input("main_share", "Main-beam share", "", (0, 1), 0.8),
-    _kelvin("sky_k", "Sky", 10),
-    _kelvin("ground_k", "Ground", 290),
-    _OHMIC,
-    _kelvin("own_k", "Antenna and line", 290),
-    Input("line_loss_db", "Line loss", "dB", (0, 60), 0.3),
-    _kelvin("receiver_k", "Receiver", 200),
+    main_share=Parameter("Main-beam share", "", (0, 1), default=0.8),
+    sky_k=_kelvin("Sky", 10),
+    ground_k=_kelvin("Ground", 290),
+    ohmic=_OHMIC,
+    own_k=_kelvin("Antenna and line", 290),
+    line_loss_db=Parameter("Line loss", "dB", (0, 60), default=0.3),
+    receiver_k=_kelvin("Receiver", 200),
 )
 def system(line_loss_db: float, receiver_k: float, **antenna: float) -> Answer:
     antenna_k = noise.antenna_k(**antenna)
@@ -67,11 +67,11 @@ def system(line_loss_db: float, receiver_k: float, **antenna: float) -> Answer:
     "rain-noise",
     "C/N in rain",
     "Rain absorbs, and so also glows",
-    Input("fade_db", "Fade", "dB", (0, 100), 10),
-    Input("clear_k", "System in clear sky", "K", (1, 1e6)),
-    Input("rain_k", "Rain", "K", (200, 320), 280),
-    _OHMIC,
-    Input("margin_db", "Clear-sky margin to loss of lock", "dB", (0, 100), 30),
+    fade_db=Parameter("Fade", "dB", (0, 100), default=10),
+    clear_k=Parameter("System in clear sky", "K", (1, 1e6)),
+    rain_k=Parameter("Rain", "K", (200, 320), default=280),
+    ohmic=_OHMIC,
+    margin_db=Parameter("Clear-sky margin to loss of lock", "dB", (0, 100), default=30),
 )
 def rain_noise(
     fade_db: float, clear_k: float, rain_k: float, ohmic: float, margin_db: float
@@ -91,7 +91,13 @@ def rain_noise(
     return Answer(values, [plot("Fade (dB)", "Decibels (dB)", fades_db[1:], curves)])
 
 
-@calculator("sky", "Sky brightness", "ITU-R P.676-13, on a reference profile", FREQUENCY, *_AIR)
+@calculator(
+    "sky",
+    "Sky brightness",
+    "ITU-R P.676-13, on a reference profile",
+    frequency_ghz=FREQUENCY,
+    **_AIR,
+)
 def sky(frequency_ghz: float, elevation_deg: float, **surface: float) -> Answer:
     air, angles_deg = _air(**surface), sorted({5, 30, 90, elevation_deg})
     own = air.along(frequency_ghz, elevation_deg)
@@ -106,8 +112,8 @@ def sky(frequency_ghz: float, elevation_deg: float, **surface: float) -> Answer:
     "galaxy",
     "Galactic noise",
     "A power law from 136 MHz",
-    _MHZ,
-    _kelvin("at_136_k", "Sky at 136 MHz", 400),
+    frequency_mhz=_MHZ,
+    at_136_k=_kelvin("Sky at 136 MHz", 400),
 )
 def galaxy(frequency_mhz: float, at_136_k: float) -> Answer:
     grid_mhz = np.geomspace(10, 1e4, 60)
@@ -120,9 +126,9 @@ def galaxy(frequency_mhz: float, at_136_k: float) -> Answer:
     "sun",
     "The Sun in the beam",
     "A disc of 0.533° on the axis of a Gaussian beam",
-    _kelvin("brightness_k", "Sun's brightness", 10000),
-    Input("beamwidth_deg", "Beamwidth", "°", (0.001, 180)),
-    Input("clear_k", "System without it", "K", (1, 1e6)),
+    brightness_k=_kelvin("Sun's brightness", 10000),
+    beamwidth_deg=Parameter("Beamwidth", "°", (0.001, 180)),
+    clear_k=Parameter("System without it", "K", (1, 1e6)),
 )
 def sun(brightness_k: float, beamwidth_deg: float, clear_k: float) -> Answer:
     added_k, widths_deg = noise.sun_k(brightness_k, beamwidth_deg), np.geomspace(0.05, 20, 60)
@@ -139,8 +145,8 @@ def sun(brightness_k: float, beamwidth_deg: float, clear_k: float) -> Answer:
     "man-made",
     "Man-made noise",
     "ITU-R P.372, to 250 MHz; in a city, to 900 MHz",
-    replace(_MHZ, limits=(0.3, 900), default=100),
-    Input("site", "Site", default="city", choices=tuple(noise.SITES)),
+    frequency_mhz=replace(_MHZ, limits=(0.3, 900), default=100),
+    site=Parameter("Site", default="city", choices=tuple(noise.SITES)),
 )
 def man_made(frequency_mhz: float, site: str) -> Answer:
     figure_db, grid_mhz = noise.man_made_db(frequency_mhz, site), np.geomspace(0.3, 250, 80)
@@ -156,8 +162,8 @@ def man_made(frequency_mhz: float, site: str) -> Answer:
     "planck",
     "Black body",
     "Planck, and Rayleigh–Jeans",
-    FREQUENCY.between(1e-3, 1e6),
-    Input("temperature_k", "Temperature", "K", (0.1, 1e8), 290),
+    frequency_ghz=FREQUENCY.between(1e-3, 1e6),
+    temperature_k=Parameter("Temperature", "K", (0.1, 1e8), default=290),
 )
 def planck(frequency_ghz: float, temperature_k: float) -> Answer:
     exact, rayleigh_jeans = noise.radiances(frequency_ghz, temperature_k)
@@ -177,13 +183,13 @@ def planck(frequency_ghz: float, temperature_k: float) -> Answer:
     "budget",
     "Beacon budget",
     "Gases by ITU-R P.676-13",
-    Input("eirp_dbw", "EIRP", "dBW", (-50, 100), 20),
-    FREQUENCY,
-    Input("range_km", "Range", "km", (1, 1e10)),
-    *_AIR,
-    Input("pointing_db", "Pointing loss", "dB", (0, 60), 1),
-    Input("gain_db", "Antenna gain", "dB", (-20, 140)),
-    Input("merit_db_per_k", "G/T", "dB/K", (-50, 80), optional=True),
+    eirp_dbw=Parameter("EIRP", "dBW", (-50, 100), default=20),
+    frequency_ghz=FREQUENCY,
+    range_km=Parameter("Range", "km", (1, 1e10)),
+    **_AIR,
+    pointing_db=Parameter("Pointing loss", "dB", (0, 60), default=1),
+    gain_db=Parameter("Antenna gain", "dB", (-20, 140)),
+    merit_db_per_k=Parameter("G/T", "dB/K", (-50, 80), optional=True),
 )
 def budget(
     eirp_dbw: float,

@@ -11,66 +11,18 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
-from processing.figures import Figure, Line, Page, Table
+from processing.figures import Figure, Line, Page
 from processing.formats.text.values import is_number, to_number
-from processing.parameters import SettingError
+from processing.parameters import Parameter, SettingError
 from processing.prediction.site import StationPath, unknown_climate
 from processing.series import Floats
+from processing.tables import Column, Table
 
 _OF_CLIMATE = "rate_001_mm_h", "rain_height_km", "nwet"
 _UNKNOWN = {
     **dict.fromkeys(_OF_CLIMATE, unknown_climate("it")),
     "clear_k": "give it here, or give the antenna's G/T in the profile",
 }
-
-
-@dataclass(frozen=True)
-class Input:
-    """With no default, it is the station's value of the same name."""
-
-    name: str
-    label: str
-    unit: str = ""
-    limits: tuple[float, float] | None = None
-    default: float | str | None = None
-    choices: Sequence[str] = ()
-    optional: bool = False  # it may be left empty, and is then None
-
-    def between(self, low: float, high: float) -> Input:
-        return replace(self, limits=(low, high))
-
-    @property
-    def allowed(self) -> str:
-        if self.limits:
-            return f"{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".strip()
-        return ", ".join(self.choices)
-
-    def start(self, station: StationPath) -> str:
-        value = self.default
-        if value is None:
-            value = getattr(station, self.name, None)
-        if isinstance(value, str):
-            return value
-        return "" if value is None or math.isnan(value) else f"{value:.7g}"
-
-    def read(self, text: str, extrapolate: bool = False) -> float | str | None:
-        text = text.strip().replace("−", "-")
-        if not text and self.optional:
-            return None
-        if self.choices:
-            for choice in self.choices:
-                if choice.lower() == text.lower():
-                    return choice
-            raise SettingError(self.name, f"must be one of {self.allowed}")
-        if not self.limits:
-            return text
-        if not text and self.name in _UNKNOWN:
-            raise SettingError(self.name, f"is not known for this station: {_UNKNOWN[self.name]}")
-        if not is_number(text):
-            raise SettingError(self.name, f"must be a number from {self.allowed}")
-        if not (self.limits[0] <= to_number(text) <= self.limits[1] or extrapolate):
-            raise SettingError(self.name, f"must be from {self.allowed}, not {text}")
-        return to_number(text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +34,7 @@ class Answer:
     note: str = ""
 
     def plain(self) -> dict[str, float | str | None]:
+        """Return each value as a number or as text; None if it is not finite."""
         return {key: _plain(value) for key, (_, value) in self.values.items()}
 
 
@@ -91,12 +44,23 @@ def _plain(value: Any) -> float | str | None:
     return number if math.isfinite(number := float(np.ravel(value)[0])) else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calculator:
+    """A model with a form.
+
+    Attributes:
+        name: By which `predict` knows it.
+        title: For people.
+        source: The recommendation or the law that it follows.
+        inputs: By name. One with no default starts as the station's value of that name.
+        function: Takes the inputs as keywords, and the `station` too if it names that.
+        can_extrapolate: Whether it may be asked to go beyond the model's range.
+    """
+
     name: str
     title: str
     source: str
-    inputs: Sequence[Input]
+    inputs: Mapping[str, Parameter]
     function: Callable[..., Answer]
     can_extrapolate: bool = False
 
@@ -106,13 +70,47 @@ class Calculator:
 
     @property
     def needs_climate(self) -> bool:
-        return self._takes_station or any(each.name in _OF_CLIMATE for each in self.inputs)
+        """Whether the station's climate must be known, which may take reading the ITU's maps."""
+        return self._takes_station or any(name in _OF_CLIMATE for name in self.inputs)
+
+    def first_texts(self, station: StationPath) -> dict[str, str]:
+        """Return what each input holds until the user types another value."""
+        texts = {}
+        for name, parameter in self.inputs.items():
+            value = parameter.default
+            if value is None:
+                value = getattr(station, name, math.nan)
+            if isinstance(value, str):
+                texts[name] = value
+            else:
+                texts[name] = "" if math.isnan(value) else f"{value:.7g}"
+        return texts
+
+    def read(self, name: str, text: str, extrapolate: bool = False) -> float | str | None:
+        """Return the value that was typed for an input, or raise `SettingError`."""
+        parameter, text = self.inputs[name], text.strip().replace("−", "-")
+        if not text and parameter.optional:
+            return None
+        if parameter.choices:
+            for choice in map(str, parameter.choices):
+                if choice.lower() == text.lower():
+                    return choice
+            raise SettingError(name, f"must be one of {parameter.allowed}")
+        if not parameter.limits:
+            return text
+        if not text and name in _UNKNOWN:
+            raise SettingError(name, f"is not known for this station: {_UNKNOWN[name]}")
+        if not is_number(text):
+            raise SettingError(name, f"must be a number from {parameter.allowed}")
+        if not (parameter.limits[0] <= to_number(text) <= parameter.limits[1] or extrapolate):
+            raise SettingError(name, f"must be from {parameter.allowed}, not {text}")
+        return to_number(text)
 
     def answer(
         self, texts: Mapping[str, str], station: StationPath, extrapolate: bool = False
     ) -> Answer:
-        """Raises `SettingError`, naming the input, for one that is out of range."""
-        values = {each.name: each.read(texts[each.name], extrapolate) for each in self.inputs}
+        """Work it out. A `SettingError` names any input that is out of range."""
+        values = {name: self.read(name, texts[name], extrapolate) for name in self.inputs}
         options: dict[str, Any] = {"extrapolate": extrapolate} if self.can_extrapolate else {}
         if self._takes_station:
             options["station"] = station
@@ -123,27 +121,35 @@ class Calculator:
             raise InputError("the model has no answer for these values") from None
 
     def page(self, answer: Answer) -> Page:
+        """Return an answer with its source, its plots and a table of its values."""
         rows = [(answer.values[key][0], value) for key, value in answer.plain().items()]
         text = " ".join(filter(None, [f"{self.source}.", answer.note]))
-        table = Table(self.title, ("Quantity", "Value"), rows)
-        return Page(self.title, text, answer.figures, [table])
+        columns = Column("quantity", "Quantity"), Column("value", "Value")
+        table = Table.of_rows(self.name, self.title, columns, rows)
+        return Page(self.title, text, answer.figures, [table], key=self.name)
 
 
 def calculator(
-    name: str, title: str, source: str, *inputs: Input, can_extrapolate: bool = False
+    name: str, title: str, source: str, **inputs: Parameter
 ) -> Callable[[Callable[..., Answer]], Calculator]:
-    return lambda function: Calculator(name, title, source, inputs, function, can_extrapolate)
+    """Declare a function to be a `Calculator`."""
+    return lambda function: Calculator(name, title, source, inputs, function)
+
+
+def extrapolating(model: Calculator) -> Calculator:
+    """Declare that a calculator may be asked to go beyond its model's range."""
+    return replace(model, can_extrapolate=True)
 
 
 def plot(
     x_label: str, y_label: str, x: Floats, curves: Mapping[str, Any], logs: str = ""
 ) -> Figure:
-    """`logs` names the logarithmic axes, as in "xy"."""
+    """Return curves over one x. `logs` names the logarithmic axes, as in "xy"."""
     lines = [Line(name, x, np.asarray(y, np.float64)) for name, y in curves.items()]
     return Figure(x_label, y_label, lines, "x" in logs, "y" in logs)
 
 
-FREQUENCY = Input("frequency_ghz", "Frequency", "GHz", (1, 1000))
-ELEVATION = Input("elevation_deg", "Elevation", "°", (0, 90))
-TILT = Input("tilt_deg", "Polarisation tilt", "°", (-180, 180))
-PERCENT = Input("percent", "Share of the year", "%", (0.001, 5), 0.01)
+FREQUENCY = Parameter("Frequency", "GHz", (1, 1000))
+ELEVATION = Parameter("Elevation", "°", (0, 90))
+TILT = Parameter("Polarisation tilt", "°", (-180, 180))
+PERCENT = Parameter("Share of the year", "%", (0.001, 5), default=0.01)

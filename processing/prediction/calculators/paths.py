@@ -9,16 +9,17 @@ import numpy as np
 from processing.atmosphere.ascent import to_column
 from processing.errors import InputError, Question
 from processing.formats.soundings.reader import read_soundings
+from processing.parameters import Parameter
 from processing.prediction import terrestrial
-from processing.prediction.calculators.calculator import FREQUENCY, Answer, Input, calculator, plot
+from processing.prediction.calculators.calculator import FREQUENCY, Answer, calculator, plot
 
-_MHZ = Input("frequency_mhz", "Frequency", "MHz", (0.003, 3e6), 1000)
-_HEIGHTS = (
-    Input("first_m", "First antenna", "m", (0, 1e5), 30),
-    Input("second_m", "Second antenna", "m", (0, 1e5), 20),
-)
-_K = Input("k", "Earth factor k", "", (0.1, 100), 4 / 3)
-_DISTANCE = Input("distance_km", "Distance", "km", (0.01, 1000), 20)
+_MHZ = Parameter("Frequency", "MHz", (0.003, 3e6), default=1000)
+_HEIGHTS = {
+    "first_m": Parameter("First antenna", "m", (0, 1e5), default=30),
+    "second_m": Parameter("Second antenna", "m", (0, 1e5), default=20),
+}
+_K = Parameter("Earth factor k", "", (0.1, 100), default=4 / 3)
+_DISTANCE = Parameter("Distance", "km", (0.01, 1000), default=20)
 _DISTANCE_AXIS, _FIELD = "Distance (km)", "Field (mV/m)"
 
 
@@ -26,7 +27,7 @@ _DISTANCE_AXIS, _FIELD = "Distance (km)", "Field (mV/m)"
     "band",
     "Band and wavelength",
     "ITU's, IEEE's and satellite operators' names",
-    FREQUENCY.between(3e-6, 3000),
+    frequency_ghz=FREQUENCY.between(3e-6, 3000),
 )
 def band(frequency_ghz: float) -> Answer:
     mhz = 1000 * frequency_ghz
@@ -43,9 +44,9 @@ def band(frequency_ghz: float) -> Answer:
     "refraction",
     "Refraction",
     "N = 315 exp(−0.136 h), unless a gradient or a sounding is given",
-    Input("height_km", "Height", "km", (0, 30), 0.5),
-    Input("gradient", "Own gradient", "N/km", (-1000, 1000), optional=True),
-    Input("sounding", "Sounding file", optional=True),
+    height_km=Parameter("Height", "km", (0, 30), default=0.5),
+    gradient=Parameter("Own gradient", "N/km", (-1000, 1000), optional=True),
+    sounding=Parameter("Sounding file", optional=True),
 )
 def refraction(height_km: float, gradient: float | None, sounding: str | None) -> Answer:
     heights_km = np.linspace(0, 12, 121)
@@ -76,7 +77,7 @@ def refraction(height_km: float, gradient: float | None, sounding: str | None) -
     return Answer(values, [plot("Height (km)", "Refractivity (N)", heights_km, curves)], note)
 
 
-@calculator("horizon", "Radio horizon", "A smooth Earth of k × 6370 km", *_HEIGHTS, _K)
+@calculator("horizon", "Radio horizon", "A smooth Earth of k × 6370 km", **_HEIGHTS, k=_K)
 def horizon(first_m: float, second_m: float, k: float) -> Answer:
     return Answer({"distance_km": (_DISTANCE_AXIS, terrestrial.horizon_km(first_m, second_m, k))})
 
@@ -85,12 +86,12 @@ def horizon(first_m: float, second_m: float, k: float) -> Answer:
     "fresnel",
     "Fresnel clearance",
     "The first zone, over a smooth Earth",
-    _MHZ,
-    _DISTANCE,
-    *_HEIGHTS,
-    _K,
-    Input("position", "Obstacle's place along it", "", (0.001, 0.999), 0.5),
-    Input("obstacle_m", "Obstacle's height", "m", (0, 1e4), 0),
+    frequency_mhz=_MHZ,
+    distance_km=_DISTANCE,
+    **_HEIGHTS,
+    k=_K,
+    position=Parameter("Obstacle's place along it", "", (0.001, 0.999), default=0.5),
+    obstacle_m=Parameter("Obstacle's height", "m", (0, 1e4), default=0),
 )
 def fresnel(
     frequency_mhz: float,
@@ -120,10 +121,10 @@ def fresnel(
     "two-ray",
     "Two-ray field",
     "A flat, perfectly reflecting ground",
-    _MHZ,
-    _DISTANCE,
-    *_HEIGHTS,
-    Input("field", "Free-space field at 1 km", "mV/m", (1e-6, 1e6), 173),
+    frequency_mhz=_MHZ,
+    distance_km=_DISTANCE,
+    **_HEIGHTS,
+    field=Parameter("Free-space field at 1 km", "mV/m", (1e-6, 1e6), default=173),
 )
 def two_ray(
     frequency_mhz: float, distance_km: float, first_m: float, second_m: float, field: float
@@ -140,11 +141,11 @@ def two_ray(
     "ground-wave",
     "Ground wave",
     "Sommerfeld's factor by Norton's fit; a flat Earth, so to about 80/f^⅓ km",
-    replace(_MHZ, limits=(0.01, 30), default=1),
-    _DISTANCE,
-    Input("power_kw", "Radiated power", "kW", (1e-6, 1e4), 1),
-    Input("conductivity", "Conductivity", "S/m", (1e-5, 10), 0.005),
-    Input("permittivity", "Relative permittivity", "", (1, 100), 15),
+    frequency_mhz=replace(_MHZ, limits=(0.01, 30), default=1),
+    distance_km=_DISTANCE,
+    power_kw=Parameter("Radiated power", "kW", (1e-6, 1e4), default=1),
+    conductivity=Parameter("Conductivity", "S/m", (1e-5, 10), default=0.005),
+    permittivity=Parameter("Relative permittivity", "", (1, 100), default=15),
 )
 def ground_wave(
     frequency_mhz: float,
@@ -166,10 +167,10 @@ def ground_wave(
     "ionosphere",
     "Ionosphere",
     "The secant law, on a flat Earth",
-    Input("electrons", "Electron density", "1/m³", (1e6, 1e14), 1e12),
-    Input("height_km", "Layer's height", "km", (50, 1000), 300),
-    replace(_MHZ, limits=(0.1, 1e5), default=14),
-    replace(_DISTANCE, limits=(0, 4000), default=1500),
+    electrons=Parameter("Electron density", "1/m³", (1e6, 1e14), default=1e12),
+    height_km=Parameter("Layer's height", "km", (50, 1000), default=300),
+    frequency_mhz=replace(_MHZ, limits=(0.1, 1e5), default=14),
+    distance_km=replace(_DISTANCE, limits=(0, 4000), default=1500),
 )
 def ionosphere(
     electrons: float, height_km: float, frequency_mhz: float, distance_km: float

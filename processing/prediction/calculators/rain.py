@@ -9,6 +9,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.figures import PERCENT_AXIS
+from processing.parameters import Parameter
 from processing.prediction import drops, power_law, rain_zones
 from processing.prediction.calculators.calculator import (
     ELEVATION,
@@ -16,18 +17,20 @@ from processing.prediction.calculators.calculator import (
     PERCENT,
     TILT,
     Answer,
-    Input,
     calculator,
     plot,
 )
 from processing.series import Floats
 
-_RATE = Input("rate_mm_h", "Rain rate", "mm/h", (0.01, 300), 25)
-_OWN = (
-    Input("k", "Own k", "", (1e-6, 100), optional=True),
-    Input("alpha", "Own α", "", (0.1, 3), optional=True),
-)
-_WATER = FREQUENCY, Input("temperature_c", "Temperature", "°C", (-10, 40), 20)
+_RATE = Parameter("Rain rate", "mm/h", (0.01, 300), default=25)
+_OWN = {
+    "k": Parameter("Own k", "", (1e-6, 100), optional=True),
+    "alpha": Parameter("Own α", "", (0.1, 3), optional=True),
+}
+_WATER = {
+    "frequency_ghz": FREQUENCY,
+    "temperature_c": Parameter("Temperature", "°C", (-10, 40), default=20),
+}
 _RATES: Floats = np.geomspace(0.5, 200, 60)
 _RATE_AXIS, _PER_KM = "Rain rate (mm/h)", "Attenuation (dB/km)"
 
@@ -43,11 +46,11 @@ def _law(k: float | None, alpha: float | None, **link: Any) -> tuple[float, floa
     "specific",
     "Rain: specific attenuation",
     "ITU-R P.838-3",
-    FREQUENCY,
-    ELEVATION,
-    TILT,
-    _RATE,
-    *_OWN,
+    frequency_ghz=FREQUENCY,
+    elevation_deg=ELEVATION,
+    tilt_deg=TILT,
+    rate_mm_h=_RATE,
+    **_OWN,
 )
 def specific(rate_mm_h: float, k: float | None, alpha: float | None, **link: float) -> Answer:
     law = _law(k, alpha, **link)
@@ -64,12 +67,12 @@ def specific(rate_mm_h: float, k: float | None, alpha: float | None, **link: flo
     "rain-rate",
     "Rain rate from a fade",
     "ITU-R P.838-3, inverted",
-    FREQUENCY,
-    ELEVATION,
-    TILT,
-    Input("fade_db", "Fade", "dB", (0, 200), 10),
-    Input("length_km", "Length in rain", "km", (0.01, 200), 5),
-    *_OWN,
+    frequency_ghz=FREQUENCY,
+    elevation_deg=ELEVATION,
+    tilt_deg=TILT,
+    fade_db=Parameter("Fade", "dB", (0, 200), default=10),
+    length_km=Parameter("Length in rain", "km", (0.01, 200), default=5),
+    **_OWN,
 )
 def rain_rate(
     fade_db: float, length_km: float, k: float | None, alpha: float | None, **link: float
@@ -82,8 +85,8 @@ def rain_rate(
     "mie",
     "One drop",
     "Mie's series, for a sphere of water",
-    *_WATER,
-    Input("diameter_mm", "Diameter", "mm", (0.02, 10), 2),
+    **_WATER,
+    diameter_mm=Parameter("Diameter", "mm", (0.02, 10), default=2),
 )
 def mie(frequency_ghz: float, temperature_c: float, diameter_mm: float) -> Answer:
     index = drops.water_index(frequency_ghz, temperature_c)
@@ -123,10 +126,10 @@ def _from_drops(counts: Floats, frequency_ghz: float, temperature_c: float) -> A
     "drops",
     "Rain from its drops",
     "Mie extinction over an exponential distribution",
-    *_WATER,
-    _RATE,
-    Input(
-        "distribution", "Distribution", default="marshall-palmer", choices=tuple(drops.EXPONENTIAL)
+    **_WATER,
+    rate_mm_h=_RATE,
+    distribution=Parameter(
+        "Distribution", default="marshall-palmer", choices=tuple(drops.EXPONENTIAL)
     ),
 )
 def exponential(
@@ -153,10 +156,10 @@ def exponential(
     "gamma-drops",
     "Gamma drops",
     "Mie extinction over N0 D^μ exp(−ΛD)",
-    *_WATER,
-    Input("intercept", "N0", "", (1, 1e12), 20000),
-    Input("shape", "μ", "", (-3, 15), 2),
-    Input("slope", "Λ", "1/mm", (0.5, 30), 3.5),
+    **_WATER,
+    intercept=Parameter("N0", "", (1, 1e12), default=20000),
+    shape=Parameter("μ", "", (-3, 15), default=2),
+    slope=Parameter("Λ", "1/mm", (0.5, 30), default=3.5),
 )
 def gamma(intercept: float, shape: float, slope: float, **water: float) -> Answer:
     return _from_drops(drops.gamma(intercept, shape, slope), **water)
@@ -166,10 +169,10 @@ def gamma(intercept: float, shape: float, slope: float, **water: float) -> Answe
     "lognormal-drops",
     "Lognormal drops",
     "Mie extinction over a lognormal distribution",
-    *_WATER,
-    Input("count", "Drops", "1/m³", (1, 1e5), 350),
-    Input("median_mm", "Median diameter", "mm", (0.1, 5), 1.4),
-    Input("spread", "Spread of ln D", "", (0.05, 1), 0.35),
+    **_WATER,
+    count=Parameter("Drops", "1/m³", (1, 1e5), default=350),
+    median_mm=Parameter("Median diameter", "mm", (0.1, 5), default=1.4),
+    spread=Parameter("Spread of ln D", "", (0.05, 1), default=0.35),
 )
 def lognormal(count: float, median_mm: float, spread: float, **water: float) -> Answer:
     return _from_drops(drops.lognormal(count, median_mm, spread), **water)
@@ -179,8 +182,8 @@ def lognormal(count: float, median_mm: float, spread: float, **water: float) -> 
     "zone",
     "Rain zone",
     "ITU-R P.837-1",
-    Input("zone", "Zone", default="K", choices=tuple(rain_zones.ZONES)),
-    PERCENT.between(0.001, 1),
+    zone=Parameter("Zone", default="K", choices=tuple(rain_zones.ZONES)),
+    percent=PERCENT.between(0.001, 1),
 )
 def zone(zone: str, percent: float) -> Answer:
     percents = np.array(rain_zones.PERCENTS)

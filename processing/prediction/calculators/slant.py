@@ -9,6 +9,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.figures import PERCENT_AXIS
+from processing.parameters import Parameter
 from processing.prediction import fade_dynamics, power_law, slant_path
 from processing.prediction.calculators.calculator import (
     ELEVATION,
@@ -16,40 +17,43 @@ from processing.prediction.calculators.calculator import (
     PERCENT,
     TILT,
     Answer,
-    Input,
     calculator,
+    extrapolating,
     plot,
 )
 from processing.prediction.site import StationPath
 from processing.series import Floats
 
 _P618, _P1623, _FADE = "ITU-R P.618-14", "ITU-R P.1623-1", "Attenuation (dB)"
-_RAIN = (
-    TILT,
-    Input("rate_001_mm_h", "R0.01", "mm/h", (0, 300)),
-    Input("rain_height_km", "Rain height", "km", (0, 10)),
-    Input("altitude_km", "Altitude", "km", (-0.5, 9)),
-    Input("latitude_deg", "Latitude", "°", (-90, 90)),
-)
-_DISH = (
-    Input("diameter_m", "Diameter", "m", (0.01, 200)),
-    Input("efficiency", "Efficiency", "", (0.01, 1)),
-    Input("nwet", "Nwet", "", (0, 300)),
-)
-_SCINTILLATING = FREQUENCY.between(4, 55), ELEVATION.between(5, 90)
-_LEVEL = Input("attenuation_db", "Attenuation", "dB", (0.01, 100), 10)
+_RAIN = {
+    "tilt_deg": TILT,
+    "rate_001_mm_h": Parameter("R0.01", "mm/h", (0, 300)),
+    "rain_height_km": Parameter("Rain height", "km", (0, 10)),
+    "altitude_km": Parameter("Altitude", "km", (-0.5, 9)),
+    "latitude_deg": Parameter("Latitude", "°", (-90, 90)),
+}
+_DISH = {
+    "diameter_m": Parameter("Diameter", "m", (0.01, 200)),
+    "efficiency": Parameter("Efficiency", "", (0.01, 1)),
+    "nwet": Parameter("Nwet", "", (0, 300)),
+}
+_SCINTILLATING = {
+    "frequency_ghz": FREQUENCY.between(4, 55),
+    "elevation_deg": ELEVATION.between(5, 90),
+}
+_LEVEL = Parameter("Attenuation", "dB", (0.01, 100), default=10)
 _PERCENTS: Floats = np.geomspace(0.001, 5, 80)
 
 
+@extrapolating
 @calculator(
     "rain",
     "Rain on the path",
     _P618,
-    PERCENT,
-    FREQUENCY.between(1, 55),
-    ELEVATION.between(0.1, 90),
-    *_RAIN,
-    can_extrapolate=True,
+    percent=PERCENT,
+    frequency_ghz=FREQUENCY.between(1, 55),
+    elevation_deg=ELEVATION.between(0.1, 90),
+    **_RAIN,
 )
 def rain(percent: float, **path: Any) -> Answer:
     curves = {"Rain": slant_path.rain_attenuation_db(_PERCENTS, **path)}
@@ -61,11 +65,12 @@ def rain(percent: float, **path: Any) -> Answer:
     "crane",
     "Rain by Crane's model",
     "Crane's global model",
-    FREQUENCY,
-    ELEVATION.between(0.1, 89),
-    TILT,
-    Input("rate_001_mm_h", "Rain rate", "mm/h", (0.1, 300)),
-    *_RAIN[2:4],
+    frequency_ghz=FREQUENCY,
+    elevation_deg=ELEVATION.between(0.1, 89),
+    tilt_deg=TILT,
+    rate_001_mm_h=Parameter("Rain rate", "mm/h", (0.1, 300)),
+    rain_height_km=_RAIN["rain_height_km"],
+    altitude_km=_RAIN["altitude_km"],
 )
 def crane(
     frequency_ghz: float,
@@ -88,14 +93,14 @@ def crane(
     return Answer(values, [figure], "The fade is exceeded as often as the rain rate is.")
 
 
+@extrapolating
 @calculator(
     "scintillation",
     "Scintillation",
     _P618,
-    PERCENT.between(0.01, 50),
-    *_SCINTILLATING,
-    *_DISH,
-    can_extrapolate=True,
+    percent=PERCENT.between(0.01, 50),
+    **_SCINTILLATING,
+    **_DISH,
 )
 def scintillation(percent: float, elevation_deg: float, diameter_m: float, **rest: Any) -> Answer:
     def sigma_db(angle_deg: Floats | float, dish_m: float) -> Floats:
@@ -109,16 +114,16 @@ def scintillation(percent: float, elevation_deg: float, diameter_m: float, **res
     return Answer(values, [plot("Elevation (°)", "Sigma (dB)", angles_deg, curves, "y")])
 
 
+@extrapolating
 @calculator(
     "cross-polar",
     "Cross-polar discrimination",
     _P618,
-    PERCENT.between(0.001, 1),
-    FREQUENCY.between(6, 55),
-    ELEVATION.between(0.1, 60),
-    *_RAIN,
-    Input("attenuation_db", "Own attenuation", "dB", (0.001, 200), optional=True),
-    can_extrapolate=True,
+    percent=PERCENT.between(0.001, 1),
+    frequency_ghz=FREQUENCY.between(6, 55),
+    elevation_deg=ELEVATION.between(0.1, 60),
+    **_RAIN,
+    attenuation_db=Parameter("Own attenuation", "dB", (0.001, 200), optional=True),
 )
 def cross_polar(percent: float, attenuation_db: float | None, **path: Any) -> Answer:
     percents = np.r_[percent, np.geomspace(0.001, 1, 60)]
@@ -131,14 +136,14 @@ def cross_polar(percent: float, attenuation_db: float | None, **path: Any) -> An
     return Answer({"xpd_db": ("XPD (dB)", xpd_db), "attenuation_db": (_FADE, fades_db)}, [figure])
 
 
+@extrapolating
 @calculator(
     "scaling",
     "Frequency scaling",
     _P618,
-    _LEVEL,
-    FREQUENCY.between(7, 55),
-    Input("to_ghz", "Other frequency", "GHz", (7, 55), 39.402),
-    can_extrapolate=True,
+    attenuation_db=_LEVEL,
+    frequency_ghz=FREQUENCY.between(7, 55),
+    to_ghz=Parameter("Other frequency", "GHz", (7, 55), default=39.402),
 )
 def scaling(
     attenuation_db: float, frequency_ghz: float, to_ghz: float, extrapolate: bool
@@ -151,17 +156,17 @@ def scaling(
     return Answer({"attenuation_db": (_FADE, fades_db)}, [figure])
 
 
+@extrapolating
 @calculator(
     "total",
     "Total attenuation",
     _P618,
-    PERCENT.between(0.001, 50),
-    *_SCINTILLATING,
-    *_RAIN,
-    *_DISH,
-    Input("gases_db", "Own gases", "dB", (0, 100), optional=True),
-    Input("cloud_db", "Own cloud", "dB", (0, 100), optional=True),
-    can_extrapolate=True,
+    percent=PERCENT.between(0.001, 50),
+    **_SCINTILLATING,
+    **_RAIN,
+    **_DISH,
+    gases_db=Parameter("Own gases", "dB", (0, 100), optional=True),
+    cloud_db=Parameter("Own cloud", "dB", (0, 100), optional=True),
 )
 def total(
     station: StationPath,
@@ -181,16 +186,16 @@ def total(
     return Answer(values, [plot(PERCENT_AXIS, _FADE, percents[1:], curves, "x")], note)
 
 
+@extrapolating
 @calculator(
     "duration",
     "Fade duration",
     _P1623,
-    _LEVEL,
-    Input("duration_s", "Longer than", "s", (1, 1e6), 60),
-    FREQUENCY.between(10, 50),
-    ELEVATION.between(5, 60),
-    Input("percent", "Level exceeded for", "%", (1e-4, 50), optional=True),
-    can_extrapolate=True,
+    attenuation_db=_LEVEL,
+    duration_s=Parameter("Longer than", "s", (1, 1e6), default=60),
+    frequency_ghz=FREQUENCY.between(10, 50),
+    elevation_deg=ELEVATION.between(5, 60),
+    percent=Parameter("Level exceeded for", "%", (1e-4, 50), optional=True),
 )
 def duration(
     station: StationPath,
@@ -224,15 +229,15 @@ def duration(
     return Answer(values, [figure], note)
 
 
+@extrapolating
 @calculator(
     "slope",
     "Fade slope",
     f"{_P1623}, for 10 to 30 GHz and 10 to 50°",
-    _LEVEL.between(0.01, 20),
-    Input("slope", "Steeper than", "dB/s", (0, 10), 0.1),
-    Input("cutoff_hz", "Filter cut-off", "Hz", (0.001, 1), 0.02),
-    Input("interval_s", "Interval", "s", (2, 200), 10),
-    can_extrapolate=True,
+    attenuation_db=_LEVEL.between(0.01, 20),
+    slope=Parameter("Steeper than", "dB/s", (0, 10), default=0.1),
+    cutoff_hz=Parameter("Filter cut-off", "Hz", (0.001, 1), default=0.02),
+    interval_s=Parameter("Interval", "s", (2, 200), default=10),
 )
 def slope(slope: float, **fade: Any) -> Answer:
     sigma = fade_dynamics.slope_sigma_db_per_s(**fade)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure as Sheet
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from processing.figures import Table, caption_of, drawings
+from processing.figures import caption_of, drawings
 from processing.reporting.paper.drawing import (
     height_for,
     house_style,
@@ -20,6 +20,7 @@ from processing.reporting.paper.drawing import (
 )
 from processing.reporting.paper.text import MM_PER_POINT, text_mm, wrapped
 from processing.reporting.report import Report
+from processing.tables import Table
 from resources import VERSION
 
 _A4_MM, _MARGIN_MM, _WIDTH_MM, _GUTTER_MM = (210, 297), 18, 174, 4
@@ -46,7 +47,7 @@ def report_pdf(report: Report) -> bytes:
                 setter.caption(caption_of(each))
             for table in page.tables:
                 if table.title not in ("", page.title):
-                    setter.make_room(8 + _kept_mm(0, len(table.rows)))
+                    setter.make_room(8 + _kept_mm(0, table.length))
                     setter.paragraph(table.title, _BODY_PT, weight="bold")
                 setter.table(table)
                 setter.caption(table.definitions)
@@ -90,7 +91,7 @@ class _Setter:
 
     def table(self, table: Table) -> None:
         rows = table.spelled()
-        heading = [table.columns] if table.columns[0] else []
+        heading = [table.headings] if table.headings[0] else []
         wanted = [
             max(text_mm(cell, _TABLE_PT) for cell in column) + _GUTTER_MM
             for column in zip(*heading, *rows, strict=True)
@@ -111,7 +112,7 @@ class _Setter:
 
         for index, row in enumerate(rows):
             if (self.make_room(_kept_mm(index, len(rows))) or not index) and heading:
-                put(table.columns, "#000000")
+                put(table.headings, "#000000")
             put(row, "#d0d0d0")
         self.top_mm -= 1
 

@@ -14,6 +14,7 @@ from processing.series import Flag, Series
 from processing.study.methods.automatic import AutomaticMethod
 from processing.study.methods.ruler import RulerMethod
 from processing.study.methods.template import TemplateMethod, TemplateSettings
+from processing.study.recipe import Recipe
 from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.weather import Fade
@@ -117,7 +118,9 @@ def test_days_join_without_a_seam_whichever_are_asked_for(tmp_path):
     together = whole(AUTO, analysed(tmp_path, level))
     days = [(START + n * DAY, START + (n + 1) * DAY) for n in range(9)]
     apart = analysed(tmp_path, level)
-    reference_db = np.concatenate([AUTO.attenuation(apart, *day).reference_db for day in days])
+    reference_db = np.concatenate(
+        [Recipe(AUTO).attenuation(apart, *day).reference_db for day in days]
+    )
     assert reference_db == pytest.approx(together.reference_db, abs=1e-6)
     assert np.abs(np.diff(reference_db, 2)).max() < 0.002
     assert len(apart.events(*days[0])) == 0

@@ -21,6 +21,7 @@ from processing.reporting.files import write_report
 from processing.reporting.report import report_of
 from processing.series import Flag
 from processing.statistics.campaign import campaign_statistics
+from processing.statistics.channel import ChannelStatistics
 from tests.support import utc
 
 NOON = utc("2026-03-04T12:00:00")
@@ -250,7 +251,7 @@ def test_results_that_a_spreadsheet_spoiled_are_refused(tmp_path, content, said)
 def report(folder, summary):
     written(folder, RESULTS, "attenuation/2026-03-04.csv")
     written(folder, json.dumps(summary), "summary.json")
-    content = report_of(campaign_statistics(open_results(folder)), [], {})
+    content = report_of(ChannelStatistics(campaign_statistics(open_results(folder))), [])
     for name in ("report.pdf", "report.html"):
         write_report(content, folder / name)
     return (folder / "report.html").read_bytes()

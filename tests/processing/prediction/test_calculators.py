@@ -14,7 +14,7 @@ SEA = {"frequency_mhz": 0.01, "conductivity": 5}
 
 def answer(name, **given):
     calculator, station = CALCULATORS[name], station_path(load_profile().facts())
-    texts = {each.name: each.start(station) for each in calculator.inputs}
+    texts = calculator.first_texts(station)
     assert given.keys() <= texts.keys()
     return calculator.answer(texts | {key: str(value) for key, value in given.items()}, station)
 
@@ -147,11 +147,12 @@ def test_a_real_sounding_gives_its_own_gradient(real_data):
 @pytest.mark.parametrize("name", CALCULATORS)
 def test_every_limit_gives_an_answer_or_a_reason_and_beyond_it_the_range(name):
     assert None not in answer(name).plain().values()
-    for each in (each for each in CALCULATORS[name].inputs if each.limits):
-        for limit in each.limits:
+    limited = {key: each.limits for key, each in CALCULATORS[name].inputs.items() if each.limits}
+    for key, limits in limited.items():
+        for limit in limits:
             try:
-                answer(name, **{each.name: limit})
+                answer(name, **{key: limit})
             except InputError as error:
                 assert len(str(error)) > 20  # noqa: PT017
-        with pytest.raises(InputError, match=f"{each.name} must be from .* to "):
-            answer(name, **{each.name: 2 * each.limits[1]})
+        with pytest.raises(InputError, match=f"{key} must be from .* to "):
+            answer(name, **{key: 2 * limits[1]})

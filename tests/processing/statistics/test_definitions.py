@@ -106,8 +106,10 @@ def test_a_filter_makes_the_count_of_fades_the_same_at_1_and_10_hz(tmp_path):
     excess_db = 6 * np.sin(np.pi * seconds / 1200) ** 2 + scintillation_db(seconds, 0.15)
     fast, slow = (results(tmp_path / str(n), seconds[::n], excess_db[::n], "E") for n in (1, 10))
     for folder in (fast, slow):
-        assert len(counted(folder).fades[3].start_s) == 9
-    unfiltered = [len(counted(folder, filter_hz=0).fades[3].start_s) for folder in (fast, slow)]
+        assert len(counted(folder).tally.fades[3].start_s) == 9
+    unfiltered = [
+        len(counted(folder, filter_hz=0).tally.fades[3].start_s) for folder in (fast, slow)
+    ]
     assert unfiltered[0] > 3 * unfiltered[1] > 3 * 18
     warning, out = "number of fades depends on the sample rate", tmp_path / "tables"
     for options, said in {(UNFILTERED,): warning, (): "low-passed at 0.02 Hz"}.items():
@@ -123,7 +125,7 @@ def test_the_filter_is_3_db_down_at_its_cut_off(tmp_path):
     filtered = counted(
         folder, filter_hz=0.025, thresholds_db=[5 + 2**0.5 - 0.02, 5 + 2**0.5 + 0.02]
     )
-    assert [len(own.start_s) for own in filtered.fades.values()] == [50, 0]
+    assert [len(own.start_s) for own in filtered.tally.fades.values()] == [50, 0]
 
 
 def test_the_filter_reaches_neither_across_a_gap_nor_into_a_lost_lock(tmp_path):
@@ -131,7 +133,7 @@ def test_the_filter_reaches_neither_across_a_gap_nor_into_a_lost_lock(tmp_path):
     excess_db = boxes(seconds, (1005, 2002, 12), (2000, 2002, 13))
     flags = np.where(excess_db > 20, "AE", "E")
     filtered = counted(results(tmp_path, seconds, excess_db, flags), filter_hz=0.02)
-    assert [list(filtered.fades[db].durations_s) for db in (1, 10)] == [[997], [997]]
+    assert [list(filtered.tally.fades[db].durations_s) for db in (1, 10)] == [[997], [997]]
     assert filtered.whole.exceedances["excess"].above_s[[5, 599, 600, 1250, 1251]] == pytest.approx(
         [997, 997, 2, 2, 0]
     )
@@ -178,7 +180,7 @@ def test_the_signed_slope_its_deviation_and_s(tmp_path):
 def test_the_spectrum_is_welchs_over_all_the_days(tmp_path):
     seconds = np.arange(DAY - HOUR, DAY + HOUR, 0.25)
     excess_db = scintillation_db(seconds, 0.1) * np.where(seconds < DAY, 1, 2)
-    spectrum = campaign_statistics(results(tmp_path, seconds, excess_db)).spectrum
+    spectrum = campaign_statistics(results(tmp_path, seconds, excess_db)).tally.spectrum
     at_hz, density = scipy.signal.welch(excess_db, 4, nperseg=2048, detrend="linear")
     for low_hz, high_hz in [(0.0316, 0.1), (0.1, 1)]:
         ours = (spectrum.frequency_hz > low_hz) & (spectrum.frequency_hz < high_hz)

@@ -4,7 +4,6 @@ import pytest
 from processing.errors import InputError
 from processing.formats.meteo.gauge_files import read_gauge
 from processing.formats.results.folder import open_results
-from processing.reporting.statistics import statistics_pages
 from processing.series import Series
 from processing.statistics.campaign import campaign_statistics
 from processing.statistics.comparison import attenuation_error, duration_error, slope_error
@@ -12,6 +11,7 @@ from processing.statistics.definitions import Definitions, LeftOut
 from processing.statistics.exceedance import LEVELS_DB
 from processing.statistics.rain import ConcurrentRain
 from processing.statistics.slopes import SLOPES_DB_PER_S
+from processing.statistics.tables.slopes import summary_table
 from processing.statistics.tally import Counting
 from tests.support import utc
 from tests.support.campaigns import DAY, HOUR, analysed, station_campaign
@@ -84,9 +84,9 @@ def test_the_time_above_every_level_of_a_triangle_is_exact(triangle):
 def test_a_triangles_fades_are_exact_and_a_gap_cuts_the_shallow_ones_in_two(triangle):
     expected_s = {db: [100 * (20 - db) + 6000, 500 * (6 - db)] for db in (1, 2, 3, 5)}
     expected_s |= {10: [6000], 15: [3000], 20: [], 25: []}
-    assert {db: list(fades.durations_s) for db, fades in triangle.fades.items()} == expected_s
-    assert [triangle.fades[db].cut_short for db in (5, 10)] == [2, 0]
-    assert len(triangle.fades[5].intervals_s(triangle.covered)) == 0
+    assert {db: list(fades.durations_s) for db, fades in triangle.tally.fades.items()} == expected_s
+    assert [triangle.tally.fades[db].cut_short for db in (5, 10)] == [2, 0]
+    assert len(triangle.tally.fades[5].intervals_s(triangle.covered)) == 0
     deepest = np.argmax(triangle.peaks.values)
     assert triangle.peaks.values[deepest] == pytest.approx(19.99)
     assert triangle.peaks.time_s[deepest] - START == DAY - 2010  # the middle of its minute
@@ -98,7 +98,7 @@ def test_three_missing_samples_do_not_end_a_fade_and_four_do(tmp_path, gap_s, mi
     seconds = np.arange(DAY - 1000, DAY + 1000, 10.0)
     seconds = seconds[boxes(seconds, (gap_s, gap_s + 10 * missing, 1)) == 0]
     folder = results(tmp_path, seconds, boxes(seconds, (DAY - 500, DAY + 500, 4)))
-    past_3 = campaign_statistics(folder).fades[3]
+    past_3 = campaign_statistics(folder).tally.fades[3]
     assert len(past_3.durations_s) == fades
     assert (past_3.durations_s.sum(), past_3.cut_short) == ((1000, 0), (960, 2))[fades - 1]
 
@@ -107,7 +107,7 @@ def test_three_missing_samples_do_not_end_a_fade_and_four_do(tmp_path, gap_s, mi
 def test_a_fade_that_ends_or_begins_at_midnight_is_not_cut_short(tmp_path, start_s):
     seconds = np.arange(DAY - 1000, DAY + 1000, 10.0)
     folder = results(tmp_path, seconds, boxes(seconds, (start_s, start_s + 100, 4)))
-    past_3 = campaign_statistics(folder).fades[3]
+    past_3 = campaign_statistics(folder).tally.fades[3]
     assert (list(past_3.durations_s), past_3.cut_short) == ([100], 0)
 
 
@@ -168,7 +168,9 @@ def test_lost_lock_exceeds_every_level_up_to_its_bound_in_a_fade_and_is_an_outag
 def test_each_class_of_depth_holds_the_time_and_the_slopes_of_both_flanks(tmp_path):
     seconds = np.arange(5800.0)
     excess_db = np.interp(seconds + 0.5, [0, 800, 5800], [0, 20, 0])
-    slopes_s = campaign_statistics(results(tmp_path, seconds, excess_db, "E")).slopes_s
+    slopes_s = campaign_statistics(
+        results(tmp_path, seconds, excess_db, "E")
+    ).tally.slopes.steeper_s()
     per_db_s = 40 * (SLOPES_DB_PER_S < 1 / 40) + 250 * (SLOPES_DB_PER_S < 1 / 250)
     widths_db = [1, 1, 2, 3]  # about 2, 5, 10 and 15 dB
     assert slopes_s == pytest.approx(np.outer(widths_db, [290, *per_db_s]))
@@ -177,7 +179,9 @@ def test_each_class_of_depth_holds_the_time_and_the_slopes_of_both_flanks(tmp_pa
 def test_a_slope_is_taken_across_ten_seconds_after_a_filter_of_20_millihertz(tmp_path):
     seconds, period_s = np.arange(0, 762, 0.05), 37
     excess_db = 10 + 0.9 * np.sin(2 * np.pi * seconds / period_s)
-    slopes_s = campaign_statistics(results(tmp_path, seconds, excess_db, "E")).slopes_s
+    slopes_s = campaign_statistics(
+        results(tmp_path, seconds, excess_db, "E")
+    ).tally.slopes.steeper_s()
     passed = np.sinc(0.443 / 0.02 / period_s)  # by a moving average that is 3 dB down at 0.02 Hz
     steepest = 0.9 * passed * 2 * np.sin(np.pi * 10 / period_s) / 10
     share = 2 / np.pi * np.arccos(np.minimum(SLOPES_DB_PER_S / steepest, 1))
@@ -187,7 +191,9 @@ def test_a_slope_is_taken_across_ten_seconds_after_a_filter_of_20_millihertz(tmp
 @pytest.mark.parametrize(("step_s", "counted_s"), [(1, 1200 - 2 * 11), (5, 1200 - 2 * 10), (6, 0)])
 def test_a_slope_needs_most_of_its_32_seconds_and_two_samples_in_ten(tmp_path, step_s, counted_s):
     seconds = np.arange(0, 1200, step_s)
-    slopes_s = campaign_statistics(results(tmp_path, seconds, 2 + 0 * seconds, "E")).slopes_s
+    slopes_s = campaign_statistics(
+        results(tmp_path, seconds, 2 + 0 * seconds, "E")
+    ).tally.slopes.steeper_s()
     assert list(slopes_s[:, 0]) == [counted_s, 0, 0, 0]
 
 
@@ -243,7 +249,7 @@ def test_snow_can_be_left_out_and_invalid_time_always_is(tmp_path):
     )
     counted = [
         campaign_statistics(folder, Counting(left_out=out))
-        for out in (LeftOut(frozenset()), LeftOut())
+        for out in (LeftOut(snow=False), LeftOut())
     ]
     assert [exceeded_s(each, 5) for each in counted] == pytest.approx([3600, 0])
     assert [each.whole.valid_s for each in counted] == [17400, 13800]
@@ -267,8 +273,8 @@ def test_a_month_needs_two_weeks_to_be_a_candidate_for_the_worst(tmp_path, days,
 def test_the_slope_of_a_ramp(tmp_path):
     seconds = np.arange(0, 6 * HOUR, 1.0)
     excess_db = 0.02 * np.abs(seconds % 1600 - 800)
-    pages = statistics_pages(campaign_statistics(results(tmp_path, seconds, excess_db, "E")))
-    rows = next(page for page in pages if page.title == "Fade slope").tables[0].rows
+    statistics = campaign_statistics(results(tmp_path, seconds, excess_db, "E"))
+    rows = summary_table(statistics).rows
     assert [row[2] for row in rows[:3]] == pytest.approx([0.02] * 3, rel=0.15)  # a class's width
 
 

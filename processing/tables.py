@@ -1,0 +1,169 @@
+"""Tables with a key, whose columns have a key and a unit. Every output follows from these."""
+
+from __future__ import annotations
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.series import Floats
+
+Cell = float | int | str | None
+Values = Sequence[Cell] | NDArray[Any]
+_MOST_EVEN_PLACES = 2  # a column that is rounded to so few decimals keeps its trailing zeros
+
+
+class Curve(NamedTuple):
+    """Two columns that are drawn against each other, and too fine to be listed."""
+
+    x: Floats
+    y: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """What a column of a table holds.
+
+    Attributes:
+        key: Its name in CSV and in a DataFrame.
+        label: Its name for people, without the unit.
+        unit: Empty if it has none.
+        decimals: To which its numbers are rounded in text and CSV; None leaves them as they are.
+        json_key: Its name in JSON, if that is not `key`. With None, JSON leaves the column out.
+    """
+
+    key: str
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+    json_key: str | None = ""
+
+    @property
+    def heading(self) -> str:
+        """The label with the unit, as in "Threshold (dB)"."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def rounded(self, cell: Cell) -> Cell:
+        """Return a cell as it is listed. With no decimals, a number becomes a whole one."""
+        if self.decimals is None or not isinstance(cell, float) or not math.isfinite(cell):
+            return cell
+        return round(cell, self.decimals) if self.decimals else round(cell)
+
+
+NAME_AND_VALUE = Column("name", ""), Column("value", "")
+"""The columns of a list of unlike things, which has no headings."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of one length. A cell that has no number is None or NaN, or says why in words.
+
+    Attributes:
+        key: By which a program knows it. Its CSV file has this name.
+        title: For people.
+        columns: The values of each column, before any rounding.
+        definitions: Those that it rests on, in sentences.
+    """
+
+    key: str
+    title: str
+    columns: Mapping[Column, Values]
+    definitions: str = ""
+
+    @classmethod
+    def of_rows(
+        cls, key: str, title: str, columns: Sequence[Column], rows: Iterable[Sequence[Cell]]
+    ) -> Table:
+        """Make a table a row at a time."""
+        values = list(zip(*rows, strict=True)) or [()] * len(columns)
+        return cls(key, title, dict(zip(columns, values, strict=True)))
+
+    def __getitem__(self, key: str) -> Floats:
+        """Return the numbers in the column of this key, with NaN where it has none."""
+        [values] = (values for column, values in self.columns.items() if column.key == key)
+        return numbers(values)
+
+    def __contains__(self, key: str) -> bool:
+        return any(column.key == key for column in self.columns)
+
+    @property
+    def length(self) -> int:
+        """How many rows it has."""
+        return len(next(iter(self.columns.values())))
+
+    @property
+    def headings(self) -> list[str]:
+        """The columns' labels, with their units."""
+        return [column.heading for column in self.columns]
+
+    @property
+    def rows(self) -> list[tuple[Cell, ...]]:
+        """The cells as they are listed, which is after rounding."""
+        return list(zip(*map(self.cells, self.columns), strict=True))
+
+    def cells(self, column: Column) -> list[Cell]:
+        """Return one column as it is listed."""
+        return [column.rounded(cell) for cell in as_list(self.columns[column])]
+
+    def taking(self, rows: slice) -> Table:
+        """Return the table with only some of its rows."""
+        return replace(self, columns={key: values[rows] for key, values in self.columns.items()})
+
+    def stating(self, definitions: str) -> Table:
+        """Return the table with these sentences before its own definitions."""
+        return replace(self, definitions=f"{definitions} {self.definitions}".strip())
+
+    def spelled(self) -> list[tuple[str, ...]]:
+        """Return the rows as text for people."""
+        columns = (_spelled(column, self.cells(column)) for column in self.columns)
+        return list(zip(*columns, strict=True))
+
+    def as_text(self) -> str:
+        """Return it aligned for a terminal, between its title and its definitions."""
+        rows = [self.headings, *self.spelled()]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join([self.title, *lines, *textwrap.wrap(self.definitions, 100)])
+
+
+def as_key(text: str, joint: str = "_") -> str:
+    """Return a key with a channel's name or a number in it: lower case words, joined by `joint`."""
+    words = re.findall(r"[^\W_]+", text.lower().replace("%", "percent"))
+    return joint.join(words)
+
+
+def as_list(values: Values) -> list[Cell]:
+    """Return a column's values as Python's own numbers and text."""
+    return [cell.item() if isinstance(cell, np.generic) else cell for cell in values]
+
+
+def numbers(values: Values) -> Floats:
+    """Return a column's values as an array, with NaN for any remark in words."""
+    return np.array([None if isinstance(cell, str) else cell for cell in values], np.float64)
+
+
+def spell(cell: Cell) -> str:
+    """Return a cell for reading: four significant figures, but no exponent for a large number."""
+    if not isinstance(cell, float):
+        return "" if cell is None else str(cell)
+    if math.isnan(cell):
+        return ""
+    return f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
+
+
+def _spelled(column: Column, cells: Sequence[Cell]) -> list[str]:
+    """Return a column as text. If all its numbers have few decimals, each gets as many."""
+    known = {cell for cell in cells if isinstance(cell, int | float) and math.isfinite(cell)}
+    # A column with no label is a list of unlike things.
+    if column.label and all(isinstance(number, float) for number in known):
+        for places in range(_MOST_EVEN_PLACES + 1):
+            if all(round(number, places) == number for number in known):
+                is_even = places > 0
+                return [f"{c:.{places}f}" if is_even and c in known else spell(c) for c in cells]
+    return [spell(cell) for cell in cells]
