@@ -9,7 +9,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu
 
-from fadewatch.cli.saved_studies import open_study
+from fadewatch.studies.saved import open_study
 from gui.analysis import saving
 from gui.analysis.opener import Opener
 from gui.analysis.workspace import Workspace

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fadewatch.cli.saved_studies import is_study, station_study
+from fadewatch.studies.saved import is_study, station_study
 from gui.analysis.area import FIRST_TAB, AnalysisArea
 from gui.analysis.events.stepping import ReviewMenu
 from gui.analysis.instruments import Instruments

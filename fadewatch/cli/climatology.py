@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli import options, soundings
+from fadewatch.cli import soundings
 from fadewatch.cli.terminal import warn
+from fadewatch.flags import options
 from processing.atmosphere.ascents import RAIN, of_one_station
 from processing.formats.results.tables import write_tables
 from processing.formats.text.collecting import files_in

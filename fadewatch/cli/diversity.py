@@ -6,8 +6,9 @@ import argparse
 import json
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
-from fadewatch.cli.saved_studies import open_folder
+from fadewatch.cli.work import workers_for
+from fadewatch.flags import options, study_options
+from fadewatch.studies.saved import open_folder
 from processing.formats.results.tables import write_tables
 from processing.formats.writing.stage import staged
 from processing.reporting.as_json import diversity_json
@@ -39,7 +40,7 @@ def _diversity(parsed: argparse.Namespace) -> None:
     sites = {"compare": parsed.others, "labels": parsed.label, "channel": parsed.channel}
     choice = FigureChoice(name="diversity", **sites)
     engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
-    with study_options.workers_for(parsed) as workers:
+    with workers_for(parsed) as workers:
         diversity, details = diversity_of(engine, results, choice, workers)
     pages = diversity_pages(diversity)
     if parsed.out:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli.options import Commands, add_command
-from fadewatch.cli.saved_studies import open_folder
-from fadewatch.cli.study_options import add_data_set_options, add_log_options, given, opened_logs
 from fadewatch.cli.terminal import progress_bar, warn
+from fadewatch.cli.work import opened_logs
+from fadewatch.flags.options import Commands, add_command
+from fadewatch.flags.study_options import add_data_set_options, add_log_options, given
+from fadewatch.studies.saved import open_folder
 from processing.errors import InputError
 from processing.formats.results.channels import chosen, holds_results
 from processing.formats.results.export import EXPORT_FORMATS, export_logs

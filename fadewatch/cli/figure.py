@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
-from fadewatch.cli.saved_studies import open_folder
+from fadewatch.cli.work import workers_for
+from fadewatch.flags import options, study_options
+from fadewatch.studies.saved import open_folder
 from processing.formats.results.output_file import refuse_to_replace
 from processing.reporting.files import FIGURE_KINDS, kind_of, write_figure, write_figure_and_numbers
 from processing.reporting.finishing import Finish
@@ -53,7 +54,7 @@ def _figure(parsed: argparse.Namespace) -> None:
     engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
     inputs = files_read(engine.study, results)
     refuse_to_replace(parsed.out, inputs)
-    with study_options.workers_for(parsed) as workers:
+    with workers_for(parsed) as workers:
         panels, details = figure_of(engine, choice, results, workers)
     if parsed.csv:
         print(*write_figure_and_numbers(panels, parsed.out, choice, details, inputs), sep="\n")

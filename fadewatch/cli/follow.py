@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from fadewatch.cli.console import ConsoleRequest
-from fadewatch.cli.options import Commands, add_command
+from fadewatch.flags.options import Commands, add_command
 from station.live.published import published_profile
 
 

@@ -8,10 +8,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from fadewatch.cli.options import Commands, add_command
 from fadewatch.cli.other_files import OTHER_KINDS, naming_kind, understand, understand_otherwise
-from fadewatch.cli.study_options import ANCILLARY, add_fields, add_log_options, given, opened_logs
 from fadewatch.cli.terminal import warn, with_flags
+from fadewatch.cli.work import opened_logs
+from fadewatch.flags.options import Commands, add_command
+from fadewatch.flags.study_options import ANCILLARY, add_fields, add_log_options, given
 from processing.errors import InputError
 from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.overview import Overview, survey

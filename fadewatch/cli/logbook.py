@@ -7,7 +7,7 @@ import json
 import time
 from pathlib import Path
 
-from fadewatch.cli.options import Commands, add_command
+from fadewatch.flags.options import Commands, add_command
 from processing.errors import InputError
 from processing.formats import logbook
 from processing.formats.results.output_file import write_output

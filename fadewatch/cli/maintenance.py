@@ -6,7 +6,7 @@ import argparse
 import time
 from pathlib import Path
 
-from fadewatch.cli.options import Commands, add_command, positive
+from fadewatch.flags.options import Commands, add_command, positive
 from processing.errors import InputError
 from processing.formats import logbook
 from processing.utc import readable

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli.options import Commands, add_command
+from fadewatch.flags.options import Commands, add_command
 from processing.errors import InputError
 from processing.formats.itu_maps import HOW_TO_GET, install_maps, maps_folder
 from station.settings.profile_file import load_profile, with_maps

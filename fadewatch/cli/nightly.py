@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli import options
-from fadewatch.cli.saved_studies import station_study
+from fadewatch.flags import options
+from fadewatch.studies.saved import station_study
 from processing.formats.writing.lock import locked
 from processing.study.results_folder import run_study
 from processing.workers import Workers, yield_to_recorder

@@ -10,8 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import warn
+from fadewatch.cli.work import opened_run
+from fadewatch.flags import options, study_options
 from processing.errors import InputError, within
 from processing.formats.text.typed_time import parse_time
 from processing.pointing.ephemeris import NominalSlot
@@ -70,7 +71,7 @@ def _point(parsed: argparse.Namespace) -> None:
     profile, now_s = load_profile(parsed.station), time.time()
     sight, study = _sight(parsed, profile), None
     if parsed.logs:
-        with study_options.opened_run(parsed) as (run, span_s, workers):
+        with opened_run(parsed) as (run, span_s, workers):
             study = sight.study_aim(run.analysis, *span_s, workers)
         now_s = float(study.minutes.time_s[-1])
     at_s = parse_time(parsed.at, day_of(now_s)) if parsed.at else now_s

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
-from fadewatch.cli import options
+from fadewatch.flags import options
 from processing.errors import InputError, flag_for
 from processing.formats.results.chart_table import ChartTable, format_chart_table
 from processing.parameters import Parameter

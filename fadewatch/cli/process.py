@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
-from fadewatch.cli.saved_studies import COMMAND, command_record, is_study, open_study
 from fadewatch.cli.terminal import warn
+from fadewatch.cli.work import workers_for
+from fadewatch.flags import options, study_options
+from fadewatch.studies.earlier import COMMAND, command_record
+from fadewatch.studies.saved import is_study, open_study
 from processing.errors import InputError, mention
 from processing.formats.writing.lock import locked
 from processing.parameters import full_path
@@ -76,7 +78,7 @@ def _study(parsed: argparse.Namespace) -> tuple[Study, list[str]]:
 
 
 def _process(parsed: argparse.Namespace) -> None:
-    with locked(parsed.out), study_options.workers_for(parsed) as workers:
+    with locked(parsed.out), workers_for(parsed) as workers:
         study, lost = _study(parsed)
         beside = {COMMAND: command_record(parsed.arguments)}
         runs = write_attenuation(study, workers, parsed.update, beside)[1]

@@ -11,8 +11,8 @@ import warnings
 from collections.abc import Sequence
 
 from fadewatch.cli import console, windows
-from fadewatch.cli.options import add_station, refuse_repeated, with_lists_joined
 from fadewatch.cli.terminal import flag_of, say, use_flags_of, warn
+from fadewatch.flags.options import add_station, refuse_repeated, with_lists_joined
 from processing.errors import InputError, describe_os_error
 from processing.parameters import SettingError
 from resources import VERSION

@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import say, warn
+from fadewatch.cli.work import workers_for
+from fadewatch.flags import options, study_options
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv
 from processing.statistics.tables.ascents import retrieval_table
@@ -32,7 +33,7 @@ def add_to(commands: options.Commands) -> None:
 def _radiometer(parsed: argparse.Namespace) -> None:
     study = at_station(Study(), parsed.station, channels=False)
     engine = Engine(study.given_without_logs(**study_options.given(parsed)))
-    with study_options.workers_for(parsed) as workers:
+    with workers_for(parsed) as workers:
         sources = engine.sources(None, workers)
         problems = [
             text for kind in INSTRUMENTS for text in engine.instrument(kind, workers).warnings

@@ -6,8 +6,8 @@ import argparse
 import math
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
-from fadewatch.cli.options import overridden
+from fadewatch.flags import options, study_options
+from fadewatch.flags.options import overridden
 from processing.errors import InputError
 from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.logs.recalibration import Recalibration, add_recalibration

@@ -8,9 +8,9 @@ import math
 import sys
 from pathlib import Path
 
-from fadewatch.cli.options import Commands, add_command, overridden, positive
 from fadewatch.cli.terminal import on_stop_signal, warn
 from fadewatch.cli.windows import end_quietly_in_a_crash, stay_awake
+from fadewatch.flags.options import Commands, add_command, overridden, positive
 from station.clock import is_synchronised
 from station.receivers.link import check_port
 from station.receivers.receiver import drivers

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli import options, stats, study_options
+from fadewatch.cli import stats
+from fadewatch.flags import options, study_options
 from processing.formats.results.output_file import refuse_to_replace
 from processing.reporting.files import REPORT_KINDS, kind_of, write_report
 from processing.workers import Workers

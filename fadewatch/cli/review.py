@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 
-from fadewatch.cli import study_options
 from fadewatch.cli.console import ConsoleRequest
-from fadewatch.cli.options import Commands, add_command
-from fadewatch.cli.saved_studies import is_study, open_study
+from fadewatch.flags import study_options
+from fadewatch.flags.options import Commands, add_command
+from fadewatch.studies.saved import is_study, open_study
 from processing.errors import InputError
 from processing.study.fields import TimeRange
 from processing.study.study import Study

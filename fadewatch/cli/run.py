@@ -6,8 +6,10 @@ import argparse
 from contextlib import nullcontext
 from pathlib import Path
 
-from fadewatch.cli import options, process, study_options
-from fadewatch.cli.saved_studies import folder_of_study, open_study
+from fadewatch.cli import process
+from fadewatch.cli.work import workers_for
+from fadewatch.flags import options, study_options
+from fadewatch.studies.saved import folder_of_study, open_study
 from processing.errors import InputError
 from processing.formats.writing.lock import locked
 from processing.parameters import SettingError
@@ -49,7 +51,7 @@ def _run_or_check(parsed: argparse.Namespace) -> None:
         if not parsed.study.is_absolute()
         else folder_of(study)
     )
-    with study_options.workers_for(parsed) as workers:
+    with workers_for(parsed) as workers:
         found = differences(study, workers) if parsed.check else []
         try:
             done = None if parsed.check else run_study(study, workers)

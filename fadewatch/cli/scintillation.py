@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import warn
+from fadewatch.cli.work import opened_run
+from fadewatch.flags import options, study_options
 from processing.beacon.scintillation import State, daily_cycle
 from processing.beacon.spectrum import FILTERED
 from processing.errors import InputError
@@ -26,7 +27,7 @@ def add_to(commands: options.Commands) -> None:
 
 
 def _report(parsed: argparse.Namespace) -> None:
-    with study_options.opened_run(parsed) as (run, span_s, workers):
+    with opened_run(parsed) as (run, span_s, workers):
         study = study_scintillation(run, *span_s, workers)
         if study.why_none:
             raise InputError(study.why_none)

@@ -8,8 +8,8 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from fadewatch.cli.options import Commands, add_command, calendar_date, overridden, positive
 from fadewatch.cli.terminal import on_stop_signal, progress_bar
+from fadewatch.flags.options import Commands, add_command, calendar_date, overridden, positive
 from processing.errors import InputError
 from processing.formats.writing.stage import staged
 from processing.utc import DAY_S, day_of, midnight_s

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
 from fadewatch.cli.terminal import progress_bar, say, warn
+from fadewatch.flags import options, study_options
 from processing.atmosphere.ascents import Ascent
 from processing.errors import InputError
 from processing.formats.results.tables import table_csv

@@ -6,9 +6,10 @@ import argparse
 import json
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
-from fadewatch.cli.saved_studies import open_folder
 from fadewatch.cli.terminal import warn
+from fadewatch.cli.work import workers_for
+from fadewatch.flags import options, study_options
+from fadewatch.studies.saved import open_folder
 from processing.formats.results.tables import table_latex
 from processing.formats.writing.stage import staged
 from processing.reporting.as_json import station_json
@@ -28,7 +29,7 @@ def add_to(commands: options.Commands) -> None:
 def counted(parsed: argparse.Namespace) -> tuple[StationStatistics, list[Path]]:
     """Return the statistics that a command asks for, and the files that they are made from."""
     engine, results = open_folder(parsed.folder, parsed.station, **study_options.given(parsed))
-    with study_options.workers_for(parsed) as workers:
+    with workers_for(parsed) as workers:
         station = StationStatistics.count(engine, workers, results)
     warn(*station.warnings)
     return station, files_read(engine.study, results)

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from fadewatch.cli.options import Commands, add_command
+from fadewatch.flags.options import Commands, add_command
 from processing.formats.logbook import Holds, one_line
 from processing.series import Flag
 from processing.utc import iso

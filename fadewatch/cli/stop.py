@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli.options import Commands, add_command
+from fadewatch.flags.options import Commands, add_command
 from station.live.control import is_running, stop_recorder
 from station.live.status import read_status
 from station.recorder.spool import waiting_rows

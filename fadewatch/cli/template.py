@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from fadewatch.cli import options, study_options
-from fadewatch.cli.options import overridden
 from fadewatch.cli.terminal import warn
+from fadewatch.cli.work import opened_run
+from fadewatch.flags import options, study_options
+from fadewatch.flags.options import overridden
 from processing.beacon.template import FitSettings
 from processing.errors import InputError
 from processing.study.days import build_template, clearest_first, summarise_days
@@ -37,7 +38,7 @@ def add_to(commands: options.Commands) -> None:
 def _template(parsed: argparse.Namespace) -> None:
     harmonics = overridden(FitSettings(), harmonics=parsed.harmonics).harmonics
     lines = []
-    with study_options.opened_run(parsed, find_events=not parsed.events) as (run, span_s, workers):
+    with opened_run(parsed, find_events=not parsed.events) as (run, span_s, workers):
         campaign = run.analysis.campaign
         days = [day for day in campaign.spans(*span_s) if parsed.day in (None, day)]
         if not days:

@@ -6,7 +6,7 @@ import argparse
 import json
 from pathlib import Path
 
-from fadewatch.cli.options import Commands
+from fadewatch.flags.options import Commands
 from processing.workers import yield_to_recorder
 from station.instruments.instrument import Instrument
 from station.watcher.logger_file import rows_of

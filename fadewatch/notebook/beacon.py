@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from fadewatch.cli.saved_studies import channel_of, is_study, open_folder, open_study
 from fadewatch.notebook import columns
 from fadewatch.notebook.columns import Columns
 from fadewatch.notebook.held import HeldResults, snow_attrs
 from fadewatch.notebook.keywords import READING, options_of, stated, study_with, warn
 from fadewatch.notebook.records import is_paths, samples_of, with_events
+from fadewatch.studies.saved import channel_of, is_study, open_folder, open_study
 from processing.errors import InputError
 from processing.formats.results import days
 from processing.formats.results.channels import chosen, holds_results

@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fadewatch.cli.saved_studies import channel_of, open_study
 from fadewatch.notebook import beacon
 from fadewatch.notebook.keywords import study_with
 from fadewatch.notebook.records import with_events
+from fadewatch.studies.saved import channel_of, open_study
 from processing.errors import InputError
 from processing.formats.text.source import Paths
 from processing.study import results_folder, study

@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from fadewatch.cli.saved_studies import channel_of, is_study, open_study
+from fadewatch.studies.saved import channel_of, is_study, open_study
 from gui.analysis.questions import Questions, Reading
 from gui.analysis.saving import may_leave
 from gui.analysis.site import SiteOfLogs

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton, QWidget
 
-from fadewatch.cli.saved_studies import open_folder
+from fadewatch.studies.saved import open_folder
 from gui.analysis.instruments import GaugeButton, Instruments
 from gui.analysis.site import SiteButton
 from gui.analysis.tabs.method import TITLES
