@@ -101,7 +101,8 @@ def _unfinished(
         counted = counted or _count(engine, workers, {channel: own}, within)
         statistics = counted.channels[channel]
         panels = _drawn(registry.OF_CHANNEL, name, statistics, own.is_cn_loss)
-        panels = [replace(panel, title=channel_title(own)) for panel in panels]
+        if channel:
+            panels = [replace(panel, title=channel_title(own)) for panel in panels]
         if name in _WITH_PREDICTION and not (statistics.path or own.is_cn_loss):
             warnings.warn(f"{NO_STATION} Give `station`.", stacklevel=2)
     is_of_all = name == "event" or name in registry.OF_CHANNELS
