@@ -1,10 +1,21 @@
-"""Means and interpolation in time that respect gaps."""
+"""Means and interpolation in time that respect gaps, and a scatter that respects outliers."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from processing.series import Bools, Floats
+
+ROBUST_PERCENTILE = 80
+"""Of absolute deviations, that gives their sigma. A coarse converter makes most of them zero."""
+
+ROBUST_SIGMAS = 1.28
+"""Within so many deviations a normal variable lies for that share of the time."""
+
+
+def robust_sigma(sizes: Floats) -> float:
+    """Return the standard deviation that some absolute deviations show, despite outliers."""
+    return float(np.quantile(sizes, ROBUST_PERCENTILE / 100)) / ROBUST_SIGMAS
 
 
 def running_mean(time_s: Floats, values: Floats | Bools, window_s: float) -> tuple[Floats, Floats]:

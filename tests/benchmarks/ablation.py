@@ -17,7 +17,7 @@ from processing.beacon.automatic import (
     rain_hmm,
     search,
     state,
-    steps,
+    sudden_steps,
     weighing,
 )
 from processing.beacon.automatic.priors import Priors
@@ -50,7 +50,7 @@ PARTS = {
     "tracing by the Gaussian process": (search, "_LEARNING_ROUNDS", 99),
     "shallow dips": (fade_edges, "_DIP_SIGMAS", np.inf),
     "fronts": (rain_hmm, "_P_FRONT", 0),
-    "shallow rain ends sooner": (rain_hmm, "_SHALLOW", 0),
+    "shallow rain ends sooner": (rain_hmm, "_SHALLOW_ENDS", 0),
     "the third to eighth harmonics": without_terms(2, 3),
     "a steady search where steps may pass for a swing": (detection, "_may_step", lambda _: False),
     "certain steps": (first_guess, "_PROMPT_S", 0),
@@ -61,12 +61,10 @@ PARTS = {
     "a gauge that counts only at a low level": (weighing, "_GAUGED_DB", -np.inf),
     "a lone day's own edge": (weighing, "_LONE_EDGE_DB", weighing._SWING_EDGE_DB),
     "a swinging link's own edge": (weighing, "_SWING_EDGE_DB", weighing._EDGE_DB),
-    "a lone day's higher usual level": (rain_hmm, "_LONE_EXTRA", 0),
     "a coarse receiver's walk": (rain_hmm, "_COARSE_WALK", 0),
     "a coarse receiver's scatter": (rain_hmm, "_COARSE_SCATTER", 0),
-    "showers beside a fade": (fade_events, "_BESIDE_MARGINS", 0),
     "lost lock beside a fade": (fade_events, "_LOST_IN_FADE_DB", np.inf),
-    "steps that take minutes": (steps, "_SETTLING_S", (0.0,)),
+    "steps that take minutes": (sudden_steps, "_SETTLING_S", (0.0,)),
     "the fifth and sixth rounds": (search, "_MOST_ROUNDS", 4),
 }
 

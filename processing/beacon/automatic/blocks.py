@@ -17,9 +17,10 @@ from processing.events import FADES, Event, EventKind
 from processing.series import Floats
 from processing.utc import DAY_S
 
-CORE_DAYS, MARGIN_DAYS = 5, 4
+CORE_DAYS = 5  # for which a block gives the results
+MARGIN_DAYS = 4  # on each side of those, from which it also learns
 _CORE_S = CORE_DAYS * DAY_S
-_BLEND_S = 3 * 3600.0
+_BLEND_S = 3 * 3600.0  # on each side of a boundary
 
 
 @dataclass(frozen=True, order=True)

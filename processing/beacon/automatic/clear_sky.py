@@ -27,9 +27,14 @@ from processing.series import Bools, Floats, Ints
 from processing.utc import DAY_S, SIDEREAL_DAY_S
 
 BIN_S = 900.0
-_OFFSET_DB = 5.0
-_STEP_DB = 1.5
-_FLOOR_DB = 0.003
+"""The length of the means that the process is fitted to, in seconds."""
+
+_COARSE_BINS = 4  # that make one mean, far from where the fit is wanted
+_OFFSET_DB = 5.0  # the prior deviation of the level from its median
+_STEP_DB = 1.5  # and of a step's constant
+_STEP_SHARES = (0.8, 0.3)  # and of its two harmonics, as shares of the link's own
+_FLOOR_DB = 0.003  # no mean is known better than this
+_LEAST_VARIANCE = 1e-8  # of a term, in dB², from which it can still grow again
 _PRIOR_WEIGHT = 0.5  # the prior variance of a term counts as this many observations of it
 
 
@@ -55,7 +60,9 @@ class Means:
         fine_s: tuple[float, float] = (-np.inf, np.inf),
     ) -> Means:
         """A step splits its bin in two. Outside `fine_s` the bins are four times as long."""
-        fine, coarse = (Bins.of(minutes.time_s, length_s) for length_s in (bin_s, 4 * bin_s))
+        fine, coarse = (
+            Bins.of(minutes.time_s, length_s) for length_s in (bin_s, _COARSE_BINS * bin_s)
+        )
         is_fine = (fine.start_s >= fine_s[0]) & (fine.start_s <= fine_s[1])
         first = np.union1d(coarse.first, fine.first[is_fine])
         first = np.union1d(first, np.searchsorted(minutes.time_s, steps_s))
@@ -68,7 +75,7 @@ class Means:
 def step_basis(time_s: Floats, variances: Floats) -> Floats:
     """What a repointing may add from then on: a column a basis function, scaled to its prior."""
     phase = 2 * np.pi * (time_s % SIDEREAL_DAY_S) / SIDEREAL_DAY_S
-    first_db, second_db = np.sqrt(variances[:2]) * (0.8, 0.3)
+    first_db, second_db = np.sqrt(variances[:2]) * _STEP_SHARES
     waves = first_db * np.exp(1j * phase), second_db * np.exp(2j * phase)
     parts = [part for wave in waves for part in (wave.real, wave.imag)]
     return np.column_stack([np.full(len(time_s), _STEP_DB), *parts])
@@ -139,7 +146,7 @@ class ClearSky:
         old = self.variances
         squares = old**2 * (kernels @ data_fit) + _PRIOR_WEIGHT * prior
         new = squares / (old * (kernels @ trace_term) + _PRIOR_WEIGHT)
-        return np.clip(new, 1e-8, MOST_VARIANCES)
+        return np.clip(new, _LEAST_VARIANCE, MOST_VARIANCES)
 
     def changes(self) -> tuple[Floats, Floats]:
         """For a step before each mean: its log Bayes factor, and its sizes on `step_basis`.

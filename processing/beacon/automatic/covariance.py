@@ -17,6 +17,8 @@ from processing.utc import DAY_S, SIDEREAL_DAY_S
 
 TICK_S = 15.0  # lags are rounded to this, and their correlation looked up
 _HOUR_S = 3600.0
+_ROUGH_SHARE = 0.6  # of the most that the exponential terms may have: as rough as rain
+_TABLE_DAYS = 16  # the table of correlations grows by so many
 _STEADY_DB = 0.1  # the first daily harmonic of a link that does not swing
 
 
@@ -72,19 +74,24 @@ SWINGS = REPEATS & [term.harmonics in ((1,), (2,)) for term in TERMS]
 
 
 def prior_variances(priors: Priors, *, swings: bool) -> Floats:
-    steady_db = [_STEADY_DB / h if (h := t.harmonics[0]) and not swings else np.inf for t in TERMS]
-    return np.asarray(np.minimum(priors.clear_sky_db, steady_db) ** 2)
+    """Return each term's variance in dB², before it is learnt from the record."""
+    sigmas_db = np.array(priors.clear_sky_db, np.float64)
+    for row, term in enumerate(TERMS):
+        if term.harmonics[0] and not swings:
+            sigmas_db[row] = min(sigmas_db[row], _STEADY_DB / term.harmonics[0])
+    return sigmas_db**2
 
 
 def is_rough_as_rain(variances: Floats) -> bool:
     """Whether the exponential terms have grown to near the most that clear sky is allowed."""
     exponential = np.array([term.kernel is _exponential for term in TERMS])
-    return bool(variances[exponential].sum() > 0.6 * MOST_VARIANCES[exponential].sum())
+    return bool(variances[exponential].sum() > _ROUGH_SHARE * MOST_VARIANCES[exponential].sum())
 
 
 def correlations(longest: int) -> Floats:
     """A row for each term, and a column for each lag up to the longest, in ticks."""
-    return _table(16 * (1 + int(longest * TICK_S / DAY_S) // 16))[:, : longest + 1]
+    days = _TABLE_DAYS * (1 + int(longest * TICK_S / DAY_S) // _TABLE_DAYS)
+    return _table(days)[:, : longest + 1]
 
 
 @lru_cache(maxsize=2)

@@ -17,18 +17,34 @@ from processing.series import Floats
 from processing.utc import DAY_S
 
 _LONGEST_S = 5400.0  # a slower cycle is followed by the clear-sky model
-_FEWEST_SEGMENTS, _SHORTEST_SEGMENT_S = 6, 4 * 3600.0
+_LEAST_DB = 0.015  # RMS of all the cycles, under which they are left to the noise
+
+# The spectrum, by Welch's method.
+_FEWEST_SEGMENTS = 6
+_SHORTEST_SEGMENT_S = 4 * 3600.0
+_USUAL_QUANTILE = 0.8  # of the local variance; rougher stretches are scaled down to it
 _FLOOR_WIDTH = 0.5  # the floor is the median this far on each side, as a share of the frequency
-_PEAK, _FOOT = 3.0, 1.5  # times the floor
-_EACH, _USUALLY = 2.5, 0.8  # a peak stands this high in this share of the segments
-_LEAST_DB = 0.015
-_CALM_S = 1800.0
-# Trains of rain cells can fill a record this short, but they have several unrelated periods.
-_TRAIN_S, _DETUNED, _NEARLY_ALL = 3 * DAY_S, 0.25, 0.9
+_FLOOR_POINTS = 30  # at which that is worked out
+
+# A peak.
+_FOOT = 1.5  # times the floor, from which it is counted
+_PEAK = 3.0  # times the floor, which it must reach
+_CHANCE = 1e-7  # that noise alone reaches the threshold, which is raised to suit
+_EACH = 2.5  # times its surroundings, which it must reach in
+_USUALLY = 0.8  # this share of the segments
+
+# Trains of rain cells can fill a short record, but they have several unrelated periods.
+_TRAIN_S = 3 * DAY_S  # so in less time than this,
+_NEARLY_ALL = 0.9  # this share of the power must lie by one peak and its harmonics,
+_DETUNED = 0.25  # within this share of its frequency
+
+# The filter.
+_CALM_S = 1800.0  # over which each minute's local variance is taken
+_LEAST_NOISE_SHARE = 0.1  # of the usual variance, so that no minute counts as exact
 
 
 def equipment_cycles_db(minutes: MinuteMeans) -> Floats | None:
-    """Their sum in each minute, or None if there are none."""
+    """Return their sum in each minute, or None if there are none."""
     step_s = max(MINUTE_S, minutes.sample_s)
     is_short = len(minutes) * step_s < _FEWEST_SEGMENTS * _SHORTEST_SEGMENT_S / 2
     if is_short or step_s > _LONGEST_S / 4:
@@ -38,7 +54,8 @@ def equipment_cycles_db(minutes: MinuteMeans) -> Floats | None:
     level_db = np.full(row[-1] + 1, np.nan)
     level_db[row] = minutes.level_db
     change_db = np.diff(level_db, prepend=np.nan)
-    if (known := np.isfinite(change_db)).sum() < len(minutes) / 2:
+    known = np.isfinite(change_db)
+    if known.sum() < len(minutes) / 2:
         return None
     change_db[~known] = 0
 
@@ -49,11 +66,13 @@ def equipment_cycles_db(minutes: MinuteMeans) -> Floats | None:
         return np.asarray(np.maximum(power, 0) / np.maximum(share, 1 / width))
 
     power = local_variance(change_db)
-    if not (usual := float(np.quantile(power[known], 0.8))) > 0:
+    usual = float(np.quantile(power[known], _USUAL_QUANTILE))
+    if not usual > 0:
         return None
     size = scipy.fft.next_fast_len(len(level_db) + round(DAY_S / step_s), real=True)
     normalised_db = change_db * np.sqrt(usual / np.maximum(power, usual))
-    if (spectrum := _peaks(normalised_db, step_s, size)) is None:
+    spectrum = _peaks(normalised_db, step_s, size)
+    if spectrum is None:
         return None
     spectrum /= known.mean()
     integrator = np.r_[0, 1 / (1 - np.exp(-2j * np.pi * np.fft.rfftfreq(size)[1:]))]
@@ -75,7 +94,8 @@ def equipment_cycles_db(minutes: MinuteMeans) -> Floats | None:
 
     noise = power
     for _ in range(2):  # the second time, the cycle itself no longer counts as noise
-        weights = wiener_weights(np.where(known, 1 / np.sqrt(noise + usual / 10), 0))
+        whitening = 1 / np.sqrt(noise + _LEAST_NOISE_SHARE * usual)
+        weights = wiener_weights(np.where(known, whitening, 0))
         noise = local_variance(np.where(known, change_db - filtered(weights, spectrum), 0))
     return np.asarray(filtered(weights, spectrum * integrator)[row])
 
@@ -88,14 +108,14 @@ def _is_one_cycle(variances: Floats) -> bool:
 
 
 def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:
-    """The power above the floor at each frequency of a real FFT of `size`; None if no peak."""
+    """Return the power above the floor at each frequency of a real FFT; None if it has no peak."""
     length = min(round(DAY_S / step_s), 2 * len(change_db) // (_FEWEST_SEGMENTS + 1))
     segments = np.lib.stride_tricks.sliding_window_view(change_db, length)[:: length // 2]
     window = np.hanning(length)
     periodograms = np.abs(scipy.fft.rfft(segments * window)) ** 2 / (window @ window)
     power = periodograms.mean(axis=0)  # Welch's
     frequency = np.fft.rfftfreq(length)
-    bands = np.geomspace(1, len(power) - 1, 30)
+    bands = np.geomspace(1, len(power) - 1, _FLOOR_POINTS)
     floors = [
         np.median(power[int(b * (1 - _FLOOR_WIDTH)) : int(b * (1 + _FLOOR_WIDTH)) + 3])
         for b in bands
@@ -104,7 +124,7 @@ def _peaks(change_db: Floats, step_s: float, size: int) -> Floats | None:
     # The mean of so many segments scatters about the floor as a gamma variable does.
     totals = periodograms.sum(axis=1)
     count = max(totals.sum() ** 2 / (totals**2).sum(), 1)
-    threshold = max(_PEAK, float(scipy.special.gammainccinv(count, 1e-7)) / count)
+    threshold = max(_PEAK, float(scipy.special.gammainccinv(count, _CHANCE)) / count)
     excess = np.zeros(len(power))
     for rows in runs((power > _FOOT * floor) & (frequency > step_s / _LONGEST_S)):
         # Rain cells can come in trains too, but equipment shows in nearly every segment.

@@ -24,7 +24,8 @@ from processing.beacon.automatic.rain_evidence import RainEvidence
 from processing.beacon.automatic.search import settled
 from processing.beacon.automatic.spans import Span
 from processing.beacon.automatic.state import FEWEST_MINUTES, Observed, Regime, State
-from processing.beacon.automatic.steps import level_shifts, sudden_steps
+from processing.beacon.automatic.steps import level_shifts
+from processing.beacon.automatic.sudden_steps import sudden_steps
 from processing.events import UNUSABLE, Event, in_time_order, spans_of
 from processing.sampling.minutes import MINUTE_S
 from processing.series import Floats

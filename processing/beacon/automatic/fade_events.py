@@ -25,7 +25,6 @@ _MOST_AROUND_S = 2700.0
 # An event.
 _DOWN_SHARE = 0.2  # of the least fade; it lasts while the level is down by this much
 _MARGIN_S = 420.0  # and this much longer at each end
-_BESIDE_MARGINS = 3  # a shower of half the least fade belongs to an event that is this near
 _LOST_IN_FADE_DB = 3.0  # a gap beside a minute this deep is a loss of lock in the fade
 _LOST_FOR_S = 3600.0  # which the event takes in for at most this long
 _SNOW_SHARE = 0.5  # of a disdrometer's readings, for the event to be snow
@@ -86,10 +85,7 @@ def fade_events(
     may_fade = minutes.covered(around) | (needed_db < least_db)
     is_down = may_fade & (depth_db > max(_DOWN_SHARE * least_db, minutes.quantum_db / 2))
     margin_s = max(_MARGIN_S, minutes.sample_s)
-    spans = spans_where(minutes.time_s, is_down, depth_db >= needed_db)
-    is_beside = minutes.covered(widened(spans, _BESIDE_MARGINS * margin_s))
-    spans += spans_where(minutes.time_s, is_down, is_beside & (depth_db >= least_db / 2))
-    spans = widened(spans, margin_s)
+    spans = widened(spans_where(minutes.time_s, is_down, depth_db >= needed_db), margin_s)
     spans += _lost_in_fades(minutes.time_s, may_fade & (depth_db >= _LOST_IN_FADE_DB), margin_s)
     return [_event(span_s, rain, state.observed.priors) for span_s in united(spans, _MARGIN_S)]
 

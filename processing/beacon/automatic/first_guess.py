@@ -13,7 +13,7 @@ from processing.beacon.automatic.fade_edges import SMOOTHING_S
 from processing.beacon.automatic.minute_means import MinuteMeans
 from processing.beacon.automatic.spans import spans_where
 from processing.beacon.automatic.state import Observed, Regime, State, Steps
-from processing.beacon.automatic.steps import SIDE_S
+from processing.beacon.automatic.sudden_steps import SIDE_S
 from processing.events import Event
 from processing.sampling.minutes import Bins
 from processing.sampling.running import running_mean

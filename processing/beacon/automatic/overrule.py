@@ -11,10 +11,15 @@ from processing.events import FADES, UNUSABLE, Event, EventKind, EventsByTime, O
 from processing.sampling.gaps import runs
 from processing.series import Bools, Floats
 
-_NEAR_S = 60.0
-_REMNANT_DB = 1.0
-MARGIN_S, UNSEEN_S = 600.0, 3600.0  # around wet readings; and the gap that ends their event
-_SHORTEST_REMNANT_S = 120.0
+MARGIN_S = 600.0
+"""By which an event reaches beyond an instrument's wet readings, in seconds."""
+
+UNSEEN_S = 3600.0
+"""A gap between wet readings that ends their event, in seconds."""
+
+_NEAR_S = 60.0  # a marked event this near to an automatic one is about the same thing
+_REMNANT_DB = 1.0  # what a marked event leaves of a fade stands if it is this deep,
+_SHORTEST_REMNANT_S = 120.0  # and this long
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,10 +24,13 @@ from processing.utc import day_of
 # is one point under a path of kilometres, so it misses much of the rain on the path.
 # So a dry one says nothing.
 _WET_ODDS = 20.0
-AIR, AIR_IN_RAIN, CELSIUS, SNOW = "clear air", "clear air with rain", "temperature", "snow"
-_MEAN_S = 300.0
+AIR = "clear air"
+AIR_IN_RAIN = "clear air with rain"  # as a radiometer sees it
+CELSIUS = "temperature"
+SNOW = "snow"
+_MEAN_S = 300.0  # over which those are averaged
 _FALLING_S = 300.0  # from the path down to the ground
-_COARSEST_S = 3 * 3600.0
+_COARSEST_S = 3 * 3600.0  # readings further apart cannot time the rain
 
 
 @dataclass(frozen=True, eq=False)

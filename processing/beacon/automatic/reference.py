@@ -22,10 +22,14 @@ from processing.sampling.gaps import usual_step_s
 from processing.sampling.running import running_mean
 from processing.series import Floats
 
-_KNOTS_S, _AMID_CLEAR_S = 600.0, 7200.0
-_LEAST_CLEAR_S, _LEAST_CLEAR_SHARE = 3600.0, 0.25
+_KNOTS_S = 600.0  # between which the curve is straight
+_AMID_CLEAR_S = 7200.0  # between those at which its uncertainty is worked out, amid clear sky
+_HOLE_BINS = 1.5  # a longer step between the means is a hole in the clear sky
+_NOISE_QUANTILE = 0.7  # of the noise of clear sky, which is taken for that in a fade
+_LEAST_CLEAR_S = 3600.0  # with less clear sky than this, the reference is in doubt
+_LEAST_CLEAR_SHARE = 0.25  # and with less than this share
 _COARSE_DB = 0.5  # steps this large make any level rough
-_CYCLE_S = 3600.0
+_CYCLE_S = 3600.0  # over which the size of the cycles is taken
 _NEAR_S = 12 * 3600.0  # clear sky further from the curve than this is taken in coarser means
 
 
@@ -39,6 +43,7 @@ class Curve:
     doubt: str = ""  # why none of it is to be trusted
 
     def at(self, time_s: Floats) -> tuple[Floats, Floats]:
+        """Return the level and its standard deviation in dB, at Unix times."""
         level_db = np.interp(time_s, self.time_s, self.level_db)
         return level_db, np.interp(time_s, self.time_s, self.uncertainty_db)
 
@@ -56,11 +61,11 @@ class Fit:
 def clear_minutes(
     minutes: MinuteMeans, events: Sequence[Event], around_fades: Sequence[Span] = ()
 ) -> MinuteMeans:
-    """Outside the events and what the search left out around them, unless marked as clear."""
+    """Return those outside the events, and outside `around_fades` unless marked as clear."""
     # A glitch's samples are out of its minute already.
     aside = [e for e in events if e.kind in FADES | UNUSABLE and e not in minutes.faults]
     standing = [
-        own for own in around_fades if any(e.kind in FADES and e.overlaps(*own) for e in aside)
+        span for span in around_fades if any(e.kind in FADES and e.overlaps(*span) for e in aside)
     ]
     near = minutes.covered(standing) & ~inside(minutes.time_s, events, {EventKind.CLEAR})
     outside = ~minutes.covered(spans_of(aside))
@@ -70,6 +75,7 @@ def clear_minutes(
 def reference_curve(
     minutes: MinuteMeans, events: Sequence[Event], learnt: Findings, start_s: float, end_s: float
 ) -> Curve:
+    """Fit the clear sky between two Unix times, with the scales and terms that were `learnt`."""
     clear, steps_s = clear_minutes(minutes, events, learnt.around_fades), step_times_s(events)
     at_s = knots_s(start_s, end_s, steps_s, _KNOTS_S)
     if not len(clear):
@@ -83,7 +89,7 @@ def reference_curve(
     means = Means.of(clear[kept], noise_db[kept], steps_s, fine_s=fine_s)
     sky = ClearSky(means, learnt.variances, steps_s)
     # In a fade, the scatter that clear sky has from minute to minute cannot be told from the rain.
-    scatter_db = max(float(np.quantile(noise_db, 0.7)), minutes.quantum_db / 12**0.5)
+    scatter_db = max(float(np.quantile(noise_db, _NOISE_QUANTILE)), minutes.quantum_db / 12**0.5)
     hidden_db = np.where(inside(at_s, events, FADES), scatter_db, 0)
     curve = Curve(at_s, sky.level_db(at_s), np.hypot(_uncertainty_db(sky, at_s), hidden_db), why)
     if not learnt.terms:
@@ -102,7 +108,7 @@ def reference_curve(
 def _uncertainty_db(sky: ClearSky, at_s: Floats) -> Floats:
     """It is costly, and hardly varies amid clear sky, so there it is worked out at fewer knots."""
     time_s = np.r_[-np.inf, sky.means.time_s, np.inf]
-    in_hole = np.diff(time_s)[np.searchsorted(time_s, at_s) - 1] > 1.5 * sky.means.bin_s
+    in_hole = np.diff(time_s)[np.searchsorted(time_s, at_s) - 1] > _HOLE_BINS * sky.means.bin_s
     needed = scipy.ndimage.binary_dilation(in_hole | (at_s % _KNOTS_S > 0), iterations=2)
     needed |= at_s % _AMID_CLEAR_S == 0
     needed[[0, -1]] = True
@@ -110,7 +116,7 @@ def _uncertainty_db(sky: ClearSky, at_s: Floats) -> Floats:
 
 
 def doubt(minutes: MinuteMeans, clear: MinuteMeans, variances: Floats) -> str:
-    """Why what is taken for clear sky may be none; empty if there is no such reason."""
+    """Return why what is taken for clear sky may be none; empty if there is no such reason."""
     if len(clear) < 3 or len(clear) * usual_step_s(clear.time_s) < _LEAST_CLEAR_S:
         return "there is less than an hour of clear sky to refer to"
     if len(clear) < _LEAST_CLEAR_SHARE * len(minutes):

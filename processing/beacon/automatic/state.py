@@ -61,6 +61,11 @@ class Observed:
         return noise.noise_db(self.minutes)
 
     @cached_property
+    def is_calm(self) -> Bools:
+        """Which minutes lie in hours that are stiller than any rain."""
+        return noise.is_calm(self.minutes)
+
+    @cached_property
     def days(self) -> float:
         """How many days the quarters of an hour with samples add up to."""
         return len(self._quarters.first) * BIN_S / DAY_S

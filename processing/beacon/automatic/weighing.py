@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.beacon.automatic import noise
 from processing.beacon.automatic.clear_sky import BIN_S, ClearSky, knots_s
 from processing.beacon.automatic.fade_edges import SMOOTHING_S
 from processing.beacon.automatic.minute_means import MinuteMeans
@@ -90,13 +89,13 @@ def _without_pattern(state: State, sky: ClearSky) -> MinuteMeans:
 
 def _too_calm(state: State) -> Bools:
     """Return the minutes that are stiller than rain, in the regimes that need that evidence."""
-    minutes, regime = state.observed.minutes, state.regime
+    observed, regime = state.observed, state.regime
     if not regime.repeats:
-        return noise.is_calm(minutes)
+        return observed.is_calm
     if regime.swings:
         # The weak ends of a fade are calm too. Where days repeat, their depth tells them apart.
-        return noise.is_calm(minutes) & (state.depth_db > _EDGE_DB)
-    return np.zeros(len(minutes), np.bool_)
+        return observed.is_calm & (state.depth_db > _EDGE_DB)
+    return np.zeros(len(observed.minutes), np.bool_)
 
 
 def _proposals(state: State, sky: ClearSky, rest: MinuteMeans) -> tuple[State, list[Event]]:
