@@ -126,12 +126,11 @@ def power_spectrum(parts: Iterable[Series]) -> Spectrum | None:
             total = np.zeros(length // 2 + 1)
         # By hand, since importing scipy.signal takes longer than a month of these.
         ramp, window = np.linspace(-1, 1, length), np.hanning(length + 1)[:-1]
-        for row in _segments(level, step_s, length):
-            detrended_db = row - row.mean() - ramp * (row @ ramp) / (ramp @ ramp)
-            total += (
-                np.abs(np.fft.rfft(window * detrended_db)) ** 2 * 2 * step_s / (window @ window)
-            )
-            segments += 1
+        rows = np.array(list(_segments(level, step_s, length))).reshape(-1, length)
+        trends_db = rows.mean(axis=1, keepdims=True) + np.outer(rows @ ramp / (ramp @ ramp), ramp)
+        power = np.abs(np.fft.rfft(window * (rows - trends_db))) ** 2
+        total += power.sum(axis=0) * 2 * step_s / (window @ window)
+        segments += len(rows)
     if not segments:
         return None
     frequency_hz = np.fft.rfftfreq(length, step_s)[_FIRST_LINE:-1].astype(np.float64)

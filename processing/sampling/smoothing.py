@@ -84,11 +84,36 @@ def low_pass(time_s: Floats, values: Floats, window_s: float, starts: Bools) -> 
     filtered = np.empty(len(values))
     apart_s = time_s - time_s[:1] + window_s * np.cumsum(starts)
     for first in range(0, len(values), _BLOCK):
-        own = apart_s[first : first + _BLOCK]
-        low, high = np.searchsorted(apart_s, [own[0] - window_s, own[-1] + window_s])
-        block = smooth(apart_s[low:high], values[low:high], window_s, window_s / 2)
-        filtered[first : first + _BLOCK] = block[first - low :][: len(own)]
+        at_s = apart_s[first : first + _BLOCK]
+        low, high = np.searchsorted(apart_s, [at_s[0] - window_s, at_s[-1] + window_s])
+        block = _cos2_means(apart_s[low:high], values[low:high], window_s)
+        filtered[first : first + _BLOCK] = block[first - low :][: len(at_s)]
     return filtered
+
+
+def _cos2_means(time_s: Floats, values: Floats, window_s: float) -> Floats:
+    """Return what `smooth` gives for a window that is all taper, in a third of its time.
+
+    The weight is then one cosine across the whole window: 1 + cos(a) cos(b) + sin(a) sin(b).
+    """
+    elapsed_s, centre = time_s - time_s[0], float(values.mean())
+    first = np.searchsorted(elapsed_s, elapsed_s - window_s / 2, "left")
+    after = np.searchsorted(elapsed_s, elapsed_s + window_s / 2, "right")
+    turns = elapsed_s / window_s
+    phase = 2 * np.pi * (turns - np.floor(turns))
+    sums = np.zeros(len(time_s) + 1)
+
+    def over_window(terms: Floats) -> Floats:
+        np.cumsum(terms, out=sums[1:])
+        return np.subtract(sums[after], sums[first])
+
+    deviations = values - centre  # keeps the running sums small, and so precise
+    weight, weighted = (after - first).astype(np.float64), over_window(deviations)
+    for wave in (np.cos(phase), np.sin(phase)):
+        weight += wave * over_window(wave)
+        weighted += wave * over_window(wave * deviations)
+    means: Floats = centre + weighted / weight
+    return means
 
 
 def impulse_response(window_s: float, taper_s: float) -> tuple[Floats, Floats]:

@@ -116,7 +116,7 @@ class LeftOut:
 
     def on_days(self, time_s: Floats) -> Bools:
         """Return which Unix times lie on the days that are left out."""
-        return np.isin(time_s // DAY_S * DAY_S, [midnight_s(day) for day in self.days])
+        return np.isin(np.floor(time_s / DAY_S) * DAY_S, [midnight_s(day) for day in self.days])
 
     def covers(self, time_s: Floats, events: Sequence[Event]) -> Bools:
         """Return which Unix times are left out, given the events that touch them."""

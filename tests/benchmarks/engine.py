@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks.last_release import ROOT, Cost, beside_release, cost_of, unpack_release
+from tests.benchmarks.records import table
 
 DAYS = int(sys.argv[1]) if sys.argv[1:] else 365
 FAULT = "start_utc,end_utc,kind\n2025-01-03T12:00,2025-01-03T13:00,invalid\n"
@@ -23,13 +24,8 @@ def together(*costs):
     )
 
 
-def simulate(logs, days, rate_hz):
-    cost_of("simulate", "--out", logs, "--days", days, "--rate", rate_hz, "--start", "2025-01-01")
-    shutil.rmtree(logs / "truth")
-
-
 def main(folder):
-    release, logs, slow = unpack_release(folder / "release"), folder / "logs", folder / "slow"
+    release, logs, slow = unpack_release(folder / "release"), folder / "logs", folder / "slow.csv"
     outs = {ROOT: folder / "ours", release: folder / "theirs"}
 
     def process(source, root):
@@ -45,7 +41,8 @@ def main(folder):
     def figure(root):
         return cost_of("figure", outs[root], "exceedance", "--out", folder / "f.pdf", root=root)
 
-    simulate(logs, DAYS + 1, 1)
+    cost_of("simulate", "--out", logs, "--days", DAYS + 1, "--start", "2025-01-01")
+    shutil.rmtree(logs / "truth")
     last = max(logs.glob("2*.csv"))
     later = last.rename(folder / last.name)
     beside_release("A year at 1 Hz, by process and run", release, to_report, rounds=1)
@@ -59,7 +56,7 @@ def main(folder):
         lambda root: together(update(root), figure(root)),
         rounds=1,
     )
-    simulate(slow, 10 * DAYS, 1 / 300)
+    table(10 * DAYS, 300).to_csv(slow, index=False)
     beside_release("Ten years at 5 minutes", release, lambda root: process(slow, root), rounds=1)
 
 

@@ -94,7 +94,7 @@ def detect(
     least_db = max(least_fade_db, coarse_db)
     odds = rain.odds(minutes.time_s, priors.wet_odds)
     guesses = _first_guesses(Observed(minutes, known, sudden, least_db, odds, priors), rain)
-    best, *rivals = sorted(map(settled, guesses), key=lambda state: -state.evidence)
+    best, *rivals = settled(guesses)
 
     # Where another instrument is wet, a fade of half the depth is an event.
     needed_db = np.where(odds > 1, max(least_db / 2, coarse_db), least_db)

@@ -232,7 +232,7 @@ class _Forward:
 
 
 def _level_transitions(count: int, walk: float) -> _Table:
-    """Return the transition matrix of the random walk on the grid; `walk` is its step, in levels."""
+    """Return the transition matrix of the walk on the grid. Its step `walk` is in levels."""
     omega = np.pi * np.arange(2 * count + 1) / (2 * count)
     # Diffusion on a lattice, whose variance is right even when it is under one level.
     usual, frontal = (np.exp((pace * walk) ** 2 * (np.cos(omega) - 1)) for pace in (1, _FRONT_PACE))

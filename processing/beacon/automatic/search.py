@@ -7,6 +7,7 @@ showers and traces each fade to its edges. That is repeated until it settles.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,13 +21,18 @@ _LEARNING_ROUNDS = 2  # fades are traced only once the scales of the clear sky h
 _FEWEST_ROUNDS = 4  # so that the fades are traced twice
 _MOST_ROUNDS = 6  # a search that has not settled by then is going to and fro
 _SETTLED_SHARE = 0.004  # of the minutes, which may change sides in the last round
+# A regime whose evidence trails by this much is given up. On the real and simulated trials, none
+# that trailed by more than 45 after a round has caught up.
+_HOPELESS_EVIDENCE = 200.0
 
 
-def settled(state: State) -> State:
-    """Refine a first guess until it no longer changes."""
-    while not state.is_settled:
-        state = refine(state)
-    return state
+def settled(states: Sequence[State]) -> list[State]:
+    """Refine the first guesses of some regimes until none changes. Return the best first."""
+    while not all(state.is_settled for state in states):
+        states = [state if state.is_settled else refine(state) for state in states]
+        best = max(state.evidence for state in states)
+        states = [state for state in states if state.evidence >= best - _HOPELESS_EVIDENCE]
+    return sorted(states, key=lambda state: -state.evidence)
 
 
 def refine(before: State) -> State:

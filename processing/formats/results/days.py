@@ -18,6 +18,7 @@ from processing.formats.store.steps import Call, Store
 from processing.formats.text import marks
 from processing.formats.text.values import is_number, to_number
 from processing.samples import CN_LOSS, Spans, day_spans, is_cross_polar
+from processing.sampling.minutes import Bins
 from processing.series import Bytes, Floats
 from processing.utc import DAY_S, midnight_s
 from processing.workers import Workers
@@ -131,8 +132,9 @@ def uncertainty_db(day: DayResults, time_s: Floats) -> Floats:
     minutes = day.rows(marks.MINUTES, ["uncertainty_db"])
     if not len(minutes.time_s):
         return np.full(len(time_s), np.nan)
-    rows = np.searchsorted(minutes.time_s // 60, time_s // 60).clip(max=len(minutes.time_s) - 1)
-    return np.take(minutes.columns["uncertainty_db"], rows)
+    bins = Bins.of(time_s)
+    rows = np.searchsorted(minutes.time_s, bins.start_s).clip(max=len(minutes.time_s) - 1)
+    return bins.spread(minutes.columns["uncertainty_db"][rows])
 
 
 class Results(ABC):

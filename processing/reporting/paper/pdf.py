@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import io
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure as Sheet
 from matplotlib.lines import Line2D
@@ -61,6 +63,18 @@ def report_pdf(report: Report) -> bytes:
     return file.getvalue()
 
 
+class _MeasuringCanvas(FigureCanvasAgg):
+    """Measures text, but has no pixels. Those of a sheet would take 25 MB, and a PDF needs none."""
+
+    def get_renderer(self) -> RendererAgg:
+        return _renderer(self.figure.dpi)
+
+
+@cache
+def _renderer(dpi: float) -> RendererAgg:
+    return RendererAgg(1, 1, dpi)  # type: ignore[no-untyped-call]
+
+
 class _Setter:
     """Fills sheets from the top down. `top_mm` is where the next thing starts."""
 
@@ -70,8 +84,10 @@ class _Setter:
 
     def make_room(self, height_mm: float) -> bool:
         """Whether that took a new sheet."""
-        if is_full := self.top_mm - height_mm < _MARGIN_MM:
+        is_full = self.top_mm - height_mm < _MARGIN_MM
+        if is_full:
             self.sheets.append(new_sheet(*_A4_MM))
+            _MeasuringCanvas(self.sheets[-1])
             self.top_mm = _A4_MM[1] - _MARGIN_MM
         return is_full
 
