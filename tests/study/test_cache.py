@@ -241,3 +241,12 @@ def test_a_cached_run_equals_a_fresh_one(inputs, tmp_path, monkeypatch, field):
     with staged(tmp_path / "tables") as stage:
         StationStatistics.count(engine.changed(after), Workers()).write_tables(stage)
     assert differing(files_of(tmp_path / "tables"), files_of(tmp_path / "fresh/statistics")) == []
+
+
+def test_clear_air_that_changes_under_the_same_name_is_worked_out_again(here):
+    """Nothing in the study or in the files' comments shows such a change."""
+    study, sounding = study_with(AIR), min((here / "one/soundings").iterdir())
+    written(study, here / "cached")
+    sounding.unlink()
+    cached, fresh = (written(study, here / name)[0] for name in ("cached", "fresh"))
+    assert differing(numbers(cached), numbers(fresh)) == []

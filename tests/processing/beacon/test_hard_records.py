@@ -110,3 +110,50 @@ def test_what_real_stations_do_is_not_taken_for_rain(tmp_path, quirk, most_db):
     in_fades, in_clear = simulated.errors_db(result.excess_db)
     assert rms(in_fades) <= most_db
     assert np.mean(in_clear > 0.5) < 0.001
+
+
+def noisy_day(step_s, *corners):
+    """A level of −70 dB, less the straight lines through some (second, dB) corners."""
+    time_s = np.arange(0.0, DAY, step_s)
+    noise_db = np.random.default_rng(0).normal(0, 0.03, len(time_s))
+    level_db = -70 + noise_db - np.interp(time_s, *zip(*corners, strict=True))
+    return Series.of(START + time_s, level_db)
+
+
+@pytest.mark.parametrize(
+    ("step_s", "expected"), [(2, ["repoint", "repoint"]), (3, ["rain"]), (10, ["rain"])]
+)
+def test_only_a_step_within_two_seconds_is_too_quick_for_rain(tmp_path, step_s, expected):
+    level = noisy_day(step_s, (40000.4, 0), (40000.6, 1.5), (43600.4, 1.5), (43600.6, 0))
+    assert kinds(analysed(tmp_path, level).events()) == expected
+
+
+def test_a_fade_takes_in_the_time_until_lock_returns_in_clear_sky(tmp_path):
+    level = noisy_day(10, (40000, 0), (41200, 20), (43400, 21), (43500, 0))
+    is_lost = (level.time_s > START + 41200) & (level.time_s < START + 43500)
+    [fade] = analysed(tmp_path, level[~is_lost]).events()
+    assert fade.end_s == pytest.approx(START + 43500, abs=60)
+
+
+def test_two_blocks_that_disagree_are_blended_over_six_hours(tmp_path):
+    boundary_s = Block.at(START + 5 * DAY).core_s[1]
+    time_s = boundary_s + np.arange(-9 * DAY, 9 * DAY, 300.0)
+    # The days that only one block learns from give each its own daily pattern.
+    days = (time_s - boundary_s) / DAY
+    swing_db = 0.5 * np.sin(2 * np.pi * days) * np.sign(days) * (np.abs(days) > 4)
+    noise_db = np.random.default_rng(2).normal(0, 0.03, len(time_s))
+    hidden = Event(boundary_s - 3.5 * DAY, boundary_s + 3.5 * DAY, EventKind.RAIN)
+    analysis = analysed(tmp_path, Series.of(time_s, swing_db + noise_db), [hidden])
+
+    result = whole(AUTO, analysis)
+    rows = result.level.rows_between(boundary_s - 3 * HOUR, boundary_s + 3 * HOUR)
+    at_s = result.level.time_s[rows]
+    [around] = analysis.surroundings([(at_s[0], at_s[-1])])
+    earlier_db, later_db = (
+        steps.fit.get().curve.at(at_s)[0]
+        for steps in around.blocks_between(at_s[0], at_s[-1]).values()
+    )
+    assert np.abs(earlier_db - later_db).max() > 0.05
+    share = (at_s - boundary_s) / (6 * HOUR) + 0.5
+    expected_db = (1 - share) * earlier_db + share * later_db
+    assert result.reference_db[rows] == pytest.approx(expected_db, abs=1e-6)
