@@ -86,8 +86,10 @@ class Table:
 
     def __getitem__(self, key: str) -> Floats:
         """Return the numbers in the column of this key, with NaN where it has none."""
-        [values] = (values for column, values in self.columns.items() if column.key == key)
-        return numbers(values)
+        for column, values in self.columns.items():
+            if column.key == key:
+                return numbers(values)
+        raise KeyError(key)
 
     def __contains__(self, key: str) -> bool:
         return any(column.key == key for column in self.columns)

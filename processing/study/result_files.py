@@ -23,6 +23,7 @@ from processing.formats.text import csv_text, marks
 from processing.formats.text.source import sha256_of
 from processing.formats.writing.stage import Stage
 from processing.series import Bytes
+from processing.statistics.counted import FILTER_REACH_S
 from processing.statistics.tally import Counting
 from processing.study.run import Run, attenuation_rows, computed_rows, totals_of
 from processing.utc import iso
@@ -62,7 +63,8 @@ def write_results(
     days = run.days_between(*counting.span_s, workers)
     written, stale = dict[date, WrittenDay](), list[DayResults]()
     for day in days:
-        is_whole = set(day.span_s).isdisjoint(counting.span_s)
+        reach_s = day.span_s[0] - FILTER_REACH_S, day.span_s[1] + FILTER_REACH_S
+        is_whole = counting.span_s[0] <= reach_s[0] and reach_s[1] <= counting.span_s[1]
         wanted = WrittenDay(day.source.fingerprint, fingerprint(details), is_whole, {})
         before = earlier.get(day.day)
         if before and (before.rows_key, before.comments_key) == (

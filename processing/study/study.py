@@ -34,6 +34,7 @@ from processing.study.fields import (
 )
 from processing.study.methods.radiometer import RadiometerSettings
 from processing.study.methods.template import TemplateSettings
+from processing.tables import as_key
 
 # Each table of the study's file. No two have a field of the same name.
 SECTIONS: dict[str, type[Settings]] = {
@@ -57,6 +58,7 @@ FIELDS = {
     for name, kind, parameter in settings.parameters()
 }
 OPTIONS = (*FIELDS, "channels", "beacon", "cross_polar", "figures")  # what `Study.given` takes
+_IN_A_STUDYS_FOLDER = re.compile(r"figures|cache|earlier-\d+|.*\.(toml|json|pdf|csv)")
 FOR_ONE_CHANNEL = ("column", "frequency_ghz", "template", "clear_air_db")
 _METHODS_OF = {
     "ruler": ("ruler", "radiometer"),
@@ -265,6 +267,19 @@ class Study:
             )
         if self.clear_air.climate and not (self.station and self.station.atmosphere.has_climate):
             raise SettingError("climate", "cannot be used: this station's profile names no climate")
+        self._refuse_clashing_channels()
+
+    def _refuse_clashing_channels(self) -> None:
+        """Each channel's name becomes a folder of the study, and a part of its tables' keys."""
+        by_key: dict[str, str] = {}
+        for name in (channel.name for channel in self.channels):
+            if _IN_A_STUDYS_FOLDER.fullmatch(name.lower()):
+                complaint = f"cannot have one called {name}, since the results use that name"
+                raise SettingError("channels", complaint)
+            other = by_key.setdefault(as_key(name), name)
+            if other != name:
+                complaint = f"must differ in a letter or a digit, and {other} and {name} do not"
+                raise SettingError("channels", complaint)
 
 
 DEFAULT = Study()

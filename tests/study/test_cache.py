@@ -250,3 +250,18 @@ def test_clear_air_that_changes_under_the_same_name_is_worked_out_again(here):
     sounding.unlink()
     cached, fresh = (written(study, here / name)[0] for name in ("cached", "fresh"))
     assert differing(numbers(cached), numbers(fresh)) == []
+
+
+def test_a_tally_beside_a_cut_does_not_stand_for_that_of_the_whole_record(tmp_path):
+    seconds = np.arange(-6 * 3600, 6 * 3600, 2)
+    fade_db = np.interp(seconds, [-900, -20, 0, 20, 900], [0, 9, 5, 0.5, 0])
+    noise_db = np.random.default_rng(0).normal(0, 0.02, len(seconds))
+    times = pd.to_datetime(START_S + seconds, unit="s", utc=True)
+    log, out = tmp_path / "log.csv", tmp_path / "out"
+    pd.DataFrame({"time": times, "level_db": -60 - fade_db + noise_db}).to_csv(log, index=False)
+    command("process", log, "--end=2026-03-01T00:00:04", "--out", out)
+    command("stats", out, "--end=2026-03-03")
+    command("process", "--update", "--end=2026-03-03", "--out", out)
+    cached = command("stats", out, "--json")
+    shutil.rmtree(out / "cache")
+    assert cached == command("stats", out, "--json")

@@ -459,3 +459,21 @@ def test_results_of_0_2_are_counted_with_the_gauge_of_their_command(copy):
     for name in ("study.toml", "manifest.json"):
         (copy / "out" / name).unlink()
     assert fw.statistics("out").tables["Events"]["gauge_mm_h"][0] == GAUGE_MM_H
+
+
+@pytest.mark.parametrize(
+    ("names", "cause"),
+    [
+        (("Ka", "figures"), "cannot have one called figures"),
+        (("Ka", "Cache"), "cannot have one called Cache"),
+        (("Ka", "study.toml"), "cannot have one called study.toml"),
+        (("Ka-1", "Ka_1"), "Ka-1 and Ka_1 do not"),
+    ],
+)
+def test_channels_whose_results_would_clash_are_refused(here, names, cause):
+    rows = table("one/2026-03-01.csv")
+    rows.assign(a=rows.level_db, b=rows.level_db)[["time_utc", "a", "b"]].to_csv(
+        "2.csv", index=False
+    )
+    beacons = f"--beacon={names[0]}=a@19.7", f"--beacon={names[1]}=b@39.4"
+    assert cause in command("process", "2.csv", *beacons, "--out=two", status=1)

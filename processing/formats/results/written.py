@@ -28,7 +28,7 @@ class WrittenDay:
     Attributes:
         rows_key: The key of the step that gave its rows.
         comments_key: The hash of what the files' comments say.
-        is_whole: Whether the run had all the time around it, and not just a range that ends there.
+        is_whole: Whether the run wrote all the time around it that a filter can reach.
         digests: The SHA-256 of each of its files, by the name of the table.
         stamps: The files' sizes and times. While these are the same, no file is hashed again.
     """
