@@ -15,6 +15,7 @@ from fadewatch.cli.program import run
 from processing.formats.results.folder import open_results
 from processing.formats.writing import atomic
 from tests.support import utc
+from tests.support.studies import files_of
 
 START_S, DAYS = utc("2026-03-01"), 26
 
@@ -123,7 +124,7 @@ def test_an_interrupted_update_leaves_one_whole_run(logs, tmp_path, monkeypatch,
         path.unlink()
     last = (logs / "2026-03-03.csv").rename(tmp_path / "later")
     fadewatch("process", "logs", "--out", "out")
-    before = {path: path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()}
+    before = files_of(tmp_path / "out", ("cache",))
     last.rename(logs / "2026-03-03.csv")
     moves = iter([atomic.replace_file] * 3 * (place == "moving"))
 
@@ -142,7 +143,7 @@ def test_an_interrupted_update_leaves_one_whole_run(logs, tmp_path, monkeypatch,
         assert run(["process", "--update", "--out", "out"], None) == 0
         assert_as_a_whole_run()
     else:
-        assert {p: p.read_bytes() for p in (tmp_path / "out").rglob("*") if p.is_file()} == before
+        assert files_of(tmp_path / "out", ("cache",)) == before
 
 
 def test_an_update_says_what_it_lacks(tmp_path, capsys):

@@ -108,7 +108,7 @@ def test_definitions_typed_in_the_console_are_the_studys(review, marked, qtbot, 
     dialog.confirm.click()
     settle(qtbot, review)
     assert list(marked.statistics.tally.fades) == [2.5, 7]
-    assert marked.counted.first.study["filter_hz"] == 0.03
+    assert marked.counted.study["filter_hz"] == 0.03
     marked.pages.turn_to("fade-duration")
     assert "low-passed at 0.03 Hz" in marked.pages.page.text.text()
     marked.pages.page.tables[0].export(tmp_path / "fades.tex")

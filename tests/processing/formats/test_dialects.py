@@ -64,7 +64,7 @@ def understood(*arguments):
         ),
         ("{t:%H%M},{v},{t:%y%m%d}", "a,b,c", {"time_column": "c,a", "time_format": "%y%m%d %H%M"}),
         (
-            "{t.year}.0 {t.dayofyear}.0 {t.hour}.0 {t.minute}.0 {v}",
+            "{t.year}.0 {t.day_of_year}.0 {t.hour}.0 {t.minute}.0 {v}",
             "",
             {"time_format": "%Y %j %H %M"},
         ),

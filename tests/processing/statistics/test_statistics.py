@@ -86,10 +86,10 @@ def test_a_triangles_fades_are_exact_and_a_gap_cuts_the_shallow_ones_in_two(tria
     expected_s |= {10: [6000], 15: [3000], 20: [], 25: []}
     assert {db: list(fades.durations_s) for db, fades in triangle.tally.fades.items()} == expected_s
     assert [triangle.tally.fades[db].cut_short for db in (5, 10)] == [2, 0]
-    assert len(triangle.tally.fades[5].intervals_s(triangle.covered)) == 0
-    deepest = np.argmax(triangle.peaks.values)
-    assert triangle.peaks.values[deepest] == pytest.approx(19.99)
-    assert triangle.peaks.time_s[deepest] - START == DAY - 2010  # the middle of its minute
+    assert len(triangle.tally.fades[5].intervals_s(triangle.tally.covered)) == 0
+    deepest = np.argmax(triangle.tally.peaks.values)
+    assert triangle.tally.peaks.values[deepest] == pytest.approx(19.99)
+    assert triangle.tally.peaks.time_s[deepest] - START == DAY - 2010  # the middle of its minute
 
 
 @pytest.mark.parametrize("gap_s", [DAY - 200, DAY - 20], ids=["by day", "at midnight"])
