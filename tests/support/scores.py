@@ -23,7 +23,7 @@ def processed(record, gauge=False):
         analysis = Analysis(campaign, rain=RainEvidence.of(seen))
         result = whole(AutomaticMethod(), analysis)
         # Where lock was lost it has rows that the record lacks.
-        return result[np.isfinite(result.level.values)], analysis.events()
+        return result[np.isin(result.level.time_s, record.time_s)], analysis.events()
 
 
 def added_fade_errors_db(record, seed, gauge=False):
