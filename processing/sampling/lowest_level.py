@@ -73,6 +73,14 @@ def limits_by_day(
     return {day: limit for day, limit in limits.items() if limit.floor or day in near}
 
 
+def _rests(bottom: Bottom) -> bool:
+    """Whether a fade only rested on a step of a coarse level, higher than any receiver's limit."""
+    held = bottom.held
+    if not held or held.is_fine or bottom.is_silent or bottom.floor:
+        return False
+    return bottom.depth_db - (held.level_db - bottom.level_db) < _LEAST_RANGE_DB
+
+
 class _Fades:
     """The fades that came within reach of the lowest level of some time, from the lowest."""
 
@@ -86,7 +94,8 @@ class _Fades:
         # A value with no scatter is no floor if another fade went under it.
         self._floors = [f for f in floors if f.noise_db or f.level_db < self._lowest.level_db + 0.1]
         self._held = [bottom.held for bottom in self._deepest if bottom.held]
-        self._unlikely = [run for run in self._held if run.is_fine or run.is_long]
+        held = [bottom.held for bottom in self._deepest if bottom.held and not _rests(bottom)]
+        self._unlikely = [run for run in held if run.is_fine or run.is_long]
         self._clipped = [run for run in self._held if run.level_db <= self._lowest.level_db]
         self._approach = sum((bottom.approach for bottom in self._together), Approach())
 
@@ -94,7 +103,7 @@ class _Fades:
         """Whether they stop at a limit, though fades at other times went well under it."""
         if self._lowest.depth_db < _LEAST_RANGE_DB:
             return False
-        stopped = sum(bottom.is_stopped for bottom in self.bottoms)
+        stopped = sum(bottom.is_stopped and not _rests(bottom) for bottom in self.bottoms)
         if stopped >= max(_CONFIRMING_FADES, _CONFIRMING_SHARE * len(self.bottoms)):
             return True
         is_deep = self._lowest.depth_db > _NEARLY_DEEPEST * deepest_db

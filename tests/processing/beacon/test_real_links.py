@@ -62,3 +62,11 @@ def test_a_beacons_calm_drift_is_not_rain_and_its_step_is_one_row(beacon_data, c
     assert not analysis.events(utc("2022-05-06 00:00"), utc("2022-05-06 10:00"))
     (step,) = [event for event in analysis.events() if event.kind == "repoint"]
     assert step.start_s == pytest.approx(utc("2022-05-06 17:13:42"), abs=10)
+
+
+@pytest.mark.parametrize(("number", "seed"), [(107, 3020), (137, 3021), (104, 3021)])
+def test_a_level_in_whole_decibels_that_rests_in_shallow_fades_is_not_held(real_data, number, seed):
+    """These links also have real fades of 20 dB and more, so no limit lies 5 dB down."""
+    faded = real_records.with_fades(real_records.link(number), seed)[0]
+    result = scores.processed(faded)[0]
+    assert not result.level.has(Flag.FLOOR).any()
