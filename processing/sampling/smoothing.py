@@ -105,7 +105,7 @@ def _cos2_means(time_s: Floats, values: Floats, window_s: float) -> Floats:
 
     def over_window(terms: Floats) -> Floats:
         np.cumsum(terms, out=sums[1:])
-        return np.subtract(sums[after], sums[first])
+        return np.asarray(sums[after] - sums[first])
 
     deviations = values - centre  # keeps the running sums small, and so precise
     weight, weighted = (after - first).astype(np.float64), over_window(deviations)
