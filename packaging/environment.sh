@@ -28,7 +28,7 @@ libxkbcommon-x11.so.0:libxkbcommon-x11-0
 "
 
 # The programs with which the tests judge what Fadewatch draws, and their packages.
-judges="xdotool:xdotool rsvg-convert:librsvg2-bin pdftoppm:poppler-utils"
+judges="xdotool:xdotool rsvg-convert:librsvg2-bin pdftoppm:poppler-utils pdflatex:texlive-latex-base"
 
 # lacking PROGRAM:PACKAGE...: print the packages whose program is not there.
 lacking() {

@@ -28,6 +28,7 @@ class Line:
     style: Style = "solid"
     colour: int | None = None  # lines with the same number share a colour
     gaps: Ints | None = None  # of a time series: the rows after which it breaks off
+    legend: str = ""  # on paper, the one entry that it shares with others, in place of its name
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class Band:
     is_sideways: bool = False  # `x` is then on the y axis, and the limits on the x axis
     colour: int | None = None  # that of its line; by default grey
     is_predicted: bool = False
+    legend: str = ""  # as for a line
 
     @property
     def drawn_high(self) -> Floats:

@@ -27,7 +27,7 @@ class ReadReport:
 
     Attributes:
         path: The file.
-        kind: "log", "weather", "gauge", "radiometer", "soundings" or "orbit".
+        kind: "log", "weather", "gauge", "radiometer", "gnss", "soundings" or "orbit".
         format: As in "table", "netCDF" or "IGRA2".
         columns: Each with its `role`, `column` and `unit`.
         timezone: In which its times were read, and who said so.

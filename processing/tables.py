@@ -16,6 +16,9 @@ from processing.series import Floats
 
 Cell = float | int | str | None
 Values = Sequence[Cell] | NDArray[Any]
+TOO_SHORT = "record too short"
+BEYOND_RANGE = "beyond the dynamic range"
+_MARKS = {TOO_SHORT: "†", BEYOND_RANGE: "‡"}  # which stand for those remarks where room is short
 _MOST_EVEN_PLACES = 2  # a column that is rounded to so few decimals keeps its trailing zeros
 
 
@@ -117,6 +120,29 @@ class Table:
         """Return the table with only some of its rows."""
         return replace(self, columns={key: values[rows] for key, values in self.columns.items()})
 
+    def picking(self, rows: Sequence[int]) -> Table:
+        """Return the table with only these rows, in this order."""
+        columns = {key: [values[row] for row in rows] for key, values in self.columns.items()}
+        return replace(self, columns=columns)
+
+    def choosing(self, keys: Iterable[str]) -> Table:
+        """Return the table with those of these columns that it has, in this order."""
+        by_key = {column.key: column for column in self.columns}
+        chosen = [by_key[key] for key in keys if key in by_key]
+        return replace(self, columns={column: self.columns[column] for column in chosen})
+
+    def abridged(self) -> Table:
+        """Return the table with a mark for each remark on a missing number, and their meaning."""
+        columns: dict[Column, Values] = {}
+        used = set()
+        for column, values in self.columns.items():
+            cells = as_list(values)
+            used |= _MARKS.keys() & cells
+            columns[column] = [_MARKS.get(c, c) if isinstance(c, str) else c for c in cells]
+        legend = [f"{mark}: {remark}." for remark, mark in _MARKS.items() if remark in used]
+        definitions = " ".join([self.definitions, *legend]).strip()
+        return replace(self, columns=columns, definitions=definitions)
+
     def stating(self, definitions: str) -> Table:
         """Return the table with these sentences before its own definitions."""
         return replace(self, definitions=f"{definitions} {self.definitions}".strip())
@@ -132,6 +158,70 @@ class Table:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         return "\n".join([self.title, *lines, *textwrap.wrap(self.definitions, 100)])
+
+
+def side_by_side(tables: Mapping[str, Table], shared: int = 1) -> Table:
+    """Join tables that are given by name. Rows that agree in the first `shared` columns are one.
+
+    Each other column gets its table's name before its label, unless there is only one table.
+    """
+    first, *others = tables.values()
+    if not others:
+        return first
+    by_name = {name: _cells_by_row(table, shared) for name, table in tables.items()}
+    longest_first = sorted(by_name.values(), key=len, reverse=True)
+    starts = list(dict.fromkeys(start for rows in longest_first for start in rows))
+    columns: dict[Column, Values] = {
+        column: [start[at] for start in starts]
+        for at, column in enumerate(list(first.columns)[:shared])
+    }
+    for name, rows in by_name.items():
+        for at, column in enumerate(list(tables[name].columns)[shared:]):
+            columns[_named(name, column)] = [rows[s][at] if s in rows else None for s in starts]
+    return replace(first, columns=columns, definitions=_merged_definitions(tables))
+
+
+def _cells_by_row(table: Table, shared: int) -> dict[tuple[Cell, ...], tuple[Cell, ...]]:
+    rows = zip(*map(as_list, table.columns.values()), strict=True)
+    return {row[:shared]: row[shared:] for row in rows}
+
+
+def _named(name: str, column: Column) -> Column:
+    is_a_word = column.label[1:2].islower()
+    label = column.label[0].lower() + column.label[1:] if is_a_word else column.label
+    return replace(column, key=as_key(f"{name}_{column.key}"), label=f"{name} {label}")
+
+
+def stacked(tables: Mapping[str, Table], heading: Column) -> Table:
+    """Join tables one under another, with their names in a first column if there are several."""
+    first, *others = tables.values()
+    if not others:
+        return first
+    every = {column.key: column for table in tables.values() for column in table.columns}
+    rows: list[tuple[Cell, ...]] = []
+    for name, table in tables.items():
+        cells = {column.key: as_list(values) for column, values in table.columns.items()}
+        columns = (cells.get(key, [None] * table.length) for key in every)
+        rows += zip([name] * table.length, *columns, strict=True)
+    whole = Table.of_rows(first.key, first.title, [heading, *every.values()], rows)
+    return whole.stating(_merged_definitions(tables))
+
+
+def _merged_definitions(tables: Mapping[str, Table]) -> str:
+    return merged_sentences({name: table.definitions for name, table in tables.items()})
+
+
+def merged_sentences(texts: Mapping[str, str]) -> str:
+    """Return the sentences that all the texts have, and then each one's own after its name."""
+    sentences = {name: re.split(r"(?<=\.) (?=[A-Z])", text) for name, text in texts.items()}
+    first, *others = sentences.values()
+    common = [sentence for sentence in first if all(sentence in other for other in others)]
+    parts = list(common)
+    for name, listed in sentences.items():
+        rest = " ".join(sentence for sentence in listed if sentence not in common)
+        if rest:
+            parts.append(f"{name}: {rest}")
+    return " ".join(parts).strip()
 
 
 def as_key(text: str, joint: str = "_") -> str:

@@ -46,7 +46,12 @@ def _diversity(parsed: argparse.Namespace) -> None:
     if parsed.out:
         tables = [table for page in pages for table in page.tables]
         with staged(parsed.out, files_read(engine.study, results)) as stage:
-            write_tables(stage, tables, details, engine.study.statistics.latex)
+            write_tables(
+                stage,
+                tables,
+                details,
+                engine.study.statistics.for_latex if engine.study["latex"] else None,
+            )
             for page in pages:
                 write_figure(page.figures, stage.path / f"{page.key}.pdf", details=details)
     if parsed.json:

@@ -17,6 +17,8 @@ from processing.study.archive import export_study
 from processing.study.fields import TimeRange
 from processing.study.study import FIELDS
 
+_USUAL = "--format --out --channel --overwrite --column --start --end --title --creator --licence"
+
 
 def add_to(commands: Commands) -> None:
     summary = "write logs in the LabVIEW logger's form, as CSV or as netCDF; or results as netCDF"
@@ -24,7 +26,7 @@ def add_to(commands: Commands) -> None:
         "~/beacon --format labview --start 2026-03-01 --out for-matlab\nresults --format "
         "netcdf --out march.nc"
     )
-    parser = add_command(commands, "export", summary, example, _export)
+    parser = add_command(commands, "export", summary, example, _export, _USUAL)
     add_log_options(parser)
     add_data_set_options(parser)
     add = parser.add_argument

@@ -23,6 +23,9 @@ _UNUSUAL: dict[str, dict[str, str]] = {
     "title": {"metavar": "TEXT"},
     "labels": {"flag": "--label", "metavar": "TEXT"},
 }
+_USUAL = (
+    "--out --channel --csv --start --end --model --width-mm --xlim --ylim --title --label --compare"
+)
 
 
 def add_to(commands: options.Commands) -> None:
@@ -31,14 +34,20 @@ def add_to(commands: options.Commands) -> None:
         "results series --start 2026-03-14T14:00 --end 2026-03-14T16:00 --out storm.svg --csv\n"
         "wet exceedance --compare dry --label 2024 --label 2025 --xlim 0,20 --out years.pdf"
     )
-    parser = options.add_command(commands, "figure", "draw a figure for a paper", example, _figure)
+    parser = options.add_command(
+        commands, "figure", "draw a figure for a paper", example, _figure, _USUAL
+    )
     names = "".join(f"  {name:26}{meaning}\n" for name, meaning in FIGURES.items())
     parser.epilog = f"names:\n{names}\n{parser.epilog}"
     study_options.add_counting_options(parser)
     add = parser.add_argument
     add("name", metavar="NAME", choices=FIGURES, help="one of the names below")
     add("--out", metavar="FILE", type=Path, required=True, help=".pdf, .svg, .png or .csv")
-    add("--channel", metavar="NAME", help="where there are several (default: the first)")
+    add(
+        "--channel",
+        metavar="NAME",
+        help="one of several, or all for every beacon (default: the first)",
+    )
     add("--csv", action="store_true", help="save its numbers beside it, under the same name")
     group = parser.add_argument_group("finishing")
     for name, kind, parameter in FigureChoice.parameters():

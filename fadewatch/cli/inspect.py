@@ -26,11 +26,14 @@ from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 
 _COUNTED = ("skipped_lines", "empty_cells", "repeated_rows", "out_of_order_rows")
+_USUAL = "--column --date --timezone --select --start --end --kind --json"
 
 
 def add_to(commands: Commands) -> None:
     summary = "say how a file is understood, and count the samples, alarms and gaps in logs"
-    parser = add_command(commands, "inspect", summary, "091009.txt --json\nweather.dat", _inspect)
+    parser = add_command(
+        commands, "inspect", summary, "091009.txt --json\nweather.dat", _inspect, _USUAL
+    )
     add_log_options(parser)
     add_fields(parser, "reading the other instruments", *ANCILLARY)
     explanation = "what the files are (default: logs, unless they are plainly something else)"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from processing.errors import InputError, Question
 from processing.formats.logs.quantity import NotALog, Quantity
-from processing.formats.meteo import rpg
+from processing.formats.meteo import rpg, sinex_tro
 from processing.formats.orbits.orbit import UnknownSatellite
 from processing.formats.orbits.reader import is_orbit, read_orbit
 from processing.formats.soundings.sounding import Unusable
@@ -21,7 +21,14 @@ from processing.study.instruments import Instrument, read_instrument
 from station.settings.profile import Profile
 from station.sight import notes_on
 
-OTHER_KINDS = ("soundings", "orbit", "radiometer", "weather", "gauge")  # the least alike first
+OTHER_KINDS = (
+    "soundings",
+    "orbit",
+    "radiometer",
+    "gnss",
+    "weather",
+    "gauge",
+)  # the least alike first
 _OF_A_LEVEL = ("quantity", "level_scale", "transmit_column", "select")  # questions of logs alone
 _MANY_COLUMNS = 20  # a weather logger or a disdrometer writes more, and a receiver fewer
 
@@ -60,9 +67,11 @@ def _orbit(path: Path, profile: Profile) -> Instrument:
 
 
 def _of_the_sky(paths: Sequence[Path], options: ReadOptions, profile: Profile) -> Instrument | None:
-    """Of what is plainly an orbit or a profile, even one that cannot serve; else None."""
+    """Of what is plainly an orbit, SINEX TRO or a profile, even if it cannot serve; else None."""
     if all(map(is_orbit, paths)):
         return understand("orbit", paths, options, profile)
+    if all(path.is_file() and sinex_tro.recognises(Source(path)) for path in paths):
+        return understand("gnss", paths, options, profile)
     try:
         other = understand("soundings", paths, options, profile)
     except InputError as error:

@@ -23,11 +23,13 @@ from station.settings.profile import Profile
 from station.settings.profile_file import load_profile
 from station.sight import nominal_sight, notes_on, sight_of
 
+_USUAL = "--at --ephemeris --satellite --longitude --refraction --sun --fit --json --start --end"
+
 
 def add_to(commands: options.Commands) -> None:
     example = "--ephemeris geo.txt --satellite 39215 --sun\n--ephemeris track.csv --fit ~/beacon"
     summary = "give the satellite's direction, or fit the antenna's aim"
-    parser = options.add_command(commands, "point", summary, example, _point)
+    parser = options.add_command(commands, "point", summary, example, _point, _USUAL)
     add = parser.add_argument
     add("--at", metavar="TIME", help="UTC (default: now; with --fit, the end of the logs)")
     add(

@@ -24,6 +24,10 @@ from station.settings.profile_file import load_profile
 from station.settings.studies import at_station
 
 _MOST_NAMED = 5
+_USUAL = (
+    "--out --update --beacon --method --column --timezone --start --end --gauge --soundings "
+    "--gnss --weather"
+)
 
 
 def add_to(commands: options.Commands) -> None:
@@ -32,7 +36,7 @@ def add_to(commands: options.Commands) -> None:
         "091009.txt --method ruler --events events.csv --out results"
     )
     summary = "turn logs into attenuation and scintillation, and save that as a study"
-    parser = options.add_command(commands, "process", summary, example, _process)
+    parser = options.add_command(commands, "process", summary, example, _process, _USUAL)
     study_options.add_process_options(parser)
 
 

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 from fadewatch.cli import console, windows
 from fadewatch.cli.terminal import flag_of, say, use_flags_of, warn
+from fadewatch.flags.command_parser import CommandParser
 from fadewatch.flags.options import add_station, refuse_repeated, with_lists_joined
 from processing.errors import InputError, describe_os_error
 from processing.parameters import SettingError
@@ -52,13 +53,15 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
         prog="fadewatch",
         description="Record a satellite beacon, watch it live, and turn it into attenuation. "
         "With no command, open the console.",
-        epilog="Each command has its own --help, with an example.",
+        epilog="Each command has its own --help with an example, and --help-all with every option.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"Fadewatch {VERSION}")
     add_station(parser, default=None)
     parser.set_defaults(command=console.open_live, parser=parser)
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", parser_class=CommandParser
+    )
     # Only the command that is named is imported, so that the recorder stays small.
     named = [name for name in (*_MODULES, "watch", "nightly") if name in arguments[:1]]
     for name in named or (_MODULES if arguments else ()):

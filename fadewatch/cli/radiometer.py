@@ -17,11 +17,13 @@ from processing.study.study import Study
 from processing.utc import day_of
 from station.settings.studies import at_station
 
+_USUAL = "--start --end --frequency --elevation --soundings --weather --channels"
+
 
 def add_to(commands: options.Commands) -> None:
     summary = "turn a radiometer's readings into vapour, liquid and attenuation, as CSV"
     example = "190803.BRT --weather 190803.MET --frequency 19.701 --elevation 37.55"
-    parser = options.add_command(commands, "radiometer", summary, example, _radiometer)
+    parser = options.add_command(commands, "radiometer", summary, example, _radiometer, _USUAL)
     parser.add_argument("radiometer", metavar="PATH", nargs="+", type=Path, help="files or folders")
     reading = *study_options.TIMES, "ancillary_timezone", "weather_column", *study_options.RANGE
     study_options.add_fields(parser, "reading the files", *reading)

@@ -11,13 +11,15 @@ from processing.formats.results.output_file import refuse_to_replace
 from processing.reporting.files import REPORT_KINDS, kind_of, write_report
 from processing.workers import Workers
 
+_USUAL = "--out --full --start --end --gauge --model --year-start --percentages --thresholds"
+
 
 def add_to(commands: options.Commands) -> None:
     example = (
         "results --out campaign.html\nresults --start 2026-03-14 --end 2026-03-14 --out storm.pdf"
     )
     parser = options.add_command(
-        commands, "report", "write a report, as HTML or PDF", example, _report
+        commands, "report", "write a report, as HTML or PDF", example, _report, _USUAL
     )
     study_options.add_counting_options(parser)
     parser.add_argument("--out", metavar="FILE", type=Path, required=True, help=".html or .pdf")

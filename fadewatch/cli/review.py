@@ -14,11 +14,15 @@ from processing.study.study import Study
 from processing.study.study_file import missing_files
 from station.settings.studies import at_station
 
+_USUAL = "--column --date --timezone --select --start --end"
+
 
 def add_to(commands: Commands) -> None:
     summary = "open the console on logs or on a study, with no receiver"
     example = "091009.txt 091010.txt\nresults"
-    study_options.add_log_options(add_command(commands, "review", summary, example, _review))
+    study_options.add_log_options(
+        add_command(commands, "review", summary, example, _review, _USUAL)
+    )
 
 
 def _review(parsed: argparse.Namespace) -> int:

@@ -18,10 +18,14 @@ from processing.errors import InputError
 from processing.study.scintillation_study import ScintillationStudy, study_scintillation
 from processing.utc import iso
 
+_USUAL = "--json --column --timezone --start --end --sigma-window --sigma-filter-hz"
+
 
 def add_to(commands: options.Commands) -> None:
     summary = "summarise the scintillation in logs"
-    parser = options.add_command(commands, "scintillation", summary, "100318.txt --json", _report)
+    parser = options.add_command(
+        commands, "scintillation", summary, "100318.txt --json", _report, _USUAL
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     study_options.add_method_options(parser)
 

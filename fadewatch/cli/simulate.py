@@ -59,6 +59,7 @@ def add_to(commands: Commands) -> None:
     add("--days", metavar="N", type=int, help="how many (default 1)")
     add("--start", metavar="YYYY-MM-DD", type=calendar_date, help="(default: to end yesterday)")
     add("--channels", action="store_true", help="add a second beacon and a cross-polar channel")
+    add("--gauge", action="store_true", help="add a rain gauge's readings, in DIR/rain")
     add("--rate", metavar="HZ", type=float, help="samples a second (default 1)")
 
 
@@ -68,9 +69,9 @@ def _simulate(parsed: argparse.Namespace) -> None:
             raise InputError(f"--{name} must be from {low} to {high}, not {value}")
     if parsed.out:
         _write(parsed)
-    elif parsed.days or parsed.start or parsed.rate or parsed.channels:
+    elif parsed.days or parsed.start or parsed.rate or parsed.channels or parsed.gauge:
         raise InputError(
-            "--days, --start, --rate and --channels are for logs, which need --out DIR"
+            "--days, --start, --rate, --channels and --gauge are for logs, which need --out DIR"
         )
     else:
         _serve(parsed)
@@ -87,7 +88,9 @@ def _write(parsed: argparse.Namespace) -> None:
     profile = with_channels(profile) if parsed.channels else profile
     rate_hz = parsed.rate or 1.0
     with progress_bar() as progress:
-        write_simulated_logs(sky, profile, parsed.out, start_s, days, rate_hz, progress)
+        write_simulated_logs(
+            sky, profile, parsed.out, start_s, days, rate_hz, progress, with_gauge=parsed.gauge
+        )
     if parsed.channels:
         with staged(parsed.out, filter(None, [profile.path])) as stage:
             save_profile(replace(profile, recording=Recording(".")), stage.path / "station.toml")

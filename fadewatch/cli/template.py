@@ -15,12 +15,13 @@ from processing.study.days import build_template, clearest_first, summarise_days
 from processing.study.template_file import save_template
 
 _SUGGESTED = 5
+_USUAL = "--out --day --harmonics --column --timezone --events --gauge"
 
 
 def add_to(commands: options.Commands) -> None:
     summary = "build a Fourier template from a clear day, or from the clearest of several"
     example = "100318.txt --clear-air 0.31 0.35 0.33 --out march.json"
-    parser = options.add_command(commands, "template", summary, example, _template)
+    parser = options.add_command(commands, "template", summary, example, _template, _USUAL)
     add = parser.add_argument
     add("--out", metavar="FILE", type=Path, required=True, help="the template, as JSON")
     add(

@@ -11,16 +11,25 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from fadewatch.flags.command_parser import CommandParser, HelpAll
 from processing.errors import InputError, flag_for
 from processing.formats.text.time_formats import FIRST_YEAR, LAST_YEAR
 from processing.parameters import Parameter, Settings, base_kind
 
 S = TypeVar("S", bound=Settings)
 _GIVEN = "given_values"
-_BY_COMMAS = ("thresholds_db", "durations_s", "percentages", "slope_levels_db", "xlim", "ylim")
+_BY_COMMAS = (
+    "thresholds_db",
+    "durations_s",
+    "percentages",
+    "slope_levels_db",
+    "rate_law",
+    "xlim",
+    "ylim",
+)
 
 if TYPE_CHECKING:
-    Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
+    Commands: TypeAlias = argparse._SubParsersAction[CommandParser]
 else:
     Commands = argparse._SubParsersAction
 
@@ -55,7 +64,18 @@ def add_command(
     summary: str,
     example: str,
     command: Callable[[argparse.Namespace], int | None],
-) -> argparse.ArgumentParser:
+    usual: str = "",
+) -> CommandParser:
+    """Return the parser of a new command.
+
+    Args:
+        commands: Those of the program.
+        name: As it is typed.
+        summary: What it does, for the list of commands.
+        example: A line for each, without the command's name.
+        command: Runs it, and may return an exit status.
+        usual: The flags that `--help` shows, with spaces between; by default all.
+    """
     parser = commands.add_parser(
         name,
         help=summary,
@@ -66,6 +86,10 @@ def add_command(
         allow_abbrev=False,
     )
     parser.register("action", None, _OneValue)
+    explanation = "show every option, and exit" if usual else argparse.SUPPRESS
+    parser.add_argument("--help-all", action=HelpAll, nargs=0, help=explanation)
+    if usual:
+        parser.show_only(usual.split())
     add_station(parser, default=argparse.SUPPRESS)  # so that it may also come before the command
     parser.set_defaults(command=command, parser=parser)
     return parser

@@ -36,6 +36,10 @@ def add_fields(parser: argparse.ArgumentParser, title: str, *names: str) -> argp
         "fill_db": {"flag": "--fill-value", "type": _fill_value},
         "days": {"nargs": 2},
         "decimal": {"metavar": "MARK"},
+        "full_report": {"flag": "--full"},
+        "year_start": {"metavar": "MONTH"},
+        "rate_law": {"metavar": "A,B"},
+        "latex_columns": {"metavar": "TABLE=KEY,…"},
     }
     unusual |= {
         name: {"flag": f"--{name.replace('_', '-')}"} for name in names if name.endswith("_hz")
@@ -65,7 +69,14 @@ def add_event_options(parser: argparse.ArgumentParser, *, positional: bool = Tru
 
 def add_air_options(parser: argparse.ArgumentParser) -> None:
     add_fields(
-        parser, "clear air", "soundings", "radiometer", "weather", "wmo", *_section("clear_air")
+        parser,
+        "clear air",
+        "soundings",
+        "radiometer",
+        "gnss",
+        "weather",
+        "wmo",
+        *_section("clear_air"),
     )
 
 

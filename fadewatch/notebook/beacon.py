@@ -19,7 +19,7 @@ from fadewatch.studies.saved import channel_of, is_study, open_folder, open_stud
 from processing.errors import InputError
 from processing.formats.results import days
 from processing.formats.results.channels import chosen, holds_results
-from processing.formats.results.tables import table_latex
+from processing.formats.results.latex import table_latex
 from processing.formats.text import marks
 from processing.reporting.definitions import period_of
 from processing.reporting.diversity import diversity_pages
@@ -111,7 +111,7 @@ def attenuation(
             `date_order`, `unlock_level_db`, `fill_db`, `pilot`. For the reference: `method`
             ("auto", "ruler", "template", "radiometer" or "none"), `template`, `gauge`,
             `least_fade_db`, `window_s`, and `events` (a file, a table, or pairs of start and end).
-            For the total: `clear_air_db`, or `soundings`, `radiometer` or `weather` with
+            For the total: `clear_air_db`, or `soundings`, `radiometer`, `gnss` or `weather` with
             `frequency_ghz` and `elevation_deg`. And `station`, a profile. Several channels share
             their events, and `channel` says whose rows are wanted; by default the first's.
     """
@@ -315,7 +315,10 @@ def statistics_of(
     with Workers(cores) as workers:
         station = StationStatistics.count(engine, workers, results)
     own = chosen(station.channels, channel)
-    counted, pages = own.statistics, [*station.across_pages, *channel_pages(own)]
+    counted, pages = (
+        own.statistics,
+        [*station.across_pages, *channel_pages(own), station.model_tests_page],
+    )
     if results is None:
         warn_of(counted.results.summary)
     warn(station.warnings)
@@ -341,7 +344,10 @@ def statistics_of(
         _by_class(counted, by) if by else None,
         _of_rows(pairs, "lower", "higher", "ratio", "scintillation_ratio", "concurrent_s"),
         _of_rows(crossed, "co_polar", "cross_polar", "isolation_db"),
-        {table.title: table_latex(table, source) for table in tables},
+        {
+            table.title: table_latex(engine.study.statistics.for_latex(table), source)
+            for table in tables
+        },
     )
 
 

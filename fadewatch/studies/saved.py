@@ -91,7 +91,7 @@ def open_folder(
                 f"{file} has changed since the results were made: {stale[0]}; run it", stacklevel=2
             )
         for key, error in list(missing_files(study)):
-            if key in COUNTED_WITH and key not in overruling:
+            if key in (*COUNTED_WITH, "model") and key not in overruling:
                 warnings.warn(f"{error}, so it is left out", stacklevel=2)
                 study = study.change(**{key: None})
     elif (top / COMMAND).is_file():

@@ -27,6 +27,7 @@ TITLES = {
     "soundings": "Soundings",
     "radiometer": "Radiometer",
     "weather": "Surface weather",
+    "gnss": "GNSS",
 }
 _KEPT = 200
 

@@ -65,6 +65,7 @@ _SHOWN = {
     "gauge": ("gauge_column", "tip_size_mm", *_TIMED),
     "weather": ("weather_column", *_TIMED),
     "radiometer": ("weather_column", *_TIMED),
+    "gnss": ("weather_column", *_TIMED),
     "soundings": ("select",),
 }
 

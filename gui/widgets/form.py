@@ -6,6 +6,7 @@ import dataclasses
 import re
 from collections.abc import Collection
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Signal
@@ -29,7 +30,7 @@ from processing.parameters import Parameter, SettingError, Settings, base_kind
 S = TypeVar("S", bound=Settings)
 Editor = QCheckBox | QComboBox | QDoubleSpinBox | QLineEdit
 _SIDES = {"° N": "NS", "° E": "EW"}
-_FILES = ("ephemeris", "path")
+_FILES = ("ephemeris", "path", "model")
 
 
 class SettingsForm(QWidget, Generic[S]):
@@ -171,15 +172,17 @@ def _is_typed(kind: str) -> bool:
 
 def _spelled(value: object) -> str:
     if isinstance(value, tuple):
-        return ("; " if isinstance(next(iter(value), 0), str) else ", ").join(map(_spelled, value))
+        return ("; " if isinstance(next(iter(value), 0), str | Path) else ", ").join(
+            map(_spelled, value)
+        )
     return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _parsed(text: str, kind: str, parameter: Parameter) -> object:
-    """Texts are parted by semicolons, and other values by commas or spaces too."""
+    """Texts and paths are parted by semicolons, and other values by commas or spaces too."""
     base, is_list = base_kind(kind)
     parts: list[Any] = (
-        re.split(r"\s*;\s*" if base == "str" else r"[\s,;]+", text) if is_list else [text]
+        re.split(r"\s*;\s*" if base in ("str", "Path") else r"[\s,;]+", text) if is_list else [text]
     )
     parts = [part for part in parts if part and (part != "None" or not parameter.choices)]
     with suppress(ValueError):  # the field says what it takes

@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 from gui.widgets.buttons import tool_button
 from gui.widgets.messages import explain, plain_label, show_message
 from gui.widgets.saving import ask_where_to_save
+from processing.formats.results.latex import table_latex
 from processing.formats.results.output_file import write_output
-from processing.formats.results.tables import format_table, table_latex
+from processing.formats.results.tables import format_table
 from processing.tables import Table
 
 Index = QModelIndex | QPersistentModelIndex

@@ -8,7 +8,7 @@ from processing.study.study import DEFAULT, FIELDS
 _READING, _SITE = "under Reading options", "under the site and satellite"
 _PLACES = {
     **dict.fromkeys(vars(DEFAULT.reading), _READING),
-    **dict.fromkeys(("soundings", "radiometer", "weather"), "under Sources"),
+    **dict.fromkeys(("soundings", "radiometer", "gnss", "weather"), "under Sources"),
     **dict.fromkeys(("frequency_ghz", "elevation_deg"), "on the Clear air tab"),
     "wmo": _SITE,
     "method": "on the Statistics tab",

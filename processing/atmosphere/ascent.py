@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from processing.atmosphere.column import Column, completed, standard_height_km, thickness_km
@@ -16,6 +18,7 @@ _HUMIDITY_MUST_REACH, _HUMIDITY_WHOLE_FROM_HPA = 0.8, 300.0  # the first as a sh
 _WIDEST_HOLE_HPA = 260.0  # standard levels are up to 200 hPa apart
 _THICKEST_LAYER = 0.12  # in the logarithm of pressure: about 900 m
 _SPIKE_K, _STEEPEST_K = 15.0, 90.0  # the second for each unit of the logarithm of pressure
+_AIR_DENSITY_PER_HPA = 100 / 287.05 * 1000  # in g/m³, times the temperature in K
 _HEIGHT_ERROR_KM = 0.25
 _HIGHEST_GROUND_HPA = 450.0
 _FIRST_LEVEL_KM, _FIRST_LEVEL_HPA = 0.4, 45.0
@@ -74,6 +77,11 @@ def to_column(sounding: Sounding) -> tuple[Column, tuple[str, ...]]:
         HUMIDITY_STOPS: last_hpa > max(_HUMIDITY_WHOLE_FROM_HPA, pressure_hpa[-1]),
     }
     column = completed(base_km, np.exp(-dense), air_k, vapour_hpa)
+    if sounding.cloud_kg_per_kg is not None:
+        share = np.nan_to_num(sounding.cloud_kg_per_kg[rows])
+        share = np.interp(-column.pressure_hpa, -pressure_hpa, share, right=0)
+        air_g_per_m3 = _AIR_DENSITY_PER_HPA * column.pressure_hpa / column.temperature_k
+        column = replace(column, liquid_g_per_m3=share * air_g_per_m3)
     return column, tuple(flag for flag, holds in flags.items() if holds)
 
 

@@ -1,4 +1,4 @@
-"""Clouds from the humidity profile, after Salonen and Uppala."""
+"""Clouds from the humidity profile, after Salonen and Uppala; or a weather model's own."""
 
 from __future__ import annotations
 
@@ -6,11 +6,23 @@ import numpy as np
 
 from processing.atmosphere.column import Column
 from processing.atmosphere.water import FREEZING_K
+from processing.sampling.gaps import runs
 from processing.series import Floats
+
+_THINNEST_G_PER_M3 = 1e-3  # that is called a cloud
 
 
 def cloud_layers_km(column: Column) -> Floats:
-    """A row a cloud: its base and top, where the measured humidity passes the critical."""
+    """A row a cloud: its base and top, where the measured humidity passes the critical.
+
+    With a model's own liquid water, they are the clear levels on either side of it.
+    """
+    if column.liquid_g_per_m3 is not None:
+        levels = runs(column.liquid_g_per_m3 > _THINNEST_G_PER_M3)
+        ends = [
+            (max(rows.start - 1, 0), min(rows.stop, len(column.height_km) - 1)) for rows in levels
+        ]
+        return column.height_km[np.array(ends, np.int64).reshape(-1, 2)]
     rows = slice(column.humidity_levels)
     height_km, sigma = column.height_km[rows], column.pressure_hpa[rows] / column.pressure_hpa[0]
     critical = 1 - sigma * (1 - sigma) * (1 + 3**0.5 * (sigma - 0.5))

@@ -27,6 +27,7 @@ class Column:
     temperature_k: Floats
     vapour_hpa: Floats
     humidity_levels: int = 0  # how many, from the ground, have a measured humidity
+    liquid_g_per_m3: Floats | None = None  # a weather model's own cloud; else it is estimated
 
     @property
     def vapour_g_per_m3(self) -> Floats:

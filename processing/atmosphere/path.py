@@ -60,6 +60,8 @@ class Layers:
         self.height_km = self._edges_km[:-1] + self._thickness_km / 2
         self.temperature_k = np.interp(self.height_km, levels_km, column.temperature_k)
         self.liquid_g_per_m3 = liquid_g_per_m3(self.height_km, self.temperature_k, self.clouds_km)
+        if column.liquid_g_per_m3 is not None and not cloudless:
+            self.liquid_g_per_m3 = np.interp(self.height_km, levels_km, column.liquid_g_per_m3)
         self._refractivity = self._between_levels(column.refractivity)
         self._absorption: dict[float, Floats] = {}
 

@@ -10,14 +10,17 @@ from pathlib import Path
 from processing.atmosphere.ascents import RAIN, Ascent, compute_ascents, of_one_station, values
 from processing.atmosphere.clear_air import ClearAir, FirstOf, MeasuredClearAir
 from processing.atmosphere.climate import Climate, ClimateClearAir
+from processing.atmosphere.gnss import GnssVapour, distance_warnings
 from processing.atmosphere.retrieval import Retrieval, retrieve
 from processing.atmosphere.surface import MODELS, surface_gases_db
 from processing.errors import InputError
 from processing.formats.meteo.brightness import Brightness
+from processing.formats.meteo.gnss import Gnss
 from processing.formats.meteo.weather import Weather
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.text.source import sha256_of
 from processing.geometry.link import Link
+from processing.geometry.look_angles import Observer
 from processing.sampling.running import running_mean
 from processing.utc import DAY_S
 from processing.workers import Progress, unwatched
@@ -53,7 +56,7 @@ class Derived:
 class Sources:
     """All that is known of a link's clear air. At each time the best source with a value is used.
 
-    The order is radiometer, soundings, surface weather, climate.
+    The order is radiometer, soundings, GNSS, surface weather, climate.
 
     Attributes:
         link: The frequency and elevation at which the attenuation is wanted.
@@ -61,10 +64,12 @@ class Sources:
         brightness: A radiometer's readings. Joined across 30 h, and held for 15 min.
         weather: At the surface, which gives gases only. Joined across 12 h, and held for 90 min.
         climate: Monthly means, as a last resort.
-        altitude_m: Of the site; used if nothing gives the surface pressure.
         channels_ghz: The radiometer's channels to use, as for `retrieve`.
         surface_model: For the weather: "reference" (ITU-R P.676-13 on a scaled reference profile)
             or "ccir" (CCIR Report 719-3, under 57 GHz and from 10° up).
+        gnss: A receiver's vapour or zenith delay, which gives gases only. Joined as the weather is.
+        station: Where the link ends, if that is known.
+        gnss_altitude_m: Of that receiver's antenna above sea level, if the user has stated it.
     """
 
     link: Link
@@ -72,13 +77,20 @@ class Sources:
     brightness: Brightness | None = None
     weather: Weather | None = None
     climate: Climate | None = None
-    altitude_m: float = 0.0
     channels_ghz: Sequence[float] = ()
     surface_model: str = MODELS[0]
+    gnss: Gnss | None = None
+    station: Observer | None = None
+    gnss_altitude_m: float | None = None
 
     def __post_init__(self) -> None:
         if self.surface_model not in MODELS:
             raise InputError(f"the surface model must be one of {', '.join(MODELS)}")
+
+    @property
+    def altitude_m(self) -> float:
+        """Of the site, or 0. It is used if nothing gives the surface pressure."""
+        return self.station.altitude_m if self.station else 0.0
 
     def derive(
         self, start_s: float = -math.inf, end_s: float = math.inf, progress: Progress = unwatched
@@ -98,6 +110,9 @@ class Sources:
             warnings += [f"{refusal} (it was left out)" for refusal in refusals]
             warnings += _sounding_warnings(self.soundings, ascents)
             sources.append(self._of_soundings(ascents))
+        if self.gnss:
+            warnings += distance_warnings(self.gnss, self.station)
+            sources.append(self._of_gnss(self.gnss))
         if self.weather:
             sources.append(self._of_weather(self.weather))
         if self.climate:
@@ -144,6 +159,18 @@ class Sources:
             simulated,
             _inputs(ascent.sounding.path for ascent in ascents),
             understood=tuple(each for a in ascents for each in a.sounding.understood),
+        )
+
+    def _of_gnss(self, gnss: Gnss) -> ClearAir:
+        vapour = GnssVapour.of(gnss, self.weather, self.station, self.gnss_altitude_m)
+        return MeasuredClearAir(
+            vapour.time_s,
+            vapour.gases_db(self.link),
+            *_WEATHER_S,
+            f"vapour from GNSS, without cloud, at {self.link}",
+            "gnss",
+            inputs=_inputs(gnss.paths),
+            understood=gnss.understood,
         )
 
     def _of_weather(self, weather: Weather) -> ClearAir:

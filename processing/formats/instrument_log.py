@@ -47,38 +47,42 @@ def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str,
 
     The rate in snow is 0, unless a comment says that the instrument gave only the liquid part.
     """
-    rows, bad = [], 0
-    for path in sorted(folder.glob(NAME_PATTERN))[-(last_days or 0) :]:
-        text = path.read_bytes().decode("utf-8-sig", "replace").replace('"', "")
-        *lines, torn = re.split(r"\r\n?|\n", text)
-        marks.INSTRUMENT.refuse_newer("".join(lines[:1]), path)
-        bad += bool(torn)
-        names: list[str] = []
-        is_liquid = False
-        for line in (line for line in lines if line.strip(",;\t ")):
-            if line.startswith("#"):
-                # Each restart of the recorder states its driver, and then this if it holds.
-                if line.startswith(("# driver:", f"# {RAIN}:")):
-                    is_liquid = line.startswith(f"# {RAIN}: {LIQUID}")
-                continue
-            cells = [cell.strip() for cell in re.split(r"[,;\t]", line)]
-            if TIME in map(str.lower, cells):
-                names = list(map(str.lower, cells))
-                continue
-            try:
-                own = dict(zip(names, cells, strict=True))
-                values = {name: float(own[name]) for name in POSSIBLE if own.get(name)}
-                if not is_possible(values):
-                    raise ValueError(line)
-                if RAIN in values and values.get(CODE) in SNOW_CODES and not is_liquid:
-                    values[RAIN] = 0.0
-                rows.append([from_iso(own[TIME]), *(values.get(n, math.nan) for n in POSSIBLE)])
-            except (ValueError, KeyError):
-                bad += 1
-    table = np.array(rows).reshape(-1, 1 + len(POSSIBLE))
+    days = [_read_day(path) for path in sorted(folder.glob(NAME_PATTERN))[-(last_days or 0) :]]
+    table = np.concatenate([np.empty((0, 1 + len(POSSIBLE))), *(rows for rows, _ in days)])
     table = table[::-1]  # a later row of the same time corrects the earlier
     table = table[np.unique(table[:, 0], return_index=True)[1]]
-    return dict(zip([TIME, *POSSIBLE], table.T, strict=True)), bad
+    return dict(zip([TIME, *POSSIBLE], table.T, strict=True)), sum(bad for _, bad in days)
+
+
+def _read_day(path: Path) -> tuple[Floats, int]:
+    """Return a row of the time and each of `POSSIBLE` for each good line, and how many were bad."""
+    text = path.read_bytes().decode("utf-8-sig", "replace").replace('"', "")
+    *lines, torn = re.split(r"\r\n?|\n", re.sub(r"[;\t]", ",", text))
+    marks.INSTRUMENT.refuse_newer("".join(lines[:1]), path)
+    rows, are_liquid, bad, is_liquid = [], [], int(bool(torn)), False
+    names: list[str] = []
+    for line in lines:
+        if line.startswith("#"):
+            # Each restart of the recorder states its driver, and then this if it holds.
+            if line.startswith(("# driver:", f"# {RAIN}:")):
+                is_liquid = line.startswith(f"# {RAIN}: {LIQUID}")
+        elif TIME in line.lower():
+            names = [cell.strip() for cell in line.lower().split(",")]
+        elif line.strip(", "):
+            try:
+                cells = dict(zip(names, map(str.strip, line.split(",")), strict=True))
+                values = [float(cells.get(name) or math.nan) for name in POSSIBLE]
+                rows.append([from_iso(cells[TIME]), *values])
+                are_liquid.append(is_liquid)
+            except (ValueError, KeyError):
+                bad += 1
+
+    table = np.array(rows).reshape(-1, 1 + len(POSSIBLE))
+    low, high = np.transpose([*POSSIBLE.values()])
+    is_good = ~((table[:, 1:] < low) | (table[:, 1:] > high)).any(axis=1)
+    rain_mm_h, code = table[:, 1], table[:, 2]
+    rain_mm_h[np.isin(code, SNOW_CODES) & np.logical_not(are_liquid) & np.isfinite(rain_mm_h)] = 0
+    return table[is_good], bad + int(np.sum(~is_good))
 
 
 def instrument_logs(data: Path) -> dict[Path, list[str]]:

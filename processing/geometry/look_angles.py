@@ -85,6 +85,20 @@ class Observer:
     longitude_deg: float
     altitude_m: float
 
+    @classmethod
+    def at(cls, earth_fixed_km: Floats) -> Observer:
+        """Return the site at an Earth-fixed x, y and z near the ground, by Bowring's formula."""
+        x, y, z = earth_fixed_km.tolist()
+        e2, outward_km = _FLATTENING * (2 - _FLATTENING), math.hypot(x, y)
+        reduced = math.atan2(z, (1 - _FLATTENING) * outward_km)
+        latitude = math.atan2(
+            z + e2 / (1 - _FLATTENING) * _EQUATORIAL_RADIUS_KM * math.sin(reduced) ** 3,
+            outward_km - e2 * _EQUATORIAL_RADIUS_KM * math.cos(reduced) ** 3,
+        )
+        surface_km = _EQUATORIAL_RADIUS_KM * math.sqrt(1 - e2 * math.sin(latitude) ** 2)
+        height_km = outward_km * math.cos(latitude) + z * math.sin(latitude) - surface_km
+        return cls(math.degrees(latitude), math.degrees(math.atan2(y, x)), 1000 * height_km)
+
     def track(self, time_s: Floats, earth_fixed_km: Floats) -> Track:
         """The directions of some positions, without refraction.
 

@@ -22,7 +22,16 @@ from processing.statistics.conditioned import conditioned
 from processing.statistics.definitions import Definitions
 from processing.statistics.exceedance import Exceedance
 from processing.statistics.rain import RainLeftOut
-from processing.statistics.tables import channels, durations, exceedance, scintillation, slopes
+from processing.statistics.tables import (
+    channels,
+    durations,
+    exceedance,
+    model_tests,
+    scintillation,
+    slopes,
+    time_diversity,
+    variability,
+)
 from processing.statistics.tables.diversity import Diversity
 from processing.utc import iso
 
@@ -33,9 +42,13 @@ _DECIMALS = 4
 def station_json(by_name: Mapping[str, ChannelStatistics], across: Across) -> Json:
     """Return a lone channel's statistics; or those of each of several, and across them."""
     if "" in by_name:
-        return _channel(by_name[""])
+        return _channel(by_name[""]) | _model_tests(across)
     return {
-        "channels": {name: _channel(channel) for name, channel in by_name.items()},
+        "channels": {
+            name: _channel(channel) | _model_tests(across, name)
+            for name, channel in by_name.items()
+        },
+        **_model_tests(across),
         "scaling": [_scaling(scaling) for scaling in across.scalings],
         "xpd": [_xpd(xpd) for xpd in across.depolarisations],
         "notes": [page.text for page in across_pages(across) if page.text],
@@ -67,6 +80,10 @@ def diversity_json(diversity: Diversity, is_simulated: bool) -> Json:
 
 def _listed(statistics: Statistics, distribution: Exceedance | None) -> list[Json]:
     return table_json(exceedance.listed_table(statistics, distribution))
+
+
+def _model_tests(across: Across, only: str | None = None) -> Json:
+    return {"model_tests": table_json(model_tests.model_test_table(across, only), _DECIMALS)}
 
 
 def _scaling(scaling: Scaling) -> Json:
@@ -110,8 +127,15 @@ def _channel(channel: ChannelStatistics) -> Json:
         **{f"{kind.replace(' ', '_')}_s": round(s, 3) for kind, s in tally.seconds.items()},
         **_period(statistics, statistics.whole),
         "worst_month": _listed(statistics, statistics.worst_month("excess")),
-        "years": {year.name: _period(statistics, year) for year in statistics.years},
+        "years": {
+            year.name: {"is_part": year.is_part} | _period(statistics, year)
+            for year in statistics.years
+        },
         "months": {month.name: _period(statistics, month) for month in statistics.months},
+        "calendar_months": {m.name: _period(statistics, m) for m in statistics.calendar_months},
+        **_variability(channel),
+        "time_diversity": table_json(time_diversity.long_table(statistics)),
+        "scintillation_in_rain": table_json(scintillation.attenuation_table(statistics), 5),
         "fades": table_json(durations.fade_table(statistics)),
         "fade_durations": table_json(durations.normalised_table(statistics, None)),
         "fade_slope": {
@@ -143,13 +167,23 @@ def _period(statistics: Statistics, period: Period) -> Json:
     }
 
 
+def _variability(channel: ChannelStatistics) -> Json:
+    excess, rain = variability.excess_table(channel), variability.rain_table(channel)
+    return {
+        "variability": table_json(excess.choosing(variability.SPREAD_KEYS), _DECIMALS),
+        "variability_p678": table_json(excess.choosing(variability.P678_KEYS), 6),
+        "rain_rate_variability": table_json(rain, 6),
+        "fade_variability": table_json(variability.fade_table(channel.statistics), _DECIMALS),
+    }
+
+
 def _predictions(channel: ChannelStatistics) -> Json:
     content: Json = {"prediction": [], "total_prediction": [], "p311_error": None}
     path = channel.fading_path
     if path:
         with contextlib.suppress(InputError):  # the notes say which is missing, and why
             content["prediction"] = table_json(exceedance.prediction_table(path), 3)
-            error = exceedance.rain_error(channel.statistics, path)
+            error = model_tests.rain_error(channel)
             content["p311_error"] = asdict(error) if error else None
             total = exceedance.total_prediction_table(path)
             content["total_prediction"] = table_json(total, _DECIMALS)
@@ -162,6 +196,7 @@ def _rain(channel: ChannelStatistics) -> Json:
         left_out = asdict(RainLeftOut.of(channel.statistics, rain))
     return {
         "gauge_rate_001_mm_h": rain.rate_exceeded_mm_h(0.01) if rain else None,
+        "gauge_rates_are_by_minute": rain.suits_models if rain else None,
         "gauge_rain_mm": round(rain.fallen_mm, 3) if rain else None,
         "gauge_rain_in_outages_percent": round(rain.in_outages_percent, 2) if rain else None,
         "rain_left_out": left_out,

@@ -23,7 +23,7 @@ from processing.statistics.across import Across
 from processing.statistics.campaign import Statistics
 from processing.statistics.concurrent import FINE_S, LEAST_DB, Depolarisation, Scaling
 from processing.statistics.tables import channels as tables
-from processing.statistics.tables.exceedance import Predictions
+from processing.statistics.tables.exceedance import BY_MAPS, Predictions
 from processing.tables import Curve, as_key
 from processing.utc import duration, readable
 
@@ -55,6 +55,16 @@ def _of_pairs(across: Across) -> str:
     return f"In means of {FINE_S:g} s or more, while both channels are valid. {excluded}"
 
 
+def frequencies(across: Across) -> str:
+    """Return the sentence on which beacon has which frequency; nothing if none is known."""
+    known = [
+        f"{name} is at {beacon.statistics.results.frequency_ghz:g} GHz"
+        for name, beacon in across.beacons.items()
+        if beacon.statistics.results.frequency_ghz
+    ]
+    return f"{', and '.join(known)}." if known else ""
+
+
 def side_by_side(across: Across) -> list[Figure]:
     """Draw each beacon's distribution over their common time, with its prediction."""
     if not across.has_several:
@@ -63,7 +73,8 @@ def side_by_side(across: Across) -> list[Figure]:
     for colour, (name, beacon) in enumerate(across.beacons.items()):
         lines.append(measured_line(beacon.statistics, name, across.excess(name), colour))
         predicted = Predictions.of(beacon.fading_path).curve("excess")
-        lines += predicted_lines(f"P.618-14, {name}", predicted, colour)
+        if predicted:
+            lines.append(Line(f"{BY_MAPS}, {name}", *predicted, "dashed", colour, legend=BY_MAPS))
         notes.append(f"{name}: {curve_end(beacon.statistics, across.excess(name))}")
     stated = definitions.exceedance(_first(across), across.excess(next(iter(across.beacons))))
     if across.in_common:

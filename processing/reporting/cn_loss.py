@@ -48,12 +48,13 @@ def page_of_cn(page: Page) -> Page:
 def _table_of_cn(table: Table) -> Table:
     """Its keys are reworded too, since a CSV file shows them. Its cells may be the user's text."""
     columns = {
-        replace(column, key=_key_of_cn(column.key, "_"), label=in_words_of_cn(column.label)): values
+        replace(column, key=key_of_cn(column.key, "_"), label=in_words_of_cn(column.label)): values
         for column, values in table.columns.items()
     }
     title, stated = in_words_of_cn(table.title), in_words_of_cn(table.definitions)
-    return Table(_key_of_cn(table.key, "-"), title, columns, stated)
+    return Table(key_of_cn(table.key, "-"), title, columns, stated)
 
 
-def _key_of_cn(key: str, joint: str) -> str:
+def key_of_cn(key: str, joint: str) -> str:
+    """Return the key of a table or a column, whose words are joined by `joint`, reworded."""
     return as_key(in_words_of_cn(key.replace(joint, " ")), joint)

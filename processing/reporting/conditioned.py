@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from datetime import UTC
 from functools import partial
 
+import numpy as np
+
 from processing.errors import InputError
 from processing.figures import Figure, Line, Page
 from processing.reporting import definitions
@@ -25,8 +27,14 @@ from processing.statistics.channel import ChannelStatistics
 from processing.statistics.classes import HEAVY_MM_H, HOURS, HUMID_PERCENT, WARM_C, WEATHER, Hours
 from processing.statistics.conditioned import KINDS, Conditioned, conditioned, season_of
 from processing.statistics.tables import conditioned as tables
-from processing.statistics.tables.exceedance import Predictions, few_classes, period_table
+from processing.statistics.tables.exceedance import (
+    Predictions,
+    calendar_month_curves,
+    few_classes,
+    period_table,
+)
 from processing.statistics.tables.scintillation import sigma_curve
+from processing.statistics.years import MONTH_NAMES
 
 NO_WEATHER = "classes of weather need `gauge`, `weather` or both"
 _TITLES = {
@@ -36,6 +44,8 @@ _TITLES = {
     "year": "By year, with sigma",
     WEATHER: "By weather",
 }
+_POOLED = "Each calendar month is pooled over the years."
+_FEWEST_MONTHS = 3  # that are drawn one after another
 _WEATHER = (
     f"Heavy rain is {HEAVY_MM_H:g} mm/h or more, warm is {WARM_C:g} °C or more, and humid is "
     f"{HUMID_PERCENT:g} % or more. Time that an instrument missed is in no class."
@@ -64,7 +74,7 @@ def by_period(channel: ChannelStatistics, kind: str, quantity: str) -> list[Figu
     """Draw the "excess" or the "total" of each "month" or "year", beside the prediction."""
     statistics = channel.statistics
     whole_of(statistics, quantity)
-    classes = {period.name: period.exceedances[quantity] for period in _periods(statistics, kind)}
+    classes = {period.label: period.exceedances[quantity] for period in _periods(statistics, kind)}
     if not classes:
         raise Lacking(TOO_LITTLE)
     drawn = few_classes(kind, classes)
@@ -91,12 +101,37 @@ def period_pages(channel: ChannelStatistics) -> list[Page]:
     return pages
 
 
+def calendar_months(channel: ChannelStatistics) -> list[Figure]:
+    """Draw the excess that is exceeded for some percentages of each calendar month."""
+    statistics = channel.statistics
+    curves = calendar_month_curves(statistics)
+    lines = [Line(f"{p:g} %", *curve) for p, curve in curves.items() if np.isfinite(curve.y).any()]
+    if len(statistics.calendar_months) < _FEWEST_MONTHS or not lines:
+        raise Lacking(TOO_LITTLE)
+    ticks = {float(number): name[:3] for number, name in enumerate(MONTH_NAMES, 1)}
+    figure = Figure("Month", EXCESS_AXIS, lines, x_ticks=ticks, x_limits=(0.5, 12.5))
+    return [figure.stating(f"{_POOLED} {_of_periods(statistics, 'excess')}")]
+
+
+def calendar_month_page(channel: ChannelStatistics) -> Page:
+    """Return each calendar month pooled over the years. It is blank if no month comes twice."""
+    statistics, title, key = channel.statistics, "By calendar month", "by-calendar-month"
+    if len(statistics.calendar_months) == len(statistics.months):
+        return Page(title, key=key)
+    listed = []
+    for quantity in quantities(statistics):
+        table = period_table(statistics, "calendar month", statistics.calendar_months, quantity)
+        listed.append(table.stating(f"{_POOLED} {_of_periods(statistics, quantity)}"))
+    return Page(title, "", those_possible(channel, calendar_months), listed, key=key)
+
+
 def _classes(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
     """Return those that have any valid time, or raise `Lacking`."""
     if kind == WEATHER and WEATHER not in statistics.counting.conditions:
         raise InputError(NO_WEATHER)
     every = conditioned(statistics, kind)
-    classes = {name: each for name, each in every.items() if each.excess.valid_s}
+    labels = {year.name: year.label for year in statistics.years if kind == "year"}
+    classes = {labels.get(name, name): each for name, each in every.items() if each.excess.valid_s}
     if not classes:
         raise Lacking(f"There is no class of {kind}: its readings miss the record")
     return classes

@@ -5,6 +5,7 @@ from __future__ import annotations
 from processing.sampling.smoothing import low_pass_window_s
 from processing.statistics.campaign import Statistics
 from processing.statistics.exceedance import Exceedance
+from processing.statistics.rain import ConcurrentRain
 from processing.statistics.tally import SKY_FILTER_HZ, SKY_MEAN_S
 from processing.tables import spell
 from processing.utc import duration
@@ -76,6 +77,19 @@ def fades(statistics: Statistics) -> str:
         return counting(statistics)
     warning = "So the number of fades depends on the sample rate."
     return f"{low_pass(statistics)} {warning} {excluded(statistics)}"
+
+
+def rain_rates(rain: ConcurrentRain | None) -> str:
+    """Return the sentences on what a gauge's rates are; nothing without a gauge."""
+    if not rain:
+        return ""
+    text = f"Rain rates are means over {duration(rain.step_s)}."
+    if rain.law:
+        factor, exponent = rain.law
+        return f"{text} They are converted to one minute as {factor:g} R^{exponent:g}."
+    if not rain.is_by_minute:
+        return f"{text} They are not converted, and are lower than one-minute rates."
+    return text
 
 
 def slope(statistics: Statistics) -> str:

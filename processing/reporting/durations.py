@@ -24,8 +24,14 @@ def _no_fade(statistics: Statistics) -> str:
     return f"There is no fade of {statistics.definitions.limits_db[0]} dB"
 
 
+def _too_few(statistics: Statistics) -> str:
+    if not tables.with_fades(statistics):
+        return _no_fade(statistics)
+    return f"A curve of durations needs {tables.LEAST_FADES} fades over one threshold"
+
+
 def _by_threshold(
-    statistics: Statistics,
+    channel: ChannelStatistics,
     labels: tuple[str, str],
     curves: Mapping[float, Compared],
     stated: str = "",
@@ -33,36 +39,36 @@ def _by_threshold(
     log_y: bool = True,
 ) -> list[Figure]:
     if not curves:
-        raise Lacking(_no_fade(statistics))
-    lines = lines_by_level(curves, itertools.count())
+        raise Lacking(_too_few(channel.statistics))
+    lines = lines_by_level(channel, curves, itertools.count())
     figure = Figure(*labels, lines, log_x=True, log_y=log_y, definitions=stated)
-    return [figure.stating(definitions.fades(statistics))]
+    return [figure.stating(definitions.fades(channel.statistics))]
 
 
 def fade_counts(channel: ChannelStatistics) -> list[Figure]:
     """Draw how many fades last how long."""
     curves = tables.count_curves(channel.statistics, channel.fading_path)
-    return _by_threshold(channel.statistics, (_DURATION_AXIS, "Fades at least that long"), curves)
+    return _by_threshold(channel, (_DURATION_AXIS, "Fades at least that long"), curves)
 
 
 def intervals(channel: ChannelStatistics) -> list[Figure]:
     """Draw how many intervals between fades last how long."""
     labels = "Interval between fades (s)", "Intervals at least that long"
-    return _by_threshold(channel.statistics, labels, tables.interval_curves(channel.statistics))
+    return _by_threshold(channel, labels, tables.interval_curves(channel.statistics))
 
 
 def share_of_fades(channel: ChannelStatistics) -> list[Figure]:
     """Draw P.1623's P."""
     curves = tables.share_curves(channel.statistics, channel.fading_path, of_time=False)
     labels = _DURATION_AXIS, "P, share of fades longer"
-    return _by_threshold(channel.statistics, labels, curves, _of_shares(channel))
+    return _by_threshold(channel, labels, curves, _of_shares(channel))
 
 
 def share_of_time(channel: ChannelStatistics) -> list[Figure]:
     """Draw P.1623's F."""
     curves = tables.share_curves(channel.statistics, channel.fading_path, of_time=True)
     labels = _DURATION_AXIS, "F, share of fade time"
-    return _by_threshold(channel.statistics, labels, curves, _of_shares(channel), log_y=False)
+    return _by_threshold(channel, labels, curves, _of_shares(channel), log_y=False)
 
 
 def _of_shares(channel: ChannelStatistics) -> str:
@@ -92,12 +98,9 @@ def duration_pages(channel: ChannelStatistics) -> list[Page]:
 def _normalised_page(channel: ChannelStatistics) -> Page:
     statistics = channel.statistics
     table = tables.normalised_table(statistics, channel.fading_path)
-    of_p, of_f = tables.normalised_errors(statistics, table)
     text = _NORMALISED
-    if of_p:
-        text += f" For ln of P, predicted over measured: {of_p}"
-    if of_f:
-        text += f" For ln of 1 − F, likewise: {of_f}"
-    figures = [*share_of_fades(channel), *share_of_time(channel)]
+    figures = those_possible(channel, share_of_fades, share_of_time)
+    if not figures:
+        text += f" {_too_few(statistics)}."
     table = table.stating(f"{definitions.fades(statistics)} {_of_shares(channel)}")
     return Page("Normalised fade duration", text, figures, [table], key="normalised-fade-duration")

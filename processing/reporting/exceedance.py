@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,14 +25,16 @@ from processing.statistics.confidence import CONFIDENCE_PERCENT, FEWEST_DAYS
 from processing.statistics.exceedance import Exceedance
 from processing.statistics.tables import exceedance as tables
 from processing.statistics.tables.exceedance import Limits, Predictions
+from processing.tables import Curve
 from processing.utc import duration
 
 NO_STATION = "No prediction is drawn, because no station was named for these logs."
 _NO_WORST_MONTH = "There is no worst month: that takes two, with two weeks of data each"
+EVENTS_COLUMN = "Events counts the separate storms that reach each level."
 _LIMITS = (
-    "Events counts the separate storms that reach each level. The limits are its "
-    f"{CONFIDENCE_PERCENT} % confidence interval, given if {FEWEST_DAYS} days or more exceed "
-    "it. The upper is empty where one more storm could take it beyond all that was measured. "
+    f"The limits are each level's {CONFIDENCE_PERCENT} % confidence interval, given if "
+    f"{FEWEST_DAYS} days or more exceed it. "
+    "The upper is empty where one more storm could take it beyond all that was measured. "
     "They are for the chance of which storms were caught; the reference's error is apart."
 )
 
@@ -59,37 +63,43 @@ def distribution(channel: ChannelStatistics, quantity: str) -> list[Figure]:
     statistics, path = channel.statistics, channel.fading_path
     measured, predictions = whole_of(statistics, quantity), Predictions.of(path)
     lines = [measured_line(statistics, "Measured", measured)]
-    lines += predicted_lines("P.618-14", predictions.curve(quantity))
+    lines += predicted_lines(tables.BY_MAPS, predictions.curve(quantity))
+    for name, curve in tables.other_curves(channel, quantity).items():
+        lines += predicted_lines(name, curve, colour=None)
     note = f"Of {definitions.period_of(statistics, measured)}. {curve_end(statistics, measured)}"
     stated, bands = definitions.exceedance(statistics, measured, quantity), []
     limits = tables.confidence_limits(channel, quantity)
     if limits and len(lines[0].x):
         bands.append(Band(f"{CONFIDENCE_PERCENT} % confidence", *limits, True, colour=0))
         note += _where_open(limits)
-    if path and quantity in predictions.models:
-        if quantity == "excess":
-            by_gauge = tables.gauge_prediction(channel, path)
-            lines += predicted_lines("P.618-14, gauge's R0.01", by_gauge, colour=None)
-        name, source = "A year, ±1σ (P.678)", "by P.678-3"
-        if not path.climatic_ratio:
-            name = "A year, ±1σ (P.678, first term)"
-            source = "from P.678-3's first term alone: the profile gives no climatic ratio"
-        limits = tables.one_year_limits(predictions.models[quantity], path)
+    if path and quantity in predictions.models and not channel.shares_plot:
+        name = "A year, ±1σ (P.678)" if path.climatic_ratio else "A year, ±1σ (P.678, first term)"
+        limits = tables.one_year_limits(predictions.models[quantity], path.climatic_ratio)
         bands.append(Band(name, *limits, True, MODEL_COLOUR, is_predicted=True))
         stated += (
             " The band about the prediction is one standard deviation of a year's percentage, "
-            f"{source}."
+            f"{source_of_p678(path.climatic_ratio)}."
         )
     return [percent_figure(attenuation_axis(quantity), lines, note, stated, bands)]
 
 
+def source_of_p678(climatic_ratio: float) -> str:
+    """Return the words for how the deviation between years was predicted."""
+    if climatic_ratio:
+        return "by P.678-3"
+    return "from P.678-3's first term alone: the profile gives no climatic ratio"
+
+
 def percent_figure(
-    x_label: str, lines: list[Line], note: str, stated: str, bands: list[Band] | None = None
+    x_label: str, lines: list[Line], note: str, stated: str, bands: Sequence[Band] = ()
 ) -> Figure:
-    """Return a figure of the time exceeded, on a logarithmic axis."""
-    return Figure(
-        x_label, PERCENT_AXIS, lines, log_y=True, bands=bands or (), note=note, definitions=stated
-    )
+    """Return a figure of the time exceeded, on a logarithmic axis that ends near the data."""
+    measured = [Curve(line.x, line.y) for line in lines if line.style != "dashed"]
+    measured += [Curve(band.low, band.x) for band in bands if not band.is_predicted]
+    predicted = [Curve(line.x, line.y) for line in lines if line.style == "dashed"]
+    x_limits, y_limits = tables.measured_box(measured, predicted) or (None, None)
+    figure = Figure(x_label, PERCENT_AXIS, lines, log_y=True, x_limits=x_limits, y_limits=y_limits)
+    return replace(figure, bands=bands, note=note, definitions=stated)
 
 
 def _where_open(limits: Limits) -> str:
@@ -124,10 +134,6 @@ def _notes(channel: ChannelStatistics, predictions: Predictions) -> str:
         notes.append(f"A prediction is missing: {predictions.refusal}.")
     elif not (path or statistics.is_cn_loss):
         notes.append(NO_STATION)
-    if path and "excess" in predictions.models:
-        error = tables.rain_error(statistics, path)
-        if error:
-            notes.append(f"Against P.618-14, from 1 % down. {error}")
     if statistics.is_average_year:
         notes.append(
             "The percentages are of an average year: each calendar month, pooled over the years, "
@@ -139,7 +145,7 @@ def _notes(channel: ChannelStatistics, predictions: Predictions) -> str:
             "data in some calendar months. So its percentages are of that time and not of an "
             "average year, and no prediction is scored against it."
         )
-    notes.append(_LIMITS)
+    notes += [EVENTS_COLUMN, _LIMITS]
     if not ("total" in quantities(statistics) or statistics.is_cn_loss):
         notes.append("There is no total attenuation, for want of a source of clear air.")
     return " ".join(notes)
@@ -154,11 +160,10 @@ def worst_month(channel: ChannelStatistics, quantity: str) -> list[Figure]:
         raise Lacking(_NO_WORST_MONTH)
     together = tables.worst_months_together(statistics, quantity)
     predicted = Predictions.of(channel.fading_path).worst_month_curve(quantity)
-    lines = [
-        measured_line(statistics, "Worst month", worst),
-        measured_line(statistics, "Those months together", together),
-        *predicted_lines("P.618-14 with P.841", predicted),
-    ]
+    lines = [measured_line(statistics, "Worst month", worst)]
+    if not channel.shares_plot:
+        lines.append(measured_line(statistics, "Those months together", together))
+    lines += predicted_lines("P.618-14 with P.841", predicted)
     stated = f"{_of_worst_month(statistics)} {definitions.counting(statistics, quantity)}"
     return [percent_figure(attenuation_axis(quantity), lines, curve_ends(statistics), stated)]
 

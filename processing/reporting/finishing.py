@@ -10,6 +10,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.figures import TIME_AXIS, Figure, Line
 from processing.parameters import Parameter, SettingError, Settings
+from processing.tables import merged_sentences
 
 COLUMN_MM, PAGE_MM = 88.0, 180.0  # one column of a journal's page, and both
 _FINITE = (-1e12, 1e12)
@@ -72,7 +73,10 @@ def finished(panels: Sequence[Figure], finish: Finish) -> list[Figure]:
     return [
         replace(
             panel,
-            lines=[replace(line, name=renamed.get(line.name, line.name)) for line in panel.lines],
+            lines=[
+                replace(line, name=renamed[line.name], legend="") if line.name in renamed else line
+                for line in panel.lines
+            ],
             x_limits=(finish.xlim[0], finish.xlim[1]) if finish.xlim else panel.x_limits,
             y_limits=y_limits.get(at, panel.y_limits),
             title=panel.title if finish.title is None else finish.title,
@@ -102,35 +106,36 @@ def _overlaid(panels: Mapping[str, Figure]) -> Figure:
         measured = [line for line in panel.lines if line.style != "dashed"]
         for at, line in enumerate(panel.lines):
             twins = [other for other in every if _is_same(line, other)]
-            if line.style == "dashed" and len(twins) == len(panels):
-                lines += [line] * (panel is first)
+            if line.style == "dashed" and len(twins) == len(panels) > 1:
+                if panel is first:
+                    lines.append(line)
                 continue
-            group = 0 if len(measured) == 1 else at if line.colour is None else line.colour
+            group = at if line.colour is None else line.colour
+            colour = colours.setdefault((label, 0 if len(measured) == 1 else group), len(colours))
             name = label if [line] == measured else f"{label}: {line.name}"
-            lines.append(
-                replace(line, name=name, colour=colours.setdefault((label, group), len(colours)))
-            )
-        own = colours.get((label, 0), 0)
-        of_data = (band for band in panel.bands if not band.is_predicted)
-        bands += [replace(band, name=f"{label}: {band.name}", colour=own) for band in of_data]
+            legend = (line.legend or line.name) if line.style == "dashed" else ""
+            lines.append(replace(line, name=name, colour=colour, legend=legend))
+        for band in panel.bands:
+            if not band.is_predicted:
+                name, colour = f"{label}: {band.name}", colours.get((label, 0), 0)
+                bands.append(replace(band, name=name, colour=colour, legend=band.name))
 
-    def each(part: str) -> str:
-        said = {label: getattr(panel, part) for label, panel in panels.items()}
-        if len(set(said.values())) == 1:
-            return str(getattr(first, part))
-        return " ".join(f"{label}: {text}" for label, text in said.items() if text)
-
-    ends = [end for panel in panels.values() for end in panel.x_limits or ()]
     return replace(
         first,
         lines=sorted(lines, key=lambda line: line.style == "dashed"),
         bands=bands,
-        x_limits=(min(ends), max(ends)) if ends else None,
+        x_limits=_widest([panel.x_limits for panel in panels.values()]),
+        y_limits=_widest([panel.y_limits for panel in panels.values()]),
         spans=list(dict.fromkeys(span for panel in panels.values() for span in panel.spans)),
-        title=first.title * (len({panel.title for panel in panels.values()}) == 1),
-        note=each("note"),
-        definitions=each("definitions"),
+        title=first.title if len({panel.title for panel in panels.values()}) == 1 else "",
+        note=merged_sentences({label: panel.note for label, panel in panels.items()}),
+        definitions=merged_sentences({label: panel.definitions for label, panel in panels.items()}),
     )
+
+
+def _widest(every: Sequence[tuple[float, float] | None]) -> tuple[float, float] | None:
+    ends = [end for limits in every for end in limits or ()]
+    return (min(ends), max(ends)) if ends else None
 
 
 def _is_same(one: Line, other: Line) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from processing.figures import Page
@@ -57,6 +58,7 @@ def _overview(channel: ChannelStatistics, study: str) -> dict[str, str]:
     rows = _station(channel) | {
         "Period": f"{start} to {end} UTC",
         "Percentages": definitions.percentages(statistics, whole.exceedances["excess"]),
+        "Years": "; ".join(year.label for year in statistics.years),
         "Availability": f"{whole.availability_percent:.2f} % of {duration(whole.calendar_s)}",
         "Events": f"{len(statistics.events)} of rain or snow",
         "Dynamic range": _dynamic_range(statistics),
@@ -66,7 +68,7 @@ def _overview(channel: ChannelStatistics, study: str) -> dict[str, str]:
         "Fade slope": definitions.slope(statistics),
         "Scintillation": definitions.sigma(statistics),
         "Excluded": _excluded(statistics),
-        "Editions": _editions(path),
+        "Editions": _editions(channel),
     }
     system_noise_k = (summary.get("parameters") or {}).get("system_noise_k")
     if statistics.is_cn_loss:
@@ -122,11 +124,15 @@ def _excluded(statistics: Statistics) -> str:
     return " ".join(sentences)
 
 
-def _editions(path: StationPath | None) -> str:
-    text = "Statistics by ITU-R P.311, with the worst month by P.581-2."
+def _editions(channel: ChannelStatistics) -> str:
+    text, path = "Statistics by ITU-R P.311, with the worst month by P.581-2.", channel.path
+    clear_air = str(channel.statistics.results.summary.get("clear_air"))
+    if re.search("soundings|radiometer|channel|GNSS|reference profile", clear_air):
+        text += " The gases of the measured clear air are by P.676-13, Annex 1."
     if path:
-        text += " Predictions by P.618-14, P.838-3, P.841 and P.1623-1."
+        text += " Predictions by P.618-14, P.838-3, P.841, P.1623-1 and P.678-3."
     if path and path.maps:
+        text += " The predicted total has its gases by P.676-12, Annex 2, and its cloud by P.840-8."
         text += f" Climate from the maps of {path.maps.editions}."
     return text
 

@@ -9,7 +9,7 @@ from processing.figures import Page
 from processing.reporting import scintillation
 from processing.reporting.air_parts import of_ascents, parts_page
 from processing.reporting.cn_loss import EXPLANATION, page_of_cn
-from processing.reporting.conditioned import conditioned_pages, period_pages
+from processing.reporting.conditioned import calendar_month_page, conditioned_pages, period_pages
 from processing.reporting.durations import duration_pages
 from processing.reporting.exceedance import distribution_pages, worst_month_page
 from processing.reporting.radiating import tmr_pages
@@ -17,6 +17,8 @@ from processing.reporting.rain_rate import rain_rate_page
 from processing.reporting.record import availability_page, events_page
 from processing.reporting.sky_noise import sky_noise_page
 from processing.reporting.slopes import slope_pages
+from processing.reporting.time_diversity import time_diversity_page
+from processing.reporting.variability import variability_page
 from processing.statistics.channel import ChannelStatistics
 from processing.tables import as_key
 
@@ -34,14 +36,18 @@ def _pages(channel: ChannelStatistics) -> Iterator[Page]:
     yield availability_page(channel)
     yield from distribution_pages(channel)
     yield from period_pages(channel)
+    yield variability_page(channel)
+    yield calendar_month_page(channel)
     yield worst_month_page(channel)
     yield from conditioned_pages(channel)
     if channel.gauge:
         yield rain_rate_page(channel)
     yield from duration_pages(channel)
     yield from slope_pages(channel)
+    yield time_diversity_page(channel)
     yield scintillation.scintillation_page(channel)
     yield scintillation.spectrum_page(channel)
+    yield scintillation.sigma_in_rain_page(channel)
     yield scintillation.two_days_page(channel)
     if channel.dry_ascents and channel.link:
         yield scintillation.water_page(channel)

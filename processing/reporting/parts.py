@@ -11,14 +11,16 @@ import numpy as np
 from processing.errors import InputError
 from processing.figures import Figure, Line
 from processing.statistics.campaign import Statistics
+from processing.statistics.channel import ChannelStatistics
 from processing.statistics.exceedance import Exceedance
 from processing.statistics.tables.durations import Compared
 from processing.statistics.tables.exceedance import End, end_of, measured_curve
-from processing.tables import Curve
+from processing.tables import Column, Curve
 from processing.utc import duration
 
 T = TypeVar("T")
 EXCESS_AXIS = "Excess attenuation (dB)"
+BEACON = Column("beacon", "Beacon")
 MODEL_COLOUR = 5
 TOO_LITTLE = "It takes more time, or more fades"
 
@@ -50,12 +52,21 @@ def predicted_lines(
     return [Line(name, *curve, "dashed", colour)] if curve else []
 
 
-def lines_by_level(curves: Mapping[float, Compared], colours: Iterable[int]) -> list[Line]:
-    """Return a line for each attenuation in dB, with P.1623's in the same colour."""
-    lines = []
-    for colour, (level_db, (measured, predicted)) in zip(colours, curves.items(), strict=False):
+def lines_by_level(
+    channel: ChannelStatistics, curves: Mapping[float, Compared], colours: Iterable[int]
+) -> list[Line]:
+    """Return a line for each attenuation in dB, with P.1623's in the same colour.
+
+    A channel that shares its plot has only every second attenuation, if it has more than two.
+    """
+    levels, lines = list(zip(colours, curves.items(), strict=False)), []
+    if channel.shares_plot and len(levels) > 2:
+        levels = levels[::2]
+    for colour, (level_db, (measured, predicted)) in levels:
         lines.append(Line(f"{level_db} dB", *measured, colour=colour))
-        lines += predicted_lines(f"P.1623, {level_db} dB", predicted, colour)
+        if predicted:
+            name = f"P.1623, {level_db} dB"
+            lines.append(Line(name, *predicted, "dashed", colour, legend="P.1623-1"))
     return lines
 
 

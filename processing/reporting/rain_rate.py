@@ -26,10 +26,8 @@ def _table(channel: ChannelStatistics) -> Table:
         f"{definitions.exceedance(statistics, statistics.whole.exceedances[WITH_GAUGE])} Only the "
         "time counts in which both the gauge and the beacon are valid. Of the gauge's "
         f"{rain.fallen_mm:.1f} mm, {rain.in_outages_percent:.1f} % fell in the beacon's outages. "
-        f"Rain rates are means over {duration(rain.step_s)}."
+        f"{definitions.rain_rates(rain)}"
     )
-    if not rain.is_by_minute:
-        stated += " They are not converted, and are lower than one-minute rates."
     return tables.rain_table(statistics, rain, channel.path).stating(stated)
 
 
@@ -64,7 +62,10 @@ def rain_rate_page(channel: ChannelStatistics) -> Page:
         f"From the {duration(rain.valid_s)} in which both the gauge and the beacon are valid. "
         f"The gauge is read every {duration(rain.step_s)}."
     )
-    if not rain.is_by_minute:
-        text += " No prediction is drawn from it, since the models expect one-minute rates."
+    if not rain.suits_models:
+        text += (
+            " No prediction is drawn from it, since the models expect one-minute rates. To convert "
+            "its rates, give `rate_law`."
+        )
     figures = those_possible(channel, rate_distribution, excess_against_rate)
     return Page("Rain rate", text, figures, [_table(channel)], key="rain-rate")

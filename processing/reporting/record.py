@@ -20,6 +20,8 @@ from processing.utc import duration, readable
 EVENTS = "events"
 """The key of the page of events, and of its table."""
 
+_MOST_NAMED = 8  # times of maintenance
+
 
 def _peaks_panel(statistics: Statistics) -> Figure:
     time_s, peaks_db = statistics.tally.peaks.time_s, statistics.tally.peaks.values
@@ -100,13 +102,16 @@ def _of_unmeasured_time(statistics: Statistics) -> list[str]:
 
 
 def _of_maintenance(statistics: Statistics) -> list[str]:
-    return [
+    sentences = [
         f"From {readable(event.start_s)[:-3]} UTC, {duration(event.length_s)} of {event.note}."
         for event in statistics.results.events
         if event.kind is EventKind.INVALID
         and event.note.startswith(MAINTENANCE)
         and event.overlaps(*statistics.span_s)
     ]
+    if len(sentences) > _MOST_NAMED:
+        return [f"There were {len(sentences)} times of maintenance, which the logbook lists."]
+    return sentences
 
 
 def _is_total_as_given(statistics: Statistics) -> bool:
@@ -146,6 +151,8 @@ def events_page(channel: ChannelStatistics) -> Page:
         )
         if not statistics.whole.exceedances[WITH_GAUGE].is_average_year:
             text += " That is not of an average year."
-        if not rain.is_by_minute:
+        if rain.law:
+            text += " It is converted to one minute."
+        elif not rain.is_by_minute:
             text += " The models expect one-minute rates, which are higher, so it predicts nothing."
     return Page("Events", text, figures, [table] if table.length else [], key=EVENTS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeVar
 
@@ -22,7 +22,11 @@ from processing.reporting import (
     scintillation,
     sky_noise,
     slopes,
+    time_diversity,
+    variability,
 )
+from processing.reporting.cn_loss import figure_of_cn
+from processing.reporting.finishing import overlaid
 from processing.reporting.parts import Lacking
 from processing.statistics.across import Across
 from processing.statistics.channel import ChannelStatistics
@@ -104,8 +108,13 @@ OF_CHANNEL: dict[str, Entry[ChannelStatistics]] = {
         partial(conditioned.excess_by, kind="month"),
     ),
     "by-year": Entry("the same for each year", partial(conditioned.excess_by, kind="year")),
+    "variability": Entry("the spread between the years, beside P.678", variability.spread),
+    "calendar-months": Entry(
+        "the excess at three percentages, against the calendar month", conditioned.calendar_months
+    ),
     "worst-month": Entry(
-        "the same for the worst month", partial(exceedance.worst_month, quantity="excess")
+        "the distribution of the excess in the worst month",
+        partial(exceedance.worst_month, quantity="excess"),
     ),
     "total-exceedance": Entry(
         "the distribution of the total attenuation",
@@ -148,6 +157,9 @@ OF_CHANNEL: dict[str, Entry[ChannelStatistics]] = {
     "fade-slope-deviation": Entry(
         "its deviation against attenuation, with the fitted s", slopes.deviation
     ),
+    "time-diversity": Entry(
+        "the distribution of the lesser excess, now or after a delay", time_diversity.distributions
+    ),
     "scintillation-spectrum": Entry(
         "the spectrum of clear sky, with its fit", scintillation.spectrum
     ),
@@ -163,7 +175,10 @@ OF_CHANNEL: dict[str, Entry[ChannelStatistics]] = {
         )
         for kind in KINDS
     },
-    "two-days": Entry("sigma against the mean excess, on the two --days", scintillation.two_days),
+    "scintillation-rain": Entry(
+        "sigma against the mean excess, over the whole record", scintillation.sigma_in_rain
+    ),
+    "two-days": Entry("the same on the two --days", scintillation.two_days),
     "sky-noise": Entry(
         "the distribution of the sky's noise temperature", sky_noise.noise_distribution
     ),
@@ -231,3 +246,23 @@ FIGURES = OF_SAMPLES | {
     name: entry.summary for name, entry in (OF_CHANNEL | OF_CHANNELS | OF_SITES).items()
 }
 """The summary of every figure, by its name."""
+
+OWN_TIME = "Each beacon is counted over its own valid time."
+
+
+def of_all_beacons(name: str, across: Across) -> list[Figure]:
+    """Draw one of `OF_CHANNEL` for every beacon that can give it, all on one plot."""
+    drawings, reasons, has_several = {}, [], len(across.beacons) > 1
+    for label, beacon in across.beacons.items():
+        try:
+            panels = OF_CHANNEL[name].draw(replace(beacon, shares_plot=has_several))
+        except Lacking as why:
+            reasons.append(why)
+            continue
+        drawings[label] = [figure_of_cn(p) for p in panels] if across.is_cn_loss else panels
+    if not drawings:
+        raise reasons[0]
+    if not has_several:
+        return next(iter(drawings.values()))
+    stated = f"{channels.frequencies(across)} {OWN_TIME if across.in_common else ''}".strip()
+    return [panel.stating(stated) for panel in overlaid(drawings)]

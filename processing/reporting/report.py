@@ -12,13 +12,14 @@ from typing import Any
 from processing.figures import Page
 from processing.reporting import record
 from processing.reporting.cn_loss import page_of_cn
-from processing.statistics.campaign import Statistics
+from processing.reporting.parts import BEACON
 from processing.statistics.channel import ChannelStatistics
-from processing.tables import NAME_AND_VALUE, Cell, Column, Table
+from processing.tables import NAME_AND_VALUE, Cell, Column, Table, merged_sentences, stacked
 
 Entry = Mapping[str, Any]
 """Of a list in `summary.json`. A summary that has been edited may hold anything."""
 
+IN_FULL = "The full report lists them all."
 _COUNTING = (
     "Excess attenuation is the reference minus the level. Statistics are weighted by time. A fade "
     "beyond the receiver's range exceeds every level up to its own bound, and a level is given "
@@ -29,7 +30,8 @@ _DOUBTFUL = "The clear-sky reference is in doubt on these days, which are listed
 _COUNTED = "They are counted in the statistics like any other, so look at them before you publish."
 _LEFT_OUT = "They are left out of the statistics."
 _UNITS = {"_db": "dB", "_db_per_min": "dB/min", "_s": "s", "_mm": "mm", "_utc": "UTC"}
-_MOST_LISTED = 12  # of the logs, and of the warnings
+_MOST_LISTED = 6  # of the logs, and of the warnings
+_MOST_DAYS = 5  # in doubt, of each beacon, in a report that is not full
 _DIGEST_DIGITS = 16
 
 
@@ -42,36 +44,62 @@ class Report:
     pages: Sequence[Page]
 
 
-def report_of(channel: ChannelStatistics, pages: Sequence[Page], study: str = "") -> Report:
-    """Return a channel's pages with its days in doubt, what it lacks, and how it was processed.
-
-    Args:
-        channel: Its statistics.
-        pages: Those of `channel_pages`, and any others.
-        study: The fingerprint of the study.
-    """
-    statistics, summary = channel.statistics, channel.statistics.results.summary
-    shown = [_without_repeats(page) for page in pages if page.figures or page.tables]
-    lacking = " ".join(page.text for page in pages if not (page.figures or page.tables))
-    body = [*shown[:1], *_days_to_check(statistics)]
-    if lacking:
-        body.append(Page("What this record cannot give", lacking, key="lacking"))
-
-    read = _entries(summary, "understood")
-    if channel.gauge:  # it may have been read for the report alone
-        read += [each.as_json() for each in channel.gauge.understood]
-    processing = _processing_page(summary, read, study)
-    if statistics.is_cn_loss:
-        processing = page_of_cn(processing)
-    folders = _folders_of([*_entries(summary, "inputs"), *_entries(summary, "other_inputs"), *read])
+def report_of(channels: Sequence[ChannelStatistics], pages: Sequence[Page]) -> Report:
+    """Return a report of these pages, which are of these beacons. It names no file's folder."""
+    files = []
+    for channel in channels:
+        summary = channel.statistics.results.summary
+        files += [*_entries(summary, "inputs"), *_entries(summary, "other_inputs"), *_read(channel)]
+    folders = _folders_of(files)
     return Report(
-        _title(channel),
-        statistics.results.source.get("simulated") == "yes",
-        [_without_folders(page, folders) for page in (*body, *shown[1:], processing)],
+        title_of(channels[0]),
+        channels[0].statistics.results.source.get("simulated") == "yes",
+        [_for_print(page, folders) for page in pages],
     )
 
 
-def _title(channel: ChannelStatistics) -> str:
+def closing_pages(
+    beacons: Mapping[str, ChannelStatistics],
+    beacon_pages: Mapping[str, Sequence[Page]],
+    study: str,
+    *,
+    is_full: bool,
+) -> list[Page]:
+    """Return the days in doubt, what the record cannot give, and how it was processed.
+
+    Args:
+        beacons: Their statistics, by name.
+        beacon_pages: Those of `channel_pages`, by the same names.
+        study: The fingerprint of the study.
+        is_full: Whether to list every day in doubt.
+    """
+    pages = _days_to_check(beacons, is_full)
+    lacking = merged_sentences(
+        {
+            name: " ".join(page.text for page in own_pages if not (page.figures or page.tables))
+            for name, own_pages in beacon_pages.items()
+        }
+    )
+    if lacking:
+        pages.append(Page("What this record cannot give", lacking, key="lacking"))
+    processing = _processing_page(beacons, study)
+    is_cn_loss = any(beacon.statistics.is_cn_loss for beacon in beacons.values())
+    return [*pages, page_of_cn(processing) if is_cn_loss else processing]
+
+
+def full_pages(pages: Sequence[Page]) -> list[Page]:
+    """Return those of a beacon's own pages that a full report adds."""
+    return [_without_repeats(page) for page in pages if page.figures or page.tables]
+
+
+def _read(channel: ChannelStatistics) -> list[Entry]:
+    """Return how each file was understood. The gauge may have been read for the report alone."""
+    read = _entries(channel.statistics.results.summary, "understood")
+    return read + [each.as_json() for each in (channel.gauge.understood if channel.gauge else ())]
+
+
+def title_of(channel: ChannelStatistics) -> str:
+    """Return the station, the quantity and the days of a record."""
     statistics = channel.statistics
     station = statistics.results.source.get("station")
     if not station and channel.station:
@@ -100,10 +128,10 @@ def _folders_of(files: Iterable[Entry]) -> re.Pattern[str]:
     return re.compile("|".join(map(re.escape, sorted(folders, key=len, reverse=True))))
 
 
-def _without_folders(page: Page, folders: re.Pattern[str]) -> Page:
+def _for_print(page: Page, folders: re.Pattern[str]) -> Page:
     """A report is handed on, so it names a file and not where that lies."""
     tables = []
-    for table in page.tables:
+    for table in map(Table.abridged, page.tables):
         columns = {
             column: [folders.sub("", cell) if isinstance(cell, str) else cell for cell in values]
             for column, values in table.columns.items()
@@ -125,32 +153,54 @@ def _listed(texts: object) -> Cell:
     return "; ".join(map(_plain, texts)) if isinstance(texts, list) else _cell(texts)
 
 
-def _days_to_check(statistics: Statistics) -> list[Page]:
-    first, last = map(str, statistics.first_and_last_day)
-    rows = [
-        (_cell(day["day"]), _cell(day.get("doubt_db")), _listed(day.get("reasons")))
-        for day in _entries(statistics.results.summary, "days_to_check")
-        if first <= str(day.get("day")) <= last
-    ]
-    if not rows:
-        return []
+def _days_to_check(beacons: Mapping[str, ChannelStatistics], is_full: bool) -> list[Page]:
     columns = Column("day", "Day"), Column("doubt_db", "Doubt", "dB"), Column("why", "Why")
-    table = Table.of_rows("days-to-look-at", "", columns, rows)
-    fate = _COUNTED if statistics.definitions.with_doubtful else _LEFT_OUT
-    return [Page("Days to look at", f"{_DOUBTFUL} {fate}", tables=[table], key=table.key)]
+    tables, sentences = {}, [_DOUBTFUL]
+    for name, beacon in beacons.items():
+        first, last = map(str, beacon.statistics.first_and_last_day)
+        rows = [
+            (_cell(day["day"]), _cell(day.get("doubt_db")), _listed(day.get("reasons")))
+            for day in _entries(beacon.statistics.results.summary, "days_to_check")
+            if first <= str(day.get("day")) <= last
+        ]
+        if len(rows) > _MOST_DAYS and not is_full:
+            of_beacon = f" of {name}" if name else ""
+            sentences.append(f"These are the worst {_MOST_DAYS} of {len(rows)}{of_beacon}.")
+            rows = rows[:_MOST_DAYS]
+        tables[name] = Table.of_rows("days-to-look-at", "", columns, rows)
+    table = stacked(tables, BEACON)
+    if not table.length:
+        return []
+    if sentences[1:]:
+        sentences.append(IN_FULL)
+    is_counted = next(iter(beacons.values())).statistics.definitions.with_doubtful
+    sentences.append(_COUNTED if is_counted else _LEFT_OUT)
+    return [Page("Days to look at", " ".join(sentences), tables=[table], key=table.key)]
 
 
-def _processing_page(summary: Entry, read: Sequence[Entry], study: str) -> Page:
-    warnings = [_capitalised(_plain(text)) for text in summary.get("warnings") or []]
-    tables = [
-        _parameter_table(summary, study),
-        _input_table(summary, read),
-        Table(
-            "warnings", "Warnings from processing", {Column("warning", ""): warnings[:_MOST_LISTED]}
-        ),
-    ]
+def _processing_page(beacons: Mapping[str, ChannelStatistics], study: str) -> Page:
+    parameters, inputs, warnings = {}, {}, {}
+    for name, beacon in beacons.items():
+        summary = beacon.statistics.results.summary
+        parameters[name] = _parameter_table(summary, study)
+        inputs[name] = _input_table(summary, _read(beacon))
+        texts = [_capitalised(_plain(text)) for text in summary.get("warnings") or []]
+        warnings[name] = Table(
+            "warnings", "Warnings from processing", {Column("warning", ""): texts[:_MOST_LISTED]}
+        )
+    tables = [_once_each(each) for each in (parameters, inputs, warnings)]
     tables = [table for table in tables if table.length]
     return Page("Processing", _COUNTING, tables=tables, key="processing")
+
+
+def _once_each(tables: Mapping[str, Table]) -> Table:
+    """Return the rows that all beacons have, and then the others after their beacon's name."""
+    first, *others = tables.values()
+    common = [row for row in first.rows if all(row in other.rows for other in others)]
+    rows = list(common)
+    for name, table in tables.items():
+        rows += [(f"{name}: {row[0]}", *row[1:]) for row in table.rows if row not in common]
+    return Table.of_rows(first.key, first.title, list(first.columns), rows)
 
 
 def _capitalised(text: str) -> str:

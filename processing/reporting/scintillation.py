@@ -9,7 +9,7 @@ from functools import partial
 
 from processing.atmosphere.ascents import QUANTITIES
 from processing.beacon.spectrum import FILTERED, Spectrum, SpectrumFit
-from processing.figures import Figure, Line, Page
+from processing.figures import Band, Figure, Line, Page
 from processing.reporting import definitions
 from processing.reporting.air_parts import dry_ascents
 from processing.reporting.exceedance import percent_figure
@@ -23,7 +23,7 @@ from processing.reporting.parts import (
 from processing.statistics.campaign import Statistics
 from processing.statistics.channel import ChannelStatistics
 from processing.statistics.tables import scintillation as tables
-from processing.tables import Curve
+from processing.tables import Curve, Table
 
 SIGMA_AXIS = "Sigma (dB)"
 NO_SCINTILLATION = (
@@ -31,6 +31,7 @@ NO_SCINTILLATION = (
 )
 _NO_SPECTRUM = "There is no spectrum: no unbroken stretch of clear sky is long and fast enough"
 _NO_WATER = "There is no sigma against V and L: no ascent has clear sky beside it"
+_NO_RAIN = "There is no sigma against attenuation: too few windows lie in steady rain"
 _WELCH = "Welch's estimate in clear sky, from detrended Hann segments of 512 s or more."
 
 
@@ -117,6 +118,35 @@ def spectrum_page(channel: ChannelStatistics) -> Page:
         return Page(title, f"{_NO_SPECTRUM}.", key=key)
     table = tables.spectrum_table(measured).stating(figures[0].definitions)
     return Page(title, spectrum_text(measured, measured.fit()), figures, [table], key=key)
+
+
+def sigma_in_rain(channel: ChannelStatistics) -> list[Figure]:
+    """Draw sigma against the mean excess, over the whole record."""
+    table = tables.attenuation_table(channel.statistics)
+    if table.length < 2:
+        raise Lacking(_NO_RAIN)
+    excess_db = table["attenuation_db"]
+    line = Line("Median", excess_db, table["median_db"], colour=0)
+    band = Band("10 to 90 %", excess_db, table["10_percent_db"], table["90_percent_db"], colour=0)
+    figure = Figure("Mean excess attenuation (dB)", SIGMA_AXIS, [line], bands=[band])
+    return [figure.stating(_of_sigma_in_rain(channel.statistics, table))]
+
+
+def _of_sigma_in_rain(statistics: Statistics, table: Table) -> str:
+    text, law = "Of all the windows in steady rain.", tables.attenuation_law(table)
+    if law:
+        text += f" From 1 dB on, the medians follow {law[0]:.3f} A^{law[1]:.2f} dB."
+    return f"{text} {_stated(statistics)}"
+
+
+def sigma_in_rain_page(channel: ChannelStatistics) -> Page:
+    """Return that figure with its table. The page is blank if the record cannot give it."""
+    figures, table = (
+        those_possible(channel, sigma_in_rain),
+        tables.attenuation_table(channel.statistics),
+    )
+    listed = [table.stating(figure.definitions) for figure in figures]
+    return Page("Scintillation in rain", "", figures, listed, key="scintillation-in-rain")
 
 
 def two_days_figure(days: Mapping[date, Curve]) -> Figure:

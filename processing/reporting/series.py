@@ -60,11 +60,11 @@ def _unmeasured(series: DrawnSeries) -> list[Span]:
 
 
 def channel_title(results: Results) -> str:
-    """Return a channel's name or else its column, and its frequency, as far as they are known."""
-    source, inputs = results.source, results.summary.get("inputs") or [{}]
+    """Return a channel's name or its satellite's, and its frequency, as far as they are known."""
+    source = results.source
     name, ghz = source.get("channel") or source.get("satellite"), source.get("frequency_ghz")
     if not ghz:
-        return str(name or inputs[0].get("column") or "")
+        return name or ""
     return f"{name}, {ghz} GHz" if name else f"{ghz} GHz"
 
 

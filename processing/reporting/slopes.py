@@ -11,6 +11,7 @@ from processing.statistics.channel import ChannelStatistics
 from processing.statistics.tables import slopes as tables
 
 _SLOPE_AXIS = "Slope (dB/s)"
+_SIGN = "The slope is positive while a fade deepens."
 
 
 def _no_slope(statistics: Statistics) -> str:
@@ -34,7 +35,7 @@ def _stated(statistics: Statistics) -> str:
 
 
 def _of_signed(statistics: Statistics) -> str:
-    text, factor = "The slope is positive while a fade deepens.", tables.fitted_s(statistics)
+    text, factor = _SIGN, tables.fitted_s(statistics)
     if factor is not None:
         text += (
             " A line through the origin and the deviations up to 20 dB gives P.1623's "
@@ -47,7 +48,9 @@ def exceeded(channel: ChannelStatistics) -> list[Figure]:
     """Draw how often each slope is exceeded, rising or falling."""
     statistics = channel.statistics
     colours = _colours(statistics)
-    lines = lines_by_level(tables.exceeded_curves(statistics, channel.fading_path), colours)
+    lines = lines_by_level(
+        channel, tables.exceeded_curves(statistics, channel.fading_path), colours
+    )
     figure = Figure(_SLOPE_AXIS, PERCENT_AXIS, lines, log_x=True, log_y=True)
     return [figure.stating(_stated(statistics))]
 
@@ -56,9 +59,9 @@ def density(channel: ChannelStatistics) -> list[Figure]:
     """Draw the density of the signed slope."""
     statistics = channel.statistics
     colours = _colours(statistics)
-    lines = lines_by_level(tables.density_curves(statistics, channel.fading_path), colours)
+    lines = lines_by_level(channel, tables.density_curves(statistics, channel.fading_path), colours)
     figure = Figure(_SLOPE_AXIS, "Density (s/dB)", lines, log_y=True)
-    return [figure.stating(f"{_stated(statistics)} {_of_signed(statistics)}")]
+    return [figure.stating(f"{_stated(statistics)} {_SIGN}")]
 
 
 def deviation(channel: ChannelStatistics) -> list[Figure]:
@@ -81,8 +84,7 @@ def slope_pages(channel: ChannelStatistics) -> list[Page]:
     """Return a page of the slope either way and one of the signed slope, if there are slopes."""
     statistics, pages, signed = channel.statistics, [], []
     if tables.measured_levels(statistics):
-        error = tables.exceeded_error(statistics, channel.fading_path)
-        text = f"Rising or falling. {error or ''}".strip()
+        text = "Rising or falling."
         listed = [tables.summary_table(statistics), tables.exceeded_table(statistics)]
         listed = [table.stating(_stated(statistics)) for table in listed]
         pages.append(Page("Fade slope", text, exceeded(channel), listed, key="fade-slope"))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,8 @@ from processing.statistics.exceedance import (
     worst_of,
 )
 from processing.statistics.tally import Counting, Exceedances, Tally, summed_by_name
-from processing.tables import numbers
+from processing.statistics.years import MONTH_NAMES, campaign_years, months_after
+from processing.tables import BEYOND_RANGE, TOO_SHORT, numbers
 from processing.utc import DAY_S, day_of, midnight_s
 from processing.workers import Workers
 
@@ -37,18 +39,42 @@ _FULL_YEAR = 0.75  # of the months of the best covered year
 
 @dataclass(frozen=True, eq=False)
 class Period:
+    """A month, a year or the whole of a record.
+
+    Attributes:
+        name: Such as "2024-04".
+        calendar_s: How much of it lies within the record, in seconds.
+        exceedances: Its distributions, by name.
+        sigma_db: The mean in clear sky.
+        span_s: From its start to its end, in Unix seconds.
+        is_part: Whether it is only a part of a year.
+    """
+
     name: str
-    calendar_s: float  # its part of the campaign
+    calendar_s: float
     exceedances: dict[str, Exceedance]
-    sigma_db: float  # the mean in clear sky
+    sigma_db: float
+    span_s: tuple[float, float] = (-math.inf, math.inf)
+    is_part: bool = False
+
+    @property
+    def label(self) -> str:
+        """Its name for people, which says so if it is a part of a year."""
+        return f"{self.name} (part)" if self.is_part else self.name
 
     @property
     def valid_s(self) -> float:
+        """The time for which it has an excess, in seconds."""
         return self.exceedances["excess"].valid_s
 
     @property
     def availability_percent(self) -> float:
+        """That time as a share of `calendar_s`."""
         return min(100.0, 100 * self.valid_s / self.calendar_s)
+
+    def holds(self, other: Period) -> bool:
+        """Return whether another period, such as a month, begins within it."""
+        return self.span_s[0] <= other.span_s[0] < self.span_s[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +88,8 @@ class Statistics:
             thresholds that lie within the dynamic range.
         whole: The availability and the distributions. Each of those is of an average year if it
             has every calendar month.
-        years: The same for each calendar year, and `months` for each month.
+        years: The same for each of the campaign's years. A whole one is weighted likewise.
+        months: The same for each month.
         events: The rain and snow events that were counted.
         daily: For the "excess" and the "total", each day's valid seconds and those above each
             level, weighted as in `whole`.
@@ -87,6 +114,27 @@ class Statistics:
         """The UTC days of the first and of the last sample."""
         start_s, end_s = self.span_s
         return day_of(start_s), day_of(max(start_s, end_s - self.tally.step_s))
+
+    @property
+    def whole_years(self) -> list[Period]:
+        """The years that have half a month of data in each month."""
+        return [year for year in self.years if not year.is_part]
+
+    @cached_property
+    def calendar_months(self) -> list[Period]:
+        """Each calendar month that the record has, pooled over the years and named as "Jan"."""
+        windows, pooled = self.tally.windows, []
+        sigma_months = windows.time_s[windows.is_clear].astype("M8[s]").astype("M8[M]")
+        for number, name in enumerate(MONTH_NAMES, 1):
+            months = [month for month in self.months if day_of(month.span_s[0]).month == number]
+            if months:
+                calendar_s = sum(month.calendar_s for month in months)
+                exceedances = summed_by_name([month.exceedances for month in months])
+                sigma_db = _mean(
+                    [windows.clear_sigma_db[sigma_months.astype(int) % 12 == number - 1]]
+                )
+                pooled.append(Period(name[:3], calendar_s, exceedances, sigma_db))
+        return pooled
 
     @property
     def definitions(self) -> Definitions:
@@ -161,28 +209,25 @@ class Statistics:
     def exceeded_db(self, exceedance: Exceedance, percent: float) -> float | str:
         """The attenuation exceeded that often, or why it is not known."""
         if percent < self.least_percent(exceedance):
-            return "record too short"
+            return TOO_SHORT
         percents = self.percent(exceedance)
         row = min(int(np.sum(percents > percent)), len(LEVELS_DB) - 1)
-        return "beyond the dynamic range" if np.isnan(percents[row]) else float(LEVELS_DB[row])
+        return BEYOND_RANGE if np.isnan(percents[row]) else float(LEVELS_DB[row])
 
     def known_db(self, exceedance: Exceedance, percents: Floats) -> Floats:
         """Return the attenuation exceeded for each of some percentages; NaN if it is not known."""
         return numbers([self.exceeded_db(exceedance, percent) for percent in percents.tolist()])
 
     def worst_month_years(self, quantity: str) -> list[list[Exceedance]]:
-        """The full months of each year that has a worst month.
+        """Return the months with two weeks of data, of each year that has a worst month.
 
-        A year is twelve months on from the first full one, as ITU-R P.581 has it. One with far
-        fewer full months than another is left out, since its worst is likely to be missing.
+        A year with far fewer such months than another is left out, since its worst is likely to
+        be missing.
         """
         full = [m for m in self.months if m.exceedances[quantity].valid_s >= _LEAST_MONTH_S]
-        years: dict[int, list[Exceedance]] = {}
-        for month in full:
-            since = int((np.datetime64(month.name) - np.datetime64(full[0].name)).astype(int))
-            years.setdefault(since // 12, []).append(month.exceedances[quantity])
-        least = max(2, _FULL_YEAR * max(map(len, years.values()), default=0))
-        return [months for months in years.values() if len(months) >= least]
+        years = [[m.exceedances[quantity] for m in full if year.holds(m)] for year in self.years]
+        least = max(2, _FULL_YEAR * max(map(len, years)))
+        return [months for months in years if len(months) >= least]
 
     def worst_month(self, quantity: str) -> Exceedance | None:
         """By ITU-R P.581-2: at each level, the mean over the years of each one's worst month.
@@ -227,19 +272,24 @@ def campaign_statistics(
 
     def period(name: str, first: date, after: date) -> Period:
         """Return the statistics from the first day up to another."""
-        sigmas_db = [days[day].windows.clear_sigma_db for day in days if first <= day < after]
-        count = sum(map(len, sigmas_db))
-        sigma_db = sum(float(each.sum()) for each in sigmas_db) / count if count else math.nan
-        calendar_s = min(midnight_s(after), tally.span_s[1]) - max(
-            midnight_s(first), tally.span_s[0]
-        )
+        sigma_db = _mean([days[day].windows.clear_sigma_db for day in days if first <= day < after])
+        span_s = midnight_s(first), midnight_s(after)
+        calendar_s = min(span_s[1], tally.span_s[1]) - max(span_s[0], tally.span_s[0])
         months = [by_month[month] for month in by_month if first <= month < after]
-        return Period(name, max(calendar_s, 1e-3), summed_by_name(months), sigma_db)
+        return Period(name, max(calendar_s, 1e-3), summed_by_name(months), sigma_db, span_s)
 
     whole = period("All", date.min, date.max)
     weights = {name: _weights(by_month, name) for name in whole.exceedances}
-    whole = replace(whole, exceedances=whole.exceedances | _average_years(by_month, weights))
-    years = sorted({month.year for month in by_month})
+    exceedances = {name: each.padded() for name, each in whole.exceedances.items()}
+    whole = replace(whole, exceedances=exceedances | _average_years(by_month, weights))
+
+    years, valid_s = [], {month: each["excess"].valid_s for month, each in by_month.items()}
+    for year in campaign_years(valid_s, tally.span_s[0], counting.definitions.first_month):
+        counted = period(year.name, year.first, months_after(year.first, 12))
+        months = {month: by_month[month] for month in year.months}
+        weighted = _average_years(months, {n: _weights(months, n) for n in ("excess", "total")})
+        exceedances = {name: counted.exceedances[name] for name in ("excess", "total")} | weighted
+        years.append(replace(counted, exceedances=exceedances, is_part=year.is_part))
     range_db = counting.stated_range_db or whole.exceedances["excess"].range_db
     fades = {db: spells for db, spells in tally.fades.items() if range_db is None or db <= range_db}
     return Statistics(
@@ -247,8 +297,8 @@ def campaign_statistics(
         counting=counting,
         tally=replace(tally, fades=fades),
         whole=whole,
-        years=[period(str(year), date(year, 1, 1), date(year + 1, 1, 1)) for year in years],
-        months=[period(f"{month:%Y-%m}", month, _next_month(month)) for month in by_month],
+        years=years,
+        months=[period(f"{month:%Y-%m}", month, months_after(month, 1)) for month in by_month],
         events=_counted_events(results.events, counting.left_out, tally.span_s),
         daily={
             name: [(weights[name] or {}).get(day.month, 1) * each for day, each in by_day.items()]
@@ -273,16 +323,15 @@ def _count_days(
         days[day], exceedances = counted
         month = day.replace(day=1)
         so_far = [by_month[month]] if month in by_month else []
-        by_month[month] = {
-            name: summed(part[name] for part in (*so_far, exceedances)) for name in exceedances
-        }
+        by_month[month] = summed_by_name([*so_far, exceedances])
         for name, by_day in daily.items():
             by_day[day] = _for_bootstrap(exceedances[name], counting.stated_range_db)
     return days, by_month, daily
 
 
-def _next_month(month: date) -> date:
-    return (month + timedelta(31)).replace(day=1)
+def _mean(parts: Sequence[Floats]) -> float:
+    count = sum(map(len, parts))
+    return sum(float(part.sum()) for part in parts) / count if count else math.nan
 
 
 def _counted_events(
@@ -320,5 +369,5 @@ def _average_years(
     for name, weight in weights.items():
         if weight:
             months = (each[name].weighted(weight[month.month]) for month, each in by_month.items())
-            years[name] = replace(summed(months), is_average_year=True)
+            years[name] = replace(summed(months), is_average_year=True).padded()
     return years

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
 from processing.atmosphere.ascents import RAIN, Ascent, compute_ascents, of_one_station
 from processing.atmosphere.climate import Climate
 from processing.formats.meteo.gauge import Gauge
+from processing.formats.model_curves import ModelCurve
 from processing.formats.soundings.sounding import Sounding
 from processing.geometry.earth_station import SiteFacts
 from processing.geometry.link import Link
@@ -33,6 +34,9 @@ class ChannelStatistics:
         climate: The published one that they are set beside, if the station has one.
         days: The two whose scintillation is compared; by default the wettest and its neighbour.
         by: A kind of class that is wanted even if the record has only one class of it.
+        rate_law: The user's a and b, which convert a slow gauge's rates to one minute.
+        own_models: The user's predictions for this channel, by name.
+        shares_plot: Whether it is drawn with other beacons, and so at fewer attenuations.
     """
 
     statistics: Statistics
@@ -44,6 +48,9 @@ class ChannelStatistics:
     climate: Climate | None = None
     days: Sequence[date] = ()
     by: str | None = None
+    rate_law: Sequence[float] = ()
+    own_models: Mapping[str, ModelCurve] = field(default_factory=dict)
+    shares_plot: bool = False
 
     @property
     def fading_path(self) -> StationPath | None:
@@ -53,7 +60,7 @@ class ChannelStatistics:
     @cached_property
     def rain(self) -> ConcurrentRain | None:
         """The gauge's readings while the beacon is valid; None if there are none."""
-        return ConcurrentRain.of(self.gauge, self.statistics) if self.gauge else None
+        return ConcurrentRain.of(self.gauge, self.statistics, self.rate_law) if self.gauge else None
 
     @cached_property
     def dry_ascents(self) -> list[Ascent]:

@@ -30,12 +30,6 @@ class ErrorFigure:
             len(errors),
         )
 
-    def __str__(self) -> str:
-        return (
-            f"P.311 error figure: mean {self.mean:+.2f}, deviation {self.deviation:.2f}, RMS "
-            f"{self.rms:.2f}, over {self.points} points."
-        )
-
 
 def attenuation_error(predicted_db: Floats, measured_db: Floats) -> ErrorFigure | None:
     """Score attenuations at equal percentages. Below 10 dB a ratio counts for less."""
@@ -44,8 +38,8 @@ def attenuation_error(predicted_db: Floats, measured_db: Floats) -> ErrorFigure 
     return ErrorFigure.of(weight * np.log(predicted_db[both] / measured_db[both]))
 
 
-def duration_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:
-    """Score P, or 1 − F, at equal durations."""
+def ratio_error(predicted: Floats, measured: Floats) -> ErrorFigure | None:
+    """Score by the logarithm of the ratio: P or 1 − F at equal durations, or rain rates."""
     both = (predicted > 0) & (measured > 0)
     return ErrorFigure.of(np.log(predicted[both] / measured[both]))
 

@@ -41,7 +41,8 @@ def conditioned(statistics: Statistics, kind: str) -> dict[str, Conditioned]:
         }
     months, found = time_s.astype("M8[s]").astype("M8[M]"), dict[str, Conditioned]()
     for month in statistics.months:
-        name = {"season": season_of(month), "month": month.name, "year": month.name[:4]}[kind]
+        year = next(year for year in statistics.years if year.holds(month))
+        name = {"season": season_of(month), "month": month.name, "year": year.name}[kind]
         own = Conditioned(
             month.exceedances["excess"], sigma_db[months == np.datetime64(month.name)]
         )

@@ -14,8 +14,8 @@ from processing.series import Bools, Flag, Floats, Series
 from processing.statistics.definitions import LEAST_FILTER_HZ, LeftOut
 
 Span = tuple[float, float]
-FILTER_REACH_S = low_pass_window_s(LEAST_FILTER_HZ) / 2 + 1
-"""The furthest that the filter reads into the day before or the day after, in seconds."""
+FILTER_REACH_S = max(low_pass_window_s(LEAST_FILTER_HZ) / 2, 3600) + 1
+"""The furthest that the filter, or a delay, reads into the day before or after, in seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,8 @@ class Filtering:
 
     def for_day(self, span_s: Span) -> Filtering:
         """Return it with only what bears on the span of one day."""
-        reach_s = self.reach_s(span_s)
+        last_s = float(min(span_s[1] + FILTER_REACH_S, self.whole_s[1]))
+        reach_s = self.reach_s(span_s)[0], last_s
         return Filtering(self.cutoff_hz, self.left_out.between(*reach_s), reach_s)
 
     def excess_db(self, counted: Counted, day: DayResults) -> Floats:
@@ -90,6 +91,15 @@ class Filtering:
             self.cutoff_hz,
         )
         return filtered_db[skipped : skipped + len(excess)]
+
+    def after(self, day: DayResults) -> tuple[Counted, Floats]:
+        """Return the samples just after a day, and their filtered excess."""
+        counted = self._beside(day, (day.span_s[1], self.whole_s[1]))
+        excess = counted.excess
+        if not (self.cutoff_hz and len(excess)):
+            return counted, excess.values
+        samples = excess.time_s, excess.values, counted.shares_s, counted.is_beyond
+        return counted, filtered(*samples, self.cutoff_hz)
 
     def _beside(self, day: DayResults, span_s: Span) -> Counted:
         return Counted.of(day.source.rows_beside(["excess_db"], span_s), day, self.left_out)

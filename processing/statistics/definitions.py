@@ -10,14 +10,16 @@ import numpy as np
 
 from processing.beacon.attenuation import inside
 from processing.events import Event, EventKind
-from processing.parameters import Parameter, SettingError, Settings
+from processing.parameters import Name, Parameter, SettingError, Settings
 from processing.samples import day_spans
 from processing.series import Bools, Floats
+from processing.statistics.years import month_number
 from processing.utc import DAY_S, midnight_s
 
 _THRESHOLDS_DB = (1, 2, 3, 5, 10, 15, 20, 25)
 _DURATIONS_S = (1, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600)
 _DRAWN_DB = (3, 5, 10, 20)
+_OF_THE_TABLES = ("with_doubtful", "durations_s", "percentages", "year_start")
 LEAST_FILTER_HZ = 0.0001
 
 
@@ -53,11 +55,22 @@ class Definitions(Settings):
     slope_levels_db: tuple[float, ...] = Parameter(
         "Slope's attenuations", "dB", (0.5, 100), hint="at which its distribution is given"
     ).field((2.0, 5.0, 10.0, 15.0))
+    year_start: Name | None = Parameter(
+        "Years begin in", hint="a month, as in 4 or April; by default the first full one"
+    ).field(None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if 0 < self.filter_hz < LEAST_FILTER_HZ:
             raise SettingError("filter_hz", f"must be 0, or from {LEAST_FILTER_HZ:g} to 10 Hz")
+        if self.year_start is not None and self.first_month is None:
+            complaint = f"must be a month, as in 4 or April, not {self.year_start!r:.30}"
+            raise SettingError("year_start", complaint)
+
+    @property
+    def first_month(self) -> int | None:
+        """The month with which the user begins each year, from 1 to 12."""
+        return month_number(self.year_start or "")
 
     @property
     def limits_db(self) -> list[float]:
@@ -82,7 +95,9 @@ class Definitions(Settings):
     def for_tally(self) -> Definitions:
         """Return them without what only the tables use, whose change needs no new count."""
         values = {field.name: getattr(self, field.name) for field in fields(Definitions)}
-        return replace(Definitions(**values), with_doubtful=True, durations_s=(), percentages=())
+        for name in _OF_THE_TABLES:
+            del values[name]
+        return Definitions(**values)
 
     def percents(self, usual: Sequence[float]) -> list[float]:
         """The user's percentages from the greatest, or else a table's `usual` ones."""

@@ -64,9 +64,9 @@ class Exceedance:
     def __add__(self, other: Exceedance) -> Exceedance:
         return Exceedance(
             self.valid_s + other.valid_s,
-            _padded(self.above_s) + _padded(other.above_s),
+            _added(self.above_s, other.above_s),
             self.beyond_s + other.beyond_s,
-            _padded(self.at_most_s) + _padded(other.at_most_s),
+            _added(self.at_most_s, other.at_most_s),
         )
 
     def weighted(self, weight: float) -> Exceedance:
@@ -79,10 +79,14 @@ class Exceedance:
         )
 
     def shortened(self) -> Exceedance:
-        """The same without the levels that were never reached. Any sum has them again."""
+        """The same without the levels that were never reached."""
         above_s = self.above_s[: np.count_nonzero(self.above_s)].copy()
         at_most_s = self.at_most_s[: np.count_nonzero(self.at_most_s)].copy()
         return replace(self, above_s=above_s, at_most_s=at_most_s)
+
+    def padded(self) -> Exceedance:
+        """The same with every one of `LEVELS_DB`."""
+        return replace(self, above_s=_padded(self.above_s), at_most_s=_padded(self.at_most_s))
 
     def trusted_to(self, range_db: float) -> Exceedance:
         """The same if the time beyond the bounds is known to have been over `range_db`."""
@@ -157,6 +161,13 @@ def _above_s(values_db: Floats, shares_s: Floats) -> Floats:
     passed = np.ceil(np.clip(values_db[known], 0, _TOP_DB + 1) * PER_DB - 1e-6).astype(np.int64)
     at_least_s = np.cumsum(np.bincount(passed, shares_s[known], len(LEVELS_DB) + 1)[::-1])[::-1]
     return at_least_s[1 : len(LEVELS_DB) + 1].astype(np.float64)
+
+
+def _added(one_s: Floats, other_s: Floats) -> Floats:
+    shorter_s, longer_s = sorted([one_s, other_s], key=len)
+    sum_s = longer_s.astype(np.float64)
+    sum_s[: len(shorter_s)] += shorter_s
+    return sum_s
 
 
 def _padded(seconds: Floats) -> Floats:

@@ -22,6 +22,7 @@ from processing.sampling.gaps import usual_step_s
 from processing.sampling.minutes import Bins
 from processing.sampling.pieces import pieces_of
 from processing.series import Bools, Flag, Floats, Series
+from processing.statistics import time_diversity
 from processing.statistics.classes import HOURS, Classes, Condition, Hours
 from processing.statistics.counted import Counted, Filtering, filtered
 from processing.statistics.definitions import Definitions, LeftOut
@@ -126,7 +127,7 @@ def _joined_totals_db(parts: Sequence[Tally]) -> NDArray[np.float32]:
 
 Exceedances = dict[str, Exceedance]
 """Of the "excess", the "total", the "air", the total without scintillation ("sky"), and of the
-excess in "clear" sky and in each class of time, as "hours/00-06"."""
+excess in "clear" sky and in each class of time, as "hours/00-06"; and those of time diversity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,13 +180,35 @@ def tally(
     rows = day.rows(marks.ATTENUATION, _COLUMNS)
     if not len(rows.time_s):
         return None
-    pieces = [
-        _count(rows[piece], filtering, definitions, conditions, day) for piece in _pieces(rows)
-    ]
-    whole = Tally.joined([piece for piece, _ in pieces]) if len(pieces) > 1 else pieces[0][0]
-    exceedances = summed_by_name([exceedances for _, exceedances in pieces])
+    moments_s, tallies, parts, limits_db = time_diversity.moments_s(day.span_s), [], [], []
+    for piece in _pieces(rows):
+        counted = Counted.of(rows[piece], day, filtering.left_out)
+        fade_db = filtering.excess_db(counted, day)
+        counts, exceedances = _count(rows[piece], counted, fade_db, definitions, conditions, day)
+        tallies.append(counts)
+        parts.append(exceedances)
+        limits_db.append(time_diversity.limits_at(moments_s, counted, fade_db))
+    limits_db.append(_next_hour_db(moments_s, rows, day, filtering))
+    delayed = time_diversity.delayed_exceedances(np.fmax.reduce(limits_db))
+    whole = Tally.joined(tallies) if len(tallies) > 1 else tallies[0]
+    exceedances = summed_by_name(parts) | delayed
     shortened = {name: exceedance.shortened() for name, exceedance in exceedances.items()}
     return replace(whole, windows=_steady_windows(day, filtering.left_out)), shortened
+
+
+def _next_hour_db(
+    moments_s: Floats, rows: ResultRows, day: DayResults, filtering: Filtering
+) -> Floats:
+    """Return the limits of the excess after a day's end, with which its last hour is paired.
+
+    If that hour has no fade, nor has the lesser of any pair. The next day then need not be read.
+    """
+    end_s = day.span_s[1]
+    last_hour = rows.between(end_s - time_diversity.DELAYS_S[-1], end_s)
+    if (last_hour.marks & Flag.EVENT.value).any() and end_s < filtering.whole_s[1]:
+        return time_diversity.limits_at(moments_s, *filtering.after(day))
+    is_after = (moments_s >= end_s) & (moments_s < filtering.whole_s[1])
+    return np.where([is_after, is_after], 0.0, np.nan)
 
 
 def summed_by_name(parts: Sequence[Exceedances]) -> Exceedances:
@@ -221,13 +244,13 @@ def _pieces(rows: ResultRows) -> list[slice]:
 
 def _count(
     rows: ResultRows,
-    filtering: Filtering,
+    counted: Counted,
+    fade_db: Floats,
     definitions: Definitions,
     conditions: Mapping[str, Classes],
     day: DayResults,
 ) -> tuple[Tally, Exceedances]:
-    """Count some rows of a day, but not its windows of scintillation."""
-    counted = Counted.of(rows, day, filtering.left_out)
+    """Count some rows of a day, but not its windows of scintillation. `fade_db` is filtered."""
     excess, shares, beyond = counted.excess, counted.shares_s, counted.is_beyond
     time_s, excess_db = excess.time_s, excess.values
     valid = ~np.isnan(excess_db)
@@ -237,7 +260,6 @@ def _count(
     # The calm minutes of an event are clear sky too, but for what little rain they have.
     rain_db = np.where(excess.has(Flag.EVENT), bins.spread(bins.mean(excess_db)), 0)
     in_rain = beyond | (rain_db >= WET_DB)
-    fade_db = filtering.excess_db(counted, day)
     total_db = np.where(valid, rows.columns["total_db"], np.nan)
     sky_db = _without_scintillation(counted, total_db, in_rain, definitions.filter_hz)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from processing.formats.results.channels import chosen, open_channels
 from processing.formats.results.days import Results
 from processing.formats.results.folder import CHANNELS
 from processing.parameters import SettingError
+from processing.reporting.series import channel_title
 from processing.statistics.joint import joint_exceedances
 from processing.statistics.tables.diversity import Diversity
 from processing.study import manifest
@@ -20,7 +22,8 @@ from processing.study.study import Study
 from processing.study.study_file import load_study
 from processing.workers import Workers
 
-_OF_EACH_RECORD = ("dynamic_range_db", "days", "by")
+_OF_EACH_RECORD = ("dynamic_range_db", "days", "by", "model", "rate_law")
+_MOST_OF_A_YEAR_DAYS = 300  # from which a record is named by its years
 
 
 def compared(
@@ -41,6 +44,35 @@ def compared(
             others,
             None if "" in others else choice.channel,
         )
+
+
+def legend_labels(
+    engine: Engine, results: Mapping[str, Results], choice: FigureChoice
+) -> tuple[str, ...]:
+    """Return what tells the compared results apart: their site, beacon, days or method.
+
+    The first of those that differ for all is enough. If none does, there are no labels.
+    """
+    every = [chosen(each, channel) for _, _, each, channel in compared(engine, results, choice)]
+    facts = [_facts(each) for each in every]
+    differing = [values for values in zip(*facts, strict=True) if len(set(values)) > 1]
+    for count in range(1, len(differing) + 1):
+        labels = [", ".join(filter(None, parts)) for parts in zip(*differing[:count], strict=True)]
+        if all(labels) and len(set(labels)) == len(labels):
+            return tuple(labels)
+    return ()
+
+
+def _facts(results: Results) -> tuple[str, ...]:
+    days = sorted(results.spans(-math.inf, math.inf))
+    periods = [
+        " to ".join(dict.fromkeys(f"{day:{form}}" for day in (days[0], days[-1])))
+        for form in ("%Y", "%Y-%m-%d")
+    ]
+    is_years = (days[-1] - days[0]).days >= _MOST_OF_A_YEAR_DAYS
+    method = str(results.summary.get("method") or "")
+    site = results.source.get("station", "")
+    return site, channel_title(results), periods[0] if is_years else periods[1], method
 
 
 def agreed(every: Sequence[Mapping[str, str]]) -> dict[str, str]:

@@ -229,10 +229,11 @@ class Engine:
     def _reading_of(self, kind: str, workers: Workers) -> Call[Instrument]:
         study, station = self.study, self.study.station
         paths = study.instruments.paths(kind)
-        if kind == "soundings" and paths and station and station.is_assumed and study.record.logs:
+        needs_site = kind in ("soundings", "gnss") and paths
+        if needs_site and station and station.is_assumed and study.record.logs:
             logged = self.samples(study.channel_names[0], workers).details()
             station = study.station_of(logged.get("station"))
-        site = station.observer if station and kind == "soundings" and paths else None
+        site = station.observer if station and needs_site else None
         options = (
             study.among_its_files(study.reading_of(kind).without_logs()) if paths else ReadOptions()
         )

@@ -23,6 +23,7 @@ from processing.reporting.finishing import Finish
 from processing.reporting.registry import FIGURES
 from processing.statistics.conditioned import KINDS
 from processing.statistics.definitions import Definitions
+from processing.tables import Table
 
 METHODS = ("auto", "ruler", "template", "radiometer", "none")
 
@@ -128,6 +129,9 @@ class Instruments(Settings):
     weather: tuple[Path, ...] = Parameter(
         "Surface weather", hint="a file or folder of surface weather"
     ).field(())
+    gnss: tuple[Path, ...] = Parameter(
+        "GNSS", hint="a file or folder of SINEX TRO, or a table of time and vapour_mm or ztd_mm"
+    ).field(())
     wmo: Name | None = Parameter("Sounding station", hint="its WMO number, such as 16080").field(
         None
     )
@@ -138,7 +142,7 @@ class Instruments(Settings):
         return paths
 
 
-INSTRUMENTS = ("gauge", "soundings", "radiometer", "weather")
+INSTRUMENTS = ("gauge", "soundings", "radiometer", "weather", "gnss")
 
 
 @dataclass(frozen=True)
@@ -163,6 +167,9 @@ class ClearAirSettings(Settings):
     clear_air_db: tuple[float, ...] = Parameter(
         "Clear air", "dB", (0, 100), hint="typed in: one value, or three for 00, 12 and 24 UTC"
     ).field(())
+    gnss_altitude_m: float | None = Parameter(
+        "GNSS altitude", "m", (-500, 6000), hint="of its antenna, if that is not the station's"
+    ).field(None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -195,12 +202,48 @@ class StatisticsSettings(Definitions):
         "Two days", hint="whose scintillation is compared; by default the wettest and its neighbour"
     ).field(())
     latex: bool = Parameter("LaTeX", hint="give each table as LaTeX too").field(False)
+    latex_columns: tuple[str, ...] = Parameter(
+        "LaTeX columns", hint="those of one table, as the first line of its file lists them"
+    ).field(())
+    model: tuple[Path, ...] = Parameter(
+        "Own model", hint="a CSV of percentage and attenuation, to draw and score beside the ITU's"
+    ).field(())
+    rate_law: tuple[float, ...] = Parameter(
+        "Rain rate law",
+        "",
+        (0.1, 10),
+        hint="a,b of R(1 min) = a R^b, for a gauge that is read less often than each minute",
+    ).field(())
+    full_report: bool = Parameter(
+        "Full report", hint="add every figure and table of each beacon to the report"
+    ).field(False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if len(self.days) not in (0, 2):
             raise SettingError("days", "takes two dates")
         check_zone("local_time", self.local_time)
+        if len(self.rate_law) not in (0, 2):
+            raise SettingError("rate_law", "takes the two numbers a,b of R(1 min) = a R^b")
+        if not all(re.fullmatch(r"[^=]+=.+", text) for text in self.latex_columns):
+            raise SettingError("latex_columns", "takes a table and its columns, as in TABLE=A,B,C")
+
+    @property
+    def chosen_columns(self) -> dict[str, list[str]]:
+        """The keys of `latex_columns`, by the key of their table."""
+        pairs = (text.partition("=") for text in self.latex_columns)
+        return {key.strip(): columns.replace(",", " ").split() for key, _, columns in pairs}
+
+    def for_latex(self, table: Table) -> Table:
+        """Return a table with only the columns that are chosen for it, if any are."""
+        keys = self.chosen_columns.get(table.key)
+        if not keys:
+            return table
+        for key in keys:
+            if key not in table:
+                there = ",".join(column.key for column in table.columns)
+                raise SettingError("latex_columns", f"names {key}, and {table.key} has {there}")
+        return table.choosing(keys)
 
 
 @dataclass(frozen=True)
@@ -224,7 +267,9 @@ class FigureChoice(Finish, TimeRange):
     file: str | None = Parameter(
         "File", hint="a name that ends in .pdf, .svg, .png or .csv; by default its own, as PDF"
     ).field(None)
-    channel: Name | None = Parameter("Channel", hint="of several; by default the first").field(None)
+    channel: Name | None = Parameter(
+        "Channel", hint="of several, or all for every beacon; by default the first"
+    ).field(None)
     compare: tuple[Path, ...] = Parameter(
         "Compare with", hint="another folder of results, to draw on the same plot"
     ).field(())

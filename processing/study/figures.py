@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
@@ -17,7 +18,7 @@ from processing.reporting.exceedance import NO_STATION
 from processing.reporting.finishing import finished, overlaid
 from processing.reporting.parts import Lacking
 from processing.reporting.series import channel_title, event_figures, series_figures
-from processing.study.comparing import agreed, compared, diversity_of
+from processing.study.comparing import agreed, compared, diversity_of, legend_labels
 from processing.study.engine import Engine
 from processing.study.fields import FigureChoice, TimeRange
 from processing.study.station_statistics import StationStatistics, details_of, digests_of, span_of
@@ -26,6 +27,9 @@ from processing.workers import Workers
 T = TypeVar("T")
 Drawing = tuple[list[Figure], dict[str, str]]
 """The panels of a figure, and the details for their comments."""
+
+ALL_BEACONS = "all"
+"""As the channel of a figure, it puts every beacon on one plot."""
 
 _WITH_PREDICTION = ("exceedance", "total-exceedance")
 
@@ -49,6 +53,8 @@ def figure_of(
     if not results:
         engine = engine.settled(workers)
         results = engine.runs(workers)
+    if choice.compare and not choice.labels:
+        choice = replace(choice, labels=legend_labels(engine, results, choice))
     if choice.name in registry.OF_SITES:
         diversity, details = diversity_of(engine, results, choice, workers)
         panels = _drawn(registry.OF_SITES, choice.name, diversity, diversity.common.is_cn_loss)
@@ -76,6 +82,9 @@ def _unfinished(
     workers: Workers,
     counted: StationStatistics | None,
 ) -> Drawing:
+    is_of_all = choice.channel == ALL_BEACONS and ALL_BEACONS not in results
+    if is_of_all:
+        choice = replace(choice, channel=None)
     own, study, name = chosen(results, choice.channel), engine.study, choice.name
     within = TimeRange(choice.start or study.record.start, choice.end or study.record.end)
     channel = choice.channel or next(iter(results))
@@ -83,6 +92,8 @@ def _unfinished(
         counted = None
 
     if name == "series":
+        if is_of_all and len(results) > 1:
+            raise InputError("series is of one channel; event shows all beacons against time")
         panels = series_figures(own, _sampled_span(own, within), workers)
     elif name == "event" and choice.start and choice.end:
         beacons = {key: each for key, each in results.items() if not each.is_cross_polar}
@@ -97,6 +108,10 @@ def _unfinished(
         across = (counted or _count(engine, workers, results, within)).across
         across = across.with_pairs_of(choice.channel) if choice.channel else across
         panels = _drawn(registry.OF_CHANNELS, name, across, across.is_cn_loss)
+    elif is_of_all:
+        across = (counted or _count(engine, workers, results, within)).across
+        with _naming(name):
+            panels = registry.of_all_beacons(name, across)
     else:
         counted = counted or _count(engine, workers, {channel: own}, within)
         statistics = counted.channels[channel]
@@ -105,18 +120,25 @@ def _unfinished(
             panels = [replace(panel, title=channel_title(own)) for panel in panels]
         if name in _WITH_PREDICTION and not (statistics.path or own.is_cn_loss):
             warnings.warn(f"{NO_STATION} Give `station`.", stacklevel=2)
-    is_of_all = name == "event" or name in registry.OF_CHANNELS
+    is_of_all = is_of_all or name == "event" or name in registry.OF_CHANNELS
     return panels, details_of(study, results, None if is_of_all else channel, digests_of(engine))
 
 
 def _drawn(
     entries: Mapping[str, registry.Entry[T]], name: str, source: T, is_cn_loss: bool
 ) -> list[Figure]:
-    try:
+    with _naming(name):
         panels = entries[name].draw(source)
+    return [figure_of_cn(panel) for panel in panels] if is_cn_loss else panels
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    """Say which figure it is that the results cannot give."""
+    try:
+        yield
     except Lacking as why:
         raise InputError(f"these results cannot give the figure {name}. {why}") from None
-    return [figure_of_cn(panel) for panel in panels] if is_cn_loss else panels
 
 
 def _count(

@@ -18,6 +18,7 @@ from processing.errors import InputError
 from processing.formats import instrument_log
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.gnss import read_gnss
 from processing.formats.meteo.precipitation import liquid_rate_mm_h
 from processing.formats.meteo.reader import read_radiometer, read_weather
 from processing.formats.meteo.weather import Weather
@@ -77,7 +78,7 @@ def read_instrument(
     site: Observer | None,
     progress: Progress = unwatched,
 ) -> Instrument:
-    """Of one of `INSTRUMENTS`. A model's grid is read nearest `site`."""
+    """Of one of `INSTRUMENTS`. A model's grid, or a GNSS network, is read nearest `site`."""
     if not paths:
         return Instrument()
     if (
@@ -93,6 +94,9 @@ def read_instrument(
         soundings, problems = read_soundings(paths, options=options, site=site, progress=progress)
         distinct = dict.fromkeys(each for sounding in soundings for each in sounding.understood)
         return Instrument(soundings, list(distinct), list(map(str, problems)))
+    if kind == "gnss":
+        gnss, problems = read_gnss(paths, options, site, progress)
+        return Instrument(gnss, gnss.understood, list(map(str, problems)))
     found, problems = (read_weather if kind == "weather" else read_radiometer)(
         paths, options, progress
     )
@@ -120,9 +124,11 @@ def sources_of(study: Study, read: Mapping[str, Instrument], link: Link) -> Sour
         read["radiometer"].content,
         read["weather"].content,
         Climate.named(station.atmosphere.climate) if station and has_climate else None,
-        station.site.altitude_m if station else 0.0,
         own.channels_ghz,
         own.surface_model,
+        read["gnss"].content,
+        station.observer if station else None,
+        own.gnss_altitude_m,
     )
 
 

@@ -45,6 +45,7 @@ def inputs_of(engine: Engine, workers: Workers) -> Inputs:
         "events": [path for own in engine.event_lists(workers).values() for path in own.sources()],
         "template": [study["template"]] if isinstance(study["template"], Path) else [],
     }
+    others["model"] = list(study.statistics.model)
     compared = [folder for figure in study.figures for folder in figure.compare]
     others["compared"] = [
         p for own in compared for p in (*own.glob(SUMMARY), *own.glob(f"*/{SUMMARY}"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -17,17 +18,22 @@ from processing.formats.meteo.gauge import Gauge
 from processing.formats.results.channels import chosen
 from processing.formats.results.days import Results
 from processing.formats.results.folder import ResultFolder
+from processing.formats.results.latex import joined_floats, table_latex
 from processing.formats.results.tables import write_tables
 from processing.formats.soundings.sounding import Sounding
 from processing.formats.store.encoding import fingerprint
 from processing.formats.text.local_time import find_zone
+from processing.formats.text.source import sha256_of
 from processing.formats.writing.stage import Stage
+from processing.parameters import SettingError
 from processing.prediction.site import StationPath, station_path
 from processing.reporting.channels import across_pages
 from processing.reporting.conditioned import NO_WEATHER
+from processing.reporting.model_tests import model_tests_page
 from processing.reporting.overview import overview_page
 from processing.reporting.pages import channel_pages, of_channel
-from processing.reporting.report import Report, report_of
+from processing.reporting.report import IN_FULL, Report, closing_pages, full_pages, report_of
+from processing.reporting.results_section import ResultsSection
 from processing.reporting.series import event_figures, series_figures
 from processing.statistics.across import Across
 from processing.statistics.campaign import Statistics, campaign_statistics
@@ -48,13 +54,17 @@ from processing.study.engine import Engine, span_in
 from processing.study.fields import DataSet, TimeRange
 from processing.study.instruments import link_of, of_station
 from processing.study.operator_events import logbook_entries
+from processing.study.own_models import own_models
 from processing.study.run import Run
 from processing.study.study import Study
 from processing.study.study_file import study_values
+from processing.tables import Table
 from processing.workers import Workers
 
 COUNTED_WITH = ("gauge", "weather", "soundings")
 """The instruments that the statistics read."""
+
+_MOST_ENTRIES = 15  # of the logbook, in a report that is not full
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +112,12 @@ class StationStatistics:
             raise InputError(NO_WEATHER)
         soundings = of_station(read["soundings"].content or [], study.instruments.wmo)
         results = results or engine.runs(workers, within.span_s() if within else None)
-        channels = {}
+        models, channels = own_models(study.statistics.model, _beacon_names(study, results)), {}
         for name, each in results.items():
             counting = counting_of(engine, workers, span_of(each, within or study.record))
             statistics = campaign_statistics(each, counting, workers)
-            channels[name] = _compared(statistics, study, gauge, soundings)
+            compared = _compared(statistics, study, gauge, soundings)
+            channels[name] = replace(compared, own_models=models.get(name, {}))
         warnings = [text for instrument in read.values() for text in instrument.warnings]
         return cls(study, channels, Across.of(channels, workers), warnings, digests_of(engine))
 
@@ -125,27 +136,61 @@ class StationStatistics:
         """Each beacon's own pages, by its name."""
         return {name: channel_pages(beacon) for name, beacon in self.across.beacons.items()}
 
+    @cached_property
+    def model_tests_page(self) -> Page:
+        """The page on which all beacons' models are scored."""
+        return model_tests_page(self.across)
+
+    @cached_property
+    def results_section(self) -> ResultsSection:
+        """What a paper prints, with all beacons together."""
+        return ResultsSection(self.across, self.beacon_pages, self.across_pages)
+
     @property
     def pages(self) -> list[Page]:
-        """All those pages in one list, in which each beacon's have its name."""
+        """All those pages in one list, in which each beacon's have its name. Events come last."""
         pages = list(self.across_pages)
         for name, own_pages in self.beacon_pages.items():
             pages += [of_channel(name, page) for page in own_pages]
-        return pages
+        return [*pages[:-1], self.model_tests_page, pages[-1]]
 
     def details(self, channel: str | None = None) -> dict[str, str]:
         """Return the comments for a table or a figure: of one channel, or else of all."""
         results = {name: each.statistics.results for name, each in self.channels.items()}
         return details_of(self.study, results, channel, self.digests)
 
-    def write_tables(self, stage: Stage, subfolder: str = "") -> None:
-        """Write every table on a stage."""
-        groups: dict[str | None, list[Page]] = {None: self.across_pages}
+    def _tables_by_channel(self) -> dict[str | None, list[Table]]:
+        """Return each beacon's tables, and under None those of all. The paper's come first."""
+        groups: dict[str | None, list[Page]] = {None: [self.model_tests_page, *self.across_pages]}
         for name, pages in self.beacon_pages.items():
             groups[name] = [of_channel(name, page) for page in pages]
-        for channel, pages in groups.items():
-            tables = [table for page in pages for table in page.tables]
-            write_tables(stage, tables, self.details(channel), self.study["latex"], subfolder)
+        tables = {
+            name: [t for page in pages for t in page.tables] for name, pages in groups.items()
+        }
+        tables[None] = [*self.results_section.tables, *tables[None]]
+        keys = [table.key for listed in tables.values() for table in listed]
+        for key in self.study.statistics.chosen_columns.keys() - set(keys):
+            close = difflib.get_close_matches(key, keys, cutoff=0)
+            complaint = (
+                f"names the table {key}, and there is none; the nearest are {', '.join(close)}"
+            )
+            raise SettingError("latex_columns", complaint)
+        return tables
+
+    def write_tables(self, stage: Stage, subfolder: str = "") -> None:
+        """Write every table on a stage."""
+        settings = self.study.statistics
+        for channel, tables in self._tables_by_channel().items():
+            for_latex = settings.for_latex if settings.latex else None
+            write_tables(stage, tables, self.details(channel), for_latex, subfolder)
+
+    def latex(self) -> str:
+        """Return every table as LaTeX."""
+        return joined_floats(
+            table_latex(self.study.statistics.for_latex(table), self.details(channel))
+            for channel, tables in self._tables_by_channel().items()
+            for table in tables
+        )
 
     def deepest_event(self, workers: Workers, channel: str | None = None) -> list[Figure]:
         """Draw a channel's deepest event, with the other beacons; nothing if it has no event."""
@@ -163,22 +208,38 @@ class StationStatistics:
         return [Page("Deepest event", figures=figures, key="event")] if figures else []
 
     def report(self, workers: Workers) -> Report:
-        """Return the report: the methods, the channels side by side, each beacon, the logbook."""
+        """Return the methods and the paper's results; and if the study says so, all the rest."""
         study, beacons = self.details()["study"], self.across.beacons
-        pages = [overview_page(beacons, study), *self.across_pages, *self.event_pages(workers)]
-        reports = {}
-        for name, (first, *others) in self.beacon_pages.items():
-            own_pages = [first, *_level_pages(beacons[name].statistics, workers), *others]
-            reports[name] = report_of(beacons[name], own_pages, study)
-            pages += [of_channel(name, page) for page in reports[name].pages]
-        return replace(next(iter(reports.values())), pages=[*pages, *self._logbook_pages()])
+        is_full = self.study.statistics.full_report
+        first, *results = self.results_section.pages
+        pages = [overview_page(beacons, study), first]
+        for name, beacon in beacons.items():
+            pages += [of_channel(name, page) for page in _level_pages(beacon.statistics, workers)]
+        pages += [*results, *self.event_pages(workers)]
+        pages += closing_pages(beacons, self.beacon_pages, study, is_full=is_full)
+        pages += self._logbook_pages(is_full)
+        if is_full:
+            pages += full_pages(self.across_pages)
+            for name, own_pages in self.beacon_pages.items():
+                pages += [of_channel(name, page) for page in full_pages(own_pages)]
+        return report_of(list(beacons.values()), pages)
 
-    def _logbook_pages(self) -> list[Page]:
+    def _logbook_pages(self, is_full: bool) -> list[Page]:
         statistics = self.first.statistics
         entries = [*logbook_entries(self.study), *logbook.notes_among(statistics.results.events)]
         entries.sort(key=lambda entry: entry.start_s)
-        table = logbook.logbook_table(entries, *statistics.span_s)
-        return [Page("Logbook", tables=[table], key=table.key)] if table.length else []
+        table, text = logbook.logbook_table(entries, *statistics.span_s), ""
+        if table.length > _MOST_ENTRIES and not is_full:
+            text = f"These are the last {_MOST_ENTRIES} of {table.length} entries. {IN_FULL}"
+            table = table.taking(slice(-_MOST_ENTRIES, None))
+        return [Page("Logbook", text, tables=[table], key=table.key)] if table.length else []
+
+
+def _beacon_names(study: Study, results: Mapping[str, Results]) -> list[str]:
+    """Return those of the study, also if only some are counted."""
+    named = [channel.name for channel in study.channels if channel.polarisation != "cross-polar"]
+    counted = [name for name, each in results.items() if not each.is_cross_polar]
+    return list(dict.fromkeys([*named, *counted]))
 
 
 def _level_pages(statistics: Statistics, workers: Workers) -> list[Page]:
@@ -210,6 +271,7 @@ def _compared(
         climate=climate,
         days=study.statistics.days,
         by=study.statistics.by,
+        rate_law=study.statistics.rate_law,
     )
 
 
@@ -245,8 +307,9 @@ def span_of(results: Results, time: TimeRange) -> tuple[float, float]:
 
 
 def digests_of(engine: Engine) -> list[object]:
-    """Return the SHA-256 of each file of the instruments that the statistics read."""
-    return [engine.digests(kind) for kind in COUNTED_WITH]
+    """Return the SHA-256 of each file that the statistics read besides the results."""
+    digests: list[object] = [engine.digests(kind) for kind in COUNTED_WITH]
+    return digests + [sha256_of(path) for path in engine.study.statistics.model]
 
 
 def details_of(
@@ -265,7 +328,9 @@ def details_of(
     for each in results.values():
         digests += _input_digests(each.summary)
     settings = replace(
-        study.settled(agreed.get("station")).change(latex=None, method=study["method"]),
+        study.settled(agreed.get("station")).change(
+            latex=None, latex_columns=None, full_report=None, method=study["method"]
+        ),
         figures=(),
         dialects=(),  # they are among the digests, also for a study that was never saved
         data_set=DataSet(),

@@ -232,7 +232,7 @@ class Study:
     def measures_clear_air(self) -> bool:
         """Whether it names a source of clear air that needs the link."""
         own = self.instruments
-        return bool(own.soundings or own.radiometer or own.weather or self.clear_air.climate)
+        return any([own.soundings, own.radiometer, own.weather, own.gnss, self.clear_air.climate])
 
     def station_of(self, logged_station: str | None) -> SiteFacts | None:
         """The station of logs that name this one. An assumed one counts only if they name it."""

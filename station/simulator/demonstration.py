@@ -12,7 +12,6 @@ from processing.formats.writing.atomic import write_atomically
 from processing.utc import DAY_S, day_of, day_span
 from processing.workers import Progress, unwatched
 from resources import folders
-from station.instruments.instrument import Instrument
 from station.receivers.receiver import Receiver
 from station.settings.profile import SIMULATOR_PORT, Profile, Recording
 from station.settings.profile_file import load_profile, save_profile
@@ -50,9 +49,8 @@ def demonstration_profile() -> Profile:
 
 
 def _equipped(profile: Profile) -> Profile:
-    gauge = Instrument("rain", "parsivel", SIMULATOR_PORT, interval_s=10)
     profile = profile if profile.satellite.channel else with_channels(profile)
-    return dataclasses.replace(profile, instruments=(gauge,))
+    return dataclasses.replace(profile, instruments=(instruments.GAUGE,))
 
 
 def _write_ephemeris(now_s: float) -> None:

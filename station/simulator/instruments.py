@@ -16,9 +16,11 @@ from processing.formats.writing.atomic import write_atomically
 from processing.series import Floats
 from processing.utc import DAY_S, day_of, from_iso
 from station.instruments.instrument import Instrument, Values
+from station.settings.profile import SIMULATOR_PORT
 from station.simulator.receiver import Burst
 from station.simulator.sky import Sky
 
+GAUGE = Instrument("rain", "parsivel", SIMULATOR_PORT, interval_s=10)
 _MM_H_PER_DB = 2.2  # about that of a path at 20 GHz through some kilometres of rain
 
 

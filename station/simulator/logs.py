@@ -22,6 +22,7 @@ from station.receivers.receiver import Receiver
 from station.settings.profile import Profile
 from station.simulator.air import write_air
 from station.simulator.channels import channel_truth
+from station.simulator.instruments import GAUGE, write_day
 from station.simulator.moves import ephemeris_text
 from station.simulator.sky import CALIBRATION, Sky, Truth
 
@@ -69,11 +70,14 @@ def write_simulated_logs(
     days: int,
     rate_hz: float = 1.0,
     progress: Progress = unwatched,
+    *,
+    with_gauge: bool = False,
 ) -> None:
     """Day logs, with `soundings`, `radiometer` and their `truth` in folders beside them.
 
     Any further channels of the profile get a subfolder each: a beacon that rain fades 3.1 times as
     deeply, down to a noise floor 30 dB under clear sky; or the first one's cross-polar part.
+    `with_gauge` adds a disdrometer's one-minute readings, in the subfolder `rain`.
     """
     folder = Path(folder)
     if any(folder.glob(day_log.NAME_PATTERN)):
@@ -93,6 +97,8 @@ def write_simulated_logs(
             for name, own in profile.each_channel().items():
                 (channel := new / name if own.signal else new).mkdir(exist_ok=True)
                 day_log.day_file(channel, day).write_bytes(log_text(sky, truth, own, rate_hz))
+            if with_gauge:
+                write_day(sky, GAUGE, new / GAUGE.name, midnight_s, span_s[1])
             day_log.day_file(new / "truth", day).write_bytes(_truth_text(truth, sky.seed))
         (new / "ephemeris.csv").write_bytes(ephemeris_text(sky, start_s, end_s + 4 * DAY_S))
         write_air(sky, new, start_s, end_s)

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import fadewatch as fw
 from processing.figures import TIME_AXIS, Figure, Line
-from processing.formats.results.tables import table_latex
+from processing.formats.results.latex import table_latex
 from processing.reporting.finishing import Finish
 from processing.reporting.paper.drawing import sheet_of
 from processing.tables import Column, Table

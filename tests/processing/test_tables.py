@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from fadewatch.notebook.columns import of_table
-from processing.formats.results.tables import table_csv, table_json, table_latex
+from processing.formats.results.latex import table_latex
+from processing.formats.results.tables import table_csv, table_json
 from processing.reporting.registry import OF_CHANNEL
 from processing.statistics import channel
 from processing.statistics.campaign import campaign_statistics

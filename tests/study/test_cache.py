@@ -83,6 +83,8 @@ CHANGES = {
     "soundings": (ONE, "one/soundings"),
     "radiometer": (ONE, "one/radiometer"),
     "weather": (ONE | {"weather_column": "temperature=t1"}, "weather.csv"),
+    "gnss": (ONE, "gnss.csv"),
+    "gnss_altitude_m": (ONE | {"gnss": "gnss.csv"}, 600),
     "wmo": (AIR | {"soundings": "two-stations", "wmo": "16080"}, "16144"),
     "frequency_ghz": (AIR, 30),
     "elevation_deg": (AIR, 20),
@@ -105,6 +107,10 @@ CHANGES = {
     "slope_interval_s": (SLOPED, 120),
     "slope_levels_db": (SLOPED, [3]),
     "latex": (ONE, True),
+    "latex_columns": (ONE | {"latex": True}, "fades=threshold_db,fades"),
+    "model": (ONE, "model.csv"),
+    "rate_law": (GAUGE, [0.9, 1.1]),
+    "year_start": ({"logs": "two-months.csv"}, 3),
     "by": (ONE, "month"),
     "local_time": (ONE, "Asia/Tokyo"),
     "days": (ONE, ("2026-03-01", "2026-03-02")),
@@ -140,6 +146,9 @@ def inputs(simulated_station, tmp_path_factory):
         },
         "clipped": {"time": times, "level": level_db.clip(-74)},
         "numbers": {"time": time_s / 86400 + 25569, "level": level_db},
+        "two-months": {"time": times.shift(-1, "D"), "level": level_db},
+        "gnss": {"time": times, "vapour_mm": 20},
+        "model": {"percent": [1, 0.01], "attenuation_db": [2, 15]},
         "tips": {"time": times, "tips": (level_db < -73).astype(int)},
         "weather": {
             "time": times,
@@ -203,7 +212,8 @@ def test_every_field_is_tried():
     """The priors enter the cache's keys as one value, so a few stand for all."""
     whole = {name for name in FIELDS if FIELDS[name][0] in ("data_set", "priors")}
     # With another value of these, a file reads the same or not at all.
-    assert set(CHANGES) | whole | {"delimiter", "decimal", "encoding"} == set(FIELDS)
+    whole |= {"delimiter", "decimal", "encoding"}
+    assert set(CHANGES) | whole | {"full_report"} == set(FIELDS)  # the report is never kept
 
 
 @pytest.mark.parametrize("field", [*CHANGES, "station", "channels", "instrument_reading"])

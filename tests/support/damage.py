@@ -18,7 +18,9 @@ import resources
 from processing.errors import InputError
 from processing.formats.logs.recalibration import read_recalibrations
 from processing.formats.meteo.gauge_files import read_gauge
+from processing.formats.meteo.gnss import read_gnss
 from processing.formats.meteo.reader import read_radiometer, read_weather
+from processing.formats.model_curves import read_model_curves
 from processing.formats.results.event_file import read_events
 from processing.formats.results.folder import open_results, read_result_rows
 from processing.formats.soundings.reader import read_soundings
@@ -55,6 +57,19 @@ WYOMING = """16080 Milano Observations at 12Z 04 Mar 2026
  1000.0    103   10.0    5.0     71
   850.0   1450    2.0
 """
+SINEX_TRO = """%=TRO 2.00 XYZ 2026:064:00000 XYZ 2026:063:00000 2026:063:86400 P MIX
++TROP/DESCRIPTION
+ TROPO PARAMETER NAMES          TROTOT STDDEV
+ TROPO PARAMETER UNITS           1e+03  1e+03
+-TROP/DESCRIPTION
++SITE/COORDINATES
+ HOME00ITA  A    1 P 2026:063:00000 2026:063:86400  4424000.100   740000.200  4519000.300
+-SITE/COORDINATES
++TROP/SOLUTION
+ HOME00ITA 2026:063:43200 2401.5    1.2
+ HOME00ITA 2026:063:43500 2402.5    1.2
+-TROP/SOLUTION
+"""
 IGRA = "#ITM00016080 2026 03 04 12 1100    1\n21     0 100000   103   100   710    50\n"
 RPG = struct.pack("<4i3f", 666666, 1, 1, 1, 23.8, 0, 0) + struct.pack("<iB2f", 10**8, 0, 30, 90)
 LV1 = "Record,Date/Time,50,El(deg), Ch  23.834\n" + "1,03/04/26 12:00:00,51,90.0,30.5\n" * 3
@@ -85,6 +100,9 @@ SAMPLES = {
     "tb.brt": (lambda path: read_radiometer([path]), RPG),
     "lv1.csv": (lambda path: read_radiometer([path]), LV1),
     "weather.csv": (lambda path: read_weather([path]), rows("time,temp,dew,p", "9.5,4.5,1001")),
+    "gnss.csv": (read_gnss, rows("time,ztd_mm,pressure_hpa,temperature_c", "2401.5,1001,9.5")),
+    "gnss.tro": (read_gnss, SINEX_TRO),
+    "model.csv": (read_model_curves, "percent,attenuation_db\n1,1.5\n0.1,5.5\n0.01,15\n"),
     "template.json": (load_template, json.dumps(TEMPLATE)),
     "station.toml": (load_profile, resources.DEFAULT_STATION.read_bytes()),
     "line.bin": (

@@ -37,10 +37,10 @@ from processing.reporting.climatology import climatology_pages
 from processing.utc import day_of, day_span
 from processing.workers import Progress
 
-_KINDS = {kind: TITLES[kind] for kind in ("soundings", "radiometer", "weather")}
+_KINDS = {kind: TITLES[kind] for kind in ("soundings", "radiometer", "gnss", "weather")}
 _EMPTY = (
     "A beacon gives only the excess attenuation. For the total, choose Sources: soundings, "
-    "from files or a download, or radiometer or surface-weather files."
+    "from files or a download, or radiometer, GNSS or surface-weather files."
 )
 
 

@@ -71,6 +71,25 @@ def weather_in(table: TimedTable, options: ReadOptions) -> Iterator[Weather | In
     yield Weather(table.time_s, kelvin, humidity, pressure_hpa, rain, (table.path,), (understood,))
 
 
+def temperature_and_pressure_in(
+    table: TimedTable, options: ReadOptions
+) -> tuple[Floats, Floats, list[ColumnRole], list[InputError]]:
+    """Return K and hPa, or NaN for what the table lacks; the columns taken; and any problems.
+
+    The user's columns may be another file's, so only those count that this one has.
+    """
+    given = {
+        role: name
+        for role, name in options.weather_column
+        if name.rpartition(":")[0] in table.names or name in table.names
+    }
+    columns, unknown = _Columns(table, given), np.full(len(table.time_s), np.nan)
+    kelvin = columns.read("temperature") - KELVIN.offset if columns.find("temperature") else unknown
+    pressure_hpa = columns.read("pressure") if columns.find("pressure") else unknown
+    problems = [InputError(note, table.path) for note in columns.notes if note]
+    return kelvin, pressure_hpa, columns.taken, problems
+
+
 def own_weather(table: TimedTable, options: ReadOptions) -> list[Weather | InputError]:
     """A radiometer serves without its weather, and the user's columns may be another file's."""
     with suppress(InputError):

@@ -1,26 +1,18 @@
-"""Tables of figures as CSV, as JSON and as LaTeX."""
+"""Tables of figures as CSV and as JSON, and their files."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
+from processing.formats.results.latex import table_latex
 from processing.formats.text import marks
 from processing.formats.text.csv_text import text_cell
 from processing.formats.writing.stage import Stage
 from processing.tables import Cell, Table, as_list
 
 _PLAIN_TEXT = re.compile(r"\w[\w :.%/()+-]*")
-_SYMBOLS = "surd alpha beta gamma delta lambda mu sigma Delta"
-_LATEX = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[*`"}  # after a row's end the first two are its options
-    | {sign: f"$\\{name}$" for sign, name in zip("√αβγδλμσΔ", _SYMBOLS.split(), strict=True)}
-    | {sign: f"${sign}$" for sign in "<>|"}
-    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
-    | {"−": "$-$", "²": "$^2$", "°": r"$^\circ$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$"}
-)
 
 
 def table_csv(table: Table) -> str:
@@ -62,46 +54,18 @@ def format_table(table: Table, details: Mapping[str, object]) -> bytes:
     return (heading + table_csv(table)).encode()
 
 
-def table_latex(table: Table, details: Mapping[str, object]) -> str:
-    """Return a LaTeX `table` with its caption, which needs no package. All text is escaped."""
-    alignments = [
-        "l" if any(isinstance(cell, str) for cell in values) else "r"
-        for values in table.columns.values()
-    ]
-    head, *body = (
-        " & ".join(map(_escaped, row)) + r" \\" for row in (table.headings, *table.spelled())
-    )
-    simulated = "SIMULATED data. " if details.get("simulated") == "yes" else ""
-    caption = f"{table.title}. {simulated}{table.definitions}".strip()
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{_escaped(caption)}}}",
-        rf"\begin{{tabular}}{{{''.join(alignments)}}}",
-        *(r"\hline", head, r"\hline", *body, r"\hline"),
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "".join(f"{line}\n" for line in lines)
-
-
-def _escaped(text: str) -> str:
-    plain = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    return re.sub(r"(?<![\w-])-(?=\d)", "$-$", plain.translate(_LATEX)).replace("--", "-{}-{}")
-
-
 def write_tables(
     stage: Stage,
     tables: Iterable[Table],
     details: Mapping[str, object],
-    latex: bool = False,
+    for_latex: Callable[[Table], Table] | None = None,
     subfolder: str = "",
 ) -> None:
-    """Write each table on a stage as CSV, and with `latex` as LaTeX too."""
+    """Write each table on a stage as CSV, and what any `for_latex` makes of it as LaTeX."""
     folder = stage.path / subfolder
     folder.mkdir(exist_ok=True)
     for table in tables:
         path = folder / f"{table.key}.csv"
         path.write_bytes(format_table(table, details))
-        if latex:
-            path.with_suffix(".tex").write_bytes(table_latex(table, details).encode())
+        if for_latex:
+            path.with_suffix(".tex").write_bytes(table_latex(for_latex(table), details).encode())

@@ -11,6 +11,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.formats.soundings import roles
 from processing.formats.soundings.roles import (
+    CLOUD_WATER,
     DEPRESSION,
     DEW_POINT,
     HEIGHT,
@@ -51,12 +52,12 @@ class Levels:
         return self.values.get(role, np.full(self.values[PRESSURE].shape, np.nan))
 
     def rows(self) -> Floats:
-        """Pressure, height, temperature, dew point, humidity and vapour pressure, stacked."""
+        """Pressure, height, temperature, dew point, humidity, vapour pressure and cloud water."""
         dew_c = self.values.get(DEW_POINT, self[TEMPERATURE] - self[DEPRESSION])
         q = self.values.get(SPECIFIC, self[MIXING] / (1 + self[MIXING])).clip(0)
         vapour_hpa = self[PRESSURE] * q / (_MOLAR_RATIO + (1 - _MOLAR_RATIO) * q)
         measured = self[PRESSURE], self[HEIGHT], self[TEMPERATURE]
-        return np.array([*measured, dew_c, self[HUMIDITY], vapour_hpa])
+        return np.array([*measured, dew_c, self[HUMIDITY], vapour_hpa, self[CLOUD_WATER].clip(0)])
 
 
 def converted(columns: Mapping[str, Stored], path: Path) -> Levels:

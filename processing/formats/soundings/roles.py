@@ -24,6 +24,7 @@ from processing.formats.text.units import (
 PRESSURE, HEIGHT, TEMPERATURE = "pressure", "height", "temperature"
 DEW_POINT, DEPRESSION, HUMIDITY = "dew point", "dew-point depression", "humidity"
 SPECIFIC, MIXING = "specific humidity", "mixing ratio"
+CLOUD_WATER = "cloud water"
 MOISTURE = (DEW_POINT, HUMIDITY, DEPRESSION, SPECIFIC, MIXING)
 T = TypeVar("T")
 
@@ -80,6 +81,11 @@ ROLES = {
         "spec(?:ific)?hum(?:idity)?|sp?hum|hus|qv?", (KG_PER_KG, G_PER_KG), (-1e-4, 0.045)
     ),
     MIXING: _role("(?:humidity)?mixingratio|mixr|mr r|w!", (KG_PER_KG, G_PER_KG), (0, 0.045)),
+    CLOUD_WATER: _role(
+        "clwc|specificcloudliquidwatercontent|clw|massfractionofcloudliquidwaterinair",
+        (KG_PER_KG, G_PER_KG),
+        (-1e-4, 0.01),
+    ),
 }
 
 

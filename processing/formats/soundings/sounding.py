@@ -44,6 +44,7 @@ class Sounding:
     simulated: bool = False
     understood: tuple[ReadReport, ...] = ()  # of its file
     vapour_hpa: Floats | None = None  # where the file gives the amount of vapour itself
+    cloud_kg_per_kg: Floats | None = None  # where a weather model gives its own liquid water
 
     @property
     def when(self) -> str:
@@ -93,10 +94,11 @@ def from_rows(
     climb, fall = np.diff(rows[0, known[: top + 1]]), np.diff(rows[0, known[top:]])
     if -climb.sum() > 400 and len(fall) > 3 and min(np.mean(climb <= 0), np.mean(fall >= 0)) > 0.9:
         rows = rows[:, : known[top] + 1]
-    pressure_hpa, height_m, temperature_c, dew_point_c, humidity_percent, vapour_hpa = rows
-    measured = pressure_hpa, height_m, temperature_c, dew_point_c, humidity_percent
-    vapour = vapour_hpa if np.isfinite(vapour_hpa).any() else None
-    return Sounding(path, line, station, time_s, *measured, vapour_hpa=vapour, **others)
+    measured = rows[0], rows[1], rows[2], rows[3], rows[4]
+    vapour, cloud = (row if np.isfinite(row).any() else None for row in rows[5:])
+    return Sounding(
+        path, line, station, time_s, *measured, vapour_hpa=vapour, cloud_kg_per_kg=cloud, **others
+    )
 
 
 def nominal_s(launch_s: Floats, named_s: float, *, keep_late: bool = False) -> Floats:

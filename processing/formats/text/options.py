@@ -66,7 +66,7 @@ class ReadOptions(Settings):
     epoch: str | None = dialect.EPOCH.field(None)
     ancillary_timezone: Name | None = Parameter(
         "Time zone of that file",
-        hint="of the gauge, weather and radiometer, if their files do not say; by default UTC",
+        hint="of the gauge and the other instruments, if their files do not say; by default UTC",
     ).field(None)
     gauge_column: Name | None = Parameter(
         "Rain column", hint="the rain in a gauge's file, by name or number"

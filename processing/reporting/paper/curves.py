@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from processing.figures import BAR_S, TIME_AXIS, Figure, Line
 from processing.sampling.envelope import Trace, visible_spans
@@ -28,21 +30,30 @@ _SERIES_PENS = (
     ("#767676", (0, (5, 1, 1, 1, 1, 1))),
 )
 _SHADES = (("#ececec", ""), ("#d0d0d0", ""), ("none", "////"), ("none", "...."), ("none", "xxxx"))
-_LONG_LINE, _FEW_POINTS = 2000, 60
+_DASHES = ((0, (4, 2)), (0, (1, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (9, 2)))  # one for each model
+_SHARED = "#555555"  # of a legend's entry that stands for lines of several colours
+_BARS_IN_A_MONTH = 1.6  # of the usual width
+_LONG_LINE = 2000  # points, from which a line is thinned
+_FEW_POINTS = 60
 
 
 def draw_curves(axes: Axes, figure: Figure, span: tuple[float, float] | None, bins: int) -> Entries:
     """`span` is that of a time axis, in Unix seconds. No more than `bins` steps show across."""
     entries: Entries = {}
     scale = DAY_S if span else 1  # matplotlib counts days
+    bars = [line for line in figure.lines if line.style == "bars"]
     for line, pen in zip(figure.lines, _pens(figure), strict=True):
         x, y = _thinned(line, figure, span, bins)
         if line.style == "bars":
-            entries[line.name] = axes.bar(
-                x / scale, y, BAR_S / scale, color=pen["color"], alpha=0.7
-            ).patches[0]
+            width_s = BAR_S / max(1, len(bars) / _BARS_IN_A_MONTH)
+            x = x + (bars.index(line) - (len(bars) - 1) / 2) * width_s
+            drawn = axes.bar(x / scale, y, width_s / scale, color=pen["color"], alpha=0.7)
+            entries[line.name] = drawn.patches[0]
         elif np.isfinite(x + y).any():
             entries[line.name] = axes.plot(x / scale, y, **pen)[0]
+            if line.legend:
+                del entries[line.name]
+                entries[line.legend] = Line2D([], [], color=_SHARED, ls=pen["ls"], lw=1)
     for band in figure.bands:
         seen = slice(None) if span is None else (band.x >= span[0]) & (band.x <= span[1])
         shade = "#c4c4c4" if band.colour is None else _COLOURS[band.colour % len(_COLOURS)] + "38"
@@ -50,7 +61,8 @@ def draw_curves(axes: Axes, figure: Figure, span: tuple[float, float] | None, bi
         edges = band.x[seen] / scale, band.low[seen], band.drawn_high[seen]
         # The axes end at the data, and not where an open side is drawn to.
         limits = axes.dataLim.frozen()
-        entries[band.name] = fill(*edges, color=shade, linewidth=0, zorder=1.6)
+        shading = fill(*edges, color=shade, linewidth=0, zorder=1.6)
+        entries[band.legend or band.name] = Patch(color="#d8d8d8") if band.legend else shading
         if np.isinf(band.high).any():
             axes.dataLim.set(limits)
             closed = np.column_stack([np.r_[band.x, band.x], np.r_[band.low, band.high]])
@@ -77,6 +89,7 @@ def draw_curves(axes: Axes, figure: Figure, span: tuple[float, float] | None, bi
 def _pens(figure: Figure) -> Iterator[dict[str, Any]]:
     lines = figure.lines
     groups = [index if line.colour is None else line.colour for index, line in enumerate(lines)]
+    models = list(dict.fromkeys(n.legend or n.name for n in lines if n.style == "dashed"))
     is_series = figure.x_label == TIME_AXIS and any(len(n.x) > _FEW_POINTS for n in lines)
     for index, (line, group) in enumerate(zip(lines, groups, strict=True)):
         colour, marker = _COLOURS[group % len(_COLOURS)], _MARKERS[group % len(_MARKERS)]
@@ -91,7 +104,10 @@ def _pens(figure: Figure) -> Iterator[dict[str, Any]]:
             yield {"color": colour, "lw": 0.5}
         else:
             is_dashed = line.style == "dashed"
-            pen = {"color": colour, "ls": (0, (4, 2)) if is_dashed else "-", "lw": 1}
+            dashes = "-"
+            if is_dashed:
+                dashes = _DASHES[models.index(line.legend or line.name) % len(_DASHES)]
+            pen = {"color": colour, "ls": dashes, "lw": 1}
             fill, every = "white" if is_dashed else colour, (0.02 * (index % 7), 0.14)
             marked = {"marker": marker, "ms": 3.2, "mfc": fill, "markevery": every}
             yield pen | marked if has_twin or len(line.x) == 1 else pen

@@ -91,7 +91,8 @@ def new_sheet(width_mm: float, height_mm: float) -> Sheet:
 
 def height_for(panels: Sequence[Figure], width_mm: float) -> float:
     """In mm, with room for the legend."""
-    entries = sum(len(panel.lines) + len(panel.bands) for panel in panels)
+    entries = len({line.legend or line.name for panel in panels for line in panel.lines})
+    entries += len({band.legend or band.name for panel in panels for band in panel.bands})
     legend_mm = 3.5 * np.ceil(entries / max(1, width_mm // 38))
     legend_mm += _LINE_MM * sum(map(len, _wording(panels, width_mm)))
     return float(max(50, 36 + 0.27 * width_mm) * (0.65 + 0.35 * len(panels)) + legend_mm)

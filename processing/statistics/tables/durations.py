@@ -13,13 +13,13 @@ from processing.prediction.fade_dynamics import fade_durations
 from processing.prediction.site import StationPath
 from processing.series import Floats
 from processing.statistics.campaign import Statistics
-from processing.statistics.comparison import ErrorFigure, duration_error
+from processing.statistics.comparison import ErrorFigure, ratio_error
 from processing.statistics.fades import Intervals
 from processing.tables import Cell, Column, Curve, Table, Values, as_key
 
 _THRESHOLD = Column("threshold_db", "Threshold", "dB")
 _LONG_INTERVALS_S = (3 * 3600, 6 * 3600, 12 * 3600, 86400, 7 * 86400)
-_LEAST_FADES = 10  # over a threshold, for the model to be scored there
+LEAST_FADES = 10  # over a threshold, for a curve to be drawn or the model to be scored there
 _JITTER = 0.9  # a fade of one sample may seem this much shorter than the usual step
 _LONGEST_FADE_S = 3e4  # that is drawn
 _LONGEST_INTERVAL_S = 3e6
@@ -56,7 +56,7 @@ def _shortest_s(statistics: Statistics) -> float:
 
 
 def _drawn(statistics: Statistics) -> dict[float, Intervals]:
-    every = with_fades(statistics)
+    every = {db: f for db, f in statistics.tally.fades.items() if len(f.start_s) >= LEAST_FADES}
     return {db: every[db] for db in statistics.definitions.drawn_db if db in every} or every
 
 
@@ -139,11 +139,11 @@ def normalised_errors(
     if "p_by_p_1623" not in table or statistics.counting.left_out.days:
         return None, None
     counts = [len(statistics.tally.fades[limit_db].start_s) for limit_db in table["threshold_db"]]
-    rows = np.greater_equal(counts, _LEAST_FADES)
+    rows = np.greater_equal(counts, LEAST_FADES)
     rows &= table["longer_than_s"] > modelled_from_s(statistics)
     return (
-        duration_error(table["p_by_p_1623"][rows], table["p"][rows]),
-        duration_error(1 - table["f_by_p_1623"][rows], 1 - table["f"][rows]),
+        ratio_error(table["p_by_p_1623"][rows], table["p"][rows]),
+        ratio_error(1 - table["f_by_p_1623"][rows], 1 - table["f"][rows]),
     )
 
 

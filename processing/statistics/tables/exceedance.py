@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import astuple, dataclass
 from enum import Enum, auto
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -17,28 +19,35 @@ from processing.prediction.slant_path import yearly_percent
 from processing.series import Floats
 from processing.statistics.campaign import Period, Statistics
 from processing.statistics.channel import ChannelStatistics
-from processing.statistics.comparison import ErrorFigure, attenuation_error
 from processing.statistics.conditioned import Conditioned
 from processing.statistics.exceedance import Exceedance, summed
 from processing.statistics.percentiles import PERCENTS
+from processing.statistics.years import MONTH_NAMES
 from processing.tables import Column, Curve, Table, Values, as_key
 
 T = TypeVar("T", Exceedance, Conditioned)
 Model = Callable[[Floats], Floats]
 """Gives the attenuation in dB that is exceeded for percentages of an average year."""
 
+Box = tuple[tuple[float, float], tuple[float, float]]
+"""The limits of a figure's two axes."""
+
 RAIN_PERCENTS = tuple(percent for percent in PERCENTS if percent <= 5)
 """The usual percentages for which P.618 predicts rain attenuation."""
 
+BY_MAPS = "P.618-14"
+BY_GAUGE = "P.618-14, gauge's R0.01"
 PERCENT = Column("time_percent", "Time", "%", json_key="percent")
 DRAWN_PERCENTS: Floats = np.geomspace(0.001, 5, 60)
 _TOTAL_PERCENTS: Floats = np.r_[DRAWN_PERCENTS, np.geomspace(5.01, 50, 12)]
 _WORST_PERCENTS: Floats = np.geomspace(0.01, 7.8, 50)  # as far as P.841 holds
 _PERIOD_PERCENTS = (1, 0.3, 0.1, 0.03, 0.01)
+_MONTHLY_PERCENTS = (1, 0.1, 0.01)  # that are drawn against the month
 _WORST_MONTH_PERCENTS = tuple(percent for percent in RAIN_PERCENTS if percent >= 0.01)
 _MOST_RATE_MM_H = 1000.0  # that P.618 takes
+_ROOM = 1.1  # times the deepest measurement, at which an axis ends
+_ROOM_DOWN = 1.6  # the same factor on a logarithmic axis
 _AT_RANGE_DB = 0.03  # a curve that ends this near to the dynamic range ends at it
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 class Limits(NamedTuple):
@@ -85,6 +94,21 @@ def listed_table(statistics: Statistics, exceedance: Exceedance | None) -> Table
             rows.append((level_db, float(f"{percent:.6g}")))
     columns = Column("attenuation_db", "Attenuation", "dB"), PERCENT
     return Table.of_rows("exceedance", "Exceedance", columns, rows)
+
+
+def measured_box(measured: Sequence[Curve], predicted: Sequence[Curve]) -> Box | None:
+    """Return limits for x and for a percentage on y, which end just beyond the measurements.
+
+    Each prediction keeps at least its start within them. None if nothing is measured.
+    """
+    x, percent = (np.concatenate([[], *(curve[axis] for curve in measured)]) for axis in (0, 1))
+    is_drawn = np.isfinite(x) & (percent > 0)
+    if not x[is_drawn].any():
+        return None
+    starts = [np.nanmin(curve.x) for curve in predicted if np.isfinite(curve.x).any()]
+    most_percent = np.nanmax(np.concatenate([percent, *(curve.y for curve in predicted)]))
+    x_limits = min(0.0, float(x[is_drawn].min())), _ROOM * float(max(*x[is_drawn], *starts, 0))
+    return x_limits, (float(percent[is_drawn].min()) / _ROOM_DOWN, _ROOM_DOWN * float(most_percent))
 
 
 def confidence_limits(channel: ChannelStatistics, quantity: str) -> Limits | None:
@@ -149,18 +173,36 @@ def _percents_of(quantity: str) -> Floats:
     return DRAWN_PERCENTS if quantity == "excess" else _TOTAL_PERCENTS
 
 
-def gauge_prediction(channel: ChannelStatistics, path: StationPath) -> Curve | None:
-    """Return P.618's rain attenuation from the gauge's own R0.01, if it has one-minute rates."""
-    if not (channel.rain and channel.rain.is_by_minute):
-        return None
-    rate_mm_h = min(channel.rain.rate_exceeded_mm_h(0.01), _MOST_RATE_MM_H)
-    return Curve(path.rain_db(DRAWN_PERCENTS, rate_mm_h), DRAWN_PERCENTS)
+def other_models(channel: ChannelStatistics, quantity: str) -> dict[str, Model]:
+    """Return, by name, P.618's rain from the gauge's own R0.01, and the user's own models."""
+    models: dict[str, Model] = {}
+    path, rain = channel.fading_path, channel.rain
+    if quantity == "excess" and path and rain and rain.suits_models:
+        rate_mm_h = min(rain.rate_exceeded_mm_h(0.01), _MOST_RATE_MM_H)
+        with suppress(InputError):  # the page says why P.618 gives nothing for this path
+            path.rain_db(DRAWN_PERCENTS, rate_mm_h)
+            models[BY_GAUGE] = partial(path.rain_db, rate_001_mm_h=rate_mm_h)
+    if not channel.statistics.is_cn_loss:
+        for name, curve in channel.own_models.items():
+            if curve.quantity == quantity:
+                models[name] = curve.at
+    return models
 
 
-def one_year_limits(model: Model, path: StationPath) -> Limits:
+def other_curves(channel: ChannelStatistics, quantity: str) -> dict[str, Curve]:
+    """Return the `other_models` as they are drawn. The user's go through their own rows."""
+    curves = {}
+    for name, model in other_models(channel, quantity).items():
+        own = channel.own_models.get(name)
+        percents = own.percent if own else DRAWN_PERCENTS
+        curves[name] = Curve(model(percents), percents)
+    return curves
+
+
+def one_year_limits(model: Model, climatic_ratio: float) -> Limits:
     """Return how far a single year may lie from a prediction: one deviation, by ITU-R P.678-3."""
     percent, drawn = np.geomspace(*YEAR_PERCENTS, 16), np.geomspace(*YEAR_PERCENTS, 60)
-    spread = year_to_year_percent(percent, path.climatic_ratio)
+    spread = year_to_year_percent(percent, climatic_ratio)
     log_db = np.log(model(percent) + 1e-9)
 
     def attenuation_db(year_percent: Floats) -> Floats:
@@ -173,19 +215,14 @@ def one_year_limits(model: Model, path: StationPath) -> Limits:
     return Limits(drawn[is_known], low_db[is_known], high_db[is_known])
 
 
-def rain_error(statistics: Statistics, path: StationPath) -> ErrorFigure | None:
-    """Return P.311's score of P.618's rain from 1 % down; None unless it is an average year."""
-    if not statistics.can_be_scored:
-        return None
-    percents = np.array([percent for percent in PERCENTS if percent <= 1], np.float64)
-    measured_db = statistics.known_db(statistics.whole.exceedances["excess"], percents)
-    is_known = ~np.isnan(measured_db)
-    return attenuation_error(path.rain_db(percents[is_known]), measured_db[is_known])
-
-
-def percentile_table(channel: ChannelStatistics, quantity: str, model: Model | None) -> Table:
+def percentile_table(
+    channel: ChannelStatistics,
+    quantity: str,
+    model: Model | None,
+    usual: Sequence[float] = PERCENTS,
+) -> Table:
     """Return the "excess" or the "total" exceeded for each percentage, with what it rests on."""
-    found = channel.percentiles(quantity, channel.statistics.definitions.percents(PERCENTS))
+    found = channel.percentiles(quantity, channel.statistics.definitions.percents(usual))
     percents, measured, events, low, high, reference = zip(*map(astuple, found), strict=True)
     columns: dict[Column, Values] = {
         PERCENT: percents,
@@ -250,23 +287,37 @@ def exceeded_columns(
 def period_table(
     statistics: Statistics, kind: str, periods: Sequence[Period], quantity: str
 ) -> Table:
-    """Return the "excess" or the "total" of each "month" or "year"."""
-    names = {Column(kind, kind.capitalize()): [period.name for period in periods]}
+    """Return the "excess" or the "total" of each "month", "calendar month" or "year"."""
+    names = {Column(as_key(kind), kind.capitalize()): [period.label for period in periods]}
     exceedances = [period.exceedances[quantity] for period in periods]
     return Table(
-        f"{quantity}-attenuation-by-{kind}",
+        as_key(f"{quantity}-attenuation-by-{kind}", "-"),
         f"{quantity.capitalize()} attenuation by {kind}",
         names | exceeded_columns(statistics, exceedances, _PERIOD_PERCENTS),
     )
 
 
+def calendar_month_curves(statistics: Statistics) -> dict[float, Curve]:
+    """Return, for some percentages, the excess in dB against the month's number from 1."""
+    excess = {month.name: month.exceedances["excess"] for month in statistics.calendar_months}
+    percents, unknown = np.array(_MONTHLY_PERCENTS), np.full(len(_MONTHLY_PERCENTS), np.nan)
+    by_month = [
+        statistics.known_db(excess[name[:3]], percents) if name[:3] in excess else unknown
+        for name in MONTH_NAMES
+    ]
+    return {
+        percent: Curve(np.arange(1.0, 13), excess_db)
+        for percent, excess_db in zip(_MONTHLY_PERCENTS, np.transpose(by_month), strict=True)
+    }
+
+
 def few_classes(kind: str, classes: Mapping[str, T]) -> Mapping[str, T]:
     """Return the classes of time to draw. Over twelve months are pooled by calendar month."""
-    if kind != "month" or len(classes) <= len(_MONTHS):
+    if kind != "month" or len(classes) <= len(MONTH_NAMES):
         return classes
     pooled: dict[str, T] = {}
     for name in sorted(classes, key=_month_number):
-        month = _MONTHS[_month_number(name) - 1]
+        month = MONTH_NAMES[_month_number(name) - 1][:3]
         pooled[month] = pooled[month] + classes[name] if month in pooled else classes[name]
     return pooled
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from processing.events import Event
@@ -41,7 +43,7 @@ def availability_table(statistics: Statistics) -> Table:
         periods.append(statistics.whole)
     rows = [
         (
-            period.name,
+            period.label,
             period.calendar_s / DAY_S,
             period.valid_s / DAY_S,
             period.availability_percent,
@@ -55,6 +57,14 @@ def availability_table(statistics: Statistics) -> Table:
         Column("availability_percent", "Availability", "%", 2),
     ]
     return Table.of_rows("availability", "Availability", columns, rows)
+
+
+def without_months(table: Table) -> Table:
+    """Return the percentages of an `availability_table`: of its years if it has several."""
+    names = [str(row[0]) for row in table.rows]
+    longer = [at for at, name in enumerate(names) if not re.fullmatch(r"\d{4}-\d\d", name)]
+    table = table.picking(longer) if len(longer) > 1 else table
+    return table.choosing(["period", "availability_percent"])
 
 
 def availability_curve(statistics: Statistics) -> Curve:
@@ -85,6 +95,11 @@ def event_table(statistics: Statistics, gauge: Gauge | None) -> Table:
     columns[Column("origin", "Origin")] = [str(event.origin) for event in events]
     columns[Column("note", "Note")] = [_note(statistics, event) for event in events]
     return Table("events", "Events", columns)
+
+
+def deepest_events(table: Table, count: int) -> Table:
+    """Return so many rows of an `event_table`, from the greatest peak down."""
+    return table.picking(np.argsort(-table["peak_db"], kind="stable")[:count].tolist())
 
 
 def _note(statistics: Statistics, event: Event) -> str:

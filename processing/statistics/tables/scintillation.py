@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,12 +18,16 @@ from processing.prediction.slant_path import scintillation_fade_db
 from processing.series import Floats
 from processing.statistics.campaign import Statistics
 from processing.statistics.comparison import correlation
+from processing.statistics.concurrent import trusted_db
 from processing.tables import Column, Curve, Table, Values
 from processing.utc import day_of, day_span
 
 WATERS = ("vapour_mm", "liquid_mm")
 _AROUND_S = 3600.0  # of an ascent, within which sigma is averaged
-_FEWEST_WINDOWS = 10  # in that time
+_FEWEST_WINDOWS = 10  # in that time, or in a class of attenuation
+_CLASSES_DB = (0.2, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 10, 15, 20, 30, 40)
+_LAW_FROM_DB = 1.0  # in a shallower fade, sigma is that of clear sky
+_FEWEST_CLASSES = 3  # to which the law is fitted
 _MOST_LAUNCH_HOURS = 4  # that are told apart
 
 
@@ -117,6 +122,36 @@ def sigma_against_excess(statistics: Statistics, days: Sequence[date]) -> dict[d
         excess_db, sigma_db = windows.mean_excess_db[rows], windows.sigma_db[rows]
         curves[day] = Curve(excess_db.astype(np.float64), sigma_db.astype(np.float64))
     return curves
+
+
+def attenuation_table(statistics: Statistics) -> Table:
+    """Return sigma in classes of the mean excess, from all the windows of steady rain."""
+    windows, rows = statistics.tally.windows, []
+    excess_db = windows.mean_excess_db[~windows.is_clear].astype(np.float64)
+    sigma_db = windows.sigma_db[~windows.is_clear].astype(np.float64)
+    for low_db, high_db in itertools.pairwise(_CLASSES_DB):
+        is_in = (excess_db >= low_db) & (excess_db < high_db)
+        if is_in.sum() >= _FEWEST_WINDOWS and high_db <= trusted_db(statistics):
+            spread_db = np.quantile(sigma_db[is_in], [0.1, 0.5, 0.9])
+            rows.append([excess_db[is_in].mean(), is_in.sum(), *spread_db])
+    columns = [
+        Column("attenuation_db", "Attenuation", "dB", 2),
+        Column("windows", "Windows"),
+        Column("10_percent_db", "10 %", "dB", 3, "p10_db"),
+        Column("median_db", "Median", "dB", 3),
+        Column("90_percent_db", "90 %", "dB", 3, "p90_db"),
+    ]
+    return Table.of_rows("sigma-against-attenuation", "Sigma against attenuation", columns, rows)
+
+
+def attenuation_law(table: Table) -> tuple[float, float] | None:
+    """Return C in dB and n of sigma = C A^n, fitted to an `attenuation_table`'s medians."""
+    is_fitted = (table["attenuation_db"] >= _LAW_FROM_DB) & (table["median_db"] > 0)
+    if is_fitted.sum() < _FEWEST_CLASSES:
+        return None
+    logarithms = np.log([table["attenuation_db"][is_fitted], table["median_db"][is_fitted]])
+    exponent, log_factor = np.polyfit(logarithms[0], logarithms[1], 1)
+    return float(np.exp(log_factor)), float(exponent)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from processing.formats.meteo.gauge_files import read_gauge
 from processing.formats.results.folder import open_results
 from processing.series import Series
 from processing.statistics.campaign import campaign_statistics
-from processing.statistics.comparison import attenuation_error, duration_error, slope_error
+from processing.statistics.comparison import attenuation_error, ratio_error, slope_error
 from processing.statistics.definitions import Definitions, LeftOut
 from processing.statistics.exceedance import LEVELS_DB
 from processing.statistics.rain import ConcurrentRain
@@ -285,7 +285,7 @@ def test_the_p311_variable_weighs_shallow_fades_less():
 
 def test_the_p311_variables_of_duration_and_slope_leave_out_what_was_never_measured():
     predicted, measured = np.array([0.3, 0.1, 0.2]), np.array([0.1, 0.1, 0])
-    duration, slope = duration_error(predicted, measured), slope_error(predicted, measured)
+    duration, slope = ratio_error(predicted, measured), slope_error(predicted, measured)
     assert (duration.mean, duration.rms) == pytest.approx((np.log(3) / 2, np.log(3) / 2**0.5))
     assert (slope.mean, slope.deviation, slope.points) == pytest.approx((0.5, 0.5, 2))
     assert attenuation_error(predicted, measured).points == 2
