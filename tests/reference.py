@@ -35,6 +35,8 @@ def _text(thing):
 
 def _options():
     flags = {"logs": "PATH", "fill_db": "--fill-value", "find_fill": "--fill-value none"}
+    flags |= {"full_report": "--full"}
+    flags |= {name: f"--{name.replace('_', '-')}" for name in FIELDS if name.endswith("_hz")}
     rows = ["| Key and keyword | Table | Flag | Default | Meaning |", "|---|---|---|---|---|"]
     for name, (section, _, parameter) in FIELDS.items():
         default = "" if DEFAULT[name] in (None, ()) else f"`{json.dumps(DEFAULT[name])}`"

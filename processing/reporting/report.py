@@ -194,13 +194,16 @@ def _processing_page(beacons: Mapping[str, ChannelStatistics], study: str) -> Pa
 
 
 def _once_each(tables: Mapping[str, Table]) -> Table:
-    """Return the rows that all beacons have, and then the others after their beacon's name."""
-    first, *others = tables.values()
-    common = [row for row in first.rows if all(row in other.rows for other in others)]
-    rows = list(common)
-    for name, table in tables.items():
-        rows += [(f"{name}: {row[0]}", *row[1:]) for row in table.rows if row not in common]
-    return Table.of_rows(first.key, first.title, list(first.columns), rows)
+    """Return each row once if all beacons have it, and else after its beacon's name."""
+    every = {name: table.rows for name, table in tables.items()}
+    rows: list[tuple[Cell, ...]] = []
+    for at in range(max(map(len, every.values()))):
+        for name, listed in every.items():
+            for row in listed[at : at + 1]:
+                is_common = all(row in others for others in every.values())
+                rows.append(row if is_common else (f"{name}: {row[0]}", *row[1:]))
+    first = next(iter(tables.values()))
+    return Table.of_rows(first.key, first.title, list(first.columns), dict.fromkeys(rows))
 
 
 def _capitalised(text: str) -> str:

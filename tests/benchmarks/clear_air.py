@@ -1,14 +1,18 @@
 """The speed and the errors of the clear-air models, on real ascents and radiometer days."""
 
 import re
+import tempfile
+from pathlib import Path
 
 import numpy as np
 
 from processing.atmosphere.ascent import to_column
 from processing.atmosphere.ascents import compute_ascents
+from processing.atmosphere.gnss import GnssVapour
 from processing.atmosphere.retrieval import retrieve
-from processing.atmosphere.surface import MODELS, surface_gases_db
-from processing.formats.meteo.reader import read_radiometer
+from processing.atmosphere.surface import MODELS, surface_gases_db, surface_vapour_mm
+from processing.formats.meteo.gnss import read_gnss
+from processing.formats.meteo.reader import read_radiometer, read_weather
 from processing.formats.meteo.weather import Weather
 from processing.formats.soundings.reader import read_soundings
 from processing.geometry.link import Link
@@ -81,7 +85,27 @@ def radiometers():
             )
 
 
+def gnss():
+    rows = air.suominet(DATA).query(
+        "vapour >= 0 and pressure > 0 and celsius > -99 and humidity > 0"
+    )
+    rows = rows.drop_duplicates("time").sort_values("time")
+    with tempfile.TemporaryDirectory() as name:
+        columns = {"delay": "ztd_mm", "celsius": "temperature_c"}
+        path = Path(name, "gnss.csv")
+        rows.drop(columns=["day", "vapour", "error"]).rename(columns=columns).to_csv(
+            path, index=False
+        )
+        ours_mm = GnssVapour.of(read_gnss(path)[0], None, air.SA46).vapour_mm
+        surface_mm = surface_vapour_mm(read_weather(path)[0])
+    print(
+        f"V from GNSS, {len(rows)} readings: {rms(ours_mm - rows['vapour']):.2f} mm RMS; "
+        f"from surface weather {rms(surface_mm - rows['vapour']):.1f}"
+    )
+
+
 if __name__ == "__main__":
     speed()
     ascents()
     radiometers()
+    gnss()

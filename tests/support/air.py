@@ -5,8 +5,10 @@ import warnings
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 
 from processing.atmosphere.ascent import to_column
+from processing.geometry.look_angles import Observer
 
 HATPRO, PROFILER = "radiometer/hatpro_payerne", "radiometer/mp3000_lindenberg"
 HEADER = "   PRES   HGHT   TEMP   DWPT   RELH   MIXR   DRCT   SKNT   THTA   THTE   THTV\n"
@@ -72,3 +74,15 @@ def made_up_table(ground_c=15.0, depression=8.0, top_hpa=20, dry_above_hpa=0):
 
 def made_up_page(when="00Z 03 Feb 2010", **air):
     return f"16080 LIML Milano Observations at {when}\n\n{HEADER}{made_up_table(**air)}"
+
+
+SA46 = Observer(32.2, -111.0, 750)
+
+
+def suominet(data):
+    """A year of SuomiNet's station SA46, with its own vapour in mm. No value is -9.9 or -99.9."""
+    names = ["day", "vapour", "error", "delay", "pressure", "celsius", "humidity"]
+    path = data / "gnss" / "SA46dy_2018.plt"
+    rows = pd.read_csv(path, sep=r"\s+", header=None, usecols=range(7), names=names)
+    since = pd.to_timedelta(rows["day"] - 1, unit="D").dt.round("min")
+    return rows.assign(time=pd.Timestamp("2018-01-01", tz="UTC") + since)

@@ -101,9 +101,11 @@ def _columns(table: Table) -> list[_Column]:
         columns = []
         for (column, values), texts in zip(table.columns.items(), spelled, strict=True):
             cells = [textwrap.wrap(_plain(text), most_letters) for text in texts]
-            words = _plain(column.label).split()
-            letters = max(map(len, [*words, *(line for cell in cells for line in cell), "0.001 %"]))
-            heading = textwrap.wrap(" ".join(words), min(letters, most_letters))
+            # A number stays with its unit, since only plain spaces are broken at.
+            words = re.sub(r"(?<=\d) (?=%|dB|min)", "\u00a0", _plain(column.label)).split(" ")
+            letters = max(map(len, [*words, *(line for cell in cells for line in cell)]))
+            heading = textwrap.wrap(" ".join(words), min(max(letters, 1), most_letters))
+            heading = [_plain(line) for line in heading]
             if column.unit:
                 heading.append(f"({column.unit})")
             is_text = any(isinstance(cell, str) and len(cell) > 1 for cell in values)

@@ -16,7 +16,7 @@ from matplotlib.transforms import Bbox
 
 from processing.figures import TIME_AXIS, Figure, Page, caption_of, drawings
 from processing.reporting.paper.drawing import height_for, house_style, new_sheet, place
-from processing.reporting.paper.text import MM_PER_POINT, text_mm, wrapped
+from processing.reporting.paper.text import MM_PER_POINT, text_mm, unbroken_parts, wrapped
 from processing.reporting.report import Report
 from processing.tables import Table
 from resources import VERSION
@@ -163,7 +163,7 @@ class _TableBlock:
     def _least_mm(self) -> list[float]:
         """The width of each column in which no cell is broken, and no word of its heading."""
         columns = zip(self.table.headings, *self._rows, strict=True)
-        return [_widest_mm([*heading.split(), *cells]) for heading, *cells in columns]
+        return [_widest_mm([*unbroken_parts(heading), *cells]) for heading, *cells in columns]
 
     def _widths_mm(self, room_mm: float) -> list[float]:
         """Headings are broken before cells are, and then the cells of the widest columns."""

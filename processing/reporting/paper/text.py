@@ -27,10 +27,15 @@ def text_mm(text: str, size_pt: float) -> float:
     return size_pt * sum(map(_letter_mm, re.sub(r"\s", " ", text)))
 
 
+def unbroken_parts(text: str) -> list[str]:
+    """Return a text's words. A number stays with its unit, and a mark with its meaning."""
+    return re.findall(r"(?:[†‡]: )?\S+(?:(?<=\d) (?:%|dB|G?Hz|mm|min|[dhs])(?![\w-])\S*)?", text)
+
+
 def wrapped(text: str, size_pt: float, width_mm: float) -> list[str]:
     """A word that is too long for a line, such as a path, is cut."""
     lines: list[str] = []
-    for word in text.split():
+    for word in unbroken_parts(text):
         if lines and text_mm(joined := f"{lines[-1]} {word}", size_pt) <= width_mm:
             lines[-1] = joined
             continue

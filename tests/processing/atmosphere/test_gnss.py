@@ -15,13 +15,13 @@ from processing.formats.meteo.gnss import read_gnss
 from processing.formats.meteo.reader import read_weather
 from processing.formats.text.options import ReadOptions
 from processing.geometry.look_angles import Observer
-from tests.support import utc
+from tests.support import air, utc
+from tests.support.air import SA46
 from tests.support.campaigns import rms
 from tests.support.sites import write_profile
 from tests.support.studies import command
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-SA46 = Observer(32.2, -111.0, 750)
 HOME = Observer(45.0, 9.0, 100)
 LINK = {"frequency_ghz": 19.701, "elevation_deg": 37.55}
 HOURS = pd.date_range("2026-03-04", periods=49, freq="h", tz="UTC")
@@ -72,11 +72,7 @@ def table(path, times=HOURS, **columns):
 
 @pytest.fixture
 def suominet(real_data):
-    names = ["day", "vapour", "error", "delay", "pressure", "celsius", "humidity"]
-    path = real_data / "gnss" / "SA46dy_2018.plt"
-    rows = pd.read_csv(path, sep=r"\s+", header=None, usecols=range(7), names=names)
-    since = pd.to_timedelta(rows["day"] - 1, unit="D").dt.round("min")
-    return rows.assign(time=pd.Timestamp("2018-01-01", tz="UTC") + since)
+    return air.suominet(real_data)
 
 
 def errors_mm(vapour, rows):
@@ -87,8 +83,8 @@ def errors_mm(vapour, rows):
 
 
 def test_a_real_year_of_delays_gives_the_networks_own_vapour(tmp_path, suominet):
-    air = {"pressure_hpa": suominet["pressure"], "temperature_c": suominet["celsius"]}
-    path = table(tmp_path / "g.csv", suominet["time"], ztd_mm=suominet["delay"], **air)
+    ground = {"pressure_hpa": suominet["pressure"], "temperature_c": suominet["celsius"]}
+    path = table(tmp_path / "g.csv", suominet["time"], ztd_mm=suominet["delay"], **ground)
     assert rms(errors_mm(GnssVapour.of(read_gnss(path)[0], None, SA46), suominet)) < 0.4
 
 
@@ -96,8 +92,8 @@ def test_a_real_year_of_delays_gives_the_networks_own_vapour(tmp_path, suominet)
 def test_so_does_sinex_with_the_stations_weather(tmp_path, suominet, version):
     delays = {"SA46": suominet["delay"]}
     path = sinex(tmp_path / "g.tro", suominet["time"], delays, {"SA46": SA46}, version)
-    air = {"pressure": suominet["pressure"], "temperature_c": suominet["celsius"]}
-    weather = table(tmp_path / "w.csv", suominet["time"], humidity=suominet["humidity"], **air)
+    ground = {"pressure": suominet["pressure"], "temperature_c": suominet["celsius"]}
+    weather = table(tmp_path / "w.csv", suominet["time"], humidity=suominet["humidity"], **ground)
     vapour = GnssVapour.of(read_gnss(path)[0], read_weather(weather)[0], None)
     assert rms(errors_mm(vapour, suominet)) < 0.4
 
