@@ -28,7 +28,7 @@ class Line:
     style: Style = "solid"
     colour: int | None = None  # lines with the same number share a colour
     gaps: Ints | None = None  # of a time series: the rows after which it breaks off
-    legend: str = ""  # on paper, the one entry that it shares with others, in place of its name
+    legend: str = ""  # its entry on paper, if that is not its name; lines may share one
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,6 +79,7 @@ def side_by_side(across: Across) -> list[Figure]:
     stated = definitions.exceedance(_first(across), across.excess(next(iter(across.beacons))))
     if across.in_common:
         stated += f" Only the time counts in which all are valid, in means of {FINE_S:g} s."
+    lines.sort(key=lambda line: line.style == "dashed")
     return [percent_figure(EXCESS_AXIS, lines, " ".join(notes), stated)]
 
 

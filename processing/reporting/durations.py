@@ -81,13 +81,12 @@ def _of_shares(channel: ChannelStatistics) -> str:
 def duration_pages(channel: ChannelStatistics) -> list[Page]:
     """Return the fades' number, their normalised durations, and P.311's tables of them."""
     statistics, stated = channel.statistics, definitions.fades(channel.statistics)
-    counts = Page(
-        "Fade duration",
-        "A fade is cut short where the record breaks off; it counts for as long as it was seen.",
-        those_possible(channel, fade_counts, intervals),
-        [tables.fade_table(statistics).stating(stated)],
-        key="fade-duration",
-    )
+    figures = those_possible(channel, fade_counts, intervals)
+    text = "A fade is cut short where the record breaks off; it counts for as long as it was seen."
+    if not figures:
+        text += f" {_too_few(statistics)}."
+    table = tables.fade_table(statistics).stating(stated)
+    counts = Page("Fade duration", text, figures, [table], key="fade-duration")
     title, key = "Fades by duration", "fades-by-duration"
     if not tables.with_fades(statistics):
         return [counts, Page(title, f"{_no_fade(statistics)}.", key=key)]

@@ -13,6 +13,7 @@ from processing.reporting import definitions
 from processing.reporting.parts import (
     MODEL_COLOUR,
     Lacking,
+    channel_title,
     curve_end,
     curve_ends,
     measured_line,
@@ -63,6 +64,9 @@ def distribution(channel: ChannelStatistics, quantity: str) -> list[Figure]:
     statistics, path = channel.statistics, channel.fading_path
     measured, predictions = whole_of(statistics, quantity), Predictions.of(path)
     lines = [measured_line(statistics, "Measured", measured)]
+    beacon = channel_title(statistics.results)
+    if beacon and "channel" not in statistics.results.source:  # one of several has it as a title
+        lines[0] = replace(lines[0], legend=f"Measured, {beacon}")
     lines += predicted_lines(tables.BY_MAPS, predictions.curve(quantity))
     for name, curve in tables.other_curves(channel, quantity).items():
         lines += predicted_lines(name, curve, colour=None)

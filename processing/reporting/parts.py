@@ -10,6 +10,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.figures import Figure, Line
+from processing.formats.results.days import Results
 from processing.statistics.campaign import Statistics
 from processing.statistics.channel import ChannelStatistics
 from processing.statistics.exceedance import Exceedance
@@ -36,6 +37,15 @@ def those_possible(source: T, *draws: Callable[[T], list[Figure]]) -> list[Figur
         with suppress(Lacking):
             panels += draw(source)
     return panels
+
+
+def channel_title(results: Results) -> str:
+    """Return a channel's name or its satellite's, and its frequency, as far as they are known."""
+    source = results.source
+    name, ghz = source.get("channel") or source.get("satellite"), source.get("frequency_ghz")
+    if not ghz:
+        return name or ""
+    return f"{name}, {ghz} GHz" if name else f"{ghz} GHz"
 
 
 def measured_line(

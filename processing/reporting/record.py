@@ -20,6 +20,7 @@ from processing.utc import duration, readable
 EVENTS = "events"
 """The key of the page of events, and of its table."""
 
+TOTAL_AS_GIVEN = "No clear air is named, so the excess is the total as given."
 _MOST_NAMED = 8  # times of maintenance
 
 
@@ -76,8 +77,8 @@ def availability_page(channel: ChannelStatistics) -> Page:
     if statistics.counting.left_out.days:
         notes.append(_of_rain_left_out(channel))
     notes += _of_maintenance(statistics)
-    if _is_total_as_given(statistics):
-        notes.append("No clear air is named, so the excess is the total as given.")
+    if is_total_as_given(statistics):
+        notes.append(TOTAL_AS_GIVEN)
     if statistics.dynamic_range_db is not None:
         notes.append(f"The curve ends at the dynamic range of {statistics.dynamic_range_db:g} dB.")
     figures = [*peaks(channel), *availability(channel)]
@@ -114,7 +115,8 @@ def _of_maintenance(statistics: Statistics) -> list[str]:
     return sentences
 
 
-def _is_total_as_given(statistics: Statistics) -> bool:
+def is_total_as_given(statistics: Statistics) -> bool:
+    """Return whether the logs held the total, from which no clear air was taken off."""
     summary = statistics.results.summary
     if summary.get("method") != "none" or summary.get("clear_air_details"):
         return False

@@ -11,6 +11,7 @@ from processing.reporting import definitions
 from processing.reporting.cn_loss import EXPLANATION, page_of_cn
 from processing.reporting.exceedance import NO_STATION
 from processing.reporting.model_tests import model_tests_page
+from processing.reporting.record import TOTAL_AS_GIVEN, is_total_as_given
 from processing.reporting.registry import OWN_TIME
 from processing.reporting.report import title_of
 from processing.statistics.across import Across
@@ -31,7 +32,8 @@ def screen_text(across: Across) -> str:
     is_simulated = first.statistics.results.source.get("simulated") == "yes"
     lines = [title_of(first) + (" (SIMULATED data)" if is_simulated else "")]
     lines += [_of_record(name, beacon) for name, beacon in across.beacons.items()]
-    lines += textwrap.wrap(" ".join(_notes(across)), _WIDTH)
+    for note in dict.fromkeys(_notes(across)):
+        lines += textwrap.wrap(note, _WIDTH)
     page = Page("", tables=[_main_table(across), *_scores(across)])
     page = page_of_cn(page) if across.is_cn_loss else page
     return "\n\n".join(["\n".join(lines), page.as_text(), _REST])
@@ -61,6 +63,12 @@ def _notes(across: Across) -> Iterator[str]:
     )
     if across.in_common:
         yield OWN_TIME
+    for beacon in across.beacons.values():
+        refusal = exceedance.Predictions.of(beacon.fading_path).refusal
+        if refusal:
+            yield f"A prediction is missing: {refusal}."
+        if is_total_as_given(beacon.statistics):
+            yield TOTAL_AS_GIVEN
     if across.is_cn_loss:
         yield EXPLANATION
     elif not any(beacon.path for beacon in across.beacons.values()):

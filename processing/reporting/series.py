@@ -13,6 +13,7 @@ from processing.figures import TIME_AXIS, Figure, Line, Span
 from processing.formats.meteo.gauge import Gauge
 from processing.formats.results.days import Results
 from processing.reporting.cn_loss import figure_of_cn
+from processing.reporting.parts import channel_title
 from processing.reporting.rain_rate import RATE_AXIS
 from processing.sampling.gaps import runs
 from processing.statistics.tables.series import DrawnSeries, rain_steps
@@ -57,15 +58,6 @@ def _unmeasured(series: DrawnSeries) -> list[Span]:
         for name, is_so in kinds.items()
         for rows in runs(is_so)
     ]
-
-
-def channel_title(results: Results) -> str:
-    """Return a channel's name or its satellite's, and its frequency, as far as they are known."""
-    source = results.source
-    name, ghz = source.get("channel") or source.get("satellite"), source.get("frequency_ghz")
-    if not ghz:
-        return name or ""
-    return f"{name}, {ghz} GHz" if name else f"{ghz} GHz"
 
 
 def event_figures(

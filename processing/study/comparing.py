@@ -11,7 +11,7 @@ from processing.formats.results.channels import chosen, open_channels
 from processing.formats.results.days import Results
 from processing.formats.results.folder import CHANNELS
 from processing.parameters import SettingError
-from processing.reporting.series import channel_title
+from processing.reporting.parts import channel_title
 from processing.statistics.joint import joint_exceedances
 from processing.statistics.tables.diversity import Diversity
 from processing.study import manifest

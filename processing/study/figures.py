@@ -16,8 +16,8 @@ from processing.reporting import registry
 from processing.reporting.cn_loss import figure_of_cn
 from processing.reporting.exceedance import NO_STATION
 from processing.reporting.finishing import finished, overlaid
-from processing.reporting.parts import Lacking
-from processing.reporting.series import channel_title, event_figures, series_figures
+from processing.reporting.parts import Lacking, channel_title
+from processing.reporting.series import event_figures, series_figures
 from processing.study.comparing import agreed, compared, diversity_of, legend_labels
 from processing.study.engine import Engine
 from processing.study.fields import FigureChoice, TimeRange

@@ -52,7 +52,7 @@ def test_two_columns_give_their_ratio_their_ranges_and_the_xpd(fadewatch, tmp_pa
     assert not fadewatch("figure", out, "hysteresis", "--out", tmp_path / "loop.svg").returncode
     assert not fadewatch("report", out, "--out", tmp_path / "report.pdf").returncode
     text = " ".join(judged_by("pdftotext", tmp_path / "report.pdf", "-").split())
-    assert re.search("Scaling, Q over Ka.*cannot be cancelled.*Ka: Excess attenuation", text)
+    assert re.search("Excess attenuation.*Scaling, Q over Ka.*cannot be cancelled", text)
 
 
 def test_a_profiles_channels_need_no_option(fadewatch, tmp_path):

@@ -132,12 +132,8 @@ def test_a_figure_is_drawn_on_the_users_axes(folder, name, panels):
 
 
 def test_all_beacons_with_their_predictions_and_one_event_with_the_rain(folder):
-    assert legend(fw.figure(folder / "both", "channels")) == [
-        "Ka",
-        "P.618-14, Ka",
-        "Q",
-        "P.618-14, Q",
-    ]
+    assert legend(fw.figure(folder / "both", "channels")) == ["Ka", "Q", "P.618-14"]
+    assert len(fw.figure(folder / "both", "channels").axes[0].lines) == 4
     study = fw.Study.open(folder / "both")
     for figure in (fw.figure(folder / "both", "event"), study.figure("event")):
         assert legend(figure)[:2] == ["Ka, 19.701 GHz", "Q, 39.402 GHz"]
@@ -206,10 +202,10 @@ def test_the_users_text_stays_text_in_latex():
     columns = {Column("a", "A_b"): ["[a]\\input{b}\n\n~$^<"], Column("x", "x", "°"): [-1.5]}
     table = Table("key", "50% & #1", columns, "Of 1 − F.")
     lines = table_latex(table, {}).splitlines()
-    assert lines[2] == r"\caption{50\% \& \#1. Of 1 $-$ F.}"
-    assert lines[5] == r"A\_b & x ($^\circ$) \\"
+    assert lines[3] == r"\caption{50\% \& \#1. Of 1 $-$ F.}"
+    assert lines[8:10] == [r" & x \\", r"A\_b & ($^\circ$) \\"]
     escaped = r"{[}a]\textbackslash{}input\{b\} \textasciitilde{}\$\textasciicircum{}$<$"
-    assert lines[7] == escaped + r" & $-$1.5 \\"
+    assert lines[11] == escaped + r" & $-$1.5 \\"
 
 
 @pytest.mark.parametrize("width_mm", [88, 174])
@@ -250,3 +246,14 @@ def test_the_report_opens_with_the_methods_and_names_no_folder(folder, tmp_path)
     whole = re.sub(r"\s", "", "".join(sheets))
     assert "gauge.csv" in whole
     assert folder.name not in whole
+
+
+def test_a_legend_names_what_tells_the_results_apart_and_no_folder_or_column(tmp_path):
+    for name, day in {"first": "2024-05-01", "second": "2025-06-02"}.items():
+        times = pd.date_range(day, periods=1440, freq="min", tz="UTC")
+        level_db = 12 - np.clip(6 - abs(np.arange(1440) - 700) / 10, 0, None)
+        pd.DataFrame({"time": times, "esno": level_db}).to_csv(tmp_path / "log.csv", index=False)
+        fw.Study(tmp_path / "log.csv").run(tmp_path / name)
+    both = fw.figure(tmp_path / "first", "exceedance", compare=[tmp_path / "second"])
+    assert legend(both)[:2] == ["2024-05-01", "2025-06-02"]
+    assert not fw.figure(tmp_path / "second", "event").legends

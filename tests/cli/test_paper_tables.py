@@ -189,7 +189,7 @@ def test_the_tables_agree_with_the_rows(campaign):
 
 def test_every_figure_of_a_full_report_can_be_asked_for(campaign, tmp_path):
     others = "--gauge", campaign / "gauge.csv", "--soundings", campaign / "logs/soundings"
-    run("report", campaign / "out", *others, "--out", tmp_path / "report.html")
+    run("report", campaign / "out", *others, "--full", "--out", tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text("utf-8")
     assert all(
         f">{title}</h2>" in report for title in ("By weather", "Sky noise", "Tmr", "Two days")

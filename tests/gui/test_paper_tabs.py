@@ -24,7 +24,7 @@ def test_statistics_draw_jump_to_an_event_and_make_a_report(console, qtbot, tmp_
     window.turn_to("Statistics")
     tab = window.analysis.statistics
     settle(qtbot, window)
-    for title in ("Excess attenuation", "Fade duration", "Fade slope", "Scintillation", "Events"):
+    for title in ("Excess attenuation", "Time diversity", "Fade slope", "Scintillation", "Events"):
         [item] = tab.pages.titles.findItems(title, Qt.MatchFlag.MatchExactly)
         tab.pages.titles.setCurrentItem(item)
         qtbot.wait(30)

@@ -41,7 +41,7 @@ def test_json_has_its_own_keys_and_every_digit():
 
 
 def test_people_get_the_labels_and_the_units():
-    assert r"Time (\%) & Depth (dB) & Model (dB) \\" in table_latex(TABLE, {}).splitlines()
+    assert "Time & Depth & Model \\\\\n(\\%) & (dB) & (dB) \\\\\n" in table_latex(TABLE, {})
     title, headings, first, _ = TABLE.as_text().splitlines()
     assert (title, first.split()) == ("Depths of fades", ["1", "2.3"])
     assert headings.split("  ")[:2] == ["Time (%)", "Depth (dB)"]
@@ -49,7 +49,8 @@ def test_people_get_the_labels_and_the_units():
 
 def test_only_a_figure_with_a_confidence_band_pays_for_it(tmp_path, monkeypatch):
     seconds = np.arange(0, 7200, 10.0)
-    counted = campaign_statistics(results(tmp_path, seconds, boxes(seconds, (600, 1200, 6))))
+    fades = [(600 * n + 100, 600 * n + 400, 6) for n in range(10)]
+    counted = campaign_statistics(results(tmp_path, seconds, boxes(seconds, *fades)))
     monkeypatch.setattr(channel, "percentiles", lambda *_: pytest.fail("the bootstrap ran"))
     [figure] = OF_CHANNEL["fade-duration"].draw(channel.ChannelStatistics(counted))
     assert [line.name for line in figure.lines] == ["3 dB", "5 dB"]

@@ -222,12 +222,14 @@ def test_each_kind_is_logged_and_one_that_fails_costs_the_others_nothing(recordi
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 class Answerer:
-    def __init__(self, reply):
+    def __init__(self, reply, most):
+        self.most = most
         self.reply, self.asked = reply, 0
 
     def hear(self, data):
-        self.asked += data.count(b"\r")
-        return [Burst(0, self.reply.encode())] * data.count(b"\r")
+        count = min(data.count(b"\r"), self.most - self.asked)
+        self.asked += count
+        return [Burst(0, self.reply.encode())] * count
 
     def unasked(self):
         return Burst(0.2, b"")
@@ -242,10 +244,9 @@ class Answerer:
     ids=["thies", "parsivel"],
 )
 def test_every_reply_that_ends_in_etx_is_logged(recording, driver, reply, settings):
-    with on_socket(sensor := Answerer(reply)) as port:
+    with on_socket(Answerer(reply, most=15)) as port:
         data = recording(Instrument("rain", driver, port, 0.2, **settings))
-        wait_for(lambda: sensor.asked >= 15, 30)
-        wait_for(lambda: len(rows(data / "rain")) >= 13, 1.5)
+        wait_for(lambda: len(rows(data / "rain")) >= 13)
     # In rain with snow, only a Thies tells how much is rain.
     rates_mm_h = instrument_log.read_readings(data / "rain")[0]["rain_mm_h"]
     assert set(rates_mm_h) == {1 if driver == "thies" else 0}

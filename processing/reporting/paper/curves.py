@@ -50,10 +50,10 @@ def draw_curves(axes: Axes, figure: Figure, span: tuple[float, float] | None, bi
             drawn = axes.bar(x / scale, y, width_s / scale, color=pen["color"], alpha=0.7)
             entries[line.name] = drawn.patches[0]
         elif np.isfinite(x + y).any():
-            entries[line.name] = axes.plot(x / scale, y, **pen)[0]
-            if line.legend:
-                del entries[line.name]
-                entries[line.legend] = Line2D([], [], color=_SHARED, ls=pen["ls"], lw=1)
+            entry, handle = line.legend or line.name, axes.plot(x / scale, y, **pen)[0]
+            if line.legend and entry in entries:
+                handle = Line2D([], [], color=_SHARED, ls=pen["ls"], lw=1)
+            entries[entry] = handle
     for band in figure.bands:
         seen = slice(None) if span is None else (band.x >= span[0]) & (band.x <= span[1])
         shade = "#c4c4c4" if band.colour is None else _COLOURS[band.colour % len(_COLOURS)] + "38"

@@ -18,7 +18,7 @@ from processing.formats.results.folder import open_results, read_result_rows
 from processing.geometry.look_angles import Observer
 from processing.pointing.ephemeris_file import read_ephemeris
 from processing.reporting.files import write_report
-from processing.reporting.report import report_of
+from processing.reporting.report import closing_pages, report_of
 from processing.series import Flag
 from processing.statistics.campaign import campaign_statistics
 from processing.statistics.channel import ChannelStatistics
@@ -251,7 +251,8 @@ def test_results_that_a_spreadsheet_spoiled_are_refused(tmp_path, content, said)
 def report(folder, summary):
     written(folder, RESULTS, "attenuation/2026-03-04.csv")
     written(folder, json.dumps(summary), "summary.json")
-    content = report_of(ChannelStatistics(campaign_statistics(open_results(folder))), [])
+    channel = ChannelStatistics(campaign_statistics(open_results(folder)))
+    content = report_of([channel], closing_pages({"": channel}, {"": []}, "", is_full=False))
     for name in ("report.pdf", "report.html"):
         write_report(content, folder / name)
     return (folder / "report.html").read_bytes()

@@ -97,8 +97,9 @@ def test_p1623_and_the_test_variables_of_p311_stand_beside_them(tmp_path):
     longer = lengths_s > [[10], [60]]
     of_number = np.log(p / longer.mean(axis=1)).mean()
     of_time = np.log((1 - f) / (1 - longer @ lengths_s / lengths_s.sum())).mean()
-    assert f"measured: P.311 error figure: mean {of_number:+.2f}" in found.attrs["notes"]
-    assert f"likewise: P.311 error figure: mean {of_time:+.2f}" in found.attrs["notes"]
+    scores = found.tables["Model tests"]
+    assert list(scores["statistic"][:2]) == ["fade probability", "fade time"]
+    assert list(scores["mean"][:2]) == [round(of_number, 2), round(of_time, 2)]
 
 
 def test_a_filter_makes_the_count_of_fades_the_same_at_1_and_10_hz(tmp_path):

@@ -111,9 +111,10 @@ def test_a_fade_that_ends_or_begins_at_midnight_is_not_cut_short(tmp_path, start
     assert (list(past_3.durations_s), past_3.cut_short) == ([100], 0)
 
 
-def test_years_part_at_new_year_and_slow_samples_need_a_longer_record(tmp_path):
+def test_calendar_years_part_at_new_year_and_slow_samples_need_a_longer_record(tmp_path):
     seconds = utc("2023-01-01") - START + np.arange(-DAY, 3 * DAY, 600.0)
-    statistics = campaign_statistics(results(tmp_path, seconds, 0 * seconds))
+    counting = Counting(Definitions(year_start="1"))
+    statistics = campaign_statistics(results(tmp_path, seconds, 0 * seconds), counting)
     years = [(year.name, year.calendar_s, year.valid_s) for year in statistics.years]
     assert years == [("2022", DAY, DAY), ("2023", 3 * DAY, 3 * DAY)]
     excess = statistics.whole.exceedances["excess"]
