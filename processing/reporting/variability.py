@@ -13,7 +13,7 @@ from processing.tables import Curve, Table
 _TITLE, _KEY = "From year to year", "variability"
 _TOO_FEW = "There is no spread between years: that takes two, with half of every month each"
 _OF_THE_TIME = (
-    "The last two columns are the standard deviation of a year's percentage of the time, above "
+    "The time's deviation is that of a year's percentage of the time, above "
     "what the average year exceeds for that row's percentage."
 )
 

@@ -48,18 +48,18 @@ def limits_at(at_s: Floats, counted: Counted, excess_db: Floats) -> Floats:
 def delayed_exceedances(limits_db: Floats) -> dict[str, Exceedance]:
     """Return the distributions of `now_key` and `lesser_key`, from `limits_at` the `moments_s`."""
     count = limits_db.shape[1] - DELAYS_S[-1] // STEP_S
+    if np.array_equal(*limits_db, equal_nan=True):
+        limits_db = limits_db[:1]  # nothing is beyond a bound, as on most days
     now_db, exceedances = limits_db[:, :count], {}
     for delay_s in DELAYS_S:
         lesser_db = np.minimum(now_db, limits_db[:, delay_s // STEP_S :][:, :count])
-        is_paired = ~np.isnan(lesser_db[0])
-        exceedances[now_key(delay_s)] = _counted(now_db[:, is_paired])
-        exceedances[lesser_key(delay_s)] = _counted(lesser_db[:, is_paired])
+        exceedances[now_key(delay_s)] = _counted(np.where(np.isnan(lesser_db), np.nan, now_db))
+        exceedances[lesser_key(delay_s)] = _counted(lesser_db)
     return exceedances
 
 
 def _counted(limits_db: Floats) -> Exceedance:
-    low_db, high_db = limits_db
-    shares_s = np.full(len(low_db), float(STEP_S))
-    if np.array_equal(low_db, high_db):
-        return Exceedance.of(low_db, shares_s)
-    return Exceedance.between(low_db, high_db, shares_s)
+    shares_s = np.full(limits_db.shape[1], float(STEP_S))
+    if len(limits_db) == 1:
+        return Exceedance.of(limits_db[0], shares_s)
+    return Exceedance.between(limits_db[0], limits_db[1], shares_s)

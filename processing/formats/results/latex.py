@@ -151,7 +151,7 @@ def _float(
         rf"\begin{{{name}}}",
         r"\centering",
         *head,
-        rf"\footnotesize\setlength{{\tabcolsep}}{{{_GAP_PT / 2:g}pt}}",
+        rf"\smallskip\footnotesize\setlength{{\tabcolsep}}{{{_GAP_PT / 2:g}pt}}",
         rf"\begin{{tabular}}{{{''.join(column.alignment for column in columns)}}}",
         r"\hline",
         *_lines(headings),
