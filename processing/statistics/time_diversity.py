@@ -48,7 +48,7 @@ def limits_at(at_s: Floats, counted: Counted, excess_db: Floats) -> Floats:
 def delayed_exceedances(limits_db: Floats) -> dict[str, Exceedance]:
     """Return the distributions of `now_key` and `lesser_key`, from `limits_at` the `moments_s`."""
     count = limits_db.shape[1] - DELAYS_S[-1] // STEP_S
-    if np.array_equal(*limits_db, equal_nan=True):
+    if np.array_equal(limits_db[0], limits_db[1], equal_nan=True):
         limits_db = limits_db[:1]  # nothing is beyond a bound, as on most days
     now_db, exceedances = limits_db[:, :count], {}
     for delay_s in DELAYS_S:
