@@ -30,6 +30,12 @@ class Line:
     gaps: Ints | None = None  # of a time series: the rows after which it breaks off
     legend: str = ""  # its entry on paper, if that is not its name; lines may share one
 
+    @property
+    def has_lone_point(self) -> bool:
+        """Whether a point has no neighbour, so that a curve alone would not show it."""
+        is_known = np.r_[False, np.isfinite(self.x + self.y), False]
+        return bool((is_known[1:-1] & ~is_known[:-2] & ~is_known[2:]).any())
+
 
 @dataclass(frozen=True, eq=False)
 class Band:

@@ -113,8 +113,10 @@ class Sources:
         if self.gnss:
             warnings += distance_warnings(self.gnss, self.station)
             sources.append(self._of_gnss(self.gnss))
-        if self.weather:
+        if self.weather and self.weather.has_humidity:
             sources.append(self._of_weather(self.weather))
+        elif self.weather and not self.gnss:
+            warnings.append("the surface weather has no humidity, so it gives no gases")
         if self.climate:
             sources.append(ClimateClearAir.of(self.climate, self.link))
         clear_air = FirstOf.among(sources) if sources[1:] else next(iter(sources), None)
@@ -124,7 +126,8 @@ class Sources:
         """`retrieve` on these sources, which must include `brightness`."""
         if not self.brightness:
             raise InputError("a retrieval needs a radiometer's readings")
-        given = self.weather, self.soundings, self.altitude_m, self.channels_ghz
+        weather = self.weather if self.weather and self.weather.has_humidity else None
+        given = weather, self.soundings, self.altitude_m, self.channels_ghz
         return retrieve(self.brightness, self.link, *given)
 
     def _of_radiometer(self, brightness: Brightness, retrieval: Retrieval) -> ClearAir:

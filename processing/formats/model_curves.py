@@ -21,6 +21,9 @@ from processing.series import Floats
 
 _PERCENT = re.compile(r"%|percent|\bpct\b|^(p|time)$")
 _DECIBELS = re.compile(r"\bdb\b")
+_TOTAL = re.compile(r"\b(total|a?tot)\b")
+_EXCESS = re.compile(r"\b(excess|rain)\b")
+_LEAST_USUAL_PERCENT = 0.001  # at which the ITU's models end
 _HEADER = "give it a header such as percent,attenuation_db"
 
 
@@ -42,8 +45,13 @@ class ModelCurve:
 
     @property
     def quantity(self) -> str:
-        """It is the "total" if its column says so, and else the "excess"."""
-        return "total" if "total" in words_of(self.column).split() else "excess"
+        """It is the "total" if its column says so, or says nothing and its file does."""
+        for name in (self.column, self.path.stem):
+            if _TOTAL.search(words_of(name)):
+                return "total"
+            if _EXCESS.search(words_of(name)):
+                break
+        return "excess"
 
     def at(self, percents: Floats) -> Floats:
         """Return the attenuation in dB, by a power law between two rows; NaN beyond the rows."""
@@ -70,7 +78,9 @@ def read_model_curves(path: Path) -> list[ModelCurve]:
     if any(layout.names):
         of_time = _percent_column(words, path)
         others = [at for at in numeric if at != of_time and words[at]]
-        of_decibels = [at for at in others if _DECIBELS.search(words[at])] or others
+        varying = [at for at in others if len(np.unique(rows.columns[at])) > 1]
+        of_decibels = [at for at in others if _DECIBELS.search(words[at])] or varying or others
+        _refuse_fractions(words[of_time], rows.columns[of_time], path)
     else:
         _refuse_unknown_order([rows.columns[at] for at in numeric], path)
         of_time, *of_decibels = numeric
@@ -87,6 +97,14 @@ def _percent_column(words: dict[int, str], path: Path) -> int:
     if len(found) != 1:
         raise InputError(f"no one column is named as a percentage of the time; {_HEADER}", path)
     return found[0]
+
+
+def _refuse_fractions(words: str, percent: Floats, path: Path) -> None:
+    """A column that is only called p may hold probabilities, which are a hundred times less."""
+    given = percent[percent > 0]
+    is_small = len(given) and given.min() < _LEAST_USUAL_PERCENT and given.max() <= 1
+    if is_small and words.strip() in ("p", "time"):
+        raise InputError(f"{words.strip()} may be a fraction or a percentage; {_HEADER}", path)
 
 
 def _refuse_unknown_order(columns: Sequence[Floats], path: Path) -> None:

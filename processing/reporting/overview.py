@@ -12,6 +12,7 @@ from processing.reporting.cn_loss import EXPLANATION
 from processing.statistics.campaign import Statistics
 from processing.statistics.channel import ChannelStatistics
 from processing.statistics.tables.record import unsampled_s
+from processing.statistics.tables.slopes import most_step_s
 from processing.tables import NAME_AND_VALUE, Table
 from processing.utc import duration, readable
 from resources import VERSION
@@ -27,6 +28,7 @@ METHODS = {
     "none": "The attenuation was given already calibrated, and no reference was fitted.",
 }
 _MOST_DAYS = 12  # in doubt, that are listed
+_TOO_SLOW = "None, since the samples are too far apart."
 _UNKNOWN = "The logs do not say, and no station was named."
 
 
@@ -70,6 +72,10 @@ def _overview(channel: ChannelStatistics, study: str) -> dict[str, str]:
         "Excluded": _excluded(statistics),
         "Editions": _editions(channel),
     }
+    if statistics.tally.step_s > most_step_s(statistics):
+        rows["Fade slope"] = _TOO_SLOW
+    if not len(statistics.tally.windows):
+        rows["Scintillation"] = _TOO_SLOW
     system_noise_k = (summary.get("parameters") or {}).get("system_noise_k")
     if statistics.is_cn_loss:
         rows["Clear air"] = "None, since it cannot be added to a loss of C/N."

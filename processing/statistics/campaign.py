@@ -31,7 +31,7 @@ from processing.tables import BEYOND_RANGE, TOO_SHORT, numbers
 from processing.utc import DAY_S, day_of, midnight_s
 from processing.workers import Workers
 
-_LEAST_S, _LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
+_LEAST_S, LEAST_SAMPLES = 300.0, 10  # that a percentage must stand for
 _LEAST_MONTH_S = 14 * DAY_S  # one storm would make a shorter month the worst
 _ALWAYS_LISTED_DB = 30
 _FULL_YEAR = 0.75  # of the months of the best covered year
@@ -200,7 +200,7 @@ class Statistics:
     @property
     def least_s(self) -> float:
         """The time that a percentage must stand for: five minutes, and ten samples."""
-        return max(_LEAST_S, _LEAST_SAMPLES * self.tally.step_s)
+        return max(_LEAST_S, LEAST_SAMPLES * self.tally.step_s)
 
     def least_percent(self, exceedance: Exceedance) -> float:
         """The record is too short for any smaller."""
@@ -211,8 +211,10 @@ class Statistics:
         if percent < self.least_percent(exceedance):
             return TOO_SHORT
         percents = self.percent(exceedance)
-        row = min(int(np.sum(percents > percent)), len(LEVELS_DB) - 1)
-        return BEYOND_RANGE if np.isnan(percents[row]) else float(LEVELS_DB[row])
+        row = int(np.sum(percents > percent))
+        if row == len(LEVELS_DB) or np.isnan(percents[row]):
+            return BEYOND_RANGE
+        return float(LEVELS_DB[row])
 
     def known_db(self, exceedance: Exceedance, percents: Floats) -> Floats:
         """Return the attenuation exceeded for each of some percentages; NaN if it is not known."""

@@ -99,7 +99,10 @@ def weather_classes(gauge: Gauge | None, weather: Weather | None) -> Classes:
         rows.append(np.searchsorted(start_s, edges_s, "right") - 1)
         known &= (rows[-1] >= 0) & (edges_s < own.time_s[rows[-1]])
     names, numbers = ["no rain"], np.zeros(len(edges_s), np.int64)
-    if weather:
+    if weather and not weather.has_humidity:
+        names = ["no rain, cool", "no rain, warm"]
+        numbers += weather.temperature_k[rows[-1]] >= FREEZING_K + WARM_C
+    elif weather:
         names = [f"no rain, {air}" for air in ("cool", "cool and humid", "warm", "warm and humid")]
         is_warm = weather.temperature_k[rows[-1]] >= FREEZING_K + WARM_C
         numbers = 2 * is_warm + (weather.humidity[rows[-1]] >= HUMID_PERCENT / 100)

@@ -54,7 +54,8 @@ def intervals_db(
             ]
     tail = round(_DRAWS * (100 - CONFIDENCE_PERCENT) / 200)
     ends = np.sort(passed)[:, [0, 1], [tail, -1 - tail]]
-    limits_db = np.where(ends < width, LEVELS_DB[ends.clip(max=len(LEVELS_DB) - 1)], math.inf)
+    is_closed = ends < min(width, len(LEVELS_DB))
+    limits_db = np.where(is_closed, LEVELS_DB[ends.clip(max=len(LEVELS_DB) - 1)], math.inf)
     # What is exceeded for longer cannot be deeper, so it has the upper limits of the rarer too.
     rarest_first = [row for row in np.argsort(percents).tolist() if given[row]]
     limits_db[rarest_first, 1] = np.minimum.accumulate(limits_db[rarest_first, 1])

@@ -12,7 +12,7 @@ from processing.events import EventKind
 from processing.formats.meteo.gauge import Gauge
 from processing.samples import day_spans
 from processing.series import Floats
-from processing.statistics.campaign import Statistics
+from processing.statistics.campaign import LEAST_SAMPLES, Statistics
 from processing.statistics.exceedance import average_year_weights
 
 
@@ -96,6 +96,10 @@ class ConcurrentRain:
         rows = slice(*np.searchsorted(self.time_s, [start_s, end_s]))
         readings = self.time_s[rows], self.rate_mm_h[rows], self.counted_s[rows]
         return replace(self, time_s=readings[0], rate_mm_h=readings[1], counted_s=readings[2])
+
+    def is_enough_for(self, percent: float) -> bool:
+        """Return whether a percentage of that time stands for ten readings or more."""
+        return percent / 100 * self.valid_s >= LEAST_SAMPLES * self.step_s
 
     def rate_exceeded_mm_h(self, percent: float) -> float:
         """Return the rate exceeded for a percentage of that time, or of its average year."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -117,8 +117,9 @@ class StationStatistics:
             counting = counting_of(engine, workers, span_of(each, within or study.record))
             statistics = campaign_statistics(each, counting, workers)
             compared = _compared(statistics, study, gauge, soundings)
-            channels[name] = replace(compared, own_models=models.get(name, {}))
+            channels[name] = replace(compared, own_models=models.get(_named(study, name, each), {}))
         warnings = [text for instrument in read.values() for text in instrument.warnings]
+        warnings += _idle_settings(study, channels)
         return cls(study, channels, Across.of(channels, workers), warnings, digests_of(engine))
 
     @property
@@ -238,8 +239,26 @@ class StationStatistics:
 def _beacon_names(study: Study, results: Mapping[str, Results]) -> list[str]:
     """Return those of the study, also if only some are counted."""
     named = [channel.name for channel in study.channels if channel.polarisation != "cross-polar"]
-    counted = [name for name, each in results.items() if not each.is_cross_polar]
+    counted = [_named(study, n, each) for n, each in results.items() if not each.is_cross_polar]
     return list(dict.fromkeys([*named, *counted]))
+
+
+def _named(study: Study, name: str, results: Results) -> str:
+    """Return a channel's name in the study. Opened from its own folder, it has been given none."""
+    if name or not study.channels:
+        return name
+    return results.source.get("channel", "")
+
+
+def _idle_settings(study: Study, channels: Mapping[str, ChannelStatistics]) -> Iterator[str]:
+    """Yield a warning for each setting that has had no effect."""
+    if study.statistics.rate_law and not any(each.gauge for each in channels.values()):
+        yield "`rate_law` is not used, since there is no `gauge`"
+    for channel in channels.values():
+        has_total = channel.statistics.whole.exceedances["total"].valid_s
+        for name, curve in channel.own_models.items():
+            if curve.quantity == "total" and not has_total:
+                yield f"the model {name} is not scored, since there is no total attenuation"
 
 
 def _level_pages(statistics: Statistics, workers: Workers) -> list[Page]:

@@ -28,6 +28,7 @@ _DELAY = r"\b(ztd|zpd|trotot)\b|total (zenith )?delay|zenith (total |path )?dela
 _NEITHER = rf"{ABOUT}|\b(err|sig|sigma|rms|pressure|density|hpa|wet|dry)\b"
 _DELAY_MM = 1000, 3000  # from the highest observatory to the wettest coast
 _MOST_VAPOUR_MM = 100
+_MOST_VAPOUR_CM = 7  # usual in the wettest tropics
 _COLUMNS = ("time_s", "vapour_mm", "delay_mm", "temperature_k", "pressure_hpa")
 
 
@@ -130,7 +131,7 @@ def _in_table(source: Source, options: ReadOptions) -> list[Gnss | InputError]:
         kelvin, pressure_hpa, taken, problems = temperature_and_pressure_in(table, options)
         vapour_mm = delay_mm = np.full(len(table.time_s), np.nan)
         if vapour is not None:
-            unit = next((u for u in ("cm", "m") if _is_in(table, vapour, u)), "mm")
+            unit = _unit_of_vapour(table, vapour)
             vapour_mm = _in_mm(table.column(vapour), unit)
             taken.append(ColumnRole("vapour", table.label(vapour), unit))
         if delay is not None:
@@ -146,6 +147,19 @@ def _is_in(table: TimedTable, index: int, unit: str) -> bool:
     """A kilogram on a square metre is a millimetre, and has an m of its own."""
     words = table.with_unit(index).split()
     return unit in words and "kg" not in words
+
+
+def _unit_of_vapour(table: TimedTable, index: int) -> str:
+    """Without a unit, it is in millimetres only if it is too large for centimetres."""
+    for unit in ("cm", "m"):
+        if _is_in(table, index, unit):
+            return unit
+    values = readings(table, index)
+    is_stated = {"mm", "kg"} & set(table.with_unit(index).split())
+    if is_stated or not (values > 0).any() or usual(values[values > 0]) > _MOST_VAPOUR_CM:
+        return "mm"
+    cause = f"{table.label(index)} may be in mm or in cm; name it vapour_mm or vapour_cm"
+    raise InputError(cause, table.path)
 
 
 def _in_mm(values: Floats, unit: str) -> Floats:

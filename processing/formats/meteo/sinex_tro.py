@@ -94,9 +94,11 @@ def solutions(
     if wanted and wanted not in rows:
         yield InputError(f"it has no site {wanted}, but {', '.join(list(rows)[:20])}", path)
         return
-    site = wanted or _nearest(
-        {site: places.get(site) for site in whole_sites or rows}, station, source
-    )
+    try:
+        site = wanted or _nearest({s: places.get(s) for s in whole_sites or rows}, station, source)
+    except Question as question:
+        yield question  # it is asked only if no other file has a site near the station
+        return
     time_s, cells, skipped = _read(rows[site], len(names))
     skipped.refuse_if_most(len(time_s), path)
     yield from skipped.told(path)
@@ -145,7 +147,10 @@ def _nearest(places: Mapping[str, Observer | None], station: Observer | None, of
         if nearest and len(distances_km) == len(places) and distances_km[nearest] <= NEAR_KM:
             return nearest
     choices = tuple(Choice(f"{_SITE}={site}", "") for site in places)
-    raise Question(f"there are {len(places)} sites. Which is yours?", of.path, "select", choices)
+    far = f", and none is known to be within {NEAR_KM:g} km" if station else ""
+    raise Question(
+        f"there are {len(places)} sites{far}. Which is yours?", of.path, "select", choices
+    )
 
 
 def _blocks(source: Source) -> dict[str, Block]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from processing.errors import InputError, Question
+from processing.errors import Choice, InputError, Question
 from processing.formats.containers.dataset import Dataset
 from processing.formats.containers.reader import opened
 from processing.formats.containers.table import timed_variables
@@ -45,7 +45,10 @@ def _lacking(table: TimedTable, options: ReadOptions, wanted: str) -> InputError
     if names_rain(table) or len(table.names) < 2:  # more likely a gauge's file
         cause += f'; there are: {held}. If one has, give `weather_column="{role}=NAME"`'
         return InputError(cause, table.path)
-    return Question(f"{cause}.", table.path, "weather_column", table.choices(before=f"{role}="))
+    choices = table.choices(before=f"{role}=")
+    if has_temperature and column_for(table, "pressure") is not None:
+        choices = (Choice("humidity=none", "the file is only for GNSS delays"), *choices)
+    return Question(f"{cause}.", table.path, "weather_column", choices)
 
 
 READER = Reader(parse_table)

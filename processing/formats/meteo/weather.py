@@ -18,11 +18,16 @@ class Weather:
 
     time_s: Floats
     temperature_k: Floats
-    humidity: Floats  # relative, from 0 to 1
+    humidity: Floats  # relative, from 0 to 1; all NaN if the user does without it
     pressure_hpa: Floats  # at the station; NaN where not given
     rain: Bools
     paths: tuple[Path, ...] = ()
     understood: tuple[ReadReport, ...] = ()
+
+    @property
+    def has_humidity(self) -> bool:
+        """Without it, the weather gives no gases, and only serves a GNSS receiver's delays."""
+        return bool(np.isfinite(self.humidity).any())
 
     @classmethod
     def joined(cls, parts: Sequence[Weather]) -> Weather | None:
@@ -33,7 +38,8 @@ class Weather:
             np.concatenate([getattr(part, name) for part in parts])
             for name in ("time_s", "temperature_k", "humidity", "pressure_hpa", "rain")
         )
-        rows = np.flatnonzero(is_possible(kelvin, humidity))
+        judged = np.zeros(len(humidity)) if np.isnan(humidity).all() else humidity
+        rows = np.flatnonzero(is_possible(kelvin, judged))
         rows = rows[np.unique(time_s[rows], return_index=True)[1]]
         pressure_hpa = np.where((pressure_hpa > 400) & (pressure_hpa < 1100), pressure_hpa, np.nan)
         paths = tuple(path for part in parts for path in part.paths)

@@ -42,21 +42,25 @@ _HOTTEST_C = 58
 
 
 def weather_in(table: TimedTable, options: ReadOptions) -> Iterator[Weather | InputError]:
-    """Nothing, if the table has no temperature and humidity."""
+    """Yield nothing if the table has no temperature, or no humidity and the user wants one."""
     columns = _Columns(table, dict(options.weather_column))
     is_dew_given = "dew-point" in columns.given and "humidity" not in columns.given
     roles = ("dew-point", "humidity") if is_dew_given else ("humidity", "dew-point")
     moisture = next((role for role in roles if columns.find(role)), None)
-    if not moisture or not columns.find("temperature"):
+    is_declined = columns.given.get("humidity", "").lower() == "none" and columns.find("pressure")
+    if not (moisture or is_declined) or not columns.find("temperature"):
         return
-    air_c, moist = columns.read("temperature"), columns.read(moisture)
+    if moisture and columns.found[moisture][0] == columns.found["temperature"][0]:
+        raise columns.doubted(moisture, "is the temperature")
+    air_c = columns.read("temperature")
+    moist = columns.read(moisture) if moisture else np.full(len(air_c), np.nan)
     kelvin, humidity = air_c - KELVIN.offset, moist / 100
     if moisture == "dew-point":
         dew_c, air_c = moist.clip(-140, 130), air_c.clip(-140, 130)
         humidity = np.where(dew_c < -95, np.nan, relative_humidity(air_c, dew_c))
         if usual(humidity) > 1.06:
             raise columns.doubted(moisture, "is usually above the temperature")
-    if columns.find("pressure"):
+    if is_declined or columns.find("pressure"):
         pressure_hpa = columns.read("pressure")
     else:
         pressure_hpa = np.full(len(kelvin), np.nan)

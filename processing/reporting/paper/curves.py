@@ -109,8 +109,13 @@ def _pens(figure: Figure) -> Iterator[dict[str, Any]]:
                 dashes = _DASHES[models.index(line.legend or line.name) % len(_DASHES)]
             pen = {"color": colour, "ls": dashes, "lw": 1}
             fill, every = "white" if is_dashed else colour, (0.02 * (index % 7), 0.14)
-            marked = {"marker": marker, "ms": 3.2, "mfc": fill, "markevery": every}
-            yield pen | marked if has_twin or len(line.x) == 1 else pen
+            marked = {"marker": marker, "ms": 3.2, "mfc": fill}
+            if line.has_lone_point and len(line.x) < _FEW_POINTS:
+                yield pen | marked
+            elif has_twin:
+                yield pen | marked | {"markevery": every}
+            else:
+                yield pen
 
 
 def _thinned(

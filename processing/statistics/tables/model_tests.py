@@ -94,7 +94,8 @@ def _of_a_year(channel: ChannelStatistics) -> Iterator[Score]:
         yield "worst month", "P.618-14 with P.841", error
 
     if rain and has_year_of_rain and path and path.maps:
-        is_enough = _SCORED_PERCENTS / 100 * rain.valid_s >= max(statistics.least_s, rain.step_s)
+        is_enough = _SCORED_PERCENTS / 100 * rain.valid_s >= statistics.least_s
+        is_enough &= [rain.is_enough_for(percent) for percent in _SCORED_PERCENTS]
         measured_mm_h = np.array([rain.rate_exceeded_mm_h(p) for p in _SCORED_PERCENTS[is_enough]])
         predicted_mm_h = rain_rate_exceeded_mm_h(path.maps, _SCORED_PERCENTS[is_enough])
         yield "rain rate", "P.837-7", ratio_error(predicted_mm_h, measured_mm_h)

@@ -93,7 +93,7 @@ def rain_table(channel: ChannelStatistics) -> Table:
     years = [year for year in years if year.is_average_year]
     by_year = {}
     for percent in statistics.definitions.percents(PERCENTS):
-        is_enough = all(percent / 100 * year.valid_s >= year.step_s for year in years)
+        is_enough = all(year.is_enough_for(percent) for year in years)
         rates_mm_h = [year.rate_exceeded_mm_h(percent) for year in years]
         if is_enough and any(rates_mm_h):
             by_year[percent] = rates_mm_h

@@ -209,3 +209,30 @@ def test_era5s_own_cloud_water_is_used(real_data, tmp_path):
     [liquid_mm] = pd.read_csv(io.StringIO(command("soundings", path, *point)))["liquid_mm"][:1]
     assert own_mm > 0.1
     assert liquid_mm == pytest.approx(own_mm, rel=0.03)
+
+
+def test_a_day_that_lacks_the_near_site_is_passed_over(tmp_path):
+    far = {"FAR1": Observer(47, 9, 100), "FAR2": SA46}
+    sinex(tmp_path / "a.tro", HOURS[:20], dict.fromkeys(far, 2300), far)
+    sinex(tmp_path / "b.tro", HOURS[20:], {"HOME": 2400}, {"HOME": HOME})
+    gnss, [problem] = read_gnss(tmp_path, site=HOME)
+    assert gnss.delay_mm.tolist() == [2400] * 29
+    assert "none is known to be within 100 km" in str(problem)
+
+
+def test_vapour_that_may_be_in_centimetres_is_not_guessed(tmp_path):
+    with pytest.raises(InputError, match="may be in mm or in cm"):
+        read_gnss(table(tmp_path / "g.csv", PWV=2.5))
+    assert read_gnss(table(tmp_path / "g.csv", PWV=25))[0].vapour_mm[0] == 25
+    assert read_gnss(table(tmp_path / "g.csv", pwv_mm=2.5))[0].vapour_mm[0] == 2.5
+
+
+def test_weather_without_humidity_serves_a_delay_once_the_user_says_so(tmp_path):
+    path = table(tmp_path / "w.csv", temperature_c=20, pressure_hpa=1005)
+    with pytest.raises(Question, match="humidity=none"):
+        read_weather(path)
+    with pytest.raises(Question, match="is the temperature"):
+        read_weather(path, ReadOptions(weather_column="humidity=temperature_c"))
+    weather = read_weather(path, ReadOptions(weather_column="humidity=none"))[0]
+    gnss = read_gnss(table(tmp_path / "g.csv", ztd_mm=2.2768 * 1005 + 20 / 0.159))[0]
+    assert GnssVapour.of(gnss, weather, HOME, None).vapour_mm == pytest.approx(20, abs=0.5)
