@@ -15,6 +15,8 @@ from gui.widgets.fitting import room_for
 # Each tab's page, and the heading on it.
 PAGES = {
     "Live": "operating.md#the-console",
+    "Logbook": "operating.md#the-logbook",
+    "Study": "studies.md#in-the-console",
     "Automatic": "processing.md#in-the-console",
     "Ruler rule": "methods.md#ruler-rule",
     "Template": "methods.md#fourier-template",

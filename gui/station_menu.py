@@ -11,7 +11,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox, QWidget
 
 from gui.dialogs.alarms_dialog import AlarmsDialog
-from gui.dialogs.alerts_dialog import AlertsDialog
+from gui.dialogs.alerts_dialog import AlertsDialog, UnattendedDialog
 from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.channels_dialog import ChannelsDialog
 from gui.dialogs.connection_dialog import ConnectionDialog
@@ -52,12 +52,12 @@ class StationMenu(QMenu):
             "Site, satellite and dish": lambda own: StationDialog(own, window),
             "Receiver": self._receiver_dialog,
             "Calibration": self._calibration_dialog,
-            "Instruments": lambda own: InstrumentsDialog(own, window),
-            "Alerts": lambda own: AlertsDialog(own, jobs, window),
-            "Second copy": lambda own: FinishedDaysDialog(own, window),
+            "Instruments": self._instruments_dialog,
         }
         self._dialogs: Steps = {
             **self._steps,
+            "Alerts": lambda own: AlertsDialog(own, jobs, window),
+            "Second copy": lambda own: FinishedDaysDialog(own, window),
             "Channels": lambda own: ChannelsDialog(own, window),
             "Alarm thresholds": lambda own: AlarmsDialog(own, window),
         }
@@ -70,7 +70,6 @@ class StationMenu(QMenu):
                 live.alarms.acknowledge_all.click,
             ),
         ]
-        self.addAction("Log&book…", key("Ctrl+L"), strip.logbook.click)
         self.addAction("Add a &note…", key("Ctrl+Shift+L"), strip.note.click)
         self._maintain = self.addAction("&Maintenance…", key("Ctrl+M"), strip.maintenance.click)
         self.addSeparator()
@@ -94,7 +93,8 @@ class StationMenu(QMenu):
         own = self._station.own_profile
         if is_demonstration(own) or not own.path:
             own = load_profile() if folders.user_profile().exists() else blank_profile()
-        dialog = SetupDialog(own, self._steps, self._window)
+        last = {"Alerts, second copy": lambda own: UnattendedDialog(own, self._jobs, self._window)}
+        dialog = SetupDialog(own, {**self._steps, **last}, self._window)
         dialog.saved.connect(lambda profile: self._use(dialog.done_steps, profile))
         dialog.open()
 
@@ -112,6 +112,12 @@ class StationMenu(QMenu):
         dialog = ConnectionDialog(profile, in_use, self._jobs, self._window)
         self._reply = lambda: dialog.reply
         return dialog
+
+    def _instruments_dialog(self, profile: Profile) -> InstrumentsDialog:
+        running = self._station.profile
+        in_use = [own.port for own in running.instruments] + [running.receiver.port]
+        is_open = self._station.recording and not is_demonstration(running)
+        return InstrumentsDialog(profile, in_use if is_open else [], self._jobs, self._window)
 
     def _calibration_dialog(self, profile: Profile) -> CalibrationDialog:
         station = self._station

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtGui import QActionGroup
+from PySide6.QtGui import QActionGroup, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMenu, QWidget
 
 from gui import theme
@@ -23,8 +23,11 @@ class ViewMenu(QMenu):
             action = group.addAction(schemes.addAction(scheme, partial(self.use_scheme, scheme)))
             action.setCheckable(True)
             action.setChecked(scheme == chosen)
-        if chosen != theme.SCHEMES[0] or theme.is_dark():
-            theme.apply_scheme(chosen)
+        theme.apply_scheme(chosen)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+
+    def _follow_system(self) -> None:
+        theme.apply_scheme(self._preferences.text("theme", theme.SCHEMES[0]))
 
     def use_scheme(self, scheme: str) -> None:
         self._preferences.store("theme", scheme)

@@ -6,8 +6,8 @@ import time
 from functools import cache, partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QPoint, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QMainWindow,
@@ -31,6 +31,7 @@ from gui.analysis.workspace import Workspace
 from gui.file_menu import FileMenu
 from gui.live.expectation import Expectation
 from gui.live.live_tab import LiveTab
+from gui.live.logbook_page import LogbookPage
 from gui.live.notifier import Notifier
 from gui.live.station_watch import StationWatch
 from gui.live.status_strip import StatusStrip
@@ -40,11 +41,15 @@ from gui.manual import PAGES, Manual
 from gui.navigation import Navigation
 from gui.preferences import Preferences
 from gui.station_menu import StationMenu
+from gui.theme import MARGIN
 from gui.view_menu import ViewMenu
 from gui.widgets.buttons import tool_button
+from gui.widgets.chart import Chart
+from gui.widgets.chart_export import ExportDialog
 from gui.widgets.fitting import room_for
 from gui.widgets.jobs import Jobs
-from gui.widgets.messages import inform
+from gui.widgets.messages import inform, plain_label
+from gui.widgets.table_view import TableView
 from processing.formats.text.options import ATTENUATIONS
 from processing.parameters import full_path
 from processing.utc import day_of, day_span, duration, midnight_s
@@ -55,7 +60,9 @@ from station.simulator import demonstration
 from station.simulator.air import RADIOMETER, SOUNDINGS
 from station.wyoming_download import cache_folder
 
-_LIVE = "Live"
+_LIVE, _LOGBOOK = "Live", "Logbook"
+_ROOM_FOR_NAMES = 1150  # pixels of width
+_OTHER_LOGS = "These pages show your own logs. The demonstration station goes on under Live."
 _NEWER_S = 600
 _FIRST_SIZE = QSize(1440, 880)
 
@@ -86,7 +93,12 @@ class MainWindow(QMainWindow):
         self.review_menu = ReviewMenu(self, self.workspace, self.analysis.events)
         self._expected, self._manual = expected, cache(lambda: Manual(self))
         self.station_menu: StationMenu | None = None
-        self.tabs, self._pages = Navigation(), QStackedWidget()
+        self.tabs, self._pages = Navigation(self), QStackedWidget()
+        self.logbook = LogbookPage(self.station) if self.station else None
+        self.export = tool_button("Export…", "Save a chart or a table of this page (Ctrl+E)")
+        self.export.setShortcut(QKeySequence("Ctrl+E"))
+        self.export.clicked.connect(self._export)
+        self._header = QStackedWidget()
         self._pages.addWidget(self.analysis)
         self._station_logs: Path | None = None  # the folder last opened as the station's own
         self._shown_file: Path | None = None  # of the study last opened
@@ -94,12 +106,15 @@ class MainWindow(QMainWindow):
         self.newer.clicked.connect(lambda: self.opener.reload())
         if self.station and self.live:
             self._add_station(self.station, self.live)
-        self.turn_to(_LIVE if self.live else FIRST_TAB)
         self._lay_out()
+        self.turn_to(_LIVE if self.live else FIRST_TAB)
         self._add_menus()
         self.tabs.changed.connect(self._show_tab)
         self.analysis.open_asked.connect(self.file_menu.open_files)
         self.analysis.statistics.event_chosen.connect(self._go_to)
+        self.analysis.study.save_asked.connect(self.file_menu.save_study)
+        self.analysis.study.run_asked.connect(self.file_menu.run_study)
+        self.opener.questions.several_columns.connect(lambda: self.turn_to("Study"))
         self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
         self.file_menu.netcdf_asked.connect(self.analysis.statistics.export_netcdf)
         self.opener.opened.connect(self._show_opened)
@@ -137,7 +152,8 @@ class MainWindow(QMainWindow):
         is_given = study["method"] == "none" or (campaign and campaign.quantity in ATTENUATIONS)
         needs = {
             _LIVE: (self.live, "a station: start the console without naming any files"),
-            "Radiometer": (study["radiometer"], "a radiometer's files, from the Clear air tab"),
+            _LOGBOOK: (self.live, "a station: start the console without naming any files"),
+            "Radiometer": (study["radiometer"], "a radiometer's files, from the Study page"),
             "Channels": (study.channels, "logs of several channels"),
             "As given": (is_given, "logs that hold attenuation, and not a level"),
         }
@@ -151,16 +167,25 @@ class MainWindow(QMainWindow):
 
     def _frame(self) -> None:
         """A simulated station's header says nothing of real logs, and would seem to."""
-        campaign, is_live = self.workspace.campaign, self._pages.currentWidget() is self.live
+        campaign, is_desk = self.workspace.campaign, self._pages.currentWidget() is self.analysis
         is_apart = self.station and self.station.simulated and campaign and not campaign.simulated
-        if self.strip:
-            self.strip.setVisible(is_live or not is_apart)
+        self._header.setCurrentIndex(1 if is_desk and is_apart else 0)
         self.review_menu.set_active(self.analysis.events.isVisibleTo(self) and bool(campaign))
+
+    def _export(self) -> None:
+        page = self._pages.currentWidget()
+        charts = [chart for chart in page.findChildren(Chart) if chart.isVisible()]
+        charts.sort(key=lambda chart: chart.mapTo(page, QPoint()).toTuple())
+        tables = [view for view in page.findChildren(TableView) if view.isVisible()]
+        ExportDialog(self, charts, tables).open()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.tabs.rail.show_names(self.width() >= _ROOM_FOR_NAMES)
 
     def shut_down(self) -> None:
         """Remember the layout and end all background work. The recorder is left as it is."""
         self.preferences.store("geometry", self.saveGeometry())
-        self.preferences.store("events", self.analysis.splitter.saveState())
+        self.preferences.store("event_list", self.analysis.splitter.saveState())
         if self.station and self.live:
             self.preferences.store("panels", self.live.saveState())
             self.station.end()
@@ -188,7 +213,9 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def _add_station(self, station: StationWatch, live: LiveTab) -> None:
+        assert self.logbook
         self._pages.addWidget(live)
+        self._pages.addWidget(self.logbook)
         self.station_menu = StationMenu(self, station, live, self.jobs, self._open_station_logs)
         self.view_menu.add_station_items(live.docks, Notifier(station, self))
         self.view_menu.addAction("&Wall view", QKeySequence(WALL_KEY), self.open_wall)
@@ -198,6 +225,9 @@ class MainWindow(QMainWindow):
         self.strip.alarm_asked.connect(self._go_to_alarms)
         self.strip.acknowledge.clicked.connect(live.alarms.acknowledge_chosen)
         self.analysis.pointing.aim_fitted.connect(live.pointing.use_aim)
+        self.analysis.pointing.add_meter(station)
+        live.pointing.peak_asked.connect(lambda: self.turn_to("Pointing"))
+        live.pointing.peak_asked.connect(self.analysis.pointing.begin_peaking)
         live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
         station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
@@ -214,18 +244,32 @@ class MainWindow(QMainWindow):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         if self.strip:
-            layout.addWidget(self.strip)
-        row = QHBoxLayout()  # beside the tabs, progress takes no height from the charts
-        row.setContentsMargins(0, 0, 6, 0)
-        row.addWidget(self.tabs, 1)
-        row.addWidget(self.newer)
-        row.addWidget(self.jobs)
-        layout.addLayout(row)
-        layout.addWidget(self._pages, 1)
+            other_logs = plain_label(_OTHER_LOGS)
+            other_logs.setObjectName("other_logs")
+            other_logs.setIndent(MARGIN)
+            self._header.addWidget(self.strip)
+            self._header.addWidget(other_logs)
+            self._header.setFixedHeight(self.strip.height())
+            layout.addWidget(self._header)
+        top = QHBoxLayout()  # beside the tabs, progress takes no height from the charts
+        top.setContentsMargins(MARGIN, 2, MARGIN, 2)
+        top.setSpacing(MARGIN)
+        top.addStrut(self.tabs.bar.sizeHint().height())
+        top.addWidget(self.tabs.heading)
+        top.addWidget(self.tabs.bar)
+        top.addStretch()
+        for widget in (self.newer, self.jobs, self.export):
+            top.addWidget(widget)
+        page, beside = QVBoxLayout(), QHBoxLayout()
+        page.addLayout(top)
+        page.addWidget(self._pages, 1)
+        beside.addWidget(self.tabs.rail)
+        beside.addLayout(page, 1)
+        layout.addLayout(beside, 1)
         self.setCentralWidget(centre)
         self.jobs.hide()
         self.newer.hide()
-        self.analysis.splitter.restoreState(self.preferences.layout("events"))
+        self.analysis.splitter.restoreState(self.preferences.layout("event_list"))
         if not self.restoreGeometry(self.preferences.layout("geometry")):
             self.resize(_FIRST_SIZE.boundedTo(room_for(self)))
 
@@ -252,8 +296,10 @@ class MainWindow(QMainWindow):
 
     def _show_tab(self) -> None:
         title = self.tabs.title
-        if title == _LIVE and self.live:
-            self._pages.setCurrentWidget(self.live)
+        self.export.setEnabled(title != "Study")
+        of_station = {_LIVE: self.live, _LOGBOOK: self.logbook}.get(title)
+        if of_station:
+            self._pages.setCurrentWidget(of_station)
             self._frame()
             return
         self._pages.setCurrentWidget(self.analysis)
@@ -312,7 +358,7 @@ class MainWindow(QMainWindow):
     def _show_opened(self) -> None:
         """Another study opens on the tab of its method."""
         study, shown = self.workspace.study, self.tabs.title
-        if shown == _LIVE or (
+        if shown in (_LIVE, _LOGBOOK) or (
             study.path and study.path != self._shown_file and shown in TITLES.values()
         ):
             self.turn_to(TITLES[study["method"]])

@@ -25,7 +25,7 @@ found = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
     datas=data,
-    hiddenimports=[*hidden, "tzdata"],
+    hiddenimports=[*hidden, "tzdata", "_cffi_backend"],
     # Readline is under the GPL, and nothing here needs it.
     excludes=["tkinter", "readline", "sqlite3", "curses", "setuptools", "PySide6.QtNetwork"]
     + ["PIL._avif", "PIL._webp", "PIL._imagingcms", "PIL._imagingft"],  # matplotlib needs only PNG
@@ -38,6 +38,7 @@ UNUSED = re.compile(
     r"Qt/translations|PySide6/translations|opengl32sw|egldeviceintegrations|plugins/generic"
     r"|q(eglfs|linuxfb|minimal|vkkhr|vnc|gtk3|pdf|tiff|webp|virtualkeyboard)"
     r"|mpl-data/(sample_data|images|fonts/(afm|pdfcorefonts))"
+    r"|qtawesome/fonts/(?!fontawesome6-solid)"
     r"|Qt6(Egl|Network|Pdf|Qml|Quick|VirtualKeyboard)"
 )
 

@@ -20,6 +20,10 @@ it amends. Their libraries are unmodified, separate files under _internal, and y
 Their source is at https://download.qt.io/official_releases/. The notices of ICU, and of the
 components inside Qt, are at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
 """
+_ICONS = """\
+The console's icons are from Font Awesome Free, copyright Fonticons, Inc. The icons are under CC BY
+4.0, and their font under the SIL Open Font License 1.1: https://fontawesome.com/license/free.
+"""
 _NPTDMS = """\
 npTDMS is used under the GNU Lesser General Public License, version 3. It is unmodified, and lies as
 source in _internal/nptdms, where you may replace it.
@@ -39,6 +43,7 @@ def notices(modules: set[str], libraries: set[str], scratch: Path) -> str:
         is_qt = name.lower().startswith(("pyside", "shiboken"))
         parts[title] = _QT if is_qt else _installed_text(name) or _source_text(name, scratch)
     parts["npTDMS, its source"] = _NPTDMS
+    parts["Font Awesome Free"] = _ICONS
     parts |= {name: _gnu_text(name) for name in ("LGPL-3", "GPL-3")}
     rule = "=" * 79
     return "Fadewatch is distributed with the following work of others.\n" + "".join(

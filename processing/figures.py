@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -77,6 +77,7 @@ class Figure:
     x_ticks: Mapping[float, str] | None = None  # in place of the axis's own
     x_limits: tuple[float, float] | None = None  # by default, all the data
     y_limits: tuple[float, float] | None = None
+    x_scale: float | None = None  # of a map: a unit of x is as long as so many units of y
     bands: Sequence[Band] = ()
     spans: Sequence[Span] = ()
     is_under_last: bool = False  # it shares the x axis of the panel before, in one drawing
@@ -112,6 +113,7 @@ class Page:
 
     Attributes:
         key: By which a program knows it among the pages that it is shown with.
+        numbers: Its main figures with their units, by their captions.
     """
 
     title: str
@@ -120,6 +122,7 @@ class Page:
     tables: Sequence[Table] = ()
     _: KW_ONLY
     key: str = ""
+    numbers: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def is_blank(self) -> bool:

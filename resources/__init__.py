@@ -9,6 +9,7 @@ VERSION = "0.4.0.dev0"
 
 _HERE = Path(__file__).parent
 ICON = _HERE / "icon.svg"
+STYLE = _HERE / "console.qss"
 STATIONS = _HERE / "stations"
 DEFAULT_STATION = STATIONS / "spino-hot-bird-6.toml"
 SPECTROSCOPY = STATIONS.with_name("spectroscopy")

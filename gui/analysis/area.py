@@ -1,14 +1,16 @@
-"""The frame around the processing tabs: the days above them, the events below."""
+"""The frame around the processing tabs: the days above them, the events beside."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from gui.analysis.days_bar import DaysBar
+from gui.analysis.events.overview import Overview
 from gui.analysis.events.panel import EventPanel
 from gui.analysis.instruments import Instruments
 from gui.analysis.opener import Opener
+from gui.analysis.study.page import StudyTab
 from gui.analysis.tabs.automatic import AutomaticTab
 from gui.analysis.tabs.calculators import CalculatorsTab
 from gui.analysis.tabs.channels import ChannelsTab
@@ -22,6 +24,7 @@ from gui.analysis.tabs.statistics import StatisticsTab
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.tabs.template import TemplateTab
 from gui.analysis.workspace import Workspace
+from gui.widgets.buttons import leading_button
 from gui.widgets.messages import enlarge, plain_label
 from processing.events import EventKind
 
@@ -42,8 +45,10 @@ class AnalysisArea(QStackedWidget):
         self.statistics = StatisticsTab(workspace, air)
         self.calculators = CalculatorsTab(workspace, air)
         self.pointing, self.channels = PointingTab(workspace, air), ChannelsTab(workspace)
+        self.study = StudyTab(workspace, opener, air)
         self._workspace = workspace
         self.tabs: dict[str, Tab] = {
+            "Study": self.study,
             FIRST_TAB: self.automatic,
             "Ruler rule": self.ruler,
             "Template": self.template,
@@ -59,17 +64,20 @@ class AnalysisArea(QStackedWidget):
         self._pages = QStackedWidget()
         for tab in self.tabs.values():
             self._pages.addWidget(tab)
-        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.splitter = QSplitter(childrenCollapsible=False)
         self.splitter.addWidget(self._pages)
         self.splitter.addWidget(self.events)
         self.splitter.setCollapsible(1, True)
         self.splitter.setStretchFactor(0, 1)
-        self.splitter.setSizes([1000, 135])
+        self._pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         filled = QWidget()
         layout = QVBoxLayout(filled)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
+        self.overview = Overview(workspace, self.events.survey)
         layout.addWidget(self.days)
+        layout.addWidget(self.overview)
+        layout.addSpacing(2)
         layout.addWidget(self.splitter, 1)
         self.addWidget(self._empty_page())
         self.addWidget(filled)
@@ -84,6 +92,7 @@ class AnalysisArea(QStackedWidget):
         assert isinstance(tab, Tab)
         self.days.setVisible(tab.shows_days)
         self.events.setVisible(tab.shows_events)
+        self.overview.setVisible(tab.shows_events)
         self.setCurrentIndex(int(self._workspace.campaign is not None or not tab.shows_days))
 
     def _empty_page(self) -> QWidget:
@@ -92,9 +101,9 @@ class AnalysisArea(QStackedWidget):
         enlarge(heading, 1.5)
         text = plain_label(
             "Drop files or a folder here: a study, Fadewatch's day logs, LabVIEW logs, "
-            "or time and level in a table, netCDF, HDF5, MATLAB or Excel file."
+            "or time and level in a table, netCDF, HDF5, MATLAB or Excel file.",
         )
-        button = QPushButton("Open logs…")
+        button = leading_button("Open logs…")
         button.clicked.connect(self.open_asked)
         layout = QVBoxLayout(page)
         layout.addStretch()

@@ -56,7 +56,7 @@ class _Calendar(QCalendarWidget):
         if summary := self.summaries.get(day):
             lines = describe_day(summary)
             if summary.rain_s:
-                painter.fillRect(cell, Ink.BLUE.colour(int(45 + min(summary.peak_db, 20) * 4)))
+                painter.fillRect(cell, Ink.GREEN.colour(int(45 + min(summary.peak_db, 20) * 4)))
         painter.setPen(Ink.TEXT.colour() if day in self.days else Ink.GREY.colour())
         inner, metrics = cell.adjusted(5, 2, -4, -1), painter.fontMetrics()
         heading = f"{day.day}{' ?' if day in self.doubted else ''}"

@@ -12,6 +12,7 @@ from gui.analysis.day_browser import DayBrowser
 from gui.analysis.opener import Opener
 from gui.analysis.site import SiteButton, SiteOfLogs
 from gui.analysis.workspace import Workspace
+from gui.theme import MARGIN
 from gui.widgets.buttons import tool_button
 from gui.widgets.fitting import FlowRow
 from gui.widgets.lamp import Lamp, Tone
@@ -28,7 +29,7 @@ class DaysBar(QWidget):
         super().__init__()
         self._workspace, self._opener = workspace, opener
         self._days: list[date] = []
-        self.source, self.badge = ShortenedLabel(), Lamp("SIMULATED", Tone.NOTICE, 0.85)
+        self.source, self.badge = ShortenedLabel(), Lamp("SIMULATED", Tone.SIMULATED, 0.85)
         enlarge(self.source, 1.0)
         self.warnings = WarningsButton("Reading options can set the date and the time zone.")
         self.options = tool_button(
@@ -51,7 +52,7 @@ class DaysBar(QWidget):
         self.site, layout = SiteButton(site), QVBoxLayout(self)
         days = self.channel, self.length, QLabel("from"), self.earlier, self.first_day, self.later
         logs = self.badge, self.source, self.warnings, self.site, self.options
-        layout.setContentsMargins(6, 4, 6, 0)
+        layout.setContentsMargins(MARGIN, 2, MARGIN, 2)
         layout.addLayout(
             FlowRow(QLabel("Show"), *days, self.browse, *logs, stretching=self.source, gap=6)
         )

@@ -186,7 +186,7 @@ class GaugeButton(QPushButton):
         self._follow()
 
     def _follow(self) -> None:
-        self.setText("Close the gauge" if self._workspace.study["gauge"] else "Rain gauge…")
+        self.setText("Remove the rain gauge" if self._workspace.study["gauge"] else "Rain gauge…")
 
     def _ask(self) -> None:
         if self._workspace.study["gauge"]:

@@ -26,7 +26,18 @@ from processing.workers import Workers
 from station.settings.studies import with_channels
 
 # What was said of some logs does not hold for others.
-_OF_THE_LOGS = ("gauge", "frequency_ghz", "elevation_deg", "climate", "method")
+_OF_THE_LOGS = (
+    "gauge",
+    "frequency_ghz",
+    "elevation_deg",
+    "climate",
+    "method",
+    "start",
+    "end",
+    "events",
+    "system_noise_k",
+    "dynamic_range_db",
+)
 _Opened = tuple[Study, Engine, dict[str, Campaign], Study | None]
 
 
@@ -88,6 +99,14 @@ class Opener(QObject):
         failed = partial(self.questions.failed, reading, "Cannot open the logs")
         span_s = ALL_TIME if options else workspace.span_s
         self._start(find, lambda found: found, span_s, workspace.channel, failed)
+
+    def reopen(self, study: Study) -> None:
+        """Read the open logs again by a study that has other channels or reading options."""
+        reading = Reading(
+            "log", self.paths, study.reading, lambda own: self.reopen(replace(study, reading=own))
+        )
+        failed = partial(self.questions.failed, reading, "Cannot open the logs")
+        self._start(lambda: study, lambda found: found, ALL_TIME, self._workspace.channel, failed)
 
     def close(self) -> None:
         """Begin a new study, with no logs and every setting at its default."""

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from gui.dialogs.reading_dialog import ReadingDialog
@@ -42,14 +43,17 @@ class Reading:
     again: Callable[[ReadOptions], None]
 
 
-class Questions:
+class Questions(QObject):
     """The same files are read as they were last time.
 
     Others in their folder get an answer only if they ask the same question, since they may well be
     of another make.
     """
 
+    several_columns = Signal()  # the user wants to give each column of a log its part
+
     def __init__(self, preferences: Preferences, window: QWidget) -> None:
+        super().__init__(window)
         self._preferences, self._window = preferences, window
         self._open: dict[str, tuple[Reading, Sequence[ReadReport], Sequence[str]]] = {}
 
@@ -105,6 +109,7 @@ class Questions:
             reading.again(options)
 
         dialog.answered.connect(answered)
+        dialog.several.clicked.connect(self.several_columns)
         dialog.open()
 
     def _stored(self) -> dict[str, dict[str, Any]]:

@@ -82,7 +82,9 @@ class _EditCommand(QUndoCommand):
 class Workspace(QObject):
     opened = Signal()  # other logs, another channel, or none
     days_changed = Signal()
+    view_changed = Signal()
     events_changed = Signal()
+    listing_changed = Signal()  # the events listed are another method's
     previewed = Signal()  # an event is being dragged
     study_changed = Signal()
     warnings_changed = Signal()
@@ -242,6 +244,7 @@ class Workspace(QObject):
         if method != self.listed and in_place_of in (None, self.listed):
             self.listed = method
             self._update_events()
+            self.listing_changed.emit()
 
     def chosen_events(self) -> list[Event]:
         return [event for event in self.events if event.overlaps(*self.span_s)]

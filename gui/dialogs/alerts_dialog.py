@@ -8,6 +8,7 @@ import shiboken6
 from PySide6.QtWidgets import QDialogButtonBox, QGroupBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.dialogs.base import ProfileDialog
+from gui.dialogs.finished_days_dialog import finished_days_form
 from gui.widgets.form import SettingsForm
 from gui.widgets.jobs import Jobs
 from gui.widgets.lamp import Tone
@@ -59,3 +60,16 @@ class AlertsDialog(ProfileDialog):
         self.test.setEnabled(False)
         self.say("Sending…", Tone.UNKNOWN)
         self._jobs.start("Sending a test", lambda _: send_test(profile), ended, cancellable=False)
+
+
+class UnattendedDialog(AlertsDialog):
+    """The last step of the set-up, which has the second copy too."""
+
+    def __init__(self, profile: Profile, jobs: Jobs, parent: QWidget) -> None:
+        super().__init__(profile, jobs, parent)
+        self.copy = finished_days_form(profile)
+        QVBoxLayout(box := QGroupBox("Second copy, and nightly results")).addWidget(self.copy)
+        self.body.addWidget(box)
+
+    def edited(self) -> Profile:
+        return dataclasses.replace(super().edited(), recording=self.copy.value())

@@ -9,8 +9,17 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QPlainTextEdit,
+    QTabWidget,
+    QWidget,
+)
 
+from gui.widgets.cards import Fold
 from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import plain_label
 from gui.widgets.wording import in_window_terms, label_of
@@ -26,6 +35,7 @@ from processing.read_report import ReadReport, describe
 from processing.utc import day_of
 
 _PREVIEW_LINES = 12
+_MOST_CHOICES = 8  # in view at once
 _IF_EMPTY = {
     "column": "Detect",
     "pilot": "None",
@@ -70,6 +80,21 @@ _SHOWN = {
 }
 
 
+class _Choices(QListWidget):
+    """A question's answers, all in view."""
+
+    def __init__(self, option: str, choices: Mapping[str, str]) -> None:
+        super().__init__()
+        self.values = list(choices)
+        self.addItems([_worded(option, *choice) for choice in choices.items()])
+        self.setCurrentRow(0)
+        self.setFixedHeight((self.sizeHintForRow(0) + 4) * min(len(choices), _MOST_CHOICES) + 4)
+
+    def currentData(self) -> str:
+        """Return the answer that is selected, as a combo box would."""
+        return self.values[self.currentRow()]
+
+
 class ReadingDialog(FormDialog):
     answered = Signal(object)
 
@@ -101,24 +126,30 @@ class ReadingDialog(FormDialog):
         }
         listed["epoch"] = {name: epoch.meaning for name, epoch in EPOCHS.items()}
         listed["decimal"] = {".": "a point", ",": "a comma"}
-        self.fields: dict[str, QComboBox | QLineEdit] = {}
+        self.fields: dict[str, _Choices | QComboBox | QLineEdit] = {}
         if question and asked:
-            self.fields[question.option] = _box(question.option, asked)
+            self.fields[question.option] = choices = _Choices(question.option, asked)
+            choices.doubleClicked.connect(self.finish)
         elif question:
             self.fields[question.option] = self._field(question.option, None)
         pages = QTabWidget()
-        first = [*self.fields, *_SHOWN[kind]]
-        for title, shown in {"Contents": first, "Dialect": dialect.STATED}.items():
+        for title, shown in {"Contents": _SHOWN[kind], "Dialect": dialect.STATED}.items():
             form = QFormLayout(page := QWidget())
-            for option in dict.fromkeys(shown):
-                if title == "Dialect" and option in first:
-                    continue
+            for option in shown:
                 if option not in self.fields:
                     self.fields[option] = self._field(option, listed.get(option))
-                is_asked = question is not None and option == question.option
-                form.addRow(plain_label(label_of(option), bold=is_asked), self.fields[option])
+                    form.addRow(label_of(option), self.fields[option])
             pages.addTab(page, title)
+        if question:
+            self.body.addWidget(plain_label(label_of(question.option), bold=True))
+            self.body.addWidget(self.fields[question.option])
+            self.body.addWidget(Fold("Other reading options", pages))
         self.body.addWidget(pages)
+        self.several = self.buttons.addButton("Use several…", self.buttons.ButtonRole.ActionRole)
+        self.several.setToolTip("Open the file, and give each column its part on the Study page")
+        self.several.setAutoDefault(False)
+        self.several.setVisible(bool(question and question.option == "column" and asked))
+        self.several.clicked.connect(self.finish)
         self.resize(720, self.sizeHint().height())
         next(iter(self.fields.values())).setFocus()
 
@@ -163,13 +194,14 @@ def _box(option: str, choices: Mapping[str, str]) -> QComboBox:
     box = QComboBox(minimumContentsLength=40)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     for value, meaning in choices.items():
-        parts = (
-            [meaning]
-            if option in ("date_order", "quantity", "epoch", "decimal")
-            else [value, meaning]
-        )
-        box.addItem(", ".join(filter(None, parts)), value)
+        box.addItem(_worded(option, value, meaning), value)
     return box
+
+
+def _worded(option: str, value: str, meaning: str) -> str:
+    if option in ("date_order", "quantity", "epoch", "decimal"):
+        return meaning
+    return ", ".join(filter(None, [value, meaning]))
 
 
 def _parsed(option: str, text: str) -> dict[str, Any]:

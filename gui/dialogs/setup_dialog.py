@@ -7,11 +7,11 @@ from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.dialogs.base import ProfileDialog
-from gui.widgets.fitting import keep_on_screen
+from gui.theme import MARGIN
+from gui.widgets.fitting import room_for
 from gui.widgets.lamp import Tone
 from gui.widgets.messages import enlarge, explain, plain_label
 from processing.errors import InputError
@@ -20,6 +20,8 @@ from station.settings.profile import Profile
 
 Steps = Mapping[str, Callable[[Profile], ProfileDialog]]
 _NEEDED = 2  # the first steps, which cannot be skipped
+_SIZE = QSize(1040, 600)
+_LAST_VERB = "Save and record"
 _ROLE = QDialogButtonBox.ButtonRole.ResetRole
 
 
@@ -47,7 +49,7 @@ class SetupDialog(QDialog):
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         self._row.addLayout(titles)
-        keep_on_screen(self, QSize(1000, 480))
+        self.setFixedSize(_SIZE.boundedTo(room_for(self)))  # so that Next stays in one place
         self._open(0)
 
     def _titles(self) -> list[str]:
@@ -66,9 +68,9 @@ class SetupDialog(QDialog):
         step = self.step = self._steps[titles[index]](self._profile)
         step.setParent(self, Qt.WindowType.Widget)
         step.saves = index == len(titles) - 1
-        step.verb = "Save and record" if step.saves else "Next"
+        step.verb = _LAST_VERB if step.saves else "Next"
         step.confirm.setText(step.verb)
-        step.confirm.setIcon(QIcon())
+        step.confirm.setFixedWidth(self.fontMetrics().horizontalAdvance(_LAST_VERB) + 4 * MARGIN)
         self.back, self.skip = (step.buttons.addButton(text, _ROLE) for text in ("Back", "Skip"))
         for button, is_offered in ((self.back, index > 0), (self.skip, index >= _NEEDED)):
             button.setAutoDefault(False)

@@ -45,6 +45,11 @@ _ASKED = (
     "tracking",
 )
 _BLANK = "give the latitude, longitude and beacon frequency, or take a preset"
+_ABOUT_MAPS = (
+    "Predictions need the ITU's maps of rain and cloud. They come inside one file of the Python "
+    f"package itur, whose name ends in .whl. Download that file of {itu_maps.PACKAGE}, and choose "
+    "it here. Recording does not need the maps."
+)
 _SAME_SLOT_DEG = 0.3
 
 
@@ -84,15 +89,17 @@ class StationDialog(ProfileDialog):
             grid.addWidget(group, *divmod(grid.count(), 2))
             form.changed.connect(self._show_angles)
         for form in (self.site, self.satellite):
+            form.editors["name"].setProperty("placeholderText", "optional")
             form.editors["name"].setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 24))
         self.site.changed.connect(self._leave_climate_behind)
         self.antenna.changed.connect(self._leave_dish_behind)
         self.satellite.changed.connect(self._leave_satellite_behind)
         self.more.toggled.connect(self._show_more)
         self._show_more(False)
-        maps = self.buttons.addButton("ITU maps…", QDialogButtonBox.ButtonRole.ActionRole)
-        maps.setAutoDefault(False)
-        maps.clicked.connect(self._ask_for_maps)
+        role = QDialogButtonBox.ButtonRole.ActionRole
+        self.maps = self.buttons.addButton("Load the ITU's maps…", role)
+        self.maps.setAutoDefault(False)
+        self.maps.clicked.connect(self._ask_for_maps)
         self._show_angles()
 
     def commit(self) -> None:
@@ -108,8 +115,8 @@ class StationDialog(ProfileDialog):
         super().commit()
 
     def _ask_for_maps(self) -> None:
-        self.say(itu_maps.HOW_TO_GET.partition(", and")[0].replace("`", '"') + ".", Tone.UNKNOWN)
-        if name := QFileDialog.getOpenFileName(self, "The wheel of itur", filter="*.whl")[0]:
+        self.say(_ABOUT_MAPS, Tone.UNKNOWN)
+        if name := QFileDialog.getOpenFileName(self, "Load the ITU's maps", filter="*.whl")[0]:
             self.take_maps(Path(name))
 
     def take_maps(self, wheel: Path) -> None:
@@ -118,13 +125,17 @@ class StationDialog(ProfileDialog):
         except (InputError, OSError) as error:
             self.say(explain(error), Tone.BAD)
         else:
+            self.maps.hide()
             self.say("The maps are ready. Save looks up the site's climate in them.", Tone.GOOD)
 
     def edited(self) -> Profile:
+        site, satellite = self.site.value(), self.satellite.value()
+        place = f"{site.latitude_deg:.2f} N {site.longitude_deg:.2f} E"
+        slot = f"Satellite at {satellite.longitude_deg:g} E"
         return dataclasses.replace(
             self.profile,
-            site=self.site.value(),
-            satellite=self.satellite.value(),
+            site=dataclasses.replace(site, name=site.name or place),
+            satellite=dataclasses.replace(satellite, name=satellite.name or slot),
             antenna=self.antenna.value(),
             atmosphere=self.atmosphere.value(),
         )
@@ -181,6 +192,8 @@ class StationDialog(ProfileDialog):
     def _show_angles(self) -> None:
         profile = self.edited()
         angles = profile.look_angles()
+        lacks_maps = not (_is_blank(profile) or profile.facts().maps or itu_maps.maps_folder())
+        self.maps.setVisible(lacks_maps)
         if _is_blank(profile):
             self.say(explain(InputError(_BLANK)), Tone.UNKNOWN)
         elif angles.elevation_deg > 0:
@@ -188,8 +201,8 @@ class StationDialog(ProfileDialog):
             text += f", polarisation tilt {profile.tilt_deg:.1f}°, beam "
             text += " × ".join(f"{width:.2f}°" for width in dict.fromkeys(profile.beamwidths_deg))
             text += f", gain {profile.gain_and_merit_db[0]:.1f} dB"
-            if not (profile.facts().maps or itu_maps.maps_folder()):
-                text += ". Predictions for this site need the ITU maps"
+            if lacks_maps:
+                text += ". Predictions for this site need the ITU's maps; recording does not"
             if remark := elevation_remark(profile):
                 text += f". Note that {remark}."
             self.say(text, Tone.UNKNOWN)

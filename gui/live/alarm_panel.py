@@ -1,17 +1,20 @@
-"""The alarms that stand now, their history, and the quality of the link."""
+"""The alarms that stand now, and their history. With none, the health of the station."""
 
 from __future__ import annotations
 
 import time
+from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
+    QFormLayout,
     QHBoxLayout,
     QHeaderView,
     QLineEdit,
     QPushButton,
     QSizePolicy,
+    QStackedWidget,
     QTabWidget,
     QTreeWidget,
     QTreeWidgetItem,
@@ -22,16 +25,39 @@ from PySide6.QtWidgets import (
 from gui.live.logbook_dialogs import HoldDialog
 from gui.live.station_watch import StationWatch
 from gui.live.status_strip import alarm_state, alarm_tone
-from gui.widgets.messages import explain, plain_label, show_message
+from gui.widgets.cards import Card, as_caption
+from gui.widgets.messages import ShortenedLabel, explain, plain_label, show_message
 from gui.widgets.wording import in_window_terms
 from processing.errors import InputError
 from processing.formats.logbook import one_line
 from processing.utc import DAY_S, duration, readable
 from station.alarms.board import State
 from station.alarms.kinds import PORT_LOST
+from station.live.health import health
 from station.live.logbook import release
 
 _NAME, _AGE = Qt.ItemDataRole.UserRole, 2
+
+
+class _Health(Card):
+    """A line for each part of the station, in place of an empty list of alarms."""
+
+    def __init__(self) -> None:
+        super().__init__("No alarm")
+        self.labels: dict[str, ShortenedLabel] = {}
+        self._form = QFormLayout()
+        self._form.setVerticalSpacing(3)
+        self.rows.addLayout(self._form)
+        self.rows.addStretch()
+
+    def show_parts(self, parts: Mapping[str, str]) -> None:
+        for name, text in parts.items():
+            if name not in self.labels:
+                self.labels[name] = ShortenedLabel(cut=Qt.TextElideMode.ElideRight)
+                self._form.addRow(as_caption(plain_label(name)), self.labels[name])
+            self.labels[name].setText(text)
+        for name, label in self.labels.items():
+            self._form.setRowVisible(label, name in parts)
 
 
 class AlarmPanel(QWidget):
@@ -43,9 +69,12 @@ class AlarmPanel(QWidget):
         self.detail, self._port_lost_s = plain_label(wrap=True), 0.0
         self._listed: list[str] | None = None
         self.pages = QTabWidget(documentMode=True)
-        self.pages.setMinimumHeight(7 * self.fontMetrics().height())
+        self.pages.setMinimumHeight(12 * self.fontMetrics().height())
         self.pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.pages.addTab(self.present, "Now")
+        self.health, self._now = _Health(), QStackedWidget()
+        self._now.addWidget(self.health)
+        self._now.addWidget(self.present)
+        self.pages.addTab(self._now, "Now")
         self.pages.addTab(self.history, "History")
         self.acknowledge = QPushButton("Acknowledge")
         self.acknowledge_all = QPushButton("Acknowledge all")
@@ -89,7 +118,7 @@ class AlarmPanel(QWidget):
             self._acknowledge(name)
 
     def go_to_worst(self) -> None:
-        self.pages.setCurrentWidget(self.present)
+        self.pages.setCurrentWidget(self._now)
         if first := self.present.topLevelItem(0):
             self.present.setCurrentItem(first)
         self.present.setFocus()
@@ -110,6 +139,9 @@ class AlarmPanel(QWidget):
     def _show_alarms(self) -> None:
         alarms = self._station.alarms
         selected = [item.data(0, _NAME) for item in self.present.selectedItems()]
+        self._now.setCurrentWidget(self.present if alarms else self.health)
+        for widget in (self.acknowledge, self.acknowledge_all, self.shelve, self.detail):
+            widget.setVisible(bool(alarms))
         self.present.clear()
         for alarm in alarms:
             kind, (sign, background, colour) = alarm.kind, alarm_tone(alarm).value
@@ -133,15 +165,13 @@ class AlarmPanel(QWidget):
         self._show_history()
 
     def _show_ages(self) -> None:
-        if not self._station.alarms:
-            self._show_detail("")
         for row, alarm in enumerate(self._station.alarms):
             age_s = max(0.0, time.time() - alarm.since_s)
             if item := self.present.topLevelItem(row):
                 item.setText(_AGE, duration(round(age_s) if age_s < 60 else age_s // 60 * 60))
 
     def _show_detail(self, name: str) -> None:
-        lines = ["Fades are not watched." if self._station.unwatched else "No alarm."]
+        lines = []
         for alarm in (own for own in self._station.alarms if own.kind.name == name):
             said = f"{alarm.kind.title} since {readable(alarm.since_s)[5:]} UTC", alarm.detail
             lines = [in_window_terms(": ".join(filter(None, said))).rstrip(".") + "."]
@@ -185,6 +215,11 @@ class AlarmPanel(QWidget):
         station, status = self._station, self._station.status
         can_start = bool(station.profile.receiver.port) and not station.starting
         self.start.setVisible(can_start and not station.recording)
+        if self.health.isVisible():
+            running = status if station.recording else None
+            parts = health(station.profile, running, is_local=not station.following)
+            fades = f"Not watched: {station.unwatched}" if station.unwatched else "Watched"
+            self.health.show_parts({"Fades": fades, **parts})
         if not (station.recording and status and status.answered_percent is not None):
             self.link.setText("Link: no polls.")
             return
@@ -204,9 +239,12 @@ class AlarmPanel(QWidget):
             said = f"the port was lost at {readable(self._port_lost_s)[11:16]} UTC, {said}".rstrip(
                 ", "
             )
+        answered = f"Link: {status.answered_percent:.0f} % of recent polls answered.\n"
+        if not station.alarms:
+            answered = ""  # it stands among the station's health
         self.link.setText(
-            f"Link: {status.answered_percent:.0f} % of recent polls answered.\n"
-            f"{link.good:,} samples, {said or 'no faults'}. {status.problem}".strip()
+            answered
+            + f"{link.good:,} samples, {said or 'no faults'}. {status.problem}".strip()
             + "".join(
                 f"\n{own.name}: {own.garbled} garbled telegrams, {own.faults} of a fault."
                 for own in status.instruments

@@ -7,22 +7,21 @@ from PySide6.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
     QMainWindow,
-    QPushButton,
     QVBoxLayout,
     QWidget,
 )
 
 from gui.live.alarm_panel import AlarmPanel
 from gui.live.expectation import Expectation
-from gui.live.peaking_dialog import PeakingDialog
 from gui.live.pointing_panel import PointingPanel
 from gui.live.reminders import Reminders
 from gui.live.station_watch import StationWatch
 from gui.live.strip_chart import StripChart
 from gui.preferences import Preferences
+from gui.theme import MARGIN
+from gui.widgets.buttons import leading_button
 from gui.widgets.fitting import Scrolled, room_for
-from gui.widgets.messages import explain, plain_label, show_message
-from processing.errors import InputError
+from gui.widgets.messages import plain_label
 from station.simulator.demonstration import is_demonstration
 
 _ROOM_FOR_BOTH = 650  # pixels of height
@@ -40,10 +39,10 @@ class LiveTab(QMainWindow):
         self.strip, self.alarms = StripChart(station, expected), AlarmPanel(station)
         self.pointing, self.reminders = PointingPanel(station), Reminders(station, preferences)
         self._invitation, self._invitation_text = QWidget(), plain_label(wrap=True)
-        connect = QPushButton("Set up your station…")
+        connect = leading_button("Set up your station…")
         connect.clicked.connect(self.connect_asked)
         row = QHBoxLayout(self._invitation)
-        row.setContentsMargins(6, 6, 0, 0)
+        row.setContentsMargins(MARGIN, 0, 0, 0)
         row.addWidget(self._invitation_text, 1)
         row.addWidget(connect)
         centre = QWidget()
@@ -60,7 +59,6 @@ class LiveTab(QMainWindow):
             self.docks[0].raise_()
         else:
             self.docks[0].setMinimumHeight(20 * self.fontMetrics().height())
-        self.pointing.peak_asked.connect(self._peak)
         station.profile_changed.connect(self._show_profile)
         self._show_profile()
 
@@ -68,14 +66,6 @@ class LiveTab(QMainWindow):
         self.docks[0].show()
         self.docks[0].raise_()
         self.alarms.go_to_worst()
-
-    def _peak(self) -> None:
-        try:
-            if self._station.following:
-                raise InputError("peaking changes the sample rate, so do it at the station")
-            PeakingDialog(self._station, self).open()
-        except (InputError, OSError) as error:
-            show_message(self, "Cannot start peaking", explain(error))
 
     def _dock(self, title: str, panel: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -90,8 +80,7 @@ class LiveTab(QMainWindow):
         is_idle = not (profile.receiver.port or self._station.following)
         self._invitation.setVisible(is_demonstration(profile) or is_idle)
         self._invitation_text.setText(
-            "This is the demonstration station: its receiver and weather are simulated. "
-            "To look at logs of your own, drop them on this window."
+            "This station is simulated. To see logs of your own, drop them on this window."
             if is_demonstration(profile)
             else "No receiver is set up for this station."
         )

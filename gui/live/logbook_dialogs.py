@@ -1,39 +1,27 @@
-"""The logbook's window, and the forms by which a person writes in it."""
+"""The forms by which a person writes in the logbook."""
 
 from __future__ import annotations
 
 import time
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
     QFormLayout,
-    QHBoxLayout,
     QLineEdit,
     QPlainTextEdit,
-    QPushButton,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 
 from gui.live.station_watch import StationWatch
 from gui.widgets.form_dialog import Button, FormDialog
 from gui.widgets.messages import plain_label
-from gui.widgets.table_view import TableView
 from processing.errors import InputError
 from processing.formats import logbook
 from processing.formats.text.typed_time import parse_time
 from processing.utc import day_of, readable
 from station.live.logbook import (
     LONGEST_HOLD_MIN,
-    chosen,
     hold,
-    last_looked_s,
-    note_looked,
-    whole_logbook,
 )
 
 
@@ -103,48 +91,3 @@ class HoldDialog(_SignedDialog):
             self._alarm,
         )
         station.look()
-
-
-class LogbookDialog(QDialog):
-    def __init__(self, station: StationWatch, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Logbook")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._folder = station.profile.data_folder
-        self._looked_s = last_looked_s(self._folder)
-        self.kind, self.words = (
-            QComboBox(),
-            QLineEdit(placeholderText="Search", clearButtonEnabled=True),
-        )
-        self.kind.addItems(["Every kind", *logbook.KINDS])
-        self.new, write = (
-            QCheckBox("Since I last looked"),
-            QPushButton("Write an entry…", autoDefault=False),
-        )
-        self._rows, controls = QVBoxLayout(self), QHBoxLayout()
-        for widget in (self.words, self.kind, self.new, write):
-            controls.addWidget(widget)
-        self._rows.addLayout(controls)
-        self.view: TableView | None = None
-        for change in (self.kind.activated, self.words.textChanged, self.new.toggled):
-            change.connect(self._show)
-        write.clicked.connect(lambda: EntryDialog(station, self).open())
-        for news in (station.logbook_changed, station.alarms_changed):
-            news.connect(self._read)
-        self.resize(self.screen().availableSize() * 0.75)
-        self._read()
-
-    def _read(self) -> None:
-        self._entries = whole_logbook(self._folder)[::-1]
-        note_looked(self._folder)
-        self._show()
-
-    def _show(self) -> None:
-        kinds = [self.kind.currentText()] * bool(self.kind.currentIndex())
-        self.shown = chosen(
-            self._entries, kinds, self.words.text(), self._looked_s * self.new.isChecked()
-        )
-        if self.view:
-            self.view.deleteLater()
-        self.view = TableView(logbook.logbook_table(self.shown), {})
-        self._rows.addWidget(self.view, 1)

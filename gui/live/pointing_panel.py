@@ -6,7 +6,7 @@ import math
 import time
 
 from PySide6.QtCore import QSize, QTimer, Signal
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
 from gui.live.station_watch import StationWatch
 from gui.theme import Ink
@@ -31,7 +31,7 @@ class PointingPanel(QWidget):
         self._aim: Aim | None = None
         self.azimuth, self.elevation = plain_label(), plain_label()
         self._details, self.note = plain_label(), plain_label(wrap=True)
-        self.peak, aim = QPushButton("Peak by hand…"), QPushButton("Fit the aim")
+        self.peak, aim = QPushButton("Peak by hand"), QPushButton("Fit the aim")
         layout = QGridLayout(self)
         readouts = {"Azimuth": self.azimuth, "Elevation": self.elevation}
         for column, (name, label) in enumerate(readouts.items()):
@@ -47,9 +47,10 @@ class PointingPanel(QWidget):
         layout.addWidget(aim, 4, 1)
         self.sky = Chart("Azimuth (°)", "Elevation (°)")
         self.sky.add_curve("Track", Ink.BLUE)
-        self.sky.add_points("Now", Ink.RED, 8)
-        self.sky.add_curve(_BEAM, Ink.GREEN, dashed=True)
-        self.sky.setMinimumHeight(140)
+        self.sky.add_points("Now", Ink.TEXT, 8)
+        self.sky.add_curve(_BEAM, Ink.GREY, dashed=True)
+        self.sky.setMinimumHeight(120)
+        self.sky.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         layout.addWidget(self.sky, 5, 0, 1, 2)
         layout.setRowStretch(5, 1)
         layout.setContentsMargins(6, 2, 6, 2)
@@ -93,7 +94,9 @@ class PointingPanel(QWidget):
         refraction = "with" if sight.refraction else "without"
         note = f"From {sight.ephemeris.description}{age}, {refraction} refraction."
         try:
-            track, now, beam = ((own.x, own.y) for own in sky_view(sight, now_s, self._aim).lines)
+            view = sky_view(sight, now_s, self._aim)
+            track, now, beam = ((line.x, line.y) for line in view.lines)
+            self.sky.keep_equal_scales(view.x_scale or 1)
             is_known = bool(self._aim or sight.tracking)
             self.sky.set_data({"Track": track, "Now": now} | ({_BEAM: beam} if is_known else {}))
         except InputError:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import time
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QVBoxLayout
 
 from gui.live.station_watch import StationWatch
+from gui.theme import GAP, MARGIN, SMALL_TYPE
+from gui.widgets.buttons import tool_button
 from gui.widgets.fitting import FlowRow
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, enlarge, plain_label
@@ -20,7 +22,14 @@ from station.alarms.kinds import WRITE_FAILED, Severity
 from station.live.status import Sample
 
 ACKNOWLEDGE_KEY = "F9"
-_LAMP_SIZE = 1.2
+# The sizes of type in the window and on the wall, as multiples of the system's.
+_SIZES = {
+    "level": (2.8, 8),
+    "fade": (1.35, 4.6),
+    "lamp": (1.05, 1.9),
+    "clock": (1.35, 2.2),
+    "text": (1, 1.7),
+}
 _USUAL_WIDTH = 100  # pixels, of a text in the font for which the wall's sizes were chosen
 _NO_LEVEL = "— dB"
 
@@ -36,6 +45,15 @@ def alarm_state(alarm: Alarm) -> str:
     return alarm.state.value
 
 
+def _make_room(label: QLabel, longest: str) -> None:
+    """Fix a label's width, so that its neighbours stay where they are."""
+    text = label.text()
+    label.setText(longest)
+    label.ensurePolished()
+    label.setFixedWidth(label.sizeHint().width())
+    label.setText(text)
+
+
 def _level(sample: Sample | None) -> str:
     if sample is None or sample.flags & Flag.ALARM:
         return _NO_LEVEL
@@ -43,68 +61,100 @@ def _level(sample: Sample | None) -> str:
 
 
 class StatusStrip(QFrame):
-    """With a `wall_scale` it is for a whole screen that many times 1366 × 768."""
+    """The header. Nothing in it moves, whatever it has to say.
+
+    With a `wall_scale` it is for a whole screen that many times 1366 × 768, and its texts wrap.
+    """
 
     alarm_asked = Signal()
 
     def __init__(self, station: StationWatch, wall_scale: float = 0) -> None:
         super().__init__()
-        self._station = station
+        self._station, self._is_wall = station, bool(wall_scale)
         wall_scale *= _USUAL_WIDTH / self.fontMetrics().horizontalAdvance("Fade −188.88 dB")
-        size, self._is_wall = 1.6 * wall_scale or 1, bool(wall_scale)
-        self.fade, self.level = plain_label(), plain_label(_NO_LEVEL)
-        enlarge(self.fade, 4.6 * wall_scale or 1.35)
-        enlarge(self.level, 8 * wall_scale or 3)
-        self.fade.setMinimumWidth(self.fade.fontMetrics().horizontalAdvance("Fade 88.8 dB"))
+        sizes = {name: on_wall * wall_scale or usual for name, (usual, on_wall) in _SIZES.items()}
+        self.level, self.fade = plain_label(_NO_LEVEL), plain_label()
         self.fade.setToolTip(
             "Below the clear-sky level that the past week leads one to expect.\n"
             "In a new station's first hour, and after work on it, below the highest level seen."
         )
-        self.level.setMinimumWidth(self.level.fontMetrics().horizontalAdvance("−188.88 dB"))
-        self.level.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.others = plain_label()
-        enlarge(self.others, 1.8 * wall_scale or 1, bold=False)
-        self.lock, self.recording, self.alarm = (Lamp(size=_LAMP_SIZE * size) for _ in range(3))
+        self.lock, self.recording, self.alarm = (Lamp(size=sizes["lamp"]) for _ in range(3))
         self.alarm.setCursor(Qt.CursorShape.PointingHandCursor)
         self.alarm.setToolTip("Go to the alarms")
         self.alarm.clicked.connect(self.alarm_asked)
-        self.badge = Lamp("SIMULATED", Tone.NOTICE, _LAMP_SIZE * size)
-        self.notice = Lamp(size=size)
-        self.notice.setWordWrap(True)
-        self.cause, self.clock, self._name = (
-            plain_label(wrap=True),
+        self.badge = Lamp("SIMULATED", Tone.SIMULATED, sizes["lamp"])
+        self.clock, self.acknowledge = (
             plain_label(),
-            ShortenedLabel(cut=Qt.TextElideMode.ElideRight),
+            tool_button(f"Acknowledge ({ACKNOWLEDGE_KEY})"),
         )
-        enlarge(self.cause, 1.1 * size)
-        enlarge(self.clock, 2.2 * wall_scale or 1.5)
-        enlarge(self._name, size, bold=False)
-        self.acknowledge = QPushButton(f"Acknowledge ({ACKNOWLEDGE_KEY})")
-        corner = QWidget()
-        column = QVBoxLayout(corner)
-        column.setSpacing(0)
-        column.setContentsMargins(0, 0, 0, 0)
+        self.cause, self.notice, self.others, self._name = (self._sentence() for _ in range(4))
+        for label in (self.cause, self.notice):
+            enlarge(label, sizes["text"])
+        for label in (self.others, self._name):
+            enlarge(label, sizes["text"], bold=False)
+        for name, label in {"level": self.level, "fade": self.fade, "clock": self.clock}.items():
+            enlarge(label, sizes[name])
+        self.level.setAlignment(Qt.AlignmentFlag.AlignCenter)
         for label in (self.clock, self._name):
-            label.setAlignment(Qt.AlignmentFlag.AlignRight)
-            column.addWidget(label)
-        rows, figures, last = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
-        rows.setContentsMargins(10, 3, 10, 2)
-        rows.setSpacing(2)
-        rows.addLayout(figures)
-        figures.setSpacing(8)
-        for label in (self.level, self.fade, self.others):
-            figures.addWidget(label)
-        lamps = self.lock, self.recording, self.alarm, self.badge
-        row = FlowRow(*lamps, corner, stretching=corner)
-        (rows if wall_scale else figures).addLayout(row, 1)
-        rows.addWidget(self.notice)
-        rows.addLayout(last)
-        last.addWidget(self.cause, 1)
-        last.addWidget(self.acknowledge)
+            label.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        _make_room(self.level, "−188.88 dB")
+        _make_room(self.fade, "Fade 88.8 dB ")
+        if self._is_wall:
+            self._lay_out_for_wall()
+        else:
+            self._lay_out()
         self.tone: Tone | None = None
         station.updated.connect(self._refresh)
         station.alarms_changed.connect(self._refresh)
         self._refresh()
+
+    def _sentence(self) -> QLabel:
+        if self._is_wall:
+            return plain_label(wrap=True)
+        return ShortenedLabel(cut=Qt.TextElideMode.ElideRight)
+
+    def _lay_out(self) -> None:
+        """Lamps above, and a line of text under them."""
+        _make_room(self.lock, "✕ Unlocked")
+        _make_room(self.recording, "✓ Recording 6.9 Hz")
+        self.alarm.setMinimumWidth(self.lock.width())
+        lamps, said = QHBoxLayout(), QHBoxLayout()
+        lamps.setSpacing(GAP)
+        said.setSpacing(GAP)
+        for lamp in (self.lock, self.recording, self.alarm):
+            lamps.addWidget(lamp)
+        lamps.addStretch()
+        lamps.addWidget(self.badge)
+        lamps.addWidget(self.clock)
+        for widget in (self.acknowledge, self.cause, self.notice):
+            said.addWidget(widget)
+        said.addStretch()
+        said.addWidget(self._name)
+        said.addStrut(self.acknowledge.sizeHint().height())
+        self.others.setFixedWidth(self.fade.width())
+        enlarge(self.others, SMALL_TYPE, bold=False)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(MARGIN, 4, MARGIN, 3)
+        grid.setHorizontalSpacing(MARGIN)
+        grid.setVerticalSpacing(1)
+        grid.addWidget(self.level, 0, 0, 2, 1)
+        grid.addWidget(self.fade, 0, 1)
+        grid.addWidget(self.others, 1, 1)
+        grid.addLayout(lamps, 0, 2)
+        grid.addLayout(said, 1, 2)
+        grid.setColumnStretch(2, 1)
+        self.setFixedHeight(grid.sizeHint().height())
+
+    def _lay_out_for_wall(self) -> None:
+        rows, figures = QVBoxLayout(self), QHBoxLayout()
+        for label in (self.level, self.fade, self.others):
+            figures.addWidget(label)
+        rows.setSpacing(2)
+        rows.addLayout(figures)
+        lamps = self.lock, self.recording, self.alarm, self.badge
+        rows.addLayout(FlowRow(*lamps, self.clock, stretching=self.clock))
+        for label in (self._name, self.notice, self.cause):
+            rows.addWidget(label)
 
     def _refresh(self) -> None:
         station = self._station
@@ -116,8 +166,8 @@ class StatusStrip(QFrame):
         )
         self.badge.setVisible(station.simulated)
         self._show_level(station)
-        self.others.setVisible(bool(station.others))
-        self.others.setText("\n".join(f"{o.name} {_level(o.sample)}" for o in station.others[:3]))
+        levels = [f"{other.name} {_level(other.sample)}" for other in station.others[:3]]
+        self.others.setText("\n".join(levels) if self._is_wall else "".join(levels[:1]))
         self._show_recording(station)
         self._show_worst(station.alarms)
         is_waiting = any(alarm.state is not State.ACKNOWLEDGED for alarm in station.alarms)
@@ -133,7 +183,8 @@ class StatusStrip(QFrame):
         if station.recording and station.unwatched:
             notices.append(f"Fades are not watched: {station.unwatched}.")
         self.notice.setVisible(bool(notices))
-        self.notice.show_state(" ".join(notices), Tone.NOTICE)
+        self.notice.setText(" ".join(notices))
+        self._name.setVisible(self._is_wall or (self.cause.isHidden() and not notices))
 
     def _show_cause(self, standing: list[Alarm]) -> None:
         """Red while an alarm waits to be acknowledged; then yellow, until its cause is gone."""

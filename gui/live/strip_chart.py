@@ -12,9 +12,9 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QButtonGroup, QLabel, QVBoxLayout, QWidget
 
 from gui.live.expectation import Expectation
-from gui.live.logbook_dialogs import EntryDialog, HoldDialog, LogbookDialog
+from gui.live.logbook_dialogs import EntryDialog, HoldDialog
 from gui.live.station_watch import StationWatch
-from gui.theme import Ink
+from gui.theme import MARGIN, Ink
 from gui.widgets.buttons import tool_button
 from gui.widgets.fitting import FlowRow
 from gui.widgets.messages import explain, plain_label, show_message
@@ -62,7 +62,7 @@ class StripChart(QWidget):
         self._drawn_s = 0.0
         self._drawn: Series | None = None
         self._expected = expected
-        inks = {LEVEL: Ink.BLUE, EXPECTED: Ink.GREEN, FADE: Ink.ORANGE, DEEP_FADE: Ink.RED}
+        inks = {LEVEL: Ink.BLUE, EXPECTED: Ink.TEXT, FADE: Ink.ORANGE, DEEP_FADE: Ink.RED}
         self.chart = TimeChart("Beacon level (dB)", inks)
         self.chart.least_range, self.chart.unfitted = _LEAST_RANGE_DB, {DEEP_FADE}
         self.spans = QButtonGroup(self)
@@ -73,28 +73,26 @@ class StripChart(QWidget):
         self.back = tool_button("Back to now", "Follow the newest sample again")
         self.back.setEnabled(False)
         self.note = tool_button("Add a note…", "In the logbook, and marked on the charts")
-        self.logbook = tool_button("Logbook…", "What has happened at the station")
         self.maintenance = tool_button(tip="Hold the alerts while you work at the station")
         self.marks, self.controls = NoteMarks(self.chart), QWidget()
         self.weather = plain_label(bold=True)
         self.weather.setIndent(12)
         self.weather.setAlignment(Qt.AlignmentFlag.AlignRight)
         viewing = QLabel("Show"), *self.spans.buttons(), self.back
-        self.controls.setLayout(FlowRow(*viewing, self.note, self.logbook, self.maintenance, gap=5))
+        self.controls.setLayout(FlowRow(*viewing, self.note, self.maintenance, gap=5))
         self.others: dict[str, TimeChart] = {}
         layout = self._layout = QVBoxLayout(self)
         layout.setSpacing(2)
-        layout.setContentsMargins(6, 4, 0, 4)
+        layout.setContentsMargins(MARGIN, 4, 0, 4)
         layout.addWidget(self.controls)
         layout.addWidget(self.chart, 8)
-        self.rain = TimeChart("mm/h", {RAIN: Ink.BLUE}, marks=False)
+        self.rain = TimeChart("Rain (mm/h)", {RAIN: Ink.GREEN}, marks=False)
         self.rain.rank, self.rain.lowest = 100, 0
         self._share_time(self.rain)
         layout.addWidget(self.rain, 4)
         layout.addWidget(self.weather)
         self.spans.idClicked.connect(self.follow)
         self.note.clicked.connect(lambda: EntryDialog(station, self).open())
-        self.logbook.clicked.connect(lambda: LogbookDialog(station, self).show())
         self.maintenance.clicked.connect(self._maintain)
         for change in (station.alarms_changed, station.profile_changed):
             change.connect(self._show_holds)
@@ -154,9 +152,9 @@ class StripChart(QWidget):
     def _list_channels(self) -> None:
         """Each further channel has a chart under the first's, on the same time axis."""
         for name in (other.name for other in self._station.others if other.name not in self.others):
-            chart = self.others[name] = TimeChart("(dB)", {name: Ink.PURPLE}, marks=False)
+            chart = self.others[name] = TimeChart("Level (dB)", {name: Ink.BLUE}, marks=False)
             self._share_time(chart)
-            self._layout.insertWidget(self._layout.indexOf(self.rain), chart, 3)
+            self._layout.insertWidget(self._layout.indexOf(self.rain), chart, 4)
         for name, chart in self.others.items():
             is_listed = any(other.name == name for other in self._station.others)
             chart.setVisible(is_listed and self.height() >= _ROOM_FOR_OTHERS)

@@ -7,28 +7,35 @@ import pyqtgraph as pg
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from gui.theme import Ink
+from gui.theme import Ink, hatching
 from gui.widgets.chart import Chart
 from processing import figures
 from processing.sampling.envelope import Trace
 from processing.series import Floats
 
 _MOST_POINTS = 1500
-_SHADE = 70
+_SHADE = 55
 
 
 class Band:
-    def __init__(self, chart: Chart, name: str) -> None:
+    """A band of confidence is filled in the colour of its curve. A predicted one is hatched."""
+
+    def __init__(self, chart: Chart, name: str, ink: Ink, *, is_hatched: bool = False) -> None:
+        self._ink, self._is_hatched = ink, is_hatched
         self.item = QGraphicsPathItem()
-        self.item.setPen(pg.mkPen(None))
-        self.item.setBrush(Ink.GREY.colour(_SHADE))
+        self.restyle()
         self.item.setZValue(-5)
         chart.plot.addItem(self.item, ignoreBounds=True)
-        entry = chart.add_curve(name, Ink.GREY, width=8, alpha=_SHADE)  # for the legend
+        entry = chart.add_curve(name, ink, width=8, alpha=_SHADE, hatched=is_hatched)  # its legend
         entry.visibleChanged.connect(lambda: self.item.setVisible(entry.isVisible()))
         self._name, self._logs = name, chart.logs
         self.shown: figures.Band | None = None
         chart.bands.append(self)
+
+    def restyle(self) -> None:
+        """Take the colours of the present scheme."""
+        self.item.setPen(pg.mkPen(self._ink.colour(_SHADE) if self._is_hatched else None))
+        self.item.setBrush(hatching(self._ink) if self._is_hatched else self._ink.colour(_SHADE))
 
     def clear(self) -> None:
         self.item.setPath(QPainterPath())

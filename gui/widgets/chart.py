@@ -13,9 +13,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QHideEvent, QPalette, QResizeEvent, QShowEvent, QTransform
 from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
-from gui.theme import Ink
-from gui.widgets.buttons import tool_button
-from gui.widgets.chart_export import ExportDialog
+from gui.theme import Ink, hatching, is_dark
 from gui.widgets.chart_menu import Limits, chart_menu
 from gui.widgets.crosshair import Crosshair
 from gui.widgets.legend import Legend, columns_for
@@ -47,7 +45,7 @@ class Chart(QWidget):
         self.spans: Sequence[Span] = ()  # shaded by others, and wanted on paper too
         self.bands: list[Any] = []
         self._labels_x, self.logs = True, (log_x, log_y)
-        self._is_low = False
+        self._is_low, self._is_dark = False, is_dark()
         self.rank = 0  # among charts that share an x axis, from the top down
         for side, is_log in {"bottom": log_x, "left": log_y}.items():
             if is_log:
@@ -81,14 +79,6 @@ class Chart(QWidget):
         self.readout.setBackgroundRole(QPalette.ColorRole.Base)
         self.readout.setMargin(4)
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._export = export = tool_button(
-            "Export…", "Save this chart for a paper, or its numbers"
-        )
-        export.setAutoRaise(True)
-        export.clicked.connect(lambda: ExportDialog(self).open())
-        overlay = QVBoxLayout(self.canvas)
-        overlay.setContentsMargins(0, 2, 8, 0)
-        overlay.addWidget(export, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
         self.readout.setParent(self.canvas)
         self.readout.hide()
         layout = QVBoxLayout(self)
@@ -141,6 +131,10 @@ class Chart(QWidget):
         self._show_only(self._data)
         self.view.enableAutoRange()
 
+    def keep_equal_scales(self, x_scale: float) -> None:
+        """Draw a unit of x as long as `x_scale` units of y, whatever the chart's shape."""
+        self.view.setAspectLocked(True, x_scale)
+
     def stacked(self) -> list[Chart]:
         """Those on show that share its x axis, from the top down."""
         shown = (chart for chart in self._stack if chart.isVisible() or chart is self)
@@ -154,7 +148,12 @@ class Chart(QWidget):
         """What is in view, to be drawn for paper."""
         source = self.source or Figure(self.x_label, self.y_label, self._lines(), *self.logs)
         lines = [line for line in source.lines if line.name not in self._struck]
-        x, y = (None, None) if all(self.view.autoRangeEnabled()) else self.limits()
+        x, y = (
+            None if follows_data else limits
+            for follows_data, limits in zip(
+                self.view.autoRangeEnabled(), self.limits(), strict=True
+            )
+        )
         bands = [band.shown for band in self.bands if band.shown and band.item.isVisible()]
         x, y = x or source.x_limits, y or source.y_limits
         shaded = replace(source, bands=bands, spans=self.spans or source.spans)
@@ -222,11 +221,13 @@ class Chart(QWidget):
             np.log10(own).tolist() if own and is_log else own for own, is_log in pairs
         )
         if x or y:
-            self.view.setRange(xRange=x_range, yRange=y_range, padding=0, disableAutoRange=True)
+            self.view.setRange(xRange=x_range, yRange=y_range, padding=0)
 
     def reset(self) -> None:
         if self._data:
             self.view.enableAutoRange()
+        if self.source:
+            self.set_limits(self.source.x_limits, self.source.y_limits)
 
     def enlarge_type(self) -> None:
         """The axes and the legend take this widget's font."""
@@ -234,7 +235,6 @@ class Chart(QWidget):
             self.plot.getAxis(side).setTickFont(self.font())
             self.plot.getAxis(side).label.setFont(self.font())
         self.plot.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−188.88 dB"))
-        self._export.hide()
 
     def set_x_label(self, text: str) -> None:
         if text != self.x_label:
@@ -257,7 +257,8 @@ class Chart(QWidget):
             chart._label_axes()
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() is QEvent.Type.PaletteChange:
+        is_restyled = event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange)
+        if is_restyled and self._is_dark != is_dark():
             self._restyle()
         super().changeEvent(event)
 
@@ -290,13 +291,10 @@ class Chart(QWidget):
         if is_low:
             self.legend.resize(self.legend.layout.minimumSize())
         self.plot.layout.setRowFixedHeight(0, 4 if is_low else height)
-        has_room = self.width() > _AXIS_WIDTH + self.legend.maximumWidth() + 80
-        self._export.setText("Export…" if has_room else "↓")
-        self._export.setMinimumWidth(self._export.sizeHint().width())
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.readout.hide()
         for chart in self._stack:
+            chart.readout.hide()
             chart.crosshair.hide()
 
     def _on_click(self, event: Any) -> None:
@@ -309,15 +307,19 @@ class Chart(QWidget):
         inside = self.view.sceneBoundingRect().contains(position)
         place = self.view.mapSceneToView(position).toTuple()
         x, y = (10 ** min(v, 300) if log else v for v, log in zip(place, self.logs, strict=True))
-        self._read_out(self.describe(x, y) if inside else "")
-        for chart in self._stack:
-            if inside:
-                chart.crosshair.show_at(place[0], place[1] if chart is self else None)
-            else:
+        for chart in self.stacked():
+            if not inside:
+                chart._read_out("")
                 chart.crosshair.hide()
+            elif chart is self:
+                chart._read_out(self.describe(x, y))
+                chart.crosshair.show_at(place[0], place[1])
+            else:
+                chart._read_out(chart.describe(x))
+                chart.crosshair.show_at(place[0], None)
 
     def _read_out(self, text: str) -> None:
-        room = self._export.x() if self._export.isVisible() else self.width()
+        room = self.width()
         width = min(self.readout.fontMetrics().horizontalAdvance(text) + 12, room)
         self.readout.setText(text)
         self.readout.setGeometry(room - width, 2, width, self.readout.heightForWidth(width))
@@ -332,12 +334,15 @@ class Chart(QWidget):
 
     def _restyle(self) -> None:
         """Pens are in device pixels. The thinnest stay so, for speed."""
+        self._is_dark = is_dark()
         self.canvas.setBackground(QApplication.palette().color(QPalette.ColorRole.Base))
         self._label_axes()
         for side in ("left", "bottom"):
             self.plot.getAxis(side).setPen(Ink.GREY.colour())
             self.plot.getAxis(side).setTextPen(Ink.TEXT.colour())
         self.legend.restyle()
+        for band in self.bands:
+            band.restyle()
         for name, (ink, options) in self._pens.items():
             if isinstance(self.curves[name], pg.ScatterPlotItem):
                 self.curves[name].setBrush(ink.colour(190))
@@ -352,6 +357,8 @@ class Chart(QWidget):
             scale = self.devicePixelRatioF() if width > 1 else 1
             pen = pg.mkPen(colour, width=width * scale, style=style)
             pen.setCapStyle(Qt.PenCapStyle.FlatCap if width > 2 else Qt.PenCapStyle.SquareCap)
+            if options.get("hatched"):
+                pen.setBrush(hatching(ink))
             self.curves[name].setPen(pen)
             # As one path, Qt can drop half of a curve whose steps are shorter than a pixel.
             is_plain = style is Qt.PenStyle.SolidLine and colour.alpha() == 255

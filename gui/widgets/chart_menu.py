@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import tempfile
-from pathlib import Path
 from typing import Protocol
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QMenu
 
 from gui.widgets import chart_export
@@ -19,7 +16,7 @@ from processing.formats.results.chart_table import format_chart_table
 from processing.formats.text.typed_time import parse_span
 from processing.formats.text.values import is_number, to_number
 from processing.reporting.files import numbers_of
-from processing.reporting.finishing import PAGE_MM
+from processing.reporting.finishing import PAGE_MM, Finish
 from processing.utc import day_of, readable
 
 Limits = tuple[float, float]
@@ -43,14 +40,15 @@ def chart_menu(chart: Adjustable) -> QMenu:
     menu.addSeparator()
     menu.addAction("&Copy the picture", lambda: _copy_picture(chart))
     menu.addAction("Copy the &numbers", lambda: _copy_numbers(chart))
-    menu.addAction("&Export…", lambda: chart_export.ExportDialog(chart).open())
+    menu.addAction(
+        "&Export…", lambda: chart_export.ExportDialog(chart.canvas.window(), [chart]).open()
+    )
     return menu
 
 
 def _copy_picture(chart: Adjustable) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        chart_export.export_chart(chart, path := Path(folder, "chart.png"), PAGE_MM)
-        QApplication.clipboard().setImage(QImage(path))
+    picture = chart_export.picture_of([chart.figure()], Finish(width_mm=PAGE_MM), chart.details)
+    QApplication.clipboard().setImage(picture)
 
 
 def _copy_numbers(chart: Adjustable) -> None:

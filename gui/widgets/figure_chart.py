@@ -12,7 +12,7 @@ from gui.widgets.time_chart import TimeChart
 from processing.figures import BAR_S, TIME_AXIS, Figure
 from processing.sampling.envelope import Trace
 
-_INKS = (Ink.BLUE, Ink.RED, Ink.GREEN, Ink.PURPLE, Ink.ORANGE, Ink.TEXT, Ink.GREY)
+_INKS = (Ink.BLUE, Ink.RED, Ink.GREEN, Ink.BROWN, Ink.ORANGE, Ink.TEXT, Ink.GREY)
 _SYMBOLS = "otsdph"
 _FEW_POINTS, _LONG_LINE = 60, 2000
 
@@ -49,7 +49,9 @@ def draw_curves(chart: Chart, figure: Figure) -> None:
     """On a chart that has its axes, and no curves yet."""
     data = {line.name: (line.x, line.y) for line in figure.lines}
     for index, (line, ink) in enumerate(zip(figure.lines, _inks(figure), strict=True)):
-        if line.style == "points":
+        if not np.isfinite(line.x + line.y).any():
+            del data[line.name]  # so that the legend lists only what is drawn
+        if line.style == "points" or (line.has_lone_point and len(line.x) < _FEW_POINTS):
             size = 8 if len(line.x) < _FEW_POINTS else 4
             chart.add_points(line.name, ink, size, _SYMBOLS[index % len(_SYMBOLS)])
             continue
@@ -60,7 +62,11 @@ def draw_curves(chart: Chart, figure: Figure) -> None:
         dotted = line.colour is None and index >= len(_INKS)  # the colours have run out
         chart.add_curve(line.name, ink, width=width, dashed=dashed, dotted=dotted)
     for band in figure.bands:
-        Band(chart, band.name).show(band)
+        ink = Ink.GREY if band.colour is None else _INKS[band.colour % len(_INKS)]
+        Band(chart, band.name, ink, is_hatched=band.is_predicted).show(band)
         data[band.name] = np.empty(0), np.empty(0)  # for the legend
     chart.set_data(data)
     chart.source = figure
+    chart.reset()
+    if figure.x_scale:
+        chart.keep_equal_scales(figure.x_scale)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -35,6 +35,7 @@ _FILES = ("ephemeris", "path", "model")
 
 class SettingsForm(QWidget, Generic[S]):
     changed = Signal()
+    entered = Signal()  # like `changed`, but a text counts only once its typing is finished
 
     def __init__(self, settings: S, *, omit: Collection[str] = (), in_a_row: bool = False) -> None:
         super().__init__()
@@ -72,6 +73,13 @@ class SettingsForm(QWidget, Generic[S]):
         assert isinstance(rows, QFormLayout)
         for name, label in self.labels.items():
             rows.setRowVisible(label, name in names)
+
+    def name_choices(self, name: str, titles: Mapping[Any, str]) -> None:
+        """Show a field's choices by these titles, in place of the words that a file has."""
+        box = self.editors[name]
+        assert isinstance(box, QComboBox)
+        for index in range(box.count()):
+            box.setItemText(index, titles.get(box.itemData(index), box.itemText(index)))
 
     def edits(self) -> dict[str, object]:
         """An untouched field keeps its value, which may have more decimals than the form shows."""
@@ -126,10 +134,13 @@ class SettingsForm(QWidget, Generic[S]):
             for choice in parameter.choices:
                 box.addItem(f"{choice} {parameter.unit}".strip(), choice)
             box.currentIndexChanged.connect(self.changed)
+            box.currentIndexChanged.connect(self.entered)
+            _leave_the_wheel(box)
             return box
         if kind == "bool":
             check = QCheckBox()
             check.toggled.connect(self.changed)
+            check.toggled.connect(self.entered)
             return check
         if parameter.limits and not _is_typed(kind):
             letters = _SIDES.get(parameter.unit)
@@ -142,12 +153,29 @@ class SettingsForm(QWidget, Generic[S]):
             power = min(1 - parameter.decimals, -1 if parameter.decimals else 1)
             spin.setSingleStep(1 if kind == "int" else 10**power)
             spin.valueChanged.connect(self.changed)
+            spin.valueChanged.connect(self.entered)
+            _leave_the_wheel(spin)
             return spin
         line = QLineEdit(placeholderText=parameter.hint if _is_typed(kind) else "")
         if parameter.secret:
             line.setEchoMode(QLineEdit.EchoMode.Password)
         line.textChanged.connect(self.changed)
+        line.editingFinished.connect(self.entered)
         return line
+
+
+class _WheelGuard(QObject):
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if event.type() is QEvent.Type.Wheel and not editor.property("focus"):
+            event.ignore()  # for the page to scroll by
+            return True
+        return False
+
+
+def _leave_the_wheel(editor: QWidget) -> None:
+    """Scrolling a page must not change the setting that happens to pass under the mouse."""
+    editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    editor.installEventFilter(_WheelGuard(editor))
 
 
 def with_browse(line: QLineEdit, *, is_file: bool = False) -> QHBoxLayout:

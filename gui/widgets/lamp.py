@@ -19,7 +19,7 @@ class Tone(Enum):
     WARNING = ("! ", "#f0c030", "#000000")
     BAD = ("✕ ", "#b83a00", "#ffffff")
     UNKNOWN = ("", "#6b6b6b", "#ffffff")
-    NOTICE = ("", "#8e3f75", "#ffffff")
+    SIMULATED = ("", "#8e3f75", "#ffffff")
 
 
 class Lamp(QLabel):

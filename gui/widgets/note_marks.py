@@ -11,7 +11,7 @@ from gui.widgets.time_chart import TimeChart
 from processing.utc import readable
 from station.live.chart_notes import Note
 
-_KINDS = {True: ("Alarm raised", Ink.RED, "t"), False: ("Note", Ink.PURPLE, "s")}
+_KINDS = {True: ("Alarm raised", Ink.RED, "t"), False: ("Note", Ink.TEXT, "s")}
 _SIZE, _MOST_SHOWN = 10, 500
 
 

@@ -7,11 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTableView, QVBoxLayout, QWidget
 
-from gui.widgets.buttons import tool_button
-from gui.widgets.messages import explain, plain_label, show_message
-from gui.widgets.saving import ask_where_to_save
+from gui.widgets.messages import ShortenedLabel, enlarge
 from processing.formats.results.latex import table_latex
 from processing.formats.results.output_file import write_output
 from processing.formats.results.tables import format_table
@@ -45,7 +43,7 @@ class _Model(QAbstractTableModel):
 class TableView(QWidget):
     def __init__(self, table: Table, details: Mapping[str, object]) -> None:
         super().__init__()
-        self.table, self._details = table, details
+        self.table, self.details = table, details
         self.view = view = QTableView(wordWrap=False)
         view.setModel(_Model(table, view))
         view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -55,16 +53,12 @@ class TableView(QWidget):
         view.horizontalHeader().setHighlightSections(False)
         view.horizontalHeader().setResizeContentsPrecision(30)
         view.resizeColumnsToContents()
-        export = tool_button("Export…", "Save this table as CSV or LaTeX")
-        export.setAutoRaise(True)
-        export.clicked.connect(self._ask_and_export)
-        top = QHBoxLayout()
-        top.addWidget(plain_label(table.title, bold=True), 1)
-        top.addWidget(export)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
+        layout.setSpacing(2)
+        self.heading = ShortenedLabel(table.title, Qt.TextElideMode.ElideRight)
+        enlarge(self.heading, 1)
+        layout.addWidget(self.heading)
         layout.addWidget(view)
 
     @property
@@ -80,19 +74,10 @@ class TableView(QWidget):
         """It is better beside a chart than under it."""
         return self.table.length > 10 and len(self.table.columns) <= 3
 
-    def export(self, path: Path) -> None:
-        if path.suffix.lower() == ".tex":
-            write_output(path, table_latex(self.table, self._details).encode())
-        else:
-            write_output(path, format_table(self.table, self._details))
 
-    def _ask_and_export(self) -> None:
-        window = self.window()  # this view may be replaced while the dialog is open
-        path = ask_where_to_save(
-            window, "Export table", self.table.key, {"CSV": "csv", "LaTeX": "tex"}
-        )
-        try:
-            if path:
-                self.export(path)
-        except OSError as error:
-            show_message(window, "Export failed", explain(error))
+def write_table(table: Table, details: Mapping[str, object], path: Path) -> None:
+    """Save a table as LaTeX if the name ends in .tex, and else as CSV."""
+    if path.suffix.lower() == ".tex":
+        write_output(path, table_latex(table, details).encode())
+    else:
+        write_output(path, format_table(table, details))

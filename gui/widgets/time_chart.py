@@ -36,9 +36,11 @@ class TimeChart(Chart):
         self.unfitted: set[str] = set()  # traces that may lie off the scale
         self.remark: Callable[[float, float], str] = lambda time_s, within_s: ""
         self._hidden: set[str] = set()
+        self._unseen: set[str] = set()  # traces and marks of which nothing is in view
         self._trace_names = tuple(inks)
         self._traces: dict[str, Trace] = {}
         self._marks: dict[str, tuple[Floats, Floats]] = {}
+        self._extents: dict[str, tuple[float, float]] = {}  # of each trace, as it is drawn
         self._fits_values = True
         self._drawn: Trace | None = None  # the first trace, as far as its curve has it
         self._tail = pg.PlotCurveItem(connect="finite", antialias=False)
@@ -117,7 +119,7 @@ class TimeChart(Chart):
 
     def _list_entries(self) -> None:
         others = (name for name in self.curves if name not in self._trace_names)
-        self._show_only({*self._traces, *others} - self._hidden)
+        self._show_only({*self._traces, *others} - self._hidden - self._unseen)
 
     def set_trace(self, name: str, trace: Trace | None) -> None:
         """Replace or remove one trace that is not the first."""
@@ -152,6 +154,10 @@ class TimeChart(Chart):
         for name, trace in self._traces.items():
             x, y = trace.envelope(start_s, end_s, self._bins())
             self.curves[name].setData(x, y, connect="finite")
+            self._extents[name] = (
+                np.fmin.reduce(y, initial=np.inf),
+                np.fmax.reduce(y, initial=-np.inf),
+            )
             if name not in self._struck | self.unfitted:
                 seen = y[(x >= start_s) & (x <= end_s) & np.isfinite(y)]
                 low, high = seen.min(initial=low), seen.max(initial=high)
@@ -207,9 +213,16 @@ class TimeChart(Chart):
     def _draw_marks(self) -> None:
         bottom, top = self.view.viewRange()[1]
         pixel = (top - bottom) / max(self.view.height(), 1)
+        unseen = {n for n, (low, high) in self._extents.items() if low > top or high < bottom}
+        unseen -= {self._trace_names[0], *self._struck}
         for row, name in enumerate(self._mark_names):
             if name in self._marks:
                 ends = visible_spans(*self._marks[name], *self.span_s, self._bins())
                 x = np.column_stack(ends).ravel()
                 height = bottom + pixel * (_MARK_PIXELS + 1) * (row + 0.7)
                 self.curves[name].setData(x, np.full(len(x), height), connect="pairs")
+                if not len(x):
+                    unseen.add(name)
+        if unseen != self._unseen:
+            self._unseen = unseen
+            self._list_entries()

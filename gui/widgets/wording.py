@@ -6,12 +6,13 @@ from processing.errors import worded
 from processing.study.study import DEFAULT, FIELDS
 
 _READING, _SITE = "under Reading options", "under the site and satellite"
+_STUDY = "on the Study page"
 _PLACES = {
     **dict.fromkeys(vars(DEFAULT.reading), _READING),
-    **dict.fromkeys(("soundings", "radiometer", "gnss", "weather"), "under Sources"),
+    **dict.fromkeys(("gauge", "soundings", "radiometer", "gnss", "weather"), _STUDY),
     **dict.fromkeys(("frequency_ghz", "elevation_deg"), "on the Clear air tab"),
     "wmo": _SITE,
-    "method": "on the Statistics tab",
+    **dict.fromkeys(("method", "system_noise_k", "rate_law", "model"), _STUDY),
 }
 _OTHERS = {
     "satellite": f"“Catalogue number” {_SITE}",

@@ -11,9 +11,13 @@ import numpy as np
 from processing.events import FADES, UNUSABLE, Event, EventKind
 from processing.sampling.minutes import MINUTE_S, Bins
 from processing.sampling.pieces import Gathered
+from processing.sampling.smoothing import low_pass, low_pass_window_s
 from processing.series import Bools, Flag, Floats, Series
 
 _COLUMNS = ("reference_db", "excess_db", "clear_air_db", "uncertainty_db", "bridged_db")
+
+PEAK_FILTER_HZ = 0.02
+"""The cut-off that ITU-R P.1623 uses to part a rain fade from scintillation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +88,20 @@ class Attenuation:
         return replace(self, level=Series(bins.start_s + MINUTE_S / 2, level_db, flags), **columns)
 
     def peak(self, event: Event) -> tuple[float, float] | None:
-        """Unix seconds and dB of the greatest excess in a rain or snow event; else None."""
+        """Return the Unix time and the dB of the peak of a rain or snow event; else None.
+
+        The peak is the greatest excess after a low-pass filter at `PEAK_FILTER_HZ`, so that it is
+        not one noisy sample.
+        """
         rows = event_rows(self.level.time_s, event)
-        excess_db = self.excess_db[rows]
-        if event.kind not in FADES or np.isnan(excess_db).all():
+        is_known = np.isfinite(self.excess_db[rows])
+        if event.kind not in FADES or not is_known.any():
             return None
-        deepest = int(np.nanargmax(excess_db))
-        return float(self.level.time_s[rows][deepest]), float(excess_db[deepest])
+        time_s, excess_db = self.level.time_s[rows][is_known], self.excess_db[rows][is_known]
+        window_s = low_pass_window_s(PEAK_FILTER_HZ)
+        filtered_db = low_pass(time_s, excess_db, window_s, np.zeros(len(time_s), np.bool_))
+        deepest = int(np.argmax(filtered_db.round(9)))
+        return float(time_s[deepest]), float(filtered_db[deepest])
 
 
 def joined(parts: Iterable[Attenuation]) -> Attenuation:

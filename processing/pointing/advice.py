@@ -15,7 +15,39 @@ from processing.series import Floats
 from processing.utc import DAY_S, readable
 
 _WORTH_DB = 0.2
+_READABLE_DB = 0.1  # on a meter, through scintillation
 _LOSS_WEIGHT = 0.05  # among aims that swing alike, the one that loses least
+
+
+@dataclass(frozen=True)
+class Turns:
+    """How to reach an aim with no encoders: peak the level, then move off it by so many dB.
+
+    Attributes:
+        steps: Each move in words, and the dB under the peak at which to stop it. Left and right
+            are as seen from behind the dish. A move too small to be read is left out.
+    """
+
+    steps: tuple[tuple[str, float], ...]
+
+    @classmethod
+    def towards(cls, aim: Aim, now: Track, beam: Beam) -> Turns:
+        """Return those from where the satellite is, which is the first direction of a track."""
+        across, up = -beam.offsets(now, aim)[:, 0]
+        moves = {
+            "turn right" if across > 0 else "turn left": DB_PER_SQUARED_WIDTH * across**2,
+            "tilt up" if up > 0 else "tilt down": DB_PER_SQUARED_WIDTH * up**2,
+        }
+        steps, below_db = [], 0.0
+        for move, loss_db in moves.items():
+            if loss_db >= _READABLE_DB:
+                below_db += float(loss_db)
+                steps.append((move, below_db))
+        return cls(tuple(steps))
+
+    def __str__(self) -> str:
+        moves = [f"{move} until it is {db:.1f} dB under the peak" for move, db in self.steps]
+        return ", then ".join(["peak the level", *moves])
 
 
 @dataclass(frozen=True)
@@ -32,6 +64,7 @@ class Advice:
         swing_best_db: With the best aim.
         peak_s: When the satellite next passes nearest the best aim, in Unix seconds.
         swing_peaked_db: After peaking by hand at that moment.
+        turns: How to reach the best aim by the level alone, in the next few minutes.
     """
 
     best: Aim
@@ -41,6 +74,7 @@ class Advice:
     swing_best_db: float
     peak_s: float
     swing_peaked_db: float
+    turns: Turns
 
     def __str__(self) -> str:
         moves = [_turn(self.azimuth_move_deg, self.best), _tilt(self.elevation_move_deg)]
@@ -49,9 +83,11 @@ class Advice:
             f"peak by hand at {readable(self.peak_s)[11:16]} UTC on {readable(self.peak_s)[:10]}, "
             f"for a swing of {self.swing_peaked_db:.1f} dB"
         )
+        by_level = f"With no encoders, now: {self.turns}."
         if self.swing_now_db is None:
             opening = f"Move {move}, or" if move else "To aim afresh,"
-            return f"{opening} {peak}. The best fixed aim would swing {self.swing_best_db:.1f} dB."
+            best = f"The best fixed aim would swing {self.swing_best_db:.1f} dB."
+            return f"{opening} {peak}. {best} {by_level}"
         if self.swing_now_db - self.swing_best_db < _WORTH_DB or not move:
             return (
                 f"Leave the antenna: its daily swing of {self.swing_now_db:.1f} dB is about "
@@ -59,12 +95,12 @@ class Advice:
             )
         return (
             f"Move {move}; the daily swing should fall from "
-            f"{self.swing_now_db:.1f} to {self.swing_best_db:.1f} dB. Or {peak}."
+            f"{self.swing_now_db:.1f} to {self.swing_best_db:.1f} dB. {by_level} Or {peak}."
         )
 
 
-def advise(fit: AimFit, coming: Track, beam: Beam) -> Advice:
-    """For the track of the coming days."""
+def best_aim(coming: Track, beam: Beam) -> Aim:
+    """Return the fixed aim whose pointing loss swings least over a track."""
     centre = Aim.amid(coming)
     offsets = beam.offsets(coming, centre)
 
@@ -76,17 +112,27 @@ def advise(fit: AimFit, coming: Track, beam: Beam) -> Advice:
 
     options = {"initial_simplex": np.array([[0, 0], [0.05, 0], [0, 0.05]]), "xatol": 1e-4}
     found = scipy.optimize.minimize(cost, np.zeros(2), method="Nelder-Mead", options=options).x  # type: ignore[call-overload]
-    best, now = beam.moved(centre, found), fit.estimate
-    nearest = int(np.argmin(loss_db(found)[coming.time_s <= coming.time_s[0] + DAY_S]))
-    loss_now_db = DB_PER_SQUARED_WIDTH * (beam.offsets(coming, now) ** 2).sum(axis=0)
+    return beam.moved(centre, found)
+
+
+def advise(fit: AimFit, coming: Track, beam: Beam) -> Advice:
+    """Return the advice for the track of the coming days."""
+
+    def loss_db(aim: Aim) -> Floats:
+        return np.asarray(DB_PER_SQUARED_WIDTH * (beam.offsets(coming, aim) ** 2).sum(axis=0))
+
+    best, now = best_aim(coming, beam), fit.estimate
+    nearest = int(np.argmin(loss_db(best)[coming.time_s <= coming.time_s[0] + DAY_S]))
+    peaked = Aim(float(coming.azimuth_deg[nearest]), float(coming.elevation_deg[nearest]))
     return Advice(
         best,
         (best.azimuth_deg - now.azimuth_deg + 180) % 360 - 180 if fit.determined[0] else None,
         best.elevation_deg - now.elevation_deg if fit.determined[1] else None,
-        float(np.ptp(loss_now_db)) if all(fit.determined) else None,
-        float(np.ptp(loss_db(found))),
+        float(np.ptp(loss_db(now))) if all(fit.determined) else None,
+        float(np.ptp(loss_db(best))),
         float(coming.time_s[nearest]),
-        float(np.ptp(loss_db(offsets[:, nearest]))),
+        float(np.ptp(loss_db(peaked))),
+        Turns.towards(best, coming, beam),
     )
 
 

@@ -16,7 +16,7 @@ from processing.errors import InputError
 from processing.events import EventKind
 from processing.geometry.beam import Beam
 from processing.geometry.look_angles import GEOSTATIONARY_RADIUS_KM, LookAngles, Observer, Track
-from processing.pointing.advice import Advice, advise
+from processing.pointing.advice import Advice, Turns, advise, best_aim
 from processing.pointing.aim import AimFit, fit_aim, last_change_s
 from processing.pointing.ephemeris import Ephemeris, outlook
 from processing.pointing.sun import Transit, sun_track, sun_transits
@@ -156,8 +156,17 @@ class Sight:
 
     def advise(self, fit: AimFit, now_s: float) -> Advice:
         """How to move the antenna for the least swing in the three days from `now_s`."""
-        coming_s = np.arange(math.ceil(now_s / 60) * 60.0, now_s + _ADVISED_S, 60)
-        return advise(fit, self.outlook(coming_s, now_s), self.beam)
+        return advise(fit, self._coming(now_s), self.beam)
+
+    def turns(self, now_s: float) -> Turns:
+        """Return how to reach the best aim by the level alone. This needs no fit of the old aim."""
+        if self.tracking or not self.ephemeris.moves or self.complaint(now_s):
+            return Turns(())
+        coming = self._coming(now_s)
+        return Turns.towards(best_aim(coming, self.beam), coming, self.beam)
+
+    def _coming(self, now_s: float) -> Track:
+        return self.outlook(np.arange(math.ceil(now_s / 60) * 60.0, now_s + _ADVISED_S, 60), now_s)
 
     def _true_outlook(self, time_s: Floats, now_s: float) -> Track:
         return outlook(self.ephemeris, self.observer, time_s, now_s, self.stale_after_s)

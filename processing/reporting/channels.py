@@ -11,6 +11,7 @@ from processing.figures import TIME_AXIS, Band, Figure, Line, Page
 from processing.reporting import definitions
 from processing.reporting.cn_loss import page_of_cn
 from processing.reporting.exceedance import percent_figure
+from processing.reporting.main_figures import record_figures
 from processing.reporting.parts import (
     EXCESS_AXIS,
     Lacking,
@@ -43,6 +44,12 @@ def across_pages(across: Across) -> list[Page]:
         pages += _scaling_pages(across, scaling)
     for xpd in across.depolarisations:
         pages += _xpd_pages(across, xpd)
+    numbers = {
+        f"{name}: {caption.lower()}": text
+        for name, beacon in list(across.beacons.items())[:2]
+        for caption, text in list(record_figures(beacon.statistics).items())[:2]
+    }
+    pages = [replace(page, numbers=numbers) for page in pages]
     return [page_of_cn(page) for page in pages] if across.is_cn_loss else pages
 
 

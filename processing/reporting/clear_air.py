@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from processing.atmosphere.ascents import QUANTITIES, Ascent
@@ -40,7 +42,13 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
     if ascent.flags:
         text += f" Flags: {', '.join(ascent.flags)}."
     page = Page("Profiles", text, figures, [path_table(ascent)], key="profiles")
-    return [page, _against_frequency(profiles, link)]
+    numbers = {
+        "Gases and cloud": f"{ascent.total_db:.3f} dB",
+        "Of which cloud": f"{ascent.cloud_db:.3f} dB",
+        "Vapour": f"{ascent.vapour_mm:.1f} mm",
+        "Liquid": f"{ascent.liquid_mm:.2f} mm",
+    }
+    return [replace(each, numbers=numbers) for each in (page, _against_frequency(profiles, link))]
 
 
 def _against_frequency(profiles: Profiles, link: Link) -> Page:

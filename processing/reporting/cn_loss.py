@@ -42,6 +42,7 @@ def page_of_cn(page: Page) -> Page:
         text=in_words_of_cn(page.text),
         figures=[figure_of_cn(figure) for figure in page.figures],
         tables=[_table_of_cn(table) for table in page.tables],
+        numbers={in_words_of_cn(caption): text for caption, text in page.numbers.items()},
     )
 
 

@@ -74,7 +74,7 @@ def _overview(channel: ChannelStatistics, study: str) -> dict[str, str]:
     }
     if statistics.tally.step_s > most_step_s(statistics):
         rows["Fade slope"] = _TOO_SLOW
-    if not len(statistics.tally.windows):
+    if not len(statistics.tally.windows.time_s):
         rows["Scintillation"] = _TOO_SLOW
     system_noise_k = (summary.get("parameters") or {}).get("system_noise_k")
     if statistics.is_cn_loss:

@@ -28,7 +28,8 @@ def sky_view(sight: Sight, now_s: float, aim: Aim | None = None, best: Aim | Non
         if spot and best:
             x, y = np.array([spot.azimuth_deg]), np.array([spot.elevation_deg])
             lines.append(Line(name, x, y, "points", colour))
-    return Figure("Azimuth (°)", "Elevation (°)", lines)
+    across = float(np.cos(np.radians(track.y[0])))  # a degree of azimuth, on the sky
+    return Figure("Azimuth (°)", "Elevation (°)", lines, x_scale=across)
 
 
 def describe_fit(study: AimStudy) -> str:
@@ -63,7 +64,15 @@ def aim_page(sight: Sight, study: AimStudy, advice: Advice, now_s: float) -> Pag
         Figure(TIME_AXIS, "Beacon level (dB)", lines),
         sky_view(sight, now_s, study.fit.estimate, advice.best),
     ]
-    return Page("Aim", "\n".join([str(advice), describe_fit(study), *notes]), figures, key="aim")
+    swing_db, aim = advice.swing_now_db, study.fit
+    numbers = {
+        "Daily swing now": "not determined" if swing_db is None else f"{swing_db:.1f} dB",
+        "With the best aim": f"{advice.swing_best_db:.1f} dB",
+    }
+    for axis, angle_deg in {"azimuth": aim.azimuth_deg, "elevation": aim.elevation_deg}.items():
+        numbers[f"Aim in {axis}"] = "not determined" if angle_deg is None else f"{angle_deg:.3f}°"
+    text = "\n".join([str(advice), describe_fit(study), *notes])
+    return Page("Aim", text, figures, key="aim", numbers=numbers)
 
 
 def track_page(sight: Sight, now_s: float) -> Page:

@@ -8,7 +8,7 @@ import math
 import subprocess
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -35,6 +35,35 @@ _ERRORS: tuple[type[Exception], ...] = (*ports.PORT_ERRORS, subprocess.Subproces
 _AGAIN_S, _MISSED, _GRACE_S = 1.0, 3, 2.0
 _ANSWER_S = 0.5  # for an instrument to tell its settings
 _LOOK_AT_FILE_S = 2.0
+
+
+def telegrams(instrument: Instrument, folder: Path, clock: Clock) -> Generator[str, None, None]:
+    """Open an instrument's port, ask it whenever that is due, and yield what it sends.
+
+    An empty text comes before each wait, so that the caller can stop. `folder` is the station's.
+    """
+    with ExitStack() as stack:
+        port = instrument.port
+        if port == SIMULATOR_PORT:
+            simulated = SimulatedInstrument(instrument, lambda: sky_of(folder))
+            port = stack.enter_context(on_any_port(simulated))
+        settings = instrument.line(port)
+        line = stack.enter_context(closing(open_line(settings, LinkCounts(), clock)))
+        due_s = -math.inf
+        if instrument.make.settings_query:
+            address = settings.query[:1]
+            asking = address + instrument.make.settings_query
+            line.send(asking.encode() + terminator_of(settings))
+            due_s = time.monotonic() + min(instrument.interval_s, _ANSWER_S)
+        while True:
+            yield ""
+            if settings.query and time.monotonic() >= due_s:
+                line.send(settings.query.encode() + terminator_of(settings))
+                due_s = time.monotonic() + instrument.interval_s
+            for message in line.receive():
+                text = message.decode("latin-1").strip("\0\2\3\r\n\t ")
+                if text and text != settings.query:
+                    yield text
 
 
 class Instruments:
@@ -124,28 +153,17 @@ class _Recording:
 
     def _read_port(self) -> None:
         """Until it has been silent for so long that it is worth opening again."""
-        instrument, now = self.instrument, time.monotonic
-        with ExitStack() as stack:
-            port = instrument.port
-            if port == SIMULATOR_PORT:
-                simulated = SimulatedInstrument(instrument, lambda: sky_of(self._folder.parent))
-                port = stack.enter_context(on_any_port(simulated))
-            settings = instrument.line(port)
-            line = stack.enter_context(closing(open_line(settings, LinkCounts(), self._clock)))
-            self._broken, due_s, heard_s = "", -math.inf, now()
-            if instrument.make.settings_query:
-                address = settings.query[:1]
-                asking = address + instrument.make.settings_query
-                line.send(asking.encode() + terminator_of(settings))
-                due_s = now() + min(instrument.interval_s, _ANSWER_S)
-            while not self.stopping.is_set() and now() - heard_s < max(self._patience_s, 10):
-                if settings.query and now() >= due_s:
-                    line.send(settings.query.encode() + terminator_of(settings))
-                    due_s = now() + instrument.interval_s
-                for message in line.receive():
-                    text, heard_s = message.decode("latin-1").strip("\0\2\3\r\n\t "), now()
-                    if text and text != settings.query:
-                        self._take(text, self._clock.utc_s())
+        heard_s = time.monotonic()
+        with closing(telegrams(self.instrument, self._folder.parent, self._clock)) as heard:
+            for text in heard:
+                self._broken = ""
+                if text:
+                    heard_s = time.monotonic()
+                    self._take(text, self._clock.utc_s())
+                    continue
+                is_silent = time.monotonic() - heard_s >= max(self._patience_s, 10)
+                if is_silent or self.stopping.is_set():
+                    return
 
     def _read_file(self) -> None:
         file = FollowedFile(self.instrument, self._file, self._folder)

@@ -17,7 +17,7 @@ from station.receivers.receiver import Receiver
 from station.settings.profile import Recording
 from station.settings.profile_file import load_profile, save_profile
 from tests.support import DATA
-from tests.support.aiming import aimed_campaign, fitted
+from tests.support.aiming import aimed_campaign, fitted, swings_after_following
 from tests.support.display import virtual_display
 from tests.support.scripted_b150 import ScriptedB150, reply
 
@@ -54,11 +54,18 @@ def aims(folder):
     )
 
 
+def by_the_level():
+    """The daily swing that is left to someone who follows the meter's steps."""
+    swings_db = np.array([swings_after_following(seed) for seed in SEEDS])
+    names = "as found", "peaked at that hour", "after the meter's steps", "with the best aim"
+    for name, own in zip(names, swings_db.T, strict=True):
+        print(f"Daily swing {name}: median {np.median(own):.2f} dB, worst {own.max():.2f} dB")
+
+
 def meter(folder):
     from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QApplication
 
-    from gui.live.peaking_dialog import PeakingDialog
     from gui.window import MainWindow
 
     def wait_until(condition):
@@ -77,7 +84,7 @@ def meter(folder):
             wait_until(lambda: "78.00" in window.strip.level.text())
             window.live.pointing.peak.click()
             wait_until(lambda: "6.9 Hz" in window.strip.recording.text())
-            label = window.findChild(PeakingDialog).level
+            label = window.analysis.pointing.meter.level
             for step in range(1, STEPS):
                 until_s = time.monotonic() + 0.1 + step * 0.618 % 0.145
                 wait_until(lambda at_s=until_s: time.monotonic() > at_s)
@@ -98,3 +105,4 @@ if __name__ == "__main__":
         os.environ.update(variables, FADEWATCH_HOME=home)
         meter(Path(home))
         aims(Path(home))
+        by_the_level()

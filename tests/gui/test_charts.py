@@ -11,10 +11,13 @@ from PySide6.QtWidgets import QMessageBox
 from gui import theme
 from gui.application import ErrorReporter
 from gui.dialogs.filter_dialog import FilterDialog
+from gui.live.tone import RATE_HZ, LevelTone
 from gui.theme import Ink
 from gui.widgets.chart_export import export_chart
+from gui.widgets.figure_chart import figure_chart
 from gui.widgets.time_chart import TimeChart
 from processing.beacon.ruler import RulerSettings
+from processing.figures import Figure, Line
 from processing.sampling.envelope import Trace
 from tests.support import not_on_windows
 from tests.support.console import DAY_S0, at, inked, pixels, settle, shown
@@ -142,5 +145,28 @@ def test_a_chart_changed_while_hidden_shows_its_legend_and_colours(week, qtbot):
     with qtbot.waitExposed(week):
         week.show()
     qtbot.wait(50)
-    assert [entry.text for _, entry in week.legend.items] == ["Gap", "Alarm", "Later"]
+    assert [entry.text for _, entry in week.legend.items] == ["Later"]
     assert inked(week, Ink.RED, DAY_S0 + 3.3 * DAY, -75)
+
+
+def test_the_sky_keeps_equal_scales_in_any_shape(qtbot):
+    """At an elevation of 60°, a degree of azimuth is half a degree on the sky."""
+    track = Line("Track", np.array([174.0, 176.0]), np.array([59.9, 60.1]))
+    qtbot.addWidget(chart := figure_chart(Figure("Azimuth", "Elevation", [track], x_scale=0.5)))
+    chart.show()
+    for size in ((900, 300), (400, 600)):
+        chart.resize(*size)
+        qtbot.wait(50)
+        across, up = chart.view.viewPixelSize()
+        assert across == pytest.approx(2 * up, rel=0.02)
+
+
+def test_the_tone_has_the_pitch_of_the_level():
+    tone = LevelTone()
+    for level_db in (-80, -74):
+        tone.follow(level_db)
+    samples = tone.samples()
+    next(samples)
+    second = np.frombuffer(b"".join(samples.send(RATE_HZ // 10) for _ in range(10)), np.int16)
+    spectrum = np.abs(np.fft.rfft(second))
+    assert (spectrum.argmax(), np.sort(spectrum)[-2] < spectrum.max() / 100) == (880, True)

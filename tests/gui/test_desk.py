@@ -6,9 +6,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu
 
+from gui.analysis.events import model
 from gui.dialogs.station_dialog import StationDialog
 from gui.manual import PAGES, Manual
 from gui.theme import Ink
@@ -17,7 +18,17 @@ from gui.widgets.chart_menu import LimitsDialog
 from gui.widgets.wording import in_window_terms
 from processing.events import Event
 from tests.support import ROOT
-from tests.support.console import DAY_S0, answer, at, inked, pixel_of, settle, shown
+from tests.support.console import (
+    DAY_S0,
+    WAIT_MS,
+    answer,
+    at,
+    inked,
+    pixel_of,
+    pixels,
+    settle,
+    shown,
+)
 
 
 @pytest.fixture
@@ -79,7 +90,9 @@ def test_export_draws_the_stacked_charts_at_the_width_asked(desk, qtbot, tmp_pat
     choose_by_right_click(qtbot, desk.analysis.automatic.excess_chart, "Export")
     dialog = shown(qtbot, desk, ExportDialog)
     dialog.form.editors["width_mm"].setValue(127)
-    dialog.together.setChecked(True)
+    dialog.what.setCurrentText("The charts that share the time axis")
+    qtbot.waitUntil(lambda: not dialog.preview.pixmap().isNull(), timeout=WAIT_MS)
+    assert dialog.preview.pixmap().width() > 300
     dialog.numbers.setChecked(True)
     dialog.confirm.click()
     drawing = ElementTree.parse(out).getroot()
@@ -113,7 +126,7 @@ def test_the_peak_in_the_list_is_that_of_the_tab_in_view(desk, qtbot):
         titles = [
             model.headerData(n, Qt.Orientation.Horizontal) for n in range(model.columnCount())
         ]
-        return model.index(0, titles.index("Peak (dB)")).data()
+        return model.index(0, titles.index("Peak")).data()
 
     assert float(listed()) == pytest.approx(6, abs=0.15)
     desk.turn_to("Ruler rule")
@@ -149,7 +162,7 @@ def test_nothing_is_predicted_for_anothers_logs_until_their_site_is_named(desk, 
 
 
 def test_tabs_keep_their_places_and_have_keys(desk, qtbot):
-    bar = desk.tabs.bars[1]
+    bar = desk.tabs.bar
     assert (desk.tabs.title, bar.tabText(3), bar.isTabEnabled(3)) == (
         "Automatic",
         "Radiometer",
@@ -174,3 +187,62 @@ def test_f1_opens_the_manual_at_the_tabs_heading(desk, qtbot):
 def test_the_window_names_no_flag_and_no_key():
     said = in_window_terms('if that is wrong, give `date="2022-06-05"`')
     assert said == "if that is wrong, give “Date” = 2022-06-05 under Reading options"
+
+
+def test_the_list_has_the_whole_record_and_is_stepped_through_in_its_own_order(desk, qtbot):
+    panel = desk.analysis.events
+
+    def peaks_db():
+        settle(qtbot, desk)
+        return [round(float(panel.model.index(row, model.PEAK).data())) for row in range(3)]
+
+    assert peaks_db() == [6, 3, 9]
+    assert panel.table.height() > 0.5 * desk.height()
+    assert all(float(panel.model.index(row, model.DOUBT).data()) < 0.1 for row in range(3))
+    panel.table.sortByColumn(model.PEAK, Qt.SortOrder.DescendingOrder)
+    assert peaks_db() == [9, 6, 3]
+    deepest = panel.table.visualRect(panel.model.index(0, model.PEAK)).center()
+    qtbot.mouseClick(panel.table.viewport(), Qt.MouseButton.LeftButton, pos=deepest)
+    settle(qtbot, desk)
+    assert np.mean(desk.workspace.view_s) == pytest.approx(at("09:00") + 86400, abs=1200)
+    qtbot.waitUntil(desk.isActiveWindow)
+    qtbot.keyClick(desk, "a")
+    assert peaks_db() == [9, 6, 3]
+    assert np.mean(desk.workspace.view_s) == pytest.approx(at("06:00"), abs=1200)
+    assert panel.progress.text() == "Event 2 of 3, 1 reviewed"
+    panel.table.sortByColumn(model.REVIEWED, Qt.SortOrder.AscendingOrder)
+    assert (peaks_db(), panel.progress.text()) == ([6, 3, 9], "Event 1 of 3, 1 reviewed")
+
+
+def test_a_click_on_the_strip_of_the_record_moves_there(desk, qtbot):
+    strip, time_s = desk.analysis.overview, at("09:00") + 86400
+    place = QPoint(round(strip.x_of(time_s)), strip.height() // 2)
+    drawn = pixels(strip.grab().toImage())[place.y(), place.x()]
+    assert drawn.tolist() == list(Ink.GREEN.colour().getRgb()[:3])
+    qtbot.mouseClick(strip, Qt.MouseButton.LeftButton, pos=place)
+    assert desk.workspace.span_s == (DAY_S0 + 86400, DAY_S0 + 2 * 86400)
+
+
+def test_one_cursor_reads_every_panel_and_a_legend_lists_only_what_is_drawn(desk):
+    tab = desk.analysis.automatic
+    chart = tab.level_chart
+    chart._on_mouse_moved(QPointF(pixel_of(chart, at("06:00"), -73)))
+    level_db = re.search(r"Level (\S+)", chart.readout.text())[1]
+    excess_db = re.search(r"Excess (\S+)", tab.excess_chart.readout.text())[1]
+    assert (float(level_db), float(excess_db)) == pytest.approx((-76, 6), abs=0.2)
+    assert not {"Gap", "Alarm"} & set(chart.legend.names)
+
+
+def test_the_pages_one_export_offers_its_chart_and_its_table(desk, qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr("gui.widgets.chart_export.ask_where_to_save", lambda *_: tmp_path / "t.csv")
+    desk.turn_to("Statistics")
+    settle(qtbot, desk)
+    buttons = [each for each in desk.findChildren(QAbstractButton) if each.isVisible()]
+    assert [each for each in buttons if "Export" in each.text()] == [desk.export]
+    desk.export.click()
+    dialog = shown(qtbot, desk, ExportDialog)
+    assert dialog.what.count() == 2
+    dialog.what.setCurrentText("Table: Excess attenuation exceeded")
+    assert "Measured (dB)" in dialog.preview.text()
+    dialog.confirm.click()
+    assert "measured_db" in pd.read_csv(tmp_path / "t.csv", comment="#")

@@ -3,12 +3,13 @@ from PySide6.QtWidgets import QAbstractSpinBox, QLabel, QMessageBox
 
 from gui.application import ErrorReporter
 from gui.dialogs.alarms_dialog import AlarmsDialog
+from gui.dialogs.instruments_dialog import InstrumentsDialog
 from gui.dialogs.reading_dialog import ReadingDialog
 from gui.dialogs.station_dialog import StationDialog
 from gui.widgets.warnings_button import WarningsButton
 from processing.formats.text.options import ReadOptions
 from station.settings.profile_file import load_profile
-from tests.support.console import shown
+from tests.support.console import WAIT_MS, shown
 
 
 @pytest.mark.parametrize("kind", [StationDialog, AlarmsDialog])
@@ -57,3 +58,25 @@ def test_another_satellite_or_dish_keeps_nothing_of_the_last(qtbot):
     dialog.antenna.editors["diameter_m"].setValue(1.2)
     satellite, dish = dialog.edited().satellite, dialog.edited().antenna
     assert (satellite.catalogue_id, dish.beamwidth_azimuth_deg, dish.gain_db) == ("", 0, 0)
+
+
+def test_an_instrument_is_tried_before_it_is_saved(console, qtbot):
+    window = console()
+    dialog = InstrumentsDialog(load_profile(), [], window.jobs, window)
+    dialog.open()
+    assert dialog.edited().instruments == ()
+    page = dialog.pages.currentWidget()
+    page.editors["interval_s"].setValue(0.2)
+    for port, said in {"simulator": "It reads: rain", "loop://": "Nothing came in 3.2 s"}.items():
+        page.port.setEditText(port)
+        dialog.try_button.click()
+        qtbot.waitUntil(lambda said=said: said in dialog.verdict.text(), timeout=WAIT_MS)
+    dialog.reject()
+
+
+def test_the_maps_are_asked_for_only_when_they_are_missing(qtbot, monkeypatch):
+    monkeypatch.setattr("processing.formats.itu_maps.maps_folder", lambda: None)
+    qtbot.addWidget(dialog := StationDialog(load_profile(), None))
+    assert dialog.maps.isHidden()  # the preset brings its climate
+    dialog.site.editors["latitude_deg"].setValue(50)
+    assert (dialog.maps.isHidden(), "need the ITU's maps" in dialog.verdict.text()) == (False, True)

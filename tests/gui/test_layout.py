@@ -25,4 +25,4 @@ def test_nothing_leaves_the_screen_and_no_read_out_is_cut(size, scale):
         )
     lines = done.stdout.splitlines()
     assert ([line for line in lines if not line.startswith("seen")], done.returncode) == ([], 0)
-    assert len(lines) >= 12 + 2 + 6 + 13  # tabs, windows, steps and dialogs
+    assert len(lines) >= 15 + 2 + 5 + 13  # tabs, windows, steps and dialogs

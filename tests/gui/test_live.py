@@ -16,8 +16,7 @@ from gui.dialogs.calibration_dialog import CalibrationDialog
 from gui.dialogs.channels_dialog import ChannelsDialog
 from gui.dialogs.setup_dialog import SetupDialog
 from gui.dialogs.station_dialog import StationDialog
-from gui.live.logbook_dialogs import EntryDialog, HoldDialog, LogbookDialog
-from gui.live.peaking_dialog import PeakingDialog
+from gui.live.logbook_dialogs import EntryDialog, HoldDialog
 from gui.live.wall import Wall
 from gui.theme import Ink
 from gui.widgets.lamp import Tone
@@ -231,12 +230,10 @@ def test_from_the_demonstration_to_a_real_receiver(console, b150, qtbot, home):
     assert guide.step.range.value().present_db == pytest.approx(-60, abs=0.01)
     b150.script = lambda number: [reply(2048)]
     guide.skip.click()
-    guide.step.add.click()
-    guide.step.confirm.click()
+    guide.step.try_button.click()
     assert "Port is missing" in guide.step.verdict.text()
-    guide.step.pages.currentWidget().editors["port"].setText("loop://")
+    guide.step.pages.currentWidget().port.setEditText("loop://")
     guide.step.confirm.click()
-    guide.skip.click()
     assert not folders.user_profile().exists()
     guide.skip.click()
     reads(qtbot, window.strip.level, "−78.00 dB")
@@ -291,23 +288,36 @@ def test_peaking_follows_the_receiver_at_its_full_rate_and_marks_the_interval(
     reads(qtbot, window.strip.level, "−78.00 dB")
     settle(qtbot, window)
     window.live.pointing.peak.click()
-    meter = shown(qtbot, window, PeakingDialog)
+    meter = window.analysis.pointing.meter
+    assert (window.tabs.title, meter.isVisible()) == ("Pointing", True)
     reads(qtbot, window.strip.recording, "6.9 Hz")
     b150.script = lambda number: [reply(2048 + 307)]
-    reads(qtbot, meter.level, "−75.00 dB")
+    reads(qtbot, meter.best, "−75.00 dB")
+    qtbot.wait(1500)
+    pitch_hz = meter.tone.pitch_hz
     b150.script = lambda number: [reply(2048 + 102)]
     reads(qtbot, meter.below, "2.00 dB under")
-    assert meter.peak.text() == "Peak −75.00 dB"
-    qtbot.keyClick(meter.focusWidget(), Qt.Key.Key_Return)
+    assert meter.best.text() == "Best so far −75.00 dB"
+    assert meter.tone.pitch_hz == pytest.approx(pitch_hz * 2 ** (-2 / 6), rel=0.002)
+    qtbot.waitUntil(lambda: inked(meter.chart, Ink.BLUE, meter.chart.span_s[1] - 0.5, -77))
+    b150.script = lambda number: [reply(0, alarm="*")]
+    reads(qtbot, meter.level, "Unlocked")
+    assert (meter.below.text(), meter.tone.pitch_hz) == ("Azimuth 175.06°, elevation 37.64°", 0)
+    qtbot.waitUntil(window.isActiveWindow)
+    qtbot.keyClick(window, Qt.Key.Key_Return)
     reads(qtbot, window.strip.recording, "2 Hz")
     events = read_events(profile.data_folder / "operator-events.csv")
     assert sorted(event.kind for event in events) == ["invalid", "repoint"]
     assert events[0].end_s <= time.time() + 1
     qtbot.waitUntil(lambda: time.time() > events[0].end_s, timeout=WAIT_MS)
     window.live.pointing.peak.click()
-    qtbot.keyClick(shown(qtbot, window, PeakingDialog), Qt.Key.Key_Escape)
+    qtbot.keyClick(window, Qt.Key.Key_Escape)
     events = read_events(profile.data_folder / "operator-events.csv")
     assert sorted(event.kind for event in events) == ["invalid", "invalid", "repoint"]
+    window.analysis.pointing.peak.click()
+    reads(qtbot, window.strip.recording, "6.9 Hz")
+    window.turn_to("Live")  # a meter that nobody sees must not go on marking the time invalid
+    reads(qtbot, window.strip.recording, "2 Hz")
 
 
 def test_alarms_and_notes_are_marked_on_the_chart(console, profile, b150, qtbot):
@@ -485,7 +495,81 @@ def test_maintenance_and_an_acknowledgement_go_into_the_logbook(console, profile
     window.live.alarms.acknowledge.click()
     live.maintenance.click()
     qtbot.waitUntil(lambda: window.strip.tone is not None, timeout=WAIT_MS)
-    live.logbook.click()
-    book = live.findChild(LogbookDialog)
+    window.tabs.rail.buttons["Logbook"].click()
+    book = window.logbook
     book.words.setText("ana")
     assert [own.text for own in book.shown] == ["Receiver alarm: my doing", "new feed"]
+
+
+def test_a_whole_station_is_set_up_in_under_twenty_actions(console, b150, qtbot, home, tmp_path):
+    """An action is a click, or a field typed. No preset is used, and no step is skipped."""
+    window, actions, places = console(demonstration_profile()), [], set()
+
+    def act(do, *values):
+        actions.append(do)
+        do(*values)
+
+    def go_on():
+        step = guide.step
+        qtbot.wait(50)
+        places.add(step.confirm.mapToGlobal(step.confirm.rect().center()).toTuple())
+        act(step.confirm.click)
+        qtbot.waitUntil(lambda: guide.step is not step or step.saves, timeout=WAIT_MS)
+
+    act(window.live.connect_asked.emit)
+    guide = shown(qtbot, window, SetupDialog)
+    for form, name, value in [
+        (guide.step.site, "latitude_deg", 41.2),
+        (guide.step.site, "longitude_deg", -8.7),
+        (guide.step.site, "altitude_m", 90),
+        (guide.step.satellite, "longitude_deg", 9),
+        (guide.step.satellite, "frequency_ghz", 19.68),
+        (guide.step.antenna, "diameter_m", 1.5),
+    ]:
+        act(form.editors[name].setValue, value)
+    assert not guide.step.maps.isVisible()
+    go_on()
+    act(guide.step.port.setEditText, b150.port)
+    go_on()
+    act(guide.step.form.editors["volts_ref"].setValue, 0)
+    act(guide.step.form.editors["level_ref_db"].setValue, -60)
+    go_on()
+    act(guide.step.pages.currentWidget().port.setEditText, "loop://")
+    go_on()
+    with web_server() as hook:
+        act(guide.step.general.editors["webhook_url"].setText, hook.url)
+        act(guide.step.copy.editors["mirror_folder"].setText, str(tmp_path / "copy"))
+        go_on()
+        try:
+            reads(qtbot, window.strip.level, "−60.00 dB")
+            health = window.live.alarms.health.labels
+            qtbot.waitUntil(lambda: "copy" in health["Second copy"].text(), timeout=WAIT_MS)
+            assert (health["Alerts"].text(), "GB free" in health["Disk"].text()) == (
+                "By webhook",
+                True,
+            )
+        finally:
+            stop_recorder(home / "data" / "logs")
+    assert (len(actions), len(places)) == (18, 1)
+    assert (load_profile().site.name, len(load_profile().instruments)) == ("41.20 N -8.70 E", 1)
+
+
+def test_an_alarm_moves_nothing_and_the_dark_scheme_is_readable(console, profile, b150, qtbot):
+    def places():
+        parts = window.strip.level, window.strip.lock, window.strip.clock, window.live
+        return [part.mapToGlobal(part.rect().topLeft()) for part in parts], window.live.size()
+
+    window = console(profile)
+    reads(qtbot, window.strip.lock, "Locked")
+    before = places()
+    try:
+        window.view_menu.use_scheme("Dark")
+        qtbot.wait(100)
+        lamp = pixels(window.strip.lock.grab().toImage()).mean(axis=2)
+        assert (np.median(lamp) < 80, lamp.max() > 200) == (True, True)
+    finally:
+        window.view_menu.use_scheme("System")
+    b150.script = lambda number: [reply(0, alarm="*")]
+    reads(qtbot, window.strip.cause, "Receiver alarm since")
+    qtbot.wait(100)
+    assert places() == before

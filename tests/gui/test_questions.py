@@ -20,7 +20,8 @@ def opened(qtbot, window, path):
 
 def answer(qtbot, window, option, value):
     dialog = shown(qtbot, window, ReadingDialog)
-    dialog.fields[option].setCurrentIndex(dialog.fields[option].findData(value))
+    assert [name for name, field in dialog.fields.items() if field.isVisible()] == [option]
+    dialog.fields[option].setCurrentRow(dialog.fields[option].values.index(value))
     dialog.confirm.click()
     settle(qtbot, window)
 

@@ -52,7 +52,7 @@ def test_open_drag_an_event_see_the_excess_change_and_undo(console, log, qtbot, 
     settle(qtbot, window)
     assert window.workspace.events[0].end_s == pytest.approx(at("13:00"), abs=2 * PIXEL_S)
     assert excess_at(window, "10:30") == pytest.approx(6)
-    assert inked(tab.excess_chart, Ink.PURPLE, at("10:30"), 6)
+    assert inked(tab.excess_chart, Ink.BLUE, at("10:30"), 6)
     assert inked(tab.level_chart, Ink.ORANGE, at("10:30"), -70)
     assert saved_events(log)["end_utc"][0][11:15] in ("12:5", "13:0")
 

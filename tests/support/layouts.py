@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from gui.dialogs.setup_dialog import SetupDialog
 from gui.live.wall import Wall
-from gui.navigation import GROUPS
+from gui.navigation import PLACE_OF
 from gui.widgets.fitting import room_for
 from gui.widgets.messages import ShortenedLabel
 from gui.widgets.time_chart import TimeChart
@@ -96,9 +96,11 @@ def main(pictures):
         settle(lambda: window.station.has_history and window.station.sample)
         window.station.alarms = ALARMS
         window.station.alarms_changed.emit()
-        for title in (title for group in GROUPS.values() for title in group):
+        for title in PLACE_OF:
             window.turn_to(title)
             check(title, window)
+        window.live.pointing.peak.click()
+        check("Peaking", window)
         window.turn_to("Live")
         window.open_wall()
         check("Wall", wall := window.findChild(Wall))
@@ -107,14 +109,14 @@ def main(pictures):
         check("Manual", window._manual())
         window._manual().close()
         opening = [own.trigger for own in window.station_menu.actions() if "…" in own.text()]
-        others = window.analysis.statistics.define, window.analysis.days.browse
+        others = window.analysis.statistics.define, window.analysis.days.browse, window.export
         for number, act in enumerate([*opening[:-2], *(button.click for button in others)]):
             act()
             settle()
             dialog = next(own for own in window.findChildren(QDialog) if own.isVisible())
             if isinstance(dialog, SetupDialog):
                 dialog._profile = replace(profile, path=None)
-                for step in range(len(dialog._steps)):
+                for step in range(len(dialog._titles())):
                     dialog._next = step
                     dialog.step.accept()
                     check(f"Step {step}", dialog)

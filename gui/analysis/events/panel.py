@@ -1,18 +1,19 @@
-"""The event list: type, edit and delete events."""
+"""The list of events beside the charts: sort, type, edit and delete them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QAbstractItemModel, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtCore import QAbstractItemModel, QSize, Qt
+from PySide6.QtGui import QAction, QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QHBoxLayout,
     QLabel,
     QLineEdit,
     QMessageBox,
-    QPushButton,
+    QSizePolicy,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
@@ -22,19 +23,33 @@ from PySide6.QtWidgets import (
 
 from gui.analysis.events import model
 from gui.analysis.events.model import EventModel, Index
+from gui.analysis.events.survey import Survey
 from gui.analysis.workspace import Workspace
-from gui.widgets.fitting import FlowRow
+from gui.theme import GAP, MARGIN, SMALL_TYPE
+from gui.widgets.buttons import tool_button
+from gui.widgets.cards import as_caption
 from gui.widgets.form import SettingsForm
 from gui.widgets.lamp import Lamp, Tone
-from gui.widgets.messages import ShortenedLabel, explain, message_box, plain_label
+from gui.widgets.messages import ShortenedLabel, enlarge, explain, message_box
 from processing.beacon.analysis import EventSettings
 from processing.errors import InputError
-from processing.events import FADES, Event, EventKind
+from processing.events import FADES, UNUSABLE, Event, EventKind, Origin
 from processing.formats.text.typed_time import parse_span
 from processing.study.doubts import DEEP_DB
 from processing.utc import day_of, readable
 
-_KEYS = "N and P step on and back. A accepts, S is snow, I is invalid, C corrects, X deletes."
+_KEYS = "N and P step on and back. C corrects the times."
+# The columns from left to right, each with its width in digits.
+_WIDTHS = {
+    model.START: 18,
+    model.LENGTH: 10,
+    model.KIND: 7,
+    model.PEAK: 7,
+    model.DOUBT: 7,
+    model.REVIEWED: 10,
+    model.END: 19,
+    model.NOTE: 40,
+}
 
 
 def _kind_box(parent: QWidget | None = None) -> QComboBox:
@@ -60,46 +75,39 @@ class EventPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._wanted: Event | None = None
-        self.model = EventModel(workspace)
+        self._wanted: Event | None = None  # to be selected as soon as the list has it
+        self._kept: Event | None = None  # selected before the list changed
+        self.survey = Survey(workspace)
+        self.model = EventModel(workspace, self.survey)
         self.table = self._table()
+        self.progress = ShortenedLabel(cut=Qt.TextElideMode.ElideRight)
+        enlarge(self.progress, 1)
+        self.whole = QCheckBox("Whole record")
+        self.whole.setToolTip("List the events of every day, and not only of the days shown")
         self.start = QLineEdit(placeholderText="14:15")
         self.end = QLineEdit(placeholderText="14:58")
-        self.kind, self.add = _kind_box(), QPushButton("Add")
-        self.zoom, self.delete = QPushButton("Zoom to"), QPushButton("Delete")
-        self.split, self.form = QPushButton("Split"), SettingsForm(EventSettings(), in_a_row=True)
-        self._saved, self.problem = ShortenedLabel(), Lamp(size=0.9)
-        self.hint = ShortenedLabel(_KEYS, Qt.TextElideMode.ElideRight)
-        self._saved.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.problem.setWordWrap(True)
         for field in (self.start, self.end):
-            field.setFixedWidth(field.fontMetrics().horizontalAdvance("2022-05-06 14:15:00") + 16)
             field.setToolTip("UTC. A time alone falls on the first day shown.")
             field.returnPressed.connect(self._add)
-        self.progress = plain_label(bold=True)
-        adding = QLabel("New event from"), self.start, QLabel("to"), self.end, self.kind, self.add
-        editing = self.zoom, self.split, self.delete, self.form
-        row = FlowRow(*adding, *editing, gap=6)
-        status = QHBoxLayout()
-        status.setSpacing(16)
-        status.addWidget(self.progress)
-        status.addWidget(self.hint, 1)
-        status.addWidget(self._saved)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 2, 6, 2)
-        layout.addLayout(row)
-        layout.addWidget(self.problem)
-        layout.addWidget(self.table)
-        layout.addLayout(status)
-        layout.setSpacing(2)
+        self.kind, self.add = _kind_box(), tool_button("Add")
+        self.split, self.form = tool_button("Split"), SettingsForm(EventSettings(), in_a_row=True)
+        self._saved, self.problem = ShortenedLabel(), Lamp(size=SMALL_TYPE)
+        self.problem.setWordWrap(True)
+        self._verdicts = QHBoxLayout()
+        self._buttons = [self.split]
+        self._lay_out()
         self.add.clicked.connect(self._add)
-        self.zoom.clicked.connect(self._zoom)
+        self.whole.clicked.connect(self.survey.set_whole)
+        self.survey.changed.connect(self._show_progress)
+        self.table.clicked.connect(self._go_to_clicked)
         self.split.clicked.connect(self._split)
         workspace.bind(self.form, "search")
-        self.delete.clicked.connect(lambda: self.delete_selected())
         key = QShortcut(QKeySequence.StandardKey.Delete, self.table, self.delete_selected)
         key.setContext(Qt.ShortcutContext.WidgetShortcut)
+        self.model.reloading.connect(self._remember_selected)
         self.model.reloaded.connect(self._select_wanted)
+        self.model.reloaded.connect(self._show_progress)
+        self.table.selectionModel().selectionChanged.connect(self._show_progress)
         self.table.pressed.connect(lambda: setattr(self, "_wanted", None))
         workspace.days_changed.connect(self._show_saving)
         self.model.refused.connect(self._complain)
@@ -114,6 +122,46 @@ class EventPanel(QWidget):
         )
         self._enable_buttons()
 
+    def _lay_out(self) -> None:
+        top, adding, status = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        top.addWidget(self.progress, 1)
+        top.addWidget(self.whole)
+        self._verdicts.addWidget(self.split)
+        for widget in (self.start, QLabel("to"), self.end, self.kind, self.add):
+            adding.addWidget(widget)
+        status.addWidget(as_caption(ShortenedLabel(_KEYS, Qt.TextElideMode.ElideRight)), 1)
+        status.addWidget(as_caption(self._saved))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 2, MARGIN, GAP)
+        layout.setSpacing(4)
+        layout.addLayout(top)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.problem)
+        layout.addLayout(self._verdicts)
+        layout.addLayout(adding)
+        layout.addWidget(self.form)
+        layout.addLayout(status)
+
+    def sizeHint(self) -> QSize:
+        """Wide enough for the columns by which one sorts."""
+        digits = sum(list(_WIDTHS.values())[:6])
+        return QSize(self.fontMetrics().horizontalAdvance("0" * digits) + 3 * MARGIN, 400)
+
+    def add_verdict(self, text: str, action: QAction) -> None:
+        """Add a button that does to the selected events what an entry of the menu does."""
+        button = tool_button(text, f"{action.iconText()} ({action.shortcut().toString()})")
+        button.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
+        button.clicked.connect(action.trigger)
+        self._verdicts.insertWidget(self._verdicts.count() - 1, button)
+        self._buttons.append(button)
+        self._enable_buttons()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.survey.set_wanted(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.survey.set_wanted(False)
+
     def _table(self) -> QTableView:
         table = QTableView(wordWrap=False)
         table.setModel(self.model)
@@ -124,8 +172,13 @@ class EventPanel(QWidget):
         table.horizontalHeader().setStretchLastSection(True)
         table.horizontalHeader().setHighlightSections(False)
         table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        for column, letters in enumerate((20, 20, 10, 12, 11, 26)):
-            table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0" * letters))
+        header = table.horizontalHeader()
+        for place, (column, digits) in enumerate(_WIDTHS.items()):
+            header.moveSection(header.visualIndex(column), place)
+            table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0" * digits))
+        header.setSortIndicator(model.START, Qt.SortOrder.AscendingOrder)
+        table.setSortingEnabled(True)
+        table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         table.setMinimumHeight(3 * table.verticalHeader().defaultSectionSize())
         return table
 
@@ -133,10 +186,27 @@ class EventPanel(QWidget):
         return [self.model.events[i.row()] for i in self.table.selectionModel().selectedRows()]
 
     def go_to(self, event: Event) -> None:
-        """Zoom to it, and select it as soon as the list has it."""
+        """Show its days, zoom to it, and select it as soon as the list has it."""
         self._wanted = event
+        self._workspace.choose_days_of(event)
         self._select_wanted()
         self._focus_on([event])
+        self.problem.setVisible(bool(self._workspace.save_problem))
+
+    def _go_to_clicked(self) -> None:
+        events = self.selected()
+        if len(events) == 1 and not events[0].is_remark:
+            self.go_to(events[0])
+
+    def _show_progress(self) -> None:
+        every = [event for event in self.model.events if event.kind in FADES | UNUSABLE]
+        chosen = self.selected()
+        text = "1 event" if len(every) == 1 else f"{len(every)} events"
+        if chosen and chosen[0] in every:
+            text = f"Event {every.index(chosen[0]) + 1} of {len(every)}"
+        reviewed = sum(event.origin is Origin.OPERATOR for event in every)
+        self.progress.setText(f"{text}, {reviewed} reviewed")
+        self.whole.setChecked(self.survey.is_whole)
 
     def edit_selected(self) -> None:
         for index in self.table.selectionModel().selectedRows(model.START)[:1]:
@@ -159,12 +229,20 @@ class EventPanel(QWidget):
             when = f"from {readable(event.start_s)} to {readable(event.end_s)}"
             self.say(f"{text}. It is the {event.kind} {when}.")
 
+    def _remember_selected(self) -> None:
+        events = self.selected()
+        self._kept = events[0] if len(events) == 1 else None
+
     def _select_wanted(self) -> None:
-        if self._wanted in self.model.events:
-            self.table.selectRow(self.model.events.index(self._wanted))
+        for event in (self._wanted, self._kept):
+            if event and event in self.model.events:
+                if self.selected() != [event]:  # else an open editor would close
+                    self.table.selectRow(self.model.events.index(event))
+                break
+        self._kept = None
 
     def _enable_buttons(self) -> None:
-        for button in (self.zoom, self.split, self.delete):
+        for button in self._buttons:
             button.setEnabled(self.table.selectionModel().hasSelection())
 
     def _add(self) -> None:
@@ -185,10 +263,6 @@ class EventPanel(QWidget):
         self.start.clear()
         self.end.clear()
         self.table.setFocus()  # so that Ctrl-Z undoes the event, not the typing
-
-    def _zoom(self) -> None:
-        if events := self.selected():
-            self._focus_on(events)
 
     def _focus_on(self, events: list[Event]) -> None:
         start_s, end_s = min(e.start_s for e in events), max(e.end_s for e in events)

@@ -16,7 +16,7 @@ from processing.events import FADES, UNUSABLE, Event, EventKind, Origin
 from processing.figures import Span
 from processing.utc import DAY_S
 
-_INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT: Ink.PURPLE}
+_INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT: Ink.BROWN}
 _LABEL_HEIGHTS = {EventKind.REPOINT: 0.35, EventKind.INVALID: 0.2}  # they come close together
 _ON_AN_EDGE = Qt.CursorShape.SplitHCursor
 _MOST_BORDERED, _LEAST_PIXELS = 12, 20
@@ -75,10 +75,14 @@ class EventRegions(QObject):
         self._show_borders()
 
     def _show_borders(self) -> None:
-        """Events that crowd or are slivers have only their shade. A repointing is a line."""
+        """Events that crowd or are slivers have only their shade. A repointing is a line.
+
+        Only the top chart names them, and no name is written over another.
+        """
         start_s, end_s = self._chart.span_s
         least_s = _LEAST_PIXELS * (end_s - start_s) / max(self._chart.view.width(), 1)
         is_crowded = sum(event.overlaps(start_s, end_s) for event in self._events) > _MOST_BORDERED
+        free_s: dict[float, float] = {}  # from when there is room for a name, at each height
         for region, event in zip(self.regions, self._events, strict=False):
             is_wide = event.end_s - event.start_s >= least_s
             is_bordered = (is_wide and not is_crowded) or end_s - start_s <= 2 * DAY_S
@@ -87,7 +91,12 @@ class EventRegions(QObject):
                 # A sliver is all edge, so whoever meant to pan would change it.
                 line.setMovable(is_wide or line.moving)
                 line.setCursor(_ON_AN_EDGE if is_wide else Qt.CursorShape.ArrowCursor)
-            region.name.setVisible(not is_crowded or event.kind is EventKind.REPOINT)
+            is_named = (not is_crowded or event.kind is EventKind.REPOINT) and not self._chart.rank
+            name_s = region.name.boundingRect().width() * least_s / _LEAST_PIXELS
+            is_named = is_named and event.end_s >= free_s.get(region.name.orthoPos, 0)
+            region.name.setVisible(is_named)
+            if is_named:
+                free_s[region.name.orthoPos] = event.end_s + name_s
 
     def _follow_drag(self) -> None:
         """Keep up with a drag on another chart."""

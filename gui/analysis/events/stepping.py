@@ -8,7 +8,8 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from gui.analysis.events.panel import EventPanel
@@ -21,7 +22,7 @@ from processing.workers import Workers
 from station.live.chart_notes import note_at
 
 _CHECKED = "This day was checked"
-_DAYS_AT_A_TIME, _COUNTED_UNASKED_DAYS = 7, 45
+_DAYS_AT_A_TIME = 7
 
 
 class ReviewMenu(QMenu):
@@ -31,68 +32,32 @@ class ReviewMenu(QMenu):
         self._doubted: date | None = None  # the day last stepped to
         self._add("&Next event", "N", partial(self._step_event, 1))
         self._add("&Previous event", "P", partial(self._step_event, -1))
-        self._add("&Accept it, and go on", "A", self._accept_event)
-        for kind, text in {
-            EventKind.SNOW: "It is &snow",
-            EventKind.INVALID: "It is &invalid",
-            EventKind.RAIN: "It is &rain",
-        }.items():
-            self._add(f"{text}: go on", kind[0].upper(), partial(self._call_it, kind))
+        panel.add_verdict("Accept", self._add("&Accept it, and go on", "A", self._accept_event))
+        for kind, button, text in (
+            (EventKind.RAIN, "Rain", "It is &rain"),
+            (EventKind.SNOW, "Snow", "It is &snow"),
+            (EventKind.INVALID, "Fault", "It is a fault, and &invalid"),
+        ):
+            action = self._add(f"{text}: go on", kind[0].upper(), partial(self._call_it, kind))
+            panel.add_verdict(button, action)
         self._add("&Correct its times", "C", panel.edit_selected)
-        self._add("It is no event: &delete it, and go on", "X", self._reject_event)
+        action = self._add("It is no event: &delete it, and go on", "X", self._reject_event)
+        panel.add_verdict("Delete", action)
         self.addSeparator()
         self._add("Next doubtful da&y", "Shift+N", partial(self._step_day, 1))
         self._add("Previous d&oubtful day", "Shift+P", partial(self._step_day, -1))
         self._add("Accept &the day shown, and go on", "Shift+A", self._accept_day)
-        self._every: list[Event] = []  # to be reviewed, in the whole record or the days shown
-        self._has_stepped = False
         workspace.opened.connect(self._forget)
-        for change in (workspace.events_changed, workspace.days_changed):
-            change.connect(self._count)
-        panel.table.selectionModel().selectionChanged.connect(self._show_progress)
-        panel.model.reloaded.connect(self._show_progress)
 
     def set_active(self, is_active: bool) -> None:
         for action in self.actions():
             action.setEnabled(is_active)
 
-    def _add(self, text: str, key: str, act: Callable[[], None]) -> None:
-        self.addAction(text, QKeySequence(key), act)
+    def _add(self, text: str, key: str, act: Callable[[], None]) -> QAction:
+        return self.addAction(text, QKeySequence(key), act)
 
     def _forget(self) -> None:
-        self._doubted, self._every, self._has_stepped = None, [], False
-
-    @property
-    def _counts_all(self) -> bool:
-        """A long record is searched whole only once somebody steps through it."""
-        campaign = self._workspace.campaign
-        return bool(campaign and (self._has_stepped or len(campaign.days) <= _COUNTED_UNASKED_DAYS))
-
-    def _count(self) -> None:
-        workspace, snapshot = self._workspace, self._workspace.snapshot
-        if not (campaign := workspace.campaign):
-            return
-        span_s = campaign.span_s if self._counts_all else workspace.span_s
-
-        def work(crew: Workers) -> list[Event]:
-            analysis = snapshot.analysis(span_s, crew, workspace.listed)
-            analysis.found(*span_s, crew)
-            return [event for event in analysis.events(*span_s) if event.kind in FADES | UNUSABLE]
-
-        def show(events: list[Event]) -> None:
-            self._every = events if campaign is workspace.campaign else []
-            self._show_progress()
-
-        workspace.jobs.spread("Counting the events", work, show, lambda _: show([]))
-
-    def _show_progress(self) -> None:
-        every, chosen = self._every, self._panel.selected()
-        text = f"{len(every)} event{'s' * (len(every) != 1)}"
-        if chosen and chosen[0] in every:
-            text = f"Event {every.index(chosen[0]) + 1} of {len(every)}"
-        where = "" if self._counts_all else " in the days shown"
-        reviewed = sum(event.origin is Origin.OPERATOR for event in every)
-        self._panel.progress.setText(f"{text}{where}, {reviewed} reviewed")
+        self._doubted = None
 
     def _call_it(self, kind: EventKind) -> None:
         if events := self._panel.selected():
@@ -101,9 +66,10 @@ class ReviewMenu(QMenu):
             self._workspace.edit(f"mark as {kind}", events, own)
 
     def _step_event(self, direction: int) -> None:
-        if not self._counts_all:
-            self._has_stepped = True
-            self._count()
+        if not self._panel.model.is_in_time_order:
+            self._step_in_list(direction)
+            return
+        self._panel.survey.set_whole(True)
         snapshot, selected = self._workspace.snapshot, self._panel.selected()
         from_s = selected[0].start_s if selected else self._workspace.view_s[direction < 0]
         from_s += 0.001 * direction if selected else 0
@@ -122,11 +88,20 @@ class ReviewMenu(QMenu):
             if event is None:
                 self._panel.say(f"There is no {'later' if direction > 0 else 'earlier'} event.")
                 return
-            self._workspace.choose_days_of(event)
             self._panel.go_to(event)
-            self._panel.problem.hide()
 
         self._workspace.jobs.spread("Looking for the event", search, go)
+
+    def _step_in_list(self, direction: int) -> None:
+        """Go to the next row of a list that is sorted by depth, or by anything else."""
+        events, selected = self._panel.model.events, self._panel.selected()
+        ahead = events[events.index(selected[0]) :: direction][1:] if selected else events
+        event = next((event for event in ahead if event.kind in FADES | UNUSABLE), None)
+        if event:
+            # Not at once, since the event that is left may be about to be changed.
+            QTimer.singleShot(0, self, partial(self._panel.go_to, event))
+        else:
+            self._panel.say("The list ends here.")
 
     def _accept_event(self) -> None:
         if events := self._panel.selected():

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from gui.analysis.instruments import GaugeButton, Instruments
 from gui.analysis.tabs.method import MethodTab
 from gui.analysis.workspace import Workspace
+from gui.theme import Ink
 from gui.widgets.band import Band
 from processing.beacon.attenuation import Attenuation
 from processing.events import EventKind
@@ -19,7 +20,7 @@ class AutomaticTab(MethodTab):
         self, workspace: Workspace, new_kind: Callable[[], EventKind], instruments: Instruments
     ) -> None:
         super().__init__(workspace, AutomaticMethod.name, new_kind)
-        self.band = Band(self.level_chart, "95 % band of the reference")
+        self.band = Band(self.level_chart, "95 % band of the reference", Ink.GREY)
         workspace.opened.connect(self.band.clear)
         self.gauge = GaugeButton(workspace, instruments)
         self._add_controls(self.gauge)

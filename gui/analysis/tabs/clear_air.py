@@ -56,7 +56,7 @@ class ClearAirTab(Tab):
         self.climate = QCheckBox("Monthly climate as a last resort")
         self.dry = QCheckBox("Leave out rain")
         self.dry.setChecked(True)
-        self.badge, self.warnings = Lamp("SIMULATED", Tone.NOTICE, 0.85), WarningsButton()
+        self.badge, self.warnings = Lamp("SIMULATED", Tone.SIMULATED, 0.85), WarningsButton()
         self.status, self.pages = ShortenedLabel(), PagesView()
         self.ascent, self.quantity = QComboBox(minimumContentsLength=30), QComboBox()
         for name, label in QUANTITIES.items():

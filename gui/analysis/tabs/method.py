@@ -17,7 +17,6 @@ from gui.analysis import saving
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Snapshot, Workspace, edited
 from gui.theme import Ink
-from gui.widgets.buttons import make_toggle
 from gui.widgets.messages import ShortenedLabel, enlarge, explain
 from gui.widgets.note_marks import NoteMarks
 from gui.widgets.time_chart import TimeChart
@@ -93,13 +92,14 @@ class MethodTab(Tab):
         others = {TITLES[name]: ink for name, ink in _INKS.items() if name != method}
         inks = {LEVEL: Ink.BLUE, **(own_inks or {}), **others, REFERENCE: Ink.TEXT}
         self.level_chart = TimeChart("Beacon level (dB)", inks)
-        inks = {EXCESS: Ink.PURPLE, **others, TOTAL: Ink.BLUE, CLEAR_AIR: Ink.TEXT}
+        inks = {EXCESS: Ink.BLUE, **others, TOTAL: Ink.SKY, CLEAR_AIR: Ink.TEXT}
         self.excess_chart = TimeChart(_ATTENUATION_AXIS, inks, marks=False)
-        self.rain_chart = TimeChart("mm/h", {RAIN: Ink.BLUE}, marks=False)
+        self.rain_chart = TimeChart("Rain (mm/h)", {RAIN: Ink.GREEN}, marks=False)
         self.rain_chart.least_range, self.rain_chart.lowest = 2, 0
         self._beside: dict[str, Trace] = {}  # the other beacons' excess
         self._beside_for: object = None
         self._has_rain = False
+        self.excess_chart.curves[EXCESS].setZValue(1)
         self._link([self.level_chart, self.excess_chart, self.rain_chart], new_kind)
         self.marks = NoteMarks(self.level_chart)
         self._charts = QWidget()
@@ -110,7 +110,7 @@ class MethodTab(Tab):
             stack.addWidget(chart, share)
         self.rain_chart.hide()
         self.mark, self.save = QPushButton("Mark event"), QPushButton("Save results…")
-        make_toggle(self.mark)
+        self.mark.setCheckable(True)
         self.mark.setToolTip("Then drag over the fade, from clear sky to clear sky")
         self.save.setToolTip("Write the study and its attenuation, for the days shown or for all")
         self.compare = QCheckBox("Compare methods")
@@ -248,7 +248,7 @@ class MethodTab(Tab):
         self._offer_rain()
         self.rain_chart.set_traces({RAIN: rain} if rain else {})
         self._beside = traces
-        for name, ink in zip(traces, itertools.cycle((Ink.GREY, Ink.ORANGE))):
+        for name, ink in zip(traces, itertools.cycle((Ink.GREY, Ink.BROWN))):
             self.excess_chart.add_trace(name, ink)
             self.excess_chart.curves[name].setZValue(-1)
         for name in {*was, *traces} if self.result else ():

@@ -7,14 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFileDialog, QPushButton
+from PySide6.QtWidgets import QFileDialog, QPushButton, QVBoxLayout, QWidget
 
 from gui.analysis.instruments import Instruments
 from gui.analysis.site import UNNAMED, SiteButton
 from gui.analysis.tabs.nudge_dialog import NudgeDialog
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
-from gui.widgets.messages import ShortenedLabel, explain
+from gui.live.peaking_meter import PeakingMeter
+from gui.live.station_watch import StationWatch
+from gui.widgets.buttons import leading_button
+from gui.widgets.fitting import FlowRow
+from gui.widgets.messages import ShortenedLabel, explain, show_message
 from gui.widgets.page_view import PagesView
 from processing.beacon.analysis import Analysis
 from processing.errors import InputError
@@ -58,15 +62,42 @@ class PointingTab(Tab):
             "For these logs. The station's own is under Station > Site, satellite and dish."
         )
         self.message, self.pages = ShortenedLabel(), PagesView()
-        self._add_row(
-            SiteButton(air.site), choose, self.nudge, self.message, stretching=self.message
-        )
-        self._rows.addWidget(self.pages, 1)
+        self.peak, self._fitted = leading_button("Peak by hand"), QWidget()
+        self.meter: PeakingMeter | None = None
+        controls = self.peak, SiteButton(air.site), choose, self.nudge, self.message
+        rows = QVBoxLayout(self._fitted)
+        rows.setContentsMargins(0, 0, 0, 0)
+        rows.addLayout(FlowRow(*controls, stretching=self.message))
+        rows.addWidget(self.pages, 1)
+        self._rows.addWidget(self._fitted, 1)
+        self.peak.hide()
+        self.peak.clicked.connect(self.begin_peaking)
         choose.clicked.connect(self._ask_for_ephemeris)
         self.nudge.clicked.connect(self._nudge)
         air.site.profile_changed.connect(lambda: self.use_ephemeris(None))
         workspace.opened.connect(self._forget)
         workspace.opened.connect(self.refresh)
+
+    def add_meter(self, station: StationWatch) -> None:
+        """Offer peaking by hand, while that station records."""
+        self.meter = PeakingMeter(station)
+        self.meter.hide()
+        self.meter.ended.connect(self.meter.hide)
+        self.meter.ended.connect(self._fitted.show)
+        self._rows.addWidget(self.meter, 1)
+        self.peak.show()
+        station.updated.connect(lambda: self.peak.setEnabled(station.recording))
+
+    def begin_peaking(self) -> None:
+        """Fill the page with the meter."""
+        assert self.meter
+        try:
+            self.meter.begin()
+        except (InputError, OSError) as error:
+            show_message(self, "Cannot start peaking", explain(error))
+        else:
+            self._fitted.hide()
+            self.meter.show()
 
     def use_ephemeris(self, path: Path | None) -> None:
         self._ephemeris = path

@@ -19,6 +19,7 @@ from gui.analysis.tabs import scintillation_views as views
 from gui.analysis.tabs.tab import Tab
 from gui.analysis.workspace import Workspace
 from gui.widgets.buttons import tool_button
+from gui.widgets.cards import Numbers
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import ShortenedLabel, explain
 from gui.widgets.time_chart import TimeChart
@@ -36,7 +37,7 @@ class ScintillationTab(Tab):
         super().__init__(workspace)
         self.study: ScintillationStudy | None = None
         self.form = SettingsForm(workspace.study.scintillation, in_a_row=True)
-        self.message = ShortenedLabel()
+        self.message, self.numbers = ShortenedLabel(), Numbers()
         self.sigma_chart = TimeChart("Sigma (dB)", views.STATE_INKS, marks=False)
         self.sigma_chart.decimals = 3
         self._link([self.sigma_chart], new_kind)
@@ -70,9 +71,10 @@ class ScintillationTab(Tab):
             button.setChecked(index == 0)
             self.choice.addButton(button, index)
             self._pages.addWidget(page)
+        self._rows.addWidget(self.numbers)
         self._add_row(buttons, self.form, self._other)
-        self._rows.addWidget(self.message)
         self._rows.addWidget(self._pages, 1)
+        self._rows.addWidget(self.message)
         self.choice.idClicked.connect(self._turn_to)
         workspace.bind(self.form, "scintillation")
         self.other_day.activated.connect(self._compare_days)
@@ -81,6 +83,7 @@ class ScintillationTab(Tab):
     def _list_days(self) -> None:
         self.study = None
         self.message.clear()
+        self.numbers.show_numbers({})
         self.sigma_chart.set_traces({})
         for chart in (
             self.against_rain,
@@ -132,6 +135,7 @@ class ScintillationTab(Tab):
 
     def _show(self, study: ScintillationStudy) -> None:
         self.study, windows = study, study.windows
+        self.numbers.show_numbers(views.mean_sigmas(study))
         campaign, label = self._workspace.campaign, views.MEAN_EXCESS
         if campaign and campaign.quantity == "cn" and not self._workspace.study["system_noise_k"]:
             label = in_words_of_cn(label)
@@ -151,7 +155,7 @@ class ScintillationTab(Tab):
     def _explain(self) -> None:
         if self.study and self.study.why_none:
             self.message.setText(f"! {self.study.why_none.capitalize()}.")
+        elif self.study and self._pages.currentWidget() is self.spectrum:
+            self.message.setText(views.spectrum_text(self.study))
         elif self.study:
-            on_spectrum = self._pages.currentWidget() is self.spectrum
-            describe = views.spectrum_text if on_spectrum else views.means_text
-            self.message.setText(describe(self.study))
+            self.message.setText("To change what counts in rain, mark it steady or unsteady.")

@@ -16,7 +16,7 @@ from processing.study.scintillation_study import ScintillationStudy
 from processing.tables import Curve
 from processing.utc import DAY_S, readable
 
-STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.RED, "Unsteady": Ink.GREY}
+STATE_INKS = {"Clear": Ink.BLUE, "Rain": Ink.GREEN, "Unsteady": Ink.GREY}
 _COUNTED = {"Clear": State.CLEAR, "Rain": State.RAIN}
 MEAN_EXCESS = "Mean excess attenuation (dB)"
 _FITS = "Fit for each event"
@@ -26,11 +26,13 @@ def _by_state(study: ScintillationStudy) -> dict[str, Scintillation]:
     return {name: study.windows.only(state) for name, state in _COUNTED.items()}
 
 
-def means_text(study: ScintillationStudy) -> str:
-    own = {name.lower(): windows for name, windows in _by_state(study).items() if windows}
-    means = [f"{name} {w.sigma_db.mean():.3f} dB ({len(w):,} windows)" for name, w in own.items()]
-    advice = "To change what counts in rain, mark it steady or unsteady."
-    return f"Mean sigma: {', '.join(means)}. {advice}"
+def mean_sigmas(study: ScintillationStudy) -> dict[str, str]:
+    """Return the mean sigma in each state that has any window, by its caption."""
+    states = {name: windows for name, windows in _by_state(study).items() if windows}
+    return {
+        f"{name}: mean sigma of {len(windows):,} windows": f"{windows.sigma_db.mean():.3f} dB"
+        for name, windows in states.items()
+    }
 
 
 def spectrum_text(study: ScintillationStudy) -> str:
@@ -44,7 +46,7 @@ class AgainstRain(Chart):
         super().__init__(MEAN_EXCESS, "Sigma (dB)")
         self._study: ScintillationStudy | None = None
         self.add_points("Clear", Ink.BLUE)
-        self.add_points("Rain", Ink.RED, symbol="t")
+        self.add_points("Rain", Ink.GREEN, symbol="t")
         self.add_curve(_FITS, Ink.TEXT, width=2)
 
     def show_study(self, study: ScintillationStudy) -> None:

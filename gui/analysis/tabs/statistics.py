@@ -10,6 +10,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QPushButton, QWidget
 
 from fadewatch.studies.saved import open_folder
+from gui.analysis.events.survey import COUNTED_UNASKED_DAYS
 from gui.analysis.instruments import GaugeButton, Instruments
 from gui.analysis.site import SiteButton
 from gui.analysis.tabs.method import TITLES
@@ -26,6 +27,7 @@ from processing.formats.results.channels import holds_results, open_channels
 from processing.formats.results.days import Results
 from processing.reporting.diversity import diversity_pages
 from processing.reporting.files import write_report
+from processing.reporting.main_figures import record_figures
 from processing.reporting.pages import channel_key
 from processing.reporting.record import EVENTS
 from processing.statistics.campaign import Statistics
@@ -43,7 +45,7 @@ _EMPTY = "Open logs or a study from the File menu, or a folder of results with O
 _UNCOUNTED = "The statistics appear here once the open logs are counted."
 _COUNTING = "Counting"
 _STALE = "! Events or settings have changed since: count again."
-_COUNTED_UNASKED_DAYS, _MOST_CHANGES = 45, 6
+_MOST_CHANGES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +64,8 @@ class _Source:
 def _headlines(counted: StationStatistics) -> dict[str, str]:
     figures = {}
     for channel, own in counted.across.beacons.items():
-        statistics, of = own.statistics, f"{channel}, " * bool(channel)
-        figures[f"{of}events"] = str(len(statistics.events))
-        figures[f"{of}valid time"] = f"{statistics.whole.availability_percent:.2f} %"
-        for percent in (1, 0.1, 0.01):
-            excess_db = statistics.exceeded_db(statistics.whole.exceedances["excess"], percent)
-            figures[f"{of}excess at {percent:g} %"] = (
-                excess_db if isinstance(excess_db, str) else f"{excess_db:.2f} dB"
-            )
+        for caption, text in record_figures(own.statistics).items():
+            figures[f"{channel}, {caption.lower()}".removeprefix(", ")] = text
     return figures
 
 
@@ -103,7 +99,7 @@ class StatisticsTab(Tab):
         results, self.gauge = QPushButton("Open results…"), GaugeButton(workspace, instruments)
         self.snow, self.ours = QCheckBox("Count snow"), QCheckBox()
         self.ours.setToolTip("Then that station's predictions are drawn beside these results")
-        self.message, self.pages = ShortenedLabel(), PagesView()
+        self.message, self.pages = ShortenedLabel(), PagesView(folds_text=True)
         self.define = QPushButton("Definitions…")
         self.sites = QPushButton("Other site…")
         self.sites.setToolTip("Add the results of another site, for the gain from diversity")
@@ -237,7 +233,7 @@ class StatisticsTab(Tab):
             return
         if source and source.state == workspace.state:
             self.message.setText(source.title)
-        elif len(workspace.campaign.days) <= _COUNTED_UNASKED_DAYS:
+        elif len(workspace.campaign.days) <= COUNTED_UNASKED_DAYS:
             self._count_logs()
         elif source:
             self.message.setText(_STALE)
@@ -308,7 +304,8 @@ class StatisticsTab(Tab):
                 )
                 is_unknown = self.ours.isChecked() or not self.counted.first.path
                 self.ours.setVisible(bool(source.study) and is_unknown)
-                self.pages.show_pages(pages, self.counted.details())
+                first = channel_key(next(iter(self.counted.across.beacons), ""), "excess")
+                self.pages.show_pages(pages, self.counted.details(), first)
                 if turn_to:
                     self.pages.turn_to(turn_to)
 

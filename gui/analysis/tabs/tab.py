@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.analysis.events.regions import EventRegions
 from gui.analysis.workspace import Workspace
+from gui.theme import GAP, MARGIN
 from gui.widgets.chart import Chart
 from gui.widgets.fitting import FlowRow
 from gui.widgets.time_chart import TimeChart
@@ -25,8 +26,8 @@ class Tab(QWidget):
         self._time_charts: list[TimeChart] = []
         self.regions: list[EventRegions] = []
         self._rows = QVBoxLayout(self)
-        self._rows.setContentsMargins(6, 4, 6, 2)
-        self._rows.setSpacing(3)
+        self._rows.setContentsMargins(MARGIN, 2, MARGIN, GAP)
+        self._rows.setSpacing(GAP)
         workspace.opened.connect(self._mark_simulated)
         workspace.days_changed.connect(self._show_whole)
         workspace.days_changed.connect(self.refresh)
@@ -46,7 +47,7 @@ class Tab(QWidget):
         raise NotImplementedError
 
     def _add_row(self, *widgets: QWidget, stretching: QWidget | None = None) -> None:
-        self._rows.addLayout(FlowRow(*widgets, stretching=stretching, gap=10))
+        self._rows.addLayout(FlowRow(*widgets, stretching=stretching, gap=GAP))
 
     def _link(self, charts: Sequence[TimeChart], new_kind: Callable[[], EventKind]) -> None:
         """Stack these on the shared time axis, with the events drawn over them."""
@@ -67,6 +68,7 @@ class Tab(QWidget):
     def _remember_view(self) -> None:
         if self._time_charts[0].isVisible() and self._workspace.campaign:
             self._workspace.view_s = self._time_charts[0].span_s
+            self._workspace.view_changed.emit()
 
     def _show_span(self, start_s: float, end_s: float) -> None:
         for chart in self._time_charts[:1]:

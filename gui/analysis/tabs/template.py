@@ -21,7 +21,6 @@ from PySide6.QtWidgets import (
 from gui.analysis.tabs.method import MethodTab
 from gui.analysis.tabs.template_view import TemplateView
 from gui.analysis.workspace import Workspace
-from gui.widgets.buttons import make_toggle
 from gui.widgets.fitting import FlowRow
 from gui.widgets.form import SettingsForm
 from gui.widgets.messages import explain, show_message
@@ -84,7 +83,7 @@ class TemplateTab(MethodTab):
         self.air_form.setEnabled(False)
         self.form = SettingsForm(workspace.study.template_fit, in_a_row=True)
         self.show_fit = QPushButton("Show its fit")
-        make_toggle(self.show_fit)
+        self.show_fit.setCheckable(True)
         self._store, load = QPushButton("Save…"), QPushButton("Load…")
         self.view, self._pages = TemplateView(), QStackedWidget()
         self._pages.addWidget(self._charts)

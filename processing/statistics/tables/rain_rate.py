@@ -11,19 +11,17 @@ from processing.statistics.classes import WITH_GAUGE
 from processing.statistics.percentiles import PERCENTS
 from processing.statistics.rain import ConcurrentRain
 from processing.statistics.tables.exceedance import PERCENT
-from processing.tables import TOO_SHORT, Column, Curve, Table, Values
+from processing.tables import Column, Curve, Table, Values
 
 
 def rain_table(statistics: Statistics, rain: ConcurrentRain, path: StationPath | None) -> Table:
     """Return the rain rate and the excess exceeded, over the time in which both are valid."""
     excess = statistics.whole.exceedances[WITH_GAUGE]
     percents = statistics.definitions.percents(PERCENTS)
-    percents = [percent for percent in percents if percent / 100 * rain.valid_s >= rain.step_s]
+    percents = [percent for percent in percents if rain.is_enough_for(percent)]
     columns: dict[Column, Values] = {
         PERCENT: percents,
-        Column("rain_rate_mm_h", "Rain rate", "mm/h", 2): [
-            rain.rate_exceeded_mm_h(p) if rain.is_enough_for(p) else TOO_SHORT for p in percents
-        ],
+        Column("rain_rate_mm_h", "Rain rate", "mm/h", 2): [*map(rain.rate_exceeded_mm_h, percents)],
         Column("excess_db", "Excess", "dB"): [statistics.exceeded_db(excess, p) for p in percents],
     }
     if path and path.maps:
