@@ -173,7 +173,7 @@ class MainWindow(QMainWindow):
         self.review_menu.set_active(self.analysis.events.isVisibleTo(self) and bool(campaign))
 
     def _export(self) -> None:
-        page = self._pages.currentWidget()
+        page = self._pages
         charts = [chart for chart in page.findChildren(Chart) if chart.isVisible()]
         charts.sort(key=lambda chart: chart.mapTo(page, QPoint()).toTuple())
         tables = [view for view in page.findChildren(TableView) if view.isVisible()]
@@ -263,6 +263,7 @@ class MainWindow(QMainWindow):
         page, beside = QVBoxLayout(), QHBoxLayout()
         page.addLayout(top)
         page.addWidget(self._pages, 1)
+        self.tabs.rail.show_names(room_for(self).width() >= _ROOM_FOR_NAMES)
         beside.addWidget(self.tabs.rail)
         beside.addLayout(page, 1)
         layout.addLayout(beside, 1)

@@ -18,8 +18,8 @@ from processing.errors import InputError
 from processing.utc import duration
 from station.instruments.instrument import Instrument
 from station.receivers import ports
-from station.recorder.instrument_trial import try_instrument
 from station.settings.profile import Profile
+from station.watcher.instrument_trial import try_instrument
 
 _EXPLANATION = (
     "A rain gauge or a weather station is recorded beside the beacon, shown on Live, and used to "

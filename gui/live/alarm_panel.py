@@ -244,7 +244,7 @@ class AlarmPanel(QWidget):
             answered = ""  # it stands among the station's health
         self.link.setText(
             answered
-            + f"{link.good:,} samples, {said or 'no faults'}. {status.problem}".strip()
+            + f"Samples: {link.good:,}, with {said or 'no faults'}. {status.problem}".strip()
             + "".join(
                 f"\n{own.name}: {own.garbled} garbled telegrams, {own.faults} of a fault."
                 for own in status.instruments

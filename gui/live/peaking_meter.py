@@ -128,7 +128,8 @@ class PeakingMeter(QWidget):
         self._about.setText(_ABOUT)
         self._forget_best()
         self._find_aim()
-        self._show_none("…")
+        self._show_none("Waiting")
+        self.chart.set_traces({}, span_s=(time.time() - _TRACE_S, time.time()))
         for timer in self._timers:
             timer.start()
 

@@ -27,6 +27,7 @@ _SIZES = {
     "level": (2.8, 8),
     "fade": (1.35, 4.6),
     "lamp": (1.05, 1.9),
+    "badge": (0.85, 1.9),
     "clock": (1.35, 2.2),
     "text": (1, 1.7),
 }
@@ -50,7 +51,7 @@ def _make_room(label: QLabel, longest: str) -> None:
     text = label.text()
     label.setText(longest)
     label.ensurePolished()
-    label.setFixedWidth(label.sizeHint().width())
+    label.setFixedWidth(label.sizeHint().width() + GAP)
     label.setText(text)
 
 
@@ -82,7 +83,7 @@ class StatusStrip(QFrame):
         self.alarm.setCursor(Qt.CursorShape.PointingHandCursor)
         self.alarm.setToolTip("Go to the alarms")
         self.alarm.clicked.connect(self.alarm_asked)
-        self.badge = Lamp("SIMULATED", Tone.SIMULATED, sizes["lamp"])
+        self.badge = Lamp("SIMULATED", Tone.SIMULATED, sizes["badge"])
         self.clock, self.acknowledge = (
             plain_label(),
             tool_button(f"Acknowledge ({ACKNOWLEDGE_KEY})"),
@@ -124,12 +125,12 @@ class StatusStrip(QFrame):
         for lamp in (self.lock, self.recording, self.alarm):
             lamps.addWidget(lamp)
         lamps.addStretch()
-        lamps.addWidget(self.badge)
         lamps.addWidget(self.clock)
         for widget in (self.acknowledge, self.cause, self.notice):
             said.addWidget(widget)
         said.addStretch()
         said.addWidget(self._name)
+        said.addWidget(self.badge)
         said.addStrut(self.acknowledge.sizeHint().height())
         self.others.setFixedWidth(self.fade.width())
         enlarge(self.others, SMALL_TYPE, bold=False)
@@ -242,4 +243,7 @@ class StatusStrip(QFrame):
         text = f"{worst.kind.title}, {alarm_state(worst)}".removesuffix(", active")
         others = f" +{len(alarms) - 1}" if alarms[1:] else ""
         is_seen = worst.state is State.ACKNOWLEDGED
+        room = self.clock.x() - self.recording.geometry().right() - 9 * MARGIN  # less its padding
+        if not self._is_wall and self.isVisible():
+            text = self.alarm.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
         self.alarm.show_state(text + others, Tone.UNKNOWN if is_seen else alarm_tone(worst))

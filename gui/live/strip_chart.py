@@ -41,7 +41,7 @@ SPANS_S = {
     "7 days": 7 * DAY_S,
 }
 _STEPS = 100  # the view moves on in this many steps per width, and the axis rests between them
-_ROOM_FOR_OTHERS = 360  # pixels of height; with less, the header alone gives their levels
+_ROOM_FOR_OTHERS = 440  # pixels of height; with less, the header alone gives their levels
 _LEAST_FRAME_S, _IDLE_FRAME_S = 0.45, 1.5
 
 

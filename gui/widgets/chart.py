@@ -273,6 +273,8 @@ class Chart(QWidget):
         if self.isVisible() and (columns := self._legend_columns()) != self.legend.columnCount:
             self._fill_legend(columns)
         self._fit_top_row()
+        if self.plot.getAxis("left").labelText != escape(self._fitting_y_label()):
+            self._label_axes()
 
     def _fit_top_row(self) -> None:
         """A low chart cannot spare a row for its legend, which then lies over the plot."""
@@ -325,8 +327,14 @@ class Chart(QWidget):
         self.readout.setGeometry(room - width, 2, width, self.readout.heightForWidth(width))
         self.readout.setVisible(bool(text))
 
+    def _fitting_y_label(self) -> str:
+        """In a low chart only the unit fits along the axis. The legend names the curves."""
+        unit = self.y_label.rpartition("(")[2].rstrip(")")
+        room = self.height() - 20 * self._labels_x - 20 * (not self._is_low)
+        return self.y_label if self.fontMetrics().horizontalAdvance(self.y_label) < room else unit
+
     def _label_axes(self) -> None:
-        for side, label in {"left": self.y_label, "bottom": self.x_label}.items():
+        for side, label in {"left": self._fitting_y_label(), "bottom": self.x_label}.items():
             self.plot.setLabel(side, escape(label), color=Ink.TEXT.colour().name())
         self.plot.getAxis("bottom").showLabel(self._labels_x and not self._is_low)
         self.plot.getAxis("bottom").setStyle(showValues=self._labels_x)

@@ -97,7 +97,8 @@ class PageView(QWidget):
             body.setOrientation(Qt.Orientation.Horizontal)
             body.setSizes([self.width() - (wide := self.tables[0].wanted_width), wide])
         elif self.charts and self.tables:
-            body.setSizes([self.height() - (low := max(t.wanted_height for t in self.tables)), low])
+            low = min(max(table.wanted_height for table in self.tables), self.height() // 4)
+            body.setSizes([self.height() - low, low])
         is_bare = not (self.charts or self.tables)
         alignment = Qt.AlignmentFlag.AlignCenter if is_bare else Qt.AlignmentFlag.AlignLeft
         self.text.setAlignment(alignment)

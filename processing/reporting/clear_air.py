@@ -43,8 +43,8 @@ def ascent_pages(ascent: Ascent, link: Link) -> list[Page]:
         text += f" Flags: {', '.join(ascent.flags)}."
     page = Page("Profiles", text, figures, [path_table(ascent)], key="profiles")
     numbers = {
-        "Gases and cloud": f"{ascent.total_db:.3f} dB",
-        "Of which cloud": f"{ascent.cloud_db:.3f} dB",
+        "Gases and cloud": f"{ascent.path.total_db:.3f} dB",
+        "Of which cloud": f"{ascent.path.cloud_db:.3f} dB",
         "Vapour": f"{ascent.vapour_mm:.1f} mm",
         "Liquid": f"{ascent.liquid_mm:.2f} mm",
     }

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import json
-import math
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Generator
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 
 from processing.formats import instrument_log
@@ -19,51 +18,17 @@ from station.alarms.board import AlarmBoard
 from station.clock import Clock
 from station.instruments.instrument import Fault, Instrument, Values
 from station.live.status import InstrumentStatus
+from station.live.telegrams import telegrams
 from station.receivers import ports
-from station.receivers.link import LinkCounts
-from station.receivers.text import open_line, terminator_of
 from station.recorder.day_files import COLUMNS, Entry
 from station.recorder.followed_file import FollowedFile
 from station.recorder.spool import rescue
 from station.recorder.writer import Writer
 from station.settings.profile import SIMULATOR_PORT, Profile
-from station.simulator.instruments import SimulatedInstrument
-from station.simulator.moves import sky_of
-from station.simulator.server import on_any_port
 
 _ERRORS: tuple[type[Exception], ...] = (*ports.PORT_ERRORS, subprocess.SubprocessError)
 _AGAIN_S, _MISSED, _GRACE_S = 1.0, 3, 2.0
-_ANSWER_S = 0.5  # for an instrument to tell its settings
 _LOOK_AT_FILE_S = 2.0
-
-
-def telegrams(instrument: Instrument, folder: Path, clock: Clock) -> Generator[str, None, None]:
-    """Open an instrument's port, ask it whenever that is due, and yield what it sends.
-
-    An empty text comes before each wait, so that the caller can stop. `folder` is the station's.
-    """
-    with ExitStack() as stack:
-        port = instrument.port
-        if port == SIMULATOR_PORT:
-            simulated = SimulatedInstrument(instrument, lambda: sky_of(folder))
-            port = stack.enter_context(on_any_port(simulated))
-        settings = instrument.line(port)
-        line = stack.enter_context(closing(open_line(settings, LinkCounts(), clock)))
-        due_s = -math.inf
-        if instrument.make.settings_query:
-            address = settings.query[:1]
-            asking = address + instrument.make.settings_query
-            line.send(asking.encode() + terminator_of(settings))
-            due_s = time.monotonic() + min(instrument.interval_s, _ANSWER_S)
-        while True:
-            yield ""
-            if settings.query and time.monotonic() >= due_s:
-                line.send(settings.query.encode() + terminator_of(settings))
-                due_s = time.monotonic() + instrument.interval_s
-            for message in line.receive():
-                text = message.decode("latin-1").strip("\0\2\3\r\n\t ")
-                if text and text != settings.query:
-                    yield text
 
 
 class Instruments:

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from gui.theme import Ink
+from gui.widgets.table_view import write_table
 from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
@@ -30,7 +31,9 @@ def test_every_view_of_real_ascents_draws_and_a_table_exports(console, real_data
     tab.last.setDate(tab.first.date().addDays(20))
     settle(qtbot, window)
     tab.pages.turn_to("by-month")
-    tab.pages.page.tables[0].export(tmp_path / "months.csv")
+    write_table(
+        tab.pages.page.tables[0].table, tab.pages.page.tables[0].details, tmp_path / "months.csv"
+    )
     assert list(pd.read_csv(tmp_path / "months.csv", comment="#")["month"]) == ["Jan", "Feb"]
 
 

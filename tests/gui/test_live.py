@@ -565,7 +565,7 @@ def test_an_alarm_moves_nothing_and_the_dark_scheme_is_readable(console, profile
     try:
         window.view_menu.use_scheme("Dark")
         qtbot.wait(100)
-        lamp = pixels(window.strip.lock.grab().toImage()).mean(axis=2)
+        lamp = pixels(window.strip.grab(window.strip.lock.geometry()).toImage()).mean(axis=2)
         assert (np.median(lamp) < 80, lamp.max() > 200) == (True, True)
     finally:
         window.view_menu.use_scheme("System")

@@ -115,7 +115,7 @@ def test_every_scintillation_view_draws(window, qtbot):
     settle(qtbot, window)
     tab = window.analysis.scintillation
     assert inked(tab.sigma_chart, Ink.BLUE, at("03:00"), 0.03, reach=6)
-    assert inked(tab.sigma_chart, Ink.RED, at("10:30"), reach=20)
+    assert inked(tab.sigma_chart, Ink.GREEN, at("10:30"), reach=20)
     views = [tab.against_rain, tab.two_days, tab.spread, tab.cycle, tab.spectrum]
     for index, chart in enumerate(views, 1):
         tab.choice.button(index).click()

@@ -10,6 +10,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
 
 from gui import theme
+from gui.widgets.table_view import write_table
 from processing.events import Event
 from processing.formats.results.event_file import read_events
 from processing.formats.results.folder import open_results
@@ -36,15 +37,17 @@ def test_figures_and_gauge_go_when_other_logs_are_opened(
     )
     review.air.open("gauge", [gauge])
     settle(qtbot, review)
-    assert "From 2022-05-16" in counted.pages.page.text.text()
-    monkeypatch.setattr("gui.analysis.tabs.statistics._COUNTED_UNASKED_DAYS", 0)
+    counted.pages.turn_to("availability")
+    assert "From 2022-05-16" in counted.pages.page.caveats.text()
+    monkeypatch.setattr("gui.analysis.tabs.statistics.COUNTED_UNASKED_DAYS", 0)
     review.opener.open([other])
     settle(qtbot, review)
     assert (counted.statistics, counted.pages.page.charts) == (None, [])
     assert counted.gauge.text() == "Rain gauge…"
     counted.count.click()
     settle(qtbot, review)
-    assert "From 2001-09-09" in counted.pages.page.text.text()
+    counted.pages.turn_to("availability")
+    assert "From 2001-09-09" in counted.pages.page.caveats.text()
 
 
 def test_a_bad_gauge_leaves_the_figures(review, counted, qtbot, tmp_path):
@@ -110,8 +113,12 @@ def test_definitions_typed_in_the_console_are_the_studys(review, marked, qtbot, 
     assert list(marked.statistics.tally.fades) == [2.5, 7]
     assert marked.counted.study["filter_hz"] == 0.03
     marked.pages.turn_to("fade-duration")
-    assert "low-passed at 0.03 Hz" in marked.pages.page.text.text()
-    marked.pages.page.tables[0].export(tmp_path / "fades.tex")
+    assert "low-passed at 0.03 Hz" in marked.pages.page.caveats.text()
+    write_table(
+        marked.pages.page.tables[0].table,
+        marked.pages.page.tables[0].details,
+        tmp_path / "fades.tex",
+    )
     assert "\n2.5 & " in (tmp_path / "fades.tex").read_text("utf-8")
 
 
@@ -144,4 +151,4 @@ def test_an_event_is_called_invalid_by_key_signed_and_its_effect_is_shown(
     assert marked.changes.text().startswith("Counting again")
     assert marked.pages.page.tables
     settle(qtbot, review)
-    assert "events 1 → 0; valid time 100.00 % → 90.27 %" in marked.changes.text()
+    assert "valid time 100.00 % → 90.27 %; events 1 → 0" in marked.changes.text()

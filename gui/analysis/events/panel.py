@@ -94,12 +94,14 @@ class EventPanel(QWidget):
         self._saved, self.problem = ShortenedLabel(), Lamp(size=SMALL_TYPE)
         self.problem.setWordWrap(True)
         self._verdicts = QHBoxLayout()
-        self._buttons = [self.split]
+        self.delete = tool_button("Delete", "It is no event (Del; X also goes on to the next)")
+        self._buttons = [self.delete, self.split]
         self._lay_out()
         self.add.clicked.connect(self._add)
         self.whole.clicked.connect(self.survey.set_whole)
         self.survey.changed.connect(self._show_progress)
         self.table.clicked.connect(self._go_to_clicked)
+        self.delete.clicked.connect(lambda: self.delete_selected())
         self.split.clicked.connect(self._split)
         workspace.bind(self.form, "search")
         key = QShortcut(QKeySequence.StandardKey.Delete, self.table, self.delete_selected)
@@ -126,6 +128,7 @@ class EventPanel(QWidget):
         top, adding, status = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
         top.addWidget(self.progress, 1)
         top.addWidget(self.whole)
+        self._verdicts.addWidget(self.delete)
         self._verdicts.addWidget(self.split)
         for widget in (self.start, QLabel("to"), self.end, self.kind, self.add):
             adding.addWidget(widget)
@@ -152,7 +155,7 @@ class EventPanel(QWidget):
         button = tool_button(text, f"{action.iconText()} ({action.shortcut().toString()})")
         button.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
         button.clicked.connect(action.trigger)
-        self._verdicts.insertWidget(self._verdicts.count() - 1, button)
+        self._verdicts.insertWidget(self._verdicts.count() - 2, button)
         self._buttons.append(button)
         self._enable_buttons()
 

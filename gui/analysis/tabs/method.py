@@ -44,7 +44,7 @@ TITLES = {
     "none": "As given",
 }
 _INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED, "radiometer": Ink.GREY}
-_ROOM_FOR_RAIN = 290  # pixels of height
+_ROOM_FOR_RAIN = 400  # pixels of height
 _HINT = "Wheel zooms, right-click has more. Shift-drag marks an event."
 
 

@@ -3,6 +3,7 @@ import pytest
 import scipy.signal
 
 import fadewatch as fw
+from processing.beacon.attenuation import Attenuation
 from processing.beacon.ruler import RulerSettings, ruler_rule, ruler_rule_between
 from processing.errors import InputError
 from processing.events import Event, EventKind
@@ -79,7 +80,9 @@ def test_overlapping_events_and_a_gap_inside_change_nothing():
     seconds = np.delete(SECONDS, slice(8500, 8700))
     events = [Event(T0 + 8000, T0 + 9100), Event(T0 + 9000, T0 + 10_000, EventKind.SNOW)]
     result = ruler_rule(Series.of(T0 + seconds, ramp(seconds) - triangle(seconds)), events)
-    assert result.peak(events[0]) == (T0 + 9000, pytest.approx(10, abs=1e-6))
+    # A cos² window of length W takes W (1/4 − 1/π²) times the slope off a triangle's tip.
+    tip_db = 10 - 36 * (1 / 4 - 1 / np.pi**2) * 10 / 900
+    assert result.peak(events[0]) == (T0 + 9000, pytest.approx(tip_db, abs=1e-3))
 
 
 def test_clear_sky_between_two_close_events_anchors_both_lines():
@@ -167,3 +170,14 @@ def test_a_day_at_a_time_leaves_no_seam():
     ]
     joined = np.concatenate([day.excess_db for day in days])
     assert joined == pytest.approx(ruler_rule(level, events).excess_db, abs=1e-8)
+
+
+def test_a_peak_is_not_one_noisy_sample():
+    time_s = T0 + np.arange(7200.0)
+    excess_db = np.where((time_s >= T0 + 3000) & (time_s < T0 + 3600), 3.0, 0)
+    excess_db[3300] = 21
+    unknown = np.full(len(time_s), np.nan)
+    level = Series.of(time_s, -70 - excess_db)
+    result = Attenuation(level, unknown, excess_db, unknown, unknown, unknown)
+    # A cos² window of 36 s gives its middle sample a weight of 1/18.
+    assert result.peak(Event(T0 + 2900, T0 + 3700)) == (T0 + 3300, pytest.approx(4, abs=0.02))

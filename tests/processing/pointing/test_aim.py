@@ -4,7 +4,7 @@ import pytest
 from processing.errors import InputError
 from processing.geometry.beam import Aim, Beam
 from processing.geometry.look_angles import Observer, Track
-from processing.pointing.advice import advise
+from processing.pointing.advice import Turns, advise
 from processing.pointing.aim import fit_aim
 from processing.pointing.ephemeris import NominalSlot
 from processing.pointing.ephemeris_file import read_ephemeris
@@ -13,7 +13,7 @@ from station.simulator import Sky
 from station.simulator.logs import as_series
 from station.simulator.moves import ephemeris_text
 from tests.support import utc
-from tests.support.aiming import aimed_campaign, fitted
+from tests.support.aiming import aimed_campaign, fitted, swings_after_following
 from tests.support.campaigns import DAY, analysed
 
 START, BEAM, SPINO = utc("2022-05-16"), Beam(0.16, 0.28), Observer(45.4, 9.48333, 83)
@@ -134,3 +134,17 @@ def test_a_repointing_that_left_no_step_is_found_by_its_swing(tmp_path):
     assert fit.start_s > START + 3 * DAY
     assert fit.azimuth_deg == pytest.approx(moved.aim(START).azimuth_deg, abs=0.01)
     assert fit.elevation_deg == pytest.approx(moved.aim(START).elevation_deg, abs=0.025)
+
+
+def test_the_steps_by_level_follow_from_the_beams_law():
+    """A third of a beamwidth costs 12/9 dB, and a quarter 12/16 dB more."""
+    now = Track(TIMES_S[:1], np.array([175.0]), np.array([60.0]), np.array([np.nan]))
+    aim = Aim(175 - 2 * 0.16 / 3, 60 + 0.28 / 4)
+    (turn, first_db), (tilt, second_db) = Turns.towards(aim, now, BEAM).steps
+    assert (turn, tilt) == ("turn left", "tilt up")
+    assert (first_db, second_db) == pytest.approx((12 / 9, 12 / 9 + 12 / 16), abs=0.01)
+
+
+def test_following_the_meter_leaves_little_more_than_the_least_swing():
+    _, peaked_db, left_db, best_db = np.median([*map(swings_after_following, range(5))], axis=0)
+    assert left_db < best_db + 0.5 < peaked_db - 1

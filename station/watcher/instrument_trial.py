@@ -10,8 +10,8 @@ from processing.formats import instrument_log
 from processing.workers import Progress, unwatched
 from station.clock import Clock
 from station.instruments.instrument import Fault, Instrument, Values
+from station.live.telegrams import telegrams
 from station.receivers import ports
-from station.recorder.instruments import telegrams
 from station.settings.profile import Profile
 from station.watcher.logger_file import rows_of
 
@@ -46,7 +46,7 @@ def try_instrument(instrument: Instrument, profile: Profile, progress: Progress 
 
 def _next_reading(instrument: Instrument, profile: Profile, progress: Progress) -> Values:
     parse, began_s = instrument.make.parser(instrument), time.monotonic()
-    patience_s, garbled = instrument.interval_s + _GRACE_S, []
+    patience_s, garbled = instrument.interval_s + _GRACE_S, list[str]()
     with closing(telegrams(instrument, profile.data_folder, Clock())) as heard:
         while time.monotonic() - began_s < patience_s and len(garbled) < _GARBLED:
             progress("Listening", int(time.monotonic() - began_s), int(patience_s))
