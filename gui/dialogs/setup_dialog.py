@@ -75,11 +75,11 @@ class SetupDialog(QDialog):
         for button, is_offered in ((self.back, index > 0), (self.skip, index >= _NEEDED)):
             button.setAutoDefault(False)
             button.setVisible(is_offered)
-        for button in step.buttons.buttons():  # the step's own go to the left too
-            if step.buttons.buttonRole(button) is QDialogButtonBox.ButtonRole.ActionRole:
-                is_hidden = not button.isVisibleTo(step)
-                step.buttons.addButton(button, _ROLE)
-                button.setHidden(is_hidden)
+        for own in step.buttons.buttons():  # the step's own go to the left too
+            if step.buttons.buttonRole(own) is QDialogButtonBox.ButtonRole.ActionRole:
+                is_hidden = not own.isVisibleTo(step)
+                step.buttons.addButton(own, _ROLE)
+                own.setHidden(is_hidden)
         self.back.clicked.connect(partial(self._go_back, index))
         self.skip.clicked.connect(partial(self._skip, titles[index]))
         step.saved.connect(partial(setattr, self, "_profile"))
