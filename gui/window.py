@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from fadewatch.studies.saved import is_study, station_study
 from gui.analysis.area import FIRST_TAB, AnalysisArea
+from gui.analysis.events.panel import EventPanel
 from gui.analysis.events.stepping import ReviewMenu
 from gui.analysis.instruments import Instruments
 from gui.analysis.opener import Opener
@@ -88,9 +89,10 @@ class MainWindow(QMainWindow):
             LiveTab(self.station, expected, self.preferences) if self.station and expected else None
         )
         self.air = Instruments(self.workspace, site, self.opener.questions, self)
-        self.analysis = AnalysisArea(self.workspace, self.opener, self.air)
+        self._events = EventPanel(self.workspace)
+        self._analysis: AnalysisArea | None = None
         self.file_menu = FileMenu(self, self.workspace, self.opener, self.jobs, self.preferences)
-        self.review_menu = ReviewMenu(self, self.workspace, self.analysis.events)
+        self.review_menu = ReviewMenu(self, self.workspace, self._events)
         self._expected, self._manual = expected, cache(lambda: Manual(self))
         self.station_menu: StationMenu | None = None
         self.tabs, self._pages = Navigation(self), QStackedWidget()
@@ -99,7 +101,6 @@ class MainWindow(QMainWindow):
         self.export.setShortcut(QKeySequence("Ctrl+E"))
         self.export.clicked.connect(self._export)
         self._header = QStackedWidget()
-        self._pages.addWidget(self.analysis)
         self._station_logs: Path | None = None  # the folder last opened as the station's own
         self._shown_file: Path | None = None  # of the study last opened
         self.newer = tool_button(tip="The tabs show the logs as they were when opened (F5)")
@@ -110,13 +111,12 @@ class MainWindow(QMainWindow):
         self.turn_to(_LIVE if self.live else FIRST_TAB)
         self._add_menus()
         self.tabs.changed.connect(self._show_tab)
-        self.analysis.open_asked.connect(self.file_menu.open_files)
-        self.analysis.statistics.event_chosen.connect(self._go_to)
-        self.analysis.study.save_asked.connect(self.file_menu.save_study)
-        self.analysis.study.run_asked.connect(self.file_menu.run_study)
+        self.opener.starting.connect(lambda: self.analysis)  # its pages must see the logs open
         self.opener.questions.several_columns.connect(lambda: self.turn_to("Study"))
-        self.file_menu.report_asked.connect(self.analysis.statistics.export_report)
-        self.file_menu.netcdf_asked.connect(self.analysis.statistics.export_netcdf)
+        self.file_menu.report_asked.connect(
+            lambda out, days_shown: self.analysis.statistics.export_report(out, days_shown)
+        )
+        self.file_menu.netcdf_asked.connect(lambda out: self.analysis.statistics.export_netcdf(out))
         self.opener.opened.connect(self._show_opened)
         self.workspace.study_changed.connect(self._offer_tabs)
         self.workspace.study_changed.connect(self._show_title)
@@ -125,6 +125,29 @@ class MainWindow(QMainWindow):
         if self.live:  # at its full size: in a smaller one the panels would be squeezed for good
             self.live.resize(self.size())
             self.live.restoreState(self.preferences.layout("panels"))
+
+    @property
+    def analysis(self) -> AnalysisArea:
+        """The researcher's pages. They are built when first needed, which may be never."""
+        if self._analysis is None:
+            self._analysis = AnalysisArea(self.workspace, self.opener, self.air, self._events)
+            self._add_analysis(self._analysis)
+        return self._analysis
+
+    def _add_analysis(self, area: AnalysisArea) -> None:
+        self._pages.addWidget(area)
+        area.splitter.restoreState(self.preferences.layout("event_list"))
+        area.open_asked.connect(self.file_menu.open_files)
+        area.statistics.event_chosen.connect(self._go_to)
+        area.study.save_asked.connect(self.file_menu.save_study)
+        area.study.run_asked.connect(self.file_menu.run_study)
+        if self.station and self.live:
+            area.pointing.add_meter(self.station)
+            area.pointing.aim_fitted.connect(self.live.pointing.use_aim)
+
+    def _peak(self) -> None:
+        self.turn_to("Pointing")
+        self.analysis.pointing.begin_peaking()
 
     def files_in_use(self) -> list[Path]:
         """The files that no export may replace."""
@@ -167,10 +190,10 @@ class MainWindow(QMainWindow):
 
     def _frame(self) -> None:
         """A simulated station's header says nothing of real logs, and would seem to."""
-        campaign, is_desk = self.workspace.campaign, self._pages.currentWidget() is self.analysis
+        campaign, is_desk = self.workspace.campaign, self._pages.currentWidget() is self._analysis
         is_apart = self.station and self.station.simulated and campaign and not campaign.simulated
         self._header.setCurrentIndex(1 if is_desk and is_apart else 0)
-        self.review_menu.set_active(self.analysis.events.isVisibleTo(self) and bool(campaign))
+        self.review_menu.set_active(is_desk and self._events.isVisibleTo(self) and bool(campaign))
 
     def _export(self) -> None:
         page = self._pages
@@ -185,7 +208,8 @@ class MainWindow(QMainWindow):
     def shut_down(self) -> None:
         """Remember the layout and end all background work. The recorder is left as it is."""
         self.preferences.store("geometry", self.saveGeometry())
-        self.preferences.store("event_list", self.analysis.splitter.saveState())
+        if self._analysis:
+            self.preferences.store("event_list", self._analysis.splitter.saveState())
         if self.station and self.live:
             self.preferences.store("panels", self.live.saveState())
             self.station.end()
@@ -224,10 +248,7 @@ class MainWindow(QMainWindow):
         assert self.strip
         self.strip.alarm_asked.connect(self._go_to_alarms)
         self.strip.acknowledge.clicked.connect(live.alarms.acknowledge_chosen)
-        self.analysis.pointing.aim_fitted.connect(live.pointing.use_aim)
-        self.analysis.pointing.add_meter(station)
-        live.pointing.peak_asked.connect(lambda: self.turn_to("Pointing"))
-        live.pointing.peak_asked.connect(self.analysis.pointing.begin_peaking)
+        live.pointing.peak_asked.connect(self._peak)
         live.pointing.aim_asked.connect(lambda: self.turn_to("Pointing"))
         station.events_changed.connect(self.workspace.read_events_again)
         station.history_ready.connect(self._show_tab)
@@ -270,7 +291,6 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         self.jobs.hide()
         self.newer.hide()
-        self.analysis.splitter.restoreState(self.preferences.layout("event_list"))
         if not self.restoreGeometry(self.preferences.layout("geometry")):
             self.resize(_FIRST_SIZE.boundedTo(room_for(self)))
 
@@ -332,7 +352,9 @@ class MainWindow(QMainWindow):
             and self.opener.paths == [full_path(self.station.profile.data_folder)]
         ):
             behind_s = float(sample.time_s - campaign.span_s[1]) // 60 * 60
-        self.newer.setVisible(behind_s >= _NEWER_S and self.analysis.isVisible())
+        self.newer.setVisible(
+            behind_s >= _NEWER_S and self._pages.currentWidget() is self._analysis
+        )
         if self.newer.isVisible():
             self.newer.setText(f"Load the last {duration(behind_s)}")
 

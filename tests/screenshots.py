@@ -54,7 +54,7 @@ def main():
         settle()
         window.live.strip.spans.button(7 * DAY_S).click()
         save("live")
-        for title in ("Automatic", "Pointing", "Statistics"):
+        for title in ("Automatic", "Pointing", "Statistics", "Study"):
             window.turn_to(title)
             settle()
             if title == "Statistics":

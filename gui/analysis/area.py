@@ -34,9 +34,11 @@ FIRST_TAB = "Automatic"
 class AnalysisArea(QStackedWidget):
     open_asked = Signal()
 
-    def __init__(self, workspace: Workspace, opener: Opener, air: Instruments) -> None:
+    def __init__(
+        self, workspace: Workspace, opener: Opener, air: Instruments, events: EventPanel
+    ) -> None:
         super().__init__()
-        self.days, self.events = DaysBar(workspace, opener, air.site), EventPanel(workspace)
+        self.days, self.events = DaysBar(workspace, opener, air.site), events
         shared = workspace, lambda: EventKind(self.events.kind.currentText())
         self.ruler, self.template = RulerTab(*shared), TemplateTab(*shared)
         self.automatic, self.given = AutomaticTab(*shared, air), GivenTab(*shared)

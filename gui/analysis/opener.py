@@ -42,6 +42,7 @@ _Opened = tuple[Study, Engine, dict[str, Campaign], Study | None]
 
 
 class Opener(QObject):
+    starting = Signal()
     opened = Signal(list)  # the paths that open the same again
 
     def __init__(
@@ -161,4 +162,5 @@ class Opener(QObject):
             self.opened.emit([study.path] if study.path and study.path.is_file() else self.paths)
 
         self.asked = True
+        self.starting.emit()
         self._workspace.jobs.spread("Opening logs", work, adopt, failed)

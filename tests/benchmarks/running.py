@@ -1,4 +1,7 @@
-"""What the running station costs, beside the least that a Python logger and chart could."""
+"""What the running station costs, beside the least that a Python logger and chart could.
+
+The console is also measured beside that of the last release.
+"""
 
 import os
 import statistics
@@ -11,10 +14,11 @@ from pathlib import Path
 import psutil
 
 from station.live import control
+from tests.benchmarks.last_release import RELEASE, unpack_release
 from tests.support import ROOT, start_fadewatch, wait_for
 from tests.support.display import virtual_display
 
-WATCH_S, SETTLE_S, STARTS = 60, 20, 5
+WATCH_S, SETTLE_S, STARTS = 60, 45, 5
 PLAIN_LOGGER = """
 import serial, sys, time
 port = serial.serial_for_url(sys.argv[1], timeout=0.8)
@@ -45,15 +49,12 @@ def stop(process):
     process.communicate()
 
 
-def start_up_s(command, title):
-    times_s = []
-    for _ in range(STARTS):
-        began_s = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *command], stderr=subprocess.DEVNULL)
-        wait_for(lambda: window_is_up(title))
-        times_s.append(time.perf_counter() - began_s)
-        stop(process)
-    return statistics.median(times_s)
+def start_up_s(start, title):
+    began_s, process = time.perf_counter(), start()
+    wait_for(lambda: window_is_up(title))
+    taken_s = time.perf_counter() - began_s
+    stop(process)
+    return taken_s
 
 
 def print_costs(processes):
@@ -71,11 +72,23 @@ def main(folder):
     simulators = [start_fadewatch("simulate") for _ in range(2)]
     ports = [simulator.stdout.readline().strip() for simulator in simulators]
     python = [sys.executable, "-c"]
+    release, old_home = unpack_release(folder / "release"), folder / "old"
+    charts = {
+        "Console": (start_fadewatch, "^Fadewatch$"),
+        f"Console of {RELEASE}": (
+            lambda: subprocess.Popen(
+                [sys.executable, release / "main.py"],
+                env=os.environ | {"FADEWATCH_HOME": str(old_home)},
+                stderr=subprocess.DEVNULL,
+            ),
+            "^Fadewatch$",
+        ),
+        "Plain pyqtgraph chart": (lambda: subprocess.Popen([*python, PLAIN_CHART]), "Plain chart"),
+    }
     processes = {
         "Recorder": start_fadewatch("record", "--port", ports[0], "--data", folder / "logs"),
         "Plain pyserial loop": subprocess.Popen([*python, PLAIN_LOGGER, ports[1], folder / "log"]),
-        "Console": start_fadewatch(),
-        "Plain pyqtgraph chart": subprocess.Popen([*python, PLAIN_CHART]),
+        **{name: start() for name, (start, _) in charts.items()},
     }
     try:
         try:
@@ -83,11 +96,15 @@ def main(folder):
         finally:
             for process in (*processes.values(), *simulators):
                 stop(process)
-        ours_s = start_up_s([ROOT / "main.py"], "^Fadewatch$")
-        plain_s = start_up_s(["-c", PLAIN_CHART], "Plain chart")
-        print(f"Window up: console {ours_s:.2f} s, plain pyqtgraph chart {plain_s:.2f} s")
+        rounds = [[start_up_s(*chart) for chart in charts.values()] for _ in range(STARTS)]
+        for name, times_s in zip(charts, zip(*rounds, strict=True), strict=True):
+            print(f"{name}: its window is up after {statistics.median(times_s):.2f} s")
     finally:
-        control.stop_recorder(folder / "data" / "demonstration" / "logs")
+        for home in (folder, old_home):
+            control.stop_recorder(home / "data" / "demonstration" / "logs")
+    for name, root in {"This checkout": ROOT, RELEASE: release}.items():
+        print(f"{name}:", flush=True)
+        subprocess.run([sys.executable, "-m", "tests.benchmarks.live_frame"], cwd=root, check=True)
 
 
 if __name__ == "__main__":

@@ -86,6 +86,7 @@ class PointingTab(Tab):
         self.meter.ended.connect(self._fitted.show)
         self._rows.addWidget(self.meter, 1)
         self.peak.show()
+        self.peak.setEnabled(station.recording)
         station.updated.connect(lambda: self.peak.setEnabled(station.recording))
 
     def begin_peaking(self) -> None:

@@ -16,19 +16,27 @@ from processing.formats.text.source import Source
 from processing.formats.text.timed_table import TimedTable
 from processing.formats.text.typed_time import EXAMPLE
 from processing.geometry.look_angles import Track
-from processing.read_report import ColumnRole
+from processing.read_report import ColumnRole, ReadReport
+from processing.sampling.gaps import usual_step_s
 from processing.series import Floats
-from processing.utc import readable
+from processing.utc import from_iso, readable
 
 _LEAST_ROWS = 4
 _FASTEST_DEG_PER_S = 20 / 3600  # far beyond a geosynchronous satellite
 _RANGES_KM = (1e4, 1e5)
+# A table just as the simulator writes it. Once edited, it is read like anyone's.
+_OURS = re.compile(
+    r"# fadewatch-track 1\n(#.*\n)*time_utc,azimuth_deg,elevation_deg\n"
+    r"(?P<rows>(\d{4}-\d\d-\d\dT\d\d:\d\d:00\.000Z(,\d+\.\d{5}){2}\n){4,})"
+)
 _NOT_THE_ANGLE = r"rate|vel|speed|dot|err|offset"
 
 
 def _parse(source: Source) -> Orbit:
     """A misplaced row would bend the track, so nothing is skipped."""
     path = source.path
+    if ours := _OURS.fullmatch(source.text()):
+        return _our_own(ours["rows"], path)
     if not re.search(r"(?i)\baz", source.top):
         cause = (
             "this is not TLE, OMM, OEM, Horizons, or a table of time_utc,azimuth_deg,elevation_deg"
@@ -60,6 +68,19 @@ def _parse(source: Source) -> Orbit:
         taken.append(ColumnRole("range", table.names[distance], "km"))
     entry = Entry("", "", "", lambda: track)
     return Orbit([entry], table.understood("orbit", *taken), is_table=True)
+
+
+def _our_own(rows: str, path: Path) -> Orbit:
+    """A console that only watches a station is thus spared the 78 MB of the reader of any table."""
+    try:
+        time_s, *angles = np.loadtxt(rows.splitlines(), delimiter=",", converters={0: from_iso}).T
+    except ValueError as error:
+        raise InputError(f"it is damaged: {error}", path) from None
+    track = checked_track(np.array([time_s, *angles, np.full(len(time_s), np.nan)]), path)
+    columns = [ColumnRole(role, f"{role}_deg", "°") for role in ("azimuth", "elevation")]
+    report = ReadReport(path, rows=len(time_s), step_s=usual_step_s(time_s))
+    understood = report.taking("orbit", ColumnRole("time", "time_utc"), *columns)
+    return Orbit([Entry("", "", "", lambda: track)], understood, is_table=True)
 
 
 def checked_track(rows: Floats, path: Path) -> Track:
