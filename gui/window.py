@@ -102,6 +102,7 @@ class MainWindow(QMainWindow):
         self.export.clicked.connect(self._export)
         self._header = QStackedWidget()
         self._station_logs: Path | None = None  # the folder last opened as the station's own
+        self._is_opening_unasked = False  # the station's own logs, which turn no page
         self._shown_file: Path | None = None  # of the study last opened
         self.newer = tool_button(tip="The tabs show the logs as they were when opened (F5)")
         self.newer.clicked.connect(lambda: self.opener.reload())
@@ -112,6 +113,7 @@ class MainWindow(QMainWindow):
         self._add_menus()
         self.tabs.changed.connect(self._show_tab)
         self.opener.starting.connect(lambda: self.analysis)  # its pages must see the logs open
+        self.opener.starting.connect(lambda: setattr(self, "_is_opening_unasked", False))
         self.opener.questions.several_columns.connect(lambda: self.turn_to("Study"))
         self.file_menu.report_asked.connect(
             lambda out, days_shown: self.analysis.statistics.export_report(out, days_shown)
@@ -331,6 +333,7 @@ class MainWindow(QMainWindow):
         has_moved = self._station_logs != full_path(self.station.profile.data_folder)
         if not self.opener.asked or (has_moved and self.opener.paths == [self._station_logs]):
             self._open_station_logs()
+            self._is_opening_unasked = True
 
     def _leave_other_stations_logs(self) -> None:
         """Nothing that the console opened by itself for one station goes on to the next."""
@@ -381,7 +384,8 @@ class MainWindow(QMainWindow):
     def _show_opened(self) -> None:
         """Another study opens on the tab of its method."""
         study, shown = self.workspace.study, self.tabs.title
-        if shown in (_LIVE, _LOGBOOK) or (
+        is_at_station = shown in (_LIVE, _LOGBOOK) and not self._is_opening_unasked
+        if is_at_station or (
             study.path and study.path != self._shown_file and shown in TITLES.values()
         ):
             self.turn_to(TITLES[study["method"]])

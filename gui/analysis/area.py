@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from gui.analysis.days_bar import DaysBar
 from gui.analysis.events.overview import Overview
@@ -71,7 +71,7 @@ class AnalysisArea(QStackedWidget):
         self.splitter.addWidget(self.events)
         self.splitter.setCollapsible(1, True)
         self.splitter.setStretchFactor(0, 1)
-        self._pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.splitter.setSizes([1, self.events.sizeHint().width()])
         filled = QWidget()
         layout = QVBoxLayout(filled)
         layout.setContentsMargins(0, 0, 0, 0)

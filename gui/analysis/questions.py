@@ -105,7 +105,8 @@ class Questions(QObject):
         def answered(options: ReadOptions) -> None:
             said, folder = _changes(options), _folder_key(reading)
             known = self._stored().get(folder, {})
-            self._store({_key(reading.kind, reading.paths): said, folder: known | said})
+            if not dialog.wants_several:  # its first column only serves to open the file
+                self._store({_key(reading.kind, reading.paths): said, folder: known | said})
             reading.again(options)
 
         dialog.answered.connect(answered)

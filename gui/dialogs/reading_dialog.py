@@ -110,6 +110,7 @@ class ReadingDialog(FormDialog):
     ) -> None:
         super().__init__("Reading options", parent, Button.Open)
         self._question, self._options = question, options
+        self.wants_several = False
         heading = f"{path.name}: {in_window_terms(question.cause)}" if question else path.name
         self.body.addWidget(plain_label(heading, wrap=True, bold=True))
         top = Source(path, stated_encoding=options.encoding).top
@@ -149,9 +150,13 @@ class ReadingDialog(FormDialog):
         self.several.setToolTip("Open the file, and give each column its part on the Study page")
         self.several.setAutoDefault(False)
         self.several.setVisible(bool(question and question.option == "column" and asked))
-        self.several.clicked.connect(self.finish)
+        self.several.clicked.connect(self._use_several)
         self.resize(720, self.sizeHint().height())
         next(iter(self.fields.values())).setFocus()
+
+    def _use_several(self) -> None:
+        self.wants_several = True
+        self.finish()
 
     def commit(self) -> None:
         given: dict[str, Any] = {}

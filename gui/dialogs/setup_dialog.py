@@ -70,6 +70,7 @@ class SetupDialog(QDialog):
         step.saves = index == len(titles) - 1
         step.verb = _LAST_VERB if step.saves else "Next"
         step.confirm.setText(step.verb)
+        step.confirm.setProperty("leads", True)
         step.confirm.setFixedWidth(self.fontMetrics().horizontalAdvance(_LAST_VERB) + 4 * MARGIN)
         self.back, self.skip = (step.buttons.addButton(text, _ROLE) for text in ("Back", "Skip"))
         for button, is_offered in ((self.back, index > 0), (self.skip, index >= _NEEDED)):
@@ -90,6 +91,8 @@ class SetupDialog(QDialog):
         step.show()
         step.confirm.setDefault(True)
         step.focusNextChild()
+        if step.focusWidget() in step.buttons.buttons():
+            step.confirm.setFocus()
 
     def _go_on(self) -> None:
         if self._next < len(self._titles()):

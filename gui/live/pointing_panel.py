@@ -98,7 +98,8 @@ class PointingPanel(QWidget):
             track, now, beam = ((line.x, line.y) for line in view.lines)
             self.sky.keep_equal_scales(view.x_scale or 1)
             is_known = bool(self._aim or sight.tracking)
-            self.sky.set_data({"Track": track, "Now": now} | ({_BEAM: beam} if is_known else {}))
+            curves = {"Track": track} if sight.ephemeris.moves else {}
+            self.sky.set_data(curves | {"Now": now} | ({_BEAM: beam} if is_known else {}))
         except InputError:
             self.sky.set_data({})
         self.sky.simulated = self._station.simulated

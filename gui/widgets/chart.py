@@ -323,6 +323,8 @@ class Chart(QWidget):
     def _read_out(self, text: str) -> None:
         room = self.width()
         width = min(self.readout.fontMetrics().horizontalAdvance(text) + 12, room)
+        if room - width < self.legend.sceneBoundingRect().right():
+            width = room - _AXIS_WIDTH  # it covers the whole legend, and not some of its letters
         self.readout.setText(text)
         self.readout.setGeometry(room - width, 2, width, self.readout.heightForWidth(width))
         self.readout.setVisible(bool(text))

@@ -56,9 +56,11 @@ class Jobs(QWidget):
         self._label, self._bar = ShortenedLabel(), QProgressBar(textVisible=False)
         self._bar.setFixedSize(90, 12)
         self.cancel_button = QPushButton("Cancel")
+        self.cancel_button.setFixedWidth(self.cancel_button.sizeHint().width())
         self.cancel_button.clicked.connect(self.cancel)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.addStretch()
         for widget in (self._label, self._bar, self.cancel_button):
             layout.addWidget(widget)
         self._timer = QTimer(self, interval=_BLINK_MS)

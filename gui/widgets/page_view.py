@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.widgets.cards import Fold, Numbers
+from gui.widgets.cards import Fold, Numbers, as_caption
 from gui.widgets.chart import Chart
 from gui.widgets.figure_chart import figure_chart
 from gui.widgets.messages import plain_label
@@ -44,10 +44,11 @@ class PageView(QWidget):
         self.text, self.caveats = plain_label(wrap=True), plain_label(wrap=True)
         for label in (self.text, self.caveats):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.note = as_caption(plain_label(wrap=True))
         self.fold = Fold("Definitions and caveats", self.caveats)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.numbers, self.text, self._body, self.fold, self.caveats):
+        for widget in (self.numbers, self.text, self.note, self._body, self.fold, self.caveats):
             self._layout.addWidget(widget)
 
     def _show_words(self, page: Page) -> None:
@@ -57,7 +58,10 @@ class PageView(QWidget):
             lines = [line for line in lines if line.startswith("!")]
         self.text.setText(in_window_terms("\n".join(lines)))
         self.text.setVisible(bool(lines))
-        said += [text for figure in page.figures[:1] for text in (figure.note, figure.definitions)]
+        # A figure's note, such as why its band is open, is needed to read it.
+        self.note.setText(in_window_terms(page.figures[0].note if page.figures else ""))
+        self.note.setVisible(bool(self.note.text()))
+        said += [figure.definitions for figure in page.figures[:1]]
         said += [table.definitions for table in page.tables[:1]]
         sentences = (own for text in said for own in re.split(r"(?<=\.) (?=[A-Z])", text) if own)
         self.caveats.setText(in_window_terms(" ".join(dict.fromkeys(sentences))))

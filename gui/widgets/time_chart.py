@@ -214,7 +214,10 @@ class TimeChart(Chart):
         bottom, top = self.view.viewRange()[1]
         pixel = (top - bottom) / max(self.view.height(), 1)
         unseen = {n for n, (low, high) in self._extents.items() if low > top or high < bottom}
-        unseen -= {self._trace_names[0], *self._struck}
+        first = self._trace_names[0]
+        unseen -= {first, *self._struck}  # new samples of the first may yet come into view
+        if first in self._traces and not len(self._traces[first].time_s):
+            unseen.add(first)
         for row, name in enumerate(self._mark_names):
             if name in self._marks:
                 ends = visible_spans(*self._marks[name], *self.span_s, self._bins())

@@ -34,7 +34,7 @@ def record_figures(statistics: Statistics) -> dict[str, str]:
         for percent in _PERCENTS
     }
     figures["Valid time"] = f"{statistics.whole.availability_percent:.2f} %"
-    figures["Events"] = str(len(statistics.events))
+    figures["Listed events"] = str(len(statistics.events))
     return figures
 
 
@@ -47,7 +47,7 @@ def main_figures(page: Page, statistics: Statistics) -> dict[str, str]:
     figures = _own_figures(page, page.tables[0]) if page.tables else {}
     if not figures:
         return of_record
-    return figures | {caption: of_record[caption] for caption in ("Valid time", "Events")}
+    return figures | {caption: of_record[caption] for caption in ("Valid time", "Listed events")}
 
 
 def _own_figures(page: Page, table: Table) -> dict[str, str]:

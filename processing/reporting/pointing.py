@@ -71,7 +71,8 @@ def aim_page(sight: Sight, study: AimStudy, advice: Advice, now_s: float) -> Pag
     }
     for axis, angle_deg in {"azimuth": aim.azimuth_deg, "elevation": aim.elevation_deg}.items():
         numbers[f"Aim in {axis}"] = "not determined" if angle_deg is None else f"{angle_deg:.3f}°"
-    text = "\n".join([str(advice), describe_fit(study), *notes])
+    sentences = str(advice).replace(" With no encoders", "\nWith no encoders")
+    text = "\n".join([sentences, describe_fit(study), *notes])
     return Page("Aim", text, figures, key="aim", numbers=numbers)
 
 

@@ -126,7 +126,7 @@ def test_the_peak_in_the_list_is_that_of_the_tab_in_view(desk, qtbot):
         titles = [
             model.headerData(n, Qt.Orientation.Horizontal) for n in range(model.columnCount())
         ]
-        return model.index(0, titles.index("Peak")).data()
+        return model.index(0, titles.index("Peak\n(dB)")).data()
 
     assert float(listed()) == pytest.approx(6, abs=0.15)
     desk.turn_to("Ruler rule")
@@ -219,7 +219,10 @@ def test_a_click_on_the_strip_of_the_record_moves_there(desk, qtbot):
     place = QPoint(round(strip.x_of(time_s)), strip.height() // 2)
     drawn = pixels(strip.grab().toImage())[place.y(), place.x()]
     assert drawn.tolist() == list(Ink.GREEN.colour().getRgb()[:3])
+    desk.analysis.events.table.selectRow(0)
     qtbot.mouseClick(strip, Qt.MouseButton.LeftButton, pos=place)
+    settle(qtbot, desk)
+    assert desk.analysis.events.selected() == []  # else a key would change an event out of sight
     assert desk.workspace.span_s == (DAY_S0 + 86400, DAY_S0 + 2 * 86400)
 
 

@@ -151,4 +151,4 @@ def test_an_event_is_called_invalid_by_key_signed_and_its_effect_is_shown(
     assert marked.changes.text().startswith("Counting again")
     assert marked.pages.page.tables
     settle(qtbot, review)
-    assert "valid time 100.00 % → 90.27 %; events 1 → 0" in marked.changes.text()
+    assert "valid time 100.00 % → 90.27 %; listed events 1 → 0" in marked.changes.text()

@@ -69,6 +69,9 @@ def test_each_column_is_given_its_part(console, qtbot, wide):
         card.editors[column].part.setCurrentText(part)
     card.apply.click()
     assert "a name and a frequency" in card.message.text()
+    with qtbot.assertNotEmitted(window.analysis.study.run_asked):
+        window.analysis.study.run.click()
+    assert "not in use yet" in card.message.text()
     for column, name, ghz in [("level1", "Ka", 19.7), ("level2", "Q", 39.4), ("level3", "X", 19.7)]:
         card.editors[column].name.setText(name)
         card.editors[column].frequency.setText(str(ghz))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from html import escape
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -24,9 +25,9 @@ _TITLES = {
     "End (UTC)": "",
     "Kind": "",
     "Length": "",
-    "Peak": "The greatest excess in dB, after a low-pass filter of 36 s",
-    "Doubt": "Of the automatic reference under the event, in dB",
-    "Reviewed": "By whom it was marked or accepted, and when",
+    "Peak\n(dB)": "The greatest excess in dB, after a low-pass filter of 36 s",
+    "Doubt\n(dB)": "Of the automatic reference under the event, in dB",
+    "✓": "Reviewed: a person has marked or accepted it",
     "Note": "",
 }
 _ROOT = QModelIndex()
@@ -77,9 +78,11 @@ class EventModel(QAbstractTableModel):
         return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag(0))
 
     def data(self, index: Index, role: int = 0) -> Any:
+        event, column = self.events[index.row()], index.column()
+        if role == _Role.ToolTipRole and column == REVIEWED and event.edited_s:
+            return f"<p>By {escape(event.author)}, {readable(event.edited_s)[:-3]} UTC</p>"
         if role not in (_Role.DisplayRole, _Role.EditRole):
             return None
-        event, column = self.events[index.row()], index.column()
         value = self._value(event, column)
         if column in (START, END):
             return readable(value)
@@ -87,8 +90,6 @@ class EventModel(QAbstractTableModel):
             return duration(value if value < 600 else 60 * round(value / 60))
         if column in (PEAK, DOUBT):
             return "" if value == -math.inf else f"{value:.2f}"
-        if column == REVIEWED and event.edited_s:
-            return f"✓ {event.author}, {readable(event.edited_s)[:-3]}"
         if column == REVIEWED:
             return "✓" if value else ""
         return value

@@ -21,7 +21,7 @@ _LEAST_VIEW_PIXELS = 5
 
 
 class Overview(QWidget):
-    """An event's bar grows with its depth. Days without data are left unpainted."""
+    """An event's bar grows with its depth. Days with no data, or not in the study, are grey."""
 
     def __init__(self, workspace: Workspace, survey: Survey) -> None:
         super().__init__()
@@ -31,7 +31,12 @@ class Overview(QWidget):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setToolTip("The whole record, with its events. Click or drag to move there.")
         enlarge(self, SMALL_TYPE, bold=False)
-        for change in (survey.changed, workspace.days_changed, workspace.view_changed):
+        for change in (
+            survey.changed,
+            workspace.days_changed,
+            workspace.view_changed,
+            workspace.study_changed,
+        ):
             change.connect(self.update)
 
     def x_of(self, time_s: float) -> float:
@@ -50,8 +55,8 @@ class Overview(QWidget):
             painter.drawText(labelled, middle, str(campaign.days[0]))
             painter.drawText(labelled, middle | Qt.AlignmentFlag.AlignRight, str(campaign.days[-1]))
             painter.fillRect(self._area(), Surface.HOVER.colour())
-            for day in campaign.days:
-                painter.fillRect(self._box(*day_span(day), 1), Surface.PANEL.colour())
+            for span_s in campaign.spans(*self._workspace.study.record.span_s()).values():
+                painter.fillRect(self._box(*span_s, 1), Surface.PANEL.colour())
             self._paint_events(painter)
             view = self._box(*self._view_s(), _LEAST_VIEW_PIXELS).intersected(self._area())
             painter.setPen(Ink.BLUE.colour())

@@ -38,15 +38,15 @@ from processing.formats.text.typed_time import parse_span
 from processing.study.doubts import DEEP_DB
 from processing.utc import day_of, readable
 
-_KEYS = "N and P step on and back. C corrects the times."
+_KEYS = "Keys: N, P step; A accept; S snow; I fault; X delete"
 # The columns from left to right, each with its width in digits.
 _WIDTHS = {
+    model.REVIEWED: 4,
     model.START: 18,
     model.LENGTH: 10,
     model.KIND: 7,
-    model.PEAK: 7,
-    model.DOUBT: 7,
-    model.REVIEWED: 10,
+    model.PEAK: 8,
+    model.DOUBT: 8,
     model.END: 19,
     model.NOTE: 40,
 }
@@ -112,6 +112,8 @@ class EventPanel(QWidget):
         self.table.selectionModel().selectionChanged.connect(self._show_progress)
         self.table.pressed.connect(lambda: setattr(self, "_wanted", None))
         workspace.days_changed.connect(self._show_saving)
+        workspace.days_changed.connect(lambda: self._drop_unseen(*workspace.span_s))
+        workspace.focus_asked.connect(self._drop_unseen)
         self.model.refused.connect(self._complain)
         self.model.modelReset.connect(self._enable_buttons)
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
@@ -232,6 +234,13 @@ class EventPanel(QWidget):
             when = f"from {readable(event.start_s)} to {readable(event.end_s)}"
             self.say(f"{text}. It is the {event.kind} {when}.")
 
+    def _drop_unseen(self, start_s: float, end_s: float) -> None:
+        """Once the view has moved away from an event, a key must not change that event."""
+        if self._wanted and not self._wanted.overlaps(start_s, end_s):
+            self._wanted = None
+        if not any(event.overlaps(start_s, end_s) for event in self.selected()):
+            self.table.clearSelection()
+
     def _remember_selected(self) -> None:
         events = self.selected()
         self._kept = events[0] if len(events) == 1 else None
@@ -317,7 +326,7 @@ class EventPanel(QWidget):
         if not workspace.campaign:
             return
         problem = workspace.save_problem
-        self._saved.setText("" if problem else "Edits are saved")
+        self._saved.setText("" if problem else "Saved")
         self._saved.tip = workspace.events_file
         advice = " Edits are not being saved: put that right, or use File > Save events as."
         self._complain(problem and problem + advice)

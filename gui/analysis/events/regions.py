@@ -17,7 +17,7 @@ from processing.figures import Span
 from processing.utc import DAY_S
 
 _INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT: Ink.BROWN}
-_LABEL_HEIGHTS = {EventKind.REPOINT: 0.35, EventKind.INVALID: 0.2}  # they come close together
+_LABEL_HEIGHTS = {EventKind.REPOINT: 0.4, EventKind.INVALID: 0.25}  # they come close together
 _ON_AN_EDGE = Qt.CursorShape.SplitHCursor
 _MOST_BORDERED, _LEAST_PIXELS = 12, 20
 
@@ -45,7 +45,7 @@ class EventRegions(QObject):
         region = pg.LinearRegionItem(swapMode="block")
         region.movable = False  # a drag inside it pans the chart, and only an edge edits it
         region.setZValue(-10)
-        region.name = pg.InfLineLabel(region.lines[1], "", position=0.5, anchors=[(0, 1), (0, 1)])
+        region.name = pg.InfLineLabel(region.lines[0], "", position=0.5, anchors=[(0, 1), (0, 1)])
         region.sigRegionChanged.connect(self._dragging)
         region.sigRegionChangeFinished.connect(self._dropped)
         self._chart.plot.addItem(region, ignoreBounds=True)
@@ -66,7 +66,7 @@ class EventRegions(QObject):
                 line.setPen(ink.colour())
                 line.setHoverPen(ink.colour(), width=3)
             region.name.setFormat("" if event.is_remark else event.kind.value)
-            region.name.setPosition(_LABEL_HEIGHTS.get(event.kind, 0.5))
+            region.name.setPosition(_LABEL_HEIGHTS.get(event.kind, 0.1))
             region.name.setColor(ink.colour())
             region.show()
             region.name.valueChanged()
@@ -93,10 +93,10 @@ class EventRegions(QObject):
                 line.setCursor(_ON_AN_EDGE if is_wide else Qt.CursorShape.ArrowCursor)
             is_named = (not is_crowded or event.kind is EventKind.REPOINT) and not self._chart.rank
             name_s = region.name.boundingRect().width() * least_s / _LEAST_PIXELS
-            is_named = is_named and event.end_s >= free_s.get(region.name.orthoPos, 0)
+            is_named = is_named and event.start_s >= free_s.get(region.name.orthoPos, 0)
             region.name.setVisible(is_named)
             if is_named:
-                free_s[region.name.orthoPos] = event.end_s + name_s
+                free_s[region.name.orthoPos] = event.start_s + name_s
 
     def _follow_drag(self) -> None:
         """Keep up with a drag on another chart."""

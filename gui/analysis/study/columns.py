@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
@@ -69,6 +70,7 @@ class ColumnsCard(Card):
         self._workspace, self._opener = workspace, opener
         self._shown_for: object = None
         self.editors: dict[str, _Editors] = {}
+        self._in_force: dict[str, ColumnUse] = {}
         self.message, self.apply = plain_label(wrap=True), leading_button("Use these columns")
         self._table = Scrolled(QWidget())
         last = QHBoxLayout()
@@ -82,6 +84,8 @@ class ColumnsCard(Card):
         """Read the first rows, unless they are those on show."""
         campaign = self._workspace.campaign
         self.setVisible(campaign is not None)
+        if campaign is not self._shown_for:
+            self.editors, self._in_force = {}, {}
         if campaign and campaign is not self._shown_for:
             self._shown_for = campaign
             self._workspace.jobs.start(
@@ -97,6 +101,7 @@ class ColumnsCard(Card):
         self.editors = {
             name: _Editors.of(uses.get(name, ColumnUse())) for name in rows.columns if can_choose
         }
+        self._in_force = self._uses()
         table = QWidget()
         grid = QGridLayout(table)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -122,10 +127,20 @@ class ColumnsCard(Card):
         self.apply.setVisible(can_choose)
         self.message.setText(_ABOUT)
 
+    def is_settled(self) -> bool:
+        """Return whether the parts on show are the study's. If they are not, say so."""
+        with suppress(InputError):
+            if self._uses() == self._in_force:
+                return True
+        self.message.setText("! These parts are not in use yet. Press “Use these columns” first.")
+        return False
+
+    def _uses(self) -> dict[str, ColumnUse]:
+        return {name: editors.use() for name, editors in self.editors.items()}
+
     def _apply(self) -> None:
         try:
-            uses = {name: editors.use() for name, editors in self.editors.items()}
-            self._opener.reopen(with_uses(self._workspace.study, uses))
+            self._opener.reopen(with_uses(self._workspace.study, self._uses()))
         except InputError as error:
             self._complain(error)
 

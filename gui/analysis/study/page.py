@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Signal, SignalInstance
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from gui.analysis.instruments import Instruments
@@ -22,6 +22,7 @@ from gui.widgets.cards import Card, Fold
 from gui.widgets.fitting import Scrolled
 from gui.widgets.lamp import Lamp, Tone
 from gui.widgets.messages import ShortenedLabel, explain
+from processing.formats.results.channels import holds_results
 from processing.study.fields import INSTRUMENTS, FigureChoice, StudyChannel
 from processing.study.results_folder import differences
 from processing.study.study import FIELDS, Study
@@ -65,12 +66,19 @@ class StudyTab(Tab):
         self.run.setToolTip("Write the attenuation, the tables, the figures and the report")
         self.columns, self._site = ColumnsCard(workspace, opener), ShortenedLabel()
         self._add_row(self.state, self.why, self.save, self.run, stretching=self.why)
-        self._rows.addWidget(Scrolled(self._content()), 1)
-        self.save.clicked.connect(self.save_asked)
-        self.run.clicked.connect(self.run_asked)
+        self._scrolled = Scrolled(self._content())
+        self._rows.addWidget(self._scrolled, 1)
+        self.save.clicked.connect(lambda: self._ask(self.save_asked))
+        self.run.clicked.connect(lambda: self._ask(self.run_asked))
         workspace.study_changed.connect(self.refresh)
         air.site.changed.connect(self._show_site)
         self._show_site()
+
+    def _ask(self, asked: SignalInstance) -> None:
+        if self.columns.is_settled():
+            asked.emit()
+        else:
+            self._scrolled.ensureWidgetVisible(self.columns)
 
     def _content(self) -> QWidget:
         content, sides = QWidget(), QHBoxLayout()
@@ -210,6 +218,8 @@ class StudyTab(Tab):
             self._say("Not saved", Tone.UNKNOWN, "Save and run writes the results into a folder.")
         elif workspace.is_modified:
             self._say("Out of date", Tone.WARNING, f"The study differs from {study.path}.")
+        elif not holds_results(study.path.parent):
+            self._say("Not run", Tone.UNKNOWN, f"The study is saved in {study.path.parent}.")
         else:
             self._say("Checking…", Tone.UNKNOWN, str(study.path.parent))
             self._jobs.spread(

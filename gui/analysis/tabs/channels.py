@@ -16,6 +16,8 @@ from processing.study.station_statistics import StationStatistics
 from processing.utc import iso
 from processing.workers import Workers
 
+_OF_TEXT = 5  # the colour of a reference, as on the Attenuation page
+
 
 class ChannelsTab(Tab):
     shows_events = False
@@ -50,7 +52,11 @@ class ChannelsTab(Tab):
 
 
 def _in_time(series: dict[str, list[Figure]], method: str) -> Page:
-    levels = [replace(own[0], y_label=f"{name} (dB)") for name, own in series.items()]
+    levels = []
+    for colour, (name, own) in enumerate(series.items()):
+        level, *others = own[0].lines
+        lines = [replace(level, colour=colour), *(replace(n, colour=_OF_TEXT) for n in others)]
+        levels.append(replace(own[0], y_label=f"{name} (dB)", lines=lines))
     lines = [replace(own[1].lines[0], name=name) for name, own in series.items()]
     excess = replace(next(iter(series.values()))[1], lines=lines)
     text = f"Method: {method}. The channels share their events."

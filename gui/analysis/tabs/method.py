@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QVBoxLayout, QWidget
 
@@ -45,7 +46,7 @@ TITLES = {
 }
 _INKS = {"ruler": Ink.ORANGE, "template": Ink.GREEN, "auto": Ink.RED, "radiometer": Ink.GREY}
 _ROOM_FOR_RAIN = 400  # pixels of height
-_HINT = "Wheel zooms, right-click has more. Shift-drag marks an event."
+_HINT = "Shift-drag marks an event."
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class MethodTab(Tab):
         others = {TITLES[name]: ink for name, ink in _INKS.items() if name != method}
         inks = {LEVEL: Ink.BLUE, **(own_inks or {}), **others, REFERENCE: Ink.TEXT}
         self.level_chart = TimeChart("Beacon level (dB)", inks)
-        inks = {EXCESS: Ink.BLUE, **others, TOTAL: Ink.SKY, CLEAR_AIR: Ink.TEXT}
+        inks = {EXCESS: Ink.BLUE, **others, TOTAL: Ink.BROWN, CLEAR_AIR: Ink.TEXT}
         self.excess_chart = TimeChart(_ATTENUATION_AXIS, inks, marks=False)
         self.rain_chart = TimeChart("Rain (mm/h)", {RAIN: Ink.GREEN}, marks=False)
         self.rain_chart.least_range, self.rain_chart.lowest = 2, 0
@@ -114,7 +115,7 @@ class MethodTab(Tab):
         self.mark.setToolTip("Then drag over the fade, from clear sky to clear sky")
         self.save.setToolTip("Write the study and its attenuation, for the days shown or for all")
         self.compare = QCheckBox("Compare methods")
-        self.message = ShortenedLabel(_HINT)
+        self.message = ShortenedLabel(_HINT, Qt.TextElideMode.ElideRight)
         self.mark.toggled.connect(self._set_marking)
         self.compare.toggled.connect(self.refresh)
         self.save.setMenu(self._saving_menu())
@@ -248,7 +249,7 @@ class MethodTab(Tab):
         self._offer_rain()
         self.rain_chart.set_traces({RAIN: rain} if rain else {})
         self._beside = traces
-        for name, ink in zip(traces, itertools.cycle((Ink.GREY, Ink.BROWN))):
+        for name, ink in zip(traces, itertools.cycle((Ink.GREY, Ink.SKY))):
             self.excess_chart.add_trace(name, ink)
             self.excess_chart.curves[name].setZValue(-1)
         for name in {*was, *traces} if self.result else ():

@@ -252,7 +252,9 @@ class StatisticsTab(Tab):
         if workspace.campaign is None:
             inform(self.window(), "Statistics", _EMPTY)
             return None
-        title = f"The open logs. Method: {TITLES[workspace.study['method']]}"
+        study = workspace.study
+        ends = [f"{word} {study[n]}" for n, word in (("start", "from"), ("end", "to")) if study[n]]
+        title = f"{' '.join(['The open logs', *ends])}. Method: {TITLES[study['method']]}"
         return _Source(workspace.snapshot.engine, title, workspace.state)
 
     def _count_logs(self) -> None:

@@ -24,6 +24,8 @@ _UNKNOWN = {
     "clear_k": "give it here, or give the antenna's G/T in the profile",
 }
 
+_MAIN_FIGURES = 2  # of an answer, which its page opens with
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:
@@ -126,7 +128,8 @@ class Calculator:
         text = " ".join(filter(None, [f"{self.source}.", answer.note]))
         columns = Column("quantity", "Quantity"), Column("value", "Value")
         table = Table.of_rows(self.name, self.title, columns, rows)
-        return Page(self.title, text, answer.figures, [table], key=self.name)
+        numbers = dict(table.spelled()[:_MAIN_FIGURES])
+        return Page(self.title, text, answer.figures, [table], key=self.name, numbers=numbers)
 
 
 def calculator(
