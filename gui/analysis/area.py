@@ -29,6 +29,7 @@ from gui.widgets.messages import enlarge, plain_label
 from processing.events import EventKind
 
 FIRST_TAB = "Automatic"
+_LEAST_WIDTH = 420  # pixels, of the charts beside the list of events
 
 
 class AnalysisArea(QStackedWidget):
@@ -71,6 +72,7 @@ class AnalysisArea(QStackedWidget):
         self.splitter.addWidget(self.events)
         self.splitter.setCollapsible(1, True)
         self.splitter.setStretchFactor(0, 1)
+        self._pages.setMinimumWidth(_LEAST_WIDTH)  # else it would be that of the widest page
         self.splitter.setSizes([1, self.events.sizeHint().width()])
         filled = QWidget()
         layout = QVBoxLayout(filled)

@@ -128,7 +128,7 @@ class Calculator:
         text = " ".join(filter(None, [f"{self.source}.", answer.note]))
         columns = Column("quantity", "Quantity"), Column("value", "Value")
         table = Table.of_rows(self.name, self.title, columns, rows)
-        numbers = dict(table.spelled()[:_MAIN_FIGURES])
+        numbers = {row[0]: row[1] for row in table.spelled()[:_MAIN_FIGURES]}
         return Page(self.title, text, answer.figures, [table], key=self.name, numbers=numbers)
 
 
