@@ -17,7 +17,7 @@ from station.simulator.instruments import SimulatedInstrument
 from station.simulator.moves import sky_of
 from station.simulator.server import on_any_port
 
-_ANSWER_S = 0.5  # for an instrument to tell its settings
+_ANSWER_S = 0.5  # for an instrument to tell its settings, or to end a telegram
 
 
 def telegrams(instrument: Instrument, folder: Path, clock: Clock) -> Generator[str, None, None]:
@@ -40,7 +40,9 @@ def telegrams(instrument: Instrument, folder: Path, clock: Clock) -> Generator[s
             due_s = time.monotonic() + min(instrument.interval_s, _ANSWER_S)
         while True:
             yield ""
-            if settings.query and time.monotonic() >= due_s:
+            # To ask in the middle of a late telegram would lose that telegram.
+            wait_s = _ANSWER_S if line.is_in_message else 0
+            if settings.query and time.monotonic() >= due_s + wait_s:
                 line.send(settings.query.encode() + terminator_of(settings))
                 due_s = time.monotonic() + instrument.interval_s
             for message in line.receive():

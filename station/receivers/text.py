@@ -45,6 +45,11 @@ class _Lines:
     def is_waiting(self) -> bool:
         return bool(self._port.in_waiting)
 
+    @property
+    def is_in_message(self) -> bool:
+        """Whether a message has begun to come, and has not ended."""
+        return bool(self._pending)
+
     def receive(self) -> list[bytes]:
         if not (data := self._port.read(max(1, self._port.in_waiting))):
             self._is_cut &= (
@@ -65,6 +70,8 @@ class _Lines:
 
 class _Datagrams:
     """With a query, the address is the receiver's. Without, it is the one of ours to listen on."""
+
+    is_in_message = False  # a datagram comes whole
 
     def __init__(self, receiver: Receiver, counts: LinkCounts) -> None:
         url, self._counts = urlsplit(receiver.port), counts

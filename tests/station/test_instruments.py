@@ -252,6 +252,22 @@ def test_every_reply_that_ends_in_etx_is_logged(recording, driver, reply, settin
     assert set(rates_mm_h) == {1 if driver == "thies" else 0}
 
 
+def test_a_telegram_that_is_still_coming_when_the_next_is_due_is_kept(recording):
+    class Slow(Answerer):
+        def hear(self, data):
+            halves = [Burst(0, b"001.0"), Burst(0.3, b"00;61;\r\n\3")]
+            return halves * len(super().hear(data))
+
+        def unasked(self):
+            return None
+
+    with on_socket(Slow("", most=4)) as port:
+        layout = "%01;%03;/r/n/e"
+        data = recording(Instrument("rain", "parsivel", port, 0.2, query="CS/P", layout=layout))
+        wait_for(lambda: len(rows(data / "rain")) >= 3)
+    assert set(rows(data / "rain")["rain_mm_h"]) == {1}
+
+
 def minutes_ago(minutes):
     return BEGAN - pd.Timedelta(minutes=minutes)
 
