@@ -22,7 +22,7 @@ from gui.widgets.table_view import TableView, write_table
 from processing.errors import InputError
 from processing.figures import Figure
 from processing.reporting.files import write_figure, write_figure_and_numbers
-from processing.reporting.finishing import COLUMN_MM, Finish, finished
+from processing.reporting.finishing import Finish, finished
 from processing.tables import Table
 
 _KINDS = {"PDF drawing": "pdf", "SVG drawing": "svg", "PNG picture": "png", "CSV table": "csv"}
@@ -61,11 +61,6 @@ def picture_of(panels: Sequence[Figure], finish: Finish, details: Mapping[str, o
         path = Path(folder, "figure.png")
         write_figure(panels, path, finish, details)
         return QImage(path)
-
-
-def export_chart(chart: Exportable, path: Path, width_mm: float = COLUMN_MM) -> None:
-    """The format follows the suffix. A CSV holds every sample in view, not only those drawn."""
-    write_figure([chart.figure()], path, Finish(width_mm=width_mm), chart.details)
 
 
 def _subjects(charts: Sequence[Exportable], tables: Sequence[TableView]) -> list[_Subject]:

@@ -32,7 +32,7 @@ class Turns:
 
     @classmethod
     def towards(cls, aim: Aim, now: Track, beam: Beam) -> Turns:
-        """Return those from where the satellite is, which is the first direction of a track."""
+        """Return the moves to an aim from the satellite, which is at the start of `now`."""
         across, up = -beam.offsets(now, aim)[:, 0]
         moves = {
             "turn right" if across > 0 else "turn left": DB_PER_SQUARED_WIDTH * across**2,

@@ -38,12 +38,11 @@ def record_figures(statistics: Statistics) -> dict[str, str]:
     return figures
 
 
-def main_figures(page: Page, statistics: Statistics) -> dict[str, str]:
+def main_figures(page: Page, of_record: dict[str, str]) -> dict[str, str]:
     """Return a page's own figures, and then the record's valid time and events.
 
-    A page that has none of its own gets all those of the record.
+    A page that has none of its own gets all of `of_record`, which are the `record_figures`.
     """
-    of_record = record_figures(statistics)
     figures = _own_figures(page, page.tables[0]) if page.tables else {}
     if not figures:
         return of_record

@@ -12,7 +12,7 @@ from processing.reporting.cn_loss import EXPLANATION, page_of_cn
 from processing.reporting.conditioned import calendar_month_page, conditioned_pages, period_pages
 from processing.reporting.durations import duration_pages
 from processing.reporting.exceedance import distribution_pages, worst_month_page
-from processing.reporting.main_figures import main_figures
+from processing.reporting.main_figures import main_figures, record_figures
 from processing.reporting.radiating import tmr_pages
 from processing.reporting.rain_rate import rain_rate_page
 from processing.reporting.record import availability_page, events_page
@@ -26,8 +26,9 @@ from processing.tables import as_key
 
 def channel_pages(channel: ChannelStatistics) -> list[Page]:
     """Return a channel's pages, for the console, the terminal and the report."""
+    of_record = record_figures(channel.statistics)
     pages = [
-        replace(page, numbers=main_figures(page, channel.statistics))
+        replace(page, numbers=main_figures(page, of_record))
         for page in _pages(channel)
         if not page.is_blank
     ]

@@ -13,11 +13,11 @@ from gui.application import ErrorReporter
 from gui.dialogs.filter_dialog import FilterDialog
 from gui.live.tone import RATE_HZ, LevelTone
 from gui.theme import Ink
-from gui.widgets.chart_export import export_chart
 from gui.widgets.figure_chart import figure_chart
 from gui.widgets.time_chart import TimeChart
 from processing.beacon.ruler import RulerSettings
 from processing.figures import Figure, Line
+from processing.reporting.files import write_figure
 from processing.sampling.envelope import Trace
 from tests.support import not_on_windows
 from tests.support.console import DAY_S0, at, inked, pixels, settle, shown
@@ -85,7 +85,7 @@ def test_the_axis_and_the_read_out_are_utc_in_any_zone(week, monkeypatch):
 def test_export_as_png_svg_and_csv(week, tmp_path):
     week.show_span(DAY_S0 + DAY - 5000, DAY_S0 + DAY + 5000)
     for suffix in ("png", "svg", "csv"):
-        export_chart(week, tmp_path / f"chart.{suffix}")
+        write_figure([week.figure()], tmp_path / f"chart.{suffix}", details=week.details)
     image = pixels(QImage(str(tmp_path / "chart.png")))
     assert image.shape[1] == round(88 / 25.4 * 600)
     assert (image[image.shape[0] // 2] == Ink.BLUE.colour().getRgb()[:3]).all(axis=1).any()

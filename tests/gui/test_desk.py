@@ -216,7 +216,7 @@ def test_the_list_has_the_whole_record_and_is_stepped_through_in_its_own_order(d
 
 def test_a_click_on_the_strip_of_the_record_moves_there(desk, qtbot):
     strip, time_s = desk.analysis.overview, at("09:00") + 86400
-    place = QPoint(round(strip.x_of(time_s)), strip.height() // 2)
+    place = QPoint(round(strip.scale().x_of(time_s)), strip.height() // 2)
     drawn = pixels(strip.grab().toImage())[place.y(), place.x()]
     assert drawn.tolist() == list(Ink.GREEN.colour().getRgb()[:3])
     desk.analysis.events.table.selectRow(0)

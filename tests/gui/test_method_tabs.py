@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog
 from gui.analysis.day_browser import DayBrowser, describe_day
 from gui.analysis.instruments import GaugeButton
 from gui.theme import Ink
-from gui.widgets.chart_export import export_chart
+from processing.reporting.files import write_figure
 from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
@@ -95,7 +95,8 @@ def test_a_clear_day_is_suggested_and_the_methods_lie_over_one_another(window, q
     tab.fit_form.editors["harmonics"].setValue(4)
     settle(qtbot, window)
     assert len(tab.template.sine_db) == 4
-    export_chart(tab.excess_chart, tmp_path / "chart.csv")
+    chart = tab.excess_chart
+    write_figure([chart.figure()], tmp_path / "chart.csv", details=chart.details)
     drawn = pd.read_csv(tmp_path / "chart.csv", comment="#").max(numeric_only=True)
     assert list(drawn[["ruler_rule_db", "automatic_db"]]) == pytest.approx([8.1, 8.1], abs=0.4)
     assert drawn["total_db"] - drawn["excess_db"] == pytest.approx(0.5, abs=1e-3)

@@ -148,7 +148,7 @@ class EventPanel(QWidget):
         layout.addLayout(status)
 
     def sizeHint(self) -> QSize:
-        """Wide enough for the columns by which one sorts."""
+        """Return a size that is wide enough for the columns by which one sorts."""
         digits = sum(list(_WIDTHS.values())[:6])
         return QSize(self.fontMetrics().horizontalAdvance("0" * digits) + 3 * MARGIN, 400)
 

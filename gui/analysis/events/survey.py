@@ -25,7 +25,7 @@ def _around(edited: set[Event], within_s: tuple[float, float]) -> tuple[float, f
 
 
 class Survey(QObject):
-    """It works only while the list of events is on show.
+    """A survey lists and measures the events, and works only while their list is on show.
 
     Attributes:
         is_whole: Whether it is of the whole record, and not just of the days shown.

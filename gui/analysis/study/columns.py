@@ -27,7 +27,7 @@ _ABOUT = "The first rows, as they were understood."
 
 @dataclass(frozen=True)
 class _Editors:
-    """Those of one column."""
+    """These three editors set the use of one column."""
 
     part: QComboBox
     name: QLineEdit

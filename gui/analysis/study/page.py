@@ -164,7 +164,7 @@ class StudyTab(Tab):
     def _fields(
         self, section: str, names: Collection[str] = (), use: Callable[[Study], None] | None = None
     ) -> Fields:
-        """By default, all those of the section that have no editor yet."""
+        """Return an editor of these fields, or of all in the section that have none yet."""
         taken = {*self.fields, *_NAMING_FILES}
         names = names or [n for n, (own, *_) in FIELDS.items() if own == section and n not in taken]
         fields = Fields(self._workspace, section, names, use or self._workspace.use_study)

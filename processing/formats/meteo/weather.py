@@ -26,7 +26,7 @@ class Weather:
 
     @property
     def has_humidity(self) -> bool:
-        """Without it, the weather gives no gases, and only serves a GNSS receiver's delays."""
+        """Return whether any humidity is known. Weather without it only serves GNSS delays."""
         return bool(np.isfinite(self.humidity).any())
 
     @classmethod

@@ -71,7 +71,7 @@ def _parse(source: Source) -> Orbit:
 
 
 def _our_own(rows: str, path: Path) -> Orbit:
-    """A console that only watches a station is thus spared the 78 MB of the reader of any table."""
+    """Read the simulator's track with numpy, since the reader of any table takes 78 MB."""
     try:
         time_s, *angles = np.loadtxt(rows.splitlines(), delimiter=",", converters={0: from_iso}).T
     except ValueError as error:
