@@ -192,7 +192,10 @@ def _copy(source: Path, target: Path) -> None:
     if target.exists() and not _begins(target, new):
         (earlier := target.with_name("earlier")).mkdir(exist_ok=True)
         names = (earlier / f"{target.stem}.{n}{target.suffix}" for n in itertools.count(1))
-        replace_file(target, unused_name(names))
+        # It is copied and not moved, so that a reader or a crash never finds the day missing.
+        kept = unused_name(names)
+        _copy(target, kept)
+        _date_like(target, kept)
     replace_file(new, target)
 
 
