@@ -5,7 +5,7 @@ set -eu
 install_system $(lacking dpkg-shlibdeps:dpkg-dev)
 # PyInstaller embeds the shared Python library, which Debian packs apart.
 if [ "$("$python" -c 'import sys; print(sys.base_prefix)')" = /usr ]; then
-    library=libpython$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+    library=libpython$version
     dpkg -s "$library" >/dev/null 2>&1 || install_system "$library"
 fi
 exec "$python" "$root/packaging/installer.py"

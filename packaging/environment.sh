@@ -4,6 +4,18 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 venv="$root/.venv"
 python=${PYTHON:-python3}
 
+# The versions are those of requires-python in pyproject.toml.
+version=$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])' 2>/dev/null) || true
+case $version in
+3.11 | 3.12 | 3.13 | 3.14) ;;
+*)
+    found=${version:+"is Python $version"}
+    echo "Fadewatch needs Python 3.11, 3.12, 3.13 or 3.14, but $python ${found:-was not found}." >&2
+    echo "Install one of those and name it, as in: PYTHON=python3.14 $0" >&2
+    exit 1
+    ;;
+esac
+
 # What Qt loads from the system, and the Debian package that has it.
 qt_libraries="
 libEGL.so.1:libegl1
@@ -62,10 +74,6 @@ install_system() {
 
 # install_python [EXTRA]: the project, editable, in .venv; again only if pyproject.toml changed.
 install_python() {
-    if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
-        echo "Fadewatch needs Python 3.11 or newer. Name one with PYTHON=/path/to/python." >&2
-        exit 1
-    fi
     stamp="$venv/installed-${1:-plain}"
     wanted="$root $(cksum <"$root/pyproject.toml")"
     [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ] || return 0

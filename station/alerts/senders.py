@@ -79,7 +79,7 @@ def mail(settings: Alerts, station: str, message: Message) -> None:
     letter["Message-ID"] = make_msgid(domain=sender.rpartition("@")[2])
     letter.set_content(message.text, cte="quoted-printable")
     with _explained("the mail server"):
-        trust, address = ssl.create_default_context(), (settings.smtp_host, settings.smtp_port)
+        trust, address = ssl.create_default_context(), settings.mail_server
         server = (
             smtplib.SMTP_SSL(*address, timeout=_TIMEOUT_S, context=trust)
             if settings.smtp_security == "tls"

@@ -9,6 +9,8 @@ from urllib.parse import urlsplit
 from processing.parameters import Parameter, SettingError, Settings
 
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
+_TLS_PORT = 465  # RFC 8314
+_SUBMISSION_PORT = 587  # RFC 6409
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,12 @@ class Alerts(Settings):
     email_to: str = Parameter("Send e-mail to", hint="addresses, with commas between").field("")
     email_from: str = Parameter("From", hint="by default the first of those").field("")
     smtp_host: str = Parameter("Mail server").field("")
-    smtp_port: int = Parameter("Port", "", (1, 65535), decimals=0).field(587)
-    smtp_security: str = Parameter(
-        "Security", choices=("starttls", "tls", "none"), hint="tls is usual on port 465"
-    ).field("starttls")
+    smtp_port: int = Parameter(
+        "Port", "", (0, 65535), decimals=0, hint="0 for the usual: 465 with tls, and else 587"
+    ).field(0)
+    smtp_security: str = Parameter("Security", choices=("starttls", "tls", "none")).field(
+        "starttls"
+    )
     smtp_user: str = Parameter("User name").field("")
     smtp_password: str = Parameter("Password", secret=True).field("")
 
@@ -55,6 +59,12 @@ class Alerts(Settings):
             raise SettingError("smtp_host", "must name the server that sends the e-mail")
         if self.smtp_user and self.smtp_security == "none":
             raise SettingError("smtp_security", "cannot be none, since the password would be seen")
+
+    @property
+    def mail_server(self) -> tuple[str, int]:
+        """The host and the port to which mail is sent."""
+        usual_port = _TLS_PORT if self.smtp_security == "tls" else _SUBMISSION_PORT
+        return self.smtp_host, self.smtp_port or usual_port
 
     @property
     def recipients(self) -> list[str]:

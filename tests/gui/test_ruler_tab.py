@@ -1,7 +1,8 @@
 import numpy as np
 import pandas as pd
+import PySide6
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
@@ -178,8 +179,10 @@ def test_the_tab_and_the_command_write_the_same_numbers(review, log, qtbot, tmp_
 def drop(window, path):
     data, none = QMimeData(), Qt.KeyboardModifier.NoModifier
     data.setUrls([QUrl.fromLocalFile(path)])
+    # Qt 6.8, which Wine has, takes only a QPoint. Qt 6.12 deprecates that.
+    place = QPointF(9, 9) if PySide6.__version_info__ >= (6, 12) else QPoint(9, 9)
     for kind in (QDragEnterEvent, QDropEvent):
-        event = kind(QPoint(9, 9), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, none)
+        event = kind(place, Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, none)
         QApplication.sendEvent(window, event)
 
 

@@ -127,6 +127,15 @@ def test_mail_goes_over_tls_and_a_name_adds_no_header(tmp_path, monkeypatch, sec
     assert letter["Subject"].startswith("Città Bcc:")
 
 
+@pytest.mark.parametrize(
+    ("stated", "port"),
+    [({}, 587), ({"smtp_security": "tls"}, 465), ({"smtp_security": "tls", "smtp_port": 587}, 587)],
+)
+def test_the_mail_port_follows_the_security_unless_it_is_stated(tmp_path, stated, port):
+    saved = station(tmp_path, smtp_host="127.0.0.1", **stated)
+    assert load_profile(saved.path).alerts.mail_server == ("127.0.0.1", port)
+
+
 def test_a_webhook_may_log_in_and_take_a_card_but_is_not_followed_elsewhere(tmp_path):
     with web_server() as hook:
         url = hook.url.replace("//", "//Aladdin:open%20sesame@")

@@ -44,7 +44,8 @@ def _open(source: Source, options: ReadOptions) -> Iterator[Sheet | Source]:
             wanted, sheets = values_for(options.select, "sheet"), dict[str, _Rows]()
             names = book.sheet_names
             for name in [names[pick("sheet", names, wanted, path)]] if wanted else names:
-                rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+                sheet = book.get_sheet_by_name(name, load_merged_cells=False)
+                rows = sheet.to_python(skip_empty_area=False)
                 if _has_figures(rows):
                     sheets[name] = rows
     if not sheets:
