@@ -16,19 +16,24 @@ from gui.widgets.fitting import room_for
 PAGES = {
     "Live": "operating.md#the-console",
     "Logbook": "operating.md#the-logbook",
-    "Study": "studies.md#in-the-console",
+    "Study": "processing.md#the-study-page",
     "Automatic": "processing.md#in-the-console",
     "Ruler rule": "methods.md#ruler-rule",
     "Template": "methods.md#fourier-template",
     "Radiometer": "methods.md#radiometer-reference",
     "As given": "processing.md#attenuation-that-is-already-calibrated",
-    "Channels": "channels.md",
+    "Channels": "processing.md#several-channels",
     "Scintillation": "methods.md#scintillation",
-    "Clear air": "clear-air.md",
+    "Clear air": "methods.md#clear-air",
     "Statistics": "statistics.md",
-    "Calculators": "predictions.md",
-    "Pointing": "pointing.md",
+    "Calculators": "commands.md#calculators",
+    "Pointing": "equipment.md#aiming-the-dish",
 }
+# The list of pages has the operator's first, then the researcher's, and then all others.
+_FIRST_PAGES = (
+    *("first-station.md", "equipment.md", "operating.md", "unattended.md"),
+    *("first-figure.md", "reading.md", "processing.md", "statistics.md", "publishing.md"),
+)
 _WIDTH = 860
 
 
@@ -52,8 +57,10 @@ class Manual(QWidget):
         self.setWindowTitle("Fadewatch manual")
         self.text, self.titles = _Pages(openLinks=False), QComboBox()
         self.text.document().setDocumentMargin(16)
-        for path in sorted(resources.manual().glob("*.md")):
-            self.titles.addItem(path.read_text("utf-8").partition("\n")[0].strip("# "), path.name)
+        names = sorted(path.name for path in resources.manual().glob("*.md"))
+        for name in dict.fromkeys([*_FIRST_PAGES, *names]):
+            title = (resources.manual() / name).read_text("utf-8").partition("\n")[0]
+            self.titles.addItem(title.strip("# "), name)
         back, row = tool_button("Back"), QHBoxLayout()
         row.addWidget(back)
         row.addWidget(self.titles, 1)

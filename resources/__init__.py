@@ -4,7 +4,7 @@ from pathlib import Path
 
 __all__ = ["VERSION"]
 
-VERSION = "0.4.0.dev0"
+VERSION = "0.4.0"
 """The release of Fadewatch, as major.minor.patch. It ends in .dev0 until it is out."""
 
 _HERE = Path(__file__).parent

@@ -33,6 +33,10 @@ def _text(thing):
     return re.sub(r"`docs/([\w-]+\.md)`", r"[\1](\1)", re.sub(r"(?m)^ {8}", "  ", text))
 
 
+def _one_line(thing):
+    return " ".join(thing.__doc__.split())
+
+
 def _options():
     flags = {"logs": "PATH", "fill_db": "--fill-value", "find_fill": "--fill-value none"}
     flags |= {"full_report": "--full"}
@@ -56,7 +60,7 @@ def reference():
         {*filter(inspect.isclass, public), Results, Exceedance}, key=lambda k: k.__name__
     ):
         methods = [
-            f"- `{name}{'' if isinstance(member, property) else '()'}`: {member.__doc__}\n"
+            f"- `{name}{'' if isinstance(member, property) else '()'}`: {_one_line(member)}\n"
             for name, member in vars(kind).items()
             if isinstance(member, FunctionType | classmethod | property) and name[0] != "_"
         ]

@@ -69,6 +69,11 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """Return what a command line asks for. Wrong usage ends the program with status 2."""
+    return _parser(arguments).parse_args(with_lists_joined(arguments))
+
+
 def run(arguments: Sequence[str], open_console: console.Opener) -> int:
     """Run a command line. The exit status is 0 when done, 1 for bad input and 2 for wrong usage.
 
@@ -83,7 +88,7 @@ def run(arguments: Sequence[str], open_console: console.Opener) -> int:
             reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     if sys.platform == "win32":
         arguments = windows.expand_wildcards(arguments)
-    parsed = _parser(arguments).parse_args(with_lists_joined(arguments))
+    parsed = parse(arguments)
     parsed.open_console, parsed.arguments = open_console, list(arguments)
     use_flags_of(parsed.parser)
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)

@@ -24,7 +24,7 @@ def soundings(paths: Paths, *, start: object = None, end: object = None, **link:
     """The clear-air attenuation of each radiosonde ascent, as the `soundings` command gives it.
 
     The columns are `time_utc`, `station`, `oxygen_db`, `vapour_db`, `cloud_db`, `total_db`,
-    `vapour_mm`, `liquid_mm`, `tmr_k`, `tb_k`, `delay_cm` and `flags`; `docs/clear-air.md` has the
+    `vapour_mm`, `liquid_mm`, `tmr_k`, `tb_k`, `delay_cm` and `flags`; `docs/methods.md` has the
     models.
 
     Args:

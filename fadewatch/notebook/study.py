@@ -24,7 +24,7 @@ class Study:
     """Everything that decides the numbers, as `process` saves it in `study.toml`.
 
     A study never changes: `change` and `save` return another. Each option can be read as an
-    attribute, such as `study.least_fade_db`. `docs/studies.md` describes its file.
+    attribute, such as `study.least_fade_db`. `docs/processing.md` describes its file.
 
     Args:
         logs: A log or a folder of logs, or a list of them.

@@ -4,8 +4,6 @@ import os
 import statistics
 import time
 
-from tests.benchmarks.last_release import cost_of
-
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as main.py does
 
 
@@ -25,8 +23,3 @@ def compare(title, contenders, rounds):
     (ours, ours_s), (peer, peer_s) = median_times_s(contenders, rounds).items()
     print(f"{title}: {ours} {ours_s * 1000:.2f} ms, {peer} {peer_s * 1000:.2f} ms", end="")
     print(f" ({peer_s / ours_s:.1f} times as fast)")
-
-
-def watched(*arguments):
-    """A command's time and CPU time, and the most memory that it and its workers held at once."""
-    return str(cost_of(*arguments))

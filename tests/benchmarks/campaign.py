@@ -12,7 +12,8 @@ from pathlib import Path
 import pandas as pd
 
 from station.settings.profile_file import load_profile, save_profile
-from tests.benchmarks import compare, watched
+from tests.benchmarks import compare
+from tests.benchmarks.costs import cost_of
 from tests.support import utc
 from tests.support.display import virtual_display
 
@@ -20,21 +21,21 @@ DAYS = int(sys.argv[1]) if sys.argv[1:] else 365
 
 
 def one_beacon_and_two(folder, days):
-    watched("simulate", "--out", folder, "--days", days, "--start", "2025-01-01", "--channels")
+    cost_of("simulate", "--out", folder, "--days", days, "--start", "2025-01-01", "--channels")
     profile = load_profile(path := folder / "station.toml")
     for count, logs in ((1, [profile.data_folder]), (2, [])):
         save_profile(replace(profile, channels=profile.channels[: count - 1]), path)
-        cost = watched("process", *logs, "--station", path, "--out", folder / f"out{count}")
+        cost = cost_of("process", *logs, "--station", path, "--out", folder / f"out{count}")
         print(f"{days} days, beacons {count}: {cost}")
 
 
 def main(folder):
     one_beacon_and_two(folder / "channels", DAYS // 10)
     logs, out = folder / "logs", folder / "out"
-    watched("simulate", "--out", logs, "--days", DAYS, "--start", "2025-01-01")
+    cost_of("simulate", "--out", logs, "--days", DAYS, "--start", "2025-01-01")
     shutil.rmtree(logs / "truth")
     days = sorted(logs.glob("*.csv"))
-    print(f"{DAYS} days: {watched('process', logs, '--out', out)}")
+    print(f"{DAYS} days: {cost_of('process', logs, '--out', out)}")
     share = days[:: max(1, DAYS // 12)]
     began_s = time.perf_counter()
     for day in share:
@@ -42,17 +43,18 @@ def main(folder):
         table.assign(reference_db=table["level_db"], excess_db=0.5).to_csv(folder / "copy.csv")
     year_s = (time.perf_counter() - began_s) * DAYS / len(share)
     print(f"pandas, only reading and writing, scaled from {len(share)} days: {year_s:.0f} s")
-    print(f"Statistics, the first time: {watched('stats', out, '--json')}")
-    print(f"Statistics again: {watched('stats', out, '--json')}")
-    print(f"A figure: {watched('figure', out, 'exceedance', '--out', folder / 'figure.pdf')}")
+    print(f"Statistics, the first time: {cost_of('stats', out, '--json')}")
+    print(f"Statistics again: {cost_of('stats', out, '--json')}")
+    print(f"A figure: {cost_of('figure', out, 'exceedance', '--out', folder / 'figure.pdf')}")
     began_s = time.perf_counter()
     for day in share:
         pd.read_csv(out / "attenuation" / day.name, comment="#", parse_dates=["time_utc"])
     year_s = (time.perf_counter() - began_s) * DAYS / len(share)
     print(f"pandas, only reading, scaled from {len(share)} days: {year_s:.0f} s")
+    print(f"Every table, the figure and the report: {cost_of('run', out)}")
     statistics_tab(out)
-    print(f"Updating the results after that edit: {watched('process', '--update', '--out', out)}")
-    print(f"Statistics after it: {watched('stats', out, '--json')}")
+    print(f"Updating the results after that edit: {cost_of('process', '--update', '--out', out)}")
+    print(f"Statistics after it: {cost_of('stats', out, '--json')}")
     chart(out)
 
 

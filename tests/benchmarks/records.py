@@ -1,11 +1,9 @@
-"""Records of other shapes than a day a file at 1 Hz, and `inspect` beside version 0.1."""
+"""Records of other shapes than a day a file at 1 Hz."""
 
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +12,10 @@ import pandas as pd
 from station.settings.profile_file import load_profile
 from station.simulator import Sky
 from station.simulator.logs import write_simulated_logs
-from tests.benchmarks import compare, watched
-from tests.support import ROOT, utc
+from tests.benchmarks.costs import cost_of
+from tests.support import utc
 
 START_S, DAY = utc("2015-01-01"), 86400
-FIRST_RELEASE = "cd891372d1647139f4448d82981c0fefc55ad3c5"
 
 
 def simulated(folder, days, rate_hz):
@@ -43,8 +40,8 @@ def by_pandas(paths, copy):
 
 def fast(folder):
     logs, out = simulated(folder / "logs", 2, 50), folder / "out"
-    print(f"Two days at 50 Hz: {watched('process', logs, '--out', out)}")
-    print(f"Their report: {watched('report', out, '--out', folder / 'report.pdf')}")
+    print(f"Two days at 50 Hz: {cost_of('process', logs, '--out', out)}")
+    print(f"Their report: {cost_of('report', out, '--out', folder / 'report.pdf')}")
     print(by_pandas(logs.glob("2*.csv"), folder / "copy.csv"))
 
 
@@ -54,28 +51,17 @@ def hourly(folder):
     for hour, own in rows.groupby(rows["time"].dt.floor("h")):
         own.to_csv(folder / "hours" / f"{hour:%Y%m%d_%H}.csv", index=False)
     for title, logs in (("3,000 hourly files at 10 s", "hours"), ("As one file", "one.csv")):
-        print(f"{title}: {watched('process', folder / logs, '--out', folder / f'out-{logs}')}")
+        print(f"{title}: {cost_of('process', folder / logs, '--out', folder / f'out-{logs}')}")
 
 
 def decade(folder):
     table(3653, 300).to_csv(log := folder / "decade.csv", index=False)
-    print(f"Ten years at 5 minutes: {watched('process', log, '--out', folder / 'out')}")
+    print(f"Ten years at 5 minutes: {cost_of('process', log, '--out', folder / 'out')}")
     print(by_pandas([log], folder / "copy.csv"))
 
 
-def inspect(folder):
-    old = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
-    subprocess.run(["tar", "x", "-C", folder], input=old.stdout, check=True)
-    logs, run = simulated(folder / "logs", 14, 1), partial(subprocess.check_output, cwd=folder)
-    programs = {"now": ROOT / "main.py", "0.1": folder / "main.py"}
-    runs = {
-        n: partial(run, [sys.executable, main, "inspect", logs]) for n, main in programs.items()
-    }
-    compare("`inspect` on 14 days, with start-up", runs, 7)
-
-
 if __name__ == "__main__":
-    for trial in (fast, hourly, decade, inspect):
+    for trial in (fast, hourly, decade):
         if trial.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as scratch:
                 trial(Path(scratch))

@@ -1,7 +1,4 @@
-"""What the running station costs, beside the least that a Python logger and chart could.
-
-The console is also measured beside that of the last release.
-"""
+"""What the running station costs, beside the least that a Python logger and chart could."""
 
 import os
 import statistics
@@ -14,8 +11,7 @@ from pathlib import Path
 import psutil
 
 from station.live import control
-from tests.benchmarks.last_release import RELEASE, unpack_release
-from tests.support import ROOT, start_fadewatch, wait_for
+from tests.support import start_fadewatch, wait_for
 from tests.support.display import virtual_display
 
 WATCH_S, SETTLE_S, STARTS = 60, 45, 5
@@ -72,17 +68,8 @@ def main(folder):
     simulators = [start_fadewatch("simulate") for _ in range(2)]
     ports = [simulator.stdout.readline().strip() for simulator in simulators]
     python = [sys.executable, "-c"]
-    release, old_home = unpack_release(folder / "release"), folder / "old"
     charts = {
         "Console": (start_fadewatch, "^Fadewatch$"),
-        f"Console of {RELEASE}": (
-            lambda: subprocess.Popen(
-                [sys.executable, release / "main.py"],
-                env=os.environ | {"FADEWATCH_HOME": str(old_home)},
-                stderr=subprocess.DEVNULL,
-            ),
-            "^Fadewatch$",
-        ),
         "Plain pyqtgraph chart": (lambda: subprocess.Popen([*python, PLAIN_CHART]), "Plain chart"),
     }
     processes = {
@@ -100,11 +87,7 @@ def main(folder):
         for name, times_s in zip(charts, zip(*rounds, strict=True), strict=True):
             print(f"{name}: its window is up after {statistics.median(times_s):.2f} s")
     finally:
-        for home in (folder, old_home):
-            control.stop_recorder(home / "data" / "demonstration" / "logs")
-    for name, root in {"This checkout": ROOT, RELEASE: release}.items():
-        print(f"{name}:", flush=True)
-        subprocess.run([sys.executable, "-m", "tests.benchmarks.live_frame"], cwd=root, check=True)
+        control.stop_recorder(folder / "data" / "demonstration" / "logs")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """What a researcher does at the desk, by mouse and key."""
 
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -17,6 +18,8 @@ from gui.widgets.chart_export import ExportDialog
 from gui.widgets.chart_menu import LimitsDialog
 from gui.widgets.wording import in_window_terms
 from processing.events import Event
+from station.settings.profile import Recording
+from station.settings.profile_file import load_profile
 from tests.support import ROOT
 from tests.support.console import (
     DAY_S0,
@@ -249,3 +252,14 @@ def test_the_pages_one_export_offers_its_chart_and_its_table(desk, qtbot, tmp_pa
     assert "Measured (dB)" in dialog.preview.text()
     dialog.confirm.click()
     assert "measured_db" in pd.read_csv(tmp_path / "t.csv", comment="#")
+
+
+def test_every_menu_item_that_the_manual_names_is_there(console, tmp_path):
+    window = console(replace(load_profile(), recording=Recording(str(tmp_path))))
+    there = {"Sources > Download soundings…"}  # a button's menu, on the Clear air page
+    for title in window.menuBar().actions():
+        there |= {f"{title.text()} > {item.text()}" for item in title.menu().actions()}
+    text = " ".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    named = set(re.findall(r"\*\*(\w+ > [^*]+)\*\*", text))
+    assert len(named) > 15
+    assert named - {item.replace("&", "") for item in there} == set()

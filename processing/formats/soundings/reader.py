@@ -40,7 +40,7 @@ def read_soundings(
 ) -> tuple[list[Sounding], list[InputError]]:
     """The ascents in time order, and what was wrong on the way. Raises only if there is none.
 
-    A file that cannot settle something raises `Question`. `docs/instruments.md` has the formats.
+    A file that cannot settle something raises `Question`. `docs/reading.md` has the formats.
 
     Args:
         paths: Files, folders and zip archives.

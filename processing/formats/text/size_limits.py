@@ -1,4 +1,4 @@
-"""The limits on the size of any file that is read, as `docs/reading.md` states them."""
+"""The limits on the size of any file that is read, as `docs/formats.md` states them."""
 
 from __future__ import annotations
 
