@@ -2,16 +2,20 @@ import ctypes
 import gc
 import os
 import re
-import subprocess
-import sys
 from pathlib import Path
+from unittest import mock
 
 import psutil
 import pytest
 from hypothesis import HealthCheck, settings
 
+from processing import workers
+from processing.beacon import steps
+from processing.reporting.paper import pdf
 from tests.support import DATA, ROOT, WINDOWS
+from tests.support.commands import run_fadewatch
 from tests.support.display import virtual_display
+from tests.support.sharing import shared
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as main.py does
 settings.register_profile(
@@ -84,15 +88,33 @@ def beacon_data(real_data):
 
 @pytest.fixture
 def fadewatch():
-    """Run a command as a real process."""
+    """Run a command, and return its status and what it printed."""
+    return run_fadewatch
 
-    def run(*arguments, **options):
-        command = [sys.executable, ROOT / "main.py", *map(str, arguments)]
-        return subprocess.run(
-            command, capture_output=True, encoding="utf-8", timeout=120, **options
-        )
 
-    return run
+@pytest.fixture(autouse=True, scope="session")
+def _one_core():
+    """The tests already fill every core, and a worker takes a second to start.
+
+    A real process of Fadewatch still has workers, and so does a test that uses `two_cores`.
+    """
+    with mock.patch.object(workers, "_MOST_CORES", 1):
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _slow_results_are_shared():
+    """A real process of Fadewatch works them out anew, and some tests compare the two."""
+    with (
+        mock.patch.object(steps, "detect", shared(steps.detect)),
+        mock.patch.object(pdf, "report_pdf", shared(pdf.report_pdf)),
+    ):
+        yield
+
+
+@pytest.fixture
+def two_cores(monkeypatch):
+    monkeypatch.setattr(workers, "_MOST_CORES", 2)
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -77,8 +78,12 @@ class Spectrum:
             lines = lines + own
         return cls(at_hz, weighted / lines, lines)
 
+    @cached_property
     def fit(self) -> SpectrumFit | None:
         """Plateau, corner, slope and floor; None if the sample rate or the noise hides the fall."""
+        # A flat spectrum has no corner, and the search for one would take long to give up.
+        if self.density.max() < _LEAST_FALL / 2 * self.density.min():
+            return None
         x, y = np.log(self.frequency_hz), np.log(np.maximum(self.density, 1e-30))
         weight = 1 / np.sqrt(1 / self.lines + _MODEL_ERROR**2)
 

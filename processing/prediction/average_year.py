@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
@@ -98,7 +100,13 @@ def year_to_year_percent(percent: Floats, climatic_ratio: float = 0.0) -> Floats
     Without the site's climatic ratio it is only the part that comes from a year's few storms.
     """
     p, minutes = within("percentage", percent, *YEAR_PERCENTS, "%") / 100, 525960
-    # The terms are nothing long before a lag of a year.
-    lags_s, power = 60.0 * np.arange(1, 100_000), 0.286 - 0.0396 * np.log(p)
-    correlated = np.array([1 + 2 * np.exp(-0.0265 * lags_s**b).sum() for b in power])
+    correlated = np.array([_correlated_minutes(share) for share in p.tolist()])
     return np.asarray(100 * np.sqrt(p * (1 - p) * correlated / minutes + (climatic_ratio * p) ** 2))
+
+
+@lru_cache(maxsize=256)  # every figure asks for the same few percentages
+def _correlated_minutes(share: float) -> float:
+    """Return P.678-3's sum of the correlation of an exceedance over all lags of whole minutes."""
+    lags_s = 60.0 * np.arange(1, 100_000)  # the terms are nothing long before a lag of a year
+    power = 0.286 - 0.0396 * np.log(share)
+    return float(1 + 2 * np.exp(-0.0265 * lags_s**power).sum())

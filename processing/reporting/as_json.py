@@ -113,7 +113,7 @@ def _xpd(xpd: Depolarisation) -> Json:
 
 def _channel(channel: ChannelStatistics) -> Json:
     statistics, tally = channel.statistics, channel.statistics.tally
-    spectrum_fit = tally.spectrum.fit() if tally.spectrum else None
+    spectrum_fit = tally.spectrum.fit if tally.spectrum else None
     stated = {name: getattr(statistics.definitions, name) for name, *_ in Definitions.parameters()}
     notes = [page.text for page in channel_pages(channel) if page.text]
     content = {

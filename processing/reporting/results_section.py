@@ -131,7 +131,7 @@ class ResultsSection:
     def _spectrum(self) -> list[str]:
         """Return the name of the spectrum's figure, if any beacon's spectrum shows a corner."""
         spectra = (beacon.statistics.tally.spectrum for beacon in self.across.beacons.values())
-        return ["scintillation-spectrum"] if any(each and each.fit() for each in spectra) else []
+        return ["scintillation-spectrum"] if any(each and each.fit for each in spectra) else []
 
     def _own_pages(self, key: str) -> dict[str, Page]:
         every = self.beacon_pages.items()

@@ -103,7 +103,7 @@ def spectrum(channel: ChannelStatistics) -> list[Figure]:
     measured = channel.statistics.tally.spectrum
     if not (measured and measured.density.all()):
         raise Lacking(_NO_SPECTRUM)
-    fit = measured.fit()
+    fit = measured.fit
     figure = spectrum_figure(measured, fit)
     if not fit:
         figure = replace(figure, note=spectrum_text(measured, fit))
@@ -117,7 +117,7 @@ def spectrum_page(channel: ChannelStatistics) -> Page:
     if not (measured and figures):
         return Page(title, f"{_NO_SPECTRUM}.", key=key)
     table = tables.spectrum_table(measured).stating(figures[0].definitions)
-    return Page(title, spectrum_text(measured, measured.fit()), figures, [table], key=key)
+    return Page(title, spectrum_text(measured, measured.fit), figures, [table], key=key)
 
 
 def sigma_in_rain(channel: ChannelStatistics) -> list[Figure]:

@@ -62,7 +62,7 @@ def study_scintillation(
         windows=windows,
         fits=fit_events(windows, run.analysis.events(days[0].span_s[0], days[-1].span_s[1])),
         spectrum=spectrum,
-        spectrum_fit=spectrum.fit() if spectrum else None,
+        spectrum_fit=spectrum.fit if spectrum else None,
         why_none="" if windows else why_none,
         doubts=tuple(dict.fromkeys(doubts)),
     )

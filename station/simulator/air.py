@@ -15,7 +15,7 @@ from processing.formats.writing.atomic import write_atomically
 from processing.geometry.link import Link
 from processing.series import Floats
 from processing.utc import DAY_S, day_of, to_datetime
-from station.simulator.chance import generator, noise, wander
+from station.simulator.chance import NOISE_RATE_HZ, generator, noise, wander
 from station.simulator.sky import ELEVATION_DEG, Sky
 
 SOUNDINGS, RADIOMETER = "soundings", "radiometer"
@@ -52,7 +52,7 @@ def sounding_text(sky: Sky, time_s: float) -> bytes:
 def _column(sky: Sky, time_s: float) -> Column:
     """Its humidity is scaled until it attenuates as the sky does."""
     when = np.array([time_s])
-    target_db = float(sky.truth(when).clear_air_db[0])
+    target_db = float(sky.clear_air_db(when)[0])
     ground_k = _MEAN_K + 3 * wander(sky.seed, "air mass", when, 1.5 * DAY_S)[0]
     ground_k -= 3 * np.cos(2 * np.pi * time_s / DAY_S) * _PRESSURES_HPA**8 / 1003.0**8
     kelvin = np.maximum(ground_k * (_PRESSURES_HPA / 1003) ** 0.19, 216.0)
@@ -73,19 +73,20 @@ def _column(sky: Sky, time_s: float) -> Column:
 def radiometer_text(sky: Sky, start_s: float, end_s: float) -> bytes:
     """A two-channel radiometer that looks along the path, and so sees the same rain."""
     time_s = np.arange(start_s, end_s, _READING_EVERY_S)
-    truth = sky.truth(time_s)
+    clear_air_db, beacon_rain_db = sky.clear_air_db(time_s), sky.rain_db(time_s)
+    noise_time_s = time_s / _READING_EVERY_S / NOISE_RATE_HZ  # one draw for each reading
     model = ReferenceModel(1003.0)
     ground_k = np.full(len(time_s), _MEAN_K - 5)
     beacon = model.at(LINK, time_s, ground_k)
-    cloud_db = np.maximum(truth.clear_air_db - _CLOUDY_FROM_DB, 0)
-    vapour_mm = (truth.clear_air_db - cloud_db - beacon.oxygen_db) / beacon.vapour_db_per_mm
+    cloud_db = np.maximum(clear_air_db - _CLOUDY_FROM_DB, 0)
+    vapour_mm = (clear_air_db - cloud_db - beacon.oxygen_db) / beacon.vapour_db_per_mm
 
     def brightness_k(frequency_ghz: float) -> Floats:
         own = model.at(Link(frequency_ghz, LINK.elevation_deg), time_s, ground_k)
         total_db = own.total_db(vapour_mm, cloud_db / beacon.liquid_db_per_mm)
-        rain_db = truth.rain_db * (frequency_ghz / LINK.frequency_ghz) ** 1.9
+        rain_db = beacon_rain_db * (frequency_ghz / LINK.frequency_ghz) ** 1.9
         transmittance = 10 ** (-(total_db + rain_db) / 10)
-        noise_k = _NOISE_K * noise(sky.seed, f"radiometer {frequency_ghz}", time_s)
+        noise_k = _NOISE_K * noise(sky.seed, f"radiometer {frequency_ghz}", noise_time_s)
         return np.asarray(COSMIC_K * transmittance + own.tmr_k * (1 - transmittance) + noise_k)
 
     names = ",".join(["time_utc", *(f"tb_{f}" for f in _CHANNELS_GHZ), "elevation_deg"])

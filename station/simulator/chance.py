@@ -7,7 +7,7 @@ written to disk and the live receiver tell one story.
 from __future__ import annotations
 
 import zlib
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -46,9 +46,15 @@ def _noise_block(seed: int, subject: str, block: int, corner_hz: float | None) -
     white = generator(seed, subject, block).normal(size=_BLOCK_SAMPLES)
     if corner_hz is None:
         return white
+    return np.fft.irfft(np.fft.rfft(white) * _gain(corner_hz))
+
+
+@cache
+def _gain(corner_hz: float) -> Floats:
+    """The filter that gives white noise this corner, and keeps its variance."""
     frequency_hz = np.fft.rfftfreq(_BLOCK_SAMPLES, 1 / NOISE_RATE_HZ)
     gain = (1 + (frequency_hz / corner_hz) ** (8 / 3)) ** -0.5
-    return np.fft.irfft(np.fft.rfft(white) * gain / np.sqrt(np.mean(gain**2)))
+    return np.asarray(gain / np.sqrt(np.mean(gain**2)))
 
 
 def noise(seed: int, subject: str, time_s: Floats, corner_hz: float | None = None) -> Floats:

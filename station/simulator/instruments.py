@@ -25,7 +25,7 @@ _MM_H_PER_DB = 2.2  # about that of a path at 20 GHz through some kilometres of 
 
 
 def readings(sky: Sky, time_s: Floats) -> list[Values]:
-    rain = _MM_H_PER_DB * sky.truth(time_s).rain_db
+    rain = _MM_H_PER_DB * sky.rain_db(time_s)
     rain, noon = np.where(rain > 0.1, rain, 0), -np.cos(2 * np.pi * (time_s % DAY_S / DAY_S - 0.08))
     columns = {RAIN: rain, CODE: np.select([rain > 7.5, rain > 2.5, rain > 0], [63, 62, 61])}
     columns |= {

@@ -128,8 +128,8 @@ class Sky:
         events += [Event(t, t, EventKind.REPOINT) for t in self._repointings_s(start_s, end_s)]
         return in_time_order(event for event in events if event.overlaps(start_s, end_s))
 
-    def truth(self, time_s: Floats) -> Truth:
-        """The world at these times, which are in order."""
+    def rain_db(self, time_s: Floats) -> Floats:
+        """Return the attenuation by rain at these times, which are in order."""
         rain_db = np.zeros(len(time_s))
         for fade in self._fades(time_s[0], time_s[-1]):
             rows = slice(*np.searchsorted(time_s, [fade.start_s, fade.start_s + fade.duration_s]))
@@ -137,14 +137,23 @@ class Sky:
                 rain_db[rows] += fade.attenuation_db(time_s[rows])
         if Quirk.P1853_RAIN in self.quirks:
             rain_db += p1853_rain_db(self.seed, time_s)
+        return rain_db
+
+    def clear_air_db(self, time_s: Floats) -> Floats:
+        """Return the attenuation by gases and cloud at these times."""
+        humidity = self._wander("air mass", time_s, 1.5 * DAY_S)
+        cloud = self._wander("cloud", time_s, 21600)
+        return 0.5 + 0.2 * np.tanh(0.7 * humidity + 0.15 * cloud)
+
+    def truth(self, time_s: Floats) -> Truth:
+        """Return the world at these times, which are in order."""
+        rain_db, clear_air_db = self.rain_db(time_s), self.clear_air_db(time_s)
         solar = 2 * np.pi * (time_s % DAY_S) / DAY_S
         amplitude_db = 0.18 + 0.06 * self._wander("warmth", time_s, DAY_S)
         phase = solar - 3.6 + 0.3 * self._wander("warmest hour", time_s, DAY_S)
         thermal_db = amplitude_db * np.cos(phase)
         thermal_db += 0.02 * self._wander("draughts", time_s, 4 * 3600)
         humidity = self._wander("air mass", time_s, 1.5 * DAY_S)
-        cloud = self._wander("cloud", time_s, 21600)
-        clear_air_db = 0.5 + 0.2 * np.tanh(0.7 * humidity + 0.15 * cloud)
         clear_sigma_db = 0.03 + (0.05 + 0.015 * humidity) * np.sin(solar / 2) ** 6
         sigma_db = np.minimum(np.hypot(clear_sigma_db, 0.045 * rain_db ** (5 / 12)), 0.15)
         scintillation_db = sigma_db * noise(self.seed, "scintillation", time_s, CORNER_HZ)

@@ -33,7 +33,9 @@ def files(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
 
 
-def test_a_folder_gives_the_same_files_on_any_cores_and_for_any_days(logs, fadewatch, tmp_path):
+def test_a_folder_gives_the_same_files_on_any_cores_and_for_any_days(
+    logs, fadewatch, tmp_path, two_cores
+):
     assert fadewatch("process", logs, "--out", tmp_path / "all").returncode == 0
     days = "--start", "2022-05-17", "--end", "2022-05-18", "--jobs", 1
     fadewatch("process", logs, *days, "--out", tmp_path / "some")

@@ -14,14 +14,9 @@ import fadewatch as fw
 from processing.reporting.registry import FIGURES
 from station.settings.profile_file import load_profile, presets
 from tests.benchmarks.confidence import coverage, showers_db
-from tests.support import ROOT, start_fadewatch
+from tests.support import ROOT
 from tests.support.renderers import rendered
-
-
-def run(*arguments):
-    out, said = (process := start_fadewatch(*arguments)).communicate()
-    assert not process.returncode, said
-    return out
+from tests.support.studies import command
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +25,7 @@ def campaign(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FADEWATCH_HOME", str(folder))
-        run(
+        command(
             "simulate",
             "--out",
             folder / "logs",
@@ -43,7 +38,7 @@ def campaign(tmp_path_factory):
             "--seed",
             8,
         )
-        run(
+        command(
             "process",
             folder / "logs",
             "--soundings",
@@ -97,7 +92,7 @@ def test_each_class_has_the_percentage_of_its_own_time(campaign, options):
 
     gauge = [campaign / "gauge.csv"] * (options[0] == "weather")
     told = "--json", "--filter-hz=0", "--by", *options, *gauge
-    figures = json.loads(run("stats", campaign / "out", *told))
+    figures = json.loads(command("stats", campaign / "out", *told))
     rows = read(campaign, "out/attenuation/*").dropna(subset="excess_db")
     expected = (100 * (rows["excess_db"] > 2)).groupby(classes(rows.index)).mean()
     assert {n: percent_at(own, 2) for n, own in figures["conditioned"].items()} == pytest.approx(
@@ -116,7 +111,7 @@ def test_each_class_has_the_percentage_of_its_own_time(campaign, options):
 
 def test_the_tables_agree_with_the_rows(campaign):
     others = "--gauge", campaign / "gauge.csv", "--soundings", campaign / "logs/soundings"
-    run("stats", campaign / "out", *others, "--filter-hz=0", "--out", campaign / "tables")
+    command("stats", campaign / "out", *others, "--filter-hz=0", "--out", campaign / "tables")
     rows = read(campaign, "out/attenuation/*").dropna(subset="excess_db")
 
     def table(name):
@@ -189,13 +184,13 @@ def test_the_tables_agree_with_the_rows(campaign):
 
 def test_every_figure_of_a_full_report_can_be_asked_for(campaign, tmp_path):
     others = "--gauge", campaign / "gauge.csv", "--soundings", campaign / "logs/soundings"
-    run("report", campaign / "out", *others, "--full", "--out", tmp_path / "report.html")
+    command("report", campaign / "out", *others, "--full", "--out", tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text("utf-8")
     assert all(
         f">{title}</h2>" in report for title in ("By weather", "Sky noise", "Tmr", "Two days")
     )
     days = "--days", "2026-03-23", "2026-04-01"
-    run("figure", campaign / "out", "two-days", *days, "--out", tmp_path / "days.csv")
+    command("figure", campaign / "out", "two-days", *days, "--out", tmp_path / "days.csv")
     numbers, windows = (
         read(tmp_path, "days.csv"),
         read(campaign, "out/scintillation/2026-04-01.csv"),
@@ -212,13 +207,13 @@ def test_ascents_are_joined_by_a_line_and_their_lack_is_named(campaign, tmp_path
     )
     figure = "figure", bare, "clear-air", "--out", tmp_path / "air.svg"
     assert "needs --soundings" in fadewatch(*figure).stderr
-    run(*figure, "--soundings", campaign / "logs/soundings")
+    command(*figure, "--soundings", campaign / "logs/soundings")
     red, _, blue = rendered(tmp_path / "air.svg")[100:].transpose(2, 0, 1)
     assert (blue - red > 100).any(axis=0).mean() > 0.75  # the total's line crosses the axes
 
 
 def test_the_terminal_shows_only_the_classes_that_were_asked_for(campaign):
-    printed = run("stats", campaign / "out", "--by", "season")
+    printed = command("stats", campaign / "out", "--by", "season")
     assert ("MAM" in printed, "00-06" in printed, "Availability" in printed) == (True, False, False)
 
 
@@ -245,7 +240,7 @@ def test_the_tilt_follows_the_skew_unless_it_was_stated():
     ]
     assert found == pytest.approx([75.1, -14.9, 45, 80], abs=0.05)
     assert load_profile(ROOT / "tests/stored/0.1/station.toml").tilt_deg != 90
-    answer = json.loads(run("predict", "cross-polar", "--station", alphasat.path, "--json"))
+    answer = json.loads(command("predict", "cross-polar", "--station", alphasat.path, "--json"))
     assert answer["xpd_db"] == pytest.approx(19.58, abs=0.02)
 
 

@@ -1,7 +1,6 @@
 """`process --update` gives what a whole run gives, and does less."""
 
 import contextlib
-import io
 import json
 import os
 import re
@@ -15,16 +14,15 @@ from fadewatch.cli.program import run
 from processing.formats.results.folder import open_results
 from processing.formats.writing import atomic
 from tests.support import utc
-from tests.support.studies import files_of
+from tests.support.studies import command, files_of
 
 START_S, DAYS = utc("2026-03-01"), 26
 
 
 def fadewatch(*arguments):
     """The number of days that it worked out."""
-    with contextlib.redirect_stdout(said := io.StringIO()):
-        assert run([*map(str, arguments)], None) == 0
-    return int(match[1]) if (match := re.search(r"again: (\d+)", said.getvalue())) else None
+    match = re.search(r"again: (\d+)", command(*arguments))
+    return int(match[1]) if match else None
 
 
 @pytest.fixture(scope="module")

@@ -252,7 +252,7 @@ def test_the_nightly_run_loses_no_day_to_a_new_data_folder(here, fadewatch):
     ids=["SatDF", "NARL"],
 )
 def test_a_real_study_is_copied_corrected_run_and_read(
-    beacon_data, tmp_path, console, qtbot, monkeypatch, files, flags, channel
+    beacon_data, two_cores, tmp_path, console, qtbot, monkeypatch, files, flags, channel
 ):
     (first := tmp_path / "first/data").mkdir(parents=True)
     for name in files:

@@ -1,15 +1,11 @@
 """A small station's files, and the commands run in this process."""
 
-import contextlib
-import io
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fadewatch.cli.program import run
 from station.settings.profile import Recording
 from station.settings.profile_file import load_profile, save_profile
 from station.simulator import Sky
@@ -17,6 +13,7 @@ from station.simulator.channels import with_channels
 from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support import utc
+from tests.support.commands import run_fadewatch
 
 START_S = utc("2026-03-01")
 STORM_S = utc("2026-03-01 10:00"), utc("2026-03-01 12:00")
@@ -46,15 +43,9 @@ def command(*arguments, status=0):
 
     With no `status`, it may end well or refuse.
     """
-    with (
-        contextlib.redirect_stdout(out := io.StringIO()),
-        contextlib.redirect_stderr(errors := io.StringIO()),
-        warnings.catch_warnings(),
-    ):
-        warnings.simplefilter("always", UserWarning)
-        ended = run([*map(str, arguments)], None)
-    assert ended in ((0, 1) if status is None else (status,)), errors.getvalue()
-    return Said(errors.getvalue() if status else out.getvalue(), errors.getvalue())
+    done = run_fadewatch(*arguments)
+    assert done.returncode in ((0, 1) if status is None else (status,)), done.stderr
+    return Said(done.stderr if status else done.stdout, done.stderr)
 
 
 class Said(str):

@@ -19,6 +19,9 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
+import pandas as pd
+
 _ROOTS = ("fadewatch", "gui", "processing", "resources", "station")
 _PACKAGES = ("fadewatch", "processing", "processing.formats", "processing.prediction")
 _PLAIN = (bool, int, float, str, tuple, type(None))
@@ -159,10 +162,14 @@ def outputs(root, folder):
         if command.startswith("fadewatch predict "):
             printed[command[10:]] = _run(*command.split()[1:], "--json")
     described = {name: _shape(text) for name, text in printed.items()}
-    # Only an average year has a score.
+    # Only an average year has a score. Sixteen days of each month make one.
     year = folder / "air" / "year"
-    _run("simulate", "--out", year, "--days", 366, "--start", "2026-03-14", "--rate", 0.002)
-    _run("process", year, "--out", year / "results")
+    times = pd.date_range("2026-03-01", "2027-03-01", freq="10min", inclusive="left")
+    times = times[times.day <= 16]
+    fades_db = np.random.default_rng(0).exponential(1.5, len(times)).round(1)
+    pd.Series(fades_db, times.rename("time"), name="attenuation_db").to_csv(f"{year}.csv")
+    air = "--station", "spino", "--climate"
+    _run("process", f"{year}.csv", *air, "--out", year / "results")
     scored = _shape(_run("stats", year / "results", "--json"))["keys"]
     described["stats"]["keys"] = sorted({*described["stats"]["keys"], *scored})
     for path in sorted(folder.rglob("*")):

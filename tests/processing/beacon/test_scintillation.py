@@ -139,7 +139,7 @@ def test_the_spectrum_recovers_slope_corner_and_floor(rate_hz, corner_hz, slope,
         return 0.01 / (1 + fall if knee == "round" else np.maximum(1, fall)) + floor
 
     floor = 0.03 * (rate_hz / 2 / corner_hz) ** slope
-    fit = power_spectrum([coloured(rate_hz, density)]).fit()
+    fit = power_spectrum([coloured(rate_hz, density)]).fit
     assert fit.slope == pytest.approx(slope, abs=0.3)
     assert fit.corner_hz == pytest.approx(corner_hz, rel=0.15)
     assert fit.plateau_db2_per_hz == pytest.approx(0.01, rel=0.2)
@@ -147,4 +147,4 @@ def test_the_spectrum_recovers_slope_corner_and_floor(rate_hz, corner_hz, slope,
 
 
 def test_white_noise_has_no_corner():
-    assert power_spectrum([coloured(1, lambda f: 0.01 + 0 * f)]).fit() is None
+    assert power_spectrum([coloured(1, lambda f: 0.01 + 0 * f)]).fit is None
