@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from datetime import UTC, date, datetime, timedelta, timezone
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ import xarray as xr
 import fadewatch as fw
 from processing.series import Series
 from tests.support import ROOT, utc
+from tests.support.studies import write_station
 from tests.surface.describe import public_names
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -253,6 +255,19 @@ def test_the_manuals_example_runs_and_loads_no_qt(fadewatch, tmp_path):
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     assert (tmp_path / "exceedance.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_manuals_example_of_a_study_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(write_station(tmp_path))
+    Path("logs.toml").rename("station.toml")
+    pd.read_csv("gauge.csv").iloc[:, :2].set_axis(["time", "rain (mm/h)"], axis=1).to_csv(
+        "rain.csv", index=False
+    )
+    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+    exec(re.findall(r"```python\n(.*?)```", text, re.S)[1], names := {"fadewatch": fw})
+    assert names["curve"].scaling["ratio"] == pytest.approx([3.1], abs=0.15)
+    assert "MAM" in capsys.readouterr().out
 
 
 def test_the_real_day_peaks_where_its_level_is_lowest(beacon_data):

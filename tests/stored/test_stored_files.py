@@ -45,7 +45,7 @@ from tests.support.logs import read_log
 
 HERE = Path(__file__).parent
 FIRST, START = HERE / "0.1", utc("2026-03-14 10:00")
-SECOND, THIRD = HERE / "0.2", HERE / "0.3"
+SECOND, THIRD, FOURTH = HERE / "0.2", HERE / "0.3", HERE / "0.4"
 LOGS, RESULTS, DAY = FIRST / "logs", FIRST / "results", "2026-03-14.csv"
 
 
@@ -103,10 +103,11 @@ def test_the_profile():
     assert profile.calibration.level_db(2048.0) == pytest.approx(-78.5)
 
 
-def test_the_template():
-    template = load_template(FIRST / "template.json")
-    values = json.loads((FIRST / "template.json").read_text())
-    assert (str(template.day), template.mean_db) == ("2026-03-14", values["mean_db"])
+@pytest.mark.parametrize(("release", "day"), [(FIRST, "2026-03-14"), (FOURTH, "2026-05-01")])
+def test_the_template(release, day):
+    template = load_template(release / "template.json")
+    values = json.loads((release / "template.json").read_text())
+    assert (str(template.day), template.mean_db) == (day, values["mean_db"])
     for name in ("cosine_db", "sine_db", "clear_air_db"):
         assert list(getattr(template, name)) == values[name]
 
@@ -235,3 +236,40 @@ def test_a_study_is_checked_and_run_again_with_its_old_cache(fadewatch, tmp_path
     assert 31 <= (rows["excess_db"] > 4).sum() <= 33
     assert rows["excess_db"].isna().sum() == 20  # the operator's ten invalid minutes
     assert (results / "figures/exceedance.pdf").exists()
+
+
+def test_a_station_that_was_stopped_and_recalibrated():
+    logs, profile = FOURTH / "logs", load_profile(FOURTH / "station.toml")
+    assert profile.alerts.mail_server == ("mail.example.org", 465)
+    assert published_profile(logs).site == profile.site
+    rows, status = table(logs / "2027-01-02.csv"), read_status(logs)
+    assert status.last_sample.counts == rows["counts"].iloc[-1]
+    true_db = -77 + 2 * (rows["counts"] - 2048) * 20 / 4094
+    assert open_campaign([logs]).level().values == pytest.approx(true_db, abs=1e-3)
+    assert [entry.kind for entry in read_entries(logs)] == ["restart", "restart", "note"]
+    for instrument in profile.instruments:
+        rows = pd.read_csv(logs / instrument.name / "2027-01-02.csv", comment="#")
+        readings, bad = read_readings(logs / instrument.name)
+        assert (list(readings["rain_mm_h"]), bad) == (list(rows["rain_mm_h"]), 0)
+
+
+def test_a_study_of_cn_with_its_dialects_and_a_loss_of_lock(fadewatch, tmp_path):
+    """The sample lacks its PDF files. Its fade is a triangle of 20 dB and 40 minutes.
+
+    The modem wrote empty cells from 15.2 dB on.
+    """
+    results = shutil.copytree(FOURTH / "paper", tmp_path / "paper") / "results"
+
+    def assert_whole(folder):
+        counted = json.loads(fadewatch("stats", folder, "--json", check=True).stdout)
+        assert (counted["quantity"], counted["unlocked_s"]) == ("cn_loss", 19 * 30)
+        over_10_db = next(row for row in counted["fades"] if row["threshold_db"] == 10)
+        assert over_10_db["total_s"] == pytest.approx(20 * 60, abs=30)
+
+    assert_whole(results)
+    fadewatch("run", results, check=True)
+    assert_whole(results)
+    assert (results / "study.toml").read_text() == (FOURTH / "paper/results/study.toml").read_text()
+    exported = FOURTH / "paper/results.nc"
+    fadewatch("process", exported, "--method", "none", "--out", tmp_path / "again", check=True)
+    assert_whole(tmp_path / "again")
