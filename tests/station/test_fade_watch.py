@@ -7,6 +7,7 @@ import pytest
 
 from processing.events import Event, EventKind
 from processing.formats import logbook
+from processing.formats.results import event_file
 from processing.sampling.envelope import Trace
 from processing.study.operator_events import OperatorEvents
 from station.alarms import kinds
@@ -15,8 +16,15 @@ from station.clock import Clock
 from station.settings.profile_file import load_profile
 from station.watcher.watch import Watch
 from tests.support import utc
+from tests.support.sharing import shared
 
 START, STEP_S, HOUR = utc("2022-05-16 02:00"), 5.0, 3600
+
+
+@pytest.fixture(autouse=True)
+def _equal_times_are_parsed_once(monkeypatch):
+    """The watcher reads the list of events every 5 s of the injected clock."""
+    monkeypatch.setattr(event_file, "_dated_times_s", shared(event_file._dated_times_s))
 
 
 class Station:

@@ -3,6 +3,7 @@
 import json
 import shutil
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 
@@ -13,6 +14,7 @@ from processing.formats.text.options import ReadOptions
 from station.settings.profile import Recording
 from station.settings.profile_file import load_profile, save_profile
 from tests.support import utc
+from tests.support.commands import run_as_process, run_fadewatch
 from tests.support.console import answer, settle
 from tests.support.studies import (
     GAUGE_MM_H,
@@ -61,11 +63,10 @@ def run_in_console(qtbot, window, monkeypatch, folder=None):
     assert "with the tables, the figures and the report" in answer(qtbot, window, "OK")
 
 
-def nightly(fadewatch, here, name, out):
+def nightly(name, out, run=run_fadewatch):
     profile = replace(load_profile(f"{name}.toml"), recording=Recording(name, "", True, out))
-    done = fadewatch(
-        "nightly", "--data", name, "--station", save_profile(profile, "night.toml").path
-    )
+    with mock.patch("fadewatch.cli.nightly.yield_to_recorder"):  # or every later test would yield
+        done = run("nightly", "--data", name, "--station", save_profile(profile, "night.toml").path)
     assert done.returncode == 0, done.stderr
 
 
@@ -79,9 +80,7 @@ def nightly(fadewatch, here, name, out):
     ],
     ids=["one channel", "three channels", "a gauge in local time", "edited events"],
 )
-def test_each_door_writes_the_same_files(
-    here, console, qtbot, fadewatch, monkeypatch, name, options, edits
-):
+def test_each_door_writes_the_same_files(here, console, qtbot, monkeypatch, name, options, edits):
     window = console(here / name, station=f"{name}.toml")
     if options:
         reading = ReadOptions(gauge_column="north", ancillary_timezone=LOCAL_ZONE)
@@ -103,7 +102,7 @@ def test_each_door_writes_the_same_files(
     study.run("python")
     if options:
         study.save("night")
-    nightly(fadewatch, here, name, "night")
+    nightly(name, "night", run_as_process if options else run_fadewatch)
 
     expected = files_of(here / "command")
     assert {"study.toml", "report.pdf", "figures/exceedance.pdf", "figures/exceedance.csv"} < set(
@@ -127,7 +126,8 @@ def test_each_door_writes_the_same_files(
         assert table("python/statistics/events.csv")["gauge_mm_h"][0] == GAUGE_MM_H
 
 
-def test_the_nightly_run_keeps_its_study_and_follows_the_profile(here, console, qtbot, fadewatch):
+@pytest.mark.usefixtures("brief_reports")
+def test_the_nightly_run_keeps_its_study_and_follows_the_profile(here, console, qtbot):
     command(
         "process",
         "one",
@@ -144,7 +144,7 @@ def test_the_nightly_run_keeps_its_study_and_follows_the_profile(here, console, 
     window = console(here / "night")
     window.analysis.automatic.save_results(here / "night", all_days=True)
     assert "samples were written" in answer(qtbot, window, "OK")
-    nightly(fadewatch, here, "one", "night")
+    nightly("one", "night")
     assert "diameter_m = 1.8" in (here / "night/study.toml").read_text()
     assert "gauge_mm_h" in table("night/statistics/events.csv")
 
@@ -225,14 +225,15 @@ def test_a_fault_on_one_beacon_leaves_the_snow_on_another(here, console, qtbot):
     assert (len(table(path)), len(table("logs/operator-events.csv"))) == (1, 0)
 
 
-def test_the_nightly_run_loses_no_day_to_a_new_data_folder(here, fadewatch):
+@pytest.mark.usefixtures("brief_reports")
+def test_the_nightly_run_loses_no_day_to_a_new_data_folder(here):
     shutil.copytree("one", "archive")
     (first := here / "one/2026-03-01.csv").unlink()
     command("process", "archive", "--out=night")
-    nightly(fadewatch, here, "one", "night")
+    nightly("one", "night")
     assert fw.Study.open("night").logs == (here / "archive",)
     shutil.copyfile(here / "archive" / first.name, first)
-    nightly(fadewatch, here, "one", "night")
+    nightly("one", "night")
     assert fw.Study.open("night").logs == (here / "one",)
 
 

@@ -68,6 +68,7 @@ def test_a_damaged_entry_stops_the_work_and_is_named(damage):
     assert f"{path.name} is damaged" in command("logbook", "--data", "d/2024-03")
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_the_check_sees_a_new_note_if_the_report_would_print_it():
     command("process", "d", "--out", "out")
     command("run", "out")

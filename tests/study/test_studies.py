@@ -60,6 +60,7 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new, 1))
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_the_file_is_short_relative_and_holds_no_secret(copy, finished):
     text = (copy / "out/study.toml").read_text()
     study = tomllib.loads(text)
@@ -159,6 +160,7 @@ def zero_4_kb(path):
         (lambda at: (at / "out/report.pdf").unlink(), "report.pdf is missing"),
     ],
 )
+@pytest.mark.usefixtures("brief_reports")
 def test_the_check_names_the_cause_and_a_run_mends_it(copy, change, cause):
     change(copy)
     before = files_of(copy, ("cache",))
@@ -220,6 +222,7 @@ def test_results_without_their_gauge_are_still_counted(copy):
     )
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_python_opens_changes_saves_and_runs(here):
     study = fw.Study(
         "logs", station="logs.toml", events=[("2026-03-01 09:30Z", "2026-03-01 12:30Z")]
@@ -430,6 +433,7 @@ def test_events_that_were_marked_for_something_else_are_named(here):
     assert list(table("out/earlier-events-1.csv")["kind"]) == ["invalid"]
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_a_run_that_fails_leaves_the_events_of_the_last(here):
     study = fw.Study("one", events=[("2026-03-01 09:30Z", "2026-03-01 12:30Z")]).run("out")
     with pytest.raises(fw.InputError):

@@ -22,7 +22,10 @@ from tests.support import ROOT
 from tests.support.faulty_records import storms, written
 from tests.support.studies import command
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+    pytest.mark.usefixtures("brief_reports"),
+]
 needs_links = pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege there")
 
 

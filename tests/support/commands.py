@@ -9,14 +9,11 @@ import warnings
 from fadewatch.cli.program import run
 from tests.support import ROOT
 
-# These take over their process: its signals, its priority or its locks.
-_NEED_A_PROCESS = ("record", "nightly")
-
 
 def run_fadewatch(*arguments, cwd=".", check=False, **options):
     """Like `subprocess.run`. Any of its other options, such as `env`, asks for a real process."""
     arguments = [str(argument) for argument in arguments]
-    if options or arguments[0] in _NEED_A_PROCESS:
+    if options or arguments[0] == "record":  # a recorder takes over the signals of its process
         return run_as_process(*arguments, cwd=cwd, check=check, **options)
     with (
         contextlib.chdir(cwd),
@@ -24,7 +21,7 @@ def run_fadewatch(*arguments, cwd=".", check=False, **options):
         contextlib.redirect_stderr(errors := io.StringIO()),
         warnings.catch_warnings(),
     ):
-        warnings.simplefilter("always", UserWarning)
+        _show_warnings_as_a_process_does()
         try:
             status = run(arguments, None)
         except SystemExit as ending:
@@ -38,3 +35,12 @@ def run_fadewatch(*arguments, cwd=".", check=False, **options):
 def run_as_process(*arguments, **options):
     command = [sys.executable, ROOT / "main.py", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, **options)
+
+
+def _show_warnings_as_a_process_does():
+    """pytest shows every kind, such as that of a file which another test has left open."""
+    errors = [each for each in warnings.filters if each[0] == "error"]
+    for kind in (ResourceWarning, DeprecationWarning, PendingDeprecationWarning):
+        warnings.simplefilter("ignore", kind)
+    warnings.filters[:0] = errors
+    warnings.simplefilter("always", UserWarning)

@@ -41,6 +41,12 @@ def test_sigma_is_the_scatter_about_each_minutes_line_and_a_ramp_does_not_move_i
     assert measure(level_db - SECONDS / 100).sigma_db == pytest.approx(expected_db)
 
 
+@pytest.mark.parametrize(("samples", "windows"), [(45, 240), (44, 239)])
+def test_a_window_needs_three_quarters_of_its_samples(samples, windows):
+    kept = ~np.isin(SECONDS, np.arange(600 + samples, 660))
+    assert len(measure(-70 + 0.05 * NOISE[kept], seconds=SECONDS[kept])) == windows
+
+
 def test_sigma_follows_the_simulators_truth_through_a_day_with_rain(tmp_path):
     truth = Sky(4, (Fade(START + 15 * HOUR, 6 * HOUR, 4),), ()).truth(START + np.arange(float(DAY)))
     windows = study_scintillation(Run(analysed(tmp_path, as_series(truth)), Recipe())).windows
