@@ -1,7 +1,9 @@
 import ctypes
 import gc
+import hashlib
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -15,7 +17,7 @@ from processing.reporting.paper import pdf
 from tests.support import DATA, ROOT, WINDOWS
 from tests.support.commands import run_fadewatch
 from tests.support.display import virtual_display
-from tests.support.sharing import shared
+from tests.support.sharing import content, shared
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as main.py does
 settings.register_profile(
@@ -110,6 +112,21 @@ def _slow_results_are_shared():
         mock.patch.object(pdf, "report_pdf", shared(pdf.report_pdf)),
     ):
         yield
+
+
+@pytest.fixture
+def brief_reports(monkeypatch):
+    """For tests that write many reports and read none. Drawing one takes longer than its study.
+
+    The PDF holds only a checksum of what it would show, so it still changes when that does.
+    """
+    draw = pdf.report_pdf
+
+    def draw_checksum(report):
+        checksum = hashlib.sha256(repr(content(report)).encode()).hexdigest()
+        return draw(replace(report, title=checksum, pages=()))
+
+    monkeypatch.setattr(pdf, "report_pdf", draw_checksum)
 
 
 @pytest.fixture

@@ -258,6 +258,7 @@ def test_the_manuals_example_runs_and_loads_no_qt(fadewatch, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.usefixtures("brief_reports")
 def test_the_manuals_example_of_a_study_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(write_station(tmp_path))
     Path("logs.toml").rename("station.toml")

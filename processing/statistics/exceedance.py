@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -98,7 +99,7 @@ class Exceedance:
         """The least percentage of the time above each of `LEVELS_DB`."""
         return 100 * _padded(self.above_s) / max(self.valid_s, 1e-9)
 
-    @property
+    @cached_property
     def range_db(self) -> float | None:
         """The level up to which the least and the greatest time agree; None if they always do."""
         most_s = _padded(self.at_most_s) + self.beyond_s

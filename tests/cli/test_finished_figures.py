@@ -161,6 +161,7 @@ def test_a_slow_gauge_predicts_nothing(folder, tmp_path, step_s, is_predicted):
     assert ("P.618-14, gauge's R0.01" in legend(figure)) == is_predicted
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_a_study_lists_finished_figures_and_moves_with_what_they_compare(folder, tmp_path):
     first = tmp_path / "first"
     shutil.copytree(folder / "one", first / "logs")

@@ -50,7 +50,7 @@ LOGS, RESULTS, DAY = FIRST / "logs", FIRST / "results", "2026-03-14.csv"
 
 
 def table(path):
-    return pd.read_csv(path, comment="#").fillna({"flags": ""})
+    return pd.read_csv(path, comment="#", dtype={"flags": str}).fillna({"flags": ""})
 
 
 def test_every_format_has_a_sample_of_its_present_version():

@@ -134,7 +134,7 @@ def as_datetimes(time_s: Floats | float) -> NDArray[np.datetime64]:
     """Return Unix seconds as the values of a variable of times. NaN becomes "not a time"."""
     known = np.abs(time_s) < LAST_S
     times = np.rint(np.where(known, time_s, 0) * 1e6).astype(np.int64).astype("M8[us]")
-    return np.where(known, times, np.datetime64("NaT"))
+    return np.where(known, times, np.datetime64("NaT", "us"))
 
 
 def _time(variable: Variable, options: ReadOptions) -> Time | None:

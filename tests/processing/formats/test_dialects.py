@@ -72,6 +72,7 @@ def understood(*arguments):
         ("{t:%F %T},{v}", "2001-01-01 00:00:00,5\n2023-06-10 21:00:00,7", {"skip_rows": 2}),
     ],
 )
+@pytest.mark.usefixtures("brief_reports")
 def test_a_stated_dialect_is_read_through_every_door(tmp_path, row, header, options):
     path = saved(tmp_path, text_of(row, header))
     assert_clean(read_log(path, ReadOptions(**options)).level)
