@@ -92,6 +92,7 @@ def run(arguments: Sequence[str], open_console: console.Opener) -> int:
     parsed.open_console, parsed.arguments = open_console, list(arguments)
     use_flags_of(parsed.parser)
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
+    logging.getLogger("matplotlib").setLevel(logging.WARNING)  # it announces its list of fonts
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:
         refuse_repeated(parsed)

@@ -64,8 +64,9 @@ def _as_read(at: int, kind: str) -> str:
 def _filled(column: Any) -> NDArray[Any]:
     if column.dtype.kind == "f":
         return plain_floats(np.ma.filled(column, np.nan))
-    missing = np.array("NaT", column.dtype) if column.dtype.kind == "M" else ""
-    return np.asarray(np.ma.filled(column, missing))
+    if column.dtype.kind == "M":
+        return np.asarray(np.ma.filled(column, np.datetime64("NaT", "s")))
+    return np.asarray(np.ma.filled(column, ""))
 
 
 READER = Reader(_open, lambda source: source.magic.startswith(b"PAR1"), (".parquet",))
