@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from station.clock import Clock
@@ -118,6 +118,7 @@ class B150Link(Link):
     def poll(self, next_poll_s: float = float("inf")) -> Reading | None:
         now = self._clock.steady_s
         self._drain()
+        asked_s = self._clock.utc_s()
         self._port.write(status_request(self._receiver.address))
         self._counts.polls += 1
         timeout_s = now() + self._receiver.reply_timeout_s + self._receiver.exchange_s
@@ -139,6 +140,9 @@ class B150Link(Link):
                 wait_s = _SECOND_REPLY_S + self._receiver.exchange_s
                 deadline_s = min(now() + wait_s, timeout_s, next_poll_s)
         if not readings:
+            # If a busy computer has held this thread up, the reply may have waited since it came.
+            readings = [replace(reading, time_s=asked_s) for reading in self._waiting()]
+        if not readings:
             self._counts.unanswered += 1
             self._owed += self._counts.bad_checksum == damaged
             return None
@@ -155,13 +159,18 @@ class B150Link(Link):
 
     def _drain(self) -> None:
         """Nothing that began to arrive before a request is its answer."""
-        until_s = self._clock.steady_s() + _LONGEST_DRAIN_S
-        while self._port.in_waiting and self._clock.steady_s() < until_s:
-            late = len(self._read())
-            self._counts.late += late
-            self._owed = max(0, self._owed - late)
+        late = len(self._waiting())
+        self._counts.late += late
+        self._owed = max(0, self._owed - late)
         self._counts.noise += self._parser.mid_frame
         self._parser.discard()
+
+    def _waiting(self) -> list[Reading]:
+        """Return the replies that have already arrived."""
+        readings, until_s = [], self._clock.steady_s() + _LONGEST_DRAIN_S
+        while self._port.in_waiting and self._clock.steady_s() < until_s:
+            readings += self._read()
+        return readings
 
     def _read(self) -> list[Reading]:
         # Asking for more than is waiting would lose what was read if the port then failed.

@@ -7,6 +7,7 @@ import re
 import select
 import socket
 from collections import deque
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 from processing.formats.logs.log import MAX_LEVEL_DB
@@ -128,10 +129,9 @@ class TextLink(Link):
 
     def poll(self, next_poll_s: float = math.inf) -> Reading | None:
         now, receiver = self._clock.steady_s, self._receiver
+        asked_s = round(self._clock.utc_s(), 3)
         if not self.is_pushed:
-            drained_s = now() + _PAUSE_S
-            while self._line.is_waiting() and now() < drained_s:
-                self._take()
+            self._take_waiting()
             self._counts.late += len(self._readings)
             self._readings.clear()
             self._line.send(receiver.query.encode() + (terminator_of(receiver) or b"\n"))
@@ -141,11 +141,20 @@ class TextLink(Link):
             self._take()
             if now() >= next_poll_s:
                 break
+        if not self.is_pushed and now() >= next_poll_s:
+            # If a busy computer has held this thread up, the reply may have waited since it came.
+            self._take_waiting()
+            self._readings = deque(replace(each, time_s=asked_s) for each in self._readings)
         if not self._readings:
             self._counts.unanswered += not self.is_pushed
             return None
         self._counts.good += 1
         return self._readings.popleft()
+
+    def _take_waiting(self) -> None:
+        until_s = self._clock.steady_s() + _PAUSE_S
+        while self._line.is_waiting() and self._clock.steady_s() < until_s:
+            self._take()
 
     def _take(self) -> None:
         for message in self._line.receive():

@@ -3,16 +3,20 @@
 import json
 import shutil
 import signal
+import threading
 import time
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from processing.formats.logs.opening import open_campaign
 from station.clock import Clock
+from station.receivers.receiver import Receiver
 from station.recorder.day_files import DayFiles, Entry
 from station.recorder.spool import Spool
 from station.recorder.writer import Writer
+from station.settings.profile_file import load_profile, save_profile
 from tests.support import (
     CABLE,
     logged_counts,
@@ -23,7 +27,7 @@ from tests.support import (
     wait_for,
 )
 from tests.support.logs import read_log
-from tests.support.scripted_b150 import FIRST_COUNTS, ScriptedB150
+from tests.support.scripted_b150 import FIRST_COUNTS, REQUEST, ScriptedB150, reply
 
 NOON_S = utc("2026-03-01 12:00:00")
 
@@ -69,6 +73,33 @@ def test_kill_9_loses_at_most_the_reply_in_flight(transport, tmp_path, data):
     assert logged == sorted(set(logged))
     assert set(all_sent(b150)) - in_flight <= set(logged) <= set(all_sent(b150)) | in_flight
     assert "recorder-not-running,critical,raised" in (data / "alarms.csv").read_text()
+
+
+@pytest.mark.parametrize("driver", ["b150", "text"])
+@not_on_windows("signals")
+def test_a_reply_that_came_in_time_is_kept_though_the_recorder_was_held_up(
+    transport, tmp_path, data, driver
+):
+    """A busy computer may not run the recorder for longer than the time-out."""
+
+    def script(number):
+        if number == 2:
+            time.sleep(0.1)  # by now the recorder is waiting for the reply
+            recorder.send_signal(signal.SIGSTOP)
+            threading.Timer(1.5, recorder.send_signal, [signal.SIGCONT]).start()
+        return [reply(FIRST_COUNTS + number) if driver == "b150" else b"%d\n" % number]
+
+    with ScriptedB150(transport, tmp_path, script) as b150:
+        query = REQUEST.decode() if driver == "text" else ""
+        receiver = Receiver(b150.port, rate_hz=2, driver=driver, query=query)
+        profile = save_profile(replace(load_profile(), receiver=receiver), tmp_path / "a.toml")
+        recorder = start_fadewatch("record", "--station", profile.path, "--data", data)
+        wait_for_replies(b150, 5)
+        recorder.terminate()
+        recorder.communicate()
+    assert len(logged_rows(data)) == b150.answered
+    logged_s, asked_s = open_campaign([data]).level().time_s, b150.asked_s
+    assert logged_s[2] - logged_s[1] == pytest.approx(asked_s[2] - asked_s[1], abs=0.7)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
