@@ -43,8 +43,7 @@ def main(folder):
         table.assign(reference_db=table["level_db"], excess_db=0.5).to_csv(folder / "copy.csv")
     year_s = (time.perf_counter() - began_s) * DAYS / len(share)
     print(f"pandas, only reading and writing, scaled from {len(share)} days: {year_s:.0f} s")
-    print(f"Statistics, the first time: {cost_of('stats', out, '--json')}")
-    print(f"Statistics again: {cost_of('stats', out, '--json')}")
+    print(f"Statistics: {cost_of('stats', out, '--json')}")
     print(f"A figure: {cost_of('figure', out, 'exceedance', '--out', folder / 'figure.pdf')}")
     began_s = time.perf_counter()
     for day in share:

@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +55,9 @@ def main(folder):
 
     times = pd.date_range("2025-01-01", periods=86400, freq="s")
     pd.Series(LEVELS.round(4), times, name="level").to_excel(folder / "day.xlsx")
-    beside_library("A day in a workbook", folder / "day.xlsx", pd.read_excel)
+    beside_library(
+        "A day in a workbook", folder / "day.xlsx", partial(pd.read_excel, engine="openpyxl")
+    )
 
     levels = [f"{level:.0f}" for level in LEVELS]
     with (folder / "year.csv").open("w") as file:
