@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.formats.logs.day_log import NAME_PATTERN
+from processing.formats.logs.day_log import NAME_PATTERN, format_of_days
 from processing.formats.meteo.precipitation import SNOW_CODES
 from processing.formats.text import marks
 from processing.series import Floats
@@ -38,8 +38,8 @@ def is_possible(values: Mapping[str, float]) -> bool:
 
 
 def is_instrument_log(folder: Path) -> bool:
-    first = next(folder.glob(NAME_PATTERN), None)
-    return bool(first and marks.format_name(first) == marks.INSTRUMENT.name)
+    """Whether `folder` holds the day files of a gauge or a weather station."""
+    return format_of_days(folder) == marks.INSTRUMENT.name
 
 
 def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str, Floats], int]:
@@ -47,7 +47,8 @@ def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str,
 
     The rate in snow is 0, unless a comment says that the instrument gave only the liquid part.
     """
-    days = [_read_day(path) for path in sorted(folder.glob(NAME_PATTERN))[-(last_days or 0) :]]
+    written = [path for path in sorted(folder.glob(NAME_PATTERN)) if path.stat().st_size]
+    days = [_read_day(path) for path in written[-(last_days or 0) :]]
     table = np.concatenate([np.empty((0, 1 + len(POSSIBLE))), *(rows for rows, _ in days)])
     table = table[::-1]  # a later row of the same time corrects the earlier
     table = table[np.unique(table[:, 0], return_index=True)[1]]

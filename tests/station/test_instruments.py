@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ import pytest
 import fadewatch as fw
 from processing.errors import InputError
 from processing.formats import instrument_log
+from processing.formats.logs.day_log import NAME_PATTERN
 from processing.formats.meteo.gauge_files import read_gauge
 from station.instruments import wxt
 from station.instruments.instrument import Fault, Instrument
@@ -173,10 +174,9 @@ def recording(tmp_path):
 
 
 def rows(folder):
-    return pd.concat(
-        [pd.read_csv(path, comment="#") for path in sorted(folder.glob("*.csv"))]
-        or [pd.DataFrame()]
-    )
+    """Return the rows so far. A day's file is empty until its first row is written."""
+    days = [path for path in sorted(folder.glob(NAME_PATTERN)) if path.stat().st_size]
+    return pd.concat([pd.read_csv(path, comment="#") for path in days] or [pd.DataFrame()])
 
 
 def test_each_kind_is_logged_and_one_that_fails_costs_the_others_nothing(recording, tmp_path):
@@ -220,7 +220,6 @@ def test_each_kind_is_logged_and_one_that_fails_costs_the_others_nothing(recordi
     )
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 class Answerer:
     def __init__(self, reply, most):
         self.most = most
@@ -325,12 +324,16 @@ def test_an_instruments_day_is_mended_from_the_second_copy(recording, tmp_path):
     wait_for(lambda: copy.read_text() == text, 30)
 
 
-def test_the_stations_study_uses_them_with_nothing_typed_in(tmp_path):
+@pytest.mark.parametrize("empty_days", [(0, 0), (-40, 0), (1, 41)], ids=["none", "first", "last"])
+def test_the_stations_study_uses_them_with_nothing_typed_in(tmp_path, empty_days):
+    """A full disk leaves the file of each day empty."""
     start_s = utc("2026-03-01")
     sky = Sky(5, (Fade(start_s + 36000, 7200, 6),), ())
     write_simulated_logs(sky, load_profile(), tmp_path / "logs", start_s, 1, rate_hz=0.05)
     for kind in ("wxt", "parsivel"):
         write_day(sky, Instrument(kind, kind, "simulator"), tmp_path / "logs" / kind, start_s, 2e9)
+        for day in range(*empty_days):
+            (tmp_path / "logs" / kind / f"{date(2026, 3, 1) + timedelta(day)}.csv").touch()
     command("process", tmp_path / "logs", "--out", tmp_path / "out")
     study = fw.Study.open(tmp_path / "out")
     assert (study.gauge[0].name, study.weather[0].name) == ("parsivel", "wxt")

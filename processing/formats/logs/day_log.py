@@ -33,6 +33,14 @@ def day_file(folder: Path, day: date) -> Path:
     return folder / f"{day}.csv"
 
 
+def format_of_days(folder: Path) -> str | None:
+    """Return the name of the format that the day files in `folder` state.
+
+    A full disk or a power cut can leave a day's file empty, and the other days then tell.
+    """
+    return next(filter(None, map(marks.format_name, sorted(folder.glob(NAME_PATTERN)))), None)
+
+
 def heading(details: Mapping[str, object], *, new_file: bool) -> bytes:
     """The comments that say what is recorded, and the header row if they begin the file."""
     return (marks.DAY_LOG.heading(details) + (COLUMNS if new_file else "")).encode()

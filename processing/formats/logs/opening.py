@@ -14,7 +14,7 @@ from processing.errors import InputError, Question
 from processing.formats.containers.reader import READERS
 from processing.formats.logs.campaign import Campaign
 from processing.formats.logs.clock_notes import may_hold_other_days
-from processing.formats.logs.day_log import NAME_PATTERN
+from processing.formats.logs.day_log import format_of_days
 from processing.formats.logs.log_file import LogFile, LogReading, index
 from processing.formats.logs.overlaps import selected_files
 from processing.formats.logs.quantity import NotALog
@@ -201,8 +201,7 @@ def channels_beside(paths: Sequence[Path]) -> list[str]:
     """The folders of a station's other channels, where `paths` are the day logs of one of them."""
 
     def holds_day_logs(folder: Path) -> bool:
-        first = next(folder.glob(NAME_PATTERN), None)
-        return bool(first and marks.format_name(first) == marks.DAY_LOG.name)
+        return format_of_days(folder) == marks.DAY_LOG.name
 
     own = {path if path.is_dir() else path.parent for path in paths}
     found = set()
