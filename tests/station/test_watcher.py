@@ -166,7 +166,7 @@ def test_status_and_the_page_say_when_fades_are_not_watched(station, fadewatch):
     fadewatch("maintenance", *data, "--minutes", 30, "--reason", "feed")
     said, page = "not watched: maintenance, 32 min left", profile.data_folder / "status.html"
     wait_for(lambda: said in fadewatch("status", *data).stdout, 60)
-    wait_for(lambda: page.exists() and said in page.read_text("utf-8"), 70)
+    wait_for(lambda: said in page.read_text("utf-8"), 70)
     fadewatch("stop", *data)
     assert "Recording was stopped in good order" in fadewatch("logbook", *data).stdout
 

@@ -30,11 +30,18 @@ def utc(text):
 
 
 def wait_for(condition, timeout_s=30):
-    """The condition's first true value. The limit only keeps a broken test from hanging."""
+    """Return the condition's first true value. The limit only keeps a broken test from hanging.
+
+    A condition that reads a file does not hold until that file is there.
+    """
     deadline_s = time.monotonic() + timeout_s
-    while not (value := condition()):
-        assert time.monotonic() < deadline_s, "the condition never held"
+    while time.monotonic() < deadline_s:
+        with suppress(FileNotFoundError):
+            if value := condition():
+                return value
         time.sleep(0.02)
+    value = condition()
+    assert value, "the condition never held"
     return value
 
 

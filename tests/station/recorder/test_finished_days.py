@@ -75,12 +75,13 @@ def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fade
         wait_for(lambda: alarms().get("mirror-away") == "active")
         (tmp_path / "share").mkdir()
         wait_for(lambda: alarms().get("mirror-away") == "cleared")
-        wait_for((tmp_path / "data-results/report.pdf").exists, 120)
+        wait_for((tmp_path / "data-results/manifest.json").exists, 120)
     finally:
         recorder.terminate()
         recorder.communicate()
     assert (tmp_path / "share/copy" / log.name).read_bytes() == log.read_bytes()
     results = tmp_path / "data-results"
+    assert (results / "report.pdf").is_file()
     months = pd.read_csv(results / "statistics/availability.csv", comment="#")
     assert months.set_index("period").valid_days[log.name[:7]] > 0.9
     recalled = fadewatch("stats", results, "--json").stdout

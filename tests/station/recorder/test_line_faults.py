@@ -23,9 +23,7 @@ def status(data):
 
 
 def history(data):
-    lines = (
-        (data / "alarms.csv").read_text().splitlines()[2:] if (data / "alarms.csv").exists() else []
-    )
+    lines = (data / "alarms.csv").read_text().splitlines()[2:]
     return [(line.split(",")[1], line.split(",")[3]) for line in lines]
 
 

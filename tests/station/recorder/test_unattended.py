@@ -35,8 +35,8 @@ def free_port():
 
 
 def more_rows(folder, count=4):
-    before = len(logged_counts(folder)) if folder.exists() else 0
-    wait_for(lambda: folder.exists() and len(logged_counts(folder)) >= before + count)
+    before = len(logged_counts(folder))
+    wait_for(lambda: len(logged_counts(folder)) >= before + count)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_stop_says_where_the_rescued_rows_are_and_the_next_start_takes_them(
         [log] = data.glob("2*.csv")
         log.rename(tmp_path / "kept")
         log.symlink_to("/dev/full")
-        wait_for(lambda: read_status(data).held_rows > 3)
+        wait_for(lambda: (status := read_status(data)) and status.held_rows > 3)
         said = fadewatch("stop", "--data", data).stdout
         taken = int(recorder.communicate()[0].split()[0])
         rescued = said.partition("and are in ")[2].partition(". The next")[0]
