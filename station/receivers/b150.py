@@ -18,7 +18,6 @@ SIMULATOR_FREQUENCY = "99999999"
 
 _LONGEST_PAUSE_S = 0.1  # between two bytes of one frame
 _SECOND_REPLY_S = 1.2 / MAX_RATE_HZ
-_LONGEST_DRAIN_S = 0.05
 _MAX_BODY = 32
 _FRAME = re.compile(rb"(\{[^{}]{1,%d}\})(.)" % _MAX_BODY, re.DOTALL)
 _UNFINISHED = re.compile(rb"\{[^{}]{0,%d}\}?\Z" % _MAX_BODY)
@@ -167,8 +166,10 @@ class B150Link(Link):
 
     def _waiting(self) -> list[Reading]:
         """Return the replies that have already arrived."""
-        readings, until_s = [], self._clock.steady_s() + _LONGEST_DRAIN_S
-        while self._port.in_waiting and self._clock.steady_s() < until_s:
+        readings = []
+        for _ in range(ports.MOST_WAITING_READS):
+            if not self._port.in_waiting:
+                break
             readings += self._read()
         return readings
 

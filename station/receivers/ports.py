@@ -25,6 +25,9 @@ else:
     PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError, termios.error)
 
 READ_TIMEOUT_S = 0.02
+# Ends the reading of what is waiting on a line that never falls silent. It is no limit of time,
+# which a busy computer would use up: pyserial gives a network port's bytes one in each read.
+MOST_WAITING_READS = 1000
 _WRITE_TIMEOUT_S = 1.0
 _CLOSE_WAIT_S = 1.0
 _KEEPALIVE = {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}  # seconds, seconds, probes

@@ -152,8 +152,9 @@ class TextLink(Link):
         return self._readings.popleft()
 
     def _take_waiting(self) -> None:
-        until_s = self._clock.steady_s() + _PAUSE_S
-        while self._line.is_waiting() and self._clock.steady_s() < until_s:
+        for _ in range(ports.MOST_WAITING_READS):
+            if not self._line.is_waiting():
+                break
             self._take()
 
     def _take(self) -> None:

@@ -24,7 +24,7 @@ from station.settings.profile import Recording
 from station.settings.profile_file import load_profile, save_profile
 from tests.support import not_on_windows, start_fadewatch, wait_for
 from tests.support.logs import read_log
-from tests.support.scripted_b150 import reply
+from tests.support.scripted_b150 import REQUEST, ScriptedB150, reply
 
 
 def free_port():
@@ -92,6 +92,24 @@ def test_a_receiver_that_is_asked_over_tcp(settings, query, answer):
         reading = try_link(Receiver(f"tcp://127.0.0.1:{listener.getsockname()[1]}", **settings))
         server.join()
     assert (heard, reading.level_db) == ([query], -65.33)
+
+
+@pytest.mark.parametrize("driver", ["b150", "text"])
+def test_a_reply_is_read_whole_though_the_computer_pauses_after_each_byte(tmp_path, driver):
+    def slow_steady_s():
+        time.sleep(0.06)
+        return time.monotonic()
+
+    answer = reply(2048) if driver == "b150" else b"-65.330000\n"
+    with ScriptedB150("socket", tmp_path, lambda number: [answer]) as b150:
+        query = REQUEST.decode() if driver == "text" else ""
+        receiver = Receiver(b150.port, driver=driver, query=query, reply_timeout_s=0.1)
+        clock = Clock(steady_s=slow_steady_s)
+        with closing(driver_of(receiver).link(receiver, LinkCounts(), clock)) as link:
+            reading = link.poll()
+    assert (reading.counts, reading.level_db) == (
+        (2048, None) if driver == "b150" else (None, -65.33)
+    )
 
 
 @not_on_windows("pseudo-terminals")

@@ -59,7 +59,7 @@ def test_a_copy_that_reads_back_wrong_is_refused(data, tmp_path, monkeypatch):
 def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fadewatch):
     built_in, yesterday_s = load_profile(), (time.time() // 86400 - 2) * 86400
     write_simulated_logs(Sky(3), built_in, data, yesterday_s, 1, 0.05)
-    [log] = data.glob("2*.csv")
+    [log], results = data.glob("2*.csv"), tmp_path / "data-results"
     recording = Recording(str(data), "share/copy", nightly=True)
     profile = dataclasses.replace(built_in, receiver=Receiver("simulator"), recording=recording)
     recorder = start_fadewatch(
@@ -75,13 +75,12 @@ def test_the_recorder_catches_up_its_mirror_and_its_results(data, tmp_path, fade
         wait_for(lambda: alarms().get("mirror-away") == "active")
         (tmp_path / "share").mkdir()
         wait_for(lambda: alarms().get("mirror-away") == "cleared")
-        wait_for((tmp_path / "data-results/manifest.json").exists, 120)
+        wait_for((results / "report.pdf").exists, 120)
+        wait_for(lambda: fadewatch("stats", results).returncode == 0)  # all files are in place
     finally:
         recorder.terminate()
         recorder.communicate()
     assert (tmp_path / "share/copy" / log.name).read_bytes() == log.read_bytes()
-    results = tmp_path / "data-results"
-    assert (results / "report.pdf").is_file()
     months = pd.read_csv(results / "statistics/availability.csv", comment="#")
     assert months.set_index("period").valid_days[log.name[:7]] > 0.9
     recalled = fadewatch("stats", results, "--json").stdout

@@ -12,6 +12,7 @@ import pytest
 
 from processing.formats.logs.opening import open_campaign
 from station.clock import Clock
+from station.live.status import read_status
 from station.receivers.receiver import Receiver
 from station.recorder.day_files import DayFiles, Entry
 from station.recorder.spool import Spool
@@ -45,12 +46,13 @@ def wait_for_replies(b150, count):
     wait_for(lambda: b150.answered >= target)
 
 
+def pid_in_status(data):
+    return (status := read_status(data)) and status.pid
+
+
 def alarm_names(data):
-    try:
-        alarms = json.loads((data / "status.json").read_text())["alarms"]
-    except (OSError, ValueError):
-        return []
-    return [alarm["name"] for alarm in alarms if alarm["state"] == "active"]
+    alarms = status.alarms if (status := read_status(data)) else ()
+    return [alarm.kind.name for alarm in alarms if alarm.state == "active"]
 
 
 def entry(second):
@@ -63,6 +65,7 @@ def test_kill_9_loses_at_most_the_reply_in_flight(transport, tmp_path, data):
         in_flight = set()
         for pause_s in (0, 0.003, 0.1):
             recorder = start_recorder(b150, data)
+            wait_for(lambda pid=recorder.pid: pid_in_status(data) == pid)
             wait_for_replies(b150, 3)
             time.sleep(pause_s)
             recorder.kill()
