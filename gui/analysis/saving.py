@@ -63,12 +63,16 @@ def save_results(
         return load_study(file_in(place)), runs
 
     def done(result: tuple[Study, Mapping[str, Run]]) -> None:
-        saved, runs = result
-        if is_whole and workspace.study == before:
+        (saved, runs), now = result, workspace.study
+        if is_whole and now == before:
             _adopt(workspace, saved)
-        elif saved.path == workspace.study.path:
+        elif saved.path == now.path:
             workspace.saved = saved
             workspace.study_changed.emit()
+        elif is_whole and (now.record.logs, now.path) == (before.record.logs, before.path):
+            # It was changed during the run. The changes stay, and are yet to be saved there.
+            workspace.saved = saved
+            workspace.use_study(replace(now, path=saved.path, sha256=saved.sha256))
         samples = sum(run.totals.samples for run in runs.values())
         made = ", with the tables, the figures and the report" if everything else ""
         lines = [f"{samples:,} samples were written to {file_in(place).parent}{made}."]

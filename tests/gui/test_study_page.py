@@ -124,6 +124,22 @@ def test_it_says_whether_the_results_are_up_to_date(console, qtbot, wide, tmp_pa
     assert (page.state.text(), "rains_per_day is 2" in page.why.text()) == ("! Out of date", True)
 
 
+def test_a_change_during_the_first_run_is_kept_and_can_be_saved(console, qtbot, wide, tmp_path):
+    window, out = console(), tmp_path / "results"
+    window.opener.open([wide], ReadOptions(column="level1"))
+    settle(qtbot, window)
+    window.turn_to("Study")
+    page = window.analysis.study
+    saving.save_results(window.workspace, window, window.workspace.study, out)
+    page.fields["rains_per_day"].form.editors["rains_per_day"].setValue(2)
+    answer(qtbot, window, "OK")
+    assert (page.state.text(), window.workspace.study["rains_per_day"]) == ("! Out of date", 2)
+    assert load_study(out / "study.toml")["rains_per_day"] != 2
+    page.save.click()
+    settle(qtbot, window)
+    assert load_study(out / "study.toml")["rains_per_day"] == 2
+
+
 def test_the_wheel_scrolls_the_page_and_changes_no_setting(console):
     window = console()
     window.turn_to("Study")
