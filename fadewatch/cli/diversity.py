@@ -45,13 +45,10 @@ def _diversity(parsed: argparse.Namespace) -> None:
     pages = diversity_pages(diversity)
     if parsed.out:
         tables = [table for page in pages for table in page.tables]
+        settings = engine.study.statistics
         with staged(parsed.out, files_read(engine.study, results)) as stage:
-            write_tables(
-                stage,
-                tables,
-                details,
-                engine.study.statistics.for_latex if engine.study["latex"] else None,
-            )
+            for_latex = settings.for_latex if settings.wants_latex else None
+            write_tables(stage, tables, details, for_latex)
             for page in pages:
                 write_figure(page.figures, stage.path / f"{page.key}.pdf", details=details)
     if parsed.json:

@@ -48,7 +48,7 @@ def _stats(parsed: argparse.Namespace) -> None:
             station.write_tables(stage)
     if parsed.json:
         print(json.dumps(station_json(station.channels, station.across), indent=1))
-    elif parsed.latex and not parsed.out:
+    elif (parsed.latex or parsed.latex_columns) and not parsed.out:
         print(station.latex(), end="")
     elif parsed.all or parsed.by:
         pages = station.pages

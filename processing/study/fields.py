@@ -229,6 +229,11 @@ class StatisticsSettings(Definitions):
             raise SettingError("latex_columns", "takes a table and its columns, as in TABLE=A,B,C")
 
     @property
+    def wants_latex(self) -> bool:
+        """Whether tables are given as LaTeX too. To choose their columns is to ask for them."""
+        return self.latex or bool(self.latex_columns)
+
+    @property
     def chosen_columns(self) -> dict[str, list[str]]:
         """The keys of `latex_columns`, by the key of their table."""
         pairs = (text.partition("=") for text in self.latex_columns)

@@ -182,7 +182,7 @@ class StationStatistics:
         """Write every table on a stage."""
         settings = self.study.statistics
         for channel, tables in self._tables_by_channel().items():
-            for_latex = settings.for_latex if settings.latex else None
+            for_latex = settings.for_latex if settings.wants_latex else None
             write_tables(stage, tables, self.details(channel), for_latex, subfolder)
 
     def latex(self) -> str:

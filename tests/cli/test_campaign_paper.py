@@ -230,7 +230,7 @@ def test_a_table_of_any_width_and_text_fits(tmp_path):
 
 
 def test_the_user_chooses_a_tables_columns(campaign, tmp_path):
-    given = "stats", campaign[0] / "out", "--latex", "--out", tmp_path, "--end", "2021-04-30"
+    given = "stats", campaign[0] / "out", "--out", tmp_path, "--end", "2021-04-30"
     command(*given, "--latex-columns", "paper-excess=time_percent,q_measured_db,ka_measured_db")
     latex = (tmp_path / "paper-excess.tex").read_text()
     assert latex.startswith("% paper-excess=time_percent,q_measured_db,ka_measured_db\n")
