@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QImage, QTextCursor
@@ -38,9 +39,13 @@ _WIDTH = 860
 
 
 class _Pages(QTextBrowser):
+    def beside(self, name: str) -> Path:
+        """Return the file that the page on show means by a link."""
+        return (Path(self.source().toLocalFile()).parent / name).resolve()
+
     def loadResource(self, kind: int, name: QUrl | str) -> object:
         """A screenshot is wider than the window."""
-        if (path := resources.manual() / QUrl(name).path()).suffix != ".png":
+        if (path := self.beside(QUrl(name).path())).suffix != ".png":
             return super().loadResource(kind, name)
         return QImage(path).scaledToWidth(_WIDTH - 80, Qt.TransformationMode.SmoothTransformation)
 
@@ -57,9 +62,10 @@ class Manual(QWidget):
         self.setWindowTitle("Fadewatch manual")
         self.text, self.titles = _Pages(openLinks=False), QComboBox()
         self.text.document().setDocumentMargin(16)
-        names = sorted(path.name for path in resources.manual().glob("*.md"))
+        self._folder = resources.manual()
+        names = sorted(path.name for path in self._folder.glob("*.md"))
         for name in dict.fromkeys([*_FIRST_PAGES, *names]):
-            title = (resources.manual() / name).read_text("utf-8").partition("\n")[0]
+            title = (self._folder / name).read_text("utf-8").partition("\n")[0]
             self.titles.addItem(title.strip("# "), name)
         back, row = tool_button("Back"), QHBoxLayout()
         row.addWidget(back)
@@ -76,12 +82,14 @@ class Manual(QWidget):
         )
 
     def turn_to(self, place: str) -> None:
-        """A page, perhaps with a heading after `#`, as a link spells it."""
+        """Show a page, perhaps at a heading after `#`, as a link spells it."""
         page, _, heading = place.partition("#")
         self.show()
         self.raise_()
-        if page:
-            self.text.setSource(QUrl.fromLocalFile(resources.manual() / page))
+        self.text.setSource(QUrl.fromLocalFile(self._folder / page))
+        self._scroll_to(heading)
+
+    def _scroll_to(self, heading: str) -> None:
         document = self.text.document()
         for block in map(document.findBlockByNumber, range(document.blockCount())):
             words = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
@@ -94,5 +102,8 @@ class Manual(QWidget):
     def _follow(self, url: QUrl) -> None:
         if url.scheme() in ("http", "https"):
             QDesktopServices.openUrl(url)
-        elif not url.path() or (resources.manual() / url.path()).is_file():
-            self.turn_to(url.toString())
+        elif not url.path():
+            self._scroll_to(url.fragment())
+        elif (page := self.text.beside(url.path())).is_file():
+            self.text.setSource(QUrl.fromLocalFile(page))
+            self._scroll_to(url.fragment())

@@ -21,6 +21,7 @@ data = [
     for path in (ROOT / folder).rglob("*")
     if path.is_file() and path.suffix not in (".py", ".pyc")
 ]
+data.append((str(ROOT / "CHANGELOG.md"), "."))  # the manual links to it
 found = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu
+from PySide6.QtCore import QPoint, QPointF, Qt, QUrl
+from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QWidget
 
 from gui.analysis.events import model
 from gui.dialogs.station_dialog import StationDialog
@@ -174,6 +174,21 @@ def test_tabs_keep_their_places_and_have_keys(desk, qtbot):
     qtbot.waitUntil(desk.isActiveWindow)
     qtbot.keyClick(desk, Qt.Key.Key_8, Qt.KeyboardModifier.ControlModifier)
     assert desk.analysis.statistics.isVisible()
+
+
+def test_the_manuals_links_lead_out_of_a_pages_own_folder(qtbot):
+    qtbot.addWidget(window := QWidget())
+    manual = Manual(window)
+    manual.turn_to("installing.md")
+    for link, heading in [
+        ("../CHANGELOG.md", "Changes"),
+        ("docs/developers/releasing.md#making-a-release", "Making a release"),
+        ("benchmarks.md#endurance", "Endurance"),
+        ("../methods.md#ruler-rule", "Ruler rule"),
+        ("#clear-air", "Clear air"),
+    ]:
+        manual.text.anchorClicked.emit(QUrl(link))
+        assert manual.text.textCursor().block().text() == heading
 
 
 def test_f1_opens_the_manual_at_the_tabs_heading(desk, qtbot):
