@@ -89,6 +89,7 @@ class Workspace(QObject):
     study_changed = Signal()
     warnings_changed = Signal()
     peaks_changed = Signal()
+    selection_changed = Signal()
     focus_asked = Signal(float, float)
     restored = Signal(str, object)  # what Undo or Redo did, and the event that it was done to
 
@@ -100,6 +101,7 @@ class Workspace(QObject):
         self.saved: Study | None = None  # as its file has it
         self.span_s = self.view_s = (0.0, 1.0)  # the days chosen, and the part zoomed in on
         self.events: list[Event] = []  # the operator's, and those found around the days chosen
+        self.selected: Sequence[Event] = ()  # in the list, and so those that a key would change
         self.peaks_db: dict[Event, float] = {}
         self.alarms: list[Note] = []
         self.warnings: list[str] = []
@@ -293,6 +295,11 @@ class Workspace(QObject):
     def set_peaks(self, peaks_db: dict[Event, float]) -> None:
         self.peaks_db = peaks_db
         self.peaks_changed.emit()
+
+    def select(self, events: Sequence[Event]) -> None:
+        """Tell the charts which events are selected in the list."""
+        self.selected = events
+        self.selection_changed.emit()
 
     def _renew(self, study: Study) -> None:
         self.snapshot = Snapshot(

@@ -16,7 +16,7 @@ from station.simulator.logs import write_simulated_logs
 from station.simulator.weather import Fade
 from tests.support import CASES
 from tests.support.campaigns import DAY, HOUR
-from tests.support.console import DAY_S0, answer, at, drag, inked, pixels, settle, shown
+from tests.support.console import DAY_S0, answer, at, drag, inked, pixel_of, pixels, settle, shown
 from tests.support.drizzle import write_drizzle, write_rain
 
 SKY = Sky(5, (Fade(at("10:00"), 2 * HOUR, 8),), ())
@@ -58,6 +58,20 @@ def test_a_fade_is_found_drawn_and_saved_as_the_command_would(window, logs, qtbo
     fadewatch("process", logs, "--out", logs / "command")
     for name in ("attenuation/2022-05-16.csv", "scintillation/2022-05-17.csv", "events.csv"):
         assert (logs / "tab" / name).read_bytes() == (logs / "command" / name).read_bytes()
+
+
+def test_the_selected_event_is_shaded_more_darkly(window):
+    chart, table = window.analysis.automatic.level_chart, window.analysis.events.table
+
+    def brightness():
+        image = pixels(chart.canvas.viewport().grab().toImage())
+        return np.median(image[:, pixel_of(chart, at("10:30")).x()].mean(axis=1))
+
+    plain = brightness()
+    table.selectRow(0)
+    assert brightness() < plain - 10
+    table.clearSelection()
+    assert brightness() == plain
 
 
 def test_edits_to_a_found_event_win_survive_and_undo(window, logs, qtbot):

@@ -115,8 +115,9 @@ class EventPanel(QWidget):
         workspace.days_changed.connect(lambda: self._drop_unseen(*workspace.span_s))
         workspace.focus_asked.connect(self._drop_unseen)
         self.model.refused.connect(self._complain)
-        self.model.modelReset.connect(self._enable_buttons)
-        self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
+        for change in (self.model.modelReset, self.table.selectionModel().selectionChanged):
+            change.connect(self._enable_buttons)
+            change.connect(lambda: workspace.select(self.selected()))
         workspace.opened.connect(self._show_saving)
         # Queued, since the undo stack clears the line of messages after each step.
         workspace.restored.connect(self._show_restored, Qt.ConnectionType.QueuedConnection)

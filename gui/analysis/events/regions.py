@@ -20,6 +20,7 @@ _INKS = {EventKind.RAIN: Ink.GREEN, EventKind.SNOW: Ink.GREEN, EventKind.REPOINT
 _LABEL_HEIGHTS = {EventKind.REPOINT: 0.4, EventKind.INVALID: 0.25}  # they come close together
 _ON_AN_EDGE = Qt.CursorShape.SplitHCursor
 _MOST_BORDERED, _LEAST_PIXELS = 12, 20
+_OPACITY, _SELECTED_OPACITY = 30, 75  # of an event's shade, out of 255
 
 
 class EventRegions(QObject):
@@ -37,6 +38,7 @@ class EventRegions(QObject):
         chart.view.marking.connect(self._mark)
         workspace.days_changed.connect(self._show)
         workspace.events_changed.connect(self._show)
+        workspace.selection_changed.connect(self._shade)
         workspace.previewed.connect(self._follow_drag)
         chart.view.sigXRangeChanged.connect(self._show_borders)
         chart.view.sigResized.connect(self._show_borders)
@@ -61,7 +63,6 @@ class EventRegions(QObject):
         for region, event in zip(self.regions, self._events, strict=False):
             ink = _INKS.get(event.kind, Ink.GREY)
             _place(region, event)
-            region.setBrush(ink.colour(30))
             for line in region.lines:
                 line.setPen(ink.colour())
                 line.setHoverPen(ink.colour(), width=3)
@@ -72,7 +73,15 @@ class EventRegions(QObject):
             region.name.valueChanged()
         shaded = (event for event in self._events if event.kind in FADES | UNUSABLE)
         self._chart.spans = [Span(e.kind.value.capitalize(), e.start_s, e.end_s) for e in shaded]
+        self._shade()
         self._show_borders()
+
+    def _shade(self) -> None:
+        selected = set(self._workspace.selected)
+        for region, event in zip(self.regions, self._events, strict=False):
+            opacity = _SELECTED_OPACITY if event in selected else _OPACITY
+            region.setBrush(_INKS.get(event.kind, Ink.GREY).colour(opacity))
+            region.update()
 
     def _show_borders(self) -> None:
         """Events that crowd or are slivers have only their shade. A repointing is a line.
