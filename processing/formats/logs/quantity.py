@@ -62,7 +62,7 @@ class Quantity:
         if self.stated_unit not in ("", "1", "-"):
             return self.stated_unit
         if match := _DECIBELS.search(self.name):
-            return match[0]
+            return re.sub("(?i)db", "dB", match[0])
         in_brackets = re.search(r"[\[(] *([^\[\]()]+?) *[\])]$", self.name)
         match = in_brackets or re.search(r"(?<!\d)[ _/]([^ _/]+)$", self.name)
         unit = match[1] if match else ""

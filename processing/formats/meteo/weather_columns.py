@@ -55,7 +55,8 @@ ROLES = {
     "temperature": Role(
         [
             r"temp|^(t|ta|t2m?|tair|tamb)\b",
-            r"\bair ?t[cfk]?\b|^(tt|tl|tmp[cf]?|tre200\w+|ta?\d+m|dry ?bulb)\b|\bt (air|out)\b",
+            r"\bair ?t[cfk]?\b|^(tt|tl|atmp|tmp[cf]?|tre200\w+|ta?\d+m|dry ?bulb)\b"
+            r"|\bt (air|out)\b",
         ],
         rf"{_ELSEWHERE}|dew|frost|bright|sky|wet|feel|radiat|apparent|chill|poten|virtual|sonic"
         r"|\bir\b|infrared|taupunkt|feucht|water",

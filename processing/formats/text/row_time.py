@@ -20,6 +20,8 @@ Sample = Sequence[Sequence[str]]
 # The codes that a cell of plain digits may stand for. Beside strptime's, %s is a count from an
 # epoch and %J is a fraction of a day.
 _NUMERIC = re.compile(r"(?:%[YymdjHMS])+(?:[.,]%f)?|%[sJ]")
+# Since version 4.3, R writes a time at midnight as its date alone.
+_AS_R_WRITES = {"%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M:%S.%f"}
 _OF_THE_DATE = re.compile("%[Yymdjb]")
 _DIGITS = {"Y": 4, "j": 3}  # of a code among others in one number; the rest have two
 _CLOCK_S = {"H": 3600, "M": 60, "S": 1, "J": DAY_S}
@@ -87,6 +89,8 @@ class RowTime:
     def text_format(self, order: str) -> str:
         """Return the format of the cells that are read as text."""
         every = self.formats[order].split("|")
+        if len(self.columns) == 1 and set(every) <= _AS_R_WRITES:
+            every.append("%Y-%m-%d")
         return "|".join(" ".join(format.split(" ")[self.text_words]) for format in every)
 
     def in_orders(self, orders: Sequence[str]) -> RowTime:

@@ -461,6 +461,20 @@ def test_events_in_the_zone_that_their_list_states(tmp_path, text):
     assert (event.start_s, event.end_s) == (utc("2024-06-14 08:00"), utc("2024-06-14 09:00"))
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "rows_read"),
+    [('"","time","level_db"', '"1",{} {},-70', 2880), ("date,time,level_db", "{},{},-70", 2878)],
+    ids=["R's midnight", "an empty cell"],
+)
+def test_a_date_alone_is_midnight_only_in_a_column_of_whole_times(tmp_path, header, row, rows_read):
+    times = pd.date_range("2024-05-01 00:01", "2024-05-03", freq="min")
+    rows = (row.format(t.date(), t.time() if t != t.floor("D") else "") for t in times)
+    (path := tmp_path / "a.csv").write_text("\n".join([header, *rows, ""]).replace(" ,", ","))
+    time_s = read_log(path).level.time_s
+    assert len(time_s) == rows_read
+    assert set(time_s) <= {t.timestamp() for t in times}
+
+
 def test_the_end_of_a_day_and_a_leap_second(tmp_path):
     rows = "2016-12-30 23:59:59,-1\n2016-12-30 24:00:00,-2\n2016-12-31 23:59:60.5,-3\n"
     time_s = read_log(saved(tmp_path, rows), ReadOptions(quantity="level")).level.time_s

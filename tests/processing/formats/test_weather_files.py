@@ -93,6 +93,13 @@ FILES = {
         0,
         NAN,
     ),
+    "a buoy of the NDBC": (
+        "#YY  MM DD hh mm WDIR WSPD   PRES  ATMP  WTMP  DEWP\n"
+        "#yr  mo dy hr mn degT m/s     hPa  degC  degC  degC\n",
+        "2024 06 20 {} 00 210  5.1 1013.0  20.0  16.4  9.26",
+        0,
+        1013,
+    ),
     "a legend": (
         "# Col. 1 : Time (UTC)\n# Col. 2 : Humidity (%)\n# Col. 3 : Air temperature (F)\n",
         "2024-06-20T{}:00:00Z  50.00  68.00",
