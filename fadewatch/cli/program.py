@@ -48,7 +48,8 @@ _MODULES = (
 _INTERRUPTED = 130
 
 
-def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+def parser_for(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """Return a parser of the command that `arguments` name, or of all if they begin otherwise."""
     parser = argparse.ArgumentParser(
         prog="fadewatch",
         description="Record a satellite beacon, watch it live, and turn it into attenuation. "
@@ -71,7 +72,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     """Return what a command line asks for. Wrong usage ends the program with status 2."""
-    return _parser(arguments).parse_args(with_lists_joined(arguments))
+    return parser_for(arguments).parse_args(with_lists_joined(arguments))
 
 
 def run(arguments: Sequence[str], open_console: console.Opener) -> int:

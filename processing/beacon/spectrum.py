@@ -80,7 +80,7 @@ class Spectrum:
 
     @cached_property
     def fit(self) -> SpectrumFit | None:
-        """Plateau, corner, slope and floor; None if the sample rate or the noise hides the fall."""
+        """The plateau, corner, slope and floor, or None if the rate or the noise hides the fall."""
         # A flat spectrum has no corner, and the search for one would take long to give up.
         if self.density.max() < _LEAST_FALL / 2 * self.density.min():
             return None

@@ -11,7 +11,7 @@ from tests.support import ROOT
 
 
 def run_fadewatch(*arguments, cwd=".", check=False, **options):
-    """Like `subprocess.run`. Any of its other options, such as `env`, asks for a real process."""
+    """Run a command as `subprocess.run` does. Its other options, such as `env`, start a process."""
     arguments = [str(argument) for argument in arguments]
     if options or arguments[0] == "record":  # a recorder takes over the signals of its process
         return run_as_process(*arguments, cwd=cwd, check=check, **options)

@@ -24,7 +24,7 @@ def content(value):
 
 
 def shared(function):
-    """The same function, which works out each result only once in this process."""
+    """Return the same function, but working out each result only once in this process."""
     results = {}
 
     def once(*arguments):

@@ -1,26 +1,25 @@
 """Describe what other programs can rely on: names, commands and the shape of every output.
 
 Run in a checkout of a release, it prints the file that holds later versions to that release:
-`python tests/surface/describe.py > tests/surface/0.2.json`.
+`python -m tests.surface.describe > tests/surface/0.4.json`.
 """
 
 import argparse
-import contextlib
 import dataclasses
 import enum
 import importlib
 import inspect
-import io
 import json
 import os
 import re
-import sys
 import tempfile
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pandas as pd
+
+from fadewatch.cli import program
+from tests.support.commands import run_fadewatch
 
 _ROOTS = ("fadewatch", "gui", "processing", "resources", "station")
 _PACKAGES = ("fadewatch", "processing", "processing.formats", "processing.prediction")
@@ -78,21 +77,14 @@ def names():
 
 
 def _run(*arguments):
-    from fadewatch.cli.program import run
-
-    with contextlib.redirect_stdout(out := io.StringIO()):
-        status = run([str(argument) for argument in arguments], None)
-    assert status == 0 or arguments[0] == "status", arguments
-    return out.getvalue()
+    done = run_fadewatch(*arguments)
+    assert done.returncode == 0 or arguments[0] == "status", done.stderr
+    return done.stdout
 
 
 def commands():
     """For each command, its arguments in order and its flags."""
-    with mock.patch.object(argparse.ArgumentParser, "parse_args", autospec=True) as parse:
-        parse.side_effect = KeyError
-        with contextlib.suppress(KeyError):
-            _run("--help")
-    described, waiting = {}, [parse.call_args.args[0]]
+    described, waiting = {}, [program.parser_for(["--help"])]
     while waiting:
         parser = waiting.pop()
         own = described[parser.prog] = {}
@@ -183,7 +175,6 @@ def outputs(root, folder):
 
 
 if __name__ == "__main__":
-    sys.path.insert(0, str(Path.cwd()))
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["FADEWATCH_HOME"] = str(Path(scratch, "home"))
         parts = names(), commands(), outputs(Path.cwd(), Path(scratch))
