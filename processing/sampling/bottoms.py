@@ -14,6 +14,7 @@ from processing.limits import LEAST_FADE_DB, LONGEST_LOSS_S, reach_db, share_bef
 from processing.sampling.floor import Approach, Floor, find_floor, noise_db
 from processing.sampling.gaps import equal_runs, find_gaps, runs, usual_step_s
 from processing.sampling.minutes import Bins
+from processing.sampling.stillness import Stillness, find_stillness
 from processing.series import Bools, Flag, Floats, Series
 
 _MEAN_S = 10.0  # means this long take out most noise and scintillation
@@ -66,6 +67,7 @@ class Bottom:
         held: The longest run of equal readings at its bottom, if that is too long for chance.
         floor: Its flat bottom, if it has one.
         approach: How it comes down to its bottom.
+        stillness: The stretches in which it lies stiller there than its rain would, if any.
     """
 
     time_s: float
@@ -79,6 +81,7 @@ class Bottom:
     held: Held | None
     floor: Floor | None
     approach: Approach
+    stillness: Stillness | None
 
     @property
     def is_stopped(self) -> bool:
@@ -87,7 +90,7 @@ class Bottom:
 
     def without_floor(self) -> Bottom:
         """The same with no sign of a floor or of a held value."""
-        return replace(self, held=None, floor=None, approach=Approach(), deep_s=0.0)
+        return replace(self, held=None, floor=None, approach=Approach(), stillness=None, deep_s=0.0)
 
 
 def find_bottoms(level: Series, quantum_db: float) -> tuple[Bottom, ...]:
@@ -100,7 +103,7 @@ def find_bottoms(level: Series, quantum_db: float) -> tuple[Bottom, ...]:
     means_db = bins.mean(readings.values)
     clear_db = _clear_db(bins.start_s, means_db)
     after = np.r_[bins.first[1:], len(readings)]
-    bottoms = []
+    bottoms, clear_noise_db = [], noise_db(means_db)
     for fade in runs(means_db < clear_db - LEAST_FADE_DB):
         # With a reading on each side, so that a hole at the fade's edge belongs to it.
         rows = slice(max(bins.first[fade.start] - 1, 0), after[fade.stop - 1] + 1)
@@ -110,7 +113,11 @@ def find_bottoms(level: Series, quantum_db: float) -> tuple[Bottom, ...]:
             holes_s = readings.time_s[around][find_gaps(readings.time_s[around])]
             top_db = float(clear_db[fade].max())
             is_at_end = fade.start == 0 or fade.stop == len(means_db)
-            bottoms.append(_bottom(readings[rows], holes_s, top_db, step_s, quantum_db, is_at_end))
+            bottoms.append(
+                _bottom(
+                    readings[rows], holes_s, top_db, step_s, quantum_db, is_at_end, clear_noise_db
+                )
+            )
     return tuple(bottom for bottom in bottoms if bottom)
 
 
@@ -132,6 +139,7 @@ def _bottom(
     step_s: float,
     quantum_db: float,
     is_at_end: bool,
+    clear_noise_db: float,
 ) -> Bottom | None:
     """None if the level got there by a jump. `holes_s` are the readings that a hole follows."""
     time_s, level_db = fade.time_s, fade.values
@@ -159,9 +167,10 @@ def _bottom(
     # A level that goes down and stays there has a new aim, and no floor.
     comes_back = max(level_db[0], level_db[-1]) > lowest_db + depth_db / 2
     comes_back &= bool(min(level_db[0], level_db[-1]) > lowest_db + depth_db / 2 or is_at_end)
-    floor = None
+    floor = stillness = None
     if comes_back and not is_silent:  # the two sides of a hole may look like a flat bottom
         floor = find_floor(time_s, level_db, clear_db, quantum_db)
+        stillness = find_stillness(fade, clear_db, step_s, clear_noise_db, quantum_db)
     return Bottom(
         float(time_s[level_db.argmin()]),
         lowest_db,
@@ -174,6 +183,7 @@ def _bottom(
         _held(level_db, is_low, quantum_db),
         floor,
         Approach.of(means_db),
+        stillness,
     )
 
 

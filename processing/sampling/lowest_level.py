@@ -23,6 +23,8 @@ _MANY_MEANS = 20  # at each height, for one fade alone to show that it grows smo
 _TAIL = 2.5  # the number of fades deeper than A falls as this power of A
 _BY_CHANCE = 0.005  # fades that end together less likely than this have met a floor
 _A_LITTLE_SMOOTHER = 0.85  # in a fast record they must also be this smooth near it
+_STILL_EVIDENCE = 6.0  # rain alone lies so still in about one record of 400
+_STILL_WITHIN_DB = 3.5  # of the lowest reading, which a noisy floor leaves well under itself
 
 
 def limits_by_day(
@@ -119,19 +121,24 @@ class _Fades:
             least = int(np.median([run.least_samples for run in self._unlikely]))
             least *= 1 if least < HELD_RUNS else 2  # a coarse level often rests for a while
             return Limit(min(lowest_db, *(run.level_db for run in self._held)), "clip", least)
+        still = self._still_limit()
         if self._is_flat() and self._adds_noise():
             # A short flat bottom may lie well above the floor, which the lowest level is near.
             sure_db = [floor.level_db for floor in self._floors if floor.is_sure]
             near_db = [floor.level_db for floor in self._floors] + [lowest_db + SAME_FLOOR_DB / 2]
+            if still and still.floor == "noise" and not sure_db:
+                return still
             return Limit(round(min(sure_db or near_db), 1), "noise")
         if self._is_sure(self._clipped):
             return Limit(min(run.level_db for run in self._clipped), "clip")
+        if still and still.floor == "noise":
+            return still
         if self._share_a_floor():
             return Limit(round(lowest_db, 1), "noise")
         if self._is_flat():
             tops_db = (f.level_db + max(SAME_FLOOR_DB / 2, 2.5 * f.noise_db) for f in self._floors)
             return Limit(round(min(tops_db), 1), "clip")
-        return Limit(round(lowest_db, 2))
+        return still or Limit(round(lowest_db, 2))
 
     def limit_of_attenuation(self) -> Limit:
         """The same for attenuation that is already calibrated."""
@@ -153,6 +160,19 @@ class _Fades:
         is_coarse = not any(run.is_fine for run in self._held)
         is_floor = is_coarse and self._is_flat() and self._adds_noise()
         return is_often and self._is_sure(self._unlikely) and not (is_one_value or is_floor)
+
+    def _still_limit(self) -> Limit | None:
+        """Return the level at which the deepest fades lie stiller than their rain could, if any."""
+        top_db = self._lowest.level_db + _STILL_WITHIN_DB
+        stills = [each.stillness for each in self._deepest if each.stillness]
+        stills = [still for still in stills if still.level_db < top_db]
+        if not stills:
+            return None
+        stillest = max(stills, key=lambda still: still.evidence)
+        there = (each for each in stills if abs(each.level_db - stillest.level_db) < SAME_FLOOR_DB)
+        if sum(still.evidence for still in there) < _STILL_EVIDENCE:
+            return None
+        return Limit(round(stillest.level_db, 2), "clip" if stillest.is_clipped else "noise")
 
     def _is_flat(self) -> bool:
         """Another fade that ends at the same level is one more sign of a floor."""
