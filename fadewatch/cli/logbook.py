@@ -30,7 +30,7 @@ def add_to(commands: Commands) -> None:
     add("--author", metavar="NAME", default=logbook.user_name(), help="(default: your user name)")
     add("--start", metavar="TIME", help="of the new entry, or of those to print; UTC")
     add("--end", metavar="TIME", help="the same")
-    add("--kind", choices=logbook.KINDS, action="append", default=[], help="only these")
+    add("--kind", choices=logbook.KINDS, action="append", default=[], help="print only these")
     add("--search", metavar="WORDS", default="", help="only those with all these words")
     add("--new", action="store_true", help="only what came since you last looked")
     add("--json", action="store_true", help="print JSON")
@@ -46,6 +46,9 @@ def _logbook(parsed: argparse.Namespace) -> None:
     if parsed.add is not None:
         if not parsed.add.strip():
             raise InputError("the entry is empty")
+        if set(parsed.kind) - {logbook.NOTE}:
+            advice = "to leave a past time out, mark it as invalid in the list of events"
+            raise InputError(f"--add writes only a note, which changes no result; {advice}")
         span_s = start_s or now_s, end_s or start_s or now_s
         logbook.add_entry(
             data, logbook.Entry(*span_s, logbook.NOTE, parsed.author, parsed.add), now_s

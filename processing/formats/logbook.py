@@ -86,6 +86,8 @@ def _entry_files(data: Path, kinds: tuple[str, ...] = ("",)) -> list[Path]:
     try:
         names = os.listdir(data / FOLDER_NAME)  # noqa: PTH208
     except (FileNotFoundError, NotADirectoryError):
+        if (data / FOLDER_NAME).is_symlink():  # as to a share that is not mounted
+            raise
         return []
     names = [name for name in names if name.endswith(".json") and not name.startswith(".")]
     return [data / FOLDER_NAME / name for name in sorted(names) if name.startswith(kinds)]
@@ -184,7 +186,8 @@ class Holds:
 
 def logbook_folder(logs: Path) -> Path:
     """The station's folder for these logs. A further channel's lie one folder down."""
-    is_channel = not (logs / FOLDER_NAME).is_dir() and (logs.parent / "status.json").is_file()
+    has_own = (logs / FOLDER_NAME).is_dir() or (logs / FOLDER_NAME).is_symlink()
+    is_channel = not has_own and (logs.parent / "status.json").is_file()
     return logs.parent if is_channel else logs
 
 

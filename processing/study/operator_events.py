@@ -66,8 +66,8 @@ class EventFile:
 
     @property
     def source(self) -> Path | None:
-        """The file that is read."""
-        return self.path if self.path.exists() else None
+        """The file that is read. A link that leads nowhere counts, so that its reading fails."""
+        return self.path if os.path.lexists(self.path) else None
 
     def read(self) -> list[Event]:
         return read_events(path, self._days, self._date_order) if (path := self.source) else []
@@ -125,7 +125,7 @@ class OperatorEvents(EventFile):
     @property
     def source(self) -> Path | None:
         """Until the first edit, a read-only folder's own list stands."""
-        return next((path for path in (self.path, self._beside) if path.exists()), None)
+        return next(filter(os.path.lexists, (self.path, self._beside)), None)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.support import not_on_windows
 from tests.support.faulty_records import storm_times, storms, written
 from tests.support.studies import command
 
@@ -66,6 +67,25 @@ def test_a_damaged_entry_stops_the_work_and_is_named(damage):
     damage(path := maintenance("d/2024-03"))
     assert str(path) in command("process", "d", "--out", "out", status=1)
     assert f"{path.name} is damaged" in command("logbook", "--data", "d/2024-03")
+
+
+@not_on_windows("links for every user")
+@pytest.mark.parametrize("name", ["operator-events.csv", "logbook", "recalibrations.csv"])
+def test_a_link_to_a_share_that_is_not_mounted_stops_the_work(name):
+    command("simulate", "--out", "logs", "--rate", 0.01)
+    Path("logs", name).symlink_to("/share/that/is/not/mounted")
+    assert name in command("process", "logs", "--out", "out", status=1)
+
+
+@not_on_windows("links for every user")
+def test_a_log_whose_link_leads_nowhere_is_named():
+    Path("d/2024-03/later.csv").symlink_to("/share/that/is/not/mounted")
+    assert "later.csv" in command("process", "d", "--out", "out").warnings
+
+
+def test_a_note_is_not_written_where_maintenance_was_meant():
+    said = command("logbook", "--data", "d", "--add", "Swept", "--kind", "maintenance", status=1)
+    assert ("mark it as invalid" in said, Path("d/logbook").exists()) == (True, False)
 
 
 @pytest.mark.usefixtures("brief_reports")

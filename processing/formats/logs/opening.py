@@ -254,7 +254,9 @@ def _logs_in(folder: Path, warnings: list[str], depth: int = 0) -> list[Path]:
         entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
     except OSError as error:
         raise InputError(f"cannot read the folder: {error.strerror}", folder) from error
-    files = [path for path in entries if path.is_file() and not _is_no_log(path)]
+    # A link that leads nowhere is among them, so that the user hears of it.
+    files = [path for path in entries if path.is_file() or not path.exists()]
+    files = [path for path in files if not _is_no_log(path)]
     suffixes = log_suffixes()
     logs = [path for path in files if path.suffix.lower() in suffixes]
     dated = [path for path in entries if path.is_dir() and _DATED.search(path.name)]

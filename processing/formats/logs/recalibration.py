@@ -43,7 +43,7 @@ class Recalibration:
 def read_recalibrations(folder: Path) -> tuple[Recalibration, ...]:
     """In the order made. Any line that cannot be read is an error."""
     path, found = folder / FILE_NAME, []
-    if not path.is_file():
+    if not (path.is_file() or path.is_symlink()):  # a link that leads nowhere is an error
         return ()
     lines = small_file(path, MIB).all_lines()
     marks.RECALIBRATIONS.refuse_newer("".join(lines[:1]), path)
