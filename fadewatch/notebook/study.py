@@ -15,7 +15,13 @@ from processing.errors import InputError
 from processing.formats.text.source import Paths
 from processing.study import results_folder, study
 from processing.study.engine import Engine
-from processing.study.study_file import placed, save_study, study_values
+from processing.study.study_file import (
+    file_in,
+    placed,
+    refuse_to_undo_edit,
+    save_study,
+    study_values,
+)
 from processing.workers import Workers
 
 
@@ -103,6 +109,8 @@ class Study:
     def _place(self, path: str | PathLike[str] | None) -> Path:
         if not (place := path or self.path):
             raise InputError("the study has no folder yet; give one")
+        if file_in(Path(place)) != self.path:
+            refuse_to_undo_edit(Path(place))
         return Path(place)
 
     def __getattr__(self, name: str) -> Any:

@@ -54,7 +54,9 @@ def figure_of(
         engine = engine.settled(workers)
         results = engine.runs(workers)
     if choice.compare and not choice.labels:
-        choice = replace(choice, labels=legend_labels(engine, results, choice))
+        is_of_all = choice.channel == ALL_BEACONS and ALL_BEACONS not in results
+        named = replace(choice, channel=None) if is_of_all else choice
+        choice = replace(choice, labels=legend_labels(engine, results, named))
     if choice.name in registry.OF_SITES:
         diversity, details = diversity_of(engine, results, choice, workers)
         panels = _drawn(registry.OF_SITES, choice.name, diversity, diversity.common.is_cn_loss)

@@ -15,6 +15,7 @@ from processing.formats.logs.recalibration import FILE_NAME as RECALIBRATIONS
 from processing.formats.results.folder import SUMMARY, ResultFolder
 from processing.formats.text.collecting import files_in
 from processing.formats.text.source import read_unicode, sha256_of
+from processing.formats.writing.stage import MANIFEST, PUBLICATION
 from processing.study.engine import Engine
 from processing.study.fields import INSTRUMENTS
 from processing.study.operator_events import logbook_entries
@@ -25,9 +26,9 @@ from processing.utc import day_span
 from processing.workers import Workers
 from resources import VERSION
 
-FILE_NAME = "manifest.json"
-# The two stages. `process` makes only the first, so the second can be the older.
-ATTENUATION, PUBLICATION = "attenuation", "publication"
+FILE_NAME = MANIFEST
+# The stage before `PUBLICATION`. `process` makes only this one, so the other can be the older.
+ATTENUATION = "attenuation"
 _FORMAT, _VERSION = "fadewatch-manifest", 1
 _LOGBOOK = "logbook"
 _PARTS = ("settings", "inputs", "outputs")

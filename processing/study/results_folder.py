@@ -18,7 +18,7 @@ from processing.formats.text.source import sha256_of
 from processing.formats.writing.cache import RUN, remove_earlier_caches
 from processing.formats.writing.lock import locked
 from processing.formats.writing.ownership import Inputs, Tell, warn
-from processing.formats.writing.stage import Stage, staged
+from processing.formats.writing.stage import PUBLICATION, Stage, staged
 from processing.read_report import ReadReport
 from processing.reporting.files import write_figure, write_report
 from processing.study import manifest
@@ -187,7 +187,7 @@ def run_study(
                     write_figure(panels, path, choice, details)
             write_report(counted.report(workers), stage.path / REPORT)
             outputs = {name: sha256_of(stage.path / name) for name in stage.names()}
-            manifest.write(stage.path, study, manifest.PUBLICATION, inputs, outputs)
+            manifest.write(stage.path, study, PUBLICATION, inputs, outputs)
         engine.store.save(out)
         if not was_edited and sha256_of(study.path) != study.sha256:
             tell(_edited_meanwhile(study))
@@ -197,7 +197,7 @@ def run_study(
 def differences(study: Study, workers: Workers) -> list[str]:
     """Why the results are not what a run would make now; empty if they are. Nothing is written."""
     out, inputs = folder_of(study), manifest.inputs_of(engine_of(study), workers)
-    is_published = manifest.PUBLICATION in manifest.read(out)
+    is_published = PUBLICATION in manifest.read(out)
     if is_published:
         with suppress(InputError):  # the damaged result is named below
             results = open_channels(out)

@@ -242,6 +242,13 @@ def refuse_if_edited(study: Study) -> Study:
     return replace(study, sha256=sha256)
 
 
+def refuse_to_undo_edit(place: Path) -> None:
+    """Raise `InputError` if this program wrote the study there, and it has been edited since."""
+    path = file_in(place)
+    if path in _WRITTEN and sha256_of(path) not in (None, _WRITTEN[path]):
+        raise InputError("this study has been edited; open it to go on from there", path)
+
+
 def written_as(study: Study, text: bytes) -> Study:
     """Return the study with the checksum of the text that is written to its file."""
     assert study.path

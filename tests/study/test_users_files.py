@@ -106,6 +106,27 @@ def test_our_own_results_are_replaced_unless_they_were_edited(here):
     assert not Path("tables/earlier-1").exists()
 
 
+def test_other_commands_keep_an_edited_result_too(here):
+    fw.Study("storm.csv").run("out")
+    for name in ("statistics/fades.csv", "figures/exceedance.csv"):
+        with Path("out", name).open("ab") as file:
+            file.write(b"# mine\n")
+    command("stats", "out", "--out", "out/statistics", "--thresholds", 2)
+    command("figure", "out", "exceedance", "--out", "out/figures/exceedance.svg", "--csv")
+    kept = {path.name: path.read_bytes()[-7:] for path in Path("out").glob("*/earlier-1/*")}
+    assert kept == {"fades.csv": b"# mine\n", "exceedance.csv": b"# mine\n"}
+
+
+def test_a_notebooks_cell_that_is_run_again_undoes_no_edit_of_its_study(here):
+    fw.Study("storm.csv").save("out")
+    study = fw.Study("storm.csv", least_fade_db=1)
+    path = study.save("out").path
+    path.write_text(path.read_text("utf-8") + "\n[statistics]\nwith_snow = true\n", "utf-8")
+    with pytest.raises(fw.InputError, match="has been edited"):
+        study.run("out")
+    assert fw.Study.open("out").change(least_fade_db=2).save().with_snow
+
+
 @needs_links
 def test_a_strangers_study_reaches_nothing_outside(here):
     fw.Study("storm.csv").run("out")

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import filecmp
+import json
 import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from processing.formats.text.source import sha256_of
@@ -23,6 +25,11 @@ from processing.formats.writing.ownership import (
     obstacle,
     warn,
 )
+
+MANIFEST, PUBLICATION = "manifest.json", "publication"
+"""The list of a study's results, and its part for the tables, the figures and the report."""
+
+_DEEPEST_RESULT = 2  # folders under a study's, as a channel's tables are
 
 
 @dataclass
@@ -63,11 +70,22 @@ class Stage:
             return True
         if self.manifest and name in self.manifest:
             is_ours = sha256_of(old) == self.manifest[name]
+        elif digest := self._results_around.get(self.folder.resolve() / name):
+            is_ours = sha256_of(old) == digest
         elif (mark := mark_of(old)) == DRAWING:
             is_ours = self.manifest is None  # or the user drew it there with another command
         else:
             is_ours = mark is not None and mark == mark_of(new)
         return is_ours or filecmp.cmp(old, new, shallow=False)
+
+    @cached_property
+    def _results_around(self) -> dict[Path, str]:
+        """The SHA-256 of each result of a study in whose folder the new files are to go."""
+        for study in self.folder.resolve().parents[:_DEEPEST_RESULT]:
+            with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+                written = json.loads((study / MANIFEST).read_bytes())[PUBLICATION]["outputs"]
+                return {study / name: digest for name, digest in written.items()}
+        return {}
 
 
 @contextmanager
