@@ -10,6 +10,7 @@ import numpy as np
 from processing.limits import SLOW_S, Limit
 from processing.sampling.bottoms import HELD_RUNS, SAME_FLOOR_DB, Bottom, Held
 from processing.sampling.floor import Approach
+from processing.sampling.stillness import ROUGH_FROM_DB
 from processing.utc import DAY_S
 
 _CONFIRMING_FADES = 3
@@ -23,7 +24,8 @@ _MANY_MEANS = 20  # at each height, for one fade alone to show that it grows smo
 _TAIL = 2.5  # the number of fades deeper than A falls as this power of A
 _BY_CHANCE = 0.005  # fades that end together less likely than this have met a floor
 _A_LITTLE_SMOOTHER = 0.85  # in a fast record they must also be this smooth near it
-_STILL_EVIDENCE = 6.0  # rain alone lies so still in about one record of 400
+_STILL_EVIDENCE = 7.0  # rain alone hardly ever gives this much
+_SOME_EVIDENCE = 1.0  # deep fades that give less end together by chance
 _STILL_WITHIN_DB = 3.5  # of the lowest reading, which a noisy floor leaves well under itself
 
 
@@ -179,6 +181,8 @@ class _Fades:
         top_db = self._lowest.level_db + SAME_FLOOR_DB / 2
         is_met_again = sum(bottom.level_db < top_db for bottom in self._together) > 1
         is_met_again &= self._lowest.depth_db >= _LEAST_RANGE_DB
+        evidence = sum(each.stillness.evidence for each in self._together if each.stillness)
+        is_met_again &= evidence > _SOME_EVIDENCE or self._lowest.depth_db < ROUGH_FROM_DB
         return any(floor.is_sure or is_met_again for floor in self._floors)
 
     def _adds_noise(self) -> bool:

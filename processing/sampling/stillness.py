@@ -17,9 +17,11 @@ from processing.sampling.gaps import runs
 from processing.sampling.minutes import Bins
 from processing.series import Bools, Floats, Series
 
+ROUGH_FROM_DB = 7.0
+"""Shallower fades are not judged, since light rain is often steady."""
+
 _WINDOWS_S = (10.0, 30.0, 90.0, 270.0)  # the noisier the floor, the longer the means
 _BANDS_DB = (0.5, 1.0, 2.0, 3.0, 4.5)  # above the lowest mean
-_LEAST_DEPTH_DB = 7.0  # light rain is often steady
 _LEAST_MEANS = 4
 _BY_CHANCE = 2.0  # the evidence that rain alone gives in the stillest of many stretches
 _SCINTILLATION_LAW = 5 / 12  # it grows as this power of the attenuation (Matricciani et al., 1996)
@@ -54,7 +56,7 @@ def find_stillness(
         clear_noise_db: The scatter in clear sky of means of 10 s, or of slower readings.
         quantum_db: The step in which the level is given.
     """
-    if clear_db - fade.values.min() < _LEAST_DEPTH_DB or len(fade) < 2 * _LEAST_MEANS:
+    if clear_db - fade.values.min() < ROUGH_FROM_DB or len(fade) < 2 * _LEAST_MEANS:
         return None
     bends = _Bends.of(fade, clear_db, step_s, clear_noise_db, quantum_db)
     best: tuple[float, slice] | None = None

@@ -80,15 +80,20 @@ def seasons(days, step_s, start, random):
     return sky
 
 
+def with_floor(level_db, floor_db, scatter, random):
+    """The level with the power of a noise floor, which scatters by that share of itself."""
+    noise = np.abs(1 + scatter * random.standard_normal(len(level_db))) * 10 ** (floor_db / 10)
+    return 10 * np.log10(10 ** (level_db / 10) + noise)
+
+
 def as_logged(times, level_db, loss, limit_db, random=None):
     """A table of the level, as a logger writes it whose receiver ends at `limit_db`."""
     table, lost = pd.DataFrame({"time_utc": times, "level_db": level_db}), level_db < limit_db
     if loss == "no rows":
         return table[~lost]
     if loss == "noise":
-        scatter = 1 + 0.05 * (random or np.random.default_rng(2)).standard_normal(len(times))
-        power = 10 ** (level_db / 10) + scatter * 10 ** (limit_db / 10)
-        return table.assign(level_db=10 * np.log10(power))
+        random = random or np.random.default_rng(2)
+        return table.assign(level_db=with_floor(level_db, limit_db, 0.05, random))
     if loss == "alarm":
         table["alarm"] = lost.astype(int)
     written_db = {"zero": 0, "code": -999, "alarm": -120, "clip": limit_db}.get(loss, np.nan)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import fadewatch as fw
+from tests.support.faulty_records import CLEAR_DB, storms, with_floor
 from tests.support.two_beacons import START_S, two_beacons
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -31,6 +32,18 @@ def test_what_lies_in_the_floor_is_flagged_and_ends_the_curve(step_s, noise_db, 
     near = (true_db > range_db - 6) & (true_db < range_db - 2)
     assert np.median(result["excess_db"][near] - true_db[near]) == pytest.approx(0, abs=0.3)
     assert not processed(table["time"], table["ka"])[1].any()
+
+
+@pytest.mark.parametrize(
+    ("step_s", "roughness", "scatter", "range_db"),
+    [(10, 0.15, 0.2, 12), (30, 0.15, 0.1, 14)],
+)
+def test_a_floor_that_is_too_noisy_to_look_flat_is_found(step_s, roughness, scatter, range_db):
+    sky = storms((34, 8, 26), days=2, step_s=step_s, roughness=roughness, seed=7)
+    level_db = with_floor(sky.level_db, CLEAR_DB - range_db, scatter, np.random.default_rng(7))
+    counted = fw.statistics(pd.Series(level_db.round(2), sky.times))
+    assert counted.dynamic_range_db == pytest.approx(range_db, abs=1)
+    assert fw.statistics(pd.Series(sky.level_db.round(2), sky.times)).dynamic_range_db is None
 
 
 @pytest.mark.parametrize(("step_s", "seed"), [(1, 1), (1, 13), (1, 21), (4, 29), (10, 33)])
