@@ -27,6 +27,6 @@ def _watch(parsed: argparse.Namespace) -> None:
         serve(parsed.data)
         return
     instrument = Instrument(**json.loads(parsed.instrument))
-    rows, has_tips = rows_of(instrument, parsed.data)
-    recent = [row for row in rows.items() if row[0] > parsed.after]
-    print(json.dumps({"rows": recent, "has_tips": has_tips}))
+    read = rows_of(instrument, parsed.data)
+    recent = [row for row in read.rows.items() if row[0] > parsed.after]
+    print(json.dumps(vars(read) | {"rows": recent}))

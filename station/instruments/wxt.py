@@ -59,7 +59,9 @@ class _Amounts:
         if 0 <= lasted_s < 0.75 * self._interval_s:  # a message that came between two answers
             return None
         fallen_mm, self._since_s, self._fallen_mm = self._fallen_mm, time_s, 0.0
-        if math.isnan(fallen_mm) or not 0 < lasted_s < 3 * self._interval_s:
+        # Where it resets itself, the rain in an answer that was lost is gone.
+        longest_s = (1.5 if self.resets_itself else 3) * self._interval_s
+        if math.isnan(fallen_mm) or not 0 < lasted_s < longest_s:
             return None
         return fallen_mm * 3600 / lasted_s
 

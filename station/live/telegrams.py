@@ -32,20 +32,26 @@ def telegrams(instrument: Instrument, folder: Path, clock: Clock) -> Generator[s
             port = stack.enter_context(on_any_port(simulated))
         settings = instrument.line(port)
         line = stack.enter_context(closing(open_line(settings, LinkCounts(), clock)))
-        due_s = -math.inf
+        due_s, end = -math.inf, terminator_of(settings)
+        for_settings = (settings.query[:1] + instrument.make.settings_query).encode() + end
         if instrument.make.settings_query:
-            address = settings.query[:1]
-            asking = address + instrument.make.settings_query
-            line.send(asking.encode() + terminator_of(settings))
+            line.send(for_settings)
             due_s = time.monotonic() + min(instrument.interval_s, _ANSWER_S)
+        was_silent = has_answered = False
         while True:
             yield ""
             # To ask in the middle of a late telegram would lose that telegram.
             wait_s = _ANSWER_S if line.is_in_message else 0
             if settings.query and time.monotonic() >= due_s + wait_s:
-                line.send(settings.query.encode() + terminator_of(settings))
+                was_silent, has_answered = was_silent or not has_answered, False
+                line.send(settings.query.encode() + end)
                 due_s = time.monotonic() + instrument.interval_s
             for message in line.receive():
                 text = message.decode("latin-1").strip("\0\2\3\r\n\t ")
                 if text and text != settings.query:
+                    has_answered = True
                     yield text
+            # It may have been switched off when it was asked for its settings.
+            if was_silent and has_answered and instrument.make.settings_query:
+                was_silent = False
+                line.send(for_settings)

@@ -38,7 +38,8 @@ class FollowedFile:
             self._logged[round(time_s, 3)] = self._row(time_s, known)
         self._wet_s = set(readings[TIME][readings[RAIN] > 0].round(3).tolist())
         self._rows: dict[float, Values] = {}
-        self._has_tips, self._stamp, self._changed_s = False, (0, 0), 0.0
+        self._has_tips = self._lists_only_rain = False
+        self._stamp, self._changed_s = (0, 0), 0.0
 
     def new_rows(self, now_s: float) -> list[tuple[float, Values]]:
         """Return the rows to log, by their Unix times. One with no values takes an earlier back."""
@@ -59,7 +60,8 @@ class FollowedFile:
         for time_s, values in sorted(rows.items()):
             # A new file with one stray old row must not have the rain since then taken back.
             is_lost = time_s in self._wet_s and not values.get(RAIN)
-            if is_lost and (values or not self._has_tips):
+            is_listed_dry = RAIN in values and not self._lists_only_rain
+            if is_lost and not is_listed_dry and (values or not self._has_tips):
                 continue
             if self._logged.get(time_s) != (row := self._row(time_s, values)):
                 if values.get(RAIN):
@@ -95,3 +97,4 @@ class FollowedFile:
             return
         read = json.loads(done.stdout)
         self._rows, self._has_tips = dict(read["rows"]), read["has_tips"]
+        self._lists_only_rain = read["lists_only_rain"]

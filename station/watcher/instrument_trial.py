@@ -32,7 +32,7 @@ def try_instrument(instrument: Instrument, profile: Profile, progress: Progress 
     Raises `InputError`, with the cause, if none comes.
     """
     if instrument.driver == "file":
-        rows = rows_of(instrument, profile.beside(instrument.path or instrument.port))[0]
+        rows = rows_of(instrument, profile.beside(instrument.path or instrument.port)).rows
         values: Values = rows[max(rows)] if rows else {}
     else:
         try:

@@ -6,27 +6,38 @@ import math
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from processing.atmosphere.water import FREEZING_K
 from processing.errors import InputError, Question
 from processing.formats.instrument_log import CODE, RAIN, WEATHER
 from processing.formats.meteo.gauge_files import read_gauge
-from processing.formats.meteo.rain_rates import BY_MINUTE
+from processing.formats.meteo.rain_rates import BY_MINUTE, ONLY_RAIN
 from processing.formats.meteo.reader import read_weather
 from processing.formats.text.options import ReadOptions
 from processing.formats.text.source import read_bytes
 from processing.formats.writing.atomic import write_atomically
 from station.instruments.instrument import Instrument
 
-Rows = dict[float, dict[str, float]]
 
+@dataclass(frozen=True)
+class FileRows:
+    """What a logger's file holds.
 
-def rows_of(instrument: Instrument, path: Path) -> tuple[Rows, bool]:
-    """Return the rows by their Unix time, and whether a further tip may add to the last.
-
-    The file may hold rain, weather or both.
+    Attributes:
+        rows: The readings, by their Unix times.
+        has_tips: Whether a further tip may add to the last row.
+        lists_only_rain: Whether its dry rows stand for times that the file does not list.
     """
+
+    rows: dict[float, dict[str, float]]
+    has_tips: bool
+    lists_only_rain: bool
+
+
+def rows_of(instrument: Instrument, path: Path) -> FileRows:
+    """Return the rows of a file, which may hold rain, weather or both."""
     with _whole_lines(path) as whole:
         try:
             return _rows_of(instrument, whole)
@@ -47,17 +58,17 @@ def _whole_lines(path: Path) -> Iterator[Path]:
         yield copy
 
 
-def _rows_of(instrument: Instrument, path: Path) -> tuple[Rows, bool]:
+def _rows_of(instrument: Instrument, path: Path) -> FileRows:
     options = ReadOptions(
         timezone=instrument.timezone or None, gauge_column=instrument.column or None
     )
-    series, errors, has_tips = [], [], False
+    series, errors, notes = [], [], ""
     try:
         gauge = read_gauge(path, options)
         series.append((RAIN, gauge.time_s, gauge.rate_mm_h))
         if gauge.weather_code is not None:
             series.append((CODE, gauge.time_s, gauge.weather_code))
-        has_tips = any(BY_MINUTE in warning for warning in gauge.warnings)
+        notes = " ".join(gauge.warnings)
     except InputError as error:
         errors.append(error)
     try:
@@ -69,9 +80,9 @@ def _rows_of(instrument: Instrument, path: Path) -> tuple[Rows, bool]:
     is_asked = instrument.column and errors and not (series and series[0][0] == RAIN)
     if not series or is_asked:
         raise next((error for error in errors if isinstance(error, Question)), errors[0])
-    rows: Rows = {}
+    rows: dict[float, dict[str, float]] = {}
     for name, times_s, own in series:
         for time_s, value in zip(times_s.tolist(), own.tolist(), strict=True):
             if math.isfinite(value):
                 rows.setdefault(round(time_s, 3), {})[name] = value
-    return dict(sorted(rows.items())), has_tips
+    return FileRows(dict(sorted(rows.items())), BY_MINUTE in notes, ONLY_RAIN in notes)

@@ -113,11 +113,20 @@ def test_a_wxt_with_a_name_or_with_its_checksum():
         ("0RU,I=60,Z=A@0 0.50@0 0.50@60 0.50@120 0.00@180", [30, 30, 0]),
         ("0RU,I=60,Z=M@0 0.00@0 0.50@60 0.50@120 1.00@180", [30, 0, 30]),
         ("0RU,I=60,Z=A@0 0.50@0 0.25@30 0.25@60 0.48@118 0.02@120", [30, 29.8]),
+        ("0RU,I=60,Z=A@0 0.50@0 0.50@60 0.50@180 0.50@240", [30, 30]),
         ("1.00@0 1.48@58 1.50@60 1.98@118 2.00@120", [29.8, 30]),
         ("0.00@0 0.50@60 0.50@120 0.40@180 0.50@240 0.30@300 0.50@360", [30, 18, 30]),
         ("1.00@0 0R3,Rc=1.48M,Ri=30.0M@58 1.50@60 0R3,Rc=1.98M,Ri=30.0M@118 2.00@120", [30, 30]),
     ],
-    ids=["it resets", "a counter", "resets, unasked", "unasked", "it does not say", "intensity"],
+    ids=[
+        "it resets",
+        "a counter",
+        "resets, unasked",
+        "a lost answer",
+        "unasked",
+        "it does not say",
+        "intensity",
+    ],
 )
 def test_a_wxt_never_logs_a_dry_minute_in_rain(messages, rates_mm_h):
     parse, rates = (own := Instrument("a", "wxt", "COM1")).make.parser(own), []
@@ -251,6 +260,19 @@ def test_every_reply_that_ends_in_etx_is_logged(recording, driver, reply, settin
     assert set(rates_mm_h) == {1 if driver == "thies" else 0}
 
 
+def test_a_wxt_that_starts_after_the_recorder_is_still_asked_whether_it_resets(recording):
+    class Late(Answerer):
+        def hear(self, data):
+            self.asked += data.count(b"\r")
+            answers = {b"0RU": b"0RU,I=60,Z=A\r\n", b"0R0": b"0R0,Ta=12.0C,Rc=0.01M\r\n"}
+            return [Burst(0, answers[query]) for query in data.split() if self.asked > 3]
+
+    with on_socket(Late("", most=0)) as port:
+        data = recording(Instrument("met", "wxt", port, 0.5))
+        wait_for(lambda: len(rows(data / "met")) >= 6)
+    assert rows(data / "met")["rain_mm_h"].median() == pytest.approx(72, rel=0.5)
+
+
 def test_a_telegram_that_is_still_coming_when_the_next_is_due_is_kept(recording):
     class Slow(Answerer):
         def hear(self, data):
@@ -275,7 +297,7 @@ def tips(minute, *seconds):
     return "".join(f"{minutes_ago(minute) + pd.Timedelta(seconds=s)},0.2\n" for s in seconds)
 
 
-@pytest.mark.parametrize("kind", ["tips", "half a line", "a row of tomorrow"])
+@pytest.mark.parametrize("kind", ["tips", "half a line", "a row of tomorrow", "corrected"])
 def test_what_is_logged_live_is_the_file_read_whole(tmp_path, kind):
     def row(minute, text):
         return f"{minutes_ago(minute)},{text}"
@@ -289,6 +311,7 @@ def test_what_is_logged_live_is_the_file_read_whole(tmp_path, kind):
         ],
         "half a line": [rates + row(7, "1"), "25\n", row(6, "4\n")],
         "a row of tomorrow": [rates + row(-1440, "9\n"), row(7, "5\n"), None, row(6, "4\n")],
+        "corrected": [rates + row(7, "125\n") + row(6, "5\n"), None],
     }[kind]
     path, folder, text = tmp_path / "logger.csv", tmp_path / "rain", ""
     instrument = Instrument("rain", "file", str(path), 0.1)
@@ -297,7 +320,7 @@ def test_what_is_logged_live_is_the_file_read_whole(tmp_path, kind):
         ",".join(["time_utc", *instrument.columns]) + "\n"
     )
     for piece in growing:
-        text = text + piece if piece else text.replace(row(-1440, "9\n"), "")
+        text = text + piece if piece else text.replace(row(-1440, "9\n"), "").replace(",125", ",0")
         path.write_text(text)
         file = FollowedFile(instrument, path, folder)  # as after a restart
         for pause_s in (0, 0.15):

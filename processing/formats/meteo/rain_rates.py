@@ -16,6 +16,7 @@ from processing.series import Bools, Floats
 from processing.utc import duration
 
 BY_MINUTE = "its rows are tips, which were summed by the minute"
+ONLY_RAIN = "it lists only the rain"
 _MINUTE_S, _HOUR_S = 60.0, 3600.0
 _NEXT_ROW = 1.5  # steps; a longer one has missed a row
 _MOST_DRY_STEPS = 600_000  # for each listed row: over a year of minutes
@@ -67,7 +68,7 @@ def rain_rates(table: TimedTable, column: RainColumn) -> tuple[Floats, Floats, s
         values = np.nan_to_num(values)
         how = f"{how.removesuffix(', since the row before')}, summed by the minute"
     listed = "minutes" if step_s == _MINUTE_S else f"steps of {duration(step_s)}"
-    notes.append(f"it lists only the rain, so unlisted {listed} were counted as dry")
+    notes.append(f"{ONLY_RAIN}, so unlisted {listed} were counted as dry")
     return *_filled(time_s, values, step_s, bool(per_s), table.path), how, notes
 
 
