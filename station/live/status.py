@@ -6,7 +6,7 @@ import dataclasses
 import json
 import math
 import socket
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -96,6 +96,7 @@ class Status:
     instruments: tuple[InstrumentStatus, ...] = ()
     settings_folder: str = ""  # of the user who started it
     fade: Fade = Fade()
+    calibration: dict[str, Any] = field(default_factory=dict)  # the fields of the one in use
 
     @property
     def present_sample(self) -> Sample | None:

@@ -284,24 +284,25 @@ class Recorder:
             else:
                 raise InputError("there is no such request")
             self._poller.receiver = self._receiver(profile)
-            if profile.calibration != self._profile.calibration:
-                was, now = vars(self._profile.calibration), vars(profile.calibration)
-                changes = (
-                    f"{key} is {now[key]}, and was {was[key]}"
-                    for key in now
-                    if now[key] != was[key]
-                )
-                self._note(logbook.CALIBRATION, "; ".join(changes))
+            self._note_calibration(vars(self._profile.calibration), vars(profile.calibration))
             self._profile = profile
             self._problem = ""
         except ValueError as error:
             self._problem = f"refused to {request.verb} {request.argument}".strip() + f": {error}"
             _log.warning("%s", self._problem)
 
+    def _note_calibration(self, was: Mapping[str, object], now: Mapping[str, object]) -> None:
+        """Write what has changed in the logbook, which tells the watcher that the level moved."""
+        changed = [key for key in now if key in was and now[key] != was[key]]
+        if changed:
+            text = "; ".join(f"{key} is {now[key]}, and was {was[key]}" for key in changed)
+            self._note(logbook.CALIBRATION, text)
+
     def _take_over(self, earlier: Status | None) -> None:
         if earlier is None:
             return
         self._board.restore(earlier.alarms)
+        self._note_calibration(earlier.calibration, vars(self._profile.calibration))
         if earlier.running:  # it was killed, or the power failed
             down, detail = kinds.RECORDER_DOWN, f"process {earlier.pid} ended without stopping"
             self._board.restore([Alarm(down, State.ACTIVE, earlier.heartbeat_s, detail)])
@@ -343,6 +344,7 @@ class Recorder:
             clock_synchronised=self._tasks.clock_synchronised,
             warnings=(*self._tasks.warnings, *self._alerter.problems),
             fade=self._watcher.fade if self._watcher and running else Fade(),
+            calibration=vars(profile.calibration),
         )
         with suppress(OSError):
             write_status(self._folder, status)

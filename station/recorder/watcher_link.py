@@ -20,6 +20,7 @@ _FIRST_WAIT_S = 2.0  # the recorder gets going first
 _RESTART_S, _LONGEST_RESTART_S = 2.0, 300.0
 _STALE_S = 15.0  # a fit takes a few seconds on a slow computer
 _SILENT_S, _HUNG_S = 60.0, 180.0
+_LAST_PAGE_S = 3.0
 
 
 class WatcherLink:
@@ -51,9 +52,14 @@ class WatcherLink:
             self._process.kill()
 
     def close(self) -> None:
+        """End the watcher. One that is working first says so on the status page."""
         self._stopping.set()
-        if self._process:
-            self._process.kill()
+        if process := self._process:
+            if self._fade and process.stdin:
+                with suppress(OSError, subprocess.TimeoutExpired):
+                    process.stdin.close()
+                    process.wait(_LAST_PAGE_S)
+            process.kill()
 
     def _run(self) -> None:
         pause_s = _FIRST_WAIT_S
@@ -72,7 +78,8 @@ class WatcherLink:
         ) as process:
             self._process = process
             try:
-                while process.stdin and process.stdout and not self._stopping.is_set():
+                is_wanted = not self._stopping.is_set()  # from here on, `close` ends it
+                while process.stdin and process.stdout and is_wanted:
                     if told != self._orders:
                         profile, peaking = told = self._orders
                         order = {"profile": profile_values(profile), "peaking": peaking}

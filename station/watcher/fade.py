@@ -102,6 +102,7 @@ def present_fade(
 
     first = np.searchsorted(level.time_s, level.time_s[-1] - _AVERAGE_S)
     now_db, clear_db = float(np.nanmean(level.values[first:])), seen.clear_db(now_s)
+    before_db = -math.inf
     if work and now_s - since_s < _MEMORY_S:
         before_db = _before_work_db(level, expected, evidence)
         # It has not been back near its earlier level, so it may have been raining all the time.
@@ -119,24 +120,42 @@ def present_fade(
         # A deep fade is a fade even when the clear-sky level is known only roughly.
         if sigma_db < max(_TRUSTED_DB, (model_db - now_db) / 4):
             return Fade(model_db - now_db)
+    is_unknown = math.isinf(before_db) and clear_db - now_db <= least_db
+    if is_unknown and all(evidence.is_wet(time_s, time_s) for time_s in seen.time_s.tolist()):
+        return Fade(None, "it is raining, and the clear sky has not been seen yet")
     return Fade(clear_db - now_db)
 
 
 def _before_work_db(level: Trace, expected: Curve | None, evidence: Evidence) -> float:
-    """The clear sky before the last work, and any just before that. -inf if it is not known."""
-    start_s, shift_db = math.inf, 0.0
+    """Return the clear sky before the last work, or -inf if that is not known.
+
+    Pieces of work that follow each other closely count as one, unless the level was higher
+    between them.
+    """
+    start_s, shift_db, between_db = math.inf, 0.0, -math.inf
+    earlier_s = -math.inf  # the end of the work before them all
     for work in reversed(evidence.work):
-        if start_s - work.end_s > _MODEL_NEEDS_S and math.isfinite(start_s):
-            break
+        if math.isfinite(start_s):
+            if start_s - work.end_s > _MODEL_NEEDS_S:
+                earlier_s = work.end_s
+                break
+            between = _Seen.of(level, work.end_s, start_s)
+            if between.locked_s >= _MEAN_S:
+                between_db = max(between_db, between.clear_db(start_s) + shift_db)
         if work.what == CALIBRATION:  # it moves the clear sky as far as it moved the level
             before = _Seen.of(level, work.start_s - _MEAN_S, work.start_s - 1).level_db
             after = _Seen.of(level, work.start_s + 1, work.start_s + _MEAN_S).level_db
             if not (len(before) and len(after)):
-                return -math.inf
+                return between_db
             shift_db += float(after.mean() - before.mean())
         start_s = min(start_s, work.start_s)
-    if expected and not expected.doubt and expected.time_s[0] < start_s - _MODEL_NEEDS_S:
-        model_db, sigma_db = expected.at(np.array([start_s - 2 * _MEAN_S]))
+    return max(between_db, _clear_db_at(level, expected, start_s, earlier_s) + shift_db)
+
+
+def _clear_db_at(level: Trace, expected: Curve | None, time_s: float, since_s: float) -> float:
+    """Return the clear sky at a past time, by the model or by the level seen from `since_s` on."""
+    if expected and not expected.doubt and expected.time_s[0] < time_s - _MODEL_NEEDS_S:
+        model_db, sigma_db = expected.at(np.array([time_s - 2 * _MEAN_S]))
         if sigma_db[0] < _TRUSTED_DB:
-            return float(model_db[0]) + shift_db
-    return _Seen.of(level, start_s - _MODEL_NEEDS_S, start_s).clear_db(start_s) + shift_db
+            return float(model_db[0])
+    return _Seen.of(level, max(since_s, time_s - _MEMORY_S), time_s).clear_db(time_s)

@@ -21,7 +21,7 @@ from station.alarms import kinds
 from station.alarms.kinds import AlarmKind
 from station.live import published
 from station.live.follower import LogFollower
-from station.live.status import Fade
+from station.live.status import Fade, read_status
 from station.settings.profile import Profile
 from station.settings.profile_file import profile_from_values
 from station.sight import CurrentSight, nominal_sight
@@ -31,7 +31,7 @@ from station.watcher.fade import REST_S, present_fade
 
 Conditions = dict[AlarmKind, str]  # each with its detail, or empty if it does not hold
 _LOOK_S, _SKY_EVERY_S = 1.0, 10.0
-_PAGE_EVERY_S = 60.0
+_PAGE_EVERY_S, _PAGE_WAIT_S = 60.0, 1.0
 _EVIDENCE_EVERY_S = 5.0
 
 
@@ -123,6 +123,34 @@ def _write_page(folder: Path, profile: Profile, level: Trace, fade: Fade, now_s:
             )
 
 
+class _StatusPage:
+    """The page is written each minute, and whenever its banners change.
+
+    A thread of its own does that, since a share that has gone can block for ever.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._written_s = folder, -math.inf
+        self._banners: object = None
+        self._writing = threading.Thread()
+
+    def renew(self, profile: Profile, level: Trace, fade: Fade) -> None:
+        if not (self._folder / published.FILE_NAME).is_file() or self._writing.is_alive():
+            return  # only the first channel has a page
+        status, now_s = read_status(self._folder), time.time()
+        alarms = [(own.kind.name, own.state) for own in status.alarms] if status else []
+        banners = bool(fade.unwatched), alarms, status and status.running
+        if banners != self._banners or abs(now_s - self._written_s) >= _PAGE_EVERY_S:
+            self._banners, self._written_s = banners, now_s
+            arguments = self._folder, profile, copy.deepcopy(level), fade, now_s
+            self._writing = threading.Thread(target=_write_page, args=arguments, daemon=True)
+            self._writing.start()
+
+    def wait(self) -> None:
+        if self._writing.is_alive():
+            self._writing.join(_PAGE_WAIT_S)
+
+
 def serve(folder: Path) -> None:
     """Take orders on standard input and report on standard output, a line of JSON each.
 
@@ -133,17 +161,20 @@ def serve(folder: Path) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     orders = [json.loads(heard.readline() or "null")]
 
+    has_ended = threading.Event()
+
     def listen() -> None:
         for line in heard:
             orders[0] = json.loads(line)
-        orders[0] = None
+        has_ended.set()
 
+    if not orders[0]:
+        return
     threading.Thread(target=listen, daemon=True).start()
     follower, watch, sky_s = LogFollower(folder), Watch(folder), -math.inf
-    followed, sky = None, Conditions()
-    page_s, writing, was_unwatched = -math.inf, threading.Thread(), False
-    while order := orders[0]:
-        if order is not followed:
+    followed, sky, status_page = None, Conditions(), _StatusPage(folder)
+    while True:
+        if (order := orders[0]) is not followed:
             followed, profile, sky_s = order, profile_from_values(order["profile"]), -math.inf
         follower.catch_up(now_s := time.time())
         if abs(now_s - sky_s) >= _SKY_EVERY_S:
@@ -151,12 +182,9 @@ def serve(folder: Path) -> None:
         conditions = sky | watch.fades(follower.buffer.trace(), profile, now_s, order["peaking"])
         named = {kind.name: detail for kind, detail in conditions.items()}
         print(json.dumps({"conditions": named, "fade": asdict(watch.fade)}), flush=True)
-        is_first = (folder / published.FILE_NAME).is_file()
-        is_due = abs(now_s - page_s) >= _PAGE_EVERY_S or was_unwatched != bool(watch.fade.unwatched)
-        if is_first and is_due and not writing.is_alive():
-            level = copy.deepcopy(follower.buffer.trace())
-            was_unwatched = bool(watch.fade.unwatched)
-            arguments, page_s = (folder, profile, level, watch.fade, now_s), now_s
-            # A share that has gone can block for ever.
-            (writing := threading.Thread(target=_write_page, args=arguments, daemon=True)).start()
-        time.sleep(_LOOK_S)
+        status_page.renew(profile, follower.buffer.trace(), watch.fade)
+        if has_ended.wait(_LOOK_S):
+            break
+    status_page.wait()
+    status_page.renew(profile, follower.buffer.trace(), Fade(None, "the recorder has stopped"))
+    status_page.wait()

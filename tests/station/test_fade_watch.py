@@ -127,6 +127,38 @@ def test_rain_at_the_end_of_maintenance_is_not_the_new_clear_sky(tmp_path, after
     assert depth_db[deep] == pytest.approx(13, abs=1)
 
 
+@pytest.mark.parametrize("start_s", [60, 3 * HOUR], ids=["a new station", "an old one"])
+def test_the_clear_sky_between_two_pieces_of_work_is_remembered(tmp_path, start_s):
+    station = Station(tmp_path, start_s / HOUR + 0.7)
+    station.maintain(start_s, 300, 8)
+    station.peak(start_s + 600, 120)
+    station.fade(start_s + 630, 1800, 7)
+    is_alarmed, _, depth_db = station.play(start_s + 500, has_gauge=True)
+    assert is_alarmed[deep := station.during(start_s + 900, 1200)].all()
+    assert depth_db[deep] == pytest.approx(7, abs=0.5)
+
+
+def test_the_clear_sky_before_a_long_loss_of_lock_is_remembered(tmp_path):
+    station = Station(tmp_path, 2.7)
+    station.is_unlocked |= station.during(0.9 * HOUR, 1.3 * HOUR)
+    station.maintain(2.1 * HOUR, 360)
+    station.fade(2.1 * HOUR, 2100, 13)
+    is_alarmed, _, depth_db = station.play(2 * HOUR, has_gauge=True)
+    assert is_alarmed[deep := station.during(2.3 * HOUR, 1200)].all()
+    assert depth_db[deep] == pytest.approx(13, abs=1)
+
+
+def test_rain_is_not_the_clear_sky_after_a_calibration_out_of_lock(tmp_path):
+    station = Station(tmp_path, 4)
+    station.is_unlocked |= station.during(3 * HOUR, 600)
+    entry = logbook.Entry(*[START + 3 * HOUR + 300] * 2, "calibration", "", "")
+    logbook.add_entry(tmp_path, entry, entry.start_s)
+    station.fade(3 * HOUR + 400, 1500, 13)
+    _, is_unwatched, depth_db = station.play(3 * HOUR - 60, has_gauge=True)
+    assert is_unwatched[station.during(3 * HOUR, 1800)].all()
+    assert depth_db[station.during(3.9 * HOUR, 300)] == pytest.approx(0, abs=0.3)
+
+
 def test_a_new_calibration_in_a_fade_leaves_its_depth(tmp_path):
     station = Station(tmp_path, 3.7)
     station.fade(3 * HOUR, 2400, 12)

@@ -132,6 +132,7 @@ def test_with_no_console_alarms_are_raised_and_status_tells(station, fadewatch):
             process.kill()
     b150.script = lambda number: [reply(2048 - 410)]  # 4 dB down
     wait_for(lambda: active(profile) == {"fade"}, 90)
+    wait_for(lambda: "Fade since" in (profile.data_folder / "status.html").read_text("utf-8"))
     told = fadewatch(*status, "--json")
     assert (told.returncode, json.loads(told.stdout)["alarms"][0]["name"]) == (3, "fade")
     state = json.loads(told.stdout)
@@ -168,6 +169,7 @@ def test_status_and_the_page_say_when_fades_are_not_watched(station, fadewatch):
     wait_for(lambda: said in fadewatch("status", *data).stdout, 60)
     wait_for(lambda: said in page.read_text("utf-8"), 70)
     fadewatch("stop", *data)
+    assert "not watched: the recorder has stopped" in page.read_text("utf-8")
     assert "Recording was stopped in good order" in fadewatch("logbook", *data).stdout
 
 

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from processing.formats.logbook import read_entries
 from processing.formats.logs.calibration import Calibration
 from station.alarms.board import State
 from station.live.status import read_status
@@ -49,6 +50,15 @@ def test_rate_reload_acknowledge_and_stop(tmp_path, data):
         < text.index(",19.0000")
     )
     assert text.count("time_utc") == 1
+
+
+def test_a_calibration_that_was_edited_while_it_was_stopped_is_noted(tmp_path, data, fadewatch):
+    for level_db in (-70, -70, -60):
+        own = {"receiver": Receiver("simulator"), "calibration": Calibration(0, level_db)}
+        profile = save_profile(dataclasses.replace(load_profile(), **own), tmp_path / "s.toml")
+        fadewatch("record", "--station", profile.path, "--data", data, "--duration", 0.1)
+    (entry,) = read_entries(data, ["calibration"])
+    assert entry.text == "level_ref_db is -60, and was -70"
 
 
 def test_the_recorder_imports_neither_qt_nor_scipy(data):
