@@ -4,7 +4,7 @@ import sys
 import time
 from dataclasses import replace
 
-from PySide6.QtCore import QPoint, QPointF, QRect
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractScrollArea,
@@ -86,6 +86,9 @@ def main(pictures):
         settle()
         for chart in (each for each in own.findChildren(TimeChart) if each.isVisible()):
             chart._on_mouse_moved(QPointF(chart.view.sceneBoundingRect().center()))
+        # A text that has just changed is laid out only later, by each widget around it in turn.
+        for _ in range(10):
+            application.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         print("seen", name, *(f"\nmisfit in {name}: {text}" for text in misfits(own)))
         if pictures:
             own.screen().grabWindow(0).save(f"{pictures}/{name}.png")
@@ -96,6 +99,7 @@ def main(pictures):
         settle(lambda: window.station.has_history and window.station.sample)
         window.station.alarms = ALARMS
         window.station.alarms_changed.emit()
+        settle(lambda: window.live.alarms.link.text().startswith("Link:"))  # its longest text
         for title in PLACE_OF:
             window.turn_to(title)
             check(title, window)
