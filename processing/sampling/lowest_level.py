@@ -24,9 +24,9 @@ _MANY_MEANS = 20  # at each height, for one fade alone to show that it grows smo
 _TAIL = 2.5  # the number of fades deeper than A falls as this power of A
 _BY_CHANCE = 0.005  # fades that end together less likely than this have met a floor
 _A_LITTLE_SMOOTHER = 0.85  # in a fast record they must also be this smooth near it
-_STILL_EVIDENCE = 7.0  # rain alone hardly ever gives this much
+_STILL_EVIDENCE = 9.0  # the rain of ITU-R P.1853 gives this much in one deep fade of 700
 _SOME_EVIDENCE = 1.0  # deep fades that give less end together by chance
-_STILL_WITHIN_DB = 3.5  # of the lowest reading, which a noisy floor leaves well under itself
+_DEVIATIONS = 4.0  # of a floor's noise, by which a reading may lie under it
 
 
 def limits_by_day(
@@ -165,9 +165,9 @@ class _Fades:
 
     def _still_limit(self) -> Limit | None:
         """Return the level at which the deepest fades lie stiller than their rain could, if any."""
-        top_db = self._lowest.level_db + _STILL_WITHIN_DB
+        top_db = self._lowest.level_db + SAME_FLOOR_DB
         stills = [each.stillness for each in self._deepest if each.stillness]
-        stills = [still for still in stills if still.level_db < top_db]
+        stills = [own for own in stills if own.level_db - _DEVIATIONS * own.noise_db < top_db]
         if not stills:
             return None
         stillest = max(stills, key=lambda still: still.evidence)

@@ -36,11 +36,13 @@ class Stillness:
     Attributes:
         evidence: Minus the natural logarithm of the chance that rain alone was so still.
         level_db: The lowest level in them, without their noise.
+        noise_db: Their scatter from reading to reading.
         is_clipped: Whether most of their readings repeat the one before.
     """
 
     evidence: float
     level_db: float
+    noise_db: float
     is_clipped: bool
 
 
@@ -77,11 +79,12 @@ def find_stillness(
     if not best:
         return None
     evidence, readings_db = best[0], fade.values[best[1]]
+    scatter_db = noise_db(readings_db)
     if np.mean(np.diff(readings_db) == 0) > 0.5:
-        return Stillness(evidence, float(np.median(readings_db)), is_clipped=True)
-    count = int(np.clip((noise_db(readings_db) / _LEVEL_ERROR_DB) ** 2, 1, len(readings_db) / 3))
+        return Stillness(evidence, float(np.median(readings_db)), scatter_db, is_clipped=True)
+    count = int(np.clip((scatter_db / _LEVEL_ERROR_DB) ** 2, 1, len(readings_db) / 3))
     means_db = np.convolve(fade.values, np.ones(count) / count, "valid")
-    return Stillness(evidence, float(means_db.min()), is_clipped=False)
+    return Stillness(evidence, float(means_db.min()), scatter_db, is_clipped=False)
 
 
 def _evidence(depths_db: Floats, variance_db2: float, quantum_db: float) -> float:
