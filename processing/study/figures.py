@@ -53,10 +53,9 @@ def figure_of(
     if not results:
         engine = engine.settled(workers)
         results = engine.runs(workers)
-    if choice.compare and not choice.labels:
-        is_of_all = choice.channel == ALL_BEACONS and ALL_BEACONS not in results
-        named = replace(choice, channel=None) if is_of_all else choice
-        choice = replace(choice, labels=legend_labels(engine, results, named))
+    # No one beacon can name a study of which all are drawn, so there its folder does.
+    if choice.compare and not choice.labels and choice.channel != ALL_BEACONS:
+        choice = replace(choice, labels=legend_labels(engine, results, choice))
     if choice.name in registry.OF_SITES:
         diversity, details = diversity_of(engine, results, choice, workers)
         panels = _drawn(registry.OF_SITES, choice.name, diversity, diversity.common.is_cn_loss)
