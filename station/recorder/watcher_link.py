@@ -20,7 +20,7 @@ _FIRST_WAIT_S = 2.0  # the recorder gets going first
 _RESTART_S, _LONGEST_RESTART_S = 2.0, 300.0
 _STALE_S = 15.0  # a fit takes a few seconds on a slow computer
 _SILENT_S, _HUNG_S = 60.0, 180.0
-_LAST_PAGE_S = 3.0
+_LAST_PAGE_S = 8.0  # a share that has gone delays a stop by no more than this
 
 
 class WatcherLink:

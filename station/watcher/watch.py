@@ -31,7 +31,7 @@ from station.watcher.fade import REST_S, present_fade
 
 Conditions = dict[AlarmKind, str]  # each with its detail, or empty if it does not hold
 _LOOK_S, _SKY_EVERY_S = 1.0, 10.0
-_PAGE_EVERY_S, _PAGE_WAIT_S = 60.0, 1.0
+_PAGE_EVERY_S, _PAGE_WAIT_S = 60.0, 3.0
 _EVIDENCE_EVERY_S = 5.0
 
 
