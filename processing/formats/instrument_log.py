@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -47,8 +48,9 @@ def read_readings(folder: Path, last_days: int | None = None) -> tuple[dict[str,
 
     The rate in snow is 0, unless a comment says that the instrument gave only the liquid part.
     """
-    written = [path for path in sorted(folder.glob(NAME_PATTERN)) if path.stat().st_size]
-    days = [_read_day(path) for path in written[-(last_days or 0) :]]
+    newest_first = sorted(folder.glob(NAME_PATTERN), reverse=True)
+    written = (path for path in newest_first if path.stat().st_size)
+    days = [_read_day(path) for path in sorted(islice(written, last_days or None))]
     table = np.concatenate([np.empty((0, 1 + len(POSSIBLE))), *(rows for rows, _ in days)])
     table = table[::-1]  # a later row of the same time corrects the earlier
     table = table[np.unique(table[:, 0], return_index=True)[1]]
