@@ -116,7 +116,7 @@ def _slow_results_are_shared():
 
 @pytest.fixture
 def brief_reports(monkeypatch):
-    """Spare a test that reads no report the drawing of them, which takes longer than its study.
+    """Draw no real report, for a test that reads none. Drawing takes longer than the study.
 
     The PDF holds only a checksum of what it would show, so it still changes when that does.
     """

@@ -1,4 +1,4 @@
-"""Whether a fade lies still at its bottom for longer than its own rain could.
+"""Find whether a fade lies still at its bottom for longer than its own rain could.
 
 The logarithm of rain attenuation wanders like a random walk (ITU-R P.1853). So the roughness of a
 fade tells how soon it must leave any narrow band of levels. The chance that a walk of variance r
@@ -88,7 +88,7 @@ def find_stillness(
 
 
 def _evidence(depths_db: Floats, variance_db2: float, quantum_db: float) -> float:
-    """Return that of one stretch of means, where rain would add this variance with each."""
+    """Return the evidence of a stretch of means, to each of which rain adds `variance_db2`."""
     kept_db2 = depths_db.var(ddof=1) + quantum_db**2 / 12 + _LEAST_SCATTER_DB**2
     evidence = variance_db2 * len(depths_db) / (8 * kept_db2)
     # A few means can lie close together by chance, however rough the rain is.
@@ -123,13 +123,13 @@ class _Bends:
     def walk_db2_per_s(self, top_db: float) -> float:
         """Return the variance that rain of this depth adds in each second.
 
-        The flanks show it. If the level is rougher still beyond that depth, then it is that.
+        It is measured on the fade's flanks and at its bottom, and the greater is taken.
         """
         on_flank = (self.depths_db > top_db / 4) & (self.depths_db < top_db - 1)
         return max(map(self._relative_walk, (on_flank, self.depths_db >= top_db))) * top_db**2
 
     def _relative_walk(self, chosen: Bools) -> float:
-        """Return that of the logarithm, less what noise and scintillation may add to it."""
+        """Return the variance a second of the depth's logarithm, less noise and scintillation."""
         depths_db = self.depths_db[chosen]
         if len(depths_db) < _LEAST_MEANS:
             return 0.0

@@ -222,7 +222,6 @@ def test_results_without_their_gauge_are_still_counted(copy):
     )
 
 
-@pytest.mark.usefixtures("brief_reports")
 def test_all_beacons_are_drawn_beside_another_study(here):
     command("process", "logs", "--station", "logs.toml", "--out", "all")
     command("process", "one", "--out", "other", "--end", "2026-03-01")
@@ -230,6 +229,7 @@ def test_all_beacons_are_drawn_beside_another_study(here):
     assert {"all_ka", "all_q", "other"} <= set(pd.read_csv("both.csv", comment="#").columns)
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_python_opens_changes_saves_and_runs(here):
     study = fw.Study(
         "logs", station="logs.toml", events=[("2026-03-01 09:30Z", "2026-03-01 12:30Z")]

@@ -81,7 +81,7 @@ def seasons(days, step_s, start, random):
 
 
 def with_floor(level_db, floor_db, scatter, random):
-    """The level with the power of a noise floor, which scatters by that share of itself."""
+    """Add the power of a noise floor, which scatters by the share `scatter` of itself."""
     noise = np.abs(1 + scatter * random.standard_normal(len(level_db))) * 10 ** (floor_db / 10)
     return 10 * np.log10(10 ** (level_db / 10) + noise)
 
